@@ -1,0 +1,13 @@
+//! Pure numerics on fields: sampling, statistics, clusters, projections and contours.
+//!
+//! NaN and infinite voxels count as missing everywhere. No result depends on the order in which a
+//! file stores its axes. Costly results are remembered with the field they came from.
+
+pub(crate) mod clusters;
+pub(crate) mod contour;
+pub(crate) mod foreground;
+pub(crate) mod glass;
+pub(crate) mod levels;
+pub(crate) mod projection;
+pub(crate) mod sampler;
+pub(crate) mod statistics;

@@ -1,0 +1,80 @@
+//! Where in its volume the head is.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::levels::foreground_level;
+use crate::data::Field;
+use crate::space::Grid;
+
+/// The space that a head, or a whole grid, takes up.
+#[derive(Clone)]
+pub(crate) struct Body {
+    grid: Grid,
+    /// World centres of voxels that include all the outermost ones.
+    extremes: Arc<[DVec3]>,
+}
+
+impl Body {
+    pub fn whole(grid: &Grid) -> Self {
+        let corner = |n: usize| [0, 1, 2].map(|axis| (n >> axis & 1) * (grid.shape[axis] - 1));
+        Self { grid: *grid, extremes: (0..8).map(|n| grid.voxel_center(corner(n))).collect() }
+    }
+
+    /// The voxels brighter than air, less specks of noise; the whole grid if there are none.
+    pub fn foreground(field: &Field) -> Self {
+        field.derived.get("foreground", || {
+            let level = foreground_level(field);
+            let slices = (0..field.grid.shape[2]).into_par_iter();
+            let extremes: Vec<DVec3> =
+                slices.flat_map_iter(|k| line_ends(field, level, k)).collect();
+            if extremes.is_empty() {
+                return Self::whole(&field.grid);
+            }
+            Self { grid: field.grid, extremes: extremes.into() }
+        })
+    }
+
+    /// The least and greatest coordinate along a unit direction, to the voxels' outer faces.
+    pub fn span(&self, direction: DVec3) -> [f64; 2] {
+        let half_voxel: f64 =
+            (0..3).map(|axis| self.grid.step(axis).dot(direction).abs() / 2.0).sum();
+        let along = self.extremes.iter().map(|point| point.dot(direction));
+        let (least, most) = along.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
+        [least - half_voxel, most + half_voxel]
+    }
+
+    /// The coordinate a fraction of the way through, along a unit direction.
+    pub fn at_fraction(&self, direction: DVec3, fraction: f64) -> f64 {
+        let [least, most] = self.span(direction);
+        least + (most - least) * fraction
+    }
+}
+
+/// The first and last solid voxel of each line of one slice.
+fn line_ends(field: &Field, level: f32, k: usize) -> Vec<DVec3> {
+    let grid = &field.grid;
+    let is_solid = |voxel: [usize; 3]| {
+        let has_bright_neighbor = |axis: usize| {
+            let around = [voxel[axis].wrapping_sub(1), voxel[axis] + 1];
+            around.into_iter().filter(|&index| index < grid.shape[axis]).any(|index| {
+                let mut neighbor = voxel;
+                neighbor[axis] = index;
+                field.value(grid.offset(neighbor)) > f64::from(level)
+            })
+        };
+        (0..3).all(|axis| grid.shape[axis] == 1 || has_bright_neighbor(axis))
+    };
+    let mut line = vec![0.0; grid.shape[0]];
+    let mut ends = Vec::new();
+    for j in 0..grid.shape[1] {
+        field.read_line(grid.offset([0, j, k]), 1, &mut line);
+        let counts = |&i: &usize| line[i] > level && line[i].is_finite() && is_solid([i, j, k]);
+        let mut indices = 0..line.len();
+        let found = [indices.find(counts), indices.rfind(counts)];
+        ends.extend(found.into_iter().flatten().map(|i| grid.voxel_center([i, j, k])));
+    }
+    ends
+}

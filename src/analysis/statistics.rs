@@ -1,0 +1,173 @@
+//! Exact counts, extremes and percentiles of a field's finite values, in constant memory.
+
+use std::sync::Arc;
+
+use crate::data::{Field, Volume, Voxels};
+use crate::diagnostic::Result;
+
+/// Visits every finite value with how many voxels hold it. A value may come more than once.
+pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
+    if let Some(histogram) = histogram(field) {
+        histogram.iter().for_each(|&(value, count)| visit(value, count));
+        return;
+    }
+    field.for_each_block(|_, block| {
+        for run in block.chunk_by(|a, b| a == b).filter(|run| run[0].is_finite()) {
+            visit(run[0], run.len() as u64);
+        }
+    });
+}
+
+/// Every value with its count, for the types that have few enough values to list.
+fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
+    fn count<T: Copy>(field: &Field, stored: &[T], least: i32) -> Arc<[(f32, u64)]>
+    where
+        i32: From<T>,
+    {
+        // Four tables, so that a run of equal values is not one chain of dependent additions.
+        let mut counts = vec![[0_u64; 4]; 1 << (8 * size_of::<T>())];
+        for chunk in stored.chunks(4) {
+            for (lane, &raw) in chunk.iter().enumerate() {
+                counts[(i32::from(raw) - least) as usize][lane] += 1;
+            }
+        }
+        let value = |raw: i32| field.scaling.apply(raw.into()) as f32;
+        let listed = (least..).zip(counts).map(|(raw, lanes)| (value(raw), lanes.iter().sum()));
+        listed.filter(|&(value, count)| count > 0 && value.is_finite()).collect()
+    }
+    field.derived.get("histogram", || match &field.voxels {
+        Voxels::U8(stored) => Some(count(field, stored, 0)),
+        Voxels::I8(stored) => Some(count(field, stored, i8::MIN.into())),
+        Voxels::U16(stored) => Some(count(field, stored, 0)),
+        Voxels::I16(stored) => Some(count(field, stored, i16::MIN.into())),
+        _ => None,
+    })
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary {
+    pub count: u64,
+    pub min: f32,
+    pub max: f32,
+    /// The smallest magnitude other than zero; infinite if all values are zero.
+    pub least_magnitude: f32,
+}
+
+/// `None` if the field has no finite value.
+pub(crate) fn summary(field: &Field) -> Option<Summary> {
+    field.derived.get("summary", || {
+        let (min, max) = (f32::INFINITY, f32::NEG_INFINITY);
+        let mut all = Summary { count: 0, min, max, least_magnitude: min };
+        tally(field, |value, count| {
+            all.count += count;
+            (all.min, all.max) = (all.min.min(value), all.max.max(value));
+            if value != 0.0 {
+                all.least_magnitude = all.least_magnitude.min(value.abs());
+            }
+        });
+        (all.count > 0).then_some(all)
+    })
+}
+
+/// The least and greatest finite values of all frames and colours, at full precision.
+pub(crate) fn exact_extremes(volume: &Volume) -> Result<Option<[f64; 2]>> {
+    let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+    let mut all = None;
+    for index in 0..volume.frame_count() {
+        for field in volume.frame(index)?.channels.iter().take(3) {
+            let values = (0..field.grid.voxel_count()).map(|offset| field.value(offset));
+            let finite = values.filter(|value| value.is_finite()).map(|value| [value; 2]);
+            all = finite.chain(all).reduce(widen);
+        }
+    }
+    Ok(all)
+}
+
+/// How many finite voxels pass a test.
+pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
+    let mut total = 0;
+    tally(field, |value, count| total += if test(value) { count } else { 0 });
+    total
+}
+
+/// The values at the given fractions of the way through the sorted values that `select` yields.
+/// Between two ranks the lower is taken, so each answer is a value that some voxel has.
+pub(crate) fn quantiles<const N: usize>(
+    field: &Field,
+    select: impl Fn(f32) -> Option<f32>,
+    fractions: [f64; N],
+) -> Option<[f32; N]> {
+    // A radix selection: one pass finds the upper half of each answer's bits, one the lower.
+    let for_each_key = |visit: &mut dyn FnMut(usize, usize, u64)| {
+        tally(field, |value, count| {
+            if let Some(key) = select(value).map(ordered_bits) {
+                visit((key >> 16) as usize, (key & 0xffff) as usize, count);
+            }
+        });
+    };
+    let mut upper_counts = vec![0; 1 << 16];
+    for_each_key(&mut |upper, _, count| upper_counts[upper] += count);
+    let last_rank = upper_counts.iter().sum::<u64>().checked_sub(1)?;
+    let uppers = fractions.map(|q| find_rank(&upper_counts, (q * last_rank as f64 + 1e-6) as u64));
+
+    let mut lower_counts = [(); N].map(|()| vec![0; 1 << 16]);
+    for_each_key(&mut |upper, lower, count| {
+        for (counts, (wanted, _)) in lower_counts.iter_mut().zip(&uppers) {
+            if upper == *wanted {
+                counts[lower] += count;
+            }
+        }
+    });
+    Some(std::array::from_fn(|n| {
+        let (upper, rank) = uppers[n];
+        from_ordered_bits((upper << 16 | find_rank(&lower_counts[n], rank).0) as u32)
+    }))
+}
+
+/// The bin that holds a rank, and the rank within that bin.
+fn find_rank(counts: &[u64], mut rank: u64) -> (usize, u64) {
+    for (bin, &count) in counts.iter().enumerate() {
+        if rank < count {
+            return (bin, rank);
+        }
+        rank -= count;
+    }
+    (counts.len() - 1, 0)
+}
+
+/// Bits that sort as the numbers do.
+fn ordered_bits(value: f32) -> u32 {
+    if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 31 }
+}
+
+fn from_ordered_bits(key: u32) -> f32 {
+    f32::from_bits(if key >> 31 == 1 { key & !(1 << 31) } else { !key })
+}
+
+/// Otsu's threshold: the level that best parts the values, held within `[low, high]`, in two.
+pub(crate) fn otsu(field: &Field, [low, high]: [f32; 2]) -> f32 {
+    const BINS: usize = 256;
+    let width = (high - low) / BINS as f32;
+    let mut counts = [0.0; BINS];
+    tally(field, |value, count| {
+        counts[(((value - low) / width) as usize).min(BINS - 1)] += count as f64
+    });
+
+    let total: f64 = counts.iter().sum();
+    let moment: f64 = counts.iter().enumerate().map(|(bin, count)| bin as f64 * count).sum();
+    let (mut below, mut below_moment) = (0.0, 0.0);
+    let (mut best, mut first, mut last) = (0.0, 0, BINS - 2);
+    for (bin, count) in counts.iter().enumerate().take(BINS - 1) {
+        below += count;
+        below_moment += bin as f64 * count;
+        let gap = (moment - below_moment) / (total - below) - below_moment / below;
+        let separation = below * (total - below) * gap * gap;
+        if separation > best {
+            (best, first, last) = (separation, bin, bin);
+        } else if separation == best {
+            last = bin;
+        }
+    }
+    // Across empty bins every level is as good, so the middle one is taken.
+    low + width * ((first + last) as f32 / 2.0 + 1.0)
+}

@@ -1,0 +1,84 @@
+//! The command line, one module a subcommand.
+//!
+//! Results go to standard output, and warnings to standard error. The exit status is 0 when done,
+//! 1 for bad input and 2 for wrong usage.
+
+mod info;
+mod probe;
+mod reference;
+mod render;
+mod templates;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::diagnostic::{Error, Result};
+
+/// Scriptable figures from brain images.
+#[derive(Parser)]
+#[command(name = "voxfig", version, after_help = "Try: voxfig render ortho --demo -o figure.png")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draw a script or a built-in template as PNG, PDF or SVG, or save it as a plain script
+    Render(render::Arguments),
+    /// List the built-in templates, or print one's script to change
+    Templates(templates::Arguments),
+    /// Describe a volume: its shape, place in the world and range of values
+    Info(info::Arguments),
+    /// Read a volume's value at a world coordinate
+    Probe(probe::Arguments),
+    /// Print every script function and property, as Markdown
+    Reference,
+}
+
+/// Runs the `voxfig` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Render(arguments) => render::run(arguments),
+        Command::Templates(arguments) => templates::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Probe(arguments) => probe::run(&arguments),
+        Command::Reference => print(reference::markdown().trim_end()),
+    };
+    outcome.map_or_else(
+        |error| {
+            report(error);
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// Writes a result. A reader that has stopped reading, as `head` does, is no failure.
+fn print(result: impl Display) -> Result<()> {
+    match writeln!(io::stdout().lock(), "{result}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", "standard output".as_ref(), &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn print_json(result: &impl serde::Serialize) -> Result<()> {
+    print(serde_json::to_string(result).map_err(|error| Error::new(error.to_string()))?)
+}
+
+/// Writes a warning or an error. If that fails there is nowhere left to say so.
+fn report(message: impl Display) {
+    writeln!(io::stderr().lock(), "{message}").ok();
+}
+
+/// Opens a volume for a subcommand, and passes on any doubts about it.
+fn open_volume(path: &std::path::Path) -> Result<std::sync::Arc<crate::data::Volume>> {
+    let volume = crate::Library::default().volume(path, crate::formats::Orientation::Header)?;
+    volume.warnings.iter().cloned().map(crate::Remark::Warning).for_each(report);
+    Ok(volume)
+}

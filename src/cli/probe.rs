@@ -1,0 +1,70 @@
+//! `voxfig probe`.
+
+use std::path::PathBuf;
+
+use glam::DVec3;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{open_volume, print, print_json};
+use crate::data::Field;
+use crate::diagnostic::Result;
+use crate::figure::property::Property;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The volume to read
+    file: PathBuf,
+    /// The point, in RAS millimetres
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    at: DVec3,
+    /// The index along the fourth axis, from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    frame: usize,
+    /// Answer in JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn point(text: &str) -> Result<DVec3, &'static str> {
+    <[f64; 3]>::read(&crate::Value::guess(text))
+        .map(DVec3::from)
+        .map_err(|_| "expected three numbers, such as -38,-22,56")
+}
+
+/// All are null outside the volume, and the last two where the voxel is not finite.
+#[derive(Serialize)]
+struct Probe {
+    voxel: Option<[usize; 3]>,
+    raw: Value,
+    value: Value,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let volume = open_volume(&arguments.file)?;
+    let frame = volume.frame(arguments.frame)?;
+    let voxel = volume.grid.voxel_at(arguments.at);
+    let read = |number: fn(&Field, usize) -> f64| {
+        let Some(offset) = voxel.map(|voxel| volume.grid.offset(voxel)) else { return Value::Null };
+        let channel = |field: &Field| match number(field, offset) {
+            whole if whole.fract() == 0.0 && whole.abs() < 1e15 => json!(whole as i64),
+            other => json!(other),
+        };
+        if frame.is_color() {
+            frame.channels[..3].iter().map(|field| channel(field)).collect()
+        } else {
+            channel(frame.field())
+        }
+    };
+    let probe = Probe { voxel, raw: read(Field::raw), value: read(Field::value) };
+    match probe.voxel {
+        _ if arguments.json => print_json(&probe),
+        None => print("outside"),
+        Some([i, j, k]) if probe.value.is_null() => {
+            print(format!("voxel {i}, {j}, {k}\nvalue not finite"))
+        }
+        Some([i, j, k]) => {
+            print(format!("voxel {i}, {j}, {k}\nraw   {}\nvalue {}", probe.raw, probe.value))
+        }
+    }
+}

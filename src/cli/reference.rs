@@ -1,0 +1,113 @@
+//! `voxfig reference`: the manual of functions and properties, made from their declarations.
+
+use crate::data::Colormap;
+use crate::figure::Value;
+use crate::figure::arrange::Arrangement;
+use crate::figure::kinds::KINDS;
+use crate::figure::page::Page;
+use crate::figure::property::{Descriptor, Kind, Record, Table};
+use crate::figure::source::SourceOptions;
+use crate::script::FUNCTIONS;
+
+const INTRODUCTION: &str = "\
+# Reference
+
+Every function and property of a script. [Scripts](scripts.md) explains how they fit together.
+Any property can also be `\"{name}\"`, which binds it to an input, or `()`, which is its default.
+
+This page is made from the declarations in the source, by `voxfig reference > docs/reference.md`.
+";
+
+pub(super) fn markdown() -> String {
+    let mut page = format!("{INTRODUCTION}\n## Functions\n\n");
+    page += "Each [kind of object](#objects) is made by the function of its name, from a map of properties.\n\n";
+    page += "| Function | What it does |\n|---|---|\n";
+    for function in FUNCTIONS {
+        page += &format!("| `{}` | {} |\n", function.signature(), function.doc.trim());
+    }
+
+    page += "\n## The page, sources and arranging\n";
+    for table in [Page::TABLE, SourceOptions::TABLE, Arrangement::TABLE] {
+        page += &section(table, table.included);
+    }
+    page += "\n## Objects\n";
+    let mut shared: Vec<&Table> = Vec::new();
+    for kind in KINDS {
+        let mut parts = Vec::new();
+        gather_included(kind.table, &mut parts);
+        parts.retain(|part| part.name != kind.name());
+        page += &section(kind.own, &parts);
+        let nested = kind.table.all().filter_map(|property| match property.kind.item().core() {
+            Kind::Record(table) => Some(table),
+            _ => None,
+        });
+        for part in parts.into_iter().chain(nested) {
+            if shared.iter().all(|known| known.name != part.name)
+                && KINDS.iter().all(|kind| kind.name() != part.name)
+            {
+                shared.push(part);
+            }
+        }
+    }
+    page += "\n## Shared properties\n";
+    shared.iter().for_each(|table| page += &section(table, &[]));
+
+    page += "\n## Colour maps\n\n";
+    for (family, is_diverging) in [("Sequential", false), ("Diverging", true)] {
+        let is_member = |name: &&str| {
+            Colormap::named(name).is_some_and(|map| map.is_diverging() == is_diverging)
+        };
+        page += &format!(
+            "- {family}: `{}`.\n",
+            Colormap::names().filter(is_member).collect::<Vec<_>>().join("`, `")
+        );
+    }
+    page
+}
+
+fn gather_included(table: &'static Table, all: &mut Vec<&'static Table>) {
+    for included in table.included {
+        gather_included(included, all);
+        all.push(included);
+    }
+}
+
+fn section(table: &Table, parts: &[&Table]) -> String {
+    let mut text = format!("\n### {}\n\n{}\n", table.name, table.doc.trim());
+    if !parts.is_empty() {
+        let links: Vec<String> =
+            parts.iter().map(|part| format!("[{0}](#{0})", part.name)).collect();
+        text += &format!("\nIt has the properties of {}.\n", links.join(", "));
+    }
+    if !table.own.is_empty() {
+        text += "\n| Property | Value | Default | Meaning |\n|---|---|---|---|\n";
+        text.extend(table.own.iter().map(row));
+    }
+    text
+}
+
+fn row(property: &Descriptor) -> String {
+    let mut kind = match property.kind.item().core() {
+        Kind::Record(table) => {
+            property.kind.describe().replace(table.name, &format!("[{0}](#{0})", table.name))
+        }
+        _ => property.kind.describe(),
+    };
+    // Limits that only keep the arithmetic sane would be noise here.
+    if let Some(limits) = property.limits.as_ref().filter(|limits| *limits.end() <= 20.0) {
+        kind += &format!(", {} to {}", limits.start(), limits.end());
+    }
+    if !property.unit.is_empty() {
+        kind += &format!(" ({})", property.unit);
+    }
+    let default = match ((property.default)(), property.kind) {
+        (Value::None, Kind::Or(..)) => "none".into(),
+        (Value::None, _) => "required".into(),
+        (value, _) => format!("`{value}`"),
+    };
+    format!(
+        "| `{}` | {kind} | {default} | {} |\n",
+        property.name,
+        property.doc.trim().replace('|', "\\|")
+    )
+}

@@ -1,0 +1,16 @@
+//! What figures show, in memory: volumes, colours, colour maps and the demo phantom.
+
+mod color;
+mod colormap;
+mod field;
+mod memo;
+pub(crate) mod phantom;
+mod smoothing;
+mod volume;
+
+pub(crate) use color::Color;
+pub(crate) use colormap::{Colormap, label_color};
+pub(crate) use field::{Field, Scaling, Voxels};
+pub(crate) use memo::Memo;
+pub(crate) use smoothing::smoothed;
+pub(crate) use volume::{Frame, Frames, Volume};

@@ -1,0 +1,166 @@
+//! Colour maps, which give a colour for each fraction from 0 to 1, and the colours of labels.
+
+use super::Color;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Colormap {
+    ramp: Ramp,
+    is_reversed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Ramp {
+    /// An index into [`BUILT_IN`].
+    Named(usize),
+    /// Evenly spaced colours; there is at least one.
+    Blend(Vec<Color>),
+}
+
+enum Recipe {
+    Gradient(colorous::Gradient),
+    Backward(colorous::Gradient),
+    /// Evenly spaced `0xrrggbb` colours.
+    Even(&'static [u32]),
+    /// Colours at rising fractions, from 0 to 1.
+    Stops(&'static [(f64, u32)]),
+}
+
+/// What a map is for, which decides how thresholds and automatic ranges treat it.
+#[derive(PartialEq)]
+enum Family {
+    Sequential,
+    /// Its middle stands for zero.
+    Diverging,
+}
+
+use Family::{Diverging, Sequential};
+use Recipe::{Backward, Even, Gradient, Stops};
+
+/// Names that matplotlib also has run the same way as there.
+const BUILT_IN: &[(&str, Family, Recipe)] = &[
+    ("gray", Sequential, Even(&[0x000000, 0xffffff])),
+    ("viridis", Sequential, Gradient(colorous::VIRIDIS)),
+    ("inferno", Sequential, Gradient(colorous::INFERNO)),
+    ("magma", Sequential, Gradient(colorous::MAGMA)),
+    ("plasma", Sequential, Gradient(colorous::PLASMA)),
+    ("cividis", Sequential, Gradient(colorous::CIVIDIS)),
+    ("turbo", Sequential, Gradient(colorous::TURBO)),
+    ("cubehelix", Sequential, Gradient(colorous::CUBEHELIX)),
+    (
+        "hot",
+        Sequential,
+        Stops(&[(0.0, 0x0b0000), (0.365, 0xff0000), (0.746, 0xffff00), (1.0, 0xffffff)]),
+    ),
+    // The one exception: the blue twin of `hot`, since the pair stands for the two signs of a map.
+    (
+        "cool",
+        Sequential,
+        Stops(&[(0.0, 0x00000b), (0.365, 0x0000ff), (0.746, 0x00ffff), (1.0, 0xffffff)]),
+    ),
+    ("fire", Sequential, Even(&[0xb3171d, 0xe8491d, 0xfb8c1e, 0xfec736, 0xfff38a])),
+    ("ice", Sequential, Even(&[0x2444b8, 0x1f74e0, 0x22a5f0, 0x55d3f5, 0xb4f6fa])),
+    ("red_yellow", Sequential, Even(&[0xff0000, 0xffff00])),
+    ("blue_lightblue", Sequential, Even(&[0x0000ff, 0x00ffff])),
+    (
+        "pet",
+        Sequential,
+        Even(&[
+            0x000000, 0x3b0a70, 0x1f35d0, 0x0090d8, 0x00b865, 0x8fd800, 0xffe600, 0xff8a00,
+            0xf01e14, 0xffffff,
+        ]),
+    ),
+    (
+        "jet",
+        Sequential,
+        Stops(&[
+            (0.0, 0x000080),
+            (0.125, 0x0000ff),
+            (0.375, 0x00ffff),
+            (0.625, 0xffff00),
+            (0.875, 0xff0000),
+            (1.0, 0x800000),
+        ]),
+    ),
+    ("red", Sequential, Even(&[0x000000, 0xff0000])),
+    ("green", Sequential, Even(&[0x000000, 0x00ff00])),
+    ("blue", Sequential, Even(&[0x000000, 0x0000ff])),
+    ("reds", Sequential, Gradient(colorous::REDS)),
+    ("greens", Sequential, Gradient(colorous::GREENS)),
+    ("blues", Sequential, Gradient(colorous::BLUES)),
+    ("ylorrd", Sequential, Gradient(colorous::YELLOW_ORANGE_RED)),
+    ("ylgnbu", Sequential, Gradient(colorous::YELLOW_GREEN_BLUE)),
+    ("blue_red", Diverging, Backward(colorous::RED_BLUE)),
+    ("coolwarm", Diverging, Even(&[0x3b4cc0, 0x8db0fe, 0xdddddd, 0xf49a7b, 0xb40426])),
+    (
+        "cold_hot",
+        Diverging,
+        Even(&[0xffffff, 0x00ffff, 0x0000ff, 0x000000, 0xff0000, 0xffff00, 0xffffff]),
+    ),
+    ("bwr", Diverging, Even(&[0x0000ff, 0xffffff, 0xff0000])),
+    ("rdbu", Diverging, Gradient(colorous::RED_BLUE)),
+    ("rdylbu", Diverging, Gradient(colorous::RED_YELLOW_BLUE)),
+    ("spectral", Diverging, Gradient(colorous::SPECTRAL)),
+    ("piyg", Diverging, Gradient(colorous::PINK_GREEN)),
+    ("brbg", Diverging, Gradient(colorous::BROWN_GREEN)),
+];
+
+impl Colormap {
+    /// A built-in map, in any letter case. A name that ends in `_r` is that map reversed.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.trim().to_lowercase().replace('-', "_").replace("grey", "gray");
+        let forward = name.strip_suffix("_r");
+        let index = Self::names().position(|known| known == forward.unwrap_or(&name))?;
+        Some(Self { ramp: Ramp::Named(index), is_reversed: forward.is_some() })
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|(name, ..)| *name)
+    }
+
+    /// Evenly spaced colours, blended; `None` if there are none.
+    pub fn blend(colors: Vec<Color>) -> Option<Self> {
+        (!colors.is_empty()).then_some(Self { ramp: Ramp::Blend(colors), is_reversed: false })
+    }
+
+    pub fn is_diverging(&self) -> bool {
+        matches!(self.ramp, Ramp::Named(index) if BUILT_IN[index].1 == Diverging)
+    }
+
+    /// The colour at a fraction from 0 to 1.
+    pub fn at(&self, t: f64) -> Color {
+        let t = if self.is_reversed { 1.0 - t } else { t };
+        let opaque = |color: colorous::Color| Color { rgb: color.as_array(), alpha: 255 };
+        match &self.ramp {
+            Ramp::Blend(colors) => blend_evenly(colors.len(), |stop| colors[stop], t),
+            Ramp::Named(index) => match BUILT_IN[*index].2 {
+                Gradient(gradient) => opaque(gradient.eval_continuous(t)),
+                Backward(gradient) => opaque(gradient.eval_continuous(1.0 - t)),
+                Even(codes) => blend_evenly(codes.len(), |stop| Color::hex(codes[stop]), t),
+                Stops(stops) => {
+                    let next = stops.partition_point(|&(at, _)| at < t).clamp(1, stops.len() - 1);
+                    let ((start, from), (end, to)) = (stops[next - 1], stops[next]);
+                    Color::hex(from).mix(Color::hex(to), (t - start) / (end - start))
+                }
+            },
+        }
+    }
+}
+
+fn blend_evenly(count: usize, color: impl Fn(usize) -> Color, t: f64) -> Color {
+    let position = t * (count - 1) as f64;
+    let below = (position as usize).min(count - 1);
+    color(below).mix(color((below + 1).min(count - 1)), position - below as f64)
+}
+
+/// A label's colour, which depends on its number alone.
+///
+/// Hue turns by the golden angle, so that close numbers, which are often neighbours or the two
+/// sides of one structure, differ most.
+pub(crate) fn label_color(label: i64) -> Color {
+    let turn = |step: f64| (label as f64 * step).rem_euclid(1.0) as f32;
+    let lightness = 0.62 + 0.22 * turn(0.754_877_666_246_692_7);
+    let chroma = 0.11 + 0.07 * turn(0.569_840_290_998_053_2);
+    let hue = std::f32::consts::TAU * turn(0.381_966_011_250_105_1) - 1.9;
+    let color = csscolorparser::Color::from_oklcha(lightness, chroma, hue, 1.0);
+    Color::from_channels(color.clamp().to_rgba8())
+}

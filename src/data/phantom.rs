@@ -1,0 +1,225 @@
+//! The demo phantom: a head made of formulas, about where MNI space has one.
+//!
+//! [`anatomy`] gives the distance to each structure on a coarse grid. Distances interpolate well,
+//! so [`tissue`] can turn them into sharp, partial-volumed tissue on a fine one. The head is not
+//! symmetric: the left ventricle is the larger, and a marker capsule lies on the right temple.
+
+mod anatomy;
+mod shapes;
+mod tissue;
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{DAffine3, DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::{Field, Frame, Scaling, Volume, Voxels, smoothed};
+use crate::space::Grid;
+use anatomy::{Anatomy, Distances};
+use shapes::Noise;
+use tissue::Intensities;
+
+/// The centre of the first voxel of every grid, in millimetres.
+const ORIGIN: DVec3 = DVec3::new(-90.0, -126.0, -86.0);
+/// The shape of the 2 mm grid.
+const COARSE: [usize; 3] = [91, 115, 93];
+
+const T1: Intensities = Intensities {
+    fluid: 24.0,
+    gray: 112.0,
+    white: 178.0,
+    nuclei: 136.0,
+    bone: 16.0,
+    marrow: 92.0,
+    muscle: 80.0,
+    fat: 205.0,
+};
+const T2: Intensities = Intensities {
+    fluid: 228.0,
+    gray: 122.0,
+    white: 78.0,
+    nuclei: 92.0,
+    bone: 10.0,
+    marrow: 58.0,
+    muscle: 44.0,
+    fat: 132.0,
+};
+const GLUCOSE: Intensities = Intensities {
+    fluid: 0.2,
+    gray: 12.0,
+    white: 2.6,
+    nuclei: 10.5,
+    bone: 0.3,
+    marrow: 0.6,
+    muscle: 1.0,
+    fat: 0.6,
+};
+const GRAY_MATTER: Intensities = Intensities {
+    fluid: 0.0,
+    gray: 1.0,
+    white: 0.3,
+    nuclei: 1.0,
+    bone: 0.0,
+    marrow: 0.0,
+    muscle: 0.0,
+    fat: 0.0,
+};
+
+/// Moving the left hand rather than the right: each blob's centre, radii and height in z.
+const BLOBS: [([f32; 3], [f32; 3], f32); 9] = [
+    ([40.0, -22.0, 54.0], [11.0, 11.0, 12.0], 10.5),
+    ([7.0, -8.0, 54.0], [6.0, 10.0, 8.0], 7.4),
+    ([48.0, -22.0, 18.0], [10.0, 8.0, 6.0], 7.2),
+    ([14.0, -21.0, 6.0], [5.0, 6.0, 5.5], 5.8),
+    ([29.0, -5.0, 2.0], [4.5, 8.0, 6.0], 5.4),
+    ([-20.0, -54.0, -28.0], [9.0, 9.0, 7.0], 8.0),
+    ([-40.0, -24.0, 54.0], [9.0, 10.0, 10.0], -8.2),
+    ([-48.0, -22.0, 18.0], [7.0, 6.0, 5.0], -5.2),
+    ([32.0, -56.0, -32.0], [10.0, 8.0, 7.0], -6.6),
+];
+
+/// One of the phantom's images.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Contrast {
+    T1,
+    T2,
+    Pet,
+    /// A z map with both signs.
+    Activation,
+    Labels,
+}
+
+impl Contrast {
+    pub fn title(self) -> &'static str {
+        ["phantom T1", "phantom T2", "phantom PET", "phantom z map", "phantom labels"]
+            [self as usize]
+    }
+
+    /// The image that a source's name asks for, if it is clear.
+    pub fn suggested_by(name: &str) -> Option<Self> {
+        const HINTS: [(Contrast, &[&str]); 5] = [
+            (Contrast::Labels, &["label", "atlas", "seg", "mask", "roi"]),
+            (Contrast::Activation, &["stat", "map", "activ", "overlay", "effect"]),
+            (Contrast::Pet, &["pet", "fdg", "suv"]),
+            (Contrast::T2, &["t2", "flair"]),
+            (Contrast::T1, &["t1", "anat", "mri", "struct", "underlay"]),
+        ];
+        let name = name.to_lowercase();
+        HINTS
+            .iter()
+            .find(|(_, hints)| hints.iter().any(|hint| name.contains(hint)))
+            .map(|(contrast, _)| *contrast)
+    }
+}
+
+/// Makes each image when it is first wanted.
+#[derive(Default)]
+pub(crate) struct Phantom {
+    distances: OnceLock<Vec<Distances>>,
+    volumes: [OnceLock<Arc<Volume>>; 5],
+}
+
+impl Phantom {
+    pub fn volume(&self, contrast: Contrast) -> Arc<Volume> {
+        self.volumes[contrast as usize].get_or_init(|| Arc::new(self.make(contrast))).clone()
+    }
+
+    fn make(&self, contrast: Contrast) -> Volume {
+        let scan = |intensities: &Intensities| -> Voxels {
+            self.fine(|distances, point| {
+                (tissue::intensity(distances, point, intensities) + tissue::grain(point)) as u8
+            })
+            .into()
+        };
+        let (data_type, grid, voxels) = match contrast {
+            Contrast::T1 => ("uint8", grid(1), scan(&T1)),
+            Contrast::T2 => ("uint8", grid(1), scan(&T2)),
+            Contrast::Labels => ("uint8", grid(1), self.fine(tissue::label).into()),
+            Contrast::Pet => ("float32", grid(2), self.blurred(&GLUCOSE, 1.15).into()),
+            Contrast::Activation => ("float32", grid(2), self.activation().into()),
+        };
+        Volume {
+            name: contrast.title().into(),
+            format: "phantom",
+            data_type,
+            shape: grid.shape.to_vec(),
+            grid,
+            holds_labels: contrast == Contrast::Labels,
+            warnings: Vec::new(),
+            frames: Box::new(Frame {
+                channels: vec![Arc::new(Field::new(grid, voxels, Scaling::NONE))],
+            }),
+        }
+    }
+
+    fn distances(&self) -> &[Distances] {
+        self.distances.get_or_init(|| {
+            let (anatomy, coarse) = (Anatomy::new(), grid(2));
+            (0..coarse.voxel_count())
+                .into_par_iter()
+                .map(|offset| anatomy.distances(center(&coarse, offset)))
+                .collect()
+        })
+    }
+
+    /// A value for each 1 mm voxel, from the distances midway between those of the coarse grid.
+    fn fine(&self, value: impl Fn(&Distances, Vec3) -> u8 + Sync) -> Vec<u8> {
+        let (coarse, fine, distances) = (grid(2), grid(1), self.distances());
+        let mut voxels = vec![0; fine.voxel_count()];
+        voxels.par_chunks_mut(fine.shape[0]).enumerate().for_each(|(line, out)| {
+            let [_, j, k] = fine.voxel_at_offset(line * out.len());
+            let start = center(&fine, line * out.len());
+            let at = |i, j, k| &distances[coarse.offset([i, j, k])];
+            let along_j = |i, k| at(i, j / 2, k).midway(at(i, j.div_ceil(2), k));
+            let row: Vec<Distances> = (0..COARSE[0])
+                .map(|i| along_j(i, k / 2).midway(&along_j(i, k.div_ceil(2))))
+                .collect();
+            for (i, out) in out.iter_mut().enumerate() {
+                *out = value(&row[i / 2].midway(&row[i.div_ceil(2)]), start + Vec3::X * i as f32);
+            }
+        });
+        voxels
+    }
+
+    fn blurred(&self, intensities: &Intensities, sigma_voxels: f32) -> Vec<f32> {
+        let coarse = grid(2);
+        let intensity = |(offset, distances)| {
+            tissue::intensity(distances, center(&coarse, offset), intensities)
+        };
+        smoothed(
+            self.distances().par_iter().enumerate().map(intensity).collect(),
+            COARSE,
+            [sigma_voxels; 3],
+        )
+    }
+
+    /// Blobs that favour grey matter, in smooth noise, and zero outside the brain.
+    fn activation(&self) -> Vec<f32> {
+        let (coarse, noise) = (grid(2), Noise::new(11, 17.0));
+        let z = |(offset, gray): (usize, f32)| {
+            let point = center(&coarse, offset);
+            let blob = |&(center, radii, height): &([f32; 3], [f32; 3], f32)| {
+                height
+                    * (-0.5 * ((point - Vec3::from(center)) / Vec3::from(radii)).length_squared())
+                        .exp()
+            };
+            if gray < 0.22 {
+                0.0
+            } else {
+                BLOBS.iter().map(blob).sum::<f32>() * (0.3 + 0.8 * gray) + 0.6 * noise.at(point).0
+            }
+        };
+        self.blurred(&GRAY_MATTER, 0.9).into_par_iter().enumerate().map(z).collect()
+    }
+}
+
+fn grid(voxel_mm: usize) -> Grid {
+    let affine =
+        DAffine3::from_translation(ORIGIN) * DAffine3::from_scale(DVec3::splat(voxel_mm as f64));
+    Grid::new(COARSE.map(|count| (count - 1) * 2 / voxel_mm + 1), affine)
+        .expect("a scaling can be inverted")
+}
+
+fn center(grid: &Grid, offset: usize) -> Vec3 {
+    grid.voxel_center(grid.voxel_at_offset(offset)).as_vec3()
+}

@@ -1,0 +1,182 @@
+//! PDF, with real text in embedded font subsets, vector lines, and lossless images.
+
+use std::io::{self, Write};
+
+use glam::{DAffine2, DVec2};
+use krilla::color::rgb;
+use krilla::geom::{PathBuilder, Point, Size, Transform};
+use krilla::metadata::Metadata;
+use krilla::num::NormalizedF32;
+use krilla::page::PageSettings;
+use krilla::paint::{Fill, FillRule, LineJoin, StrokeDash};
+use krilla::surface::Surface;
+use krilla::text::{GlyphId, KrillaGlyph};
+
+use super::flat_image::flatten;
+use crate::data::Color;
+use crate::formats::Bitmap;
+use crate::render::DisplayList;
+use crate::render::display_list::{Item, Path, Segment, Stroke, TextRun};
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::Font;
+
+pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
+    let mut document = krilla::Document::new();
+    document.set_metadata(Metadata::new().creator(format!("voxfig {}", env!("CARGO_PKG_VERSION"))));
+    let [width, height] = points(list.size_mm);
+    let settings = PageSettings::from_wh(width, height)
+        .ok_or_else(|| io::Error::other("the page is empty"))?;
+    let mut page = document.start_page_with(settings);
+    let mut writer =
+        Writer { surface: page.surface(), pixels_per_mm: list.pixels_per_mm(), fonts: Vec::new() };
+    if list.background.alpha > 0 {
+        writer.item(&Item::filled(
+            Path::through(Rect::new(DVec2::ZERO, list.size_mm).corners(), true),
+            list.background,
+        ))?;
+    }
+    writer.items(&list.items)?;
+    drop(writer);
+    page.finish();
+    out.write_all(&document.finish().map_err(|error| io::Error::other(format!("{error:?}")))?)
+}
+
+/// Everything is written in points, unscaled, so that a checker reads true type sizes and widths.
+struct Writer<'a> {
+    surface: Surface<'a>,
+    pixels_per_mm: f64,
+    fonts: Vec<(&'static Font, krilla::text::Font)>,
+}
+
+impl Writer<'_> {
+    fn items(&mut self, items: &[Item]) -> io::Result<()> {
+        items.iter().try_for_each(|item| self.item(item))
+    }
+
+    fn item(&mut self, item: &Item) -> io::Result<()> {
+        match item {
+            Item::Group(group) => {
+                let clip = group.clip.as_ref().and_then(path);
+                let opacity = NormalizedF32::new(group.opacity).filter(|_| group.opacity < 1.0);
+                clip.iter().for_each(|clip| self.surface.push_clip_path(clip, &FillRule::NonZero));
+                opacity.iter().for_each(|&opacity| self.surface.push_opacity(opacity));
+                let outcome = self.items(&group.items);
+                (0..clip.iter().count() + opacity.iter().count()).for_each(|_| self.surface.pop());
+                outcome?;
+            }
+            Item::Shape(shape) => {
+                // With neither a fill nor a stroke, the library would fill in black.
+                if let Some(path) =
+                    path(&shape.path).filter(|_| shape.fill.is_some() || shape.stroke.is_some())
+                {
+                    self.surface.set_fill(shape.fill.map(fill));
+                    self.surface.set_stroke(shape.stroke.as_ref().map(stroke));
+                    self.surface.draw_path(&path);
+                }
+            }
+            Item::Text(text) => self.text(text)?,
+            Item::Image(image) => {
+                let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
+                self.bitmap(bitmap, page_from_bitmap);
+            }
+            Item::Picture(picture) => {
+                self.bitmap(Bitmap::clone(&picture.bitmap), picture.page_from_bitmap)
+            }
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, TextRun { run, page_from_run, color }: &TextRun) -> io::Result<()> {
+        let font = self.font(run.font)?;
+        let glyphs: Vec<KrillaGlyph> = (run.glyphs.iter())
+            .map(|glyph| {
+                let (id, [x, y]) = (GlyphId::new(glyph.id.into()), glyph.offset);
+                KrillaGlyph::new(id, glyph.advance, x, y, 0.0, glyph.cluster.clone(), None)
+            })
+            .collect();
+        self.surface.set_fill(Some(fill(*color)));
+        self.surface.set_stroke(None);
+        self.surface.push_transform(&transform(
+            *page_from_run * DAffine2::from_scale(DVec2::splat(MM_PER_POINT)),
+        ));
+        let size_pt = (run.size_mm / MM_PER_POINT) as f32;
+        self.surface.draw_glyphs(
+            Point::from_xy(0.0, 0.0),
+            &glyphs,
+            font,
+            &run.text,
+            size_pt,
+            false,
+        );
+        self.surface.pop();
+        Ok(())
+    }
+
+    fn font(&mut self, font: &'static Font) -> io::Result<krilla::text::Font> {
+        if let Some((_, known)) = self.fonts.iter().find(|(known, _)| *known == font) {
+            return Ok(known.clone());
+        }
+        let embedded = krilla::text::Font::new(font.data.0.into(), font.data.1);
+        let embedded = embedded.ok_or_else(|| {
+            io::Error::other(format!("the font {} cannot be embedded", font.family))
+        })?;
+        self.fonts.push((font, embedded.clone()));
+        Ok(embedded)
+    }
+
+    fn bitmap(&mut self, bitmap: Bitmap, page_from_bitmap: DAffine2) {
+        let (width, height) = bitmap.dimensions();
+        let Some(size) = Size::from_wh(width as f32, height as f32) else { return };
+        self.surface.push_transform(&transform(page_from_bitmap));
+        self.surface
+            .draw_image(krilla::image::Image::from_rgba8(bitmap.into_raw(), width, height), size);
+        self.surface.pop();
+    }
+}
+
+fn points(mm: DVec2) -> [f32; 2] {
+    (mm / MM_PER_POINT).to_array().map(|pt| pt as f32)
+}
+
+/// A transform into the page's millimetres, as one into its points.
+fn transform(page_from_local: DAffine2) -> Transform {
+    let [[a, b], [c, d], [x, y]] =
+        page_from_local.to_cols_array_2d().map(|column| points(column.into()));
+    Transform::from_row(a, b, c, d, x, y)
+}
+
+fn path(path: &Path) -> Option<krilla::geom::Path> {
+    let mut builder = PathBuilder::new();
+    for segment in &path.0 {
+        match *segment {
+            Segment::Move(point) => builder.move_to(points(point)[0], points(point)[1]),
+            Segment::Line(point) => builder.line_to(points(point)[0], points(point)[1]),
+            Segment::Curve(curve) => {
+                let [[x1, y1], [x2, y2], [x, y]] = curve.map(points);
+                builder.cubic_to(x1, y1, x2, y2, x, y);
+            }
+            Segment::Close => builder.close(),
+        }
+    }
+    builder.finish()
+}
+
+fn fill(color: Color) -> Fill {
+    let [red, green, blue] = color.rgb;
+    let opacity = NormalizedF32::new(color.opacity()).unwrap_or(NormalizedF32::ONE);
+    Fill { paint: rgb::Color::new(red, green, blue).into(), opacity, rule: FillRule::NonZero }
+}
+
+fn stroke(stroke: &Stroke) -> krilla::paint::Stroke {
+    let Fill { paint, opacity, .. } = fill(stroke.color);
+    let array: Vec<f32> = stroke.dashes_mm.iter().map(|mm| (mm / MM_PER_POINT) as f32).collect();
+    krilla::paint::Stroke {
+        paint,
+        opacity,
+        width: (stroke.width_mm / MM_PER_POINT) as f32,
+        miter_limit: 4.0,
+        line_join: if stroke.is_rounded { LineJoin::Round } else { LineJoin::Miter },
+        dash: (!array.is_empty()).then_some(StrokeDash { array, offset: 0.0 }),
+        ..Default::default()
+    }
+}

@@ -1,0 +1,110 @@
+//! PNG. Each band is painted, filtered and deflated by one thread, and the pieces are joined.
+
+use std::io::{self, Write};
+
+use flate2::{Compress, Compression, FlushCompress};
+use multiversion::multiversion;
+use png::{BitDepth, ColorType, PixelDimensions, SrgbRenderingIntent, Unit};
+use rayon::prelude::*;
+use zlib_rs::adler32::{adler32, adler32_combine};
+
+use super::raster::Scene;
+use crate::render::DisplayList;
+use crate::render::pixels::{Pixel, demultiplied};
+
+/// Higher levels take several times as long to save a few percent.
+const LEVEL: u32 = 2;
+/// How many bands are held, deflated, before they are written.
+const BANDS_AT_ONCE: usize = 64;
+const ZLIB_HEADER: [u8; 2] = [0x78, 0x5e];
+/// An empty deflate block that is marked as the last.
+const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+const FILTER_NONE: u8 = 0;
+const FILTER_UP: u8 = 2;
+
+struct Piece {
+    deflated: Vec<u8>,
+    /// Of the bytes before they were deflated.
+    checksum: u32,
+    length: u64,
+}
+
+pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
+    let [width, height] = list.pixel_counts;
+    let has_alpha = list.background.alpha < 255;
+    let per_metre = (list.pixels_per_mm() * 1e3).round() as u32;
+    let mut encoder = png::Encoder::new(out, width, height);
+    encoder.set_color(if has_alpha { ColorType::Rgba } else { ColorType::Rgb });
+    encoder.set_depth(BitDepth::Eight);
+    encoder.set_source_srgb(SrgbRenderingIntent::Perceptual);
+    encoder.set_pixel_dims(Some(PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: Unit::Meter,
+    }));
+    let mut writer = encoder.write_header()?;
+
+    let scene = Scene::new(list);
+    let bands: Vec<u32> = (0..scene.band_count()).collect();
+    let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
+    for bands in bands.chunks(BANDS_AT_ONCE) {
+        let encode = |(band, filtered): &mut (Vec<Pixel>, Vec<u8>), &index: &u32| {
+            scene.paint_band(index, band);
+            filter(band, width as usize, has_alpha, filtered);
+            deflate(filtered)
+        };
+        for piece in bands
+            .par_iter()
+            .map_init(Default::default, encode)
+            .collect::<io::Result<Vec<Piece>>>()?
+        {
+            checksum = adler32_combine(checksum, piece.checksum, piece.length);
+            pending.extend(piece.deflated);
+            writer.write_chunk(png::chunk::IDAT, &pending)?;
+            pending.clear();
+        }
+    }
+    pending.extend(LAST_BLOCK.into_iter().chain(checksum.to_be_bytes()));
+    writer.write_chunk(png::chunk::IDAT, &pending)?;
+    Ok(writer.finish()?)
+}
+
+/// Replaces `out` with a band's scan lines. The first cannot refer to the band above.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn filter(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Vec<u8>) {
+    let line_length = width * if has_alpha { 4 } else { 3 };
+    let (mut line, mut above) = (vec![0; line_length], vec![0_u8; line_length]);
+    out.clear();
+    for pixels in band.chunks(width) {
+        if has_alpha {
+            for (bytes, &pixel) in line.as_chunks_mut().0.iter_mut().zip(pixels) {
+                *bytes = demultiplied(pixel).channels();
+            }
+        } else {
+            for (bytes, pixel) in line.as_chunks_mut().0.iter_mut().zip(pixels) {
+                let [red, green, blue, _] = pixel.to_ne_bytes();
+                *bytes = [red, green, blue];
+            }
+        }
+        out.push(if out.is_empty() { FILTER_NONE } else { FILTER_UP });
+        out.extend(line.iter().zip(&above).map(|(byte, above)| byte.wrapping_sub(*above)));
+        std::mem::swap(&mut line, &mut above);
+    }
+}
+
+/// Deflates to a whole number of bytes, without ending the stream, so that pieces can be joined.
+fn deflate(bytes: &[u8]) -> io::Result<Piece> {
+    let mut deflater = Compress::new(Compression::new(LEVEL), false);
+    let mut deflated = Vec::with_capacity(bytes.len() / 4 + 64);
+    loop {
+        deflater.compress_vec(
+            &bytes[deflater.total_in() as usize..],
+            &mut deflated,
+            FlushCompress::Sync,
+        )?;
+        if deflated.len() < deflated.capacity() && deflater.total_in() == bytes.len() as u64 {
+            return Ok(Piece { deflated, checksum: adler32(1, bytes), length: bytes.len() as u64 });
+        }
+        deflated.reserve(deflated.len());
+    }
+}

@@ -1,0 +1,61 @@
+//! Pictures from files, resampled to the page's pixels.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+use image::imageops::{self, FilterType};
+
+use super::{Area, Ink, Mark};
+use crate::data::Color;
+use crate::formats::Bitmap;
+use crate::render::display_list::{Picture, Rows};
+use crate::render::pixels::{self, CLEAR, Pixel};
+use crate::space::Rect;
+
+/// A picture, premultiplied and shrunk to the page's resolution so that fine detail does not alias.
+pub(super) struct Resampled {
+    bitmap: Bitmap,
+    bitmap_from_pixel: DAffine2,
+}
+
+impl Resampled {
+    pub fn mark(picture: &Picture, scale: f64) -> Mark {
+        let pixel_from_bitmap =
+            DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
+        let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
+        let mut bitmap = Bitmap::clone(&picture.bitmap);
+        for pixel in bitmap.pixels_mut() {
+            pixel.0 = pixels::premultiplied(Color::from_channels(pixel.0)).to_ne_bytes();
+        }
+        let shrunk =
+            (size * pixel_from_bitmap.matrix2.x_axis.length()).round().clamp(DVec2::ONE, size);
+        if shrunk != size {
+            bitmap =
+                imageops::resize(&bitmap, shrunk.x as u32, shrunk.y as u32, FilterType::Triangle);
+        }
+        let bitmap_from_pixel = DAffine2::from_scale(shrunk / size) * pixel_from_bitmap.inverse();
+        let area = Area::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
+        Mark { area, ink: Ink::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
+    }
+}
+
+impl Rows for Resampled {
+    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+        let size = DVec2::new(self.bitmap.width().into(), self.bitmap.height().into());
+        let step = self.bitmap_from_pixel.matrix2.x_axis;
+        let start = self.bitmap_from_pixel.transform_point2(DVec2::new(x.into(), y.into()) + 0.5);
+        let sample = |index: usize| {
+            let at = start + step * index as f64;
+            let cover = (at.min(size - at).min_element() / step.length() + 0.5).clamp(0.0, 1.0);
+            let center = (at - 0.5).clamp(DVec2::ZERO, size - 1.0);
+            let color =
+                imageops::interpolate_bilinear(&self.bitmap, center.x as f32, center.y as f32);
+            pixels::scaled(
+                color.map_or(CLEAR, |color| Pixel::from_ne_bytes(color.0)),
+                (cover * 255.0).round() as u32,
+            )
+        };
+        let colors: Vec<Pixel> = (0..out.len()).map(sample).collect();
+        pixels::paint_over(out, &colors);
+    }
+}

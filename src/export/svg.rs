@@ -1,0 +1,251 @@
+//! SVG, with real text in embedded fonts, vector lines, and PNG images. One unit is a millimetre.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use glam::DAffine2;
+use image::codecs::png::PngEncoder;
+use image::{DynamicImage, ImageResult};
+
+use super::flat_image::{flatten, is_opaque};
+use super::font_subset;
+use crate::data::Color;
+use crate::formats::Bitmap;
+use crate::render::DisplayList;
+use crate::render::display_list::{Group, Item, Path, Segment, Shape, TextRun};
+use crate::space::MM_PER_POINT;
+use crate::typeset::{Font, Run};
+
+pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
+    let [width, height] = list.size_mm.to_array().map(Short);
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">"#
+    )?;
+    write_fonts(&list.items, out)?;
+    if list.background.alpha > 0 {
+        writeln!(
+            out,
+            r#"<rect width="{width}" height="{height}"{}/>"#,
+            paint("fill", Some(list.background))
+        )?;
+    }
+    Writer { out, pixels_per_mm: list.pixels_per_mm(), clip_count: 0 }.items(&list.items)?;
+    writeln!(out, "</svg>")
+}
+
+fn write_fonts(items: &[Item], out: &mut dyn Write) -> io::Result<()> {
+    fn gather<'a>(items: &'a [Item], by_font: &mut Vec<Vec<&'a Run>>) {
+        for item in items {
+            match item {
+                Item::Group(group) => gather(&group.items, by_font),
+                Item::Text(TextRun { run, .. }) => {
+                    match by_font.iter_mut().find(|runs| runs[0].font == run.font) {
+                        Some(runs) => runs.push(run),
+                        None => by_font.push(vec![run]),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    let mut by_font = Vec::new();
+    gather(items, &mut by_font);
+    writeln!(out, "<style>")?;
+    for runs in by_font {
+        let [family, weight, style] = css_font(runs[0].font);
+        let file = BASE64.encode(font_subset::for_runs(runs[0].font, &runs));
+        writeln!(
+            out,
+            "@font-face {{ font-family: {family}; font-weight: {weight}; font-style: {style}; src: url(data:font/ttf;base64,{file}); }}"
+        )?;
+    }
+    writeln!(
+        out,
+        "text {{ white-space: pre; font-variant-ligatures: none; text-rendering: geometricPrecision; }}"
+    )?;
+    writeln!(out, "</style>")
+}
+
+/// A font's quoted family, its weight and its style.
+fn css_font(font: &Font) -> [String; 3] {
+    let escape = |c: char| {
+        if c.is_alphanumeric() || c == ' ' || c == '-' {
+            c.into()
+        } else {
+            format!("\\{:06x}", u32::from(c))
+        }
+    };
+    [
+        format!("'{}'", font.family.chars().map(escape).collect::<String>()),
+        if font.is_bold { "bold" } else { "normal" }.into(),
+        if font.is_italic { "italic" } else { "normal" }.into(),
+    ]
+}
+
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    pixels_per_mm: f64,
+    clip_count: usize,
+}
+
+impl Writer<'_> {
+    fn items(&mut self, items: &[Item]) -> io::Result<()> {
+        items.iter().try_for_each(|item| match item {
+            Item::Group(group) => self.group(group),
+            Item::Shape(shape) => self.shape(shape),
+            Item::Text(text) => self.text(text),
+            Item::Image(image) => {
+                let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
+                self.bitmap(bitmap, page_from_bitmap)
+            }
+            Item::Picture(picture) => {
+                self.bitmap(Bitmap::clone(&picture.bitmap), picture.page_from_bitmap)
+            }
+        })
+    }
+
+    fn group(&mut self, group: &Group) -> io::Result<()> {
+        let mut attributes = String::new();
+        if let Some(name) = &group.name {
+            attributes += &format!(r#" id="{}""#, escaped(name));
+        }
+        if group.opacity < 1.0 {
+            attributes += &format!(r#" opacity="{}""#, Short(group.opacity.into()));
+        }
+        if let Some(clip) = &group.clip {
+            self.clip_count += 1;
+            let id = format!("voxfig-clip-{}", self.clip_count);
+            writeln!(
+                self.out,
+                r#"<clipPath id="{id}"><path d="{}"/></clipPath>"#,
+                path_data(clip)
+            )?;
+            attributes += &format!(r#" clip-path="url(#{id})""#);
+        }
+        writeln!(self.out, "<g{attributes}>")?;
+        self.items(&group.items)?;
+        writeln!(self.out, "</g>")
+    }
+
+    fn shape(&mut self, Shape { path, fill, stroke }: &Shape) -> io::Result<()> {
+        if path.0.is_empty() {
+            return Ok(());
+        }
+        write!(self.out, r#"<path d="{}"{}"#, path_data(path), paint("fill", *fill))?;
+        if let Some(stroke) = stroke {
+            write!(
+                self.out,
+                r#"{} stroke-width="{}""#,
+                paint("stroke", Some(stroke.color)),
+                Short(stroke.width_mm)
+            )?;
+            if stroke.is_rounded {
+                write!(self.out, r#" stroke-linejoin="round""#)?;
+            }
+            if !stroke.dashes_mm.is_empty() {
+                write!(
+                    self.out,
+                    r#" stroke-dasharray="{}""#,
+                    spaced(stroke.dashes_mm.iter().copied())
+                )?;
+            }
+        }
+        writeln!(self.out, "/>")
+    }
+
+    /// Set in points and scaled down, since some programs round a font size of two units badly.
+    fn text(&mut self, TextRun { run, page_from_run, color }: &TextRun) -> io::Result<()> {
+        let [family, weight, style] = css_font(run.font);
+        writeln!(
+            self.out,
+            r#"<text transform="{}" font-family="{family}, sans-serif" font-weight="{weight}" font-style="{style}" font-size="{}"{} xml:space="preserve">{}</text>"#,
+            matrix(*page_from_run * DAffine2::from_scale([MM_PER_POINT; 2].into())),
+            Short(run.size_mm / MM_PER_POINT),
+            paint("fill", Some(*color)),
+            escaped(&run.text),
+        )
+    }
+
+    fn bitmap(&mut self, bitmap: Bitmap, page_from_bitmap: DAffine2) -> io::Result<()> {
+        let (width, height) = bitmap.dimensions();
+        let file = BASE64.encode(png_file(bitmap).map_err(io::Error::other)?);
+        let transform = matrix(page_from_bitmap);
+        writeln!(
+            self.out,
+            r#"<image width="{width}" height="{height}" transform="{transform}" xlink:href="data:image/png;base64,{file}"/>"#
+        )
+    }
+}
+
+fn png_file(bitmap: Bitmap) -> ImageResult<Vec<u8>> {
+    let needs_alpha = !is_opaque(&bitmap);
+    let image = DynamicImage::from(bitmap);
+    let image = if needs_alpha { image } else { image.into_rgb8().into() };
+    let mut file = Vec::new();
+    let encoder = PngEncoder::new_with_quality(
+        &mut file,
+        image::codecs::png::CompressionType::Level(3),
+        image::codecs::png::FilterType::Up,
+    );
+    image.write_with_encoder(encoder)?;
+    Ok(file)
+}
+
+/// A number to a ten-thousandth, which for a length is a tenth of a micrometre.
+#[derive(Clone, Copy)]
+struct Short(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", (self.0 * 1e4).round() / 1e4 + 0.0)
+    }
+}
+
+fn spaced(numbers: impl IntoIterator<Item = f64>) -> String {
+    numbers.into_iter().map(|number| Short(number).to_string()).collect::<Vec<_>>().join(" ")
+}
+
+fn matrix(transform: DAffine2) -> String {
+    let [a, b, c, d] =
+        transform.matrix2.to_cols_array().map(|factor| (factor * 1e9).round() / 1e9 + 0.0);
+    format!("matrix({a} {b} {c} {d} {})", spaced(transform.translation.to_array()))
+}
+
+fn path_data(path: &Path) -> String {
+    let command = |segment: &Segment| match segment {
+        Segment::Move(point) => format!("M{}", spaced(point.to_array())),
+        Segment::Line(point) => format!("L{}", spaced(point.to_array())),
+        Segment::Curve(points) => {
+            format!("C{}", spaced(points.iter().flat_map(|point| point.to_array())))
+        }
+        Segment::Close => "Z".into(),
+    };
+    path.0.iter().map(command).collect()
+}
+
+/// The attributes that give `property` a colour, each with a space before it.
+fn paint(property: &str, color: Option<Color>) -> String {
+    let Some(color @ Color { rgb: [red, green, blue], alpha }) = color else {
+        return format!(r#" {property}="none""#);
+    };
+    let opacity = (alpha < 255)
+        .then(|| format!(r#" {property}-opacity="{}""#, Short(color.opacity().into())));
+    format!(r##" {property}="#{red:02x}{green:02x}{blue:02x}"{}"##, opacity.unwrap_or_default())
+}
+
+/// Text that is safe in an element or an attribute. Characters that XML forbids are replaced.
+fn escaped(text: &str) -> String {
+    let escape = |character: char| match character {
+        '&' => "&amp;".into(),
+        '<' => "&lt;".into(),
+        '>' => "&gt;".into(),
+        '"' => "&quot;".into(),
+        '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => "\u{fffd}".into(),
+        _ => character.to_string(),
+    };
+    text.chars().map(escape).collect()
+}

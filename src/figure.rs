@@ -1,0 +1,146 @@
+//! The document: a page, named sources and inputs, objects, groups and links.
+//!
+//! A [`Figure`] holds what was written and nothing that was worked out from data, so it fits the
+//! next subject as well as this one. Every edit is checked before it changes anything. [`resolve`]
+//! settles the automatic values when the figure is drawn.
+
+pub(crate) mod arrange;
+mod edit;
+mod geometry;
+mod groups;
+mod history;
+pub(crate) mod inputs;
+pub(crate) mod kinds;
+mod links;
+pub(crate) mod number_format;
+mod object;
+pub(crate) mod page;
+pub(crate) mod property;
+pub(crate) mod resolve;
+pub(crate) mod source;
+pub(crate) mod types;
+mod value;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+pub(crate) use geometry::ObjectBox;
+pub use history::Document;
+pub(crate) use object::{Object, Settled};
+pub(crate) use value::Map;
+pub use value::Value;
+
+use crate::diagnostic::{Error, Result};
+use crate::formats::Library;
+use crate::typeset::Piece;
+use inputs::{Inputs, Token};
+use page::Page;
+use property::{Kind, Record};
+use source::Source;
+use types::Template;
+
+/// A page of objects and the data that they show. Cloning one is cheap.
+#[derive(Clone, Default)]
+pub struct Figure {
+    pub(crate) library: Library,
+    /// What the script's paths are relative to.
+    pub(crate) folder: PathBuf,
+    pub(crate) page: Map,
+    pub(crate) sources: IndexMap<String, Source>,
+    pub(crate) inputs: Inputs,
+    /// From the bottom up. A group comes straight after its members.
+    pub(crate) objects: IndexMap<String, Arc<Object>>,
+    pub(crate) links: IndexMap<String, Arc<Object>>,
+}
+
+impl PartialEq for Figure {
+    fn eq(&self, other: &Self) -> bool {
+        self.folder == other.folder
+            && self.page == other.page
+            && self.inputs == other.inputs
+            && self.sources.iter().eq(&other.sources)
+            && self.all_objects().eq(other.all_objects())
+    }
+}
+
+impl Figure {
+    /// The ids of all objects from the bottom up, and then of the links.
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.all_objects().map(|object| object.id.as_str())
+    }
+
+    pub(crate) fn all_objects(&self) -> impl Iterator<Item = &Arc<Object>> {
+        self.objects.values().chain(self.links.values())
+    }
+
+    pub(crate) fn lookup(&self, id: &str) -> Option<&Arc<Object>> {
+        self.objects.get(id).or_else(|| self.links.get(id))
+    }
+
+    pub(crate) fn object(&self, id: &str) -> Result<&Arc<Object>> {
+        self.lookup(id).ok_or_else(|| Error::unknown("object", id, self.ids()))
+    }
+
+    pub(crate) fn settled_page(&self) -> Result<Page> {
+        Page::from_map(&self.inputs.bind_all(Page::TABLE, &self.page)?)
+    }
+
+    /// Changes some of the page's properties.
+    pub(crate) fn set_page(&mut self, changes: Map) -> Result<()> {
+        let page = Page::TABLE.tidy(self.page.clone().into_iter().chain(changes).collect());
+        Page::from_map(&self.inputs.bind_all(Page::TABLE, &page)?)?;
+        self.page = page;
+        Ok(())
+    }
+
+    /// Text with its `{name}`s filled in.
+    pub(crate) fn fill_text(&self, template: &Template, has_markup: bool) -> Result<Vec<Piece>> {
+        let piece = |token| match token {
+            Token::Literal(text) => Ok(Piece { text: text.to_owned(), has_markup }),
+            Token::Name(name) => {
+                let value = self.inputs.require(name).map(|input| input.value.to_plain_text());
+                let text = value.or_else(|error| self.source_title(name).ok_or(error));
+                text.map(|text| Piece { text, has_markup: false }).map_err(|error| {
+                    let hint =
+                        format!("{}; for a brace, write {{{{", error.hint().unwrap_or_default());
+                    error.with_hint(hint)
+                })
+            }
+        };
+        let (mut pieces, mut length) = (Vec::new(), 0);
+        for token in inputs::tokens(&template.0) {
+            let piece: Piece = piece(token)?;
+            length += piece.text.len();
+            Template::check_length(length)?;
+            pieces.push(piece);
+        }
+        Ok(pieces)
+    }
+
+    /// Checks that every source, object and input that an object names exists.
+    pub(crate) fn check_references(&self) -> Result<()> {
+        for object in self.all_objects() {
+            let mut bound = self.inputs.bind_all(object.kind.table, &object.properties)?;
+            for (key, value) in &mut bound {
+                let mut outcome = Ok(());
+                Kind::Record(object.kind.table).entry(key).for_each_text(
+                    value,
+                    &mut |kind, text| {
+                        let check = match kind {
+                            Kind::Source | Kind::Object if text == "none" => Ok(()),
+                            Kind::Source => self.source(text).map(drop),
+                            Kind::Object => self.object(text).map(drop),
+                            Kind::Text => self.fill_text(&Template(text.clone()), false).map(drop),
+                            _ => Ok(()),
+                        };
+                        outcome = outcome.clone().and(check);
+                    },
+                );
+                outcome.map_err(|error| object.blame(error.within(format!("`{key}`"))))?;
+            }
+        }
+        Ok(())
+    }
+}

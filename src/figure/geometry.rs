@@ -1,0 +1,188 @@
+//! Where objects are: their boxes, their natural sizes, and moving them.
+//!
+//! An object's box is in page millimetres before its own rotation and flip, and before those of
+//! the groups round it.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DMat2, DVec2};
+
+use super::kinds::{Content, Picture, Placement, Text};
+use super::types::Auto;
+use super::{Figure, Object, Settled, Value};
+use crate::diagnostic::{Result, bail};
+use crate::formats::Bitmap;
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::{self, Block};
+
+/// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
+const PICTURE_PIXELS_PER_MM: f64 = 300.0 / 25.4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ObjectBox {
+    pub origin: DVec2,
+    /// Negative only for a line that runs left or up.
+    pub size: DVec2,
+}
+
+impl ObjectBox {
+    pub fn rect(self) -> Rect {
+        Rect::new(self.origin, self.origin + self.size)
+    }
+
+    /// The placement's flip and then its rotation, about the centre of this box.
+    pub fn turn(self, placement: &Placement) -> DAffine2 {
+        // Quarter turns are exact, so that they keep edges on whole pixels.
+        let direction = DVec2::from_angle(placement.rotation.to_radians());
+        let direction =
+            if placement.rotation % 90.0 == 0.0 { direction.round() } else { direction };
+        let matrix = DMat2::from_cols(direction, direction.perp())
+            * DMat2::from_diagonal(placement.flip.signs());
+        let center = self.rect().center();
+        DAffine2::from_mat2_translation(matrix, center - matrix * center)
+    }
+}
+
+/// A computed length as a property, without the rounding noise that would clutter a saved script.
+pub(super) fn length(mm: f64) -> Value {
+    Value::Number((mm * 1e6).round() / 1e6 + 0.0)
+}
+
+impl Figure {
+    pub(crate) fn bitmap(&self, picture: &Picture) -> Result<Arc<Bitmap>> {
+        self.library.picture(&self.folder.join(&picture.path.0))
+    }
+
+    pub(crate) fn text_block(&self, text: &Text, width: Auto<f64>) -> Result<Block> {
+        let style = text.lettering.style(&self.settled_page()?, width.given());
+        Ok(typeset::layout(&self.fill_text(&text.text, text.markup)?, &style))
+    }
+
+    pub(crate) fn object_box(&self, object: &Object, settled: &Settled) -> Result<ObjectBox> {
+        let Placement { x, y, width, height, .. } = settled.placement;
+        let size_or = |natural: DVec2| DVec2::new(width.or(natural.x), height.or(natural.y));
+        let keeping_shape = |natural: DVec2| {
+            let scale = width.given().map(|width| width / natural.x);
+            size_or(
+                natural * scale.or(height.given().map(|height| height / natural.y)).unwrap_or(1.0),
+            )
+        };
+        let line_mm =
+            |size: Auto<f64>| Ok(self.settled_page()?.style(size).size_pt * MM_PER_POINT * 1.2);
+        let size = match &settled.content {
+            Content::Slice(_) | Content::Projection(_) => keeping_shape(DVec2::splat(50.0)),
+            Content::Text(text) => size_or(self.text_block(text, width)?.size_mm),
+            Content::Line(_) | Content::Arrow(_) => {
+                size_or(DVec2::new(height.given().map_or(20.0, |_| 0.0), 0.0))
+            }
+            Content::Rectangle(_) => size_or(DVec2::new(30.0, 20.0)),
+            Content::Ellipse(_) => keeping_shape(DVec2::splat(10.0)),
+            Content::Picture(picture) => {
+                let (columns, rows) = self.bitmap(picture)?.dimensions();
+                keeping_shape(DVec2::new(columns.into(), rows.into()) / PICTURE_PIXELS_PER_MM)
+            }
+            Content::Colorbar(bar) => size_or(bar.natural_size(width, height)),
+            Content::Scalebar(bar) => {
+                size_or(DVec2::new(12.0, line_mm(bar.size)? + bar.stroke_width * MM_PER_POINT))
+            }
+            Content::Readout(readout) => {
+                size_or(DVec2::new(80.0, 3.0 * line_mm(readout.lettering.size)?))
+            }
+            Content::Group(_) => {
+                let all =
+                    self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
+                return Ok(ObjectBox { origin: all.min, size: all.size() });
+            }
+            Content::Link(_) => bail!("a link has no place on the page"),
+        };
+        Ok(ObjectBox { origin: DVec2::new(x, y), size })
+    }
+
+    pub(super) fn placed(&self, id: &str) -> Result<(Settled, ObjectBox)> {
+        let object = self.object(id)?;
+        let settled = object.settle(&self.inputs)?;
+        let object_box = self.object_box(object, &settled)?;
+        Ok((settled, object_box))
+    }
+
+    /// The upright rectangle round an object as it is turned.
+    pub(super) fn bounds(&self, id: &str) -> Result<Rect> {
+        let (settled, object_box) = self.placed(id)?;
+        Ok(object_box.rect().mapped(object_box.turn(&settled.placement)))
+    }
+
+    /// The bounds of those objects that have a place of their own.
+    fn bounds_of(&self, ids: &[String]) -> Result<Option<Rect>> {
+        let bounds: Vec<Rect> =
+            self.self_placed(ids)?.iter().map(|id| self.bounds(id)).collect::<Result<_>>()?;
+        Ok(bounds.into_iter().reduce(Rect::union))
+    }
+
+    /// Leaves out the objects that follow a view, which go wherever it goes.
+    pub(super) fn self_placed(&self, ids: &[String]) -> Result<Vec<String>> {
+        let mut placed = Vec::new();
+        for id in ids {
+            if !self.object(id)?.settle(&self.inputs)?.follows_view() {
+                placed.push(id.clone());
+            }
+        }
+        Ok(placed)
+    }
+
+    pub(super) fn box_property(&self, id: &str, name: &str) -> Result<f64> {
+        let ObjectBox { origin, size } = self.placed(id)?.1;
+        let pair = if matches!(name, "x" | "y") { origin } else { size };
+        Ok(if matches!(name, "x" | "width") { pair.x } else { pair.y })
+    }
+
+    pub(super) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
+        let object = self.object(id)?.clone();
+        if object.is_group() {
+            return self
+                .self_placed(&object.members)?
+                .iter()
+                .try_for_each(|id| self.move_by(id, shift));
+        }
+        let Placement { x, y, .. } = object.settle(&self.inputs)?.placement;
+        // A coordinate that does not change keeps its binding.
+        let moves =
+            [("x", x, shift.x), ("y", y, shift.y)].into_iter().filter(|(.., by)| by.abs() > 1e-9);
+        self.store(id, moves.map(|(name, from, by)| (name, length(from + by))))
+    }
+
+    /// Stretches an object's box away from a point, by a factor along each of the page's axes.
+    pub(super) fn stretch(&mut self, id: &str, from: DVec2, factors: DVec2) -> Result<()> {
+        let (settled, before) = self.placed(id)?;
+        let center = before.rect().center();
+        let axes = before.turn(&settled.placement).matrix2;
+        let own_factors =
+            DVec2::new((axes.x_axis * factors).length(), (axes.y_axis * factors).length());
+        let size = before.size * own_factors;
+        match settled.content {
+            Content::Group(_) => {
+                let members = self.self_placed(&self.object(id)?.members)?;
+                members.iter().try_for_each(|member| self.stretch(member, center, own_factors))?;
+            }
+            Content::Text(_) | Content::Readout(_) | Content::Scalebar(_)
+                if settled.placement.width == Auto::Auto => {}
+            _ => self.store(id, [("width", length(size.x)), ("height", length(size.y))])?,
+        }
+        let now = self.placed(id)?.1.rect().center();
+        self.move_by(id, from + (center - from) * factors - now)
+    }
+
+    /// A line's start and end: on the page, or from its anchor, which its end is placed from.
+    pub(super) fn line_ends(&self, id: &str) -> Result<[DVec2; 2]> {
+        let (settled, ObjectBox { origin, size }) = self.placed(id)?;
+        Ok(if settled.anchor.is_some() { [origin - size, origin] } else { [origin, origin + size] })
+    }
+
+    pub(super) fn set_line_end(&mut self, id: &str, name: &str, point: [f64; 2]) -> Result<()> {
+        let mut ends = self.line_ends(id)?;
+        ends[usize::from(name == "to")] = point.into();
+        let origin = ends[usize::from(self.placed(id)?.0.anchor.is_some())];
+        let size = ends[1] - ends[0];
+        let changes = [("x", origin.x), ("y", origin.y), ("width", size.x), ("height", size.y)];
+        self.store(id, changes.map(|(name, mm)| (name, length(mm))))
+    }
+}

@@ -1,0 +1,121 @@
+//! Inputs, and the `{name}`s that bind properties and text to them.
+
+use indexmap::IndexMap;
+
+use super::property::{Kind, Table};
+use super::value::{Map, Value};
+use crate::diagnostic::{Error, Result};
+
+/// A figure's named values, in the order declared.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Inputs(pub IndexMap<String, Input>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Input {
+    pub value: Value,
+    /// Set from outside the script, so that a path in it is relative to the working directory.
+    pub is_from_outside: bool,
+}
+
+pub(crate) fn is_name(text: &str) -> bool {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(is_part)
+}
+
+/// The input's name, if a value is exactly `"{name}"`.
+pub(crate) fn bound_name(value: &Value) -> Option<&str> {
+    value.as_text()?.strip_prefix('{')?.strip_suffix('}').filter(|name| is_name(name))
+}
+
+pub(crate) enum Token<'a> {
+    Literal(&'a str),
+    Name(&'a str),
+}
+
+/// Splits text at its `{name}`s. A doubled brace is one brace, and any other is literal.
+pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
+    std::iter::from_fn(move || {
+        let name = text.strip_prefix('{').and_then(|rest| Some(rest.split_once('}')?.0));
+        let (token, length) = match (text.find(['{', '}']), name.filter(|name| is_name(name))) {
+            _ if text.is_empty() => return None,
+            (_, Some(name)) => (Token::Name(name), name.len() + 2),
+            (Some(0), _) => {
+                (Token::Literal(&text[..1]), 1 + usize::from(text[1..].starts_with(&text[..1])))
+            }
+            (end, _) => {
+                (Token::Literal(&text[..end.unwrap_or(text.len())]), end.unwrap_or(text.len()))
+            }
+        };
+        text = &text[length..];
+        Some(token)
+    })
+}
+
+impl Inputs {
+    pub fn require(&self, name: &str) -> Result<&Input> {
+        self.0.get(name).ok_or_else(|| {
+            let error = Error::unknown("input", name, self.0.keys().map(String::as_str));
+            let declare = format!("declare it first, with input(\"{name}\", DEFAULT)");
+            if error.hint().is_some() { error } else { error.with_hint(declare) }
+        })
+    }
+
+    /// A map of properties with each binding replaced by its input's value.
+    pub fn bind_all(&self, table: &Table, map: &Map) -> Result<Map> {
+        let bind = |(key, value): (&String, &Value)| {
+            let bound = self.bind(table.require(key)?.kind, value);
+            Ok((key.clone(), bound.map_err(|error| error.within(format!("`{key}`")).at_key(key))?))
+        };
+        map.iter().map(bind).collect()
+    }
+
+    /// Text to show is left alone: markup must be able to tell a filled-in value from the rest.
+    pub fn bind(&self, kind: Kind, value: &Value) -> Result<Value> {
+        match (kind.core(), value) {
+            (Kind::Text, _) => return Ok(value.clone()),
+            (Kind::Path, Value::Text(path)) => return Ok(Value::Text(self.resolve_path(path))),
+            _ => {}
+        }
+        let input = bound_name(value).map(|name| self.require(name)).transpose()?;
+        Ok(match (input.map_or(value, |input| &input.value), kind.item().core()) {
+            (Value::Text(text), Kind::Name | Kind::Format | Kind::Source | Kind::Object) => {
+                text.as_str().into()
+            }
+            // What is typed on a command line or in a table arrives as text.
+            (Value::Text(text), _) => Value::guess(text),
+            (bound, _) if input.is_some() => kind.tidy(bound.clone()),
+            (Value::List(items), _) => Value::List(
+                items.iter().map(|item| self.bind(kind.item(), item)).collect::<Result<_>>()?,
+            ),
+            (Value::Map(map), _) => {
+                let bind = |(key, entry): (&String, &Value)| {
+                    Ok((key.clone(), self.bind(kind.entry(key), entry).map_err(|e| e.at_key(key))?))
+                };
+                Value::Map(map.iter().map(bind).collect::<Result<_>>()?)
+            }
+            (plain, _) => plain.clone(),
+        })
+    }
+
+    /// Whether a path is wholly an input that was set from outside, and so is relative to the
+    /// working directory rather than the script.
+    pub fn is_outside_path(&self, path: &str) -> bool {
+        bound_name(&path.into())
+            .and_then(|name| self.0.get(name))
+            .is_some_and(|input| input.is_from_outside)
+    }
+
+    /// A path with its inputs filled in, ready to be joined to the script's folder.
+    pub fn resolve_path(&self, path: &str) -> String {
+        let filled = self.fill_path(path);
+        let absolute = std::path::absolute(&filled).ok().filter(|_| self.is_outside_path(path));
+        absolute.map_or(filled, |absolute| absolute.to_string_lossy().into_owned())
+    }
+
+    /// Fills in the inputs that a path names. Other braces are part of the file's name.
+    pub fn fill_path(&self, path: &str) -> String {
+        self.0.iter().fold(path.to_owned(), |path, (name, input)| {
+            path.replace(&format!("{{{name}}}"), &input.value.to_plain_text())
+        })
+    }
+}

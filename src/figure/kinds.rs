@@ -1,0 +1,98 @@
+//! The kinds of object, each a declaration of its properties.
+//!
+//! A new kind is a `properties!` block, a line in the list below, and the code that sizes and draws
+//! it, which the compiler asks for wherever it matches on [`Content`].
+
+mod colorbar;
+mod layer;
+mod link;
+mod picture;
+mod placement;
+mod readout;
+mod scalebar;
+mod shapes;
+mod text;
+mod view;
+
+pub(crate) use colorbar::{Colorbar, Direction, Side};
+pub(crate) use layer::{Layer, LayerKind};
+pub(crate) use link::{Crosshair, Link};
+pub(crate) use picture::Picture;
+pub(crate) use placement::{Anchor, Anchoring, Group, Identity, Placement};
+pub(crate) use readout::{Readout, ReadoutField};
+pub(crate) use scalebar::Scalebar;
+pub(crate) use shapes::{Arrow, Ellipse, Heads, Line, Pen, Rectangle};
+pub(crate) use text::{Lettering, Text};
+pub(crate) use view::{Caption, Crop, Letters, Projection, Slice, View};
+
+use super::property::{Record, Table};
+use super::value::Map;
+use crate::diagnostic::{Error, Result};
+
+#[derive(Debug)]
+pub(crate) struct ObjectKind {
+    /// All its properties. The table's name is the script function that makes one.
+    pub table: &'static Table,
+    /// The properties that are not common to other kinds, and the kind's description.
+    pub own: &'static Table,
+    pub read: fn(&Map) -> Result<Content>,
+}
+
+impl ObjectKind {
+    pub fn name(&self) -> &'static str {
+        self.table.name
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let found = KINDS.iter().find(|kind| kind.name() == name);
+        found.ok_or_else(|| Error::unknown("kind of object", name, KINDS.iter().map(Self::name)))
+    }
+}
+
+macro_rules! object_kinds {
+    ($($kind:ident: $($common:ident),*;)*) => {
+        /// The typed properties that are an object's own.
+        #[derive(Clone, Debug, PartialEq)]
+        pub(crate) enum Content {
+            $($kind($kind)),*
+        }
+
+        pub(crate) static KINDS: &[ObjectKind] = &[$(ObjectKind {
+            table: &Table {
+                name: $kind::TABLE.name,
+                doc: $kind::TABLE.doc,
+                included: &[Identity::TABLE, $($common::TABLE,)* $kind::TABLE],
+                own: &[],
+            },
+            own: $kind::TABLE,
+            read: |map| $kind::from_shared_map(map).map(Content::$kind),
+        }),*];
+    };
+}
+
+object_kinds! {
+    Slice: Placement;
+    Projection: Placement;
+    Text: Placement, Anchoring;
+    Line: Placement, Anchoring;
+    Arrow: Placement, Anchoring;
+    Rectangle: Placement, Anchoring;
+    Ellipse: Placement, Anchoring;
+    Picture: Placement, Anchoring;
+    Colorbar: Placement;
+    Scalebar: Placement, Anchoring;
+    Readout: Placement, Anchoring;
+    Group: Placement;
+    Link: ;
+}
+
+impl Content {
+    /// What slices and projections have in common.
+    pub fn view(&self) -> Option<&View> {
+        match self {
+            Self::Slice(slice) => Some(&slice.view),
+            Self::Projection(projection) => Some(&projection.view),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A layer: one volume in a view, and how its values become colours and lines.
+
+use crate::analysis::sampler::Interpolation;
+use crate::data::{Color, Colormap};
+use crate::figure::property::{Kind, choices, properties};
+use crate::figure::types::{Auto, Level, SourceName, property};
+
+properties! {
+    /// One volume in a slice or projection. Values are interpolated, then thresholded, then
+    /// coloured. Outside the volume, and where it is not finite, the layer is transparent.
+    struct Layer as "layer" {
+        /// The source.
+        data: SourceName = ();
+        /// The index along its fourth axis, from 0.
+        frame: usize = 0;
+        /// Whether values are amounts or region numbers; by default, as the file's header says.
+        /// Labels are never interpolated, each has a colour of its own, and 0 is transparent.
+        kind: Auto<LayerKind> = "auto";
+        /// The colours from the bottom of the range to the top. A name that ends in `_r` is reversed.
+        colormap: Colormap = "gray";
+        /// Colours negative values by their magnitude, over the same range.
+        negative_colormap: Option<Colormap> = ();
+        /// Runs the colour maps backward.
+        reverse: bool = false;
+        /// Raises the position in the range to this power; below 1, low values get brighter.
+        gamma: f64 = 1, range 0.05..=20.0;
+        /// The values at the two ends of the colour map. Values beyond take the end colours.
+        /// Percentiles are of the voxels that are finite, not zero, and in the mask.
+        range: Auto<[Auto<Level>; 2]> = "auto";
+        /// Lower values are transparent. With a `negative_colormap` or a diverging map it applies
+        /// to magnitudes.
+        threshold: Option<Auto<Level>> = ();
+        /// Higher values are transparent. It applies to magnitudes when `threshold` does.
+        hide_above: Option<Level> = ();
+        /// Makes exact zeros transparent.
+        hide_zero: bool = false;
+        /// Transparent thresholding: weaker values are not hidden but drawn with an opacity of
+        /// (|value| / threshold)², and the threshold is outlined.
+        fade: bool = false;
+        /// A second source that sets the opacity, to (|its value| / `alpha_threshold`)² and at
+        /// most 1, with that threshold outlined.
+        alpha: Option<SourceName> = ();
+        /// The magnitude of `alpha` from which the layer is opaque.
+        alpha_threshold: Auto<Level> = "auto";
+        /// The index along `alpha`'s fourth axis.
+        alpha_frame: usize = 0;
+        /// Of the layer's fill and lines.
+        opacity: f64 = 1, range 0.0..=1.0;
+        /// By default `"nearest"` if any values are hidden, so that no halo appears, and
+        /// otherwise `"linear"`.
+        interpolation: Auto<Interpolation> = "auto";
+        /// A source, on any grid. The layer shows only where that is finite and not zero.
+        mask: Option<SourceName> = ();
+        /// Hides connected sets of fewer visible voxels than this. The two signs count apart.
+        min_cluster: usize = 0, unit "voxels";
+        /// Whether voxels in a cluster touch by faces, also by edges, or also by corners.
+        connectivity: Connectivity = 26;
+        /// Whether the values are painted; by default they are, unless `outline`, `contours` or
+        /// `glass` is given.
+        fill: Auto<bool> = "auto";
+        /// Draws a line round each label, or round what passes the threshold. It is on by default
+        /// with `fade` and `alpha`.
+        outline: Auto<bool> = "auto";
+        /// Draws a line at each of these values.
+        contours: Option<Vec<Level>> = ();
+        /// Draws the volume as a glass brain: its silhouette, with its main inner edges fainter.
+        glass: bool = false;
+        /// The colour of the lines. By default it is the label's or the level's, black round a
+        /// fill, and the page's ink for `glass`.
+        stroke: Auto<Color> = "auto";
+        /// The width of the lines.
+        stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0;
+        /// Shows the layer only in alternate squares of this size in the world, to check a
+        /// registration.
+        checkerboard: Option<f64> = (), unit "mm", range 0.000001..=10000.0;
+        /// A hidden layer is not drawn, but the first still sets the crop and the centre.
+        visible: bool = true;
+    }
+}
+
+impl Layer {
+    /// Whether it has the default colours, as anatomy does.
+    pub fn is_gray(&self) -> bool {
+        Colormap::named("gray").as_ref() == Some(&self.colormap) && self.negative_colormap.is_none()
+    }
+}
+
+choices! {
+    enum LayerKind { Continuous = "continuous", Labels = "labels" }
+}
+
+/// How many neighbours a voxel has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Connectivity(pub usize);
+
+property!(Connectivity, Kind::Special("6, 18 or 26"), |value| {
+    Ok(usize::try_read(value)?.filter(|count| [6, 18, 26].contains(count)).map(Self))
+});

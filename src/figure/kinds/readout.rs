@@ -1,0 +1,31 @@
+//! A readout: the numbers at one world point.
+
+use super::Lettering;
+use crate::figure::number_format::NumberFormat;
+use crate::figure::property::{choices, properties};
+use crate::figure::types::{Auto, ObjectId, Point};
+
+properties! {
+    /// The coordinate of a point, and a line for each layer with its file, voxel, and raw and
+    /// scaled value there, or "outside". Its box is 80 mm wide for arranging, and lines wrap only
+    /// in a `width` that is given.
+    struct Readout as "readout" {
+        include lettering: Lettering;
+        ---
+        /// The views whose layers are read, or a link, which stands for its members. By default
+        /// it is the link that the readout is a member of.
+        of: Option<Vec<ObjectId>> = ();
+        /// One layer, from 0, in place of all.
+        layer: Option<usize> = ();
+        /// The point. By default it is the cursor, or else the view's own position.
+        at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
+        /// What to give.
+        fields: Vec<ReadoutField> = ["coordinate", "file", "voxel", "raw", "value"];
+        /// The format of scaled values.
+        format: Auto<NumberFormat> = "auto";
+    }
+}
+
+choices! {
+    enum ReadoutField { Coordinate = "coordinate", File = "file", Voxel = "voxel", Raw = "raw", Value = "value" }
+}

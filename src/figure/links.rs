@@ -1,0 +1,147 @@
+//! Making links, and moving their cursors.
+
+use std::sync::Arc;
+
+use super::geometry::length;
+use super::kinds::Content;
+use super::resolve::Stage;
+use super::types::Position;
+use super::{Figure, Map, Object, Value};
+use crate::diagnostic::{Result, bail};
+
+impl Figure {
+    pub(crate) fn link_of(&self, id: &str) -> Option<&Arc<Object>> {
+        self.links.values().find(|link| link.members.iter().any(|member| member == id))
+    }
+
+    /// The link whose cursor a view follows.
+    pub(crate) fn followed_link(&self, id: &str) -> Result<Option<&Arc<Object>>> {
+        let Some(link) = self.link_of(id) else { return Ok(None) };
+        let view_tracks =
+            self.object(id)?.settle(&self.inputs)?.content.view().is_some_and(|view| view.track);
+        let link_tracks =
+            matches!(link.settle(&self.inputs)?.content, Content::Link(link) if link.track);
+        Ok((view_tracks && link_tracks).then_some(link))
+    }
+
+    /// Makes `link` of the members, which leave any other link. A group stands for the views in it.
+    pub(crate) fn link(
+        &mut self,
+        mut link: Object,
+        members: &[String],
+        properties: Map,
+    ) -> Result<()> {
+        let can_link =
+            |object: &Object| matches!(object.kind.name(), "slice" | "projection" | "readout");
+        for member in members {
+            let member = self.object(member)?;
+            if !member.is_group() && !can_link(member) {
+                bail!(
+                    "a {} cannot be linked; slices, projections and readouts can",
+                    member.kind.name()
+                );
+            }
+            link.members
+                .extend(self.family(member).into_iter().filter(|id| can_link(&self.objects[id])));
+        }
+        let joining: indexmap::IndexSet<String> = link.members.drain(..).collect();
+        if joining.is_empty() {
+            bail!("there is nothing to link");
+        }
+        link.members.extend(joining.iter().cloned());
+
+        let mut changed = self.clone();
+        for other in changed
+            .links
+            .values_mut()
+            .filter(|other| other.members.iter().any(|m| joining.contains(m)))
+        {
+            Arc::make_mut(other).members.retain(|member| !joining.contains(member));
+        }
+        changed.links.retain(|_, other| !other.members.is_empty());
+        let (id, has_position) = (link.id.clone(), properties.contains_key("at"));
+        changed.add(link, properties)?;
+        if !has_position {
+            changed.start_at_members(&id)?;
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// Puts a cursor where its followers stand: whole points first, and earlier members last.
+    fn start_at_members(&mut self, link: &str) -> Result<()> {
+        let mut moves = Vec::new();
+        for id in self.links[link].members.iter().rev() {
+            let member = &self.objects[id];
+            let settled = member.settle(&self.inputs)?;
+            let written = ["index", "at"]
+                .into_iter()
+                .find_map(|name| Some((name, member.properties.get(name)?.clone())));
+            if let (Some((name, value)), Some(view), Some(_)) =
+                (written, settled.content.view(), self.followed_link(id)?)
+            {
+                let is_depth = name == "index" || matches!(view.at, Position::Depth(_));
+                moves.push((is_depth, id.clone(), name, value));
+            }
+        }
+        moves.sort_by_key(|(is_depth, ..)| *is_depth);
+        moves
+            .into_iter()
+            .try_for_each(|(_, id, name, value)| self.move_cursor(link, &id, name, value))
+    }
+
+    /// Moves a cursor to where a follower would be with that `at` or `index`.
+    pub(super) fn move_cursor(
+        &mut self,
+        link: &str,
+        id: &str,
+        name: &str,
+        value: Value,
+    ) -> Result<()> {
+        let mut changed = self.clone();
+        changed.store(id, [(name, value.clone())])?;
+        let settled = changed.object(id)?.settle(&self.inputs)?;
+        let Some(view) = settled.content.view() else { return Ok(()) };
+        let at = match (name, view.at, view.plane.world_axis()) {
+            ("at", Position::Point(_), _) => value,
+            // The other two coordinates stay as they were written, automatic or bound.
+            ("at", Position::Depth(_), Some(axis)) => {
+                let property = self.links[link].kind.table.require("at")?;
+                let written = property.get(&self.links[link].properties);
+                let mut coordinates = match (self.inputs.bind(property.kind, &written)?, written) {
+                    (_, Value::List(coordinates)) | (Value::List(coordinates), _) => coordinates,
+                    (keyword, _) => vec![keyword; 3],
+                };
+                coordinates[axis] = value;
+                Value::List(coordinates)
+            }
+            _ => match Stage::new(&changed)?.cursor_moved_onto(link, id)? {
+                Some(point) => point.to_array().map(length).into(),
+                None => return Ok(()),
+            },
+        };
+        // A follower's `index` says only that it shows the file's own planes, so it outlasts an `at`.
+        if name == "at" && self.objects[id].properties.contains_key("index") {
+            changed.objects[id] = self.objects[id].clone();
+        }
+        changed.store(link, [("at", at)])?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Gives a view the position of a link's cursor as its own.
+    pub(super) fn leave_at_cursor(&mut self, id: &str, link: &Object) -> Result<()> {
+        let at = link.kind.table.require("at")?.get(&link.properties);
+        let is_native = self.object(id)?.properties.contains_key("index");
+        self.store(id, [("at", at)].into_iter().chain(is_native.then(|| ("native", true.into()))))
+    }
+
+    pub(super) fn leave_members_at_cursor(&mut self, link: &Object) -> Result<()> {
+        for id in &link.members {
+            if self.followed_link(id)?.is_some() {
+                self.leave_at_cursor(id, link)?;
+            }
+        }
+        Ok(())
+    }
+}

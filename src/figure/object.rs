@@ -1,0 +1,117 @@
+//! An object as the document keeps it, and as typed properties.
+
+use super::Map;
+use super::inputs::Inputs;
+use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
+use super::property::{Kind, Record};
+use crate::diagnostic::{Error, Origin, Result, bail};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Object {
+    pub id: String,
+    pub kind: &'static ObjectKind,
+    /// As written, less the defaults.
+    pub properties: Map,
+    /// The ids in a group or a link.
+    pub members: Vec<String>,
+    /// The call that made it.
+    pub origin: Option<Origin>,
+}
+
+impl PartialEq for Object {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+            && self.kind.name() == other.kind.name()
+            && self.properties == other.properties
+            && self.members == other.members
+    }
+}
+
+/// An object's properties with inputs filled in, checked and typed.
+#[derive(Clone, Debug)]
+pub(crate) struct Settled {
+    pub placement: Placement,
+    pub anchor: Option<Anchor>,
+    pub content: Content,
+}
+
+impl Settled {
+    /// Whether a view, rather than the object's own `x` and `y`, decides where on the page it is.
+    pub fn follows_view(&self) -> bool {
+        let is_unplaced = self.placement.x == 0.0 && self.placement.y == 0.0;
+        self.anchor.is_some() || (is_unplaced && matches!(self.content, Content::Scalebar(_)))
+    }
+
+    pub fn is_line(&self) -> bool {
+        matches!(self.content, Content::Line(_) | Content::Arrow(_))
+    }
+}
+
+impl Object {
+    pub fn new(kind: &'static ObjectKind, id: String, origin: Option<Origin>) -> Self {
+        Self { id, kind, properties: Map::new(), members: Vec::new(), origin }
+    }
+
+    pub fn is_group(&self) -> bool {
+        self.kind.name() == "group"
+    }
+
+    pub fn is_link(&self) -> bool {
+        self.kind.name() == "link"
+    }
+
+    pub fn settle(&self, inputs: &Inputs) -> Result<Settled> {
+        let map = inputs.bind_all(self.kind.table, &self.properties)?;
+        let unplaced = Map::new();
+        let settled = Settled {
+            placement: Placement::from_shared_map(if self.is_link() { &unplaced } else { &map })?,
+            anchor: Anchoring::from_shared_map(&map)?.anchor,
+            content: (self.kind.read)(&map)?,
+        };
+        let Placement { width, height, .. } = settled.placement;
+        for (name, size) in [("width", width), ("height", height)] {
+            if size.or(0.0) < 0.0 && !settled.is_line() {
+                return Err(Error::new(format!("`{name}` is negative"))
+                    .with_hint("to mirror it, set `flip`")
+                    .at_key(name));
+            }
+        }
+        if map.contains_key("at") && map.contains_key("index") {
+            bail!("give `at` or `index`, not both");
+        }
+        Ok(settled)
+    }
+
+    /// Calls `visit` on every piece of text in the properties, with its kind.
+    pub fn for_each_text(&mut self, mut visit: impl FnMut(Kind, &mut String)) {
+        for (key, value) in &mut self.properties {
+            Kind::Record(self.kind.table).entry(key).for_each_text(value, &mut visit);
+        }
+    }
+
+    /// Gives the ids of other objects, among its members and properties, the chance to change.
+    pub fn for_each_reference(&mut self, mut visit: impl FnMut(&mut String)) {
+        self.members.iter_mut().for_each(&mut visit);
+        self.for_each_text(|kind, text| {
+            if matches!(kind, Kind::Object) {
+                visit(text);
+            }
+        });
+    }
+
+    /// Whether another object is among its members or named in its properties.
+    pub fn refers_to(&self, id: &str) -> bool {
+        let is_named =
+            |(key, value)| Kind::Record(self.kind.table).entry(key).names_object(value, id);
+        self.members.iter().any(|member| member == id)
+            || self.properties.iter().map(|(key, value)| (key.as_str(), value)).any(is_named)
+    }
+
+    /// Says that an error is about this object, and where it was made.
+    pub fn blame(&self, error: Error) -> Error {
+        if error.location().is_some() {
+            return error;
+        }
+        error.within(format!("{} `{}`", self.kind.name(), self.id)).at(self.origin.clone())
+    }
+}

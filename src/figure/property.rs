@@ -1,0 +1,376 @@
+//! The property table: each property's name, type, default, limits, unit and meaning, said once.
+//!
+//! [`properties!`] turns one declaration into a typed struct, for the code that draws, and a
+//! [`Table`], for everything that treats properties alike: script setters, the saved script and the
+//! reference manual. The document keeps only the [`Value`]s that were written, so `"auto"` and
+//! `"{input}"` survive; the struct is read from them each time the figure is drawn.
+
+use std::ops::RangeInclusive;
+
+use super::value::{Map, Step, Value, split_path};
+use crate::diagnostic::{Error, Result, bail};
+
+/// The sorts of value. Code that handles properties in general has one case for each.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Flag,
+    Number,
+    /// A whole number that is not negative.
+    Count,
+    /// Text to show, in which `{name}` is filled in.
+    Text,
+    /// Text that is taken as it stands, such as a font's name.
+    Name,
+    /// A `printf` format for one number.
+    Format,
+    /// A file, relative to the script.
+    Path,
+    /// The name of a source.
+    Source,
+    /// The id of an object.
+    Object,
+    Color,
+    Choice(&'static [&'static str]),
+    /// A type with a syntax of its own, and that syntax in words.
+    Special(&'static str),
+    /// So many values of one kind.
+    Tuple(usize, &'static Kind),
+    /// Any number of values; one alone needs no brackets.
+    List(&'static Kind),
+    Record(&'static Table),
+    /// A keyword, or else a value of the other kind.
+    Or(&'static str, &'static Kind),
+}
+
+impl Kind {
+    /// This kind without its keywords.
+    pub fn core(self) -> Self {
+        if let Self::Or(_, inner) = self { inner.core() } else { self }
+    }
+
+    /// The kind of the items, if a value of this kind is a list.
+    pub fn item(self) -> Self {
+        match self.core() {
+            Self::Tuple(_, item) | Self::List(item) => *item,
+            other => other,
+        }
+    }
+
+    /// The kind of an entry, if a value of this kind is a map.
+    pub fn entry(self, key: &str) -> Self {
+        match self.item().core() {
+            Self::Record(table) => table.find(key).map_or(Self::Name, |property| property.kind),
+            other => other,
+        }
+    }
+
+    /// What a value of this kind looks like, for messages and the manual.
+    pub fn describe(self) -> String {
+        match self {
+            Self::Flag => "true or false".into(),
+            Self::Number => "a number".into(),
+            Self::Count => "a whole number".into(),
+            Self::Text | Self::Name => "text".into(),
+            Self::Format => "a format such as \"%.1f\"".into(),
+            Self::Path => "a file's path".into(),
+            Self::Source => "a source".into(),
+            Self::Object => "an object".into(),
+            Self::Color => "a colour".into(),
+            Self::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
+            Self::Special(syntax) => syntax.into(),
+            Self::Tuple(count, item) => format!("a list of {count}, each {}", item.describe()),
+            Self::List(item) => format!("{} or a list of them", item.describe()),
+            Self::Record(table) => format!("a map of {} properties", table.name),
+            Self::Or(keyword, inner) => format!("\"{keyword}\" or {}", inner.describe()),
+        }
+    }
+
+    /// The error for a value that is not of this kind.
+    pub fn mismatch(self, value: &Value) -> Error {
+        let mut shown: String = value.to_string();
+        if let Some((end, _)) = shown.char_indices().nth(60) {
+            shown.replace_range(end.., "…");
+        }
+        Error::new(format!("expected {}, but found {shown}", self.describe()))
+    }
+
+    /// Calls `visit` on every piece of text in a value of this kind, with the kind that it has there.
+    pub fn for_each_text(self, value: &mut Value, visit: &mut dyn FnMut(Kind, &mut String)) {
+        match value {
+            Value::Text(text) => visit(self.item().core(), text),
+            Value::List(items) => {
+                items.iter_mut().for_each(|item| self.item().for_each_text(item, visit))
+            }
+            Value::Map(map) => {
+                map.iter_mut().for_each(|(key, entry)| self.entry(key).for_each_text(entry, visit))
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether a value of this kind holds an object's id.
+    pub fn names_object(self, value: &Value, id: &str) -> bool {
+        match value {
+            Value::Text(text) => text == id && matches!(self.item().core(), Self::Object),
+            Value::List(items) => items.iter().any(|item| self.item().names_object(item, id)),
+            Value::Map(map) => {
+                map.iter().any(|(key, entry)| self.entry(key).names_object(entry, id))
+            }
+            _ => false,
+        }
+    }
+
+    /// The form that the document keeps: shorthands spelt out and defaults dropped.
+    pub fn tidy(self, value: Value) -> Value {
+        let is_bound = super::inputs::bound_name(&value).is_some();
+        match (self.core(), value) {
+            (Self::List(item), Value::List(items)) => {
+                Value::List(items.into_iter().map(|value| item.tidy(value)).collect())
+            }
+            (Self::List(item @ Self::Record(_)), one) if !is_bound => {
+                Value::List(vec![item.tidy(one)])
+            }
+            (Self::Record(table), Value::Map(map)) => Value::Map(table.tidy(map)),
+            (Self::Record(table), Value::Text(name)) if name != "none" => {
+                Value::Map(Map::from([(table.own[0].name.to_owned(), Value::Text(name))]))
+            }
+            (_, value) => value,
+        }
+    }
+
+    /// A value with the defaults of the maps in it spelt out.
+    pub fn complete(self, value: Value) -> Value {
+        match (self.core(), value) {
+            (Self::List(item), Value::List(items)) => {
+                Value::List(items.into_iter().map(|value| item.complete(value)).collect())
+            }
+            (Self::Record(table), Value::Map(map)) => {
+                Value::Map(table.all().map(|p| (p.name.to_owned(), p.get(&map))).collect())
+            }
+            (_, value) => value,
+        }
+    }
+}
+
+/// A type that a property can have.
+pub(crate) trait Property: Sized {
+    const KIND: Kind;
+
+    /// `Ok(None)` if the value has the wrong shape, which the caller words from [`Self::KIND`].
+    fn try_read(value: &Value) -> Result<Option<Self>>;
+
+    fn read(value: &Value) -> Result<Self> {
+        Self::try_read(value)?.ok_or_else(|| Self::KIND.mismatch(value))
+    }
+}
+
+/// Everything that is known about one property.
+#[derive(Debug)]
+pub(crate) struct Descriptor {
+    pub name: &'static str,
+    pub doc: &'static str,
+    pub kind: Kind,
+    pub default: fn() -> Value,
+    /// Empty if there is none.
+    pub unit: &'static str,
+    /// Bounds on every number in the value.
+    pub limits: Option<RangeInclusive<f64>>,
+}
+
+impl Descriptor {
+    /// The value in `map`, or the default, with nested defaults spelt out.
+    pub fn get(&self, map: &Map) -> Value {
+        self.kind.complete(map.get(self.name).cloned().unwrap_or_else(self.default))
+    }
+
+    pub fn read<T: Property>(&self, map: &Map) -> Result<T> {
+        let typed = match map.get(self.name) {
+            Some(value) => {
+                T::read(value).and_then(|typed| self.check_limits(value).map(|()| typed))
+            }
+            None => T::read(&(self.default)()).map_err(|_| Error::new("this property is required")),
+        };
+        typed.map_err(|error| error.within(format_args!("`{}`", self.name)).at_key(self.name))
+    }
+
+    fn check_limits(&self, value: &Value) -> Result<()> {
+        match (value, &self.limits) {
+            (Value::List(items), _) => items.iter().try_for_each(|item| self.check_limits(item)),
+            (Value::Number(number), Some(limits)) if !limits.contains(number) => {
+                let range = format!("{} to {} {}", limits.start(), limits.end(), self.unit);
+                bail!("{value} is outside the range {}", range.trim_end())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The properties of one struct.
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub name: &'static str,
+    pub doc: &'static str,
+    /// Tables whose properties are written in the same map as these.
+    pub included: &'static [&'static Table],
+    pub own: &'static [Descriptor],
+}
+
+impl Table {
+    /// Included properties first, then its own, in the order declared.
+    pub fn all(&self) -> Box<dyn Iterator<Item = &'static Descriptor>> {
+        Box::new(self.included.iter().flat_map(|table| table.all()).chain(self.own))
+    }
+
+    pub fn find(&self, name: &str) -> Option<&'static Descriptor> {
+        let own = self.own.iter().find(|property| property.name == name);
+        own.or_else(|| self.included.iter().find_map(|table| table.find(name)))
+    }
+
+    pub fn require(&self, name: &str) -> Result<&'static Descriptor> {
+        self.find(name).ok_or_else(|| {
+            let known = self.all().map(|property| property.name);
+            Error::unknown(&format!("{} property", self.name), name, known).at_key(name)
+        })
+    }
+
+    /// The kind of value at the end of a path such as `layers[1].threshold`.
+    pub fn kind_at(&self, path: &str) -> Result<Kind> {
+        let (name, steps) = split_path(path)?;
+        steps.iter().try_fold(self.require(name)?.kind, |kind, step| match (step, kind.core()) {
+            (Step::Key(key), Kind::Record(table)) => Ok(table.require(key)?.kind),
+            _ => Ok(kind.item()),
+        })
+    }
+
+    /// Tidies each value and drops the defaults. `()` stands for the default too.
+    pub fn tidy(&self, map: Map) -> Map {
+        let tidied = map.into_iter().filter_map(|(key, value)| {
+            let Some(property) = self.find(&key) else { return Some((key, value)) };
+            let value = (value != Value::None).then(|| property.kind.tidy(value))?;
+            (value != (property.default)()).then_some((key, value))
+        });
+        tidied.collect()
+    }
+}
+
+/// A struct made by [`properties!`].
+pub(crate) trait Record: Sized {
+    const TABLE: &'static Table;
+
+    /// Reads its own keys from a map that may hold others.
+    fn from_shared_map(map: &Map) -> Result<Self>;
+
+    fn from_map(map: &Map) -> Result<Self> {
+        map.keys().try_for_each(|key| Self::TABLE.require(key).map(drop))?;
+        Self::from_shared_map(map)
+    }
+}
+
+/// Declares a struct of properties and its [`Table`].
+///
+/// ```text
+/// properties! {
+///     /// A sheet of paper.
+///     struct Page as "page" {
+///         include font: FontChoice;
+///         ---
+///         /// From edge to edge.
+///         width: f64 = 183, unit "mm", range 1.0..=5000.0;
+///     }
+/// }
+/// ```
+///
+/// A default is written as in a script. A property whose type cannot be read from its default,
+/// such as a source whose default is `()`, is required.
+macro_rules! properties {
+    ($(
+        $(#[doc = $struct_doc:literal])*
+        struct $struct:ident as $label:literal {
+            $($(include $included:ident: $included_type:ty;)+ ---)?
+            $(
+                $(#[doc = $doc:literal])+
+                $name:ident: $type:ty = $default:expr
+                $(, unit $unit:literal)? $(, range $low:literal..=$high:literal)?;
+            )*
+        }
+    )*) => {$(
+        $(#[doc = $struct_doc])*
+        #[derive(Clone, Debug, PartialEq)]
+        pub(crate) struct $struct {
+            $($(pub $included: $included_type,)+)?
+            $($(#[doc = $doc])+ pub $name: $type,)*
+        }
+
+        impl $crate::figure::property::Record for $struct {
+            const TABLE: &'static $crate::figure::property::Table = &$crate::figure::property::Table {
+                name: $label,
+                doc: concat!($($struct_doc),*),
+                included: &[$($(<$included_type as $crate::figure::property::Record>::TABLE),+)?],
+                own: &[$($crate::figure::property::Descriptor {
+                    name: stringify!($name),
+                    doc: concat!($($doc),+),
+                    kind: <$type as $crate::figure::property::Property>::KIND,
+                    default: || $crate::figure::Value::from($default),
+                    unit: concat!($($unit)?),
+                    limits: $crate::figure::property::properties!(@limits $($low $high)?),
+                }),*],
+            };
+
+            #[allow(unused_variables, reason = "a group has no properties of its own")]
+            fn from_shared_map(map: &$crate::figure::Map) -> $crate::Result<Self> {
+                let [$($name),*] = Self::TABLE.own else { unreachable!("one descriptor a field") };
+                Ok(Self {
+                    $($($included: $crate::figure::property::Record::from_shared_map(map)?,)+)?
+                    $($name: $name.read(map)?,)*
+                })
+            }
+        }
+
+        impl $crate::figure::property::Property for $struct {
+            const KIND: $crate::figure::property::Kind =
+                $crate::figure::property::Kind::Record(<Self as $crate::figure::property::Record>::TABLE);
+
+            fn try_read(value: &$crate::figure::Value) -> $crate::Result<Option<Self>> {
+                let $crate::figure::Value::Map(map) = value else { return Ok(None) };
+                $crate::figure::property::Record::from_map(map).map(Some)
+            }
+        }
+    )*};
+    (@limits) => { None };
+    (@limits $low:literal $high:literal) => { Some($low..=$high) };
+}
+pub(crate) use properties;
+
+/// Makes an enum a property that is written as one of a few words, declaring the enum if asked.
+macro_rules! choices {
+    ($(#[doc = $doc:literal])* enum $enum:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
+        $(#[doc = $doc])*
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) enum $enum {
+            $($variant),+
+        }
+        $crate::figure::property::choices!(impl $enum { $($variant = $word),+ });
+    };
+    (impl $enum:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
+        impl $crate::figure::property::Property for $enum {
+            const KIND: $crate::figure::property::Kind = $crate::figure::property::Kind::Choice(&[$($word),+]);
+
+            fn try_read(value: &$crate::figure::Value) -> $crate::Result<Option<Self>> {
+                $crate::figure::property::choose(value, &[$(($word, Self::$variant)),+])
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+/// Text in lower case, without spaces round it, and with "centre" spelt as the keywords spell it.
+pub(crate) fn keyword(value: &Value) -> Option<String> {
+    value.as_text().map(|text| text.trim().to_lowercase().replace("centre", "center"))
+}
+
+pub(crate) fn choose<T: Copy>(value: &Value, choices: &[(&str, T)]) -> Result<Option<T>> {
+    let Some(word) = keyword(value) else { return Ok(None) };
+    let found = choices.iter().find(|(known, _)| *known == word);
+    let unknown = || Error::unknown("choice", &word, choices.iter().map(|(known, _)| *known));
+    found.map(|&(_, choice)| Some(choice)).ok_or_else(unknown)
+}

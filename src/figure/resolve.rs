@@ -1,0 +1,193 @@
+//! Settles what a figure leaves to its data: ranges, thresholds, peaks, cursors and crops.
+//!
+//! What comes out is plain numbers, so drawing has nothing left to decide. Anything that a reader
+//! of the figure should know is collected on the way as a [`Remark`].
+
+mod layer;
+mod position;
+mod scale;
+mod view;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use glam::DVec3;
+use indexmap::IndexSet;
+use rayon::prelude::*;
+
+pub(crate) use layer::{Paint, ShownLayer};
+pub(crate) use scale::{ColorScale, Visibility};
+pub(crate) use view::{Depth, ShownView};
+
+use super::kinds::{Content, Layer};
+use super::page::Page;
+use super::{Figure, Object, Settled};
+use crate::data::Volume;
+use crate::diagnostic::{Remark, Result};
+
+/// One pass over a figure, and what it has worked out so far.
+pub(crate) struct Stage<'a> {
+    pub figure: &'a Figure,
+    pub page: Page,
+    pub remarks: IndexSet<Remark>,
+    settled: HashMap<&'a str, Rc<Settled>>,
+    /// The link that each member is in.
+    links: HashMap<&'a str, &'a Object>,
+    volumes: HashMap<String, Option<Arc<Volume>>>,
+    /// Many views have the same layer, which is worked out once.
+    layers: Vec<(Layer, Option<Arc<ShownLayer>>)>,
+    /// The range of each layer that shares a colour bar, by its view and its index there.
+    shared_ranges: Option<HashMap<(String, usize), [f32; 2]>>,
+    cursors: HashMap<&'a str, Option<DVec3>>,
+    link_scales: HashMap<&'a str, f64>,
+    views: HashMap<String, Option<Rc<ShownView>>>,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(figure: &'a Figure) -> Result<Self> {
+        let settle = |object: &'a Arc<Object>| {
+            let settled = object.settle(&figure.inputs).map_err(|error| object.blame(error))?;
+            Ok((object.id.as_str(), Rc::new(settled)))
+        };
+        let members =
+            |link: &'a Arc<Object>| link.members.iter().map(move |id| (id.as_str(), &**link));
+        Ok(Self {
+            figure,
+            page: figure.settled_page()?,
+            remarks: IndexSet::new(),
+            settled: figure.all_objects().map(settle).collect::<Result<_>>()?,
+            links: figure.links.values().flat_map(members).collect(),
+            volumes: HashMap::new(),
+            layers: Vec::new(),
+            shared_ranges: None,
+            cursors: HashMap::new(),
+            link_scales: HashMap::new(),
+            views: HashMap::new(),
+        })
+    }
+
+    pub fn settled(&self, id: &str) -> Result<Rc<Settled>> {
+        Ok(self.settled[self.figure.object(id)?.id.as_str()].clone())
+    }
+
+    pub fn link_of(&self, id: &str) -> Option<&'a Object> {
+        self.links.get(id).copied()
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.remarks.insert(Remark::Warning(warning));
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.remarks.insert(Remark::Note(note));
+    }
+
+    /// Opens every source, and reads the frames that are shown, all files at once.
+    pub fn load_sources(&mut self) -> Result<()> {
+        let mut wanted: HashMap<&str, Vec<usize>> = HashMap::new();
+        let views = self.settled.values().filter_map(|settled| settled.content.view());
+        for layer in views.flat_map(|view| &view.layers) {
+            let others = [(&layer.mask, 0), (&layer.alpha, layer.alpha_frame)];
+            let others =
+                others.into_iter().filter_map(|(source, frame)| Some((source.as_ref()?, frame)));
+            for (source, frame) in others.chain([(&layer.data, layer.frame)]) {
+                wanted.entry(&source.0).or_default().push(frame);
+            }
+        }
+        let figure = self.figure;
+        let load = |name: &&String| {
+            let Some(volume) = figure.volume(name)? else { return Ok(()) };
+            // A frame that does not exist is reported later, with the object that asks for it.
+            let first = wanted.get(name.as_str()).and_then(|frames| frames.iter().min());
+            let first = first.filter(|&&frame| frame < volume.frame_count());
+            first.map_or(Ok(()), |&frame| volume.frame(frame).map(drop))
+        };
+        // The phantom is made on the thread pool, and so cannot be waited for there.
+        let is_file = |name: &&String| figure.source_path(&figure.sources[*name]).is_some();
+        let (files, rest): (Vec<&String>, Vec<&String>) = figure.sources.keys().partition(is_file);
+        let outcomes: Vec<Result<()>> = files.par_iter().with_max_len(1).map(load).collect();
+        outcomes.into_iter().chain(rest.iter().map(load)).collect()
+    }
+
+    /// A source's volume; `None` if it is optional and unset.
+    fn volume(&mut self, name: &str) -> Result<Option<Arc<Volume>>> {
+        if let Some(known) = self.volumes.get(name) {
+            return Ok(known.clone());
+        }
+        let volume = self.figure.volume(name)?;
+        self.remarks.extend(
+            volume.iter().flat_map(|volume| &volume.warnings).cloned().map(Remark::Warning),
+        );
+        self.volumes.insert(name.to_owned(), volume.clone());
+        Ok(volume)
+    }
+
+    /// One of a view's layers, with the range that it shares through a colour bar, if it does.
+    pub fn layer(&mut self, view: &str, index: usize) -> Result<Option<Arc<ShownLayer>>> {
+        if self.shared_ranges.is_none() {
+            self.shared_ranges = Some(self.pool_ranges()?);
+        }
+        let shared = self
+            .shared_ranges
+            .as_ref()
+            .and_then(|ranges| ranges.get(&(view.to_owned(), index)))
+            .copied();
+        let own = self.own_layer(view, index)?;
+        Ok(own.map(|own| {
+            shared.map_or(own.clone(), |range| Arc::new(own.with_automatic_range(range)))
+        }))
+    }
+
+    fn own_layer(&mut self, view: &str, index: usize) -> Result<Option<Arc<ShownLayer>>> {
+        let settled = self.settled(view)?;
+        let layers = &self.view_properties(view, &settled)?.layers;
+        let Some(layer) = layers.get(index) else {
+            let count = layers.len();
+            crate::diagnostic::bail!(
+                "`{view}` has no layer {index}: it has {count}, counted from 0"
+            );
+        };
+        if let Some((_, known)) = self.layers.iter().rfind(|(known, _)| known == layer) {
+            return Ok(known.clone());
+        }
+        let blame = |error: crate::Error| {
+            self.figure.objects[view].blame(error.within(format!("layer {index}")))
+        };
+        let shown = self.show_layer(layer).map_err(blame)?.map(Arc::new);
+        self.layers.push((layer.clone(), shown.clone()));
+        Ok(shown)
+    }
+
+    /// The index of the layer that a colour bar explains in a view.
+    pub fn keyed_layer(&self, view: &str, layer: Option<usize>) -> Result<usize> {
+        let count = self.view_properties(view, &*self.settled(view)?)?.layers.len();
+        Ok(layer.unwrap_or(count.saturating_sub(1)))
+    }
+
+    fn pool_ranges(&mut self) -> Result<HashMap<(String, usize), [f32; 2]>> {
+        let mut ranges = HashMap::new();
+        for object in self.figure.objects.values() {
+            let Content::Colorbar(bar) = &self.settled(&object.id)?.content.clone() else {
+                continue;
+            };
+            if bar.of.len() < 2 {
+                continue;
+            }
+            let mut sharers = Vec::new();
+            for view in &bar.of {
+                let index = self
+                    .keyed_layer(&view.0, bar.layer.given())
+                    .map_err(|error| object.blame(error))?;
+                let layer = self.own_layer(&view.0, index).map_err(|error| object.blame(error))?;
+                sharers.extend(layer.map(|layer| ((view.0.clone(), index), layer.scale.range)));
+            }
+            let pooled = sharers
+                .iter()
+                .map(|(_, range)| *range)
+                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            ranges.extend(sharers.into_iter().filter_map(|(key, _)| Some((key, pooled?))));
+        }
+        Ok(ranges)
+    }
+}

@@ -1,0 +1,146 @@
+//! World points: `"center"`, `"peak"` and percentages, and the cursors of links.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{ShownLayer, Stage};
+use crate::analysis::foreground::Body;
+use crate::diagnostic::{Result, bail};
+use crate::figure::Settled;
+use crate::figure::kinds::{Content, Crop, View};
+use crate::figure::types::{Coordinate, Point, Position};
+
+impl Stage<'_> {
+    pub(super) fn view_properties<'s>(&self, id: &str, settled: &'s Settled) -> Result<&'s View> {
+        match settled.content.view() {
+            Some(view) => Ok(view),
+            None => bail!(
+                "`{id}` is a {}, not a slice or a projection",
+                self.figure.object(id)?.kind.name()
+            ),
+        }
+    }
+
+    /// A view's layers in order, with `None` for those whose source is left out.
+    pub(super) fn own_layers(&mut self, id: &str) -> Result<Vec<Option<Arc<ShownLayer>>>> {
+        let count = self.view_properties(id, &*self.settled(id)?)?.layers.len();
+        (0..count).map(|index| self.own_layer(id, index)).collect()
+    }
+
+    /// The layer that sets a view's extent; `None` if the whole view is left out.
+    pub(super) fn first_layer(&mut self, id: &str) -> Result<Option<Arc<ShownLayer>>> {
+        Ok(self.own_layers(id)?.into_iter().flatten().next())
+    }
+
+    /// A point as a view understands it.
+    pub fn point_in(&mut self, view: &str, point: Point) -> Result<Option<DVec3>> {
+        self.point(point, view, view)
+    }
+
+    /// A point whose centre and percentages are those of one view, and whose peak another's.
+    fn point(
+        &mut self,
+        Point(coordinates): Point,
+        view: &str,
+        peak_view: &str,
+    ) -> Result<Option<DVec3>> {
+        let Some(first) = self.first_layer(view)? else { return Ok(None) };
+        let is_tight = self.view_properties(view, &*self.settled(view)?)?.crop == Crop::Tight;
+        let peak =
+            if coordinates.contains(&Coordinate::Peak) { self.peak(peak_view)? } else { None };
+        let through_head = |axis: usize, fraction| {
+            Body::foreground(first.frame.field()).at_fraction(DVec3::AXES[axis], fraction)
+        };
+        let coordinate = |axis: usize| match (coordinates[axis], peak) {
+            (Coordinate::Millimetres(mm), _) => mm,
+            (Coordinate::Fraction(fraction), _) => through_head(axis, fraction),
+            (Coordinate::Peak, Some(peak)) => peak[axis],
+            (Coordinate::Center | Coordinate::Peak, _) if is_tight => through_head(axis, 0.5),
+            (Coordinate::Center | Coordinate::Peak, _) => first.volume.grid.center()[axis],
+        };
+        Ok(Some([0, 1, 2].map(coordinate).into()))
+    }
+
+    /// The peak of a view's top layer. With its overlays left out, the anatomy's would mean nothing.
+    fn peak(&mut self, view: &str) -> Result<Option<DVec3>> {
+        let layers = self.own_layers(view)?;
+        let candidates = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
+        Ok(candidates.rev().find(|layer| layer.properties.visible).and_then(|layer| layer.peak()))
+    }
+
+    /// The point that a view's own `at` puts it through.
+    pub(super) fn own_point(&mut self, id: &str) -> Result<Option<DVec3>> {
+        let settled = self.settled(id)?;
+        let view = self.view_properties(id, &settled)?;
+        let depth = match view.at {
+            Position::Point(point) => return self.point_in(id, point),
+            Position::Depth(depth) => depth,
+        };
+        let center = self.point_in(id, Point([Coordinate::Center; 3]))?;
+        let Some((center, first)) = center.zip(self.first_layer(id)?) else { return Ok(None) };
+        let normal = view.plane.normal;
+        let depth = match depth {
+            Coordinate::Fraction(fraction) => {
+                Body::foreground(first.frame.field()).at_fraction(normal, fraction)
+            }
+            Coordinate::Millimetres(mm) => mm,
+            Coordinate::Center | Coordinate::Peak => center.dot(normal),
+        };
+        Ok(Some(center.reject_from_normalized(normal) + normal * depth))
+    }
+
+    /// The views in a link that have something to show.
+    pub fn linked_views(&mut self, link: &str) -> Result<Vec<String>> {
+        let mut views = Vec::new();
+        for id in &self.figure.object(link)?.members {
+            if self.settled(id)?.content.view().is_some() && self.first_layer(id)?.is_some() {
+                views.push(id.clone());
+            }
+        }
+        Ok(views)
+    }
+
+    /// A link's cursor; `None` if all its views are left out.
+    pub fn cursor(&mut self, link: &str) -> Result<Option<DVec3>> {
+        if let Some(known) = self.cursors.get(link) {
+            return Ok(*known);
+        }
+        let Content::Link(properties) = &self.settled(link)?.content.clone() else {
+            bail!("`{link}` is not a link")
+        };
+        let views = self.linked_views(link)?;
+        let Some(first) = views.first() else { return Ok(None) };
+        let mut with_overlay = None;
+        for view in views.iter().rev() {
+            if self.own_layers(view)?.iter().skip(1).any(Option::is_some) {
+                with_overlay = Some(view);
+            }
+        }
+        let cursor = self.point(properties.at, first, with_overlay.unwrap_or(first))?;
+        self.cursors.insert(&self.figure.object(link)?.id, cursor);
+        Ok(cursor)
+    }
+
+    /// A link's cursor, carried along a view's normal to the plane that the view would show alone.
+    pub(in crate::figure) fn cursor_moved_onto(
+        &mut self,
+        link: &str,
+        view: &str,
+    ) -> Result<Option<DVec3>> {
+        let Some((cursor, cut)) = self.cursor(link)?.zip(self.cut(view, None)?) else {
+            return Ok(None);
+        };
+        let normal = cut.plane.normal;
+        Ok(Some(cursor + normal * (cut.point - cursor).dot(normal)))
+    }
+
+    /// The point that a view or link stands for: its cursor, or else the view's own position.
+    pub fn point_of(&mut self, id: &str) -> Result<Option<DVec3>> {
+        let object = self.figure.object(id)?;
+        match self.link_of(id).or(object.is_link().then_some(object)) {
+            Some(link) => self.cursor(&link.id),
+            None => Ok(self.cut(id, None)?.map(|cut| cut.point)),
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! A slice or projection with its plane, position, scale and layers settled.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use glam::{DAffine2, DMat2, DVec2, DVec3};
+
+use super::{ShownLayer, Stage};
+use crate::analysis::foreground::Body;
+use crate::analysis::projection::Projection;
+use crate::diagnostic::{Result, bail};
+use crate::figure::kinds::{Content, Crop, Letters, Link, View};
+use crate::space::{MM_PER_POINT, Plane, Rect, dominant_axis};
+
+/// What a view shows along its normal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Depth {
+    Resliced,
+    /// A plane of the first layer's own grid, which may lie outside it.
+    Native {
+        axis: usize,
+        index: f64,
+    },
+    Projected(Projection),
+}
+
+/// A view's plane and a point in it.
+pub(super) struct Cut {
+    pub plane: Plane,
+    pub point: DVec3,
+    depth: Depth,
+}
+
+pub(crate) struct ShownView {
+    pub properties: View,
+    pub plane: Plane,
+    /// A point in the plane.
+    pub point: DVec3,
+    pub depth: Depth,
+    /// Those that are not left out; there is at least one.
+    pub layers: Vec<Arc<ShownLayer>>,
+    /// The object's box, and the part of it that shows data.
+    pub bounds: Rect,
+    pub picture: Rect,
+    /// The picture, less the margin that a tight crop keeps for the labels.
+    pub crosshair_area: Rect,
+    /// From world millimetres along `u` and `v` to page millimetres, before the box is turned.
+    pub box_from_plane: DAffine2,
+    pub cursor: Option<(DVec3, Link)>,
+}
+
+impl ShownView {
+    /// Page millimetres for each millimetre of the world.
+    pub fn scale(&self) -> f64 {
+        self.box_from_plane.matrix2.x_axis.length()
+    }
+
+    /// Where a world point falls in the box.
+    pub fn place(&self, world: DVec3) -> DVec2 {
+        self.box_from_plane.transform_point2(self.plane.flatten(world))
+    }
+
+    /// Whether the voxel at a world point is in the picture: cut by the slice in the first layer,
+    /// or the one that the top layer's projection came from.
+    pub fn shows(&self, world: DVec3) -> bool {
+        if let (Depth::Projected(projection), Some(top)) = (self.depth, self.layers.last()) {
+            return projection.shows(&top.masked(0), world);
+        }
+        let grid = &self.layers[0].volume.grid;
+        let in_plane =
+            self.plane.point(self.plane.flatten(world), self.point.dot(self.plane.normal));
+        grid.index_of(world) == grid.index_of(in_plane)
+    }
+}
+
+impl Stage<'_> {
+    /// `None` if all its layers are left out, or its box has no area.
+    pub fn view(&mut self, id: &str) -> Result<Option<Rc<ShownView>>> {
+        if let Some(known) = self.views.get(id) {
+            return Ok(known.clone());
+        }
+        self.view_properties(id, &*self.settled(id)?)?;
+        let figure = self.figure;
+        let view =
+            self.show_view(id).map_err(|error| figure.objects[id].blame(error))?.map(Rc::new);
+        self.views.insert(id.to_owned(), view.clone());
+        Ok(view)
+    }
+
+    fn show_view(&mut self, id: &str) -> Result<Option<ShownView>> {
+        let settled = self.settled(id)?;
+        let properties = self.view_properties(id, &settled)?;
+        if properties.layers.is_empty() {
+            self.warn(format!("`{id}` has no layers"));
+        }
+        let mut cursor = None;
+        if let Some(object) = self.link_of(id)
+            && let Content::Link(link) = &self.settled(&object.id)?.content
+        {
+            cursor = self.cursor(&object.id)?.map(|point| (point, link.clone()));
+        }
+        let followed = cursor.as_ref().filter(|(_, link)| link.track && properties.track);
+        let Some(Cut { plane, point, depth }) = self.cut(id, followed.map(|(point, _)| *point))?
+        else {
+            return Ok(None);
+        };
+        let Some((bounds, extent, own_scale)) = self.fit(id, &plane)? else { return Ok(None) };
+        let scale = match (self.link_of(id), &cursor) {
+            (Some(link), Some((_, Link { same_scale: true, .. }))) => self.link_scale(&link.id)?,
+            _ => own_scale,
+        };
+
+        // Only x is mirrored, so a view that has no x across it stays as it is.
+        let mirror = |direction| {
+            if properties.radiological && dominant_axis(direction) == 0 { -1.0 } else { 1.0 }
+        };
+        let matrix = DMat2::from_diagonal(DVec2::new(mirror(plane.u), -mirror(plane.v)) * scale);
+        let box_from_plane =
+            DAffine2::from_mat2_translation(matrix, bounds.center() - matrix * extent.center());
+        let crosshair_area = extent.mapped(box_from_plane);
+        let picture = if properties.crop == Crop::Tight { bounds } else { crosshair_area };
+
+        let layers = (0..properties.layers.len()).map(|index| self.layer(id, index));
+        let layers: Vec<Arc<ShownLayer>> =
+            layers.filter_map(Result::transpose).collect::<Result<_>>()?;
+        let view = ShownView {
+            properties: properties.clone(),
+            plane,
+            point,
+            depth,
+            layers,
+            bounds,
+            picture,
+            crosshair_area,
+            box_from_plane,
+            cursor,
+        };
+        self.remark_on_view(id, &view);
+        Ok(Some(view))
+    }
+
+    /// The plane that a view shows when it follows `cursor`, or stands alone.
+    pub(super) fn cut(&mut self, id: &str, cursor: Option<DVec3>) -> Result<Option<Cut>> {
+        let Some(first) = self.first_layer(id)? else { return Ok(None) };
+        let Some(point) = cursor.map_or_else(|| self.own_point(id), |point| Ok(Some(point)))?
+        else {
+            return Ok(None);
+        };
+        let grid = &first.volume.grid;
+        Ok(Some(match &self.settled(id)?.content {
+            Content::Slice(slice) if slice.native || slice.index.is_some() => {
+                let (plane, axis) = grid.own_plane(&slice.view.plane);
+                let index = match slice.index.filter(|_| cursor.is_none()) {
+                    Some(index) if index >= grid.shape[axis] => {
+                        bail!(
+                            "`index` is {index}, but those slices of {} are 0 to {}",
+                            first.volume.name,
+                            grid.shape[axis] - 1
+                        )
+                    }
+                    Some(index) => index as f64,
+                    None => grid.index_of(point)[axis],
+                };
+                let offset = index - grid.voxel_from_world.transform_point3(point)[axis];
+                Cut {
+                    plane,
+                    point: point + grid.step(axis) * offset,
+                    depth: Depth::Native { axis, index },
+                }
+            }
+            Content::Projection(projection) => {
+                let [from, to] = projection.slab.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+                let (plane, slab) = (projection.view.plane, [from.min(to), from.max(to)]);
+                Cut {
+                    plane,
+                    point,
+                    depth: Depth::Projected(Projection { plane, mode: projection.mode, slab }),
+                }
+            }
+            other => Cut {
+                plane: other.view().map_or(Plane::AXIAL, |view| view.plane),
+                point,
+                depth: Depth::Resliced,
+            },
+        }))
+    }
+
+    /// A view's box, the part of the plane to fit into it, and the scale that does so.
+    fn fit(&mut self, id: &str, plane: &Plane) -> Result<Option<(Rect, Rect, f64)>> {
+        let Some(first) = self.first_layer(id)? else { return Ok(None) };
+        let settled = self.settled(id)?;
+        let view = self.view_properties(id, &settled)?;
+        let bounds = self.figure.object_box(self.figure.object(id)?, &settled)?.rect();
+        let (extent, room) = match view.crop {
+            Crop::Given(crop) => (crop, bounds.size()),
+            Crop::Volume => (first.volume.grid.extent(plane), bounds.size()),
+            Crop::Tight => {
+                let body = Body::foreground(first.frame.field());
+                let ([left, right], [bottom, top]) = (body.span(plane.u), body.span(plane.v));
+                let em = view.label_size.or(self.page.font_size) * MM_PER_POINT;
+                let margin = match (view.labels, view.orientation) {
+                    (false, _) => DVec2::ZERO,
+                    (true, Letters::None) => DVec2::new(0.0, 0.7),
+                    (true, _) => DVec2::new(1.15, 1.4),
+                };
+                let room = (bounds.size() - 2.0 * em * margin)
+                    .clamp(bounds.size() * 0.5, bounds.size() * 0.96);
+                (Rect::new(DVec2::new(left, bottom), DVec2::new(right, top)), room)
+            }
+        };
+        let scale = (room / extent.size()).min_element();
+        Ok((scale > 1e-12).then_some((bounds, extent, scale)))
+    }
+
+    fn link_scale(&mut self, link: &str) -> Result<f64> {
+        if let Some(known) = self.link_scales.get(link) {
+            return Ok(*known);
+        }
+        let (mut least, cursor) = (f64::INFINITY, self.cursor(link)?);
+        for id in self.linked_views(link)? {
+            let Some(cut) = self.cut(&id, cursor)? else { continue };
+            least = self.fit(&id, &cut.plane)?.map_or(least, |(.., scale)| least.min(scale));
+        }
+        self.link_scales.insert(&self.figure.object(link)?.id, least);
+        Ok(least)
+    }
+
+    fn remark_on_view(&mut self, id: &str, view: &ShownView) {
+        let normal = view.plane.normal;
+        let [near, far] = match view.depth {
+            Depth::Projected(projection) => projection.slab,
+            _ => [view.point.dot(normal); 2],
+        };
+        let seen = view.picture.mapped(view.box_from_plane.inverse());
+        let is_seen = |layer: &Arc<ShownLayer>| {
+            let [least, most] = Body::whole(&layer.volume.grid).span(normal);
+            near <= most
+                && far >= least
+                && layer.volume.grid.extent(&view.plane).intersection(seen).is_some()
+        };
+        let first = &view.layers[0].volume;
+        if !view.layers.iter().any(is_seen) {
+            self.warn(format!("`{id}` is empty: it lies outside {}", first.name));
+        }
+        for layer in &view.layers[1..] {
+            self.check_overlap(first, &layer.volume);
+            let is_plain =
+                layer.paint != super::Paint::Channels && !layer.scale.visibility.hides_values();
+            if is_plain && layer.mask.is_none() && layer.visible_extremes().is_none() {
+                self.warn(format!(
+                    "the layer of {} is empty: every voxel is zero",
+                    layer.volume.name
+                ));
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The cache that lets a file be loaded once, however many objects or figures show it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use super::{Bitmap, Orientation, open_volume, picture};
+use crate::data::Volume;
+use crate::data::phantom::{Contrast, Phantom};
+use crate::diagnostic::{Error, Result};
+
+/// The files that have been read. Clones share one cache; a file that changes is read again.
+#[derive(Clone, Default)]
+pub struct Library(Arc<Shelves>);
+
+#[derive(Default)]
+struct Shelves {
+    volumes: Shelf<Orientation, Volume>,
+    pictures: Shelf<(), Bitmap>,
+    phantom: OnceLock<Phantom>,
+}
+
+impl Library {
+    pub(crate) fn volume(&self, path: &Path, orientation: Orientation) -> Result<Arc<Volume>> {
+        self.0.volumes.get(path, orientation, || open_volume(path, orientation))
+    }
+
+    pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
+        self.0.pictures.get(path, (), || picture::read(path))
+    }
+
+    pub(crate) fn phantom(&self, contrast: Contrast) -> Arc<Volume> {
+        self.0.phantom.get_or_init(Phantom::default).volume(contrast)
+    }
+}
+
+struct Shelf<O, T>(Mutex<Vec<Entry<O, T>>>);
+
+struct Entry<O, T> {
+    path: PathBuf,
+    options: O,
+    /// The file's length and time of change when it was read.
+    stamp: (u64, Option<SystemTime>),
+    content: Arc<OnceLock<Result<Arc<T>>>>,
+}
+
+impl<O, T> Default for Shelf<O, T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<O: PartialEq, T> Shelf<O, T> {
+    /// Different files load at the same time; a second thread that wants the same file waits.
+    fn get(&self, path: &Path, options: O, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let failed = |error| Error::io("read", path, &error);
+        let about = path.metadata().map_err(failed)?;
+        let stamp = (about.len(), about.modified().ok());
+        let path = real_path(path).map_err(failed)?;
+
+        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let has_failed = |entry: &Entry<O, T>| entry.content.get().is_some_and(Result::is_err);
+        entries.retain(|entry| entry.path != path || (entry.stamp == stamp && !has_failed(entry)));
+        let known = entries.iter().find(|entry| entry.path == path && entry.options == options);
+        let content = known.map(|entry| entry.content.clone()).unwrap_or_else(|| {
+            let content = Arc::default();
+            entries.push(Entry { path, options, stamp, content: Arc::clone(&content) });
+            content
+        });
+        drop(entries);
+        content.get_or_init(|| load().map(Arc::new)).clone()
+    }
+}
+
+/// The path with its folder resolved. The name stays, since readouts show it and a pair's other
+/// half is found by it, while a DataLad file is a link to a name that means nothing.
+fn real_path(path: &Path) -> std::io::Result<PathBuf> {
+    let path = std::path::absolute(path)?;
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) => Ok(folder.canonicalize()?.join(name)),
+        _ => Ok(path),
+    }
+}

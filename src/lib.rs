@@ -1,0 +1,35 @@
+//! Scriptable layout and figure composition for brain images.
+//!
+//! A [`Script`] makes a [`Figure`], which is composed into a [`DisplayList`], which is exported.
+//!
+//! ```
+//! use voxfig::{Script, Settings};
+//!
+//! let settings = Settings::default().demo().set("threshold", "4");
+//! let figure = Script::open("ortho")?.run(&settings)?.figure;
+//! let image = figure.compose(100.0)?.to_image();
+//! assert_eq!(image.width(), 720);
+//! # Ok::<(), voxfig::Error>(())
+//! ```
+//!
+//! `docs/architecture.md` describes the modules and the reasons behind them.
+
+mod analysis;
+#[doc(hidden)]
+pub mod cli;
+mod data;
+mod diagnostic;
+mod export;
+mod figure;
+mod formats;
+mod render;
+mod script;
+mod space;
+mod typeset;
+
+pub use diagnostic::{Error, Remark, Result};
+pub use export::Format;
+pub use figure::{Document, Figure, Value};
+pub use formats::Library;
+pub use render::DisplayList;
+pub use script::{Outcome, Script, Settings};

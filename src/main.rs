@@ -1,0 +1,5 @@
+//! The `voxfig` program.
+
+fn main() -> std::process::ExitCode {
+    voxfig::cli::main()
+}

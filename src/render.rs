@@ -1,0 +1,290 @@
+//! A figure to its display list.
+//!
+//! Each kind of object has a module that adds its items to a [`Painter`]. Automatic values come
+//! settled from the figure's [`Stage`], and no voxel is sampled until an exporter asks for a row.
+
+mod backdrop;
+mod colorbar;
+mod crosshair;
+pub(crate) mod display_list;
+mod labels;
+mod layer_lines;
+mod lettering;
+mod palette;
+pub(crate) mod pixels;
+mod readout;
+mod scalebar;
+mod shapes;
+mod ticks;
+mod view;
+mod voxel_image;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+pub use display_list::DisplayList;
+use display_list::{Group, Image, Item, Path, Rows};
+use palette::Palette;
+
+use crate::diagnostic::{Error, Result, bail};
+use crate::figure::kinds::{Anchor, Content};
+use crate::figure::resolve::Stage;
+use crate::figure::{Figure, Object, ObjectBox, Settled};
+use crate::space::Rect;
+
+/// A little more than an A0 poster at 400 dpi.
+const MOST_PIXELS: f64 = 300e6;
+const MOST_PIXELS_ACROSS: f64 = 65_535.0;
+/// Pixels times layers, over all images: about half a minute's work.
+const MOST_SAMPLES: f64 = 5e9;
+
+impl Figure {
+    /// Loads the data, settles everything automatic, and lists what to draw. Voxel data will be
+    /// sampled at `dpi`; everything else is independent of it.
+    pub fn compose(&self, dpi: f64) -> Result<DisplayList> {
+        let mut stage = Stage::new(self)?;
+        let pixel_counts = pixel_counts(stage.page.size_mm(), dpi)?;
+        self.check_references()?;
+        stage.load_sources()?;
+
+        let members: HashSet<&String> =
+            self.objects.values().flat_map(|group| &group.members).collect();
+        let top_level: Vec<&Object> = self
+            .objects
+            .values()
+            .filter(|object| !members.contains(&object.id))
+            .map(Arc::as_ref)
+            .collect();
+        let mut painter = Painter {
+            stage,
+            pixels_per_mm: dpi / 25.4,
+            pixel_counts,
+            poses: HashMap::new(),
+            palettes: Vec::new(),
+            samples: 0.0,
+            items: Vec::new(),
+        };
+        top_level.iter().try_for_each(|object| painter.pose(object, Turn::NONE))?;
+        top_level.iter().try_for_each(|object| painter.object(object))?;
+        Ok(DisplayList {
+            size_mm: painter.stage.page.size_mm(),
+            background: painter.stage.page.background,
+            dpi,
+            pixel_counts,
+            items: painter.items,
+            remarks: painter.stage.remarks.into_iter().collect(),
+        })
+    }
+}
+
+fn pixel_counts(size_mm: DVec2, dpi: f64) -> Result<[u32; 2]> {
+    if !(1.0..=20_000.0).contains(&dpi) {
+        bail!("a resolution of {dpi} dpi is outside the range 1 to 20000");
+    }
+    let counts = (size_mm / 25.4 * dpi).round().max(DVec2::ONE);
+    if counts.element_product() > MOST_PIXELS || counts.max_element() > MOST_PIXELS_ACROSS {
+        let ([width, height], [across, down]) = (size_mm.to_array(), counts.to_array());
+        let message = format!(
+            "the page is too large: {width} × {height} mm at {dpi} dpi is {across} × {down} pixels"
+        );
+        let most = MOST_PIXELS / 1e6;
+        return Err(Error::new(message).with_hint(format!(
+            "the most is {most} million pixels, and {MOST_PIXELS_ACROSS} a side; the page's size is in millimetres"
+        )));
+    }
+    Ok(counts.to_array().map(|count| count as u32))
+}
+
+/// The rotations and flips of an object and the groups round it.
+#[derive(Clone, Copy)]
+struct Turn {
+    page_from_box: DAffine2,
+    /// In radians, clockwise. Type turns with its object but is never mirrored.
+    text_angle: f64,
+}
+
+impl Turn {
+    const NONE: Self = Self { page_from_box: DAffine2::IDENTITY, text_angle: 0.0 };
+}
+
+/// An object's box, and where that lies on the page.
+#[derive(Clone, Copy)]
+struct Pose {
+    object_box: ObjectBox,
+    turn: Turn,
+}
+
+impl Pose {
+    fn new(object_box: ObjectBox, settled: &Settled, outer: Turn) -> Self {
+        let handedness = outer.page_from_box.matrix2.determinant().signum();
+        let turn = Turn {
+            page_from_box: outer.page_from_box * object_box.turn(&settled.placement),
+            text_angle: outer.text_angle + handedness * settled.placement.rotation.to_radians(),
+        };
+        Self { object_box, turn }
+    }
+
+    fn rect(&self) -> Rect {
+        self.object_box.rect()
+    }
+
+    fn on_page(&self, in_box: DVec2) -> DVec2 {
+        self.turn.page_from_box.transform_point2(in_box)
+    }
+
+    /// A path on the page through points in the box.
+    fn path(&self, points: impl IntoIterator<Item = DVec2>, is_closed: bool) -> Path {
+        Path::through(points.into_iter().map(|point| self.on_page(point)), is_closed)
+    }
+}
+
+struct Painter<'a> {
+    stage: Stage<'a>,
+    pixels_per_mm: f64,
+    pixel_counts: [u32; 2],
+    /// Worked out for all objects first, since an annotation may lie under the view it follows.
+    poses: HashMap<&'a str, Pose>,
+    palettes: Vec<Arc<Palette>>,
+    samples: f64,
+    items: Vec<Item>,
+}
+
+impl<'a> Painter<'a> {
+    fn pose(&mut self, object: &'a Object, outer: Turn) -> Result<()> {
+        let figure = self.stage.figure;
+        let settled = self.stage.settled(&object.id)?;
+        let object_box =
+            figure.object_box(object, &settled).map_err(|error| object.blame(error))?;
+        let pose = Pose::new(object_box, &settled, outer);
+        self.poses.insert(&object.id, pose);
+        object.members.iter().try_for_each(|member| self.pose(&figure.objects[member], pose.turn))
+    }
+
+    fn object(&mut self, object: &'a Object) -> Result<()> {
+        let settled = self.stage.settled(&object.id)?;
+        if !settled.placement.visible {
+            return Ok(());
+        }
+        let first = self.items.len();
+        self.content(object, &settled).map_err(|error| object.blame(error))?;
+        self.enclose(
+            first,
+            Group {
+                name: Some(object.id.clone()),
+                opacity: settled.placement.opacity as f32,
+                ..Group::default()
+            },
+        );
+        Ok(())
+    }
+
+    fn content(&mut self, object: &'a Object, settled: &Settled) -> Result<()> {
+        let mut pose = self.poses[object.id.as_str()];
+        if let Some(anchor) = &settled.anchor {
+            let Some(anchored) = self.anchored_pose(object, settled, anchor)? else {
+                return Ok(());
+            };
+            pose = anchored;
+        }
+        let first = self.items.len();
+        match &settled.content {
+            Content::Slice(_) | Content::Projection(_) => self.view(&object.id, &pose)?,
+            Content::Text(text) => self.text(text, settled, &pose)?,
+            Content::Line(line) => self.line(line, None, settled, &pose),
+            Content::Arrow(arrow) => self.line(&arrow.line, Some(arrow), settled, &pose),
+            Content::Rectangle(rectangle) => {
+                self.rounded_box(&rectangle.pen, Some(rectangle.radius), settled, &pose)
+            }
+            Content::Ellipse(ellipse) => self.rounded_box(&ellipse.pen, None, settled, &pose),
+            Content::Picture(picture) => self.picture(picture, &pose)?,
+            Content::Colorbar(bar) => self.colorbar(&object.id, bar, &pose)?,
+            Content::Scalebar(bar) => self.scalebar(bar, settled, &pose)?,
+            Content::Readout(readout) => self.readout(&object.id, readout, settled, &pose)?,
+            Content::Group(_) => {
+                let figure = self.stage.figure;
+                object
+                    .members
+                    .iter()
+                    .try_for_each(|member| self.object(&figure.objects[member]))?;
+            }
+            Content::Link(_) => {}
+        }
+        if self.items.len() > first {
+            self.panel_letter(&settled.placement, &pose)?;
+        }
+        Ok(())
+    }
+
+    /// The pose of an annotation that follows a world point; `None` if its view is left out.
+    fn anchored_pose(
+        &mut self,
+        object: &Object,
+        settled: &Settled,
+        anchor: &Anchor,
+    ) -> Result<Option<Pose>> {
+        let id = anchor.of.0.as_str();
+        let Some(view) = self.stage.view(id)? else { return Ok(None) };
+        let world = match anchor.at.given() {
+            Some(point) => self.stage.point_in(id, point)?,
+            None => self.stage.point_of(id)?,
+        };
+        let Some(in_view) = world.map(|world| view.place(world)) else { return Ok(None) };
+        if !view.picture.grown(1e-6).contains(in_view) {
+            self.stage.warn(format!(
+                "`{}` is anchored to a point outside the picture of `{id}`",
+                object.id
+            ));
+        }
+        let held_at = match &settled.content {
+            Content::Line(_) | Content::Arrow(_) => DVec2::ONE,
+            Content::Text(text) => DVec2::new(text.lettering.align.fraction(), 0.5),
+            Content::Readout(readout) => DVec2::new(readout.lettering.align.fraction(), 0.5),
+            _ => DVec2::splat(0.5),
+        };
+        let ObjectBox { origin: offset, size } = self.poses[object.id.as_str()].object_box;
+        // The held point stays on its target however the annotation is turned.
+        let unplaced = Pose::new(ObjectBox { origin: DVec2::ZERO, size }, settled, Turn::NONE);
+        let origin = self.poses[id].on_page(in_view) + offset - unplaced.on_page(size * held_at);
+        Ok(Some(Pose::new(ObjectBox { origin, size }, settled, Turn::NONE)))
+    }
+
+    /// Gathers the items from index `first` on into a group, if there are any.
+    fn enclose(&mut self, first: usize, group: Group) {
+        let items = self.items.split_off(first);
+        if !items.is_empty() {
+            self.items.push(Item::Group(Group { items, ..group }));
+        }
+    }
+
+    /// Adds an image of the page's pixels whose centres lie in a part of a box.
+    fn image(
+        &mut self,
+        area: Rect,
+        pose: &Pose,
+        layer_count: usize,
+        rows: impl FnOnce(pixels::Window) -> Arc<dyn Rows>,
+    ) -> Result<()> {
+        let page_from_pixel = DAffine2::from_scale(DVec2::splat(1.0 / self.pixels_per_mm));
+        let box_from_pixel = pose.turn.page_from_box.inverse() * page_from_pixel;
+        let covered = area.mapped(box_from_pixel.inverse());
+        let page = Rect::new(DVec2::ZERO, self.pixel_counts.map(f64::from).into());
+        let Some(bounds) = Rect::new(covered.min.round(), covered.max.round()).intersection(page)
+        else {
+            return Ok(());
+        };
+        self.samples += bounds.size().element_product() * layer_count as f64;
+        if self.samples > MOST_SAMPLES {
+            bail!(
+                "the figure's layers cover more than {} billion pixels in all; lower the resolution",
+                MOST_SAMPLES / 1e9
+            );
+        }
+        let [[left, top], [right, bottom]] =
+            [bounds.min, bounds.max].map(|corner| corner.to_array().map(|n| n as u32));
+        let rows = rows(pixels::Window { box_from_pixel, area });
+        self.items.push(Item::Image(Image { columns: left..right, lines: top..bottom, rows }));
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! What is already painted at a place, so that a label there can be given an ink that shows.
+
+use glam::DVec2;
+
+use super::Painter;
+use super::display_list::Item;
+use super::pixels::{self, CLEAR, Pixel};
+use crate::data::Color;
+use crate::space::Rect;
+
+/// How many items down to look, which keeps a page of thousands from taking quadratic time.
+const DEPTH: usize = 400;
+
+impl Painter<'_> {
+    /// The page's ink, unless the other of black and white reads better on this part of the page.
+    pub(super) fn ink_on(&self, area: Rect) -> Color {
+        let paper = self.stage.page.background.over(Color::WHITE);
+        let items = &self.items[self.items.len().saturating_sub(DEPTH)..];
+        let inner = Rect::centered(area.center(), area.size() / 2.0);
+        let mut mean = paper;
+        for (count, point) in (1..).zip(inner.corners().into_iter().chain([area.center()])) {
+            let mut pixel = [pixels::premultiplied(paper)];
+            items.iter().for_each(|item| paint_point(item, point, self.pixels_per_mm, &mut pixel));
+            mean = mean.mix(pixels::demultiplied(pixel[0]), 1.0 / f64::from(count));
+        }
+        if mean.contrasting_ink() == paper.contrasting_ink() {
+            self.stage.page.ink()
+        } else {
+            mean.contrasting_ink()
+        }
+    }
+}
+
+/// Lines and type are too thin to matter, and a filled shape counts as its bounding box.
+fn paint_point(item: &Item, point: DVec2, pixels_per_mm: f64, out: &mut [Pixel; 1]) {
+    let color = match item {
+        Item::Group(group) => {
+            let mut inner = [CLEAR];
+            group.items.iter().for_each(|item| paint_point(item, point, pixels_per_mm, &mut inner));
+            Some(pixels::demultiplied(inner[0]).faded(group.opacity.into()))
+        }
+        Item::Shape(shape) => {
+            shape.fill.filter(|_| shape.path.bounds().is_some_and(|all| all.contains(point)))
+        }
+        Item::Image(image) => {
+            let [x, y] = (point * pixels_per_mm).to_array().map(|n| n as u32);
+            if image.columns.contains(&x) && image.lines.contains(&y) {
+                image.rows.paint(x, y, out);
+            }
+            None
+        }
+        Item::Picture(picture) => {
+            let at = picture.page_from_bitmap.inverse().transform_point2(point);
+            let pixel = picture.bitmap.get_pixel_checked(at.x as u32, at.y as u32);
+            pixel.filter(|_| at.min_element() >= 0.0).map(|pixel| Color::from_channels(pixel.0))
+        }
+        Item::Text(_) => None,
+    };
+    pixels::paint_over(out, &[color.map_or(CLEAR, pixels::premultiplied)]);
+}

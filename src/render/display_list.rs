@@ -1,0 +1,171 @@
+//! What to draw, with everything settled: groups, shapes, runs of text, images and pictures.
+//!
+//! Coordinates are millimetres from the page's top left, and no item depends on another. Every
+//! exporter paints this list, and none knows what a slice is.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use super::pixels::Pixel;
+use crate::data::Color;
+use crate::diagnostic::Remark;
+use crate::formats::Bitmap;
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::Run;
+
+/// A composed figure, ready to be exported any number of times.
+pub struct DisplayList {
+    pub(crate) size_mm: DVec2,
+    pub(crate) background: Color,
+    pub(crate) dpi: f64,
+    pub(crate) pixel_counts: [u32; 2],
+    /// From the bottom up.
+    pub(crate) items: Vec<Item>,
+    pub(crate) remarks: Vec<Remark>,
+}
+
+impl DisplayList {
+    /// The warnings and notes that came up, each once. They should be shown to the user.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    pub(crate) fn pixels_per_mm(&self) -> f64 {
+        self.dpi / 25.4
+    }
+}
+
+pub(crate) enum Item {
+    Group(Group),
+    Shape(Shape),
+    Text(TextRun),
+    Image(Image),
+    Picture(Picture),
+}
+
+pub(crate) struct Group {
+    /// For drawing programs to show.
+    pub name: Option<String>,
+    /// Of the items once they are painted together.
+    pub opacity: f32,
+    pub clip: Option<Path>,
+    pub items: Vec<Item>,
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self { name: None, opacity: 1.0, clip: None, items: Vec::new() }
+    }
+}
+
+/// A path, filled by the non-zero rule and then stroked.
+pub(crate) struct Shape {
+    pub path: Path,
+    pub fill: Option<Color>,
+    pub stroke: Option<Stroke>,
+}
+
+impl Item {
+    pub fn filled(path: Path, color: Color) -> Self {
+        Self::Shape(Shape { path, fill: Some(color), stroke: None })
+    }
+
+    pub fn stroked(path: Path, stroke: Option<Stroke>) -> Self {
+        Self::Shape(Shape { path, fill: None, stroke })
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Stroke {
+    pub color: Color,
+    pub width_mm: f64,
+    /// An even number of lengths, of dashes and gaps in turn; empty for a solid line.
+    pub dashes_mm: Vec<f64>,
+    /// Round corners, rather than mitred ones with a limit of 4. Ends are always cut square.
+    pub is_rounded: bool,
+}
+
+impl Stroke {
+    /// A solid line; `None` if it has no width, which PDF would take for a hairline.
+    pub fn solid(color: Color, width_pt: f64) -> Option<Self> {
+        let width_mm = width_pt * MM_PER_POINT;
+        (width_pt > 0.0).then_some(Self {
+            color,
+            width_mm,
+            dashes_mm: Vec::new(),
+            is_rounded: false,
+        })
+    }
+
+    pub fn dashed(self, lengths_pt: &[f64]) -> Self {
+        let lengths = lengths_pt.repeat(1 + lengths_pt.len() % 2);
+        Self { dashes_mm: lengths.iter().map(|pt| pt * MM_PER_POINT).collect(), ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Segment {
+    Move(DVec2),
+    Line(DVec2),
+    /// Two control points and the end.
+    Curve([DVec2; 3]),
+    Close,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path(pub Vec<Segment>);
+
+impl Path {
+    pub fn through(points: impl IntoIterator<Item = DVec2>, is_closed: bool) -> Self {
+        let mut points = points.into_iter();
+        let start = points.next().map(Segment::Move);
+        let close = start.filter(|_| is_closed).map(|_| Segment::Close);
+        Self(start.into_iter().chain(points.map(Segment::Line)).chain(close).collect())
+    }
+
+    /// The rectangle round all its points, control points included.
+    pub fn bounds(&self) -> Option<Rect> {
+        let points = self.0.iter().flat_map(|segment| match segment {
+            Segment::Move(point) | Segment::Line(point) => std::slice::from_ref(point),
+            Segment::Curve(points) => points,
+            Segment::Close => &[],
+        });
+        Rect::around(points.copied())
+    }
+}
+
+impl FromIterator<Path> for Path {
+    fn from_iter<I: IntoIterator<Item = Path>>(parts: I) -> Self {
+        Self(parts.into_iter().flat_map(|part| part.0).collect())
+    }
+}
+
+pub(crate) struct TextRun {
+    pub run: Run,
+    /// From millimetres along and down from the run's origin. It never scales or mirrors.
+    pub page_from_run: DAffine2,
+    pub color: Color,
+}
+
+/// Voxel data on the page's own pixel grid, so that no exporter resamples it.
+#[derive(Clone)]
+pub(crate) struct Image {
+    pub columns: Range<u32>,
+    pub lines: Range<u32>,
+    pub rows: Arc<dyn Rows>,
+}
+
+/// Pixels that are computed when they are asked for, so that a page is never held whole.
+pub(crate) trait Rows: Send + Sync {
+    /// Paints over `out`, which is the page's pixels from column `x` of line `y`.
+    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]);
+}
+
+/// A bitmap from a file, at its own resolution.
+pub(crate) struct Picture {
+    pub bitmap: Arc<Bitmap>,
+    /// From the bitmap's pixels, whose corners are at whole numbers.
+    pub page_from_bitmap: DAffine2,
+}

@@ -1,0 +1,190 @@
+//! A layer's vector lines: outlines of labels and thresholds, contours, and the glass brain.
+
+use glam::{DAffine2, DVec2};
+
+use super::display_list::{Item, Path, Shape, Stroke};
+use super::voxel_image::{Sheet, sampled};
+use super::{Painter, Pose};
+use crate::analysis::contour::{self, Lattice, OUTSIDE, Polyline, UNKNOWN};
+use crate::analysis::glass;
+use crate::analysis::sampler::{Interpolation, Row};
+use crate::data::{Color, label_color};
+use crate::figure::resolve::{Paint, ShownLayer, ShownView};
+use crate::space::{Grid, Rect};
+
+/// For lines on a grey layer, whose own colours would vanish into the anatomy.
+const ACCENT: Color = Color::hex(0xff453a);
+/// The most lattice points across a view, which bounds the work on huge grids.
+const MOST_POINTS: f64 = 2000.0;
+
+impl Painter<'_> {
+    pub(super) fn borders(&mut self, view: &ShownView, sheet: &Sheet, pose: &Pose) {
+        let layer = &sheet.layer;
+        let trace = |grid: &Grid, is_blocky: bool, classify: &(dyn Fn(Row, &mut [i64]) + Sync)| {
+            let lattice = lattice(view, sheet, grid, is_blocky);
+            lattice.map_or(Vec::new(), |lattice| {
+                contour::trace(&lattice, |start, step, out| classify(sheet.row(start, step), out))
+            })
+        };
+        let grid = &sheet.channels[0].grid;
+        let mut lines: Vec<(Color, Vec<Polyline>)> = Vec::new();
+
+        if layer.is_outlined {
+            let mut others = sheet.mask.iter().chain(sheet.alpha.iter().map(|(field, _)| field));
+            let is_blocky = layer.interpolation == Interpolation::Nearest
+                && others.all(|other| other.grid == *grid);
+            let regions = trace(grid, is_blocky, &|row, out| classify_visible(sheet, row, out));
+            lines.extend(
+                regions.into_iter().map(|(class, borders)| (outline_color(layer, class), borders)),
+            );
+        }
+        let interpolation = layer.properties.interpolation.or(Interpolation::Linear);
+        for &level in &layer.contours {
+            let is_blocky = interpolation == Interpolation::Nearest && sheet.mask.is_none();
+            let above = trace(grid, is_blocky, &|row, out| {
+                let values = sampled(&sheet.channels[0], interpolation, row, out.len());
+                for (class, value) in out.iter_mut().zip(values) {
+                    // A negative level goes round what is below it, as a positive one round what is above.
+                    *class = if value.is_nan() {
+                        UNKNOWN
+                    } else {
+                        i64::from(if level < 0.0 { value <= level } else { value >= level })
+                    };
+                }
+                sheet.outside_mask(row, out, |class| *class = UNKNOWN);
+            });
+            lines
+                .extend(above.into_iter().map(|(_, borders)| (level_color(layer, level), borders)));
+        }
+
+        for (color, borders) in lines {
+            let stroke = line_style(layer, layer.properties.stroke.or(color), 1.0);
+            self.items.push(Item::stroked(path(view, pose, &borders), stroke));
+        }
+    }
+
+    pub(super) fn glass(&mut self, view: &ShownView, layer: &ShownLayer, pose: &Pose) {
+        let drawing = glass::drawing(&layer.masked(0), &view.plane);
+        let ink = layer
+            .properties
+            .stroke
+            .or(view.properties.fill.map_or(self.stage.page.ink(), Color::contrasting_ink));
+        let silhouette = path(view, pose, &drawing.silhouette);
+        let tint = ink.faded(0.04 * layer.properties.opacity);
+        self.items.extend([
+            Item::filled(silhouette.clone(), tint),
+            Item::stroked(
+                path(view, pose, &drawing.inner_edges),
+                line_style(layer, ink.faded(0.3), 0.7),
+            ),
+            Item::Shape(Shape {
+                path: silhouette,
+                fill: None,
+                stroke: line_style(layer, ink.faded(0.85), 1.5),
+            }),
+        ]);
+    }
+}
+
+fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Option<Stroke> {
+    let stroke = Stroke::solid(
+        color.faded(layer.properties.opacity),
+        layer.properties.stroke_width * weight,
+    )?;
+    Some(Stroke { is_rounded: true, ..stroke })
+}
+
+fn path(view: &ShownView, pose: &Pose, lines: &[Polyline]) -> Path {
+    let in_box = |point: &DVec2| view.box_from_plane.transform_point2(*point);
+    lines.iter().map(|line| pose.path(line.points.iter().map(in_box), line.is_closed)).collect()
+}
+
+/// Each point's label, or the sign of its value if that is shown in full.
+fn classify_visible(sheet: &Sheet, row: Row, out: &mut [i64]) {
+    let layer = &sheet.layer;
+    if layer.paint == Paint::Labels {
+        out.iter_mut()
+            .zip(sheet.labels(row))
+            .for_each(|(class, label)| *class = label.unwrap_or(OUTSIDE));
+    } else {
+        let mut values = sampled(&sheet.channels[0], layer.interpolation, row, out.len());
+        for channel in sheet.channels.iter().take(3).skip(1) {
+            let others = sampled(channel, layer.interpolation, row, out.len());
+            values.iter_mut().zip(others).for_each(|(value, other)| *value = value.max(other));
+        }
+        for (class, value) in out.iter_mut().zip(values) {
+            *class = if value != 0.0 && layer.scale.visibility.passes(value) {
+                value.signum() as i64
+            } else {
+                OUTSIDE
+            };
+        }
+    }
+    if let Some((field, threshold)) = &sheet.alpha {
+        let strengths = sampled(field, layer.interpolation, row, out.len());
+        for (class, strength) in out.iter_mut().zip(strengths) {
+            *class = if strength.abs() >= *threshold { *class } else { OUTSIDE };
+        }
+    }
+    sheet.outside_mask(row, out, |class| *class = OUTSIDE);
+}
+
+fn outline_color(layer: &ShownLayer, class: i64) -> Color {
+    match layer.paint {
+        _ if layer.is_filled => Color::BLACK,
+        Paint::Labels => label_color(class),
+        _ if layer.properties.is_gray() => ACCENT,
+        _ if layer.scale.colormap.is_diverging() => {
+            layer.scale.color(0.5 + 0.35 * class as f64, false)
+        }
+        _ => layer.scale.color(0.6, class < 0),
+    }
+}
+
+fn level_color(layer: &ShownLayer, level: f32) -> Color {
+    match layer.is_filled {
+        _ if layer.properties.is_gray() => ACCENT,
+        true => Color::BLACK,
+        false => layer.scale.color_of(level),
+    }
+}
+
+/// Points that cover what the view shows of a grid. They fall on its voxels' centres when the
+/// plane is one of its own, so that no voxel is missed and blocky borders are exact.
+fn lattice(view: &ShownView, sheet: &Sheet, grid: &Grid, is_blocky: bool) -> Option<Lattice> {
+    let plane = &sheet.plane;
+    let seen =
+        view.picture.mapped(view.box_from_plane.inverse()).intersection(grid.extent(plane))?;
+    let axis = grid.axis_across(plane.normal);
+    let steps = [1, 2].map(|turn| grid.step((axis + turn) % 3));
+    let is_own_plane = steps.iter().all(|step| step.normalize().dot(plane.normal).abs() < 1e-6);
+    let plane_from_voxel = if is_own_plane {
+        let origin = grid.world_from_voxel.translation;
+        let slices = (sheet.depth - origin.dot(plane.normal)) / grid.step(axis).dot(plane.normal);
+        DAffine2::from_cols(
+            plane.flatten(steps[0]),
+            plane.flatten(steps[1]),
+            plane.flatten(origin + grid.step(axis) * slices),
+        )
+    } else {
+        DAffine2::from_scale(DVec2::splat(grid.voxel_size_mm().min_element()))
+    };
+
+    let voxels = seen.mapped(plane_from_voxel.inverse());
+    let across = voxels.size().max_element();
+    let is_blocky = is_blocky && is_own_plane && across < MOST_POINTS;
+    let per_voxel = if is_blocky {
+        1.0
+    } else {
+        (400.0 / across).round().clamp(3.0, 32.0).min(MOST_POINTS / across)
+    };
+    let Rect { min, max } =
+        Rect::new((voxels.min * per_voxel).floor(), (voxels.max * per_voxel).ceil()).grown(2.0);
+    Some(Lattice {
+        plane_from_index: plane_from_voxel
+            * DAffine2::from_scale(DVec2::splat(1.0 / per_voxel))
+            * DAffine2::from_translation(min),
+        counts: (max - min + 1.0).to_array().map(|count| count as usize),
+        is_blocky,
+    })
+}

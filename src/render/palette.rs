@@ -1,0 +1,85 @@
+//! A colour scale as a table, and the one function that turns values into pixels with it.
+//! Layers and their colour bars both call that function, so they cannot disagree.
+
+use std::sync::Arc;
+
+use multiversion::multiversion;
+
+use super::Painter;
+use super::pixels::{self, CLEAR, Pixel};
+use crate::figure::resolve::ColorScale;
+
+/// Sixteen steps for each level of an eight-bit channel.
+const STEPS: usize = 16 * 255;
+/// Where the colours of negative values start in the table. A power of two, above [`STEPS`].
+const NEGATIVE: usize = 4096;
+
+pub(super) struct Palette {
+    pub scale: ColorScale,
+    opacity: f64,
+    table: Box<[Pixel; 2 * NEGATIVE]>,
+}
+
+impl Painter<'_> {
+    pub(super) fn palette(&mut self, scale: &ColorScale, opacity: f64) -> Arc<Palette> {
+        let known =
+            self.palettes.iter().rfind(|known| known.scale == *scale && known.opacity == opacity);
+        known.cloned().unwrap_or_else(|| {
+            let palette = Arc::new(Palette::new(scale, opacity));
+            self.palettes.push(palette.clone());
+            palette
+        })
+    }
+}
+
+impl Palette {
+    fn new(scale: &ColorScale, opacity: f64) -> Self {
+        let mut table = Box::new([CLEAR; 2 * NEGATIVE]);
+        for step in 0..=STEPS {
+            let color =
+                |is_negative| scale.color(step as f64 / STEPS as f64, is_negative).faded(opacity);
+            table[step] = pixels::premultiplied(color(false));
+            table[NEGATIVE + step] = if scale.negative_colormap.is_some() {
+                pixels::premultiplied(color(true))
+            } else {
+                table[step]
+            };
+        }
+        Self { scale: scale.clone(), opacity, table }
+    }
+
+    /// The pixel for each value: clear where it is hidden or NaN.
+    pub fn colorize(&self, values: &[f32], out: &mut [Pixel]) {
+        colorize(self, values, out);
+    }
+}
+
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn colorize(palette: &Palette, values: &[f32], out: &mut [Pixel]) {
+    let scale = &palette.scale;
+    let (sides, [low, high], mut visibility) = (scale.range_sides(), scale.range, scale.visibility);
+    let threshold = visibility.threshold;
+    if scale.fades {
+        visibility.threshold = 0.0;
+    }
+    // Counting down from the top gives the top colour at the value where an empty range steps.
+    let steps_per_unit = (STEPS as f32 / (high - low)).min(f32::MAX);
+    for (index, &value) in out.iter_mut().zip(values) {
+        let step = STEPS as u32
+            - pixels::rounded((high - sides.strength(value)) * steps_per_unit, STEPS as f32);
+        let entry = step | if value < 0.0 { NEGATIVE as u32 } else { 0 };
+        *index = if visibility.passes(value) { entry } else { STEPS as u32 + 1 };
+    }
+    for pixel in out.iter_mut() {
+        *pixel = palette.table[*pixel as usize % (2 * NEGATIVE)];
+    }
+    if scale.fades {
+        fade(out, values, threshold);
+    }
+}
+
+/// Transparent thresholding: multiplies each pixel by min(1, |value| / threshold)².
+#[multiversion(targets("x86_64+avx+avx2"))]
+pub(super) fn fade(out: &mut [Pixel], values: &[f32], threshold: f32) {
+    pixels::weigh(out, values, |value| (value / threshold) * (value / threshold));
+}

@@ -1,0 +1,139 @@
+//! Readouts: a point's coordinate, and what each file holds there.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use super::{Painter, Pose};
+use crate::diagnostic::{Error, Result};
+use crate::figure::Settled;
+use crate::figure::kinds::{Readout, ReadoutField};
+use crate::figure::number_format::{decimals, significant};
+use crate::figure::resolve::ShownLayer;
+use crate::space::Rect;
+use crate::typeset;
+
+const SEPARATOR: &str = "  ·  ";
+
+impl Painter<'_> {
+    pub(super) fn readout(
+        &mut self,
+        id: &str,
+        readout: &Readout,
+        settled: &Settled,
+        pose: &Pose,
+    ) -> Result<()> {
+        let link = self.stage.link_of(id).map(|link| link.id.clone());
+        let subjects: Vec<String> = match &readout.of {
+            Some(of) => of.iter().map(|subject| subject.0.clone()).collect(),
+            None => vec![link.clone().ok_or_else(|| {
+                Error::new("it has nothing to read").with_hint("give it `of`, or link it")
+            })?],
+        };
+        let mut views = Vec::new();
+        for subject in &subjects {
+            let is_link = self.stage.figure.object(subject)?.is_link();
+            views.extend(if is_link {
+                self.stage.linked_views(subject)?
+            } else {
+                vec![subject.clone()]
+            });
+        }
+        let layers = self.layers_to_read(&views, readout.layer)?;
+        let (Some(first_view), Some(first_layer)) = (views.first(), layers.first()) else {
+            return Ok(());
+        };
+        let point = match readout.at.given() {
+            Some(point) => self.stage.point_in(first_view, point)?,
+            None => self.stage.point_of(link.as_ref().unwrap_or(first_view))?,
+        };
+        let Some(point) = point else { return Ok(()) };
+
+        let [x, y, z] = point.to_array().map(|mm| decimals(mm, first_layer.coordinate_decimals()));
+        let coordinate = readout
+            .fields
+            .contains(&ReadoutField::Coordinate)
+            .then(|| format!("x = {x}, y = {y}, z = {z} mm"));
+        let lines = coordinate
+            .into_iter()
+            .chain(layers.iter().filter_map(|layer| line(readout, layer, point)));
+        let style = readout.lettering.style(&self.stage.page, settled.placement.width.given());
+        let block = typeset::plain(&lines.collect::<Vec<_>>().join("\n"), &style);
+
+        let rect = pose.rect();
+        let size = DVec2::new(block.size_mm.x, settled.placement.height.or(block.size_mm.y));
+        let held =
+            DVec2::new(style.align.fraction(), if settled.anchor.is_some() { 0.5 } else { 0.0 });
+        let corner = rect.min + (rect.size() - size) * held;
+        self.lettered_box(
+            &readout.lettering,
+            block,
+            Rect::new(corner, corner + size),
+            settled,
+            pose,
+        );
+        Ok(())
+    }
+
+    /// The views' layers, each frame of each file once.
+    fn layers_to_read(
+        &mut self,
+        views: &[String],
+        only: Option<usize>,
+    ) -> Result<Vec<Arc<ShownLayer>>> {
+        let mut layers: Vec<Arc<ShownLayer>> = Vec::new();
+        for view in views {
+            for index in only.unwrap_or(0)..=self.stage.keyed_layer(view, only)? {
+                let is_new = |layer: &Arc<ShownLayer>| {
+                    !layers.iter().any(|known| {
+                        Arc::ptr_eq(&known.volume, &layer.volume)
+                            && known.properties.frame == layer.properties.frame
+                    })
+                };
+                layers.extend(self.stage.layer(view, index)?.filter(is_new));
+            }
+        }
+        Ok(layers)
+    }
+}
+
+/// What a layer's file holds at a point; `None` if no field of it is wanted.
+fn line(readout: &Readout, layer: &ShownLayer, point: DVec3) -> Option<String> {
+    let volume = &layer.volume;
+    let voxel = volume.grid.voxel_at(point);
+    let numbers = |show: &dyn Fn(&crate::data::Field, usize) -> String| {
+        let offset = volume.grid.offset(voxel?);
+        Some(
+            layer
+                .frame
+                .channels
+                .iter()
+                .map(|field| show(field, offset))
+                .collect::<Vec<_>>()
+                .join(", "),
+        )
+    };
+    let format = readout.format.clone().given();
+    let value = |number: f64| {
+        format
+            .as_ref()
+            .filter(|_| number.is_finite())
+            .map_or(significant(number, 4), |format| format.apply(number))
+    };
+    let part = |field: &ReadoutField| match field {
+        ReadoutField::Coordinate => None,
+        ReadoutField::File if volume.frame_count() > 1 => {
+            Some(format!("{}, frame {}", volume.name, layer.properties.frame))
+        }
+        ReadoutField::File => Some(volume.name.clone()),
+        ReadoutField::Voxel => voxel.map(|[i, j, k]| format!("voxel {i}, {j}, {k}")),
+        ReadoutField::Raw => numbers(&|field, offset| significant(field.raw(offset), 4))
+            .map(|raw| format!("raw {raw}")),
+        ReadoutField::Value => numbers(&|field, offset| value(field.value(offset)))
+            .map(|value| format!("value {value}")),
+    };
+    let mut parts: Vec<String> = readout.fields.iter().filter_map(part).collect();
+    let wants_data = readout.fields.iter().any(|field| *field != ReadoutField::Coordinate);
+    parts.extend((voxel.is_none() && wants_data).then(|| "outside".to_owned()));
+    wants_data.then(|| parts.join(SEPARATOR))
+}

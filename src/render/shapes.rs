@@ -1,0 +1,103 @@
+//! Lines, arrows, rectangles, ellipses and pictures.
+
+use glam::{DAffine2, DVec2};
+
+use super::display_list::{self, Item, Path, Segment, Shape, Stroke};
+use super::{Painter, Pose};
+use crate::diagnostic::Result;
+use crate::figure::kinds::{Arrow, Heads, Line, Pen, Picture};
+use crate::figure::types::Auto;
+use crate::figure::{ObjectBox, Settled};
+use crate::space::MM_PER_POINT;
+
+const DEFAULT_WIDTH_PT: f64 = 0.75;
+/// How far along its tangents a Bézier curve's control points lie when it draws a quarter circle.
+const QUARTER_CIRCLE: f64 = 0.552_284_749_830_793_4;
+
+impl Painter<'_> {
+    fn stroke(&self, pen: &Pen, settled: &Settled, pose: &Pose) -> Option<Stroke> {
+        let color = pen.stroke?.given().unwrap_or_else(|| self.default_ink(settled, pose));
+        let line = Stroke::solid(color, pen.stroke_width.or(DEFAULT_WIDTH_PT))?;
+        Some(line.dashed(pen.dash.as_deref().unwrap_or_default()))
+    }
+
+    pub(super) fn line(
+        &mut self,
+        line: &Line,
+        arrow: Option<&Arrow>,
+        settled: &Settled,
+        pose: &Pose,
+    ) {
+        let ObjectBox { origin, size } = pose.object_box;
+        let stroke = self.stroke(&line.pen, settled, pose);
+        let mut ends = [origin, origin + size];
+        let mut heads = Vec::new();
+        if let Some(arrow) = arrow {
+            let natural_pt = 2.5 + 3.0 * line.pen.stroke_width.or(DEFAULT_WIDTH_PT);
+            let is_headed = [arrow.head != Heads::End, arrow.head != Heads::Start];
+            let room = size.length() / if arrow.head == Heads::Both { 2.0 } else { 1.0 };
+            let length = (arrow.head_size.or(natural_pt) * MM_PER_POINT).min(room);
+            for (end, outward) in
+                [(0, -size), (1, size)].into_iter().filter(|(end, _)| is_headed[*end])
+            {
+                let (tip, along) = (ends[end], outward.normalize_or_zero() * length);
+                let barb = along.perp() * 0.38;
+                heads.push(
+                    pose.path(
+                        [tip, tip - along + barb, tip - along * 0.82, tip - along - barb],
+                        true,
+                    ),
+                );
+                // The shaft stops inside the head, so that its square end does not blunt the tip.
+                ends[end] = tip - along * 0.75;
+            }
+        }
+        let head_color = line.pen.fill.or(stroke.as_ref().map(|stroke| stroke.color));
+        self.items.push(Item::stroked(pose.path(ends, false), stroke));
+        self.items
+            .extend(heads.into_iter().filter_map(|head| Some(Item::filled(head, head_color?))));
+    }
+
+    /// A rectangle with corners of a radius, or with none given, an ellipse.
+    pub(super) fn rounded_box(
+        &mut self,
+        pen: &Pen,
+        radius_mm: Option<f64>,
+        settled: &Settled,
+        pose: &Pose,
+    ) {
+        let rect = pose.rect();
+        let half = rect.size() / 2.0;
+        let radii = radius_mm.map_or(half, |radius| DVec2::splat(radius.min(half.min_element())));
+        let mut path = pose.path(rect.corners(), true);
+        if radii != DVec2::ZERO {
+            let arriving = [DVec2::NEG_Y, DVec2::X, DVec2::Y, DVec2::NEG_X];
+            let arcs = rect.corners().into_iter().zip(arriving).flat_map(|(corner, direction)| {
+                let (start, end) = (corner - direction * radii, corner + direction.perp() * radii);
+                let curve =
+                    [start.lerp(corner, QUARTER_CIRCLE), end.lerp(corner, QUARTER_CIRCLE), end];
+                let join = if direction == DVec2::NEG_Y { Segment::Move } else { Segment::Line };
+                [join(pose.on_page(start)), Segment::Curve(curve.map(|point| pose.on_page(point)))]
+            });
+            path = Path(arcs.chain([Segment::Close]).collect());
+        }
+        let is_only_filled =
+            pen.fill.is_some() && pen.stroke == Some(Auto::Auto) && pen.stroke_width == Auto::Auto;
+        let stroke = if is_only_filled { None } else { self.stroke(pen, settled, pose) };
+        self.items.push(Item::Shape(Shape { path, fill: pen.fill, stroke }));
+    }
+
+    pub(super) fn picture(&mut self, picture: &Picture, pose: &Pose) -> Result<()> {
+        let bitmap = self.stage.figure.bitmap(picture)?;
+        let pixels = DVec2::new(bitmap.width().into(), bitmap.height().into());
+        let scale = (pose.rect().size() / pixels).min_element();
+        let corner = pose.rect().center() - pixels * scale / 2.0;
+        let box_from_bitmap =
+            DAffine2::from_scale_angle_translation(DVec2::splat(scale), 0.0, corner);
+        if scale > 1e-9 {
+            let page_from_bitmap = pose.turn.page_from_box * box_from_bitmap;
+            self.items.push(Item::Picture(display_list::Picture { bitmap, page_from_bitmap }));
+        }
+        Ok(())
+    }
+}

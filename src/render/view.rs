@@ -1,0 +1,74 @@
+//! Slices and projections: their layers from the bottom up, then the crosshair, then the labels.
+
+use std::sync::Arc;
+
+use super::display_list::{Group, Item};
+use super::voxel_image::{Sheet, VoxelImage};
+use super::{Painter, Pose};
+use crate::diagnostic::Result;
+use crate::figure::resolve::ShownView;
+
+impl Painter<'_> {
+    pub(super) fn view(&mut self, id: &str, pose: &Pose) -> Result<()> {
+        let Some(view) = self.stage.view(id)? else { return Ok(()) };
+        if let Some(fill) = view.properties.fill {
+            self.items.push(Item::filled(pose.path(view.bounds.corners(), true), fill));
+        }
+
+        // Filled layers share one image, until lines have to lie between them.
+        let mut filled = Vec::new();
+        for layer in view.layers.iter().filter(|layer| layer.properties.visible) {
+            let has_borders = layer.is_outlined || !layer.contours.is_empty();
+            let sheet =
+                (layer.is_filled || has_borders).then(|| Arc::new(Sheet::new(&view, layer)));
+            filled.extend(sheet.clone().filter(|_| layer.is_filled));
+            if has_borders || layer.properties.glass {
+                self.filled_layers(&view, std::mem::take(&mut filled), pose)?;
+                let first = self.items.len();
+                if layer.properties.glass {
+                    self.glass(&view, layer, pose);
+                }
+                if let Some(sheet) = sheet {
+                    self.borders(&view, &sheet, pose);
+                }
+                self.enclose(
+                    first,
+                    Group {
+                        clip: Some(pose.path(view.picture.corners(), true)),
+                        ..Group::default()
+                    },
+                );
+            }
+        }
+        self.filled_layers(&view, filled, pose)?;
+
+        self.crosshair(&view, pose);
+        if view.properties.labels {
+            self.view_labels(&view, pose);
+        }
+        Ok(())
+    }
+
+    fn filled_layers(
+        &mut self,
+        view: &ShownView,
+        sheets: Vec<Arc<Sheet>>,
+        pose: &Pose,
+    ) -> Result<()> {
+        let extents = sheets.iter().map(|sheet| sheet.channels[0].grid.extent(&view.plane));
+        let covered =
+            extents.reduce(crate::space::Rect::union).map(|all| all.mapped(view.box_from_plane));
+        let Some(area) = covered.and_then(|covered| covered.intersection(view.picture)) else {
+            return Ok(());
+        };
+        let with_palette = |sheet: Arc<Sheet>| {
+            let palette = self.palette(&sheet.layer.scale, sheet.layer.properties.opacity);
+            (sheet, palette)
+        };
+        let sheets: Vec<_> = sheets.into_iter().map(with_palette).collect();
+        let plane_from_box = view.box_from_plane.inverse();
+        self.image(area, pose, sheets.len(), |window| {
+            Arc::new(VoxelImage { window, plane_from_box, sheets })
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! The pixels of a view's filled layers. Each is sampled through its own affine at the page's
+//! resolution, a row at a time.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use super::display_list::Rows;
+use super::palette::{self, Palette};
+use super::pixels::{self, CLEAR, Pixel, Window};
+use crate::analysis::sampler::{Interpolation, Row, exact_values, sample_row};
+use crate::data::{Color, Field, label_color};
+use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
+use crate::space::Plane;
+
+/// A layer as one view sees it: its own fields for a slice, and flat ones for a projection.
+pub(super) struct Sheet {
+    pub layer: Arc<ShownLayer>,
+    pub channels: Vec<Arc<Field>>,
+    pub mask: Option<Arc<Field>>,
+    pub alpha: Option<(Arc<Field>, f32)>,
+    pub plane: Plane,
+    /// Along the normal, in millimetres.
+    pub depth: f64,
+}
+
+impl Sheet {
+    pub fn new(view: &ShownView, layer: &Arc<ShownLayer>) -> Self {
+        let (layer, plane) = (layer.clone(), view.plane);
+        let Depth::Projected(projection) = view.depth else {
+            let (channels, mask, alpha) =
+                (layer.drawn.channels.clone(), layer.mask.clone(), layer.alpha.clone());
+            return Self {
+                layer,
+                channels,
+                mask,
+                alpha,
+                plane,
+                depth: view.point.dot(plane.normal),
+            };
+        };
+        let channels =
+            (0..layer.drawn.channels.len()).map(|c| projection.of(&layer.masked(c))).collect();
+        let alpha = layer
+            .alpha
+            .as_ref()
+            .map(|(field, threshold)| (projection.carry(&layer.masked(0), field), *threshold));
+        Self { layer, channels, mask: None, alpha, plane, depth: 0.0 }
+    }
+
+    /// The world points of a row in the plane.
+    pub fn row(&self, start: DVec2, step: DVec2) -> Row {
+        Row { start: self.plane.point(start, self.depth), step: self.plane.point(step, 0.0) }
+    }
+
+    /// Calls `hide` for each item whose point is outside the mask.
+    pub fn outside_mask<T>(&self, row: Row, items: &mut [T], hide: impl Fn(&mut T)) {
+        let Some(mask) = &self.mask else { return };
+        let values = sampled(mask, Interpolation::Nearest, row, items.len());
+        let outside =
+            items.iter_mut().zip(values).filter(|(_, value)| *value == 0.0 || value.is_nan());
+        outside.for_each(|(item, _)| hide(item));
+    }
+
+    /// The visible label at each point of a row.
+    pub fn labels(&self, row: Row) -> impl Iterator<Item = Option<i64>> {
+        let is_visible =
+            |value: &f64| value.is_finite() && self.layer.scale.visibility.passes(*value as f32);
+        exact_values(&self.channels[0], row)
+            .map(move |value| Some(value.round()).filter(is_visible).map(|label| label as i64))
+    }
+}
+
+pub(super) fn sampled(
+    field: &Field,
+    interpolation: Interpolation,
+    row: Row,
+    count: usize,
+) -> Vec<f32> {
+    let mut values = vec![0.0; count];
+    sample_row(field, interpolation, row, &mut values);
+    values
+}
+
+pub(super) struct VoxelImage {
+    pub window: Window,
+    pub plane_from_box: DAffine2,
+    /// From the bottom up.
+    pub sheets: Vec<(Arc<Sheet>, Arc<Palette>)>,
+}
+
+impl Rows for VoxelImage {
+    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+        let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
+        let out = &mut out[stretch.pixels];
+        let (start, step) = (
+            self.plane_from_box.transform_point2(stretch.start),
+            self.plane_from_box.matrix2 * stretch.step,
+        );
+        let mut colors = vec![CLEAR; out.len()];
+        for (sheet, palette) in &self.sheets {
+            let (layer, row) = (&sheet.layer, sheet.row(start, step));
+            let values = |field| sampled(field, layer.interpolation, row, out.len());
+            match layer.paint {
+                Paint::Amounts => palette.colorize(&values(&sheet.channels[0]), &mut colors),
+                Paint::Labels => color_labels(sheet, row, &mut colors),
+                Paint::Channels => color_channels(
+                    layer,
+                    &sheet.channels.iter().map(|field| values(field)).collect::<Vec<_>>(),
+                    &mut colors,
+                ),
+            }
+            if let Some((field, threshold)) = &sheet.alpha {
+                palette::fade(&mut colors, &values(field), *threshold);
+            }
+            sheet.outside_mask(row, &mut colors, |color| *color = CLEAR);
+            if let Some(square_mm) = layer.properties.checkerboard {
+                for (index, color) in colors.iter_mut().enumerate() {
+                    let square = ((start + step * index as f64) / square_mm).floor();
+                    *color = if square.element_sum() % 2.0 == 0.0 { *color } else { CLEAR };
+                }
+            }
+            pixels::paint_over(out, &colors);
+        }
+    }
+}
+
+fn color_labels(sheet: &Sheet, row: Row, out: &mut [Pixel]) {
+    let pixel =
+        |label| pixels::premultiplied(label_color(label).faded(sheet.layer.properties.opacity));
+    let mut last = (None, CLEAR);
+    for (out, label) in out.iter_mut().zip(sheet.labels(row)) {
+        if label != last.0 {
+            last = (label, label.map_or(CLEAR, pixel));
+        }
+        *out = last.1;
+    }
+}
+
+/// Red, green and blue each go through the range and gamma; the brightest meets the threshold.
+fn color_channels(layer: &ShownLayer, channels: &[Vec<f32>], out: &mut [Pixel]) {
+    let ([low, high], gamma) = (layer.scale.range, layer.scale.gamma as f32);
+    let level = |value: f32| {
+        let fraction = (value - low) / (high - low);
+        pixels::rounded(255.0 * if gamma == 1.0 { fraction } else { fraction.powf(gamma) }, 255.0)
+            as u8
+    };
+    for (index, out) in out.iter_mut().enumerate() {
+        let rgb = [0, 1, 2].map(|channel| channels[channel][index]);
+        let alpha = channels.get(3).map_or(255, |alphas| alphas[index].round() as u8);
+        let color = Color { rgb: rgb.map(level), alpha }.faded(layer.properties.opacity);
+        let is_visible = layer.scale.visibility.passes(rgb[0].max(rgb[1]).max(rgb[2]));
+        *out = if is_visible { pixels::premultiplied(color) } else { CLEAR };
+    }
+}

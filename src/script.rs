@@ -1,0 +1,117 @@
+//! Scripts: Rhai text to a figure, and a figure back to text. The only user of `rhai`.
+//!
+//! A script is pure. It can read data through the loaders and import other scripts, and it cannot
+//! write, spawn or connect. Its time and memory are capped, so a stranger's figure is safe to open.
+
+mod convert;
+mod errors;
+mod functions;
+mod handles;
+mod sandbox;
+mod session;
+mod settings;
+mod sites;
+pub(crate) mod templates;
+mod writer;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use functions::FUNCTIONS;
+pub use settings::Settings;
+
+use crate::diagnostic::{Error, Remark, Result, SourceText};
+use crate::figure::source::Data;
+use crate::figure::{Figure, Value};
+use crate::formats::read_text;
+
+/// The version of the script format that this release writes, and the newest that it reads.
+const FORMAT_VERSION: i64 = 1;
+
+/// The text of a figure, and where it came from.
+#[derive(Clone)]
+pub struct Script {
+    source: Arc<SourceText>,
+    /// What its paths are relative to.
+    folder: PathBuf,
+    /// A doubt about the file's encoding.
+    warning: Option<Remark>,
+}
+
+/// What running a script made.
+#[non_exhaustive]
+pub struct Outcome {
+    /// The figure.
+    pub figure: Figure,
+    /// Warnings about the script itself. Those about the data come when the figure is composed.
+    pub remarks: Vec<Remark>,
+    /// The inputs and sources whose values the script read for itself, rather than binding them.
+    consulted: Vec<String>,
+}
+
+impl Script {
+    /// Reads a script file, or else takes the built-in template of that name.
+    pub fn open(figure: impl AsRef<Path>) -> Result<Self> {
+        let path = figure.as_ref();
+        let name = path.to_string_lossy();
+        if !path.is_file() && !name.contains(['/', '\\', '.']) {
+            let template = templates::named(&name)?;
+            return Ok(Self::from_text(template.name, template.text));
+        }
+        let (text, warning) = read_text(path)?;
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Self { folder, warning, ..Self::from_text(&name, &text) })
+    }
+
+    /// A script that messages call `name`, whose paths are relative to the working directory.
+    pub fn from_text(name: &str, text: &str) -> Self {
+        let source = Arc::new(SourceText { name: name.to_owned(), text: text.to_owned() });
+        Self { source, folder: PathBuf::new(), warning: None }
+    }
+
+    /// The script as it was read.
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// Runs the script, with its sources and inputs set from outside as `settings` say.
+    pub fn run(&self, settings: &Settings) -> Result<Outcome> {
+        // Rhai recurses on the machine's stack, so its limits are safe only on one of known size.
+        const STACK_BYTES: usize = 256 << 20;
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            let running = thread.spawn_scoped(scope, || session::run(self, settings));
+            let running =
+                running.map_err(|error| Error::new(format!("cannot start the script: {error}")))?;
+            running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// Warnings about what would no longer follow the data if `outcome`'s figure, which this script
+    /// made with `settings`, were saved as plain statements.
+    pub(crate) fn lost_by_flattening(&self, settings: &Settings, outcome: &Outcome) -> Vec<Remark> {
+        let figure = &outcome.figure;
+        // A row of objects whose widths are bound has used those widths too, so each input is tried.
+        let moves_something = |name: &String| {
+            let other = match &figure.inputs.0[name].value {
+                Value::Number(number) => (number * 1.25 + 0.125).to_string(),
+                Value::Text(text) => format!("{text}_"),
+                _ => return false,
+            };
+            let changed = self.run(&settings.clone().without_printing().set(name, other));
+            changed.is_ok_and(|changed| !changed.figure.all_objects().eq(figure.all_objects()))
+        };
+        let is_baked = |name: &&String| outcome.consulted.contains(name) || moves_something(name);
+        let inputs = figure.inputs.0.keys().filter(is_baked).map(|name| {
+            format!("the value of the input `{name}` is baked into the saved script, where setting it will not have its full effect")
+        });
+        let sources = figure.sources.keys().filter(|name| outcome.consulted.contains(name)).map(|name| {
+            format!("what the script read of the source `{name}` is baked into the saved script, and will not follow other data")
+        });
+        let has_phantom = figure.sources.values().any(|source| source.data == Data::Phantom);
+        let demo = has_phantom.then(|| {
+            "the phantom is not saved: draw the saved script with --demo, or set its sources".into()
+        });
+        inputs.chain(sources).map(Remark::Warning).chain(demo.map(Remark::Note)).collect()
+    }
+}

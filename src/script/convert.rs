@@ -1,0 +1,100 @@
+//! Rhai's values to the document's, and back.
+
+use rhai::{Array, Dynamic};
+
+use super::handles::{Handle, SourceHandle};
+use crate::diagnostic::{Result, bail};
+use crate::figure::property::Kind;
+use crate::figure::{Map, Value};
+
+const MOST_DEPTH: usize = 8;
+
+/// Handles become the names of what they refer to.
+pub(super) fn to_value(dynamic: &Dynamic) -> Result<Value> {
+    nested_value(dynamic, 0)
+}
+
+fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
+    if depth > MOST_DEPTH {
+        bail!("lists and maps are nested more than {MOST_DEPTH} deep");
+    }
+    if let Some(items) = dynamic.read_lock::<Array>() {
+        return items
+            .iter()
+            .map(|item| nested_value(item, depth + 1))
+            .collect::<Result<_>>()
+            .map(Value::List);
+    }
+    if let Some(map) = dynamic.read_lock::<rhai::Map>() {
+        let entry = |(key, item): (&rhai::Identifier, &Dynamic)| {
+            let value = nested_value(item, depth + 1)
+                .map_err(|error| error.within(format!("`{key}`")).at_key(key));
+            Ok((key.to_string(), value?))
+        };
+        return map.iter().map(entry).collect::<Result<_>>().map(Value::Map);
+    }
+    if let Some(handle) = dynamic.read_lock::<Handle>() {
+        return Ok(Value::Text(handle.id()?));
+    }
+    if let Some(source) = dynamic.read_lock::<SourceHandle>() {
+        return Ok(source.name.as_str().into());
+    }
+    Ok(match (dynamic.as_int(), dynamic.as_float(), dynamic.as_bool()) {
+        (Ok(whole), ..) => Value::Number(whole as f64),
+        (_, Ok(number), _) if !number.is_finite() => bail!("{number} is not a finite number"),
+        (_, Ok(number), _) => number.into(),
+        (.., Ok(flag)) => flag.into(),
+        _ if dynamic.is_unit() => Value::None,
+        _ if dynamic.is_string() || dynamic.is_char() => Value::Text(dynamic.to_string()),
+        _ if dynamic.is_fnptr() => bail!("a function cannot be a property's value"),
+        _ => bail!("{dynamic} cannot be a property's value"),
+    })
+}
+
+/// A function's map of properties; `()` is an empty one.
+pub(super) fn to_map(dynamic: &Dynamic) -> Result<Map> {
+    match to_value(dynamic)? {
+        Value::Map(map) => Ok(map),
+        Value::None => Ok(Map::new()),
+        other => Err(Kind::Special("a map of properties, such as #{ x: 10 }").mismatch(&other)),
+    }
+}
+
+/// The ids in a handle, an id, or a list of them at any depth.
+pub(super) fn to_ids(dynamic: &Dynamic) -> Result<Vec<String>> {
+    fn gather(value: Value, ids: &mut Vec<String>) -> Result<()> {
+        match value {
+            Value::Text(id) => ids.push(id),
+            Value::List(items) => items.into_iter().try_for_each(|item| gather(item, ids))?,
+            other => return Err(Kind::List(&Kind::Object).mismatch(&other)),
+        }
+        Ok(())
+    }
+    let mut ids = Vec::new();
+    gather(to_value(dynamic)?, &mut ids)?;
+    Ok(ids)
+}
+
+/// Counts come back as integers, to loop and index with. Every other number is a float, so that
+/// half of a width of 55 is 27.5.
+pub(super) fn to_dynamic(value: &Value, kind: Kind) -> Dynamic {
+    match value {
+        Value::None => Dynamic::UNIT,
+        Value::Flag(flag) => (*flag).into(),
+        Value::Number(number)
+            if matches!(kind.item().core(), Kind::Count) && number.fract() == 0.0 =>
+        {
+            (*number as i64).into()
+        }
+        Value::Number(number) => (*number).into(),
+        Value::Text(text) => text.into(),
+        Value::List(items) => {
+            items.iter().map(|item| to_dynamic(item, kind.item())).collect::<Array>().into()
+        }
+        Value::Map(map) => {
+            let entry =
+                |(key, item): (&String, &Value)| (key.into(), to_dynamic(item, kind.entry(key)));
+            map.iter().map(entry).collect::<rhai::Map>().into()
+        }
+    }
+}

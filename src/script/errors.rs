@@ -1,0 +1,158 @@
+//! Errors across the border with Rhai: ours pass through it whole, and its own are reworded.
+
+use std::sync::Arc;
+
+use rhai::{
+    Dynamic, Engine, EvalAltResult, NativeCallContext, ParseError, ParseErrorType, Position,
+};
+
+use super::FUNCTIONS;
+use super::session::{Call, Session, Shared};
+use super::sites::place;
+use crate::diagnostic::{Error, Origin, Result, SourceText};
+use crate::figure::kinds::ObjectKind;
+
+pub(super) type RhaiResult<T> = std::result::Result<T, Box<EvalAltResult>>;
+
+pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
+    EvalAltResult::ErrorRuntime(Dynamic::from(error), position).into()
+}
+
+/// Runs the body of a function that a script called, and gives its error a place in the script.
+pub(super) fn in_session<T>(
+    session: &Shared,
+    context: &NativeCallContext<'_>,
+    body: impl FnOnce(&mut Session, Call) -> Result<T>,
+) -> RhaiResult<T> {
+    let mut session = session.borrow_mut();
+    let call = session.call(context);
+    // One call can take as long as thousands of Rhai's own operations.
+    if let Some(reason) = session.watchdog.alarm() {
+        return Err(EvalAltResult::ErrorTerminated(reason.into(), context.call_position()).into());
+    }
+    body(&mut session, call)
+        .map_err(|error| thrown(session.locate(error, call), context.call_position()))
+}
+
+fn origin(file: &Arc<SourceText>, position: Position) -> Option<Origin> {
+    place(position).map(|(line, column)| Origin { file: file.clone(), line, column })
+}
+
+fn lowercase_first(message: &str) -> String {
+    let mut characters = message.chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
+}
+
+pub(super) fn explain_syntax(
+    ParseError(kind, position): &ParseError,
+    file: &Arc<SourceText>,
+) -> Error {
+    let error = Error::new(lowercase_first(&kind.to_string()));
+    let (line, column) = place(*position).unwrap_or((1, 1));
+    let text = file.text.lines().nth(line - 1).unwrap_or_default();
+    let before: String = text.chars().take(column - 1).collect();
+    let opens_block =
+        |(at, _): (usize, &str)| before[..at].trim_end().ends_with(['(', '[', ',', ':', '=']);
+    let hint = match **kind {
+        _ if text.contains(['“', '”', '‘', '’'])
+            && matches!(**kind, ParseErrorType::BadInput(_)) =>
+        {
+            Some("use straight quotes, \" and not “ ”")
+        }
+        ParseErrorType::BadInput(rhai::LexError::MalformedEscapeSequence(_)) => {
+            Some("in a path, write / for each \\")
+        }
+        ParseErrorType::BadInput(rhai::LexError::MalformedChar(_)) => {
+            Some("text goes in double quotes")
+        }
+        _ if text.trim_start().starts_with("# ") => Some("a comment starts with //"),
+        _ if before.match_indices('{').any(opens_block) => {
+            Some("a map of properties starts with #{")
+        }
+        _ => None,
+    };
+    hint.into_iter().fold(error, Error::with_hint).at(origin(file, *position))
+}
+
+/// Our report of an error that arose while the file at index `file` was running.
+pub(super) fn explain(
+    mut error: EvalAltResult,
+    engine: &Engine,
+    session: &Session,
+    file: usize,
+) -> Error {
+    let here = origin(&session.files[file].source, error.take_position());
+    let sites = session.files.iter().map(|file| &file.sites);
+    let explained = match error {
+        EvalAltResult::ErrorInFunctionCall(_, source, inner, _) => {
+            explain(*inner, engine, session, session.file_named(Some(&source)).unwrap_or(file))
+        }
+        EvalAltResult::ErrorInModule(_, inner, _) => explain(*inner, engine, session, file),
+        EvalAltResult::ErrorRuntime(value, _) => {
+            value.clone().try_cast::<Error>().unwrap_or_else(|| Error::new(value.to_string()))
+        }
+        EvalAltResult::ErrorTerminated(reason, _) => {
+            Error::new(format!("the script was stopped: {reason}"))
+                .with_hint("is there a loop that never ends?")
+        }
+        EvalAltResult::ErrorTooManyOperations(_) => {
+            Error::new("the script was stopped: it took too many steps")
+                .with_hint("is there a loop that never ends?")
+        }
+        EvalAltResult::ErrorStackOverflow(_) => {
+            Error::new("the script was stopped: its function calls nest too deep")
+        }
+        EvalAltResult::ErrorVariableNotFound(name, _) => Error::unknown(
+            "variable",
+            &name,
+            sites
+                .flat_map(|sites| &sites.variables)
+                .map(String::as_str)
+                .filter(|known| *known != name),
+        ),
+        EvalAltResult::ErrorFunctionNotFound(signature, _) => {
+            let mut known = engine.collect_fn_metadata(
+                None,
+                |function| Some(function.metadata.name.to_string()),
+                true,
+            );
+            known.sort_by_cached_key(|name| (usage(name).is_none(), name.clone()));
+            unknown_function(
+                &signature,
+                sites
+                    .flat_map(|sites| &sites.functions)
+                    .chain(&known)
+                    .map(String::as_str)
+                    .collect(),
+            )
+        }
+        other => Error::new(lowercase_first(&other.to_string())),
+    };
+    explained.at(here)
+}
+
+/// How one of voxfig's own functions is called.
+fn usage(name: &str) -> Option<String> {
+    let function = FUNCTIONS
+        .iter()
+        .find(|function| function.name == name)
+        .map(|function| function.signature());
+    function.or_else(|| ObjectKind::named(name).ok().map(|_| format!("{name}(#{{ ... }})")))
+}
+
+/// Rhai's `signature` is the name, a space, and the arguments' types in brackets.
+fn unknown_function(signature: &str, known: Vec<&str>) -> Error {
+    let (name, types) = signature.split_once(' ').unwrap_or((signature, "()"));
+    let is_operator = !name.starts_with(char::is_alphabetic);
+    if !is_operator && !known.contains(&name) {
+        return Error::unknown("function", name, known);
+    }
+    let types = types
+        .replace("&str | ImmutableString | String", "text")
+        .replace("i64", "integer")
+        .replace("f64", "number");
+    let error = Error::new(format!("`{name}` cannot take {types}"));
+    usage(name)
+        .into_iter()
+        .fold(error, |error, usage| error.with_hint(format!("it is called as {usage}")))
+}

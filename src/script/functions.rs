@@ -1,0 +1,278 @@
+//! The functions that scripts call, each with its entry in the manual.
+
+use rhai::{Array, Dynamic, Engine, NativeCallContext};
+
+use super::convert::{to_dynamic, to_ids, to_map, to_value};
+use super::handles::SourceHandle;
+use super::session::{Call, Session, Shared};
+use super::{FORMAT_VERSION, errors};
+use crate::diagnostic::{Error, Result, bail};
+use crate::figure::arrange::{Arrangement, Axis};
+use crate::figure::kinds::{KINDS, ObjectKind};
+use crate::figure::page::Page;
+use crate::figure::property::{Kind, Property, Record};
+use crate::figure::{Figure, Map, Object, Value};
+
+/// Arguments that were left out are `()`.
+type Arguments = [Dynamic; 3];
+
+pub(crate) struct Function {
+    pub name: &'static str,
+    /// Those that may be left out end in `?`.
+    pub parameters: &'static [&'static str],
+    pub doc: &'static str,
+    run: fn(&mut Session, Call, &Arguments) -> Result<Dynamic>,
+}
+
+impl Function {
+    pub fn signature(&self) -> String {
+        format!("{}({})", self.name, self.parameters.join(", "))
+    }
+}
+
+macro_rules! functions {
+    ($($(#[doc = $doc:literal])+ $name:ident($($parameter:literal),*) => $run:expr;)*) => {
+        /// All but those that make an object of one kind, which come from [`KINDS`].
+        pub(crate) const FUNCTIONS: &[Function] = &[$(Function {
+            name: stringify!($name),
+            parameters: &[$($parameter),*],
+            doc: concat!($($doc),+),
+            run: $run,
+        }),*];
+    };
+}
+
+functions! {
+    /// States the format version, which is 1. A newer one than this release reads is refused.
+    voxfig("version") => version;
+    /// Sets properties of the page, and returns them all.
+    page("properties?") => page;
+    /// Declares a source, and returns it. The path is relative to the script, and may hold `{input}`s.
+    volume("name", "path?", "options?") => volume;
+    /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value.
+    input("name", "default") => input;
+    /// Puts objects side by side, and returns them.
+    row("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Horizontal));
+    /// Puts objects one under another, and returns them.
+    column("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Vertical));
+    /// Puts objects in rows and columns, and returns them.
+    grid("objects", "options?") => |session, _, arguments| arrange(session, arguments, None);
+    /// Lines objects up on the `"left"`, `"center"`, `"right"`, `"top"`, `"middle"` or `"bottom"`
+    /// of their common bounds, or one object on that of the page, and returns them.
+    align("objects", "edge") => align;
+    /// Evens the gaps between objects, `"horizontal"` by default or `"vertical"`, and returns them.
+    distribute("objects", "direction?") => distribute;
+    /// Gives objects panel letters in order, from `"a"` or from `first`, and returns them.
+    letters("objects", "first?") => letters;
+    /// Makes a group, which stands where its topmost member did, and returns it.
+    group("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "group", Figure::group);
+    /// Dissolves a group, leaving its members looking as they did, and returns them.
+    ungroup("group") => ungroup;
+    /// Gives views one cursor, and returns the link. A view is in one link at most.
+    link("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "link", Figure::link);
+    /// Returns the object, group or link that has an id.
+    find("id") => find;
+    /// Removes objects, and whatever is left with nothing to refer to, such as their colour bars.
+    /// Removing a link leaves its views where they are.
+    remove("objects") => remove;
+    /// Copies an object or a group on top of all others, sets any properties, and returns the copy.
+    duplicate("object", "properties?") => duplicate;
+}
+
+pub(super) fn register(engine: &mut Engine, session: &Shared) {
+    for function in FUNCTIONS {
+        let required =
+            function.parameters.iter().filter(|parameter| !parameter.ends_with('?')).count();
+        for count in required..=function.parameters.len() {
+            register_one(engine, session, function.name, count, function.run);
+        }
+    }
+    for kind in
+        KINDS.iter().filter(|kind| FUNCTIONS.iter().all(|function| function.name != kind.name()))
+    {
+        for count in 0..=1 {
+            register_one(
+                engine,
+                session,
+                kind.name(),
+                count,
+                move |session, call, [properties, ..]| {
+                    let mut properties = to_map(properties)?;
+                    let object = session.blank(kind, &mut properties, call)?;
+                    let id = object.id.clone();
+                    session.figure.add(object, properties)?;
+                    Ok(Dynamic::from(session.handle(&id)))
+                },
+            );
+        }
+    }
+}
+
+fn register_one(
+    engine: &mut Engine,
+    session: &Shared,
+    name: &'static str,
+    count: usize,
+    run: impl Fn(&mut Session, Call, &Arguments) -> Result<Dynamic> + 'static,
+) {
+    let session = session.clone();
+    let types = vec![std::any::TypeId::of::<Dynamic>(); count];
+    engine.register_raw_fn(
+        name,
+        types,
+        move |context: NativeCallContext<'_>, given: &mut [&mut Dynamic]| {
+            let arguments = std::array::from_fn(|index| {
+                given.get(index).map_or(Dynamic::UNIT, |value| value.flatten_clone())
+            });
+            errors::in_session(&session, &context, |session, call| run(session, call, &arguments))
+        },
+    );
+}
+
+fn typed<T: Property>(session: &Session, argument: &Dynamic) -> Result<T> {
+    T::read(&session.figure.inputs.bind(T::KIND, &to_value(argument)?)?)
+}
+
+fn one_id(argument: &Dynamic) -> Result<String> {
+    let value = to_value(argument)?;
+    value.as_text().map(str::to_owned).ok_or_else(|| Kind::Object.mismatch(&value))
+}
+
+fn version(_: &mut Session, _: Call, [version, ..]: &Arguments) -> Result<Dynamic> {
+    match usize::read(&to_value(version)?)? as i64 {
+        0 => bail!("there is no format version 0"),
+        ..=FORMAT_VERSION => Ok(Dynamic::UNIT),
+        newer => Err(Error::new(format!(
+            "this figure is in format version {newer}, and voxfig {} reads up to version {FORMAT_VERSION}",
+            env!("CARGO_PKG_VERSION")
+        ))
+        .with_hint("install a newer voxfig")),
+    }
+}
+
+fn page(session: &mut Session, _: Call, [changes, ..]: &Arguments) -> Result<Dynamic> {
+    let figure = &mut session.figure;
+    figure.set_page(to_map(changes)?)?;
+    let all = Page::KIND.complete(Value::Map(figure.inputs.bind_all(Page::TABLE, &figure.page)?));
+    Ok(to_dynamic(&all, Page::KIND))
+}
+
+fn volume(session: &mut Session, call: Call, [name, second, third]: &Arguments) -> Result<Dynamic> {
+    let name = String::read(&to_value(name)?)?;
+    let (path, options) = match to_value(second)? {
+        Value::Map(options) if third.is_unit() => (None, options),
+        Value::None => (None, to_map(third)?),
+        Value::Text(path) => (Some(path), to_map(third)?),
+        other => return Err(Kind::Path.mismatch(&other)),
+    };
+    session.declare_source(&name, path, options, call)?;
+    Ok(Dynamic::from(SourceHandle { name }))
+}
+
+fn input(session: &mut Session, call: Call, [name, default, _]: &Arguments) -> Result<Dynamic> {
+    let value =
+        session.declare_input(&String::read(&to_value(name)?)?, to_value(default)?, call)?;
+    let has_float = |items: &Array| items.iter().any(Dynamic::is_float);
+    let is_float =
+        default.is_float() || default.read_lock::<Array>().is_some_and(|items| has_float(&items));
+    Ok(to_dynamic(&value, if is_float || default.is_string() { Kind::Number } else { Kind::Count }))
+}
+
+fn arrange(
+    session: &mut Session,
+    [objects, options, _]: &Arguments,
+    line: Option<Axis>,
+) -> Result<Dynamic> {
+    let options = session.figure.inputs.bind_all(Arrangement::TABLE, &to_map(options)?)?;
+    session.figure.arrange(&to_ids(objects)?, line, &Arrangement::from_map(&options)?)?;
+    Ok(objects.clone())
+}
+
+fn align(session: &mut Session, _: Call, [objects, edge, _]: &Arguments) -> Result<Dynamic> {
+    let edge = typed(session, edge)?;
+    session.figure.align(&to_ids(objects)?, edge)?;
+    Ok(objects.clone())
+}
+
+fn distribute(
+    session: &mut Session,
+    _: Call,
+    [objects, direction, _]: &Arguments,
+) -> Result<Dynamic> {
+    let axis = if direction.is_unit() { Axis::Horizontal } else { typed(session, direction)? };
+    session.figure.distribute(&to_ids(objects)?, axis)?;
+    Ok(objects.clone())
+}
+
+fn letters(session: &mut Session, _: Call, [objects, first, _]: &Arguments) -> Result<Dynamic> {
+    let first: String = if first.is_unit() { "a".into() } else { typed(session, first)? };
+    let &[first @ (b'a'..=b'z' | b'A'..=b'Z')] = first.as_bytes() else {
+        bail!("expected one letter, such as \"a\" or \"A\", but found \"{first}\"");
+    };
+    let base = if first.is_ascii_lowercase() { b'a' } else { b'A' };
+    for (number, id) in (usize::from(first - base)..).zip(to_ids(objects)?) {
+        // After z come aa, bb and so on.
+        let letter = char::from(base + (number % 26) as u8).to_string().repeat(1 + number / 26);
+        session.figure.set(&id, "letter", letter.as_str())?;
+    }
+    Ok(objects.clone())
+}
+
+type Gatherer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
+
+fn gather(
+    session: &mut Session,
+    call: Call,
+    [objects, properties, _]: &Arguments,
+    kind: &str,
+    make: Gatherer,
+) -> Result<Dynamic> {
+    let mut properties = to_map(properties)?;
+    let object = session.blank(ObjectKind::named(kind)?, &mut properties, call)?;
+    let id = object.id.clone();
+    make(&mut session.figure, object, &to_ids(objects)?, properties)?;
+    session.forget_removed();
+    Ok(Dynamic::from(session.handle(&id)))
+}
+
+fn ungroup(session: &mut Session, _: Call, [group, ..]: &Arguments) -> Result<Dynamic> {
+    let members = session.figure.ungroup(&one_id(group)?)?;
+    session.forget_removed();
+    Ok(members.iter().map(|id| Dynamic::from(session.handle(id))).collect())
+}
+
+fn find(session: &mut Session, _: Call, [id, ..]: &Arguments) -> Result<Dynamic> {
+    let id = one_id(id)?;
+    session.figure.object(&id)?;
+    Ok(Dynamic::from(session.handle(&id)))
+}
+
+fn remove(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<Dynamic> {
+    let ids = to_ids(objects)?;
+    ids.iter().try_for_each(|id| session.figure.object(id).map(drop))?;
+    for id in ids {
+        // It may have gone already, along with an earlier one.
+        if session.figure.lookup(&id).is_some() {
+            session.figure.remove(&id)?;
+        }
+    }
+    session.forget_removed();
+    Ok(Dynamic::UNIT)
+}
+
+fn duplicate(
+    session: &mut Session,
+    call: Call,
+    [original, changes, _]: &Arguments,
+) -> Result<Dynamic> {
+    let (original, mut changes) = (one_id(original)?, to_map(changes)?);
+    let wanted_id = session.figure.take_id(&mut changes)?;
+    let count = session.figure.family(session.figure.object(&original)?).len();
+    let ids: Vec<String> = (0..count).map(|_| session.made_up_id("duplicate", call)).collect();
+    let origin = session.origin(call);
+    let copy = session.figure.duplicate(&original, ids, origin)?;
+    session.figure.set_all(&copy, changes)?;
+    let handle = session.handle(&copy);
+    wanted_id.map_or(Ok(()), |id| session.rename(&copy, id))?;
+    Ok(Dynamic::from(handle))
+}

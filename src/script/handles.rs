@@ -1,0 +1,151 @@
+//! What scripts hold of objects and sources. Every property goes through one getter and one setter.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rhai::{Dynamic, Engine, NativeCallContext};
+
+use super::convert::{to_dynamic, to_value};
+use super::errors::in_session;
+use super::session::{Session, Shared};
+use crate::analysis::statistics::exact_extremes;
+use crate::diagnostic::{Error, Result, bail};
+use crate::figure::property::Kind;
+use crate::figure::resolve::Stage;
+use crate::figure::source::Data;
+use crate::figure::{Map, Value};
+
+/// A reference to an object, a group or a link.
+#[derive(Clone)]
+pub(super) struct Handle(Rc<RefCell<Target>>);
+
+struct Target {
+    id: String,
+    is_removed: bool,
+}
+
+impl Handle {
+    pub fn new(id: &str) -> Self {
+        Self(Rc::new(RefCell::new(Target { id: id.to_owned(), is_removed: false })))
+    }
+
+    pub fn id(&self) -> Result<String> {
+        let Target { id, is_removed } = &*self.0.borrow();
+        if *is_removed {
+            bail!("the object `{id}` has been removed");
+        }
+        Ok(id.clone())
+    }
+
+    pub fn follow(&self, new_id: &str) {
+        new_id.clone_into(&mut self.0.borrow_mut().id);
+    }
+
+    pub fn mark_removed(&self) {
+        self.0.borrow_mut().is_removed = true;
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct SourceHandle {
+    pub name: String,
+}
+
+pub(super) fn register(engine: &mut Engine, shared: &Shared) {
+    engine
+        .register_type_with_name::<Handle>("object")
+        .register_type_with_name::<SourceHandle>("source");
+    for name in ["to_string", "to_debug"] {
+        engine.register_fn(name, |handle: &mut Handle| handle.0.borrow().id.clone());
+        engine.register_fn(name, |source: &mut SourceHandle| source.name.clone());
+    }
+    engine.register_fn("==", |a: &mut Handle, b: Handle| Rc::ptr_eq(&a.0, &b.0));
+    engine.register_fn("!=", |a: &mut Handle, b: Handle| !Rc::ptr_eq(&a.0, &b.0));
+
+    // Rhai turns `handle.name` into `handle["name"]` when there is no getter of that name.
+    let session = shared.clone();
+    let getter = move |context: NativeCallContext<'_>, handle: &mut Handle, path: &str| {
+        in_session(&session, &context, |session, _| get(session, &handle.id()?, path))
+    };
+    engine.register_fn("get", getter.clone()).register_indexer_get(getter);
+    let session = shared.clone();
+    let setter =
+        move |context: NativeCallContext<'_>, handle: &mut Handle, path: &str, value: Dynamic| {
+            in_session(&session, &context, |session, _| {
+                set(session, &handle.id()?, path, to_value(&value)?)
+            })
+        };
+    engine.register_fn("set", setter.clone()).register_indexer_set(setter);
+    let session = shared.clone();
+    engine.register_indexer_get(
+        move |context: NativeCallContext<'_>, source: &mut SourceHandle, fact: &str| {
+            in_session(&session, &context, |session, _| source_fact(session, &source.name, fact))
+        },
+    );
+}
+
+fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
+    let object = session.figure.object(id)?.clone();
+    match path {
+        "kind" => Ok(object.kind.name().into()),
+        "members" => {
+            Ok(object.members.iter().map(|member| Dynamic::from(session.handle(member))).collect())
+        }
+        "point" => {
+            let figure = &session.figure;
+            session.consulted.extend(figure.sources.keys().cloned());
+            let point = session.watchdog.excuse(|| Stage::new(figure)?.point_of(id))?;
+            Ok(to_dynamic(
+                &point.map_or(Value::None, |point| point.to_array().into()),
+                Kind::Number,
+            ))
+        }
+        _ => Ok(to_dynamic(&session.figure.get(id, path)?, object.kind.table.kind_at(path)?)),
+    }
+}
+
+fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> {
+    match path {
+        "id" => match session.figure.take_id(&mut Map::from([("id".into(), value)]))? {
+            Some(new_id) => session.rename(id, new_id),
+            None => bail!("an object must have an id"),
+        },
+        // Rhai writes back whatever it calls a method on, changed or not.
+        "kind" | "members" | "point" if to_value(&get(session, id, path)?)? == value => Ok(()),
+        "kind" | "members" | "point" => bail!("`{path}` can be read but not set"),
+        _ => session.figure.set(id, path, value),
+    }
+}
+
+fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
+    const FACTS: [&str; 8] =
+        ["name", "is_set", "shape", "frames", "voxel_size", "bounds", "min", "max"];
+    if !FACTS.contains(&fact) {
+        return Err(Error::unknown("source property", fact, FACTS));
+    }
+    if fact == "name" {
+        return Ok(name.into());
+    }
+    session.consulted.insert(name.to_owned());
+    if fact == "is_set" {
+        return Ok((session.figure.source(name)?.data != Data::Unset).into());
+    }
+    session.watchdog.excuse(|| {
+        let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
+        let grid = &volume.grid;
+        let (value, kind): (Value, Kind) = match fact {
+            "shape" => (grid.counts().to_array().into(), Kind::Count),
+            "frames" => ((volume.frame_count() as f64).into(), Kind::Count),
+            "voxel_size" => (grid.voxel_size_mm().to_array().into(), Kind::Number),
+            "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), Kind::Number),
+            _ => {
+                let extremes = exact_extremes(&volume)?;
+                (
+                    extremes.map_or(Value::None, |both| both[usize::from(fact == "max")].into()),
+                    Kind::Number,
+                )
+            }
+        };
+        Ok(to_dynamic(&value, kind))
+    })
+}

@@ -1,0 +1,169 @@
+//! The Rhai engine, with every way to run away or reach outside closed.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use rhai::{
+    Engine, EvalAltResult, FLOAT, INT, Module, ModuleResolver, OptimizationLevel, Position, Scope,
+};
+
+use super::errors::{RhaiResult, explain, thrown};
+use super::session::Shared;
+use super::{Script, Settings};
+use crate::diagnostic::{Error, Result, bail};
+
+const MOST_OPERATIONS: u64 = 20_000_000;
+const MOST_TIME: Duration = Duration::from_secs(4);
+const MOST_MEMORY_MIB: usize = 192;
+const MOST_PRINTED_BYTES: usize = 1 << 18;
+const MOST_IMPORT_DEPTH: usize = 16;
+
+pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
+    let mut engine = Engine::new();
+    // Ids come from the places of calls, so none may be optimised away.
+    engine.set_optimization_level(OptimizationLevel::None);
+    engine
+        .set_max_operations(MOST_OPERATIONS)
+        .set_max_call_levels(64)
+        .set_max_expr_depths(128, 128);
+    engine.set_max_variables(20_000).set_max_functions(2_000).set_max_modules(256);
+    engine.set_max_string_size(1 << 18).set_max_array_size(100_000).set_max_map_size(100_000);
+    // Recursion through `eval` escapes the limit on call levels, and sleeping escapes every limit.
+    engine.disable_symbol("eval");
+    let no_sleep =
+        || -> RhaiResult<()> { Err(Box::new(EvalAltResult::from("a script cannot sleep"))) };
+    engine
+        .register_fn("sleep", move |_: INT| no_sleep())
+        .register_fn("sleep", move |_: FLOAT| no_sleep());
+
+    let watchdog = session.borrow().watchdog.clone();
+    engine.on_progress(move |count| {
+        (count % 64 == 0).then(|| watchdog.alarm().map(Into::into)).flatten()
+    });
+    engine.set_module_resolver(Importer {
+        session: session.clone(),
+        open: RefCell::default(),
+        done: RefCell::default(),
+    });
+
+    let (printer, printed) = (settings.printer.clone(), Cell::new(0));
+    let print = Rc::new(move |line: &str| {
+        let before = printed.replace(printed.get() + line.len() + 1);
+        if let Some(printer) = printer.as_ref().filter(|_| before <= MOST_PRINTED_BYTES) {
+            printer(if printed.get() > MOST_PRINTED_BYTES {
+                "(the rest of the script's output is left out)"
+            } else {
+                line
+            });
+        }
+    });
+    let debug = print.clone();
+    engine.on_print(move |line| print(line)).on_debug(move |line, _, _| debug(line));
+    engine
+}
+
+/// Bounds what Rhai's own limits do not: slow operations, and many values that are each allowed.
+pub(super) struct Watchdog {
+    deadline: Cell<Instant>,
+    next_weighing: Cell<Instant>,
+    /// The process's memory when it was first weighed, which a quick script never is.
+    baseline: Cell<Option<usize>>,
+}
+
+const WEIGHING_INTERVAL: Duration = Duration::from_millis(10);
+
+impl Default for Watchdog {
+    fn default() -> Self {
+        let now = Instant::now();
+        Self {
+            deadline: Cell::new(now + MOST_TIME),
+            next_weighing: Cell::new(now + WEIGHING_INTERVAL),
+            baseline: Cell::new(None),
+        }
+    }
+}
+
+impl Watchdog {
+    /// Why the script must stop, if it must.
+    pub fn alarm(&self) -> Option<String> {
+        let now = Instant::now();
+        if now > self.deadline.get() {
+            return Some(format!("it ran for more than {} seconds", MOST_TIME.as_secs()));
+        }
+        if now < self.next_weighing.get() {
+            return None;
+        }
+        let used = memory_stats::memory_stats()?.physical_mem;
+        let baseline = self.baseline.get().unwrap_or(used);
+        self.baseline.set(Some(baseline));
+        self.next_weighing.set(Instant::now() + WEIGHING_INTERVAL);
+        (used > baseline + (MOST_MEMORY_MIB << 20))
+            .then(|| format!("it took more than {MOST_MEMORY_MIB} MiB of memory"))
+    }
+
+    /// Runs work on data, whose memory, and whose time when it is long, are not the script's fault.
+    pub fn excuse<T>(&self, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        // Only a first look at a file is slow, so a loop of quick ones still runs out of time.
+        if start.elapsed() > Duration::from_millis(250) {
+            self.deadline.set(self.deadline.get() + start.elapsed());
+            self.baseline.set(None);
+        }
+        result
+    }
+}
+
+/// Finds `import`ed scripts relative to the one that imports them, and runs each once.
+struct Importer {
+    session: Shared,
+    open: RefCell<Vec<PathBuf>>,
+    done: RefCell<HashMap<PathBuf, Rc<Module>>>,
+}
+
+impl ModuleResolver for Importer {
+    fn resolve(
+        &self,
+        engine: &Engine,
+        importer: Option<&str>,
+        path: &str,
+        position: Position,
+    ) -> RhaiResult<Rc<Module>> {
+        self.import(engine, importer, path).map_err(|error| thrown(error, position))
+    }
+}
+
+impl Importer {
+    fn import(&self, engine: &Engine, importer: Option<&str>, path: &str) -> Result<Rc<Module>> {
+        let session = self.session.borrow();
+        let folder = &session.files[session.file_named(importer).unwrap_or(0)].folder;
+        let path = folder.join(format!("{}.rhai", path.strip_suffix(".rhai").unwrap_or(path)));
+        drop(session);
+        let real_path = path.canonicalize().map_err(|error| Error::io("read", &path, &error))?;
+        if let Some(module) = self.done.borrow().get(&real_path) {
+            return Ok(module.clone());
+        }
+        if self.open.borrow().contains(&real_path) {
+            bail!("{} imports itself, directly or through other scripts", path.display());
+        }
+        if self.open.borrow().len() >= MOST_IMPORT_DEPTH {
+            bail!("imports nest more than {MOST_IMPORT_DEPTH} deep");
+        }
+
+        let script = Script::open(&path)?;
+        let mut session = self.session.borrow_mut();
+        session.remarks.extend(script.warning.clone());
+        let (ast, file) = (session.compile(engine, &script)?, session.files.len() - 1);
+        drop(session);
+        self.open.borrow_mut().push(real_path.clone());
+        let module = Module::eval_ast_as_new(Scope::new(), &ast, engine);
+        self.open.borrow_mut().pop();
+        let module =
+            Rc::new(module.map_err(|error| explain(*error, engine, &self.session.borrow(), file))?);
+        self.done.borrow_mut().insert(real_path, module.clone());
+        Ok(module)
+    }
+}

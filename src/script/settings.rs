@@ -1,0 +1,91 @@
+//! What a script is told from outside: its data, and the values of its inputs.
+
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use crate::diagnostic::{Error, Result, bail};
+use crate::figure::Value;
+use crate::figure::property::keyword;
+use crate::figure::types::percent;
+use crate::formats::Library;
+
+type Printer = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// Sources and inputs to set when a script runs. Paths are relative to the working directory.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub(super) named: IndexMap<String, OsString>,
+    pub(super) data: Vec<PathBuf>,
+    pub(super) uses_phantom: bool,
+    pub(super) library: Library,
+    pub(super) printer: Option<Printer>,
+}
+
+impl Settings {
+    /// Sets a source to a file or an input to a value, as `--set` does.
+    #[must_use]
+    pub fn set(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.named.insert(name.to_owned(), value.as_ref().to_owned());
+        self
+    }
+
+    /// Gives a file to the next source, in the order declared, that is not set by name.
+    #[must_use]
+    pub fn data(mut self, path: impl Into<PathBuf>) -> Self {
+        self.data.push(path.into());
+        self
+    }
+
+    /// Fills the sources that are still unset from the demo phantom.
+    #[must_use]
+    pub fn demo(self) -> Self {
+        Self { uses_phantom: true, ..self }
+    }
+
+    /// Shares loaded files with whatever else uses this library.
+    #[must_use]
+    pub fn library(self, library: &Library) -> Self {
+        Self { library: library.clone(), ..self }
+    }
+
+    /// Receives each line that the script prints. Without this they are dropped.
+    #[must_use]
+    pub fn on_print(self, print: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { printer: Some(Arc::new(print)), ..self }
+    }
+
+    pub(super) fn without_printing(self) -> Self {
+        Self { printer: None, ..self }
+    }
+}
+
+/// Reads typed text as the sort of value that an input's default is, so `001` can stay `001`.
+pub(super) fn read_input(text: &str, default: &Value) -> Result<Value> {
+    let is_keyword = |value: &Value| {
+        keyword(value).is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word))
+    };
+    let guess = Value::guess(text);
+    match (default, &guess) {
+        (Value::Text(_), _) if !is_keyword(default) => Ok(text.into()),
+        (Value::Flag(_), _) => match text.trim().to_lowercase().as_str() {
+            "true" | "yes" | "on" | "1" => Ok(true.into()),
+            "false" | "no" | "off" | "0" => Ok(false.into()),
+            _ => bail!("expected true or false, but found `{text}`"),
+        },
+        (Value::Number(_), Value::Number(_)) => Ok(guess),
+        (Value::Number(_), _) if is_keyword(&guess) || percent(&guess)?.is_some() => Ok(guess),
+        (Value::Number(_), _) => {
+            let error = Error::new(format!("expected a number, but found `{text}`"));
+            Err(if text.contains(',') {
+                error.with_hint("decimals take a point, as in 3.1")
+            } else {
+                error
+            })
+        }
+        (Value::List(_), Value::Number(_)) => Ok(Value::List(vec![guess])),
+        _ => Ok(guess),
+    }
+}

@@ -1,0 +1,108 @@
+//! What a script's syntax tells before it runs: where its calls and map keys are.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rhai::{AST, ASTNode, Expr, Position, Stmt};
+
+/// A line and a column, which sort in reading order.
+pub(super) type Place = (usize, usize);
+
+pub(super) fn place(position: Position) -> Option<Place> {
+    Some((position.line()?, position.position().unwrap_or(1)))
+}
+
+#[derive(Default)]
+pub(super) struct Sites {
+    /// Where each function is called.
+    calls: BTreeMap<String, BTreeSet<Place>>,
+    /// Calls that are whole statements at the top level, so that their results are not used.
+    statements: BTreeSet<Place>,
+    /// Where each map key is written, and the innermost call that it is inside.
+    keys: BTreeMap<String, Vec<(Place, Option<Place>)>>,
+    pub variables: BTreeSet<String>,
+    pub functions: BTreeSet<String>,
+}
+
+fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, Place)> {
+    match *node {
+        ASTNode::Stmt(Stmt::FnCall(call, at))
+        | ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at)) => {
+            Some((call.name.as_str(), place(*at)?))
+        }
+        _ => None,
+    }
+}
+
+impl Sites {
+    pub fn of(ast: &AST) -> Self {
+        let mut sites = Self::default();
+        ast.walk(&mut |path: &[ASTNode<'_>]| {
+            sites.visit(path);
+            true
+        });
+        for statement in ast.statements() {
+            let node = if let Stmt::Expr(expression) = statement {
+                ASTNode::Expr(expression)
+            } else {
+                ASTNode::Stmt(statement)
+            };
+            sites.statements.extend(call(&node).map(|(_, at)| at));
+        }
+        for function in ast.iter_functions() {
+            sites.functions.insert(function.name.to_owned());
+            sites.variables.extend(function.params.iter().map(|&name| name.to_owned()));
+        }
+        sites
+    }
+
+    fn visit(&mut self, path: &[ASTNode<'_>]) {
+        let Some(node) = path.last() else { return };
+        if let Some((name, at)) = call(node) {
+            self.calls.entry(name.to_owned()).or_default().insert(at);
+        }
+        match node {
+            ASTNode::Expr(Expr::Map(entries, _)) => {
+                let within = path.iter().rev().find_map(call).map(|(_, at)| at);
+                for (key, _) in &entries.0 {
+                    self.keys
+                        .entry(key.name.to_string())
+                        .or_default()
+                        .extend(place(key.pos).map(|at| (at, within)));
+                }
+            }
+            ASTNode::Stmt(Stmt::Var(declaration, ..)) => {
+                drop(self.variables.insert(declaration.0.name.to_string()))
+            }
+            ASTNode::Stmt(Stmt::For(parts, _)) => {
+                drop(self.variables.insert(parts.0.name.to_string()))
+            }
+            _ => {}
+        }
+    }
+
+    pub fn call_count(&self, function: &str) -> usize {
+        self.calls.get(function).map_or(0, BTreeSet::len)
+    }
+
+    /// Which call of a function, in reading order from 0, is at a place.
+    pub fn call_index(&self, function: &str, at: Place) -> Option<usize> {
+        let calls = self.calls.get(function).filter(|calls| calls.contains(&at))?;
+        Some(calls.range(..at).count())
+    }
+
+    pub fn is_result_used(&self, call: Place) -> bool {
+        !self.statements.contains(&call)
+    }
+
+    /// Where the key that a call complains of is written, if that is certain: once in the call, or
+    /// else once in a map that stands by itself, as a list of layers does.
+    pub fn key(&self, name: &str, call: Place) -> Option<Place> {
+        let keys = self.keys.get(name)?;
+        let only = |within: Option<Place>| {
+            let found: Vec<Place> =
+                keys.iter().filter(|key| key.1 == within).map(|key| key.0).collect();
+            (!found.is_empty()).then(|| (found.len() == 1).then_some(found[0]))
+        };
+        only(Some(call)).or_else(|| only(None)).flatten()
+    }
+}

@@ -1,0 +1,30 @@
+//! The built-in figures, which are ordinary scripts compiled into the program.
+
+use crate::diagnostic::{Error, Result};
+
+pub(crate) struct Template {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! templates {
+    ($($name:literal),*) => {
+        &[$(Template { name: $name, text: include_str!(concat!("../../templates/", $name, ".rhai")) }),*]
+    };
+}
+
+pub(crate) const TEMPLATES: &[Template] = templates!["ortho", "lightbox", "glass", "compare"];
+
+impl Template {
+    /// The comment on its first line.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches('/').trim()
+    }
+}
+
+pub(crate) fn named(name: &str) -> Result<&'static Template> {
+    let found = TEMPLATES.iter().find(|template| template.name.eq_ignore_ascii_case(name));
+    found.ok_or_else(|| {
+        Error::unknown("script or template", name, TEMPLATES.iter().map(|template| template.name))
+    })
+}

@@ -1,0 +1,134 @@
+//! A figure as a script: one statement for each object, with only what differs from the defaults,
+//! so that moving one object changes one line. Automatic values and bindings stay as written.
+
+use std::path::{Component, Path, PathBuf};
+
+use super::FORMAT_VERSION;
+use crate::diagnostic::{Error, Result};
+use crate::figure::page::Page;
+use crate::figure::property::{Kind, Property};
+use crate::figure::source::{Data, SourceOptions};
+use crate::figure::{Figure, Object, Value};
+
+impl Figure {
+    /// A script that makes this figure again when it is saved in `folder`. Relative paths are
+    /// rewritten to reach the same files from there.
+    pub fn to_script(&self, folder: impl AsRef<Path>) -> Result<String> {
+        let folder = real_folder(folder.as_ref());
+        let mut head = vec![format!("voxfig({FORMAT_VERSION});")];
+        for (name, input) in &self.inputs.0 {
+            head.push(format!("input({}, {});", Value::from(name.as_str()), input.value));
+        }
+        if !self.page.is_empty() {
+            head.push(format!("page({});", spell(&Value::Map(self.page.clone()), Page::KIND)));
+        }
+        for (name, source) in &self.sources {
+            let path = match &source.data {
+                Data::InScript(path) => Some(self.rebased(path, &folder)?),
+                Data::Outside(path) => Some(rebase(path, Path::new(""), &folder)?),
+                Data::Unset | Data::Phantom => None,
+            };
+            let mut arguments = vec![Value::from(name.as_str()).to_string()];
+            arguments.extend(path.map(|path| Value::Text(path).to_string()));
+            if !source.options.is_empty() {
+                arguments.push(spell(&Value::Map(source.options.clone()), SourceOptions::KIND));
+            }
+            head.push(format!("volume({});", arguments.join(", ")));
+        }
+        let body = self.all_objects().map(|object| self.statement(object, &folder));
+        let lines: Vec<String> =
+            head.into_iter().chain([String::new()]).map(Ok).chain(body).collect::<Result<_>>()?;
+        Ok(lines.join("\n").trim_end().to_owned() + "\n")
+    }
+
+    fn statement(&self, object: &Object, folder: &Path) -> Result<String> {
+        let (mut object, mut outcome) = (object.clone(), Ok(()));
+        object.for_each_text(|kind, text| {
+            if matches!(kind, Kind::Path) {
+                outcome =
+                    outcome.clone().and(self.rebased(text, folder).map(|rebased| *text = rebased));
+            }
+        });
+        outcome?;
+        let table = object.kind.table;
+        object.properties.insert("id".into(), object.id.as_str().into());
+        // A link with no `at` would start from its members' positions instead.
+        if object.is_link() {
+            object.properties.insert("at".into(), table.require("at")?.get(&object.properties));
+        }
+        let members = Value::List(object.members.iter().map(|id| id.as_str().into()).collect());
+        let members =
+            if object.members.is_empty() { String::new() } else { format!("{members}, ") };
+        Ok(format!(
+            "{}({members}{});",
+            table.name,
+            spell(&Value::Map(object.properties), Kind::Record(table))
+        ))
+    }
+
+    /// A path in this figure's script, as a script in `folder` must have it.
+    fn rebased(&self, path: &str, folder: &Path) -> Result<String> {
+        if Path::new(&self.inputs.fill_path(path)).is_absolute() {
+            return Ok(path.to_owned());
+        }
+        let from = if self.inputs.is_outside_path(path) { Path::new("") } else { &self.folder };
+        rebase(Path::new(path), from, folder)
+    }
+}
+
+/// A value as a script has it, with the keys of maps in the order that their table declares them.
+fn spell(value: &Value, kind: Kind) -> String {
+    let Value::Map(map) = value else {
+        let Value::List(items) = value else { return value.to_string() };
+        return format!(
+            "[{}]",
+            items.iter().map(|item| spell(item, kind.item())).collect::<Vec<_>>().join(", ")
+        );
+    };
+    let mut entries: Vec<(&String, &Value)> = map.iter().collect();
+    if let Kind::Record(table) = kind.item().core() {
+        entries
+            .sort_by_cached_key(|(key, _)| table.all().position(|property| property.name == *key));
+    }
+    let entries: Vec<String> = entries
+        .iter()
+        .map(|(key, entry)| format!("{key}: {}", spell(entry, kind.entry(key))))
+        .collect();
+    format!("#{{ {} }}", entries.join(", "))
+}
+
+/// A folder as an absolute path with no links in it, so that `..` from it means what it seems to.
+/// The folder need not exist yet.
+fn real_folder(folder: &Path) -> PathBuf {
+    let mut real = std::env::current_dir().unwrap_or_default();
+    for component in folder.components() {
+        match component {
+            Component::ParentDir => drop(real.pop()),
+            other => real.push(other),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}
+
+/// A path that is relative to `from`, as one relative to `to`. An absolute one stays as it is.
+fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
+    let rebased = if path.is_absolute() {
+        path.to_owned()
+    } else {
+        let is_climb = |component: &Component<'_>| {
+            matches!(component, Component::ParentDir | Component::CurDir)
+        };
+        let climb: PathBuf = path.components().take_while(is_climb).collect();
+        let target = real_folder(&from.join(climb))
+            .join(path.components().skip_while(is_climb).collect::<PathBuf>());
+        pathdiff::diff_paths(&target, to).unwrap_or(target)
+    };
+    let text = rebased.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
+    text.ok_or_else(|| {
+        Error::new(format!(
+            "the path {} is not valid Unicode, so a script cannot hold it",
+            rebased.display()
+        ))
+    })
+}

@@ -1,0 +1,213 @@
+//! Text to positioned glyphs: fonts, markup, shaping and line breaks.
+//!
+//! The document measures text with this to arrange it, and the renderer draws the same layout.
+
+mod fonts;
+mod markup;
+
+use std::ops::Range;
+
+use glam::DVec2;
+use unicode_bidi::ParagraphBidiInfo;
+
+pub(crate) use fonts::{DEFAULT_FAMILY, Font, Glyph};
+pub(crate) use markup::Piece;
+use markup::{Emphasis, Script};
+
+use crate::space::MM_PER_POINT;
+
+/// The height of capitals in ems, near enough for any text face. Lines centre on it.
+const CAP_HEIGHT: f64 = 0.714;
+const SCRIPT_SCALE: f64 = 0.7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Align {
+    Left,
+    Center,
+    Right,
+}
+
+impl Align {
+    /// How much of a line's spare width lies before it.
+    pub fn fraction(self) -> f64 {
+        match self {
+            Self::Left => 0.0,
+            Self::Center => 0.5,
+            Self::Right => 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Style {
+    pub family: String,
+    pub size_pt: f64,
+    pub is_bold: bool,
+    pub is_italic: bool,
+    /// From baseline to baseline, in ems.
+    pub line_height: f64,
+    pub align: Align,
+    /// The width to wrap and align lines in; without it, that of the longest line.
+    pub width_mm: Option<f64>,
+}
+
+impl Style {
+    pub fn new(family: &str, size_pt: f64) -> Self {
+        Self {
+            family: family.to_owned(),
+            size_pt,
+            is_bold: false,
+            is_italic: false,
+            line_height: 1.2,
+            align: Align::Left,
+            width_mm: None,
+        }
+    }
+}
+
+/// Text in one font and size, on one baseline.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub font: &'static Font,
+    pub size_mm: f64,
+    /// The left end of the baseline, from the block's top left.
+    pub origin: DVec2,
+    pub text: String,
+    /// From left to right.
+    pub glyphs: Vec<Glyph>,
+}
+
+impl Run {
+    fn width_mm(&self) -> f64 {
+        self.glyphs.iter().map(|glyph| f64::from(glyph.advance)).sum::<f64>() * self.size_mm
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Block {
+    pub size_mm: DVec2,
+    pub runs: Vec<Run>,
+    /// Fonts and characters that could not be had.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+struct Letter {
+    character: char,
+    font: &'static Font,
+    script: Script,
+}
+
+/// Lays out text that holds no markup.
+pub(crate) fn plain(text: &str, style: &Style) -> Block {
+    layout(&[Piece { text: text.to_owned(), has_markup: false }], style)
+}
+
+pub(crate) fn layout(pieces: &[Piece], style: &Style) -> Block {
+    let mut block = Block::default();
+    let letters = choose_fonts(&markup::parse(pieces), style, &mut block.warnings);
+    let em = style.size_pt * MM_PER_POINT;
+    let paragraphs = letters.split(|letter| letter.character == '\n');
+    let lines: Vec<Vec<Run>> = paragraphs
+        .flat_map(|paragraph| wrap(paragraph, em, style.width_mm))
+        .map(|line| shape_line(line, em))
+        .collect();
+
+    let pitch = em * style.line_height;
+    let longest = lines.iter().map(|line| width_of(line)).fold(0.0, f64::max);
+    block.size_mm = DVec2::new(style.width_mm.unwrap_or(longest), pitch * lines.len() as f64);
+    for (number, line) in lines.into_iter().enumerate() {
+        let indent = (block.size_mm.x - width_of(&line)) * style.align.fraction();
+        let baseline = pitch * (number as f64 + 0.5) + em * CAP_HEIGHT / 2.0;
+        let placed = |run: Run| Run { origin: run.origin + DVec2::new(indent, baseline), ..run };
+        block.runs.extend(line.into_iter().map(placed));
+    }
+    block
+}
+
+fn width_of(line: &[Run]) -> f64 {
+    line.iter().map(Run::width_mm).sum()
+}
+
+fn choose_fonts(
+    text: &[(char, Emphasis)],
+    style: &Style,
+    warnings: &mut Vec<String>,
+) -> Vec<Letter> {
+    let mut letters = Vec::with_capacity(text.len());
+    for span in text.chunk_by(|a, b| a.1 == b.1) {
+        let Emphasis { is_bold, is_italic, script } = span[0].1;
+        let (wanted, warning) =
+            fonts::select(&style.family, is_bold || style.is_bold, is_italic || style.is_italic);
+        warnings.extend(warning);
+        for &(character, _) in span {
+            let font = if character == '\n' { Some(wanted) } else { wanted.or_fallback(character) };
+            if font.is_none() {
+                let code = u32::from(character);
+                warnings.push(format!(
+                    "no installed font has the character {character} (U+{code:04X})"
+                ));
+            }
+            letters.push(Letter { character, font: font.unwrap_or(wanted), script });
+        }
+    }
+    letters
+}
+
+/// Breaks a paragraph at spaces. A word that is too long stays whole.
+fn wrap(paragraph: &[Letter], em: f64, width_mm: Option<f64>) -> Vec<&[Letter]> {
+    let Some(limit) = width_mm else { return vec![paragraph] };
+    let is_space = |letter: &Letter| letter.character == ' ';
+    let trimmed_length =
+        |text: &[Letter]| text.iter().rposition(|l| !is_space(l)).map_or(0, |n| n + 1);
+    let mut lines = Vec::new();
+    let (mut line, mut used): (Range<usize>, f64) = (0..0, 0.0);
+    for word in paragraph.split_inclusive(is_space) {
+        let ink = width_of(&shape_line(&word[..trimmed_length(word)], em));
+        if !line.is_empty() && ink > 0.0 && used + ink > limit + 1e-4 {
+            lines.push(&paragraph[line.clone()]);
+            (line, used) = (line.end..line.end, 0.0);
+        }
+        line.end += word.len();
+        used += width_of(&shape_line(word, em));
+    }
+    lines.push(&paragraph[line]);
+    lines.into_iter().map(|line| &line[..trimmed_length(line)]).collect()
+}
+
+/// Shapes a line into runs, in the order that they are seen, on a baseline at zero.
+fn shape_line(line: &[Letter], em: f64) -> Vec<Run> {
+    if line.is_empty() {
+        return Vec::new();
+    }
+    let text: String = line.iter().map(|letter| letter.character).collect();
+    let starts: Vec<usize> = text.char_indices().map(|(start, _)| start).collect();
+    let letter_at = |byte: usize| starts.partition_point(|&start| start < byte);
+    let (levels, stretches) = ParagraphBidiInfo::new(&text, None).visual_runs(0..text.len());
+
+    let (mut runs, mut pen) = (Vec::new(), 0.0);
+    for stretch in stretches {
+        let is_right_to_left = levels[stretch.start].is_rtl();
+        let letters = &line[letter_at(stretch.start)..letter_at(stretch.end)];
+        let mut spans: Vec<&[Letter]> =
+            letters.chunk_by(|a, b| a.font == b.font && a.script == b.script).collect();
+        if is_right_to_left {
+            spans.reverse();
+        }
+        for span in spans {
+            let (scale, drop) = match span[0].script {
+                Script::Normal => (1.0, 0.0),
+                Script::Sub => (SCRIPT_SCALE, 0.18),
+                Script::Super => (SCRIPT_SCALE, -0.36),
+            };
+            let text: String = span.iter().map(|letter| letter.character).collect();
+            let font = span[0].font;
+            let glyphs = font.shape(&text, is_right_to_left);
+            let run =
+                Run { font, size_mm: em * scale, origin: DVec2::new(pen, em * drop), text, glyphs };
+            pen += run.width_mm();
+            runs.push(run);
+        }
+    }
+    runs
+}

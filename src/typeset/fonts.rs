@@ -1,0 +1,229 @@
+//! Finding fonts and shaping with them.
+//!
+//! Noto Sans is built in, with DejaVu Sans for the symbols that it lacks, so that a figure looks
+//! the same on every machine. Installed fonts are scanned only when those two will not do. A font
+//! that has been loaded stays for the life of the process.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use rustybuzz::ttf_parser::{self, Tag};
+use rustybuzz::{Direction, Face, Feature, Script, ShapePlan, UnicodeBuffer};
+
+use crate::diagnostic::nearest;
+
+pub(crate) const DEFAULT_FAMILY: &str = "Noto Sans";
+const SYMBOL_FAMILY: &str = "DejaVu Sans";
+
+/// A shaped glyph. Lengths are in ems, with y upward.
+#[derive(Clone, Debug)]
+pub(crate) struct Glyph {
+    pub id: u16,
+    pub advance: f32,
+    pub offset: [f32; 2],
+    /// The bytes of the run's text that it stands for.
+    pub cluster: Range<usize>,
+}
+
+type Plans = HashMap<(Direction, Script), Arc<ShapePlan>>;
+
+pub(crate) struct Font {
+    pub family: String,
+    pub is_bold: bool,
+    pub is_italic: bool,
+    /// The font file, and the face's index in it.
+    pub data: (&'static [u8], u32),
+    pub face: Face<'static>,
+    plans: Mutex<Plans>,
+}
+
+impl PartialEq for Font {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Font {
+    fn new(family: &str, bytes: &'static [u8], index: u32) -> Option<Self> {
+        let face = Face::from_slice(bytes, index)?;
+        let has_outlines = face.tables().glyf.is_some() || face.tables().cff.is_some();
+        has_outlines.then(|| Self {
+            family: family.to_owned(),
+            is_bold: face.weight().to_number() >= 600,
+            is_italic: face.is_italic() || face.is_oblique(),
+            data: (bytes, index),
+            face,
+            plans: Mutex::default(),
+        })
+    }
+
+    /// This font if it has the character, or else another that does.
+    pub(super) fn or_fallback(&'static self, character: char) -> Option<&'static Self> {
+        let has_it = |font: &&'static Self| font.face.glyph_index(character).is_some();
+        let is_invisible = matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{fe00}'..='\u{fe0f}');
+        Some(self)
+            .filter(|font| is_invisible || has_it(font))
+            .or_else(|| Some(default_font(self.is_bold, self.is_italic)).filter(has_it))
+            .or_else(|| Some(symbol_font(self.is_bold)).filter(has_it))
+            .or_else(|| installed().with_character(character))
+    }
+
+    pub(super) fn shape(&self, text: &str, is_right_to_left: bool) -> Vec<Glyph> {
+        let mut buffer = UnicodeBuffer::new();
+        buffer.push_str(text);
+        buffer.set_direction(if is_right_to_left {
+            Direction::RightToLeft
+        } else {
+            Direction::LeftToRight
+        });
+        buffer.guess_segment_properties();
+        let plan = self.plan(buffer.direction(), buffer.script());
+        buffer.set_script(buffer.script());
+        let shaped = rustybuzz::shape_with_plan(&self.face, &plan, buffer);
+
+        let mut starts: Vec<usize> =
+            shaped.glyph_infos().iter().map(|g| g.cluster as usize).collect();
+        starts.sort_unstable();
+        let ems = |units: i32| units as f32 / self.face.units_per_em() as f32;
+        let glyphs = shaped.glyph_infos().iter().zip(shaped.glyph_positions());
+        glyphs
+            .map(|(glyph, position)| {
+                let start = glyph.cluster as usize;
+                let end = starts.get(starts.partition_point(|&other| other <= start));
+                Glyph {
+                    id: glyph.glyph_id as u16,
+                    advance: ems(position.x_advance),
+                    offset: [ems(position.x_offset), ems(position.y_offset)],
+                    cluster: start..end.copied().unwrap_or(text.len()),
+                }
+            })
+            .collect()
+    }
+
+    /// Making a plan costs more than shaping a label with it.
+    fn plan(&self, direction: Direction, script: Script) -> Arc<ShapePlan> {
+        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let make = || {
+            // One glyph a letter keeps text editable in a drawing program.
+            let no_ligatures =
+                [b"liga", b"clig"].map(|tag| Feature::new(Tag::from_bytes(tag), 0, ..));
+            Arc::new(ShapePlan::new(&self.face, direction, Some(script), None, &no_ligatures))
+        };
+        plans.entry((direction, script)).or_insert_with(make).clone()
+    }
+}
+
+fn built_in(slot: &'static OnceLock<Font>, family: &str, bytes: &'static [u8]) -> &'static Font {
+    slot.get_or_init(|| Font::new(family, bytes, 0).expect("the built-in fonts are valid"))
+}
+
+fn default_font(is_bold: bool, is_italic: bool) -> &'static Font {
+    static FONTS: [OnceLock<Font>; 4] = [const { OnceLock::new() }; 4];
+    let files = [
+        notosans::REGULAR_TTF,
+        notosans::BOLD_TTF,
+        notosans::ITALIC_TTF,
+        notosans::BOLD_ITALIC_TTF,
+    ];
+    let index = usize::from(is_bold) + 2 * usize::from(is_italic);
+    built_in(&FONTS[index], DEFAULT_FAMILY, files[index])
+}
+
+fn symbol_font(is_bold: bool) -> &'static Font {
+    static FONTS: [OnceLock<Font>; 2] = [const { OnceLock::new() }; 2];
+    let file = if is_bold { dejavu::sans::bold() } else { dejavu::sans::regular() };
+    built_in(&FONTS[usize::from(is_bold)], SYMBOL_FAMILY, file)
+}
+
+/// The font of a family, or a stand-in and a warning.
+pub(super) fn select(
+    family: &str,
+    is_bold: bool,
+    is_italic: bool,
+) -> (&'static Font, Option<String>) {
+    let is_named = |name: &str| family.trim().eq_ignore_ascii_case(name);
+    if is_named(DEFAULT_FAMILY) || is_named("sans-serif") {
+        return (default_font(is_bold, is_italic), None);
+    }
+    if is_named(SYMBOL_FAMILY) && !is_italic {
+        return (symbol_font(is_bold), None);
+    }
+    let installed = installed();
+    let Some(font) = installed.of_family(family.trim(), is_bold, is_italic) else {
+        let near = nearest(family, installed.families().chain([DEFAULT_FAMILY]));
+        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        let warning =
+            format!("the font `{family}` is not installed, so {DEFAULT_FAMILY} is used{hint}");
+        return (default_font(is_bold, is_italic), Some(warning));
+    };
+    let lacking = [("bold", is_bold && !font.is_bold), ("italic", is_italic && !font.is_italic)];
+    let lacking = lacking.iter().find(|(_, lacks)| *lacks);
+    (font, lacking.map(|(face, _)| format!("the font `{family}` has no {face} face installed")))
+}
+
+struct Installed {
+    database: fontdb::Database,
+    loaded: Mutex<HashMap<fontdb::ID, Option<&'static Font>>>,
+    by_character: Mutex<HashMap<char, Option<&'static Font>>>,
+}
+
+fn installed() -> &'static Installed {
+    static INSTALLED: LazyLock<Installed> = LazyLock::new(|| {
+        let mut database = fontdb::Database::new();
+        database.load_system_fonts();
+        Installed { database, loaded: Mutex::default(), by_character: Mutex::default() }
+    });
+    &INSTALLED
+}
+
+impl Installed {
+    fn families(&self) -> impl Iterator<Item = &str> {
+        self.database.faces().flat_map(|face| &face.families).map(|(name, _)| name.as_str())
+    }
+
+    fn of_family(&self, family: &str, is_bold: bool, is_italic: bool) -> Option<&'static Font> {
+        let candidates: &[&str] = match family.to_lowercase().as_str() {
+            "serif" => &["Times New Roman", "Liberation Serif", "Noto Serif", "DejaVu Serif"],
+            "monospace" => {
+                &["Menlo", "Consolas", "DejaVu Sans Mono", "Liberation Mono", "Courier New"]
+            }
+            _ => &[family],
+        };
+        let spelt = |name: &&str| self.families().find(|known| known.eq_ignore_ascii_case(name));
+        self.load(self.database.query(&fontdb::Query {
+            families: &[fontdb::Family::Name(candidates.iter().find_map(spelt)?)],
+            weight: if is_bold { fontdb::Weight::BOLD } else { fontdb::Weight::NORMAL },
+            style: if is_italic { fontdb::Style::Italic } else { fontdb::Style::Normal },
+            ..fontdb::Query::default()
+        })?)
+    }
+
+    fn with_character(&self, character: char) -> Option<&'static Font> {
+        let search = || {
+            let mut faces: Vec<&fontdb::FaceInfo> = self.database.faces().collect();
+            faces.sort_by_key(|face| {
+                let is_slanted = face.style != fontdb::Style::Normal;
+                (is_slanted, face.weight.0.abs_diff(400), &face.post_script_name)
+            });
+            let has_it = |bytes: &[u8], index| {
+                ttf_parser::Face::parse(bytes, index).ok()?.glyph_index(character)
+            };
+            let covers = |face: &&fontdb::FaceInfo| {
+                self.database.with_face_data(face.id, has_it).flatten().is_some()
+            };
+            faces.into_iter().filter(covers).find_map(|face| self.load(face.id))
+        };
+        let mut known = self.by_character.lock().unwrap_or_else(PoisonError::into_inner);
+        *known.entry(character).or_insert_with(search)
+    }
+
+    fn load(&self, id: fontdb::ID) -> Option<&'static Font> {
+        let read = || {
+            let (family, _) = self.database.face(id)?.families.first()?;
+            let font = |bytes: &[u8], index| Font::new(family, bytes.to_vec().leak(), index);
+            Some(&*Box::leak(Box::new(self.database.with_face_data(id, font)??)))
+        };
+        *self.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(id).or_insert_with(read)
+    }
+}
