@@ -3,6 +3,7 @@
 //! NaN and infinite voxels count as missing everywhere. No result depends on the order in which a
 //! file stores its axes. Costly results are remembered with the field they came from.
 
+mod brain;
 pub(crate) mod clusters;
 pub(crate) mod contour;
 pub(crate) mod foreground;

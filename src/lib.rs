@@ -33,3 +33,15 @@ pub use figure::{Document, Figure, Value};
 pub use formats::Library;
 pub use render::DisplayList;
 pub use script::{Outcome, Script, Settings};
+
+/// Property tests try the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

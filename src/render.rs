@@ -7,6 +7,7 @@ mod backdrop;
 mod colorbar;
 mod crosshair;
 pub(crate) mod display_list;
+mod glass;
 mod labels;
 mod layer_lines;
 mod lettering;

@@ -1,26 +1,40 @@
-// Three views through a map's peak, over anatomy.
-page(#{ width: 183, height: 62, background: "black" });
-
-let anat = volume("anat");
-let stat = volume("stat", #{ optional: true });
-input("threshold", "auto");
-input("at", "peak");
-input("title", "");
-input("units", "");
+// Up to four registered images, a row each, with one crosshair through them all.
+let a = volume("a", #{ demo: "t1" });
+let images = [
+    [a, input("a_colormap", "gray")],
+    [volume("b", #{ demo: "pet", optional: true }), input("b_colormap", "auto")],
+    [volume("c", #{ demo: "t2", optional: true }), input("c_colormap", "auto")],
+    [volume("d", #{ demo: "activation", optional: true }), input("d_colormap", "auto")],
+];
+input("at", ["57%", "58%", "47%"]);
 input("radiological", false);
 
-let layers = [
-    #{ data: anat },
-    #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: "{threshold}", hide_zero: true },
-];
-let style = #{ layers: layers, crop: "tight", orientation: "sides", radiological: "{radiological}", height: 58 };
-let views = [
-    slice(style + #{ plane: "sagittal", width: 62 }),
-    slice(style + #{ plane: "coronal", width: 51 }),
-    slice(style + #{ plane: "axial", width: 51 }),
-];
-row(views, #{ x: 1, y: 2.5, gap: 1 });
-link(views, #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
+// A signed map diverges, a coarse image such as PET is in colour, and anatomy is grey.
+fn suitable_colormap(image) {
+    if image.min < -0.2 * image.max && image.min > -500 { "cold_hot" }
+    else if image.voxel_size[0] >= 1.5 { "inferno" }
+    else { "gray" }
+}
 
-colorbar(#{ of: views[0], layer: 1, x: 170, y: 12, width: 2.5, height: 39, title: "{units}" });
-text(#{ text: "{title}", x: 1.6, y: 1.2, size: 8, bold: true });
+let views = [];
+let top = 1;
+for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
+    let image = pair[0];
+    let colormap = if pair[1] == "auto" { suitable_colormap(image) } else { pair[1] };
+    // The hidden first layer gives every row the same crop.
+    let style = #{
+        layers: [#{ data: a, visible: false }, #{ data: image, colormap: colormap }],
+        crop: "tight", orientation: "sides", radiological: "{radiological}", height: 54,
+    };
+    let three = [
+        slice(style + #{ plane: "sagittal", width: 60 }),
+        slice(style + #{ plane: "coronal", width: 48 }),
+        slice(style + #{ plane: "axial", width: 48 }),
+    ];
+    views += row(three, #{ x: 1, y: top + 3, gap: 3.5 });
+    colorbar(#{ of: three[0], x: 168, y: top + 12, width: 2.5, height: 36 });
+    text(#{ text: `{${image.name}}`, x: 1.6, y: top + 0.3, size: 8, bold: true });
+    top += 60;
+}
+link(views, #{ at: "{at}", same_scale: true, width: 0.4, gap: 2 });
+page(#{ width: 183, height: top - 1.5, background: "black" });

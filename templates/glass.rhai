@@ -1,26 +1,25 @@
-// Three views through a map's peak, over anatomy.
-page(#{ width: 183, height: 62, background: "black" });
+// A map's strongest values along each axis, on a glass brain traced from the anatomy.
+page(#{ width: 183, height: 62, background: "white" });
 
 let anat = volume("anat");
 let stat = volume("stat", #{ optional: true });
 input("threshold", "auto");
-input("at", "peak");
 input("title", "");
 input("units", "");
 input("radiological", false);
 
 let layers = [
-    #{ data: anat },
-    #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: "{threshold}", hide_zero: true },
+    #{ data: anat, glass: true },
+    #{ data: stat, colormap: "ember", negative_colormap: "ocean", threshold: "{threshold}", hide_zero: true, opacity: 0.9 },
 ];
-let style = #{ layers: layers, crop: "tight", orientation: "sides", radiological: "{radiological}", height: 58 };
+let style = #{ layers: layers, mode: "absmax", crop: "tight", orientation: "sides", radiological: "{radiological}", height: 57 };
 let views = [
-    slice(style + #{ plane: "sagittal", width: 62 }),
-    slice(style + #{ plane: "coronal", width: 51 }),
-    slice(style + #{ plane: "axial", width: 51 }),
+    projection(style + #{ plane: "sagittal", width: 61 }),
+    projection(style + #{ plane: "coronal", width: 49 }),
+    projection(style + #{ plane: "axial", width: 49 }),
 ];
-row(views, #{ x: 1, y: 2.5, gap: 1 });
-link(views, #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
+row(views, #{ x: 1, y: 3.5, gap: 3.5 });
+link(views, #{ crosshair: false, same_scale: true });
 
-colorbar(#{ of: views[0], layer: 1, x: 170, y: 12, width: 2.5, height: 39, title: "{units}" });
+colorbar(#{ of: views[0], layer: 1, x: 170.5, y: 12, width: 2.5, height: 40, title: "{units}" });
 text(#{ text: "{title}", x: 1.6, y: 1.2, size: 8, bold: true });

@@ -46,10 +46,15 @@ impl Body {
         [least - half_voxel, most + half_voxel]
     }
 
-    /// The coordinate a fraction of the way through, along a unit direction.
+    /// The coordinate a fraction of the way through, along a unit direction, rounded to a power
+    /// of ten near the voxel size so that captions are tidy.
     pub fn at_fraction(&self, direction: DVec3, fraction: f64) -> f64 {
         let [least, most] = self.span(direction);
-        least + (most - least) * fraction
+        let step = 10_f64.powf((1.5 * self.grid.voxel_size_mm().min_element()).log10().floor());
+        let inset = (most - least).min(step) / 2.0;
+        let exact = least + inset + (most - least - 2.0 * inset) * fraction;
+        // A tie goes upward, whatever rounding error the order of storage has left.
+        (exact / step + 1e-4).round() * step
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
             return CT_WINDOW;
         }
         let is_content = |value: f32| value != 0.0 && value != all.min;
-        let content = quantiles(field, |v| is_content(v).then_some(v), [0.005, 0.95, 0.995]);
+        let content = quantiles(field, |v| is_content(v).then_some(v), [0.005, 0.95, 0.998]);
         let Some([dark, bright, brightest]) = content else {
             // At most two values, of which one is zero.
             return match all.min {
@@ -56,7 +56,7 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
             count_where(field, |value| value <= all.min.max(0.0).min(dark)) * 100 > all.count;
         let low = if is_floor && (all.min >= 0.0 || dark >= 0.0) { all.min } else { dark };
         let low = if low > 0.0 && low < 0.1 * bright { 0.0 } else { low };
-        // In a small volume one artefact can be more than half a percent of the voxels.
+        // In a small volume one artefact can be more than a fifth of a percent of the voxels.
         let high = if brightest - low > 20.0 * (bright - low) { bright } else { brightest };
         if high > low { [low, high] } else { [all.min.min(0.0), all.max.max(0.0)] }
     })
@@ -93,6 +93,13 @@ pub(crate) fn map_top(field: &Field, sides: Sides, floor: f32) -> Option<f32> {
     })
 }
 
+/// The next number up that has two significant digits, so that a colour bar can end on a tick.
+pub(crate) fn rounded_up(level: f32) -> f32 {
+    let unit = 10_f64.powf(f64::from(level.abs()).log10().floor() - 1.0);
+    let rounded = ((f64::from(level) / unit - 1e-4).ceil() * unit) as f32;
+    if rounded.is_finite() { rounded } else { level }
+}
+
 /// Why an automatic threshold is what it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ThresholdReason {
@@ -105,12 +112,13 @@ pub(crate) enum ThresholdReason {
 pub(crate) fn threshold(field: &Field, sides: Sides) -> (f32, ThresholdReason) {
     field.derived.get(("threshold", sides), || {
         let magnitudes = |value: f32| (value != 0.0).then_some(value.abs());
-        let (Some(all), Some([median])) = (summary(field), quantiles(field, magnitudes, [0.5]))
-        else {
+        let spread = quantiles(field, magnitudes, [0.05, 0.5]);
+        let Some((all, [weak, median])) = summary(field).zip(spread) else {
             return (USUAL_Z, ThresholdReason::Statistic);
         };
+        // Cutting off a tail leaves many values just above the cut, which masking does not.
         let filled = count_where(field, |value| value != 0.0);
-        if filled * 2 < all.count && all.least_magnitude > 0.2 * median {
+        if filled * 2 < all.count && weak <= 1.1 * all.least_magnitude {
             return (all.least_magnitude, ThresholdReason::AlreadyThresholded);
         }
         // Noise in a z or t map has both signs and a spread near 1.
@@ -124,12 +132,18 @@ pub(crate) fn threshold(field: &Field, sides: Sides) -> (f32, ThresholdReason) {
         } else {
             let floor = if all.max > 0.0 { otsu(field, window(field)) } else { 0.0 };
             let tissue = |value| magnitudes(value).filter(|&magnitude| magnitude >= floor);
-            quantiles(field, tissue, [0.75]).map_or(median, |[level]| level)
+            let level = |[usual, upper, top]: [f32; 3]| upper.max(usual + (top - usual) / 4.0);
+            quantiles(field, tissue, [0.5, 0.75, 0.999]).map_or(median, level)
         };
         let rounded = format!("{level:.1e}").parse().unwrap_or(level);
         let greatest = sides.strength(all.min).max(all.max);
         (if rounded < greatest { rounded } else { level }, ThresholdReason::Brightest)
     })
+}
+
+/// The range that covers two others.
+pub(crate) fn pooled(a: [f32; 2], b: [f32; 2]) -> [f32; 2] {
+    [a[0].min(b[0]), a[1].max(b[1])]
 }
 
 /// The least and greatest values that pass a test.

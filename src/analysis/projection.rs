@@ -41,11 +41,14 @@ impl Mode {
 pub(crate) struct Projection {
     pub plane: Plane,
     pub mode: Mode,
-    /// Least and greatest depth along the normal, in millimetres; infinite for the whole volume.
+    /// Least and greatest depth along the normal, in millimetres.
     pub slab: [f64; 2],
 }
 
 impl Projection {
+    /// The slab that takes in everything.
+    pub const WHOLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
     /// The projected values, as a field one voxel thick that lies in the plane at depth 0.
     pub fn of(&self, field: &Field) -> Arc<Field> {
         field.derived.get(*self, || {

@@ -7,11 +7,11 @@
 
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use multiversion::multiversion;
 
 use crate::data::Field;
-use crate::space::Grid;
+use crate::space::{Grid, Plane};
 
 /// In voxels. Less than this is rounding error in a header, and counts as no distance at all.
 const NEGLIGIBLE: f64 = 5e-5;
@@ -33,8 +33,17 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    pub fn single(point: DVec3) -> Self {
-        Self { start: point, step: DVec3::ZERO }
+    /// A row given in `(u, v)` coordinates, at a depth along the plane's normal.
+    pub fn in_plane(plane: &Plane, depth: f64, start: DVec2, step: DVec2) -> Self {
+        Self { start: plane.point(start, depth), step: plane.point(step, 0.0) }
+    }
+
+    /// The centres of one line of a grid's voxels, counting lines in storage order.
+    pub fn along_line(grid: &Grid, line: usize) -> Self {
+        Self {
+            start: grid.voxel_center(grid.voxel_at_offset(line * grid.shape[0])),
+            step: grid.step(0),
+        }
     }
 
     #[inline(always)]
@@ -55,6 +64,18 @@ pub(crate) fn exact_values(field: &Field, row: Row) -> impl Iterator<Item = f64>
         Some(voxel) => field.value(field.grid.offset(voxel)),
         None => f64::NAN,
     })
+}
+
+/// A field's values at the first `count` points of a row.
+pub(crate) fn sampled(
+    field: &Field,
+    interpolation: Interpolation,
+    row: Row,
+    count: usize,
+) -> Vec<f32> {
+    let mut values = vec![0.0; count];
+    sample_row(field, interpolation, row, &mut values);
+    values
 }
 
 /// Fills `out` with the field's values along a row of world points.

@@ -59,6 +59,9 @@ const BUILT_IN: &[(&str, Family, Recipe)] = &[
     ),
     ("fire", Sequential, Even(&[0xb3171d, 0xe8491d, 0xfb8c1e, 0xfec736, 0xfff38a])),
     ("ice", Sequential, Even(&[0x2444b8, 0x1f74e0, 0x22a5f0, 0x55d3f5, 0xb4f6fa])),
+    // These two darken as they rise, to stand out on white.
+    ("ember", Sequential, Even(&[0xffcf4d, 0xfc9a32, 0xef5a24, 0xcf1f24, 0x92102a])),
+    ("ocean", Sequential, Even(&[0x86d9f0, 0x45aee6, 0x2a7fd4, 0x2454b5, 0x1c2f85])),
     ("red_yellow", Sequential, Even(&[0xff0000, 0xffff00])),
     ("blue_lightblue", Sequential, Even(&[0x0000ff, 0x00ffff])),
     (

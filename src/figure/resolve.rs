@@ -23,8 +23,10 @@ pub(crate) use view::{Depth, ShownView};
 use super::kinds::{Content, Layer};
 use super::page::Page;
 use super::{Figure, Object, Settled};
+use crate::analysis::levels::pooled;
+use crate::analysis::projection::Mode;
 use crate::data::Volume;
-use crate::diagnostic::{Remark, Result};
+use crate::diagnostic::{Remark, Result, bail};
 
 /// One pass over a figure, and what it has worked out so far.
 pub(crate) struct Stage<'a> {
@@ -36,7 +38,7 @@ pub(crate) struct Stage<'a> {
     links: HashMap<&'a str, &'a Object>,
     volumes: HashMap<String, Option<Arc<Volume>>>,
     /// Many views have the same layer, which is worked out once.
-    layers: Vec<(Layer, Option<Arc<ShownLayer>>)>,
+    layers: Vec<(Layer, Option<Mode>, Option<Arc<ShownLayer>>)>,
     /// The range of each layer that shares a colour bar, by its view and its index there.
     shared_ranges: Option<HashMap<(String, usize), [f32; 2]>>,
     cursors: HashMap<&'a str, Option<DVec3>>,
@@ -144,18 +146,22 @@ impl<'a> Stage<'a> {
         let layers = &self.view_properties(view, &settled)?.layers;
         let Some(layer) = layers.get(index) else {
             let count = layers.len();
-            crate::diagnostic::bail!(
-                "`{view}` has no layer {index}: it has {count}, counted from 0"
-            );
+            bail!("`{view}` has no layer {index}: it has {count}, counted from 0");
         };
-        if let Some((_, known)) = self.layers.iter().rfind(|(known, _)| known == layer) {
+        let projected = match &settled.content {
+            Content::Projection(projection) if projection.slab.is_none() => Some(projection.mode),
+            _ => None,
+        };
+        if let Some((.., known)) =
+            self.layers.iter().rfind(|known| known.0 == *layer && known.1 == projected)
+        {
             return Ok(known.clone());
         }
         let blame = |error: crate::Error| {
             self.figure.objects[view].blame(error.within(format!("layer {index}")))
         };
-        let shown = self.show_layer(layer).map_err(blame)?.map(Arc::new);
-        self.layers.push((layer.clone(), shown.clone()));
+        let shown = self.show_layer(layer, projected).map_err(blame)?.map(Arc::new);
+        self.layers.push((layer.clone(), projected, shown.clone()));
         Ok(shown)
     }
 
@@ -182,11 +188,8 @@ impl<'a> Stage<'a> {
                 let layer = self.own_layer(&view.0, index).map_err(|error| object.blame(error))?;
                 sharers.extend(layer.map(|layer| ((view.0.clone(), index), layer.scale.range)));
             }
-            let pooled = sharers
-                .iter()
-                .map(|(_, range)| *range)
-                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-            ranges.extend(sharers.into_iter().filter_map(|(key, _)| Some((key, pooled?))));
+            let common = sharers.iter().map(|(_, range)| *range).reduce(pooled);
+            ranges.extend(sharers.into_iter().filter_map(|(key, _)| Some((key, common?))));
         }
         Ok(ranges)
     }

@@ -113,7 +113,7 @@ property!(Colormap, Kind::Special("a colour map's name or a list of colours"), |
 property!(
     Orientation,
     Kind::Special("\"header\", \"sform\", \"qform\" or three letters such as \"LAS\""),
-    |value| { Ok(value.as_text().and_then(Orientation::parse)) }
+    |value| Ok(value.as_text().and_then(Orientation::parse))
 );
 
 impl<T: Property> Property for Vec<T> {

@@ -9,7 +9,7 @@ use super::palette::{self, Palette};
 use super::pixels::{self, CLEAR, Pixel, Window};
 use super::ticks::{multiples, round_steps};
 use super::{Painter, Pose};
-use crate::analysis::levels::Sides;
+use crate::analysis::levels::{Sides, pooled};
 use crate::data::Color;
 use crate::diagnostic::{Result, bail};
 use crate::figure::kinds::{Colorbar, Direction, Side};
@@ -110,7 +110,7 @@ impl Painter<'_> {
             }
         };
         let extremes = layers.iter().filter_map(|layer| layer.drawn_extremes());
-        let extremes = extremes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let extremes = extremes.reduce(pooled);
         let ruler = Ruler { rect, axis, outward, domain: domain(&layer.scale, extremes) };
 
         let palette = self.palette(&layer.scale, layer.properties.opacity);
@@ -192,7 +192,7 @@ impl Painter<'_> {
         let [low, high] = ruler.domain;
         // Enough digits to tell apart the ticks of a narrow range far from zero.
         let digits =
-            3 + (low.abs().max(high.abs()) / (high - low)).log10().ceil().clamp(0.0, 6.0) as usize;
+            3 + (low.abs().max(high.abs()) / (high - low)).log10().floor().clamp(0.0, 6.0) as usize;
         let label = |value: f64| {
             let format = bar.format.clone().given();
             typeset::plain(
@@ -282,7 +282,7 @@ fn thresholds(scale: &ColorScale, domain: [f64; 2]) -> impl Iterator<Item = f64>
     [threshold].into_iter().chain(mirrored).filter(move |&value| is_within(value, domain))
 }
 
-/// The threshold, then the closest round numbers that leave room between their labels.
+/// The threshold and round ends, then the closest round numbers that leave room between their labels.
 fn automatic_ticks(
     scale: &ColorScale,
     ruler: &Ruler,
@@ -297,26 +297,28 @@ fn automatic_ticks(
     let is_shown = |&value: &f64| {
         scale.fades || scale.visibility.sides.strength(value as f32) >= scale.visibility.threshold
     };
-    let is_roomy = |ticks: &Vec<f64>| {
-        ticks.len() <= 9 && ticks.windows(2).all(|pair| are_apart(pair[0], pair[1], 0.9 * em))
-    };
+    let is_roomy =
+        |ticks: &Vec<f64>| ticks.windows(2).all(|pair| are_apart(pair[0], pair[1], 0.45 * em));
     let round =
-        round_steps((high - low) / 9.0).map(|step| multiples(step, ruler.domain)).find(is_roomy);
-    let round: Vec<f64> = round.into_iter().flatten().filter(is_shown).collect();
+        round_steps((high - low) / 8.0).map(|step| multiples(step, ruler.domain)).find(is_roomy);
 
-    // Too few round numbers would leave the scale unreadable, so the ends stand in.
+    // Ends that are not round stand in only where too few numbers would leave the scale unreadable.
+    let is_round = |end: &f64| {
+        significant(*end, 2) == significant(*end, 5) && (end.abs() < 100.0 || end % 50.0 == 0.0)
+    };
+    let wanted = thresholds(scale, ruler.domain).chain([high, low].into_iter().filter(is_round));
+    let wanted =
+        wanted.chain(round.into_iter().flatten().filter(is_shown)).map(|value| (value, usize::MAX));
     let needed = if low < 0.0 && high > 0.0 && scale.visibility.has_threshold() { 4 } else { 2 };
     let mut ticks: Vec<f64> = Vec::new();
-    let candidates = thresholds(scale, ruler.domain).chain(round).map(|value| (value, usize::MAX));
-    for (value, enough) in candidates.chain([(high, needed), (low, needed)]) {
-        if ticks.len() < enough
-            && ticks
-                .iter()
-                .all(|&other| are_apart(value, other, 0.3 * em * (2 - ruler.axis) as f64))
-        {
+    for (value, enough) in wanted.chain([(high, needed), (low, needed)]) {
+        if ticks.len() < enough && ticks.iter().all(|&other| are_apart(value, other, 0.4 * em)) {
             ticks.push(value);
         }
     }
+    // Minus signs make one side's labels longer, which should not make a symmetric bar lopsided.
+    let all = ticks.clone();
+    ticks.retain(|tick| low != -high || all.len() < 3 || all.contains(&-tick));
     ticks.sort_by(f64::total_cmp);
     ticks
 }

@@ -1,13 +1,12 @@
-//! A layer's vector lines: outlines of labels and thresholds, contours, and the glass brain.
+//! A layer's vector lines: outlines of labels and thresholds, and contours.
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Item, Path, Shape, Stroke};
-use super::voxel_image::{Sheet, sampled};
+use super::display_list::{Item, Path, Stroke};
+use super::voxel_image::Sheet;
 use super::{Painter, Pose};
 use crate::analysis::contour::{self, Lattice, OUTSIDE, Polyline, UNKNOWN};
-use crate::analysis::glass;
-use crate::analysis::sampler::{Interpolation, Row};
+use crate::analysis::sampler::{Interpolation, Row, sampled};
 use crate::data::{Color, label_color};
 use crate::figure::resolve::{Paint, ShownLayer, ShownView};
 use crate::space::{Grid, Rect};
@@ -62,31 +61,9 @@ impl Painter<'_> {
             self.items.push(Item::stroked(path(view, pose, &borders), stroke));
         }
     }
-
-    pub(super) fn glass(&mut self, view: &ShownView, layer: &ShownLayer, pose: &Pose) {
-        let drawing = glass::drawing(&layer.masked(0), &view.plane);
-        let ink = layer
-            .properties
-            .stroke
-            .or(view.properties.fill.map_or(self.stage.page.ink(), Color::contrasting_ink));
-        let silhouette = path(view, pose, &drawing.silhouette);
-        let tint = ink.faded(0.04 * layer.properties.opacity);
-        self.items.extend([
-            Item::filled(silhouette.clone(), tint),
-            Item::stroked(
-                path(view, pose, &drawing.inner_edges),
-                line_style(layer, ink.faded(0.3), 0.7),
-            ),
-            Item::Shape(Shape {
-                path: silhouette,
-                fill: None,
-                stroke: line_style(layer, ink.faded(0.85), 1.5),
-            }),
-        ]);
-    }
 }
 
-fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Option<Stroke> {
+pub(super) fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Option<Stroke> {
     let stroke = Stroke::solid(
         color.faded(layer.properties.opacity),
         layer.properties.stroke_width * weight,
@@ -94,7 +71,7 @@ fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Option<Stroke> {
     Some(Stroke { is_rounded: true, ..stroke })
 }
 
-fn path(view: &ShownView, pose: &Pose, lines: &[Polyline]) -> Path {
+pub(super) fn path(view: &ShownView, pose: &Pose, lines: &[Polyline]) -> Path {
     let in_box = |point: &DVec2| view.box_from_plane.transform_point2(*point);
     lines.iter().map(|line| pose.path(line.points.iter().map(in_box), line.is_closed)).collect()
 }

@@ -85,6 +85,13 @@ pub(super) struct Stretch {
     pub step: DVec2,
 }
 
+impl Stretch {
+    /// The start and the step in another space.
+    pub fn mapped(&self, other_from_box: DAffine2) -> (DVec2, DVec2) {
+        (other_from_box.transform_point2(self.start), other_from_box.transform_vector2(self.step))
+    }
+}
+
 impl Window {
     pub fn stretch(&self, x: u32, y: u32, count: usize) -> Option<Stretch> {
         // A centre exactly on an edge that two boxes share belongs to the left or upper one alone.

@@ -26,7 +26,7 @@ impl Painter<'_> {
                 self.filled_layers(&view, std::mem::take(&mut filled), pose)?;
                 let first = self.items.len();
                 if layer.properties.glass {
-                    self.glass(&view, layer, pose);
+                    self.glass(&view, layer, pose)?;
                 }
                 if let Some(sheet) = sheet {
                     self.borders(&view, &sheet, pose);

@@ -8,7 +8,7 @@ use glam::{DAffine2, DVec2};
 use super::display_list::Rows;
 use super::palette::{self, Palette};
 use super::pixels::{self, CLEAR, Pixel, Window};
-use crate::analysis::sampler::{Interpolation, Row, exact_values, sample_row};
+use crate::analysis::sampler::{Interpolation, Row, exact_values, sampled};
 use crate::data::{Color, Field, label_color};
 use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
 use crate::space::Plane;
@@ -50,7 +50,7 @@ impl Sheet {
 
     /// The world points of a row in the plane.
     pub fn row(&self, start: DVec2, step: DVec2) -> Row {
-        Row { start: self.plane.point(start, self.depth), step: self.plane.point(step, 0.0) }
+        Row::in_plane(&self.plane, self.depth, start, step)
     }
 
     /// Calls `hide` for each item whose point is outside the mask.
@@ -71,17 +71,6 @@ impl Sheet {
     }
 }
 
-pub(super) fn sampled(
-    field: &Field,
-    interpolation: Interpolation,
-    row: Row,
-    count: usize,
-) -> Vec<f32> {
-    let mut values = vec![0.0; count];
-    sample_row(field, interpolation, row, &mut values);
-    values
-}
-
 pub(super) struct VoxelImage {
     pub window: Window,
     pub plane_from_box: DAffine2,
@@ -92,11 +81,8 @@ pub(super) struct VoxelImage {
 impl Rows for VoxelImage {
     fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
+        let (start, step) = stretch.mapped(self.plane_from_box);
         let out = &mut out[stretch.pixels];
-        let (start, step) = (
-            self.plane_from_box.transform_point2(stretch.start),
-            self.plane_from_box.matrix2 * stretch.step,
-        );
         let mut colors = vec![CLEAR; out.len()];
         for (sheet, palette) in &self.sheets {
             let (layer, row) = (&sheet.layer, sheet.row(start, step));

@@ -71,11 +71,9 @@ impl Sites {
                 }
             }
             ASTNode::Stmt(Stmt::Var(declaration, ..)) => {
-                drop(self.variables.insert(declaration.0.name.to_string()))
+                self.variables.extend([declaration.0.name.to_string()])
             }
-            ASTNode::Stmt(Stmt::For(parts, _)) => {
-                drop(self.variables.insert(parts.0.name.to_string()))
-            }
+            ASTNode::Stmt(Stmt::For(parts, _)) => self.variables.extend([parts.0.name.to_string()]),
             _ => {}
         }
     }

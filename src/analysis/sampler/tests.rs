@@ -1,6 +1,5 @@
 use glam::{DAffine3, DQuat};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::Interpolation::{Cubic, Linear, Nearest};
 use super::*;
@@ -62,7 +61,12 @@ fn a_tie_goes_to_the_right_however_the_file_is_stored() {
         let affine = DAffine3::from_scale(DVec3::new(flip, 1.0, 1.0))
             * DAffine3::from_translation(DVec3::X * -0.5);
         let mut out = [0.0];
-        sample_row(&field([2, 1, 1], affine, |p| p.x), Nearest, Row::single(DVec3::ZERO), &mut out);
+        sample_row(
+            &field([2, 1, 1], affine, |p| p.x),
+            Nearest,
+            Row { start: DVec3::ZERO, step: DVec3::ZERO },
+            &mut out,
+        );
         assert_eq!(out, [0.5]);
     }
 }
@@ -72,7 +76,7 @@ fn vector(reach: f64) -> impl Strategy<Value = DVec3> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded(256))]
 
     /// Both interpolations reproduce a linear function, and nearest gives it at the voxel's centre.
     #[test]

@@ -47,12 +47,17 @@ distances! {
 
 pub(super) struct Anatomy {
     folds: Noise,
+    meander: Noise,
     mottle: Noise,
 }
 
 impl Anatomy {
     pub fn new() -> Self {
-        Self { folds: Noise::new(3, 23.0), mottle: Noise::new(5, 38.0) }
+        Self {
+            folds: Noise::new(4, 27.0),
+            meander: Noise::new(7, 21.0),
+            mottle: Noise::new(5, 38.0),
+        }
     }
 
     pub fn distances(&self, point: Vec3) -> Distances {
@@ -60,9 +65,9 @@ impl Anatomy {
         let twisted = point.with_x(point.x + 1.6e-6 * (point.y + 15.0).powi(3));
         let p = twisted.with_x(twisted.x.abs());
         let (lobes, hindbrain, stem) = (lobes(p), cerebellum(p), brainstem(p));
-        let vault = blend(blend(lobes, hindbrain, 14.0), stem - 2.0, 12.0) - 2.2;
-        let head = blend(vault - 11.5, face(p), 12.0);
-        if head > 8.0 {
+        let vault = blend(blend(lobes, hindbrain, 12.0), stem - 2.0, 12.0) - 1.6;
+        let head = blend((vault - 11.0).min(dome(p) - 12.6), face(p), 10.0);
+        if head > 12.0 {
             return Distances { head, ..Distances::FAR };
         }
         let (mottle, drift) = self.mottle.at(point);
@@ -70,12 +75,12 @@ impl Anatomy {
         let outside = Distances {
             head,
             vault,
-            eyes: ellipsoid(p, [32.0, 60.0, -40.0], [12.0; 3]),
+            eyes: ellipsoid(p, [31.0, 56.0, -36.0], [12.0; 3]),
             airways: airways(p + drift * 9.0),
             mottle,
             ..Distances::FAR
         };
-        if vault > 4.0 {
+        if vault > 5.0 {
             return outside;
         }
 
@@ -87,10 +92,10 @@ impl Anatomy {
         let nuclei = nuclei(rough);
         let ventricles = ventricles(rough) - if point.x < 0.0 { 0.1 * p.x.min(9.0) } else { 0.0 };
         // Sulci keep clear of the deep structures, and are shallower on the inner wall.
-        let depth = (15.0 + 5.5 * mottle) * (0.62 + p.x / 90.0).min(1.0);
+        let depth = (16.0 + 3.5 * mottle) * (0.62 + p.x / 90.0).min(1.0);
         Distances {
-            cerebrum: carve(hemisphere, sylvian_fissure(p + drift * 7.0), 2.0),
-            sulcus: self.sulcus(twisted),
+            cerebrum: carve(hemisphere, sylvian_fissure(p + drift * 14.0), 2.0),
+            sulcus: self.sulcus(twisted + drift * 12.0 + self.meander.at(point).1 * 7.5),
             fundus: (-hemisphere - depth).max(7.5 - nuclei.min(ventricles)),
             ventricles,
             nuclei,
@@ -104,24 +109,34 @@ impl Anatomy {
     fn sulcus(&self, point: Vec3) -> f32 {
         let center = Vec3::new(24.0_f32.copysign(point.x), -16.0, 12.0);
         let offset = point - center;
-        let reach = (offset / Vec3::new(36.0, 78.0, 56.0)).length().max(0.3);
-        let stretch = 0.35 + 0.65 / reach;
-        let (value, gradient) = self.folds.at(center + offset * stretch);
-        value / (gradient.length_squared() * 0.8 + 0.012).sqrt() / stretch
+        let radii = Vec3::new(38.0, 78.0, 56.0);
+        let reach = (offset / radii).length().max(0.3);
+        let stretch = 0.5 + 0.5 / reach;
+        let outward = (offset / (radii * radii)).normalize_or_zero();
+        let (value, gradient) = self.folds.across(center + offset * stretch, outward);
+        value / (gradient.length_squared() * 0.85 + 0.003).sqrt() / stretch
     }
 }
 
+/// The whole egg of the cranium, narrower in front.
+fn dome(p: Vec3) -> f32 {
+    let taper = 1.0 + 0.0009 * (p.y + 28.0).max(0.0);
+    // Fuller at the shoulders than an ellipsoid is.
+    let height = p.z - 0.03 * (p.y + 17.0) - 11.0;
+    let height = height * (0.8 + 0.2 * (height / 64.0).abs().min(1.0));
+    ellipsoid(Vec3::new(p.x * taper, p.y, height), [2.0, -17.0, 0.0], [64.5, 85.0, 63.0])
+}
+
+/// The dome above the floor of the skull, and the temporal lobe below that.
 fn lobes(p: Vec3) -> f32 {
-    let parietal = ellipsoid(p, [4.0, -28.0, 26.0], [61.0, 64.0, 49.0]);
-    let frontal = ellipsoid(p, [5.0, 22.0, 18.0], [48.0, 47.0, 39.0]);
-    let occipital = ellipsoid(p, [9.0, -68.0, 6.0], [37.0, 35.0, 27.0]);
+    let floor = -20.0 + 0.004 * (p.y - 20.0).max(0.0).powi(2);
+    let behind_pole = p.y + 22.0;
     let temporal = ellipsoid(
-        p.with_z(p.z + 0.32 * (p.y + 22.0)),
-        [42.0 - 0.08 * (p.y + 22.0), -24.0, -12.0],
-        [24.0, 46.0, 22.0],
+        p.with_z(p.z + 0.32 * behind_pole),
+        [41.0 - 0.08 * behind_pole, -24.0, -13.0],
+        [24.0, 46.0, 23.0],
     );
-    let middle = ellipsoid(p, [0.0, -12.0, 0.0], [40.0, 36.0, 22.0]);
-    blend(blend(blend(blend(parietal, frontal, 9.0), occipital, 9.0), temporal, 9.0), middle, 6.0)
+    blend(carve(dome(p), p.z - floor, 16.0), temporal, 7.0)
 }
 
 /// A cleft from the side that opens onto the insula.
@@ -132,7 +147,7 @@ fn sylvian_fissure(p: Vec3) -> f32 {
     let rim = ellipsoid(Vec3::new(0.0, p.y, height), [0.0, -3.0, 2.0], [30.0, 23.0, 14.0]).max(0.0);
     let insula =
         Vec2::new(p.x - 41.0 + 0.012 * ((p.y + 3.0).powi(2) + height * height), rim).length();
-    cleft.min(insula) - 1.1
+    cleft.min(insula) - 0.8
 }
 
 fn ventricles(p: Vec3) -> f32 {
@@ -218,19 +233,17 @@ fn brainstem(p: Vec3) -> f32 {
 }
 
 fn face(p: Vec3) -> f32 {
-    let cheeks = ellipsoid(p, [0.0, 22.0, -52.0], [66.0, 58.0, 62.0]);
-    let neck = ellipsoid(p, [0.0, -36.0, -80.0], [60.0, 60.0, 90.0]);
+    let cheeks = ellipsoid(p, [0.0, 18.0, -50.0], [69.0, 62.0, 70.0]);
+    let neck = ellipsoid(p, [0.0, -36.0, -70.0], [63.0, 64.0, 100.0]);
     let nose =
-        tube(p, &[[0.0, 74.0, -34.0, 4.0], [0.0, 87.0, -64.0, 7.0], [6.0, 78.0, -69.0, 7.0]]);
-    let ear =
-        ellipsoid(p.with_x(p.x + 0.3 * (p.y + 24.0)), [78.0, -26.0, -38.0], [3.5, 14.0, 24.0]);
-    blend(blend(blend(cheeks, neck, 14.0), nose, 3.0), ear, 2.0)
+        tube(p, &[[0.0, 75.0, -30.0, 4.0], [0.0, 88.0, -62.0, 8.0], [6.0, 78.0, -66.0, 9.0]]);
+    blend(blend(cheeks, neck, 14.0), nose, 3.0)
 }
 
 fn airways(p: Vec3) -> f32 {
     let maxillary = ellipsoid(p, [25.0, 44.0, -67.0], [11.0, 15.0, 11.0]);
     let sphenoid = ellipsoid(p, [5.0, 18.0, -43.0], [8.0, 10.0, 7.0]);
-    let nasal = ellipsoid(p, [5.5, 46.0, -60.0], [3.2, 28.0, 20.0]);
+    let nasal = ellipsoid(p, [4.0, 42.0, -62.0], [2.2, 24.0, 15.0]);
     let throat =
         tube(p, &[[3.0, 20.0, -68.0, 6.0], [2.0, 4.0, -78.0, 7.0], [0.0, -2.0, -100.0, 6.0]]);
     maxillary.min(sphenoid).min(blend(nasal, throat, 4.0))

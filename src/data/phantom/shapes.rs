@@ -48,7 +48,7 @@ pub(super) fn wave(turns: f32) -> f32 {
     parabola * (0.775 + 0.225 * parabola.abs())
 }
 
-const WAVES: usize = 24;
+const WAVES: usize = 32;
 
 /// Plane waves of about one wavelength in random directions. Where they cancel is a labyrinth.
 pub(super) struct Noise {
@@ -76,10 +76,21 @@ impl Noise {
 
     /// The value, whose spread is 1, and its gradient.
     pub fn at(&self, point: Vec3) -> (f32, Vec3) {
+        self.across(point, Vec3::ZERO)
+    }
+
+    /// Likewise, but of the waves that run across a unit normal, so that a surface with that normal
+    /// sees only one wavelength.
+    pub fn across(&self, point: Vec3, normal: Vec3) -> (f32, Vec3) {
         let [x, y, z, phase] = &self.waves;
         let turns: [f32; WAVES] =
             std::array::from_fn(|n| x[n] * point.x + y[n] * point.y + z[n] * point.z + phase[n]);
-        let (sines, cosines) = (turns.map(wave), turns.map(|turns| wave(turns + 0.25)));
+        let weights: [f32; WAVES] = std::array::from_fn(|n| {
+            let along = x[n] * normal.x + y[n] * normal.y + z[n] * normal.z;
+            (1.0 - along * along / (x[n] * x[n] + y[n] * y[n] + z[n] * z[n])).powi(3)
+        });
+        let [sines, cosines]: [[f32; WAVES]; 2] =
+            [0.0, 0.25].map(|shift| std::array::from_fn(|n| weights[n] * wave(turns[n] + shift)));
         let slope =
             |along: &[f32; WAVES]| along.iter().zip(&cosines).map(|(a, b)| a * b).sum::<f32>();
         let scale = (2.0 / WAVES as f32).sqrt();

@@ -63,7 +63,8 @@ properties! {
         outline: Auto<bool> = "auto";
         /// Draws a line at each of these values.
         contours: Option<Vec<Level>> = ();
-        /// Draws the volume as a glass brain: its silhouette, with its main inner edges fainter.
+        /// Draws the volume as a glass brain: the silhouette of the brain in it, with the folds
+        /// faintly shaded and any scalp outlined.
         glass: bool = false;
         /// The colour of the lines. By default it is the label's or the level's, black round a
         /// fill, and the page's ink for `glass`.

@@ -7,13 +7,15 @@ use rayon::prelude::*;
 
 use super::{ColorScale, Stage, Visibility};
 use crate::analysis::levels::{self, Sides, ThresholdReason};
-use crate::analysis::sampler::{Interpolation, Row, sample_row};
+use crate::analysis::projection::{Mode, Projection};
+use crate::analysis::sampler::{Interpolation, Row, sampled};
 use crate::analysis::{clusters, statistics};
 use crate::data::{Field, Frame, Scaling, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::kinds::{Layer, LayerKind};
 use crate::figure::number_format::significant;
 use crate::figure::types::{Auto, Level, SourceName};
+use crate::space::Plane;
 
 /// What a layer's values are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +43,8 @@ pub(crate) struct ShownLayer {
     pub is_filled: bool,
     pub is_outlined: bool,
     pub contours: Vec<f32>,
+    /// How it is projected, if that is through the whole volume.
+    projected: Option<Mode>,
 }
 
 impl ShownLayer {
@@ -61,10 +65,24 @@ impl ShownLayer {
     }
 
     fn extremes(&self, visibility: Visibility) -> Option<[f32; 2]> {
+        let test = |value| value != 0.0 && visibility.passes(value);
+        let extremes = |field: &Arc<Field>| {
+            field.derived.get(visibility, || levels::extremes_where(field, test))
+        };
+        self.shown_values().iter().filter_map(extremes).reduce(levels::pooled)
+    }
+
+    /// The values that an automatic range should suit. A projection's are brighter or darker than
+    /// its volume's; taking all three axes together gives every view of it the same range.
+    pub(super) fn shown_values(&self) -> Vec<Arc<Field>> {
         let field = self.masked(0);
-        let extremes =
-            || levels::extremes_where(&field, |value| value != 0.0 && visibility.passes(value));
-        field.derived.get(visibility, extremes)
+        let Some(mode) =
+            self.projected.filter(|_| self.is_filled && !self.scale.visibility.has_threshold())
+        else {
+            return vec![field];
+        };
+        let along = |plane| Projection { plane, mode, slab: Projection::WHOLE }.of(&field);
+        [Plane::SAGITTAL, Plane::CORONAL, Plane::AXIAL].map(along).into()
     }
 
     /// How many decimals a coordinate in millimetres needs to tell this layer's voxels apart.
@@ -82,7 +100,7 @@ impl ShownLayer {
         };
         let strength = |value: f32| {
             let strength = if is_labels { 1.0 } else { visibility.sides.strength(value) };
-            (value != 0.0 && visibility.passes(value)).then_some(strength)
+            visibility.passes(value).then_some(strength)
         };
         field.derived.get((visibility, is_labels), || clusters::peak(&field, strength))
     }
@@ -97,7 +115,11 @@ impl ShownLayer {
 
 impl Stage<'_> {
     /// `None` if the layer's source is optional and unset.
-    pub(super) fn show_layer(&mut self, layer: &Layer) -> Result<Option<ShownLayer>> {
+    pub(super) fn show_layer(
+        &mut self,
+        layer: &Layer,
+        projected: Option<Mode>,
+    ) -> Result<Option<ShownLayer>> {
         let Some(volume) = self.volume(&layer.data.0)? else { return Ok(None) };
         let frame = volume.frame(layer.frame)?;
         let paint = match layer.kind.or(if volume.holds_labels {
@@ -168,6 +190,7 @@ impl Stage<'_> {
             mask,
             alpha,
             paint,
+            projected,
         };
         shown.scale.range = self.range(&shown)?;
         self.remark_on_hidden_values(&shown);
@@ -336,18 +359,20 @@ fn automatic_range(layer: &ShownLayer) -> [f32; 2] {
     if layer.paint != Paint::Amounts {
         return [0.0, 255.0];
     }
-    let field = layer.masked(0);
+    let ranges = layer.shown_values().into_iter().map(|field| range_for(layer, &field));
+    ranges.reduce(levels::pooled).unwrap_or([0.0, 1.0])
+}
+
+fn range_for(layer: &ShownLayer, field: &Field) -> [f32; 2] {
     let Visibility { sides, threshold, hide_above, .. } = layer.scale.visibility;
     if sides == Sides::One && (!threshold.is_finite() || layer.properties.is_gray()) {
-        let [low, high] = levels::window(&field);
+        let [low, high] = levels::window(field);
         let low = if threshold >= 0.0 && high > 0.0 { low.max(0.0) } else { low };
         return [low, if hide_above > low { high.min(hide_above) } else { high }];
     }
     let floor = if layer.scale.fades || !threshold.is_finite() { 0.0 } else { threshold };
-    let top = levels::map_top(&field, sides, floor).unwrap_or(floor + floor.abs().max(1.0));
-    // A top just short of a round number is raised to it, so that the bar can end on a tick.
-    let round: f32 = format!("{top:.1e}").parse().unwrap_or(top);
-    let top = if round > top && round < top * 1.02 { round } else { top };
+    let top = levels::map_top(field, sides, floor).unwrap_or(floor + floor.abs().max(1.0));
+    let top = if top > floor { levels::rounded_up(top) } else { top };
     let top = if layer.scale.fades { top.max(threshold) } else { top };
     let top = if hide_above > floor { top.min(hide_above) } else { top };
     match (layer.scale.range_sides(), sides) {
@@ -367,14 +392,8 @@ fn restrict(field: &Field, other: &Field, least: f32) -> Arc<Field> {
         let grid = &field.grid;
         let mut values = field.to_values();
         values.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, values)| {
-            let start = grid.voxel_center(grid.voxel_at_offset(line * values.len()));
-            let mut others = vec![0.0; values.len()];
-            sample_row(
-                other,
-                Interpolation::Nearest,
-                Row { start, step: grid.step(0) },
-                &mut others,
-            );
+            let others =
+                sampled(other, Interpolation::Nearest, Row::along_line(grid, line), values.len());
             for (value, other) in values.iter_mut().zip(others) {
                 *value = if other.abs() >= least { *value } else { f32::NAN };
             }
@@ -393,21 +412,14 @@ fn without_small_clusters(
 ) -> Arc<Field> {
     let rule = (visibility, layer.min_cluster, layer.connectivity, layer.fade);
     counted.copies.get(rule, || {
-        let mut classes = vec![0; field.grid.voxel_count()];
-        counted.for_each_block(|start, block| {
-            for (class, &value) in classes[start..].iter_mut().zip(block) {
-                if value.is_finite() && value != 0.0 && visibility.passes(value) {
-                    *class = value.signum() as i8;
-                }
-            }
-        });
+        let classes = clusters::signs_where(counted, |value| visibility.passes(value));
         let stand_in = if layer.fade { visibility.threshold * 0.9999 } else { f32::NAN };
         let mut values = field.to_values();
-        clusters::for_each_cluster(&field.grid, classes, layer.connectivity.0, |members| {
-            if members.len() < layer.min_cluster {
-                members
-                    .iter()
-                    .for_each(|&offset| values[offset] = stand_in.copysign(values[offset]));
+        clusters::for_each_cluster(&field.grid, &classes, layer.connectivity.0, |cluster| {
+            if cluster.voxel_count() < layer.min_cluster {
+                cluster
+                    .offsets()
+                    .for_each(|offset| values[offset] = stand_in.copysign(values[offset]));
             }
         });
         Arc::new(Field::new(field.grid, values, Scaling::NONE))

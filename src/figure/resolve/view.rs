@@ -169,7 +169,7 @@ impl Stage<'_> {
                 }
             }
             Content::Projection(projection) => {
-                let [from, to] = projection.slab.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+                let [from, to] = projection.slab.unwrap_or(Projection::WHOLE);
                 let (plane, slab) = (projection.view.plane, [from.min(to), from.max(to)]);
                 Cut {
                     plane,
