@@ -34,6 +34,11 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    /// Rhai places a property at the dot before it; this moves on to its name.
+    fn past_dot(self) -> Self {
+        Self { column: self.column + usize::from(&self.file.text[self.span()] == "."), ..self }
+    }
+
     /// The bytes of the word, or else the one character, that starts here.
     fn span(&self) -> Range<usize> {
         let text = &self.file.text;
@@ -113,7 +118,7 @@ impl Error {
 
     /// Records the place in a script, unless a closer one is already recorded.
     pub(crate) fn at(mut self, origin: Option<Origin>) -> Self {
-        self.0.origin = self.0.origin.take().or(origin);
+        self.0.origin = self.0.origin.take().or_else(|| origin.map(Origin::past_dot));
         self
     }
 

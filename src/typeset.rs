@@ -73,6 +73,7 @@ pub(crate) struct Run {
     /// The left end of the baseline, from the block's top left.
     pub origin: DVec2,
     pub text: String,
+    pub is_right_to_left: bool,
     /// From left to right.
     pub glyphs: Vec<Glyph>,
 }
@@ -86,7 +87,8 @@ impl Run {
 #[derive(Clone, Default)]
 pub(crate) struct Block {
     pub size_mm: DVec2,
-    pub runs: Vec<Run>,
+    /// The runs of each line, from left to right.
+    pub lines: Vec<Vec<Run>>,
     /// Fonts and characters that could not be had.
     pub warnings: Vec<String>,
 }
@@ -120,7 +122,7 @@ pub(crate) fn layout(pieces: &[Piece], style: &Style) -> Block {
         let indent = (block.size_mm.x - width_of(&line)) * style.align.fraction();
         let baseline = pitch * (number as f64 + 0.5) + em * CAP_HEIGHT / 2.0;
         let placed = |run: Run| Run { origin: run.origin + DVec2::new(indent, baseline), ..run };
-        block.runs.extend(line.into_iter().map(placed));
+        block.lines.push(line.into_iter().map(placed).collect());
     }
     block
 }
@@ -203,8 +205,14 @@ fn shape_line(line: &[Letter], em: f64) -> Vec<Run> {
             let text: String = span.iter().map(|letter| letter.character).collect();
             let font = span[0].font;
             let glyphs = font.shape(&text, is_right_to_left);
-            let run =
-                Run { font, size_mm: em * scale, origin: DVec2::new(pen, em * drop), text, glyphs };
+            let run = Run {
+                font,
+                size_mm: em * scale,
+                origin: DVec2::new(pen, em * drop),
+                text,
+                is_right_to_left,
+                glyphs,
+            };
             pen += run.width_mm();
             runs.push(run);
         }

@@ -51,11 +51,12 @@ impl Brain {
         let above = |values: &[f32], level: f32| {
             values.iter().map(|&value| value > level).collect::<Vec<bool>>()
         };
-        let head = filled(&grid, largest(&grid, &above(&blur(&above(&values, level), 1.0), 0.5)));
+        let head = largest(&grid, &filled(&grid, above(&blur(&above(&values, level), 1.0), 0.5)));
 
         let (air, bright) = (level.min(0.0) * 2.0, bright_tissue(&grid, &values, &head));
         for value in &mut values {
-            *value = ((*value - air) / (bright - air)).max(0.0).min(8.0);
+            let brightness = (*value - air) / (bright - air);
+            *value = if brightness > 0.0 { brightness.min(8.0) } else { 0.0 };
         }
         let tissue: Vec<bool> = values.iter().map(|value| (0.55..1.4).contains(value)).collect();
         let core = largest(&grid, &above(&blur(&tissue, 2.0), 0.93));
@@ -75,7 +76,6 @@ impl Brain {
         let (detail, voxels) = details.fold((0.0, 0.0), |(sum, n), (_, (value, blurred))| {
             (sum + f64::from(value - blurred).abs(), n + 1.0)
         });
-        eprintln!("DETAIL {} {share}", detail / voxels);
         Self {
             has_folds: detail >= LEAST_DETAIL * voxels,
             inside: soft(if (0.15..0.83).contains(&share) { &brain } else { &head }),

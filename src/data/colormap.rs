@@ -51,11 +51,12 @@ const BUILT_IN: &[(&str, Family, Recipe)] = &[
         Sequential,
         Stops(&[(0.0, 0x0b0000), (0.365, 0xff0000), (0.746, 0xffff00), (1.0, 0xffffff)]),
     ),
-    // The one exception: the blue twin of `hot`, since the pair stands for the two signs of a map.
+    // The one exception: a blue partner for `hot`. It stops short of black and white, where `hot`
+    // ends, so that the two signs of a map never share a colour.
     (
         "cool",
         Sequential,
-        Stops(&[(0.0, 0x00000b), (0.365, 0x0000ff), (0.746, 0x00ffff), (1.0, 0xffffff)]),
+        Stops(&[(0.0, 0x000070), (0.3, 0x0000ff), (0.8, 0x00e0ff), (1.0, 0x90f8ff)]),
     ),
     ("fire", Sequential, Even(&[0xb3171d, 0xe8491d, 0xfb8c1e, 0xfec736, 0xfff38a])),
     ("ice", Sequential, Even(&[0x2444b8, 0x1f74e0, 0x22a5f0, 0x55d3f5, 0xb4f6fa])),

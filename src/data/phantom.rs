@@ -195,13 +195,12 @@ impl Phantom {
 
     /// Blobs that favour grey matter, in smooth noise, and zero outside the brain.
     fn activation(&self) -> Vec<f32> {
-        let (coarse, noise) = (grid(2), Noise::new(11, 17.0));
+        let (coarse, noise) = (grid(2), Noise::new(11, 17.0, 6));
         let z = |(offset, gray): (usize, f32)| {
             let point = center(&coarse, offset);
             let blob = |&(center, radii, height): &([f32; 3], [f32; 3], f32)| {
-                height
-                    * (-0.5 * ((point - Vec3::from(center)) / Vec3::from(radii)).length_squared())
-                        .exp()
+                let reach = ((point - Vec3::from(center)) / Vec3::from(radii)).length_squared();
+                if reach < 20.0 { height * (-0.5 * reach).exp() } else { 0.0 }
             };
             if gray < 0.22 {
                 0.0

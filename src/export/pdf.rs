@@ -16,9 +16,9 @@ use super::flat_image::flatten;
 use crate::data::Color;
 use crate::formats::Bitmap;
 use crate::render::DisplayList;
-use crate::render::display_list::{Item, Path, Segment, Stroke, TextRun};
+use crate::render::display_list::{Item, Path, Segment, Stroke, TextLine};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset::Font;
+use crate::typeset::{Font, Run};
 
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     let mut document = krilla::Document::new();
@@ -74,7 +74,7 @@ impl Writer<'_> {
                     self.surface.draw_path(&path);
                 }
             }
-            Item::Text(text) => self.text(text)?,
+            Item::Text(line) => line.runs.iter().try_for_each(|run| self.text(line, run))?,
             Item::Image(image) => {
                 let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
                 self.bitmap(bitmap, page_from_bitmap);
@@ -86,7 +86,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn text(&mut self, TextRun { run, page_from_run, color }: &TextRun) -> io::Result<()> {
+    fn text(&mut self, line: &TextLine, run: &Run) -> io::Result<()> {
         let font = self.font(run.font)?;
         let glyphs: Vec<KrillaGlyph> = (run.glyphs.iter())
             .map(|glyph| {
@@ -94,10 +94,10 @@ impl Writer<'_> {
                 KrillaGlyph::new(id, glyph.advance, x, y, 0.0, glyph.cluster.clone(), None)
             })
             .collect();
-        self.surface.set_fill(Some(fill(*color)));
+        self.surface.set_fill(Some(fill(line.color)));
         self.surface.set_stroke(None);
         self.surface.push_transform(&transform(
-            *page_from_run * DAffine2::from_scale(DVec2::splat(MM_PER_POINT)),
+            line.page_from_run(run) * DAffine2::from_scale(DVec2::splat(MM_PER_POINT)),
         ));
         let size_pt = (run.size_mm / MM_PER_POINT) as f32;
         self.surface.draw_glyphs(

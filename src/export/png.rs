@@ -22,7 +22,24 @@ const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 const FILTER_NONE: u8 = 0;
 const FILTER_UP: u8 = 2;
 
+struct Scratch {
+    band: Vec<Pixel>,
+    filtered: Vec<u8>,
+    deflater: Compress,
+}
+
+impl Scratch {
+    fn new() -> Self {
+        Self {
+            band: Vec::new(),
+            filtered: Vec::new(),
+            deflater: Compress::new(Compression::new(LEVEL), false),
+        }
+    }
+}
+
 struct Piece {
+    band: u32,
     deflated: Vec<u8>,
     /// Of the bytes before they were deflated.
     checksum: u32,
@@ -48,16 +65,16 @@ pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     let bands: Vec<u32> = (0..scene.band_count()).collect();
     let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
     for bands in bands.chunks(BANDS_AT_ONCE) {
-        let encode = |(band, filtered): &mut (Vec<Pixel>, Vec<u8>), &index: &u32| {
-            scene.paint_band(index, band);
-            filter(band, width as usize, has_alpha, filtered);
-            deflate(filtered)
+        // Bands are handed out one by one, so that each thread sets up its buffers only once.
+        let encode = |scratch: &mut Scratch, &index: &u32| {
+            scene.paint_band(index, &mut scratch.band);
+            filter(&scratch.band, width as usize, has_alpha, &mut scratch.filtered);
+            deflate(index, &scratch.filtered, &mut scratch.deflater)
         };
-        for piece in bands
-            .par_iter()
-            .map_init(Default::default, encode)
-            .collect::<io::Result<Vec<Piece>>>()?
-        {
+        let pieces = bands.iter().par_bridge().map_init(Scratch::new, encode);
+        let mut pieces: Vec<Piece> = pieces.collect::<io::Result<_>>()?;
+        pieces.sort_by_key(|piece| piece.band);
+        for piece in pieces {
             checksum = adler32_combine(checksum, piece.checksum, piece.length);
             pending.extend(piece.deflated);
             writer.write_chunk(png::chunk::IDAT, &pending)?;
@@ -93,9 +110,9 @@ fn filter(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Vec<u8>) {
 }
 
 /// Deflates to a whole number of bytes, without ending the stream, so that pieces can be joined.
-fn deflate(bytes: &[u8]) -> io::Result<Piece> {
-    let mut deflater = Compress::new(Compression::new(LEVEL), false);
-    let mut deflated = Vec::with_capacity(bytes.len() / 4 + 64);
+fn deflate(band: u32, bytes: &[u8], deflater: &mut Compress) -> io::Result<Piece> {
+    deflater.reset();
+    let mut deflated = Vec::with_capacity(bytes.len() / 8 + 64);
     loop {
         deflater.compress_vec(
             &bytes[deflater.total_in() as usize..],
@@ -103,7 +120,12 @@ fn deflate(bytes: &[u8]) -> io::Result<Piece> {
             FlushCompress::Sync,
         )?;
         if deflated.len() < deflated.capacity() && deflater.total_in() == bytes.len() as u64 {
-            return Ok(Piece { deflated, checksum: adler32(1, bytes), length: bytes.len() as u64 });
+            return Ok(Piece {
+                band,
+                deflated,
+                checksum: adler32(1, bytes),
+                length: bytes.len() as u64,
+            });
         }
         deflated.reserve(deflated.len());
     }

@@ -210,7 +210,11 @@ fn prepare(items: &[Item], scale: f64) -> Vec<Mark> {
                     .and_then(|stroke| fill(outline(path.as_ref()?, stroke, scale), stroke.color));
                 color.and_then(|color| fill(path, color)).into_iter().chain(line).collect()
             }
-            Item::Text(text) => fill(glyph_outlines(text, scale), text.color).into_iter().collect(),
+            Item::Text(line) => line
+                .runs
+                .iter()
+                .filter_map(|run| fill(glyph_outlines(line, run, scale), line.color))
+                .collect(),
             Item::Image(image) => {
                 let area = Area { columns: image.columns.clone(), lines: image.lines.clone() };
                 vec![Mark { area, ink: Ink::Rows(image.rows.clone()) }]

@@ -14,7 +14,7 @@ use super::font_subset;
 use crate::data::Color;
 use crate::formats::Bitmap;
 use crate::render::DisplayList;
-use crate::render::display_list::{Group, Item, Path, Segment, Shape, TextRun};
+use crate::render::display_list::{Group, Item, Path, Segment, Shape, TextLine};
 use crate::space::MM_PER_POINT;
 use crate::typeset::{Font, Run};
 
@@ -42,10 +42,12 @@ fn write_fonts(items: &[Item], out: &mut dyn Write) -> io::Result<()> {
         for item in items {
             match item {
                 Item::Group(group) => gather(&group.items, by_font),
-                Item::Text(TextRun { run, .. }) => {
-                    match by_font.iter_mut().find(|runs| runs[0].font == run.font) {
-                        Some(runs) => runs.push(run),
-                        None => by_font.push(vec![run]),
+                Item::Text(line) => {
+                    for run in &line.runs {
+                        match by_font.iter_mut().find(|runs| runs[0].font == run.font) {
+                            Some(runs) => runs.push(run),
+                            None => by_font.push(vec![run]),
+                        }
                     }
                 }
                 _ => {}
@@ -97,7 +99,7 @@ impl Writer<'_> {
         items.iter().try_for_each(|item| match item {
             Item::Group(group) => self.group(group),
             Item::Shape(shape) => self.shape(shape),
-            Item::Text(text) => self.text(text),
+            Item::Text(line) => self.line(line),
             Item::Image(image) => {
                 let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
                 self.bitmap(bitmap, page_from_bitmap)
@@ -157,17 +159,37 @@ impl Writer<'_> {
         writeln!(self.out, "/>")
     }
 
+    /// A line is one element, so that it can be edited as one, and so that its runs cannot collide
+    /// in a program that ignores embedded fonts. Runs that are not in reading order stand alone.
+    fn line(&mut self, line: &TextLine) -> io::Result<()> {
+        let is_reordered = line.runs.iter().any(|run| run.is_right_to_left);
+        line.runs
+            .chunks(if is_reordered { 1 } else { line.runs.len() })
+            .try_for_each(|runs| self.text(line, runs))
+    }
+
     /// Set in points and scaled down, since some programs round a font size of two units badly.
-    fn text(&mut self, TextRun { run, page_from_run, color }: &TextRun) -> io::Result<()> {
-        let [family, weight, style] = css_font(run.font);
-        writeln!(
+    fn text(&mut self, line: &TextLine, runs: &[Run]) -> io::Result<()> {
+        let font = |run: &Run| {
+            let ([family, weight, style], size) =
+                (css_font(run.font), Short(run.size_mm / MM_PER_POINT));
+            format!(
+                r#"font-family="{family}, Arial, sans-serif" font-weight="{weight}" font-style="{style}" font-size="{size}""#
+            )
+        };
+        let transform =
+            matrix(line.page_from_run(&runs[0]) * DAffine2::from_scale([MM_PER_POINT; 2].into()));
+        let (first_font, fill, first_text) =
+            (font(&runs[0]), paint("fill", Some(line.color)), escaped(&runs[0].text));
+        write!(
             self.out,
-            r#"<text transform="{}" font-family="{family}, sans-serif" font-weight="{weight}" font-style="{style}" font-size="{}"{} xml:space="preserve">{}</text>"#,
-            matrix(*page_from_run * DAffine2::from_scale([MM_PER_POINT; 2].into())),
-            Short(run.size_mm / MM_PER_POINT),
-            paint("fill", Some(*color)),
-            escaped(&run.text),
-        )
+            r#"<text transform="{transform}" {first_font}{fill} xml:space="preserve">{first_text}"#
+        )?;
+        for (before, run) in runs.iter().zip(&runs[1..]) {
+            let drop = Short((run.origin.y - before.origin.y) / MM_PER_POINT);
+            write!(self.out, r#"<tspan {} dy="{drop}">{}</tspan>"#, font(run), escaped(&run.text))?;
+        }
+        writeln!(self.out, "</text>")
     }
 
     fn bitmap(&mut self, bitmap: Bitmap, page_from_bitmap: DAffine2) -> io::Result<()> {

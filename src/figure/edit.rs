@@ -160,10 +160,11 @@ impl Figure {
             for other in all.filter(|other| other.refers_to(&id)).map(Arc::make_mut) {
                 let had_members = !other.members.is_empty();
                 other.members.retain(|member| *member != id);
-                if let Some(Value::List(views)) = other.properties.get_mut("of") {
-                    if views.iter().any(|view| view.as_text() != Some(&id)) {
-                        views.retain(|view| view.as_text() != Some(&id));
-                    }
+                let is_another = |view: &Value| view.as_text() != Some(&id);
+                if let Some(Value::List(views)) = other.properties.get_mut("of")
+                    && views.iter().any(is_another)
+                {
+                    views.retain(is_another);
                 }
                 if other.refers_to(&id) || (had_members && other.members.is_empty()) {
                     doomed.push(other.id.clone());

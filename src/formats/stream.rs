@@ -8,7 +8,8 @@ use flate2::bufread::GzDecoder;
 
 use crate::diagnostic::{Error, Result, bail};
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// Two bytes that name gzip and one that names deflate. Raw voxels could well start with just two.
+const GZIP_MAGIC: [u8; 3] = [0x1f, 0x8b, 0x08];
 /// Deflate cannot shrink anything by more than this.
 const MOST_INFLATION: u64 = 1032;
 

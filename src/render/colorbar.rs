@@ -282,7 +282,7 @@ fn thresholds(scale: &ColorScale, domain: [f64; 2]) -> impl Iterator<Item = f64>
     [threshold].into_iter().chain(mirrored).filter(move |&value| is_within(value, domain))
 }
 
-/// The threshold and round ends, then the closest round numbers that leave room between their labels.
+/// The threshold and the round ends of a thresholded map, then the closest round numbers that leave room between their labels.
 fn automatic_ticks(
     scale: &ColorScale,
     ruler: &Ruler,
@@ -299,12 +299,16 @@ fn automatic_ticks(
     };
     let is_roomy =
         |ticks: &Vec<f64>| ticks.windows(2).all(|pair| are_apart(pair[0], pair[1], 0.45 * em));
-    let round =
-        round_steps((high - low) / 8.0).map(|step| multiples(step, ruler.domain)).find(is_roomy);
+    let round = round_steps((high - low) / 8.0)
+        .filter(|step| step * 8.001 >= high - low)
+        .map(|step| multiples(step, ruler.domain))
+        .find(is_roomy);
 
     // Ends that are not round stand in only where too few numbers would leave the scale unreadable.
     let is_round = |end: &f64| {
-        significant(*end, 2) == significant(*end, 5) && (end.abs() < 100.0 || end % 50.0 == 0.0)
+        scale.visibility.has_threshold()
+            && significant(*end, 2) == significant(*end, 5)
+            && (end.abs() < 100.0 || end % 50.0 == 0.0)
     };
     let wanted = thresholds(scale, ruler.domain).chain([high, low].into_iter().filter(is_round));
     let wanted =

@@ -1,4 +1,4 @@
-//! What to draw, with everything settled: groups, shapes, runs of text, images and pictures.
+//! What to draw, with everything settled: groups, shapes, lines of text, images and pictures.
 //!
 //! Coordinates are millimetres from the page's top left, and no item depends on another. Every
 //! exporter paints this list, and none knows what a slice is.
@@ -40,7 +40,7 @@ impl DisplayList {
 pub(crate) enum Item {
     Group(Group),
     Shape(Shape),
-    Text(TextRun),
+    Text(TextLine),
     Image(Image),
     Picture(Picture),
 }
@@ -142,11 +142,19 @@ impl FromIterator<Path> for Path {
     }
 }
 
-pub(crate) struct TextRun {
-    pub run: Run,
-    /// From millimetres along and down from the run's origin. It never scales or mirrors.
-    pub page_from_run: DAffine2,
+pub(crate) struct TextLine {
+    /// From left to right, each starting where the last one ends; there is at least one.
+    pub runs: Vec<Run>,
+    /// From the space of the runs' origins. It never scales or mirrors.
+    pub page_from_block: DAffine2,
     pub color: Color,
+}
+
+impl TextLine {
+    /// The transform from millimetres along and down from a run's origin.
+    pub fn page_from_run(&self, run: &Run) -> DAffine2 {
+        self.page_from_block * DAffine2::from_translation(run.origin)
+    }
 }
 
 /// Voxel data on the page's own pixel grid, so that no exporter resamples it.

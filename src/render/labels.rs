@@ -39,7 +39,7 @@ impl Painter<'_> {
         let mut taken: Vec<Rect> = Vec::new();
         for (text, toward) in labels {
             let block = typeset::plain(&text, &style);
-            let padded = block.size_mm + DVec2::new(0.5 * em, 0.0);
+            let padded = block.size_mm + DVec2::new(0.7, 0.15) * em;
             let half = (box_from_page.x_axis.abs() * padded.x
                 + box_from_page.y_axis.abs() * padded.y)
                 / 2.0;

@@ -2,7 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Item, TextRun};
+use super::display_list::{Item, TextLine};
 use super::{Painter, Pose};
 use crate::data::Color;
 use crate::diagnostic::Result;
@@ -15,12 +15,10 @@ impl Painter<'_> {
     /// Adds a block with its centre at a point on the page, turned clockwise by `angle` radians.
     fn block(&mut self, block: Block, center: DVec2, angle: f64, color: Color) {
         block.warnings.into_iter().for_each(|warning| self.stage.warn(warning));
-        let page_from_center = DAffine2::from_angle_translation(angle, center);
-        self.items.extend(block.runs.into_iter().map(|run| {
-            let page_from_run =
-                page_from_center * DAffine2::from_translation(run.origin - block.size_mm / 2.0);
-            Item::Text(TextRun { run, page_from_run, color })
-        }));
+        let page_from_block = DAffine2::from_angle_translation(angle, center)
+            * DAffine2::from_translation(-block.size_mm / 2.0);
+        let lines = block.lines.into_iter().filter(|runs| !runs.is_empty());
+        self.items.extend(lines.map(|runs| Item::Text(TextLine { runs, page_from_block, color })));
     }
 
     pub(super) fn upright_block(&mut self, block: Block, center: DVec2, color: Color) {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::display_list::{Group, Item};
+use glam::DVec2;
+
+use super::display_list::{Group, Item, Path};
 use super::voxel_image::{Sheet, VoxelImage};
 use super::{Painter, Pose};
 use crate::diagnostic::Result;
@@ -12,7 +14,14 @@ impl Painter<'_> {
     pub(super) fn view(&mut self, id: &str, pose: &Pose) -> Result<()> {
         let Some(view) = self.stage.view(id)? else { return Ok(()) };
         if let Some(fill) = view.properties.fill {
-            self.items.push(Item::filled(pose.path(view.bounds.corners(), true), fill));
+            // Images end on whole pixels, so an upright fill does too, or a step would show.
+            let is_upright = pose.turn.page_from_box.matrix2.x_axis.element_product() == 0.0;
+            let snap = |corner: DVec2| (corner * self.pixels_per_mm).round() / self.pixels_per_mm;
+            let corners = view.bounds.corners().map(|corner| pose.on_page(corner));
+            self.items.push(Item::filled(
+                Path::through(if is_upright { corners.map(snap) } else { corners }, true),
+                fill,
+            ));
         }
 
         // Filled layers share one image, until lines have to lie between them.

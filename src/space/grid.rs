@@ -49,7 +49,8 @@ impl Grid {
 
     pub fn voxel_at_offset(&self, offset: usize) -> [usize; 3] {
         let [ni, nj, _] = self.shape;
-        [offset % ni, offset / ni % nj, offset / (ni * nj)]
+        let line = offset / ni;
+        [offset % ni, line % nj, line / nj]
     }
 
     /// The world displacement of one voxel along an axis.

@@ -4,6 +4,9 @@ use glam::{Vec2, Vec3};
 
 use super::shapes::{Noise, blend, carve, ellipsoid, tube};
 
+/// Stands for any distance that is too great to matter.
+const FAR_MM: f32 = 30.0;
+
 macro_rules! distances {
     ($($(#[doc = $doc:literal])* $name:ident,)*) => {
         /// In millimetres, and negative inside unless said otherwise.
@@ -13,7 +16,7 @@ macro_rules! distances {
         }
 
         impl Distances {
-            const FAR: Self = Self { $($name: 30.0,)* };
+            const FAR: Self = Self { $($name: FAR_MM,)* };
 
             #[inline(always)]
             pub fn midway(&self, other: &Self) -> Self {
@@ -54,9 +57,9 @@ pub(super) struct Anatomy {
 impl Anatomy {
     pub fn new() -> Self {
         Self {
-            folds: Noise::new(4, 27.0),
-            meander: Noise::new(7, 21.0),
-            mottle: Noise::new(5, 38.0),
+            folds: Noise::new(4, 27.0, 8),
+            meander: Noise::new(7, 21.0, 3),
+            mottle: Noise::new(5, 38.0, 4),
         }
     }
 
@@ -76,7 +79,7 @@ impl Anatomy {
             head,
             vault,
             eyes: ellipsoid(p, [31.0, 56.0, -36.0], [12.0; 3]),
-            airways: airways(p + drift * 9.0),
+            airways: if p.z < -24.0 { airways(p + drift * 9.0) } else { FAR_MM },
             mottle,
             ..Distances::FAR
         };
@@ -89,8 +92,12 @@ impl Anatomy {
         // Between the hemispheres is a fissure, but for the core that joins them.
         let core = -ellipsoid(p.with_x(0.0), [0.0, -8.0, 0.0], [40.0, 39.0, 27.0]);
         let hemisphere = carve(hemisphere, Vec2::new(p.x, 3.0 * core.max(0.0)).length() - 0.5, 3.0);
-        let nuclei = nuclei(rough);
-        let ventricles = ventricles(rough) - if point.x < 0.0 { 0.1 * p.x.min(9.0) } else { 0.0 };
+        let is_deep = p.x < 48.0 && (-80.0..42.0).contains(&p.y) && (-60.0..40.0).contains(&p.z);
+        let deep =
+            |structure: fn(Vec3) -> f32, at: Vec3| if is_deep { structure(at) } else { FAR_MM };
+        let nuclei = deep(nuclei, rough);
+        let ventricles =
+            deep(ventricles, rough) - if point.x < 0.0 { 0.1 * p.x.min(9.0) } else { 0.0 };
         // Sulci keep clear of the deep structures, and are shallower on the inner wall.
         let depth = (16.0 + 3.5 * mottle) * (0.62 + p.x / 90.0).min(1.0);
         Distances {
@@ -100,7 +107,7 @@ impl Anatomy {
             ventricles,
             nuclei,
             cerebellum: carve(hindbrain, stem - 1.5, 4.0),
-            tracts: blend(blend(stem, peduncle(p), 4.0), corpus_callosum(p), 1.0),
+            tracts: blend(blend(stem, deep(peduncle, p), 4.0), deep(corpus_callosum, p), 1.0),
             ..outside
         }
     }

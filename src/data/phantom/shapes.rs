@@ -2,9 +2,10 @@
 
 use std::f32::consts::TAU;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 /// Exact on the surface, and close near it.
+#[inline]
 pub(super) fn ellipsoid(point: Vec3, center: [f32; 3], radii: [f32; 3]) -> f32 {
     let radii = Vec3::from(radii);
     let scaled = (point - Vec3::from(center)) / radii + 1e-6;
@@ -13,6 +14,7 @@ pub(super) fn ellipsoid(point: Vec3, center: [f32; 3], radii: [f32; 3]) -> f32 {
 }
 
 /// A tube through knots, each x, y, z and a radius.
+#[inline(always)]
 pub(super) fn tube(point: Vec3, knots: &[[f32; 4]]) -> f32 {
     let section = |pair: &[[f32; 4]]| {
         let (from, to) = (Vec3::from_slice(&pair[0]), Vec3::from_slice(&pair[1]));
@@ -40,38 +42,41 @@ pub(super) fn hash(seed: u32) -> f32 {
     ((mixed ^ mixed >> 15) >> 8) as f32 / (1 << 24) as f32
 }
 
-/// The sine of an angle in turns, to within a thousandth.
-pub(super) fn wave(turns: f32) -> f32 {
+/// The sines of angles in turns, to within a thousandth.
+#[inline]
+pub(super) fn waves(turns: Vec4) -> Vec4 {
     const SHIFT: f32 = 1.5 * (1 << 23) as f32;
     let turns = turns - ((turns + SHIFT) - SHIFT);
     let parabola = 8.0 * turns * (1.0 - 2.0 * turns.abs());
     parabola * (0.775 + 0.225 * parabola.abs())
 }
 
-const WAVES: usize = 32;
-
 /// Plane waves of about one wavelength in random directions. Where they cancel is a labyrinth.
-pub(super) struct Noise {
-    /// Each wave's turns per millimetre along x, y and z, and its phase.
-    waves: [[f32; WAVES]; 4],
+pub(super) struct Noise(Vec<Quartet>);
+
+/// Four waves, one to a vector lane.
+struct Quartet {
+    /// The x, y and z of their unit directions.
+    direction: [Vec4; 3],
+    turns_per_mm: Vec4,
+    phase: Vec4,
 }
 
 impl Noise {
-    pub fn new(seed: u32, wavelength_mm: f32) -> Self {
-        let mut waves = [[0.0; WAVES]; 4];
-        for index in 0..WAVES {
-            let [height, angle, stretch, phase] =
-                [1, 2, 3, 4].map(|n| hash(seed * 1000 + 4 * index as u32 + n));
-            let (z, (sin, cos)) = (2.0 * height - 1.0, (TAU * angle).sin_cos());
-            let ring = (1.0 - z * z).sqrt();
-            let frequency =
-                Vec3::new(ring * cos, ring * sin, z) / (wavelength_mm * (0.8 + 0.4 * stretch));
-            waves
-                .iter_mut()
-                .zip(frequency.extend(phase).to_array())
-                .for_each(|(part, value)| part[index] = value);
-        }
-        Self { waves }
+    pub fn new(seed: u32, wavelength_mm: f32, quartets: u32) -> Self {
+        let quartet = |index: u32| {
+            let draw = |n: u32| {
+                Vec4::from([0, 4, 8, 12].map(|lane| hash(seed * 1000 + 16 * index + lane + n)))
+            };
+            let (z, angle) = (2.0 * draw(1) - 1.0, TAU * draw(2));
+            let ring = (1.0 - z * z).map(f32::sqrt);
+            Quartet {
+                direction: [ring * angle.map(f32::cos), ring * angle.map(f32::sin), z],
+                turns_per_mm: 1.0 / (wavelength_mm * (0.8 + 0.4 * draw(3))),
+                phase: draw(4),
+            }
+        };
+        Self((0..quartets).map(quartet).collect())
     }
 
     /// The value, whose spread is 1, and its gradient.
@@ -82,18 +87,17 @@ impl Noise {
     /// Likewise, but of the waves that run across a unit normal, so that a surface with that normal
     /// sees only one wavelength.
     pub fn across(&self, point: Vec3, normal: Vec3) -> (f32, Vec3) {
-        let [x, y, z, phase] = &self.waves;
-        let turns: [f32; WAVES] =
-            std::array::from_fn(|n| x[n] * point.x + y[n] * point.y + z[n] * point.z + phase[n]);
-        let weights: [f32; WAVES] = std::array::from_fn(|n| {
-            let along = x[n] * normal.x + y[n] * normal.y + z[n] * normal.z;
-            (1.0 - along * along / (x[n] * x[n] + y[n] * y[n] + z[n] * z[n])).powi(3)
-        });
-        let [sines, cosines]: [[f32; WAVES]; 2] =
-            [0.0, 0.25].map(|shift| std::array::from_fn(|n| weights[n] * wave(turns[n] + shift)));
-        let slope =
-            |along: &[f32; WAVES]| along.iter().zip(&cosines).map(|(a, b)| a * b).sum::<f32>();
-        let scale = (2.0 / WAVES as f32).sqrt();
-        (sines.iter().sum::<f32>() * scale, Vec3::new(slope(x), slope(y), slope(z)) * TAU * scale)
+        let (mut value, mut gradient) = (Vec4::ZERO, [Vec4::ZERO; 3]);
+        for &Quartet { direction: [x, y, z], turns_per_mm, phase } in &self.0 {
+            let turns = (x * point.x + y * point.y + z * point.z) * turns_per_mm + phase;
+            let along = x * normal.x + y * normal.y + z * normal.z;
+            let across = 1.0 - along * along;
+            let weight = across * across * across;
+            let slope = weight * waves(turns + 0.25) * turns_per_mm;
+            value += weight * waves(turns);
+            gradient = [gradient[0] + slope * x, gradient[1] + slope * y, gradient[2] + slope * z];
+        }
+        let scale = (0.5 / self.0.len() as f32).sqrt();
+        (value.element_sum() * scale, Vec3::from(gradient.map(Vec4::element_sum)) * TAU * scale)
     }
 }

@@ -1,9 +1,9 @@
 //! From distances to what a scanner would see, painted from the outside in with soft edges.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::anatomy::Distances;
-use super::shapes::{blend, ellipsoid, hash, wave};
+use super::shapes::{blend, ellipsoid, hash, waves};
 
 const CORTEX_MM: f32 = 2.9;
 
@@ -20,9 +20,14 @@ pub(super) struct Intensities {
 }
 
 /// `below` with `above` painted on where `distance` is negative, over an edge `width` mm wide.
+#[inline(always)]
 fn paint(below: f32, above: f32, distance: f32, width: f32) -> f32 {
-    let cover = (0.5 - distance / width).clamp(0.0, 1.0);
-    below + (above - below) * cover * cover * (3.0 - 2.0 * cover)
+    // Most points are wholly on one side, and branching keeps the coats from waiting on each other.
+    match 0.5 - distance * width.recip() {
+        ..=0.0 => below,
+        1.0.. => above,
+        cover => below + (above - below) * cover * cover * (3.0 - 2.0 * cover),
+    }
 }
 
 /// To the folded surface of the cortex.
@@ -32,7 +37,7 @@ fn pial(d: &Distances) -> f32 {
 }
 
 pub(super) fn intensity(d: &Distances, point: Vec3, tissue: &Intensities) -> f32 {
-    if d.head > 7.0 {
+    if d.head > 1.0 && point.x < 68.0 {
         return 0.0;
     }
     let around = if d.vault > -1.0 { outside_brain(d, point, tissue) } else { 0.0 };
@@ -47,7 +52,8 @@ pub(super) fn intensity(d: &Distances, point: Vec3, tissue: &Intensities) -> f32
     if d.cerebellum < 1.0 {
         // Folia fan out from the peduncles: thin clefts, with a branch of white between each two.
         let from_root = Vec2::new(-44.0 - point.y + 0.006 * point.x * point.x, point.z + 34.0);
-        let fan = wave(2.6 * from_root.y.atan2(from_root.x + 4.0) + 0.22 * d.mottle);
+        let fan =
+            waves(Vec4::splat(2.6 * from_root.y.atan2(from_root.x + 4.0) + 0.22 * d.mottle)).x;
         value = paint(
             value,
             tissue.gray,

@@ -4,7 +4,8 @@ use glam::{DAffine2, DVec2};
 use rustybuzz::ttf_parser::{GlyphId, OutlineBuilder};
 use tiny_skia::{LineJoin, PathBuilder, StrokeDash};
 
-use crate::render::display_list::{Path, Segment, Stroke, TextRun};
+use crate::render::display_list::{Path, Segment, Stroke, TextLine};
+use crate::typeset::Run;
 
 pub(super) fn device_path(path: &Path, scale: f64) -> Option<tiny_skia::Path> {
     let mut builder = PathBuilder::new();
@@ -40,13 +41,10 @@ pub(super) fn outline(
     dashed.as_ref().unwrap_or(path).stroke(&pen, 1.0)
 }
 
-pub(super) fn glyph_outlines(
-    TextRun { run, page_from_run, .. }: &TextRun,
-    scale: f64,
-) -> Option<tiny_skia::Path> {
+pub(super) fn glyph_outlines(line: &TextLine, run: &Run, scale: f64) -> Option<tiny_skia::Path> {
     let face = &run.font.face;
     let pixel_from_em = DAffine2::from_scale(DVec2::splat(scale))
-        * *page_from_run
+        * line.page_from_run(run)
         * DAffine2::from_scale(DVec2::new(1.0, -1.0) * run.size_mm);
     let em_from_font = DVec2::splat(1.0 / f64::from(face.units_per_em()));
     let (mut builder, mut pen) = (PathBuilder::new(), 0.0);

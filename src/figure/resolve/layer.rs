@@ -92,7 +92,11 @@ impl ShownLayer {
     }
 
     /// Where the strongest visible value is. Labels have none, so it is within the largest patch.
+    /// Colours have no peak at all.
     pub fn peak(&self) -> Option<DVec3> {
+        if self.paint == Paint::Channels {
+            return None;
+        }
         let (visibility, is_labels) = (self.scale.visibility, self.paint == Paint::Labels);
         let field = match &self.alpha {
             Some((alpha, threshold)) => restrict(&self.masked(0), alpha, *threshold),

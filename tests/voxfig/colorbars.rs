@@ -1,0 +1,121 @@
+//! Colour bars say what their layers do.
+
+use crate::support::*;
+
+/// A layer of `v` beside a bar that runs from y = 50 up to y = 10.
+fn with_bar(folder: &Folder, layer: &str, bar: &str) -> Drawing {
+    folder.draw(&format!(
+        r#"page(#{{ width: 70, height: 60 }});
+        let s = slice(view + #{{ layers: [#{{ data: v, interpolation: "nearest", outline: false, {layer} }}] }});
+        colorbar(#{{ of: s, x: 30, y: 10, width: 4, height: 40 }} + #{{ {bar} }});"#
+    ))
+}
+
+fn ramp() -> Folder {
+    Folder::with(|x, _, _| x)
+}
+
+#[test]
+fn each_value_has_the_same_colour_on_the_bar_as_in_the_layer() {
+    let layers = [
+        (r#"colormap: "viridis", range: [-8, 8], gamma: 1.5"#, -8.0),
+        (r#"colormap: "hot", negative_colormap: "cool", threshold: 2.5, range: [2.5, 8]"#, -8.0),
+        (
+            r#"colormap: "blue_red", threshold: 3.5, hide_above: 6.5, range: [-8, 8], opacity: 0.6"#,
+            -8.0,
+        ),
+        (
+            r#"colormap: "fire", negative_colormap: "ice", threshold: 4.5, fade: true, range: [0, 8], reverse: true"#,
+            -8.0,
+        ),
+        (r#"colormap: "magma", threshold: 2.5, range: [0, 8]"#, 0.0),
+    ];
+    for (layer, low) in layers {
+        let drawn = with_bar(&ramp(), layer, "");
+        for value in (-7..=7).map(f64::from).filter(|&value| value > low && value != 0.0) {
+            assert_near(
+                drawn.pixel(32.0, 50.0 - 40.0 * (value - low) / (8.0 - low)),
+                drawn.at(value, 0.0),
+                4,
+            );
+        }
+    }
+}
+
+#[test]
+fn ticks_are_round_mark_the_threshold_and_stand_at_their_values() {
+    let drawn = with_bar(
+        &ramp(),
+        r#"colormap: "hot", negative_colormap: "cool", threshold: 3.1, range: [3.1, 8]"#,
+        r#"title: "z""#,
+    );
+    assert_eq!(drawn.words(), ["−8", "−6", "−3.1", "3.1", "6", "8", "z"]);
+    let middle = |word| drawn.text(word).at[1] - 0.357 * 7.0 * 25.4 / 72.0;
+    assert_close(&["−8", "3.1", "6"].map(middle), &[50.0, 22.25, 15.0], 0.01);
+    assert_eq!(
+        with_bar(&ramp(), "range: [0.013, 0.097]", "").words(),
+        ["0.02", "0.04", "0.06", "0.08"]
+    );
+    assert_eq!(
+        with_bar(&ramp(), "range: [0, 1]", r#"ticks: [0.25, 7], format: "%.3f""#).words(),
+        ["0.250"]
+    );
+}
+
+#[test]
+fn a_map_with_one_sign_gets_a_one_sided_bar() {
+    for layer in
+        [r#"colormap: "hot", negative_colormap: "cool", range: [3, 7]"#, r#"colormap: "blue_red""#]
+    {
+        let words = |sign: f64| {
+            with_bar(
+                &Folder::with(|x, _, _| sign * x.max(-1.0)),
+                &format!("threshold: 3, {layer}"),
+                "",
+            )
+            .words()
+        };
+        let (positive, negative) = (words(1.0), words(-1.0));
+        assert_eq!([positive.first().unwrap(), positive.last().unwrap()], ["3", "7"]);
+        assert_eq!([negative.first().unwrap(), negative.last().unwrap()], ["−7", "−3"]);
+    }
+}
+
+#[test]
+fn only_an_end_that_clips_the_data_is_pointed() {
+    let ends = |range: &str| {
+        let drawn = with_bar(&ramp(), &format!(r#"colormap: ["blue", "red"], range: {range}"#), "");
+        [drawn.pixel(32.0, 51.0), drawn.pixel(32.0, 9.0)]
+    };
+    assert_eq!(
+        [ends("[-7, 7]"), ends("[-7, 5]"), ends("[-2, 9]")],
+        [[PAGE, PAGE], [PAGE, RED], [BLUE, PAGE]]
+    );
+}
+
+#[test]
+fn a_wide_bar_runs_left_to_right() {
+    let drawn = with_bar(&ramp(), "range: [0, 10]", "x: 25, width: 40, height: 4");
+    assert_near(drawn.pixel(33.0, 12.0), gray(51), 1);
+    assert!(drawn.texts().iter().all(|text| text.at[1] > 14.0));
+}
+
+#[test]
+fn panels_that_share_a_bar_share_its_automatic_range() {
+    let folder = Folder::with(|x, _, _| f64::from(x > 0.0) * 2.0);
+    folder.volume("w", &Nifti::standard(|x, _, _| f64::from(x > 0.0) * 10.0));
+    let script = |second: &str| {
+        format!(
+            "
+        let a = slice(view + #{{ layers: [v] }});
+        let b = slice(view + #{{ layers: [#{{ data: w, {second} }}], x: 20 }});
+        colorbar(#{{ of: [a, b], x: 50 }});"
+        )
+    };
+    let shared = folder.draw(&script(""));
+    assert_eq!((shared.at(4.0, 0.0), shared.remarks.as_str()), (gray(51), ""));
+    assert_has(
+        &folder.draw(&script(r#"colormap: "hot""#)).remarks,
+        &["warning", "not true of `slice2.1`"],
+    );
+}

@@ -1,0 +1,19 @@
+//! Tests of the whole product, through the library and the program. They make their own inputs,
+//! and take what they expect from geometry, from a specification, or from another program.
+
+mod annotations;
+mod bad_input;
+mod colorbars;
+mod document;
+mod export;
+mod headers;
+mod layers;
+mod links;
+mod manual;
+mod projections;
+mod replay;
+mod scripts;
+mod slices;
+mod support;
+mod templates;
+mod values;

@@ -1,0 +1,152 @@
+//! A folder to work in, and ways to look at what is drawn there.
+
+mod drawing;
+mod nifti;
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+pub use drawing::Drawing;
+pub use nifti::{Nifti, gzip};
+use voxfig::{Error, Figure, Script, Settings};
+
+/// The colour of the page in [`Folder::view`], which no layer in these tests has.
+pub const PAGE: [u8; 4] = [10, 200, 30, 255];
+pub const RED: [u8; 4] = [255, 0, 0, 255];
+pub const BLUE: [u8; 4] = [0, 0, 255, 255];
+
+pub fn gray(level: u8) -> [u8; 4] {
+    [level, level, level, 255]
+}
+
+#[track_caller]
+pub fn assert_near(found: [u8; 4], expected: [u8; 4], tolerance: u8) {
+    let is_near = found.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= tolerance);
+    assert!(is_near, "{found:?} is not within {tolerance} of {expected:?}");
+}
+
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    let is_close = found.len() == expected.len()
+        && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(is_close, "{found:?} is not within {tolerance} of {expected:?}");
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "`{part}` is not in:\n{text}");
+    }
+}
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with the volume `v.nii`, on the standard grid.
+    pub fn with(value: impl Fn(f64, f64, f64) -> f64) -> Self {
+        let folder = Self::new();
+        folder.volume("v", &Nifti::standard(value));
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn volume(&self, name: &str, volume: &Nifti) {
+        self.write(&format!("{name}.nii"), volume.file());
+    }
+
+    pub fn try_run(&self, script: &str) -> Result<Figure, Error> {
+        self.write("figure.rhai", script);
+        Ok(Script::open(self.path("figure.rhai"))?.run(&Settings::default())?.figure)
+    }
+
+    #[track_caller]
+    pub fn run(&self, script: &str) -> Figure {
+        self.try_run(script).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// The report of a script that cannot be run or drawn.
+    #[track_caller]
+    pub fn error(&self, script: &str) -> String {
+        let outcome = self.try_run(script).and_then(|figure| figure.compose(254.0));
+        outcome.err().unwrap_or_else(|| panic!("no error from {script}")).to_string()
+    }
+
+    /// Draws a script on a 20 mm page. Each `NAME.nii` with a one-letter name is the variable
+    /// `NAME`, and `view` holds the properties that show −10 to 10 mm of the world at life size.
+    #[track_caller]
+    pub fn draw(&self, script: &str) -> Drawing {
+        Drawing::of(&self.run(&self.staged(script)), 254.0)
+    }
+
+    pub fn staged(&self, script: &str) -> String {
+        let sources = ('a'..='z').filter(|name| self.path(&format!("{name}.nii")).exists());
+        let sources: String = sources
+            .map(|name| format!(r#"let {name} = volume("{name}", "{name}.nii");"#))
+            .collect();
+        format!(
+            r##"page(#{{ width: 20, height: 20, background: "#0ac81e" }}); {sources}
+            let view = #{{ width: 20, height: 20, crop: [-10, 10, -10, 10], labels: false }};
+            {script}"##
+        )
+    }
+
+    /// One slice with these properties, staged as in [`Self::draw`].
+    #[track_caller]
+    pub fn view(&self, properties: &str) -> Drawing {
+        self.draw(&format!("slice(view + #{{ {properties} }});"))
+    }
+
+    /// An axial slice at z = 0 of `v`, as a layer with these properties.
+    #[track_caller]
+    pub fn layer(&self, properties: &str) -> Drawing {
+        self.view(&format!("layers: [#{{ data: v, {properties} }}], at: 0"))
+    }
+
+    /// Runs a program here. The arguments are split at spaces.
+    pub fn program(&self, program: &str, arguments: &str) -> Output {
+        let output =
+            Command::new(program).args(arguments.split(' ')).current_dir(self.path("")).output();
+        output.unwrap_or_else(|error| {
+            panic!("cannot run {program}, which scripts/test installs: {error}")
+        })
+    }
+
+    /// Runs voxfig, checks its exit status, and returns its standard output and error.
+    #[track_caller]
+    pub fn voxfig(&self, arguments: &str, status: i32) -> (String, String) {
+        let output = self.program(env!("CARGO_BIN_EXE_voxfig"), arguments);
+        let [out, error] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "voxfig {arguments}\n{error}");
+        (out, error)
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.voxfig(&format!("{arguments} --json"), 0).0).unwrap()
+    }
+
+    pub fn image(&self, name: &str) -> image::RgbaImage {
+        image::open(self.path(name)).unwrap().into_rgba8()
+    }
+}
