@@ -15,6 +15,8 @@ use crate::space::{Grid, Plane};
 
 /// The most rays across an oblique projection.
 const MOST_RAYS: f64 = 2048.0;
+/// How many values are compared at once.
+const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
@@ -182,9 +184,13 @@ impl Projection {
         let rows: Vec<Vec<f32>> = output_rows
             .map(|row| {
                 if axis == 0 {
-                    let mut line = vec![0.0; slices.len()];
+                    let mut line = vec![f32::NAN; slices.len().next_multiple_of(LANES)];
                     let reduce = |j| {
-                        field.read_line(grid.offset([slices.start, j, row]), 1, &mut line);
+                        field.read_line(
+                            grid.offset([slices.start, j, row]),
+                            1,
+                            &mut line[..slices.len()],
+                        );
                         reduce_line(self.mode, &line)
                     };
                     return (0..grid.shape[1]).map(reduce).collect();
@@ -200,8 +206,10 @@ impl Projection {
 /// The running least and greatest of finite values.
 #[inline(always)]
 fn widen(least: &mut f32, greatest: &mut f32, value: f32) {
-    *least = if value < *least && value != f32::NEG_INFINITY { value } else { *least };
-    *greatest = if value > *greatest && value != f32::INFINITY { value } else { *greatest };
+    // This turns infinities into NaN, which loses every comparison, with no branch.
+    let value = value * 0.0 + value;
+    *least = if value < *least { value } else { *least };
+    *greatest = if value > *greatest { value } else { *greatest };
 }
 
 fn choose(mode: Mode, least: f32, greatest: f32) -> f32 {
@@ -213,24 +221,22 @@ fn choose(mode: Mode, least: f32, greatest: f32) -> f32 {
     }
 }
 
+/// Reduces a line, which is padded with NaN to a multiple of [`LANES`], to one value.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn reduce_line(mode: Mode, line: &[f32]) -> f32 {
-    const LANES: usize = 8;
     if mode == Mode::Mean {
         let finite = line.iter().filter(|value| value.is_finite());
         let (sum, count) = finite.fold((0.0, 0.0), |(sum, n), &v| (sum + f64::from(v), n + 1.0));
         return (sum / count) as f32;
     }
     let (mut least, mut greatest) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
-    let (chunks, rest) = line.as_chunks::<LANES>();
-    for chunk in chunks {
+    for chunk in line.as_chunks::<LANES>().0 {
         for lane in 0..LANES {
             widen(&mut least[lane], &mut greatest[lane], chunk[lane]);
         }
     }
-    let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
-    rest.iter().chain(&least).chain(&greatest).for_each(|&value| widen(&mut low, &mut high, value));
-    choose(mode, low, high)
+    let least = least.into_iter().fold(f32::INFINITY, f32::min);
+    choose(mode, least, greatest.into_iter().fold(f32::NEG_INFINITY, f32::max))
 }
 
 /// Reduces whole voxel lines, which begin at `starts`, to one.

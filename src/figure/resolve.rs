@@ -5,7 +5,9 @@
 
 mod layer;
 mod position;
+mod range;
 mod scale;
+mod sieve;
 mod view;
 
 use std::collections::HashMap;

@@ -30,8 +30,9 @@ pub(super) fn in_session<T>(
     if let Some(reason) = session.watchdog.alarm() {
         return Err(EvalAltResult::ErrorTerminated(reason.into(), context.call_position()).into());
     }
-    body(&mut session, call)
-        .map_err(|error| thrown(session.locate(error, call), context.call_position()))
+    let watchdog = session.watchdog.clone();
+    let outcome = watchdog.excuse(session.figure.sources.len(), || body(&mut session, call));
+    outcome.map_err(|error| thrown(session.locate(error, call), context.call_position()))
 }
 
 fn origin(file: &Arc<SourceText>, position: Position) -> Option<Origin> {

@@ -8,7 +8,7 @@ use rhai::{Dynamic, Engine, NativeCallContext};
 use super::convert::{to_dynamic, to_value};
 use super::errors::in_session;
 use super::session::{Session, Shared};
-use crate::analysis::statistics::exact_extremes;
+use crate::analysis::statistics::summary;
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::property::Kind;
 use crate::figure::resolve::Stage;
@@ -94,7 +94,7 @@ fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
         "point" => {
             let figure = &session.figure;
             session.consulted.extend(figure.sources.keys().cloned());
-            let point = session.watchdog.excuse(|| Stage::new(figure)?.point_of(id))?;
+            let point = Stage::new(figure)?.point_of(id)?;
             Ok(to_dynamic(
                 &point.map_or(Value::None, |point| point.to_array().into()),
                 Kind::Number,
@@ -130,22 +130,18 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     if fact == "is_set" {
         return Ok((session.figure.source(name)?.data != Data::Unset).into());
     }
-    session.watchdog.excuse(|| {
-        let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
-        let grid = &volume.grid;
-        let (value, kind): (Value, Kind) = match fact {
-            "shape" => (grid.counts().to_array().into(), Kind::Count),
-            "frames" => ((volume.frame_count() as f64).into(), Kind::Count),
-            "voxel_size" => (grid.voxel_size_mm().to_array().into(), Kind::Number),
-            "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), Kind::Number),
-            _ => {
-                let extremes = exact_extremes(&volume)?;
-                (
-                    extremes.map_or(Value::None, |both| both[usize::from(fact == "max")].into()),
-                    Kind::Number,
-                )
-            }
-        };
-        Ok(to_dynamic(&value, kind))
-    })
+    let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
+    let grid = &volume.grid;
+    let (value, kind): (Value, Kind) = match fact {
+        "shape" => (grid.counts().to_array().into(), Kind::Count),
+        "frames" => ((volume.frame_count() as f64).into(), Kind::Count),
+        "voxel_size" => (grid.voxel_size_mm().to_array().into(), Kind::Number),
+        "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), Kind::Number),
+        _ => {
+            let all = summary(volume.frame(0)?.field());
+            let extreme = all.map_or(0.0, |all| if fact == "max" { all.max } else { all.min });
+            (f64::from(extreme).into(), Kind::Number)
+        }
+    };
+    Ok(to_dynamic(&value, kind))
 }

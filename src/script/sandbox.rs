@@ -71,6 +71,7 @@ pub(super) struct Watchdog {
     next_weighing: Cell<Instant>,
     /// The process's memory when it was first weighed, which a quick script never is.
     baseline: Cell<Option<usize>>,
+    excused: Cell<usize>,
 }
 
 const WEIGHING_INTERVAL: Duration = Duration::from_millis(10);
@@ -82,6 +83,7 @@ impl Default for Watchdog {
             deadline: Cell::new(now + MOST_TIME),
             next_weighing: Cell::new(now + WEIGHING_INTERVAL),
             baseline: Cell::new(None),
+            excused: Cell::new(0),
         }
     }
 }
@@ -104,12 +106,13 @@ impl Watchdog {
             .then(|| format!("it took more than {MOST_MEMORY_MIB} MiB of memory"))
     }
 
-    /// Runs work on data, whose memory, and whose time when it is long, are not the script's fault.
-    pub fn excuse<T>(&self, work: impl FnOnce() -> T) -> T {
+    /// Runs one of voxfig's own functions. A slow call has loaded data, whose time and memory are
+    /// not the script's fault; but only so many are excused, so that a loop of them still ends.
+    pub fn excuse<T>(&self, source_count: usize, call: impl FnOnce() -> T) -> T {
         let start = Instant::now();
-        let result = work();
-        // Only a first look at a file is slow, so a loop of quick ones still runs out of time.
-        if start.elapsed() > Duration::from_millis(250) {
+        let result = call();
+        if start.elapsed() > WEIGHING_INTERVAL && self.excused.get() < (4 * source_count).min(64) {
+            self.excused.set(self.excused.get() + 1);
             self.deadline.set(self.deadline.get() + start.elapsed());
             self.baseline.set(None);
         }

@@ -277,6 +277,17 @@ impl Session {
             figure.inputs.0.insert(name.clone(), Input { value, is_from_outside: true });
         }
         figure.check_references()?;
+        if figure.objects.is_empty() {
+            self.remarks.push(Remark::Warning("the figure has no objects".into()));
+        }
+        if figure.sources.values().any(|source| figure.source_path(source).is_some()) {
+            let made_up = figure.sources.iter().filter(|(_, source)| source.data == Data::Phantom);
+            self.remarks.extend(made_up.map(|(name, _)| {
+                Remark::Warning(format!(
+                    "`{name}` is the demo phantom, and is drawn together with real data"
+                ))
+            }));
+        }
         let (remarks, consulted) =
             (std::mem::take(&mut self.remarks), self.consulted.drain(..).collect());
         Ok(Outcome { figure: std::mem::take(figure), remarks, consulted })

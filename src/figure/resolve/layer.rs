@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
+use super::range::level;
+use super::sieve::{restrict, within_mask, without_small_clusters};
 use super::{ColorScale, Stage, Visibility};
 use crate::analysis::levels::{self, Sides, ThresholdReason};
 use crate::analysis::projection::{Mode, Projection};
-use crate::analysis::sampler::{Interpolation, Row, sampled};
+use crate::analysis::sampler::Interpolation;
 use crate::analysis::{clusters, statistics};
-use crate::data::{Field, Frame, Scaling, Volume};
-use crate::diagnostic::{Error, Result, bail};
+use crate::data::{Field, Frame, Volume};
+use crate::diagnostic::{Result, bail};
 use crate::figure::kinds::{Layer, LayerKind};
 use crate::figure::number_format::significant;
 use crate::figure::types::{Auto, Level, SourceName};
@@ -145,10 +146,10 @@ impl Stage<'_> {
         {
             bail!("`{name}` needs continuous values, and {} holds labels or colours", volume.name);
         }
-        if paint == Paint::Labels && layer.kind == Auto::Auto && !layer.is_gray() {
+        if paint == Paint::Labels && !layer.is_gray() {
             let name = &volume.name;
             self.note(format!(
-                "{name} says that it holds labels; to use a colour map, set `kind: \"continuous\"`"
+                "{name} is drawn as labels, which have colours of their own; to use a colour map, set `kind: \"continuous\"`"
             ));
         }
 
@@ -288,45 +289,6 @@ impl Stage<'_> {
         })
     }
 
-    fn range(&mut self, layer: &ShownLayer) -> Result<[f32; 2]> {
-        let written = layer.properties.range.or([Auto::Auto; 2]);
-        let given = written.map(|end| {
-            end.given().map(|at| level(&layer.masked(0), layer.scale.range_sides(), at))
-        });
-        let reach = |from: f32| from.abs().max(f32::MIN_POSITIVE);
-        Ok(match given {
-            [Some(low), Some(high)] if low <= high => [low, high],
-            // A threshold that was raised past a fixed top leaves everything in the top colour.
-            [Some(low), Some(high)] if low == layer.scale.visibility.threshold => {
-                self.warn(format!(
-                    "the threshold of {}, {low}, is above the top of its range, {high}",
-                    layer.volume.name
-                ));
-                [low, low]
-            }
-            [Some(low), Some(high)] => {
-                let error = Error::new(format!("`range` runs backward, from {low} to {high}"));
-                return Err(error.with_hint("to reverse the colours, set `reverse: true`"));
-            }
-            [Some(low), None] => [
-                low,
-                Some(automatic_range(layer)[1])
-                    .filter(|&high| high > low)
-                    .unwrap_or(low + reach(low)),
-            ],
-            [None, Some(high)] if layer.scale.colormap.is_diverging() && high > 0.0 => {
-                [-high, high]
-            }
-            [None, Some(high)] => [
-                Some(automatic_range(layer)[0])
-                    .filter(|&low| low < high)
-                    .unwrap_or(high - reach(high)),
-                high,
-            ],
-            [None, None] => automatic_range(layer),
-        })
-    }
-
     fn remark_on_hidden_values(&mut self, layer: &ShownLayer) {
         let (name, visibility) = (&layer.volume.name, layer.scale.visibility);
         if layer.paint == Paint::Channels || !(visibility.hides_values() || layer.mask.is_some()) {
@@ -350,82 +312,4 @@ impl Stage<'_> {
             self.note(format!("{name} has strong negative values (down to {least}), which are hidden; a `negative_colormap` would show them"));
         }
     }
-}
-
-fn level(field: &Field, sides: Sides, level: Level) -> f32 {
-    match level {
-        Level::Value(value) => value as f32,
-        Level::Percentile(percent) => levels::percentile(field, sides, percent),
-    }
-}
-
-fn automatic_range(layer: &ShownLayer) -> [f32; 2] {
-    if layer.paint != Paint::Amounts {
-        return [0.0, 255.0];
-    }
-    let ranges = layer.shown_values().into_iter().map(|field| range_for(layer, &field));
-    ranges.reduce(levels::pooled).unwrap_or([0.0, 1.0])
-}
-
-fn range_for(layer: &ShownLayer, field: &Field) -> [f32; 2] {
-    let Visibility { sides, threshold, hide_above, .. } = layer.scale.visibility;
-    if sides == Sides::One && (!threshold.is_finite() || layer.properties.is_gray()) {
-        let [low, high] = levels::window(field);
-        let low = if threshold >= 0.0 && high > 0.0 { low.max(0.0) } else { low };
-        return [low, if hide_above > low { high.min(hide_above) } else { high }];
-    }
-    let floor = if layer.scale.fades || !threshold.is_finite() { 0.0 } else { threshold };
-    let top = levels::map_top(field, sides, floor).unwrap_or(floor + floor.abs().max(1.0));
-    let top = if top > floor { levels::rounded_up(top) } else { top };
-    let top = if layer.scale.fades { top.max(threshold) } else { top };
-    let top = if hide_above > floor { top.min(hide_above) } else { top };
-    match (layer.scale.range_sides(), sides) {
-        (Sides::One, Sides::Both) => [-top, top],
-        _ if top > floor => [floor, top],
-        _ => [top - top.abs(), top],
-    }
-}
-
-fn within_mask(field: &Arc<Field>, mask: Option<&Arc<Field>>) -> Arc<Field> {
-    mask.map_or_else(|| field.clone(), |mask| restrict(field, mask, f32::from_bits(1)))
-}
-
-/// A field with the voxels missing at whose centres `other` is weaker than `least`.
-fn restrict(field: &Field, other: &Field, least: f32) -> Arc<Field> {
-    field.copies.get((other.serial, least), || {
-        let grid = &field.grid;
-        let mut values = field.to_values();
-        values.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, values)| {
-            let others =
-                sampled(other, Interpolation::Nearest, Row::along_line(grid, line), values.len());
-            for (value, other) in values.iter_mut().zip(others) {
-                *value = if other.abs() >= least { *value } else { f32::NAN };
-            }
-        });
-        Arc::new(Field::new(*grid, values, Scaling::NONE))
-    })
-}
-
-/// `field` without the small clusters of `counted`. When the layer fades, they stay, just under
-/// the threshold, and so lose their outline rather than leave a hole.
-fn without_small_clusters(
-    field: &Field,
-    counted: &Field,
-    layer: &Layer,
-    visibility: Visibility,
-) -> Arc<Field> {
-    let rule = (visibility, layer.min_cluster, layer.connectivity, layer.fade);
-    counted.copies.get(rule, || {
-        let classes = clusters::signs_where(counted, |value| visibility.passes(value));
-        let stand_in = if layer.fade { visibility.threshold * 0.9999 } else { f32::NAN };
-        let mut values = field.to_values();
-        clusters::for_each_cluster(&field.grid, &classes, layer.connectivity.0, |cluster| {
-            if cluster.voxel_count() < layer.min_cluster {
-                cluster
-                    .offsets()
-                    .for_each(|offset| values[offset] = stand_in.copysign(values[offset]));
-            }
-        });
-        Arc::new(Field::new(field.grid, values, Scaling::NONE))
-    })
 }
