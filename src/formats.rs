@@ -65,6 +65,12 @@ const VOLUME_FORMATS: &[VolumeFormat] = &[VolumeFormat { name: nifti::NAME, open
 fn open_volume(path: &Path, orientation: Orientation) -> Result<Volume> {
     for format in VOLUME_FORMATS {
         if let Some(volume) = (format.open)(path, orientation)? {
+            if !volume.grid.is_plausible() {
+                bail!(
+                    "{} has an impossible header: its voxel size or position is out of all proportion",
+                    path.display()
+                );
+            }
             return Ok(volume);
         }
     }

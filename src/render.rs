@@ -65,10 +65,19 @@ impl Figure {
             poses: HashMap::new(),
             palettes: Vec::new(),
             samples: 0.0,
+            overhanging: Vec::new(),
             items: Vec::new(),
         };
         top_level.iter().try_for_each(|object| painter.pose(object, Turn::NONE))?;
         top_level.iter().try_for_each(|object| painter.object(object))?;
+        if let [first, others @ ..] = &painter.overhanging[..] {
+            let others = if others.is_empty() {
+                String::new()
+            } else {
+                format!(", and so do {} more", others.len())
+            };
+            painter.stage.note(format!("`{first}` reaches past the edge of the page{others}"));
+        }
         Ok(DisplayList {
             size_mm: painter.stage.page.size_mm(),
             background: painter.stage.page.background,
@@ -131,6 +140,11 @@ impl Pose {
         self.object_box.rect()
     }
 
+    /// The upright rectangle on the page round the box.
+    fn bounds(&self) -> Rect {
+        self.rect().mapped(self.turn.page_from_box)
+    }
+
     fn on_page(&self, in_box: DVec2) -> DVec2 {
         self.turn.page_from_box.transform_point2(in_box)
     }
@@ -149,6 +163,8 @@ struct Painter<'a> {
     poses: HashMap<&'a str, Pose>,
     palettes: Vec<Arc<Palette>>,
     samples: f64,
+    /// The objects that the edge of the page cuts off.
+    overhanging: Vec<&'a str>,
     items: Vec<Item>,
 }
 
@@ -200,7 +216,7 @@ impl<'a> Painter<'a> {
             }
             Content::Ellipse(ellipse) => self.rounded_box(&ellipse.pen, None, settled, &pose),
             Content::Picture(picture) => self.picture(picture, &pose)?,
-            Content::Colorbar(bar) => self.colorbar(&object.id, bar, &pose)?,
+            Content::Colorbar(bar) => self.colorbar(&object.id, bar, settled, &pose)?,
             Content::Scalebar(bar) => self.scalebar(bar, settled, &pose)?,
             Content::Readout(readout) => self.readout(&object.id, readout, settled, &pose)?,
             Content::Group(_) => {
@@ -214,6 +230,16 @@ impl<'a> Painter<'a> {
         }
         if self.items.len() > first {
             self.panel_letter(&settled.placement, &pose)?;
+            // A shape may be meant to bleed, and the other kinds are not drawn to fill their boxes.
+            let must_fit = matches!(
+                settled.content,
+                Content::Slice(_) | Content::Projection(_) | Content::Text(_) | Content::Picture(_)
+            );
+            let page = Rect::new(DVec2::ZERO, self.stage.page.size_mm()).grown(0.5);
+            if must_fit && !pose.bounds().corners().into_iter().all(|corner| page.contains(corner))
+            {
+                self.overhanging.push(&object.id);
+            }
         }
         Ok(())
     }

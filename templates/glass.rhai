@@ -1,16 +1,23 @@
 // A map's strongest values along each axis, on a glass brain traced from the anatomy.
-page(#{ width: 183, height: 62, background: "white" });
-
 let anat = volume("anat");
 let stat = volume("stat", #{ optional: true });
 input("threshold", "auto");
+input("range", "auto");
+input("colormap", "ember");
+input("negative_colormap", "ocean");
+input("background", "white");
 input("title", "");
 input("units", "");
 input("radiological", false);
 
+page(#{ width: 183, height: 62, background: "{background}" });
+
 let layers = [
     #{ data: anat, glass: true },
-    #{ data: stat, colormap: "ember", negative_colormap: "ocean", threshold: "{threshold}", hide_zero: true, opacity: 0.9 },
+    #{
+        data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}",
+        threshold: "{threshold}", range: "{range}", hide_zero: true, opacity: 0.9,
+    },
 ];
 let style = #{ layers: layers, mode: "absmax", crop: "tight", orientation: "sides", radiological: "{radiological}", height: 57 };
 let views = [

@@ -1,7 +1,7 @@
 //! The ranges and thresholds that `"auto"` and percentiles stand for. `docs/layers.md` states the
 //! rules for users.
 
-use super::statistics::{count_where, otsu, quantiles, summary, tally};
+use super::statistics::{count_where, find_rank, otsu, quantiles, summary, tally};
 use crate::data::Field;
 
 /// Hounsfield units that show brain, fluid, fat and bone apart.
@@ -41,9 +41,13 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
         if is_ct(field) {
             return CT_WINDOW;
         }
-        let is_content = |value: f32| value != 0.0 && value != all.min;
-        let content = quantiles(field, |v| is_content(v).then_some(v), [0.005, 0.95, 0.998]);
-        let Some([dark, bright, brightest]) = content else {
+        // Backgrounds are zero, or a fill value at the very bottom.
+        let is_common = |level: f32| count_where(field, |value| value == level) * 100 > all.count;
+        let fill = Some(all.min).filter(|&least| is_common(least));
+        let content = |value: f32| Some(value).filter(|&value| value != 0.0 && Some(value) != fill);
+        let ceiling = artefact_floor(field, content);
+        let sound = |value| content(value).filter(|&value| value < ceiling);
+        let Some([dark, high]) = quantiles(field, sound, [0.005, 0.998]) else {
             // At most two values, of which one is zero.
             return match all.min {
                 ..0.0 => [all.min, 0.0],
@@ -51,23 +55,47 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
                 _ => [0.0, all.max],
             };
         };
-        // A large background at the very bottom is black; a few stray low voxels are not heeded.
-        let is_floor =
-            count_where(field, |value| value <= all.min.max(0.0).min(dark)) * 100 > all.count;
-        let low = if is_floor && (all.min >= 0.0 || dark >= 0.0) { all.min } else { dark };
-        let low = if low > 0.0 && low < 0.1 * bright { 0.0 } else { low };
-        // In a small volume one artefact can be more than a fifth of a percent of the voxels.
-        let high = if brightest - low > 20.0 * (bright - low) { bright } else { brightest };
+        let low = match fill {
+            _ if dark > 0.0 && (dark < 0.1 * high || is_common(0.0)) => 0.0,
+            Some(fill) if dark > 0.0 => fill.max(0.0),
+            Some(fill) if dark - fill <= 4.0 * (high - dark).max(dark.abs()) => fill,
+            _ => dark,
+        };
         if high > low { [low, high] } else { [all.min.min(0.0), all.max.max(0.0)] }
     })
 }
 
+/// The level from which the positive values that `select` yields are artefacts; infinite if none are.
+///
+/// Artefacts are a few voxels, at least four times as bright as any of the rest. A small head
+/// stands just as far above its noise, but has more voxels, and noise reaches down to zero.
+fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
+    // A float's top bits count half octaves.
+    const SHIFT: u32 = 22;
+    const FOURFOLD: usize = 4;
+    let mut counts = [0; 1 << (31 - SHIFT)];
+    tally(field, |value, count| {
+        if let Some(positive) = select(value).filter(|&value| value > 0.0) {
+            counts[(positive.to_bits() >> SHIFT) as usize] += count;
+        }
+    });
+    let is_artefact = |&bin: &usize| {
+        let (below, above) = counts.split_at(bin);
+        let (rest, few) = (below.iter().sum::<u64>(), above.iter().sum::<u64>());
+        let bin_at = |tenths: u64| find_rank(below, rest * tenths / 10).0;
+        let is_apart = above[0] > 0 && below[bin - FOURFOLD..].iter().all(|&count| count == 0);
+        is_apart && few * 20 <= rest && (few <= 100 || bin_at(9) - bin_at(1) < FOURFOLD)
+    };
+    let floor = (FOURFOLD..counts.len()).find(is_artefact);
+    floor.map_or(f32::INFINITY, |bin| f32::from_bits((bin as u32) << SHIFT))
+}
+
 /// Whether the values look like Hounsfield units: much air near −1000, and tissue near water.
-fn is_ct(field: &Field) -> bool {
+pub(crate) fn is_ct(field: &Field) -> bool {
     summary(field).is_some_and(|all| {
         let tissue = count_where(field, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
         all.min <= -900.0
-            && count_where(field, |value| (-1100.0..=-900.0).contains(&value)) * 20 > all.count
+            && count_where(field, |value| value <= -900.0) * 20 > all.count
             && tissue * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
     })
 }
@@ -88,7 +116,9 @@ pub(crate) fn foreground_level(field: &Field) -> f32 {
 pub(crate) fn map_top(field: &Field, sides: Sides, floor: f32) -> Option<f32> {
     field.derived.get(("map top", sides, floor), || {
         let select = |value| Some(sides.strength(value)).filter(|&s| s >= floor && value != 0.0);
-        let [usual, greatest] = quantiles(field, select, [0.99, 1.0])?;
+        let ceiling = artefact_floor(field, select);
+        let sound = |value| select(value).filter(|&strength| strength < ceiling);
+        let [usual, greatest] = quantiles(field, sound, [0.99, 1.0])?;
         Some(if usual > floor && greatest > 10.0 * usual.abs() { usual } else { greatest })
     })
 }

@@ -83,6 +83,16 @@ pub(crate) fn exact_extremes(volume: &Volume) -> Result<Option<[f64; 2]>> {
     Ok(all)
 }
 
+/// Whether some values are too large, or all too small, to be drawn at single precision.
+pub(crate) fn exceeds_single_precision(field: &Field) -> bool {
+    let Voxels::F64(stored) = &field.voxels else { return false };
+    field.derived.get("exceeds single precision", || {
+        let magnitudes = stored.iter().map(|&raw| field.scaling.apply(raw).abs());
+        let greatest = magnitudes.filter(|value| value.is_finite()).fold(0.0, f64::max);
+        greatest != 0.0 && !(1e-33..1e38).contains(&greatest)
+    })
+}
+
 /// How many finite voxels pass a test.
 pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
     let mut total = 0;
@@ -125,7 +135,7 @@ pub(crate) fn quantiles<const N: usize>(
 }
 
 /// The bin that holds a rank, and the rank within that bin.
-fn find_rank(counts: &[u64], mut rank: u64) -> (usize, u64) {
+pub(super) fn find_rank(counts: &[u64], mut rank: u64) -> (usize, u64) {
     for (bin, &count) in counts.iter().enumerate() {
         if rank < count {
             return (bin, rank);

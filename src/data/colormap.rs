@@ -88,6 +88,7 @@ const BUILT_IN: &[(&str, Family, Recipe)] = &[
     ("red", Sequential, Even(&[0x000000, 0xff0000])),
     ("green", Sequential, Even(&[0x000000, 0x00ff00])),
     ("blue", Sequential, Even(&[0x000000, 0x0000ff])),
+    ("grays", Sequential, Gradient(colorous::GREYS)),
     ("reds", Sequential, Gradient(colorous::REDS)),
     ("greens", Sequential, Gradient(colorous::GREENS)),
     ("blues", Sequential, Gradient(colorous::BLUES)),

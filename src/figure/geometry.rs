@@ -59,7 +59,7 @@ impl Figure {
     }
 
     pub(crate) fn object_box(&self, object: &Object, settled: &Settled) -> Result<ObjectBox> {
-        let Placement { x, y, width, height, .. } = settled.placement;
+        let Placement { width, height, .. } = settled.placement;
         let size_or = |natural: DVec2| DVec2::new(width.or(natural.x), height.or(natural.y));
         let keeping_shape = |natural: DVec2| {
             let scale = width.given().map(|width| width / natural.x);
@@ -95,7 +95,7 @@ impl Figure {
             }
             Content::Link(_) => bail!("a link has no place on the page"),
         };
-        Ok(ObjectBox { origin: DVec2::new(x, y), size })
+        Ok(ObjectBox { origin: settled.placement.origin(), size })
     }
 
     pub(super) fn placed(&self, id: &str) -> Result<(Settled, ObjectBox)> {
@@ -143,10 +143,12 @@ impl Figure {
                 .iter()
                 .try_for_each(|id| self.move_by(id, shift));
         }
-        let Placement { x, y, .. } = object.settle(&self.inputs)?.placement;
+        let settled = object.settle(&self.inputs)?;
+        let DVec2 { x, y } = settled.placement.origin();
         // A coordinate that does not change keeps its binding.
-        let moves =
-            [("x", x, shift.x), ("y", y, shift.y)].into_iter().filter(|(.., by)| by.abs() > 1e-9);
+        let moves = [("x", x, shift.x), ("y", y, shift.y)]
+            .into_iter()
+            .filter(|(.., by)| by.abs() > 1e-9 || settled.follows_view());
         self.store(id, moves.map(|(name, from, by)| (name, length(from + by))))
     }
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::property::{Kind, Table};
+use super::property::{Kind, Property, Table};
 use super::value::{Map, Value};
 use crate::diagnostic::{Error, Result};
 
@@ -74,6 +74,10 @@ impl Inputs {
         match (kind.core(), value) {
             (Kind::Text, _) => return Ok(value.clone()),
             (Kind::Path, Value::Text(path)) => return Ok(Value::Text(self.resolve_path(path))),
+            (_, Value::Text(text)) if text.starts_with("-{") => {
+                let positive = self.bind(kind, &text[1..].into())?;
+                return Ok(Value::Number(-f64::read(&positive)?));
+            }
             _ => {}
         }
         let input = bound_name(value).map(|name| self.require(name)).transpose()?;

@@ -4,6 +4,7 @@ use super::Map;
 use super::inputs::Inputs;
 use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
 use super::property::{Kind, Record};
+use super::types::Auto;
 use crate::diagnostic::{Error, Origin, Result, bail};
 
 #[derive(Clone, Debug)]
@@ -38,8 +39,9 @@ pub(crate) struct Settled {
 impl Settled {
     /// Whether a view, rather than the object's own `x` and `y`, decides where on the page it is.
     pub fn follows_view(&self) -> bool {
-        let is_unplaced = self.placement.x == 0.0 && self.placement.y == 0.0;
-        self.anchor.is_some() || (is_unplaced && matches!(self.content, Content::Scalebar(_)))
+        let is_unplaced = self.placement.x == Auto::Auto && self.placement.y == Auto::Auto;
+        self.anchor.is_some()
+            || (is_unplaced && matches!(self.content, Content::Scalebar(_) | Content::Colorbar(_)))
     }
 
     pub fn is_line(&self) -> bool {

@@ -205,6 +205,18 @@ impl Descriptor {
     }
 }
 
+/// Our names, with what other programs call the same things.
+const SYNONYMS: &[(&str, &[&str])] = &[
+    ("colormap", &["cmap", "lut"]),
+    ("range", &["vmin", "vmax", "clim", "window"]),
+    ("layers", &["data", "volume"]),
+    ("at", &["z", "position", "cut_coords"]),
+    ("title", &["label", "text", "units"]),
+    ("stroke", &["color", "colour"]),
+    ("opacity", &["alpha"]),
+    ("size", &["font_size", "fontsize"]),
+];
+
 /// The properties of one struct.
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -229,7 +241,14 @@ impl Table {
     pub fn require(&self, name: &str) -> Result<&'static Descriptor> {
         self.find(name).ok_or_else(|| {
             let known = self.all().map(|property| property.name);
-            Error::unknown(&format!("{} property", self.name), name, known).at_key(name)
+            let error =
+                Error::unknown(&format!("{} property", self.name), name, known).at_key(name);
+            let meant = SYNONYMS
+                .iter()
+                .find(|(ours, theirs)| theirs.contains(&name) && self.find(ours).is_some());
+            meant
+                .into_iter()
+                .fold(error, |error, (ours, _)| error.with_hint(format!("did you mean `{ours}`?")))
         })
     }
 

@@ -151,7 +151,9 @@ impl<'a> Stage<'a> {
             bail!("`{view}` has no layer {index}: it has {count}, counted from 0");
         };
         let projected = match &settled.content {
-            Content::Projection(projection) if projection.slab.is_none() => Some(projection.mode),
+            Content::Projection(projection) if projection.slab.is_none() => {
+                Some(projection.rays().mode)
+            }
             _ => None,
         };
         if let Some((.., known)) =
@@ -167,10 +169,18 @@ impl<'a> Stage<'a> {
         Ok(shown)
     }
 
-    /// The index of the layer that a colour bar explains in a view.
-    pub fn keyed_layer(&self, view: &str, layer: Option<usize>) -> Result<usize> {
-        let count = self.view_properties(view, &*self.settled(view)?)?.layers.len();
-        Ok(layer.unwrap_or(count.saturating_sub(1)))
+    pub fn layer_count(&self, view: &str) -> Result<usize> {
+        Ok(self.view_properties(view, &*self.settled(view)?)?.layers.len())
+    }
+
+    /// The index of the layer that a colour bar explains: the one given, or else the top overlay
+    /// that is not labels or colours, or else the top layer.
+    pub fn keyed_layer(&mut self, view: &str, given: Option<usize>) -> Result<usize> {
+        let layers = self.own_layers(view)?;
+        let has_scale = |&index: &usize| {
+            layers[index].as_ref().is_none_or(|layer| layer.paint == Paint::Amounts)
+        };
+        Ok(given.or((1..layers.len()).rfind(has_scale)).unwrap_or(layers.len().saturating_sub(1)))
     }
 
     fn pool_ranges(&mut self) -> Result<HashMap<(String, usize), [f32; 2]>> {

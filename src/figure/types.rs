@@ -77,7 +77,11 @@ property!(FilePath, Kind::Path, |value| Ok(String::try_read(value)?.map(Self)));
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SourceName(pub String);
 
-property!(SourceName, Kind::Source, |value| Ok(String::try_read(value)?.map(Self)));
+property!(SourceName, Kind::Source, |value| match value {
+    Value::Number(0.0..=1.0) =>
+        Err(Kind::Source.mismatch(value).with_hint("for a see-through layer, set `opacity`")),
+    _ => Ok(String::try_read(value)?.map(Self)),
+});
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ObjectId(pub String);
@@ -103,6 +107,8 @@ property!(Colormap, Kind::Special("a colour map's name or a list of colours"), |
             let error = Error::unknown("colour map", name, Colormap::names());
             match Color::parse(name) {
                 Some(_) => error.with_hint(format!("for one flat colour, write [{value}]")),
+                None if name.contains(['.', '/']) => error
+                    .with_hint("this version reads no colour map files; give a list of colours"),
                 None => error,
             }
         }),

@@ -8,13 +8,14 @@ use super::display_list::{Item, Rows, Stroke};
 use super::palette::{self, Palette};
 use super::pixels::{self, CLEAR, Pixel, Window};
 use super::ticks::{multiples, round_steps};
-use super::{Painter, Pose};
+use super::{Painter, Pose, Turn};
 use crate::analysis::levels::{Sides, pooled};
 use crate::data::Color;
 use crate::diagnostic::{Result, bail};
 use crate::figure::kinds::{Colorbar, Direction, Side};
 use crate::figure::number_format::significant;
 use crate::figure::resolve::{ColorScale, Paint, ShownLayer};
+use crate::figure::{ObjectBox, Settled};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, Block};
 
@@ -88,8 +89,16 @@ impl Rows for Ramp {
 }
 
 impl Painter<'_> {
-    pub(super) fn colorbar(&mut self, id: &str, bar: &Colorbar, pose: &Pose) -> Result<()> {
+    pub(super) fn colorbar(
+        &mut self,
+        id: &str,
+        bar: &Colorbar,
+        settled: &Settled,
+        pose: &Pose,
+    ) -> Result<()> {
         let layers = self.keyed_layers(id, bar)?;
+        let pose =
+            &if settled.follows_view() { self.beside_views(bar, settled, pose) } else { *pose };
         let rect = pose.rect();
         let Some(layer) = layers.first().filter(|_| rect.size().min_element() > 0.0) else {
             return Ok(());
@@ -120,6 +129,18 @@ impl Painter<'_> {
         let top = self.bar_frame(layer, &ruler, extremes, ink, pose);
         self.bar_ticks(bar, &layer.scale, &ruler, ink, pose);
         self.bar_title(bar, &ruler, top, ink, pose)
+    }
+
+    /// The pose of a bar that was given no place: centred to the right of its views, or below.
+    fn beside_views(&self, bar: &Colorbar, settled: &Settled, pose: &Pose) -> Pose {
+        let bounds =
+            bar.of.iter().filter_map(|view| self.poses.get(view.0.as_str()).map(Pose::bounds));
+        let Some(views) = bounds.reduce(Rect::union) else { return *pose };
+        let size = pose.object_box.size;
+        let mut origin = views.center() - size / 2.0;
+        let across = usize::from(size.x > size.y);
+        origin[across] = views.max[across] + 4.0;
+        Pose::new(ObjectBox { origin, size }, settled, Turn::NONE)
     }
 
     /// The layers that a bar explains, less those that are left out or have no colour scale.

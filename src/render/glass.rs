@@ -53,7 +53,7 @@ impl Painter<'_> {
         let ink = layer
             .properties
             .stroke
-            .or(view.properties.fill.map_or(self.stage.page.ink(), Color::contrasting_ink));
+            .or(view.fill.map_or(self.stage.page.ink(), Color::contrasting_ink));
         let (silhouette, scalp) =
             (path(view, pose, &drawing.silhouette), path(view, pose, &drawing.scalp));
 

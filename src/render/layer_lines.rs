@@ -41,7 +41,7 @@ impl Painter<'_> {
         for &level in &layer.contours {
             let is_blocky = interpolation == Interpolation::Nearest && sheet.mask.is_none();
             let above = trace(grid, is_blocky, &|row, out| {
-                let values = sampled(&sheet.channels[0], interpolation, row, out.len());
+                let values = sheet.amounts(interpolation, row, out.len());
                 for (class, value) in out.iter_mut().zip(values) {
                     // A negative level goes round what is below it, as a positive one round what is above.
                     *class = if value.is_nan() {
@@ -84,7 +84,7 @@ fn classify_visible(sheet: &Sheet, row: Row, out: &mut [i64]) {
             .zip(sheet.labels(row))
             .for_each(|(class, label)| *class = label.unwrap_or(OUTSIDE));
     } else {
-        let mut values = sampled(&sheet.channels[0], layer.interpolation, row, out.len());
+        let mut values = sheet.amounts(layer.interpolation, row, out.len());
         for channel in sheet.channels.iter().take(3).skip(1) {
             let others = sampled(channel, layer.interpolation, row, out.len());
             values.iter_mut().zip(others).for_each(|(value, other)| *value = value.max(other));

@@ -33,7 +33,7 @@ impl Painter<'_> {
     /// An annotation's colour when it has none of its own.
     pub(super) fn default_ink(&self, settled: &Settled, pose: &Pose) -> Color {
         match settled.anchor {
-            Some(_) => self.ink_on(pose.rect().mapped(pose.turn.page_from_box)),
+            Some(_) => self.ink_on(pose.bounds()),
             None => self.stage.page.ink(),
         }
     }
@@ -72,9 +72,7 @@ impl Painter<'_> {
         let block =
             typeset::layout(&self.stage.figure.fill_text(&placement.letter, false)?, &style);
         let margin = DVec2::new(0.3, 0.1) * style.size_pt * MM_PER_POINT;
-        let corner = pose.rect().mapped(pose.turn.page_from_box).min
-            + margin
-            + DVec2::from(placement.letter_offset);
+        let corner = pose.bounds().min + margin + DVec2::from(placement.letter_offset);
         let place = Rect::new(corner, corner + block.size_mm);
         self.upright_block(block, place.center(), self.ink_on(place));
         Ok(())

@@ -83,7 +83,7 @@ impl Painter<'_> {
     ) -> Result<Vec<Arc<ShownLayer>>> {
         let mut layers: Vec<Arc<ShownLayer>> = Vec::new();
         for view in views {
-            for index in only.unwrap_or(0)..=self.stage.keyed_layer(view, only)? {
+            for index in only.map_or(0..self.stage.layer_count(view)?, |only| only..only + 1) {
                 let is_new = |layer: &Arc<ShownLayer>| {
                     !layers.iter().any(|known| {
                         Arc::ptr_eq(&known.volume, &layer.volume)

@@ -13,7 +13,7 @@ use crate::figure::resolve::ShownView;
 impl Painter<'_> {
     pub(super) fn view(&mut self, id: &str, pose: &Pose) -> Result<()> {
         let Some(view) = self.stage.view(id)? else { return Ok(()) };
-        if let Some(fill) = view.properties.fill {
+        if let Some(fill) = view.fill {
             // Images end on whole pixels, so an upright fill does too, or a step would show.
             let is_upright = pose.turn.page_from_box.matrix2.x_axis.element_product() == 0.0;
             let snap = |corner: DVec2| (corner * self.pixels_per_mm).round() / self.pixels_per_mm;

@@ -18,6 +18,8 @@ pub(super) struct Sheet {
     pub layer: Arc<ShownLayer>,
     pub channels: Vec<Arc<Field>>,
     pub mask: Option<Arc<Field>>,
+    /// The first channel without the voxels whose centres are outside the mask.
+    inner: Option<Arc<Field>>,
     pub alpha: Option<(Arc<Field>, f32)>,
     pub plane: Plane,
     /// Along the normal, in millimetres.
@@ -30,10 +32,12 @@ impl Sheet {
         let Depth::Projected(projection) = view.depth else {
             let (channels, mask, alpha) =
                 (layer.drawn.channels.clone(), layer.mask.clone(), layer.alpha.clone());
+            let inner = mask.is_some().then(|| layer.masked(0));
             return Self {
                 layer,
                 channels,
                 mask,
+                inner,
                 alpha,
                 plane,
                 depth: view.point.dot(plane.normal),
@@ -45,12 +49,25 @@ impl Sheet {
             .alpha
             .as_ref()
             .map(|(field, threshold)| (projection.carry(&layer.masked(0), field), *threshold));
-        Self { layer, channels, mask: None, alpha, plane, depth: 0.0 }
+        Self { layer, channels, mask: None, inner: None, alpha, plane, depth: 0.0 }
     }
 
     /// The world points of a row in the plane.
     pub fn row(&self, start: DVec2, step: DVec2) -> Row {
         Row::in_plane(&self.plane, self.depth, start, step)
+    }
+
+    /// The values along a row. What lies outside the mask is not blended in, unless the mask covers
+    /// only an edge of a voxel, which then has nothing else to show.
+    pub fn amounts(&self, interpolation: Interpolation, row: Row, count: usize) -> Vec<f32> {
+        let mut values = sampled(&self.channels[0], interpolation, row, count);
+        if let Some(inner) = self.inner.as_ref().filter(|_| interpolation != Interpolation::Nearest)
+        {
+            for (value, inner) in values.iter_mut().zip(sampled(inner, interpolation, row, count)) {
+                *value = if inner.is_nan() { *value } else { inner };
+            }
+        }
+        values
     }
 
     /// Calls `hide` for each item whose point is outside the mask.
@@ -88,7 +105,8 @@ impl Rows for VoxelImage {
             let (layer, row) = (&sheet.layer, sheet.row(start, step));
             let values = |field| sampled(field, layer.interpolation, row, out.len());
             match layer.paint {
-                Paint::Amounts => palette.colorize(&values(&sheet.channels[0]), &mut colors),
+                Paint::Amounts => palette
+                    .colorize(&sheet.amounts(layer.interpolation, row, out.len()), &mut colors),
                 Paint::Labels => color_labels(sheet, row, &mut colors),
                 Paint::Channels => color_channels(
                     layer,

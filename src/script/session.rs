@@ -267,6 +267,15 @@ impl Session {
         // A value that only text mentions needs no declaration.
         for (name, text) in &self.settings.named {
             if figure.sources.contains_key(name) || figure.inputs.0.contains_key(name) {
+                let is_written = |file: &File| file.source.text.contains(&format!("{{{name}}}"));
+                if !(self.consulted.contains(name)
+                    || self.files.iter().any(is_written)
+                    || is_mentioned(figure, name))
+                {
+                    self.remarks.push(Remark::Warning(format!(
+                        "`{name}` is set, but nothing in the figure uses it"
+                    )));
+                }
                 continue;
             }
             if !is_mentioned(figure, name) {
@@ -294,7 +303,7 @@ impl Session {
     }
 }
 
-/// Whether `{name}` stands in some text or path.
+/// Whether `{name}` stands in some property or path, or a layer shows the source of that name.
 fn is_mentioned(figure: &Figure, name: &str) -> bool {
     let mentions =
         |text: &str| tokens(text).any(|token| matches!(token, Token::Name(found) if found == name));
@@ -304,7 +313,7 @@ fn is_mentioned(figure: &Figure, name: &str) -> bool {
         .any(|source| matches!(&source.data, Data::InScript(path) if mentions(path)));
     for object in figure.all_objects() {
         Object::clone(object).for_each_text(|kind, text| {
-            is_found |= matches!(kind, Kind::Text | Kind::Path) && mentions(text)
+            is_found |= mentions(text) || (matches!(kind, Kind::Source) && text == name)
         });
     }
     is_found

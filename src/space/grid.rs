@@ -34,6 +34,15 @@ impl Grid {
         })
     }
 
+    /// Whether voxels are between a nanometre and a kilometre, and near enough to the origin for
+    /// their positions to be told apart.
+    pub fn is_plausible(&self) -> bool {
+        let size = self.voxel_size_mm();
+        size.min_element() >= 1e-6
+            && size.max_element() <= 1e6
+            && self.world_from_voxel.translation.length() <= 1e9 * size.min_element()
+    }
+
     pub fn voxel_count(&self) -> usize {
         self.shape.iter().product()
     }

@@ -46,6 +46,7 @@ fn a_misspelt_name_of_any_sort_gets_the_nearest_right_one() {
         ("volume(\"anat\"); slice(#{ layers: \"anta\" });", "anat"),
         ("volume(\"w\", #{ optinal: true });", "optional"),
         ("print(v.shpae);", "shape"),
+        ("slice(#{ layers: [#{ data: v, cmap: \"hot\" }] });", "colormap"),
     ];
     for (script, right) in cases {
         assert_has(&error(script), &[&format!("did you mean `{right}`?")]);
@@ -72,6 +73,11 @@ fn a_wrong_value_says_what_was_expected() {
         ("link([line()]);", "cannot be linked"),
         ("line(#{ id: \"a\" }); line(#{ id: \"a\" });", "already has the id"),
         ("voxfig(2);", "format version 2"),
+        (
+            "slice(#{ layers: [#{ data: v, colormap: \"bwr\", threshold: -3 }] });",
+            "cannot be negative",
+        ),
+        ("projection(#{ layers: [#{ data: v, kind: \"labels\" }], mode: \"mean\" });", "no mean"),
     ];
     for (script, cause) in cases {
         assert_has(&error(script), &[cause]);
@@ -151,6 +157,14 @@ fn a_missing_cut_or_impossible_file_is_named() {
         (Nifti { vox_offset: f32::NAN, ..good.clone() }.file(), "impossible header"),
         (Nifti { datatype: 99, ..good.clone() }.file(), "not a NIfTI data type"),
         (Nifti { sform: Some([[0.0; 4]; 3]), ..good.clone() }.file(), "flat or not finite"),
+        (
+            Nifti {
+                sform: Some([[1.0, 0.0, 0.0, 1e20], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]),
+                ..good.clone()
+            }
+            .file(),
+            "impossible header",
+        ),
         (good.header(b"ni1\0"), "bad.img is missing"),
     ];
     let folder = Folder::new();

@@ -107,6 +107,7 @@ fn panels_that_share_a_bar_share_its_automatic_range() {
     let script = |second: &str| {
         format!(
             "
+        page(#{{ width: 70 }});
         let a = slice(view + #{{ layers: [v] }});
         let b = slice(view + #{{ layers: [#{{ data: w, {second} }}], x: 20 }});
         colorbar(#{{ of: [a, b], x: 50 }});"
@@ -117,5 +118,19 @@ fn panels_that_share_a_bar_share_its_automatic_range() {
     assert_has(
         &folder.draw(&script(r#"colormap: "hot""#)).remarks,
         &["warning", "not true of `slice2.1`"],
+    );
+}
+
+#[test]
+fn a_bar_with_no_place_stands_beside_its_view_and_one_at_the_origin_stays_there() {
+    let frame = |place: &str| {
+        let view = "slice(view + #{ layers: [#{ data: v, range: [-9, 9] }], y: 30 })";
+        let [left, top, ..] =
+            ramp().draw(&format!("colorbar(#{{ of: {view}, {place} }});")).lines()[0].bounds();
+        [left, top]
+    };
+    assert_eq!(
+        ["", "height: 3", "x: 0, y: 0"].map(frame),
+        [[24.0, 20.0], [-10.0, 54.0], [0.0, 0.0]]
     );
 }

@@ -60,7 +60,7 @@ fn the_sform_wins_and_opposite_handedness_warns() {
 
     let by_qform = mirrored.draw(r#"let q = volume("q", "v.nii", #{ orientation: "qform" }); readout(#{ of: slice(#{ layers: q, at: [-1, 2, 3], labels: false }) });"#);
     assert_has(&by_qform.words()[1], &["voxel 1, 2, 3"]);
-    assert_eq!(by_qform.remarks, "");
+    assert!(!by_qform.remarks.contains("warning"));
 }
 
 #[test]

@@ -256,3 +256,32 @@ fn a_second_volume_sets_the_opacity_while_the_first_sets_the_colour() {
     assert_near(drawn.at(5.0, 2.0), over_page(RED, 0.25), 1);
     assert!(drawn.lines()[0].points.iter().any(|point| (point[1] - 6.5).abs() < 1e-4));
 }
+
+#[test]
+fn values_outside_a_mask_are_not_blended_in() {
+    let is_inside = |x: f64, y: f64| x.abs() < 3.0 && y.abs() < 3.0;
+    let folder = Folder::with(|x, y, _| if is_inside(x, y) { 20.0 } else { 100.0 });
+    folder.volume("m", &Nifti::standard(|x, y, _| f64::from(is_inside(x, y))));
+    assert_close(
+        &folder.layer("range: [0, 100], mask: m").patch_of(gray(51)),
+        &[25.0, 10.0, 10.0],
+        1e-9,
+    );
+}
+
+#[test]
+fn a_mask_finer_than_the_layer_keeps_its_own_edges() {
+    let folder = Folder::new();
+    folder.volume("v", &Nifti::cubic([3; 3], 4.0, |_, _, _| 5.0));
+    folder.volume("m", &Nifti::standard(|x, y, _| f64::from(x == 1.0 && y.abs() < 3.0)));
+    let area = |more: &str| {
+        folder.layer(&format!(r#"colormap: ["red"], mask: m, {more}"#)).patch_of(RED)[0]
+    };
+    assert_close(&[area(""), area("min_cluster: 1000")], &[5.0, 0.0], 1e-9);
+}
+
+#[test]
+fn a_binding_can_be_negated() {
+    let drawn = ramp().draw(r#"input("top", 5); slice(view + #{ layers: [#{ data: v, range: ["-{top}", "{top}"], interpolation: "nearest" }] });"#);
+    assert_eq!(drawn.at(-3.0, 0.0), gray(51));
+}

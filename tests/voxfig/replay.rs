@@ -46,6 +46,7 @@ fn entries(options: &'static [&'static str]) -> impl Strategy<Value = String> {
 
 const PLACEMENT: &[&str] = &[
     "x: #",
+    "y: 0",
     "y: #",
     "x: \"{level}\"",
     "width: #",

@@ -187,3 +187,15 @@ fn a_script_can_ask_about_its_data() {
     );
     assert_eq!(drawn.words(), ["[15, 17, 19] 1 [-7.5, -8.5, -9.5] -2.0 7.0 [1.0, 2.0, 3.0]"]);
 }
+
+#[test]
+fn a_setting_that_changes_nothing_and_a_phantom_among_real_data_warn() {
+    let folder = project();
+    folder.write("u.rhai", r#"input("rows", 2); volume("spare"); line();"#);
+    let warnings = folder.voxfig("render u.rhai --set rows=3 --set spare=light.nii -o f.svg", 0).1;
+    assert_has(&warnings, &["`rows` is set, but nothing", "`spare` is set, but nothing"]);
+    assert_has(
+        &folder.voxfig("render figures/f.rhai --demo -o flat.rhai", 0).1,
+        &["`extra` is the demo phantom"],
+    );
+}

@@ -125,3 +125,19 @@ fn templates_are_listed_and_can_be_copied_out() {
     );
     assert_eq!(folder.voxfig("templates glass", 0).0, Script::open("glass").unwrap().text());
 }
+
+#[test]
+fn a_lightbox_can_be_given_its_ends_in_millimetres() {
+    let (_folder, settings) = subject(1.0, RAS);
+    let settings = settings.set("rows", "1").set("columns", "3").set("from", "-10");
+    let captions: Vec<String> = draw("lightbox", &settings.clone().set("to", "30"))
+        .words()
+        .into_iter()
+        .filter(|word| word.starts_with('z'))
+        .collect();
+    assert_eq!(captions, ["z = −10", "z = 10", "z = 30"]);
+    assert_has(
+        Script::open("lightbox").unwrap().run(&settings).err().unwrap().message(),
+        &["both in millimetres"],
+    );
+}

@@ -168,3 +168,88 @@ fn an_automatic_threshold_suits_the_map_and_says_what_it_is() {
     let drawn = Folder::with(uptake).layer(r#"threshold: "auto""#);
     assert_eq!([drawn.at(0.0, 0.0), drawn.at(0.0, 4.0)], [gray(255), PAGE]);
 }
+
+#[test]
+fn an_automatic_range_is_not_fooled_by_stray_lows_fill_values_or_many_hot_voxels() {
+    let cases: [fn(f64, f64, f64) -> f64; 3] = [
+        |x, y, z| if [x, y, z] == [7.0, 8.0, 9.0] { -5000.0 } else { ball(x, y, z).unwrap_or(0.0) },
+        |x, y, z| ball(x, y, z).map_or(-9999.0, |tissue| tissue * 10.0),
+        |x, y, z| if z == 9.0 && y > 6.0 { 1500.0 + x } else { ball(x, y, z).unwrap_or(0.0) },
+    ];
+    for value in cases {
+        assert_eq!(levels(&Folder::with(value).layer("")), [0, 153, 255]);
+    }
+}
+
+#[test]
+fn a_small_head_in_a_sea_of_noise_is_not_taken_for_an_artefact() {
+    let folder = Folder::new();
+    let noise = |x: f64, y: f64, z: f64| (x * 12.9 + y * 78.2 + z * 37.7).sin().abs() * 2.0;
+    folder.volume(
+        "v",
+        &Nifti::cubic([41; 3], 1.0, |x, y, z| ball(x, y, z).unwrap_or(noise(x, y, z))),
+    );
+    let [air, dark, bright] = levels(&folder.layer(""));
+    assert!(air < 6 && [dark, bright] == [153, 255], "{air} {dark} {bright}");
+}
+
+#[test]
+fn a_ct_is_known_whatever_pads_it() {
+    let drawn =
+        Folder::with(|x, y, z| ball(x, y, z).map_or(-3024.0, |tissue| tissue / 2.0)).layer("");
+    assert_eq!(levels(&drawn), [0, 102, 128]);
+}
+
+#[test]
+fn hot_voxels_do_not_set_the_top_of_a_thresholded_map() {
+    let map = |x: f64, y: f64, z: f64| {
+        if z == 9.0 && y == 8.0 { 5000.0 } else { ball(x, y, z).unwrap_or(0.0) / 20.0 }
+    };
+    let drawn = Folder::with(map).layer(r#"colormap: ["blue", "red"], threshold: 3"#);
+    assert_eq!([drawn.at(-3.0, 0.0), drawn.at(3.0, 0.0)], [BLUE, RED]);
+}
+
+#[test]
+fn the_peak_is_the_strongest_of_what_is_shown() {
+    let folder = Folder::with(|x, y, z| match [x, y, z] {
+        [1.0, 1.0, 1.0] => 5.0,
+        [2.0, 2.0, 8.0] => 9.0,
+        [3.0, 3.0, 3.0] => -20.0,
+        [4.0, 4.0, 4.0] => -4.0,
+        _ => 0.0,
+    });
+    folder.volume("a", &Nifti { intent: 1002, ..Nifti::standard(|x, _, _| f64::from(x < -4.0)) });
+    let x = |view: &str| {
+        folder
+            .draw(&format!(
+                r#"text(#{{ text: {view} + #{{ at: "peak", labels: false }}).point[0] }});"#
+            ))
+            .words()
+            .concat()
+    };
+    let both = r#"layers: [#{ data: v, negative_colormap: "ice", threshold: 1 }]"#;
+    assert_eq!(x("slice(#{ layers: [#{ data: v, hide_above: -3 }] }"), "3");
+    assert_eq!(x("slice(#{ layers: [v, #{ data: v, threshold: 1 }, a] }"), "2");
+    assert_eq!(x(&format!("projection(#{{ {both} }}")), "3");
+    assert_eq!(x(&format!(r#"projection(#{{ {both}, mode: "max" }}"#)), "2");
+    assert_eq!(x(&format!(r#"projection(#{{ {both}, slab: [-2, 2] }}"#)), "1");
+}
+
+#[test]
+fn doubtful_figures_are_remarked_on() {
+    let folder = Folder::with(|x, _, _| x);
+    folder.volume("d", &Nifti { datatype: 64, ..Nifti::standard(|x, _, _| x * 1e60) });
+    folder.volume("s", &Nifti::cubic([3; 3], 1.0, |_, _, _| 1.0));
+    let cases = [
+        ("layers: [d]", "too large or too small"),
+        ("layers: [#{ data: v, alpha: v, alpha_threshold: 50 }]", "reaches the `alpha_threshold`"),
+        ("layers: [#{ data: v, glass: true }]", "looks like a map"),
+        (r#"layers: [#{ data: v, colormap: "bwr", range: [-1, 5] }]"#, "is at 2, not at zero"),
+        (r#"layers: [#{ data: v, colormap: "ice", threshold: -3 }]"#, "`hide_above`"),
+        (r#"layers: [s, v], at: "peak""#, "peak of v.nii lies outside s.nii"),
+        ("layers: [v], x: 5", "past the edge of the page"),
+    ];
+    for (properties, remark) in cases {
+        assert_has(&folder.view(properties).remarks, &[remark]);
+    }
+}

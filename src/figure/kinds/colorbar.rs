@@ -10,11 +10,11 @@ use crate::figure::types::{Auto, ObjectId, Template};
 properties! {
     /// The key to a layer, painted by the function that paints the layer. The box, 3 by 40 mm
     /// unless it is given a size, is the bar itself; ticks, title and the pointed ends that mark
-    /// values beyond the range stand outside it.
+    /// values beyond the range stand outside it. With no `x` or `y` it stands beside its views.
     struct Colorbar as "colorbar" {
         /// The slice or projection. Several share the bar, and with it one automatic range.
         of: Vec<ObjectId> = ();
-        /// Which of its layers, from 0; by default the top one.
+        /// Which of its layers, from 0; by default the top one that has a colour scale.
         layer: Auto<usize> = "auto";
         /// Which way the values run; by default along the box's longer side.
         direction: Auto<Direction> = "auto";

@@ -46,8 +46,8 @@ properties! {
         alpha_frame: usize = 0;
         /// Of the layer's fill and lines.
         opacity: f64 = 1, range 0.0..=1.0;
-        /// By default `"nearest"` if any values are hidden, so that no halo appears, and
-        /// otherwise `"linear"`.
+        /// By default `"nearest"` if values are hidden, faded or outlined, so that no halo
+        /// appears, and otherwise `"linear"`.
         interpolation: Auto<Interpolation> = "auto";
         /// A source, on any grid. The layer shows only where that is finite and not zero.
         mask: Option<SourceName> = ();
@@ -80,6 +80,11 @@ properties! {
 }
 
 impl Layer {
+    /// Whether both signs are shown, so that thresholds apply to magnitudes.
+    pub fn is_two_sided(&self) -> bool {
+        self.negative_colormap.is_some() || self.colormap.is_diverging()
+    }
+
     /// Whether it has the default colours, as anatomy does.
     pub fn is_gray(&self) -> bool {
         Colormap::named("gray").as_ref() == Some(&self.colormap) && self.negative_colormap.is_none()

@@ -16,10 +16,11 @@ properties! {
 
     /// Every object but a link has these.
     struct Placement as "placement" {
-        /// The box's left edge, from the page's.
-        x: f64 = 0, unit "mm", range -100000.0..=100000.0;
+        /// The box's left edge, from the page's. It is 0 unless given, except that a colour bar or
+        /// scale bar with neither `x` nor `y` stays with its view.
+        x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
         /// The box's top edge, down from the page's.
-        y: f64 = 0, unit "mm", range -100000.0..=100000.0;
+        y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
         /// The box's width. Each kind has a natural one, which is what a script reads back.
         /// Only a line's or an arrow's may be negative.
         width: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
@@ -58,6 +59,12 @@ properties! {
     /// Objects that move, turn, fade and hide as one. Its box is the one round its members, so
     /// setting `x`, `y`, `width` or `height` moves or resizes them; type keeps its size.
     struct Group as "group" {}
+}
+
+impl Placement {
+    pub fn origin(&self) -> DVec2 {
+        DVec2::new(self.x.or(0.0), self.y.or(0.0))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -6,7 +6,7 @@ use crate::figure::types::{Auto, ObjectId, Template};
 
 properties! {
     /// A bar as long as a distance in a view, with its label above. Its width comes from the
-    /// view's scale and cannot be stretched. While `x` and `y` are both 0 it sits in the view's
+    /// view's scale and cannot be stretched. With no `x` or `y` it sits in the view's
     /// bottom right corner.
     struct Scalebar as "scalebar" {
         /// The slice or projection.

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::Layer;
-use crate::analysis::projection::Mode;
+use crate::analysis::projection::{self, Mode};
 use crate::data::Color;
 use crate::diagnostic::bail;
 use crate::figure::number_format::NumberFormat;
@@ -21,8 +21,9 @@ properties! {
         plane: Plane = "axial";
         /// The position along the plane's normal, or a point that the plane passes through.
         /// A percentage goes through the head in the first layer, to the nearest round number.
-        /// `"center"` is the middle of the first layer's volume, or of its head if the crop is `"tight"`. `"peak"` is the top
-        /// layer's strongest visible voxel. Each coordinate of a point can be any of these.
+        /// `"center"` is the middle of the first layer's volume, or of its head if the crop is `"tight"`. `"peak"` is the
+        /// strongest visible voxel of the top layer that has amounts.
+        /// Each coordinate of a point can be any of these.
         at: Position = "center", unit "mm", range -1000000.0..=1000000.0;
         /// The part of the plane that is fitted into the box, centred and never stretched: (x, y)
         /// when axial, (x, z) when coronal, (y, z) when sagittal. `"auto"` is the first layer's
@@ -30,8 +31,9 @@ properties! {
         crop: Crop = "auto", unit "mm", range -1000000.0..=1000000.0;
         /// Mirrors x, so that the subject's right is on the left.
         radiological: bool = false;
-        /// A colour behind the layers, over the whole box.
-        fill: Option<Color> = ();
+        /// A colour behind the layers, over the whole box. By default there is none, except that a
+        /// tight crop continues the background of an opaque first layer to the box's edges.
+        fill: Option<Auto<Color>> = "auto";
         /// Whether the orientation letters and the caption are drawn.
         labels: bool = true;
         /// Which edges have orientation letters.
@@ -68,9 +70,19 @@ properties! {
         include view: View;
         ---
         /// The greatest, the least, the greatest in magnitude with its sign, or the mean.
-        mode: Mode = "max";
+        /// By default it is `"absmax"` if a layer shows both signs, and otherwise `"max"`.
+        mode: Auto<Mode> = "auto";
         /// Limits the rays to `[from, to]` along the plane's normal.
         slab: Option<[f64; 2]> = (), unit "mm", range -1000000.0..=1000000.0;
+    }
+}
+
+impl Projection {
+    pub fn rays(&self) -> projection::Projection {
+        let is_two_sided = self.view.layers.iter().any(Layer::is_two_sided);
+        let [from, to] = self.slab.unwrap_or(projection::Projection::WHOLE);
+        let mode = self.mode.or(if is_two_sided { Mode::AbsMax } else { Mode::Max });
+        projection::Projection { plane: self.view.plane, mode, slab: [from.min(to), from.max(to)] }
     }
 }
 

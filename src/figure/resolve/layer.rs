@@ -11,8 +11,8 @@ use crate::analysis::levels::{self, Sides, ThresholdReason};
 use crate::analysis::projection::{Mode, Projection};
 use crate::analysis::sampler::Interpolation;
 use crate::analysis::{clusters, statistics};
-use crate::data::{Field, Frame, Volume};
-use crate::diagnostic::{Result, bail};
+use crate::data::{Color, Field, Frame, Volume};
+use crate::diagnostic::{Error, Result, bail};
 use crate::figure::kinds::{Layer, LayerKind};
 use crate::figure::number_format::significant;
 use crate::figure::types::{Auto, Level, SourceName};
@@ -77,13 +77,25 @@ impl ShownLayer {
     /// its volume's; taking all three axes together gives every view of it the same range.
     pub(super) fn shown_values(&self) -> Vec<Arc<Field>> {
         let field = self.masked(0);
-        let Some(mode) =
-            self.projected.filter(|_| self.is_filled && !self.scale.visibility.has_threshold())
-        else {
+        // What passes a threshold is the same in the volume and its projection, unless that is a mean.
+        let differs = |&mode: &Mode| mode == Mode::Mean || !self.scale.visibility.has_threshold();
+        let Some(mode) = self.projected.filter(|mode| self.is_filled && differs(mode)) else {
             return vec![field];
         };
         let along = |plane| Projection { plane, mode, slab: Projection::WHOLE }.of(&field);
         [Plane::SAGITTAL, Plane::CORONAL, Plane::AXIAL].map(along).into()
+    }
+
+    /// The colour of the air, if the layer paints every voxel in full.
+    pub(super) fn background(&self) -> Option<Color> {
+        let Layer { visible, opacity, checkerboard, .. } = self.properties;
+        let is_whole = self.mask.is_none()
+            && self.alpha.is_none()
+            && checkerboard.is_none()
+            && !self.scale.visibility.hides_values();
+        let is_opaque = visible && self.is_filled && opacity == 1.0 && self.paint == Paint::Amounts;
+        let air = if self.properties.is_two_sided() { 0.0 } else { self.scale.range[0] };
+        Some(self.scale.color_of(air)).filter(|color| is_whole && is_opaque && color.alpha == 255)
     }
 
     /// How many decimals a coordinate in millimetres needs to tell this layer's voxels apart.
@@ -92,22 +104,40 @@ impl ShownLayer {
             as usize
     }
 
-    /// Where the strongest visible value is. Labels have none, so it is within the largest patch.
-    /// Colours have no peak at all.
-    pub fn peak(&self) -> Option<DVec3> {
+    /// Where the strongest visible value is, in the volume or among those that a projection shows.
+    /// For labels it is within the largest patch, and colours have none.
+    pub fn peak(&self, projection: Option<Projection>) -> Option<DVec3> {
         if self.paint == Paint::Channels {
             return None;
         }
-        let (visibility, is_labels) = (self.scale.visibility, self.paint == Paint::Labels);
         let field = match &self.alpha {
             Some((alpha, threshold)) => restrict(&self.masked(0), alpha, *threshold),
             None => self.masked(0),
         };
-        let strength = |value: f32| {
-            let strength = if is_labels { 1.0 } else { visibility.sides.strength(value) };
-            visibility.passes(value).then_some(strength)
+        let peak = self.peak_of(&field)?;
+        let Some(projection) = projection.filter(|projection| !projection.shows(&field, peak))
+        else {
+            return Some(peak);
         };
-        field.derived.get((visibility, is_labels), || clusters::peak(&field, strength))
+        let plane = projection.plane;
+        let place = plane.flatten(self.peak_of(&projection.of(&field))?);
+        let [near, far] = projection.slab;
+        let in_slab = plane.point(place, peak.dot(plane.normal).clamp(near, far));
+        Some(
+            projection
+                .source_voxel(&field, place)
+                .map_or(in_slab, |voxel| field.grid.voxel_center(voxel)),
+        )
+    }
+
+    fn peak_of(&self, field: &Field) -> Option<DVec3> {
+        let (visibility, is_labels) = (self.scale.visibility, self.paint == Paint::Labels);
+        // Where only negative values are shown, the strongest is the lowest.
+        let sides = if self.visible_extremes()?[1] < 0.0 { Sides::Both } else { visibility.sides };
+        let strength = |value: f32| {
+            visibility.passes(value).then_some(if is_labels { 1.0 } else { sides.strength(value) })
+        };
+        field.derived.get((visibility, is_labels), || clusters::peak(field, strength))
     }
 
     /// This layer with the automatic ends of its range taken from another range.
@@ -158,7 +188,7 @@ impl Stage<'_> {
         let visibility = self.visibility(layer, &volume, &counted, paint)?;
         let mut drawn = frame.clone();
         if layer.min_cluster > 1 {
-            drawn.channels[0] = without_small_clusters(frame.field(), &counted, layer, visibility);
+            drawn.channels[0] = without_small_clusters(&counted, layer, visibility);
         }
         let alpha = self.alpha(layer, &volume)?;
         let has_lines = layer.outline.or(false) || layer.contours.is_some() || layer.glass;
@@ -166,7 +196,7 @@ impl Stage<'_> {
         let mut shown = ShownLayer {
             interpolation: match paint {
                 Paint::Labels => Interpolation::Nearest,
-                _ if visibility.hides_values() || (layer.outline.or(false) && alpha.is_none()) => {
+                _ if visibility.hides_values() || layer.outline.or(false) || alpha.is_some() => {
                     layer.interpolation.or(Interpolation::Nearest)
                 }
                 _ => layer.interpolation.or(Interpolation::Linear),
@@ -198,6 +228,7 @@ impl Stage<'_> {
             projected,
         };
         shown.scale.range = self.range(&shown)?;
+        self.remark_on_values(&shown);
         self.remark_on_hidden_values(&shown);
         Ok(Some(shown))
     }
@@ -239,6 +270,12 @@ impl Stage<'_> {
         if threshold <= 0.0 {
             bail!("`alpha_threshold` must be above zero");
         }
+        if statistics::summary(&field).is_none_or(|all| all.max.max(-all.min) < threshold) {
+            self.warn(format!(
+                "no voxel of {} reaches the `alpha_threshold` of {threshold}",
+                volume.name
+            ));
+        }
         Ok(Some((field, threshold)))
     }
 
@@ -270,13 +307,25 @@ impl Stage<'_> {
         field: &Field,
         paint: Paint,
     ) -> Result<Visibility> {
-        let is_two_sided = layer.negative_colormap.is_some() || layer.colormap.is_diverging();
+        let is_two_sided = layer.is_two_sided();
         let sides = if is_two_sided { Sides::Both } else { Sides::One };
         let threshold = match layer.threshold.or(layer.fade.then_some(Auto::Auto)) {
             Some(Auto::Auto) if paint != Paint::Amounts => f32::NEG_INFINITY,
             Some(written) => self.threshold(written, volume, field, sides),
             None => f32::NEG_INFINITY,
         };
+        if threshold.is_finite() && threshold < 0.0 {
+            if is_two_sided {
+                let error = Error::new(
+                    "a two-sided `threshold` applies to magnitudes, so it cannot be negative",
+                );
+                return Err(error
+                    .with_hint(format!("{} hides the weaker values of both signs", -threshold)));
+            }
+            if !layer.is_gray() && layer.hide_above.is_none() {
+                self.note(format!("`threshold` hides what is below {threshold} in {}; to show only that, use `hide_above`", volume.name));
+            }
+        }
         if layer.fade && threshold <= 0.0 {
             bail!("`fade` needs a threshold above zero");
         }
@@ -289,6 +338,33 @@ impl Stage<'_> {
         })
     }
 
+    fn remark_on_values(&mut self, layer: &ShownLayer) {
+        let (name, field) = (&layer.volume.name, layer.frame.field());
+        if statistics::exceeds_single_precision(field) {
+            self.warn(format!(
+                "the values of {name} are too large or too small to draw truly; rescale them"
+            ));
+        }
+        let is_signed = || {
+            statistics::summary(field).is_some_and(|all| all.min < -0.2 * all.max)
+                && !levels::is_ct(field)
+        };
+        if layer.properties.glass && is_signed() {
+            self.warn(format!("{name} looks like a map, but a glass brain is traced from anatomy, which should come first"));
+        }
+        let [low, high] = layer.scale.range;
+        if layer.scale.colormap.is_diverging()
+            && low < 0.0
+            && high > 0.0
+            && (low + high).abs() > 0.02 * (high - low)
+        {
+            let middle = significant(low.midpoint(high).into(), 3);
+            self.note(format!(
+                "the middle of the diverging colour map of {name} is at {middle}, not at zero"
+            ));
+        }
+    }
+
     fn remark_on_hidden_values(&mut self, layer: &ShownLayer) {
         let (name, visibility) = (&layer.volume.name, layer.scale.visibility);
         if layer.paint == Paint::Channels || !(visibility.hides_values() || layer.mask.is_some()) {
@@ -299,9 +375,10 @@ impl Stage<'_> {
             let cause = match (layer.properties.min_cluster, visibility.has_threshold()) {
                 (size @ 2.., _) => format!("no cluster of {size} voxels is visible"),
                 (_, true) => format!("no voxel passes the threshold of {threshold}"),
-                (_, false) => "every voxel is zero or hidden".into(),
+                (_, false) => "no voxel is shown".into(),
             };
-            self.warn(format!("the layer of {name} is empty: {cause}"));
+            let place = if layer.mask.is_some() { " with its centre in the mask" } else { "" };
+            self.warn(format!("the layer of {name} is empty: {cause}{place}"));
         }
         let least = statistics::summary(&layer.masked(0)).map_or(0.0, |all| all.min);
         if visibility.sides == Sides::One

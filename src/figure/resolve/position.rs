@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{ShownLayer, Stage};
+use super::{Paint, ShownLayer, Stage};
 use crate::analysis::foreground::Body;
 use crate::diagnostic::{Result, bail};
 use crate::figure::Settled;
@@ -65,8 +65,25 @@ impl Stage<'_> {
     /// The peak of a view's top layer. With its overlays left out, the anatomy's would mean nothing.
     fn peak(&mut self, view: &str) -> Result<Option<DVec3>> {
         let layers = self.own_layers(view)?;
-        let candidates = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
-        Ok(candidates.rev().find(|layer| layer.properties.visible).and_then(|layer| layer.peak()))
+        let overlays = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
+        let visible = overlays.filter(|layer| layer.properties.visible);
+        let Some(top) = visible.max_by_key(|layer| layer.paint == Paint::Amounts) else {
+            return Ok(None);
+        };
+        let rays = match &self.settled(view)?.content {
+            Content::Projection(projection) => Some(projection.rays()),
+            _ => None,
+        };
+        let peak = top.peak(rays);
+        if let (Some(peak), Some(first)) = (peak, layers.iter().flatten().next())
+            && first.volume.grid.voxel_at(peak).is_none()
+        {
+            self.warn(format!(
+                "the peak of {} lies outside {}; are they registered?",
+                top.volume.name, first.volume.name
+            ));
+        }
+        Ok(peak)
     }
 
     /// The point that a view's own `at` puts it through.

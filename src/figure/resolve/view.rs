@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2, DVec3};
 
-use super::{ShownLayer, Stage};
+use super::{Paint, ShownLayer, Stage};
 use crate::analysis::foreground::Body;
-use crate::analysis::projection::Projection;
+use crate::analysis::projection::{Mode, Projection};
+use crate::data::Color;
 use crate::diagnostic::{Result, bail};
 use crate::figure::kinds::{Content, Crop, Letters, Link, View};
 use crate::space::{MM_PER_POINT, Plane, Rect, dominant_axis};
@@ -46,6 +47,7 @@ pub(crate) struct ShownView {
     pub crosshair_area: Rect,
     /// From world millimetres along `u` and `v` to page millimetres, before the box is turned.
     pub box_from_plane: DAffine2,
+    pub fill: Option<Color>,
     pub cursor: Option<(DVec3, Link)>,
 }
 
@@ -63,7 +65,9 @@ impl ShownView {
     /// Whether the voxel at a world point is in the picture: cut by the slice in the first layer,
     /// or the one that the top layer's projection came from.
     pub fn shows(&self, world: DVec3) -> bool {
-        if let (Depth::Projected(projection), Some(top)) = (self.depth, self.layers.last()) {
+        if let (Depth::Projected(projection), Some(top)) =
+            (self.depth, self.layers.iter().rfind(|layer| layer.properties.visible))
+        {
             return projection.shows(&top.masked(0), world);
         }
         let grid = &self.layers[0].volume.grid;
@@ -123,7 +127,14 @@ impl Stage<'_> {
         let layers = (0..properties.layers.len()).map(|index| self.layer(id, index));
         let layers: Vec<Arc<ShownLayer>> =
             layers.filter_map(Result::transpose).collect::<Result<_>>()?;
+        if matches!(depth, Depth::Projected(Projection { mode: Mode::Mean, .. }))
+            && let Some(labels) = layers.iter().find(|layer| layer.paint == Paint::Labels)
+        {
+            bail!("{} holds labels, which have no mean", labels.volume.name);
+        }
+        let background = || layers[0].background().filter(|_| properties.crop == Crop::Tight);
         let view = ShownView {
+            fill: properties.fill.and_then(|fill| fill.given().or_else(background)),
             properties: properties.clone(),
             plane,
             point,
@@ -168,15 +179,11 @@ impl Stage<'_> {
                     depth: Depth::Native { axis, index },
                 }
             }
-            Content::Projection(projection) => {
-                let [from, to] = projection.slab.unwrap_or(Projection::WHOLE);
-                let (plane, slab) = (projection.view.plane, [from.min(to), from.max(to)]);
-                Cut {
-                    plane,
-                    point,
-                    depth: Depth::Projected(Projection { plane, mode: projection.mode, slab }),
-                }
-            }
+            Content::Projection(projection) => Cut {
+                plane: projection.view.plane,
+                point,
+                depth: Depth::Projected(projection.rays()),
+            },
             other => Cut {
                 plane: other.view().map_or(Plane::AXIAL, |view| view.plane),
                 point,
@@ -244,8 +251,7 @@ impl Stage<'_> {
         }
         for layer in &view.layers[1..] {
             self.check_overlap(first, &layer.volume);
-            let is_plain =
-                layer.paint != super::Paint::Channels && !layer.scale.visibility.hides_values();
+            let is_plain = layer.paint != Paint::Channels && !layer.scale.visibility.hides_values();
             if is_plain && layer.mask.is_none() && layer.visible_extremes().is_none() {
                 self.warn(format!(
                     "the layer of {} is empty: every voxel is zero",
