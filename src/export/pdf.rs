@@ -30,8 +30,9 @@ pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     let mut writer =
         Writer { surface: page.surface(), pixels_per_mm: list.pixels_per_mm(), fonts: Vec::new() };
     if list.background.alpha > 0 {
+        // A viewer rounds the page up to whole pixels, and would leave a white line along its edge.
         writer.item(&Item::filled(
-            Path::through(Rect::new(DVec2::ZERO, list.size_mm).corners(), true),
+            Path::through(Rect::new(DVec2::ZERO, list.size_mm).grown(1.0).corners(), true),
             list.background,
         ))?;
     }

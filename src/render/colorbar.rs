@@ -320,8 +320,13 @@ fn automatic_ticks(
     };
     let is_roomy =
         |ticks: &Vec<f64>| ticks.windows(2).all(|pair| are_apart(pair[0], pair[1], 0.45 * em));
-    let round = round_steps((high - low) / 8.0)
-        .filter(|step| step * 8.001 >= high - low)
+    let gap = match thresholds(scale, ruler.domain).collect::<Vec<_>>()[..] {
+        [above, below] if !scale.fades => (above - below).min(0.9 * (high - low)),
+        _ => 0.0,
+    };
+    let least_step = (high - low - gap) / 8.001;
+    let round = round_steps(least_step)
+        .filter(|&step| step >= least_step)
         .map(|step| multiples(step, ruler.domain))
         .find(is_roomy);
 
