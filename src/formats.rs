@@ -67,7 +67,8 @@ fn open_volume(path: &Path, orientation: Orientation) -> Result<Volume> {
         if let Some(volume) = (format.open)(path, orientation)? {
             if !volume.grid.is_plausible() {
                 bail!(
-                    "{} has an impossible header: its voxel size or position is out of all proportion",
+                    "{} has an impossible header: its voxel size or position is out of \
+                     all proportion",
                     path.display()
                 );
             }

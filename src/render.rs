@@ -38,7 +38,7 @@ use crate::space::Rect;
 /// A little more than an A0 poster at 400 dpi.
 const MOST_PIXELS: f64 = 300e6;
 const MOST_PIXELS_ACROSS: f64 = 65_535.0;
-/// Pixels times layers, over all images: about half a minute's work.
+/// Pixels times layers, over all images.
 const MOST_SAMPLES: f64 = 5e9;
 
 impl Figure {
@@ -101,7 +101,8 @@ fn pixel_counts(size_mm: DVec2, dpi: f64) -> Result<[u32; 2]> {
         );
         let most = MOST_PIXELS / 1e6;
         return Err(Error::new(message).with_hint(format!(
-            "the most is {most} million pixels, and {MOST_PIXELS_ACROSS} a side; the page's size is in millimetres"
+            "the most is {most} million pixels, and {MOST_PIXELS_ACROSS} a side; the page's \
+             size is in millimetres"
         )));
     }
     Ok(counts.to_array().map(|count| count as u32))
@@ -304,7 +305,8 @@ impl<'a> Painter<'a> {
         self.samples += bounds.size().element_product() * layer_count as f64;
         if self.samples > MOST_SAMPLES {
             bail!(
-                "the figure's layers cover more than {} billion pixels in all; lower the resolution",
+                "the figure's layers cover more than {} billion pixels in all; lower \
+                 the resolution",
                 MOST_SAMPLES / 1e9
             );
         }

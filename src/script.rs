@@ -103,11 +103,18 @@ impl Script {
         };
         let is_baked = |name: &&String| outcome.consulted.contains(name) || moves_something(name);
         let inputs = figure.inputs.0.keys().filter(is_baked).map(|name| {
-            format!("the value of the input `{name}` is baked into the saved script, where setting it will not have its full effect")
+            format!(
+                "the value of the input `{name}` is baked into the saved script, where \
+             setting it will not have its full effect"
+            )
         });
-        let sources = figure.sources.keys().filter(|name| outcome.consulted.contains(name)).map(|name| {
-            format!("what the script read of the source `{name}` is baked into the saved script, and will not follow other data")
-        });
+        let sources =
+            figure.sources.keys().filter(|name| outcome.consulted.contains(name)).map(|name| {
+                format!(
+                    "what the script read of the source `{name}` is baked into the saved \
+             script, and will not follow other data"
+                )
+            });
         let has_phantom = figure.sources.values().any(|source| source.data == Data::Phantom);
         let demo = has_phantom.then(|| {
             "the phantom is not saved: draw the saved script with --demo, or set its sources".into()

@@ -20,7 +20,8 @@ This page is made from the declarations in the source, by `voxfig reference > do
 
 pub(super) fn markdown() -> String {
     let mut page = format!("{INTRODUCTION}\n## Functions\n\n");
-    page += "Each [kind of object](#objects) is made by the function of its name, from a map of properties.\n\n";
+    page += "Each [kind of object](#objects) is made by the function of its name, from a \
+     map of properties.\n\n";
     page += "| Function | What it does |\n|---|---|\n";
     for function in FUNCTIONS {
         page += &format!("| `{}` | {} |\n", function.signature(), function.doc.trim());

@@ -8,6 +8,7 @@ use clap::builder::{OsStringValueParser, PathBufValueParser, TypedValueParser};
 use super::report;
 use crate::diagnostic::{Error, Result};
 use crate::export::{Format, write_atomically};
+use crate::formats::{Library, Orientation};
 use crate::script::{Outcome, Script, Settings};
 
 #[derive(clap::Args)]
@@ -58,10 +59,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if arguments.demo {
         settings = settings.demo();
     }
-    let script = Script::open(&arguments.figure).map_err(|error| {
-        let is_volume = crate::Library::default().volume(&arguments.figure, crate::formats::Orientation::Header).is_ok();
-        if is_volume { error.with_hint("the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o figure.png") } else { error }
-    })?;
+    let script = open(&arguments.figure)?;
     let outcome = script.run(&settings)?;
     outcome.remarks.iter().for_each(report);
 
@@ -80,6 +78,14 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         script.lost_by_flattening(&settings, &outcome).iter().for_each(report);
     }
     Ok(())
+}
+
+/// Opens a script. A volume in its place is a slip that gets a hint of its own.
+fn open(figure: &Path) -> Result<Script> {
+    const HINT: &str =
+        "the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o f.png";
+    let is_volume = || Library::default().volume(figure, Orientation::Header).is_ok();
+    Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
 }
 
 fn flatten(script: &Script, script_path: &Path, outcome: &Outcome, path: &Path) -> Result<()> {

@@ -48,15 +48,13 @@ impl Color {
 
     /// This colour with its alpha multiplied by `opacity`.
     pub fn faded(self, opacity: f64) -> Self {
-        Self { alpha: (f64::from(self.alpha) * opacity).round() as u8, ..self }
+        Self { alpha: (f64::from(self.alpha) * opacity + 0.5) as u8, ..self }
     }
 
     /// The colour a fraction `t` of the way to `other`.
     pub fn mix(self, other: Self, t: f64) -> Self {
         let (from, to) = (self.channels().map(f64::from), other.channels().map(f64::from));
-        Self::from_channels(std::array::from_fn(|c| {
-            (from[c] + (to[c] - from[c]) * t).round() as u8
-        }))
+        Self::from_channels(std::array::from_fn(|c| (from[c] + (to[c] - from[c]) * t + 0.5) as u8))
     }
 
     /// This colour painted on an opaque one.

@@ -12,7 +12,7 @@ use super::raster::Scene;
 use crate::render::DisplayList;
 use crate::render::pixels::{Pixel, demultiplied};
 
-/// Higher levels take several times as long to save a few percent.
+/// The fastest level that fits its Huffman codes to the data.
 const LEVEL: u32 = 2;
 /// How many bands are held, deflated, before they are written.
 const BANDS_AT_ONCE: usize = 64;

@@ -62,12 +62,14 @@ fn write_fonts(items: &[Item], out: &mut dyn Write) -> io::Result<()> {
         let file = BASE64.encode(font_subset::for_runs(runs[0].font, &runs));
         writeln!(
             out,
-            "@font-face {{ font-family: {family}; font-weight: {weight}; font-style: {style}; src: url(data:font/ttf;base64,{file}); }}"
+            "@font-face {{ font-family: {family}; font-weight: {weight}; font-style: \
+             {style}; src: url(data:font/ttf;base64,{file}); }}"
         )?;
     }
     writeln!(
         out,
-        "text {{ white-space: pre; font-variant-ligatures: none; text-rendering: geometricPrecision; }}"
+        "text {{ white-space: pre; font-variant-ligatures: none; text-rendering: \
+         geometricPrecision; }}"
     )?;
     writeln!(out, "</style>")
 }

@@ -179,7 +179,8 @@ fn place(
         (_, Some(s), Some(q)) if is_right_handed(&s) != is_right_handed(&q) => (
             sform,
             Some(
-                "has an sform and a qform of opposite handedness, so left and right are in doubt (the sform is used)",
+                "has an sform and a qform of opposite handedness, so left and right are in \
+                 doubt (the sform is used)",
             ),
         ),
         (_, Some(_), _) => (sform, None),
@@ -194,7 +195,8 @@ fn place(
         (_, None, None) => (
             grid(DAffine3::from_scale(voxel_size(header))),
             Some(
-                "has neither an sform nor a qform, so its orientation is a guess (RAS) and left and right may be swapped",
+                "has neither an sform nor a qform, so its orientation is a guess (RAS) and \
+                 left and right may be swapped",
             ),
         ),
     };

@@ -158,7 +158,8 @@ impl Painter<'_> {
             }
             if layers.first().is_some_and(|first| first.scale != layer.scale) {
                 self.stage.warn(format!(
-                    "`{id}` is shared by layers whose colours, ranges or thresholds differ, so it is not true of `{}`",
+                    "`{id}` is shared by layers whose colours, ranges or thresholds differ, \
+                     so it is not true of `{}`",
                     view.0
                 ));
             }
@@ -303,7 +304,8 @@ fn thresholds(scale: &ColorScale, domain: [f64; 2]) -> impl Iterator<Item = f64>
     [threshold].into_iter().chain(mirrored).filter(move |&value| is_within(value, domain))
 }
 
-/// The threshold and the round ends of a thresholded map, then the closest round numbers that leave room between their labels.
+/// The threshold and the round ends of a thresholded map, then the closest round numbers that
+/// leave room between their labels.
 fn automatic_ticks(
     scale: &ColorScale,
     ruler: &Ruler,

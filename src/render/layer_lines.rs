@@ -43,7 +43,7 @@ impl Painter<'_> {
             let above = trace(grid, is_blocky, &|row, out| {
                 let values = sheet.amounts(interpolation, row, out.len());
                 for (class, value) in out.iter_mut().zip(values) {
-                    // A negative level goes round what is below it, as a positive one round what is above.
+                    // A negative level goes round what is below it, and any other what is above.
                     *class = if value.is_nan() {
                         UNKNOWN
                     } else {

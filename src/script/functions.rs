@@ -143,7 +143,8 @@ fn version(_: &mut Session, _: Call, [version, ..]: &Arguments) -> Result<Dynami
         0 => bail!("there is no format version 0"),
         ..=FORMAT_VERSION => Ok(Dynamic::UNIT),
         newer => Err(Error::new(format!(
-            "this figure is in format version {newer}, and voxfig {} reads up to version {FORMAT_VERSION}",
+            "this figure is in format version {newer}, and voxfig {} reads up to version \
+             {FORMAT_VERSION}",
             env!("CARGO_PKG_VERSION")
         ))
         .with_hint("install a newer voxfig")),

@@ -197,7 +197,8 @@ impl Session {
     fn check_name(&self, name: &str) -> Result<()> {
         if !is_name(name) || name == "none" {
             return Err(Error::new(format!("`{name}` cannot be a name")).with_hint(
-                "the first argument is a name of letters, digits, _ and -, as in volume(\"anat\", \"t1.nii.gz\")",
+                "the first argument is a name of letters, digits, _ and -, as in \
+                 volume(\"anat\", \"t1.nii.gz\")",
             ));
         }
         if self.figure.sources.contains_key(name) || self.figure.inputs.0.contains_key(name) {

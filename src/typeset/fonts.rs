@@ -61,7 +61,9 @@ impl Font {
     /// This font if it has the character, or else another that does.
     pub(super) fn or_fallback(&'static self, character: char) -> Option<&'static Self> {
         let has_it = |font: &&'static Self| font.face.glyph_index(character).is_some();
-        let is_invisible = matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{fe00}'..='\u{fe0f}');
+        // Joiners, direction marks and variation selectors need no glyph.
+        let is_invisible =
+            matches!(u32::from(character), 0x200b..=0x200f | 0x202a..=0x202e | 0xfe00..=0xfe0f);
         Some(self)
             .filter(|font| is_invisible || has_it(font))
             .or_else(|| Some(default_font(self.is_bold, self.is_italic)).filter(has_it))

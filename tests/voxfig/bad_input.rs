@@ -73,6 +73,7 @@ fn a_wrong_value_says_what_was_expected() {
         ("link([line()]);", "cannot be linked"),
         ("line(#{ id: \"a\" }); line(#{ id: \"a\" });", "already has the id"),
         ("voxfig(2);", "format version 2"),
+        ("let c = []; c.pad(101, 1); slice(#{ layers: #{ data: v, contours: c } });", "100 levels"),
         (
             "slice(#{ layers: [#{ data: v, colormap: \"bwr\", threshold: -3 }] });",
             "cannot be negative",

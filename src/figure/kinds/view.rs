@@ -21,8 +21,8 @@ properties! {
         plane: Plane = "axial";
         /// The position along the plane's normal, or a point that the plane passes through.
         /// A percentage goes through the head in the first layer, to the nearest round number.
-        /// `"center"` is the middle of the first layer's volume, or of its head if the crop is `"tight"`. `"peak"` is the
-        /// strongest visible voxel of the top layer that has amounts.
+        /// `"center"` is the middle of the first layer's volume, or of its head if the crop is
+        /// `"tight"`. `"peak"` is the strongest visible voxel of the top layer that has amounts.
         /// Each coordinate of a point can be any of these.
         at: Position = "center", unit "mm", range -1000000.0..=1000000.0;
         /// The part of the plane that is fitted into the box, centred and never stretched: (x, y)

@@ -18,6 +18,8 @@ use crate::figure::number_format::significant;
 use crate::figure::types::{Auto, Level, SourceName};
 use crate::space::Plane;
 
+const MOST_CONTOURS: usize = 100;
+
 /// What a layer's values are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {
@@ -179,8 +181,13 @@ impl Stage<'_> {
         if paint == Paint::Labels && !layer.is_gray() {
             let name = &volume.name;
             self.note(format!(
-                "{name} is drawn as labels, which have colours of their own; to use a colour map, set `kind: \"continuous\"`"
+                "{name} is drawn as labels, which have colours of their own; to use a \
+                 colour map, set `kind: \"continuous\"`"
             ));
+        }
+
+        if layer.contours.as_ref().is_some_and(|levels| levels.len() > MOST_CONTOURS) {
+            bail!("`contours` has more than {MOST_CONTOURS} levels");
         }
 
         let mask = self.companion(&volume, layer.mask.as_ref(), 0)?.map(|(_, field)| field);
@@ -323,7 +330,11 @@ impl Stage<'_> {
                     .with_hint(format!("{} hides the weaker values of both signs", -threshold)));
             }
             if !layer.is_gray() && layer.hide_above.is_none() {
-                self.note(format!("`threshold` hides what is below {threshold} in {}; to show only that, use `hide_above`", volume.name));
+                self.note(format!(
+                    "`threshold` hides what is below {threshold} in {}; to \
+                 show only that, use `hide_above`",
+                    volume.name
+                ));
             }
         }
         if layer.fade && threshold <= 0.0 {
@@ -350,7 +361,10 @@ impl Stage<'_> {
                 && !levels::is_ct(field)
         };
         if layer.properties.glass && is_signed() {
-            self.warn(format!("{name} looks like a map, but a glass brain is traced from anatomy, which should come first"));
+            self.warn(format!(
+                "{name} looks like a map, but a glass brain is traced from \
+             anatomy, which should come first"
+            ));
         }
         let [low, high] = layer.scale.range;
         if layer.scale.colormap.is_diverging()
@@ -386,7 +400,10 @@ impl Stage<'_> {
             && least <= -visibility.threshold
         {
             let least = significant(least.into(), 3);
-            self.note(format!("{name} has strong negative values (down to {least}), which are hidden; a `negative_colormap` would show them"));
+            self.note(format!(
+                "{name} has strong negative values (down to {least}), which \
+             are hidden; a `negative_colormap` would show them"
+            ));
         }
     }
 }
