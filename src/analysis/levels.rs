@@ -93,10 +93,11 @@ fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
 /// Whether the values look like Hounsfield units: much air near −1000, and tissue near water.
 pub(crate) fn is_ct(field: &Field) -> bool {
     summary(field).is_some_and(|all| {
-        let tissue = count_where(field, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
+        let tissue =
+            || count_where(field, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
         all.min <= -900.0
             && count_where(field, |value| value <= -900.0) * 20 > all.count
-            && tissue * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
+            && tissue() * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
     })
 }
 

@@ -139,7 +139,7 @@ impl ShownLayer {
         let strength = |value: f32| {
             visibility.passes(value).then_some(if is_labels { 1.0 } else { sides.strength(value) })
         };
-        field.derived.get((visibility, is_labels), || clusters::peak(field, strength))
+        field.derived.get((visibility, sides, is_labels), || clusters::peak(field, strength))
     }
 
     /// This layer with the automatic ends of its range taken from another range.

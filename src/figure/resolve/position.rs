@@ -24,8 +24,7 @@ impl Stage<'_> {
 
     /// A view's layers in order, with `None` for those whose source is left out.
     pub(super) fn own_layers(&mut self, id: &str) -> Result<Vec<Option<Arc<ShownLayer>>>> {
-        let count = self.view_properties(id, &*self.settled(id)?)?.layers.len();
-        (0..count).map(|index| self.own_layer(id, index)).collect()
+        (0..self.layer_count(id)?).map(|index| self.own_layer(id, index)).collect()
     }
 
     /// The layer that sets a view's extent; `None` if the whole view is left out.
