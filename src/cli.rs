@@ -3,6 +3,7 @@
 //! Results go to standard output, and warnings to standard error. The exit status is 0 when done,
 //! 1 for bad input and 2 for wrong usage.
 
+mod edit;
 mod info;
 mod probe;
 mod reference;
@@ -16,13 +17,21 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::diagnostic::{Error, Result};
+use crate::script::is_script;
 
-/// Scriptable figures from brain images.
+/// Figures from brain images, by mouse and by script. With no subcommand, this opens the editor.
 #[derive(Parser)]
-#[command(name = "voxfig", version, after_help = "Try: voxfig render ortho --demo -o figure.png")]
+#[command(
+    name = "voxfig",
+    version,
+    args_conflicts_with_subcommands = true,
+    after_help = "Try: voxfig render ortho --demo -o figure.png"
+)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    editor: edit::Arguments,
 }
 
 #[derive(Subcommand)]
@@ -41,12 +50,14 @@ enum Command {
 
 /// Runs the `voxfig` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
-        Command::Render(arguments) => render::run(arguments),
-        Command::Templates(arguments) => templates::run(&arguments),
-        Command::Info(arguments) => info::run(&arguments),
-        Command::Probe(arguments) => probe::run(&arguments),
-        Command::Reference => print(reference::markdown().trim_end()),
+    let Arguments { command, editor } = Arguments::parse();
+    let outcome = match command {
+        None => edit::run(editor),
+        Some(Command::Render(arguments)) => render::run(arguments),
+        Some(Command::Templates(arguments)) => templates::run(&arguments),
+        Some(Command::Info(arguments)) => info::run(&arguments),
+        Some(Command::Probe(arguments)) => probe::run(&arguments),
+        Some(Command::Reference) => print(reference::markdown().trim_end()),
     };
     outcome.map_or_else(
         |error| {

@@ -13,6 +13,8 @@ mod svg;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub(crate) use raster::{Screen, Tile};
+
 use crate::diagnostic::{Error, Result, bail};
 use crate::render::DisplayList;
 use crate::render::pixels::demultiplied;

@@ -5,7 +5,9 @@
 //! settles the automatic values when the figure is drawn.
 
 pub(crate) mod arrange;
+mod bindings;
 mod edit;
+mod excerpt;
 mod geometry;
 mod groups;
 mod history;
@@ -18,6 +20,7 @@ pub(crate) mod page;
 pub(crate) mod property;
 pub(crate) mod resolve;
 pub(crate) mod source;
+mod stacking;
 pub(crate) mod types;
 mod value;
 
@@ -26,11 +29,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-pub(crate) use geometry::ObjectBox;
+pub(crate) use geometry::{ObjectBox, length};
 pub use history::Document;
+pub(crate) use history::History;
 pub(crate) use object::{Object, Settled};
-pub(crate) use value::Map;
+pub(crate) use stacking::Stacking;
 pub use value::Value;
+pub(crate) use value::{Map, map, split_path};
 
 use crate::diagnostic::{Error, Result};
 use crate::formats::Library;

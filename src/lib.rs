@@ -14,11 +14,19 @@
 //!
 //! `docs/architecture.md` describes the modules and the reasons behind them.
 
+#![cfg_attr(
+    not(feature = "editor"),
+    allow(dead_code, unused_imports, reason = "only the editor uses some of it")
+)]
+
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod data;
 mod diagnostic;
+#[cfg(feature = "editor")]
+#[doc(hidden)]
+pub mod editor;
 mod export;
 mod figure;
 mod formats;

@@ -10,6 +10,7 @@ pub(crate) mod display_list;
 mod glass;
 mod labels;
 mod layer_lines;
+mod layout;
 mod lettering;
 mod palette;
 pub(crate) mod pixels;
@@ -20,13 +21,14 @@ mod ticks;
 mod view;
 mod voxel_image;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
 pub use display_list::DisplayList;
 use display_list::{Group, Image, Item, Path, Rows};
+pub(crate) use layout::{Layout, Spot};
 use palette::Palette;
 
 use crate::diagnostic::{Error, Result, bail};
@@ -45,24 +47,34 @@ impl Figure {
     /// Loads the data, settles everything automatic, and lists what to draw. Voxel data will be
     /// sampled at `dpi`; everything else is independent of it.
     pub fn compose(&self, dpi: f64) -> Result<DisplayList> {
-        let mut stage = Stage::new(self)?;
+        let stage = Stage::new(self)?;
         let pixel_counts = pixel_counts(stage.page.size_mm(), dpi)?;
+        self.paint(stage, dpi, Some(pixel_counts)).map(|(list, _)| list)
+    }
+
+    /// Composes for a screen, which paints only what it shows: the page may have any number of
+    /// pixels, and what lies beside it is kept. Also tells where every object came to be.
+    pub(crate) fn compose_for_screen(&self, pixels_per_mm: f64) -> Result<(DisplayList, Layout)> {
+        self.paint(Stage::new(self)?, pixels_per_mm * 25.4, None)
+    }
+
+    fn paint(
+        &self,
+        mut stage: Stage<'_>,
+        dpi: f64,
+        pixel_counts: Option<[u32; 2]>,
+    ) -> Result<(DisplayList, Layout)> {
         self.check_references()?;
         stage.load_sources()?;
 
-        let members: HashSet<&String> =
-            self.objects.values().flat_map(|group| &group.members).collect();
-        let top_level: Vec<&Object> = self
-            .objects
-            .values()
-            .filter(|object| !members.contains(&object.id))
-            .map(Arc::as_ref)
-            .collect();
+        let top_level = self.children(None);
+        let top_level: Vec<&Object> = top_level.iter().map(|id| &*self.objects[id]).collect();
         let mut painter = Painter {
             stage,
             pixels_per_mm: dpi / 25.4,
             pixel_counts,
             poses: HashMap::new(),
+            drawn: HashMap::new(),
             palettes: Vec::new(),
             samples: 0.0,
             overhanging: Vec::new(),
@@ -78,18 +90,20 @@ impl Figure {
             };
             painter.stage.note(format!("`{first}` reaches past the edge of the page{others}"));
         }
-        Ok(DisplayList {
+        let layout = painter.layout()?;
+        let list = DisplayList {
             size_mm: painter.stage.page.size_mm(),
             background: painter.stage.page.background,
             dpi,
-            pixel_counts,
+            pixel_counts: pixel_counts.unwrap_or_default(),
             items: painter.items,
             remarks: painter.stage.remarks.into_iter().collect(),
-        })
+        };
+        Ok((list, layout))
     }
 }
 
-fn pixel_counts(size_mm: DVec2, dpi: f64) -> Result<[u32; 2]> {
+pub(crate) fn pixel_counts(size_mm: DVec2, dpi: f64) -> Result<[u32; 2]> {
     if !(1.0..=20_000.0).contains(&dpi) {
         bail!("a resolution of {dpi} dpi is outside the range 1 to 20000");
     }
@@ -159,9 +173,12 @@ impl Pose {
 struct Painter<'a> {
     stage: Stage<'a>,
     pixels_per_mm: f64,
-    pixel_counts: [u32; 2],
+    /// `None` on a screen, where images do not end at the page's edge.
+    pixel_counts: Option<[u32; 2]>,
     /// Worked out for all objects first, since an annotation may lie under the view it follows.
     poses: HashMap<&'a str, Pose>,
+    /// Where the objects that show were drawn in the end.
+    drawn: HashMap<String, Pose>,
     palettes: Vec<Arc<Palette>>,
     samples: f64,
     /// The objects that the edge of the page cuts off.
@@ -206,6 +223,7 @@ impl<'a> Painter<'a> {
             };
             pose = anchored;
         }
+        self.drawn.insert(object.id.clone(), pose);
         let first = self.items.len();
         match &settled.content {
             Content::Slice(_) | Content::Projection(_) => self.view(&object.id, &pose)?,
@@ -218,7 +236,7 @@ impl<'a> Painter<'a> {
             Content::Ellipse(ellipse) => self.rounded_box(&ellipse.pen, None, settled, &pose),
             Content::Picture(picture) => self.picture(picture, &pose)?,
             Content::Colorbar(bar) => self.colorbar(&object.id, bar, settled, &pose)?,
-            Content::Scalebar(bar) => self.scalebar(bar, settled, &pose)?,
+            Content::Scalebar(bar) => self.scalebar(&object.id, bar, settled, &pose)?,
             Content::Readout(readout) => self.readout(&object.id, readout, settled, &pose)?,
             Content::Group(_) => {
                 let figure = self.stage.figure;
@@ -265,16 +283,11 @@ impl<'a> Painter<'a> {
                 object.id
             ));
         }
-        let held_at = match &settled.content {
-            Content::Line(_) | Content::Arrow(_) => DVec2::ONE,
-            Content::Text(text) => DVec2::new(text.lettering.align.fraction(), 0.5),
-            Content::Readout(readout) => DVec2::new(readout.lettering.align.fraction(), 0.5),
-            _ => DVec2::splat(0.5),
-        };
         let ObjectBox { origin: offset, size } = self.poses[object.id.as_str()].object_box;
         // The held point stays on its target however the annotation is turned.
         let unplaced = Pose::new(ObjectBox { origin: DVec2::ZERO, size }, settled, Turn::NONE);
-        let origin = self.poses[id].on_page(in_view) + offset - unplaced.on_page(size * held_at);
+        let origin =
+            self.poses[id].on_page(in_view) + offset - unplaced.on_page(size * settled.held_at());
         Ok(Some(Pose::new(ObjectBox { origin, size }, settled, Turn::NONE)))
     }
 
@@ -297,13 +310,16 @@ impl<'a> Painter<'a> {
         let page_from_pixel = DAffine2::from_scale(DVec2::splat(1.0 / self.pixels_per_mm));
         let box_from_pixel = pose.turn.page_from_box.inverse() * page_from_pixel;
         let covered = area.mapped(box_from_pixel.inverse());
-        let page = Rect::new(DVec2::ZERO, self.pixel_counts.map(f64::from).into());
+        let page = match self.pixel_counts {
+            Some(counts) => Rect::new(DVec2::ZERO, counts.map(f64::from).into()),
+            None => Rect::centered(DVec2::ZERO, DVec2::splat(1e9)),
+        };
         let Some(bounds) = Rect::new(covered.min.round(), covered.max.round()).intersection(page)
         else {
             return Ok(());
         };
         self.samples += bounds.size().element_product() * layer_count as f64;
-        if self.samples > MOST_SAMPLES {
+        if self.samples > MOST_SAMPLES && self.pixel_counts.is_some() {
             bail!(
                 "the figure's layers cover more than {} billion pixels in all; lower \
                  the resolution",
@@ -311,7 +327,7 @@ impl<'a> Painter<'a> {
             );
         }
         let [[left, top], [right, bottom]] =
-            [bounds.min, bounds.max].map(|corner| corner.to_array().map(|n| n as u32));
+            [bounds.min, bounds.max].map(|corner| corner.to_array().map(|n| n as i32));
         let rows = rows(pixels::Window { box_from_pixel, area });
         self.items.push(Item::Image(Image { columns: left..right, lines: top..bottom, rows }));
         Ok(())

@@ -3,10 +3,14 @@
 //! A script is pure. It can read data through the loaders and import other scripts, and it cannot
 //! write, spawn or connect. Its time and memory are capped, so a stranger's figure is safe to open.
 
+mod block;
+mod changes;
 mod convert;
+mod draft;
 mod errors;
 mod functions;
 mod handles;
+mod presets;
 mod sandbox;
 mod session;
 mod settings;
@@ -17,8 +21,12 @@ mod writer;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use convert::literal;
+pub(crate) use draft::Draft;
 pub(crate) use functions::FUNCTIONS;
 pub use settings::Settings;
+pub(crate) use settings::read_input;
+pub(crate) use writer::near_path;
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};
 use crate::figure::source::Data;
@@ -27,6 +35,11 @@ use crate::formats::read_text;
 
 /// The version of the script format that this release writes, and the newest that it reads.
 const FORMAT_VERSION: i64 = 1;
+
+/// Whether a file's name says that it is a script.
+pub(crate) fn is_script(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rhai"))
+}
 
 /// The text of a figure, and where it came from.
 #[derive(Clone)]
@@ -39,6 +52,7 @@ pub struct Script {
 }
 
 /// What running a script made.
+#[derive(Default)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The figure.
@@ -47,6 +61,7 @@ pub struct Outcome {
     pub remarks: Vec<Remark>,
     /// The inputs and sources whose values the script read for itself, rather than binding them.
     consulted: Vec<String>,
+    trace: session::Trace,
 }
 
 impl Script {
@@ -69,6 +84,21 @@ impl Script {
         Self { source, folder: PathBuf::new(), warning: None }
     }
 
+    /// A script whose paths are relative to `folder`.
+    pub(crate) fn in_folder(name: &str, text: &str, folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), ..Self::from_text(name, text) }
+    }
+
+    /// This script with another text.
+    pub(crate) fn with_text(&self, text: &str) -> Self {
+        Self::in_folder(self.name(), text, &self.folder)
+    }
+
+    /// What messages call it.
+    pub(crate) fn name(&self) -> &str {
+        &self.source.name
+    }
+
     /// The script as it was read.
     pub fn text(&self) -> &str {
         &self.source.text
@@ -76,14 +106,25 @@ impl Script {
 
     /// Runs the script, with its sources and inputs set from outside as `settings` say.
     pub fn run(&self, settings: &Settings) -> Result<Outcome> {
+        let (outcome, fault) = self.attempt(settings);
+        fault.map_or(Ok(outcome), Err)
+    }
+
+    /// Runs the script, and gives what it made even if an error stopped it.
+    fn attempt(&self, settings: &Settings) -> (Outcome, Option<Error>) {
         // Rhai recurses on the machine's stack, so its limits are safe only on one of known size.
         const STACK_BYTES: usize = 256 << 20;
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-            let running = thread.spawn_scoped(scope, || session::run(self, settings));
-            let running =
-                running.map_err(|error| Error::new(format!("cannot start the script: {error}")))?;
-            running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            match thread.spawn_scoped(scope, || session::run(self, settings)) {
+                Ok(running) => {
+                    running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(error) => (
+                    Outcome::default(),
+                    Some(Error::new(format!("cannot start the script: {error}"))),
+                ),
+            }
         })
     }
 

@@ -66,7 +66,7 @@ impl Style {
 }
 
 /// Text in one font and size, on one baseline.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Run {
     pub font: &'static Font,
     pub size_mm: f64,

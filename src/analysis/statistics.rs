@@ -93,6 +93,22 @@ pub(crate) fn exceeds_single_precision(field: &Field) -> bool {
     })
 }
 
+/// How many voxels fall in each of `N` equal bins from `low` to `high`, by what `select` makes of
+/// their values. Those outside count in no bin.
+pub(crate) fn bin_counts<const N: usize>(
+    field: &Field,
+    [low, high]: [f32; 2],
+    select: impl Fn(f32) -> Option<f32>,
+) -> [u64; N] {
+    let mut counts = [0; N];
+    tally(field, |value, count| {
+        if let Some(value) = select(value).filter(|value| (low..=high).contains(value)) {
+            counts[(((value - low) / (high - low) * N as f32) as usize).min(N - 1)] += count;
+        }
+    });
+    counts
+}
+
 /// How many finite voxels pass a test.
 pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
     let mut total = 0;

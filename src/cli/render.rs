@@ -9,7 +9,7 @@ use super::report;
 use crate::diagnostic::{Error, Result};
 use crate::export::{Format, write_atomically};
 use crate::formats::{Library, Orientation};
-use crate::script::{Outcome, Script, Settings};
+use crate::script::{Outcome, Script, Settings, is_script};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -29,10 +29,6 @@ pub(super) struct Arguments {
     /// Fill unset sources from the synthetic phantom
     #[arg(long)]
     demo: bool,
-}
-
-fn is_script(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rhai"))
 }
 
 fn output(path: PathBuf) -> Result<PathBuf, String> {

@@ -5,6 +5,7 @@
 
 mod outlines;
 mod picture;
+mod screen;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use tiny_skia::{FillRule, Mask, Paint, PixmapMut, Transform};
 
 use outlines::{device_path, glyph_outlines, outline};
 use picture::Resampled;
+pub(crate) use screen::{Screen, Tile};
 
 use crate::data::Color;
 use crate::render::DisplayList;
@@ -25,16 +27,16 @@ use crate::space::Rect;
 const BAND_HEIGHT: u32 = 64;
 
 /// Whole pixels of the page.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 struct Area {
-    columns: Range<u32>,
-    lines: Range<u32>,
+    columns: Range<i32>,
+    lines: Range<i32>,
 }
 
 impl Area {
     fn around(rect: Rect) -> Self {
         let (min, max) = (rect.min.floor(), rect.max.ceil());
-        Self { columns: min.x as u32..max.x as u32, lines: min.y as u32..max.y as u32 }
+        Self { columns: min.x as i32..max.x as i32, lines: min.y as i32..max.y as i32 }
     }
 
     fn of(path: &tiny_skia::Path) -> Self {
@@ -47,7 +49,7 @@ impl Area {
     }
 
     fn intersection(&self, other: &Self) -> Option<Self> {
-        let shared = |a: &Range<u32>, b: &Range<u32>| {
+        let shared = |a: &Range<i32>, b: &Range<i32>| {
             Some(a.start.max(b.start)..a.end.min(b.end)).filter(|r| !r.is_empty())
         };
         Some(Self {
@@ -57,7 +59,7 @@ impl Area {
     }
 
     fn union(self, other: Self) -> Self {
-        let both = |a: Range<u32>, b: Range<u32>| a.start.min(b.start)..a.end.max(b.end);
+        let both = |a: Range<i32>, b: Range<i32>| a.start.min(b.start)..a.end.max(b.end);
         Self { columns: both(self.columns, other.columns), lines: both(self.lines, other.lines) }
     }
 
@@ -103,8 +105,8 @@ impl Scene {
     pub fn paint_band(&self, index: u32, band: &mut Vec<Pixel>) {
         let [width, height] = self.pixel_counts;
         let area = Area {
-            columns: 0..width,
-            lines: index * BAND_HEIGHT..height.min((index + 1) * BAND_HEIGHT),
+            columns: 0..width as i32,
+            lines: (index * BAND_HEIGHT) as i32..height.min((index + 1) * BAND_HEIGHT) as i32,
         };
         band.clear();
         band.resize(area.columns.len() * area.lines.len(), self.background);
@@ -126,7 +128,7 @@ fn paint(marks: &[Mark], area: &Area, canvas: &mut [Pixel]) {
     let (width, height) = (area.columns.len(), area.lines.len());
     for mark in marks {
         let Some(part) = mark.area.intersection(area) else { continue };
-        let row = |y: u32| {
+        let row = |y: i32| {
             let start = (y - area.lines.start) as usize * width
                 + (part.columns.start - area.columns.start) as usize;
             start..start + part.columns.len()

@@ -106,6 +106,19 @@ impl Figure {
         })
     }
 
+    /// Gives objects panel letters in order, from `first`.
+    pub(crate) fn letter(&mut self, ids: &[String], first: &str) -> Result<()> {
+        let &[first @ (b'a'..=b'z' | b'A'..=b'Z')] = first.as_bytes() else {
+            bail!("expected one letter, such as \"a\" or \"A\", but found \"{first}\"");
+        };
+        let base = if first.is_ascii_lowercase() { b'a' } else { b'A' };
+        (usize::from(first - base)..).zip(ids).try_for_each(|(number, id)| {
+            // After z come aa, bb and so on.
+            let letter = char::from(base + (number % 26) as u8).to_string().repeat(1 + number / 26);
+            self.set(id, "letter", letter.as_str())
+        })
+    }
+
     /// Makes the gaps between objects equal. The outer two stay where they are.
     pub(crate) fn distribute(&mut self, ids: &[String], axis: Axis) -> Result<()> {
         let axis = axis as usize;

@@ -72,7 +72,7 @@ impl Figure {
     }
 
     /// Writes properties as they are, once the object is known to be valid with them.
-    pub(super) fn store<'a>(
+    pub(crate) fn store<'a>(
         &mut self,
         id: &str,
         changes: impl IntoIterator<Item = (&'a str, Value)>,
@@ -152,7 +152,12 @@ impl Figure {
         if object.is_link() {
             self.leave_members_at_cursor(&object)?;
         }
-        let mut doomed = self.family(&object);
+        self.sweep(self.family(&object));
+        Ok(())
+    }
+
+    /// Takes away some ids, which need not exist, and whatever cannot stay without them.
+    pub(crate) fn sweep(&mut self, mut doomed: Vec<String>) {
         while let Some(id) = doomed.pop() {
             self.objects.shift_remove(&id);
             self.links.shift_remove(&id);
@@ -171,7 +176,6 @@ impl Figure {
                 }
             }
         }
-        Ok(())
     }
 
     /// Copies an object, or a group with its members, on top of everything, and returns the copy's

@@ -44,7 +44,7 @@ impl ObjectBox {
 }
 
 /// A computed length as a property, without the rounding noise that would clutter a saved script.
-pub(super) fn length(mm: f64) -> Value {
+pub(crate) fn length(mm: f64) -> Value {
     Value::Number((mm * 1e6).round() / 1e6 + 0.0)
 }
 
@@ -98,7 +98,7 @@ impl Figure {
         Ok(ObjectBox { origin: settled.placement.origin(), size })
     }
 
-    pub(super) fn placed(&self, id: &str) -> Result<(Settled, ObjectBox)> {
+    pub(crate) fn placed(&self, id: &str) -> Result<(Settled, ObjectBox)> {
         let object = self.object(id)?;
         let settled = object.settle(&self.inputs)?;
         let object_box = self.object_box(object, &settled)?;
@@ -106,7 +106,7 @@ impl Figure {
     }
 
     /// The upright rectangle round an object as it is turned.
-    pub(super) fn bounds(&self, id: &str) -> Result<Rect> {
+    pub(crate) fn bounds(&self, id: &str) -> Result<Rect> {
         let (settled, object_box) = self.placed(id)?;
         Ok(object_box.rect().mapped(object_box.turn(&settled.placement)))
     }
@@ -119,7 +119,7 @@ impl Figure {
     }
 
     /// Leaves out the objects that follow a view, which go wherever it goes.
-    pub(super) fn self_placed(&self, ids: &[String]) -> Result<Vec<String>> {
+    pub(crate) fn self_placed(&self, ids: &[String]) -> Result<Vec<String>> {
         let mut placed = Vec::new();
         for id in ids {
             if !self.object(id)?.settle(&self.inputs)?.follows_view() {
@@ -135,7 +135,7 @@ impl Figure {
         Ok(if matches!(name, "x" | "width") { pair.x } else { pair.y })
     }
 
-    pub(super) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
+    pub(crate) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
         let object = self.object(id)?.clone();
         if object.is_group() {
             return self
@@ -153,7 +153,7 @@ impl Figure {
     }
 
     /// Stretches an object's box away from a point, by a factor along each of the page's axes.
-    pub(super) fn stretch(&mut self, id: &str, from: DVec2, factors: DVec2) -> Result<()> {
+    pub(crate) fn stretch(&mut self, id: &str, from: DVec2, factors: DVec2) -> Result<()> {
         let (settled, before) = self.placed(id)?;
         let center = before.rect().center();
         let axes = before.turn(&settled.placement).matrix2;
@@ -174,7 +174,7 @@ impl Figure {
     }
 
     /// A line's start and end: on the page, or from its anchor, which its end is placed from.
-    pub(super) fn line_ends(&self, id: &str) -> Result<[DVec2; 2]> {
+    pub(crate) fn line_ends(&self, id: &str) -> Result<[DVec2; 2]> {
         let (settled, ObjectBox { origin, size }) = self.placed(id)?;
         Ok(if settled.anchor.is_some() { [origin - size, origin] } else { [origin, origin + size] })
     }

@@ -116,6 +116,7 @@ impl Figure {
                 (outer.opacity < 1.0).then(|| ("opacity", length(inner.opacity * outer.opacity))),
             );
             changes.extend((!outer.visible).then(|| ("visible", false.into())));
+            changes.extend(outer.locked.then(|| ("locked", true.into())));
             changed.store(member, changes)?;
         }
         if let Some(parent) = self.parent(id) {

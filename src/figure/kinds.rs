@@ -18,7 +18,7 @@ pub(crate) use colorbar::{Colorbar, Direction, Side};
 pub(crate) use layer::{Layer, LayerKind};
 pub(crate) use link::{Crosshair, Link};
 pub(crate) use picture::Picture;
-pub(crate) use placement::{Anchor, Anchoring, Group, Identity, Placement};
+pub(crate) use placement::{Anchor, Anchoring, Flip, Group, Identity, Placement};
 pub(crate) use readout::{Readout, ReadoutField};
 pub(crate) use scalebar::Scalebar;
 pub(crate) use shapes::{Arrow, Ellipse, Heads, Line, Pen, Rectangle};

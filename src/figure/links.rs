@@ -25,47 +25,71 @@ impl Figure {
     }
 
     /// Makes `link` of the members, which leave any other link. A group stands for the views in it.
-    pub(crate) fn link(
-        &mut self,
-        mut link: Object,
-        members: &[String],
-        properties: Map,
-    ) -> Result<()> {
-        let can_link =
-            |object: &Object| matches!(object.kind.name(), "slice" | "projection" | "readout");
-        for member in members {
-            let member = self.object(member)?;
-            if !member.is_group() && !can_link(member) {
-                bail!(
-                    "a {} cannot be linked; slices, projections and readouts can",
-                    member.kind.name()
-                );
-            }
-            link.members
-                .extend(self.family(member).into_iter().filter(|id| can_link(&self.objects[id])));
-        }
-        let joining: indexmap::IndexSet<String> = link.members.drain(..).collect();
-        if joining.is_empty() {
+    pub(crate) fn link(&mut self, link: Object, members: &[String], properties: Map) -> Result<()> {
+        let mut changed = self.clone();
+        let (id, has_position) = (link.id.clone(), properties.contains_key("at"));
+        let members = self.linkable(members)?;
+        if members.is_empty() {
             bail!("there is nothing to link");
         }
-        link.members.extend(joining.iter().cloned());
-
-        let mut changed = self.clone();
-        for other in changed
-            .links
-            .values_mut()
-            .filter(|other| other.members.iter().any(|m| joining.contains(m)))
-        {
-            Arc::make_mut(other).members.retain(|member| !joining.contains(member));
-        }
-        changed.links.retain(|_, other| !other.members.is_empty());
-        let (id, has_position) = (link.id.clone(), properties.contains_key("at"));
-        changed.add(link, properties)?;
+        changed.drop_from_links(&members);
+        changed.add(Object { members, ..link }, properties)?;
         if !has_position {
             changed.start_at_members(&id)?;
         }
         *self = changed;
         Ok(())
+    }
+
+    /// Adds members to a link, whose cursor stays where it is.
+    pub(crate) fn join(&mut self, link: &str, members: &[String]) -> Result<()> {
+        let link = self.object(link)?.clone();
+        if !link.is_link() {
+            bail!("`{}` is a {}, not a link", link.id, link.kind.name());
+        }
+        let mut joining = self.linkable(members)?;
+        joining.retain(|id| !link.members.contains(id));
+        self.drop_from_links(&joining);
+        Arc::make_mut(&mut self.links[&link.id]).members.extend(joining);
+        Ok(())
+    }
+
+    /// Takes views out of their links, and leaves them where they are.
+    pub(crate) fn unlink(&mut self, members: &[String]) -> Result<()> {
+        let leaving = self.linkable(members)?;
+        let links: Vec<String> = self.links.keys().cloned().collect();
+        for id in &leaving {
+            if let Some(link) = self.followed_link(id)?.cloned() {
+                self.leave_at_cursor(id, &link)?;
+            }
+        }
+        self.drop_from_links(&leaving);
+        self.sweep(links.into_iter().filter(|id| self.lookup(id).is_none()).collect());
+        Ok(())
+    }
+
+    /// These objects, each once, with groups replaced by what can be linked in them.
+    fn linkable(&self, ids: &[String]) -> Result<Vec<String>> {
+        let mut all = indexmap::IndexSet::new();
+        for id in ids {
+            let object = self.object(id)?;
+            if !object.is_group() && !object.can_be_linked() {
+                let kind = object.kind.name();
+                bail!("a {kind} cannot be linked; slices, projections and readouts can");
+            }
+            all.extend(
+                self.family(object).into_iter().filter(|id| self.objects[id].can_be_linked()),
+            );
+        }
+        Ok(all.into_iter().collect())
+    }
+
+    fn drop_from_links(&mut self, leaving: &[String]) {
+        let is_left = |link: &&mut Arc<Object>| link.members.iter().any(|id| leaving.contains(id));
+        for link in self.links.values_mut().filter(is_left) {
+            Arc::make_mut(link).members.retain(|member| !leaving.contains(member));
+        }
+        self.links.retain(|_, link| !link.members.is_empty());
     }
 
     /// Puts a cursor where its followers stand: whole points first, and earlier members last.

@@ -1,5 +1,7 @@
 //! An object as the document keeps it, and as typed properties.
 
+use glam::DVec2;
+
 use super::Map;
 use super::inputs::Inputs;
 use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
@@ -44,6 +46,16 @@ impl Settled {
             || (is_unplaced && matches!(self.content, Content::Scalebar(_) | Content::Colorbar(_)))
     }
 
+    /// The point that an anchor holds, as a fraction of the box's size.
+    pub fn held_at(&self) -> DVec2 {
+        match &self.content {
+            Content::Line(_) | Content::Arrow(_) => DVec2::ONE,
+            Content::Text(text) => DVec2::new(text.lettering.align.fraction(), 0.5),
+            Content::Readout(readout) => DVec2::new(readout.lettering.align.fraction(), 0.5),
+            _ => DVec2::splat(0.5),
+        }
+    }
+
     pub fn is_line(&self) -> bool {
         matches!(self.content, Content::Line(_) | Content::Arrow(_))
     }
@@ -60,6 +72,14 @@ impl Object {
 
     pub fn is_link(&self) -> bool {
         self.kind.name() == "link"
+    }
+
+    pub fn is_view(&self) -> bool {
+        self.kind.table.find("layers").is_some()
+    }
+
+    pub fn can_be_linked(&self) -> bool {
+        self.is_view() || self.kind.name() == "readout"
     }
 
     pub fn settle(&self, inputs: &Inputs) -> Result<Settled> {

@@ -45,7 +45,7 @@ pub(crate) struct Stage<'a> {
     shared_ranges: Option<HashMap<(String, usize), [f32; 2]>>,
     cursors: HashMap<&'a str, Option<DVec3>>,
     link_scales: HashMap<&'a str, f64>,
-    views: HashMap<String, Option<Rc<ShownView>>>,
+    views: HashMap<String, Option<Arc<ShownView>>>,
 }
 
 impl<'a> Stage<'a> {

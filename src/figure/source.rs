@@ -1,6 +1,6 @@
 //! Sources: the named data that a figure shows. Swapping one is what makes a figure a template.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::inputs::Inputs;
@@ -68,6 +68,18 @@ impl super::Figure {
             Data::Outside(path) => Some(path.clone()),
             Data::Unset | Data::Phantom => None,
         }
+    }
+
+    /// The names of the sources that are set to a file, however their paths spell it.
+    pub(crate) fn sources_of(&self, path: &Path) -> impl Iterator<Item = &String> + Clone {
+        let real = |path: &Path| {
+            let folder = std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?;
+            Some(folder.join(path.file_name()?))
+        };
+        let wanted = real(path);
+        self.sources.iter().filter_map(move |(name, source)| {
+            (Some(real(&self.source_path(source)?)?) == wanted).then_some(name)
+        })
     }
 
     /// What `{name}` stands for in text when it names a source: its file's name, less extensions.

@@ -7,6 +7,14 @@ use crate::diagnostic::{Error, Result, bail};
 
 pub(crate) type Map = BTreeMap<String, Value>;
 
+/// A [`Map`] of properties: `map! { x: 2.0, plane: "axial" }`.
+macro_rules! map {
+    ($($key:ident: $value:expr),* $(,)?) => {
+        $crate::figure::Map::from([$((stringify!($key).to_owned(), $crate::figure::Value::from($value))),*])
+    };
+}
+pub(crate) use map;
+
 /// What a property or an input holds. Sources and objects are referred to by name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
@@ -26,6 +34,10 @@ pub enum Value {
 }
 
 impl Value {
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
     pub(crate) fn as_text(&self) -> Option<&str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
@@ -136,6 +148,12 @@ impl From<f64> for Value {
 impl From<i32> for Value {
     fn from(number: i32) -> Self {
         Self::Number(number.into())
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::Text(text)
     }
 }
 

@@ -43,7 +43,7 @@ fn paint_point(item: &Item, point: DVec2, pixels_per_mm: f64, out: &mut [Pixel; 
             shape.fill.filter(|_| shape.path.bounds().is_some_and(|all| all.contains(point)))
         }
         Item::Image(image) => {
-            let [x, y] = (point * pixels_per_mm).to_array().map(|n| n as u32);
+            let [x, y] = (point * pixels_per_mm).to_array().map(|n| n.floor() as i32);
             if image.columns.contains(&x) && image.lines.contains(&y) {
                 image.rows.paint(x, y, out);
             }

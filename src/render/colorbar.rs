@@ -64,7 +64,7 @@ struct Ramp {
 }
 
 impl Rows for Ramp {
-    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
         let (ruler, count) = (&self.ruler, stretch.pixels.len());
         let fractions = |direction: DVec2, length: f64| {
@@ -100,6 +100,7 @@ impl Painter<'_> {
         let pose =
             &if settled.follows_view() { self.beside_views(bar, settled, pose) } else { *pose };
         let rect = pose.rect();
+        self.drawn_in(id, rect, pose);
         let Some(layer) = layers.first().filter(|_| rect.size().min_element() > 0.0) else {
             return Ok(());
         };

@@ -3,6 +3,7 @@
 //! Coordinates are millimetres from the page's top left, and no item depends on another. Every
 //! exporter paints this list, and none knows what a slice is.
 
+use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -37,6 +38,7 @@ impl DisplayList {
     }
 }
 
+#[derive(PartialEq)]
 pub(crate) enum Item {
     Group(Group),
     Shape(Shape),
@@ -45,6 +47,7 @@ pub(crate) enum Item {
     Picture(Picture),
 }
 
+#[derive(PartialEq)]
 pub(crate) struct Group {
     /// For drawing programs to show.
     pub name: Option<String>,
@@ -61,6 +64,7 @@ impl Default for Group {
 }
 
 /// A path, filled by the non-zero rule and then stroked.
+#[derive(PartialEq)]
 pub(crate) struct Shape {
     pub path: Path,
     pub fill: Option<Color>,
@@ -77,7 +81,7 @@ impl Item {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Stroke {
     pub color: Color,
     pub width_mm: f64,
@@ -105,7 +109,7 @@ impl Stroke {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Segment {
     Move(DVec2),
     Line(DVec2),
@@ -114,7 +118,7 @@ pub(crate) enum Segment {
     Close,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Path(pub Vec<Segment>);
 
 impl Path {
@@ -142,6 +146,7 @@ impl FromIterator<Path> for Path {
     }
 }
 
+#[derive(PartialEq)]
 pub(crate) struct TextLine {
     /// From left to right, each starting where the last one ends; there is at least one.
     pub runs: Vec<Run>,
@@ -160,15 +165,28 @@ impl TextLine {
 /// Voxel data on the page's own pixel grid, so that no exporter resamples it.
 #[derive(Clone)]
 pub(crate) struct Image {
-    pub columns: Range<u32>,
-    pub lines: Range<u32>,
+    pub columns: Range<i32>,
+    pub lines: Range<i32>,
     pub rows: Arc<dyn Rows>,
 }
 
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.columns == other.columns
+            && self.lines == other.lines
+            && self.rows.is_same(&*other.rows)
+    }
+}
+
 /// Pixels that are computed when they are asked for, so that a page is never held whole.
-pub(crate) trait Rows: Send + Sync {
+pub(crate) trait Rows: Any + Send + Sync {
     /// Paints over `out`, which is the page's pixels from column `x` of line `y`.
-    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]);
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]);
+
+    /// Whether another is sure to paint the same pixels, so that a screen need not paint again.
+    fn is_same(&self, _other: &dyn Any) -> bool {
+        false
+    }
 }
 
 /// A bitmap from a file, at its own resolution.
@@ -176,4 +194,10 @@ pub(crate) struct Picture {
     pub bitmap: Arc<Bitmap>,
     /// From the bitmap's pixels, whose corners are at whole numbers.
     pub page_from_bitmap: DAffine2,
+}
+
+impl PartialEq for Picture {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.bitmap, &other.bitmap) && self.page_from_bitmap == other.page_from_bitmap
+    }
 }

@@ -27,7 +27,7 @@ struct Wash {
 }
 
 impl Rows for Wash {
-    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
         let (start, step) = stretch.mapped(self.plane_from_box);
         let row = Row::in_plane(&self.plane, 0.0, start, step);

@@ -70,7 +70,7 @@ pub(crate) fn rounded(number: f32, most: f32) -> u32 {
 }
 
 /// An area of an object's box, as the page's pixels see it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Window {
     pub box_from_pixel: DAffine2,
     pub area: Rect,
@@ -93,7 +93,7 @@ impl Stretch {
 }
 
 impl Window {
-    pub fn stretch(&self, x: u32, y: u32, count: usize) -> Option<Stretch> {
+    pub fn stretch(&self, x: i32, y: i32, count: usize) -> Option<Stretch> {
         // A centre exactly on an edge that two boxes share belongs to the left or upper one alone.
         let center = DVec2::new(x.into(), y.into()) + 0.5;
         let (start, step) = (

@@ -65,6 +65,7 @@ impl Painter<'_> {
         let held =
             DVec2::new(style.align.fraction(), if settled.anchor.is_some() { 0.5 } else { 0.0 });
         let corner = rect.min + (rect.size() - size) * held;
+        self.drawn_in(id, Rect::new(corner, corner + size), pose);
         self.lettered_box(
             &readout.lettering,
             block,

@@ -15,6 +15,7 @@ use crate::typeset;
 impl Painter<'_> {
     pub(super) fn scalebar(
         &mut self,
+        id: &str,
         bar: &Scalebar,
         settled: &Settled,
         pose: &Pose,
@@ -43,6 +44,7 @@ impl Painter<'_> {
             pose = Pose::new(ObjectBox { origin, size }, settled, Turn::NONE);
         }
         let whole = Rect::new(pose.object_box.origin, pose.object_box.origin + size);
+        self.drawn_in(id, whole, &pose);
         let color =
             bar.color.given().unwrap_or_else(|| self.ink_on(whole.mapped(pose.turn.page_from_box)));
         self.items.push(Item::filled(

@@ -1,6 +1,7 @@
 //! The pixels of a view's filled layers. Each is sampled through its own affine at the page's
 //! resolution, a row at a time.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
@@ -24,6 +25,20 @@ pub(super) struct Sheet {
     pub plane: Plane,
     /// Along the normal, in millimetres.
     pub depth: f64,
+}
+
+impl PartialEq for Sheet {
+    fn eq(&self, other: &Self) -> bool {
+        let look = |sheet: &Self| {
+            let alpha = sheet.alpha.as_ref().map(|(field, threshold)| (field.serial, *threshold));
+            let fields: Vec<u64> =
+                sheet.channels.iter().chain(&sheet.mask).map(|field| field.serial).collect();
+            (fields, alpha, sheet.plane, sheet.depth, sheet.layer.paint, sheet.layer.interpolation)
+        };
+        look(self) == look(other)
+            && self.layer.scale == other.layer.scale
+            && self.layer.properties == other.layer.properties
+    }
 }
 
 impl Sheet {
@@ -96,7 +111,7 @@ pub(super) struct VoxelImage {
 }
 
 impl Rows for VoxelImage {
-    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
         let (start, step) = stretch.mapped(self.plane_from_box);
         let out = &mut out[stretch.pixels];
@@ -126,6 +141,16 @@ impl Rows for VoxelImage {
             }
             pixels::paint_over(out, &colors);
         }
+    }
+
+    fn is_same(&self, other: &dyn Any) -> bool {
+        other.downcast_ref::<Self>().is_some_and(|other| {
+            let [own, others] =
+                [self, other].map(|image| image.sheets.iter().map(|(sheet, _)| sheet));
+            self.window == other.window
+                && self.plane_from_box == other.plane_from_box
+                && own.eq(others)
+        })
     }
 }
 

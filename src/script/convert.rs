@@ -2,7 +2,7 @@
 
 use rhai::{Array, Dynamic};
 
-use super::handles::{Handle, SourceHandle};
+use super::handles::{Handle, Missing, SourceHandle};
 use crate::diagnostic::{Result, bail};
 use crate::figure::property::Kind;
 use crate::figure::{Map, Value};
@@ -21,6 +21,7 @@ fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
     if let Some(items) = dynamic.read_lock::<Array>() {
         return items
             .iter()
+            .filter(|item| !item.is::<Missing>())
             .map(|item| nested_value(item, depth + 1))
             .collect::<Result<_>>()
             .map(Value::List);
@@ -36,6 +37,9 @@ fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
     if let Some(handle) = dynamic.read_lock::<Handle>() {
         return Ok(Value::Text(handle.id()?));
     }
+    if dynamic.is::<Missing>() {
+        bail!("the object does not exist");
+    }
     if let Some(source) = dynamic.read_lock::<SourceHandle>() {
         return Ok(source.name.as_str().into());
     }
@@ -49,6 +53,19 @@ fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
         _ if dynamic.is_fnptr() => bail!("a function cannot be a property's value"),
         _ => bail!("{dynamic} cannot be a property's value"),
     })
+}
+
+/// The value that a piece of script spells, such as `#{ normal: [1, 0, 1] }`.
+pub(crate) fn literal(text: &str) -> Result<Value> {
+    let ast = rhai::Engine::new_raw().compile_expression(text).ok();
+    let value = ast.and_then(|ast| match ast.statements() {
+        [rhai::Stmt::Expr(expression)] => expression.get_literal_value(None),
+        _ => None,
+    });
+    let Some(value) = value else {
+        bail!("`{text}` is not a value such as #{{ normal: [1, 0, 1] }}")
+    };
+    to_value(&value)
 }
 
 /// A function's map of properties; `()` is an empty one.

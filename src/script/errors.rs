@@ -7,6 +7,7 @@ use rhai::{
 };
 
 use super::FUNCTIONS;
+use super::handles::Missing;
 use super::session::{Call, Session, Shared};
 use super::sites::place;
 use crate::diagnostic::{Error, Origin, Result, SourceText};
@@ -19,20 +20,28 @@ pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
 }
 
 /// Runs the body of a function that a script called, and gives its error a place in the script.
-pub(super) fn in_session<T>(
+/// In a generated block the error is a warning, and the call gives a handle to nothing.
+pub(super) fn in_session(
     session: &Shared,
     context: &NativeCallContext<'_>,
-    body: impl FnOnce(&mut Session, Call) -> Result<T>,
-) -> RhaiResult<T> {
+    body: impl FnOnce(&mut Session, Call) -> Result<Dynamic>,
+) -> RhaiResult<Dynamic> {
     let mut session = session.borrow_mut();
     let call = session.call(context);
     // One call can take as long as thousands of Rhai's own operations.
     if let Some(reason) = session.watchdog.alarm() {
         return Err(EvalAltResult::ErrorTerminated(reason.into(), context.call_position()).into());
     }
+    session.enter(call);
     let watchdog = session.watchdog.clone();
     let outcome = watchdog.excuse(session.figure.sources.len(), || body(&mut session, call));
-    outcome.map_err(|error| thrown(session.locate(error, call), context.call_position()))
+    outcome.or_else(|error| {
+        if !session.is_in_block(call) {
+            return Err(thrown(session.locate(error, call), context.call_position()));
+        }
+        session.skip(&error, call);
+        Ok(Dynamic::from(Missing))
+    })
 }
 
 fn origin(file: &Arc<SourceText>, position: Position) -> Option<Origin> {

@@ -3,7 +3,7 @@
 use rhai::{Array, Dynamic, Engine, NativeCallContext};
 
 use super::convert::{to_dynamic, to_ids, to_map, to_value};
-use super::handles::SourceHandle;
+use super::handles::{Missing, SourceHandle};
 use super::session::{Call, Session, Shared};
 use super::{FORMAT_VERSION, errors};
 use crate::diagnostic::{Error, Result, bail};
@@ -51,6 +51,11 @@ functions! {
     volume("name", "path?", "options?") => volume;
     /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value.
     input("name", "default") => input;
+    /// Gives a source another path and perhaps options, or an input another value, from the start
+    /// of the script, wherever the call stands. `--set` still has the last word.
+    preset("name", "value", "options?") => hoisted;
+    /// Makes all the script's relative paths start from another folder, wherever the call stands.
+    paths_from("folder") => hoisted;
     /// Puts objects side by side, and returns them.
     row("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Horizontal));
     /// Puts objects one under another, and returns them.
@@ -64,13 +69,21 @@ functions! {
     distribute("objects", "direction?") => distribute;
     /// Gives objects panel letters in order, from `"a"` or from `first`, and returns them.
     letters("objects", "first?") => letters;
+    /// Brings objects to the `"front"` or `"back"` of their group in the order given, or one place
+    /// `"forward"` or `"backward"`, and returns them.
+    stack("objects", "place") => stack;
     /// Makes a group, which stands where its topmost member did, and returns it.
     group("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "group", Figure::group);
     /// Dissolves a group, leaving its members looking as they did, and returns them.
     ungroup("group") => ungroup;
     /// Gives views one cursor, and returns the link. A view is in one link at most.
     link("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "link", Figure::link);
-    /// Returns the object, group or link that has an id.
+    /// Adds views to a link, whose cursor stays where it is, and returns the link.
+    join("link", "objects") => join;
+    /// Takes views out of their links, leaves them where they are, and returns them.
+    unlink("objects") => unlink;
+    /// Returns the object, group or link that has an id. A made-up id such as `slice2.9` may not
+    /// exist with other data; that is a warning, and what is done with the result is left out.
     find("id") => find;
     /// Removes objects, and whatever is left with nothing to refer to, such as their colour bars.
     /// Removing a link leaves its views where they are.
@@ -121,10 +134,16 @@ fn register_one(
         name,
         types,
         move |context: NativeCallContext<'_>, given: &mut [&mut Dynamic]| {
-            let arguments = std::array::from_fn(|index| {
+            let arguments: Arguments = std::array::from_fn(|index| {
                 given.get(index).map_or(Dynamic::UNIT, |value| value.flatten_clone())
             });
-            errors::in_session(&session, &context, |session, call| run(session, call, &arguments))
+            errors::in_session(&session, &context, |session, call| {
+                if arguments.iter().any(Dynamic::is::<Missing>) {
+                    session.note_idle(call);
+                    return Ok(Dynamic::from(Missing));
+                }
+                run(session, call, &arguments)
+            })
         },
     );
 }
@@ -207,15 +226,7 @@ fn distribute(
 
 fn letters(session: &mut Session, _: Call, [objects, first, _]: &Arguments) -> Result<Dynamic> {
     let first: String = if first.is_unit() { "a".into() } else { typed(session, first)? };
-    let &[first @ (b'a'..=b'z' | b'A'..=b'Z')] = first.as_bytes() else {
-        bail!("expected one letter, such as \"a\" or \"A\", but found \"{first}\"");
-    };
-    let base = if first.is_ascii_lowercase() { b'a' } else { b'A' };
-    for (number, id) in (usize::from(first - base)..).zip(to_ids(objects)?) {
-        // After z come aa, bb and so on.
-        let letter = char::from(base + (number % 26) as u8).to_string().repeat(1 + number / 26);
-        session.figure.set(&id, "letter", letter.as_str())?;
-    }
+    session.figure.letter(&to_ids(objects)?, &first)?;
     Ok(objects.clone())
 }
 
@@ -242,10 +253,42 @@ fn ungroup(session: &mut Session, _: Call, [group, ..]: &Arguments) -> Result<Dy
     Ok(members.iter().map(|id| Dynamic::from(session.handle(id))).collect())
 }
 
-fn find(session: &mut Session, _: Call, [id, ..]: &Arguments) -> Result<Dynamic> {
+fn hoisted(session: &mut Session, call: Call, _: &Arguments) -> Result<Dynamic> {
+    session.check_preset(call).map(|()| Dynamic::UNIT)
+}
+
+fn stack(session: &mut Session, _: Call, [objects, place, _]: &Arguments) -> Result<Dynamic> {
+    let place = typed(session, place)?;
+    session.figure.stack(&to_ids(objects)?, place)?;
+    Ok(objects.clone())
+}
+
+fn join(session: &mut Session, _: Call, [link, objects, _]: &Arguments) -> Result<Dynamic> {
+    session.figure.join(&one_id(link)?, &to_ids(objects)?)?;
+    session.forget_removed();
+    Ok(link.clone())
+}
+
+fn unlink(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<Dynamic> {
+    session.figure.unlink(&to_ids(objects)?)?;
+    session.forget_removed();
+    Ok(objects.clone())
+}
+
+fn find(session: &mut Session, call: Call, [id, ..]: &Arguments) -> Result<Dynamic> {
     let id = one_id(id)?;
-    session.figure.object(&id)?;
-    Ok(Dynamic::from(session.handle(&id)))
+    let Err(error) = session.figure.object(&id) else {
+        return Ok(Dynamic::from(session.handle(&id)));
+    };
+    let is_made_up = id.rsplit_once('.').is_some_and(|(stem, turn)| {
+        let kind = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+        turn.parse::<usize>().is_ok() && (kind == "copy" || ObjectKind::named(kind).is_ok())
+    });
+    if !is_made_up {
+        return Err(error);
+    }
+    session.skip(&error, call);
+    Ok(Dynamic::from(Missing))
 }
 
 fn remove(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<Dynamic> {

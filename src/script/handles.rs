@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rhai::{Dynamic, Engine, NativeCallContext};
 
-use super::convert::{to_dynamic, to_value};
+use super::convert::{to_dynamic, to_map, to_value};
 use super::errors::in_session;
 use super::session::{Session, Shared};
 use crate::analysis::statistics::summary;
@@ -46,6 +46,11 @@ impl Handle {
     }
 }
 
+/// What stands for an object that the script no longer makes. Setting its properties does nothing,
+/// and it is left out of lists.
+#[derive(Clone)]
+pub(super) struct Missing;
+
 #[derive(Clone)]
 pub(super) struct SourceHandle {
     pub name: String,
@@ -72,16 +77,57 @@ pub(super) fn register(engine: &mut Engine, shared: &Shared) {
     let setter =
         move |context: NativeCallContext<'_>, handle: &mut Handle, path: &str, value: Dynamic| {
             in_session(&session, &context, |session, _| {
-                set(session, &handle.id()?, path, to_value(&value)?)
+                set(session, &handle.id()?, path, to_value(&value)?).map(|()| Dynamic::UNIT)
             })
+            .map(drop)
         };
     engine.register_fn("set", setter.clone()).register_indexer_set(setter);
+    let session = shared.clone();
+    engine.register_fn(
+        "set",
+        move |context: NativeCallContext<'_>, handle: &mut Handle, changes: rhai::Map| {
+            in_session(&session, &context, |session, call| {
+                let outcome = set_all(session, &handle.id()?, to_map(&changes.into())?);
+                outcome.map(|()| Dynamic::UNIT).inspect_err(|_| session.note_idle(call))
+            })
+        },
+    );
+    register_missing(engine, shared);
     let session = shared.clone();
     engine.register_indexer_get(
         move |context: NativeCallContext<'_>, source: &mut SourceHandle, fact: &str| {
             in_session(&session, &context, |session, _| source_fact(session, &source.name, fact))
         },
     );
+}
+
+fn register_missing(engine: &mut Engine, shared: &Shared) {
+    let session = shared.clone();
+    let ignore = |_: &mut Missing, _: &str, _: Dynamic| {};
+    engine
+        .register_type_with_name::<Missing>("missing object")
+        .register_indexer_get(|_: &mut Missing, _: &str| Missing)
+        .register_indexer_get(|_: &mut Missing, _: rhai::INT| Missing)
+        .register_indexer_set(ignore)
+        .register_indexer_set(|_: &mut Missing, _: rhai::INT, _: Dynamic| {})
+        .register_fn("set", ignore)
+        .register_fn(
+            "set",
+            move |context: NativeCallContext<'_>, _: &mut Missing, _: rhai::Map| {
+                let mut session = session.borrow_mut();
+                let call = session.call(&context);
+                session.note_idle(call);
+            },
+        );
+}
+
+/// Sets all of some properties, or none.
+fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
+    let new_id = session.figure.take_id(&mut changes)?;
+    let mut figure = session.figure.clone();
+    figure.set_all(id, changes)?;
+    session.figure = figure;
+    new_id.map_or(Ok(()), |new_id| session.rename(id, new_id))
 }
 
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {

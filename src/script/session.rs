@@ -2,19 +2,21 @@
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rhai::{AST, Engine, NativeCallContext};
 
+use super::block::Blocks;
 use super::handles::Handle;
+use super::presets::Presets;
 use super::sandbox::{self, Watchdog};
 use super::settings::read_input;
 use super::sites::{Place, Sites, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
-use crate::diagnostic::{Error, Origin, Remark, Result, SourceText, bail};
+use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::figure::inputs::{Input, Token, is_name, tokens};
 use crate::figure::kinds::ObjectKind;
 use crate::figure::property::{Kind, Record};
@@ -37,6 +39,18 @@ pub(super) struct Call {
     at: Option<Place>,
 }
 
+/// What a run leaves for writing the script's generated block again.
+#[derive(Default)]
+pub(super) struct Trace {
+    /// The figure as it was when the block began; `None` if no call in one was made.
+    pub before_block: Option<Figure>,
+    pub presets: Presets,
+    /// The lines of the block that failed, and so did nothing.
+    pub idle_lines: Vec<usize>,
+    /// Whether a person's own text depends on the folder that it is in.
+    pub has_relative_paths: bool,
+}
+
 pub(super) struct Session {
     pub figure: Figure,
     pub remarks: Vec<Remark>,
@@ -44,6 +58,8 @@ pub(super) struct Session {
     pub watchdog: Rc<Watchdog>,
     /// The main script first.
     pub files: Vec<File>,
+    pub trace: Trace,
+    blocks: Blocks,
     settings: Settings,
     data_used: usize,
     handles: HashMap<String, Handle>,
@@ -52,7 +68,7 @@ pub(super) struct Session {
     turns: HashMap<String, usize>,
 }
 
-pub(super) fn run(script: &Script, settings: &Settings) -> Result<Outcome> {
+pub(super) fn run(script: &Script, settings: &Settings) -> (Outcome, Option<Error>) {
     let session = Rc::new(RefCell::new(Session {
         figure: Figure {
             library: settings.library.clone(),
@@ -63,6 +79,8 @@ pub(super) fn run(script: &Script, settings: &Settings) -> Result<Outcome> {
         consulted: IndexSet::new(),
         watchdog: Rc::default(),
         files: Vec::new(),
+        trace: Trace::default(),
+        blocks: Blocks::of(script.text()),
         settings: settings.clone(),
         data_used: 0,
         handles: HashMap::new(),
@@ -73,11 +91,26 @@ pub(super) fn run(script: &Script, settings: &Settings) -> Result<Outcome> {
     functions::register(&mut engine, &session);
     handles::register(&mut engine, &session);
 
-    let ast = session.borrow_mut().compile(&engine, script)?;
-    let ran = engine.run_ast(&ast);
-    let mut session = session.borrow_mut();
-    ran.map_err(|error| errors::explain(*error, &engine, &session, 0))?;
-    session.finish()
+    let attempt = || {
+        let ast = session.borrow_mut().compile(&engine, script)?;
+        session.borrow_mut().apply(Presets::of(&ast));
+        let ran = engine.run_ast(&ast);
+        let mut session = session.borrow_mut();
+        ran.map_err(|error| errors::explain(*error, &engine, &session, 0))?;
+        session.finish()
+    };
+    let fault = attempt().err();
+    let session = &mut *session.borrow_mut();
+    let own = session.trace.before_block.as_ref().unwrap_or(&session.figure);
+    session.trace.has_relative_paths |= session.files.len() > 1
+        || own.objects.values().any(|object| object.kind.table.find("path").is_some());
+    let outcome = Outcome {
+        figure: std::mem::take(&mut session.figure),
+        remarks: std::mem::take(&mut session.remarks),
+        consulted: session.consulted.drain(..).collect(),
+        trace: std::mem::take(&mut session.trace),
+    };
+    (outcome, fault)
 }
 
 impl Session {
@@ -93,6 +126,14 @@ impl Session {
         Ok(ast)
     }
 
+    fn apply(&mut self, presets: Presets) {
+        if let Some(folder) = &presets.folder {
+            self.figure.folder.push(folder);
+            self.files[0].folder.push(folder);
+        }
+        self.trace.presets = presets;
+    }
+
     pub fn file_named(&self, name: Option<&str>) -> Option<usize> {
         self.files.iter().position(|file| Some(file.source.name.as_str()) == name)
     }
@@ -102,6 +143,46 @@ impl Session {
             file: self.file_named(context.call_source()).unwrap_or(0),
             at: place(context.call_position()),
         }
+    }
+
+    /// Whether a call is in a generated block, where what no longer fits the figure only warns.
+    pub fn is_in_block(&self, call: Call) -> bool {
+        call.file == 0 && call.at.is_some_and(|(line, _)| self.blocks.holds(line))
+    }
+
+    /// The line of a call that is in the block which the editor will write again.
+    fn generated_line(&self, call: Call) -> Option<usize> {
+        let (line, _) = call.at.filter(|_| call.file == 0)?;
+        (line > self.blocks.generated_from()?).then_some(line)
+    }
+
+    /// Notes a call that is about to be made.
+    pub fn enter(&mut self, call: Call) {
+        if self.trace.before_block.is_none() && self.generated_line(call).is_some() {
+            self.trace.before_block = Some(self.figure.clone());
+        }
+    }
+
+    /// Warns of a statement that is left out.
+    pub fn skip(&mut self, error: &Error, call: Call) {
+        let name = &self.files[call.file].source.name;
+        let (line, _) = call.at.unwrap_or_default();
+        let warning = format!("{name}:{line}: {}, so that change is left out", error.message());
+        self.remarks.push(Remark::Warning(warning));
+    }
+
+    /// Notes that a whole line of the generated block did nothing.
+    pub fn note_idle(&mut self, call: Call) {
+        self.trace.idle_lines.extend(self.generated_line(call));
+    }
+
+    /// Checks that a `preset` or `paths_from` was read before the script started.
+    pub fn check_preset(&self, call: Call) -> Result<()> {
+        if call.file != 0 || !call.at.is_some_and(|at| self.trace.presets.calls.contains(&at)) {
+            return Err(Error::new("this call acts before the script starts, and cannot here")
+                .with_hint("it takes plain values, and stands by itself in the main script"));
+        }
+        Ok(())
     }
 
     pub fn origin(&self, call: Call) -> Option<Origin> {
@@ -201,34 +282,37 @@ impl Session {
                  volume(\"anat\", \"t1.nii.gz\")",
             ));
         }
-        if self.figure.sources.contains_key(name) || self.figure.inputs.0.contains_key(name) {
-            bail!("there is already a source or an input called `{name}`");
-        }
-        Ok(())
+        self.figure.check_new_name(name)
     }
 
     /// Naming a source again, with nothing new to say of it, is no error.
     pub fn declare_source(
         &mut self,
         name: &str,
-        path: Option<String>,
-        options: Map,
+        mut path: Option<String>,
+        mut options: Map,
         call: Call,
     ) -> Result<()> {
         if self.figure.sources.contains_key(name) && path.is_none() && options.is_empty() {
             return Ok(());
         }
         self.check_name(name)?;
+        let is_relative = path.as_ref().is_some_and(|path| Path::new(path).is_relative());
+        self.trace.has_relative_paths |= is_relative && self.generated_line(call).is_none();
+        if let Some((preset, preset_options)) = self.trace.presets.values.get(name) {
+            let text =
+                preset.as_text().ok_or_else(|| Kind::Path.mismatch(preset).within("its `preset`"));
+            path = Some(text?.to_owned());
+            options = preset_options.clone().unwrap_or(options);
+        }
         let outside = self.settings.named.get(name).map(PathBuf::from).or_else(|| {
             self.data_used += 1;
             self.settings.data.get(self.data_used - 1).cloned()
         });
-        let data = match (outside, path.filter(|path| !path.is_empty())) {
-            (Some(path), _) if path.as_os_str().is_empty() => Data::Unset,
-            (Some(path), _) => Data::Outside(path),
-            (None, Some(path)) => Data::InScript(path),
-            (None, None) if self.settings.uses_phantom => Data::Phantom,
-            (None, None) => Data::Unset,
+        let data = match outside {
+            Some(path) if path.as_os_str().is_empty() => Data::Unset,
+            Some(path) => Data::Outside(path),
+            None => self.settings.data_at(path.unwrap_or_default()),
         };
         let source =
             Source { data, options: SourceOptions::TABLE.tidy(options), origin: self.origin(call) };
@@ -245,6 +329,8 @@ impl Session {
         let outside = outside
             .transpose()
             .map_err(|error| error.within(format!("the value set for `{name}`")))?;
+        let default =
+            self.trace.presets.values.get(name).map_or(default, |(value, _)| value.clone());
         let input = Input { is_from_outside: outside.is_some(), value: outside.unwrap_or(default) };
         if call.at.is_none_or(|at| self.files[call.file].sites.is_result_used(at)) {
             self.consulted.insert(name.to_owned());
@@ -253,7 +339,33 @@ impl Session {
         Ok(input.value)
     }
 
-    fn finish(&mut self) -> Result<Outcome> {
+    /// Removes what the generated block added for a view that the script no longer makes.
+    fn drop_dangling(&mut self) {
+        let Some(before) = &self.trace.before_block else { return };
+        let mut missing = IndexSet::new();
+        for object in self.figure.all_objects().filter(|new| before.lookup(&new.id) != Some(new)) {
+            Object::clone(object).for_each_reference(|id| {
+                if id != "none" && !id.contains('{') && self.figure.lookup(id).is_none() {
+                    missing.insert(id.clone());
+                }
+            });
+        }
+        self.remarks.extend(missing.iter().map(|id| {
+            Remark::Warning(format!("there is no `{id}`, so what was added to it is left out"))
+        }));
+        self.figure.sweep(missing.into_iter().collect());
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        if self.settings.is_excerpt {
+            return Ok(());
+        }
+        self.drop_dangling();
+        let is_declared = |name: &&String| self.figure.check_new_name(name).is_err();
+        let unknown = self.trace.presets.values.keys().filter(|name| !is_declared(name));
+        self.remarks.extend(unknown.map(|name| {
+            Remark::Warning(format!("`{name}` has a preset, but is not a source or an input"))
+        }));
         let figure = &mut self.figure;
         if let Some(extra) = self.settings.data.get(self.data_used) {
             let names: Vec<&str> = figure.sources.keys().map(String::as_str).collect();
@@ -298,9 +410,7 @@ impl Session {
                 ))
             }));
         }
-        let (remarks, consulted) =
-            (std::mem::take(&mut self.remarks), self.consulted.drain(..).collect());
-        Ok(Outcome { figure: std::mem::take(figure), remarks, consulted })
+        Ok(())
     }
 }
 

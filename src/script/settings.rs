@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::Value;
 use crate::figure::property::keyword;
+use crate::figure::source::Data;
 use crate::figure::types::percent;
 use crate::formats::Library;
 
@@ -22,6 +23,8 @@ pub struct Settings {
     pub(super) uses_phantom: bool,
     pub(super) library: Library,
     pub(super) printer: Option<Printer>,
+    /// Whether the script is only some objects, which may refer to others that it does not make.
+    pub(super) is_excerpt: bool,
 }
 
 impl Settings {
@@ -57,13 +60,30 @@ impl Settings {
         Self { printer: Some(Arc::new(print)), ..self }
     }
 
+    pub(crate) fn for_excerpt(self) -> Self {
+        Self { is_excerpt: true, ..self }
+    }
+
+    pub(crate) fn uses_phantom(&self) -> bool {
+        self.uses_phantom
+    }
+
+    /// What a source holds when a script gives it this path, which may be empty.
+    pub(crate) fn data_at(&self, path: String) -> Data {
+        match path.is_empty() {
+            false => Data::InScript(path),
+            true if self.uses_phantom => Data::Phantom,
+            true => Data::Unset,
+        }
+    }
+
     pub(super) fn without_printing(self) -> Self {
         Self { printer: None, ..self }
     }
 }
 
 /// Reads typed text as the sort of value that an input's default is, so `001` can stay `001`.
-pub(super) fn read_input(text: &str, default: &Value) -> Result<Value> {
+pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
     let is_keyword = |value: &Value| {
         keyword(value).is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word))
     };

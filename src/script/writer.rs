@@ -7,7 +7,7 @@ use super::FORMAT_VERSION;
 use crate::diagnostic::{Error, Result};
 use crate::figure::page::Page;
 use crate::figure::property::{Kind, Property};
-use crate::figure::source::{Data, SourceOptions};
+use crate::figure::source::{Data, Source, SourceOptions};
 use crate::figure::{Figure, Object, Value};
 
 impl Figure {
@@ -16,32 +16,53 @@ impl Figure {
     pub fn to_script(&self, folder: impl AsRef<Path>) -> Result<String> {
         let folder = real_folder(folder.as_ref());
         let mut head = vec![format!("voxfig({FORMAT_VERSION});")];
-        for (name, input) in &self.inputs.0 {
-            head.push(format!("input({}, {});", Value::from(name.as_str()), input.value));
-        }
+        head.extend(self.inputs.0.keys().map(|name| self.input_statement(name)));
         if !self.page.is_empty() {
             head.push(format!("page({});", spell(&Value::Map(self.page.clone()), Page::KIND)));
         }
-        for (name, source) in &self.sources {
-            let path = match &source.data {
-                Data::InScript(path) => Some(self.rebased(path, &folder)?),
-                Data::Outside(path) => Some(rebase(path, Path::new(""), &folder)?),
-                Data::Unset | Data::Phantom => None,
-            };
-            let mut arguments = vec![Value::from(name.as_str()).to_string()];
-            arguments.extend(path.map(|path| Value::Text(path).to_string()));
-            if !source.options.is_empty() {
-                arguments.push(spell(&Value::Map(source.options.clone()), SourceOptions::KIND));
-            }
-            head.push(format!("volume({});", arguments.join(", ")));
+        for name in self.sources.keys() {
+            head.push(self.source_statement(name, &folder)?);
         }
-        let body = self.all_objects().map(|object| self.statement(object, &folder));
+        let ids = |ids: &[String]| {
+            Value::List(ids.iter().cloned().map(Value::Text).collect()).to_string()
+        };
+        let body = self.all_objects().map(|object| self.statement(object, &folder, ids));
         let lines: Vec<String> =
             head.into_iter().chain([String::new()]).map(Ok).chain(body).collect::<Result<_>>()?;
         Ok(lines.join("\n").trim_end().to_owned() + "\n")
     }
 
-    fn statement(&self, object: &Object, folder: &Path) -> Result<String> {
+    pub(super) fn input_statement(&self, name: &str) -> String {
+        format!("input({}, {});", Value::from(name), self.inputs.0[name].value)
+    }
+
+    pub(super) fn source_statement(&self, name: &str, folder: &Path) -> Result<String> {
+        let source = &self.sources[name];
+        let mut arguments = vec![Value::from(name).to_string()];
+        arguments
+            .extend(self.written_path(source, folder)?.map(|path| Value::Text(path).to_string()));
+        if !source.options.is_empty() {
+            arguments.push(spell(&Value::Map(source.options.clone()), SourceOptions::KIND));
+        }
+        Ok(format!("volume({});", arguments.join(", ")))
+    }
+
+    /// A source's path as a script in `folder` must have it.
+    pub(super) fn written_path(&self, source: &Source, folder: &Path) -> Result<Option<String>> {
+        match &source.data {
+            Data::InScript(path) => self.rebased(path, folder).map(Some),
+            Data::Outside(path) => rebase(path, Path::new(""), folder).map(Some),
+            Data::Unset | Data::Phantom => Ok(None),
+        }
+    }
+
+    /// The call that makes an object, with any members spelt by `list`.
+    pub(super) fn statement(
+        &self,
+        object: &Object,
+        folder: &Path,
+        list: fn(&[String]) -> String,
+    ) -> Result<String> {
         let (mut object, mut outcome) = (object.clone(), Ok(()));
         object.for_each_text(|kind, text| {
             if matches!(kind, Kind::Path) {
@@ -56,7 +77,7 @@ impl Figure {
         if object.is_link() {
             object.properties.insert("at".into(), table.require("at")?.get(&object.properties));
         }
-        let members = Value::List(object.members.iter().map(|id| id.as_str().into()).collect());
+        let members = list(&object.members);
         let members =
             if object.members.is_empty() { String::new() } else { format!("{members}, ") };
         Ok(format!(
@@ -77,7 +98,7 @@ impl Figure {
 }
 
 /// A value as a script has it, with the keys of maps in the order that their table declares them.
-fn spell(value: &Value, kind: Kind) -> String {
+pub(super) fn spell(value: &Value, kind: Kind) -> String {
     let Value::Map(map) = value else {
         let Value::List(items) = value else { return value.to_string() };
         return format!(
@@ -87,19 +108,25 @@ fn spell(value: &Value, kind: Kind) -> String {
     };
     let mut entries: Vec<(&String, &Value)> = map.iter().collect();
     if let Kind::Record(table) = kind.item().core() {
-        entries
-            .sort_by_cached_key(|(key, _)| table.all().position(|property| property.name == *key));
+        entries.sort_by_cached_key(|(key, _)| {
+            table.all().position(|property| Some(property.name) == key.split('[').next())
+        });
     }
     let entries: Vec<String> = entries
         .iter()
-        .map(|(key, entry)| format!("{key}: {}", spell(entry, kind.entry(key))))
+        .map(|(key, entry)| {
+            let is_word = key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+            let written =
+                if is_word { key.to_string() } else { Value::from(key.as_str()).to_string() };
+            format!("{written}: {}", spell(entry, kind.entry(key)))
+        })
         .collect();
     format!("#{{ {} }}", entries.join(", "))
 }
 
 /// A folder as an absolute path with no links in it, so that `..` from it means what it seems to.
 /// The folder need not exist yet.
-fn real_folder(folder: &Path) -> PathBuf {
+pub(super) fn real_folder(folder: &Path) -> PathBuf {
     let mut real = std::env::current_dir().unwrap_or_default();
     for component in folder.components() {
         match component {
@@ -112,7 +139,7 @@ fn real_folder(folder: &Path) -> PathBuf {
 }
 
 /// A path that is relative to `from`, as one relative to `to`. An absolute one stays as it is.
-fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
+pub(super) fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
     let rebased = if path.is_absolute() {
         path.to_owned()
     } else {
@@ -131,4 +158,16 @@ fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
             rebased.display()
         ))
     })
+}
+
+/// An absolute path, made relative to `folder` if the two are likely to be moved together: the
+/// file is at most two folders up, and they share more than the top of the disk.
+pub(crate) fn near_path(path: &Path, folder: &Path) -> PathBuf {
+    let folder = real_folder(folder);
+    let real = path.parent().zip(path.file_name()).map(|(at, name)| real_folder(at).join(name));
+    let real = real.unwrap_or_else(|| path.to_owned());
+    let mut shared = folder.ancestors().take(3).filter(|above| above.components().count() > 2);
+    let is_near = real.starts_with(&folder) && folder.parent().is_some()
+        || shared.any(|above| real.starts_with(above));
+    pathdiff::diff_paths(&real, &folder).filter(|_| is_near).unwrap_or(real)
 }

@@ -17,7 +17,7 @@ pub(crate) const DEFAULT_FAMILY: &str = "Noto Sans";
 const SYMBOL_FAMILY: &str = "DejaVu Sans";
 
 /// A shaped glyph. Lengths are in ems, with y upward.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Glyph {
     pub id: u16,
     pub advance: f32,

@@ -40,7 +40,7 @@ impl Resampled {
 }
 
 impl Rows for Resampled {
-    fn paint(&self, x: u32, y: u32, out: &mut [Pixel]) {
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let size = DVec2::new(self.bitmap.width().into(), self.bitmap.height().into());
         let step = self.bitmap_from_pixel.matrix2.x_axis;
         let start = self.bitmap_from_pixel.transform_point2(DVec2::new(x.into(), y.into()) + 0.5);

@@ -34,6 +34,8 @@ properties! {
         opacity: f64 = 1, range 0.0..=1.0;
         /// A hidden object keeps its place, its link and whatever refers to it.
         visible: bool = true;
+        /// A locked object cannot be picked or dragged on the editor's page.
+        locked: bool = false;
         /// A panel letter, drawn in bold inside the top left corner.
         letter: Template = "";
         /// Moves the panel letter right and down.

@@ -1,6 +1,5 @@
 //! A slice or projection with its plane, position, scale and layers settled.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2, DVec3};
@@ -62,6 +61,21 @@ impl ShownView {
         self.box_from_plane.transform_point2(self.plane.flatten(world))
     }
 
+    /// The world point whose value is drawn at a point of the plane. In a projection that is the
+    /// voxel which the top layer's pixel came from; a mean, or an empty ray, has none.
+    pub fn source_of(&self, in_plane: DVec3) -> Option<DVec3> {
+        let Depth::Projected(projection) = self.depth else { return Some(in_plane) };
+        let mut layers =
+            self.layers.iter().rev().filter(|layer| layer.properties.visible && layer.is_filled);
+        layers.find_map(|layer| {
+            let field = layer.masked(0);
+            let voxel = projection.source_voxel(&field, self.plane.flatten(in_plane))?;
+            let value = field.value(field.grid.offset(voxel)) as f32;
+            let is_drawn = layer.scale.fades || layer.scale.visibility.passes(value);
+            is_drawn.then(|| field.grid.voxel_center(voxel))
+        })
+    }
+
     /// Whether the voxel at a world point is in the picture: cut by the slice in the first layer,
     /// or the one that the top layer's projection came from.
     pub fn shows(&self, world: DVec3) -> bool {
@@ -79,14 +93,14 @@ impl ShownView {
 
 impl Stage<'_> {
     /// `None` if all its layers are left out, or its box has no area.
-    pub fn view(&mut self, id: &str) -> Result<Option<Rc<ShownView>>> {
+    pub fn view(&mut self, id: &str) -> Result<Option<Arc<ShownView>>> {
         if let Some(known) = self.views.get(id) {
             return Ok(known.clone());
         }
         self.view_properties(id, &*self.settled(id)?)?;
         let figure = self.figure;
         let view =
-            self.show_view(id).map_err(|error| figure.objects[id].blame(error))?.map(Rc::new);
+            self.show_view(id).map_err(|error| figure.objects[id].blame(error))?.map(Arc::new);
         self.views.insert(id.to_owned(), view.clone());
         Ok(view)
     }

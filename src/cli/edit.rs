@@ -1,0 +1,72 @@
+//! `voxfig` with no subcommand, which opens the editor.
+
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+use clap::error::ErrorKind;
+
+use crate::diagnostic::{Result, nearest};
+use crate::script::templates::{self, TEMPLATES};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Arguments {
+    /// A script or a template's name, with files for its sources; or volumes to show, the first
+    /// under the rest
+    #[arg(value_name = "FIGURE | DATA")]
+    files: Vec<PathBuf>,
+    /// Set one of the figure's sources to a file, or an input to a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting, requires = "files")]
+    set: Vec<(String, String)>,
+    /// Fill unset sources from the synthetic phantom
+    #[arg(long)]
+    demo: bool,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+pub(super) fn run(Arguments { mut files, set, demo }: Arguments) -> Result<()> {
+    if files.is_empty() && demo {
+        files.push(TEMPLATES[0].name.into());
+    }
+    let word = files.first().filter(|first| !first.is_file()).and_then(|first| first.to_str());
+    let word = word.filter(|word| !word.contains(['.', '/', '\\']));
+    let mut command = super::Arguments::command();
+    // A bare word that is neither a file nor a template is most likely a slip for a subcommand.
+    if let Some(word) = word.filter(|word| templates::named(word).is_err()) {
+        let subcommands = command.get_subcommands().map(clap::Command::get_name);
+        let near = nearest(word, subcommands.chain(TEMPLATES.iter().map(|template| template.name)));
+        let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+        let message = format!("`{word}` is not a subcommand, a template or a file{hint}");
+        command.error(ErrorKind::InvalidSubcommand, message).exit();
+    }
+    let has_figure = word.is_some() || files.first().is_some_and(|first| super::is_script(first));
+    if !has_figure && !set.is_empty() {
+        command
+            .error(
+                ErrorKind::ArgumentConflict,
+                "--set needs a script or a template before the data",
+            )
+            .exit();
+    }
+    open(has_figure.then(|| files.remove(0)), files, set, demo)
+}
+
+#[cfg(feature = "editor")]
+fn open(
+    figure: Option<PathBuf>,
+    data: Vec<PathBuf>,
+    settings: Vec<(String, String)>,
+    is_demo: bool,
+) -> Result<()> {
+    crate::editor::run(crate::editor::Opening { figure, data, settings, is_demo })
+}
+
+#[cfg(not(feature = "editor"))]
+fn open(_: Option<PathBuf>, _: Vec<PathBuf>, _: Vec<(String, String)>, _: bool) -> Result<()> {
+    Err(crate::Error::new("this voxfig was built without the editor")
+        .with_hint("`voxfig render` draws figures without it"))
+}

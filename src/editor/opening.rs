@@ -1,0 +1,201 @@
+//! Getting from names of files to a draft that is ready to draw. All of this may take long, so the
+//! window does it on another thread.
+
+use std::path::{Path, PathBuf};
+
+use super::store::Folders;
+use super::workbench::Workbench;
+use super::workbench::insert::{Material, Views, study};
+use crate::diagnostic::{Error, Result};
+use crate::figure::source::Data;
+use crate::figure::{Figure, Value};
+use crate::formats::{Library, Orientation};
+use crate::script::{Draft, Script, Settings, near_path, read_input};
+
+pub(super) const UNTITLED: &str = "untitled";
+
+/// What to open. With no figure, the data is shown in a new one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Opening {
+    /// A script, or a template's name.
+    pub figure: Option<PathBuf>,
+    pub data: Vec<PathBuf>,
+    pub settings: Vec<(String, String)>,
+    pub is_demo: bool,
+}
+
+/// A figure that has been read, and perhaps still lacks files.
+#[derive(Clone)]
+pub(super) struct Opened {
+    pub draft: Draft,
+    pub path: Option<PathBuf>,
+    /// What the file holds, which the draft no longer says once its sources are set.
+    pub text_on_disk: Option<String>,
+}
+
+pub(super) fn is_picture(path: &Path) -> bool {
+    path.extension().is_some_and(|own| {
+        ["png", "jpg", "jpeg"].iter().any(|known| own.eq_ignore_ascii_case(known))
+    })
+}
+
+pub(super) fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Reads a file into the library, so that putting it on the page need not wait.
+pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
+    if is_picture(path) {
+        return library.picture(path).map(drop);
+    }
+    study(&*library.volume(path, Orientation::Header)?)
+}
+
+/// The sources that must be given a file: those that are unset, or whose file is gone.
+pub(super) fn lacking(figure: &Figure) -> Vec<String> {
+    let lacks = |name: &&String| {
+        let source = &figure.sources[*name];
+        let is_optional =
+            source.settled_options(&figure.inputs).is_ok_and(|options| options.optional);
+        figure
+            .source_path(source)
+            .map_or(source.data == Data::Unset && !is_optional, |path| !path.exists())
+    };
+    figure.sources.keys().filter(lacks).cloned().collect()
+}
+
+/// Checks that a draft can be drawn, which reads its data.
+pub(super) fn check_drawable(draft: &Draft) -> Result<()> {
+    draft.fault.clone().map_or_else(|| draft.figure.compose_for_screen(1.0).map(drop), Err)
+}
+
+/// An unsaved figure that starts as the start-up script's, if there is one.
+pub(super) fn blank(settings: &Settings, folders: Option<&Folders>) -> Result<Draft> {
+    let folder = absolute(Path::new("."));
+    let startup = folders.map(Folders::startup_script).filter(|path| path.exists());
+    let figure = startup.map(|path| Script::open(path)?.run(settings)).transpose()?;
+    let text = figure.map(|outcome| outcome.figure).unwrap_or_default().to_script(&folder)?;
+    Ok(Draft::run(Script::in_folder(UNTITLED, &text, &folder), settings.clone()))
+}
+
+impl Opening {
+    pub(super) fn of(figure: impl Into<PathBuf>) -> Self {
+        Self { figure: Some(figure.into()), ..Self::default() }
+    }
+
+    pub(super) fn open(&self, library: &Library, folders: Option<&Folders>) -> Result<Opened> {
+        let settings = Settings::default().library(library);
+        let settings = if self.is_demo { settings.demo() } else { settings };
+        let Some(figure) = &self.figure else {
+            let mut bench = Workbench::new(blank(&settings, folders)?, None);
+            if !self.data.is_empty() {
+                std::thread::scope(|scope| {
+                    self.data.iter().for_each(|path| drop(scope.spawn(|| load(library, path))))
+                });
+                self.data.iter().try_for_each(|path| load(library, path))?;
+                let materials: Vec<Material> =
+                    self.data.iter().cloned().map(Material::File).collect();
+                bench.add_views(&materials, Views::Three);
+                bench.take_failure().map_or(Ok(()), Err)?;
+            }
+            return Ok(bench.as_opened());
+        };
+        let path = Some(absolute(figure)).filter(|path| path.is_file());
+        let script = match (Script::open(path.as_ref().unwrap_or(figure))?, &path) {
+            (script, Some(_)) => script,
+            (template, None) => {
+                Script::in_folder(template.name(), template.text(), &absolute(Path::new(".")))
+            }
+        };
+        let text_on_disk = path.as_ref().map(|_| script.text().to_owned());
+        self.fill(Opened { draft: Draft::run(script, settings), path, text_on_disk })
+    }
+
+    /// Sets the sources and inputs that the command line names.
+    fn fill(&self, opened: Opened) -> Result<Opened> {
+        let figure = &opened.draft.figure;
+        let mut values = Vec::new();
+        for (name, text) in &self.settings {
+            let value = match figure.inputs.0.get(name) {
+                Some(input) => read_input(text, &input.value)?,
+                None if figure.sources.contains_key(name) => opened.written(Path::new(text))?,
+                None => {
+                    let known = figure.sources.keys().chain(figure.inputs.0.keys());
+                    return Err(Error::unknown("source or input", name, known.map(String::as_str)));
+                }
+            };
+            values.push((name.clone(), value));
+        }
+        let mut free =
+            figure.sources.keys().filter(|name| self.settings.iter().all(|(set, _)| set != *name));
+        for path in &self.data {
+            let none_left =
+                || Error::new(format!("the figure has no source left for {}", path.display()));
+            values.push((free.next().ok_or_else(none_left)?.clone(), opened.written(path)?));
+        }
+        opened.with_presets(&values)
+    }
+}
+
+/// A file's path as a script should have it: relative to `folder` if it is near, or else absolute.
+pub(super) fn written_path(path: &Path, folder: Option<&Path>) -> Result<String> {
+    let path = folder.map_or_else(|| absolute(path), |folder| near_path(&absolute(path), folder));
+    let text = path.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
+    text.ok_or_else(|| {
+        Error::new(format!(
+            "the path {} is not valid Unicode, so a script cannot hold it",
+            path.display()
+        ))
+    })
+}
+
+impl Opened {
+    /// An empty path leaves a source unset.
+    pub fn written(&self, path: &Path) -> Result<Value> {
+        if path.as_os_str().is_empty() {
+            return Ok("".into());
+        }
+        written_path(path, self.path.as_ref().map(|_| &*self.draft.figure.folder)).map(Value::Text)
+    }
+
+    pub fn values_for(&self, files: &[(String, PathBuf)]) -> Result<Vec<(String, Value)>> {
+        files.iter().map(|(name, path)| Ok((name.clone(), self.written(path)?))).collect()
+    }
+
+    pub fn with_presets(&self, values: &[(String, Value)]) -> Result<Self> {
+        let draft =
+            if values.is_empty() { self.draft.clone() } else { self.draft.with_presets(values)? };
+        Ok(Self { draft, ..self.clone() })
+    }
+
+    pub fn into_workbench(self) -> Workbench {
+        let mut bench = Workbench::new(self.draft, self.path);
+        self.text_on_disk.into_iter().for_each(|text| bench.set_saved_text(&text));
+        bench
+    }
+}
+
+impl Workbench {
+    pub(super) fn as_opened(&self) -> Opened {
+        Opened {
+            draft: Draft::clone(self.draft()),
+            path: self.path().map(Path::to_owned),
+            text_on_disk: None,
+        }
+    }
+}
+
+/// A typed path, as a shell or a file manager may have spelt it.
+pub(super) fn typed_path(text: &str, folder: &Path) -> PathBuf {
+    let text = text.trim();
+    let unquoted =
+        ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let text = unquoted.unwrap_or(text);
+    let text = text.strip_prefix("file://").map_or(text.to_owned(), |url| url.replace("%20", " "));
+    let in_home =
+        text.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(['/', '\\']));
+    match in_home.zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest.trim_start_matches(['/', '\\'])),
+        None => folder.join(text),
+    }
+}

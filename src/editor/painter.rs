@@ -1,0 +1,60 @@
+//! One picture of the figure for the screen, with all else that needs its data.
+
+use std::sync::Arc;
+
+use super::workbench::Workbench;
+use super::workbench::layers::Histogram;
+use crate::data::Color;
+use crate::diagnostic::{Remark, Result};
+use crate::export::{Screen, Tile};
+use crate::figure::Figure;
+use crate::render::Layout;
+use crate::space::Rect;
+
+/// All that decides a picture, but for the figure itself.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Request {
+    pub revision: u64,
+    /// Physical pixels.
+    pub pixels_per_mm: f64,
+    pub visible: Rect,
+    pub pasteboard: Color,
+    /// The view and the index of the layer whose histogram is shown.
+    pub histogram: Option<(String, usize)>,
+}
+
+impl Request {
+    pub fn of(
+        bench: &Workbench,
+        scale_factor: f64,
+        pasteboard: Color,
+        layer: Option<usize>,
+    ) -> Self {
+        Self {
+            revision: bench.revision(),
+            pixels_per_mm: bench.camera.pixels_per_mm() * scale_factor,
+            visible: bench.camera.visible(),
+            pasteboard,
+            histogram: bench.selected_views().into_iter().next().zip(layer),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Picture {
+    pub tiles: Vec<Tile>,
+    pub layout: Arc<Layout>,
+    pub remarks: Vec<Remark>,
+    pub histogram: Option<Histogram>,
+}
+
+pub(super) fn paint(screen: &mut Screen, figure: &Figure, request: &Request) -> Result<Picture> {
+    let (list, layout) = figure.compose_for_screen(request.pixels_per_mm)?;
+    let histogram = request.histogram.as_ref();
+    Ok(Picture {
+        remarks: list.remarks().to_vec(),
+        tiles: screen.show(list, request.visible, request.pasteboard),
+        layout: Arc::new(layout),
+        histogram: histogram.and_then(|(view, index)| Histogram::of(figure, view, *index)),
+    })
+}

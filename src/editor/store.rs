@@ -1,0 +1,49 @@
+//! What the editor keeps in the user's folders: preferences, a start-up script, and unsaved work.
+
+pub(super) mod preferences;
+pub(super) mod recovery;
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::diagnostic::{Error, Result};
+use crate::export::write_atomically;
+use crate::formats::read_text;
+
+#[derive(Clone, Debug)]
+pub(super) struct Folders {
+    pub config: PathBuf,
+    /// For what is not a setting: unsaved work, and PDFs on their way to the printer.
+    pub state: PathBuf,
+}
+
+impl Folders {
+    pub fn of_user() -> Self {
+        match directories::ProjectDirs::from("", "", "voxfig") {
+            Some(own) => Self {
+                config: own.config_dir().to_owned(),
+                state: own.state_dir().unwrap_or(own.data_local_dir()).to_owned(),
+            },
+            None => Self { config: ".voxfig".into(), state: ".voxfig".into() },
+        }
+    }
+
+    /// The script whose figure every new one starts as.
+    pub fn startup_script(&self) -> PathBuf {
+        self.config.join("startup.rhai")
+    }
+}
+
+fn read_ron<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let (text, _) = read_text(path)?;
+    ron::from_str(&text).map_err(|error| Error::new(format!("{}:{error}", path.display())))
+}
+
+fn write_ron(path: &Path, value: &impl Serialize) -> Result<()> {
+    let text = ron::ser::to_string_pretty(value, ron::ser::PrettyConfig::default());
+    let text =
+        text.map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))?;
+    write_atomically(path, |file| writeln!(file, "{text}"))
+}

@@ -1,0 +1,310 @@
+//! The window: its state, its messages, and how its panels are put together.
+//!
+//! Panels own their state and their messages. After every message, [`App::catch_up`] brings all
+//! that depends on the workbench up to date. Nothing runs while nothing happens.
+
+mod actions;
+mod dialogs;
+mod disk;
+mod documents;
+mod inspector;
+mod jobs;
+mod keys;
+mod menus;
+mod outline;
+mod pasteboard;
+mod popup;
+mod script_pane;
+mod start;
+mod status;
+mod theme;
+mod toolbar;
+mod watch;
+mod widgets;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+
+use iced::widget::{column, container, row, space, stack};
+use iced::{Event, Fill, Point, Size, Subscription, Task, keyboard, mouse, window};
+
+use super::Opening;
+use super::opening;
+use super::store::Folders;
+use super::store::preferences::{Appearance, Preferences};
+use super::workbench::Workbench;
+use super::workbench::gesture::Keys;
+use crate::formats::Library;
+use crate::script::{Draft, Script, Settings};
+use actions::Action;
+use dialogs::Dialog;
+use theme::Colors;
+
+type Element<'a> = iced::Element<'a, Message>;
+
+const FIRST_SIZE: Size = Size::new(1360.0, 850.0);
+
+#[derive(Clone)]
+enum Message {
+    Act(Action),
+    Pasteboard(pasteboard::Message),
+    Inspector(inspector::Message),
+    Outline(outline::Message),
+    Script(script_pane::Message),
+    Dialog(dialogs::Message),
+    Popup(popup::Message),
+    Resume(jobs::Continuation),
+    Keyboard(keyboard::Event),
+    Window(window::Event),
+    SystemTheme(iced::theme::Mode),
+    ChangedOnDisk(std::path::PathBuf),
+    /// The pointer moved, or with `None` was released, during a drag that began in a panel.
+    Drag(Option<Point>),
+    Nothing,
+}
+
+struct App {
+    bench: Workbench,
+    /// Counts the figures that have been opened, so that late work for an earlier one is dropped.
+    document: u64,
+    library: Library,
+    folders: Folders,
+    preferences: Preferences,
+    /// The page that is shown while no figure is open.
+    start: Option<start::Start>,
+    pasteboard: pasteboard::Pasteboard,
+    inspector: inspector::Inspector,
+    outline: outline::Outline,
+    script: script_pane::ScriptPane,
+    status: status::Status,
+    disk: disk::Disk,
+    popup: Option<popup::Popup>,
+    /// The last is on top.
+    dialogs: Vec<Dialog>,
+    jobs: jobs::Jobs,
+    /// What is to be handed to iced when the current message has been dealt with.
+    tasks: Vec<Task<Message>>,
+    keys: Keys,
+    size: Size,
+    scale_factor: f32,
+    is_system_dark: bool,
+}
+
+/// Runs the window; the error is why it could not be opened.
+pub(super) fn run(opening: Opening) -> Result<(), String> {
+    // The toolkit panics if it cannot reach the display, which is no bug of ours to report.
+    static HAS_STARTED: AtomicBool = AtomicBool::new(false);
+    let (usual_hook, cause) = (std::panic::take_hook(), Arc::new(Mutex::new(String::new())));
+    let noted = cause.clone();
+    std::panic::set_hook(Box::new(move |panic| match noted.lock() {
+        Ok(mut cause) if !HAS_STARTED.load(Ordering::Relaxed) => {
+            panic.payload_as_str().unwrap_or_default().clone_into(&mut cause);
+        }
+        _ => usual_hook(panic),
+    }));
+    let boot = move || {
+        HAS_STARTED.store(true, Ordering::Relaxed);
+        App::new(opening.clone())
+    };
+    let settings = window::Settings {
+        size: FIRST_SIZE,
+        min_size: Some(Size::new(900.0, 560.0)),
+        exit_on_close_request: false,
+        ..window::Settings::default()
+    };
+    let application = iced::application(boot, App::update, App::view)
+        .settings(theme::settings())
+        .window(settings)
+        .title(App::title)
+        .theme(|app: &App| app.colors().theme())
+        .subscription(App::subscription);
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| application.run())) {
+        Ok(outcome) => outcome.map_err(|error| error.to_string()),
+        Err(panic) if HAS_STARTED.load(Ordering::Relaxed) => std::panic::resume_unwind(panic),
+        Err(_) => Err(match cause.lock() {
+            Ok(cause) if cause.contains("libxkbcommon") => {
+                "the library libxkbcommon-x11 is not installed".into()
+            }
+            _ => "the display cannot be reached, or its libraries are not installed".into(),
+        }),
+    }
+}
+
+impl App {
+    fn new(opening: Opening) -> (Self, Task<Message>) {
+        let (folders, library) = (Folders::of_user(), Library::default());
+        let preferences = Preferences::load(&folders);
+        let nothing = Draft::run(Script::from_text(opening::UNTITLED, ""), Settings::default());
+        let mut app = Self {
+            bench: Workbench::new(nothing, None),
+            document: 0,
+            library,
+            disk: disk::Disk::new(&folders),
+            folders,
+            preferences: preferences.clone().unwrap_or_default(),
+            start: Some(start::Start::default()),
+            pasteboard: pasteboard::Pasteboard::default(),
+            inspector: inspector::Inspector::default(),
+            outline: outline::Outline::default(),
+            script: script_pane::ScriptPane::default(),
+            status: status::Status::default(),
+            popup: None,
+            dialogs: Vec::new(),
+            jobs: jobs::Jobs::default(),
+            tasks: vec![iced::system::theme().map(Message::SystemTheme)],
+            keys: Keys::default(),
+            size: FIRST_SIZE,
+            scale_factor: 1.0,
+            is_system_dark: false,
+        };
+        if let Err(error) = preferences {
+            app.tell(
+                "The preferences cannot be read",
+                &error.with_hint("the defaults are used, and the file is left as it is"),
+            );
+        }
+        if opening != Opening::default() {
+            app.open(opening);
+        }
+        app.offer_recovery();
+        let tasks = app.catch_up();
+        (app, tasks)
+    }
+
+    fn colors(&self) -> &'static Colors {
+        match (self.preferences.theme, self.is_system_dark) {
+            (Appearance::Dark, _) | (Appearance::System, true) => &theme::DARK,
+            _ => &theme::LIGHT,
+        }
+    }
+
+    fn title(&self) -> String {
+        match self.start {
+            Some(_) => "voxfig".into(),
+            None => format!(
+                "{}{} – voxfig",
+                self.document_name(),
+                if self.is_unsaved() { "*" } else { "" }
+            ),
+        }
+    }
+
+    fn subscription(&self) -> Subscription<Message> {
+        let events = iced::event::listen_with(|event, _, _| match event {
+            Event::Window(window::Event::RedrawRequested(_) | window::Event::Moved(_)) => None,
+            Event::Window(event) => Some(Message::Window(event)),
+            _ => None,
+        });
+        Subscription::batch([
+            events,
+            iced::system::theme_changes().map(Message::SystemTheme),
+            self.disk.subscription(),
+        ])
+    }
+
+    fn update(&mut self, message: Message) -> Task<Message> {
+        match message {
+            Message::Act(action) => self.act(action),
+            Message::Pasteboard(message) => self.update_pasteboard(message),
+            Message::Inspector(message) => self.update_inspector(message),
+            Message::Outline(message) => self.update_outline(message),
+            Message::Script(message) => self.update_script(message),
+            Message::Dialog(message) => self.update_dialog(message),
+            Message::Popup(message) => self.update_popup(message),
+            Message::Resume(continuation) => continuation.resume(self),
+            Message::Keyboard(event) => self.on_key(event),
+            Message::Window(event) => self.on_window_event(event),
+            Message::SystemTheme(mode) => self.is_system_dark = mode == iced::theme::Mode::Dark,
+            Message::ChangedOnDisk(path) => self.on_change_on_disk(&path),
+            Message::Drag(at) => {
+                self.drag_in_inspector(at);
+                self.drag_script_edge(at);
+                self.drag_source(at);
+            }
+            Message::Nothing => {}
+        }
+        self.catch_up()
+    }
+
+    fn on_window_event(&mut self, event: window::Event) {
+        match event {
+            window::Event::Opened { size, .. } => {
+                self.size = size;
+                let rescaled = |factor| Message::Window(window::Event::Rescaled(factor));
+                self.tasks.push(window::latest().and_then(window::scale_factor).map(rescaled));
+            }
+            window::Event::Resized(size) => self.size = size,
+            window::Event::Rescaled(factor) => self.scale_factor = factor,
+            window::Event::Unfocused => {
+                (self.keys, self.pasteboard.is_space_down) = Default::default()
+            }
+            window::Event::FileDropped(path) => self.on_file_dropped(path),
+            window::Event::CloseRequested => self.act(Action::Quit),
+            _ => {}
+        }
+    }
+
+    /// Takes in whatever is half typed, before something else happens to the figure.
+    fn finish_typing(&mut self) {
+        self.finish_script();
+        self.finish_field();
+        self.finish_text();
+    }
+
+    fn catch_up(&mut self) -> Task<Message> {
+        if self.start.is_some() {
+            self.catch_up_start();
+        } else {
+            self.catch_up_inspector();
+            self.catch_up_pasteboard();
+            self.catch_up_script();
+        }
+        self.catch_up_status();
+        self.catch_up_disk();
+        Task::batch(std::mem::take(&mut self.tasks))
+    }
+
+    fn view(&self) -> Element<'_> {
+        let colors = self.colors();
+        let body: Element<'_> = match &self.start {
+            Some(start) => self.view_start(start),
+            None => column![
+                self.view_toolbar(),
+                widgets::line(Fill, 1),
+                row![
+                    self.view_outline(),
+                    widgets::line(1, Fill),
+                    column![self.view_pasteboard(), self.view_script()],
+                    widgets::line(1, Fill),
+                    self.view_inspector(),
+                ],
+            ]
+            .into(),
+        };
+        let panels = column![
+            self.view_menu_bar(),
+            widgets::line(Fill, 1),
+            body,
+            widgets::line(Fill, 1),
+            self.view_status()
+        ];
+        let layers = stack![
+            container(panels).style(|_| theme::surface(colors.panel)),
+            self.view_dialog().unwrap_or_else(|| space().into()),
+            self.view_popup().unwrap_or_else(|| space().into()),
+        ];
+        let is_dragging =
+            self.inspector.is_dragging() || self.script.is_dragging() || self.outline.is_dragging();
+        watch::watch(layers, move |seen| match seen.event {
+            Event::Keyboard(event) => keys::is_for_window(event, seen.is_captured)
+                .then(|| Message::Keyboard(event.clone())),
+            Event::Mouse(mouse::Event::CursorMoved { position }) if is_dragging => {
+                Some(Message::Drag(Some(*position)))
+            }
+            Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left)) => {
+                Some(Message::Drag(None))
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,180 @@
+//! Everything that a menu, a button or a key can ask for.
+
+use iced::{Task, clipboard};
+
+use super::App;
+use super::dialogs::{Dialog, Purpose};
+use super::documents::Next;
+use super::jobs::Continuation;
+use crate::editor::Opening;
+use crate::editor::store::preferences::{Appearance, Preferences};
+use crate::editor::workbench::commands::Command;
+use crate::editor::workbench::gesture::Tool;
+use crate::editor::workbench::insert::{Material, Views};
+
+const ZOOM_STEP: f64 = std::f64::consts::SQRT_2;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Action {
+    Edit(Command),
+    Use(Tool),
+    New,
+    Open(Opening),
+    /// Asks for a file.
+    Choose(Purpose),
+    Sources,
+    Save,
+    Export,
+    Print,
+    Close,
+    Quit,
+    Cut,
+    Copy,
+    Paste,
+    /// New views of a source, or with `None`, an overlay on the selected ones.
+    Show(String, Option<Views>),
+    RemoveName(String),
+    GoTo,
+    ZoomIn,
+    ZoomOut,
+    ZoomToPage,
+    ZoomToSelection,
+    ZoomToLife,
+    ToggleGrid,
+    GridSize(f64),
+    ToggleSnapping,
+    ToggleScript,
+    Theme(Appearance),
+    EditStartup,
+    ShowRemarks,
+    ShowKeys,
+}
+
+impl App {
+    pub(super) fn can(&self, action: &Action) -> bool {
+        let bench = &self.bench;
+        match action {
+            Action::New
+            | Action::Open(_)
+            | Action::Choose(Purpose::Open)
+            | Action::Quit
+            | Action::Theme(_)
+            | Action::EditStartup
+            | Action::ShowKeys => true,
+            _ if self.start.is_some() => false,
+            Action::Edit(Command::Undo) => bench.can_undo() || self.script.is_ahead(),
+            Action::Edit(command) => bench.can(*command),
+            Action::Cut => bench.can(Command::Nudge(glam::DVec2::ZERO)),
+            Action::Copy | Action::ZoomToSelection => bench.can(Command::Duplicate),
+            Action::Show(_, None) => !bench.selected_views().is_empty(),
+            Action::RemoveName(name) => !bench.draft().declares(name),
+            Action::Sources => !bench.draft().figure.sources.is_empty(),
+            _ => true,
+        }
+    }
+
+    /// For an action that turns something on, whether that is on.
+    pub(super) fn is_on(&self, action: &Action) -> bool {
+        let Preferences { snapping, shows_script, theme, .. } = &self.preferences;
+        let all = |name: &str, flag: bool| {
+            let selection = self.bench.selection();
+            !selection.is_empty() && selection.iter().all(|id| self.bench.has_flag(id, name, flag))
+        };
+        match action {
+            Action::Use(tool) => self.bench.tool == *tool,
+            Action::Edit(Command::ToggleLocked) => all("locked", true),
+            Action::Edit(Command::ToggleHidden) => all("visible", false),
+            Action::ToggleGrid => snapping.to_grid,
+            Action::GridSize(mm) => snapping.grid_mm == *mm,
+            Action::ToggleSnapping => snapping.to_objects,
+            Action::ToggleScript => *shows_script,
+            Action::Theme(appearance) => theme == appearance,
+            _ => false,
+        }
+    }
+
+    pub(super) fn act(&mut self, action: Action) {
+        self.popup = None;
+        if action == Action::Edit(Command::Undo) && self.forget_field() {
+            return;
+        }
+        self.finish_typing();
+        if !self.can(&action) {
+            return;
+        }
+        match action {
+            Action::Edit(command) => self.bench.run(command),
+            Action::Use(tool) => {
+                self.bench.cancel();
+                self.bench.tool = tool;
+            }
+            Action::New => self.unless_unsaved(Next::Open(Opening::default())),
+            Action::Open(opening) => self.unless_unsaved(Next::Open(opening)),
+            Action::Choose(purpose) => self.choose_file(purpose),
+            Action::Sources => self.ask_for_sources(None),
+            Action::Save => self.save(None),
+            Action::Export => self.ask_for_export(),
+            Action::Print => self.print(),
+            Action::Close => self.unless_unsaved(Next::Close),
+            Action::Quit => self.unless_unsaved(Next::Quit),
+            Action::Cut | Action::Copy => {
+                let Some(text) = self.bench.copy() else { return };
+                self.tasks.push(clipboard::write(text));
+                if action == Action::Cut {
+                    self.bench.run(Command::Delete);
+                }
+            }
+            Action::Paste => self.tasks.push(paste()),
+            Action::Show(source, views) => {
+                self.show(vec![Material::Source(source)], move |bench, materials| match views {
+                    Some(views) => bench.add_views(materials, views),
+                    None => bench.overlay(materials, &bench.selected_views()),
+                })
+            }
+            Action::RemoveName(name) => self.bench.remove_name(&name),
+            Action::GoTo => self.open_dialog(Dialog::go_to()),
+            Action::ZoomIn => self.bench.camera.zoom_by(ZOOM_STEP, None),
+            Action::ZoomOut => self.bench.camera.zoom_by(1.0 / ZOOM_STEP, None),
+            Action::ZoomToPage => self.bench.camera.fit_page(),
+            Action::ZoomToLife => self.bench.camera.zoom_by(1.0 / self.bench.camera.zoom(), None),
+            Action::ZoomToSelection => {
+                let frame = self.bench.frame_of(self.bench.selection());
+                frame
+                    .into_iter()
+                    .for_each(|frame| self.bench.camera.frame(frame.bounds().grown(1.0)));
+            }
+            Action::ToggleGrid => self.prefer(|all| all.snapping.to_grid ^= true),
+            Action::GridSize(mm) => {
+                self.prefer(|all| (all.snapping.grid_mm, all.snapping.to_grid) = (mm, true))
+            }
+            Action::ToggleSnapping => self.prefer(|all| all.snapping.to_objects ^= true),
+            Action::ToggleScript => self.prefer(|all| all.shows_script ^= true),
+            Action::Theme(appearance) => self.prefer(|all| all.theme = appearance),
+            Action::EditStartup => self.edit_startup_script(),
+            Action::ShowRemarks => self.show_remarks(),
+            Action::ShowKeys => self.open_dialog(Dialog::Keys),
+        }
+    }
+
+    /// Changes the preferences, and keeps them if their folder allows.
+    pub(super) fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {
+        change(&mut self.preferences);
+        self.bench.snapping = self.preferences.snapping;
+        if let Err(error) = self.preferences.save(&self.folders) {
+            self.status.warn_once(error.within("the preferences are not kept"));
+        }
+    }
+}
+
+fn paste() -> Task<super::Message> {
+    clipboard::read().map(|text| {
+        Continuation::message(move |app| {
+            let (text, draft) = (text.unwrap_or_default(), app.bench.draft().clone());
+            app.work_on_figure(
+                "Pasting",
+                move || draft.read_excerpt(&text),
+                |app, part| app.bench.paste(&part),
+            );
+        })
+    })
+}

@@ -1,0 +1,253 @@
+//! Dialogs. They are drawn in the window, since a Linux desktop may have none of its own.
+
+mod export;
+mod files;
+mod help;
+mod sources;
+
+use std::path::PathBuf;
+
+use iced::widget::{column, container, opaque, operation, row, space, text};
+use iced::{Center, Color, Fill};
+
+pub(super) use files::Purpose;
+
+use super::{App, Element, theme, widgets};
+use crate::diagnostic::Error;
+use crate::editor::workbench::sheet::Row;
+
+/// The field that a dialog opens with the caret in.
+const FIRST_FIELD: &str = "first field of the dialog";
+
+pub(super) enum Dialog {
+    Question(Question),
+    Prompt(Prompt),
+    Files(files::Files),
+    Sources(sources::Sources),
+    Export(export::Export),
+    Keys,
+}
+
+pub(super) struct Question {
+    title: String,
+    body: String,
+    /// The last is the one that Enter gives.
+    answers: Vec<(&'static str, super::Message)>,
+    dismissal: &'static str,
+}
+
+/// Asks for one line of text.
+pub(super) struct Prompt {
+    /// The property that is to become an input; with none, the text is a coordinate.
+    row: Option<Box<Row>>,
+    text: String,
+    fault: Option<Error>,
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Cancel,
+    Accept,
+    Answer(usize),
+    Typed(String),
+    Files(files::Message),
+    Sources(sources::Message),
+    Export(export::Message),
+}
+
+impl From<Message> for super::Message {
+    fn from(message: Message) -> Self {
+        Self::Dialog(message)
+    }
+}
+
+impl Dialog {
+    pub fn question<const N: usize>(
+        title: impl Into<String>,
+        body: impl Into<String>,
+        answers: [(&'static str, super::Message); N],
+        dismissal: &'static str,
+    ) -> Self {
+        Self::Question(Question {
+            title: title.into(),
+            body: body.into(),
+            answers: answers.into(),
+            dismissal,
+        })
+    }
+
+    pub fn go_to() -> Self {
+        Self::Prompt(Prompt { row: None, text: String::new(), fault: None })
+    }
+
+    pub fn new_input(name: String, row: Row) -> Self {
+        Self::Prompt(Prompt { row: Some(Box::new(row)), text: name, fault: None })
+    }
+
+    pub fn is_titled(&self, title: &str) -> bool {
+        matches!(self, Self::Question(question) if question.title == title)
+    }
+}
+
+/// An error in sentences, with its place and its hint.
+pub(super) fn explained(error: &Error) -> String {
+    let place = error.location().map(|(_, line, _)| format!("Line {line}: "));
+    let hint = error
+        .hint()
+        .filter(|hint| !hint.contains("--set"))
+        .map(|hint| format!(" {}", widgets::sentence(hint)));
+    format!(
+        "{}{}{}",
+        place.unwrap_or_default(),
+        widgets::sentence(error.message()),
+        hint.unwrap_or_default()
+    )
+}
+
+fn view_fault<'a>(fault: Option<&Error>) -> Option<Element<'a>> {
+    let danger = |theme: &iced::Theme| text::Style { color: Some(theme::Colors::of(theme).danger) };
+    fault.map(|fault| text(explained(fault)).size(theme::SMALL_SIZE).style(danger).into())
+}
+
+/// The foot of a dialog: anything of its own, Cancel, and the button that accepts it.
+fn view_foot<'a>(own: Option<Element<'a>>, verb: &'a str, can_accept: bool) -> Element<'a> {
+    let cancel = widgets::text_button("Cancel", false).on_press(Message::Cancel.into());
+    let accept =
+        widgets::text_button(verb, true).on_press_maybe(can_accept.then(|| Message::Accept.into()));
+    row![own, space().width(Fill), cancel, accept].spacing(8).align_y(Center).into()
+}
+
+/// A dialog's title, width and content.
+type Card<'a> = (String, f32, Element<'a>);
+
+impl Question {
+    fn view(&self) -> Card<'_> {
+        let dismiss = widgets::text_button(self.dismissal, self.answers.is_empty())
+            .on_press(Message::Cancel.into());
+        let answers = self.answers.iter().enumerate().map(|(index, (label, _))| {
+            widgets::text_button(*label, index + 1 == self.answers.len())
+                .on_press(Message::Answer(index).into())
+                .into()
+        });
+        let words = text(&self.body).wrapping(text::Wrapping::WordOrGlyph).width(Fill);
+        let body = container(widgets::scrolled(words).spacing(4)).max_height(380);
+        let foot = row![space().width(Fill), dismiss].extend(answers).spacing(8);
+        (self.title.clone(), 460.0, column![body, foot].spacing(18).into())
+    }
+}
+
+impl Prompt {
+    fn view(&self) -> Card<'_> {
+        let (title, about, example, verb) = match self.row {
+            Some(_) => (
+                "Make an input",
+                "Give it a name. Whoever uses this figure as a template can then set it, here or with --set.",
+                "",
+                "Make",
+            ),
+            None => (
+                "Go to a coordinate",
+                "World millimetres: x to the right, y to the front, z up. The selected views go there, or with none, all linked views.",
+                "38, -22, 56",
+                "Go",
+            ),
+        };
+        let field = widgets::field(example, &self.text)
+            .id(FIRST_FIELD)
+            .on_input(|text| Message::Typed(text).into())
+            .on_submit(Message::Accept.into());
+        let content = column![
+            widgets::note(about),
+            field,
+            view_fault(self.fault.as_ref()),
+            view_foot(None, verb, true)
+        ];
+        (title.into(), 400.0, content.spacing(12).into())
+    }
+}
+
+impl App {
+    pub(super) fn open_dialog(&mut self, dialog: Dialog) {
+        self.bench.cancel();
+        self.popup = None;
+        self.dialogs.push(dialog);
+        self.tasks.extend([operation::focus(FIRST_FIELD), operation::select_all(FIRST_FIELD)]);
+    }
+
+    pub(super) fn tell(&mut self, title: &str, error: &Error) {
+        self.open_dialog(Dialog::question(title, explained(error), [], "Close"));
+    }
+
+    /// Offers dropped files to the dialog that is open; false if none is.
+    pub(super) fn give_to_dialog(&mut self, paths: &[PathBuf]) -> bool {
+        match self.dialogs.last_mut() {
+            Some(Dialog::Sources(sources)) => sources.take(paths),
+            Some(Dialog::Files(files)) => paths.iter().for_each(|path| files.take(path)),
+            other => return other.is_some(),
+        }
+        true
+    }
+
+    pub(super) fn update_dialog(&mut self, message: Message) {
+        let Some(dialog) = self.dialogs.pop() else { return };
+        match (dialog, message) {
+            (_, Message::Cancel) | (Dialog::Keys, Message::Accept) => {}
+            (Dialog::Question(mut question), message @ (Message::Accept | Message::Answer(_))) => {
+                let answer = match message {
+                    Message::Answer(index) => question.answers.into_iter().nth(index),
+                    _ => question.answers.pop(),
+                };
+                let task = answer.map(|(_, answer)| self.update(answer));
+                self.tasks.extend(task);
+            }
+            (Dialog::Prompt(prompt), Message::Typed(text)) => {
+                self.dialogs.push(Dialog::Prompt(Prompt { text, fault: None, ..prompt }))
+            }
+            (Dialog::Prompt(prompt), Message::Accept) => {
+                let outcome = match &prompt.row {
+                    Some(row) => self
+                        .bench
+                        .figure()
+                        .check_new_name(prompt.text.trim())
+                        .and_then(|()| self.bench.bind(row, prompt.text.trim())),
+                    None => self.bench.go_to_typed(&prompt.text),
+                };
+                self.dialogs.extend(
+                    outcome
+                        .err()
+                        .map(|error| Dialog::Prompt(Prompt { fault: Some(error), ..prompt })),
+                );
+            }
+            (Dialog::Files(files), Message::Accept) => self.accept_file(files),
+            (Dialog::Files(files), Message::Files(message)) => self.update_files(files, message),
+            (Dialog::Sources(sources), Message::Accept) => self.accept_sources(sources),
+            (Dialog::Sources(sources), Message::Sources(message)) => {
+                self.update_sources(sources, message)
+            }
+            (Dialog::Export(export), Message::Accept) => self.accept_export(export),
+            (Dialog::Export(export), Message::Export(message)) => {
+                self.update_export(export, message)
+            }
+            (dialog, _) => self.dialogs.push(dialog),
+        }
+    }
+
+    pub(super) fn view_dialog(&self) -> Option<Element<'_>> {
+        let (title, width, content) = match self.dialogs.last()? {
+            Dialog::Question(question) => question.view(),
+            Dialog::Prompt(prompt) => prompt.view(),
+            Dialog::Files(files) => files.view(self.size.height),
+            Dialog::Sources(sources) => sources.view(),
+            Dialog::Export(export) => export.view(),
+            Dialog::Keys => help::view(self.size.height),
+        };
+        let title = text(title).size(16).font(theme::BOLD).wrapping(text::Wrapping::WordOrGlyph);
+        let card = container(column![title, content].spacing(12))
+            .width(width)
+            .padding(20)
+            .style(theme::raised);
+        Some(opaque(
+            container(card).center(Fill).style(|_| theme::surface(Color::BLACK.scale_alpha(0.4))),
+        ))
+    }
+}

@@ -1,0 +1,354 @@
+//! Choosing a file: by typing its path, from a list of its folder, or in the system's own dialog.
+
+use std::path::{Path, PathBuf};
+
+use iced::widget::{column, container, operation, row, space, tooltip};
+use iced::{Center, Fill, Task, border};
+use lucide_icons::Icon;
+
+use super::super::documents::Next;
+use super::super::jobs::Continuation;
+use super::super::menus::PLANES;
+use super::super::{App, Element, Message as Outer, theme, widgets};
+use super::{Card, Dialog, FIRST_FIELD};
+use crate::diagnostic::{Error, Result};
+use crate::editor::opening::{is_picture, typed_path};
+use crate::editor::workbench::insert::{Material, Views};
+use crate::editor::workbench::sheet::title_case;
+use crate::formats::file_name;
+use crate::script::is_script;
+
+/// More are reached by typing the start of a name.
+const MOST_LISTED: usize = 300;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in super::super) enum Purpose {
+    Open,
+    AddData,
+    Overlay,
+    AddPicture,
+    Swap(String),
+    SaveAs(Option<Box<Next>>),
+    SaveFlat,
+    /// For a row of the dialog of sources, which lies under this one.
+    Source(usize),
+    /// For the export dialog, likewise.
+    Export,
+}
+
+impl Purpose {
+    fn is_writing(&self) -> bool {
+        matches!(self, Self::SaveAs(_) | Self::SaveFlat | Self::Export)
+    }
+
+    fn title_and_verb(&self) -> (String, &'static str) {
+        match self {
+            Self::Open => ("Open a figure or a scan".into(), "Open"),
+            Self::AddData => ("Add data".into(), "Add"),
+            Self::Overlay => ("Lay data over the selected views".into(), "Add"),
+            Self::AddPicture => ("Add a picture".into(), "Add"),
+            Self::Swap(name) => (format!("Choose the file for {name}"), "Choose"),
+            Self::SaveAs(_) => ("Save the figure".into(), "Save"),
+            Self::SaveFlat => ("Save a flat copy".into(), "Save"),
+            Self::Source(_) | Self::Export => ("Choose a file".into(), "Choose"),
+        }
+    }
+}
+
+/// The views to make in a plane.
+type Way = fn(&'static str) -> Views;
+
+const WAYS: [(&str, Way); 5] = [
+    ("Three views", |_| Views::Three),
+    ("Projections", |_| Views::Projections),
+    ("One slice", Views::One),
+    ("A run", Views::Run),
+    ("Every slice", Views::Every),
+];
+
+pub(in super::super) struct Files {
+    purpose: Purpose,
+    folder: PathBuf,
+    /// Names, each with whether it is a file rather than a folder; `None` until they are read.
+    listing: Option<Vec<(bool, String)>>,
+    typed: String,
+    /// Whether the name came from the list, which is then not narrowed to it.
+    is_picked: bool,
+    fault: Option<Error>,
+    /// Indices of how to show added data, and in what plane.
+    way: [usize; 2],
+}
+
+#[derive(Clone)]
+pub(in super::super) enum Message {
+    Typed(String),
+    Pick(String),
+    Enter(PathBuf),
+    Way([usize; 2]),
+    Browse,
+}
+
+impl From<Message> for Outer {
+    fn from(message: Message) -> Self {
+        super::Message::Files(message).into()
+    }
+}
+
+fn list(folder: &Path) -> Result<Vec<(bool, String)>> {
+    let entries = std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
+    let named = entries
+        .flatten()
+        .filter_map(|entry| Some((!entry.path().is_dir(), entry.file_name().into_string().ok()?)));
+    let mut listing: Vec<(bool, String)> = named.collect();
+    listing.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_lowercase()));
+    Ok(listing)
+}
+
+impl Files {
+    pub fn take(&mut self, path: &Path) {
+        (self.typed, self.is_picked) = (path.to_string_lossy().into_owned(), true);
+    }
+
+    fn view_listing(&self) -> Element<'_> {
+        let is_narrowed =
+            !self.is_picked && !self.purpose.is_writing() && !self.typed.contains(['/', '\\', '~']);
+        let wanted = if is_narrowed { self.typed.trim().to_lowercase() } else { String::new() };
+        let is_listed = |(_, name): &&(bool, String)| {
+            name.to_lowercase().contains(&wanted)
+                && (!name.starts_with('.') || wanted.starts_with('.'))
+        };
+        let all = self.listing.iter().flatten().filter(is_listed);
+        let more = all.clone().count().checked_sub(MOST_LISTED).filter(|&more| more > 0);
+        let rows = all.take(MOST_LISTED).map(|(is_file, name)| {
+            let (icon, message) = match (is_file, Path::new(name)) {
+                (false, _) => (Icon::Folder, Message::Enter(self.folder.join(name))),
+                (_, path) if is_script(path) => (Icon::FileText, Message::Pick(name.clone())),
+                (_, path) if is_picture(path) => (Icon::Image, Message::Pick(name.clone())),
+                _ => (Icon::File, Message::Pick(name.clone())),
+            };
+            let content = row![
+                widgets::icon(icon, 14.0).style(widgets::faint),
+                widgets::label(widgets::shortened(name, 72))
+            ];
+            widgets::list_button(content.spacing(8).align_y(Center), self.typed == *name)
+                .on_press(message.into())
+                .into()
+        });
+        let more = more.map(|more| {
+            container(widgets::note(format!("and {more} more; type part of a name"))).padding(6)
+        });
+        widgets::scrolled(column(rows).push(more).padding(3))
+            .id("list of files")
+            .height(Fill)
+            .into()
+    }
+
+    fn view_ways(&self) -> Element<'_> {
+        let [way, plane] = self.way;
+        let option = |label: String, is_on: bool, next: Option<[usize; 2]>| {
+            let label = widgets::label(label).size(theme::SMALL_SIZE);
+            iced::widget::button(label)
+                .padding([4, 7])
+                .style(theme::quiet(is_on))
+                .on_press_maybe(next.map(|next| Message::Way(next).into()))
+                .into()
+        };
+        let ways = WAYS
+            .iter()
+            .enumerate()
+            .map(|(index, (label, _))| option((*label).into(), index == way, Some([index, plane])));
+        let has_plane = WAYS[way].1(PLANES[0]) != WAYS[way].1(PLANES[1]);
+        let planes = PLANES.iter().enumerate().map(|(index, name)| {
+            option(title_case(name), has_plane && index == plane, has_plane.then_some([way, index]))
+        });
+        row![row(ways), space().width(Fill), row(planes)].into()
+    }
+
+    pub fn view(&self, window_height: f32) -> Card<'_> {
+        let (title, verb) = self.purpose.title_and_verb();
+        let jump = |icon, tip, to: Option<PathBuf>| {
+            let button = widgets::icon_button(icon, 26.0, false)
+                .on_press_maybe(to.map(|to| Message::Enter(to).into()));
+            widgets::tip(button, tip, tooltip::Position::Top)
+        };
+        let place = row![
+            jump(Icon::ArrowUp, "The folder above", self.folder.parent().map(Path::to_owned)),
+            jump(Icon::House, "Your home folder", std::env::home_dir()),
+            widgets::clipped(widgets::label(widgets::shortened(
+                &self.folder.to_string_lossy(),
+                76
+            ))),
+        ];
+        let edge = |theme: &iced::Theme| {
+            container::Style::default()
+                .border(border::rounded(5).color(theme::Colors::of(theme).line).width(1))
+        };
+        let listing = container(self.view_listing())
+            .height((window_height - 330.0).clamp(120.0, 340.0))
+            .style(edge);
+        let field = widgets::field("A name, or a whole path", &self.typed)
+            .id(FIRST_FIELD)
+            .on_input(|text| Message::Typed(text).into())
+            .on_submit(super::Message::Accept.into());
+        let browse = widgets::text_button("System Dialog…", false).on_press(Message::Browse.into());
+        let content = column![
+            place.spacing(4).align_y(Center),
+            listing,
+            field.padding([6, 8]),
+            (self.purpose == Purpose::AddData).then(|| self.view_ways()),
+            super::view_fault(self.fault.as_ref()),
+            super::view_foot(Some(browse.into()), verb, !self.typed.trim().is_empty()),
+        ];
+        (title, 640.0, content.spacing(10).into())
+    }
+}
+
+impl App {
+    pub(in super::super) fn choose_file(&mut self, purpose: Purpose) {
+        let figure = &self.bench.draft().figure;
+        let near = match (&purpose, self.dialogs.last()) {
+            (Purpose::SaveAs(_), _) => Some(self.suggested_path("rhai")),
+            (Purpose::SaveFlat, _) => Some(self.suggested_path("flat.rhai")),
+            (Purpose::Export, Some(Dialog::Export(export))) => Some(export.path()),
+            (Purpose::Swap(name), _) => {
+                figure.sources.get(name).and_then(|source| figure.source_path(source))
+            }
+            _ => None,
+        };
+        let typed =
+            near.as_deref().filter(|_| purpose.is_writing()).map(file_name).unwrap_or_default();
+        let folder = near
+            .as_deref()
+            .and_then(Path::parent)
+            .filter(|folder| folder.is_dir())
+            .unwrap_or(&self.disk.folder)
+            .to_owned();
+        let files = Files {
+            purpose,
+            folder: folder.clone(),
+            listing: None,
+            typed,
+            is_picked: true,
+            fault: None,
+            way: [0, 0],
+        };
+        self.open_dialog(Dialog::Files(files));
+        self.list_folder(folder);
+    }
+
+    fn list_folder(&mut self, folder: PathBuf) {
+        let listed = folder.clone();
+        self.work(
+            "Listing the folder",
+            move || list(&listed),
+            move |app, listing| {
+                if let Some(Dialog::Files(files)) = app.dialogs.last_mut()
+                    && files.folder == folder
+                {
+                    (files.listing, files.fault) = (listing.clone().ok(), listing.err());
+                }
+            },
+        );
+    }
+
+    pub(super) fn update_files(&mut self, mut files: Files, message: Message) {
+        files.fault = None;
+        match message {
+            Message::Typed(text) => (files.typed, files.is_picked) = (text, false),
+            // A second click on a name takes it.
+            Message::Pick(name) if files.typed == name => return self.accept_file(files),
+            Message::Pick(name) => (files.typed, files.is_picked) = (name, true),
+            Message::Enter(folder) => {
+                (files.folder, files.listing) = (folder.clone(), None);
+                files.typed.retain(|_| files.purpose.is_writing());
+                self.list_folder(folder);
+                self.tasks.extend([
+                    operation::snap_to("list of files", operation::RelativeOffset::START),
+                    operation::focus(FIRST_FIELD),
+                ]);
+            }
+            Message::Way(way) => files.way = way,
+            Message::Browse => self.tasks.push(browse(&files)),
+        }
+        self.dialogs.push(Dialog::Files(files));
+    }
+
+    pub(super) fn accept_file(&mut self, mut files: Files) {
+        let mut path = typed_path(&files.typed, &files.folder);
+        if path.is_dir() {
+            files.typed.clear();
+            return self.update_files(files, Message::Enter(path.canonicalize().unwrap_or(path)));
+        }
+        if let (false, Err(error)) = (files.purpose.is_writing(), path.metadata()) {
+            files.fault = Some(Error::io("read", &path, &error));
+            return self.dialogs.push(Dialog::Files(files));
+        }
+        if matches!(files.purpose, Purpose::SaveAs(_) | Purpose::SaveFlat) && !is_script(&path) {
+            path.as_mut_os_string().push(".rhai");
+        }
+        self.disk.folder =
+            path.parent().filter(|folder| folder.is_dir()).unwrap_or(&files.folder).to_owned();
+        let (views, material) =
+            (WAYS[files.way[0]].1(PLANES[files.way[1]]), vec![Material::File(path.clone())]);
+        match (files.purpose, self.dialogs.last_mut()) {
+            (Purpose::Source(index), Some(Dialog::Sources(sources))) => sources.set(index, &path),
+            (Purpose::Export, Some(Dialog::Export(export))) => export.set_path(&path),
+            (Purpose::AddData, _) if !is_script(&path) && !is_picture(&path) => {
+                self.show(material, move |bench, materials| bench.add_views(materials, views))
+            }
+            (Purpose::Overlay, _) => self.show(material, |bench, materials| {
+                bench.overlay(materials, &bench.selected_views())
+            }),
+            (Purpose::Swap(name), _) => self.swap(vec![(name, path)]),
+            (Purpose::SaveAs(next), _) => {
+                self.unless_taken(path, |app, path| app.save_to(&path, next.map(|next| *next)))
+            }
+            (Purpose::SaveFlat, _) => self.unless_taken(path, |app, path| app.save_flat(&path)),
+            _ => self.take_files(vec![path], None),
+        }
+    }
+
+    /// Writes a file, after asking if that would replace one other than the figure's own.
+    pub(super) fn unless_taken(
+        &mut self,
+        path: PathBuf,
+        write: impl FnOnce(&mut Self, PathBuf) + Send + 'static,
+    ) {
+        if !path.exists() || self.bench.path() == Some(&path) {
+            return write(self, path);
+        }
+        let (title, body) = (
+            format!("Replace {}?", file_name(&path)),
+            format!("{} exists already.", path.display()),
+        );
+        let replace = ("Replace", Continuation::message(|app| write(app, path)));
+        self.open_dialog(Dialog::question(title, body, [replace], "Cancel"));
+    }
+}
+
+fn browse(files: &Files) -> Task<Outer> {
+    let dialog = rfd::AsyncFileDialog::new()
+        .set_directory(&files.folder)
+        .set_title(files.purpose.title_and_verb().0);
+    let chosen = match files.purpose.is_writing() {
+        true => Task::future(dialog.set_file_name(&files.typed).save_file()),
+        false => Task::future(dialog.pick_file()),
+    };
+    let asked = std::time::Instant::now();
+    chosen.map(move |file| {
+        Continuation::message(move |app| match (app.dialogs.last_mut(), file) {
+            (Some(Dialog::Files(files)), Some(file)) => {
+                files.take(file.path());
+                app.update_dialog(super::Message::Accept);
+            }
+            // A desktop with no dialog answers as Cancel does, only sooner than a person could.
+            (Some(Dialog::Files(files)), None) if asked.elapsed().as_millis() < 700 => {
+                files.fault = Some(
+                    Error::new("this desktop has no file dialog")
+                        .with_hint("use the list, or type the path"),
+                );
+            }
+            _ => {}
+        })
+    })
+}

@@ -1,0 +1,328 @@
+//! Opening, saving and closing figures, bringing data into them, and exporting them.
+
+use std::path::{Path, PathBuf};
+
+use super::dialogs::{Dialog, Purpose};
+use super::jobs::Continuation;
+use super::{App, start};
+use crate::diagnostic::{Error, Result};
+use crate::editor::opening::{self, Opened, Opening, check_drawable, lacking};
+use crate::editor::workbench::Workbench;
+use crate::editor::workbench::insert::{Material, study};
+use crate::export::write_atomically;
+use crate::figure::Value;
+use crate::figure::source::Data;
+use crate::formats::{file_name, file_stem};
+
+/// How the labels of jobs that open a figure start.
+pub(super) const OPENING: &str = "Opening";
+
+const STARTUP_SCRIPT: &str = "\
+// Every new figure starts as the figure that this script makes.
+page(#{ width: 183, font_size: 7 });
+";
+
+/// What is to happen once unsaved work is out of the way.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Next {
+    Open(Opening),
+    Close,
+    Quit,
+}
+
+impl App {
+    pub(super) fn document_name(&self) -> String {
+        self.bench.path().map_or(opening::UNTITLED.into(), file_name)
+    }
+
+    pub(super) fn is_unsaved(&self) -> bool {
+        self.start.is_none() && (self.bench.is_unsaved() || self.script.is_ahead())
+    }
+
+    pub(super) fn unless_unsaved(&mut self, next: Next) {
+        self.dialogs.clear();
+        if !self.is_unsaved() {
+            return self.proceed(next);
+        }
+        let after_saving = next.clone();
+        let answers = [
+            ("Don't Save", Continuation::message(|app| app.proceed(next))),
+            ("Save", Continuation::message(|app| app.save(Some(after_saving)))),
+        ];
+        let title = format!("Save the changes to {}?", self.document_name());
+        self.open_dialog(Dialog::question(
+            title,
+            "They are lost if you do not.",
+            answers,
+            "Cancel",
+        ));
+    }
+
+    fn proceed(&mut self, next: Next) {
+        match next {
+            Next::Open(opening) => self.open(opening),
+            Next::Close => {
+                self.document += 1;
+                self.start = Some(start::Start::default());
+            }
+            // An export that was cut off would be lost without a word.
+            Next::Quit if self.jobs.has("Exporting") => {
+                self.bench.say("voxfig will close when the export has ended");
+                self.after(std::time::Duration::from_millis(200), |app| app.proceed(Next::Quit));
+            }
+            Next::Quit => {
+                self.disk.close();
+                self.tasks.push(iced::exit());
+            }
+        }
+    }
+
+    pub(super) fn open(&mut self, opening: Opening) {
+        let (library, folders) = (self.library.clone(), self.folders.clone());
+        let name = opening
+            .figure
+            .as_ref()
+            .or(opening.data.first())
+            .map_or("a new figure".into(), |path| file_name(path));
+        self.finish_opening(name, move || opening.open(&library, Some(&folders)));
+    }
+
+    /// Reads a figure and its data, and shows it, or asks for the files that it lacks.
+    pub(super) fn finish_opening(
+        &mut self,
+        name: String,
+        open: impl FnOnce() -> Result<Opened> + Send + 'static,
+    ) {
+        let work = || {
+            let opened = open()?;
+            let is_complete = lacking(&opened.draft.figure).is_empty();
+            let fault = is_complete.then(|| check_drawable(&opened.draft).err());
+            Ok((opened, fault))
+        };
+        let (document, text) = (self.document, self.bench.draft().text().to_owned());
+        self.work(format!("{OPENING} {name}"), work, move |app, outcome| match outcome {
+            Err(error) => app.tell(&format!("Cannot open {name}"), &error),
+            Ok((opened, None)) => app.ask_for_sources(Some(opened)),
+            Ok((opened, Some(Some(error)))) => {
+                let answer =
+                    ("Open It to Mend", Continuation::message(|app| app.replace_document(opened)));
+                let body = super::dialogs::explained(&error);
+                app.open_dialog(Dialog::question(
+                    format!("Cannot draw {name}"),
+                    body,
+                    [answer],
+                    "Cancel",
+                ));
+            }
+            // The window was in use all the while, and what was done meanwhile must not be lost.
+            Ok((opened, Some(None)))
+                if app.is_unsaved()
+                    && (app.document != document || app.bench.draft().text() != text) =>
+            {
+                let answer =
+                    ("Open It Anyway", Continuation::message(|app| app.replace_document(opened)));
+                let body = format!(
+                    "{} has changed meanwhile, and that would be lost.",
+                    app.document_name()
+                );
+                app.open_dialog(Dialog::question(
+                    format!("{name} is ready"),
+                    body,
+                    [answer],
+                    "Cancel",
+                ));
+            }
+            Ok((opened, Some(None))) => app.replace_document(opened),
+        });
+    }
+
+    pub(super) fn replace_document(&mut self, opened: Opened) {
+        if let Some(path) = opened.path.as_ref().filter(|path| path.exists()) {
+            self.prefer(|all| all.remember(path));
+        }
+        self.bench = opened.into_workbench();
+        self.bench.snapping = self.preferences.snapping;
+        self.document += 1;
+        self.start = None;
+        (self.inspector, self.outline) = Default::default();
+        self.pasteboard.clear();
+        self.script.clear();
+        self.status.clear();
+    }
+
+    pub(super) fn edit_startup_script(&mut self) {
+        let path = self.folders.startup_script();
+        let made = if path.exists() {
+            Ok(())
+        } else {
+            write_atomically(&path, |file| file.write_all(STARTUP_SCRIPT.as_bytes()))
+        };
+        match made {
+            Ok(()) => self.unless_unsaved(Next::Open(Opening::of(path))),
+            Err(error) => self.bench.fail(error),
+        }
+    }
+
+    /// Takes files that were chosen or dropped, each as its sort asks.
+    pub(super) fn take_files(&mut self, paths: Vec<PathBuf>, on_screen: Option<glam::DVec2>) {
+        let (scripts, rest): (Vec<PathBuf>, Vec<PathBuf>) =
+            paths.into_iter().partition(|path| crate::script::is_script(path));
+        let (pictures, data): (Vec<PathBuf>, Vec<PathBuf>) =
+            rest.into_iter().partition(|path| opening::is_picture(path));
+        let figure = scripts.into_iter().next();
+        if figure.is_some() || self.start.is_some() {
+            if figure.is_none() && data.is_empty() {
+                return self.bench.fail(
+                    Error::new("a picture needs a figure to go in")
+                        .with_hint("open or start one first"),
+                );
+            }
+            return self.unless_unsaved(Next::Open(Opening { figure, data, ..Opening::default() }));
+        }
+        for path in pictures {
+            self.show(vec![Material::File(path.clone())], move |bench, _| {
+                bench.add_picture(&path, on_screen)
+            });
+        }
+        if !data.is_empty() {
+            let materials = data.into_iter().map(Material::File).collect();
+            self.show(materials, move |bench, materials| bench.drop_data(materials, on_screen));
+        }
+    }
+
+    /// Reads some data, and only then puts it on the page.
+    pub(super) fn show(
+        &mut self,
+        materials: Vec<Material>,
+        put: impl FnOnce(&mut Workbench, &[Material]) + Send + 'static,
+    ) {
+        let figure = self.bench.figure().clone();
+        let name = match &materials[0] {
+            Material::Source(name) => name.clone(),
+            Material::File(path) => file_name(path),
+        };
+        let read = move || {
+            let read = |material: &Material| match material {
+                Material::File(path) => opening::load(&figure.library, path),
+                Material::Source(name) => match figure.volume(name)? {
+                    Some(volume) => study(&volume),
+                    None => Err(Error::new(format!("the source `{name}` has no file"))
+                        .with_hint("choose Swap or Relink in its menu")),
+                },
+            };
+            materials.iter().try_for_each(read).map(|()| materials)
+        };
+        self.work_on_figure(format!("Reading {name}"), read, |app, materials| {
+            app.finish_typing();
+            put(&mut app.bench, &materials);
+        });
+    }
+
+    /// Sets sources of the open figure to files, once the figure is known to draw with them.
+    pub(super) fn swap(&mut self, files: Vec<(String, PathBuf)>) {
+        let opened = self.bench.as_opened();
+        let work = move || {
+            let values = opened.values_for(&files)?;
+            let draft = opened.with_presets(&values)?.draft;
+            if lacking(&draft.figure).is_empty() {
+                check_drawable(&draft)?;
+            }
+            files
+                .iter()
+                .filter(|(_, path)| !path.as_os_str().is_empty())
+                .try_for_each(|(_, path)| opening::load(&draft.figure.library, path))?;
+            Ok(values)
+        };
+        self.work_on_figure("Reading the data", work, |app, values: Vec<(String, Value)>| {
+            app.finish_typing();
+            app.bench.preset(&values);
+        });
+    }
+
+    pub(super) fn save(&mut self, next: Option<Next>) {
+        match self.bench.path().map(Path::to_owned) {
+            Some(path) => self.save_to(&path, next),
+            None => self.choose_file(Purpose::SaveAs(next.map(Box::new))),
+        }
+    }
+
+    pub(super) fn save_to(&mut self, path: &Path, next: Option<Next>) {
+        if let Err(error) = self.bench.save(path) {
+            let kept = if path.is_file() { "The file is as it was. " } else { "" };
+            let body = format!(
+                "{}\n\n{kept}Your changes are still here; Save As can put them elsewhere.",
+                super::dialogs::explained(&error)
+            );
+            return self.open_dialog(Dialog::question(
+                "The figure was not saved",
+                body,
+                [],
+                "Close",
+            ));
+        }
+        self.prefer(|all| all.remember(path));
+        let draft = self.bench.draft();
+        let caveat = match draft.figure.sources.values().any(|source| source.data == Data::Phantom)
+        {
+            _ if draft.fault.is_some() => ", with the error in its script",
+            true => ", without the demo data",
+            false => "",
+        };
+        self.bench.say(format!("Saved {}{caveat}", file_name(path)));
+        next.into_iter().for_each(|next| self.proceed(next));
+    }
+
+    pub(super) fn save_flat(&mut self, path: &Path) {
+        let is_itself = self.bench.path().is_some_and(|own| {
+            own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| path == own))
+        });
+        let saved = match self.bench.figure().to_script(path.parent().unwrap_or(path)) {
+            _ if is_itself => Err(Error::new("a flat copy would replace the script that is open")
+                .with_hint("give it another name")),
+            text => {
+                text.and_then(|text| write_atomically(path, |file| file.write_all(text.as_bytes())))
+            }
+        };
+        match saved {
+            Ok(()) => self.bench.say(format!("Saved a flat copy as {}", file_name(path))),
+            Err(error) => self.tell("The copy was not saved", &error),
+        }
+    }
+
+    /// Where a file that is made from this figure goes unless another place is chosen.
+    pub(super) fn suggested_path(&self, extension: &str) -> PathBuf {
+        let name = self.bench.path().map_or("figure".into(), file_stem);
+        let folder = self
+            .bench
+            .path()
+            .and_then(Path::parent)
+            .map_or_else(|| self.disk.folder.clone(), Path::to_owned);
+        folder.join(format!("{name}.{extension}"))
+    }
+
+    /// Writes the figure as `voxfig render` does, and then does what is wanted with the file.
+    pub(super) fn export(&mut self, path: PathBuf, dpi: f64, then: fn(&Path) -> Result<String>) {
+        let draft = self.bench.draft().clone();
+        let label = format!("Exporting {}", file_name(&path));
+        let work = move || {
+            draft.fault.clone().map_or(Ok(()), Err)?;
+            draft.figure.compose(dpi)?.save(&path)?;
+            then(&path)
+        };
+        self.work(label, work, |app, outcome| match outcome {
+            Ok(done) => app.bench.say(done),
+            Err(error) => app.tell("The figure was not exported", &error),
+        });
+    }
+
+    pub(super) fn print(&mut self) {
+        let path = self.folders.state.join("print").join(file_name(&self.suggested_path("pdf")));
+        self.export(path, self.preferences.export_dpi.max(300.0), |path| {
+            open::that_detached(path).map_err(|_| {
+                Error::new("no program was found to open a PDF")
+                    .with_hint(format!("the page to print is {}", path.display()))
+            })?;
+            Ok(format!("Handed {} to the system, to print from its viewer", path.display()))
+        });
+    }
+}

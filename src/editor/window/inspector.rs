@@ -1,0 +1,295 @@
+//! The panel of properties: those of the selection, of a source, or of the page and the inputs.
+
+mod controls;
+mod histogram;
+
+use std::collections::HashSet;
+
+use iced::advanced::widget::{operate, operation::focusable};
+use iced::widget::{button, canvas, column, container, row, space, tooltip};
+use iced::{Center, Fill, Point};
+use lucide_icons::Icon;
+
+use super::dialogs::Dialog;
+use super::widgets::{self, Swatch};
+use super::{App, Element, menus, theme};
+use crate::editor::workbench::layers::Level;
+use crate::editor::workbench::sheet::{Row, Section, Sheet, Slot};
+use crate::figure::Value;
+use crate::figure::property::Property;
+
+const WIDTH: f32 = 300.0;
+
+/// A number that is being changed by dragging its name.
+struct Scrub {
+    row: Row,
+    from_x: f32,
+}
+
+#[derive(Default)]
+pub(super) struct Inspector {
+    sheet: Sheet,
+    /// The document, revision, selection and source that the sheet was made for.
+    made_for: Option<(u64, u64, Vec<String>, Option<String>)>,
+    /// The layer that is open, if it is not the top one.
+    layer: Option<usize>,
+    /// The sections that show all their rows.
+    unfolded: HashSet<String>,
+    /// What has been typed in a field, and not yet entered.
+    field: Option<(Row, String)>,
+    scrub: Option<Scrub>,
+    /// Set when Escape has cancelled the drag of a slider or a handle that is still held.
+    is_cancelled: bool,
+    is_sliding: bool,
+}
+
+impl Inspector {
+    pub fn layer(&self) -> Option<usize> {
+        let top = self.sheet.layers.len().checked_sub(1)?;
+        Some(self.layer.map_or(top, |layer| layer.min(top)))
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.scrub.is_some()
+    }
+
+    pub fn is_typing(&self) -> bool {
+        self.field.is_some()
+    }
+
+    pub fn stop_dragging(&mut self) {
+        self.scrub = None;
+        self.is_cancelled = self.is_sliding;
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Typed(Box<Row>, String),
+    Entered,
+    Left,
+    Set(Slot, Value),
+    SetUnbound(Slot, Value),
+    Slide(Slot, Value),
+    SlideLevel(Level, f64),
+    StartScrub(Box<Row>, f32),
+    MakeInput(Box<Row>),
+    Bind(Box<Row>, String),
+    OpenLayer(usize),
+    MoveLayer(usize, Option<usize>),
+    Unfold(String),
+}
+
+impl From<Message> for super::Message {
+    fn from(message: Message) -> Self {
+        Self::Inspector(message)
+    }
+}
+
+impl App {
+    pub(super) fn update_inspector(&mut self, message: Message) {
+        let is_same_field = |typed: &Row| {
+            self.inspector.field.as_ref().is_some_and(|(row, _)| row.slot == typed.slot)
+        };
+        if !matches!(&message, Message::Typed(row, _) if is_same_field(row)) {
+            self.finish_typing();
+        }
+        self.inspector.is_sliding |=
+            matches!(message, Message::Slide(..) | Message::SlideLevel(..));
+        match message {
+            Message::Typed(row, text) => self.inspector.field = Some((*row, text)),
+            Message::Entered => self.tasks.push(operate(focusable::unfocus())),
+            Message::Left => {}
+            Message::Set(slot, value) => self.bench.set(&slot, value),
+            Message::SetUnbound(slot, value) => self.bench.set_unbound(&slot, value),
+            Message::Slide(..) | Message::SlideLevel(..) if self.inspector.is_cancelled => {}
+            Message::Slide(slot, value) => self.bench.preview_value(&slot, value),
+            Message::SlideLevel(level, value) => {
+                let Some(layer) = self.inspector.layer() else { return };
+                if let Some(histogram) = self.pasteboard.histogram(layer) {
+                    self.bench.preview_level(layer, histogram, level, value);
+                }
+            }
+            Message::StartScrub(row, from_x) => {
+                self.inspector.scrub = Some(Scrub { row: *row, from_x })
+            }
+            Message::MakeInput(row) => self.open_dialog(Dialog::new_input(
+                self.bench.figure().free_name(row.slot.name()),
+                *row,
+            )),
+            Message::Bind(row, name) => {
+                self.bench.bind(&row, &name).unwrap_or_else(|error| self.bench.fail(error))
+            }
+            Message::OpenLayer(index) => self.inspector.layer = Some(index),
+            Message::MoveLayer(from, to) => {
+                self.bench.move_layer(from, to);
+                self.inspector.layer = to;
+            }
+            Message::Unfold(title) => {
+                if !self.inspector.unfolded.remove(&title) {
+                    self.inspector.unfolded.insert(title);
+                }
+            }
+        }
+    }
+
+    pub(super) fn finish_field(&mut self) {
+        let Some((row, text)) =
+            self.inspector.field.take().filter(|(row, text)| *text != row.text())
+        else {
+            return;
+        };
+        match row.read(&text) {
+            Ok(Value::None) => self.bench.set_unbound(&row.slot, Value::None),
+            Ok(value) => self.bench.set(&row.slot, value),
+            Err(error) => self.bench.fail(error),
+        }
+    }
+
+    /// Drops what has been typed in a field; false if nothing has.
+    pub(super) fn forget_field(&mut self) -> bool {
+        self.inspector.field.take().is_some()
+    }
+
+    pub(super) fn drag_in_inspector(&mut self, at: Option<Point>) {
+        match (at, &self.inspector.scrub) {
+            (Some(at), Some(Scrub { row, from_x })) => {
+                let pixels = f64::from(at.x - from_x) * if self.keys.shift { 10.0 } else { 1.0 };
+                if let Some(value) = controls::scrubbed(row, pixels) {
+                    self.bench.preview_value(&row.slot, value);
+                }
+            }
+            (Some(_), None) => {}
+            (None, _) => {
+                if self.inspector.scrub.take().is_some() || self.inspector.is_sliding {
+                    self.bench.keep_preview();
+                }
+                (self.inspector.is_sliding, self.inspector.is_cancelled) = (false, false);
+            }
+        }
+    }
+
+    pub(super) fn catch_up_inspector(&mut self) {
+        let key = (
+            self.document,
+            self.bench.revision(),
+            self.bench.selection().to_vec(),
+            self.outline.source.clone(),
+        );
+        if self.inspector.made_for.as_ref() != Some(&key) {
+            let count = self.inspector.sheet.layers.len();
+            self.inspector.sheet = self.bench.sheet(key.3.as_deref());
+            self.inspector.layer.take_if(|_| self.inspector.sheet.layers.len() != count);
+            self.inspector.made_for = Some(key);
+        }
+    }
+
+    /// The rows of a section: the everyday ones, or once it is unfolded, all.
+    fn view_rows<'a>(&'a self, title: &'a str, rows: &'a [Row]) -> Element<'a> {
+        let is_short = rows.iter().filter(|row| !row.is_everyday()).count() <= 2;
+        let is_unfolded = self.inspector.unfolded.contains(title);
+        let shown = rows.iter().filter(|row| is_short || is_unfolded || row.is_everyday());
+        let shown = shown.map(|row| (controls::key(&row.slot), self.view_row(row)));
+        let more = (!is_short).then(|| {
+            let (arrow, word) =
+                if is_unfolded { (Icon::ChevronUp, "Fewer") } else { (Icon::ChevronDown, "More") };
+            let content =
+                row![widgets::icon(arrow, 12.0).style(widgets::faint), widgets::note(word)]
+                    .spacing(4)
+                    .align_y(Center);
+            button(content)
+                .padding([2, 4])
+                .style(theme::quiet(false))
+                .on_press(Message::Unfold(title.to_owned()).into())
+        });
+        column![iced::widget::keyed_column(shown).spacing(3), more].spacing(3).into()
+    }
+
+    fn view_layer<'a>(&'a self, index: usize, rows: &'a [Row]) -> Element<'a> {
+        let value = |name: &str| rows.iter().find(|row| row.slot.name() == name);
+        let is_open = self.inspector.layer() == Some(index);
+        let name =
+            value("data").filter(|row| row.value.is_some()).map_or("mixed".into(), Row::text);
+        let colormap = value("colormap").and_then(|row| Property::read(row.value.as_ref()?).ok());
+        let swatch = colormap.map(|colormap| widgets::swatch(&Swatch::Ramp(colormap), 28.0));
+        let title = row![swatch, widgets::clipped(widgets::label(widgets::shortened(&name, 19)))]
+            .spacing(7)
+            .align_y(Center);
+        let title = widgets::list_button(title, is_open)
+            .padding([0, 5])
+            .on_press(Message::OpenLayer(index).into());
+        let small = |icon, tip, message: Option<Message>| {
+            widgets::tip(
+                widgets::icon_button(icon, 22.0, false).on_press_maybe(message.map(Into::into)),
+                tip,
+                tooltip::Position::Top,
+            )
+        };
+        let count = self.inspector.sheet.layers.len();
+        let is_visible = value("visible").is_none_or(|row| row.value != Some(false.into()));
+        let show = value("visible").map(|row| Message::Set(row.slot.clone(), (!is_visible).into()));
+        row![
+            title,
+            small(if is_visible { Icon::Eye } else { Icon::EyeOff }, "Show or hide", show),
+            small(
+                Icon::ArrowUp,
+                "Move up",
+                (index + 1 < count).then_some(Message::MoveLayer(index, Some(index + 1)))
+            ),
+            small(
+                Icon::ArrowDown,
+                "Move down",
+                index.checked_sub(1).map(|to| Message::MoveLayer(index, Some(to)))
+            ),
+            small(Icon::Trash2, "Remove", (count > 1).then_some(Message::MoveLayer(index, None))),
+        ]
+        .spacing(1)
+        .align_y(Center)
+        .into()
+    }
+
+    fn view_layers(&self) -> Option<Element<'_>> {
+        let (layers, open) = (&self.inspector.sheet.layers, self.inspector.layer()?);
+        let add =
+            menus::opener(widgets::icon_button(Icon::Plus, 22.0, false), || self.overlay_menu());
+        let title = row![
+            widgets::heading("Layers").width(Fill),
+            widgets::tip(add, "Add a layer", tooltip::Position::Left)
+        ]
+        .align_y(Center);
+        let list =
+            layers.iter().enumerate().rev().map(|(index, rows)| self.view_layer(index, rows));
+        let histogram: Element<'_> = match self.pasteboard.histogram(open) {
+            Some(histogram) => {
+                canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
+            }
+            None => space().height(histogram::HEIGHT).into(),
+        };
+        Some(
+            column![
+                title,
+                column(list).spacing(1),
+                histogram,
+                self.view_rows("Layers", &layers[open])
+            ]
+            .spacing(6)
+            .into(),
+        )
+    }
+
+    pub(super) fn view_inspector(&self) -> Element<'_> {
+        let sheet = &self.inspector.sheet;
+        let id = sheet.identity.as_ref().map(|row| container(self.view_field(row)).width(150));
+        let title = row![widgets::clipped(widgets::label(&sheet.title).font(theme::BOLD)), id]
+            .align_y(Center)
+            .height(26);
+        let sections = sheet.sections.iter().map(|Section { title, rows }| {
+            Element::from(column![widgets::heading(title), self.view_rows(title, rows)].spacing(7))
+        });
+        let parts = self.view_layers().into_iter().chain(sections);
+        let parts = parts
+            .map(|part| column![container(part).padding([9, 12]), widgets::line(Fill, 1)].into());
+        let list = widgets::scrolled(column(parts)).height(Fill);
+        column![container(title).padding([6, 12]), widgets::line(Fill, 1), list].width(WIDTH).into()
+    }
+}

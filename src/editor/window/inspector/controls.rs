@@ -1,0 +1,289 @@
+//! One row of the inspector, with a control for each sort of value and none for any one property.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use iced::widget::{button, checkbox, container, hover, mouse_area, row, slider, space, tooltip};
+use iced::{Center, Event, Fill, mouse};
+use lucide_icons::Icon;
+
+use super::super::actions::Action;
+use super::super::popup::{Entry, Item};
+use super::super::watch::watch;
+use super::super::widgets::{self, Swatch};
+use super::super::{App, Element, menus, theme};
+use super::Message;
+use crate::data::{Color, Colormap};
+use crate::editor::workbench::sheet::{Owner, Row, Slot, title_case};
+use crate::figure::property::{Kind, Property};
+use crate::figure::{Value, length};
+
+const LABEL_WIDTH: f32 = 100.0;
+const HEIGHT: f32 = 24.0;
+const COLORS: [&str; 14] = [
+    "black",
+    "dimgray",
+    "darkgray",
+    "white",
+    "red",
+    "darkorange",
+    "gold",
+    "limegreen",
+    "cyan",
+    "dodgerblue",
+    "mediumpurple",
+    "magenta",
+    "#ffffff80",
+    "transparent",
+];
+
+/// What keeps a field's focus with its property when rows come and go.
+pub(super) fn key(slot: &Slot) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    slot.path.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// A row's number after a drag of so many pixels; `None` if it has no number.
+pub(super) fn scrubbed(row: &Row, pixels: f64) -> Option<Value> {
+    let start = row.value.as_ref()?.as_number()?;
+    let about = row.about?;
+    let step = match (row.kind.core(), about.unit) {
+        (Kind::Count, _) | (_, "degrees") => 1.0,
+        (Kind::Special(_), "mm") => 0.5,
+        (_, "mm" | "pt") => 0.1,
+        _ => 10_f64.powf(start.abs().max(1.0).log10().floor() - 2.0),
+    };
+    let number = start + (pixels / 2.0).round() * step;
+    let least = if matches!(row.kind.core(), Kind::Count) { 0.0 } else { f64::MIN };
+    let limits = about.limits.clone().unwrap_or(least..=f64::MAX);
+    Some(length(number.clamp(*limits.start(), *limits.end())))
+}
+
+fn is_colormap(kind: Kind) -> bool {
+    kind.core().describe() == Colormap::KIND.describe()
+}
+
+/// The keywords of a kind, and the words in quotes that its description offers.
+fn keywords(kind: Kind) -> Vec<&'static str> {
+    match kind {
+        Kind::Or(keyword, inner) => [keyword].into_iter().chain(keywords(*inner)).collect(),
+        Kind::Choice(names) => names.to_vec(),
+        Kind::Special(syntax) => syntax.split('"').skip(1).step_by(2).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn swatch_of(kind: Kind, value: &Value) -> Option<Swatch> {
+    match kind.core() {
+        Kind::Color => Color::read(value).ok().map(|color| Swatch::Flat(theme::from_data(color))),
+        _ if is_colormap(kind) => Colormap::read(value).ok().map(Swatch::Ramp),
+        _ => None,
+    }
+}
+
+impl App {
+    /// The values to pick from; any other is typed.
+    fn choices(&self, row: &Row) -> Vec<Value> {
+        let figure = self.bench.figure();
+        let own: Vec<Value> = match row.kind.core() {
+            Kind::Flag => vec![true.into(), false.into()],
+            Kind::Color => COLORS.map(Value::from).into(),
+            Kind::Source => figure.sources.keys().map(|name| name.as_str().into()).collect(),
+            Kind::Object => figure
+                .objects
+                .values()
+                .filter(|object| object.is_view())
+                .take(60)
+                .map(|view| view.id.as_str().into())
+                .collect(),
+            _ if is_colormap(row.kind) => Colormap::names().map(Value::from).collect(),
+            _ => Vec::new(),
+        };
+        keywords(row.kind).into_iter().map(Value::from).chain(own).collect()
+    }
+
+    fn choice_menu(&self, row: &Row) -> Vec<Entry> {
+        let entry = |value: Value| {
+            let label = value.to_plain_text();
+            Entry::Item(Item {
+                is_checked: row.value.is_some() && row.text() == label,
+                swatch: swatch_of(row.kind, &value),
+                label: widgets::shortened(&label, 40),
+                // "none" is how most properties spell their default, which is not written.
+                message: Some(
+                    Message::Set(row.slot.clone(), row.read(&label).unwrap_or(value)).into(),
+                ),
+                shortcut: None,
+            })
+        };
+        self.choices(row).into_iter().map(entry).collect()
+    }
+
+    /// What can be done with a property, other than giving it a value.
+    fn row_menu(&self, row: &Row) -> Vec<Entry> {
+        if row.slot.owner == Owner::Inputs {
+            return vec![self.item("Remove This Input", Action::RemoveName(row.slot.path.clone()))];
+        }
+        let item = |label: String, message: Option<Message>| {
+            Entry::Item(Item { label, message: message.map(Into::into), ..Item::default() })
+        };
+        let unbound = |value: Value| Message::SetUnbound(row.slot.clone(), value);
+        let mut entries = vec![
+            item("Reset".into(), (!row.is_default).then(|| unbound(Value::None))),
+            Entry::Line,
+            item(
+                "Make It an Input…".into(),
+                (!row.is_derived).then(|| Message::MakeInput(Box::new(row.clone()))),
+            ),
+        ];
+        let bind = |name: &String| {
+            Entry::choice(
+                name,
+                Message::Bind(Box::new(row.clone()), name.clone()).into(),
+                row.input.as_ref() == Some(name),
+            )
+        };
+        let inputs: Vec<Entry> =
+            self.bench.figure().inputs.0.keys().filter(|_| !row.is_derived).map(bind).collect();
+        entries.extend((!inputs.is_empty()).then(|| Entry::Menu("Use an Input".into(), inputs)));
+        entries.extend(
+            row.input
+                .as_ref()
+                .map(|name| item(format!("Stop Using {name}"), row.value.clone().map(unbound))),
+        );
+        entries
+    }
+
+    pub(super) fn view_field<'a>(&'a self, row: &'a Row) -> Element<'a> {
+        let typed = self.inspector.field.as_ref().filter(|(typed, _)| typed.slot == row.slot);
+        let text = typed.map_or_else(|| row.text(), |(_, text)| text.clone());
+        let field = widgets::field(if row.value.is_none() { "mixed" } else { "" }, &text)
+            .size(theme::SMALL_SIZE)
+            .on_input(|text| Message::Typed(Box::new(row.clone()), text).into())
+            .on_submit(Message::Entered.into());
+        watch(field, move |seen| {
+            let is_press = matches!(seen.event, Event::Mouse(mouse::Event::ButtonPressed(_)));
+            (typed.is_some() && is_press && !seen.cursor.is_over(seen.bounds))
+                .then(|| Message::Left.into())
+        })
+    }
+
+    fn view_control<'a>(&'a self, row: &'a Row) -> Element<'a> {
+        let swatch = |width: f32| {
+            row.value
+                .as_ref()
+                .and_then(|value| swatch_of(row.kind, value))
+                .map(|swatch| widgets::swatch(&swatch, width))
+        };
+        let arrow = || widgets::icon(Icon::ChevronDown, 12.0).style(widgets::faint);
+        let picker = |content: Element<'a>| {
+            button(container(content).center_y(HEIGHT)).padding([0, 6]).style(theme::solid(false))
+        };
+        let is_plane = keywords(row.kind).contains(&"axial");
+        let is_fraction = row.about.is_some_and(|about| about.limits == Some(0.0..=1.0));
+        match row.kind.core() {
+            Kind::Flag if matches!(row.kind, Kind::Flag) => {
+                let set = |is_on: bool| Message::Set(row.slot.clone(), is_on.into()).into();
+                let mixed = row.value.is_none().then(|| widgets::note("mixed"));
+                row![checkbox(row.value == Some(true.into())).size(15).on_toggle(set), mixed]
+                    .spacing(6)
+                    .align_y(Center)
+                    .into()
+            }
+            Kind::Flag | Kind::Choice(_) | Kind::Source | Kind::Object | Kind::Special(_)
+                if !matches!(row.kind.core(), Kind::Special(_))
+                    || is_colormap(row.kind) && !matches!(row.value, Some(Value::List(_))) =>
+            {
+                let text = if row.value.is_some() {
+                    widgets::shortened(&row.text(), 20)
+                } else {
+                    "mixed".into()
+                };
+                let content = row![
+                    swatch(44.0),
+                    widgets::clipped(widgets::label(text).size(theme::SMALL_SIZE)),
+                    arrow()
+                ];
+                menus::opener(picker(content.spacing(6).align_y(Center).into()).width(Fill), || {
+                    self.choice_menu(row)
+                })
+            }
+            Kind::Number if is_fraction => {
+                let now = row.value.as_ref().and_then(Value::as_number).unwrap_or(1.0);
+                let slide = |number: f64| Message::Slide(row.slot.clone(), length(number)).into();
+                row![
+                    slider(0.0..=1.0, now, slide).step(0.01),
+                    container(self.view_field(row)).width(46)
+                ]
+                .spacing(6)
+                .align_y(Center)
+                .into()
+            }
+            _ => {
+                let has_choices = is_plane || !self.choices(row).is_empty();
+                let choose = has_choices.then(|| {
+                    menus::opener(picker(swatch(14.0).unwrap_or_else(|| arrow().into())), || {
+                        self.choice_menu(row)
+                    })
+                });
+                row![self.view_field(row), choose].spacing(2).align_y(Center).into()
+            }
+        }
+    }
+
+    pub(super) fn view_row<'a>(&'a self, row: &'a Row) -> Element<'a> {
+        let name = if row.slot.owner == Owner::Inputs {
+            row.slot.path.clone()
+        } else {
+            title_case(row.slot.name())
+        };
+        let unit =
+            row.about.map(|about| about.unit).filter(|unit| !unit.is_empty() && name.len() < 12);
+        let unit = unit.map(|unit| {
+            widgets::label(unit.replace("degrees", "°")).size(10).style(widgets::faint)
+        });
+        let name =
+            row![widgets::label(name).size(theme::SMALL_SIZE), unit].spacing(4).align_y(Center);
+        let name = container(name).width(LABEL_WIDTH).clip(true).center_y(HEIGHT);
+        let can_scrub = scrubbed(row, 0.0).is_some();
+        let name = mouse_area(name).interaction(if can_scrub {
+            mouse::Interaction::ResizingHorizontally
+        } else {
+            mouse::Interaction::None
+        });
+        let name = watch(name, move |seen| {
+            seen.press(mouse::Button::Left)
+                .filter(|_| can_scrub)
+                .map(|at| Message::StartScrub(Box::new(row.clone()), at.x).into())
+        });
+        let doc = row.about.map_or("A value that the script reads.".into(), |about| {
+            about.doc.trim().replace('`', "")
+        });
+
+        let menu = |icon| {
+            menus::opener(widgets::icon_button(icon, 20.0, row.input.is_some()), || {
+                self.row_menu(row)
+            })
+        };
+        let line = |end: Element<'a>| {
+            row![
+                widgets::tip(name, doc, tooltip::Position::Left),
+                container(self.view_control(row)).width(Fill),
+                end
+            ]
+            .spacing(2)
+            .align_y(Center)
+        };
+        match &row.input {
+            Some(input) => {
+                let tip =
+                    format!("This is the input {input}. Changing it changes all that use it.");
+                line(widgets::tip(menu(Icon::Braces), tip, tooltip::Position::Left)).into()
+            }
+            None => hover(
+                line(space().width(20).into()),
+                container(menu(Icon::Ellipsis)).align_right(Fill).center_y(Fill),
+            ),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! A layer's histogram, in its own colours, with handles for its range and its threshold.
+
+use iced::widget::canvas::{Action, Frame, Geometry, Path, Program, Text};
+use iced::{Color, Event, Point, Rectangle, Renderer, Size, Theme, mouse};
+
+use super::super::Message as Outer;
+use super::super::theme::{self, Colors};
+use super::Message;
+use crate::editor::workbench::layers::{BINS, Histogram, Level};
+use crate::figure::number_format::significant;
+
+pub(super) const HEIGHT: f32 = 88.0;
+/// The threshold's handle is above the bars, and those of the range under the ramp below them.
+const BARS: [f32; 2] = [10.0, 54.0];
+const RAMP: [f32; 2] = [55.0, 63.0];
+const HANDLE: f32 = 6.0;
+
+pub(super) struct Plot<'a>(pub &'a Histogram);
+
+#[derive(Default)]
+pub(super) struct State {
+    at: Point,
+    held: Option<Level>,
+}
+
+impl Plot<'_> {
+    fn value(&self, x: f32, width: f32) -> f32 {
+        let [low, high] = self.0.domain;
+        low + (high - low) * ((x - HANDLE) / (width - 2.0 * HANDLE)).clamp(0.0, 1.0)
+    }
+
+    fn place(&self, value: f32, width: f32) -> f32 {
+        let [low, high] = self.0.domain;
+        HANDLE + (width - 2.0 * HANDLE) * ((value - low) / (high - low)).clamp(0.0, 1.0)
+    }
+
+    /// A layer with no threshold has its handle at the far left.
+    fn handle(&self, level: Level, width: f32) -> f32 {
+        self.0.level(level).map_or(HANDLE, |value| self.place(value, width)).round()
+    }
+
+    fn level_at(&self, at: Point, width: f32) -> Option<Level> {
+        let distance = |level| (self.handle(level, width) - at.x).abs();
+        if at.y >= BARS[1] {
+            let is_high =
+                at.x > self.handle(Level::Low, width).midpoint(self.handle(Level::High, width));
+            return Some(if is_high { Level::High } else { Level::Low });
+        }
+        (self.0.level(Level::Threshold).is_some() || distance(Level::Threshold) <= 2.0 * HANDLE)
+            .then_some(Level::Threshold)
+    }
+}
+
+impl Program<Outer> for Plot<'_> {
+    type State = State;
+
+    fn update(
+        &self,
+        state: &mut State,
+        event: &Event,
+        bounds: Rectangle,
+        cursor: mouse::Cursor,
+    ) -> Option<Action<Outer>> {
+        let is_new_place =
+            cursor.land().position().is_some_and(|at| std::mem::replace(&mut state.at, at) != at);
+        match event {
+            Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Left)) => {
+                state.held = self.level_at(cursor.position_in(bounds)?, bounds.width);
+                return None;
+            }
+            Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left)) => state.held = None,
+            Event::Mouse(mouse::Event::CursorMoved { .. }) if is_new_place => {}
+            _ => return None,
+        }
+        let value = self.value(state.at.x - bounds.x, bounds.width);
+        state.held.map(|level| Action::publish(Message::SlideLevel(level, value.into()).into()))
+    }
+
+    fn draw(
+        &self,
+        _: &State,
+        renderer: &Renderer,
+        theme: &Theme,
+        bounds: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
+        let (colors, scale, width) = (Colors::of(theme), &self.0.scale, bounds.width);
+        let mut frame = Frame::new(renderer, bounds.size());
+        let mut fill = |[left, right]: [f32; 2], [top, bottom]: [f32; 2], color: Color| {
+            frame.fill_rectangle(
+                Point::new(left, top),
+                Size::new(right - left, bottom - top),
+                color,
+            );
+        };
+        fill([HANDLE, width - HANDLE], BARS, colors.field);
+        let edge =
+            |bin: usize| (HANDLE + (width - 2.0 * HANDLE) * bin as f32 / BINS as f32).round();
+        for (bin, height) in self.0.heights.iter().enumerate() {
+            let across = [edge(bin), edge(bin + 1)];
+            let value = self.value(across[0].midpoint(across[1]), width);
+            let strength = if scale.visibility.passes(value) { 1.0 } else { 0.3 };
+            let top = BARS[1] - (height * (BARS[1] - BARS[0] - 2.0)).round();
+            fill(across, [top, BARS[1]], colors.faint.scale_alpha(0.85 * strength));
+            fill(across, RAMP, theme::from_data(scale.color_of(value)).scale_alpha(strength));
+        }
+        let has_threshold = self.0.level(Level::Threshold).is_some();
+        if has_threshold {
+            let x = self.handle(Level::Threshold, width);
+            fill([x - 0.5, x + 0.5], [BARS[0], RAMP[1]], colors.accent);
+        }
+        for (level, tip, base) in [
+            (Level::Threshold, BARS[0], 1.0),
+            (Level::Low, RAMP[1], RAMP[1] + 9.0),
+            (Level::High, RAMP[1], RAMP[1] + 9.0),
+        ] {
+            let x = self.handle(level, width);
+            let arrow = Path::new(|path| {
+                path.move_to(Point::new(x, tip));
+                path.line_to(Point::new(x - HANDLE + 0.5, base));
+                path.line_to(Point::new(x + HANDLE - 0.5, base));
+                path.close();
+            });
+            let color = if level == Level::Threshold { colors.accent } else { colors.text };
+            frame.fill(
+                &arrow,
+                color.scale_alpha(if self.0.level(level).is_some() { 1.0 } else { 0.45 }),
+            );
+        }
+        for (level, x, align_x) in
+            [(Level::Low, 0.0, iced::Left), (Level::High, width, iced::Right)]
+        {
+            frame.fill_text(Text {
+                content: significant(self.0.level(level).unwrap_or_default().into(), 3),
+                position: Point::new(x, HEIGHT - 15.0),
+                color: colors.faint,
+                size: 11.0.into(),
+                font: theme::SANS,
+                align_x: align_x.into(),
+                ..Text::default()
+            });
+        }
+        frame.fill_text(Text {
+            content: self
+                .0
+                .level(Level::Threshold)
+                .map(|at| format!("threshold {}", significant(at.into(), 3)))
+                .unwrap_or_default(),
+            position: Point::new(width / 2.0, HEIGHT - 15.0),
+            color: colors.accent,
+            size: 11.0.into(),
+            font: theme::SANS,
+            align_x: iced::Center.into(),
+            ..Text::default()
+        });
+        vec![frame.into_geometry()]
+    }
+
+    fn mouse_interaction(
+        &self,
+        state: &State,
+        bounds: Rectangle,
+        cursor: mouse::Cursor,
+    ) -> mouse::Interaction {
+        match state.held.or_else(|| self.level_at(cursor.position_in(bounds)?, bounds.width)) {
+            Some(_) => mouse::Interaction::ResizingHorizontally,
+            None => mouse::Interaction::None,
+        }
+    }
+}

@@ -1,0 +1,371 @@
+//! What is in each menu.
+
+use iced::widget::{button, container, row};
+use iced::{Center, mouse};
+
+use super::actions::Action::{self, Choose, Edit, Use};
+use super::dialogs::Purpose;
+use super::popup::{self, Entry, Item, Popup};
+use super::watch::watch;
+use super::{App, Element, Message, keys, theme, widgets};
+use crate::editor::Opening;
+use crate::editor::store::preferences::Appearance;
+use crate::editor::workbench::commands::Command;
+use crate::editor::workbench::gesture::Tool;
+use crate::editor::workbench::insert::Views;
+use crate::editor::workbench::sheet::title_case;
+use crate::figure::Stacking;
+use crate::figure::arrange::{Axis, Edge};
+use crate::formats::file_name;
+use crate::script::templates::TEMPLATES;
+
+pub(super) const BAR_HEIGHT: f32 = 30.0;
+pub(super) const PLANES: [&str; 3] = ["axial", "coronal", "sagittal"];
+
+type Menu = fn(&App) -> Vec<Entry>;
+
+pub(super) const BAR: [(&str, Menu); 7] = [
+    ("File", App::file_menu),
+    ("Edit", App::edit_menu),
+    ("Add", App::add_menu),
+    ("Object", App::object_menu),
+    ("Arrange", App::arrange_menu),
+    ("View", App::view_menu),
+    ("Help", |app| app.items(&[("Keys and Gestures", Action::ShowKeys)])),
+];
+
+/// Lists of entries, with a line between each and the next.
+fn parted<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
+    let parts: Vec<Vec<Entry>> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    parts.join(&Entry::Line)
+}
+
+fn menu(label: &str, entries: Vec<Entry>) -> Entry {
+    let is_possible =
+        |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(Item { message: None, .. }));
+    match entries.iter().any(is_possible) {
+        true => Entry::Menu(label.to_owned(), entries),
+        false => Entry::Item(Item { label: label.to_owned(), ..Item::default() }),
+    }
+}
+
+impl App {
+    pub(super) fn item(&self, label: impl Into<String>, action: Action) -> Entry {
+        Entry::Item(Item {
+            label: label.into(),
+            is_checked: self.is_on(&action),
+            shortcut: keys::shortcut(&action),
+            message: self.can(&action).then_some(Message::Act(action)),
+            swatch: None,
+        })
+    }
+
+    fn items(&self, items: &[(&str, Action)]) -> Vec<Entry> {
+        items.iter().map(|(label, action)| self.item(*label, action.clone())).collect()
+    }
+
+    fn commands(&self, commands: &[(&str, Command)]) -> Vec<Entry> {
+        commands.iter().map(|(label, command)| self.item(*label, Edit(*command))).collect()
+    }
+
+    fn file_menu(&self) -> Vec<Entry> {
+        let templates = TEMPLATES.iter().map(|template| {
+            self.item(title_case(template.name), Action::Open(Opening::of(template.name)))
+        });
+        let recent = self.preferences.recent.iter().map(|path| {
+            self.item(widgets::shortened(&file_name(path), 48), Action::Open(Opening::of(path)))
+        });
+        parted([
+            vec![
+                self.item("New", Action::New),
+                menu("New from Template", templates.collect()),
+                self.item("Open…", Choose(Purpose::Open)),
+                menu("Open Recent", recent.collect()),
+            ],
+            self.items(&[("Swap or Relink Sources…", Action::Sources)]),
+            self.items(&[
+                ("Save", Action::Save),
+                ("Save As…", Choose(Purpose::SaveAs(None))),
+                ("Save Flat Copy…", Choose(Purpose::SaveFlat)),
+            ]),
+            self.items(&[("Export…", Action::Export), ("Print…", Action::Print)]),
+            self.items(&[("Edit Start-up Script", Action::EditStartup)]),
+            self.items(&[("Close", Action::Close), ("Quit", Action::Quit)]),
+        ])
+    }
+
+    fn clipboard_items(&self) -> Vec<Entry> {
+        self.items(&[
+            ("Cut", Action::Cut),
+            ("Copy", Action::Copy),
+            ("Paste", Action::Paste),
+            ("Duplicate", Edit(Command::Duplicate)),
+            ("Delete", Edit(Command::Delete)),
+        ])
+    }
+
+    fn style_items(&self) -> Vec<Entry> {
+        self.commands(&[("Copy Style", Command::CopyStyle), ("Paste Style", Command::PasteStyle)])
+    }
+
+    fn edit_menu(&self) -> Vec<Entry> {
+        parted([
+            self.commands(&[("Undo", Command::Undo), ("Redo", Command::Redo)]),
+            self.clipboard_items(),
+            self.style_items(),
+            self.commands(&[
+                ("Select All", Command::SelectAll),
+                ("Select Views with These Layers", Command::SelectSimilar),
+                ("Edit Text", Command::EditText),
+            ]),
+        ])
+    }
+
+    /// The ways of showing a source.
+    fn show_items(&self, source: &str) -> Vec<Entry> {
+        let show = |label: String, views| self.item(label, Action::Show(source.to_owned(), views));
+        let planes = |label: fn(&str) -> String, views: fn(&'static str) -> Views| {
+            PLANES.map(|plane| show(label(&title_case(plane)), Some(views(plane)))).into()
+        };
+        parted([
+            vec![
+                show("Three Views".into(), Some(Views::Three)),
+                show("Three Projections".into(), Some(Views::Projections)),
+                show("Overlay on Selection".into(), None),
+            ],
+            planes(|plane| format!("One {plane} Slice"), Views::One),
+            planes(|plane| format!("Run of {plane} Slices"), Views::Run),
+            planes(|plane| format!("Every {plane} Slice"), Views::Every),
+        ])
+    }
+
+    pub(super) fn source_menu(&self, source: &str) -> Vec<Entry> {
+        let own = [
+            ("Swap or Relink…", Choose(Purpose::Swap(source.to_owned()))),
+            ("Remove", Action::RemoveName(source.to_owned())),
+        ];
+        parted([self.show_items(source), self.items(&own)])
+    }
+
+    pub(super) fn overlay_menu(&self) -> Vec<Entry> {
+        let sources = self.bench.figure().sources.keys();
+        let sources = sources
+            .map(|name| self.item(widgets::shortened(name, 40), Action::Show(name.clone(), None)));
+        parted([sources.collect(), self.items(&[("From a File…", Choose(Purpose::Overlay))])])
+    }
+
+    fn key_items(&self) -> Vec<Entry> {
+        self.commands(&[
+            ("Colour Bar", Command::AddKey("colorbar")),
+            ("Scale Bar", Command::AddKey("scalebar")),
+            ("Readout", Command::AddKey("readout")),
+            ("Panel Letters", Command::Letter),
+        ])
+    }
+
+    pub(super) fn add_menu(&self) -> Vec<Entry> {
+        let sources = self.bench.figure().sources.keys().take(8);
+        let shapes = ["line", "arrow", "rectangle", "ellipse"]
+            .map(|kind| self.item(title_case(kind), Use(Tool::Shape(kind))));
+        parted([
+            self.items(&[
+                ("Data from a File…", Choose(Purpose::AddData)),
+                ("Picture…", Choose(Purpose::AddPicture)),
+            ]),
+            sources
+                .map(|name| menu(&widgets::shortened(name, 32), self.show_items(name)))
+                .collect(),
+            self.key_items(),
+            [self.item("Text", Use(Tool::Text))].into_iter().chain(shapes).collect(),
+        ])
+    }
+
+    fn bond_items(&self) -> Vec<Entry> {
+        self.commands(&[
+            ("Group", Command::Group),
+            ("Ungroup", Command::Ungroup),
+            ("Link", Command::Link),
+            ("Unlink", Command::Unlink),
+            ("Anchor to Anatomy", Command::Anchor),
+            ("Detach from Anatomy", Command::Detach),
+        ])
+    }
+
+    fn flag_items(&self) -> Vec<Entry> {
+        self.commands(&[("Locked", Command::ToggleLocked), ("Hidden", Command::ToggleHidden)])
+    }
+
+    fn turn_items(&self) -> Vec<Entry> {
+        self.commands(&[
+            ("Flip Horizontally", Command::Flip(Axis::Horizontal)),
+            ("Flip Vertically", Command::Flip(Axis::Vertical)),
+            ("Rotate Right", Command::Turn(90.0)),
+            ("Rotate Left", Command::Turn(-90.0)),
+            ("Reset Crop", Command::ResetCrop),
+        ])
+    }
+
+    fn object_menu(&self) -> Vec<Entry> {
+        let steps = [
+            ("Next Slice", Command::Step(1.0, false)),
+            ("Previous Slice", Command::Step(-1.0, false)),
+            ("Next Frame", Command::Step(1.0, true)),
+            ("Previous Frame", Command::Step(-1.0, true)),
+        ];
+        parted([
+            self.bond_items(),
+            self.turn_items(),
+            self.flag_items(),
+            self.commands(&steps),
+            self.items(&[("Go to Coordinate…", Action::GoTo)]),
+        ])
+    }
+
+    fn order_items(&self) -> Vec<Entry> {
+        self.commands(&[
+            ("Bring to Front", Command::Stack(Stacking::Front)),
+            ("Bring Forward", Command::Stack(Stacking::Forward)),
+            ("Send Backward", Command::Stack(Stacking::Backward)),
+            ("Send to Back", Command::Stack(Stacking::Back)),
+        ])
+    }
+
+    fn align_items(&self) -> Vec<Entry> {
+        parted([
+            self.commands(&[
+                ("Align Left", Command::Align(Edge::Left)),
+                ("Align Centres", Command::Align(Edge::Center)),
+                ("Align Right", Command::Align(Edge::Right)),
+                ("Align Top", Command::Align(Edge::Top)),
+                ("Align Middles", Command::Align(Edge::Middle)),
+                ("Align Bottom", Command::Align(Edge::Bottom)),
+            ]),
+            self.commands(&[
+                ("Distribute Horizontally", Command::Distribute(Axis::Horizontal)),
+                ("Distribute Vertically", Command::Distribute(Axis::Vertical)),
+                ("Put in a Row", Command::Arrange(Some(Axis::Horizontal))),
+                ("Put in a Column", Command::Arrange(Some(Axis::Vertical))),
+                ("Put in a Grid", Command::Arrange(None)),
+            ]),
+        ])
+    }
+
+    fn arrange_menu(&self) -> Vec<Entry> {
+        parted([
+            self.order_items(),
+            self.align_items(),
+            self.commands(&[("Fit Page to Objects", Command::FitPage)]),
+        ])
+    }
+
+    pub(super) fn zoom_menu(&self) -> Vec<Entry> {
+        self.items(&[
+            ("Zoom In", Action::ZoomIn),
+            ("Zoom Out", Action::ZoomOut),
+            ("Whole Page", Action::ZoomToPage),
+            ("Life Size", Action::ZoomToLife),
+            ("Selection", Action::ZoomToSelection),
+        ])
+    }
+
+    fn view_menu(&self) -> Vec<Entry> {
+        let sizes = [0.5, 1.0, 2.0, 5.0, 10.0]
+            .map(|mm| self.item(format!("{mm} mm"), Action::GridSize(mm)));
+        let themes = [
+            ("Light", Appearance::Light),
+            ("Dark", Appearance::Dark),
+            ("As the System", Appearance::System),
+        ];
+        parted([
+            self.zoom_menu(),
+            vec![
+                self.item("Grid", Action::ToggleGrid),
+                menu("Grid Size", sizes.into()),
+                self.item("Snap to Objects", Action::ToggleSnapping),
+            ],
+            self.items(&[
+                ("Script", Action::ToggleScript),
+                ("Warnings and Notes…", Action::ShowRemarks),
+            ]),
+            themes.map(|(label, appearance)| self.item(label, Action::Theme(appearance))).into(),
+        ])
+    }
+
+    /// The menu for the selection, with only what can be done to it.
+    pub(super) fn context_menu(&self) -> Vec<Entry> {
+        let possible = |mut entries: Vec<Entry>| {
+            entries.retain(|entry| !matches!(entry, Entry::Item(Item { message: None, .. })));
+            entries
+        };
+        if self.bench.selection().is_empty() {
+            let page = [
+                ("Paste", Action::Paste),
+                ("Select All", Edit(Command::SelectAll)),
+                ("Fit Page to Objects", Edit(Command::FitPage)),
+            ];
+            return parted([
+                self.items(&page),
+                self.items(&[("Add Data from a File…", Choose(Purpose::AddData))]),
+                possible(self.zoom_menu()),
+            ]);
+        }
+        let mut more = vec![
+            menu("Add", self.key_items()),
+            menu("Order", self.order_items()),
+            menu("Align", self.align_items()),
+            menu("Transform", self.turn_items()),
+        ];
+        if !self.bench.selected_views().is_empty() {
+            more.insert(0, menu("Overlay", self.overlay_menu()));
+        }
+        let text = self.commands(&[("Edit Text", Command::EditText)]);
+        parted(
+            [
+                text,
+                self.clipboard_items(),
+                self.style_items(),
+                self.bond_items(),
+                more,
+                self.flag_items(),
+            ]
+            .map(possible),
+        )
+    }
+
+    pub(super) fn view_menu_bar(&self) -> Element<'_> {
+        let open = self.popup.as_ref().and_then(|popup| popup.bar_index);
+        let title = |(index, (name, entries)): (usize, (&'static str, Menu))| {
+            let title = button(widgets::label(name))
+                .padding([3, 10])
+                .style(theme::quiet(open == Some(index)));
+            watch(title.on_press(Message::Nothing), move |seen| {
+                let is_pressed = seen.press(mouse::Button::Left).is_some();
+                if is_pressed && open == Some(index) {
+                    return Some(Message::Popup(popup::Message::Close));
+                }
+                (is_pressed || seen.is_hover() && open.is_some_and(|open| open != index)).then(
+                    || {
+                        let mut popup = Popup::new(seen.bottom_left(), entries(self));
+                        popup.bar_index = Some(index);
+                        popup.opening()
+                    },
+                )
+            })
+        };
+        container(row(BAR.into_iter().enumerate().map(title)))
+            .padding([0, 6])
+            .height(BAR_HEIGHT)
+            .align_y(Center)
+            .into()
+    }
+}
+
+/// Makes a button open a menu under itself.
+pub(super) fn opener<'a>(
+    button: iced::widget::Button<'a, Message>,
+    entries: impl Fn() -> Vec<Entry> + 'a,
+) -> Element<'a> {
+    watch(button.on_press(Message::Nothing), move |seen| {
+        seen.press(mouse::Button::Left).map(|_| Popup::new(seen.bottom_left(), entries()).opening())
+    })
+}

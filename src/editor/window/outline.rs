@@ -1,0 +1,288 @@
+//! The list of sources, objects and links.
+
+use std::collections::HashSet;
+
+use iced::widget::{button, column, container, hover, row, space, tooltip};
+use iced::{Center, Fill, Point, mouse};
+use lucide_icons::Icon;
+
+use super::actions::Action;
+use super::dialogs::Purpose;
+use super::popup::Popup;
+use super::watch::watch;
+use super::widgets::{self, ROW_HEIGHT};
+use super::{App, Element, menus, theme};
+use crate::editor::workbench::insert::Material;
+use crate::figure::source::Data;
+use crate::figure::{Figure, Object, Value};
+use crate::formats::file_name;
+
+const WIDTH: f32 = 228.0;
+const SOURCE_HEIGHT: f32 = 40.0;
+
+#[derive(Default)]
+pub(super) struct Outline {
+    /// The source whose options the inspector shows while no object is selected.
+    pub source: Option<String>,
+    /// A source that is being dragged to the page.
+    carried: Option<String>,
+    folded: HashSet<String>,
+    /// Only the rows in sight are made.
+    scrolled_by: f32,
+}
+
+impl Outline {
+    pub fn is_dragging(&self) -> bool {
+        self.carried.is_some()
+    }
+
+    pub fn drop_source(&mut self) -> bool {
+        self.carried.take().is_some()
+    }
+
+    pub fn carried(&self) -> Option<&str> {
+        self.carried.as_deref()
+    }
+
+    /// Ids from the top down, each with how deep in groups it is, and then the links.
+    fn rows(&self, figure: &Figure) -> Vec<(String, usize)> {
+        let mut waiting: Vec<(String, usize)> =
+            figure.children(None).into_iter().map(|id| (id, 0)).collect();
+        let mut rows = Vec::new();
+        while let Some((id, depth)) = waiting.pop() {
+            if !self.folded.contains(&id) {
+                waiting.extend(
+                    figure.objects[&id].members.iter().map(|member| (member.clone(), depth + 1)),
+                );
+            }
+            rows.push((id, depth));
+        }
+        rows.extend(figure.links.keys().map(|id| (id.clone(), 0)));
+        rows
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Pick(String),
+    Menu(String, Point),
+    Fold(String),
+    /// A flag, and its unusual value.
+    Toggle(String, &'static str, bool),
+    PickSource(String),
+    SourceMenu(String, Point),
+    Scrolled(f32),
+}
+
+impl From<Message> for super::Message {
+    fn from(message: Message) -> Self {
+        Self::Outline(message)
+    }
+}
+
+/// What tells an object from others of its kind.
+fn detail(figure: &Figure, object: &Object) -> String {
+    let written = |name: &str| {
+        figure.get(&object.id, name).ok().filter(|value| !matches!(value, Value::Map(_)))
+    };
+    match object.members.len() {
+        0 => ["plane", "text", "path"]
+            .into_iter()
+            .find_map(written)
+            .map(|value| value.to_plain_text().replace('\n', " "))
+            .unwrap_or_default(),
+        count => count.to_string(),
+    }
+}
+
+impl App {
+    pub(super) fn update_outline(&mut self, message: Message) {
+        if !matches!(message, Message::Scrolled(_)) {
+            self.finish_typing();
+        }
+        match message {
+            Message::Pick(id) => self.pick_in_outline(&id),
+            Message::Menu(id, at) => {
+                if !self.bench.is_selected(&id) {
+                    self.bench.select(vec![id]);
+                }
+                self.popup = Some(Popup::new(at, self.context_menu()));
+            }
+            Message::Fold(id) => {
+                if !self.outline.folded.remove(&id) {
+                    self.outline.folded.insert(id);
+                }
+            }
+            Message::Toggle(id, name, unusual) => self.bench.toggle_flag(&[id], name, unusual),
+            Message::PickSource(name) => self.outline.carried = Some(name),
+            Message::SourceMenu(name, at) => {
+                self.popup = Some(Popup::new(at, self.source_menu(&name)))
+            }
+            Message::Scrolled(by) => self.outline.scrolled_by = by,
+        }
+    }
+
+    fn pick_in_outline(&mut self, id: &str) {
+        let rows: Vec<String> =
+            self.outline.rows(self.bench.figure()).into_iter().map(|(id, _)| id).collect();
+        let place = |id: &str| rows.iter().position(|row| row == id);
+        let from = self.bench.selection().first().and_then(|first| place(first));
+        match from.zip(place(id)).filter(|_| self.keys.shift) {
+            _ if self.keys.command => self.bench.toggle_selected(id),
+            Some((from, to)) if from <= to => self.bench.select(rows[from..=to].to_vec()),
+            Some((from, to)) => self.bench.select(rows[to..=from].iter().rev().cloned().collect()),
+            None => self.bench.select(vec![id.to_owned()]),
+        }
+    }
+
+    /// A source that is let go over the page is shown there; one that is merely clicked is chosen.
+    pub(super) fn drag_source(&mut self, at: Option<Point>) {
+        let Some(name) = self.outline.carried.take_if(|_| at.is_none()) else { return };
+        match self.pasteboard.hover {
+            Some(at) => self.show(vec![Material::Source(name)], move |bench, materials| {
+                bench.drop_data(materials, Some(at))
+            }),
+            None => {
+                self.bench.select(Vec::new());
+                self.outline.source = Some(name);
+            }
+        }
+    }
+
+    fn view_source<'a>(&'a self, name: &'a String) -> Element<'a> {
+        let (figure, colors) = (self.bench.figure(), self.colors());
+        let source = &figure.sources[name];
+        let (file, color) = match (figure.source_path(source), &source.data) {
+            (Some(path), _) if self.disk.is_missing(&path) => {
+                (format!("missing: {}", file_name(&path)), colors.danger)
+            }
+            (Some(path), _) => (file_name(&path), colors.faint),
+            (None, Data::Phantom) => ("demo data".into(), colors.warning),
+            (None, _) => ("not set".into(), colors.faint),
+        };
+        let names = column![
+            widgets::label(widgets::shortened(name, 23)),
+            widgets::label(widgets::shortened(&file, 28)).size(11).color(color)
+        ];
+        let content =
+            row![widgets::icon(Icon::Box, 15.0).style(widgets::faint), widgets::clipped(names)]
+                .spacing(8)
+                .align_y(Center);
+        let is_chosen =
+            self.outline.source.as_ref() == Some(name) && self.bench.selection().is_empty();
+        let own = widgets::list_button(content, is_chosen)
+            .height(SOURCE_HEIGHT)
+            .on_press(super::Message::Nothing);
+        let own = watch(own, move |seen| {
+            let menu =
+                seen.press(mouse::Button::Right).map(|at| Message::SourceMenu(name.clone(), at));
+            menu.or(seen.press(mouse::Button::Left).map(|_| Message::PickSource(name.clone())))
+                .map(Into::into)
+        });
+        row![
+            own,
+            menus::opener(widgets::icon_button(Icon::Ellipsis, 24.0, false), || self
+                .source_menu(name))
+        ]
+        .align_y(Center)
+        .into()
+    }
+
+    fn view_object(&self, id: String, depth: usize) -> Element<'_> {
+        let figure = self.bench.figure();
+        let Some(object) = figure.lookup(&id) else { return space().into() };
+        let (is_hidden, is_locked) =
+            (self.bench.has_flag(&id, "visible", false), self.bench.has_flag(&id, "locked", true));
+        let fold = object.is_group().then(|| {
+            let arrow = if self.outline.folded.contains(&id) {
+                Icon::ChevronRight
+            } else {
+                Icon::ChevronDown
+            };
+            button(widgets::icon(arrow, 14.0))
+                .padding(0)
+                .style(theme::quiet(false))
+                .on_press(Message::Fold(id.clone()).into())
+        });
+        let mark =
+            widgets::icon(widgets::kind_icon(object.kind.name()), 14.0).style(widgets::faint);
+        let name = widgets::label(id.clone()).color_maybe(is_hidden.then_some(self.colors().faint));
+        let detail = widgets::label(widgets::shortened(&detail(figure, object), 40))
+            .size(theme::SMALL_SIZE)
+            .style(widgets::faint);
+        let words = widgets::clipped(row![name, detail].spacing(7).align_y(Center));
+        let flags = [(is_locked, Icon::Lock), (is_hidden, Icon::EyeOff)].map(|(is_on, icon)| {
+            container(row![is_on.then(|| widgets::icon(icon, 13.0).style(widgets::faint))])
+                .center_x(22)
+                .into()
+        });
+        let content = row![space().width(depth as f32 * 12.0), fold, mark, words, row(flags)]
+            .spacing(5)
+            .align_y(Center);
+        let own = widgets::list_button(content, self.bench.is_selected(&id))
+            .padding([0, 2])
+            .on_press(Message::Pick(id.clone()).into());
+        let toggle = |icon, name, unusual| {
+            widgets::icon_button(icon, 22.0, false)
+                .style(theme::solid(false))
+                .on_press(Message::Toggle(id.clone(), name, unusual).into())
+        };
+        let toggles = row![
+            toggle(if is_locked { Icon::Lock } else { Icon::LockOpen }, "locked", true),
+            toggle(if is_hidden { Icon::EyeOff } else { Icon::Eye }, "visible", false)
+        ];
+        let own = if object.is_link() {
+            own.into()
+        } else {
+            hover(own, container(toggles).align_right(Fill).padding(2))
+        };
+        watch(own, move |seen| {
+            seen.press(mouse::Button::Right).map(|at| Message::Menu(id.clone(), at).into())
+        })
+    }
+
+    pub(super) fn view_outline(&self) -> Element<'_> {
+        let figure = self.bench.figure();
+        let title =
+            |name| container(widgets::heading(name)).padding([0, 8]).center_y(30).width(Fill);
+        let add = widgets::icon_button(Icon::Plus, 24.0, false)
+            .on_press(super::Message::Act(Action::Choose(Purpose::AddData)));
+        let add = widgets::tip(add, "Add data from a file", tooltip::Position::Bottom);
+        let sources: Element<'_> = match figure.sources.len() {
+            0 => container(widgets::note("Drop a scan on the page, or press +."))
+                .padding([4, 8])
+                .into(),
+            _ => container(widgets::scrolled(column(
+                figure.sources.keys().map(|name| self.view_source(name)),
+            )))
+            .max_height(5.5 * SOURCE_HEIGHT)
+            .into(),
+        };
+
+        let rows = self.outline.rows(figure);
+        let in_sight = (self.size.height / ROW_HEIGHT) as usize + 2;
+        let first = ((self.outline.scrolled_by / ROW_HEIGHT) as usize)
+            .min(rows.len().saturating_sub(in_sight));
+        let after = rows.len().saturating_sub(first + in_sight);
+        let shown = rows
+            .into_iter()
+            .skip(first)
+            .take(in_sight)
+            .map(|(id, depth)| self.view_object(id, depth));
+        let list = column![
+            space().height(first as f32 * ROW_HEIGHT),
+            column(shown),
+            space().height(after as f32 * ROW_HEIGHT)
+        ];
+        let list = widgets::scrolled(list.padding([0, 6]))
+            .on_scroll(|viewport| Message::Scrolled(viewport.absolute_offset().y).into());
+        column![
+            column![row![title("Sources"), add].align_y(Center), sources].padding([4, 6]),
+            widgets::line(Fill, 1),
+            container(title("Objects")).padding([2, 6]),
+            list.height(Fill),
+        ]
+        .width(WIDTH)
+        .into()
+    }
+}

@@ -1,0 +1,264 @@
+//! The page on its pasteboard: the picture, the marks over it, the rulers, and the pointer.
+
+mod input;
+mod marks;
+mod rulers;
+mod tiles;
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+use iced::keyboard::{Key, key::Named};
+use iced::widget::text::Wrapping;
+use iced::widget::text_editor::{Binding, Content, KeyPress, Status};
+use iced::widget::{
+    canvas, column, container, operation, pin, row, sensor, space, stack, text_editor,
+};
+use iced::{Fill, Point, Size, border, mouse};
+
+use super::popup::Popup;
+use super::{App, Element, theme, widgets};
+use crate::diagnostic::Remark;
+use crate::editor::painter::{self, Request};
+use crate::editor::workbench::gesture::{Pointer, Tool};
+use crate::editor::workbench::layers::Histogram;
+use crate::export::Screen;
+
+/// A picture that takes longer than this is waiting for data.
+const SLOW: Duration = Duration::from_millis(150);
+const TEXT_FIELD: &str = "text on the page";
+
+#[derive(Default)]
+pub(super) struct Pasteboard {
+    screen: Arc<Mutex<Screen>>,
+    requested: Option<Request>,
+    /// When the picture that is being made was started. There is one at a time.
+    painting_since: Option<Instant>,
+    tiles: tiles::Tiles,
+    remarks: Vec<Remark>,
+    /// With the view and layer that it is of.
+    histogram: Option<((String, usize), Histogram)>,
+    size: Option<Size>,
+    /// The pointer, while it is over the pasteboard.
+    pub hover: Option<DVec2>,
+    pointer: DVec2,
+    pub is_space_down: bool,
+    /// The text that is being typed on the page.
+    text: Option<Content>,
+}
+
+impl Pasteboard {
+    /// Forgets the figure that was shown.
+    pub fn clear(&mut self) {
+        *self = Self { size: self.size, painting_since: self.painting_since, ..Self::default() };
+    }
+
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    pub fn histogram(&self, layer: usize) -> Option<&Histogram> {
+        self.histogram
+            .as_ref()
+            .filter(|((_, index), _)| *index == layer)
+            .map(|(_, histogram)| histogram)
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Resized(Size),
+    /// With whether the pointer is over the pasteboard.
+    Moved(DVec2, bool),
+    /// With the place in the window, for a menu.
+    Pressed(mouse::Button, Point),
+    DoubleClicked,
+    Released,
+    Scrolled(DVec2),
+    Typed(text_editor::Action),
+    Entered,
+}
+
+impl From<Message> for super::Message {
+    fn from(message: Message) -> Self {
+        Self::Pasteboard(message)
+    }
+}
+
+impl App {
+    fn pointer(&self) -> Pointer {
+        Pointer { on_screen: self.pasteboard.pointer, keys: self.keys }
+    }
+
+    /// The tool that the main button works, which the space bar borrows.
+    fn tool(&self) -> Tool {
+        if self.pasteboard.is_space_down { Tool::Pan } else { self.bench.tool }
+    }
+
+    pub(super) fn follow_pointer(&mut self) {
+        self.bench.drag(self.pointer());
+    }
+
+    pub(super) fn update_pasteboard(&mut self, message: Message) {
+        self.bench.is_loading =
+            self.pasteboard.painting_since.is_some_and(|since| since.elapsed() > SLOW);
+        let pointer = self.pointer();
+        if matches!(message, Message::Pressed(..) | Message::DoubleClicked | Message::Entered) {
+            self.status.clear();
+            self.finish_typing();
+            self.outline.source = None;
+        }
+        match message {
+            Message::Resized(size) => self.pasteboard.size = Some(size),
+            Message::Moved(at, is_over) => {
+                (self.pasteboard.pointer, self.pasteboard.hover) = (at, is_over.then_some(at));
+                self.follow_pointer();
+            }
+            Message::Pressed(..) | Message::DoubleClicked if self.bench.typing.is_some() => {}
+            Message::Pressed(mouse::Button::Left, _) => self.bench.press_with(self.tool(), pointer),
+            Message::Pressed(mouse::Button::Middle, _) => self.bench.press_with(Tool::Pan, pointer),
+            Message::Pressed(_, at) => {
+                self.bench.select_for_menu(pointer);
+                self.popup = Some(Popup::new(at, self.context_menu()));
+            }
+            Message::DoubleClicked if self.tool() == Tool::Select => {
+                self.bench.double_click(pointer)
+            }
+            Message::DoubleClicked => self.bench.press_with(self.tool(), pointer),
+            Message::Released => self.bench.release(pointer),
+            Message::Scrolled(notches) => {
+                self.finish_script();
+                self.bench.scroll(pointer, notches);
+            }
+            Message::Typed(action) => {
+                self.pasteboard.text.iter_mut().for_each(|text| text.perform(action.clone()))
+            }
+            Message::Entered => {}
+        }
+    }
+
+    pub(super) fn finish_text(&mut self) {
+        if let Some(text) = &self.pasteboard.text {
+            self.bench.finish_typing(&text.text());
+        }
+        match self.bench.typing {
+            Some(_) => self.tasks.push(operation::focus(TEXT_FIELD)),
+            None => self.pasteboard.text = None,
+        }
+    }
+
+    pub(super) fn catch_up_pasteboard(&mut self) {
+        match (&self.bench.typing, &self.pasteboard.text) {
+            (Some(typing), None) => {
+                let mut text = Content::with_text(&typing.text);
+                text.perform(text_editor::Action::SelectAll);
+                self.pasteboard.text = Some(text);
+                self.tasks.push(operation::focus(TEXT_FIELD));
+            }
+            (None, _) => self.pasteboard.text = None,
+            _ => {}
+        }
+        let Some(size) = self.pasteboard.size else { return };
+        self.bench.camera.set_size(DVec2::new(size.width.into(), size.height.into()));
+        let color = crate::data::Color::from_channels(self.colors().pasteboard.into_rgba8());
+        let request =
+            Request::of(&self.bench, self.scale_factor.into(), color, self.inspector.layer());
+        if self.pasteboard.painting_since.is_none()
+            && self.pasteboard.requested.as_ref() != Some(&request)
+        {
+            self.paint(request);
+        }
+    }
+
+    fn paint(&mut self, request: Request) {
+        self.pasteboard.requested = Some(request.clone());
+        self.pasteboard.painting_since = Some(Instant::now());
+        let (screen, figure) = (self.pasteboard.screen.clone(), self.bench.figure().clone());
+        let (document, asked) = (self.document, request.clone());
+        let work = move || {
+            painter::paint(
+                &mut screen.lock().unwrap_or_else(PoisonError::into_inner),
+                &figure,
+                &asked,
+            )
+        };
+        self.work("Drawing", work, move |app, picture| {
+            app.pasteboard.painting_since = None;
+            app.bench.is_loading = false;
+            if app.document != document {
+                return;
+            }
+            let layout = picture.map(|picture| {
+                app.pasteboard.tiles.replace(picture.tiles, request.pixels_per_mm);
+                app.pasteboard.remarks = picture.remarks;
+                app.pasteboard.histogram = request.histogram.zip(picture.histogram);
+                picture.layout
+            });
+            app.bench.drawn(request.revision, layout);
+        });
+    }
+
+    /// The field in which text is typed where it stands.
+    fn view_text_field(&self) -> Option<Element<'_>> {
+        let (typing, content) = self.bench.typing.as_ref().zip(self.pasteboard.text.as_ref())?;
+        let camera = &self.bench.camera;
+        let size = ((typing.size_mm * camera.pixels_per_mm()) as f32).clamp(11.0, 96.0);
+        let longest = content.lines().map(|line| line.text.chars().count()).max().unwrap_or(0);
+        let binding = |press: KeyPress| match (&press.key, press.status) {
+            (Key::Named(Named::Enter), Status::Focused { .. }) if !press.modifiers.shift() => {
+                Some(Binding::Custom(Message::Entered.into()))
+            }
+            _ => super::script_pane::usual_binding(press),
+        };
+        let field = text_editor(content)
+            .id(TEXT_FIELD)
+            .on_action(|action| Message::Typed(action).into())
+            .key_binding(binding)
+            .font(if typing.is_bold { theme::BOLD } else { theme::SANS })
+            .size(size)
+            .line_height(1.2)
+            .wrapping(Wrapping::None)
+            .width((longest.max(6) + 2) as f32 * size * 0.66)
+            .padding(3)
+            .style(|theme, status| text_editor::Style {
+                border: border::color(theme::Colors::of(theme).accent).width(1),
+                ..theme::page_of_text(theme, status)
+            });
+        let corner = (camera.on_screen(typing.corner_mm) - 3.0).max(DVec2::ZERO).as_vec2();
+        Some(pin(field).x(corner.x).y(corner.y).into())
+    }
+
+    pub(super) fn view_pasteboard(&self) -> Element<'_> {
+        let camera = &self.bench.camera;
+        let nothing = || Element::from(space());
+        let layers = stack![
+            self.pasteboard.tiles.view(camera, self.scale_factor),
+            canvas(marks::Marks(self)).width(Fill).height(Fill),
+            canvas(input::Input(self)).width(Fill).height(Fill),
+            self.view_text_field().unwrap_or_else(nothing),
+            self.view_notice().unwrap_or_else(nothing),
+        ];
+        let color = self.colors().pasteboard;
+        let board = container(layers.clip(true)).style(move |_| theme::surface(color));
+        let resized = |size| Message::Resized(size).into();
+        let ruler = |axis| canvas(rulers::Ruler { app: self, axis });
+        column![
+            row![
+                space().width(rulers::THICKNESS[1] + 1.0),
+                ruler(0).width(Fill).height(rulers::THICKNESS[0])
+            ],
+            widgets::line(Fill, 1),
+            row![
+                ruler(1).width(rulers::THICKNESS[1]).height(Fill),
+                widgets::line(1, Fill),
+                sensor(board).on_show(resized).on_resize(resized)
+            ],
+        ]
+        .into()
+    }
+}
+
+fn point(on_screen: DVec2) -> Point {
+    Point::new(on_screen.x as f32, on_screen.y as f32)
+}

@@ -1,0 +1,116 @@
+//! The mouse over the pasteboard.
+
+use glam::DVec2;
+use iced::advanced::mouse::{Click, click};
+use iced::mouse::{self, Button, Interaction, ScrollDelta};
+use iced::widget::canvas::{Action, Geometry, Program};
+use iced::{Event, Point, Rectangle, Renderer, Theme};
+
+use super::super::{App, Message as Outer};
+use super::Message;
+use crate::editor::workbench::explore::PAN_PER_NOTCH_PX;
+use crate::editor::workbench::gesture::Tool;
+use crate::editor::workbench::handles::Handle;
+
+pub(super) struct Input<'a>(pub &'a App);
+
+#[derive(Default)]
+pub(super) struct State {
+    /// From the events themselves. The cursor that comes with one is where the pointer was after
+    /// all those that arrived together.
+    at: Point,
+    held: Option<Button>,
+    last_click: Option<Click>,
+}
+
+impl Program<Outer> for Input<'_> {
+    type State = State;
+
+    fn update(
+        &self,
+        state: &mut State,
+        event: &Event,
+        bounds: Rectangle,
+        cursor: mouse::Cursor,
+    ) -> Option<Action<Outer>> {
+        let Event::Mouse(event) = event else { return None };
+        if let mouse::Event::CursorMoved { position } = event {
+            state.at = *position;
+        }
+        let is_covered =
+            self.0.popup.is_some() || !self.0.dialogs.is_empty() || cursor.is_levitating();
+        let is_over = bounds.contains(state.at) && !is_covered;
+        let local = DVec2::new((state.at.x - bounds.x).into(), (state.at.y - bounds.y).into());
+        let message = match *event {
+            mouse::Event::CursorMoved { .. }
+                if bounds.contains(state.at)
+                    || state.held.is_some()
+                    || self.0.pasteboard.hover.is_some() =>
+            {
+                Message::Moved(local, is_over)
+            }
+            mouse::Event::CursorLeft if state.held.is_none() => Message::Moved(local, false),
+            mouse::Event::ButtonPressed(
+                button @ (Button::Left | Button::Middle | Button::Right),
+            ) if is_over && state.held.is_none() => {
+                let click = Click::new(state.at, button, state.last_click);
+                (state.last_click, state.held) =
+                    (Some(click), Some(button).filter(|&button| button != Button::Right));
+                match (button, click.kind()) {
+                    (Button::Left, click::Kind::Double) => Message::DoubleClicked,
+                    _ => Message::Pressed(button, state.at),
+                }
+            }
+            mouse::Event::ButtonReleased(button) if state.held == Some(button) => {
+                state.held = None;
+                Message::Released
+            }
+            mouse::Event::WheelScrolled { delta } if is_over => Message::Scrolled(match delta {
+                ScrollDelta::Lines { x, y } => DVec2::new(x.into(), y.into()),
+                ScrollDelta::Pixels { x, y } => DVec2::new(x.into(), y.into()) / PAN_PER_NOTCH_PX,
+            }),
+            _ => return None,
+        };
+        Some(Action::publish(message.into()))
+    }
+
+    fn draw(
+        &self,
+        _: &State,
+        _: &Renderer,
+        _: &Theme,
+        _: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
+        Vec::new()
+    }
+
+    fn mouse_interaction(&self, state: &State, _: Rectangle, _: mouse::Cursor) -> Interaction {
+        let (app, bench) = (self.0, &self.0.bench);
+        let Some(at) = app.pasteboard.hover.map(|at| bench.camera.on_page(at)) else {
+            return Interaction::None;
+        };
+        match (app.tool(), bench.handle_at(at)) {
+            _ if app.outline.is_dragging() => Interaction::Copy,
+            _ if state.held == Some(Button::Middle) => Interaction::Grabbing,
+            (Tool::Pan, _) if state.held.is_some() => Interaction::Grabbing,
+            (Tool::Pan, _) | (_, Some(Handle::Knob)) => Interaction::Grab,
+            (_, Some(Handle::Edge(side))) => {
+                let outward = bench
+                    .frame_of(bench.selection())
+                    .map_or(side, |frame| frame.page_from_frame.transform_vector2(side));
+                let eighth =
+                    (outward.to_angle().to_degrees() / 45.0).round().rem_euclid(4.0) as usize;
+                [
+                    Interaction::ResizingHorizontally,
+                    Interaction::ResizingDiagonallyDown,
+                    Interaction::ResizingVertically,
+                    Interaction::ResizingDiagonallyUp,
+                ][eighth % 4]
+            }
+            (Tool::Select, None) => Interaction::None,
+            (Tool::Text, _) => Interaction::Text,
+            _ => Interaction::Crosshair,
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! What is drawn over the picture: the grid, the selection with its handles, and guides.
+
+use glam::DVec2;
+use iced::widget::canvas::{self, Geometry, Path, Program, Stroke};
+use iced::{Color, Rectangle, Renderer, Size, Theme, Vector, color, mouse};
+
+use super::super::{App, Message, theme};
+use super::point;
+use crate::editor::workbench::camera::Camera;
+use crate::editor::workbench::gesture::Tool;
+use crate::editor::workbench::handles::{Frame, Handle, ends};
+use crate::space::Rect;
+
+/// These lie on the picture, so they are the same in both themes.
+const SELECTION: Color = color!(0x3d8bff);
+const GUIDE: Color = color!(0xff3d8b);
+const HANDLE_PX: f32 = 7.0;
+
+pub(super) struct Marks<'a>(pub &'a App);
+
+struct Pen<'a> {
+    frame: canvas::Frame,
+    camera: &'a Camera,
+}
+
+impl Pen<'_> {
+    /// The middle of the pixel that holds a point of the page, where a thin line is sharp.
+    fn place(&self, on_page: DVec2) -> iced::Point {
+        point(
+            self.camera.on_screen(on_page).clamp(DVec2::splat(-1e5), DVec2::splat(1e5)).floor()
+                + 0.5,
+        )
+    }
+
+    fn path(&self, points: &[DVec2]) -> Path {
+        Path::new(|path| {
+            path.move_to(self.place(points[0]));
+            points[1..].iter().for_each(|&next| path.line_to(self.place(next)));
+            if points.len() > 2 {
+                path.close();
+            }
+        })
+    }
+
+    fn outline(&mut self, points: &[DVec2], color: Color, width: f32) {
+        self.frame
+            .stroke(&self.path(points), Stroke::default().with_color(color).with_width(width));
+    }
+
+    fn grid(&mut self, step_mm: f64) {
+        let page = self.camera.page();
+        let Some(Rect { min, max }) = page.intersection(self.camera.visible()) else { return };
+        // Lines that would crowd are thinned by halves.
+        let step =
+            step_mm * (7.0 / (step_mm * self.camera.pixels_per_mm())).log2().ceil().max(0.0).exp2();
+        for axis in 0..2 {
+            for index in (min[axis] / step).ceil() as i64..=(max[axis] / step) as i64 {
+                let mut ends = [min, max];
+                ends.iter_mut().for_each(|end| end[axis] = index as f64 * step);
+                self.outline(&ends, color!(0x808890, if index % 5 == 0 { 0.5 } else { 0.22 }), 1.0);
+            }
+        }
+    }
+
+    fn handle(&mut self, handle: Handle, at: DVec2, is_cropping: bool) {
+        let center = self.place(at);
+        let corner = center - Vector::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0) * 0.5;
+        let shape = match handle {
+            Handle::Edge(_) => Path::rectangle(corner, Size::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0)),
+            _ => Path::circle(center, HANDLE_PX * 0.6),
+        };
+        self.frame.fill(&shape, if is_cropping { SELECTION } else { Color::WHITE });
+        self.frame.stroke(
+            &shape,
+            Stroke::default().with_color(if is_cropping { Color::WHITE } else { SELECTION }),
+        );
+    }
+
+    fn caption(&mut self, words: &str, pointer: DVec2) {
+        let size = Size::new(words.chars().count() as f32 * 6.6 + 12.0, 20.0);
+        let room = DVec2::new(
+            (self.frame.width() - size.width).into(),
+            (self.frame.height() - size.height).into(),
+        );
+        let corner = point((pointer + 16.0).min(room).max(DVec2::ZERO).round());
+        self.frame.fill(&Path::rounded_rectangle(corner, size, 4.0.into()), theme::LIGHT.accent);
+        self.frame.fill_text(canvas::Text {
+            content: words.to_owned(),
+            position: corner + Vector::new(size.width, size.height) * 0.5,
+            color: Color::WHITE,
+            size: theme::SMALL_SIZE.into(),
+            font: theme::SANS,
+            align_x: iced::Center.into(),
+            align_y: iced::Center.into(),
+            ..canvas::Text::default()
+        });
+    }
+}
+
+impl Marks<'_> {
+    fn outline_object(&self, pen: &mut Pen<'_>, id: &str, color: Color, width: f32) {
+        match self.0.bench.layout().get(id) {
+            Some(spot) if self.0.bench.is_line(id) => pen.outline(&ends(spot), color, width),
+            Some(spot) => pen.outline(&Frame::of(spot).corners(), color, width),
+            None => {}
+        }
+    }
+
+    /// What a click or a drop would act on.
+    fn target(&self, pen: &mut Pen<'_>) {
+        let (app, bench) = (self.0, &self.0.bench);
+        let Some(at) = app.pasteboard.hover.filter(|_| !bench.has_gesture()) else { return };
+        let on_page = bench.camera.on_page(at);
+        if let Some(source) = app.outline.carried() {
+            let views =
+                bench.view_at(on_page).map(|(view, _)| bench.companions(view)).unwrap_or_default();
+            views.iter().for_each(|id| self.outline_object(pen, id, SELECTION, 3.0));
+            pen.caption(
+                &format!(
+                    "{} {source}",
+                    if views.is_empty() { "Add three views of" } else { "Overlay" }
+                ),
+                at,
+            );
+        } else if let Some(id) = bench.clicked_at(on_page).filter(|_| app.tool() == Tool::Select) {
+            self.outline_object(pen, &id, SELECTION.scale_alpha(0.55), 1.0);
+        }
+    }
+}
+
+impl Program<Message> for Marks<'_> {
+    type State = ();
+
+    fn draw(
+        &self,
+        (): &(),
+        renderer: &Renderer,
+        _: &Theme,
+        bounds: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
+        let bench = &self.0.bench;
+        let mut pen =
+            Pen { frame: canvas::Frame::new(renderer, bounds.size()), camera: &bench.camera };
+        if bench.snapping.to_grid && bench.snapping.grid_mm > 0.0 {
+            pen.grid(bench.snapping.grid_mm);
+        }
+        for id in bench.selection() {
+            let members =
+                bench.figure().links.get(id).map_or(std::slice::from_ref(id), |link| &link.members);
+            let color = if bench.is_locked(id) { theme::DARK.faint } else { SELECTION };
+            members.iter().for_each(|id| self.outline_object(&mut pen, id, color, 1.0));
+        }
+        let handles = if bench.feedback().is_none() { bench.handles() } else { Vec::new() };
+        if let Some(frame) = bench.frame_of(bench.selection()).filter(|_| !handles.is_empty()) {
+            if bench.selection().len() > 1 {
+                pen.outline(&frame.corners(), SELECTION, 1.0);
+            }
+            for (handle, at) in handles {
+                if handle == Handle::Knob {
+                    pen.outline(&[frame.point(DVec2::NEG_Y), at], SELECTION, 1.0);
+                }
+                pen.handle(handle, at, bench.tool == Tool::Crop);
+            }
+        }
+        self.target(&mut pen);
+        if let Some(feedback) = bench.feedback() {
+            feedback.guides.iter().for_each(|guide| pen.outline(guide, GUIDE, 1.0));
+            if let Some(corners) = &feedback.marquee {
+                pen.frame.fill(&pen.path(corners), SELECTION.scale_alpha(0.15));
+                pen.outline(corners, SELECTION, 1.0);
+            }
+            if !feedback.caption.is_empty() {
+                pen.caption(&feedback.caption, self.0.pasteboard.pointer);
+            }
+        }
+        vec![pen.frame.into_geometry()]
+    }
+}

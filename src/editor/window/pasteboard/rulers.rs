@@ -1,0 +1,93 @@
+//! The rulers, in millimetres, with the selection and the pointer marked on them.
+
+use glam::DVec2;
+use iced::widget::canvas::{Frame, Geometry, Program, Text};
+use iced::{Color, Point, Rectangle, Renderer, Size, Theme, mouse};
+
+use super::super::{App, Message, theme};
+use crate::figure::number_format::decimals;
+
+/// Of the ruler along the top, and of the one down the side.
+pub(super) const THICKNESS: [f32; 2] = [20.0, 26.0];
+const LEAST_LABEL_GAP_PX: f64 = 56.0;
+
+pub(super) struct Ruler<'a> {
+    pub app: &'a App,
+    pub axis: usize,
+}
+
+impl Ruler<'_> {
+    /// Fills from the inner edge to a depth, between two places along the ruler.
+    fn band(&self, frame: &mut Frame, [from, to]: [f32; 2], depth: f32, color: Color) {
+        let length = [frame.width(), frame.height()][self.axis];
+        let (from, to, edge) = (from.max(0.0), to.min(length), THICKNESS[self.axis] - depth);
+        match self.axis {
+            _ if from >= to => {}
+            0 => frame.fill_rectangle(Point::new(from, edge), Size::new(to - from, depth), color),
+            _ => frame.fill_rectangle(Point::new(edge, from), Size::new(depth, to - from), color),
+        }
+    }
+}
+
+impl Program<Message> for Ruler<'_> {
+    type State = ();
+
+    fn draw(
+        &self,
+        (): &(),
+        renderer: &Renderer,
+        _: &Theme,
+        bounds: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
+        let (bench, colors, axis) = (&self.app.bench, self.app.colors(), self.axis);
+        let (camera, mut frame) = (&bench.camera, Frame::new(renderer, bounds.size()));
+        let place = |mm: f64| camera.on_screen(DVec2::splat(mm))[axis].floor() as f32;
+        if let Some(selected) = bench.frame_of(bench.selection()).map(|frame| frame.bounds()) {
+            self.band(
+                &mut frame,
+                [selected.min[axis], selected.max[axis]].map(place),
+                THICKNESS[axis],
+                colors.chosen,
+            );
+        }
+        let least_mm = LEAST_LABEL_GAP_PX / camera.pixels_per_mm();
+        let power = 10_f64.powf(least_mm.log10().floor());
+        let (label_mm, parts) = [(1.0, 10), (2.0, 4), (5.0, 5)]
+            .map(|(step, parts)| (step * power, parts))
+            .into_iter()
+            .find(|(mm, _)| *mm >= least_mm)
+            .unwrap_or((10.0 * power, 10));
+        let (visible, tick_mm) = (camera.visible(), label_mm / parts as f64);
+        for index in (visible.min[axis] / tick_mm).ceil() as i64
+            ..=(visible.max[axis] / tick_mm).floor() as i64
+        {
+            let (mm, is_labelled) = (index as f64 * tick_mm, index % parts == 0);
+            let at = place(mm);
+            self.band(
+                &mut frame,
+                [at, at + 1.0],
+                if is_labelled { 9.0 } else { 4.0 },
+                colors.faint.scale_alpha(0.6),
+            );
+            if is_labelled && at + [26.0, 14.0][axis] < [bounds.width, bounds.height][axis] {
+                frame.fill_text(Text {
+                    content: decimals(mm, 2),
+                    position: if axis == 0 {
+                        Point::new(at + 3.0, 1.0)
+                    } else {
+                        Point::new(2.0, at + 1.0)
+                    },
+                    color: colors.faint,
+                    size: 9.5.into(),
+                    font: theme::SANS,
+                    ..Text::default()
+                });
+            }
+        }
+        if let Some(at) = self.app.pasteboard.hover.map(|at| at[axis].floor() as f32) {
+            self.band(&mut frame, [at, at + 1.0], THICKNESS[axis], colors.accent);
+        }
+        vec![frame.into_geometry()]
+    }
+}

@@ -1,0 +1,205 @@
+//! A menu that is open: under the menu bar, under a button, or at the pointer.
+
+use iced::widget::{column, container, mouse_area, opaque, pin, row, space, stack};
+use iced::{Center, Event, Fill, Point, Size, mouse};
+use lucide_icons::Icon;
+
+use super::watch::watch;
+use super::widgets::{self, ROW_HEIGHT, Swatch};
+use super::{App, Element, menus, theme};
+
+const LINE_HEIGHT: f32 = 9.0;
+const PADDING: f32 = 4.0;
+/// A longer menu is set in columns.
+const MOST_ROWS: usize = 22;
+
+#[derive(Clone)]
+pub(super) enum Entry {
+    Item(Item),
+    Menu(String, Vec<Entry>),
+    Line,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Item {
+    pub label: String,
+    /// `None` if it cannot be chosen now.
+    pub message: Option<super::Message>,
+    pub is_checked: bool,
+    pub shortcut: Option<String>,
+    pub swatch: Option<Swatch>,
+}
+
+impl Entry {
+    pub fn choice(label: impl Into<String>, message: super::Message, is_checked: bool) -> Self {
+        Self::Item(Item {
+            label: label.into(),
+            message: Some(message),
+            is_checked,
+            ..Item::default()
+        })
+    }
+
+    fn height(&self) -> f32 {
+        if matches!(self, Self::Line) { LINE_HEIGHT } else { ROW_HEIGHT }
+    }
+
+    /// Near enough, since a menu must be placed before it is laid out.
+    fn width(&self) -> f32 {
+        let width = |text: &str| text.chars().count() as f32 * 7.2;
+        match self {
+            Self::Item(item) => {
+                let shortcut = item.shortcut.as_deref().map_or(0.0, |keys| width(keys) + 12.0);
+                56.0 + width(&item.label) + shortcut + item.swatch.as_ref().map_or(0.0, |_| 56.0)
+            }
+            Self::Menu(label, _) => 76.0 + width(label),
+            Self::Line => 0.0,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Popup {
+    pub at: Point,
+    pub entries: Vec<Entry>,
+    /// Which menu of the bar it is, if it is one.
+    pub bar_index: Option<usize>,
+    open_entry: Option<usize>,
+}
+
+impl Popup {
+    pub fn new(at: Point, entries: Vec<Entry>) -> Self {
+        Self { at, entries, bar_index: None, open_entry: None }
+    }
+
+    pub fn opening(self) -> super::Message {
+        super::Message::Popup(Message::Open(Box::new(self)))
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Open(Box<Popup>),
+    Hover(usize),
+    Choose(Box<super::Message>),
+    Close,
+}
+
+/// The width of one column, and the size of the whole.
+fn measure(entries: &[Entry]) -> (f32, Size) {
+    let width = entries.iter().map(Entry::width).fold(130.0, f32::max).round();
+    let height =
+        columns(entries).map(|column| column.iter().map(Entry::height).sum()).fold(0.0, f32::max);
+    (
+        width,
+        Size::new(width * columns(entries).count() as f32 + 2.0 * PADDING, height + 2.0 * PADDING),
+    )
+}
+
+fn columns(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
+    entries.chunks(entries.len().div_ceil(entries.len().div_ceil(MOST_ROWS).max(1)).max(1))
+}
+
+fn view_entry(entry: &Entry, is_open: bool) -> Element<'_> {
+    let (item, mark): (&str, _) = match entry {
+        Entry::Line => return container(widgets::line(Fill, 1)).padding([4, 6]).into(),
+        Entry::Menu(label, _) => (label, None),
+        Entry::Item(item) => {
+            (&item.label, item.is_checked.then(|| widgets::icon(Icon::Check, 13.0)))
+        }
+    };
+    let mut content = row![container(row![mark]).width(14)].spacing(6).align_y(Center);
+    let (end, message): (Element<'_>, _) = match entry {
+        Entry::Item(item) => {
+            content =
+                content.push(item.swatch.as_ref().map(|swatch| widgets::swatch(swatch, 48.0)));
+            let choose = item
+                .message
+                .clone()
+                .map(|message| super::Message::Popup(Message::Choose(Box::new(message))));
+            (widgets::note(item.shortcut.as_deref().unwrap_or_default()).into(), choose)
+        }
+        _ => (widgets::icon(Icon::ChevronRight, 13.0).into(), Some(super::Message::Nothing)),
+    };
+    let content = content.push(widgets::clipped(widgets::label(item))).push(end);
+    widgets::list_button(content, is_open).on_press_maybe(message).into()
+}
+
+/// A list of entries; `open` is given for the outer one, whose entries can be menus.
+fn view_list(entries: &[Entry], at: Point, open: Option<Option<usize>>) -> Element<'_> {
+    let (width, _) = measure(entries);
+    let mut index = 0;
+    let lists = columns(entries).map(|entries| {
+        let rows = entries.iter().map(|entry| {
+            let own = index;
+            index += 1;
+            watch(view_entry(entry, open == Some(Some(own))), move |seen| {
+                let is_new = open.is_some_and(|open| open != Some(own));
+                let is_here = seen.is_hover() || seen.press(mouse::Button::Left).is_some();
+                let matters = matches!(entry, Entry::Menu(..)) || open.flatten().is_some();
+                (is_new && is_here && matters).then_some(super::Message::Popup(Message::Hover(own)))
+            })
+        });
+        column(rows.collect::<Vec<_>>()).width(width).into()
+    });
+    pin(opaque(container(row(lists.collect::<Vec<_>>())).padding(PADDING).style(theme::raised)))
+        .position(at)
+        .into()
+}
+
+impl App {
+    pub(super) fn update_popup(&mut self, message: Message) {
+        match message {
+            Message::Open(popup) => {
+                self.finish_typing();
+                self.popup = Some(*popup);
+            }
+            Message::Hover(index) => {
+                if let Some(popup) = &mut self.popup {
+                    popup.open_entry =
+                        matches!(popup.entries.get(index), Some(Entry::Menu(..))).then_some(index);
+                }
+            }
+            Message::Choose(chosen) => {
+                self.popup = None;
+                let task = self.update(*chosen);
+                self.tasks.push(task);
+            }
+            Message::Close => self.popup = None,
+        }
+    }
+
+    pub(super) fn view_popup(&self) -> Option<Element<'_>> {
+        let popup = self.popup.as_ref()?;
+        let inside = |at: Point, size: Size| {
+            let corner = Point::new(
+                self.size.width - size.width - 4.0,
+                self.size.height - size.height - 4.0,
+            );
+            Point::new(at.x.min(corner.x).max(0.0).round(), at.y.min(corner.y).max(0.0).round())
+        };
+        let (_, size) = measure(&popup.entries);
+        let at = inside(popup.at, size);
+        let inner = popup.open_entry.and_then(|index| {
+            let Entry::Menu(_, entries) = &popup.entries[index] else { return None };
+            let (_, own) = measure(entries);
+            let fits = at.x + size.width + own.width < self.size.width;
+            let x = if fits { at.x + size.width - PADDING } else { at.x - own.width + PADDING };
+            let y = at.y + popup.entries[..index].iter().map(Entry::height).sum::<f32>();
+            Some(view_list(entries, inside(Point::new(x, y), own), None))
+        });
+        // The menu bar stays uncovered, so that the pointer can slide from one menu to the next.
+        let close = super::Message::Popup(Message::Close);
+        let cover = mouse_area(space().width(Fill).height(Fill))
+            .on_press(close.clone())
+            .on_right_press(close.clone());
+        let cover = watch(opaque(cover), move |seen| {
+            matches!(seen.event, Event::Mouse(mouse::Event::WheelScrolled { .. }))
+                .then(|| close.clone())
+        });
+        let cover = column![space().height(menus::BAR_HEIGHT), cover];
+        Some(
+            stack![cover, view_list(&popup.entries, at, Some(popup.open_entry))].push(inner).into(),
+        )
+    }
+}

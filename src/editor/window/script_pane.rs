@@ -1,0 +1,255 @@
+//! The script, which changes with the figure and changes the figure as it is typed in.
+
+mod highlight;
+
+use std::time::Duration;
+
+use iced::keyboard::{Key, key::Named};
+use iced::widget::text::Wrapping;
+use iced::widget::text_editor::{Action, Binding, Content, Cursor, KeyPress, Position, Status};
+use iced::widget::{
+    button, column, container, mouse_area, operation, row, space, text, text_editor,
+};
+use iced::{Center, Fill, Point, mouse};
+use lucide_icons::Icon;
+
+use super::{App, Element, actions, theme, widgets};
+use crate::diagnostic::Error;
+use crate::editor::opening::{check_drawable, lacking};
+use crate::script::Draft;
+
+/// How long typing must pause before the script runs.
+const PAUSE: Duration = Duration::from_millis(180);
+const FIELD: &str = "script";
+const RUN: &str = "typing the script";
+
+#[derive(Default)]
+pub(super) struct ScriptPane {
+    content: Content,
+    /// The draft's text when the content last agreed with it.
+    agreed: String,
+    /// Counts edits, so that a run of an earlier text is dropped.
+    serial: u64,
+    is_ahead: bool,
+    is_dragging: bool,
+}
+
+impl ScriptPane {
+    /// Whether it holds typing that has not been run.
+    pub fn is_ahead(&self) -> bool {
+        self.is_ahead
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.is_dragging
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { serial: self.serial + 1, ..Self::default() };
+    }
+
+    fn go_to(&mut self, line: usize, character: usize) {
+        let line = line.min(self.content.line_count().saturating_sub(1));
+        let text = self.content.line(line).unwrap_or_default().text;
+        let column = text.char_indices().nth(character).map_or(text.len(), |(byte, _)| byte);
+        self.content.move_to(Cursor { position: Position { line, column }, selection: None });
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Message {
+    Edited(Action),
+    GoToFault,
+    GrabEdge,
+}
+
+/// A field's own keys, but for those that belong to the window's commands.
+pub(super) fn usual_binding(press: KeyPress) -> Option<Binding<super::Message>> {
+    let is_command = press.modifiers.command() && !press.modifiers.alt();
+    Binding::from_key_press(press)
+        .filter(|binding| !(is_command && matches!(binding, Binding::Insert(_))))
+}
+
+/// Runs a text. One that cannot be drawn is as faulty as one that cannot be run.
+fn try_text(draft: &Draft, text: &str) -> Draft {
+    let mut draft = draft.with_text(text);
+    draft.fault = check_drawable(&draft).err();
+    draft
+}
+
+impl App {
+    pub(super) fn update_script(&mut self, message: Message) {
+        match message {
+            Message::Edited(action) => {
+                let is_edit = action.is_edit();
+                self.script.content.perform(action);
+                if is_edit {
+                    self.script.serial += 1;
+                    self.script.is_ahead = true;
+                    let serial = self.script.serial;
+                    self.after(PAUSE, move |app| app.run_script(serial));
+                }
+            }
+            Message::GoToFault => {
+                if let Some((line, column)) = self.fault_place() {
+                    self.script.go_to(line - 1, column.saturating_sub(1));
+                    self.tasks.push(operation::focus(FIELD));
+                }
+            }
+            Message::GrabEdge => self.script.is_dragging = true,
+        }
+    }
+
+    fn run_script(&mut self, serial: u64) {
+        let is_wanted = move |app: &Self| app.script.serial == serial && app.script.is_ahead;
+        if is_wanted(self) {
+            let (draft, text) = (self.bench.draft().clone(), self.script.content.text());
+            self.work_on_figure(
+                "Running the script",
+                move || Ok(try_text(&draft, &text)),
+                move |app, draft| {
+                    if is_wanted(app) {
+                        app.take_script(draft);
+                    }
+                },
+            );
+        }
+    }
+
+    fn take_script(&mut self, draft: Draft) {
+        draft.text().clone_into(&mut self.script.agreed);
+        self.script.is_ahead = false;
+        self.bench.propose(draft, Some(RUN.into()));
+    }
+
+    /// Runs what has been typed without waiting for a pause.
+    pub(super) fn finish_script(&mut self) {
+        if self.script.is_ahead {
+            self.take_script(try_text(self.bench.draft(), &self.script.content.text()));
+        }
+    }
+
+    fn shows_script(&self) -> bool {
+        self.preferences.shows_script || self.bench.draft().fault.is_some()
+    }
+
+    /// Shows the draft's text, with the first line that changed in sight.
+    pub(super) fn catch_up_script(&mut self) {
+        let text = self.bench.draft().text();
+        if !self.shows_script() || self.script.is_ahead || self.script.agreed == text {
+            return;
+        }
+        let same = self
+            .script
+            .agreed
+            .lines()
+            .zip(text.lines())
+            .take_while(|(old, new)| old == new)
+            .count();
+        let has_grown = same > 0 && same == self.script.agreed.lines().count();
+        self.script.content = Content::with_text(text);
+        text.clone_into(&mut self.script.agreed);
+        self.script.go_to(if has_grown { usize::MAX } else { same }, 0);
+        if let Some((line, column)) = self.fault_place() {
+            self.script.go_to(line - 1, column.saturating_sub(1));
+        }
+    }
+
+    pub(super) fn drag_script_edge(&mut self, at: Option<Point>) {
+        match at {
+            _ if !self.script.is_dragging => {}
+            Some(at) => self.preferences.script_height = self.size.height - at.y - 27.0,
+            None => {
+                self.script.is_dragging = false;
+                let height = self.script_height();
+                self.prefer(|all| all.script_height = height);
+            }
+        }
+    }
+
+    fn script_height(&self) -> f32 {
+        self.preferences.script_height.min(self.size.height - 240.0).max(90.0).round()
+    }
+
+    /// The line and column of the fault, if it is in this script rather than one that it imports.
+    fn fault_place(&self) -> Option<(usize, usize)> {
+        let draft = self.bench.draft();
+        let (name, line, column) = draft.fault.as_ref()?.location()?;
+        (name == draft.script.name()).then_some((line.max(1), column))
+    }
+
+    fn view_fault(&self, fault: &Error) -> Element<'_> {
+        let place = match (self.fault_place(), fault.location()) {
+            (Some((line, _)), _) => format!("Line {line}: "),
+            (None, Some((name, line, _))) => format!("{name}, line {line}: "),
+            (None, None) => String::new(),
+        };
+        let hint = fault
+            .hint()
+            .filter(|hint| !hint.contains("--set"))
+            .map(widgets::sentence)
+            .unwrap_or_default();
+        let color = self.colors().danger;
+        let words = text(format!("{place}{} {hint}", widgets::sentence(fault.message())))
+            .size(theme::SMALL_SIZE)
+            .color(color);
+        let content = row![widgets::icon(Icon::CircleAlert, 14.0).color(color), words]
+            .spacing(7)
+            .align_y(Center);
+        let go = button(content)
+            .width(Fill)
+            .padding([5, 10])
+            .style(theme::quiet(false))
+            .on_press(super::Message::Script(Message::GoToFault));
+        let choose = (!lacking(&self.bench.draft().figure).is_empty()).then(|| {
+            widgets::text_button("Choose Files…", false)
+                .on_press(super::Message::Act(actions::Action::Sources))
+        });
+        container(row![go, choose].align_y(Center))
+            .style(move |_| theme::surface(color.scale_alpha(0.1)))
+            .into()
+    }
+
+    pub(super) fn view_script(&self) -> Element<'_> {
+        if !self.shows_script() {
+            return space().into();
+        }
+        let draft = self.bench.draft();
+        let about = match draft.is_flat() {
+            true => "Type here or work on the page; each follows the other.",
+            false => "Your text is kept. Changes made on the page go in a block at its end.",
+        };
+        let title = row![
+            widgets::heading("Script"),
+            widgets::clipped(widgets::label(about).size(theme::SMALL_SIZE).style(widgets::faint))
+        ];
+        let edge = mouse_area(container(title.spacing(10)).padding([4, 10]).width(Fill))
+            .interaction(mouse::Interaction::ResizingVertically)
+            .on_press(super::Message::Script(Message::GrabEdge));
+        let binding = |press: KeyPress| match (&press.key, press.status) {
+            (Key::Named(Named::Tab), Status::Focused { .. }) => {
+                Some(Binding::Sequence(vec![Binding::Insert(' '); 4]))
+            }
+            _ => usual_binding(press),
+        };
+        let fault_line =
+            self.fault_place().filter(|_| !self.script.is_ahead).map(|(line, _)| line - 1);
+        let field = text_editor(&self.script.content)
+            .id(FIELD)
+            .on_action(|action| super::Message::Script(Message::Edited(action)))
+            .key_binding(binding)
+            .font(theme::MONO)
+            .size(theme::SMALL_SIZE)
+            .line_height(1.45)
+            .wrapping(Wrapping::WordOrGlyph)
+            .padding([6, 10])
+            .height(Fill)
+            .style(theme::page_of_text)
+            .highlight_with::<highlight::Rhai>(
+                (fault_line, self.colors().is_dark),
+                highlight::format,
+            );
+        let fault = draft.fault.as_ref().map(|fault| self.view_fault(fault));
+        column![widgets::line(Fill, 1), edge, field, fault].height(self.script_height()).into()
+    }
+}

@@ -1,0 +1,141 @@
+//! Colouring a script, a line at a time.
+
+use std::ops::Range;
+
+use iced::advanced::text::highlighter::{Format, Highlighter};
+use iced::{Font, Theme, font};
+
+use super::super::theme::{self, Colors};
+
+const KEYWORDS: [&str; 24] = [
+    "let", "const", "fn", "if", "else", "for", "in", "while", "loop", "do", "until", "break",
+    "continue", "return", "throw", "try", "catch", "switch", "import", "export", "as", "private",
+    "true", "false",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Token {
+    Comment,
+    Text,
+    Number,
+    Keyword,
+    Call,
+    Fault,
+}
+
+pub(super) fn format(token: &Token, theme: &Theme) -> Format<Font> {
+    let colors = Colors::of(theme);
+    let color = match token {
+        Token::Comment => colors.faint,
+        Token::Text => colors.syntax[0],
+        Token::Number => colors.syntax[1],
+        Token::Keyword => colors.syntax[2],
+        Token::Call => colors.accent,
+        Token::Fault => colors.danger,
+    };
+    let bold = Font { weight: font::Weight::Bold, ..theme::MONO };
+    Format { color: Some(color), font: (*token == Token::Fault).then_some(bold) }
+}
+
+/// A comment or a text that goes on past the end of a line, and what will close it.
+type Open = Option<(Token, &'static str)>;
+
+pub(super) struct Rhai {
+    fault_line: Option<usize>,
+    /// What is open at the end of each line so far.
+    ends: Vec<Open>,
+}
+
+impl Highlighter for Rhai {
+    /// The line with an error, from 0, and whether the theme is dark.
+    type Settings = (Option<usize>, bool);
+    type Highlight = Token;
+    type Iterator<'a> = std::vec::IntoIter<(Range<usize>, Token)>;
+
+    fn new(settings: &Self::Settings) -> Self {
+        Self { fault_line: settings.0, ends: Vec::new() }
+    }
+
+    fn update(&mut self, settings: &Self::Settings) {
+        *self = Self::new(settings);
+    }
+
+    fn change_line(&mut self, line: usize) {
+        self.ends.truncate(line);
+    }
+
+    fn highlight_line(&mut self, line: &str) -> Self::Iterator<'_> {
+        let is_faulty = self.fault_line == Some(self.ends.len());
+        let (tokens, open) = tokens(line, self.ends.last().copied().flatten());
+        self.ends.push(open);
+        if is_faulty { vec![(0..line.len(), Token::Fault)] } else { tokens }.into_iter()
+    }
+
+    fn current_line(&self) -> usize {
+        self.ends.len()
+    }
+}
+
+fn tokens(line: &str, mut open: Open) -> (Vec<(Range<usize>, Token)>, Open) {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let (mut found, mut at) = (Vec::new(), 0);
+    while let Some(first) = line[at..].chars().next() {
+        let rest = &line[at..];
+        let opener = [("/*", Token::Comment, "*/"), ("`", Token::Text, "`")]
+            .into_iter()
+            .find(|(mark, ..)| rest.starts_with(mark));
+        let skipped = opener.filter(|_| open.is_none()).map_or(0, |(mark, ..)| mark.len());
+        open = open.or(opener.map(|(_, token, closer)| (token, closer)));
+        let (length, token) = match (open, first) {
+            (Some((token, closer)), _) => {
+                let end = rest[skipped..].find(closer).map(|end| skipped + end + closer.len());
+                open = open.filter(|_| end.is_none());
+                (end.unwrap_or(rest.len()), Some(token))
+            }
+            _ if rest.starts_with("//") => (rest.len(), Some(Token::Comment)),
+            (_, '"' | '\'') => {
+                let mut is_escaped = true;
+                let closes = |c: char| {
+                    let closes = c == first && !is_escaped;
+                    is_escaped = c == '\\' && !is_escaped;
+                    closes
+                };
+                (rest.find(closes).map_or(rest.len(), |end| end + 1), Some(Token::Text))
+            }
+            _ if is_word(first) => {
+                let word = &rest[..rest.find(|c| !is_word(c)).unwrap_or(rest.len())];
+                let token = match first {
+                    '0'..='9' => Some(Token::Number),
+                    _ if KEYWORDS.contains(&word) => Some(Token::Keyword),
+                    _ => rest[word.len()..].starts_with('(').then_some(Token::Call),
+                };
+                (word.len(), token)
+            }
+            _ => (first.len_utf8(), None),
+        };
+        found.extend(token.map(|token| (at..at + length, token)));
+        at += length;
+    }
+    (found, open)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_hide_comments_and_comments_run_on() {
+        let line = r#"let µ = f("a\"//", 2); /* so"#;
+        let (found, open) = tokens(line, None);
+        let found: Vec<_> = found.into_iter().map(|(range, token)| (&line[range], token)).collect();
+        let expected = [
+            ("let", Token::Keyword),
+            ("f", Token::Call),
+            (r#""a\"//""#, Token::Text),
+            ("2", Token::Number),
+            ("/* so", Token::Comment),
+        ];
+        assert_eq!(found, expected);
+        assert_eq!(tokens("on */ x", open), (vec![(0..5, Token::Comment)], None));
+    }
+}

@@ -1,0 +1,145 @@
+//! What an empty window offers: the templates, recent files, and the demo.
+
+use iced::widget::{button, column, container, image, row, space, stack, text};
+use iced::{Center, Color, ContentFit, Fill, border};
+use lucide_icons::Icon;
+
+use super::actions::Action;
+use super::dialogs::Purpose;
+use super::{App, Element, Message, theme, widgets};
+use crate::editor::Opening;
+use crate::editor::workbench::sheet::title_case;
+use crate::formats::file_name;
+use crate::script::templates::{TEMPLATES, Template};
+use crate::script::{Script, Settings};
+
+const THUMBNAIL: [f32; 2] = [204.0, 128.0];
+const GAP: f32 = 12.0;
+const CARD_PADDING: f32 = 6.0;
+const WIDTH: f32 = 4.0 * (THUMBNAIL[0] + 2.0 * CARD_PADDING) + 3.0 * GAP;
+
+struct Thumbnail {
+    handle: image::Handle,
+    paper: Color,
+}
+
+#[derive(Default)]
+pub(super) struct Start {
+    /// In the order of the templates, as far as they have been drawn.
+    thumbnails: Vec<Option<Thumbnail>>,
+    is_drawing: bool,
+}
+
+fn thumbnail(
+    template: &Template,
+    settings: &Settings,
+    scale_factor: f32,
+) -> crate::Result<Thumbnail> {
+    let figure = Script::from_text(template.name, template.text).run(settings)?.figure;
+    let page = figure.settled_page()?;
+    let room = glam::Vec2::from(THUMBNAIL).as_dvec2() * f64::from(scale_factor);
+    // A tall page shows its top. Drawn larger and then shrunk, it keeps its thin lines.
+    let pixels = figure.compose(3.0 * 25.4 * room.x / page.width)?.to_image();
+    let height = pixels.height().min(3 * room.y as u32);
+    let top = ::image::imageops::crop_imm(&pixels, 0, 0, pixels.width(), height);
+    let small = ::image::imageops::thumbnail(&*top, room.x as u32, height / 3);
+    let handle = image::Handle::from_rgba(small.width(), small.height(), small.into_raw());
+    Ok(Thumbnail { handle, paper: theme::from_data(page.background) })
+}
+
+impl App {
+    /// Draws the thumbnails one by one, unless a figure is on its way.
+    pub(super) fn catch_up_start(&mut self) {
+        let is_opening = self.jobs.has(super::documents::OPENING);
+        let Some(start) = self.start.as_mut().filter(|start| !start.is_drawing && !is_opening)
+        else {
+            return;
+        };
+        let index = start.thumbnails.len();
+        let Some(template) = TEMPLATES.get(index) else { return };
+        start.is_drawing = true;
+        let (settings, scale_factor) =
+            (Settings::default().library(&self.library).demo(), self.scale_factor.max(2.0));
+        self.in_background(
+            move || thumbnail(template, &settings, scale_factor),
+            move |app, drawn| {
+                if let Some(start) =
+                    app.start.as_mut().filter(|start| start.thumbnails.len() == index)
+                {
+                    start.thumbnails.push(drawn.ok());
+                    start.is_drawing = false;
+                }
+            },
+        );
+    }
+
+    pub(super) fn view_start<'a>(&'a self, start: &'a Start) -> Element<'a> {
+        if self.jobs.has(super::documents::OPENING) && start.thumbnails.is_empty() {
+            return container(widgets::note("Opening…")).center(Fill).into();
+        }
+        let act = |action| Message::Act(action);
+        let card = |(index, template): (usize, &'static Template)| {
+            let drawn = start.thumbnails.get(index).and_then(Option::as_ref);
+            let paper = drawn.map_or(self.colors().field, |drawn| drawn.paper);
+            let picture = drawn
+                .map(|drawn| image(&drawn.handle).width(Fill).content_fit(ContentFit::Contain));
+            let edge = border::color(self.colors().line).width(1);
+            let frame = container(row![picture])
+                .center_x(THUMBNAIL[0])
+                .center_y(THUMBNAIL[1])
+                .style(move |_| theme::surface(paper).border(edge));
+            let name = widgets::label(title_case(template.name)).font(theme::BOLD);
+            let content = column![
+                frame,
+                space().height(4),
+                name,
+                widgets::note(template.summary()).height(52)
+            ];
+            let card = button(content.spacing(2).width(THUMBNAIL[0]))
+                .padding(CARD_PADDING)
+                .style(theme::quiet(false));
+            card.on_press(act(Action::Open(Opening::of(template.name)))).into()
+        };
+        let recent = self.preferences.recent.iter().take(6).map(|path| {
+            let folder =
+                path.parent().map(|folder| widgets::shortened(&folder.to_string_lossy(), 70));
+            let content = row![
+                widgets::icon(Icon::FileText, 14.0).style(widgets::faint),
+                widgets::label(file_name(path)),
+                folder.map(widgets::note)
+            ];
+            widgets::list_button(content.spacing(8).align_y(Center), false)
+                .on_press(act(Action::Open(Opening::of(path))))
+                .into()
+        });
+        let demo = Opening { is_demo: true, ..Opening::of("ortho") };
+        let inset = |content: Element<'a>| container(content).padding([0.0, CARD_PADDING]);
+        let page = column![
+            inset(text("voxfig").size(34).font(theme::BOLD).into()),
+            inset(
+                text("Figures of brain images. Open a scan, or drop one here.")
+                    .size(15)
+                    .style(widgets::faint)
+                    .into()
+            ),
+            space().height(10),
+            inset(
+                row![
+                    widgets::text_button("Open…", true)
+                        .on_press(act(Action::Choose(Purpose::Open))),
+                    widgets::text_button("Blank Figure", false).on_press(act(Action::New)),
+                    widgets::text_button("Try the Demo", false).on_press(act(Action::Open(demo))),
+                ]
+                .spacing(8)
+                .into()
+            ),
+            space().height(20),
+            inset(widgets::heading("Templates").into()),
+            row(TEMPLATES.iter().enumerate().map(card)).spacing(GAP).wrap(),
+            (!self.preferences.recent.is_empty()).then(|| inset(widgets::heading("Recent").into())),
+            column(recent),
+        ];
+        let page = container(page.spacing(6).max_width(WIDTH)).center_x(Fill).padding([48, 0]);
+        stack![widgets::scrolled(page).height(Fill)].push(self.view_notice()).into()
+    }
+}

@@ -1,0 +1,189 @@
+//! The status bar, and the message that says why something was not done.
+
+use std::time::Duration;
+
+use iced::widget::{button, column, container, row, space, text};
+use iced::{Center, Fill, FillPortion, border};
+use lucide_icons::Icon;
+
+use super::actions::Action;
+use super::dialogs::Dialog;
+use super::jobs::Continuation;
+use super::{App, Element, Message, keys, menus, theme, widgets};
+use crate::diagnostic::{Error, Remark};
+use crate::editor::workbench::Notice;
+use crate::editor::workbench::gesture::Tool;
+
+#[derive(Default)]
+pub(super) struct Status {
+    notice: Option<Notice>,
+    /// Counts notices, so that the timer of one does not take away the next.
+    serial: u64,
+    /// Troubles with the user's folders, which are mentioned once and then listed with the warnings.
+    troubles: Vec<String>,
+    new_trouble: Option<Error>,
+}
+
+impl Status {
+    pub fn warn_once(&mut self, error: Error) {
+        if !self.troubles.iter().any(|known| known == error.message()) {
+            self.troubles.push(error.message().to_owned());
+            self.new_trouble = Some(error);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.notice = None;
+    }
+}
+
+fn hint(tool: Tool) -> &'static str {
+    match tool {
+        Tool::Select => {
+            "Drag to move or select. The wheel steps through slices, and with Ctrl zooms."
+        }
+        Tool::Pan => {
+            "Drag to move the page. The space bar or the middle button does this with any tool."
+        }
+        Tool::Crosshair => "Click or drag in a view to move all that are linked to it.",
+        Tool::Contrast => {
+            "Drag across a view for the window, and up or down for the level. Shift takes the overlay."
+        }
+        Tool::Crop => "Drag over the part of a view to keep, or click it and drag its edges.",
+        Tool::Text => "Click where the text should start.",
+        Tool::Shape(_) => "Drag to draw. Shift keeps it square or level.",
+    }
+}
+
+impl App {
+    pub(super) fn catch_up_status(&mut self) {
+        let trouble = self.status.new_trouble.take().map(Notice::Failed);
+        let Some(notice) = self.bench.notice.take().or(trouble) else { return };
+        let seconds = if matches!(notice, Notice::Done(_)) { 4 } else { 12 };
+        self.status.notice = Some(notice);
+        self.status.serial += 1;
+        let serial = self.status.serial;
+        self.after(Duration::from_secs(seconds), move |app| {
+            app.status.notice.take_if(|_| app.status.serial == serial);
+        });
+    }
+
+    fn remarks(&self) -> Vec<Remark> {
+        let troubles = self.status.troubles.iter().cloned().map(Remark::Warning);
+        let of_script =
+            self.bench.draft().remarks.iter().filter(|_| !self.bench.figure().objects.is_empty());
+        troubles.chain(of_script.chain(self.pasteboard.remarks()).cloned()).collect()
+    }
+
+    pub(super) fn show_remarks(&mut self) {
+        let line = |remark: &Remark| match remark {
+            Remark::Warning(text) => format!("Warning: {}", widgets::sentence(text)),
+            Remark::Note(text) => widgets::sentence(text),
+        };
+        let lines: Vec<String> = self.remarks().iter().map(line).collect();
+        let body = if lines.is_empty() { "There are none.".into() } else { lines.join("\n\n") };
+        self.open_dialog(Dialog::question("Warnings and notes", body, [], "Close"));
+    }
+
+    /// What lies over the foot of the pasteboard: a notice, or why the figure cannot be drawn.
+    pub(super) fn view_notice(&self) -> Option<Element<'_>> {
+        let colors = self.colors();
+        let (mark, color, message, hint) = match (&self.status.notice, &self.bench.drawing_fault) {
+            (Some(Notice::Done(text)), _) => (Icon::Check, colors.accent, text.clone(), None),
+            (Some(Notice::Failed(error)), _) | (None, Some(error)) => {
+                // A hint about the command line is no help here.
+                let hint = error.hint().filter(|hint| !hint.contains("--set"));
+                (
+                    Icon::CircleAlert,
+                    colors.danger,
+                    widgets::sentence(error.message()),
+                    hint.map(widgets::sentence),
+                )
+            }
+            (None, None) => return None,
+        };
+        let end: Element<'_> = match self.status.notice {
+            Some(_) => widgets::icon_button(Icon::X, 22.0, false)
+                .on_press_with(|| Continuation::message(|app| app.status.clear()))
+                .into(),
+            None => widgets::text_button("Sources…", false)
+                .on_press(Message::Act(Action::Sources))
+                .into(),
+        };
+        let words =
+            container(column![text(message), hint.map(widgets::note)].spacing(2)).max_width(480);
+        let content =
+            row![widgets::icon(mark, 16.0).color(color), words, end].spacing(10).align_y(Center);
+        let card = iced::widget::opaque(container(content).padding([8, 12]).style(theme::raised));
+        Some(container(card).center_x(Fill).align_bottom(Fill).padding(14).into())
+    }
+
+    /// A bar whose lit part sweeps along, since how long a file takes to inflate is not known.
+    fn view_progress(&self) -> Option<Element<'_>> {
+        let (label, elapsed) = self.jobs.noticeable()?;
+        let place = ((elapsed.as_millis() / 120) % 24) as u16;
+        let before = place.min(24 - place);
+        let colors = self.colors();
+        let bar = |color| move |_: &iced::Theme| theme::surface(color).border(border::rounded(2));
+        let lit = container(space()).width(FillPortion(6)).height(4).style(bar(colors.accent));
+        let track = row![
+            space().width(FillPortion(before + 1)),
+            lit,
+            space().width(FillPortion(13 - before))
+        ];
+        let words =
+            widgets::label(format!("{}… {} s", widgets::shortened(label, 60), elapsed.as_secs()))
+                .size(theme::SMALL_SIZE);
+        Some(
+            row![words, container(track).width(110).style(bar(colors.line))]
+                .spacing(8)
+                .align_y(Center)
+                .into(),
+        )
+    }
+
+    pub(super) fn view_status(&self) -> Element<'_> {
+        let is_editing = self.start.is_none();
+        let readings =
+            self.pasteboard.hover.filter(|_| is_editing).map(|at| self.bench.readings(at));
+        let reading = |(name, value): (String, String)| {
+            let name = widgets::label(widgets::shortened(&name, 28))
+                .size(theme::SMALL_SIZE)
+                .style(widgets::faint);
+            row![name, widgets::label(value).size(theme::SMALL_SIZE)].spacing(6).into()
+        };
+        let is_plain = readings.as_ref().is_none_or(|readings| readings.len() < 2);
+        let hint = (is_editing && is_plain).then(|| {
+            widgets::label(keys::local(hint(self.bench.tool)))
+                .size(theme::SMALL_SIZE)
+                .style(widgets::faint)
+        });
+        let left = row(readings.into_iter().flatten().map(reading)).push(hint).spacing(18);
+
+        let remarks = if is_editing { self.remarks() } else { Vec::new() };
+        let warnings = remarks.iter().filter(|remark| matches!(remark, Remark::Warning(_))).count();
+        let (mark, color, count, noun) = match warnings {
+            0 => (Icon::Info, self.colors().faint, remarks.len(), "note"),
+            _ => (Icon::TriangleAlert, self.colors().warning, warnings, "warning"),
+        };
+        let small =
+            |content: Element<'static>| button(content).padding([2, 8]).style(theme::quiet(false));
+        let remarks = (count > 0).then(|| {
+            let words =
+                widgets::label(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+            let content = row![
+                widgets::icon(mark, 13.0).color(color),
+                words.size(theme::SMALL_SIZE).color(color)
+            ];
+            small(content.spacing(5).align_y(Center).into())
+                .on_press(Message::Act(Action::ShowRemarks))
+        });
+        let zoom = is_editing.then(|| {
+            let percent = widgets::label(format!("{:.0}%", self.bench.camera.zoom() * 100.0))
+                .size(theme::SMALL_SIZE);
+            menus::opener(small(percent.into()), || self.zoom_menu())
+        });
+        let bar = row![widgets::clipped(left), self.view_progress(), remarks, zoom];
+        container(bar.spacing(8).align_y(Center)).padding([0, 10]).height(26).align_y(Center).into()
+    }
+}

@@ -1,0 +1,111 @@
+//! The row of tools and everyday commands.
+
+use iced::widget::{button, container, row, space, tooltip};
+use iced::{Center, Fill};
+use lucide_icons::Icon;
+
+use super::actions::Action::{self, Edit, Use};
+use super::dialogs::Purpose;
+use super::{App, Element, Message, keys, menus, theme, widgets};
+use crate::editor::workbench::commands::Command;
+use crate::editor::workbench::gesture::Tool;
+use crate::figure::arrange::{Axis, Edge};
+
+const SIDE: f32 = 30.0;
+/// In a narrower window the buttons that align are left to the menu.
+const WIDE: f32 = 1180.0;
+
+type Buttons = &'static [(Icon, &'static str, Action)];
+
+pub(super) const TOOLS: Buttons = &[
+    (Icon::MousePointer2, "Select", Use(Tool::Select)),
+    (Icon::Hand, "Pan", Use(Tool::Pan)),
+    (Icon::Crosshair, "Crosshair", Use(Tool::Crosshair)),
+    (Icon::Contrast, "Window and level", Use(Tool::Contrast)),
+    (Icon::Crop, "Crop", Use(Tool::Crop)),
+];
+
+pub(super) const PENS: Buttons = &[
+    (Icon::Type, "Text", Use(Tool::Text)),
+    (Icon::Slash, "Line", Use(Tool::Shape("line"))),
+    (Icon::MoveUpRight, "Arrow", Use(Tool::Shape("arrow"))),
+    (Icon::Square, "Rectangle", Use(Tool::Shape("rectangle"))),
+    (Icon::Circle, "Ellipse", Use(Tool::Shape("ellipse"))),
+];
+
+const FILES: Buttons = &[
+    (Icon::FolderOpen, "Open", Action::Choose(Purpose::Open)),
+    (Icon::Save, "Save", Action::Save),
+    (Icon::Undo2, "Undo", Edit(Command::Undo)),
+    (Icon::Redo2, "Redo", Edit(Command::Redo)),
+];
+
+const BONDS: Buttons = &[
+    (Icon::Link2, "Link the selected views", Edit(Command::Link)),
+    (Icon::Unlink2, "Unlink", Edit(Command::Unlink)),
+    (Icon::Group, "Group", Edit(Command::Group)),
+    (Icon::Ungroup, "Ungroup", Edit(Command::Ungroup)),
+];
+
+const ALIGNMENTS: Buttons = &[
+    (Icon::AlignStartVertical, "Align left", Edit(Command::Align(Edge::Left))),
+    (Icon::AlignCenterVertical, "Align centres", Edit(Command::Align(Edge::Center))),
+    (Icon::AlignEndVertical, "Align right", Edit(Command::Align(Edge::Right))),
+    (Icon::AlignStartHorizontal, "Align top", Edit(Command::Align(Edge::Top))),
+    (Icon::AlignCenterHorizontal, "Align middles", Edit(Command::Align(Edge::Middle))),
+    (Icon::AlignEndHorizontal, "Align bottom", Edit(Command::Align(Edge::Bottom))),
+    (
+        Icon::AlignHorizontalDistributeCenter,
+        "Distribute horizontally",
+        Edit(Command::Distribute(Axis::Horizontal)),
+    ),
+    (
+        Icon::AlignVerticalDistributeCenter,
+        "Distribute vertically",
+        Edit(Command::Distribute(Axis::Vertical)),
+    ),
+];
+
+const SWITCHES: Buttons =
+    &[(Icon::Grid3x3, "Grid", Action::ToggleGrid), (Icon::Code, "Script", Action::ToggleScript)];
+
+impl App {
+    fn buttons(&self, buttons: Buttons) -> Element<'_> {
+        let one = |(icon, name, action): &(Icon, &str, Action)| {
+            let message = self.can(action).then(|| Message::Act(action.clone()));
+            let tip = keys::shortcut(action)
+                .map_or((*name).to_owned(), |keys| format!("{name}   {keys}"));
+            let button =
+                widgets::icon_button(*icon, SIDE, self.is_on(action)).on_press_maybe(message);
+            widgets::tip(button, tip, tooltip::Position::Bottom)
+        };
+        row(buttons.iter().map(one)).spacing(2).into()
+    }
+
+    pub(super) fn view_toolbar(&self) -> Element<'_> {
+        let gap = || widgets::line(1, 20);
+        let add =
+            row![widgets::icon(Icon::Plus, 15.0), widgets::label("Add")].spacing(5).align_y(Center);
+        let add = menus::opener(button(add).padding([6, 10]).style(theme::solid(false)), || {
+            self.add_menu()
+        });
+        let is_wide = self.size.width >= WIDE;
+        let tools = row![
+            self.buttons(FILES),
+            gap(),
+            add,
+            gap(),
+            self.buttons(TOOLS),
+            gap(),
+            self.buttons(PENS),
+            gap(),
+            self.buttons(BONDS),
+            is_wide.then(gap),
+            is_wide.then(|| self.buttons(ALIGNMENTS)),
+            space().width(Fill),
+            self.buttons(SWITCHES),
+            widgets::text_button("Export", true).on_press(Message::Act(Action::Export)),
+        ];
+        container(tools.spacing(7).align_y(Center)).padding([5, 8]).into()
+    }
+}

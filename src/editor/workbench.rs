@@ -1,0 +1,382 @@
+//! The editor without its window: one figure, its history, the selection, and the gesture in hand.
+//!
+//! An edit is first a proposal. It becomes a step of the history once it has been drawn, or when
+//! the next edit comes, and is dropped if it turns out that it cannot be drawn.
+
+pub(crate) mod camera;
+mod clipboard;
+pub(crate) mod commands;
+pub(crate) mod explore;
+pub(crate) mod gesture;
+pub(crate) mod handles;
+pub(crate) mod insert;
+pub(crate) mod layers;
+mod pick;
+mod placing;
+pub(crate) mod sheet;
+pub(crate) mod snap;
+#[cfg(test)]
+mod tests;
+pub(crate) mod typing;
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use crate::diagnostic::{Error, Result};
+use crate::export::write_atomically;
+use crate::figure::{Figure, History, Map, Value};
+use crate::render::Layout;
+use crate::script::{Draft, Script, Settings};
+use camera::Camera;
+use gesture::{Gesture, Tool};
+use snap::Snapping;
+use typing::Typing;
+
+/// So many steps keep their figures. Older ones keep only their text, and are run again.
+const WHOLE_STEPS: usize = 32;
+/// Notches of the wheel, nudges or keystrokes that come within this of each other are one step.
+const RUN_GAP: Duration = Duration::from_millis(1200);
+
+#[derive(Clone)]
+struct Snapshot {
+    script: Script,
+    settings: Settings,
+    draft: Weak<Draft>,
+}
+
+impl Snapshot {
+    fn of(draft: &Arc<Draft>) -> Self {
+        let (script, settings) = (draft.script.clone(), draft.settings.clone());
+        Self { script, settings, draft: Arc::downgrade(draft) }
+    }
+}
+
+impl PartialEq for Snapshot {
+    fn eq(&self, other: &Self) -> bool {
+        self.script.text() == other.script.text()
+            && self.settings.uses_phantom() == other.settings.uses_phantom()
+    }
+}
+
+/// An edit that has not been drawn yet.
+struct Proposal {
+    before: Arc<Draft>,
+    selection: Vec<String>,
+    continues: bool,
+}
+
+/// Something to tell the user.
+#[derive(Clone, Debug)]
+pub(crate) enum Notice {
+    Done(String),
+    Failed(Error),
+}
+
+pub(crate) struct Workbench {
+    history: History<Snapshot>,
+    recent: VecDeque<Arc<Draft>>,
+    draft: Arc<Draft>,
+    proposal: Option<Proposal>,
+    /// What the last edit was one of a run of, and when it came.
+    run: Option<(String, Instant)>,
+    /// What is drawn: the draft's figure, that with a gesture's effect so far, or the last good one.
+    shown: Figure,
+    /// Counts the changes of `shown`.
+    revision: u64,
+    layout: Arc<Layout>,
+    layout_revision: u64,
+    /// Why the figure cannot be drawn, if it cannot.
+    pub drawing_fault: Option<Error>,
+    /// Set while data is being read, when working out a fresh layout would have to wait for it.
+    pub is_loading: bool,
+    path: Option<PathBuf>,
+    /// The text that closing would not lose.
+    saved_text: String,
+    selection: Vec<String>,
+    pub tool: Tool,
+    pub camera: Camera,
+    pub snapping: Snapping,
+    gesture: Option<Gesture>,
+    wheel: Option<explore::WheelRun>,
+    pub typing: Option<Typing>,
+    style: Option<Map>,
+    pub notice: Option<Notice>,
+}
+
+impl Workbench {
+    /// Starts on a draft, which is the content of `path` if it has one.
+    pub fn new(draft: Draft, path: Option<PathBuf>) -> Self {
+        let draft = Arc::new(draft);
+        let mut bench = Self {
+            history: History::new(Snapshot::of(&draft)),
+            recent: VecDeque::from([draft.clone()]),
+            draft: draft.clone(),
+            proposal: None,
+            run: None,
+            shown: Figure::default(),
+            revision: 0,
+            layout: Arc::default(),
+            layout_revision: 0,
+            drawing_fault: None,
+            is_loading: false,
+            path,
+            saved_text: draft.text().to_owned(),
+            selection: Vec::new(),
+            tool: Tool::Select,
+            camera: Camera::default(),
+            snapping: Snapping::default(),
+            gesture: None,
+            wheel: None,
+            typing: None,
+            style: None,
+            notice: None,
+        };
+        bench.adopt(draft);
+        bench
+    }
+
+    pub fn draft(&self) -> &Arc<Draft> {
+        &self.draft
+    }
+
+    pub fn figure(&self) -> &Figure {
+        &self.shown
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.draft.text() != self.saved_text
+    }
+
+    pub fn saved_text(&self) -> &str {
+        &self.saved_text
+    }
+
+    /// Says what the file holds, when something else has written it.
+    pub fn set_saved_text(&mut self, text: &str) {
+        text.clone_into(&mut self.saved_text);
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The layout of the figure as it is now, for a gesture to start from.
+    fn fresh_layout(&mut self) -> Arc<Layout> {
+        if self.layout_revision != self.revision && !self.is_loading {
+            let layout = self.shown.compose_for_screen(1.0).map(|(_, layout)| Arc::new(layout));
+            self.drawn(self.revision, layout);
+        }
+        self.layout.clone()
+    }
+
+    /// Takes the outcome of drawing one revision of the figure.
+    pub fn drawn(&mut self, revision: u64, outcome: Result<Arc<Layout>>) {
+        let is_current = revision == self.revision;
+        match outcome {
+            Ok(layout) if revision >= self.layout_revision => {
+                (self.layout, self.layout_revision) = (layout, revision);
+                self.drawing_fault = None;
+            }
+            Err(error) if is_current && self.drawing_fault.is_none() => {
+                if let Some(proposal) = self.proposal.take() {
+                    (self.selection, self.run) = (proposal.selection, None);
+                    self.adopt(proposal.before);
+                    return self.fail(error);
+                }
+                // A gesture may pass through values that cannot be drawn.
+                self.drawing_fault = (self.shown == self.draft.figure).then_some(error);
+            }
+            Err(error) if is_current => self.drawing_fault = Some(error),
+            _ => {}
+        }
+        if is_current {
+            self.settle();
+        }
+    }
+
+    pub fn fail(&mut self, error: Error) {
+        self.notice = Some(Notice::Failed(error));
+    }
+
+    /// The last error that has not been shown.
+    pub fn take_failure(&mut self) -> Option<Error> {
+        match self.notice.take()? {
+            Notice::Failed(error) => Some(error),
+            Notice::Done(_) => None,
+        }
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.notice = Some(Notice::Done(text.into()));
+    }
+
+    fn show(&mut self, figure: Figure) {
+        self.shown = figure;
+        self.revision += 1;
+        if let Ok(page) = self.shown.settled_page() {
+            self.camera.set_page(page.size_mm());
+        }
+    }
+
+    fn adopt(&mut self, draft: Arc<Draft>) {
+        if draft.fault.is_none() {
+            self.show(draft.figure.clone());
+        }
+        self.draft = draft;
+        self.selection.retain(|id| self.shown.lookup(id).is_some());
+    }
+
+    /// Makes the proposal, if there is one, a step of the history.
+    fn settle(&mut self) {
+        if let Some(proposal) = self.proposal.take() {
+            self.history.record(Snapshot::of(&self.draft), proposal.continues);
+            self.keep_whole(self.draft.clone());
+        }
+    }
+
+    fn keep_whole(&mut self, draft: Arc<Draft>) {
+        self.recent.push_front(draft);
+        self.recent.truncate(WHOLE_STEPS);
+    }
+
+    /// Goes on to another draft. Those in a row with the same `run` are one step.
+    pub fn propose(&mut self, draft: Draft, run: Option<String>) {
+        self.settle();
+        self.gesture = None;
+        let draft = Arc::new(draft);
+        if Snapshot::of(&draft) != Snapshot::of(&self.draft) {
+            let continues = run.as_ref().is_some_and(|run| self.is_in_run(run));
+            let (before, selection) = (self.draft.clone(), self.selection.clone());
+            self.proposal = Some(Proposal { before, selection, continues });
+            self.run = run.map(|run| (run, Instant::now()));
+        }
+        self.adopt(draft);
+        if self.draft.fault.is_some() {
+            self.settle();
+        }
+    }
+
+    fn is_in_run(&self, run: &str) -> bool {
+        self.run.as_ref().is_some_and(|(last, at)| last == run && at.elapsed() < RUN_GAP)
+    }
+
+    /// The figure that an edit starts from. There is none while the script has an error, since
+    /// writing the edit would replace what was typed.
+    fn editable(&self) -> Result<Figure> {
+        match self.draft.fault {
+            None => Ok(self.draft.figure.clone()),
+            Some(_) => Err(Error::new("the script has an error, so the figure cannot be changed")
+                .with_hint("mend the script, or undo back to where it worked")),
+        }
+    }
+
+    /// Makes a change as one step, or else gives notice of why not.
+    pub fn edit<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
+        self.edit_in_run(None, change)
+    }
+
+    fn edit_in_run<T>(
+        &mut self,
+        run: Option<String>,
+        change: impl FnOnce(&mut Figure) -> Result<T>,
+    ) -> Option<T> {
+        let outcome = self.editable().and_then(|mut figure| {
+            let made = change(&mut figure)?;
+            Ok((self.draft.with_figure(figure)?, made))
+        });
+        match outcome {
+            Ok((draft, made)) => {
+                self.propose(draft, run);
+                Some(made)
+            }
+            Err(error) => {
+                self.drop_preview();
+                self.fail(error);
+                None
+            }
+        }
+    }
+
+    /// Shows a change without making it. Each starts again from the figure as it was.
+    pub fn preview<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
+        self.settle();
+        let outcome = self.editable().and_then(|mut figure| Ok((change(&mut figure)?, figure)));
+        let (made, figure) = outcome.map_err(|error| self.fail(error)).ok()?;
+        if figure != self.shown {
+            self.show(figure);
+        }
+        Some(made)
+    }
+
+    /// Makes the change that is being shown.
+    pub fn keep_preview(&mut self) {
+        let shown = self.shown.clone();
+        if self.draft.fault.is_none() && shown != self.draft.figure {
+            self.edit(|figure| {
+                *figure = shown;
+                Ok(())
+            });
+        }
+    }
+
+    pub fn drop_preview(&mut self) {
+        if self.draft.fault.is_none() && self.shown != self.draft.figure {
+            self.adopt(self.draft.clone());
+        }
+    }
+
+    /// Sets sources to paths, as the script would have them, and inputs to values.
+    pub fn preset(&mut self, values: &[(String, Value)]) {
+        match self.draft.with_presets(values) {
+            Ok(draft) => self.propose(draft, None),
+            Err(error) => self.fail(error),
+        }
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.proposal.is_some() || self.history.can_undo()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.proposal.is_none() && self.history.can_redo()
+    }
+
+    fn travel(&mut self, step: fn(&mut History<Snapshot>) -> bool) {
+        self.cancel();
+        self.settle();
+        self.run = None;
+        if !step(&mut self.history) {
+            return;
+        }
+        let Snapshot { script, settings, draft } = self.history.state().clone();
+        let draft = draft.upgrade().unwrap_or_else(|| Arc::new(Draft::run(script, settings)));
+        // A step from before the script moved has paths from the old folder.
+        let elsewhere = self.path.as_ref().filter(|path| path.parent() != Some(draft.folder()));
+        let draft = elsewhere.and_then(|path| draft.moved_to(path).ok()).map_or(draft, Arc::new);
+        self.keep_whole(draft.clone());
+        self.adopt(draft);
+    }
+
+    /// Writes the script, which from then on lives at `path`. This is no step of the history.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        self.cancel();
+        self.settle();
+        self.draft.check_replay()?;
+        let draft = self.draft.moved_to(path)?;
+        write_atomically(path, |file| file.write_all(draft.text().as_bytes()))?;
+        self.set_saved_text(draft.text());
+        (self.path, self.run) = (Some(path.to_owned()), None);
+        self.adopt(Arc::new(draft));
+        Ok(())
+    }
+}

@@ -1,0 +1,324 @@
+//! What menus and keys do to the figure and the selection, and when each can be done.
+
+use glam::DVec2;
+
+use super::Workbench;
+use super::insert::add;
+use super::placing::{Placer, tidy};
+use crate::diagnostic::{Error, Result};
+use crate::figure::arrange::{Arrangement, Axis, Edge};
+use crate::figure::kinds::{Flip, ObjectKind};
+use crate::figure::property::Record;
+use crate::figure::{Figure, History, Map, Object, Stacking, Value, length, map};
+use crate::render::{Layout, Spot};
+use crate::space::Rect;
+
+/// What is left round the objects when the page is fitted to them.
+const PAGE_MARGIN_MM: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Command {
+    Undo,
+    Redo,
+    Delete,
+    Duplicate,
+    SelectAll,
+    SelectSimilar,
+    EditText,
+    CopyStyle,
+    PasteStyle,
+    Group,
+    Ungroup,
+    Stack(Stacking),
+    Align(Edge),
+    Distribute(Axis),
+    /// In a row, a column, or a grid.
+    Arrange(Option<Axis>),
+    Nudge(DVec2),
+    Flip(Axis),
+    Turn(f64),
+    ResetCrop,
+    ToggleLocked,
+    ToggleHidden,
+    Link,
+    Unlink,
+    Anchor,
+    Detach,
+    Letter,
+    /// A colour bar, scale bar or readout for the selected views.
+    AddKey(&'static str),
+    /// So many slices, or with `true`, frames.
+    Step(f64, bool),
+    FitPage,
+}
+
+impl Workbench {
+    pub fn can(&self, command: Command) -> bool {
+        let figure = &self.shown;
+        let any = |test: &dyn Fn(&Object) -> bool| {
+            self.selection.iter().filter_map(|id| figure.lookup(id)).any(|object| test(object))
+        };
+        let count = || self.movable().len();
+        match command {
+            Command::Undo => self.can_undo(),
+            Command::Redo => self.can_redo(),
+            Command::SelectAll | Command::FitPage => !figure.objects.is_empty(),
+            Command::Delete => count() > 0 || any(&Object::is_link),
+            Command::EditText => {
+                self.selection.len() == 1 && any(&|object| object.kind.name() == "text")
+            }
+            Command::PasteStyle => self.has_style() && !self.selection.is_empty(),
+            Command::Group | Command::Arrange(_) => count() > 1,
+            Command::Distribute(_) => count() > 2,
+            Command::Ungroup => any(&Object::is_group),
+            Command::Align(_) | Command::Nudge(_) | Command::Flip(_) | Command::Turn(_) => {
+                count() > 0
+            }
+            Command::Unlink => self.selected_family().iter().any(|id| figure.link_of(id).is_some()),
+            Command::Anchor => any(&|object| object.kind.table.find("anchor").is_some()),
+            Command::Detach => any(&|object| object.properties.contains_key("anchor")),
+            Command::Link
+            | Command::ResetCrop
+            | Command::AddKey(_)
+            | Command::Step(..)
+            | Command::SelectSimilar => !self.selected_views().is_empty(),
+            _ => any(&|object| !object.is_link()),
+        }
+    }
+
+    pub fn run(&mut self, command: Command) {
+        // Undo in the middle of a gesture takes back only the gesture.
+        if (self.cancel() && command == Command::Undo) || !self.can(command) {
+            return;
+        }
+        match command {
+            Command::Undo => self.travel(History::undo),
+            Command::Redo => self.travel(History::redo),
+            Command::Duplicate => self.duplicate(),
+            Command::SelectAll => {
+                let mut ids = self.shown.children(None);
+                ids.retain(|id| !self.is_locked(id) && !self.has_flag(id, "visible", false));
+                self.select(ids);
+            }
+            Command::SelectSimilar => {
+                let layers = |id: &String| self.shown.objects[id].properties.get("layers");
+                let wanted: Vec<_> = self.selected_views().iter().map(layers).collect();
+                let similar = self.shown.objects.keys().filter(|id| wanted.contains(&layers(id)));
+                self.select(similar.cloned().collect());
+            }
+            Command::EditText => self.start_typing(&self.selection[0].clone()),
+            Command::CopyStyle => self.copy_style(),
+            Command::PasteStyle => self.paste_style(),
+            Command::ToggleLocked => self.toggle_flag(&self.selection.clone(), "locked", true),
+            Command::ToggleHidden => self.toggle_flag(&self.selection.clone(), "visible", false),
+            Command::Step(count, is_frames) => {
+                self.step(&self.selected_views()[0], count, is_frames)
+            }
+            _ => self.change_figure(command),
+        }
+    }
+
+    /// Gives objects a flag's unusual value, or if all have it, takes it away.
+    pub fn toggle_flag(&mut self, ids: &[String], name: &str, unusual: bool) {
+        let flag = unusual != ids.iter().all(|id| self.has_flag(id, name, unusual));
+        self.edit(|figure| {
+            let ids: Vec<&String> =
+                ids.iter().filter(|id| figure.objects.contains_key(*id)).collect();
+            figure.through_inputs(|figure| ids.iter().try_for_each(|id| figure.set(id, name, flag)))
+        });
+    }
+
+    fn change_figure(&mut self, command: Command) {
+        let layout = self.fresh_layout();
+        let (movable, views, family) =
+            (self.movable(), self.selected_views(), self.selected_family());
+        let selection = self.selection.clone();
+        let stacked: Vec<String> =
+            self.shown.objects.keys().filter(|id| self.is_selected(id)).cloned().collect();
+        let center = self.frame_of(&movable).map_or(DVec2::ZERO, |frame| frame.bounds().center());
+        let run = matches!(command, Command::Nudge(_)).then(|| format!("nudge {movable:?}"));
+        let made = self.edit_in_run(run, |figure| {
+            let mut placer = Placer { figure, layout: &layout };
+            match command {
+                Command::Nudge(by) => placer.shift(&movable, by)?,
+                Command::Turn(degrees) => placer.turn(&movable, center, degrees)?,
+                Command::Flip(axis) => {
+                    let horizontal = axis == Axis::Horizontal;
+                    placer.mirror(&movable, center, Flip { horizontal, vertical: !horizontal })?;
+                }
+                Command::Align(edge) => {
+                    arrange_as_drawn(placer, &movable, |boxes, ids| boxes.align(ids, edge))?
+                }
+                Command::Distribute(axis) => {
+                    arrange_as_drawn(placer, &movable, |boxes, ids| boxes.distribute(ids, axis))?
+                }
+                Command::Arrange(line) => {
+                    arrange_as_drawn(placer, &reading_order(&movable, &layout), |boxes, ids| {
+                        boxes.arrange(ids, line, &Arrangement::from_map(&Map::new())?)
+                    })?
+                }
+                Command::Delete => {
+                    let links = selection.iter().filter(|id| figure.links.contains_key(*id));
+                    for id in links.chain(&movable).cloned().collect::<Vec<_>>() {
+                        figure.lookup(&id).is_some().then(|| figure.remove(&id)).transpose()?;
+                    }
+                }
+                Command::Group => {
+                    let group =
+                        Object::new(ObjectKind::named("group")?, figure.free_id("group"), None);
+                    let id = group.id.clone();
+                    return figure.group(group, &movable, Map::new()).map(|()| vec![id]);
+                }
+                Command::Ungroup => {
+                    let open = |id: &String| match figure.object(id)?.is_group() {
+                        true => figure.ungroup(id),
+                        false => Ok(vec![id.clone()]),
+                    };
+                    return Ok(selection.iter().map(open).collect::<Result<Vec<_>>>()?.concat());
+                }
+                Command::Stack(to) => figure.stack(&stacked, to)?,
+                Command::ResetCrop => {
+                    views.iter().try_for_each(|id| figure.set(id, "crop", "tight"))?
+                }
+                Command::Link | Command::Unlink => {
+                    let mut members = family;
+                    members.retain(|id| figure.objects[id].can_be_linked());
+                    if command == Command::Link {
+                        link(figure, &members)?
+                    } else {
+                        figure.unlink(&members)?
+                    }
+                }
+                Command::Anchor => movable.iter().try_for_each(|id| anchor(figure, &layout, id))?,
+                Command::Detach => movable.iter().try_for_each(|id| detach(figure, &layout, id))?,
+                Command::Letter => figure.letter(&reading_order(&stacked, &layout), "a")?,
+                Command::AddKey(kind) => return add_key(figure, kind, &views).map(|id| vec![id]),
+                Command::FitPage => fit_page(figure, &layout)?,
+                _ => {}
+            }
+            Ok(selection)
+        });
+        made.into_iter().for_each(|ids| self.select(ids));
+    }
+}
+
+/// Row by row, and from left to right.
+fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
+    let mut rest: Vec<(&String, Rect)> =
+        ids.iter().filter_map(|id| Some((id, layout.get(id)?.bounds()))).collect();
+    rest.sort_by(|a, b| a.1.center().y.total_cmp(&b.1.center().y));
+    let mut ordered = Vec::new();
+    while let Some(&(_, first)) = rest.first() {
+        let count = rest.iter().take_while(|(_, bounds)| bounds.center().y <= first.max.y).count();
+        let mut row: Vec<_> = rest.drain(..count.max(1)).collect();
+        row.sort_by(|a, b| a.1.min.x.total_cmp(&b.1.min.x));
+        ordered.extend(row.into_iter().map(|(id, _)| id.clone()));
+    }
+    ordered
+}
+
+/// Arranges plain boxes that stand where the objects are drawn, and moves each object as its box
+/// moved. That is right for anchored objects and inside turned groups too.
+fn arrange_as_drawn(
+    mut placer: Placer<'_>,
+    ids: &[String],
+    arrange: impl FnOnce(&mut Figure, &[String]) -> Result<()>,
+) -> Result<()> {
+    let mut ids = placer.leaders(ids)?;
+    ids.retain(|id| placer.layout.contains_key(id));
+    let (page, inputs) = (placer.figure.page.clone(), placer.figure.inputs.clone());
+    let mut boxes = Figure { page, inputs, ..Figure::default() };
+    for id in &ids {
+        let bounds = placer.layout[id].bounds();
+        let properties = map! { x: bounds.min.x, y: bounds.min.y, width: bounds.size().x, height: bounds.size().y };
+        boxes.add(Object::new(ObjectKind::named("rectangle")?, id.clone(), None), properties)?;
+    }
+    arrange(&mut boxes, &ids)?;
+    ids.iter().try_for_each(|id| {
+        let by = boxes.bounds(id)?.min - placer.layout[id].bounds().min;
+        placer.shift(std::slice::from_ref(id), (by * 1e5).round() / 1e5)
+    })
+}
+
+/// Adds views to the link that one of them follows already, or else makes one.
+fn link(figure: &mut Figure, members: &[String]) -> Result<()> {
+    let followed =
+        members.iter().find_map(|id| figure.followed_link(id).ok()?.map(|link| link.id.clone()));
+    match followed {
+        Some(link) => figure.join(&link, members),
+        None => {
+            let link = Object::new(ObjectKind::named("link")?, figure.free_id("link"), None);
+            figure.link(link, members, Map::new())
+        }
+    }
+}
+
+/// Ties an annotation to the anatomy under it: under the tip of an arrow, or the middle of a shape.
+fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
+    let Some(spot) =
+        layout.get(id).filter(|_| figure.objects[id].kind.table.find("anchor").is_some())
+    else {
+        return Ok(());
+    };
+    let held = spot.object_box.origin + spot.object_box.size * figure.placed(id)?.0.held_at();
+    let held = spot.page_from_box.transform_point2(held);
+    let mut views =
+        layout.iter().rev().filter(|(_, view)| view.object_box.rect().contains(view.in_box(held)));
+    let Some((view, world)) = views.find_map(|(view, spot)| Some((view, spot.world_at(held)?)))
+    else {
+        return Err(Error::new(format!("`{id}` is not over a slice or a projection")).with_hint(
+            "an arrow is anchored by its tip, and text by the middle of its aligned edge",
+        ));
+    };
+    let at = world.to_array().map(|mm| length((mm * 1e3).round() / 1e3));
+    let anchor = Value::Map(map! { of: view.as_str(), at: at });
+    figure.store(id, [("anchor", anchor), ("x", Value::None), ("y", Value::None)])
+}
+
+fn detach(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
+    let Some(spot) =
+        layout.get(id).filter(|_| figure.objects[id].properties.contains_key("anchor"))
+    else {
+        return Ok(());
+    };
+    let origin = spot.object_box.origin;
+    figure.store(id, [("anchor", Value::None), ("x", tidy(origin.x)), ("y", tidy(origin.y))])
+}
+
+fn add_key(figure: &mut Figure, kind: &str, views: &[String]) -> Result<String> {
+    let all = Value::List(views.iter().cloned().map(Value::Text).collect());
+    let bounds = views.iter().filter_map(|id| figure.bounds(id).ok()).reduce(Rect::union);
+    let bounds = bounds.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
+    let properties = match kind {
+        "colorbar" => {
+            map! { of: all, width: 2.5, height: tidy((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
+        }
+        "readout" => map! { of: all, x: tidy(bounds.min.x), y: tidy(bounds.max.y + 1.0) },
+        _ => map! { of: views[0].as_str() },
+    };
+    let id = add(figure, kind, properties)?;
+    if kind == "readout" {
+        super::insert::grow_page(figure, figure.bounds(&id)?.max.y + PAGE_MARGIN_MM)?;
+    }
+    Ok(id)
+}
+
+/// Makes the page just large enough for all that is drawn, and moves that onto it.
+fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
+    // A colour bar's numbers and title stand outside its box.
+    let reach = |(id, spot): (&String, &Spot)| {
+        let bounds = spot.bounds();
+        let is_bar = figure.lookup(id).is_some_and(|object| object.kind.name() == "colorbar");
+        if is_bar {
+            Rect::new(bounds.min - DVec2::new(1.0, 4.0), bounds.max + DVec2::new(7.0, 4.0))
+        } else {
+            bounds
+        }
+    };
+    let Some(all) = layout.iter().map(reach).reduce(Rect::union) else { return Ok(()) };
+    let all = all.grown(PAGE_MARGIN_MM);
+    for id in figure.self_placed(&figure.children(None))? {
+        figure.move_by(&id, (-all.min * 100.0).round() / 100.0)?;
+    }
+    figure.set_page(map! { width: tidy(all.size().x), height: tidy(all.size().y) })
+}

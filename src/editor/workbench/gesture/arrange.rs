@@ -1,0 +1,161 @@
+//! Dragging the selection, its handles, its knob, and the ends of a line.
+
+use glam::DVec2;
+
+use super::super::Workbench;
+use super::super::handles::{Frame, ends};
+use super::super::placing::Placer;
+use super::{Gesture, Keys};
+use crate::figure::number_format::decimals;
+use crate::space::Rect;
+
+pub(super) const LEAST_SIZE_MM: f64 = 0.5;
+/// With Shift, angles go in steps of this many degrees.
+const ANGLE_STEP: f64 = 15.0;
+
+pub(super) fn size_caption(size: DVec2) -> String {
+    format!("{} × {} mm", decimals(size.x.abs(), 2), decimals(size.y.abs(), 2))
+}
+
+/// A vector turned to the nearest of the angles that Shift allows.
+pub(super) fn at_round_angle(vector: DVec2) -> DVec2 {
+    let step = ANGLE_STEP.to_radians();
+    DVec2::from_angle((vector.to_angle() / step).round() * step) * vector.length()
+}
+
+impl Gesture {
+    /// A frame's rectangle with one side or corner dragged, and the opposite one still.
+    pub(super) fn dragged_rect(
+        &mut self,
+        frame: Frame,
+        side: DVec2,
+        moved: DVec2,
+        keys: Keys,
+        keeps_shape: bool,
+    ) -> Rect {
+        let outward = frame.page_from_frame.transform_vector2(side);
+        let is_upright = frame.page_from_frame.matrix2.x_axis.element_product() == 0.0;
+        let is_free = if is_upright { outward } else { DVec2::ZERO };
+        let handle = self.snapped(frame.point(side) + moved, is_free, keys);
+        let handle = frame.page_from_frame.inverse().transform_point2(handle);
+
+        let old = frame.rect.size();
+        let still = frame.rect.center() - side * old / 2.0;
+        let reach = ((handle - still) * side).max(DVec2::splat(LEAST_SIZE_MM));
+        let mut size = DVec2::select(side.cmpeq(DVec2::ZERO), old, reach);
+        if keeps_shape && old.min_element() > 0.0 {
+            let snapped_axis = self.feedback.guides.first().map(|[a, b]| usize::from(a.x != b.x));
+            let turned = usize::from(frame.page_from_frame.matrix2.x_axis.x == 0.0);
+            let scales = size / old;
+            let axis = snapped_axis.map_or(scales.max_position(), |axis| axis ^ turned);
+            size = old * scales[axis];
+            self.feedback.guides.truncate(1);
+        }
+        Rect::centered(still + side * size / 2.0, size)
+    }
+}
+
+impl Workbench {
+    pub(super) fn follow_move(
+        &mut self,
+        gesture: &mut Gesture,
+        frame: Frame,
+        moved: DVec2,
+        keys: Keys,
+    ) {
+        let is_free = if keys.shift { DVec2::AXES[moved.abs().max_position()] } else { DVec2::ONE };
+        let (bounds, moved) = (frame.bounds(), moved * is_free);
+        let by =
+            moved + gesture.pull(Rect::new(bounds.min + moved, bounds.max + moved), is_free, keys);
+        let corner = bounds.min + by;
+        gesture.feedback.caption =
+            format!("{}, {} mm", decimals(corner.x, 2), decimals(corner.y, 2));
+        let moved_ids = self.preview(|figure| {
+            let original = keys.alt.then(|| figure.clone());
+            Placer { figure, layout: &gesture.layout }.shift(&gesture.subjects, by)?;
+            let Some(original) = original else { return Ok(gesture.subjects.clone()) };
+            let copies = std::mem::replace(figure, original).excerpt(&gesture.subjects)?;
+            figure.merge(&copies)
+        });
+        self.select(moved_ids.unwrap_or_else(|| gesture.subjects.clone()));
+    }
+
+    pub(super) fn follow_resize(
+        &mut self,
+        gesture: &mut Gesture,
+        frame: Frame,
+        side: DVec2,
+        moved: DVec2,
+        keys: Keys,
+    ) {
+        let kind = match &gesture.subjects[..] {
+            [only] => self.shown.objects[only].kind.name(),
+            _ => "group",
+        };
+        let keeps_shape = match kind {
+            _ if side.element_product() == 0.0 => false,
+            "text" | "readout" => true,
+            "rectangle" | "ellipse" | "colorbar" => keys.shift,
+            _ => !keys.shift,
+        };
+        let to = gesture.dragged_rect(frame, side, moved, keys, keeps_shape);
+        gesture.feedback.caption = size_caption(to.size());
+        self.preview(|figure| {
+            let mut placer = Placer { figure, layout: &gesture.layout };
+            match &gesture.subjects[..] {
+                [only] => placer.reshape(only, to),
+                several => placer.stretch(several, frame.page_from_frame, frame.rect, to),
+            }
+        });
+    }
+
+    pub(super) fn follow_turn(
+        &mut self,
+        gesture: &mut Gesture,
+        frame: Frame,
+        at: DVec2,
+        keys: Keys,
+    ) {
+        let center = frame.point(DVec2::ZERO);
+        let before = frame.page_from_frame.matrix2.x_axis.to_angle().to_degrees();
+        let swept = (gesture.start_mm - center).angle_to(at - center).to_degrees();
+        if !swept.is_finite() {
+            return;
+        }
+        let nearest = |step: f64| ((before + swept) / step).round() * step;
+        let is_nearly_square = (nearest(90.0) - before - swept).abs() < 3.0 && !keys.command;
+        let angle = nearest(if keys.shift {
+            ANGLE_STEP
+        } else if is_nearly_square {
+            90.0
+        } else {
+            1.0
+        });
+        gesture.feedback.caption = format!("{}°", decimals(angle, 1));
+        self.preview(|figure| {
+            Placer { figure, layout: &gesture.layout }.turn(
+                &gesture.subjects,
+                center,
+                angle - before,
+            )
+        });
+    }
+
+    pub(super) fn follow_line_end(
+        &mut self,
+        id: &str,
+        end: usize,
+        gesture: &mut Gesture,
+        moved: DVec2,
+        keys: Keys,
+    ) {
+        let mut points = ends(&gesture.layout[id]);
+        let (still, dragged) = (points[1 - end], points[end] + moved);
+        points[end] = match keys.shift {
+            true => still + at_round_angle(dragged - still),
+            false => gesture.snapped(dragged, DVec2::ONE, keys),
+        };
+        gesture.feedback.caption = format!("{} mm", decimals(still.distance(points[end]), 1));
+        self.preview(|figure| Placer { figure, layout: &gesture.layout }.set_ends(id, points));
+    }
+}

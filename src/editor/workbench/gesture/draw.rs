@@ -1,0 +1,55 @@
+//! Drawing lines, arrows, rectangles and ellipses.
+
+use glam::DVec2;
+
+use super::super::Workbench;
+use super::super::insert::add;
+use super::super::placing::tidy;
+use super::arrange::{at_round_angle, size_caption};
+use super::{Gesture, Keys};
+use crate::figure::map;
+
+/// The page's ink may not show on anatomy, and this does on any.
+const INK_ON_DATA: &str = "gold";
+
+fn is_line(kind: &str) -> bool {
+    matches!(kind, "line" | "arrow")
+}
+
+/// What a click draws.
+pub(super) fn usual_size(kind: &str) -> DVec2 {
+    if is_line(kind) { DVec2::new(15.0, 0.0) } else { DVec2::splat(12.0) }
+}
+
+impl Workbench {
+    /// The colour for something new at these points, if the page's ink will not do.
+    pub(in super::super) fn ink_at(&self, points: &[DVec2]) -> Option<&'static str> {
+        points.iter().any(|&point| self.view_at(point).is_some()).then_some(INK_ON_DATA)
+    }
+
+    pub(super) fn follow_drawing(
+        &mut self,
+        gesture: &mut Gesture,
+        kind: &str,
+        moved: DVec2,
+        keys: Keys,
+    ) {
+        let start = gesture.snapped(self.camera.rounded(gesture.start_mm), DVec2::ONE, keys);
+        let size = match keys.shift {
+            true if is_line(kind) => at_round_angle(moved),
+            true => moved.signum() * moved.abs().max_element(),
+            false => {
+                gesture.snapped(self.camera.rounded(gesture.start_mm) + moved, DVec2::ONE, keys)
+                    - start
+            }
+        };
+        gesture.feedback.caption = size_caption(size);
+        let ink = self.ink_at(&[start, start + size]);
+        let (origin, size) =
+            if is_line(kind) { (start, size) } else { (start.min(start + size), size.abs()) };
+        let mut properties = map! { x: tidy(origin.x), y: tidy(origin.y), width: tidy(size.x), height: tidy(size.y) };
+        properties.extend(ink.map(|ink| ("stroke".into(), ink.into())));
+        let id = self.preview(|figure| add(figure, kind, properties));
+        self.select(id.into_iter().collect());
+    }
+}

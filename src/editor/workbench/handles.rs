@@ -1,0 +1,109 @@
+//! The frame round the selection, and the handles on it.
+
+use glam::{DAffine2, DVec2};
+
+use super::Workbench;
+use super::gesture::Tool;
+use crate::render::Spot;
+use crate::space::Rect;
+
+/// How far the knob that turns the selection stands from its frame.
+const KNOB_DISTANCE_PX: f64 = 20.0;
+const REACH_PX: f64 = 7.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Handle {
+    /// −1, 0 or 1 along each axis of the frame.
+    Edge(DVec2),
+    Knob,
+    /// The start or the end of a line.
+    End(usize),
+}
+
+/// One object's own box, or the upright rectangle round several.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    pub rect: Rect,
+    pub page_from_frame: DAffine2,
+}
+
+impl Frame {
+    pub fn of(spot: &Spot) -> Self {
+        Self { rect: spot.object_box.rect(), page_from_frame: spot.page_from_box }
+    }
+
+    /// The point on the page that lies a fraction of the way from the centre to each side.
+    pub fn point(&self, side: DVec2) -> DVec2 {
+        self.page_from_frame.transform_point2(self.rect.center() + side * self.rect.size() / 2.0)
+    }
+
+    pub fn corners(&self) -> [DVec2; 4] {
+        self.rect.corners().map(|corner| self.page_from_frame.transform_point2(corner))
+    }
+
+    pub fn bounds(&self) -> Rect {
+        self.rect.mapped(self.page_from_frame)
+    }
+}
+
+/// The ends of a line on the page.
+pub(crate) fn ends(spot: &Spot) -> [DVec2; 2] {
+    let start = spot.object_box.origin;
+    [start, start + spot.object_box.size].map(|end| spot.page_from_box.transform_point2(end))
+}
+
+impl Workbench {
+    pub fn frame_of(&self, ids: &[String]) -> Option<Frame> {
+        let spots: Vec<&Spot> = ids.iter().filter_map(|id| self.layout.get(id)).collect();
+        if let [only] = spots[..] {
+            return Some(Frame::of(only));
+        }
+        let rect = spots.into_iter().map(Spot::bounds).reduce(Rect::union)?;
+        Some(Frame { rect, page_from_frame: DAffine2::IDENTITY })
+    }
+
+    /// Whether an object is a line or an arrow, which has ends in place of a frame.
+    pub fn is_line(&self, id: &str) -> bool {
+        self.shown.lookup(id).is_some_and(|object| object.kind.table.find("from").is_some())
+    }
+
+    /// The selection's handles, with their places on the page.
+    pub fn handles(&self) -> Vec<(Handle, DVec2)> {
+        let ids = self.movable();
+        let Some(frame) = self.frame_of(&ids).filter(|_| self.typing.is_none()) else {
+            return Vec::new();
+        };
+        let only = ids.first().filter(|_| ids.len() == 1).map(|id| &self.shown.objects[id]);
+        let is_cropping = self.tool == Tool::Crop && only.is_some_and(|object| object.is_view());
+        if self.tool != Tool::Select && !is_cropping {
+            return Vec::new();
+        }
+        if let Some(line) = only.filter(|object| self.is_line(&object.id)) {
+            return [0, 1].map(Handle::End).into_iter().zip(ends(&self.layout[&line.id])).collect();
+        }
+        let size_px = frame.rect.size() * self.camera.pixels_per_mm();
+        let is_offered = |side: &DVec2| match only.map(|object| object.kind.name()) {
+            _ if *side == DVec2::ZERO => false,
+            Some("scalebar") => false,
+            Some("text" | "readout") => side.x != 0.0,
+            // On a thin object the corners would hide the sides, which matter more there.
+            _ if side.x != 0.0 && side.y != 0.0 => size_px.min_element() > 3.0 * REACH_PX,
+            _ => true,
+        };
+        let sides = (-1..=1).flat_map(|y| (-1..=1).map(move |x| DVec2::new(x.into(), y.into())));
+        let edges = sides.filter(is_offered).map(|side| (Handle::Edge(side), frame.point(side)));
+        let up = frame.page_from_frame.transform_vector2(DVec2::NEG_Y);
+        let knob = frame.point(DVec2::NEG_Y) + up * KNOB_DISTANCE_PX / self.camera.pixels_per_mm();
+        edges.chain((!is_cropping).then_some((Handle::Knob, knob))).collect()
+    }
+
+    pub fn handle_at(&self, point: DVec2) -> Option<Handle> {
+        let distance = |at: DVec2| at.distance(point) * self.camera.pixels_per_mm();
+        // The middle of a small object is for moving it, however near its handles are.
+        let to_center =
+            self.frame_of(&self.movable()).map(|frame| distance(frame.point(DVec2::ZERO)))?;
+        let handles = self.handles().into_iter().map(|(handle, at)| (handle, distance(at)));
+        let near = handles.filter(|&(_, distance)| distance <= REACH_PX.min(to_center));
+        near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(handle, _)| handle)
+    }
+}

@@ -1,0 +1,302 @@
+//! Putting data on the page: sources, views of them, overlays and pictures, each with a look that
+//! suits its values.
+
+use std::path::Path;
+
+use glam::DVec2;
+
+use super::Workbench;
+use super::placing::tidy;
+use crate::analysis::levels::{self, Sides, ThresholdReason};
+use crate::analysis::statistics::summary;
+use crate::data::Volume;
+use crate::data::phantom::Contrast;
+use crate::diagnostic::{Result, bail};
+use crate::editor::opening::written_path;
+use crate::figure::kinds::ObjectKind;
+use crate::figure::property::Property;
+use crate::figure::source::{Data, Source};
+use crate::figure::{Figure, Map, Object, Value, length, map};
+use crate::formats::file_stem;
+use crate::space::Plane;
+
+const MARGIN_MM: f64 = 3.0;
+/// Above each block of views, for a heading.
+const HEADROOM_MM: f64 = 6.0;
+/// To the right of each block, for a colour bar and its numbers.
+const KEY_ROOM_MM: f64 = 15.0;
+const RUN_LENGTH: usize = 12;
+const MOST_SLICES: usize = 1024;
+
+/// The views to make of some data. Planes are named as a script names them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Views {
+    One(&'static str),
+    Three,
+    Projections,
+    Run(&'static str),
+    Every(&'static str),
+}
+
+/// Adds an object with an id of its own, and returns that.
+pub(super) fn add(figure: &mut Figure, kind: &str, properties: Map) -> Result<String> {
+    let id = figure.free_id(kind);
+    figure.add(Object::new(ObjectKind::named(kind)?, id.clone(), None), properties)?;
+    Ok(id)
+}
+
+pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
+    let is_short = figure.settled_page()?.height < height_mm;
+    if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
+}
+
+/// Reads a volume and works out all that adding it will ask, so that adding it need not wait.
+pub(crate) fn study(volume: &Volume) -> Result<()> {
+    let frame = volume.frame(0)?;
+    is_signed(volume)?;
+    levels::window(frame.field());
+    levels::threshold(frame.field(), Sides::Both);
+    Ok(())
+}
+
+fn is_signed(volume: &Volume) -> Result<bool> {
+    let frame = volume.frame(0)?;
+    let has_both = summary(frame.field()).is_some_and(|all| all.min < -0.2 * all.max);
+    Ok(has_both && !levels::is_ct(frame.field()))
+}
+
+/// A layer that shows a source well, by itself or over others.
+pub(super) fn layer_of(figure: &Figure, source: &str, is_overlay: bool) -> Result<Value> {
+    let mut layer = map! { data: source };
+    let Some(volume) = figure.volume(source)? else { return Ok(Value::Map(layer)) };
+    let frame = volume.frame(0)?;
+    let is_pet = [source, &volume.name].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
+    layer.extend(match (is_overlay, is_signed(&volume)?) {
+        (true, _) if volume.holds_labels || frame.is_color() => map! { opacity: 0.6, hide_zero: true },
+        (false, _) if volume.holds_labels || frame.is_color() => Map::new(),
+        (false, true) => map! { colormap: "cold_hot" },
+        (false, false) if is_pet => map! { colormap: "inferno" },
+        (false, false) => Map::new(),
+        (true, true) => map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true },
+        (true, false) => {
+            let is_map = levels::threshold(frame.field(), Sides::Both).1 != ThresholdReason::Brightest;
+            map! { colormap: "fire", threshold: "auto", hide_zero: true, opacity: if is_map { 1.0 } else { 0.7 } }
+        }
+    });
+    Ok(Value::Map(layer))
+}
+
+/// The source that holds a file, which is added if there is none.
+pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> String {
+    if let Some(name) = figure.sources_of(path).next() {
+        return name.clone();
+    }
+    let name = figure.free_name(&file_stem(path));
+    let source = Source { data: Data::InScript(written), options: Map::new(), origin: None };
+    figure.sources.insert(name.clone(), source);
+    name
+}
+
+/// Something to show: a source that the figure has, or a file that has been read.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Material {
+    Source(String),
+    File(std::path::PathBuf),
+}
+
+impl Workbench {
+    /// A file's path as this figure's script should have it.
+    fn written_path(&self, path: &Path) -> Result<String> {
+        written_path(path, self.path.as_ref().map(|_| &*self.draft.figure.folder))
+    }
+
+    /// Makes an edit with the names of some materials, adding those that are files as sources.
+    fn edit_with<T>(
+        &mut self,
+        materials: &[Material],
+        change: impl FnOnce(&mut Figure, &[String]) -> Result<T>,
+    ) -> Option<T> {
+        let written = |material: &Material| match material {
+            Material::Source(name) => Ok(name.clone()),
+            Material::File(path) => self.written_path(path),
+        };
+        let written: Result<Vec<String>> = materials.iter().map(written).collect();
+        self.edit(|figure| {
+            let name = |(material, written): (&Material, String)| match material {
+                Material::Source(_) => written,
+                Material::File(path) => source_for(figure, path, written),
+            };
+            let names: Vec<String> = materials.iter().zip(written?).map(name).collect();
+            change(figure, &names)
+        })
+    }
+
+    /// Adds views, under all that is on the page, of the first material with the rest over it.
+    pub fn add_views(&mut self, materials: &[Material], views: Views) {
+        let layout = self.fresh_layout();
+        let bottom = layout.values().map(|spot| spot.bounds().max.y).reduce(f64::max);
+        let added = self.edit_with(materials, |figure, names| {
+            let layer = |(index, name): (usize, &String)| layer_of(figure, name, index > 0);
+            let layers: Vec<Value> = names.iter().enumerate().map(layer).collect::<Result<_>>()?;
+            let top = bottom.unwrap_or(0.0).ceil() + HEADROOM_MM;
+            let is_blank = figure.objects.is_empty();
+            if is_blank && !figure.page.contains_key("background") {
+                figure.set_page(map! { background: "black" })?;
+            }
+            let ids = add_block(figure, &names[0], layers.clone(), views, top)?;
+            let bottom = figure.bounds(&ids[ids.len() - 1])?.max.y + MARGIN_MM;
+            if is_blank && !figure.page.contains_key("height") {
+                figure.set_page(map! { height: bottom.ceil() })?;
+            }
+            grow_page(figure, bottom)?;
+            if matches!(layers.last(), Some(Value::Map(top)) if top.contains_key("colormap")) {
+                let of = Value::List(ids.iter().cloned().map(Value::Text).collect());
+                let height = ((bottom - top) * 0.65).clamp(12.0, 44.0).round();
+                add(figure, "colorbar", map! { of: of, width: 2.5, height: height })?;
+            }
+            Ok(ids)
+        });
+        added.into_iter().for_each(|ids| self.select(ids));
+    }
+
+    /// Lays materials over some views.
+    pub fn overlay(&mut self, materials: &[Material], views: &[String]) {
+        self.edit_with(materials, |figure, names| {
+            for (id, name) in views.iter().flat_map(|id| names.iter().map(move |name| (id, name))) {
+                let Value::List(mut layers) = figure.get(id, "layers")? else {
+                    bail!("the layers of `{id}` come from an input, and can only be changed there");
+                };
+                layers.push(layer_of(figure, name, !layers.is_empty())?);
+                figure.set(id, "layers", Value::List(layers))?;
+            }
+            Ok(())
+        });
+    }
+
+    /// Takes data that was dropped at a place on the screen: over a view, or as three new views.
+    pub fn drop_data(&mut self, materials: &[Material], on_screen: Option<DVec2>) {
+        self.fresh_layout();
+        match on_screen.and_then(|at| self.view_at(self.camera.on_page(at))) {
+            Some((view, _)) => self.overlay(materials, &self.companions(view)),
+            None => self.add_views(materials, Views::Three),
+        }
+    }
+
+    /// Adds a picture with its middle at a place on the screen, or on the page's.
+    pub fn add_picture(&mut self, path: &Path, on_screen: Option<DVec2>) {
+        let page = self.camera.page();
+        let (center, path) = (
+            on_screen.map_or(page.center(), |at| self.camera.on_page(at)),
+            self.written_path(path),
+        );
+        let added = self.edit(|figure| {
+            let id = add(figure, "picture", map! { path: path? })?;
+            let natural = figure.bounds(&id)?.size();
+            let size = natural
+                * (page.size() * 0.6 / natural)
+                    .min_element()
+                    .min(1.0)
+                    .max(10.0 / natural.max_element());
+            let corner = center - size / 2.0;
+            figure
+                .set_all(&id, map! { x: tidy(corner.x), y: tidy(corner.y), width: tidy(size.x) })?;
+            Ok(vec![id])
+        });
+        added.into_iter().for_each(|ids| self.select(ids));
+    }
+
+    /// Removes a source or an input that nothing uses.
+    pub fn remove_name(&mut self, name: &str) {
+        self.edit(|figure| {
+            if let Some(user) =
+                figure.all_objects().find(|object| object.names_used().contains(name))
+            {
+                bail!("`{name}` is still used by `{}`", user.id);
+            }
+            figure.sources.shift_remove(name);
+            figure.inputs.0.shift_remove(name);
+            figure.check_bindings()
+        });
+    }
+}
+
+/// Adds linked views across the page from `top` down, and returns their ids.
+fn add_block(
+    figure: &mut Figure,
+    base: &str,
+    layers: Vec<Value>,
+    views: Views,
+    top: f64,
+) -> Result<Vec<String>> {
+    let room = (figure.settled_page()?.width - MARGIN_MM - KEY_ROOM_MM).max(10.0);
+    let has_overlay = layers.len() > 1;
+    let cell = |plane: &str, columns: usize| {
+        let width = (room / columns as f64 * 10.0).floor() / 10.0;
+        DVec2::new(width, (width * if plane == "axial" { 12.5 } else { 10.5 }).round() / 10.0)
+    };
+    let in_run = |plane: &str, index: usize, columns: usize, mut own: Map| {
+        own.extend(map! { plane: plane, orientation: if index == 0 { "sides" } else { "none" }, label_size: 6 });
+        (own, cell(plane, columns))
+    };
+    let apart = map! { track: false, crosshair: false, same_scale: true };
+    let peak = if has_overlay { Value::from("peak") } else { Value::from(["57%", "58%", "47%"]) };
+    let (members, columns, link): (Vec<(Map, DVec2)>, usize, Option<Map>) = match views {
+        Views::One(plane) => {
+            let at = if has_overlay { "peak" } else { "center" };
+            (vec![(map! { plane: plane, at: at }, cell(plane, 3))], 1, None)
+        }
+        Views::Three | Views::Projections => {
+            let view = |(plane, share): (&str, f64)| {
+                (
+                    map! { plane: plane, orientation: "sides" },
+                    (DVec2::new(share, 0.34) * room).round(),
+                )
+            };
+            let three = [("sagittal", 0.38), ("coronal", 0.31), ("axial", 0.31)].map(view);
+            (three.into(), 3, Some(map! { at: peak, same_scale: true, width: 0.4, gap: 2 }))
+        }
+        Views::Run(plane) => {
+            let at = |index: usize| format!("{}%", 24 + 6 * index);
+            let run = (0..RUN_LENGTH).map(|index| in_run(plane, index, 6, map! { at: at(index) }));
+            (run.collect(), 6, Some(apart))
+        }
+        Views::Every(plane) => {
+            let Some(volume) = figure.volume(base)? else { bail!("`{base}` has no file") };
+            let count =
+                volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
+            if count > MOST_SLICES {
+                bail!(
+                    "{} has {count} slices, and at most {MOST_SLICES} are added at once",
+                    volume.name
+                );
+            }
+            let columns = ((count as f64).sqrt().ceil() as usize).clamp(3, 12);
+            let all =
+                (0..count).map(|index| in_run(plane, index, columns, map! { index: index as f64 }));
+            (all.collect(), columns, Some(apart))
+        }
+    };
+    let kind = if views == Views::Projections { "projection" } else { "slice" };
+    let (mut ids, mut corner) = (Vec::new(), DVec2::new(MARGIN_MM, top));
+    for (index, (mut properties, size)) in members.into_iter().enumerate() {
+        properties.extend(map! {
+            layers: Value::List(layers.clone()), crop: "tight",
+            x: length(corner.x), y: length(corner.y), width: size.x, height: size.y,
+        });
+        ids.push(add(figure, kind, properties)?);
+        let ends_row = (index + 1) % columns == 0;
+        corner = if ends_row {
+            DVec2::new(MARGIN_MM, corner.y + size.y)
+        } else {
+            corner + DVec2::X * size.x
+        };
+    }
+    if let Some(properties) = link {
+        figure.link(
+            Object::new(ObjectKind::named("link")?, figure.free_id("link"), None),
+            &ids,
+            properties,
+        )?;
+    }
+    Ok(ids)
+}

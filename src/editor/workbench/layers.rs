@@ -1,0 +1,132 @@
+//! The layers of the selected views: their order, and the histogram of one.
+
+use super::Workbench;
+use super::explore::round_level;
+use crate::analysis::levels::{self, Sides};
+use crate::analysis::statistics::{bin_counts, summary};
+use crate::diagnostic::{Result, bail};
+use crate::figure::resolve::{ColorScale, Paint, Stage};
+use crate::figure::{Figure, Value};
+
+pub(crate) const BINS: usize = 96;
+
+/// The values of a layer, and its levels among them.
+#[derive(Clone, Debug)]
+pub(crate) struct Histogram {
+    /// The values at the two ends, which depend on the data alone.
+    pub domain: [f32; 2],
+    /// Of the voxels that are not zero, on a logarithmic scale from 0 to 1.
+    pub heights: [f32; BINS],
+    pub scale: ColorScale,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Level {
+    Low,
+    High,
+    Threshold,
+}
+
+impl Histogram {
+    /// `None` if the layer is left out or has no scale of amounts. This reads all its voxels once.
+    pub fn of(figure: &Figure, view: &str, index: usize) -> Option<Self> {
+        let layer = Stage::new(figure).ok()?.layer(view, index).ok()??;
+        let (field, sides) = (layer.masked(0), layer.scale.range_sides());
+        let all = summary(&field).filter(|_| layer.paint == Paint::Amounts)?;
+        let (domain, heights) = field.derived.get(("bins", sides), || {
+            // A few wild voxels must not squeeze the rest into one bin.
+            let [low, high] = levels::window(&field);
+            let [least, most] =
+                [all.min.max(low - 2.0 * (high - low)), all.max.min(high + 2.0 * (high - low))];
+            let [least, most] =
+                if sides == Sides::Both { [0.0, most.max(-least)] } else { [least.min(low), most] };
+            let domain = [least, if most > least { most } else { least + 1.0 }];
+            let counts: [u64; BINS] =
+                bin_counts(&field, domain, |value| (value != 0.0).then(|| sides.strength(value)));
+            let tallest = (counts.iter().max().copied().unwrap_or(0) as f32).ln_1p().max(1.0);
+            (domain, counts.map(|count| (count as f32).ln_1p() / tallest))
+        });
+        Some(Self { domain, heights, scale: layer.scale.clone() })
+    }
+
+    /// `None` for the threshold of a layer that has none.
+    pub fn level(&self, level: Level) -> Option<f32> {
+        match level {
+            Level::Low => Some(self.scale.range[0]),
+            Level::High => Some(self.scale.range[1]),
+            Level::Threshold => Some(self.scale.visibility.threshold).filter(|at| at.is_finite()),
+        }
+    }
+}
+
+impl Workbench {
+    /// Shows a level of a layer of the selected views at a value. The ends of the range never cross.
+    pub fn preview_level(&mut self, index: usize, histogram: &Histogram, level: Level, value: f64) {
+        let span = f64::from(histogram.domain[1] - histogram.domain[0]);
+        let ([low, high], views) = (histogram.scale.range.map(f64::from), self.selected_views());
+        let is_two_sided = histogram.scale.visibility.sides == Sides::Both;
+        let value = match level {
+            Level::Low => value.min(high - span / 50.0),
+            Level::High => value.max(low + span / 50.0),
+            Level::Threshold if is_two_sided => value.abs().max(span / 100.0),
+            Level::Threshold => value,
+        };
+        let set = |figure: &mut Figure, id: &String| {
+            if level == Level::Threshold {
+                return figure.set(
+                    id,
+                    &format!("layers[{index}].threshold"),
+                    round_level(value, span),
+                );
+            }
+            let path = format!("layers[{index}].range");
+            let mut ends = match figure.get(id, &path)? {
+                Value::List(ends) => ends,
+                _ => [low, high].map(|end| round_level(end, span)).into(),
+            };
+            ends[usize::from(level == Level::High)] = round_level(value, span);
+            figure.set(id, &path, Value::List(ends))
+        };
+        self.preview(|figure| {
+            figure.through_inputs(|figure| views.iter().try_for_each(|id| set(figure, id)))
+        });
+    }
+
+    /// Moves a layer of the selected views to another place in their lists, or removes it.
+    /// A colour bar or readout that names a layer by its number keeps to that layer.
+    pub fn move_layer(&mut self, from: usize, to: Option<usize>) {
+        let views = self.selected_views();
+        self.edit(|figure| {
+            views.iter().try_for_each(|id| move_layer(figure, id, from, to))?;
+            let is_key =
+                |id: &&String| views.iter().any(|view| figure.objects[*id].refers_to(view));
+            for id in figure.objects.keys().filter(is_key).cloned().collect::<Vec<_>>() {
+                let Some(index) =
+                    figure.objects[&id].properties.get("layer").and_then(Value::as_number)
+                else {
+                    continue;
+                };
+                let mut order: Vec<usize> =
+                    (0..=from.max(to.unwrap_or(0)).max(index as usize)).collect();
+                order.remove(from);
+                to.into_iter().for_each(|to| order.insert(to, from));
+                let now = order.iter().position(|&old| old == index as usize);
+                figure.set(&id, "layer", now.map_or(Value::None, |index| (index as f64).into()))?;
+            }
+            Ok(())
+        });
+    }
+}
+
+fn move_layer(figure: &mut Figure, id: &str, from: usize, to: Option<usize>) -> Result<()> {
+    let Value::List(mut layers) = figure.get(id, "layers")? else { return Ok(()) };
+    if from >= layers.len() || to.is_some_and(|to| to >= layers.len()) {
+        return Ok(());
+    }
+    if to.is_none() && layers.len() == 1 {
+        bail!("`{id}` needs at least one layer; to show other data, change the layer's source");
+    }
+    let layer = layers.remove(from);
+    to.into_iter().for_each(|to| layers.insert(to, layer.clone()));
+    figure.set(id, "layers", Value::List(layers))
+}

@@ -1,0 +1,219 @@
+//! Moving, resizing, turning and mirroring objects by amounts that are measured on the page,
+//! whatever groups they are in and whatever views they follow.
+
+use glam::{DAffine2, DVec2};
+
+use super::pick::lineage;
+use crate::diagnostic::Result;
+use crate::figure::kinds::{Content, Flip};
+use crate::figure::types::Auto;
+use crate::figure::{Figure, Value, length};
+use crate::render::Layout;
+use crate::space::Rect;
+
+/// A figure, and where its objects were drawn before it was changed.
+pub(super) struct Placer<'a> {
+    pub figure: &'a mut Figure,
+    pub layout: &'a Layout,
+}
+
+/// A length that was dragged, to the nearest hundredth of a millimetre.
+pub(super) fn tidy(mm: f64) -> Value {
+    length((mm * 100.0).round() / 100.0)
+}
+
+impl Placer<'_> {
+    /// From the page to the space that an object's own `x` and `y` are in.
+    fn own_from_page(&self, id: &str) -> Result<DAffine2> {
+        let is_free = self.figure.placed(id)?.0.anchor.is_some();
+        let group = self.figure.parent(id).and_then(|group| self.layout.get(&group.id));
+        Ok(group
+            .filter(|_| !is_free)
+            .map_or(DAffine2::IDENTITY, |spot| spot.page_from_box.inverse()))
+    }
+
+    /// Gives a colour bar or scale bar that stands by its view that place as its own.
+    pub fn pin(&mut self, id: &str) -> Result<()> {
+        let (settled, _) = self.figure.placed(id)?;
+        let Some(spot) = self.layout.get(id) else { return Ok(()) };
+        if settled.follows_view() && settled.anchor.is_none() {
+            let center = self.own_from_page(id)?.transform_point2(spot.bounds().center());
+            let origin = center - spot.object_box.size / 2.0;
+            self.figure.store(id, [("x", tidy(origin.x)), ("y", tidy(origin.y))])?;
+        }
+        Ok(())
+    }
+
+    /// Leaves out those that follow views which are moving too, and pins the rest.
+    pub fn leaders(&mut self, ids: &[String]) -> Result<Vec<String>> {
+        let figure = &*self.figure;
+        let family = |id: &String| figure.family(&figure.objects[id]);
+        let moving: Vec<String> = ids.iter().flat_map(family).collect();
+        let mut leaders = Vec::new();
+        for id in ids {
+            let object = self.figure.object(id)?.clone();
+            let follows = object.settle(&self.figure.inputs)?.follows_view();
+            if !(follows && moving.iter().any(|view| object.refers_to(view))) {
+                self.pin(id)?;
+                leaders.push(id.clone());
+            }
+        }
+        Ok(leaders)
+    }
+
+    /// Changes an object and keeps the rest of its groups still. A turned group would otherwise
+    /// swing about its new centre.
+    fn alone(&mut self, id: &str, change: impl FnOnce(&mut Figure) -> Result<()>) -> Result<()> {
+        let turn = |figure: &Figure, group: &str| {
+            figure.placed(group).map(|(settled, own)| own.turn(&settled.placement).translation)
+        };
+        let groups = lineage(self.figure, id).split_off(1);
+        let before: Vec<DVec2> =
+            groups.iter().map(|group| turn(self.figure, group)).collect::<Result<_>>()?;
+        change(self.figure)?;
+        for (group, before) in groups.iter().zip(before) {
+            let drift = turn(self.figure, group)? - before;
+            if drift.length() > 1e-9 {
+                self.figure.move_by(group, -drift)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn shift(&mut self, ids: &[String], by: DVec2) -> Result<()> {
+        self.leaders(ids)?.iter().try_for_each(|id| {
+            let by = self.own_from_page(id)?.transform_vector2(by);
+            self.alone(id, |figure| figure.move_by(id, by))
+        })
+    }
+
+    /// Moves an object so that its centre goes where a transform of the page takes it.
+    fn carry(&mut self, id: &str, transform: DAffine2, changes: Vec<(&str, Value)>) -> Result<()> {
+        let Some(center) = self.layout.get(id).map(|spot| spot.bounds().center()) else {
+            return self.figure.store(id, changes);
+        };
+        let by =
+            self.own_from_page(id)?.transform_vector2(transform.transform_point2(center) - center);
+        self.alone(id, |figure| {
+            figure.store(id, changes)?;
+            figure.move_by(id, by)
+        })
+    }
+
+    /// Turns objects clockwise about a point.
+    pub fn turn(&mut self, ids: &[String], about: DVec2, degrees: f64) -> Result<()> {
+        let transform = around(about, DAffine2::from_angle(degrees.to_radians()));
+        self.leaders(ids)?.iter().try_for_each(|id| {
+            let handedness = self.own_from_page(id)?.matrix2.determinant().signum();
+            let rotation = self.figure.placed(id)?.0.placement.rotation + degrees * handedness;
+            let rotation = 180.0 - (180.0 - rotation).rem_euclid(360.0);
+            self.carry(id, transform, vec![("rotation", length(rotation))])
+        })
+    }
+
+    /// Mirrors objects about a point.
+    pub fn mirror(&mut self, ids: &[String], about: DVec2, flip: Flip) -> Result<()> {
+        let transform = around(about, DAffine2::from_scale(flip.signs()));
+        self.leaders(ids)?.iter().try_for_each(|id| {
+            let placement = self.figure.placed(id)?.0.placement;
+            // The mirror may lie at an angle in the space of a turned group.
+            let slant = self.own_from_page(id)?.transform_vector2(DVec2::X).to_angle().to_degrees();
+            let rotation = 180.0 - (180.0 - 2.0 * slant + placement.rotation).rem_euclid(360.0);
+            let changes =
+                vec![("flip", placement.flip.then(flip).into()), ("rotation", length(rotation))];
+            self.carry(id, transform, changes)
+        })
+    }
+
+    /// Stretches several objects, or the members of one group, as `from` is stretched to `to`.
+    /// The rectangles are in the space that `page_from_frame` places.
+    pub fn stretch(
+        &mut self,
+        ids: &[String],
+        page_from_frame: DAffine2,
+        from: Rect,
+        to: Rect,
+    ) -> Result<()> {
+        let factors = DVec2::select(
+            from.size().cmpgt(DVec2::splat(1e-6)),
+            to.size() / from.size(),
+            DVec2::ONE,
+        );
+        for id in self.leaders(ids)? {
+            let own_from_frame = self.own_from_page(&id)? * page_from_frame;
+            let frame_from_own = own_from_frame.matrix2.inverse();
+            let along = |axis: DVec2| (frame_from_own * axis * factors).length();
+            let own_factors = DVec2::new(along(DVec2::X), along(DVec2::Y));
+            let Some(center) = self.layout.get(&id).map(|spot| spot.bounds().center()) else {
+                continue;
+            };
+            let center = page_from_frame.inverse().transform_point2(center);
+            let by =
+                own_from_frame.transform_vector2(to.min + (center - from.min) * factors - center);
+            self.alone(&id, |figure| {
+                figure.stretch(&id, figure.placed(&id)?.1.rect().center(), own_factors)?;
+                figure.move_by(&id, by)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Gives one object a new box, in the space of its old one.
+    pub fn reshape(&mut self, id: &str, to: Rect) -> Result<()> {
+        let Some(spot) = self.layout.get(id) else { return Ok(()) };
+        let (from, object) = (spot.object_box.rect(), self.figure.object(id)?.clone());
+        if object.is_group() {
+            let members = self.figure.self_placed(&object.members)?;
+            return self.stretch(&members, spot.page_from_box, from, to);
+        }
+        self.pin(id)?;
+        let (settled, own_box) = self.figure.placed(id)?;
+        let own_from_box = self.own_from_page(id)? * spot.page_from_box;
+        let origin = if settled.anchor.is_some() {
+            let held = |rect: Rect| rect.min + rect.size() * settled.held_at();
+            own_box.origin + own_from_box.transform_vector2(held(to) - held(from))
+        } else {
+            own_from_box.transform_point2(to.center()) - to.size() / 2.0
+        };
+        let mut changes = vec![("x", tidy(origin.x)), ("y", tidy(origin.y))];
+        let lettering = match &settled.content {
+            Content::Text(text) => Some(&text.lettering),
+            Content::Readout(readout) => Some(&readout.lettering),
+            _ => None,
+        };
+        // Type is scaled by its corners, and wrapped by its sides.
+        let scale = to.size().y / from.size().y;
+        let is_scaled = (scale - 1.0).abs() > 1e-6;
+        if let Some(lettering) = lettering.filter(|_| is_scaled) {
+            let size = lettering.size.or(self.figure.settled_page()?.font_size) * scale;
+            changes.push(("size", length(((size * 10.0).round() / 10.0).clamp(1.0, 1000.0))));
+        }
+        if lettering.is_none() || !is_scaled || settled.placement.width != Auto::Auto {
+            changes.push(("width", tidy(to.size().x)));
+        }
+        if lettering.is_none() || settled.placement.height != Auto::Auto {
+            changes.push(("height", tidy(to.size().y)));
+        }
+        self.alone(id, |figure| figure.store(id, changes))
+    }
+
+    /// Puts the ends of a line at two points of the page.
+    pub fn set_ends(&mut self, id: &str, ends: [DVec2; 2]) -> Result<()> {
+        let Some(spot) = self.layout.get(id) else { return Ok(()) };
+        let (settled, own_box) = self.figure.placed(id)?;
+        let own_from_page = self.own_from_page(id)?;
+        let [start, end] = ends.map(|end| own_from_page.transform_point2(end));
+        let old_end =
+            spot.page_from_box.transform_point2(spot.object_box.origin + spot.object_box.size);
+        let origin = if settled.anchor.is_some() { own_box.origin + end - old_end } else { start };
+        let size = end - start;
+        let lengths = [("x", origin.x), ("y", origin.y), ("width", size.x), ("height", size.y)];
+        let upright = [("rotation", Value::None), ("flip", Value::None)];
+        let changes = lengths.map(|(name, mm)| (name, tidy(mm))).into_iter().chain(upright);
+        self.alone(id, |figure| figure.store(id, changes))
+    }
+}
+
+fn around(point: DVec2, transform: DAffine2) -> DAffine2 {
+    DAffine2::from_translation(point) * transform * DAffine2::from_translation(-point)
+}

@@ -1,0 +1,429 @@
+//! What the inspector shows, made from the property tables, and the edits that come back from it.
+
+use super::Workbench;
+use super::placing::Placer;
+use crate::diagnostic::{Result, bail};
+use crate::figure::inputs::bound_name;
+use crate::figure::kinds::{Layer, Placement};
+use crate::figure::page::Page;
+use crate::figure::property::{Descriptor, Kind, Record, Table};
+use crate::figure::source::SourceOptions;
+use crate::figure::{Figure, Map, Object, Value, split_path};
+use crate::render::Layout;
+use crate::script::{literal, read_input};
+
+/// Properties that show before "More" is pressed, even at their defaults.
+const EVERYDAY: &[&str] = &[
+    "data",
+    "colormap",
+    "negative_colormap",
+    "range",
+    "threshold",
+    "opacity",
+    "x",
+    "y",
+    "width",
+    "height",
+    "rotation",
+    "letter",
+    "plane",
+    "at",
+    "crop",
+    "radiological",
+    "labels",
+    "mode",
+    "text",
+    "size",
+    "color",
+    "bold",
+    "italic",
+    "align",
+    "fill",
+    "stroke",
+    "stroke_width",
+    "head",
+    "title",
+    "length",
+    "path",
+    "crosshair",
+    "same_scale",
+    "background",
+    "font",
+    "font_size",
+    "fields",
+    "orientation",
+];
+
+/// Whose property a row shows.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Owner {
+    Page,
+    Objects(Vec<String>),
+    /// An input is a property of the figure, with its name as the path.
+    Inputs,
+    Source(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Slot {
+    pub owner: Owner,
+    pub path: String,
+}
+
+impl Slot {
+    pub fn name(&self) -> &str {
+        self.path.rsplit('.').next().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub slot: Slot,
+    pub kind: Kind,
+    /// For an input, a property that is bound to it, if one is.
+    pub about: Option<&'static Descriptor>,
+    /// With any input filled in; `None` if the objects differ.
+    pub value: Option<Value>,
+    /// The input that it is bound to.
+    pub input: Option<String>,
+    pub is_default: bool,
+    /// Whether it is worked out from other properties, and so cannot be bound.
+    pub is_derived: bool,
+}
+
+impl Row {
+    pub fn is_everyday(&self) -> bool {
+        !self.is_default || EVERYDAY.contains(&self.slot.name())
+    }
+
+    /// The value as it is typed.
+    pub fn text(&self) -> String {
+        fn typed(value: &Value) -> String {
+            match value {
+                Value::None => "none".into(),
+                Value::Number(number) if number.abs() >= 1.0 => {
+                    Value::Number((number * 1e3).round() / 1e3).to_string()
+                }
+                Value::List(items) => items.iter().map(typed).collect::<Vec<_>>().join(", "),
+                other => other.to_plain_text(),
+            }
+        }
+        self.value.as_ref().map(typed).unwrap_or_default()
+    }
+
+    /// The value that typed text stands for. With no text, that is the default.
+    pub fn read(&self, text: &str) -> Result<Value> {
+        let trimmed = text.trim();
+        let unit = self.about.map_or("", |about| about.unit);
+        Ok(match self.kind.core() {
+            Kind::Text => text.into(),
+            _ if self.about.is_none() => {
+                read_input(text, self.value.as_ref().unwrap_or(&Value::None))?
+            }
+            _ if trimmed.is_empty() => Value::None,
+            _ if trimmed.starts_with("#{") => literal(trimmed)?,
+            Kind::Name | Kind::Format | Kind::Path | Kind::Source | Kind::Object => trimmed.into(),
+            kind => {
+                let bare =
+                    trimmed.strip_suffix(unit).unwrap_or(trimmed).trim_end_matches(['°', ' ']);
+                let is_one_number = matches!(kind, Kind::Number)
+                    || matches!(self.slot.name(), "threshold" | "hide_above" | "alpha_threshold");
+                let words: Vec<Value> = bare.split_whitespace().map(Value::guess).collect();
+                match Value::guess(&if is_one_number {
+                    bare.replace(',', ".")
+                } else {
+                    bare.to_owned()
+                }) {
+                    Value::Text(_)
+                        if words.len() > 1
+                            && words.iter().all(|word| word.as_number().is_some()) =>
+                    {
+                        Value::List(words)
+                    }
+                    value => value,
+                }
+            }
+        })
+    }
+}
+
+pub(crate) struct Section {
+    pub title: String,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sheet {
+    pub title: String,
+    /// The id, when one object is selected.
+    pub identity: Option<Row>,
+    /// The rows of each layer that all the selected views have, from the bottom up.
+    pub layers: Vec<Vec<Row>>,
+    pub sections: Vec<Section>,
+}
+
+fn row(figure: &Figure, slot: Slot, about: &'static Descriptor, written: Vec<Value>) -> Row {
+    let first = written.first().cloned().unwrap_or_default();
+    let is_same = written.iter().all(|value| *value == first);
+    let input =
+        bound_name(&first).filter(|_| is_same).and_then(|name| figure.inputs.0.get_key_value(name));
+    Row {
+        slot,
+        kind: about.kind,
+        about: Some(about),
+        is_default: is_same && first == (about.default)(),
+        is_derived: false,
+        value: is_same.then(|| input.map_or(first.clone(), |(_, input)| input.value.clone())),
+        input: input.map(|(name, _)| name.clone()),
+    }
+}
+
+fn map_rows(figure: &Figure, owner: &Owner, table: &Table, map: &Map) -> Vec<Row> {
+    let slot = |name: &str| Slot { owner: owner.clone(), path: name.to_owned() };
+    table.all().map(|about| row(figure, slot(about.name), about, vec![about.get(map)])).collect()
+}
+
+/// A row for a property of several objects, if they all have it.
+fn object_row(figure: &Figure, objects: &[&Object], about: &'static Descriptor) -> Option<Row> {
+    let is_shared = |object: &&Object| {
+        object.kind.table.find(about.name).is_some_and(|own| {
+            own.kind.describe() == about.kind.describe() && own.unit == about.unit
+        })
+    };
+    let is_box = matches!(about.name, "x" | "y" | "width" | "height");
+    let value = |object: &&Object| {
+        let written = about.get(&object.properties);
+        let follows = || object.settle(&figure.inputs).is_ok_and(|own| own.follows_view());
+        match bound_name(&written).is_some() && is_box
+            || matches!(about.name, "x" | "y") && follows()
+        {
+            true => written,
+            false => figure.get(&object.id, about.name).unwrap_or(written),
+        }
+    };
+    let owner = Owner::Objects(objects.iter().map(|object| object.id.clone()).collect());
+    let slot = Slot { owner, path: about.name.to_owned() };
+    objects.iter().all(is_shared).then(|| Row {
+        is_default: !objects.iter().any(|object| object.properties.contains_key(about.name)),
+        is_derived: matches!(about.name, "id" | "from" | "to")
+            || is_box && objects.iter().any(|object| object.is_group()),
+        ..row(figure, slot, about, objects.iter().map(value).collect())
+    })
+}
+
+fn layer_rows(figure: &Figure, views: &[String]) -> Vec<Vec<Row>> {
+    let layers = |id: &String| match figure.objects[id].properties.get("layers") {
+        Some(Value::List(layers)) => layers
+            .iter()
+            .map_while(|layer| if let Value::Map(map) = layer { Some(map) } else { None })
+            .collect(),
+        _ => Vec::new(),
+    };
+    let layers: Vec<Vec<&Map>> = views.iter().map(layers).collect();
+    let rows = |index: usize| {
+        let one = |about: &'static Descriptor| {
+            let slot = Slot {
+                owner: Owner::Objects(views.to_vec()),
+                path: format!("layers[{index}].{}", about.name),
+            };
+            row(figure, slot, about, layers.iter().map(|layers| about.get(layers[index])).collect())
+        };
+        Layer::TABLE.all().map(one).collect()
+    };
+    (0..layers.iter().map(Vec::len).min().unwrap_or(0)).map(rows).collect()
+}
+
+/// A property that is bound to an input, which tells what sort of value that holds.
+fn bound_property(table: &Table, map: &Map, name: &str) -> Option<&'static Descriptor> {
+    map.iter().find_map(|(key, value)| {
+        let about = table.find(key)?;
+        match (value, about.kind.item().core()) {
+            (Value::List(items), Kind::Record(table)) => items.iter().find_map(|item| match item {
+                Value::Map(map) => bound_property(table, map, name),
+                _ => None,
+            }),
+            _ => (bound_name(value) == Some(name)).then_some(about),
+        }
+    })
+}
+
+fn input_rows(figure: &Figure) -> Vec<Row> {
+    let row = |(name, input): (&String, &crate::figure::inputs::Input)| {
+        let maps = figure.all_objects().map(|object| (object.kind.table, &object.properties));
+        let about = maps
+            .chain([(Page::TABLE, &figure.page)])
+            .find_map(|(table, map)| bound_property(table, map, name));
+        let guessed =
+            if matches!(input.value, Value::Flag(_)) { Kind::Flag } else { Kind::Special("") };
+        Row {
+            slot: Slot { owner: Owner::Inputs, path: name.clone() },
+            kind: about.map_or(guessed, |about| about.kind),
+            about,
+            value: Some(input.value.clone()),
+            input: None,
+            is_default: false,
+            is_derived: true,
+        }
+    };
+    figure.inputs.0.iter().map(row).collect()
+}
+
+pub(crate) fn title_case(name: &str) -> String {
+    let words = name
+        .replace('_', " ")
+        .replace("colormap", "colours")
+        .replace("colorbar", "colour bar")
+        .replace("scalebar", "scale bar")
+        .replace("color", "colour");
+    let mut letters = words.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+impl Workbench {
+    /// The selection's properties; with none, those of a source if one is given, or of the page.
+    pub fn sheet(&self, source: Option<&str>) -> Sheet {
+        let figure = &self.shown;
+        let objects: Vec<&Object> = self
+            .selection
+            .iter()
+            .filter_map(|id| figure.lookup(id))
+            .map(|object| &**object)
+            .collect();
+        let section = |title: &str, rows: Vec<Row>| {
+            (!rows.is_empty()).then(|| Section { title: title_case(title), rows })
+        };
+        let Some(first) = objects.first() else {
+            let source = source.and_then(|name| figure.sources.get_key_value(name));
+            let (title, sections) = match source {
+                Some((name, source)) => (
+                    name.clone(),
+                    [
+                        None,
+                        section(
+                            "source",
+                            map_rows(
+                                figure,
+                                &Owner::Source(name.clone()),
+                                SourceOptions::TABLE,
+                                &source.options,
+                            ),
+                        ),
+                    ],
+                ),
+                None => (
+                    "Figure".into(),
+                    [
+                        section("inputs", input_rows(figure)),
+                        section("page", map_rows(figure, &Owner::Page, Page::TABLE, &figure.page)),
+                    ],
+                ),
+            };
+            return Sheet {
+                title,
+                sections: sections.into_iter().flatten().collect(),
+                ..Sheet::default()
+            };
+        };
+        let rows = |objects: &[&Object], is_wanted: &dyn Fn(&str) -> bool| {
+            let properties = objects[0].kind.table.all().filter(|about| is_wanted(about.name));
+            let mut rows: Vec<Row> =
+                properties.filter_map(|about| object_row(figure, objects, about)).collect();
+            rows.sort_by_key(|row| (row.slot.name() != "text", row.slot.name() == "anchor"));
+            rows
+        };
+        let is_placement = |name: &str| !first.is_link() && Placement::TABLE.find(name).is_some();
+        let is_one_kind = objects.iter().all(|object| object.kind.name() == first.kind.name());
+        let kind = if is_one_kind { first.kind.name() } else { "shared" };
+        let views = self.selected_views();
+        let link = views.first().and_then(|id| figure.link_of(id));
+        let link = link.filter(|link| views.iter().all(|id| link.members.contains(id)));
+        let sections = [
+            section(
+                kind,
+                rows(&objects, &|name| !is_placement(name) && !matches!(name, "id" | "layers")),
+            ),
+            section("placement", rows(&objects, &is_placement)),
+            link.and_then(|link| section("link", rows(&[link], &|name| name != "id"))),
+        ];
+        Sheet {
+            title: match objects.len() {
+                1 => title_case(kind),
+                count if is_one_kind => format!("{count} {}s", title_case(kind).to_lowercase()),
+                count => format!("{count} objects"),
+            },
+            identity: rows(&objects, &|name| name == "id").pop().filter(|_| objects.len() == 1),
+            layers: layer_rows(figure, &views),
+            sections: sections.into_iter().flatten().collect(),
+        }
+    }
+
+    /// Sets a property. If it is bound, its input takes the value.
+    pub fn set(&mut self, slot: &Slot, value: Value) {
+        let layout = self.layout.clone();
+        let new_id = value
+            .as_text()
+            .filter(|_| slot.path == "id" && slot.owner != Owner::Inputs)
+            .map(str::to_owned);
+        let outcome =
+            self.edit(|figure| figure.through_inputs(|figure| write(figure, &layout, slot, value)));
+        outcome.and(new_id).into_iter().for_each(|id| self.select(vec![id]));
+    }
+
+    /// Shows a value while a slider is dragged.
+    pub fn preview_value(&mut self, slot: &Slot, value: Value) {
+        let layout = self.layout.clone();
+        self.preview(|figure| figure.through_inputs(|figure| write(figure, &layout, slot, value)));
+    }
+
+    /// Gives a property a value of its own, whatever it was bound to; `()` is its default.
+    pub fn set_unbound(&mut self, slot: &Slot, value: Value) {
+        let layout = self.layout.clone();
+        self.edit(|figure| write(figure, &layout, slot, value));
+    }
+
+    /// Binds a property to an input, which is made with the property's value if it is new.
+    pub fn bind(&mut self, row: &Row, name: &str) -> Result<()> {
+        let (mut figure, layout) = (self.editable()?, self.layout.clone());
+        if !figure.inputs.0.contains_key(name) {
+            let own = match (&row.value, &row.slot.owner) {
+                (None, Owner::Objects(ids)) => figure.get(&ids[0], &row.slot.path)?,
+                (value, _) => value.clone().unwrap_or_default(),
+            };
+            let own = figure.inputs.bind(row.kind, &own)?;
+            figure.add_input(name, if own == Value::None { "none".into() } else { own })?;
+        }
+        write(&mut figure, &layout, &row.slot, format!("{{{name}}}").into())?;
+        let draft = self.draft.with_figure(figure)?;
+        self.propose(draft, None);
+        Ok(())
+    }
+}
+
+fn write(figure: &mut Figure, layout: &Layout, slot: &Slot, value: Value) -> Result<()> {
+    let path = slot.path.as_str();
+    match &slot.owner {
+        Owner::Page => figure.set_page(Map::from([(path.to_owned(), value)])),
+        Owner::Objects(ids) => ids.iter().try_for_each(|id| {
+            if matches!(split_path(path)?.0, "x" | "y") && value.as_number().is_some() {
+                Placer { figure, layout }.pin(id)?;
+            }
+            figure.set(id, path, value.clone())
+        }),
+        Owner::Inputs => {
+            figure.inputs.require(path)?;
+            if value == Value::None {
+                bail!("the input `{path}` needs a value");
+            }
+            figure.inputs.0[path].value = value;
+            figure.check_bindings()
+        }
+        Owner::Source(name) => {
+            let mut source = figure.source(name)?.clone();
+            source.options.insert(path.to_owned(), value);
+            source.options = SourceOptions::TABLE.tidy(source.options);
+            source.settled_options(&figure.inputs)?;
+            figure.sources[name] = source;
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Editing text where it stands. The window shows a field there, and hands back what was typed.
+
+use glam::DVec2;
+
+use super::Workbench;
+use super::gesture::Tool;
+use super::insert::add;
+use super::placing::tidy;
+use crate::figure::inputs::bound_name;
+use crate::figure::kinds::Content;
+use crate::figure::map;
+use crate::space::MM_PER_POINT;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Typing {
+    /// `None` for a text that does not exist yet.
+    pub id: Option<String>,
+    pub text: String,
+    pub corner_mm: DVec2,
+    pub size_mm: f64,
+    pub is_bold: bool,
+}
+
+impl Workbench {
+    /// Starts on the text at a point, or on a new one there.
+    pub(super) fn start_typing_at(&mut self, point: DVec2) {
+        self.tool = Tool::Select;
+        if let Some(id) =
+            self.object_at(point).filter(|id| self.shown.objects[id].kind.name() == "text")
+        {
+            return self.start_typing(&id);
+        }
+        let Ok(page) = self
+            .editable()
+            .and_then(|figure| figure.settled_page())
+            .map_err(|error| self.fail(error))
+        else {
+            return;
+        };
+        let size_mm = page.font_size * MM_PER_POINT;
+        let corner_mm = self.camera.rounded(point - DVec2::Y * size_mm * 0.6);
+        self.selection.clear();
+        self.typing =
+            Some(Typing { id: None, text: String::new(), corner_mm, size_mm, is_bold: false });
+    }
+
+    pub fn start_typing(&mut self, id: &str) {
+        let layout = self.fresh_layout();
+        self.select(vec![id.to_owned()]);
+        self.typing = self
+            .preview(|figure| {
+                let Content::Text(text) = figure.placed(id)?.0.content else { return Ok(None) };
+                let written = text.text.0.as_str().into();
+                let input = bound_name(&written).and_then(|name| figure.inputs.0.get(name));
+                let typing = layout.get(id).map(|spot| Typing {
+                    id: Some(id.to_owned()),
+                    text: input.map_or(&written, |input| &input.value).to_plain_text(),
+                    corner_mm: spot.bounds().min,
+                    size_mm: text
+                        .lettering
+                        .size
+                        .or(figure.settled_page().map_or(7.0, |page| page.font_size))
+                        * MM_PER_POINT,
+                    is_bold: text.lettering.bold,
+                });
+                figure.set(id, "visible", typing.is_none())?;
+                Ok(typing)
+            })
+            .flatten();
+    }
+
+    /// Keeps what was typed. An emptied text is removed. If it cannot be kept, typing goes on.
+    pub fn finish_typing(&mut self, text: &str) {
+        let Some(typing) = self.typing.take() else { return };
+        let (is_blank, corner) = (text.trim().is_empty(), typing.corner_mm);
+        let ink = self.ink_at(&[corner]);
+        if text == typing.text || (is_blank && typing.id.is_none()) {
+            return self.drop_preview();
+        }
+        let kept = self.edit(|figure| match &typing.id {
+            Some(id) if is_blank => figure.remove(id).map(|()| id.clone()),
+            Some(id) => {
+                figure.through_inputs(|figure| figure.set(id, "text", text)).map(|()| id.clone())
+            }
+            None => {
+                let mut properties = map! { text: text, x: tidy(corner.x), y: tidy(corner.y) };
+                properties.extend(ink.map(|ink| ("color".into(), ink.into())));
+                add(figure, "text", properties)
+            }
+        });
+        match kept {
+            Some(id) => self.select(vec![id]),
+            None => self.typing = Some(typing),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Where objects came to be drawn, for finding what is under a pointer.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2, DVec3};
+use indexmap::IndexMap;
+
+use super::{Painter, Pose};
+use crate::diagnostic::Result;
+use crate::figure::ObjectBox;
+use crate::figure::resolve::ShownView;
+use crate::space::Rect;
+
+/// The objects that are not hidden, from the bottom up.
+pub(crate) type Layout = IndexMap<String, Spot>;
+
+#[derive(Clone)]
+pub(crate) struct Spot {
+    pub object_box: ObjectBox,
+    /// With its own turn and those of the groups round it.
+    pub page_from_box: DAffine2,
+    pub view: Option<Arc<ShownView>>,
+}
+
+impl Spot {
+    /// The upright rectangle round it on the page.
+    pub fn bounds(&self) -> Rect {
+        self.object_box.rect().mapped(self.page_from_box)
+    }
+
+    pub fn in_box(&self, on_page: DVec2) -> DVec2 {
+        self.page_from_box.inverse().transform_point2(on_page)
+    }
+
+    /// The point of a view's plane that is drawn at a place on the page.
+    pub fn world_at(&self, on_page: DVec2) -> Option<DVec3> {
+        let view = self.view.as_ref()?;
+        let in_plane = view.box_from_plane.inverse().transform_point2(self.in_box(on_page));
+        Some(view.plane.point(in_plane, view.point.dot(view.plane.normal)))
+    }
+}
+
+impl Painter<'_> {
+    /// Records that an object fills some other rectangle than the box that it was given.
+    pub(super) fn drawn_in(&mut self, id: &str, rect: Rect, pose: &Pose) {
+        let object_box = ObjectBox { origin: rect.min, size: rect.size() };
+        self.drawn.insert(id.to_owned(), Pose { object_box, ..*pose });
+    }
+
+    pub(super) fn layout(&mut self) -> Result<Layout> {
+        let mut layout = Layout::new();
+        for (id, object) in &self.stage.figure.objects {
+            let Some(&Pose { object_box, turn }) = self.drawn.get(id) else { continue };
+            let view = if object.is_view() { self.stage.view(id)? } else { None };
+            layout.insert(id.clone(), Spot { object_box, page_from_box: turn.page_from_box, view });
+        }
+        Ok(layout)
+    }
+}

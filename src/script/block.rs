@@ -1,0 +1,142 @@
+//! The generated block: the lines at the end of a person's script that hold the editor's changes.
+
+use std::ops::Range;
+
+const START: &str = "// ---- Changes made in the voxfig editor, which rewrites this block ----";
+const END: &str = "// ---- End of the editor's changes ----";
+
+/// Where a script's blocks are.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Blocks {
+    /// The line numbers, from 1, from each block's first marker to its second.
+    lines: Vec<Range<usize>>,
+    /// Whether the last one can be written again with nothing of a person's lost.
+    is_last_generated: bool,
+}
+
+impl Blocks {
+    pub fn of(text: &str) -> Self {
+        let (mut blocks, mut open, mut is_plain) = (Self::default(), None, false);
+        for (number, line) in (1..).zip(text.lines().map(str::trim)) {
+            match (line, open) {
+                (START, _) => (open, is_plain) = (Some(number), true),
+                (END, Some(start)) => {
+                    blocks.lines.push(start..number);
+                    open = None;
+                }
+                ("", _) => {}
+                _ => is_plain &= open.is_some() && is_plain_statement(line),
+            }
+        }
+        Self { is_last_generated: is_plain && open.is_none(), ..blocks }
+    }
+
+    pub fn holds(&self, line: usize) -> bool {
+        self.lines.iter().any(|lines| lines.contains(&line))
+    }
+
+    /// The first line of the block that the editor will write again.
+    pub fn generated_from(&self) -> Option<usize> {
+        self.lines.last().filter(|_| self.is_last_generated).map(|lines| lines.start)
+    }
+
+    /// The text before the generated block, or all of it if there is none.
+    pub fn own_part<'a>(&self, text: &'a str) -> &'a str {
+        let Some(line) = self.generated_from() else { return text };
+        let length: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        let own = &text[..length];
+        own.strip_suffix('\n').filter(|own| own.ends_with('\n')).unwrap_or(own)
+    }
+}
+
+/// Whether a line is one call with literal arguments, as all generated lines are. Anything else,
+/// such as a comment, a variable or a sum, is a person's.
+fn is_plain_statement(line: &str) -> bool {
+    let (mut bare, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+    for character in line.chars() {
+        is_quoted ^= character == '"' && !is_escaped;
+        is_escaped = is_quoted && character == '\\' && !is_escaped;
+        bare.extend((!is_quoted && character != '"').then_some(character));
+    }
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let is_plain_word = |piece: &str| {
+        let word = piece.trim_end_matches(|c| !is_word(c));
+        let is_call = piece.ends_with('(') && is_generated_call(word);
+        word.is_empty()
+            || is_call
+            || piece.ends_with(':')
+            || word.starts_with(|c: char| c.is_ascii_digit())
+            || matches!(word, "true" | "false")
+    };
+    bare.strip_suffix(");").is_some_and(|call| {
+        call.chars().all(|c| is_word(c) || " ()[]#{},.:-".contains(c))
+            && !call.contains(" - ")
+            && bare.split_inclusive(|c| !is_word(c)).all(is_plain_word)
+    })
+}
+
+fn is_generated_call(name: &str) -> bool {
+    const FUNCTIONS: [&str; 12] = [
+        "preset",
+        "paths_from",
+        "input",
+        "volume",
+        "page",
+        "find",
+        "set",
+        "remove",
+        "ungroup",
+        "stack",
+        "join",
+        "unlink",
+    ];
+    FUNCTIONS.contains(&name) || crate::figure::kinds::KINDS.iter().any(|kind| kind.name() == name)
+}
+
+/// A person's text with a block of these lines, or alone if there are none.
+pub(super) fn appended(own: &str, lines: &[String]) -> String {
+    if lines.is_empty() {
+        return own.to_owned();
+    }
+    let line_end = if own.ends_with('\n') { "" } else { "\n" };
+    // The last statement of a script needs no semicolon, until it is no longer the last.
+    let parses = |text: String| {
+        let mut engine = rhai::Engine::new_raw();
+        engine.set_max_expr_depths(128, 128).compile(text).is_ok()
+    };
+    let is_open = !own.trim_end().ends_with(';') && !parses(format!("{own}\nfind();"));
+    let semicolon = if is_open && parses(own.to_owned()) { ";\n" } else { "" };
+    format!("{own}{line_end}{semicolon}\n{START}\n{}\n{END}\n", lines.join("\n"))
+}
+
+/// A script with more lines at the end of its generated block, which is made if need be.
+pub(super) fn extended(text: &str, more: Vec<String>) -> String {
+    let blocks = Blocks::of(text);
+    let old = blocks.generated_from().into_iter().flat_map(|start| text.lines().skip(start));
+    let old = old.take_while(|line| line.trim() != END).map(str::to_owned);
+    appended(blocks.own_part(text), &old.chain(more).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_literal_calls_count_as_generated() {
+        let generated = [
+            r#"find("a // b").set(#{ x: -1.5e-7, "layers[1].range": [1, 2], visible: false });"#,
+            r#"text(#{ id: "t", text: "say \"hi\"; let x" });"#,
+            r#"stack([find("a"), find("b")], "front");"#,
+        ];
+        let by_hand = [
+            r#"find("a").set(#{ x: 1 }); // nudged"#,
+            r#"find("a").set(#{ x: margin });"#,
+            r#"find("a").set(#{ x: 1 + 2 });"#,
+            r#"print("hello");"#,
+            "let x = f(1);",
+            "slice(#{",
+        ];
+        assert!(generated.into_iter().all(is_plain_statement));
+        assert!(!by_hand.into_iter().any(is_plain_statement));
+    }
+}

@@ -1,0 +1,232 @@
+//! The statements that turn one figure into another.
+//!
+//! Each statement is also carried out on a copy of the first figure as it is written, so that the
+//! next one allows for its side effects. They say as little as they can, one line an object, so
+//! that whatever was not touched still follows the script when its data changes.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::writer::spell;
+use crate::diagnostic::Result;
+use crate::figure::page::Page;
+use crate::figure::property::{Kind, Property};
+use crate::figure::{Figure, Map, Object, Stacking, Value};
+
+struct Changes<'a> {
+    now: Figure,
+    goal: &'a Figure,
+    /// What the paths in new objects are to be relative to.
+    folder: &'a Path,
+    lines: Vec<String>,
+}
+
+/// The statements that give `base` the page and objects of `goal`.
+pub(super) fn between(base: &Figure, goal: &Figure, folder: &Path) -> Result<Vec<String>> {
+    let attempt = |starts_afresh: bool| {
+        let now = Figure { inputs: goal.inputs.clone(), ..base.clone() };
+        let now = Figure { sources: goal.sources.clone(), folder: goal.folder.clone(), ..now };
+        let mut changes = Changes { now, goal, folder, lines: Vec::new() };
+        if starts_afresh {
+            changes.remove(base.children(None))?;
+        }
+        changes.write().map(|()| changes)
+    };
+    match attempt(false) {
+        Ok(changes) if changes.now == *goal => Ok(changes.lines),
+        _ => attempt(true).map(|changes| changes.lines),
+    }
+}
+
+fn find(id: &str) -> String {
+    format!("find({})", Value::from(id))
+}
+
+pub(super) fn find_all(ids: &[String]) -> String {
+    format!("[{}]", ids.iter().map(|id| find(id)).collect::<Vec<_>>().join(", "))
+}
+
+impl Changes<'_> {
+    fn write(&mut self) -> Result<()> {
+        self.page()?;
+        self.rename()?;
+        self.leave_links()?;
+        self.dissolve_and_remove()?;
+        for object in self.goal.objects.values() {
+            self.make_or_change(object)?;
+        }
+        for group in self.goal.objects.values().filter(|object| object.is_group()) {
+            self.restack(Some(&group.id))?;
+        }
+        self.restack(None)?;
+        self.goal.links.values().try_for_each(|link| self.make_or_change(link))
+    }
+
+    fn page(&mut self) -> Result<()> {
+        let changes = differences(&self.now.page, &self.goal.page);
+        if !changes.is_empty() {
+            self.lines.push(format!("page({});", spell(&Value::Map(changes.clone()), Page::KIND)));
+        }
+        self.now.set_page(changes)
+    }
+
+    /// An object with a new id is known by the call that made it.
+    fn rename(&mut self) -> Result<()> {
+        let made_at = |object: &Object| object.origin.as_ref().map(|at| (at.line, at.column));
+        for new in self.goal.all_objects().filter(|new| new.origin.is_some()) {
+            if self.now.lookup(&new.id).is_some() {
+                continue;
+            }
+            let candidates = self.now.all_objects().filter(|old| {
+                self.goal.lookup(&old.id).is_none()
+                    && old.kind.name() == new.kind.name()
+                    && made_at(old) == made_at(new)
+            });
+            let likeliest =
+                candidates.min_by_key(|old| differences(&old.properties, &new.properties).len());
+            if let Some(old) = likeliest.map(|old| old.id.clone()) {
+                let id = Value::from(new.id.as_str());
+                self.lines.push(format!("{}.set(#{{ id: {id} }});", find(&old)));
+                self.now.rename(&old, new.id.clone())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The goal's object that one here can become.
+    fn counterpart(&self, object: &Object) -> Option<&Arc<Object>> {
+        self.goal.lookup(&object.id).filter(|goal| goal.kind.name() == object.kind.name())
+    }
+
+    /// Leaves in each link those members that can stay in the order that they have.
+    fn leave_links(&mut self) -> Result<()> {
+        for link in self.now.links.clone().values() {
+            let wanted = self.counterpart(link).map_or(&[][..], |goal| &goal.members);
+            let staying = &wanted[..subsequence_length(wanted, &link.members)];
+            let mut leaving = link.members.clone();
+            leaving.retain(|id| !staying.contains(id) && self.goal.lookup(id).is_some());
+            if staying.is_empty() {
+                self.remove(vec![link.id.clone()])?;
+            } else if !leaving.is_empty() {
+                self.lines.push(format!("unlink({});", find_all(&leaving)));
+                self.now.unlink(&leaving)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes what is gone, and dissolves the groups that have other members in the goal.
+    fn dissolve_and_remove(&mut self) -> Result<()> {
+        loop {
+            let is_gone =
+                |object: &Object| !object.is_group() && self.counterpart(object).is_none();
+            let gone = self.now.objects.values().filter(|object| is_gone(object));
+            let gone: Vec<String> = gone.map(|object| object.id.clone()).collect();
+            let has_changed = |group: &&Arc<Object>| {
+                self.counterpart(group).is_none_or(|goal| {
+                    goal.members.len() != group.members.len()
+                        || !goal.members.iter().all(|member| group.members.contains(member))
+                })
+            };
+            let mut groups = self.now.objects.values().rev().filter(|object| object.is_group());
+            if !gone.is_empty() {
+                self.remove(gone)?;
+            } else if let Some(id) = groups.find(has_changed).map(|group| group.id.clone()) {
+                self.lines.push(format!("ungroup({});", find(&id)));
+                self.now.ungroup(&id)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn remove(&mut self, ids: Vec<String>) -> Result<()> {
+        for id in ids {
+            if self.now.lookup(&id).is_some() {
+                self.lines.push(format!("remove({});", find(&id)));
+                self.now.remove(&id)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn make_or_change(&mut self, goal: &Object) -> Result<()> {
+        let Some(object) = self.now.lookup(&goal.id).cloned() else {
+            self.lines.push(self.goal.statement(goal, self.folder, find_all)?);
+            let blank = Object::new(goal.kind, goal.id.clone(), None);
+            let mut properties = goal.properties.clone();
+            return if goal.is_link() {
+                properties.entry("at".into()).or_insert("center".into());
+                self.now.link(blank, &goal.members, properties)
+            } else if goal.is_group() {
+                self.now.group(blank, &goal.members, properties)
+            } else {
+                self.now.add(blank, properties)
+            };
+        };
+        let joining = goal.members.get(object.members.len()..).unwrap_or_default();
+        if goal.is_link() && !joining.is_empty() {
+            self.lines.push(format!("join({}, {});", find(&goal.id), find_all(joining)));
+            self.now.join(&goal.id, joining)?;
+        }
+        // A follower's position would go to its cursor, so it stops following for a moment.
+        let moves = |name| object.properties.get(name) != goal.properties.get(name);
+        if (moves("at") || moves("index")) && self.now.followed_link(&goal.id)?.is_some() {
+            self.set(&object, Map::from([("track".into(), false.into())]))?;
+        }
+        let changes = differences(&self.now.object(&goal.id)?.properties, &goal.properties);
+        self.set(&object, changes)
+    }
+
+    fn set(&mut self, object: &Object, mut changes: Map) -> Result<()> {
+        if let (Some(Value::List(old)), Some(Value::List(new))) =
+            (object.properties.get("layers"), changes.get("layers").cloned())
+            && old.len() == new.len()
+            && old.iter().chain(&new).all(|layer| matches!(layer, Value::Map(_)))
+        {
+            changes.remove("layers");
+            for (index, pair) in old.iter().zip(&new).enumerate() {
+                if let (Value::Map(old), Value::Map(new)) = pair {
+                    let keyed = |(key, value)| (format!("layers[{index}].{key}"), value);
+                    changes.extend(differences(old, new).into_iter().map(keyed));
+                }
+            }
+        }
+        if !changes.is_empty() {
+            let map = spell(&Value::Map(changes.clone()), Kind::Record(object.kind.table));
+            self.lines.push(format!("{}.set({map});", find(&object.id)));
+        }
+        self.now.set_all(&object.id, changes)
+    }
+
+    /// Leaves the longest run that is in order already, and sends the rest behind and in front.
+    fn restack(&mut self, group: Option<&str>) -> Result<()> {
+        let (now, goal) = (self.now.children(group), self.goal.children(group));
+        if now == goal {
+            return Ok(());
+        }
+        let runs = (0..goal.len()).map(|from| from..from + subsequence_length(&goal[from..], &now));
+        let run = runs.rev().max_by_key(ExactSizeIterator::len).unwrap_or_default();
+        let moves = [
+            (&goal[..run.start], Stacking::Back, "back"),
+            (&goal[run.end..], Stacking::Front, "front"),
+        ];
+        for (ids, to, word) in moves.into_iter().filter(|(ids, ..)| !ids.is_empty()) {
+            self.lines.push(format!("stack({}, \"{word}\");", find_all(ids)));
+            self.now.stack(ids, to)?;
+        }
+        Ok(())
+    }
+}
+
+/// The entries that differ, as `goal` has them, and `()` for those that it lacks.
+fn differences(now: &Map, goal: &Map) -> Map {
+    let keys = now.keys().chain(goal.keys()).filter(|key| now.get(*key) != goal.get(*key));
+    keys.map(|key| (key.clone(), goal.get(key).cloned().unwrap_or_default())).collect()
+}
+
+/// How many of `wanted`, from its start, are found in `order` in the same order.
+fn subsequence_length(wanted: &[String], order: &[String]) -> usize {
+    let mut rest = order.iter();
+    wanted.iter().take_while(|id| rest.any(|other| other == *id)).count()
+}

@@ -1,0 +1,257 @@
+//! A script together with its figure, kept in step whichever of them is edited.
+//!
+//! A flat script, which is one that writing its figure would reproduce, is written again whole.
+//! Any other keeps its text, and gets the difference between its own figure and the edited one as
+//! a generated block at its end.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::block::{self, Blocks};
+use super::presets::Presets;
+use super::writer::{near_path, real_folder, rebase, spell};
+use super::{Script, Settings, changes};
+use crate::diagnostic::{Error, Remark, Result, bail};
+use crate::figure::property::{Kind, Property};
+use crate::figure::source::{Data, Source, SourceOptions};
+use crate::figure::{Figure, Value};
+
+#[derive(Clone)]
+pub(crate) struct Draft {
+    pub script: Script,
+    pub settings: Settings,
+    /// What the script makes; if it has a fault, as much as it made before that.
+    pub figure: Figure,
+    pub remarks: Vec<Remark>,
+    pub fault: Option<Error>,
+    /// `None` if the script is flat.
+    own: Option<Arc<OwnPart>>,
+}
+
+/// What a person wrote.
+struct OwnPart {
+    text: String,
+    /// The figure before the generated block.
+    figure: Figure,
+    presets: Presets,
+    /// Lines of the block that did nothing with this data, and may with other data.
+    idle_lines: Vec<String>,
+    has_relative_paths: bool,
+}
+
+impl Draft {
+    pub fn run(script: Script, settings: Settings) -> Self {
+        let (outcome, fault) = script.attempt(&settings);
+        let (text, figure, trace) = (script.text(), outcome.figure, outcome.trace);
+        let is_flat = fault.is_none()
+            && (text.trim().is_empty()
+                || figure.to_script(&script.folder).is_ok_and(|flat| flat == text));
+        let own = (!is_flat).then(|| {
+            let idle = (1..).zip(text.lines()).filter(|(line, _)| trace.idle_lines.contains(line));
+            Arc::new(OwnPart {
+                text: Blocks::of(text).own_part(text).to_owned(),
+                figure: trace.before_block.unwrap_or_else(|| figure.clone()),
+                presets: trace.presets,
+                idle_lines: idle.map(|(_, line)| line.to_owned()).collect(),
+                has_relative_paths: trace.has_relative_paths,
+            })
+        });
+        Self { script, settings, figure, remarks: outcome.remarks, fault, own }
+    }
+
+    pub fn text(&self) -> &str {
+        self.script.text()
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.script.folder
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.own.is_none()
+    }
+
+    /// Whether a source or input is declared by a person's text, and so cannot be taken away.
+    pub fn declares(&self, name: &str) -> bool {
+        self.own.as_ref().is_some_and(|own| {
+            own.figure.sources.contains_key(name) || own.figure.inputs.0.contains_key(name)
+        })
+    }
+
+    pub fn with_text(&self, text: &str) -> Self {
+        Self::run(self.script.with_text(text), self.settings.clone())
+    }
+
+    /// The objects that a piece of script makes, to be merged into this draft's figure.
+    pub fn read_excerpt(&self, text: &str) -> Result<Figure> {
+        let script = Script::in_folder("the clipboard", text, &self.figure.folder);
+        let part = script.run(&self.settings.clone().for_excerpt());
+        let part = part.map_err(|error| error.within("cannot paste"))?.figure;
+        if part.objects.is_empty() {
+            return Err(Error::new("the clipboard holds no objects")
+                .with_hint("copy objects, or script text that makes some"));
+        }
+        Ok(part)
+    }
+
+    /// The draft whose text makes `figure`. If that changes a source or an input that a person's
+    /// text declares, the script runs again.
+    pub fn with_figure(&self, figure: Figure) -> Result<Self> {
+        figure.check_references()?;
+        let script = self.script.with_text(&self.write(&figure, self.folder())?);
+        let is_stale = self.own.as_ref().is_some_and(|own| {
+            own.figure.sources.iter().any(|(name, old)| figure.sources.get(name) != Some(old))
+                || own.figure.inputs.0.iter().any(|(n, old)| figure.inputs.0.get(n) != Some(old))
+        });
+        if is_stale {
+            return Self::run(script, self.settings.clone()).checked();
+        }
+        let mut remarks = self.remarks.clone();
+        remarks.retain(|_| !self.figure.objects.is_empty());
+        Ok(Self { script, figure, remarks, ..self.clone() })
+    }
+
+    /// The draft with sources set to files and inputs to values. It need not have run to its end,
+    /// since a missing file is often what stopped it.
+    pub fn with_presets(&self, values: &[(String, Value)]) -> Result<Self> {
+        let mut figure = self.figure.clone();
+        for (name, value) in values {
+            match (figure.sources.get_mut(name), figure.inputs.0.get_mut(name)) {
+                (Some(source), _) => source.data = self.settings.data_at(value.to_plain_text()),
+                (_, Some(input)) => input.value = value.clone(),
+                _ if self.fault.is_some() => {}
+                _ => figure.add_input(name, value.clone())?,
+            }
+        }
+        if self.fault.is_none() {
+            return self.with_figure(figure);
+        }
+        let line = |(name, value): &(String, Value)| preset(name, [value.to_string()]);
+        Ok(self.with_text(&block::extended(self.text(), values.iter().map(line).collect())))
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        self.fault.clone().map_or(Ok(self), Err)
+    }
+
+    /// The draft as a script at `path` must have it. Relative paths reach the same files, and
+    /// absolute ones become relative if they are near.
+    pub fn moved_to(&self, path: &Path) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let place = |text: &str| Script::in_folder(&path.to_string_lossy(), text, folder);
+        if self.fault.is_some() {
+            return Ok(Self { script: place(self.text()), ..self.clone() });
+        }
+        let mut figure = self.figure.clone();
+        let is_unsaved = !Path::new(self.script.name()).is_file();
+        if !is_unsaved && real_folder(folder) == real_folder(self.folder()) {
+            return Ok(Self { script: place(self.text()), ..self.clone() });
+        }
+        let (from, to) = (real_folder(&figure.folder), real_folder(folder));
+        let shorten = |path: &mut String| {
+            if Path::new(path).is_absolute() && near_path(Path::new(path), &to).is_relative() {
+                let relative = pathdiff::diff_paths(&*path, &from);
+                *path = relative.map_or(path.clone(), |path| path.to_string_lossy().into_owned());
+            }
+        };
+        for (name, source) in &mut figure.sources {
+            let is_own = self.declares(name) && !self.is_preset(name);
+            if let (Data::InScript(path), false) = (&mut source.data, is_own) {
+                shorten(path);
+            }
+        }
+        let is_added =
+            |id: &str| self.own.as_ref().is_none_or(|own| own.figure.lookup(id).is_none());
+        for object in figure.objects.values_mut().filter(|object| is_added(&object.id)) {
+            Arc::make_mut(object).for_each_text(|kind, text| {
+                if matches!(kind, Kind::Path) {
+                    shorten(text);
+                }
+            });
+        }
+        let moved = Self::run(place(&self.write(&figure, folder)?), self.settings.clone());
+        moved.checked()
+    }
+
+    fn is_preset(&self, name: &str) -> bool {
+        self.own.as_ref().is_some_and(|own| own.presets.values.contains_key(name))
+    }
+
+    /// Checks that the text, run afresh, makes this figure. A script that ends early, or has a
+    /// function of its own called `find`, never carries out its block.
+    pub fn check_replay(&self) -> Result<()> {
+        if self.fault.is_some() || self.is_flat() {
+            return Ok(());
+        }
+        let replayed = self.script.run(&self.settings)?.figure;
+        if replayed.to_script(self.folder())? != self.figure.to_script(self.folder())? {
+            return Err(Error::new("this script would not keep the changes made in the editor")
+                .with_hint("File > Save Flat Copy keeps them, without its loops and comments"));
+        }
+        Ok(())
+    }
+
+    /// The text that makes `figure` from a script in `folder`.
+    fn write(&self, figure: &Figure, folder: &Path) -> Result<String> {
+        let Some(own) = &self.own else { return figure.to_script(folder) };
+        let folder = real_folder(folder);
+        let paths: PathBuf =
+            if own.has_relative_paths { real_folder(&figure.folder) } else { folder.clone() };
+        let mut lines = Vec::new();
+        if paths != folder || own.presets.folder.is_some() {
+            let start = rebase(Path::new("."), &paths, &folder)?;
+            let start = if start.is_empty() { "." } else { &start };
+            if start != "." || own.text.contains("paths_from") {
+                lines.push(format!("paths_from({});", Value::from(start)));
+            }
+        }
+        let mut names = own.figure.sources.keys().chain(own.figure.inputs.0.keys());
+        let is_gone =
+            |n: &&String| !figure.sources.contains_key(*n) && !figure.inputs.0.contains_key(*n);
+        if let Some(name) = names.find(is_gone) {
+            bail!("`{name}` is declared by the script, and can only be removed there");
+        }
+        for (name, input) in &figure.inputs.0 {
+            match own.figure.inputs.0.get(name) {
+                None => lines.push(figure.input_statement(name)),
+                Some(old) if old != input || self.is_preset(name) => {
+                    lines.push(preset(name, [input.value.to_string()]));
+                }
+                Some(_) => {}
+            }
+        }
+        for (name, source) in &figure.sources {
+            match own.figure.sources.get(name) {
+                None => lines.push(figure.source_statement(name, &paths)?),
+                Some(old) if old != source || self.is_preset(name) => {
+                    lines.push(own.source_preset(figure, name, source, &paths)?);
+                }
+                Some(_) => {}
+            }
+        }
+        lines.extend(own.idle_lines.iter().cloned());
+        lines.extend(changes::between(&own.figure, figure, &paths)?);
+        Ok(block::appended(&own.text, &lines))
+    }
+}
+
+impl OwnPart {
+    fn source_preset(
+        &self,
+        figure: &Figure,
+        name: &str,
+        source: &Source,
+        folder: &Path,
+    ) -> Result<String> {
+        let path = Value::Text(figure.written_path(source, folder)?.unwrap_or_default());
+        let has_options = source.options != self.figure.sources[name].options
+            || self.presets.values.get(name).is_some_and(|(_, options)| options.is_some());
+        let options = spell(&Value::Map(source.options.clone()), SourceOptions::KIND);
+        Ok(preset(name, [path.to_string()].into_iter().chain(has_options.then_some(options))))
+    }
+}
+
+fn preset(name: &str, values: impl IntoIterator<Item = String>) -> String {
+    let arguments = [Value::from(name).to_string()].into_iter().chain(values);
+    format!("preset({});", arguments.collect::<Vec<_>>().join(", "))
+}
