@@ -189,7 +189,7 @@ impl Workbench {
             }
             Err(error) if is_current && self.drawing_fault.is_none() => {
                 if let Some(proposal) = self.proposal.take() {
-                    (self.selection, self.run) = (proposal.selection, None);
+                    (self.selection, self.run, self.gesture) = (proposal.selection, None, None);
                     self.adopt(proposal.before);
                     return self.fail(error);
                 }
@@ -372,6 +372,9 @@ impl Workbench {
         self.cancel();
         self.settle();
         self.draft.check_replay()?;
+        // Paths that climb out of the folder lead nowhere until it exists.
+        let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+        made.map_err(|error| Error::io("write", path, &error))?;
         let draft = self.draft.moved_to(path)?;
         write_atomically(path, |file| file.write_all(draft.text().as_bytes()))?;
         self.set_saved_text(draft.text());

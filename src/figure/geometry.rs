@@ -78,8 +78,7 @@ impl Figure {
             Content::Rectangle(_) => size_or(DVec2::new(30.0, 20.0)),
             Content::Ellipse(_) => keeping_shape(DVec2::splat(10.0)),
             Content::Picture(picture) => {
-                let (columns, rows) = self.bitmap(picture)?.dimensions();
-                keeping_shape(DVec2::new(columns.into(), rows.into()) / PICTURE_PIXELS_PER_MM)
+                keeping_shape(picture.part(&*self.bitmap(picture)?)?.size() / PICTURE_PIXELS_PER_MM)
             }
             Content::Colorbar(bar) => size_or(bar.natural_size(width, height)),
             Content::Scalebar(bar) => {

@@ -78,6 +78,10 @@ impl Object {
         self.kind.table.find("layers").is_some()
     }
 
+    pub fn can_be_cropped(&self) -> bool {
+        self.kind.table.find("crop").is_some()
+    }
+
     pub fn can_be_linked(&self) -> bool {
         self.is_view() || self.kind.name() == "readout"
     }

@@ -1,8 +1,8 @@
 //! Lines, arrows, rectangles, ellipses and pictures.
 
-use glam::{DAffine2, DVec2};
+use glam::DVec2;
 
-use super::display_list::{self, Item, Path, Segment, Shape, Stroke};
+use super::display_list::{self, Group, Item, Path, Segment, Shape, Stroke};
 use super::{Painter, Pose};
 use crate::diagnostic::Result;
 use crate::figure::kinds::{Arrow, Heads, Line, Pen, Picture};
@@ -89,14 +89,16 @@ impl Painter<'_> {
 
     pub(super) fn picture(&mut self, picture: &Picture, pose: &Pose) -> Result<()> {
         let bitmap = self.stage.figure.bitmap(picture)?;
-        let pixels = DVec2::new(bitmap.width().into(), bitmap.height().into());
-        let scale = (pose.rect().size() / pixels).min_element();
-        let corner = pose.rect().center() - pixels * scale / 2.0;
-        let box_from_bitmap =
-            DAffine2::from_scale_angle_translation(DVec2::splat(scale), 0.0, corner);
-        if scale > 1e-9 {
-            let page_from_bitmap = pose.turn.page_from_box * box_from_bitmap;
+        let part = picture.part(&bitmap)?;
+        let box_from_bitmap = Picture::box_from_bitmap(part, pose.rect());
+        if box_from_bitmap.matrix2.x_axis.x > 1e-9 {
+            let (page_from_bitmap, first) =
+                (pose.turn.page_from_box * box_from_bitmap, self.items.len());
             self.items.push(Item::Picture(display_list::Picture { bitmap, page_from_bitmap }));
+            if picture.crop.is_some() {
+                let clip = Some(pose.path(part.mapped(box_from_bitmap).corners(), true));
+                self.enclose(first, Group { clip, ..Group::default() });
+            }
         }
         Ok(())
     }

@@ -149,9 +149,12 @@ impl Draft {
         }
         let (from, to) = (real_folder(&figure.folder), real_folder(folder));
         let shorten = |path: &mut String| {
-            if Path::new(path).is_absolute() && near_path(Path::new(path), &to).is_relative() {
-                let relative = pathdiff::diff_paths(&*path, &from);
-                *path = relative.map_or(path.clone(), |path| path.to_string_lossy().into_owned());
+            let near = Some(Path::new(path))
+                .filter(|path| path.is_absolute())
+                .map(|path| near_path(path, &to));
+            if let Some(near) = near.filter(|near| near.is_relative()) {
+                let relative = rebase(&near, &to, &from).ok();
+                *path = relative.unwrap_or_else(|| path.clone());
             }
         };
         for (name, source) in &mut figure.sources {

@@ -75,13 +75,27 @@ pub(super) fn explain_syntax(
         ParseErrorType::BadInput(rhai::LexError::MalformedChar(_)) => {
             Some("text goes in double quotes")
         }
+        ParseErrorType::AssignmentToInvalidLHS(_) if text.contains(").") => {
+            Some("put the object in a variable first, or write find(\"a\").set(#{ x: 1 })")
+        }
         _ if text.trim_start().starts_with("# ") => Some("a comment starts with //"),
         _ if before.match_indices('{').any(opens_block) => {
             Some("a map of properties starts with #{")
         }
         _ => None,
     };
-    hint.into_iter().fold(error, Error::with_hint).at(origin(file, *position))
+    // A missing semicolon is noticed at the next statement, and belongs at the end of the last.
+    let lacks_end = matches!(&**kind, ParseErrorType::MissingToken(token, _) if token == ";");
+    let is_code =
+        |(_, text): &(usize, &str)| !text.trim().is_empty() && !text.trim().starts_with("//");
+    let last = (1..line).zip(file.text.lines()).filter(is_code).last();
+    let last = last.filter(|_| lacks_end && hint.is_none() && before.trim().is_empty());
+    let end = last.map(|(line, text)| Origin {
+        file: file.clone(),
+        line,
+        column: text.trim_end().chars().count(),
+    });
+    hint.into_iter().fold(error, Error::with_hint).at(end.or(origin(file, *position)))
 }
 
 /// Our report of an error that arose while the file at index `file` was running.

@@ -17,3 +17,5 @@ mod slices;
 mod support;
 mod templates;
 mod values;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod window;

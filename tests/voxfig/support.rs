@@ -1,6 +1,8 @@
 //! A folder to work in, and ways to look at what is drawn there.
 
 mod drawing;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+pub mod editor;
 mod nifti;
 
 use std::path::PathBuf;

@@ -99,7 +99,8 @@ impl App {
             return;
         }
         self.finish_typing();
-        if !self.can(&action) {
+        // Text that could not be kept is still being typed.
+        if !self.can(&action) || self.bench.typing.is_some() {
             return;
         }
         match action {

@@ -6,7 +6,7 @@ mod histogram;
 use std::collections::HashSet;
 
 use iced::advanced::widget::{operate, operation::focusable};
-use iced::widget::{button, canvas, column, container, row, space, tooltip};
+use iced::widget::{button, canvas, column, container, row, tooltip};
 use iced::{Center, Fill, Point};
 use lucide_icons::Icon;
 
@@ -259,12 +259,22 @@ impl App {
         .align_y(Center);
         let list =
             layers.iter().enumerate().rev().map(|(index, rows)| self.view_layer(index, rows));
-        let histogram: Element<'_> = match self.pasteboard.histogram(open) {
-            Some(histogram) => {
-                canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
-            }
-            None => space().height(histogram::HEIGHT).into(),
-        };
+        let has_one_source =
+            layers[open].iter().any(|row| row.slot.name() == "data" && row.value.is_some());
+        let histogram: Element<'_> =
+            match self.pasteboard.histogram(open).filter(|_| has_one_source) {
+                Some(histogram) => {
+                    canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
+                }
+                None => container(widgets::note(if has_one_source {
+                    ""
+                } else {
+                    "These views show different data."
+                }))
+                .center(Fill)
+                .height(histogram::HEIGHT)
+                .into(),
+            };
         Some(
             column![
                 title,

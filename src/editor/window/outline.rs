@@ -249,9 +249,7 @@ impl App {
             .on_press(super::Message::Act(Action::Choose(Purpose::AddData)));
         let add = widgets::tip(add, "Add data from a file", tooltip::Position::Bottom);
         let sources: Element<'_> = match figure.sources.len() {
-            0 => container(widgets::note("Drop a scan on the page, or press +."))
-                .padding([4, 8])
-                .into(),
+            0 => container(widgets::note("Drop a scan on the page.")).padding([4, 8]).into(),
             _ => container(widgets::scrolled(column(
                 figure.sources.keys().map(|name| self.view_source(name)),
             )))

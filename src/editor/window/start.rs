@@ -85,6 +85,7 @@ impl App {
                 .map(|drawn| image(&drawn.handle).width(Fill).content_fit(ContentFit::Contain));
             let edge = border::color(self.colors().line).width(1);
             let frame = container(row![picture])
+                .padding(1)
                 .center_x(THUMBNAIL[0])
                 .center_y(THUMBNAIL[1])
                 .style(move |_| theme::surface(paper).border(edge));

@@ -49,7 +49,9 @@ fn hint(tool: Tool) -> &'static str {
         Tool::Contrast => {
             "Drag across a view for the window, and up or down for the level. Shift takes the overlay."
         }
-        Tool::Crop => "Drag over the part of a view to keep, or click it and drag its edges.",
+        Tool::Crop => {
+            "Drag over the part of a view or a picture to keep, or click it and drag its edges."
+        }
         Tool::Text => "Click where the text should start.",
         Tool::Shape(_) => "Drag to draw. Shift keeps it square or level.",
     }

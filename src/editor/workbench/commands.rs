@@ -77,11 +77,12 @@ impl Workbench {
             Command::Unlink => self.selected_family().iter().any(|id| figure.link_of(id).is_some()),
             Command::Anchor => any(&|object| object.kind.table.find("anchor").is_some()),
             Command::Detach => any(&|object| object.properties.contains_key("anchor")),
-            Command::Link
-            | Command::ResetCrop
-            | Command::AddKey(_)
-            | Command::Step(..)
-            | Command::SelectSimilar => !self.selected_views().is_empty(),
+            Command::ResetCrop => {
+                self.selected_family().iter().any(|id| figure.objects[id].can_be_cropped())
+            }
+            Command::Link | Command::AddKey(_) | Command::Step(..) | Command::SelectSimilar => {
+                !self.selected_views().is_empty()
+            }
             _ => any(&|object| !object.is_link()),
         }
     }
@@ -178,7 +179,11 @@ impl Workbench {
                 }
                 Command::Stack(to) => figure.stack(&stacked, to)?,
                 Command::ResetCrop => {
-                    views.iter().try_for_each(|id| figure.set(id, "crop", "tight"))?
+                    family.iter().try_for_each(|id| match &figure.objects[id] {
+                        view if view.is_view() => figure.set(id, "crop", "tight"),
+                        picture if picture.can_be_cropped() => figure.set(id, "crop", ()),
+                        _ => Ok(()),
+                    })?
                 }
                 Command::Link | Command::Unlink => {
                     let mut members = family;

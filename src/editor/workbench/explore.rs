@@ -74,10 +74,21 @@ impl Workbench {
     pub(super) fn point_cursor_at(&mut self, id: &str, spot: &Spot, on_page: DVec2) {
         let Some(view) = &spot.view else { return };
         let in_box = spot.in_box(on_page).clamp(view.picture.min, view.picture.max);
-        let steps = 10_f64.powi(view.layers[0].coordinate_decimals() as i32);
-        let place =
-            (view.box_from_plane.inverse().transform_point2(in_box) * steps).round() / steps;
-        let in_plane = view.plane.point(place, view.point.dot(view.plane.normal));
+        let place = view.box_from_plane.inverse().transform_point2(in_box);
+        let depth = view.point.dot(view.plane.normal);
+        // The cursor goes to the middle of a voxel of the finest layer, if that lies in the plane.
+        let grids = view.layers.iter().map(|layer| &layer.volume.grid);
+        let finest =
+            grids.min_by(|a, b| a.voxel_size_mm().length().total_cmp(&b.voxel_size_mm().length()));
+        let middle =
+            finest.filter(|grid| grid.axis_along(view.plane.normal).is_some()).map(|grid| {
+                grid.world_from_voxel
+                    .transform_point3(grid.index_of(view.plane.point(place, depth)))
+            });
+        let steps =
+            10_f64.powi(view.layers[0].coordinate_decimals() as i32 + i32::from(middle.is_some()));
+        let place = middle.map_or(place, |middle| view.plane.flatten(middle));
+        let in_plane = view.plane.point((place * steps).round() / steps, depth);
         let point = view.source_of(in_plane).unwrap_or(in_plane);
         self.preview(|figure| go_to(figure, id, point));
     }

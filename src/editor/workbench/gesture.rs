@@ -135,10 +135,15 @@ impl Workbench {
             (Tool::Crop, Some(Handle::Edge(side))) => {
                 Some(Action::Crop(self.movable().remove(0), Some(side)))
             }
-            (Tool::Crop, _) => view.filter(|id| !self.is_locked(id)).map(|id| {
-                self.select(vec![id.clone()]);
-                Action::Crop(id, None)
-            }),
+            (Tool::Crop, _) => self
+                .object_at(at)
+                .filter(|id| self.shown.objects[id].can_be_cropped())
+                .or(view)
+                .filter(|id| !self.is_locked(id))
+                .map(|id| {
+                    self.select(vec![id.clone()]);
+                    Action::Crop(id, None)
+                }),
             (Tool::Crosshair, _) => view.filter(|id| self.check_linked(id)).map(Action::Crosshair),
             (Tool::Contrast, _) => {
                 view.and_then(|id| self.windowing(&id, pointer.keys.shift)).map(Action::Contrast)

@@ -74,7 +74,8 @@ impl Workbench {
             return Vec::new();
         };
         let only = ids.first().filter(|_| ids.len() == 1).map(|id| &self.shown.objects[id]);
-        let is_cropping = self.tool == Tool::Crop && only.is_some_and(|object| object.is_view());
+        let is_cropping =
+            self.tool == Tool::Crop && only.is_some_and(|object| object.can_be_cropped());
         if self.tool != Tool::Select && !is_cropping {
             return Vec::new();
         }

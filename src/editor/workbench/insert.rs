@@ -25,6 +25,8 @@ const MARGIN_MM: f64 = 3.0;
 const HEADROOM_MM: f64 = 6.0;
 /// To the right of each block, for a colour bar and its numbers.
 const KEY_ROOM_MM: f64 = 15.0;
+/// Between three views, so that one's letters are not taken for the next one's.
+const VIEW_GAP_MM: f64 = 3.0;
 const RUN_LENGTH: usize = 12;
 const MOST_SLICES: usize = 1024;
 
@@ -80,7 +82,10 @@ pub(super) fn layer_of(figure: &Figure, source: &str, is_overlay: bool) -> Resul
         (true, true) => map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true },
         (true, false) => {
             let is_map = levels::threshold(frame.field(), Sides::Both).1 != ThresholdReason::Brightest;
-            map! { colormap: "fire", threshold: "auto", hide_zero: true, opacity: if is_map { 1.0 } else { 0.7 } }
+            match is_map {
+                true => map! { colormap: "fire", threshold: "auto", hide_zero: true },
+                false => map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 },
+            }
         }
     });
     Ok(Value::Map(layer))
@@ -91,7 +96,10 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     if let Some(name) = figure.sources_of(path).next() {
         return name.clone();
     }
-    let name = figure.free_name(&file_stem(path));
+    // The name should suit the next subject too, as the last part of a BIDS name does.
+    let stem = file_stem(path);
+    let suffix = stem.rsplit('_').next().filter(|_| stem.starts_with("sub-"));
+    let name = figure.free_name(suffix.unwrap_or(&stem));
     let source = Source { data: Data::InScript(written), options: Map::new(), origin: None };
     figure.sources.insert(name.clone(), source);
     name
@@ -249,11 +257,11 @@ fn add_block(
             let view = |(plane, share): (&str, f64)| {
                 (
                     map! { plane: plane, orientation: "sides" },
-                    (DVec2::new(share, 0.34) * room).round(),
+                    (DVec2::new(share, 0.35) * (room - 2.0 * VIEW_GAP_MM)).round(),
                 )
             };
             let three = [("sagittal", 0.38), ("coronal", 0.31), ("axial", 0.31)].map(view);
-            (three.into(), 3, Some(map! { at: peak, same_scale: true, width: 0.4, gap: 2 }))
+            (three.into(), 3, Some(map! { at: peak, same_scale: true, gap: 2 }))
         }
         Views::Run(plane) => {
             let at = |index: usize| format!("{}%", 24 + 6 * index);
@@ -277,6 +285,7 @@ fn add_block(
         }
     };
     let kind = if views == Views::Projections { "projection" } else { "slice" };
+    let gap = if matches!(views, Views::Three | Views::Projections) { VIEW_GAP_MM } else { 0.0 };
     let (mut ids, mut corner) = (Vec::new(), DVec2::new(MARGIN_MM, top));
     for (index, (mut properties, size)) in members.into_iter().enumerate() {
         properties.extend(map! {
@@ -288,7 +297,7 @@ fn add_block(
         corner = if ends_row {
             DVec2::new(MARGIN_MM, corner.y + size.y)
         } else {
-            corner + DVec2::X * size.x
+            corner + DVec2::X * (size.x + gap)
         };
     }
     if let Some(properties) = link {

@@ -14,11 +14,6 @@ use crate::script::{literal, read_input};
 
 /// Properties that show before "More" is pressed, even at their defaults.
 const EVERYDAY: &[&str] = &[
-    "data",
-    "colormap",
-    "negative_colormap",
-    "range",
-    "threshold",
     "opacity",
     "x",
     "y",
@@ -53,6 +48,9 @@ const EVERYDAY: &[&str] = &[
     "fields",
     "orientation",
 ];
+
+const EVERYDAY_OF_LAYERS: &[&str] =
+    &["data", "colormap", "negative_colormap", "range", "threshold", "opacity"];
 
 /// Whose property a row shows.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,7 +91,9 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn is_everyday(&self) -> bool {
-        !self.is_default || EVERYDAY.contains(&self.slot.name())
+        let is_layers = self.slot.path.starts_with("layers[");
+        !self.is_default
+            || if is_layers { EVERYDAY_OF_LAYERS } else { EVERYDAY }.contains(&self.slot.name())
     }
 
     /// The value as it is typed.

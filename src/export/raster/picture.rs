@@ -1,12 +1,12 @@
 //! Pictures from files, resampled to the page's pixels.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, Weak};
 
 use glam::{DAffine2, DVec2};
 use image::imageops::{self, FilterType};
 
 use super::{Area, Ink, Mark};
-use crate::data::Color;
+use crate::data::{Color, Memo};
 use crate::formats::Bitmap;
 use crate::render::display_list::{Picture, Rows};
 use crate::render::pixels::{self, CLEAR, Pixel};
@@ -14,8 +14,17 @@ use crate::space::Rect;
 
 /// A picture, premultiplied and shrunk to the page's resolution so that fine detail does not alias.
 pub(super) struct Resampled {
-    bitmap: Bitmap,
+    bitmap: Arc<Bitmap>,
     bitmap_from_pixel: DAffine2,
+}
+
+/// Tells bitmaps apart without keeping them.
+struct Identity(Weak<Bitmap>);
+
+impl PartialEq for Identity {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
+    }
 }
 
 impl Resampled {
@@ -23,16 +32,25 @@ impl Resampled {
         let pixel_from_bitmap =
             DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
         let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
-        let mut bitmap = Bitmap::clone(&picture.bitmap);
-        for pixel in bitmap.pixels_mut() {
-            pixel.0 = pixels::premultiplied(Color::from_channels(pixel.0)).to_ne_bytes();
-        }
         let shrunk =
             (size * pixel_from_bitmap.matrix2.x_axis.length()).round().clamp(DVec2::ONE, size);
-        if shrunk != size {
-            bitmap =
-                imageops::resize(&bitmap, shrunk.x as u32, shrunk.y as u32, FilterType::Triangle);
-        }
+        // A picture that is dragged about is shrunk only once.
+        static SHRUNK: LazyLock<Memo<4>> = LazyLock::new(Memo::default);
+        let bitmap = SHRUNK.get((Identity(Arc::downgrade(&picture.bitmap)), shrunk), || {
+            let mut bitmap = Bitmap::clone(&picture.bitmap);
+            for pixel in bitmap.pixels_mut() {
+                pixel.0 = pixels::premultiplied(Color::from_channels(pixel.0)).to_ne_bytes();
+            }
+            if shrunk != size {
+                bitmap = imageops::resize(
+                    &bitmap,
+                    shrunk.x as u32,
+                    shrunk.y as u32,
+                    FilterType::Triangle,
+                );
+            }
+            Arc::new(bitmap)
+        });
         let bitmap_from_pixel = DAffine2::from_scale(shrunk / size) * pixel_from_bitmap.inverse();
         let area = Area::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
         Mark { area, ink: Ink::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
@@ -49,7 +67,7 @@ impl Rows for Resampled {
             let cover = (at.min(size - at).min_element() / step.length() + 0.5).clamp(0.0, 1.0);
             let center = (at - 0.5).clamp(DVec2::ZERO, size - 1.0);
             let color =
-                imageops::interpolate_bilinear(&self.bitmap, center.x as f32, center.y as f32);
+                imageops::interpolate_bilinear(&*self.bitmap, center.x as f32, center.y as f32);
             pixels::scaled(
                 color.map_or(CLEAR, |color| Pixel::from_ne_bytes(color.0)),
                 (cover * 255.0).round() as u32,

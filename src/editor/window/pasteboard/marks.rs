@@ -21,6 +21,8 @@ pub(super) struct Marks<'a>(pub &'a App);
 struct Pen<'a> {
     frame: canvas::Frame,
     camera: &'a Camera,
+    /// The part of the screen that has been drawn on.
+    covered: Option<Rect>,
 }
 
 impl Pen<'_> {
@@ -43,8 +45,33 @@ impl Pen<'_> {
     }
 
     fn outline(&mut self, points: &[DVec2], color: Color, width: f32) {
+        self.cover(points.iter().map(|&point| self.camera.on_screen(point)).collect::<Vec<_>>());
         self.frame
             .stroke(&self.path(points), Stroke::default().with_color(color).with_width(width));
+    }
+
+    fn cover(&mut self, on_screen: impl IntoIterator<Item = DVec2>) {
+        self.covered = Rect::around(on_screen).into_iter().chain(self.covered).reduce(Rect::union);
+    }
+
+    /// The software renderer paints again only within a shape's own bounds, which leaves scraps of
+    /// its line behind. One clear shape round them all makes that a single area of whole pixels.
+    fn finish(mut self) -> Geometry {
+        let screen = Rect::new(
+            DVec2::ZERO,
+            DVec2::new(self.frame.width().into(), self.frame.height().into()),
+        );
+        if let Some(all) =
+            self.covered.and_then(|all| all.grown(HANDLE_PX.into()).intersection(screen))
+        {
+            let size = (all.max.ceil() - all.min.floor()).as_vec2();
+            self.frame.fill_rectangle(
+                point(all.min.floor()),
+                Size::new(size.x, size.y),
+                Color::TRANSPARENT,
+            );
+        }
+        self.frame.into_geometry()
     }
 
     fn grid(&mut self, step_mm: f64) {
@@ -63,6 +90,7 @@ impl Pen<'_> {
     }
 
     fn handle(&mut self, handle: Handle, at: DVec2, is_cropping: bool) {
+        self.cover([self.camera.on_screen(at)]);
         let center = self.place(at);
         let corner = center - Vector::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0) * 0.5;
         let shape = match handle {
@@ -122,7 +150,10 @@ impl Marks<'_> {
                 ),
                 at,
             );
-        } else if let Some(id) = bench.clicked_at(on_page).filter(|_| app.tool() == Tool::Select) {
+        } else if let Some(id) = bench
+            .clicked_at(on_page)
+            .filter(|id| app.tool() == Tool::Select && !bench.is_selected(id))
+        {
             self.outline_object(pen, &id, SELECTION.scale_alpha(0.55), 1.0);
         }
     }
@@ -140,12 +171,17 @@ impl Program<Message> for Marks<'_> {
         _: mouse::Cursor,
     ) -> Vec<Geometry> {
         let bench = &self.0.bench;
-        let mut pen =
-            Pen { frame: canvas::Frame::new(renderer, bounds.size()), camera: &bench.camera };
+        let mut pen = Pen {
+            frame: canvas::Frame::new(renderer, bounds.size()),
+            camera: &bench.camera,
+            covered: None,
+        };
         if bench.snapping.to_grid && bench.snapping.grid_mm > 0.0 {
             pen.grid(bench.snapping.grid_mm);
         }
-        for id in bench.selection() {
+        // A line that has handles needs no outline, which would hide its colour.
+        let has_ends = matches!(bench.handles()[..], [(Handle::End(_), _), ..]);
+        for id in bench.selection().iter().filter(|_| !has_ends) {
             let members =
                 bench.figure().links.get(id).map_or(std::slice::from_ref(id), |link| &link.members);
             let color = if bench.is_locked(id) { theme::DARK.faint } else { SELECTION };
@@ -174,6 +210,6 @@ impl Program<Message> for Marks<'_> {
                 pen.caption(&feedback.caption, self.0.pasteboard.pointer);
             }
         }
-        vec![pen.frame.into_geometry()]
+        vec![pen.finish()]
     }
 }

@@ -1,4 +1,4 @@
-//! Cropping a view: its box closes in on part of the picture, which stays as and where it is.
+//! Cropping a view or a picture: its box closes in on a part, which stays as and where it is.
 
 use glam::DVec2;
 
@@ -7,8 +7,9 @@ use super::super::handles::Frame;
 use super::super::placing::Placer;
 use super::arrange::{LEAST_SIZE_MM, size_caption};
 use super::{Gesture, Keys};
-use crate::figure::length;
-use crate::render::Layout;
+use crate::figure::kinds::{Content, Picture};
+use crate::figure::{Figure, Value, length};
+use crate::render::{Layout, Spot};
 use crate::space::Rect;
 
 impl Workbench {
@@ -45,13 +46,29 @@ impl Workbench {
     }
 
     fn preview_crop(&mut self, id: &str, layout: &Layout, kept: Rect) {
-        let Some(view) = &layout[id].view else { return };
-        let Rect { min, max } = kept.mapped(view.box_from_plane.inverse());
-        let steps = 10_f64.powi(view.layers[0].coordinate_decimals() as i32 + 1);
-        let crop = [min.x, max.x, min.y, max.y].map(|mm| length((mm * steps).round() / steps));
+        let Some((kept, crop)) = cropped(&self.draft.figure, id, &layout[id], kept) else { return };
         self.preview(|figure| {
             Placer { figure, layout }.reshape(id, kept)?;
             figure.set(id, "crop", crop)
         });
     }
+}
+
+/// The box and the `crop` that leave a part of a view or a picture.
+fn cropped(figure: &Figure, id: &str, spot: &Spot, kept: Rect) -> Option<(Rect, [Value; 4])> {
+    let (kept, own_from_box, decimals) = match (&spot.view, figure.placed(id).ok()?.0.content) {
+        (Some(view), _) => {
+            (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
+        }
+        (None, Content::Picture(picture)) => {
+            let bitmap = figure.bitmap(&picture).ok()?;
+            let box_from_bitmap =
+                Picture::box_from_bitmap(picture.part(&bitmap).ok()?, spot.object_box.rect());
+            let whole = Picture { crop: None, ..picture }.part(&bitmap).ok()?;
+            (kept.intersection(whole.mapped(box_from_bitmap))?, box_from_bitmap.inverse(), 1)
+        }
+        _ => return None,
+    };
+    let (Rect { min, max }, steps) = (kept.mapped(own_from_box), 10_f64.powi(decimals as i32));
+    Some((kept, [min.x, max.x, min.y, max.y].map(|edge| length((edge * steps).round() / steps))))
 }

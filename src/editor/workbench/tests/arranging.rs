@@ -1,0 +1,255 @@
+//! Selecting, moving, resizing, turning, cropping, drawing, grouping and copying.
+
+use super::super::insert::{Material, Views};
+use super::*;
+use crate::figure::Stacking;
+use crate::figure::arrange::{Axis, Edge};
+
+#[test]
+fn clicks_and_marquees_select_and_change_nothing() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.click([20.0, 20.0], PLAIN);
+    desk.click([80.0, 20.0], SHIFT);
+    assert_eq!(desk.selection(), [AXIAL, SAGITTAL]);
+    desk.click([20.0, 20.0], SHIFT);
+    assert_eq!(desk.selection(), [SAGITTAL]);
+    desk.sweep([5.0, 50.0], [45.0, 25.0], PLAIN);
+    assert_eq!(desk.selection(), [AXIAL, CORONAL]);
+    desk.click([50.0, 20.0], PLAIN);
+    assert_eq!(desk.selection(), [CORONAL]);
+    desk.click([50.0, 50.0], PLAIN);
+    assert!(desk.selection().is_empty() && !desk.can_undo() && !desk.is_unsaved());
+}
+
+#[test]
+fn a_drag_is_one_step_and_escape_leaves_no_trace() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.hold([20.0, 20.0], [27.0, 43.0], COMMAND);
+    desk.assert_at(AXIAL, [17.0, 33.0, 37.0, 53.0]);
+    desk.escape();
+    let up = desk.pointer([27.0, 43.0], PLAIN);
+    desk.release(up);
+    desk.assert_at(AXIAL, [10.0, 10.0, 30.0, 30.0]);
+    assert!(!desk.can_undo() && desk.selection().is_empty());
+
+    desk.sweep([20.0, 20.0], [27.0, 43.0], COMMAND);
+    assert_eq!(desk.steps_to_undo(), 1);
+    assert!(!desk.is_unsaved());
+    desk.run(Command::Redo);
+    desk.assert_at(AXIAL, [17.0, 33.0, 37.0, 53.0]);
+}
+
+#[test]
+fn edges_snap_to_other_objects_and_to_the_grid() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.hold([20.0, 20.0], [49.6, 44.0], PLAIN);
+    desk.assert_at(AXIAL, [40.0, 34.0, 60.0, 54.0]);
+    assert!(
+        desk.feedback().unwrap().guides.contains(&[DVec2::new(40.0, 10.0), DVec2::new(40.0, 54.0)])
+    );
+    desk.escape();
+    desk.snapping.to_grid = true;
+    desk.snapping.grid_mm = 4.0;
+    desk.sweep([20.0, 20.0], [23.0, 45.0], PLAIN);
+    desk.assert_at(AXIAL, [12.0, 36.0, 32.0, 56.0]);
+}
+
+#[test]
+fn a_turned_object_is_resized_from_its_still_corner() {
+    let mut desk = Desk::with(
+        r#"rectangle(#{ id: "r", x: 40, y: 40, width: 20, height: 10, rotation: 90 });"#,
+    );
+    desk.choose(&["r"]);
+    desk.assert_at("r", [45.0, 35.0, 55.0, 55.0]);
+    desk.sweep([55.0, 55.0], [58.0, 57.0], COMMAND);
+    desk.assert_at("r", [45.0, 35.0, 58.0, 57.0]);
+    assert_eq!([desk.value("r", "width"), desk.value("r", "height")], [22.into(), 13.into()]);
+
+    // A view keeps its shape, and so do several objects together.
+    desk.choose(&[AXIAL, CORONAL]);
+    desk.sweep([60.0, 30.0], [85.0, 31.0], COMMAND);
+    desk.assert_at(AXIAL, [10.0, 10.0, 40.0, 40.0]);
+    desk.assert_at(CORONAL, [55.0, 10.0, 85.0, 40.0]);
+}
+
+#[test]
+fn the_knob_turns_and_a_flip_mirrors_on_the_page() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.choose(&[AXIAL]);
+    desk.sweep([20.0, 8.0], [40.0, 20.3], PLAIN);
+    assert_eq!(desk.value(AXIAL, "rotation"), 90.into());
+    desk.assert_shows(AXIAL, [25.0, 23.0], [3.0, 5.0, 0.0]);
+    desk.run(Command::Flip(Axis::Horizontal));
+    desk.assert_shows(AXIAL, [15.0, 23.0], [3.0, 5.0, 0.0]);
+}
+
+#[test]
+fn cropping_leaves_the_anatomy_where_it_was() {
+    let mut desk = Desk::with(r#"views[0].radiological = true;"#);
+    desk.use_tool(Tool::Crop);
+    desk.sweep([14.0, 12.0], [22.0, 25.0], PLAIN);
+    desk.assert_at(AXIAL, [14.0, 12.0, 22.0, 25.0]);
+    assert_eq!(desk.value(AXIAL, "crop"), [-2, 6, -5, 8].into());
+    desk.sweep([22.0, 18.5], [26.0, 18.5], COMMAND);
+    assert_eq!(desk.value(AXIAL, "crop"), [-6, 6, -5, 8].into());
+    desk.assert_shows(AXIAL, [17.0, 16.0], [3.0, 4.0, 0.0]);
+}
+
+#[test]
+fn a_picture_is_cropped_to_its_own_pixels() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    let path = desk.file("photo.png");
+    image::RgbaImage::from_fn(40, 20, |x, y| [x as u8 * 6, y as u8 * 12, 0, 255].into())
+        .save(&path)
+        .unwrap();
+    let at = desk.camera.on_screen(DVec2::new(50.0, 45.0));
+    desk.add_picture(&path, Some(at));
+    desk.assert_at("picture1", [45.0, 42.5, 55.0, 47.5]);
+    desk.use_tool(Tool::Crop);
+    desk.sweep([47.0, 44.0], [70.0, 46.0], COMMAND);
+    assert_eq!(desk.value("picture1", "crop"), [8, 40, 6, 14].into());
+    let drawn = desk.saved_as("figure.rhai").compose(4.0 * 25.4).unwrap().to_image();
+    assert_eq!([drawn[(200, 180)].0, drawn[(186, 180)].0], [[120, 120, 0, 255], [255; 4]]);
+}
+
+#[test]
+fn a_member_of_a_turned_group_moves_alone() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.choose(&[AXIAL, CORONAL]);
+    desk.run(Command::Group);
+    desk.run(Command::Turn(90.0));
+    desk.click([90.0, 50.0], PLAIN);
+    desk.click([35.0, 35.0], PLAIN);
+    assert_eq!(desk.selection(), ["group1"]);
+    let inside = desk.pointer([35.0, 35.0], PLAIN);
+    desk.double_click(inside);
+    desk.release(inside);
+    assert_eq!(desk.selection(), [CORONAL]);
+    desk.sweep([35.0, 35.0], [42.0, 39.0], COMMAND);
+    desk.assert_at(CORONAL, [32.0, 29.0, 52.0, 49.0]);
+    desk.assert_at(AXIAL, [25.0, -5.0, 45.0, 15.0]);
+    desk.escape();
+    desk.run(Command::Ungroup);
+    desk.assert_at(CORONAL, [32.0, 29.0, 52.0, 49.0]);
+}
+
+#[test]
+fn what_follows_a_view_moves_once_with_it_and_can_be_moved_off_it() {
+    let mut desk = Desk::with(r#"colorbar(#{ id: "bar", of: views[2], width: 3, height: 10 });"#);
+    desk.choose(&[SAGITTAL, "bar"]);
+    desk.run(Command::Nudge(DVec2::new(-2.0, 5.0)));
+    desk.assert_at("bar", [92.0, 20.0, 95.0, 30.0]);
+    desk.choose(&["bar"]);
+    desk.sweep([93.5, 23.0], [63.5, 43.0], COMMAND);
+    desk.assert_at("bar", [62.0, 40.0, 65.0, 50.0]);
+}
+
+#[test]
+fn an_arrow_is_drawn_anchored_and_then_follows_its_anatomy() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.use_tool(Tool::Shape("arrow"));
+    desk.sweep([33.0, 37.0], [23.0, 24.0], COMMAND);
+    assert_eq!((desk.selection(), desk.tool), (&["arrow1".to_owned()][..], Tool::Select));
+    desk.run(Command::Anchor);
+    assert_eq!(desk.value("arrow1", "anchor.at"), [3, -4, 0].into());
+    desk.sweep([33.0, 37.0], [35.0, 40.0], COMMAND);
+    desk.assert_at("arrow1", [23.0, 24.0, 35.0, 40.0]);
+    desk.choose(&[AXIAL]);
+    desk.run(Command::Flip(Axis::Horizontal));
+    desk.assert_at("arrow1", [17.0, 24.0, 29.0, 40.0]);
+}
+
+#[test]
+fn hollow_and_locked_things_let_clicks_through() {
+    let mut desk = Desk::with(
+        r#"ellipse(#{ id: "ring", x: 12, y: 12, width: 16 }); line(#{ id: "l", from: [40, 10], to: [60, 30] });"#,
+    );
+    let clicked = |desk: &Desk, at: [f64; 2]| desk.clicked_at(at.into());
+    let found = [[20.0, 20.0], [28.2, 20.0], [45.0, 15.3], [45.0, 25.0]]
+        .map(|at| clicked(&desk, at).unwrap());
+    assert_eq!(found, [AXIAL, "ring", "l", CORONAL]);
+    desk.choose(&[CORONAL]);
+    desk.run(Command::ToggleLocked);
+    desk.run(Command::Delete);
+    desk.sweep([45.0, 25.0], [45.0, 45.0], PLAIN);
+    desk.assert_at(CORONAL, [40.0, 10.0, 60.0, 30.0]);
+}
+
+#[test]
+fn text_is_typed_in_one_step_and_emptied_away() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.use_tool(Tool::Text);
+    desk.click([40.0, 45.0], PLAIN);
+    desk.finish_typing("{nobody}");
+    desk.assert_failed("unknown input `nobody`");
+    desk.finish_typing("a \"µ\" \\\nb");
+    assert_eq!(desk.saved_as("figure.rhai").get("text1", "text").unwrap(), "a \"µ\" \\\nb".into());
+    desk.run(Command::EditText);
+    desk.finish_typing(" ");
+    assert!(desk.figure().lookup("text1").is_none());
+    assert_eq!(desk.steps_to_undo(), 2);
+}
+
+#[test]
+fn objects_are_stacked_aligned_and_spaced() {
+    let mut desk = Desk::with(r#"views[1].x = 33; views[1].y = 25; views[2].rotation = 45;"#);
+    desk.choose(&[AXIAL]);
+    desk.run(Command::Stack(Stacking::Forward));
+    assert!(desk.figure().ids().eq([CORONAL, AXIAL, SAGITTAL, "link1.1"]));
+    desk.run(Command::SelectAll);
+    desk.run(Command::Align(Edge::Bottom));
+    desk.run(Command::Distribute(Axis::Horizontal));
+    let reach = 200_f64.sqrt();
+    let left = 30.0 + (80.0 - reach - 30.0 - 20.0) / 2.0;
+    desk.assert_at(CORONAL, [left, 25.0, left + 20.0, 45.0]);
+    desk.assert_at(SAGITTAL, [80.0 - reach, 45.0 - 2.0 * reach, 80.0 + reach, 45.0]);
+}
+
+#[test]
+fn copied_text_stands_alone_and_pastes_into_any_figure() {
+    let mut desk = Desk::with(r#"colorbar(#{ id: "bar", of: views[1] });"#);
+    desk.choose(&[AXIAL, CORONAL, "bar"]);
+    let text = desk.copy().unwrap();
+    let alone = Script::from_text("copied", &text).run(&Settings::default()).unwrap().figure;
+    assert!(alone.ids().eq([AXIAL, CORONAL, "bar", "link1.1"]) && alone.compose(50.0).is_ok());
+
+    let part = desk.draft().read_excerpt(&text).unwrap();
+    desk.paste(&part);
+    desk.assert_at("slice2", [43.0, 13.0, 63.0, 33.0]);
+    assert_eq!((desk.value("colorbar1", "of"), desk.figure().sources.len()), ("slice2".into(), 2));
+
+    // There `v` is another file, which the pasted slices must not come to show.
+    let mut other = Desk::new(r#"volume("v", "series.nii");"#);
+    other.paste(&part);
+    assert_eq!(other.value("slice1", "layers[0].data"), "v_2".into());
+    let by_hand = other.draft().read_excerpt(r#"slice(#{ layers: ["v"], id: "mine" })"#).unwrap();
+    other.paste(&by_hand);
+    assert_eq!(other.selection(), ["mine"]);
+    assert!(other.draft().read_excerpt("Dear colleague,").is_err());
+}
+
+#[test]
+fn data_is_added_below_what_is_there_or_over_the_view_it_is_dropped_on() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    let series = [Material::File(desk.file("series.nii"))];
+    let over_coronal = desk.camera.on_screen(DVec2::new(50.0, 20.0));
+    desk.choose(&[CORONAL]);
+    desk.drop_data(&series, Some(over_coronal));
+    assert_eq!(desk.value(CORONAL, "layers[2].data"), "series".into());
+    assert!(desk.figure().get(AXIAL, "layers[2]").is_err());
+
+    for (views, count) in [
+        (Views::One("axial"), 1),
+        (Views::Three, 3),
+        (Views::Run("axial"), 12),
+        (Views::Every("coronal"), 17),
+    ] {
+        let bottom =
+            desk.fresh_layout().values().map(|spot| spot.bounds().max.y).fold(0.0, f64::max);
+        desk.bench.add_views(&[Material::File(desk.file("v.nii"))], views);
+        desk.fresh_layout();
+        let added = desk.frame_of(desk.selection()).unwrap().bounds();
+        assert!(added.min.y > bottom && desk.camera.page().contains(added.max), "{views:?}");
+        assert_eq!((desk.selection().len(), desk.figure().sources.len()), (count, 3));
+    }
+}

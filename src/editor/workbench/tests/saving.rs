@@ -1,0 +1,151 @@
+//! The script and the figure together: what is written, and what survives.
+
+use super::*;
+use crate::editor::opening::lacking;
+
+const LOOP: &str = r#"// As many slices as are asked for.
+let v = volume("v", "v.nii");
+for n in 0..input("count", 3) {
+    slice(#{ layers: [v], at: n, x: 25 * n, width: 20 });   // a row
+}
+text(#{ text: "last", y: 40 })"#;
+
+fn block(text: &str) -> Vec<&str> {
+    let lines = text.lines().skip_while(|line| !line.starts_with("// ----"));
+    lines.filter(|line| !line.starts_with("// ----")).collect()
+}
+
+#[test]
+fn a_persons_text_is_kept_and_each_changed_object_is_one_line_after_it() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    desk.sweep([20.0, 20.0], [20.0, 25.0], COMMAND);
+    desk.enter("layers[0].gamma", "2");
+    desk.saved_as("figure.rhai");
+    let text = std::fs::read_to_string(desk.file("figure.rhai")).unwrap();
+    assert!(text.starts_with(THREE_VIEWS));
+    assert_eq!(block(&text), [r#"find("slice1.1").set(#{ x: 12, y: 15, "layers[0].gamma": 2 });"#]);
+
+    // Opened again and put back, it has no block at all.
+    let mut again = Desk::new(&text);
+    again.sweep([20.0, 20.0], [18.0, 15.0], COMMAND);
+    again.enter("layers[0].gamma", "1");
+    assert_eq!(again.draft().text(), THREE_VIEWS);
+}
+
+#[test]
+fn a_flat_script_is_rewritten_with_one_line_changed() {
+    let flat = Desk::new(THREE_VIEWS);
+    let flat = flat.figure().to_script(flat.folder.path()).unwrap();
+    let mut desk = Desk::new(&flat);
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    assert_eq!(desk.draft().text(), flat.replacen("x: 10,", "x: 12,", 1));
+}
+
+#[test]
+fn changes_to_an_object_that_the_loop_no_longer_makes_warn_and_are_kept() {
+    let mut desk = Desk::new(LOOP);
+    desk.choose(&["slice1.3"]);
+    desk.enter("y", "7");
+    desk.run(Command::AddKey("scalebar"));
+    desk.choose(&["slice1.1", "slice1.3"]);
+    desk.run(Command::Group);
+    desk.saved_as("figure.rhai");
+    let run = |count| {
+        Script::open(desk.file("figure.rhai"))
+            .unwrap()
+            .run(&Settings::default().set("count", count))
+            .unwrap()
+    };
+    assert_eq!(run("5").figure.get("slice1.3", "y").unwrap(), 7.into());
+    let fewer = run("2");
+    assert!(fewer.figure.ids().eq(["slice1.1", "group1", "slice1.2", "text1.1"]));
+    assert!(
+        !fewer.remarks.is_empty()
+            && fewer.remarks.iter().all(|remark| remark.to_string().contains("slice1.3"))
+    );
+
+    desk.choose(&[]);
+    desk.enter("count", "2");
+    desk.enter("width", "150");
+    desk.enter("count", "3");
+    assert_eq!(desk.value("slice1.3", "y"), 7.into());
+}
+
+#[test]
+fn what_a_person_writes_in_or_after_the_block_is_never_rewritten() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    let text = desk.draft().text();
+    for edited in [text.replace("12 });", "12 }); // why"), format!("{text}views[1].y = 1 + 1;\n")]
+    {
+        let mut again = Desk::new(&edited);
+        again.sweep([80.0, 20.0], [82.0, 20.0], COMMAND);
+        let figure = again.saved_as("figure.rhai");
+        assert!(again.draft().text().starts_with(&edited));
+        assert_eq!(
+            [AXIAL, SAGITTAL].map(|id| figure.get(id, "x").unwrap()),
+            [12.into(), 72.into()]
+        );
+    }
+}
+
+#[test]
+fn a_script_that_is_saved_elsewhere_still_reaches_its_files() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    std::fs::write(desk.file("lab.rhai"), "export const GAP = 4;").unwrap();
+    let importing = desk.draft().with_text(&format!("import \"lab\" as lab;\n{THREE_VIEWS}"));
+    desk.propose(importing, None);
+    desk.preset(&[("m".into(), "series.nii".into())]);
+    let expected = desk.figure().compose(50.0).unwrap().to_image();
+    assert!(desk.saved_as("a/b/moved.rhai").compose(50.0).unwrap().to_image() == expected);
+    desk.run(Command::Undo);
+    assert!(desk.is_unsaved() && desk.saved_as("a/b/moved.rhai").compose(50.0).is_ok());
+    assert_eq!(block(desk.draft().text()), [r#"paths_from("../..");"#]);
+}
+
+#[test]
+fn a_template_asks_for_its_files_and_keeps_its_text() {
+    let mut desk = Desk::new("");
+    let opened = Opening::of("compare").open(&Library::default(), None).unwrap();
+    assert_eq!(lacking(&opened.draft.figure), ["a"]);
+    let files = [("a".to_owned(), desk.file("v.nii")), ("b".to_owned(), desk.file("m.nii"))];
+    desk.bench = opened.with_presets(&opened.values_for(&files).unwrap()).unwrap().into_workbench();
+    assert!(!desk.is_unsaved());
+    assert_eq!(desk.saved_as("mine.rhai").ids().filter(|id| id.starts_with("slice")).count(), 6);
+    assert!(desk.draft().text().starts_with(Script::open("compare").unwrap().text()));
+    assert_eq!(
+        block(desk.draft().text()),
+        [r#"preset("a", "v.nii");"#, r#"preset("b", "m.nii");"#]
+    );
+}
+
+#[test]
+fn a_script_with_an_error_leaves_the_last_figure_and_is_itself_kept() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    let broken = format!("{THREE_VIEWS}slice(#{{ plain: 1 }});");
+    let draft = desk.draft().with_text(&broken);
+    desk.propose(draft, None);
+    assert_eq!(desk.draft().fault.as_ref().unwrap().location().unwrap().1, 10);
+    desk.sweep([20.0, 20.0], [30.0, 40.0], PLAIN);
+    desk.assert_failed("the script has an error");
+    desk.assert_at(AXIAL, [10.0, 10.0, 30.0, 30.0]);
+    assert_eq!(desk.draft().text(), broken);
+    desk.run(Command::Undo);
+    assert!(desk.draft().fault.is_none() && !desk.is_unsaved());
+}
+
+#[test]
+fn a_save_that_fails_or_would_lose_the_changes_leaves_the_file() {
+    let mut desk = Desk::with("return;");
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    let path = desk.file("figure.rhai");
+    assert!(desk.save(&path).unwrap_err().message().contains("would not keep"));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), format!("{THREE_VIEWS}return;"));
+
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    let under_a_file = desk.file("v.nii/figure.rhai");
+    assert!(desk.save(&under_a_file).is_err() && desk.is_unsaved());
+    assert_eq!(desk.path().map(crate::formats::file_name).unwrap(), "figure.rhai");
+}

@@ -1,0 +1,89 @@
+//! Preferences, the start-up script, and recovery. The files spelt out here are the formats'
+//! version 1, which every later release must read.
+
+use super::*;
+use crate::editor::opening::typed_path;
+use crate::editor::store::Folders;
+use crate::editor::store::preferences::{Appearance, Preferences};
+use crate::editor::store::recovery::{Journal, Unsaved};
+
+fn folders(desk: &Desk) -> Folders {
+    Folders { config: desk.file(""), state: desk.file("") }
+}
+
+#[test]
+fn preferences_are_read_whole_or_in_part_and_a_damaged_file_is_left_alone() {
+    let desk = Desk::new("");
+    let write = |text: &str| std::fs::write(desk.file("preferences.ron"), text).unwrap();
+    write(
+        r#"(version: 1, theme: Dark, snapping: (to_objects: false, to_grid: true, grid_mm: 5.0), shows_script: false,
+        script_height: 250.0, export_dpi: 600.0, recent: ["/data/f.rhai"])"#,
+    );
+    let all = Preferences::load(&folders(&desk)).unwrap();
+    assert_eq!(
+        (all.theme, all.snapping.grid_mm, all.shows_script, all.script_height, all.export_dpi),
+        (Appearance::Dark, 5.0, false, 250.0, 600.0)
+    );
+    all.save(&folders(&desk)).unwrap();
+    assert_eq!(Preferences::load(&folders(&desk)).unwrap(), all);
+
+    write("\u{feff}(export_dpi: 600, from_a_later_release: [1, 2],)\r\n");
+    assert_eq!(
+        Preferences::load(&folders(&desk)).unwrap(),
+        Preferences { export_dpi: 600.0, ..Preferences::default() }
+    );
+    write("(theme: Drak)");
+    assert!(all.save(&folders(&desk)).unwrap_err().message().contains("Drak"));
+    assert_eq!(std::fs::read_to_string(desk.file("preferences.ron")).unwrap(), "(theme: Drak)");
+}
+
+#[test]
+fn work_is_offered_back_only_once_its_editor_is_gone() {
+    let desk = Desk::new("");
+    let unsaved = Unsaved {
+        version: 1,
+        path: Some("/data/f.rhai".into()),
+        folder: "/data".into(),
+        uses_phantom: true,
+        script: "text(#{ text: \"µ\" });\n".into(),
+    };
+    let mut journal = Journal::new(&folders(&desk));
+    journal.keep(&unsaved).unwrap();
+    assert!(Journal::abandoned(&folders(&desk)).is_none());
+    drop(journal);
+    let (mut journal, found) = Journal::abandoned(&folders(&desk)).unwrap();
+    assert_eq!(found, unsaved);
+    journal.clear();
+    assert!(Journal::abandoned(&folders(&desk)).is_none());
+
+    let stored = r#"(version: 1, path: Some("/data/f.rhai"), folder: "/data", uses_phantom: true, script: "text(#{ text: \"µ\" });\n")"#;
+    std::fs::write(desk.file("recovery/1-1.ron"), stored).unwrap();
+    assert_eq!(Journal::abandoned(&folders(&desk)).unwrap().1, unsaved);
+}
+
+#[test]
+fn data_opens_on_the_page_that_the_startup_script_makes() {
+    let desk = Desk::new("");
+    std::fs::write(desk.file("startup.rhai"), r#"page(#{ width: 89, background: "ivory" });"#)
+        .unwrap();
+    let opening =
+        Opening { data: vec![desk.file("v.nii"), desk.file("m.nii")], ..Opening::default() };
+    let figure = opening.open(&Library::default(), Some(&folders(&desk))).unwrap().draft.figure;
+    assert_eq!((&figure.page["width"], &figure.page["background"]), (&89.into(), &"ivory".into()));
+    assert_eq!(figure.get("slice3", "layers[1].data").unwrap(), "m".into());
+    assert!(
+        figure
+            .compose(50.0)
+            .unwrap()
+            .remarks()
+            .iter()
+            .all(|remark| !remark.to_string().contains("edge of the page"))
+    );
+}
+
+#[test]
+fn a_typed_path_may_be_quoted_or_a_url() {
+    for text in [" /data/a b.nii ", "'/data/a b.nii'", "\"a b.nii\"", "file:///data/a%20b.nii"] {
+        assert_eq!(typed_path(text, "/data".as_ref()), PathBuf::from("/data/a b.nii"));
+    }
+}
