@@ -6,7 +6,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::levels::foreground_level;
-use crate::data::Field;
+use crate::data::{Field, Memo};
 use crate::space::Grid;
 
 /// The space that a head, or a whole grid, takes up.
@@ -15,12 +15,15 @@ pub(crate) struct Body {
     grid: Grid,
     /// World centres of voxels that include all the outermost ones.
     extremes: Arc<[DVec3]>,
+    /// Every view asks for the same few directions, each time that it is drawn.
+    spans: Arc<Memo<16>>,
 }
 
 impl Body {
     pub fn whole(grid: &Grid) -> Self {
         let corner = |n: usize| [0, 1, 2].map(|axis| (n >> axis & 1) * (grid.shape[axis] - 1));
-        Self { grid: *grid, extremes: (0..8).map(|n| grid.voxel_center(corner(n))).collect() }
+        let extremes = (0..8).map(|n| grid.voxel_center(corner(n))).collect();
+        Self { grid: *grid, extremes, spans: Arc::default() }
     }
 
     /// The voxels brighter than air, less specks of noise; the whole grid if there are none.
@@ -33,7 +36,7 @@ impl Body {
             if extremes.is_empty() {
                 return Self::whole(&field.grid);
             }
-            Self { grid: field.grid, extremes: extremes.into() }
+            Self { grid: field.grid, extremes: extremes.into(), spans: Arc::default() }
         })
     }
 
@@ -41,8 +44,10 @@ impl Body {
     pub fn span(&self, direction: DVec3) -> [f64; 2] {
         let half_voxel: f64 =
             (0..3).map(|axis| self.grid.step(axis).dot(direction).abs() / 2.0).sum();
-        let along = self.extremes.iter().map(|point| point.dot(direction));
-        let (least, most) = along.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
+        let (least, most) = self.spans.get(direction, || {
+            let along = self.extremes.iter().map(|point| point.dot(direction));
+            along.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)))
+        });
         [least - half_voxel, most + half_voxel]
     }
 

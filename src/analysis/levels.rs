@@ -1,7 +1,7 @@
 //! The ranges and thresholds that `"auto"` and percentiles stand for. `docs/layers.md` states the
 //! rules for users.
 
-use super::statistics::{count_where, find_rank, otsu, quantiles, summary, tally};
+use super::statistics::{count_where, find_rank, otsu, quantiles, strong_values, summary, tally};
 use crate::data::Field;
 
 /// Hounsfield units that show brain, fluid, fat and bone apart.
@@ -116,6 +116,8 @@ pub(crate) fn foreground_level(field: &Field) -> f32 {
 /// The top of a map's range: its greatest strength from `floor` up, unless that is an artefact.
 pub(crate) fn map_top(field: &Field, sides: Sides, floor: f32) -> Option<f32> {
     field.derived.get(("map top", sides, floor), || {
+        let strong = strong_values(field, floor);
+        let field = strong.as_deref().unwrap_or(field);
         let select = |value| Some(sides.strength(value)).filter(|&s| s >= floor && value != 0.0);
         let ceiling = artefact_floor(field, select);
         let sound = |value| select(value).filter(|&strength| strength < ceiling);

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::data::{Field, Volume, Voxels};
+use glam::DAffine3;
+
+use crate::data::{Field, Scaling, Volume, Voxels};
 use crate::diagnostic::Result;
+use crate::space::Grid;
 
 /// Visits every finite value with how many voxels hold it. A value may come more than once.
 pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
@@ -41,6 +44,28 @@ fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
         Voxels::U16(stored) => Some(count(field, stored, 0)),
         Voxels::I16(stored) => Some(count(field, stored, i16::MIN.into())),
         _ => None,
+    })
+}
+
+/// A short list that has all of a field's finite values whose magnitude is at least `floor`, and
+/// some weaker ones, for statistics of what passes a threshold; `None` if it would save nothing.
+/// One list serves all floors within a factor of two, so a threshold that is dragged costs little.
+pub(crate) fn strong_values(field: &Field, floor: f32) -> Option<Arc<Field>> {
+    if !(floor.is_normal() && floor > 0.0) || histogram(field).is_some() {
+        return None;
+    }
+    let octave = f32::from_bits(floor.to_bits() & f32::INFINITY.to_bits());
+    field.derived.get(("strong values", octave), || {
+        let (mut strong, most) = (Vec::<f32>::new(), field.grid.voxel_count() / 4);
+        field.for_each_block(|_, block| {
+            let is_strong = |value: &&f32| value.abs() >= octave;
+            if strong.len() <= most && block.iter().filter(is_strong).count() > 0 {
+                strong.extend(block.iter().filter(is_strong));
+            }
+        });
+        let line =
+            Grid::new([strong.len(), 1, 1], DAffine3::IDENTITY).filter(|_| strong.len() <= most)?;
+        Some(Arc::new(Field::new(line, strong, Scaling::NONE)))
     })
 }
 

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::Painter;
-use super::display_list::Item;
+use super::display_list::{Image, Item};
 use super::pixels::{self, CLEAR, Pixel};
 use crate::data::Color;
 use crate::space::Rect;
@@ -17,6 +17,8 @@ impl Painter<'_> {
         let paper = self.stage.page.background.over(Color::WHITE);
         let items = &self.items[self.items.len().saturating_sub(DEPTH)..];
         let inner = Rect::centered(area.center(), area.size() / 2.0);
+        let items: Vec<&Item> =
+            items.iter().filter(|item| reaches(item, inner, self.pixels_per_mm)).collect();
         let mut mean = paper;
         for (count, point) in (1..).zip(inner.corners().into_iter().chain([area.center()])) {
             let mut pixel = [pixels::premultiplied(paper)];
@@ -28,6 +30,21 @@ impl Painter<'_> {
         } else {
             mean.contrasting_ink()
         }
+    }
+}
+
+/// Whether [`paint_point`] could paint anything in an area. Most items are far from it.
+fn reaches(item: &Item, area: Rect, pixels_per_mm: f64) -> bool {
+    let meets = |other: Rect| other.min.cmple(area.max).all() && other.max.cmpge(area.min).all();
+    match item {
+        Item::Group(group) => group.items.iter().any(|item| reaches(item, area, pixels_per_mm)),
+        Item::Shape(shape) => shape.fill.is_some() && shape.path.bounds().is_some_and(meets),
+        Item::Image(Image { columns, lines, .. }) => {
+            let corner = |x: i32, y: i32| DVec2::new(x.into(), y.into()) / pixels_per_mm;
+            meets(Rect::new(corner(columns.start, lines.start), corner(columns.end, lines.end)))
+        }
+        Item::Picture(_) => true,
+        Item::Text(_) => false,
     }
 }
 

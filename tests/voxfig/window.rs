@@ -46,7 +46,7 @@ fn edit_save_and_render(renderer: &'static str) {
     editor.keys("ctrl+g x");
     editor.click([26.0, 52.0]);
     editor.wait_for_color([66.0, 10.0], RED);
-    editor.click([14.0, 40.0]);
+    editor.click([26.0, 40.0]);
     editor.wait_for_color([66.0, 10.0], gray(100));
     editor.keys("ctrl+z");
     editor.wait_for_color([66.0, 10.0], RED);

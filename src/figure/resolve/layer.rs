@@ -68,11 +68,8 @@ impl ShownLayer {
     }
 
     fn extremes(&self, visibility: Visibility) -> Option<[f32; 2]> {
-        let test = |value| value != 0.0 && visibility.passes(value);
-        let extremes = |field: &Arc<Field>| {
-            field.derived.get(visibility, || levels::extremes_where(field, test))
-        };
-        self.shown_values().iter().filter_map(extremes).reduce(levels::pooled)
+        let all = self.shown_values();
+        all.iter().filter_map(|field| extremes(field, visibility)).reduce(levels::pooled)
     }
 
     /// The values that an automatic range should suit. A projection's are brighter or darker than
@@ -139,7 +136,12 @@ impl ShownLayer {
         let strength = |value: f32| {
             visibility.passes(value).then_some(if is_labels { 1.0 } else { sides.strength(value) })
         };
-        field.derived.get((visibility, sides, is_labels), || clusters::peak(field, strength))
+        // The peak of amounts stays where it is for as long as the threshold lets it through.
+        let [least, greatest] = extremes(field, visibility)?.map(|value| sides.strength(value));
+        let rule = if is_labels { visibility } else { Visibility { threshold: 0.0, ..visibility } };
+        field
+            .derived
+            .get((rule, least.max(greatest), sides, is_labels), || clusters::peak(field, strength))
     }
 
     /// This layer with the automatic ends of its range taken from another range.
@@ -148,6 +150,14 @@ impl ShownLayer {
         let end = |n: usize| if written[n] == Auto::Auto { range[n] } else { self.scale.range[n] };
         Self { scale: ColorScale { range: [end(0), end(1)], ..self.scale.clone() }, ..self.clone() }
     }
+}
+
+fn extremes(field: &Field, visibility: Visibility) -> Option<[f32; 2]> {
+    field.derived.get(visibility, || {
+        let strong = statistics::strong_values(field, visibility.threshold);
+        let test = |value| value != 0.0 && visibility.passes(value);
+        levels::extremes_where(strong.as_deref().unwrap_or(field), test)
+    })
 }
 
 impl Stage<'_> {
