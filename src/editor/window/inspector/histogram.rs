@@ -127,32 +127,18 @@ impl Program<Outer> for Plot<'_> {
                 color.scale_alpha(if self.0.level(level).is_some() { 1.0 } else { 0.45 }),
             );
         }
-        for (level, x, align_x) in
-            [(Level::Low, 0.0, iced::Left), (Level::High, width, iced::Right)]
-        {
-            frame.fill_text(Text {
-                content: significant(self.0.level(level).unwrap_or_default().into(), 3),
-                position: Point::new(x, HEIGHT - 15.0),
-                color: colors.faint,
-                size: 11.0.into(),
-                font: theme::SANS,
-                align_x: align_x.into(),
-                ..Text::default()
-            });
+        let [least, most] = self.0.domain.map(|end| significant(end.into(), 3));
+        let [low, high] = scale.range.map(|end| significant(end.into(), 3));
+        let threshold = self.0.level(Level::Threshold).map(|at| format!(", threshold {}", significant(at.into(), 3)));
+        let labels = [
+            (least, HANDLE, iced::Left.into(), colors.faint),
+            (format!("{low} to {high}{}", threshold.unwrap_or_default()), width / 2.0, iced::Center.into(), colors.text),
+            (most, width - HANDLE, iced::Right.into(), colors.faint),
+        ];
+        for (content, x, align_x, color) in labels {
+            let (position, size) = (Point::new(x, HEIGHT - 15.0), 11.0.into());
+            frame.fill_text(Text { content, position, color, size, font: theme::SANS, align_x, ..Text::default() });
         }
-        frame.fill_text(Text {
-            content: self
-                .0
-                .level(Level::Threshold)
-                .map(|at| format!("threshold {}", significant(at.into(), 3)))
-                .unwrap_or_default(),
-            position: Point::new(width / 2.0, HEIGHT - 15.0),
-            color: colors.accent,
-            size: 11.0.into(),
-            font: theme::SANS,
-            align_x: iced::Center.into(),
-            ..Text::default()
-        });
         vec![frame.into_geometry()]
     }
 
