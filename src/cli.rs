@@ -3,6 +3,7 @@
 //! Results go to standard output, and warnings to standard error. The exit status is 0 when done,
 //! 1 for bad input and 2 for wrong usage.
 
+mod batch;
 mod edit;
 mod info;
 mod probe;
@@ -38,6 +39,8 @@ struct Arguments {
 enum Command {
     /// Draw a script or a built-in template as PNG, PDF or SVG, or save it as a plain script
     Render(render::Arguments),
+    /// Draw one figure for each row of a table, or each file that matches a pattern
+    Batch(batch::Arguments),
     /// List the built-in templates, or print one's script to change
     Templates(templates::Arguments),
     /// Describe a volume: its shape, place in the world and range of values
@@ -54,6 +57,7 @@ pub fn main() -> ExitCode {
     let outcome = match command {
         None => edit::run(editor),
         Some(Command::Render(arguments)) => render::run(arguments),
+        Some(Command::Batch(arguments)) => batch::run(arguments),
         Some(Command::Templates(arguments)) => templates::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments),
         Some(Command::Probe(arguments)) => probe::run(&arguments),

@@ -186,6 +186,13 @@ pub enum Remark {
     Note(String),
 }
 
+impl Remark {
+    pub(crate) fn text(&self) -> &str {
+        let (Self::Warning(text) | Self::Note(text)) = self;
+        text
+    }
+}
+
 impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

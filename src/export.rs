@@ -3,6 +3,7 @@
 //! A file is written beside its destination and renamed into place, so a failure leaves an earlier
 //! output as it was.
 
+pub(crate) mod contact_sheet;
 mod flat_image;
 mod font_subset;
 mod pdf;
@@ -13,6 +14,7 @@ mod svg;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub(crate) use pdf::Book;
 pub(crate) use raster::{Screen, Tile};
 
 use crate::diagnostic::{Error, Result, bail};

@@ -9,6 +9,7 @@ mod library;
 mod nifti;
 mod picture;
 mod stream;
+pub(crate) mod table;
 mod text;
 
 use std::path::Path;

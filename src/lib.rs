@@ -22,6 +22,7 @@
 mod analysis;
 #[doc(hidden)]
 pub mod cli;
+mod cohort;
 mod data;
 mod diagnostic;
 #[cfg(feature = "editor")]

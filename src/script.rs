@@ -111,7 +111,7 @@ impl Script {
     }
 
     /// Runs the script, and gives what it made even if an error stopped it.
-    fn attempt(&self, settings: &Settings) -> (Outcome, Option<Error>) {
+    pub(crate) fn attempt(&self, settings: &Settings) -> (Outcome, Option<Error>) {
         // Rhai recurses on the machine's stack, so its limits are safe only on one of known size.
         const STACK_BYTES: usize = 256 << 20;
         std::thread::scope(|scope| {

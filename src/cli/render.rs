@@ -39,7 +39,7 @@ fn output(path: PathBuf) -> Result<PathBuf, String> {
     })
 }
 
-fn setting(text: OsString) -> Result<(String, OsString), &'static str> {
+pub(super) fn setting(text: OsString) -> Result<(String, OsString), &'static str> {
     use clap_lex::OsStrExt;
     let (name, value) = text.split_once("=").ok_or("write it as NAME=VALUE")?;
     Ok((name.to_string_lossy().trim().to_owned(), value.to_owned()))
@@ -77,7 +77,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 }
 
 /// Opens a script. A volume in its place is a slip that gets a hint of its own.
-fn open(figure: &Path) -> Result<Script> {
+pub(super) fn open(figure: &Path) -> Result<Script> {
     const HINT: &str =
         "the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o f.png";
     let is_volume = || Library::default().volume(figure, Orientation::Header).is_ok();

@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use glam::{DAffine2, DVec2};
 use krilla::color::rgb;
+use krilla::destination::XyzDestination;
 use krilla::geom::{PathBuilder, Point, Size, Transform};
 use krilla::metadata::Metadata;
 use krilla::num::NormalizedF32;
+use krilla::outline::{Outline, OutlineNode};
 use krilla::page::PageSettings;
 use krilla::paint::{Fill, FillRule, LineJoin, StrokeDash};
 use krilla::surface::Surface;
@@ -21,32 +23,73 @@ use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{Font, Run};
 
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
-    let mut document = krilla::Document::new();
-    document.set_metadata(Metadata::new().creator(format!("voxfig {}", env!("CARGO_PKG_VERSION"))));
-    let [width, height] = points(list.size_mm);
-    let settings = PageSettings::from_wh(width, height)
-        .ok_or_else(|| io::Error::other("the page is empty"))?;
-    let mut page = document.start_page_with(settings);
-    let mut writer =
-        Writer { surface: page.surface(), pixels_per_mm: list.pixels_per_mm(), fonts: Vec::new() };
-    if list.background.alpha > 0 {
-        // A viewer rounds the page up to whole pixels, and would leave a white line along its edge.
-        writer.item(&Item::filled(
-            Path::through(Rect::new(DVec2::ZERO, list.size_mm).grown(1.0).corners(), true),
-            list.background,
-        ))?;
+    let mut book = Book::default();
+    book.add_page(list)?;
+    book.finish(out)
+}
+
+/// A PDF of any number of pages, which share their fonts.
+#[derive(Default)]
+pub(crate) struct Book {
+    document: krilla::Document,
+    fonts: Vec<(&'static Font, krilla::text::Font)>,
+    /// The bookmark of each page.
+    titles: Vec<String>,
+}
+
+impl Book {
+    pub fn add(&mut self, list: &DisplayList, title: &str) -> io::Result<()> {
+        self.titles.push(title.to_owned());
+        self.add_page(list)
     }
-    writer.items(&list.items)?;
-    drop(writer);
-    page.finish();
-    out.write_all(&document.finish().map_err(|error| io::Error::other(format!("{error:?}")))?)
+
+    pub fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.document
+            .set_metadata(Metadata::new().creator(format!("voxfig {}", env!("CARGO_PKG_VERSION"))));
+        if !self.titles.is_empty() {
+            let mut outline = Outline::new();
+            for (index, title) in self.titles.into_iter().enumerate() {
+                outline.push_child(OutlineNode::new(
+                    title,
+                    XyzDestination::new(index, Point::from_xy(0.0, 0.0)),
+                ));
+            }
+            self.document.set_outline(outline);
+        }
+        out.write_all(
+            &self.document.finish().map_err(|error| io::Error::other(format!("{error:?}")))?,
+        )
+    }
+
+    fn add_page(&mut self, list: &DisplayList) -> io::Result<()> {
+        let [width, height] = points(list.size_mm);
+        let settings = PageSettings::from_wh(width, height)
+            .ok_or_else(|| io::Error::other("the page is empty"))?;
+        let mut page = self.document.start_page_with(settings);
+        let mut writer = Writer {
+            surface: page.surface(),
+            pixels_per_mm: list.pixels_per_mm(),
+            fonts: &mut self.fonts,
+        };
+        if list.background.alpha > 0 {
+            // A viewer rounds the page up to whole pixels, and would leave a white line along its edge.
+            writer.item(&Item::filled(
+                Path::through(Rect::new(DVec2::ZERO, list.size_mm).grown(1.0).corners(), true),
+                list.background,
+            ))?;
+        }
+        writer.items(&list.items)?;
+        drop(writer);
+        page.finish();
+        Ok(())
+    }
 }
 
 /// Everything is written in points, unscaled, so that a checker reads true type sizes and widths.
 struct Writer<'a> {
     surface: Surface<'a>,
     pixels_per_mm: f64,
-    fonts: Vec<(&'static Font, krilla::text::Font)>,
+    fonts: &'a mut Vec<(&'static Font, krilla::text::Font)>,
 }
 
 impl Writer<'_> {

@@ -262,7 +262,7 @@ fn paint(property: &str, color: Option<Color>) -> String {
 }
 
 /// Text that is safe in an element or an attribute. Characters that XML forbids are replaced.
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     let escape = |character: char| match character {
         '&' => "&amp;".into(),
         '<' => "&lt;".into(),

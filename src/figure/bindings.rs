@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::inputs::{Input, Inputs, bound_name, is_name};
 use super::page::Page;
-use super::property::{Record, Table};
+use super::property::{Descriptor, Kind, Record, Table};
 use super::{Figure, Map, Value};
 use crate::diagnostic::{Error, Result, bail};
 
@@ -41,6 +41,13 @@ impl Figure {
         Ok(())
     }
 
+    /// A property that is bound to an input, which tells what sort of value that holds.
+    pub(crate) fn bound_property(&self, input: &str) -> Option<&'static Descriptor> {
+        let maps = self.all_objects().map(|object| (object.kind.table, &object.properties));
+        maps.chain([(Page::TABLE, &self.page)])
+            .find_map(|(table, map)| bound_property(table, map, input))
+    }
+
     /// Checks that the page and every object are valid with the inputs as they now are.
     pub(crate) fn check_bindings(&self) -> Result<()> {
         self.settled_page()?;
@@ -71,6 +78,19 @@ impl Figure {
         *self = after;
         Ok(())
     }
+}
+
+fn bound_property(table: &Table, map: &Map, name: &str) -> Option<&'static Descriptor> {
+    map.iter().find_map(|(key, value)| {
+        let about = table.find(key)?;
+        match (value, about.kind.item().core()) {
+            (Value::List(items), Kind::Record(table)) => items.iter().find_map(|item| match item {
+                Value::Map(map) => bound_property(table, map, name),
+                _ => None,
+            }),
+            _ => (bound_name(value) == Some(name)).then_some(about),
+        }
+    })
 }
 
 fn rebound(table: &Table, before: &Map, after: &Map, inputs: &mut Inputs) -> Map {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::inputs::{Token, tokens};
+use super::inputs::names_in;
 use super::property::Kind;
 use super::source::{Data, Source};
 use super::{Figure, Object};
@@ -17,11 +17,7 @@ impl Object {
         let mut names = HashSet::new();
         self.clone().for_each_text(|kind, text| {
             names.extend(matches!(kind, Kind::Source).then(|| text.clone()));
-            for token in tokens(text) {
-                if let Token::Name(name) = token {
-                    names.insert(name.to_owned());
-                }
-            }
+            names.extend(names_in(text).map(str::to_owned));
         });
         names
     }

@@ -51,6 +51,11 @@ pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
+/// The `{name}`s in some text.
+pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None })
+}
+
 impl Inputs {
     pub fn require(&self, name: &str) -> Result<&Input> {
         self.0.get(name).ok_or_else(|| {

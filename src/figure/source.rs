@@ -70,6 +70,18 @@ impl super::Figure {
         }
     }
 
+    /// The files of all its sources and pictures.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let pictures =
+            self.objects.values().filter_map(|object| object.properties.get("path")?.as_text());
+        let pictures = pictures.map(|path| self.folder.join(self.inputs.resolve_path(path)));
+        self.sources
+            .values()
+            .filter_map(|source| self.source_path(source))
+            .chain(pictures)
+            .collect()
+    }
+
     /// The names of the sources that are set to a file, however their paths spell it.
     pub(crate) fn sources_of(&self, path: &Path) -> impl Iterator<Item = &String> + Clone {
         let real = |path: &Path| {

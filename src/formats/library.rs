@@ -18,15 +18,32 @@ struct Shelves {
     volumes: Shelf<Orientation, Volume>,
     pictures: Shelf<(), Bitmap>,
     phantom: OnceLock<Phantom>,
+    /// Another library, and the files that are kept there instead.
+    lender: Option<(Library, Vec<PathBuf>)>,
 }
 
 impl Library {
+    /// A new library that shares these files with this one, and keeps all others to itself.
+    pub(crate) fn lending(&self, paths: &[PathBuf]) -> Self {
+        Self(Arc::new(Shelves {
+            lender: Some((self.clone(), paths.to_vec())),
+            ..Shelves::default()
+        }))
+    }
+
+    fn shelves_for(&self, path: &Path) -> &Shelves {
+        match &self.0.lender {
+            Some((lender, paths)) if paths.iter().any(|lent| lent == path) => &lender.0,
+            _ => &self.0,
+        }
+    }
+
     pub(crate) fn volume(&self, path: &Path, orientation: Orientation) -> Result<Arc<Volume>> {
-        self.0.volumes.get(path, orientation, || open_volume(path, orientation))
+        self.shelves_for(path).volumes.get(path, orientation, || open_volume(path, orientation))
     }
 
     pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
-        self.0.pictures.get(path, (), || picture::read(path))
+        self.shelves_for(path).pictures.get(path, (), || picture::read(path))
     }
 
     pub(crate) fn phantom(&self, contrast: Contrast) -> Arc<Volume> {

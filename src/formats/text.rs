@@ -12,13 +12,22 @@ const MOST_MIB: u64 = 16;
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives lines that end in `\n`.
 /// Anything else is read as Windows-1252, with a warning, since the file does not say.
 pub(crate) fn read_text(path: &Path) -> Result<(String, Option<Remark>)> {
+    read_text_as(path, None)
+}
+
+/// Likewise, but a file with no byte-order mark is in the code page that is given, if one is.
+pub(super) fn read_text_as(
+    path: &Path,
+    given: Option<&'static Encoding>,
+) -> Result<(String, Option<Remark>)> {
     let bytes = read_file(path, MOST_MIB)?;
-    let (encoding, mark_length) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
-        [1..=0x7f, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=0x7f, ..] => (UTF_16BE, 0),
-        _ if str::from_utf8(&bytes).is_ok() => (UTF_8, 0),
-        _ => (WINDOWS_1252, 0),
-    });
+    let (encoding, mark_length) =
+        Encoding::for_bom(&bytes).or(given.map(|given| (given, 0))).unwrap_or(match bytes[..] {
+            [1..=0x7f, 0, ..] => (UTF_16LE, 0),
+            [0, 1..=0x7f, ..] => (UTF_16BE, 0),
+            _ if str::from_utf8(&bytes).is_ok() => (UTF_8, 0),
+            _ => (WINDOWS_1252, 0),
+        });
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
     // Ctrl+Z ends a file from DOS.
     let text = text.trim_end_matches('\x1a');
@@ -26,7 +35,7 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<Remark>)> {
         bail!("{} is not a text file", path.display());
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let warning = (encoding == WINDOWS_1252).then(|| {
+    let warning = (encoding == WINDOWS_1252 && given.is_none()).then(|| {
         let line = text.lines().position(|line| !line.is_ascii()).unwrap_or(0) + 1;
         Remark::Warning(format!(
             "{} is not UTF-8 and was read as Windows-1252; if line {line} looks wrong, save it as \

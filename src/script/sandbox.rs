@@ -18,6 +18,7 @@ use crate::diagnostic::{Error, Result, bail};
 const MOST_OPERATIONS: u64 = 20_000_000;
 const MOST_TIME: Duration = Duration::from_secs(4);
 const MOST_MEMORY_MIB: usize = 192;
+const NEIGHBOR_MIB: usize = 512;
 const MOST_PRINTED_BYTES: usize = 1 << 18;
 const MOST_IMPORT_DEPTH: usize = 16;
 
@@ -72,23 +73,24 @@ pub(super) struct Watchdog {
     /// The process's memory when it was first weighed, which a quick script never is.
     baseline: Cell<Option<usize>>,
     excused: Cell<usize>,
+    most_mib: usize,
 }
 
 const WEIGHING_INTERVAL: Duration = Duration::from_millis(10);
 
-impl Default for Watchdog {
-    fn default() -> Self {
+impl Watchdog {
+    /// Only the whole process can be weighed, so room is left for the data of other figures.
+    pub fn new(neighbors: usize) -> Self {
         let now = Instant::now();
         Self {
             deadline: Cell::new(now + MOST_TIME),
             next_weighing: Cell::new(now + WEIGHING_INTERVAL),
             baseline: Cell::new(None),
             excused: Cell::new(0),
+            most_mib: MOST_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
         }
     }
-}
 
-impl Watchdog {
     /// Why the script must stop, if it must.
     pub fn alarm(&self) -> Option<String> {
         let now = Instant::now();
@@ -102,7 +104,7 @@ impl Watchdog {
         let baseline = self.baseline.get().unwrap_or(used);
         self.baseline.set(Some(baseline));
         self.next_weighing.set(Instant::now() + WEIGHING_INTERVAL);
-        (used > baseline + (MOST_MEMORY_MIB << 20))
+        (used > baseline + (self.most_mib << 20))
             .then(|| format!("it took more than {MOST_MEMORY_MIB} MiB of memory"))
     }
 

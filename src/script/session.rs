@@ -1,5 +1,6 @@
 //! One run of a script: the figure that it is building, and all that its functions share.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -17,7 +18,7 @@ use super::settings::read_input;
 use super::sites::{Place, Sites, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
-use crate::figure::inputs::{Input, Token, is_name, tokens};
+use crate::figure::inputs::{Input, is_name, names_in};
 use crate::figure::kinds::ObjectKind;
 use crate::figure::property::{Kind, Record};
 use crate::figure::source::{Data, Source, SourceOptions};
@@ -77,7 +78,7 @@ pub(super) fn run(script: &Script, settings: &Settings) -> (Outcome, Option<Erro
         },
         remarks: script.warning.iter().cloned().collect(),
         consulted: IndexSet::new(),
-        watchdog: Rc::default(),
+        watchdog: Rc::new(Watchdog::new(settings.neighbors)),
         files: Vec::new(),
         trace: Trace::default(),
         blocks: Blocks::of(script.text()),
@@ -305,10 +306,16 @@ impl Session {
             path = Some(text?.to_owned());
             options = preset_options.clone().unwrap_or(options);
         }
-        let outside = self.settings.named.get(name).map(PathBuf::from).or_else(|| {
-            self.data_used += 1;
-            self.settings.data.get(self.data_used - 1).cloned()
-        });
+        let outside = self
+            .settings
+            .named
+            .get(name)
+            .map(PathBuf::from)
+            .or(self.settings.offered(name).map(PathBuf::from))
+            .or_else(|| {
+                self.data_used += 1;
+                self.settings.data.get(self.data_used - 1).cloned()
+            });
         let data = match outside {
             Some(path) if path.as_os_str().is_empty() => Data::Unset,
             Some(path) => Data::Outside(path),
@@ -324,8 +331,17 @@ impl Session {
     /// Returns the input's value: the one that is set from outside, or else the default.
     pub fn declare_input(&mut self, name: &str, default: Value, call: Call) -> Result<Value> {
         self.check_name(name)?;
-        let outside =
-            self.settings.named.get(name).map(|text| read_input(&text.to_string_lossy(), &default));
+        let mut offered = self.settings.offered(name).map(Cow::from);
+        // An empty cell is empty text, and for any other sort of value leaves the default.
+        let is_text =
+            matches!((&default, read_input("0", &default)), (Value::Text(_), Ok(Value::Text(_))));
+        let named = self.settings.named.get(name).map(|text| text.to_string_lossy());
+        if offered.take_if(|cell| cell.is_empty() && !is_text).is_some() && named.is_none() {
+            self.remarks.push(Remark::Warning(format!(
+                "`{name}` is empty, so it has the figure's own value"
+            )));
+        }
+        let outside = named.or(offered).map(|text| read_input(&text, &default));
         let outside = outside
             .transpose()
             .map_err(|error| error.within(format!("the value set for `{name}`")))?;
@@ -398,6 +414,9 @@ impl Session {
             let value = Value::Text(text.to_string_lossy().into_owned());
             figure.inputs.0.insert(name.clone(), Input { value, is_from_outside: true });
         }
+        if !self.settings.offered.is_empty() {
+            take_offered(figure, &self.settings);
+        }
         figure.check_references()?;
         if figure.objects.is_empty() {
             self.remarks.push(Remark::Warning("the figure has no objects".into()));
@@ -414,10 +433,27 @@ impl Session {
     }
 }
 
+/// Makes inputs of the offered values that the figure mentions without declaring them.
+fn take_offered(figure: &mut Figure, settings: &Settings) {
+    let mut names: Vec<String> =
+        figure.all_objects().flat_map(|object| object.names_used()).collect();
+    for source in figure.sources.values() {
+        if let Data::InScript(path) = &source.data {
+            names.extend(names_in(path).map(str::to_owned));
+        }
+    }
+    names.sort();
+    for name in names {
+        if let Some(cell) = settings.offered(&name).filter(|_| figure.check_new_name(&name).is_ok())
+        {
+            figure.inputs.0.insert(name, Input { value: cell.into(), is_from_outside: true });
+        }
+    }
+}
+
 /// Whether `{name}` stands in some property or path, or a layer shows the source of that name.
 fn is_mentioned(figure: &Figure, name: &str) -> bool {
-    let mentions =
-        |text: &str| tokens(text).any(|token| matches!(token, Token::Name(found) if found == name));
+    let mentions = |text: &str| names_in(text).any(|found| found == name);
     let mut is_found = figure
         .sources
         .values()

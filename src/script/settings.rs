@@ -12,6 +12,7 @@ use crate::figure::property::keyword;
 use crate::figure::source::Data;
 use crate::figure::types::percent;
 use crate::formats::Library;
+use crate::formats::table::column_key;
 
 type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -19,6 +20,10 @@ type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 #[derive(Clone, Default)]
 pub struct Settings {
     pub(super) named: IndexMap<String, OsString>,
+    /// Values that the script may or may not have a use for, by the names of a table's columns.
+    pub(super) offered: IndexMap<String, String>,
+    /// How many other figures are being drawn at the same time.
+    pub(super) neighbors: usize,
     pub(super) data: Vec<PathBuf>,
     pub(super) uses_phantom: bool,
     pub(super) library: Library,
@@ -58,6 +63,21 @@ impl Settings {
     #[must_use]
     pub fn on_print(self, print: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { printer: Some(Arc::new(print)), ..self }
+    }
+
+    /// Sets a source or an input, in any letter case, if the script has one and it is not set.
+    pub(crate) fn offer(mut self, column: &str, value: &str) -> Self {
+        self.offered.insert(column.to_owned(), value.to_owned());
+        self
+    }
+
+    pub(super) fn offered(&self, name: &str) -> Option<&str> {
+        self.offered.get(&column_key(name)).map(String::as_str)
+    }
+
+    /// Says that the script runs as one of so many at once.
+    pub(crate) fn among(self, count: usize) -> Self {
+        Self { neighbors: count - 1, ..self }
     }
 
     pub(crate) fn for_excerpt(self) -> Self {

@@ -3,6 +3,7 @@
 
 mod annotations;
 mod bad_input;
+mod batch;
 mod colorbars;
 mod document;
 mod export;

@@ -233,26 +233,9 @@ fn layer_rows(figure: &Figure, views: &[String]) -> Vec<Vec<Row>> {
     (0..layers.iter().map(Vec::len).min().unwrap_or(0)).map(rows).collect()
 }
 
-/// A property that is bound to an input, which tells what sort of value that holds.
-fn bound_property(table: &Table, map: &Map, name: &str) -> Option<&'static Descriptor> {
-    map.iter().find_map(|(key, value)| {
-        let about = table.find(key)?;
-        match (value, about.kind.item().core()) {
-            (Value::List(items), Kind::Record(table)) => items.iter().find_map(|item| match item {
-                Value::Map(map) => bound_property(table, map, name),
-                _ => None,
-            }),
-            _ => (bound_name(value) == Some(name)).then_some(about),
-        }
-    })
-}
-
 fn input_rows(figure: &Figure) -> Vec<Row> {
     let row = |(name, input): (&String, &crate::figure::inputs::Input)| {
-        let maps = figure.all_objects().map(|object| (object.kind.table, &object.properties));
-        let about = maps
-            .chain([(Page::TABLE, &figure.page)])
-            .find_map(|(table, map)| bound_property(table, map, name));
+        let about = figure.bound_property(name);
         let guessed =
             if matches!(input.value, Value::Flag(_)) { Kind::Flag } else { Kind::Special("") };
         Row {

@@ -129,15 +129,31 @@ impl Program<Outer> for Plot<'_> {
         }
         let [least, most] = self.0.domain.map(|end| significant(end.into(), 3));
         let [low, high] = scale.range.map(|end| significant(end.into(), 3));
-        let threshold = self.0.level(Level::Threshold).map(|at| format!(", threshold {}", significant(at.into(), 3)));
+        let threshold = self
+            .0
+            .level(Level::Threshold)
+            .map(|at| format!(", threshold {}", significant(at.into(), 3)));
         let labels = [
             (least, HANDLE, iced::Left.into(), colors.faint),
-            (format!("{low} to {high}{}", threshold.unwrap_or_default()), width / 2.0, iced::Center.into(), colors.text),
+            (
+                format!("{low} to {high}{}", threshold.unwrap_or_default()),
+                width / 2.0,
+                iced::Center.into(),
+                colors.text,
+            ),
             (most, width - HANDLE, iced::Right.into(), colors.faint),
         ];
         for (content, x, align_x, color) in labels {
             let (position, size) = (Point::new(x, HEIGHT - 15.0), 11.0.into());
-            frame.fill_text(Text { content, position, color, size, font: theme::SANS, align_x, ..Text::default() });
+            frame.fill_text(Text {
+                content,
+                position,
+                color,
+                size,
+                font: theme::SANS,
+                align_x,
+                ..Text::default()
+            });
         }
         vec![frame.into_geometry()]
     }

@@ -1,0 +1,201 @@
+//! Drawing a batch's rows on all cores, and gathering what they give in the rows' order.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::super::report;
+use super::{Batch, Task, summary};
+use crate::diagnostic::{Error, Remark, Result, bail};
+use crate::export::{Book, Format, contact_sheet, write_atomically};
+use crate::render::DisplayList;
+
+/// Set by Ctrl+C, or by a scheduler's request to end.
+static IS_STOPPING: AtomicBool = AtomicBool::new(false);
+/// How many rows one core may be ahead of the slowest, when they hold little while they wait.
+const LEAD: usize = 16;
+
+#[derive(Default)]
+struct Drawn {
+    was_skipped: bool,
+    remarks: Vec<Remark>,
+    page: Option<DisplayList>,
+    picture: Vec<u8>,
+}
+
+fn draw(batch: &Batch, task: &Task) -> Result<Drawn> {
+    task.row.fault.clone().map_or(Ok(()), Err)?;
+    let wanted: Vec<&PathBuf> =
+        task.outputs.iter().filter(|path| !(batch.skips_existing && path.is_file())).collect();
+    let mut drawn =
+        Drawn { was_skipped: wanted.is_empty() && !task.outputs.is_empty(), ..Drawn::default() };
+    if wanted.is_empty() && batch.book.is_none() && batch.sheet.is_none() {
+        return Ok(drawn);
+    }
+    let outcome = batch.script.run(&batch.settings_for(&task.row))?;
+    let list = outcome.figure.compose(batch.dpi)?;
+    drawn.remarks = outcome.remarks.iter().chain(list.remarks()).cloned().collect();
+    if batch.sheet.is_some() {
+        let dpi = (contact_sheet::PICTURE_PIXELS * 25.4 / list.size_mm.max_element()).min(2400.0);
+        drawn.picture = contact_sheet::picture(&outcome.figure.compose(dpi)?)
+            .map_err(|error| Error::new(error.to_string()))?;
+    }
+    // Made in memory first, a file is a draft on the disk only for an instant.
+    let encode = |path: &&PathBuf| {
+        let mut bytes = Vec::new();
+        let written = list.write(Format::of(path).unwrap_or(Format::Png), &mut bytes);
+        written.map(|()| bytes).map_err(|error| Error::io("write", path, &error))
+    };
+    let files: Vec<Vec<u8>> = wanted.iter().map(encode).collect::<Result<_>>()?;
+    wanted
+        .iter()
+        .zip(files)
+        .try_for_each(|(path, bytes)| write_atomically(path, |file| file.write_all(&bytes)))?;
+    drawn.page = batch.book.is_some().then_some(list);
+    Ok(drawn)
+}
+
+/// What has come of the rows so far.
+#[derive(Default)]
+struct Tally<'a> {
+    drawn: usize,
+    skipped: usize,
+    failures: Vec<(&'a str, Error)>,
+    /// A remark about a file that all rows share is made once.
+    said: HashSet<Remark>,
+    book: Option<Book>,
+}
+
+impl<'a> Tally<'a> {
+    fn take(
+        &mut self,
+        task: &'a Task,
+        outcome: Result<Drawn>,
+        sheet: &mut dyn Write,
+        bar: &ProgressBar,
+    ) -> io::Result<()> {
+        let added = |drawn: Drawn| match self.book.as_mut().zip(drawn.page.as_ref()) {
+            Some((book, page)) => book
+                .add(page, &task.name)
+                .map(|()| drawn)
+                .map_err(|error| Error::new(error.to_string())),
+            None => Ok(drawn),
+        };
+        bar.inc(1);
+        let drawn = match outcome.and_then(added) {
+            Ok(drawn) => drawn,
+            Err(error) => {
+                contact_sheet::entry(sheet, &task.name, Err(error.message()), &[])?;
+                self.failures.push((&task.name, error));
+                bar.set_message(format!("{} failed", self.failures.len()));
+                return Ok(());
+            }
+        };
+        *if drawn.was_skipped { &mut self.skipped } else { &mut self.drawn } += 1;
+        let is_warning = |remark: &&Remark| matches!(remark, Remark::Warning(_));
+        for remark in drawn
+            .remarks
+            .iter()
+            .filter(|remark| is_warning(remark) || self.said.insert((*remark).clone()))
+        {
+            bar.suspend(|| report(format!("{}: {remark}", task.name)));
+        }
+        let warnings: Vec<&str> =
+            drawn.remarks.iter().filter(is_warning).map(Remark::text).collect();
+        contact_sheet::entry(sheet, &task.name, Ok(&drawn.picture), &warnings)
+    }
+
+    /// Each core takes every so many rows, so taking from the cores in turn gives the rows in order.
+    fn gather(
+        &mut self,
+        batch: &Batch,
+        tasks: &'a [Task],
+        sheet: &mut dyn Write,
+    ) -> io::Result<()> {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left {msg}");
+        let bar = ProgressBar::new(tasks.len() as u64)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        contact_sheet::start(sheet, &crate::formats::file_stem(batch.script.name().as_ref()))?;
+        std::thread::scope(|scope| {
+            let start = |first: usize| {
+                let (sender, receiver) =
+                    mpsc::sync_channel(if batch.book.is_some() { 0 } else { LEAD });
+                scope.spawn(move || {
+                    for task in tasks
+                        .iter()
+                        .skip(first)
+                        .step_by(batch.jobs)
+                        .take_while(|_| !IS_STOPPING.load(Ordering::Relaxed))
+                    {
+                        let outcome = catch_unwind(AssertUnwindSafe(|| draw(batch, task)));
+                        if sender
+                            .send(outcome.unwrap_or_else(|_| {
+                                bail!("voxfig failed on this row, which is a bug")
+                            }))
+                            .is_err()
+                        {
+                            break;
+                        }
+                    }
+                });
+                receiver
+            };
+            let cores: Vec<mpsc::Receiver<Result<Drawn>>> =
+                (0..batch.jobs.min(tasks.len())).map(start).collect();
+            let mut outcomes = tasks
+                .iter()
+                .zip(cores.iter().cycle())
+                .filter_map(|(task, core)| Some((task, core.recv().ok()?)));
+            outcomes.try_for_each(|(task, outcome)| self.take(task, outcome, sheet, &bar))
+        })?;
+        bar.finish_and_clear();
+        if self.drawn + self.skipped + self.failures.len() < tasks.len() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        contact_sheet::end(sheet)
+    }
+}
+
+pub(super) fn all(batch: &Batch, tasks: &[Task]) -> Result<()> {
+    // The rows in hand are finished. A second request does not wait for them.
+    let stop = || {
+        if IS_STOPPING.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    };
+    ctrlc::set_handler(stop).ok();
+    let mut tally = Tally { book: batch.book.is_some().then(Book::default), ..Tally::default() };
+    let gathered = match &batch.sheet {
+        Some(path) => write_atomically(path, |sheet| tally.gather(batch, tasks, sheet)),
+        None => tally
+            .gather(batch, tasks, &mut io::sink())
+            .map_err(|error| Error::new(error.to_string())),
+    };
+    let skipped = if tally.skipped > 0 {
+        format!(", and left {} that existed", tally.skipped)
+    } else {
+        String::new()
+    };
+    report(format!("drew {} of {} rows{skipped}", tally.drawn, tasks.len()));
+    let failed = summary(&tally.failures, tasks.len(), "failed");
+    let has_pages = tally.drawn + tally.skipped > 0;
+    let finished = match (gathered, tally.book.zip(batch.book.as_ref())) {
+        (Err(_), _) if IS_STOPPING.load(Ordering::Relaxed) => {
+            Err(Error::new("the batch was stopped")
+                .with_hint("run it again with --skip-existing to go on"))
+        }
+        (Ok(()), Some((book, path))) if has_pages => {
+            write_atomically(path, |file| book.finish(file))
+        }
+        (gathered, _) => gathered,
+    };
+    if finished.is_err() {
+        failed.as_ref().err().into_iter().for_each(report);
+    }
+    finished.and(failed)
+}

@@ -1,0 +1,95 @@
+//! One figure for many subjects: the rows, what each sets, and the files that each is written to.
+//!
+//! Whatever is wrong with the whole cohort is an error before anything is drawn. What is wrong with
+//! one row is kept with that row, and stops no other.
+
+mod cells;
+mod naming;
+mod needs;
+mod pattern;
+
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+use indexmap::IndexMap;
+
+pub(crate) use naming::{check_distinct, output_path};
+pub(crate) use needs::Needs;
+
+use crate::diagnostic::{Error, Remark, Result, bail};
+use crate::formats::table::Table;
+use crate::script::Settings;
+
+pub(crate) struct Cohort {
+    pub columns: Vec<String>,
+    pub rows: Vec<Row>,
+    pub remarks: Vec<Remark>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Row {
+    /// Where it came from: a line of the table, or the files that matched.
+    pub place: String,
+    /// By column. Paths are ready to open, and numbers have a decimal point.
+    pub cells: IndexMap<String, String>,
+    pub fault: Option<Error>,
+}
+
+impl Row {
+    pub fn settings(&self, common: &Settings) -> Settings {
+        self.cells.iter().fold(common.clone(), |settings, (name, cell)| settings.offer(name, cell))
+    }
+}
+
+impl Cohort {
+    pub fn from_table(
+        path: &Path,
+        encoding: Option<&'static Encoding>,
+        needs: &Needs,
+    ) -> Result<Self> {
+        let table = Table::read(path, encoding, &needs.names())?;
+        let reader = cells::Reader::new(&table, path.parent().unwrap_or(Path::new("")), needs);
+        let rows = table.rows.iter().map(|record| {
+            let mut row = Row { place: format!("line {}", record.line), ..Row::default() };
+            for (name, cell) in
+                table.columns.iter().zip(&record.cells).filter(|(name, _)| !name.is_empty())
+            {
+                let read = reader
+                    .read(name, cell)
+                    .map_err(|error| row.fault.get_or_insert(error.within(format!("`{name}`"))));
+                row.cells.insert(name.clone(), read.unwrap_or_else(|_| cell.clone()));
+            }
+            row
+        });
+        let columns = table.columns.iter().filter(|name| !name.is_empty()).cloned().collect();
+        let warning = table
+            .warning
+            .clone()
+            .map(|warning| Remark::Warning(format!("{}, or give --encoding", warning.text())));
+        let cohort = Self { columns, rows: rows.collect(), remarks: warning.into_iter().collect() };
+        if cohort.rows.is_empty() {
+            bail!("{} has a header and no rows", path.display());
+        }
+        Ok(cohort)
+    }
+
+    /// The rows that files make: each pattern gives a source, and its `{name}`s give other columns.
+    pub fn from_patterns(patterns: &[(String, String)], needs: &Needs) -> Result<Self> {
+        patterns.iter().try_for_each(|(name, _)| needs.require_path(name))?;
+        let rows = pattern::rows(patterns)?;
+        let mut columns: Vec<String> = Vec::new();
+        for name in rows.iter().flat_map(|row| row.cells.keys()) {
+            columns.extend((!columns.contains(name)).then(|| name.clone()));
+        }
+        Ok(Self { columns, rows, remarks: Vec::new() })
+    }
+
+    /// The files that the first and the last row both use, which are taken to be common to all.
+    pub fn common_files(&self, files_of: impl Fn(&Row) -> Vec<PathBuf>) -> Vec<PathBuf> {
+        let mut sound = self.rows.iter().filter(|row| row.fault.is_none());
+        let [mut first, last] =
+            [sound.next(), sound.next_back()].map(|row| row.map(&files_of).unwrap_or_default());
+        first.retain(|path| last.contains(path));
+        first
+    }
+}

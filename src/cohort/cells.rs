@@ -1,0 +1,80 @@
+//! A table's cells as paths and numbers.
+
+use std::path::Path;
+
+use super::needs::{Needs, Sort};
+use crate::diagnostic::{Error, Result};
+use crate::formats::table::Table;
+
+/// How BIDS, R and spreadsheets say that there is no value.
+const NO_VALUE: [&str; 4] = ["", "n/a", "na", "#n/a"];
+
+pub(super) struct Reader<'a> {
+    folder: &'a Path,
+    needs: &'a Needs,
+    /// Whether some number in the table can only be read with a decimal point, or with a comma.
+    has_marks: [bool; 2],
+    has_semicolons: bool,
+}
+
+/// The digits before and after a mark, if the text is a number with that one mark in it.
+fn split_number(text: &str, mark: char) -> Option<(&str, &str)> {
+    let (whole, fraction) =
+        text.trim_end_matches(['%', ' ']).trim_start_matches(['-', '−', '+']).split_once(mark)?;
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let digits = fraction.split(['e', 'E']).next()?;
+    (is_digits(whole) && !digits.is_empty() && is_digits(digits)).then_some((whole, fraction))
+}
+
+/// Whether the mark could as well be one between thousands.
+fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
+    (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+        && fraction.len() == 3
+        && !fraction.contains(['e', 'E'])
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(table: &Table, folder: &'a Path, needs: &'a Needs) -> Self {
+        let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
+        let numbers = cells.filter(|(name, _)| needs.sort(name) == Sort::Number);
+        let has = |mark| {
+            numbers.clone().any(|(_, cell)| {
+                split_number(cell, mark).is_some_and(|parts| !could_be_thousands(parts))
+            })
+        };
+        Self {
+            folder,
+            needs,
+            has_marks: ['.', ','].map(has),
+            has_semicolons: table.separator == b';',
+        }
+    }
+
+    pub fn read(&self, column: &str, cell: &str) -> Result<String> {
+        match self.needs.sort(column) {
+            Sort::Other => Ok(cell.to_owned()),
+            _ if NO_VALUE.contains(&&*cell.to_lowercase()) => Ok(String::new()),
+            Sort::Number => self.number(cell),
+            Sort::Path => {
+                let path = self.folder.join(cell);
+                let from_windows = cell.contains('\\') && !path.exists();
+                let path =
+                    if from_windows { self.folder.join(cell.replace('\\', "/")) } else { path };
+                Ok(path.to_string_lossy().into_owned())
+            }
+        }
+    }
+
+    fn number(&self, cell: &str) -> Result<String> {
+        let [has_points, has_commas] = self.has_marks;
+        let is_doubtful = |mark| split_number(cell, mark).is_some_and(could_be_thousands);
+        let has_only_commas = !has_points && (has_commas || self.has_semicolons);
+        if is_doubtful(',') && !has_only_commas || is_doubtful('.') && has_commas {
+            let [fraction, whole] = [cell.replace(',', "."), cell.replace([',', '.'], "")];
+            return Err(Error::new(format!("{cell} could be a fraction or a number of thousands"))
+                .with_hint(format!("write {fraction}0 or {whole}")));
+        }
+        Ok(if split_number(cell, ',').is_some() { cell.replace(',', ".") } else { cell.to_owned() })
+    }
+}

@@ -1,0 +1,150 @@
+//! What a figure and its outputs' names want of a cohort's columns.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::Cohort;
+use crate::diagnostic::{Error, Remark, Result, nearest};
+use crate::figure::inputs::{bound_name, names_in};
+use crate::figure::property::{Kind, keyword};
+use crate::figure::source::Data;
+use crate::figure::{Figure, Object, Value};
+use crate::formats::table::column_key;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sort {
+    Path,
+    Number,
+    Other,
+}
+
+/// Names are spelt as columns are.
+#[derive(Default)]
+pub(crate) struct Needs {
+    sorts: IndexMap<String, Sort>,
+    /// What nothing else gives a value, and what wants it.
+    required: IndexMap<String, &'static str>,
+    /// What makes a difference to the figure.
+    used: IndexSet<String>,
+    /// What `--set` gives to all rows.
+    fixed: Vec<String>,
+}
+
+impl Needs {
+    /// `figure` is what the script makes with no row, or as much of that as it can.
+    pub fn of(figure: &Figure, outputs: &[String], fixed: &[&str]) -> Self {
+        let mut needs =
+            Self { fixed: fixed.iter().map(|name| column_key(name)).collect(), ..Self::default() };
+        let mut paths = Vec::new();
+        for (name, source) in &figure.sources {
+            needs.sorts.insert(column_key(name), Sort::Path);
+            let is_optional =
+                source.settled_options(&figure.inputs).is_ok_and(|options| options.optional);
+            match &source.data {
+                Data::InScript(path) => paths.push(path.clone()),
+                Data::Unset if !is_optional => {
+                    needs.required.extend([(column_key(name), "the figure's source")])
+                }
+                _ => {}
+            }
+        }
+        for (name, input) in &figure.inputs.0 {
+            let is_list = figure
+                .bound_property(name)
+                .is_some_and(|about| matches!(about.kind.core(), Kind::Tuple(..) | Kind::List(_)));
+            let is_automatic = keyword(&input.value)
+                .is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word));
+            let is_number = !is_list && (is_automatic || input.value.as_number().is_some());
+            needs
+                .sorts
+                .insert(column_key(name), if is_number { Sort::Number } else { Sort::Other });
+        }
+        let mut mentioned: Vec<String> =
+            figure.all_objects().flat_map(|object| object.names_used()).collect();
+        mentioned.sort();
+        for object in figure.all_objects() {
+            Object::clone(object).for_each_text(|kind, text| {
+                paths.extend(matches!(kind, Kind::Path).then(|| text.clone()))
+            });
+        }
+        mentioned.extend(paths.iter().flat_map(|path| names_in(path)).map(str::to_owned));
+        for name in mentioned.iter().map(|name| column_key(name)).filter(|name| name != "none") {
+            if !needs.sorts.contains_key(&name) {
+                needs.required.insert(name.clone(), "the figure's text or paths");
+            }
+            needs.used.insert(name);
+        }
+        for path in paths.into_iter().map(Value::Text) {
+            needs.sorts.extend(bound_name(&path).map(|name| (column_key(name), Sort::Path)));
+        }
+        needs.used.extend(needs.sorts.keys().cloned());
+        needs.required.extend(
+            outputs
+                .iter()
+                .flat_map(|output| names_in(output))
+                .map(|name| (column_key(name), "the output's name")),
+        );
+        needs
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.used.iter().chain(self.required.keys()).cloned().collect()
+    }
+
+    pub(super) fn sort(&self, column: &str) -> Sort {
+        self.sorts.get(column).copied().unwrap_or(Sort::Other)
+    }
+
+    pub fn is_path(&self, column: &str) -> bool {
+        self.sort(column) == Sort::Path
+    }
+
+    pub(super) fn require_path(&self, name: &str) -> Result<()> {
+        let paths = self.sorts.keys().filter(|name| self.is_path(name)).map(String::as_str);
+        if self.is_path(&column_key(name)) {
+            Ok(())
+        } else {
+            Err(Error::unknown("source", name, paths))
+        }
+    }
+
+    /// Checks that a cohort has the columns that are needed, and remarks on those that look meant
+    /// for something and are not used.
+    pub fn check(&self, cohort: &Cohort) -> Result<Vec<Remark>> {
+        let columns = &cohort.columns;
+        let found = format!("the columns are {}", columns.join(", "));
+        let lacking = self
+            .required
+            .iter()
+            .find(|(name, _)| !columns.contains(name) && !self.fixed.contains(name));
+        if let Some((name, user)) = lacking {
+            return Err(
+                Error::new(format!("there is no column `{name}`, for {user}")).with_hint(found)
+            );
+        }
+        let is_used = |name: &String| self.used.contains(name) && !self.fixed.contains(name);
+        let takes = self.used.iter().cloned().collect::<Vec<_>>().join(", ");
+        if !columns.iter().any(is_used) {
+            return Err(Error::new("no column sets anything in the figure, so all would be alike")
+                .with_hint(format!("{found}, and the figure takes {takes}")));
+        }
+        let free = || self.used.iter().filter(|name| !columns.contains(name)).map(String::as_str);
+        let remark = |name: &String| {
+            let holds_volumes = cohort.rows.iter().any(|row| {
+                row.cells.get(name).is_some_and(|cell| cell.to_lowercase().contains(".nii"))
+            });
+            match nearest(name, free()).filter(|_| !self.required.contains_key(name)) {
+                _ if self.fixed.contains(name) => {
+                    Some(format!("--set overrides the column `{name}`"))
+                }
+                _ if self.used.contains(name) => None,
+                Some(near) => {
+                    Some(format!("the column `{name}` sets nothing; did you mean `{near}`?"))
+                }
+                None => holds_volumes.then(|| {
+                    format!("the column `{name}` holds volumes, but the figure takes only {takes}")
+                }),
+            }
+        };
+        Ok(columns.iter().filter_map(remark).map(Remark::Warning).collect())
+    }
+}

@@ -1,0 +1,120 @@
+//! Rows from the files that match patterns such as `sub-{subject}/anat/*_T1w.nii.gz`.
+
+use std::path::{Component, Path, PathBuf};
+
+use indexmap::IndexMap;
+
+use super::Row;
+use crate::diagnostic::{Error, Result, bail};
+use crate::figure::inputs::{is_name, names_in};
+use crate::formats::table::column_key;
+
+type Values = IndexMap<String, String>;
+
+/// The values that make `name` fit one part of a pattern, with the shortest taken first.
+fn fit(pattern: &str, name: &str, values: &Values) -> Option<Values> {
+    let Some(first) = pattern.chars().next() else {
+        return name.is_empty().then(|| values.clone());
+    };
+    let rest = &pattern[first.len_utf8()..];
+    let mut ends = (0..=name.len()).filter(|&end| name.is_char_boundary(end));
+    let variable = rest.split_once('}').filter(|(variable, _)| first == '{' && is_name(variable));
+    match (first, variable.map(|(variable, rest)| (column_key(variable), rest))) {
+        (_, Some((variable, rest))) => match values.get(&variable) {
+            Some(known) => fit(rest, name.strip_prefix(known.as_str())?, values),
+            None => ends.skip(1).find_map(|end| {
+                let mut values = values.clone();
+                values.insert(variable.clone(), name[..end].to_owned());
+                fit(rest, &name[end..], &values)
+            }),
+        },
+        ('*', _) if rest.starts_with('*') => fit(rest, name, values),
+        ('*', _) => ends.find_map(|end| fit(rest, &name[end..], values)),
+        ('?', _) => fit(rest, &name[ends.nth(1)?..], values),
+        _ => fit(rest, name.strip_prefix(first)?, values),
+    }
+}
+
+/// The files that match, in the order of their names' bytes, which is the same on every machine.
+fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
+    let home = pattern.strip_prefix("~/").zip(std::env::home_dir());
+    let (start, rest) = home.map_or((PathBuf::new(), pattern), |(rest, home)| (home, rest));
+    let mut found = vec![(start, Values::new())];
+    for component in Path::new(rest).components() {
+        let part = component.as_os_str().to_string_lossy();
+        let is_wild = matches!(component, Component::Normal(_))
+            && (part.contains(['*', '?']) || names_in(&part).next().is_some());
+        if !is_wild {
+            found.iter_mut().for_each(|(path, _)| path.push(component));
+            continue;
+        }
+        let mut deeper = Vec::new();
+        for (folder, values) in found {
+            let listed = Path::new(".").join(&folder);
+            let entries = match std::fs::read_dir(&listed) {
+                Err(_) if !listed.is_dir() => continue,
+                // Passing over it would drop a subject without a word.
+                entries => entries.map_err(|error| Error::io("read", &folder, &error))?,
+            };
+            let mut names: Vec<String> = entries
+                .flatten()
+                .map(|entry| entry.file_name().to_string_lossy().into_owned())
+                .collect();
+            names.retain(|name| !name.starts_with('.') || part.starts_with('.'));
+            names.sort();
+            deeper.extend(
+                names
+                    .iter()
+                    .filter_map(|name| Some((folder.join(name), fit(&part, name, &values)?))),
+            );
+        }
+        found = deeper;
+    }
+    // A link to a file that has not been fetched is a subject, which will then fail by name.
+    found.retain(|(path, _)| path.symlink_metadata().is_ok());
+    if found.is_empty() {
+        bail!("no file matches {pattern}");
+    }
+    Ok(found)
+}
+
+/// One row for each way of taking a file from every pattern so that their `{name}`s agree.
+/// A file with no partner still has a row, which has a fault.
+pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<Row>> {
+    let mut rows = vec![Row::default()];
+    for (index, (source, pattern)) in patterns.iter().enumerate() {
+        let found = matches(pattern)?;
+        let agree = |row: &Row, values: &Values| {
+            values
+                .iter()
+                .all(|(name, value)| row.cells.get(name).is_none_or(|known| known == value))
+        };
+        let lack = |(source, pattern): &(String, String)| {
+            Some(Error::new(format!("no file for `{source}` matches {pattern}")))
+        };
+        let join = |row: &Row, (path, values): &(PathBuf, Values)| {
+            let (mut row, path) = (row.clone(), path.to_string_lossy().into_owned());
+            row.place =
+                if row.place.is_empty() { path.clone() } else { format!("{} + {path}", row.place) };
+            row.cells.extend(values.clone().into_iter().chain([(column_key(source), path)]));
+            row
+        };
+        let mut joined = Vec::new();
+        for row in &rows {
+            let before = joined.len();
+            joined.extend(
+                found.iter().filter(|(_, values)| agree(row, values)).map(|file| join(row, file)),
+            );
+            joined.extend(
+                (joined.len() == before)
+                    .then(|| Row { fault: lack(&patterns[index]), ..row.clone() }),
+            );
+        }
+        let alone = found.iter().filter(|(_, values)| !rows.iter().any(|row| agree(row, values)));
+        joined.extend(
+            alone.map(|file| join(&Row { fault: lack(&patterns[0]), ..Row::default() }, file)),
+        );
+        rows = joined;
+    }
+    Ok(rows)
+}

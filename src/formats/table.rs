@@ -1,0 +1,133 @@
+//! Tables of text, as spreadsheets and people save them. Every cell stays text.
+
+use std::path::Path;
+
+use encoding_rs::Encoding;
+
+use super::text::read_text_as;
+use crate::diagnostic::{Error, Remark, Result, bail};
+
+/// In the order of preference when they fit alike. With one column none is seen, and a comma in a
+/// cell is then part of it.
+const SEPARATORS: [u8; 3] = *b"\t;,";
+/// How many rows of titles and notes may stand above the header.
+const MOST_PREAMBLE: usize = 30;
+
+pub(crate) struct Table {
+    /// As [`column_key`] spells them. A column with no name has an empty one.
+    pub columns: Vec<String>,
+    pub rows: Vec<Record>,
+    pub separator: u8,
+    pub warning: Option<Remark>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Record {
+    /// From 1.
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+/// A name in the one spelling by which columns are matched: `Subject ID` is `subject_id`.
+pub(crate) fn column_key(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join("_").to_lowercase()
+}
+
+/// A cell without the spaces round it, or the quotes that a space before them kept in.
+fn tidy(cell: &str) -> String {
+    let cell =
+        cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    // This is how a spreadsheet is told to keep the zeros of 001.
+    cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell).to_owned()
+}
+
+/// The rows that are not empty.
+fn records(text: &str, separator: u8) -> Vec<Record> {
+    let spaced = format!("{} \"", char::from(separator));
+    let text = text.replace(&spaced, &spaced.replace(' ', ""));
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let record = |record: csv::StringRecord| {
+        let start = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+        // A record's position is where the blank lines before it start.
+        let blank = text[start.0..].bytes().take_while(|&byte| byte == b'\n').count();
+        Record { line: start.1 + blank, cells: record.iter().map(tidy).collect() }
+    };
+    reader
+        .records()
+        .flatten()
+        .map(record)
+        .filter(|record| record.cells.iter().any(|cell| !cell.is_empty()))
+        .collect()
+}
+
+impl Table {
+    /// Reads a table. Its header is the row, and its separator the one, that give the most of the
+    /// `expected` columns.
+    pub fn read(
+        path: &Path,
+        encoding: Option<&'static Encoding>,
+        expected: &[String],
+    ) -> Result<Self> {
+        let (text, warning) = read_text_as(path, encoding).map_err(|error| {
+            let is_workbook = path.extension().is_some_and(|end| {
+                ["xlsx", "xls", "ods"].iter().any(|known| end.eq_ignore_ascii_case(known))
+            });
+            if is_workbook && path.is_file() {
+                error.with_hint("save the sheet as CSV")
+            } else {
+                error
+            }
+        })?;
+        let readings = SEPARATORS.map(|separator| (separator, records(&text, separator)));
+        let headers = readings.iter().flat_map(|(separator, records)| {
+            (0..records.len().min(MOST_PREAMBLE)).map(move |index| (*separator, &records[index..]))
+        });
+        let fit = |(_, records): &(u8, &[Record])| {
+            let named = records[0].cells.iter().filter(|cell| !cell.is_empty());
+            let known = named.clone().filter(|cell| expected.contains(&column_key(cell))).count();
+            (known, named.count())
+        };
+        let Some((separator, [header, rows @ ..])) = headers.rev().max_by_key(fit) else {
+            bail!("{} is empty", path.display());
+        };
+        let columns: Vec<String> = header.cells.iter().map(|cell| column_key(cell)).collect();
+        let mut table = Self { columns, rows: rows.to_vec(), separator, warning };
+        table.check().map_err(|error| error.within(path.display()))?;
+        table.rows.iter_mut().for_each(|row| row.cells.resize(table.columns.len(), String::new()));
+        Ok(table)
+    }
+
+    fn check(&self) -> Result<()> {
+        let columns = &self.columns;
+        let twice = columns
+            .iter()
+            .enumerate()
+            .find(|(index, name)| !name.is_empty() && columns[..*index].contains(name));
+        if let Some((_, name)) = twice {
+            bail!("two columns are called `{name}`");
+        }
+        let width = columns.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+        for Record { line, cells } in &self.rows {
+            if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
+                let error =
+                    Error::new(format!("line {line} has more cells than the header's {width}"));
+                return Err(error.with_hint(match self.separator {
+                    b',' => "a cell with a comma in it, such as 3,1, needs quotes round it",
+                    _ => "a cell with the separator in it needs quotes round it",
+                }));
+            }
+            // A quote that is never closed takes in all the rows after it.
+            let is_whole_row = |text: &str| {
+                text.bytes().filter(|&byte| byte == self.separator).count() + 1 >= width
+            };
+            if cells.iter().any(|cell| cell.lines().skip(1).any(is_whole_row)) {
+                bail!("line {line} opens a quote that seems not to be closed");
+            }
+        }
+        Ok(())
+    }
+}
