@@ -13,6 +13,7 @@ mod groups;
 mod history;
 pub(crate) mod inputs;
 pub(crate) mod kinds;
+mod layers;
 mod links;
 pub(crate) mod number_format;
 mod object;

@@ -26,14 +26,15 @@ for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
         layers: [#{ data: a, visible: false }, #{ data: image, colormap: colormap }],
         crop: "tight", orientation: "sides", radiological: "{radiological}", height: 54,
     };
+    // Ids that hold the source's name keep changes with their row when other rows come and go.
     let three = [
-        slice(style + #{ plane: "sagittal", width: 60 }),
-        slice(style + #{ plane: "coronal", width: 48 }),
-        slice(style + #{ plane: "axial", width: 48 }),
+        slice(style + #{ id: `${image.name}_sagittal`, plane: "sagittal", width: 60 }),
+        slice(style + #{ id: `${image.name}_coronal`, plane: "coronal", width: 48 }),
+        slice(style + #{ id: `${image.name}_axial`, plane: "axial", width: 48 }),
     ];
     views += row(three, #{ x: 1, y: top + 3, gap: 3.5 });
-    colorbar(#{ of: three[0], x: 168, y: top + 12, width: 2.5, height: 36 });
-    text(#{ text: `{${image.name}}`, x: 1.6, y: top + 0.3, size: 8, bold: true });
+    colorbar(#{ id: `${image.name}_bar`, of: three[0], x: 168, y: top + 12, width: 2.5, height: 36 });
+    text(#{ id: `${image.name}_label`, text: `{${image.name}}`, x: 1.6, y: top + 0.3, size: 8, bold: true });
     top += 60;
 }
 link(views, #{ at: "{at}", same_scale: true, width: 0.4, gap: 2 });

@@ -67,6 +67,8 @@ struct App {
     bench: Workbench,
     /// Counts the figures that have been opened, so that late work for an earlier one is dropped.
     document: u64,
+    /// The script as it was when the user agreed to leave it unsaved.
+    given_up: String,
     library: Library,
     folders: Folders,
     preferences: Preferences,
@@ -138,6 +140,7 @@ impl App {
         let mut app = Self {
             bench: Workbench::new(nothing, None),
             document: 0,
+            given_up: String::new(),
             library,
             disk: disk::Disk::new(&folders),
             folders,
@@ -203,6 +206,8 @@ impl App {
     }
 
     fn update(&mut self, message: Message) -> Task<Message> {
+        self.bench.is_loading = self.pasteboard.is_slow();
+        let Some(message) = self.unless_waiting_for_script(message) else { return self.catch_up() };
         match message {
             Message::Act(action) => self.act(action),
             Message::Pasteboard(message) => self.update_pasteboard(message),

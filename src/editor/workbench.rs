@@ -71,6 +71,7 @@ struct Proposal {
 #[derive(Clone, Debug)]
 pub(crate) enum Notice {
     Done(String),
+    Warning(String),
     Failed(Error),
 }
 
@@ -212,7 +213,7 @@ impl Workbench {
     pub fn take_failure(&mut self) -> Option<Error> {
         match self.notice.take()? {
             Notice::Failed(error) => Some(error),
-            Notice::Done(_) => None,
+            _ => None,
         }
     }
 

@@ -116,6 +116,13 @@ fn rebind(before: &Value, after: &mut Value, inputs: &mut Inputs) -> bool {
         };
         return true;
     }
+    let negated = before.as_text().and_then(|text| text.strip_prefix('-')).map(Value::from);
+    if let Some((name, number)) = negated.as_ref().and_then(bound_name).zip(after.as_number())
+        && let Some(input) = inputs.0.get_mut(name)
+    {
+        (input.value, *after) = (Value::Number(0.0 - number), before.clone());
+        return true;
+    }
     let pairs: Vec<(&Value, &mut Value)> = match (before, after) {
         (Value::List(old), Value::List(new)) if old.len() == new.len() => {
             old.iter().zip(new).collect()

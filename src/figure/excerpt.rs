@@ -60,7 +60,10 @@ impl Figure {
         for object in part.objects.values_mut() {
             Arc::make_mut(object).for_each_text(|kind, text| {
                 if matches!(kind, Kind::Path) {
-                    *text = absolute(&self.folder.join(self.inputs.resolve_path(text)));
+                    let filled = self.inputs.resolve_path(text);
+                    if Path::new(&filled).is_relative() {
+                        *text = absolute(&self.folder.join(&*text));
+                    }
                 }
             });
         }
@@ -104,6 +107,7 @@ impl Figure {
             merged.put(Object { id: id.clone(), origin: None, ..Object::clone(object) });
             ids.insert(&object.id, id);
         }
+        let folder = std::path::absolute(self.folder.join(".")).unwrap_or_default();
         for id in ids.values() {
             let mut object = Object::clone(merged.object(id)?);
             object.for_each_reference(|id| *id = ids.get(id.as_str()).unwrap_or(id).clone());
@@ -112,6 +116,13 @@ impl Figure {
                 _ => names.iter().for_each(|(old, new)| {
                     *text = text.replace(&format!("{{{old}}}"), &format!("{{{new}}}"));
                 }),
+            });
+            object.for_each_text(|kind, text| {
+                let own = Path::new(text)
+                    .strip_prefix(&folder)
+                    .ok()
+                    .filter(|_| matches!(kind, Kind::Path));
+                *text = own.map_or(text.clone(), |own| own.to_string_lossy().into_owned());
             });
             merged.put(object);
         }

@@ -31,6 +31,13 @@ impl Library {
         }))
     }
 
+    /// Lets go of all volumes but these.
+    pub(crate) fn keep_only(&self, paths: &[PathBuf]) {
+        let kept: Vec<PathBuf> = paths.iter().filter_map(|path| real_path(path).ok()).collect();
+        let mut entries = self.0.volumes.0.lock().unwrap_or_else(PoisonError::into_inner);
+        entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
+    }
+
     fn shelves_for(&self, path: &Path) -> &Shelves {
         match &self.0.lender {
             Some((lender, paths)) if paths.iter().any(|lent| lent == path) => &lender.0,

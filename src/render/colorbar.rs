@@ -164,9 +164,46 @@ impl Painter<'_> {
                     view.0
                 ));
             }
+            if layers.is_empty() {
+                self.check_linked_views(id, &view.0, index, &layer)?;
+            }
             layers.push(layer);
         }
         Ok(layers)
+    }
+
+    /// A reader takes a bar for the key to the views beside its own, if they have none.
+    fn check_linked_views(
+        &mut self,
+        id: &str,
+        view: &str,
+        index: usize,
+        layer: &ShownLayer,
+    ) -> Result<()> {
+        let figure = self.stage.figure;
+        let Some(link) = self.stage.link_of(view) else { return Ok(()) };
+        for other in self.stage.linked_views(&link.id)? {
+            let own =
+                (index < self.stage.layer_count(&other)?).then(|| self.stage.layer(&other, index));
+            let differs = own.transpose()?.flatten().is_some_and(|own| {
+                let written = |layer: &ShownLayer| {
+                    (layer.properties.frame, layer.properties.visible, layer.is_filled)
+                };
+                Arc::ptr_eq(&own.volume, &layer.volume)
+                    && written(&own) == written(layer)
+                    && own.scale != layer.scale
+            });
+            let mut bars =
+                figure.objects.values().filter(|object| object.kind.name() == "colorbar");
+            if differs && !bars.any(|bar| bar.refers_to(&other)) {
+                self.stage.warn(format!(
+                    "`{id}` is not true of `{other}`, which shows {} on another scale",
+                    layer.volume.name
+                ));
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Draws the frame, pointed where the data goes beyond it. Returns how far up it reaches.

@@ -52,6 +52,18 @@ impl Painter<'_> {
         for (id, object) in &self.stage.figure.objects {
             let Some(&Pose { object_box, turn }) = self.drawn.get(id) else { continue };
             let view = if object.is_view() { self.stage.view(id)? } else { None };
+            // A group of annotations that all follow views has no box but theirs.
+            let members = object.members.iter().filter_map(|id| layout.get(id)).map(Spot::bounds);
+            if let Some(all) =
+                members.reduce(Rect::union).filter(|_| object_box.size == DVec2::ZERO)
+            {
+                let object_box = ObjectBox { origin: all.min, size: all.size() };
+                layout.insert(
+                    id.clone(),
+                    Spot { object_box, page_from_box: DAffine2::IDENTITY, view },
+                );
+                continue;
+            }
             layout.insert(id.clone(), Spot { object_box, page_from_box: turn.page_from_box, view });
         }
         Ok(layout)

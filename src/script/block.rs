@@ -76,7 +76,7 @@ fn is_plain_statement(line: &str) -> bool {
 }
 
 fn is_generated_call(name: &str) -> bool {
-    const FUNCTIONS: [&str; 12] = [
+    const FUNCTIONS: [&str; 15] = [
         "preset",
         "paths_from",
         "input",
@@ -89,6 +89,9 @@ fn is_generated_call(name: &str) -> bool {
         "stack",
         "join",
         "unlink",
+        "add_layer",
+        "move_layer",
+        "remove_layer",
     ];
     FUNCTIONS.contains(&name) || crate::figure::kinds::KINDS.iter().any(|kind| kind.name() == name)
 }
@@ -109,12 +112,19 @@ pub(super) fn appended(own: &str, lines: &[String]) -> String {
     format!("{own}{line_end}{semicolon}\n{START}\n{}\n{END}\n", lines.join("\n"))
 }
 
+/// The lines of the generated block.
+pub(super) fn generated_lines(text: &str) -> impl Iterator<Item = String> {
+    let lines =
+        Blocks::of(text).generated_from().into_iter().flat_map(|start| text.lines().skip(start));
+    lines.take_while(|line| line.trim() != END).map(str::to_owned)
+}
+
 /// A script with more lines at the end of its generated block, which is made if need be.
 pub(super) fn extended(text: &str, more: Vec<String>) -> String {
-    let blocks = Blocks::of(text);
-    let old = blocks.generated_from().into_iter().flat_map(|start| text.lines().skip(start));
-    let old = old.take_while(|line| line.trim() != END).map(str::to_owned);
-    appended(blocks.own_part(text), &old.chain(more).collect::<Vec<_>>())
+    appended(
+        Blocks::of(text).own_part(text),
+        &generated_lines(text).chain(more).collect::<Vec<_>>(),
+    )
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::writer::spell;
 use crate::diagnostic::Result;
+use crate::figure::kinds::Layer;
 use crate::figure::page::Page;
 use crate::figure::property::{Kind, Property};
 use crate::figure::{Figure, Map, Object, Stacking, Value};
@@ -169,6 +170,8 @@ impl Changes<'_> {
             self.lines.push(format!("join({}, {});", find(&goal.id), find_all(joining)));
             self.now.join(&goal.id, joining)?;
         }
+        self.match_layers(goal)?;
+        let object = self.now.object(&goal.id)?.clone();
         // A follower's position would go to its cursor, so it stops following for a moment.
         let moves = |name| object.properties.get(name) != goal.properties.get(name);
         if (moves("at") || moves("index")) && self.now.followed_link(&goal.id)?.is_some() {
@@ -176,6 +179,53 @@ impl Changes<'_> {
         }
         let changes = differences(&self.now.object(&goal.id)?.properties, &goal.properties);
         self.set(&object, changes)
+    }
+
+    /// Adds, moves and removes layers until each stands where the one that it is to become does.
+    /// Setting them all at once would fix whatever the script works out for them.
+    fn match_layers(&mut self, goal: &Object) -> Result<()> {
+        let object = self.now.object(&goal.id)?.clone();
+        let Some((old, new)) = layers(&object).zip(layers(goal)).filter(|(_, new)| !new.is_empty())
+        else {
+            return Ok(());
+        };
+        let mut pairs: Vec<(usize, usize)> =
+            (0..new.len()).flat_map(|to| (0..old.len()).map(move |from| (from, to))).collect();
+        pairs.sort_by_key(|&(from, to)| {
+            (
+                old[from].get("data") != new[to].get("data"),
+                differences(old[from], new[to]).len(),
+                from.abs_diff(to),
+            )
+        });
+        let mut origins: Vec<Option<usize>> = vec![None; new.len()];
+        for (from, to) in pairs {
+            if origins[to].is_none() && !origins.contains(&Some(from)) {
+                origins[to] = Some(from);
+            }
+        }
+        let (view, mut order): (String, Vec<usize>) = (find(&goal.id), (0..old.len()).collect());
+        for (to, origin) in origins.into_iter().enumerate() {
+            let from = match order.iter().position(|&index| Some(index) == origin) {
+                Some(from) => from,
+                None => {
+                    let layer = Value::Map(new[to].clone());
+                    self.lines.push(format!("add_layer({view}, {});", spell(&layer, Layer::KIND)));
+                    self.now.add_layer(&goal.id, layer)?;
+                    order.push(usize::MAX);
+                    order.len() - 1
+                }
+            };
+            if from != to {
+                self.lines.push(format!("move_layer({view}, {from}, {to});"));
+                self.now.move_layer(&goal.id, from, Some(to))?;
+                order[to..=from].rotate_right(1);
+            }
+        }
+        (new.len()..order.len()).rev().try_for_each(|index| {
+            self.lines.push(format!("remove_layer({view}, {index});"));
+            self.now.move_layer(&goal.id, index, None)
+        })
     }
 
     fn set(&mut self, object: &Object, mut changes: Map) -> Result<()> {
@@ -217,6 +267,12 @@ impl Changes<'_> {
         }
         Ok(())
     }
+}
+
+/// A view's layers, unless an input stands for any of them.
+fn layers(object: &Object) -> Option<Vec<&Map>> {
+    let Value::List(layers) = object.properties.get("layers")? else { return None };
+    layers.iter().map(|layer| if let Value::Map(map) = layer { Some(map) } else { None }).collect()
 }
 
 /// The entries that differ, as `goal` has them, and `()` for those that it lacks.

@@ -139,15 +139,23 @@ impl Draft {
     pub fn moved_to(&self, path: &Path) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
         let place = |text: &str| Script::in_folder(&path.to_string_lossy(), text, folder);
-        if self.fault.is_some() {
-            return Ok(Self { script: place(self.text()), ..self.clone() });
-        }
         let mut figure = self.figure.clone();
         let is_unsaved = !Path::new(self.script.name()).is_file();
         if !is_unsaved && real_folder(folder) == real_folder(self.folder()) {
             return Ok(Self { script: place(self.text()), ..self.clone() });
         }
         let (from, to) = (real_folder(&figure.folder), real_folder(folder));
+        if self.fault.is_some() {
+            let has_paths =
+                !is_unsaved || self.own.as_ref().is_some_and(|own| own.has_relative_paths);
+            if has_paths && self.text().contains("paths_from") {
+                bail!("mend the script's error before saving it in another folder");
+            }
+            let start = Value::Text(rebase(Path::new("."), &from, &to)?);
+            let line = (has_paths && from != to).then(|| format!("paths_from({start});"));
+            let text = block::extended(self.text(), line.into_iter().collect());
+            return Ok(Self::run(place(&text), self.settings.clone()));
+        }
         let shorten = |path: &mut String| {
             let near = Some(Path::new(path))
                 .filter(|path| path.is_absolute())
@@ -232,8 +240,20 @@ impl Draft {
                 Some(_) => {}
             }
         }
-        lines.extend(own.idle_lines.iter().cloned());
-        lines.extend(changes::between(&own.figure, figure, &paths)?);
+        let has_same_objects =
+            figure.page == self.figure.page && figure.all_objects().eq(self.figure.all_objects());
+        if has_same_objects && paths == real_folder(&self.figure.folder) {
+            // Left as they are, these lines keep all that the present data has no place for.
+            let is_head = |line: &String| {
+                ["paths_from(", "preset(", "input(", "volume("]
+                    .iter()
+                    .any(|call| line.trim().starts_with(call))
+            };
+            lines.extend(block::generated_lines(self.text()).filter(|line| !is_head(line)));
+        } else {
+            lines.extend(own.idle_lines.iter().cloned());
+            lines.extend(changes::between(&own.figure, figure, &paths)?);
+        }
         Ok(block::appended(&own.text, &lines))
     }
 }

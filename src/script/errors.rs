@@ -20,7 +20,7 @@ pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
 }
 
 /// Runs the body of a function that a script called, and gives its error a place in the script.
-/// In a generated block the error is a warning, and the call gives a handle to nothing.
+/// In a generated block one that other data could cause is a warning, and the call gives a handle to nothing.
 pub(super) fn in_session(
     session: &Shared,
     context: &NativeCallContext<'_>,
@@ -36,7 +36,8 @@ pub(super) fn in_session(
     let watchdog = session.watchdog.clone();
     let outcome = watchdog.excuse(session.figure.sources.len(), || body(&mut session, call));
     outcome.or_else(|error| {
-        if !session.is_in_block(call) {
+        // A wrong property or value is wrong whatever the data, though an id may be taken with some.
+        if !session.is_in_block(call) || error.key().is_some_and(|key| key != "id") {
             return Err(thrown(session.locate(error, call), context.call_position()));
         }
         session.skip(&error, call);

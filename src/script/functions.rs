@@ -56,6 +56,12 @@ functions! {
     preset("name", "value", "options?") => hoisted;
     /// Makes all the script's relative paths start from another folder, wherever the call stands.
     paths_from("folder") => hoisted;
+    /// Adds a layer on top of a view's others, and returns the view.
+    add_layer("view", "layer") => add_layer;
+    /// Moves one of a view's layers to another index, and returns the view.
+    move_layer("view", "from", "to") => move_layer;
+    /// Removes one of a view's layers, and returns the view.
+    remove_layer("view", "index") => move_layer;
     /// Puts objects side by side, and returns them.
     row("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Horizontal));
     /// Puts objects one under another, and returns them.
@@ -142,7 +148,12 @@ fn register_one(
                     session.note_idle(call);
                     return Ok(Dynamic::from(Missing));
                 }
-                run(session, call, &arguments)
+                // A line goes on past a `find` that fails, and may still do something.
+                run(session, call, &arguments).inspect_err(|_| {
+                    if name != "find" {
+                        session.note_idle(call);
+                    }
+                })
             })
         },
     );
@@ -255,6 +266,17 @@ fn ungroup(session: &mut Session, _: Call, [group, ..]: &Arguments) -> Result<Dy
 
 fn hoisted(session: &mut Session, call: Call, _: &Arguments) -> Result<Dynamic> {
     session.check_preset(call).map(|()| Dynamic::UNIT)
+}
+
+fn add_layer(session: &mut Session, _: Call, [view, layer, _]: &Arguments) -> Result<Dynamic> {
+    session.figure.add_layer(&one_id(view)?, to_value(layer)?)?;
+    Ok(view.clone())
+}
+
+fn move_layer(session: &mut Session, _: Call, [view, from, to]: &Arguments) -> Result<Dynamic> {
+    let (from, to) = (typed(session, from)?, typed(session, to)?);
+    session.figure.move_layer(&one_id(view)?, from, to)?;
+    Ok(view.clone())
 }
 
 fn stack(session: &mut Session, _: Call, [objects, place, _]: &Arguments) -> Result<Dynamic> {

@@ -134,3 +134,19 @@ fn a_bar_with_no_place_stands_beside_its_view_and_one_at_the_origin_stays_there(
         [[24.0, 20.0], [-10.0, 54.0], [0.0, 0.0]]
     );
 }
+
+#[test]
+fn a_bar_warns_of_a_linked_view_that_it_seems_to_explain_and_does_not() {
+    let folder = Folder::with(|x, _, _| x);
+    let script = r#"let views = [2, 5].map(|cut| slice(view + #{ layers: [#{ data: v, threshold: cut }] }));
+        link(views); colorbar(#{ of: views[0] });"#;
+    let warns = |more: &str| {
+        let list = folder.run(&folder.staged(&format!("{script}{more}"))).compose(50.0).unwrap();
+        list.remarks().iter().any(|remark| remark.to_string().contains("not true of `slice1.2`"))
+    };
+    assert!(
+        warns("")
+            && !warns("colorbar(#{ of: views[1] });")
+            && !warns("views[1].layers[0].threshold = 2;")
+    );
+}

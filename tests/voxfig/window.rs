@@ -98,6 +98,7 @@ fn unsaved_work_is_asked_about_and_comes_back_after_a_kill() {
     editor.kill();
     assert_eq!(folder.text("figure.rhai"), FIGURE);
 
+    folder.write("figure.rhai", format!("{FIGURE}// Written since."));
     editor.start(&[]);
     editor.wait_for_dialog(true);
     editor.keys("Return");
@@ -106,6 +107,11 @@ fn unsaved_work_is_asked_about_and_comes_back_after_a_kill() {
     editor.keys("ctrl+q");
     editor.wait_for_dialog(true);
     editor.keys("Return");
+    // Saving would lose what was written since, so it asks again.
+    editor.keys("Escape");
+    editor.wait_for_dialog(false);
+    assert_has(&folder.text("figure.rhai"), &["Written since"]);
+    editor.keys("ctrl+q Return Return");
     editor.wait_for_exit();
     assert_has(&folder.text("figure.rhai"), &["y: 34 }"]);
     assert_eq!(recovery().count(), 0);

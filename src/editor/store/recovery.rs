@@ -22,6 +22,8 @@ pub(crate) struct Unsaved {
     pub folder: PathBuf,
     pub uses_phantom: bool,
     pub script: String,
+    /// What the file held, by which a later change to it is noticed.
+    pub saved_script: String,
 }
 
 /// A recovery file that this process has the right to.

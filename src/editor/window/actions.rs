@@ -94,6 +94,11 @@ impl App {
     }
 
     pub(super) fn act(&mut self, action: Action) {
+        let Some(super::Message::Act(action)) =
+            self.unless_waiting_for_script(super::Message::Act(action))
+        else {
+            return;
+        };
         self.popup = None;
         if action == Action::Edit(Command::Undo) && self.forget_field() {
             return;

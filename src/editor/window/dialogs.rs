@@ -168,6 +168,8 @@ impl Prompt {
 
 impl App {
     pub(super) fn open_dialog(&mut self, dialog: Dialog) {
+        self.finish_field();
+        self.finish_text();
         self.bench.cancel();
         self.popup = None;
         self.dialogs.push(dialog);

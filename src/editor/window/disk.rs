@@ -25,6 +25,8 @@ const DROP_WAIT: Duration = Duration::from_millis(150);
 pub(super) struct Disk {
     /// Where a file was last chosen.
     pub folder: PathBuf,
+    /// With the number of the figure that was exported.
+    pub last_export: Option<(u64, PathBuf)>,
     watched: Vec<PathBuf>,
     missing: Vec<PathBuf>,
     dropped: Vec<PathBuf>,
@@ -33,6 +35,8 @@ pub(super) struct Disk {
     /// The script that the journal holds, or is about to.
     kept: Option<String>,
     is_keeping: bool,
+    /// Counts reloads, so that a slow one cannot follow a later one.
+    reloads: u64,
     /// The file of work that has been restored, which goes once this editor's own holds that work.
     restored: Option<Journal>,
 }
@@ -41,12 +45,14 @@ impl Disk {
     pub fn new(folders: &Folders) -> Self {
         Self {
             folder: absolute(Path::new(".")),
+            last_export: None,
             watched: Vec::new(),
             missing: Vec::new(),
             dropped: Vec::new(),
             journal: Arc::new(Mutex::new(Some(Journal::new(folders)))),
             kept: None,
             is_keeping: false,
+            reloads: 0,
             restored: None,
         }
     }
@@ -125,6 +131,7 @@ impl App {
             folder: draft.folder().to_owned(),
             uses_phantom: draft.settings.uses_phantom(),
             script,
+            saved_script: self.bench.saved_text().to_owned(),
         });
         let (journal, restored) = (self.disk.journal.clone(), self.disk.restored.take());
         let write = move || {
@@ -174,12 +181,7 @@ impl App {
                 .map_or(opening::UNTITLED.into(), |path| path.to_string_lossy());
             let draft =
                 Draft::run(Script::in_folder(&name, &unsaved.script, &unsaved.folder), settings);
-            let on_disk = unsaved.path.as_ref().and_then(|path| read_text(path).ok());
-            Ok(Opened {
-                draft,
-                path: unsaved.path,
-                text_on_disk: Some(on_disk.unwrap_or_default().0),
-            })
+            Ok(Opened { draft, path: unsaved.path, text_on_disk: Some(unsaved.saved_script) })
         };
         self.finish_restoring(work, journal);
     }
@@ -220,7 +222,7 @@ impl App {
             return self.run_again(Some(text));
         }
         self.bench.set_saved_text(&text);
-        let title = format!("{} has changed on disk", self.document_name());
+        let title = self.changed_on_disk();
         self.dialogs.retain(|dialog| !dialog.is_titled(&title));
         let reload = ("Reload", Continuation::message(|app| app.run_again(Some(text))));
         self.open_dialog(Dialog::question(
@@ -231,25 +233,39 @@ impl App {
         ));
     }
 
+    pub(super) fn changed_on_disk(&self) -> String {
+        format!("{} has changed on disk", self.document_name())
+    }
+
     /// Runs the script's new text from the disk, or its old text on data that has changed.
     fn run_again(&mut self, new_text: Option<String>) {
         let before = self.bench.draft().clone();
         let (text, is_new) =
             (new_text.clone().unwrap_or_else(|| before.text().to_owned()), new_text.is_some());
+        self.disk.reloads += u64::from(is_new);
+        let serial = self.disk.reloads;
         let work = move || {
             let draft = before.with_text(&text);
             let fault = check_drawable(&draft).err();
             Ok((before, draft, fault))
         };
         self.work_on_figure("Reloading", work, move |app, (before, mut draft, fault)| {
+            if app.disk.reloads != serial {
+                return;
+            }
             if is_new {
                 app.finish_typing();
                 app.bench.set_saved_text(draft.text());
                 draft.fault = fault;
                 app.bench.propose(draft, None);
                 app.bench.say(format!("Reloaded {}", app.document_name()));
-            } else if Arc::ptr_eq(&before, app.bench.draft()) && !app.bench.has_gesture() {
+            } else if Arc::ptr_eq(&before, app.bench.draft())
+                && !app.bench.has_gesture()
+                && app.bench.typing.is_none()
+            {
                 app.bench.propose(draft, None);
+            } else {
+                app.after(LOOK_EVERY, |app| app.run_again(None));
             }
         });
     }

@@ -12,7 +12,7 @@ use crate::editor::workbench::insert::{Material, study};
 use crate::export::write_atomically;
 use crate::figure::Value;
 use crate::figure::source::Data;
-use crate::formats::{file_name, file_stem};
+use crate::formats::{file_name, file_stem, read_text};
 
 /// How the labels of jobs that open a figure start.
 pub(super) const OPENING: &str = "Opening";
@@ -58,17 +58,30 @@ impl App {
         ));
     }
 
+    /// Whether there is unsaved work other than what the user has agreed to drop. The window is in
+    /// use while files are read and written, so there may be.
+    fn has_newer_work(&self) -> bool {
+        self.is_unsaved() && (self.script.is_ahead() || self.bench.draft().text() != self.given_up)
+    }
+
     fn proceed(&mut self, next: Next) {
+        self.bench.draft().text().clone_into(&mut self.given_up);
         match next {
             Next::Open(opening) => self.open(opening),
             Next::Close => {
                 self.document += 1;
                 self.start = Some(start::Start::default());
+                self.library.keep_only(&[]);
             }
             // An export that was cut off would be lost without a word.
             Next::Quit if self.jobs.has("Exporting") => {
                 self.bench.say("voxfig will close when the export has ended");
-                self.after(std::time::Duration::from_millis(200), |app| app.proceed(Next::Quit));
+                self.after(std::time::Duration::from_millis(200), |app| {
+                    match app.has_newer_work() {
+                        true => app.unless_unsaved(Next::Quit),
+                        false => app.proceed(Next::Quit),
+                    }
+                });
             }
             Next::Quit => {
                 self.disk.close();
@@ -99,7 +112,6 @@ impl App {
             let fault = is_complete.then(|| check_drawable(&opened.draft).err());
             Ok((opened, fault))
         };
-        let (document, text) = (self.document, self.bench.draft().text().to_owned());
         self.work(format!("{OPENING} {name}"), work, move |app, outcome| match outcome {
             Err(error) => app.tell(&format!("Cannot open {name}"), &error),
             Ok((opened, None)) => app.ask_for_sources(Some(opened)),
@@ -114,29 +126,27 @@ impl App {
                     "Cancel",
                 ));
             }
-            // The window was in use all the while, and what was done meanwhile must not be lost.
-            Ok((opened, Some(None)))
-                if app.is_unsaved()
-                    && (app.document != document || app.bench.draft().text() != text) =>
-            {
-                let answer =
-                    ("Open It Anyway", Continuation::message(|app| app.replace_document(opened)));
-                let body = format!(
-                    "{} has changed meanwhile, and that would be lost.",
-                    app.document_name()
-                );
-                app.open_dialog(Dialog::question(
-                    format!("{name} is ready"),
-                    body,
-                    [answer],
-                    "Cancel",
-                ));
-            }
             Ok((opened, Some(None))) => app.replace_document(opened),
         });
     }
 
     pub(super) fn replace_document(&mut self, opened: Opened) {
+        if self.has_newer_work() {
+            let open = Continuation::message(|app| {
+                app.finish_typing();
+                app.bench.draft().text().clone_into(&mut app.given_up);
+                app.replace_document(opened);
+            });
+            let body =
+                format!("{} has changed meanwhile, and that would be lost.", self.document_name());
+            return self.open_dialog(Dialog::question(
+                "The other figure is ready",
+                body,
+                [("Open It Anyway", open)],
+                "Cancel",
+            ));
+        }
+        self.library.keep_only(&opened.draft.figure.files());
         if let Some(path) = opened.path.as_ref().filter(|path| path.exists()) {
             self.prefer(|all| all.remember(path));
         }
@@ -236,6 +246,7 @@ impl App {
         self.work_on_figure("Reading the data", work, |app, values: Vec<(String, Value)>| {
             app.finish_typing();
             app.bench.preset(&values);
+            app.library.keep_only(&app.bench.draft().figure.files());
         });
     }
 
@@ -247,6 +258,21 @@ impl App {
     }
 
     pub(super) fn save_to(&mut self, path: &Path, next: Option<Next>) {
+        let on_disk = read_text(path).ok().filter(|_| self.bench.path() == Some(path));
+        if let Some((text, _)) = on_disk.filter(|(text, _)| text != self.bench.saved_text()) {
+            let path = path.to_owned();
+            let replace = Continuation::message(move |app| {
+                app.bench.set_saved_text(&text);
+                app.save_to(&path, next);
+            });
+            let body = "Saving replaces what was written there. Save As keeps both.";
+            return self.open_dialog(Dialog::question(
+                self.changed_on_disk(),
+                body,
+                [("Replace", replace)],
+                "Cancel",
+            ));
+        }
         if let Err(error) = self.bench.save(path) {
             let kept = if path.is_file() { "The file is as it was. " } else { "" };
             let body = format!(
@@ -292,12 +318,7 @@ impl App {
     /// Where a file that is made from this figure goes unless another place is chosen.
     pub(super) fn suggested_path(&self, extension: &str) -> PathBuf {
         let name = self.bench.path().map_or("figure".into(), file_stem);
-        let folder = self
-            .bench
-            .path()
-            .and_then(Path::parent)
-            .map_or_else(|| self.disk.folder.clone(), Path::to_owned);
-        folder.join(format!("{name}.{extension}"))
+        self.bench.draft().folder().join(format!("{name}.{extension}"))
     }
 
     /// Writes the figure as `voxfig render` does, and then does what is wanted with the file.

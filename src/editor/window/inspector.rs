@@ -37,6 +37,8 @@ pub(super) struct Inspector {
     unfolded: HashSet<String>,
     /// What has been typed in a field, and not yet entered.
     field: Option<(Row, String)>,
+    /// The field that was last clicked in. A first click selects all of one, and a second does not.
+    entered: Option<u64>,
     scrub: Option<Scrub>,
     /// Set when Escape has cancelled the drag of a slider or a handle that is still held.
     is_cancelled: bool,
@@ -53,6 +55,10 @@ impl Inspector {
         self.scrub.is_some()
     }
 
+    pub fn is_sliding(&self) -> bool {
+        self.is_sliding || self.scrub.is_some()
+    }
+
     pub fn is_typing(&self) -> bool {
         self.field.is_some()
     }
@@ -67,7 +73,9 @@ impl Inspector {
 pub(super) enum Message {
     Typed(Box<Row>, String),
     Entered,
+    Clicked(Slot),
     Left,
+    SelectLinked,
     Set(Slot, Value),
     SetUnbound(Slot, Value),
     Slide(Slot, Value),
@@ -98,8 +106,16 @@ impl App {
             matches!(message, Message::Slide(..) | Message::SlideLevel(..));
         match message {
             Message::Typed(row, text) => self.inspector.field = Some((*row, text)),
-            Message::Entered => self.tasks.push(operate(focusable::unfocus())),
-            Message::Left => {}
+            Message::Entered => {
+                self.inspector.entered = None;
+                self.tasks.push(operate(focusable::unfocus()));
+            }
+            Message::Clicked(slot) => {
+                self.inspector.entered = Some(controls::key(&slot));
+                self.tasks.push(iced::widget::operation::select_all(controls::field_id(&slot)));
+            }
+            Message::Left => self.inspector.entered = None,
+            Message::SelectLinked => self.bench.select(self.bench.linked_alike()),
             Message::Set(slot, value) => self.bench.set(&slot, value),
             Message::SetUnbound(slot, value) => self.bench.set_unbound(&slot, value),
             Message::Slide(..) | Message::SlideLevel(..) if self.inspector.is_cancelled => {}
@@ -267,7 +283,7 @@ impl App {
                     canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
                 }
                 None => container(widgets::note(if has_one_source {
-                    ""
+                    "This layer has no scale of amounts."
                 } else {
                     "These views show different data."
                 }))
@@ -275,12 +291,24 @@ impl App {
                 .height(histogram::HEIGHT)
                 .into(),
             };
+        let (selected, alike) =
+            (self.bench.selected_views().len(), self.bench.linked_alike().len());
+        let widen = (alike > selected).then(|| {
+            let words =
+                widgets::label(format!("Select all {alike} linked views with these layers"))
+                    .size(theme::SMALL_SIZE);
+            button(words.color(self.colors().accent))
+                .padding([2, 5])
+                .style(theme::quiet(false))
+                .on_press(Message::SelectLinked.into())
+        });
         Some(
             column![
                 title,
                 column(list).spacing(1),
                 histogram,
-                self.view_rows("Layers", &layers[open])
+                self.view_rows("Layers", &layers[open]),
+                widen
             ]
             .spacing(6)
             .into(),

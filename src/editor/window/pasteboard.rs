@@ -54,6 +54,10 @@ impl Pasteboard {
         *self = Self { size: self.size, painting_since: self.painting_since, ..Self::default() };
     }
 
+    pub fn is_slow(&self) -> bool {
+        self.painting_since.is_some_and(|since| since.elapsed() > SLOW)
+    }
+
     pub fn remarks(&self) -> &[Remark] {
         &self.remarks
     }
@@ -101,8 +105,6 @@ impl App {
     }
 
     pub(super) fn update_pasteboard(&mut self, message: Message) {
-        self.bench.is_loading =
-            self.pasteboard.painting_since.is_some_and(|since| since.elapsed() > SLOW);
         let pointer = self.pointer();
         if matches!(message, Message::Pressed(..) | Message::DoubleClicked | Message::Entered) {
             self.status.clear();
@@ -237,6 +239,7 @@ impl App {
             canvas(marks::Marks(self)).width(Fill).height(Fill),
             canvas(input::Input(self)).width(Fill).height(Fill),
             self.view_text_field().unwrap_or_else(nothing),
+            self.bench.draft().fault.as_ref().map_or_else(nothing, |fault| self.view_fault(fault)),
             self.view_notice().unwrap_or_else(nothing),
         ];
         let color = self.colors().pasteboard;

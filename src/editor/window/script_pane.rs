@@ -13,7 +13,7 @@ use iced::widget::{
 use iced::{Center, Fill, Point, mouse};
 use lucide_icons::Icon;
 
-use super::{App, Element, actions, theme, widgets};
+use super::{App, Element, actions, pasteboard, theme, widgets};
 use crate::diagnostic::Error;
 use crate::editor::opening::{check_drawable, lacking};
 use crate::script::Draft;
@@ -31,6 +31,9 @@ pub(super) struct ScriptPane {
     /// Counts edits, so that a run of an earlier text is dropped.
     serial: u64,
     is_ahead: bool,
+    /// The edit whose run was last started.
+    running: Option<u64>,
+    waiting: Vec<super::Message>,
     is_dragging: bool,
 }
 
@@ -100,20 +103,54 @@ impl App {
         }
     }
 
+    /// Holds back what needs the figure while typed text has yet to run, and all input after it.
+    /// The window goes on being drawn however long the script takes.
+    pub(super) fn unless_waiting_for_script(
+        &mut self,
+        message: super::Message,
+    ) -> Option<super::Message> {
+        use super::Message::{Act, Inspector, Outline, Pasteboard, Popup, Resume, Window};
+        let needs_figure = match &message {
+            Resume(_) | Window(_) => return Some(message),
+            Pasteboard(own) => {
+                !matches!(own, pasteboard::Message::Moved(..) | pasteboard::Message::Resized(_))
+            }
+            other => matches!(other, Act(_) | Inspector(_) | Outline(_) | Popup(_)),
+        };
+        if self.script.waiting.is_empty() && !(self.script.is_ahead && needs_figure) {
+            return Some(message);
+        }
+        self.script.waiting.push(message);
+        self.run_script(self.script.serial);
+        None
+    }
+
     fn run_script(&mut self, serial: u64) {
         let is_wanted = move |app: &Self| app.script.serial == serial && app.script.is_ahead;
-        if is_wanted(self) {
-            let (draft, text) = (self.bench.draft().clone(), self.script.content.text());
-            self.work_on_figure(
-                "Running the script",
-                move || Ok(try_text(&draft, &text)),
-                move |app, draft| {
-                    if is_wanted(app) {
+        if !is_wanted(self) || self.script.running.replace(serial) == Some(serial) {
+            return;
+        }
+        let (draft, text) = (self.bench.draft().clone(), self.script.content.text());
+        self.work(
+            "Running the script",
+            move || Ok(try_text(&draft, &text)),
+            move |app, draft| {
+                match draft {
+                    Ok(draft) if is_wanted(app) => app.take_script(draft),
+                    Err(error) if is_wanted(app) => {
+                        let mut draft = Draft::clone(app.bench.draft());
+                        (draft.script, draft.fault) =
+                            (draft.script.with_text(&app.script.content.text()), Some(error));
                         app.take_script(draft);
                     }
-                },
-            );
-        }
+                    _ => {}
+                }
+                for message in std::mem::take(&mut app.script.waiting) {
+                    let task = app.update(message);
+                    app.tasks.push(task);
+                }
+            },
+        );
     }
 
     fn take_script(&mut self, draft: Draft) {
@@ -178,7 +215,8 @@ impl App {
         (name == draft.script.name()).then_some((line.max(1), column))
     }
 
-    fn view_fault(&self, fault: &Error) -> Element<'_> {
+    /// This lies over the foot of the pasteboard, so that it hides none of what is being typed.
+    pub(super) fn view_fault(&self, fault: &Error) -> Element<'_> {
         let place = match (self.fault_place(), fault.location()) {
             (Some((line, _)), _) => format!("Line {line}: "),
             (None, Some((name, line, _))) => format!("{name}, line {line}: "),
@@ -205,9 +243,10 @@ impl App {
             widgets::text_button("Choose Files…", false)
                 .on_press(super::Message::Act(actions::Action::Sources))
         });
-        container(row![go, choose].align_y(Center))
-            .style(move |_| theme::surface(color.scale_alpha(0.1)))
-            .into()
+        let paper = self.colors().raised;
+        let bar = container(row![go, choose].align_y(Center))
+            .style(move |_| theme::surface(paper).border(iced::border::color(color).width(1)));
+        container(iced::widget::opaque(bar)).align_bottom(Fill).into()
     }
 
     pub(super) fn view_script(&self) -> Element<'_> {
@@ -223,6 +262,10 @@ impl App {
             widgets::heading("Script"),
             widgets::clipped(widgets::label(about).size(theme::SMALL_SIZE).style(widgets::faint))
         ];
+        let title = title.push(widgets::note(format!(
+            "line {}",
+            self.script.content.cursor().position.line + 1
+        )));
         let edge = mouse_area(container(title.spacing(10)).padding([4, 10]).width(Fill))
             .interaction(mouse::Interaction::ResizingVertically)
             .on_press(super::Message::Script(Message::GrabEdge));
@@ -249,7 +292,6 @@ impl App {
                 (fault_line, self.colors().is_dark),
                 highlight::format,
             );
-        let fault = draft.fault.as_ref().map(|fault| self.view_fault(fault));
-        column![widgets::line(Fill, 1), edge, field, fault].height(self.script_height()).into()
+        column![widgets::line(Fill, 1), edge, field].height(self.script_height()).into()
     }
 }

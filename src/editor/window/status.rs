@@ -1,5 +1,6 @@
 //! The status bar, and the message that says why something was not done.
 
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use iced::widget::{button, column, container, row, space, text};
@@ -13,12 +14,15 @@ use super::{App, Element, Message, keys, menus, theme, widgets};
 use crate::diagnostic::{Error, Remark};
 use crate::editor::workbench::Notice;
 use crate::editor::workbench::gesture::Tool;
+use crate::script::Draft;
 
 #[derive(Default)]
 pub(super) struct Status {
     notice: Option<Notice>,
     /// Counts notices, so that the timer of one does not take away the next.
     serial: u64,
+    draft: Weak<Draft>,
+    warned: Vec<Remark>,
     /// Troubles with the user's folders, which are mentioned once and then listed with the warnings.
     troubles: Vec<String>,
     new_trouble: Option<Error>,
@@ -59,7 +63,13 @@ fn hint(tool: Tool) -> &'static str {
 
 impl App {
     pub(super) fn catch_up_status(&mut self) {
-        let trouble = self.status.new_trouble.take().map(Notice::Failed);
+        // An error is out of date once an edit has gone through.
+        let draft = Arc::downgrade(self.bench.draft());
+        if !std::mem::replace(&mut self.status.draft, draft.clone()).ptr_eq(&draft) {
+            self.status.notice.take_if(|notice| matches!(notice, Notice::Failed(_)));
+        }
+        let trouble =
+            self.status.new_trouble.take().map(Notice::Failed).or_else(|| self.new_warning());
         let Some(notice) = self.bench.notice.take().or(trouble) else { return };
         let seconds = if matches!(notice, Notice::Done(_)) { 4 } else { 12 };
         self.status.notice = Some(notice);
@@ -68,6 +78,22 @@ impl App {
         self.after(Duration::from_secs(seconds), move |app| {
             app.status.notice.take_if(|_| app.status.serial == serial);
         });
+    }
+
+    /// A warning that has not been shown since it last applied. None interrupts a drag.
+    fn new_warning(&mut self) -> Option<Notice> {
+        if self.bench.has_gesture() || self.inspector.is_sliding() || self.bench.notice.is_some() {
+            return None;
+        }
+        let is_warning = |remark: &&Remark| matches!(remark, Remark::Warning(_));
+        let warnings: Vec<Remark> =
+            self.pasteboard.remarks().iter().filter(is_warning).cloned().collect();
+        let known = std::mem::replace(&mut self.status.warned, warnings);
+        self.status.notice.take_if(|notice| {
+            matches!(notice, Notice::Warning(_)) && self.status.warned.is_empty()
+        });
+        let new = self.status.warned.iter().find(|warning| !known.contains(warning))?;
+        Some(Notice::Warning(new.text().to_owned()))
     }
 
     fn remarks(&self) -> Vec<Remark> {
@@ -92,6 +118,9 @@ impl App {
         let colors = self.colors();
         let (mark, color, message, hint) = match (&self.status.notice, &self.bench.drawing_fault) {
             (Some(Notice::Done(text)), _) => (Icon::Check, colors.accent, text.clone(), None),
+            (Some(Notice::Warning(text)), _) => {
+                (Icon::TriangleAlert, colors.warning, widgets::sentence(text), None)
+            }
             (Some(Notice::Failed(error)), _) | (None, Some(error)) => {
                 // A hint about the command line is no help here.
                 let hint = error.hint().filter(|hint| !hint.contains("--set"));
@@ -117,7 +146,7 @@ impl App {
         let content =
             row![widgets::icon(mark, 16.0).color(color), words, end].spacing(10).align_y(Center);
         let card = iced::widget::opaque(container(content).padding([8, 12]).style(theme::raised));
-        Some(container(card).center_x(Fill).align_bottom(Fill).padding(14).into())
+        Some(container(card).center_x(Fill).align_bottom(Fill).padding([36, 14]).into())
     }
 
     /// A bar whose lit part sweeps along, since how long a file takes to inflate is not known.

@@ -11,10 +11,32 @@ use crate::figure::{Figure, Map, Value};
 const COPY_OFFSET_MM: f64 = 3.0;
 
 /// What an object is and where, as against how it looks.
-const NOT_STYLE: [&str; 24] = [
-    "x", "y", "width", "height", "rotation", "flip", "visible", "locked", "letter", "anchor",
-    "plane", "at", "index", "native", "crop", "track", "slab", "text", "path", "of", "from", "to",
-    "id", "layer",
+const NOT_STYLE: [&str; 25] = [
+    "x",
+    "y",
+    "width",
+    "height",
+    "rotation",
+    "flip",
+    "visible",
+    "locked",
+    "letter",
+    "anchor",
+    "plane",
+    "at",
+    "index",
+    "native",
+    "crop",
+    "track",
+    "shares_scale",
+    "slab",
+    "text",
+    "path",
+    "of",
+    "from",
+    "to",
+    "id",
+    "layer",
 ];
 const NOT_LAYER_STYLE: [&str; 2] = ["data", "frame"];
 
@@ -52,10 +74,13 @@ impl Workbench {
                     })
                 })
             };
-            while hides_one(figure) {
-                placed
-                    .iter()
-                    .try_for_each(|id| figure.move_by(id, DVec2::splat(COPY_OFFSET_MM)))?;
+            // A group of annotations that all follow a view cannot be moved aside.
+            for _ in 0..=taken.len() {
+                if hides_one(figure) {
+                    placed
+                        .iter()
+                        .try_for_each(|id| figure.move_by(id, DVec2::splat(COPY_OFFSET_MM)))?;
+                }
             }
             Ok(ids)
         });

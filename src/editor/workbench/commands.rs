@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::Workbench;
 use super::insert::add;
-use super::placing::{Placer, tidy};
+use super::placing::{Placer, place, tidy};
 use crate::diagnostic::{Error, Result};
 use crate::figure::arrange::{Arrangement, Axis, Edge};
 use crate::figure::kinds::{Flip, ObjectKind};
@@ -139,26 +139,11 @@ impl Workbench {
         let center = self.frame_of(&movable).map_or(DVec2::ZERO, |frame| frame.bounds().center());
         let run = matches!(command, Command::Nudge(_)).then(|| format!("nudge {movable:?}"));
         let made = self.edit_in_run(run, |figure| {
-            let mut placer = Placer { figure, layout: &layout };
             match command {
-                Command::Nudge(by) => placer.shift(&movable, by)?,
-                Command::Turn(degrees) => placer.turn(&movable, center, degrees)?,
-                Command::Flip(axis) => {
-                    let horizontal = axis == Axis::Horizontal;
-                    placer.mirror(&movable, center, Flip { horizontal, vertical: !horizontal })?;
-                }
-                Command::Align(edge) => {
-                    arrange_as_drawn(placer, &movable, |boxes, ids| boxes.align(ids, edge))?
-                }
-                Command::Distribute(axis) => {
-                    arrange_as_drawn(placer, &movable, |boxes, ids| boxes.distribute(ids, axis))?
-                }
-                Command::Arrange(line) => {
-                    arrange_as_drawn(placer, &reading_order(&movable, &layout), |boxes, ids| {
-                        boxes.arrange(ids, line, &Arrangement::from_map(&Map::new())?)
-                    })?
-                }
                 Command::Delete => {
+                    let doomed: Vec<String> =
+                        movable.iter().flat_map(|id| figure.family(&figure.objects[id])).collect();
+                    pass_on_colorbars(figure, &doomed)?;
                     let links = selection.iter().filter(|id| figure.links.contains_key(*id));
                     for id in links.chain(&movable).cloned().collect::<Vec<_>>() {
                         figure.lookup(&id).is_some().then(|| figure.remove(&id)).transpose()?;
@@ -196,14 +181,50 @@ impl Workbench {
                 }
                 Command::Anchor => movable.iter().try_for_each(|id| anchor(figure, &layout, id))?,
                 Command::Detach => movable.iter().try_for_each(|id| detach(figure, &layout, id))?,
-                Command::Letter => figure.letter(&reading_order(&stacked, &layout), "a")?,
+                Command::Letter => {
+                    let is_panel = |id: &&String| {
+                        figure.objects[*id].can_be_cropped() || figure.objects[*id].is_group()
+                    };
+                    let panels: Vec<String> = stacked.iter().filter(is_panel).cloned().collect();
+                    figure.letter(
+                        &reading_order(if panels.is_empty() { &stacked } else { &panels }, &layout),
+                        "a",
+                    )?;
+                }
                 Command::AddKey(kind) => return add_key(figure, kind, &views).map(|id| vec![id]),
                 Command::FitPage => fit_page(figure, &layout)?,
-                _ => {}
+                _ => place(figure, &layout, |placer| rearrange(placer, command, &movable, center))?,
             }
             Ok(selection)
         });
         made.into_iter().for_each(|ids| self.select(ids));
+    }
+}
+
+/// Carries out the commands that only move or turn objects.
+fn rearrange(
+    placer: &mut Placer<'_>,
+    command: Command,
+    ids: &[String],
+    center: DVec2,
+) -> Result<()> {
+    match command {
+        Command::Nudge(by) => placer.shift(ids, by),
+        Command::Turn(degrees) => placer.turn(ids, center, degrees),
+        Command::Flip(axis) => {
+            let horizontal = axis == Axis::Horizontal;
+            placer.mirror(ids, center, Flip { horizontal, vertical: !horizontal })
+        }
+        Command::Align(edge) => arrange_as_drawn(placer, ids, |boxes, ids| boxes.align(ids, edge)),
+        Command::Distribute(axis) => {
+            arrange_as_drawn(placer, ids, |boxes, ids| boxes.distribute(ids, axis))
+        }
+        Command::Arrange(line) => {
+            arrange_as_drawn(placer, &reading_order(ids, placer.layout), |boxes, ids| {
+                boxes.arrange(ids, line, &Arrangement::from_map(&Map::new())?)
+            })
+        }
+        _ => Ok(()),
     }
 }
 
@@ -225,7 +246,7 @@ fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
 /// Arranges plain boxes that stand where the objects are drawn, and moves each object as its box
 /// moved. That is right for anchored objects and inside turned groups too.
 fn arrange_as_drawn(
-    mut placer: Placer<'_>,
+    placer: &mut Placer<'_>,
     ids: &[String],
     arrange: impl FnOnce(&mut Figure, &[String]) -> Result<()>,
 ) -> Result<()> {
@@ -243,6 +264,21 @@ fn arrange_as_drawn(
         let by = boxes.bounds(id)?.min - placer.layout[id].bounds().min;
         placer.shift(std::slice::from_ref(id), (by * 1e5).round() / 1e5)
     })
+}
+
+/// Gives the colour bar of a view that is about to go to one that stays and has the same layers.
+fn pass_on_colorbars(figure: &mut Figure, doomed: &[String]) -> Result<()> {
+    let layers = |id: &String| figure.objects[id].properties.get("layers");
+    let staying = || figure.objects.keys().filter(|id| !doomed.contains(id));
+    let heir = |bar: &String| {
+        let is_keyed = |id: &&String| figure.objects[bar].refers_to(id);
+        let is_orphaned =
+            figure.objects[bar].kind.name() == "colorbar" && !staying().any(|id| is_keyed(&id));
+        let view = doomed.iter().find(is_keyed).filter(|_| is_orphaned)?;
+        Some((bar.clone(), staying().find(|id| layers(id) == layers(view))?.clone()))
+    };
+    let heirs: Vec<(String, String)> = staying().filter_map(heir).collect();
+    heirs.into_iter().try_for_each(|(bar, view)| figure.set(&bar, "of", view))
 }
 
 /// Adds views to the link that one of them follows already, or else makes one.

@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 use super::Workbench;
 use super::gesture::Pointer;
 use crate::diagnostic::{Error, Result, bail};
+use crate::figure::kinds::Layer;
 use crate::figure::number_format::{decimals, significant};
 use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
 use crate::figure::{Figure, Value, length};
@@ -44,18 +45,28 @@ pub(crate) fn round_level(level: f64, span: f64) -> Value {
     )
 }
 
-/// The index among a view's layers of one that it shows; unset ones are not shown.
-fn layer_index(figure: &Figure, view: &str, shown: &ShownLayer) -> Option<usize> {
+/// The index among a view's layers of the one that is like a layer of the view under the pointer.
+/// One source may be in several layers, and unset ones are not shown.
+fn layer_index(
+    figure: &Figure,
+    view: &str,
+    pointed: &ShownView,
+    layer: &Arc<ShownLayer>,
+) -> Option<usize> {
+    let is_like = |other: &Layer| {
+        other.data == layer.properties.data && other.visible == layer.properties.visible
+    };
+    let below = pointed.layers.iter().take_while(|other| !std::ptr::eq(*other, layer));
+    let turn = below.filter(|other| is_like(&other.properties)).count();
     let settled = figure.lookup(view)?.settle(&figure.inputs).ok()?;
-    settled.content.view()?.layers.iter().rposition(|layer| {
-        layer.data == shown.properties.data && layer.visible == shown.properties.visible
-    })
+    let like =
+        settled.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
+    like.take(turn + 1).last().map(|(index, _)| index)
 }
 
-/// Puts a link's cursor at a point, or a view that is in no link through it.
+/// Puts a cursor at a point, or a view through it, which moves any cursor that the view follows.
 fn go_to(figure: &mut Figure, id: &str, point: DVec3) -> Result<()> {
-    let target = figure.link_of(id).map_or(id, |link| &link.id).to_owned();
-    figure.through_inputs(|figure| figure.set(&target, "at", point.to_array().map(length)))
+    figure.through_inputs(|figure| figure.set(id, "at", point.to_array().map(length)))
 }
 
 impl Workbench {
@@ -90,7 +101,8 @@ impl Workbench {
         let place = middle.map_or(place, |middle| view.plane.flatten(middle));
         let in_plane = view.plane.point((place * steps).round() / steps, depth);
         let point = view.source_of(in_plane).unwrap_or(in_plane);
-        self.preview(|figure| go_to(figure, id, point));
+        let Some(link) = self.shown.link_of(id).map(|link| link.id.clone()) else { return };
+        self.preview(|figure| go_to(figure, &link, point));
     }
 
     /// Sends the selected views, or with none all linked views, to a typed coordinate.
@@ -117,7 +129,7 @@ impl Workbench {
         });
         let layer = if is_overlay { layers.next_back() } else { layers.next() }?;
         let target =
-            |view: String| layer_index(&self.shown, &view, layer).map(|index| (view, index));
+            |id: String| layer_index(&self.shown, &id, view, layer).map(|index| (id, index));
         Some(Windowing {
             targets: self.companions(id).into_iter().filter_map(target).collect(),
             range: layer.scale.range.map(f64::from),
@@ -270,7 +282,7 @@ fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Res
     };
     let (from, last) = (layer.properties.frame as f64, (layer.volume.frame_count() - 1) as f64);
     run.notches = run.notches.clamp(-from, last - from);
-    views.iter().try_for_each(|id| match layer_index(figure, id, layer) {
+    views.iter().try_for_each(|id| match layer_index(figure, id, &run.view, layer) {
         Some(index) => {
             figure.set(id, &format!("layers[{index}].frame"), from + run.notches.trunc())
         }

@@ -171,11 +171,7 @@ impl Workbench {
     pub fn overlay(&mut self, materials: &[Material], views: &[String]) {
         self.edit_with(materials, |figure, names| {
             for (id, name) in views.iter().flat_map(|id| names.iter().map(move |name| (id, name))) {
-                let Value::List(mut layers) = figure.get(id, "layers")? else {
-                    bail!("the layers of `{id}` come from an input, and can only be changed there");
-                };
-                layers.push(layer_of(figure, name, !layers.is_empty())?);
-                figure.set(id, "layers", Value::List(layers))?;
+                figure.add_layer(id, layer_of(figure, name, true)?)?;
             }
             Ok(())
         });

@@ -4,7 +4,6 @@ use super::Workbench;
 use super::explore::round_level;
 use crate::analysis::levels::{self, Sides};
 use crate::analysis::statistics::{bin_counts, summary};
-use crate::diagnostic::{Result, bail};
 use crate::figure::resolve::{ColorScale, Paint, Stage};
 use crate::figure::{Figure, Value};
 
@@ -97,7 +96,7 @@ impl Workbench {
     pub fn move_layer(&mut self, from: usize, to: Option<usize>) {
         let views = self.selected_views();
         self.edit(|figure| {
-            views.iter().try_for_each(|id| move_layer(figure, id, from, to))?;
+            views.iter().try_for_each(|id| figure.move_layer(id, from, to))?;
             let is_key =
                 |id: &&String| views.iter().any(|view| figure.objects[*id].refers_to(view));
             for id in figure.objects.keys().filter(is_key).cloned().collect::<Vec<_>>() {
@@ -116,17 +115,4 @@ impl Workbench {
             Ok(())
         });
     }
-}
-
-fn move_layer(figure: &mut Figure, id: &str, from: usize, to: Option<usize>) -> Result<()> {
-    let Value::List(mut layers) = figure.get(id, "layers")? else { return Ok(()) };
-    if from >= layers.len() || to.is_some_and(|to| to >= layers.len()) {
-        return Ok(());
-    }
-    if to.is_none() && layers.len() == 1 {
-        bail!("`{id}` needs at least one layer; to show other data, change the layer's source");
-    }
-    let layer = layers.remove(from);
-    to.into_iter().for_each(|to| layers.insert(to, layer.clone()));
-    figure.set(id, "layers", Value::List(layers))
 }

@@ -153,6 +153,21 @@ impl Workbench {
         if selected.iter().any(|id| id == view) {
             return selected;
         }
+        self.linked_like(view)
+    }
+
+    /// The selected views, and those linked to them that show the same layers.
+    pub fn linked_alike(&self) -> Vec<String> {
+        let mut all = indexmap::IndexSet::new();
+        for view in self.selected_views() {
+            if !all.contains(&view) {
+                all.extend(self.linked_like(&view));
+            }
+        }
+        all.into_iter().collect()
+    }
+
+    fn linked_like(&self, view: &str) -> Vec<String> {
         let layers =
             |id: &str| self.shown.lookup(id).and_then(|view| view.properties.get("layers"));
         let linked = self.shown.link_of(view).map(|link| link.members.clone());

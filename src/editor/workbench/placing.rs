@@ -22,6 +22,15 @@ pub(super) fn tidy(mm: f64) -> Value {
     length((mm * 100.0).round() / 100.0)
 }
 
+/// Places objects. Where that changes a bound property, its input takes the value.
+pub(super) fn place(
+    figure: &mut Figure,
+    layout: &Layout,
+    change: impl FnOnce(&mut Placer<'_>) -> Result<()>,
+) -> Result<()> {
+    figure.through_inputs(|figure| change(&mut Placer { figure, layout }))
+}
+
 impl Placer<'_> {
     /// From the page to the space that an object's own `x` and `y` are in.
     fn own_from_page(&self, id: &str) -> Result<DAffine2> {
@@ -81,7 +90,21 @@ impl Placer<'_> {
     }
 
     pub fn shift(&mut self, ids: &[String], by: DVec2) -> Result<()> {
-        self.leaders(ids)?.iter().try_for_each(|id| {
+        // A group moves only the members that have places of their own.
+        let figure = &*self.figure;
+        let is_follower = |id: &String| {
+            figure.objects[id].settle(&figure.inputs).is_ok_and(|own| own.follows_view())
+        };
+        let members = ids
+            .iter()
+            .flat_map(|id| figure.family(&figure.objects[id]))
+            .filter(|id| !ids.contains(id));
+        let all: Vec<String> = ids.iter().cloned().chain(members.filter(is_follower)).collect();
+        self.leaders(&all)?.iter().try_for_each(|id| {
+            // Once it is pinned, a member has gone along with its group already.
+            if !ids.contains(id) && self.figure.placed(id)?.0.anchor.is_none() {
+                return Ok(());
+            }
             let by = self.own_from_page(id)?.transform_vector2(by);
             self.alone(id, |figure| figure.move_by(id, by))
         })

@@ -2,15 +2,18 @@
 
 use super::Workbench;
 use super::placing::Placer;
+use crate::data::Colormap;
 use crate::diagnostic::{Result, bail};
 use crate::figure::inputs::bound_name;
 use crate::figure::kinds::{Layer, Placement};
 use crate::figure::page::Page;
-use crate::figure::property::{Descriptor, Kind, Record, Table};
+use crate::figure::property::{Descriptor, Kind, Property, Record, Table};
 use crate::figure::source::SourceOptions;
+use crate::figure::types::{Auto, percent};
 use crate::figure::{Figure, Map, Object, Value, split_path};
 use crate::render::Layout;
 use crate::script::{literal, read_input};
+use crate::space::Plane;
 
 /// Properties that show before "More" is pressed, even at their defaults.
 const EVERYDAY: &[&str] = &[
@@ -105,7 +108,10 @@ impl Row {
                     Value::Number((number * 1e3).round() / 1e3).to_string()
                 }
                 Value::List(items) => items.iter().map(typed).collect::<Vec<_>>().join(", "),
-                other => other.to_plain_text(),
+                other => match percent(other) {
+                    Ok(Some(percent)) => format!("{}%", (percent * 1e3).round() / 1e3),
+                    _ => other.to_plain_text(),
+                },
             }
         }
         self.value.as_ref().map(typed).unwrap_or_default()
@@ -236,8 +242,12 @@ fn layer_rows(figure: &Figure, views: &[String]) -> Vec<Vec<Row>> {
 fn input_rows(figure: &Figure) -> Vec<Row> {
     let row = |(name, input): (&String, &crate::figure::inputs::Input)| {
         let about = figure.bound_property(name);
-        let guessed =
-            if matches!(input.value, Value::Flag(_)) { Kind::Flag } else { Kind::Special("") };
+        let guessed = match &input.value {
+            Value::Flag(_) => Kind::Flag,
+            _ if name.ends_with("colormap") => Auto::<Colormap>::KIND,
+            value if Plane::read(value).is_ok() => Plane::KIND,
+            _ => Kind::Special(""),
+        };
         Row {
             slot: Slot { owner: Owner::Inputs, path: name.clone() },
             kind: about.map_or(guessed, |about| about.kind),

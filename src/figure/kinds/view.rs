@@ -51,6 +51,8 @@ properties! {
         track: bool = true;
         /// In a link, whether the crosshair is drawn on this view.
         crosshair: bool = true;
+        /// In a link whose views have one scale, whether this view is one of them.
+        shares_scale: bool = true;
     }
 
     /// A plane through any number of volumes, each sampled on its own grid. It is 50 mm square

@@ -124,7 +124,9 @@ impl Stage<'_> {
         };
         let Some((bounds, extent, own_scale)) = self.fit(id, &plane)? else { return Ok(None) };
         let scale = match (self.link_of(id), &cursor) {
-            (Some(link), Some((_, Link { same_scale: true, .. }))) => self.link_scale(&link.id)?,
+            (Some(link), Some((_, Link { same_scale: true, .. }))) if properties.shares_scale => {
+                self.link_scale(&link.id)?
+            }
             _ => own_scale,
         };
 
@@ -239,7 +241,8 @@ impl Stage<'_> {
         }
         let (mut least, cursor) = (f64::INFINITY, self.cursor(link)?);
         for id in self.linked_views(link)? {
-            let Some(cut) = self.cut(&id, cursor)? else { continue };
+            let shares = self.view_properties(&id, &*self.settled(&id)?)?.shares_scale;
+            let Some(cut) = self.cut(&id, cursor)?.filter(|_| shares) else { continue };
             least = self.fit(&id, &cut.plane)?.map_or(least, |(.., scale)| least.min(scale));
         }
         self.link_scales.insert(&self.figure.object(link)?.id, least);

@@ -165,7 +165,8 @@ impl Export {
 
 impl App {
     pub(in super::super) fn ask_for_export(&mut self) {
-        let path = self.suggested_path("png");
+        let last = self.disk.last_export.clone().filter(|(document, _)| *document == self.document);
+        let path = last.map_or_else(|| self.suggested_path("png"), |(_, path)| path);
         self.open_dialog(Dialog::Export(Export {
             page_mm: self.bench.camera.page().size(),
             size: (Measure::Dpi, self.preferences.export_dpi.to_string()),
@@ -203,6 +204,7 @@ impl App {
         match dpi {
             Ok(dpi) => {
                 self.prefer(|all| all.export_dpi = dpi);
+                self.disk.last_export = Some((self.document, path.clone()));
                 self.unless_taken(path, move |app, path| {
                     app.export(path, dpi, |path| Ok(format!("Exported {}", file_name(path))))
                 });

@@ -36,10 +36,16 @@ const COLORS: [&str; 14] = [
     "transparent",
 ];
 
+pub(super) fn field_id(slot: &Slot) -> iced::widget::Id {
+    format!("field {}", key(slot)).into()
+}
+
 /// What keeps a field's focus with its property when rows come and go.
 pub(super) fn key(slot: &Slot) -> u64 {
     let mut hasher = DefaultHasher::new();
-    slot.path.hash(&mut hasher);
+    // The link and its views both have a `width`, and an input may be called so too.
+    let first = if let Owner::Objects(ids) = &slot.owner { ids.first() } else { None };
+    (std::mem::discriminant(&slot.owner), first, &slot.path).hash(&mut hasher);
     hasher.finish()
 }
 
@@ -160,11 +166,21 @@ impl App {
         let field = widgets::field(if row.value.is_none() { "mixed" } else { "" }, &text)
             .size(theme::SMALL_SIZE)
             .on_input(|text| Message::Typed(Box::new(row.clone()), text).into())
-            .on_submit(Message::Entered.into());
+            .on_submit(Message::Entered.into())
+            .id(field_id(&row.slot));
+        let is_entered = self.inspector.entered == Some(key(&row.slot));
         watch(field, move |seen| {
             let is_press = matches!(seen.event, Event::Mouse(mouse::Event::ButtonPressed(_)));
-            (typed.is_some() && is_press && !seen.cursor.is_over(seen.bounds))
-                .then(|| Message::Left.into())
+            let is_release =
+                *seen.event == Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left));
+            match seen.cursor.is_over(seen.bounds) {
+                true => {
+                    (is_release && !is_entered).then(|| Message::Clicked(row.slot.clone()).into())
+                }
+                false => {
+                    (is_press && (is_entered || typed.is_some())).then(|| Message::Left.into())
+                }
+            }
         })
     }
 
@@ -233,7 +249,7 @@ impl App {
 
     pub(super) fn view_row<'a>(&'a self, row: &'a Row) -> Element<'a> {
         let name = if row.slot.owner == Owner::Inputs {
-            row.slot.path.clone()
+            widgets::shortened(&row.slot.path, 15)
         } else {
             title_case(row.slot.name())
         };
@@ -259,6 +275,8 @@ impl App {
         let doc = row.about.map_or("A value that the script reads.".into(), |about| {
             about.doc.trim().replace('`', "")
         });
+
+        let doc = format!("{}: {doc}", row.slot.name());
 
         let menu = |icon| {
             menus::opener(widgets::icon_button(icon, 20.0, row.input.is_some()), || {

@@ -1,7 +1,8 @@
 //! The mouse over the pasteboard.
 
+use std::time::{Duration, Instant};
+
 use glam::DVec2;
-use iced::advanced::mouse::{Click, click};
 use iced::mouse::{self, Button, Interaction, ScrollDelta};
 use iced::widget::canvas::{Action, Geometry, Program};
 use iced::{Event, Point, Rectangle, Renderer, Theme};
@@ -12,6 +13,9 @@ use crate::editor::workbench::explore::PAN_PER_NOTCH_PX;
 use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::handles::Handle;
 
+/// Longer than the toolkit allows, since a click is timed only when a slow frame has been drawn.
+const DOUBLE_CLICK: Duration = Duration::from_millis(500);
+
 pub(super) struct Input<'a>(pub &'a App);
 
 #[derive(Default)]
@@ -20,7 +24,7 @@ pub(super) struct State {
     /// all those that arrived together.
     at: Point,
     held: Option<Button>,
-    last_click: Option<Click>,
+    last_click: Option<(Instant, Point)>,
 }
 
 impl Program<Outer> for Input<'_> {
@@ -53,13 +57,15 @@ impl Program<Outer> for Input<'_> {
             mouse::Event::ButtonPressed(
                 button @ (Button::Left | Button::Middle | Button::Right),
             ) if is_over && state.held.is_none() => {
-                let click = Click::new(state.at, button, state.last_click);
-                (state.last_click, state.held) =
-                    (Some(click), Some(button).filter(|&button| button != Button::Right));
-                match (button, click.kind()) {
-                    (Button::Left, click::Kind::Double) => Message::DoubleClicked,
-                    _ => Message::Pressed(button, state.at),
-                }
+                let is_second = |(then, at): (Instant, Point)| {
+                    then.elapsed() < DOUBLE_CLICK && at.distance(state.at) < 5.0
+                };
+                let is_double =
+                    state.last_click.take().is_some_and(is_second) && button == Button::Left;
+                state.last_click =
+                    (button == Button::Left && !is_double).then(|| (Instant::now(), state.at));
+                state.held = Some(button).filter(|&button| button != Button::Right);
+                if is_double { Message::DoubleClicked } else { Message::Pressed(button, state.at) }
             }
             mouse::Event::ButtonReleased(button) if state.held == Some(button) => {
                 state.held = None;

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::super::Workbench;
 use super::super::handles::{Frame, ends};
-use super::super::placing::Placer;
+use super::super::placing::{Placer, place};
 use super::{Gesture, Keys};
 use crate::figure::number_format::decimals;
 use crate::space::Rect;
@@ -56,6 +56,24 @@ impl Gesture {
 }
 
 impl Workbench {
+    /// Those of some views that have one scale with a view that is not among them.
+    fn tied_to_others(&self, views: &[String]) -> Vec<String> {
+        let figure = &self.draft.figure;
+        let is_on =
+            |id: &str, name: &str| figure.get(id, name).is_ok_and(|flag| flag == true.into());
+        let is_tied = |id: &&String| {
+            let link = figure
+                .link_of(id)
+                .filter(|link| is_on(&link.id, "same_scale") && is_on(id, "shares_scale"));
+            link.is_some_and(|link| {
+                link.members
+                    .iter()
+                    .any(|other| !views.contains(other) && is_on(other, "shares_scale"))
+            })
+        };
+        views.iter().filter(is_tied).cloned().collect()
+    }
+
     pub(super) fn follow_move(
         &mut self,
         gesture: &mut Gesture,
@@ -72,8 +90,11 @@ impl Workbench {
             format!("{}, {} mm", decimals(corner.x, 2), decimals(corner.y, 2));
         let moved_ids = self.preview(|figure| {
             let original = keys.alt.then(|| figure.clone());
-            Placer { figure, layout: &gesture.layout }.shift(&gesture.subjects, by)?;
-            let Some(original) = original else { return Ok(gesture.subjects.clone()) };
+            let shift = |placer: &mut Placer<'_>| placer.shift(&gesture.subjects, by);
+            let Some(original) = original else {
+                return place(figure, &gesture.layout, shift).map(|()| gesture.subjects.clone());
+            };
+            shift(&mut Placer { figure, layout: &gesture.layout })?;
             let copies = std::mem::replace(figure, original).excerpt(&gesture.subjects)?;
             figure.merge(&copies)
         });
@@ -100,12 +121,19 @@ impl Workbench {
         };
         let to = gesture.dragged_rect(frame, side, moved, keys, keeps_shape);
         gesture.feedback.caption = size_caption(to.size());
+        // One view that is resized leaves the scale of its link; some of them would take the rest along.
+        let tied = self.tied_to_others(&self.selected_views());
+        if tied.len() > 1 {
+            gesture.feedback.caption += "; the linked views keep one scale";
+        }
         self.preview(|figure| {
-            let mut placer = Placer { figure, layout: &gesture.layout };
-            match &gesture.subjects[..] {
+            if let [alone] = &tied[..] {
+                figure.set(alone, "shares_scale", false)?;
+            }
+            place(figure, &gesture.layout, |placer| match &gesture.subjects[..] {
                 [only] => placer.reshape(only, to),
                 several => placer.stretch(several, frame.page_from_frame, frame.rect, to),
-            }
+            })
         });
     }
 
@@ -133,11 +161,9 @@ impl Workbench {
         });
         gesture.feedback.caption = format!("{}°", decimals(angle, 1));
         self.preview(|figure| {
-            Placer { figure, layout: &gesture.layout }.turn(
-                &gesture.subjects,
-                center,
-                angle - before,
-            )
+            place(figure, &gesture.layout, |placer| {
+                placer.turn(&gesture.subjects, center, angle - before)
+            })
         });
     }
 
@@ -156,6 +182,6 @@ impl Workbench {
             false => gesture.snapped(dragged, DVec2::ONE, keys),
         };
         gesture.feedback.caption = format!("{} mm", decimals(still.distance(points[end]), 1));
-        self.preview(|figure| Placer { figure, layout: &gesture.layout }.set_ends(id, points));
+        self.preview(|figure| place(figure, &gesture.layout, |placer| placer.set_ends(id, points)));
     }
 }

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::super::Workbench;
 use super::super::handles::Frame;
-use super::super::placing::Placer;
+use super::super::placing::place;
 use super::arrange::{LEAST_SIZE_MM, size_caption};
 use super::{Gesture, Keys};
 use crate::figure::kinds::{Content, Picture};
@@ -48,8 +48,10 @@ impl Workbench {
     fn preview_crop(&mut self, id: &str, layout: &Layout, kept: Rect) {
         let Some((kept, crop)) = cropped(&self.draft.figure, id, &layout[id], kept) else { return };
         self.preview(|figure| {
-            Placer { figure, layout }.reshape(id, kept)?;
-            figure.set(id, "crop", crop)
+            place(figure, layout, |placer| {
+                placer.reshape(id, kept)?;
+                placer.figure.set(id, "crop", crop)
+            })
         });
     }
 }

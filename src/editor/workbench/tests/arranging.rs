@@ -253,3 +253,55 @@ fn data_is_added_below_what_is_there_or_over_the_view_it_is_dropped_on() {
         assert_eq!((desk.selection().len(), desk.figure().sources.len()), (count, 3));
     }
 }
+
+#[test]
+fn a_group_of_anchored_annotations_is_moved_and_duplicated() {
+    let mut desk = Desk::with(
+        r#"let at = #{ of: views[0] }; group([ellipse(#{ anchor: at, width: 4 }), line(#{ anchor: at, from: [6, 6] })], #{ id: "g" });"#,
+    );
+    desk.choose(&["g"]);
+    desk.run(Command::Nudge(DVec2::new(1.0, 2.0)));
+    desk.assert_at("g", [19.0, 20.0, 27.0, 28.0]);
+    desk.run(Command::Duplicate);
+    assert_eq!(desk.selection(), ["group1"]);
+}
+
+#[test]
+fn moving_and_copying_leave_a_figure_a_template() {
+    let mut desk = Desk::with(
+        r#"input("left", 40); input("who", "a"); picture(#{ id: "p", path: "{who}.png", x: "{left}", y: 40, width: 10 });"#,
+    );
+    image::RgbaImage::new(2, 2).save(desk.file("a.png")).unwrap();
+    desk.choose(&["p"]);
+    desk.run(Command::Nudge(DVec2::X));
+    assert_eq!(
+        (&desk.figure().objects["p"].properties["x"], &desk.figure().inputs.0["left"].value),
+        (&"{left}".into(), &41.into())
+    );
+    desk.run(Command::Duplicate);
+    assert_eq!(desk.value("picture1", "path"), "{who}.png".into());
+}
+
+#[test]
+fn a_view_that_is_resized_alone_leaves_the_scale_of_its_link() {
+    let mut desk = Desk::with(r#"find("link1.1").set(#{ same_scale: true });"#);
+    desk.choose(&[AXIAL]);
+    desk.sweep([30.0, 30.0], [20.0, 20.0], COMMAND);
+    desk.assert_shows(AXIAL, [17.0, 15.0], [4.0, 0.0, 0.0]);
+    desk.assert_shows(CORONAL, [54.0, 20.0], [4.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_colour_bar_outlives_its_view_and_gets_no_panel_letter() {
+    let mut desk =
+        Desk::with(r#"colorbar(#{ id: "bar", of: views[0], x: 2, y: 10, height: 20 });"#);
+    desk.choose(&[AXIAL]);
+    desk.run(Command::Delete);
+    assert_eq!(desk.value("bar", "of"), CORONAL.into());
+    desk.run(Command::SelectAll);
+    desk.run(Command::Letter);
+    assert_eq!(
+        ["bar", CORONAL, SAGITTAL].map(|id| desk.value(id, "letter")),
+        ["".into(), "a".into(), "b".into()]
+    );
+}

@@ -117,3 +117,15 @@ fn the_screen_shows_the_pixels_of_an_export_and_repaints_only_what_changed() {
         );
     }
 }
+
+#[test]
+fn window_and_level_take_the_right_one_of_two_layers_of_one_source() {
+    let mut desk =
+        Desk::with(r#"add_layer(views[0], #{ data: "v", threshold: 120, range: [120, 150] });"#);
+    desk.use_tool(Tool::Contrast);
+    desk.sweep([25.0, 20.0], [5.0, 20.0], PLAIN);
+    assert_eq!(
+        [0, 2].map(|n| desk.value(AXIAL, &format!("layers[{n}].range"))),
+        [[50, 150].into(), [120, 150].into()]
+    );
+}

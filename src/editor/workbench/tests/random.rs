@@ -23,6 +23,7 @@ enum Move {
     Wheel([f64; 2], f64),
     Add(Views),
     Layer(Option<usize>),
+    Overlay,
 }
 
 fn moves() -> impl Strategy<Value = Move> {
@@ -91,7 +92,7 @@ fn moves() -> impl Strategy<Value = Move> {
         9 => prop::sample::select(commands.to_vec()).prop_map(Move::Run),
         3 => prop::sample::select(entries.to_vec()).prop_map(|(path, text)| Move::Enter(path, text)),
         1 => (point(), -3..3_i32).prop_map(|(at, notches)| Move::Wheel(at, notches.into())),
-        1 => prop::sample::select(vec![Move::Add(Views::Three), Move::Add(Views::Projections), Move::Layer(None), Move::Layer(Some(1))]),
+        1 => prop::sample::select(vec![Move::Add(Views::Three), Move::Add(Views::Projections), Move::Layer(None), Move::Overlay, Move::Layer(Some(1))]),
     ]
 }
 
@@ -122,6 +123,9 @@ fn make(desk: &mut Desk, next: Move) {
         Move::Enter(path, text) => desk.enter(path, text),
         Move::Wheel(at, notches) => desk.wheel(at, notches, PLAIN),
         Move::Add(views) => desk.add_views(&[Material::Source("m".into())], views),
+        Move::Overlay => {
+            desk.bench.overlay(&[Material::Source("v".into())], &desk.selected_views())
+        }
         Move::Layer(to) => desk.move_layer(0, to),
     }
     desk.fresh_layout();

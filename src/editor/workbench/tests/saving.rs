@@ -1,5 +1,6 @@
 //! The script and the figure together: what is written, and what survives.
 
+use super::super::insert::Material;
 use super::*;
 use crate::editor::opening::lacking;
 
@@ -67,6 +68,9 @@ fn changes_to_an_object_that_the_loop_no_longer_makes_warn_and_are_kept() {
 
     desk.choose(&[]);
     desk.enter("count", "2");
+    desk.enter("count", "3");
+    assert!(desk.figure().lookup("scalebar1").is_some());
+    desk.enter("count", "2");
     desk.enter("width", "150");
     desk.enter("count", "3");
     assert_eq!(desk.value("slice1.3", "y"), 7.into());
@@ -112,7 +116,7 @@ fn a_template_asks_for_its_files_and_keeps_its_text() {
     let files = [("a".to_owned(), desk.file("v.nii")), ("b".to_owned(), desk.file("m.nii"))];
     desk.bench = opened.with_presets(&opened.values_for(&files).unwrap()).unwrap().into_workbench();
     assert!(!desk.is_unsaved());
-    assert_eq!(desk.saved_as("mine.rhai").ids().filter(|id| id.starts_with("slice")).count(), 6);
+    assert_eq!(desk.saved_as("mine.rhai").ids().filter(|id| id.ends_with("_axial")).count(), 2);
     assert!(desk.draft().text().starts_with(Script::open("compare").unwrap().text()));
     assert_eq!(
         block(desk.draft().text()),
@@ -148,4 +152,37 @@ fn a_save_that_fails_or_would_lose_the_changes_leaves_the_file() {
     let under_a_file = desk.file("v.nii/figure.rhai");
     assert!(desk.save(&under_a_file).is_err() && desk.is_unsaved());
     assert_eq!(desk.path().map(crate::formats::file_name).unwrap(), "figure.rhai");
+}
+
+#[test]
+fn adding_and_moving_layers_leaves_the_others_to_the_script() {
+    let mut desk = Desk::new(
+        r#"volume("m", "m.nii"); slice(#{ id: "s", layers: [#{ data: volume("v", "v.nii"), threshold: 2 * input("half", 3) }] });"#,
+    );
+    desk.choose(&["s"]);
+    desk.overlay(&[Material::Source("m".into())], &["s".into()]);
+    desk.move_layer(1, Some(0));
+    desk.saved_as("figure.rhai");
+    let other = Script::open(desk.file("figure.rhai"))
+        .unwrap()
+        .run(&Settings::default().set("half", "5"))
+        .unwrap()
+        .figure;
+    assert_eq!(
+        ["layers[0].data", "layers[1].threshold"].map(|path| other.get("s", path).unwrap()),
+        ["m".into(), 10.into()]
+    );
+}
+
+#[test]
+fn a_slip_in_the_block_is_an_error_and_a_broken_script_can_move() {
+    let mut desk = Desk::new(THREE_VIEWS);
+    desk.sweep([20.0, 20.0], [22.0, 20.0], COMMAND);
+    let slipped = desk.draft().with_text(&desk.draft().text().replace("x: 12", "ex: 12"));
+    assert!(slipped.fault.is_some());
+    desk.propose(slipped, None);
+    let path = desk.file("other/moved.rhai");
+    desk.save(&path).unwrap();
+    let mended = desk.draft().with_text(&desk.draft().text().replace("ex: 12", "x: 12"));
+    assert!(mended.checked().unwrap().figure.compose(50.0).is_ok());
 }

@@ -46,6 +46,7 @@ fn work_is_offered_back_only_once_its_editor_is_gone() {
         folder: "/data".into(),
         uses_phantom: true,
         script: "text(#{ text: \"µ\" });\n".into(),
+        saved_script: "// old".into(),
     };
     let mut journal = Journal::new(&folders(&desk));
     journal.keep(&unsaved).unwrap();
@@ -56,7 +57,7 @@ fn work_is_offered_back_only_once_its_editor_is_gone() {
     journal.clear();
     assert!(Journal::abandoned(&folders(&desk)).is_none());
 
-    let stored = r#"(version: 1, path: Some("/data/f.rhai"), folder: "/data", uses_phantom: true, script: "text(#{ text: \"µ\" });\n")"#;
+    let stored = r#"(version: 1, path: Some("/data/f.rhai"), folder: "/data", uses_phantom: true, script: "text(#{ text: \"µ\" });\n", saved_script: "// old")"#;
     std::fs::write(desk.file("recovery/1-1.ron"), stored).unwrap();
     assert_eq!(Journal::abandoned(&folders(&desk)).unwrap().1, unsaved);
 }
