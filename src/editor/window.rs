@@ -209,6 +209,8 @@ impl App {
         self.bench.is_loading = self.pasteboard.is_slow();
         let Some(message) = self.unless_waiting_for_script(message) else { return self.catch_up() };
         match message {
+            // Tab can take the caret to a field that lies under a dialog.
+            Message::Inspector(_) | Message::Script(_) if !self.dialogs.is_empty() => {}
             Message::Act(action) => self.act(action),
             Message::Pasteboard(message) => self.update_pasteboard(message),
             Message::Inspector(message) => self.update_inspector(message),

@@ -143,7 +143,7 @@ fn the_script_pane_the_clipboard_and_a_bad_file_all_leave_a_sound_figure() {
     editor.keys("ctrl+i");
     editor.wait_for_dialog(true);
     editor.type_word("bad.nii");
-    editor.keys("Return");
+    editor.keys("Return Escape");
     editor.wait_for_dialog(false);
 
     // The script is under the page, and each half-typed word is an error.

@@ -13,8 +13,9 @@ use lucide_icons::Icon;
 use super::dialogs::Dialog;
 use super::widgets::{self, Swatch};
 use super::{App, Element, menus, theme};
+use crate::editor::opening::check_drawable;
 use crate::editor::workbench::layers::Level;
-use crate::editor::workbench::sheet::{Row, Section, Sheet, Slot};
+use crate::editor::workbench::sheet::{Owner, Row, Section, Sheet, Slot};
 use crate::figure::Value;
 use crate::figure::property::Property;
 
@@ -116,7 +117,7 @@ impl App {
             }
             Message::Left => self.inspector.entered = None,
             Message::SelectLinked => self.bench.select(self.bench.linked_alike()),
-            Message::Set(slot, value) => self.bench.set(&slot, value),
+            Message::Set(slot, value) => self.set_value(slot, value),
             Message::SetUnbound(slot, value) => self.bench.set_unbound(&slot, value),
             Message::Slide(..) | Message::SlideLevel(..) if self.inspector.is_cancelled => {}
             Message::Slide(slot, value) => self.bench.preview_value(&slot, value),
@@ -157,9 +158,29 @@ impl App {
         };
         match row.read(&text) {
             Ok(Value::None) => self.bench.set_unbound(&row.slot, Value::None),
-            Ok(value) => self.bench.set(&row.slot, value),
+            Ok(value) => self.set_value(row.slot, value),
             Err(error) => self.bench.fail(error),
         }
+    }
+
+    /// An input in a path leads to other files, which are read before it takes its value.
+    fn set_value(&mut self, slot: Slot, value: Value) {
+        let mut figure = self.bench.figure().clone();
+        if let Some(input) =
+            figure.inputs.0.get_mut(&slot.path).filter(|_| slot.owner == Owner::Inputs)
+        {
+            input.value = value.clone();
+        }
+        if figure.files() == self.bench.figure().files() {
+            return self.bench.set(&slot, value);
+        }
+        let draft = self.bench.draft().clone();
+        let read = move || check_drawable(&draft.with_figure(figure)?);
+        self.work_on_figure("Reading the data", read, move |app, ()| {
+            app.finish_typing();
+            app.bench.set(&slot, value);
+            app.library.keep_only(&app.bench.draft().figure.files());
+        });
     }
 
     /// Drops what has been typed in a field; false if nothing has.

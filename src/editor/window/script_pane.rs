@@ -231,9 +231,19 @@ impl App {
         let words = text(format!("{place}{} {hint}", widgets::sentence(fault.message())))
             .size(theme::SMALL_SIZE)
             .color(color);
-        let content = row![widgets::icon(Icon::CircleAlert, 14.0).color(color), words]
-            .spacing(7)
-            .align_y(Center);
+        // The line itself may be out of sight.
+        let line = self
+            .fault_place()
+            .and_then(|(line, _)| self.bench.draft().text().lines().nth(line - 1));
+        let line = line.map(|line| {
+            text(widgets::shortened(line.trim(), 100)).font(theme::MONO).size(theme::SMALL_SIZE)
+        });
+        let content = row![
+            widgets::icon(Icon::CircleAlert, 14.0).color(color),
+            column![words, line].spacing(2)
+        ]
+        .spacing(7)
+        .align_y(Center);
         let go = button(content)
             .width(Fill)
             .padding([5, 10])

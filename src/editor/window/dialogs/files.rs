@@ -15,7 +15,7 @@ use crate::diagnostic::{Error, Result};
 use crate::editor::opening::{is_picture, typed_path};
 use crate::editor::workbench::insert::{Material, Views};
 use crate::editor::workbench::sheet::title_case;
-use crate::formats::file_name;
+use crate::formats::{Orientation, file_name};
 use crate::script::is_script;
 
 /// More are reached by typing the start of a name.
@@ -279,8 +279,15 @@ impl App {
             files.typed.clear();
             return self.update_files(files, Message::Enter(path.canonicalize().unwrap_or(path)));
         }
-        if let (false, Err(error)) = (files.purpose.is_writing(), path.metadata()) {
-            files.fault = Some(Error::io("read", &path, &error));
+        // A volume's header is read here, so that after a wrong file another can be chosen.
+        files.fault = match files.purpose.is_writing() {
+            true => None,
+            false if is_script(&path) || is_picture(&path) => {
+                path.metadata().err().map(|error| Error::io("read", &path, &error))
+            }
+            false => self.library.volume(&path, Orientation::Header).err(),
+        };
+        if files.fault.is_some() {
             return self.dialogs.push(Dialog::Files(files));
         }
         if matches!(files.purpose, Purpose::SaveAs(_) | Purpose::SaveFlat) && !is_script(&path) {

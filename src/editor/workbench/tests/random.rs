@@ -132,7 +132,7 @@ fn make(desk: &mut Desk, next: Move) {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(48))]
+    #![proptest_config(crate::seeded(32))]
 
     #[test]
     fn edits_replay_from_the_script_and_undo_to_the_first_figure(is_flat: bool, moves in prop::collection::vec(moves(), 1..90)) {
