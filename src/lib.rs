@@ -16,7 +16,7 @@
 
 #![cfg_attr(
     not(feature = "editor"),
-    allow(dead_code, unused_imports, reason = "only the editor uses some of it")
+    allow(dead_code, unused_imports, unused_macros, reason = "only the editor uses some of it")
 )]
 
 mod analysis;
