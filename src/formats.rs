@@ -17,6 +17,7 @@ use std::path::Path;
 use glam::{DMat3, DVec3};
 
 pub use library::Library;
+pub(crate) use library::real_path;
 pub(crate) use picture::Bitmap;
 pub(crate) use text::read_text;
 

@@ -25,7 +25,7 @@ pub(crate) use convert::literal;
 pub(crate) use draft::Draft;
 pub(crate) use functions::FUNCTIONS;
 pub use settings::Settings;
-pub(crate) use settings::read_input;
+pub(crate) use settings::{is_keyword, read_input};
 pub(crate) use writer::near_path;
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};

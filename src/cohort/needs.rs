@@ -5,10 +5,11 @@ use indexmap::{IndexMap, IndexSet};
 use super::Cohort;
 use crate::diagnostic::{Error, Remark, Result, nearest};
 use crate::figure::inputs::{bound_name, names_in};
-use crate::figure::property::{Kind, keyword};
+use crate::figure::property::Kind;
 use crate::figure::source::Data;
 use crate::figure::{Figure, Object, Value};
 use crate::formats::table::column_key;
+use crate::script::is_keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sort {
@@ -37,8 +38,7 @@ impl Needs {
         let mut paths = Vec::new();
         for (name, source) in &figure.sources {
             needs.sorts.insert(column_key(name), Sort::Path);
-            let is_optional =
-                source.settled_options(&figure.inputs).is_ok_and(|options| options.optional);
+            let is_optional = source.is_optional(&figure.inputs);
             match &source.data {
                 Data::InScript(path) => paths.push(path.clone()),
                 Data::Unset if !is_optional => {
@@ -51,9 +51,8 @@ impl Needs {
             let is_list = figure
                 .bound_property(name)
                 .is_some_and(|about| matches!(about.kind.core(), Kind::Tuple(..) | Kind::List(_)));
-            let is_automatic = keyword(&input.value)
-                .is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word));
-            let is_number = !is_list && (is_automatic || input.value.as_number().is_some());
+            let is_number =
+                !is_list && (is_keyword(&input.value) || input.value.as_number().is_some());
             needs
                 .sorts
                 .insert(column_key(name), if is_number { Sort::Number } else { Sort::Other });

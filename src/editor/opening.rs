@@ -3,6 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::store::Folders;
 use super::workbench::Workbench;
 use super::workbench::insert::{Material, Views, study};
@@ -55,8 +57,7 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
 pub(super) fn lacking(figure: &Figure) -> Vec<String> {
     let lacks = |name: &&String| {
         let source = &figure.sources[*name];
-        let is_optional =
-            source.settled_options(&figure.inputs).is_ok_and(|options| options.optional);
+        let is_optional = source.is_optional(&figure.inputs);
         figure
             .source_path(source)
             .map_or(source.data == Data::Unset && !is_optional, |path| !path.exists())
@@ -89,10 +90,9 @@ impl Opening {
         let Some(figure) = &self.figure else {
             let mut bench = Workbench::new(blank(&settings, folders)?, None);
             if !self.data.is_empty() {
-                std::thread::scope(|scope| {
-                    self.data.iter().for_each(|path| drop(scope.spawn(|| load(library, path))))
-                });
-                self.data.iter().try_for_each(|path| load(library, path))?;
+                let loaded: Vec<Result<()>> =
+                    self.data.par_iter().with_max_len(1).map(|path| load(library, path)).collect();
+                loaded.into_iter().collect::<Result<()>>()?;
                 let materials: Vec<Material> =
                     self.data.iter().cloned().map(Material::File).collect();
                 bench.add_views(&materials, Views::Three);

@@ -21,7 +21,8 @@ impl Figure {
         Ok(())
     }
 
-    fn has_name(&self, name: &str) -> bool {
+    /// Whether a source or an input has this name.
+    pub(crate) fn has_name(&self, name: &str) -> bool {
         self.sources.contains_key(name) || self.inputs.0.contains_key(name)
     }
 

@@ -10,7 +10,7 @@ use super::value::Map;
 use crate::data::Volume;
 use crate::data::phantom::Contrast;
 use crate::diagnostic::{Error, Origin, Result};
-use crate::formats::{Orientation, file_stem};
+use crate::formats::{Orientation, file_stem, real_path};
 
 properties! {
     /// The last argument of `volume`.
@@ -50,6 +50,10 @@ impl PartialEq for Source {
 }
 
 impl Source {
+    pub fn is_optional(&self, inputs: &Inputs) -> bool {
+        self.settled_options(inputs).is_ok_and(|options| options.optional)
+    }
+
     pub fn settled_options(&self, inputs: &Inputs) -> Result<SourceOptions> {
         SourceOptions::from_map(&inputs.bind_all(SourceOptions::TABLE, &self.options)?)
     }
@@ -84,13 +88,9 @@ impl super::Figure {
 
     /// The names of the sources that are set to a file, however their paths spell it.
     pub(crate) fn sources_of(&self, path: &Path) -> impl Iterator<Item = &String> + Clone {
-        let real = |path: &Path| {
-            let folder = std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?;
-            Some(folder.join(path.file_name()?))
-        };
-        let wanted = real(path);
+        let wanted = real_path(path).ok();
         self.sources.iter().filter_map(move |(name, source)| {
-            (Some(real(&self.source_path(source)?)?) == wanted).then_some(name)
+            (Some(real_path(&self.source_path(source)?).ok()?) == wanted).then_some(name)
         })
     }
 

@@ -98,7 +98,7 @@ impl<O: PartialEq, T> Shelf<O, T> {
 
 /// The path with its folder resolved. The name stays, since readouts show it and a pair's other
 /// half is found by it, while a DataLad file is a link to a name that means nothing.
-fn real_path(path: &Path) -> std::io::Result<PathBuf> {
+pub(crate) fn real_path(path: &Path) -> std::io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
     match (path.parent(), path.file_name()) {
         (Some(folder), Some(name)) => Ok(folder.canonicalize()?.join(name)),

@@ -73,9 +73,7 @@ impl Draft {
 
     /// Whether a source or input is declared by a person's text, and so cannot be taken away.
     pub fn declares(&self, name: &str) -> bool {
-        self.own.as_ref().is_some_and(|own| {
-            own.figure.sources.contains_key(name) || own.figure.inputs.0.contains_key(name)
-        })
+        self.own.as_ref().is_some_and(|own| own.figure.has_name(name))
     }
 
     pub fn with_text(&self, text: &str) -> Self {
@@ -217,9 +215,7 @@ impl Draft {
             }
         }
         let mut names = own.figure.sources.keys().chain(own.figure.inputs.0.keys());
-        let is_gone =
-            |n: &&String| !figure.sources.contains_key(*n) && !figure.inputs.0.contains_key(*n);
-        if let Some(name) = names.find(is_gone) {
+        if let Some(name) = names.find(|name| !figure.has_name(name)) {
             bail!("`{name}` is declared by the script, and can only be removed there");
         }
         for (name, input) in &figure.inputs.0 {

@@ -14,7 +14,7 @@ use super::block::Blocks;
 use super::handles::Handle;
 use super::presets::Presets;
 use super::sandbox::{self, Watchdog};
-use super::settings::read_input;
+use super::settings::{is_keyword, read_input};
 use super::sites::{Place, Sites, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
@@ -333,8 +333,7 @@ impl Session {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
         // An empty cell is empty text, and for any other sort of value leaves the default.
-        let is_text =
-            matches!((&default, read_input("0", &default)), (Value::Text(_), Ok(Value::Text(_))));
+        let is_text = default.as_text().is_some() && !is_keyword(&default);
         let named = self.settings.named.get(name).map(|text| text.to_string_lossy());
         if offered.take_if(|cell| cell.is_empty() && !is_text).is_some() && named.is_none() {
             self.remarks.push(Remark::Warning(format!(
@@ -377,7 +376,7 @@ impl Session {
             return Ok(());
         }
         self.drop_dangling();
-        let is_declared = |name: &&String| self.figure.check_new_name(name).is_err();
+        let is_declared = |name: &&String| self.figure.has_name(name);
         let unknown = self.trace.presets.values.keys().filter(|name| !is_declared(name));
         self.remarks.extend(unknown.map(|name| {
             Remark::Warning(format!("`{name}` has a preset, but is not a source or an input"))
@@ -395,7 +394,7 @@ impl Session {
         }
         // A value that only text mentions needs no declaration.
         for (name, text) in &self.settings.named {
-            if figure.sources.contains_key(name) || figure.inputs.0.contains_key(name) {
+            if figure.has_name(name) {
                 let is_written = |file: &File| file.source.text.contains(&format!("{{{name}}}"));
                 if !(self.consulted.contains(name)
                     || self.files.iter().any(is_written)

@@ -102,11 +102,13 @@ impl Settings {
     }
 }
 
+/// Whether a value is one of the words that can stand in for a number.
+pub(crate) fn is_keyword(value: &Value) -> bool {
+    keyword(value).is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word))
+}
+
 /// Reads typed text as the sort of value that an input's default is, so `001` can stay `001`.
 pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
-    let is_keyword = |value: &Value| {
-        keyword(value).is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word))
-    };
     let guess = Value::guess(text);
     match (default, &guess) {
         (Value::Text(_), _) if !is_keyword(default) => Ok(text.into()),

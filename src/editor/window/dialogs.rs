@@ -92,10 +92,7 @@ impl Dialog {
 /// An error in sentences, with its place and its hint.
 pub(super) fn explained(error: &Error) -> String {
     let place = error.location().map(|(_, line, _)| format!("Line {line}: "));
-    let hint = error
-        .hint()
-        .filter(|hint| !hint.contains("--set"))
-        .map(|hint| format!(" {}", widgets::sentence(hint)));
+    let hint = widgets::hint(error).map(|hint| format!(" {hint}"));
     format!(
         "{}{}{}",
         place.unwrap_or_default(),

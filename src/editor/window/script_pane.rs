@@ -222,11 +222,7 @@ impl App {
             (None, Some((name, line, _))) => format!("{name}, line {line}: "),
             (None, None) => String::new(),
         };
-        let hint = fault
-            .hint()
-            .filter(|hint| !hint.contains("--set"))
-            .map(widgets::sentence)
-            .unwrap_or_default();
+        let hint = widgets::hint(fault).unwrap_or_default();
         let color = self.colors().danger;
         let words = text(format!("{place}{} {hint}", widgets::sentence(fault.message())))
             .size(theme::SMALL_SIZE)

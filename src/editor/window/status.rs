@@ -121,16 +121,12 @@ impl App {
             (Some(Notice::Warning(text)), _) => {
                 (Icon::TriangleAlert, colors.warning, widgets::sentence(text), None)
             }
-            (Some(Notice::Failed(error)), _) | (None, Some(error)) => {
-                // A hint about the command line is no help here.
-                let hint = error.hint().filter(|hint| !hint.contains("--set"));
-                (
-                    Icon::CircleAlert,
-                    colors.danger,
-                    widgets::sentence(error.message()),
-                    hint.map(widgets::sentence),
-                )
-            }
+            (Some(Notice::Failed(error)), _) | (None, Some(error)) => (
+                Icon::CircleAlert,
+                colors.danger,
+                widgets::sentence(error.message()),
+                widgets::hint(error),
+            ),
             (None, None) => return None,
         };
         let end: Element<'_> = match self.status.notice {

@@ -64,6 +64,11 @@ pub(super) fn sentence(message: &str) -> String {
     first.into_iter().chain(letters).chain(end.chars()).collect::<String>().replace('`', "")
 }
 
+/// An error's hint as a sentence. One about the command line is no help here.
+pub(super) fn hint(error: &crate::Error) -> Option<String> {
+    error.hint().filter(|hint| !hint.contains("--set")).map(sentence)
+}
+
 pub(super) fn line<'a>(width: impl Into<Length>, height: impl Into<Length>) -> Element<'a> {
     container(space())
         .width(width)

@@ -147,8 +147,7 @@ impl App {
             let path = figure.source_path(source).map(|path| absolute(&path));
             let written =
                 path.as_ref().map(|path| path.to_string_lossy().into_owned()).unwrap_or_default();
-            let is_optional =
-                source.settled_options(&figure.inputs).is_ok_and(|options| options.optional);
+            let is_optional = source.is_optional(&figure.inputs);
             let is_missing = path.is_some_and(|path| !path.exists());
             Line {
                 name: name.clone(),

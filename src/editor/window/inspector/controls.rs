@@ -195,7 +195,6 @@ impl App {
         let picker = |content: Element<'a>| {
             button(container(content).center_y(HEIGHT)).padding([0, 6]).style(theme::solid(false))
         };
-        let is_plane = keywords(row.kind).contains(&"axial");
         let is_fraction = row.about.is_some_and(|about| about.limits == Some(0.0..=1.0));
         match row.kind.core() {
             Kind::Flag if matches!(row.kind, Kind::Flag) => {
@@ -236,7 +235,7 @@ impl App {
                 .into()
             }
             _ => {
-                let has_choices = is_plane || !self.choices(row).is_empty();
+                let has_choices = !self.choices(row).is_empty();
                 let choose = has_choices.then(|| {
                     menus::opener(picker(swatch(14.0).unwrap_or_else(|| arrow().into())), || {
                         self.choice_menu(row)
