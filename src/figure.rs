@@ -86,6 +86,11 @@ impl Figure {
         self.all_objects().map(|object| object.id.as_str())
     }
 
+    /// A path that the script wrote, ready to open.
+    pub(crate) fn path(&self, written: &str) -> PathBuf {
+        crate::formats::path_in(&self.folder, written)
+    }
+
     pub(crate) fn all_objects(&self) -> impl Iterator<Item = &Arc<Object>> {
         self.objects.values().chain(self.links.values())
     }

@@ -21,6 +21,7 @@ mod mgh;
 mod mif;
 mod nifti;
 mod nrrd;
+mod paths;
 mod picture;
 mod planes;
 mod raw;
@@ -31,6 +32,7 @@ mod text;
 pub(crate) mod tracts;
 pub(crate) mod transforms;
 mod volumes;
+mod xml;
 
 use std::path::Path;
 
@@ -39,6 +41,7 @@ use glam::{DMat3, DVec3};
 pub(crate) use canvas::DataType;
 pub use library::Library;
 pub(crate) use library::real_path;
+pub(crate) use paths::path_in;
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::needs::{Needs, Sort};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
+use crate::formats::path_in;
 use crate::formats::table::Table;
 
 pub(super) struct Reader<'a> {
@@ -54,13 +55,7 @@ impl<'a> Reader<'a> {
             Sort::Other => Ok(cell.to_owned()),
             _ if NO_VALUE.contains(&&*cell.to_lowercase()) => Ok(String::new()),
             Sort::Number => self.number(cell),
-            Sort::Path => {
-                let path = self.folder.join(cell);
-                let from_windows = cell.contains('\\') && !path.exists();
-                let path =
-                    if from_windows { self.folder.join(cell.replace('\\', "/")) } else { path };
-                Ok(path.to_string_lossy().into_owned())
-            }
+            Sort::Path => Ok(path_in(self.folder, cell).to_string_lossy().into_owned()),
         }
     }
 

@@ -3,6 +3,7 @@
 //!
 //! All that the script reads is deflated and in base 64, so no user's text can end an element.
 
+mod blob;
 pub(super) mod picture;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -10,12 +11,12 @@ use std::io::{self, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
 use glam::DVec2;
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 use serde::Serialize;
+
+pub(crate) use blob::blob;
 
 use super::svg::{self, Short, escaped};
 use crate::render::DisplayList;
@@ -80,7 +81,7 @@ impl Stock {
         Ok(written.into_iter().map(index).collect())
     }
 
-    /// Takes bytes that have been [`deflated`].
+    /// Takes what [`blob()`] made.
     pub fn add_blob(&mut self, deflated: Vec<u8>) -> usize {
         self.blobs.push(deflated);
         self.blobs.len() - 1
@@ -131,7 +132,8 @@ impl Stock {
         }
         writeln!(out, "</g></svg>{}</main>", include_str!("html/controls.html"))?;
 
-        let index = deflated(&serde_json::to_vec(&(plan, self.parts.iter().collect::<Vec<_>>()))?)?;
+        let index = serde_json::to_vec(&(plan, self.parts.iter().collect::<Vec<_>>()))?;
+        let index = blob::deflated(&index, zlib_rs::Strategy::Default)?;
         for blob in [&index].into_iter().chain(&self.blobs) {
             writeln!(
                 out,
@@ -141,12 +143,6 @@ impl Stock {
         }
         writeln!(out, "<script>{}</script></body></html>", include_str!("html/page.js"))
     }
-}
-
-pub(crate) fn deflated(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::default());
-    deflater.write_all(bytes)?;
-    deflater.finish()
 }
 
 /// An id that only an element with the same content has.

@@ -59,7 +59,7 @@ impl Figure {
             if matches!(kind, Kind::Path)
                 && Path::new(&self.inputs.resolve_path(text)).is_relative()
             {
-                *text = absolute(&self.folder.join(&*text));
+                *text = absolute(&self.path(text));
             }
         };
         part.objects

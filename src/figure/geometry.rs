@@ -53,7 +53,7 @@ pub(crate) fn length(mm: f64) -> Value {
 
 impl Figure {
     pub(crate) fn bitmap(&self, picture: &Picture) -> Result<Arc<Bitmap>> {
-        self.library.picture(&self.folder.join(&picture.path.0))
+        self.library.picture(&self.path(&picture.path.0))
     }
 
     pub(crate) fn text_block(&self, text: &Text, width: Auto<f64>) -> Result<Block> {

@@ -229,7 +229,7 @@ impl super::Figure {
     /// The file that a source is set to.
     pub(crate) fn source_path(&self, source: &Source) -> Option<PathBuf> {
         match &source.data {
-            Data::InScript(path) => Some(self.folder.join(self.inputs.resolve_path(path))),
+            Data::InScript(path) => Some(self.path(&self.inputs.resolve_path(path))),
             Data::Outside(path) => Some(path.clone()),
             Data::Unset | Data::Phantom => None,
         }
@@ -241,8 +241,7 @@ impl super::Figure {
             self.sources.values().filter_map(|source| self.source_path(source)).collect();
         let mut visit = |kind: Kind, text: &mut String| {
             files.extend(
-                matches!(kind, Kind::Path)
-                    .then(|| self.folder.join(self.inputs.resolve_path(text))),
+                matches!(kind, Kind::Path).then(|| self.path(&self.inputs.resolve_path(text))),
             );
         };
         self.sources.values().for_each(|source| source.clone().for_each_text(&mut visit));
@@ -302,7 +301,7 @@ impl super::Figure {
             Some(Auto::Auto) if chain.0.is_empty() => return Ok(Some(own)),
             Some(Auto::Auto) => own.regions.clone(),
             Some(Auto::Given(file)) => {
-                self.library.parsed(&self.folder.join(file.0), labels::read).map_err(blame)?
+                self.library.parsed(&self.path(&file.0), labels::read).map_err(blame)?
             }
             None => Arc::default(),
         };

@@ -177,7 +177,7 @@ impl Figure {
         };
         let moving_from_fsl =
             || Ok::<_, Error>(fsl_from_world(&need(moving, "moving", "-in")?).inverse());
-        let path = step.file.as_ref().map(|file| self.folder.join(&file.0));
+        let path = step.file.as_ref().map(|file| self.path(&file.0));
         let stored = match (&path, step.matrix) {
             (Some(path), None) => *self.library.parsed(path, transforms::read)?,
             (None, Some(Matrix(own))) if step.kind == Auto::Auto => Stored::World(own),

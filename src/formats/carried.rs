@@ -7,6 +7,7 @@ use hayro_syntax::Pdf;
 use hayro_syntax::object::{Array, Dict, Object, Stream};
 
 use super::stream::{open_file, read_file};
+use super::xml;
 use crate::diagnostic::{Error, Result};
 
 /// The keyword of a PNG's text chunk.
@@ -34,7 +35,8 @@ pub(crate) fn read(path: &Path) -> Result<Option<String>> {
         _ => return Ok(None),
     };
     extract(read_file(path, MOST_MIB)?).map(Some).ok_or_else(|| {
-        Error::new(format!("{} is a picture that carries no script", path.display()))
+        let (path, most) = (path.display(), MOST_SCRIPT_BYTES >> 20);
+        Error::new(format!("{path} is a picture that carries no script, or one over {most} MiB"))
             .with_hint("a PNG, SVG or PDF carries one if it is exported with --embed-script")
     })
 }
@@ -68,9 +70,7 @@ fn from_png(bytes: Vec<u8>) -> Option<String> {
 }
 
 fn from_svg(bytes: Vec<u8>) -> Option<String> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let document = roxmltree::Document::parse_with_options(str::from_utf8(&bytes).ok()?, options);
-    let document = document.ok()?;
+    let document = xml::parse(str::from_utf8(&bytes).ok()?).ok()?;
     let element = document.descendants().find(|node| node.has_tag_name((SVG_NAMESPACE, "figure")));
     element?.text().map(str::to_owned)
 }
@@ -85,7 +85,14 @@ fn from_pdf(bytes: Vec<u8>) -> Option<String> {
             if name.as_bytes() == PDF_ATTACHMENT.as_bytes() =>
         {
             let stream = file.get::<Dict<'_>>("EF")?.get::<Stream<'_>>("F")?;
-            String::from_utf8(stream.decoded().ok()?.into_owned()).ok()
+            // The parser's own decoding has no bound.
+            let (stored, mut script) = (stream.raw_data(), String::new());
+            let content: Box<dyn Read> = match stream.filters().is_empty() {
+                true => Box::new(&*stored),
+                false => Box::new(flate2::read::ZlibDecoder::new(&*stored)),
+            };
+            let length = content.take(MOST_SCRIPT_BYTES as u64).read_to_string(&mut script).ok()?;
+            (length < MOST_SCRIPT_BYTES).then_some(script)
         }
         _ => None,
     })

@@ -29,7 +29,7 @@ fn empty(path: &Path) -> Error {
 pub(super) fn binary(path: &Path) -> Result<Option<Vec<Color>>> {
     let bytes = read_file(path, 16)?;
     let is_wide_text =
-        bytes.starts_with(&[0xff, 0xfe]) && bytes[3..].iter().step_by(2).all(|&byte| byte == 0);
+        bytes.starts_with(&[0xff, 0xfe]) && bytes.iter().skip(3).step_by(2).all(|&byte| byte == 0);
     let is_text = is_wide_text
         || bytes.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
             && bytes.contains(&b'\n');
@@ -68,11 +68,11 @@ fn of_text(text: &str) -> Result<Vec<Color>> {
     }
     let (mut rows, mut heading) = (Vec::<Vec<f64>>::new(), "");
     let is_vest = text.starts_with("%!VEST");
-    for (number, line) in lines(text) {
-        let line = match line.strip_prefix("<-color{") {
+    for (number, whole) in lines(text) {
+        let line = match whole.strip_prefix("<-color{") {
             Some(rest) => &rest.replace([',', '}'], " "),
             None if is_vest => continue,
-            None => line,
+            None => whole,
         };
         // MRIcron starts each row with an S, and a table of labels ends it with a name.
         let line = line
@@ -85,9 +85,7 @@ fn of_text(text: &str) -> Result<Vec<Color>> {
         let line = line.replace(',', if has_decimal_commas { "." } else { " " });
         let words = line.split([';', '\t', ' ']).filter(|word| !word.is_empty());
         match words.map_while(|word| word.parse().ok()).take(4).collect::<Vec<f64>>() {
-            row if row.is_empty() && rows.is_empty() => {
-                heading = text.lines().nth(number - 1).unwrap_or_default()
-            }
+            row if row.is_empty() && rows.is_empty() => heading = whole,
             row if row.len() >= 3 && rows.first().is_none_or(|first| first.len() == row.len()) => {
                 rows.push(row)
             }

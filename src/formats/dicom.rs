@@ -1,6 +1,7 @@
 //! DICOM: a folder, or any one file of a series. Nothing about the patient is read.
 
 mod encoding;
+mod header;
 mod image;
 mod pixels;
 mod siemens;
@@ -22,7 +23,7 @@ const MOST_FILES: usize = 200_000;
 
 pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let (path, is_folder) = (request.path, request.path.is_dir());
-    if !is_folder && !image::is_dicom(request.start) {
+    if !is_folder && !header::is_dicom(request.start) {
         return Ok(None);
     }
     let own = if is_folder { Vec::new() } else { image::read(path)? };

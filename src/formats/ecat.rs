@@ -13,7 +13,7 @@ use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
 const BLOCK: usize = 512;
-const MOST_MATRICES: usize = 1 << 20;
+const MOST_PLANES: usize = 1_000_000;
 
 /// A run of planes with one scale: a volume, or in ECAT 6 a single plane.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,10 +65,14 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     }
 
     let [width, height, depth] = first.shape.map(|count| count as usize);
+    if matrices.len() * depth > MOST_PLANES {
+        bail!("{path} has more than {MOST_PLANES} planes");
+    }
     let plane_bytes = (width * height * data_type.size()) as u64;
     let end =
         matrices.values().map(|own| own.offset).max().unwrap_or(0) + plane_bytes * depth as u64;
-    request.store().require_length(end, 0)?;
+    // Matrices that share their voxels would make a small file a vast volume.
+    request.store().require_length(end.max(plane_bytes * (depth * matrices.len()) as u64), 0)?;
     let calibration =
         Some(main.f32(144)).filter(|factor| is_seven && factor.is_normal()).unwrap_or(1.0);
     let mut frames: BTreeMap<[i32; 4], Vec<(i32, &Matrix)>> = BTreeMap::new();
@@ -125,7 +129,7 @@ fn directory(
     };
     let (mut matrices, mut seen, mut number) =
         (BTreeMap::new(), std::collections::HashSet::new(), 2);
-    while number >= 2 && seen.insert(number) && matrices.len() < MOST_MATRICES {
+    while number >= 2 && seen.insert(number) && matrices.len() <= MOST_PLANES {
         let all = block(number)?;
         let rows = Bytes { all: &all, is_big_endian };
         for row in

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::colors::{binary, lines, scaled};
 use super::table::Table;
 use super::text::read_text;
-use super::{file_name, file_stem};
+use super::{file_name, file_stem, xml};
 use crate::data::{Color, Regions};
 use crate::diagnostic::{Error, Result, bail};
 
@@ -106,27 +106,24 @@ fn whole(word: &str) -> Option<i64> {
     word.trim()
         .parse::<f64>()
         .ok()
-        .filter(|number| number.fract() == 0.0)
+        .filter(|number| number.fract() == 0.0 && number.abs() < 1e18)
         .map(|number| number as i64)
 }
 
 /// FSL's atlases. A probabilistic one numbers its volumes, and its summary image is one higher.
 fn of_xml(text: &str) -> Result<Regions> {
-    let document = roxmltree::Document::parse_with_options(
-        text.trim_start(),
-        roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() },
-    )
-    .map_err(|error| Error::new(error.to_string()))?;
+    let document = xml::parse(text)?;
     let tagged = |name| document.descendants().filter(move |node| node.has_tag_name(name));
     let is_probabilistic = tagged("type")
         .any(|node| node.text().is_some_and(|own| own.trim().to_lowercase().starts_with("prob")));
-    let mut regions = Regions::default();
+    let (mut regions, mut line, mut counted) = (Regions::default(), 1, 0);
     for (turn, node) in (0..).zip(tagged("label")) {
         // AAL's own files have elements where FSL's have an attribute and text.
         let child =
             |name| node.children().find(|own| own.has_tag_name(name)).and_then(|own| own.text());
         let index = node.attribute("index").or(child("index")).map_or(Some(turn), whole);
-        let line = document.text_pos_at(node.range().start).row as usize;
+        let since = std::mem::replace(&mut counted, node.range().start)..counted;
+        line += document.input_text().get(since).unwrap_or_default().matches('\n').count();
         let index = index
             .ok_or_else(|| Error::new(format!("the index on line {line} is not a whole number")))?;
         let name = child("name").or(node.text()).unwrap_or_default();
@@ -269,7 +266,9 @@ fn of_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
             bail!("line {line} is not a region's number and its name");
         };
         // FreeSurfer's own table lists a few numbers twice, and takes the last.
-        regions.names.retain(|known, _| *known != label || color.is_none());
+        if color.is_some() {
+            regions.names.remove(&label);
+        }
         add(&mut regions, *line, label, &name.join(" "))?;
         colors.extend(
             color.map(|at| (label, [0, 1, 2].map(|n| words[at + n].parse().unwrap_or(0.0)))),

@@ -3,11 +3,11 @@
 //! Only what places and scales the voxels is read. Comments, which often name the patient, are not.
 
 use std::io::{self, BufReader, Read};
-use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
 use super::array::Layout;
+use super::paths::data_file;
 use super::stream::{Store, Stream};
 use super::{DataType, Found, Request, numbers};
 use crate::data::Scaling;
@@ -92,9 +92,7 @@ impl Header<'_> {
         match with_offset.unwrap_or((entry, 0)) {
             (".", 0) => bail!("its voxels start inside it"),
             (".", offset) => Ok((request.store(), offset)),
-            (name, offset) => {
-                Ok((Store::of(&request.path.parent().unwrap_or(Path::new("")).join(name)), offset))
-            }
+            (name, offset) => Ok((Store::of(&data_file(request.path, name)?), offset)),
         }
     }
 }

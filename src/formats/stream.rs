@@ -16,7 +16,26 @@ const MOST_INFLATION: u64 = 1032;
 
 /// A packed file that is gone back in so often is inflated to the disk instead.
 const MOST_RESTARTS: usize = 6;
-const MOST_HEADER_BYTES: u64 = 64 << 20;
+const MOST_HEADER_MIB: u64 = 16;
+/// Of a header or a text file.
+pub(super) const MOST_LINES: usize = 1_000_000;
+
+/// Geometry packs to a tenth at best, where a mask's voxels may well pack to a thousandth.
+const MOST_GEOMETRY_INFLATION: u64 = 50;
+const FREELY_INFLATED_MIB: u64 = 64;
+
+/// How many bytes of geometry a file may unpack to.
+pub(super) fn most_inflated(path: &Path) -> u64 {
+    let stored = path.metadata().map_or(0, |about| about.len());
+    stored.saturating_mul(MOST_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
+}
+
+pub(super) fn too_inflated() -> Error {
+    Error::new(format!(
+        "it inflates to more than {FREELY_INFLATED_MIB} MiB and {MOST_GEOMETRY_INFLATION} times \
+         its size; if it is sound, save it without compression"
+    ))
+}
 
 /// Opens an ordinary file. A folder, pipe or device, which could block for ever, is refused.
 pub(super) fn open_file(path: &Path) -> Result<File> {
@@ -46,6 +65,8 @@ pub(super) type Source = Box<dyn Read + Send>;
 pub(super) struct Store {
     pub path: PathBuf,
     packing: Packing,
+    /// Reading more than this is an error.
+    most_bytes: u64,
 }
 
 #[derive(Clone)]
@@ -58,12 +79,17 @@ enum Packing {
 
 impl Store {
     pub fn of(path: &Path) -> Self {
-        Self { path: path.to_owned(), packing: Packing::Sniffed }
+        Self { path: path.to_owned(), packing: Packing::Sniffed, most_bytes: u64::MAX }
+    }
+
+    /// For a mesh or a tractogram, whose header does not bound the memory that it takes.
+    pub fn of_geometry(path: &Path) -> Self {
+        Self { most_bytes: most_inflated(path), ..Self::of(path) }
     }
 
     /// A file's own bytes, whatever they start with.
     pub fn unzipped(path: &Path) -> Self {
-        Self { path: path.to_owned(), packing: Packing::Plain }
+        Self { packing: Packing::Plain, ..Self::of(path) }
     }
 
     /// What a decoder makes of a file.
@@ -71,7 +97,7 @@ impl Store {
         path: &Path,
         open: impl Fn() -> io::Result<Source> + Send + Sync + 'static,
     ) -> Self {
-        Self { path: path.to_owned(), packing: Packing::Decoded(Arc::new(open)) }
+        Self { packing: Packing::Decoded(Arc::new(open)), ..Self::of(path) }
     }
 
     pub fn open(&self) -> Result<Stream> {
@@ -158,6 +184,9 @@ impl Read for Content {
 
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position > self.store.most_bytes {
+            return Err(io::Error::other(too_inflated().message().to_owned()));
+        }
         self.content.read(buffer).inspect(|&count| self.position += count as u64)
     }
 }
@@ -167,15 +196,31 @@ impl Stream {
         self.position
     }
 
+    /// What follows here, which is deflated with no header.
+    pub fn deflated_rest(&self) -> Store {
+        let (store, start) = (self.store.clone(), self.position);
+        Store::decoded(&self.store.path, move || {
+            let mut stream = store.open().map_err(io::Error::other)?;
+            stream.seek(start).map_err(io::Error::other)?;
+            Ok(Box::new(BufReader::new(flate2::read::DeflateDecoder::new(stream))))
+        })
+    }
+
     /// The lines of a text header, up to its last or the file's end, and the bytes that they take.
     pub fn lines_until(path: &Path, is_last: impl Fn(&str) -> bool) -> Result<(Vec<String>, u64)> {
-        let mut file = BufReader::new(Store::of(path).open()?.take(MOST_HEADER_BYTES));
+        let mut file = BufReader::new(Store::of(path).open()?.take(MOST_HEADER_MIB << 20));
         let (mut lines, mut length, mut bytes) = (Vec::new(), 0, Vec::new());
         loop {
             bytes.clear();
             let read = file.read_until(b'\n', &mut bytes);
             length += read.map_err(|error| file.get_ref().get_ref().explain(&error))? as u64;
             let line = String::from_utf8_lossy(&bytes).trim().to_owned();
+            if length >= MOST_HEADER_MIB << 20 || lines.len() > MOST_LINES {
+                bail!(
+                    "{} has a header of more than {MOST_HEADER_MIB} MiB or {MOST_LINES} lines",
+                    path.display()
+                );
+            }
             if bytes.is_empty() || is_last(&line) {
                 return Ok((lines, length));
             }

@@ -1,5 +1,6 @@
 //! Tables of text, as spreadsheets and people save them. Every cell stays text.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use encoding_rs::Encoding;
@@ -12,6 +13,7 @@ use crate::diagnostic::{Error, Remark, Result, bail};
 const SEPARATORS: [u8; 3] = *b"\t;,";
 /// How many rows of titles and notes may stand above the header.
 const MOST_PREAMBLE: usize = 30;
+const MOST_CELLS: usize = 5_000_000;
 
 pub(crate) struct Table {
     /// As [`column_key`] spells them. A column with no name has an empty one.
@@ -116,11 +118,11 @@ impl Table {
 
     fn check(&self) -> Result<()> {
         let columns = &self.columns;
-        let twice = columns
-            .iter()
-            .enumerate()
-            .find(|(index, name)| !name.is_empty() && columns[..*index].contains(name));
-        if let Some((_, name)) = twice {
+        if columns.len() * (1 + self.rows.len()) > MOST_CELLS {
+            bail!("it has more than {MOST_CELLS} cells");
+        }
+        let mut seen = HashSet::new();
+        if let Some(name) = columns.iter().find(|name| !name.is_empty() && !seen.insert(*name)) {
             bail!("two columns are called `{name}`");
         }
         let width = columns.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::stream::read_file;
+use super::stream::{MOST_LINES, read_file};
 use crate::diagnostic::{Remark, Result, bail};
 
 const MOST_MIB: u64 = 16;
@@ -35,6 +35,9 @@ pub(super) fn read_text_as(
         bail!("{} is not a text file", path.display());
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.lines().nth(MOST_LINES).is_some() {
+        bail!("{} has more than {MOST_LINES} lines", path.display());
+    }
     let warning = (encoding == WINDOWS_1252 && given.is_none()).then(|| {
         let line = text.lines().position(|line| !line.is_ascii()).unwrap_or(0) + 1;
         Remark::Warning(format!(

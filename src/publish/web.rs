@@ -256,7 +256,7 @@ impl<'a> Site<'a> {
             tables.push(table);
             if is_rounded {
                 self.note(format!(
-                    "to keep the web page small, it reads `{name}` in 250 steps, marked with ≈"
+                    "to keep the web page small, it rounds the values of `{name}`, which it marks with ≈"
                 ));
             }
         }

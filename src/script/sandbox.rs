@@ -14,6 +14,7 @@ use super::errors::{RhaiResult, explain, thrown};
 use super::session::Shared;
 use super::{Script, Settings};
 use crate::diagnostic::{Error, Result, bail};
+use crate::formats::path_in;
 
 const MOST_OPERATIONS: u64 = 20_000_000;
 const MOST_TIME: Duration = Duration::from_secs(4);
@@ -145,7 +146,7 @@ impl Importer {
     fn import(&self, engine: &Engine, importer: Option<&str>, path: &str) -> Result<Rc<Module>> {
         let session = self.session.borrow();
         let folder = &session.files[session.file_named(importer).unwrap_or(0)].folder;
-        let path = folder.join(format!("{}.rhai", path.strip_suffix(".rhai").unwrap_or(path)));
+        let path = path_in(folder, &format!("{}.rhai", path.strip_suffix(".rhai").unwrap_or(path)));
         drop(session);
         let real_path = path.canonicalize().map_err(|error| Error::io("read", &path, &error))?;
         if let Some(module) = self.done.borrow().get(&real_path) {

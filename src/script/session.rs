@@ -345,7 +345,7 @@ impl Session {
         source.settled_options(&self.figure.inputs)?;
         let is_swapped = |own: &String| {
             let now = self.figure.source_path(&source).and_then(|path| real_path(&path).ok());
-            now.is_some() && now != real_path(&self.figure.folder.join(own)).ok()
+            now.is_some() && now != real_path(&self.figure.path(own)).ok()
         };
         if let Some(own) = made_for.filter(|_| source.has_fixed_transform()).filter(is_swapped) {
             self.remarks.push(Remark::Warning(format!(

@@ -73,7 +73,6 @@ fn a_wrong_value_says_what_was_expected() {
         ("link([line()]);", "cannot be linked"),
         ("line(#{ id: \"a\" }); line(#{ id: \"a\" });", "already has the id"),
         ("voxfig(2);", "format version 2"),
-        ("let c = []; c.pad(101, 1); slice(#{ layers: #{ data: v, contours: c } });", "100 levels"),
         (
             "slice(#{ layers: [#{ data: v, colormap: \"bwr\", threshold: -3 }] });",
             "cannot be negative",
@@ -86,45 +85,9 @@ fn a_wrong_value_says_what_was_expected() {
 }
 
 #[test]
-fn a_runaway_script_is_stopped() {
-    let folder = Folder::new();
-    let cases = [
-        ("loop {}", "stopped"),
-        ("loop { try { loop {} } catch {} }", "stopped"),
-        ("fn f() { f() } f();", "nest too deep"),
-        ("let s = \"x\"; loop { s += s; }", "too large"),
-        ("let a = [0]; loop { a += a; }", "too large"),
-        ("let a = []; a.pad(2000000000, 0);", "too large"),
-        (
-            "let s = \"x\"; s.pad(200000, 'x'); let all = []; loop { let t = s + \"y\"; all.push(|| t); }",
-            "memory",
-        ),
-        ("loop { line(); }", "20000 objects"),
-        ("let g = line(); loop { g = group(g); }", "nested"),
-        ("sleep(1000);", "cannot sleep"),
-        ("eval(\"1\");", "eval"),
-        ("import \"f\" as f;", "imports itself"),
-    ];
-    for (script, cause) in cases {
-        folder.write("f.rhai", script);
-        assert_has(&folder.voxfig("render f.rhai -o f.png", 1).1, &[cause]);
-    }
-}
-
-#[test]
 fn an_absurd_page_is_refused() {
     assert_has(&error("page(#{ width: 1e9 });"), &["`width`", "outside the range"]);
     assert_has(&error("page(#{ height: 0 });"), &["`height`", "outside the range"]);
-    assert_has(
-        &error("page(#{ width: 5000, height: 5000 });"),
-        &["too large", "50000 × 50000 pixels"],
-    );
-    assert_has(
-        &error(
-            "page(#{ width: 1500, height: 1500 }); for n in 0..99 { slice(#{ layers: [v], width: 1500 }); }",
-        ),
-        &["billion pixels"],
-    );
     for dpi in ["0", "-5", "nan", "1e9"] {
         assert_has(
             &Folder::new().voxfig(&format!("render ortho --demo -o f.pdf --dpi {dpi}"), 1).1,

@@ -18,6 +18,8 @@ mod headers;
 mod journals;
 mod layers;
 mod library;
+#[cfg(target_os = "linux")]
+mod limits;
 mod links;
 mod manual;
 mod meshes;

@@ -199,3 +199,25 @@ fn a_setting_that_changes_nothing_and_a_phantom_among_real_data_warn() {
         &["`extra` is the demo phantom"],
     );
 }
+
+#[test]
+fn a_figure_saved_on_windows_finds_its_files_and_still_does_when_it_moves() {
+    let folder = Folder::new();
+    folder.write("data/v.nii", Nifti::standard(|x, _, _| f64::from(x > 0.0)).file());
+    folder.write("lab/two.cmap", "1 0 0\r\n0 0 1\r\n");
+    folder.write("lab/style.rhai", "\u{feff}export const size = 20;\r\n");
+    let script = r#"import "..\\lab\\style" as lab;
+        page(#{ width: lab::size, height: 20 });
+        let layer = #{ data: volume("v", `..\data\v.nii`), colormap: "..\\lab\\two.cmap", range: [0, 1] };
+        slice(#{ layers: layer, width: 20, crop: [-5, 5, -5, 5] });"#;
+    let text = format!("\u{feff}{}", script.replace('\n', "\r\n"));
+    folder.write(
+        "figures/f.rhai",
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
+    folder.voxfig("render figures/f.rhai -o far/away/g.rhai", 0);
+    for script in ["figures/f.rhai", "far/away/g.rhai"] {
+        folder.voxfig(&format!("render {script} -o f.png --dpi 254"), 0);
+        assert_eq!([50, 150].map(|x| folder.image("f.png")[(x, 60)].0), [RED, BLUE]);
+    }
+}

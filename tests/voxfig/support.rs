@@ -60,6 +60,12 @@ pub fn put(bytes: &mut [u8], fields: &[(usize, &[u8])]) {
 
 pub struct Folder(tempfile::TempDir);
 
+impl Drop for Folder {
+    fn drop(&mut self) {
+        self.keep_seeds();
+    }
+}
+
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -78,7 +84,19 @@ impl Folder {
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        if self.path(name).exists() {
+            self.keep_seeds();
+        }
         std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// `fuzz/run` takes its seeds from copies of these folders.
+    fn keep_seeds(&self) {
+        if let Some(all) = std::env::var_os("VOXFIG_SEEDS") {
+            let copy = tempfile::tempdir_in(all).unwrap().keep();
+            let small = "-type f -size -100k -exec cp --parents {} ";
+            self.program("find", &format!(". {small}{} ;", copy.display()));
+        }
     }
 
     pub fn read(&self, name: &str) -> Vec<u8> {

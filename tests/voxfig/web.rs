@@ -153,3 +153,21 @@ fn a_web_page_says_that_it_holds_the_head_and_cannot_be_numbered() {
         &["web page", "cannot number"],
     );
 }
+
+#[test]
+fn a_noisy_volume_is_read_exactly_unless_it_is_too_large_and_then_says_so() {
+    // A slope under noise, so that the guess from six neighbours is the one that is used.
+    let value = |x: f64, y: f64, z: f64| {
+        let noise = ((x * 12.9898 + y * 78.233 + z * 37.719).sin() * 43_758.5).rem_euclid(1.0);
+        (110.0 + 90.0 * (x / 3.0 + y / 4.0 + z / 5.0).sin() + 40.0 * noise).floor()
+    };
+    for (side, mark, tolerance) in [(21, "", 0.0), (161, "≈ ", 2.0)] {
+        let folder = Folder::new();
+        folder.volume("v", &Nifti { datatype: 2, ..Nifti::cubic([side; 3], 1.0, value) });
+        folder.write("f.rhai", folder.staged("slice(view + #{ layers: v, at: 4 });"));
+        folder.voxfig("render f.rhai -o f.html", 0);
+        let seen = browse(&folder, "f.html", "hover(13, 12); return readings()[1];");
+        let read = seen.as_str().unwrap().strip_prefix(&format!("v  {mark}")).unwrap();
+        assert_close(&[read.parse().unwrap()], &[value(3.0, -2.0, 4.0)], tolerance);
+    }
+}

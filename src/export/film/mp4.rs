@@ -49,7 +49,8 @@ pub(super) fn write(film: &Film<'_>, out: &mut dyn Write) -> io::Result<()> {
         |_, pixels| pipe.write_all(bytemuck::cast_slice(&pixels)),
     );
     drop(pipe);
-    let has_failed = !ffmpeg.wait()?.success();
+    // On a full disk ffmpeg reports an error, and then exits as if all were well.
+    let has_failed = !ffmpeg.wait()?.success() || log.metadata()?.len() > 0;
     match sent {
         Err(error) if !has_failed || error.kind() != io::ErrorKind::BrokenPipe => Err(error),
         _ if has_failed => {

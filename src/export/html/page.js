@@ -22,8 +22,19 @@ const ready = (async () => {
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
     return new Uint8Array(await new Response(stream).arrayBuffer());
   }
-  // Each byte of a blob is stored as its difference from the one before.
-  for (const bytes of blobs) for (let n = 1; n < bytes.length; n++) bytes[n] += bytes[n - 1];
+  // Each byte of a blob is stored as its difference from a guess; blob.rs has the layout.
+  blobs.forEach((stored, index) => {
+    const [row, plane] = [0, 4].map((at) => new DataView(stored.buffer).getUint32(at, true));
+    const bytes = (blobs[index] = stored.subarray(8));
+    const at = (n) => (n < 0 ? 0 : bytes[n]);
+    for (let n = 0; n < bytes.length; n++) {
+      if (row) {
+        const near = at(n - 1) + at(n - row) + at(n - plane);
+        const far = at(n - row - 1) + at(n - plane - 1) + at(n - plane - row);
+        bytes[n] += Math.floor((2 * near - far + 1) / 3);
+      } else bytes[n] += at(n - 1);
+    }
+  });
 
   /** The number at a place in a blob of `count`. @type {(blob: number, count: number, offset: number) => number} */
   function code(blob, count, offset) {

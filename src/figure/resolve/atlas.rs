@@ -18,7 +18,7 @@ impl Stage<'_> {
         let Some(file) = layer.colormap.file().filter(|_| layer.values.is_none()) else {
             return Ok(atlas.regions.clone());
         };
-        let own = self.figure.library.parsed(&self.figure.folder.join(file), labels::read)?;
+        let own = self.figure.library.parsed(&self.figure.path(file), labels::read)?;
         Ok(Arc::new(own.or(&atlas.regions)))
     }
 
@@ -65,7 +65,7 @@ impl Stage<'_> {
         let rows = match values {
             RegionValues::Given(rows) => rows.clone(),
             RegionValues::File(file) => {
-                let path = self.figure.folder.join(file);
+                let path = self.figure.path(file);
                 let table = self.figure.library.parsed(&path, RegionTable::read)?;
                 table
                     .values(layer.column.as_deref())

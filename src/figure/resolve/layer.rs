@@ -386,7 +386,7 @@ impl Stage<'_> {
 
     /// A map that is a file is read.
     fn colormap(&self, written: &Colormap) -> Result<Colormap> {
-        let read = |file| self.figure.library.parsed(&self.figure.folder.join(file), colors::read);
+        let read = |file| self.figure.library.parsed(&self.figure.path(file), colors::read);
         written.file().map_or(Ok(written.clone()), |file| read(file).map(Arc::unwrap_or_clone))
     }
 

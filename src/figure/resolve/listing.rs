@@ -76,7 +76,7 @@ impl Stage<'_> {
     pub fn points(&mut self, points: &Points) -> Result<Option<Listing>> {
         let Some(file) = &points.file else { return Ok(None) };
         let figure = self.figure;
-        let read = figure.library.parsed(&figure.folder.join(&file.0), columns::coordinates)?;
+        let read = figure.library.parsed(&figure.path(&file.0), columns::coordinates)?;
         read.warning.iter().for_each(|warning| self.warn(warning.text().into()));
         let entry = |(number, (point, others)): (usize, &(DVec3, Vec<String>))| {
             let point = figure.out_of_space(points.file_space.as_ref(), *point)?;

@@ -100,8 +100,7 @@ impl Stage<'_> {
             None => Vec::new(),
             Some(Edges::Given(listed)) => listed.clone(),
             Some(Edges::File(file)) => {
-                let rows =
-                    self.figure.library.parsed(&self.figure.folder.join(file), columns::matrix)?;
+                let rows = self.figure.library.parsed(&self.figure.path(file), columns::matrix)?;
                 if rows.len() != count {
                     bail!("{file} has {} rows, but there are {count} points", rows.len());
                 }

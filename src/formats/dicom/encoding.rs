@@ -1,24 +1,19 @@
 //! Where in a file its pixels lie, and decoding one frame of them.
-//!
-//! The parser does not say where it found them, and takes memory for any length that a damaged file
-//! declares. So each header is stepped through here first.
 
 use std::borrow::Cow;
 use std::error::Error;
-use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use dicom_core::{Tag, VR};
-use dicom_dictionary_std::{tags, uids};
+use dicom_dictionary_std::uids;
 use dicom_encoding::adapters::{PixelDataObject, RawPixelData};
-use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
-use dicom_encoding::{Codec, Decode, TransferSyntaxIndex};
+use dicom_encoding::{Codec, TransferSyntaxIndex};
 use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 
 use super::super::DataType;
 use super::super::bytes::Bytes;
 use super::super::stream::{Store, Stream};
+use super::header::{Place, is_deflated};
 use super::image::File;
 use crate::diagnostic::{Result, bail};
 
@@ -38,77 +33,6 @@ pub(super) enum Pixels {
     Parsed,
 }
 
-/// Where the value of a file's pixels starts, and its length unless it is made of fragments.
-#[derive(Clone, Copy)]
-pub(super) struct Place(u64, Option<u32>);
-
-impl Place {
-    /// Checks that all of it follows, in a stream that is at it.
-    pub fn require(self, stream: &mut Stream) -> Result<(), Box<dyn Error>> {
-        skip(stream, self.1.unwrap_or(0))
-    }
-}
-
-fn skip(stream: &mut Stream, length: u32) -> Result<(), Box<dyn Error>> {
-    let skipped = io::copy(&mut stream.by_ref().take(length.into()), &mut io::sink())?;
-    if skipped < length.into() { Err("an attribute reaches past its end".into()) } else { Ok(()) }
-}
-
-/// The transfer syntax, from the group of attributes that a stream is at.
-pub(super) fn read_syntax(stream: &mut Stream) -> Result<String, Box<dyn Error>> {
-    let (mut end, mut syntax) = (u64::MAX, String::new());
-    while stream.position() < end {
-        let (header, _) = ExplicitVRLittleEndianDecoder::default().decode_header(stream)?;
-        match (header.tag, header.len.0) {
-            (tags::FILE_META_INFORMATION_GROUP_LENGTH, 4) => {
-                let mut length = [0; 4];
-                Read::read_exact(stream, &mut length)?;
-                end = stream.position() + u64::from(u32::from_le_bytes(length));
-            }
-            _ if end == u64::MAX => return Err("its first group has no length".into()),
-            (tags::TRANSFER_SYNTAX_UID, length @ ..=64) => {
-                _ = stream.by_ref().take(length.into()).read_to_string(&mut syntax)?
-            }
-            (_, length) => skip(stream, length)?,
-        }
-    }
-    Ok(syntax.trim_end_matches(['\0', ' ']).into())
-}
-
-/// Steps over the attributes that a stream is at; `None` if no pixels follow them, or the file is deflated.
-pub(super) fn find(stream: &mut Stream, syntax: &str) -> Result<Option<Place>, Box<dyn Error>> {
-    let syntax = TransferSyntaxRegistry.get(syntax).ok_or("its encoding is unknown")?;
-    let Some(decoder) = syntax.decoder_for::<Stream>().filter(|_| !is_deflated(syntax.uid()))
-    else {
-        return Ok(None);
-    };
-    // Where each open sequence ends, unless a mark ends it. An icon in one has pixels of its own.
-    let (mut ends, mut is_in_icon) = (Vec::<Option<u64>>::new(), false);
-    loop {
-        ends.retain(|end| end.is_none_or(|end| end > stream.position()));
-        let Ok((header, _)) = decoder.decode_header(stream) else { return Ok(None) };
-        match (header.tag, header.len.get()) {
-            (Tag(0xfffe, 0xe0dd), _) => (_, is_in_icon) = (ends.pop(), false),
-            (Tag(0xfffe, _), _) if !is_in_icon => {}
-            (tag, length) if ends.is_empty() && tag >= tags::FLOAT_PIXEL_DATA => {
-                return Ok((tag <= tags::PIXEL_DATA).then_some(Place(stream.position(), length)));
-            }
-            (tag, None) => {
-                ends.push(None);
-                is_in_icon = tag == tags::PIXEL_DATA;
-            }
-            (_, Some(length)) if header.vr == VR::SQ => {
-                ends.push(Some(stream.position() + u64::from(length)))
-            }
-            (_, Some(length)) => skip(stream, length)?,
-        }
-    }
-}
-
-fn is_deflated(syntax: &str) -> bool {
-    TransferSyntaxRegistry.get(syntax).is_some_and(|own| matches!(own.codec(), Codec::Dataset(_)))
-}
-
 /// Checks that `frame_count` frames of `frame_bytes` each are at a place.
 pub(super) fn locate(
     path: &Path,
@@ -124,7 +48,7 @@ pub(super) fn locate(
     let is_big_endian = syntax == uids::EXPLICIT_VR_BIG_ENDIAN;
     let (store, length) = (Store::of(path), frame_bytes * frame_count as u64);
     match place {
-        None if is_deflated(syntax) => Ok(Pixels::Parsed),
+        Some(_) if is_deflated(syntax) => Ok(Pixels::Parsed),
         Some(Place(offset, Some(declared))) if u64::from(declared) >= length => store
             .require_length(offset + length, 0)
             .map(|()| Pixels::Plain { offset, is_big_endian }),
@@ -188,9 +112,37 @@ impl<'a> Compressed<'a> {
         Ok(Self { file, syntax, bytes })
     }
 
+    /// The decoders take memory for whatever size the compressed data declares.
+    fn fits_header(&self) -> bool {
+        let (all, size) = (&self.bytes[..], self.file.size.map(|count| count as i32));
+        let big = Bytes { all, is_big_endian: true };
+        let short = |at| i32::from(big.i16(at) as u16);
+        if self.syntax == uids::RLE_LOSSLESS {
+            return (1..=15).contains(&Bytes { all, is_big_endian: false }.i32(0));
+        }
+        if !all.starts_with(&[0xff, 0xd8]) {
+            // JPEG 2000 gives the far corner, and then the near one.
+            let start = all.windows(4).position(|own| own == [0xff, 0x4f, 0xff, 0x51]);
+            let extent = |at: usize| big.i32(at).wrapping_sub(big.i32(at + 8));
+            return start.is_none_or(|at| [extent(at + 8), extent(at + 12)] == size);
+        }
+        let mut at = 2;
+        loop {
+            match all.get(at..).unwrap_or_default() {
+                [0xff, 0xc0..=0xc3 | 0xf7, ..] => return [short(at + 7), short(at + 5)] == size,
+                [0xff, 0x01..=0xfe, ..] => at += 2 + short(at + 2) as usize,
+                [] => return true,
+                _ => at += 1,
+            }
+        }
+    }
+
     /// In this machine's byte order.
     pub fn decode(&self) -> Result<Vec<u8>, Box<dyn Error>> {
         let File { size, data_type, .. } = self.file;
+        if !self.fits_header() {
+            return Err("its pixels are of another size than its header says".into());
+        }
         if [uids::JPEGLS_LOSSLESS, uids::JPEGLS_NEAR_LOSSLESS].contains(&self.syntax) {
             let (samples, ..) = jpegls::decode(&self.bytes, size[0] as u32, size[1] as u32)?;
             return Ok(match data_type.size() {

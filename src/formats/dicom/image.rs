@@ -1,25 +1,24 @@
 //! One file's header, as the flat images that it holds: one, several frames, or a mosaic's tiles.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dicom_core::Tag;
 use dicom_dictionary_std::{tags, uids};
-use dicom_encoding::TransferSyntaxIndex;
-use dicom_object::{DefaultDicomObject, FileMetaTableBuilder, InMemDicomObject, OpenFileOptions};
-use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
+use dicom_object::InMemDicomObject;
 use glam::DVec3;
 
 use super::super::DataType;
-use super::super::stream::{Store, Stream};
-use super::encoding::{self, Pixels, Place};
+use super::super::stream::Stream;
+use super::encoding::{self, Pixels};
+use super::header::{Header, is_dicom, parse};
 use super::siemens;
 use crate::data::Scaling;
-use crate::diagnostic::{Error, Result, bail};
+use crate::diagnostic::{Result, bail};
 
 pub(super) const MAGNITUDE: &str = "magnitude";
 const MOST_FRAMES: usize = 1 << 20;
+const MOST_PIXELS: usize = 100_000_000;
 const GE_IMAGE_TYPE: Tag = Tag(0x0043, 0x102f);
 
 pub(super) struct Series {
@@ -80,77 +79,6 @@ impl Image {
             && (0..2)
                 .all(|n| self.steps[n].distance(other.steps[n]) < slack * self.steps[n].length())
     }
-}
-
-/// Old files have no preamble, and start with an early attribute of group 8.
-pub(super) fn is_dicom(start: &[u8]) -> bool {
-    has_meta(start)
-        || matches!(
-            start,
-            [8, 0, 0 | 1 | 5 | 8, 0, _, 0, 0, 0, ..]
-                | [8, 0, 0 | 5 | 8, 0, b'U' | b'C', b'L' | b'S', ..]
-        )
-}
-
-fn has_meta(start: &[u8]) -> bool {
-    start.get(128..132) == Some(b"DICM") || start.starts_with(b"DICM\x02\0")
-}
-
-/// Parses a file, to its end or up to the pixels, and tells where those are.
-pub(super) fn parse(
-    path: &Path,
-    has_pixels: bool,
-) -> Result<Option<(DefaultDicomObject, Option<Place>)>> {
-    let start = Stream::start_of(path, 140)?;
-    if !is_dicom(&start) {
-        return Ok(None);
-    }
-    let mut stream = Store::of(path).open()?;
-    let parsed = guarded(|| {
-        if has_meta(&start) {
-            stream.seek(if start.starts_with(b"DICM\x02\0") { 4 } else { 132 })?;
-            let syntax = encoding::read_syntax(&mut stream)?;
-            let place = encoding::find(&mut stream, &syntax)?;
-            let options = OpenFileOptions::new();
-            let options =
-                if has_pixels { options } else { options.read_until(tags::FLOAT_PIXEL_DATA) };
-            stream.seek(0)?;
-            return Ok((options.from_reader(stream)?, place));
-        }
-        let uid = if start[5] == 0 {
-            uids::IMPLICIT_VR_LITTLE_ENDIAN
-        } else {
-            uids::EXPLICIT_VR_LITTLE_ENDIAN
-        };
-        let (syntax, place) = (
-            TransferSyntaxRegistry.get(uid).ok_or("its encoding is unknown")?,
-            encoding::find(&mut stream, uid)?,
-        );
-        if let Some(place) = place {
-            place.require(&mut stream)?;
-        }
-        stream.seek(0)?;
-        let object = InMemDicomObject::read_dataset_with_ts(io::BufReader::new(stream), syntax)?;
-        let meta = FileMetaTableBuilder::new()
-            .transfer_syntax(uid)
-            .media_storage_sop_class_uid("0")
-            .media_storage_sop_instance_uid("0");
-        Ok((object.with_exact_meta(meta.build()?), place))
-    });
-    parsed
-        .map(Some)
-        .map_err(|cause| Error::new(format!("{} is damaged or cut short: {cause}", path.display())))
-}
-
-/// Runs a parser or a decoder, some of which panic on a damaged file.
-pub(super) fn guarded<T>(
-    work: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
-) -> Result<T, String> {
-    let outcome = crate::diagnostic::without_panic(work).ok_or("its data cannot be decoded")?;
-    outcome.map_err(|error| {
-        let last = std::iter::successors(Some(&*error), |error| error.source()).last();
-        last.map(ToString::to_string).unwrap_or_default().to_lowercase()
-    })
 }
 
 /// The attributes of one frame: its own, then those shared by all frames, then the file's.
@@ -246,31 +174,31 @@ pub(super) fn read(path: &Path) -> Result<Vec<Image>> {
     if !Stream::start_of(path, 140).is_ok_and(|start| is_dicom(&start)) {
         return Ok(Vec::new());
     }
-    let Some((object, pixels)) = parse(path, false)? else { return Ok(Vec::new()) };
-    let top = Attributes(vec![&object]);
+    let header = parse(path, false)?;
+    let object = &header.object;
+    let top = Attributes(vec![object]);
     let size = [tags::COLUMNS, tags::ROWS].map(|tag| top.count(tag).unwrap_or(0));
     if size.contains(&0) || top.count(tags::BITS_ALLOCATED).is_none() {
-        let class = object.meta().media_storage_sop_class_uid();
         let is_scan = [
             uids::MR_IMAGE_STORAGE,
             uids::CT_IMAGE_STORAGE,
             uids::POSITRON_EMISSION_TOMOGRAPHY_IMAGE_STORAGE,
         ];
-        if is_scan.contains(&class) {
+        if is_scan.contains(&&*header.class) {
             bail!("{} is cut short inside its header", path.display());
         }
         return Ok(Vec::new());
     }
     let frame_count = top.count(tags::NUMBER_OF_FRAMES).unwrap_or(1).max(1);
-    let file = describe(path, &object, size, frame_count, pixels).map(Arc::new)?;
+    let file = describe(path, &header, size, frame_count).map(Arc::new)?;
     let mut images = Vec::new();
     for frame in 0..frame_count {
-        let attributes = Attributes::of(&object, frame);
+        let attributes = Attributes::of(object, frame);
         let image = place(
             &file,
             &attributes,
             frame,
-            !items(&object, tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).is_empty(),
+            !items(object, tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).is_empty(),
         );
         images.extend(
             siemens::tiles(image, &attributes).map_err(|error| error.within(path.display()))?,
@@ -281,10 +209,9 @@ pub(super) fn read(path: &Path) -> Result<Vec<Image>> {
 
 fn describe(
     path: &Path,
-    object: &DefaultDicomObject,
+    Header { object, syntax, pixels: place, .. }: &Header,
     size: [usize; 2],
     frame_count: usize,
-    place: Option<Place>,
 ) -> Result<File> {
     let top = Attributes(vec![object]);
     let [allocated, samples] =
@@ -293,6 +220,9 @@ fn describe(
     let data_type = match (samples, allocated, top.count(tags::PIXEL_REPRESENTATION) == Some(1)) {
         _ if frame_count > MOST_FRAMES || size.iter().any(|&count| count > 0xffff) => {
             bail!("{} has an impossible header", path.display())
+        }
+        _ if size[0] * size[1] > MOST_PIXELS => {
+            bail!("{} has frames of more than {MOST_PIXELS} pixels", path.display())
         }
         (1, 8, false) => DataType::U8,
         (1, 8, true) => DataType::I8,
@@ -315,10 +245,9 @@ fn describe(
         .unwrap_or(allocated);
     let under = top
         .count(tags::HIGH_BIT)
-        .map_or(0, |high| (high + 1).saturating_sub(stored).min(allocated - stored));
-    let (syntax, frame_bytes) =
-        (object.meta().transfer_syntax(), (size[0] * size[1] * data_type.size()) as u64);
-    let pixels = match encoding::locate(path, syntax, place, frame_bytes, frame_count) {
+        .map_or(0, |high| high.saturating_add(1).saturating_sub(stored).min(allocated - stored));
+    let frame_bytes = (size[0] * size[1] * data_type.size()) as u64;
+    let pixels = match encoding::locate(path, syntax, *place, frame_bytes, frame_count) {
         Err(_) if colors.ends_with("_422") && place.is_some() => {
             bail!(
                 "{} has colours at half resolution ({colors}), which voxfig does not read",

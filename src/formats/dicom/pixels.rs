@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use dicom_dictionary_std::tags;
-use dicom_object::DefaultDicomObject;
+use dicom_object::InMemDicomObject;
 
 use super::super::DataType;
 use super::super::planes::Planes;
 use super::super::stream::Store;
 use super::encoding::{Compressed, Pixels};
-use super::image::{File, Image, guarded, parse};
+use super::header::{guarded, parse};
+use super::image::{File, Image};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
@@ -44,7 +45,7 @@ impl<T> Recent<T> {
 pub(super) struct Slices {
     frames: Vec<Vec<Option<Image>>>,
     /// The frames of one file and the tiles of one mosaic are asked for one after another.
-    files: Recent<DefaultDicomObject>,
+    files: Recent<InMemDicomObject>,
     mosaics: Recent<Vec<u8>>,
 }
 
@@ -83,10 +84,7 @@ impl Slices {
                 is_ybr &= !syntax.starts_with("1.2.840.10008.1.2.4.");
             }
             Pixels::Parsed => {
-                let changed = || Error::new(format!("{path} has changed"));
-                let object = self
-                    .files
-                    .get(file, 0, || Ok(parse(&file.path, true)?.ok_or_else(changed)?.0))?;
+                let object = self.files.get(file, 0, || Ok(parse(&file.path, true)?.object))?;
                 let kinds =
                     [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
                 let all = kinds.into_iter().find_map(|tag| object.get(tag)?.to_bytes().ok());

@@ -1,17 +1,22 @@
 //! GIfTI: a surface, or arrays with a value for each vertex.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use glam::{DVec3, Vec3};
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 
-use super::super::stream::Store;
+use super::super::paths::data_file;
+use super::super::stream::{Store, most_inflated, too_inflated};
+use super::super::xml;
 use super::{Content, Cursor, freesurfer, index};
 use crate::data::{Color, Mesh, Regions, Voxels};
 use crate::diagnostic::{Error, Result, bail};
+
+const MOST_COLUMNS: u64 = 100_000;
+const EXTERNAL: &str = "ExternalFileBinary";
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -33,12 +38,10 @@ fn text<'a>(node: Node<'a, 'a>, name: &'a str) -> &'a str {
 }
 
 pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Content> {
-    let xml = String::from_utf8_lossy(bytes);
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(xml.trim_start(), options);
-    let document =
-        document.map_err(|error| Error::new(format!("it is damaged or cut short: {error}")))?;
+    let whole = String::from_utf8_lossy(bytes);
+    let document = xml::parse(&whole)?;
     let root = document.root_element();
+    check_size(root, path)?;
     let with_intent = |end: &str| {
         tagged(root, "DataArray")
             .find(|own| own.attribute("Intent").is_some_and(|own| own.ends_with(end)))
@@ -63,6 +66,41 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Content> {
         }
         _ => bail!("it has points or triangles, but not both"),
     }
+}
+
+/// An array's rows, and all its values.
+fn extent(array: Node<'_, '_>) -> Result<(u32, u32)> {
+    let number = |name: &str| array.attribute(name)?.trim().parse::<u32>().ok();
+    let rank = number("Dimensionality").unwrap_or(0).min(6);
+    let counts: Option<Vec<u32>> = (0..rank).map(|axis| number(&format!("Dim{axis}"))).collect();
+    let total = counts.iter().flatten().try_fold(1_u32, |total, &count| total.checked_mul(count));
+    let (Some(&[height, ..]), Some(total @ 1..)) = (counts.as_deref(), total) else {
+        bail!("an array has impossible dimensions")
+    };
+    // A single row is a list too.
+    let intent = array.attribute("Intent").unwrap_or_default().trim();
+    let is_mesh = ["POINTSET", "TRIANGLE"].iter().any(|end| intent.ends_with(end));
+    Ok((if height == 1 && !is_mesh { total } else { height }, total))
+}
+
+/// Checks what all the arrays will take, at four bytes a value, before any is unpacked.
+fn check_size(root: Node<'_, '_>, path: &Path) -> Result<()> {
+    let (mut bytes, mut columns, mut room) = (0, 0, most_inflated(path));
+    for array in tagged(root, "DataArray") {
+        let (height, total) = extent(array)?;
+        (bytes, columns) = (bytes + 4 * u64::from(total), columns + u64::from(total / height));
+        if array.attribute("Encoding") == Some(EXTERNAL) {
+            room = room.max(most_inflated(&external(array, path)?));
+        }
+    }
+    if columns > MOST_COLUMNS {
+        bail!("its arrays have more than {MOST_COLUMNS} columns");
+    }
+    if bytes > room { Err(too_inflated()) } else { Ok(()) }
+}
+
+fn external(array: Node<'_, '_>, path: &Path) -> Result<PathBuf> {
+    data_file(path, array.attribute("ExternalFileName").unwrap_or_default())
 }
 
 fn surface(
@@ -98,15 +136,7 @@ fn surface(
 /// An array's columns, of which a plain list has one.
 fn columns(array: Node<'_, '_>, path: &Path) -> Result<Vec<Vec<f64>>> {
     let attribute = |name: &str| array.attribute(name).unwrap_or_default().trim();
-    let rank: usize = attribute("Dimensionality").parse().unwrap_or(0);
-    let counts: Option<Vec<u32>> =
-        (0..rank.min(6)).map(|axis| attribute(&format!("Dim{axis}")).parse().ok()).collect();
-    let total = counts
-        .as_ref()
-        .and_then(|all| all.iter().try_fold(1_u32, |total, &count| total.checked_mul(count)));
-    let (Some(&[height, ..]), Some(total @ 1..)) = (counts.as_deref(), total) else {
-        bail!("an array has impossible dimensions")
-    };
+    let (height, total) = extent(array)?;
     let kind = attribute("DataType").trim_start_matches("NIFTI_TYPE_");
     let size = kind.trim_start_matches(char::is_alphabetic).parse::<u64>().unwrap_or(0) / 8;
     let (data, encoding) = (text(array, "Data"), attribute("Encoding"));
@@ -130,9 +160,7 @@ fn columns(array: Node<'_, '_>, path: &Path) -> Result<Vec<Vec<f64>>> {
         "FLOAT64" => own.number(f64::from_le_bytes),
         _ => bail!("an array is of the type `{kind}`, which voxfig does not read"),
     })?;
-    // A single row is a list too.
-    let is_mesh = ["POINTSET", "TRIANGLE"].iter().any(|end| attribute("Intent").ends_with(end));
-    let height = if height == 1 && !is_mesh { total } else { height } as usize;
+    let height = height as usize;
     let width = values.len() / height;
     let [down, across] = if attribute("ArrayIndexingOrder").starts_with("Column") {
         [1, height]
@@ -158,12 +186,8 @@ fn decoded(array: Node<'_, '_>, data: &str, length: u64, path: &Path) -> Result<
             }
             zipped => Box::new(flate2::read::ZlibDecoder::new(zipped)),
         },
-        "ExternalFileBinary" => {
-            let beside = path
-                .parent()
-                .unwrap_or(Path::new(""))
-                .join(array.attribute("ExternalFileName").unwrap_or_default());
-            let mut stream = Store::unzipped(&beside).open()?;
+        EXTERNAL => {
+            let mut stream = Store::unzipped(&external(array, path)?).open()?;
             stream.seek(
                 array
                     .attribute("ExternalFileOffset")

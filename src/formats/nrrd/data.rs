@@ -1,15 +1,18 @@
 //! Where an NRRD's voxels are, and how they are encoded.
 
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::super::DataType;
 use super::super::array::Layout;
+use super::super::paths::data_file;
 use super::super::stream::{Source, Store, Stream};
 use super::Header;
 use crate::diagnostic::{Result, bail};
 
 const MOST_FILES: usize = 100_000;
+/// Unlike gzip, bzip2 can pack hours of decoding into a few kilobytes.
+const MOST_BZIP2_GIB: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
@@ -74,10 +77,22 @@ pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
     let (lines, bytes) = (skip("lineskip")? as u64, skip("byteskip")?);
     let (start, paths) = match names.len() {
         0 => (header.length, vec![own.clone()]),
+        count if count > MOST_FILES => {
+            bail!("{} has its voxels in more than {MOST_FILES} files", own.display())
+        }
         _ => {
-            (0, names.iter().map(|name| own.parent().unwrap_or(Path::new("")).join(name)).collect())
+            let paths = names.iter().map(|name| data_file(&own, name));
+            (0, paths.collect::<Result<_>>().map_err(within)?)
         }
     };
+    let skipped = (bytes.max(0) as u64).saturating_mul(paths.len() as u64);
+    if encoding == Encoding::Bzip2 && layout.length().saturating_add(skipped) > MOST_BZIP2_GIB << 30
+    {
+        bail!(
+            "{} would inflate to more than {MOST_BZIP2_GIB} GiB; save it with gzip",
+            own.display()
+        );
+    }
     let length = layout.length() / paths.len() as u64;
     if length * paths.len() as u64 != layout.length() {
         bail!("{} cannot have its voxels in {} equal files", own.display(), paths.len());
@@ -129,7 +144,7 @@ fn file_names(header: &Header) -> Result<Vec<String>> {
             let numbers =
                 numbers.take_while(|number| (first.min(last)..=first.max(last)).contains(number));
             Ok(numbers
-                .take(MOST_FILES)
+                .take(MOST_FILES + 1)
                 .map(|number| format!("{before}{number:0width$}{after}"))
                 .collect())
         }

@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
+use super::super::paths::data_file;
 use super::super::stream::{Store, Stream};
 use super::super::{numbers, read_text};
 use super::{BATCH_POINTS, Lines, Opened, failed, floats, point_count, push};
@@ -27,7 +28,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     let count = count.ok_or_else(|| Error::new("it has no `curves_count`"))?;
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let data =
-        path.with_file_name(entry("data_file_name").unwrap_or("*.bundlesdata").replace('*', &stem));
+        data_file(path, &entry("data_file_name").unwrap_or("*.bundlesdata").replace('*', &stem))?;
     let length = data.metadata().map_err(|error| Error::io("read", &data, &error))?.len();
     if count as u64 > length {
         bail!(

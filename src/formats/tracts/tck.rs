@@ -43,7 +43,7 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<Opened> {
     let Some(offset) = offset.filter(|&offset| offset >= length) else {
         bail!("its points are in another file, or inside its header")
     };
-    let mut stream = Store::of(path).open()?;
+    let mut stream = Store::of_geometry(path).open()?;
     stream.seek(offset)?;
     // A file that is still being written has a count of 0.
     let count = entry("count").and_then(|own| own.parse().ok()).filter(|&count| count > 0);

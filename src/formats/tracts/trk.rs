@@ -47,7 +47,7 @@ fn attributes(header: Bytes<'_>, at: usize) -> Vec<Attribute> {
 }
 
 pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
-    let mut stream = Store::of(path).open()?;
+    let mut stream = Store::of_geometry(path).open()?;
     let all = bytes(&mut stream, HEADER_BYTES as u64)?;
     let headers = [false, true].map(|is_big_endian| Bytes { all: &all, is_big_endian });
     let Some(header) = headers.into_iter().find(|own| own.i32(996) == HEADER_BYTES as i32) else {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::super::stream::open_file;
+use super::super::stream::{most_inflated, open_file, too_inflated};
 use super::spool::Spool;
 use super::{BATCH_POINTS, Lines, Opened, bytes, failed, push};
 use crate::data::tracts::{About, Attribute, Batch};
@@ -118,8 +118,10 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
         About { format: "TRX", count: Some(count as usize), reference, ..About::default() };
 
     let (mut positions, mut offsets, mut attributes) = (None, None, [Vec::new(), Vec::new()]);
+    let mut room = most_inflated(path);
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
+        room = room.checked_sub(entry.size()).ok_or_else(too_inflated)?;
         let whole = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
         let (folder, name) = whole.split_once('/').unwrap_or(("", &whole));
         let Some((name, kind)) =

@@ -5,16 +5,18 @@ use std::collections::HashSet;
 use std::io;
 
 use glam::{DVec2, DVec3};
+use rayon::prelude::*;
 
 use super::plan::{Sources, Table};
 use crate::data::Field;
-use crate::export::html::{Stock, deflated};
+use crate::export::html::{Stock, blob};
 use crate::figure::number_format::significant;
 use crate::figure::resolve::ShownView;
 
 const DIGITS: i32 = 4;
-/// A volume whose values take more than this keeps only a byte's worth of them.
-const MOST_EXACT_BYTES: usize = 2 << 20;
+/// A volume whose values take more than this is read in the most of `STEPS` that do not.
+const MOST_BYTES: usize = 2_500_000;
+const STEPS: [usize; 3] = [250, 125, 60];
 const MOST_SOURCES_ACROSS: f64 = 320.0;
 
 /// A field's values as the editor shows them, or if `may_round` and they are too many, coarser
@@ -24,22 +26,21 @@ pub(super) fn numbers(
     may_round: bool,
     stock: &mut Stock,
 ) -> io::Result<(Table, bool)> {
-    let (levels, bytes) = coded(field, shown_digits)?;
-    let finite: Vec<f64> = levels.iter().copied().filter(|own| own.is_finite()).collect();
-    let text = |level: &f64| significant(*level, DIGITS as usize);
-    match finite[..] {
-        [least, .., most] if may_round && bytes.len() > MOST_EXACT_BYTES && levels.len() > 256 => {
-            let power = 10_f64.powf(((most - least) / 250.0).log10().floor());
-            let step = ((most - least) / 250.0 / power).ceil() * power;
-            let (levels, bytes) = coded(field, |value| (value / step).round() * step)?;
-            let texts = levels.iter().map(|level| format!("≈ {}", text(level))).collect();
-            Ok((Table { blob: stock.add_blob(bytes), texts }, true))
+    let (mut levels, mut bytes) = coded(field, shown_digits)?;
+    let finite = || levels.iter().copied().filter(|own| own.is_finite());
+    let span = finite().next_back().unwrap_or(0.0) - finite().next().unwrap_or(0.0);
+    let mut mark = "";
+    for steps in STEPS.into_iter().filter(|_| may_round) {
+        if bytes.len() > MOST_BYTES && levels.len() > steps * 9 / 8 {
+            let power = 10_f64.powf((span / steps as f64).log10().floor());
+            let step = (span / steps as f64 / power).round() * power;
+            (levels, bytes) = coded(field, |value| (value / step).round() * step)?;
+            mark = "≈ ";
         }
-        _ => Ok((
-            Table { blob: stock.add_blob(bytes), texts: levels.iter().map(text).collect() },
-            false,
-        )),
     }
+    let text = |level: &f64| format!("{mark}{}", significant(*level, DIGITS as usize));
+    let texts = levels.iter().map(text).collect();
+    Ok((Table { blob: stock.add_blob(bytes), texts }, !mark.is_empty()))
 }
 
 /// The name of each voxel's label.
@@ -63,7 +64,7 @@ fn shown_digits(value: f64) -> f64 {
 }
 
 /// The levels that a field's values round to, in order, and a blob of each voxel's index among them.
-fn coded(field: &Field, round: impl Fn(f64) -> f64) -> io::Result<(Vec<f64>, Vec<u8>)> {
+fn coded(field: &Field, round: impl Fn(f64) -> f64 + Sync) -> io::Result<(Vec<f64>, Vec<u8>)> {
     let level = |offset: usize| {
         let own = round(field.value(offset)) + 0.0;
         if own.is_nan() { f64::NAN } else { own }
@@ -81,18 +82,9 @@ fn coded(field: &Field, round: impl Fn(f64) -> f64) -> io::Result<(Vec<f64>, Vec
         let own = level(offset);
         levels.partition_point(|other| other.total_cmp(&own).is_lt()) as u32
     };
-    let bytes = blob(&offsets.map(index).collect::<Vec<_>>())?;
+    let [width, height, _] = field.grid.shape;
+    let bytes = blob(&offsets.into_par_iter().map(index).collect::<Vec<_>>(), [width, height])?;
     Ok((levels, bytes))
-}
-
-/// All the highest bytes first and the lowest last, each as its difference from the one before.
-fn blob(codes: &[u32]) -> io::Result<Vec<u8>> {
-    let width = codes.iter().max().and_then(|most| most.checked_ilog(256)).unwrap_or(0) + 1;
-    let bytes =
-        (0..width).rev().flat_map(|byte| codes.iter().map(move |code| (code >> (8 * byte)) as u8));
-    let differences =
-        bytes.scan(0, |before, byte| Some(byte.wrapping_sub(std::mem::replace(before, byte))));
-    deflated(&differences.collect::<Vec<u8>>())
 }
 
 /// Where each square of a projection comes from. The squares are the top layer's voxels if they can be.
@@ -122,6 +114,6 @@ pub(super) fn sources(view: &ShownView, stock: &mut Stock) -> io::Result<Sources
             point.map_or(0, |own| ((own[axis] - least[axis]) / unit).round() as u32 + 1)
         })
     };
-    let blob = stock.add_blob(blob(&(0..3).flat_map(along).collect::<Vec<_>>())?);
+    let blob = stock.add_blob(blob(&(0..3).flat_map(along).collect::<Vec<_>>(), counts)?);
     Ok(Sources { blob, origin: origin.to_array(), step, counts, least: least.to_array(), unit })
 }

@@ -1,0 +1,28 @@
+//! Paths that are written in scripts, tables and headers.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::diagnostic::{Error, Result};
+
+/// A written path, from the folder that it is relative to. Backslashes part folders, as on Windows,
+/// unless a file really has them in its name.
+pub(crate) fn path_in(folder: &Path, written: &str) -> PathBuf {
+    let path = folder.join(written);
+    let is_from_windows = written.contains('\\') && !path.exists();
+    if is_from_windows { folder.join(written.replace('\\', "/")) } else { path }
+}
+
+/// The file that a header keeps its data in. It must be in the header's folder or under it, so that
+/// opening a stranger's header cannot put some other file of the user's into a figure.
+pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
+    let folder = header.parent().unwrap_or(Path::new(""));
+    let (path, here) = (path_in(Path::new(""), written), folder.join("."));
+    let homes = [std::path::absolute(&here), here.canonicalize()];
+    let inner = homes.iter().flatten().find_map(|home| path.strip_prefix(home).ok());
+    let inner = inner.unwrap_or(&path);
+    if !inner.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
+        return Err(Error::new(format!("its data file {written} is outside its folder"))
+            .with_hint("put that file, or a link to it, beside the header, and name it there"));
+    }
+    Ok(folder.join(inner))
+}

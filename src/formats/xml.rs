@@ -1,0 +1,34 @@
+//! XML, bounded so that a small file cannot become a vast tree.
+
+use roxmltree::{Document, ParsingOptions};
+
+use crate::diagnostic::{Error, Result, bail};
+
+const MOST_NODES: u32 = 5_000_000;
+const MOST_DEPTH: usize = 256;
+/// Drawing programs declare entities for their namespaces, which are short.
+const MOST_ENTITY_BYTES: usize = 256;
+
+pub(super) fn parse(text: &str) -> Result<Document<'_>> {
+    let text = text.trim_start();
+    let is_small = |declaration: &str| {
+        let start = declaration.find(['"', '\'']).unwrap_or(0);
+        let (quote, rest) = declaration[start..].split_at_checked(1)?;
+        let (value, _) = rest.split_once(quote)?;
+        Some(value.len() <= MOST_ENTITY_BYTES && !value.contains(['&', '<']))
+    };
+    if text.split("<!ENTITY").skip(1).any(|own| is_small(own) != Some(true)) {
+        bail!("it declares an entity that holds others, or more than {MOST_ENTITY_BYTES} bytes");
+    }
+    let options = ParsingOptions { allow_dtd: true, nodes_limit: MOST_NODES, ..Default::default() };
+    let document = Document::parse_with_options(text, options).map_err(|error| match error {
+        roxmltree::Error::NodesLimitReached => {
+            Error::new(format!("it has more than {MOST_NODES} elements"))
+        }
+        _ => Error::new(format!("it is damaged or cut short: {error}")),
+    })?;
+    if document.descendants().any(|node| node.ancestors().nth(MOST_DEPTH + 1).is_some()) {
+        bail!("its elements nest more than {MOST_DEPTH} deep");
+    }
+    Ok(document)
+}
