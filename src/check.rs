@@ -63,7 +63,7 @@ pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Repo
     checker.overlaps(&marks.lines);
     let mut findings: Vec<Finding> = checker.findings.into_iter().collect();
     findings.sort_by_key(|finding| !finding.is_breach);
-    let is_repeat = |remark: &&Remark| remark.text().contains("past the edge of the page");
+    let is_repeat = |remark: &&Remark| remark.text().contains(crate::render::OVERHANGS);
     Ok(Report {
         findings,
         remarks: list.remarks().iter().filter(|r| !is_repeat(r)).cloned().collect(),
@@ -108,7 +108,7 @@ impl Checker<'_> {
         if let Some(most) = journal.max_tiff_megabytes {
             let mut file = Vec::new();
             let written = figure.compose(dpi)?.write(Format::Tiff, &mut file);
-            written.map_err(|error| Error::new(error.to_string()))?;
+            written.map_err(Error::other)?;
             let megabytes = file.len() as f64 / 1e6;
             if megabytes >= most {
                 let fact = format!("its TIFF at {dpi} dpi is {} MB", decimals(megabytes, 2));

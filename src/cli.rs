@@ -105,7 +105,7 @@ fn print(result: impl Display) -> Result<()> {
 }
 
 fn print_json(result: &impl serde::Serialize) -> Result<()> {
-    print(serde_json::to_string(result).map_err(|error| Error::new(error.to_string()))?)
+    print(serde_json::to_string(result).map_err(Error::other)?)
 }
 
 /// Writes named results, as JSON or one to a line.

@@ -1,4 +1,5 @@
-//! What figures show, in memory: volumes, colours, colour maps and the demo phantom.
+//! What figures show, in memory: volumes, meshes, streamlines, transforms, colours,
+//! colour maps and the demo phantom.
 
 mod color;
 mod colormap;

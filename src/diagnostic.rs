@@ -76,6 +76,11 @@ impl Error {
         Self(Box::new(Details { message: message.into(), hint: None, origin: None, key: None }))
     }
 
+    /// Another library's error, in its own words.
+    pub(crate) fn other(error: impl fmt::Display) -> Self {
+        Self::new(error.to_string())
+    }
+
     /// A failure to `action` ("read", "write") the file at `path`.
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
         // One of ours that came up while writing is about the figure, not the file.

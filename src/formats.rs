@@ -41,7 +41,11 @@ use glam::{DMat3, DVec3};
 pub(crate) use canvas::DataType;
 pub use library::Library;
 pub(crate) use library::real_path;
-pub(crate) use paths::path_in;
+pub(crate) use mif::MRTRIX;
+pub(crate) use nifti::{
+    INTENT_OFFSETS, INTENT_SYMMETRIC_MATRIX, INTENTS_OF_COEFFICIENTS, is_nifti,
+};
+pub(crate) use paths::{has_extension, is_same_file, path_in};
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;
@@ -109,7 +113,7 @@ pub(crate) fn file_name(path: &Path) -> String {
 /// A file's name without its folder, its extension or `.gz`.
 pub(crate) fn file_stem(path: &Path) -> String {
     let name = file_name(path);
-    let is_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let is_gzip = has_extension(path, &["gz"]);
     let name = if is_gzip { &name[..name.len() - ".gz".len()] } else { &name };
     name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned()
 }

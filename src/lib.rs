@@ -32,6 +32,9 @@ pub mod editor;
 mod export;
 mod figure;
 mod formats;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod journal;
 mod publish;
 mod render;

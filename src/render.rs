@@ -1,7 +1,7 @@
 //! A figure to its display list.
 //!
 //! Each kind of object has a module that adds its items to a [`Painter`]. Automatic values come
-//! settled from the figure's [`Stage`], and no voxel is sampled until an exporter asks for a row.
+//! settled from the figure's [`Stage`], and filled layers are sampled only when an exporter asks for a row.
 
 mod backdrop;
 mod bitmap;
@@ -51,10 +51,13 @@ pub(crate) use {rois::hull, tractometry::grouped};
 
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::kinds::{Anchor, Content};
+use crate::figure::resolve::ShownView;
 use crate::figure::resolve::Stage;
 use crate::figure::{Figure, Object, ObjectBox, Settled};
 use crate::space::Rect;
 
+/// How the note on an object that the page cuts off goes on, after its id.
+pub(crate) const OVERHANGS: &str = "reaches past the edge of the page";
 /// A little more than an A0 poster at 400 dpi.
 const MOST_PIXELS: f64 = 300e6;
 const MOST_PIXELS_ACROSS: f64 = 65_535.0;
@@ -70,7 +73,10 @@ impl Figure {
         }
         let stage = Stage::new(self)?;
         let pixel_counts = pixel_counts(stage.page.size_mm(), dpi)?;
-        self.paint(stage, dpi, Some(pixel_counts), Sight::File, None).map(|(list, _)| list)
+        let is_3d = self.objects.keys().any(|id| stage.is_viewport(id));
+        let paint = || self.paint(stage, dpi, Some(pixel_counts), Sight::File, None);
+        let (list, _) = if is_3d { gpu::opening_beside(paint) } else { paint() }?;
+        Ok(list)
     }
 
     /// Composes for a screen, which paints only what it shows: the page may have any number of
@@ -110,6 +116,7 @@ impl Figure {
         };
         let mut painter = Painter {
             insets: self.objects.keys().filter_map(parent).collect(),
+            viewports: self.objects.keys().filter(|id| stage.is_viewport(id)).collect(),
             stage,
             pixels_per_mm: dpi / 25.4,
             pixel_counts,
@@ -134,7 +141,7 @@ impl Figure {
             } else {
                 format!(", and so do {} more", others.len())
             };
-            painter.stage.note(format!("`{first}` reaches past the edge of the page{others}"));
+            painter.stage.note(format!("`{first}` {OVERHANGS}{others}"));
         }
         let layout = painter.layout()?;
         let list = DisplayList {
@@ -237,6 +244,7 @@ struct Painter<'a> {
     rows: HashMap<String, Vec<(Rect, DVec3)>>,
     /// Each with its parent.
     insets: Vec<[String; 2]>,
+    viewports: Vec<&'a String>,
     tables: Vec<Tabulation>,
     palettes: Vec<Arc<Palette>>,
     samples: f64,
@@ -271,7 +279,8 @@ impl<'a> Painter<'a> {
                 ..Group::default()
             },
         );
-        // An inset's frames stay while a browser swaps what is in the views' slots.
+        // An inset's frames belong in the view's group, by whose name `check` reports them. In a
+        // browser they must outlast the swapping of what is in it.
         if self.is_for_web() { self.inset_frames(object) } else { Ok(()) }
     }
 
@@ -402,6 +411,12 @@ impl<'a> Painter<'a> {
         if !items.is_empty() || self.is_for_web() && group.name.is_some() {
             self.items.push(Item::Group(Group { items, ..group }));
         }
+    }
+
+    /// Clips the items from `first` on to a view's picture.
+    fn clip_to(&mut self, first: usize, view: &ShownView, pose: &Pose) {
+        let clip = Some(pose.path(view.picture.corners(), true));
+        self.enclose(first, Group { clip, ..Group::default() });
     }
 
     /// Adds an image of the page's pixels whose centres lie in a part of a box.

@@ -27,11 +27,12 @@ pub(crate) use draft::Draft;
 pub(crate) use functions::FUNCTIONS;
 pub use settings::Settings;
 pub(crate) use settings::{is_keyword, read_input};
-pub(crate) use writer::near_path;
+pub(crate) use writer::{near_path, path_text};
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};
 use crate::figure::source::Data;
 use crate::figure::{Figure, Value};
+use crate::formats::has_extension;
 use crate::formats::{carried, read_text};
 
 /// The version of the script format that this release writes, and the newest that it reads.
@@ -39,14 +40,13 @@ const FORMAT_VERSION: i64 = 1;
 
 /// Whether a file's name says that it is a script.
 pub(crate) fn is_script(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rhai"))
+    has_extension(path, &["rhai"])
 }
 
 /// Whether a file is a figure: a script, or a picture that carries one. An SVG or a PDF could be
 /// nothing else, so it counts even if it turns out to have none.
 pub(crate) fn is_figure(path: &Path) -> bool {
-    let is = |wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    is_script(path) || is("svg") || is("pdf") || matches!(carried::read(path), Ok(Some(_)))
+    has_extension(path, &["rhai", "svg", "pdf"]) || matches!(carried::read(path), Ok(Some(_)))
 }
 
 /// The text of a figure, and where it came from.

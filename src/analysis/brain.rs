@@ -7,12 +7,11 @@
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
-use rayon::prelude::*;
 
 use super::clusters::for_each_cluster;
 use super::foreground::Body;
 use super::levels::foreground_level;
-use super::sampler::{Interpolation, Row, sample_row};
+use super::sampler::{Interpolation, on_grid};
 use crate::data::{Field, Scaling, smoothed};
 use crate::space::Grid;
 
@@ -97,11 +96,7 @@ fn resampled(field: &Field) -> (Grid, Vec<f32>) {
     let affine = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(spacing));
     let grid = Grid::new(counts.to_array().map(|count| count as usize), affine)
         .expect("a scaling can be inverted");
-    let mut values = vec![0.0; grid.voxel_count()];
-    values.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, out)| {
-        sample_row(field, Interpolation::Linear, Row::along_line(&grid, line), out);
-    });
-    (grid, values)
+    (grid, on_grid(field, Interpolation::Linear, &grid))
 }
 
 /// The upper quartile of the values near the middle of the head: white matter, in a T1.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::brain::Brain;
 use super::foreground::Body;
-use super::sampler::{Interpolation, Row, sample_at, sample_row, sampled};
+use super::sampler::{Interpolation, Row, on_grid, sample_at, sampled};
 use crate::data::{Field, Scaling, Serial, smoothed};
 use crate::space::{Grid, Plane, Rect};
 
@@ -159,8 +159,7 @@ impl Cortex {
         field.derived.get(("listed cortex", midline), || {
             let grid = &field.grid;
             let listed = (0..grid.voxel_count()).filter(|&offset| field.value(offset).is_finite());
-            let points: Vec<DVec3> =
-                listed.map(|own| grid.voxel_center(grid.voxel_at_offset(own))).collect();
+            let points: Vec<DVec3> = listed.map(|own| grid.center_at(own)).collect();
             Self::seen(&points, grid, midline.unwrap_or(grid.center().x)).map(Arc::new)
         })
     }
@@ -196,11 +195,8 @@ impl Cortex {
             ((size / cell_mm).ceil() + 2.0 * MARGIN + 1.0).to_array().map(|count| count as usize),
             DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(cell_mm)),
         )?;
-        let mut shares = vec![0.0; grid.voxel_count()];
-        shares.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, out)| {
-            sample_row(mask, Interpolation::Linear, Row::along_line(&grid, line), out);
-            out.iter_mut().for_each(|own| *own = own.max(0.0));
-        });
+        let mut shares = on_grid(mask, Interpolation::Linear, &grid);
+        shares.iter_mut().for_each(|own| *own = own.max(0.0));
         let sigma =
             (0.7 * mask.grid.voxel_size_mm().max_element() / cell_mm).clamp(1.0, 5.0) as f32;
         let is_in: Vec<bool> =

@@ -109,9 +109,7 @@ impl Survey {
                 });
             }
             let is_in_mask = |offset: usize| {
-                let center = || {
-                    first[0].to_world(volume.grid.voxel_center(volume.grid.voxel_at_offset(offset)))
-                };
+                let center = || first[0].to_world(volume.grid.center_at(offset));
                 mask.is_none_or(|own| own.value_at(center()).abs() > 0.0)
             };
             let all = 0..is_filled.len();
@@ -343,8 +341,7 @@ impl Diffusion {
                 });
                 let anisotropy = tensor.anisotropy()
                     * usual.map_or(1.0, |own| f64::from(strength(&values) / own).clamp(0.0, 1.0));
-                let center =
-                    || self.place.to_world(grid.voxel_center(grid.voxel_at_offset(offset)));
+                let center = || self.place.to_world(grid.center_at(offset));
                 let all = match measure {
                     Measure::Color => {
                         (self.turn_at(center()) * tensor.axes.x_axis).abs() * anisotropy * 255.0

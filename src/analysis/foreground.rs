@@ -78,11 +78,7 @@ impl Body {
                 field.read_line(start, 1, &mut line);
                 let counts = |value: &f32| value.is_finite() && *value != 0.0;
                 let ends = [line.iter().position(counts), line.iter().rposition(counts)];
-                extremes.extend(
-                    ends.into_iter()
-                        .flatten()
-                        .map(|i| grid.voxel_center(grid.voxel_at_offset(start + i))),
-                );
+                extremes.extend(ends.into_iter().flatten().map(|i| grid.center_at(start + i)));
             }
             if extremes.is_empty() {
                 Self::whole(grid)

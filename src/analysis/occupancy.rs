@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
+use super::sampler::{Interpolation, on_grid};
 use crate::data::{Field, smoothed};
 use crate::space::Grid;
 
@@ -121,11 +122,7 @@ pub(crate) fn hull(field: &Field, level: f32) -> Arc<Cells> {
     field.copies.get(("hull", level), || {
         let grid =
             coarser(&field.grid, 2 * (field.grid.counts().max_element() / 320.0).ceil() as usize);
-        let mut solid = vec![0.0; grid.voxel_count()];
-        solid.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, out)| {
-            use super::sampler::{Interpolation, Row, sample_row};
-            sample_row(field, Interpolation::Linear, Row::along_line(&grid, line), out);
-        });
+        let solid = on_grid(field, Interpolation::Linear, &grid);
         let mut is_inside = vec![1.0; solid.len()];
         for (stride, count) in grid.strides().into_iter().zip(grid.shape) {
             for start in

@@ -35,7 +35,7 @@ pub(crate) struct Rule {
 pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec<Found> {
     let (grid, mut all) = (&field.grid, Vec::new());
     let classes = signs_where(field, test);
-    let place = |offset: usize| grid.voxel_center(grid.voxel_at_offset(offset));
+    let place = |offset: usize| grid.center_at(offset);
     let mut line = Vec::new();
     for_each_cluster(grid, &classes, rule.neighbors, |cluster| {
         let voxel_count = cluster.voxel_count();

@@ -62,7 +62,7 @@ impl Scalp {
         depths.iter_mut().for_each(|own| *own *= cell_mm as f32);
         let (offset, &deepest) = depths.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
         (deepest > 0.0).then(|| Self {
-            center: grid.voxel_center(grid.voxel_at_offset(offset)),
+            center: grid.center_at(offset),
             deepest: deepest.into(),
             depths: Arc::new(Field::new(grid, depths, Scaling::NONE)),
             regions: Memo::default(),

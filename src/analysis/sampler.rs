@@ -7,10 +7,12 @@
 
 mod warped;
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 use multiversion::multiversion;
+use rayon::prelude::*;
 
 use crate::data::Field;
 use crate::space::{Grid, Plane};
@@ -42,10 +44,7 @@ impl Row {
 
     /// The centres of one line of a grid's voxels, counting lines in storage order.
     pub fn along_line(grid: &Grid, line: usize) -> Self {
-        Self {
-            start: grid.voxel_center(grid.voxel_at_offset(line * grid.shape[0])),
-            step: grid.step(0),
-        }
+        Self { start: grid.center_at(line * grid.shape[0]), step: grid.step(0) }
     }
 
     #[inline(always)]
@@ -80,6 +79,15 @@ pub(crate) fn sampled(
 ) -> Vec<f32> {
     let mut values = vec![0.0; count];
     sample_row(field, interpolation, row, &mut values);
+    values
+}
+
+/// A field's values at the centres of another grid's voxels.
+pub(crate) fn on_grid(field: &Field, interpolation: Interpolation, grid: &Grid) -> Vec<f32> {
+    let mut values = vec![0.0; grid.voxel_count()];
+    let lines = values.par_chunks_mut(grid.shape[0]).enumerate();
+    lines
+        .for_each(|(line, out)| sample_row(field, interpolation, Row::along_line(grid, line), out));
     values
 }
 
@@ -190,11 +198,20 @@ fn nearest_voxel(grid: &Grid, position: DVec3) -> [usize; 3] {
     ]
 }
 
-fn read_line(field: &Field, mut voxel: [usize; 3], axis: usize, span: &Range<usize>) -> Vec<f32> {
-    voxel[axis] = span.start;
-    let mut line = vec![0.0; span.len()];
-    field.read_line(field.grid.offset(voxel), field.grid.strides()[axis], &mut line);
-    line
+fn read_line(field: &Field, mut voxel: [usize; 3], axis: usize, start: usize, out: &mut [f32]) {
+    voxel[axis] = start;
+    field.read_line(field.grid.offset(voxel), field.grid.strides()[axis], out);
+}
+
+thread_local! {
+    /// Room for lines of voxels. Allocating it for each row would take a tenth of a movie's time.
+    static LINES: Cell<Vec<f32>> = const { Cell::new(Vec::new()) };
+}
+
+fn room_for(count: usize) -> Vec<f32> {
+    let mut room = LINES.take();
+    room.resize(room.len().max(count), 0.0);
+    room
 }
 
 /// The voxels along `axis` that a row of `count` points can touch.
@@ -233,9 +250,12 @@ fn for_each_position(
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn nearest_along_axis(field: &Field, row: Row, axis: usize, out: &mut [f32]) {
     let span = span(&field.grid, row, axis, out.len());
-    let line = read_line(field, nearest_voxel(&field.grid, row.start), axis, &span);
+    let mut room = room_for(span.len());
+    let line = &mut room[..span.len()];
+    read_line(field, nearest_voxel(&field.grid, row.start), axis, span.start, line);
     let first = row.start[axis] + field.grid.rounding[axis] - span.start as f64;
     for_each_position(first, row.step[axis], line.len() - 1, out, |index, _| line[index]);
+    LINES.set(room);
 }
 
 /// Blends the four voxel lines round the row into one, and then interpolates along that.
@@ -244,30 +264,38 @@ fn linear_along_axis(field: &Field, row: Row, axis: usize, out: &mut [f32]) {
     let span = span(&field.grid, row, axis, out.len());
     let between = Between::all(&field.grid, row.start);
     let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
-    let mut line = blend_lines(between[b], |at_b| {
-        blend_lines(between[a], |at_a| {
+    let (count, mut room) = (span.len(), room_for(3 * span.len() + 1));
+    let (line, spare) = room.split_at_mut(count + 1);
+    let (far, near) = spare[..2 * count].split_at_mut(count);
+    blend_lines(between[b], &mut line[..count], far, |at_b, out| {
+        blend_lines(between[a], out, near, |at_a, out| {
             let mut voxel = [0; 3];
             (voxel[a], voxel[b]) = (at_a, at_b);
-            read_line(field, voxel, axis, &span)
+            read_line(field, voxel, axis, span.start, out)
         })
     });
-    let last = line.len() - 1;
-    line.push(line[last]);
+    line[count] = line[count - 1];
     let first = row.start[axis] - span.start as f64;
-    for_each_position(first, row.step[axis], last, out, |below, fraction| {
+    for_each_position(first, row.step[axis], count - 1, out, |below, fraction| {
         lerp(line[below], line[below + 1], fraction)
     });
+    LINES.set(room);
 }
 
 #[inline(always)]
-fn blend_lines(between: Between, line: impl Fn(usize) -> Vec<f32>) -> Vec<f32> {
-    let mut blend = line(between.below);
+fn blend_lines(
+    between: Between,
+    out: &mut [f32],
+    spare: &mut [f32],
+    mut read: impl FnMut(usize, &mut [f32]),
+) {
+    read(between.below, out);
     if between.above != between.below {
-        for (value, above) in blend.iter_mut().zip(line(between.above)) {
-            *value = lerp(*value, above, between.fraction);
+        read(between.above, spare);
+        for (value, above) in out.iter_mut().zip(spare) {
+            *value = lerp(*value, *above, between.fraction);
         }
     }
-    blend
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]

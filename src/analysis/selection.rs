@@ -50,15 +50,19 @@ impl Region {
 
     /// The voxels that are finite and not zero, or that have one of some labels; `None` if there are none.
     pub fn voxels(field: &Field, labels: Option<&[i64]>) -> Option<Self> {
+        let labels =
+            labels.map(|all| all.iter().copied().collect::<std::collections::BTreeSet<_>>());
         let test = |value: &f32| {
             value.is_finite()
-                && labels.map_or(*value != 0.0, |all| all.contains(&(value.round() as i64)))
+                && labels
+                    .as_ref()
+                    .map_or(*value != 0.0, |all| all.contains(&(value.round() as i64)))
         };
         let (grid, mut is_in) = (field.grid, Vec::with_capacity(field.grid.voxel_count()));
         field.for_each_block(|_, block| is_in.extend(block.iter().map(test)));
         let centers = (0..is_in.len())
             .filter(|&offset| is_in[offset])
-            .map(|offset| [grid.voxel_center(grid.voxel_at_offset(offset)); 2]);
+            .map(|offset| [grid.center_at(offset); 2]);
         let [least, most] = centers.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
         let reach = (most - least + grid.world_from_voxel.matrix3.abs() * DVec3::ONE) / 2.0;
         Some(Self::around(Shape::Voxels(grid, is_in), least.midpoint(most), reach))
@@ -99,7 +103,8 @@ impl Region {
 
     /// Whether any part of a streamline is in it, given that one's own bounds.
     pub(super) fn meets(&self, line: &[Point], own: [Point; 2]) -> bool {
-        !self.is_apart(own.map(Vec3::from)) && (self.touches(line) || self.encloses(&line[0]))
+        !self.is_apart(own.map(Vec3::from))
+            && (self.touches(line) || line.first().is_some_and(|first| self.encloses(first)))
     }
 
     pub fn holds_an_end(&self, line: &[Point]) -> bool {

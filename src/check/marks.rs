@@ -49,7 +49,8 @@ impl<'a> Marks<'a> {
 
     fn add(&mut self, item: &'a Item, object: &'a str, clip: Option<Rect>, pixels_per_mm: f64) {
         let (mut thinnest_pt, mut picture_dpi) = (None, None);
-        if self.see_through_groups == 0 {
+        let may_hide = matches!(item, Item::Image(_) | Item::Shape(Shape { fill: Some(_), .. }));
+        if self.see_through_groups == 0 && may_hide {
             self.lines.retain(|line| {
                 !line.bounds.corners().into_iter().all(|corner| hides(item, corner, pixels_per_mm))
             });

@@ -16,6 +16,8 @@ use crate::cohort::{Cohort, Needs, Row, check_distinct, output_path};
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::Format;
 use crate::figure::inputs::names_in;
+use crate::figure::source::TRY_DEMO;
+use crate::formats::has_extension;
 use crate::formats::table::column_key;
 use crate::formats::{Library, file_stem};
 use crate::publish::Export;
@@ -165,7 +167,7 @@ fn collection(
 ) -> Result<Option<PathBuf>> {
     let Some(template) = template else { return Ok(None) };
     let (index, count) = shard.unwrap_or((1, 1));
-    if !Path::new(template).extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+    if !has_extension(Path::new(template), &[extension]) {
         bail!("{template} does not end in .{extension}");
     }
     if count > 1 && !template.contains("{shard}") {
@@ -272,7 +274,7 @@ fn summary(failures: &[(&str, Error)], count: usize, verb: &str) -> Result<()> {
     let line = |(name, error): &(&str, Error)| {
         let place = error.location().map(|(file, line, _)| format!("{file}:{line}: "));
         let hint =
-            error.hint().filter(|hint| !hint.contains("--demo")).map(|hint| format!("; {hint}"));
+            error.hint().filter(|hint| !hint.ends_with(TRY_DEMO)).map(|hint| format!("; {hint}"));
         format!(
             "\n{name}: {}{}{}",
             place.unwrap_or_default(),

@@ -6,6 +6,7 @@ use super::render::Subject;
 use super::{print, report};
 use crate::check::check;
 use crate::diagnostic::{Remark, Result, bail};
+use crate::formats::has_extension;
 use crate::journal::{self, Journal};
 use crate::publish::Export;
 
@@ -23,7 +24,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let path = Path::new(&arguments.journal);
-    let is_file = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("ron"));
+    let is_file = has_extension(path, &["ron"]);
     let journal =
         if is_file { Journal::in_file(path) } else { Journal::named(&arguments.journal) }?;
     crate::render::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;

@@ -41,6 +41,7 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     }
     let word = files.first().filter(|first| !first.is_file()).and_then(|first| first.to_str());
     let word = word.filter(|word| !word.contains(['.', '/', '\\']));
+    let word = word.filter(|word| templates::named(word).is_ok() || !files[0].is_dir());
     let mut command = super::Arguments::command();
     // A bare word that is neither a file nor a template is most likely a slip for a subcommand.
     if let Some(word) = word.filter(|word| templates::named(word).is_err()) {

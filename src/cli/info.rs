@@ -6,9 +6,10 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Subject, open_volume, print, print_facts, print_json};
-use crate::analysis::statistics::{exact_extremes, summary};
+use crate::analysis::statistics::exact_extremes;
 use crate::data::{Regions, Support, Volume};
 use crate::diagnostic::{Result, bail};
+use crate::formats::has_extension;
 use crate::formats::{colors, labels, tracts};
 
 const TABLE_EXTENSIONS: [&str; 11] =
@@ -101,23 +102,19 @@ fn describe_surface(volume: &Volume, is_json: bool) -> Result<()> {
             ("world_bounds", json!(mesh.bounds().map(|corner| corner.to_array()))),
         ],
         _ => {
-            let all = summary(volume.frame(0)?.field());
+            let all = exact_extremes(volume)?;
             let regions = list(&volume.regions);
             vec![
                 ("kind", json!("vertex_data")),
                 ("vertices", json!(volume.grid.voxel_count())),
                 ("arrays", json!(volume.frame_count())),
-                ("min", json!(all.map(|all| all.min))),
-                ("max", json!(all.map(|all| all.max))),
+                ("min", json!(all.map(|[min, _]| min))),
+                ("max", json!(all.map(|[_, max]| max))),
                 ("regions", if is_json { json!(regions) } else { json!(regions.len()) }),
             ]
         }
     };
     print_facts([("format", json!(volume.format))].into_iter().chain(facts), is_json)
-}
-
-fn has_extension(path: &Path, any: &[&str]) -> bool {
-    path.extension().is_some_and(|own| any.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
@@ -156,8 +153,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 fn describe(info: &VolumeInfo<'_>) -> String {
     let short = |number: f64| ((number * 1e4).round() / 1e4 + 0.0).to_string();
     let [least, most] = info.bounds;
+    let value = |number: f64| match number as f32 {
+        _ if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
+        single if single.is_normal() => single.to_string(),
+        _ => format!("{number:e}"),
+    };
     let values =
-        info.min.zip(info.max).map(|(min, max)| format!("{} to {}", min as f32, max as f32));
+        info.min.zip(info.max).map(|(min, max)| format!("{} to {}", value(min), value(max)));
     let rows = info.affine[..3]
         .iter()
         .map(|row| row.map(|number| format!("{:>10}", short(number))).concat());

@@ -78,7 +78,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         }
     };
     let region =
-        if volume.regions.names.is_empty() { None } else { volume.region_at(arguments.at)? };
+        if volume.regions.names.is_empty() { None } else { volume.region_in(&frame, arguments.at) };
     let mut amplitudes = Vec::new();
     if let Some((encoding, axes)) = arguments.basis.map(Encoding::of_basis) {
         let own = Diffusion::new(volume.clone(), &volume.grid, encoding, axes)?;

@@ -11,6 +11,7 @@ use super::report;
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::{Format, write_atomically};
 use crate::figure::Figure;
+use crate::formats::is_same_file;
 use crate::formats::{Library, Reading};
 use crate::publish::{Export, Publisher};
 use crate::script::{Outcome, Script, Settings, is_script};
@@ -126,10 +127,6 @@ fn draw(arguments: &Arguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()
     bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
     publisher.remarks().iter().for_each(report);
     saved
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 /// Opens a script. A volume in its place is a slip that gets a hint of its own.

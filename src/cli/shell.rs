@@ -22,7 +22,7 @@ pub(super) fn man_page() -> Result<()> {
         .and_then(|()| man.render_name_section(&mut page))
         .and_then(|()| usage(&man, &mut page))
         .and_then(|()| subcommands(&program, &mut page))
-        .map_err(|error| Error::new(error.to_string()))?;
+        .map_err(Error::other)?;
     print(String::from_utf8_lossy(&page).trim_end())
 }
 

@@ -1,7 +1,7 @@
 //! One scalar for each voxel of a grid.
 //!
-//! Voxels keep their stored type. Only the few readers here know about those types: they hand out
-//! scaled `f32` values a line or a batch at a time, and everything else is written once, for `f32`.
+//! Voxels keep their stored type. The readers here hand out scaled `f32` values a line or a batch at
+//! a time, and apart from a few fast paths everything else is written once, for `f32`.
 
 use std::sync::Arc;
 

@@ -40,6 +40,9 @@ impl Mesh {
         if let Some(&highest) = corners.max().filter(|&&highest| highest as usize >= count) {
             let wrong =
                 triangles.iter().filter(|own| own.iter().any(|&n| n as usize >= count)).count();
+            if wrong == 0 {
+                bail!("a line names vertex {}, and it has {count}, counted from 0", highest as i32);
+            }
             bail!(
                 "{wrong} of its {} triangles name vertices that do not exist, such as {}; it has {count}, counted from 0",
                 triangles.len(),

@@ -21,6 +21,8 @@ use anatomy::{Anatomy, Distances};
 use shapes::Noise;
 use tissue::Intensities;
 
+pub(crate) const FORMAT: &str = "phantom";
+
 /// The centre of the first voxel of every grid, in millimetres.
 const ORIGIN: DVec3 = DVec3::new(-90.0, -126.0, -86.0);
 /// The shape of the 2 mm grid.
@@ -173,10 +175,10 @@ impl Phantom {
             Contrast::Pet => ("float32", grid(2), self.blurred(&GLUCOSE, 1.15).into()),
             Contrast::Activation => ("float32", grid(2), self.activation().into()),
         };
-        let frame = Frame { channels: vec![Arc::new(Field::new(grid, voxels, Scaling::NONE))] };
+        let frame = Frame::scalar(grid, voxels);
         let mut volume = Volume::new(
             contrast.title().into(),
-            ["phantom", data_type],
+            [FORMAT, data_type],
             grid.shape.to_vec(),
             grid,
             Box::new(frame),
@@ -200,13 +202,10 @@ impl Phantom {
             &all,
             white.len(),
         );
-        let frames: Vec<Frame> = frames
-            .into_iter()
-            .map(|own| Frame { channels: vec![Arc::new(Field::new(grid, own, Scaling::NONE))] })
-            .collect();
+        let frames: Vec<Frame> = frames.into_iter().map(|own| Frame::scalar(grid, own)).collect();
         Volume::new(
             contrast.title().into(),
-            ["phantom", "float32"],
+            [FORMAT, "float32"],
             [&grid.shape[..], &[frames.len()]].concat(),
             grid,
             Box::new(frames),
@@ -303,5 +302,5 @@ fn grid(voxel_mm: usize) -> Grid {
 }
 
 fn center(grid: &Grid, offset: usize) -> Vec3 {
-    grid.voxel_center(grid.voxel_at_offset(offset)).as_vec3()
+    grid.center_at(offset).as_vec3()
 }

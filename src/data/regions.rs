@@ -67,12 +67,16 @@ impl Regions {
         let matching = |test: &dyn Fn(&str) -> bool| -> Vec<i64> {
             self.names.iter().filter(|(_, name)| test(name)).map(|(label, _)| *label).collect()
         };
-        let pattern = key(wanted);
-        [matching(&|name| name == wanted), matching(&|name| fits(&key(name), &pattern))]
-            .into_iter()
-            .find(|labels| !labels.is_empty())
-            .ok_or_else(|| {
-                Error::unknown("region", wanted, self.names.values().map(String::as_str))
-            })
+        let (exact, pattern) = (matching(&|name| name == wanted), key(wanted));
+        match if exact.is_empty() { matching(&|name| fits(&key(name), &pattern)) } else { exact } {
+            none if none.is_empty() => {
+                Err(Error::unknown("region", wanted, self.names.values().map(String::as_str)))
+            }
+            labels => Ok(labels),
+        }
+    }
+
+    pub fn find_all<'a>(&self, wanted: impl Iterator<Item = &'a String>) -> Result<Vec<i64>> {
+        Ok(wanted.map(|own| self.find(own)).collect::<Result<Vec<_>>>()?.concat())
     }
 }

@@ -19,6 +19,10 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    pub fn scalar(grid: Grid, values: impl Into<Voxels>) -> Self {
+        Self { channels: vec![Arc::new(Field::new(grid, values, Scaling::NONE))] }
+    }
+
     /// The scalar field, or the red channel.
     pub fn field(&self) -> &Arc<Field> {
         &self.channels[0]
@@ -144,13 +148,7 @@ impl Volume {
         let Some(grid) = Grid::covering(bounds, 64.0).filter(Grid::is_plausible) else {
             bail!("its size or position is out of all proportion")
         };
-        let zeros = Frame {
-            channels: vec![Arc::new(Field::new(
-                grid,
-                vec![0_u8; grid.voxel_count()],
-                Scaling::NONE,
-            ))],
-        };
+        let zeros = Frame::scalar(grid, vec![0_u8; grid.voxel_count()]);
         Ok(Self {
             support,
             ..Self::new(name, [format, "float32"], grid.shape.into(), grid, Box::new(zeros))
@@ -191,10 +189,7 @@ impl Volume {
         if let Some(other) = counts.iter().find(|&&count| count != counts[0]) {
             bail!("it has arrays of {} and of {other} values", counts[0]);
         }
-        let frames: Vec<Frame> = arrays
-            .into_iter()
-            .map(|own| Frame { channels: vec![Arc::new(Field::new(grid, own, Scaling::NONE))] })
-            .collect();
+        let frames: Vec<Frame> = arrays.into_iter().map(|own| Frame::scalar(grid, own)).collect();
         let data_type = if regions.is_some() { "int32" } else { "float32" };
         Ok(Self {
             support: Support::Vertices,
@@ -323,8 +318,12 @@ impl Volume {
 
     /// The name of the region at a point; `None` if there is none there.
     pub fn region_at(&self, world: DVec3) -> Result<Option<String>> {
-        let label = self.frame(0)?.field().value_at(world).round();
-        Ok((label.is_finite() && label != 0.0).then(|| self.regions.name(label as i64)))
+        Ok(self.region_in(&self.frame(0)?, world))
+    }
+
+    pub fn region_in(&self, frame: &Frame, world: DVec3) -> Option<String> {
+        let label = frame.field().value_at(world).round();
+        (label.is_finite() && label != 0.0).then(|| self.regions.name(label as i64))
     }
 
     /// Dimensions past the third all count as frames.

@@ -227,10 +227,7 @@ fn setting(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
         (None, value) if figure.sources.contains_key(name) => {
             bail!("`{name}` is a source, so it takes a path, not {value}")
         }
-        (None, _) => {
-            let known = figure.sources.keys().chain(figure.inputs.0.keys());
-            Err(Error::unknown("source or input", name, known.map(String::as_str)))
-        }
+        (None, _) => Err(figure.unknown_name(name)),
     }
 }
 

@@ -11,6 +11,7 @@ use super::workbench::insert::{Material, Views, study};
 use crate::diagnostic::{Error, Result};
 use crate::figure::source::Data;
 use crate::figure::{Figure, Value};
+use crate::formats::has_extension;
 use crate::formats::{Library, Reading};
 use crate::script::{Draft, Script, Settings, near_path, read_input};
 
@@ -36,9 +37,7 @@ pub(super) struct Opened {
 }
 
 pub(super) fn is_picture(path: &Path) -> bool {
-    path.extension().is_some_and(|own| {
-        ["png", "jpg", "jpeg"].iter().any(|known| own.eq_ignore_ascii_case(known))
-    })
+    has_extension(path, &["png", "jpg", "jpeg"])
 }
 
 pub(super) fn absolute(path: &Path) -> PathBuf {
@@ -122,8 +121,7 @@ impl Opening {
                 Some(input) => read_input(text, &input.value)?,
                 None if figure.sources.contains_key(name) => opened.written(Path::new(text))?,
                 None => {
-                    let known = figure.sources.keys().chain(figure.inputs.0.keys());
-                    return Err(Error::unknown("source or input", name, known.map(String::as_str)));
+                    return Err(figure.unknown_name(name));
                 }
             };
             values.push((name.clone(), value));
@@ -142,13 +140,7 @@ impl Opening {
 /// A file's path as a script should have it: relative to `folder` if it is near, or else absolute.
 pub(super) fn written_path(path: &Path, folder: Option<&Path>) -> Result<String> {
     let path = folder.map_or_else(|| absolute(path), |folder| near_path(&absolute(path), folder));
-    let text = path.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
-    text.ok_or_else(|| {
-        Error::new(format!(
-            "the path {} is not valid Unicode, so a script cannot hold it",
-            path.display()
-        ))
-    })
+    crate::script::path_text(&path)
 }
 
 impl Opened {

@@ -1,4 +1,4 @@
-//! A figure's tables as CSV, in UTF-8, with numbers in full.
+//! A figure's tables as CSV, in UTF-8, with numbers to seven digits.
 
 use std::io::{self, Write};
 

@@ -44,7 +44,7 @@ impl Film<'_> {
             Format::Gif => gif::write(self, out),
             Format::Apng => apng::write(self, script, out),
             Format::Mp4 => mp4::write(self, out),
-            _ => (self.frame)(0, self.dpi)?.write_with(format, script, out),
+            _ => Err(io::Error::other("that format holds no movie")),
         }
     }
 

@@ -21,6 +21,11 @@ impl Figure {
         Ok(())
     }
 
+    pub(crate) fn unknown_name(&self, name: &str) -> Error {
+        let known = self.sources.keys().chain(self.inputs.0.keys());
+        Error::unknown("source or input", name, known.map(String::as_str))
+    }
+
     /// Whether a source or an input has this name.
     pub(crate) fn has_name(&self, name: &str) -> bool {
         self.sources.contains_key(name) || self.inputs.0.contains_key(name)

@@ -1,6 +1,6 @@
 //! Adding, changing, copying and removing objects.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::inputs::bound_name;
@@ -59,12 +59,13 @@ impl Figure {
                 _ => self.set_group_box(id, name, property.read(&bound)?),
             };
         }
-        match (name, self.followed_link(id)?.map(|link| link.id.clone())) {
-            ("at" | "index", Some(link)) if value != Value::None => {
-                self.move_cursor(&link, id, name, value)
-            }
-            _ => self.store(id, [(name, value)]),
+        if matches!(name, "at" | "index")
+            && value != Value::None
+            && let Some(link) = self.followed_link(id)?.map(|link| link.id.clone())
+        {
+            return self.move_cursor(&link, id, name, value);
         }
+        self.store(id, [(name, value)])
     }
 
     /// Sets several properties, in an order in which none undoes another.
@@ -73,6 +74,17 @@ impl Figure {
             .map(|name| changes.remove_entry(name));
         let mut ordered = changes.into_iter().chain(last.into_iter().flatten());
         ordered.try_for_each(|(name, value)| self.set(id, &name, value))
+    }
+
+    /// All that setting an object's properties can change, which is cheaper to keep than the figure.
+    pub(crate) fn keepsake(&self, id: &str) -> Result<Vec<Arc<Object>>> {
+        let family = self.family(self.object(id)?);
+        let own = family.iter().filter_map(|id| self.lookup(id));
+        Ok(own.chain(self.links.values()).cloned().collect())
+    }
+
+    pub(crate) fn put_back(&mut self, keepsake: Vec<Arc<Object>>) {
+        keepsake.into_iter().for_each(|object| self.put(Arc::unwrap_or_clone(object)));
     }
 
     /// Writes properties as they are, once the object is known to be valid with them.
@@ -162,14 +174,16 @@ impl Figure {
 
     /// Takes away some ids, which need not exist, and whatever cannot stay without them.
     pub(crate) fn sweep(&mut self, mut doomed: Vec<String>) {
-        while let Some(id) = doomed.pop() {
-            self.objects.shift_remove(&id);
-            self.links.shift_remove(&id);
+        while !doomed.is_empty() {
+            let gone: HashSet<String> = doomed.drain(..).collect();
+            let is_gone = |id: &str| gone.contains(id);
+            self.objects.retain(|id, _| !is_gone(id));
+            self.links.retain(|id, _| !is_gone(id));
             let all = self.objects.values_mut().chain(self.links.values_mut());
-            for other in all.filter(|other| other.refers_to(&id)).map(Arc::make_mut) {
+            for other in all.filter(|other| other.refers_to_any(&is_gone)).map(Arc::make_mut) {
                 let had_members = !other.members.is_empty();
-                other.members.retain(|member| *member != id);
-                let is_another = |view: &Value| view.as_text() != Some(&id);
+                other.members.retain(|member| !is_gone(member));
+                let is_another = |view: &Value| !view.as_text().is_some_and(is_gone);
                 if let Some(Value::List(views)) = other.properties.get_mut("of")
                     && views.iter().any(is_another)
                 {
@@ -177,7 +191,7 @@ impl Figure {
                 }
                 // A viewport goes back to its own camera.
                 other.properties.retain(|name, value| name != "camera_of" || is_another(value));
-                if other.refers_to(&id) || (had_members && other.members.is_empty()) {
+                if other.refers_to_any(&is_gone) || (had_members && other.members.is_empty()) {
                     doomed.push(other.id.clone());
                 }
             }

@@ -52,9 +52,9 @@ impl Figure {
             bail!("there is nothing to group")
         };
         let parent = self.parent(&topmost).cloned();
-        let is_sibling =
-            |member: &String| self.parent(member).map(|p| &p.id) == parent.as_ref().map(|p| &p.id);
-        if !group.members.iter().all(is_sibling) {
+        let siblings: HashSet<String> =
+            self.children(parent.as_ref().map(|own| own.id.as_str())).into_iter().collect();
+        if !group.members.iter().all(|member| siblings.contains(member)) {
             return Err(Error::new("these objects are in different groups")
                 .with_hint("group the groups, or ungroup them first"));
         }

@@ -127,8 +127,10 @@ impl Inputs {
 
     /// Fills in the inputs that a path names. Other braces are part of the file's name.
     pub fn fill_path(&self, path: &str) -> String {
-        self.0.iter().fold(path.to_owned(), |path, (name, input)| {
-            path.replace(&format!("{{{name}}}"), &input.value.to_plain_text())
+        let inputs = self.0.iter().take_while(|_| path.contains('{'));
+        inputs.fold(path.to_owned(), |path, (name, input)| match format!("{{{name}}}") {
+            mark if path.contains(&mark) => path.replace(&mark, &input.value.to_plain_text()),
+            _ => path,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Making links, and moving their cursors.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::geometry::length;
@@ -32,8 +33,10 @@ impl Figure {
         if members.is_empty() {
             bail!("there is nothing to link");
         }
-        changed.drop_from_links(&members);
+        let mut emptied = changed.drop_from_links(&members);
         changed.add(Object { members, ..link }, properties)?;
+        emptied.retain(|own| *own != id);
+        changed.sweep(emptied);
         if !has_position {
             changed.start_at_members(&id)?;
         }
@@ -48,23 +51,24 @@ impl Figure {
             bail!("`{}` is a {}, not a link", link.id, link.kind.name());
         }
         let mut joining = self.linkable(members)?;
-        joining.retain(|id| !link.members.contains(id));
-        self.drop_from_links(&joining);
+        let members: HashSet<&String> = link.members.iter().collect();
+        joining.retain(|id| !members.contains(id));
+        let emptied = self.drop_from_links(&joining);
         Arc::make_mut(&mut self.links[&link.id]).members.extend(joining);
+        self.sweep(emptied);
         Ok(())
     }
 
     /// Takes views out of their links, and leaves them where they are.
     pub(crate) fn unlink(&mut self, members: &[String]) -> Result<()> {
         let leaving = self.linkable(members)?;
-        let links: Vec<String> = self.links.keys().cloned().collect();
         for id in &leaving {
             if let Some(link) = self.followed_link(id)?.cloned() {
                 self.leave_at_cursor(id, &link)?;
             }
         }
-        self.drop_from_links(&leaving);
-        self.sweep(links.into_iter().filter(|id| self.lookup(id).is_none()).collect());
+        let emptied = self.drop_from_links(&leaving);
+        self.sweep(emptied);
         Ok(())
     }
 
@@ -84,12 +88,14 @@ impl Figure {
         Ok(all.into_iter().collect())
     }
 
-    fn drop_from_links(&mut self, leaving: &[String]) {
+    /// Gives the ids of the links that this empties, which have gone and are still to be swept.
+    fn drop_from_links(&mut self, leaving: &[String]) -> Vec<String> {
+        let leaving: HashSet<&String> = leaving.iter().collect();
         let is_left = |link: &&mut Arc<Object>| link.members.iter().any(|id| leaving.contains(id));
         for link in self.links.values_mut().filter(is_left) {
             Arc::make_mut(link).members.retain(|member| !leaving.contains(member));
         }
-        self.links.retain(|_, link| !link.members.is_empty());
+        self.links.extract_if(.., |_, link| link.members.is_empty()).map(|(id, _)| id).collect()
     }
 
     /// Puts a cursor where its followers stand: whole points first, and earlier members last.

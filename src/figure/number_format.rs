@@ -80,6 +80,16 @@ pub(crate) fn decimals(number: f64, most: usize) -> String {
     if text == "-0" { "0".into() } else { text.replace('-', "−") }
 }
 
+/// Writes numbers with the decimals that give the greatest so many digits, so their points line up.
+pub(crate) fn lined_up(greatest: f64, digits: u8) -> impl Fn(f64) -> String + Copy {
+    let places = f64::from(digits) - 1.0 - greatest.log10().floor();
+    let places = if greatest > 0.0 { places.clamp(0.0, 12.0) as usize } else { 0 };
+    move |number| {
+        let text = format!("{number:.places$}");
+        text.replace('-', if text.parse() == Ok(0.0) { "" } else { "−" })
+    }
+}
+
 /// About so many significant digits. Whole numbers keep all of theirs.
 pub(crate) fn significant(number: f64, digits: usize) -> String {
     if !number.is_normal() {
@@ -128,5 +138,7 @@ mod tests {
             ["100", "0", "−2.5"]
         );
         assert_eq!([significant(614454277.0, 4), significant(2.5e-7, 3)], ["614454277", "2.5e−7"]);
+        assert_eq!([-0.001, -1.5].map(lined_up(7.9, 3)), ["0.00", "−1.50"]);
+        assert_eq!(lined_up(0.0, 3)(0.0), "0");
     }
 }

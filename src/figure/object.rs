@@ -151,16 +151,20 @@ impl Object {
 
     /// Whether another object is among its members or named in its properties.
     pub fn refers_to(&self, id: &str) -> bool {
+        self.refers_to_any(&|other| other == id)
+    }
+
+    pub fn refers_to_any(&self, is_it: &dyn Fn(&str) -> bool) -> bool {
         let is_named =
-            |(key, value)| Kind::Record(self.kind.table).entry(key).names_object(value, id);
+            |(key, value)| Kind::Record(self.kind.table).entry(key).names_object(value, is_it);
         let is_in_track =
             |(path, track): (&String, &Value)| match (self.kind.table.kind_at(path), track) {
                 (Ok(kind), Value::List(values)) => {
-                    values.iter().any(|value| kind.names_object(value, id))
+                    values.iter().any(|value| kind.names_object(value, is_it))
                 }
                 _ => false,
             };
-        self.members.iter().any(|member| member == id)
+        self.members.iter().any(|member| is_it(member))
             || self.tracks.iter().any(is_in_track)
             || self.properties.iter().map(|(key, value)| (key.as_str(), value)).any(is_named)
     }

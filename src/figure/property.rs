@@ -130,12 +130,12 @@ impl Kind {
     }
 
     /// Whether a value of this kind holds an object's id.
-    pub fn names_object(self, value: &Value, id: &str) -> bool {
+    pub fn names_object(self, value: &Value, is_it: &dyn Fn(&str) -> bool) -> bool {
         match value {
-            Value::Text(text) => text == id && matches!(self.item().core(), Self::Object),
-            Value::List(items) => items.iter().any(|item| self.item().names_object(item, id)),
+            Value::Text(text) => matches!(self.item().core(), Self::Object) && is_it(text),
+            Value::List(items) => items.iter().any(|item| self.item().names_object(item, is_it)),
             Value::Map(map) => {
-                map.iter().any(|(key, entry)| self.entry(key).names_object(entry, id))
+                map.iter().any(|(key, entry)| self.entry(key).names_object(entry, is_it))
             }
             _ => false,
         }
@@ -266,7 +266,7 @@ impl Descriptor {
                 }
                 _ => {}
             }
-            let part = value.part_mut(std::slice::from_ref(step))?;
+            let part = value.part_mut(step)?;
             Ok(match step {
                 Step::Key(key) => (part, kind.entry(key), *key),
                 Step::Index(_) => (part, kind.item(), ""),

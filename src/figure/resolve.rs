@@ -47,6 +47,7 @@ use held::HeldLayer;
 
 use super::kinds::{Content, Layer};
 use super::page::Page;
+use super::types::SourceName;
 use super::types::{Auto, Level};
 use super::{Figure, Object, Settled};
 use crate::analysis::projection::Mode;
@@ -122,6 +123,11 @@ impl<'a> Stage<'a> {
 
     pub fn link_of(&self, id: &str) -> Option<&'a Object> {
         self.links.get(id).copied()
+    }
+
+    /// The volume of a source that a property may name.
+    fn volume_of(&mut self, name: Option<&SourceName>) -> Result<Option<Arc<Volume>>> {
+        name.map_or(Ok(None), |name| self.volume(&name.0))
     }
 
     pub fn warn(&mut self, warning: String) {

@@ -16,6 +16,9 @@ use crate::data::{Chain, Support, Volume};
 use crate::diagnostic::{Error, Origin, Result, bail};
 use crate::formats::{DataType, Orientation, Raw, Reading, file_stem, labels, real_path};
 
+/// How the hint for a source with no file ends.
+pub(crate) const TRY_DEMO: &str = "or try --demo";
+
 properties! {
     /// The last argument of `volume`, `mesh` or `tractogram`.
     struct SourceOptions as "source" {
@@ -68,9 +71,8 @@ impl SourceOptions {
             values.support = Support::Vertices;
             return Ok(values);
         }
-        let wanted = self.regions.iter().flatten().map(|region| volume.regions.find(&region.0));
-        let wanted: Vec<i64> =
-            wanted.collect::<Result<Vec<_>>>().map_err(|error| error.within("`regions`"))?.concat();
+        let wanted = self.regions.iter().flatten().map(|region| &region.0);
+        let wanted = volume.regions.find_all(wanted).map_err(|error| error.within("`regions`"))?;
         let level = match self.level {
             Auto::Given(level) if self.regions.is_none() => Some(level as f32),
             _ => {
@@ -329,7 +331,7 @@ impl super::Figure {
             }
             (None, _) if options.optional => Ok(None),
             (None, _) => Err(Error::new("no file is set").with_hint(format!(
-                "name one after the figure or with --set {name}=FILE, or try --demo"
+                "name one after the figure or with --set {name}=FILE, {TRY_DEMO}"
             ))),
         };
         let volume = volume.and_then(|volume| match volume {

@@ -13,11 +13,9 @@ use super::{Figure, Value};
 use crate::data::{Chain, Displacement, Field, Step, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::transforms::{self, FLIP_LPS, Stored};
+use crate::formats::{INTENT_OFFSETS, INTENTS_OF_COEFFICIENTS, MRTRIX, is_nifti};
 use crate::formats::{Reading, file_name};
 use crate::space::{Grid, Talairach};
-
-const INTENT_OFFSETS: i32 = 1006;
-const INTENTS_OF_COEFFICIENTS: std::ops::RangeInclusive<i32> = 2007..=2009;
 
 properties! {
     /// One step of a source's `transform`: a registration of an image to its reference. A path
@@ -98,12 +96,7 @@ fn holds_places(components: &[Arc<Field>; 3], place_from_world: DAffine3) -> boo
     let grid = &components[0].grid;
     let sample = (0..grid.voxel_count()).step_by((grid.voxel_count() / 4000) | 1).map(|offset| {
         let vector = DVec3::from(components.each_ref().map(|field| field.value(offset)));
-        [
-            vector,
-            vector
-                - place_from_world
-                    .transform_point3(grid.voxel_center(grid.voxel_at_offset(offset))),
-        ]
+        [vector, vector - place_from_world.transform_point3(grid.center_at(offset))]
     });
     let sample: Vec<[DVec3; 2]> = sample.filter(|[vector, _]| vector.is_finite()).collect();
     let [plain, less] = [0, 1].map(|n| {
@@ -243,7 +236,7 @@ fn displacement(
         let [x, y, z] =
             [0, 1, 2].map(|index| vectors.frame(index).map(|frame| frame.field().clone()));
         let (components, own_fsl) = ([x?, y?, z?], fsl_from_world(&vectors.grid));
-        let is_fsl = vectors.shape.len() == 4 && vectors.format.starts_with("NIfTI");
+        let is_fsl = vectors.shape.len() == 4 && is_nifti(vectors.format);
         let kind = kind.unwrap_or_else(|| {
             match (
                 is_fsl,
@@ -252,9 +245,7 @@ fn displacement(
                 (true, true) => Convention::FnirtAbsolute,
                 (true, false) => Convention::FnirtRelative,
                 (false, true) => Convention::Positions,
-                (false, false)
-                    if vectors.intent == INTENT_OFFSETS || vectors.format == "MRtrix" =>
-                {
+                (false, false) if vectors.intent == INTENT_OFFSETS || vectors.format == MRTRIX => {
                     Convention::Ras
                 }
                 (false, false) => Convention::Ants,

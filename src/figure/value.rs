@@ -76,9 +76,9 @@ impl Value {
         }
     }
 
-    /// The part of this value that `steps` lead to.
-    pub(crate) fn part_mut(&mut self, steps: &[Step<'_>]) -> Result<&mut Self> {
-        steps.iter().try_fold(self, |value, step| match (value, step) {
+    /// The part of this value that a step leads to.
+    pub(crate) fn part_mut(&mut self, step: &Step<'_>) -> Result<&mut Self> {
+        match (self, step) {
             (Self::List(items), Step::Index(index)) => {
                 let count = items.len();
                 items.get_mut(*index).ok_or_else(|| {
@@ -90,7 +90,7 @@ impl Value {
             (Self::Map(map), Step::Key(key)) => Ok(map.entry((*key).to_owned()).or_default()),
             (other, Step::Index(index)) => bail!("{other} is not a list, so it has no [{index}]"),
             (other, Step::Key(key)) => bail!("{other} is not a map, so it has no `{key}`"),
-        })
+        }
     }
 }
 

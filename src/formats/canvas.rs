@@ -92,9 +92,10 @@ impl Canvas {
             Vec<T>: Into<Voxels>,
         {
             let values = bytemuck::try_zeroed_vec::<T>(count);
-            values
-                .map(Into::into)
-                .map_err(|()| Error::new("there is not enough memory for its voxels"))
+            let mut values =
+                values.map_err(|()| Error::new("there is not enough memory for its voxels"))?;
+            prefer_huge_pages(bytemuck::cast_slice_mut(&mut values));
+            Ok(values.into())
         }
         let (make, channel_count): (fn(usize) -> Result<Voxels>, usize) = match data_type {
             DataType::U8 => (zeroed::<u8>, 1),
@@ -161,3 +162,19 @@ impl Canvas {
         Frame { channels: self.channels.into_iter().map(field).collect() }
     }
 }
+
+/// Filling a frame otherwise takes a page fault every 4 KiB, which costs as much as inflating it.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code, reason = "no safe call gives advice on a vector's memory")]
+fn prefer_huge_pages(bytes: &mut [u8]) {
+    const PAGE: usize = 2 << 20;
+    let start = bytes.as_ptr().align_offset(PAGE);
+    if let Some(pages) = bytes.get_mut(start..).filter(|rest| rest.len() >= PAGE) {
+        let length = pages.len() - pages.len() % PAGE;
+        // SAFETY: the range lies in memory that is borrowed here, and this advice changes none of it.
+        unsafe { libc::madvise(pages.as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: &mut [u8]) {}

@@ -13,6 +13,8 @@ use super::{DataType, Found, Request, numbers};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
+pub(crate) const MRTRIX: &str = "MRtrix";
+
 pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     if !request.start.starts_with(b"mrtrix image") {
         return Ok(None);
@@ -24,7 +26,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let (layout, is_bits) = header.layout(request).map_err(|error| request.impossible(error))?;
     let layout = if is_bits { unpacked(layout)? } else { layout };
     let doubt = "has no transform, so its orientation is a guess (RAS)";
-    let found = Found::array("MRtrix", layout)?;
+    let found = Found::array(MRTRIX, layout)?;
     Ok(Some(Found {
         doubt: header.all("transform").next().is_none().then_some(doubt),
         data_type: if is_bits { "bit" } else { found.data_type },

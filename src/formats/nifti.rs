@@ -18,6 +18,16 @@ use header::{Header, Version};
 const INTENT_LABELS: i32 = 1002;
 const INTENTS_OF_CIFTI: std::ops::Range<i32> = 3000..3100;
 
+pub(crate) const INTENT_SYMMETRIC_MATRIX: i32 = 1005;
+pub(crate) const INTENT_OFFSETS: i32 = 1006;
+/// FNIRT's codes for splines and cosines.
+pub(crate) const INTENTS_OF_COEFFICIENTS: std::ops::RangeInclusive<i32> = 2007..=2009;
+
+/// Whether a volume's format is either version.
+pub(crate) fn is_nifti(format: &str) -> bool {
+    format.starts_with("NIfTI")
+}
+
 pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let path = request.path;
     let names_image = has_extension(path, "img");

@@ -1,4 +1,4 @@
-//! Paths that are written in scripts, tables and headers.
+//! Paths, as scripts, tables and headers write them.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -25,4 +25,13 @@ pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
             .with_hint("put that file, or a link to it, beside the header, and name it there"));
     }
     Ok(folder.join(inner))
+}
+
+/// In any letter case.
+pub(crate) fn has_extension(path: &Path, any: &[&str]) -> bool {
+    path.extension().is_some_and(|own| any.iter().any(|known| own.eq_ignore_ascii_case(known)))
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

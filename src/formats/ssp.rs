@@ -3,12 +3,11 @@
 //! The indices are on a grid of 2.25 mm voxels that runs left, back and down, in Talairach space. That is
 //! how iiV reads them; no file from the program that writes them was at hand.
 
-use std::sync::Arc;
-
 use glam::{DAffine3, DVec3};
 
+use super::has_extension;
 use super::{DataType, Found, Request, read_text};
-use crate::data::{Field, Frame, Scaling};
+use crate::data::Frame;
 use crate::diagnostic::{Result, bail};
 
 pub(crate) const FORMAT: &str = "3D-SSP";
@@ -20,7 +19,7 @@ const ORIGIN: DVec3 = DVec3::new(63.5, 56.39, 32.0);
 const TELLING_POINTS: usize = 20;
 
 pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
-    let is_named = request.path.extension().is_some_and(|own| own.eq_ignore_ascii_case("dat"));
+    let is_named = has_extension(request.path, &["dat"]);
     let start = without_comments(&String::from_utf8_lossy(request.start));
     let points = lines(&start).take_while(|(_, line)| point(line).is_ok());
     if !is_named && points.count() < TELLING_POINTS {
@@ -44,7 +43,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     if lines(&text).next().is_none() {
         bail!("{} lists no points", request.path.display());
     }
-    let frame = Frame { channels: vec![Arc::new(Field::new(grid, values, Scaling::NONE))] };
+    let frame = Frame::scalar(grid, values);
     let warning =
         |line| format!("gives a point a second value, first on line {line}; the last is shown");
     Ok(Some(Found {

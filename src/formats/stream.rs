@@ -51,8 +51,11 @@ pub(super) fn open_file(path: &Path) -> Result<File> {
 pub(super) fn read_file(path: &Path, most_mib: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut file = open_file(path)?.take((most_mib << 20) + 1);
-    file.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
-    if file.limit() == 0 {
+    let is_too_long = path.metadata().is_ok_and(|about| about.len() >= file.limit());
+    if !is_too_long {
+        file.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
+    }
+    if is_too_long || file.limit() == 0 {
         bail!("cannot read {}: it is larger than {most_mib} MiB", path.display());
     }
     Ok(bytes)

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
+use super::has_extension;
 use super::text::read_text_as;
 use crate::diagnostic::{Error, Remark, Result, bail};
 
@@ -77,9 +78,7 @@ impl Table {
         expected: &[String],
     ) -> Result<Self> {
         let (text, warning) = read_text_as(path, encoding).map_err(|error| {
-            let is_workbook = path.extension().is_some_and(|end| {
-                ["xlsx", "xls", "ods"].iter().any(|known| end.eq_ignore_ascii_case(known))
-            });
+            let is_workbook = has_extension(path, &["xlsx", "xls", "ods"]);
             if is_workbook && path.is_file() {
                 error.with_hint("save the sheet as CSV")
             } else {

@@ -154,7 +154,7 @@ pub(super) fn open(path: &Path, reading: &Reading) -> Result<Volume> {
             request.impossible(Error::new("its voxel size or position is out of all proportion"))
         );
     }
-    let is_nifti = found.format.starts_with("NIfTI");
+    let is_nifti = nifti::is_nifti(found.format);
     let misfits = [
         (
             "an `orientation` of \"sform\" or \"qform\"",

@@ -45,6 +45,7 @@ impl Publisher<'_> {
             plan: Plan { decimals: 1, ..Plan::default() },
             stock: Stock::default(),
             links: Vec::new(),
+            followed: HashMap::new(),
             layers: HashMap::new(),
         };
         site.gather(still_frame).map_err(io::Error::other)?;
@@ -66,12 +67,10 @@ struct Site<'a> {
     stock: Stock,
     /// The id of each of the plan's links.
     links: Vec<&'a str>,
+    /// The link that decides each view's depth, if one does.
+    followed: HashMap<&'a str, usize>,
     /// The index of each of its layers, by the serial of its values and the place of its voxels.
     layers: HashMap<(u64, [u64; 12]), usize>,
-}
-
-fn failed(error: io::Error) -> Error {
-    Error::new(error.to_string())
 }
 
 impl<'a> Site<'a> {
@@ -85,6 +84,8 @@ impl<'a> Site<'a> {
             self.links.push(link);
             self.plan.links.push(plan::Link { at: at.to_array(), ..Default::default() });
         }
+        let followed = |(id, _): (&'a String, _)| Some((id.as_str(), self.followed_link(id)?));
+        self.followed = self.layout.iter().filter_map(followed).collect();
         for (order, (id, spot)) in self.layout.iter().enumerate() {
             let area = |rect: Rect| Area {
                 from_page: rows_2d(spot.page_from_box.inverse()),
@@ -182,7 +183,7 @@ impl<'a> Site<'a> {
         let page_from_plane: DAffine2 = spot.page_from_box * view.box_from_plane;
         let axes = DMat3::from_cols(view.plane.u, view.plane.v, view.plane.normal);
         let figure_from_view = view.space.fit().inverse() * DAffine3::from_mat3(axes);
-        let followed = self.followed_link(id);
+        let followed = self.followed.get(id).copied();
         let link = followed.or(self.link_of(id));
 
         let mut layers = Vec::new();
@@ -209,7 +210,7 @@ impl<'a> Site<'a> {
             page_from_plane: rows_2d(page_from_plane),
             figure_from_view: rows_3d(figure_from_view),
             view_from_figure: rows_3d(figure_from_view.inverse()),
-            depth: view.point.dot(view.plane.normal),
+            depth: view.distance(),
             voxel: match view.layers.last().filter(|_| is_projected) {
                 Some(top) => top.volume.grid.voxel_size_mm().max_element(),
                 None => thickness(&view.layers[0], view),
@@ -223,7 +224,7 @@ impl<'a> Site<'a> {
             sources: is_projected
                 .then(|| values::sources(view, &mut self.stock))
                 .transpose()
-                .map_err(failed)?,
+                .map_err(Error::other)?,
         };
         self.plan.views.push(own);
         Ok(())
@@ -252,7 +253,7 @@ impl<'a> Site<'a> {
         for field in fields {
             let (table, is_rounded) =
                 values::numbers(field, layer.paint != Paint::Labels, &mut self.stock)
-                    .map_err(failed)?;
+                    .map_err(Error::other)?;
             tables.push(table);
             if is_rounded {
                 self.note(format!(
@@ -262,7 +263,7 @@ impl<'a> Site<'a> {
         }
         if !layer.regions.names.is_empty() {
             let name = |label: i64| layer.regions.names.get(&label).cloned().unwrap_or_default();
-            tables.push(values::names(field, name, &mut self.stock).map_err(failed)?);
+            tables.push(values::names(field, name, &mut self.stock).map_err(Error::other)?);
         }
         let name = match layer.volume.frame_count() {
             1 => name.clone(),
@@ -288,7 +289,8 @@ impl<'a> Site<'a> {
         along: DVec3,
     ) -> Result<plan::Stack> {
         let normal = view.plane.normal;
-        let parallel = self.layout.iter().filter(|(id, _)| self.followed_link(id) == Some(link));
+        let parallel =
+            self.layout.iter().filter(|(id, _)| self.followed.get(id.as_str()) == Some(&link));
         let parallel = parallel.filter_map(|(_, spot)| spot.view.as_deref());
         let parallel: Vec<&ShownView> = parallel
             .filter(|own| {
@@ -392,7 +394,8 @@ impl<'a> Site<'a> {
         for first in (0..count).step_by(BATCH) {
             let lists = (first..count.min(first + BATCH)).map(|frame| compose(frame, dpi));
             frames.extend(
-                store(&mut self.stock, &lists.collect::<Result<Vec<_>>>()?).map_err(failed)?,
+                store(&mut self.stock, &lists.collect::<Result<Vec<_>>>()?)
+                    .map_err(Error::other)?,
             );
             (self.publisher.progress)(frames.len(), count);
             if self.stock.size() > MOST_BYTES {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::Painter;
-use super::display_list::{Image, Item};
+use super::display_list::{Image, Item, Path};
 use super::pixels::{self, CLEAR, Pixel};
 use crate::data::Color;
 use crate::space::Rect;
@@ -37,7 +37,10 @@ impl Painter<'_> {
 fn reaches(item: &Item, area: Rect, pixels_per_mm: f64) -> bool {
     let meets = |other: Rect| other.min.cmple(area.max).all() && other.max.cmpge(area.min).all();
     match item {
-        Item::Group(group) => group.items.iter().any(|item| reaches(item, area, pixels_per_mm)),
+        Item::Group(group) => {
+            group.clip.as_ref().is_none_or(|clip| clip.bounds().is_some_and(meets))
+                && group.items.iter().any(|item| reaches(item, area, pixels_per_mm))
+        }
         Item::Shape(shape) => shape.fill.is_some() && shape.path.bounds().is_some_and(meets),
         Item::Image(Image { columns, lines, .. }) => {
             let corner = |x: i32, y: i32| DVec2::new(x.into(), y.into()) / pixels_per_mm;
@@ -50,15 +53,15 @@ fn reaches(item: &Item, area: Rect, pixels_per_mm: f64) -> bool {
 
 /// Lines and type are too thin to matter, and a filled shape counts as its bounding box.
 fn paint_point(item: &Item, point: DVec2, pixels_per_mm: f64, out: &mut [Pixel; 1]) {
+    let holds = |path: &Path| path.bounds().is_some_and(|all| all.contains(point));
     let color = match item {
+        Item::Group(group) if !group.clip.as_ref().is_none_or(holds) => None,
         Item::Group(group) => {
             let mut inner = [CLEAR];
             group.items.iter().for_each(|item| paint_point(item, point, pixels_per_mm, &mut inner));
             Some(pixels::demultiplied(inner[0]).faded(group.opacity.into()))
         }
-        Item::Shape(shape) => {
-            shape.fill.filter(|_| shape.path.bounds().is_some_and(|all| all.contains(point)))
-        }
+        Item::Shape(shape) => shape.fill.filter(|_| holds(&shape.path)),
         Item::Image(image) => {
             let [x, y] = (point * pixels_per_mm).to_array().map(|n| n.floor() as i32);
             if image.columns.contains(&x) && image.lines.contains(&y) {

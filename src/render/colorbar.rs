@@ -1,5 +1,7 @@
 //! Colour bars. The bar is an image of a ramp of values, coloured by the layer's own palette.
 
+use std::any::Any;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::DVec2;
@@ -12,6 +14,7 @@ use super::{Painter, Pose, Turn};
 use crate::analysis::levels::{Sides, pooled};
 use crate::data::Color;
 use crate::diagnostic::{Result, bail};
+use crate::figure::kinds::Content;
 use crate::figure::kinds::{Colorbar, Direction, Side};
 use crate::figure::number_format::significant;
 use crate::figure::resolve::{ColorScale, Paint, ShownLayer};
@@ -24,7 +27,7 @@ const LINE_PT: f64 = 0.4;
 const TICK_LENGTH: f64 = 0.28;
 
 /// How values lie along a bar.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Ruler {
     rect: Rect,
     /// The box's axis that values run along: 0 rightward, or 1 upward.
@@ -85,6 +88,14 @@ impl Rows for Ramp {
             palette::fade(&mut colors, &strengths, 0.75);
         }
         pixels::paint_over(&mut out[stretch.pixels], &colors);
+    }
+
+    fn is_same(&self, other: &dyn Any) -> bool {
+        other.downcast_ref::<Self>().is_some_and(|other| {
+            (self.window, self.ruler, self.has_alpha)
+                == (other.window, other.ruler, other.has_alpha)
+                && Arc::ptr_eq(&self.palette, &other.palette)
+        })
     }
 }
 
@@ -183,6 +194,12 @@ impl Painter<'_> {
     ) -> Result<()> {
         let figure = self.stage.figure;
         let Some(link) = self.stage.link_of(view) else { return Ok(()) };
+        let mut keyed = HashSet::new();
+        for id in figure.objects.keys() {
+            if let Content::Colorbar(bar) = &self.stage.settled(id)?.content {
+                keyed.extend(bar.of.iter().map(|view| view.0.clone()));
+            }
+        }
         for other in self.stage.linked_views(&link.id)? {
             let own =
                 (index < self.stage.layer_count(&other)?).then(|| self.stage.layer(&other, index));
@@ -194,9 +211,7 @@ impl Painter<'_> {
                     && written(&own) == written(layer)
                     && own.scale != layer.scale
             });
-            let mut bars =
-                figure.objects.values().filter(|object| object.kind.name() == "colorbar");
-            if differs && !bars.any(|bar| bar.refers_to(&other)) {
+            if differs && !keyed.contains(&other) {
                 self.stage.warn(format!(
                     "`{id}` is not true of `{other}`, which shows {} on another scale",
                     layer.volume.name

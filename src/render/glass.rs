@@ -1,5 +1,6 @@
 //! The glass brain: a wash that shows the folds, inside a vector silhouette.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use glam::DAffine2;
@@ -35,6 +36,13 @@ impl Rows for Wash {
         let (mut colors, [from, to]) = (vec![self.ink; shades.len()], self.opacities);
         pixels::weigh(&mut colors, &shades, |shade| from + (to - from) * shade);
         pixels::paint_over(&mut out[stretch.pixels], &colors);
+    }
+
+    fn is_same(&self, other: &dyn Any) -> bool {
+        let look = |own: &Self| (own.window, own.plane_from_box, own.plane, own.ink, own.opacities);
+        other.downcast_ref::<Self>().is_some_and(|other| {
+            look(self) == look(other) && Arc::ptr_eq(&self.drawing, &other.drawing)
+        })
     }
 }
 

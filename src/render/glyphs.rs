@@ -108,7 +108,7 @@ impl Painter<'_> {
         shown: &ShownGlyphs,
         pose: &Pose,
     ) -> Result<()> {
-        let (first, depth) = (self.items.len(), view.point.dot(view.plane.normal));
+        let (first, depth) = (self.items.len(), view.distance());
         if shown.glyph == Glyph::Sticks {
             let line = |own: Placed| {
                 let Shape::Stick(arm) = own.shape else { return None };

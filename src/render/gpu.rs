@@ -25,6 +25,8 @@ pub(super) use under::{PeelDraw, ProbeDraw};
 use super::palette::Palette;
 use super::pixels::Pixel;
 use super::streamlines::Strands;
+pub(super) use device::opening_beside;
+
 use crate::analysis::occupancy::Cells;
 use crate::data::{Color, Field, Mesh};
 use crate::diagnostic::Result;

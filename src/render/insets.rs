@@ -36,7 +36,7 @@ impl Painter<'_> {
             let outline = hull([frame, border].concat());
             let sides = outline.iter().zip(outline.iter().cycle().skip(1));
             let lines: Vec<[DVec2; 2]> = sides
-                .filter(|(a, b)| own.inset_lines && frame.contains(a) != frame.contains(b))
+                .filter(|(a, b)| frame.contains(a) != frame.contains(b))
                 .map(|(a, b)| [*a, *b])
                 .collect();
             let stroke = Stroke::solid(own.inset_color, own.inset_width);

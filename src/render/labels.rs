@@ -81,7 +81,7 @@ fn caption(view: &ShownView, elsewhere: Option<DVec3>) -> Option<String> {
     let depths = match view.depth {
         Depth::Projected(projection) if projection.slab[0].is_finite() => projection.slab.to_vec(),
         Depth::Projected(_) => return None,
-        _ => vec![view.point.dot(view.plane.normal)],
+        _ => vec![view.distance()],
     };
     let mut mark = String::new();
     let (name, numbers, most_decimals): (Option<char>, Vec<f64>, usize) = match (unit, view.depth) {

@@ -2,7 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Group, Item, Path, Stroke};
+use super::display_list::{Item, Path, Stroke};
 use super::voxel_image::Sheet;
 use super::{Painter, Pose};
 use crate::analysis::contour::{self, Lattice, OUTSIDE, Polyline, UNKNOWN};
@@ -26,14 +26,10 @@ impl Painter<'_> {
         mesh: &Mesh,
         pose: &Pose,
     ) {
-        let (lines, first) =
-            (section(mesh, &view.plane, view.point.dot(view.plane.normal)), self.items.len());
+        let (lines, first) = (section(mesh, &view.plane, view.distance()), self.items.len());
         let color = layer.properties.stroke.or(layer.mesh_color().unwrap_or(ACCENT));
         self.items.push(Item::stroked(path(view, pose, &lines), line_style(layer, color, 1.0)));
-        self.enclose(
-            first,
-            Group { clip: Some(pose.path(view.picture.corners(), true)), ..Group::default() },
-        );
+        self.clip_to(first, view, pose);
     }
 
     pub(super) fn borders(&mut self, view: &ShownView, sheet: &Sheet, pose: &Pose) {

@@ -31,6 +31,10 @@ impl Spot {
         self.object_box.rect().mapped(self.page_from_box)
     }
 
+    pub fn contains(&self, on_page: DVec2) -> bool {
+        self.object_box.rect().contains(self.in_box(on_page))
+    }
+
     pub fn in_box(&self, on_page: DVec2) -> DVec2 {
         self.page_from_box.inverse().transform_point2(on_page)
     }
@@ -39,7 +43,7 @@ impl Spot {
     pub fn world_at(&self, on_page: DVec2) -> Option<DVec3> {
         let view = self.view.as_ref()?;
         let in_plane = view.box_from_plane.inverse().transform_point2(self.in_box(on_page));
-        Some(view.plane.point(in_plane, view.point.dot(view.plane.normal)))
+        Some(view.plane.point(in_plane, view.distance()))
     }
 }
 

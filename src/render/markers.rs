@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::display_list::{Item, Shape, Stroke};
+use super::display_list::{Group, Item, Shape, Stroke};
 use super::shapes::rounded;
 use super::web::markers_slot;
 use super::{Painter, Pose};
@@ -48,6 +48,8 @@ impl Painter<'_> {
                 continue;
             };
             if network.properties.numbers {
+                // As one item, the dots leave the view among those that a number's ink is chosen by.
+                self.enclose(first, Group::default());
                 self.marker_numbers(id, &network, &places, diameter, &pose);
             }
             self.slot(first, &markers_slot(id, name));
@@ -110,6 +112,7 @@ impl Painter<'_> {
             .clone()
             .map(|(_, center)| Rect::centered(center, DVec2::splat(diameter)))
             .collect();
+        let mut numbers = Vec::new();
         for (entry, center) in seen {
             let block = typeset::plain(&entry.name(), &style);
             let size = block.size_mm * DVec2::new(1.0, 0.7);
@@ -124,9 +127,9 @@ impl Painter<'_> {
                 continue;
             };
             taken.push(place);
-            let ink = self.ink_on(place);
-            self.upright_block(block, place.center(), ink);
+            numbers.push((block, place.center(), self.ink_on(place)));
         }
+        numbers.into_iter().for_each(|(block, center, ink)| self.upright_block(block, center, ink));
     }
 
     /// Whether an object and the groups round it are all visible.

@@ -188,7 +188,9 @@ impl Painter<'_> {
             rows.chunks(per_column).map(|column| widest(column) + 2.2 * em).collect::<Vec<f64>>()
         };
         let within = |width: f64| {
-            (1..rows.len()).find(|&count| widths(count).iter().sum::<f64>() - 0.9 * em <= width)
+            let most_columns = ((width + 0.9 * em) / (2.2 * em)).max(1.0) as usize;
+            (rows.len().div_ceil(most_columns).max(1)..rows.len())
+                .find(|&count| widths(count).iter().sum::<f64>() - 0.9 * em <= width)
         };
         let counted = legend.columns.given().map(|count| rows.len().div_ceil(count));
         let by_width =

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::display_list::{Group, Item, Stroke};
+use super::display_list::{Item, Stroke};
 use super::{Painter, Pose};
 use crate::figure::kinds::{Form, Roi};
 use crate::figure::resolve::{Depth, ShownLayer, ShownView};
@@ -73,7 +73,7 @@ impl Roi {
 
 impl ShownView {
     /// A shape's outline in the box: where a slice cuts it, which may be nowhere, or else all round it.
-    pub(crate) fn outline_of(&self, roi: &Roi, is_cut: bool) -> Vec<DVec2> {
+    pub(crate) fn outline_of(&self, roi: &Roi) -> Vec<DVec2> {
         let Some(center) = roi.at.map(DVec3::from) else { return Vec::new() };
         // The view's space is as good as flat across one shape.
         let (there, normal) = (self.space.apply(center), self.plane.normal);
@@ -81,8 +81,7 @@ impl ShownView {
             DVec3::AXES.map(|axis| (self.space.apply(center + axis) - there).dot(normal)),
         );
         let depth = slope.dot(center) + (self.point - there).dot(normal);
-        let rim =
-            roi.rim(slope, (is_cut && !matches!(self.depth, Depth::Projected(_))).then_some(depth));
+        let rim = roi.rim(slope, (!matches!(self.depth, Depth::Projected(_))).then_some(depth));
         hull(rim.into_iter().map(|point| self.place(self.space.apply(point))).collect())
     }
 }
@@ -91,14 +90,11 @@ impl Painter<'_> {
     pub(super) fn rois(&mut self, view: &ShownView, layer: &ShownLayer, pose: &Pose) {
         let first = self.items.len();
         for (role, _, roi) in layer.properties.streamlines.rois().filter(|(.., roi)| roi.visible) {
-            let outline = Some(view.outline_of(roi, true)).filter(|own| own.len() > 2);
+            let outline = Some(view.outline_of(roi)).filter(|own| own.len() > 2);
             self.items.extend(outline.map(|own| {
                 Item::stroked(pose.path(own, true), Stroke::solid(roi.ink(role), 0.75))
             }));
         }
-        self.enclose(
-            first,
-            Group { clip: Some(pose.path(view.picture.corners(), true)), ..Group::default() },
-        );
+        self.clip_to(first, view, pose);
     }
 }

@@ -7,6 +7,7 @@ use super::{Painter, Pose, tractometry};
 use crate::diagnostic::Result;
 use crate::figure::Settled;
 use crate::figure::kinds::{Column, Table};
+use crate::figure::number_format::lined_up;
 use crate::figure::number_format::{decimals, significant};
 use crate::figure::resolve::{Entry, Listing};
 use crate::figure::spaces::Space;
@@ -50,8 +51,7 @@ impl Painter<'_> {
             .iter()
             .filter_map(|entry| entry.value)
             .fold(0.0, |most: f64, value| most.max(value.abs()));
-        // All values have the decimals that give the greatest three digits, so their points line up.
-        let places = (2.0 - greatest.log10().floor()).clamp(0.0, 12.0) as usize;
+        let value_text = lined_up(greatest, 3);
         let is_like_axis = ["x", "y", "z"].contains(&&*table.value_title.to_lowercase());
         let value_title =
             format!("{}{}", if is_like_axis { "Peak " } else { "" }, table.value_title);
@@ -76,9 +76,7 @@ impl Painter<'_> {
                     )
                 })),
                 Column::Value => columns.push(column(&value_title, &|entry| {
-                    entry
-                        .value
-                        .map(|value| amount(value, format!("{value:.places$}").replace('-', "−")))
+                    entry.value.map(|value| amount(value, value_text(value)))
                 })),
                 Column::Voxels => columns.push(column("Voxels", &|entry| {
                     size(entry)

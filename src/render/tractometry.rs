@@ -2,7 +2,8 @@
 
 use super::display_list::Cell;
 use crate::figure::kinds::{Column, Readout, ReadoutField};
-use crate::figure::number_format::{decimals, significant};
+use crate::figure::number_format::lined_up;
+use crate::figure::number_format::significant;
 use crate::figure::resolve::{Measures, ShownTracts};
 
 /// A count with its thousands set apart.
@@ -54,22 +55,10 @@ pub(super) fn columns(
         Column::Mean,
         Column::WeightedMean,
     ];
-    let amounts = |heading: &str, of: &dyn Fn(&Measures) -> Option<f64>, least_digits: f64| {
+    let amounts = |heading: &str, of: &dyn Fn(&Measures) -> Option<f64>, least_digits: u8| {
         let greatest = rows.iter().filter_map(of).map(f64::abs).reduce(f64::max)?;
-        // All have the decimals that the greatest needs, so their points line up.
-        let places = if greatest > 0.0 {
-            (least_digits - 1.0 - greatest.log10().floor()).clamp(0.0, 12.0) as usize
-        } else {
-            0
-        };
-        let cell = |number: f64| Cell {
-            shown: if places == 0 {
-                decimals(number, 0)
-            } else {
-                format!("{number:.places$}").replace('-', "−")
-            },
-            number: Some(number),
-        };
+        let text = lined_up(greatest, least_digits);
+        let cell = |number: f64| Cell { shown: text(number), number: Some(number) };
         Some((
             heading.to_owned(),
             rows.iter().map(|row| of(row).map(cell).unwrap_or_default()).collect(),
@@ -84,12 +73,12 @@ pub(super) fn columns(
             "Bundle".into(),
             rows.iter().map(|row| Cell { shown: row.name.clone(), number: None }).collect(),
         )),
-        Column::Count => amounts("Streamlines", &|row| Some(row.count as f64), 0.0),
-        Column::Length => amounts("Length, mm", &|row| row.length_mm, 3.0),
-        Column::Voxels => amounts("Voxels", &|row| Some(row.crossed?.0.voxels as f64), 0.0),
-        Column::Volume => amounts("mm³", &|row| Some(row.crossed?.1), 2.0),
-        Column::Mean => amounts(format!("Mean {title}").trim(), &|row| row.crossed?.0.mean, 3.0),
-        Column::WeightedMean => amounts("Weighted mean", &|row| row.crossed?.0.weighted_mean, 3.0),
+        Column::Count => amounts("Streamlines", &|row| Some(row.count as f64), 0),
+        Column::Length => amounts("Length, mm", &|row| row.length_mm, 3),
+        Column::Voxels => amounts("Voxels", &|row| Some(row.crossed?.0.voxels as f64), 0),
+        Column::Volume => amounts("mm³", &|row| Some(row.crossed?.1), 2),
+        Column::Mean => amounts(format!("Mean {title}").trim(), &|row| row.crossed?.0.mean, 3),
+        Column::WeightedMean => amounts("Weighted mean", &|row| row.crossed?.0.weighted_mean, 3),
         _ => None,
     };
     wanted.unwrap_or(&usual).iter().filter_map(column).collect()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::display_list::{Group, Item, Path};
+use super::display_list::{Item, Path};
 use super::voxel_image::{Sheet, VoxelImage};
 use super::web::CROSSHAIR_SLOT;
 use super::{Painter, Pose};
@@ -63,13 +63,7 @@ impl Painter<'_> {
                 if let Some(sheet) = sheet {
                     self.borders(&view, &sheet, pose);
                 }
-                self.enclose(
-                    first,
-                    Group {
-                        clip: Some(pose.path(view.picture.corners(), true)),
-                        ..Group::default()
-                    },
-                );
+                self.clip_to(first, &view, pose);
             }
         }
         self.filled_layers(&view, filled, pose)?;

@@ -64,7 +64,7 @@ impl Painter<'_> {
             .filter(|own| own.length() > 0.1)
             .flat_map(|own| [own, -own])
             .map(|arm| {
-                let ends = [link.gap / 2.0, link.gap / 2.0 + ARM_MM * arm.length()];
+                let ends = [link.gap, link.gap + ARM_MM * arm.length()];
                 pose.path(
                     ends.map(|mm| {
                         (center + arm.normalize() * mm).clamp(shown.bounds.min, shown.bounds.max)

@@ -4,6 +4,8 @@
 //! next one allows for its side effects. They say as little as they can, one line an object, so
 //! that whatever was not touched still follows the script when its data changes.
 
+use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -278,8 +280,12 @@ impl Changes<'_> {
         if now == goal {
             return Ok(());
         }
-        let runs = (0..goal.len()).map(|from| from..from + subsequence_length(&goal[from..], &now));
-        let run = runs.rev().max_by_key(ExactSizeIterator::len).unwrap_or_default();
+        let places: HashMap<&String, usize> = now.iter().zip(0..).collect();
+        let runs = goal.chunk_by(|a, b| places.get(a) < places.get(b)).scan(0, |end, run| {
+            *end += run.len();
+            Some(*end - run.len()..*end)
+        });
+        let run = runs.min_by_key(|run| Reverse(run.len())).unwrap_or_default();
         let moves = [
             (&goal[..run.start], Stacking::Back, "back"),
             (&goal[run.end..], Stacking::Front, "front"),

@@ -124,10 +124,10 @@ fn register_missing(engine: &mut Engine, shared: &Shared) {
 /// Sets all of some properties, or none.
 fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     let new_id = session.figure.take_id(&mut changes)?;
-    let mut figure = session.figure.clone();
-    figure.set_all(id, changes)?;
-    session.figure = figure;
-    new_id.map_or(Ok(()), |new_id| session.rename(id, new_id))
+    let before = session.figure.keepsake(id)?;
+    let outcome = session.figure.set_all(id, changes);
+    let outcome = outcome.and_then(|()| new_id.map_or(Ok(()), |new_id| session.rename(id, new_id)));
+    outcome.inspect_err(|_| session.figure.put_back(before))
 }
 
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {

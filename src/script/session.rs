@@ -19,7 +19,7 @@ use super::settings::{is_keyword, read_input};
 use super::sites::{Place, Sites, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
-use crate::figure::inputs::{Input, is_name, names_in};
+use crate::figure::inputs::{Input, is_name};
 use crate::figure::kinds::ObjectKind;
 use crate::figure::property::{Kind, Record};
 use crate::figure::source::{Data, Declared, Source, SourceOptions};
@@ -435,8 +435,7 @@ impl Session {
                 continue;
             }
             if !is_mentioned(figure, name) {
-                let known = figure.sources.keys().chain(figure.inputs.0.keys());
-                return Err(Error::unknown("source or input", name, known.map(String::as_str)));
+                return Err(figure.unknown_name(name));
             }
             let value = Value::Text(text.to_string_lossy().into_owned());
             figure.inputs.0.insert(name.clone(), Input { value, is_from_outside: true });
@@ -487,13 +486,6 @@ fn take_offered(figure: &mut Figure, settings: &Settings) {
 
 /// Whether `{name}` stands in some property or path, or a layer shows the source of that name.
 fn is_mentioned(figure: &Figure, name: &str) -> bool {
-    let mentions = |text: &str| names_in(text).any(|found| found == name);
-    let mut is_found =
-        figure.sources.values().any(|source| source.names_used().iter().any(|own| own == name));
-    for object in figure.all_objects() {
-        Object::clone(object).for_each_text(|kind, text| {
-            is_found |= mentions(text) || (matches!(kind, Kind::Source) && text == name)
-        });
-    }
-    is_found
+    figure.sources.values().flat_map(Source::names_used).any(|own| own == name)
+        || figure.all_objects().any(|object| object.names_used().contains(name))
 }

@@ -149,7 +149,7 @@ pub(super) fn spell(value: &Value, kind: Kind) -> String {
     let entries: Vec<String> = entries
         .iter()
         .map(|(key, entry)| {
-            let is_word = key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+            let is_word = key.is_ascii() && rhai::is_valid_function_name(key);
             let written =
                 if is_word { key.to_string() } else { Value::from(key.as_str()).to_string() };
             format!("{written}: {}", spell(entry, kind.entry(key)))
@@ -185,11 +185,16 @@ pub(super) fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
             .join(path.components().skip_while(is_climb).collect::<PathBuf>());
         pathdiff::diff_paths(&target, to).unwrap_or(target)
     };
-    let text = rebased.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
+    path_text(&rebased)
+}
+
+/// A path as a script holds it on any system.
+pub(crate) fn path_text(path: &Path) -> Result<String> {
+    let text = path.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
     text.ok_or_else(|| {
         Error::new(format!(
             "the path {} is not valid Unicode, so a script cannot hold it",
-            rebased.display()
+            path.display()
         ))
     })
 }

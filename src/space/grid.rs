@@ -68,6 +68,11 @@ impl Grid {
         i + self.shape[0] * (j + self.shape[1] * k)
     }
 
+    /// The world position of the voxel that is stored at an offset.
+    pub fn center_at(&self, offset: usize) -> DVec3 {
+        self.voxel_center(self.voxel_at_offset(offset))
+    }
+
     pub fn voxel_at_offset(&self, offset: usize) -> [usize; 3] {
         let [ni, nj, _] = self.shape;
         let line = offset / ni;

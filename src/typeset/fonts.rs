@@ -139,11 +139,9 @@ fn symbol_font(is_bold: bool) -> &'static Font {
 }
 
 /// The font of a family, or a stand-in and a warning.
-pub(super) fn select(
-    family: &str,
-    is_bold: bool,
-    is_italic: bool,
-) -> (&'static Font, Option<String>) {
+type Selected = (&'static Font, Option<String>);
+
+pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> Selected {
     let is_named = |name: &str| family.trim().eq_ignore_ascii_case(name);
     if is_named(DEFAULT_FAMILY) || is_named("sans-serif") {
         return (default_font(is_bold, is_italic), None);
@@ -151,6 +149,12 @@ pub(super) fn select(
     if is_named(SYMBOL_FAMILY) && !is_italic {
         return (symbol_font(is_bold), None);
     }
+    let mut known = installed().by_family.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (family.to_owned(), is_bold, is_italic);
+    known.entry(key).or_insert_with(|| select_installed(family, is_bold, is_italic)).clone()
+}
+
+fn select_installed(family: &str, is_bold: bool, is_italic: bool) -> Selected {
     let installed = installed();
     let Some(font) = installed.of_family(family.trim(), is_bold, is_italic) else {
         let near = nearest(family, installed.families().chain([DEFAULT_FAMILY]));
@@ -171,6 +175,7 @@ pub(crate) fn is_installed(family: &str) -> bool {
 struct Installed {
     database: fontdb::Database,
     loaded: Mutex<HashMap<fontdb::ID, Option<&'static Font>>>,
+    by_family: Mutex<HashMap<(String, bool, bool), Selected>>,
     by_character: Mutex<HashMap<char, Option<&'static Font>>>,
 }
 
@@ -178,7 +183,8 @@ fn installed() -> &'static Installed {
     static INSTALLED: LazyLock<Installed> = LazyLock::new(|| {
         let mut database = fontdb::Database::new();
         database.load_system_fonts();
-        Installed { database, loaded: Mutex::default(), by_character: Mutex::default() }
+        let (loaded, by_family, by_character) = Default::default();
+        Installed { database, loaded, by_family, by_character }
     });
     &INSTALLED
 }

@@ -178,3 +178,16 @@ fn a_picture_keeps_its_shape_and_its_transparency() {
         &["figure.rhai as a PNG or JPEG"],
     );
 }
+
+#[test]
+fn type_beside_a_cropped_picture_is_not_inked_for_what_was_cropped_away() {
+    let folder = Folder::with(|_, _, _| f64::NAN);
+    image::RgbImage::new(40, 40).save(folder.path("black.png")).unwrap();
+    let drawn = folder.draw(
+        r#"page(#{ background: "white" });
+        picture(#{ path: "black.png", crop: [0, 4, 0, 40], width: 2, height: 20 });
+        slice(view + #{ layers: v, labels: true, x: 4, width: 16 });"#,
+    );
+    let picture = 2.0 * 20.0;
+    assert!(drawn.patch(|pixel| pixel[0] < 100)[0] > picture + 0.5);
+}

@@ -147,3 +147,20 @@ fn a_dose_has_its_own_depths_and_scale() {
     )]);
     assert_eq!(value(&folder, "d --at 0,0,10"), json!(1.5));
 }
+
+#[test]
+fn compressed_pixels_that_declare_another_size_are_not_decoded() {
+    let (folder, image) = (Folder::new(), Dicom::image(1, 2, &[1, 2, 3, 4]));
+    let cases: [(&str, &[u8]); 3] = [
+        ("1.2.840.10008.1.2.5", b"\xff\xff\xff\xff\0\0\0\0"),
+        ("1.2.840.10008.1.2.4.70", b"\xff\xd8\xff\xc3\0\x0b\x10\xff\xff\xff\xff\x01\x01\x11\0"),
+        (
+            "1.2.840.10008.1.2.4.90",
+            b"\xff\x4f\xff\x51\0\x29\0\0\0\x01\0\0\0\x01\0\0\0\0\0\0\0\0\0\0",
+        ),
+    ];
+    for (syntax, bytes) in cases {
+        folder.write("a.dcm", image.clone().fragments(vec![bytes.into()]).file_in(syntax));
+        assert_has(&folder.voxfig("probe a.dcm --at 0,0,0", 1).1, &["a.dcm", "another size"]);
+    }
+}

@@ -164,3 +164,17 @@ fn an_edit_is_one_step_and_a_failed_one_is_none() {
     assert!(*document.figure() == first);
     assert!(document.redo() && *document.figure() == second && !document.redo());
 }
+
+#[test]
+fn a_set_that_fails_at_its_id_changes_nothing() {
+    let script = r#"line(#{ id: "taken" }); let a = rectangle(#{ x: 1 }); let g = group([a, ellipse(#{ x: 2 })]);
+        for own in [a, g] { try { own.set(#{ x: 5, id: "taken" }) } catch {} }"#;
+    assert_eq!(numbers(&Folder::new().ask(script, "[a.x, g.x]")), [1.0, 1.0]);
+}
+
+#[test]
+fn a_link_that_is_emptied_by_another_takes_its_readout_with_it() {
+    let folder = Folder::with(|x, _, _| x);
+    let script = r#"let s = slice(#{ id: "s", layers: v }); readout(#{ of: link([s]) }); link([s], #{ id: "new" });"#;
+    assert_eq!(folder.run(&folder.staged(script)).ids().collect::<Vec<_>>(), ["s", "new"]);
+}

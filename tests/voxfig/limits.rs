@@ -145,6 +145,8 @@ fn dicom_and_ecat_past_their_sizes_are_refused() {
         .text(0x0008_0008, "CS", r"ORIGINAL\PRIMARY\M\MOSAIC")
         .short(0x0019_100a, 10_000)
         .fragments(vec![vec![0; 64]]);
+    // The sequence says that it ends inside its item's attribute, and a vast one follows.
+    let overrun = b"\x08\0\x40\x11SQ\0\0\x0a\0\0\0\xfe\xff\0\xe0\xff\xff\xff\xff\x08\0\x50\x11UI\0\0\xe0\x7f\x10\0OB\0\0\0\0\0\xf0";
     let matrices: Vec<_> = (1..40).map(|frame| (frame, 1, 1.0, vec![0])).collect();
     assert_each_refused(vec![
         ("a.dcm", image.clone().items(0x0008_1140, vec![nested]).file(), "32 deep"),
@@ -153,9 +155,29 @@ fn dicom_and_ecat_past_their_sizes_are_refused() {
         ("d.dcm", sized(10_001).file(), "100000000 pixels"),
         ("e.dcm", image.clone().numbers(0x0028_0008, "IS", &[2e6]).file(), "impossible header"),
         ("f.dcm", mosaic.file(), "10000 equal tiles"),
+        ("i.dcm", [empty.file(), overrun.to_vec()].concat(), "end of its sequence"),
+        (
+            "j.dcm",
+            b"\x08\0\0\0\x06\0\0\0abcd\x09\0\x10\x10\xf0\xf0\xf0\xf0".into(),
+            "inside a number",
+        ),
         ("g.v", ecat(7, [1, 1, 30_000], 1.0, &matrices), "1000000 planes"),
         ("h.nhdr", nrrd("1 1 200000", "data file: %d.raw 1 200000 1"), "100000 files"),
     ]);
+}
+
+#[test]
+fn a_folder_of_too_many_files_is_refused() {
+    let folder = Folder::new();
+    for n in 0..=200_000 {
+        // Links are quicker to make than files, but one file may have only so many.
+        let [first, own] = [n - n % 1000, n].map(|n| format!("scans/{n}"));
+        match first == own {
+            true => folder.write(&own, ""),
+            false => std::fs::hard_link(folder.path(&first), folder.path(&own)).unwrap(),
+        }
+    }
+    assert_refused(&folder, "info scans", &["scans", "200000 files"]);
 }
 
 #[test]
@@ -244,6 +266,13 @@ fn text_and_pictures_past_their_sizes_are_refused() {
     let end = b"\nendstream endobj\ntrailer <</Root 1 0 R>>\n%%EOF";
     folder.write("a.pdf", [start.as_bytes(), &zlib, end].concat());
     assert_refused(&folder, "render a.pdf -o f.png", &["a.pdf", "16 MiB"]);
+    std::fs::File::options()
+        .write(true)
+        .open(folder.path("a.pdf"))
+        .unwrap()
+        .set_len(1025 << 20)
+        .unwrap();
+    assert_refused(&folder, "render a.pdf -o f.png", &["a.pdf", "1024 MiB"]);
 }
 
 #[test]
@@ -283,6 +312,7 @@ fn a_runaway_script_is_stopped() {
 fn a_figure_past_its_sizes_is_refused() {
     let folder = Folder::with(|x, _, _| x);
     folder.volume("t", &Nifti::from_values(&[600, 600, 1, 3], vec![1.0; 1_080_000]));
+    folder.write("m.obj", "v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3\n");
     folder.write("m.csv", format!("{}1\n", "1,".repeat(319)).repeat(320));
     folder.write("n.txt", (0..320).map(|n| format!("{n} 0 0\n")).collect::<String>());
     let cases = [
@@ -293,7 +323,7 @@ fn a_figure_past_its_sizes_is_refused() {
             "16 insets",
         ),
         ("animate(line(), \"x\", #{ from: 0, to: 1, frames: 100001 });", "100000"),
-        ("glyph_field(#{ layers: t });", "300000"),
+        ("glyph_field(#{ data: t, glyph: \"sticks\" });", "300000"),
         (
             "markers(#{ of: projection(#{ layers: v }), file: \"n.txt\", edges: \"m.csv\" });",
             "50000",
@@ -302,6 +332,14 @@ fn a_figure_past_its_sizes_is_refused() {
         (
             "let c = []; c.pad(7, #{ normal: [1, 0, 0] }); viewport(#{ layers: v, clip: c });",
             "the most is 6",
+        ),
+        (
+            "let l = []; l.pad(3, #{ data: v, style: \"slices\" }); viewport(#{ layers: l });",
+            "9 slices",
+        ),
+        (
+            "let l = [mesh(\"m\", \"m.obj\")]; l.pad(6, #{ data: v, style: \"paint\" }); viewport(#{ layers: l });",
+            "the most is 4",
         ),
         ("page(#{ width: 5000, height: 5000 });", "300 million pixels"),
         (

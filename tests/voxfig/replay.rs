@@ -195,3 +195,16 @@ fn any_figure_saved_elsewhere_replays_to_the_same_text_and_pixels() {
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
     assert!(objects.get() > 600, "only {} objects were made", objects.get());
 }
+
+#[test]
+fn a_key_that_is_no_word_of_the_language_is_quoted() {
+    let folder = Folder::with(|x, _, _| f64::from(x > 0.0));
+    folder.write("v.txt", "1 default\n");
+    for key in ["1", "default"] {
+        let layer = format!(r#"#{{ data: v, kind: "labels", values: #{{ "{key}": 0.5 }} }}"#);
+        let figure = folder.run(&folder.staged(&format!("slice(#{{ layers: {layer} }});")));
+        let saved = figure.to_script(folder.path("")).unwrap();
+        assert_has(&saved, &[&format!(r#""{key}": 0.5"#)]);
+        assert!(folder.run(&saved) == figure);
+    }
+}

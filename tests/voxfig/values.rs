@@ -253,3 +253,13 @@ fn doubtful_figures_are_remarked_on() {
         assert_has(&folder.view(properties).remarks, &[remark]);
     }
 }
+
+#[test]
+fn info_keeps_a_large_labels_digits_and_probe_names_the_region_of_its_frame() {
+    let folder = Folder::new();
+    let labels = Nifti::from_values(&[1, 1, 1, 2], [1.0, 614_454_277.0]);
+    folder.volume("v", &Nifti { datatype: 8, ..labels });
+    folder.write("v.txt", "1 first\n614454277 second\n");
+    assert_has(&folder.voxfig("info v.nii", 0).0, &["1 to 614454277"]);
+    assert_eq!(folder.json("probe v.nii --at 0,0,0 --frame 1")["region"], "second");
+}

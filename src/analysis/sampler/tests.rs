@@ -7,7 +7,7 @@ use crate::data::Scaling;
 
 fn field(shape: [usize; 3], affine: DAffine3, value: impl Fn(DVec3) -> f64) -> Field {
     let grid = Grid::new(shape, affine).unwrap();
-    let at = |offset| value(grid.voxel_center(grid.voxel_at_offset(offset))) as f32;
+    let at = |offset| value(grid.center_at(offset)) as f32;
     Field::new(grid, (0..grid.voxel_count()).map(at).collect::<Vec<_>>(), Scaling::NONE)
 }
 

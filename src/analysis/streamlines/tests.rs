@@ -85,7 +85,7 @@ proptest! {
         let mut walked = BTreeSet::new();
         walk(&line, &grid, |offset| walked.insert(offset) && walked.is_empty());
         let is_met = |offset: &usize| {
-            let voxel = DAffine3::from_mat3_translation(grid.world_from_voxel.matrix3 * 0.5, grid.voxel_center(grid.voxel_at_offset(*offset)));
+            let voxel = DAffine3::from_mat3_translation(grid.world_from_voxel.matrix3 * 0.5, grid.center_at(*offset));
             Region::solid(voxel, false).meets(&line, bounds(&line))
         };
         prop_assert_eq!(walked, (0..grid.voxel_count()).filter(is_met).collect::<BTreeSet<_>>());

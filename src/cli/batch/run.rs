@@ -45,8 +45,8 @@ fn draw(batch: &Batch, task: &Task) -> Result<Drawn> {
     let list = publisher.still()?;
     if batch.sheet.is_some() {
         let dpi = (contact_sheet::PICTURE_PIXELS * 25.4 / list.size_mm.max_element()).min(2400.0);
-        drawn.picture = contact_sheet::picture(&outcome.figure.compose(dpi)?)
-            .map_err(|error| Error::new(error.to_string()))?;
+        drawn.picture =
+            contact_sheet::picture(&outcome.figure.compose(dpi)?).map_err(Error::other)?;
     }
     // Made in memory first, a file is a draft on the disk only for an instant.
     let encode = |path: &&PathBuf| {
@@ -84,10 +84,7 @@ impl<'a> Tally<'a> {
         bar: &ProgressBar,
     ) -> io::Result<()> {
         let added = |drawn: Drawn| match self.book.as_mut().zip(drawn.page.as_ref()) {
-            Some((book, page)) => book
-                .add(page, &task.name)
-                .map(|()| drawn)
-                .map_err(|error| Error::new(error.to_string())),
+            Some((book, page)) => book.add(page, &task.name).map(|()| drawn).map_err(Error::other),
             None => Ok(drawn),
         };
         bar.inc(1);
@@ -174,9 +171,7 @@ pub(super) fn all(batch: &Batch, tasks: &[Task]) -> Result<()> {
     let mut tally = Tally { book: batch.book.is_some().then(Book::default), ..Tally::default() };
     let gathered = match &batch.sheet {
         Some(path) => write_atomically(path, |sheet| tally.gather(batch, tasks, sheet)),
-        None => tally
-            .gather(batch, tasks, &mut io::sink())
-            .map_err(|error| Error::new(error.to_string())),
+        None => tally.gather(batch, tasks, &mut io::sink()).map_err(Error::other),
     };
     let skipped = if tally.skipped > 0 {
         format!(", and left {} that existed", tally.skipped)

@@ -47,7 +47,7 @@ pub(super) fn make(grid: &Grid, tracts: &Tracts, white: &[f32]) -> Vec<Fibre> {
     }
     fibres.iter_mut().for_each(|own| own.share /= taken[own.offset].max(1.0).sqrt());
     for (offset, &white) in white.iter().enumerate() {
-        let center = grid.voxel_center(grid.voxel_at_offset(offset));
+        let center = grid.center_at(offset);
         let outward =
             center - DVec3::new(18.0 * center.x.signum(), center.y.clamp(-45.0, 15.0), 8.0);
         fibres.push(Fibre {

@@ -95,7 +95,9 @@ impl Dialog {
 
 /// An error in sentences, with its place and its hint.
 pub(super) fn explained(error: &Error) -> String {
-    let place = error.location().map(|(_, line, _)| format!("Line {line}: "));
+    let place = error.location().map(|(name, line, _)| {
+        format!("{}, line {line}: ", crate::formats::file_name(name.as_ref()))
+    });
     let hint = widgets::hint(error).map(|hint| format!(" {hint}"));
     format!(
         "{}{}{}",

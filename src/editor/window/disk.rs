@@ -28,6 +28,8 @@ pub(super) struct Disk {
     /// With the number of the figure that was exported.
     pub last_export: Option<(u64, PathBuf)>,
     watched: Vec<PathBuf>,
+    /// The draft that was last looked through, and the files that it names.
+    files: (std::sync::Weak<crate::script::Draft>, Vec<PathBuf>),
     missing: Vec<PathBuf>,
     dropped: Vec<PathBuf>,
     /// `None` once the editor has closed, so that a late write leaves no file behind.
@@ -47,6 +49,7 @@ impl Disk {
             folder: absolute(Path::new(".")),
             last_export: None,
             watched: Vec::new(),
+            files: Default::default(),
             missing: Vec::new(),
             dropped: Vec::new(),
             journal: Arc::new(Mutex::new(Some(Journal::new(folders)))),
@@ -102,9 +105,11 @@ fn changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
 
 impl App {
     pub(super) fn catch_up_disk(&mut self) {
-        let figure = self.bench.figure();
-        let sources = figure.sources.values().filter_map(|source| figure.source_path(source));
-        let watched: Vec<PathBuf> = sources
+        let draft = self.bench.draft();
+        if self.disk.files.0.as_ptr() != Arc::as_ptr(draft) {
+            self.disk.files = (Arc::downgrade(draft), draft.figure.files());
+        }
+        let watched: Vec<PathBuf> = (self.disk.files.1.iter().cloned())
             .chain(self.bench.path().map(Path::to_owned))
             .filter(|_| self.start.is_none())
             .collect();
@@ -197,8 +202,12 @@ impl App {
         }
         self.work("Restoring", work, |app, opened| match opened {
             Ok(opened) => {
+                let before = app.document;
                 app.replace_document(opened);
-                app.disk.restored = journal;
+                // If the user is asked first and declines, the recovery file must stay.
+                if app.document != before {
+                    app.disk.restored = journal;
+                }
             }
             Err(error) => app.tell("The work cannot be restored", &error),
         });
@@ -259,10 +268,7 @@ impl App {
                 draft.fault = fault;
                 app.bench.propose(draft, None);
                 app.bench.say(format!("Reloaded {}", app.document_name()));
-            } else if Arc::ptr_eq(&before, app.bench.draft())
-                && !app.bench.has_gesture()
-                && app.bench.typing.is_none()
-            {
+            } else if Arc::ptr_eq(&before, app.bench.draft()) && !app.bench.is_in_use() {
                 app.bench.propose(draft, None);
             } else {
                 app.after(LOOK_EVERY, |app| app.run_again(None));

@@ -12,6 +12,7 @@ use crate::editor::workbench::{Notice, Workbench};
 use crate::export::write_atomically;
 use crate::figure::Value;
 use crate::figure::source::Data;
+use crate::formats::is_same_file;
 use crate::formats::{file_name, file_stem, read_text};
 use crate::publish::Export;
 use crate::script::is_figure;
@@ -304,9 +305,7 @@ impl App {
     }
 
     pub(super) fn save_flat(&mut self, path: &Path) {
-        let is_itself = self.bench.path().is_some_and(|own| {
-            own.canonicalize().is_ok_and(|own| path.canonicalize().is_ok_and(|path| path == own))
-        });
+        let is_itself = self.bench.path().is_some_and(|own| is_same_file(own, path));
         let saved = match self.bench.figure().to_script(path.parent().unwrap_or(path)) {
             _ if is_itself => Err(Error::new("a flat copy would replace the script that is open")
                 .with_hint("give it another name")),

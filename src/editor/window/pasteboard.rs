@@ -131,10 +131,7 @@ impl App {
             }
             Message::DoubleClicked => self.bench.press_with(self.tool(), pointer),
             Message::Released => self.bench.release(pointer),
-            Message::Scrolled(notches) => {
-                self.finish_script();
-                self.bench.scroll(pointer, notches);
-            }
+            Message::Scrolled(notches) => self.bench.scroll(pointer, notches),
             Message::Typed(action) => {
                 self.pasteboard.text.iter_mut().for_each(|text| text.perform(action.clone()))
             }

@@ -1,11 +1,14 @@
 //! The frame that is shown, and giving properties their tracks.
 
+use std::sync::Arc;
+
 use super::Notice;
 use super::Workbench;
 use super::explore::round_level;
 use super::sheet::{Owner, Row, Slot, title_case, typed};
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::property::Kind;
+use crate::figure::resolve::ShownLayer;
 use crate::figure::{Figure, Map, Value, map, split_path};
 
 const USUAL_FRAMES: usize = 36;
@@ -222,9 +225,15 @@ impl Workbench {
         };
         let view = views.iter().find_map(|id| self.layout.get(id)?.view.clone());
         let index = split_path(&row.slot.path).ok().and_then(|(_, steps)| steps.first()?.index());
-        let layer = view
-            .as_ref()
-            .and_then(|view| index.and_then(|n| view.layers.get(n)).or(view.layers.last()));
+        // A layer whose optional source is unset is not shown, so indices need not agree.
+        let data =
+            index.and_then(|n| self.shown.get(views.first()?, &format!("layers[{n}].data")).ok());
+        let layer = view.as_ref().and_then(|view| {
+            let is_it =
+                |own: &&Arc<ShownLayer>| data == Some(own.properties.data.0.as_str().into());
+            let at_index = index.and_then(|n| view.layers.get(n)).filter(is_it);
+            at_index.or(view.layers.iter().find(is_it)).or(view.layers.last())
+        });
         match (name, layer) {
             ("plane", _) if row.slot.name() == "spin" => (0.into(), 350.into(), Some(36)),
             ("plane", _) => (

@@ -11,7 +11,7 @@ use crate::figure::{Figure, Map, Value};
 const COPY_OFFSET_MM: f64 = 3.0;
 
 /// What an object is and where, as against how it looks.
-const NOT_STYLE: [&str; 25] = [
+const NOT_STYLE: &[&str] = &[
     "x",
     "y",
     "width",
@@ -37,6 +37,15 @@ const NOT_STYLE: [&str; 25] = [
     "to",
     "id",
     "layer",
+    "view",
+    "inset_of",
+    "data",
+    "space",
+    "camera_of",
+    "file",
+    "file_space",
+    "table",
+    "edges",
 ];
 const NOT_LAYER_STYLE: [&str; 2] = ["data", "frame"];
 
@@ -114,6 +123,7 @@ impl Workbench {
                         (Some(Value::List(own)), Value::List(copied)) if name == "layers" => {
                             restyled(own, copied)
                         }
+                        _ if name == "layers" => continue,
                         _ => value.clone(),
                     };
                     // A property of the same name in another kind of object may not take it.

@@ -337,8 +337,7 @@ fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
     };
     let held = spot.object_box.origin + spot.object_box.size * figure.placed(id)?.0.held_at();
     let held = spot.page_from_box.transform_point2(held);
-    let mut views =
-        layout.iter().rev().filter(|(_, view)| view.object_box.rect().contains(view.in_box(held)));
+    let mut views = layout.iter().rev().filter(|(_, view)| view.contains(held));
     let Some((view, world)) = views.find_map(|(view, spot)| Some((view, spot.world_at(held)?)))
     else {
         return Err(Error::new(format!("`{id}` is not over a slice or a projection")).with_hint(

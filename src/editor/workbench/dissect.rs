@@ -67,10 +67,7 @@ impl Spot {
         }
         let shown = &self.model.as_ref()?.shown;
         let lens = shown.framing.lens;
-        Some(lens.world_at(
-            shown.box_from_picture().inverse().transform_point2(self.in_box(on_page)),
-            lens.project(point).1,
-        ))
+        Some(lens.world_at(shown.in_picture(self.in_box(on_page)), lens.project(point).1))
     }
 
     /// The directions of the figure that run to the right and down the page at a point, each a page millimetre long.
@@ -89,7 +86,7 @@ impl Spot {
             self.on_page(placing.translation)?,
             self.steps(placing.translation)?,
         );
-        let cut = self.view.as_ref().map(|view| view.outline_of(roi, true));
+        let cut = self.view.as_ref().map(|view| view.outline_of(roi));
         let whole = || {
             hull(
                 roi.rim(right.cross(down), None)
@@ -185,7 +182,7 @@ impl Workbench {
             let rois = spot.tract_layers().flat_map(|layer| layer.properties.streamlines.rois());
             marks.extend(
                 rois.filter_map(|(role, _, roi)| spot.mark(id, role, roi))
-                    .filter(|own| spot.object_box.rect().contains(spot.in_box(own.center))),
+                    .filter(|own| spot.contains(own.center)),
             );
         }
         marks

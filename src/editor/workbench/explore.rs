@@ -91,7 +91,7 @@ impl Workbench {
         let Some(view) = &spot.view else { return self.point_in_scene(id, spot, on_page) };
         let in_box = spot.in_box(on_page).clamp(view.picture.min, view.picture.max);
         let place = view.box_from_plane.inverse().transform_point2(in_box);
-        let depth = view.point.dot(view.plane.normal);
+        let depth = view.distance();
         // The cursor goes to the middle of a voxel of the finest layer, if that lies in the plane.
         let straight = view
             .layers

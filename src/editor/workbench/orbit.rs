@@ -57,10 +57,7 @@ impl Workbench {
     /// The entered viewport, if a place on the page is in it.
     pub(super) fn orbit_at(&self, on_page: DVec2) -> Option<Orbit> {
         let id = self.entered()?;
-        let spot = self
-            .layout
-            .get(id)
-            .filter(|spot| spot.object_box.rect().contains(spot.in_box(on_page)))?;
+        let spot = self.layout.get(id).filter(|spot| spot.contains(on_page))?;
         let (owner, camera) = camera_of(&self.shown, id)?;
         Some(Orbit { id: id.clone(), owner, camera, model: spot.model.clone()? })
     }
@@ -74,9 +71,7 @@ impl Workbench {
         keys: Keys,
     ) -> String {
         let (shown, framing) = (&orbit.model.shown, orbit.model.shown.framing);
-        let [from, to] = [from, to].map(|on_page| {
-            shown.box_from_picture().inverse().transform_point2(spot.in_box(on_page))
-        });
+        let [from, to] = [from, to].map(|on_page| shown.in_picture(spot.in_box(on_page)));
         if keys.shift {
             let center = framing.lens.world_at(from - to, 0.0).to_array().map(length);
             self.preview(|figure| set(figure, &orbit.owner, &[("center", center.into())]));

@@ -105,15 +105,7 @@ impl Workbench {
                     let depth = (1.0 - (from_center / half).length()) * half.min_element();
                     if shape.pen.fill.is_some() { depth.min(0.0) } else { depth }
                 }
-                Some(
-                    Content::Slice(_)
-                    | Content::Projection(_)
-                    | Content::SurfaceProjection(_)
-                    | Content::Viewport(_)
-                    | Content::GlyphField(_),
-                ) if !rect.contains(at) => {
-                    continue;
-                }
+                Some(_) if self.shown.objects[id].is_view() && !rect.contains(at) => continue,
                 Some(_) => 0.0,
             };
             if depth.abs() <= reach || (depth > 0.0 && self.is_selected(id)) {
@@ -136,7 +128,7 @@ impl Workbench {
     pub fn view_at(&self, point: DVec2) -> Option<(&String, &Spot)> {
         self.layout.iter().rev().find(|(id, spot)| {
             (spot.view.is_some() || spot.model.is_some())
-                && spot.object_box.rect().contains(spot.in_box(point))
+                && spot.contains(point)
                 && self.shown.lookup(id).is_some()
         })
     }

@@ -69,10 +69,6 @@ impl ShownScene {
     fn rounded(&self, point: DVec3) -> Value {
         point.to_array().map(|mm| round_level(mm, self.framing.radius / 3.0)).into()
     }
-
-    fn in_picture(&self, in_box: DVec2) -> DVec2 {
-        self.box_from_picture().inverse().transform_point2(in_box)
-    }
 }
 
 fn scalp_of(layer: &ShownLayer) -> Result<Arc<Scalp>> {

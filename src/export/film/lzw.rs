@@ -1,6 +1,6 @@
 //! GIF's LZW, for eight-bit indices.
 //!
-//! The `gif` crate's own took a third of the time of a movie. This one keeps its strings in a small
+//! It is faster than the `gif` crate's own, since it keeps its strings in a small
 //! table and lets them collide: a string that is forgotten is merely not used again.
 
 const CLEAR: u32 = 256;

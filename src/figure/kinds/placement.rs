@@ -27,7 +27,7 @@ properties! {
         /// The box's height, likewise.
         height: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
         /// Clockwise, about the centre of the box.
-        rotation: f64 = 0, unit "degrees", range -1000000.0..=1000000.0;
+        rotation: f64 = 0, unit "°", range -1000000.0..=1000000.0;
         /// Mirrors the box before it is rotated; `true` is `"horizontal"`. Type stays readable.
         flip: Flip = "none";
         /// Of the object as a whole.

@@ -29,9 +29,8 @@ impl Stage<'_> {
         regions: &Regions,
         atlas: &Field,
     ) -> Result<Option<Arc<Field>>> {
-        let wanted = layer.regions.iter().flatten().map(|region| regions.find(&region.0));
-        let wanted: Vec<i64> =
-            wanted.collect::<Result<Vec<_>>>().map_err(|error| error.within("`regions`"))?.concat();
+        let wanted = layer.regions.iter().flatten().map(|region| &region.0);
+        let wanted = regions.find_all(wanted).map_err(|error| error.within("`regions`"))?;
         let table: BTreeMap<i64, f32> = match &layer.values {
             None if layer.regions.is_none() => return Ok(None),
             None => wanted.iter().map(|&label| (label, label as f32)).collect(),

@@ -8,11 +8,11 @@ use crate::analysis::diffusion::{
 };
 use crate::data::Volume;
 use crate::data::harmonics::Basis;
+use crate::data::phantom;
 use crate::diagnostic::{Result, bail};
 use crate::figure::kinds::{Glyph, Layer};
 use crate::figure::types::Auto;
-
-const INTENT_SYMMETRIC_MATRIX: i32 = 1005;
+use crate::formats::{INTENT_SYMMETRIC_MATRIX, MRTRIX};
 
 /// The order in which six frames are mostly positive definite, if there is one.
 fn likely_convention(volume: &Volume) -> Result<Option<Convention>> {
@@ -60,7 +60,7 @@ impl Stage<'_> {
     fn encoding(&mut self, layer: &Layer, volume: &Volume) -> Result<(Encoding, Axes)> {
         let (own, name, count) = (&layer.glyphs, &volume.name, volume.frame_count());
         let (glyph, is_mrtrix) =
-            (own.glyph.and_then(Auto::given), matches!(volume.format, "MRtrix" | "phantom"));
+            (own.glyph.and_then(Auto::given), matches!(volume.format, MRTRIX | phantom::FORMAT));
         let stated = own
             .convention
             .given()

@@ -111,13 +111,8 @@ impl Stage<'_> {
                 mesh.derived.get("region", || Region::mesh(mesh).map(Arc::new)),
             ),
             Support::Voxels => {
-                let labels = roi.regions.as_ref().map(|all| {
-                    words(all).map(|own| volume.regions.find(own)).collect::<Result<Vec<_>>>()
-                });
-                let (field, labels) = (
-                    straightened(volume.frame(0)?.field()),
-                    labels.transpose()?.map(|all| all.concat()),
-                );
+                let labels = roi.regions.as_ref().map(|all| volume.regions.find_all(words(all)));
+                let (field, labels) = (straightened(volume.frame(0)?.field()), labels.transpose()?);
                 let region = field.pictures.get(labels.clone(), || {
                     Region::voxels(&field, labels.as_deref()).map(Arc::new)
                 });

@@ -12,7 +12,7 @@ use crate::analysis::lobes::Lobes;
 use crate::analysis::sampler::{Interpolation, Row, sampled};
 use crate::analysis::tensor::Tensor;
 use crate::data::harmonics::Polynomial;
-use crate::data::{Color, Colormap, Field, Frame, Scaling, Volume};
+use crate::data::{Color, Colormap, Field, Frame, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::kinds::{Glyph, Layer, LayerKind, Normalize, Tint};
 use crate::figure::map;
@@ -286,7 +286,7 @@ impl ShownGlyphs {
 fn as_volume(name: &str, values: Vec<f32>) -> Option<Arc<Volume>> {
     let grid =
         Grid::new([values.len(), 1, 1], DAffine3::IDENTITY).filter(|_| !values.is_empty())?;
-    let frame = Frame { channels: vec![Arc::new(Field::new(grid, values, Scaling::NONE))] };
+    let frame = Frame::scalar(grid, values);
     Some(Arc::new(Volume::new(
         name.into(),
         ["glyphs", "float32"],

@@ -107,13 +107,18 @@ fn alone(figure: &Figure, view: &Object, kept: &[&str], moving: &[&str]) -> Opti
         names
     };
     let (object, moved) = (part(kept), inputs_of(&part(moving)));
-    let mut input_tracks = figure.input_tracks.clone();
-    input_tracks.retain(|name, _| moved.contains(name));
+    let tracks = figure.input_tracks.iter().filter(|(name, _)| moved.contains(*name));
+    let input_tracks: Map = tracks.map(|(name, track)| (name.clone(), track.clone())).collect();
     (!object.tracks.is_empty() || !input_tracks.is_empty()).then(|| Figure {
         objects: [(view.id.clone(), Arc::new(object))].into(),
         links: Default::default(),
         input_tracks,
-        ..figure.clone()
+        library: figure.library.clone(),
+        folder: figure.folder.clone(),
+        page: figure.page.clone(),
+        sources: figure.sources.clone(),
+        inputs: figure.inputs.clone(),
+        held: figure.held.clone(),
     })
 }
 

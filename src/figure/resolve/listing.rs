@@ -149,9 +149,7 @@ impl Stage<'_> {
     }
 
     fn name_regions(&mut self, listing: &mut Listing, search: &Search) -> Result<()> {
-        let Some(atlas) =
-            search.atlas.as_ref().map(|name| self.volume(&name.0)).transpose()?.flatten()
-        else {
+        let Some(atlas) = self.volume_of(search.atlas.as_ref())? else {
             return Ok(());
         };
         for entry in &mut listing.entries {

@@ -124,6 +124,10 @@ impl ShownScene {
             * DAffine2::from_scale(DVec2::new(1.0, -1.0) * self.scale())
     }
 
+    pub fn in_picture(&self, in_box: DVec2) -> DVec2 {
+        self.box_from_picture().inverse().transform_point2(in_box)
+    }
+
     /// Where a point of the figure falls in the box.
     pub fn place(&self, world: DVec3) -> Option<DVec2> {
         let own = self

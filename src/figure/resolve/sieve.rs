@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Visibility;
 use crate::analysis::clusters;
-use crate::analysis::sampler::{Interpolation, Row, sample_row, sampled};
+use crate::analysis::sampler::{Interpolation, Row, on_grid, sampled};
 use crate::data::{Field, Scaling};
 use crate::figure::kinds::Layer;
 use crate::space::Grid;
@@ -63,10 +63,7 @@ pub(super) fn straightened(field: &Arc<Field>) -> Arc<Field> {
         let affine = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(size));
         let grid =
             Grid::new(shape.to_array().map(|count| count as usize), affine).unwrap_or(field.grid);
-        let mut values = vec![0.0; grid.voxel_count()];
-        values.par_chunks_mut(grid.shape[0]).enumerate().for_each(|(line, out)| {
-            sample_row(field, Interpolation::Nearest, Row::along_line(&grid, line), out);
-        });
+        let values = on_grid(field, Interpolation::Nearest, &grid);
         Arc::new(Field::new(grid, values, Scaling::NONE))
     })
 }

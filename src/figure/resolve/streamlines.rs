@@ -261,7 +261,7 @@ impl Stage<'_> {
         chosen: &Chosen,
     ) -> Result<(Coloring, Option<Arc<Volume>>)> {
         let (own, about) = (&layer.streamlines, &tracts.about);
-        let map = own.map.as_ref().map(|name| self.volume(&name.0)).transpose()?.flatten();
+        let map = self.volume_of(own.map.as_ref())?;
         let name = match (&own.color_by, layer.solid.color) {
             (Auto::Given(name), _) => name.trim(),
             (_, Auto::Given(color)) => return Ok((Coloring::Fixed(color), None)),
@@ -308,7 +308,7 @@ impl Stage<'_> {
             return Ok(None);
         };
         let own = &layer.streamlines;
-        let map = match own.map.as_ref().map(|name| self.volume(&name.0)).transpose()?.flatten() {
+        let map = match self.volume_of(own.map.as_ref())? {
             Some(map) if !map.has_voxels() => {
                 bail!("`map` must be a volume, and {} is not one", map.name)
             }

@@ -79,6 +79,11 @@ impl ShownView {
         self.picture.mapped(self.box_from_plane.inverse())
     }
 
+    /// How far along its normal it lies.
+    pub fn distance(&self) -> f64 {
+        self.point.dot(self.plane.normal)
+    }
+
     /// The world directions of right, up and away, for a viewer on the side from which the picture is not mirrored.
     pub fn axes(&self) -> [DVec3; 3] {
         let signs = (self.box_from_plane.matrix2 * DVec2::new(1.0, -1.0)).signum();

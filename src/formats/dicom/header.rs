@@ -166,8 +166,21 @@ fn step(stream: &mut Stream, encoding: &TransferSyntax) -> Outcome<(u64, Option<
             (_, Some(length)) if header.vr == VR::SQ => {
                 ends.push(Some(stream.position() + u64::from(length)))
             }
+            // The parser would read only the whole numbers, and take the rest for the next attribute.
+            (_, Some(length)) if length % number_size(header.vr) != 0 => {
+                return Err("an attribute ends inside a number".into());
+            }
             (_, Some(length)) => skip(stream, length)?,
         }
     }
     Err(format!("it has more than {MOST_ATTRIBUTES} attributes").into())
+}
+
+fn number_size(kind: VR) -> u32 {
+    match kind {
+        VR::US | VR::SS | VR::OW => 2,
+        VR::UL | VR::SL | VR::FL | VR::OF | VR::OL | VR::AT => 4,
+        VR::UV | VR::SV | VR::FD | VR::OD | VR::OV => 8,
+        _ => 1,
+    }
 }

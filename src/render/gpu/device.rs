@@ -43,6 +43,17 @@ pub(super) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> 
         .with_hint("fewer layers or smaller data may fit; the figure itself is unharmed"))
 }
 
+/// Does some other work while the device is opened, which takes as long as reading a head.
+pub(in crate::render) fn opening_beside<T>(work: impl FnOnce() -> T) -> T {
+    let is_closed = GPU.try_lock().is_ok_and(|slot| slot.is_none());
+    std::thread::scope(|scope| {
+        // A failure is met again, and reported, when something is drawn.
+        let open = || with(|_| Ok(())).ok();
+        _ = is_closed.then(|| std::thread::Builder::new().spawn_scoped(scope, open));
+        work()
+    })
+}
+
 /// Outside a browser, `wgpu` answers at once.
 fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
     match pin!(answer).poll(&mut Context::from_waker(Waker::noop())) {

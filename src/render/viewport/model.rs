@@ -85,14 +85,14 @@ impl Painter<'_> {
         let volumes = layers(&shown).filter(|(part, _)| part.style.is_some()).count()
             + usize::from(shown.probe.is_some())
             + shown.peel.iter().flat_map(|own| &own.region).count();
-        let coats = shown
-            .parts
-            .iter()
+        let parts = shown.parts.iter().filter(|part| part.layer.properties.visible);
+        let coats = parts
+            .clone()
             .filter(|part| part.style.is_none())
             .map(|part| part.paints.len())
             .max()
             .unwrap_or(0);
-        let planes = shown.parts.iter().flat_map(planes).count();
+        let planes = parts.flat_map(planes).count();
         for (count, most, what) in [
             (volumes, MOST_VOLUMES, "volumes"),
             (coats, MOST_COATS, "layers on one mesh"),
@@ -196,13 +196,13 @@ impl Model {
             Some(lens) => (self.magnified()?, lens.source(in_box)),
             None => (self.scene()?, in_box),
         };
-        scene.pick(self.shown.box_from_picture().inverse().transform_point2(in_box))
+        scene.pick(self.shown.in_picture(in_box))
     }
 
     /// The same, as if there were no lens.
     #[cfg(feature = "editor")]
     pub fn pick_beneath(&self, in_box: DVec2) -> Result<Option<DVec3>> {
-        self.scene()?.pick(self.shown.box_from_picture().inverse().transform_point2(in_box))
+        self.scene()?.pick(self.shown.in_picture(in_box))
     }
 
     /// Whether nothing hides a ball round a point of the figure, give or take a few voxels.

@@ -159,8 +159,11 @@ impl Painter<'_> {
     ) -> Result<()> {
         let link = self.stage.link_of(id).filter(|_| !matches!(view.depth, Depth::Projected(_)));
         let (first, seen, to_figure) = (self.items.len(), view.seen(), view.space.inverse());
-        for other in link.iter().flat_map(|link| &link.members) {
-            let scene = if self.stage.is_viewport(other) { self.stage.scene(other)? } else { None };
+        let is_linked = |other: &&String| {
+            link.zip(self.stage.link_of(other)).is_some_and(|(own, other)| own.id == other.id)
+        };
+        for other in self.viewports.iter().copied().filter(is_linked).collect::<Vec<_>>() {
+            let scene = self.stage.scene(other)?;
             let Some(peel) = scene.as_ref().and_then(|own| own.peel.as_ref()) else { continue };
             let Some(color) = peel.outline else { continue };
             let step = (peel.scalp.cell_mm() / 2.0)
@@ -172,7 +175,7 @@ impl Painter<'_> {
                 counts: (seen.size() / step + 2.0).to_array().map(|count| count as usize),
                 is_blocky: false,
             };
-            let depth = view.point.dot(view.plane.normal);
+            let depth = view.distance();
             let borders = contour::trace(&lattice, |start, step, out| {
                 for (index, class) in out.iter_mut().enumerate() {
                     let world =
@@ -187,12 +190,7 @@ impl Painter<'_> {
                     .map(|(_, lines)| Item::stroked(path(view, pose, lines), stroke.clone())),
             );
         }
-        if self.items.len() > first {
-            self.enclose(
-                first,
-                Group { clip: Some(pose.path(view.picture.corners(), true)), ..Group::default() },
-            );
-        }
+        self.clip_to(first, view, pose);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use super::{Card, Message};
 
 const GESTURES: [(&str, &str); 17] = [
     ("Shift+click", "Add to the selection, or take from it"),
-    ("Double-click", "Go into a group, or edit a text"),
+    ("Double-click", "Go into a group or a viewport, or edit a text"),
     ("Ctrl+click", "Select inside a group at once"),
     ("Shift+drag", "Keep level, square, or at a round angle"),
     ("Ctrl+drag", "Do not snap"),

@@ -54,7 +54,7 @@ pub(super) fn scrubbed(row: &Row, pixels: f64) -> Option<Value> {
     let start = row.value.as_ref().filter(|_| row.track.is_none())?.as_number()?;
     let about = row.about?;
     let step = match (row.kind.core(), about.unit) {
-        (Kind::Count, _) | (_, "degrees") => 1.0,
+        (Kind::Count, _) | (_, "°") => 1.0,
         (Kind::Special(_), "mm") => 0.5,
         (_, "mm" | "pt") => 0.1,
         _ => 10_f64.powf(start.abs().max(1.0).log10().floor() - 2.0),
@@ -287,9 +287,7 @@ impl App {
         };
         let unit =
             row.about.map(|about| about.unit).filter(|unit| !unit.is_empty() && name.len() < 12);
-        let unit = unit.map(|unit| {
-            widgets::label(unit.replace("degrees", "°")).size(10).style(widgets::faint)
-        });
+        let unit = unit.map(|unit| widgets::label(unit).size(10).style(widgets::faint));
         let name =
             row![widgets::label(name).size(theme::SMALL_SIZE), unit].spacing(4).align_y(Center);
         let name = container(name).width(LABEL_WIDTH).clip(true).center_y(HEIGHT);

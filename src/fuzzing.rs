@@ -1,0 +1,128 @@
+//! The way in to each parser for `cargo fuzz`; `fuzz/run` drives it. An error is a right answer, and
+//! a panic, a hang or a vast allocation is a finding.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use crate::cohort::{Cohort, Needs, output_path};
+use crate::diagnostic::Result;
+use crate::formats::{Reading, carried, colors, columns, labels, transforms};
+use crate::script::Draft;
+use crate::{Library, Script, Settings};
+
+/// An input is one or more files with this between them, each a line with its name and then its bytes.
+const BETWEEN_FILES: &[u8] = b"\n--next file--\n";
+
+/// A parser's name, how a file must start for the fuzzer to stay with that parser, and its use.
+type Parser = (&'static str, &'static [&'static [u8]], fn(&Path) -> Result<()>);
+
+const PARSERS: &[Parser] = &[
+    ("nifti", &[b"\x5c\x01", b"\x1c\x02", b"\0\0\x01\x5c", b"\0\0\x02\x1c", b"\x1f\x8b"], source),
+    ("dicom", &[b"\0\0\0\0", b"DICM", b"\x08\0"], source),
+    ("ecat", &[b"MATRIX7", b"\0\0\0\0"], source),
+    ("mgh", &[b"\0\0\0\x01", b"\x1f\x8b"], source),
+    ("mif", &[b"mrtrix image"], source),
+    ("nrrd", &[b"NRRD"], source),
+    ("ssp", &[b"1", b"6", b"#", b"/"], source),
+    ("gifti", &[b"<"], source),
+    ("freesurfer", &[b"\xff\xff", b"\0"], source),
+    ("brainvisa", &[b"ascii", b"binar"], source),
+    ("ply", &[b"ply"], source),
+    ("stl", &[b"solid", b"\0\0\0\0"], source),
+    ("obj", &[b"v ", b"#"], source),
+    ("tck", &[b"mrtrix tracks"], source),
+    ("trk", &[b"TRACK"], source),
+    ("trx", &[b"PK"], source),
+    ("bundles", &[b"attributes"], source),
+    ("transforms", &[], |path| transforms::read(path).map(drop)),
+    ("colors", &[], |path| colors::read(path).map(drop)),
+    ("labels", &[], |path| labels::read(path).map(drop)),
+    ("tables", &[], tables),
+    ("carried", &[], |path| carried::read(path).map(drop)),
+    ("script", &[], script),
+];
+
+/// Unpacks an input into an empty folder and gives its first file to a parser. It is `None` if the
+/// input would not reach that parser.
+pub fn run(parser: &str, input: &[u8], folder: &Path) -> Option<Result<()>> {
+    let (_, starts, read) = PARSERS.iter().find(|(name, ..)| *name == parser)?;
+    let files = unpack(input)?;
+    if !starts.is_empty() && !starts.iter().any(|start| files[0].1.starts_with(start)) {
+        return None;
+    }
+    let paths: Vec<PathBuf> = files.iter().map(|(name, _)| folder.join(name)).collect();
+    let written =
+        paths.iter().zip(&files).try_for_each(|(path, (_, bytes))| std::fs::write(path, bytes));
+    let outcome = written.ok().map(|()| read(&paths[0]));
+    paths.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    outcome
+}
+
+fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
+    let mut files = Vec::new();
+    while !rest.is_empty() || files.is_empty() {
+        // A search by the first byte alone keeps the fuzzer's guesses for the parser.
+        let end =
+            (0..rest.len()).find(|&at| rest[at] == b'\n' && rest[at..].starts_with(BETWEEN_FILES));
+        let (file, after) = rest.split_at(end.unwrap_or(rest.len()));
+        let (name, bytes) = file.split_at(file.iter().position(|&byte| byte == b'\n')?);
+        let name = str::from_utf8(name).ok().filter(|name| !name.contains(['/', '\\', ':']))?;
+        files.push((name, &bytes[1..]));
+        rest = after.strip_prefix(BETWEEN_FILES).unwrap_or_default();
+    }
+    Some(files)
+}
+
+fn source(path: &Path) -> Result<()> {
+    let volume = Library::default().volume(path, &Reading::default())?;
+    volume.frame(volume.frame_count() - 1)?;
+    volume.frame(0)?.field().value(volume.grid.voxel_count() - 1);
+    Ok(())
+}
+
+fn tables(path: &Path) -> Result<()> {
+    const OUTPUT: &str = "{subject}/{anat}.png";
+    static NEEDS: LazyLock<Result<Needs>> = LazyLock::new(|| {
+        let figure = Script::open("ortho")?.attempt(&Settings::default()).0.figure;
+        Ok(Needs::of(&figure, &[OUTPUT.into()], &[]))
+    });
+    let needs = NEEDS.as_ref().map_err(Clone::clone)?;
+    let cohort = Cohort::from_table(path, None, needs).and_then(|cohort| {
+        needs.check(&cohort)?;
+        cohort.rows.iter().try_for_each(|row| output_path(OUTPUT, row, needs).map(drop))
+    });
+    let values = columns::RegionTable::read(path).and_then(|table| table.values(None).map(drop));
+    cohort.or(values).or(columns::coordinates(path).map(drop)).or(columns::matrix(path).map(drop))
+}
+
+/// A script reaches the generated block's reader, every kind of value, markup and number formats.
+fn script(path: &Path) -> Result<()> {
+    let draft = Draft::run(Script::open(path)?, Settings::default()).checked()?;
+    draft.with_figure(draft.figure.clone())?;
+    // These take too long to draw, however small the volume.
+    if !["viewport", "glyph_field", "surface_projection", "glass"]
+        .iter()
+        .any(|kind| draft.text().contains(kind))
+    {
+        draft.figure.compose(10.0)?.to_image();
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_input_reaches_its_parser_with_the_files_beside_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let header = "a.nhdr\nNRRD0004\ntype: uchar\ndimension: 3\nsizes: 2 1 1\nencoding: raw\n\
+                      data file: a.raw\n\n--next file--\na.raw\n";
+        let outcome = |data: &str| run("nrrd", format!("{header}{data}").as_bytes(), folder.path());
+        outcome("xy").unwrap().unwrap();
+        assert!(outcome("x").unwrap().unwrap_err().message().contains("cut short"));
+        assert!(run("nrrd", b"a.nrrd\nply", folder.path()).is_none());
+        assert!(run("obj", b"../a.obj\nv 0 0 0", folder.path()).is_none());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+}
