@@ -1,4 +1,4 @@
-//! The manual is true: its reference is current, and its scripts run.
+//! The manual is true: its generated pages are current, its links lead somewhere, and its examples run.
 
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,18 @@ fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
         .collect()
 }
 
+/// The pages that are written and not generated, with their texts.
+fn pages() -> Vec<(PathBuf, String)> {
+    let all = [files_in("", "md"), files_in("docs", "md")].concat().into_iter();
+    let written = all.filter(|page| !page.ends_with("gallery.md"));
+    written.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap())).collect()
+}
+
+fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = text.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
 #[test]
 fn the_reference_is_current() {
     let made = Folder::new().voxfig("reference", 0).0;
@@ -27,10 +39,9 @@ fn the_reference_is_current() {
 fn every_script_in_the_manual_draws_without_a_warning() {
     let mut scripts: Vec<Script> =
         files_in("scripts", "rhai").iter().map(|path| Script::open(path).unwrap()).collect();
-    for page in [files_in("", "md"), files_in("docs", "md")].concat() {
-        let text = std::fs::read_to_string(&page).unwrap();
-        let blocks = text.split("```rhai\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-        scripts.extend(blocks.map(|block| Script::from_text(&page.to_string_lossy(), block)));
+    for (page, text) in pages() {
+        let name = page.to_string_lossy();
+        scripts.extend(blocks(&text, "rhai").iter().map(|block| Script::from_text(&name, block)));
     }
     assert!(scripts.len() > 5);
     let settings = Settings::default().demo().library(&Library::default());
@@ -43,29 +54,102 @@ fn every_script_in_the_manual_draws_without_a_warning() {
     }
 }
 
-#[cfg(unix)]
 #[test]
-fn the_tutorials_commands_make_their_files() {
-    let (text, folder) = (include_str!("../../docs/tutorial.md"), Folder::new());
-    let blocks = |language: &str| {
-        let parts =
-            text.split(&format!("```{language}\n")).skip(1).map(str::to_owned).collect::<Vec<_>>();
-        parts.iter().map(|rest| rest.split_once("```").unwrap().0).collect::<String>()
-    };
-    let movie = text.split('`').find(|part| part.starts_with("animate(")).unwrap();
-    folder.write("mine.rhai", blocks("rhai") + movie);
-    let head = Nifti::standard(|x, y, z| (8.0 - x.hypot(y).hypot(z)).max(0.0)).file();
-    ["T1w", "zstat"]
-        .iter()
-        .for_each(|name| folder.write(&format!("sub-07/{name}.nii.gz"), gzip(&head)));
-    let program = env!("CARGO_BIN_EXE_voxfig");
-    folder
-        .write("steps.sh", format!("set -e; voxfig() {{ '{program}' \"$@\"; }}\n{}", blocks("sh")));
-    let output = folder.program("sh", "steps.sh");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    assert!(
-        ["first.png", "mine.pdf", "figures/07.png", "mine.gif", "mine.html"]
-            .iter()
-            .all(|name| folder.path(name).exists())
+fn the_gallery_shows_its_sources_as_they_are() {
+    let all = [files_in("", "md"), files_in("templates", "rhai"), files_in("scripts", "rhai")];
+    let all: Vec<String> = all.concat().iter().flat_map(std::fs::read_to_string).collect();
+    let shown = blocks(include_str!("../../docs/gallery.md"), "rhai");
+    assert_eq!(
+        shown.len() + 1,
+        files_in("docs/images", "png").len() + files_in("docs/images", "gif").len()
     );
+    for source in shown {
+        assert!(all.iter().any(|file| file.contains(source)), "run scripts/gallery for:\n{source}");
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    for (page, text) in pages() {
+        let targets = text.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
+        for target in targets.filter(|target| !target.contains("://")) {
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let path = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let found =
+                String::from_utf8_lossy(&std::fs::read(&path).expect(target)).to_lowercase();
+            let mut headings =
+                found.lines().filter_map(|line| line.split_once("# ")).map(|(_, own)| {
+                    own.replace(' ', "-")
+                        .replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+                });
+            assert!(anchor.is_empty() || headings.any(|own| own == anchor), "{page:?}: {target}");
+        }
+    }
+}
+
+/// A folder with every file that the manual's commands name.
+#[cfg(all(feature = "editor", target_os = "linux"))]
+fn study() -> Folder {
+    let folder = Folder::new();
+    let volume =
+        |value: fn(f64, f64, f64) -> f64| gzip(&Nifti::cubic([21, 25, 21], 8.0, value).file());
+    let head = volume(|x, y, z| (75.0 - x.hypot(y).hypot(z)).max(0.0));
+    let map = volume(|x, y, z| 9.0 - (x - 30.0).hypot(y).hypot(z) / 4.0);
+    let heads = "t1 pet fa sub-02_T1w sub-07/T1w sub-07/anat/a_T1w bids/sub-07/anat/a_T1w sub-07/ses-1/pet/a_pet";
+    heads.split(' ').for_each(|name| folder.write(&format!("{name}.nii.gz"), &head));
+    ["zstat", "sub-07/zstat"].iter().for_each(|name| folder.write(&format!("{name}.nii.gz"), &map));
+    folder.write("aal.nii.gz", volume(|_, _, z| f64::from(z > 40.0)));
+    folder.write("aal.nii.txt", "1 Precentral_L\n2 Precentral_R\n");
+    folder.write(
+        "whole.tck",
+        crate::tracts::tck(&[vec![[-26.0, -18.0, -40.0], [-26.0, -18.0, 60.0]]], 1),
+    );
+    for (side, x) in [("lh", -60), ("rh", 60)] {
+        let mesh = format!(
+            "v 0 -60 0\nv 0 60 0\nv 0 0 60\nv {x} 0 0\nf 1 2 3\nf 1 2 4\nf 2 3 4\nf 1 3 4\n"
+        );
+        ["pial", "inflated"].iter().for_each(|end| folder.write(&format!("{side}.{end}"), &mesh));
+    }
+    folder.write("subjects.csv", "subject,anat,stat\n07,t1.nii.gz,zstat.nii.gz\n");
+    let figure = r#"journal("nature", "single"); input("threshold", 3);
+        slice(#{ layers: [volume("anat", "t1.nii.gz"), #{ data: volume("stat", "zstat.nii.gz"), threshold: "{threshold}" }] });"#;
+    ["figure.rhai", "mine.rhai"].iter().for_each(|name| folder.write(name, figure));
+    folder
+}
+
+/// The editor is opened without its window. What builds or tests voxfig is left out.
+#[cfg(all(feature = "editor", target_os = "linux"))]
+#[test]
+fn every_command_in_the_manual_succeeds_and_makes_its_files() {
+    let (program, root) = (env!("CARGO_BIN_EXE_voxfig"), env!("CARGO_MANIFEST_DIR"));
+    let start = format!(
+        r#"set -e; HOME=$PWD; cp -r '{root}'/{{scripts,packaging}} .
+        cargo() {{ :; }}; scripts/test() {{ :; }}
+        voxfig() {{
+            case $#:${{1:-}} in
+                0:|1:lightbox) '{program}' "$@" --demo --control --no-window;;
+                *:*.*) '{program}' "$@" --control --no-window;;
+                *) '{program}' "$@";;
+            esac
+        }}"#
+    );
+    let mut made = 0;
+    for (page, text) in pages() {
+        let (commands, folder) = (blocks(&text, "sh").concat(), study());
+        if page.ends_with("tutorial.md") {
+            let movie = text.split('`').find(|part| part.starts_with("animate(")).unwrap();
+            folder.write("mine.rhai", blocks(&text, "rhai").concat() + movie);
+        } else if page.ends_with("templates.md") {
+            std::fs::remove_file(folder.path("mine.rhai")).unwrap();
+        }
+        folder.write("steps.sh", format!("{start}\n{commands}"));
+        let output = folder.program("bash", "steps.sh");
+        assert!(output.status.success(), "{page:?}\n{}", String::from_utf8_lossy(&output.stderr));
+        for name in commands.split(" -o ").skip(1).flat_map(|rest| rest.split_whitespace().next()) {
+            let name = name.replace('\'', "").replace("{subject}", "07").replace("{visit}", "1");
+            assert!(folder.path(&name).exists(), "{page:?} made no {name}");
+            made += 1;
+        }
+    }
+    assert!(made > 15);
 }
