@@ -187,7 +187,10 @@ impl Checker<'_> {
                 false,
                 object,
                 format!("its font is {family}"),
-                format!("lists {}", alternatives(listed)),
+                format!(
+                    "lists {}, which can be the page's `font` if installed",
+                    alternatives(listed)
+                ),
             );
         }
     }

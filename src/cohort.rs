@@ -17,7 +17,8 @@ pub(crate) use naming::{check_distinct, output_path};
 pub(crate) use needs::Needs;
 
 use crate::diagnostic::{Error, Remark, Result, bail};
-use crate::formats::table::Table;
+use crate::figure::inputs::replace_names;
+use crate::formats::table::{Table, column_key};
 use crate::script::Settings;
 
 pub(crate) struct Cohort {
@@ -37,7 +38,13 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn settings(&self, common: &Settings) -> Settings {
-        self.cells.iter().fold(common.clone(), |settings, (name, cell)| settings.offer(name, cell))
+        let own = common.clone().with_each_value(|text| self.filled(text));
+        self.cells.iter().fold(own, |settings, (name, cell)| settings.offer(name, cell))
+    }
+
+    /// Text with the row's cells for its `{column}`s. Any other braces stay.
+    fn filled(&self, text: &str) -> String {
+        replace_names(text, |name| self.cells.get(&column_key(name)).cloned())
     }
 }
 

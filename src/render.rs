@@ -304,7 +304,7 @@ impl<'a> Painter<'a> {
                     self.inset_frames(object)?;
                 }
             }
-            Content::DirectionKey(key) => self.direction_key(key, &pose)?,
+            Content::DirectionKey(key) => self.direction_key(&object.id, key, settled, &pose)?,
             Content::Viewport(_) => self.viewport(&object.id, &pose)?,
             Content::Text(text) => self.text(text, settled, &pose)?,
             Content::Line(line) => self.line(line, None, settled, &pose),

@@ -34,7 +34,8 @@ for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
     ];
     views += row(three, #{ x: 1, y: top + 3, gap: 3.5 });
     colorbar(#{ id: `${image.name}_bar`, of: three[0], x: 168, y: top + 12, width: 2.5, height: 36 });
-    text(#{ id: `${image.name}_label`, text: `{${image.name}}`, x: 1.6, y: top + 0.3, bold: true });
+    let has_label = input(`${image.name}_label`, "") != "";
+    text(#{ id: `${image.name}_label`, text: `{${image.name}${if has_label { "_label" } else { "" }}}`, x: 1.6, y: top + 0.3, bold: true });
     top += 60;
 }
 link(views, #{ at: "{at}", same_scale: true, width: 0.4, gap: 2 });

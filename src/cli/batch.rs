@@ -15,7 +15,7 @@ use super::{print, report};
 use crate::cohort::{Cohort, Needs, Row, check_distinct, output_path};
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::Format;
-use crate::figure::inputs::names_in;
+use crate::figure::inputs::{is_name, names_in, replace_names};
 use crate::figure::source::TRY_DEMO;
 use crate::formats::has_extension;
 use crate::formats::table::column_key;
@@ -177,7 +177,7 @@ fn collection(
     Ok(Some(template.replace("{shard}", &index.to_string()).into()))
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<()> {
+pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     let jobs = arguments
         .jobs
         .or(std::thread::available_parallelism().ok())
@@ -190,14 +190,19 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         .iter()
         .fold(Settings::default().among(jobs), |settings, (name, value)| settings.set(name, value));
 
+    // A column may be named as its heading spells it.
+    let key = |heading: &str| {
+        Some(format!("{{{}}}", column_key(heading))).filter(|_| is_name(&column_key(heading)))
+    };
+    arguments.output.iter_mut().for_each(|output| *output = replace_names(output, key));
+
     let (bare, fault) = script.attempt(&settings);
     if let Some(fault) =
         fault.filter(|_| bare.figure.sources.is_empty() && bare.figure.objects.is_empty())
     {
         return Err(fault);
     }
-    let fixed: Vec<&str> = arguments.set.iter().map(|(name, _)| name.as_str()).collect();
-    let needs = Needs::of(&bare.figure, &arguments.output, &fixed);
+    let needs = Needs::of(&bare.figure, &arguments.output, &arguments.set);
     drop(bare);
     let cohort = match &arguments.table {
         Some(table) => Cohort::from_table(table, arguments.encoding, &needs)?,

@@ -36,7 +36,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     outcome.remarks.iter().for_each(report);
     outcome.findings.iter().try_for_each(print)?;
     match outcome.breach_count() {
-        0 => print(format!("the figure meets {}'s rules", journal.name)),
+        0 => print(format!("at {} dpi, the figure meets {}'s rules", arguments.dpi, journal.name)),
         1 => bail!("the figure has 1 breach of {}'s rules", journal.name),
         count => bail!("the figure has {count} breaches of {}'s rules", journal.name),
     }

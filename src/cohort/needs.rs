@@ -1,5 +1,7 @@
 //! What a figure and its outputs' names want of a cohort's columns.
 
+use std::ffi::OsString;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::Cohort;
@@ -32,9 +34,13 @@ pub(crate) struct Needs {
 
 impl Needs {
     /// `figure` is what the script makes with no row, or as much of that as it can.
-    pub fn of(figure: &Figure, outputs: &[String], fixed: &[&str]) -> Self {
-        let mut needs =
-            Self { fixed: fixed.iter().map(|name| column_key(name)).collect(), ..Self::default() };
+    pub fn of(figure: &Figure, outputs: &[String], fixed: &[(String, OsString)]) -> Self {
+        let mut needs = Self {
+            fixed: fixed.iter().map(|(name, _)| column_key(name)).collect(),
+            ..Self::default()
+        };
+        let values = fixed.iter().filter_map(|(_, value)| value.to_str());
+        needs.used.extend(values.flat_map(names_in).map(column_key));
         let mut paths = Vec::new();
         for (name, source) in &figure.sources {
             needs.sorts.insert(column_key(name), Sort::Path);
@@ -132,9 +138,18 @@ impl Needs {
         let free = || self.used.iter().filter(|name| !columns.contains(name)).map(String::as_str);
         let remark = |name: &String| {
             let holds_volumes = cohort.rows.iter().any(|row| {
-                row.cells.get(name).is_some_and(|cell| cell.to_lowercase().contains(".nii"))
+                row.cells.get(name).is_some_and(|cell| {
+                    [".nii", ".mgz", ".mif", ".nrrd"]
+                        .iter()
+                        .any(|end| cell.to_lowercase().contains(end))
+                })
             });
-            match nearest(name, free()).filter(|_| !self.required.contains_key(name)) {
+            // A short word, such as `age`, is near too many others.
+            let is_slip = |near: &&str| name.len() > 3 || strsim::osa_distance(name, near) == 1;
+            match nearest(name, free())
+                .filter(is_slip)
+                .filter(|_| !self.required.contains_key(name))
+            {
                 _ if self.fixed.contains(name) => {
                     Some(format!("--set overrides the column `{name}`"))
                 }

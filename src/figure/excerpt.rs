@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::inputs::names_in;
+use super::inputs::{names_in, replace_names};
 use super::property::Kind;
 use super::source::{Data, Source};
 use super::{Figure, Map, Object, Value};
@@ -149,7 +149,7 @@ impl Figure {
             object.for_each_reference(|id| *id = ids.get(id.as_str()).unwrap_or(id).clone());
             object.for_each_text(|kind, text| match (kind, names.get(text.as_str())) {
                 (Kind::Source, Some(new)) => text.clone_from(new),
-                _ => *text = renamed(text, &names),
+                _ => *text = replace_names(text, |old| Some(format!("{{{}}}", names.get(old)?))),
             });
             object.for_each_text(|kind, text| {
                 let own = Path::new(text)
@@ -175,25 +175,5 @@ impl Figure {
         let is_like = |own: &&String| self.sources[*own].options == source.options;
         let mut like = self.sources_of(&path).filter(is_like);
         like.clone().find(|own| *own == name).or(like.next()).cloned()
-    }
-}
-
-/// Text with each `{name}` changed once, though one's new name may be another's old one.
-fn renamed(text: &str, names: &HashMap<&str, String>) -> String {
-    let rename = |part: &str| {
-        let (old, rest) = part.split_once('}')?;
-        Some(format!("{{{}}}{rest}", names.get(old)?))
-    };
-    let mut parts = text.split('{');
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |all, part| all + &*rename(part).unwrap_or_else(|| format!("{{{part}")))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_new_name_is_not_renamed_again() {
-        let names = [("a", "b".to_owned()), ("b", "c".to_owned())].into();
-        assert_eq!(super::renamed("a} {a} {b} {z} {", &names), "a} {b} {c} {z} {");
     }
 }

@@ -56,6 +56,17 @@ pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None })
 }
 
+/// Text with each `{name}` replaced, where `replace` gives something. What it gives is not looked at again.
+pub(crate) fn replace_names(text: &str, replace: impl Fn(&str) -> Option<String>) -> String {
+    let one = |part: &str| {
+        let (name, rest) = part.split_once('}')?;
+        Some(replace(name)? + rest)
+    };
+    let mut parts = text.split('{');
+    let start = parts.next().unwrap_or_default().to_owned();
+    parts.fold(start, |all, part| all + &*one(part).unwrap_or_else(|| format!("{{{part}")))
+}
+
 impl Inputs {
     pub fn require(&self, name: &str) -> Result<&Input> {
         self.0.get(name).ok_or_else(|| {
@@ -132,5 +143,16 @@ impl Inputs {
             mark if path.contains(&mark) => path.replace(&mark, &input.value.to_plain_text()),
             _ => path,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_replacement_is_not_replaced_again() {
+        let next = |name: &str| {
+            [("a", "{b}"), ("b", "{c}")].iter().find(|own| own.0 == name).map(|own| own.1.into())
+        };
+        assert_eq!(super::replace_names("a} {a} {b} {z} {", next), "a} {b} {c} {z} {");
     }
 }

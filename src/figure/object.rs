@@ -47,7 +47,11 @@ impl Settled {
         let is_unplaced = self.placement.x == Auto::Auto && self.placement.y == Auto::Auto;
         self.anchor.is_some()
             || matches!(self.content, Content::Markers(_))
-            || (is_unplaced && matches!(self.content, Content::Scalebar(_) | Content::Colorbar(_)))
+            || (is_unplaced
+                && matches!(
+                    self.content,
+                    Content::Scalebar(_) | Content::Colorbar(_) | Content::DirectionKey(_)
+                ))
     }
 
     /// The point that an anchor holds, as a fraction of the box's size.

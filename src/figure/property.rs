@@ -8,7 +8,7 @@
 use std::ops::RangeInclusive;
 
 use super::value::{Map, Step, Value, split_path};
-use crate::diagnostic::{Error, Result, bail};
+use crate::diagnostic::{Error, Result, bail, nearest};
 
 /// The sorts of value. Code that handles properties in general has one case for each.
 #[derive(Clone, Copy, Debug)]
@@ -294,6 +294,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("layers", &["data", "volume"]),
     ("at", &["z", "position", "cut_coords"]),
     ("title", &["label", "text", "units"]),
+    ("frames", &["step"]),
     ("stroke", &["color", "colour"]),
     ("opacity", &["alpha"]),
     ("size", &["font_size", "fontsize"]),
@@ -325,6 +326,14 @@ impl Table {
             let known = self.all().map(|property| property.name);
             let error =
                 Error::unknown(&format!("{} property", self.name), name, known).at_key(name);
+            let holds_it = |own: &&Descriptor| {
+                matches!(own.kind.item().core(), Kind::Record(table) if table.find(name).is_some())
+            };
+            let is_near = nearest(name, self.all().map(|own| own.name)).is_some();
+            let error = match self.all().find(holds_it).filter(|_| !is_near) {
+                Some(own) => error.with_hint(format!("`{name}` goes inside `{}`", own.name)),
+                None => error,
+            };
             let meant = SYNONYMS
                 .iter()
                 .find(|(ours, theirs)| theirs.contains(&name) && self.find(ours).is_some());

@@ -225,7 +225,14 @@ impl Source {
 impl super::Figure {
     pub(crate) fn source(&self, name: &str) -> Result<&Source> {
         let known = self.sources.keys().map(String::as_str);
-        self.sources.get(name).ok_or_else(|| Error::unknown("source", name, known))
+        self.sources.get(name).ok_or_else(|| {
+            let error = Error::unknown("source", name, known);
+            match name.split_once(':') {
+                Some(("sphere" | "box" | "ellipsoid", _)) => error
+                    .with_hint("in a script, a region is written #{ at: [x, y, z], radius: r }"),
+                _ => error,
+            }
+        })
     }
 
     /// The file that a source is set to.

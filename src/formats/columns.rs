@@ -165,6 +165,9 @@ pub(crate) fn matrix(path: &Path) -> Result<Vec<Vec<f64>>> {
     };
     let mut rows: Vec<(usize, Vec<Option<f64>>)> =
         colors::lines(&text).map(|(line, own)| (line, split(own))).collect();
+    if rows.is_empty() {
+        bail!("{} is empty", path.display());
+    }
     // Names that are numbers give themselves away by an empty first cell, or by being one row too many.
     let has_heading = rows.first().is_some_and(|(_, top)| {
         top.iter().skip(1).any(Option::is_none) || top.len() + 1 == rows.len()

@@ -199,6 +199,16 @@ impl Stream {
         self.position
     }
 
+    /// A bound on the length of the content, for which nothing is read.
+    pub fn most_length(&self) -> u64 {
+        let stored = self.store.path.metadata().map_or(0, |about| about.len());
+        if matches!(self.content, Content::Plain(_)) {
+            stored
+        } else {
+            stored.saturating_mul(MOST_INFLATION)
+        }
+    }
+
     /// What follows here, which is deflated with no header.
     pub fn deflated_rest(&self) -> Store {
         let (store, start) = (self.store.clone(), self.position);

@@ -12,6 +12,7 @@ use glam::{DAffine2, DAffine3, DMat3, DVec3};
 use super::Publisher;
 use crate::diagnostic::{Error, Remark, Result};
 use crate::export::html::Stock;
+use crate::figure::inputs::names_in;
 use crate::figure::kinds::{Content, Crosshair};
 use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
 use crate::figure::types::Auto;
@@ -265,8 +266,9 @@ impl<'a> Site<'a> {
             let name = |label: i64| layer.regions.names.get(&label).cloned().unwrap_or_default();
             tables.push(values::names(field, name, &mut self.stock).map_err(Error::other)?);
         }
+        let name = self.title_of(name);
         let name = match layer.volume.frame_count() {
-            1 => name.clone(),
+            1 => name,
             _ => format!("{name}, frame {}", layer.properties.frame),
         };
         self.plan.decimals = self.plan.decimals.max(layer.coordinate_decimals());
@@ -278,6 +280,19 @@ impl<'a> Site<'a> {
             tables,
         });
         Ok(Some(self.plan.layers.len() - 1))
+    }
+
+    /// What the figure's own text calls a source. A file's name is given away only if it shows already.
+    fn title_of(&self, source: &str) -> String {
+        let texts =
+            self.figure.objects.values().filter_map(|own| own.properties.get("text")?.as_text());
+        let is_shown = |name: &str| texts.clone().flat_map(names_in).any(|own| own == name);
+        let label = format!("{source}_label");
+        match self.figure.inputs.0.get(&label) {
+            Some(input) if is_shown(&label) => Some(input.value.to_plain_text()),
+            _ => self.figure.source_title(source).filter(|_| is_shown(source)),
+        }
+        .unwrap_or_else(|| source.to_owned())
     }
 
     /// A view at each depth. Parallel views of one link have the same depths, the finest of theirs.

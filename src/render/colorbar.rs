@@ -115,6 +115,9 @@ impl Painter<'_> {
         let Some(layer) = layers.first().filter(|_| rect.size().min_element() > 0.0) else {
             return Ok(());
         };
+        if settled.follows_view() && settled.anchor.is_none() {
+            self.warn_of_cover(id, pose.bounds())?;
+        }
         let is_wide = rect.size().x > rect.size().y;
         let direction =
             bar.direction.or(if is_wide { Direction::Horizontal } else { Direction::Vertical });
@@ -142,6 +145,20 @@ impl Painter<'_> {
         let top = self.bar_frame(layer, &ruler, extremes, ink, pose);
         self.bar_ticks(bar, &layer.scale, &ruler, ink, pose);
         self.bar_title(bar, &ruler, top, ink, pose)
+    }
+
+    fn warn_of_cover(&mut self, id: &str, bar: Rect) -> Result<()> {
+        for view in self.stage.figure.objects.values().filter(|own| own.is_view()) {
+            let is_under = self.poses[view.id.as_str()].bounds().intersection(bar).is_some();
+            if is_under && self.is_shown(&view.id)? {
+                self.stage.warn(format!(
+                    "`{id}` lies over `{}`; give it an `x` and a `y`, or both views as its `of`",
+                    view.id
+                ));
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The pose of a bar that was given no place: centred to the right of its views, or below.

@@ -10,6 +10,7 @@ use super::pixels::{self, Pixel, Window};
 use super::{Painter, Pose, Turn};
 use crate::diagnostic::Result;
 use crate::figure::ObjectBox;
+use crate::figure::Settled;
 use crate::figure::kinds::DirectionKey;
 use crate::figure::resolve::direction_color;
 use crate::space::{MM_PER_POINT, Rect, direction_letters};
@@ -46,7 +47,21 @@ impl Rows for Ball {
 
 impl Painter<'_> {
     /// It turns with its view and not by itself, so that it stays true.
-    pub(super) fn direction_key(&mut self, key: &DirectionKey, pose: &Pose) -> Result<()> {
+    pub(super) fn direction_key(
+        &mut self,
+        id: &str,
+        key: &DirectionKey,
+        settled: &Settled,
+        pose: &Pose,
+    ) -> Result<()> {
+        let mut pose = *pose;
+        if settled.follows_view() && settled.anchor.is_none() {
+            let (view, size) = (self.poses[key.of.0.as_str()].bounds(), pose.object_box.size);
+            let origin = DVec2::new(view.max.x - size.x - 1.0, view.min.y + 1.0);
+            pose = Pose::new(ObjectBox { origin, size }, settled, Turn::NONE);
+        }
+        let pose = &pose;
+        self.drawn_in(id, pose.rect(), pose);
         let id = key.of.0.as_str();
         let axes = match self.stage.is_viewport(id) {
             true => self.stage.scene(id)?.map(|scene| scene.framing.lens.axes()),

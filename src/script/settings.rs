@@ -71,6 +71,14 @@ impl Settings {
         self
     }
 
+    /// Changes the text of whatever is set by name.
+    pub(crate) fn with_each_value(mut self, change: impl Fn(&str) -> String) -> Self {
+        for value in self.named.values_mut() {
+            *value = value.to_str().map_or_else(|| value.clone(), |text| change(text).into());
+        }
+        self
+    }
+
     pub(super) fn offered(&self, name: &str) -> Option<&str> {
         self.offered.get(&column_key(name)).map(String::as_str)
     }

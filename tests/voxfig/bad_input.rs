@@ -58,6 +58,7 @@ fn a_misspelt_name_of_any_sort_gets_the_nearest_right_one() {
 fn a_wrong_value_says_what_was_expected() {
     let cases = [
         ("slice();", "`layers`: this property is required"),
+        ("viewport(#{ layers: [v], peel: 15 });", "`peel` goes inside `layers`"),
         ("slice(3);", "expected a map of properties"),
         ("row();", "row(objects, options?)"),
         ("slice({ layers: [v] });", "starts with #{"),
@@ -198,4 +199,12 @@ fn wrong_usage_exits_with_2() {
     ] {
         assert_has(&Folder::new().voxfig(arguments, 2).1, &["error"]);
     }
+}
+
+#[test]
+fn a_matrix_of_nothing_but_separators_is_empty() {
+    let folder = Folder::with(|x, _, _| x);
+    folder.write("m.tsv", "\t\t\n");
+    let script = r#"markers(#{ of: slice(#{ layers: v }), at: [0, 0, 0], edges: "m.tsv" });"#;
+    assert_has(&folder.error(&folder.staged(script)), &["m.tsv is empty"]);
 }

@@ -273,3 +273,20 @@ fn an_interrupted_batch_leaves_whole_files_and_resumes() {
     );
     assert_has(&folder.voxfig(command, 0).1, &[&format!("drew {} of 120", 120 - done.len())]);
 }
+
+#[test]
+fn a_column_fills_what_is_set_and_is_named_as_its_heading_spells_it() {
+    let folder = Folder::with(|x, _, _| x);
+    folder.write("t.csv", "Subject ID,anat,age\n007,v.nii,{anat}\n");
+    let arguments = [
+        "batch",
+        "ortho",
+        "--table=t.csv",
+        "--set=title={subject_id}/{age}/{x}",
+        "-o{Subject ID}.svg",
+    ];
+    let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_voxfig"));
+    let said = program.args(arguments).current_dir(folder.path("")).output().unwrap().stderr;
+    assert!(!String::from_utf8_lossy(&said).contains("warning"));
+    assert_has(&folder.text("007.svg"), &["007/{anat}/{x}"]);
+}

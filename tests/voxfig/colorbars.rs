@@ -169,3 +169,14 @@ fn a_shared_bar_shares_an_automatic_threshold_and_leaves_other_colours_out() {
     assert_has(&drawn.remarks, &["the layer of w.nii is empty"]);
     assert_eq!(script("slice(#{ layers: [a], visible: false })").at(6.0, 0.0), drawn.at(6.0, 0.0));
 }
+
+#[test]
+fn a_bar_that_places_itself_on_another_view_says_so() {
+    let folder = Folder::with(|x, _, _| x);
+    let remarks = |of: &str| {
+        let views = r#"page(#{ width: 70 }); let all = row(["a", "b"].map(|id| slice(view + #{ id: id, layers: v })));"#;
+        folder.draw(&format!("{views} colorbar(#{{ of: {of} }});")).remarks
+    };
+    assert_has(&remarks("all[0]"), &["lies over `b`"]);
+    assert!(!remarks("all").contains("lies over"));
+}

@@ -504,7 +504,7 @@ fn an_inset_shows_a_part_of_its_parent_and_its_frame_follows_that() {
 #[test]
 fn the_key_to_directions_turns_with_its_view() {
     let folder = Folder::with(|_, _, _| 0.0);
-    let drawing = folder.draw(r#"direction_key(#{ of: slice(#{ layers: [v], plane: "coronal", rotation: 90, labels: false, width: 1 }), width: 20 });"#);
+    let drawing = folder.draw(r#"direction_key(#{ of: slice(#{ layers: [v], plane: "coronal", rotation: 90, labels: false, width: 1 }), x: 0, width: 20 });"#);
     assert_near(drawing.at(0.0, 0.0), [0, 255, 0, 255], 4);
     assert!(drawing.at(7.0, 0.0)[2] > 230 && drawing.at(0.0, 7.0)[0] > 230);
     assert!(drawing.text("S").at[0] > 15.0 && drawing.text("R").at[1] > 15.0);
@@ -585,4 +585,13 @@ fn a_plane_of_a_large_file_is_read_from_its_place() {
         let [_, x, y] = drawing.patch(|pixel| pixel[0] > 132);
         assert_close(&[area(&drawing), x, y], &[PI * 1.92 * 0.192, 14.0, 6.0], 0.05);
     }
+}
+
+#[test]
+fn a_direction_key_with_no_place_stands_in_its_views_corner() {
+    let drawing = Folder::with(|_, _, _| f64::NAN).draw(
+        r#"let s = slice(#{ layers: v, labels: false, x: 2, y: 4, width: 16 });
+        direction_key(#{ of: s, width: 8, size: 1 });"#,
+    );
+    assert_close(&drawing.patch(|pixel| pixel != PAGE)[1..], &[13.0, 9.0], 0.1);
 }

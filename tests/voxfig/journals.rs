@@ -255,7 +255,7 @@ fn users_add_presets_of_their_own() {
     folder.write("f.rhai", r#"journal("brain"); text(#{ text: "x" });"#);
     assert_eq!(
         run(own, "check f.rhai --journal brain"),
-        (0, "the figure meets brain's rules\n".into())
+        (0, "at 300 dpi, the figure meets brain's rules\n".into())
     );
     run(own, "render f.rhai -o flat.rhai");
     assert_has(&folder.text("flat.rhai"), &["width: 85.5", "DejaVu Serif", "font_size: 9"]);

@@ -285,3 +285,11 @@ fn a_binding_can_be_negated() {
     let drawn = ramp().draw(r#"input("top", 5); slice(view + #{ layers: [#{ data: v, range: ["-{top}", "{top}"], interpolation: "nearest" }] });"#);
     assert_eq!(drawn.at(-3.0, 0.0), gray(51));
 }
+
+#[test]
+fn a_second_image_that_hides_the_first_gets_a_note() {
+    let folder = Folder::with(|x, _, _| x);
+    folder.volume("w", &Nifti::standard(|_, y, _| y));
+    assert_has(&folder.view("layers: [v, w]").remarks, &["w.nii hides"]);
+    assert!(!folder.view("layers: [v, #{ data: w, opacity: 0.5 }]").remarks.contains("hides"));
+}

@@ -138,14 +138,14 @@ fn dicom_and_ecat_past_their_sizes_are_refused() {
     let nested =
         (0..40).fold(Dicom::default(), |own, _| Dicom::default().items(0x0008_1140, vec![own]));
     let empty = Dicom::default();
-    let vast_attribute = b"\x09\0\x10\x10OB\0\0\0\0\0\xf0";
+    let vast_attribute = b"\x09\0\x10\x10OB\0\0\0\0\0\x40";
     let deflated = [empty.file_in("1.2.840.10008.1.2.1.99"), deflate_bomb(vast_attribute, 3840)];
     let sized = |side| image.clone().short(0x0028_0010, side).short(0x0028_0011, side);
     let mosaic = sized(10_000)
         .text(0x0008_0008, "CS", r"ORIGINAL\PRIMARY\M\MOSAIC")
         .short(0x0019_100a, 10_000)
         .fragments(vec![vec![0; 64]]);
-    // The sequence says that it ends inside its item's attribute, and a vast one follows.
+    // Fuzzing found these two. The sequence says that it ends inside its item's attribute, and a vast one follows.
     let overrun = b"\x08\0\x40\x11SQ\0\0\x0a\0\0\0\xfe\xff\0\xe0\xff\xff\xff\xff\x08\0\x50\x11UI\0\0\xe0\x7f\x10\0OB\0\0\0\0\0\xf0";
     let matrices: Vec<_> = (1..40).map(|frame| (frame, 1, 1.0, vec![0])).collect();
     assert_each_refused(vec![
@@ -155,12 +155,8 @@ fn dicom_and_ecat_past_their_sizes_are_refused() {
         ("d.dcm", sized(10_001).file(), "100000000 pixels"),
         ("e.dcm", image.clone().numbers(0x0028_0008, "IS", &[2e6]).file(), "impossible header"),
         ("f.dcm", mosaic.file(), "10000 equal tiles"),
-        ("i.dcm", [empty.file(), overrun.to_vec()].concat(), "end of its sequence"),
-        (
-            "j.dcm",
-            b"\x08\0\0\0\x06\0\0\0abcd\x09\0\x10\x10\xf0\xf0\xf0\xf0".into(),
-            "inside a number",
-        ),
+        ("i.dcm", [empty.file(), overrun.to_vec()].concat(), "damaged"),
+        ("j.dcm", b"\x08\0\0\0\x06\0\0\0abcd\x09\0\x10\x10\xf0\xf0\xf0\xf0".into(), "past its end"),
         ("g.v", ecat(7, [1, 1, 30_000], 1.0, &matrices), "1000000 planes"),
         ("h.nhdr", nrrd("1 1 200000", "data file: %d.raw 1 200000 1"), "100000 files"),
     ]);

@@ -171,3 +171,13 @@ fn a_noisy_volume_is_read_exactly_unless_it_is_too_large_and_then_says_so() {
         assert_close(&[read.parse().unwrap()], &[value(3.0, -2.0, 4.0)], tolerance);
     }
 }
+
+#[test]
+fn values_are_labelled_as_the_figures_rows_are() {
+    let folder = Folder::with(|x, _, _| 9.0 + x);
+    folder.voxfig(
+        "render compare v.nii v.nii --set a_label=MRI --set at=1,0,0 --dpi 30 -o f.html",
+        0,
+    );
+    assert_eq!(browse(&folder, "f.html", "return readings()[1];"), "MRI  10");
+}

@@ -66,7 +66,7 @@ properties! {
 
     /// A ball in the colours of directions, as a view shows them. It is 12 mm square unless it is given a size.
     struct DirectionKey as "direction_key" {
-        /// The view.
+        /// The view. With no `x` or `y`, the key stands in that one's top right corner.
         of: ObjectId = ();
         /// The size of its letters; by default the page's.
         size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;

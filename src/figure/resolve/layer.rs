@@ -159,9 +159,14 @@ impl ShownLayer {
             && self.alpha.is_none()
             && checkerboard.is_none()
             && !self.scale.visibility.hides_values();
-        let is_opaque = visible && self.is_filled && opacity == 1.0 && self.paint == Paint::Amounts;
+        let is_opaque = visible && self.is_filled && opacity == 1.0;
         let air = if self.properties.is_two_sided() { 0.0 } else { self.scale.range[0] };
-        Some(self.scale.color_of(air)).filter(|color| is_whole && is_opaque && color.alpha == 255)
+        let color = match self.paint {
+            Paint::Amounts => Some(self.scale.color_of(air)),
+            Paint::Channels if self.frame.channels.len() == 3 => Some(Color::BLACK),
+            _ => None,
+        };
+        color.filter(|color| is_whole && is_opaque && color.alpha == 255)
     }
 
     /// How many decimals a coordinate in millimetres needs to tell this layer's voxels apart.
@@ -305,8 +310,11 @@ impl Stage<'_> {
         }
         if paint == Paint::Labels && !layer.is_gray() && layer.colormap.file().is_none() {
             let name = &volume.name;
+            let lacks_table = volume.regions.colors.is_empty() && name.ends_with(".mgz");
+            let table = "FreeSurfer's are used if FreeSurferColorLUT.txt is beside it or in $FREESURFER_HOME; ";
+            let table = if lacks_table { table } else { "" };
             self.note(format!(
-                "{name} is drawn as labels, which have colours of their own; to use a \
+                "{name} is drawn as labels, which have colours of their own; {table}to use a \
                  colour map, set `kind: \"continuous\"`"
             ));
         }

@@ -227,6 +227,19 @@ impl Stage<'_> {
             };
             bail!("{} {what}", layer.volume.name);
         }
+        let shown = || {
+            layers
+                .iter()
+                .filter(|own| own.properties.visible && own.is_filled && own.paint != Paint::Plain)
+        };
+        let is_plain =
+            |own: &&Arc<ShownLayer>| own.properties.is_gray() && own.background().is_some();
+        if let Some(upper) = shown().skip(1).find(is_plain) {
+            self.note(format!(
+                "{} hides the layers under it; give it an `opacity` or a `threshold`, and a `colormap`",
+                upper.volume.name
+            ));
+        }
         let background = || layers[0].background().filter(|_| properties.crop == Crop::Tight);
         let view = ShownView {
             fill: properties.fill.and_then(|fill| fill.given().or_else(background)),

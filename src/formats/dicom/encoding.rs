@@ -48,7 +48,12 @@ pub(super) fn locate(
     let is_big_endian = syntax == uids::EXPLICIT_VR_BIG_ENDIAN;
     let (store, length) = (Store::of(path), frame_bytes * frame_count as u64);
     match place {
-        Some(_) if is_deflated(syntax) => Ok(Pixels::Parsed),
+        Some(Place(_, Some(declared))) if is_deflated(syntax) && u64::from(declared) >= length => {
+            Ok(Pixels::Parsed)
+        }
+        Some(_) if is_deflated(syntax) => {
+            bail!("{} has fewer pixels than its header says", path.display())
+        }
         Some(Place(offset, Some(declared))) if u64::from(declared) >= length => store
             .require_length(offset + length, 0)
             .map(|()| Pixels::Plain { offset, is_big_endian }),

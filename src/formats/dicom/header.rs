@@ -1,26 +1,32 @@
 //! A file's attributes, and where its pixels lie.
 //!
-//! The parser does not say where it found the pixels, and takes memory for any length that a damaged
-//! file declares. So the attributes are stepped through here first, and it gets only what has passed.
+//! The library's own objects do not say where the pixels were, and it takes memory for any length that
+//! a damaged file declares. So they are put together here from its tokens, each checked as it comes.
 
+use std::cell::Cell;
 use std::error::Error;
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
+use std::mem::replace;
 use std::path::Path;
 
-use dicom_core::{Tag, VR};
+use dicom_core::value::DataSetSequence;
+use dicom_core::{DataElement, DataElementHeader, Length, Tag, VR};
 use dicom_dictionary_std::{tags, uids};
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
 use dicom_encoding::{Codec, Decode, TransferSyntax, TransferSyntaxIndex};
 use dicom_object::InMemDicomObject;
+use dicom_parser::dataset::{DataSetReader, DataToken};
 use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 
 use super::super::stream::{Store, Stream};
 
-/// An enhanced file has about 150 for each frame.
+/// An enhanced file has about 200 for each frame, with the marks round its items.
 const MOST_ATTRIBUTES: usize = 5_000_000;
 const MOST_DEPTH: usize = 32;
 /// Of what the parser holds: the attributes, and the pixels of a deflated file.
 const MOST_HELD_MIB: u64 = 512;
+
+const ASTRAY: &str = "a mark ends a sequence that has not begun";
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -83,30 +89,18 @@ fn read(start: &[u8], mut stream: Stream, has_pixels: bool) -> Outcome<Header> {
         None if start.get(5) == Some(&0) => [uids::IMPLICIT_VR_LITTLE_ENDIAN, ""].map(Into::into),
         None => [uids::EXPLICIT_VR_LITTLE_ENDIAN, ""].map(Into::into),
     };
-    let mut encoding = &*syntax;
+    let (mut encoding, mut length) = (&*syntax, stream.most_length());
     if is_deflated(&syntax) {
         (stream, encoding) = (stream.deflated_rest().open()?, uids::EXPLICIT_VR_LITTLE_ENDIAN);
+        length = stream.most_length();
     }
     let encoding = TransferSyntaxRegistry.get(encoding).ok_or("its encoding is unknown")?;
-    let first = stream.position();
-    let (mut end, pixels) = step(&mut stream, encoding)?;
-    if let Some(Place(_, length)) = pixels.filter(|_| has_pixels || is_deflated(&syntax)) {
-        skip(&mut stream, length.ok_or("it is deflated, and its pixels are compressed too")?)?;
-        end = if has_pixels { stream.position() } else { end };
-    }
-    stream.seek(first)?;
-    let passed = BufReader::new(stream.take(end - first));
-    let object = InMemDicomObject::read_dataset_with_ts(passed, encoding)?;
+    let (object, pixels) = attributes(stream, length, encoding, has_pixels)?;
     Ok(Header { object, syntax, class, pixels })
 }
 
-fn skip(stream: &mut Stream, length: u32) -> Outcome<()> {
-    let room = (MOST_HELD_MIB << 20).saturating_sub(stream.position());
-    match io::copy(&mut stream.by_ref().take(room.min(length.into())), &mut io::sink())? {
-        skipped if skipped == u64::from(length) => Ok(()),
-        skipped if skipped < room => Err("an attribute reaches past its end".into()),
-        _ => Err(format!("its attributes take more than {MOST_HELD_MIB} MiB").into()),
-    }
+fn too_large() -> Box<dyn Error> {
+    format!("its attributes take more than {MOST_HELD_MIB} MiB").into()
 }
 
 /// The transfer syntax and the class, from the group of attributes that a stream is at.
@@ -125,62 +119,82 @@ fn read_meta(stream: &mut Stream) -> Outcome<[String; 2]> {
             (Some(index), length @ ..=64) => {
                 found[index] = io::read_to_string(stream.by_ref().take(length.into()))?
             }
-            (_, length) => skip(stream, length)?,
+            (_, length) if stream.position() + u64::from(length) > MOST_HELD_MIB << 20 => {
+                return Err(too_large());
+            }
+            (_, length) => stream.seek(stream.position() + u64::from(length))?,
         }
     }
     Ok(found.map(|own| own.trim_end_matches(['\0', ' ']).into()))
 }
 
-/// Steps over the attributes that a stream is at, and tells where they end and any pixels lie.
-fn step(stream: &mut Stream, encoding: &TransferSyntax) -> Outcome<(u64, Option<Place>)> {
-    let decoder = encoding.decoder_for::<Stream>().ok_or("its encoding is unknown")?;
-    // Where each open sequence ends, unless a mark ends it. An icon in one has pixels of its own.
-    let (mut ends, mut is_in_icon) = (Vec::<Option<u64>>::new(), false);
-    for _ in 0..MOST_ATTRIBUTES {
-        let start = stream.position();
-        while let Some(end) = ends.pop_if(|end| end.is_some_and(|end| end <= start)) {
-            if end != Some(start) {
-                return Err("an attribute reaches past the end of its sequence".into());
-            }
-        }
-        if ends.len() > MOST_DEPTH {
-            return Err(format!("its sequences nest more than {MOST_DEPTH} deep").into());
-        }
-        let Ok((header, _)) = decoder.decode_header(stream) else {
-            return Ok((stream.position(), None));
-        };
-        match (header.tag, header.len.get()) {
-            (Tag(0xfffe, 0xe0dd), _) => {
-                ends.pop_if(|end| end.is_none());
-                is_in_icon = false;
-            }
-            (Tag(0xfffe, 0xe000 | 0xe00d), _) if !is_in_icon => {}
-            (tag, length) if ends.is_empty() && tag >= tags::FLOAT_PIXEL_DATA => {
-                let place = (tag <= tags::PIXEL_DATA).then_some(Place(stream.position(), length));
-                return Ok((start, place));
-            }
-            (tag, None) => {
-                ends.push(None);
-                is_in_icon = tag == tags::PIXEL_DATA;
-            }
-            (_, Some(length)) if header.vr == VR::SQ => {
-                ends.push(Some(stream.position() + u64::from(length)))
-            }
-            // The parser would read only the whole numbers, and take the rest for the next attribute.
-            (_, Some(length)) if length % number_size(header.vr) != 0 => {
-                return Err("an attribute ends inside a number".into());
-            }
-            (_, Some(length)) => skip(stream, length)?,
-        }
+/// A stream that tells how much of it has been read.
+struct Counted<'a>(Stream, &'a Cell<u64>);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|_| self.1.set(self.0.position()))
     }
-    Err(format!("it has more than {MOST_ATTRIBUTES} attributes").into())
 }
 
-fn number_size(kind: VR) -> u32 {
-    match kind {
-        VR::US | VR::SS | VR::OW => 2,
-        VR::UL | VR::SL | VR::FL | VR::OF | VR::OL | VR::AT => 4,
-        VR::UV | VR::SV | VR::FD | VR::OD | VR::OV => 8,
-        _ => 1,
+/// The attributes that a stream is at, and where any pixels lie. It holds at most `length` bytes.
+fn attributes(
+    stream: Stream,
+    length: u64,
+    encoding: &TransferSyntax,
+    has_pixels: bool,
+) -> Outcome<(InMemDicomObject, Option<Place>)> {
+    let position = Cell::new(stream.position());
+    let require = |size: Length| match position.get() + u64::from(size.get().unwrap_or(0)) {
+        end if end > length => Err("an attribute reaches past its end".into()),
+        end if end > MOST_HELD_MIB << 20 => Err(too_large()),
+        _ => Ok(()),
+    };
+    let mut tokens = DataSetReader::new_with_ts(Counted(stream, &position), encoding)?;
+    // Each open sequence: the object that it is in, its tag, and its items so far.
+    let mut open: Vec<(InMemDicomObject, Tag, Vec<InMemDicomObject>)> = Vec::new();
+    let (mut object, mut count) = (InMemDicomObject::new_empty(), 0);
+    let fresh = |object: &mut InMemDicomObject| replace(object, InMemDicomObject::new_empty());
+    while let Some(token) = tokens.next().transpose()? {
+        count += 1;
+        if count > MOST_ATTRIBUTES {
+            return Err(format!("it has more than {MOST_ATTRIBUTES} attributes").into());
+        }
+        match token {
+            DataToken::ElementHeader(DataElementHeader { tag, vr, len }) => {
+                let is_last = open.is_empty() && tag >= tags::FLOAT_PIXEL_DATA;
+                let place = (tag <= tags::PIXEL_DATA).then_some(Place(position.get(), len.get()));
+                if !is_last || has_pixels {
+                    require(len)?;
+                    let Some(DataToken::PrimitiveValue(value)) = tokens.next().transpose()? else {
+                        return Err("an attribute has no value".into());
+                    };
+                    object.put(DataElement::new_with_len(tag, vr, len, value));
+                }
+                if is_last {
+                    return Ok((object, place));
+                }
+            }
+            DataToken::PixelSequenceStart if open.is_empty() => {
+                return Ok((object, Some(Place(position.get(), None))));
+            }
+            // An icon has pixels of its own.
+            DataToken::PixelSequenceStart => {
+                open.push((fresh(&mut object), tags::PIXEL_DATA, vec![]))
+            }
+            DataToken::SequenceStart { .. } if open.len() >= MOST_DEPTH => {
+                return Err(format!("its sequences nest more than {MOST_DEPTH} deep").into());
+            }
+            DataToken::SequenceStart { tag, .. } => open.push((fresh(&mut object), tag, vec![])),
+            DataToken::ItemStart { len } => require(len)?,
+            DataToken::ItemEnd => open.last_mut().ok_or(ASTRAY)?.2.push(fresh(&mut object)),
+            DataToken::SequenceEnd => {
+                let (outer, tag, items) = open.pop().ok_or(ASTRAY)?;
+                object = outer;
+                object.put(DataElement::new(tag, VR::SQ, DataSetSequence::from(items)));
+            }
+            _ => {}
+        }
     }
+    if open.is_empty() { Ok((object, None)) } else { Err("it ends inside a sequence".into()) }
 }
