@@ -103,8 +103,14 @@ impl Region {
 
     /// Whether any part of a streamline is in it, given that one's own bounds.
     pub(super) fn meets(&self, line: &[Point], own: [Point; 2]) -> bool {
+        // Most of a streamline is far from a small region, and a box rules out a stretch at a time.
+        const STRETCH: usize = 23;
+        let starts = (0..line.len().saturating_sub(1).max(1)).step_by(STRETCH);
+        let mut stretches = starts.map(|at| &line[at..line.len().min(at + STRETCH + 1)]);
+        let touches =
+            |own: &[Point]| !self.is_apart(bounds(own).map(Vec3::from)) && self.touches(own);
         !self.is_apart(own.map(Vec3::from))
-            && (self.touches(line) || line.first().is_some_and(|first| self.encloses(first)))
+            && (stretches.any(touches) || line.first().is_some_and(|first| self.encloses(first)))
     }
 
     pub fn holds_an_end(&self, line: &[Point]) -> bool {

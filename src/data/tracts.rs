@@ -220,8 +220,10 @@ pub(crate) fn bounds(points: &[Point]) -> [Point; 2] {
     let (whole, rest) = points.as_flattened().as_chunks::<24>();
     whole.iter().for_each(|own| widen(own));
     widen(rest);
-    let along = |all: [f32; 24], pick: fn(f32, f32) -> f32| {
-        [0, 1, 2].map(|axis| all.into_iter().skip(axis).step_by(3).fold(all[axis], pick))
-    };
-    [along(least, f32::min), along(most, f32::max)]
+    let [least, most] = [least, most].map(bytemuck::cast::<_, [Point; 8]>);
+    let (mut low, mut high) = (Vec3::from(least[0]), Vec3::from(most[0]));
+    for (least, most) in least.into_iter().zip(most) {
+        (low, high) = (low.min(least.into()), high.max(most.into()));
+    }
+    [low.into(), high.into()]
 }

@@ -56,6 +56,13 @@ impl Palette {
         })
     }
 
+    /// Whether the threshold leaves nothing of some values, as in most rows of a map.
+    pub fn hides_all(&self, values: &[f32]) -> bool {
+        let threshold = self.scale.visibility.threshold;
+        let reaches = |any: bool, value: &f32| any | (value.abs() >= threshold);
+        threshold > 0.0 && !self.scale.fades && !values.iter().fold(false, reaches)
+    }
+
     /// The pixel for each value: clear where it is hidden or NaN.
     pub fn colorize(&self, values: &[f32], out: &mut [Pixel]) {
         colorize(self, values, out);

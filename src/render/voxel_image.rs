@@ -155,8 +155,10 @@ impl Rows for VoxelImage {
             let (layer, row) = (&sheet.layer, sheet.row(start, step));
             let values = |field| sampled(field, layer.interpolation, row, out.len());
             match layer.paint {
-                Paint::Amounts => palette
-                    .colorize(&sheet.amounts(layer.interpolation, row, out.len()), &mut colors),
+                Paint::Amounts => match sheet.amounts(layer.interpolation, row, out.len()) {
+                    values if palette.hides_all(&values) => continue,
+                    values => palette.colorize(&values, &mut colors),
+                },
                 Paint::Plain => continue,
                 Paint::Labels => color_labels(sheet, row, &mut colors),
                 Paint::Channels => color_channels(

@@ -238,3 +238,13 @@ fn a_cut_file_gives_both_counts_and_no_output() {
     );
     assert_eq!(folder.json("info out.trx")["streamlines"], json!(0));
 }
+
+#[test]
+fn a_small_region_selects_by_any_one_segment_of_a_long_streamline() {
+    // Streamline n meets the origin in the middle of its segment n.
+    let line =
+        |n: u8| (0..=60).map(|at: u8| [f32::from(at) - f32::from(n) - 0.5, 0.0, 0.0]).collect();
+    let folder = Folder::new();
+    folder.write("a.tck", tck(&(0..62).map(line).collect::<Vec<_>>(), 62));
+    assert_eq!(kept(&folder, "select a.tck --include sphere:0,0,0,0.1").len(), 60);
+}

@@ -148,13 +148,20 @@ impl Default for Lookup {
 
 impl Lookup {
     pub fn extend(&mut self, palette: &Palette, pixels: &[Pixel], indices: &mut Vec<u8>) {
-        indices.extend(pixels.iter().map(|&color| {
+        let mut index = |color: Pixel| {
             let known =
                 &mut self.0[(color.wrapping_mul(0x9e37_79b1) >> (32 - LOOKUP_BITS)) as usize];
             if known.0 != color {
                 *known = (color, palette.nearest(color));
             }
             known.1
-        }));
+        };
+        // Much of a page is paper.
+        let (runs, rest) = pixels.as_chunks::<16>();
+        for run in runs {
+            let is_flat = run.iter().fold(0, |bits, own| bits | (own ^ run[0])) == 0;
+            indices.extend(if is_flat { [index(run[0]); 16] } else { run.map(&mut index) });
+        }
+        indices.extend(rest.iter().copied().map(index));
     }
 }
