@@ -70,7 +70,7 @@ def main() -> None:
         ]:
             found = []
             for command in map(arguments, [count, 10 * count]):
-                runs = [measure([program, *command]) for _ in range(3)]
+                runs = [measure([program, *command]) for _ in range(7)]
                 found.append([statistics.median(own) for own in zip(*runs)])
             cells = " | ".join(f"{seconds:.2f} s, {mib:.0f} MiB" for seconds, mib in found)
             ratios = " | ".join(f"× {more / usual:.1f}" for usual, more in zip(*found))

@@ -204,7 +204,7 @@ fn read_line(field: &Field, mut voxel: [usize; 3], axis: usize, start: usize, ou
 }
 
 thread_local! {
-    /// Room for lines of voxels. Allocating it for each row would take a tenth of a movie's time.
+    /// Room for lines of voxels. Allocating it for each row shows in a movie's profile.
     static LINES: Cell<Vec<f32>> = const { Cell::new(Vec::new()) };
 }
 

@@ -163,7 +163,7 @@ impl Canvas {
     }
 }
 
-/// Filling a frame otherwise takes a page fault every 4 KiB, which costs as much as inflating it.
+/// Filling a frame otherwise takes a page fault every 4 KiB, which slows reading it.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "no safe call gives advice on a vector's memory")]
 fn prefer_huge_pages(bytes: &mut [u8]) {
