@@ -145,8 +145,12 @@ impl<T: Property> Property for Vec<T> {
     fn try_read(value: &Value) -> Result<Option<Self>> {
         let read =
             |(index, item)| T::read(item).map_err(|error| error.within(format!("item {index}")));
+        // One point is a list too.
+        let is_one = |items: &[Value]| {
+            matches!(T::KIND, Kind::Tuple(..)) && matches!(items, [Value::Number(_), ..])
+        };
         match value {
-            Value::List(items) => {
+            Value::List(items) if !is_one(items) => {
                 items.iter().enumerate().map(read).collect::<Result<_>>().map(Some)
             }
             one => Ok(T::try_read(one)?.map(|item| vec![item])),

@@ -325,10 +325,7 @@ fn a_figure_past_its_sizes_is_refused() {
             "50000",
         ),
         ("let l = []; l.pad(9, v); viewport(#{ layers: l });", "the most is 8"),
-        (
-            "let c = []; c.pad(7, #{ normal: [1, 0, 0] }); viewport(#{ layers: v, clip: c });",
-            "the most is 6",
-        ),
+        ("let c = []; c.pad(7, \"left\"); viewport(#{ layers: v, clip: c });", "the most is 6"),
         (
             "let l = []; l.pad(3, #{ data: v, style: \"slices\" }); viewport(#{ layers: l });",
             "9 slices",

@@ -119,7 +119,7 @@ fn layers_that_do_not_overlap_are_both_named() {
     folder.volume("f", &shifted(8.1));
     folder.volume("n", &shifted(7.9));
     assert_has(&folder.view("layers: [v, f]").remarks, &["warning", "v.nii and f.nii", "overlap"]);
-    assert_eq!(folder.view("layers: [v, n]").remarks, "");
+    assert_eq!(folder.view("layers: [v, #{ data: n, opacity: 0.5 }]").remarks, "");
 }
 
 #[test]
