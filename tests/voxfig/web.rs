@@ -98,14 +98,17 @@ fn a_projection_and_a_tables_rows_lead_to_their_voxels() {
 }
 
 #[test]
-fn an_animation_plays_and_a_viewport_turns() {
+fn an_animation_plays_and_a_viewport_turns_though_pictures_decode_slowly() {
     let more = r#"animate(rectangle(#{ x: 90, y: 50, width: 8, height: 8, fill: "blue" }), "x", [90, 100, 110]);
     viewport(#{ layers: [map + #{ interpolation: "nearest" }], x: 4, y: 38, width: 32, height: 32, labels: false,
         light: #{ ambient: 1, diffuse: 0 }, camera: #{ view: "posterior", field: 16, center: [0, 0, 0] } });"#;
     let seen = browse(
         &page(more),
         "f.html",
-        r#"const isRed = async (x, y) => (await color(x, y))[1] < 100;
+        r#"const decode = Image.prototype.decode;
+        const wait = (ms) => new Promise((go) => setTimeout(go, ms));
+        Image.prototype.decode = function () { return wait(300).then(() => decode.call(this)); };
+        const isRed = async (x, y) => (await color(x, y))[1] < 100;
         const sides = async () => [await isRed(26, 44), await isRed(14, 44)];
         const behind = await sides();
         await drag([5, 60], [37, 60]);
@@ -115,11 +118,12 @@ fn an_animation_plays_and_a_viewport_turns() {
         await slider.oninput();
         const last = [await color(94, 54), await color(114, 54)];
         await document.getElementById("play").onclick();
-        while (slider.value !== "1") await new Promise(requestAnimationFrame);
-        await document.getElementById("play").onclick();
-        return [behind, before, last, await color(104, 54)];"#,
+        while (slider.value !== "1") await wait(1);
+        const [first, paused] = [color(94, 54), document.getElementById("play").onclick()];
+        await paused;
+        return [behind, before, last, await first, await color(104, 54)];"#,
     );
-    assert_eq!(seen, json!([[true, false], [false, true], [PAGE, BLUE], BLUE]));
+    assert_eq!(seen, json!([[true, false], [false, true], [PAGE, BLUE], BLUE, BLUE]));
 }
 
 #[test]

@@ -52,14 +52,15 @@ const ready = (async () => {
 
   // ---- Swapping parts
 
-  /** Shows parts once their pictures are decoded, so that nothing flickers. */
-  async function swap(owner, wanted, put) {
-    if (owner.wanted === wanted) return;
+  /** Shows parts once their pictures are decoded, so that nothing flickers. Resolves when they are shown or outdated. */
+  function swap(owner, wanted, put) {
+    if (owner.wanted === wanted) return owner.shown;
     owner.wanted = wanted;
     const addresses = wanted.flatMap((part) => parts[part].match(/(?<= href=")data:image[^"]+/g) ?? []);
     const pictures = addresses.map((src) => Object.assign(new Image(), { src }));
-    await Promise.allSettled(pictures.map((own) => own.decode()));
-    if (owner.wanted === wanted) put(wanted.map((part) => parts[part]));
+    const decoded = Promise.allSettled(pictures.map((own) => own.decode()));
+    owner.shown = decoded.then(() => owner.wanted === wanted && put(wanted.map((part) => parts[part])));
+    return owner.shown;
   }
 
   /** Shows one frame of a stack of slices or of a turntable. */
@@ -198,7 +199,14 @@ const ready = (async () => {
 
   function play(isOn) {
     clearInterval(timer);
-    const next = () => showFrame((+slider.value + 1) % plan.film.frames.length);
+    // A slow machine plays slowly: were it to go on, each frame would be outdated before it was decoded.
+    let isWaiting = false;
+    const next = async () => {
+      if (isWaiting) return;
+      isWaiting = true;
+      await showFrame((+slider.value + 1) % plan.film.frames.length);
+      isWaiting = false;
+    };
     timer = isOn ? setInterval(next, 1000 / plan.film.fps) : null;
     byId("play").textContent = isOn ? "Pause" : "Play";
     return showFrame(+slider.value);
