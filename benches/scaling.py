@@ -23,6 +23,13 @@ SCRIPTS = {
     "frames": 'page(#{ width: 50, height: 50 }); animate(slice(#{ layers: v }), "at", #{ from: 10, to: 110, frames: n });',
     "points": """let list = table(#{ file: `${n}.csv`, limit: 50 });
         markers(#{ of: projection(#{ layers: v, x: 100 }), file: `${n}.csv` });""",
+    "spheres": 'markers(#{ of: viewport(#{ layers: #{ data: v, glass: true }, width: 200, height: 200 }), file: `${n}.csv`, numbers: true });',
+    "panels": """page(#{ width: 1000, height: 20 * (n / 30 + 1) }); let all = [];
+        for i in 0..n {
+            all.push(slice(#{ layers: v, x: 30 * (i % 30), y: 20 * (i / 30), width: 15, height: 15 }));
+            colorbar(#{ of: all[i] });
+        }
+        link(all);""",
 }
 
 
@@ -50,10 +57,10 @@ def main() -> None:
             write_ball(folder / "large.nii", 2 * round((millions * 1e6) ** (1 / 3) / 2))
             return ["render", "ortho", f"{name}/large.nii", f"-o{name}/f.png"]
 
-        def points(n: int) -> list[str]:
+        def points(n: int, script: str = "points") -> list[str]:
             rows = (",".join(str(noise.randrange(20, 100)) for _ in "xyz") for _ in range(n))
             (folder / f"{n}.csv").write_text("\n".join(["x,y,z", *rows]))
-            return scripted("points", "f.pdf")(n)
+            return scripted(script, "f.pdf")(n)
 
         def subjects(n: int) -> list[str]:
             (folder / "t.csv").write_text("\n".join(["title,anat", *(f"{i},small.nii" for i in range(n))]))
@@ -66,6 +73,8 @@ def main() -> None:
             ("million voxels", 8, voxels),
             ("frames of a GIF", 60, scripted("frames", "f.gif")),
             ("rows of points", 1000, points),
+            ("numbered spheres", 100, lambda n: points(n, "spheres")),
+            ("linked panels with colour bars", 100, scripted("panels", "f.svg")),
             ("rows of a cohort", 20, subjects),
         ]:
             found = []

@@ -57,10 +57,12 @@ pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Repo
     let marks = Marks::of(&list);
     let mut checker = Checker { figure, journal, findings: IndexSet::new() };
     checker.page(dpi)?;
-    checker.type_sizes(&marks.lines);
-    checker.fonts(&marks.lines);
+    let shown: Vec<&Line<'_>> = marks.lines.iter().filter(|line| !line.is_hidden).collect();
+    checker.type_sizes(&shown);
+    checker.fonts(&shown);
     checker.objects(&marks, Rect::new(DVec2::ZERO, list.size_mm));
-    checker.overlaps(&marks.lines);
+    checker.overlaps(&marks);
+    checker.covered_text(&marks.lines);
     let mut findings: Vec<Finding> = checker.findings.into_iter().collect();
     findings.sort_by_key(|finding| !finding.is_breach);
     let is_repeat = |remark: &&Remark| remark.text().contains(crate::render::OVERHANGS);
@@ -127,7 +129,7 @@ impl Checker<'_> {
             && (is_one || own.is_some_and(|own| own.to_plain_text() == line.text))
     }
 
-    fn type_sizes(&mut self, lines: &[Line<'_>]) {
+    fn type_sizes(&mut self, lines: &[&Line<'_>]) {
         let Journal { min_type, max_type, min_script, letter_size, .. } = *self.journal;
         let is_under = |pt: f64, least: Option<f64>| least.is_some_and(|least| pt < least - SLACK);
         // One finding for each size in an object, with the first text that has it.
@@ -169,7 +171,7 @@ impl Checker<'_> {
         }
     }
 
-    fn fonts(&mut self, lines: &[Line<'_>]) {
+    fn fonts(&mut self, lines: &[&Line<'_>]) {
         let listed = &self.journal.fonts;
         let mut users: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
         for (line, run) in
@@ -220,18 +222,29 @@ impl Checker<'_> {
         }
     }
 
-    fn overlaps(&mut self, lines: &[Line<'_>]) {
+    fn overlaps(&mut self, marks: &Marks<'_>) {
         let mut seen = IndexSet::new();
-        for (index, line) in lines.iter().enumerate() {
-            for below in &lines[..index] {
-                if line.touches(below) && seen.insert((line.object, below.object)) {
-                    let owner = match below.object == line.object {
-                        true => "its own".into(),
-                        false => format!("`{}`'s", below.object),
-                    };
-                    let (own, other) = (quoted(&line.text), quoted(&below.text));
-                    self.flaw(line.object, format!("its text {own} overlaps {owner} {other}"));
-                }
+        for [line, below] in marks.overlaps() {
+            if seen.insert((line.object, below.object)) {
+                let owner = match below.object == line.object {
+                    true => "its own".into(),
+                    false => format!("`{}`'s", below.object),
+                };
+                let (own, other) = (quoted(&line.text), quoted(&below.text));
+                self.flaw(line.object, format!("its text {own} overlaps {owner} {other}"));
+            }
+        }
+    }
+
+    /// To hide a whole label may be meant, as an inset does. To hide part of one, or a panel's letter, hardly is.
+    fn covered_text(&mut self, lines: &[Line<'_>]) {
+        for line in lines {
+            if let Some(cover) =
+                line.cover.filter(|_| !line.is_hidden || self.is_panel_letter(line))
+            {
+                let text = format!("its text {} is under `{cover}`", quoted(&line.text));
+                let object = Some(line.object.to_owned());
+                self.findings.insert(Finding { is_breach: false, object, text });
             }
         }
     }

@@ -35,6 +35,7 @@ mod voxel_image;
 pub(crate) mod web;
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, DVec3};
@@ -73,9 +74,9 @@ impl Figure {
         }
         let stage = Stage::new(self)?;
         let pixel_counts = pixel_counts(stage.page.size_mm(), dpi)?;
-        let is_3d = self.objects.keys().any(|id| stage.is_viewport(id));
+        let is_flat = stage.viewports.is_empty();
         let paint = || self.paint(stage, dpi, Some(pixel_counts), Sight::File, None);
-        let (list, _) = if is_3d { gpu::opening_beside(paint) } else { paint() }?;
+        let (list, _) = if is_flat { paint() } else { gpu::opening_beside(paint) }?;
         Ok(list)
     }
 
@@ -116,7 +117,7 @@ impl Figure {
         };
         let mut painter = Painter {
             insets: self.objects.keys().filter_map(parent).collect(),
-            viewports: self.objects.keys().filter(|id| stage.is_viewport(id)).collect(),
+            bar_context: None,
             stage,
             pixels_per_mm: dpi / 25.4,
             pixel_counts,
@@ -244,7 +245,8 @@ struct Painter<'a> {
     rows: HashMap<String, Vec<(Rect, DVec3)>>,
     /// Each with its parent.
     insets: Vec<[String; 2]>,
-    viewports: Vec<&'a String>,
+    /// Worked out for the first colour bar.
+    bar_context: Option<Rc<colorbar::Context<'a>>>,
     tables: Vec<Tabulation>,
     palettes: Vec<Arc<Palette>>,
     samples: f64,

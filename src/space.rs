@@ -8,12 +8,14 @@ mod grid;
 mod lens;
 mod plane;
 mod rect;
+mod rect_index;
 mod talairach;
 
 pub(crate) use grid::Grid;
 pub(crate) use lens::Lens;
 pub(crate) use plane::{Plane, direction_letters, dominant_axis};
 pub(crate) use rect::Rect;
+pub(crate) use rect_index::RectIndex;
 pub(crate) use talairach::Talairach;
 
 /// Millimetres in a typographic point.

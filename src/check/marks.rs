@@ -1,5 +1,7 @@
 //! What a display list puts on the paper, measured object by object.
 
+use std::collections::BTreeSet;
+
 use glam::{DAffine2, DVec2};
 use indexmap::IndexMap;
 use rustybuzz::ttf_parser::GlyphId;
@@ -8,7 +10,7 @@ use crate::data::Color;
 use crate::render::DisplayList;
 use crate::render::display_list::{Item, Path, Segment, Shape, TextLine};
 use crate::render::pixels::{CLEAR, alpha};
-use crate::space::{MM_PER_POINT, Rect};
+use crate::space::{MM_PER_POINT, Rect, RectIndex};
 use crate::typeset::Run;
 
 /// Glyphs whose boxes overlap by less than this many millimetres only touch.
@@ -17,8 +19,10 @@ const GRAZE: f64 = 0.05;
 #[derive(Default)]
 pub(super) struct Marks<'a> {
     pub objects: IndexMap<&'a str, Measures>,
-    /// From the bottom up, less those that something covers.
+    /// From the bottom up.
     pub lines: Vec<Line<'a>>,
+    /// Their bounds.
+    places: RectIndex,
     /// How many of the groups round the item in hand let what is under them show.
     see_through_groups: usize,
 }
@@ -35,6 +39,10 @@ pub(super) struct Line<'a> {
     pub object: &'a str,
     pub text: String,
     pub runs: &'a [Run],
+    /// Whether something opaque covers all of it.
+    pub is_hidden: bool,
+    /// The object that does so, or else one that covers some of its glyphs.
+    pub cover: Option<&'a str>,
     /// The corners of the box round each glyph's ink, on the page.
     glyphs: Vec<[DVec2; 4]>,
     bounds: Rect,
@@ -47,14 +55,18 @@ impl<'a> Marks<'a> {
         marks
     }
 
+    /// Each pair of lines that show and touch, the upper one first.
+    pub fn overlaps(&self) -> impl Iterator<Item = [&Line<'a>; 2]> {
+        let shown = self.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
+        shown.flat_map(|(index, line)| {
+            let near = self.places.overlapping(line.bounds).filter(|&other| other < index);
+            let below = near.collect::<BTreeSet<_>>().into_iter().map(|other| &self.lines[other]);
+            below.filter(|own| !own.is_hidden && line.touches(own)).map(move |own| [line, own])
+        })
+    }
+
     fn add(&mut self, item: &'a Item, object: &'a str, clip: Option<Rect>, pixels_per_mm: f64) {
         let (mut thinnest_pt, mut picture_dpi) = (None, None);
-        let may_hide = matches!(item, Item::Image(_) | Item::Shape(Shape { fill: Some(_), .. }));
-        if self.see_through_groups == 0 && may_hide {
-            self.lines.retain(|line| {
-                !line.bounds.corners().into_iter().all(|corner| hides(item, corner, pixels_per_mm))
-            });
-        }
         let ink = match item {
             Item::Group(group) => {
                 let object = group.name.as_deref().unwrap_or(object);
@@ -78,6 +90,7 @@ impl<'a> Marks<'a> {
             Item::Text(line) => Line::of(line, object).map(|line| {
                 let bounds = line.bounds;
                 self.lines.push(line);
+                self.places.push(bounds);
                 bounds
             }),
             Item::Image(image) => {
@@ -95,6 +108,12 @@ impl<'a> Marks<'a> {
         };
         let ink =
             ink.and_then(|ink| clip.map_or(Some(ink), |clip| ink.grown(1e-9).intersection(clip)));
+        let may_hide = matches!(item, Item::Image(_) | Item::Shape(Shape { fill: Some(_), .. }));
+        if let Some(area) = ink.filter(|_| may_hide && self.see_through_groups == 0) {
+            for index in self.places.overlapping(area) {
+                self.lines[index].put_under(object, |point| hides(item, point, pixels_per_mm));
+            }
+        }
         let own = self.objects.entry(object).or_default();
         own.ink = own.ink.into_iter().chain(ink).reduce(Rect::union);
         own.thinnest_pt = own.thinnest_pt.into_iter().chain(thinnest_pt).reduce(f64::min);
@@ -192,12 +211,22 @@ impl<'a> Line<'a> {
         }
         let bounds = Rect::around(glyphs.as_flattened().iter().copied())?;
         let text = line.runs.iter().map(|run| run.text.as_str()).collect();
-        Some(Self { object, text, runs: &line.runs, glyphs, bounds })
+        Some(Self { object, text, runs: &line.runs, is_hidden: false, cover: None, glyphs, bounds })
     }
 
-    pub fn touches(&self, other: &Self) -> bool {
-        self.bounds.intersection(other.bounds).is_some()
-            && self.glyphs.iter().any(|own| other.glyphs.iter().any(|theirs| overlap(own, theirs)))
+    fn put_under(&mut self, object: &'a str, is_opaque_at: impl Fn(DVec2) -> bool) {
+        if self.is_hidden {
+            return;
+        }
+        self.is_hidden = self.bounds.corners().into_iter().all(&is_opaque_at);
+        let is_covered = |glyph: &[DVec2; 4]| is_opaque_at(glyph[0].midpoint(glyph[2]));
+        if self.is_hidden || self.glyphs.iter().any(is_covered) {
+            self.cover = Some(object);
+        }
+    }
+
+    fn touches(&self, other: &Self) -> bool {
+        self.glyphs.iter().any(|own| other.glyphs.iter().any(|theirs| overlap(own, theirs)))
     }
 }
 

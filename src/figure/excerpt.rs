@@ -2,6 +2,7 @@
 //! Copying, pasting and duplicating are made of these.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::RangeFrom;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -26,7 +27,11 @@ impl Object {
 impl Figure {
     /// The first of `slice1`, `slice2` and so on that no object has.
     pub(crate) fn free_id(&self, kind: &str) -> String {
-        let mut ids = (1..).map(|number| format!("{kind}{number}"));
+        self.free_id_among(kind, &mut (1..))
+    }
+
+    fn free_id_among(&self, kind: &str, numbers: &mut RangeFrom<usize>) -> String {
+        let mut ids = numbers.map(|number| format!("{kind}{number}"));
         ids.find(|id| self.lookup(id).is_none()).unwrap_or_default()
     }
 
@@ -137,9 +142,15 @@ impl Figure {
         }
 
         let mut ids: HashMap<&str, String> = HashMap::new();
+        let mut untried = HashMap::new();
         for object in other.all_objects() {
+            let kind = object.kind.name();
             let is_free = merged.lookup(&object.id).is_none() && !object.id.contains('.');
-            let id = if is_free { object.id.clone() } else { merged.free_id(object.kind.name()) };
+            let id = if is_free {
+                object.id.clone()
+            } else {
+                merged.free_id_among(kind, untried.entry(kind).or_insert(1..))
+            };
             merged.put(Object { id: id.clone(), origin: None, ..Object::clone(object) });
             ids.insert(&object.id, id);
         }

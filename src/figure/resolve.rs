@@ -62,6 +62,8 @@ pub(crate) struct Stage<'a> {
     pub figure: &'a Figure,
     pub page: Page,
     pub remarks: IndexSet<Remark>,
+    /// From the bottom up.
+    pub viewports: Vec<&'a String>,
     settled: HashMap<&'a str, Rc<Settled>>,
     /// The link that each member is in.
     links: HashMap<&'a str, &'a Object>,
@@ -88,10 +90,11 @@ impl<'a> Stage<'a> {
         };
         let members =
             |link: &'a Arc<Object>| link.members.iter().map(move |id| (id.as_str(), &**link));
-        Ok(Self {
+        let mut stage = Self {
             figure,
             page: figure.settled_page()?,
             remarks: IndexSet::new(),
+            viewports: Vec::new(),
             settled: figure.all_objects().map(settle).collect::<Result<_>>()?,
             links: figure.links.values().flat_map(members).collect(),
             space: Chain::default(),
@@ -103,7 +106,9 @@ impl<'a> Stage<'a> {
             link_scales: HashMap::new(),
             views: HashMap::new(),
             scenes: HashMap::new(),
-        })
+        };
+        stage.viewports = figure.objects.keys().filter(|id| stage.is_viewport(id)).collect();
+        Ok(stage)
     }
 
     pub fn settled(&self, id: &str) -> Result<Rc<Settled>> {

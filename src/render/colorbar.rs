@@ -1,10 +1,13 @@
 //! Colour bars. The bar is an image of a ramp of values, coloured by the layer's own palette.
 
+mod doubts;
+
 use std::any::Any;
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::DVec2;
+
+pub(super) use doubts::Context;
 
 use super::display_list::{Item, Rows, Stroke};
 use super::palette::{self, Palette};
@@ -14,7 +17,6 @@ use super::{Painter, Pose, Turn};
 use crate::analysis::levels::{Sides, pooled};
 use crate::data::Color;
 use crate::diagnostic::{Result, bail};
-use crate::figure::kinds::Content;
 use crate::figure::kinds::{Colorbar, Direction, Side};
 use crate::figure::number_format::significant;
 use crate::figure::resolve::{ColorScale, Paint, ShownLayer};
@@ -147,20 +149,6 @@ impl Painter<'_> {
         self.bar_title(bar, &ruler, top, ink, pose)
     }
 
-    fn warn_of_cover(&mut self, id: &str, bar: Rect) -> Result<()> {
-        for view in self.stage.figure.objects.values().filter(|own| own.is_view()) {
-            let is_under = self.poses[view.id.as_str()].bounds().intersection(bar).is_some();
-            if is_under && self.is_shown(&view.id)? {
-                self.stage.warn(format!(
-                    "`{id}` lies over `{}`; give it an `x` and a `y`, or both views as its `of`",
-                    view.id
-                ));
-                break;
-            }
-        }
-        Ok(())
-    }
-
     /// The pose of a bar that was given no place: centred to the right of its views, or below.
     fn beside_views(&self, bar: &Colorbar, settled: &Settled, pose: &Pose) -> Pose {
         let bounds =
@@ -199,44 +187,6 @@ impl Painter<'_> {
             layers.push(layer);
         }
         Ok(layers)
-    }
-
-    /// A reader takes a bar for the key to the views beside its own, if they have none.
-    fn check_linked_views(
-        &mut self,
-        id: &str,
-        view: &str,
-        index: usize,
-        layer: &ShownLayer,
-    ) -> Result<()> {
-        let figure = self.stage.figure;
-        let Some(link) = self.stage.link_of(view) else { return Ok(()) };
-        let mut keyed = HashSet::new();
-        for id in figure.objects.keys() {
-            if let Content::Colorbar(bar) = &self.stage.settled(id)?.content {
-                keyed.extend(bar.of.iter().map(|view| view.0.clone()));
-            }
-        }
-        for other in self.stage.linked_views(&link.id)? {
-            let own =
-                (index < self.stage.layer_count(&other)?).then(|| self.stage.layer(&other, index));
-            let differs = own.transpose()?.flatten().is_some_and(|own| {
-                let written = |layer: &ShownLayer| {
-                    (layer.properties.frame, layer.properties.visible, layer.is_filled)
-                };
-                Arc::ptr_eq(&own.volume, &layer.volume)
-                    && written(&own) == written(layer)
-                    && own.scale != layer.scale
-            });
-            if differs && !keyed.contains(&other) {
-                self.stage.warn(format!(
-                    "`{id}` is not true of `{other}`, which shows {} on another scale",
-                    layer.volume.name
-                ));
-                break;
-            }
-        }
-        Ok(())
     }
 
     /// Draws the frame, pointed where the data goes beyond it. Returns how far up it reaches.

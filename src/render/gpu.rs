@@ -173,9 +173,12 @@ impl Scene {
     /// The point that is seen at a place in the picture: the first at which half the light is stopped,
     /// or else the one that gives most of the colour.
     pub fn pick(&self, in_picture: DVec2) -> Result<Option<DVec3>> {
-        let depth =
-            device::with(|gpu| tiles::depth_at(&mut passes::Passes::new(gpu, self)?, in_picture))?;
-        Ok(depth.map(|depth| self.lens.world_at(in_picture, depth)))
+        Ok(self.depths_at(&[in_picture])?[0].map(|depth| self.lens.world_at(in_picture, depth)))
+    }
+
+    /// The depths of such points.
+    pub fn depths_at(&self, places: &[DVec2]) -> Result<Vec<Option<f64>>> {
+        device::with(|gpu| tiles::depths_at(&mut passes::Passes::new(gpu, self)?, places))
     }
 
     fn has_geometry(&self) -> bool {

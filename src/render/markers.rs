@@ -5,11 +5,11 @@ use glam::{DVec2, DVec3};
 use super::display_list::{Group, Item, Shape, Stroke};
 use super::shapes::rounded;
 use super::web::markers_slot;
-use super::{Painter, Pose};
+use super::{Model, Painter, Pose};
 use crate::diagnostic::Result;
 use crate::figure::resolve::{Depth, Network, ShownView};
 use crate::figure::types::Auto;
-use crate::space::{MM_PER_POINT, Rect};
+use crate::space::{MM_PER_POINT, Rect, RectIndex};
 use crate::typeset::{self, Style};
 
 const RIM_PT: f64 = 0.4;
@@ -38,12 +38,8 @@ impl Painter<'_> {
             {
                 // The viewport has drawn the spheres.
                 let radius = network.radius(&model.shown);
-                let place = |point: DVec3| {
-                    let is_seen = !self.sight.is_drawn() || model.shows(point, radius)?;
-                    Ok(model.shown.place(point).filter(|own| is_seen && picture.contains(*own)))
-                };
                 diameter = 2.0 * radius * scale;
-                network.entries.iter().map(|entry| place(entry.point)).collect::<Result<_>>()?
+                self.sphere_places(model, &network, radius, picture)?
             } else {
                 continue;
             };
@@ -55,6 +51,26 @@ impl Painter<'_> {
             self.slot(first, &markers_slot(id, name));
         }
         Ok(())
+    }
+
+    fn sphere_places(
+        &self,
+        model: &Model,
+        network: &Network,
+        radius: f64,
+        picture: Rect,
+    ) -> Result<Places> {
+        let points = network.entries.iter().map(|entry| entry.point);
+        let place = |point| model.shown.place(point).filter(|own| picture.contains(*own));
+        let mut places: Places = points.clone().map(place).collect();
+        if self.sight.is_drawn() {
+            let inside = points.zip(&mut places).filter(|(_, place)| place.is_some());
+            let (points, inside): (Vec<_>, Vec<_>) = inside.unzip();
+            for (place, is_shown) in inside.into_iter().zip(model.shows(&points, radius)?) {
+                *place = place.filter(|_| is_shown);
+            }
+        }
+        Ok(places)
     }
 
     fn dots(&mut self, network: &Network, view: &ShownView, pose: &Pose) -> Places {
@@ -108,7 +124,7 @@ impl Painter<'_> {
             .iter()
             .zip(places)
             .filter_map(|(entry, place)| Some((entry, pose.on_page((*place)?))));
-        let mut taken: Vec<Rect> = seen
+        let mut taken: RectIndex = seen
             .clone()
             .map(|(_, center)| Rect::centered(center, DVec2::splat(diameter)))
             .collect();
@@ -119,9 +135,8 @@ impl Painter<'_> {
             let sides = [DVec2::X, DVec2::NEG_X, DVec2::NEG_Y, DVec2::Y].map(|side| {
                 Rect::centered(center + side * (size / 2.0 + diameter / 2.0 + 0.3), size)
             });
-            let Some(place) = sides
-                .into_iter()
-                .find(|place| taken.iter().all(|other| other.intersection(*place).is_none()))
+            let Some(place) =
+                sides.into_iter().find(|place| taken.overlapping(*place).next().is_none())
             else {
                 self.stage.note(format!("some of `{id}` have no room for their numbers"));
                 continue;

@@ -54,7 +54,7 @@ impl Painter<'_> {
         let is_solid = match link.crosshair {
             _ if !shown.bounds.contains(center) => return Ok(()),
             Crosshair::None => return Ok(()),
-            Crosshair::Auto if self.sight.is_drawn() => model.shows(*cursor, 0.0)?,
+            Crosshair::Auto if self.sight.is_drawn() => model.shows(&[*cursor], 0.0)?[0],
             style => style != Crosshair::Dashed,
         };
         let across = DVec3::AXES

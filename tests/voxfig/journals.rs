@@ -117,6 +117,20 @@ fn each_of_natures_rules_is_met_at_its_limit_and_breached_past_it() {
             r#"text(#{ id: "a", text: "one" }); text(#{ id: "b", text: "two", x: 2, y: 1 });"#,
             &["`b`", "overlaps `a`'s \"one\""],
         ),
+        (
+            r#"text(#{ id: "t", text: "a long label" }); rectangle(#{ id: "r", x: 5, fill: "red" });"#,
+            &["advice", "`t`", "under `r`"],
+        ),
+        (r#"text(#{ text: "hidden", x: 2, y: 2 }); rectangle(#{ fill: "red" });"#, &[]),
+        (
+            r#"text(#{ text: "a long label" }); rectangle(#{ x: 5, fill: "red", opacity: 0.5 });"#,
+            &[],
+        ),
+        (
+            r#"let s = slice(#{ layers: [volume("v", "v.nii")], width: 40, labels: false });
+            text(#{ text: "a", bold: true, x: 19, y: 19 }); direction_key(#{ id: "k", of: s, x: 10, y: 10, width: 20, height: 20 });"#,
+            &["advice", "\"a\" is under `k`"],
+        ),
         // Slanted side by side, only their upright bounds overlap.
         (
             r#"for x in [20, 26] { text(#{ text: "a long slanted label", x: x, y: 20, rotation: 45 }); }"#,

@@ -444,3 +444,22 @@ fn a_colour_volume_shows_its_brightest_voxel_and_a_region_is_framed_by_itself() 
     let region = folder.draw(r#"viewport(#{ layers: [#{ data: v, regions: 2, color: "red", lit: false }], camera: "superior", width: 20, labels: false });"#);
     assert_eq!([region.at(-9.0, 0.0), region.at(9.0, 0.0), region.at(9.7, 0.0)], [RED, RED, PAGE]);
 }
+
+#[test]
+fn only_the_markers_that_show_are_numbered_be_they_few_or_many() {
+    // From above, a roof at z = 0 hides those under it, which are at x > 0 and y > 0.
+    let folder = Folder::new();
+    folder.write("roof.obj", "v 0 0 0\nv 50 0 0\nv 50 50 0\nv 0 50 0\nf 1 2 3 4\n");
+    for side in [4, 8] {
+        let along = |n: i32| f64::from(2 * n + 1 - side) * 5.0;
+        let point = |n: i32| [along(n % side), along(n / side), [-9.0, -9.0, 9.0][n as usize % 3]];
+        let points: Vec<[f64; 3]> = (0..side * side).map(point).collect();
+        let drawing = folder.draw(&format!(
+            r#"page(#{{ width: 100, height: 100 }});
+            let one = viewport(#{{ layers: [mesh("m", "roof.obj")], width: 100, height: 100, labels: false, camera: #{{ field: 100, center: [0, 0, 0], {ABOVE} }} }});
+            markers(#{{ of: one, at: {points:?}, radius: 1, numbers: true }});"#
+        ));
+        let shown = (1..).zip(&points).filter(|(_, [x, y, z])| *x < 0.0 || *y < 0.0 || *z > 0.0);
+        assert_eq!(drawing.words(), shown.map(|(n, _)| format!("{n}")).collect::<Vec<_>>());
+    }
+}

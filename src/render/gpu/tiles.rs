@@ -7,6 +7,7 @@ use super::passes::{Passes, Sample};
 use super::uniforms::{Rays, Tile};
 use crate::diagnostic::Result;
 use crate::render::pixels::{self, Pixel};
+use crate::space::Rect;
 
 /// Small enough for any device, and for no one pass to outlast a driver's patience.
 pub(super) const SIDE: u32 = 400;
@@ -14,6 +15,8 @@ pub(super) const SIDE: u32 = 400;
 const MAP_SIDE: usize = 192;
 /// Neighbours that differ by more than this in any channel are on an edge.
 const CONTRAST: u8 = 20;
+/// A ray of its own costs a pass over all the geometry, so more places than this share one map of depths.
+const MOST_SINGLY: usize = 32;
 const NEEDS_CELLS: u32 = 1 << 31;
 
 pub(super) fn draw(passes: &mut Passes<'_>, target: &Target, side: u32) -> Result<Vec<Pixel>> {
@@ -138,8 +141,23 @@ fn depths(
     Ok(passes.rays(&tile, &layers, Rays::PerCell)?.into_iter().map(depth).collect())
 }
 
-pub(super) fn depth_at(passes: &mut Passes<'_>, in_picture: DVec2) -> Result<Option<f64>> {
-    Ok(depths(passes, in_picture, passes.scene.radius / 200.0, 1, false)?[0].map(f64::from))
+/// The depth at each of some places in the picture, where there is anything.
+pub(super) fn depths_at(passes: &mut Passes<'_>, places: &[DVec2]) -> Result<Vec<Option<f64>>> {
+    let finest = passes.scene.radius / 200.0;
+    let Some(all) = Rect::around(places.iter().copied()).filter(|_| places.len() > MOST_SINGLY)
+    else {
+        let one = |&place: &DVec2| Ok(depths(passes, place, finest, 1, false)?[0].map(f64::from));
+        return places.iter().map(one).collect();
+    };
+    let (side, reach) = (SIDE as usize, all.size().max_element().max(finest));
+    let pixel_mm = reach / (side - 1) as f64;
+    let map = depths(passes, all.center(), pixel_mm, side, false)?;
+    let nearest = |&place: &DVec2| {
+        let pixel = ((place - all.center()) / pixel_mm + side as f64 / 2.0).as_uvec2();
+        let [x, y] = pixel.min(UVec2::splat(SIDE - 1)).to_array().map(|n| n as usize);
+        map[y * side + x].map(f64::from)
+    };
+    Ok(places.iter().map(nearest).collect())
 }
 
 /// Draws the whole scene small, and blurs its depths. What lies behind the blur is in a hollow.

@@ -205,15 +205,20 @@ impl Model {
         self.scene()?.pick(self.shown.in_picture(in_box))
     }
 
-    /// Whether nothing hides a ball round a point of the figure, give or take a few voxels.
-    pub(in crate::render) fn shows(&self, world: DVec3, radius: f64) -> Result<bool> {
-        let (scene, Some(point)) = (self.scene()?, self.shown.displayed(world)) else {
-            return Ok(false);
+    /// For each of some points of the figure, whether nothing hides a ball round it, give or take a few voxels.
+    pub(in crate::render) fn shows(&self, points: &[DVec3], radius: f64) -> Result<Vec<bool>> {
+        let scene = self.scene()?;
+        let project = |(index, &point): (usize, &DVec3)| {
+            let (place, depth) = scene.lens.project(self.shown.displayed(point)?);
+            Some((place, (index, depth)))
         };
-        let (place, depth) = scene.lens.project(point);
-        Ok(scene
-            .pick(place)?
-            .is_none_or(|seen| scene.lens.project(seen).1 > depth - radius - scene.radius / 40.0))
+        let (places, depths): (Vec<_>, Vec<_>) =
+            points.iter().enumerate().filter_map(project).unzip();
+        let mut is_shown = vec![false; points.len()];
+        for ((index, depth), seen) in depths.into_iter().zip(scene.depths_at(&places)?) {
+            is_shown[index] = seen.is_none_or(|seen| seen > depth - radius - scene.radius / 40.0);
+        }
+        Ok(is_shown)
     }
 
     fn build(&self) -> Result<Scene> {

@@ -162,7 +162,7 @@ impl Painter<'_> {
         let is_linked = |other: &&String| {
             link.zip(self.stage.link_of(other)).is_some_and(|(own, other)| own.id == other.id)
         };
-        for other in self.viewports.iter().copied().filter(is_linked).collect::<Vec<_>>() {
+        for other in self.stage.viewports.iter().copied().filter(is_linked).collect::<Vec<_>>() {
             let scene = self.stage.scene(other)?;
             let Some(peel) = scene.as_ref().and_then(|own| own.peel.as_ref()) else { continue };
             let Some(color) = peel.outline else { continue };
