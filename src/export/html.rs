@@ -36,6 +36,8 @@ pub(crate) struct Stock {
     parts: IndexSet<String>,
     runs: IndexMap<(usize, String), Run>,
     blobs: Vec<Vec<u8>>,
+    /// About how long the page will be, in bytes.
+    size: usize,
 }
 
 impl Stock {
@@ -75,22 +77,24 @@ impl Stock {
             let key = (std::ptr::from_ref(run.font).addr(), run.text.clone());
             self.runs.entry(key).or_insert_with(|| run.clone());
         }
-        let index = |parts: Vec<String>| {
-            parts.into_iter().map(|own| self.parts.insert_full(own).0).collect()
+        let mut index = |part: String| {
+            let length = part.len();
+            let (index, is_new) = self.parts.insert_full(part);
+            self.size += if is_new { length } else { 0 };
+            index
         };
-        Ok(written.into_iter().map(index).collect())
+        Ok(written.into_iter().map(|parts| parts.into_iter().map(&mut index).collect()).collect())
     }
 
     /// Takes what [`blob()`] made.
     pub fn add_blob(&mut self, deflated: Vec<u8>) -> usize {
+        self.size += deflated.len() * 4 / 3;
         self.blobs.push(deflated);
         self.blobs.len() - 1
     }
 
-    /// About how long the page will be, in bytes.
     pub fn size(&self) -> usize {
-        self.parts.iter().map(String::len).sum::<usize>()
-            + self.blobs.iter().map(Vec::len).sum::<usize>() * 4 / 3
+        self.size
     }
 
     pub fn write(

@@ -7,15 +7,14 @@ mod obj;
 mod ply;
 mod stl;
 
-use std::io::Read;
 use std::path::Path;
 
-use super::stream::Store;
+use super::stream::{Store, read_whole};
 use super::{Orientation, Request, file_name};
 use crate::data::{Mesh, Regions, Volume, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_GIB: u64 = 2;
+const MOST_MIB: u64 = 2048;
 
 enum Content {
     Mesh(Mesh),
@@ -48,15 +47,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Volume>> {
         .iter()
         .find(|(_, recognises, _)| recognises(request.start, lowered.trim_end_matches(".gz")));
     let Some((format, _, read)) = found else { return Ok(None) };
-    let stored = path.metadata().map_or(0, |about| about.len());
-    let (mut bytes, mut content) =
-        (Vec::new(), Store::of_geometry(path).open()?.take(MOST_GIB << 30));
-    if stored < content.limit() {
-        content.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
-    }
-    if stored.max(bytes.len() as u64) >= MOST_GIB << 30 {
-        bail!("{} is a mesh of {MOST_GIB} GiB or more", path.display());
-    }
+    let bytes = read_whole(Store::of_geometry(path).open()?, path, MOST_MIB)?;
     let volume =
         read(&bytes, path).and_then(|content| match (content, request.reading.orientation) {
             (Content::Mesh(mesh), Orientation::Axes(axes)) => {

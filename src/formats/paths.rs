@@ -7,16 +7,19 @@ use crate::diagnostic::{Error, Result};
 /// A written path, from the folder that it is relative to. Backslashes part folders, as on Windows,
 /// unless a file really has them in its name.
 pub(crate) fn path_in(folder: &Path, written: &str) -> PathBuf {
-    let path = folder.join(written);
-    let is_from_windows = written.contains('\\') && !path.exists();
-    if is_from_windows { folder.join(written.replace('\\', "/")) } else { path }
+    folder.join(spelling(folder, written))
+}
+
+fn spelling(folder: &Path, written: &str) -> PathBuf {
+    let is_from_windows = written.contains('\\') && !folder.join(written).exists();
+    if is_from_windows { written.replace('\\', "/").into() } else { written.into() }
 }
 
 /// The file that a header keeps its data in. It must be in the header's folder or under it, so that
 /// opening a stranger's header cannot put some other file of the user's into a figure.
 pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
     let folder = header.parent().unwrap_or(Path::new(""));
-    let (path, here) = (path_in(Path::new(""), written), folder.join("."));
+    let (path, here) = (spelling(folder, written), folder.join("."));
     let homes = [std::path::absolute(&here), here.canonicalize()];
     let inner = homes.iter().flatten().find_map(|home| path.strip_prefix(home).ok());
     let inner = inner.unwrap_or(&path);

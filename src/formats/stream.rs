@@ -26,8 +26,7 @@ const FREELY_INFLATED_MIB: u64 = 64;
 
 /// How many bytes of geometry a file may unpack to.
 pub(super) fn most_inflated(path: &Path) -> u64 {
-    let stored = path.metadata().map_or(0, |about| about.len());
-    stored.saturating_mul(MOST_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
+    stored_length(path).saturating_mul(MOST_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
 }
 
 pub(super) fn too_inflated() -> Error {
@@ -49,16 +48,24 @@ pub(super) fn open_file(path: &Path) -> Result<File> {
 
 /// Reads a whole file of at most `most_mib` MiB.
 pub(super) fn read_file(path: &Path, most_mib: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut file = open_file(path)?.take((most_mib << 20) + 1);
-    let is_too_long = path.metadata().is_ok_and(|about| about.len() >= file.limit());
+    read_whole(open_file(path)?, path, most_mib)
+}
+
+/// Reads all of a file's content, which like the file must be of at most `most_mib` MiB.
+pub(super) fn read_whole(content: impl Read, path: &Path, most_mib: u64) -> Result<Vec<u8>> {
+    let (mut bytes, mut content) = (Vec::new(), content.take((most_mib << 20) + 1));
+    let is_too_long = stored_length(path) >= content.limit();
     if !is_too_long {
-        file.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
+        content.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
     }
-    if is_too_long || file.limit() == 0 {
+    if is_too_long || content.limit() == 0 {
         bail!("cannot read {}: it is larger than {most_mib} MiB", path.display());
     }
     Ok(bytes)
+}
+
+fn stored_length(path: &Path) -> u64 {
+    path.metadata().map_or(0, |about| about.len())
 }
 
 pub(super) type Source = Box<dyn Read + Send>;
@@ -201,7 +208,7 @@ impl Stream {
 
     /// A bound on the length of the content, for which nothing is read.
     pub fn most_length(&self) -> u64 {
-        let stored = self.store.path.metadata().map_or(0, |about| about.len());
+        let stored = stored_length(&self.store.path);
         if matches!(self.content, Content::Plain(_)) {
             stored
         } else {
@@ -251,15 +258,12 @@ impl Stream {
     }
 
     fn length_up_to(&mut self, needed: u64) -> io::Result<u64> {
+        let most = self.most_length();
         let mut file = match &self.content {
-            Content::Plain(file) => return Ok(file.get_ref().metadata()?.len()),
             Content::Decoded(_) => return self.discard(needed),
-            Content::Gzip(_) => File::open(&self.store.path)?,
+            Content::Gzip(_) if most >= needed => File::open(&self.store.path)?,
+            Content::Gzip(_) | Content::Plain(_) => return Ok(most),
         };
-        let stored = file.metadata()?.len();
-        if stored.saturating_mul(MOST_INFLATION) < needed {
-            return Ok(stored * MOST_INFLATION);
-        }
         // A gzip file ends with its inflated length modulo 2³², which settles the usual case. Some
         // formats put a few notes after their voxels.
         let mut trailer = [0; 4];

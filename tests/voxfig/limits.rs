@@ -128,8 +128,8 @@ fn a_mesh_or_a_tree_past_its_size_is_refused() {
         ("d.gii", gifti(r#"Dim0="2" Dim1="100001" Encoding="ASCII""#, ""), "100000 columns"),
     ]);
     let folder = Folder::new();
-    std::fs::File::create(folder.path("a.stl")).unwrap().set_len(2 << 30).unwrap();
-    assert_refused(&folder, "info a.stl", &["a.stl", "2 GiB"]);
+    std::fs::File::create(folder.path("a.stl")).unwrap().set_len(2049 << 20).unwrap();
+    assert_refused(&folder, "info a.stl", &["a.stl", "2048 MiB"]);
 }
 
 #[test]
@@ -190,7 +190,9 @@ fn a_header_reaches_no_data_outside_its_folder() {
             ("e.bundles", bundles.into()),
         ]
     };
-    ["secret", "scan/data/own"].iter().for_each(|name| folder.write(name, [0; 12]));
+    ["secret", "scan/data/own", r"scan/odd\name"]
+        .iter()
+        .for_each(|name| folder.write(name, [0; 12]));
     let whole = |name| folder.path(name).display().to_string();
     for name in ["../secret", r"..\secret", "data/../../secret", &whole("secret")] {
         for (header, bytes) in headers(name) {
@@ -202,7 +204,7 @@ fn a_header_reaches_no_data_outside_its_folder() {
             );
         }
     }
-    for name in ["data/own", r".\data\own", &whole("scan/data/own")] {
+    for name in ["data/own", r".\data\own", r"odd\name", &whole("scan/data/own")] {
         for (header, bytes) in headers(name) {
             folder.write(&format!("scan/{header}"), bytes);
             folder.voxfig(&format!("info scan/{header}"), 0);
@@ -259,6 +261,15 @@ fn text_and_pictures_past_their_sizes_are_refused() {
          3 0 obj <</Filter/FlateDecode/Length {}>> stream\n",
         zlib.len()
     );
+    for index in ["/Type/XRef/W[1 2 1]/Size 9/Root 1 0 R", "/Type/ObjStm/N 1/First 4"] {
+        let length = zlib.len();
+        let start = format!(
+            "%PDF-1.7\n1 0 obj\n<<{index}/Filter/FlateDecode/Length {length}>>\nstream\r\n"
+        );
+        let end = b"\nendstream\nendobj\nstartxref\n9\n%%EOF";
+        folder.write("b.pdf", [start.as_bytes(), &zlib, end].concat());
+        assert_refused(&folder, "render b.pdf -o f.png", &["b.pdf", "index", "64 MiB"]);
+    }
     let end = b"\nendstream endobj\ntrailer <</Root 1 0 R>>\n%%EOF";
     folder.write("a.pdf", [start.as_bytes(), &zlib, end].concat());
     assert_refused(&folder, "render a.pdf -o f.png", &["a.pdf", "16 MiB"]);
@@ -344,6 +355,17 @@ fn a_figure_past_its_sizes_is_refused() {
         folder.write("f.rhai", folder.staged(script));
         assert_refused(&folder, "render f.rhai -o f.png", &[cause]);
     }
+}
+
+#[test]
+fn a_web_page_past_its_size_is_refused() {
+    // Each frame holds the id again, which is the quickest way to so many bytes.
+    let folder = Folder::new();
+    let script = r#"let id = "a"; id.pad(250000, 'a');
+        animate(line(#{ id: id }), "x", #{ from: 0, to: 30, frames: 1100 });"#;
+    folder.write("f.rhai", script);
+    assert_refused(&folder, "render f.rhai -o f.html", &["256 MiB"]);
+    assert!(!folder.path("f.html").exists());
 }
 
 #[test]
