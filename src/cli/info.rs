@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Subject, open_volume, print, print_facts, print_json};
+use super::{Subject, bounds_in_words, open_volume, print, print_facts, print_json, short};
 use crate::analysis::statistics::exact_extremes;
 use crate::data::{Regions, Support, Volume};
 use crate::diagnostic::{Result, bail};
@@ -151,8 +151,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn describe(info: &VolumeInfo<'_>) -> String {
-    let short = |number: f64| ((number * 1e4).round() / 1e4 + 0.0).to_string();
-    let [least, most] = info.bounds;
     let value = |number: f64| match number as f32 {
         _ if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
         single if single.is_normal() => single.to_string(),
@@ -168,15 +166,7 @@ fn describe(info: &VolumeInfo<'_>) -> String {
         ("shape", info.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")),
         ("voxel size", format!("{} mm", info.voxel_size.map(short).join(" × "))),
         ("orientation", info.orientation.clone()),
-        (
-            "bounds",
-            [0, 1, 2]
-                .map(|n| {
-                    format!("{} {} to {}", ["x", "y", "z"][n], short(least[n]), short(most[n]))
-                })
-                .join(", ")
-                + " mm",
-        ),
+        ("bounds", bounds_in_words(info.bounds)),
         ("values", values.unwrap_or_else(|| "none is finite".into())),
         ("voxel to RAS", rows.collect::<Vec<_>>().join(&format!("\n{:14}", ""))),
     ]

@@ -136,6 +136,10 @@ fn bundles_are_turned_to_ras_and_keep_their_names() {
             (&info["first_point"], &info["groups"]),
             (&json!([-1.0, -2.0, -3.0]), &json!({ "A": 1, "B": 2 }))
         );
+        assert_has(
+            &folder.voxfig(&format!("info {name}"), 0).0,
+            &["x -7 to -1, y -2 to -2, z -3 to -3 mm", "-1, -2, -3\n", "A (1), B (2)\n", "none\n"],
+        );
         folder.voxfig(&format!("tracts select {name} --include sphere:-7,-2,-3,1 -o one.trx"), 0);
         assert_eq!(folder.json("info one.trx")["groups"], json!({ "B": 1 }));
     }
