@@ -33,21 +33,28 @@ pub(crate) enum Token<'a> {
 }
 
 /// Splits text at its `{name}`s. A doubled brace is one brace, and any other is literal.
-pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = Token<'_>> {
+pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    scan(text, is_name).map(|(token, _)| token)
+}
+
+/// Each token, and how it is written.
+fn scan(mut text: &str, is_name: impl Fn(&str) -> bool) -> impl Iterator<Item = (Token<'_>, &str)> {
     std::iter::from_fn(move || {
-        let name = text.strip_prefix('{').and_then(|rest| Some(rest.split_once('}')?.0));
-        let (token, length) = match (text.find(['{', '}']), name.filter(|name| is_name(name))) {
+        let name = text.strip_prefix('{').and_then(|rest| {
+            let (name, after) = rest.split_at(rest.find(['{', '}'])?);
+            (after.starts_with('}') && is_name(name)).then_some(name)
+        });
+        let (token, length) = match (text.find(['{', '}']).unwrap_or(text.len()), name) {
             _ if text.is_empty() => return None,
             (_, Some(name)) => (Token::Name(name), name.len() + 2),
-            (Some(0), _) => {
+            (0, _) => {
                 (Token::Literal(&text[..1]), 1 + usize::from(text[1..].starts_with(&text[..1])))
             }
-            (end, _) => {
-                (Token::Literal(&text[..end.unwrap_or(text.len())]), end.unwrap_or(text.len()))
-            }
+            (end, _) => (Token::Literal(&text[..end]), end),
         };
-        text = &text[length..];
-        Some(token)
+        let written;
+        (written, text) = text.split_at(length);
+        Some((token, written))
     })
 }
 
@@ -56,15 +63,12 @@ pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
     tokens(text).filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None })
 }
 
-/// Text with each `{name}` replaced, where `replace` gives something. What it gives is not looked at again.
+/// Text with each `{name}` replaced, where `replace` gives something; the rest stays as it is written.
+/// A name may be spelt in any way, as a column's heading is.
 pub(crate) fn replace_names(text: &str, replace: impl Fn(&str) -> Option<String>) -> String {
-    let one = |part: &str| {
-        let (name, rest) = part.split_once('}')?;
-        Some(replace(name)? + rest)
-    };
-    let mut parts = text.split('{');
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |all, part| all + &*one(part).unwrap_or_else(|| format!("{{{part}")))
+    let replaced = |token| if let Token::Name(name) = token { replace(name) } else { None };
+    let pieces = scan(text, |_| true);
+    pieces.map(|(token, written)| replaced(token).unwrap_or_else(|| written.to_owned())).collect()
 }
 
 impl Inputs {
@@ -149,10 +153,14 @@ impl Inputs {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn a_replacement_is_not_replaced_again() {
+    fn neither_a_replacement_nor_a_doubled_brace_is_replaced() {
         let next = |name: &str| {
             [("a", "{b}"), ("b", "{c}")].iter().find(|own| own.0 == name).map(|own| own.1.into())
         };
         assert_eq!(super::replace_names("a} {a} {b} {z} {", next), "a} {b} {c} {z} {");
+        assert_eq!(
+            super::replace_names("{{a}} {{{a}}} #{k: {a}}", next),
+            "{{a}} {{{b}}} #{k: {b}}"
+        );
     }
 }
