@@ -207,7 +207,9 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, candidate)| {
             let is_short_for = name.len() >= 3 && candidate.starts_with(&name);
-            is_short_for || distance <= (name.len().max(candidate.len()) + 1) / 3
+            // A short word, such as `age`, is two slips from too many others.
+            let most = if name.len() <= 3 { 1 } else { usize::MAX };
+            is_short_for || distance <= most.min((name.len().max(candidate.len()) + 1) / 3)
         })
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)

@@ -144,12 +144,7 @@ impl Needs {
                         .any(|end| cell.to_lowercase().contains(end))
                 })
             });
-            // A short word, such as `age`, is near too many others.
-            let is_slip = |near: &&str| name.len() > 3 || strsim::osa_distance(name, near) == 1;
-            match nearest(name, free())
-                .filter(is_slip)
-                .filter(|_| !self.required.contains_key(name))
-            {
+            match nearest(name, free()).filter(|_| !self.required.contains_key(name)) {
                 _ if self.fixed.contains(name) => {
                     Some(format!("--set overrides the column `{name}`"))
                 }
