@@ -137,6 +137,22 @@ fn a_changed_file_reloads_and_asks_first_if_there_are_edits() {
 }
 
 #[test]
+fn a_changed_picture_is_shown_anew() {
+    let folder = folder();
+    let paint =
+        |color| image::RgbaImage::from_pixel(4, 4, image::Rgba(color)).save(folder.path("p.png"));
+    paint(RED).unwrap();
+    folder.write(
+        "figure.rhai",
+        format!(r#"{FIGURE}picture(#{{ path: "p.png", x: 10, y: 45, width: 10 }});"#),
+    );
+    let mut editor = opened(&folder, "tiny-skia");
+    editor.wait_for_color([15.0, 50.0], RED);
+    paint(gray(60)).unwrap();
+    editor.wait_for_color([15.0, 50.0], gray(60));
+}
+
+#[test]
 fn the_script_pane_the_clipboard_and_a_bad_file_all_leave_a_sound_figure() {
     let folder = folder();
     folder.write("bad.nii", "not a volume");

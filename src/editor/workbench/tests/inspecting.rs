@@ -161,3 +161,16 @@ fn a_pasted_style_brings_the_look_and_leaves_the_data_and_the_place() {
         ]
     );
 }
+
+#[test]
+fn a_style_pasted_from_an_inset_makes_no_inset() {
+    let mut desk = Desk::with(
+        r#"slice(#{ id: "inset", layers: layers, inset_of: views[0], radiological: true, x: 10, y: 35, width: 20 });"#,
+    );
+    desk.choose(&["inset"]);
+    desk.run(Command::CopyStyle);
+    desk.choose(&[CORONAL]);
+    desk.run(Command::PasteStyle);
+    assert_eq!(desk.value(CORONAL, "radiological"), true.into());
+    assert!(!desk.figure().objects[CORONAL].refers_to(AXIAL));
+}
