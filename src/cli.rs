@@ -6,6 +6,7 @@
 mod batch;
 mod check;
 mod edit;
+mod facts;
 mod info;
 mod probe;
 mod reference;
@@ -106,47 +107,6 @@ fn print(result: impl Display) -> Result<()> {
 
 fn print_json(result: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string(result).map_err(Error::other)?)
-}
-
-/// Writes named results, as JSON or one to a line.
-fn print_facts<'a>(
-    facts: impl IntoIterator<Item = (&'a str, serde_json::Value)>,
-    is_json: bool,
-) -> Result<()> {
-    let line =
-        |(name, value): (&str, serde_json::Value)| format!("{name:14}{}", in_words(name, &value));
-    match is_json {
-        true => print_json(&facts.into_iter().collect::<serde_json::Value>()),
-        false => print(facts.into_iter().map(line).collect::<Vec<_>>().join("\n")),
-    }
-}
-
-/// A fact as a person reads it.
-fn in_words(name: &str, value: &serde_json::Value) -> String {
-    use serde_json::Value;
-    let bounds = name.ends_with("bounds").then(|| serde_json::from_value(value.clone()).ok());
-    let parts: Vec<String> = match (value, bounds.flatten()) {
-        (_, Some(bounds)) => return bounds_in_words(bounds),
-        (Value::String(text), _) => return text.clone(),
-        (Value::Null, _) => Vec::new(),
-        (Value::Array(point), _) => point.iter().filter_map(Value::as_f64).map(short).collect(),
-        (Value::Object(all), _) => {
-            all.iter().map(|(name, own)| format!("{name} ({own})")).collect()
-        }
-        _ => return value.to_string(),
-    };
-    if parts.is_empty() { "none".into() } else { parts.join(", ") }
-}
-
-/// A length, to a tenth of a micrometre.
-fn short(mm: f64) -> String {
-    ((mm * 1e4).round() / 1e4 + 0.0).to_string()
-}
-
-fn bounds_in_words([least, most]: [[f64; 3]; 2]) -> String {
-    let along =
-        |n: usize| format!("{} {} to {}", ["x", "y", "z"][n], short(least[n]), short(most[n]));
-    [0, 1, 2].map(along).join(", ") + " mm"
 }
 
 /// Writes a warning or an error. If that fails there is nowhere left to say so.

@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Subject, bounds_in_words, open_volume, print, print_facts, print_json, short};
+use super::facts::{bounds_in_words, print_facts, short};
+use super::{Subject, open_volume, print, print_json};
 use crate::analysis::statistics::exact_extremes;
 use crate::data::{Regions, Support, Volume};
 use crate::diagnostic::{Result, bail};

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
-use super::{print_facts, progress_bar, report};
+use super::facts::print_facts;
+use super::{progress_bar, report};
 use crate::analysis::selection::{Region, Selection, world_from_unit};
 use crate::analysis::streamlines::Crossings;
 use crate::data::tracts::{Batch, Point, bounds, linearize};
