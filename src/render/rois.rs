@@ -1,11 +1,12 @@
-//! The shapes that select streamlines, as outlines on slices and projections.
+//! The shapes that select streamlines, as outlines on slices, projections and viewports.
 
 use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::display_list::{Item, Stroke};
-use super::{Painter, Pose};
+use super::display_list::{Group, Item, Stroke};
+use super::{Model, Painter, Pose};
+use crate::data::Color;
 use crate::figure::kinds::{Form, Roi};
 use crate::figure::resolve::{Depth, ShownLayer, ShownView};
 
@@ -96,5 +97,29 @@ impl Painter<'_> {
             }));
         }
         self.clip_to(first, view, pose);
+    }
+
+    /// A shape is mostly buried in the streamlines that it selects, so its outline goes over the
+    /// picture. It is dashed, as a cursor is, since it may lie behind what it is drawn over.
+    pub(super) fn scene_rois(&mut self, model: &Model, pose: &Pose) {
+        let (first, shown, lens) = (self.items.len(), &model.shown, model.shown.framing.lens);
+        let parts = shown.parts.iter().filter(|part| part.layer.properties.visible);
+        let rois = parts.flat_map(|part| part.layer.properties.streamlines.rois());
+        for (role, _, roi) in rois.filter(|(.., roi)| roi.visible) {
+            let Some((place, _)) = roi.at.map(|center| lens.project(center.into())) else {
+                continue;
+            };
+            let sight = lens.world_at(place, 1.0) - lens.world_at(place, 0.0);
+            let rim = roi.rim(sight, None).into_iter().filter_map(|point| shown.place(point));
+            let outline = hull(rim.collect());
+            // Streamlines have every colour, so the line brings its own contrast.
+            for (color, pt) in [(Color::BLACK.faded(0.6), 1.25), (roi.ink(role), 0.75)] {
+                let stroke = Stroke::solid(color, pt).map(|line| line.dashed(&[1.5, 1.2]));
+                let path = (outline.len() > 2).then(|| pose.path(outline.iter().copied(), true));
+                self.items.extend(path.map(|path| Item::stroked(path, stroke)));
+            }
+        }
+        let clip = Some(pose.path(shown.bounds.corners(), true));
+        self.enclose(first, Group { clip, ..Group::default() });
     }
 }

@@ -32,6 +32,7 @@ impl Painter<'_> {
             properties.fill.map(|fill| Item::filled(pose.path(bounds.corners(), true), fill)),
         );
         self.scene_picture(&model, pose)?;
+        self.scene_rois(&model, pose);
         let first = self.items.len();
         self.scene_cursor(&model, pose)?;
         self.slot(first, CROSSHAIR_SLOT);

@@ -422,7 +422,18 @@ fn a_visible_region_is_outlined_where_a_slice_cuts_it_and_is_a_solid_in_a_viewpo
         ABOVE,
         r#"layers: [flat + #{ exclude: #{ visible: true, at: [3, 5, 0], shape: "box", size: [4, 2, 1], color: "blue" } }]"#,
     );
-    assert_close(&solid.patch(|pixel| pixel[2] > 60), &[8.0, 13.0, 5.0], 0.1);
+    let is_blue = |[x, y]: [f64; 2]| solid.pixel(x, y)[2] > 60;
+    assert_eq!(
+        [[11.4, 4.4], [14.6, 5.6], [10.6, 5.0], [13.0, 6.4]].map(is_blue),
+        [true, true, false, false]
+    );
+    assert_close(&solid.lines().last().unwrap().bounds(), &[11.0, 4.0, 15.0, 6.0], 1e-3);
+    let buried = scene(
+        &folder,
+        ABOVE,
+        "layers: [flat + #{ include: #{ visible: true, at: [2, 0, 0], radius: 0.5 } }]",
+    );
+    assert_close(&buried.lines().last().unwrap().bounds(), &[11.5, 9.5, 12.5, 10.5], 0.01);
 }
 
 #[test]
