@@ -113,8 +113,8 @@ impl Painter<'_> {
             let rim = roi.rim(sight, None).into_iter().filter_map(|point| shown.place(point));
             let outline = hull(rim.collect());
             // Streamlines have every colour, so the line brings its own contrast.
-            for (color, pt) in [(Color::BLACK.faded(0.6), 1.25), (roi.ink(role), 0.75)] {
-                let stroke = Stroke::solid(color, pt).map(|line| line.dashed(&[1.5, 1.2]));
+            let dashes = Stroke::solid(roi.ink(role), 1.0).map(|line| line.dashed(&[2.0, 1.5]));
+            for stroke in [Stroke::solid(Color::WHITE, 1.5), dashes] {
                 let path = (outline.len() > 2).then(|| pose.path(outline.iter().copied(), true));
                 self.items.extend(path.map(|path| Item::stroked(path, stroke)));
             }
