@@ -23,7 +23,7 @@ SCRIPTS = {
     "frames": 'page(#{ width: 50, height: 50 }); animate(slice(#{ layers: v }), "at", #{ from: 10, to: 110, frames: n });',
     "points": """let list = table(#{ file: `${n}.csv`, limit: 50 });
         markers(#{ of: projection(#{ layers: v, x: 100 }), file: `${n}.csv` });""",
-    "spheres": 'markers(#{ of: viewport(#{ layers: #{ data: v, glass: true }, width: 200, height: 200 }), file: `${n}.csv`, numbers: true });',
+    "spheres": 'markers(#{ of: viewport(#{ layers: v, width: 60, height: 60 }), file: `${n}.csv`, numbers: true });',
     "panels": """page(#{ width: 1000, height: 20 * (n / 30 + 1) }); let all = [];
         for i in 0..n {
             all.push(slice(#{ layers: v, x: 30 * (i % 30), y: 20 * (i / 30), width: 15, height: 15 }));
