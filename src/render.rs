@@ -52,7 +52,6 @@ pub(crate) use {rois::hull, tractometry::grouped};
 
 use crate::diagnostic::{Error, Result, bail};
 use crate::figure::kinds::{Anchor, Content};
-use crate::figure::resolve::ShownView;
 use crate::figure::resolve::Stage;
 use crate::figure::{Figure, Object, ObjectBox, Settled};
 use crate::space::Rect;
@@ -415,9 +414,9 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Clips the items from `first` on to a view's picture.
-    fn clip_to(&mut self, first: usize, view: &ShownView, pose: &Pose) {
-        let clip = Some(pose.path(view.picture.corners(), true));
+    /// Clips the items from `first` on to a part of a box.
+    fn clip_to(&mut self, first: usize, area: Rect, pose: &Pose) {
+        let clip = Some(pose.path(area.corners(), true));
         self.enclose(first, Group { clip, ..Group::default() });
     }
 

@@ -29,7 +29,7 @@ impl Painter<'_> {
         let (lines, first) = (section(mesh, &view.plane, view.distance()), self.items.len());
         let color = layer.properties.stroke.or(layer.mesh_color().unwrap_or(ACCENT));
         self.items.push(Item::stroked(path(view, pose, &lines), line_style(layer, color, 1.0)));
-        self.clip_to(first, view, pose);
+        self.clip_to(first, view.picture, pose);
     }
 
     pub(super) fn borders(&mut self, view: &ShownView, sheet: &Sheet, pose: &Pose) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::display_list::{Group, Item, Stroke};
+use super::display_list::{Item, Stroke};
 use super::{Model, Painter, Pose};
 use crate::data::Color;
 use crate::figure::kinds::{Form, Roi};
@@ -96,7 +96,7 @@ impl Painter<'_> {
                 Item::stroked(pose.path(own, true), Stroke::solid(roi.ink(role), 0.75))
             }));
         }
-        self.clip_to(first, view, pose);
+        self.clip_to(first, view.picture, pose);
     }
 
     /// A shape is mostly buried in the streamlines that it selects, so its outline goes over the
@@ -112,14 +112,16 @@ impl Painter<'_> {
             let sight = lens.world_at(place, 1.0) - lens.world_at(place, 0.0);
             let rim = roi.rim(sight, None).into_iter().filter_map(|point| shown.place(point));
             let outline = hull(rim.collect());
+            if outline.len() < 3 {
+                continue;
+            }
+            let path = pose.path(outline, true);
             // Streamlines have every colour, so the line brings its own contrast.
             let dashes = Stroke::solid(roi.ink(role), 1.0).map(|line| line.dashed(&[2.0, 1.5]));
             for stroke in [Stroke::solid(Color::WHITE, 1.5), dashes] {
-                let path = (outline.len() > 2).then(|| pose.path(outline.iter().copied(), true));
-                self.items.extend(path.map(|path| Item::stroked(path, stroke)));
+                self.items.push(Item::stroked(path.clone(), stroke));
             }
         }
-        let clip = Some(pose.path(shown.bounds.corners(), true));
-        self.enclose(first, Group { clip, ..Group::default() });
+        self.clip_to(first, shown.bounds, pose);
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{self, Group, Item, Path, Segment, Shape, Stroke};
+use super::display_list::{self, Item, Path, Segment, Shape, Stroke};
 use super::{Painter, Pose};
 use crate::diagnostic::Result;
 use crate::figure::kinds::{Arrow, Heads, Line, Pen, Picture};
@@ -89,8 +89,7 @@ impl Painter<'_> {
                 is_blocky: false,
             }));
             if picture.crop.is_some() {
-                let clip = Some(pose.path(part.mapped(box_from_bitmap).corners(), true));
-                self.enclose(first, Group { clip, ..Group::default() });
+                self.clip_to(first, part.mapped(box_from_bitmap), pose);
             }
         }
         Ok(())

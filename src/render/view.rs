@@ -63,7 +63,7 @@ impl Painter<'_> {
                 if let Some(sheet) = sheet {
                     self.borders(&view, &sheet, pose);
                 }
-                self.clip_to(first, &view, pose);
+                self.clip_to(first, view.picture, pose);
             }
         }
         self.filled_layers(&view, filled, pose)?;

@@ -190,7 +190,7 @@ impl Painter<'_> {
                     .map(|(_, lines)| Item::stroked(path(view, pose, lines), stroke.clone())),
             );
         }
-        self.clip_to(first, view, pose);
+        self.clip_to(first, view.picture, pose);
         Ok(())
     }
 }
