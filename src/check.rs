@@ -9,10 +9,10 @@ use glam::DVec2;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Error, Remark, Result, alternatives};
+use crate::document::Figure;
 use crate::export::Format;
-use crate::figure::Figure;
-use crate::figure::number_format::decimals;
 use crate::journal::Journal;
+use crate::property::number_format::decimals;
 use crate::space::{MM_PER_POINT, Rect};
 use marks::{Line, Marks};
 
@@ -53,7 +53,7 @@ impl Report {
 /// Checks a still figure as it would be exported at `dpi`.
 pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Report> {
     // For a screen nothing is cut off at the page's edge, and at this scale images end within 10 µm.
-    let (list, _) = figure.compose_for(crate::render::Sight::Layout, 100.0)?;
+    let (list, _) = figure.compose_for(crate::render::RenderTarget::Layout, 100.0)?;
     let marks = Marks::of(&list);
     let mut checker = Checker { figure, journal, findings: IndexSet::new() };
     checker.page(dpi)?;
@@ -90,7 +90,7 @@ impl Checker<'_> {
 
     fn page(&mut self, dpi: f64) -> Result<()> {
         let (journal, figure) = (self.journal, self.figure);
-        let page = figure.settled_page()?;
+        let page = figure.typed_page()?;
         let mut breach = |fact, rule: String| self.find(true, None, fact, format!("takes {rule}"));
         if !journal.takes_width(page.width) {
             let fact = format!("its width is {} mm", decimals(page.width, 2));

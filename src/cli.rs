@@ -137,7 +137,7 @@ struct Subject {
 /// Opens a volume for a subcommand, and passes on any doubts about it.
 fn open_volume(subject: &Subject) -> Result<std::sync::Arc<crate::data::Volume>> {
     let (series, image_type) = (subject.series.clone(), subject.image_type.clone());
-    let reading = crate::formats::Reading { series, image_type, ..Default::default() };
+    let reading = crate::formats::ReadOptions { series, image_type, ..Default::default() };
     let volume = crate::Library::default().volume(&subject.file, &reading)?;
     volume
         .warnings

@@ -17,18 +17,18 @@ pub(crate) use naming::{check_distinct, output_path};
 pub(crate) use needs::Needs;
 
 use crate::diagnostic::{Error, Remark, Result, bail};
-use crate::figure::inputs::replace_names;
-use crate::formats::table::{Table, column_key};
+use crate::formats::table::{TextTable, column_key};
+use crate::property::inputs::replace_names;
 use crate::script::Settings;
 
 pub(crate) struct Cohort {
     pub columns: Vec<String>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<CohortRow>,
     pub remarks: Vec<Remark>,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Row {
+pub(crate) struct CohortRow {
     /// Where it came from: a line of the table, or the files that matched.
     pub place: String,
     /// By column. Paths are ready to open, and numbers have a decimal point.
@@ -36,7 +36,7 @@ pub(crate) struct Row {
     pub fault: Option<Error>,
 }
 
-impl Row {
+impl CohortRow {
     pub fn settings(&self, common: &Settings) -> Settings {
         let own = common.clone().with_each_value(|text| self.filled(text));
         self.cells.iter().fold(own, |settings, (name, cell)| settings.offer(name, cell))
@@ -54,10 +54,11 @@ impl Cohort {
         encoding: Option<&'static Encoding>,
         needs: &Needs,
     ) -> Result<Self> {
-        let table = Table::read(path, encoding, &needs.names())?;
+        let table = TextTable::read(path, encoding, &needs.names())?;
         let reader = cells::Reader::new(&table, path.parent().unwrap_or(Path::new("")), needs);
         let rows = table.rows.iter().map(|record| {
-            let mut row = Row { place: format!("line {}", record.line), ..Row::default() };
+            let mut row =
+                CohortRow { place: format!("line {}", record.line), ..CohortRow::default() };
             for (name, cell) in
                 table.columns.iter().zip(&record.cells).filter(|(name, _)| !name.is_empty())
             {
@@ -92,7 +93,7 @@ impl Cohort {
     }
 
     /// The files that the first and the last row both use, which are taken to be common to all.
-    pub fn common_files(&self, files_of: impl Fn(&Row) -> Vec<PathBuf>) -> Vec<PathBuf> {
+    pub fn common_files(&self, files_of: impl Fn(&CohortRow) -> Vec<PathBuf>) -> Vec<PathBuf> {
         let mut sound = self.rows.iter().filter(|row| row.fault.is_none());
         let [mut first, last] =
             [sound.next(), sound.next_back()].map(|row| row.map(&files_of).unwrap_or_default());

@@ -2,6 +2,7 @@
 //! colour maps and the demo phantom.
 
 mod color;
+mod color_scale;
 mod colormap;
 mod field;
 pub(crate) mod harmonics;
@@ -16,12 +17,13 @@ mod transform;
 mod volume;
 
 pub(crate) use color::Color;
+pub(crate) use color_scale::{ColorScale, Sides, Visibility};
 pub(crate) use colormap::{Colormap, label_color};
-pub(crate) use field::{Field, Scaling, Voxels};
+pub(crate) use field::{Field, Interpolation, Scaling, Voxels};
 pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
 pub(crate) use parallel::in_parallel;
 pub(crate) use regions::Regions;
 pub(crate) use smoothing::smoothed;
-pub(crate) use transform::{Chain, Displacement, Step, Warp};
+pub(crate) use transform::{Chain, Displacement, TransformStep, Warp};
 pub(crate) use volume::{Frame, Frames, Support, Volume};

@@ -18,13 +18,13 @@ mod tiff;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub(crate) use film::Film;
+pub(crate) use film::MovieWriter;
 pub(crate) use pdf::Book;
 pub(crate) use raster::{Screen, Tile};
 
 use crate::diagnostic::{Error, Result, alternatives};
-use crate::render::DisplayList;
-use crate::render::pixels::demultiplied;
+use crate::display::DisplayList;
+use crate::display::pixels::demultiplied;
 
 /// A file type that a figure can be exported as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,13 +6,12 @@
 
 mod array;
 mod bytes;
-mod canvas;
-pub(crate) mod carried;
 pub(crate) mod colors;
 pub(crate) mod columns;
 mod dicom;
 mod ecat;
-mod kept;
+pub(crate) mod embedded_script;
+mod frame_cache;
 pub(crate) mod labels;
 mod library;
 mod matlab;
@@ -32,13 +31,13 @@ mod text;
 pub(crate) mod tracts;
 pub(crate) mod transforms;
 mod volumes;
+mod voxel_buffer;
 mod xml;
 
 use std::path::Path;
 
 use glam::{DMat3, DVec3};
 
-pub(crate) use canvas::DataType;
 pub use library::Library;
 pub(crate) use library::real_path;
 pub(crate) use mif::MRTRIX;
@@ -49,8 +48,9 @@ pub(crate) use paths::{has_extension, is_same_file, path_in};
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;
-use volumes::{Found, Request};
-pub(crate) use volumes::{Reading, is_unknown_format};
+pub(crate) use volumes::{ReadOptions, is_unknown_format};
+use volumes::{Request, VolumeHeader};
+pub(crate) use voxel_buffer::DataType;
 
 use crate::diagnostic::{Error, Result, bail};
 

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use crate::cohort::{Cohort, Needs, output_path};
 use crate::diagnostic::Result;
-use crate::formats::{Reading, carried, colors, columns, labels, transforms};
+use crate::formats::{ReadOptions, colors, columns, embedded_script, labels, transforms};
 use crate::script::Draft;
 use crate::{Library, Script, Settings};
 
@@ -38,7 +38,7 @@ const PARSERS: &[Parser] = &[
     ("colors", &[], |path| colors::read(path).map(drop)),
     ("labels", &[], |path| labels::read(path).map(drop)),
     ("tables", &[], tables),
-    ("carried", &[], |path| carried::read(path).map(drop)),
+    ("carried", &[], |path| embedded_script::read(path).map(drop)),
     ("script", &[], script),
 ];
 
@@ -74,7 +74,7 @@ fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
 }
 
 fn source(path: &Path) -> Result<()> {
-    let volume = Library::default().volume(path, &Reading::default())?;
+    let volume = Library::default().volume(path, &ReadOptions::default())?;
     volume.frame(volume.frame_count() - 1)?;
     volume.frame(0)?.field().value(volume.grid.voxel_count() - 1);
     Ok(())

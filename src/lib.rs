@@ -26,28 +26,33 @@ pub mod cli;
 mod cohort;
 mod data;
 mod diagnostic;
+mod display;
+mod document;
 #[cfg(feature = "editor")]
 #[doc(hidden)]
 pub mod editor;
 mod export;
-mod figure;
 mod formats;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod journal;
+mod property;
 mod publish;
 mod render;
+mod resolve;
+mod scene3d;
 mod script;
 mod space;
 mod typeset;
 
 pub use diagnostic::{Error, Remark, Result};
+pub use display::DisplayList;
+pub use document::{Document, Figure};
 pub use export::Format;
-pub use figure::{Document, Figure, Value};
 pub use formats::Library;
+pub use property::Value;
 pub use publish::Export;
-pub use render::DisplayList;
 pub use script::{Outcome, Script, Settings};
 
 /// Property tests try the same cases every time.

@@ -11,13 +11,15 @@ use std::sync::{Mutex, PoisonError};
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Remark, Result, bail};
-use crate::export::{Film, Format, write_atomically};
-use crate::figure::animation::Movie;
-use crate::figure::inputs::bound_name;
-use crate::figure::source::Data;
-use crate::figure::{Figure, map};
+use crate::display::DisplayList;
+use crate::document::Figure;
+use crate::document::animation::Movie;
+use crate::document::source::SourceSpec;
+use crate::export::{Format, MovieWriter, write_atomically};
 use crate::formats::file_name;
-use crate::render::{DisplayList, pixel_counts};
+use crate::property::inputs::bound_name;
+use crate::property::map;
+use crate::render::pixel_counts;
 
 /// How a figure is exported.
 #[derive(Clone, Debug)]
@@ -142,7 +144,7 @@ impl<'a> Publisher<'a> {
             let list = self.still().map_err(io::Error::other)?;
             return list.write_with(format, script.as_deref(), out);
         }
-        let page = self.figure.settled_page().map_err(io::Error::other)?;
+        let page = self.figure.typed_page().map_err(io::Error::other)?;
         if !self.figure.is_animated() {
             self.remark(Remark::Warning(format!("nothing is animated, so {name} has one frame")));
         }
@@ -175,7 +177,7 @@ impl<'a> Publisher<'a> {
         let changes =
             self.figure.page.get("background").is_some_and(|own| bound_name(own).is_some());
         (0..if changes { self.movie.frame_count } else { 1 }).try_fold(false, |any, frame| {
-            Ok(any || self.movie.frame(frame)?.settled_page()?.background.alpha < 255)
+            Ok(any || self.movie.frame(frame)?.typed_page()?.background.alpha < 255)
         })
     }
 
@@ -187,10 +189,10 @@ impl<'a> Publisher<'a> {
     fn with_film(
         &self,
         passes: usize,
-        write: impl FnOnce(&Film<'_>) -> io::Result<()>,
+        write: impl FnOnce(&MovieWriter<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
         let (dpi, frame_count) = (self.options.dpi, self.movie.frame_count);
-        let page = self.movie.frame(0).and_then(|first| first.settled_page());
+        let page = self.movie.frame(0).and_then(|first| first.typed_page());
         let page = page.map_err(io::Error::other)?;
         let composed = AtomicUsize::new(0);
         let compose = |index: usize, dpi: f64| {
@@ -213,7 +215,15 @@ impl<'a> Publisher<'a> {
         let pixel_counts = pixel_counts(page.size_mm(), dpi).map_err(io::Error::other)?;
         let (fps, threads) = (page.fps, self.threads);
         let has_alpha = self.has_alpha().map_err(io::Error::other)?;
-        write(&Film { frame_count, has_alpha, fps, dpi, pixel_counts, threads, frame: &frame })
+        write(&MovieWriter {
+            frame_count,
+            has_alpha,
+            fps,
+            dpi,
+            pixel_counts,
+            threads,
+            frame: &frame,
+        })
     }
 
     /// The figure as plain statements. Those need no other script, and name no file that it does
@@ -228,7 +238,7 @@ impl<'a> Publisher<'a> {
             self.remark(Remark::Warning(warning));
             return Ok(None);
         }
-        if self.figure.sources.values().any(|source| source.data == Data::Phantom) {
+        if self.figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
             let note = "the phantom is not in the script that is carried: open it with --demo";
             self.remark(Remark::Note(note.into()));
         }

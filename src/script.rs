@@ -30,10 +30,10 @@ pub(crate) use settings::{is_keyword, read_input};
 pub(crate) use writer::{near_path, path_text};
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};
-use crate::figure::source::Data;
-use crate::figure::{Figure, Value};
-use crate::formats::has_extension;
-use crate::formats::{carried, read_text};
+use crate::document::Figure;
+use crate::document::source::SourceSpec;
+use crate::formats::{embedded_script, has_extension, read_text};
+use crate::property::Value;
 
 /// The version of the script format that this release writes, and the newest that it reads.
 const FORMAT_VERSION: i64 = 1;
@@ -46,7 +46,8 @@ pub(crate) fn is_script(path: &Path) -> bool {
 /// Whether a file is a figure: a script, or a picture that carries one. An SVG or a PDF could be
 /// nothing else, so it counts even if it turns out to have none.
 pub(crate) fn is_figure(path: &Path) -> bool {
-    has_extension(path, &["rhai", "svg", "pdf"]) || matches!(carried::read(path), Ok(Some(_)))
+    has_extension(path, &["rhai", "svg", "pdf"])
+        || matches!(embedded_script::read(path), Ok(Some(_)))
 }
 
 /// The text of a figure, and where it came from.
@@ -85,7 +86,9 @@ impl Script {
             return Ok(Self::from_text(template.name, template.text));
         }
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        if let Some(text) = (!is_script(path)).then(|| carried::read(path)).transpose()?.flatten() {
+        if let Some(text) =
+            (!is_script(path)).then(|| embedded_script::read(path)).transpose()?.flatten()
+        {
             return Ok(Self::in_folder(&format!("the script in {name}"), &text, &folder));
         }
         let (text, warning) = read_text(path)?;
@@ -182,7 +185,7 @@ impl Script {
              script, and will not follow other data"
                 )
             });
-        let has_phantom = figure.sources.values().any(|source| source.data == Data::Phantom);
+        let has_phantom = figure.sources.values().any(|source| source.data == SourceSpec::Phantom);
         let demo = has_phantom.then(|| {
             "the phantom is not saved: draw the saved script with --demo, or set its sources".into()
         });

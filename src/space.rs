@@ -12,7 +12,7 @@ mod rect_index;
 mod talairach;
 
 pub(crate) use grid::Grid;
-pub(crate) use lens::Lens;
+pub(crate) use lens::CameraProjection;
 pub(crate) use plane::{Plane, direction_letters, dominant_axis};
 pub(crate) use rect::Rect;
 pub(crate) use rect_index::RectIndex;

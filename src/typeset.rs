@@ -10,8 +10,8 @@ use std::ops::Range;
 use glam::DVec2;
 use unicode_bidi::ParagraphBidiInfo;
 
-pub(crate) use fonts::{DEFAULT_FAMILY, Font, Glyph, is_installed};
-pub(crate) use markup::Piece;
+pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, is_installed};
+pub(crate) use markup::TextSpan;
 use markup::{Emphasis, Script};
 
 use crate::space::MM_PER_POINT;
@@ -40,7 +40,7 @@ impl Align {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Style {
+pub(crate) struct TextStyle {
     pub family: String,
     pub size_pt: f64,
     pub is_bold: bool,
@@ -52,7 +52,7 @@ pub(crate) struct Style {
     pub width_mm: Option<f64>,
 }
 
-impl Style {
+impl TextStyle {
     pub fn new(family: &str, size_pt: f64) -> Self {
         Self {
             family: family.to_owned(),
@@ -77,7 +77,7 @@ pub(crate) struct Run {
     pub is_right_to_left: bool,
     pub is_raised_or_lowered: bool,
     /// From left to right.
-    pub glyphs: Vec<Glyph>,
+    pub glyphs: Vec<ShapedGlyph>,
 }
 
 impl Run {
@@ -87,7 +87,7 @@ impl Run {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Block {
+pub(crate) struct TextBlock {
     pub size_mm: DVec2,
     /// The runs of each line, from left to right.
     pub lines: Vec<Vec<Run>>,
@@ -103,12 +103,12 @@ struct Letter {
 }
 
 /// Lays out text that holds no markup.
-pub(crate) fn plain(text: &str, style: &Style) -> Block {
-    layout(&[Piece { text: text.to_owned(), has_markup: false }], style)
+pub(crate) fn plain(text: &str, style: &TextStyle) -> TextBlock {
+    layout(&[TextSpan { text: text.to_owned(), has_markup: false }], style)
 }
 
-pub(crate) fn layout(pieces: &[Piece], style: &Style) -> Block {
-    let mut block = Block::default();
+pub(crate) fn layout(pieces: &[TextSpan], style: &TextStyle) -> TextBlock {
+    let mut block = TextBlock::default();
     let letters = choose_fonts(&markup::parse(pieces), style, &mut block.warnings);
     let em = style.size_pt * MM_PER_POINT;
     let paragraphs = letters.split(|letter| letter.character == '\n');
@@ -135,7 +135,7 @@ fn width_of(line: &[Run]) -> f64 {
 
 fn choose_fonts(
     text: &[(char, Emphasis)],
-    style: &Style,
+    style: &TextStyle,
     warnings: &mut Vec<String>,
 ) -> Vec<Letter> {
     let mut letters = Vec::with_capacity(text.len());

@@ -11,18 +11,18 @@ use glam::{DAffine3, DVec3};
 use super::clusters::for_each_cluster;
 use super::foreground::Body;
 use super::levels::foreground_level;
-use super::sampler::{Interpolation, on_grid};
-use crate::data::{Field, Scaling, smoothed};
+use super::sampler::on_grid;
+use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::Grid;
 
 /// Voxels across the head's middle dimension, which makes them about 1.5 mm in an adult.
 const ACROSS: f64 = 112.0;
-const MOST_ACROSS: f64 = 190.0;
+const MAX_ACROSS: f64 = 190.0;
 /// Empty voxels round the head, so that its outline closes.
 const MARGIN: f64 = 6.0;
 
 /// The mean difference between an image with folds and a blurred copy, where bright tissue is 1.
-const LEAST_DETAIL: f64 = 0.035;
+const MIN_DETAIL: f64 = 0.035;
 
 /// Fields on one grid of cubic voxels along the world's axes.
 pub(crate) struct Brain {
@@ -76,7 +76,7 @@ impl Brain {
             (sum + f64::from(value - blurred).abs(), n + 1.0)
         });
         Self {
-            has_folds: detail >= LEAST_DETAIL * voxels,
+            has_folds: detail >= MIN_DETAIL * voxels,
             inside: soft(if (0.15..0.83).contains(&share) { &brain } else { &head }),
             head: (0.15..0.75).contains(&share).then(|| soft(&head)),
             brightness: Field::new(grid, values, Scaling::NONE),
@@ -90,7 +90,7 @@ fn resampled(field: &Field) -> (Grid, Vec<f32>) {
     let [least, most] = [0, 1].map(|end| DVec3::from(spans.map(|span| span[end])));
     let size = most - least;
     let middle = size.element_sum() - size.min_element() - size.max_element();
-    let spacing = (middle / ACROSS).max(size.max_element() / MOST_ACROSS);
+    let spacing = (middle / ACROSS).max(size.max_element() / MAX_ACROSS);
     let counts = (size / spacing).ceil() + 2.0 * MARGIN;
     let origin = least.midpoint(most) - (counts - 1.0) / 2.0 * spacing;
     let affine = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(spacing));

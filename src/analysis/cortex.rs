@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::brain::Brain;
 use super::foreground::Body;
-use super::sampler::{Interpolation, Row, on_grid, sample_at, sampled};
-use crate::data::{Field, Scaling, Serial, smoothed};
+use super::sampler::{Row, on_grid, sample_at, sampled};
+use crate::data::{Field, Interpolation, Scaling, Serial, smoothed};
 use crate::space::{Grid, Plane, Rect};
 
 /// Cells along the brain, which makes them about 1 mm in an adult.
@@ -19,7 +19,7 @@ const MARGIN: f64 = 6.0;
 const BLOCK: usize = 3;
 /// How many times finer a view's outline is than its pixels.
 const FINER: usize = 5;
-const MOST_STEPS: f64 = 200.0;
+const MAX_STEPS: f64 = 200.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Aspect {
@@ -289,7 +289,7 @@ impl Cortex {
         let step_mm = field.grid.voxel_size_mm().min_element() / 2.0;
         let one = |index: usize| {
             let way = self.way_in(index, walk.depth_mm);
-            let steps = (way.length() / step_mm).ceil().min(MOST_STEPS);
+            let steps = (way.length() / step_mm).ceil().min(MAX_STEPS);
             let places = (0..=steps as u32)
                 .map(|n| self.points[index] + way * (f64::from(n) / steps.max(1.0)));
             let values = places.map(|place| (sample_at(field, walk.interpolation, place), place));

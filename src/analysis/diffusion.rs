@@ -6,11 +6,11 @@ use std::sync::Arc;
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
-use super::levels::{Sides, percentile};
-use super::lobes::Lobes;
+use super::levels::percentile;
 use super::tensor::{Tensor, nearest_rotation};
+use crate::data::harmonics::lobes::Lobes;
 use crate::data::harmonics::{Basis, ORDERS, Polynomial, term_count};
-use crate::data::{Field, Frame, Memo, Scaling, Serial, Volume};
+use crate::data::{Field, Frame, Memo, Scaling, Serial, Sides, Volume};
 use crate::diagnostic::{Error, Result};
 use crate::space::Grid;
 
@@ -58,7 +58,7 @@ impl Encoding {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Measure {
+pub(crate) enum DiffusionMeasure {
     Anisotropy,
     Color,
     Mean,
@@ -301,7 +301,7 @@ impl Diffusion {
 
     /// A measure of every voxel, as a volume. Harmonics stand for the tensor of their second moments, and vectors for
     /// that of the first; their anisotropy is dimmed where they are weak.
-    pub fn measured(&self, measure: Measure) -> Result<Arc<Volume>> {
+    pub fn measured(&self, measure: DiffusionMeasure) -> Result<Arc<Volume>> {
         self.volume.variants.get((measure, self.encoding, self.turn), || {
             let count = if self.encoding == Encoding::Vectors { 3 } else { 6 };
             let fields = (0..count)
@@ -343,13 +343,15 @@ impl Diffusion {
                     * usual.map_or(1.0, |own| f64::from(strength(&values) / own).clamp(0.0, 1.0));
                 let center = || self.place.to_world(grid.center_at(offset));
                 let all = match measure {
-                    Measure::Color => {
+                    DiffusionMeasure::Color => {
                         (self.turn_at(center()) * tensor.axes.x_axis).abs() * anisotropy * 255.0
                     }
-                    Measure::Anisotropy => DVec3::splat(anisotropy),
-                    Measure::Mean => DVec3::splat(tensor.mean()),
-                    Measure::Axial => tensor.values,
-                    Measure::Radial => DVec3::splat(tensor.values.y.midpoint(tensor.values.z)),
+                    DiffusionMeasure::Anisotropy => DVec3::splat(anisotropy),
+                    DiffusionMeasure::Mean => DVec3::splat(tensor.mean()),
+                    DiffusionMeasure::Axial => tensor.values,
+                    DiffusionMeasure::Radial => {
+                        DVec3::splat(tensor.values.y.midpoint(tensor.values.z))
+                    }
                 };
                 all.as_vec3().to_array()
             };
@@ -357,7 +359,7 @@ impl Diffusion {
             let channel =
                 |n: usize| Arc::new(self.place.with_values(all.iter().map(|own| own[n]).collect()));
             let channels =
-                (0..if measure == Measure::Color { 3 } else { 1 }).map(channel).collect();
+                (0..if measure == DiffusionMeasure::Color { 3 } else { 1 }).map(channel).collect();
             Ok(Arc::new(self.volume.with_frame(Frame { channels })))
         })
     }

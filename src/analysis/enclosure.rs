@@ -6,7 +6,7 @@ use glam::{DVec3, UVec3};
 
 use super::streamlines::{in_world, walk};
 use crate::data::Mesh;
-use crate::data::tracts::Point;
+use crate::data::tracts::TractPoint;
 use crate::space::Grid;
 
 /// A mesh's triangles, sorted into the cubes that their boxes reach.
@@ -62,7 +62,7 @@ impl Enclosure {
             && (sides.iter().all(|own| *own >= 0.0) || sides.iter().all(|own| *own <= 0.0))
     }
 
-    pub fn is_crossed(&self, pair: &[Point]) -> bool {
+    pub fn is_crossed(&self, pair: &[TractPoint]) -> bool {
         let ends = [&pair[0], &pair[1]].map(in_world);
         walk(pair, &self.grid, |cube| {
             self.cubes[cube].iter().any(|&own| self.passes_through(ends, own))

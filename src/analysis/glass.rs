@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::brain::Brain;
 use super::contour::{self, Lattice, Polyline};
 use super::foreground::Body;
-use super::sampler::{Interpolation, Row, sampled};
-use crate::data::{Field, Scaling, smoothed};
+use super::sampler::{Row, sampled};
+use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::{Grid, Plane};
 
 pub(crate) struct Drawing {

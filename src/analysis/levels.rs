@@ -2,28 +2,12 @@
 //! rules for users.
 
 use super::statistics::{count_where, find_rank, otsu, quantiles, strong_values, summary, tally};
-use crate::data::Field;
+use crate::data::{Field, Sides};
 
 /// Hounsfield units that show brain, fluid, fat and bone apart.
 const CT_WINDOW: [f32; 2] = [-50.0, 150.0];
 /// One-sided p < 0.001.
 const USUAL_Z: f32 = 3.1;
-
-/// Which side of zero a layer's threshold and range apply to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sides {
-    /// Values count as they are, so a negative one is weaker than zero.
-    One,
-    /// Values count by their magnitude.
-    Both,
-}
-
-impl Sides {
-    #[inline(always)]
-    pub fn strength(self, value: f32) -> f32 {
-        if self == Self::Both { value.abs() } else { value }
-    }
-}
 
 /// A percentile of the strengths of the voxels that are not zero; 0 if there are none.
 pub(crate) fn percentile(field: &Field, sides: Sides, percent: f64) -> f32 {

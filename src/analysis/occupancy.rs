@@ -5,12 +5,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::sampler::{Interpolation, on_grid};
-use crate::data::{Field, smoothed};
+use super::sampler::on_grid;
+use crate::data::{Field, Interpolation, smoothed};
 use crate::space::Grid;
 
 /// The most cells along an axis.
-const MOST_CELLS: f64 = 96.0;
+const MAX_CELLS: f64 = 96.0;
 
 /// A byte for each cell of a grid.
 pub(crate) struct Cells {
@@ -35,7 +35,7 @@ fn coarser(grid: &Grid, side: usize) -> Grid {
 pub(crate) fn blocks(field: &Field) -> Arc<Blocks> {
     field.derived.get("blocks", || {
         let [width, height, depth] = field.grid.shape;
-        let side = ((field.grid.counts().max_element() / MOST_CELLS).ceil() as usize).max(3);
+        let side = ((field.grid.counts().max_element() / MAX_CELLS).ceil() as usize).max(3);
         let grid = coarser(&field.grid, side);
         // A block takes in the voxels next to it, which are blended into its rim.
         let span = |block: usize, count: usize| {
@@ -85,7 +85,7 @@ pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<Cells> {
     };
     let [least, most] =
         boxes(first.voxel_from_world).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
-    let side = ((most - least + 1.0).max_element() / MOST_CELLS).ceil();
+    let side = ((most - least + 1.0).max_element() / MAX_CELLS).ceil();
     let placing = DAffine3::from_translation(least + (side - 1.0) / 2.0)
         * DAffine3::from_scale(DVec3::splat(side));
     let shape = ((most - least + 1.0) / side).ceil().to_array().map(|count| count as usize);

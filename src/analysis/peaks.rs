@@ -6,7 +6,7 @@ use super::clusters::{for_each_cluster, middle_of_largest, signs_where};
 use crate::data::Field;
 use crate::space::Grid;
 
-pub(crate) struct Found {
+pub(crate) struct PeakCluster {
     pub voxel_count: usize,
     /// Weighted by magnitude.
     pub center: DVec3,
@@ -32,7 +32,7 @@ pub(crate) struct Rule {
 
 /// The clusters of the voxels that pass a test, each of one sign, those with the strongest peaks
 /// first and then the largest.
-pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec<Found> {
+pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec<PeakCluster> {
     let (grid, mut all) = (&field.grid, Vec::new());
     let classes = signs_where(field, test);
     let place = |offset: usize| grid.center_at(offset);
@@ -99,7 +99,7 @@ pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec
                 peaks.push(Peak { point, value: field.value(offset) });
             }
         }
-        all.push(Found { voxel_count, center, peaks });
+        all.push(PeakCluster { voxel_count, center, peaks });
     });
     all.sort_by_cached_key(|found| {
         let Peak { point, value } = found.peaks[0];

@@ -13,13 +13,13 @@ use rayon::prelude::*;
 use super::clusters::for_each_cluster;
 use super::distance;
 use super::foreground::Body;
-use super::sampler::{Interpolation, Row, sample_at, sample_row};
-use crate::data::{Field, Memo, Scaling, smoothed};
+use super::sampler::{Row, sample_at, sample_row};
+use crate::data::{Field, Interpolation, Memo, Scaling, smoothed};
 use crate::space::Grid;
 
 /// Cells across the head's middle dimension, which makes them about 1.5 mm in an adult.
 const ACROSS: f64 = 112.0;
-const MOST_ACROSS: f64 = 190.0;
+const MAX_ACROSS: f64 = 190.0;
 /// The radius in cells of the ball that is rolled over the head. What it cannot enter is filled.
 const CLOSING: u8 = 6;
 /// Leaves that ball room to pass.
@@ -145,7 +145,7 @@ fn cells_round(field: &Field) -> Option<(Grid, [RangeInclusive<usize>; 3])> {
     let [least, most] = [0, 1].map(|end| DVec3::from(axes.map(|axis| body.span(axis)[end])));
     let size = most - least;
     let middle = size.element_sum() - size.min_element() - size.max_element();
-    let cell_mm = (middle / ACROSS).max(size.max_element() / MOST_ACROSS);
+    let cell_mm = (middle / ACROSS).max(size.max_element() / MAX_ACROSS);
     let counts = (size / cell_mm).ceil() + 2.0 * MARGIN;
     let (origin, turn) = (
         least.midpoint(most) - (counts - 1.0) / 2.0 * cell_mm,

@@ -14,7 +14,7 @@ use crate::data::{Field, Scaling, Voxels};
 use crate::space::{Grid, Plane};
 
 /// The most rays across an oblique projection.
-const MOST_RAYS: f64 = 2048.0;
+const MAX_RAYS: f64 = 2048.0;
 /// How many values are compared at once.
 const LANES: usize = 8;
 
@@ -40,14 +40,14 @@ impl Mode {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Projection {
+pub(crate) struct RayProjection {
     pub plane: Plane,
     pub mode: Mode,
     /// Least and greatest depth along the normal, in millimetres.
     pub slab: [f64; 2],
 }
 
-impl Projection {
+impl RayProjection {
     /// The slab that takes in everything.
     pub const WHOLE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
@@ -122,7 +122,7 @@ impl Projection {
             let (finest, longest) =
                 (grid.voxel_size_mm().min_element(), extent.size().max_element());
             let spacing =
-                (longest / 400.0).clamp(finest / 4.0, finest * 0.7).max(longest / MOST_RAYS);
+                (longest / 400.0).clamp(finest / 4.0, finest * 0.7).max(longest / MAX_RAYS);
             let counts = (extent.size() / spacing).ceil().max(DVec2::ONE);
             let origin = extent.center() - (counts - 1.0) / 2.0 * spacing;
             (counts.to_array().map(|n| n as usize), [plane.u * spacing, plane.v * spacing], origin)

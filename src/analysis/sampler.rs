@@ -14,20 +14,12 @@ use glam::{DVec2, DVec3};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use crate::data::Field;
+use crate::data::{Field, Interpolation};
 use crate::space::{Grid, Plane};
 
 /// In voxels. Less than this is rounding error in a header, and counts as no distance at all.
 const NEGLIGIBLE: f64 = 5e-5;
 const BATCH: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Interpolation {
-    Nearest,
-    Linear,
-    /// Catmull-Rom, held within the eight surrounding values so that edges do not ring.
-    Cubic,
-}
 
 /// Evenly spaced points: `start`, `start + step`, and so on.
 #[derive(Clone, Copy, Debug)]

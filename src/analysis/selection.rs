@@ -5,9 +5,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3, EulerRot, Vec3};
 
 use super::enclosure::Enclosure;
-use super::segments::{Cell, Segments};
 use super::streamlines::{clipped, in_world, length_mm, segments, walk};
-use crate::data::tracts::{Point, Tracts, bounds};
+use crate::data::tracts::segments::{IndexCell, Segments};
+use crate::data::tracts::{TractPoint, Tracts, bounds};
 use crate::data::{Field, Mesh, in_parallel};
 use crate::space::Grid;
 
@@ -83,7 +83,7 @@ impl Region {
     }
 
     /// Whether any segment touches it. What lies wholly inside a mesh does not.
-    fn touches(&self, line: &[Point]) -> bool {
+    fn touches(&self, line: &[TractPoint]) -> bool {
         match &self.shape {
             Shape::Ball(own) => segments(line, *own).any(|[from, to]| {
                 let along = to - from;
@@ -97,32 +97,32 @@ impl Region {
         }
     }
 
-    fn encloses(&self, point: &Point) -> bool {
+    fn encloses(&self, point: &TractPoint) -> bool {
         matches!(&self.shape, Shape::Mesh(own) if own.holds(in_world(point)))
     }
 
     /// Whether any part of a streamline is in it, given that one's own bounds.
-    pub(super) fn meets(&self, line: &[Point], own: [Point; 2]) -> bool {
+    pub(super) fn meets(&self, line: &[TractPoint], own: [TractPoint; 2]) -> bool {
         // Most of a streamline is far from a small region, and a box rules out a stretch at a time.
         const STRETCH: usize = 23;
         let starts = (0..line.len().saturating_sub(1).max(1)).step_by(STRETCH);
         let mut stretches = starts.map(|at| &line[at..line.len().min(at + STRETCH + 1)]);
         let touches =
-            |own: &[Point]| !self.is_apart(bounds(own).map(Vec3::from)) && self.touches(own);
+            |own: &[TractPoint]| !self.is_apart(bounds(own).map(Vec3::from)) && self.touches(own);
         !self.is_apart(own.map(Vec3::from))
             && (stretches.any(touches) || line.first().is_some_and(|first| self.encloses(first)))
     }
 
-    pub fn holds_an_end(&self, line: &[Point]) -> bool {
+    pub fn holds_an_end(&self, line: &[TractPoint]) -> bool {
         line.first().into_iter().chain(line.last()).any(|end| self.meets(&[*end], [*end; 2]))
     }
 
     /// For each streamline, whether any part of it is in the region. Only the segments nearby are looked at.
     pub fn lines_met(&self, tracts: &Tracts, index: &Segments) -> Vec<bool> {
-        let near: Vec<&Cell> =
+        let near: Vec<&IndexCell> =
             index.cells.iter().filter(|cell| !self.is_apart(cell.bounds)).collect();
         let is_mesh = matches!(self.shape, Shape::Mesh(_));
-        let search = |cells: &[&Cell]| {
+        let search = |cells: &[&IndexCell]| {
             let (mut met, mut ends) = (Vec::new(), Vec::new());
             for cell in cells {
                 // A loop with no test in it waits for many points of memory at once.
@@ -165,7 +165,7 @@ pub(crate) fn is_within(length: f64, [shortest, longest]: [Option<f64>; 2]) -> b
 }
 
 impl Selection {
-    pub fn keeps(&self, line: &[Point]) -> bool {
+    pub fn keeps(&self, line: &[TractPoint]) -> bool {
         let own = bounds(line);
         self.ends.iter().all(|region| region.holds_an_end(line))
             && self.include.iter().all(|region| region.meets(line, own))

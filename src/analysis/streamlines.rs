@@ -4,14 +4,14 @@ use glam::{DAffine3, DVec3, IVec3, Vec3};
 use multiversion::multiversion;
 
 use crate::data::Field;
-use crate::data::tracts::Point;
+use crate::data::tracts::TractPoint;
 use crate::space::Grid;
 
-pub(super) fn in_world(point: &Point) -> DVec3 {
+pub(super) fn in_world(point: &TractPoint) -> DVec3 {
     Vec3::from(*point).into()
 }
 
-pub(crate) fn length_mm(line: &[Point]) -> f64 {
+pub(crate) fn length_mm(line: &[TractPoint]) -> f64 {
     line.windows(2).map(|pair| in_world(&pair[0]).distance(in_world(&pair[1]))).sum()
 }
 
@@ -32,7 +32,7 @@ pub(super) fn clipped([from, to]: [DVec3; 2], [least, most]: [DVec3; 2]) -> Opti
 
 /// Each segment's ends in another space. A lone point is a segment of no length.
 pub(super) fn segments(
-    line: &[Point],
+    line: &[TractPoint],
     other_from_world: DAffine3,
 ) -> impl Iterator<Item = [DVec3; 2]> {
     let mut points =
@@ -45,7 +45,11 @@ pub(super) fn segments(
 /// Visits the offset of every voxel that a streamline passes through, some more than once, until
 /// `is_done` says so; and tells whether it did.
 #[inline(always)]
-pub(crate) fn walk(line: &[Point], grid: &Grid, mut is_done: impl FnMut(usize) -> bool) -> bool {
+pub(crate) fn walk(
+    line: &[TractPoint],
+    grid: &Grid,
+    mut is_done: impl FnMut(usize) -> bool,
+) -> bool {
     // Here voxel n reaches from n to n + 1.
     let (to_cells, size) =
         (DAffine3::from_translation(DVec3::splat(0.5)) * grid.voxel_from_world, grid.counts());
@@ -110,7 +114,7 @@ pub(crate) struct Tractometry {
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn list_voxels(line: &[Point], grid: &Grid, offsets: &mut Vec<usize>) {
+fn list_voxels(line: &[TractPoint], grid: &Grid, offsets: &mut Vec<usize>) {
     walk(line, grid, |offset| {
         offsets.push(offset);
         false
@@ -123,7 +127,7 @@ impl<'a> Crossings<'a> {
         Self { map, marks, count: 0, weighted: [0.0; 2], offsets: Vec::new(), values: Vec::new() }
     }
 
-    pub fn add(&mut self, line: &[Point]) {
+    pub fn add(&mut self, line: &[TractPoint]) {
         let Self { map, marks, offsets, values, .. } = self;
         offsets.clear();
         list_voxels(line, &map.grid, offsets);

@@ -7,8 +7,8 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::contour::Polyline;
-use super::sampler::{Interpolation, Row, sample_row};
-use crate::data::{Field, Mesh};
+use super::sampler::{Row, sample_row};
+use crate::data::{Field, Interpolation, Mesh};
 use crate::space::Plane;
 
 /// How many points of each vertex's normal are looked at.

@@ -7,9 +7,8 @@ use indexmap::IndexMap;
 use rustybuzz::ttf_parser::GlyphId;
 
 use crate::data::Color;
-use crate::render::DisplayList;
-use crate::render::display_list::{Item, Path, Segment, Shape, TextLine};
-use crate::render::pixels::{CLEAR, alpha};
+use crate::display::pixels::{CLEAR, alpha};
+use crate::display::{DisplayList, Item, Path, Segment, Shape, TextLine};
 use crate::space::{MM_PER_POINT, Rect, RectIndex};
 use crate::typeset::Run;
 

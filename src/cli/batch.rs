@@ -12,14 +12,13 @@ use encoding_rs::Encoding;
 
 use super::render::{open, setting};
 use super::{print, report};
-use crate::cohort::{Cohort, Needs, Row, check_distinct, output_path};
+use crate::cohort::{Cohort, CohortRow, Needs, check_distinct, output_path};
 use crate::diagnostic::{Error, Result, bail};
+use crate::document::source::TRY_DEMO;
 use crate::export::Format;
-use crate::figure::inputs::{is_name, names_in, replace_names};
-use crate::figure::source::TRY_DEMO;
-use crate::formats::has_extension;
 use crate::formats::table::column_key;
-use crate::formats::{Library, file_stem};
+use crate::formats::{Library, file_stem, has_extension};
+use crate::property::inputs::{is_name, names_in, replace_names};
 use crate::publish::Export;
 use crate::script::{Outcome, Script, Settings};
 
@@ -91,7 +90,7 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 
 /// One row, and where it goes.
 struct Task {
-    row: Row,
+    row: CohortRow,
     /// What messages call it.
     name: String,
     outputs: Vec<PathBuf>,
@@ -112,12 +111,12 @@ struct Batch {
 
 impl Batch {
     /// A row's own files are let go of with these settings, so memory does not grow with the rows.
-    fn settings_for(&self, row: &Row) -> Settings {
-        row.settings(&self.settings).library(&self.library.lending(&self.common_files))
+    fn settings_for(&self, row: &CohortRow) -> Settings {
+        row.settings(&self.settings).library(&self.library.with_shared(&self.common_files))
     }
 }
 
-fn task(mut row: Row, arguments: &Arguments, needs: &Needs) -> Task {
+fn task(mut row: CohortRow, arguments: &Arguments, needs: &Needs) -> Task {
     // What is set for all rows can stand in a name too.
     let mut named = row.clone();
     named.cells.extend(

@@ -9,7 +9,7 @@ use crate::analysis::diffusion::{Diffusion, Encoding};
 use crate::data::Field;
 use crate::data::harmonics::Basis;
 use crate::diagnostic::{Result, bail};
-use crate::figure::property::Property;
+use crate::property::Property;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

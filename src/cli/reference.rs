@@ -1,14 +1,13 @@
 //! `voxfig reference`: the manual of functions and properties, made from their declarations.
 
 use crate::data::Colormap;
-use crate::figure::Value;
-use crate::figure::animation::Ramp;
-use crate::figure::arrange::Arrangement;
-use crate::figure::kinds::KINDS;
-use crate::figure::page::Page;
-use crate::figure::property::{Descriptor, Kind, Record, Table};
-use crate::figure::source::SourceOptions;
-use crate::figure::spaces::Registration;
+use crate::document::animation::Ramp;
+use crate::document::arrange::Arrangement;
+use crate::document::kinds::KINDS;
+use crate::document::page::Page;
+use crate::document::source::SourceOptions;
+use crate::document::spaces::Registration;
+use crate::property::{Descriptor, PropertyTable, PropertyType, Record, Value};
 use crate::script::FUNCTIONS;
 
 const INTRODUCTION: &str = "\
@@ -36,7 +35,7 @@ pub(super) fn markdown() -> String {
         page += &section(table, table.included);
     }
     page += "\n## Objects\n";
-    let mut shared: Vec<&Table> = Vec::new();
+    let mut shared: Vec<&PropertyTable> = Vec::new();
     for kind in KINDS {
         let mut parts = Vec::new();
         gather_included(kind.table, &mut parts);
@@ -71,20 +70,26 @@ pub(super) fn markdown() -> String {
 }
 
 /// The tables of those properties that are maps.
-fn records(all: impl Iterator<Item = &'static Descriptor>) -> impl Iterator<Item = &'static Table> {
+fn records(
+    all: impl Iterator<Item = &'static Descriptor>,
+) -> impl Iterator<Item = &'static PropertyTable> {
     all.filter_map(|property| {
-        if let Kind::Record(table) = property.kind.item().core() { Some(table) } else { None }
+        if let PropertyType::Record(table) = property.kind.item().core() {
+            Some(table)
+        } else {
+            None
+        }
     })
 }
 
-fn gather_included(table: &'static Table, all: &mut Vec<&'static Table>) {
+fn gather_included(table: &'static PropertyTable, all: &mut Vec<&'static PropertyTable>) {
     for included in table.included {
         gather_included(included, all);
         all.push(included);
     }
 }
 
-fn section(table: &Table, parts: &[&Table]) -> String {
+fn section(table: &PropertyTable, parts: &[&PropertyTable]) -> String {
     let mut text = format!("\n### {}\n\n{}\n", table.name, table.doc.trim());
     if !parts.is_empty() {
         let links: Vec<String> =
@@ -100,7 +105,7 @@ fn section(table: &Table, parts: &[&Table]) -> String {
 
 fn row(property: &Descriptor) -> String {
     let mut kind = match property.kind.item().core() {
-        Kind::Record(table) => {
+        PropertyType::Record(table) => {
             property.kind.describe().replace(table.name, &format!("[{0}](#{0})", table.name))
         }
         _ => property.kind.describe(),
@@ -113,7 +118,7 @@ fn row(property: &Descriptor) -> String {
         kind += &format!(" ({})", property.unit);
     }
     let default = match ((property.default)(), property.kind) {
-        (Value::None, Kind::Or(..)) => "none".into(),
+        (Value::None, PropertyType::Or(..)) => "none".into(),
         (Value::None, _) => "required".into(),
         (value, _) => format!("`{value}`"),
     };

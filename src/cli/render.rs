@@ -9,10 +9,9 @@ use indicatif::ProgressBar;
 
 use super::report;
 use crate::diagnostic::{Error, Result, bail};
+use crate::document::Figure;
 use crate::export::{Format, write_atomically};
-use crate::figure::Figure;
-use crate::formats::is_same_file;
-use crate::formats::{Library, Reading};
+use crate::formats::{Library, ReadOptions, is_same_file};
 use crate::publish::{Export, Publisher};
 use crate::script::{Outcome, Script, Settings, is_script};
 
@@ -133,7 +132,7 @@ fn draw(arguments: &Arguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()
 pub(super) fn open(figure: &Path) -> Result<Script> {
     const HINT: &str =
         "the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o f.png";
-    let is_volume = || Library::default().volume(figure, &Reading::default()).is_ok();
+    let is_volume = || Library::default().volume(figure, &ReadOptions::default()).is_ok();
     Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::print;
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::write_atomically;
-use crate::script::templates::{self, TEMPLATES, Template};
+use crate::script::templates::{self, BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings, is_script};
 
 #[derive(clap::Args)]
@@ -36,11 +36,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     }
 }
 
-fn describe(template: &Template) -> Result<String> {
+fn describe(template: &BuiltinTemplate) -> Result<String> {
     let figure = Script::from_text(template.name, template.text).run(&Settings::default())?.figure;
     let mut sources = Vec::new();
     for (name, source) in &figure.sources {
-        let is_optional = source.settled_options(&figure.inputs)?.optional;
+        let is_optional = source.typed_options(&figure.inputs)?.optional;
         sources.push(if is_optional { format!("[{name}]") } else { name.clone() });
     }
     let inputs: Vec<String> =

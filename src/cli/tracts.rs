@@ -9,12 +9,12 @@ use super::facts::print_facts;
 use super::{progress_bar, report};
 use crate::analysis::selection::{Region, Selection, world_from_unit};
 use crate::analysis::streamlines::Crossings;
-use crate::data::tracts::{Batch, Point, bounds, linearize};
+use crate::data::tracts::{StreamlineBatch, TractPoint, bounds, linearize};
 use crate::data::{Support, Volume};
 use crate::diagnostic::{Error, Remark, Result, alternatives, bail};
 use crate::export::write_atomically;
 use crate::formats::tracts::{Spool, Tractogram};
-use crate::formats::{Library, Reading};
+use crate::formats::{Library, ReadOptions};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -94,7 +94,7 @@ fn warn(warning: impl Into<String>) {
 }
 
 fn volume(path: &Path) -> Result<std::sync::Arc<Volume>> {
-    let volume = Library::default().volume(path, &Reading::default())?;
+    let volume = Library::default().volume(path, &ReadOptions::default())?;
     if !volume.has_voxels() {
         bail!("{} is not a volume", path.display());
     }
@@ -108,7 +108,8 @@ fn region(text: &str) -> Result<Region> {
             .rsplit_once(':')
             .filter(|(path, _)| !Path::new(text).exists() && Path::new(path).exists())
             .unzip();
-        let own = Library::default().volume(path.unwrap_or(text).as_ref(), &Reading::default())?;
+        let own =
+            Library::default().volume(path.unwrap_or(text).as_ref(), &ReadOptions::default())?;
         own.warnings.iter().for_each(warn);
         let region = match &own.support {
             Support::Voxels => Region::voxels(
@@ -147,11 +148,11 @@ fn region(text: &str) -> Result<Region> {
 fn stream<S: Send, T>(
     tracts: Tractogram,
     state: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, &Batch) -> T + Sync,
+    work: impl Fn(&mut S, &StreamlineBatch) -> T + Sync,
     take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<Vec<S>> {
     let bar = progress_bar(tracts.about.count.unwrap_or(0));
-    let counted = |own: &mut S, batch: &Batch| {
+    let counted = |own: &mut S, batch: &StreamlineBatch| {
         bar.inc(batch.lines.len() as u64);
         work(own, batch)
     };
@@ -163,15 +164,20 @@ fn stream<S: Send, T>(
 }
 
 /// Writes the points that `choose` lists, of the streamlines that it keeps.
-fn rewrite(files: &Files, choose: impl Fn(&[Point], &mut Vec<usize>) -> bool + Sync) -> Result<()> {
+fn rewrite(
+    files: &Files,
+    choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
+) -> Result<()> {
     let tracts = Tractogram::open(&files.input)?;
     let mut about = tracts.about.clone();
     about.reference =
         files.reference.as_deref().map(volume).transpose()?.map(|own| own.grid).or(about.reference);
     let mut spool = Spool::new(&files.output, about.clone())?;
-    let work = |[lines, points]: &mut [usize; 2], batch: &Batch| {
-        (*lines, *points) =
-            (*lines + batch.lines.len(), *points + batch.iter().map(<[Point]>::len).sum::<usize>());
+    let work = |[lines, points]: &mut [usize; 2], batch: &StreamlineBatch| {
+        (*lines, *points) = (
+            *lines + batch.lines.len(),
+            *points + batch.iter().map(<[TractPoint]>::len).sum::<usize>(),
+        );
         batch.part(&about, &choose)
     };
     let seen = stream(tracts, || [0; 2], work, |part| spool.add(&part))?;
@@ -253,7 +259,7 @@ pub(super) fn describe(path: &Path, is_json: bool) -> Result<()> {
     let tracts = Tractogram::open(path)?;
     let (about, mut counts, mut first, mut span) =
         (tracts.about.clone(), [0; 2], None, [Vec3::INFINITY, Vec3::NEG_INFINITY]);
-    let work = |(): &mut (), batch: &Batch| {
+    let work = |(): &mut (), batch: &StreamlineBatch| {
         batch
             .iter()
             .map(|line| (line.len(), line.first().copied(), bounds(line)))

@@ -6,7 +6,7 @@ use super::needs::{Needs, Sort};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
 use crate::formats::path_in;
-use crate::formats::table::Table;
+use crate::formats::table::TextTable;
 
 pub(super) struct Reader<'a> {
     folder: &'a Path,
@@ -34,7 +34,7 @@ fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(table: &Table, folder: &'a Path, needs: &'a Needs) -> Self {
+    pub fn new(table: &TextTable, folder: &'a Path, needs: &'a Needs) -> Self {
         let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
         let numbers = cells.filter(|(name, _)| needs.sort(name) == Sort::Number);
         let has = |mark| {

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Needs, Row};
+use super::{CohortRow, Needs};
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::inputs::{Token, names_in, tokens};
 use crate::formats::file_stem;
 use crate::formats::table::column_key;
+use crate::property::inputs::{Token, names_in, tokens};
 
 /// Fills a row's cells into an output's name. A path stands for its file's name, less extensions.
 /// No cell can add a folder or climb out of one.
-pub(crate) fn output_path(template: &str, row: &Row, needs: &Needs) -> Result<PathBuf> {
+pub(crate) fn output_path(template: &str, row: &CohortRow, needs: &Needs) -> Result<PathBuf> {
     let fill = |token: Token<'_>| {
         let name = match token {
             Token::Literal(text) => return Ok(text.to_owned()),
@@ -47,9 +47,9 @@ pub(crate) fn output_path(template: &str, row: &Row, needs: &Needs) -> Result<Pa
 
 /// Checks that no two rows have one file, even on a disk that ignores letter case.
 pub(crate) fn check_distinct<'a>(
-    outputs: impl Iterator<Item = (&'a Row, &'a PathBuf)>,
+    outputs: impl Iterator<Item = (&'a CohortRow, &'a PathBuf)>,
 ) -> Result<()> {
-    let mut taken: HashMap<String, &Row> = HashMap::new();
+    let mut taken: HashMap<String, &CohortRow> = HashMap::new();
     for (row, path) in outputs {
         let whole = std::path::absolute(path).unwrap_or_else(|_| path.clone());
         if let Some(first) = taken.insert(whole.to_string_lossy().to_lowercase(), row) {

@@ -6,11 +6,11 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Cohort;
 use crate::diagnostic::{Error, Remark, Result, nearest};
-use crate::figure::inputs::{bound_name, names_in};
-use crate::figure::property::Kind;
-use crate::figure::source::Data;
-use crate::figure::{Figure, Object, Value};
+use crate::document::source::SourceSpec;
+use crate::document::{Figure, Object};
 use crate::formats::table::column_key;
+use crate::property::inputs::{bound_name, names_in};
+use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,20 +46,20 @@ impl Needs {
             needs.sorts.insert(column_key(name), Sort::Path);
             let is_optional = source.is_optional(&figure.inputs);
             source.clone().for_each_text(|kind, text| {
-                paths.extend(matches!(kind, Kind::Path).then(|| text.clone()))
+                paths.extend(matches!(kind, PropertyType::Path).then(|| text.clone()))
             });
             match &source.data {
-                Data::InScript(path) => paths.push(path.clone()),
-                Data::Unset if !is_optional => {
+                SourceSpec::InScript(path) => paths.push(path.clone()),
+                SourceSpec::Unset if !is_optional => {
                     needs.required.extend([(column_key(name), "the figure's source")])
                 }
                 _ => {}
             }
         }
         for (name, input) in &figure.inputs.0 {
-            let is_list = figure
-                .bound_property(name)
-                .is_some_and(|about| matches!(about.kind.core(), Kind::Tuple(..) | Kind::List(_)));
+            let is_list = figure.bound_property(name).is_some_and(|about| {
+                matches!(about.kind.core(), PropertyType::Tuple(..) | PropertyType::List(_))
+            });
             let is_number =
                 !is_list && (is_keyword(&input.value) || input.value.as_number().is_some());
             needs
@@ -71,7 +71,7 @@ impl Needs {
         mentioned.sort();
         for object in figure.all_objects() {
             Object::clone(object).for_each_text(|kind, text| {
-                paths.extend(matches!(kind, Kind::Path).then(|| text.clone()))
+                paths.extend(matches!(kind, PropertyType::Path).then(|| text.clone()))
             });
         }
         mentioned.extend(paths.iter().flat_map(|path| names_in(path)).map(str::to_owned));

@@ -4,10 +4,10 @@ use std::path::{Component, Path, PathBuf};
 
 use indexmap::IndexMap;
 
-use super::Row;
+use super::CohortRow;
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::inputs::{is_name, names_in};
 use crate::formats::table::column_key;
+use crate::property::inputs::{is_name, names_in};
 
 type Values = IndexMap<String, String>;
 
@@ -80,11 +80,11 @@ fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
 
 /// One row for each way of taking a file from every pattern so that their `{name}`s agree.
 /// A file with no partner still has a row, which has a fault.
-pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<Row>> {
-    let mut rows = vec![Row::default()];
+pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<CohortRow>> {
+    let mut rows = vec![CohortRow::default()];
     for (index, (source, pattern)) in patterns.iter().enumerate() {
         let found = matches(pattern)?;
-        let agree = |row: &Row, values: &Values| {
+        let agree = |row: &CohortRow, values: &Values| {
             values
                 .iter()
                 .all(|(name, value)| row.cells.get(name).is_none_or(|known| known == value))
@@ -92,7 +92,7 @@ pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<Row>> {
         let lack = |(source, pattern): &(String, String)| {
             Some(Error::new(format!("no file for `{source}` matches {pattern}")))
         };
-        let join = |row: &Row, (path, values): &(PathBuf, Values)| {
+        let join = |row: &CohortRow, (path, values): &(PathBuf, Values)| {
             let (mut row, path) = (row.clone(), path.to_string_lossy().into_owned());
             row.place =
                 if row.place.is_empty() { path.clone() } else { format!("{} + {path}", row.place) };
@@ -107,13 +107,13 @@ pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<Row>> {
             );
             joined.extend(
                 (joined.len() == before)
-                    .then(|| Row { fault: lack(&patterns[index]), ..row.clone() }),
+                    .then(|| CohortRow { fault: lack(&patterns[index]), ..row.clone() }),
             );
         }
         let alone = found.iter().filter(|(_, values)| !rows.iter().any(|row| agree(row, values)));
-        joined.extend(
-            alone.map(|file| join(&Row { fault: lack(&patterns[0]), ..Row::default() }, file)),
-        );
+        joined.extend(alone.map(|file| {
+            join(&CohortRow { fault: lack(&patterns[0]), ..CohortRow::default() }, file)
+        }));
         rows = joined;
     }
     Ok(rows)

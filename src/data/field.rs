@@ -217,3 +217,12 @@ impl Field {
         values
     }
 }
+
+/// How a value between the centres of voxels is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Interpolation {
+    Nearest,
+    Linear,
+    /// Catmull-Rom, held within the eight surrounding values so that edges do not ring.
+    Cubic,
+}

@@ -3,12 +3,14 @@
 //! On the unit sphere, the harmonics up to order L are just the homogeneous polynomials of degree L
 //! in x, y and z. In that form a glyph is turned by substitution, and has no poles.
 
+pub(crate) mod lobes;
+
 use std::f64::consts::PI;
 
 use glam::{DMat3, DVec3};
 
 pub(crate) const ORDERS: [usize; 6] = [2, 4, 6, 8, 10, 12];
-const MOST_TERMS: usize = term_count(12);
+const MAX_TERMS: usize = term_count(12);
 
 /// Of a polynomial of this degree, and of the harmonics up to this order.
 pub(crate) const fn term_count(order: usize) -> usize {
@@ -19,12 +21,12 @@ pub(crate) const fn term_count(order: usize) -> usize {
 #[derive(Clone)]
 pub(crate) struct Polynomial {
     pub degree: usize,
-    terms: [f64; MOST_TERMS],
+    terms: [f64; MAX_TERMS],
 }
 
 impl Polynomial {
     pub fn zero(degree: usize) -> Self {
-        Self { degree, terms: [0.0; MOST_TERMS] }
+        Self { degree, terms: [0.0; MAX_TERMS] }
     }
 
     /// Each term's value at a point.

@@ -1,5 +1,6 @@
 //! Streamlines: a batch of a file's, and a whole tractogram once it has been thinned.
 
+pub(crate) mod segments;
 mod thinning;
 
 use std::ops::Range;
@@ -12,10 +13,10 @@ use crate::space::Grid;
 
 /// How far a warp may bend a segment before it is halved, and how often it may be.
 const BEND_MM: f64 = 0.05;
-const MOST_HALVINGS: u32 = 4;
+const MAX_HALVINGS: u32 = 4;
 
 /// In RAS millimetres, and finite.
-pub(crate) type Point = [f32; 3];
+pub(crate) type TractPoint = [f32; 3];
 
 /// Data that is attached to each point or each streamline.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +28,7 @@ pub(crate) struct Attribute {
 
 /// What is known of a tractogram before its streamlines are read.
 #[derive(Clone, Default)]
-pub(crate) struct About {
+pub(crate) struct TractogramHeader {
     pub format: &'static str,
     /// What the header says, if it does.
     pub count: Option<usize>,
@@ -39,7 +40,7 @@ pub(crate) struct About {
     pub reference: Option<Grid>,
 }
 
-impl About {
+impl TractogramHeader {
     /// All that its streamlines can be coloured by.
     pub fn colorings(&self) -> Vec<String> {
         let attached = self.per_point.iter().chain(&self.per_line).map(|own| own.name.clone());
@@ -53,9 +54,9 @@ impl About {
 
 /// Whole streamlines, in their file's order.
 #[derive(Default)]
-pub(crate) struct Batch {
+pub(crate) struct StreamlineBatch {
     /// Those outside all `lines` mean nothing.
-    pub points: Vec<Point>,
+    pub points: Vec<TractPoint>,
     pub lines: Vec<Range<usize>>,
     /// Each line's index in its file.
     pub indices: Vec<u32>,
@@ -64,8 +65,8 @@ pub(crate) struct Batch {
     pub per_line: Vec<Vec<f32>>,
 }
 
-impl Batch {
-    pub fn iter(&self) -> impl Iterator<Item = &[Point]> {
+impl StreamlineBatch {
+    pub fn iter(&self) -> impl Iterator<Item = &[TractPoint]> {
         self.lines.iter().map(|range| &self.points[range.clone()])
     }
 
@@ -86,8 +87,8 @@ impl Batch {
     /// answers false to leave the line out.
     pub fn part(
         &self,
-        about: &About,
-        mut choose: impl FnMut(&[Point], &mut Vec<usize>) -> bool,
+        about: &TractogramHeader,
+        mut choose: impl FnMut(&[TractPoint], &mut Vec<usize>) -> bool,
     ) -> Self {
         let [per_point, per_line] =
             [&about.per_point, &about.per_line].map(|all| vec![Vec::new(); all.len()]);
@@ -117,9 +118,9 @@ impl Batch {
 /// A tractogram in memory. No streamline has just one point, which is doubled instead.
 #[derive(Default)]
 pub(crate) struct Tracts {
-    pub about: About,
+    pub about: TractogramHeader,
     /// With no `indices`, since none is left out.
-    pub all: Batch,
+    pub all: StreamlineBatch,
     /// What is worked out of them all, such as their index.
     pub derived: Memo<16>,
     /// What regions and selections make of them, which a drag makes anew at each step.
@@ -128,7 +129,7 @@ pub(crate) struct Tracts {
 }
 
 impl Tracts {
-    pub fn new(about: About, all: Batch) -> Self {
+    pub fn new(about: TractogramHeader, all: StreamlineBatch) -> Self {
         Self { about, all, ..Self::default() }
     }
 
@@ -136,13 +137,13 @@ impl Tracts {
         self.all.lines.len()
     }
 
-    pub fn line(&self, index: u32) -> &[Point] {
+    pub fn line(&self, index: u32) -> &[TractPoint] {
         &self.all.points[self.all.lines[index as usize].clone()]
     }
 
     /// At the origin if there are no points.
     pub fn bounds(&self) -> [DVec3; 2] {
-        let corner = |own: Point| {
+        let corner = |own: TractPoint| {
             Some(Vec3::from(own).as_dvec3()).filter(|own| own.is_finite()).unwrap_or_default()
         };
         self.derived.get("bounds", || bounds(&self.all.points).map(corner))
@@ -150,10 +151,12 @@ impl Tracts {
 
     /// Each point somewhere else. Where a warp bends a segment, that gets more points, whose data lies between its ends'.
     pub fn moved(&self, chain: &Chain) -> Self {
-        let (all, most) = (&self.all, if chain.is_affine() { 0 } else { MOST_HALVINGS });
+        let (all, most) = (&self.all, if chain.is_affine() { 0 } else { MAX_HALVINGS });
         let part = |lines: &[Range<usize>]| {
-            let mut part =
-                Batch { per_point: vec![Vec::new(); all.per_point.len()], ..Batch::default() };
+            let mut part = StreamlineBatch {
+                per_point: vec![Vec::new(); all.per_point.len()],
+                ..StreamlineBatch::default()
+            };
             for line in lines {
                 let (start, mut knots) = (part.points.len(), Vec::new());
                 let between =
@@ -182,9 +185,9 @@ impl Tracts {
             }
             part
         };
-        let mut moved = Batch::default();
+        let mut moved = StreamlineBatch::default();
         in_parallel(all.lines.chunks(4096), part).into_iter().for_each(|part| moved.append(part));
-        Self::new(self.about.clone(), Batch { per_line: all.per_line.clone(), ..moved })
+        Self::new(self.about.clone(), StreamlineBatch { per_line: all.per_line.clone(), ..moved })
     }
 }
 
@@ -208,7 +211,7 @@ fn refine(knots: &mut Vec<Knot>, next: Knot, halvings: u32, knot: &impl Fn(f64) 
 }
 
 /// The least and greatest coordinates; infinite and the wrong way round if there are no points.
-pub(crate) fn bounds(points: &[Point]) -> [Point; 2] {
+pub(crate) fn bounds(points: &[TractPoint]) -> [TractPoint; 2] {
     // Eight points at a time fill whole vector registers.
     let (mut least, mut most) = ([f32::INFINITY; 24], [f32::NEG_INFINITY; 24]);
     let mut widen = |values: &[f32]| {
@@ -220,7 +223,7 @@ pub(crate) fn bounds(points: &[Point]) -> [Point; 2] {
     let (whole, rest) = points.as_flattened().as_chunks::<24>();
     whole.iter().for_each(|own| widen(own));
     widen(rest);
-    let [least, most] = [least, most].map(bytemuck::cast::<_, [Point; 8]>);
+    let [least, most] = [least, most].map(bytemuck::cast::<_, [TractPoint; 8]>);
     let (mut low, mut high) = (Vec3::from(least[0]), Vec3::from(most[0]));
     for (least, most) in least.into_iter().zip(most) {
         (low, high) = (low.min(least.into()), high.max(most.into()));

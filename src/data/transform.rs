@@ -10,7 +10,7 @@ use super::Field;
 const TOLERANCE: f64 = 1e-5;
 /// In voxels of the field.
 const NEAR: f64 = 0.05;
-const MOST_STEPS: usize = 40;
+const MAX_STEPS: usize = 40;
 
 /// Takes a point `p` to `base(p) + scale × vector(p)`, with the vectors interpolated linearly.
 pub(crate) struct Displacement {
@@ -92,7 +92,7 @@ impl Displacement {
             .filter(|guess| guess.is_finite())
             .unwrap_or_else(|| self.fit.inverse().transform_point3(target));
         let (mut best, mut step) = ((f64::INFINITY, point), DVec3::ZERO);
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             let (image, slope) = self.with_slope(point);
             let miss = image.distance(target);
             if miss < TOLERANCE {
@@ -121,12 +121,12 @@ impl Displacement {
 }
 
 #[derive(Clone)]
-pub(crate) enum Step {
+pub(crate) enum TransformStep {
     Affine(DAffine3),
     Field { field: Arc<Displacement>, is_inverted: bool },
 }
 
-impl PartialEq for Step {
+impl PartialEq for TransformStep {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Affine(a), Self::Affine(b)) => a == b,
@@ -139,7 +139,7 @@ impl PartialEq for Step {
     }
 }
 
-impl Step {
+impl TransformStep {
     fn inverse(&self) -> Self {
         match self {
             Self::Affine(affine) => Self::Affine(affine.inverse()),
@@ -188,11 +188,11 @@ impl Step {
 
 /// Steps that a point goes through in order.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Chain(pub Vec<Step>);
+pub(crate) struct Chain(pub Vec<TransformStep>);
 
 impl From<DAffine3> for Chain {
     fn from(affine: DAffine3) -> Self {
-        Self(vec![Step::Affine(affine)])
+        Self(vec![TransformStep::Affine(affine)])
     }
 }
 
@@ -203,9 +203,11 @@ impl Chain {
         for step in &next.0 {
             match (steps.pop(), step) {
                 (Some(last), _) if last == step.inverse() => {}
-                (Some(Step::Affine(a)), Step::Affine(b))
+                (Some(TransformStep::Affine(a)), TransformStep::Affine(b))
                     if (*b * a).abs_diff_eq(DAffine3::IDENTITY, 1e-9) => {}
-                (Some(Step::Affine(a)), Step::Affine(b)) => steps.push(Step::Affine(*b * a)),
+                (Some(TransformStep::Affine(a)), TransformStep::Affine(b)) => {
+                    steps.push(TransformStep::Affine(*b * a))
+                }
                 (last, _) => steps.extend(last.into_iter().chain([step.clone()])),
             }
         }
@@ -213,7 +215,7 @@ impl Chain {
     }
 
     pub fn inverse(&self) -> Self {
-        Self(self.0.iter().rev().map(Step::inverse).collect())
+        Self(self.0.iter().rev().map(TransformStep::inverse).collect())
     }
 
     /// A point's image. There always is one, so that a cursor can go anywhere.
@@ -226,7 +228,7 @@ impl Chain {
     }
 
     pub fn is_affine(&self) -> bool {
-        self.0.iter().all(|step| matches!(step, Step::Affine(_)))
+        self.0.iter().all(|step| matches!(step, TransformStep::Affine(_)))
     }
 
     /// The affine that is most like it.

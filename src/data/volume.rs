@@ -10,7 +10,7 @@ use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
 /// A volume of at most so many values is kept whole once all its frames have been wanted together.
-const MOST_KEPT_VALUES: usize = 32 << 20;
+const MAX_KEPT_VALUES: usize = 32 << 20;
 
 /// One 3-D image: a scalar field, or red, green, blue and perhaps alpha fields from 0 to 255.
 #[derive(Clone)]
@@ -252,7 +252,7 @@ impl Volume {
     pub fn series(&self, offsets: &[usize]) -> Result<Vec<f32>> {
         let count = self.frame_count();
         let kept: Arc<[Frame]> =
-            match self.grid.voxel_count().saturating_mul(count) <= MOST_KEPT_VALUES {
+            match self.grid.voxel_count().saturating_mul(count) <= MAX_KEPT_VALUES {
                 true => self.variants.get("frames", || {
                     (0..count).map(|index| self.frame(index)).collect::<Result<_>>()
                 })?,

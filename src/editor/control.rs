@@ -16,13 +16,14 @@ use super::opening::absolute;
 use super::workbench::Workbench;
 use super::workbench::explore::go_to;
 use crate::diagnostic::{Error, Remark, Result, bail};
-use crate::figure::{Figure, Value};
+use crate::document::Figure;
 use crate::formats::read_text;
+use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Script, read_input};
 
 const VERSION: u32 = 1;
-const MOST_LINE_BYTES: u64 = 1 << 20;
+const MAX_LINE_BYTES: u64 = 1 << 20;
 
 /// Whatever a line asks for is done in this order.
 #[derive(Default, Deserialize)]
@@ -84,12 +85,12 @@ impl Outlet {
 pub(super) fn commands() -> impl Iterator<Item = Result<String>> {
     let next = || {
         let (mut input, mut line) = (io::stdin().lock(), Vec::new());
-        let length = input.by_ref().take(MOST_LINE_BYTES).read_until(b'\n', &mut line).ok()?;
-        if length as u64 == MOST_LINE_BYTES && !line.ends_with(b"\n") {
+        let length = input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line).ok()?;
+        if length as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n').ok()?;
             return Some(Err(Error::new(format!(
                 "the line is longer than {} MiB",
-                MOST_LINE_BYTES >> 20
+                MAX_LINE_BYTES >> 20
             ))));
         }
         let text = String::from_utf8(line).map_err(|_| Error::new("the line is not UTF-8"));

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::store::Folders;
 use super::workbench::Workbench;
-use super::workbench::insert::{Material, Views, study};
+use super::workbench::insert::{DroppedData, Views, study};
 use crate::diagnostic::{Error, Result};
-use crate::figure::source::Data;
-use crate::figure::{Figure, Value};
-use crate::formats::has_extension;
-use crate::formats::{Library, Reading};
+use crate::document::Figure;
+use crate::document::source::SourceSpec;
+use crate::formats::{Library, ReadOptions, has_extension};
+use crate::property::Value;
 use crate::script::{Draft, Script, Settings, near_path, read_input};
 
 pub(super) const UNTITLED: &str = "untitled";
@@ -49,7 +49,7 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
     if is_picture(path) {
         return library.picture(path).map(drop);
     }
-    study(&*library.volume(path, &Reading::default())?)
+    study(&*library.volume(path, &ReadOptions::default())?)
 }
 
 /// The sources that must be given a file: those that are unset, or whose file is gone.
@@ -59,7 +59,7 @@ pub(super) fn lacking(figure: &Figure) -> Vec<String> {
         let is_optional = source.is_optional(&figure.inputs);
         figure
             .source_path(source)
-            .map_or(source.data == Data::Unset && !is_optional, |path| !path.exists())
+            .map_or(source.data == SourceSpec::Unset && !is_optional, |path| !path.exists())
     };
     figure.sources.keys().filter(lacks).cloned().collect()
 }
@@ -92,8 +92,8 @@ impl Opening {
                 let loaded: Vec<Result<()>> =
                     self.data.par_iter().with_max_len(1).map(|path| load(library, path)).collect();
                 loaded.into_iter().collect::<Result<()>>()?;
-                let materials: Vec<Material> =
-                    self.data.iter().cloned().map(Material::File).collect();
+                let materials: Vec<DroppedData> =
+                    self.data.iter().cloned().map(DroppedData::File).collect();
                 bench.add_views(&materials, Views::Three);
                 bench.take_failure().map_or(Ok(()), Err)?;
             }

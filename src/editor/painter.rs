@@ -6,9 +6,9 @@ use super::workbench::Workbench;
 use super::workbench::layers::Histogram;
 use crate::data::Color;
 use crate::diagnostic::{Remark, Result};
+use crate::document::Figure;
 use crate::export::{Screen, Tile};
-use crate::figure::Figure;
-use crate::render::{Layout, Sight};
+use crate::render::{Layout, RenderTarget};
 use crate::space::Rect;
 
 /// All that decides a picture, but for the figure itself.
@@ -57,7 +57,7 @@ pub(super) struct Picture {
 pub(super) fn paint(screen: &mut Screen, figure: &Figure, request: &Request) -> Result<Picture> {
     let figure = &figure.frame(request.frame)?;
     let (list, layout) = figure.compose_for(
-        Sight::Screen { visible: request.visible, is_rough: request.is_rough },
+        RenderTarget::Screen { visible: request.visible, is_rough: request.is_rough },
         request.pixels_per_mm,
     )?;
     let histogram = request.histogram.as_ref();

@@ -9,7 +9,7 @@ use super::painter::{Request, paint};
 use super::workbench::Workbench;
 use super::workbench::commands::Command;
 use super::workbench::gesture::{Keys, Pointer, Tool};
-use super::workbench::layers::{Histogram, Level};
+use super::workbench::layers::{Histogram, LevelHandle};
 use crate::data::Color;
 use crate::diagnostic::{Error, Result};
 use crate::export::Screen;
@@ -80,7 +80,7 @@ impl Rig {
     pub fn drag_threshold(&mut self, layer: usize, value: f64, lets_go: bool) -> Result<()> {
         let histogram =
             self.histogram.clone().ok_or_else(|| Error::new("no histogram is shown"))?;
-        self.bench.preview_level(layer, &histogram, Level::Threshold, value);
+        self.bench.preview_level(layer, &histogram, LevelHandle::Threshold, value);
         if lets_go {
             self.bench.keep_preview();
         }

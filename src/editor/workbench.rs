@@ -13,11 +13,11 @@ pub(crate) mod gesture;
 pub(crate) mod handles;
 pub(crate) mod insert;
 mod insets;
+pub(crate) mod inspector_model;
 pub(crate) mod layers;
 mod orbit;
 mod pick;
 mod placing;
-pub(crate) mod sheet;
 pub(crate) mod snap;
 #[cfg(test)]
 mod tests;
@@ -30,11 +30,12 @@ use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::{Error, Result};
+use crate::document::{Figure, History};
 use crate::export::write_atomically;
-use crate::figure::{Figure, History, Map, Value};
+use crate::property::{Map, Value};
 use crate::render::Layout;
 use crate::script::{Draft, Script, Settings};
-use camera::Camera;
+use camera::PageCamera;
 use gesture::{Gesture, Tool};
 use snap::Snapping;
 use typing::Typing;
@@ -105,7 +106,7 @@ pub(crate) struct Workbench {
     saved_text: String,
     selection: Vec<String>,
     pub tool: Tool,
-    pub camera: Camera,
+    pub camera: PageCamera,
     pub snapping: Snapping,
     gesture: Option<Gesture>,
     entered: Option<String>,
@@ -137,7 +138,7 @@ impl Workbench {
             saved_text: draft.text().to_owned(),
             selection: Vec::new(),
             tool: Tool::Select,
-            camera: Camera::default(),
+            camera: PageCamera::default(),
             snapping: Snapping::default(),
             gesture: None,
             entered: None,
@@ -253,7 +254,7 @@ impl Workbench {
         self.frame = self.frame.min(self.frame_count - 1);
         self.shown = figure;
         self.revision += 1;
-        if let Ok(page) = self.shown.settled_page() {
+        if let Ok(page) = self.shown.typed_page() {
             self.camera.set_page(page.size_mm());
         }
     }

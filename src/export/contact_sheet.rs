@@ -8,7 +8,7 @@ use image::codecs::jpeg::JpegEncoder;
 
 use super::svg::escaped;
 use crate::data::Color;
-use crate::render::DisplayList;
+use crate::display::DisplayList;
 
 /// The longer side of a picture.
 pub(crate) const PICTURE_PIXELS: f64 = 900.0;

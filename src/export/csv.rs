@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::render::DisplayList;
-use crate::render::display_list::Cell;
+use crate::display::{Cell, DisplayList};
 
 /// Several tables follow one another, with a first column that says which each row is of.
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {

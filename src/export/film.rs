@@ -17,10 +17,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Format;
 use super::raster::Scene;
 use crate::data::Color;
-use crate::render::DisplayList;
-use crate::render::pixels::Pixel;
+use crate::display::DisplayList;
+use crate::display::pixels::Pixel;
 
-pub(crate) struct Film<'a> {
+pub(crate) struct MovieWriter<'a> {
     pub frame_count: usize,
     pub fps: f64,
     pub dpi: f64,
@@ -32,7 +32,7 @@ pub(crate) struct Film<'a> {
     pub frame: &'a (dyn Fn(usize, f64) -> io::Result<DisplayList> + Sync),
 }
 
-impl Film<'_> {
+impl MovieWriter<'_> {
     /// Writes a movie. `script` is carried by the formats that can.
     pub fn write(
         &self,

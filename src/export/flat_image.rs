@@ -7,9 +7,9 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageResult};
 use rayon::prelude::*;
 
+use crate::display::Image;
+use crate::display::pixels::{CLEAR, demultiplied};
 use crate::formats::Bitmap;
-use crate::render::display_list::Image;
-use crate::render::pixels::{CLEAR, demultiplied};
 
 /// An image's pixels with straight alpha, and the transform from them to the page.
 pub(super) fn flatten(image: &Image, pixels_per_mm: f64) -> (Bitmap, DAffine2) {

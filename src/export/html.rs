@@ -19,8 +19,7 @@ use serde::Serialize;
 pub(crate) use blob::blob;
 
 use super::svg::{self, Short, escaped};
-use crate::render::DisplayList;
-use crate::render::display_list::{Item, Path};
+use crate::display::{DisplayList, Item, Path};
 use crate::space::Rect;
 use crate::typeset::Run;
 

@@ -17,10 +17,9 @@ use krilla::text::{GlyphId, KrillaGlyph};
 
 use super::flat_image::flatten;
 use crate::data::Color;
+use crate::display::{DisplayList, Item, Path, Segment, Stroke, TextLine};
 use crate::formats::Bitmap;
-use crate::formats::carried::PDF_ATTACHMENT;
-use crate::render::DisplayList;
-use crate::render::display_list::{Item, Path, Segment, Stroke, TextLine};
+use crate::formats::embedded_script::PDF_ATTACHMENT;
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{Font, Run};
 

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
 
 use super::raster::Scene;
-use crate::formats::carried::PNG_KEYWORD;
-use crate::render::DisplayList;
-use crate::render::pixels::{Pixel, demultiplied};
+use crate::display::DisplayList;
+use crate::display::pixels::{Pixel, demultiplied};
+use crate::formats::embedded_script::PNG_KEYWORD;
 
 /// The fastest level that fits its Huffman codes to the data.
 pub(super) const LEVEL: u32 = 2;

@@ -19,9 +19,8 @@ use picture::Resampled;
 pub(crate) use screen::{Screen, Tile};
 
 use crate::data::Color;
-use crate::render::DisplayList;
-use crate::render::display_list::{Item, Rows, Shape};
-use crate::render::pixels::{self, CLEAR, Pixel};
+use crate::display::pixels::{self, CLEAR, Pixel};
+use crate::display::{DisplayList, Item, Rows, Shape};
 use crate::space::Rect;
 
 pub(super) const BAND_HEIGHT: u32 = 64;

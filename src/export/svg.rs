@@ -12,10 +12,9 @@ use super::flat_image::{flatten, is_opaque, narrowed, png_address};
 use super::font_subset;
 use super::html::{id_for, picture};
 use crate::data::Color;
+use crate::display::{DisplayList, Item, ItemGroup, Path, Segment, Shape, TextLine};
 use crate::formats::Bitmap;
-use crate::formats::carried::SVG_NAMESPACE;
-use crate::render::DisplayList;
-use crate::render::display_list::{Group, Item, Path, Segment, Shape, TextLine};
+use crate::formats::embedded_script::SVG_NAMESPACE;
 use crate::space::MM_PER_POINT;
 use crate::typeset::{Font, Run};
 
@@ -135,7 +134,7 @@ impl Writer<'_> {
         })
     }
 
-    fn group(&mut self, group: &Group) -> io::Result<()> {
+    fn group(&mut self, group: &ItemGroup) -> io::Result<()> {
         let mut attributes = String::new();
         if let Some(name) = &group.name {
             let key = if self.is_inline { "data-id" } else { "id" };

@@ -13,8 +13,8 @@ use weezl::BitOrder;
 use weezl::encode::Encoder;
 
 use super::raster::{BAND_HEIGHT, Scene};
-use crate::render::DisplayList;
-use crate::render::pixels::{Pixel, demultiplied};
+use crate::display::DisplayList;
+use crate::display::pixels::{Pixel, demultiplied};
 
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     let channels = if list.background.alpha < 255 { 4 } else { 3 };

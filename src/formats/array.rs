@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use super::canvas::{Canvas, DataType};
-use super::kept::{Kept, Reader};
+use super::frame_cache::{Kept, Reader};
 use super::stream::{Store, Stream};
+use super::voxel_buffer::{Canvas, DataType};
 use crate::data::{Frame, Frames, Scaling};
 use crate::diagnostic::Result;
 use crate::space::Grid;

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::labels::{NAME_COLUMNS, NUMBER_COLUMNS};
-use super::table::{Record, Table};
+use super::table::{TableRow, TextTable};
 use super::{colors, read_text};
 use crate::diagnostic::{Error, Remark, Result, bail};
 
@@ -22,7 +22,7 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
         .filter(|number: &f64| number.is_finite())
 }
 
-fn require_number(row: &Record, column: usize) -> Result<f64> {
+fn require_number(row: &TableRow, column: usize) -> Result<f64> {
     let cell = &row.cells[column];
     number(cell)
         .ok_or_else(|| Error::new(format!("on line {}, `{cell}` is not a number", row.line)))
@@ -42,7 +42,7 @@ pub(crate) fn coordinates(path: &Path) -> Result<Coordinates> {
             .map(|form| form.replace('@', axis))
     };
     let names = ["x", "y", "z"].map(spellings);
-    let table = Table::read(path, None, names.as_flattened());
+    let table = TextTable::read(path, None, names.as_flattened());
     let axes = table
         .as_ref()
         .map(|table| names.each_ref().map(|own| table.column(&own.each_ref().map(String::as_str))));
@@ -53,7 +53,7 @@ pub(crate) fn coordinates(path: &Path) -> Result<Coordinates> {
         (0..table.columns.len())
             .filter(|&at| ![x, y, z].contains(&at) && !table.columns[at].is_empty())
     };
-    let row = |row: &Record| {
+    let row = |row: &TableRow| {
         let point =
             DVec3::new(require_number(row, x)?, require_number(row, y)?, require_number(row, z)?);
         Ok((point, others().map(|at| row.cells[at].clone()).collect()))
@@ -108,13 +108,13 @@ fn bare_coordinates(path: &Path) -> Result<Coordinates> {
 }
 
 /// A table with a row for each region.
-pub(crate) struct RegionTable(Table);
+pub(crate) struct RegionTable(TextTable);
 
 impl RegionTable {
     pub fn read(path: &Path) -> Result<Self> {
         let expected: Vec<String> =
             NUMBER_COLUMNS.iter().chain(&NAME_COLUMNS).map(|&name| name.into()).collect();
-        Table::read(path, None, &expected).map(Self)
+        TextTable::read(path, None, &expected).map(Self)
     }
 
     /// Each region's name or number with its value in a column, which may go unnamed if it is the only one.

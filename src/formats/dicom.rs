@@ -13,15 +13,15 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 
 use super::planes;
-use super::{Found, Request, file_name};
+use super::{Request, VolumeHeader, file_name};
 use crate::data::in_parallel;
 use crate::diagnostic::{Error, Result, alternatives, bail};
 use image::{Image, MAGNITUDE, Series};
 
-const MOST_DEPTH: usize = 8;
-const MOST_FILES: usize = 200_000;
+const MAX_DEPTH: usize = 8;
+const MAX_FILES: usize = 200_000;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let (path, is_folder) = (request.path, request.path.is_dir());
     if !is_folder && !header::is_dicom(request.start) {
         return Ok(None);
@@ -34,11 +34,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     }
     let folder = if is_folder { Some(path) } else { path.parent().filter(|own| own.is_dir()) };
     let mut files = Vec::new();
-    list(
-        folder.unwrap_or(Path::new(".")),
-        if own.is_empty() { MOST_DEPTH } else { 0 },
-        &mut files,
-    )?;
+    list(folder.unwrap_or(Path::new(".")), if own.is_empty() { MAX_DEPTH } else { 0 }, &mut files)?;
     files.sort();
 
     let (mut all, mut faults) = (IndexMap::<String, Vec<Image>>::new(), Vec::new());
@@ -70,10 +66,10 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let frame_count = stack.frames.len();
     let frames = planes::open(pixels::Slices::new(stack.frames), grid, data_type, frame_count);
     let frames = frames.map_err(|error| request.impossible(error))?;
-    Ok(Some(Found {
+    Ok(Some(VolumeHeader {
         doubt: stack.doubt,
         warnings,
-        ..Found::new("DICOM", data_type, stack.shape, grid, frames)
+        ..VolumeHeader::new("DICOM", data_type, stack.shape, grid, frames)
     }))
 }
 
@@ -88,9 +84,9 @@ fn list(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
             Ok(kind) if kind.is_file() || entry.path().is_file() => files.push(entry.path()),
             _ => {}
         }
-        if files.len() > MOST_FILES {
+        if files.len() > MAX_FILES {
             bail!(
-                "{} holds more than {MOST_FILES} files; name the folder of one series",
+                "{} holds more than {MAX_FILES} files; name the folder of one series",
                 folder.display()
             );
         }

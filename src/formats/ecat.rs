@@ -8,12 +8,12 @@ use glam::{DAffine3, DVec3};
 use super::bytes::Bytes;
 use super::planes::{self, Planes};
 use super::stream::Stream;
-use super::{DataType, Found, Request};
+use super::{DataType, Request, VolumeHeader};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
 const BLOCK: usize = 512;
-const MOST_PLANES: usize = 1_000_000;
+const MAX_PLANES: usize = 1_000_000;
 
 /// A run of planes with one scale: a volume, or in ECAT 6 a single plane.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ struct File {
     code: i16,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let is_seven = request.start.starts_with(b"MATRIX7");
     let main = Bytes { all: request.start, is_big_endian: is_seven };
     // ECAT 6 has no magic, but its first directory block counts its own 31 rows.
@@ -65,8 +65,8 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     }
 
     let [width, height, depth] = first.shape.map(|count| count as usize);
-    if matrices.len() * depth > MOST_PLANES {
-        bail!("{path} has more than {MOST_PLANES} planes");
+    if matrices.len() * depth > MAX_PLANES {
+        bail!("{path} has more than {MAX_PLANES} planes");
     }
     let plane_bytes = (width * height * data_type.size()) as u64;
     let end =
@@ -105,7 +105,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let frames =
         planes::open(file, grid, data_type, count).map_err(|error| request.impossible(error))?;
     let unsure = "is not marked as calibrated; its values are multiplied by its calibration factor all the same";
-    Ok(Some(Found {
+    Ok(Some(VolumeHeader {
         doubt: Some(
             "is ECAT, which does not say which way it lies, so it is taken to be LPI and left and right may be swapped",
         ),
@@ -113,7 +113,13 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
             .then(|| unsure.into())
             .into_iter()
             .collect(),
-        ..Found::new(if is_seven { "ECAT 7" } else { "ECAT 6" }, data_type, shape, grid, frames)
+        ..VolumeHeader::new(
+            if is_seven { "ECAT 7" } else { "ECAT 6" },
+            data_type,
+            shape,
+            grid,
+            frames,
+        )
     }))
 }
 
@@ -129,7 +135,7 @@ fn directory(
     };
     let (mut matrices, mut seen, mut number) =
         (BTreeMap::new(), std::collections::HashSet::new(), 2);
-    while number >= 2 && seen.insert(number) && matrices.len() <= MOST_PLANES {
+    while number >= 2 && seen.insert(number) && matrices.len() <= MAX_PLANES {
         let all = block(number)?;
         let rows = Bytes { all: &all, is_big_endian };
         for row in

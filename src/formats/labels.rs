@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::colors::{binary, lines, scaled};
-use super::table::Table;
+use super::table::TextTable;
 use super::text::read_text;
 use super::{file_name, file_stem, xml};
 use crate::data::{Color, Regions};
@@ -140,7 +140,7 @@ fn of_xml(text: &str) -> Result<Regions> {
 fn of_columns(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
     let expected: Vec<String> =
         NUMBER_COLUMNS.iter().chain(&NAME_COLUMNS).map(|&name| name.into()).collect();
-    let table = Table::read(path, None, &expected).ok()?;
+    let table = TextTable::read(path, None, &expected).ok()?;
     let counts = |at: &usize| table.rows.iter().all(|row| whole(&row.cells[*at]).is_some());
     let has_header =
         table.columns.len() > 1 && table.columns.iter().all(|name| name.parse::<f64>().is_err());

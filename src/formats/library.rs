@@ -5,21 +5,21 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 
-use super::{Bitmap, Reading, picture, volumes};
+use super::{Bitmap, ReadOptions, picture, volumes};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Memo, Volume};
 use crate::diagnostic::{Error, Result};
 
 /// The files that have been read. Clones share one cache; a file that changes is read again.
 #[derive(Clone, Default)]
-pub struct Library(Arc<Shelves>);
+pub struct Library(Arc<Caches>);
 
 #[derive(Default)]
-struct Shelves {
-    volumes: Shelf<Reading, Volume>,
-    pictures: Shelf<(), Bitmap>,
+struct Caches {
+    volumes: FileCache<ReadOptions, Volume>,
+    pictures: FileCache<(), Bitmap>,
     /// Tables and transforms, by the type that they are read as.
-    parsed: Shelf<TypeId, Arc<dyn Any + Send + Sync>>,
+    parsed: FileCache<TypeId, Arc<dyn Any + Send + Sync>>,
     phantom: OnceLock<Phantom>,
     derived: Memo<64>,
     /// Another library, and the files that are kept there instead.
@@ -28,11 +28,8 @@ struct Shelves {
 
 impl Library {
     /// A new library that shares these files with this one, and keeps all others to itself.
-    pub(crate) fn lending(&self, paths: &[PathBuf]) -> Self {
-        Self(Arc::new(Shelves {
-            lender: Some((self.clone(), paths.to_vec())),
-            ..Shelves::default()
-        }))
+    pub(crate) fn with_shared(&self, paths: &[PathBuf]) -> Self {
+        Self(Arc::new(Caches { lender: Some((self.clone(), paths.to_vec())), ..Caches::default() }))
     }
 
     /// Lets go of all volumes but these.
@@ -42,14 +39,14 @@ impl Library {
         entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
     }
 
-    fn shelves_for(&self, path: &Path) -> &Shelves {
+    fn shelves_for(&self, path: &Path) -> &Caches {
         match &self.0.lender {
             Some((lender, paths)) if paths.iter().any(|lent| lent == path) => &lender.0,
             _ => &self.0,
         }
     }
 
-    pub(crate) fn volume(&self, path: &Path, reading: &Reading) -> Result<Arc<Volume>> {
+    pub(crate) fn volume(&self, path: &Path, reading: &ReadOptions) -> Result<Arc<Volume>> {
         self.shelves_for(path).volumes.get(path, reading.clone(), || volumes::open(path, reading))
     }
 
@@ -80,7 +77,7 @@ impl Library {
     }
 }
 
-struct Shelf<O, T>(Mutex<Vec<Entry<O, T>>>);
+struct FileCache<O, T>(Mutex<Vec<Entry<O, T>>>);
 
 struct Entry<O, T> {
     path: PathBuf,
@@ -90,13 +87,13 @@ struct Entry<O, T> {
     content: Arc<OnceLock<Result<Arc<T>>>>,
 }
 
-impl<O, T> Default for Shelf<O, T> {
+impl<O, T> Default for FileCache<O, T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<O: PartialEq, T> Shelf<O, T> {
+impl<O: PartialEq, T> FileCache<O, T> {
     /// Different files load at the same time; a second thread that wants the same file waits.
     fn get(&self, path: &Path, options: O, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
         let failed = |error| Error::io("read", path, &error);

@@ -14,7 +14,7 @@ use super::{Orientation, Request, file_name};
 use crate::data::{Mesh, Regions, Volume, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_MIB: u64 = 2048;
+const MAX_MIB: u64 = 2048;
 
 enum Content {
     Mesh(Mesh),
@@ -47,7 +47,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Volume>> {
         .iter()
         .find(|(_, recognises, _)| recognises(request.start, lowered.trim_end_matches(".gz")));
     let Some((format, _, read)) = found else { return Ok(None) };
-    let bytes = read_whole(Store::of_geometry(path).open()?, path, MOST_MIB)?;
+    let bytes = read_whole(Store::of_geometry(path).open()?, path, MAX_MIB)?;
     let volume =
         read(&bytes, path).and_then(|content| match (content, request.reading.orientation) {
             (Content::Mesh(mesh), Orientation::Axes(axes)) => {

@@ -4,14 +4,14 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::array::Layout;
 use super::bytes::Bytes;
-use super::{DataType, Found, Request, file_name};
+use super::{DataType, Request, VolumeHeader, file_name};
 use crate::diagnostic::{Result, bail};
 
 const HEADER_BYTES: u64 = 284;
 /// Since FreeSurfer 7.4 the version's higher bytes say what the voxels are.
 const INTENT_LABELS: i32 = 1;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let header = Bytes { all: request.start, is_big_endian: true };
     let (version, counts) = (header.i32(0), [4, 8, 12, 16].map(|at| header.i32(at)));
     let is_count = |count: &i32| (1..1 << 24).contains(count);
@@ -45,11 +45,14 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
         request.grid(&shape, DAffine3::from_mat3_translation(matrix, center - matrix * middle))?;
     let layout = Layout::plain(request.store(), data_type, grid, &shape);
     let name = file_name(request.path);
-    Ok(Some(Found {
+    Ok(Some(VolumeHeader {
         doubt: (!is_placed)
             .then_some("has no orientation, so it is taken to be LIA with 1 mm voxels"),
         holds_labels: version >> 8 == INTENT_LABELS
             || ["aseg", "aparc", "wmparc"].iter().any(|own| name.contains(own)),
-        ..Found::array("MGH", Layout { offset: HEADER_BYTES, is_big_endian: true, ..layout })?
+        ..VolumeHeader::array(
+            "MGH",
+            Layout { offset: HEADER_BYTES, is_big_endian: true, ..layout },
+        )?
     }))
 }

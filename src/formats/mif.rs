@@ -9,13 +9,13 @@ use glam::{DAffine3, DVec3};
 use super::array::Layout;
 use super::paths::data_file;
 use super::stream::{Store, Stream};
-use super::{DataType, Found, Request, numbers};
+use super::{DataType, Request, VolumeHeader, numbers};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
 pub(crate) const MRTRIX: &str = "MRtrix";
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"mrtrix image") {
         return Ok(None);
     }
@@ -26,8 +26,8 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let (layout, is_bits) = header.layout(request).map_err(|error| request.impossible(error))?;
     let layout = if is_bits { unpacked(layout)? } else { layout };
     let doubt = "has no transform, so its orientation is a guess (RAS)";
-    let found = Found::array(MRTRIX, layout)?;
-    Ok(Some(Found {
+    let found = VolumeHeader::array(MRTRIX, layout)?;
+    Ok(Some(VolumeHeader {
         doubt: header.all("transform").next().is_none().then_some(doubt),
         data_type: if is_bits { "bit" } else { found.data_type },
         ..found

@@ -9,7 +9,7 @@ use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 
 use super::array::Layout;
 use super::stream::{Store, Stream, read_file};
-use super::{DataType, Found, Orientation, Request, file_name, file_stem, matlab};
+use super::{DataType, Orientation, Request, VolumeHeader, file_name, file_stem, matlab};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
@@ -28,7 +28,7 @@ pub(crate) fn is_nifti(format: &str) -> bool {
     format.starts_with("NIfTI")
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let path = request.path;
     let names_image = has_extension(path, "img");
     let header_path = names_image.then(|| partner(path, "hdr")).flatten();
@@ -69,7 +69,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
         Version::Two => "NIfTI-2",
     };
     let (intent, holds_labels) = (header.intent, header.intent == INTENT_LABELS);
-    Ok(Some(Found { doubt, intent, holds_labels, ..Found::array(format, layout)? }))
+    Ok(Some(VolumeHeader { doubt, intent, holds_labels, ..VolumeHeader::array(format, layout)? }))
 }
 
 /// The error for an `.img` that is in no format of its own, if its header is missing.

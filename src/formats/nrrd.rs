@@ -8,7 +8,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::array::Layout;
 use super::stream::Stream;
-use super::{DataType, Found, Request, counts, numbers};
+use super::{DataType, Request, VolumeHeader, counts, numbers};
 use crate::diagnostic::{Error, Result, bail};
 
 struct Header {
@@ -20,7 +20,7 @@ struct Header {
     length: u64,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"NRRD000") {
         return Ok(None);
     }
@@ -40,7 +40,11 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
         }
     }
     let (layout, doubt) = header.layout(request).map_err(|error| request.impossible(error))?;
-    Ok(Some(Found { doubt, holds_labels, ..Found::array("NRRD", data::locate(&header, layout)?)? }))
+    Ok(Some(VolumeHeader {
+        doubt,
+        holds_labels,
+        ..VolumeHeader::array("NRRD", data::locate(&header, layout)?)?
+    }))
 }
 
 impl Header {

@@ -8,14 +8,14 @@ use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult};
 use super::stream::read_file;
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_MIB: u64 = 256;
-const MOST_PIXELS: u64 = 100_000_000;
+const MAX_MIB: u64 = 256;
+const MAX_PIXELS: u64 = 100_000_000;
 
 /// Pixels with straight alpha, the top row first.
 pub(crate) type Bitmap = image::RgbaImage;
 
 pub(super) fn read(path: &Path) -> Result<Bitmap> {
-    let bytes = read_file(path, MOST_MIB)?;
+    let bytes = read_file(path, MAX_MIB)?;
     let failed = |error: image::ImageError| {
         Error::new(format!("cannot read {} as a PNG or JPEG picture: {error}", path.display()))
     };
@@ -23,7 +23,7 @@ pub(super) fn read(path: &Path) -> Result<Bitmap> {
     let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder();
     let decoder = decoder.map_err(failed)?;
     let (width, height) = decoder.dimensions();
-    if !(1..=MOST_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
+    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
         bail!("{} is {width} × {height} pixels, which is too large to place", path.display());
     }
     upright(decoder).map_err(failed)

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::canvas::{Canvas, DataType};
-use super::kept::{Kept, Reader};
+use super::frame_cache::{Kept, Reader};
+use super::voxel_buffer::{Canvas, DataType};
 use crate::data::{Frame, Frames, Scaling, in_parallel};
 use crate::diagnostic::Result;
 use crate::space::Grid;

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::array::Layout;
 use super::stream::Store;
-use super::{DataType, Found, Request};
+use super::{DataType, Request, VolumeHeader};
 use crate::diagnostic::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +17,7 @@ pub(crate) struct Raw {
     pub offset: Option<u64>,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let Some(raw) = &request.reading.raw else { return Ok(None) };
     let last = DVec3::from(
         [0, 1, 2].map(|axis| raw.shape.get(axis).map_or(0.0, |&count| count as f64 - 1.0)),
@@ -51,5 +51,5 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let doubt = Some(
         "has no header, so its orientation is a guess (RAS) and left and right may be swapped",
     );
-    Ok(Some(Found { doubt, ..Found::array("raw", layout)? }))
+    Ok(Some(VolumeHeader { doubt, ..VolumeHeader::array("raw", layout)? }))
 }

@@ -6,7 +6,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::has_extension;
-use super::{DataType, Found, Request, read_text};
+use super::{DataType, Request, VolumeHeader, read_text};
 use crate::data::Frame;
 use crate::diagnostic::{Result, bail};
 
@@ -18,7 +18,7 @@ const ORIGIN: DVec3 = DVec3::new(63.5, 56.39, 32.0);
 /// A file of any other name than `.dat` is a list if it starts with so many points.
 const TELLING_POINTS: usize = 20;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
+pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let is_named = has_extension(request.path, &["dat"]);
     let start = without_comments(&String::from_utf8_lossy(request.start));
     let points = lines(&start).take_while(|(_, line)| point(line).is_ok());
@@ -46,9 +46,9 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Found>> {
     let frame = Frame::scalar(grid, values);
     let warning =
         |line| format!("gives a point a second value, first on line {line}; the last is shown");
-    Ok(Some(Found {
+    Ok(Some(VolumeHeader {
         warnings: repeated.map(warning).into_iter().collect(),
-        ..Found::new(FORMAT, DataType::F32, SHAPE.into(), grid, Box::new(frame))
+        ..VolumeHeader::new(FORMAT, DataType::F32, SHAPE.into(), grid, Box::new(frame))
     }))
 }
 

@@ -12,26 +12,26 @@ use crate::diagnostic::{Error, Result, bail};
 /// Two bytes that name gzip and one that names deflate. Raw voxels could well start with just two.
 const GZIP_MAGIC: [u8; 3] = [0x1f, 0x8b, 0x08];
 /// Deflate cannot shrink anything by more than this.
-const MOST_INFLATION: u64 = 1032;
+const MAX_INFLATION: u64 = 1032;
 
 /// A packed file that is gone back in so often is inflated to the disk instead.
-const MOST_RESTARTS: usize = 6;
-const MOST_HEADER_MIB: u64 = 16;
+const MAX_RESTARTS: usize = 6;
+const MAX_HEADER_MIB: u64 = 16;
 /// Of a header or a text file.
-pub(super) const MOST_LINES: usize = 1_000_000;
+pub(super) const MAX_LINES: usize = 1_000_000;
 
 /// Geometry packs to a tenth at best, where a mask's voxels may well pack to a thousandth.
-const MOST_GEOMETRY_INFLATION: u64 = 50;
+const MAX_GEOMETRY_INFLATION: u64 = 50;
 const FREELY_INFLATED_MIB: u64 = 64;
 
 /// How many bytes of geometry a file may unpack to.
 pub(super) fn most_inflated(path: &Path) -> u64 {
-    stored_length(path).saturating_mul(MOST_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
+    stored_length(path).saturating_mul(MAX_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
 }
 
 pub(super) fn too_inflated() -> Error {
     Error::new(format!(
-        "it inflates to more than {FREELY_INFLATED_MIB} MiB and {MOST_GEOMETRY_INFLATION} times \
+        "it inflates to more than {FREELY_INFLATED_MIB} MiB and {MAX_GEOMETRY_INFLATION} times \
          its size; if it is sound, save it without compression"
     ))
 }
@@ -212,7 +212,7 @@ impl Stream {
         if matches!(self.content, Content::Plain(_)) {
             stored
         } else {
-            stored.saturating_mul(MOST_INFLATION)
+            stored.saturating_mul(MAX_INFLATION)
         }
     }
 
@@ -228,16 +228,16 @@ impl Stream {
 
     /// The lines of a text header, up to its last or the file's end, and the bytes that they take.
     pub fn lines_until(path: &Path, is_last: impl Fn(&str) -> bool) -> Result<(Vec<String>, u64)> {
-        let mut file = BufReader::new(Store::of(path).open()?.take(MOST_HEADER_MIB << 20));
+        let mut file = BufReader::new(Store::of(path).open()?.take(MAX_HEADER_MIB << 20));
         let (mut lines, mut length, mut bytes) = (Vec::new(), 0, Vec::new());
         loop {
             bytes.clear();
             let read = file.read_until(b'\n', &mut bytes);
             length += read.map_err(|error| file.get_ref().get_ref().explain(&error))? as u64;
             let line = String::from_utf8_lossy(&bytes).trim().to_owned();
-            if length >= MOST_HEADER_MIB << 20 || lines.len() > MOST_LINES {
+            if length >= MAX_HEADER_MIB << 20 || lines.len() > MAX_LINES {
                 bail!(
-                    "{} has a header of more than {MOST_HEADER_MIB} MiB or {MOST_LINES} lines",
+                    "{} has a header of more than {MAX_HEADER_MIB} MiB or {MAX_LINES} lines",
                     path.display()
                 );
             }
@@ -290,8 +290,7 @@ impl Stream {
             let restarts = self.restarts + 1;
             *self = Self { restarts, ..self.store.open()? };
             // Without room for a copy, it goes on as it did.
-            if let Some(copy) = (restarts == MOST_RESTARTS).then(|| self.inflated_copy()).flatten()
-            {
+            if let Some(copy) = (restarts == MAX_RESTARTS).then(|| self.inflated_copy()).flatten() {
                 self.content = Content::Plain(BufReader::new(copy));
             }
         }

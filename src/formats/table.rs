@@ -13,21 +13,21 @@ use crate::diagnostic::{Error, Remark, Result, bail};
 /// cell is then part of it.
 const SEPARATORS: [u8; 3] = *b"\t;,";
 /// How many rows of titles and notes may stand above the header.
-const MOST_PREAMBLE: usize = 30;
-const MOST_CELLS: usize = 5_000_000;
+const MAX_PREAMBLE: usize = 30;
+const MAX_CELLS: usize = 5_000_000;
 
-pub(crate) struct Table {
+pub(crate) struct TextTable {
     /// As [`column_key`] spells them. A column with no name has an empty one.
     pub columns: Vec<String>,
     /// The same as the file spells them.
     pub headings: Vec<String>,
-    pub rows: Vec<Record>,
+    pub rows: Vec<TableRow>,
     pub separator: u8,
     pub warning: Option<Remark>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Record {
+pub(crate) struct TableRow {
     /// From 1.
     pub line: usize,
     pub cells: Vec<String>,
@@ -47,7 +47,7 @@ fn tidy(cell: &str) -> String {
 }
 
 /// The rows that are not empty.
-fn records(text: &str, separator: u8) -> Vec<Record> {
+fn records(text: &str, separator: u8) -> Vec<TableRow> {
     let spaced = format!("{} \"", char::from(separator));
     let text = text.replace(&spaced, &spaced.replace(' ', ""));
     let mut reader = csv::ReaderBuilder::new()
@@ -59,7 +59,7 @@ fn records(text: &str, separator: u8) -> Vec<Record> {
         let start = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
         // A record's position is where the blank lines before it start.
         let blank = text[start.0..].bytes().take_while(|&byte| byte == b'\n').count();
-        Record { line: start.1 + blank, cells: record.iter().map(tidy).collect() }
+        TableRow { line: start.1 + blank, cells: record.iter().map(tidy).collect() }
     };
     reader
         .records()
@@ -69,7 +69,7 @@ fn records(text: &str, separator: u8) -> Vec<Record> {
         .collect()
 }
 
-impl Table {
+impl TextTable {
     /// Reads a table. Its header is the row, and its separator the one, that give the most of the
     /// `expected` columns.
     pub fn read(
@@ -87,9 +87,9 @@ impl Table {
         })?;
         let readings = SEPARATORS.map(|separator| (separator, records(&text, separator)));
         let headers = readings.iter().flat_map(|(separator, records)| {
-            (0..records.len().min(MOST_PREAMBLE)).map(move |index| (*separator, &records[index..]))
+            (0..records.len().min(MAX_PREAMBLE)).map(move |index| (*separator, &records[index..]))
         });
-        let fit = |(_, records): &(u8, &[Record])| {
+        let fit = |(_, records): &(u8, &[TableRow])| {
             let named = records[0].cells.iter().filter(|cell| !cell.is_empty());
             let known = named.clone().filter(|cell| expected.contains(&column_key(cell))).count();
             (known, named.count())
@@ -117,15 +117,15 @@ impl Table {
 
     fn check(&self) -> Result<()> {
         let columns = &self.columns;
-        if columns.len() * (1 + self.rows.len()) > MOST_CELLS {
-            bail!("it has more than {MOST_CELLS} cells");
+        if columns.len() * (1 + self.rows.len()) > MAX_CELLS {
+            bail!("it has more than {MAX_CELLS} cells");
         }
         let mut seen = HashSet::new();
         if let Some(name) = columns.iter().find(|name| !name.is_empty() && !seen.insert(*name)) {
             bail!("two columns are called `{name}`");
         }
         let width = columns.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        for Record { line, cells } in &self.rows {
+        for TableRow { line, cells } in &self.rows {
             if cells.iter().skip(width).any(|cell| !cell.is_empty()) {
                 let error =
                     Error::new(format!("line {line} has more cells than the header's {width}"));

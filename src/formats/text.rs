@@ -4,10 +4,10 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::stream::{MOST_LINES, read_file};
+use super::stream::{MAX_LINES, read_file};
 use crate::diagnostic::{Remark, Result, bail};
 
-const MOST_MIB: u64 = 16;
+const MAX_MIB: u64 = 16;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives lines that end in `\n`.
 /// Anything else is read as Windows-1252, with a warning, since the file does not say.
@@ -20,7 +20,7 @@ pub(super) fn read_text_as(
     path: &Path,
     given: Option<&'static Encoding>,
 ) -> Result<(String, Option<Remark>)> {
-    let bytes = read_file(path, MOST_MIB)?;
+    let bytes = read_file(path, MAX_MIB)?;
     let (encoding, mark_length) =
         Encoding::for_bom(&bytes).or(given.map(|given| (given, 0))).unwrap_or(match bytes[..] {
             [1..=0x7f, 0, ..] => (UTF_16LE, 0),
@@ -35,8 +35,8 @@ pub(super) fn read_text_as(
         bail!("{} is not a text file", path.display());
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if text.lines().nth(MOST_LINES).is_some() {
-        bail!("{} has more than {MOST_LINES} lines", path.display());
+    if text.lines().nth(MAX_LINES).is_some() {
+        bail!("{} has more than {MAX_LINES} lines", path.display());
     }
     let warning = (encoding == WINDOWS_1252 && given.is_none()).then(|| {
         let line = text.lines().position(|line| !line.is_ascii()).unwrap_or(0) + 1;

@@ -14,7 +14,9 @@ pub(crate) use spool::Spool;
 
 use super::file_name;
 use super::stream::Stream;
-use crate::data::tracts::{About, Batch, Point, Thinning, Tracts, linearize};
+use crate::data::tracts::{
+    StreamlineBatch, Thinning, TractPoint, TractogramHeader, Tracts, linearize,
+};
 use crate::data::{Volume, in_parallel};
 use crate::diagnostic::{Error, Result, bail};
 
@@ -24,7 +26,7 @@ const BATCH_POINTS: usize = 1 << 15;
 /// What reads a format's streamlines.
 trait Lines: Send {
     /// Adds some to an empty batch, less their indices; false when there are no more.
-    fn read(&mut self, batch: &mut Batch) -> Result<bool>;
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool>;
 
     /// Whether the data has ended with a mark that says so, in which case it is whole whatever its count.
     fn has_end_mark(&self) -> bool {
@@ -32,7 +34,7 @@ trait Lines: Send {
     }
 }
 
-type Opened = (About, Box<dyn Lines>);
+type Opened = (TractogramHeader, Box<dyn Lines>);
 
 /// A format's extension, how its files start, and its reader, which may add warnings.
 type Format = (&'static str, &'static [u8], fn(&Path, &mut Vec<String>) -> Result<Opened>);
@@ -46,7 +48,7 @@ const FORMATS: &[Format] = &[
 
 /// A file that has been opened, and none of whose streamlines has been read.
 pub(crate) struct Tractogram {
-    pub about: About,
+    pub about: TractogramHeader,
     path: PathBuf,
     warnings: Vec<String>,
     lines: Box<dyn Lines>,
@@ -64,8 +66,8 @@ pub(crate) fn is_tractogram(path: &Path) -> bool {
 /// Reads a whole file, and keeps only the points that its shape needs.
 pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> Result<Volume> {
     let file = Tractogram::open(path)?;
-    let (about, mut all) = (file.about.clone(), Batch::default());
-    let thin = |line: &[Point], kept: &mut Vec<usize>| {
+    let (about, mut all) = (file.about.clone(), StreamlineBatch::default());
+    let thin = |line: &[TractPoint], kept: &mut Vec<usize>| {
         match line.len() {
             1 => kept.extend([0, 0]),
             count if error_mm == 0.0 => kept.extend(0..count),
@@ -110,7 +112,7 @@ impl Tractogram {
     pub fn stream<S: Send, T>(
         self,
         state: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, &Batch) -> T + Sync,
+        work: impl Fn(&mut S, &StreamlineBatch) -> T + Sync,
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<(Vec<S>, Vec<String>)> {
         let Self { about, path, mut warnings, lines } = self;
@@ -118,7 +120,7 @@ impl Tractogram {
         let reading = Mutex::new((lines, 0, 0, true));
         let (taking, turned) = (Mutex::new((take, 0, Ok(()))), Condvar::new());
         let run = || {
-            let (mut own, mut batch) = (state(), Batch::default());
+            let (mut own, mut batch) = (state(), StreamlineBatch::default());
             loop {
                 let mut reader = reading.lock().unwrap_or_else(PoisonError::into_inner);
                 let (lines, count, turns, has_more) = &mut *reader;
@@ -210,7 +212,7 @@ fn point_count(source: &mut impl Read, is_big_endian: bool) -> Result<Option<u64
 }
 
 /// Adds a streamline.
-fn push(batch: &mut Batch, points: impl Iterator<Item = [f32; 3]>) -> Result<()> {
+fn push(batch: &mut StreamlineBatch, points: impl Iterator<Item = [f32; 3]>) -> Result<()> {
     let start = batch.points.len();
     batch.points.extend(points);
     if !batch.points[start..].as_flattened().iter().all(|own| own.is_finite()) {

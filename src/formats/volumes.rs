@@ -16,7 +16,7 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
 
 /// A format's names, and a reader that answers `None` to any other format's file.
-type Format = (&'static str, fn(&Request<'_>) -> Result<Option<Found>>);
+type Format = (&'static str, fn(&Request<'_>) -> Result<Option<VolumeHeader>>);
 
 /// Those with no magic number come last.
 const FORMATS: &[Format] = &[
@@ -39,7 +39,7 @@ pub(crate) fn is_unknown_format(error: &Error) -> bool {
 
 /// What the user says of how a volume is to be read.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Reading {
+pub(crate) struct ReadOptions {
     pub orientation: Orientation,
     /// Which of a DICOM folder's series, and which of that one's types of image.
     pub series: Option<String>,
@@ -53,7 +53,7 @@ pub(super) struct Request<'a> {
     pub path: &'a Path,
     /// Up to 1,024 bytes of the content, which is inflated if it is gzipped; none of a folder.
     pub start: &'a [u8],
-    pub reading: &'a Reading,
+    pub reading: &'a ReadOptions,
 }
 
 impl Request<'_> {
@@ -79,7 +79,7 @@ impl Request<'_> {
 }
 
 /// A volume as its header has it. A reader has checked that the voxels are there, and has read none.
-pub(super) struct Found {
+pub(super) struct VolumeHeader {
     pub format: &'static str,
     pub data_type: &'static str,
     pub shape: Vec<usize>,
@@ -92,7 +92,7 @@ pub(super) struct Found {
     pub frames: Box<dyn Frames>,
 }
 
-impl Found {
+impl VolumeHeader {
     pub fn new(
         format: &'static str,
         data_type: DataType,
@@ -124,7 +124,7 @@ impl Found {
 }
 
 /// Reads a volume's header and checks that its voxels are all there.
-pub(super) fn open(path: &Path, reading: &Reading) -> Result<Volume> {
+pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
     let start = if path.is_dir() { Vec::new() } else { Stream::start_of(path, 1024)? };
     if start.is_empty() && !path.is_dir() {
         bail!("{} is empty", path.display());

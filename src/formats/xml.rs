@@ -4,10 +4,10 @@ use roxmltree::{Document, ParsingOptions};
 
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_NODES: u32 = 5_000_000;
-const MOST_DEPTH: usize = 256;
+const MAX_NODES: u32 = 5_000_000;
+const MAX_DEPTH: usize = 256;
 /// Drawing programs declare entities for their namespaces, which are short.
-const MOST_ENTITY_BYTES: usize = 256;
+const MAX_ENTITY_BYTES: usize = 256;
 
 pub(super) fn parse(text: &str) -> Result<Document<'_>> {
     let text = text.trim_start();
@@ -15,20 +15,20 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>> {
         let start = declaration.find(['"', '\'']).unwrap_or(0);
         let (quote, rest) = declaration[start..].split_at_checked(1)?;
         let (value, _) = rest.split_once(quote)?;
-        Some(value.len() <= MOST_ENTITY_BYTES && !value.contains(['&', '<']))
+        Some(value.len() <= MAX_ENTITY_BYTES && !value.contains(['&', '<']))
     };
     if text.split("<!ENTITY").skip(1).any(|own| is_small(own) != Some(true)) {
-        bail!("it declares an entity that holds others, or more than {MOST_ENTITY_BYTES} bytes");
+        bail!("it declares an entity that holds others, or more than {MAX_ENTITY_BYTES} bytes");
     }
-    let options = ParsingOptions { allow_dtd: true, nodes_limit: MOST_NODES, ..Default::default() };
+    let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };
     let document = Document::parse_with_options(text, options).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => {
-            Error::new(format!("it has more than {MOST_NODES} elements"))
+            Error::new(format!("it has more than {MAX_NODES} elements"))
         }
         _ => Error::new(format!("it is damaged or cut short: {error}")),
     })?;
-    if document.descendants().any(|node| node.ancestors().nth(MOST_DEPTH + 1).is_some()) {
-        bail!("its elements nest more than {MOST_DEPTH} deep");
+    if document.descendants().any(|node| node.ancestors().nth(MAX_DEPTH + 1).is_some()) {
+        bail!("its elements nest more than {MAX_DEPTH} deep");
     }
     Ok(document)
 }

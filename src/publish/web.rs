@@ -11,26 +11,28 @@ use glam::{DAffine2, DAffine3, DMat3, DVec3};
 
 use super::Publisher;
 use crate::diagnostic::{Error, Remark, Result};
+use crate::display::DisplayList;
+use crate::document::Figure;
+use crate::document::kinds::{Content, Crosshair};
 use crate::export::html::Stock;
-use crate::figure::inputs::names_in;
-use crate::figure::kinds::{Content, Crosshair};
-use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
-use crate::figure::types::Auto;
-use crate::figure::{Figure, Value};
+use crate::property::Value;
+use crate::property::inputs::names_in;
+use crate::property::types::Auto;
 use crate::render::web::markers_slot;
-use crate::render::{DASHES_PT, DisplayList, Layout, Spot};
+use crate::render::{DASHES_PT, Layout, PlacedObject};
+use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
 use plan::{Area, Plan, Reel, corners, rows_2d, rows_3d};
 
 /// For what moves. It is a fine screen's, with the page at the size of print.
-const MOST_MOVING_DPI: f64 = 192.0;
+const MAX_MOVING_DPI: f64 = 192.0;
 /// A view with more shows every second or third.
-const MOST_SLICES: f64 = 400.0;
+const MAX_SLICES: f64 = 400.0;
 const TURNTABLE_STEPS: usize = 36;
 /// How many pictures are in memory at once.
 const BATCH: usize = 8;
 /// Browsers cannot hold a longer text than about twice this.
-const MOST_BYTES: usize = 256 << 20;
+const MAX_BYTES: usize = 256 << 20;
 
 impl Publisher<'_> {
     pub(super) fn write_web_page(&self, path: &Path, out: &mut dyn Write) -> io::Result<()> {
@@ -124,7 +126,7 @@ impl<'a> Site<'a> {
     }
 
     fn content(&self, id: &str) -> Result<Content> {
-        Ok(self.figure.object(id)?.settle(&self.figure.inputs)?.content)
+        Ok(self.figure.object(id)?.parse(&self.figure.inputs)?.content)
     }
 
     /// The index of the link that an object is, or is in.
@@ -143,13 +145,18 @@ impl<'a> Site<'a> {
         }
     }
 
-    fn annotation(&mut self, id: &str, spot: &Spot, area: impl Fn(Rect) -> Area) -> Result<()> {
-        let settled = self.figure.object(id)?.settle(&self.figure.inputs)?;
-        let anchor = settled.anchor.filter(|anchor| anchor.at == Auto::Auto);
+    fn annotation(
+        &mut self,
+        id: &str,
+        spot: &PlacedObject,
+        area: impl Fn(Rect) -> Area,
+    ) -> Result<()> {
+        let typed = self.figure.object(id)?.parse(&self.figure.inputs)?;
+        let anchor = typed.anchor.filter(|anchor| anchor.at == Auto::Auto);
         if let Some(link) = anchor.and_then(|anchor| self.link_of(&anchor.of.0)) {
             self.plan.links[link].followers.push(id.to_owned());
         }
-        match settled.content {
+        match typed.content {
             Content::Readout(readout) if readout.at == Auto::Auto => {
                 let subject = || self.link_of(&readout.of.as_ref()?.first()?.0);
                 if let Some(link) = self.link_of(id).or_else(subject) {
@@ -180,7 +187,13 @@ impl<'a> Site<'a> {
         Ok(())
     }
 
-    fn view(&mut self, id: &str, spot: &Spot, view: &ShownView, order: usize) -> Result<()> {
+    fn view(
+        &mut self,
+        id: &str,
+        spot: &PlacedObject,
+        view: &SliceView,
+        order: usize,
+    ) -> Result<()> {
         let page_from_plane: DAffine2 = spot.page_from_box * view.box_from_plane;
         let axes = DMat3::from_cols(view.plane.u, view.plane.v, view.plane.normal);
         let figure_from_view = view.space.fit().inverse() * DAffine3::from_mat3(axes);
@@ -232,7 +245,11 @@ impl<'a> Site<'a> {
     }
 
     /// The index of a layer's values, which are stored once however many views show them.
-    fn layer(&mut self, layer: &ShownLayer, world_from_figure: DAffine3) -> Result<Option<usize>> {
+    fn layer(
+        &mut self,
+        layer: &ResolvedLayer,
+        world_from_figure: DAffine3,
+    ) -> Result<Option<usize>> {
         let (field, name) = (layer.frame.field(), &layer.properties.data.0);
         if field.warp.is_some() {
             self.note(format!(
@@ -253,7 +270,7 @@ impl<'a> Site<'a> {
         let mut tables = Vec::new();
         for field in fields {
             let (table, is_rounded) =
-                values::numbers(field, layer.paint != Paint::Labels, &mut self.stock)
+                values::numbers(field, layer.value_kind != ValueKind::Label, &mut self.stock)
                     .map_err(Error::other)?;
             tables.push(table);
             if is_rounded {
@@ -299,7 +316,7 @@ impl<'a> Site<'a> {
     fn stack(
         &mut self,
         id: &str,
-        view: &ShownView,
+        view: &SliceView,
         link: usize,
         along: DVec3,
     ) -> Result<plan::Stack> {
@@ -307,7 +324,7 @@ impl<'a> Site<'a> {
         let parallel =
             self.layout.iter().filter(|(id, _)| self.followed.get(id.as_str()) == Some(&link));
         let parallel = parallel.filter_map(|(_, spot)| spot.view.as_deref());
-        let parallel: Vec<&ShownView> = parallel
+        let parallel: Vec<&SliceView> = parallel
             .filter(|own| {
                 own.space == view.space && own.plane.normal.dot(normal).abs() > 1.0 - 1e-9
             })
@@ -320,7 +337,7 @@ impl<'a> Site<'a> {
         };
         let [least, most] = [f64::min, f64::max].map(|pick| depths().fold(0.0, pick));
         let finest = layers().map(|layer| thickness(layer, view)).fold(f64::MAX, f64::min);
-        let step = finest * ((most - least) / finest / MOST_SLICES).ceil().max(1.0);
+        let step = finest * ((most - least) / finest / MAX_SLICES).ceil().max(1.0);
         let [before, after] = [-least, most].map(|reach| (reach / step - 0.01).max(0.0) as usize);
 
         let (link, at) = (self.links[link], DVec3::from(self.plan.links[link].at));
@@ -362,9 +379,9 @@ impl<'a> Site<'a> {
     ) -> Result<Reel> {
         let mut slots = vec![view.to_owned()];
         for object in self.figure.objects.values().filter(|own| own.refers_to(view)) {
-            let settled = object.settle(&self.figure.inputs)?;
-            let is_placed = settled.anchor.is_some_and(|anchor| anchor.of.0 == view);
-            match settled.content {
+            let typed = object.parse(&self.figure.inputs)?;
+            let is_placed = typed.anchor.is_some_and(|anchor| anchor.of.0 == view);
+            match typed.content {
                 Content::Markers(_) => slots.push(markers_slot(&object.id, view)),
                 Content::Scalebar(_) => slots.push(object.id.clone()),
                 Content::Readout(_) => {}
@@ -392,8 +409,7 @@ impl<'a> Site<'a> {
         };
         if publisher.movie.frame_count > 1 {
             let frames = self.develop(publisher.movie.frame_count, compose, Stock::add_pages)?;
-            self.plan.film =
-                Some(plan::Film { fps: self.figure.settled_page()?.fps, still, frames });
+            self.plan.film = Some(plan::Film { fps: self.figure.typed_page()?.fps, still, frames });
         }
         Ok(())
     }
@@ -405,7 +421,7 @@ impl<'a> Site<'a> {
         compose: impl Fn(usize, f64) -> Result<DisplayList>,
         store: impl Fn(&mut Stock, &[DisplayList]) -> io::Result<Vec<Vec<usize>>>,
     ) -> Result<Vec<Vec<usize>>> {
-        let (dpi, mut frames) = (self.publisher.options.dpi.min(MOST_MOVING_DPI), Vec::new());
+        let (dpi, mut frames) = (self.publisher.options.dpi.min(MAX_MOVING_DPI), Vec::new());
         for first in (0..count).step_by(BATCH) {
             let lists = (first..count.min(first + BATCH)).map(|frame| compose(frame, dpi));
             frames.extend(
@@ -413,10 +429,10 @@ impl<'a> Site<'a> {
                     .map_err(Error::other)?,
             );
             (self.publisher.progress)(frames.len(), count);
-            if self.stock.size() > MOST_BYTES {
+            if self.stock.size() > MAX_BYTES {
                 return Err(Error::new(format!(
                     "the web page would be over {} MiB, which browsers cannot hold",
-                    MOST_BYTES >> 20
+                    MAX_BYTES >> 20
                 ))
                 .with_hint("lower the resolution, or link or animate less"));
             }
@@ -426,12 +442,12 @@ impl<'a> Site<'a> {
 }
 
 /// How far apart a layer's slices are along a view's normal.
-fn thickness(layer: &ShownLayer, view: &ShownView) -> f64 {
+fn thickness(layer: &ResolvedLayer, view: &SliceView) -> f64 {
     let (grid, normal) = (&layer.volume.grid, view.plane.normal);
     grid.step(grid.axis_across(normal)).dot(normal).abs()
 }
 
-fn crosshair(view: &ShownView) -> Option<plan::Crosshair> {
+fn crosshair(view: &SliceView) -> Option<plan::Crosshair> {
     let (_, link) = view
         .cursor
         .as_ref()

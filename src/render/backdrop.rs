@@ -1,11 +1,14 @@
 //! What is already painted at a place, so that a label there can be given an ink that shows.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 use super::Painter;
-use super::display_list::{Image, Item, Path};
-use super::pixels::{self, CLEAR, Pixel};
-use crate::data::Color;
+use crate::data::{Color, ColorScale};
+use crate::display::palette::Palette;
+use crate::display::pixels::{self, CLEAR, Pixel};
+use crate::display::{Image, Item, Path};
 use crate::space::Rect;
 
 /// How many items down to look, which keeps a page of thousands from taking quadratic time.
@@ -14,7 +17,7 @@ const DEPTH: usize = 400;
 impl Painter<'_> {
     /// The page's ink, unless the other of black and white reads better on this part of the page.
     pub(super) fn ink_on(&self, area: Rect) -> Color {
-        let paper = self.stage.page.background.over(Color::WHITE);
+        let paper = self.resolver.page.background.over(Color::WHITE);
         let items = &self.items[self.items.len().saturating_sub(DEPTH)..];
         let inner = Rect::centered(area.center(), area.size() / 2.0);
         let items: Vec<&Item> =
@@ -26,7 +29,7 @@ impl Painter<'_> {
             mean = mean.mix(pixels::demultiplied(pixel[0]), 1.0 / f64::from(count));
         }
         if mean.contrasting_ink() == paper.contrasting_ink() {
-            self.stage.page.ink()
+            self.resolver.page.ink()
         } else {
             mean.contrasting_ink()
         }
@@ -77,4 +80,18 @@ fn paint_point(item: &Item, point: DVec2, pixels_per_mm: f64, out: &mut [Pixel; 
         Item::Text(_) => None,
     };
     pixels::paint_over(out, &[color.map_or(CLEAR, pixels::premultiplied)]);
+}
+
+impl Painter<'_> {
+    pub(crate) fn palette(&mut self, scale: &ColorScale, opacity: f64) -> Arc<Palette> {
+        let known =
+            self.palettes.iter().rfind(|known| known.scale == *scale && known.opacity == opacity);
+        known.cloned().unwrap_or_else(|| {
+            let make = || Arc::new(Palette::new(scale, opacity));
+            let palette =
+                self.resolver.figure.library.derived().get((scale.clone(), opacity), make);
+            self.palettes.push(palette.clone());
+            palette
+        })
+    }
 }

@@ -1,28 +1,28 @@
 //! Colour bars. The bar is an image of a ramp of values, coloured by the layer's own palette.
 
-mod doubts;
+mod warnings;
 
 use std::any::Any;
 use std::sync::Arc;
 
 use glam::DVec2;
 
-pub(super) use doubts::Context;
+pub(super) use warnings::Context;
 
-use super::display_list::{Item, Rows, Stroke};
-use super::palette::{self, Palette};
-use super::pixels::{self, CLEAR, Pixel, Window};
 use super::ticks::{multiples, round_steps};
-use super::{Painter, Pose, Turn};
-use crate::analysis::levels::{Sides, pooled};
-use crate::data::Color;
+use super::{BoxTransform, Painter, PlacedBox};
+use crate::analysis::levels::pooled;
+use crate::data::{Color, ColorScale, Sides};
 use crate::diagnostic::{Result, bail};
-use crate::figure::kinds::{Colorbar, Direction, Side};
-use crate::figure::number_format::significant;
-use crate::figure::resolve::{ColorScale, Paint, ShownLayer};
-use crate::figure::{ObjectBox, Settled};
+use crate::display::palette::{self, Palette};
+use crate::display::pixels::{self, CLEAR, Pixel, Window};
+use crate::display::{Item, Rows, Stroke};
+use crate::document::kinds::{Colorbar, Direction, Side};
+use crate::document::{ObjectBox, TypedProperties};
+use crate::property::number_format::significant;
+use crate::resolve::{ResolvedLayer, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset::{self, Block};
+use crate::typeset::{self, TextBlock};
 
 const LINE_PT: f64 = 0.4;
 /// In ems of the numbers.
@@ -106,18 +106,17 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         bar: &Colorbar,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let layers = self.keyed_layers(id, bar)?;
-        let pose =
-            &if settled.follows_view() { self.beside_views(bar, settled, pose) } else { *pose };
+        let pose = &if typed.follows_view() { self.beside_views(bar, typed, pose) } else { *pose };
         let rect = pose.rect();
         self.drawn_in(id, rect, pose);
         let Some(layer) = layers.first().filter(|_| rect.size().min_element() > 0.0) else {
             return Ok(());
         };
-        if settled.follows_view() && settled.anchor.is_none() {
+        if typed.follows_view() && typed.anchor.is_none() {
             self.warn_of_cover(id, pose.bounds())?;
         }
         let is_wide = rect.size().x > rect.size().y;
@@ -143,39 +142,39 @@ impl Painter<'_> {
         let palette = self.palette(&layer.scale, layer.properties.opacity);
         let has_alpha = layer.alpha.is_some();
         self.image(rect, pose, 1, |window| Arc::new(Ramp { window, ruler, palette, has_alpha }))?;
-        let ink = bar.color.or(self.stage.page.ink());
+        let ink = bar.color.or(self.resolver.page.ink());
         let top = self.bar_frame(layer, &ruler, extremes, ink, pose);
         self.bar_ticks(bar, &layer.scale, &ruler, ink, pose);
         self.bar_title(bar, &ruler, top, ink, pose)
     }
 
     /// The pose of a bar that was given no place: centred to the right of its views, or below.
-    fn beside_views(&self, bar: &Colorbar, settled: &Settled, pose: &Pose) -> Pose {
+    fn beside_views(&self, bar: &Colorbar, typed: &TypedProperties, pose: &PlacedBox) -> PlacedBox {
         let bounds =
-            bar.of.iter().filter_map(|view| self.poses.get(view.0.as_str()).map(Pose::bounds));
+            bar.of.iter().filter_map(|view| self.poses.get(view.0.as_str()).map(PlacedBox::bounds));
         let Some(views) = bounds.reduce(Rect::union) else { return *pose };
         let size = pose.object_box.size;
         let mut origin = views.center() - size / 2.0;
         let across = usize::from(size.x > size.y);
         origin[across] = views.max[across] + Colorbar::GAP_MM;
-        Pose::new(ObjectBox { origin, size }, settled, Turn::NONE)
+        PlacedBox::new(ObjectBox { origin, size }, typed, BoxTransform::NONE)
     }
 
     /// The layers that a bar explains, less those that are left out or have no colour scale.
-    fn keyed_layers(&mut self, id: &str, bar: &Colorbar) -> Result<Vec<Arc<ShownLayer>>> {
-        let mut layers: Vec<Arc<ShownLayer>> = Vec::new();
+    fn keyed_layers(&mut self, id: &str, bar: &Colorbar) -> Result<Vec<Arc<ResolvedLayer>>> {
+        let mut layers: Vec<Arc<ResolvedLayer>> = Vec::new();
         for view in &bar.of {
-            let index = self.stage.keyed_layer(&view.0, bar.layer.given())?;
-            let Some(layer) = self.stage.layer(&view.0, index)? else { continue };
-            if layer.paint != Paint::Amounts {
-                self.stage.note(format!(
+            let index = self.resolver.keyed_layer(&view.0, bar.layer.given())?;
+            let Some(layer) = self.resolver.layer(&view.0, index)? else { continue };
+            if layer.value_kind != ValueKind::Scalar {
+                self.resolver.note(format!(
                     "{} holds labels or colours, so it has no colour bar",
                     layer.volume.name
                 ));
                 continue;
             }
             if layers.first().is_some_and(|first| first.scale != layer.scale) {
-                self.stage.warn(format!(
+                self.resolver.warn(format!(
                     "`{id}` is shared by layers whose colours, ranges or thresholds differ, \
                      so it is not true of `{}`",
                     view.0
@@ -192,11 +191,11 @@ impl Painter<'_> {
     /// Draws the frame, pointed where the data goes beyond it. Returns how far up it reaches.
     fn bar_frame(
         &mut self,
-        layer: &ShownLayer,
+        layer: &ResolvedLayer,
         ruler: &Ruler,
         extremes: Option<[f32; 2]>,
         ink: Color,
-        pose: &Pose,
+        pose: &PlacedBox,
     ) -> f64 {
         let mut frame = Vec::new();
         for (end, sign) in [(0, -1.0), (1, 1.0)] {
@@ -228,9 +227,9 @@ impl Painter<'_> {
         scale: &ColorScale,
         ruler: &Ruler,
         ink: Color,
-        pose: &Pose,
+        pose: &PlacedBox,
     ) {
-        let style = self.stage.page.style(bar.size);
+        let style = self.resolver.page.style(bar.size);
         let em = style.size_pt * MM_PER_POINT;
         let [low, high] = ruler.domain;
         // Enough digits to tell apart the ticks of a narrow range far from zero.
@@ -257,7 +256,7 @@ impl Painter<'_> {
         self.items
             .push(Item::stroked(values.iter().map(tick).collect(), Stroke::solid(ink, LINE_PT)));
         for value in values {
-            let block: Block = label(value);
+            let block: TextBlock = label(value);
             let clearance =
                 em * (TICK_LENGTH + 0.2 * ruler.axis as f64) + block.size_mm[1 - ruler.axis] / 2.0;
             self.block_in(pose, block, ruler.point(value, 1.0) + ruler.outward * clearance, ink);
@@ -270,11 +269,14 @@ impl Painter<'_> {
         ruler: &Ruler,
         top: f64,
         ink: Color,
-        pose: &Pose,
+        pose: &PlacedBox,
     ) -> Result<()> {
-        let style =
-            typeset::Style { align: typeset::Align::Center, ..self.stage.page.style(bar.size) };
-        let block = typeset::layout(&self.stage.figure.fill_text(&bar.title, bar.markup)?, &style);
+        let style = typeset::TextStyle {
+            align: typeset::Align::Center,
+            ..self.resolver.page.style(bar.size)
+        };
+        let block =
+            typeset::layout(&self.resolver.figure.fill_text(&bar.title, bar.markup)?, &style);
         // A vertical bar's top number stands half above its end.
         let clearance =
             block.size_mm.y / 2.0 + style.size_pt * MM_PER_POINT * [0.15, 0.5][ruler.axis];
@@ -286,7 +288,7 @@ impl Painter<'_> {
         let mut center = DVec2::new(ruler.rect.center().x, y);
         if pose.turn.page_from_box == glam::DAffine2::IDENTITY {
             let margin = block.size_mm.x / 2.0 + 0.5;
-            center.x = center.x.min(self.stage.page.width - margin).max(margin);
+            center.x = center.x.min(self.resolver.page.width - margin).max(margin);
         }
         self.block_in(pose, block, center, ink);
         Ok(())

@@ -1,14 +1,14 @@
 //! A link's crosshair on one of its views.
 
-use super::display_list::{Item, Stroke};
-use super::{Painter, Pose};
-use crate::figure::kinds::Crosshair;
-use crate::figure::resolve::ShownView;
+use super::{Painter, PlacedBox};
+use crate::display::{Item, Stroke};
+use crate::document::kinds::Crosshair;
+use crate::resolve::SliceView;
 
 pub(crate) const DASHES_PT: [f64; 2] = [2.5, 2.0];
 
 impl Painter<'_> {
-    pub(super) fn crosshair(&mut self, view: &ShownView, pose: &Pose) {
+    pub(super) fn crosshair(&mut self, view: &SliceView, pose: &PlacedBox) {
         let Some((cursor, link)) = view.cursor.as_ref().filter(|_| view.properties.crosshair)
         else {
             return;

@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use glam::{DMat2, DMat3, DVec2, DVec3};
 
-use super::display_list::Rows;
-use super::pixels::{self, Pixel, Window};
-use super::{Painter, Pose, Turn};
+use super::{BoxTransform, Painter, PlacedBox};
 use crate::diagnostic::Result;
-use crate::figure::ObjectBox;
-use crate::figure::Settled;
-use crate::figure::kinds::DirectionKey;
-use crate::figure::resolve::direction_color;
+use crate::display::Rows;
+use crate::display::pixels::{self, Pixel, Window};
+use crate::document::kinds::DirectionKey;
+use crate::document::{ObjectBox, TypedProperties};
+use crate::resolve::direction_color;
 use crate::space::{MM_PER_POINT, Rect, direction_letters};
 use crate::typeset;
 
@@ -51,28 +50,28 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         key: &DirectionKey,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let mut pose = *pose;
-        if settled.follows_view() && settled.anchor.is_none() {
+        if typed.follows_view() && typed.anchor.is_none() {
             let (view, size) = (self.poses[key.of.0.as_str()].bounds(), pose.object_box.size);
             let origin = DVec2::new(view.max.x - size.x - 1.0, view.min.y + 1.0);
-            pose = Pose::new(ObjectBox { origin, size }, settled, Turn::NONE);
+            pose = PlacedBox::new(ObjectBox { origin, size }, typed, BoxTransform::NONE);
         }
         let pose = &pose;
         self.drawn_in(id, pose.rect(), pose);
         let id = key.of.0.as_str();
-        let axes = match self.stage.is_viewport(id) {
-            true => self.stage.scene(id)?.map(|scene| scene.framing.lens.axes()),
-            false => self.stage.view(id)?.map(|view| view.axes()),
+        let axes = match self.resolver.is_viewport(id) {
+            true => self.resolver.scene(id)?.map(|scene| scene.framing.lens.axes()),
+            false => self.resolver.view(id)?.map(|view| view.axes()),
         };
         let Some([right, up, away]) = axes else { return Ok(()) };
         let box_from_page: DMat2 = self.poses[id].turn.page_from_box.matrix2.inverse();
         let [across, down] =
             [box_from_page.x_axis, box_from_page.y_axis].map(|own| right * own.x - up * own.y);
         let (world_from_page, style) =
-            (DMat3::from_cols(across, down, -away), self.stage.page.style(key.size));
+            (DMat3::from_cols(across, down, -away), self.resolver.page.style(key.size));
         let (center, half, em) = (
             pose.bounds().center(),
             pose.rect().size().min_element() / 2.0,
@@ -90,9 +89,9 @@ impl Painter<'_> {
             self.upright_block(block, place, ink);
         }
         let area = Rect::centered(center, DVec2::splat(2.0 * radius + 2.0 / self.pixels_per_mm));
-        let upright = Pose {
+        let upright = PlacedBox {
             object_box: ObjectBox { origin: area.min, size: area.size() },
-            turn: Turn::NONE,
+            turn: BoxTransform::NONE,
         };
         self.image(area, &upright, 1, |window| Arc::new(Ball { window, radius, world_from_page }))
     }

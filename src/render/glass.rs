@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use glam::DAffine2;
 
-use super::display_list::{Group, Item, Rows};
 use super::layer_lines::{line_style, path};
-use super::pixels::{self, Pixel, Window};
-use super::{Painter, Pose};
+use super::{Painter, PlacedBox};
 use crate::analysis::glass::{self, Drawing};
-use crate::analysis::projection::Projection;
-use crate::analysis::sampler::{Interpolation, Row, sampled};
-use crate::data::Color;
+use crate::analysis::projection::RayProjection;
+use crate::analysis::sampler::{Row, sampled};
+use crate::data::{Color, Interpolation};
 use crate::diagnostic::Result;
-use crate::figure::resolve::{Depth, ShownLayer, ShownView};
+use crate::display::pixels::{self, Pixel, Window};
+use crate::display::{Item, ItemGroup, Rows};
+use crate::resolve::{Depth, ResolvedLayer, SliceView};
 use crate::space::Plane;
 
 struct Wash {
@@ -49,19 +49,19 @@ impl Rows for Wash {
 impl Painter<'_> {
     pub(super) fn glass(
         &mut self,
-        view: &ShownView,
-        layer: &ShownLayer,
-        pose: &Pose,
+        view: &SliceView,
+        layer: &ResolvedLayer,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let slab = match view.depth {
             Depth::Projected(projection) => projection.slab,
-            _ => Projection::WHOLE,
+            _ => RayProjection::WHOLE,
         };
         let drawing = glass::drawing(&layer.masked(0), &view.plane, slab);
         let ink = layer
             .properties
             .stroke
-            .or(view.fill.map_or(self.stage.page.ink(), Color::contrasting_ink));
+            .or(view.fill.map_or(self.resolver.page.ink(), Color::contrasting_ink));
         let (silhouette, scalp) =
             (path(view, pose, &drawing.silhouette), path(view, pose, &drawing.scalp));
 
@@ -81,7 +81,10 @@ impl Painter<'_> {
             self.image(area, pose, 1, |window| {
                 Arc::new(Wash { window, plane_from_box, plane, drawing, ink, opacities })
             })?;
-            self.enclose(first, Group { clip: Some(silhouette.clone()), ..Group::default() });
+            self.enclose(
+                first,
+                ItemGroup { clip: Some(silhouette.clone()), ..ItemGroup::default() },
+            );
         }
         self.items.push(Item::stroked(scalp, line_style(layer, ink.faded(0.25), 1.0)));
         self.items.push(Item::stroked(silhouette, line_style(layer, ink.faded(0.75), 1.3)));

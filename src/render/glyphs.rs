@@ -4,25 +4,25 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::bitmap::Subject;
-use super::display_list::{Group, Item, Stroke};
-use super::gpu::{Coat, Facing, GlyphDraw, Material, Scene, Target};
-use super::palette::Palette;
-use super::pixels::Pixel;
-use super::{Painter, Pose};
+use super::device_image::Subject;
+use super::{Painter, PlacedBox};
+use crate::data::ColorScale;
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Glyph, Layer, Light, Tint};
-use crate::figure::map;
-use crate::figure::property::Record;
-use crate::figure::resolve::{ColorScale, Placed, Shape, ShownGlyphs, ShownLayer, ShownView};
-use crate::space::{Lens, Plane, Rect};
+use crate::display::palette::Palette;
+use crate::display::pixels::Pixel;
+use crate::display::{Item, ItemGroup, Stroke};
+use crate::document::kinds::{Glyph, GlyphColoring, Layer, Light};
+use crate::property::{Record, map};
+use crate::resolve::{GlyphLayer, GlyphShape, PlacedGlyph, ResolvedLayer, SliceView};
+use crate::scene3d::{GlyphDraw, GlyphInstance, Material, Overlay, PixelGrid, Scene};
+use crate::space::{CameraProjection, Plane, Rect};
 
 impl GlyphDraw {
     /// With no glyphs yet. `row` is its palette's among the scene's.
-    pub(super) fn new(layer: &Arc<ShownLayer>, shown: &ShownGlyphs, row: usize) -> Self {
+    pub(super) fn new(layer: &Arc<ResolvedLayer>, shown: &GlyphLayer, row: usize) -> Self {
         let own = &layer.properties;
         let alpha = own
-            .solid
+            .render3d
             .color
             .given()
             .filter(|_| shown.tint.is_none())
@@ -30,22 +30,22 @@ impl GlyphDraw {
         Self {
             glyphs: Vec::new(),
             order: shown.order(),
-            coat: Coat { layer: layer.clone(), row, is_colored: false },
+            coat: Overlay { layer: layer.clone(), row, is_colored: false },
             material: Material::of(layer),
             negative_color: own.glyphs.negative_color,
-            has_amplitudes: shown.tint == Some(Tint::Amplitude),
+            has_amplitudes: shown.tint == Some(GlyphColoring::Amplitude),
             opacity: own.opacity * alpha,
         }
     }
 }
 
 /// One layer of glyphs, seen square on.
-struct Sheet<'a> {
-    layer: &'a Arc<ShownLayer>,
-    shown: &'a ShownGlyphs,
+struct GlyphSlice<'a> {
+    layer: &'a Arc<ResolvedLayer>,
+    shown: &'a GlyphLayer,
     palette: Arc<Palette>,
     plane: Plane,
-    lens: Lens,
+    lens: CameraProjection,
     picture: Rect,
     scale: f64,
 }
@@ -55,8 +55,8 @@ fn steady(number: f64) -> f64 {
     f64::from(number as f32)
 }
 
-impl Subject for Sheet<'_> {
-    type Look = (Layer, ColorScale, Vec<u64>, Lens);
+impl Subject for GlyphSlice<'_> {
+    type Look = (Layer, ColorScale, Vec<u64>, CameraProjection);
 
     fn frame(&self) -> (Rect, DVec2, f64) {
         (self.picture, self.picture.size().map(steady), steady(self.scale))
@@ -71,14 +71,14 @@ impl Subject for Sheet<'_> {
         )
     }
 
-    fn draw(&self, target: &Target) -> Result<(Vec<Pixel>, Vec<String>)> {
+    fn draw(&self, target: &PixelGrid) -> Result<(Vec<Pixel>, Vec<String>)> {
         let seen = Rect::new(DVec2::ZERO, target.size.as_dvec2()).mapped(target.picture_from_pixel);
         let part = Rect::around(
             seen.corners().map(|own| self.plane.flatten(self.lens.world_at(own, 0.0))),
         );
         let depth = self.lens.center().dot(self.plane.normal);
         let glyphs = self.shown.in_plane(self.layer, &self.plane, depth, part, |own| {
-            Facing::new(own, &self.lens, 0.0)
+            GlyphInstance::new(own, &self.lens, 0.0)
         })?;
         if glyphs.is_empty() {
             return Ok((vec![0; target.size.element_product() as usize], Vec::new()));
@@ -103,15 +103,15 @@ impl Subject for Sheet<'_> {
 impl Painter<'_> {
     pub(super) fn glyphs(
         &mut self,
-        view: &ShownView,
-        layer: &Arc<ShownLayer>,
-        shown: &ShownGlyphs,
-        pose: &Pose,
+        view: &SliceView,
+        layer: &Arc<ResolvedLayer>,
+        shown: &GlyphLayer,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let (first, depth) = (self.items.len(), view.distance());
         if shown.glyph == Glyph::Sticks {
-            let line = |own: Placed| {
-                let Shape::Stick(arm) = own.shape else { return None };
+            let line = |own: PlacedGlyph| {
+                let GlyphShape::Stick(arm) = own.shape else { return None };
                 let ends = [-arm, arm].map(|end| view.place(own.center + end));
                 let is_seen =
                     Rect::new(ends[0], ends[1]).grown(1e-9).intersection(view.picture).is_some()
@@ -128,7 +128,11 @@ impl Painter<'_> {
             let clip = Some(pose.path(view.picture.corners(), true));
             self.enclose(
                 first,
-                Group { clip, opacity: layer.properties.opacity as f32, ..Group::default() },
+                ItemGroup {
+                    clip,
+                    opacity: layer.properties.opacity as f32,
+                    ..ItemGroup::default()
+                },
             );
             return Ok(());
         }
@@ -137,14 +141,14 @@ impl Painter<'_> {
             DMat3::from_cols(right, up, away).transpose(),
             view.plane.point(view.seen().center().map(|own| (own * 1e7).round() / 1e7), depth),
         );
-        let lens = Lens {
+        let lens = CameraProjection {
             camera_from_world: DAffine3::from_mat3(turn)
                 * DAffine3::from_translation(DVec3::ZERO - center),
             convergence: 0.0,
         };
         let palette = self.palette(&layer.scale, 1.0);
         self.drawn_image(
-            &Sheet {
+            &GlyphSlice {
                 layer,
                 shown,
                 palette,
@@ -157,7 +161,10 @@ impl Painter<'_> {
         )?;
         self.enclose(
             first,
-            Group { opacity: GlyphDraw::new(layer, shown, 0).opacity as f32, ..Group::default() },
+            ItemGroup {
+                opacity: GlyphDraw::new(layer, shown, 0).opacity as f32,
+                ..ItemGroup::default()
+            },
         );
         Ok(())
     }

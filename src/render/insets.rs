@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::Painter;
-use super::display_list::{Group, Item, Path, Stroke};
 use super::rois::hull;
 use crate::diagnostic::Result;
-use crate::figure::Object;
+use crate::display::{Item, ItemGroup, Path, Stroke};
+use crate::document::Object;
 
 impl Painter<'_> {
     /// Draws them for the pairs of which this view is the second to be painted, so that neither hides them.
@@ -15,17 +15,17 @@ impl Painter<'_> {
             pair.contains(&view.id) && pair.iter().all(|id| self.drawn.contains_key(id))
         };
         for [inset, parent] in self.insets.iter().filter(is_due).cloned().collect::<Vec<_>>() {
-            let (settled, views) = (
-                self.stage.settled(&inset)?,
-                [self.stage.view(&inset)?, self.stage.view(&parent)?],
+            let (typed, views) = (
+                self.resolver.typed(&inset)?,
+                [self.resolver.view(&inset)?, self.resolver.view(&parent)?],
             );
-            let (Some(own), [Some(small), Some(large)]) = (settled.content.slice(), views) else {
+            let (Some(own), [Some(small), Some(large)]) = (typed.content.slice(), views) else {
                 continue;
             };
             let (pose, outer) = (self.drawn[&inset], self.drawn[&parent]);
             let Some(part) = small.seen().mapped(large.box_from_plane).intersection(large.picture)
             else {
-                self.stage.warn(format!("`{inset}` shows no part of the picture of `{parent}`"));
+                self.resolver.warn(format!("`{inset}` shows no part of the picture of `{parent}`"));
                 continue;
             };
             let (frame, border) = (
@@ -51,9 +51,9 @@ impl Painter<'_> {
                 ),
             ];
             let count = if own.inset_lines { 2 } else { 1 };
-            self.items.push(Item::Group(Group {
+            self.items.push(Item::Group(ItemGroup {
                 items: items.into_iter().take(count).collect(),
-                ..Group::default()
+                ..ItemGroup::default()
             }));
         }
         Ok(())

@@ -5,18 +5,18 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Painter, Pose};
+use super::{Painter, PlacedBox};
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Caption, Letters};
-use crate::figure::number_format::decimals;
-use crate::figure::resolve::{Depth, ShownView};
-use crate::figure::spaces::Space;
+use crate::document::kinds::{Caption, Letters};
+use crate::document::spaces::Space;
+use crate::property::number_format::decimals;
+use crate::resolve::{Depth, SliceView};
 use crate::space::{MM_PER_POINT, Rect, direction_letters, dominant_axis};
 use crate::typeset;
 
 impl Painter<'_> {
-    pub(super) fn view_labels(&mut self, view: &ShownView, pose: &Pose) -> Result<()> {
-        let style = self.stage.page.style(view.properties.label_size);
+    pub(super) fn view_labels(&mut self, view: &SliceView, pose: &PlacedBox) -> Result<()> {
+        let style = self.resolver.page.style(view.properties.label_size);
         let em = style.size_pt * MM_PER_POINT;
         let box_from_page = pose.turn.page_from_box.matrix2.inverse();
         let plane_from_box = view.box_from_plane.matrix2.inverse();
@@ -38,7 +38,7 @@ impl Painter<'_> {
         let bottom_left = (box_from_page * DVec2::new(-1.0, 1.001)).signum();
         let space = view.properties.caption_space.as_ref();
         let elsewhere = space
-            .map(|_| self.stage.figure.to_space(space, view.space.inverse().apply(view.point)));
+            .map(|_| self.resolver.figure.to_space(space, view.space.inverse().apply(view.point)));
         labels.extend(caption(view, elsewhere.transpose()?).map(|text| (text, bottom_left)));
 
         let mut taken: Vec<Rect> = Vec::new();
@@ -69,7 +69,7 @@ impl Painter<'_> {
 }
 
 /// `elsewhere` is the view's point in the space that the caption is to be in, if that is another.
-fn caption(view: &ShownView, elsewhere: Option<DVec3>) -> Option<String> {
+fn caption(view: &SliceView, elsewhere: Option<DVec3>) -> Option<String> {
     if let Some(aspect) = view.aspect {
         return (view.properties.caption.given() != Some(Caption::None))
             .then(|| aspect.name().into());

@@ -2,29 +2,29 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Item, Path, Stroke};
-use super::voxel_image::Sheet;
-use super::{Painter, Pose};
+use super::voxel_image::SliceSampler;
+use super::{Painter, PlacedBox};
 use crate::analysis::contour::{self, Lattice, OUTSIDE, Polyline, UNKNOWN};
-use crate::analysis::sampler::{Interpolation, Row, sampled};
+use crate::analysis::sampler::{Row, sampled};
 use crate::analysis::surface::section;
-use crate::data::{Color, Mesh};
-use crate::figure::resolve::{Paint, ShownLayer, ShownView};
+use crate::data::{Color, Interpolation, Mesh};
+use crate::display::{Item, Path, Stroke};
+use crate::resolve::{ResolvedLayer, SliceView, ValueKind};
 use crate::space::{Grid, Rect};
 
 /// For lines on a grey layer, whose own colours would vanish into the anatomy.
 const ACCENT: Color = Color::hex(0xff453a);
 /// The most lattice points across a view, which bounds the work on huge grids.
-const MOST_POINTS: f64 = 2000.0;
+const MAX_POINTS: f64 = 2000.0;
 
 impl Painter<'_> {
     /// The lines along which a slice cuts a mesh.
     pub(super) fn mesh_outline(
         &mut self,
-        view: &ShownView,
-        layer: &ShownLayer,
+        view: &SliceView,
+        layer: &ResolvedLayer,
         mesh: &Mesh,
-        pose: &Pose,
+        pose: &PlacedBox,
     ) {
         let (lines, first) = (section(mesh, &view.plane, view.distance()), self.items.len());
         let color = layer.properties.stroke.or(layer.mesh_color().unwrap_or(ACCENT));
@@ -32,7 +32,7 @@ impl Painter<'_> {
         self.clip_to(first, view.picture, pose);
     }
 
-    pub(super) fn borders(&mut self, view: &ShownView, sheet: &Sheet, pose: &Pose) {
+    pub(super) fn borders(&mut self, view: &SliceView, sheet: &SliceSampler, pose: &PlacedBox) {
         let layer = &sheet.layer;
         let trace = |grid: &Grid, is_blocky: bool, classify: &(dyn Fn(Row, &mut [i64]) + Sync)| {
             let lattice = lattice(view, sheet, grid, is_blocky);
@@ -78,7 +78,7 @@ impl Painter<'_> {
     }
 }
 
-pub(super) fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Option<Stroke> {
+pub(super) fn line_style(layer: &ResolvedLayer, color: Color, weight: f64) -> Option<Stroke> {
     let stroke = Stroke::solid(
         color.faded(layer.properties.opacity),
         layer.properties.stroke_width * weight,
@@ -86,15 +86,15 @@ pub(super) fn line_style(layer: &ShownLayer, color: Color, weight: f64) -> Optio
     Some(Stroke { is_rounded: true, ..stroke })
 }
 
-pub(super) fn path(view: &ShownView, pose: &Pose, lines: &[Polyline]) -> Path {
+pub(super) fn path(view: &SliceView, pose: &PlacedBox, lines: &[Polyline]) -> Path {
     let in_box = |point: &DVec2| view.box_from_plane.transform_point2(*point);
     lines.iter().map(|line| pose.path(line.points.iter().map(in_box), line.is_closed)).collect()
 }
 
 /// Each point's label, or the sign of its value if that is shown in full.
-fn classify_visible(sheet: &Sheet, row: Row, out: &mut [i64]) {
+fn classify_visible(sheet: &SliceSampler, row: Row, out: &mut [i64]) {
     let layer = &sheet.layer;
-    if layer.paint == Paint::Labels || layer.properties.values.is_some() {
+    if layer.value_kind == ValueKind::Label || layer.properties.values.is_some() {
         let mut labels = vec![None; out.len()];
         sheet.regions(row, &mut labels);
         out.iter_mut().zip(labels).for_each(|(class, label)| *class = label.unwrap_or(OUTSIDE));
@@ -121,10 +121,10 @@ fn classify_visible(sheet: &Sheet, row: Row, out: &mut [i64]) {
     sheet.outside_mask(row, out, |class| *class = OUTSIDE);
 }
 
-fn outline_color(layer: &ShownLayer, class: i64) -> Color {
-    match layer.paint {
+fn outline_color(layer: &ResolvedLayer, class: i64) -> Color {
+    match layer.value_kind {
         _ if layer.is_filled => Color::BLACK,
-        Paint::Labels => layer.regions.color(class),
+        ValueKind::Label => layer.regions.color(class),
         _ if layer.properties.is_gray() => ACCENT,
         _ if layer.scale.colormap.is_diverging() => {
             layer.scale.color(0.5 + 0.35 * class as f64, false)
@@ -133,7 +133,7 @@ fn outline_color(layer: &ShownLayer, class: i64) -> Color {
     }
 }
 
-fn level_color(layer: &ShownLayer, level: f32) -> Color {
+fn level_color(layer: &ResolvedLayer, level: f32) -> Color {
     match layer.is_filled {
         _ if layer.properties.is_gray() => ACCENT,
         true => Color::BLACK,
@@ -143,7 +143,12 @@ fn level_color(layer: &ShownLayer, level: f32) -> Color {
 
 /// Points that cover what the view shows of a grid. They fall on its voxels' centres when the
 /// plane is one of its own, so that no voxel is missed and blocky borders are exact.
-fn lattice(view: &ShownView, sheet: &Sheet, grid: &Grid, is_blocky: bool) -> Option<Lattice> {
+fn lattice(
+    view: &SliceView,
+    sheet: &SliceSampler,
+    grid: &Grid,
+    is_blocky: bool,
+) -> Option<Lattice> {
     let plane = &sheet.plane;
     let (seen, is_warped) =
         (view.picture.mapped(view.box_from_plane.inverse()), sheet.channels[0].warp.is_some());
@@ -165,11 +170,11 @@ fn lattice(view: &ShownView, sheet: &Sheet, grid: &Grid, is_blocky: bool) -> Opt
 
     let voxels = seen.mapped(plane_from_voxel.inverse());
     let across = voxels.size().max_element();
-    let is_blocky = is_blocky && is_own_plane && !is_warped && across < MOST_POINTS;
+    let is_blocky = is_blocky && is_own_plane && !is_warped && across < MAX_POINTS;
     let per_voxel = if is_blocky {
         1.0
     } else {
-        (400.0 / across).round().clamp(3.0, 32.0).min(MOST_POINTS / across)
+        (400.0 / across).round().clamp(3.0, 32.0).min(MAX_POINTS / across)
     };
     let Rect { min, max } =
         Rect::new((voxels.min * per_voxel).floor(), (voxels.max * per_voxel).ceil()).grown(2.0);

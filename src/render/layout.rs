@@ -5,27 +5,27 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, DVec3};
 use indexmap::IndexMap;
 
-use super::{Model, Painter, Pose};
+use super::{Painter, PlacedBox, ViewportModel};
 use crate::diagnostic::Result;
-use crate::figure::resolve::ShownView;
-use crate::figure::{Figure, ObjectBox};
+use crate::document::{Figure, ObjectBox};
+use crate::resolve::SliceView;
 use crate::space::Rect;
 
 /// The objects that are not hidden, from the bottom up.
-pub(crate) type Layout = IndexMap<String, Spot>;
+pub(crate) type Layout = IndexMap<String, PlacedObject>;
 
 #[derive(Clone)]
-pub(crate) struct Spot {
+pub(crate) struct PlacedObject {
     pub object_box: ObjectBox,
     /// With its own turn and those of the groups round it.
     pub page_from_box: DAffine2,
-    pub view: Option<Arc<ShownView>>,
-    pub model: Option<Arc<Model>>,
+    pub view: Option<Arc<SliceView>>,
+    pub model: Option<Arc<ViewportModel>>,
     /// A table's rows in its box, each with its point of the figure.
     pub rows: Vec<(Rect, DVec3)>,
 }
 
-impl Spot {
+impl PlacedObject {
     /// The upright rectangle round it on the page.
     pub fn bounds(&self) -> Rect {
         self.object_box.rect().mapped(self.page_from_box)
@@ -49,34 +49,41 @@ impl Spot {
 
 impl Painter<'_> {
     /// Records that an object fills some other rectangle than the box that it was given.
-    pub(super) fn drawn_in(&mut self, id: &str, rect: Rect, pose: &Pose) {
+    pub(super) fn drawn_in(&mut self, id: &str, rect: Rect, pose: &PlacedBox) {
         let object_box = ObjectBox { origin: rect.min, size: rect.size() };
-        self.drawn.insert(id.to_owned(), Pose { object_box, ..*pose });
+        self.drawn.insert(id.to_owned(), PlacedBox { object_box, ..*pose });
     }
 
     pub(super) fn layout(&mut self) -> Result<Layout> {
         let mut layout = Layout::new();
-        for (id, object) in &self.stage.figure.objects {
-            let Some(&Pose { object_box, turn }) = self.drawn.get(id) else { continue };
-            let is_flat = object.is_view() && !self.stage.is_viewport(id);
+        for (id, object) in &self.resolver.figure.objects {
+            let Some(&PlacedBox { object_box, turn }) = self.drawn.get(id) else { continue };
+            let is_flat = object.is_view() && !self.resolver.is_viewport(id);
             let (view, model) =
-                (if is_flat { self.stage.view(id)? } else { None }, self.models.remove(id));
+                (if is_flat { self.resolver.view(id)? } else { None }, self.models.remove(id));
             let rows = self.rows.remove(id).unwrap_or_default();
             // A group of annotations that all follow views has no box but theirs.
-            let members = object.members.iter().filter_map(|id| layout.get(id)).map(Spot::bounds);
+            let members =
+                object.members.iter().filter_map(|id| layout.get(id)).map(PlacedObject::bounds);
             if let Some(all) =
                 members.reduce(Rect::union).filter(|_| object_box.size == DVec2::ZERO)
             {
                 let object_box = ObjectBox { origin: all.min, size: all.size() };
                 layout.insert(
                     id.clone(),
-                    Spot { object_box, page_from_box: DAffine2::IDENTITY, view, model, rows },
+                    PlacedObject {
+                        object_box,
+                        page_from_box: DAffine2::IDENTITY,
+                        view,
+                        model,
+                        rows,
+                    },
                 );
                 continue;
             }
             layout.insert(
                 id.clone(),
-                Spot { object_box, page_from_box: turn.page_from_box, view, model, rows },
+                PlacedObject { object_box, page_from_box: turn.page_from_box, view, model, rows },
             );
         }
         Ok(layout)
@@ -87,10 +94,10 @@ impl Figure {
     /// Each link that has a view in a layout of this figure, with where its cursor is.
     pub(crate) fn cursors(&self, layout: &Layout) -> Vec<(&str, DVec3)> {
         let cursor = |id: &String| match layout.get(id)? {
-            Spot { view: Some(view), .. } => {
+            PlacedObject { view: Some(view), .. } => {
                 Some(view.space.inverse().apply(view.cursor.as_ref()?.0))
             }
-            Spot { model, .. } => Some(model.as_ref()?.shown.cursor.as_ref()?.0),
+            PlacedObject { model, .. } => Some(model.as_ref()?.shown.cursor.as_ref()?.0),
         };
         let links = self.links.values();
         links

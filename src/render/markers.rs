@@ -2,15 +2,15 @@
 
 use glam::{DVec2, DVec3};
 
-use super::display_list::{Group, Item, Shape, Stroke};
 use super::shapes::rounded;
 use super::web::markers_slot;
-use super::{Model, Painter, Pose};
+use super::{Painter, PlacedBox, ViewportModel};
 use crate::diagnostic::Result;
-use crate::figure::resolve::{Depth, Network, ShownView};
-use crate::figure::types::Auto;
+use crate::display::{Item, ItemGroup, Shape, Stroke};
+use crate::property::types::Auto;
+use crate::resolve::{Depth, Network, SliceView};
 use crate::space::{MM_PER_POINT, Rect, RectIndex};
-use crate::typeset::{self, Style};
+use crate::typeset::{self, TextStyle};
 
 const RIM_PT: f64 = 0.4;
 
@@ -21,7 +21,7 @@ impl Painter<'_> {
     pub(super) fn markers(&mut self, id: &str) -> Result<()> {
         // They are part of their views, and have no box of their own to be picked by.
         self.drawn.remove(id);
-        let network = self.stage.network(id)?;
+        let network = self.resolver.network(id)?;
         for name in network.properties.of.iter().map(|view| view.0.as_str()) {
             let (Some((picture, scale)), true) = (self.picture_of(name)?, self.is_shown(name)?)
             else {
@@ -29,8 +29,8 @@ impl Painter<'_> {
             };
             let first = self.items.len();
             let (pose, mut diameter) = (self.poses[name], network.properties.diameter);
-            let places: Places = if !self.stage.is_viewport(name) {
-                self.stage
+            let places: Places = if !self.resolver.is_viewport(name) {
+                self.resolver
                     .view(name)?
                     .map(|view| self.dots(&network, &view, &pose))
                     .unwrap_or_default()
@@ -45,7 +45,7 @@ impl Painter<'_> {
             };
             if network.properties.numbers {
                 // As one item, the dots leave the view among those that a number's ink is chosen by.
-                self.enclose(first, Group::default());
+                self.enclose(first, ItemGroup::default());
                 self.marker_numbers(id, &network, &places, diameter, &pose);
             }
             self.slot(first, &markers_slot(id, name));
@@ -55,7 +55,7 @@ impl Painter<'_> {
 
     fn sphere_places(
         &self,
-        model: &Model,
+        model: &ViewportModel,
         network: &Network,
         radius: f64,
         picture: Rect,
@@ -73,7 +73,7 @@ impl Painter<'_> {
         Ok(places)
     }
 
-    fn dots(&mut self, network: &Network, view: &ShownView, pose: &Pose) -> Places {
+    fn dots(&mut self, network: &Network, view: &SliceView, pose: &PlacedBox) -> Places {
         let (own, normal) = (&network.properties, view.plane.normal);
         let [near, far] = match view.depth {
             Depth::Projected(projection) => projection.slab,
@@ -116,9 +116,9 @@ impl Painter<'_> {
         network: &Network,
         places: &Places,
         diameter: f64,
-        pose: &Pose,
+        pose: &PlacedBox,
     ) {
-        let style = Style { is_bold: true, ..self.stage.page.style(Auto::Auto) };
+        let style = TextStyle { is_bold: true, ..self.resolver.page.style(Auto::Auto) };
         let seen = network
             .entries
             .iter()
@@ -138,7 +138,7 @@ impl Painter<'_> {
             let Some(place) =
                 sides.into_iter().find(|place| taken.overlapping(*place).next().is_none())
             else {
-                self.stage.note(format!("some of `{id}` have no room for their numbers"));
+                self.resolver.note(format!("some of `{id}` have no room for their numbers"));
                 continue;
             };
             taken.push(place);
@@ -149,8 +149,8 @@ impl Painter<'_> {
 
     /// Whether an object and the groups round it are all visible.
     pub(super) fn is_shown(&self, id: &str) -> Result<bool> {
-        let parent = self.stage.figure.parent(id);
-        Ok(self.stage.settled(id)?.placement.visible
+        let parent = self.resolver.figure.parent(id);
+        Ok(self.resolver.typed(id)?.placement.visible
             && parent.map_or(Ok(true), |group| self.is_shown(&group.id))?)
     }
 }

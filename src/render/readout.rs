@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::{Painter, Pose, tractometry};
+use super::{Painter, PlacedBox, tractometry};
 use crate::data::Chain;
 use crate::diagnostic::{Error, Result};
-use crate::figure::Settled;
-use crate::figure::kinds::{Readout, ReadoutField};
-use crate::figure::number_format::{decimals, significant};
-use crate::figure::resolve::ShownLayer;
-use crate::figure::spaces::Space;
+use crate::document::TypedProperties;
+use crate::document::kinds::{Readout, ReadoutField};
+use crate::document::spaces::Space;
+use crate::property::number_format::{decimals, significant};
+use crate::resolve::ResolvedLayer;
 use crate::space::Rect;
 use crate::typeset;
 
@@ -22,10 +22,10 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         readout: &Readout,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
-        let link = self.stage.link_of(id).map(|link| link.id.clone());
+        let link = self.resolver.link_of(id).map(|link| link.id.clone());
         let subjects: Vec<String> = match &readout.of {
             Some(of) => of.iter().map(|subject| subject.0.clone()).collect(),
             None => vec![link.clone().ok_or_else(|| {
@@ -34,9 +34,9 @@ impl Painter<'_> {
         };
         let mut views = Vec::new();
         for subject in &subjects {
-            let is_link = self.stage.figure.object(subject)?.is_link();
+            let is_link = self.resolver.figure.object(subject)?.is_link();
             views.extend(if is_link {
-                self.stage.linked_views(subject)?
+                self.resolver.linked_views(subject)?
             } else {
                 vec![subject.clone()]
             });
@@ -47,16 +47,16 @@ impl Painter<'_> {
         };
         let point = match readout.at.given() {
             Some(point) => {
-                let to_figure = self.stage.space_of(first_view)?.inverse();
-                self.stage.point_in(first_view, point)?.map(|point| to_figure.apply(point))
+                let to_figure = self.resolver.space_of(first_view)?.inverse();
+                self.resolver.point_in(first_view, point)?.map(|point| to_figure.apply(point))
             }
-            None => self.stage.point_of(link.as_ref().unwrap_or(first_view))?,
+            None => self.resolver.point_of(link.as_ref().unwrap_or(first_view))?,
         };
         let Some(point) = point else { return Ok(()) };
 
         let space = readout.space.as_ref();
         let [x, y, z] = self
-            .stage
+            .resolver
             .figure
             .to_space(space, point)?
             .to_array()
@@ -80,20 +80,20 @@ impl Painter<'_> {
             };
             line(readout, layer, place)
         }));
-        let style = readout.lettering.style(&self.stage.page, settled.placement.width.given());
+        let style = readout.typography.style(&self.resolver.page, typed.placement.width.given());
         let block = typeset::plain(&lines.collect::<Vec<_>>().join("\n"), &style);
 
         let rect = pose.rect();
-        let size = DVec2::new(block.size_mm.x, settled.placement.height.or(block.size_mm.y));
+        let size = DVec2::new(block.size_mm.x, typed.placement.height.or(block.size_mm.y));
         let held =
-            DVec2::new(style.align.fraction(), if settled.anchor.is_some() { 0.5 } else { 0.0 });
+            DVec2::new(style.align.fraction(), if typed.anchor.is_some() { 0.5 } else { 0.0 });
         let corner = rect.min + (rect.size() - size) * held;
         self.drawn_in(id, Rect::new(corner, corner + size), pose);
         self.lettered_box(
-            &readout.lettering,
+            &readout.typography,
             block,
             Rect::new(corner, corner + size),
-            settled,
+            typed,
             pose,
         );
         Ok(())
@@ -104,11 +104,11 @@ impl Painter<'_> {
         &mut self,
         views: &[String],
         only: Option<usize>,
-    ) -> Result<Vec<(Arc<ShownLayer>, Chain)>> {
-        let mut layers: Vec<(Arc<ShownLayer>, Chain)> = Vec::new();
+    ) -> Result<Vec<(Arc<ResolvedLayer>, Chain)>> {
+        let mut layers: Vec<(Arc<ResolvedLayer>, Chain)> = Vec::new();
         for view in views {
-            for index in only.map_or(0..self.stage.layer_count(view)?, |only| only..only + 1) {
-                let is_new = |layer: &Arc<ShownLayer>| {
+            for index in only.map_or(0..self.resolver.layer_count(view)?, |only| only..only + 1) {
+                let is_new = |layer: &Arc<ResolvedLayer>| {
                     !layers.iter().any(|(known, _)| {
                         (known.properties.data == layer.properties.data
                             || Arc::ptr_eq(&known.volume, &layer.volume))
@@ -120,8 +120,10 @@ impl Painter<'_> {
                                 .is_none_or(|(a, b)| a.measures_alike(b))
                     })
                 };
-                let (new, space) =
-                    (self.stage.layer(view, index)?.filter(is_new), self.stage.space_of(view)?);
+                let (new, space) = (
+                    self.resolver.layer(view, index)?.filter(is_new),
+                    self.resolver.space_of(view)?,
+                );
                 layers.extend(new.map(|layer| (layer, space)));
             }
         }
@@ -130,7 +132,7 @@ impl Painter<'_> {
 }
 
 /// What a layer's file holds at a point; `None` if no field of it is wanted.
-fn line(readout: &Readout, layer: &ShownLayer, point: DVec3) -> Option<String> {
+fn line(readout: &Readout, layer: &ResolvedLayer, point: DVec3) -> Option<String> {
     let volume = Some(&layer.volume).filter(|_| layer.mesh().is_none())?;
     let voxel = layer.frame.field().voxel_at(point);
     let numbers = |fields: &[Arc<crate::data::Field>],

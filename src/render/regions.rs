@@ -5,27 +5,27 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Item, Shape, Stroke};
 use super::shapes::rounded;
-use super::voxel_image::Sheet;
-use super::{Painter, Pose};
+use super::voxel_image::SliceSampler;
+use super::{Painter, PlacedBox};
 use crate::data::Color;
 use crate::diagnostic::Result;
-use crate::figure::Settled;
-use crate::figure::kinds::{Legend, RegionLabels};
-use crate::figure::resolve::{Paint, ShownLayer, ShownView};
+use crate::display::{Item, Shape, Stroke};
+use crate::document::TypedProperties;
+use crate::document::kinds::{Legend, RegionLabels};
+use crate::resolve::{ResolvedLayer, SliceView, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset::{self, Block};
+use crate::typeset::{self, TextBlock};
 
 /// The most samples across a view.
-const MOST_SAMPLES: f64 = 1000.0;
+const MAX_SAMPLES: f64 = 1000.0;
 
 /// Each region in a view, with the point of the box that lies deepest in it, and that depth.
-fn visible_regions(view: &ShownView, layer: &Arc<ShownLayer>) -> BTreeMap<i64, (DVec2, u32)> {
-    let (sheet, area) = (Sheet::new(view, layer), view.picture);
+fn visible_regions(view: &SliceView, layer: &Arc<ResolvedLayer>) -> BTreeMap<i64, (DVec2, u32)> {
+    let (sheet, area) = (SliceSampler::new(view, layer), view.picture);
     // Two samples to a voxel miss none.
     let finest = layer.volume.grid.voxel_size_mm().min_element() * view.scale() / 2.0;
-    let spacing = finest.max(area.size().max_element() / MOST_SAMPLES);
+    let spacing = finest.max(area.size().max_element() / MAX_SAMPLES);
     let [width, height] =
         (area.size() / spacing).round().max(DVec2::ONE).to_array().map(|count| count as usize);
     let plane_from_box = view.box_from_plane.inverse();
@@ -71,7 +71,7 @@ fn visible_regions(view: &ShownView, layer: &Arc<ShownLayer>) -> BTreeMap<i64, (
 }
 
 /// The regions that a layer has anywhere, since a viewport can be turned to any of them.
-fn all_regions(layer: &ShownLayer) -> Vec<i64> {
+fn all_regions(layer: &ResolvedLayer) -> Vec<i64> {
     let mut labels = std::collections::BTreeSet::new();
     crate::analysis::statistics::tally(&layer.masked(0), |value, _| {
         labels.extend(layer.scale.visibility.passes(value).then_some(value.round() as i64));
@@ -81,9 +81,14 @@ fn all_regions(layer: &ShownLayer) -> Vec<i64> {
 
 impl Painter<'_> {
     /// Names the regions on the picture, the thickest first, and leaves out those with no room.
-    pub(super) fn region_labels(&mut self, view: &ShownView, layer: &Arc<ShownLayer>, pose: &Pose) {
+    pub(super) fn region_labels(
+        &mut self,
+        view: &SliceView,
+        layer: &Arc<ResolvedLayer>,
+        pose: &PlacedBox,
+    ) {
         let Some(kind) = layer.properties.label else { return };
-        let style = self.stage.page.style(view.properties.label_size);
+        let style = self.resolver.page.style(view.properties.label_size);
         let mut regions: Vec<_> = visible_regions(view, layer).into_iter().collect();
         regions.sort_by_key(|(_, (_, depth))| std::cmp::Reverse(*depth));
         let (mut taken, count, bounds) = (Vec::<Rect>::new(), regions.len(), pose.bounds());
@@ -107,9 +112,12 @@ impl Painter<'_> {
             }
         }
         if taken.len() < count {
-            let remedy =
-                if layer.paint == Paint::Labels { "; a `legend` lists them all" } else { "" };
-            self.stage.note(format!(
+            let remedy = if layer.value_kind == ValueKind::Label {
+                "; a `legend` lists them all"
+            } else {
+                ""
+            };
+            self.resolver.note(format!(
                 "some regions of {} have no room for their labels{remedy}",
                 layer.volume.name
             ));
@@ -120,21 +128,24 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         legend: &Legend,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
-        let style = legend.lettering.style(&self.stage.page, None);
+        let style = legend.typography.style(&self.resolver.page, None);
         let (mut rows, mut has_labels) = (indexmap::IndexMap::new(), false);
         for name in &legend.of {
-            let view =
-                if self.stage.is_viewport(&name.0) { None } else { self.stage.view(&name.0)? };
+            let view = if self.resolver.is_viewport(&name.0) {
+                None
+            } else {
+                self.resolver.view(&name.0)?
+            };
             if self.picture_of(&name.0)?.is_none() {
                 continue;
             }
             for index in
-                legend.layer.map_or(0..self.stage.layer_count(&name.0)?, |only| only..only + 1)
+                legend.layer.map_or(0..self.resolver.layer_count(&name.0)?, |only| only..only + 1)
             {
-                let layer = self.stage.layer(&name.0, index)?;
+                let layer = self.resolver.layer(&name.0, index)?;
                 if let Some(own) = layer.as_ref().filter(|own| own.tracts.is_some()) {
                     let key = own.tracts.as_ref().and_then(|own| own.key());
                     has_labels |= key.is_some();
@@ -144,10 +155,11 @@ impl Painter<'_> {
                     }));
                     continue;
                 }
-                has_labels |= layer.as_ref().is_none_or(|layer| layer.paint == Paint::Labels);
-                let Some(layer) =
-                    layer.filter(|layer| layer.paint == Paint::Labels && layer.properties.visible)
-                else {
+                has_labels |=
+                    layer.as_ref().is_none_or(|layer| layer.value_kind == ValueKind::Label);
+                let Some(layer) = layer.filter(|layer| {
+                    layer.value_kind == ValueKind::Label && layer.properties.visible
+                }) else {
                     continue;
                 };
                 let labels: Vec<i64> = view.as_ref().map_or_else(
@@ -167,22 +179,21 @@ impl Painter<'_> {
             }
         }
         if !has_labels {
-            self.stage.warn(format!(
+            self.resolver.warn(format!(
                 "`{id}` is empty, since no layer of its views is drawn as labels or bundles"
             ));
         }
         rows.sort_keys();
-        let rows: Vec<(_, Block)> = rows
+        let rows: Vec<(_, TextBlock)> = rows
             .into_values()
             .map(|(color, name)| (color, typeset::plain(&name, &style)))
             .collect();
 
         let em = style.size_pt * MM_PER_POINT;
         let pitch = em * style.line_height * 1.1;
-        let fitting =
-            settled.placement.height.given().map(|height| (height / pitch + 1e-6) as usize);
+        let fitting = typed.placement.height.given().map(|height| (height / pitch + 1e-6) as usize);
         let widths = |per_column: usize| {
-            let widest = |column: &[(Color, Block)]| {
+            let widest = |column: &[(Color, TextBlock)]| {
                 column.iter().map(|(_, block)| block.size_mm.x).fold(0.0, f64::max)
             };
             rows.chunks(per_column).map(|column| widest(column) + 2.2 * em).collect::<Vec<f64>>()
@@ -194,7 +205,7 @@ impl Painter<'_> {
         };
         let counted = legend.columns.given().map(|count| rows.len().div_ceil(count));
         let by_width =
-            settled.placement.width.given().map(|width| within(width).unwrap_or(rows.len()));
+            typed.placement.width.given().map(|width| within(width).unwrap_or(rows.len()));
         let per_column = counted.or(by_width).or(fitting).unwrap_or(rows.len()).max(1);
         let widths = widths(per_column);
         let corner = pose.rect().min;
@@ -210,7 +221,7 @@ impl Painter<'_> {
             return Ok(());
         }
         self.drawn_in(id, whole, pose);
-        let ink = self.backing(&legend.lettering, whole, settled, pose);
+        let ink = self.backing(&legend.typography, whole, typed, pose);
         for (index, (color, block)) in rows.into_iter().enumerate() {
             let start = corner
                 + DVec2::new(

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::display_list::{Item, Stroke};
-use super::{Model, Painter, Pose};
+use super::{Painter, PlacedBox, ViewportModel};
 use crate::data::Color;
-use crate::figure::kinds::{Form, Roi};
-use crate::figure::resolve::{Depth, ShownLayer, ShownView};
+use crate::display::{Item, Stroke};
+use crate::document::kinds::{Roi, RoiShape};
+use crate::resolve::{Depth, ResolvedLayer, SliceView};
 
 const SIDES: u32 = 72;
 
@@ -17,8 +17,8 @@ fn corner(n: u32) -> DVec3 {
 }
 
 /// Points of the unit ball or cube whose hull is where a plane cuts it.
-fn section(form: Form, normal: DVec3, distance: f64) -> Vec<DVec3> {
-    if form != Form::Box {
+fn section(form: RoiShape, normal: DVec3, distance: f64) -> Vec<DVec3> {
+    if form != RoiShape::Box {
         let (radius, (u, v)) = ((1.0 - distance * distance).sqrt(), normal.any_orthonormal_pair());
         let turns =
             (0..SIDES).map(|n| DVec2::from_angle(TAU * f64::from(n) / f64::from(SIDES)) * radius);
@@ -65,14 +65,14 @@ impl Roi {
                 normal.normalize(),
                 (depth - direction.dot(translation)) / normal.length(),
             ),
-            _ if self.shape == Form::Box => (0..8).map(corner).collect(),
+            _ if self.shape == RoiShape::Box => (0..8).map(corner).collect(),
             _ => section(self.shape, (matrix3.inverse() * direction).normalize(), 0.0),
         };
         own.into_iter().map(|point| placing.transform_point3(point)).collect()
     }
 }
 
-impl ShownView {
+impl SliceView {
     /// A shape's outline in the box: where a slice cuts it, which may be nowhere, or else all round it.
     pub(crate) fn outline_of(&self, roi: &Roi) -> Vec<DVec2> {
         let Some(center) = roi.at.map(DVec3::from) else { return Vec::new() };
@@ -88,7 +88,7 @@ impl ShownView {
 }
 
 impl Painter<'_> {
-    pub(super) fn rois(&mut self, view: &ShownView, layer: &ShownLayer, pose: &Pose) {
+    pub(super) fn rois(&mut self, view: &SliceView, layer: &ResolvedLayer, pose: &PlacedBox) {
         let first = self.items.len();
         for (role, _, roi) in layer.properties.streamlines.rois().filter(|(.., roi)| roi.visible) {
             let outline = Some(view.outline_of(roi)).filter(|own| own.len() > 2);
@@ -101,7 +101,7 @@ impl Painter<'_> {
 
     /// A shape is mostly buried in the streamlines that it selects, so its outline goes over the
     /// picture. It is dashed, as a cursor is, since it may lie behind what it is drawn over.
-    pub(super) fn scene_rois(&mut self, model: &Model, pose: &Pose) {
+    pub(super) fn scene_rois(&mut self, model: &ViewportModel, pose: &PlacedBox) {
         let (first, shown, lens) = (self.items.len(), &model.shown, model.shown.framing.lens);
         let parts = shown.parts.iter().filter(|part| part.layer.properties.visible);
         let rois = parts.flat_map(|part| part.layer.properties.streamlines.rois());

@@ -2,13 +2,13 @@
 
 use glam::DVec2;
 
-use super::display_list::Item;
 use super::ticks::round_steps;
-use super::{Painter, Pose, Turn};
+use super::{BoxTransform, Painter, PlacedBox};
 use crate::diagnostic::Result;
-use crate::figure::kinds::Scalebar;
-use crate::figure::number_format::significant;
-use crate::figure::{ObjectBox, Settled};
+use crate::display::Item;
+use crate::document::kinds::Scalebar;
+use crate::document::{ObjectBox, TypedProperties};
+use crate::property::number_format::significant;
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset;
 
@@ -17,15 +17,15 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         bar: &Scalebar,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let Some((picture, scale)) = self.picture_of(&bar.of.0)? else { return Ok(()) };
         let round = round_steps(0.3 * picture.size().x / scale).next();
         let Some(length_mm) = bar.length.given().or(round) else { return Ok(()) };
-        let style = self.stage.page.style(bar.size);
+        let style = self.resolver.page.style(bar.size);
         let block = match bar.text.clone().given() {
-            Some(text) => typeset::layout(&self.stage.figure.fill_text(&text, false)?, &style),
+            Some(text) => typeset::layout(&self.resolver.figure.fill_text(&text, false)?, &style),
             None if length_mm < 1.0 => {
                 typeset::plain(&format!("{} µm", significant(length_mm * 1e3, 6)), &style)
             }
@@ -35,13 +35,13 @@ impl Painter<'_> {
         let size = bar_size + DVec2::Y * block.size_mm.y;
 
         let mut pose = *pose;
-        if settled.anchor.is_some() {
+        if typed.anchor.is_some() {
             pose.object_box = ObjectBox { origin: pose.rect().center() - size / 2.0, size };
-        } else if settled.follows_view() {
+        } else if typed.follows_view() {
             let picture = picture.mapped(self.poses[bar.of.0.as_str()].turn.page_from_box);
             let overhang = ((block.size_mm.x - size.x) / 2.0).max(0.0);
             let origin = picture.max - size - DVec2::new(1.2 + overhang, 1.0);
-            pose = Pose::new(ObjectBox { origin, size }, settled, Turn::NONE);
+            pose = PlacedBox::new(ObjectBox { origin, size }, typed, BoxTransform::NONE);
         }
         let whole = Rect::new(pose.object_box.origin, pose.object_box.origin + size);
         self.drawn_in(id, whole, &pose);

@@ -2,12 +2,12 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{self, Item, Path, Segment, Shape, Stroke};
-use super::{Painter, Pose};
+use super::{Painter, PlacedBox};
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Arrow, Heads, Line, Pen, Picture};
-use crate::figure::types::Auto;
-use crate::figure::{ObjectBox, Settled};
+use crate::display::{self, Item, Path, Segment, Shape, Stroke};
+use crate::document::kinds::{Arrow, Heads, Line, Pen, Picture};
+use crate::document::{ObjectBox, TypedProperties};
+use crate::property::types::Auto;
 use crate::space::{MM_PER_POINT, Rect};
 
 const DEFAULT_WIDTH_PT: f64 = 0.75;
@@ -15,8 +15,8 @@ const DEFAULT_WIDTH_PT: f64 = 0.75;
 const QUARTER_CIRCLE: f64 = 0.552_284_749_830_793_4;
 
 impl Painter<'_> {
-    fn stroke(&self, pen: &Pen, settled: &Settled, pose: &Pose) -> Option<Stroke> {
-        let color = pen.stroke?.given().unwrap_or_else(|| self.default_ink(settled, pose));
+    fn stroke(&self, pen: &Pen, typed: &TypedProperties, pose: &PlacedBox) -> Option<Stroke> {
+        let color = pen.stroke?.given().unwrap_or_else(|| self.default_ink(typed, pose));
         let line = Stroke::solid(color, pen.stroke_width.or(DEFAULT_WIDTH_PT))?;
         Some(line.dashed(pen.dash.as_deref().unwrap_or_default()))
     }
@@ -25,11 +25,11 @@ impl Painter<'_> {
         &mut self,
         line: &Line,
         arrow: Option<&Arrow>,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) {
         let ObjectBox { origin, size } = pose.object_box;
-        let stroke = self.stroke(&line.pen, settled, pose);
+        let stroke = self.stroke(&line.pen, typed, pose);
         let mut ends = [origin, origin + size];
         let mut heads = Vec::new();
         if let Some(arrow) = arrow {
@@ -63,8 +63,8 @@ impl Painter<'_> {
         &mut self,
         pen: &Pen,
         radius_mm: Option<f64>,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) {
         let rect = pose.rect();
         let half = rect.size() / 2.0;
@@ -72,18 +72,18 @@ impl Painter<'_> {
         let path = rounded(pose.turn.page_from_box, rect, radii);
         let is_only_filled =
             pen.fill.is_some() && pen.stroke == Some(Auto::Auto) && pen.stroke_width == Auto::Auto;
-        let stroke = if is_only_filled { None } else { self.stroke(pen, settled, pose) };
+        let stroke = if is_only_filled { None } else { self.stroke(pen, typed, pose) };
         self.items.push(Item::Shape(Shape { path, fill: pen.fill, stroke }));
     }
 
-    pub(super) fn picture(&mut self, picture: &Picture, pose: &Pose) -> Result<()> {
-        let bitmap = self.stage.figure.bitmap(picture)?;
+    pub(super) fn picture(&mut self, picture: &Picture, pose: &PlacedBox) -> Result<()> {
+        let bitmap = self.resolver.figure.bitmap(picture)?;
         let part = picture.part(&bitmap)?;
         let box_from_bitmap = Picture::box_from_bitmap(part, pose.rect());
         if box_from_bitmap.matrix2.x_axis.x > 1e-9 {
             let (page_from_bitmap, first) =
                 (pose.turn.page_from_box * box_from_bitmap, self.items.len());
-            self.items.push(Item::Picture(display_list::Picture {
+            self.items.push(Item::Picture(display::BitmapItem {
                 bitmap,
                 page_from_bitmap,
                 is_blocky: false,

@@ -2,28 +2,27 @@
 
 use glam::{DVec2, DVec3};
 
-use super::display_list::{Cell, Item, Path, Stroke, Tabulation};
-use super::{Painter, Pose, tractometry};
+use super::{Painter, PlacedBox, tractometry};
 use crate::diagnostic::Result;
-use crate::figure::Settled;
-use crate::figure::kinds::{Column, Table};
-use crate::figure::number_format::lined_up;
-use crate::figure::number_format::{decimals, significant};
-use crate::figure::resolve::{Entry, Listing};
-use crate::figure::spaces::Space;
+use crate::display::{Cell, Item, Path, Stroke, Tabulation};
+use crate::document::TypedProperties;
+use crate::document::kinds::{Column, Table};
+use crate::document::spaces::Space;
 use crate::formats::columns::number;
+use crate::property::number_format::{decimals, lined_up, significant};
+use crate::resolve::{ListedPoint, PointList};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset::{self, Block, Style};
+use crate::typeset::{self, TextBlock, TextStyle};
 
 /// More than any page holds. A CSV file has them all.
-const MOST_ROWS: usize = 500;
+const MAX_ROWS: usize = 500;
 const RULE_PT: f64 = 0.4;
 
 impl Painter<'_> {
     /// The heading and the cells of each column.
-    fn columns(&self, table: &Table, listing: &Listing) -> Result<Vec<(String, Vec<Cell>)>> {
+    fn columns(&self, table: &Table, listing: &PointList) -> Result<Vec<(String, Vec<Cell>)>> {
         let entries = &listing.entries;
-        let figure = self.stage.figure;
+        let figure = self.resolver.figure;
         let points: Vec<DVec3> = entries
             .iter()
             .map(|entry| figure.to_space(table.space.as_ref(), entry.point))
@@ -38,7 +37,7 @@ impl Painter<'_> {
                 Column::Region,
             ],
         };
-        let column = |heading: &str, cell: &dyn Fn(&Entry) -> Option<Cell>| {
+        let column = |heading: &str, cell: &dyn Fn(&ListedPoint) -> Option<Cell>| {
             (
                 heading.to_owned(),
                 entries.iter().map(|entry| cell(entry).unwrap_or_default()).collect(),
@@ -46,7 +45,7 @@ impl Painter<'_> {
         };
         let amount = |number: f64, shown: String| Cell { shown, number: Some(number) };
         let words = |text: &String| Cell { shown: text.clone(), number: None };
-        let size = |entry: &Entry| entry.cluster.filter(|_| entry.rank == 0);
+        let size = |entry: &ListedPoint| entry.cluster.filter(|_| entry.rank == 0);
         let greatest = entries
             .iter()
             .filter_map(|entry| entry.value)
@@ -108,16 +107,16 @@ impl Painter<'_> {
         &mut self,
         id: &str,
         table: &Table,
-        settled: &Settled,
-        pose: &Pose,
+        typed: &TypedProperties,
+        pose: &PlacedBox,
     ) -> Result<()> {
         let view = table.of.as_ref().filter(|_| table.points.file.is_none());
         let tracts = view
-            .map(|view| self.stage.tracts_in(&view.0, table.layer.given()))
+            .map(|view| self.resolver.tracts_in(&view.0, table.layer.given()))
             .transpose()?
             .unwrap_or_default();
         let (columns, entries) = if tracts.is_empty() {
-            let Some(listing) = self.stage.listing(id)? else { return Ok(()) };
+            let Some(listing) = self.resolver.listing(id)? else { return Ok(()) };
             (self.columns(table, &listing)?, listing.entries)
         } else {
             let rows = tracts.iter().flat_map(|own| {
@@ -136,35 +135,35 @@ impl Painter<'_> {
             )
         };
         let all = columns.first().map_or(entries.len(), |(_, cells)| cells.len());
-        let style = table.lettering.style(&self.stage.page, None);
+        let style = table.typography.style(&self.resolver.page, None);
         let em = style.size_pt * MM_PER_POINT;
         let pitch = em * style.line_height * 1.2;
-        let room = settled
+        let room = typed
             .placement
             .height
             .given()
-            .map_or(MOST_ROWS, |mm| ((mm / pitch + 1e-6) as usize).saturating_sub(1));
-        let count = all.min(room).min(MOST_ROWS);
+            .map_or(MAX_ROWS, |mm| ((mm / pitch + 1e-6) as usize).saturating_sub(1));
+        let count = all.min(room).min(MAX_ROWS);
         let entries = &entries[..count.min(entries.len())];
         if count < all {
-            self.stage.warn(format!("`{id}` has room for {count} of its {all} rows"));
+            self.resolver.warn(format!("`{id}` has room for {count} of its {all} rows"));
         }
         let set = |(heading, cells): &(String, Vec<Cell>)| {
-            let head = typeset::plain(heading, &Style { is_bold: true, ..style.clone() });
+            let head = typeset::plain(heading, &TextStyle { is_bold: true, ..style.clone() });
             let body = cells[..count]
                 .iter()
                 .map(|cell| typeset::plain(&cell.shown.replace('\n', " "), &style));
-            let blocks: Vec<Block> = [head].into_iter().chain(body).collect();
+            let blocks: Vec<TextBlock> = [head].into_iter().chain(body).collect();
             let is_numeric = heading != "No."
                 && cells.iter().all(|cell| cell.shown.is_empty() || number(&cell.shown).is_some());
             (blocks.iter().map(|block| block.size_mm.x).fold(0.0, f64::max), is_numeric, blocks)
         };
-        let blocks: Vec<(f64, bool, Vec<Block>)> = columns.iter().map(set).collect();
+        let blocks: Vec<(f64, bool, Vec<TextBlock>)> = columns.iter().map(set).collect();
         let (inked, gaps) = (
             blocks.iter().map(|(width, ..)| width).sum::<f64>() + em,
             blocks.len().max(2) as f64 - 1.0,
         );
-        let gap = settled
+        let gap = typed
             .placement
             .width
             .given()
@@ -184,10 +183,14 @@ impl Painter<'_> {
             (1..).zip(entries).map(|(index, entry)| (line(index), entry.point)).collect(),
         );
 
-        let ink = self.backing(&table.lettering, whole, settled, pose);
-        let link =
-            table.of.as_ref().and_then(|view| self.stage.link_of(&view.0)).filter(|_| table.mark);
-        if let Some(cursor) = link.map(|link| self.stage.cursor(&link.id)).transpose()?.flatten() {
+        let ink = self.backing(&table.typography, whole, typed, pose);
+        let link = table
+            .of
+            .as_ref()
+            .and_then(|view| self.resolver.link_of(&view.0))
+            .filter(|_| table.mark);
+        if let Some(cursor) = link.map(|link| self.resolver.cursor(&link.id)).transpose()?.flatten()
+        {
             let nearest = (1..)
                 .zip(entries)
                 .min_by(|a, b| a.1.point.distance(cursor).total_cmp(&b.1.point.distance(cursor)));

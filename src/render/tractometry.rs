@@ -1,10 +1,9 @@
 //! What streamlines measure, as a readout's line and a table's columns.
 
-use super::display_list::Cell;
-use crate::figure::kinds::{Column, Readout, ReadoutField};
-use crate::figure::number_format::lined_up;
-use crate::figure::number_format::significant;
-use crate::figure::resolve::{Measures, ShownTracts};
+use crate::display::Cell;
+use crate::document::kinds::{Column, Readout, ReadoutField};
+use crate::property::number_format::{lined_up, significant};
+use crate::resolve::{TractLayer, TractMeasures};
 
 /// A count with its thousands set apart.
 pub(crate) fn grouped(count: usize) -> String {
@@ -20,8 +19,8 @@ fn volume(mm3: f64) -> String {
 }
 
 /// The parts of a readout's line.
-pub(super) fn phrases(readout: &Readout, shown: &ShownTracts) -> Vec<String> {
-    let Measures { name, count, length_mm, crossed } = shown.measure();
+pub(super) fn phrases(readout: &Readout, shown: &TractLayer) -> Vec<String> {
+    let TractMeasures { name, count, length_mm, crossed } = shown.measure();
     let value = |number: f64| {
         readout.format.clone().given().map_or(significant(number, 3), |format| format.apply(number))
     };
@@ -45,7 +44,7 @@ pub(super) fn phrases(readout: &Readout, shown: &ShownTracts) -> Vec<String> {
 pub(super) fn columns(
     wanted: Option<&[Column]>,
     title: &str,
-    rows: &[Measures],
+    rows: &[TractMeasures],
 ) -> Vec<(String, Vec<Cell>)> {
     let usual = [
         Column::Bundle,
@@ -55,7 +54,7 @@ pub(super) fn columns(
         Column::Mean,
         Column::WeightedMean,
     ];
-    let amounts = |heading: &str, of: &dyn Fn(&Measures) -> Option<f64>, least_digits: u8| {
+    let amounts = |heading: &str, of: &dyn Fn(&TractMeasures) -> Option<f64>, least_digits: u8| {
         let greatest = rows.iter().filter_map(of).map(f64::abs).reduce(f64::max)?;
         let text = lined_up(greatest, least_digits);
         let cell = |number: f64| Cell { shown: text(number), number: Some(number) };

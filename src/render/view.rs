@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::display_list::{Item, Path};
-use super::voxel_image::{Sheet, VoxelImage};
+use super::voxel_image::{SliceSampler, VoxelImage};
 use super::web::CROSSHAIR_SLOT;
-use super::{Painter, Pose};
+use super::{Painter, PlacedBox};
 use crate::diagnostic::Result;
-use crate::figure::resolve::ShownView;
+use crate::display::{Item, Path};
+use crate::resolve::SliceView;
 
 impl Painter<'_> {
-    pub(super) fn view(&mut self, id: &str, pose: &Pose) -> Result<()> {
-        let Some(view) = self.stage.view(id)? else { return Ok(()) };
+    pub(super) fn view(&mut self, id: &str, pose: &PlacedBox) -> Result<()> {
+        let Some(view) = self.resolver.view(id)? else { return Ok(()) };
         if let Some(fill) = view.fill {
             // Images end on whole pixels, so an upright fill does too, or a step would show.
             let is_upright = pose.turn.page_from_box.matrix2.x_axis.element_product() == 0.0;
@@ -30,7 +30,7 @@ impl Painter<'_> {
         let mut layers: Vec<_> =
             view.layers.iter().filter(|layer| layer.properties.visible).collect();
         // A glyph field's own layer is its last, but lies under streamlines.
-        if self.stage.figure.objects[id].has_own_layer() {
+        if self.resolver.figure.objects[id].has_own_layer() {
             layers.sort_by_key(|layer| layer.tracts.is_some());
         }
         for layer in layers {
@@ -52,7 +52,7 @@ impl Painter<'_> {
             }
             let has_borders = layer.is_outlined || !layer.contours.is_empty();
             let sheet =
-                (layer.is_filled || has_borders).then(|| Arc::new(Sheet::new(&view, layer)));
+                (layer.is_filled || has_borders).then(|| Arc::new(SliceSampler::new(&view, layer)));
             filled.extend(sheet.clone().filter(|_| layer.is_filled));
             if has_borders || layer.properties.glass {
                 self.filled_layers(&view, std::mem::take(&mut filled), pose)?;
@@ -85,9 +85,9 @@ impl Painter<'_> {
 
     fn filled_layers(
         &mut self,
-        view: &ShownView,
-        sheets: Vec<Arc<Sheet>>,
-        pose: &Pose,
+        view: &SliceView,
+        sheets: Vec<Arc<SliceSampler>>,
+        pose: &PlacedBox,
     ) -> Result<()> {
         if !self.is_for_web() {
             return self.voxel_image(view, sheets, pose);
@@ -100,9 +100,9 @@ impl Painter<'_> {
 
     fn voxel_image(
         &mut self,
-        view: &ShownView,
-        sheets: Vec<Arc<Sheet>>,
-        pose: &Pose,
+        view: &SliceView,
+        sheets: Vec<Arc<SliceSampler>>,
+        pose: &PlacedBox,
     ) -> Result<()> {
         // A warp may carry voxels anywhere.
         let extents = sheets.iter().map(|sheet| match sheet.channels[0].warp {
@@ -114,7 +114,7 @@ impl Painter<'_> {
         let Some(area) = covered.and_then(|covered| covered.intersection(view.picture)) else {
             return Ok(());
         };
-        let with_palette = |sheet: Arc<Sheet>| {
+        let with_palette = |sheet: Arc<SliceSampler>| {
             let palette = self.palette(&sheet.layer.scale, sheet.layer.properties.opacity);
             (sheet, palette)
         };

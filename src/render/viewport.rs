@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, DVec3};
 
-pub(crate) use model::Model;
+pub(crate) use model::ViewportModel;
 
-use super::display_list::{Item, Path, Stroke};
 use super::web::CROSSHAIR_SLOT;
-use super::{Painter, Pose};
+use super::{Painter, PlacedBox};
 use crate::data::Color;
 use crate::diagnostic::Result;
-use crate::figure::kinds::Crosshair;
+use crate::display::{Item, Path, Stroke};
+use crate::document::kinds::Crosshair;
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset;
 
@@ -23,8 +23,8 @@ use crate::typeset;
 const ARM_MM: f64 = 4.0;
 
 impl Painter<'_> {
-    pub(super) fn viewport(&mut self, id: &str, pose: &Pose) -> Result<()> {
-        let Some(shown) = self.stage.scene(id)? else { return Ok(()) };
+    pub(super) fn viewport(&mut self, id: &str, pose: &PlacedBox) -> Result<()> {
+        let Some(shown) = self.resolver.scene(id)? else { return Ok(()) };
         let model = Arc::new(self.model(id, shown)?);
         self.models.insert(id.to_owned(), model.clone());
         let (bounds, properties) = (model.shown.bounds, &model.shown.properties);
@@ -43,7 +43,7 @@ impl Painter<'_> {
     }
 
     /// Arms along the world's axes, which are dashed if something hides the point.
-    fn scene_cursor(&mut self, model: &Model, pose: &Pose) -> Result<()> {
+    fn scene_cursor(&mut self, model: &ViewportModel, pose: &PlacedBox) -> Result<()> {
         let shown = &model.shown;
         let Some((cursor, link)) = shown.cursor.as_ref().filter(|_| shown.properties.crosshair)
         else {
@@ -86,9 +86,9 @@ impl Painter<'_> {
     }
 
     /// The world's axes in the bottom left corner, lettered where there is room, left and right first.
-    fn directions(&mut self, model: &Model, pose: &Pose) {
+    fn directions(&mut self, model: &ViewportModel, pose: &PlacedBox) {
         let shown = &model.shown;
-        let style = self.stage.page.style(shown.properties.label_size);
+        let style = self.resolver.page.style(shown.properties.label_size);
         let em = style.size_pt * MM_PER_POINT;
         let (bounds, length) = (pose.bounds(), 0.9 * em);
         let center =

@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::Rows;
-use super::palette::{self, Palette};
-use super::pixels::{self, CLEAR, Pixel, Window};
-use crate::analysis::sampler::{Interpolation, Row, exact_values, sampled};
-use crate::data::{Color, Field};
-use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
+use crate::analysis::sampler::{Row, exact_values, sampled};
+use crate::data::{Color, Field, Interpolation};
+use crate::display::Rows;
+use crate::display::palette::{self, Palette};
+use crate::display::pixels::{self, CLEAR, Pixel, Window};
+use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
 use crate::space::Plane;
 
 /// A layer as one view sees it: its own fields for a slice, and flat ones for a projection.
-pub(super) struct Sheet {
-    pub layer: Arc<ShownLayer>,
+pub(super) struct SliceSampler {
+    pub layer: Arc<ResolvedLayer>,
     pub channels: Vec<Arc<Field>>,
     pub mask: Option<Arc<Field>>,
     /// The first channel without the voxels whose centres are outside the mask.
@@ -29,13 +29,20 @@ pub(super) struct Sheet {
     pub depth: f64,
 }
 
-impl PartialEq for Sheet {
+impl PartialEq for SliceSampler {
     fn eq(&self, other: &Self) -> bool {
         let look = |sheet: &Self| {
             let alpha = sheet.alpha.as_ref().map(|(field, threshold)| (field.serial, *threshold));
             let fields: Vec<u64> =
                 sheet.channels.iter().chain(&sheet.mask).map(|field| field.serial).collect();
-            (fields, alpha, sheet.plane, sheet.depth, sheet.layer.paint, sheet.layer.interpolation)
+            (
+                fields,
+                alpha,
+                sheet.plane,
+                sheet.depth,
+                sheet.layer.value_kind,
+                sheet.layer.interpolation,
+            )
         };
         look(self) == look(other)
             && self.layer.scale == other.layer.scale
@@ -44,8 +51,8 @@ impl PartialEq for Sheet {
     }
 }
 
-impl Sheet {
-    pub fn new(view: &ShownView, layer: &Arc<ShownLayer>) -> Self {
+impl SliceSampler {
+    pub fn new(view: &SliceView, layer: &Arc<ResolvedLayer>) -> Self {
         let (layer, plane) = (layer.clone(), view.plane);
         let atlas = layer.properties.values.as_ref().map(|_| layer.frame.field());
         let Depth::Projected(projection) = view.depth else {
@@ -142,7 +149,7 @@ pub(super) struct VoxelImage {
     pub window: Window,
     pub plane_from_box: DAffine2,
     /// From the bottom up.
-    pub sheets: Vec<(Arc<Sheet>, Arc<Palette>)>,
+    pub sheets: Vec<(Arc<SliceSampler>, Arc<Palette>)>,
 }
 
 impl Rows for VoxelImage {
@@ -154,14 +161,14 @@ impl Rows for VoxelImage {
         for (sheet, palette) in &self.sheets {
             let (layer, row) = (&sheet.layer, sheet.row(start, step));
             let values = |field| sampled(field, layer.interpolation, row, out.len());
-            match layer.paint {
-                Paint::Amounts => match sheet.amounts(layer.interpolation, row, out.len()) {
+            match layer.value_kind {
+                ValueKind::Scalar => match sheet.amounts(layer.interpolation, row, out.len()) {
                     values if palette.hides_all(&values) => continue,
                     values => palette.colorize(&values, &mut colors),
                 },
-                Paint::Plain => continue,
-                Paint::Labels => color_labels(sheet, row, &mut colors),
-                Paint::Channels => color_channels(
+                ValueKind::None => continue,
+                ValueKind::Label => color_labels(sheet, row, &mut colors),
+                ValueKind::Rgb => color_channels(
                     layer,
                     &sheet.channels.iter().map(|field| values(field)).collect::<Vec<_>>(),
                     &mut colors,
@@ -192,7 +199,7 @@ impl Rows for VoxelImage {
     }
 }
 
-fn color_labels(sheet: &Sheet, row: Row, out: &mut [Pixel]) {
+fn color_labels(sheet: &SliceSampler, row: Row, out: &mut [Pixel]) {
     let pixel = |label| {
         pixels::premultiplied(
             sheet.layer.regions.color(label).faded(sheet.layer.properties.opacity),
@@ -209,7 +216,7 @@ fn color_labels(sheet: &Sheet, row: Row, out: &mut [Pixel]) {
 }
 
 /// Red, green and blue each go through the range and gamma; the brightest meets the threshold.
-fn color_channels(layer: &ShownLayer, channels: &[Vec<f32>], out: &mut [Pixel]) {
+fn color_channels(layer: &ResolvedLayer, channels: &[Vec<f32>], out: &mut [Pixel]) {
     let ([low, high], gamma) = (layer.scale.range, layer.scale.gamma as f32);
     let level = |value: f32| {
         let fraction = (value - low) / (high - low);

@@ -7,16 +7,16 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
 
-use super::display_list::{Group, Item, Picture, Rows};
-use super::pixels::{CLEAR, Window, demultiplied};
-use super::voxel_image::{Sheet, VoxelImage};
-use super::{DisplayList, Layout, Painter, Pose, Sight, pixel_counts};
-use crate::analysis::sampler::Interpolation;
+use super::voxel_image::{SliceSampler, VoxelImage};
+use super::{Layout, Painter, PlacedBox, RenderTarget, pixel_counts};
+use crate::data::Interpolation;
 use crate::diagnostic::Result;
-use crate::figure::kinds::Content;
-use crate::figure::resolve::{Paint, ShownView, Stage};
-use crate::figure::{Figure, Object, Settled};
+use crate::display::pixels::{CLEAR, Window, demultiplied};
+use crate::display::{BitmapItem, DisplayList, Item, ItemGroup, Rows};
+use crate::document::kinds::Content;
+use crate::document::{Figure, Object, TypedProperties};
 use crate::formats::Bitmap;
+use crate::resolve::{Resolver, SliceView, ValueKind};
 use crate::space::Rect;
 
 /// Within a view's own slot. No object has this id.
@@ -34,23 +34,23 @@ impl Figure {
         dpi: f64,
         only: Option<&[String]>,
     ) -> Result<(DisplayList, Layout)> {
-        let stage = Stage::new(self)?;
-        let pixel_counts = pixel_counts(stage.page.size_mm(), dpi)?;
-        self.paint(stage, dpi, Some(pixel_counts), Sight::Web, only)
+        let resolver = Resolver::new(self)?;
+        let pixel_counts = pixel_counts(resolver.page.size_mm(), dpi)?;
+        self.paint(resolver, dpi, Some(pixel_counts), RenderTarget::Web, only)
     }
 }
 
 impl Painter<'_> {
     pub(super) fn is_for_web(&self) -> bool {
-        matches!(self.sight, Sight::Web)
+        matches!(self.sight, RenderTarget::Web)
     }
 
     /// What lies under a view decides the ink of its labels, so that is always painted.
-    pub(super) fn is_wanted(&self, object: &Object, settled: &Settled) -> bool {
+    pub(super) fn is_wanted(&self, object: &Object, typed: &TypedProperties) -> bool {
         use Content::{Ellipse, Group, Markers, Picture, Rectangle};
         self.only.is_none_or(|only| only.contains(&object.id))
             || matches!(
-                settled.content,
+                typed.content,
                 Group(_) | Markers(_) | Rectangle(_) | Ellipse(_) | Picture(_)
             )
     }
@@ -58,16 +58,16 @@ impl Painter<'_> {
     /// On a web page, gathers the items from index `first` on into a slot.
     pub(super) fn slot(&mut self, first: usize, name: &str) {
         if self.is_for_web() {
-            self.enclose(first, Group { name: Some(name.to_owned()), ..Group::default() });
+            self.enclose(first, ItemGroup { name: Some(name.to_owned()), ..ItemGroup::default() });
         }
     }
 
     /// Adds a layer as a picture for the browser to enlarge, and says whether that could be done.
     pub(super) fn voxel_picture(
         &mut self,
-        view: &ShownView,
-        sheet: &Arc<Sheet>,
-        pose: &Pose,
+        view: &SliceView,
+        sheet: &Arc<SliceSampler>,
+        pose: &PlacedBox,
     ) -> bool {
         let page_pixel = 1.0 / (view.scale() * self.pixels_per_mm);
         let Some((step, is_blocky)) =
@@ -101,12 +101,12 @@ impl Painter<'_> {
         }
         if bitmap.pixels().any(|pixel| pixel[3] > 0) {
             let page_from_bitmap = pose.turn.page_from_box * box_from_pixel;
-            let picture = Picture { bitmap: Arc::new(bitmap), page_from_bitmap, is_blocky };
+            let picture = BitmapItem { bitmap: Arc::new(bitmap), page_from_bitmap, is_blocky };
             let clip = Some(pose.path(view.picture.corners(), true));
-            self.items.push(Item::Group(Group {
+            self.items.push(Item::Group(ItemGroup {
                 clip,
                 items: vec![Item::Picture(picture)],
-                ..Group::default()
+                ..ItemGroup::default()
             }));
         }
         true
@@ -115,7 +115,7 @@ impl Painter<'_> {
 
 /// The spacing of the pixels that do justice to a layer, and whether they are its voxels' own
 /// squares. `None` if it has edges that lie anywhere else.
-fn lattice(sheet: &Sheet) -> Option<(DVec2, bool)> {
+fn lattice(sheet: &SliceSampler) -> Option<(DVec2, bool)> {
     let (layer, field) = (&sheet.layer, &sheet.channels[0]);
     let others = sheet.mask.iter().chain(sheet.alpha.iter().map(|(field, _)| field));
     let is_on_one_grid =
@@ -126,7 +126,7 @@ fn lattice(sheet: &Sheet) -> Option<(DVec2, bool)> {
     let size = field.grid.voxel_size_mm();
     let [across, up] = [sheet.plane.u, sheet.plane.v].map(|own| field.grid.axis_along(own));
     let aligned = across.zip(up).map(|(across, up)| DVec2::new(size[across], size[up]));
-    if layer.paint == Paint::Labels || layer.interpolation == Interpolation::Nearest {
+    if layer.value_kind == ValueKind::Label || layer.interpolation == Interpolation::Nearest {
         return Some((aligned?, true));
     }
     // A browser blends colours, which is the same as blending values only from black to white.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::figure::kinds::KINDS;
-use crate::figure::source::Declared;
+use crate::document::kinds::KINDS;
+use crate::document::source::Declared;
 
 const START: &str = "// ---- Changes made in the voxfig editor, which rewrites this block ----";
 const END: &str = "// ---- End of the editor's changes ----";

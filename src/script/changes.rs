@@ -11,10 +11,10 @@ use std::sync::Arc;
 
 use super::writer::{animate_statement, spell};
 use crate::diagnostic::Result;
-use crate::figure::kinds::Layer;
-use crate::figure::page::Page;
-use crate::figure::property::{Kind, Property};
-use crate::figure::{Figure, Map, Object, Stacking, Value};
+use crate::document::kinds::Layer;
+use crate::document::page::Page;
+use crate::document::{Figure, Object, Stacking};
+use crate::property::{Map, Property, PropertyType, Value};
 
 struct Changes<'a> {
     now: Figure,
@@ -268,7 +268,7 @@ impl Changes<'_> {
             }
         }
         if !changes.is_empty() {
-            let map = spell(&Value::Map(changes.clone()), Kind::Record(object.kind.table));
+            let map = spell(&Value::Map(changes.clone()), PropertyType::Record(object.kind.table));
             self.lines.push(format!("{}.set({map});", find(&object.id)));
         }
         self.now.set_all(&object.id, changes)

@@ -4,10 +4,9 @@ use rhai::{Array, Dynamic};
 
 use super::handles::{Handle, Missing, SourceHandle};
 use crate::diagnostic::{Result, bail};
-use crate::figure::property::Kind;
-use crate::figure::{Map, Value};
+use crate::property::{Map, PropertyType, Value};
 
-const MOST_DEPTH: usize = 8;
+const MAX_DEPTH: usize = 8;
 
 /// Handles become the names of what they refer to.
 pub(super) fn to_value(dynamic: &Dynamic) -> Result<Value> {
@@ -15,8 +14,8 @@ pub(super) fn to_value(dynamic: &Dynamic) -> Result<Value> {
 }
 
 fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
-    if depth > MOST_DEPTH {
-        bail!("lists and maps are nested more than {MOST_DEPTH} deep");
+    if depth > MAX_DEPTH {
+        bail!("lists and maps are nested more than {MAX_DEPTH} deep");
     }
     if let Some(items) = dynamic.read_lock::<Array>() {
         return items
@@ -73,7 +72,9 @@ pub(super) fn to_map(dynamic: &Dynamic) -> Result<Map> {
     match to_value(dynamic)? {
         Value::Map(map) => Ok(map),
         Value::None => Ok(Map::new()),
-        other => Err(Kind::Special("a map of properties, such as #{ x: 10 }").mismatch(&other)),
+        other => {
+            Err(PropertyType::Special("a map of properties, such as #{ x: 10 }").mismatch(&other))
+        }
     }
 }
 
@@ -83,7 +84,7 @@ pub(super) fn to_ids(dynamic: &Dynamic) -> Result<Vec<String>> {
         match value {
             Value::Text(id) => ids.push(id),
             Value::List(items) => items.into_iter().try_for_each(|item| gather(item, ids))?,
-            other => return Err(Kind::List(&Kind::Object).mismatch(&other)),
+            other => return Err(PropertyType::List(&PropertyType::Object).mismatch(&other)),
         }
         Ok(())
     }
@@ -94,12 +95,12 @@ pub(super) fn to_ids(dynamic: &Dynamic) -> Result<Vec<String>> {
 
 /// Counts come back as integers, to loop and index with. Every other number is a float, so that
 /// half of a width of 55 is 27.5.
-pub(super) fn to_dynamic(value: &Value, kind: Kind) -> Dynamic {
+pub(super) fn to_dynamic(value: &Value, kind: PropertyType) -> Dynamic {
     match value {
         Value::None => Dynamic::UNIT,
         Value::Flag(flag) => (*flag).into(),
         Value::Number(number)
-            if matches!(kind.item().core(), Kind::Count) && number.fract() == 0.0 =>
+            if matches!(kind.item().core(), PropertyType::Count) && number.fract() == 0.0 =>
         {
             (*number as i64).into()
         }

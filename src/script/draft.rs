@@ -12,9 +12,9 @@ use super::presets::Presets;
 use super::writer::{near_path, real_folder, rebase};
 use super::{Script, Settings, changes};
 use crate::diagnostic::{Error, Remark, Result, bail};
-use crate::figure::property::Kind;
-use crate::figure::source::{Data, Source};
-use crate::figure::{Figure, Value};
+use crate::document::Figure;
+use crate::document::source::{Source, SourceSpec};
+use crate::property::{PropertyType, Value};
 
 #[derive(Clone)]
 pub(crate) struct Draft {
@@ -165,7 +165,7 @@ impl Draft {
         };
         for (name, source) in &mut figure.sources {
             let is_own = self.declares(name) && !self.is_preset(name);
-            if let (Data::InScript(path), false) = (&mut source.data, is_own) {
+            if let (SourceSpec::InScript(path), false) = (&mut source.data, is_own) {
                 shorten(path);
             }
         }
@@ -173,7 +173,7 @@ impl Draft {
             |id: &str| self.own.as_ref().is_none_or(|own| own.figure.lookup(id).is_none());
         for object in figure.objects.values_mut().filter(|object| is_added(&object.id)) {
             Arc::make_mut(object).for_each_text(|kind, text| {
-                if matches!(kind, Kind::Path) {
+                if matches!(kind, PropertyType::Path) {
                     shorten(text);
                 }
             });

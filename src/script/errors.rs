@@ -11,7 +11,7 @@ use super::handles::Missing;
 use super::session::{Call, Session, Shared};
 use super::sites::place;
 use crate::diagnostic::{Error, Origin, Result, SourceText};
-use crate::figure::kinds::ObjectKind;
+use crate::document::kinds::ObjectKind;
 
 pub(super) type RhaiResult<T> = std::result::Result<T, Box<EvalAltResult>>;
 

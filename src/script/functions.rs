@@ -7,14 +7,14 @@ use super::handles::{Missing, SourceHandle};
 use super::session::{Call, Session, Shared};
 use super::{FORMAT_VERSION, errors, queries};
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::arrange::{Arrangement, Axis};
-use crate::figure::inputs::bound_name;
-use crate::figure::kinds::{KINDS, ObjectKind};
-use crate::figure::page::Page;
-use crate::figure::property::{Kind, Property, Record};
-use crate::figure::source::Declared;
-use crate::figure::{Figure, Map, Object, Value};
+use crate::document::arrange::{Arrangement, Axis};
+use crate::document::kinds::{KINDS, ObjectKind};
+use crate::document::page::Page;
+use crate::document::source::Declared;
+use crate::document::{Figure, Object};
 use crate::journal::Journal;
+use crate::property::inputs::bound_name;
+use crate::property::{Map, Property, PropertyType, Record, Value};
 
 /// Arguments that were left out are `()`.
 pub(super) type Arguments = [Dynamic; 3];
@@ -197,7 +197,7 @@ pub(super) fn typed<T: Property>(session: &Session, argument: &Dynamic) -> Resul
 
 fn one_id(argument: &Dynamic) -> Result<String> {
     let value = to_value(argument)?;
-    value.as_text().map(str::to_owned).ok_or_else(|| Kind::Object.mismatch(&value))
+    value.as_text().map(str::to_owned).ok_or_else(|| PropertyType::Object.mismatch(&value))
 }
 
 fn version(_: &mut Session, _: Call, [version, ..]: &Arguments) -> Result<Dynamic> {
@@ -231,7 +231,7 @@ fn source(
         Value::Map(options) if third.is_unit() => (None, options),
         Value::None => (None, to_map(third)?),
         Value::Text(path) => (Some(path), to_map(third)?),
-        other => return Err(Kind::Path.mismatch(&other)),
+        other => return Err(PropertyType::Path.mismatch(&other)),
     };
     session.declare_source(&name, path, options, declared, call)?;
     Ok(Dynamic::from(SourceHandle { name }))
@@ -243,7 +243,10 @@ fn input(session: &mut Session, call: Call, [name, default, _]: &Arguments) -> R
     let has_float = |items: &Array| items.iter().any(Dynamic::is_float);
     let is_float =
         default.is_float() || default.read_lock::<Array>().is_some_and(|items| has_float(&items));
-    Ok(to_dynamic(&value, if is_float || default.is_string() { Kind::Number } else { Kind::Count }))
+    Ok(to_dynamic(
+        &value,
+        if is_float || default.is_string() { PropertyType::Number } else { PropertyType::Count },
+    ))
 }
 
 fn arrange(
@@ -336,7 +339,7 @@ fn animate(session: &mut Session, _: Call, [target, second, track]: &Arguments) 
 
 fn journal(session: &mut Session, call: Call, [name, width, _]: &Arguments) -> Result<Dynamic> {
     let journal = Journal::named(&typed::<String>(session, name)?)?;
-    let width = session.figure.inputs.bind(Kind::Number, &to_value(width)?)?;
+    let width = session.figure.inputs.bind(PropertyType::Number, &to_value(width)?)?;
     session.figure.fit_journal(&journal, &width)?;
     page(session, call, &Default::default())
 }

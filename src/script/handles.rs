@@ -10,10 +10,9 @@ use super::errors::in_session;
 use super::session::{Session, Shared};
 use crate::analysis::statistics::summary;
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::property::Kind;
-use crate::figure::resolve::Stage;
-use crate::figure::source::Data;
-use crate::figure::{Map, Value};
+use crate::document::source::SourceSpec;
+use crate::property::{Map, PropertyType, Value};
+use crate::resolve::Resolver;
 
 /// A reference to an object, a group or a link.
 #[derive(Clone)]
@@ -124,10 +123,10 @@ fn register_missing(engine: &mut Engine, shared: &Shared) {
 /// Sets all of some properties, or none.
 fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     let new_id = session.figure.take_id(&mut changes)?;
-    let before = session.figure.keepsake(id)?;
+    let before = session.figure.snapshot(id)?;
     let outcome = session.figure.set_all(id, changes);
     let outcome = outcome.and_then(|()| new_id.map_or(Ok(()), |new_id| session.rename(id, new_id)));
-    outcome.inspect_err(|_| session.figure.put_back(before))
+    outcome.inspect_err(|_| session.figure.restore(before))
 }
 
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
@@ -140,10 +139,10 @@ fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
         "point" => {
             let figure = &session.figure;
             session.consulted.extend(figure.sources.keys().cloned());
-            let point = Stage::new(figure)?.point_of(id)?;
+            let point = Resolver::new(figure)?.point_of(id)?;
             Ok(to_dynamic(
                 &point.map_or(Value::None, |point| point.to_array().into()),
-                Kind::Number,
+                PropertyType::Number,
             ))
         }
         _ => Ok(to_dynamic(&session.figure.get(id, path)?, object.kind.table.kind_at(path)?)),
@@ -175,20 +174,21 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     session.consulted.insert(name.to_owned());
     if fact == "is_set" {
         let (source, inputs) = (session.figure.source(name)?, &session.figure.inputs);
-        let is_passed_over = source.data == Data::Phantom && source.is_left_out_of_demo(inputs);
-        return Ok((source.data != Data::Unset && !is_passed_over).into());
+        let is_passed_over =
+            source.data == SourceSpec::Phantom && source.is_left_out_of_demo(inputs);
+        return Ok((source.data != SourceSpec::Unset && !is_passed_over).into());
     }
     let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
     let grid = &volume.grid;
-    let (value, kind): (Value, Kind) = match fact {
-        "shape" => (grid.counts().to_array().into(), Kind::Count),
-        "frames" => ((volume.frame_count() as f64).into(), Kind::Count),
-        "voxel_size" => (grid.voxel_size_mm().to_array().into(), Kind::Number),
-        "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), Kind::Number),
+    let (value, kind): (Value, PropertyType) = match fact {
+        "shape" => (grid.counts().to_array().into(), PropertyType::Count),
+        "frames" => ((volume.frame_count() as f64).into(), PropertyType::Count),
+        "voxel_size" => (grid.voxel_size_mm().to_array().into(), PropertyType::Number),
+        "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), PropertyType::Number),
         _ => {
             let all = summary(volume.frame(0)?.field());
             let extreme = all.map_or(0.0, |all| if fact == "max" { all.max } else { all.min });
-            (f64::from(extreme).into(), Kind::Number)
+            (f64::from(extreme).into(), PropertyType::Number)
         }
     };
     Ok(to_dynamic(&value, kind))

@@ -8,7 +8,7 @@ use rhai::{AST, Dynamic, Expr, Stmt};
 
 use super::convert::to_value;
 use super::sites::{Place, place};
-use crate::figure::{Map, Value};
+use crate::property::{Map, Value};
 
 #[derive(Clone, Default)]
 pub(super) struct Presets {

@@ -8,14 +8,14 @@ use super::functions::{Arguments, typed};
 use super::handles::Handle;
 use super::session::{Call, Session};
 use crate::diagnostic::{Result, bail};
-use crate::figure::kinds::{Layer, Points, Search};
-use crate::figure::property::{Kind, Property, Record};
-use crate::figure::resolve::{Entry, Listing, Measures, Stage};
-use crate::figure::spaces::Space;
-use crate::figure::types::{Auto, FilePath, Level, SourceName};
-use crate::figure::{Value, length};
+use crate::document::kinds::{Layer, Points, Search};
+use crate::document::length;
+use crate::document::spaces::Space;
 use crate::formats::columns::number;
 use crate::formats::table::column_key;
+use crate::property::types::{Auto, FilePath, Level, SourceName};
+use crate::property::{Property, PropertyType, Record, Value};
+use crate::resolve::{ListedPoint, PointList, Resolver, TractMeasures};
 
 /// What follows from the data is baked into a flat script, which must then say so.
 fn consult(session: &mut Session) {
@@ -23,7 +23,7 @@ fn consult(session: &mut Session) {
 }
 
 fn point(point: DVec3) -> Dynamic {
-    to_dynamic(&point.to_array().map(length).into(), Kind::Number)
+    to_dynamic(&point.to_array().map(length).into(), PropertyType::Number)
 }
 
 /// The peaks of a layer, or of a view's top map.
@@ -31,27 +31,29 @@ fn search(
     session: &mut Session,
     [subject, options, _]: &Arguments,
     usual_peaks: usize,
-) -> Result<Listing> {
+) -> Result<PointList> {
     consult(session);
     let figure = &session.figure;
     let search = Search::from_map(&figure.inputs.bind_all(Search::TABLE, &to_map(options)?)?)?;
-    let (mut stage, value) = (Stage::new(figure)?, to_value(subject)?);
+    let (mut resolver, value) = (Resolver::new(figure)?, to_value(subject)?);
     let view = value.as_text().filter(|_| subject.is::<Handle>()).map(str::to_owned);
     let layer = match &view {
-        Some(view) => stage.keyed_layer(view, None).and_then(|index| stage.layer(view, index))?,
+        Some(view) => {
+            resolver.keyed_layer(view, None).and_then(|index| resolver.layer(view, index))?
+        }
         None => {
             let mut layer =
                 Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?;
             layer.threshold.get_or_insert(Auto::Auto);
             // Nothing is drawn, so no range need be sought.
             layer.range = Auto::Given([-1.0, 1.0].map(|end| Auto::Given(Level::Value(end))));
-            stage.show_layer(&layer, None)?.map(Into::into)
+            resolver.resolve_layer(&layer, None)?.map(Into::into)
         }
     };
     let listing = layer
-        .map(|layer| stage.search(&layer, view.as_deref(), &search, usual_peaks))
+        .map(|layer| resolver.search(&layer, view.as_deref(), &search, usual_peaks))
         .transpose()?;
-    let unsaid: Vec<_> = stage
+    let unsaid: Vec<_> = resolver
         .remarks
         .into_iter()
         .filter(|own| own.is_note() && !session.remarks.contains(own))
@@ -60,7 +62,7 @@ fn search(
     Ok(listing.unwrap_or_default())
 }
 
-fn facts(entry: &Entry) -> rhai::Map {
+fn facts(entry: &ListedPoint) -> rhai::Map {
     let mut facts = rhai::Map::new();
     facts.insert("number".into(), (entry.number as i64).into());
     facts.insert("at".into(), point(entry.point));
@@ -91,7 +93,7 @@ pub(super) fn peaks(session: &mut Session, _: Call, arguments: &Arguments) -> Re
         .collect())
 }
 
-fn measures(own: Measures) -> rhai::Map {
+fn measures(own: TractMeasures) -> rhai::Map {
     let crossed = own.crossed.map(|(crossed, _)| crossed);
     let number = |own: Option<f64>| own.map_or(Dynamic::UNIT, Dynamic::from_float);
     let facts = [
@@ -113,10 +115,10 @@ pub(super) fn tractometry(
 ) -> Result<Dynamic> {
     consult(session);
     let (figure, value) = (&session.figure, to_value(subject)?);
-    let mut stage = Stage::new(figure)?;
+    let mut resolver = Resolver::new(figure)?;
     let shown = match value.as_text().filter(|_| subject.is::<Handle>()) {
-        Some(view) => stage.tracts_in(view, None)?.pop(),
-        None => match stage.show_layer(
+        Some(view) => resolver.tracts_in(view, None)?.pop(),
+        None => match resolver.resolve_layer(
             &Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?,
             None,
         )? {
@@ -145,10 +147,10 @@ pub(super) fn coordinates(
         file_space: typed(session, space)?,
     };
     session.trace.has_relative_paths = true;
-    let mut stage = Stage::new(&session.figure)?;
-    let listing = stage.points(&points)?.unwrap_or_default();
-    session.remarks.extend(stage.remarks);
-    let row = |entry: &Entry| {
+    let mut resolver = Resolver::new(&session.figure)?;
+    let listing = resolver.points(&points)?.unwrap_or_default();
+    session.remarks.extend(resolver.remarks);
+    let row = |entry: &ListedPoint| {
         // `007` is a name, and stays one.
         let is_padded = |cell: &str| {
             cell.starts_with('0') && cell[1..].starts_with(|c: char| c.is_ascii_digit())
@@ -189,7 +191,7 @@ pub(super) fn value_at(
         [only] => only.into(),
         _ => to_dynamic(
             &Value::List(values.into_iter().take(3).map(Value::from).collect()),
-            Kind::Number,
+            PropertyType::Number,
         ),
     })
 }

@@ -16,21 +16,18 @@ use super::{Script, Settings};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::path_in;
 
-const MOST_OPERATIONS: u64 = 20_000_000;
-const MOST_TIME: Duration = Duration::from_secs(4);
-const MOST_MEMORY_MIB: usize = 192;
+const MAX_OPERATIONS: u64 = 20_000_000;
+const MAX_TIME: Duration = Duration::from_secs(4);
+const MAX_MEMORY_MIB: usize = 192;
 const NEIGHBOR_MIB: usize = 512;
-const MOST_PRINTED_BYTES: usize = 1 << 18;
-const MOST_IMPORT_DEPTH: usize = 16;
+const MAX_PRINTED_BYTES: usize = 1 << 18;
+const MAX_IMPORT_DEPTH: usize = 16;
 
 pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
     let mut engine = Engine::new();
     // Ids come from the places of calls, so none may be optimised away.
     engine.set_optimization_level(OptimizationLevel::None);
-    engine
-        .set_max_operations(MOST_OPERATIONS)
-        .set_max_call_levels(64)
-        .set_max_expr_depths(128, 128);
+    engine.set_max_operations(MAX_OPERATIONS).set_max_call_levels(64).set_max_expr_depths(128, 128);
     engine.set_max_variables(20_000).set_max_functions(2_000).set_max_modules(256);
     engine.set_max_string_size(1 << 18).set_max_array_size(100_000).set_max_map_size(100_000);
     // Recursion through `eval` escapes the limit on call levels, and sleeping escapes every limit.
@@ -54,8 +51,8 @@ pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
     let (printer, printed) = (settings.printer.clone(), Cell::new(0));
     let print = Rc::new(move |line: &str| {
         let before = printed.replace(printed.get() + line.len() + 1);
-        if let Some(printer) = printer.as_ref().filter(|_| before <= MOST_PRINTED_BYTES) {
-            printer(if printed.get() > MOST_PRINTED_BYTES {
+        if let Some(printer) = printer.as_ref().filter(|_| before <= MAX_PRINTED_BYTES) {
+            printer(if printed.get() > MAX_PRINTED_BYTES {
                 "(the rest of the script's output is left out)"
             } else {
                 line
@@ -84,11 +81,11 @@ impl Watchdog {
     pub fn new(neighbors: usize) -> Self {
         let now = Instant::now();
         Self {
-            deadline: Cell::new(now + MOST_TIME),
+            deadline: Cell::new(now + MAX_TIME),
             next_weighing: Cell::new(now + WEIGHING_INTERVAL),
             baseline: Cell::new(None),
             excused: Cell::new(0),
-            most_mib: MOST_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
+            most_mib: MAX_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
         }
     }
 
@@ -96,7 +93,7 @@ impl Watchdog {
     pub fn alarm(&self) -> Option<String> {
         let now = Instant::now();
         if now > self.deadline.get() {
-            return Some(format!("it ran for more than {} seconds", MOST_TIME.as_secs()));
+            return Some(format!("it ran for more than {} seconds", MAX_TIME.as_secs()));
         }
         if now < self.next_weighing.get() {
             return None;
@@ -106,7 +103,7 @@ impl Watchdog {
         self.baseline.set(Some(baseline));
         self.next_weighing.set(Instant::now() + WEIGHING_INTERVAL);
         (used > baseline + (self.most_mib << 20))
-            .then(|| format!("it took more than {MOST_MEMORY_MIB} MiB of memory"))
+            .then(|| format!("it took more than {MAX_MEMORY_MIB} MiB of memory"))
     }
 
     /// Runs one of voxfig's own functions. A slow call has loaded data, whose time and memory are
@@ -155,8 +152,8 @@ impl Importer {
         if self.open.borrow().contains(&real_path) {
             bail!("{} imports itself, directly or through other scripts", path.display());
         }
-        if self.open.borrow().len() >= MOST_IMPORT_DEPTH {
-            bail!("imports nest more than {MOST_IMPORT_DEPTH} deep");
+        if self.open.borrow().len() >= MAX_IMPORT_DEPTH {
+            bail!("imports nest more than {MAX_IMPORT_DEPTH} deep");
         }
 
         let script = Script::open(&path)?;

@@ -19,12 +19,12 @@ use super::settings::{is_keyword, read_input};
 use super::sites::{Place, Sites, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
-use crate::figure::inputs::{Input, is_name};
-use crate::figure::kinds::ObjectKind;
-use crate::figure::property::{Kind, Record};
-use crate::figure::source::{Data, Declared, Source, SourceOptions};
-use crate::figure::{Figure, Map, Object, Value};
+use crate::document::kinds::ObjectKind;
+use crate::document::source::{Declared, Source, SourceOptions, SourceSpec};
+use crate::document::{Figure, Object};
 use crate::formats::real_path;
+use crate::property::inputs::{Input, is_name};
+use crate::property::{Map, PropertyType, Record, Value};
 
 pub(super) type Shared = Rc<RefCell<Session>>;
 
@@ -315,8 +315,9 @@ impl Session {
         self.trace.has_relative_paths |= is_relative && self.generated_line(call).is_none();
         let mut made_for = path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
         if let Some((preset, preset_options)) = self.trace.presets.values.get(name) {
-            let text =
-                preset.as_text().ok_or_else(|| Kind::Path.mismatch(preset).within("its `preset`"));
+            let text = preset
+                .as_text()
+                .ok_or_else(|| PropertyType::Path.mismatch(preset).within("its `preset`"));
             path = Some(text?.to_owned());
             made_for.take_if(|_| preset_options.is_some());
             options = preset_options.clone().unwrap_or(options);
@@ -332,8 +333,8 @@ impl Session {
                 self.settings.data.get(self.data_used - 1).cloned()
             });
         let data = match outside {
-            Some(path) if path.as_os_str().is_empty() => Data::Unset,
-            Some(path) => Data::Outside(path),
+            Some(path) if path.as_os_str().is_empty() => SourceSpec::Unset,
+            Some(path) => SourceSpec::Outside(path),
             None => self.settings.data_at(path.unwrap_or_default()),
         };
         let source = Source {
@@ -342,7 +343,7 @@ impl Session {
             options: SourceOptions::TABLE.tidy(options),
             origin: self.origin(call),
         };
-        source.settled_options(&self.figure.inputs)?;
+        source.typed_options(&self.figure.inputs)?;
         let is_swapped = |own: &String| {
             let now = self.figure.source_path(&source).and_then(|path| real_path(&path).ok());
             now.is_some() && now != real_path(&self.figure.path(own)).ok()
@@ -396,7 +397,7 @@ impl Session {
         self.remarks.extend(missing.iter().map(|id| {
             Remark::Warning(format!("there is no `{id}`, so what was added to it is left out"))
         }));
-        self.figure.sweep(missing.into_iter().collect());
+        self.figure.remove_cascading(missing.into_iter().collect());
     }
 
     fn finish(&mut self) -> Result<()> {
@@ -459,7 +460,8 @@ impl Session {
             self.remarks.push(Remark::Warning("the figure has no objects".into()));
         }
         if figure.sources.values().any(|source| figure.source_path(source).is_some()) {
-            let made_up = figure.sources.iter().filter(|(_, source)| source.data == Data::Phantom);
+            let made_up =
+                figure.sources.iter().filter(|(_, source)| source.data == SourceSpec::Phantom);
             self.remarks.extend(made_up.map(|(name, _)| {
                 Remark::Warning(format!(
                     "`{name}` is the demo phantom, and is drawn together with real data"

@@ -7,12 +7,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::Value;
-use crate::figure::property::keyword;
-use crate::figure::source::Data;
-use crate::figure::types::percent;
+use crate::document::source::SourceSpec;
 use crate::formats::Library;
 use crate::formats::table::column_key;
+use crate::property::types::percent;
+use crate::property::{Value, keyword};
 
 type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -97,11 +96,11 @@ impl Settings {
     }
 
     /// What a source holds when a script gives it this path, which may be empty.
-    pub(crate) fn data_at(&self, path: String) -> Data {
+    pub(crate) fn data_at(&self, path: String) -> SourceSpec {
         match path.is_empty() {
-            false => Data::InScript(path),
-            true if self.uses_phantom => Data::Phantom,
-            true => Data::Unset,
+            false => SourceSpec::InScript(path),
+            true if self.uses_phantom => SourceSpec::Phantom,
+            true => SourceSpec::Unset,
         }
     }
 

@@ -2,18 +2,18 @@
 
 use crate::diagnostic::{Error, Result};
 
-pub(crate) struct Template {
+pub(crate) struct BuiltinTemplate {
     pub name: &'static str,
     pub text: &'static str,
 }
 
 macro_rules! templates {
     ($($name:literal),*) => {
-        &[$(Template { name: $name, text: include_str!(concat!("../../templates/", $name, ".rhai")) }),*]
+        &[$(BuiltinTemplate { name: $name, text: include_str!(concat!("../../templates/", $name, ".rhai")) }),*]
     };
 }
 
-pub(crate) const TEMPLATES: &[Template] = templates![
+pub(crate) const TEMPLATES: &[BuiltinTemplate] = templates![
     "ortho",
     "lightbox",
     "glass",
@@ -32,14 +32,14 @@ pub(crate) const TEMPLATES: &[Template] = templates![
     "ssp"
 ];
 
-impl Template {
+impl BuiltinTemplate {
     /// The comment on its first line.
     pub fn summary(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches('/').trim()
     }
 }
 
-pub(crate) fn named(name: &str) -> Result<&'static Template> {
+pub(crate) fn named(name: &str) -> Result<&'static BuiltinTemplate> {
     let found = TEMPLATES.iter().find(|template| template.name.eq_ignore_ascii_case(name));
     found.ok_or_else(|| {
         Error::unknown("script or template", name, TEMPLATES.iter().map(|template| template.name))

@@ -5,11 +5,11 @@ use std::path::{Component, Path, PathBuf};
 
 use super::FORMAT_VERSION;
 use crate::diagnostic::{Error, Result};
-use crate::figure::animation::Ramp;
-use crate::figure::page::Page;
-use crate::figure::property::{Kind, Property};
-use crate::figure::source::{Data, Source, SourceOptions};
-use crate::figure::{Figure, Object, Value};
+use crate::document::animation::Ramp;
+use crate::document::page::Page;
+use crate::document::source::{Source, SourceOptions, SourceSpec};
+use crate::document::{Figure, Object};
+use crate::property::{Property, PropertyType, Value};
 
 impl Figure {
     /// A script that makes this figure again when it is saved in `folder`. Relative paths are
@@ -66,9 +66,13 @@ impl Figure {
     }
 
     /// What rewrites each path that it is given for a script in `folder`, and notes any failure.
-    fn rebaser(&self, folder: &Path, outcome: &mut Result<()>) -> impl FnMut(Kind, &mut String) {
+    fn rebaser(
+        &self,
+        folder: &Path,
+        outcome: &mut Result<()>,
+    ) -> impl FnMut(PropertyType, &mut String) {
         move |kind, text| {
-            if matches!(kind, Kind::Path) {
+            if matches!(kind, PropertyType::Path) {
                 *outcome =
                     outcome.clone().and(self.rebased(text, folder).map(|rebased| *text = rebased));
             }
@@ -78,9 +82,9 @@ impl Figure {
     /// A source's path as a script in `folder` must have it.
     pub(super) fn written_path(&self, source: &Source, folder: &Path) -> Result<Option<String>> {
         match &source.data {
-            Data::InScript(path) => self.rebased(path, folder).map(Some),
-            Data::Outside(path) => rebase(path, Path::new(""), folder).map(Some),
-            Data::Unset | Data::Phantom => Ok(None),
+            SourceSpec::InScript(path) => self.rebased(path, folder).map(Some),
+            SourceSpec::Outside(path) => rebase(path, Path::new(""), folder).map(Some),
+            SourceSpec::Unset | SourceSpec::Phantom => Ok(None),
         }
     }
 
@@ -104,7 +108,7 @@ impl Figure {
         Ok(format!(
             "{}({members}{});",
             table.name,
-            spell(&Value::Map(object.properties), Kind::Record(table))
+            spell(&Value::Map(object.properties), PropertyType::Record(table))
         ))
     }
 
@@ -128,11 +132,14 @@ impl Figure {
 /// The call that gives a track to a `target`, which is the arguments before it.
 pub(super) fn animate_statement(target: &str, track: &Value) -> String {
     let is_ramp = matches!(track, Value::Map(_));
-    format!("animate({target}, {});", spell(track, if is_ramp { Ramp::KIND } else { Kind::Name }))
+    format!(
+        "animate({target}, {});",
+        spell(track, if is_ramp { Ramp::KIND } else { PropertyType::Name })
+    )
 }
 
 /// A value as a script has it, with the keys of maps in the order that their table declares them.
-pub(super) fn spell(value: &Value, kind: Kind) -> String {
+pub(super) fn spell(value: &Value, kind: PropertyType) -> String {
     let Value::Map(map) = value else {
         let Value::List(items) = value else { return value.to_string() };
         return format!(
@@ -141,7 +148,7 @@ pub(super) fn spell(value: &Value, kind: Kind) -> String {
         );
     };
     let mut entries: Vec<(&String, &Value)> = map.iter().collect();
-    if let Kind::Record(table) = kind.item().core() {
+    if let PropertyType::Record(table) = kind.item().core() {
         entries.sort_by_cached_key(|(key, _)| {
             table.all().position(|property| Some(property.name) == key.split('[').next())
         });

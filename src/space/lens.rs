@@ -6,13 +6,13 @@
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Lens {
+pub(crate) struct CameraProjection {
     pub camera_from_world: DAffine3,
     /// One over the distance to the eye; 0 if the view is orthographic.
     pub convergence: f64,
 }
 
-impl Lens {
+impl CameraProjection {
     /// The viewer is in front at an azimuth of 0°, and on the subject's right at 90°. A positive roll
     /// turns the picture clockwise.
     pub fn new(center: DVec3, [azimuth, elevation, roll]: [f64; 3], convergence: f64) -> Self {

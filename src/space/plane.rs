@@ -78,12 +78,12 @@ pub(crate) fn dominant_axis(direction: DVec3) -> usize {
 /// The letters for a direction, strongest first: "R", or "RA" when it lies well between two axes.
 pub(crate) fn direction_letters(direction: DVec3) -> String {
     // The sine of 22.5°, as on an eight-point compass.
-    const LEAST_COMPONENT: f64 = 0.3827;
+    const MIN_COMPONENT: f64 = 0.3827;
     let direction = direction.normalize_or_zero();
     let mut axes = [0, 1, 2];
     axes.sort_by(|&a, &b| direction[b].abs().total_cmp(&direction[a].abs()));
     axes.into_iter()
-        .filter(|&axis| direction[axis].abs() > LEAST_COMPONENT)
+        .filter(|&axis| direction[axis].abs() > MIN_COMPONENT)
         .map(|axis| if direction[axis] > 0.0 { b"RAS"[axis] } else { b"LPI"[axis] } as char)
         .collect()
 }

@@ -18,7 +18,7 @@ const SYMBOL_FAMILY: &str = "DejaVu Sans";
 
 /// A shaped glyph. Lengths are in ems, with y upward.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Glyph {
+pub(crate) struct ShapedGlyph {
     pub id: u16,
     pub advance: f32,
     pub offset: [f32; 2],
@@ -71,7 +71,7 @@ impl Font {
             .or_else(|| installed().with_character(character))
     }
 
-    pub(super) fn shape(&self, text: &str, is_right_to_left: bool) -> Vec<Glyph> {
+    pub(super) fn shape(&self, text: &str, is_right_to_left: bool) -> Vec<ShapedGlyph> {
         let mut buffer = UnicodeBuffer::new();
         buffer.push_str(text);
         buffer.set_direction(if is_right_to_left {
@@ -93,7 +93,7 @@ impl Font {
             .map(|(glyph, position)| {
                 let start = glyph.cluster as usize;
                 let end = starts.get(starts.partition_point(|&other| other <= start));
-                Glyph {
+                ShapedGlyph {
                     id: glyph.glyph_id as u16,
                     advance: ems(position.x_advance),
                     offset: [ems(position.x_offset), ems(position.y_offset)],

@@ -2,7 +2,7 @@
 
 /// A stretch of text. Values filled in from inputs come as pieces without markup.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Piece {
+pub(crate) struct TextSpan {
     pub text: String,
     pub has_markup: bool,
 }
@@ -25,7 +25,7 @@ const TAGS: [(&str, &str); 4] =
     [("<b>", "</b>"), ("<i>", "</i>"), ("<sub>", "</sub>"), ("<sup>", "</sup>")];
 
 /// The characters to draw. Line ends become `\n`, tabs spaces, and other controls are dropped.
-pub(super) fn parse(pieces: &[Piece]) -> Vec<(char, Emphasis)> {
+pub(super) fn parse(pieces: &[TextSpan]) -> Vec<(char, Emphasis)> {
     let mut depths = [0_usize; TAGS.len()];
     let mut characters = Vec::new();
     for piece in pieces {

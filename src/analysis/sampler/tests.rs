@@ -1,8 +1,8 @@
 use glam::{DAffine3, DQuat};
 use proptest::prelude::*;
 
-use super::Interpolation::{Cubic, Linear, Nearest};
 use super::*;
+use crate::data::Interpolation::{Cubic, Linear, Nearest};
 use crate::data::Scaling;
 
 fn field(shape: [usize; 3], affine: DAffine3, value: impl Fn(DVec3) -> f64) -> Field {

@@ -3,24 +3,26 @@
 use glam::{DAffine3, DVec3};
 use multiversion::multiversion;
 
-use super::{Interpolation, Row, linear_at, nearest_voxel, sample_point, sampled};
-use crate::data::{Field, Step, Warp};
+use super::{Row, linear_at, nearest_voxel, sample_point, sampled};
+use crate::data::{Field, Interpolation, TransformStep, Warp};
 use crate::space::Grid;
 
 /// The most points from one that is carried through a warp to the next.
-const MOST_STRIDE: usize = 16;
+const MAX_STRIDE: usize = 16;
 
 /// The positions in voxels of a row's first `count` points; not finite where there is none.
 ///
 /// A field is straight within each of its voxels, or nearly. So where points lie closer than those,
 /// only one in a voxel is carried, and the rest are put between.
 pub(super) fn positions(warp: &Warp, grid: &Grid, row: Row, count: usize) -> Vec<DVec3> {
-    let voxel_mm = |step: &Step| match step {
-        Step::Field { field, .. } => field.components[0].grid.voxel_size_mm().min_element(),
-        Step::Affine(_) => f64::INFINITY,
+    let voxel_mm = |step: &TransformStep| match step {
+        TransformStep::Field { field, .. } => {
+            field.components[0].grid.voxel_size_mm().min_element()
+        }
+        TransformStep::Affine(_) => f64::INFINITY,
     };
     let finest = warp.0.0.iter().map(voxel_mm).fold(f64::INFINITY, f64::min);
-    let stride = ((finest / row.step.length()) as usize).min(MOST_STRIDE);
+    let stride = ((finest / row.step.length()) as usize).min(MAX_STRIDE);
     if stride < 2 || count <= stride {
         return carried(warp, grid, row, count);
     }
@@ -52,18 +54,18 @@ pub(super) fn positions(warp: &Warp, grid: &Grid, row: Row, count: usize) -> Vec
 fn carried(warp: &Warp, grid: &Grid, mut row: Row, count: usize) -> Vec<DVec3> {
     // Up to the first field the row is still straight, so its vectors can be sampled as any row's.
     let mut steps = &warp.0.0[..];
-    if let [Step::Affine(affine), rest @ ..] = steps {
+    if let [TransformStep::Affine(affine), rest @ ..] = steps {
         (row, steps) = (
             Row { start: affine.transform_point3(row.start), step: affine.matrix3 * row.step },
             rest,
         );
     }
     let mut last = grid.voxel_from_world;
-    if let [rest @ .., Step::Affine(affine)] = steps {
+    if let [rest @ .., TransformStep::Affine(affine)] = steps {
         (last, steps) = (last * *affine, rest);
     }
     let mut points: Vec<DVec3> = match steps {
-        [Step::Field { field, is_inverted: false }, rest @ ..] => {
+        [TransformStep::Field { field, is_inverted: false }, rest @ ..] => {
             let outer =
                 if rest.is_empty() { std::mem::take(&mut last) } else { DAffine3::IDENTITY };
             let (base, scale) = (outer * field.base, outer.matrix3 * field.scale);
@@ -80,7 +82,9 @@ fn carried(warp: &Warp, grid: &Grid, mut row: Row, count: usize) -> Vec<DVec3> {
         }
         _ => (0..count).map(|index| row.point(index)).collect(),
     };
-    for step in steps.iter().chain((last != DAffine3::IDENTITY).then_some(&Step::Affine(last))) {
+    for step in
+        steps.iter().chain((last != DAffine3::IDENTITY).then_some(&TransformStep::Affine(last)))
+    {
         // An inverse is sought where the two before it point.
         let mut before = [DVec3::NAN; 2];
         for point in &mut points {

@@ -6,13 +6,13 @@ use glam::{DQuat, EulerRot};
 use proptest::prelude::*;
 
 use super::*;
-use crate::analysis::segments::Segments;
 use crate::analysis::selection::{Region, Selection};
 use crate::data::Mesh;
-use crate::data::tracts::{About, Batch, Tracts, bounds, linearize};
+use crate::data::tracts::segments::Segments;
+use crate::data::tracts::{StreamlineBatch, TractogramHeader, Tracts, bounds, linearize};
 
 /// A walk whose steps turn a little, and are sometimes nothing at all.
-fn lines(most_step: f32) -> impl Strategy<Value = Vec<Point>> {
+fn lines(most_step: f32) -> impl Strategy<Value = Vec<TractPoint>> {
     let steps = prop::collection::vec(
         (prop::array::uniform3(-0.3_f32..0.3), prop_oneof![1 => Just(0.0), 9 => 0.0..most_step]),
         1..60,
@@ -46,7 +46,7 @@ fn placings() -> impl Strategy<Value = DAffine3> {
 }
 
 /// Points along a line, at most 0.002 mm apart.
-fn dense(line: &[Point]) -> impl Iterator<Item = DVec3> {
+fn dense(line: &[TractPoint]) -> impl Iterator<Item = DVec3> {
     segments(line, DAffine3::IDENTITY).flat_map(|[from, to]| {
         let count = (from.distance(to) / 0.002).ceil().max(1.0);
         (0..=count as usize).map(move |n| from.lerp(to, n as f64 / count))
@@ -101,11 +101,11 @@ proptest! {
 
     #[test]
     fn the_index_finds_the_lines_that_testing_each_finds(all in prop::collection::vec(lines(4.0), 1..40), placing in placings(), shape in 0..3) {
-        let mut batch = Batch::default();
+        let mut batch = StreamlineBatch::default();
         for line in all.iter().filter(|own| own.len() > 1) {
-            batch.append(Batch { points: line.clone(), lines: std::iter::once(0..line.len()).collect(), ..Batch::default() });
+            batch.append(StreamlineBatch { points: line.clone(), lines: std::iter::once(0..line.len()).collect(), ..StreamlineBatch::default() });
         }
-        let tracts = Tracts::new(About::default(), batch);
+        let tracts = Tracts::new(TractogramHeader::default(), batch);
         let region = if shape == 2 { Region::mesh(&cube(placing)).unwrap() } else { Region::solid(placing, shape == 0) };
         let found = region.lines_met(&tracts, &Segments::all(&tracts));
         let each = Selection { include: vec![region], exclude: Vec::new(), ends: Vec::new(), length_mm: [None; 2] };

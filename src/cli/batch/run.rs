@@ -9,12 +9,12 @@ use std::sync::{Arc, mpsc};
 
 use indicatif::ProgressBar;
 
-use super::super::{progress_bar, report};
 use super::{Batch, Task, summary};
+use crate::cli::{progress_bar, report};
 use crate::diagnostic::{Error, Remark, Result, bail};
+use crate::display::DisplayList;
 use crate::export::{Book, contact_sheet, write_atomically};
 use crate::publish::Publisher;
-use crate::render::DisplayList;
 
 /// Set by Ctrl+C, or by a scheduler's request to end.
 static IS_STOPPING: AtomicBool = AtomicBool::new(false);

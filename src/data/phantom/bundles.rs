@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::Vec3;
 
 use super::shapes::hash;
-use crate::data::tracts::{About, Batch, Tracts};
+use crate::data::tracts::{StreamlineBatch, TractogramHeader, Tracts};
 
 /// Points from one knot to the next.
 const STEPS: usize = 9;
@@ -121,7 +121,10 @@ fn callosal(seed: u32) -> Vec<Vec3> {
 }
 
 pub(super) fn make() -> Tracts {
-    let (mut all, mut about) = (Batch::default(), About { format: "phantom", ..About::default() });
+    let (mut all, mut about) = (
+        StreamlineBatch::default(),
+        TractogramHeader { format: "phantom", ..TractogramHeader::default() },
+    );
     let mut add = |name: String, count: u32, knots: &dyn Fn(u32) -> Vec<Vec3>| {
         let members = all.lines.len() as u32..all.lines.len() as u32 + count;
         for seed in members.clone() {

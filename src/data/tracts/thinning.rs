@@ -3,7 +3,7 @@
 use glam::Vec3;
 use multiversion::multiversion;
 
-use super::Point;
+use super::TractPoint;
 
 /// So many points are tested at once.
 const LANES: usize = 8;
@@ -24,7 +24,7 @@ impl Default for Thinning {
 /// Whether one segment can stand for the points from one to another, which are also given axis by axis.
 #[inline(always)]
 fn fits(
-    line: &[Point],
+    line: &[TractPoint],
     [x, y, z]: [&[f32]; 3],
     [from, to]: [usize; 2],
     Thinning { error_mm, longest_mm }: Thinning,
@@ -54,7 +54,12 @@ fn fits(
 /// Lists the points to keep, so that no other lies farther than `error_mm` from the segment that
 /// replaces it, and no segment that replaces any is longer than `longest_mm`.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(crate) fn linearize(line: &[Point], error_mm: f32, longest_mm: f32, kept: &mut Vec<usize>) {
+pub(crate) fn linearize(
+    line: &[TractPoint],
+    error_mm: f32,
+    longest_mm: f32,
+    kept: &mut Vec<usize>,
+) {
     let room = line.len() + LANES;
     let mut all = vec![0.0; 3 * room];
     for (axis, out) in all.chunks_mut(room).enumerate() {

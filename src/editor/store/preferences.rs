@@ -10,7 +10,7 @@ use crate::diagnostic::Result;
 use crate::editor::workbench::snap::Snapping;
 use crate::publish::Export;
 
-const MOST_RECENT: usize = 8;
+const MAX_RECENT: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Appearance {
@@ -67,7 +67,7 @@ impl Preferences {
         if path.to_str().is_some() {
             self.recent.retain(|known| known != path);
             self.recent.insert(0, path.to_owned());
-            self.recent.truncate(MOST_RECENT);
+            self.recent.truncate(MAX_RECENT);
         }
     }
 }

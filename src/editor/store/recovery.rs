@@ -28,12 +28,12 @@ pub(crate) struct Unsaved {
 
 /// A recovery file that this process has the right to.
 #[derive(Debug)]
-pub(crate) struct Journal {
+pub(crate) struct RecoveryFile {
     path: PathBuf,
     lock: Option<File>,
 }
 
-impl Journal {
+impl RecoveryFile {
     pub(in crate::editor) fn new(folders: &Folders) -> Self {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         let name = format!("{}-{}.ron", now.as_micros(), std::process::id());

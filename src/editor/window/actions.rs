@@ -11,7 +11,7 @@ use crate::editor::store::preferences::{Appearance, Preferences};
 use crate::editor::workbench::animating::Motion;
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::Tool;
-use crate::editor::workbench::insert::{Material, Views};
+use crate::editor::workbench::insert::{DroppedData, Views};
 use crate::journal::Journal;
 
 const ZOOM_STEP: f64 = std::f64::consts::SQRT_2;
@@ -144,7 +144,7 @@ impl App {
             }
             Action::Paste => self.tasks.push(paste()),
             Action::Show(source, views) => {
-                self.show(vec![Material::Source(source)], move |bench, materials| match views {
+                self.show(vec![DroppedData::Source(source)], move |bench, materials| match views {
                     Some(views) => bench.add_views(materials, views),
                     None => bench.overlay(materials, &bench.selected_views()),
                 })

@@ -15,8 +15,8 @@ pub(super) use files::Purpose;
 
 use super::{App, Element, theme, widgets};
 use crate::diagnostic::Error;
-use crate::editor::workbench::animating::Plan;
-use crate::editor::workbench::sheet::Row;
+use crate::editor::workbench::animating::AnimationPlan;
+use crate::editor::workbench::inspector_model::InspectorRow;
 
 /// The field that a dialog opens with the caret in.
 const FIRST_FIELD: &str = "first field of the dialog";
@@ -42,7 +42,7 @@ pub(super) struct Question {
 /// Asks for one line of text.
 pub(super) struct Prompt {
     /// The property that is to become an input; with none, the text is a coordinate.
-    row: Option<Box<Row>>,
+    row: Option<Box<InspectorRow>>,
     text: String,
     fault: Option<Error>,
 }
@@ -56,7 +56,7 @@ pub(super) enum Message {
     Files(files::Message),
     Sources(sources::Message),
     Export(export::Message),
-    Plan(Box<Plan>),
+    Plan(Box<AnimationPlan>),
 }
 
 impl From<Message> for super::Message {
@@ -84,7 +84,7 @@ impl Dialog {
         Self::Prompt(Prompt { row: None, text: String::new(), fault: None })
     }
 
-    pub fn new_input(name: String, row: Row) -> Self {
+    pub fn new_input(name: String, row: InspectorRow) -> Self {
         Self::Prompt(Prompt { row: Some(Box::new(row)), text: name, fault: None })
     }
 

@@ -12,7 +12,7 @@ use super::jobs::Continuation;
 use super::{App, Message};
 use crate::editor::opening::{self, Opened, absolute, check_drawable};
 use crate::editor::store::Folders;
-use crate::editor::store::recovery::{Journal, Unsaved};
+use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 use crate::formats::{file_name, read_text};
 use crate::script::{Draft, Script, Settings};
 
@@ -33,14 +33,14 @@ pub(super) struct Disk {
     missing: Vec<PathBuf>,
     dropped: Vec<PathBuf>,
     /// `None` once the editor has closed, so that a late write leaves no file behind.
-    journal: Arc<Mutex<Option<Journal>>>,
+    journal: Arc<Mutex<Option<RecoveryFile>>>,
     /// The script that the journal holds, or is about to.
     kept: Option<String>,
     is_keeping: bool,
     /// Counts reloads, so that a slow one cannot follow a later one.
     reloads: u64,
     /// The file of work that has been restored, which goes once this editor's own holds that work.
-    restored: Option<Journal>,
+    restored: Option<RecoveryFile>,
 }
 
 impl Disk {
@@ -52,7 +52,7 @@ impl Disk {
             files: Default::default(),
             missing: Vec::new(),
             dropped: Vec::new(),
-            journal: Arc::new(Mutex::new(Some(Journal::new(folders)))),
+            journal: Arc::new(Mutex::new(Some(RecoveryFile::new(folders)))),
             kept: None,
             is_keeping: false,
             reloads: 0,
@@ -157,10 +157,10 @@ impl App {
     }
 
     pub(super) fn offer_recovery(&mut self) {
-        let Some((journal, unsaved)) = Journal::abandoned(&self.folders) else { return };
+        let Some((journal, unsaved)) = RecoveryFile::abandoned(&self.folders) else { return };
         let name = unsaved.path.as_deref().map_or("an untitled figure".into(), file_name);
         let journal = Arc::new(Mutex::new(Some(journal)));
-        let take = |journal: &Mutex<Option<Journal>>| journal.lock().ok()?.take();
+        let take = |journal: &Mutex<Option<RecoveryFile>>| journal.lock().ok()?.take();
         let discarded = journal.clone();
         let discard = Continuation::message(move |app| {
             take(&discarded).into_iter().for_each(|mut journal| journal.clear());
@@ -176,7 +176,7 @@ impl App {
         ));
     }
 
-    fn restore(&mut self, unsaved: Unsaved, journal: Option<Journal>) {
+    fn restore(&mut self, unsaved: Unsaved, journal: Option<RecoveryFile>) {
         let settings = Settings::default().library(&self.library);
         let settings = if unsaved.uses_phantom { settings.demo() } else { settings };
         let work = move || {
@@ -195,7 +195,7 @@ impl App {
     fn finish_restoring(
         &mut self,
         work: impl FnOnce() -> crate::Result<Opened> + Send + 'static,
-        journal: Option<Journal>,
+        journal: Option<RecoveryFile>,
     ) {
         if self.jobs.has(super::documents::OPENING) {
             return self.after(DROP_WAIT, move |app| app.finish_restoring(work, journal));

@@ -6,14 +6,13 @@ use super::dialogs::{Dialog, Purpose};
 use super::jobs::Continuation;
 use super::{App, start};
 use crate::diagnostic::{Error, Remark, Result};
+use crate::document::source::SourceSpec;
 use crate::editor::opening::{self, Opened, Opening, check_drawable, lacking};
-use crate::editor::workbench::insert::{Material, study};
+use crate::editor::workbench::insert::{DroppedData, study};
 use crate::editor::workbench::{Notice, Workbench};
 use crate::export::write_atomically;
-use crate::figure::Value;
-use crate::figure::source::Data;
-use crate::formats::is_same_file;
-use crate::formats::{file_name, file_stem, read_text};
+use crate::formats::{file_name, file_stem, is_same_file, read_text};
+use crate::property::Value;
 use crate::publish::Export;
 use crate::script::is_figure;
 
@@ -196,12 +195,12 @@ impl App {
             return self.unless_unsaved(Next::Open(Opening { figure, data, ..Opening::default() }));
         }
         for path in pictures {
-            self.show(vec![Material::File(path.clone())], move |bench, _| {
+            self.show(vec![DroppedData::File(path.clone())], move |bench, _| {
                 bench.add_picture(&path, on_screen)
             });
         }
         if !data.is_empty() {
-            let materials = data.into_iter().map(Material::File).collect();
+            let materials = data.into_iter().map(DroppedData::File).collect();
             self.show(materials, move |bench, materials| bench.drop_data(materials, on_screen));
         }
     }
@@ -209,18 +208,18 @@ impl App {
     /// Reads some data, and only then puts it on the page.
     pub(super) fn show(
         &mut self,
-        materials: Vec<Material>,
-        put: impl FnOnce(&mut Workbench, &[Material]) + Send + 'static,
+        materials: Vec<DroppedData>,
+        put: impl FnOnce(&mut Workbench, &[DroppedData]) + Send + 'static,
     ) {
         let figure = self.bench.figure().clone();
         let name = match &materials[0] {
-            Material::Source(name) => name.clone(),
-            Material::File(path) | Material::Raw(path, _) => file_name(path),
+            DroppedData::Source(name) => name.clone(),
+            DroppedData::File(path) | DroppedData::Raw(path, _) => file_name(path),
         };
         let label = format!("Reading {name}");
         let read = move || {
-            let read = |material: &Material| match material {
-                Material::File(path) => opening::load(&figure.library, path),
+            let read = |material: &DroppedData| match material {
+                DroppedData::File(path) => opening::load(&figure.library, path),
                 _ => match material.volume(&figure)? {
                     Some(volume) => study(&volume),
                     None => Err(Error::new(format!("the source `{name}` has no file"))
@@ -294,12 +293,12 @@ impl App {
         }
         self.prefer(|all| all.remember(path));
         let draft = self.bench.draft();
-        let caveat = match draft.figure.sources.values().any(|source| source.data == Data::Phantom)
-        {
-            _ if draft.fault.is_some() => ", with the error in its script",
-            true => ", without the demo data",
-            false => "",
-        };
+        let caveat =
+            match draft.figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
+                _ if draft.fault.is_some() => ", with the error in its script",
+                true => ", without the demo data",
+                false => "",
+            };
         self.bench.say(format!("Saved {}{caveat}", file_name(path)));
         next.into_iter().for_each(|next| self.proceed(next));
     }

@@ -15,22 +15,23 @@ use super::dialogs::Dialog;
 use super::widgets::{self, Swatch};
 use super::{App, Element, menus, theme};
 use crate::editor::opening::check_drawable;
-use crate::editor::workbench::layers::{Histogram, Level};
-use crate::editor::workbench::sheet::{Owner, Row, Section, Sheet, Slot};
-use crate::figure::Value;
-use crate::figure::property::Property;
+use crate::editor::workbench::inspector_model::{
+    InspectorModel, InspectorRow, Owner, PropertySlot, Section,
+};
+use crate::editor::workbench::layers::{Histogram, LevelHandle};
+use crate::property::{Property, Value};
 
 const WIDTH: f32 = 300.0;
 
 /// A number that is being changed by dragging its name.
 struct Scrub {
-    row: Row,
+    row: InspectorRow,
     from_x: f32,
 }
 
 #[derive(Default)]
 pub(super) struct Inspector {
-    sheet: Sheet,
+    sheet: InspectorModel,
     /// The document, revision, selection and source that the sheet was made for.
     made_for: Option<(u64, u64, Vec<String>, Option<String>)>,
     /// The layer that is open, if it is not the top one.
@@ -38,7 +39,7 @@ pub(super) struct Inspector {
     /// The sections that show all their rows.
     unfolded: HashSet<String>,
     /// What has been typed in a field, and not yet entered.
-    field: Option<(Row, String)>,
+    field: Option<(InspectorRow, String)>,
     /// The field that was last clicked in. A first click selects all of one, and a second does not.
     entered: Option<u64>,
     scrub: Option<Scrub>,
@@ -73,22 +74,22 @@ impl Inspector {
 
 #[derive(Clone)]
 pub(super) enum Message {
-    Typed(Box<Row>, String),
+    Typed(Box<InspectorRow>, String),
     Entered,
-    Clicked(Slot),
+    Clicked(PropertySlot),
     Left,
     SelectLinked,
-    Set(Slot, Value),
-    SetUnbound(Slot, Value),
-    Slide(Slot, Value),
+    Set(PropertySlot, Value),
+    SetUnbound(PropertySlot, Value),
+    Slide(PropertySlot, Value),
     /// On the open layer's histogram, or with `true`, on its probe's.
-    SlideLevel(bool, Level, f64),
+    SlideLevel(bool, LevelHandle, f64),
     SlideKnots(bool, Vec<[f32; 2]>),
-    StartScrub(Box<Row>, f32),
-    MakeInput(Box<Row>),
-    Animate(Box<Row>),
-    StopAnimating(Box<Row>),
-    Bind(Box<Row>, String),
+    StartScrub(Box<InspectorRow>, f32),
+    MakeInput(Box<InspectorRow>),
+    Animate(Box<InspectorRow>),
+    StopAnimating(Box<InspectorRow>),
+    Bind(Box<InspectorRow>, String),
     OpenLayer(usize),
     MoveLayer(usize, Option<usize>),
     Unfold(String),
@@ -102,7 +103,7 @@ impl From<Message> for super::Message {
 
 impl App {
     pub(super) fn update_inspector(&mut self, message: Message) {
-        let is_same_field = |typed: &Row| {
+        let is_same_field = |typed: &InspectorRow| {
             self.inspector.field.as_ref().is_some_and(|(row, _)| row.slot == typed.slot)
         };
         if !matches!(&message, Message::Typed(row, _) if is_same_field(row)) {
@@ -184,7 +185,7 @@ impl App {
     }
 
     /// An input in a path leads to other files, which are read before it takes its value.
-    fn set_value(&mut self, slot: Slot, value: Value) {
+    fn set_value(&mut self, slot: PropertySlot, value: Value) {
         let mut figure = self.bench.figure().clone();
         if let Some(input) =
             figure.inputs.0.get_mut(&slot.path).filter(|_| slot.owner == Owner::Inputs)
@@ -242,7 +243,7 @@ impl App {
     }
 
     /// The rows of a section: the everyday ones, or once it is unfolded, all.
-    fn view_rows<'a>(&'a self, title: &'a str, rows: &'a [Row]) -> Element<'a> {
+    fn view_rows<'a>(&'a self, title: &'a str, rows: &'a [InspectorRow]) -> Element<'a> {
         let is_short = rows.iter().filter(|row| !row.is_everyday()).count() <= 2;
         let is_unfolded = self.inspector.unfolded.contains(title);
         let shown = rows.iter().filter(|row| is_short || is_unfolded || row.is_everyday());
@@ -262,11 +263,12 @@ impl App {
         column![iced::widget::keyed_column(shown).spacing(3), more].spacing(3).into()
     }
 
-    fn view_layer<'a>(&'a self, index: usize, rows: &'a [Row]) -> Element<'a> {
+    fn view_layer<'a>(&'a self, index: usize, rows: &'a [InspectorRow]) -> Element<'a> {
         let value = |name: &str| rows.iter().find(|row| row.slot.name() == name);
         let is_open = self.inspector.layer() == Some(index);
-        let name =
-            value("data").filter(|row| row.value.is_some()).map_or("mixed".into(), Row::text);
+        let name = value("data")
+            .filter(|row| row.value.is_some())
+            .map_or("mixed".into(), InspectorRow::text);
         let colormap = value("colormap").and_then(|row| Property::read(row.value.as_ref()?).ok());
         let swatch = colormap.map(|colormap| widgets::swatch(&Swatch::Ramp(colormap), 28.0));
         let title = row![swatch, widgets::clipped(widgets::label(widgets::shortened(&name, 19)))]

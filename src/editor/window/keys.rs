@@ -8,10 +8,10 @@ use iced::widget::operation;
 use super::App;
 use super::actions::Action;
 use super::dialogs::Purpose;
+use crate::document::Stacking;
+use crate::document::arrange::Axis;
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::{Keys, Tool};
-use crate::figure::Stacking;
-use crate::figure::arrange::Axis;
 
 const NUDGE_MM: f64 = 0.2;
 const LONG_NUDGE_MM: f64 = 2.0;

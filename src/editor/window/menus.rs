@@ -8,17 +8,17 @@ use super::dialogs::Purpose;
 use super::popup::{self, Entry, Item, Popup};
 use super::watch::watch;
 use super::{App, Element, Message, keys, theme, widgets};
+use crate::document::Stacking;
+use crate::document::arrange::{Axis, Edge};
+use crate::document::kinds::{RoiRole, RoiShape};
 use crate::editor::Opening;
 use crate::editor::store::preferences::Appearance;
 use crate::editor::workbench::animating::Motion;
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::insert::Views;
-use crate::editor::workbench::sheet::title_case;
+use crate::editor::workbench::inspector_model::title_case;
 use crate::editor::workbench::under::Instrument;
-use crate::figure::Stacking;
-use crate::figure::arrange::{Axis, Edge};
-use crate::figure::kinds::{Form, Role};
 use crate::formats::file_name;
 use crate::script::templates::TEMPLATES;
 
@@ -168,14 +168,18 @@ impl App {
     fn key_items(&self) -> Vec<Entry> {
         let shapes = |role| {
             self.commands(
-                &[("Sphere", Form::Sphere), ("Ellipsoid", Form::Ellipsoid), ("Box", Form::Box)]
-                    .map(|(name, form)| (name, Command::AddRoi(role, form))),
+                &[
+                    ("Sphere", RoiShape::Sphere),
+                    ("Ellipsoid", RoiShape::Ellipsoid),
+                    ("Box", RoiShape::Box),
+                ]
+                .map(|(name, form)| (name, Command::AddRoi(role, form))),
             )
         };
         let roles = [
-            ("Streamlines Through", Role::Include),
-            ("Streamlines Not Through", Role::Exclude),
-            ("Streamlines Ending In", Role::Ends),
+            ("Streamlines Through", RoiRole::Include),
+            ("Streamlines Not Through", RoiRole::Exclude),
+            ("Streamlines Ending In", RoiRole::Ends),
         ];
         let mut items = self.commands(&[
             ("Colour Bar", Command::AddKey("colorbar")),
@@ -197,7 +201,7 @@ impl App {
             items
                 .extend(self.commands(&all.map(|(name, own)| (name, Command::AddInstrument(own)))));
         }
-        if self.bench.can(Command::AddRoi(Role::Include, Form::Sphere)) {
+        if self.bench.can(Command::AddRoi(RoiRole::Include, RoiShape::Sphere)) {
             items.extend(roles.map(|(name, role)| menu(name, shapes(role))));
         }
         items

@@ -12,11 +12,12 @@ use super::popup::Popup;
 use super::watch::watch;
 use super::widgets::{self, ROW_HEIGHT};
 use super::{App, Element, menus, theme};
-use crate::editor::workbench::insert::Material;
-use crate::figure::inputs::bound_name;
-use crate::figure::source::Data;
-use crate::figure::{Figure, Object, Value};
+use crate::document::source::SourceSpec;
+use crate::document::{Figure, Object};
+use crate::editor::workbench::insert::DroppedData;
 use crate::formats::file_name;
+use crate::property::Value;
+use crate::property::inputs::bound_name;
 
 const WIDTH: f32 = 228.0;
 const SOURCE_HEIGHT: f32 = 40.0;
@@ -144,7 +145,7 @@ impl App {
     pub(super) fn drag_source(&mut self, at: Option<Point>) {
         let Some(name) = self.outline.carried.take_if(|_| at.is_none()) else { return };
         match self.pasteboard.hover {
-            Some(at) => self.show(vec![Material::Source(name)], move |bench, materials| {
+            Some(at) => self.show(vec![DroppedData::Source(name)], move |bench, materials| {
                 bench.drop_data(materials, Some(at))
             }),
             None => {
@@ -162,7 +163,7 @@ impl App {
                 (format!("missing: {}", file_name(&path)), colors.danger)
             }
             (Some(path), _) => (file_name(&path), colors.faint),
-            (None, Data::Phantom) => ("demo data".into(), colors.warning),
+            (None, SourceSpec::Phantom) => ("demo data".into(), colors.warning),
             (None, _) => ("not set".into(), colors.faint),
         };
         let names = column![

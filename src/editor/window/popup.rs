@@ -11,7 +11,7 @@ use super::{App, Element, menus, theme};
 const LINE_HEIGHT: f32 = 9.0;
 const PADDING: f32 = 4.0;
 /// A longer menu is set in columns.
-const MOST_ROWS: usize = 22;
+const MAX_ROWS: usize = 22;
 
 #[derive(Clone)]
 pub(super) enum Entry {
@@ -97,7 +97,7 @@ fn measure(entries: &[Entry]) -> (f32, Size) {
 }
 
 fn columns(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
-    entries.chunks(entries.len().div_ceil(entries.len().div_ceil(MOST_ROWS).max(1)).max(1))
+    entries.chunks(entries.len().div_ceil(entries.len().div_ceil(MAX_ROWS).max(1)).max(1))
 }
 
 fn view_entry(entry: &Entry, is_open: bool) -> Element<'_> {

@@ -8,9 +8,9 @@ use super::actions::Action;
 use super::dialogs::Purpose;
 use super::{App, Element, Message, theme, widgets};
 use crate::editor::Opening;
-use crate::editor::workbench::sheet::title_case;
+use crate::editor::workbench::inspector_model::title_case;
 use crate::formats::file_name;
-use crate::script::templates::{TEMPLATES, Template};
+use crate::script::templates::{BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings};
 
 const THUMBNAIL: [f32; 2] = [204.0, 128.0];
@@ -31,12 +31,12 @@ pub(super) struct Start {
 }
 
 fn thumbnail(
-    template: &Template,
+    template: &BuiltinTemplate,
     settings: &Settings,
     scale_factor: f32,
 ) -> crate::Result<Thumbnail> {
     let figure = Script::from_text(template.name, template.text).run(settings)?.figure;
-    let page = figure.settled_page()?;
+    let page = figure.typed_page()?;
     let room = glam::Vec2::from(THUMBNAIL).as_dvec2() * f64::from(scale_factor);
     // A tall page shows its top. Drawn larger and then shrunk, it keeps its thin lines.
     let pixels = figure.compose(3.0 * 25.4 * room.x / page.width)?.to_image();
@@ -78,7 +78,7 @@ impl App {
             return container(widgets::note("Opening…")).center(Fill).into();
         }
         let act = |action| Message::Act(action);
-        let card = |(index, template): (usize, &'static Template)| {
+        let card = |(index, template): (usize, &'static BuiltinTemplate)| {
             let drawn = start.thumbnails.get(index).and_then(Option::as_ref);
             let paper = drawn.map_or(self.colors().field, |drawn| drawn.paper);
             let picture = drawn

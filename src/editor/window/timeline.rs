@@ -38,7 +38,7 @@ impl App {
         if self.playing != Some(playing) {
             return;
         }
-        let fps = self.bench.figure().settled_page().map_or(1.0, |page| page.fps);
+        let fps = self.bench.figure().typed_page().map_or(1.0, |page| page.fps);
         let played = playing.since.elapsed().as_secs_f64() * fps;
         let mut wait = RETRY;
         if self.bench.is_drawn() {
@@ -57,7 +57,7 @@ impl App {
         };
         let (icon, name) =
             if self.playing.is_some() { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
-        let fps = self.bench.figure().settled_page().map_or(1.0, |page| page.fps);
+        let fps = self.bench.figure().typed_page().map_or(1.0, |page| page.fps);
         let frame = self.bench.frame();
         let place = format!("frame {frame} of 0–{last}  ·  {:.1} s", frame as f64 / fps);
         let bar = row![

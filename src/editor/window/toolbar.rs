@@ -7,9 +7,9 @@ use lucide_icons::Icon;
 use super::actions::Action::{self, Edit, Use};
 use super::dialogs::Purpose;
 use super::{App, Element, Message, keys, menus, theme, widgets};
+use crate::document::arrange::{Axis, Edge};
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::Tool;
-use crate::figure::arrange::{Axis, Edge};
 
 const SIDE: f32 = 30.0;
 /// In a narrower window the buttons that align are left to the menu.

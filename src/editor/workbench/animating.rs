@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Notice;
-use super::Workbench;
 use super::explore::round_level;
-use super::sheet::{Owner, Row, Slot, title_case, typed};
+use super::inspector_model::{InspectorRow, Owner, PropertySlot, title_case, typed};
+use super::{Notice, Workbench};
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::property::Kind;
-use crate::figure::resolve::ShownLayer;
-use crate::figure::{Figure, Map, Value, map, split_path};
+use crate::document::Figure;
+use crate::property::{Map, PropertyType, Value, map, split_path};
+use crate::resolve::ResolvedLayer;
 
 const USUAL_FRAMES: usize = 36;
 
@@ -25,8 +24,8 @@ pub(crate) enum Motion {
 
 /// A track as it is being typed.
 #[derive(Clone, Debug)]
-pub(crate) struct Plan {
-    row: Row,
+pub(crate) struct AnimationPlan {
+    row: InspectorRow,
     /// The track that it replaces, whose other options are kept.
     written: Option<Value>,
     pub is_list: bool,
@@ -39,7 +38,7 @@ pub(crate) struct Plan {
     pub values: String,
 }
 
-impl Plan {
+impl AnimationPlan {
     pub fn title(&self) -> String {
         match self.row.slot.owner {
             Owner::Inputs => format!("Animate the input {}", self.row.slot.path),
@@ -102,12 +101,12 @@ fn is_within(path: &str, outer: &str) -> bool {
 /// The track of a row's property, of a part of it or of its input, with the slot that has it.
 pub(super) fn track_of(
     figure: &Figure,
-    slot: &Slot,
+    slot: &PropertySlot,
     input: Option<&String>,
-) -> Option<(Slot, Value)> {
+) -> Option<(PropertySlot, Value)> {
     let of_input = |name: &String| {
         let track = figure.input_tracks.get(name)?.clone();
-        Some((Slot { owner: Owner::Inputs, path: name.clone() }, track))
+        Some((PropertySlot { owner: Owner::Inputs, path: name.clone() }, track))
     };
     let own = match &slot.owner {
         Owner::Inputs => of_input(&slot.path),
@@ -115,14 +114,16 @@ pub(super) fn track_of(
             let mut tracks =
                 ids.iter().filter_map(|id| figure.lookup(id)).flat_map(|own| &own.tracks);
             let found = tracks.find(|(path, _)| is_within(path, &slot.path));
-            found.map(|(path, track)| (Slot { path: path.clone(), ..slot.clone() }, track.clone()))
+            found.map(|(path, track)| {
+                (PropertySlot { path: path.clone(), ..slot.clone() }, track.clone())
+            })
         }
         Owner::Page | Owner::Source(_) => None,
     };
     own.or_else(|| of_input(input?))
 }
 
-impl Row {
+impl InspectorRow {
     pub fn can_be_animated(&self) -> bool {
         match self.slot.owner {
             Owner::Objects(_) => !matches!(self.slot.name(), "id" | "locked"),
@@ -174,29 +175,29 @@ impl Workbench {
 
     /// A plan for a row: its track if it has one, or else a likely one. A bound row's input is
     /// animated, just as it takes the row's other changes.
-    pub fn plan(&self, row: &Row) -> Plan {
+    pub fn plan(&self, row: &InspectorRow) -> AnimationPlan {
         let mut row = row.clone();
         let (from, to, frames) = self.likely_ramp(&row);
-        let of_input = row.input.clone().map(|path| Slot { owner: Owner::Inputs, path });
+        let of_input = row.input.clone().map(|path| PropertySlot { owner: Owner::Inputs, path });
         let (slot, written) = row.track.clone().unzip();
         row.slot = slot.or(of_input).unwrap_or(row.slot);
         let is_stepped = matches!(
             row.kind.core(),
-            Kind::Flag
-                | Kind::Choice(_)
-                | Kind::Text
-                | Kind::Name
-                | Kind::Format
-                | Kind::Path
-                | Kind::Source
-                | Kind::Object
+            PropertyType::Flag
+                | PropertyType::Choice(_)
+                | PropertyType::Text
+                | PropertyType::Name
+                | PropertyType::Format
+                | PropertyType::Path
+                | PropertyType::Source
+                | PropertyType::Object
         );
         let option = |name: &str| match &written {
             Some(Value::Map(ramp)) => ramp.get(name).cloned(),
             _ => None,
         };
         let frames = frames.or(self.shown.is_animated().then_some(self.frame_count));
-        Plan {
+        AnimationPlan {
             is_list: written.as_ref().map_or(is_stepped, |track| matches!(track, Value::List(_))),
             from: typed(&option("from").unwrap_or(from)),
             to: typed(&option("to").unwrap_or(to)),
@@ -207,7 +208,7 @@ impl Workbench {
             is_smooth: option("ease") == Some("smooth".into()),
             values: match (&written, row.kind.core()) {
                 (Some(Value::List(values)), _) => listed(values),
-                (_, Kind::Flag) => "true; false".into(),
+                (_, PropertyType::Flag) => "true; false".into(),
                 _ => row.text(),
             },
             row,
@@ -216,7 +217,7 @@ impl Workbench {
     }
 
     /// Two ends, and the number of frames if the data decides that.
-    fn likely_ramp(&self, row: &Row) -> (Value, Value, Option<usize>) {
+    fn likely_ramp(&self, row: &InspectorRow) -> (Value, Value, Option<usize>) {
         let own = row.value.clone().unwrap_or_default();
         let name = row.about.map_or("", |about| about.name);
         let views = match &row.slot.owner {
@@ -230,7 +231,7 @@ impl Workbench {
             index.and_then(|n| self.shown.get(views.first()?, &format!("layers[{n}].data")).ok());
         let layer = view.as_ref().and_then(|view| {
             let is_it =
-                |own: &&Arc<ShownLayer>| data == Some(own.properties.data.0.as_str().into());
+                |own: &&Arc<ResolvedLayer>| data == Some(own.properties.data.0.as_str().into());
             let at_index = index.and_then(|n| view.layers.get(n)).filter(is_it);
             at_index.or(view.layers.iter().find(is_it)).or(view.layers.last())
         });
@@ -277,19 +278,20 @@ impl Workbench {
     }
 
     /// A plan for the selected views.
-    pub fn plan_motion(&self, motion: Motion) -> Result<Plan> {
+    pub fn plan_motion(&self, motion: Motion) -> Result<AnimationPlan> {
         let (sheet, views) = (self.sheet(None), self.selected_views());
         let view = views.first().and_then(|id| self.layout.get(id)?.view.as_ref());
         let view = view.ok_or_else(|| Error::new("select a view that shows data"))?;
         let of_layer = |name: &str, is_wanted: &dyn Fn(&str) -> bool| {
-            let has_data = |rows: &&Vec<Row>| {
+            let has_data = |rows: &&Vec<InspectorRow>| {
                 rows.iter().any(|row| row.slot.name() == "data" && is_wanted(&row.text()))
             };
             let row =
                 sheet.layers.iter().rfind(has_data)?.iter().find(|row| row.slot.name() == name)?;
             // The views beside them that show the same layers share a colour bar, and so go along.
-            let slot = Slot { owner: Owner::Objects(self.linked_alike()), ..row.slot.clone() };
-            Some(Row {
+            let slot =
+                PropertySlot { owner: Owner::Objects(self.linked_alike()), ..row.slot.clone() };
+            Some(InspectorRow {
                 track: track_of(&self.shown, &slot, row.input.as_ref()),
                 slot,
                 ..row.clone()
@@ -304,18 +306,18 @@ impl Workbench {
         let own = |name: &str| {
             let row = self.row_of(&views, name)?;
             // The view's own track moves its cursor along one axis, whatever the cursor is bound to.
-            let row = Row {
+            let row = InspectorRow {
                 input: None,
-                slot: Slot { owner: Owner::Objects(views.clone()), ..row.slot },
+                slot: PropertySlot { owner: Owner::Objects(views.clone()), ..row.slot },
                 ..row
             };
-            Some(Row { track: track_of(&self.shown, &row.slot, None), ..row })
+            Some(InspectorRow { track: track_of(&self.shown, &row.slot, None), ..row })
         };
         let row = match motion {
             Motion::Sweep => own("at"),
             Motion::Turn => own("plane").map(|row| {
-                let slot = Slot { path: "plane.spin".into(), ..row.slot };
-                Row { track: track_of(&self.shown, &slot, None), slot, ..row }
+                let slot = PropertySlot { path: "plane.spin".into(), ..row.slot };
+                InspectorRow { track: track_of(&self.shown, &slot, None), slot, ..row }
             }),
             Motion::Series => of_layer("frame", &is_series),
             Motion::Threshold => of_layer("threshold", &is_shown),
@@ -331,15 +333,15 @@ impl Workbench {
     }
 
     /// Carries out a plan as one step.
-    pub fn animate(&mut self, plan: &Plan) -> Result<()> {
+    pub fn animate(&mut self, plan: &AnimationPlan) -> Result<()> {
         self.set_track(&plan.row.slot, plan.track()?)
     }
 
-    pub fn stop_animating(&mut self, plan: &Plan) -> Result<()> {
+    pub fn stop_animating(&mut self, plan: &AnimationPlan) -> Result<()> {
         self.set_track(&plan.row.slot, Value::None)
     }
 
-    fn set_track(&mut self, slot: &Slot, track: Value) -> Result<()> {
+    fn set_track(&mut self, slot: &PropertySlot, track: Value) -> Result<()> {
         let mut figure = self.editable()?;
         match &slot.owner {
             Owner::Objects(ids) => {

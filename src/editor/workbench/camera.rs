@@ -12,7 +12,7 @@ const ZOOM_LIMITS: [f64; 2] = [0.02 * LIFE_SIZE, 64.0 * LIFE_SIZE];
 const MARGIN_PX: f64 = 28.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Camera {
+pub(crate) struct PageCamera {
     /// The point of the page at the top left of the screen.
     corner_mm: DVec2,
     pixels_per_mm: f64,
@@ -22,7 +22,7 @@ pub(crate) struct Camera {
     is_fitted: bool,
 }
 
-impl Default for Camera {
+impl Default for PageCamera {
     fn default() -> Self {
         Self {
             corner_mm: DVec2::ZERO,
@@ -34,7 +34,7 @@ impl Default for Camera {
     }
 }
 
-impl Camera {
+impl PageCamera {
     pub fn pixels_per_mm(&self) -> f64 {
         self.pixels_per_mm
     }

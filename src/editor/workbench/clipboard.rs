@@ -5,7 +5,8 @@ use glam::DVec2;
 use super::Workbench;
 use super::placing::Placer;
 use crate::diagnostic::{Result, bail};
-use crate::figure::{Figure, Map, Value};
+use crate::document::Figure;
+use crate::property::{Map, Value};
 
 /// How far a copy stands from an object that it would hide.
 const COPY_OFFSET_MM: f64 = 3.0;

@@ -7,12 +7,12 @@ use super::insert::add;
 use super::placing::{Placer, place, tidy};
 use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
-use crate::figure::arrange::{Arrangement, Axis, Edge};
-use crate::figure::kinds::{Flip, Form, ObjectKind, Role};
-use crate::figure::property::Record;
-use crate::figure::{Figure, History, Map, Object, Stacking, Value, length, map};
+use crate::document::arrange::{Arrangement, Axis, Edge};
+use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
+use crate::document::{Figure, History, Object, Stacking, length};
 use crate::journal::Journal;
-use crate::render::{Layout, Spot};
+use crate::property::{Map, Record, Value, map};
+use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
 /// What is left round the objects when the page is fitted to them.
@@ -52,7 +52,7 @@ pub(crate) enum Command {
     AddInset,
     AddInstrument(Instrument),
     /// A shape that selects the selected view's streamlines.
-    AddRoi(Role, Form),
+    AddRoi(RoiRole, RoiShape),
     /// So many slices, or with `true`, frames.
     Step(f64, bool),
     FitPage,
@@ -408,7 +408,7 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
 /// Makes the page just large enough for all that is drawn, and moves that onto it.
 fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
     // A colour bar's numbers and title stand outside its box.
-    let reach = |(id, spot): (&String, &Spot)| {
+    let reach = |(id, spot): (&String, &PlacedObject)| {
         let bounds = spot.bounds();
         let is_bar = figure.lookup(id).is_some_and(|object| object.kind.name() == "colorbar");
         if is_bar {

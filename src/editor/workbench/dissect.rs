@@ -12,16 +12,17 @@ use super::gesture::{Keys, Tool};
 use super::pick::REACH_PX;
 use crate::data::Color;
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Form, Layer, Roi, Role};
-use crate::figure::resolve::ShownLayer;
-use crate::figure::{Figure, Value, map};
-use crate::render::{Spot, grouped, hull};
+use crate::document::Figure;
+use crate::document::kinds::{Layer, Roi, RoiRole, RoiShape};
+use crate::property::{Value, map};
+use crate::render::{PlacedObject, grouped, hull};
+use crate::resolve::ResolvedLayer;
 
 /// A shape as a selected view shows it, in page millimetres.
 #[derive(Clone)]
 pub(crate) struct RoiMark {
     view: String,
-    role: Role,
+    role: RoiRole,
     roi: Roi,
     pub color: Color,
     pub outline: Vec<DVec2>,
@@ -38,8 +39,8 @@ pub(super) struct Grip {
     axis: Option<usize>,
 }
 
-impl Spot {
-    pub(super) fn tract_layers(&self) -> impl DoubleEndedIterator<Item = &Arc<ShownLayer>> {
+impl PlacedObject {
+    pub(super) fn tract_layers(&self) -> impl DoubleEndedIterator<Item = &Arc<ResolvedLayer>> {
         let in_scene =
             self.model.iter().flat_map(|model| &model.shown.parts).map(|part| &part.layer);
         self.view
@@ -79,7 +80,7 @@ impl Spot {
         ])
     }
 
-    fn mark(&self, view: &str, role: Role, roi: &Roi) -> Option<RoiMark> {
+    fn mark(&self, view: &str, role: RoiRole, roi: &Roi) -> Option<RoiMark> {
         let placing = roi.placing()?;
         let (middle, center, [right, down]) = (
             placing.translation,
@@ -102,7 +103,7 @@ impl Spot {
             None => whole(),
         };
         let arms = match roi.shape {
-            Form::Sphere => vec![(0, right.normalize() * roi.radius)],
+            RoiShape::Sphere => vec![(0, right.normalize() * roi.radius)],
             _ => (0..3).map(|axis| (axis, placing.matrix3.col(axis))).collect(),
         };
         // An axis that points at the viewer has no length to drag.
@@ -128,7 +129,7 @@ impl Spot {
 fn all_layers(figure: &Figure) -> Vec<(String, usize, Layer)> {
     let of = |id: &String| {
         let layers = figure.objects[id]
-            .settle(&figure.inputs)
+            .parse(&figure.inputs)
             .ok()
             .and_then(|own| own.content.layers().map(<[_]>::to_vec));
         layers
@@ -169,7 +170,7 @@ fn change_list(
 }
 
 impl Workbench {
-    fn selected_spots(&self) -> impl Iterator<Item = (&String, &Spot)> {
+    fn selected_spots(&self) -> impl Iterator<Item = (&String, &PlacedObject)> {
         self.selection
             .iter()
             .filter(|id| self.tool == Tool::Select && !self.is_locked(id))
@@ -190,7 +191,7 @@ impl Workbench {
 
     /// How many streamlines each selected view's top layer of them selects, with the view's top left corner.
     pub fn streamline_counts(&self) -> Vec<(DVec2, String)> {
-        let count = |(_, spot): (&String, &Spot)| {
+        let count = |(_, spot): (&String, &PlacedObject)| {
             let own = spot.tract_layers().next_back()?.tracts.as_ref()?;
             Some((
                 spot.bounds().min,
@@ -262,7 +263,7 @@ impl Workbench {
         let ratio = ((to - *center).dot(start) / start.length_squared()).abs().max(0.02);
         let (name, value) = match grip.axis {
             None => ("at", rounded(spot.beside(middle, *center + to - from)?)),
-            Some(_) if roi.shape == Form::Sphere => (
+            Some(_) if roi.shape == RoiShape::Sphere => (
                 "radius",
                 round_level(
                     roi.radius * (to.distance(*center) / start.length()).max(0.02),
@@ -285,7 +286,7 @@ impl Workbench {
                 ("size", all.into())
             }
         };
-        let caption = format!("{name} {}", super::sheet::typed(&value));
+        let caption = format!("{name} {}", super::inspector_model::typed(&value));
         self.preview(|figure| {
             let places = places_of(figure, &grip.mark);
             figure.through_inputs(|figure| {
@@ -306,7 +307,7 @@ impl Workbench {
     }
 
     /// The first selected view that has streamlines, with its top layer of them.
-    pub(super) fn dissected(&self) -> Option<(&Spot, &Arc<ShownLayer>)> {
+    pub(super) fn dissected(&self) -> Option<(&PlacedObject, &Arc<ResolvedLayer>)> {
         self.selected_views()
             .iter()
             .filter_map(|id| self.layout.get(id))
@@ -314,7 +315,7 @@ impl Workbench {
     }
 
     /// Gives that layer, and all that select alike, a shape at the cursor, or else in the slice, or else where they are densest.
-    pub(super) fn add_roi(&mut self, role: Role, form: Form) {
+    pub(super) fn add_roi(&mut self, role: RoiRole, form: RoiShape) {
         self.fresh_layout();
         let Some((spot, layer)) = self.dissected() else { return };
         let (own, densest) = (layer.properties.clone(), layer.peak(None));

@@ -7,11 +7,12 @@ use glam::{DVec2, DVec3};
 use super::Workbench;
 use super::gesture::Pointer;
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::kinds::{Content, Layer};
-use crate::figure::number_format::{decimals, significant};
-use crate::figure::resolve::{Depth, Paint, ShownLayer, ShownView};
-use crate::figure::{Figure, Value, length};
-use crate::render::Spot;
+use crate::document::kinds::{Content, Layer};
+use crate::document::{Figure, length};
+use crate::property::Value;
+use crate::property::number_format::{decimals, significant};
+use crate::render::PlacedObject;
+use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
 
 /// A drag of this many pixels moves the level by the window's width, or doubles that width.
 const WINDOWING_PX: f64 = 200.0;
@@ -31,7 +32,7 @@ pub(super) struct Windowing {
 /// so none is lost while the picture catches up.
 pub(super) struct WheelRun {
     name: String,
-    view: Arc<ShownView>,
+    view: Arc<SliceView>,
     notches: f64,
 }
 
@@ -50,17 +51,16 @@ pub(crate) fn round_level(level: f64, span: f64) -> Value {
 fn layer_index(
     figure: &Figure,
     view: &str,
-    pointed: &ShownView,
-    layer: &Arc<ShownLayer>,
+    pointed: &SliceView,
+    layer: &Arc<ResolvedLayer>,
 ) -> Option<usize> {
     let is_like = |other: &Layer| {
         other.data == layer.properties.data && other.visible == layer.properties.visible
     };
     let below = pointed.layers.iter().take_while(|other| !std::ptr::eq(*other, layer));
     let turn = below.filter(|other| is_like(&other.properties)).count();
-    let settled = figure.lookup(view)?.settle(&figure.inputs).ok()?;
-    let like =
-        settled.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
+    let typed = figure.lookup(view)?.parse(&figure.inputs).ok()?;
+    let like = typed.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
     like.take(turn + 1).last().map(|(index, _)| index)
 }
 
@@ -87,7 +87,7 @@ impl Workbench {
     }
 
     /// Moves a view's cursor to what it shows at a place on the page.
-    pub(super) fn point_cursor_at(&mut self, id: &str, spot: &Spot, on_page: DVec2) {
+    pub(super) fn point_cursor_at(&mut self, id: &str, spot: &PlacedObject, on_page: DVec2) {
         let Some(view) = &spot.view else { return self.point_in_scene(id, spot, on_page) };
         let in_box = spot.in_box(on_page).clamp(view.picture.min, view.picture.max);
         let place = view.box_from_plane.inverse().transform_point2(in_box);
@@ -121,7 +121,7 @@ impl Workbench {
             let (_, point) =
                 spot.rows.iter().find(|(row, _)| row.contains(spot.in_box(on_page)))?;
             let Content::Table(table) =
-                self.shown.lookup(id)?.settle(&self.shown.inputs).ok()?.content
+                self.shown.lookup(id)?.parse(&self.shown.inputs).ok()?.content
             else {
                 return None;
             };
@@ -161,7 +161,7 @@ impl Workbench {
     pub(super) fn windowing(&self, id: &str, is_overlay: bool) -> Option<Windowing> {
         let view = self.layout.get(id)?.view.as_ref()?;
         let mut layers = view.layers.iter().filter(|layer| {
-            layer.properties.visible && layer.is_filled && layer.paint != Paint::Labels
+            layer.properties.visible && layer.is_filled && layer.value_kind != ValueKind::Label
         });
         let layer = if is_overlay { layers.next_back() } else { layers.next() }?;
         let target =
@@ -272,7 +272,7 @@ impl Workbench {
         let digits = view.layers[0].coordinate_decimals();
         let [x, y, z] =
             point.to_array().map(|mm| format!("{:.digits$}", mm + 0.0).replace('-', "−"));
-        let reading = |layer: &Arc<ShownLayer>| {
+        let reading = |layer: &Arc<ResolvedLayer>| {
             let grid = &layer.volume.grid;
             let value = layer.frame.field().voxel_at(point).map_or(
                 "outside".into(),

@@ -12,10 +12,10 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::Workbench;
-use super::camera::Camera;
+use super::camera::PageCamera;
 use super::dissect::Grip;
 use super::explore::Windowing;
-use super::handles::{Frame, Handle};
+use super::handles::{Handle, SelectionFrame};
 use super::orbit::Orbit;
 use super::pick::lineage;
 use super::snap::{Guide, Magnets};
@@ -57,15 +57,15 @@ pub(crate) struct Pointer {
 }
 
 enum Action {
-    Pan(Camera),
+    Pan(PageCamera),
     Marquee,
     /// With the object under the pointer, which a mere click selects alone or lets go of.
     Move {
-        frame: Frame,
+        frame: SelectionFrame,
         clicked: Option<String>,
     },
-    Resize(Frame, DVec2),
-    Turn(Frame),
+    Resize(SelectionFrame, DVec2),
+    Turn(SelectionFrame),
     LineEnd(String, usize),
     Draw(&'static str),
     /// By a handle, or else by drawing the part to keep.

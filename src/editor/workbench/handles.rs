@@ -4,7 +4,7 @@ use glam::{DAffine2, DVec2};
 
 use super::Workbench;
 use super::gesture::Tool;
-use crate::render::Spot;
+use crate::render::PlacedObject;
 use crate::space::Rect;
 
 /// How far the knob that turns the selection stands from its frame.
@@ -22,13 +22,13 @@ pub(crate) enum Handle {
 
 /// One object's own box, or the upright rectangle round several.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct SelectionFrame {
     pub rect: Rect,
     pub page_from_frame: DAffine2,
 }
 
-impl Frame {
-    pub fn of(spot: &Spot) -> Self {
+impl SelectionFrame {
+    pub fn of(spot: &PlacedObject) -> Self {
         Self { rect: spot.object_box.rect(), page_from_frame: spot.page_from_box }
     }
 
@@ -47,19 +47,19 @@ impl Frame {
 }
 
 /// The ends of a line on the page.
-pub(crate) fn ends(spot: &Spot) -> [DVec2; 2] {
+pub(crate) fn ends(spot: &PlacedObject) -> [DVec2; 2] {
     let start = spot.object_box.origin;
     [start, start + spot.object_box.size].map(|end| spot.page_from_box.transform_point2(end))
 }
 
 impl Workbench {
-    pub fn frame_of(&self, ids: &[String]) -> Option<Frame> {
-        let spots: Vec<&Spot> = ids.iter().filter_map(|id| self.layout.get(id)).collect();
+    pub fn frame_of(&self, ids: &[String]) -> Option<SelectionFrame> {
+        let spots: Vec<&PlacedObject> = ids.iter().filter_map(|id| self.layout.get(id)).collect();
         if let [only] = spots[..] {
-            return Some(Frame::of(only));
+            return Some(SelectionFrame::of(only));
         }
-        let rect = spots.into_iter().map(Spot::bounds).reduce(Rect::union)?;
-        Some(Frame { rect, page_from_frame: DAffine2::IDENTITY })
+        let rect = spots.into_iter().map(PlacedObject::bounds).reduce(Rect::union)?;
+        Some(SelectionFrame { rect, page_from_frame: DAffine2::IDENTITY })
     }
 
     /// Whether an object is a line or an arrow, which has ends in place of a frame.

@@ -8,17 +8,17 @@ use glam::DVec2;
 
 use super::Workbench;
 use super::placing::tidy;
-use crate::analysis::levels::{self, Sides, ThresholdReason};
+use crate::analysis::levels::{self, ThresholdReason};
 use crate::analysis::statistics::summary;
 use crate::data::phantom::Contrast;
-use crate::data::{Support, Volume};
+use crate::data::{Sides, Support, Volume};
 use crate::diagnostic::{Result, bail};
+use crate::document::kinds::ObjectKind;
+use crate::document::source::{Declared, Source, SourceOptions, SourceSpec};
+use crate::document::{Figure, Object, length};
 use crate::editor::opening::written_path;
-use crate::figure::kinds::ObjectKind;
-use crate::figure::property::{Property, Record};
-use crate::figure::source::{Data, Declared, Source, SourceOptions};
-use crate::figure::{Figure, Map, Object, Value, length, map};
-use crate::formats::{Reading, file_stem, ssp};
+use crate::formats::{ReadOptions, file_stem, ssp};
+use crate::property::{Map, Property, Record, Value, map};
 use crate::space::Plane;
 
 const MARGIN_MM: f64 = 3.0;
@@ -29,7 +29,7 @@ const KEY_ROOM_MM: f64 = 15.0;
 /// Between three views, so that one's letters are not taken for the next one's.
 const VIEW_GAP_MM: f64 = 3.0;
 const RUN_LENGTH: usize = 12;
-const MOST_SLICES: usize = 1024;
+const MAX_SLICES: usize = 1024;
 
 /// The views to make of some data. Planes are named as a script names them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +54,7 @@ pub(super) fn add(figure: &mut Figure, kind: &str, properties: Map) -> Result<St
 }
 
 pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
-    let is_short = figure.settled_page()?.height < height_mm;
+    let is_short = figure.typed_page()?.height < height_mm;
     if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
 }
 
@@ -109,27 +109,27 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     let stem = file_stem(path);
     let suffix = stem.rsplit('_').next().filter(|_| stem.starts_with("sub-"));
     let name = figure.free_name(suffix.unwrap_or(&stem));
-    let declared = match figure.library.volume(path, &Reading::default()) {
+    let declared = match figure.library.volume(path, &ReadOptions::default()) {
         Ok(own) if own.tracts().is_some() => Declared::Tractogram,
         Ok(own) if !own.has_voxels() => Declared::Mesh,
         _ => Declared::Volume,
     };
     let source =
-        Source { data: Data::InScript(written), declared, options: Map::new(), origin: None };
+        Source { data: SourceSpec::InScript(written), declared, options: Map::new(), origin: None };
     figure.sources.insert(name.clone(), source);
     name
 }
 
 /// Something to show: a source that the figure has, or a file that has been read.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Material {
+pub(crate) enum DroppedData {
     Source(String),
     File(PathBuf),
     /// A file with no header, and the source options that stand for one.
     Raw(PathBuf, Map),
 }
 
-impl Material {
+impl DroppedData {
     /// From a shape, a type, a voxel size and an offset as they are typed. One size serves all three axes.
     pub fn raw(path: PathBuf, [shape, data_type, size, offset]: &[String; 4]) -> Result<Self> {
         let numbers = |text: &str| -> Vec<Value> {
@@ -152,7 +152,7 @@ impl Material {
     pub fn volume(&self, figure: &Figure) -> Result<Option<Arc<Volume>>> {
         let (path, reading) = match self {
             Self::Source(name) => return figure.volume(name),
-            Self::File(path) => (path, Reading::default()),
+            Self::File(path) => (path, ReadOptions::default()),
             Self::Raw(path, options) => (path, SourceOptions::from_map(options)?.reading()?),
         };
         figure.library.volume(path, &reading).map(Some)
@@ -168,19 +168,19 @@ impl Workbench {
     /// Makes an edit with the names of some materials, adding those that are files as sources.
     fn edit_with<T>(
         &mut self,
-        materials: &[Material],
+        materials: &[DroppedData],
         change: impl FnOnce(&mut Figure, &[String]) -> Result<T>,
     ) -> Option<T> {
-        let written = |material: &Material| match material {
-            Material::Source(name) => Ok(name.clone()),
-            Material::File(path) | Material::Raw(path, _) => self.written_path(path),
+        let written = |material: &DroppedData| match material {
+            DroppedData::Source(name) => Ok(name.clone()),
+            DroppedData::File(path) | DroppedData::Raw(path, _) => self.written_path(path),
         };
         let written: Result<Vec<String>> = materials.iter().map(written).collect();
         self.edit(|figure| {
-            let name = |(material, written): (&Material, String)| match material {
-                Material::Source(_) => written,
-                Material::File(path) => source_for(figure, path, written),
-                Material::Raw(path, options) => {
+            let name = |(material, written): (&DroppedData, String)| match material {
+                DroppedData::Source(_) => written,
+                DroppedData::File(path) => source_for(figure, path, written),
+                DroppedData::Raw(path, options) => {
                     let name = source_for(figure, path, written);
                     figure.sources[&name].options.extend(options.clone());
                     name
@@ -192,7 +192,7 @@ impl Workbench {
     }
 
     /// Adds views, under all that is on the page, of the first material with the rest over it.
-    pub fn add_views(&mut self, materials: &[Material], views: Views) {
+    pub fn add_views(&mut self, materials: &[DroppedData], views: Views) {
         let layout = self.fresh_layout();
         let bottom = layout.values().map(|spot| spot.bounds().max.y).reduce(f64::max);
         let added = self.edit_with(materials, |figure, names| {
@@ -222,14 +222,14 @@ impl Workbench {
     }
 
     /// Lays materials over some views.
-    pub fn overlay(&mut self, materials: &[Material], views: &[String]) {
+    pub fn overlay(&mut self, materials: &[DroppedData], views: &[String]) {
         self.edit_with(materials, |figure, names| {
             for (id, name) in views.iter().flat_map(|id| names.iter().map(move |name| (id, name))) {
                 let mut layer = layer_of(figure, name, true)?;
                 // Over a mesh, a volume is meant to colour it.
                 let base = figure
                     .object(id)?
-                    .settle(&figure.inputs)?
+                    .parse(&figure.inputs)?
                     .content
                     .layers()
                     .and_then(|all| Some(all.first()?.data.0.clone()));
@@ -252,7 +252,7 @@ impl Workbench {
     }
 
     /// Takes data that was dropped at a place on the screen: over a view, or as three new views.
-    pub fn drop_data(&mut self, materials: &[Material], on_screen: Option<DVec2>) {
+    pub fn drop_data(&mut self, materials: &[DroppedData], on_screen: Option<DVec2>) {
         self.fresh_layout();
         match on_screen.and_then(|at| self.view_at(self.camera.on_page(at))) {
             Some((view, _)) => self.overlay(materials, &self.companions(view)),
@@ -314,7 +314,7 @@ fn add_block(
     views: Views,
     top: f64,
 ) -> Result<Vec<String>> {
-    let room = (figure.settled_page()?.width - MARGIN_MM - KEY_ROOM_MM).max(10.0);
+    let room = (figure.typed_page()?.width - MARGIN_MM - KEY_ROOM_MM).max(10.0);
     let has_overlay = layers.len() > 1;
     let cell = |plane: &str, columns: usize| {
         let width = (room / columns as f64 * 10.0).floor() / 10.0;
@@ -380,9 +380,9 @@ fn add_block(
             let space = if is_warped { Value::from(base) } else { Value::None };
             let count =
                 volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
-            if count > MOST_SLICES {
+            if count > MAX_SLICES {
                 bail!(
-                    "{} has {count} slices, and at most {MOST_SLICES} are added at once",
+                    "{} has {count} slices, and at most {MAX_SLICES} are added at once",
                     volume.name
                 );
             }

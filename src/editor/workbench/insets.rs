@@ -7,9 +7,9 @@ use super::explore::go_to;
 use super::insert::{add, grow_page};
 use super::placing::tidy;
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Crop, GlyphField, Slice, View};
-use crate::figure::property::Record;
-use crate::figure::{Figure, Value, length, map};
+use crate::document::kinds::{Crop, GlyphField, Slice, ViewOptions};
+use crate::document::{Figure, length};
+use crate::property::{Record, Value, map};
 use crate::render::Layout;
 
 const GAP_MM: f64 = 3.0;
@@ -23,14 +23,14 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
         matches!(name.as_str(), "layers" | "space")
             || GlyphField::TABLE.find(name).is_some()
                 && Slice::TABLE.find(name).is_none()
-                && View::TABLE.find(name).is_none()
+                && ViewOptions::TABLE.find(name).is_none()
     });
     let others = || layout.values().map(|spot| spot.bounds());
     let right = others()
         .filter(|own| own.min.y < bounds.max.y && own.max.y > bounds.min.y)
         .fold(bounds.max.x, |most, own| most.max(own.max.x));
     let side = bounds.size().min_element().round().max(10.0);
-    let corner = match right + GAP_MM + side <= figure.settled_page()?.width {
+    let corner = match right + GAP_MM + side <= figure.typed_page()?.width {
         true => DVec2::new(right + GAP_MM, bounds.min.y),
         false => DVec2::new(
             bounds.min.x,

@@ -2,13 +2,15 @@
 
 use super::Workbench;
 use super::explore::round_level;
-use super::sheet::{Owner, Slot};
-use crate::analysis::levels::{self, Sides};
+use super::inspector_model::{Owner, PropertySlot};
+use crate::analysis::levels;
 use crate::analysis::statistics::{bin_counts, summary};
-use crate::figure::kinds::{Style, Tint};
-use crate::figure::resolve::{ColorScale, Paint, ShownLayer, Stage};
-use crate::figure::source::Declared;
-use crate::figure::{Figure, Value};
+use crate::data::{ColorScale, Sides};
+use crate::document::Figure;
+use crate::document::kinds::{GlyphColoring, Style3d};
+use crate::document::source::Declared;
+use crate::property::Value;
+use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 
 pub(crate) const BINS: usize = 96;
 
@@ -28,7 +30,7 @@ pub(crate) struct Histogram {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Level {
+pub(crate) enum LevelHandle {
     Low,
     High,
     Threshold,
@@ -37,10 +39,10 @@ pub(crate) enum Level {
 impl Histogram {
     /// `None` if the layer is left out or has no scale of amounts. This reads all its voxels once.
     pub fn of(figure: &Figure, view: &str, index: usize) -> Option<Self> {
-        let mut stage = Stage::new(figure).ok()?;
-        let layer = stage.layer(view, index).ok()??;
-        let has_probe = stage.is_viewport(view) && layer.properties.solid.probe.is_some();
-        let scene = has_probe.then(|| stage.scene(view).ok()?).flatten();
+        let mut resolver = Resolver::new(figure).ok()?;
+        let layer = resolver.layer(view, index).ok()??;
+        let has_probe = resolver.is_viewport(view) && layer.properties.render3d.probe.is_some();
+        let scene = has_probe.then(|| resolver.scene(view).ok()?).flatten();
         let probe = scene.and_then(|own| Self::of_layer(&own.probe.as_ref()?.inside));
         Some(Self {
             probe: probe.map(|own| Self { is_probe: true, ..own }.into()),
@@ -48,9 +50,9 @@ impl Histogram {
         })
     }
 
-    fn of_layer(layer: &ShownLayer) -> Option<Self> {
+    fn of_layer(layer: &ResolvedLayer) -> Option<Self> {
         let (field, sides) = (layer.masked(0), layer.scale.range_sides());
-        let all = summary(&field).filter(|_| layer.paint == Paint::Amounts)?;
+        let all = summary(&field).filter(|_| layer.value_kind == ValueKind::Scalar)?;
         let (domain, heights) = field.derived.get(("bins", sides), || {
             // A few wild voxels must not squeeze the rest into one bin.
             let [low, high] = levels::window(&field);
@@ -64,7 +66,7 @@ impl Histogram {
             let tallest = (counts.iter().max().copied().unwrap_or(0) as f32).ln_1p().max(1.0);
             (domain, counts.map(|count| (count as f32).ln_1p() / tallest))
         });
-        let knots = (layer.properties.solid.style.given() == Some(Style::Translucent))
+        let knots = (layer.properties.render3d.style.given() == Some(Style3d::Translucent))
             .then(|| layer.knots());
         Some(Self {
             domain,
@@ -82,18 +84,20 @@ impl Histogram {
     }
 
     /// `None` for the threshold of a layer that has none.
-    pub fn level(&self, level: Level) -> Option<f32> {
+    pub fn level(&self, level: LevelHandle) -> Option<f32> {
         match level {
-            Level::Low => Some(self.scale.range[0]),
-            Level::High => Some(self.scale.range[1]),
-            Level::Threshold => Some(self.scale.visibility.threshold).filter(|at| at.is_finite()),
+            LevelHandle::Low => Some(self.scale.range[0]),
+            LevelHandle::High => Some(self.scale.range[1]),
+            LevelHandle::Threshold => {
+                Some(self.scale.visibility.threshold).filter(|at| at.is_finite())
+            }
         }
     }
 }
 
 impl Workbench {
     /// The values to pick from, for a property of a layer whose source decides them.
-    pub fn layer_choices(&self, slot: &Slot) -> Option<Vec<String>> {
+    pub fn layer_choices(&self, slot: &PropertySlot) -> Option<Vec<String>> {
         let (
             Owner::Objects(ids),
             Some((layer, name @ ("style" | "color_by" | "bundles" | "hidden_bundles"))),
@@ -120,25 +124,31 @@ impl Workbench {
             ("color_by", None)
                 if self.shown.sources.get(data.as_text()?)?.declared == Declared::Volume =>
             {
-                [words(&["auto"]), words(&Tint::NAMES)].concat()
+                [words(&["auto"]), words(&GlyphColoring::NAMES)].concat()
             }
             (_, own) => [words(&["none"]), own?.bundles.names.values().cloned().collect()].concat(),
         })
     }
 
     /// Shows a level of a layer of the selected views at a value. The ends of the range never cross.
-    pub fn preview_level(&mut self, index: usize, histogram: &Histogram, level: Level, value: f64) {
+    pub fn preview_level(
+        &mut self,
+        index: usize,
+        histogram: &Histogram,
+        level: LevelHandle,
+        value: f64,
+    ) {
         let span = f64::from(histogram.domain[1] - histogram.domain[0]);
         let ([low, high], views) = (histogram.scale.range.map(f64::from), self.selected_views());
         let is_two_sided = histogram.scale.visibility.sides == Sides::Both;
         let value = match level {
-            Level::Low => value.min(high - span / 50.0),
-            Level::High => value.max(low + span / 50.0),
-            Level::Threshold if is_two_sided => value.abs().max(span / 100.0),
-            Level::Threshold => value,
+            LevelHandle::Low => value.min(high - span / 50.0),
+            LevelHandle::High => value.max(low + span / 50.0),
+            LevelHandle::Threshold if is_two_sided => value.abs().max(span / 100.0),
+            LevelHandle::Threshold => value,
         };
         let set = |figure: &mut Figure, id: &String| {
-            if level == Level::Threshold {
+            if level == LevelHandle::Threshold {
                 return figure.set(
                     id,
                     &histogram.path(index, "threshold"),
@@ -150,7 +160,7 @@ impl Workbench {
                 Value::List(ends) => ends,
                 _ => [low, high].map(|end| round_level(end, span)).into(),
             };
-            ends[usize::from(level == Level::High)] = round_level(value, span);
+            ends[usize::from(level == LevelHandle::High)] = round_level(value, span);
             figure.set(id, &path, Value::List(ends))
         };
         self.preview(|figure| {

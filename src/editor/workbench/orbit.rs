@@ -8,9 +8,10 @@ use super::Workbench;
 use super::explore::go_to;
 use super::gesture::{Keys, Tool};
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Camera, Content};
-use crate::figure::{Figure, Value, length};
-use crate::render::{Model, Spot};
+use crate::document::kinds::{Camera, Content};
+use crate::document::{Figure, length};
+use crate::property::Value;
+use crate::render::{PlacedObject, ViewportModel};
 
 const DEGREES_PER_PX: f64 = 0.45;
 const ZOOM_PER_NOTCH: f64 = 1.15;
@@ -23,12 +24,12 @@ pub(super) struct Orbit {
     /// The viewport that has the camera.
     owner: String,
     camera: Camera,
-    model: Arc<Model>,
+    model: Arc<ViewportModel>,
 }
 
 fn camera_of(figure: &Figure, id: &str) -> Option<(String, Camera)> {
     let owner = figure.camera_owner(id).ok()?;
-    match figure.lookup(&owner)?.settle(&figure.inputs).ok()?.content {
+    match figure.lookup(&owner)?.parse(&figure.inputs).ok()?.content {
         Content::Viewport(viewport) => Some((owner, viewport.camera)),
         _ => None,
     }
@@ -66,7 +67,7 @@ impl Workbench {
     pub(super) fn follow_orbit(
         &mut self,
         orbit: &Orbit,
-        spot: &Spot,
+        spot: &PlacedObject,
         [from, to]: [DVec2; 2],
         keys: Keys,
     ) -> String {
@@ -110,7 +111,7 @@ impl Workbench {
     }
 
     /// Moves a viewport's cursor, or else its own point, to what it shows at a place on the page.
-    pub(super) fn point_in_scene(&mut self, id: &str, spot: &Spot, on_page: DVec2) {
+    pub(super) fn point_in_scene(&mut self, id: &str, spot: &PlacedObject, on_page: DVec2) {
         let Some(model) = &spot.model else { return };
         let link = self.shown.link_of(id).map(|link| link.id.clone());
         if link.is_none() && !model.shown.uses_point() {

@@ -3,9 +3,10 @@
 use glam::DVec2;
 
 use super::Workbench;
-use crate::figure::kinds::Content;
-use crate::figure::{Figure, Value};
-use crate::render::Spot;
+use crate::document::Figure;
+use crate::document::kinds::Content;
+use crate::property::Value;
+use crate::render::PlacedObject;
 use crate::space::Rect;
 
 /// How near the pointer must come to something thin.
@@ -46,7 +47,7 @@ impl Workbench {
     /// Whether an object's own flag has this value.
     pub fn has_flag(&self, id: &str, name: &str, flag: bool) -> bool {
         let written = self.shown.lookup(id).and_then(|object| object.properties.get(name));
-        let kind = crate::figure::property::Kind::Flag;
+        let kind = crate::property::PropertyType::Flag;
         written.is_some_and(|value| {
             self.shown.inputs.bind(kind, value).ok() == Some(Value::Flag(flag))
         })
@@ -86,10 +87,10 @@ impl Workbench {
             if !rect.grown(reach).contains(at) || self.is_locked(id) {
                 continue;
             }
-            let settled = self.shown.lookup(id).and_then(|o| o.settle(&self.shown.inputs).ok());
+            let typed = self.shown.lookup(id).and_then(|o| o.parse(&self.shown.inputs).ok());
             let half = rect.size() / 2.0;
             let from_center = (at - rect.center()).abs();
-            let depth = match settled.map(|settled| settled.content) {
+            let depth = match typed.map(|typed| typed.content) {
                 None | Some(Content::Group(_)) => continue,
                 Some(Content::Line(_) | Content::Arrow(_)) => {
                     let (start, along) = (spot.object_box.origin, spot.object_box.size);
@@ -125,7 +126,7 @@ impl Workbench {
     }
 
     /// The topmost slice, projection or viewport at a point, locked or not.
-    pub fn view_at(&self, point: DVec2) -> Option<(&String, &Spot)> {
+    pub fn view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
         self.layout.iter().rev().find(|(id, spot)| {
             (spot.view.is_some() || spot.model.is_some())
                 && spot.contains(point)
@@ -136,7 +137,7 @@ impl Workbench {
     /// The objects that a marquee touches, but not one that it lies wholly inside.
     pub(super) fn objects_in(&self, area: Rect) -> Vec<String> {
         let is_touched = |id: &String| {
-            self.layout.get(id).map(Spot::bounds).is_some_and(|bounds| {
+            self.layout.get(id).map(PlacedObject::bounds).is_some_and(|bounds| {
                 bounds.grown(1e-6).intersection(area.grown(1e-6)).is_some()
                     && !(bounds.contains(area.min) && bounds.contains(area.max))
             })

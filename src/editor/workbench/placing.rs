@@ -5,9 +5,10 @@ use glam::{DAffine2, DVec2};
 
 use super::pick::lineage;
 use crate::diagnostic::Result;
-use crate::figure::kinds::{Content, Flip};
-use crate::figure::types::Auto;
-use crate::figure::{Figure, Value, length};
+use crate::document::kinds::{Content, Flip};
+use crate::document::{Figure, length};
+use crate::property::Value;
+use crate::property::types::Auto;
 use crate::render::Layout;
 use crate::space::Rect;
 
@@ -43,9 +44,9 @@ impl Placer<'_> {
 
     /// Gives a colour bar or scale bar that stands by its view that place as its own.
     pub fn pin(&mut self, id: &str) -> Result<()> {
-        let (settled, _) = self.figure.placed(id)?;
+        let (typed, _) = self.figure.placed(id)?;
         let Some(spot) = self.layout.get(id) else { return Ok(()) };
-        if settled.follows_view() && settled.anchor.is_none() {
+        if typed.follows_view() && typed.anchor.is_none() {
             let center = self.own_from_page(id)?.transform_point2(spot.bounds().center());
             let origin = center - spot.object_box.size / 2.0;
             self.figure.store(id, [("x", tidy(origin.x)), ("y", tidy(origin.y))])?;
@@ -61,7 +62,7 @@ impl Placer<'_> {
         let mut leaders = Vec::new();
         for id in ids {
             let object = self.figure.object(id)?.clone();
-            let follows = object.settle(&self.figure.inputs)?.follows_view();
+            let follows = object.parse(&self.figure.inputs)?.follows_view();
             if !(follows && moving.iter().any(|view| object.refers_to(view))) {
                 self.pin(id)?;
                 leaders.push(id.clone());
@@ -74,7 +75,7 @@ impl Placer<'_> {
     /// swing about its new centre.
     fn alone(&mut self, id: &str, change: impl FnOnce(&mut Figure) -> Result<()>) -> Result<()> {
         let turn = |figure: &Figure, group: &str| {
-            figure.placed(group).map(|(settled, own)| own.turn(&settled.placement).translation)
+            figure.placed(group).map(|(typed, own)| own.turn(&typed.placement).translation)
         };
         let groups = lineage(self.figure, id).split_off(1);
         let before: Vec<DVec2> =
@@ -93,7 +94,7 @@ impl Placer<'_> {
         // A group moves only the members that have places of their own.
         let figure = &*self.figure;
         let is_follower = |id: &String| {
-            figure.objects[id].settle(&figure.inputs).is_ok_and(|own| own.follows_view())
+            figure.objects[id].parse(&figure.inputs).is_ok_and(|own| own.follows_view())
         };
         let members = ids
             .iter()
@@ -190,31 +191,31 @@ impl Placer<'_> {
             return self.stretch(&members, spot.page_from_box, from, to);
         }
         self.pin(id)?;
-        let (settled, own_box) = self.figure.placed(id)?;
+        let (typed, own_box) = self.figure.placed(id)?;
         let own_from_box = self.own_from_page(id)? * spot.page_from_box;
-        let origin = if settled.anchor.is_some() {
-            let held = |rect: Rect| rect.min + rect.size() * settled.held_at();
+        let origin = if typed.anchor.is_some() {
+            let held = |rect: Rect| rect.min + rect.size() * typed.held_at();
             own_box.origin + own_from_box.transform_vector2(held(to) - held(from))
         } else {
             own_from_box.transform_point2(to.center()) - to.size() / 2.0
         };
         let mut changes = vec![("x", tidy(origin.x)), ("y", tidy(origin.y))];
-        let lettering = match &settled.content {
-            Content::Text(text) => Some(&text.lettering),
-            Content::Readout(readout) => Some(&readout.lettering),
+        let typography = match &typed.content {
+            Content::Text(text) => Some(&text.typography),
+            Content::Readout(readout) => Some(&readout.typography),
             _ => None,
         };
         // Type is scaled by its corners, and wrapped by its sides.
         let scale = to.size().y / from.size().y;
         let is_scaled = (scale - 1.0).abs() > 1e-6;
-        if let Some(lettering) = lettering.filter(|_| is_scaled) {
-            let size = lettering.size.or(self.figure.settled_page()?.font_size) * scale;
+        if let Some(typography) = typography.filter(|_| is_scaled) {
+            let size = typography.size.or(self.figure.typed_page()?.font_size) * scale;
             changes.push(("size", length(((size * 10.0).round() / 10.0).clamp(1.0, 1000.0))));
         }
-        if lettering.is_none() || !is_scaled || settled.placement.width != Auto::Auto {
+        if typography.is_none() || !is_scaled || typed.placement.width != Auto::Auto {
             changes.push(("width", tidy(to.size().x)));
         }
-        if lettering.is_none() || settled.placement.height != Auto::Auto {
+        if typography.is_none() || typed.placement.height != Auto::Auto {
             changes.push(("height", tidy(to.size().y)));
         }
         self.alone(id, |figure| figure.store(id, changes))
@@ -223,12 +224,12 @@ impl Placer<'_> {
     /// Puts the ends of a line at two points of the page.
     pub fn set_ends(&mut self, id: &str, ends: [DVec2; 2]) -> Result<()> {
         let Some(spot) = self.layout.get(id) else { return Ok(()) };
-        let (settled, own_box) = self.figure.placed(id)?;
+        let (typed, own_box) = self.figure.placed(id)?;
         let own_from_page = self.own_from_page(id)?;
         let [start, end] = ends.map(|end| own_from_page.transform_point2(end));
         let old_end =
             spot.page_from_box.transform_point2(spot.object_box.origin + spot.object_box.size);
-        let origin = if settled.anchor.is_some() { own_box.origin + end - old_end } else { start };
+        let origin = if typed.anchor.is_some() { own_box.origin + end - old_end } else { start };
         let size = end - start;
         let lengths = [("x", origin.x), ("y", origin.y), ("width", size.x), ("height", size.y)];
         let upright = [("rotation", Value::None), ("flip", Value::None)];

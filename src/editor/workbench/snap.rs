@@ -49,7 +49,7 @@ impl Workbench {
             !changing.contains(id)
                 && figure.lookup(id).is_some_and(|object| {
                     !(changing.iter().any(|view| object.refers_to(view))
-                        && object.settle(&figure.inputs).is_ok_and(|own| own.follows_view()))
+                        && object.parse(&figure.inputs).is_ok_and(|own| own.follows_view()))
                 })
         };
         let others =

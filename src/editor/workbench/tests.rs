@@ -24,10 +24,11 @@ use super::Workbench;
 use super::commands::Command;
 use super::gesture::{Keys, Pointer, Tool};
 use crate::data::Color;
+use crate::document::Figure;
 use crate::editor::Opening;
 use crate::editor::painter::{Picture, Request, paint};
 use crate::export::Screen;
-use crate::figure::{Figure, Value};
+use crate::property::Value;
 use crate::{Library, Script, Settings};
 use nifti::Nifti;
 

@@ -6,9 +6,9 @@ use super::Workbench;
 use super::gesture::Tool;
 use super::insert::add;
 use super::placing::tidy;
-use crate::figure::inputs::bound_name;
-use crate::figure::kinds::Content;
-use crate::figure::map;
+use crate::document::kinds::Content;
+use crate::property::inputs::bound_name;
+use crate::property::map;
 use crate::space::MM_PER_POINT;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +32,7 @@ impl Workbench {
         }
         let Ok(page) = self
             .editable()
-            .and_then(|figure| figure.settled_page())
+            .and_then(|figure| figure.typed_page())
             .map_err(|error| self.fail(error))
         else {
             return;
@@ -57,11 +57,11 @@ impl Workbench {
                     text: input.map_or(&written, |input| &input.value).to_plain_text(),
                     corner_mm: spot.bounds().min,
                     size_mm: text
-                        .lettering
+                        .typography
                         .size
-                        .or(figure.settled_page().map_or(7.0, |page| page.font_size))
+                        .or(figure.typed_page().map_or(7.0, |page| page.font_size))
                         * MM_PER_POINT,
-                    is_bold: text.lettering.bold,
+                    is_bold: text.typography.bold,
                 });
                 figure.set(id, "visible", typing.is_none())?;
                 Ok(typing)

@@ -7,13 +7,14 @@ use glam::{DVec2, DVec3};
 use super::Workbench;
 use super::explore::{go_to, round_level};
 use super::gesture::{Keys, Tool};
-use super::sheet::{Owner, Slot, typed};
+use super::inspector_model::{Owner, PropertySlot, typed};
 use crate::analysis::peeling::Scalp;
 use crate::diagnostic::{Error, Result, bail};
-use crate::figure::kinds::{OrCursor, Style};
-use crate::figure::resolve::{ShownLayer, ShownScene};
-use crate::figure::{Figure, Value, map};
-use crate::render::{Model, Spot};
+use crate::document::Figure;
+use crate::document::kinds::{OrCursor, Style3d};
+use crate::property::{Value, map};
+use crate::render::{PlacedObject, ViewportModel};
+use crate::resolve::{ResolvedLayer, SceneView};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Instrument {
@@ -46,20 +47,20 @@ pub(super) struct Stroke {
     new_depth: Option<Value>,
 }
 
-impl ShownScene {
+impl SceneView {
     /// The volume that has an instrument, or else the first that could, with its index among the layers.
-    fn host(&self, instrument: Instrument) -> Option<(usize, &Arc<ShownLayer>)> {
+    fn host(&self, instrument: Instrument) -> Option<(usize, &Arc<ResolvedLayer>)> {
         let own = match instrument {
             Instrument::Probe => self.probe.as_ref().map(|own| &own.context),
             _ => self.peel.as_ref().map(|own| &own.layer),
         };
         let mut volumes = self.parts.iter().filter(|part| {
-            part.layer.properties.visible && part.style.is_some_and(|own| own != Style::Slices)
+            part.layer.properties.visible && part.style.is_some_and(|own| own != Style3d::Slices)
         });
         let layer = own.or_else(|| Some(&volumes.next()?.layer))?;
-        let is_it = |other: &crate::figure::kinds::Layer| {
-            let (own, solid) = (&layer.properties, &layer.properties.solid);
-            (&other.data, other.visible, &other.solid.peel, &other.solid.probe)
+        let is_it = |other: &crate::document::kinds::Layer| {
+            let (own, solid) = (&layer.properties, &layer.properties.render3d);
+            (&other.data, other.visible, &other.render3d.peel, &other.render3d.probe)
                 == (&own.data, own.visible, &solid.peel, &solid.probe)
         };
         Some((self.properties.layers.iter().position(is_it)?, layer))
@@ -71,7 +72,7 @@ impl ShownScene {
     }
 }
 
-fn scalp_of(layer: &ShownLayer) -> Result<Arc<Scalp>> {
+fn scalp_of(layer: &ResolvedLayer) -> Result<Arc<Scalp>> {
     layer
         .scalp()
         .ok_or_else(|| Error::new(format!("{} shows no head with air round it", layer.volume.name)))
@@ -86,7 +87,7 @@ fn set(figure: &mut Figure, id: &str, path: &str, value: Value) -> Result<()> {
 }
 
 impl Workbench {
-    pub(super) fn selected_models(&self) -> Vec<(String, Arc<Model>)> {
+    pub(super) fn selected_models(&self) -> Vec<(String, Arc<ViewportModel>)> {
         let model = |id: String| self.layout.get(&id)?.model.clone().map(|own| (id, own));
         self.selected_views().into_iter().filter_map(model).collect()
     }
@@ -124,7 +125,7 @@ impl Workbench {
     }
 
     /// The end of the slider for a peel's depth.
-    pub fn deepest_peel(&self, slot: &Slot) -> Option<f64> {
+    pub fn deepest_peel(&self, slot: &PropertySlot) -> Option<f64> {
         let Owner::Objects(ids) = &slot.owner else { return None };
         let model = self
             .layout
@@ -162,7 +163,7 @@ impl Workbench {
         let (index, layer) = shown
             .host(Instrument::Probe)
             .filter(|_| sides.all(|(a, b)| (b - a).perp_dot(last - a) >= 0.0))?;
-        let at = layer.properties.solid.probe.as_ref()?.at;
+        let at = layer.properties.render3d.probe.as_ref()?.at;
         carry(
             Instrument::Probe,
             format!("layers[{index}].probe.at"),
@@ -176,7 +177,7 @@ impl Workbench {
     pub(super) fn follow_carry(
         &mut self,
         carry: &mut Carry,
-        spot: &Spot,
+        spot: &PlacedObject,
         on_page: DVec2,
         keys: Keys,
     ) -> Option<String> {
@@ -197,11 +198,9 @@ impl Workbench {
         let is_lens = carry.instrument == Instrument::Lens;
         let at = shown.rounded(if is_lens { shown.anatomical(carry.point) } else { carry.point });
         self.preview(|figure| match carry.follows_cursor {
-            true => go_to(
-                figure,
-                &carry.id,
-                <[f64; 3] as crate::figure::property::Property>::read(&at)?.into(),
-            ),
+            true => {
+                go_to(figure, &carry.id, <[f64; 3] as crate::property::Property>::read(&at)?.into())
+            }
             false => set(figure, &carry.id, &carry.path, at.clone()),
         });
         Some(typed(&at))
@@ -215,7 +214,7 @@ impl Workbench {
             return Err(Error::new("the brush peels a volume in a 3D viewport")
                 .with_hint("add one from a source's menu"));
         };
-        let (scalp, peel) = (scalp_of(layer)?, layer.properties.solid.peel.as_ref());
+        let (scalp, peel) = (scalp_of(layer)?, layer.properties.render3d.peel.as_ref());
         let dabs = match peel.and_then(|own| own.region.clone()) {
             Some(OrCursor::Given(dabs)) => dabs.0,
             _ => Vec::new(),
@@ -236,7 +235,7 @@ impl Workbench {
     pub(super) fn follow_stroke(
         &mut self,
         stroke: &mut Stroke,
-        spot: &Spot,
+        spot: &PlacedObject,
         on_page: DVec2,
         keys: Keys,
     ) -> Option<String> {

@@ -7,11 +7,15 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use png::chunk::{IDAT, acTL, fcTL, fdAT};
 
-use super::super::png::{LEVEL, filter, start};
-use super::{Film, changed, for_each_band, rows_of};
-use crate::render::pixels::Pixel;
+use super::{MovieWriter, changed, for_each_band, rows_of};
+use crate::display::pixels::Pixel;
+use crate::export::png::{LEVEL, filter, start};
 
-pub(super) fn write(film: &Film<'_>, script: Option<&str>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    film: &MovieWriter<'_>,
+    script: Option<&str>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let has_alpha = film.has_alpha;
     let mut writer = start(film.pixel_counts, film.dpi, has_alpha, script, out)?;
     writer.write_chunk(acTL, &words([film.frame_count, 0]))?;

@@ -4,14 +4,13 @@
 //! colours exact. Each is the one that those before it serve worst, which gives a small peak its
 //! own colour however much anatomy there is.
 
-use crate::render::DisplayList;
-use crate::render::display_list::Item;
-use crate::render::pixels::{Pixel, premultiplied};
+use crate::display::pixels::{Pixel, premultiplied};
+use crate::display::{DisplayList, Item};
 
 /// The index that leaves the frame before showing.
 pub(super) const CLEAR_INDEX: u8 = 255;
 /// How many colours of type, lines and fills are kept whatever their area.
-const MOST_INKS: usize = 32;
+const MAX_INKS: usize = 32;
 /// Colours are counted to six bits a channel, except that every grey has a bin of its own.
 const BINS: usize = (1 << 18) + 256;
 const LOOKUP_BITS: u32 = 15;
@@ -58,7 +57,7 @@ impl Census {
 
     pub fn add(&mut self, inks: &[Pixel], pixels: &[Pixel]) {
         for &ink in inks {
-            if self.inks.len() < MOST_INKS && !self.inks.contains(&ink) {
+            if self.inks.len() < MAX_INKS && !self.inks.contains(&ink) {
                 self.inks.push(ink);
             }
             self.count(ink, 1);

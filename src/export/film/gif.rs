@@ -6,14 +6,14 @@ use std::io::{self, Write};
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
 use super::colors::{CLEAR_INDEX, Census, Lookup};
-use super::{Film, changed, for_each_band, lzw, on_white, rows_of};
+use super::{MovieWriter, changed, for_each_band, lzw, on_white, rows_of};
 
 /// The colours are counted in small copies of all frames, of about this many pixels each.
 const CENSUS_PIXELS: f64 = 20_000.0;
 /// Shorter runs of unchanged pixels cost more as transparency than as themselves.
-const LEAST_RUN: usize = 16;
+const MIN_RUN: usize = 16;
 
-pub(super) fn write(film: &Film<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
     let palette = census(film)?.palette();
     let [width, height] = film.pixel_counts.map(|count| count as u16);
     let mut encoder =
@@ -37,7 +37,7 @@ pub(super) fn write(film: &Film<'_>, out: &mut dyn Write) -> io::Result<()> {
     encoder.into_inner().map(drop).map_err(io::Error::other)
 }
 
-fn census(film: &Film<'_>) -> io::Result<Census> {
+fn census(film: &MovieWriter<'_>) -> io::Result<Census> {
     let pixels: f64 = film.pixel_counts.iter().copied().map(f64::from).product();
     // No voxel that covers four pixels by four is missed.
     let shrink = if pixels > 4.0 * CENSUS_PIXELS { (pixels / CENSUS_PIXELS).sqrt() } else { 1.0 };
@@ -66,7 +66,7 @@ fn difference(now: &[u8], before: Option<&[u8]>, width: usize) -> Frame<'static>
     let mut indices = rows_of(now, width, &part).collect::<Vec<_>>().concat();
     let old_rows = before.into_iter().flat_map(|before| rows_of(before, width, &part));
     for (row, old) in indices.chunks_mut(part[0].len()).zip(old_rows) {
-        for (run, old) in row.chunks_exact_mut(LEAST_RUN).zip(old.chunks_exact(LEAST_RUN)) {
+        for (run, old) in row.chunks_exact_mut(MIN_RUN).zip(old.chunks_exact(MIN_RUN)) {
             if run == old {
                 run.fill(CLEAR_INDEX);
             }

@@ -5,7 +5,7 @@
 
 const CLEAR: u32 = 256;
 const END: u32 = 257;
-const MOST_CODES: u32 = 4096;
+const MAX_CODES: u32 = 4096;
 const SLOTS: usize = 1 << 15;
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ impl Bits {
     #[inline(always)]
     fn push(&mut self, code: u32, greatest: u32) {
         self.pending |= u64::from(code) << self.count;
-        self.count += greatest.min(MOST_CODES - 1).ilog2() + 1;
+        self.count += greatest.min(MAX_CODES - 1).ilog2() + 1;
         if self.count >= 32 {
             self.bytes.extend((self.pending as u32).to_le_bytes());
             (self.pending, self.count) = (self.pending >> 32, self.count - 32);
@@ -41,12 +41,12 @@ pub(super) fn compress(indices: &[u8]) -> Vec<u8> {
             let slot = &mut table[((prefix << 3) ^ (index * 0x9e37)) as usize % SLOTS];
             let string = prefix << 8 | index;
             if *slot >> 12 == string && *slot != 0 {
-                prefix = *slot % MOST_CODES;
+                prefix = *slot % MAX_CODES;
                 continue;
             }
             out.push(prefix, greatest);
             (prefix, greatest) = (index, greatest + 1);
-            if greatest < MOST_CODES {
+            if greatest < MAX_CODES {
                 *slot = string << 12 | greatest;
             } else {
                 out.push(CLEAR, greatest);

@@ -4,14 +4,14 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
-use super::{Film, for_each_band, on_white};
-use crate::render::pixels::Pixel;
+use super::{MovieWriter, for_each_band, on_white};
+use crate::display::pixels::Pixel;
 
 /// Players assume BT.709 or BT.601 by the picture's size unless the file says which.
 const COLORS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv -pix_fmt yuv420p \
     -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
 
-pub(super) fn write(film: &Film<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
     let codec = codec()?;
     let folder = tempfile::tempdir()?;
     let [movie, log] = ["movie.mp4", "log"].map(|name| folder.path().join(name));

@@ -13,7 +13,7 @@ use crate::formats::Bitmap;
 
 const JPEG_QUALITY: u8 = 88;
 /// How many times smaller a JPEG must be than the exact picture.
-const LEAST_SAVING: f64 = 1.6;
+const MIN_SAVING: f64 = 1.6;
 
 /// SVG elements that draw a bitmap, a unit to a pixel.
 pub(in crate::export) fn elements(mut bitmap: Bitmap, is_blocky: bool) -> ImageResult<String> {
@@ -33,7 +33,7 @@ pub(in crate::export) fn elements(mut bitmap: Bitmap, is_blocky: bool) -> ImageR
     let shades = jpeg(&narrowed(bitmap, is_gray, false))?;
     let length = shades.len() + mask.as_ref().map_or(0, String::len);
     Ok(match mask {
-        _ if length as f64 * LEAST_SAVING > exact.len() as f64 => image("", &exact),
+        _ if length as f64 * MIN_SAVING > exact.len() as f64 => image("", &exact),
         None => image("", &shades),
         Some(mask) => {
             let (id, mask) = (id_for(&mask), image("", &mask));

@@ -4,7 +4,7 @@ use glam::{DAffine2, DVec2};
 use rustybuzz::ttf_parser::{GlyphId, OutlineBuilder};
 use tiny_skia::{LineJoin, PathBuilder, StrokeDash};
 
-use crate::render::display_list::{Path, Segment, Stroke, TextLine};
+use crate::display::{Path, Segment, Stroke, TextLine};
 use crate::typeset::Run;
 
 pub(super) fn device_path(path: &Path, scale: f64) -> Option<tiny_skia::Path> {

@@ -7,9 +7,9 @@ use image::imageops::{self, FilterType};
 
 use super::{Area, Ink, Mark};
 use crate::data::{Color, Memo};
+use crate::display::pixels::{self, CLEAR, Pixel};
+use crate::display::{BitmapItem, Rows};
 use crate::formats::Bitmap;
-use crate::render::display_list::{Picture, Rows};
-use crate::render::pixels::{self, CLEAR, Pixel};
 use crate::space::Rect;
 
 /// A picture, premultiplied and shrunk to the page's resolution so that fine detail does not alias.
@@ -28,7 +28,7 @@ impl PartialEq for Identity {
 }
 
 impl Resampled {
-    pub fn mark(picture: &Picture, scale: f64) -> Mark {
+    pub fn mark(picture: &BitmapItem, scale: f64) -> Mark {
         let pixel_from_bitmap =
             DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
         let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());

@@ -10,9 +10,8 @@ use rayon::prelude::*;
 
 use super::{Area, Mark, paint, prepare};
 use crate::data::Color;
-use crate::render::DisplayList;
-use crate::render::display_list::Item;
-use crate::render::pixels::{self, Pixel};
+use crate::display::pixels::{self, Pixel};
+use crate::display::{DisplayList, Item};
 use crate::space::Rect;
 
 /// Wide, since every row costs something to start; small enough for a toolkit to upload at once.

@@ -21,10 +21,10 @@ use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 use super::super::stream::{Store, Stream};
 
 /// An enhanced file has about 200 for each frame, with the marks round its items.
-const MOST_ATTRIBUTES: usize = 5_000_000;
-const MOST_DEPTH: usize = 32;
+const MAX_ATTRIBUTES: usize = 5_000_000;
+const MAX_DEPTH: usize = 32;
 /// Of what the parser holds: the attributes, and the pixels of a deflated file.
-const MOST_HELD_MIB: u64 = 512;
+const MAX_HELD_MIB: u64 = 512;
 
 const ASTRAY: &str = "a mark ends a sequence that has not begun";
 
@@ -100,7 +100,7 @@ fn read(start: &[u8], mut stream: Stream, has_pixels: bool) -> Outcome<Header> {
 }
 
 fn too_large() -> Box<dyn Error> {
-    format!("its attributes take more than {MOST_HELD_MIB} MiB").into()
+    format!("its attributes take more than {MAX_HELD_MIB} MiB").into()
 }
 
 /// The transfer syntax and the class, from the group of attributes that a stream is at.
@@ -119,7 +119,7 @@ fn read_meta(stream: &mut Stream) -> Outcome<[String; 2]> {
             (Some(index), length @ ..=64) => {
                 found[index] = io::read_to_string(stream.by_ref().take(length.into()))?
             }
-            (_, length) if stream.position() + u64::from(length) > MOST_HELD_MIB << 20 => {
+            (_, length) if stream.position() + u64::from(length) > MAX_HELD_MIB << 20 => {
                 return Err(too_large());
             }
             (_, length) => stream.seek(stream.position() + u64::from(length))?,
@@ -147,7 +147,7 @@ fn attributes(
     let position = Cell::new(stream.position());
     let require = |size: Length| match position.get() + u64::from(size.get().unwrap_or(0)) {
         end if end > length => Err("an attribute reaches past its end".into()),
-        end if end > MOST_HELD_MIB << 20 => Err(too_large()),
+        end if end > MAX_HELD_MIB << 20 => Err(too_large()),
         _ => Ok(()),
     };
     let mut tokens = DataSetReader::new_with_ts(Counted(stream, &position), encoding)?;
@@ -157,8 +157,8 @@ fn attributes(
     let fresh = |object: &mut InMemDicomObject| replace(object, InMemDicomObject::new_empty());
     while let Some(token) = tokens.next().transpose()? {
         count += 1;
-        if count > MOST_ATTRIBUTES {
-            return Err(format!("it has more than {MOST_ATTRIBUTES} attributes").into());
+        if count > MAX_ATTRIBUTES {
+            return Err(format!("it has more than {MAX_ATTRIBUTES} attributes").into());
         }
         match token {
             DataToken::ElementHeader(DataElementHeader { tag, vr, len }) => {
@@ -182,8 +182,8 @@ fn attributes(
             DataToken::PixelSequenceStart => {
                 open.push((fresh(&mut object), tags::PIXEL_DATA, vec![]))
             }
-            DataToken::SequenceStart { .. } if open.len() >= MOST_DEPTH => {
-                return Err(format!("its sequences nest more than {MOST_DEPTH} deep").into());
+            DataToken::SequenceStart { .. } if open.len() >= MAX_DEPTH => {
+                return Err(format!("its sequences nest more than {MAX_DEPTH} deep").into());
             }
             DataToken::SequenceStart { tag, .. } => open.push((fresh(&mut object), tag, vec![])),
             DataToken::ItemStart { len } => require(len)?,

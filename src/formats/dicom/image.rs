@@ -17,8 +17,8 @@ use crate::data::Scaling;
 use crate::diagnostic::{Result, bail};
 
 pub(super) const MAGNITUDE: &str = "magnitude";
-const MOST_FRAMES: usize = 1 << 20;
-const MOST_PIXELS: usize = 100_000_000;
+const MAX_FRAMES: usize = 1 << 20;
+const MAX_PIXELS: usize = 100_000_000;
 const GE_IMAGE_TYPE: Tag = Tag(0x0043, 0x102f);
 
 pub(super) struct Series {
@@ -218,11 +218,11 @@ fn describe(
         [tags::BITS_ALLOCATED, tags::SAMPLES_PER_PIXEL].map(|tag| top.count(tag).unwrap_or(1));
     let colors = top.text(tags::PHOTOMETRIC_INTERPRETATION);
     let data_type = match (samples, allocated, top.count(tags::PIXEL_REPRESENTATION) == Some(1)) {
-        _ if frame_count > MOST_FRAMES || size.iter().any(|&count| count > 0xffff) => {
+        _ if frame_count > MAX_FRAMES || size.iter().any(|&count| count > 0xffff) => {
             bail!("{} has an impossible header", path.display())
         }
-        _ if size[0] * size[1] > MOST_PIXELS => {
-            bail!("{} has frames of more than {MOST_PIXELS} pixels", path.display())
+        _ if size[0] * size[1] > MAX_PIXELS => {
+            bail!("{} has frames of more than {MAX_PIXELS} pixels", path.display())
         }
         (1, 8, false) => DataType::U8,
         (1, 8, true) => DataType::I8,

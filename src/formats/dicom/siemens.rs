@@ -8,7 +8,7 @@ use super::super::bytes::Bytes;
 use super::image::{Attributes, Image};
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_TILES: usize = 4096;
+const MAX_TILES: usize = 4096;
 const IMAGES_IN_MOSAIC: Tag = Tag(0x0019, 0x100a);
 
 /// An image's tiles, or the image itself if it is no mosaic.
@@ -29,7 +29,7 @@ pub(super) fn tiles(image: Image, own: &Attributes<'_>) -> Result<Vec<Image>> {
             .with_hint("its private attributes were removed, perhaps to anonymise it"));
     };
     let across = (count as f64).sqrt().ceil() as usize;
-    if count > MOST_TILES || image.size.iter().any(|side| side % across != 0) {
+    if count > MAX_TILES || image.size.iter().any(|side| side % across != 0) {
         bail!(
             "its mosaic of {} × {} pixels cannot hold {count} equal tiles",
             image.size[0],

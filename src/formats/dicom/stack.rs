@@ -11,7 +11,7 @@ const SAME_MM: f64 = 0.01;
 /// How far from even, in slices, positions may be without a word.
 const SLACK: f64 = 0.02;
 /// How many slices a gap may add for each that there is.
-const MOST_SPREAD: usize = 16;
+const MAX_SPREAD: usize = 16;
 
 pub(super) struct Stack {
     pub shape: Vec<usize>,
@@ -49,7 +49,7 @@ pub(super) fn of(mut images: Vec<Image>, warnings: &mut Vec<String>) -> Result<S
     let span = depths[depths.len() - 1] - depths[0];
     let gaps = || depths.windows(2).map(|pair| pair[1] - pair[0]);
     let count = gaps().reduce(f64::min).map_or(1, |least| slice_count(&depths, least));
-    if count > MOST_SPREAD * places.len() {
+    if count > MAX_SPREAD * places.len() {
         bail!("its slices are too unevenly spaced to be one volume");
     }
     let (start, end) = (places[0][0].position, places[places.len() - 1][0].position);

@@ -15,7 +15,7 @@ use super::{Content, Cursor, freesurfer, index};
 use crate::data::{Color, Mesh, Regions, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
-const MOST_COLUMNS: u64 = 100_000;
+const MAX_COLUMNS: u64 = 100_000;
 const EXTERNAL: &str = "ExternalFileBinary";
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -93,8 +93,8 @@ fn check_size(root: Node<'_, '_>, path: &Path) -> Result<()> {
             room = room.max(most_inflated(&external(array, path)?));
         }
     }
-    if columns > MOST_COLUMNS {
-        bail!("its arrays have more than {MOST_COLUMNS} columns");
+    if columns > MAX_COLUMNS {
+        bail!("its arrays have more than {MAX_COLUMNS} columns");
     }
     if bytes > room { Err(too_inflated()) } else { Ok(()) }
 }

@@ -10,9 +10,9 @@ use super::super::stream::{Source, Store, Stream};
 use super::Header;
 use crate::diagnostic::{Result, bail};
 
-const MOST_FILES: usize = 100_000;
+const MAX_FILES: usize = 100_000;
 /// Unlike gzip, bzip2 can pack hours of decoding into a few kilobytes.
-const MOST_BZIP2_GIB: u64 = 2;
+const MAX_BZIP2_GIB: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
@@ -77,8 +77,8 @@ pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
     let (lines, bytes) = (skip("lineskip")? as u64, skip("byteskip")?);
     let (start, paths) = match names.len() {
         0 => (header.length, vec![own.clone()]),
-        count if count > MOST_FILES => {
-            bail!("{} has its voxels in more than {MOST_FILES} files", own.display())
+        count if count > MAX_FILES => {
+            bail!("{} has its voxels in more than {MAX_FILES} files", own.display())
         }
         _ => {
             let paths = names.iter().map(|name| data_file(&own, name));
@@ -86,10 +86,10 @@ pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
         }
     };
     let skipped = (bytes.max(0) as u64).saturating_mul(paths.len() as u64);
-    if encoding == Encoding::Bzip2 && layout.length().saturating_add(skipped) > MOST_BZIP2_GIB << 30
+    if encoding == Encoding::Bzip2 && layout.length().saturating_add(skipped) > MAX_BZIP2_GIB << 30
     {
         bail!(
-            "{} would inflate to more than {MOST_BZIP2_GIB} GiB; save it with gzip",
+            "{} would inflate to more than {MAX_BZIP2_GIB} GiB; save it with gzip",
             own.display()
         );
     }
@@ -144,7 +144,7 @@ fn file_names(header: &Header) -> Result<Vec<String>> {
             let numbers =
                 numbers.take_while(|number| (first.min(last)..=first.max(last)).contains(number));
             Ok(numbers
-                .take(MOST_FILES + 1)
+                .take(MAX_FILES + 1)
                 .map(|number| format!("{before}{number:0width$}{after}"))
                 .collect())
         }

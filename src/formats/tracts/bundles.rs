@@ -7,7 +7,7 @@ use super::super::paths::data_file;
 use super::super::stream::{Store, Stream};
 use super::super::{numbers, read_text};
 use super::{BATCH_POINTS, Lines, Opened, failed, floats, point_count, push};
-use crate::data::tracts::{About, Batch};
+use crate::data::tracts::{StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
 
 struct Reader {
@@ -63,7 +63,12 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     let is_big_endian = (entry("binary") != Some("0")).then(|| entry("byte_order") == Some("ABCD"));
     let reader = Reader { stream: BufReader::new(Store::unzipped(&data).open()?), is_big_endian };
     Ok((
-        About { format: "BrainVISA bundles", count: Some(count), groups, ..About::default() },
+        TractogramHeader {
+            format: "BrainVISA bundles",
+            count: Some(count),
+            groups,
+            ..TractogramHeader::default()
+        },
         Box::new(reader),
     ))
 }
@@ -90,7 +95,7 @@ impl Reader {
 }
 
 impl Lines for Reader {
-    fn read(&mut self, batch: &mut Batch) -> Result<bool> {
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         while batch.points.len() + batch.lines.len() < BATCH_POINTS {
             let Some(all) = self.next()? else { return Ok(false) };
             push(batch, all.as_chunks::<3>().0.iter().map(|own| own.map(|mm| -mm)))?;

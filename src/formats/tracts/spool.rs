@@ -9,7 +9,7 @@ use glam::{DAffine3, Vec3};
 
 use super::super::file_name;
 use super::{tck, trk, trx};
-use crate::data::tracts::{About, Batch, bounds};
+use crate::data::tracts::{StreamlineBatch, TractogramHeader, bounds};
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
 
@@ -22,7 +22,7 @@ enum Format {
 
 pub(crate) struct Spool {
     format: Format,
-    pub(super) about: About,
+    pub(super) about: TractogramHeader,
     pub(super) lengths: Vec<u32>,
     /// Each one's index in the file that it came from, in rising order.
     indices: Vec<u32>,
@@ -37,7 +37,7 @@ fn no_room(error: &io::Error) -> Error {
 
 impl Spool {
     /// For a file of this name, whose extension picks the format.
-    pub fn new(path: &Path, about: About) -> Result<Self> {
+    pub fn new(path: &Path, about: TractogramHeader) -> Result<Self> {
         let format = match file_name(path).to_lowercase().rsplit('.').next() {
             Some("tck") => Format::Tck,
             Some("trk") => Format::Trk,
@@ -63,7 +63,7 @@ impl Spool {
     }
 
     /// Adds a batch that has no points outside its lines.
-    pub fn add(&mut self, batch: &Batch) -> Result<()> {
+    pub fn add(&mut self, batch: &StreamlineBatch) -> Result<()> {
         self.lengths.extend(batch.lines.iter().map(|own| own.len() as u32));
         self.indices.extend(&batch.indices);
         let [least, most] = bounds(&batch.points);
@@ -88,7 +88,7 @@ impl Spool {
     pub fn left_out(&self) -> Vec<String> {
         let room = match self.format {
             Format::Tck => 0,
-            Format::Trk => trk::MOST_NAMES,
+            Format::Trk => trk::MAX_NAMES,
             Format::Trx => return Vec::new(),
         };
         let data = [&self.about.per_point, &self.about.per_line]

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::super::stream::{Store, Stream};
 use super::spool::Spool;
 use super::{BATCH_POINTS, Lines, Opened, failed};
-use crate::data::tracts::{About, Batch, Point};
+use crate::data::tracts::{StreamlineBatch, TractPoint, TractogramHeader};
 use crate::diagnostic::{Result, bail};
 
 struct Reader {
@@ -14,7 +14,7 @@ struct Reader {
     is_double: bool,
     is_swapped: bool,
     /// The start of a streamline that the last batch did not finish.
-    rest: Vec<Point>,
+    rest: Vec<TractPoint>,
     has_ended: bool,
 }
 
@@ -55,12 +55,12 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<Opened> {
         rest: Vec::new(),
         has_ended: false,
     };
-    Ok((About { format: "TCK", count, ..About::default() }, Box::new(reader)))
+    Ok((TractogramHeader { format: "TCK", count, ..TractogramHeader::default() }, Box::new(reader)))
 }
 
 impl Reader {
     /// Reads straight into the points where it can, and tells how many there were.
-    fn fill(&mut self, out: &mut [Point]) -> Result<usize> {
+    fn fill(&mut self, out: &mut [TractPoint]) -> Result<usize> {
         let mut doubles = vec![[0_f64; 3]; if self.is_double { out.len() } else { 0 }];
         let bytes: &mut [u8] = if self.is_double {
             bytemuck::cast_slice_mut(&mut doubles)
@@ -82,13 +82,13 @@ impl Reader {
 }
 
 impl Lines for Reader {
-    fn read(&mut self, batch: &mut Batch) -> Result<bool> {
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         let (points, mut at, mut start) = (&mut batch.points, self.rest.len(), 0);
         points.append(&mut self.rest);
         points.resize(at + BATCH_POINTS.max(at), [0.0; 3]);
         let count = self.fill(&mut points[at..])?;
         points.truncate(at + count);
-        let is_odd = |own: &[Point]| {
+        let is_odd = |own: &[TractPoint]| {
             own.as_flattened().iter().fold(false, |is_odd, mm| is_odd | !mm.is_finite())
         };
         while let Some(block) = points[at..].chunks(16).position(is_odd) {

@@ -10,14 +10,14 @@ use super::super::bytes::Bytes;
 use super::super::stream::{Store, Stream};
 use super::spool::Spool;
 use super::{BATCH_POINTS, Lines, Opened, bytes, floats, point_count, push};
-use crate::data::tracts::{About, Attribute, Batch};
+use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
 const HEADER_BYTES: usize = 1000;
 /// Where the counts of numbers for each point and each line are; ten names of 20 bytes follow each.
 const COUNTS: [usize; 2] = [36, 238];
-pub(super) const MOST_NAMES: usize = 10;
+pub(super) const MAX_NAMES: usize = 10;
 
 struct Reader {
     stream: Stream,
@@ -33,7 +33,7 @@ fn axes(letters: &str) -> Option<DMat3> {
 /// A name may be followed by a NUL and the count of numbers that it stands for.
 fn attributes(header: Bytes<'_>, at: usize) -> Vec<Attribute> {
     let (mut left, mut all) = (header.i16(at).max(0) as usize, Vec::new());
-    for field in header.all[at + 2..].chunks(20).take(MOST_NAMES).map(String::from_utf8_lossy) {
+    for field in header.all[at + 2..].chunks(20).take(MAX_NAMES).map(String::from_utf8_lossy) {
         let mut parts = field.split('\0');
         let (name, width) = (
             parts.next().unwrap_or_default(),
@@ -87,7 +87,14 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
         (turn.abs() * grid.counts()).to_array().map(|count| count as usize),
         grid.world_from_voxel,
     );
-    let about = About { format: "TRK", count, per_point, per_line, groups: Vec::new(), reference };
+    let about = TractogramHeader {
+        format: "TRK",
+        count,
+        per_point,
+        per_line,
+        groups: Vec::new(),
+        reference,
+    };
     Ok((
         about,
         Box::new(Reader { stream, is_big_endian: header.is_big_endian, world_from_stored, widths }),
@@ -106,7 +113,7 @@ fn deal(mut numbers: &[f32], widths: &[usize], to: &mut [Vec<f32>]) {
 }
 
 impl Lines for Reader {
-    fn read(&mut self, batch: &mut Batch) -> Result<bool> {
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         let [width, after] =
             [3 + self.widths[0].iter().sum::<usize>(), self.widths[1].iter().sum()];
         while batch.points.len() + batch.lines.len() < BATCH_POINTS {
@@ -141,7 +148,7 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
     put(6, grid.shape.map(|count| (count.min(0x7fff) as i16).to_le_bytes()).as_flattened());
     put(12, grid.voxel_size_mm().as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
     let attributes = [&spool.about.per_point, &spool.about.per_line]
-        .map(|all| all.iter().take(MOST_NAMES).cloned().collect::<Vec<_>>());
+        .map(|all| all.iter().take(MAX_NAMES).cloned().collect::<Vec<_>>());
     for (at, all) in COUNTS.into_iter().zip(&attributes) {
         put(at, &(all.iter().map(|own| own.width).sum::<usize>() as i16).to_le_bytes());
         for (index, Attribute { name, width }) in all.iter().enumerate() {
@@ -180,6 +187,6 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
                 out.write_all(&all[4 * own.width * index..][..4 * own.width])
             })?;
         }
-        per_line.iter().take(MOST_NAMES).try_for_each(|own| out.write_all(own))
+        per_line.iter().take(MAX_NAMES).try_for_each(|own| out.write_all(own))
     })
 }

@@ -12,7 +12,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::super::stream::{most_inflated, open_file, too_inflated};
 use super::spool::Spool;
 use super::{BATCH_POINTS, Lines, Opened, bytes, failed, push};
-use crate::data::tracts::{About, Attribute, Batch};
+use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
 
@@ -90,7 +90,7 @@ struct Reader {
 struct Empty;
 
 impl Lines for Empty {
-    fn read(&mut self, _: &mut Batch) -> Result<bool> {
+    fn read(&mut self, _: &mut StreamlineBatch) -> Result<bool> {
         Ok(false)
     }
 }
@@ -114,8 +114,12 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
         .ok()
         .zip(affine)
         .and_then(|(shape, affine)| Grid::new(shape, affine));
-    let mut about =
-        About { format: "TRX", count: Some(count as usize), reference, ..About::default() };
+    let mut about = TractogramHeader {
+        format: "TRX",
+        count: Some(count as usize),
+        reference,
+        ..TractogramHeader::default()
+    };
 
     let (mut positions, mut offsets, mut attributes) = (None, None, [Vec::new(), Vec::new()]);
     let mut room = most_inflated(path);
@@ -177,7 +181,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
 }
 
 impl Lines for Reader {
-    fn read(&mut self, batch: &mut Batch) -> Result<bool> {
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         while self.left > 0 && batch.points.len() + batch.lines.len() < BATCH_POINTS {
             let end = if self.offsets.count > 0 {
                 self.offsets.take(1)?[0]

@@ -10,14 +10,14 @@ use rayon::prelude::*;
 use super::plan::{Sources, Table};
 use crate::data::Field;
 use crate::export::html::{Stock, blob};
-use crate::figure::number_format::significant;
-use crate::figure::resolve::ShownView;
+use crate::property::number_format::significant;
+use crate::resolve::SliceView;
 
 const DIGITS: i32 = 4;
 /// A volume whose values take more than this is read in the most of `STEPS` that do not.
-const MOST_BYTES: usize = 2_500_000;
+const MAX_BYTES: usize = 2_500_000;
 const STEPS: [usize; 3] = [250, 125, 60];
-const MOST_SOURCES_ACROSS: f64 = 320.0;
+const MAX_SOURCES_ACROSS: f64 = 320.0;
 
 /// A field's values as the editor shows them, or if `may_round` and they are too many, coarser
 /// ones that are marked as such. Also says whether they are coarser.
@@ -31,7 +31,7 @@ pub(super) fn numbers(
     let span = finite().next_back().unwrap_or(0.0) - finite().next().unwrap_or(0.0);
     let mut mark = "";
     for steps in STEPS.into_iter().filter(|_| may_round) {
-        if bytes.len() > MOST_BYTES && levels.len() > steps * 9 / 8 {
+        if bytes.len() > MAX_BYTES && levels.len() > steps * 9 / 8 {
             let power = 10_f64.powf((span / steps as f64).log10().floor());
             let step = (span / steps as f64 / power).round() * power;
             (levels, bytes) = coded(field, |value| (value / step).round() * step)?;
@@ -88,14 +88,14 @@ fn coded(field: &Field, round: impl Fn(f64) -> f64 + Sync) -> io::Result<(Vec<f6
 }
 
 /// Where each square of a projection comes from. The squares are the top layer's voxels if they can be.
-pub(super) fn sources(view: &ShownView, stock: &mut Stock) -> io::Result<Sources> {
+pub(super) fn sources(view: &SliceView, stock: &mut Stock) -> io::Result<Sources> {
     let grids =
         view.layers.iter().filter(|layer| layer.volume.has_voxels()).map(|layer| layer.volume.grid);
     let finest = grids
         .min_by(|a, b| a.voxel_size_mm().min_element().total_cmp(&b.voxel_size_mm().min_element()));
     let (grid, seen) = (finest.unwrap_or(view.layers[0].volume.grid), view.seen());
     let step =
-        grid.voxel_size_mm().min_element().max(seen.size().max_element() / MOST_SOURCES_ACROSS);
+        grid.voxel_size_mm().min_element().max(seen.size().max_element() / MAX_SOURCES_ACROSS);
     let corner = grid.extent(&view.plane).min;
     let origin = corner + ((seen.min - corner) / step).floor() * step;
     let counts =

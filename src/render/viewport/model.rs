@@ -4,35 +4,33 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::super::Painter;
-use super::super::bitmap::Subject;
-use super::super::gpu::{
-    Coat, Facing, GlyphDraw, MOST_COATS, MOST_PLANES, MOST_VOLUMES, Material, MeshDraw, PeelDraw,
-    ProbeDraw, Scene, Target, VolumeDraw,
-};
-use super::super::palette::Palette;
-use super::super::pixels::{CLEAR, Pixel, premultiplied};
-use super::super::streamlines::{self, Strands};
 use super::solids::Solids;
-use crate::analysis::levels::Sides;
-use crate::analysis::sampler::Interpolation;
 use crate::analysis::statistics::summary;
 use crate::analysis::{occupancy, surface};
-use crate::data::{Color, Mesh, Regions, Support};
+use crate::data::{Color, ColorScale, Interpolation, Mesh, Regions, Sides, Support};
 use crate::diagnostic::{Result, bail};
-use crate::figure::kinds::{Content, Layer, Light, Style};
-use crate::figure::resolve::{ColorScale, Network, Paint, Part, Placed, ShownLayer, ShownScene};
+use crate::display::palette::Palette;
+use crate::display::pixels::{CLEAR, Pixel, premultiplied};
+use crate::document::kinds::{Content, Layer, Light, Style3d};
 use crate::formats::Library;
-use crate::space::{Lens, MM_PER_POINT, Plane, Rect};
+use crate::render::Painter;
+use crate::render::device_image::Subject;
+use crate::resolve::{Network, PlacedGlyph, ResolvedLayer, ScenePart, SceneView, ValueKind};
+use crate::scene3d::streamlines::{self, StreamlineDraw};
+use crate::scene3d::{
+    GlyphDraw, GlyphInstance, MAX_COATS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay,
+    PeelDraw, PixelGrid, ProbeDraw, Scene, VolumeDraw,
+};
+use crate::space::{CameraProjection, MM_PER_POINT, Plane, Rect};
 
 const MESH_COLOR: Color = Color::hex(0xd6d3cf);
 const AXIS_COLORS: [Color; 3] = [Color::hex(0xef4444), Color::hex(0x22c55e), Color::hex(0x3b82f6)];
 
 /// A viewport with all that its picture needs. The scene is made when it is first drawn or picked.
-pub(crate) struct Model {
-    pub shown: Arc<ShownScene>,
+pub(crate) struct ViewportModel {
+    pub shown: Arc<SceneView>,
     networks: Vec<Network>,
-    strands: Vec<Strands>,
+    strands: Vec<StreamlineDraw>,
     /// One for each of `layers`, and then the probe's.
     palettes: Vec<Arc<Palette>>,
     ink: Color,
@@ -50,13 +48,13 @@ pub(in crate::render) struct Look {
     serials: Vec<u64>,
     strands: Vec<streamlines::Look>,
     networks: Vec<Network>,
-    view: (Lens, f64, Light, f64, bool, Color),
+    view: (CameraProjection, f64, Light, f64, bool, Color),
     cuts: (Vec<(DVec3, f64)>, Option<DVec3>, Option<DVec3>),
     probe: Option<(DAffine3, ColorScale)>,
 }
 
 /// The layers that are drawn, each base before what paints it.
-fn layers(shown: &ShownScene) -> impl Iterator<Item = (&Part, &Arc<ShownLayer>)> {
+fn layers(shown: &SceneView) -> impl Iterator<Item = (&ScenePart, &Arc<ResolvedLayer>)> {
     let parts = shown.parts.iter().filter(|part| part.layer.properties.visible);
     parts.flat_map(|part| {
         [&part.layer].into_iter().chain(&part.paints).map(move |layer| (part, layer))
@@ -64,17 +62,17 @@ fn layers(shown: &ShownScene) -> impl Iterator<Item = (&Part, &Arc<ShownLayer>)>
 }
 
 impl Painter<'_> {
-    pub(super) fn model(&mut self, id: &str, shown: Arc<ShownScene>) -> Result<Model> {
+    pub(super) fn model(&mut self, id: &str, shown: Arc<SceneView>) -> Result<ViewportModel> {
         let mut networks = Vec::new();
-        for object in self.stage.figure.objects.values() {
-            if let Content::Markers(markers) = &self.stage.settled(&object.id)?.content
+        for object in self.resolver.figure.objects.values() {
+            if let Content::Markers(markers) = &self.resolver.typed(&object.id)?.content
                 && markers.of.iter().any(|view| view.0 == id)
                 && self.is_shown(&object.id)?
             {
                 let network =
-                    self.stage.network(&object.id).map_err(|error| object.blame(error))?;
+                    self.resolver.network(&object.id).map_err(|error| object.blame(error))?;
                 if network.entries.iter().any(|entry| shown.displayed(entry.point).is_none()) {
-                    self.stage.note(format!(
+                    self.resolver.note(format!(
                         "some of `{}` are far from the surface in `{id}`, and are left out there",
                         object.id
                     ));
@@ -94,9 +92,9 @@ impl Painter<'_> {
             .unwrap_or(0);
         let planes = parts.flat_map(planes).count();
         for (count, most, what) in [
-            (volumes, MOST_VOLUMES, "volumes"),
-            (coats, MOST_COATS, "layers on one mesh"),
-            (planes, MOST_PLANES, "slices"),
+            (volumes, MAX_VOLUMES, "volumes"),
+            (coats, MAX_COATS, "layers on one mesh"),
+            (planes, MAX_PLANES, "slices"),
         ] {
             if count > most {
                 bail!("it has {count} {what}, and the most is {most}");
@@ -107,43 +105,43 @@ impl Painter<'_> {
         let palettes = colored.map(|layer| self.palette(&layer.scale, 1.0)).collect();
         let strands =
             layers(&shown).filter_map(|(_, layer)| self.strands(layer, shown.scale())).collect();
-        let ink = shown.properties.fill.map_or(self.stage.page.ink(), Color::contrasting_ink);
-        Ok(Model {
+        let ink = shown.properties.fill.map_or(self.resolver.page.ink(), Color::contrasting_ink);
+        Ok(ViewportModel {
             shown,
             networks,
             strands,
             palettes,
             ink,
-            library: self.stage.figure.library.clone(),
+            library: self.resolver.figure.library.clone(),
             scene: OnceLock::new(),
             magnified: OnceLock::new(),
         })
     }
 }
 
-fn planes(part: &Part) -> Vec<Plane> {
-    let all = part.layer.properties.solid.planes.clone().or(vec![
+fn planes(part: &ScenePart) -> Vec<Plane> {
+    let all = part.layer.properties.render3d.planes.clone().or(vec![
         Plane::SAGITTAL,
         Plane::CORONAL,
         Plane::AXIAL,
     ]);
-    if part.style == Some(Style::Slices) { all } else { Vec::new() }
+    if part.style == Some(Style3d::Slices) { all } else { Vec::new() }
 }
 
-impl Subject for Model {
+impl Subject for ViewportModel {
     type Look = Look;
 
     fn frame(&self) -> (Rect, DVec2, f64) {
         (self.shown.bounds, self.shown.size, self.shown.scale())
     }
 
-    fn draw(&self, target: &Target) -> Result<(Vec<Pixel>, Vec<String>)> {
+    fn draw(&self, target: &PixelGrid) -> Result<(Vec<Pixel>, Vec<String>)> {
         self.scene()?.draw(target)
     }
 
     fn look(&self) -> Look {
         let (shown, own) = (&self.shown, &self.shown.properties);
-        let layer = |(_, layer): (_, &Arc<ShownLayer>)| {
+        let layer = |(_, layer): (_, &Arc<ResolvedLayer>)| {
             let fields = layer.drawn.channels.iter().chain(&layer.mask);
             let serials = layer
                 .glyphs
@@ -151,14 +149,14 @@ impl Subject for Model {
                 .map_or(fields.map(|field| field.serial).collect(), |own| own.serials.clone());
             (layer.properties.clone(), layer.scale.clone(), layer.regions.clone(), serials)
         };
-        let serials = |part: &Part| {
+        let serials = |part: &ScenePart| {
             let meshes = part.meshes.iter().flatten().map(|mesh| mesh.serial.0);
             meshes.chain(part.sulci.iter().map(|field| field.serial)).collect::<Vec<_>>()
         };
         Look {
             layers: layers(shown).map(layer).collect(),
             serials: shown.parts.iter().flat_map(serials).collect(),
-            strands: self.strands.iter().map(Strands::look).collect(),
+            strands: self.strands.iter().map(StreamlineDraw::look).collect(),
             networks: self.networks.clone(),
             view: (
                 shown.framing.lens,
@@ -178,8 +176,8 @@ impl Subject for Model {
     }
 }
 
-impl Model {
-    pub(in crate::render) fn scene(&self) -> Result<&Scene> {
+impl ViewportModel {
+    pub fn scene(&self) -> Result<&Scene> {
         self.scene.get_or_init(|| self.build()).as_ref().map_err(Clone::clone)
     }
 
@@ -232,10 +230,10 @@ impl Model {
             palettes: self.palettes.clone(),
             ..Scene::empty(shown.framing.lens, shown.properties.light.clone())
         };
-        let coat = |row: usize, layer: &Arc<ShownLayer>| Coat {
+        let coat = |row: usize, layer: &Arc<ResolvedLayer>| Overlay {
             layer: layer.clone(),
             row,
-            is_colored: layer.paint != Paint::Amounts,
+            is_colored: layer.value_kind != ValueKind::Scalar,
         };
         let (mut bases, mut rods) = (Vec::new(), Solids::default());
         for (row, (part, layer)) in layers(shown).enumerate() {
@@ -261,7 +259,7 @@ impl Model {
                     } else {
                         bases.last().copied().into_iter().collect()
                     };
-                    let style = part.style.filter(|_| is_base).unwrap_or(Style::Paint);
+                    let style = part.style.filter(|_| is_base).unwrap_or(Style3d::Paint);
                     scene.volumes.push(volume_draw(&part.layer, coat(row, layer), coats, style));
                     bases.extend(is_base.then_some(index));
                     scene.planes.extend(
@@ -280,17 +278,16 @@ impl Model {
         let of_volumes = scene
             .volumes
             .iter()
-            .filter(|own| own.style != Style::Paint)
+            .filter(|own| own.style != Style3d::Paint)
             .map(|own| own.channels[0].grid.bounds());
         let of_strands = scene.strands.iter().map(|own| {
             let [least, most] = own.shown.tracts.bounds();
             [least - 2.0 * own.radius_mm, most + 2.0 * own.radius_mm]
         });
-        let of_glyphs = scene
-            .glyphs
-            .iter()
-            .flat_map(|own| &own.glyphs)
-            .map(|Facing { ball: (center, radius), .. }| [center - radius, center + radius]);
+        let of_glyphs =
+            scene.glyphs.iter().flat_map(|own| &own.glyphs).map(
+                |GlyphInstance { ball: (center, radius), .. }| [center - radius, center + radius],
+            );
         let all = of_volumes
             .chain(of_strands)
             .chain(of_glyphs)
@@ -316,20 +313,22 @@ impl Model {
         let paints = scene
             .volumes
             .iter_mut()
-            .filter(|own| own.style == Style::Paint && own.coats.contains(&context));
+            .filter(|own| own.style == Style3d::Paint && own.coats.contains(&context));
         paints.for_each(|own| own.coats.push(index));
-        let coat = Coat {
+        let coat = Overlay {
             layer: probe.inside.clone(),
             row: self.palettes.len() - 1,
             ..scene.volumes[context].coat
         };
-        scene.volumes.push(volume_draw(&probe.context, coat, Vec::new(), Style::Translucent));
+        scene.volumes.push(volume_draw(&probe.context, coat, Vec::new(), Style3d::Translucent));
         scene.probe = Some(ProbeDraw { context, placing: probe.placing, is_box: probe.is_box });
     }
 
     /// A cut removes the glyphs whose centres it removes.
-    fn add_glyphs(&self, scene: &mut Scene, layer: &Arc<ShownLayer>, row: usize) -> Result<()> {
-        let (Some(shown), solid) = (&layer.glyphs, &layer.properties.solid) else { return Ok(()) };
+    fn add_glyphs(&self, scene: &mut Scene, layer: &Arc<ResolvedLayer>, row: usize) -> Result<()> {
+        let (Some(shown), solid) = (&layer.glyphs, &layer.properties.render3d) else {
+            return Ok(());
+        };
         let (mut draw, radius) = (GlyphDraw::new(layer, shown, row), self.line_mm(layer) / 2.0);
         let is_cut_away = |point: DVec3| {
             let is_beyond = |(toward, distance): &(DVec3, f64)| toward.dot(point) > distance + 1e-6;
@@ -338,8 +337,8 @@ impl Model {
                     || !scene.corner.is_empty() && scene.corner.iter().all(is_beyond))
         };
         for plane in solid.planes.clone().or(vec![Plane::AXIAL]) {
-            let facing = |own: Placed| {
-                (!is_cut_away(own.center)).then(|| Facing::new(own, &scene.lens, radius))?
+            let facing = |own: PlacedGlyph| {
+                (!is_cut_away(own.center)).then(|| GlyphInstance::new(own, &scene.lens, radius))?
             };
             draw.glyphs.extend(shown.in_plane(
                 layer,
@@ -354,14 +353,15 @@ impl Model {
     }
 
     /// The width in the world of a layer's lines.
-    fn line_mm(&self, layer: &ShownLayer) -> f64 {
+    fn line_mm(&self, layer: &ResolvedLayer) -> f64 {
         layer.properties.stroke_width * MM_PER_POINT / self.shown.scale()
     }
 
     /// Boxes, axes, markers, and the shapes that select streamlines.
     fn add_aids(&self, scene: &mut Scene, mut rods: Solids) {
         let shown = &self.shown;
-        for (part, layer) in layers(shown).filter(|(_, layer)| layer.properties.solid.bounding_box)
+        for (part, layer) in
+            layers(shown).filter(|(_, layer)| layer.properties.render3d.bounding_box)
         {
             let corners = match &part.meshes {
                 Some([_, mesh]) => {
@@ -399,7 +399,10 @@ impl Model {
     /// Where rays can leap, and the outline that fills one volume's cuts.
     fn add_cells(&self, scene: &mut Scene) {
         let marched = || {
-            scene.volumes.iter().filter(|own| !matches!(own.style, Style::Paint | Style::Slices))
+            scene
+                .volumes
+                .iter()
+                .filter(|own| !matches!(own.style, Style3d::Paint | Style3d::Slices))
         };
         let rule = |own: &VolumeDraw| {
             let mut visibility = own.coat.layer.scale.visibility;
@@ -450,14 +453,14 @@ impl Model {
                 {
                     None
                 }
-                Style::Surface
+                Style3d::Surface
                     if (is_cut && own.material.is_clipped
-                        || layer.properties.solid.probe.is_some())
+                        || layer.properties.render3d.probe.is_some())
                         && layer.properties.is_gray() =>
                 {
                     Some(threshold)
                 }
-                Style::Slices if !threshold.is_finite() => Some(layer.air_level() / 2.0),
+                Style3d::Slices if !threshold.is_finite() => Some(layer.air_level() / 2.0),
                 _ => None,
             }
         };
@@ -470,21 +473,21 @@ impl Model {
     /// With the mesh's own colour.
     fn mesh_draw(
         &self,
-        part: &Part,
+        part: &ScenePart,
         [own, drawn]: &[Arc<Mesh>; 2],
-        coats: Vec<Coat>,
+        coats: Vec<Overlay>,
     ) -> (MeshDraw, Color) {
         let (layer, properties) = (&part.layer, &part.layer.properties);
         let given = layer.mesh_color();
         let is_folded = !Arc::ptr_eq(own, drawn)
-            && properties.solid.shape.is_some()
-            && properties.solid.sulci.is_some();
-        let look = |coat: &Coat| {
+            && properties.render3d.shape.is_some()
+            && properties.render3d.sulci.is_some();
+        let look = |coat: &Overlay| {
             let layer = &coat.layer;
             let colors = coat.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
             (
                 layer.masked(0).serial,
-                layer.properties.solid.depth,
+                layer.properties.render3d.depth,
                 layer.interpolation,
                 layer.scale.visibility.sides,
                 colors,
@@ -529,7 +532,7 @@ impl Model {
             },
             is_filled,
             is_glass: properties.glass,
-            wire: properties.solid.wireframe.then(|| {
+            wire: properties.render3d.wireframe.then(|| {
                 (wire.faded(if is_filled { 1.0 } else { properties.opacity }), self.line_mm(layer))
             }),
         };
@@ -537,7 +540,12 @@ impl Model {
     }
 }
 
-fn volume_draw(base: &ShownLayer, coat: Coat, coats: Vec<usize>, style: Style) -> VolumeDraw {
+fn volume_draw(
+    base: &ResolvedLayer,
+    coat: Overlay,
+    coats: Vec<usize>,
+    style: Style3d,
+) -> VolumeDraw {
     let layer = &coat.layer;
     let channels: Vec<_> =
         (0..layer.drawn.channels.len().min(3)).map(|channel| layer.straight(channel)).collect();
@@ -548,10 +556,17 @@ fn volume_draw(base: &ShownLayer, coat: Coat, coats: Vec<usize>, style: Style) -
         channels,
         style,
         material: Material::of(layer),
-        depth_mm: layer.properties.solid.depth.or(if style == Style::Paint { 5.0 } else { 3.0 }
-            * base.volume.grid.voxel_size_mm().min_element()),
+        depth_mm: layer.properties.render3d.depth.or(if style == Style3d::Paint {
+            5.0
+        } else {
+            3.0
+        } * base
+            .volume
+            .grid
+            .voxel_size_mm()
+            .min_element()),
         coats,
-        knots: if style == Style::Translucent { layer.knots() } else { Vec::new() },
+        knots: if style == Style3d::Translucent { layer.knots() } else { Vec::new() },
         coat,
     }
 }
@@ -570,18 +585,18 @@ fn base_colors(mesh: &Mesh, given: Option<Color>, depths: Option<Arc<[f32]>>) ->
 }
 
 /// The bits of a layer's value or colour at each vertex.
-fn coat_values(mesh: &Mesh, coat: &Coat) -> Vec<u32> {
+fn coat_values(mesh: &Mesh, coat: &Overlay) -> Vec<u32> {
     let (layer, [least, most]) = (&coat.layer, mesh.bounds());
-    let depth_mm = layer.properties.solid.depth.or((most - least).max_element() / 57.0);
+    let depth_mm = layer.properties.render3d.depth.or((most - least).max_element() / 57.0);
     let sides = layer.scale.visibility.sides;
-    let channel = |n: usize| match (&layer.volume.support, layer.paint) {
+    let channel = |n: usize| match (&layer.volume.support, layer.value_kind) {
         (Support::Vertices, _) => layer.masked(n).to_values(),
-        (_, Paint::Labels) => {
+        (_, ValueKind::Label) => {
             surface::sample(mesh, &layer.masked(n), Interpolation::Nearest, depth_mm, |label| {
                 f32::from(label != 0.0)
             })
         }
-        (_, Paint::Channels) => {
+        (_, ValueKind::Rgb) => {
             surface::sample(mesh, &layer.masked(n), layer.interpolation, 0.0, |_| 0.0)
         }
         _ => surface::sample(mesh, &layer.masked(n), layer.interpolation, depth_mm, |value| {

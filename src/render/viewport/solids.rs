@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::super::gpu::{Material, MeshDraw};
-use super::super::pixels::premultiplied;
 use crate::data::{Color, Mesh};
-use crate::figure::kinds::Form;
-use crate::figure::resolve::{Network, ShownScene};
+use crate::display::pixels::premultiplied;
+use crate::document::kinds::RoiShape;
+use crate::resolve::{Network, SceneView};
+use crate::scene3d::{Material, MeshDraw};
 
 #[derive(Default)]
 pub(super) struct Solids(Mesh);
@@ -54,10 +54,10 @@ impl Solids {
     }
 
     /// What an affine makes of the unit ball or cube.
-    pub fn solid(&mut self, placing: DAffine3, form: Form, color: Color) {
+    pub fn solid(&mut self, placing: DAffine3, form: RoiShape, color: Color) {
         let first = self.0.vertices.len();
         match form {
-            Form::Box => (0..6)
+            RoiShape::Box => (0..6)
                 .for_each(|face| self.face(face % 3, if face < 3 { 1.0 } else { -1.0 }, color)),
             _ => self.sphere(DVec3::ZERO, 1.0, 48, color),
         }
@@ -84,7 +84,7 @@ impl Solids {
         self.lathe(from, axis, rings.into_iter().map(DVec2::from), 10, color);
     }
 
-    pub fn network(&mut self, network: &Network, shown: &ShownScene) {
+    pub fn network(&mut self, network: &Network, shown: &SceneView) {
         let points: Vec<Option<DVec3>> =
             network.entries.iter().map(|entry| shown.displayed(entry.point)).collect();
         // A thousand spheres are too small to need many sides.

@@ -4,19 +4,19 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine2, DVec2, DVec3};
 
-use super::super::bitmap::Subject;
-use super::super::display_list::{Group, Item, Path, Stroke};
-use super::super::gpu::{Scene, Target};
-use super::super::layer_lines::path;
-use super::super::pixels::Pixel;
-use super::super::rois::hull;
-use super::super::{Painter, Pose};
-use super::model::{Look, Model};
+use super::model::{Look, ViewportModel};
 use crate::analysis::contour::{self, Lattice, UNKNOWN};
 use crate::data::Color;
 use crate::diagnostic::Result;
-use crate::figure::kinds::Style;
-use crate::figure::resolve::{Depth, ShownMagnifier, ShownScene, ShownView};
+use crate::display::pixels::Pixel;
+use crate::display::{Item, ItemGroup, Path, Stroke};
+use crate::document::kinds::Style3d;
+use crate::render::device_image::Subject;
+use crate::render::layer_lines::path;
+use crate::render::rois::hull;
+use crate::render::{Painter, PlacedBox};
+use crate::resolve::{Depth, PlacedMagnifier, SceneView, SliceView};
+use crate::scene3d::{PixelGrid, Scene};
 use crate::space::Rect;
 
 const SIDES: u32 = 120;
@@ -27,7 +27,7 @@ fn circle() -> impl DoubleEndedIterator<Item = DVec2> {
 }
 
 /// The part of a viewport under its lens.
-struct Magnified<'a>(&'a Model, ShownMagnifier);
+struct Magnified<'a>(&'a ViewportModel, PlacedMagnifier);
 
 impl Magnified<'_> {
     fn in_picture(&self) -> DVec2 {
@@ -47,10 +47,10 @@ impl Subject for Magnified<'_> {
         (self.0.look(), self.in_picture())
     }
 
-    fn draw(&self, target: &Target) -> Result<(Vec<Pixel>, Vec<String>)> {
+    fn draw(&self, target: &PixelGrid) -> Result<(Vec<Pixel>, Vec<String>)> {
         let picture_from_pixel =
             DAffine2::from_translation(self.in_picture()) * target.picture_from_pixel;
-        self.0.magnified()?.draw(&Target { picture_from_pixel, ..*target })
+        self.0.magnified()?.draw(&PixelGrid { picture_from_pixel, ..*target })
     }
 }
 
@@ -58,7 +58,7 @@ impl Scene {
     /// This scene as a lens shows it: each volume is solid from its first visible voxel, and has that one's colour.
     pub(super) fn laid_bare(mut self) -> Self {
         for own in &mut self.volumes {
-            if own.style == Style::Translucent {
+            if own.style == Style3d::Translucent {
                 let mut layer = (*own.coat.layer).clone();
                 let visibility = &mut layer.scale.visibility;
                 let visible =
@@ -70,7 +70,7 @@ impl Scene {
                 visibility.threshold = visibility.threshold.max(first.next_up());
                 visibility.hide_above = last
                     .map_or(visibility.hide_above, |pair| pair[1][0].min(visibility.hide_above));
-                (own.coat.layer, own.style) = (layer.into(), Style::Surface);
+                (own.coat.layer, own.style) = (layer.into(), Style3d::Surface);
             }
             own.depth_mm = own.channels[0].grid.voxel_size_mm().min_element();
             (own.material.is_lit, own.material.color) = (false, None);
@@ -80,7 +80,7 @@ impl Scene {
     }
 }
 
-impl ShownScene {
+impl SceneView {
     /// The line round the probe, in the box.
     pub fn probe_outline(&self) -> Vec<DVec2> {
         let (Some(probe), lens) = (&self.probe, &self.framing.lens) else { return Vec::new() };
@@ -115,14 +115,14 @@ impl ShownScene {
 
 impl Painter<'_> {
     /// A viewport's picture, with its probe's outline, and its lens over both.
-    pub(super) fn scene_picture(&mut self, model: &Model, pose: &Pose) -> Result<()> {
+    pub(super) fn scene_picture(&mut self, model: &ViewportModel, pose: &PlacedBox) -> Result<()> {
         let (shown, first) = (&model.shown, self.items.len());
         let frame = pose.path(shown.bounds.corners(), true);
         self.drawn_image(model, pose)?;
         if let Some(color) = shown.probe.as_ref().and_then(|own| own.stroke) {
             let first = self.items.len();
             self.rim(pose.path(shown.probe_outline(), true), color, LINE_PT);
-            self.enclose(first, Group { clip: Some(frame.clone()), ..Group::default() });
+            self.enclose(first, ItemGroup { clip: Some(frame.clone()), ..ItemGroup::default() });
         }
         let Some(lens) = shown.magnifier else { return Ok(()) };
         let disc = || circle().map(|own| lens.center + own * lens.radius);
@@ -130,15 +130,18 @@ impl Painter<'_> {
         let around =
             circle().rev().map(|own| lens.center + own * 2.0 * (shown.size.length() + lens.radius));
         let holed: Path = [pose.path(around, true), pose.path(disc(), true)].into_iter().collect();
-        self.enclose(first, Group { clip: Some(holed), ..Group::default() });
+        self.enclose(first, ItemGroup { clip: Some(holed), ..ItemGroup::default() });
 
         let first = self.items.len();
         self.drawn_image(&Magnified(model, lens), pose)?;
-        self.enclose(first, Group { clip: Some(pose.path(disc(), true)), ..Group::default() });
+        self.enclose(
+            first,
+            ItemGroup { clip: Some(pose.path(disc(), true)), ..ItemGroup::default() },
+        );
         lens.stroke
             .into_iter()
             .for_each(|color| self.rim(pose.path(disc(), true), color, 1.3 * LINE_PT));
-        self.enclose(first, Group { clip: Some(frame), ..Group::default() });
+        self.enclose(first, ItemGroup { clip: Some(frame), ..ItemGroup::default() });
         Ok(())
     }
 
@@ -154,16 +157,16 @@ impl Painter<'_> {
     pub(in crate::render) fn peel_outlines(
         &mut self,
         id: &str,
-        view: &ShownView,
-        pose: &Pose,
+        view: &SliceView,
+        pose: &PlacedBox,
     ) -> Result<()> {
-        let link = self.stage.link_of(id).filter(|_| !matches!(view.depth, Depth::Projected(_)));
+        let link = self.resolver.link_of(id).filter(|_| !matches!(view.depth, Depth::Projected(_)));
         let (first, seen, to_figure) = (self.items.len(), view.seen(), view.space.inverse());
         let is_linked = |other: &&String| {
-            link.zip(self.stage.link_of(other)).is_some_and(|(own, other)| own.id == other.id)
+            link.zip(self.resolver.link_of(other)).is_some_and(|(own, other)| own.id == other.id)
         };
-        for other in self.stage.viewports.iter().copied().filter(is_linked).collect::<Vec<_>>() {
-            let scene = self.stage.scene(other)?;
+        for other in self.resolver.viewports.iter().copied().filter(is_linked).collect::<Vec<_>>() {
+            let scene = self.resolver.scene(other)?;
             let Some(peel) = scene.as_ref().and_then(|own| own.peel.as_ref()) else { continue };
             let Some(color) = peel.outline else { continue };
             let step = (peel.scalp.cell_mm() / 2.0)

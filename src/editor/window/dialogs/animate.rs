@@ -6,20 +6,20 @@ use super::super::jobs::Continuation;
 use super::super::{App, Message as Outer, widgets};
 use super::{Card, Dialog, FIRST_FIELD, labelled, option};
 use crate::diagnostic::Error;
-use crate::editor::workbench::animating::Plan;
+use crate::editor::workbench::animating::AnimationPlan;
 
 pub(in super::super) struct Animate {
-    pub plan: Plan,
+    pub plan: AnimationPlan,
     fault: Option<Error>,
 }
 
-pub(super) fn dialog(plan: Plan, fault: Option<Error>) -> Dialog {
+pub(super) fn dialog(plan: AnimationPlan, fault: Option<Error>) -> Dialog {
     Dialog::Animate(Box::new(Animate { plan, fault }))
 }
 
 impl Animate {
     /// The message that puts a changed plan in this one's place.
-    fn changed(&self, change: impl FnOnce(&mut Plan)) -> Outer {
+    fn changed(&self, change: impl FnOnce(&mut AnimationPlan)) -> Outer {
         let mut plan = self.plan.clone();
         change(&mut plan);
         super::Message::Plan(Box::new(plan)).into()
@@ -27,12 +27,12 @@ impl Animate {
 
     pub fn view(&self) -> Card<'_> {
         let plan = &self.plan;
-        let field = |text: &str, part: fn(&mut Plan) -> &mut String| {
+        let field = |text: &str, part: fn(&mut AnimationPlan) -> &mut String| {
             widgets::field("", text)
                 .on_input(move |text| self.changed(|plan| *part(plan) = text))
                 .on_submit(super::Message::Accept.into())
         };
-        let flag = |label, is_on, part: fn(&mut Plan) -> &mut bool| {
+        let flag = |label, is_on, part: fn(&mut AnimationPlan) -> &mut bool| {
             checkbox(is_on)
                 .label(label)
                 .size(15)
@@ -85,15 +85,15 @@ impl Animate {
 }
 
 impl App {
-    pub(in super::super) fn ask_for_track(&mut self, plan: Plan) {
+    pub(in super::super) fn ask_for_track(&mut self, plan: AnimationPlan) {
         self.open_dialog(dialog(plan, None));
     }
 
-    pub(in super::super) fn stop_animating(&mut self, plan: &Plan) {
+    pub(in super::super) fn stop_animating(&mut self, plan: &AnimationPlan) {
         self.bench.stop_animating(plan).unwrap_or_else(|error| self.bench.fail(error));
     }
 
-    pub(super) fn accept_track(&mut self, plan: Plan) {
+    pub(super) fn accept_track(&mut self, plan: AnimationPlan) {
         match self.bench.animate(&plan) {
             Ok(()) if self.playing.is_none() => self.toggle_playing(),
             Ok(()) => {}

@@ -6,13 +6,13 @@ use glam::DVec2;
 use iced::Fill;
 use iced::widget::{checkbox, column, row};
 
-use super::super::{App, Message as Outer, widgets};
 use super::{Card, Dialog, FIRST_FIELD, Purpose, labelled, option};
 use crate::diagnostic::{Error, Result};
 use crate::editor::opening::typed_path;
+use crate::editor::window::{App, Message as Outer, widgets};
 use crate::export::Format;
-use crate::figure::number_format::decimals;
 use crate::formats::file_name;
+use crate::property::number_format::decimals;
 use crate::publish::{self, Numbering};
 use crate::render::pixel_counts;
 

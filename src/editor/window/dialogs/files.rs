@@ -6,21 +6,21 @@ use iced::widget::{column, container, operation, row, space, tooltip};
 use iced::{Center, Fill, Task, border};
 use lucide_icons::Icon;
 
-use super::super::documents::Next;
-use super::super::jobs::Continuation;
-use super::super::menus::PLANES;
-use super::super::{App, Element, Message as Outer, theme, widgets};
 use super::{Card, Dialog, FIRST_FIELD};
 use crate::diagnostic::{Error, Result};
 use crate::editor::Opening;
 use crate::editor::opening::{is_picture, typed_path};
-use crate::editor::workbench::insert::{Material, Views};
-use crate::editor::workbench::sheet::title_case;
-use crate::formats::{carried, file_name, is_unknown_format};
+use crate::editor::window::documents::Next;
+use crate::editor::window::jobs::Continuation;
+use crate::editor::window::menus::PLANES;
+use crate::editor::window::{App, Element, Message as Outer, theme, widgets};
+use crate::editor::workbench::insert::{DroppedData, Views};
+use crate::editor::workbench::inspector_model::title_case;
+use crate::formats::{embedded_script, file_name, is_unknown_format};
 use crate::script::{is_figure, is_script};
 
 /// More are reached by typing the start of a name.
-const MOST_LISTED: usize = 300;
+const MAX_LISTED: usize = 300;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in super::super) enum Purpose {
@@ -139,8 +139,8 @@ impl Files {
                 && (!name.starts_with('.') || wanted.starts_with('.'))
         };
         let all = self.listing.iter().flatten().filter(is_listed);
-        let more = all.clone().count().checked_sub(MOST_LISTED).filter(|&more| more > 0);
-        let rows = all.take(MOST_LISTED).map(|(is_file, name)| {
+        let more = all.clone().count().checked_sub(MAX_LISTED).filter(|&more| more > 0);
+        let rows = all.take(MAX_LISTED).map(|(is_file, name)| {
             let (icon, message) = match (is_file, Path::new(name)) {
                 (false, _) => (Icon::Folder, Message::Enter(self.folder.join(name))),
                 (_, path) if is_script(path) => (Icon::FileText, Message::Pick(name.clone())),
@@ -309,8 +309,8 @@ impl App {
         }
         // A volume's header is read here, so that after a wrong file another can be chosen.
         let material = match &files.raw {
-            Some(typed) => Material::raw(path.clone(), typed),
-            None => Ok(Material::File(path.clone())),
+            Some(typed) => DroppedData::raw(path.clone(), typed),
+            None => Ok(DroppedData::File(path.clone())),
         };
         files.fault = match files.purpose.is_writing() {
             true => None,
@@ -367,7 +367,7 @@ impl App {
         }
         let (title, body) = (
             format!("Replace {}?", file_name(&path)),
-            match carried::read(&path) {
+            match embedded_script::read(&path) {
                 Ok(Some(_)) => format!(
                     "{} carries a script, which is lost unless the new file carries one too.",
                     path.display()

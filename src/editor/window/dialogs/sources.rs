@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use iced::widget::{column, container, row, text};
 use iced::{Center, Fill};
 
-use super::super::{App, Message as Outer, theme, widgets};
 use super::{Card, Dialog, FIRST_FIELD, Purpose};
 use crate::diagnostic::Error;
+use crate::document::source::SourceSpec;
 use crate::editor::opening::{Opened, absolute, typed_path};
-use crate::figure::source::Data;
+use crate::editor::window::{App, Message as Outer, theme, widgets};
 use crate::formats::file_name;
 use crate::script::Draft;
 
@@ -153,7 +153,7 @@ impl App {
                 name: name.clone(),
                 typed: written.clone(),
                 written,
-                can_be_empty: is_optional || source.data == Data::Phantom,
+                can_be_empty: is_optional || source.data == SourceSpec::Phantom,
                 is_missing,
             }
         });

@@ -6,16 +6,16 @@ use iced::widget::{button, checkbox, container, hover, mouse_area, row, slider, 
 use iced::{Center, Event, Fill, mouse};
 use lucide_icons::Icon;
 
-use super::super::actions::Action;
-use super::super::popup::{Entry, Item};
-use super::super::watch::watch;
-use super::super::widgets::{self, Swatch};
-use super::super::{App, Element, menus, theme};
 use super::Message;
 use crate::data::{Color, Colormap};
-use crate::editor::workbench::sheet::{Owner, Row, Slot, title_case};
-use crate::figure::property::{Kind, Property};
-use crate::figure::{Value, length};
+use crate::document::length;
+use crate::editor::window::actions::Action;
+use crate::editor::window::popup::{Entry, Item};
+use crate::editor::window::watch::watch;
+use crate::editor::window::widgets::{self, Swatch};
+use crate::editor::window::{App, Element, menus, theme};
+use crate::editor::workbench::inspector_model::{InspectorRow, Owner, PropertySlot, title_case};
+use crate::property::{Property, PropertyType, Value};
 
 const LABEL_WIDTH: f32 = 100.0;
 const HEIGHT: f32 = 24.0;
@@ -36,12 +36,12 @@ const COLORS: [&str; 14] = [
     "transparent",
 ];
 
-pub(super) fn field_id(slot: &Slot) -> iced::widget::Id {
+pub(super) fn field_id(slot: &PropertySlot) -> iced::widget::Id {
     format!("field {}", key(slot)).into()
 }
 
 /// What keeps a field's focus with its property when rows come and go.
-pub(super) fn key(slot: &Slot) -> u64 {
+pub(super) fn key(slot: &PropertySlot) -> u64 {
     let mut hasher = DefaultHasher::new();
     // The link and its views both have a `width`, and an input may be called so too.
     let first = if let Owner::Objects(ids) = &slot.owner { ids.first() } else { None };
@@ -50,38 +50,40 @@ pub(super) fn key(slot: &Slot) -> u64 {
 }
 
 /// A row's number after a drag of so many pixels; `None` if it has no number.
-pub(super) fn scrubbed(row: &Row, pixels: f64) -> Option<Value> {
+pub(super) fn scrubbed(row: &InspectorRow, pixels: f64) -> Option<Value> {
     let start = row.value.as_ref().filter(|_| row.track.is_none())?.as_number()?;
     let about = row.about?;
     let step = match (row.kind.core(), about.unit) {
-        (Kind::Count, _) | (_, "°") => 1.0,
-        (Kind::Special(_), "mm") => 0.5,
+        (PropertyType::Count, _) | (_, "°") => 1.0,
+        (PropertyType::Special(_), "mm") => 0.5,
         (_, "mm" | "pt") => 0.1,
         _ => 10_f64.powf(start.abs().max(1.0).log10().floor() - 2.0),
     };
     let number = start + (pixels / 2.0).round() * step;
-    let least = if matches!(row.kind.core(), Kind::Count) { 0.0 } else { f64::MIN };
+    let least = if matches!(row.kind.core(), PropertyType::Count) { 0.0 } else { f64::MIN };
     let limits = about.limits.clone().unwrap_or(least..=f64::MAX);
     Some(length(number.clamp(*limits.start(), *limits.end())))
 }
 
-fn is_colormap(kind: Kind) -> bool {
+fn is_colormap(kind: PropertyType) -> bool {
     kind.core().describe() == Colormap::KIND.core().describe()
 }
 
 /// The keywords of a kind, and the words in quotes that its description offers.
-fn keywords(kind: Kind) -> Vec<&'static str> {
+fn keywords(kind: PropertyType) -> Vec<&'static str> {
     match kind {
-        Kind::Or(keyword, inner) => [keyword].into_iter().chain(keywords(*inner)).collect(),
-        Kind::Choice(names) => names.to_vec(),
-        Kind::Special(syntax) => syntax.split('"').skip(1).step_by(2).collect(),
+        PropertyType::Or(keyword, inner) => [keyword].into_iter().chain(keywords(*inner)).collect(),
+        PropertyType::Choice(names) => names.to_vec(),
+        PropertyType::Special(syntax) => syntax.split('"').skip(1).step_by(2).collect(),
         _ => Vec::new(),
     }
 }
 
-fn swatch_of(kind: Kind, value: &Value) -> Option<Swatch> {
+fn swatch_of(kind: PropertyType, value: &Value) -> Option<Swatch> {
     match kind.core() {
-        Kind::Color => Color::read(value).ok().map(|color| Swatch::Flat(theme::from_data(color))),
+        PropertyType::Color => {
+            Color::read(value).ok().map(|color| Swatch::Flat(theme::from_data(color)))
+        }
         _ if is_colormap(kind) => Colormap::read(value).ok().map(Swatch::Ramp),
         _ => None,
     }
@@ -89,16 +91,18 @@ fn swatch_of(kind: Kind, value: &Value) -> Option<Swatch> {
 
 impl App {
     /// The values to pick from; any other is typed.
-    fn choices(&self, row: &Row) -> Vec<Value> {
+    fn choices(&self, row: &InspectorRow) -> Vec<Value> {
         if let Some(own) = self.bench.layer_choices(&row.slot) {
             return own.into_iter().map(Value::Text).collect();
         }
         let figure = self.bench.figure();
         let own: Vec<Value> = match row.kind.core() {
-            Kind::Flag => vec![true.into(), false.into()],
-            Kind::Color => COLORS.map(Value::from).into(),
-            Kind::Source => figure.sources.keys().map(|name| name.as_str().into()).collect(),
-            Kind::Object => figure
+            PropertyType::Flag => vec![true.into(), false.into()],
+            PropertyType::Color => COLORS.map(Value::from).into(),
+            PropertyType::Source => {
+                figure.sources.keys().map(|name| name.as_str().into()).collect()
+            }
+            PropertyType::Object => figure
                 .objects
                 .values()
                 .filter(|object| object.is_view())
@@ -111,7 +115,7 @@ impl App {
         keywords(row.kind).into_iter().map(Value::from).chain(own).collect()
     }
 
-    fn choice_menu(&self, row: &Row) -> Vec<Entry> {
+    fn choice_menu(&self, row: &InspectorRow) -> Vec<Entry> {
         let entry = |value: Value| {
             let label = value.to_plain_text();
             Entry::Item(Item {
@@ -129,7 +133,7 @@ impl App {
     }
 
     /// What can be done with a property, other than giving it a value.
-    fn row_menu(&self, row: &Row) -> Vec<Entry> {
+    fn row_menu(&self, row: &InspectorRow) -> Vec<Entry> {
         let item = |label: String, message: Option<Message>| {
             Entry::Item(Item { label, message: message.map(Into::into), ..Item::default() })
         };
@@ -176,7 +180,7 @@ impl App {
         entries
     }
 
-    pub(super) fn view_field<'a>(&'a self, row: &'a Row) -> Element<'a> {
+    pub(super) fn view_field<'a>(&'a self, row: &'a InspectorRow) -> Element<'a> {
         let typed = self.inspector.field.as_ref().filter(|(typed, _)| typed.slot == row.slot);
         let text = typed.map_or_else(|| row.text(), |(_, text)| text.clone());
         let field = widgets::field(if row.value.is_none() { "mixed" } else { "" }, &text)
@@ -200,7 +204,7 @@ impl App {
         })
     }
 
-    fn view_control<'a>(&'a self, row: &'a Row) -> Element<'a> {
+    fn view_control<'a>(&'a self, row: &'a InspectorRow) -> Element<'a> {
         let swatch = |width: f32| {
             row.value
                 .as_ref()
@@ -229,7 +233,7 @@ impl App {
             self.bench.deepest_peel(&row.slot).filter(|_| has_number)
         };
         match row.kind.core() {
-            Kind::Flag if matches!(row.kind, Kind::Flag) => {
+            PropertyType::Flag if matches!(row.kind, PropertyType::Flag) => {
                 let set = |is_on: bool| Message::Set(row.slot.clone(), is_on.into()).into();
                 let mixed = row.value.is_none().then(|| widgets::note("mixed"));
                 row![checkbox(row.value == Some(true.into())).size(15).on_toggle(set), mixed]
@@ -237,8 +241,12 @@ impl App {
                     .align_y(Center)
                     .into()
             }
-            Kind::Flag | Kind::Choice(_) | Kind::Source | Kind::Object | Kind::Special(_)
-                if !matches!(row.kind.core(), Kind::Special(_))
+            PropertyType::Flag
+            | PropertyType::Choice(_)
+            | PropertyType::Source
+            | PropertyType::Object
+            | PropertyType::Special(_)
+                if !matches!(row.kind.core(), PropertyType::Special(_))
                     || is_colormap(row.kind) && !matches!(row.value, Some(Value::List(_))) =>
             {
                 let text = if row.value.is_some() {
@@ -255,7 +263,7 @@ impl App {
                     self.choice_menu(row)
                 })
             }
-            Kind::Number if slider_end.is_some() => {
+            PropertyType::Number if slider_end.is_some() => {
                 let end = slider_end.unwrap_or(1.0);
                 let now = row.value.as_ref().and_then(Value::as_number).unwrap_or(1.0);
                 let slide = |number: f64| Message::Slide(row.slot.clone(), length(number)).into();
@@ -279,7 +287,7 @@ impl App {
         }
     }
 
-    pub(super) fn view_row<'a>(&'a self, row: &'a Row) -> Element<'a> {
+    pub(super) fn view_row<'a>(&'a self, row: &'a InspectorRow) -> Element<'a> {
         let name = if row.slot.owner == Owner::Inputs {
             widgets::shortened(&row.slot.path, 15)
         } else {

@@ -3,12 +3,12 @@
 use iced::widget::canvas::{Action, Frame, Geometry, Path, Program, Text};
 use iced::{Color, Event, Point, Rectangle, Renderer, Size, Theme, mouse};
 
-use super::super::Message as Outer;
-use super::super::theme::{self, Colors};
 use super::Message;
 use super::transfer::Held;
-use crate::editor::workbench::layers::{BINS, Histogram, Level};
-use crate::figure::number_format::significant;
+use crate::editor::window::Message as Outer;
+use crate::editor::window::theme::{self, Colors};
+use crate::editor::workbench::layers::{BINS, Histogram, LevelHandle};
+use crate::property::number_format::significant;
 
 pub(super) const HEIGHT: f32 = 88.0;
 /// The threshold's handle is above the bars, and those of the range under the ramp below them.
@@ -21,7 +21,7 @@ pub(super) struct Plot<'a>(pub &'a Histogram);
 #[derive(Default)]
 pub(super) struct State {
     at: Point,
-    held: Option<Level>,
+    held: Option<LevelHandle>,
     knot: Option<Held>,
 }
 
@@ -37,19 +37,22 @@ impl Plot<'_> {
     }
 
     /// A layer with no threshold has its handle at the far left.
-    fn handle(&self, level: Level, width: f32) -> f32 {
+    fn handle(&self, level: LevelHandle, width: f32) -> f32 {
         self.0.level(level).map_or(HANDLE, |value| self.place(value, width)).round()
     }
 
-    fn level_at(&self, at: Point, width: f32) -> Option<Level> {
+    fn level_at(&self, at: Point, width: f32) -> Option<LevelHandle> {
         let distance = |level| (self.handle(level, width) - at.x).abs();
         if at.y >= BARS[1] {
-            let is_high =
-                at.x > self.handle(Level::Low, width).midpoint(self.handle(Level::High, width));
-            return Some(if is_high { Level::High } else { Level::Low });
+            let is_high = at.x
+                > self
+                    .handle(LevelHandle::Low, width)
+                    .midpoint(self.handle(LevelHandle::High, width));
+            return Some(if is_high { LevelHandle::High } else { LevelHandle::Low });
         }
-        (self.0.level(Level::Threshold).is_some() || distance(Level::Threshold) <= 2.0 * HANDLE)
-            .then_some(Level::Threshold)
+        (self.0.level(LevelHandle::Threshold).is_some()
+            || distance(LevelHandle::Threshold) <= 2.0 * HANDLE)
+            .then_some(LevelHandle::Threshold)
     }
 }
 
@@ -119,15 +122,15 @@ impl Program<Outer> for Plot<'_> {
             fill(across, [top, BARS[1]], colors.faint.scale_alpha(0.85 * strength));
             fill(across, RAMP, theme::from_data(scale.color_of(value)).scale_alpha(strength));
         }
-        let has_threshold = self.0.level(Level::Threshold).is_some();
+        let has_threshold = self.0.level(LevelHandle::Threshold).is_some();
         if has_threshold {
-            let x = self.handle(Level::Threshold, width);
+            let x = self.handle(LevelHandle::Threshold, width);
             fill([x - 0.5, x + 0.5], [BARS[0], RAMP[1]], colors.accent);
         }
         for (level, tip, base) in [
-            (Level::Threshold, BARS[0], 1.0),
-            (Level::Low, RAMP[1], RAMP[1] + 9.0),
-            (Level::High, RAMP[1], RAMP[1] + 9.0),
+            (LevelHandle::Threshold, BARS[0], 1.0),
+            (LevelHandle::Low, RAMP[1], RAMP[1] + 9.0),
+            (LevelHandle::High, RAMP[1], RAMP[1] + 9.0),
         ] {
             let x = self.handle(level, width);
             let arrow = Path::new(|path| {
@@ -136,7 +139,7 @@ impl Program<Outer> for Plot<'_> {
                 path.line_to(Point::new(x + HANDLE - 0.5, base));
                 path.close();
             });
-            let color = if level == Level::Threshold { colors.accent } else { colors.text };
+            let color = if level == LevelHandle::Threshold { colors.accent } else { colors.text };
             frame.fill(
                 &arrow,
                 color.scale_alpha(if self.0.level(level).is_some() { 1.0 } else { 0.45 }),
@@ -147,7 +150,7 @@ impl Program<Outer> for Plot<'_> {
         let [low, high] = scale.range.map(|end| significant(end.into(), 3));
         let threshold = self
             .0
-            .level(Level::Threshold)
+            .level(LevelHandle::Threshold)
             .map(|at| format!(", threshold {}", significant(at.into(), 3)));
         // The software renderer repaints only to the right of a text's place, so none is centred.
         let middle = format!("{low} to {high}{}", threshold.unwrap_or_default());

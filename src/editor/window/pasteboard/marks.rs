@@ -6,9 +6,9 @@ use iced::{Color, Rectangle, Renderer, Size, Theme, Vector, color, mouse};
 
 use super::super::{App, Message, theme};
 use super::point;
-use crate::editor::workbench::camera::Camera;
+use crate::editor::workbench::camera::PageCamera;
 use crate::editor::workbench::gesture::Tool;
-use crate::editor::workbench::handles::{Frame, Handle, ends};
+use crate::editor::workbench::handles::{Handle, SelectionFrame, ends};
 use crate::space::Rect;
 
 /// These lie on the picture, so they are the same in both themes.
@@ -20,7 +20,7 @@ pub(super) struct Marks<'a>(pub &'a App);
 
 struct Pen<'a> {
     frame: canvas::Frame,
-    camera: &'a Camera,
+    camera: &'a PageCamera,
     /// The part of the screen that has been drawn on.
     covered: Option<Rect>,
 }
@@ -131,7 +131,7 @@ impl Marks<'_> {
     fn outline_object(&self, pen: &mut Pen<'_>, id: &str, color: Color, width: f32) {
         match self.0.bench.layout().get(id) {
             Some(spot) if self.0.bench.is_line(id) => pen.outline(&ends(spot), color, width),
-            Some(spot) => pen.outline(&Frame::of(spot).corners(), color, width),
+            Some(spot) => pen.outline(&SelectionFrame::of(spot).corners(), color, width),
             None => {}
         }
     }

@@ -4,12 +4,12 @@ use glam::DVec2;
 use iced::widget::canvas::{Frame, Geometry, Program, Text};
 use iced::{Color, Point, Rectangle, Renderer, Size, Theme, mouse};
 
-use super::super::{App, Message, theme};
-use crate::figure::number_format::decimals;
+use crate::editor::window::{App, Message, theme};
+use crate::property::number_format::decimals;
 
 /// Of the ruler along the top, and of the one down the side.
 pub(super) const THICKNESS: [f32; 2] = [20.0, 26.0];
-const LEAST_LABEL_GAP_PX: f64 = 56.0;
+const MIN_LABEL_GAP_PX: f64 = 56.0;
 
 pub(super) struct Ruler<'a> {
     pub app: &'a App,
@@ -51,7 +51,7 @@ impl Program<Message> for Ruler<'_> {
                 colors.chosen,
             );
         }
-        let least_mm = LEAST_LABEL_GAP_PX / camera.pixels_per_mm();
+        let least_mm = MIN_LABEL_GAP_PX / camera.pixels_per_mm();
         let power = 10_f64.powf(least_mm.log10().floor());
         let (label_mm, parts) = [(1.0, 10), (2.0, 4), (5.0, 5)]
             .map(|(step, parts)| (step * power, parts))

@@ -12,7 +12,7 @@ use iced::{Fill, Length, Rectangle, Renderer, Size, Theme, mouse};
 
 use super::super::{Element, Message};
 use super::point;
-use crate::editor::workbench::camera::Camera;
+use crate::editor::workbench::camera::PageCamera;
 use crate::export::Tile;
 
 /// The software renderer truncates a position, so one must not fall just short of its pixel.
@@ -50,14 +50,14 @@ impl Tiles {
         self.pixels_per_mm = pixels_per_mm;
     }
 
-    pub fn view<'a>(&'a self, camera: &'a Camera, scale_factor: f32) -> Element<'a> {
+    pub fn view<'a>(&'a self, camera: &'a PageCamera, scale_factor: f32) -> Element<'a> {
         Element::new(Placed { tiles: self, camera, scale_factor: scale_factor.into() })
     }
 }
 
 struct Placed<'a> {
     tiles: &'a Tiles,
-    camera: &'a Camera,
+    camera: &'a PageCamera,
     scale_factor: f64,
 }
 

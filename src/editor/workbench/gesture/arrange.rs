@@ -2,14 +2,14 @@
 
 use glam::DVec2;
 
-use super::super::Workbench;
-use super::super::handles::{Frame, ends};
-use super::super::placing::{Placer, place};
 use super::{Gesture, Keys};
-use crate::figure::number_format::decimals;
+use crate::editor::workbench::Workbench;
+use crate::editor::workbench::handles::{SelectionFrame, ends};
+use crate::editor::workbench::placing::{Placer, place};
+use crate::property::number_format::decimals;
 use crate::space::Rect;
 
-pub(super) const LEAST_SIZE_MM: f64 = 0.5;
+pub(super) const MIN_SIZE_MM: f64 = 0.5;
 /// With Shift, angles go in steps of this many degrees.
 const ANGLE_STEP: f64 = 15.0;
 
@@ -27,7 +27,7 @@ impl Gesture {
     /// A frame's rectangle with one side or corner dragged, and the opposite one still.
     pub(super) fn dragged_rect(
         &mut self,
-        frame: Frame,
+        frame: SelectionFrame,
         side: DVec2,
         moved: DVec2,
         keys: Keys,
@@ -41,7 +41,7 @@ impl Gesture {
 
         let old = frame.rect.size();
         let still = frame.rect.center() - side * old / 2.0;
-        let reach = ((handle - still) * side).max(DVec2::splat(LEAST_SIZE_MM));
+        let reach = ((handle - still) * side).max(DVec2::splat(MIN_SIZE_MM));
         let mut size = DVec2::select(side.cmpeq(DVec2::ZERO), old, reach);
         if keeps_shape && old.min_element() > 0.0 {
             let snapped_axis = self.feedback.guides.first().map(|[a, b]| usize::from(a.x != b.x));
@@ -77,7 +77,7 @@ impl Workbench {
     pub(super) fn follow_move(
         &mut self,
         gesture: &mut Gesture,
-        frame: Frame,
+        frame: SelectionFrame,
         moved: DVec2,
         keys: Keys,
     ) {
@@ -104,7 +104,7 @@ impl Workbench {
     pub(super) fn follow_resize(
         &mut self,
         gesture: &mut Gesture,
-        frame: Frame,
+        frame: SelectionFrame,
         side: DVec2,
         moved: DVec2,
         keys: Keys,
@@ -140,7 +140,7 @@ impl Workbench {
     pub(super) fn follow_turn(
         &mut self,
         gesture: &mut Gesture,
-        frame: Frame,
+        frame: SelectionFrame,
         at: DVec2,
         keys: Keys,
     ) {

@@ -2,14 +2,15 @@
 
 use glam::DVec2;
 
-use super::super::Workbench;
-use super::super::handles::Frame;
-use super::super::placing::place;
-use super::arrange::{LEAST_SIZE_MM, size_caption};
+use super::arrange::{MIN_SIZE_MM, size_caption};
 use super::{Gesture, Keys};
-use crate::figure::kinds::{Content, Picture};
-use crate::figure::{Figure, Value, length};
-use crate::render::{Layout, Spot};
+use crate::document::kinds::{Content, Picture};
+use crate::document::{Figure, length};
+use crate::editor::workbench::Workbench;
+use crate::editor::workbench::handles::SelectionFrame;
+use crate::editor::workbench::placing::place;
+use crate::property::Value;
+use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
 impl Workbench {
@@ -27,12 +28,12 @@ impl Workbench {
                 Rect::new(spot.in_box(gesture.start_mm), spot.in_box(gesture.start_mm + moved));
             let kept = drawn.intersection(spot.object_box.rect());
             gesture.feedback.marquee =
-                kept.map(|rect| Frame { rect, ..Frame::of(&spot) }.corners());
+                kept.map(|rect| SelectionFrame { rect, ..SelectionFrame::of(&spot) }.corners());
             gesture.feedback.caption =
                 kept.map(|rect| size_caption(rect.size())).unwrap_or_default();
             return;
         };
-        let kept = gesture.dragged_rect(Frame::of(&spot), side, moved, keys, false);
+        let kept = gesture.dragged_rect(SelectionFrame::of(&spot), side, moved, keys, false);
         gesture.feedback.caption = size_caption(kept.size());
         self.preview_crop(id, &gesture.layout, kept);
     }
@@ -40,7 +41,7 @@ impl Workbench {
     pub(super) fn finish_crop(&mut self, id: &str, gesture: &Gesture) {
         let corners = gesture.feedback.marquee.into_iter().flatten();
         let kept = Rect::around(corners.map(|corner| gesture.layout[id].in_box(corner)));
-        if let Some(kept) = kept.filter(|kept| kept.size().min_element() >= LEAST_SIZE_MM) {
+        if let Some(kept) = kept.filter(|kept| kept.size().min_element() >= MIN_SIZE_MM) {
             self.preview_crop(id, &gesture.layout, kept);
         }
     }
@@ -57,7 +58,12 @@ impl Workbench {
 }
 
 /// The box and the `crop` that leave a part of a view or a picture.
-fn cropped(figure: &Figure, id: &str, spot: &Spot, kept: Rect) -> Option<(Rect, [Value; 4])> {
+fn cropped(
+    figure: &Figure,
+    id: &str,
+    spot: &PlacedObject,
+    kept: Rect,
+) -> Option<(Rect, [Value; 4])> {
     let (kept, own_from_box, decimals) = match (&spot.view, figure.placed(id).ok()?.0.content) {
         (Some(view), _) => {
             (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)

@@ -2,13 +2,13 @@
 
 use glam::DVec2;
 
-use super::super::Workbench;
-use super::super::insert::add;
-use super::super::placing::tidy;
 use super::arrange::{at_round_angle, size_caption};
 use super::{Gesture, Keys};
 use crate::data::Color;
-use crate::figure::map;
+use crate::editor::workbench::Workbench;
+use crate::editor::workbench::insert::add;
+use crate::editor::workbench::placing::tidy;
+use crate::property::map;
 
 /// Dark ink does not show on a scan, and this does on any.
 const INK_ON_DATA: &str = "gold";
@@ -25,10 +25,8 @@ pub(super) fn usual_size(kind: &str) -> DVec2 {
 impl Workbench {
     /// The colour for something new at these points, if the page's ink will not do.
     pub(in super::super) fn ink_at(&self, points: &[DVec2]) -> Option<&'static str> {
-        let is_dark = self
-            .shown
-            .settled_page()
-            .is_ok_and(|page| page.ink().contrasting_ink() == Color::WHITE);
+        let is_dark =
+            self.shown.typed_page().is_ok_and(|page| page.ink().contrasting_ink() == Color::WHITE);
         (is_dark && points.iter().any(|&point| self.view_at(point).is_some()))
             .then_some(INK_ON_DATA)
     }

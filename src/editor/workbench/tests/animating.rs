@@ -1,19 +1,19 @@
 //! Animating from the inspector, scrubbing, and saving what that makes.
 
 use super::super::Notice;
-use super::super::animating::{Motion, Plan};
+use super::super::animating::{AnimationPlan, Motion};
 use super::*;
 use crate::journal::Journal;
 
 impl Desk {
-    fn plan_for(&self, path: &str) -> Plan {
+    fn plan_for(&self, path: &str) -> AnimationPlan {
         let sheet = self.sheet(None);
         let mut rows =
             sheet.sections.iter().flat_map(|own| &own.rows).chain(sheet.layers.iter().flatten());
         self.plan(rows.find(|row| row.slot.path == path).unwrap())
     }
 
-    fn ramp(&mut self, mut plan: Plan, typed: [&str; 3]) {
+    fn ramp(&mut self, mut plan: AnimationPlan, typed: [&str; 3]) {
         [plan.from, plan.to, plan.frames] = typed.map(str::to_owned);
         self.animate(&plan).unwrap();
     }
@@ -133,7 +133,7 @@ fn fitting_a_journal_scales_the_page_and_is_saved() {
     let mut desk = Desk::with("");
     desk.fit_journal(&Journal::named("elsevier").unwrap(), 190.0);
     let figure = desk.reopened();
-    assert_eq!(figure.settled_page().unwrap().size_mm(), DVec2::new(190.0, 114.0));
+    assert_eq!(figure.typed_page().unwrap().size_mm(), DVec2::new(190.0, 114.0));
     assert_eq!(
         ["x", "width"].map(|path| figure.get(CORONAL, path).unwrap()),
         [76, 38].map(Value::from)

@@ -1,9 +1,9 @@
 //! Selecting, moving, resizing, turning, cropping, drawing, grouping and copying.
 
-use super::super::insert::{Material, Views};
 use super::*;
-use crate::figure::Stacking;
-use crate::figure::arrange::{Axis, Edge};
+use crate::document::Stacking;
+use crate::document::arrange::{Axis, Edge};
+use crate::editor::workbench::insert::{DroppedData, Views};
 
 #[test]
 fn clicks_and_marquees_select_and_change_nothing() {
@@ -231,7 +231,7 @@ fn copied_text_stands_alone_and_pastes_into_any_figure() {
 #[test]
 fn data_is_added_below_what_is_there_or_over_the_view_it_is_dropped_on() {
     let mut desk = Desk::new(THREE_VIEWS);
-    let series = [Material::File(desk.file("series.nii"))];
+    let series = [DroppedData::File(desk.file("series.nii"))];
     let over_coronal = desk.camera.on_screen(DVec2::new(50.0, 20.0));
     desk.choose(&[CORONAL]);
     desk.drop_data(&series, Some(over_coronal));
@@ -246,7 +246,7 @@ fn data_is_added_below_what_is_there_or_over_the_view_it_is_dropped_on() {
     ] {
         let bottom =
             desk.fresh_layout().values().map(|spot| spot.bounds().max.y).fold(0.0, f64::max);
-        desk.bench.add_views(&[Material::File(desk.file("v.nii"))], views);
+        desk.bench.add_views(&[DroppedData::File(desk.file("v.nii"))], views);
         desk.fresh_layout();
         let added = desk.frame_of(desk.selection()).unwrap().bounds();
         assert!(added.min.y > bottom && desk.camera.page().contains(added.max), "{views:?}");

@@ -1,8 +1,8 @@
 //! The shapes that select streamlines, in the editor.
 
 use super::*;
-use crate::editor::workbench::insert::Material;
-use crate::figure::kinds::{Form, Role};
+use crate::document::kinds::{RoiRole, RoiShape};
+use crate::editor::workbench::insert::DroppedData;
 
 const ALT: Keys = Keys { alt: true, ..PLAIN };
 const SCENE: &str = "scene";
@@ -22,7 +22,7 @@ fn desk() -> Desk {
         header.bytes().chain(points.flat_map(f32::to_le_bytes)).collect::<Vec<u8>>(),
     )
     .unwrap();
-    let file = Material::File(desk.file("t.tck"));
+    let file = DroppedData::File(desk.file("t.tck"));
     desk.overlay(&[file], &[AXIAL, CORONAL, SCENE].map(String::from));
     desk.choose(&[AXIAL]);
     desk
@@ -44,7 +44,7 @@ fn roi(desk: &Desk, name: &str) -> Value {
 fn a_sphere_is_added_at_the_cursor_dragged_and_sized_in_every_view_at_once() {
     let mut desk = desk();
     assert_eq!(count(&mut desk), "3 of 3 streamlines");
-    desk.run(Command::AddRoi(Role::Include, Form::Sphere));
+    desk.run(Command::AddRoi(RoiRole::Include, RoiShape::Sphere));
     assert_eq!(
         (count(&mut desk), roi(&desk, "at")),
         ("1 of 3 streamlines".into(), [0.0; 3].into())
@@ -83,7 +83,8 @@ fn a_sphere_is_added_at_the_cursor_dragged_and_sized_in_every_view_at_once() {
 fn a_box_is_sized_along_one_axis_and_turned_about_the_line_of_sight() {
     let mut desk = desk();
     desk.edit(|figure| {
-        let roi = crate::figure::map! { shape: "box", at: [0.0, 0.0, 0.0], size: [4.0, 2.0, 2.0] };
+        let roi =
+            crate::property::map! { shape: "box", at: [0.0, 0.0, 0.0], size: [4.0, 2.0, 2.0] };
         [(AXIAL, 2), (SCENE, 1)].into_iter().try_for_each(|(id, layer)| {
             figure.set(id, &format!("layers[{layer}].include"), Value::Map(roi.clone()))
         })
@@ -108,7 +109,7 @@ fn a_tractogram_added_to_a_script_is_declared_once_however_often_its_block_is_wr
         desk.preset(&[("cut".into(), cut.into())]);
         assert!(desk.take_failure().is_none());
     }
-    desk.run(Command::AddRoi(Role::Include, Form::Sphere));
+    desk.run(Command::AddRoi(RoiRole::Include, RoiShape::Sphere));
     let text = desk.draft().text();
     let counts = ["tractogram(", "preset(", "Changes made"].map(|own| text.matches(own).count());
     assert_eq!(counts, [1; 3], "{text}");

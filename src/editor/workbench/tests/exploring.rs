@@ -1,8 +1,8 @@
 //! Crosshairs, the wheel, window and level, and the values under the pointer.
 
 use super::*;
-use crate::editor::workbench::insert::{Material, Views};
-use crate::editor::workbench::sheet::{Owner, Slot};
+use crate::editor::workbench::insert::{DroppedData, Views};
+use crate::editor::workbench::inspector_model::{Owner, PropertySlot};
 
 #[test]
 fn a_crosshair_click_moves_every_linked_view() {
@@ -166,7 +166,10 @@ fn a_click_in_a_view_of_another_space_lands_on_the_same_anatomy() {
 fn the_status_bar_names_the_region_under_the_pointer() {
     let mut desk = Desk::with("");
     std::fs::write(desk.file("names.txt"), "102 Insula\n").unwrap();
-    desk.set(&Slot { owner: Owner::Source("v".into()), path: "labels".into() }, "names.txt".into());
+    desk.set(
+        &PropertySlot { owner: Owner::Source("v".into()), path: "labels".into() },
+        "names.txt".into(),
+    );
     desk.fresh_layout();
     let readings = desk.readings(desk.pointer([22.0, 20.0], PLAIN).on_screen);
     assert!(readings.iter().any(|(_, value)| value.contains("Insula")), "{readings:?}");
@@ -177,11 +180,12 @@ fn a_file_with_no_header_is_added_with_its_shape_and_type() {
     let mut desk = Desk::with("");
     std::fs::write(desk.file("bare.raw"), (0..24).collect::<Vec<u8>>()).unwrap();
     let raw =
-        Material::raw(desk.file("bare.raw"), &["2 x 3×4", " UInt8", "5", "0"].map(String::from))
+        DroppedData::raw(desk.file("bare.raw"), &["2 x 3×4", " UInt8", "5", "0"].map(String::from))
             .unwrap();
     desk.add_views(&[raw], Views::One("axial"));
     let saved = desk.saved_as("raw.rhai").volume("bare").unwrap().unwrap();
     assert_eq!(saved.frame(0).unwrap().field().value_at(DVec3::new(2.5, 5.0, 7.5)), 23.0);
-    let fault = Material::raw(desk.file("bare.raw"), &["2 3 4", "byte", "", ""].map(String::from));
+    let fault =
+        DroppedData::raw(desk.file("bare.raw"), &["2 3 4", "byte", "", ""].map(String::from));
     assert!(fault.unwrap_err().to_string().contains("byte"));
 }

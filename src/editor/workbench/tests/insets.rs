@@ -1,7 +1,7 @@
 //! Insets and glyph fields in the editor.
 
 use super::*;
-use crate::editor::workbench::insert::{Material, Views};
+use crate::editor::workbench::insert::{DroppedData, Views};
 
 #[test]
 fn an_inset_follows_the_cursor_until_its_frame_is_dragged_and_the_wheel_steps_its_parent() {
@@ -23,9 +23,9 @@ fn an_inset_follows_the_cursor_until_its_frame_is_dragged_and_the_wheel_steps_it
 #[test]
 fn a_glyph_field_is_added_takes_a_layer_and_passes_its_glyphs_to_an_inset() {
     let mut desk = Desk::with("");
-    desk.bench.add_views(&[Material::File(desk.file("series.nii"))], Views::Glyphs);
+    desk.bench.add_views(&[DroppedData::File(desk.file("series.nii"))], Views::Glyphs);
     let field = desk.selection()[0].clone();
-    desk.overlay(&[Material::Source("v".into())], std::slice::from_ref(&field));
+    desk.overlay(&[DroppedData::Source("v".into())], std::slice::from_ref(&field));
     let sheet = desk.sheet(None);
     let scale = sheet.sections[0].rows.iter().find(|row| row.slot.name() == "scale").unwrap();
     desk.set(&scale.slot, 2.into());

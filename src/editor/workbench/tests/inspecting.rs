@@ -1,11 +1,11 @@
 //! The inspector's rows, inputs, layers and styles.
 
-use super::super::layers::{BINS, Level};
-use super::super::sheet::Row;
 use super::*;
+use crate::editor::workbench::inspector_model::InspectorRow;
+use crate::editor::workbench::layers::{BINS, LevelHandle};
 
 impl Desk {
-    fn row(&self, path: &str) -> Option<Row> {
+    fn row(&self, path: &str) -> Option<InspectorRow> {
         let sheet = self.sheet(None);
         let rows = sheet.sections.into_iter().flat_map(|section| section.rows);
         rows.chain(sheet.layers.concat()).chain(sheet.identity).find(|row| row.slot.path == path)
@@ -44,7 +44,7 @@ fn typed_values_are_read_by_the_sort_of_the_property() {
         (
             "plane",
             "#{ normal: [1, 0, -1] }",
-            Value::Map(crate::figure::map! { normal: [1, 0, -1] }),
+            Value::Map(crate::property::map! { normal: [1, 0, -1] }),
         ),
     ];
     for (path, text, expected) in cases {
@@ -105,7 +105,7 @@ fn the_histogram_counts_the_voxels_and_its_handle_sets_the_bound_input() {
     assert_eq!((histogram.domain, filled), ([0.0, 9.0], vec![BINS * 6 / 9, BINS - 1]));
     [5.0, 7.004]
         .into_iter()
-        .for_each(|value| desk.preview_level(1, &histogram, Level::Threshold, value));
+        .for_each(|value| desk.preview_level(1, &histogram, LevelHandle::Threshold, value));
     desk.keep_preview();
     assert!(
         desk.draft().text().contains("\npreset(\"cut\", 7);\n// ---- End"),

@@ -1,9 +1,9 @@
 //! Viewports in the editor.
 
 use super::*;
-use crate::editor::workbench::insert::{Material, Views};
+use crate::editor::workbench::insert::{DroppedData, Views};
+use crate::editor::workbench::inspector_model::{Owner, PropertySlot};
 use crate::editor::workbench::layers::Histogram;
-use crate::editor::workbench::sheet::{Owner, Slot};
 
 /// The solid block of `v`, from the right at life size, with its centre at 20, 45 on the page.
 fn desk() -> Desk {
@@ -30,7 +30,7 @@ fn a_drag_inside_turns_the_scene_with_the_pointer_in_one_step() {
     assert_eq!(desk.saved_as("turned.rhai").get("block", "camera.azimuth").unwrap(), 135.into());
 
     desk.set(
-        &Slot { owner: Owner::Objects(vec!["block".into()]), path: "camera.view".into() },
+        &PropertySlot { owner: Owner::Objects(vec!["block".into()]), path: "camera.view".into() },
         "superior".into(),
     );
     assert_eq!(desk.value("block", "camera.azimuth"), "auto".into());
@@ -103,8 +103,8 @@ fn a_changed_viewport_is_sketched_and_then_drawn_once_in_full() {
 fn a_mesh_is_added_as_a_viewport_and_a_map_laid_on_it_paints_it() {
     let mut desk = Desk::with("");
     std::fs::write(desk.file("sheet.obj"), "v 3 -2 5\nv 3 4 5\nv 3 4 -5\nf 1 2 3\n").unwrap();
-    desk.bench.add_views(&[Material::File(desk.file("sheet.obj"))], Views::Three);
-    desk.overlay(&[Material::Source("m".into())], &["viewport1".into()]);
+    desk.bench.add_views(&[DroppedData::File(desk.file("sheet.obj"))], Views::Three);
+    desk.overlay(&[DroppedData::Source("m".into())], &["viewport1".into()]);
     assert_eq!(
         desk.saved_as("mesh.rhai").get("viewport1", "layers[1].style").unwrap(),
         "paint".into()
@@ -116,7 +116,10 @@ fn a_mesh_is_added_as_a_viewport_and_a_map_laid_on_it_paints_it() {
 fn a_transfer_function_is_shown_and_set_on_the_histogram() {
     let mut desk = desk();
     desk.set(
-        &Slot { owner: Owner::Objects(vec!["block".into()]), path: "layers[0].style".into() },
+        &PropertySlot {
+            owner: Owner::Objects(vec!["block".into()]),
+            path: "layers[0].style".into(),
+        },
         "translucent".into(),
     );
     let histogram = Histogram::of(desk.figure(), "block", 0).unwrap();

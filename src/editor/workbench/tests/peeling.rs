@@ -3,7 +3,7 @@
 use super::*;
 use crate::editor::workbench::layers::Histogram;
 use crate::editor::workbench::under::Instrument;
-use crate::figure::property::Property;
+use crate::property::Property;
 
 /// A head of radius 60 from the right at half its size, with its centre at 50, 30 on the page.
 fn desk() -> (Desk, tempfile::TempPath) {

@@ -2,11 +2,11 @@
 
 use proptest::prelude::*;
 
-use super::super::animating::Motion;
-use super::super::insert::{Material, Views};
 use super::*;
-use crate::figure::Stacking;
-use crate::figure::arrange::{Axis, Edge};
+use crate::document::Stacking;
+use crate::document::arrange::{Axis, Edge};
+use crate::editor::workbench::animating::Motion;
+use crate::editor::workbench::insert::{DroppedData, Views};
 
 const MORE: &str = r#"colorbar(#{ of: views[2], height: 15 });
 group([text(#{ text: "z > {cut}", x: 10, y: 40 }), ellipse(#{ x: 30, y: 40 })], #{ rotation: 30 });
@@ -128,9 +128,9 @@ fn make(desk: &mut Desk, next: Move) {
         Move::Run(command) => desk.run(command),
         Move::Enter(path, text) => desk.enter(path, text),
         Move::Wheel(at, notches) => desk.wheel(at, notches, PLAIN),
-        Move::Add(views) => desk.add_views(&[Material::Source("m".into())], views),
+        Move::Add(views) => desk.add_views(&[DroppedData::Source("m".into())], views),
         Move::Overlay => {
-            desk.bench.overlay(&[Material::Source("v".into())], &desk.selected_views())
+            desk.bench.overlay(&[DroppedData::Source("v".into())], &desk.selected_views())
         }
         Move::Animate(motion) => {
             drop(desk.plan_motion(motion).and_then(|plan| desk.animate(&plan)))

@@ -1,6 +1,6 @@
 //! The script and the figure together: what is written, and what survives.
 
-use super::super::insert::Material;
+use super::super::insert::DroppedData;
 use super::*;
 use crate::editor::opening::lacking;
 
@@ -160,7 +160,7 @@ fn adding_and_moving_layers_leaves_the_others_to_the_script() {
         r#"volume("m", "m.nii"); slice(#{ id: "s", layers: [#{ data: volume("v", "v.nii"), threshold: 2 * input("half", 3) }] });"#,
     );
     desk.choose(&["s"]);
-    desk.overlay(&[Material::Source("m".into())], &["s".into()]);
+    desk.overlay(&[DroppedData::Source("m".into())], &["s".into()]);
     desk.move_layer(1, Some(0));
     desk.saved_as("figure.rhai");
     let other = Script::open(desk.file("figure.rhai"))

@@ -5,7 +5,7 @@ use super::*;
 use crate::editor::opening::typed_path;
 use crate::editor::store::Folders;
 use crate::editor::store::preferences::{Appearance, Preferences};
-use crate::editor::store::recovery::{Journal, Unsaved};
+use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 
 fn folders(desk: &Desk) -> Folders {
     Folders { config: desk.file(""), state: desk.file("") }
@@ -48,18 +48,18 @@ fn work_is_offered_back_only_once_its_editor_is_gone() {
         script: "text(#{ text: \"µ\" });\n".into(),
         saved_script: "// old".into(),
     };
-    let mut journal = Journal::new(&folders(&desk));
+    let mut journal = RecoveryFile::new(&folders(&desk));
     journal.keep(&unsaved).unwrap();
-    assert!(Journal::abandoned(&folders(&desk)).is_none());
+    assert!(RecoveryFile::abandoned(&folders(&desk)).is_none());
     drop(journal);
-    let (mut journal, found) = Journal::abandoned(&folders(&desk)).unwrap();
+    let (mut journal, found) = RecoveryFile::abandoned(&folders(&desk)).unwrap();
     assert_eq!(found, unsaved);
     journal.clear();
-    assert!(Journal::abandoned(&folders(&desk)).is_none());
+    assert!(RecoveryFile::abandoned(&folders(&desk)).is_none());
 
     let stored = r#"(version: 1, path: Some("/data/f.rhai"), folder: "/data", uses_phantom: true, script: "text(#{ text: \"µ\" });\n", saved_script: "// old")"#;
     std::fs::write(desk.file("recovery/1-1.ron"), stored).unwrap();
-    assert_eq!(Journal::abandoned(&folders(&desk)).unwrap().1, unsaved);
+    assert_eq!(RecoveryFile::abandoned(&folders(&desk)).unwrap().1, unsaved);
 }
 
 #[test]

@@ -1,0 +1,225 @@
+//! What to draw, with everything settled: groups, shapes, lines of text, images and pictures.
+//!
+//! Coordinates are millimetres from the page's top left, and no item depends on another. Every
+//! exporter paints this list, and none knows what a slice is.
+
+pub(crate) mod palette;
+pub(crate) mod pixels;
+
+use std::any::Any;
+use std::ops::Range;
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use crate::data::Color;
+use crate::diagnostic::Remark;
+use crate::formats::Bitmap;
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::Run;
+use pixels::Pixel;
+
+/// A composed figure, ready to be exported any number of times.
+pub struct DisplayList {
+    pub(crate) size_mm: DVec2,
+    pub(crate) background: Color,
+    pub(crate) dpi: f64,
+    pub(crate) pixel_counts: [u32; 2],
+    /// From the bottom up.
+    pub(crate) items: Vec<Item>,
+    /// Whether a viewport in it is only a quick sketch.
+    pub(crate) is_rough: bool,
+    pub(crate) tables: Vec<Tabulation>,
+    pub(crate) remarks: Vec<Remark>,
+}
+
+/// What a table on the page says, with any rows that did not fit.
+pub(crate) struct Tabulation {
+    pub id: String,
+    /// Each with its heading.
+    pub columns: Vec<(String, Vec<Cell>)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Cell {
+    pub shown: String,
+    /// Before it was rounded.
+    pub number: Option<f64>,
+}
+
+impl DisplayList {
+    /// The warnings and notes that came up, each once. They should be shown to the user.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    pub(crate) fn pixels_per_mm(&self) -> f64 {
+        self.dpi / 25.4
+    }
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Item {
+    Group(ItemGroup),
+    Shape(Shape),
+    Text(TextLine),
+    Image(Image),
+    Picture(BitmapItem),
+}
+
+#[derive(PartialEq)]
+pub(crate) struct ItemGroup {
+    /// For drawing programs to show.
+    pub name: Option<String>,
+    /// Of the items once they are painted together.
+    pub opacity: f32,
+    pub clip: Option<Path>,
+    pub items: Vec<Item>,
+}
+
+impl Default for ItemGroup {
+    fn default() -> Self {
+        Self { name: None, opacity: 1.0, clip: None, items: Vec::new() }
+    }
+}
+
+/// A path, filled by the non-zero rule and then stroked.
+#[derive(PartialEq)]
+pub(crate) struct Shape {
+    pub path: Path,
+    pub fill: Option<Color>,
+    pub stroke: Option<Stroke>,
+}
+
+impl Item {
+    pub fn filled(path: Path, color: Color) -> Self {
+        Self::Shape(Shape { path, fill: Some(color), stroke: None })
+    }
+
+    pub fn stroked(path: Path, stroke: Option<Stroke>) -> Self {
+        Self::Shape(Shape { path, fill: None, stroke })
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Stroke {
+    pub color: Color,
+    pub width_mm: f64,
+    /// An even number of lengths, of dashes and gaps in turn; empty for a solid line.
+    pub dashes_mm: Vec<f64>,
+    /// Round corners, rather than mitred ones with a limit of 4. Ends are always cut square.
+    pub is_rounded: bool,
+}
+
+impl Stroke {
+    /// A solid line; `None` if it has no width, which PDF would take for a hairline.
+    pub fn solid(color: Color, width_pt: f64) -> Option<Self> {
+        let width_mm = width_pt * MM_PER_POINT;
+        (width_pt > 0.0).then_some(Self {
+            color,
+            width_mm,
+            dashes_mm: Vec::new(),
+            is_rounded: false,
+        })
+    }
+
+    pub fn dashed(self, lengths_pt: &[f64]) -> Self {
+        let lengths = lengths_pt.repeat(1 + lengths_pt.len() % 2);
+        Self { dashes_mm: lengths.iter().map(|pt| pt * MM_PER_POINT).collect(), ..self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Segment {
+    Move(DVec2),
+    Line(DVec2),
+    /// Two control points and the end.
+    Curve([DVec2; 3]),
+    Close,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Path(pub Vec<Segment>);
+
+impl Path {
+    pub fn through(points: impl IntoIterator<Item = DVec2>, is_closed: bool) -> Self {
+        let mut points = points.into_iter();
+        let start = points.next().map(Segment::Move);
+        let close = start.filter(|_| is_closed).map(|_| Segment::Close);
+        Self(start.into_iter().chain(points.map(Segment::Line)).chain(close).collect())
+    }
+
+    /// The rectangle round all its points, control points included.
+    pub fn bounds(&self) -> Option<Rect> {
+        let points = self.0.iter().flat_map(|segment| match segment {
+            Segment::Move(point) | Segment::Line(point) => std::slice::from_ref(point),
+            Segment::Curve(points) => points,
+            Segment::Close => &[],
+        });
+        Rect::around(points.copied())
+    }
+}
+
+impl FromIterator<Path> for Path {
+    fn from_iter<I: IntoIterator<Item = Path>>(parts: I) -> Self {
+        Self(parts.into_iter().flat_map(|part| part.0).collect())
+    }
+}
+
+#[derive(PartialEq)]
+pub(crate) struct TextLine {
+    /// From left to right, each starting where the last one ends; there is at least one.
+    pub runs: Vec<Run>,
+    /// From the space of the runs' origins. It never scales or mirrors.
+    pub page_from_block: DAffine2,
+    pub color: Color,
+}
+
+impl TextLine {
+    /// The transform from millimetres along and down from a run's origin.
+    pub fn page_from_run(&self, run: &Run) -> DAffine2 {
+        self.page_from_block * DAffine2::from_translation(run.origin)
+    }
+}
+
+/// Voxel data on the page's own pixel grid, so that no exporter resamples it.
+#[derive(Clone)]
+pub(crate) struct Image {
+    pub columns: Range<i32>,
+    pub lines: Range<i32>,
+    pub rows: Arc<dyn Rows>,
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.columns == other.columns
+            && self.lines == other.lines
+            && self.rows.is_same(&*other.rows)
+    }
+}
+
+/// Pixels that are computed when they are asked for, so that a page is never held whole.
+pub(crate) trait Rows: Any + Send + Sync {
+    /// Paints over `out`, which is the page's pixels from column `x` of line `y`.
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]);
+
+    /// Whether another is sure to paint the same pixels, so that a screen need not paint again.
+    fn is_same(&self, _other: &dyn Any) -> bool {
+        false
+    }
+}
+
+/// A bitmap at its own resolution.
+pub(crate) struct BitmapItem {
+    pub bitmap: Arc<Bitmap>,
+    /// From the bitmap's pixels, whose corners are at whole numbers.
+    pub page_from_bitmap: DAffine2,
+    /// Whether its pixels are to be seen as squares. Only a web page has such pictures.
+    pub is_blocky: bool,
+}
+
+impl PartialEq for BitmapItem {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.bitmap, &other.bitmap) && self.page_from_bitmap == other.page_from_bitmap
+    }
+}

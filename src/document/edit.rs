@@ -1,0 +1,242 @@
+//! Adding, changing, copying and removing objects.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::{Figure, Object};
+use crate::diagnostic::{Error, Origin, Result, bail};
+use crate::property::inputs::bound_name;
+use crate::property::value::split_path;
+use crate::property::{Map, Property, Value};
+
+const MAX_OBJECTS: usize = 20_000;
+
+impl Figure {
+    /// A property as it is written, or its default. The path may lead into it, as
+    /// `layers[1].threshold` does. `x`, `y`, `width` and `height` are always numbers.
+    pub fn get(&self, id: &str, path: &str) -> Result<Value> {
+        let (name, steps) = split_path(path)?;
+        let table = self.object(id)?.kind.table;
+        table.kind_at(path)?;
+        table
+            .require(name)?
+            .part_mut(&mut self.whole_property(id, name)?, &steps)
+            .map(std::mem::take)
+    }
+
+    fn whole_property(&self, id: &str, name: &str) -> Result<Value> {
+        let object = self.object(id)?;
+        let property = object.kind.table.require(name)?;
+        Ok(match name {
+            "id" => id.into(),
+            "x" | "y" | "width" | "height" if !object.is_link() => {
+                self.box_property(id, name)?.into()
+            }
+            "from" | "to" => self.line_ends(id)?[usize::from(name == "to")].to_array().into(),
+            "at" => property.get(&self.followed_link(id)?.unwrap_or(object).properties),
+            _ => property.get(&object.properties),
+        })
+    }
+
+    /// Sets a property, or the part of it that the path leads to. On an error nothing changes.
+    pub fn set(&mut self, id: &str, path: &str, value: impl Into<Value>) -> Result<()> {
+        let (name, steps) = split_path(path)?;
+        let mut value = value.into();
+        if !steps.is_empty() {
+            let mut whole = self.whole_property(id, name)?;
+            *self.object(id)?.kind.table.require(name)?.part_mut(&mut whole, &steps)? = value;
+            value = whole;
+        }
+        let object = self.object(id)?;
+        let property = object.kind.table.require(name)?;
+        let is_derived = matches!(name, "id" | "from" | "to")
+            || (object.is_group() && matches!(name, "x" | "y" | "width" | "height"));
+        if is_derived {
+            let bound = Map::from([(name.to_owned(), self.inputs.bind(property.kind, &value)?)]);
+            return match name {
+                "id" => self.rename(id, property.read(&bound)?),
+                "from" | "to" => self.set_line_end(id, name, property.read(&bound)?),
+                _ => self.set_group_box(id, name, property.read(&bound)?),
+            };
+        }
+        if matches!(name, "at" | "index")
+            && value != Value::None
+            && let Some(link) = self.followed_link(id)?.map(|link| link.id.clone())
+        {
+            return self.move_cursor(&link, id, name, value);
+        }
+        self.store(id, [(name, value)])
+    }
+
+    /// Sets several properties, in an order in which none undoes another.
+    pub(crate) fn set_all(&mut self, id: &str, mut changes: Map) -> Result<()> {
+        let last = ["at", "index", "width", "height", "x", "y", "from", "to", "id"]
+            .map(|name| changes.remove_entry(name));
+        let mut ordered = changes.into_iter().chain(last.into_iter().flatten());
+        ordered.try_for_each(|(name, value)| self.set(id, &name, value))
+    }
+
+    /// All that setting an object's properties can change, which is cheaper to keep than the figure.
+    pub(crate) fn snapshot(&self, id: &str) -> Result<Vec<Arc<Object>>> {
+        let family = self.family(self.object(id)?);
+        let own = family.iter().filter_map(|id| self.lookup(id));
+        Ok(own.chain(self.links.values()).cloned().collect())
+    }
+
+    pub(crate) fn restore(&mut self, snapshot: Vec<Arc<Object>>) {
+        snapshot.into_iter().for_each(|object| self.put(Arc::unwrap_or_clone(object)));
+    }
+
+    /// Writes properties as they are, once the object is known to be valid with them.
+    pub(crate) fn store<'a>(
+        &mut self,
+        id: &str,
+        changes: impl IntoIterator<Item = (&'a str, Value)>,
+    ) -> Result<()> {
+        let mut object = Object::clone(self.object(id)?);
+        for (name, value) in changes {
+            if value != Value::None && matches!(name, "at" | "index") {
+                object.properties.retain(|key, _| key != "at" && key != "index");
+            }
+            object.properties.insert(name.to_owned(), value);
+        }
+        object.properties = object.kind.table.tidy(object.properties);
+        object.parse(&self.inputs)?;
+        self.put(object);
+        Ok(())
+    }
+
+    /// Replaces the object with the same id, or else adds this one on top.
+    pub(super) fn put(&mut self, object: Object) {
+        let shelf = if object.is_link() { &mut self.links } else { &mut self.objects };
+        shelf.insert(object.id.clone(), Arc::new(object));
+    }
+
+    /// Adds an object on top of the others.
+    pub(crate) fn add(&mut self, mut object: Object, mut properties: Map) -> Result<()> {
+        self.check_new_id(&object.id)?;
+        if self.objects.len() + self.links.len() >= MAX_OBJECTS {
+            bail!("the figure has more than {MAX_OBJECTS} objects");
+        }
+        let ends = ["from", "to"]
+            .map(|name| object.kind.table.find(name).and(properties.remove_entry(name)));
+        object.properties = object.kind.table.tidy(properties);
+        object.parse(&self.inputs)?;
+        let id = object.id.clone();
+        self.put(object);
+        let outcome = self.set_all(&id, ends.into_iter().flatten().collect());
+        outcome.inspect_err(|_| drop(self.objects.pop()))
+    }
+
+    pub(crate) fn check_new_id(&self, id: &str) -> Result<()> {
+        if id.trim().is_empty() || id == "none" || bound_name(&id.into()).is_some() {
+            return Err(Error::new(format!("`{id}` cannot be an id")).at_key("id"));
+        }
+        if self.lookup(id).is_some() {
+            return Err(
+                Error::new(format!("another object already has the id `{id}`")).at_key("id")
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn rename(&mut self, id: &str, new_id: String) -> Result<()> {
+        if new_id == id {
+            return Ok(());
+        }
+        self.check_new_id(&new_id)?;
+        for shelf in [&mut self.objects, &mut self.links] {
+            if let Some((index, _, mut object)) = shelf.shift_remove_full(id) {
+                Arc::make_mut(&mut object).id.clone_from(&new_id);
+                shelf.shift_insert(index, new_id.clone(), object);
+            }
+            for other in shelf.values_mut().filter(|other| other.refers_to(id)) {
+                Arc::make_mut(other).for_each_reference(|reference| {
+                    if reference == id {
+                        reference.clone_from(&new_id);
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes an object, a group with its members, or a link. Whatever then has nothing left to
+    /// refer to goes too: a view's colour bar, say, or a group that has become empty.
+    pub fn remove(&mut self, id: &str) -> Result<()> {
+        let object = self.object(id)?.clone();
+        if object.is_link() {
+            self.leave_members_at_cursor(&object)?;
+        }
+        self.remove_cascading(self.family(&object));
+        Ok(())
+    }
+
+    /// Takes away some ids, which need not exist, and whatever cannot stay without them.
+    pub(crate) fn remove_cascading(&mut self, mut doomed: Vec<String>) {
+        while !doomed.is_empty() {
+            let gone: HashSet<String> = doomed.drain(..).collect();
+            let is_gone = |id: &str| gone.contains(id);
+            self.objects.retain(|id, _| !is_gone(id));
+            self.links.retain(|id, _| !is_gone(id));
+            let all = self.objects.values_mut().chain(self.links.values_mut());
+            for other in all.filter(|other| other.refers_to_any(&is_gone)).map(Arc::make_mut) {
+                let had_members = !other.members.is_empty();
+                other.members.retain(|member| !is_gone(member));
+                let is_another = |view: &Value| !view.as_text().is_some_and(is_gone);
+                if let Some(Value::List(views)) = other.properties.get_mut("of")
+                    && views.iter().any(is_another)
+                {
+                    views.retain(is_another);
+                }
+                // A viewport goes back to its own camera.
+                other.properties.retain(|name, value| name != "camera_of" || is_another(value));
+                if other.refers_to_any(&is_gone) || (had_members && other.members.is_empty()) {
+                    doomed.push(other.id.clone());
+                }
+            }
+        }
+    }
+
+    /// Copies an object, or a group with its members, on top of everything, and returns the copy's
+    /// id. There is one new id for each of its [`Self::family`].
+    /// A linked view's copy stands where the cursor is, and is not linked.
+    pub(crate) fn duplicate(
+        &mut self,
+        id: &str,
+        new_ids: Vec<String>,
+        origin: Option<Origin>,
+    ) -> Result<String> {
+        let original = self.object(id)?.clone();
+        if original.is_link() {
+            bail!("a link cannot be duplicated, since a view has only one cursor");
+        }
+        let mut copies: HashMap<String, String> = HashMap::new();
+        for (id, copy_id) in self.family(&original).into_iter().zip(new_ids) {
+            let original = self.object(&id)?.clone();
+            let copy = Object {
+                members: original.members.clone(),
+                tracks: original.tracks.clone(),
+                ..Object::new(original.kind, copy_id.clone(), origin.clone())
+            };
+            self.add(copy, original.properties.clone())?;
+            if let Some(link) = self.followed_link(&id)?.cloned() {
+                self.leave_at_cursor(&copy_id, &link)?;
+            }
+            copies.insert(id, copy_id);
+        }
+        for copy in copies.values() {
+            Arc::make_mut(&mut self.objects[copy]).for_each_reference(|reference| {
+                *reference = copies.get(reference).unwrap_or(reference).clone();
+            });
+        }
+        Ok(copies[id].clone())
+    }
+
+    /// The id that a new object's properties ask for, taken out of them.
+    pub(crate) fn take_id(&self, properties: &mut Map) -> Result<Option<String>> {
+        let id = properties.remove("id").unwrap_or_default();
+        let id = self.inputs.bind(String::KIND, &id).and_then(|id| Option::read(&id));
+        id.map_err(|error| error.within("`id`").at_key("id"))
+    }
+}

@@ -1,0 +1,119 @@
+//! Fitting a figure to a journal's page.
+
+use glam::DVec2;
+
+use super::kinds::{Colorbar, Content};
+use super::{Figure, length};
+use crate::diagnostic::{Error, Result, bail};
+use crate::journal::Journal;
+use crate::property::{Value, map};
+use crate::space::MM_PER_POINT;
+use crate::typeset;
+
+/// What a colour bar's ticks and numbers take beside it.
+const BAR_NUMBERS_EM: f64 = 3.0;
+
+impl Figure {
+    /// Gives the page a journal's font, sizes of type and one of its widths: by name, in
+    /// millimetres, or with [`Value::None`] the widest. Objects and the page's height scale with
+    /// the width, and type of a size that the journal does not take gets the nearest that it does.
+    pub(crate) fn fit_journal(&mut self, journal: &Journal, width: &Value) -> Result<()> {
+        let (page, width_mm) = (self.typed_page()?, width_of(journal, width)?);
+        let font_size = journal.font_size.unwrap_or(journal.nearest_type(page.font_size));
+        let factor = self.factor_for(width_mm / page.width, width_mm, font_size)?;
+        let mut changed = self.clone();
+        for (id, object) in &self.objects {
+            changed.map_tracks(id, &["size", "label_size"], |_, pt| journal.nearest_type(pt));
+            for name in ["size", "label_size"] {
+                let Some((property, size)) =
+                    object.kind.table.find(name).zip(object.properties.get(name))
+                else {
+                    continue;
+                };
+                let size = self.inputs.bind(property.kind, size)?.as_number();
+                if let Some(size) = size.filter(|&size| journal.nearest_type(size) != size) {
+                    changed.store(id, [(name, journal.nearest_type(size).into())])?;
+                }
+            }
+        }
+        let letter_size = journal.letter_size.unwrap_or(journal.nearest_type(page.letter_size));
+        let mut changes = map! { width: width_mm, font_size: font_size, letter_size: letter_size };
+        changes.extend(
+            (factor != 1.0)
+                .then(|| ("height".into(), length((page.height * factor * 10.0).ceil() / 10.0))),
+        );
+        let font = journal.fonts.iter().find(|font| typeset::is_installed(font));
+        changes.extend(font.map(|font| ("font".into(), font.as_str().into())));
+        changed.set_page(changes)?;
+        if factor != 1.0 {
+            changed.scale_objects(factor)?;
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// The scale for a page of another width. A colour bar's numbers do not shrink with it, so they
+    /// may call for less than the widths' ratio.
+    fn factor_for(&self, ratio: f64, width_mm: f64, font_size: f64) -> Result<f64> {
+        let mut factor = if self.objects.is_empty() { 1.0 } else { ratio };
+        for id in self.objects.keys() {
+            let typed = self.objects[id].parse(&self.inputs)?;
+            let Content::Colorbar(bar) = &typed.content else { continue };
+            let (own, mut room) =
+                (self.bounds(id)?, width_mm - BAR_NUMBERS_EM * font_size * MM_PER_POINT);
+            let mut right = own.max.x;
+            if typed.follows_view() {
+                let views = bar.of.iter().map(|view| Ok(self.bounds(&view.0)?.max.x));
+                right = views.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max)
+                    + own.size().x;
+                room -= Colorbar::GAP_MM;
+            }
+            if own.size().y > own.size().x && room > 0.0 && right > 0.0 {
+                factor = factor.min(room / right);
+            }
+        }
+        Ok(factor)
+    }
+
+    /// Scales all objects from the page's corner, and keeps text, which does not scale, on the page.
+    fn scale_objects(&mut self, factor: f64) -> Result<()> {
+        for id in self.self_placed(&self.children(None))? {
+            self.stretch(&id, DVec2::ZERO, DVec2::splat(factor))?;
+        }
+        let page = self.typed_page()?.size_mm();
+        for id in self.objects.keys().cloned().collect::<Vec<_>>() {
+            let (typed, own) = self.placed(&id)?;
+            match typed.content {
+                Content::Colorbar(_) if typed.follows_view() && self.parent(&id).is_none() => {
+                    let size = own.size * factor;
+                    self.store(&id, [("width", length(size.x)), ("height", length(size.y))])?;
+                }
+                Content::Text(_) if !typed.follows_view() => {
+                    let bounds = self.bounds(&id)?;
+                    self.move_by(&id, (page - bounds.max).min(DVec2::ZERO).max(-bounds.min))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn width_of(journal: &Journal, width: &Value) -> Result<f64> {
+    let (widths, name) = (journal.widths(), &journal.name);
+    match width {
+        Value::Number(mm) if journal.takes_width(*mm) => Ok(*mm),
+        Value::Number(mm) => {
+            bail!("{name} takes a width of {}, not {mm}", journal.widths_in_words())
+        }
+        _ => {
+            let word = width.to_plain_text().trim().to_lowercase();
+            let found = widths
+                .iter()
+                .rfind(|(own, _)| matches!(&*word, "" | "auto") || own.to_lowercase() == word);
+            found.map(|(_, mm)| *mm).ok_or_else(|| {
+                Error::unknown(&format!("{name} width"), &word, widths.iter().map(|(own, _)| *own))
+            })
+        }
+    }
+}

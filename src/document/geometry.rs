@@ -1,0 +1,221 @@
+//! Where objects are: their boxes, their natural sizes, and moving them.
+//!
+//! An object's box is in page millimetres before its own rotation and flip, and before those of
+//! the groups round it.
+
+use std::sync::Arc;
+
+use glam::{DAffine2, DMat2, DVec2};
+
+use super::kinds::{Content, Picture, Placement, Text};
+use super::{Figure, Object, TypedProperties};
+use crate::diagnostic::{Result, bail};
+use crate::formats::Bitmap;
+use crate::property::Value;
+use crate::property::types::Auto;
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::{self, TextBlock};
+
+/// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
+const PICTURE_PIXELS_PER_MM: f64 = 300.0 / 25.4;
+
+/// The properties that say where on the page an object is.
+const PLACES: [&str; 4] = ["x", "y", "from", "to"];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ObjectBox {
+    pub origin: DVec2,
+    /// Negative only for a line that runs left or up.
+    pub size: DVec2,
+}
+
+impl ObjectBox {
+    pub fn rect(self) -> Rect {
+        Rect::new(self.origin, self.origin + self.size)
+    }
+
+    /// The placement's flip and then its rotation, about the centre of this box.
+    pub fn turn(self, placement: &Placement) -> DAffine2 {
+        // Quarter turns are exact, so that they keep edges on whole pixels.
+        let direction = DVec2::from_angle(placement.rotation.to_radians());
+        let direction =
+            if placement.rotation % 90.0 == 0.0 { direction.round() } else { direction };
+        let matrix = DMat2::from_cols(direction, direction.perp())
+            * DMat2::from_diagonal(placement.flip.signs());
+        let center = self.rect().center();
+        DAffine2::from_mat2_translation(matrix, center - matrix * center)
+    }
+}
+
+/// A computed length as a property, without the rounding noise that would clutter a saved script.
+pub(crate) fn length(mm: f64) -> Value {
+    Value::Number((mm * 1e6).round() / 1e6 + 0.0)
+}
+
+impl Figure {
+    pub(crate) fn bitmap(&self, picture: &Picture) -> Result<Arc<Bitmap>> {
+        self.library.picture(&self.path(&picture.path.0))
+    }
+
+    pub(crate) fn text_block(&self, text: &Text, width: Auto<f64>) -> Result<TextBlock> {
+        let style = text.typography.style(&self.typed_page()?, width.given());
+        Ok(typeset::layout(&self.fill_text(&text.text, text.markup)?, &style))
+    }
+
+    pub(crate) fn object_box(&self, object: &Object, typed: &TypedProperties) -> Result<ObjectBox> {
+        let Placement { width, height, .. } = typed.placement;
+        let size_or = |natural: DVec2| DVec2::new(width.or(natural.x), height.or(natural.y));
+        let keeping_shape = |natural: DVec2| {
+            let scale = width.given().map(|width| width / natural.x);
+            size_or(
+                natural * scale.or(height.given().map(|height| height / natural.y)).unwrap_or(1.0),
+            )
+        };
+        let line_mm =
+            |size: Auto<f64>| Ok(self.typed_page()?.style(size).size_pt * MM_PER_POINT * 1.2);
+        let size = match &typed.content {
+            Content::Slice(_)
+            | Content::Projection(_)
+            | Content::SurfaceProjection(_)
+            | Content::Viewport(_)
+            | Content::GlyphField(_) => keeping_shape(DVec2::splat(50.0)),
+            Content::Text(text) => size_or(self.text_block(text, width)?.size_mm),
+            Content::Line(_) | Content::Arrow(_) => {
+                size_or(DVec2::new(height.given().map_or(20.0, |_| 0.0), 0.0))
+            }
+            Content::Rectangle(_) => size_or(DVec2::new(30.0, 20.0)),
+            Content::Ellipse(_) => keeping_shape(DVec2::splat(10.0)),
+            Content::Picture(picture) => {
+                keeping_shape(picture.part(&*self.bitmap(picture)?)?.size() / PICTURE_PIXELS_PER_MM)
+            }
+            Content::Colorbar(bar) => size_or(bar.natural_size(width, height)),
+            Content::Scalebar(bar) => {
+                size_or(DVec2::new(12.0, line_mm(bar.size)? + bar.stroke_width * MM_PER_POINT))
+            }
+            Content::Readout(readout) => {
+                size_or(DVec2::new(80.0, 3.0 * line_mm(readout.typography.size)?))
+            }
+            Content::DirectionKey(_) => keeping_shape(DVec2::splat(12.0)),
+            Content::Legend(_) => size_or(DVec2::new(40.0, 30.0)),
+            Content::Table(_) => size_or(DVec2::new(80.0, 30.0)),
+            Content::Markers(_) => DVec2::ZERO,
+            Content::Group(_) => {
+                let all =
+                    self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
+                return Ok(ObjectBox { origin: all.min, size: all.size() });
+            }
+            Content::Link(_) => bail!("a link has no place on the page"),
+        };
+        Ok(ObjectBox { origin: typed.placement.origin(), size })
+    }
+
+    pub(crate) fn placed(&self, id: &str) -> Result<(TypedProperties, ObjectBox)> {
+        let object = self.object(id)?;
+        let typed = object.parse(&self.inputs)?;
+        let object_box = self.object_box(object, &typed)?;
+        Ok((typed, object_box))
+    }
+
+    /// The upright rectangle round an object as it is turned.
+    pub(crate) fn bounds(&self, id: &str) -> Result<Rect> {
+        let (typed, object_box) = self.placed(id)?;
+        Ok(object_box.rect().mapped(object_box.turn(&typed.placement)))
+    }
+
+    /// The bounds of those objects that have a place of their own.
+    fn bounds_of(&self, ids: &[String]) -> Result<Option<Rect>> {
+        let bounds: Vec<Rect> =
+            self.self_placed(ids)?.iter().map(|id| self.bounds(id)).collect::<Result<_>>()?;
+        Ok(bounds.into_iter().reduce(Rect::union))
+    }
+
+    /// Leaves out the objects that follow a view, which go wherever it goes.
+    pub(crate) fn self_placed(&self, ids: &[String]) -> Result<Vec<String>> {
+        let mut placed = Vec::new();
+        for id in ids {
+            if !self.object(id)?.parse(&self.inputs)?.follows_view() {
+                placed.push(id.clone());
+            }
+        }
+        Ok(placed)
+    }
+
+    pub(super) fn box_property(&self, id: &str, name: &str) -> Result<f64> {
+        let ObjectBox { origin, size } = self.placed(id)?.1;
+        let pair = if matches!(name, "x" | "y") { origin } else { size };
+        Ok(if matches!(name, "x" | "width") { pair.x } else { pair.y })
+    }
+
+    pub(crate) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
+        let object = self.object(id)?.clone();
+        self.map_tracks(id, &PLACES, |axis, mm| mm + shift[axis]);
+        if object.is_group() {
+            return self
+                .self_placed(&object.members)?
+                .iter()
+                .try_for_each(|id| self.move_by(id, shift));
+        }
+        let typed = object.parse(&self.inputs)?;
+        let DVec2 { x, y } = typed.placement.origin();
+        // A coordinate that does not change keeps its binding.
+        let moves = [("x", x, shift.x), ("y", y, shift.y)]
+            .into_iter()
+            .filter(|(.., by)| by.abs() > 1e-9 || typed.follows_view());
+        self.store(id, moves.map(|(name, from, by)| (name, length(from + by))))
+    }
+
+    /// Shifts the animated path of an object that has been given another place.
+    pub(crate) fn carry_tracks(&mut self, id: &str, from: DVec2) -> Result<()> {
+        let shift = self.placed(id)?.1.origin - from;
+        self.map_tracks(id, &PLACES, |axis, mm| mm + shift[axis]);
+        Ok(())
+    }
+
+    /// Stretches an object's box away from a point, by a factor along each of the page's axes.
+    pub(crate) fn stretch(&mut self, id: &str, from: DVec2, factors: DVec2) -> Result<()> {
+        let (typed, before) = self.placed(id)?;
+        let center = before.rect().center();
+        let axes = before.turn(&typed.placement).matrix2;
+        let own_factors =
+            DVec2::new((axes.x_axis * factors).length(), (axes.y_axis * factors).length());
+        let size = before.size * own_factors;
+        match typed.content {
+            Content::Group(_) => {
+                let members = self.self_placed(&self.object(id)?.members)?;
+                members.iter().try_for_each(|member| self.stretch(member, center, own_factors))?;
+            }
+            Content::Text(_)
+            | Content::Readout(_)
+            | Content::Scalebar(_)
+            | Content::Legend(_)
+            | Content::Table(_)
+                if typed.placement.width == Auto::Auto => {}
+            _ => self.store(id, [("width", length(size.x)), ("height", length(size.y))])?,
+        }
+        self.map_tracks(id, &["width", "height"], |axis, mm| mm * own_factors[axis]);
+        self.map_tracks(id, &PLACES, |axis, mm| {
+            before.origin[axis] + (mm - before.origin[axis]) * factors[axis]
+        });
+        // Type keeps its size, so it is its aligned edge that stays in step with the rest.
+        let is_upright_type = axes == DMat2::IDENTITY
+            && matches!(typed.content, Content::Text(_) | Content::Readout(_));
+        let held = if is_upright_type { typed.held_at() } else { DVec2::splat(0.5) };
+        let [then, now] = [before, self.placed(id)?.1].map(|own| own.origin + own.size * held);
+        self.move_by(id, from + (then - from) * factors - now)
+    }
+
+    /// A line's start and end: on the page, or from its anchor, which its end is placed from.
+    pub(crate) fn line_ends(&self, id: &str) -> Result<[DVec2; 2]> {
+        let (typed, ObjectBox { origin, size }) = self.placed(id)?;
+        Ok(if typed.anchor.is_some() { [origin - size, origin] } else { [origin, origin + size] })
+    }
+
+    pub(super) fn set_line_end(&mut self, id: &str, name: &str, point: [f64; 2]) -> Result<()> {
+        let mut ends = self.line_ends(id)?;
+        ends[usize::from(name == "to")] = point.into();
+        let origin = ends[usize::from(self.placed(id)?.0.anchor.is_some())];
+        let size = ends[1] - ends[0];
+        let changes = [("x", origin.x), ("y", origin.y), ("width", size.x), ("height", size.y)];
+        self.store(id, changes.map(|(name, mm)| (name, length(mm))))
+    }
+}

@@ -1,0 +1,161 @@
+//! Groups. Members keep their own page coordinates; a group adds a turn and an opacity.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::geometry::length;
+use super::{Figure, Object};
+use crate::diagnostic::{Error, Result, bail};
+use crate::property::Map;
+
+const MAX_DEPTH: usize = 16;
+
+impl Figure {
+    pub(crate) fn parent(&self, id: &str) -> Option<&Arc<Object>> {
+        let above = self.objects.get_range(self.objects.get_index_of(id)?..)?;
+        above.values().find(|other| other.members.iter().any(|member| member == id))
+    }
+
+    /// The ids of everything in a group, at any depth, and then the object's own.
+    pub(crate) fn family(&self, object: &Object) -> Vec<String> {
+        let members = object.members.iter().filter(|_| object.is_group());
+        let below = members.flat_map(|member| self.family(&self.objects[member]));
+        below.chain([object.id.clone()]).collect()
+    }
+
+    fn depth_below(&self, id: &str) -> usize {
+        self.objects[id]
+            .members
+            .iter()
+            .map(|member| 1 + self.depth_below(member))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Makes `group` of the members, which gather under the topmost of them.
+    pub(crate) fn group(
+        &mut self,
+        mut group: Object,
+        members: &[String],
+        properties: Map,
+    ) -> Result<()> {
+        for member in members {
+            if self.object(member)?.is_link() {
+                bail!("a link cannot be in a group");
+            }
+        }
+        group.members = members.to_vec();
+        group.members.sort_by_key(|member| self.objects.get_index_of(member));
+        group.members.dedup();
+        let Some(topmost) = group.members.last().cloned() else {
+            bail!("there is nothing to group")
+        };
+        let parent = self.parent(&topmost).cloned();
+        let siblings: HashSet<String> =
+            self.children(parent.as_ref().map(|own| own.id.as_str())).into_iter().collect();
+        if !group.members.iter().all(|member| siblings.contains(member)) {
+            return Err(Error::new("these objects are in different groups")
+                .with_hint("group the groups, or ungroup them first"));
+        }
+        let above = std::iter::successors(parent.as_ref(), |group| self.parent(&group.id)).count();
+        if group.members.iter().any(|member| above + self.depth_below(member) >= MAX_DEPTH) {
+            bail!("groups are nested more than {MAX_DEPTH} deep");
+        }
+
+        let mut changed = self.clone();
+        let (id, family) =
+            (group.id.clone(), self.family(&group).into_iter().collect::<HashSet<_>>());
+        if let Some(parent) = parent {
+            let members = &mut Arc::make_mut(&mut changed.objects[&parent.id]).members;
+            members.retain(|member| *member == topmost || !family.contains(member));
+            members
+                .iter_mut()
+                .filter(|member| **member == topmost)
+                .for_each(|member| member.clone_from(&id));
+        }
+        changed.add(group, Map::new())?;
+        let top = self.objects.get_index_of(&topmost);
+        changed.objects.sort_by_cached_key(|id, _| match family.contains(id) {
+            true => (top, 1),
+            false => (self.objects.get_index_of(id), 0),
+        });
+        changed.set_all(&id, properties)?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Dissolves a group, whose turn and opacity pass to its members, and returns their ids.
+    pub(crate) fn ungroup(&mut self, id: &str) -> Result<Vec<String>> {
+        let group = self.object(id)?.clone();
+        if !group.is_group() {
+            bail!("`{id}` is a {}, not a group", group.kind.name());
+        }
+        if let Some(path) = group.tracks.keys().next() {
+            return Err(Error::new(format!(
+                "the `{path}` of `{id}` is animated, which ungrouping would lose"
+            ))
+            .with_hint("stop that animation first"));
+        }
+        let (typed, group_box) = self.placed(id)?;
+        let outer = typed.placement;
+        let turn = group_box.turn(&outer);
+        let mut changed = self.clone();
+        for member in &group.members {
+            let (typed, member_box) = self.placed(member)?;
+            let inner = &typed.placement;
+            let mut changes = Vec::new();
+            if (outer.rotation != 0.0 || outer.flip.signs() != DVec2::ONE) && !typed.follows_view()
+            {
+                let center = member_box.rect().center();
+                changed.move_by(member, turn.transform_point2(center) - center)?;
+                // Seen in a mirror, a turn goes the other way.
+                let rotation =
+                    outer.rotation + inner.rotation * outer.flip.signs().element_product();
+                changes.extend([
+                    ("rotation", length(rotation)),
+                    ("flip", inner.flip.then(outer.flip).into()),
+                ]);
+            }
+            changes.extend(
+                (outer.opacity < 1.0).then(|| ("opacity", length(inner.opacity * outer.opacity))),
+            );
+            changes.extend((!outer.visible).then(|| ("visible", false.into())));
+            changes.extend(outer.locked.then(|| ("locked", true.into())));
+            changed.store(member, changes)?;
+        }
+        if let Some(parent) = self.parent(id) {
+            let spliced = |member: &String| {
+                if member == id { group.members.clone() } else { vec![member.clone()] }
+            };
+            Arc::make_mut(&mut changed.objects[&parent.id]).members =
+                parent.members.iter().flat_map(spliced).collect();
+        }
+        changed.objects.shift_remove(id);
+        *self = changed;
+        Ok(group.members.clone())
+    }
+
+    /// Moves or stretches a group's members so that its `x`, `y`, `width` or `height` is `mm`.
+    pub(super) fn set_group_box(&mut self, id: &str, name: &str, mm: f64) -> Result<()> {
+        let before = self.placed(id)?.1;
+        let axis = usize::from(matches!(name, "y" | "height"));
+        let mut changed = self.clone();
+        let mut origin = before.origin;
+        if matches!(name, "x" | "y") {
+            origin[axis] = mm;
+        } else if mm <= 0.0 || before.size[axis] == 0.0 {
+            bail!("a group's `{name}` cannot go from {} to {mm}", before.size[axis]);
+        } else {
+            let mut factors = DVec2::ONE;
+            factors[axis] = mm / before.size[axis];
+            for member in self.self_placed(&self.object(id)?.members)? {
+                changed.stretch(&member, before.origin, factors)?;
+            }
+        }
+        changed.move_by(id, origin - changed.placed(id)?.1.origin)?;
+        *self = changed;
+        Ok(())
+    }
+}

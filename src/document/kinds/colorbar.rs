@@ -1,0 +1,59 @@
+//! A colour bar: the key to one layer's colours.
+
+use glam::DVec2;
+
+use crate::data::Color;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::property::{choices, properties};
+
+properties! {
+    /// The key to a layer, painted by the function that paints the layer. The box, 3 by 40 mm
+    /// unless it is given a size, is the bar itself; ticks, title and the pointed ends that mark
+    /// values beyond the range stand outside it. With no `x` or `y` it stands beside its views.
+    struct Colorbar as "colorbar" {
+        /// The view. Several share the bar, and with it one automatic range and
+        /// the first one's automatic threshold.
+        of: Vec<ObjectId> = ();
+        /// Which of its layers, from 0; by default the top one that has a colour scale.
+        layer: Auto<usize> = "auto";
+        /// Which way the values run; by default along the box's longer side.
+        direction: Auto<Direction> = "auto";
+        /// Where the numbers stand; by default to the right or below.
+        side: Auto<Side> = "auto";
+        /// The values to mark; by default the threshold and round numbers, as many as fit.
+        ticks: Auto<Vec<f64>> = "auto";
+        /// The format of the numbers.
+        format: Auto<NumberFormat> = "auto";
+        /// Text above the bar, or below it when the numbers are above.
+        title: TemplateText = "";
+        /// Turns on `<b>`, `<i>`, `<sub>` and `<sup>` in the title.
+        markup: bool = false;
+        /// The size of the type; by default the page's.
+        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        /// The colour of the type, ticks and frame; by default the page's ink.
+        color: Auto<Color> = "auto";
+    }
+}
+
+choices! {
+    enum Direction { Vertical = "vertical", Horizontal = "horizontal" }
+}
+
+choices! {
+    enum Side { Left = "left", Right = "right", Top = "top", Bottom = "bottom" }
+}
+
+impl Colorbar {
+    /// From its views, when it has no place of its own.
+    pub const GAP_MM: f64 = 4.0;
+
+    /// The size that fills in whatever is not given: thin across the bar and long along it.
+    pub fn natural_size(&self, width: Auto<f64>, height: Auto<f64>) -> DVec2 {
+        let is_wide = width.or(0.0) > 10.0 || (height.or(f64::MAX) <= 10.0 && width == Auto::Auto);
+        match self.direction.or(if is_wide { Direction::Horizontal } else { Direction::Vertical }) {
+            Direction::Vertical => DVec2::new(3.0, 40.0),
+            Direction::Horizontal => DVec2::new(40.0, 3.0),
+        }
+    }
+}

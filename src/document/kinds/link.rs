@@ -1,0 +1,53 @@
+//! A link: one cursor shared by several views.
+
+use crate::data::Color;
+use crate::property::types::{Point, property};
+use crate::property::{PropertyType, Value, choose, properties};
+
+properties! {
+    /// One world point that views and readouts share, whatever their volumes.
+    /// Setting `at` or `index` on a member that follows it moves it.
+    struct Link as "link" {
+        /// The cursor. If it is not given, it starts where the members are. `"peak"` is that of
+        /// the first member with an overlay; the rest refer to the first member.
+        at: Point = "center", unit "mm", range -1000000.0..=1000000.0;
+        /// Whether the members follow the cursor. Each also has a `track` of its own.
+        track: bool = true;
+        /// `"auto"` is solid where a view shows the cursor's voxel and dashed where it does not.
+        /// `true` is `"auto"` and `false` is `"none"`.
+        crosshair: Crosshair = "auto";
+        /// The crosshair's colour.
+        color: Color = "#22c55e";
+        /// The crosshair's line width.
+        width: f64 = 0.5, unit "pt", range 0.0..=100.0;
+        /// How far from the cursor the lines stop, on the page.
+        gap: f64 = 1.5, unit "mm", range 0.0..=5000.0;
+        /// Draws all members at one scale, the largest at which each fits its box.
+        same_scale: bool = false;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Crosshair {
+    Auto,
+    Solid,
+    Dashed,
+    None,
+}
+
+property!(
+    Crosshair,
+    PropertyType::Choice(&["auto", "solid", "dashed", "none"]),
+    |value| match value {
+        Value::Flag(is_on) => Ok(Some(if *is_on { Self::Auto } else { Self::None })),
+        _ => choose(
+            value,
+            &[
+                ("auto", Self::Auto),
+                ("solid", Self::Solid),
+                ("dashed", Self::Dashed),
+                ("none", Self::None)
+            ]
+        ),
+    }
+);

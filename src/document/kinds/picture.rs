@@ -1,0 +1,49 @@
+//! A picture from a file.
+
+use glam::{DAffine2, DVec2};
+
+use crate::diagnostic::{Error, Result};
+use crate::formats::Bitmap;
+use crate::property::properties;
+use crate::property::types::FilePath;
+use crate::space::Rect;
+
+properties! {
+    /// A PNG or JPEG, fitted into its box and centred. With one size given it keeps its shape;
+    /// with none it is at 300 dpi.
+    struct Picture as "picture" {
+        /// The file, relative to the script. `{name}` is filled in.
+        path: FilePath = ();
+        /// The part to show, as `[left, right, top, bottom]` from the picture's top left.
+        /// A PDF or SVG still holds all of it.
+        crop: Option<[f64; 4]> = (), unit "pixels", range 0.0..=1000000.0;
+    }
+}
+
+impl Picture {
+    /// The part of its bitmap that shows.
+    pub fn part(&self, bitmap: &Bitmap) -> Result<Rect> {
+        let whole =
+            Rect::new(DVec2::ZERO, DVec2::new(bitmap.width().into(), bitmap.height().into()));
+        let Some([left, right, top, bottom]) = self.crop else { return Ok(whole) };
+        let part = Rect { min: DVec2::new(left, top), max: DVec2::new(right, bottom) };
+        part.intersection(whole).ok_or_else(|| {
+            let size = whole.max;
+            Error::new(format!(
+                "`crop` leaves nothing of a picture of {} × {} pixels",
+                size.x, size.y
+            ))
+            .with_hint("the order is [left, right, top, bottom]")
+        })
+    }
+
+    /// From the bitmap's pixels to a box, into which the part that shows is fitted.
+    pub fn box_from_bitmap(part: Rect, own_box: Rect) -> DAffine2 {
+        let scale = (own_box.size() / part.size()).min_element();
+        DAffine2::from_scale_angle_translation(
+            DVec2::splat(scale),
+            0.0,
+            own_box.center() - part.center() * scale,
+        )
+    }
+}

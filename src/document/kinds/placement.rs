@@ -1,0 +1,102 @@
+//! What objects have in common: a name, a box on the page, and perhaps an anchor.
+
+use glam::DVec2;
+
+use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
+use crate::property::{PropertyType, Value, choose, properties};
+
+properties! {
+    /// Every object has this.
+    struct Identity as "identity" {
+        /// The name that `find` knows it by. By default it is made from the kind, the call's place
+        /// in the script and its turn there: `slice2.3` is the third slice from the second call.
+        id: Option<String> = ();
+    }
+
+    /// Every object but a link has these.
+    struct Placement as "placement" {
+        /// The box's left edge, from the page's. It is 0 unless given, except that a colour bar or
+        /// scale bar with neither `x` nor `y` stays with its view.
+        x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        /// The box's top edge, down from the page's.
+        y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        /// The box's width. Each kind has a natural one, which is what a script reads back.
+        /// Only a line's or an arrow's may be negative.
+        width: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        /// The box's height, likewise.
+        height: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        /// Clockwise, about the centre of the box.
+        rotation: f64 = 0, unit "°", range -1000000.0..=1000000.0;
+        /// Mirrors the box before it is rotated; `true` is `"horizontal"`. Type stays readable.
+        flip: Flip = "none";
+        /// Of the object as a whole.
+        opacity: f64 = 1, range 0.0..=1.0;
+        /// A hidden object keeps its place, its link and whatever refers to it.
+        visible: bool = true;
+        /// A locked object cannot be picked or dragged on the editor's page.
+        locked: bool = false;
+        /// A panel letter, drawn in bold inside the top left corner.
+        letter: TemplateText = "";
+        /// Moves the panel letter right and down.
+        letter_offset: [f64; 2] = [0, 0], unit "mm", range -5000.0..=5000.0;
+    }
+
+    /// Annotations have this.
+    struct Anchoring as "anchoring" {
+        /// Ties the annotation to a world point in a view, which it then follows.
+        /// `x` and `y` count from that point to the annotation's centre, to the end of a line or
+        /// arrow, or to the middle of the aligned edge of text.
+        anchor: Option<Anchor> = ();
+    }
+
+    /// A world point, as one view shows it.
+    struct Anchor as "anchor" {
+        /// The view.
+        of: ObjectId = ();
+        /// The point. By default it is the view's cursor, or else its own position.
+        at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
+    }
+
+    /// Objects that move, turn, fade and hide as one. Its box is the one round its members, so
+    /// setting `x`, `y`, `width` or `height` moves or resizes them; type keeps its size.
+    struct Group as "group" {}
+}
+
+impl Placement {
+    pub fn origin(&self) -> DVec2 {
+        DVec2::new(self.x.or(0.0), self.y.or(0.0))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Flip {
+    pub horizontal: bool,
+    pub vertical: bool,
+}
+
+/// Bit 0 of a word's index is the horizontal flip, and bit 1 the vertical.
+const FLIPS: [&str; 4] = ["none", "horizontal", "vertical", "both"];
+
+property!(Flip, PropertyType::Choice(&FLIPS), |value| {
+    let index = match value {
+        Value::Flag(flag) => Some(usize::from(*flag)),
+        _ => choose(value, &[0, 1, 2, 3].map(|index| (FLIPS[index], index)))?,
+    };
+    Ok(index.map(|index| Self { horizontal: index & 1 != 0, vertical: index & 2 != 0 }))
+});
+
+impl Flip {
+    /// −1 along each mirrored axis, and 1 along the others.
+    pub fn signs(self) -> DVec2 {
+        [self.horizontal, self.vertical]
+            .map(|is_mirrored| if is_mirrored { -1.0 } else { 1.0 })
+            .into()
+    }
+
+    /// The word for this flip followed by another.
+    pub fn then(self, other: Self) -> &'static str {
+        let (horizontal, vertical) =
+            (self.horizontal != other.horizontal, self.vertical != other.vertical);
+        FLIPS[usize::from(horizontal) + 2 * usize::from(vertical)]
+    }
+}

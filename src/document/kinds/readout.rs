@@ -1,0 +1,35 @@
+//! A readout: the numbers at one world point.
+
+use super::Typography;
+use crate::document::spaces::Space;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, Point};
+use crate::property::{choices, properties};
+
+properties! {
+    /// The coordinate of a point, and a line for each layer with its file, voxel, raw and
+    /// scaled value, and region there, or "outside". Its box is 80 mm wide for arranging, and lines wrap only
+    /// in a `width` that is given.
+    struct Readout as "readout" {
+        include typography: Typography;
+        ---
+        /// The views whose layers are read, or a link, which stands for its members. By default
+        /// it is the link that the readout is a member of.
+        of: Option<Vec<ObjectId>> = ();
+        /// One layer, from 0, in place of all.
+        layer: Option<usize> = ();
+        /// The point. By default it is the cursor, or else the view's own position.
+        at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
+        /// What to give. Those from `"count"` on are what a layer of streamlines measures.
+        fields: Vec<ReadoutField> = ["coordinate", "file", "voxel", "raw", "value", "region", "count", "volume", "mean"];
+        /// The space that the coordinate is given in; by default the figure's.
+        space: Option<Space> = ();
+        /// The format of scaled values.
+        format: Auto<NumberFormat> = "auto";
+    }
+}
+
+choices! {
+    enum ReadoutField { Coordinate = "coordinate", File = "file", Voxel = "voxel", Raw = "raw", Value = "value", Region = "region",
+        Count = "count", Length = "length", Volume = "volume", Mean = "mean", WeightedMean = "weighted_mean" }
+}

@@ -1,0 +1,25 @@
+//! A scale bar: a known length in the world, at a view's scale.
+
+use crate::data::Color;
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+
+properties! {
+    /// A bar as long as a distance in a view, with its label above. Its width comes from the
+    /// view's scale and cannot be stretched. With no `x` or `y` it sits in the view's
+    /// bottom right corner.
+    struct Scalebar as "scalebar" {
+        /// The view.
+        of: ObjectId = ();
+        /// The distance in the world; by default a round one, about a quarter of the view's width.
+        length: Auto<f64> = "auto", unit "mm", range 0.000001..=100000.0;
+        /// The label; by default the length, in mm or µm.
+        text: Auto<TemplateText> = "auto";
+        /// The size of the type; by default the page's.
+        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        /// By default whichever of black and white contrasts with what is under it.
+        color: Auto<Color> = "auto";
+        /// The bar's thickness.
+        stroke_width: f64 = 1.5, unit "pt", range 0.0..=100.0;
+    }
+}

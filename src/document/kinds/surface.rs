@@ -1,0 +1,55 @@
+//! Surface projections, and how their layers are normalised and scored.
+
+use super::{Crop, ViewOptions};
+use crate::analysis::cortex::Aspect;
+use crate::property::types::{Auto, SourceName, Word};
+use crate::property::{choices, properties};
+
+properties! {
+    /// The cortex from one side, with each point's greatest value along its inward normal, or its value in a 3D-SSP list.
+    /// It has no `plane`, and is never mirrored. [Surface projections](surface-projections.md) has examples.
+    struct SurfaceProjection as "surface_projection" {
+        include common: ViewOptions;
+        ---
+        /// The side that it is seen from. A lateral or medial view shows one hemisphere.
+        view: Aspect = "left_lateral";
+        /// A source that is not zero in the brain. By default the brain is found in the first layer.
+        brain: Option<SourceName> = ();
+        /// How far in values are sought.
+        depth: f64 = 13.5, unit "mm", range 0.0..=10000.0;
+        /// The x between the hemispheres; by default 0 if that is near the brain's middle, and else the middle.
+        midline: Auto<f64> = "auto", unit "mm", range -1000000.0..=1000000.0;
+    }
+
+    /// What a layer has for surface projections.
+    struct Scoring as "scoring" {
+        /// Divides the values by their mean where this source is not zero, or with `"auto"`, over the surface.
+        reference: Option<Auto<SourceName>> = ();
+        /// If that source is an atlas, only these regions of it.
+        reference_regions: Option<Vec<Word>> = ();
+        /// The mean of normal subjects, after the same division. The layer then shows (mean − value) / SD, which is positive for a deficit.
+        normal_mean: Option<SourceName> = ();
+        /// Their standard deviation.
+        normal_sd: Option<SourceName> = ();
+    }
+}
+
+choices!(impl Aspect {
+    LeftLateral = "left_lateral", RightLateral = "right_lateral", LeftMedial = "left_medial", RightMedial = "right_medial",
+    Anterior = "anterior", Posterior = "posterior", Superior = "superior", Inferior = "inferior",
+});
+
+impl SurfaceProjection {
+    /// Gives it the plane and the crop of its view.
+    pub(in crate::document) fn face_viewer(&mut self) {
+        let ViewOptions { plane, radiological, crop, .. } = &mut self.common;
+        (*plane, *radiological) = (self.view.plane(), false);
+        *crop = if *crop == Crop::Volume { Crop::Tight } else { *crop };
+    }
+}
+
+impl Scoring {
+    pub fn is_set(&self) -> bool {
+        self.reference.is_some() || self.normal_mean.is_some() || self.normal_sd.is_some()
+    }
+}

@@ -1,0 +1,183 @@
+//! An object as the document keeps it, and as typed properties.
+
+use glam::DVec2;
+
+use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
+use crate::diagnostic::{Error, Origin, Result, bail};
+use crate::property::inputs::Inputs;
+use crate::property::types::Auto;
+use crate::property::{Map, PropertyType, Record, Value};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Object {
+    pub id: String,
+    pub kind: &'static ObjectKind,
+    /// As written, less the defaults.
+    pub properties: Map,
+    /// The tracks of animated properties, by their paths, as written.
+    pub tracks: Map,
+    /// The ids in a group or a link.
+    pub members: Vec<String>,
+    /// The call that made it.
+    pub origin: Option<Origin>,
+}
+
+impl PartialEq for Object {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+            && self.kind.name() == other.kind.name()
+            && self.properties == other.properties
+            && self.tracks == other.tracks
+            && self.members == other.members
+    }
+}
+
+/// An object's properties with inputs filled in, checked and typed.
+#[derive(Clone, Debug)]
+pub(crate) struct TypedProperties {
+    pub placement: Placement,
+    pub anchor: Option<Anchor>,
+    pub content: Content,
+}
+
+impl TypedProperties {
+    /// Whether a view, rather than the object's own `x` and `y`, decides where on the page it is.
+    pub fn follows_view(&self) -> bool {
+        let is_unplaced = self.placement.x == Auto::Auto && self.placement.y == Auto::Auto;
+        self.anchor.is_some()
+            || matches!(self.content, Content::Markers(_))
+            || (is_unplaced
+                && matches!(
+                    self.content,
+                    Content::Scalebar(_) | Content::Colorbar(_) | Content::DirectionKey(_)
+                ))
+    }
+
+    /// The point that an anchor holds, as a fraction of the box's size.
+    pub fn held_at(&self) -> DVec2 {
+        match &self.content {
+            Content::Line(_) | Content::Arrow(_) => DVec2::ONE,
+            Content::Text(text) => DVec2::new(text.typography.align.fraction(), 0.5),
+            Content::Readout(readout) => DVec2::new(readout.typography.align.fraction(), 0.5),
+            _ => DVec2::splat(0.5),
+        }
+    }
+
+    pub fn is_line(&self) -> bool {
+        matches!(self.content, Content::Line(_) | Content::Arrow(_))
+    }
+}
+
+impl Object {
+    pub fn new(kind: &'static ObjectKind, id: String, origin: Option<Origin>) -> Self {
+        Self { id, kind, properties: Map::new(), tracks: Map::new(), members: Vec::new(), origin }
+    }
+
+    pub fn is_group(&self) -> bool {
+        self.kind.name() == "group"
+    }
+
+    pub fn is_link(&self) -> bool {
+        self.kind.name() == "link"
+    }
+
+    pub fn is_view(&self) -> bool {
+        self.kind.table.find("layers").is_some()
+    }
+
+    /// Whether it shows data of its own, and so needs no `layers`.
+    pub fn has_own_layer(&self) -> bool {
+        self.kind.table.find("data").is_some()
+    }
+
+    pub fn can_be_cropped(&self) -> bool {
+        self.kind.table.find("crop").is_some()
+    }
+
+    pub fn can_be_linked(&self) -> bool {
+        self.is_view() || self.kind.name() == "readout"
+    }
+
+    pub fn parse(&self, inputs: &Inputs) -> Result<TypedProperties> {
+        let mut map = inputs.bind_all(self.kind.table, &self.properties)?;
+        if self.has_own_layer() {
+            map.entry("layers".into()).or_insert(Value::List(Vec::new()));
+        }
+        let unplaced = Map::new();
+        let mut typed = TypedProperties {
+            placement: Placement::from_shared_map(if self.is_link() { &unplaced } else { &map })?,
+            anchor: Anchoring::from_shared_map(&map)?.anchor,
+            content: (self.kind.read)(&map)?,
+        };
+        if let Content::GlyphField(own) = &mut typed.content {
+            own.add_own_layer()?;
+        }
+        if let Content::SurfaceProjection(own) = &mut typed.content {
+            if map.contains_key("plane") {
+                return Err(Error::new("a surface projection has no `plane`")
+                    .with_hint("set its `view`")
+                    .at_key("plane"));
+            }
+            own.face_viewer();
+        }
+        let Placement { width, height, .. } = typed.placement;
+        for (name, size) in [("width", width), ("height", height)] {
+            if size.or(0.0) < 0.0 && !typed.is_line() {
+                return Err(Error::new(format!("`{name}` is negative"))
+                    .with_hint("to mirror it, set `flip`")
+                    .at_key(name));
+            }
+        }
+        if map.contains_key("at") && map.contains_key("index") {
+            bail!("give `at` or `index`, not both");
+        }
+        Ok(typed)
+    }
+
+    /// Calls `visit` on every piece of text in the properties and tracks, with its kind.
+    pub fn for_each_text(&mut self, mut visit: impl FnMut(PropertyType, &mut String)) {
+        for (key, value) in &mut self.properties {
+            PropertyType::Record(self.kind.table).entry(key).for_each_text(value, &mut visit);
+        }
+        self.for_each_track_text(&mut visit);
+    }
+
+    /// Gives the ids of other objects, among its members and properties, the chance to change.
+    pub fn for_each_reference(&mut self, mut visit: impl FnMut(&mut String)) {
+        self.members.iter_mut().for_each(&mut visit);
+        self.for_each_text(|kind, text| {
+            if matches!(kind, PropertyType::Object) {
+                visit(text);
+            }
+        });
+    }
+
+    /// Whether another object is among its members or named in its properties.
+    pub fn refers_to(&self, id: &str) -> bool {
+        self.refers_to_any(&|other| other == id)
+    }
+
+    pub fn refers_to_any(&self, is_it: &dyn Fn(&str) -> bool) -> bool {
+        let is_named = |(key, value)| {
+            PropertyType::Record(self.kind.table).entry(key).names_object(value, is_it)
+        };
+        let is_in_track =
+            |(path, track): (&String, &Value)| match (self.kind.table.kind_at(path), track) {
+                (Ok(kind), Value::List(values)) => {
+                    values.iter().any(|value| kind.names_object(value, is_it))
+                }
+                _ => false,
+            };
+        self.members.iter().any(|member| is_it(member))
+            || self.tracks.iter().any(is_in_track)
+            || self.properties.iter().map(|(key, value)| (key.as_str(), value)).any(is_named)
+    }
+
+    /// Says that an error is about this object, and where it was made.
+    pub fn blame(&self, error: Error) -> Error {
+        if error.location().is_some() {
+            return error;
+        }
+        error.within(format!("{} `{}`", self.kind.name(), self.id)).at(self.origin.clone())
+    }
+}

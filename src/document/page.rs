@@ -1,0 +1,47 @@
+//! The sheet that a figure is drawn on, and the type and ink that its objects start from.
+
+use glam::DVec2;
+
+use crate::data::Color;
+use crate::property::properties;
+use crate::property::types::Auto;
+use crate::typeset::{DEFAULT_FAMILY, TextStyle};
+
+properties! {
+    /// The sheet, and the type and ink that objects use unless they are given their own.
+    struct Page as "page" {
+        /// From the left edge to the right.
+        width: f64 = 183, unit "mm", range 0.1..=5000.0;
+        /// From the top edge to the bottom.
+        height: f64 = 120, unit "mm", range 0.1..=5000.0;
+        /// The paper's colour. With `"transparent"`, exports have real alpha.
+        background: Color = "white";
+        /// The colour of type and lines: black or white, whichever contrasts with the background.
+        ink: Auto<Color> = "auto";
+        /// The family of all type: the built-in one, or any that is installed.
+        font: String = DEFAULT_FAMILY;
+        /// The size of text, labels and ticks.
+        font_size: f64 = 7, unit "pt", range 0.1..=1000.0;
+        /// The size of panel letters, which are bold.
+        letter_size: f64 = 8, unit "pt", range 0.1..=1000.0;
+        /// How many frames of an animation are shown in a second.
+        fps: f64 = 12, range 0.01..=240.0;
+        /// The frame of an animation that a still picture shows, from 0.
+        still_frame: usize = 0;
+    }
+}
+
+impl Page {
+    pub fn size_mm(&self) -> DVec2 {
+        DVec2::new(self.width, self.height)
+    }
+
+    pub fn ink(&self) -> Color {
+        self.ink.or(self.background.contrasting_ink())
+    }
+
+    /// The page's type, at a size of its own or the page's.
+    pub fn style(&self, size_pt: Auto<f64>) -> TextStyle {
+        TextStyle::new(&self.font, size_pt.or(self.font_size))
+    }
+}

@@ -1,0 +1,143 @@
+//! The one device, which is opened when it is first wanted and again if it is lost.
+
+use std::collections::HashMap;
+use std::pin::pin;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Poll, Waker};
+
+use super::uploads::Uploads;
+use crate::diagnostic::{Error, Result, without_panic};
+
+pub(crate) struct Gpu {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// By their shaders' text.
+    pub pipelines: HashMap<String, wgpu::RenderPipeline>,
+    pub uploads: Uploads,
+    /// The first thing that the driver complained of.
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+static GPU: Mutex<Option<Gpu>> = Mutex::new(None);
+
+/// Runs some work on the device. If the device fails, the work is tried once more on a new one.
+///
+/// The work must not use the thread pool: a thread that waited there could be handed another figure,
+/// which would want this lock.
+pub(crate) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> {
+    let (mut slot, mut cause) = (GPU.lock().unwrap_or_else(PoisonError::into_inner), String::new());
+    for _ in 0..2 {
+        let mut gpu = slot.take().map_or_else(Gpu::open, Ok)?;
+        let outcome = without_panic(|| work(&mut gpu));
+        let fault = gpu.fault.lock().unwrap_or_else(PoisonError::into_inner).take();
+        match (outcome, fault) {
+            (Some(outcome), None) => {
+                *slot = Some(gpu);
+                return outcome;
+            }
+            (_, fault) => cause = fault.unwrap_or_else(|| "it stopped answering".into()),
+        }
+    }
+    let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+    Err(Error::new(format!("the graphics device failed: {cause:.900}"))
+        .with_hint("fewer layers or smaller data may fit; the figure itself is unharmed"))
+}
+
+/// Does some other work while the device is opened, which takes as long as reading a head.
+pub(crate) fn with_device_warmup<T>(work: impl FnOnce() -> T) -> T {
+    let is_closed = GPU.try_lock().is_ok_and(|slot| slot.is_none());
+    std::thread::scope(|scope| {
+        // A failure is met again, and reported, when something is drawn.
+        let open = || with(|_| Ok(())).ok();
+        _ = is_closed.then(|| std::thread::Builder::new().spawn_scoped(scope, open));
+        work()
+    })
+}
+
+/// Outside a browser, `wgpu` answers at once.
+fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
+    match pin!(answer).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(answer) => Some(answer),
+        Poll::Pending => None,
+    }
+}
+
+/// Drivers write to standard error as they load. Ours waits meanwhile, and theirs is dropped.
+#[cfg(unix)]
+fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    let ours = std::io::stderr().lock();
+    let nowhere = std::fs::File::options().write(true).open("/dev/null");
+    let kept = rustix::io::dup(&ours)
+        .ok()
+        .filter(|_| nowhere.is_ok_and(|file| rustix::stdio::dup2_stderr(file).is_ok()));
+    let outcome = work();
+    _ = kept.map(rustix::stdio::dup2_stderr);
+    outcome
+}
+
+#[cfg(not(unix))]
+fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+impl Gpu {
+    fn open() -> Result<Self> {
+        // OpenGL is slow to start, so it is tried only if there is nothing else.
+        let choices = wgpu::Backends::from_env()
+            .map_or(vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL], |only| vec![only]);
+        let opened = quietly(|| {
+            choices.into_iter().find_map(|backends| without_panic(|| Self::request(backends))?)
+        });
+        let Some((device, queue)) = opened else {
+            return Err(Error::new("a viewport or a glyph field needs a graphics driver, and none was found").with_hint(
+                "Mesa's software driver needs no graphics card or display: install mesa-vulkan-drivers (Debian, Ubuntu, Fedora), vulkan-swrast (Arch) or mesalib (conda-forge)",
+            ));
+        };
+        let fault = Arc::new(Mutex::new(None));
+        let noted = fault.clone();
+        let note =
+            move |cause: String| drop(noted.lock().map(|mut own| _ = own.get_or_insert(cause)));
+        let on_loss = note.clone();
+        device.set_device_lost_callback(move |_, cause| on_loss(format!("it was lost. {cause}")));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| note(error.to_string())));
+        Ok(Self { device, queue, pipelines: HashMap::new(), uploads: Uploads::default(), fault })
+    }
+
+    fn request(backends: wgpu::Backends) -> Option<(wgpu::Device, wgpu::Queue)> {
+        let instance = wgpu::Instance::new(&wgpu::InstanceDescriptor {
+            backends,
+            flags: wgpu::InstanceFlags::empty(),
+            ..Default::default()
+        });
+        let power_preference =
+            wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
+        let adapter = at_once(instance.request_adapter(&wgpu::RequestAdapterOptions {
+            power_preference,
+            ..Default::default()
+        }))?
+        .ok()?;
+        let wanted = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & wgpu::Features::FLOAT32_FILTERABLE,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        at_once(adapter.request_device(&wanted))?.ok()
+    }
+
+    /// Waits for all the work so far, and gives what a buffer then holds.
+    pub fn read<T>(&self, buffer: &wgpu::Buffer, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, .., move |outcome| _ = sender.send(outcome));
+        if self.device.poll(wgpu::PollType::wait_indefinitely()).is_err()
+            || !matches!(receiver.try_recv(), Ok(Ok(())))
+        {
+            self.fault
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .get_or_insert("it gave no picture".into());
+            return Err(Error::new("the graphics device gave no picture"));
+        }
+        Ok(take(&buffer.get_mapped_range(..)))
+    }
+}
