@@ -59,12 +59,31 @@ impl Origin {
     }
 }
 
+/// What sort of fault an [`Error`] reports, for programs that treat some faults specially.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written.
+    Io,
+    /// A file is in none of the formats that voxfig reads.
+    UnknownFormat,
+    /// A file's header describes something that cannot exist.
+    ImpossibleHeader,
+    /// A name is not that of any known source, object, property, choice or the like.
+    UnknownName,
+    /// A source that the figure needs has not been given a file.
+    SourceNotSet,
+    /// Any other fault. Later releases may give some of these a kind of their own.
+    Other,
+}
+
 /// Bad input, explained. Its `Display` is the whole report, with the script line if there is one.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
+    kind: ErrorKind,
     message: String,
     hint: Option<String>,
     origin: Option<Origin>,
@@ -73,7 +92,13 @@ struct Details {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), hint: None, origin: None, key: None }))
+        Self(Box::new(Details {
+            kind: ErrorKind::Other,
+            message: message.into(),
+            hint: None,
+            origin: None,
+            key: None,
+        }))
     }
 
     /// Another library's error, in its own words.
@@ -89,7 +114,16 @@ impl Error {
         }
         let cause = error.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
-        Self::new(format!("cannot {action} {}: {cause}", path.display()))
+        Self::new(format!("cannot {action} {}: {cause}", path.display())).with_kind(ErrorKind::Io)
+    }
+
+    /// Says, once, that this fault makes the header of the file at `path` impossible.
+    pub(crate) fn in_impossible_header(self, path: &Path) -> Self {
+        if self.kind() == ErrorKind::ImpossibleHeader {
+            return self;
+        }
+        self.within(format!("{} has an impossible header", path.display()))
+            .with_kind(ErrorKind::ImpossibleHeader)
     }
 
     /// `name` is not one of the `known` names of its sort; the hint offers the nearest.
@@ -99,7 +133,7 @@ impl Error {
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
-        let error = Self::new(format!("unknown {sort} `{name}`"));
+        let error = Self::new(format!("unknown {sort} `{name}`")).with_kind(ErrorKind::UnknownName);
         match nearest(name, known.iter().copied()) {
             Some(near) => error.with_hint(format!("did you mean `{near}`?")),
             None if (1..=48).contains(&known.len()) => {
@@ -107,6 +141,11 @@ impl Error {
             }
             None => error,
         }
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
     }
 
     pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
@@ -134,6 +173,11 @@ impl Error {
 
     pub(crate) fn key(&self) -> Option<&str> {
         self.0.key.as_deref()
+    }
+
+    /// The sort of fault. Unlike the wording of the message, this is meant for programs to test.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     /// What went wrong, in one line.

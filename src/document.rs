@@ -19,6 +19,7 @@ mod layers;
 mod links;
 mod object;
 pub(crate) mod page;
+pub(crate) mod schema;
 pub(crate) mod source;
 pub(crate) mod spaces;
 mod stacking;

@@ -48,7 +48,7 @@ pub(crate) use paths::{has_extension, is_same_file, path_in};
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;
-pub(crate) use volumes::{ReadOptions, is_unknown_format};
+pub(crate) use volumes::ReadOptions;
 use volumes::{Request, VolumeHeader};
 pub(crate) use voxel_buffer::DataType;
 

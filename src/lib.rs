@@ -46,7 +46,7 @@ mod script;
 mod space;
 mod typeset;
 
-pub use diagnostic::{Error, Remark, Result};
+pub use diagnostic::{Error, ErrorKind, Remark, Result};
 pub use display::DisplayList;
 pub use document::{Document, Figure};
 pub use export::Format;

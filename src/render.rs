@@ -380,8 +380,8 @@ impl<'a> Painter<'a> {
         // The held point stays on its target however the annotation is turned.
         let unplaced =
             PlacedBox::new(ObjectBox { origin: DVec2::ZERO, size }, typed, BoxTransform::NONE);
-        let origin =
-            self.poses[id].on_page(in_view) + offset - unplaced.on_page(size * typed.held_at());
+        let origin = self.poses[id].on_page(in_view) + offset
+            - unplaced.on_page(size * typed.content.anchor_point());
         Ok(Some(PlacedBox::new(ObjectBox { origin, size }, typed, BoxTransform::NONE)))
     }
 

@@ -4,6 +4,7 @@
 //! of the figure should know is collected on the way as a [`Remark`].
 
 mod animation;
+pub(crate) mod applicability;
 mod atlas;
 mod cortex;
 mod diffusion;

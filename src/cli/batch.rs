@@ -13,8 +13,7 @@ use encoding_rs::Encoding;
 use super::render::{open, setting};
 use super::{print, report};
 use crate::cohort::{Cohort, CohortRow, Needs, check_distinct, output_path};
-use crate::diagnostic::{Error, Result, bail};
-use crate::document::source::TRY_DEMO;
+use crate::diagnostic::{Error, ErrorKind, Result, bail};
 use crate::export::Format;
 use crate::formats::table::column_key;
 use crate::formats::{Library, file_stem, has_extension};
@@ -277,8 +276,10 @@ fn summary(failures: &[(&str, Error)], count: usize, verb: &str) -> Result<()> {
     }
     let line = |(name, error): &(&str, Error)| {
         let place = error.location().map(|(file, line, _)| format!("{file}:{line}: "));
-        let hint =
-            error.hint().filter(|hint| !hint.ends_with(TRY_DEMO)).map(|hint| format!("; {hint}"));
+        let hint = error
+            .hint()
+            .filter(|_| error.kind() != ErrorKind::SourceNotSet)
+            .map(|hint| format!("; {hint}"));
         format!(
             "\n{name}: {}{}{}",
             place.unwrap_or_default(),

@@ -7,17 +7,15 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::kinds::{Content, Picture, Placement, Text};
+use super::kinds::{Picture, Placement, Text};
+use super::schema::{KindRole, Resize};
 use super::{Figure, Object, TypedProperties};
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::Result;
 use crate::formats::Bitmap;
 use crate::property::Value;
 use crate::property::types::Auto;
-use crate::space::{MM_PER_POINT, Rect};
+use crate::space::Rect;
 use crate::typeset::{self, TextBlock};
-
-/// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
-const PICTURE_PIXELS_PER_MM: f64 = 300.0 / 25.4;
 
 /// The properties that say where on the page an object is.
 const PLACES: [&str; 4] = ["x", "y", "from", "to"];
@@ -63,49 +61,12 @@ impl Figure {
     }
 
     pub(crate) fn object_box(&self, object: &Object, typed: &TypedProperties) -> Result<ObjectBox> {
-        let Placement { width, height, .. } = typed.placement;
-        let size_or = |natural: DVec2| DVec2::new(width.or(natural.x), height.or(natural.y));
-        let keeping_shape = |natural: DVec2| {
-            let scale = width.given().map(|width| width / natural.x);
-            size_or(
-                natural * scale.or(height.given().map(|height| height / natural.y)).unwrap_or(1.0),
-            )
-        };
-        let line_mm =
-            |size: Auto<f64>| Ok(self.typed_page()?.style(size).size_pt * MM_PER_POINT * 1.2);
-        let size = match &typed.content {
-            Content::Slice(_)
-            | Content::Projection(_)
-            | Content::SurfaceProjection(_)
-            | Content::Viewport(_)
-            | Content::GlyphField(_) => keeping_shape(DVec2::splat(50.0)),
-            Content::Text(text) => size_or(self.text_block(text, width)?.size_mm),
-            Content::Line(_) | Content::Arrow(_) => {
-                size_or(DVec2::new(height.given().map_or(20.0, |_| 0.0), 0.0))
-            }
-            Content::Rectangle(_) => size_or(DVec2::new(30.0, 20.0)),
-            Content::Ellipse(_) => keeping_shape(DVec2::splat(10.0)),
-            Content::Picture(picture) => {
-                keeping_shape(picture.part(&*self.bitmap(picture)?)?.size() / PICTURE_PIXELS_PER_MM)
-            }
-            Content::Colorbar(bar) => size_or(bar.natural_size(width, height)),
-            Content::Scalebar(bar) => {
-                size_or(DVec2::new(12.0, line_mm(bar.size)? + bar.stroke_width * MM_PER_POINT))
-            }
-            Content::Readout(readout) => {
-                size_or(DVec2::new(80.0, 3.0 * line_mm(readout.typography.size)?))
-            }
-            Content::DirectionKey(_) => keeping_shape(DVec2::splat(12.0)),
-            Content::Legend(_) => size_or(DVec2::new(40.0, 30.0)),
-            Content::Table(_) => size_or(DVec2::new(80.0, 30.0)),
-            Content::Markers(_) => DVec2::ZERO,
-            Content::Group(_) => {
-                let all =
-                    self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
-                return Ok(ObjectBox { origin: all.min, size: all.size() });
-            }
-            Content::Link(_) => bail!("a link has no place on the page"),
-        };
+        if object.is_group() {
+            let all =
+                self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
+            return Ok(ObjectBox { origin: all.min, size: all.size() });
+        }
+        let size = typed.content.nominal_size(&typed.placement, self)?;
         Ok(ObjectBox { origin: typed.placement.origin(), size })
     }
 
@@ -179,27 +140,20 @@ impl Figure {
         let own_factors =
             DVec2::new((axes.x_axis * factors).length(), (axes.y_axis * factors).length());
         let size = before.size * own_factors;
-        match typed.content {
-            Content::Group(_) => {
-                let members = self.self_placed(&self.object(id)?.members)?;
-                members.iter().try_for_each(|member| self.stretch(member, center, own_factors))?;
-            }
-            Content::Text(_)
-            | Content::Readout(_)
-            | Content::Scalebar(_)
-            | Content::Legend(_)
-            | Content::Table(_)
-                if typed.placement.width == Auto::Auto => {}
-            _ => self.store(id, [("width", length(size.x)), ("height", length(size.y))])?,
+        let info = typed.content.info();
+        if info.role == KindRole::Group {
+            let members = self.self_placed(&self.object(id)?.members)?;
+            members.iter().try_for_each(|member| self.stretch(member, center, own_factors))?;
+        } else if !(info.resize.follows_content() && typed.placement.width == Auto::Auto) {
+            self.store(id, [("width", length(size.x)), ("height", length(size.y))])?;
         }
         self.map_tracks(id, &["width", "height"], |axis, mm| mm * own_factors[axis]);
         self.map_tracks(id, &PLACES, |axis, mm| {
             before.origin[axis] + (mm - before.origin[axis]) * factors[axis]
         });
         // Type keeps its size, so it is its aligned edge that stays in step with the rest.
-        let is_upright_type = axes == DMat2::IDENTITY
-            && matches!(typed.content, Content::Text(_) | Content::Readout(_));
-        let held = if is_upright_type { typed.held_at() } else { DVec2::splat(0.5) };
+        let is_upright_type = axes == DMat2::IDENTITY && info.resize == Resize::Text;
+        let held = if is_upright_type { typed.content.anchor_point() } else { DVec2::splat(0.5) };
         let [then, now] = [before, self.placed(id)?.1].map(|own| own.origin + own.size * held);
         self.move_by(id, from + (then - from) * factors - now)
     }

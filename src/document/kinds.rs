@@ -37,16 +37,21 @@ pub(crate) use under::{Magnifier, OrCursor, Peel, Probe};
 pub(crate) use view::{Caption, Crop, Letters, Projection, Slice, ViewOptions};
 pub(crate) use viewport::{Camera, Corner, Light, Render3dOptions, Style3d, Viewport};
 
+use glam::DVec2;
+
+use super::Figure;
+use super::schema::{KindInfo, Schema};
 use crate::diagnostic::{Error, Result};
 use crate::property::value::Map;
-use crate::property::{PropertyTable as Properties, Record};
+use crate::property::{PropertyTable, Record};
 
 #[derive(Debug)]
 pub(crate) struct ObjectKind {
     /// All its properties. The table's name is the script function that makes one.
-    pub table: &'static Properties,
+    pub table: &'static PropertyTable,
     /// The properties that are not common to other kinds, and the kind's description.
-    pub own: &'static Properties,
+    pub own: &'static PropertyTable,
+    pub info: &'static KindInfo,
     pub read: fn(&Map) -> Result<Content>,
 }
 
@@ -55,56 +60,97 @@ impl ObjectKind {
         self.table.name
     }
 
+    /// Whether objects of this kind take an `anchor`.
+    pub fn can_be_anchored(&self) -> bool {
+        self.table.included.iter().any(|table| table.name == Anchoring::TABLE.name)
+    }
+
     pub fn named(name: &str) -> Result<&'static Self> {
         let found = KINDS.iter().find(|kind| kind.name() == name);
         found.ok_or_else(|| Error::unknown("kind of object", name, KINDS.iter().map(Self::name)))
     }
 }
 
-macro_rules! object_kinds {
-    ($($kind:ident: $($common:ident),*;)*) => {
-        /// The typed properties that are an object's own.
+/// Hands the list of all kinds to another macro. A line gives a kind's module, its type, and the
+/// groups of properties that it shares with other kinds.
+macro_rules! with_all_kinds {
+    ($generate:ident) => {
+        $generate! {
+            slice::Slice: Placement;
+            projection::Projection: Placement;
+            surface_projection::SurfaceProjection: Placement;
+            viewport::Viewport: Placement;
+            glyph_field::GlyphField: Placement;
+            text::Text: Placement, Anchoring;
+            line::Line: Placement, Anchoring;
+            arrow::Arrow: Placement, Anchoring;
+            rectangle::Rectangle: Placement, Anchoring;
+            ellipse::Ellipse: Placement, Anchoring;
+            picture::Picture: Placement, Anchoring;
+            colorbar::Colorbar: Placement;
+            scalebar::Scalebar: Placement, Anchoring;
+            readout::Readout: Placement, Anchoring;
+            legend::Legend: Placement;
+            direction_key::DirectionKey: Placement;
+            table::Table: Placement;
+            markers::Markers: Placement;
+            group::Group: Placement;
+            link::Link: ;
+        }
+    };
+}
+pub(crate) use with_all_kinds;
+
+macro_rules! declare_kinds {
+    ($($module:ident::$kind:ident: $($common:ident),*;)*) => {
+        /// The typed properties that belong to an object's kind.
         #[derive(Clone, Debug, PartialEq)]
         #[allow(clippy::large_enum_variant, reason = "each object has one, behind a pointer")]
         pub(crate) enum Content {
             $($kind($kind)),*
         }
 
+        impl Content {
+            pub fn info(&self) -> &'static KindInfo {
+                match self {
+                    $(Self::$kind(_) => &$kind::INFO),*
+                }
+            }
+
+            /// See [`Schema::nominal_size`].
+            pub fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
+                match self {
+                    $(Self::$kind(properties) => properties.nominal_size(placement, figure)),*
+                }
+            }
+
+            /// See [`Schema::anchor_point`].
+            pub fn anchor_point(&self) -> DVec2 {
+                match self {
+                    $(Self::$kind(properties) => properties.anchor_point()),*
+                }
+            }
+        }
+
         pub(crate) static KINDS: &[ObjectKind] = &[$(ObjectKind {
-            table: &Properties {
+            table: &PropertyTable {
                 name: $kind::TABLE.name,
                 doc: $kind::TABLE.doc,
                 included: &[Identity::TABLE, $($common::TABLE,)* $kind::TABLE],
                 own: &[],
             },
             own: $kind::TABLE,
-            read: |map| $kind::from_shared_map(map).map(Content::$kind),
+            info: &$kind::INFO,
+            read: |written| {
+                let mut properties = $kind::from_shared_map(written)?;
+                properties.complete(written)?;
+                Ok(Content::$kind(properties))
+            },
         }),*];
     };
 }
 
-object_kinds! {
-    Slice: Placement;
-    Projection: Placement;
-    SurfaceProjection: Placement;
-    Viewport: Placement;
-    GlyphField: Placement;
-    Text: Placement, Anchoring;
-    Line: Placement, Anchoring;
-    Arrow: Placement, Anchoring;
-    Rectangle: Placement, Anchoring;
-    Ellipse: Placement, Anchoring;
-    Picture: Placement, Anchoring;
-    Colorbar: Placement;
-    Scalebar: Placement, Anchoring;
-    Readout: Placement, Anchoring;
-    Legend: Placement;
-    DirectionKey: Placement;
-    Table: Placement;
-    Markers: Placement;
-    Group: Placement;
-    Link: ;
-}
+with_all_kinds!(declare_kinds);
 
 impl Content {
     /// Those of a slice, a projection or a viewport.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Figure;
+use super::schema::Ability;
 use crate::diagnostic::{Result, bail};
 use crate::property::Value;
 
@@ -31,7 +32,7 @@ impl Figure {
 
     /// Moves a layer to another index, or with none removes it.
     pub(crate) fn move_layer(&mut self, id: &str, from: usize, to: Option<usize>) -> Result<()> {
-        let (mut order, may_be_bare) = (Vec::new(), self.object(id)?.has_own_layer());
+        let (mut order, may_be_bare) = (Vec::new(), self.object(id)?.can(Ability::OwnLayer));
         self.change_layers(id, |layers| {
             let (highest, count) = (from.max(to.unwrap_or(0)), layers.len());
             if highest >= count {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::geometry::length;
 use super::kinds::Content;
+use super::schema::Ability;
 use super::{Figure, Object};
 use crate::diagnostic::{Result, bail};
 use crate::property::types::{Point, Position};
@@ -77,12 +78,12 @@ impl Figure {
         let mut all = indexmap::IndexSet::new();
         for id in ids {
             let object = self.object(id)?;
-            if !object.is_group() && !object.can_be_linked() {
+            if !object.is_group() && !object.can(Ability::Link) {
                 let kind = object.kind.name();
                 bail!("a {kind} cannot be linked; slices, projections, viewports and readouts can");
             }
             all.extend(
-                self.family(object).into_iter().filter(|id| self.objects[id].can_be_linked()),
+                self.family(object).into_iter().filter(|id| self.objects[id].can(Ability::Link)),
             );
         }
         Ok(all.into_iter().collect())

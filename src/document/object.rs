@@ -1,8 +1,7 @@
 //! An object as the document keeps it, and as typed properties.
 
-use glam::DVec2;
-
 use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
+use super::schema::{Ability, Attachment, KindRole, Resize};
 use crate::diagnostic::{Error, Origin, Result, bail};
 use crate::property::inputs::Inputs;
 use crate::property::types::Auto;
@@ -44,27 +43,12 @@ impl TypedProperties {
     /// Whether a view, rather than the object's own `x` and `y`, decides where on the page it is.
     pub fn follows_view(&self) -> bool {
         let is_unplaced = self.placement.x == Auto::Auto && self.placement.y == Auto::Auto;
-        self.anchor.is_some()
-            || matches!(self.content, Content::Markers(_))
-            || (is_unplaced
-                && matches!(
-                    self.content,
-                    Content::Scalebar(_) | Content::Colorbar(_) | Content::DirectionKey(_)
-                ))
-    }
-
-    /// The point that an anchor holds, as a fraction of the box's size.
-    pub fn held_at(&self) -> DVec2 {
-        match &self.content {
-            Content::Line(_) | Content::Arrow(_) => DVec2::ONE,
-            Content::Text(text) => DVec2::new(text.typography.align.fraction(), 0.5),
-            Content::Readout(readout) => DVec2::new(readout.typography.align.fraction(), 0.5),
-            _ => DVec2::splat(0.5),
+        match self.content.info().attachment {
+            _ if self.anchor.is_some() => true,
+            Attachment::Page => false,
+            Attachment::ViewUnlessPlaced => is_unplaced,
+            Attachment::Views => true,
         }
-    }
-
-    pub fn is_line(&self) -> bool {
-        matches!(self.content, Content::Line(_) | Content::Arrow(_))
     }
 }
 
@@ -74,55 +58,45 @@ impl Object {
     }
 
     pub fn is_group(&self) -> bool {
-        self.kind.name() == "group"
+        self.kind.info.role == KindRole::Group
     }
 
     pub fn is_link(&self) -> bool {
-        self.kind.name() == "link"
+        self.kind.info.role == KindRole::Link
     }
 
+    /// Whether the object shows layers of data, in two dimensions or in three.
     pub fn is_view(&self) -> bool {
-        self.kind.table.find("layers").is_some()
+        matches!(self.kind.info.role, KindRole::FlatView | KindRole::Viewport)
     }
 
-    /// Whether it shows data of its own, and so needs no `layers`.
-    pub fn has_own_layer(&self) -> bool {
-        self.kind.table.find("data").is_some()
+    pub fn is_viewport(&self) -> bool {
+        self.kind.info.role == KindRole::Viewport
     }
 
-    pub fn can_be_cropped(&self) -> bool {
-        self.kind.table.find("crop").is_some()
+    /// Whether the object runs between two ends, as a line does, rather than filling a box.
+    pub fn has_ends(&self) -> bool {
+        self.kind.info.resize == Resize::Ends
     }
 
-    pub fn can_be_linked(&self) -> bool {
-        self.is_view() || self.kind.name() == "readout"
+    pub fn can(&self, ability: Ability) -> bool {
+        self.kind.info.abilities.contains(&ability)
     }
 
     pub fn parse(&self, inputs: &Inputs) -> Result<TypedProperties> {
         let mut map = inputs.bind_all(self.kind.table, &self.properties)?;
-        if self.has_own_layer() {
+        if self.can(Ability::OwnLayer) {
             map.entry("layers".into()).or_insert(Value::List(Vec::new()));
         }
         let unplaced = Map::new();
-        let mut typed = TypedProperties {
+        let typed = TypedProperties {
             placement: Placement::from_shared_map(if self.is_link() { &unplaced } else { &map })?,
             anchor: Anchoring::from_shared_map(&map)?.anchor,
             content: (self.kind.read)(&map)?,
         };
-        if let Content::GlyphField(own) = &mut typed.content {
-            own.add_own_layer()?;
-        }
-        if let Content::SurfaceProjection(own) = &mut typed.content {
-            if map.contains_key("plane") {
-                return Err(Error::new("a surface projection has no `plane`")
-                    .with_hint("set its `view`")
-                    .at_key("plane"));
-            }
-            own.face_viewer();
-        }
         let Placement { width, height, .. } = typed.placement;
         for (name, size) in [("width", width), ("height", height)] {
-            if size.or(0.0) < 0.0 && !typed.is_line() {
+            if size.or(0.0) < 0.0 && !self.has_ends() {
                 return Err(Error::new(format!("`{name}` is negative"))
                     .with_hint("to mirror it, set `flip`")
                     .at_key(name));

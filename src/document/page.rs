@@ -5,6 +5,7 @@ use glam::DVec2;
 use crate::data::Color;
 use crate::property::properties;
 use crate::property::types::Auto;
+use crate::space::MM_PER_POINT;
 use crate::typeset::{DEFAULT_FAMILY, TextStyle};
 
 properties! {
@@ -38,6 +39,12 @@ impl Page {
 
     pub fn ink(&self) -> Color {
         self.ink.or(self.background.contrasting_ink())
+    }
+
+    /// The height of a line of text, in a font size of its own or the page's.
+    pub fn line_height_mm(&self, size_pt: Auto<f64>) -> f64 {
+        let style = self.style(size_pt);
+        style.size_pt * MM_PER_POINT * style.line_height
     }
 
     /// The page's type, at a size of its own or the page's.

@@ -9,15 +9,12 @@ use crate::analysis::{isosurface, levels};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::tracts::Thinning;
 use crate::data::{Chain, Support, Volume};
-use crate::diagnostic::{Error, Origin, Result, bail};
+use crate::diagnostic::{Error, ErrorKind, Origin, Result, bail};
 use crate::formats::{DataType, Orientation, Raw, ReadOptions, file_stem, labels, real_path};
 use crate::property::inputs::{Inputs, names_in};
 use crate::property::types::{Auto, FilePath, Word};
 use crate::property::value::Map;
 use crate::property::{Property, PropertyType, Record, properties};
-
-/// How the hint for a source with no file ends.
-pub(crate) const TRY_DEMO: &str = "or try --demo";
 
 properties! {
     /// The last argument of `volume`, `mesh` or `tractogram`.
@@ -338,9 +335,11 @@ impl super::Figure {
                 Ok(Some(self.library.phantom(self.demo_contrast(name, source)?)))
             }
             (None, _) if options.optional => Ok(None),
-            (None, _) => Err(Error::new("no file is set").with_hint(format!(
-                "name one after the figure or with --set {name}=FILE, {TRY_DEMO}"
-            ))),
+            (None, _) => {
+                Err(Error::new("no file is set").with_kind(ErrorKind::SourceNotSet).with_hint(
+                    format!("name one after the figure or with --set {name}=FILE, or try --demo"),
+                ))
+            }
         };
         let volume = volume.and_then(|volume| match volume {
             Some(own) if source.declared == Declared::Tractogram && own.tracts().is_none() => {

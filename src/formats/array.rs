@@ -64,9 +64,9 @@ impl Layout {
 
     /// Checks that the file is as long as it must be, and reads no voxels yet.
     pub fn open(self) -> Result<Box<dyn Frames>> {
-        let impossible = format!("{} has an impossible header", self.store.path.display());
         let frame_bytes = self.data_type.frame_bytes(self.grid.shape);
-        let frame_bytes = frame_bytes.map_err(|error| error.within(impossible))?;
+        let frame_bytes =
+            frame_bytes.map_err(|error| error.in_impossible_header(&self.store.path))?;
         self.store.require_length(self.length().saturating_add(self.offset), frame_bytes)?;
 
         let own_order = (0..self.shape.len()).map(|axis| (axis, false)).collect();

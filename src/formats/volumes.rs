@@ -12,7 +12,7 @@ use super::{
 };
 use crate::data::tracts::Thinning;
 use crate::data::{Frames, Support, Volume};
-use crate::diagnostic::{Error, Result, bail};
+use crate::diagnostic::{Error, ErrorKind, Result, bail};
 use crate::space::Grid;
 
 /// A format's names, and a reader that answers `None` to any other format's file.
@@ -29,13 +29,6 @@ const FORMATS: &[Format] = &[
     ("MGH and MGZ", mgh::open),
     ("3D-SSP lists", ssp::open),
 ];
-
-const UNKNOWN: &str = "is not in a format that voxfig reads";
-
-/// Whether an error is that no reader knows a file, which may then be raw data.
-pub(crate) fn is_unknown_format(error: &Error) -> bool {
-    error.message().contains(UNKNOWN)
-}
 
 /// What the user says of how a volume is to be read.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -62,8 +55,7 @@ impl Request<'_> {
     }
 
     pub fn impossible(&self, error: Error) -> Error {
-        let subject = format!("{} has an impossible header", self.path.display());
-        if error.message().starts_with(&subject) { error } else { error.within(subject) }
+        error.in_impossible_header(self.path)
     }
 
     /// The grid of the first three axes.
@@ -142,12 +134,13 @@ pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
         let known: Vec<&str> = FORMATS.iter().rev().map(|(names, _)| *names).collect();
         let meshes: Vec<&str> = meshes::names().collect();
         let unknown = format!(
-            "{} {UNKNOWN} (volumes: {}; meshes: {}; tractograms: .tck, .trk, .trx, .bundles)",
+            "{} is not in a format that voxfig reads (volumes: {}; meshes: {}; tractograms: .tck, .trk, .trx, .bundles)",
             path.display(),
             known.join(", "),
             meshes.join(", ")
         );
-        return Err(nifti::lacks_header(path).unwrap_or(Error::new(unknown)));
+        return Err(nifti::lacks_header(path)
+            .unwrap_or(Error::new(unknown).with_kind(ErrorKind::UnknownFormat)));
     };
     if !found.grid.is_plausible() {
         return Err(

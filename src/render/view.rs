@@ -9,6 +9,7 @@ use super::web::CROSSHAIR_SLOT;
 use super::{Painter, PlacedBox};
 use crate::diagnostic::Result;
 use crate::display::{Item, Path};
+use crate::document::schema::Ability;
 use crate::resolve::SliceView;
 
 impl Painter<'_> {
@@ -30,7 +31,7 @@ impl Painter<'_> {
         let mut layers: Vec<_> =
             view.layers.iter().filter(|layer| layer.properties.visible).collect();
         // A glyph field's own layer is its last, but lies under streamlines.
-        if self.resolver.figure.objects[id].has_own_layer() {
+        if self.resolver.figure.objects[id].can(Ability::OwnLayer) {
             layers.sort_by_key(|layer| layer.tracts.is_some());
         }
         for layer in layers {

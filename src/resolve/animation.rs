@@ -17,6 +17,7 @@ use layer::Same;
 use super::Resolver;
 use crate::diagnostic::Result;
 use crate::document::kinds::{Glyphs, Layer};
+use crate::document::schema::Ability;
 use crate::document::{Figure, Object};
 use crate::property::inputs::{Inputs, names_in};
 use crate::property::{Map, Record};
@@ -94,7 +95,7 @@ fn alone(figure: &Figure, view: &Object, kept: &[&str], moving: &[&str]) -> Opti
         let own = view.kind.own.own.iter().chain(Glyphs::TABLE.own).map(|own| own.name);
         properties.extend(only(
             &view.properties,
-            &own.filter(|_| view.has_own_layer() && names == kept).collect::<Vec<_>>(),
+            &own.filter(|_| view.can(Ability::OwnLayer) && names == kept).collect::<Vec<_>>(),
         ));
         Object { properties, tracks, ..view.clone() }
     };

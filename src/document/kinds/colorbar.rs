@@ -2,7 +2,11 @@
 
 use glam::DVec2;
 
+use super::Placement;
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::number_format::NumberFormat;
 use crate::property::types::{Auto, ObjectId, TemplateText};
 use crate::property::{choices, properties};
@@ -55,5 +59,22 @@ impl Colorbar {
             Direction::Vertical => DVec2::new(3.0, 40.0),
             Direction::Horizontal => DVec2::new(40.0, 3.0),
         }
+    }
+}
+
+impl Schema for Colorbar {
+    const INFO: KindInfo = KindInfo {
+        title: "Colour Bar",
+        icon: "thermometer",
+        role: KindRole::Annotation,
+        resize: Resize::Free,
+        attachment: Attachment::ViewUnlessPlaced,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(self.natural_size(placement.width, placement.height)))
     }
 }

@@ -1,12 +1,16 @@
 //! Glyphs of diffusion data: what a layer has for them, the view that is made of them, and their key.
 
-use super::{Layer, Slice};
+use glam::DVec2;
+
+use super::{Layer, Placement, Slice};
 use crate::analysis::diffusion::{Axes, Convention, DiffusionMeasure};
 use crate::data::harmonics::Basis;
 use crate::data::{Color, Colormap, Interpolation};
 use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::types::{Auto, Level, ObjectId, SourceName};
-use crate::property::{Record, choices, map, properties};
+use crate::property::{Map, Record, choices, map, properties};
 
 properties! {
     /// How [diffusion data](glyphs.md) is read and drawn. A layer with a `glyph` or a `basis`, and no `measure`, is drawn as glyphs.
@@ -92,9 +96,24 @@ impl GlyphColoring {
     pub const NAMES: [&str; 4] = ["direction", "amplitude", "anisotropy", "map"];
 }
 
-impl GlyphField {
-    /// Puts its glyphs among its layers.
-    pub fn add_own_layer(&mut self) -> Result<()> {
+impl Schema for GlyphField {
+    const INFO: KindInfo = KindInfo {
+        title: "Diffusion Glyphs",
+        icon: "asterisk",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop, Ability::Inset, Ability::OwnLayer],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+
+    /// Adds the glyphs to the slice as its last layer.
+    fn complete(&mut self, _: &Map) -> Result<()> {
         let mut layer = Layer {
             glyphs: Glyphs { glyph: self.glyphs.glyph.or(Some(Auto::Auto)), ..self.glyphs.clone() },
             colormap: self.colormap.clone(),
@@ -113,5 +132,22 @@ impl GlyphField {
             .map_or(Auto::Auto, |own| Auto::Given(GlyphColoring::NAMES[own as usize].into()));
         self.slice.view.layers.push(layer);
         Ok(())
+    }
+}
+
+impl Schema for DirectionKey {
+    const INFO: KindInfo = KindInfo {
+        title: "Key to Directions",
+        icon: "compass",
+        role: KindRole::Annotation,
+        resize: Resize::Proportional,
+        attachment: Attachment::ViewUnlessPlaced,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(12.0)))
     }
 }

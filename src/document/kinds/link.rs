@@ -1,6 +1,12 @@
 //! A link: one cursor shared by several views.
 
+use glam::DVec2;
+
+use super::Placement;
 use crate::data::Color;
+use crate::diagnostic::{Result, bail};
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::types::{Point, property};
 use crate::property::{PropertyType, Value, choose, properties};
 
@@ -51,3 +57,20 @@ property!(
         ),
     }
 );
+
+impl Schema for Link {
+    const INFO: KindInfo = KindInfo {
+        title: "Link",
+        icon: "link-2",
+        role: KindRole::Link,
+        resize: Resize::Fixed,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, _: &Placement, _: &Figure) -> Result<DVec2> {
+        bail!("a link has no place on the page")
+    }
+}

@@ -1,7 +1,12 @@
 //! Objects that list things: an atlas's regions, a map's peaks, and coordinates as markers.
 
-use super::Typography;
+use glam::DVec2;
+
+use super::{Placement, Typography};
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::document::spaces::Space;
 use crate::property::types::{Auto, FilePath, ObjectId, SourceName, property};
 use crate::property::{PropertyType, Value, choices, properties};
@@ -137,3 +142,54 @@ property!(
         })
     }
 );
+
+impl Schema for Legend {
+    const INFO: KindInfo = KindInfo {
+        title: "Legend",
+        icon: "list",
+        role: KindRole::Annotation,
+        resize: Resize::Rows,
+        attachment: Attachment::Page,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(DVec2::new(40.0, 30.0)))
+    }
+}
+
+impl Schema for Table {
+    const INFO: KindInfo = KindInfo {
+        title: "Table of Peaks or Bundles",
+        icon: "table",
+        role: KindRole::Annotation,
+        resize: Resize::Rows,
+        attachment: Attachment::Page,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(DVec2::new(80.0, 30.0)))
+    }
+}
+
+impl Schema for Markers {
+    const INFO: KindInfo = KindInfo {
+        title: "Markers",
+        icon: "map-pin",
+        role: KindRole::Annotation,
+        resize: Resize::Proportional,
+        attachment: Attachment::Views,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[Ability::Backdrop],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, _: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(DVec2::ZERO)
+    }
+}

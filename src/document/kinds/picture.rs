@@ -2,11 +2,17 @@
 
 use glam::{DAffine2, DVec2};
 
+use super::Placement;
 use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::formats::Bitmap;
 use crate::property::properties;
 use crate::property::types::FilePath;
 use crate::space::Rect;
+
+/// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
+const PIXELS_PER_MM: f64 = 300.0 / 25.4;
 
 properties! {
     /// A PNG or JPEG, fitted into its box and centred. With one size given it keeps its shape;
@@ -45,5 +51,23 @@ impl Picture {
             0.0,
             own_box.center() - part.center() * scale,
         )
+    }
+}
+
+impl Schema for Picture {
+    const INFO: KindInfo = KindInfo {
+        title: "Picture",
+        icon: "image",
+        role: KindRole::Annotation,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Crop, Ability::Backdrop],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
+        let pixels = self.part(&*figure.bitmap(self)?)?.size();
+        Ok(placement.size_in_proportion(pixels / PIXELS_PER_MM))
     }
 }

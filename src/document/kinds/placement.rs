@@ -2,6 +2,9 @@
 
 use glam::DVec2;
 
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
 use crate::property::{PropertyType, Value, choose, properties};
 
@@ -66,6 +69,24 @@ impl Placement {
     pub fn origin(&self) -> DVec2 {
         DVec2::new(self.x.or(0.0), self.y.or(0.0))
     }
+
+    /// The given width and height, with those of `natural` where none is given.
+    pub fn size_or(&self, natural: DVec2) -> DVec2 {
+        DVec2::new(self.width.or(natural.x), self.height.or(natural.y))
+    }
+
+    /// The given width and height. If only one is given, the other keeps the proportions of `natural`.
+    pub fn size_in_proportion(&self, natural: DVec2) -> DVec2 {
+        let by_width = self.width.given().map(|width| width / natural.x);
+        let by_height = self.height.given().map(|height| height / natural.y);
+        self.size_or(natural * by_width.or(by_height).unwrap_or(1.0))
+    }
+
+    /// The step from a line's start to its end, which is 20 mm to the right if no size is given.
+    pub fn step_between_ends(&self) -> DVec2 {
+        let across = if self.height == Auto::Auto { 20.0 } else { 0.0 };
+        self.size_or(DVec2::new(across, 0.0))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -98,5 +119,23 @@ impl Flip {
         let (horizontal, vertical) =
             (self.horizontal != other.horizontal, self.vertical != other.vertical);
         FLIPS[usize::from(horizontal) + 2 * usize::from(vertical)]
+    }
+}
+
+impl Schema for Group {
+    const INFO: KindInfo = KindInfo {
+        title: "Group",
+        icon: "group",
+        role: KindRole::Group,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Backdrop],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, _: &Placement, _: &Figure) -> Result<DVec2> {
+        // The box of a group is the one round its members, which only the figure knows.
+        Ok(DVec2::ZERO)
     }
 }

@@ -1,6 +1,11 @@
 //! A readout: the numbers at one world point.
 
-use super::Typography;
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::document::spaces::Space;
 use crate::property::number_format::NumberFormat;
 use crate::property::types::{Auto, ObjectId, Point};
@@ -32,4 +37,26 @@ properties! {
 choices! {
     enum ReadoutField { Coordinate = "coordinate", File = "file", Voxel = "voxel", Raw = "raw", Value = "value", Region = "region",
         Count = "count", Length = "length", Volume = "volume", Mean = "mean", WeightedMean = "weighted_mean" }
+}
+
+impl Schema for Readout {
+    const INFO: KindInfo = KindInfo {
+        title: "Readout",
+        icon: "hash",
+        role: KindRole::Annotation,
+        resize: Resize::Text,
+        attachment: Attachment::Page,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[Ability::Link],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
+        let line_height = figure.typed_page()?.line_height_mm(self.typography.size);
+        Ok(placement.size_or(DVec2::new(80.0, 3.0 * line_height)))
+    }
+
+    fn anchor_point(&self) -> DVec2 {
+        DVec2::new(self.typography.align.fraction(), 0.5)
+    }
 }

@@ -1,8 +1,15 @@
 //! A scale bar: a known length in the world, at a view's scale.
 
+use glam::DVec2;
+
+use super::Placement;
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::properties;
 use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::space::MM_PER_POINT;
 
 properties! {
     /// A bar as long as a distance in a view, with its label above. Its width comes from the
@@ -21,5 +28,23 @@ properties! {
         color: Auto<Color> = "auto";
         /// The bar's thickness.
         stroke_width: f64 = 1.5, unit "pt", range 0.0..=100.0;
+    }
+}
+
+impl Schema for Scalebar {
+    const INFO: KindInfo = KindInfo {
+        title: "Scale Bar",
+        icon: "ruler",
+        role: KindRole::Annotation,
+        resize: Resize::Fixed,
+        attachment: Attachment::ViewUnlessPlaced,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
+        let label_height = figure.typed_page()?.line_height_mm(self.size);
+        Ok(placement.size_or(DVec2::new(12.0, label_height + self.stroke_width * MM_PER_POINT)))
     }
 }

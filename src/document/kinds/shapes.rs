@@ -1,6 +1,12 @@
 //! Lines, arrows, rectangles and ellipses.
 
+use glam::DVec2;
+
+use super::Placement;
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::types::Auto;
 use crate::property::{choices, properties};
 
@@ -57,4 +63,72 @@ properties! {
 
 choices! {
     enum Heads { End = "end", Start = "start", Both = "both" }
+}
+
+impl Schema for Line {
+    const INFO: KindInfo = KindInfo {
+        title: "Line",
+        icon: "slash",
+        role: KindRole::Annotation,
+        resize: Resize::Ends,
+        attachment: Attachment::Page,
+        insertion: Insertion::Drag,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.step_between_ends())
+    }
+}
+
+impl Schema for Arrow {
+    const INFO: KindInfo = KindInfo {
+        title: "Arrow",
+        icon: "move-up-right",
+        role: KindRole::Annotation,
+        resize: Resize::Ends,
+        attachment: Attachment::Page,
+        insertion: Insertion::Drag,
+        abilities: &[],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.step_between_ends())
+    }
+}
+
+impl Schema for Rectangle {
+    const INFO: KindInfo = KindInfo {
+        title: "Rectangle",
+        icon: "square",
+        role: KindRole::Annotation,
+        resize: Resize::Free,
+        attachment: Attachment::Page,
+        insertion: Insertion::Drag,
+        abilities: &[Ability::Backdrop],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(DVec2::new(30.0, 20.0)))
+    }
+}
+
+impl Schema for Ellipse {
+    const INFO: KindInfo = KindInfo {
+        title: "Ellipse",
+        icon: "circle",
+        role: KindRole::Annotation,
+        resize: Resize::Free,
+        attachment: Attachment::Page,
+        insertion: Insertion::Drag,
+        abilities: &[Ability::Backdrop],
+        must_fit_page: false,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(10.0)))
+    }
 }

@@ -1,9 +1,14 @@
 //! Surface projections, and how their layers are normalised and scored.
 
-use super::{Crop, ViewOptions};
+use glam::DVec2;
+
+use super::{Crop, Placement, ViewOptions};
 use crate::analysis::cortex::Aspect;
+use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::types::{Auto, SourceName, Word};
-use crate::property::{choices, properties};
+use crate::property::{Map, choices, properties};
 
 properties! {
     /// The cortex from one side, with each point's greatest value along its inward normal, or its value in a 3D-SSP list.
@@ -39,17 +44,40 @@ choices!(impl Aspect {
     Anterior = "anterior", Posterior = "posterior", Superior = "superior", Inferior = "inferior",
 });
 
-impl SurfaceProjection {
-    /// Gives it the plane and the crop of its view.
-    pub(in crate::document) fn face_viewer(&mut self) {
-        let ViewOptions { plane, radiological, crop, .. } = &mut self.common;
-        (*plane, *radiological) = (self.view.plane(), false);
-        *crop = if *crop == Crop::Volume { Crop::Tight } else { *crop };
-    }
-}
-
 impl Scoring {
     pub fn is_set(&self) -> bool {
         self.reference.is_some() || self.normal_mean.is_some() || self.normal_sd.is_some()
+    }
+}
+
+impl Schema for SurfaceProjection {
+    const INFO: KindInfo = KindInfo {
+        title: "Surface Projection",
+        icon: "globe",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+
+    /// Gives the projection the plane and the crop of the side that it is seen from.
+    fn complete(&mut self, written: &Map) -> Result<()> {
+        if written.contains_key("plane") {
+            return Err(Error::new("a surface projection has no `plane`")
+                .with_hint("set its `view`")
+                .at_key("plane"));
+        }
+        self.common.plane = self.view.plane();
+        self.common.radiological = false;
+        if self.common.crop == Crop::Volume {
+            self.common.crop = Crop::Tight;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,13 @@
 //! Text on the page.
 
+use glam::DVec2;
+
+use super::Placement;
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
 use crate::document::page::Page;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::properties;
 use crate::property::types::{Auto, TemplateText};
 use crate::typeset::{Align, TextStyle};
@@ -50,5 +56,26 @@ impl Typography {
             width_mm,
             ..page.style(self.size)
         }
+    }
+}
+
+impl Schema for Text {
+    const INFO: KindInfo = KindInfo {
+        title: "Text",
+        icon: "type",
+        role: KindRole::Annotation,
+        resize: Resize::Text,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::EditText],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(figure.text_block(self, placement.width)?.size_mm))
+    }
+
+    fn anchor_point(&self) -> DVec2 {
+        DVec2::new(self.typography.align.fraction(), 0.5)
     }
 }

@@ -2,10 +2,12 @@
 
 use glam::DVec2;
 
-use super::Layer;
+use super::{Layer, Placement};
 use crate::analysis::projection::{self, Mode};
 use crate::data::Color;
-use crate::diagnostic::bail;
+use crate::diagnostic::{Result, bail};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::document::spaces::Space;
 use crate::property::number_format::NumberFormat;
 use crate::property::types::{Auto, ObjectId, Position, SourceName, property};
@@ -139,3 +141,37 @@ property!(
         Ok(Some(Self::Given(Rect::new(DVec2::new(u_min, v_min), DVec2::new(u_max, v_max)))))
     }
 );
+
+impl Schema for Slice {
+    const INFO: KindInfo = KindInfo {
+        title: "Slice",
+        icon: "brain",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop, Ability::Inset],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+}
+
+impl Schema for Projection {
+    const INFO: KindInfo = KindInfo {
+        title: "Projection",
+        icon: "radar",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+}

@@ -2,8 +2,11 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Layer, Magnifier, Peel, Probe};
+use super::{Layer, Magnifier, Peel, Placement, Probe};
 use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::document::spaces::Matrix;
 use crate::property::types::{Auto, Level, ObjectId, Point, SourceName, property};
 use crate::property::{PropertyType, Value, choices, keyword, properties};
@@ -202,3 +205,20 @@ property!(TransferPoint, PropertyType::Special("[value, share from 0 to 1]"), |v
         .zip(f64::try_read(share)?.filter(|share| (0.0..=1.0).contains(share)))
         .map(|(level, share)| Self(level, share)))
 });
+
+impl Schema for Viewport {
+    const INFO: KindInfo = KindInfo {
+        title: "3D Viewport",
+        icon: "rotate-3d",
+        role: KindRole::Viewport,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+}

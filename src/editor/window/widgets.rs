@@ -66,7 +66,10 @@ pub(super) fn sentence(message: &str) -> String {
 
 /// An error's hint as a sentence. One about the command line is no help here.
 pub(super) fn hint(error: &crate::Error) -> Option<String> {
-    error.hint().filter(|hint| !hint.contains("--set")).map(sentence)
+    if error.kind() == crate::ErrorKind::SourceNotSet {
+        return None;
+    }
+    error.hint().map(sentence)
 }
 
 pub(super) fn line<'a>(width: impl Into<Length>, height: impl Into<Length>) -> Element<'a> {

@@ -9,6 +9,7 @@ use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
 use crate::document::arrange::{Arrangement, Axis, Edge};
 use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
+use crate::document::schema::Ability;
 use crate::document::{Figure, History, Object, Stacking, length};
 use crate::journal::Journal;
 use crate::property::{Map, Record, Value, map};
@@ -89,7 +90,7 @@ impl Workbench {
             Command::Anchor => any(&|object| object.kind.table.find("anchor").is_some()),
             Command::Detach => any(&|object| object.properties.contains_key("anchor")),
             Command::ResetCrop => {
-                self.selected_family().iter().any(|id| figure.objects[id].can_be_cropped())
+                self.selected_family().iter().any(|id| figure.objects[id].can(Ability::Crop))
             }
             Command::Link | Command::AddKey(_) | Command::Step(..) | Command::SelectSimilar => {
                 !self.selected_views().is_empty()
@@ -189,16 +190,16 @@ impl Workbench {
                 Command::Stack(to) => figure.stack(&stacked, to)?,
                 Command::ResetCrop => {
                     family.iter().try_for_each(|id| match &figure.objects[id] {
-                        view if view.is_view() && view.can_be_cropped() => {
+                        view if view.is_view() && view.can(Ability::Crop) => {
                             figure.set(id, "crop", "tight")
                         }
-                        picture if picture.can_be_cropped() => figure.set(id, "crop", ()),
+                        picture if picture.can(Ability::Crop) => figure.set(id, "crop", ()),
                         _ => Ok(()),
                     })?
                 }
                 Command::Link | Command::Unlink => {
                     let mut members = family;
-                    members.retain(|id| figure.objects[id].can_be_linked());
+                    members.retain(|id| figure.objects[id].can(Ability::Link));
                     if command == Command::Link {
                         link(figure, &members)?
                     } else {
@@ -209,7 +210,7 @@ impl Workbench {
                 Command::Detach => movable.iter().try_for_each(|id| detach(figure, &layout, id))?,
                 Command::Letter => {
                     let is_panel = |id: &&String| {
-                        figure.objects[*id].can_be_cropped() || figure.objects[*id].is_group()
+                        figure.objects[*id].can(Ability::Crop) || figure.objects[*id].is_group()
                     };
                     let panels: Vec<String> = stacked.iter().filter(is_panel).cloned().collect();
                     figure.letter(
@@ -335,7 +336,8 @@ fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
     else {
         return Ok(());
     };
-    let held = spot.object_box.origin + spot.object_box.size * figure.placed(id)?.0.held_at();
+    let held =
+        spot.object_box.origin + spot.object_box.size * figure.placed(id)?.0.content.anchor_point();
     let held = spot.page_from_box.transform_point2(held);
     let mut views = layout.iter().rev().filter(|(_, view)| view.contains(held));
     let Some((view, world)) = views.find_map(|(view, spot)| Some((view, spot.world_at(held)?)))

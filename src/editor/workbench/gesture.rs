@@ -20,6 +20,7 @@ use super::orbit::Orbit;
 use super::pick::lineage;
 use super::snap::{Guide, Magnets};
 use super::under::{Carry, Stroke};
+use crate::document::schema::Ability;
 use crate::render::Layout;
 use crate::space::Rect;
 
@@ -160,8 +161,8 @@ impl Workbench {
             }
             (Tool::Crop, _) => self
                 .object_at(at)
-                .filter(|id| self.shown.objects[id].can_be_cropped())
-                .or(view.filter(|id| self.shown.objects[id].can_be_cropped()))
+                .filter(|id| self.shown.objects[id].can(Ability::Crop))
+                .or(view.filter(|id| self.shown.objects[id].can(Ability::Crop)))
                 .filter(|id| !self.is_locked(id))
                 .map(|id| {
                     self.select(vec![id.clone()]);

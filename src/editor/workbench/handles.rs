@@ -4,6 +4,7 @@ use glam::{DAffine2, DVec2};
 
 use super::Workbench;
 use super::gesture::Tool;
+use crate::document::schema::Ability;
 use crate::render::PlacedObject;
 use crate::space::Rect;
 
@@ -77,7 +78,7 @@ impl Workbench {
         };
         let only = ids.first().filter(|_| ids.len() == 1).map(|id| &self.shown.objects[id]);
         let is_cropping =
-            self.tool == Tool::Crop && only.is_some_and(|object| object.can_be_cropped());
+            self.tool == Tool::Crop && only.is_some_and(|object| object.can(Ability::Crop));
         if self.tool != Tool::Select && !is_cropping {
             return Vec::new();
         }

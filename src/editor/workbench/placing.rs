@@ -194,7 +194,7 @@ impl Placer<'_> {
         let (typed, own_box) = self.figure.placed(id)?;
         let own_from_box = self.own_from_page(id)? * spot.page_from_box;
         let origin = if typed.anchor.is_some() {
-            let held = |rect: Rect| rect.min + rect.size() * typed.held_at();
+            let held = |rect: Rect| rect.min + rect.size() * typed.content.anchor_point();
             own_box.origin + own_from_box.transform_vector2(held(to) - held(from))
         } else {
             own_from_box.transform_point2(to.center()) - to.size() / 2.0

@@ -8,13 +8,13 @@ use dicom_dictionary_std::{tags, uids};
 use dicom_object::InMemDicomObject;
 use glam::DVec3;
 
-use super::super::DataType;
-use super::super::stream::Stream;
 use super::encoding::{self, Pixels};
 use super::header::{Header, is_dicom, parse};
 use super::siemens;
 use crate::data::Scaling;
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::{Error, ErrorKind, Result, bail};
+use crate::formats::DataType;
+use crate::formats::stream::Stream;
 
 pub(super) const MAGNITUDE: &str = "magnitude";
 const MAX_FRAMES: usize = 1 << 20;
@@ -219,7 +219,8 @@ fn describe(
     let colors = top.text(tags::PHOTOMETRIC_INTERPRETATION);
     let data_type = match (samples, allocated, top.count(tags::PIXEL_REPRESENTATION) == Some(1)) {
         _ if frame_count > MAX_FRAMES || size.iter().any(|&count| count > 0xffff) => {
-            bail!("{} has an impossible header", path.display())
+            let message = format!("{} has an impossible header", path.display());
+            return Err(Error::new(message).with_kind(ErrorKind::ImpossibleHeader));
         }
         _ if size[0] * size[1] > MAX_PIXELS => {
             bail!("{} has frames of more than {MAX_PIXELS} pixels", path.display())

@@ -7,7 +7,7 @@ use iced::{Center, Fill, Task, border};
 use lucide_icons::Icon;
 
 use super::{Card, Dialog, FIRST_FIELD};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::editor::Opening;
 use crate::editor::opening::{is_picture, typed_path};
 use crate::editor::window::documents::Next;
@@ -16,7 +16,7 @@ use crate::editor::window::menus::PLANES;
 use crate::editor::window::{App, Element, Message as Outer, theme, widgets};
 use crate::editor::workbench::insert::{DroppedData, Views};
 use crate::editor::workbench::inspector_model::title_case;
-use crate::formats::{embedded_script, file_name, is_unknown_format};
+use crate::formats::{embedded_script, file_name};
 use crate::script::{is_figure, is_script};
 
 /// More are reached by typing the start of a name.
@@ -320,7 +320,10 @@ impl App {
             false => material.clone().and_then(|own| own.volume(self.bench.figure())).err(),
         };
         match files.purpose {
-            _ if !files.fault.as_ref().is_some_and(is_unknown_format) => {}
+            _ if !files
+                .fault
+                .as_ref()
+                .is_some_and(|fault| fault.kind() == ErrorKind::UnknownFormat) => {}
             Purpose::AddData | Purpose::Overlay => files.raw = Some(Default::default()),
             // The source's own options may say how to read it.
             Purpose::Swap(_) | Purpose::Source(_) => files.fault = None,

@@ -1,0 +1,1 @@
+//! The check for properties that do nothing where they stand.
