@@ -49,7 +49,7 @@ pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;
 pub(crate) use volumes::ReadOptions;
-use volumes::{Request, VolumeHeader};
+use volumes::{ReadRequest, VolumeHeader};
 pub(crate) use voxel_buffer::DataType;
 
 use crate::diagnostic::{Error, Result, bail};

@@ -11,7 +11,7 @@ use crate::script::Draft;
 use crate::{Library, Script, Settings};
 
 /// An input is one or more files with this between them, each a line with its name and then its bytes.
-const BETWEEN_FILES: &[u8] = b"\n--next file--\n";
+const FILE_SEPARATOR: &[u8] = b"\n--next file--\n";
 
 /// A parser's name, how a file must start for the fuzzer to stay with that parser, and its use.
 type Parser = (&'static str, &'static [&'static [u8]], fn(&Path) -> Result<()>);
@@ -63,12 +63,12 @@ fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
     while !rest.is_empty() || files.is_empty() {
         // A search by the first byte alone keeps the fuzzer's guesses for the parser.
         let end =
-            (0..rest.len()).find(|&at| rest[at] == b'\n' && rest[at..].starts_with(BETWEEN_FILES));
+            (0..rest.len()).find(|&at| rest[at] == b'\n' && rest[at..].starts_with(FILE_SEPARATOR));
         let (file, after) = rest.split_at(end.unwrap_or(rest.len()));
         let (name, bytes) = file.split_at(file.iter().position(|&byte| byte == b'\n')?);
         let name = str::from_utf8(name).ok().filter(|name| !name.contains(['/', '\\', ':']))?;
         files.push((name, &bytes[1..]));
-        rest = after.strip_prefix(BETWEEN_FILES).unwrap_or_default();
+        rest = after.strip_prefix(FILE_SEPARATOR).unwrap_or_default();
     }
     Some(files)
 }

@@ -3,21 +3,21 @@
 
 use std::ops::Range;
 
-use super::frame_cache::{Kept, Reader};
+use super::frame_cache::{FrameCache, FrameReader};
 use super::stream::{Store, Stream};
-use super::voxel_buffer::{Canvas, DataType};
+use super::voxel_buffer::{DataType, VoxelBuffer};
 use crate::data::{Frame, Frames, Scaling};
 use crate::diagnostic::Result;
 use crate::space::Grid;
 
 /// How many voxels are read at once when they cannot go straight to their place.
-const PIECE: usize = 1 << 14;
+const CHUNK_VOXELS: usize = 1 << 14;
 
 /// How much is taken from one pass through a file whose frames are interleaved.
 const INTERLEAVED_BYTES: usize = 48 << 20;
 
 /// Where and how a file holds its voxels.
-pub(super) struct Layout {
+pub(super) struct ArrayLayout {
     pub store: Store,
     pub offset: u64,
     pub data_type: DataType,
@@ -33,23 +33,23 @@ pub(super) struct Layout {
 
 /// One axis of the stored array.
 #[derive(Clone, Copy)]
-struct Axis {
+struct StoredAxis {
     count: usize,
     /// What one step along it adds to a voxel's place among those of all frames.
     stride: isize,
 }
 
-struct Array {
-    layout: Layout,
+struct ArrayReader {
+    layout: ArrayLayout,
     /// Neighbours that continue each other are merged.
-    axes: Vec<Axis>,
+    axes: Vec<StoredAxis>,
     /// The place of the first stored voxel.
     start: usize,
     /// Left where the last frame ended, so that reading frames in order inflates the file once.
     stream: Option<Stream>,
 }
 
-impl Layout {
+impl ArrayLayout {
     /// Unscaled, little-endian and in order, from the start of a store.
     pub fn plain(store: Store, data_type: DataType, grid: Grid, shape: &[usize]) -> Self {
         let (scaling, shape, order) = (Scaling::NONE, shape.to_vec(), Vec::new());
@@ -70,7 +70,7 @@ impl Layout {
         self.store.require_length(self.length().saturating_add(self.offset), frame_bytes)?;
 
         let own_order = (0..self.shape.len()).map(|axis| (axis, false)).collect();
-        let (mut axes, mut start) = (Vec::<Axis>::new(), 0);
+        let (mut axes, mut start) = (Vec::<StoredAxis>::new(), 0);
         for &(axis, is_backward) in if self.order.is_empty() { &own_order } else { &self.order } {
             let (count, stride) = (self.shape[axis], self.shape[..axis].iter().product::<usize>());
             start += if is_backward { (count - 1) * stride } else { 0 };
@@ -83,17 +83,21 @@ impl Layout {
                 {
                     last.count *= count;
                 }
-                _ => axes.push(Axis { count, stride }),
+                _ => axes.push(StoredAxis { count, stride }),
             }
         }
-        axes.extend(axes.is_empty().then_some(Axis { count: 1, stride: 1 }));
+        axes.extend(axes.is_empty().then_some(StoredAxis { count: 1, stride: 1 }));
         let frame_count = self.shape.iter().skip(3).product();
-        Ok(Kept::boxed(Array { layout: self, axes, start, stream: None }, frame_count, frame_bytes))
+        Ok(FrameCache::boxed(
+            ArrayReader { layout: self, axes, start, stream: None },
+            frame_count,
+            frame_bytes,
+        ))
     }
 }
 
-impl Array {
-    fn crosses_frames(&self, axis: &Axis) -> bool {
+impl ArrayReader {
+    fn crosses_frames(&self, axis: &StoredAxis) -> bool {
         axis.stride.unsigned_abs() >= self.layout.grid.voxel_count() && axis.count > 1
     }
 
@@ -109,7 +113,7 @@ impl Array {
     /// Reads some voxels of all frames in one pass, with either the frames or the voxels changing fastest.
     fn gather(&mut self, offsets: &[usize], has_frames_fastest: bool) -> Result<Vec<f32>> {
         let mut stream = self.stream.take().map_or_else(|| self.layout.store.open(), Ok)?;
-        let Layout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
+        let ArrayLayout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
         let (size, count) = (data_type.size(), self.layout.shape.iter().skip(3).product::<usize>());
         // Each as what it adds to a stored index, and to a place in the answer.
         let mut voxels: Vec<(u64, usize)> = offsets
@@ -123,22 +127,22 @@ impl Array {
         frames.sort_unstable();
         let (outer, inner) =
             if has_frames_fastest { (&voxels, &frames) } else { (&frames, &voxels) };
-        let (mut canvas, first) =
-            (Canvas::new(data_type, offsets.len() * count)?, self.stored_index(0));
-        let (mut piece, mut held) = (Vec::new(), 0..0);
+        let (mut buffer, first) =
+            (VoxelBuffer::new(data_type, offsets.len() * count)?, self.stored_index(0));
+        let (mut chunk, mut held) = (Vec::new(), 0..0);
         for (a, b) in outer.iter().flat_map(|a| inner.iter().map(move |b| (a, b))) {
             let byte = (a.0 + b.0 - first) * size as u64;
             if !held.contains(&byte) {
-                held = byte..self.layout.length().min(byte + (PIECE / 4 * size) as u64);
-                piece.resize((held.end - byte) as usize, 0);
+                held = byte..self.layout.length().min(byte + (CHUNK_VOXELS / 4 * size) as u64);
+                chunk.resize((held.end - byte) as usize, 0);
                 stream.seek(offset + byte)?;
-                stream.read_exact(&mut piece)?;
-                data_type.make_native(&mut piece, is_big_endian);
+                stream.read_exact(&mut chunk)?;
+                data_type.make_native(&mut chunk, is_big_endian);
             }
-            canvas.put(a.1 + b.1, 1, &piece[(byte - held.start) as usize..][..size]);
+            buffer.put(a.1 + b.1, 1, &chunk[(byte - held.start) as usize..][..size]);
         }
         self.stream = Some(stream);
-        Ok(canvas
+        Ok(buffer
             .finish(Grid { shape: [offsets.len() * count, 1, 1], ..grid }, scaling)
             .field()
             .to_values())
@@ -154,7 +158,7 @@ impl Array {
     }
 }
 
-impl Reader for Array {
+impl FrameReader for ArrayReader {
     fn series(&mut self, offsets: &[usize]) -> Option<Result<Vec<f32>>> {
         let runs =
             self.axes.chunk_by(|a, b| self.crosses_frames(a) == self.crosses_frames(b)).count();
@@ -162,7 +166,7 @@ impl Reader for Array {
     }
 
     /// Frames that are interleaved each cost a pass through the whole file.
-    fn batch(&self, room: usize, count: usize) -> usize {
+    fn batch_size(&self, capacity: usize, count: usize) -> usize {
         let is_interleaved = self
             .axes
             .windows(2)
@@ -170,21 +174,21 @@ impl Reader for Array {
         let frame_bytes = self.layout.grid.voxel_count() * self.layout.data_type.size();
         match is_interleaved {
             true => (INTERLEAVED_BYTES / frame_bytes).min(64),
-            false if count <= room => count,
+            false if count <= capacity => count,
             false => 1,
         }
     }
 
     fn read(&mut self, frames: Range<usize>) -> Result<Vec<Frame>> {
         let mut stream = self.stream.take().map_or_else(|| self.layout.store.open(), Ok)?;
-        let Layout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
+        let ArrayLayout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
         let (volume, size, fastest) = (grid.voxel_count(), data_type.size(), self.axes[0]);
         let blank = |_| {
-            Canvas::new(data_type, volume)
+            VoxelBuffer::new(data_type, volume)
                 .map_err(|error| error.within(self.layout.store.path.display()))
         };
-        let mut canvases: Vec<Canvas> = frames.clone().map(blank).collect::<Result<_>>()?;
-        let mut piece = Vec::new();
+        let mut buffers: Vec<VoxelBuffer> = frames.clone().map(blank).collect::<Result<_>>()?;
+        let mut chunk = Vec::new();
         let is_across = self.crosses_frames(&fastest);
         let line_count: usize = self.axes[1..].iter().map(|axis| axis.count).product();
         for line in 0..line_count {
@@ -193,37 +197,37 @@ impl Reader for Array {
                 continue;
             }
             stream.seek(offset + (line * fastest.count * size) as u64)?;
-            let canvas = canvases.get_mut((start / volume).wrapping_sub(frames.start));
+            let buffer = buffers.get_mut((start / volume).wrapping_sub(frames.start));
             if let Some(all) =
-                canvas.and_then(Canvas::direct).filter(|_| fastest.stride == 1 && !is_across)
+                buffer.and_then(VoxelBuffer::direct).filter(|_| fastest.stride == 1 && !is_across)
             {
                 let bytes = &mut all[start % volume * size..][..fastest.count * size];
                 stream.read_exact(bytes)?;
                 data_type.make_native(bytes, is_big_endian);
                 continue;
             }
-            for from in (0..fastest.count).step_by(PIECE) {
-                piece.resize(PIECE.min(fastest.count - from) * size, 0);
-                stream.read_exact(&mut piece)?;
-                data_type.make_native(&mut piece, is_big_endian);
+            for from in (0..fastest.count).step_by(CHUNK_VOXELS) {
+                chunk.resize(CHUNK_VOXELS.min(fastest.count - from) * size, 0);
+                stream.read_exact(&mut chunk)?;
+                data_type.make_native(&mut chunk, is_big_endian);
                 let place = |index: usize| {
                     start.wrapping_add_signed((from + index) as isize * fastest.stride)
                 };
                 if !is_across {
-                    canvases[start / volume - frames.start].put(
+                    buffers[start / volume - frames.start].put(
                         place(0) % volume,
                         fastest.stride,
-                        &piece,
+                        &chunk,
                     );
                     continue;
                 }
                 let (frame, step) = (place(0) / volume, fastest.stride / volume as isize);
-                for (index, voxel) in (0..).zip(piece.chunks_exact(size)) {
+                for (index, voxel) in (0..).zip(chunk.chunks_exact(size)) {
                     let own = frame.wrapping_add_signed(index * step).wrapping_sub(frames.start);
-                    canvases
+                    buffers
                         .get_mut(own)
                         .into_iter()
-                        .for_each(|canvas| canvas.put(start % volume, 1, voxel));
+                        .for_each(|buffer| buffer.put(start % volume, 1, voxel));
                 }
             }
         }
@@ -232,6 +236,6 @@ impl Reader for Array {
         }
         self.stream =
             Some(stream).filter(|_| volume * frames.len() < self.layout.shape.iter().product());
-        Ok(canvases.into_iter().map(|canvas| canvas.finish(grid, scaling)).collect())
+        Ok(buffers.into_iter().map(|buffer| buffer.finish(grid, scaling)).collect())
     }
 }

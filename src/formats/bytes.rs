@@ -4,12 +4,12 @@ use glam::DVec3;
 
 /// What lies past the end reads as zero, so a header's length is checked once and not for each field.
 #[derive(Clone, Copy)]
-pub(super) struct Bytes<'a> {
+pub(super) struct HeaderBytes<'a> {
     pub all: &'a [u8],
     pub is_big_endian: bool,
 }
 
-impl Bytes<'_> {
+impl HeaderBytes<'_> {
     fn little<const N: usize>(&self, at: usize) -> [u8; N] {
         let mut bytes = self.all.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or([0; N]);
         if self.is_big_endian {

@@ -14,9 +14,9 @@ pub(crate) fn read(path: &Path) -> Result<Colormap> {
 
 /// A file's evenly spaced colours; there is at least one.
 pub(crate) fn stops(path: &Path) -> Result<Vec<Color>> {
-    let colors = match binary(path)? {
+    let colors = match read_binary_lut(path)? {
         Some(colors) => colors,
-        None => of_text(&read_text(path)?.0).map_err(|error| error.within(path.display()))?,
+        None => parse_text(&read_text(path)?.0).map_err(|error| error.within(path.display()))?,
     };
     if colors.is_empty() { Err(empty(path)) } else { Ok(colors) }
 }
@@ -26,7 +26,7 @@ fn empty(path: &Path) -> Error {
 }
 
 /// 256 reds, then greens, then blues, perhaps after NIH Image's header of 32 bytes.
-pub(super) fn binary(path: &Path) -> Result<Option<Vec<Color>>> {
+pub(super) fn read_binary_lut(path: &Path) -> Result<Option<Vec<Color>>> {
     let bytes = read_file(path, 16)?;
     let is_wide_text =
         bytes.starts_with(&[0xff, 0xfe]) && bytes.iter().skip(3).step_by(2).all(|&byte| byte == 0);
@@ -50,7 +50,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 }
 
 /// Levels are from 0 to 1 if none is greater, and otherwise to 255.
-pub(super) fn scaled(rows: &[[f64; 3]]) -> Result<Vec<Color>> {
+pub(super) fn colors_from_levels(rows: &[[f64; 3]]) -> Result<Vec<Color>> {
     let levels = rows.as_flattened();
     if let Some(wrong) = levels.iter().find(|level| !(0.0..=255.0).contains(*level)) {
         bail!("{wrong} is not a level of a colour, from 0 to 1 or to 255");
@@ -62,9 +62,9 @@ pub(super) fn scaled(rows: &[[f64; 3]]) -> Result<Vec<Color>> {
         .collect())
 }
 
-fn of_text(text: &str) -> Result<Vec<Color>> {
+fn parse_text(text: &str) -> Result<Vec<Color>> {
     if text.to_lowercase().contains("nodergba") {
-        return of_nodes(text);
+        return parse_nodes(text);
     }
     let (mut rows, mut heading) = (Vec::<Vec<f64>>::new(), "");
     let is_vest = text.starts_with("%!VEST");
@@ -99,11 +99,11 @@ fn of_text(text: &str) -> Result<Vec<Color>> {
     let ends_with_blue = last.trim_end_matches('"').ends_with('b') || last.ends_with("blue");
     let from =
         usize::from((counts || ends_with_blue) && rows.first().is_some_and(|row| row.len() == 4));
-    scaled(&rows.iter().map(|row| [0, 1, 2].map(|n| row[from + n])).collect::<Vec<_>>())
+    colors_from_levels(&rows.iter().map(|row| [0, 1, 2].map(|n| row[from + n])).collect::<Vec<_>>())
 }
 
 /// Colours at places from 0 to 255. Their opacities are for volume rendering, and are left out.
-fn of_nodes(text: &str) -> Result<Vec<Color>> {
+fn parse_nodes(text: &str) -> Result<Vec<Color>> {
     let entry = |name: String| {
         let mut entries = text.lines().filter_map(|line| line.split_once('='));
         entries

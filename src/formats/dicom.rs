@@ -13,15 +13,15 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 
 use super::planes;
-use super::{Request, VolumeHeader, file_name};
+use super::{ReadRequest, VolumeHeader, file_name};
 use crate::data::in_parallel;
 use crate::diagnostic::{Error, Result, alternatives, bail};
-use image::{Image, MAGNITUDE, Series};
+use image::{DicomImage, MAGNITUDE, Series};
 
 const MAX_DEPTH: usize = 8;
 const MAX_FILES: usize = 200_000;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let (path, is_folder) = (request.path, request.path.is_dir());
     if !is_folder && !header::is_dicom(request.start) {
         return Ok(None);
@@ -37,7 +37,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     list(folder.unwrap_or(Path::new(".")), if own.is_empty() { MAX_DEPTH } else { 0 }, &mut files)?;
     files.sort();
 
-    let (mut all, mut faults) = (IndexMap::<String, Vec<Image>>::new(), Vec::new());
+    let (mut all, mut faults) = (IndexMap::<String, Vec<DicomImage>>::new(), Vec::new());
     let mut seen = HashSet::new();
     for read in in_parallel(files.iter(), |file| image::read(file)) {
         match read {
@@ -64,10 +64,10 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let grid = request.grid(&stack.shape, stack.world_from_voxel)?;
     let data_type = stack.data_type;
     let frame_count = stack.frames.len();
-    let frames = planes::open(pixels::Slices::new(stack.frames), grid, data_type, frame_count);
+    let frames = planes::open(pixels::DicomPlanes::new(stack.frames), grid, data_type, frame_count);
     let frames = frames.map_err(|error| request.impossible(error))?;
     Ok(Some(VolumeHeader {
-        doubt: stack.doubt,
+        orientation_warning: stack.orientation_warning,
         warnings,
         ..VolumeHeader::new("DICOM", data_type, stack.shape, grid, frames)
     }))
@@ -95,12 +95,12 @@ fn list(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
 }
 
 fn choose_series(
-    request: &Request<'_>,
-    mut all: IndexMap<String, Vec<Image>>,
+    request: &ReadRequest<'_>,
+    mut all: IndexMap<String, Vec<DicomImage>>,
     own: Option<&Series>,
-) -> Result<Vec<Image>> {
+) -> Result<Vec<DicomImage>> {
     all.sort_by_cached_key(|_, images| images[0].file.series.number);
-    let (path, wanted) = (request.path.display(), request.reading.series.as_deref());
+    let (path, wanted) = (request.path.display(), request.options.series.as_deref());
     if all.is_empty() {
         bail!("{path} is a folder with no DICOM images in it");
     }
@@ -127,7 +127,7 @@ fn choose_series(
     if let [only] = &fitting[..] {
         return Ok(all.swap_remove(only).unwrap_or_default());
     }
-    let line = |images: &Vec<Image>| {
+    let line = |images: &Vec<DicomImage>| {
         let Series { number, description, .. } = &images[0].file.series;
         let file = images[0].file.path.strip_prefix(request.path).unwrap_or(&images[0].file.path);
         format!("\n  {number}: {description} ({} images, such as {})", images.len(), file.display())
@@ -149,11 +149,11 @@ fn choose_series(
 /// The images of one type, size and orientation: the type that is asked for, or else the magnitude,
 /// and of those the most numerous.
 fn choose_kind(
-    request: &Request<'_>,
-    images: Vec<Image>,
+    request: &ReadRequest<'_>,
+    images: Vec<DicomImage>,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Image>> {
-    let mut kinds: Vec<Vec<Image>> = Vec::new();
+) -> Result<Vec<DicomImage>> {
+    let mut kinds: Vec<Vec<DicomImage>> = Vec::new();
     for image in images {
         match kinds.iter_mut().find(|kind| kind[0].is_like(&image)) {
             Some(kind) => kind.push(image),
@@ -172,7 +172,7 @@ fn choose_kind(
         .collect::<indexmap::IndexSet<_>>()
         .into_iter()
         .collect();
-    if let Some(wanted) = &request.reading.image_type {
+    if let Some(wanted) = &request.options.image_type {
         kinds.retain(|own| own[0].kind.eq_ignore_ascii_case(wanted.trim()));
         if kinds.is_empty() {
             bail!(

@@ -5,19 +5,19 @@ use std::sync::{Mutex, PoisonError};
 
 use glam::{DAffine3, DVec3};
 
-use super::bytes::Bytes;
+use super::bytes::HeaderBytes;
 use super::planes::{self, Planes};
 use super::stream::Stream;
-use super::{DataType, Request, VolumeHeader};
+use super::{DataType, ReadRequest, VolumeHeader};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
-const BLOCK: usize = 512;
+const BLOCK_BYTES: usize = 512;
 const MAX_PLANES: usize = 1_000_000;
 
 /// A run of planes with one scale: a volume, or in ECAT 6 a single plane.
 #[derive(Clone, Copy, PartialEq)]
-struct Matrix {
+struct EcatMatrix {
     code: i16,
     shape: [i16; 3],
     size_cm: DVec3,
@@ -26,7 +26,7 @@ struct Matrix {
     offset: u64,
 }
 
-struct File {
+struct EcatPlanes {
     stream: Mutex<Stream>,
     data_type: DataType,
     /// The offset and the scale of each plane of each frame.
@@ -34,21 +34,21 @@ struct File {
     code: i16,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
-    let is_seven = request.start.starts_with(b"MATRIX7");
-    let main = Bytes { all: request.start, is_big_endian: is_seven };
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
+    let is_ecat7 = request.start.starts_with(b"MATRIX7");
+    let main = HeaderBytes { all: request.start, is_big_endian: is_ecat7 };
     // ECAT 6 has no magic, but its first directory block counts its own 31 rows.
-    let [free, next, used] = [0, 4, 12].map(|at| main.i32(BLOCK + at));
+    let [free, next, used] = [0, 4, 12].map(|at| main.i32(BLOCK_BYTES + at));
     let has_directory = (1..=31).contains(&used) && free == 31 - used && next >= 2;
-    if !(is_seven || has_directory && (1..=4).contains(&main.i16(54))) {
+    if !(is_ecat7 || has_directory && (1..=4).contains(&main.i16(54))) {
         return Ok(None);
     }
-    let (path, file_type) = (request.path.display(), main.i16(if is_seven { 50 } else { 54 }));
-    if !(file_type == 2 || is_seven && matches!(file_type, 6 | 7 | 10)) {
+    let (path, file_type) = (request.path.display(), main.i16(if is_ecat7 { 50 } else { 54 }));
+    if !(file_type == 2 || is_ecat7 && matches!(file_type, 6 | 7 | 10)) {
         bail!("{path} is an ECAT file of type {file_type}, such as a sinogram, and holds no image");
     }
     let mut stream = request.store().open()?;
-    let matrices = directory(&mut stream, is_seven)?;
+    let matrices = directory(&mut stream, is_ecat7)?;
     let Some(first) = matrices.values().next().copied() else { bail!("{path} holds no image") };
     let inconsistent = |what: &str| request.impossible(Error::new(what));
     let data_type = match first.code {
@@ -74,12 +74,12 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     // Matrices that share their voxels would make a small file a vast volume.
     request.store().require_length(end.max(plane_bytes * (depth * matrices.len()) as u64), 0)?;
     let calibration =
-        Some(main.f32(144)).filter(|factor| is_seven && factor.is_normal()).unwrap_or(1.0);
-    let mut frames: BTreeMap<[i32; 4], Vec<(i32, &Matrix)>> = BTreeMap::new();
+        Some(main.f32(144)).filter(|factor| is_ecat7 && factor.is_normal()).unwrap_or(1.0);
+    let mut frames: BTreeMap<[i32; 4], Vec<(i32, &EcatMatrix)>> = BTreeMap::new();
     matrices
         .iter()
         .for_each(|((frame, plane), own)| frames.entry(*frame).or_default().push((*plane, own)));
-    let planes_of = |own: &Vec<(i32, &Matrix)>| {
+    let planes_of = |own: &Vec<(i32, &EcatMatrix)>| {
         let planes = own.iter().flat_map(|(_, own)| {
             (0..depth as u64).map(|k| (own.offset + k * plane_bytes, own.scale * calibration))
         });
@@ -92,21 +92,26 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
 
     let mut shape = vec![width, height, frames[0].len()];
     shape.extend(Some(frames.len()).filter(|&count| count > 1));
-    let spacing =
-        if is_seven { [first.size_cm.z, main.f32(424)] } else { [vax(main, 448), first.size_cm.z] };
+    let spacing = if is_ecat7 {
+        [first.size_cm.z, main.f32(424)]
+    } else {
+        [vax_float(main, 448), first.size_cm.z]
+    };
     let size =
         first.size_cm.with_z(spacing.into_iter().find(|&cm| cm > 0.0).unwrap_or(first.size_cm.x))
             * 10.0;
     let middle = DVec3::from([0, 1, 2].map(|axis| (shape[axis] - 1) as f64 / 2.0));
     let grid =
         request.grid(&shape, DAffine3::from_scale(-size) * DAffine3::from_translation(-middle))?;
-    let (count, file) =
-        (frames.len(), File { stream: Mutex::new(stream), data_type, frames, code: first.code });
+    let (count, file) = (
+        frames.len(),
+        EcatPlanes { stream: Mutex::new(stream), data_type, frames, code: first.code },
+    );
     let frames =
         planes::open(file, grid, data_type, count).map_err(|error| request.impossible(error))?;
     let unsure = "is not marked as calibrated; its values are multiplied by its calibration factor all the same";
     Ok(Some(VolumeHeader {
-        doubt: Some(
+        orientation_warning: Some(
             "is ECAT, which does not say which way it lies, so it is taken to be LPI and left and right may be swapped",
         ),
         warnings: (calibration != 1.0 && main.i16(148) != 1)
@@ -114,7 +119,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
             .into_iter()
             .collect(),
         ..VolumeHeader::new(
-            if is_seven { "ECAT 7" } else { "ECAT 6" },
+            if is_ecat7 { "ECAT 7" } else { "ECAT 6" },
             data_type,
             shape,
             grid,
@@ -127,25 +132,27 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
 fn directory(
     stream: &mut Stream,
     is_big_endian: bool,
-) -> Result<BTreeMap<([i32; 4], i32), Matrix>> {
+) -> Result<BTreeMap<([i32; 4], i32), EcatMatrix>> {
     let mut block = |number: i32| {
-        let mut bytes = [0; BLOCK];
-        stream.seek((number.max(1) as u64 - 1) * BLOCK as u64)?;
+        let mut bytes = [0; BLOCK_BYTES];
+        stream.seek((number.max(1) as u64 - 1) * BLOCK_BYTES as u64)?;
         stream.read_exact(&mut bytes).map(|()| bytes)
     };
     let (mut matrices, mut seen, mut number) =
         (BTreeMap::new(), std::collections::HashSet::new(), 2);
     while number >= 2 && seen.insert(number) && matrices.len() <= MAX_PLANES {
         let all = block(number)?;
-        let rows = Bytes { all: &all, is_big_endian };
+        let rows = HeaderBytes { all: &all, is_big_endian };
         for row in
             (1..=rows.i32(12).clamp(0, 31) as usize).filter(|row| rows.i32(16 * row + 12) == 1)
         {
             let (id, at) = (rows.i32(16 * row), rows.i32(16 * row + 4));
             let frame = [id >> 30 & 3, id >> 12 & 15, id >> 24 & 63, id & 0x1ff];
             let all = block(at)?;
-            let own =
-                subheader(Bytes { all: &all, is_big_endian }, at.max(1) as u64 * BLOCK as u64);
+            let own = subheader(
+                HeaderBytes { all: &all, is_big_endian },
+                at.max(1) as u64 * BLOCK_BYTES as u64,
+            );
             matrices.insert((frame, id >> 16 & 0xff | id >> 1 & 0x300), own);
         }
         number = rows.i32(4);
@@ -153,10 +160,10 @@ fn directory(
     Ok(matrices)
 }
 
-fn subheader(own: Bytes<'_>, offset: u64) -> Matrix {
+fn subheader(own: HeaderBytes<'_>, offset: u64) -> EcatMatrix {
     if own.is_big_endian {
         let shape = [4, 6, 8].map(|at| own.i16(at));
-        return Matrix {
+        return EcatMatrix {
             code: own.i16(0),
             shape,
             size_cm: own.vector(34),
@@ -164,22 +171,28 @@ fn subheader(own: Bytes<'_>, offset: u64) -> Matrix {
             offset,
         };
     }
-    let size_cm = [184, 184, 188].map(|at| vax(own, at)).into();
+    let size_cm = [184, 184, 188].map(|at| vax_float(own, at)).into();
     // NEUROSTAT gives an empty plane the greatest scale that there is.
-    let scale = Some(vax(own, 172)).filter(|scale| scale.abs() < 1e37).unwrap_or(0.0);
-    Matrix { code: own.i16(126), shape: [own.i16(132), own.i16(134), 1], size_cm, scale, offset }
+    let scale = Some(vax_float(own, 172)).filter(|scale| scale.abs() < 1e37).unwrap_or(0.0);
+    EcatMatrix {
+        code: own.i16(126),
+        shape: [own.i16(132), own.i16(134), 1],
+        size_cm,
+        scale,
+        offset,
+    }
 }
 
 /// A VAX float, which has the more significant half first and an exponent that is two greater.
-fn vax(bytes: Bytes<'_>, at: usize) -> f64 {
-    let bits = (Bytes { is_big_endian: false, ..bytes }.i32(at) as u32).rotate_left(16);
+fn vax_float(bytes: HeaderBytes<'_>, at: usize) -> f64 {
+    let bits = (HeaderBytes { is_big_endian: false, ..bytes }.i32(at) as u32).rotate_left(16);
     let (exponent, fraction) =
         ((bits >> 23 & 0xff) as i32, f64::from(bits & 0x7f_ffff) / f64::from(1 << 23));
     let magnitude = if exponent == 0 { 0.0 } else { (1.0 + fraction) * 2_f64.powi(exponent - 129) };
     if bits >> 31 == 1 { -magnitude } else { magnitude }
 }
 
-impl Planes for File {
+impl Planes for EcatPlanes {
     fn scaling(&self, frame: usize, plane: usize) -> Option<Scaling> {
         Some(Scaling { slope: self.frames[frame][plane].1, intercept: 0.0 })
     }
@@ -197,7 +210,8 @@ impl Planes for File {
             return Ok(());
         }
         for word in out.as_chunks_mut().0 {
-            *word = (vax(Bytes { all: word, is_big_endian: false }, 0) as f32).to_ne_bytes();
+            *word = (vax_float(HeaderBytes { all: word, is_big_endian: false }, 0) as f32)
+                .to_ne_bytes();
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::colors::{binary, lines, scaled};
+use super::colors::{colors_from_levels, lines, read_binary_lut};
 use super::table::TextTable;
 use super::text::read_text;
 use super::{file_name, file_stem, xml};
@@ -41,17 +41,17 @@ pub(crate) fn read(path: &Path) -> Result<Regions> {
 
 /// Unless it `is_named` by the user, a file must show by its own form that it is such a table.
 fn read_as(path: &Path, is_named: bool) -> Result<Regions> {
-    if let Some(colors) = binary(path)? {
+    if let Some(colors) = read_binary_lut(path)? {
         return Ok(Regions { colors: (0..).zip(colors).collect(), ..Regions::default() });
     }
     let (text, warning) = read_text(path)?;
     let regions = match text.trim_start().starts_with('<') {
-        true => of_xml(&text),
-        false => of_names(&text)
+        true => parse_xml(&text),
+        false => parse_name_list(&text)
             .filter(|_| is_named)
             .map(Ok)
-            .or_else(|| of_columns(path, is_named))
-            .unwrap_or_else(|| of_lines(&text, is_named)),
+            .or_else(|| read_headed_table(path, is_named))
+            .unwrap_or_else(|| parse_lines(&text, is_named)),
     };
     match regions.map_err(|error| error.within(path.display()))? {
         regions if regions == Regions::default() => bail!("{} lists no regions", path.display()),
@@ -65,7 +65,7 @@ pub(super) fn read_beside(atlas: &Path, holds_labels: bool) -> Regions {
     let is_atlas =
         holds_labels || ["label", "atlas", "dseg", "parc"].iter().any(|word| stem.contains(word));
     let (mut regions, mut fault) = (Regions::default(), None);
-    for table in beside(atlas) {
+    for table in sidecar_paths(atlas) {
         match read_as(&table, is_atlas) {
             Ok(next) if regions.names.is_empty() || next.names.is_empty() => {
                 regions = regions.or(&next)
@@ -82,9 +82,10 @@ pub(super) fn read_beside(atlas: &Path, holds_labels: bool) -> Regions {
 }
 
 /// One word to a line, counted from 1, or from 0 if the first is the background.
-fn of_names(text: &str) -> Option<Regions> {
+fn parse_name_list(text: &str) -> Option<Regions> {
     let names: Vec<&str> = lines(text).map(|(_, line)| line).collect();
-    let is_name = |line: &&str| !line.contains([' ', '\t', ',', ';', '|']) && whole(line).is_none();
+    let is_name =
+        |line: &&str| !line.contains([' ', '\t', ',', ';', '|']) && parse_integer(line).is_none();
     let is_background = ["background", "unknown"].contains(&&*names.first()?.to_lowercase());
     let numbered = (i64::from(!is_background)..).zip(names.iter().map(|&name| name.into()));
     names.iter().all(is_name).then(|| Regions { names: numbered.collect(), ..Regions::default() })
@@ -102,7 +103,7 @@ fn add(regions: &mut Regions, line: usize, label: i64, name: &str) -> Result<()>
     Ok(())
 }
 
-fn whole(word: &str) -> Option<i64> {
+fn parse_integer(word: &str) -> Option<i64> {
     word.trim()
         .parse::<f64>()
         .ok()
@@ -111,7 +112,7 @@ fn whole(word: &str) -> Option<i64> {
 }
 
 /// FSL's atlases. A probabilistic one numbers its volumes, and its summary image is one higher.
-fn of_xml(text: &str) -> Result<Regions> {
+fn parse_xml(text: &str) -> Result<Regions> {
     let document = xml::parse(text)?;
     let tagged = |name| document.descendants().filter(move |node| node.has_tag_name(name));
     let is_probabilistic = tagged("type")
@@ -121,7 +122,7 @@ fn of_xml(text: &str) -> Result<Regions> {
         // AAL's own files have elements where FSL's have an attribute and text.
         let child =
             |name| node.children().find(|own| own.has_tag_name(name)).and_then(|own| own.text());
-        let index = node.attribute("index").or(child("index")).map_or(Some(turn), whole);
+        let index = node.attribute("index").or(child("index")).map_or(Some(turn), parse_integer);
         let since = std::mem::replace(&mut counted, node.range().start)..counted;
         line += document.input_text().get(since).unwrap_or_default().matches('\n').count();
         let index = index
@@ -137,11 +138,11 @@ fn of_xml(text: &str) -> Result<Regions> {
 }
 
 /// A table with a header, as BIDS has; `None` if the file has no such header.
-fn of_columns(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
+fn read_headed_table(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
     let expected: Vec<String> =
         NUMBER_COLUMNS.iter().chain(&NAME_COLUMNS).map(|&name| name.into()).collect();
     let table = TextTable::read(path, None, &expected).ok()?;
-    let counts = |at: &usize| table.rows.iter().all(|row| whole(&row.cells[*at]).is_some());
+    let counts = |at: &usize| table.rows.iter().all(|row| parse_integer(&row.cells[*at]).is_some());
     let has_header =
         table.columns.len() > 1 && table.columns.iter().all(|name| name.parse::<f64>().is_err());
     let headed = || {
@@ -168,7 +169,8 @@ fn of_columns(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
             let wrong = |column: usize, what: &str| {
                 Error::new(format!("on line {}, `{}` is not {what}", row.line, row.cells[column]))
             };
-            let label = whole(&row.cells[number]).ok_or_else(|| wrong(number, "a whole number"))?;
+            let label =
+                parse_integer(&row.cells[number]).ok_or_else(|| wrong(number, "a whole number"))?;
             add(&mut regions, row.line, label, &row.cells[name])?;
             if let Some(column) =
                 color.filter(|&column| !["", "n/a"].contains(&&*row.cells[column]))
@@ -190,27 +192,29 @@ fn of_columns(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
 
 fn with_colors(mut regions: Regions, rows: Vec<(i64, [f64; 3])>) -> Result<Regions> {
     let (labels, levels): (Vec<i64>, Vec<[f64; 3]>) = rows.into_iter().unzip();
-    regions.colors.extend(labels.into_iter().zip(scaled(&levels)?));
+    regions.colors.extend(labels.into_iter().zip(colors_from_levels(&levels)?));
     Ok(regions)
 }
 
 /// A region to a line. The layout is the one that all lines have, so a name may hold numbers.
-fn of_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
+fn parse_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
     let mut rows: Vec<(usize, Vec<&str>)> = Vec::new();
     for (number, line) in lines(text) {
         let line = line.split(" #").next().filter(|start| !start.contains('"')).unwrap_or(line);
         let line = line.strip_prefix("S\t").unwrap_or(line);
-        let words: Vec<&str> =
-            match line.split_once([',', ';', '|']).filter(|(first, _)| whole(first).is_some()) {
-                // MRIcron follows a short name with a long one, and a code.
-                Some((first, rest)) if line[first.len()..].starts_with('|') => {
-                    vec![first, rest.split('|').next().unwrap_or(rest).trim()]
-                }
-                Some((first, _)) => {
-                    line.split(&line[first.len()..=first.len()]).map(str::trim).collect()
-                }
-                None => line.split_whitespace().collect(),
-            };
+        let words: Vec<&str> = match line
+            .split_once([',', ';', '|'])
+            .filter(|(first, _)| parse_integer(first).is_some())
+        {
+            // MRIcron follows a short name with a long one, and a code.
+            Some((first, rest)) if line[first.len()..].starts_with('|') => {
+                vec![first, rest.split('|').next().unwrap_or(rest).trim()]
+            }
+            Some((first, _)) => {
+                line.split(&line[first.len()..=first.len()]).map(str::trim).collect()
+            }
+            None => line.split_whitespace().collect(),
+        };
         rows.push((number, words));
     }
     let is_number = |word: &&str| word.parse::<f64>().is_ok();
@@ -226,7 +230,7 @@ fn of_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
     }
     // Titles may stand above the first region.
     let is_title = |words: &[&str]| {
-        [words[0], words[words.len() - 1]].into_iter().all(|word| whole(word).is_none())
+        [words[0], words[words.len() - 1]].into_iter().all(|word| parse_integer(word).is_none())
     };
     rows.drain(..rows.iter().take_while(|(_, words)| may_have_titles && is_title(words)).count());
     let least = |count: &dyn Fn(&[&str]) -> usize| {
@@ -260,7 +264,7 @@ fn of_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
             _ if has_codes => (words[0], &words[1..2], None),
             _ => (words[0], &words[1..], None),
         };
-        let Some(label) = whole(label).filter(|_| {
+        let Some(label) = parse_integer(label).filter(|_| {
             color.is_some() || name.len() == 1 || name.iter().any(|word| !is_number(word))
         }) else {
             bail!("line {line} is not a region's number and its name");
@@ -278,7 +282,7 @@ fn of_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
 }
 
 /// The files that may name or colour an atlas's regions, the likeliest first.
-fn beside(atlas: &Path) -> Vec<PathBuf> {
+fn sidecar_paths(atlas: &Path) -> Vec<PathBuf> {
     let (name, stem) = (file_name(atlas), file_stem(atlas));
     let stems = [name.trim_end_matches(".gz"), &stem];
     let own = stems.iter().flat_map(|stem| {
@@ -294,7 +298,7 @@ fn beside(atlas: &Path) -> Vec<PathBuf> {
             file_stem(path).split('_').all(|part| stem.split('_').any(|own| own == part))
         };
         paths.extend(
-            folders().take(4).flat_map(|folder| ending_in(folder, "dseg.tsv")).filter(serves),
+            folders().take(4).flat_map(|folder| files_ending_in(folder, "dseg.tsv")).filter(serves),
         );
     }
     if says(&["aseg", "aparc", "wmparc"]) {
@@ -312,7 +316,7 @@ fn beside(atlas: &Path) -> Vec<PathBuf> {
         paths.extend(
             folders()
                 .take(2)
-                .flat_map(|folder| ending_in(folder, ".xml"))
+                .flat_map(|folder| files_ending_in(folder, ".xml"))
                 .take(64)
                 .filter(names_it),
         );
@@ -322,7 +326,7 @@ fn beside(atlas: &Path) -> Vec<PathBuf> {
 }
 
 /// The longest names first.
-fn ending_in(folder: &Path, end: &str) -> Vec<PathBuf> {
+fn files_ending_in(folder: &Path, end: &str) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut paths: Vec<PathBuf> = paths.filter(|path| file_name(path).ends_with(end)).collect();
     paths.sort_by_key(|path| (std::cmp::Reverse(path.as_os_str().len()), path.clone()));

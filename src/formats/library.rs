@@ -39,19 +39,19 @@ impl Library {
         entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
     }
 
-    fn shelves_for(&self, path: &Path) -> &Caches {
+    fn caches_for(&self, path: &Path) -> &Caches {
         match &self.0.lender {
             Some((lender, paths)) if paths.iter().any(|lent| lent == path) => &lender.0,
             _ => &self.0,
         }
     }
 
-    pub(crate) fn volume(&self, path: &Path, reading: &ReadOptions) -> Result<Arc<Volume>> {
-        self.shelves_for(path).volumes.get(path, reading.clone(), || volumes::open(path, reading))
+    pub(crate) fn volume(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Volume>> {
+        self.caches_for(path).volumes.get(path, options.clone(), || volumes::open(path, options))
     }
 
     pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
-        self.shelves_for(path).pictures.get(path, (), || picture::read(path))
+        self.caches_for(path).pictures.get(path, (), || picture::read(path))
     }
 
     /// What `read` makes of a small file.
@@ -61,7 +61,7 @@ impl Library {
         read: fn(&Path) -> Result<T>,
     ) -> Result<Arc<T>> {
         let known = self
-            .shelves_for(path)
+            .caches_for(path)
             .parsed
             .get(path, TypeId::of::<T>(), || Ok(Arc::new(read(path)?)))?;
         Ok(Arc::clone(&*known).downcast().expect("it is kept under its own type"))
@@ -77,9 +77,9 @@ impl Library {
     }
 }
 
-struct FileCache<O, T>(Mutex<Vec<Entry<O, T>>>);
+struct FileCache<O, T>(Mutex<Vec<FileCacheEntry<O, T>>>);
 
-struct Entry<O, T> {
+struct FileCacheEntry<O, T> {
     path: PathBuf,
     options: O,
     /// The file's length and time of change when it was read.
@@ -102,12 +102,13 @@ impl<O: PartialEq, T> FileCache<O, T> {
         let path = real_path(path).map_err(failed)?;
 
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let has_failed = |entry: &Entry<O, T>| entry.content.get().is_some_and(Result::is_err);
+        let has_failed =
+            |entry: &FileCacheEntry<O, T>| entry.content.get().is_some_and(Result::is_err);
         entries.retain(|entry| entry.path != path || (entry.stamp == stamp && !has_failed(entry)));
         let known = entries.iter().find(|entry| entry.path == path && entry.options == options);
         let content = known.map(|entry| entry.content.clone()).unwrap_or_else(|| {
             let content = Arc::default();
-            entries.push(Entry { path, options, stamp, content: Arc::clone(&content) });
+            entries.push(FileCacheEntry { path, options, stamp, content: Arc::clone(&content) });
             content
         });
         drop(entries);

@@ -1,14 +1,14 @@
 //! MATLAB 4 files, in which ITK saves binary transforms and SPM saved an Analyze image's place.
 
-use super::bytes::Bytes;
+use super::bytes::HeaderBytes;
 
 /// Each real matrix's name, and its values column by column; `None` if the file is something else.
 pub(super) fn matrices(mut all: &[u8]) -> Option<Vec<(String, Vec<f64>)>> {
     let mut found = Vec::new();
     while !all.is_empty() {
         // The thousands of the first number give the byte order, and its tens the type.
-        let is_big_endian = !(0..1000).contains(&Bytes { all, is_big_endian: false }.i32(0));
-        let bytes = Bytes { all, is_big_endian };
+        let is_big_endian = !(0..1000).contains(&HeaderBytes { all, is_big_endian: false }.i32(0));
+        let bytes = HeaderBytes { all, is_big_endian };
         let [kind, rows, columns, imaginary, name_length] =
             [0, 4, 8, 12, 16].map(|at| usize::try_from(bytes.i32(at)).ok());
         let size = match (kind?.checked_sub(if is_big_endian { 1000 } else { 0 })?, imaginary?) {

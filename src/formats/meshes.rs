@@ -10,20 +10,20 @@ mod stl;
 use std::path::Path;
 
 use super::stream::{Store, read_whole};
-use super::{Orientation, Request, file_name};
+use super::{Orientation, ReadRequest, file_name};
 use crate::data::{Mesh, Regions, Volume, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
 const MAX_MIB: u64 = 2048;
 
-enum Content {
+enum MeshContent {
     Mesh(Mesh),
     /// Arrays of one length, with the regions that they number if they are labels.
     Values(Vec<Voxels>, Option<Regions>),
 }
 
 /// A format's name, whether a file's start and name are its, and its reader.
-type Format = (&'static str, fn(&[u8], &str) -> bool, fn(&[u8], &Path) -> Result<Content>);
+type Format = (&'static str, fn(&[u8], &str) -> bool, fn(&[u8], &Path) -> Result<MeshContent>);
 
 /// Those with no magic number come last.
 const FORMATS: &[Format] = &[
@@ -40,7 +40,7 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 }
 
 /// `None` if the file is in none of these formats.
-pub(super) fn open(request: &Request<'_>) -> Result<Option<Volume>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<Volume>> {
     let (path, name) = (request.path, file_name(request.path));
     let lowered = name.to_lowercase();
     let found = FORMATS
@@ -49,12 +49,12 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<Volume>> {
     let Some((format, _, read)) = found else { return Ok(None) };
     let bytes = read_whole(Store::of_geometry(path).open()?, path, MAX_MIB)?;
     let volume =
-        read(&bytes, path).and_then(|content| match (content, request.reading.orientation) {
-            (Content::Mesh(mesh), Orientation::Axes(axes)) => {
+        read(&bytes, path).and_then(|content| match (content, request.options.orientation) {
+            (MeshContent::Mesh(mesh), Orientation::Axes(axes)) => {
                 Volume::of_mesh(name, format, mesh.moved(|point| axes * point))
             }
-            (Content::Mesh(mesh), _) => Volume::of_mesh(name, format, mesh),
-            (Content::Values(arrays, regions), _) => {
+            (MeshContent::Mesh(mesh), _) => Volume::of_mesh(name, format, mesh),
+            (MeshContent::Values(arrays, regions), _) => {
                 Volume::of_vertices(name, format, arrays, regions)
             }
         });
@@ -99,7 +99,7 @@ impl<'a> Cursor<'a> {
         word.parse().map_err(|_| Error::new(format!("`{word:.40}` is not a number")))
     }
 
-    fn whole(&mut self) -> Result<i64> {
+    fn integer(&mut self) -> Result<i64> {
         self.number(|bytes| i32::from_le_bytes(bytes).into()).map(|number| number as i64)
     }
 
@@ -125,7 +125,7 @@ impl<'a> Cursor<'a> {
 
     /// A count, and then that many items.
     fn counted<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let count = self.whole()?;
+        let count = self.integer()?;
         self.list(count, item)
     }
 }

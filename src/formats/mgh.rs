@@ -2,17 +2,17 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::array::Layout;
-use super::bytes::Bytes;
-use super::{DataType, Request, VolumeHeader, file_name};
+use super::array::ArrayLayout;
+use super::bytes::HeaderBytes;
+use super::{DataType, ReadRequest, VolumeHeader, file_name};
 use crate::diagnostic::{Result, bail};
 
 const HEADER_BYTES: u64 = 284;
 /// Since FreeSurfer 7.4 the version's higher bytes say what the voxels are.
 const INTENT_LABELS: i32 = 1;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
-    let header = Bytes { all: request.start, is_big_endian: true };
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
+    let header = HeaderBytes { all: request.start, is_big_endian: true };
     let (version, counts) = (header.i32(0), [4, 8, 12, 16].map(|at| header.i32(at)));
     let is_count = |count: &i32| (1..1 << 24).contains(count);
     if version & 0xff != 1 || !(0..1 << 16).contains(&version) || !counts.iter().all(is_count) {
@@ -43,16 +43,16 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let middle = DVec3::from([0, 1, 2].map(|axis| f64::from(counts[axis]) / 2.0));
     let grid =
         request.grid(&shape, DAffine3::from_mat3_translation(matrix, center - matrix * middle))?;
-    let layout = Layout::plain(request.store(), data_type, grid, &shape);
+    let layout = ArrayLayout::plain(request.store(), data_type, grid, &shape);
     let name = file_name(request.path);
     Ok(Some(VolumeHeader {
-        doubt: (!is_placed)
+        orientation_warning: (!is_placed)
             .then_some("has no orientation, so it is taken to be LIA with 1 mm voxels"),
         holds_labels: version >> 8 == INTENT_LABELS
             || ["aseg", "aparc", "wmparc"].iter().any(|own| name.contains(own)),
         ..VolumeHeader::array(
             "MGH",
-            Layout { offset: HEADER_BYTES, is_big_endian: true, ..layout },
+            ArrayLayout { offset: HEADER_BYTES, is_big_endian: true, ..layout },
         )?
     }))
 }

@@ -6,37 +6,41 @@ use std::io::{self, BufReader, Read};
 
 use glam::{DAffine3, DVec3};
 
-use super::array::Layout;
+use super::array::ArrayLayout;
 use super::paths::data_file;
 use super::stream::{Store, Stream};
-use super::{DataType, Request, VolumeHeader, numbers};
+use super::{DataType, ReadRequest, VolumeHeader, numbers};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
 pub(crate) const MRTRIX: &str = "MRtrix";
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"mrtrix image") {
         return Ok(None);
     }
     let (lines, _) = Stream::lines_until(request.path, |line| line == "END")?;
     let entries = lines.iter().filter_map(|line| line.split_once(':'));
     let header =
-        Header(entries.map(|(key, value)| (key.trim().to_lowercase(), value.trim())).collect());
+        MifHeader(entries.map(|(key, value)| (key.trim().to_lowercase(), value.trim())).collect());
     let (layout, is_bits) = header.layout(request).map_err(|error| request.impossible(error))?;
     let layout = if is_bits { unpacked(layout)? } else { layout };
-    let doubt = "has no transform, so its orientation is a guess (RAS)";
+    let orientation_warning = "has no transform, so its orientation is a guess (RAS)";
     let found = VolumeHeader::array(MRTRIX, layout)?;
     Ok(Some(VolumeHeader {
-        doubt: header.all("transform").next().is_none().then_some(doubt),
+        orientation_warning: header
+            .all("transform")
+            .next()
+            .is_none()
+            .then_some(orientation_warning),
         data_type: if is_bits { "bit" } else { found.data_type },
         ..found
     }))
 }
 
-struct Header<'a>(Vec<(String, &'a str)>);
+struct MifHeader<'a>(Vec<(String, &'a str)>);
 
-impl Header<'_> {
+impl MifHeader<'_> {
     fn all(&self, key: &str) -> impl Iterator<Item = &str> {
         self.0.iter().filter(move |(own, _)| own == key).map(|(_, value)| *value)
     }
@@ -46,7 +50,7 @@ impl Header<'_> {
     }
 
     /// The layout, and whether its bytes are really bits.
-    fn layout(&self, request: &Request<'_>) -> Result<(Layout, bool)> {
+    fn layout(&self, request: &ReadRequest<'_>) -> Result<(ArrayLayout, bool)> {
         let mut shape = super::counts(self.one("dim")?)?;
         let mut order = order(self.one("layout")?, shape.len())?;
         order.extend((shape.len()..3).map(|axis| (axis, false)));
@@ -79,12 +83,12 @@ impl Header<'_> {
         let (data_type, is_big_endian) = data_type(&name)?;
         let (store, offset) = self.data(request)?;
         Ok((
-            Layout { store, offset, data_type, is_big_endian, scaling, grid, shape, order },
+            ArrayLayout { store, offset, data_type, is_big_endian, scaling, grid, shape, order },
             name == "bit",
         ))
     }
 
-    fn data(&self, request: &Request<'_>) -> Result<(Store, u64)> {
+    fn data(&self, request: &ReadRequest<'_>) -> Result<(Store, u64)> {
         if self.all("file").count() > 1 {
             bail!("its voxels are in several files, which mrconvert can join");
         }
@@ -137,25 +141,25 @@ fn data_type(name: &str) -> Result<(DataType, bool)> {
 }
 
 /// A layout of bits as one of bytes.
-fn unpacked(layout: Layout) -> Result<Layout> {
+fn unpacked(layout: ArrayLayout) -> Result<ArrayLayout> {
     let (packed, offset) = (layout.store.clone(), layout.offset);
     packed.require_length(offset.saturating_add(layout.length().div_ceil(8)), 0)?;
     let store = Store::decoded(&layout.store.path, move || {
         let mut stream = packed.open().map_err(io::Error::other)?;
         stream.seek(offset).map_err(io::Error::other)?;
-        Ok(Box::new(Bits { bytes: BufReader::new(stream), byte: 0, left: 0 }))
+        Ok(Box::new(BitUnpacker { bytes: BufReader::new(stream), byte: 0, left: 0 }))
     });
-    Ok(Layout { store, offset: 0, ..layout })
+    Ok(ArrayLayout { store, offset: 0, ..layout })
 }
 
 /// Each bit as a byte, the highest first.
-struct Bits {
+struct BitUnpacker {
     bytes: BufReader<Stream>,
     byte: u8,
     left: u8,
 }
 
-impl Read for Bits {
+impl Read for BitUnpacker {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         for (count, bit) in out.iter_mut().enumerate() {
             if self.left == 0 {

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 
-use super::array::Layout;
+use super::array::ArrayLayout;
 use super::stream::{Store, Stream, read_file};
-use super::{DataType, Orientation, Request, VolumeHeader, file_name, file_stem, matlab};
+use super::{DataType, Orientation, ReadRequest, VolumeHeader, file_name, file_stem, matlab};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
-use header::{Header, Version};
+use header::{NiftiHeader, NiftiVersion};
 
 const INTENT_LABELS: i32 = 1002;
 const INTENTS_OF_CIFTI: std::ops::Range<i32> = 3000..3100;
@@ -28,7 +28,7 @@ pub(crate) fn is_nifti(format: &str) -> bool {
     format.starts_with("NIfTI")
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let path = request.path;
     let names_image = has_extension(path, "img");
     let header_path = names_image.then(|| partner(path, "hdr")).flatten();
@@ -51,25 +51,34 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let offset = voxel_offset(&header, is_pair).map_err(|error| request.impossible(error))?;
     let data_type = data_type(&header).map_err(|error| error.within(path.display()))?;
     let placed = match header.version {
-        Version::Analyze => place_analyze(&header, request, &shape),
-        _ => place(&header, &shape, request.reading.orientation)
+        NiftiVersion::Analyze => place_analyze(&header, request, &shape),
+        _ => place(&header, &shape, request.options.orientation)
             .map_err(|error| error.within(path.display())),
     };
-    let (grid, doubt) = placed?;
-    let layout = Layout::plain(Store::of(&image_path), data_type, grid, &shape);
+    let (grid, orientation_warning) = placed?;
+    let layout = ArrayLayout::plain(Store::of(&image_path), data_type, grid, &shape);
     // MRtrix gives a pair the offset of a single file.
     let is_bare =
         is_pair && image_path.metadata().is_ok_and(|about| about.len() == layout.length());
     let offset = if is_bare && matches!(offset, 352 | 544) { 0 } else { offset };
-    let layout =
-        Layout { offset, is_big_endian: header.is_big_endian, scaling: scaling(&header), ..layout };
+    let layout = ArrayLayout {
+        offset,
+        is_big_endian: header.is_big_endian,
+        scaling: scaling(&header),
+        ..layout
+    };
     let format = match header.version {
-        Version::Analyze => "Analyze 7.5",
-        Version::One => "NIfTI-1",
-        Version::Two => "NIfTI-2",
+        NiftiVersion::Analyze => "Analyze 7.5",
+        NiftiVersion::One => "NIfTI-1",
+        NiftiVersion::Two => "NIfTI-2",
     };
     let (intent, holds_labels) = (header.intent, header.intent == INTENT_LABELS);
-    Ok(Some(VolumeHeader { doubt, intent, holds_labels, ..VolumeHeader::array(format, layout)? }))
+    Ok(Some(VolumeHeader {
+        orientation_warning,
+        intent,
+        holds_labels,
+        ..VolumeHeader::array(format, layout)?
+    }))
 }
 
 /// The error for an `.img` that is in no format of its own, if its header is missing.
@@ -94,17 +103,17 @@ fn partner(path: &Path, extension: &str) -> Option<PathBuf> {
         .find(|candidate| candidate.is_file())
 }
 
-fn read_header(path: &Path) -> Result<Option<Header>> {
+fn read_header(path: &Path) -> Result<Option<NiftiHeader>> {
     let bytes = Stream::start_of(path, 540)?;
-    match header::announced(&bytes) {
+    match header::declared_length(&bytes) {
         Some((length, _)) if bytes.len() < length => {
             bail!("{} is cut short inside its header", path.display())
         }
-        _ => Ok(Header::read(&bytes)),
+        _ => Ok(NiftiHeader::read(&bytes)),
     }
 }
 
-fn shape(header: &Header) -> Result<Vec<usize>> {
+fn shape(header: &NiftiHeader) -> Result<Vec<usize>> {
     let [rank, counts @ ..] = header.dim;
     if !(1..=7).contains(&rank) {
         bail!("the number of dimensions is not between 1 and 7");
@@ -117,16 +126,16 @@ fn shape(header: &Header) -> Result<Vec<usize>> {
     Ok(counts.iter().map(|&count| count.max(1) as usize).collect())
 }
 
-fn voxel_offset(header: &Header, is_pair: bool) -> Result<u64> {
+fn voxel_offset(header: &NiftiHeader, is_pair: bool) -> Result<u64> {
     if !(0.0..1e15).contains(&header.vox_offset) {
         bail!("the voxels start at byte {}", header.vox_offset);
     }
     // In a single file, four bytes that flag extensions follow the header.
-    let least = if header.version == Version::Two { 544 } else { 352 };
+    let least = if header.version == NiftiVersion::Two { 544 } else { 352 };
     Ok((header.vox_offset as u64).max(if is_pair { 0 } else { least }))
 }
 
-fn data_type(header: &Header) -> Result<DataType> {
+fn data_type(header: &NiftiHeader) -> Result<DataType> {
     Ok(match header.datatype {
         // SPM marks these three in Analyze by adding 128 to the code of the other sign.
         130 => DataType::I8,
@@ -152,7 +161,7 @@ fn data_type(header: &Header) -> Result<DataType> {
     })
 }
 
-fn scaling(header: &Header) -> Scaling {
+fn scaling(header: &NiftiHeader) -> Scaling {
     let [slope, intercept] = header.scaling;
     if slope == 0.0 || !slope.is_finite() {
         return Scaling::NONE;
@@ -162,7 +171,7 @@ fn scaling(header: &Header) -> Scaling {
 
 /// The grid in RAS+ millimetres, and any doubt about it.
 fn place(
-    header: &Header,
+    header: &NiftiHeader,
     shape: &[usize],
     orientation: Orientation,
 ) -> Result<(Grid, Option<&'static str>)> {
@@ -177,7 +186,7 @@ fn place(
     let qform = header.qform.and_then(|own| grid(qform(own, header)));
     let is_right_handed = |grid: &Grid| grid.world_from_voxel.matrix3.determinant() > 0.0;
 
-    let (found, doubt) = match (orientation, sform, qform) {
+    let (found, orientation_warning) = match (orientation, sform, qform) {
         (Orientation::Sform, None, _) => bail!("it has no usable sform"),
         (Orientation::Qform, _, None) => bail!("it has no usable qform"),
         (Orientation::Sform, ..) => (sform, None),
@@ -206,16 +215,18 @@ fn place(
             ),
         ),
     };
-    found.map(|grid| (grid, doubt)).ok_or_else(|| Error::new("its voxel sizes are impossible"))
+    found
+        .map(|grid| (grid, orientation_warning))
+        .ok_or_else(|| Error::new("its voxel sizes are impossible"))
 }
 
-fn voxel_size(header: &Header) -> DVec3 {
+fn voxel_size(header: &NiftiHeader) -> DVec3 {
     let size = |stored: f64| if (stored as f32).is_normal() { stored.abs() } else { 1.0 };
     [1, 2, 3].map(|axis| size(header.pixdim[axis])).into()
 }
 
 /// A single slice is sometimes saved with no thickness.
-fn thickened(mut sform: DAffine3, header: &Header, shape: [usize; 3]) -> DAffine3 {
+fn thickened(mut sform: DAffine3, header: &NiftiHeader, shape: [usize; 3]) -> DAffine3 {
     if shape[2] == 1 && sform.z_axis == DVec3::ZERO {
         sform.z_axis = sform.x_axis.cross(sform.y_axis).normalize_or_zero() * voxel_size(header).z;
     }
@@ -224,8 +235,8 @@ fn thickened(mut sform: DAffine3, header: &Header, shape: [usize; 3]) -> DAffine
 
 /// By the `.mat` file that SPM may have left beside it, or else by SPM's conventions.
 fn place_analyze(
-    header: &Header,
-    request: &Request<'_>,
+    header: &NiftiHeader,
+    request: &ReadRequest<'_>,
     shape: &[usize],
 ) -> Result<(Grid, Option<&'static str>)> {
     const GUESS: &str = "is Analyze, which does not say which way it lies, so it is taken to be LAS and left and right may be swapped";
@@ -249,7 +260,7 @@ fn place_analyze(
     let is_set =
         origin != DVec3::ZERO && origin.cmpgt(-counts).all() && origin.cmplt(2.0 * counts).all();
     let origin = if is_set { origin - 1.0 } else { (counts - 1.0) / 2.0 };
-    let (affine, doubt) = match (named("mat"), named("M")) {
+    let (affine, orientation_warning) = match (named("mat"), named("M")) {
         (Some(whole), _) => (whole, None),
         (None, Some(unmirrored)) => (mirror * unmirrored, Some(GUESS)),
         (None, None) => (
@@ -261,10 +272,10 @@ fn place_analyze(
             }),
         ),
     };
-    Ok((request.grid(shape, affine)?, doubt))
+    Ok((request.grid(shape, affine)?, orientation_warning))
 }
 
-fn qform([bcd, origin]: [DVec3; 2], header: &Header) -> DAffine3 {
+fn qform([bcd, origin]: [DVec3; 2], header: &NiftiHeader) -> DAffine3 {
     // Single precision cannot tell a remainder this small from a half turn.
     let remainder = 1.0 - bcd.length_squared();
     let a = if remainder < 1e-7 { 0.0 } else { remainder.sqrt() };

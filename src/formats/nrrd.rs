@@ -6,12 +6,12 @@ use std::collections::HashMap;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::array::Layout;
+use super::array::ArrayLayout;
 use super::stream::Stream;
-use super::{DataType, Request, VolumeHeader, counts, numbers};
+use super::{DataType, ReadRequest, VolumeHeader, counts, numbers};
 use crate::diagnostic::{Error, Result, bail};
 
-struct Header {
+struct NrrdHeader {
     /// By their names, in lower case and without spaces.
     fields: HashMap<String, String>,
     /// The lines after `data file: LIST`.
@@ -20,12 +20,12 @@ struct Header {
     length: u64,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"NRRD000") {
         return Ok(None);
     }
     let (lines, length) = Stream::lines_until(request.path, str::is_empty)?;
-    let mut header = Header { fields: HashMap::new(), listed: Vec::new(), length };
+    let mut header = NrrdHeader { fields: HashMap::new(), listed: Vec::new(), length };
     let mut holds_labels = false;
     for line in lines.into_iter().skip(1).filter(|line| !line.starts_with('#')) {
         holds_labels |= line.starts_with("Segment0_LabelValue:=");
@@ -39,15 +39,16 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
             None => {}
         }
     }
-    let (layout, doubt) = header.layout(request).map_err(|error| request.impossible(error))?;
+    let (layout, orientation_warning) =
+        header.layout(request).map_err(|error| request.impossible(error))?;
     Ok(Some(VolumeHeader {
-        doubt,
+        orientation_warning,
         holds_labels,
         ..VolumeHeader::array("NRRD", data::locate(&header, layout)?)?
     }))
 }
 
-impl Header {
+impl NrrdHeader {
     fn get(&self, name: &str) -> Option<&str> {
         self.fields.get(name).map(String::as_str)
     }
@@ -75,7 +76,7 @@ impl Header {
         text.split_terminator(')').map(one).collect()
     }
 
-    fn layout(&self, request: &Request<'_>) -> Result<(Layout, Option<&'static str>)> {
+    fn layout(&self, request: &ReadRequest<'_>) -> Result<(ArrayLayout, Option<&'static str>)> {
         let (sizes, kinds) = (counts(self.require("sizes")?)?, self.words("kinds"));
         let directions = self.vectors("spacedirections")?;
         let dimension = counts(self.require("dimension")?)?;
@@ -113,7 +114,7 @@ impl Header {
             order.push((place.unwrap_or(shape.len()), false));
             shape.extend(place.is_none().then_some(size));
         }
-        let (placement, doubt) = self.placement(&spatial, &directions)?;
+        let (placement, orientation_warning) = self.placement(&spatial, &directions)?;
         let is_big_endian = match self.get("endian").map(str::to_lowercase).as_deref() {
             Some("big") => true,
             Some("little") => false,
@@ -125,9 +126,13 @@ impl Header {
             }
             _ => bail!("it does not say whether its `endian` is big or little"),
         };
-        let layout =
-            Layout::plain(request.store(), data_type, request.grid(&shape, placement)?, &shape);
-        Ok((Layout { is_big_endian, order, ..layout }, doubt))
+        let layout = ArrayLayout::plain(
+            request.store(),
+            data_type,
+            request.grid(&shape, placement)?,
+            &shape,
+        );
+        Ok((ArrayLayout { is_big_endian, order, ..layout }, orientation_warning))
     }
 
     fn placement(
@@ -152,7 +157,7 @@ impl Header {
         let k = step(2).unwrap_or_else(|| i.cross(j).normalize_or_zero());
         let origin = self.vectors("spaceorigin")?.first().copied().flatten().unwrap_or_default();
         let space = self.get("space").unwrap_or_default().to_lowercase();
-        let (signs, doubt) = match space.trim_end_matches("-time") {
+        let (signs, orientation_warning) = match space.trim_end_matches("-time") {
             "right-anterior-superior" | "ras" | "rast" if !directions.is_empty() => {
                 ([1.0, 1.0, 1.0], None)
             }
@@ -180,7 +185,10 @@ impl Header {
             _ => 1.0,
         };
         let to_world = DAffine3::from_scale(DVec3::from(signs) * mm_per_unit);
-        Ok((to_world * DAffine3::from_mat3_translation(DMat3::from_cols(i, j, k), origin), doubt))
+        Ok((
+            to_world * DAffine3::from_mat3_translation(DMat3::from_cols(i, j, k), origin),
+            orientation_warning,
+        ))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::frame_cache::{Kept, Reader};
-use super::voxel_buffer::{Canvas, DataType};
+use super::frame_cache::{FrameCache, FrameReader};
+use super::voxel_buffer::{DataType, VoxelBuffer};
 use crate::data::{Frame, Frames, Scaling, in_parallel};
 use crate::diagnostic::Result;
 use crate::space::Grid;
@@ -22,7 +22,7 @@ pub(super) trait Planes: Send + Sync + 'static {
     fn read(&self, frame: usize, plane: usize, out: &mut [u8]) -> Result<()>;
 }
 
-struct Stack<P> {
+struct PlaneReader<P> {
     planes: P,
     grid: Grid,
     data_type: DataType,
@@ -34,20 +34,20 @@ pub(super) fn open(
     data_type: DataType,
     frame_count: usize,
 ) -> Result<Box<dyn Frames>> {
-    Ok(Kept::boxed(
-        Stack { planes, grid, data_type },
+    Ok(FrameCache::boxed(
+        PlaneReader { planes, grid, data_type },
         frame_count,
         data_type.frame_bytes(grid.shape)?,
     ))
 }
 
-impl<P: Planes> Reader for Stack<P> {
+impl<P: Planes> FrameReader for PlaneReader<P> {
     fn read(&mut self, frames: Range<usize>) -> Result<Vec<Frame>> {
         frames.map(|frame| self.frame(frame)).collect()
     }
 }
 
-impl<P: Planes> Stack<P> {
+impl<P: Planes> PlaneReader<P> {
     /// Voxels keep their type if all planes have one scale. Otherwise they are scaled as they are
     /// read, and a missing plane is not a number.
     fn frame(&self, frame: usize) -> Result<Frame> {
@@ -57,19 +57,19 @@ impl<P: Planes> Stack<P> {
         let common = scalings[0].filter(|_| scalings.iter().all(|own| *own == scalings[0]));
         let (area, is_color) = (grid.shape[0] * grid.shape[1], *data_type == DataType::Rgb);
         let held = if common.is_some() || is_color { *data_type } else { DataType::F32 };
-        let mut canvas = Canvas::new(held, grid.voxel_count())?;
-        let Some(all) = canvas.direct() else {
+        let mut buffer = VoxelBuffer::new(held, grid.voxel_count())?;
+        let Some(all) = buffer.direct() else {
             let mut stored = vec![0; area * data_type.size()];
             for k in (0..grid.shape[2]).filter(|&k| scalings[k].is_some()) {
                 planes.read(frame, k, &mut stored)?;
-                canvas.put(k * area, 1, &stored);
+                buffer.put(k * area, 1, &stored);
             }
-            return Ok(canvas.finish(*grid, Scaling::NONE));
+            return Ok(buffer.finish(*grid, Scaling::NONE));
         };
         let fill = |(k, out): (usize, &mut [u8])| match scalings[k] {
             _ if common.is_some() => planes.read(frame, k, out),
             Some(scaling) => {
-                let mut plane = Canvas::new(*data_type, area)?;
+                let mut plane = VoxelBuffer::new(*data_type, area)?;
                 planes.read(frame, k, plane.direct().unwrap_or_default())?;
                 plane.finish(*grid, scaling).field().read_line(0, 1, bytemuck::cast_slice_mut(out));
                 Ok(())
@@ -84,6 +84,6 @@ impl<P: Planes> Stack<P> {
             true => parts.try_for_each(fill)?,
             false => in_parallel(parts, fill).into_iter().collect::<Result<()>>()?,
         }
-        Ok(canvas.finish(*grid, common.unwrap_or(Scaling::NONE)))
+        Ok(buffer.finish(*grid, common.unwrap_or(Scaling::NONE)))
     }
 }

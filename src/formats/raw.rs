@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::array::Layout;
+use super::array::ArrayLayout;
 use super::stream::Store;
-use super::{DataType, Request, VolumeHeader};
+use super::{DataType, ReadRequest, VolumeHeader};
 use crate::diagnostic::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,14 +17,14 @@ pub(crate) struct Raw {
     pub offset: Option<u64>,
 }
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
-    let Some(raw) = &request.reading.raw else { return Ok(None) };
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
+    let Some(raw) = &request.options.raw else { return Ok(None) };
     let last = DVec3::from(
         [0, 1, 2].map(|axis| raw.shape.get(axis).map_or(0.0, |&count| count as f64 - 1.0)),
     );
     let centered =
         DAffine3::from_scale(raw.voxel_size_mm) * DAffine3::from_translation(-last / 2.0);
-    let layout = Layout::plain(
+    let layout = ArrayLayout::plain(
         request.store(),
         raw.data_type,
         request.grid(&raw.shape, centered)?,
@@ -33,7 +33,7 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
     let needed = layout.length().saturating_add(raw.offset.unwrap_or(0));
     // Voxels may happen to start as gzip does.
     let is_exact = request.path.metadata().is_ok_and(|about| about.len() == needed);
-    let store = if is_exact { Store::unzipped(request.path) } else { request.store() };
+    let store = if is_exact { Store::verbatim(request.path) } else { request.store() };
     if raw.offset.is_none() && store.require_length(needed.saturating_add(1), 0).is_ok() {
         let message = format!(
             "{} is longer than the {needed} bytes of that `shape` and `data_type`",
@@ -42,14 +42,14 @@ pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
         return Err(Error::new(message)
             .with_hint("if the rest is a header or other frames, give an `offset`"));
     }
-    let layout = Layout {
+    let layout = ArrayLayout {
         store,
         offset: raw.offset.unwrap_or(0),
         is_big_endian: raw.is_big_endian,
         ..layout
     };
-    let doubt = Some(
+    let orientation_warning = Some(
         "has no header, so its orientation is a guess (RAS) and left and right may be swapped",
     );
-    Ok(Some(VolumeHeader { doubt, ..VolumeHeader::array("raw", layout)? }))
+    Ok(Some(VolumeHeader { orientation_warning, ..VolumeHeader::array("raw", layout)? }))
 }

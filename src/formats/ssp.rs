@@ -6,7 +6,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::has_extension;
-use super::{DataType, Request, VolumeHeader, read_text};
+use super::{DataType, ReadRequest, VolumeHeader, read_text};
 use crate::data::Frame;
 use crate::diagnostic::{Result, bail};
 
@@ -16,13 +16,13 @@ const VOXEL_MM: f64 = 2.25;
 /// The indices of the anterior commissure.
 const ORIGIN: DVec3 = DVec3::new(63.5, 56.39, 32.0);
 /// A file of any other name than `.dat` is a list if it starts with so many points.
-const TELLING_POINTS: usize = 20;
+const MIN_POINTS_TO_RECOGNISE: usize = 20;
 
-pub(super) fn open(request: &Request<'_>) -> Result<Option<VolumeHeader>> {
+pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let is_named = has_extension(request.path, &["dat"]);
     let start = without_comments(&String::from_utf8_lossy(request.start));
     let points = lines(&start).take_while(|(_, line)| point(line).is_ok());
-    if !is_named && points.count() < TELLING_POINTS {
+    if !is_named && points.count() < MIN_POINTS_TO_RECOGNISE {
         return Ok(None);
     }
     let Ok((text, _)) = read_text(request.path) else { return Ok(None) };

@@ -25,7 +25,7 @@ const MAX_GEOMETRY_INFLATION: u64 = 50;
 const FREELY_INFLATED_MIB: u64 = 64;
 
 /// How many bytes of geometry a file may unpack to.
-pub(super) fn most_inflated(path: &Path) -> u64 {
+pub(super) fn max_inflated_bytes(path: &Path) -> u64 {
     stored_length(path).saturating_mul(MAX_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
 }
 
@@ -47,19 +47,19 @@ pub(super) fn open_file(path: &Path) -> Result<File> {
 }
 
 /// Reads a whole file of at most `most_mib` MiB.
-pub(super) fn read_file(path: &Path, most_mib: u64) -> Result<Vec<u8>> {
-    read_whole(open_file(path)?, path, most_mib)
+pub(super) fn read_file(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
+    read_whole(open_file(path)?, path, max_mib)
 }
 
 /// Reads all of a file's content, which like the file must be of at most `most_mib` MiB.
-pub(super) fn read_whole(content: impl Read, path: &Path, most_mib: u64) -> Result<Vec<u8>> {
-    let (mut bytes, mut content) = (Vec::new(), content.take((most_mib << 20) + 1));
+pub(super) fn read_whole(content: impl Read, path: &Path, max_mib: u64) -> Result<Vec<u8>> {
+    let (mut bytes, mut content) = (Vec::new(), content.take((max_mib << 20) + 1));
     let is_too_long = stored_length(path) >= content.limit();
     if !is_too_long {
         content.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
     }
     if is_too_long || content.limit() == 0 {
-        bail!("cannot read {}: it is larger than {most_mib} MiB", path.display());
+        bail!("cannot read {}: it is larger than {max_mib} MiB", path.display());
     }
     Ok(bytes)
 }
@@ -68,55 +68,55 @@ fn stored_length(path: &Path) -> u64 {
     path.metadata().map_or(0, |about| about.len())
 }
 
-pub(super) type Source = Box<dyn Read + Send>;
+pub(super) type BoxedReader = Box<dyn Read + Send>;
 
 /// Bytes that can be read from their start as often as need be.
 #[derive(Clone)]
 pub(super) struct Store {
     pub path: PathBuf,
-    packing: Packing,
+    compression: Compression,
     /// Reading more than this is an error.
-    most_bytes: u64,
+    max_bytes: u64,
 }
 
 #[derive(Clone)]
-enum Packing {
+enum Compression {
     /// Gzipped if it starts like that.
     Sniffed,
     Plain,
-    Decoded(Arc<dyn Fn() -> io::Result<Source> + Send + Sync>),
+    Decoded(Arc<dyn Fn() -> io::Result<BoxedReader> + Send + Sync>),
 }
 
 impl Store {
     pub fn of(path: &Path) -> Self {
-        Self { path: path.to_owned(), packing: Packing::Sniffed, most_bytes: u64::MAX }
+        Self { path: path.to_owned(), compression: Compression::Sniffed, max_bytes: u64::MAX }
     }
 
     /// For a mesh or a tractogram, whose header does not bound the memory that it takes.
     pub fn of_geometry(path: &Path) -> Self {
-        Self { most_bytes: most_inflated(path), ..Self::of(path) }
+        Self { max_bytes: max_inflated_bytes(path), ..Self::of(path) }
     }
 
     /// A file's own bytes, whatever they start with.
-    pub fn unzipped(path: &Path) -> Self {
-        Self { packing: Packing::Plain, ..Self::of(path) }
+    pub fn verbatim(path: &Path) -> Self {
+        Self { compression: Compression::Plain, ..Self::of(path) }
     }
 
     /// What a decoder makes of a file.
     pub fn decoded(
         path: &Path,
-        open: impl Fn() -> io::Result<Source> + Send + Sync + 'static,
+        open: impl Fn() -> io::Result<BoxedReader> + Send + Sync + 'static,
     ) -> Self {
-        Self { packing: Packing::Decoded(Arc::new(open)), ..Self::of(path) }
+        Self { compression: Compression::Decoded(Arc::new(open)), ..Self::of(path) }
     }
 
     pub fn open(&self) -> Result<Stream> {
         let failed = |error| Error::io("read", &self.path, &error);
         let file = |capacity| Ok(BufReader::with_capacity(capacity, open_file(&self.path)?));
-        let content = match &self.packing {
-            Packing::Decoded(open) => Content::Decoded(open().map_err(failed)?),
-            Packing::Plain => Content::Plain(file(1 << 16)?),
-            Packing::Sniffed => {
+        let content = match &self.compression {
+            Compression::Decoded(open) => StreamContent::Decoded(open().map_err(failed)?),
+            Compression::Plain => StreamContent::Plain(file(1 << 16)?),
+            Compression::Sniffed => {
                 // Many files are opened only for their first bytes, and a large buffer would read more.
                 let (mut own, mut start) = (open_file(&self.path)?, Vec::new());
                 own.by_ref()
@@ -125,10 +125,10 @@ impl Store {
                     .and_then(|_| own.rewind())
                     .map_err(failed)?;
                 match start == GZIP_MAGIC {
-                    true => Content::Gzip(Some(Box::new(GzDecoder::new(
+                    true => StreamContent::Gzip(Some(Box::new(GzDecoder::new(
                         BufReader::with_capacity(1 << 16, own),
                     )))),
-                    false => Content::Plain(BufReader::new(own)),
+                    false => StreamContent::Plain(BufReader::new(own)),
                 }
             }
         };
@@ -139,7 +139,8 @@ impl Store {
     /// over if no more than `read_anyway` are, since reading them will tell.
     pub fn require_length(&self, needed: u64, read_anyway: u64) -> Result<()> {
         let mut stream = self.open()?;
-        if matches!(stream.content, Content::Decoded(_)) && needed <= read_anyway.min(1 << 28) {
+        if matches!(stream.content, StreamContent::Decoded(_)) && needed <= read_anyway.min(1 << 28)
+        {
             return Ok(());
         }
         match stream.length_up_to(needed) {
@@ -156,20 +157,20 @@ impl Store {
 
 pub(super) struct Stream {
     store: Store,
-    content: Content,
+    content: StreamContent,
     position: u64,
     /// How often it has had to go back to its start.
     restarts: usize,
 }
 
-enum Content {
+enum StreamContent {
     Plain(BufReader<File>),
     /// The gzip member being read, or `None` after the last.
     Gzip(Option<Box<GzDecoder<BufReader<File>>>>),
-    Decoded(Source),
+    Decoded(BoxedReader),
 }
 
-impl Read for Content {
+impl Read for StreamContent {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let member = match self {
             Self::Plain(file) => return file.read(buffer),
@@ -194,7 +195,7 @@ impl Read for Content {
 
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.position > self.store.most_bytes {
+        if self.position > self.store.max_bytes {
             return Err(io::Error::other(too_inflated().message().to_owned()));
         }
         self.content.read(buffer).inspect(|&count| self.position += count as u64)
@@ -207,9 +208,9 @@ impl Stream {
     }
 
     /// A bound on the length of the content, for which nothing is read.
-    pub fn most_length(&self) -> u64 {
+    pub fn max_length(&self) -> u64 {
         let stored = stored_length(&self.store.path);
-        if matches!(self.content, Content::Plain(_)) {
+        if matches!(self.content, StreamContent::Plain(_)) {
             stored
         } else {
             stored.saturating_mul(MAX_INFLATION)
@@ -258,11 +259,11 @@ impl Stream {
     }
 
     fn length_up_to(&mut self, needed: u64) -> io::Result<u64> {
-        let most = self.most_length();
+        let most = self.max_length();
         let mut file = match &self.content {
-            Content::Decoded(_) => return self.discard(needed),
-            Content::Gzip(_) if most >= needed => File::open(&self.store.path)?,
-            Content::Gzip(_) | Content::Plain(_) => return Ok(most),
+            StreamContent::Decoded(_) => return self.discard(needed),
+            StreamContent::Gzip(_) if most >= needed => File::open(&self.store.path)?,
+            StreamContent::Gzip(_) | StreamContent::Plain(_) => return Ok(most),
         };
         // A gzip file ends with its inflated length modulo 2³², which settles the usual case. Some
         // formats put a few notes after their voxels.
@@ -286,15 +287,15 @@ impl Stream {
         if offset == self.position {
             return Ok(());
         }
-        if offset < self.position && !matches!(self.content, Content::Plain(_)) {
+        if offset < self.position && !matches!(self.content, StreamContent::Plain(_)) {
             let restarts = self.restarts + 1;
             *self = Self { restarts, ..self.store.open()? };
             // Without room for a copy, it goes on as it did.
             if let Some(copy) = (restarts == MAX_RESTARTS).then(|| self.inflated_copy()).flatten() {
-                self.content = Content::Plain(BufReader::new(copy));
+                self.content = StreamContent::Plain(BufReader::new(copy));
             }
         }
-        let outcome = if let Content::Plain(file) = &mut self.content {
+        let outcome = if let StreamContent::Plain(file) = &mut self.content {
             file.seek(SeekFrom::Start(offset))
         } else {
             self.discard(offset - self.position)

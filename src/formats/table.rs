@@ -13,7 +13,7 @@ use crate::diagnostic::{Error, Remark, Result, bail};
 /// cell is then part of it.
 const SEPARATORS: [u8; 3] = *b"\t;,";
 /// How many rows of titles and notes may stand above the header.
-const MAX_PREAMBLE: usize = 30;
+const MAX_PREAMBLE_ROWS: usize = 30;
 const MAX_CELLS: usize = 5_000_000;
 
 pub(crate) struct TextTable {
@@ -39,7 +39,7 @@ pub(crate) fn column_key(name: &str) -> String {
 }
 
 /// A cell without the spaces round it, or the quotes that a space before them kept in.
-fn tidy(cell: &str) -> String {
+fn clean_cell(cell: &str) -> String {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     // This is how a spreadsheet is told to keep the zeros of 001.
@@ -59,7 +59,7 @@ fn records(text: &str, separator: u8) -> Vec<TableRow> {
         let start = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
         // A record's position is where the blank lines before it start.
         let blank = text[start.0..].bytes().take_while(|&byte| byte == b'\n').count();
-        TableRow { line: start.1 + blank, cells: record.iter().map(tidy).collect() }
+        TableRow { line: start.1 + blank, cells: record.iter().map(clean_cell).collect() }
     };
     reader
         .records()
@@ -87,7 +87,8 @@ impl TextTable {
         })?;
         let readings = SEPARATORS.map(|separator| (separator, records(&text, separator)));
         let headers = readings.iter().flat_map(|(separator, records)| {
-            (0..records.len().min(MAX_PREAMBLE)).map(move |index| (*separator, &records[index..]))
+            (0..records.len().min(MAX_PREAMBLE_ROWS))
+                .map(move |index| (*separator, &records[index..]))
         });
         let fit = |(_, records): &(u8, &[TableRow])| {
             let named = records[0].cells.iter().filter(|cell| !cell.is_empty());

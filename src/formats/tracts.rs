@@ -24,7 +24,7 @@ use crate::diagnostic::{Error, Result, bail};
 const BATCH_POINTS: usize = 1 << 15;
 
 /// What reads a format's streamlines.
-trait Lines: Send {
+trait StreamlineReader: Send {
     /// Adds some to an empty batch, less their indices; false when there are no more.
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool>;
 
@@ -34,10 +34,11 @@ trait Lines: Send {
     }
 }
 
-type Opened = (TractogramHeader, Box<dyn Lines>);
+type OpenedTractogram = (TractogramHeader, Box<dyn StreamlineReader>);
 
 /// A format's extension, how its files start, and its reader, which may add warnings.
-type Format = (&'static str, &'static [u8], fn(&Path, &mut Vec<String>) -> Result<Opened>);
+type Format =
+    (&'static str, &'static [u8], fn(&Path, &mut Vec<String>) -> Result<OpenedTractogram>);
 
 const FORMATS: &[Format] = &[
     (".tck", b"mrtrix tracks", tck::open),
@@ -51,7 +52,7 @@ pub(crate) struct Tractogram {
     pub about: TractogramHeader,
     path: PathBuf,
     warnings: Vec<String>,
-    lines: Box<dyn Lines>,
+    lines: Box<dyn StreamlineReader>,
 }
 
 /// Whether a file starts or is named as one does.
@@ -174,7 +175,7 @@ impl Tractogram {
     }
 }
 
-fn failed(error: &io::Error) -> Error {
+fn read_error(error: &io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::UnexpectedEof => Error::new("it is cut short"),
         _ => Error::new(format!("it cannot be read: {error}")),
@@ -184,19 +185,19 @@ fn failed(error: &io::Error) -> Error {
 /// Exactly so many bytes, in memory that grows only as they come.
 fn bytes(source: &mut impl Read, count: u64) -> Result<Vec<u8>> {
     let mut all = Vec::with_capacity(count.min(1 << 20) as usize);
-    source.take(count).read_to_end(&mut all).map_err(|error| failed(&error))?;
+    source.take(count).read_to_end(&mut all).map_err(|error| read_error(&error))?;
     if (all.len() as u64) < count { Err(Error::new("it is cut short")) } else { Ok(all) }
 }
 
-fn floats(source: &mut impl Read, count: u64, is_big_endian: bool) -> Result<Vec<f32>> {
+fn read_floats(source: &mut impl Read, count: u64, is_big_endian: bool) -> Result<Vec<f32>> {
     let read = if is_big_endian { f32::from_be_bytes } else { f32::from_le_bytes };
     Ok(bytes(source, count.saturating_mul(4))?.as_chunks().0.iter().map(|&own| read(own)).collect())
 }
 
 /// The count that starts a streamline; `None` at the end of the file.
-fn point_count(source: &mut impl Read, is_big_endian: bool) -> Result<Option<u64>> {
+fn read_point_count(source: &mut impl Read, is_big_endian: bool) -> Result<Option<u64>> {
     let mut start = Vec::new();
-    source.take(4).read_to_end(&mut start).map_err(|error| failed(&error))?;
+    source.take(4).read_to_end(&mut start).map_err(|error| read_error(&error))?;
     match start[..] {
         [] => Ok(None),
         [a, b, c, d] => match if is_big_endian {

@@ -39,7 +39,7 @@ pub(crate) fn read(path: &Path) -> Result<Stored> {
     let text = is_small.then(|| read_text(path).ok()).flatten().map(|(text, _)| text);
     let stored = match (variables.as_deref(), text) {
         (Some([(name, parameters), (_, fixed)]), _) => {
-            itk_step(name, parameters, fixed).map(of_itk)
+            itk_step(name, parameters, fixed).map(from_itk)
         }
         (Some(_), _) => Err(Error::new("it is a MATLAB file, but not an ITK transform")),
         (_, Some(text)) if text.starts_with("NRRD") || text.starts_with("mrtrix") => {
@@ -71,12 +71,12 @@ pub(crate) fn matrix(all: &[f64]) -> Result<DAffine3> {
     if !is_affine {
         bail!("a matrix has three rows of four numbers, and perhaps 0 0 0 1");
     }
-    solid(DAffine3::from_cols_array_2d(
+    require_invertible(DAffine3::from_cols_array_2d(
         &[0, 1, 2, 3].map(|column| [0, 4, 8].map(|row| all[row + column])),
     ))
 }
 
-fn solid(affine: DAffine3) -> Result<DAffine3> {
+fn require_invertible(affine: DAffine3) -> Result<DAffine3> {
     if !affine.is_finite()
         || !affine.inverse().is_finite()
         || affine.matrix3.determinant().abs() < 1e-12
@@ -103,7 +103,7 @@ fn hexadecimal(word: &str) -> Option<f64> {
 }
 
 /// ITK goes from the reference to the image, in LPS.
-fn of_itk(moving_from_fixed: DAffine3) -> Stored {
+fn from_itk(moving_from_fixed: DAffine3) -> Stored {
     let flip = DAffine3::from_scale(FLIP_LPS);
     Stored::World((flip * moving_from_fixed * flip).inverse())
 }
@@ -143,7 +143,7 @@ fn itk_step(name: &str, own: &[f64], fixed: &[f64]) -> Result<DAffine3> {
         ),
     };
     let center = fixed.first_chunk().copied().map_or(DVec3::ZERO, DVec3::from);
-    solid(DAffine3::from_mat3_translation(matrix, center + shift - matrix * center))
+    require_invertible(DAffine3::from_mat3_translation(matrix, center + shift - matrix * center))
 }
 
 fn itk_text(text: &str) -> Result<Stored> {
@@ -169,7 +169,7 @@ fn itk_text(text: &str) -> Result<Stored> {
                     &entry("FixedParameters:")?,
                 )?)
         });
-    whole.map(of_itk)
+    whole.map(from_itk)
 }
 
 fn lta(text: &str) -> Result<Stored> {
@@ -204,7 +204,7 @@ fn lta(text: &str) -> Result<Stored> {
         };
         let matrix = DMat3::from_cols(vector("xras")?, vector("yras")?, vector("zras")?)
             * DMat3::from_diagonal(vector("voxelsize")?);
-        solid(DAffine3::from_mat3_translation(
+        require_invertible(DAffine3::from_mat3_translation(
             matrix,
             vector("cras")? - matrix * vector("volume")? / 2.0,
         ))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::DAffine3;
 
-use super::array::Layout;
+use super::array::ArrayLayout;
 use super::stream::{Store, Stream};
 use super::{
     DataType, Orientation, Raw, dicom, ecat, file_name, labels, meshes, mgh, mif, nifti, nrrd, raw,
@@ -16,7 +16,7 @@ use crate::diagnostic::{Error, ErrorKind, Result, bail};
 use crate::space::Grid;
 
 /// A format's names, and a reader that answers `None` to any other format's file.
-type Format = (&'static str, fn(&Request<'_>) -> Result<Option<VolumeHeader>>);
+type Format = (&'static str, fn(&ReadRequest<'_>) -> Result<Option<VolumeHeader>>);
 
 /// Those with no magic number come last.
 const FORMATS: &[Format] = &[
@@ -42,14 +42,14 @@ pub(crate) struct ReadOptions {
     pub thinning: Thinning,
 }
 
-pub(super) struct Request<'a> {
+pub(super) struct ReadRequest<'a> {
     pub path: &'a Path,
     /// Up to 1,024 bytes of the content, which is inflated if it is gzipped; none of a folder.
     pub start: &'a [u8],
-    pub reading: &'a ReadOptions,
+    pub options: &'a ReadOptions,
 }
 
-impl Request<'_> {
+impl ReadRequest<'_> {
     pub fn store(&self) -> Store {
         Store::of(self.path)
     }
@@ -77,7 +77,7 @@ pub(super) struct VolumeHeader {
     pub shape: Vec<usize>,
     pub grid: Grid,
     /// What is a guess about its orientation, and any other warnings. Each follows the file's name.
-    pub doubt: Option<&'static str>,
+    pub orientation_warning: Option<&'static str>,
     pub warnings: Vec<String>,
     pub holds_labels: bool,
     pub intent: i32,
@@ -101,7 +101,7 @@ impl VolumeHeader {
             data_type,
             shape,
             grid,
-            doubt: None,
+            orientation_warning: None,
             warnings,
             holds_labels: false,
             intent: 0,
@@ -109,22 +109,22 @@ impl VolumeHeader {
         }
     }
 
-    pub fn array(format: &'static str, layout: Layout) -> Result<Self> {
+    pub fn array(format: &'static str, layout: ArrayLayout) -> Result<Self> {
         let (data_type, shape, grid) = (layout.data_type, layout.shape.clone(), layout.grid);
         Ok(Self::new(format, data_type, shape, grid, layout.open()?))
     }
 }
 
 /// Reads a volume's header and checks that its voxels are all there.
-pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
+pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
     let start = if path.is_dir() { Vec::new() } else { Stream::start_of(path, 1024)? };
     if start.is_empty() && !path.is_dir() {
         bail!("{} is empty", path.display());
     }
-    if reading.raw.is_none() && !path.is_dir() && tracts::is_tractogram(path) {
-        return tracts::load(path, reading.thinning);
+    if options.raw.is_none() && !path.is_dir() && tracts::is_tractogram(path) {
+        return tracts::load(path, options.thinning);
     }
-    let request = Request { path, start: &start, reading };
+    let request = ReadRequest { path, start: &start, options };
     let Some(found) =
         FORMATS.iter().find_map(|(_, open)| open(&request).transpose()).transpose()?
     else {
@@ -151,11 +151,11 @@ pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
     let misfits = [
         (
             "an `orientation` of \"sform\" or \"qform\"",
-            !is_nifti && matches!(reading.orientation, Orientation::Sform | Orientation::Qform),
+            !is_nifti && matches!(options.orientation, Orientation::Sform | Orientation::Qform),
         ),
         (
             "a `series` or an `image_type`",
-            found.format != "DICOM" && (reading.series.is_some() || reading.image_type.is_some()),
+            found.format != "DICOM" && (options.series.is_some() || options.image_type.is_some()),
         ),
     ];
     let name = file_name(&if path.file_name().is_some() {
@@ -171,14 +171,14 @@ pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
             .filter(|(_, is_set)| *is_set)
             .map(|(option, _)| format!("is {}, so {option} does nothing", found.format)),
     );
-    if let Some(doubt) =
-        found.doubt.filter(|_| !matches!(reading.orientation, Orientation::Axes(_)))
+    if let Some(orientation_warning) =
+        found.orientation_warning.filter(|_| !matches!(options.orientation, Orientation::Axes(_)))
     {
         let forms = if is_nifti { " or \"qform\"" } else { "" };
         warnings.insert(
             0,
             format!(
-                "{doubt}; to settle it, give the source an `orientation`, such as \"LAS\"{forms}"
+                "{orientation_warning}; to settle it, give the source an `orientation`, such as \"LAS\"{forms}"
             ),
         );
     }
@@ -198,7 +198,7 @@ pub(super) fn open(path: &Path, reading: &ReadOptions) -> Result<Volume> {
     if found.format == "MGH" && volume.grid.shape[1..] == [1, 1] && volume.grid.shape[0] > 1 {
         volume.support = Support::Vertices;
     }
-    match reading.orientation {
+    match options.orientation {
         Orientation::Axes(axes) => {
             let grid = volume.grid.reoriented(axes);
             Ok(volume.placed(

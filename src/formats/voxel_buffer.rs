@@ -80,12 +80,12 @@ impl DataType {
     }
 }
 
-pub(super) struct Canvas {
+pub(super) struct VoxelBuffer {
     data_type: DataType,
     channels: Vec<Voxels>,
 }
 
-impl Canvas {
+impl VoxelBuffer {
     pub fn new(data_type: DataType, voxel_count: usize) -> Result<Self> {
         fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Voxels>
         where

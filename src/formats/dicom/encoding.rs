@@ -11,15 +11,15 @@ use dicom_encoding::{Codec, TransferSyntaxIndex};
 use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 
 use super::super::DataType;
-use super::super::bytes::Bytes;
+use super::super::bytes::HeaderBytes;
 use super::super::stream::{Store, Stream};
-use super::header::{Place, is_deflated};
-use super::image::File;
+use super::header::{PixelLocation, is_deflated};
+use super::image::DicomFile;
 use crate::diagnostic::{Result, bail};
 
-const ITEM: i32 = 0xe000_fffe_u32 as i32;
+const ITEM_TAG: i32 = 0xe000_fffe_u32 as i32;
 
-pub(super) enum Pixels {
+pub(super) enum PixelStorage {
     Plain {
         offset: u64,
         is_big_endian: bool,
@@ -37,10 +37,10 @@ pub(super) enum Pixels {
 pub(super) fn locate(
     path: &Path,
     syntax: &str,
-    place: Option<Place>,
+    place: Option<PixelLocation>,
     frame_bytes: u64,
     frame_count: usize,
-) -> Result<Pixels> {
+) -> Result<PixelStorage> {
     #[allow(
         deprecated,
         reason = "the standard has retired big-endian files, but archives have not"
@@ -48,16 +48,18 @@ pub(super) fn locate(
     let is_big_endian = syntax == uids::EXPLICIT_VR_BIG_ENDIAN;
     let (store, length) = (Store::of(path), frame_bytes * frame_count as u64);
     match place {
-        Some(Place(_, Some(declared))) if is_deflated(syntax) && u64::from(declared) >= length => {
-            Ok(Pixels::Parsed)
+        Some(PixelLocation(_, Some(declared)))
+            if is_deflated(syntax) && u64::from(declared) >= length =>
+        {
+            Ok(PixelStorage::Parsed)
         }
         Some(_) if is_deflated(syntax) => {
             bail!("{} has fewer pixels than its header says", path.display())
         }
-        Some(Place(offset, Some(declared))) if u64::from(declared) >= length => store
+        Some(PixelLocation(offset, Some(declared))) if u64::from(declared) >= length => store
             .require_length(offset + length, 0)
-            .map(|()| Pixels::Plain { offset, is_big_endian }),
-        Some(Place(offset, None)) => {
+            .map(|()| PixelStorage::Plain { offset, is_big_endian }),
+        Some(PixelLocation(offset, None)) => {
             let frames = fragments(&mut store.open()?, offset, frame_count)?;
             if frames.len() < frame_count {
                 bail!(
@@ -66,7 +68,7 @@ pub(super) fn locate(
                     frames.len()
                 );
             }
-            Ok(Pixels::Compressed { syntax: syntax.into(), frames })
+            Ok(PixelStorage::Compressed { syntax: syntax.into(), frames })
         }
         _ => bail!("{} is cut short: it has fewer pixels than its header says", path.display()),
     }
@@ -80,8 +82,8 @@ fn fragments(stream: &mut Stream, mut at: u64, frame_count: usize) -> Result<Vec
         let (mut header, mut start) = ([0; 8], [0; 4]);
         stream.seek(at)?;
         stream.read_exact(&mut header)?;
-        let header = Bytes { all: &header, is_big_endian: false };
-        if header.i32(0) != ITEM {
+        let header = HeaderBytes { all: &header, is_big_endian: false };
+        if header.i32(0) != ITEM_TAG {
             break;
         }
         stream.read_exact(&mut start)?;
@@ -99,14 +101,14 @@ fn fragments(stream: &mut Stream, mut at: u64, frame_count: usize) -> Result<Vec
 }
 
 /// One compressed frame, as the decoders want it.
-pub(super) struct Compressed<'a> {
-    file: &'a File,
+pub(super) struct CompressedFrame<'a> {
+    file: &'a DicomFile,
     syntax: &'a str,
     bytes: Vec<u8>,
 }
 
-impl<'a> Compressed<'a> {
-    pub fn read(file: &'a File, syntax: &'a str, fragments: &[Range<u64>]) -> Result<Self> {
+impl<'a> CompressedFrame<'a> {
+    pub fn read(file: &'a DicomFile, syntax: &'a str, fragments: &[Range<u64>]) -> Result<Self> {
         let (mut stream, mut bytes) = (Store::of(&file.path).open()?, Vec::new());
         for range in fragments {
             let from = bytes.len();
@@ -120,10 +122,10 @@ impl<'a> Compressed<'a> {
     /// The decoders take memory for whatever size the compressed data declares.
     fn fits_header(&self) -> bool {
         let (all, size) = (&self.bytes[..], self.file.size.map(|count| count as i32));
-        let big = Bytes { all, is_big_endian: true };
+        let big = HeaderBytes { all, is_big_endian: true };
         let short = |at| i32::from(big.i16(at) as u16);
         if self.syntax == uids::RLE_LOSSLESS {
-            return (1..=15).contains(&Bytes { all, is_big_endian: false }.i32(0));
+            return (1..=15).contains(&HeaderBytes { all, is_big_endian: false }.i32(0));
         }
         if !all.starts_with(&[0xff, 0xd8]) {
             // JPEG 2000 gives the far corner, and then the near one.
@@ -144,7 +146,7 @@ impl<'a> Compressed<'a> {
 
     /// In this machine's byte order.
     pub fn decode(&self) -> Result<Vec<u8>, Box<dyn Error>> {
-        let File { size, data_type, .. } = self.file;
+        let DicomFile { size, data_type, .. } = self.file;
         if !self.fits_header() {
             return Err("its pixels are of another size than its header says".into());
         }
@@ -166,7 +168,7 @@ impl<'a> Compressed<'a> {
     }
 }
 
-impl PixelDataObject for Compressed<'_> {
+impl PixelDataObject for CompressedFrame<'_> {
     fn transfer_syntax_uid(&self) -> &str {
         self.syntax
     }

@@ -24,23 +24,23 @@ use super::super::stream::{Store, Stream};
 const MAX_ATTRIBUTES: usize = 5_000_000;
 const MAX_DEPTH: usize = 32;
 /// Of what the parser holds: the attributes, and the pixels of a deflated file.
-const MAX_HELD_MIB: u64 = 512;
+const MAX_PARSED_MIB: u64 = 512;
 
-const ASTRAY: &str = "a mark ends a sequence that has not begun";
+const UNMATCHED_END: &str = "a mark ends a sequence that has not begun";
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+type ParseResult<T> = Result<T, Box<dyn Error>>;
 
-pub(super) struct Header {
+pub(super) struct DicomHeader {
     pub object: InMemDicomObject,
     pub syntax: String,
     /// What the first group says that the file is, such as an MR image.
     pub class: String,
-    pub pixels: Option<Place>,
+    pub pixels: Option<PixelLocation>,
 }
 
 /// Where the value of a file's pixels starts, and its length unless it is made of fragments.
 #[derive(Clone, Copy)]
-pub(super) struct Place(pub u64, pub Option<u32>);
+pub(super) struct PixelLocation(pub u64, pub Option<u32>);
 
 /// Old files have no preamble, and start with an early attribute of group 8.
 pub(super) fn is_dicom(start: &[u8]) -> bool {
@@ -62,15 +62,15 @@ pub(super) fn is_deflated(syntax: &str) -> bool {
 }
 
 /// Parses a file up to its pixels, or through them.
-pub(super) fn parse(path: &Path, has_pixels: bool) -> crate::Result<Header> {
+pub(super) fn parse(path: &Path, has_pixels: bool) -> crate::Result<DicomHeader> {
     let (start, stream) = (Stream::start_of(path, 140)?, Store::of(path).open()?);
-    guarded(|| read(&start, stream, has_pixels)).map_err(|cause| {
+    catch_failure(|| read(&start, stream, has_pixels)).map_err(|cause| {
         crate::Error::new(format!("{} is damaged or cut short: {cause}", path.display()))
     })
 }
 
 /// Runs a parser or a decoder, some of which panic on a damaged file.
-pub(super) fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, String> {
+pub(super) fn catch_failure<T>(work: impl FnOnce() -> ParseResult<T>) -> Result<T, String> {
     let outcome = crate::diagnostic::without_panic(work).ok_or("its data cannot be decoded")?;
     outcome.map_err(|error| {
         let last = std::iter::successors(Some(&*error), |&error| error.source()).last();
@@ -80,7 +80,7 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Result<T, String>
     })
 }
 
-fn read(start: &[u8], mut stream: Stream, has_pixels: bool) -> Outcome<Header> {
+fn read(start: &[u8], mut stream: Stream, has_pixels: bool) -> ParseResult<DicomHeader> {
     let [syntax, class] = match meta_offset(start) {
         Some(offset) => {
             stream.seek(offset)?;
@@ -89,22 +89,22 @@ fn read(start: &[u8], mut stream: Stream, has_pixels: bool) -> Outcome<Header> {
         None if start.get(5) == Some(&0) => [uids::IMPLICIT_VR_LITTLE_ENDIAN, ""].map(Into::into),
         None => [uids::EXPLICIT_VR_LITTLE_ENDIAN, ""].map(Into::into),
     };
-    let (mut encoding, mut length) = (&*syntax, stream.most_length());
+    let (mut encoding, mut length) = (&*syntax, stream.max_length());
     if is_deflated(&syntax) {
         (stream, encoding) = (stream.deflated_rest().open()?, uids::EXPLICIT_VR_LITTLE_ENDIAN);
-        length = stream.most_length();
+        length = stream.max_length();
     }
     let encoding = TransferSyntaxRegistry.get(encoding).ok_or("its encoding is unknown")?;
     let (object, pixels) = attributes(stream, length, encoding, has_pixels)?;
-    Ok(Header { object, syntax, class, pixels })
+    Ok(DicomHeader { object, syntax, class, pixels })
 }
 
 fn too_large() -> Box<dyn Error> {
-    format!("its attributes take more than {MAX_HELD_MIB} MiB").into()
+    format!("its attributes take more than {MAX_PARSED_MIB} MiB").into()
 }
 
 /// The transfer syntax and the class, from the group of attributes that a stream is at.
-fn read_meta(stream: &mut Stream) -> Outcome<[String; 2]> {
+fn read_meta(stream: &mut Stream) -> ParseResult<[String; 2]> {
     let (mut end, mut found) = (None, [String::new(), String::new()]);
     while end.is_none_or(|end| stream.position() < end) {
         let (header, _) = ExplicitVRLittleEndianDecoder::default().decode_header(stream)?;
@@ -119,7 +119,7 @@ fn read_meta(stream: &mut Stream) -> Outcome<[String; 2]> {
             (Some(index), length @ ..=64) => {
                 found[index] = io::read_to_string(stream.by_ref().take(length.into()))?
             }
-            (_, length) if stream.position() + u64::from(length) > MAX_HELD_MIB << 20 => {
+            (_, length) if stream.position() + u64::from(length) > MAX_PARSED_MIB << 20 => {
                 return Err(too_large());
             }
             (_, length) => stream.seek(stream.position() + u64::from(length))?,
@@ -129,9 +129,9 @@ fn read_meta(stream: &mut Stream) -> Outcome<[String; 2]> {
 }
 
 /// A stream that tells how much of it has been read.
-struct Counted<'a>(Stream, &'a Cell<u64>);
+struct PositionReporter<'a>(Stream, &'a Cell<u64>);
 
-impl Read for Counted<'_> {
+impl Read for PositionReporter<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.0.read(out).inspect(|_| self.1.set(self.0.position()))
     }
@@ -143,14 +143,14 @@ fn attributes(
     length: u64,
     encoding: &TransferSyntax,
     has_pixels: bool,
-) -> Outcome<(InMemDicomObject, Option<Place>)> {
+) -> ParseResult<(InMemDicomObject, Option<PixelLocation>)> {
     let position = Cell::new(stream.position());
     let require = |size: Length| match position.get() + u64::from(size.get().unwrap_or(0)) {
         end if end > length => Err("an attribute reaches past its end".into()),
-        end if end > MAX_HELD_MIB << 20 => Err(too_large()),
+        end if end > MAX_PARSED_MIB << 20 => Err(too_large()),
         _ => Ok(()),
     };
-    let mut tokens = DataSetReader::new_with_ts(Counted(stream, &position), encoding)?;
+    let mut tokens = DataSetReader::new_with_ts(PositionReporter(stream, &position), encoding)?;
     // Each open sequence: the object that it is in, its tag, and its items so far.
     let mut open: Vec<(InMemDicomObject, Tag, Vec<InMemDicomObject>)> = Vec::new();
     let (mut object, mut count) = (InMemDicomObject::new_empty(), 0);
@@ -163,7 +163,8 @@ fn attributes(
         match token {
             DataToken::ElementHeader(DataElementHeader { tag, vr, len }) => {
                 let is_last = open.is_empty() && tag >= tags::FLOAT_PIXEL_DATA;
-                let place = (tag <= tags::PIXEL_DATA).then_some(Place(position.get(), len.get()));
+                let place =
+                    (tag <= tags::PIXEL_DATA).then_some(PixelLocation(position.get(), len.get()));
                 if !is_last || has_pixels {
                     require(len)?;
                     let Some(DataToken::PrimitiveValue(value)) = tokens.next().transpose()? else {
@@ -176,7 +177,7 @@ fn attributes(
                 }
             }
             DataToken::PixelSequenceStart if open.is_empty() => {
-                return Ok((object, Some(Place(position.get(), None))));
+                return Ok((object, Some(PixelLocation(position.get(), None))));
             }
             // An icon has pixels of its own.
             DataToken::PixelSequenceStart => {
@@ -187,9 +188,9 @@ fn attributes(
             }
             DataToken::SequenceStart { tag, .. } => open.push((fresh(&mut object), tag, vec![])),
             DataToken::ItemStart { len } => require(len)?,
-            DataToken::ItemEnd => open.last_mut().ok_or(ASTRAY)?.2.push(fresh(&mut object)),
+            DataToken::ItemEnd => open.last_mut().ok_or(UNMATCHED_END)?.2.push(fresh(&mut object)),
             DataToken::SequenceEnd => {
-                let (outer, tag, items) = open.pop().ok_or(ASTRAY)?;
+                let (outer, tag, items) = open.pop().ok_or(UNMATCHED_END)?;
                 object = outer;
                 object.put(DataElement::new(tag, VR::SQ, DataSetSequence::from(items)));
             }

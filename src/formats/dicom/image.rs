@@ -8,8 +8,8 @@ use dicom_dictionary_std::{tags, uids};
 use dicom_object::InMemDicomObject;
 use glam::DVec3;
 
-use super::encoding::{self, Pixels};
-use super::header::{Header, is_dicom, parse};
+use super::encoding::{self, PixelStorage};
+use super::header::{DicomHeader, is_dicom, parse};
 use super::siemens;
 use crate::data::Scaling;
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
@@ -27,7 +27,7 @@ pub(super) struct Series {
     pub description: String,
 }
 
-pub(super) struct File {
+pub(super) struct DicomFile {
     pub path: PathBuf,
     pub series: Series,
     uid: String,
@@ -38,13 +38,13 @@ pub(super) struct File {
     pub bits: [u32; 2],
     pub is_planar: bool,
     pub is_ybr: bool,
-    pub pixels: Pixels,
+    pub pixels: PixelStorage,
 }
 
 /// Places are in DICOM's own LPS millimetres.
 #[derive(Clone)]
-pub(super) struct Image {
-    pub file: Arc<File>,
+pub(super) struct DicomImage {
+    pub file: Arc<DicomFile>,
     pub frame: usize,
     /// The column and row at which it starts in the frame, and its own size.
     pub corner: [usize; 2],
@@ -60,7 +60,7 @@ pub(super) struct Image {
     pub order: [i64; 4],
 }
 
-impl Image {
+impl DicomImage {
     /// What a copy of its file has in common with it.
     pub fn identity(&self) -> (String, [i64; 4], [u64; 3]) {
         let uid = if self.file.uid.is_empty() {
@@ -82,13 +82,13 @@ impl Image {
 }
 
 /// The attributes of one frame: its own, then those shared by all frames, then the file's.
-pub(super) struct Attributes<'a>(Vec<&'a InMemDicomObject>);
+pub(super) struct FrameAttributes<'a>(Vec<&'a InMemDicomObject>);
 
 fn items(object: &InMemDicomObject, tag: Tag) -> &[InMemDicomObject] {
     object.get(tag).and_then(|element| element.items()).unwrap_or_default()
 }
 
-impl<'a> Attributes<'a> {
+impl<'a> FrameAttributes<'a> {
     fn of(object: &'a InMemDicomObject, frame: usize) -> Self {
         let own = items(object, tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).get(frame);
         let groups = own.into_iter().chain(items(object, tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE));
@@ -169,14 +169,14 @@ impl<'a> Attributes<'a> {
 }
 
 /// None if the file is not DICOM, or is a report or an index.
-pub(super) fn read(path: &Path) -> Result<Vec<Image>> {
+pub(super) fn read(path: &Path) -> Result<Vec<DicomImage>> {
     // A stray file that is broken in a way of its own is no concern here.
     if !Stream::start_of(path, 140).is_ok_and(|start| is_dicom(&start)) {
         return Ok(Vec::new());
     }
     let header = parse(path, false)?;
     let object = &header.object;
-    let top = Attributes(vec![object]);
+    let top = FrameAttributes(vec![object]);
     let size = [tags::COLUMNS, tags::ROWS].map(|tag| top.count(tag).unwrap_or(0));
     if size.contains(&0) || top.count(tags::BITS_ALLOCATED).is_none() {
         let is_scan = [
@@ -193,7 +193,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Image>> {
     let file = describe(path, &header, size, frame_count).map(Arc::new)?;
     let mut images = Vec::new();
     for frame in 0..frame_count {
-        let attributes = Attributes::of(object, frame);
+        let attributes = FrameAttributes::of(object, frame);
         let image = place(
             &file,
             &attributes,
@@ -209,11 +209,11 @@ pub(super) fn read(path: &Path) -> Result<Vec<Image>> {
 
 fn describe(
     path: &Path,
-    Header { object, syntax, pixels: place, .. }: &Header,
+    DicomHeader { object, syntax, pixels: place, .. }: &DicomHeader,
     size: [usize; 2],
     frame_count: usize,
-) -> Result<File> {
-    let top = Attributes(vec![object]);
+) -> Result<DicomFile> {
+    let top = FrameAttributes(vec![object]);
     let [allocated, samples] =
         [tags::BITS_ALLOCATED, tags::SAMPLES_PER_PIXEL].map(|tag| top.count(tag).unwrap_or(1));
     let colors = top.text(tags::PHOTOMETRIC_INTERPRETATION);
@@ -256,10 +256,12 @@ fn describe(
             )
         }
         // Bytes may be stored as swapped words.
-        Ok(Pixels::Plain { is_big_endian: true, .. }) if allocated == 8 => Pixels::Parsed,
+        Ok(PixelStorage::Plain { is_big_endian: true, .. }) if allocated == 8 => {
+            PixelStorage::Parsed
+        }
         other => other?,
     };
-    Ok(File {
+    Ok(DicomFile {
         path: path.to_owned(),
         series: Series {
             uid: top.text(tags::SERIES_INSTANCE_UID),
@@ -278,7 +280,12 @@ fn describe(
     })
 }
 
-fn place(file: &Arc<File>, own: &Attributes<'_>, frame: usize, is_enhanced: bool) -> Image {
+fn place(
+    file: &Arc<DicomFile>,
+    own: &FrameAttributes<'_>,
+    frame: usize,
+    is_enhanced: bool,
+) -> DicomImage {
     let axes = own
         .numbers::<6>(tags::IMAGE_ORIENTATION_PATIENT)
         .map(|all| [0, 3].map(|at| DVec3::from_slice(&all[at..]).normalize_or_zero()));
@@ -310,7 +317,7 @@ fn place(file: &Arc<File>, own: &Attributes<'_>, frame: usize, is_enhanced: bool
     let slope = Some(whole(&[tags::RESCALE_SLOPE, tags::DOSE_GRID_SCALING]))
         .filter(|&slope| slope != 0.0)
         .unwrap_or(1.0);
-    Image {
+    DicomImage {
         file: file.clone(),
         frame,
         corner: [0; 2],

@@ -9,23 +9,23 @@ use dicom_object::InMemDicomObject;
 use super::super::DataType;
 use super::super::planes::Planes;
 use super::super::stream::Store;
-use super::encoding::{Compressed, Pixels};
-use super::header::{guarded, parse};
-use super::image::{File, Image};
+use super::encoding::{CompressedFrame, PixelStorage};
+use super::header::{catch_failure, parse};
+use super::image::{DicomFile, DicomImage};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
 /// The last few things of a sort that were made, each of which is made by one thread only.
-struct Recent<T>(Mutex<VecDeque<(Key, Slot<T>)>>);
+struct RecentCache<T>(Mutex<VecDeque<(FrameKey, CacheSlot<T>)>>);
 
 /// A file's address, and a frame of it.
-type Key = (usize, usize);
-type Slot<T> = Arc<OnceLock<Result<Arc<T>>>>;
+type FrameKey = (usize, usize);
+type CacheSlot<T> = Arc<OnceLock<Result<Arc<T>>>>;
 
-impl<T> Recent<T> {
+impl<T> RecentCache<T> {
     fn get(
         &self,
-        file: &Arc<File>,
+        file: &Arc<DicomFile>,
         frame: usize,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
@@ -34,7 +34,7 @@ impl<T> Recent<T> {
         let known = recent.iter().find(|(own, _)| *own == key).map(|(_, slot)| slot.clone());
         let slot = known.unwrap_or_else(|| {
             recent.truncate(1);
-            recent.push_front((key, Slot::default()));
+            recent.push_front((key, CacheSlot::default()));
             recent[0].1.clone()
         });
         drop(recent);
@@ -42,20 +42,24 @@ impl<T> Recent<T> {
     }
 }
 
-pub(super) struct Slices {
-    frames: Vec<Vec<Option<Image>>>,
+pub(super) struct DicomPlanes {
+    frames: Vec<Vec<Option<DicomImage>>>,
     /// The frames of one file and the tiles of one mosaic are asked for one after another.
-    files: Recent<InMemDicomObject>,
-    mosaics: Recent<Vec<u8>>,
+    files: RecentCache<InMemDicomObject>,
+    mosaics: RecentCache<Vec<u8>>,
 }
 
-impl Slices {
-    pub fn new(frames: Vec<Vec<Option<Image>>>) -> Self {
-        Self { frames, files: Recent(Mutex::default()), mosaics: Recent(Mutex::default()) }
+impl DicomPlanes {
+    pub fn new(frames: Vec<Vec<Option<DicomImage>>>) -> Self {
+        Self {
+            frames,
+            files: RecentCache(Mutex::default()),
+            mosaics: RecentCache(Mutex::default()),
+        }
     }
 
     /// Fills `out` with a whole frame of a file.
-    fn whole(&self, file: &Arc<File>, frame: usize, out: &mut [u8]) -> Result<()> {
+    fn whole(&self, file: &Arc<DicomFile>, frame: usize, out: &mut [u8]) -> Result<()> {
         let (mut is_planar, mut is_ybr) = (file.is_planar, file.is_ybr);
         let (path, length) = (file.path.display(), out.len());
         let mut take = |bytes: Option<&[u8]>| match bytes.filter(|own| own.len() == length) {
@@ -66,15 +70,15 @@ impl Slices {
             None => bail!("{path} has pixels of another size than its header says"),
         };
         match &file.pixels {
-            &Pixels::Plain { offset, is_big_endian } => {
+            &PixelStorage::Plain { offset, is_big_endian } => {
                 let mut stream = Store::of(&file.path).open()?;
                 stream.seek(offset + (frame * length) as u64)?;
                 stream.read_exact(out)?;
                 file.data_type.make_native(out, is_big_endian);
             }
-            Pixels::Compressed { syntax, frames } => {
-                let compressed = Compressed::read(file, syntax, &frames[frame])?;
-                let decoded = guarded(|| compressed.decode());
+            PixelStorage::Compressed { syntax, frames } => {
+                let compressed = CompressedFrame::read(file, syntax, &frames[frame])?;
+                let decoded = catch_failure(|| compressed.decode());
                 take(Some(
                     &decoded
                         .map_err(|cause| Error::new(format!("cannot decode {path}: {cause}")))?,
@@ -83,7 +87,7 @@ impl Slices {
                 is_planar = false;
                 is_ybr &= !syntax.starts_with("1.2.840.10008.1.2.4.");
             }
-            Pixels::Parsed => {
+            PixelStorage::Parsed => {
                 let object = self.files.get(file, 0, || Ok(parse(&file.path, true)?.object))?;
                 let kinds =
                     [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
@@ -99,13 +103,13 @@ impl Slices {
     }
 }
 
-impl Planes for Slices {
+impl Planes for DicomPlanes {
     fn scaling(&self, frame: usize, plane: usize) -> Option<Scaling> {
         self.frames[frame][plane].as_ref().map(|image| image.scaling)
     }
 
     fn read(&self, frame: usize, plane: usize, out: &mut [u8]) -> Result<()> {
-        let Some(Image { file, frame, corner, size, .. }) = &self.frames[frame][plane] else {
+        let Some(DicomImage { file, frame, corner, size, .. }) = &self.frames[frame][plane] else {
             return Ok(());
         };
         if *size == file.size {
@@ -126,7 +130,7 @@ impl Planes for Slices {
 }
 
 /// The bits of a sample that are not its value may hold an overlay, and a sign must fill them.
-fn keep_stored_bits(bytes: &mut [u8], file: &File) {
+fn keep_stored_bits(bytes: &mut [u8], file: &DicomFile) {
     let [stored, under] = file.bits;
     macro_rules! shift {
         ($type:ty) => {

@@ -4,15 +4,15 @@ use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use glam::DVec3;
 
-use super::super::bytes::Bytes;
-use super::image::{Attributes, Image};
+use super::super::bytes::HeaderBytes;
+use super::image::{DicomImage, FrameAttributes};
 use crate::diagnostic::{Error, Result, bail};
 
 const MAX_TILES: usize = 4096;
 const IMAGES_IN_MOSAIC: Tag = Tag(0x0019, 0x100a);
 
 /// An image's tiles, or the image itself if it is no mosaic.
-pub(super) fn tiles(image: Image, own: &Attributes<'_>) -> Result<Vec<Image>> {
+pub(super) fn tiles(image: DicomImage, own: &FrameAttributes<'_>) -> Result<Vec<DicomImage>> {
     if !own.text(tags::IMAGE_TYPE).split('\\').any(|word| word.trim() == "MOSAIC") {
         return Ok(vec![image]);
     }
@@ -21,7 +21,7 @@ pub(super) fn tiles(image: Image, own: &Attributes<'_>) -> Result<Vec<Image>> {
         block.and_then(|block| own.bytes(Tag(0x0029, block << 8 | 0x10))).unwrap_or_default();
     let of_tag = || {
         own.bytes(IMAGES_IN_MOSAIC)
-            .map(|all| f64::from(Bytes { all: &all, is_big_endian: false }.i16(0)))
+            .map(|all| f64::from(HeaderBytes { all: &all, is_big_endian: false }.i16(0)))
     };
     let count = csa_numbers(&header, "NumberOfImagesInMosaic").first().copied().or_else(of_tag);
     let Some(count) = count.filter(|&count| count >= 1.0).map(|count| count as usize) else {
@@ -45,7 +45,7 @@ pub(super) fn tiles(image: Image, own: &Attributes<'_>) -> Result<Vec<Image>> {
     // The position is that of a slice as large as the whole mosaic, with the same centre.
     let inset: DVec3 =
         (0..2).map(|n| image.steps[n] * (image.size[n] - size[n]) as f64 / 2.0).sum();
-    let tile = |index: usize| Image {
+    let tile = |index: usize| DicomImage {
         corner: [index % across * size[0], index / across * size[1]],
         size,
         position: image.position + inset + step * index as f64,
@@ -57,7 +57,7 @@ pub(super) fn tiles(image: Image, own: &Attributes<'_>) -> Result<Vec<Image>> {
 
 /// The values of one entry of a CSA header, in either of its two forms.
 fn csa_numbers(all: &[u8], name: &str) -> Vec<f64> {
-    let (bytes, is_second) = (Bytes { all, is_big_endian: false }, all.starts_with(b"SV10"));
+    let (bytes, is_second) = (HeaderBytes { all, is_big_endian: false }, all.starts_with(b"SV10"));
     let mut at = if is_second { 16 } else { 8 };
     // The first form adds the first entry's number of items to every length.
     let bias = if is_second { 0 } else { bytes.i32(at + 76) };

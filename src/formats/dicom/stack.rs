@@ -3,38 +3,38 @@
 use glam::{DAffine3, DVec3};
 
 use super::super::DataType;
-use super::image::Image;
+use super::image::DicomImage;
 use crate::diagnostic::{Result, bail};
 
 /// Positions are written with few digits, so ones this close are the same.
-const SAME_MM: f64 = 0.01;
+const SAME_POSITION_MM: f64 = 0.01;
 /// How far from even, in slices, positions may be without a word.
-const SLACK: f64 = 0.02;
+const SPACING_TOLERANCE: f64 = 0.02;
 /// How many slices a gap may add for each that there is.
 const MAX_SPREAD: usize = 16;
 
-pub(super) struct Stack {
+pub(super) struct SliceStack {
     pub shape: Vec<usize>,
     pub world_from_voxel: DAffine3,
     pub data_type: DataType,
     /// The image of each slice of each frame; `None` in a gap.
-    pub frames: Vec<Vec<Option<Image>>>,
-    pub doubt: Option<&'static str>,
+    pub frames: Vec<Vec<Option<DicomImage>>>,
+    pub orientation_warning: Option<&'static str>,
 }
 
 /// There is at least one image, and all are alike.
-pub(super) fn of(mut images: Vec<Image>, warnings: &mut Vec<String>) -> Result<Stack> {
+pub(super) fn of(mut images: Vec<DicomImage>, warnings: &mut Vec<String>) -> Result<SliceStack> {
     images.sort_by_key(|image| (image.order, image.frame));
     hold_mosaics_still(&mut images, warnings);
     let first = images[0].clone();
     let normal = first.steps[0].cross(first.steps[1]).normalize();
-    let depth = |image: &Image| image.position.dot(normal);
+    let depth = |image: &DicomImage| image.position.dot(normal);
     let has_echoes = images.iter().any(|image| image.order[0] != first.order[0]);
     let is_guessed = images.iter().any(|image| image.is_guessed);
     images.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
-    let same = SAME_MM.min(first.thickness.unwrap_or(1.0) / 4.0);
-    let mut places: Vec<Vec<Image>> =
-        images.chunk_by(|a, b| depth(b) - depth(a) < same).map(<[Image]>::to_vec).collect();
+    let same = SAME_POSITION_MM.min(first.thickness.unwrap_or(1.0) / 4.0);
+    let mut places: Vec<Vec<DicomImage>> =
+        images.chunk_by(|a, b| depth(b) - depth(a) < same).map(<[DicomImage]>::to_vec).collect();
     places.iter_mut().for_each(|place| place.sort_by_key(|image| (image.order, image.frame)));
 
     let frame_count = places.iter().map(Vec::len).max().unwrap_or(1);
@@ -59,7 +59,7 @@ pub(super) fn of(mut images: Vec<Image>, warnings: &mut Vec<String>) -> Result<S
         (end - start) / (count - 1) as f64
     };
     let spacing = step.dot(normal);
-    let aside = |image: &Image| {
+    let aside = |image: &DicomImage| {
         (start + step * (depth(image) - depths[0]) / spacing).distance(image.position)
     };
     if let Some(stray) =
@@ -83,10 +83,11 @@ pub(super) fn of(mut images: Vec<Image>, warnings: &mut Vec<String>) -> Result<S
             .filter(|own| *own > 1.5 * spacing)
             .unwrap_or(0.0)
             .max(spacing * 1.5);
-        Some(nearest).filter(|n| distance(n) <= reach / 2.0 + SAME_MM)
+        Some(nearest).filter(|n| distance(n) <= reach / 2.0 + SAME_POSITION_MM)
     };
     let sources: Vec<Option<usize>> = (0..count).map(source).collect();
-    let is_even = gaps().all(|gap| (gap / spacing - 1.0).abs() <= SLACK + SAME_MM / spacing);
+    let is_even = gaps()
+        .all(|gap| (gap / spacing - 1.0).abs() <= SPACING_TOLERANCE + SAME_POSITION_MM / spacing);
     if let Some((n, gap)) =
         gaps().enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| !is_even)
     {
@@ -109,12 +110,12 @@ pub(super) fn of(mut images: Vec<Image>, warnings: &mut Vec<String>) -> Result<S
     let frame =
         |t: usize| sources.iter().map(|source| source.map(|n| places[n][t].clone())).collect();
     let to_ras = DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0));
-    Ok(Stack {
+    Ok(SliceStack {
         shape: [first.size[0], first.size[1], count].into_iter().chain((frame_count > 1).then_some(frame_count)).collect(),
         world_from_voxel: to_ras * DAffine3::from_cols(first.steps[0], first.steps[1], step, start),
         data_type: first.file.data_type,
         frames: (0..frame_count).map(frame).collect(),
-        doubt: is_guessed.then_some("does not say where its slices lie, so its orientation is a guess and left and right may be swapped"),
+        orientation_warning: is_guessed.then_some("does not say where its slices lie, so its orientation is a guess and left and right may be swapped"),
     })
 }
 
@@ -128,10 +129,11 @@ fn slice_count(depths: &[f64], least: f64) -> usize {
 }
 
 /// Mosaics that follow the head each have a place of their own, and are all given the first's.
-fn hold_mosaics_still(images: &mut [Image], warnings: &mut Vec<String>) {
-    let is_tile =
-        |image: &&Image| image.size != image.file.size && image.file.path == images[0].file.path;
-    let tiles: Vec<Image> = images.iter().filter(is_tile).cloned().collect();
+fn hold_mosaics_still(images: &mut [DicomImage], warnings: &mut Vec<String>) {
+    let is_tile = |image: &&DicomImage| {
+        image.size != image.file.size && image.file.path == images[0].file.path
+    };
+    let tiles: Vec<DicomImage> = images.iter().filter(is_tile).cloned().collect();
     let mut farthest = 0.0_f64;
     for image in images {
         if let Some(first) = tiles.iter().find(|tile| tile.corner == image.corner) {
@@ -147,7 +149,7 @@ fn hold_mosaics_still(images: &mut [Image], warnings: &mut Vec<String>) {
 }
 
 /// An image's place along the world axis nearest to the normal, in RAS.
-fn position(image: &Image, normal: DVec3) -> String {
+fn position(image: &DicomImage, normal: DVec3) -> String {
     let axis = crate::space::dominant_axis(normal);
     let middle = image.position
         + (0..2).map(|n| image.steps[n] * (image.size[n] - 1) as f64 / 2.0).sum::<DVec3>();

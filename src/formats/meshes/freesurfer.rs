@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::super::numbers;
-use super::{Content, Cursor, index};
+use super::{Cursor, MeshContent, index};
 use crate::data::{Color, Mesh, Regions};
 use crate::diagnostic::{Result, bail};
 
@@ -22,7 +22,7 @@ pub(super) fn recognises(start: &[u8], name: &str) -> bool {
         || counts
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
+pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
     let mut cursor = Cursor { rest: bytes, is_big_endian: Some(true) };
     if bytes.starts_with(&TRIANGLES) {
         return surface(cursor);
@@ -31,21 +31,22 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
         return annotation(cursor);
     }
     cursor.take(3)?;
-    let (count, _triangles, depth) = (cursor.whole()?, cursor.whole()?, cursor.whole()?);
+    let (count, _triangles, depth) = (cursor.integer()?, cursor.integer()?, cursor.integer()?);
     if depth != 1 {
         bail!("it is a surface of quadrangles, which mris_convert turns into triangles");
     }
-    Ok(Content::Values(vec![cursor.list(count, Cursor::float)?.into()], None))
+    Ok(MeshContent::Values(vec![cursor.list(count, Cursor::float)?.into()], None))
 }
 
-fn surface(mut cursor: Cursor<'_>) -> Result<Content> {
+fn surface(mut cursor: Cursor<'_>) -> Result<MeshContent> {
     // A line about its making ends with one line break or two.
     cursor.take(cursor.rest.iter().take_while(|&&byte| byte != b'\n').count() + 1)?;
     cursor.take(usize::from(cursor.rest.starts_with(b"\n")))?;
-    let (vertex_count, triangle_count) = (cursor.whole()?, cursor.whole()?);
+    let (vertex_count, triangle_count) = (cursor.integer()?, cursor.integer()?);
     let vertices = cursor.list(vertex_count, Cursor::point)?;
-    let triangles = cursor
-        .list(triangle_count, |own| Ok([own.whole()?, own.whole()?, own.whole()?].map(index)))?;
+    let triangles = cursor.list(triangle_count, |own| {
+        Ok([own.integer()?, own.integer()?, own.integer()?].map(index))
+    })?;
     let mesh = Mesh::new(vertices, triangles, Vec::new())?;
 
     let is_in_scanner = cursor.rest.starts_with(&[0, 0, 0, 2, 0, 0, 0, 1]);
@@ -57,10 +58,12 @@ fn surface(mut cursor: Cursor<'_>) -> Result<Content> {
         Some(DVec3::from(*numbers(line).ok()?.first_chunk()?))
     };
     let to_scanner = to_scanner(["xras", "yras", "zras", "cras"].map(vector));
-    Ok(Content::Mesh(match to_scanner.filter(|_| !is_in_scanner && footer.contains("valid = 1")) {
-        Some(affine) => mesh.moved(|point| affine.transform_point3(point)),
-        None => mesh,
-    }))
+    Ok(MeshContent::Mesh(
+        match to_scanner.filter(|_| !is_in_scanner && footer.contains("valid = 1")) {
+            Some(affine) => mesh.moved(|point| affine.transform_point3(point)),
+            None => mesh,
+        },
+    ))
 }
 
 /// From a surface's own space, given the directions of its volume's axes and that one's centre.
@@ -74,9 +77,9 @@ pub(super) fn to_scanner([i, j, k, center]: [Option<DVec3>; 4]) -> Option<DAffin
 }
 
 /// Each vertex has a colour, and its value is the row of the table with that colour, or else −1.
-fn annotation(mut cursor: Cursor<'_>) -> Result<Content> {
-    let listed = cursor.counted(|own| Ok((own.whole()?, own.whole()?)))?;
-    if cursor.rest.is_empty() || cursor.whole()? != 1 {
+fn annotation(mut cursor: Cursor<'_>) -> Result<MeshContent> {
+    let listed = cursor.counted(|own| Ok((own.integer()?, own.integer()?)))?;
+    if cursor.rest.is_empty() || cursor.integer()? != 1 {
         bail!("it is an annotation with no table of colours");
     }
     let text = |own: &mut Cursor<'_>| {
@@ -84,16 +87,17 @@ fn annotation(mut cursor: Cursor<'_>) -> Result<Content> {
         Ok::<_, crate::Error>(String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned())
     };
     // The old form starts with its count of rows, and the new one with its version, negated.
-    let first = cursor.whole()?;
+    let first = cursor.integer()?;
     let is_new = first < 0;
     cursor.take(4 * usize::from(is_new))?;
     text(&mut cursor)?;
-    let count = if is_new { cursor.whole()? } else { first };
+    let count = if is_new { cursor.integer()? } else { first };
     let (mut regions, mut rows, mut turn) = (Regions::default(), HashMap::new(), 0..);
     cursor.list(count, |own| {
-        let row = if is_new { own.whole()? } else { turn.next().unwrap_or_default() };
+        let row = if is_new { own.integer()? } else { turn.next().unwrap_or_default() };
         regions.names.insert(row, text(own)?);
-        let [red, green, blue, _] = [own.whole()?, own.whole()?, own.whole()?, own.whole()?];
+        let [red, green, blue, _] =
+            [own.integer()?, own.integer()?, own.integer()?, own.integer()?];
         regions
             .colors
             .insert(row, Color { rgb: [red, green, blue].map(|level| level as u8), alpha: 255 });
@@ -108,5 +112,5 @@ fn annotation(mut cursor: Cursor<'_>) -> Result<Content> {
         };
         *value = rows.get(&code).copied().filter(|_| code != 0).unwrap_or(-1);
     }
-    Ok(Content::Values(vec![values.into()], Some(regions)))
+    Ok(MeshContent::Values(vec![values.into()], Some(regions)))
 }

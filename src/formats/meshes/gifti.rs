@@ -9,9 +9,9 @@ use glam::{DVec3, Vec3};
 use roxmltree::Node;
 
 use super::super::paths::data_file;
-use super::super::stream::{Store, most_inflated, too_inflated};
+use super::super::stream::{Store, max_inflated_bytes, too_inflated};
 use super::super::xml;
-use super::{Content, Cursor, freesurfer, index};
+use super::{Cursor, MeshContent, freesurfer, index};
 use crate::data::{Color, Mesh, Regions, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
@@ -37,9 +37,9 @@ fn text<'a>(node: Node<'a, 'a>, name: &'a str) -> &'a str {
     tagged(node, name).next().and_then(|own| own.text()).unwrap_or_default().trim()
 }
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Content> {
-    let whole = String::from_utf8_lossy(bytes);
-    let document = xml::parse(&whole)?;
+pub(super) fn read(bytes: &[u8], path: &Path) -> Result<MeshContent> {
+    let integer = String::from_utf8_lossy(bytes);
+    let document = xml::parse(&integer)?;
     let root = document.root_element();
     check_size(root, path)?;
     let with_intent = |end: &str| {
@@ -48,7 +48,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Content> {
     };
     match (with_intent("POINTSET"), with_intent("TRIANGLE")) {
         (Some(points), Some(triangles)) => {
-            surface(root, points, triangles, path).map(Content::Mesh)
+            surface(root, points, triangles, path).map(MeshContent::Mesh)
         }
         (None, None) if with_intent("NODE_INDEX").is_none() => {
             let arrays: Vec<Vec<Vec<f64>>> =
@@ -59,7 +59,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Content> {
                 None => Voxels::F32(column.into_iter().map(|value| value as f32).collect()),
             };
             let arrays = arrays.into_iter().flatten().map(held).collect();
-            Ok(Content::Values(arrays, regions))
+            Ok(MeshContent::Values(arrays, regions))
         }
         (None, None) => {
             bail!("it has values for only some vertices, and does not say how many there are")
@@ -85,12 +85,12 @@ fn extent(array: Node<'_, '_>) -> Result<(u32, u32)> {
 
 /// Checks what all the arrays will take, at four bytes a value, before any is unpacked.
 fn check_size(root: Node<'_, '_>, path: &Path) -> Result<()> {
-    let (mut bytes, mut columns, mut room) = (0, 0, most_inflated(path));
+    let (mut bytes, mut columns, mut room) = (0, 0, max_inflated_bytes(path));
     for array in tagged(root, "DataArray") {
         let (height, total) = extent(array)?;
         (bytes, columns) = (bytes + 4 * u64::from(total), columns + u64::from(total / height));
         if array.attribute("Encoding") == Some(EXTERNAL) {
-            room = room.max(most_inflated(&external(array, path)?));
+            room = room.max(max_inflated_bytes(&external(array, path)?));
         }
     }
     if columns > MAX_COLUMNS {
@@ -187,7 +187,7 @@ fn decoded(array: Node<'_, '_>, data: &str, length: u64, path: &Path) -> Result<
             zipped => Box::new(flate2::read::ZlibDecoder::new(zipped)),
         },
         EXTERNAL => {
-            let mut stream = Store::unzipped(&external(array, path)?).open()?;
+            let mut stream = Store::verbatim(&external(array, path)?).open()?;
             stream.seek(
                 array
                     .attribute("ExternalFileOffset")

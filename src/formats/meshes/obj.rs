@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::{Content, fan, index};
+use super::{MeshContent, fan, index};
 use crate::data::Mesh;
 use crate::diagnostic::{Error, Result};
 
@@ -13,7 +13,7 @@ pub(super) fn recognises(start: &[u8], name: &str) -> bool {
         || start.split(|&byte| byte == b'\n').filter(|line| line.starts_with(b"v ")).count() > 2
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
+pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
     let (mut vertices, mut triangles, mut segments) = (Vec::<Vec3>::new(), Vec::new(), Vec::new());
     let text = String::from_utf8_lossy(bytes);
     if text.starts_with("P ") {
@@ -45,5 +45,5 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
             _ => {}
         }
     }
-    Mesh::new(vertices, triangles, segments).map(Content::Mesh)
+    Mesh::new(vertices, triangles, segments).map(MeshContent::Mesh)
 }

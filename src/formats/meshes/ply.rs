@@ -4,11 +4,11 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::{Content, Cursor, fan, index};
+use super::{Cursor, MeshContent, fan, index};
 use crate::data::{Color, Mesh};
 use crate::diagnostic::{Error, Result, bail};
 
-struct Element<'a> {
+struct PlyElement<'a> {
     name: &'a str,
     count: i64,
     /// Each one's name and type, and the type of its length if it is a list.
@@ -33,7 +33,7 @@ fn scalar(cursor: &mut Cursor<'_>, kind: &str) -> Result<f64> {
     }
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
+pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
     let end = bytes
         .windows(10)
         .position(|own| own == b"end_header")
@@ -41,13 +41,13 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
     let header = String::from_utf8_lossy(&bytes[..end]);
     let body = bytes[end..].splitn(2, |&byte| byte == b'\n').nth(1).unwrap_or_default();
     let (mut cursor, mut elements) =
-        (Cursor { rest: body, is_big_endian: None }, Vec::<Element<'_>>::new());
+        (Cursor { rest: body, is_big_endian: None }, Vec::<PlyElement<'_>>::new());
     for line in header.lines() {
         match (&line.split_whitespace().collect::<Vec<_>>()[..], elements.last_mut()) {
             (["format", form, ..], _) => {
                 cursor.is_big_endian = (*form != "ascii").then(|| form.contains("big"))
             }
-            (["element", name, count], _) => elements.push(Element {
+            (["element", name, count], _) => elements.push(PlyElement {
                 name,
                 count: count.parse().unwrap_or(-1),
                 properties: Vec::new(),
@@ -91,5 +91,5 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
         })?;
     }
     colors.truncate(if colors.len() == vertices.len() { colors.len() } else { 0 });
-    Ok(Content::Mesh(Mesh { colors, ..Mesh::new(vertices, triangles, Vec::new())? }))
+    Ok(MeshContent::Mesh(Mesh { colors, ..Mesh::new(vertices, triangles, Vec::new())? }))
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::Vec3;
 use indexmap::IndexSet;
 
-use super::{Content, Cursor};
+use super::{Cursor, MeshContent};
 use crate::data::Mesh;
 use crate::diagnostic::{Result, bail};
 
@@ -13,7 +13,7 @@ pub(super) fn recognises(start: &[u8], name: &str) -> bool {
     name.ends_with(".stl") || start.trim_ascii_start().starts_with(b"solid")
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
+pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
     // The header of a binary file may start as text does.
     let is_text = bytes.trim_ascii_start().starts_with(b"solid")
         && !bytes.iter().take(512).any(|&byte| byte == 0);
@@ -41,5 +41,5 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<Content> {
         |corner: Vec3| distinct.insert_full((corner + 0.0).to_array().map(f32::to_bits)).0 as u32;
     let triangles = corners.as_chunks::<3>().0.iter().map(|own| own.map(&mut join)).collect();
     let vertices = distinct.iter().map(|bits| bits.map(f32::from_bits).into()).collect();
-    Mesh::new(vertices, triangles, Vec::new()).map(Content::Mesh)
+    Mesh::new(vertices, triangles, Vec::new()).map(MeshContent::Mesh)
 }

@@ -1,19 +1,19 @@
 //! The three headers of the NIfTI family, read into one form.
 
 use glam::{DAffine3, DVec3};
-use nifti::{Endianness, NiftiHeader};
+use nifti::{Endianness, NiftiHeader as Nifti1Header};
 
-use super::super::bytes::Bytes;
+use super::super::bytes::HeaderBytes;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Version {
+pub(super) enum NiftiVersion {
     Analyze,
     One,
     Two,
 }
 
-pub(super) struct Header {
-    pub version: Version,
+pub(super) struct NiftiHeader {
+    pub version: NiftiVersion,
     pub is_big_endian: bool,
     /// Whether it says that the voxels are in another file.
     pub is_pair: bool,
@@ -35,9 +35,9 @@ pub(super) struct Header {
 }
 
 /// The length that a header gives itself, and its byte order.
-pub(super) fn announced(all: &[u8]) -> Option<(usize, bool)> {
+pub(super) fn declared_length(all: &[u8]) -> Option<(usize, bool)> {
     let lengths = [false, true]
-        .map(|is_big_endian| (Bytes { all, is_big_endian }.i32(0) as usize, is_big_endian));
+        .map(|is_big_endian| (HeaderBytes { all, is_big_endian }.i32(0) as usize, is_big_endian));
     lengths.into_iter().find(|(length, _)| matches!(length, 348 | 540))
 }
 
@@ -45,25 +45,25 @@ fn from_rows(rows: [[f64; 4]; 3]) -> DAffine3 {
     DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| rows.map(|row| row[column])))
 }
 
-impl Header {
+impl NiftiHeader {
     /// `all` is as long as the header says that it is.
     pub fn read(all: &[u8]) -> Option<Self> {
-        let (length, is_big_endian) = announced(all)?;
-        let bytes = Bytes { all, is_big_endian };
+        let (length, is_big_endian) = declared_length(all)?;
+        let bytes = HeaderBytes { all, is_big_endian };
         match (length, &all[4..7], &all[344..347]) {
             (540, b"n+2" | b"ni2", _) => Some(Self::second(bytes)),
-            (348, _, b"n+1" | b"ni1") => NiftiHeader::from_reader(all).ok().map(Self::first),
+            (348, _, b"n+1" | b"ni1") => Nifti1Header::from_reader(all).ok().map(Self::first),
             (348, ..) => Some(Self::analyze(bytes)),
             _ => None,
         }
     }
 
-    fn first(own: NiftiHeader) -> Self {
+    fn first(own: Nifti1Header) -> Self {
         let vector = |parts: [f32; 3]| DVec3::from(parts.map(f64::from));
         let bcd = vector([own.quatern_b, own.quatern_c, own.quatern_d]);
         let rows = [own.srow_x, own.srow_y, own.srow_z].map(|row| row.map(f64::from));
         Self {
-            version: Version::One,
+            version: NiftiVersion::One,
             is_big_endian: own.endianness == Endianness::Big,
             is_pair: own.magic.starts_with(b"ni1"),
             // The format's counts are signed, though the crate's are not.
@@ -81,12 +81,12 @@ impl Header {
         }
     }
 
-    fn second(bytes: Bytes<'_>) -> Self {
-        fn doubles<const N: usize>(bytes: Bytes<'_>, at: usize) -> [f64; N] {
+    fn second(bytes: HeaderBytes<'_>) -> Self {
+        fn doubles<const N: usize>(bytes: HeaderBytes<'_>, at: usize) -> [f64; N] {
             std::array::from_fn(|index| bytes.f64(at + 8 * index))
         }
         Self {
-            version: Version::Two,
+            version: NiftiVersion::Two,
             is_big_endian: bytes.is_big_endian,
             is_pair: bytes.all[5] == b'i',
             dim: std::array::from_fn(|axis| bytes.i64(16 + 8 * axis)),
@@ -103,9 +103,9 @@ impl Header {
         }
     }
 
-    fn analyze(bytes: Bytes<'_>) -> Self {
+    fn analyze(bytes: HeaderBytes<'_>) -> Self {
         Self {
-            version: Version::Analyze,
+            version: NiftiVersion::Analyze,
             is_big_endian: bytes.is_big_endian,
             is_pair: true,
             dim: std::array::from_fn(|axis| bytes.i16(40 + 2 * axis).into()),

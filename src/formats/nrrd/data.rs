@@ -4,10 +4,10 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
 
 use super::super::DataType;
-use super::super::array::Layout;
+use super::super::array::ArrayLayout;
 use super::super::paths::data_file;
-use super::super::stream::{Source, Store, Stream};
-use super::Header;
+use super::super::stream::{BoxedReader, Store, Stream};
+use super::NrrdHeader;
 use crate::diagnostic::{Result, bail};
 
 const MAX_FILES: usize = 100_000;
@@ -15,7 +15,7 @@ const MAX_FILES: usize = 100_000;
 const MAX_BZIP2_GIB: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Encoding {
+enum NrrdEncoding {
     Raw,
     Gzip,
     Bzip2,
@@ -23,48 +23,49 @@ enum Encoding {
     Text,
 }
 
-pub(super) fn is_text(header: &Header) -> bool {
-    matches!(encoding(header), Ok(Encoding::Text))
+pub(super) fn is_text(header: &NrrdHeader) -> bool {
+    matches!(encoding(header), Ok(NrrdEncoding::Text))
 }
 
-fn encoding(header: &Header) -> Result<Encoding> {
+fn encoding(header: &NrrdHeader) -> Result<NrrdEncoding> {
     Ok(match &*header.require("encoding")?.to_lowercase() {
-        "raw" => Encoding::Raw,
-        "gz" | "gzip" => Encoding::Gzip,
-        "bz2" | "bzip2" => Encoding::Bzip2,
-        "hex" => Encoding::Hex,
-        "txt" | "text" | "ascii" => Encoding::Text,
+        "raw" => NrrdEncoding::Raw,
+        "gz" | "gzip" => NrrdEncoding::Gzip,
+        "bz2" | "bzip2" => NrrdEncoding::Bzip2,
+        "hex" => NrrdEncoding::Hex,
+        "txt" | "text" | "ascii" => NrrdEncoding::Text,
         other => bail!("its encoding `{other}` is not one of NRRD's"),
     })
 }
 
 /// One file's share of the voxels.
 #[derive(Clone)]
-struct Part {
+struct DataFile {
     path: PathBuf,
     /// Bytes and then lines before the encoded data, and bytes of the decoded data before the voxels.
     skips: [u64; 3],
     length: u64,
-    encoding: Encoding,
+    encoding: NrrdEncoding,
     data_type: DataType,
 }
 
 /// The layout with its true store.
-pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
+pub(super) fn locate(header: &NrrdHeader, mut layout: ArrayLayout) -> Result<ArrayLayout> {
     let own = layout.store.path.clone();
     let within = |error: crate::Error| error.within(own.display());
     let (encoding, names) =
         (encoding(header).map_err(within)?, file_names(header).map_err(within)?);
-    if encoding == Encoding::Text
+    if encoding == NrrdEncoding::Text
         && !matches!(layout.data_type, DataType::U8 | DataType::Rgb | DataType::Rgba)
     {
         let data_type =
             if layout.data_type.is_complex() { DataType::Complex128 } else { DataType::F64 };
-        layout = Layout { data_type, is_big_endian: false, ..layout };
+        layout = ArrayLayout { data_type, is_big_endian: false, ..layout };
     }
     let skip = |name: &str| match header.get(name).map_or(Ok(0), str::parse::<i64>) {
         Ok(count)
-            if count >= 0 || (count == -1 && name == "byteskip" && encoding == Encoding::Raw) =>
+            if count >= 0
+                || (count == -1 && name == "byteskip" && encoding == NrrdEncoding::Raw) =>
         {
             Ok(count)
         }
@@ -86,7 +87,8 @@ pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
         }
     };
     let skipped = (bytes.max(0) as u64).saturating_mul(paths.len() as u64);
-    if encoding == Encoding::Bzip2 && layout.length().saturating_add(skipped) > MAX_BZIP2_GIB << 30
+    if encoding == NrrdEncoding::Bzip2
+        && layout.length().saturating_add(skipped) > MAX_BZIP2_GIB << 30
     {
         bail!(
             "{} would inflate to more than {MAX_BZIP2_GIB} GiB; save it with gzip",
@@ -105,27 +107,30 @@ pub(super) fn locate(header: &Header, mut layout: Layout) -> Result<Layout> {
         } else {
             [start, lines, bytes as u64]
         };
-        Ok(Part { path, skips, length, encoding, data_type: layout.data_type })
+        Ok(DataFile { path, skips, length, encoding, data_type: layout.data_type })
     };
-    let parts: Vec<Part> = paths.into_iter().map(part).collect::<Result<_>>()?;
+    let parts: Vec<DataFile> = paths.into_iter().map(part).collect::<Result<_>>()?;
     Ok(match &parts[..] {
-        [only] if encoding == Encoding::Raw && lines == 0 => {
-            let store = if names.is_empty() { layout.store } else { Store::unzipped(&only.path) };
-            Layout { store, offset: only.skips[0].saturating_add(only.skips[2]), ..layout }
+        [only] if encoding == NrrdEncoding::Raw && lines == 0 => {
+            let store = if names.is_empty() { layout.store } else { Store::verbatim(&only.path) };
+            ArrayLayout { store, offset: only.skips[0].saturating_add(only.skips[2]), ..layout }
         }
         _ => {
             let (path, is_attached) = (parts[0].path.clone(), names.is_empty());
             let open = move || {
-                Ok(Box::new(Parts { rest: parts.clone().into_iter(), open: None, is_attached })
-                    as Source)
+                Ok(Box::new(DataFileChain {
+                    rest: parts.clone().into_iter(),
+                    open: None,
+                    is_attached,
+                }) as BoxedReader)
             };
-            Layout { store: Store::decoded(&path, open), ..layout }
+            ArrayLayout { store: Store::decoded(&path, open), ..layout }
         }
     })
 }
 
 /// None if the data is attached.
-fn file_names(header: &Header) -> Result<Vec<String>> {
+fn file_names(header: &NrrdHeader) -> Result<Vec<String>> {
     let Some(entry) = header.get("datafile") else { return Ok(Vec::new()) };
     let words: Vec<&str> = entry.split_whitespace().collect();
     let range: Option<Vec<i64>> = words.iter().skip(1).map(|word| word.parse().ok()).collect();
@@ -153,14 +158,14 @@ fn file_names(header: &Header) -> Result<Vec<String>> {
 }
 
 /// The voxels of each file in turn.
-struct Parts {
-    rest: std::vec::IntoIter<Part>,
-    open: Option<io::Take<Source>>,
+struct DataFileChain {
+    rest: std::vec::IntoIter<DataFile>,
+    open: Option<io::Take<BoxedReader>>,
     /// The header's own file may be gzipped as a whole.
     is_attached: bool,
 }
 
-impl Read for Parts {
+impl Read for DataFileChain {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         loop {
             match &mut self.open {
@@ -175,9 +180,9 @@ impl Read for Parts {
     }
 }
 
-impl Part {
-    fn open(&self, is_attached: bool) -> io::Result<Source> {
-        let store = if is_attached { Store::of(&self.path) } else { Store::unzipped(&self.path) };
+impl DataFile {
+    fn open(&self, is_attached: bool) -> io::Result<BoxedReader> {
+        let store = if is_attached { Store::of(&self.path) } else { Store::verbatim(&self.path) };
         let mut stream = store.open().map_err(io::Error::other)?;
         stream.seek(self.skips[0]).map_err(io::Error::other)?;
         let mut file = BufReader::with_capacity(1 << 16, stream);
@@ -188,17 +193,17 @@ impl Part {
         }
         let skip =
             |source: &mut dyn Read| io::copy(&mut source.take(self.skips[2]), &mut io::sink());
-        let mut source: Source = match self.encoding {
-            Encoding::Raw => Box::new(file),
-            Encoding::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
-            Encoding::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(file)),
-            Encoding::Hex | Encoding::Text => {
+        let mut source: BoxedReader = match self.encoding {
+            NrrdEncoding::Raw => Box::new(file),
+            NrrdEncoding::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
+            NrrdEncoding::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(file)),
+            NrrdEncoding::Hex | NrrdEncoding::Text => {
                 skip(&mut file)?;
                 let is_byte =
                     matches!(self.data_type, DataType::U8 | DataType::Rgb | DataType::Rgba);
-                return Ok(Box::new(Words {
+                return Ok(Box::new(TextDecoder {
                     file,
-                    is_hex: self.encoding == Encoding::Hex,
+                    is_hex: self.encoding == NrrdEncoding::Hex,
                     is_byte,
                     ready: Vec::new(),
                 }));
@@ -210,7 +215,7 @@ impl Part {
 }
 
 /// Text as bytes: pairs of hexadecimal digits, or numbers as little-endian `f64`s or single bytes.
-struct Words {
+struct TextDecoder {
     file: BufReader<Stream>,
     is_hex: bool,
     is_byte: bool,
@@ -218,7 +223,7 @@ struct Words {
     ready: Vec<u8>,
 }
 
-impl Words {
+impl TextDecoder {
     fn next_word(&mut self) -> io::Result<()> {
         let mut word = String::new();
         for byte in self.file.by_ref().bytes() {
@@ -247,7 +252,7 @@ impl Words {
     }
 }
 
-impl Read for Words {
+impl Read for TextDecoder {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         for (count, byte) in out.iter_mut().enumerate() {
             if self.ready.is_empty() {

@@ -6,17 +6,20 @@ use std::path::Path;
 use super::super::paths::data_file;
 use super::super::stream::{Store, Stream};
 use super::super::{numbers, read_text};
-use super::{BATCH_POINTS, Lines, Opened, failed, floats, point_count, push};
+use super::{
+    BATCH_POINTS, OpenedTractogram, StreamlineReader, push, read_error, read_floats,
+    read_point_count,
+};
 use crate::data::tracts::{StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
 
-struct Reader {
+struct BundlesReader {
     stream: BufReader<Stream>,
     /// `None` for text.
     is_big_endian: Option<bool>,
 }
 
-pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
+pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTractogram> {
     let text = read_text(path)?.0.replace('"', "'");
     let after = |key: &str| {
         Some(text.split_once(&format!("'{key}'"))?.1.trim_start().strip_prefix(':')?.trim_start())
@@ -61,7 +64,8 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
 
     warnings.push("names no origin, so its points are only turned from LPI to RAS".into());
     let is_big_endian = (entry("binary") != Some("0")).then(|| entry("byte_order") == Some("ABCD"));
-    let reader = Reader { stream: BufReader::new(Store::unzipped(&data).open()?), is_big_endian };
+    let reader =
+        BundlesReader { stream: BufReader::new(Store::verbatim(&data).open()?), is_big_endian };
     Ok((
         TractogramHeader {
             format: "BrainVISA bundles",
@@ -73,19 +77,19 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     ))
 }
 
-impl Reader {
+impl BundlesReader {
     fn next(&mut self) -> Result<Option<Vec<f32>>> {
         if let Some(is_big_endian) = self.is_big_endian {
-            let count = point_count(&mut self.stream, is_big_endian)?;
+            let count = read_point_count(&mut self.stream, is_big_endian)?;
             return count
-                .map(|count| floats(&mut self.stream, 3 * count, is_big_endian))
+                .map(|count| read_floats(&mut self.stream, 3 * count, is_big_endian))
                 .transpose();
         }
         let mut lines = (&mut self.stream)
             .lines()
             .filter(|line| !line.as_ref().is_ok_and(|own| own.trim().is_empty()));
         let Some(line) = lines.next() else { return Ok(None) };
-        match numbers(&line.map_err(|error| failed(&error))?.replace(';', " "))?.split_first() {
+        match numbers(&line.map_err(|error| read_error(&error))?.replace(';', " "))?.split_first() {
             Some((count, rest)) if 3.0 * count == rest.len() as f64 => {
                 Ok(Some(rest.iter().map(|&mm| mm as f32).collect()))
             }
@@ -94,7 +98,7 @@ impl Reader {
     }
 }
 
-impl Lines for Reader {
+impl StreamlineReader for BundlesReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         while batch.points.len() + batch.lines.len() < BATCH_POINTS {
             let Some(all) = self.next()? else { return Ok(false) };

@@ -14,14 +14,14 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+enum OutputFormat {
     Tck,
     Trk,
     Trx,
 }
 
 pub(crate) struct Spool {
-    format: Format,
+    format: OutputFormat,
     pub(super) about: TractogramHeader,
     pub(super) lengths: Vec<u32>,
     /// Each one's index in the file that it came from, in rising order.
@@ -31,7 +31,7 @@ pub(crate) struct Spool {
     files: Vec<BufWriter<File>>,
 }
 
-fn no_room(error: &io::Error) -> Error {
+fn temp_file_error(error: &io::Error) -> Error {
     Error::io("write in", &std::env::temp_dir(), error)
 }
 
@@ -39,9 +39,9 @@ impl Spool {
     /// For a file of this name, whose extension picks the format.
     pub fn new(path: &Path, about: TractogramHeader) -> Result<Self> {
         let format = match file_name(path).to_lowercase().rsplit('.').next() {
-            Some("tck") => Format::Tck,
-            Some("trk") => Format::Trk,
-            Some("trx") => Format::Trx,
+            Some("tck") => OutputFormat::Tck,
+            Some("trk") => OutputFormat::Trk,
+            Some("trx") => OutputFormat::Trx,
             _ => bail!(
                 "cannot write {}: a tractogram's name ends in .tck, .trk or .trx",
                 path.display()
@@ -51,7 +51,7 @@ impl Spool {
         let files = (0..1 + about.per_point.len() + about.per_line.len())
             .map(file)
             .collect::<io::Result<_>>()
-            .map_err(|error| no_room(&error))?;
+            .map_err(|error| temp_file_error(&error))?;
         Ok(Self {
             format,
             about,
@@ -76,7 +76,11 @@ impl Spool {
                 all.iter().map(|own| own.to_le_bytes()).collect::<Vec<_>>().as_flattened(),
             )
         };
-        self.files.iter_mut().zip(arrays).try_for_each(write).map_err(|error| no_room(&error))
+        self.files
+            .iter_mut()
+            .zip(arrays)
+            .try_for_each(write)
+            .map_err(|error| temp_file_error(&error))
     }
 
     /// How many streamlines and points it has.
@@ -87,9 +91,9 @@ impl Spool {
     /// The names of the data and the groups that its format has no place for.
     pub fn left_out(&self) -> Vec<String> {
         let room = match self.format {
-            Format::Tck => 0,
-            Format::Trk => trk::MAX_NAMES,
-            Format::Trx => return Vec::new(),
+            OutputFormat::Tck => 0,
+            OutputFormat::Trk => trk::MAX_NAMES,
+            OutputFormat::Trx => return Vec::new(),
         };
         let data = [&self.about.per_point, &self.about.per_line]
             .into_iter()
@@ -100,9 +104,9 @@ impl Spool {
 
     pub fn write(&mut self, out: &mut dyn Write) -> io::Result<()> {
         match self.format {
-            Format::Tck => tck::write(self, out),
-            Format::Trk => trk::write(self, out),
-            Format::Trx => trx::write(self, out),
+            OutputFormat::Tck => tck::write(self, out),
+            OutputFormat::Trk => trk::write(self, out),
+            OutputFormat::Trx => trx::write(self, out),
         }
     }
 

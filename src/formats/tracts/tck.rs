@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::super::stream::{Store, Stream};
 use super::spool::Spool;
-use super::{BATCH_POINTS, Lines, Opened, failed};
+use super::{BATCH_POINTS, OpenedTractogram, StreamlineReader, read_error};
 use crate::data::tracts::{StreamlineBatch, TractPoint, TractogramHeader};
 use crate::diagnostic::{Result, bail};
 
-struct Reader {
+struct TckReader {
     stream: Stream,
     is_double: bool,
     is_swapped: bool,
@@ -18,7 +18,7 @@ struct Reader {
     has_ended: bool,
 }
 
-pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<Opened> {
+pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<OpenedTractogram> {
     let has_end = std::cell::Cell::new(false);
     let (lines, length) = Stream::lines_until(path, |line| {
         has_end.set(line == "END");
@@ -48,7 +48,7 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<Opened> {
     // A file that is still being written has a count of 0.
     let count = entry("count").and_then(|own| own.parse().ok()).filter(|&count| count > 0);
     let is_swapped = kind.ends_with("be") != cfg!(target_endian = "big");
-    let reader = Reader {
+    let reader = TckReader {
         stream,
         is_double: kind.contains("64"),
         is_swapped,
@@ -58,7 +58,7 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<Opened> {
     Ok((TractogramHeader { format: "TCK", count, ..TractogramHeader::default() }, Box::new(reader)))
 }
 
-impl Reader {
+impl TckReader {
     /// Reads straight into the points where it can, and tells how many there were.
     fn fill(&mut self, out: &mut [TractPoint]) -> Result<usize> {
         let mut doubles = vec![[0_f64; 3]; if self.is_double { out.len() } else { 0 }];
@@ -69,7 +69,7 @@ impl Reader {
         };
         let (mut length, word) = (0, if self.is_double { 8 } else { 4 });
         while let count @ 1.. =
-            self.stream.read(&mut bytes[length..]).map_err(|error| failed(&error))?
+            self.stream.read(&mut bytes[length..]).map_err(|error| read_error(&error))?
         {
             length += count;
         }
@@ -81,7 +81,7 @@ impl Reader {
     }
 }
 
-impl Lines for Reader {
+impl StreamlineReader for TckReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         let (points, mut at, mut start) = (&mut batch.points, self.rest.len(), 0);
         points.append(&mut self.rest);

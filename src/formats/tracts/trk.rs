@@ -6,20 +6,22 @@ use std::path::Path;
 use glam::{DAffine3, DMat3, DMat4, DVec3, Vec3};
 
 use super::super::Orientation;
-use super::super::bytes::Bytes;
+use super::super::bytes::HeaderBytes;
 use super::super::stream::{Store, Stream};
 use super::spool::Spool;
-use super::{BATCH_POINTS, Lines, Opened, bytes, floats, point_count, push};
+use super::{
+    BATCH_POINTS, OpenedTractogram, StreamlineReader, bytes, push, read_floats, read_point_count,
+};
 use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
 const HEADER_BYTES: usize = 1000;
 /// Where the counts of numbers for each point and each line are; ten names of 20 bytes follow each.
-const COUNTS: [usize; 2] = [36, 238];
+const ATTRIBUTE_OFFSETS: [usize; 2] = [36, 238];
 pub(super) const MAX_NAMES: usize = 10;
 
-struct Reader {
+struct TrkReader {
     stream: Stream,
     is_big_endian: bool,
     world_from_stored: DAffine3,
@@ -31,7 +33,7 @@ fn axes(letters: &str) -> Option<DMat3> {
 }
 
 /// A name may be followed by a NUL and the count of numbers that it stands for.
-fn attributes(header: Bytes<'_>, at: usize) -> Vec<Attribute> {
+fn attributes(header: HeaderBytes<'_>, at: usize) -> Vec<Attribute> {
     let (mut left, mut all) = (header.i16(at).max(0) as usize, Vec::new());
     for field in header.all[at + 2..].chunks(20).take(MAX_NAMES).map(String::from_utf8_lossy) {
         let mut parts = field.split('\0');
@@ -46,10 +48,10 @@ fn attributes(header: Bytes<'_>, at: usize) -> Vec<Attribute> {
     all
 }
 
-pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
+pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTractogram> {
     let mut stream = Store::of_geometry(path).open()?;
     let all = bytes(&mut stream, HEADER_BYTES as u64)?;
-    let headers = [false, true].map(|is_big_endian| Bytes { all: &all, is_big_endian });
+    let headers = [false, true].map(|is_big_endian| HeaderBytes { all: &all, is_big_endian });
     let Some(header) = headers.into_iter().find(|own| own.i32(996) == HEADER_BYTES as i32) else {
         bail!("its header is damaged")
     };
@@ -80,7 +82,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     if !world_from_stored.is_finite() {
         bail!("its voxel size is zero or not finite");
     }
-    let [per_point, per_line] = COUNTS.map(|at| attributes(header, at));
+    let [per_point, per_line] = ATTRIBUTE_OFFSETS.map(|at| attributes(header, at));
     let widths = [&per_point, &per_line].map(|all| all.iter().map(|own| own.width).collect());
     let count = usize::try_from(header.i32(988)).ok().filter(|&count| count > 0);
     let reference = Grid::new(
@@ -97,7 +99,12 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     };
     Ok((
         about,
-        Box::new(Reader { stream, is_big_endian: header.is_big_endian, world_from_stored, widths }),
+        Box::new(TrkReader {
+            stream,
+            is_big_endian: header.is_big_endian,
+            world_from_stored,
+            widths,
+        }),
     ))
 }
 
@@ -106,22 +113,25 @@ fn voxel_from_stored(voxel_mm: DVec3) -> DAffine3 {
 }
 
 /// Deals some numbers out to their attributes.
-fn deal(mut numbers: &[f32], widths: &[usize], to: &mut [Vec<f32>]) {
+fn distribute(mut numbers: &[f32], widths: &[usize], to: &mut [Vec<f32>]) {
     for (&width, own) in widths.iter().zip(to) {
         own.extend(numbers.split_off(..width).unwrap_or_default());
     }
 }
 
-impl Lines for Reader {
+impl StreamlineReader for TrkReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         let [width, after] =
             [3 + self.widths[0].iter().sum::<usize>(), self.widths[1].iter().sum()];
         while batch.points.len() + batch.lines.len() < BATCH_POINTS {
-            let Some(count) = point_count(&mut self.stream, self.is_big_endian)? else {
+            let Some(count) = read_point_count(&mut self.stream, self.is_big_endian)? else {
                 return Ok(false);
             };
-            let all =
-                floats(&mut self.stream, count * width as u64 + after as u64, self.is_big_endian)?;
+            let all = read_floats(
+                &mut self.stream,
+                count * width as u64 + after as u64,
+                self.is_big_endian,
+            )?;
             let (points, own) = all.split_at(all.len() - after);
             push(
                 batch,
@@ -134,8 +144,8 @@ impl Lines for Reader {
             )?;
             points
                 .chunks(width)
-                .for_each(|own| deal(&own[3..], &self.widths[0], &mut batch.per_point));
-            deal(own, &self.widths[1], &mut batch.per_line);
+                .for_each(|own| distribute(&own[3..], &self.widths[0], &mut batch.per_point));
+            distribute(own, &self.widths[1], &mut batch.per_line);
         }
         Ok(true)
     }
@@ -149,7 +159,7 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
     put(12, grid.voxel_size_mm().as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
     let attributes = [&spool.about.per_point, &spool.about.per_line]
         .map(|all| all.iter().take(MAX_NAMES).cloned().collect::<Vec<_>>());
-    for (at, all) in COUNTS.into_iter().zip(&attributes) {
+    for (at, all) in ATTRIBUTE_OFFSETS.into_iter().zip(&attributes) {
         put(at, &(all.iter().map(|own| own.width).sum::<usize>() as i16).to_le_bytes());
         for (index, Attribute { name, width }) in all.iter().enumerate() {
             let count = if *width > 1 { format!("\0{width}") } else { String::new() };

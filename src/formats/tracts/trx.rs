@@ -9,15 +9,15 @@ use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::super::stream::{most_inflated, open_file, too_inflated};
+use super::super::stream::{max_inflated_bytes, open_file, too_inflated};
 use super::spool::Spool;
-use super::{BATCH_POINTS, Lines, Opened, bytes, failed, push};
+use super::{BATCH_POINTS, OpenedTractogram, StreamlineReader, bytes, push, read_error};
 use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
 
 /// One array, with a file handle of its own, so that all can be read in step.
-struct Array {
+struct TrxArray {
     source: Box<dyn Read + Send>,
     width: usize,
     /// The rows that are left.
@@ -26,7 +26,7 @@ struct Array {
     convert: fn(&[u8]) -> f64,
 }
 
-impl Array {
+impl TrxArray {
     fn open(
         path: &Path,
         entry: &zip::read::ZipFile<'_, std::fs::File>,
@@ -56,7 +56,7 @@ impl Array {
         };
         let mut file = open_file(path)?;
         file.seek(SeekFrom::Start(entry.data_start().unwrap_or(0)))
-            .map_err(|error| failed(&error))?;
+            .map_err(|error| read_error(&error))?;
         let stored = BufReader::new(file.take(entry.compressed_size()));
         let source: Box<dyn Read + Send> = match entry.compression() {
             CompressionMethod::Stored => Box::new(stored),
@@ -77,25 +77,25 @@ impl Array {
     }
 }
 
-struct Reader {
-    positions: Array,
-    offsets: Array,
+struct TrxReader {
+    positions: TrxArray,
+    offsets: TrxArray,
     /// The streamlines that are left, and the points that have been read.
     left: usize,
     at: f64,
-    attributes: [Vec<Array>; 2],
+    attributes: [Vec<TrxArray>; 2],
 }
 
 /// What holds no streamlines may have no arrays at all.
-struct Empty;
+struct EmptyReader;
 
-impl Lines for Empty {
+impl StreamlineReader for EmptyReader {
     fn read(&mut self, _: &mut StreamlineBatch) -> Result<bool> {
         Ok(false)
     }
 }
 
-pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
+pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTractogram> {
     let damaged =
         |error: zip::result::ZipError| Error::new(format!("it is damaged or cut short: {error}"));
     let mut archive = ZipArchive::new(open_file(path)?).map_err(damaged)?;
@@ -122,7 +122,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     };
 
     let (mut positions, mut offsets, mut attributes) = (None, None, [Vec::new(), Vec::new()]);
-    let mut room = most_inflated(path);
+    let mut room = max_inflated_bytes(path);
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
         room = room.checked_sub(entry.size()).ok_or_else(too_inflated)?;
@@ -140,7 +140,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
             })
             .unwrap_or((name, 1));
         let (array, attribute) =
-            (|| Array::open(path, &entry, width, kind), Attribute { name: name.into(), width });
+            (|| TrxArray::open(path, &entry, width, kind), Attribute { name: name.into(), width });
         match (folder, name) {
             ("", "positions") if width == 3 => positions = Some(array()?),
             ("", "offsets") if width == 1 => offsets = Some(array()?),
@@ -160,7 +160,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
     }
     let (Some(positions), Some(mut offsets), 1..) = (positions, offsets, count) else {
         return if count == 0 {
-            Ok((about, Box::new(Empty)))
+            Ok((about, Box::new(EmptyReader)))
         } else {
             Err(Error::new("it lacks its positions or its offsets"))
         };
@@ -177,10 +177,13 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Opened> {
             bail!("it has data of {} rows, where there should be {wanted}", own.count);
         }
     }
-    Ok((about, Box::new(Reader { positions, offsets, left: count as usize, at: 0.0, attributes })))
+    Ok((
+        about,
+        Box::new(TrxReader { positions, offsets, left: count as usize, at: 0.0, attributes }),
+    ))
 }
 
-impl Lines for Reader {
+impl StreamlineReader for TrxReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         while self.left > 0 && batch.points.len() + batch.lines.len() < BATCH_POINTS {
             let end = if self.offsets.count > 0 {
