@@ -24,6 +24,7 @@ mod paths;
 mod picture;
 mod planes;
 mod raw;
+mod registry;
 pub(crate) mod ssp;
 mod stream;
 pub(crate) mod table;
@@ -54,23 +55,25 @@ pub(crate) use voxel_buffer::DataType;
 
 use crate::diagnostic::{Error, Result, bail};
 
-/// Which way a volume lies, when its header is not to be taken at its word.
+/// How a source's orientation is decided: by its header, or by the user's override.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Orientation {
-    /// Whatever the format's rules say.
+    /// The header decides, by the format's usual rules.
     #[default]
     Header,
+    /// A NIfTI header's sform is used, whatever its qform says.
     Sform,
+    /// A NIfTI header's qform is used, whatever its sform says.
     Qform,
     /// The world directions in which the voxel axes grow, as columns.
     Axes(DMat3),
 }
 
 impl Orientation {
-    /// Reads "header", "sform", "qform", or three letters such as "LAS".
+    /// Parses "header", "sform", "qform", or three letters such as "LAS"; `None` for other text.
     pub fn parse(text: &str) -> Option<Self> {
         let direction = |letter: &u8| {
-            let index = b"raslpi".iter().position(|known| known == letter)?;
+            let index = b"raslpi".iter().position(|candidate| candidate == letter)?;
             Some(DVec3::AXES[index % 3] * if index < 3 { 1.0 } else { -1.0 })
         };
         match text.to_lowercase().as_bytes() {
@@ -86,7 +89,7 @@ impl Orientation {
     }
 }
 
-/// The numbers in a header's text, between commas or spaces.
+/// Parses the numbers in a header's text, which are separated by commas or white space.
 fn numbers(text: &str) -> Result<Vec<f64>> {
     let words = text.split([',', ' ', '\t', '\n', '\r']).filter(|word| !word.is_empty());
     words
@@ -94,15 +97,15 @@ fn numbers(text: &str) -> Result<Vec<f64>> {
         .collect()
 }
 
-/// Likewise, the lengths of from 1 to 16 axes.
+/// Parses an array's dimensions from a header's text: 1 to 16 positive whole numbers.
 fn counts(text: &str) -> Result<Vec<usize>> {
-    let all = numbers(text)?;
-    if !(1..=16).contains(&all.len())
-        || all.iter().any(|count| count.fract() != 0.0 || !(1.0..1e12).contains(count))
+    let lengths = numbers(text)?;
+    if !(1..=16).contains(&lengths.len())
+        || lengths.iter().any(|count| count.fract() != 0.0 || !(1.0..1e12).contains(count))
     {
         bail!("its dimensions are {text}");
     }
-    Ok(all.into_iter().map(|count| count as usize).collect())
+    Ok(lengths.into_iter().map(|count| count as usize).collect())
 }
 
 /// A file's name without its folder.

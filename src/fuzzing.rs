@@ -1,5 +1,5 @@
-//! The way in to each parser for `cargo fuzz`; `fuzz/run` drives it. An error is a right answer, and
-//! a panic, a hang or a vast allocation is a finding.
+//! The way in to each parser for `cargo fuzz`; `fuzz/run` drives it. An error is a right answer,
+//! and a panic, a hang or a vast allocation is a finding.
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -10,42 +10,64 @@ use crate::formats::{ReadOptions, colors, columns, embedded_script, labels, tran
 use crate::script::Draft;
 use crate::{Library, Script, Settings};
 
-/// An input is one or more files with this between them, each a line with its name and then its bytes.
+/// What separates the files of one input. Each file is a line with its name, and then its bytes.
 const FILE_SEPARATOR: &[u8] = b"\n--next file--\n";
 
-/// A parser's name, how a file must start for the fuzzer to stay with that parser, and its use.
-type Parser = (&'static str, &'static [&'static [u8]], fn(&Path) -> Result<()>);
+/// One parser that the fuzzer can be pointed at.
+struct FuzzTarget {
+    name: &'static str,
+    /// The ways in which a file may start for the fuzzer to stay with this parser. Empty allows
+    /// any.
+    starts: &'static [&'static [u8]],
+    /// Runs the parser on a file.
+    read: fn(&Path) -> Result<()>,
+}
 
-const PARSERS: &[Parser] = &[
-    ("nifti", &[b"\x5c\x01", b"\x1c\x02", b"\0\0\x01\x5c", b"\0\0\x02\x1c", b"\x1f\x8b"], source),
-    ("dicom", &[b"\0\0\0\0", b"DICM", b"\x08\0"], source),
-    ("ecat", &[b"MATRIX7", b"\0\0\0\0"], source),
-    ("mgh", &[b"\0\0\0\x01", b"\x1f\x8b"], source),
-    ("mif", &[b"mrtrix image"], source),
-    ("nrrd", &[b"NRRD"], source),
-    ("ssp", &[b"1", b"6", b"#", b"/"], source),
-    ("gifti", &[b"<"], source),
-    ("freesurfer", &[b"\xff\xff", b"\0"], source),
-    ("brainvisa", &[b"ascii", b"binar"], source),
-    ("ply", &[b"ply"], source),
-    ("stl", &[b"solid", b"\0\0\0\0"], source),
-    ("obj", &[b"v ", b"#"], source),
-    ("tck", &[b"mrtrix tracks"], source),
-    ("trk", &[b"TRACK"], source),
-    ("trx", &[b"PK"], source),
-    ("bundles", &[b"attributes"], source),
-    ("transforms", &[], |path| transforms::read(path).map(drop)),
-    ("colors", &[], |path| colors::read(path).map(drop)),
-    ("labels", &[], |path| labels::read(path).map(drop)),
-    ("tables", &[], tables),
-    ("carried", &[], |path| embedded_script::read(path).map(drop)),
-    ("script", &[], script),
+impl FuzzTarget {
+    /// A format of volumes, meshes or tractograms, which is recognised by how its files start.
+    const fn source(name: &'static str, starts: &'static [&'static [u8]]) -> Self {
+        Self { name, starts, read: source }
+    }
+
+    /// A parser that is called directly, whatever the file starts with.
+    const fn direct(name: &'static str, read: fn(&Path) -> Result<()>) -> Self {
+        Self { name, starts: &[], read }
+    }
+}
+
+const PARSERS: &[FuzzTarget] = &[
+    FuzzTarget::source(
+        "nifti",
+        &[b"\x5c\x01", b"\x1c\x02", b"\0\0\x01\x5c", b"\0\0\x02\x1c", b"\x1f\x8b"],
+    ),
+    FuzzTarget::source("dicom", &[b"\0\0\0\0", b"DICM", b"\x08\0"]),
+    FuzzTarget::source("ecat", &[b"MATRIX7", b"\0\0\0\0"]),
+    FuzzTarget::source("mgh", &[b"\0\0\0\x01", b"\x1f\x8b"]),
+    FuzzTarget::source("mif", &[b"mrtrix image"]),
+    FuzzTarget::source("nrrd", &[b"NRRD"]),
+    FuzzTarget::source("ssp", &[b"1", b"6", b"#", b"/"]),
+    FuzzTarget::source("gifti", &[b"<"]),
+    FuzzTarget::source("freesurfer", &[b"\xff\xff", b"\0"]),
+    FuzzTarget::source("brainvisa", &[b"ascii", b"binar"]),
+    FuzzTarget::source("ply", &[b"ply"]),
+    FuzzTarget::source("stl", &[b"solid", b"\0\0\0\0"]),
+    FuzzTarget::source("obj", &[b"v ", b"#"]),
+    FuzzTarget::source("tck", &[b"mrtrix tracks"]),
+    FuzzTarget::source("trk", &[b"TRACK"]),
+    FuzzTarget::source("trx", &[b"PK"]),
+    FuzzTarget::source("bundles", &[b"attributes"]),
+    FuzzTarget::direct("transforms", |path| transforms::read(path).map(drop)),
+    FuzzTarget::direct("colors", |path| colors::read(path).map(drop)),
+    FuzzTarget::direct("labels", |path| labels::read(path).map(drop)),
+    FuzzTarget::direct("tables", tables),
+    FuzzTarget::direct("carried", |path| embedded_script::read(path).map(drop)),
+    FuzzTarget::direct("script", script),
 ];
 
-/// Unpacks an input into an empty folder and gives its first file to a parser. It is `None` if the
-/// input would not reach that parser.
+/// Unpacks an input into an empty folder and gives its first file to a parser. Returns `None` if
+/// the input would not reach that parser.
 pub fn run(parser: &str, input: &[u8], folder: &Path) -> Option<Result<()>> {
-    let (_, starts, read) = PARSERS.iter().find(|(name, ..)| *name == parser)?;
+    let FuzzTarget { starts, read, .. } = PARSERS.iter().find(|target| target.name == parser)?;
     let files = unpack(input)?;
     if !starts.is_empty() && !starts.iter().any(|start| files[0].1.starts_with(start)) {
         return None;
@@ -54,10 +76,13 @@ pub fn run(parser: &str, input: &[u8], folder: &Path) -> Option<Result<()>> {
     let written =
         paths.iter().zip(&files).try_for_each(|(path, (_, bytes))| std::fs::write(path, bytes));
     let outcome = written.ok().map(|()| read(&paths[0]));
-    paths.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    for path in &paths {
+        std::fs::remove_file(path).ok();
+    }
     outcome
 }
 
+/// Splits an input into the names and bytes of its files; `None` if a name is missing or is a path.
 fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
     let mut files = Vec::new();
     while !rest.is_empty() || files.is_empty() {
@@ -73,6 +98,7 @@ fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
     Some(files)
 }
 
+/// Opens a volume, mesh or tractogram, and reads its last and first frames.
 fn source(path: &Path) -> Result<()> {
     let volume = Library::default().volume(path, &ReadOptions::default())?;
     volume.frame(volume.frame_count() - 1)?;
@@ -80,6 +106,7 @@ fn source(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Reads a file as each kind of table. It succeeds if any of them does.
 fn tables(path: &Path) -> Result<()> {
     const OUTPUT: &str = "{subject}/{anat}.png";
     static NEEDS: LazyLock<Result<Needs>> = LazyLock::new(|| {
@@ -95,7 +122,8 @@ fn tables(path: &Path) -> Result<()> {
     cohort.or(values).or(columns::coordinates(path).map(drop)).or(columns::matrix(path).map(drop))
 }
 
-/// A script reaches the generated block's reader, every kind of value, markup and number formats.
+/// Runs and draws a script, which reaches the generated block's reader, every kind of value, markup
+/// and number formats.
 fn script(path: &Path) -> Result<()> {
     let draft = Draft::run(Script::open(path)?, Settings::default()).checked()?;
     draft.with_figure(draft.figure.clone())?;

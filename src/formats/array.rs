@@ -10,53 +10,73 @@ use crate::data::{Frame, Frames, Scaling};
 use crate::diagnostic::Result;
 use crate::space::Grid;
 
-/// How many voxels are read at once when they cannot go straight to their place.
+/// How many voxels are read at once when they cannot be read straight into the frame's memory.
 const CHUNK_VOXELS: usize = 1 << 14;
 
-/// How much is taken from one pass through a file whose frames are interleaved.
+/// How many bytes of frames are taken from one pass through a file whose frames are interleaved.
 const INTERLEAVED_BYTES: usize = 48 << 20;
 
 /// Where and how a file holds its voxels.
 pub(super) struct ArrayLayout {
     pub store: Store,
+    /// The offset in bytes of the first voxel in the store.
     pub offset: u64,
     pub data_type: DataType,
     pub is_big_endian: bool,
     pub scaling: Scaling,
     pub grid: Grid,
-    /// Those past the third are frames.
+    /// The length of each axis. Axes past the third count frames.
     pub shape: Vec<usize>,
-    /// The axes as they are stored, the fastest first, each with whether it runs backward. Empty if
-    /// they are in their own order.
-    pub order: Vec<(usize, bool)>,
+    /// The axes as they are stored, the fastest first. Empty means the order of `shape`, all
+    /// forward.
+    pub order: Vec<AxisOrder>,
+}
+
+/// One entry in an array's storage order.
+#[derive(Clone, Copy)]
+pub(super) struct AxisOrder {
+    /// An index into the array's shape.
+    pub axis: usize,
+    /// Whether the axis is stored from its last voxel to its first.
+    pub is_backward: bool,
+}
+
+impl AxisOrder {
+    pub fn forward(axis: usize) -> Self {
+        Self { axis, is_backward: false }
+    }
 }
 
 /// One axis of the stored array.
 #[derive(Clone, Copy)]
 struct StoredAxis {
     count: usize,
-    /// What one step along it adds to a voxel's place among those of all frames.
+    /// What one step along this axis adds to a voxel's position.
     stride: isize,
 }
 
+/// Reads frames from a stored array. A voxel's *position* is its index in memory order, counted
+/// through all frames; its *stored index* is its index in the file.
 struct ArrayReader {
     layout: ArrayLayout,
-    /// Neighbours that continue each other are merged.
+    /// The stored axes, the fastest first. Neighbours that continue each other are merged.
     axes: Vec<StoredAxis>,
-    /// The place of the first stored voxel.
+    /// The position of the first stored voxel.
     start: usize,
     /// Left where the last frame ended, so that reading frames in order inflates the file once.
     stream: Option<Stream>,
 }
 
 impl ArrayLayout {
-    /// Unscaled, little-endian and in order, from the start of a store.
+    /// The layout of unscaled, little-endian voxels in the usual order, from the start of a store.
     pub fn plain(store: Store, data_type: DataType, grid: Grid, shape: &[usize]) -> Self {
-        let (scaling, shape, order) = (Scaling::NONE, shape.to_vec(), Vec::new());
+        let scaling = Scaling::NONE;
+        let shape = shape.to_vec();
+        let order = Vec::new();
         Self { store, offset: 0, data_type, is_big_endian: false, scaling, grid, shape, order }
     }
 
-    /// The bytes of all frames.
+    /// The size in bytes of all frames together.
     pub fn length(&self) -> u64 {
         let size = self.data_type.size() as u64;
         self.shape.iter().fold(size, |bytes, &count| bytes.saturating_mul(count as u64))
@@ -69,14 +89,21 @@ impl ArrayLayout {
             frame_bytes.map_err(|error| error.in_impossible_header(&self.store.path))?;
         self.store.require_length(self.length().saturating_add(self.offset), frame_bytes)?;
 
-        let own_order = (0..self.shape.len()).map(|axis| (axis, false)).collect();
-        let (mut axes, mut start) = (Vec::<StoredAxis>::new(), 0);
-        for &(axis, is_backward) in if self.order.is_empty() { &own_order } else { &self.order } {
-            let (count, stride) = (self.shape[axis], self.shape[..axis].iter().product::<usize>());
-            start += if is_backward { (count - 1) * stride } else { 0 };
+        let usual_order = (0..self.shape.len()).map(AxisOrder::forward).collect();
+        let order = if self.order.is_empty() { &usual_order } else { &self.order };
+        let mut axes = Vec::<StoredAxis>::new();
+        let mut start = 0;
+        for &AxisOrder { axis, is_backward } in order {
+            let count = self.shape[axis];
+            let stride = self.shape[..axis].iter().product::<usize>();
+            if is_backward {
+                start += (count - 1) * stride;
+            }
             let stride = if is_backward { -(stride as isize) } else { stride as isize };
             match axes.last_mut() {
                 _ if count == 1 => {}
+                // An axis that continues the last is merged with it, unless that would join space
+                // to frames.
                 Some(last)
                     if last.stride * last.count as isize == stride
                         && (axis < 3 || last.stride.unsigned_abs() >= self.grid.voxel_count()) =>
@@ -86,7 +113,9 @@ impl ArrayLayout {
                 _ => axes.push(StoredAxis { count, stride }),
             }
         }
-        axes.extend(axes.is_empty().then_some(StoredAxis { count: 1, stride: 1 }));
+        if axes.is_empty() {
+            axes.push(StoredAxis { count: 1, stride: 1 });
+        }
         let frame_count = self.shape.iter().skip(3).product();
         Ok(FrameCache::boxed(
             ArrayReader { layout: self, axes, start, stream: None },
@@ -97,29 +126,33 @@ impl ArrayLayout {
 }
 
 impl ArrayReader {
+    /// Whether a step along `axis` moves to another frame.
     fn crosses_frames(&self, axis: &StoredAxis) -> bool {
         axis.stride.unsigned_abs() >= self.layout.grid.voxel_count() && axis.count > 1
     }
 
-    /// How many voxels are stored before the one at a place.
-    fn stored_index(&self, place: usize) -> u64 {
+    /// How many voxels are stored before the one at a position.
+    fn stored_index(&self, position: usize) -> u64 {
         self.axes.iter().rev().fold(0, |before, axis| {
-            let index = place / axis.stride.unsigned_abs() % axis.count;
+            let index = position / axis.stride.unsigned_abs() % axis.count;
             before * axis.count as u64
                 + (if axis.stride < 0 { axis.count - 1 - index } else { index }) as u64
         })
     }
 
-    /// Reads some voxels of all frames in one pass, with either the frames or the voxels changing fastest.
+    /// Reads the voxels at `offsets` from every frame in one pass, and returns each voxel's series
+    /// in turn. `has_frames_fastest` says whether the file runs through frames before voxels.
     fn gather(&mut self, offsets: &[usize], has_frames_fastest: bool) -> Result<Vec<f32>> {
         let mut stream = self.stream.take().map_or_else(|| self.layout.store.open(), Ok)?;
         let ArrayLayout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
-        let (size, count) = (data_type.size(), self.layout.shape.iter().skip(3).product::<usize>());
-        // Each as what it adds to a stored index, and to a place in the answer.
+        let size = data_type.size();
+        let count = self.layout.shape.iter().skip(3).product::<usize>();
+        // Each voxel and frame is a pair: its share of a stored index, and of an index in the
+        // result.
         let mut voxels: Vec<(u64, usize)> = offsets
             .iter()
             .enumerate()
-            .map(|(n, &own)| (self.stored_index(own), n * count))
+            .map(|(n, &voxel)| (self.stored_index(voxel), n * count))
             .collect();
         let mut frames: Vec<(u64, usize)> =
             (0..count).map(|n| (self.stored_index(n * grid.voxel_count()), n)).collect();
@@ -127,11 +160,14 @@ impl ArrayReader {
         frames.sort_unstable();
         let (outer, inner) =
             if has_frames_fastest { (&voxels, &frames) } else { (&frames, &voxels) };
-        let (mut buffer, first) =
-            (VoxelBuffer::new(data_type, offsets.len() * count)?, self.stored_index(0));
-        let (mut chunk, mut held) = (Vec::new(), 0..0);
-        for (a, b) in outer.iter().flat_map(|a| inner.iter().map(move |b| (a, b))) {
-            let byte = (a.0 + b.0 - first) * size as u64;
+        let mut buffer = VoxelBuffer::new(data_type, offsets.len() * count)?;
+        let first = self.stored_index(0);
+        let mut chunk = Vec::new();
+        // The range of the array's bytes that `chunk` holds.
+        let mut held = 0..0;
+        for (slow, fast) in outer.iter().flat_map(|slow| inner.iter().map(move |fast| (slow, fast)))
+        {
+            let byte = (slow.0 + fast.0 - first) * size as u64;
             if !held.contains(&byte) {
                 held = byte..self.layout.length().min(byte + (CHUNK_VOXELS / 4 * size) as u64);
                 chunk.resize((held.end - byte) as usize, 0);
@@ -139,7 +175,7 @@ impl ArrayReader {
                 stream.read_exact(&mut chunk)?;
                 data_type.make_native(&mut chunk, is_big_endian);
             }
-            buffer.put(a.1 + b.1, 1, &chunk[(byte - held.start) as usize..][..size]);
+            buffer.put(slow.1 + fast.1, 1, &chunk[(byte - held.start) as usize..][..size]);
         }
         self.stream = Some(stream);
         Ok(buffer
@@ -148,18 +184,19 @@ impl ArrayReader {
             .to_values())
     }
 
-    /// The place of the first voxel of a line, which is a run along the fastest axis.
+    /// The position of the first voxel of a line, which is a run along the fastest axis.
     fn start_of(&self, mut line: usize) -> usize {
-        self.axes[1..].iter().fold(self.start, |place, axis| {
+        self.axes[1..].iter().fold(self.start, |position, axis| {
             let index = line % axis.count;
             line /= axis.count;
-            place.wrapping_add_signed(index as isize * axis.stride)
+            position.wrapping_add_signed(index as isize * axis.stride)
         })
     }
 }
 
 impl FrameReader for ArrayReader {
     fn series(&mut self, offsets: &[usize]) -> Option<Result<Vec<f32>>> {
+        // One forward pass is enough only if the axes of space and of frames do not alternate.
         let runs =
             self.axes.chunk_by(|a, b| self.crosses_frames(a) == self.crosses_frames(b)).count();
         (runs <= 2).then(|| self.gather(offsets, self.crosses_frames(&self.axes[0])))
@@ -172,36 +209,42 @@ impl FrameReader for ArrayReader {
             .windows(2)
             .any(|pair| self.crosses_frames(&pair[0]) && !self.crosses_frames(&pair[1]));
         let frame_bytes = self.layout.grid.voxel_count() * self.layout.data_type.size();
-        match is_interleaved {
-            true => (INTERLEAVED_BYTES / frame_bytes).min(64),
-            false if count <= capacity => count,
-            false => 1,
+        if is_interleaved {
+            (INTERLEAVED_BYTES / frame_bytes).min(64)
+        } else if count <= capacity {
+            count
+        } else {
+            1
         }
     }
 
     fn read(&mut self, frames: Range<usize>) -> Result<Vec<Frame>> {
         let mut stream = self.stream.take().map_or_else(|| self.layout.store.open(), Ok)?;
         let ArrayLayout { data_type, is_big_endian, grid, scaling, offset, .. } = self.layout;
-        let (volume, size, fastest) = (grid.voxel_count(), data_type.size(), self.axes[0]);
+        let frame_voxels = grid.voxel_count();
+        let size = data_type.size();
+        let fastest = self.axes[0];
         let blank = |_| {
-            VoxelBuffer::new(data_type, volume)
+            VoxelBuffer::new(data_type, frame_voxels)
                 .map_err(|error| error.within(self.layout.store.path.display()))
         };
         let mut buffers: Vec<VoxelBuffer> = frames.clone().map(blank).collect::<Result<_>>()?;
         let mut chunk = Vec::new();
-        let is_across = self.crosses_frames(&fastest);
+        let line_crosses_frames = self.crosses_frames(&fastest);
         let line_count: usize = self.axes[1..].iter().map(|axis| axis.count).product();
         for line in 0..line_count {
             let start = self.start_of(line);
-            if !is_across && !frames.contains(&(start / volume)) {
+            if !line_crosses_frames && !frames.contains(&(start / frame_voxels)) {
                 continue;
             }
             stream.seek(offset + (line * fastest.count * size) as u64)?;
-            let buffer = buffers.get_mut((start / volume).wrapping_sub(frames.start));
-            if let Some(all) =
-                buffer.and_then(VoxelBuffer::direct).filter(|_| fastest.stride == 1 && !is_across)
+            let buffer = buffers.get_mut((start / frame_voxels).wrapping_sub(frames.start));
+            // A forward line within one frame is read straight into the frame's memory.
+            if let Some(memory) = buffer.and_then(VoxelBuffer::direct)
+                && fastest.stride == 1
+                && !line_crosses_frames
             {
-                let bytes = &mut all[start % volume * size..][..fastest.count * size];
+                let bytes = &mut memory[start % frame_voxels * size..][..fastest.count * size];
                 stream.read_exact(bytes)?;
                 data_type.make_native(bytes, is_big_endian);
                 continue;
@@ -210,32 +253,34 @@ impl FrameReader for ArrayReader {
                 chunk.resize(CHUNK_VOXELS.min(fastest.count - from) * size, 0);
                 stream.read_exact(&mut chunk)?;
                 data_type.make_native(&mut chunk, is_big_endian);
-                let place = |index: usize| {
+                let position = |index: usize| {
                     start.wrapping_add_signed((from + index) as isize * fastest.stride)
                 };
-                if !is_across {
-                    buffers[start / volume - frames.start].put(
-                        place(0) % volume,
+                if !line_crosses_frames {
+                    buffers[start / frame_voxels - frames.start].put(
+                        position(0) % frame_voxels,
                         fastest.stride,
                         &chunk,
                     );
                     continue;
                 }
-                let (frame, step) = (place(0) / volume, fastest.stride / volume as isize);
+                let frame = position(0) / frame_voxels;
+                let step = fastest.stride / frame_voxels as isize;
                 for (index, voxel) in (0..).zip(chunk.chunks_exact(size)) {
-                    let own = frame.wrapping_add_signed(index * step).wrapping_sub(frames.start);
-                    buffers
-                        .get_mut(own)
-                        .into_iter()
-                        .for_each(|buffer| buffer.put(start % volume, 1, voxel));
+                    let slot = frame.wrapping_add_signed(index * step).wrapping_sub(frames.start);
+                    if let Some(buffer) = buffers.get_mut(slot) {
+                        buffer.put(start % frame_voxels, 1, voxel);
+                    }
                 }
             }
         }
         if stream.position() == offset + self.layout.length() {
             stream.finish()?;
         }
-        self.stream =
-            Some(stream).filter(|_| volume * frames.len() < self.layout.shape.iter().product());
+        // The stream stays open only if there are other frames to read.
+        if frame_voxels * frames.len() < self.layout.shape.iter().product() {
+            self.stream = Some(stream);
+        }
         Ok(buffers.into_iter().map(|buffer| buffer.finish(grid, scaling)).collect())
     }
 }

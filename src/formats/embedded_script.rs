@@ -19,11 +19,14 @@ pub(crate) const SVG_NAMESPACE: &str = "urn:voxfig:script";
 /// The name of a PDF's attachment.
 pub(crate) const PDF_ATTACHMENT: &str = "figure.rhai";
 
+/// The size limit of a picture file.
 const MAX_MIB: u64 = 1024;
 const MAX_SCRIPT_BYTES: usize = 16 << 20;
+/// The limit on what a PDF's object and cross-reference streams inflate to.
 const MAX_INDEX_MIB: u64 = 64;
 
-/// `None` if the file is not a picture; an error if it is one with no script.
+/// Reads the script in a picture. Returns `None` if the file is not a picture, and an error if it
+/// is one with no script.
 pub(crate) fn read(path: &Path) -> Result<Option<String>> {
     let mut start = Vec::new();
     let read = open_file(path)?.take(16).read_to_end(&mut start);
@@ -41,13 +44,15 @@ pub(crate) fn read(path: &Path) -> Result<Option<String>> {
         _ => return Ok(None),
     };
     script.map(Some).ok_or_else(|| {
-        let (path, most) = (path.display(), MAX_SCRIPT_BYTES >> 20);
-        Error::new(format!("{path} is a picture that carries no script, or one over {most} MiB"))
+        let path = path.display();
+        let max_mib = MAX_SCRIPT_BYTES >> 20;
+        Error::new(format!("{path} is a picture that carries no script, or one over {max_mib} MiB"))
             .with_hint("a PNG, SVG or PDF carries one if it is exported with --embed-script")
     })
 }
 
-/// Other programs may store the chunk again in another form, or after the pixels.
+/// Finds the script in a PNG's text chunks. Other programs may store the chunk again in another
+/// form, or after the pixels.
 fn from_png(bytes: Vec<u8>) -> Option<String> {
     let mut reader = png::Decoder::new(Cursor::new(bytes)).read_info().ok()?;
     let find = |info: &png::Info<'_>| {
@@ -81,10 +86,11 @@ fn from_svg(bytes: Vec<u8>) -> Option<String> {
     element?.text().map(str::to_owned)
 }
 
-/// The parser inflates a PDF's streams of objects and of cross-references with no bound, so they are
-/// measured first. Each is known by a key that it must have.
+/// Checks the inflated size of a PDF's object and cross-reference streams, since the parser
+/// inflates them with no bound. Each is known by a key that it must have.
 fn check_pdf_index(bytes: &[u8]) -> Result<()> {
-    let (mut from, mut room) = (0, MAX_INDEX_MIB << 20);
+    let mut from = 0;
+    let mut bytes_left = MAX_INDEX_MIB << 20;
     for at in memmem::find_iter(bytes, b"stream") {
         let before = &bytes[std::mem::replace(&mut from, at)..at];
         let head =
@@ -92,12 +98,12 @@ fn check_pdf_index(bytes: &[u8]) -> Result<()> {
         let is_index = |head: &Dict<'_>| head.contains_key("First") || head.contains_key("W");
         if head.and_then(Dict::from_bytes).filter(is_index).is_some() {
             let packed = bytes[at + b"stream".len()..].trim_ascii_start();
-            let mut content = ZlibDecoder::new(packed).take(room);
+            let mut content = ZlibDecoder::new(packed).take(bytes_left);
             // What is damaged, or not deflated, is for the parser to judge.
             io::copy(&mut content, &mut io::sink()).ok();
-            room = content.limit();
+            bytes_left = content.limit();
         }
-        if room == 0 {
+        if bytes_left == 0 {
             bail!("its index inflates to {MAX_INDEX_MIB} MiB or more");
         }
     }
@@ -115,10 +121,12 @@ fn from_pdf(bytes: Vec<u8>) -> Option<String> {
         {
             let stream = file.get::<Dict<'_>>("EF")?.get::<Stream<'_>>("F")?;
             // The parser's own decoding has no bound.
-            let (stored, mut script) = (stream.raw_data(), String::new());
-            let content: Box<dyn Read> = match stream.filters().is_empty() {
-                true => Box::new(&*stored),
-                false => Box::new(ZlibDecoder::new(&*stored)),
+            let stored = stream.raw_data();
+            let mut script = String::new();
+            let content: Box<dyn Read> = if stream.filters().is_empty() {
+                Box::new(&*stored)
+            } else {
+                Box::new(ZlibDecoder::new(&*stored))
             };
             let length = content.take(MAX_SCRIPT_BYTES as u64).read_to_string(&mut script).ok()?;
             (length < MAX_SCRIPT_BYTES).then_some(script)

@@ -5,41 +5,49 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use crate::data::{Field, Frame, Frames};
 use crate::diagnostic::Result;
 
 /// How many bytes of one file's frames are kept, beyond the one in use.
 const MAX_CACHED_BYTES: u64 = 8 << 20;
-/// A frame brings its histogram and more, so their number is bounded too.
+/// How many of one file's frames are kept, beyond the one in use. A frame brings its histogram and
+/// more, so bytes alone are not bound enough.
 const MAX_CACHED_FRAMES: u64 = 8;
 
+/// Reads a file's frames on behalf of a [`FrameCache`].
 pub(super) trait FrameReader: Send + 'static {
-    /// How many frames are worth reading at once when there is `room`
-    /// for so many of the `count`.
+    /// How many frames are worth reading at once, when the cache has room for `capacity` of the
+    /// file's `count` frames.
     fn batch_size(&self, _capacity: usize, _count: usize) -> usize {
         1
     }
 
     fn read(&mut self, frames: Range<usize>) -> Result<Vec<Frame>>;
 
-    /// As [`Frames::series`].
+    /// The values of some voxels in every frame, as [`Frames::series`] gives them; `None` if the
+    /// reader has no faster way than reading each frame.
     fn series(&mut self, _offsets: &[usize]) -> Option<Result<Vec<f32>>> {
         None
     }
 }
 
+/// A file's frames, read on demand and cached.
 pub(super) struct FrameCache<R> {
     frame_count: usize,
+    /// How many frames are kept beyond the one in use.
     capacity: usize,
     state: Mutex<FrameCacheState<R>>,
 }
 
 struct FrameCacheState<R> {
     reader: R,
-    /// The most recently read first.
+    /// The frames that the cache keeps in memory, the most recently read first.
     recent: VecDeque<Frame>,
+    /// The channels of frames that may still be in memory, by frame index.
     alive: HashMap<usize, Vec<Weak<Field>>>,
 }
 
@@ -54,14 +62,14 @@ impl<R: FrameReader> FrameCache<R> {
 
 impl<R: FrameReader> Frames for FrameCache<R> {
     fn series(&self, offsets: &[usize]) -> Option<Result<Vec<f32>>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner).reader.series(offsets)
+        self.state.lock().reader.series(offsets)
     }
 
     fn frame(&self, index: usize) -> Result<Frame> {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.state.lock();
         let FrameCacheState { reader, recent, alive } = &mut *state;
         if let Some(channels) =
-            alive.get(&index).and_then(|own| own.iter().map(Weak::upgrade).collect())
+            alive.get(&index).and_then(|channels| channels.iter().map(Weak::upgrade).collect())
         {
             return Ok(Frame { channels });
         }

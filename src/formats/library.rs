@@ -2,10 +2,12 @@
 
 use std::any::{Any, TypeId};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use super::{Bitmap, ReadOptions, picture, volumes};
+use parking_lot::Mutex;
+
+use super::{Bitmap, ReadOptions, picture, registry};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Memo, Volume};
 use crate::diagnostic::{Error, Result};
@@ -22,49 +24,57 @@ struct Caches {
     parsed: FileCache<TypeId, Arc<dyn Any + Send + Sync>>,
     phantom: OnceLock<Phantom>,
     derived: Memo<64>,
-    /// Another library, and the files that are kept there instead.
-    lender: Option<(Library, Vec<PathBuf>)>,
+    shared: Option<SharedFiles>,
+}
+
+/// Files that are cached in another library, so that several libraries load them only once.
+struct SharedFiles {
+    library: Library,
+    paths: Vec<PathBuf>,
 }
 
 impl Library {
-    /// A new library that shares these files with this one, and keeps all others to itself.
+    /// A new library that shares the files at `paths` with this one, and caches all others itself.
     pub(crate) fn with_shared(&self, paths: &[PathBuf]) -> Self {
-        Self(Arc::new(Caches { lender: Some((self.clone(), paths.to_vec())), ..Caches::default() }))
+        let shared = Some(SharedFiles { library: self.clone(), paths: paths.to_vec() });
+        Self(Arc::new(Caches { shared, ..Caches::default() }))
     }
 
-    /// Lets go of all volumes but these.
+    /// Drops all cached volumes but those at `paths` and those still being loaded.
     pub(crate) fn keep_only(&self, paths: &[PathBuf]) {
         let kept: Vec<PathBuf> = paths.iter().filter_map(|path| real_path(path).ok()).collect();
-        let mut entries = self.0.volumes.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entries = self.0.volumes.0.lock();
         entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
     }
 
+    /// The caches that hold `path`: another library's if the file is shared, or else this one's.
     fn caches_for(&self, path: &Path) -> &Caches {
-        match &self.0.lender {
-            Some((lender, paths)) if paths.iter().any(|lent| lent == path) => &lender.0,
+        match &self.0.shared {
+            Some(shared) if shared.paths.iter().any(|other| other == path) => &shared.library.0,
             _ => &self.0,
         }
     }
 
+    /// The volume, mesh or tractogram at `path`, which is opened once for each set of options.
     pub(crate) fn volume(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Volume>> {
-        self.caches_for(path).volumes.get(path, options.clone(), || volumes::open(path, options))
+        self.caches_for(path).volumes.get(path, options.clone(), || registry::open(path, options))
     }
 
     pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
         self.caches_for(path).pictures.get(path, (), || picture::read(path))
     }
 
-    /// What `read` makes of a small file.
+    /// The result of `read` for a small file, cached by the type that it returns.
     pub(crate) fn parsed<T: Any + Send + Sync>(
         &self,
         path: &Path,
         read: fn(&Path) -> Result<T>,
     ) -> Result<Arc<T>> {
-        let known = self
+        let cached = self
             .caches_for(path)
             .parsed
             .get(path, TypeId::of::<T>(), || Ok(Arc::new(read(path)?)))?;
-        Ok(Arc::clone(&*known).downcast().expect("it is kept under its own type"))
+        Ok(Arc::clone(&*cached).downcast().expect("it is kept under its own type"))
     }
 
     /// Small results that one drawing of a figure leaves for the next.
@@ -77,6 +87,7 @@ impl Library {
     }
 }
 
+/// The content `T` of files, keyed by their paths and the options `O` that they were read with.
 struct FileCache<O, T>(Mutex<Vec<FileCacheEntry<O, T>>>);
 
 struct FileCacheEntry<O, T> {
@@ -94,19 +105,20 @@ impl<O, T> Default for FileCache<O, T> {
 }
 
 impl<O: PartialEq, T> FileCache<O, T> {
+    /// Returns a file's cached content, or calls `load` if it is new, has changed or failed before.
     /// Different files load at the same time; a second thread that wants the same file waits.
     fn get(&self, path: &Path, options: O, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
         let failed = |error| Error::io("read", path, &error);
-        let about = path.metadata().map_err(failed)?;
-        let stamp = (about.len(), about.modified().ok());
+        let metadata = path.metadata().map_err(failed)?;
+        let stamp = (metadata.len(), metadata.modified().ok());
         let path = real_path(path).map_err(failed)?;
 
-        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entries = self.0.lock();
         let has_failed =
             |entry: &FileCacheEntry<O, T>| entry.content.get().is_some_and(Result::is_err);
         entries.retain(|entry| entry.path != path || (entry.stamp == stamp && !has_failed(entry)));
-        let known = entries.iter().find(|entry| entry.path == path && entry.options == options);
-        let content = known.map(|entry| entry.content.clone()).unwrap_or_else(|| {
+        let cached = entries.iter().find(|entry| entry.path == path && entry.options == options);
+        let content = cached.map(|entry| entry.content.clone()).unwrap_or_else(|| {
             let content = Arc::default();
             entries.push(FileCacheEntry { path, options, stamp, content: Arc::clone(&content) });
             content
@@ -116,8 +128,9 @@ impl<O: PartialEq, T> FileCache<O, T> {
     }
 }
 
-/// The path with its folder resolved. The name stays, since readouts show it and a pair's other
-/// half is found by it, while a DataLad file is a link to a name that means nothing.
+/// The absolute path with its folder's links resolved. The file's name stays, since readouts show
+/// it and a pair's other half is found by it, while a DataLad file is a link to a name that means
+/// nothing.
 pub(crate) fn real_path(path: &Path) -> std::io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
     match (path.parent(), path.file_name()) {

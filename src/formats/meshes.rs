@@ -9,68 +9,73 @@ mod stl;
 
 use std::path::Path;
 
+use super::bytes::NumberEncoding;
 use super::stream::{Store, read_whole};
 use super::{Orientation, ReadRequest, file_name};
 use crate::data::{Mesh, Regions, Volume, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
+/// The size limit of a mesh file, after inflating.
 const MAX_MIB: u64 = 2048;
 
+/// What a mesh format's reader finds in a file.
 enum MeshContent {
     Mesh(Mesh),
-    /// Arrays of one length, with the regions that they number if they are labels.
+    /// Arrays with a value for each vertex, and the regions that the values number if they are
+    /// labels.
     Values(Vec<Voxels>, Option<Regions>),
 }
 
-/// A format's name, whether a file's start and name are its, and its reader.
-type Format = (&'static str, fn(&[u8], &str) -> bool, fn(&[u8], &Path) -> Result<MeshContent>);
+/// One mesh format that voxfig reads.
+pub(super) struct MeshFormat {
+    /// The name that messages and readouts show.
+    pub name: &'static str,
+    /// Whether a file is in this format, given its first bytes and its name in lower case, less
+    /// `.gz`.
+    pub recognises: fn(&[u8], &str) -> bool,
+    /// Parses a file's whole content. The path leads to any other files that it names.
+    read: fn(&[u8], &Path) -> Result<MeshContent>,
+}
 
-/// Those with no magic number come last.
-const FORMATS: &[Format] = &[
-    ("GIfTI", gifti::recognises, gifti::read),
-    ("FreeSurfer", freesurfer::recognises, freesurfer::read),
-    ("BrainVISA", brainvisa::recognises, brainvisa::read),
-    ("PLY", ply::recognises, ply::read),
-    ("STL", stl::recognises, stl::read),
-    ("OBJ", obj::recognises, obj::read),
+/// The mesh formats in the order in which they are tried. Formats with no magic number come last.
+pub(super) const FORMATS: &[MeshFormat] = &[
+    MeshFormat { name: "GIfTI", recognises: gifti::recognises, read: gifti::read },
+    MeshFormat { name: "FreeSurfer", recognises: freesurfer::recognises, read: freesurfer::read },
+    MeshFormat { name: "BrainVISA", recognises: brainvisa::recognises, read: brainvisa::read },
+    MeshFormat { name: "PLY", recognises: ply::recognises, read: ply::read },
+    MeshFormat { name: "STL", recognises: stl::recognises, read: stl::read },
+    MeshFormat { name: "OBJ", recognises: obj::recognises, read: obj::read },
 ];
 
-pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    FORMATS.iter().map(|(name, ..)| *name)
-}
-
-/// `None` if the file is in none of these formats.
-pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<Volume>> {
-    let (path, name) = (request.path, file_name(request.path));
-    let lowered = name.to_lowercase();
-    let found = FORMATS
-        .iter()
-        .find(|(_, recognises, _)| recognises(request.start, lowered.trim_end_matches(".gz")));
-    let Some((format, _, read)) = found else { return Ok(None) };
+/// Reads a whole file that has been recognised as being in `format`.
+pub(super) fn load(request: &ReadRequest<'_>, format: &MeshFormat) -> Result<Volume> {
+    let path = request.path;
+    let name = file_name(path);
     let bytes = read_whole(Store::of_geometry(path).open()?, path, MAX_MIB)?;
-    let volume =
-        read(&bytes, path).and_then(|content| match (content, request.options.orientation) {
+    let volume = (format.read)(&bytes, path).and_then(|content| {
+        match (content, request.options.orientation) {
             (MeshContent::Mesh(mesh), Orientation::Axes(axes)) => {
-                Volume::of_mesh(name, format, mesh.moved(|point| axes * point))
+                Volume::of_mesh(name, format.name, mesh.moved(|point| axes * point))
             }
-            (MeshContent::Mesh(mesh), _) => Volume::of_mesh(name, format, mesh),
+            (MeshContent::Mesh(mesh), _) => Volume::of_mesh(name, format.name, mesh),
             (MeshContent::Values(arrays, regions), _) => {
-                Volume::of_vertices(name, format, arrays, regions)
+                Volume::of_vertices(name, format.name, arrays, regions)
             }
-        });
-    volume.map(Some).map_err(|error| error.within(path.display()))
+        }
+    });
+    volume.map_err(|error| error.within(path.display()))
 }
 
-/// A polygon as triangles round its first corner.
+/// Splits a polygon into a fan of triangles round its first corner.
 fn fan(corners: &[u32]) -> impl Iterator<Item = [u32; 3]> {
     corners.windows(2).skip(1).map(|pair| [corners[0], pair[0], pair[1]])
 }
 
-/// Numbers one after another, in bytes or in text.
+/// Reads numbers one after another from bytes or text. In text, brackets and commas count as
+/// spaces.
 struct Cursor<'a> {
     rest: &'a [u8],
-    /// `None` for text, in which brackets and commas count as spaces.
-    is_big_endian: Option<bool>,
+    encoding: NumberEncoding,
 }
 
 impl<'a> Cursor<'a> {
@@ -78,17 +83,18 @@ impl<'a> Cursor<'a> {
         self.rest.split_off(..count).ok_or_else(|| Error::new("it is cut short"))
     }
 
+    /// The next `N` bytes, the least significant first.
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes: [u8; N] = self.take(N)?.try_into().unwrap_or([0; N]);
-        if self.is_big_endian == Some(true) {
+        if self.encoding == NumberEncoding::BigEndian {
             bytes.reverse();
         }
         Ok(bytes)
     }
 
-    /// The next word of text, or else what `binary` makes of little-endian bytes.
+    /// The next number: a word of text, or `N` bytes that `binary` converts from little-endian.
     fn number<const N: usize>(&mut self, binary: impl Fn([u8; N]) -> f64) -> Result<f64> {
-        if self.is_big_endian.is_some() {
+        if self.encoding != NumberEncoding::Text {
             return self.bytes().map(binary);
         }
         let is_gap = |byte: &u8| byte.is_ascii_whitespace() || b"(),".contains(byte);
@@ -99,6 +105,7 @@ impl<'a> Cursor<'a> {
         word.parse().map_err(|_| Error::new(format!("`{word:.40}` is not a number")))
     }
 
+    /// The next whole number, which in binary is an `i32`.
     fn integer(&mut self) -> Result<i64> {
         self.number(|bytes| i32::from_le_bytes(bytes).into()).map(|number| number as i64)
     }
@@ -111,7 +118,8 @@ impl<'a> Cursor<'a> {
         Ok(glam::Vec3::new(self.float()?, self.float()?, self.float()?))
     }
 
-    /// So many items, each of which takes at least a byte.
+    /// Reads `count` items. Each takes at least a byte, which bounds the count that a file can
+    /// claim.
     fn list<T>(
         &mut self,
         count: i64,
@@ -123,14 +131,15 @@ impl<'a> Cursor<'a> {
         (0..count).map(|_| item(self)).collect()
     }
 
-    /// A count, and then that many items.
+    /// Reads a count, and then that many items.
     fn counted<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let count = self.integer()?;
         self.list(count, item)
     }
 }
 
-/// An index that is negative or too large stays one that no mesh has.
+/// Converts a number to a vertex index. One that is negative or too large becomes an index that no
+/// mesh has.
 fn index(number: i64) -> u32 {
     number.try_into().unwrap_or(u32::MAX)
 }

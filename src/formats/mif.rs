@@ -6,15 +6,17 @@ use std::io::{self, BufReader, Read};
 
 use glam::{DAffine3, DVec3};
 
-use super::array::ArrayLayout;
+use super::array::{ArrayLayout, AxisOrder};
 use super::paths::data_file;
 use super::stream::{Store, Stream};
 use super::{DataType, ReadRequest, VolumeHeader, numbers};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
 
+/// The name of this format, as a volume reports it.
 pub(crate) const MRTRIX: &str = "MRtrix";
 
+/// Opens an MRtrix image; `None` if the file is in another format.
 pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"mrtrix image") {
         return Ok(None);
@@ -26,47 +28,49 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let (layout, is_bits) = header.layout(request).map_err(|error| request.impossible(error))?;
     let layout = if is_bits { unpacked(layout)? } else { layout };
     let orientation_warning = "has no transform, so its orientation is a guess (RAS)";
-    let found = VolumeHeader::array(MRTRIX, layout)?;
+    let volume = VolumeHeader::array(MRTRIX, layout)?;
     Ok(Some(VolumeHeader {
         orientation_warning: header
-            .all("transform")
+            .values("transform")
             .next()
             .is_none()
             .then_some(orientation_warning),
-        data_type: if is_bits { "bit" } else { found.data_type },
-        ..found
+        data_type: if is_bits { "bit" } else { volume.data_type },
+        ..volume
     }))
 }
 
+/// The header's entries in order, each a key in lower case and its value. A key may repeat.
 struct MifHeader<'a>(Vec<(String, &'a str)>);
 
 impl MifHeader<'_> {
-    fn all(&self, key: &str) -> impl Iterator<Item = &str> {
-        self.0.iter().filter(move |(own, _)| own == key).map(|(_, value)| *value)
+    fn values(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.0.iter().filter(move |(name, _)| name == key).map(|(_, value)| *value)
     }
 
-    fn one(&self, key: &str) -> Result<&str> {
-        self.all(key).last().ok_or_else(|| Error::new(format!("it has no `{key}`")))
+    /// The last value of `key`, or an error if there is none.
+    fn require(&self, key: &str) -> Result<&str> {
+        self.values(key).last().ok_or_else(|| Error::new(format!("it has no `{key}`")))
     }
 
-    /// The layout, and whether its bytes are really bits.
+    /// The array's layout, and whether each voxel is really one bit and not the byte that it says.
     fn layout(&self, request: &ReadRequest<'_>) -> Result<(ArrayLayout, bool)> {
-        let mut shape = super::counts(self.one("dim")?)?;
-        let mut order = order(self.one("layout")?, shape.len())?;
-        order.extend((shape.len()..3).map(|axis| (axis, false)));
+        let mut shape = super::counts(self.require("dim")?)?;
+        let mut order = order(self.require("layout")?, shape.len())?;
+        order.extend((shape.len()..3).map(AxisOrder::forward));
         shape.resize(shape.len().max(3), 1);
-        let sizes = numbers(self.one("vox")?)?;
+        let sizes = numbers(self.require("vox")?)?;
         let size =
             |axis| sizes.get(axis).copied().filter(|size: &f64| size.is_normal()).unwrap_or(1.0);
         let size = DVec3::from([0, 1, 2].map(size));
 
-        let rows: Vec<Vec<f64>> = self.all("transform").map(numbers).collect::<Result<_>>()?;
+        let rows: Vec<Vec<f64>> = self.values("transform").map(numbers).collect::<Result<_>>()?;
         let placement = match &rows[..] {
             [] => {
                 let last = DVec3::from([0, 1, 2].map(|axis| (shape[axis] - 1) as f64));
                 DAffine3::from_translation(-size * last / 2.0)
             }
-            [x, y, z, ..] if [x, y, z].iter().all(|row| row.len() == 4) => {
+            [x, y, z, ..] if [x, y, z].iter().values(|row| row.len() == 4) => {
                 DAffine3::from_cols_array_2d(
                     &[0, 1, 2, 3].map(|column| [x, y, z].map(|row| row[column])),
                 )
@@ -74,12 +78,12 @@ impl MifHeader<'_> {
             _ => bail!("its `transform` is not three rows of four numbers"),
         };
         let grid = request.grid(&shape, placement * DAffine3::from_scale(size))?;
-        let scaling = match self.all("scaling").last().map(numbers).transpose()?.as_deref() {
+        let scaling = match self.values("scaling").last().map(numbers).transpose()?.as_deref() {
             None => Scaling::NONE,
             Some(&[intercept, slope]) => Scaling { slope, intercept },
             Some(_) => bail!("its `scaling` is not an offset and a factor"),
         };
-        let name = self.one("datatype")?.to_lowercase();
+        let name = self.require("datatype")?.to_lowercase();
         let (data_type, is_big_endian) = data_type(&name)?;
         let (store, offset) = self.data(request)?;
         Ok((
@@ -88,11 +92,12 @@ impl MifHeader<'_> {
         ))
     }
 
+    /// The store that holds the voxels, and their offset in it.
     fn data(&self, request: &ReadRequest<'_>) -> Result<(Store, u64)> {
-        if self.all("file").count() > 1 {
+        if self.values("file").count() > 1 {
             bail!("its voxels are in several files, which mrconvert can join");
         }
-        let entry = self.one("file")?;
+        let entry = self.require("file")?;
         let with_offset =
             entry.rsplit_once(' ').and_then(|(name, at)| Some((name.trim(), at.parse().ok()?)));
         match with_offset.unwrap_or((entry, 0)) {
@@ -103,24 +108,23 @@ impl MifHeader<'_> {
     }
 }
 
-/// From each axis's rank in storage, with a minus if it runs backward, to the axes by rank.
-fn order(layout: &str, rank: usize) -> Result<Vec<(usize, bool)>> {
-    let one = |(axis, own): (usize, &str)| {
-        Some((
-            own.trim().trim_start_matches(['+', '-']).parse::<usize>().ok()?,
-            axis,
-            own.contains('-'),
-        ))
+/// Parses a `layout` entry into the storage order of `axis_count` axes. The entry gives each axis's
+/// rank in storage, with a minus if it runs backward.
+fn order(layout: &str, axis_count: usize) -> Result<Vec<AxisOrder>> {
+    let parse_axis = |(axis, word): (usize, &str)| {
+        let rank = word.trim().trim_start_matches(['+', '-']).parse::<usize>().ok()?;
+        Some((rank, AxisOrder { axis, is_backward: word.contains('-') }))
     };
-    let ranked: Option<Vec<_>> = layout.split(',').enumerate().map(one).collect();
+    let ranked: Option<Vec<_>> = layout.split(',').enumerate().map(parse_axis).collect();
     let mut ranked = ranked.unwrap_or_default();
-    ranked.sort_unstable();
-    if ranked.len() != rank || ranked.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-        bail!("its `layout` {layout} does not order {rank} axes");
+    ranked.sort_unstable_by_key(|(rank, _)| *rank);
+    if ranked.len() != axis_count || ranked.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        bail!("its `layout` {layout} does not order {axis_count} axes");
     }
-    Ok(ranked.into_iter().map(|(_, axis, is_backward)| (axis, is_backward)).collect())
+    Ok(ranked.into_iter().map(|(_, order)| order).collect())
 }
 
+/// The data type that MRtrix calls `name`, and whether it is big-endian.
 fn data_type(name: &str) -> Result<(DataType, bool)> {
     let data_type = match name.trim_end_matches("le").trim_end_matches("be") {
         "bit" | "uint8" => DataType::U8,
@@ -140,9 +144,10 @@ fn data_type(name: &str) -> Result<(DataType, bool)> {
     Ok((data_type, name.ends_with("be")))
 }
 
-/// A layout of bits as one of bytes.
+/// Turns the layout of an array of bits into that of an array with a byte for each bit.
 fn unpacked(layout: ArrayLayout) -> Result<ArrayLayout> {
-    let (packed, offset) = (layout.store.clone(), layout.offset);
+    let packed = layout.store.clone();
+    let offset = layout.offset;
     packed.require_length(offset.saturating_add(layout.length().div_ceil(8)), 0)?;
     let store = Store::decoded(&layout.store.path, move || {
         let mut stream = packed.open().map_err(io::Error::other)?;
@@ -152,10 +157,11 @@ fn unpacked(layout: ArrayLayout) -> Result<ArrayLayout> {
     Ok(ArrayLayout { store, offset: 0, ..layout })
 }
 
-/// Each bit as a byte, the highest first.
+/// Reads each bit of a stream as a byte, the highest bit first.
 struct BitUnpacker {
     bytes: BufReader<Stream>,
     byte: u8,
+    /// How many bits of `byte` are still to be read.
     left: u8,
 }
 

@@ -18,16 +18,19 @@ use header::{NiftiHeader, NiftiVersion};
 const INTENT_LABELS: i32 = 1002;
 const INTENTS_OF_CIFTI: std::ops::Range<i32> = 3000..3100;
 
+/// NIfTI's intent code for a symmetric matrix in each voxel, such as a diffusion tensor.
 pub(crate) const INTENT_SYMMETRIC_MATRIX: i32 = 1005;
+/// NIfTI's intent code for a displacement vector in each voxel.
 pub(crate) const INTENT_OFFSETS: i32 = 1006;
-/// FNIRT's codes for splines and cosines.
+/// FNIRT's intent codes for the coefficients of splines and cosines.
 pub(crate) const INTENTS_OF_COEFFICIENTS: std::ops::RangeInclusive<i32> = 2007..=2009;
 
-/// Whether a volume's format is either version.
+/// Whether a volume's format name is that of NIfTI-1 or NIfTI-2.
 pub(crate) fn is_nifti(format: &str) -> bool {
     format.starts_with("NIfTI")
 }
 
+/// Opens a NIfTI or Analyze volume; `None` if the file is in another format.
 pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let path = request.path;
     let names_image = has_extension(path, "img");
@@ -59,7 +62,7 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let layout = ArrayLayout::plain(Store::of(&image_path), data_type, grid, &shape);
     // MRtrix gives a pair the offset of a single file.
     let is_bare =
-        is_pair && image_path.metadata().is_ok_and(|about| about.len() == layout.length());
+        is_pair && image_path.metadata().is_ok_and(|metadata| metadata.len() == layout.length());
     let offset = if is_bare && matches!(offset, 352 | 544) { 0 } else { offset };
     let layout = ArrayLayout {
         offset,
@@ -72,28 +75,30 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
         NiftiVersion::One => "NIfTI-1",
         NiftiVersion::Two => "NIfTI-2",
     };
-    let (intent, holds_labels) = (header.intent, header.intent == INTENT_LABELS);
     Ok(Some(VolumeHeader {
         orientation_warning,
-        intent,
-        holds_labels,
+        intent: header.intent,
+        holds_labels: header.intent == INTENT_LABELS,
+        has_sform_and_qform: header.version != NiftiVersion::Analyze,
         ..VolumeHeader::array(format, layout)?
     }))
 }
 
-/// The error for an `.img` that is in no format of its own, if its header is missing.
+/// The error for an `.img` file whose `.hdr` is missing; `None` for any other file.
 pub(super) fn lacks_header(path: &Path) -> Option<Error> {
     (has_extension(path, "img") && partner(path, "hdr").is_none()).then(|| {
         Error::new(format!("{} has no header: {}.hdr is missing", path.display(), file_stem(path)))
     })
 }
 
+/// Whether a file's name ends in `extension`, in any letter case and before any `.gz`.
 fn has_extension(path: &Path, extension: &str) -> bool {
     let name = file_name(path).to_lowercase();
     name.trim_end_matches(".gz").ends_with(&format!(".{extension}"))
 }
 
-/// The other half of a pair, in either letter case, gzipped or not.
+/// Finds the file beside `path` with the same stem and `extension`, in either letter case, gzipped
+/// or not.
 fn partner(path: &Path, extension: &str) -> Option<PathBuf> {
     let stem = file_stem(path);
     [extension.to_owned(), extension.to_uppercase()]
@@ -131,8 +136,8 @@ fn voxel_offset(header: &NiftiHeader, is_pair: bool) -> Result<u64> {
         bail!("the voxels start at byte {}", header.vox_offset);
     }
     // In a single file, four bytes that flag extensions follow the header.
-    let least = if header.version == NiftiVersion::Two { 544 } else { 352 };
-    Ok((header.vox_offset as u64).max(if is_pair { 0 } else { least }))
+    let min_offset = if header.version == NiftiVersion::Two { 544 } else { 352 };
+    Ok((header.vox_offset as u64).max(if is_pair { 0 } else { min_offset }))
 }
 
 fn data_type(header: &NiftiHeader) -> Result<DataType> {
@@ -169,7 +174,8 @@ fn scaling(header: &NiftiHeader) -> Scaling {
     Scaling { slope, intercept: if intercept.is_finite() { intercept } else { 0.0 } }
 }
 
-/// The grid in RAS+ millimetres, and any doubt about it.
+/// The grid in RAS+ millimetres from the sform or qform, and a warning if its orientation is in
+/// doubt.
 fn place(
     header: &NiftiHeader,
     shape: &[usize],
@@ -182,11 +188,11 @@ fn place(
         _ => 1.0,
     };
     let grid = |affine| Grid::new(shape, DAffine3::from_scale(DVec3::splat(mm_per_unit)) * affine);
-    let sform = header.sform.and_then(|own| grid(thickened(own, header, shape)));
-    let qform = header.qform.and_then(|own| grid(qform(own, header)));
+    let sform = header.sform.and_then(|affine| grid(thickened(affine, header, shape)));
+    let qform = header.qform.and_then(|stored| grid(qform(stored, header)));
     let is_right_handed = |grid: &Grid| grid.world_from_voxel.matrix3.determinant() > 0.0;
 
-    let (found, orientation_warning) = match (orientation, sform, qform) {
+    let (chosen, orientation_warning) = match (orientation, sform, qform) {
         (Orientation::Sform, None, _) => bail!("it has no usable sform"),
         (Orientation::Qform, _, None) => bail!("it has no usable qform"),
         (Orientation::Sform, ..) => (sform, None),
@@ -215,17 +221,18 @@ fn place(
             ),
         ),
     };
-    found
+    chosen
         .map(|grid| (grid, orientation_warning))
         .ok_or_else(|| Error::new("its voxel sizes are impossible"))
 }
 
+/// The voxel's size from `pixdim`, with 1 in place of any that is zero or not finite.
 fn voxel_size(header: &NiftiHeader) -> DVec3 {
     let size = |stored: f64| if (stored as f32).is_normal() { stored.abs() } else { 1.0 };
     [1, 2, 3].map(|axis| size(header.pixdim[axis])).into()
 }
 
-/// A single slice is sometimes saved with no thickness.
+/// Gives the sform of a single slice a third axis, since one is sometimes saved with no thickness.
 fn thickened(mut sform: DAffine3, header: &NiftiHeader, shape: [usize; 3]) -> DAffine3 {
     if shape[2] == 1 && sform.z_axis == DVec3::ZERO {
         sform.z_axis = sform.x_axis.cross(sform.y_axis).normalize_or_zero() * voxel_size(header).z;
@@ -233,20 +240,22 @@ fn thickened(mut sform: DAffine3, header: &NiftiHeader, shape: [usize; 3]) -> DA
     sform
 }
 
-/// By the `.mat` file that SPM may have left beside it, or else by SPM's conventions.
+/// Places an Analyze volume by the `.mat` file that SPM may have left beside it, or else by SPM's
+/// conventions. Returns the grid, and a warning if its orientation is a guess.
 fn place_analyze(
     header: &NiftiHeader,
     request: &ReadRequest<'_>,
     shape: &[usize],
 ) -> Result<(Grid, Option<&'static str>)> {
-    const GUESS: &str = "is Analyze, which does not say which way it lies, so it is taken to be LAS and left and right may be swapped";
+    const GUESS: &str = "is Analyze, which does not say which way it lies, so it is taken to be \
+                         LAS and left and right may be swapped";
     const UNREAD: &str =
         "has a .mat file from MATLAB 5 or later, which is not read, so its place is a guess (LAS)";
-    let beside = partner(request.path, "mat").map(|path| read_file(&path, 16)).transpose()?;
-    let matrices = beside.as_deref().and_then(matlab::matrices).unwrap_or_default();
+    let mat_file = partner(request.path, "mat").map(|path| read_file(&path, 16)).transpose()?;
+    let matrices = mat_file.as_deref().and_then(matlab::matrices).unwrap_or_default();
     let named = |name: &str| {
         let (_, values) =
-            matrices.iter().find(|(own, values)| own == name && values.len() >= 16)?;
+            matrices.iter().find(|(variable, values)| variable == name && values.len() >= 16)?;
         // SPM counts voxels from 1.
         Some(
             DAffine3::from_mat4(DMat4::from_cols_slice(values))
@@ -261,11 +270,11 @@ fn place_analyze(
         origin != DVec3::ZERO && origin.cmpgt(-counts).all() && origin.cmplt(2.0 * counts).all();
     let origin = if is_set { origin - 1.0 } else { (counts - 1.0) / 2.0 };
     let (affine, orientation_warning) = match (named("mat"), named("M")) {
-        (Some(whole), _) => (whole, None),
+        (Some(affine), _) => (affine, None),
         (None, Some(unmirrored)) => (mirror * unmirrored, Some(GUESS)),
         (None, None) => (
             mirror * DAffine3::from_scale(voxel_size(header)) * DAffine3::from_translation(-origin),
-            Some(if beside.is_some_and(|bytes| bytes.starts_with(b"MATLAB")) {
+            Some(if mat_file.is_some_and(|bytes| bytes.starts_with(b"MATLAB")) {
                 UNREAD
             } else {
                 GUESS
@@ -275,6 +284,7 @@ fn place_analyze(
     Ok((request.grid(shape, affine)?, orientation_warning))
 }
 
+/// The affine of a qform, from its quaternion's b, c and d and its offset.
 fn qform([bcd, origin]: [DVec3; 2], header: &NiftiHeader) -> DAffine3 {
     // Single precision cannot tell a remainder this small from a half turn.
     let remainder = 1.0 - bcd.length_squared();

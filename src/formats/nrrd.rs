@@ -6,20 +6,21 @@ use std::collections::HashMap;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::array::ArrayLayout;
+use super::array::{ArrayLayout, AxisOrder};
 use super::stream::Stream;
 use super::{DataType, ReadRequest, VolumeHeader, counts, numbers};
 use crate::diagnostic::{Error, Result, bail};
 
 struct NrrdHeader {
-    /// By their names, in lower case and without spaces.
+    /// The values of the fields, by their names in lower case and without spaces.
     fields: HashMap<String, String>,
     /// The lines after `data file: LIST`.
     listed: Vec<String>,
-    /// Where attached data starts.
+    /// The header's length in bytes, which is where attached data starts.
     length: u64,
 }
 
+/// Opens an NRRD volume; `None` if the file is in another format.
 pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     if !request.start.starts_with(b"NRRD000") {
         return Ok(None);
@@ -30,12 +31,12 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     for line in lines.into_iter().skip(1).filter(|line| !line.starts_with('#')) {
         holds_labels |= line.starts_with("Segment0_LabelValue:=");
         match line.split_once(": ").filter(|(name, _)| !name.contains(":=")) {
-            _ if header.get("datafile").is_some_and(|own| own.starts_with("LIST")) => {
+            _ if header.get("datafile").is_some_and(|entry| entry.starts_with("LIST")) => {
                 header.listed.push(line)
             }
-            Some((name, value)) => drop(
-                header.fields.insert(name.to_lowercase().replace(' ', ""), value.trim().into()),
-            ),
+            Some((name, value)) => {
+                header.fields.insert(name.to_lowercase().replace(' ', ""), value.trim().into());
+            }
             None => {}
         }
     }
@@ -57,15 +58,16 @@ impl NrrdHeader {
         self.get(name).ok_or_else(|| Error::new(format!("it has no `{name}`")))
     }
 
+    /// A field's words, in lower case and without quotes.
     fn words(&self, name: &str) -> Vec<String> {
         let words = self.get(name).unwrap_or_default().split_whitespace();
         words.map(|word| word.trim_matches('"').to_lowercase()).collect()
     }
 
-    /// Vectors in brackets, with `None` for each "none".
+    /// Parses a field of vectors in brackets, with `None` for each "none".
     fn vectors(&self, name: &str) -> Result<Vec<Option<DVec3>>> {
         let text = self.get(name).unwrap_or_default().replace("none", "()");
-        let one = |text: &str| match numbers(text.trim().trim_start_matches('('))?[..] {
+        let parse_vector = |text: &str| match numbers(text.trim().trim_start_matches('('))?[..] {
             [] => Ok(None),
             [x, y] => Ok(Some(DVec3::new(x, y, 0.0))),
             // A fourth coordinate is time, and an axis that runs only through that is not in space.
@@ -73,11 +75,14 @@ impl NrrdHeader {
             [x, y, z, ..] => Ok(Some(DVec3::new(x, y, z))),
             _ => bail!("its `{name}` is not made of vectors"),
         };
-        text.split_terminator(')').map(one).collect()
+        text.split_terminator(')').map(parse_vector).collect()
     }
 
+    /// The array's layout as if its data were raw and attached, and a warning if its orientation is
+    /// a guess.
     fn layout(&self, request: &ReadRequest<'_>) -> Result<(ArrayLayout, Option<&'static str>)> {
-        let (sizes, kinds) = (counts(self.require("sizes")?)?, self.words("kinds"));
+        let sizes = counts(self.require("sizes")?)?;
+        let kinds = self.words("kinds");
         let directions = self.vectors("spacedirections")?;
         let dimension = counts(self.require("dimension")?)?;
         if dimension != [sizes.len()] || ![0, sizes.len()].contains(&directions.len()) {
@@ -90,7 +95,8 @@ impl NrrdHeader {
                 .is_none_or(|kind| ["domain", "space", "???", "none"].contains(&&**kind)),
         };
         let spatial: Vec<usize> = (0..sizes.len()).filter(is_in_space).take(3).collect();
-        let (data_type, first) = match (
+        // A first axis of colour channels or complex parts belongs to the voxel's type.
+        let (data_type, first_axis) = match (
             data_type(self.require("type")?)?,
             sizes[0],
             kinds.first().map_or("", |kind| kind),
@@ -101,7 +107,7 @@ impl NrrdHeader {
             (DataType::F64, 2, "complex") => (DataType::Complex128, 1),
             (data_type, ..) => (data_type, 0),
         };
-        if spatial.first().is_none_or(|&axis| axis < first) {
+        if spatial.first().is_none_or(|&axis| axis < first_axis) {
             bail!("it has no axis in space");
         }
 
@@ -109,17 +115,21 @@ impl NrrdHeader {
         let mut shape: Vec<usize> =
             (0..3).map(|n| spatial.get(n).map_or(1, |&axis| sizes[axis])).collect();
         let mut order = Vec::new();
-        for (axis, &size) in sizes.iter().enumerate().skip(first) {
-            let place = spatial.iter().position(|&own| own == axis);
-            order.push((place.unwrap_or(shape.len()), false));
-            shape.extend(place.is_none().then_some(size));
+        for (axis, &size) in sizes.iter().enumerate().skip(first_axis) {
+            match spatial.iter().position(|&spatial_axis| spatial_axis == axis) {
+                Some(index) => order.push(AxisOrder::forward(index)),
+                None => {
+                    order.push(AxisOrder::forward(shape.len()));
+                    shape.push(size);
+                }
+            }
         }
         let (placement, orientation_warning) = self.placement(&spatial, &directions)?;
         let is_big_endian = match self.get("endian").map(str::to_lowercase).as_deref() {
             Some("big") => true,
             Some("little") => false,
             _ if data_type.size() == 1
-                || first == 1 && !data_type.is_complex()
+                || first_axis == 1 && !data_type.is_complex()
                 || data::is_text(self) =>
             {
                 false
@@ -135,6 +145,8 @@ impl NrrdHeader {
         Ok((ArrayLayout { is_big_endian, order, ..layout }, orientation_warning))
     }
 
+    /// The transform from voxels to RAS millimetres, and a warning if the header names no
+    /// anatomical space. `spatial` lists the axes that are in space.
     fn placement(
         &self,
         spatial: &[usize],
@@ -170,7 +182,8 @@ impl NrrdHeader {
             _ => (
                 [-1.0, -1.0, 1.0],
                 Some(
-                    "names no anatomical space, so it is taken to be LPS and left and right may be swapped",
+                    "names no anatomical space, so it is taken to be LPS and left and right may \
+                     be swapped",
                 ),
             ),
         };

@@ -4,13 +4,13 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::diagnostic::{Error, Result};
 
-/// A written path, from the folder that it is relative to. Backslashes part folders, as on Windows,
-/// unless a file really has them in its name.
+/// Resolves a written path against the folder that it is relative to. Backslashes separate folders,
+/// as on Windows, unless a file really has them in its name.
 pub(crate) fn path_in(folder: &Path, written: &str) -> PathBuf {
-    folder.join(spelling(folder, written))
+    folder.join(with_native_separators(folder, written))
 }
 
-fn spelling(folder: &Path, written: &str) -> PathBuf {
+fn with_native_separators(folder: &Path, written: &str) -> PathBuf {
     let is_from_windows = written.contains('\\') && !folder.join(written).exists();
     if is_from_windows { written.replace('\\', "/").into() } else { written.into() }
 }
@@ -19,9 +19,10 @@ fn spelling(folder: &Path, written: &str) -> PathBuf {
 /// opening a stranger's header cannot put some other file of the user's into a figure.
 pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
     let folder = header.parent().unwrap_or(Path::new(""));
-    let (path, here) = (spelling(folder, written), folder.join("."));
-    let homes = [std::path::absolute(&here), here.canonicalize()];
-    let inner = homes.iter().flatten().find_map(|home| path.strip_prefix(home).ok());
+    let path = with_native_separators(folder, written);
+    let here = folder.join(".");
+    let folder_forms = [std::path::absolute(&here), here.canonicalize()];
+    let inner = folder_forms.iter().flatten().find_map(|form| path.strip_prefix(form).ok());
     let inner = inner.unwrap_or(&path);
     if !inner.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
         return Err(Error::new(format!("its data file {written} is outside its folder"))
@@ -30,11 +31,13 @@ pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
     Ok(folder.join(inner))
 }
 
-/// In any letter case.
-pub(crate) fn has_extension(path: &Path, any: &[&str]) -> bool {
-    path.extension().is_some_and(|own| any.iter().any(|known| own.eq_ignore_ascii_case(known)))
+/// Whether a path has one of `extensions`, in any letter case.
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|actual| extensions.iter().any(|wanted| actual.eq_ignore_ascii_case(wanted)))
 }
 
+/// Whether two paths lead to the same existing file, once links are resolved.
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

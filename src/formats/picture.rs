@@ -29,7 +29,7 @@ pub(super) fn read(path: &Path) -> Result<Bitmap> {
     upright(decoder).map_err(failed)
 }
 
-/// Decodes, and turns a photograph the way its camera recorded.
+/// Decodes a picture, and turns it upright if its camera recorded an orientation.
 fn upright(mut decoder: impl ImageDecoder) -> ImageResult<Bitmap> {
     let orientation = decoder.orientation()?;
     let mut picture = DynamicImage::from_decoder(decoder)?;

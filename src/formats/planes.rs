@@ -8,9 +8,9 @@ use crate::data::{Frame, Frames, Scaling, in_parallel};
 use crate::diagnostic::Result;
 use crate::space::Grid;
 
-/// Where planes come from.
+/// A source of planes, each of which is one slice of one frame.
 pub(super) trait Planes: Send + Sync + 'static {
-    /// `None` if the plane is missing.
+    /// The scaling of a plane's stored values; `None` if the plane is missing.
     fn scaling(&self, frame: usize, plane: usize) -> Option<Scaling>;
 
     /// Whether planes come from one stream, which may be gzipped, and so must be read in order.
@@ -28,6 +28,7 @@ struct PlaneReader<P> {
     data_type: DataType,
 }
 
+/// Makes the cached frames of a volume from its planes, reading none yet.
 pub(super) fn open(
     planes: impl Planes,
     grid: Grid,
@@ -48,17 +49,20 @@ impl<P: Planes> FrameReader for PlaneReader<P> {
 }
 
 impl<P: Planes> PlaneReader<P> {
-    /// Voxels keep their type if all planes have one scale. Otherwise they are scaled as they are
-    /// read, and a missing plane is not a number.
+    /// Reads one frame. Voxels keep their type if all planes have one scale. Otherwise they are
+    /// scaled to `f32` as they are read, and a missing plane is NaN.
     fn frame(&self, frame: usize) -> Result<Frame> {
         let Self { planes, grid, data_type } = self;
         let scalings: Vec<Option<Scaling>> =
             (0..grid.shape[2]).map(|k| planes.scaling(frame, k)).collect();
-        let common = scalings[0].filter(|_| scalings.iter().all(|own| *own == scalings[0]));
-        let (area, is_color) = (grid.shape[0] * grid.shape[1], *data_type == DataType::Rgb);
-        let held = if common.is_some() || is_color { *data_type } else { DataType::F32 };
-        let mut buffer = VoxelBuffer::new(held, grid.voxel_count())?;
-        let Some(all) = buffer.direct() else {
+        let is_uniform = scalings.iter().all(|scaling| *scaling == scalings[0]);
+        let common = if is_uniform { scalings[0] } else { None };
+        let area = grid.shape[0] * grid.shape[1];
+        let is_color = *data_type == DataType::Rgb;
+        let held_type = if common.is_some() || is_color { *data_type } else { DataType::F32 };
+        let mut buffer = VoxelBuffer::new(held_type, grid.voxel_count())?;
+        let Some(memory) = buffer.direct() else {
+            // Colours are split into channels, so they cannot be read in place.
             let mut stored = vec![0; area * data_type.size()];
             for k in (0..grid.shape[2]).filter(|&k| scalings[k].is_some()) {
                 planes.read(frame, k, &mut stored)?;
@@ -79,10 +83,11 @@ impl<P: Planes> PlaneReader<P> {
                 Ok(())
             }
         };
-        let mut parts = all.chunks_mut(area * held.size()).enumerate();
-        match planes.is_sequential() {
-            true => parts.try_for_each(fill)?,
-            false => in_parallel(parts, fill).into_iter().collect::<Result<()>>()?,
+        let mut parts = memory.chunks_mut(area * held_type.size()).enumerate();
+        if planes.is_sequential() {
+            parts.try_for_each(fill)?;
+        } else {
+            in_parallel(parts, fill).into_iter().collect::<Result<()>>()?;
         }
         Ok(buffer.finish(*grid, common.unwrap_or(Scaling::NONE)))
     }

@@ -7,16 +7,19 @@ use super::stream::Store;
 use super::{DataType, ReadRequest, VolumeHeader};
 use crate::diagnostic::{Error, Result};
 
+/// The user's description of a file of voxels that has no header.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Raw {
     pub shape: Vec<usize>,
     pub data_type: DataType,
     pub voxel_size_mm: DVec3,
     pub is_big_endian: bool,
-    /// Without one, the file must hold the voxels and nothing else.
+    /// The offset in bytes of the first voxel. With `None`, the file must hold the voxels and
+    /// nothing else.
     pub offset: Option<u64>,
 }
 
+/// Opens a file as raw voxels; `None` unless the options describe it as such.
 pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let Some(raw) = &request.options.raw else { return Ok(None) };
     let last = DVec3::from(
@@ -32,7 +35,7 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     );
     let needed = layout.length().saturating_add(raw.offset.unwrap_or(0));
     // Voxels may happen to start as gzip does.
-    let is_exact = request.path.metadata().is_ok_and(|about| about.len() == needed);
+    let is_exact = request.path.metadata().is_ok_and(|metadata| metadata.len() == needed);
     let store = if is_exact { Store::verbatim(request.path) } else { request.store() };
     if raw.offset.is_none() && store.require_length(needed.saturating_add(1), 0).is_ok() {
         let message = format!(

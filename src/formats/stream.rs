@@ -11,17 +11,19 @@ use crate::diagnostic::{Error, Result, bail};
 
 /// Two bytes that name gzip and one that names deflate. Raw voxels could well start with just two.
 const GZIP_MAGIC: [u8; 3] = [0x1f, 0x8b, 0x08];
-/// Deflate cannot shrink anything by more than this.
+/// Deflate cannot shrink anything by more than this factor.
 const MAX_INFLATION: u64 = 1032;
 
-/// A packed file that is gone back in so often is inflated to the disk instead.
+/// A compressed stream that has had to restart this often is inflated to a temporary file instead.
 const MAX_RESTARTS: usize = 6;
 const MAX_HEADER_MIB: u64 = 16;
-/// Of a header or a text file.
+/// The limit on the lines of a header or a text file.
 pub(super) const MAX_LINES: usize = 1_000_000;
 
-/// Geometry packs to a tenth at best, where a mask's voxels may well pack to a thousandth.
+/// The factor by which a mesh or tractogram may inflate. Geometry compresses to a tenth at best,
+/// where a mask's voxels may well compress to a thousandth.
 const MAX_GEOMETRY_INFLATION: u64 = 50;
+/// Geometry may always inflate to this size, however small its file.
 const FREELY_INFLATED_MIB: u64 = 64;
 
 /// How many bytes of geometry a file may unpack to.
@@ -29,6 +31,7 @@ pub(super) fn max_inflated_bytes(path: &Path) -> u64 {
     stored_length(path).saturating_mul(MAX_GEOMETRY_INFLATION).max(FREELY_INFLATED_MIB << 20)
 }
 
+/// The error for geometry that inflates past [`max_inflated_bytes`].
 pub(super) fn too_inflated() -> Error {
     Error::new(format!(
         "it inflates to more than {FREELY_INFLATED_MIB} MiB and {MAX_GEOMETRY_INFLATION} times \
@@ -40,20 +43,21 @@ pub(super) fn too_inflated() -> Error {
 pub(super) fn open_file(path: &Path) -> Result<File> {
     let failed = |error: io::Error| Error::io("read", path, &error);
     match path.metadata().map_err(failed)? {
-        about if about.is_file() => File::open(path).map_err(failed),
-        about if about.is_dir() => bail!("cannot read {}: it is a folder", path.display()),
+        metadata if metadata.is_file() => File::open(path).map_err(failed),
+        metadata if metadata.is_dir() => bail!("cannot read {}: it is a folder", path.display()),
         _ => bail!("cannot read {}: it is not an ordinary file", path.display()),
     }
 }
 
-/// Reads a whole file of at most `most_mib` MiB.
+/// Reads a whole file of at most `max_mib` MiB.
 pub(super) fn read_file(path: &Path, max_mib: u64) -> Result<Vec<u8>> {
     read_whole(open_file(path)?, path, max_mib)
 }
 
-/// Reads all of a file's content, which like the file must be of at most `most_mib` MiB.
+/// Reads all of `content`, which comes from the file at `path`. Each must be at most `max_mib` MiB.
 pub(super) fn read_whole(content: impl Read, path: &Path, max_mib: u64) -> Result<Vec<u8>> {
-    let (mut bytes, mut content) = (Vec::new(), content.take((max_mib << 20) + 1));
+    let mut bytes = Vec::new();
+    let mut content = content.take((max_mib << 20) + 1);
     let is_too_long = stored_length(path) >= content.limit();
     if !is_too_long {
         content.read_to_end(&mut bytes).map_err(|error| Error::io("read", path, &error))?;
@@ -64,8 +68,9 @@ pub(super) fn read_whole(content: impl Read, path: &Path, max_mib: u64) -> Resul
     Ok(bytes)
 }
 
+/// A file's length on disk, or 0 if that cannot be found.
 fn stored_length(path: &Path) -> u64 {
-    path.metadata().map_or(0, |about| about.len())
+    path.metadata().map_or(0, |metadata| metadata.len())
 }
 
 pub(super) type BoxedReader = Box<dyn Read + Send>;
@@ -75,24 +80,29 @@ pub(super) type BoxedReader = Box<dyn Read + Send>;
 pub(super) struct Store {
     pub path: PathBuf,
     compression: Compression,
-    /// Reading more than this is an error.
+    /// Reading more bytes than this is an error.
     max_bytes: u64,
 }
 
+/// How a store's content is got from its file.
 #[derive(Clone)]
 enum Compression {
-    /// Gzipped if it starts like that.
+    /// The file is inflated if it starts as gzip does.
     Sniffed,
+    /// The file's bytes are the content.
     Plain,
+    /// A function opens a decoder that gives the content.
     Decoded(Arc<dyn Fn() -> io::Result<BoxedReader> + Send + Sync>),
 }
 
 impl Store {
+    /// A file's content, which is inflated if the file is gzipped.
     pub fn of(path: &Path) -> Self {
         Self { path: path.to_owned(), compression: Compression::Sniffed, max_bytes: u64::MAX }
     }
 
-    /// For a mesh or a tractogram, whose header does not bound the memory that it takes.
+    /// The content of a mesh or a tractogram, with a limit on inflation, since its header does not
+    /// bound the memory that it takes.
     pub fn of_geometry(path: &Path) -> Self {
         Self { max_bytes: max_inflated_bytes(path), ..Self::of(path) }
     }
@@ -102,7 +112,7 @@ impl Store {
         Self { compression: Compression::Plain, ..Self::of(path) }
     }
 
-    /// What a decoder makes of a file.
+    /// The content that a decoder makes of a file. `open` starts the decoder afresh.
     pub fn decoded(
         path: &Path,
         open: impl Fn() -> io::Result<BoxedReader> + Send + Sync + 'static,
@@ -112,31 +122,35 @@ impl Store {
 
     pub fn open(&self) -> Result<Stream> {
         let failed = |error| Error::io("read", &self.path, &error);
-        let file = |capacity| Ok(BufReader::with_capacity(capacity, open_file(&self.path)?));
         let content = match &self.compression {
             Compression::Decoded(open) => StreamContent::Decoded(open().map_err(failed)?),
-            Compression::Plain => StreamContent::Plain(file(1 << 16)?),
+            Compression::Plain => {
+                StreamContent::Plain(BufReader::with_capacity(1 << 16, open_file(&self.path)?))
+            }
             Compression::Sniffed => {
-                // Many files are opened only for their first bytes, and a large buffer would read more.
-                let (mut own, mut start) = (open_file(&self.path)?, Vec::new());
-                own.by_ref()
+                // Many files are opened only for their first bytes, and a large buffer would read
+                // more.
+                let mut file = open_file(&self.path)?;
+                let mut start = Vec::new();
+                file.by_ref()
                     .take(3)
                     .read_to_end(&mut start)
-                    .and_then(|_| own.rewind())
+                    .and_then(|_| file.rewind())
                     .map_err(failed)?;
-                match start == GZIP_MAGIC {
-                    true => StreamContent::Gzip(Some(Box::new(GzDecoder::new(
-                        BufReader::with_capacity(1 << 16, own),
-                    )))),
-                    false => StreamContent::Plain(BufReader::new(own)),
+                if start == GZIP_MAGIC {
+                    let file = BufReader::with_capacity(1 << 16, file);
+                    StreamContent::Gzip(Some(Box::new(GzDecoder::new(file))))
+                } else {
+                    StreamContent::Plain(BufReader::new(file))
                 }
             }
         };
         Ok(Stream { store: self.clone(), content, position: 0, restarts: 0 })
     }
 
-    /// Checks, in constant memory, that there are at least `needed` bytes. Decoding is not done twice
-    /// over if no more than `read_anyway` are, since reading them will tell.
+    /// Checks, in constant memory, that the content has at least `needed` bytes. A decoder is not
+    /// run for this if the caller will read `read_anyway` bytes and that covers them, since reading
+    /// will tell.
     pub fn require_length(&self, needed: u64, read_anyway: u64) -> Result<()> {
         let mut stream = self.open()?;
         if matches!(stream.content, StreamContent::Decoded(_)) && needed <= read_anyway.min(1 << 28)
@@ -155,11 +169,12 @@ impl Store {
     }
 }
 
+/// An open [`Store`], with a position in its content.
 pub(super) struct Stream {
     store: Store,
     content: StreamContent,
     position: u64,
-    /// How often it has had to go back to its start.
+    /// How often the stream has had to go back to its start.
     restarts: usize,
 }
 
@@ -207,7 +222,7 @@ impl Stream {
         self.position
     }
 
-    /// A bound on the length of the content, for which nothing is read.
+    /// An upper bound on the content's length in bytes, found without reading any of it.
     pub fn max_length(&self) -> u64 {
         let stored = stored_length(&self.store.path);
         if matches!(self.content, StreamContent::Plain(_)) {
@@ -217,9 +232,10 @@ impl Stream {
         }
     }
 
-    /// What follows here, which is deflated with no header.
+    /// The rest of this stream as a store, inflated as raw deflate data with no header.
     pub fn deflated_rest(&self) -> Store {
-        let (store, start) = (self.store.clone(), self.position);
+        let store = self.store.clone();
+        let start = self.position;
         Store::decoded(&self.store.path, move || {
             let mut stream = store.open().map_err(io::Error::other)?;
             stream.seek(start).map_err(io::Error::other)?;
@@ -227,10 +243,13 @@ impl Stream {
         })
     }
 
-    /// The lines of a text header, up to its last or the file's end, and the bytes that they take.
+    /// Reads the trimmed lines of a text header, up to but without the one that `is_last` accepts,
+    /// or to the file's end. Also returns the bytes taken, counting that last line.
     pub fn lines_until(path: &Path, is_last: impl Fn(&str) -> bool) -> Result<(Vec<String>, u64)> {
         let mut file = BufReader::new(Store::of(path).open()?.take(MAX_HEADER_MIB << 20));
-        let (mut lines, mut length, mut bytes) = (Vec::new(), 0, Vec::new());
+        let mut lines = Vec::new();
+        let mut length = 0;
+        let mut bytes = Vec::new();
         loop {
             bytes.clear();
             let read = file.read_until(b'\n', &mut bytes);
@@ -258,12 +277,14 @@ impl Stream {
         Ok(bytes)
     }
 
+    /// A length that is at least `needed` if the content is that long, and otherwise a bound on the
+    /// content's length. It reads as little as it can.
     fn length_up_to(&mut self, needed: u64) -> io::Result<u64> {
-        let most = self.max_length();
+        let max_length = self.max_length();
         let mut file = match &self.content {
             StreamContent::Decoded(_) => return self.discard(needed),
-            StreamContent::Gzip(_) if most >= needed => File::open(&self.store.path)?,
-            StreamContent::Gzip(_) | StreamContent::Plain(_) => return Ok(most),
+            StreamContent::Gzip(_) if max_length >= needed => File::open(&self.store.path)?,
+            StreamContent::Gzip(_) | StreamContent::Plain(_) => return Ok(max_length),
         };
         // A gzip file ends with its inflated length modulo 2³², which settles the usual case. Some
         // formats put a few notes after their voxels.
@@ -291,7 +312,9 @@ impl Stream {
             let restarts = self.restarts + 1;
             *self = Self { restarts, ..self.store.open()? };
             // Without room for a copy, it goes on as it did.
-            if let Some(copy) = (restarts == MAX_RESTARTS).then(|| self.inflated_copy()).flatten() {
+            if restarts == MAX_RESTARTS
+                && let Some(copy) = self.inflated_copy()
+            {
                 self.content = StreamContent::Plain(BufReader::new(copy));
             }
         }
@@ -305,7 +328,8 @@ impl Stream {
         Ok(())
     }
 
-    /// The content in a temporary file with no name, which goes when it is closed.
+    /// Copies the content to a nameless temporary file, which goes when it is closed; `None` on
+    /// failure.
     fn inflated_copy(&self) -> Option<File> {
         let mut copy = io::BufWriter::with_capacity(1 << 18, tempfile::tempfile().ok()?);
         io::copy(&mut self.store.open().ok()?, &mut copy).ok()?;
@@ -318,12 +342,15 @@ impl Stream {
         Ok(())
     }
 
+    /// Reads and drops up to `count` bytes, and returns how many there were. It leaves `position`
+    /// alone.
     fn discard(&mut self, count: u64) -> io::Result<u64> {
         let buffer_size = count.clamp(1, 1 << 18) as usize;
         let mut part = BufReader::with_capacity(buffer_size, self.content.by_ref().take(count));
         io::copy(&mut part, &mut io::sink())
     }
 
+    /// Turns an I/O error into a message that names the file.
     fn explain(&self, error: &io::Error) -> Error {
         let path = self.store.path.display();
         match error.kind() {

@@ -9,17 +9,18 @@ use super::has_extension;
 use super::text::read_text_as;
 use crate::diagnostic::{Error, Remark, Result, bail};
 
-/// In the order of preference when they fit alike. With one column none is seen, and a comma in a
-/// cell is then part of it.
+/// The separators of cells, in order of preference when they fit alike. With one column none is
+/// seen, and a comma in a cell is then part of it.
 const SEPARATORS: [u8; 3] = *b"\t;,";
 /// How many rows of titles and notes may stand above the header.
 const MAX_PREAMBLE_ROWS: usize = 30;
 const MAX_CELLS: usize = 5_000_000;
 
+/// A table with a header, in which every row has a cell for each column.
 pub(crate) struct TextTable {
-    /// As [`column_key`] spells them. A column with no name has an empty one.
+    /// The columns' names as [`column_key`] spells them. A column with no name has an empty one.
     pub columns: Vec<String>,
-    /// The same as the file spells them.
+    /// The columns' names as the file spells them.
     pub headings: Vec<String>,
     pub rows: Vec<TableRow>,
     pub separator: u8,
@@ -28,7 +29,7 @@ pub(crate) struct TextTable {
 
 #[derive(Clone)]
 pub(crate) struct TableRow {
-    /// From 1.
+    /// The row's line in the file, counted from 1.
     pub line: usize,
     pub cells: Vec<String>,
 }
@@ -38,7 +39,7 @@ pub(crate) fn column_key(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join("_").to_lowercase()
 }
 
-/// A cell without the spaces round it, or the quotes that a space before them kept in.
+/// A cell without the spaces round it, or the `="…"` that a spreadsheet may have put round it.
 fn clean_cell(cell: &str) -> String {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
@@ -46,8 +47,9 @@ fn clean_cell(cell: &str) -> String {
     cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell).to_owned()
 }
 
-/// The rows that are not empty.
+/// Splits text into rows at `separator`, leaving out the empty rows.
 fn records(text: &str, separator: u8) -> Vec<TableRow> {
+    // A space between a separator and a quote would stop the quote from opening a cell.
     let spaced = format!("{} \"", char::from(separator));
     let text = text.replace(&spaced, &spaced.replace(' ', ""));
     let mut reader = csv::ReaderBuilder::new()
@@ -56,10 +58,11 @@ fn records(text: &str, separator: u8) -> Vec<TableRow> {
         .flexible(true)
         .from_reader(text.as_bytes());
     let record = |record: csv::StringRecord| {
-        let start = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+        let (byte, line) =
+            record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
         // A record's position is where the blank lines before it start.
-        let blank = text[start.0..].bytes().take_while(|&byte| byte == b'\n').count();
-        TableRow { line: start.1 + blank, cells: record.iter().map(clean_cell).collect() }
+        let blank = text[byte..].bytes().take_while(|&byte| byte == b'\n').count();
+        TableRow { line: line + blank, cells: record.iter().map(clean_cell).collect() }
     };
     reader
         .records()
@@ -70,8 +73,8 @@ fn records(text: &str, separator: u8) -> Vec<TableRow> {
 }
 
 impl TextTable {
-    /// Reads a table. Its header is the row, and its separator the one, that give the most of the
-    /// `expected` columns.
+    /// Reads a table, choosing the header row and the separator that give the most of the
+    /// `expected` columns. An `encoding` of `None` is worked out from the file.
     pub fn read(
         path: &Path,
         encoding: Option<&'static Encoding>,
@@ -92,8 +95,9 @@ impl TextTable {
         });
         let fit = |(_, records): &(u8, &[TableRow])| {
             let named = records[0].cells.iter().filter(|cell| !cell.is_empty());
-            let known = named.clone().filter(|cell| expected.contains(&column_key(cell))).count();
-            (known, named.count())
+            let expected_count =
+                named.clone().filter(|cell| expected.contains(&column_key(cell))).count();
+            (expected_count, named.count())
         };
         let Some((separator, [header, rows @ ..])) = headers.rev().max_by_key(fit) else {
             bail!("{} is empty", path.display());
@@ -107,15 +111,19 @@ impl TextTable {
             warning,
         };
         table.check().map_err(|error| error.within(path.display()))?;
-        table.rows.iter_mut().for_each(|row| row.cells.resize(table.columns.len(), String::new()));
+        for row in &mut table.rows {
+            row.cells.resize(table.columns.len(), String::new());
+        }
         Ok(table)
     }
 
-    /// The index of the first of these columns that it has.
+    /// The index of the first of `names` that is a column of the table.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.columns.iter().position(|own| own == name))
+        names.iter().find_map(|name| self.columns.iter().position(|column| column == name))
     }
 
+    /// Rejects a table that is too large, repeats a column's name, or has rows that were split
+    /// wrongly.
     fn check(&self) -> Result<()> {
         let columns = &self.columns;
         if columns.len() * (1 + self.rows.len()) > MAX_CELLS {

@@ -15,7 +15,8 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<Remark>)> {
     read_text_as(path, None)
 }
 
-/// Likewise, but a file with no byte-order mark is in the code page that is given, if one is.
+/// Reads text as [`read_text`] does, except that a file with no byte-order mark is taken to be in
+/// the `given` encoding, if there is one.
 pub(super) fn read_text_as(
     path: &Path,
     given: Option<&'static Encoding>,

@@ -8,8 +8,8 @@ mod trx;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Condvar, Mutex, PoisonError};
 
+use parking_lot::{Condvar, Mutex};
 pub(crate) use spool::Spool;
 
 use super::file_name;
@@ -23,51 +23,97 @@ use crate::diagnostic::{Error, Result, bail};
 /// About how many points a batch has, so that it stays in the processor's cache.
 const BATCH_POINTS: usize = 1 << 15;
 
-/// What reads a format's streamlines.
+/// Reads the streamlines of one open file.
 trait StreamlineReader: Send {
-    /// Adds some to an empty batch, less their indices; false when there are no more.
+    /// Adds some streamlines to an empty batch, without their indices. Returns `false` when there
+    /// are no more.
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool>;
 
-    /// Whether the data has ended with a mark that says so, in which case it is whole whatever its count.
+    /// Whether the data has ended with an end mark, in which case it is complete whatever the
+    /// header's count.
     fn has_end_mark(&self) -> bool {
         false
     }
 }
 
+/// A file's header, and the reader of its streamlines.
 type OpenedTractogram = (TractogramHeader, Box<dyn StreamlineReader>);
 
-/// A format's extension, how its files start, and its reader, which may add warnings.
-type Format =
-    (&'static str, &'static [u8], fn(&Path, &mut Vec<String>) -> Result<OpenedTractogram>);
+/// One tractogram format that voxfig reads.
+pub(super) struct TractogramFormat {
+    /// The end of a file's name, with its dot.
+    pub extension: &'static str,
+    /// The bytes that a file starts with.
+    magic: &'static [u8],
+    /// Whether only this format starts with `magic`. TRX's is that of any zip file.
+    is_magic_unique: bool,
+    /// Reads a file's header, and may add warnings.
+    open: fn(&Path, &mut Vec<String>) -> Result<OpenedTractogram>,
+}
 
-const FORMATS: &[Format] = &[
-    (".tck", b"mrtrix tracks", tck::open),
-    (".trk", b"TRACK", trk::open),
-    (".trx", b"PK\x03\x04", trx::open),
-    (".bundles", b"attributes", bundles::open),
+pub(super) const FORMATS: &[TractogramFormat] = &[
+    TractogramFormat {
+        extension: ".tck",
+        magic: b"mrtrix tracks",
+        is_magic_unique: true,
+        open: tck::open,
+    },
+    TractogramFormat { extension: ".trk", magic: b"TRACK", is_magic_unique: true, open: trk::open },
+    TractogramFormat {
+        extension: ".trx",
+        magic: b"PK\x03\x04",
+        is_magic_unique: false,
+        open: trx::open,
+    },
+    TractogramFormat {
+        extension: ".bundles",
+        magic: b"attributes",
+        is_magic_unique: true,
+        open: bundles::open,
+    },
 ];
 
 /// A file that has been opened, and none of whose streamlines has been read.
 pub(crate) struct Tractogram {
     pub about: TractogramHeader,
     path: PathBuf,
+    /// The warnings so far, each a phrase that follows the file's name.
     warnings: Vec<String>,
-    lines: Box<dyn StreamlineReader>,
+    reader: Box<dyn StreamlineReader>,
 }
 
-/// Whether a file starts or is named as one does.
+/// The input of [`Tractogram::stream`], from which one thread at a time reads a batch.
+struct BatchSource {
+    reader: Box<dyn StreamlineReader>,
+    streamline_count: usize,
+    batch_count: usize,
+    has_more: bool,
+}
+
+/// The output of [`Tractogram::stream`], to which threads hand their results in the file's order.
+struct OrderedSink<F> {
+    take: F,
+    /// The index of the batch whose result is due next.
+    next_batch: usize,
+    /// The first error, after which no result is taken.
+    outcome: Result<()>,
+}
+
+/// Whether a file is named as a tractogram is, or starts as only a tractogram does.
 pub(crate) fn is_tractogram(path: &Path) -> bool {
-    let (start, name) =
-        (Stream::start_of(path, 16).unwrap_or_default(), file_name(path).to_lowercase());
-    FORMATS.iter().any(|(end, magic, _)| {
-        name.trim_end_matches(".gz").ends_with(end) || *end != ".trx" && start.starts_with(magic)
+    let start = Stream::start_of(path, 16).unwrap_or_default();
+    let name = file_name(path).to_lowercase();
+    FORMATS.iter().any(|format| {
+        name.trim_end_matches(".gz").ends_with(format.extension)
+            || format.is_magic_unique && start.starts_with(format.magic)
     })
 }
 
-/// Reads a whole file, and keeps only the points that its shape needs.
+/// Reads a whole tractogram, and keeps only the points that its streamlines' shapes need.
 pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> Result<Volume> {
     let file = Tractogram::open(path)?;
-    let (about, mut all) = (file.about.clone(), StreamlineBatch::default());
+    let header = file.about.clone();
+    let mut streamlines = StreamlineBatch::default();
     let thin = |line: &[TractPoint], kept: &mut Vec<usize>| {
         match line.len() {
             1 => kept.extend([0, 0]),
@@ -77,8 +123,8 @@ pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> 
         true
     };
     let take = |part| {
-        all.append(part);
-        if all.points.len() > u32::MAX as usize {
+        streamlines.append(part);
+        if streamlines.points.len() > u32::MAX as usize {
             bail!(
                 "{} has more than {} points, even when it is linearized",
                 path.display(),
@@ -87,8 +133,8 @@ pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> 
         }
         Ok(())
     };
-    let (_, warnings) = file.stream(|| (), |(), batch| batch.part(&about, thin), take)?;
-    let mut volume = Volume::of_tracts(file_name(path), Tracts::new(about, all))
+    let (_, warnings) = file.stream(|| (), |(), batch| batch.part(&header, thin), take)?;
+    let mut volume = Volume::of_tracts(file_name(path), Tracts::new(header, streamlines))
         .map_err(|error| error.within(path.display()))?;
     volume.warnings = warnings;
     Ok(volume)
@@ -96,74 +142,81 @@ pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> 
 
 impl Tractogram {
     pub fn open(path: &Path) -> Result<Self> {
-        let (start, mut warnings) = (Stream::start_of(path, 16)?, Vec::new());
-        let Some((.., open)) = FORMATS.iter().find(|(_, magic, _)| start.starts_with(magic)) else {
+        let start = Stream::start_of(path, 16)?;
+        let mut warnings = Vec::new();
+        let Some(format) = FORMATS.iter().find(|format| start.starts_with(format.magic)) else {
             bail!(
                 "{} does not start as a tractogram does (.tck, .trk, .trx or .bundles)",
                 path.display()
             );
         };
-        let (about, lines) =
-            open(path, &mut warnings).map_err(|error| error.within(path.display()))?;
-        Ok(Self { about, path: path.to_owned(), warnings, lines })
+        let (header, reader) =
+            (format.open)(path, &mut warnings).map_err(|error| error.within(path.display()))?;
+        Ok(Self { about: header, path: path.to_owned(), warnings, reader })
     }
 
-    /// Reads it all on every core. Each thread has a state of its own in which it does its `work`, and
-    /// the results go to `take` in the file's order. It gives back those states, and any warnings.
+    /// Reads all streamlines in batches, on up to eight threads. Each thread makes a `state` in
+    /// which it does its `work`, and the results go to `take` in the file's order. Returns the
+    /// threads' states, and any warnings.
     pub fn stream<S: Send, T>(
         self,
         state: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &StreamlineBatch) -> T + Sync,
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<(Vec<S>, Vec<String>)> {
-        let Self { about, path, mut warnings, lines } = self;
-        // The reader, how many streamlines and batches it has given, and whether it has more.
-        let reading = Mutex::new((lines, 0, 0, true));
-        let (taking, turned) = (Mutex::new((take, 0, Ok(()))), Condvar::new());
+        let Self { about: header, path, mut warnings, reader } = self;
+        let source =
+            Mutex::new(BatchSource { reader, streamline_count: 0, batch_count: 0, has_more: true });
+        let sink = Mutex::new(OrderedSink { take, next_batch: 0, outcome: Ok(()) });
+        let batch_taken = Condvar::new();
         let run = || {
-            let (mut own, mut batch) = (state(), StreamlineBatch::default());
+            let mut thread_state = state();
+            let mut batch = StreamlineBatch::default();
             loop {
-                let mut reader = reading.lock().unwrap_or_else(PoisonError::into_inner);
-                let (lines, count, turns, has_more) = &mut *reader;
-                if !*has_more {
-                    return own;
+                let mut source = source.lock();
+                if !source.has_more {
+                    return thread_state;
                 }
                 batch.points.clear();
                 batch.lines.clear();
-                [batch.per_point, batch.per_line] =
-                    [&about.per_point, &about.per_line].map(|all| vec![Vec::new(); all.len()]);
-                let outcome = lines.read(&mut batch);
-                batch.indices = (*count as u32..).take(batch.lines.len()).collect();
-                let (turn, so_far) = (*turns, *count + batch.lines.len());
-                (*count, *turns, *has_more) =
-                    (so_far, turn + 1, outcome.as_ref().is_ok_and(|more| *more));
-                drop(reader);
-                let made = outcome.map(|_| work(&mut own, &batch)).map_err(|error| {
-                    let promised = about.count.map(|all| format!(" of {all}")).unwrap_or_default();
+                batch.per_point = vec![Vec::new(); header.per_point.len()];
+                batch.per_line = vec![Vec::new(); header.per_line.len()];
+                let outcome = source.reader.read(&mut batch);
+                batch.indices =
+                    (source.streamline_count as u32..).take(batch.lines.len()).collect();
+                let batch_index = source.batch_count;
+                let so_far = source.streamline_count + batch.lines.len();
+                source.streamline_count = so_far;
+                source.batch_count += 1;
+                source.has_more = matches!(outcome, Ok(true));
+                drop(source);
+
+                let result = outcome.map(|_| work(&mut thread_state, &batch)).map_err(|error| {
+                    let promised =
+                        header.count.map(|total| format!(" of {total}")).unwrap_or_default();
                     Error::new(format!(
                         "{}: after {so_far}{promised} streamlines, {}",
                         path.display(),
                         error.message()
                     ))
                 });
-                let taker = taking.lock().unwrap_or_else(PoisonError::into_inner);
-                let mut taker = turned
-                    .wait_while(taker, |(_, next, _)| *next != turn)
-                    .unwrap_or_else(PoisonError::into_inner);
-                let (take, next, outcome) = &mut *taker;
-                (*outcome, *next) = (outcome.clone().and(made).and_then(take), turn + 1);
-                turned.notify_all();
-                if outcome.is_err() {
-                    return own;
+
+                let mut sink = sink.lock();
+                batch_taken.wait_while(&mut sink, |sink| sink.next_batch != batch_index);
+                sink.outcome = sink.outcome.clone().and(result).and_then(&mut sink.take);
+                sink.next_batch += 1;
+                batch_taken.notify_all();
+                if sink.outcome.is_err() {
+                    return thread_state;
                 }
             }
         };
         let states = in_parallel(0..rayon::current_num_threads().min(8), |_| run());
-        taking.into_inner().unwrap_or_else(PoisonError::into_inner).2?;
-        let (lines, count, ..) = reading.into_inner().unwrap_or_else(PoisonError::into_inner);
-        if let Some(promised) = about.count.filter(|&promised| promised != count) {
+        sink.into_inner().outcome?;
+        let BatchSource { reader, streamline_count: count, .. } = source.into_inner();
+        if let Some(promised) = header.count.filter(|&promised| promised != count) {
             let problem = format!("has {count} streamlines, and its header says {promised}");
-            if count < promised && !lines.has_end_mark() {
+            if count < promised && !reader.has_end_mark() {
                 bail!("{} is cut short: it {problem}", path.display());
             }
             warnings.push(problem);
@@ -182,41 +235,48 @@ fn read_error(error: &io::Error) -> Error {
     }
 }
 
-/// Exactly so many bytes, in memory that grows only as they come.
-fn bytes(source: &mut impl Read, count: u64) -> Result<Vec<u8>> {
-    let mut all = Vec::with_capacity(count.min(1 << 20) as usize);
-    source.take(count).read_to_end(&mut all).map_err(|error| read_error(&error))?;
-    if (all.len() as u64) < count { Err(Error::new("it is cut short")) } else { Ok(all) }
+/// Reads exactly `count` bytes, into memory that grows only as they come.
+fn read_bytes(source: &mut impl Read, count: u64) -> Result<Vec<u8>> {
+    let mut data = Vec::with_capacity(count.min(1 << 20) as usize);
+    source.take(count).read_to_end(&mut data).map_err(|error| read_error(&error))?;
+    if (data.len() as u64) < count { Err(Error::new("it is cut short")) } else { Ok(data) }
 }
 
 fn read_floats(source: &mut impl Read, count: u64, is_big_endian: bool) -> Result<Vec<f32>> {
     let read = if is_big_endian { f32::from_be_bytes } else { f32::from_le_bytes };
-    Ok(bytes(source, count.saturating_mul(4))?.as_chunks().0.iter().map(|&own| read(own)).collect())
+    Ok(read_bytes(source, count.saturating_mul(4))?
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| read(word))
+        .collect())
 }
 
-/// The count that starts a streamline; `None` at the end of the file.
+/// Reads the count of points that starts a streamline; `None` at the end of the file.
 fn read_point_count(source: &mut impl Read, is_big_endian: bool) -> Result<Option<u64>> {
     let mut start = Vec::new();
     source.take(4).read_to_end(&mut start).map_err(|error| read_error(&error))?;
     match start[..] {
         [] => Ok(None),
-        [a, b, c, d] => match if is_big_endian {
-            i32::from_be_bytes([a, b, c, d])
-        } else {
-            i32::from_le_bytes([a, b, c, d])
-        } {
-            count @ 0.. => Ok(Some(count as u64)),
-            count => bail!("one has {count} points"),
-        },
+        [a, b, c, d] => {
+            let decode = if is_big_endian { i32::from_be_bytes } else { i32::from_le_bytes };
+            match decode([a, b, c, d]) {
+                count @ 0.. => Ok(Some(count as u64)),
+                count => bail!("one has {count} points"),
+            }
+        }
         _ => bail!("it is cut short"),
     }
 }
 
-/// Adds a streamline.
-fn push(batch: &mut StreamlineBatch, points: impl Iterator<Item = [f32; 3]>) -> Result<()> {
+/// Adds a streamline to a batch. It is an error if a point is not finite.
+fn push_streamline(
+    batch: &mut StreamlineBatch,
+    points: impl Iterator<Item = [f32; 3]>,
+) -> Result<()> {
     let start = batch.points.len();
     batch.points.extend(points);
-    if !batch.points[start..].as_flattened().iter().all(|own| own.is_finite()) {
+    if !batch.points[start..].as_flattened().iter().all(|mm| mm.is_finite()) {
         bail!("one has a point that is not finite");
     }
     batch.lines.push(start..batch.points.len());

@@ -31,6 +31,7 @@ pub(crate) enum DataType {
 }
 
 impl DataType {
+    /// The type's name as users write it, and the size in bytes of one voxel.
     pub fn name_and_size(self) -> (&'static str, usize) {
         match self {
             Self::U8 => ("uint8", 1),
@@ -69,23 +70,27 @@ impl DataType {
         }
     }
 
-    /// The bytes of one frame as it is stored, unless that is more than could be meant.
+    /// The size in bytes of one stored frame, or an error if that is over the limit.
     pub(super) fn frame_bytes(self, shape: [usize; 3]) -> Result<u64> {
-        let bytes = shape.iter().fold(self.size() as u64, |all, &n| all.saturating_mul(n as u64));
+        let bytes =
+            shape.iter().fold(self.size() as u64, |bytes, &n| bytes.saturating_mul(n as u64));
         if bytes > MAX_FRAME_BYTES {
-            let ([i, j, k], most) = (shape, MAX_FRAME_BYTES >> 30);
-            bail!("one frame of {i} × {j} × {k} voxels would be larger than {most} GiB");
+            let [i, j, k] = shape;
+            let max_gib = MAX_FRAME_BYTES >> 30;
+            bail!("one frame of {i} × {j} × {k} voxels would be larger than {max_gib} GiB");
         }
         Ok(bytes)
     }
 }
 
+/// The memory of a frame that is being filled: one array, or one for each channel of a colour.
 pub(super) struct VoxelBuffer {
     data_type: DataType,
     channels: Vec<Voxels>,
 }
 
 impl VoxelBuffer {
+    /// A buffer of zeros, or an error if there is not enough memory.
     pub fn new(data_type: DataType, voxel_count: usize) -> Result<Self> {
         fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Voxels>
         where
@@ -114,7 +119,8 @@ impl VoxelBuffer {
         Ok(Self { data_type, channels })
     }
 
-    /// All the memory, if voxels are held just as they are stored.
+    /// The buffer's bytes, to be read into directly; `None` for complex numbers and colours, which
+    /// are not held as they are stored.
     pub fn direct(&mut self) -> Option<&mut [u8]> {
         match &mut self.channels[..] {
             [only] if !self.data_type.is_complex() => Some(only.bytes_mut()),
@@ -122,14 +128,17 @@ impl VoxelBuffer {
         }
     }
 
-    /// Takes stored voxels in this machine's byte order, for every `step`th place from `first`.
+    /// Writes stored voxels, which are in this machine's byte order, at every `step`th index from
+    /// `first`.
     pub fn put(&mut self, first: usize, step: isize, stored: &[u8]) {
         let size = self.data_type.size();
-        if let Some(all) = self.direct().filter(|_| step == 1) {
-            return all[first * size..][..stored.len()].copy_from_slice(stored);
+        if step == 1
+            && let Some(memory) = self.direct()
+        {
+            return memory[first * size..][..stored.len()].copy_from_slice(stored);
         }
-        let places = (0..).map(|index| first.wrapping_add_signed(index * step));
-        let voxels = places.zip(stored.chunks_exact(size));
+        let indices = (0..).map(|index| first.wrapping_add_signed(index * step));
+        let voxels = indices.zip(stored.chunks_exact(size));
         match (self.data_type, &mut self.channels[..]) {
             (DataType::Complex64, [Voxels::F32(out)]) => voxels.for_each(|(at, pair)| {
                 let [real, imaginary]: [f32; 2] = bytemuck::pod_read_unaligned(pair);
@@ -141,21 +150,23 @@ impl VoxelBuffer {
             }),
             (_, [only]) => {
                 let out = only.bytes_mut();
+                // The common sizes are spelled out so that each copy has a constant length.
                 match size {
-                    2 => voxels.for_each(|(at, own)| out[2 * at..][..2].copy_from_slice(own)),
-                    4 => voxels.for_each(|(at, own)| out[4 * at..][..4].copy_from_slice(own)),
-                    _ => voxels.for_each(|(at, own)| out[size * at..][..size].copy_from_slice(own)),
+                    2 => voxels.for_each(|(at, voxel)| out[2 * at..][..2].copy_from_slice(voxel)),
+                    4 => voxels.for_each(|(at, voxel)| out[4 * at..][..4].copy_from_slice(voxel)),
+                    _ => voxels
+                        .for_each(|(at, voxel)| out[size * at..][..size].copy_from_slice(voxel)),
                 }
             }
             (_, channels) => {
                 for (channel, out) in channels.iter_mut().map(Voxels::bytes_mut).enumerate() {
-                    voxels.clone().for_each(|(at, own)| out[at] = own[channel]);
+                    voxels.clone().for_each(|(at, voxel)| out[at] = voxel[channel]);
                 }
             }
         }
     }
 
-    /// Colours are never scaled.
+    /// Turns the filled buffer into a frame. Colours ignore `scaling`.
     pub fn finish(self, grid: Grid, scaling: Scaling) -> Frame {
         let scaling = if self.channels.len() == 1 { scaling } else { Scaling::NONE };
         let field = |voxels| Arc::new(Field::new(grid, voxels, scaling));
@@ -163,7 +174,8 @@ impl VoxelBuffer {
     }
 }
 
-/// Filling a frame otherwise takes a page fault every 4 KiB, which slows reading it.
+/// Asks the kernel to back `bytes` with huge pages. Filling a frame otherwise takes a page fault
+/// every 4 KiB, which slows reading it.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code, reason = "no safe call gives advice on a vector's memory")]
 fn prefer_huge_pages(bytes: &mut [u8]) {
@@ -171,7 +183,8 @@ fn prefer_huge_pages(bytes: &mut [u8]) {
     let start = bytes.as_ptr().align_offset(PAGE);
     if let Some(pages) = bytes.get_mut(start..).filter(|rest| rest.len() >= PAGE) {
         let length = pages.len() - pages.len() % PAGE;
-        // SAFETY: the range lies in memory that is borrowed here, and this advice changes none of it.
+        // SAFETY: the range lies in memory that is borrowed here, and this advice changes none of
+        // it.
         unsafe { libc::madvise(pages.as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE) };
     }
 }

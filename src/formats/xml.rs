@@ -6,7 +6,8 @@ use crate::diagnostic::{Error, Result, bail};
 
 const MAX_NODES: u32 = 5_000_000;
 const MAX_DEPTH: usize = 256;
-/// Drawing programs declare entities for their namespaces, which are short.
+/// The limit on an entity's value. Drawing programs declare entities for their namespaces, which
+/// are short.
 const MAX_ENTITY_BYTES: usize = 256;
 
 pub(super) fn parse(text: &str) -> Result<Document<'_>> {
@@ -17,7 +18,7 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>> {
         let (value, _) = rest.split_once(quote)?;
         Some(value.len() <= MAX_ENTITY_BYTES && !value.contains(['&', '<']))
     };
-    if text.split("<!ENTITY").skip(1).any(|own| is_small(own) != Some(true)) {
+    if text.split("<!ENTITY").skip(1).any(|declaration| is_small(declaration) != Some(true)) {
         bail!("it declares an entity that holds others, or more than {MAX_ENTITY_BYTES} bytes");
     }
     let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..Default::default() };

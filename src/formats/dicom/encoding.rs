@@ -10,34 +10,33 @@ use dicom_encoding::adapters::{PixelDataObject, RawPixelData};
 use dicom_encoding::{Codec, TransferSyntaxIndex};
 use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 
-use super::super::DataType;
-use super::super::bytes::HeaderBytes;
-use super::super::stream::{Store, Stream};
 use super::header::{PixelLocation, is_deflated};
 use super::image::DicomFile;
 use crate::diagnostic::{Result, bail};
+use crate::formats::DataType;
+use crate::formats::bytes::HeaderBytes;
+use crate::formats::stream::{Store, Stream};
 
+/// The tag (FFFE,E000) that starts an item, read as one little-endian number.
 const ITEM_TAG: i32 = 0xe000_fffe_u32 as i32;
 
+/// How a file stores its pixels.
 pub(super) enum PixelStorage {
-    Plain {
-        offset: u64,
-        is_big_endian: bool,
-    },
-    /// The fragments of each frame.
-    Compressed {
-        syntax: String,
-        frames: Vec<Vec<Range<u64>>>,
-    },
-    /// Only the parser can reach them, as in a deflated file.
+    /// Uncompressed frames, one after another from byte `offset`.
+    Plain { offset: u64, is_big_endian: bool },
+    /// Compressed in the transfer syntax `syntax`. `frames` has the byte ranges of each frame's
+    /// fragments.
+    Compressed { syntax: String, frames: Vec<Vec<Range<u64>>> },
+    /// Only the parser can reach the pixels, as in a deflated file.
     Parsed,
 }
 
-/// Checks that `frame_count` frames of `frame_bytes` each are at a place.
+/// Works out how the pixels at `location` are stored, and checks that they amount to `frame_count`
+/// frames of `frame_bytes` each.
 pub(super) fn locate(
     path: &Path,
     syntax: &str,
-    place: Option<PixelLocation>,
+    location: Option<PixelLocation>,
     frame_bytes: u64,
     frame_count: usize,
 ) -> Result<PixelStorage> {
@@ -46,9 +45,10 @@ pub(super) fn locate(
         reason = "the standard has retired big-endian files, but archives have not"
     )]
     let is_big_endian = syntax == uids::EXPLICIT_VR_BIG_ENDIAN;
-    let (store, length) = (Store::of(path), frame_bytes * frame_count as u64);
-    match place {
-        Some(PixelLocation(_, Some(declared)))
+    let store = Store::of(path);
+    let length = frame_bytes * frame_count as u64;
+    match location {
+        Some(PixelLocation { length: Some(declared), .. })
             if is_deflated(syntax) && u64::from(declared) >= length =>
         {
             Ok(PixelStorage::Parsed)
@@ -56,10 +56,12 @@ pub(super) fn locate(
         Some(_) if is_deflated(syntax) => {
             bail!("{} has fewer pixels than its header says", path.display())
         }
-        Some(PixelLocation(offset, Some(declared))) if u64::from(declared) >= length => store
-            .require_length(offset + length, 0)
-            .map(|()| PixelStorage::Plain { offset, is_big_endian }),
-        Some(PixelLocation(offset, None)) => {
+        Some(PixelLocation { offset, length: Some(declared) }) if u64::from(declared) >= length => {
+            store
+                .require_length(offset + length, 0)
+                .map(|()| PixelStorage::Plain { offset, is_big_endian })
+        }
+        Some(PixelLocation { offset, length: None }) => {
             let frames = fragments(&mut store.open()?, offset, frame_count)?;
             if frames.len() < frame_count {
                 bail!(
@@ -74,15 +76,18 @@ pub(super) fn locate(
     }
 }
 
-/// The items that follow a table of offsets, by frame. That table is often empty, so where a frame
-/// has several, the next is known by the mark that starts all of JPEG's kinds.
+/// The byte ranges of the fragments that follow the offset table at `at`, grouped by frame. That
+/// table is often empty, so where a frame has several fragments, the next frame is known by the
+/// marker that starts every kind of JPEG.
 fn fragments(stream: &mut Stream, mut at: u64, frame_count: usize) -> Result<Vec<Vec<Range<u64>>>> {
+    // Each item's bytes, and whether they start with such a marker.
     let mut items: Vec<(Range<u64>, bool)> = Vec::new();
     loop {
-        let (mut header, mut start) = ([0; 8], [0; 4]);
+        let mut header = [0; 8];
+        let mut start = [0; 4];
         stream.seek(at)?;
         stream.read_exact(&mut header)?;
-        let header = HeaderBytes { all: &header, is_big_endian: false };
+        let header = HeaderBytes { data: &header, is_big_endian: false };
         if header.i32(0) != ITEM_TAG {
             break;
         }
@@ -97,10 +102,10 @@ fn fragments(stream: &mut Stream, mut at: u64, frame_count: usize) -> Result<Vec
     let items = items.get(1..).unwrap_or_default();
     let continues = |is_start: bool| frame_count == 1 || items.len() > frame_count && !is_start;
     let frames = items.chunk_by(|_, (_, is_start)| continues(*is_start));
-    Ok(frames.map(|own| own.iter().map(|(range, _)| range.clone()).collect()).collect())
+    Ok(frames.map(|frame| frame.iter().map(|(range, _)| range.clone()).collect()).collect())
 }
 
-/// One compressed frame, as the decoders want it.
+/// One compressed frame, in the form that the decoders take.
 pub(super) struct CompressedFrame<'a> {
     file: &'a DicomFile,
     syntax: &'a str,
@@ -108,8 +113,10 @@ pub(super) struct CompressedFrame<'a> {
 }
 
 impl<'a> CompressedFrame<'a> {
+    /// Reads and joins the fragments of one frame.
     pub fn read(file: &'a DicomFile, syntax: &'a str, fragments: &[Range<u64>]) -> Result<Self> {
-        let (mut stream, mut bytes) = (Store::of(&file.path).open()?, Vec::new());
+        let mut stream = Store::of(&file.path).open()?;
+        let mut bytes = Vec::new();
         for range in fragments {
             let from = bytes.len();
             bytes.resize(from + (range.end - range.start) as usize, 0);
@@ -119,32 +126,35 @@ impl<'a> CompressedFrame<'a> {
         Ok(Self { file, syntax, bytes })
     }
 
-    /// The decoders take memory for whatever size the compressed data declares.
+    /// Whether the size that the compressed data declares is the header's. It is checked first
+    /// because the decoders allocate whatever size is declared.
     fn fits_header(&self) -> bool {
-        let (all, size) = (&self.bytes[..], self.file.size.map(|count| count as i32));
-        let big = HeaderBytes { all, is_big_endian: true };
-        let short = |at| i32::from(big.i16(at) as u16);
+        let data = &self.bytes[..];
+        let size = self.file.size.map(|count| count as i32);
+        let big_endian = HeaderBytes { data, is_big_endian: true };
+        let u16_at = |at| i32::from(big_endian.i16(at) as u16);
         if self.syntax == uids::RLE_LOSSLESS {
-            return (1..=15).contains(&HeaderBytes { all, is_big_endian: false }.i32(0));
+            return (1..=15).contains(&HeaderBytes { data, is_big_endian: false }.i32(0));
         }
-        if !all.starts_with(&[0xff, 0xd8]) {
+        if !data.starts_with(&[0xff, 0xd8]) {
             // JPEG 2000 gives the far corner, and then the near one.
-            let start = all.windows(4).position(|own| own == [0xff, 0x4f, 0xff, 0x51]);
-            let extent = |at: usize| big.i32(at).wrapping_sub(big.i32(at + 8));
+            let start = data.windows(4).position(|marker| marker == [0xff, 0x4f, 0xff, 0x51]);
+            let extent = |at: usize| big_endian.i32(at).wrapping_sub(big_endian.i32(at + 8));
             return start.is_none_or(|at| [extent(at + 8), extent(at + 12)] == size);
         }
+        // Walk the segments of a JPEG or JPEG-LS stream to its start of frame.
         let mut at = 2;
         loop {
-            match all.get(at..).unwrap_or_default() {
-                [0xff, 0xc0..=0xc3 | 0xf7, ..] => return [short(at + 7), short(at + 5)] == size,
-                [0xff, 0x01..=0xfe, ..] => at += 2 + short(at + 2) as usize,
+            match data.get(at..).unwrap_or_default() {
+                [0xff, 0xc0..=0xc3 | 0xf7, ..] => return [u16_at(at + 7), u16_at(at + 5)] == size,
+                [0xff, 0x01..=0xfe, ..] => at += 2 + u16_at(at + 2) as usize,
                 [] => return true,
                 _ => at += 1,
             }
         }
     }
 
-    /// In this machine's byte order.
+    /// Decodes the frame into samples in this machine's byte order.
     pub fn decode(&self) -> Result<Vec<u8>, Box<dyn Error>> {
         let DicomFile { size, data_type, .. } = self.file;
         if !self.fits_header() {
@@ -190,7 +200,7 @@ impl PixelDataObject for CompressedFrame<'_> {
     }
 
     fn bits_stored(&self) -> Option<u16> {
-        self.file.bits[0].try_into().ok()
+        self.file.stored_bits.try_into().ok()
     }
 
     fn photometric_interpretation(&self) -> Option<&str> {

@@ -1,24 +1,26 @@
 //! An image's pixels, read straight from its file or decoded.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use dicom_dictionary_std::tags;
 use dicom_object::InMemDicomObject;
+use parking_lot::Mutex;
 
-use super::super::DataType;
-use super::super::planes::Planes;
-use super::super::stream::Store;
 use super::encoding::{CompressedFrame, PixelStorage};
 use super::header::{catch_failure, parse};
 use super::image::{DicomFile, DicomImage};
 use crate::data::Scaling;
 use crate::diagnostic::{Error, Result, bail};
+use crate::formats::DataType;
+use crate::formats::planes::Planes;
+use crate::formats::stream::Store;
 
-/// The last few things of a sort that were made, each of which is made by one thread only.
+/// A cache of the last two values computed. Each is computed by one thread, while others wait for
+/// it.
 struct RecentCache<T>(Mutex<VecDeque<(FrameKey, CacheSlot<T>)>>);
 
-/// A file's address, and a frame of it.
+/// A file's address in memory, and the index of one of its frames.
 type FrameKey = (usize, usize);
 type CacheSlot<T> = Arc<OnceLock<Result<Arc<T>>>>;
 
@@ -30,9 +32,10 @@ impl<T> RecentCache<T> {
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
         let key = (Arc::as_ptr(file).addr(), frame);
-        let mut recent = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = recent.iter().find(|(own, _)| *own == key).map(|(_, slot)| slot.clone());
-        let slot = known.unwrap_or_else(|| {
+        let mut recent = self.0.lock();
+        let cached =
+            recent.iter().find(|(cached_key, _)| *cached_key == key).map(|(_, slot)| slot.clone());
+        let slot = cached.unwrap_or_else(|| {
             recent.truncate(1);
             recent.push_front((key, CacheSlot::default()));
             recent[0].1.clone()
@@ -42,10 +45,13 @@ impl<T> RecentCache<T> {
     }
 }
 
+/// The slices of a series, as the planes of a volume.
 pub(super) struct DicomPlanes {
+    /// The image of each slice of each frame; `None` in a gap.
     frames: Vec<Vec<Option<DicomImage>>>,
-    /// The frames of one file and the tiles of one mosaic are asked for one after another.
+    /// Parsed files, cached because the frames of one file are asked for one after another.
     files: RecentCache<InMemDicomObject>,
+    /// Decoded mosaics, cached because the tiles of one mosaic are asked for one after another.
     mosaics: RecentCache<Vec<u8>>,
 }
 
@@ -59,10 +65,13 @@ impl DicomPlanes {
     }
 
     /// Fills `out` with a whole frame of a file.
-    fn whole(&self, file: &Arc<DicomFile>, frame: usize, out: &mut [u8]) -> Result<()> {
-        let (mut is_planar, mut is_ybr) = (file.is_planar, file.is_ybr);
-        let (path, length) = (file.path.display(), out.len());
-        let mut take = |bytes: Option<&[u8]>| match bytes.filter(|own| own.len() == length) {
+    fn read_frame(&self, file: &Arc<DicomFile>, frame: usize, out: &mut [u8]) -> Result<()> {
+        let mut is_planar = file.is_planar;
+        let mut is_ybr = file.is_ybr;
+        let path = file.path.display();
+        let length = out.len();
+        let mut copy_out = |bytes: Option<&[u8]>| match bytes.filter(|bytes| bytes.len() == length)
+        {
             Some(bytes) => {
                 out.copy_from_slice(bytes);
                 Ok(())
@@ -79,7 +88,7 @@ impl DicomPlanes {
             PixelStorage::Compressed { syntax, frames } => {
                 let compressed = CompressedFrame::read(file, syntax, &frames[frame])?;
                 let decoded = catch_failure(|| compressed.decode());
-                take(Some(
+                copy_out(Some(
                     &decoded
                         .map_err(|cause| Error::new(format!("cannot decode {path}: {cause}")))?,
                 ))?;
@@ -89,10 +98,15 @@ impl DicomPlanes {
             }
             PixelStorage::Parsed => {
                 let object = self.files.get(file, 0, || Ok(parse(&file.path, true)?.object))?;
-                let kinds =
+                let pixel_tags =
                     [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
-                let all = kinds.into_iter().find_map(|tag| object.get(tag)?.to_bytes().ok());
-                take(all.as_deref().and_then(|all| all.get(frame * length..(frame + 1) * length)))?;
+                let pixel_data =
+                    pixel_tags.into_iter().find_map(|tag| object.get(tag)?.to_bytes().ok());
+                copy_out(
+                    pixel_data.as_deref().and_then(|pixel_data| {
+                        pixel_data.get(frame * length..(frame + 1) * length)
+                    }),
+                )?;
             }
         }
         if file.data_type == DataType::Rgb {
@@ -113,30 +127,35 @@ impl Planes for DicomPlanes {
             return Ok(());
         };
         if *size == file.size {
-            return self.whole(file, *frame, out);
+            return self.read_frame(file, *frame, out);
         }
-        let pixel = file.data_type.size();
+        let pixel_bytes = file.data_type.size();
         let mosaic = self.mosaics.get(file, *frame, || {
-            let mut all = vec![0; file.size[0] * file.size[1] * pixel];
-            self.whole(file, *frame, &mut all).map(|()| all)
+            let mut pixels = vec![0; file.size[0] * file.size[1] * pixel_bytes];
+            self.read_frame(file, *frame, &mut pixels).map(|()| pixels)
         })?;
-        for (row, from) in
-            out.chunks_mut(size[0] * pixel).zip(mosaic.chunks(file.size[0] * pixel).skip(corner[1]))
+        for (row, from) in out
+            .chunks_mut(size[0] * pixel_bytes)
+            .zip(mosaic.chunks(file.size[0] * pixel_bytes).skip(corner[1]))
         {
-            row.copy_from_slice(&from[corner[0] * pixel..][..row.len()]);
+            row.copy_from_slice(&from[corner[0] * pixel_bytes..][..row.len()]);
         }
         Ok(())
     }
 }
 
-/// The bits of a sample that are not its value may hold an overlay, and a sign must fill them.
+/// Reduces each sample to the bits that hold its value, extending any sign. The other bits may hold
+/// an overlay.
 fn keep_stored_bits(bytes: &mut [u8], file: &DicomFile) {
-    let [stored, under] = file.bits;
+    let DicomFile { stored_bits: stored, unused_low_bits, .. } = *file;
     macro_rules! shift {
         ($type:ty) => {
-            for word in bytes.as_chunks_mut().0.iter_mut().filter(|_| stored < <$type>::BITS) {
-                let raised = <$type>::from_ne_bytes(*word) << (<$type>::BITS - stored - under);
-                *word = (raised >> (<$type>::BITS - stored)).to_ne_bytes();
+            if stored < <$type>::BITS {
+                for word in bytes.as_chunks_mut().0 {
+                    let unused_high_bits = <$type>::BITS - stored - unused_low_bits;
+                    let raised = <$type>::from_ne_bytes(*word) << unused_high_bits;
+                    *word = (raised >> (<$type>::BITS - stored)).to_ne_bytes();
+                }
             }
         };
     }
@@ -151,12 +170,19 @@ fn keep_stored_bits(bytes: &mut [u8], file: &DicomFile) {
     }
 }
 
+/// Converts a frame of colours, in place, to red, green and blue bytes for each pixel in turn.
 fn to_rgb(bytes: &mut [u8], is_planar: bool, is_ybr: bool) {
     if is_planar {
-        let (planes, count) = (bytes.to_vec(), bytes.len() / 3);
-        bytes.iter_mut().enumerate().for_each(|(at, byte)| *byte = planes[at % 3 * count + at / 3]);
+        let planes = bytes.to_vec();
+        let count = bytes.len() / 3;
+        for (at, byte) in bytes.iter_mut().enumerate() {
+            *byte = planes[at % 3 * count + at / 3];
+        }
     }
-    for pixel in bytes.as_chunks_mut::<3>().0.iter_mut().filter(|_| is_ybr) {
+    if !is_ybr {
+        return;
+    }
+    for pixel in bytes.as_chunks_mut::<3>().0 {
         let [y, blue, red] =
             [0, 1, 2].map(|n| f32::from(pixel[n]) - if n == 0 { 0.0 } else { 128.0 });
         *pixel = [y + 1.402 * red, y - 0.344_136 * blue - 0.714_136 * red, y + 1.772 * blue]

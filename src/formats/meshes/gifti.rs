@@ -8,14 +8,16 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use glam::{DVec3, Vec3};
 use roxmltree::Node;
 
-use super::super::paths::data_file;
-use super::super::stream::{Store, max_inflated_bytes, too_inflated};
-use super::super::xml;
 use super::{Cursor, MeshContent, freesurfer, index};
 use crate::data::{Color, Mesh, Regions, Voxels};
 use crate::diagnostic::{Error, Result, bail};
+use crate::formats::bytes::NumberEncoding;
+use crate::formats::paths::data_file;
+use crate::formats::stream::{Store, max_inflated_bytes, too_inflated};
+use crate::formats::xml;
 
 const MAX_COLUMNS: u64 = 100_000;
+/// The encoding of an array whose data is in another file.
 const EXTERNAL: &str = "ExternalFileBinary";
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -26,39 +28,43 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 );
 
 pub(super) fn recognises(start: &[u8], name: &str) -> bool {
-    start.windows(6).any(|own| own == b"<GIFTI") || name.ends_with(".gii")
+    start.windows(6).any(|window| window == b"<GIFTI") || name.ends_with(".gii")
 }
 
+/// The elements called `name` at or under a node.
 fn tagged<'a>(node: Node<'a, 'a>, name: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.descendants().filter(move |own| own.has_tag_name(name))
+    node.descendants().filter(move |element| element.has_tag_name(name))
 }
 
+/// The trimmed text of the first element called `name` under a node, which is empty if there is
+/// none.
 fn text<'a>(node: Node<'a, 'a>, name: &'a str) -> &'a str {
-    tagged(node, name).next().and_then(|own| own.text()).unwrap_or_default().trim()
+    tagged(node, name).next().and_then(|element| element.text()).unwrap_or_default().trim()
 }
 
 pub(super) fn read(bytes: &[u8], path: &Path) -> Result<MeshContent> {
-    let integer = String::from_utf8_lossy(bytes);
-    let document = xml::parse(&integer)?;
+    let source = String::from_utf8_lossy(bytes);
+    let document = xml::parse(&source)?;
     let root = document.root_element();
     check_size(root, path)?;
     let with_intent = |end: &str| {
         tagged(root, "DataArray")
-            .find(|own| own.attribute("Intent").is_some_and(|own| own.ends_with(end)))
+            .find(|array| array.attribute("Intent").is_some_and(|intent| intent.ends_with(end)))
     };
     match (with_intent("POINTSET"), with_intent("TRIANGLE")) {
         (Some(points), Some(triangles)) => {
             surface(root, points, triangles, path).map(MeshContent::Mesh)
         }
         (None, None) if with_intent("NODE_INDEX").is_none() => {
-            let arrays: Vec<Vec<Vec<f64>>> =
-                tagged(root, "DataArray").map(|own| columns(own, path)).collect::<Result<_>>()?;
+            let arrays: Vec<Vec<Vec<f64>>> = tagged(root, "DataArray")
+                .map(|array| columns(array, path))
+                .collect::<Result<_>>()?;
             let regions = with_intent("LABEL").map(|_| labels(root));
-            let held = |column: Vec<f64>| match regions {
+            let to_voxels = |column: Vec<f64>| match regions {
                 Some(_) => Voxels::I32(column.into_iter().map(|value| value as i32).collect()),
                 None => Voxels::F32(column.into_iter().map(|value| value as f32).collect()),
             };
-            let arrays = arrays.into_iter().flatten().map(held).collect();
+            let arrays = arrays.into_iter().flatten().map(to_voxels).collect();
             Ok(MeshContent::Values(arrays, regions))
         }
         (None, None) => {
@@ -68,7 +74,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<MeshContent> {
     }
 }
 
-/// An array's rows, and all its values.
+/// How many rows an array has, and how many values in all.
 fn extent(array: Node<'_, '_>) -> Result<(u32, u32)> {
     let number = |name: &str| array.attribute(name)?.trim().parse::<u32>().ok();
     let rank = number("Dimensionality").unwrap_or(0).min(6);
@@ -85,20 +91,23 @@ fn extent(array: Node<'_, '_>) -> Result<(u32, u32)> {
 
 /// Checks what all the arrays will take, at four bytes a value, before any is unpacked.
 fn check_size(root: Node<'_, '_>, path: &Path) -> Result<()> {
-    let (mut bytes, mut columns, mut room) = (0, 0, max_inflated_bytes(path));
+    let mut bytes = 0;
+    let mut columns = 0;
+    let mut max_bytes = max_inflated_bytes(path);
     for array in tagged(root, "DataArray") {
         let (height, total) = extent(array)?;
         (bytes, columns) = (bytes + 4 * u64::from(total), columns + u64::from(total / height));
         if array.attribute("Encoding") == Some(EXTERNAL) {
-            room = room.max(max_inflated_bytes(&external(array, path)?));
+            max_bytes = max_bytes.max(max_inflated_bytes(&external(array, path)?));
         }
     }
     if columns > MAX_COLUMNS {
         bail!("its arrays have more than {MAX_COLUMNS} columns");
     }
-    if bytes > room { Err(too_inflated()) } else { Ok(()) }
+    if bytes > max_bytes { Err(too_inflated()) } else { Ok(()) }
 }
 
+/// The path of the file that holds an external array's data.
 fn external(array: Node<'_, '_>, path: &Path) -> Result<PathBuf> {
     data_file(path, array.attribute("ExternalFileName").unwrap_or_default())
 }
@@ -114,50 +123,56 @@ fn surface(
         other => bail!("its points or triangles have {} columns, not 3", other.len()),
     };
     let vertices: Vec<Vec3> =
-        rows(points)?.into_iter().map(|own| DVec3::from(own).as_vec3()).collect();
-    let triangles = rows(triangles)?.into_iter().map(|own| own.map(|n| index(n as i64))).collect();
+        rows(points)?.into_iter().map(|point| DVec3::from(point).as_vec3()).collect();
+    let triangles =
+        rows(triangles)?.into_iter().map(|corners| corners.map(|n| index(n as i64))).collect();
     let mesh = Mesh::new(vertices, triangles, Vec::new())?;
 
     // FreeSurfer leaves its surfaces in a space of their own, and notes where that lies.
-    let noted = |name: String| {
-        text(tagged(root, "MD").find(|own| text(*own, "Name") == name)?, "Value").parse().ok()
+    let metadata = |name: String| {
+        text(tagged(root, "MD").find(|entry| text(*entry, "Name") == name)?, "Value").parse().ok()
     };
     let vector = |axis: char| {
-        let [r, a, s] = ['R', 'A', 'S'].map(|letter| noted(format!("VolGeom{axis}_{letter}")));
+        let [r, a, s] = ['R', 'A', 'S'].map(|letter| metadata(format!("VolGeom{axis}_{letter}")));
         Some(DVec3::new(r?, a?, s?))
     };
-    let is_own_space = ["", "NIFTI_XFORM_UNKNOWN"].contains(&text(points, "DataSpace"));
-    Ok(match freesurfer::to_scanner(['X', 'Y', 'Z', 'C'].map(vector)).filter(|_| is_own_space) {
-        Some(affine) => mesh.moved(|point| affine.transform_point3(point)),
-        None => mesh,
+    let is_surface_space = ["", "NIFTI_XFORM_UNKNOWN"].contains(&text(points, "DataSpace"));
+    Ok(match freesurfer::to_scanner(['X', 'Y', 'Z', 'C'].map(vector)) {
+        Some(affine) if is_surface_space => mesh.moved(|point| affine.transform_point3(point)),
+        _ => mesh,
     })
 }
 
-/// An array's columns, of which a plain list has one.
+/// Reads an array's values column by column. A plain list has one column.
 fn columns(array: Node<'_, '_>, path: &Path) -> Result<Vec<Vec<f64>>> {
     let attribute = |name: &str| array.attribute(name).unwrap_or_default().trim();
     let (height, total) = extent(array)?;
     let kind = attribute("DataType").trim_start_matches("NIFTI_TYPE_");
     let size = kind.trim_start_matches(char::is_alphabetic).parse::<u64>().unwrap_or(0) / 8;
-    let (data, encoding) = (text(array, "Data"), attribute("Encoding"));
+    let data = text(array, "Data");
+    let encoding = attribute("Encoding");
     let bytes = if encoding == "ASCII" {
         data.into()
     } else {
         decoded(array, data, u64::from(total) * size.min(8), path)?
     };
-    let mut cursor = Cursor {
-        rest: &bytes,
-        is_big_endian: (encoding != "ASCII").then(|| attribute("Endian").contains("Big")),
+    let encoding = if encoding == "ASCII" {
+        NumberEncoding::Text
+    } else if attribute("Endian").contains("Big") {
+        NumberEncoding::BigEndian
+    } else {
+        NumberEncoding::LittleEndian
     };
-    let values = cursor.list(total.into(), |own| match kind {
-        "UINT8" => own.number(|bytes| u8::from_le_bytes(bytes).into()),
-        "INT16" => own.number(|bytes| i16::from_le_bytes(bytes).into()),
-        "UINT16" => own.number(|bytes| u16::from_le_bytes(bytes).into()),
-        "INT32" => own.number(|bytes| i32::from_le_bytes(bytes).into()),
-        "UINT32" => own.number(|bytes| u32::from_le_bytes(bytes).into()),
-        "INT64" => own.number(|bytes| i64::from_le_bytes(bytes) as f64),
-        "FLOAT32" => own.number(|bytes| f32::from_le_bytes(bytes).into()),
-        "FLOAT64" => own.number(f64::from_le_bytes),
+    let mut cursor = Cursor { rest: &bytes, encoding };
+    let values = cursor.list(total.into(), |cursor| match kind {
+        "UINT8" => cursor.number(|bytes| u8::from_le_bytes(bytes).into()),
+        "INT16" => cursor.number(|bytes| i16::from_le_bytes(bytes).into()),
+        "UINT16" => cursor.number(|bytes| u16::from_le_bytes(bytes).into()),
+        "INT32" => cursor.number(|bytes| i32::from_le_bytes(bytes).into()),
+        "UINT32" => cursor.number(|bytes| u32::from_le_bytes(bytes).into()),
+        "INT64" => cursor.number(|bytes| i64::from_le_bytes(bytes) as f64),
+        "FLOAT32" => cursor.number(|bytes| f32::from_le_bytes(bytes).into()),
+        "FLOAT64" => cursor.number(f64::from_le_bytes),
         _ => bail!("an array is of the type `{kind}`, which voxfig does not read"),
     })?;
     let height = height as usize;
@@ -172,7 +187,7 @@ fn columns(array: Node<'_, '_>, path: &Path) -> Result<Vec<Vec<f64>>> {
         .collect())
 }
 
-/// At most `length` bytes of an array.
+/// Decodes a binary array's bytes. At most `length` are inflated or read from another file.
 fn decoded(array: Node<'_, '_>, data: &str, length: u64, path: &Path) -> Result<Vec<u8>> {
     let packed = || {
         let letters: Vec<u8> = data.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
@@ -191,7 +206,7 @@ fn decoded(array: Node<'_, '_>, data: &str, length: u64, path: &Path) -> Result<
             stream.seek(
                 array
                     .attribute("ExternalFileOffset")
-                    .and_then(|own| own.trim().parse().ok())
+                    .and_then(|offset| offset.trim().parse().ok())
                     .unwrap_or(0),
             )?;
             Box::new(stream)
@@ -207,6 +222,7 @@ fn decoded(array: Node<'_, '_>, data: &str, length: u64, path: &Path) -> Result<
     Ok(bytes)
 }
 
+/// Reads the label table's names and colours.
 fn labels(root: Node<'_, '_>) -> Regions {
     let mut regions = Regions::default();
     for label in tagged(root, "Label") {
@@ -217,7 +233,9 @@ fn labels(root: Node<'_, '_>) -> Regions {
         else {
             continue;
         };
-        regions.names.extend(label.text().map(|name| (key, name.trim().to_owned())));
+        if let Some(name) = label.text() {
+            regions.names.insert(key, name.trim().to_owned());
+        }
         let level =
             |name| Some((label.attribute(name)?.trim().parse::<f64>().ok()? * 255.0).round() as u8);
         if let [Some(red), Some(green), Some(blue), alpha] =

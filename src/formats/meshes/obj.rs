@@ -14,7 +14,9 @@ pub(super) fn recognises(start: &[u8], name: &str) -> bool {
 }
 
 pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
-    let (mut vertices, mut triangles, mut segments) = (Vec::<Vec3>::new(), Vec::new(), Vec::new());
+    let mut vertices = Vec::<Vec3>::new();
+    let mut triangles = Vec::new();
+    let mut segments = Vec::new();
     let text = String::from_utf8_lossy(bytes);
     if text.starts_with("P ") {
         return Err(Error::new("it is an MNI object, not a Wavefront one"));
@@ -30,12 +32,16 @@ pub(super) fn read(bytes: &[u8], _: &Path) -> Result<MeshContent> {
             Some(kind @ ("f" | "l")) => {
                 // Corners count from 1, or back from the last vertex so far.
                 let corner = |word: &str| {
-                    let own: i64 = word.split('/').next()?.parse().ok()?;
-                    Some(index(if own < 0 { own + vertices.len() as i64 } else { own - 1 }))
+                    let written: i64 = word.split('/').next()?.parse().ok()?;
+                    Some(index(if written < 0 {
+                        written + vertices.len() as i64
+                    } else {
+                        written - 1
+                    }))
                 };
                 let corners: Option<Vec<u32>> = words.map(corner).collect();
                 let corners = corners
-                    .filter(|all| all.len() > 1 + usize::from(kind == "f"))
+                    .filter(|corners| corners.len() > 1 + usize::from(kind == "f"))
                     .ok_or_else(|| wrong("a face"))?;
                 match kind {
                     "f" => triangles.extend(fan(&corners)),

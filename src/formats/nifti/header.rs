@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 use nifti::{Endianness, NiftiHeader as Nifti1Header};
 
-use super::super::bytes::HeaderBytes;
+use crate::formats::bytes::HeaderBytes;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum NiftiVersion {
@@ -12,12 +12,13 @@ pub(super) enum NiftiVersion {
     Two,
 }
 
+/// The fields that voxfig needs from a NIfTI-1, NIfTI-2 or Analyze header.
 pub(super) struct NiftiHeader {
     pub version: NiftiVersion,
     pub is_big_endian: bool,
-    /// Whether it says that the voxels are in another file.
+    /// Whether the header says that the voxels are in another file.
     pub is_pair: bool,
-    /// The rank, and then the counts.
+    /// The number of axes, and then the length of each.
     pub dim: [i64; 8],
     pub datatype: i16,
     /// `qfac`, and then the voxel's size.
@@ -25,19 +26,22 @@ pub(super) struct NiftiHeader {
     pub vox_offset: f64,
     /// The slope and the intercept.
     pub scaling: [f64; 2],
+    /// The `xyzt_units` code.
     pub units: i32,
     pub intent: i32,
-    /// Each if its code says that it is set. The quaternion's b, c and d come with its offset.
+    /// The sform; `None` if its code says that it is not set.
     pub sform: Option<DAffine3>,
+    /// The qform's quaternion (b, c and d) and offset; `None` if its code says that it is not set.
     pub qform: Option<[DVec3; 2]>,
-    /// In an Analyze header, the voxel from 1 at which SPM has the origin.
+    /// In an Analyze header, the voxel, counted from 1, at which SPM has the origin.
     pub origin: [i16; 3],
 }
 
-/// The length that a header gives itself, and its byte order.
-pub(super) fn declared_length(all: &[u8]) -> Option<(usize, bool)> {
+/// The length that a header gives itself, and whether it is big-endian; `None` if that length is
+/// not one of the NIfTI family's.
+pub(super) fn declared_length(data: &[u8]) -> Option<(usize, bool)> {
     let lengths = [false, true]
-        .map(|is_big_endian| (HeaderBytes { all, is_big_endian }.i32(0) as usize, is_big_endian));
+        .map(|is_big_endian| (HeaderBytes { data, is_big_endian }.i32(0) as usize, is_big_endian));
     lengths.into_iter().find(|(length, _)| matches!(length, 348 | 540))
 }
 
@@ -46,49 +50,52 @@ fn from_rows(rows: [[f64; 4]; 3]) -> DAffine3 {
 }
 
 impl NiftiHeader {
-    /// `all` is as long as the header says that it is.
-    pub fn read(all: &[u8]) -> Option<Self> {
-        let (length, is_big_endian) = declared_length(all)?;
-        let bytes = HeaderBytes { all, is_big_endian };
-        match (length, &all[4..7], &all[344..347]) {
-            (540, b"n+2" | b"ni2", _) => Some(Self::second(bytes)),
-            (348, _, b"n+1" | b"ni1") => Nifti1Header::from_reader(all).ok().map(Self::first),
-            (348, ..) => Some(Self::analyze(bytes)),
+    /// Parses a header; `None` if it is of no known version. `data` must be at least as long as the
+    /// header says that it is.
+    pub fn read(data: &[u8]) -> Option<Self> {
+        let (length, is_big_endian) = declared_length(data)?;
+        let bytes = HeaderBytes { data, is_big_endian };
+        match (length, &data[4..7], &data[344..347]) {
+            (540, b"n+2" | b"ni2", _) => Some(Self::from_nifti2(bytes)),
+            (348, _, b"n+1" | b"ni1") => {
+                Nifti1Header::from_reader(data).ok().map(Self::from_nifti1)
+            }
+            (348, ..) => Some(Self::from_analyze(bytes)),
             _ => None,
         }
     }
 
-    fn first(own: Nifti1Header) -> Self {
+    fn from_nifti1(header: Nifti1Header) -> Self {
         let vector = |parts: [f32; 3]| DVec3::from(parts.map(f64::from));
-        let bcd = vector([own.quatern_b, own.quatern_c, own.quatern_d]);
-        let rows = [own.srow_x, own.srow_y, own.srow_z].map(|row| row.map(f64::from));
+        let bcd = vector([header.quatern_b, header.quatern_c, header.quatern_d]);
+        let rows = [header.srow_x, header.srow_y, header.srow_z].map(|row| row.map(f64::from));
         Self {
             version: NiftiVersion::One,
-            is_big_endian: own.endianness == Endianness::Big,
-            is_pair: own.magic.starts_with(b"ni1"),
+            is_big_endian: header.endianness == Endianness::Big,
+            is_pair: header.magic.starts_with(b"ni1"),
             // The format's counts are signed, though the crate's are not.
-            dim: own.dim.map(|count| (count as i16).into()),
-            datatype: own.datatype,
-            pixdim: [0, 1, 2, 3].map(|axis| own.pixdim[axis].into()),
-            vox_offset: own.vox_offset.into(),
-            scaling: [own.scl_slope, own.scl_inter].map(f64::from),
-            units: own.xyzt_units.into(),
-            intent: own.intent_code.into(),
-            sform: (own.sform_code > 0).then(|| from_rows(rows)),
-            qform: (own.qform_code > 0)
-                .then(|| [bcd, vector([own.quatern_x, own.quatern_y, own.quatern_z])]),
+            dim: header.dim.map(|count| (count as i16).into()),
+            datatype: header.datatype,
+            pixdim: [0, 1, 2, 3].map(|axis| header.pixdim[axis].into()),
+            vox_offset: header.vox_offset.into(),
+            scaling: [header.scl_slope, header.scl_inter].map(f64::from),
+            units: header.xyzt_units.into(),
+            intent: header.intent_code.into(),
+            sform: (header.sform_code > 0).then(|| from_rows(rows)),
+            qform: (header.qform_code > 0)
+                .then(|| [bcd, vector([header.quatern_x, header.quatern_y, header.quatern_z])]),
             origin: [0; 3],
         }
     }
 
-    fn second(bytes: HeaderBytes<'_>) -> Self {
+    fn from_nifti2(bytes: HeaderBytes<'_>) -> Self {
         fn doubles<const N: usize>(bytes: HeaderBytes<'_>, at: usize) -> [f64; N] {
             std::array::from_fn(|index| bytes.f64(at + 8 * index))
         }
         Self {
             version: NiftiVersion::Two,
             is_big_endian: bytes.is_big_endian,
-            is_pair: bytes.all[5] == b'i',
+            is_pair: bytes.data[5] == b'i',
             dim: std::array::from_fn(|axis| bytes.i64(16 + 8 * axis)),
             datatype: bytes.i16(12),
             pixdim: doubles(bytes, 104),
@@ -103,7 +110,7 @@ impl NiftiHeader {
         }
     }
 
-    fn analyze(bytes: HeaderBytes<'_>) -> Self {
+    fn from_analyze(bytes: HeaderBytes<'_>) -> Self {
         Self {
             version: NiftiVersion::Analyze,
             is_big_endian: bytes.is_big_endian,

@@ -3,15 +3,16 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
 
-use super::super::DataType;
-use super::super::array::ArrayLayout;
-use super::super::paths::data_file;
-use super::super::stream::{BoxedReader, Store, Stream};
 use super::NrrdHeader;
 use crate::diagnostic::{Result, bail};
+use crate::formats::DataType;
+use crate::formats::array::ArrayLayout;
+use crate::formats::paths::data_file;
+use crate::formats::stream::{BoxedReader, Store, Stream};
 
 const MAX_FILES: usize = 100_000;
-/// Unlike gzip, bzip2 can pack hours of decoding into a few kilobytes.
+/// The limit on what bzip2 data inflates to. Unlike gzip, bzip2 can pack hours of decoding into a
+/// few kilobytes.
 const MAX_BZIP2_GIB: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,19 +43,25 @@ fn encoding(header: &NrrdHeader) -> Result<NrrdEncoding> {
 #[derive(Clone)]
 struct DataFile {
     path: PathBuf,
-    /// Bytes and then lines before the encoded data, and bytes of the decoded data before the voxels.
-    skips: [u64; 3],
+    /// How many bytes at the start of the file are passed over.
+    start: u64,
+    /// How many lines lie between `start` and the encoded data.
+    line_skip: u64,
+    /// How many bytes lie before the voxels, counted after any decompression.
+    byte_skip: u64,
+    /// The size in bytes of this file's voxels, once decoded.
     length: u64,
     encoding: NrrdEncoding,
     data_type: DataType,
 }
 
-/// The layout with its true store.
+/// Points `layout` at the voxels, wherever the header says that they are and however they are
+/// encoded.
 pub(super) fn locate(header: &NrrdHeader, mut layout: ArrayLayout) -> Result<ArrayLayout> {
-    let own = layout.store.path.clone();
-    let within = |error: crate::Error| error.within(own.display());
-    let (encoding, names) =
-        (encoding(header).map_err(within)?, file_names(header).map_err(within)?);
+    let header_path = layout.store.path.clone();
+    let within = |error: crate::Error| error.within(header_path.display());
+    let encoding = encoding(header).map_err(within)?;
+    let names = file_names(header).map_err(within)?;
     if encoding == NrrdEncoding::Text
         && !matches!(layout.data_type, DataType::U8 | DataType::Rgb | DataType::Rgba)
     {
@@ -71,52 +78,64 @@ pub(super) fn locate(header: &NrrdHeader, mut layout: ArrayLayout) -> Result<Arr
         }
         _ => bail!(
             "{} cannot skip {} for its `{name}`",
-            own.display(),
+            header_path.display(),
             header.get(name).unwrap_or_default()
         ),
     };
-    let (lines, bytes) = (skip("lineskip")? as u64, skip("byteskip")?);
+    let line_skip = skip("lineskip")? as u64;
+    let byte_skip = skip("byteskip")?;
     let (start, paths) = match names.len() {
-        0 => (header.length, vec![own.clone()]),
+        0 => (header.length, vec![header_path.clone()]),
         count if count > MAX_FILES => {
-            bail!("{} has its voxels in more than {MAX_FILES} files", own.display())
+            bail!("{} has its voxels in more than {MAX_FILES} files", header_path.display())
         }
         _ => {
-            let paths = names.iter().map(|name| data_file(&own, name));
+            let paths = names.iter().map(|name| data_file(&header_path, name));
             (0, paths.collect::<Result<_>>().map_err(within)?)
         }
     };
-    let skipped = (bytes.max(0) as u64).saturating_mul(paths.len() as u64);
+    let skipped = (byte_skip.max(0) as u64).saturating_mul(paths.len() as u64);
     if encoding == NrrdEncoding::Bzip2
         && layout.length().saturating_add(skipped) > MAX_BZIP2_GIB << 30
     {
         bail!(
             "{} would inflate to more than {MAX_BZIP2_GIB} GiB; save it with gzip",
-            own.display()
+            header_path.display()
         );
     }
     let length = layout.length() / paths.len() as u64;
     if length * paths.len() as u64 != layout.length() {
-        bail!("{} cannot have its voxels in {} equal files", own.display(), paths.len());
+        bail!("{} cannot have its voxels in {} equal files", header_path.display(), paths.len());
     }
     let part = |path: PathBuf| {
-        let stored =
-            super::super::stream::open_file(&path)?.metadata().map_or(0, |about| about.len());
-        let skips = if bytes < 0 {
-            [stored.saturating_sub(length).max(start), 0, 0]
+        let stored = crate::formats::stream::open_file(&path)?
+            .metadata()
+            .map_or(0, |metadata| metadata.len());
+        // A byte skip of −1 means that the voxels are the last bytes of the file.
+        let (start, line_skip, byte_skip) = if byte_skip < 0 {
+            (stored.saturating_sub(length).max(start), 0, 0)
         } else {
-            [start, lines, bytes as u64]
+            (start, line_skip, byte_skip as u64)
         };
-        Ok(DataFile { path, skips, length, encoding, data_type: layout.data_type })
+        Ok(DataFile {
+            path,
+            start,
+            line_skip,
+            byte_skip,
+            length,
+            encoding,
+            data_type: layout.data_type,
+        })
     };
     let parts: Vec<DataFile> = paths.into_iter().map(part).collect::<Result<_>>()?;
     Ok(match &parts[..] {
-        [only] if encoding == NrrdEncoding::Raw && lines == 0 => {
+        [only] if encoding == NrrdEncoding::Raw && line_skip == 0 => {
             let store = if names.is_empty() { layout.store } else { Store::verbatim(&only.path) };
-            ArrayLayout { store, offset: only.skips[0].saturating_add(only.skips[2]), ..layout }
+            ArrayLayout { store, offset: only.start.saturating_add(only.byte_skip), ..layout }
         }
         _ => {
-            let (path, is_attached) = (parts[0].path.clone(), names.is_empty());
+            let path = parts[0].path.clone();
+            let is_attached = names.is_empty();
             let open = move || {
                 Ok(Box::new(DataFileChain {
                     rest: parts.clone().into_iter(),
@@ -129,7 +148,8 @@ pub(super) fn locate(header: &NrrdHeader, mut layout: ArrayLayout) -> Result<Arr
     })
 }
 
-/// None if the data is attached.
+/// The names of the data files, from a list, a numbered pattern or a single name. There are none if
+/// the data is attached.
 fn file_names(header: &NrrdHeader) -> Result<Vec<String>> {
     let Some(entry) = header.get("datafile") else { return Ok(Vec::new()) };
     let words: Vec<&str> = entry.split_whitespace().collect();
@@ -157,11 +177,11 @@ fn file_names(header: &NrrdHeader) -> Result<Vec<String>> {
     }
 }
 
-/// The voxels of each file in turn.
+/// Reads the voxels of each data file in turn.
 struct DataFileChain {
     rest: std::vec::IntoIter<DataFile>,
     open: Option<io::Take<BoxedReader>>,
-    /// The header's own file may be gzipped as a whole.
+    /// Whether the data is in the header's own file, which may be gzipped as a whole.
     is_attached: bool,
 }
 
@@ -181,18 +201,19 @@ impl Read for DataFileChain {
 }
 
 impl DataFile {
+    /// Opens the file as a stream of decoded bytes, starting at its first voxel.
     fn open(&self, is_attached: bool) -> io::Result<BoxedReader> {
         let store = if is_attached { Store::of(&self.path) } else { Store::verbatim(&self.path) };
         let mut stream = store.open().map_err(io::Error::other)?;
-        stream.seek(self.skips[0]).map_err(io::Error::other)?;
+        stream.seek(self.start).map_err(io::Error::other)?;
         let mut file = BufReader::with_capacity(1 << 16, stream);
-        for _ in 0..self.skips[1] {
+        for _ in 0..self.line_skip {
             if file.skip_until(b'\n')? == 0 {
                 break;
             }
         }
         let skip =
-            |source: &mut dyn Read| io::copy(&mut source.take(self.skips[2]), &mut io::sink());
+            |source: &mut dyn Read| io::copy(&mut source.take(self.byte_skip), &mut io::sink());
         let mut source: BoxedReader = match self.encoding {
             NrrdEncoding::Raw => Box::new(file),
             NrrdEncoding::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
@@ -201,12 +222,14 @@ impl DataFile {
                 skip(&mut file)?;
                 let is_byte =
                     matches!(self.data_type, DataType::U8 | DataType::Rgb | DataType::Rgba);
-                return Ok(Box::new(TextDecoder {
-                    file,
-                    is_hex: self.encoding == NrrdEncoding::Hex,
-                    is_byte,
-                    ready: Vec::new(),
-                }));
+                let word_kind = if self.encoding == NrrdEncoding::Hex {
+                    WordKind::HexPair
+                } else if is_byte {
+                    WordKind::Byte
+                } else {
+                    WordKind::Float
+                };
+                return Ok(Box::new(TextDecoder { file, word_kind, ready: Vec::new() }));
             }
         };
         skip(&mut source)?;
@@ -214,36 +237,48 @@ impl DataFile {
     }
 }
 
-/// Text as bytes: pairs of hexadecimal digits, or numbers as little-endian `f64`s or single bytes.
+/// What one word of text data stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum WordKind {
+    /// Two hexadecimal digits, which give one byte.
+    HexPair,
+    /// A decimal number, which gives one byte.
+    Byte,
+    /// A decimal number, which gives a little-endian `f64`.
+    Float,
+}
+
+/// Reads text data as bytes.
 struct TextDecoder {
     file: BufReader<Stream>,
-    is_hex: bool,
-    is_byte: bool,
-    /// Backward.
+    word_kind: WordKind,
+    /// The unread bytes of the last word, in reverse order so that they can be popped.
     ready: Vec<u8>,
 }
 
 impl TextDecoder {
+    /// Decodes the next word into `ready`, which is left empty at the end of the file.
     fn next_word(&mut self) -> io::Result<()> {
+        let is_hex = self.word_kind == WordKind::HexPair;
         let mut word = String::new();
         for byte in self.file.by_ref().bytes() {
             match byte? {
                 gap if gap.is_ascii_whitespace() || gap == b',' => {
-                    if !word.is_empty() && !self.is_hex {
+                    if !word.is_empty() && !is_hex {
                         break;
                     }
                 }
                 other => word.push(other.into()),
             }
-            if word.len() >= if self.is_hex { 2 } else { 400 } {
+            if word.len() >= if is_hex { 2 } else { 400 } {
                 break;
             }
         }
-        let bytes = match (self.is_hex, self.is_byte) {
+        let bytes = match self.word_kind {
             _ if word.is_empty() => Some(Vec::new()),
-            (true, _) => u8::from_str_radix(&word, 16).ok().map(|byte| vec![byte]),
-            (_, true) => word.parse::<u8>().ok().map(|byte| vec![byte]),
-            _ => word.parse::<f64>().ok().map(|number| number.to_be_bytes().into()),
+            WordKind::HexPair => u8::from_str_radix(&word, 16).ok().map(|byte| vec![byte]),
+            WordKind::Byte => word.parse::<u8>().ok().map(|byte| vec![byte]),
+            WordKind::Float => word.parse::<f64>().ok().map(|number| number.to_be_bytes().into()),
         };
         let wrong =
             || io::Error::new(io::ErrorKind::InvalidData, format!("`{word:.20}` is not a value"));

@@ -3,20 +3,20 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use super::super::paths::data_file;
-use super::super::stream::{Store, Stream};
-use super::super::{numbers, read_text};
 use super::{
-    BATCH_POINTS, OpenedTractogram, StreamlineReader, push, read_error, read_floats,
+    BATCH_POINTS, OpenedTractogram, StreamlineReader, push_streamline, read_error, read_floats,
     read_point_count,
 };
 use crate::data::tracts::{StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
+use crate::formats::bytes::NumberEncoding;
+use crate::formats::paths::data_file;
+use crate::formats::stream::{Store, Stream};
+use crate::formats::{numbers, read_text};
 
 struct BundlesReader {
     stream: BufReader<Stream>,
-    /// `None` for text.
-    is_big_endian: Option<bool>,
+    encoding: NumberEncoding,
 }
 
 pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTractogram> {
@@ -27,7 +27,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
     let entry =
         |key: &str| Some(after(key)?.split([',', '\n', '}']).next()?.trim().trim_matches('\''));
     let count: Option<usize> =
-        entry("curves_count").or(entry("fibers_count")).and_then(|own| own.parse().ok());
+        entry("curves_count").or(entry("fibers_count")).and_then(|count| count.parse().ok());
     let count = count.ok_or_else(|| Error::new("it has no `curves_count`"))?;
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let data =
@@ -41,7 +41,7 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
 
     // Names alternate with the index of each bundle's first streamline.
     let listed: Vec<&str> = after("bundles")
-        .and_then(|own| own.split(']').next())
+        .and_then(|list| list.split(']').next())
         .unwrap_or_default()
         .split('\'')
         .skip(1)
@@ -53,8 +53,11 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
             .ok()
             .filter(|&start| start as usize <= count)
     };
-    let Some(starts) =
-        listed.chunks(2).map(start).collect::<Option<Vec<u32>>>().filter(|all| all.is_sorted())
+    let Some(starts) = listed
+        .chunks(2)
+        .map(start)
+        .collect::<Option<Vec<u32>>>()
+        .filter(|starts| starts.is_sorted())
     else {
         bail!("its `bundles` are not names and rising indices");
     };
@@ -63,9 +66,14 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
     let groups = (0..starts.len()).map(|n| (listed[2 * n].to_owned(), members(n))).collect();
 
     warnings.push("names no origin, so its points are only turned from LPI to RAS".into());
-    let is_big_endian = (entry("binary") != Some("0")).then(|| entry("byte_order") == Some("ABCD"));
-    let reader =
-        BundlesReader { stream: BufReader::new(Store::verbatim(&data).open()?), is_big_endian };
+    let encoding = if entry("binary") == Some("0") {
+        NumberEncoding::Text
+    } else if entry("byte_order") == Some("ABCD") {
+        NumberEncoding::BigEndian
+    } else {
+        NumberEncoding::LittleEndian
+    };
+    let reader = BundlesReader { stream: BufReader::new(Store::verbatim(&data).open()?), encoding };
     Ok((
         TractogramHeader {
             format: "BrainVISA bundles",
@@ -78,8 +86,10 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
 }
 
 impl BundlesReader {
+    /// Reads the next streamline's coordinates; `None` at the end of the file.
     fn next(&mut self) -> Result<Option<Vec<f32>>> {
-        if let Some(is_big_endian) = self.is_big_endian {
+        if self.encoding != NumberEncoding::Text {
+            let is_big_endian = self.encoding == NumberEncoding::BigEndian;
             let count = read_point_count(&mut self.stream, is_big_endian)?;
             return count
                 .map(|count| read_floats(&mut self.stream, 3 * count, is_big_endian))
@@ -87,7 +97,7 @@ impl BundlesReader {
         }
         let mut lines = (&mut self.stream)
             .lines()
-            .filter(|line| !line.as_ref().is_ok_and(|own| own.trim().is_empty()));
+            .filter(|line| !line.as_ref().is_ok_and(|text| text.trim().is_empty()));
         let Some(line) = lines.next() else { return Ok(None) };
         match numbers(&line.map_err(|error| read_error(&error))?.replace(';', " "))?.split_first() {
             Some((count, rest)) if 3.0 * count == rest.len() as f64 => {
@@ -101,8 +111,11 @@ impl BundlesReader {
 impl StreamlineReader for BundlesReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
         while batch.points.len() + batch.lines.len() < BATCH_POINTS {
-            let Some(all) = self.next()? else { return Ok(false) };
-            push(batch, all.as_chunks::<3>().0.iter().map(|own| own.map(|mm| -mm)))?;
+            let Some(coordinates) = self.next()? else { return Ok(false) };
+            push_streamline(
+                batch,
+                coordinates.as_chunks::<3>().0.iter().map(|point| point.map(|mm| -mm)),
+            )?;
         }
         Ok(true)
     }

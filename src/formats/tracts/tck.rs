@@ -3,18 +3,21 @@
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::super::stream::{Store, Stream};
 use super::spool::Spool;
 use super::{BATCH_POINTS, OpenedTractogram, StreamlineReader, read_error};
 use crate::data::tracts::{StreamlineBatch, TractPoint, TractogramHeader};
 use crate::diagnostic::{Result, bail};
+use crate::formats::stream::{Store, Stream};
 
 struct TckReader {
     stream: Stream,
+    /// Whether coordinates are stored as `f64`.
     is_double: bool,
+    /// Whether the file's byte order is not this machine's.
     is_swapped: bool,
     /// The start of a streamline that the last batch did not finish.
     rest: Vec<TractPoint>,
+    /// Whether the infinite point that ends the data has been read.
     has_ended: bool,
 }
 
@@ -28,7 +31,7 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<OpenedTractogram>
         lines
             .iter()
             .rev()
-            .find_map(|line| line.split_once(':').filter(|(own, _)| own.trim() == key))
+            .find_map(|line| line.split_once(':').filter(|(name, _)| name.trim() == key))
             .map(|(_, value)| value.trim())
     };
     if !has_end.get() {
@@ -38,15 +41,15 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<OpenedTractogram>
     if !["float32le", "float32be", "float64le", "float64be"].contains(&&*kind) {
         bail!("its points are of the type `{kind}`, which voxfig does not read");
     }
-    let offset =
-        entry("file").map_or(Some(length), |own| own.strip_prefix('.')?.trim().parse().ok());
+    let offset = entry("file")
+        .map_or(Some(length), |location| location.strip_prefix('.')?.trim().parse().ok());
     let Some(offset) = offset.filter(|&offset| offset >= length) else {
         bail!("its points are in another file, or inside its header")
     };
     let mut stream = Store::of_geometry(path).open()?;
     stream.seek(offset)?;
     // A file that is still being written has a count of 0.
-    let count = entry("count").and_then(|own| own.parse().ok()).filter(|&count| count > 0);
+    let count = entry("count").and_then(|count| count.parse().ok()).filter(|&count| count > 0);
     let is_swapped = kind.ends_with("be") != cfg!(target_endian = "big");
     let reader = TckReader {
         stream,
@@ -59,7 +62,8 @@ pub(super) fn open(path: &Path, _: &mut Vec<String>) -> Result<OpenedTractogram>
 }
 
 impl TckReader {
-    /// Reads straight into the points where it can, and tells how many there were.
+    /// Fills `out` with points, reading straight into it where the type allows. Returns how many
+    /// were read.
     fn fill(&mut self, out: &mut [TractPoint]) -> Result<usize> {
         let mut doubles = vec![[0_f64; 3]; if self.is_double { out.len() } else { 0 }];
         let bytes: &mut [u8] = if self.is_double {
@@ -67,7 +71,8 @@ impl TckReader {
         } else {
             bytemuck::cast_slice_mut(out)
         };
-        let (mut length, word) = (0, if self.is_double { 8 } else { 4 });
+        let mut length = 0;
+        let word = if self.is_double { 8 } else { 4 };
         while let count @ 1.. =
             self.stream.read(&mut bytes[length..]).map_err(|error| read_error(&error))?
         {
@@ -76,29 +81,36 @@ impl TckReader {
         if self.is_swapped {
             bytes.chunks_exact_mut(word).for_each(<[u8]>::reverse);
         }
-        out.iter_mut().zip(doubles).for_each(|(out, own)| *out = own.map(|mm| mm as f32));
+        for (out, point) in out.iter_mut().zip(doubles) {
+            *out = point.map(|mm| mm as f32);
+        }
         Ok(length / (3 * word))
     }
 }
 
 impl StreamlineReader for TckReader {
     fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
-        let (points, mut at, mut start) = (&mut batch.points, self.rest.len(), 0);
+        let points = &mut batch.points;
+        let mut at = self.rest.len();
+        let mut start = 0;
         points.append(&mut self.rest);
         points.resize(at + BATCH_POINTS.max(at), [0.0; 3]);
         let count = self.fill(&mut points[at..])?;
         points.truncate(at + count);
-        let is_odd = |own: &[TractPoint]| {
-            own.as_flattened().iter().fold(false, |is_odd, mm| is_odd | !mm.is_finite())
+        // A point that is not finite marks an end. Blocks are tested without branching, for speed.
+        let has_mark = |block: &[TractPoint]| {
+            block.as_flattened().iter().fold(false, |found, mm| found | !mm.is_finite())
         };
-        while let Some(block) = points[at..].chunks(16).position(is_odd) {
+        while let Some(block) = points[at..].chunks(16).position(has_mark) {
             at += 16 * block;
-            at += points[at..].iter().take_while(|own| !is_odd(&[**own])).count();
+            at += points[at..].iter().take_while(|point| !has_mark(&[**point])).count();
             self.has_ended = points[at][0].is_infinite();
             if points[at].iter().any(|mm| mm.is_finite()) {
                 bail!("one has a point that is not finite");
             }
-            batch.lines.extend((!self.has_ended || start < at).then_some(start..at));
+            if !self.has_ended || start < at {
+                batch.lines.push(start..at);
+            }
             if self.has_ended {
                 return Ok(false);
             }
@@ -116,6 +128,7 @@ impl StreamlineReader for TckReader {
     }
 }
 
+/// Writes a spool's streamlines as a `.tck` file.
 pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
     const HEADER_BYTES: usize = 96;
     let header = format!(
@@ -123,7 +136,7 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
         spool.lengths.len()
     );
     write!(out, "{header:\0<HEADER_BYTES$}")?;
-    spool.for_each(|points, _, _| {
+    spool.for_each_streamline(|points, _, _| {
         out.write_all(points)?;
         out.write_all([f32::NAN.to_le_bytes(); 3].as_flattened())
     })?;

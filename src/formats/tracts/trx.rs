@@ -9,19 +9,23 @@ use serde_json::{Value, json};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::super::stream::{max_inflated_bytes, open_file, too_inflated};
 use super::spool::Spool;
-use super::{BATCH_POINTS, OpenedTractogram, StreamlineReader, bytes, push, read_error};
+use super::{
+    BATCH_POINTS, OpenedTractogram, StreamlineReader, push_streamline, read_bytes, read_error,
+};
 use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
 use crate::diagnostic::{Error, Result, bail};
+use crate::formats::stream::{max_inflated_bytes, open_file, too_inflated};
 use crate::space::Grid;
 
 /// One array, with a file handle of its own, so that all can be read in step.
 struct TrxArray {
     source: Box<dyn Read + Send>,
+    /// How many numbers a row has.
     width: usize,
-    /// The rows that are left.
+    /// How many rows are still to be read.
     count: u64,
+    /// The size in bytes of one number.
     size: usize,
     convert: fn(&[u8]) -> f64,
 }
@@ -65,12 +69,13 @@ impl TrxArray {
         Ok(Self { source, width, count: entry.size() / (size * width) as u64, size, convert })
     }
 
+    /// Reads the numbers of the next `rows` rows.
     fn take(&mut self, rows: u64) -> Result<Vec<f64>> {
         self.count = self
             .count
             .checked_sub(rows)
             .ok_or_else(|| Error::new("its offsets reach past its points"))?;
-        Ok(bytes(&mut self.source, rows * (self.width * self.size) as u64)?
+        Ok(read_bytes(&mut self.source, rows * (self.width * self.size) as u64)?
             .chunks(self.size)
             .map(self.convert)
             .collect())
@@ -80,13 +85,15 @@ impl TrxArray {
 struct TrxReader {
     positions: TrxArray,
     offsets: TrxArray,
-    /// The streamlines that are left, and the points that have been read.
+    /// How many streamlines are still to be read.
     left: usize,
-    at: f64,
+    /// How many points have been read, which is the offset of the next streamline.
+    points_read: f64,
+    /// The arrays of attributes: first those of points, then those of streamlines.
     attributes: [Vec<TrxArray>; 2],
 }
 
-/// What holds no streamlines may have no arrays at all.
+/// The reader of a file with no streamlines, which may have no arrays at all.
 struct EmptyReader;
 
 impl StreamlineReader for EmptyReader {
@@ -99,35 +106,37 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
     let damaged =
         |error: zip::result::ZipError| Error::new(format!("it is damaged or cut short: {error}"));
     let mut archive = ZipArchive::new(open_file(path)?).map_err(damaged)?;
-    let header = archive
+    let header_file = archive
         .by_name("header.json")
         .map_err(|_| Error::new("it is a zip file, but has no header.json"))?;
-    let header: Value = serde_json::from_reader(header.take(1 << 24))
+    let json: Value = serde_json::from_reader(header_file.take(1 << 24))
         .map_err(|error| Error::new(format!("its header is damaged: {error}")))?;
-    let count = header["NB_STREAMLINES"]
+    let count = json["NB_STREAMLINES"]
         .as_u64()
         .ok_or_else(|| Error::new("its header has no NB_STREAMLINES"))?;
-    let affine = serde_json::from_value(header["VOXEL_TO_RASMM"].clone())
+    let affine = serde_json::from_value(json["VOXEL_TO_RASMM"].clone())
         .ok()
         .map(|rows| DAffine3::from_mat4(DMat4::from_cols_array_2d(&rows).transpose()));
-    let reference = serde_json::from_value(header["DIMENSIONS"].clone())
+    let reference = serde_json::from_value(json["DIMENSIONS"].clone())
         .ok()
         .zip(affine)
         .and_then(|(shape, affine)| Grid::new(shape, affine));
-    let mut about = TractogramHeader {
+    let mut header = TractogramHeader {
         format: "TRX",
         count: Some(count as usize),
         reference,
         ..TractogramHeader::default()
     };
 
-    let (mut positions, mut offsets, mut attributes) = (None, None, [Vec::new(), Vec::new()]);
-    let mut room = max_inflated_bytes(path);
+    let mut positions = None;
+    let mut offsets = None;
+    let mut attributes = [Vec::new(), Vec::new()];
+    let mut bytes_left = max_inflated_bytes(path);
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
-        room = room.checked_sub(entry.size()).ok_or_else(too_inflated)?;
-        let whole = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
-        let (folder, name) = whole.split_once('/').unwrap_or(("", &whole));
+        bytes_left = bytes_left.checked_sub(entry.size()).ok_or_else(too_inflated)?;
+        let entry_path = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
+        let (folder, name) = entry_path.split_once('/').unwrap_or(("", &entry_path));
         let Some((name, kind)) =
             name.rsplit_once('.').filter(|(name, kind)| *kind != "json" && !name.starts_with('.'))
         else {
@@ -136,31 +145,34 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
         let (name, width) = name
             .rsplit_once('.')
             .and_then(|(name, width)| {
-                Some((name, width.parse().ok().filter(|own| (1..1 << 16).contains(own))?))
+                Some((name, width.parse().ok().filter(|width| (1..1 << 16).contains(width))?))
             })
             .unwrap_or((name, 1));
-        let (array, attribute) =
-            (|| TrxArray::open(path, &entry, width, kind), Attribute { name: name.into(), width });
+        let array = || TrxArray::open(path, &entry, width, kind);
+        let attribute = Attribute { name: name.into(), width };
         match (folder, name) {
             ("", "positions") if width == 3 => positions = Some(array()?),
             ("", "offsets") if width == 1 => offsets = Some(array()?),
-            ("dpv", _) => _ = (attributes[0].push(array()?), about.per_point.push(attribute)),
-            ("dps", _) => _ = (attributes[1].push(array()?), about.per_line.push(attribute)),
-            ("groups", _) => about.groups.push((
-                name.into(),
-                array()
-                    .and_then(|mut own| own.take(own.count))?
-                    .into_iter()
-                    .map(|own| own as u32)
-                    .collect(),
-            )),
+            ("dpv", _) => {
+                attributes[0].push(array()?);
+                header.per_point.push(attribute);
+            }
+            ("dps", _) => {
+                attributes[1].push(array()?);
+                header.per_line.push(attribute);
+            }
+            ("groups", _) => {
+                let mut array = array()?;
+                let members = array.take(array.count)?.into_iter().map(|index| index as u32);
+                header.groups.push((name.into(), members.collect()));
+            }
             ("dpg", _) => warnings.push(format!("has data for a group, {name}, which is not read")),
             _ => {}
         }
     }
     let (Some(positions), Some(mut offsets), 1..) = (positions, offsets, count) else {
         return if count == 0 {
-            Ok((about, Box::new(EmptyReader)))
+            Ok((header, Box::new(EmptyReader)))
         } else {
             Err(Error::new("it lacks its positions or its offsets"))
         };
@@ -173,13 +185,19 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
         );
     }
     for (arrays, wanted) in attributes.iter().zip([positions.count, count]) {
-        if let Some(own) = arrays.iter().find(|own| own.count != wanted) {
-            bail!("it has data of {} rows, where there should be {wanted}", own.count);
+        if let Some(array) = arrays.iter().find(|array| array.count != wanted) {
+            bail!("it has data of {} rows, where there should be {wanted}", array.count);
         }
     }
     Ok((
-        about,
-        Box::new(TrxReader { positions, offsets, left: count as usize, at: 0.0, attributes }),
+        header,
+        Box::new(TrxReader {
+            positions,
+            offsets,
+            left: count as usize,
+            points_read: 0.0,
+            attributes,
+        }),
     ))
 }
 
@@ -189,29 +207,29 @@ impl StreamlineReader for TrxReader {
             let end = if self.offsets.count > 0 {
                 self.offsets.take(1)?[0]
             } else {
-                self.at + self.positions.count as f64
+                self.points_read + self.positions.count as f64
             };
-            if end < self.at {
+            if end < self.points_read {
                 bail!("its offsets run backward");
             }
-            let count = (end - std::mem::replace(&mut self.at, end)) as u64;
-            push(
+            let count = (end - std::mem::replace(&mut self.points_read, end)) as u64;
+            push_streamline(
                 batch,
                 self.positions
                     .take(count)?
                     .as_chunks::<3>()
                     .0
                     .iter()
-                    .map(|own| own.map(|mm| mm as f32)),
+                    .map(|point| point.map(|mm| mm as f32)),
             )?;
-            for ((arrays, all), rows) in self
+            for ((arrays, outputs), rows) in self
                 .attributes
                 .iter_mut()
                 .zip([&mut batch.per_point, &mut batch.per_line])
                 .zip([count, 1])
             {
-                for (array, own) in arrays.iter_mut().zip(all) {
-                    own.extend(array.take(rows)?.into_iter().map(|value| value as f32));
+                for (array, output) in arrays.iter_mut().zip(outputs) {
+                    output.extend(array.take(rows)?.into_iter().map(|value| value as f32));
                 }
             }
             self.left -= 1;
@@ -220,6 +238,7 @@ impl StreamlineReader for TrxReader {
     }
 }
 
+/// Writes a spool's streamlines as an uncompressed TRX file.
 pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
     // A zip's writer goes back to fill in each size.
     let mut zip = ZipWriter::new(tempfile::tempfile()?);
@@ -232,13 +251,18 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
         )?;
         io::copy(source, &mut zip).map(drop)
     };
-    let (grid, total) =
-        (spool.reference(), spool.lengths.iter().map(|&own| u64::from(own)).sum::<u64>());
+    let grid = spool.reference();
+    let total = spool.lengths.iter().map(|&length| u64::from(length)).sum::<u64>();
     let affine = DMat4::from(grid.world_from_voxel).transpose().to_cols_array_2d();
-    let header = json!({ "DIMENSIONS": grid.shape, "VOXEL_TO_RASMM": affine, "NB_VERTICES": total, "NB_STREAMLINES": spool.lengths.len() });
+    let header = json!({
+        "DIMENSIONS": grid.shape,
+        "VOXEL_TO_RASMM": affine,
+        "NB_VERTICES": total,
+        "NB_STREAMLINES": spool.lengths.len(),
+    });
     add("header.json", &mut header.to_string().as_bytes(), 0)?;
-    let ends = spool.lengths.iter().scan(0, |end, &own| {
-        *end += u64::from(own);
+    let ends = spool.lengths.iter().scan(0, |end, &length| {
+        *end += u64::from(length);
         Some(*end)
     });
     add(
@@ -247,24 +271,24 @@ pub(super) fn write(spool: &mut Spool, out: &mut dyn Write) -> io::Result<()> {
         0,
     )?;
 
-    let plain = |name: &str| name.replace(['.', '/', '\\'], "_");
-    let name = |folder: &str, own: &Attribute| {
+    let safe_name = |name: &str| name.replace(['.', '/', '\\'], "_");
+    let name = |folder: &str, attribute: &Attribute| {
         format!(
             "{folder}/{}{}.float32",
-            plain(&own.name),
-            if own.width > 1 { format!(".{}", own.width) } else { String::new() }
+            safe_name(&attribute.name),
+            if attribute.width > 1 { format!(".{}", attribute.width) } else { String::new() }
         )
     };
     let attributes = spool
-        .about
+        .header
         .per_point
         .iter()
-        .map(|own| name("dpv", own))
-        .chain(spool.about.per_line.iter().map(|own| name("dps", own)));
+        .map(|attribute| name("dpv", attribute))
+        .chain(spool.header.per_line.iter().map(|attribute| name("dps", attribute)));
     let names: Vec<String> = ["positions.3.float32".into()].into_iter().chain(attributes).collect();
     for (name, members) in spool.groups() {
         add(
-            &format!("groups/{}.uint32", plain(&name)),
+            &format!("groups/{}.uint32", safe_name(&name)),
             &mut &members.into_iter().flat_map(u32::to_le_bytes).collect::<Vec<u8>>()[..],
             0,
         )?;
