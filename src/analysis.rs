@@ -1,7 +1,7 @@
 //! Pure numerics on fields: sampling, statistics, clusters, projections and contours.
 //!
 //! NaN and infinite voxels count as missing everywhere. No result depends on the order in which a
-//! file stores its axes. Costly results are remembered with the field they came from.
+//! file stores its axes. Costly results are cached with the field they came from.
 
 mod brain;
 pub(crate) mod clusters;

@@ -13,23 +13,27 @@ use crate::space::Grid;
 /// The space that a head, or a whole grid, takes up.
 #[derive(Clone)]
 pub(crate) struct Body {
+    /// The grid whose voxel size sets margins and rounding.
     grid: Grid,
     /// World centres of voxels that include all the outermost ones.
     extremes: Arc<[DVec3]>,
-    /// Every view asks for the same few directions, each time that it is drawn.
+    /// A cache of extents, since every view asks for the same few directions each time that it is
+    /// drawn.
     spans: Arc<Memo<16>>,
 }
 
 impl Body {
+    /// The body that fills a whole grid.
     pub fn whole(grid: &Grid) -> Self {
         let corner = |n: usize| [0, 1, 2].map(|axis| (n >> axis & 1) * (grid.shape[axis] - 1));
         let extremes = (0..8).map(|n| grid.voxel_center(corner(n))).collect();
         Self { grid: *grid, extremes, spans: Arc::default() }
     }
 
+    /// The body of a mesh's vertices. `grid` is used only if no grid can be fitted to the mesh.
     pub fn of_mesh(mesh: &Mesh, grid: &Grid) -> Self {
         mesh.derived.get("body", || {
-            let extremes = mesh.vertices.iter().map(|&own| own.into()).collect();
+            let extremes = mesh.vertices.iter().map(|&vertex| vertex.into()).collect();
             Self {
                 grid: Grid::covering(mesh.bounds(), 1000.0).unwrap_or(*grid),
                 extremes,
@@ -38,46 +42,50 @@ impl Body {
         })
     }
 
-    /// Of some voxels of a grid, given by their centres.
+    /// The body of some voxels of a grid, given by their world centres.
     pub fn of_points(points: &[DVec3], grid: &Grid) -> Self {
         Self { grid: *grid, extremes: points.into(), spans: Arc::default() }
     }
 
-    /// By the lowest and the highest point in each of many upright columns.
+    /// The body of a tractogram, approximated by the lowest and the highest point in each of many
+    /// upright columns. It is the whole of `grid` if the tractogram has no points or no extent.
     pub fn of_tracts(tracts: &Tracts, grid: &Grid) -> Self {
         const SIDE: usize = 160;
         tracts.derived.get("body", || {
-            let [least, most] = tracts.bounds().map(DVec3::as_vec3);
-            let scale = (SIDE - 1) as f32 / (most - least).max(Vec3::splat(1e-9));
+            let [min, max] = tracts.bounds().map(DVec3::as_vec3);
+            let scale = (SIDE - 1) as f32 / (max - min).max(Vec3::splat(1e-9));
             let mut columns = vec![[Vec3::INFINITY, Vec3::NEG_INFINITY]; SIDE * SIDE];
-            for point in tracts.all.points.iter().map(|own| Vec3::from(*own)) {
-                let place = ((point - least) * scale).as_uvec3();
-                let [low, high] = &mut columns[place.y as usize * SIDE + place.x as usize];
+            for point in tracts.all.points.iter().map(|point| Vec3::from(*point)) {
+                let column = ((point - min) * scale).as_uvec3();
+                let [low, high] = &mut columns[column.y as usize * SIDE + column.x as usize];
                 *low = if point.z < low.z { point } else { *low };
                 *high = if point.z > high.z { point } else { *high };
             }
             let extremes: Arc<[DVec3]> = columns
                 .into_iter()
                 .flatten()
-                .filter(|own| own.is_finite())
+                .filter(|point| point.is_finite())
                 .map(Into::into)
                 .collect();
-            match Grid::covering(tracts.bounds(), SIDE as f64).filter(|_| !extremes.is_empty()) {
-                Some(grid) => Self { grid, extremes, spans: Arc::default() },
-                None => Self::whole(grid),
+            match Grid::covering(tracts.bounds(), SIDE as f64) {
+                Some(grid) if !extremes.is_empty() => {
+                    Self { grid, extremes, spans: Arc::default() }
+                }
+                _ => Self::whole(grid),
             }
         })
     }
 
-    /// The voxels that are finite and not zero; the whole grid if there are none.
+    /// The body of the voxels that are finite and not zero; the whole grid if there are none.
     pub fn nonzero(field: &Field) -> Self {
         field.derived.get("nonzero", || {
-            let (grid, mut line, mut extremes) =
-                (&field.grid, vec![0.0; field.grid.shape[0]], Vec::new());
+            let grid = &field.grid;
+            let mut line = vec![0.0; grid.shape[0]];
+            let mut extremes = Vec::new();
             for start in (0..grid.voxel_count()).step_by(line.len()) {
                 field.read_line(start, 1, &mut line);
-                let counts = |value: &f32| value.is_finite() && *value != 0.0;
-                let ends = [line.iter().position(counts), line.iter().rposition(counts)];
+                let is_nonzero = |value: &f32| value.is_finite() && *value != 0.0;
+                let ends = [line.iter().position(is_nonzero), line.iter().rposition(is_nonzero)];
                 extremes.extend(ends.into_iter().flatten().map(|i| grid.center_at(start + i)));
             }
             if extremes.is_empty() {
@@ -88,15 +96,16 @@ impl Body {
         })
     }
 
-    /// The distance from a point to the farthest part.
+    /// The distance in millimetres from a world point to the farthest part of the body.
     pub fn reach_from(&self, point: DVec3) -> f64 {
-        let farthest = self
-            .spans
-            .get(point, || self.extremes.iter().map(|own| own.distance(point)).fold(0.0, f64::max));
+        let farthest = self.spans.get(point, || {
+            self.extremes.iter().map(|extreme| extreme.distance(point)).fold(0.0, f64::max)
+        });
         farthest + self.grid.voxel_size_mm().length() / 2.0
     }
 
-    /// The voxels brighter than air, less specks of noise; the whole grid if there are none.
+    /// The body of the voxels brighter than air, less specks of noise; the whole grid if there are
+    /// none.
     pub fn foreground(field: &Field) -> Self {
         field.derived.get("foreground", || {
             let level = foreground_level(field);
@@ -110,36 +119,38 @@ impl Body {
         })
     }
 
-    /// The least and greatest coordinate along a unit direction, to the voxels' outer faces.
+    /// The body's minimum and maximum coordinate along a unit direction, in millimetres, measured
+    /// to the voxels' outer faces.
     pub fn span(&self, direction: DVec3) -> [f64; 2] {
         let half_voxel: f64 =
             (0..3).map(|axis| self.grid.step(axis).dot(direction).abs() / 2.0).sum();
-        let (least, most) = self.spans.get(direction, || {
+        let (min, max) = self.spans.get(direction, || {
             let along = self.extremes.iter().map(|point| point.dot(direction));
             along.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)))
         });
-        [least - half_voxel, most + half_voxel]
+        [min - half_voxel, max + half_voxel]
     }
 
-    /// The coordinate a fraction of the way through, along a unit direction, rounded to a power
-    /// of ten near the voxel size so that captions are tidy.
+    /// The coordinate a fraction of the way through the body along a unit direction, rounded to a
+    /// power of ten near the voxel size so that captions are tidy.
     pub fn at_fraction(&self, direction: DVec3, fraction: f64) -> f64 {
-        let [least, most] = self.span(direction);
+        let [min, max] = self.span(direction);
         let step = 10_f64.powf((1.5 * self.grid.voxel_size_mm().min_element()).log10().floor());
-        let inset = (most - least).min(step) / 2.0;
-        let exact = least + inset + (most - least - 2.0 * inset) * fraction;
+        let inset = (max - min).min(step) / 2.0;
+        let exact = min + inset + (max - min - 2.0 * inset) * fraction;
         // A tie goes upward, whatever rounding error the order of storage has left.
         (exact / step + 1e-4).round() * step
     }
 }
 
-/// The first and last solid voxel of each line of one slice.
+/// The world centres of the first and last solid voxel of each line of slice `k`. A voxel is solid
+/// if it is above `level` and so is a neighbour along each axis, which rules out specks of noise.
 fn line_ends(field: &Field, level: f32, k: usize) -> Vec<DVec3> {
     let grid = &field.grid;
     let is_solid = |voxel: [usize; 3]| {
         let has_bright_neighbor = |axis: usize| {
-            let around = [voxel[axis].wrapping_sub(1), voxel[axis] + 1];
-            around.into_iter().filter(|&index| index < grid.shape[axis]).any(|index| {
+            let adjacent = [voxel[axis].wrapping_sub(1), voxel[axis] + 1];
+            adjacent.into_iter().filter(|&index| index < grid.shape[axis]).any(|index| {
                 let mut neighbor = voxel;
                 neighbor[axis] = index;
                 field.value(grid.offset(neighbor)) > f64::from(level)
@@ -151,10 +162,11 @@ fn line_ends(field: &Field, level: f32, k: usize) -> Vec<DVec3> {
     let mut ends = Vec::new();
     for j in 0..grid.shape[1] {
         field.read_line(grid.offset([0, j, k]), 1, &mut line);
-        let counts = |&i: &usize| line[i] > level && line[i].is_finite() && is_solid([i, j, k]);
+        let is_foreground =
+            |&i: &usize| line[i] > level && line[i].is_finite() && is_solid([i, j, k]);
         let mut indices = 0..line.len();
-        let found = [indices.find(counts), indices.rfind(counts)];
-        ends.extend(found.into_iter().flatten().map(|i| grid.voxel_center([i, j, k])));
+        let first_and_last = [indices.find(is_foreground), indices.rfind(is_foreground)];
+        ends.extend(first_and_last.into_iter().flatten().map(|i| grid.voxel_center([i, j, k])));
     }
     ends
 }

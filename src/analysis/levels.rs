@@ -4,10 +4,10 @@
 use super::statistics::{count_where, find_rank, otsu, quantiles, strong_values, summary, tally};
 use crate::data::{Field, Sides};
 
-/// Hounsfield units that show brain, fluid, fat and bone apart.
+/// The display range for CT, in Hounsfield units. It shows brain, fluid, fat and bone apart.
 const CT_WINDOW: [f32; 2] = [-50.0, 150.0];
-/// One-sided p < 0.001.
-const USUAL_Z: f32 = 3.1;
+/// The default threshold of a statistical map: the z of one-sided p < 0.001.
+const DEFAULT_Z: f32 = 3.1;
 
 /// A percentile of the strengths of the voxels that are not zero; 0 if there are none.
 pub(crate) fn percentile(field: &Field, sides: Sides, percent: f64) -> f32 {
@@ -17,26 +17,26 @@ pub(crate) fn percentile(field: &Field, sides: Sides, percent: f64) -> f32 {
     })
 }
 
-/// A range that shows anatomy, whatever the background and the brightest voxels are.
-/// Its top is above its bottom.
+/// An automatic display range that shows anatomy, whatever the background and the brightest voxels
+/// are. Its top is above its bottom.
 pub(crate) fn window(field: &Field) -> [f32; 2] {
     field.derived.get("window", || {
-        let Some(all) = summary(field) else { return [0.0, 1.0] };
+        let Some(stats) = summary(field) else { return [0.0, 1.0] };
         if is_ct(field) {
             return CT_WINDOW;
         }
         // Backgrounds are zero, or a fill value at the very bottom.
-        let is_common = |level: f32| count_where(field, |value| value == level) * 100 > all.count;
-        let fill = Some(all.min).filter(|&least| is_common(least));
+        let is_common = |level: f32| count_where(field, |value| value == level) * 100 > stats.count;
+        let fill = Some(stats.min).filter(|&min| is_common(min));
         let content = |value: f32| Some(value).filter(|&value| value != 0.0 && Some(value) != fill);
         let ceiling = artefact_floor(field, content);
-        let sound = |value| content(value).filter(|&value| value < ceiling);
-        let Some([dark, high]) = quantiles(field, sound, [0.005, 0.998]) else {
+        let without_artefacts = |value| content(value).filter(|&value| value < ceiling);
+        let Some([dark, high]) = quantiles(field, without_artefacts, [0.005, 0.998]) else {
             // At most two values, of which one is zero.
-            return match all.min {
-                ..0.0 => [all.min, 0.0],
+            return match stats.min {
+                ..0.0 => [stats.min, 0.0],
                 0.0 => [0.0, 1.0],
-                _ => [0.0, all.max],
+                _ => [0.0, stats.max],
             };
         };
         let low = match fill {
@@ -45,7 +45,7 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
             Some(fill) if dark - fill <= 4.0 * (high - dark).max(dark.abs()) => fill,
             _ => dark,
         };
-        if high > low { [low, high] } else { [all.min.min(0.0), all.max.max(0.0)] }
+        if high > low { [low, high] } else { [stats.min.min(0.0), stats.max.max(0.0)] }
     })
 }
 
@@ -65,10 +65,13 @@ fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
     });
     let is_artefact = |&bin: &usize| {
         let (below, above) = counts.split_at(bin);
-        let (rest, few) = (below.iter().sum::<u64>(), above.iter().sum::<u64>());
-        let bin_at = |tenths: u64| find_rank(below, rest * tenths / 10).0;
-        let is_apart = above[0] > 0 && below[bin - FOURFOLD..].iter().all(|&count| count == 0);
-        is_apart && few * 20 <= rest && (few <= 100 || bin_at(9) - bin_at(1) < FOURFOLD)
+        let rest_count = below.iter().sum::<u64>();
+        let bright_count = above.iter().sum::<u64>();
+        let bin_at = |tenths: u64| find_rank(below, rest_count * tenths / 10).0;
+        let has_gap = above[0] > 0 && below[bin - FOURFOLD..].iter().all(|&count| count == 0);
+        has_gap
+            && bright_count * 20 <= rest_count
+            && (bright_count <= 100 || bin_at(9) - bin_at(1) < FOURFOLD)
     };
     let floor = (FOURFOLD..counts.len()).find(is_artefact);
     floor.map_or(f32::INFINITY, |bin| f32::from_bits((bin as u32) << SHIFT))
@@ -76,16 +79,16 @@ fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
 
 /// Whether the values look like Hounsfield units: much air near −1000, and tissue near water.
 pub(crate) fn is_ct(field: &Field) -> bool {
-    summary(field).is_some_and(|all| {
-        let tissue =
+    summary(field).is_some_and(|stats| {
+        let tissue_count =
             || count_where(field, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
-        all.min <= -900.0
-            && count_where(field, |value| value <= -900.0) * 20 > all.count
-            && tissue() * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
+        stats.min <= -900.0
+            && count_where(field, |value| value <= -900.0) * 20 > stats.count
+            && tissue_count() * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
     })
 }
 
-/// The level that parts a head from the air round it.
+/// The level that separates a head from the air round it, low enough to keep dark tissues.
 pub(crate) fn foreground_level(field: &Field) -> f32 {
     field.derived.get("foreground level", || {
         if is_ct(field) {
@@ -97,8 +100,8 @@ pub(crate) fn foreground_level(field: &Field) -> f32 {
     })
 }
 
-/// The levels that outline a head or brain, and the brightest two fifths of it. That is about the
-/// share of white matter in a brain.
+/// Two contour levels: the first outlines a head or brain, and the second the brightest two fifths
+/// of it, which is about the share of white matter in a brain.
 pub(crate) fn edges(field: &Field) -> [f32; 2] {
     field.derived.get("edges", || {
         let outer = foreground_level(field);
@@ -107,20 +110,23 @@ pub(crate) fn edges(field: &Field) -> [f32; 2] {
     })
 }
 
-/// The top of a map's range: its greatest strength from `floor` up, unless that is an artefact.
+/// The top of a map's range: its maximum strength from `floor` up, unless that is an artefact.
+/// `None` if no voxel other than zero reaches `floor`.
 pub(crate) fn map_top(field: &Field, sides: Sides, floor: f32) -> Option<f32> {
     field.derived.get(("map top", sides, floor), || {
         let strong = strong_values(field, floor);
         let field = strong.as_deref().unwrap_or(field);
-        let select = |value| Some(sides.strength(value)).filter(|&s| s >= floor && value != 0.0);
+        let select = |value| {
+            Some(sides.strength(value)).filter(|&strength| strength >= floor && value != 0.0)
+        };
         let ceiling = artefact_floor(field, select);
-        let sound = |value| select(value).filter(|&strength| strength < ceiling);
-        let [usual, greatest] = quantiles(field, sound, [0.99, 1.0])?;
-        Some(if usual > floor && greatest > 10.0 * usual.abs() { usual } else { greatest })
+        let without_artefacts = |value| select(value).filter(|&strength| strength < ceiling);
+        let [p99, max] = quantiles(field, without_artefacts, [0.99, 1.0])?;
+        Some(if p99 > floor && max > 10.0 * p99.abs() { p99 } else { max })
     })
 }
 
-/// The next number up that has two significant digits, so that a colour bar can end on a tick.
+/// Rounds a level up to two significant digits, so that a colour bar can end on a tick.
 pub(crate) fn rounded_up(level: f32) -> f32 {
     let unit = 10_f64.powf(f64::from(level.abs()).log10().floor() - 1.0);
     let rounded = ((f64::from(level) / unit - 1e-4).ceil() * unit) as f32;
@@ -130,62 +136,68 @@ pub(crate) fn rounded_up(level: f32) -> f32 {
 /// Why an automatic threshold is what it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ThresholdReason {
+    /// The map's weak values were cut off before it was saved, so all that is left is shown.
     AlreadyThresholded,
+    /// The values look like z or t, so the threshold is [`DEFAULT_Z`].
     Statistic,
+    /// The values are of no recognised kind, so the threshold keeps the strongest of them.
     Brightest,
+    /// The map has no finite value other than zero.
     Empty,
 }
 
-/// A threshold for a map of unknown kind.
+/// An automatic threshold for a map of unknown kind, and the reason for it.
 pub(crate) fn threshold(field: &Field, sides: Sides) -> (f32, ThresholdReason) {
     field.derived.get(("threshold", sides), || {
         let magnitudes = |value: f32| (value != 0.0).then_some(value.abs());
         let spread = quantiles(field, magnitudes, [0.05, 0.5]);
-        let Some((all, [weak, median])) = summary(field).zip(spread) else {
-            return (USUAL_Z, ThresholdReason::Empty);
+        let Some((stats, [weak, median])) = summary(field).zip(spread) else {
+            return (DEFAULT_Z, ThresholdReason::Empty);
         };
         // Cutting off a tail leaves many values just above the cut, which masking does not.
-        let filled = count_where(field, |value| value != 0.0);
-        if filled * 2 < field.grid.voxel_count() as u64 && weak <= 1.1 * all.least_magnitude {
-            return (all.least_magnitude, ThresholdReason::AlreadyThresholded);
+        let nonzero_count = count_where(field, |value| value != 0.0);
+        if nonzero_count * 2 < field.grid.voxel_count() as u64 && weak <= 1.1 * stats.min_magnitude
+        {
+            return (stats.min_magnitude, ThresholdReason::AlreadyThresholded);
         }
         // Noise in a z or t map has both signs and a spread near 1.
-        let negative = count_where(field, |value| value < 0.0);
-        let is_signed = negative.min(filled - negative) * 50 > filled;
+        let negative_count = count_where(field, |value| value < 0.0);
+        let is_signed = negative_count.min(nonzero_count - negative_count) * 50 > nonzero_count;
         if is_signed && (0.3..4.0).contains(&median) {
-            return (USUAL_Z, ThresholdReason::Statistic);
+            return (DEFAULT_Z, ThresholdReason::Statistic);
         }
         let level = if is_signed {
             percentile(field, Sides::Both, 90.0)
         } else {
-            let floor = if all.max > 0.0 { otsu(field, window(field)) } else { 0.0 };
+            let floor = if stats.max > 0.0 { otsu(field, window(field)) } else { 0.0 };
             let tissue = |value| magnitudes(value).filter(|&magnitude| magnitude >= floor);
-            let level = |[usual, upper, top]: [f32; 3]| upper.max(usual + (top - usual) / 4.0);
+            let level = |[middle, upper, top]: [f32; 3]| upper.max(middle + (top - middle) / 4.0);
             quantiles(field, tissue, [0.5, 0.75, 0.999]).map_or(median, level)
         };
         let rounded = format!("{level:.1e}").parse().unwrap_or(level);
-        let greatest = sides.strength(all.min).max(all.max);
-        (if rounded < greatest { rounded } else { level }, ThresholdReason::Brightest)
+        let max_strength = sides.strength(stats.min).max(stats.max);
+        (if rounded < max_strength { rounded } else { level }, ThresholdReason::Brightest)
     })
 }
 
-/// The level that parts a volume from the air round it: Otsu's, but in CT midway from air to water.
+/// The level that separates a volume's contents from the air round them: Otsu's threshold, or in CT
+/// the value midway from air to water.
 pub(crate) fn air(field: &Field) -> f32 {
     field.derived.get("air", || if is_ct(field) { -500.0 } else { otsu(field, window(field)) })
 }
 
-/// The range that covers two others.
+/// The smallest range that covers both `a` and `b`.
 pub(crate) fn pooled(a: [f32; 2], b: [f32; 2]) -> [f32; 2] {
     [a[0].min(b[0]), a[1].max(b[1])]
 }
 
-/// The least and greatest values that pass a test.
+/// The minimum and maximum of the finite values that pass a test; `None` if none does.
 pub(crate) fn extremes_where(field: &Field, test: impl Fn(f32) -> bool) -> Option<[f32; 2]> {
-    let [mut least, mut greatest] = [f32::INFINITY, f32::NEG_INFINITY];
+    let [mut min, mut max] = [f32::INFINITY, f32::NEG_INFINITY];
     tally(field, |value, _| {
         if test(value) {
-            [least, greatest] = [least.min(value), greatest.max(value)];
+            [min, max] = [min.min(value), max.max(value)];
         }
     });
-    (least <= greatest).then_some([least, greatest])
+    (min <= max).then_some([min, max])
 }

@@ -8,10 +8,13 @@ use crate::data::{Field, Scaling, Volume, Voxels};
 use crate::diagnostic::Result;
 use crate::space::Grid;
 
-/// Visits every finite value with how many voxels hold it. A value may come more than once.
+/// Visits every finite value with the number of voxels that hold it. A value may come more than
+/// once.
 pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
     if let Some(histogram) = histogram(field) {
-        histogram.iter().for_each(|&(value, count)| visit(value, count));
+        for &(value, count) in histogram.iter() {
+            visit(value, count);
+        }
         return;
     }
     field.for_each_block(|_, block| {
@@ -21,9 +24,10 @@ pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
     });
 }
 
-/// Every value with its count, for the types that have few enough values to list.
+/// Every finite value with its count. `None` unless voxels are stored in 8 or 16 bits, since other
+/// types have too many values to list.
 fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
-    fn count<T: Copy>(field: &Field, stored: &[T], least: i32) -> Arc<[(f32, u64)]>
+    fn count<T: Copy>(field: &Field, stored: &[T], min_raw: i32) -> Arc<[(f32, u64)]>
     where
         i32: From<T>,
     {
@@ -31,12 +35,12 @@ fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
         let mut counts = vec![[0_u64; 4]; 1 << (8 * size_of::<T>())];
         for chunk in stored.chunks(4) {
             for (lane, &raw) in chunk.iter().enumerate() {
-                counts[(i32::from(raw) - least) as usize][lane] += 1;
+                counts[(i32::from(raw) - min_raw) as usize][lane] += 1;
             }
         }
         let value = |raw: i32| field.scaling.apply(raw.into()) as f32;
-        let listed = (least..).zip(counts).map(|(raw, lanes)| (value(raw), lanes.iter().sum()));
-        listed.filter(|&(value, count)| count > 0 && value.is_finite()).collect()
+        let entries = (min_raw..).zip(counts).map(|(raw, lanes)| (value(raw), lanes.iter().sum()));
+        entries.filter(|&(value, count)| count > 0 && value.is_finite()).collect()
     }
     field.derived.get("histogram", || match &*field.voxels {
         Voxels::U8(stored) => Some(count(field, stored, 0)),
@@ -54,58 +58,69 @@ pub(crate) fn strong_values(field: &Field, floor: f32) -> Option<Arc<Field>> {
     if !(floor.is_normal() && floor > 0.0) || histogram(field).is_some() {
         return None;
     }
+    // Keeping only the exponent's bits rounds down to a power of two.
     let octave = f32::from_bits(floor.to_bits() & f32::INFINITY.to_bits());
     field.derived.get(("strong values", octave), || {
-        let (mut strong, most) = (Vec::<f32>::new(), field.grid.voxel_count() / 4);
+        let mut strong = Vec::<f32>::new();
+        let max_count = field.grid.voxel_count() / 4;
         field.for_each_block(|_, block| {
             let is_strong = |value: &&f32| value.abs() >= octave;
-            if strong.len() <= most && block.iter().filter(is_strong).count() > 0 {
+            if strong.len() <= max_count && block.iter().filter(is_strong).count() > 0 {
                 strong.extend(block.iter().filter(is_strong));
             }
         });
-        let line =
-            Grid::new([strong.len(), 1, 1], DAffine3::IDENTITY).filter(|_| strong.len() <= most)?;
+        if strong.len() > max_count {
+            return None;
+        }
+        let line = Grid::new([strong.len(), 1, 1], DAffine3::IDENTITY)?;
         Some(Arc::new(Field::new(line, strong, Scaling::NONE)))
     })
 }
 
+/// The number of a field's finite voxels, and their extremes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Summary {
     pub count: u64,
     pub min: f32,
     pub max: f32,
     /// The smallest magnitude other than zero; infinite if all values are zero.
-    pub least_magnitude: f32,
+    pub min_magnitude: f32,
 }
 
-/// `None` if the field has no finite value.
+/// Summarises a field's finite values; `None` if it has none.
 pub(crate) fn summary(field: &Field) -> Option<Summary> {
     field.derived.get("summary", || {
-        let (min, max) = (f32::INFINITY, f32::NEG_INFINITY);
-        let mut all = Summary { count: 0, min, max, least_magnitude: min };
+        let mut stats = Summary {
+            count: 0,
+            min: f32::INFINITY,
+            max: f32::NEG_INFINITY,
+            min_magnitude: f32::INFINITY,
+        };
         tally(field, |value, count| {
-            all.count += count;
-            (all.min, all.max) = (all.min.min(value), all.max.max(value));
+            stats.count += count;
+            stats.min = stats.min.min(value);
+            stats.max = stats.max.max(value);
             if value != 0.0 {
-                all.least_magnitude = all.least_magnitude.min(value.abs());
+                stats.min_magnitude = stats.min_magnitude.min(value.abs());
             }
         });
-        (all.count > 0).then_some(all)
+        (stats.count > 0).then_some(stats)
     })
 }
 
-/// The least and greatest finite values of all frames and colours, at full precision.
+/// The minimum and maximum finite values of all frames and colour channels, at full precision;
+/// `None` if no value is finite.
 pub(crate) fn exact_extremes(volume: &Volume) -> Result<Option<[f64; 2]>> {
     let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-    let mut all = None;
+    let mut extremes = None;
     for index in 0..volume.frame_count() {
         for field in volume.frame(index)?.channels.iter().take(3) {
             let values = (0..field.grid.voxel_count()).map(|offset| field.value(offset));
             let finite = values.filter(|value| value.is_finite()).map(|value| [value; 2]);
-            all = finite.chain(all).reduce(widen);
+            extremes = finite.chain(extremes).reduce(widen);
         }
     }
-    Ok(all)
+    Ok(extremes)
 }
 
 /// Whether some values are too large, or all too small, to be drawn at single precision.
@@ -113,13 +128,13 @@ pub(crate) fn exceeds_single_precision(field: &Field) -> bool {
     let Voxels::F64(stored) = &*field.voxels else { return false };
     field.derived.get("exceeds single precision", || {
         let magnitudes = stored.iter().map(|&raw| field.scaling.apply(raw).abs());
-        let greatest = magnitudes.filter(|value| value.is_finite()).fold(0.0, f64::max);
-        greatest != 0.0 && !(1e-33..1e38).contains(&greatest)
+        let max = magnitudes.filter(|value| value.is_finite()).fold(0.0, f64::max);
+        max != 0.0 && !(1e-33..1e38).contains(&max)
     })
 }
 
 /// How many voxels fall in each of `N` equal bins from `low` to `high`, by what `select` makes of
-/// their values. Those outside count in no bin.
+/// their values. Values outside that range count in no bin.
 pub(crate) fn bin_counts<const N: usize>(
     field: &Field,
     [low, high]: [f32; 2],
@@ -141,8 +156,9 @@ pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
     total
 }
 
-/// The values at the given fractions of the way through the sorted values that `select` yields.
-/// Between two ranks the lower is taken, so each answer is a value that some voxel has.
+/// The values at the given fractions of the way through the sorted values that `select` yields;
+/// `None` if it yields none. Between two ranks the lower is taken, so each answer is a value that
+/// some voxel has.
 pub(crate) fn quantiles<const N: usize>(
     field: &Field,
     select: impl Fn(f32) -> Option<f32>,
@@ -186,16 +202,18 @@ pub(super) fn find_rank(counts: &[u64], mut rank: u64) -> (usize, u64) {
     (counts.len() - 1, 0)
 }
 
-/// Bits that sort as the numbers do.
+/// Maps a float to an integer key, such that keys sort as the floats do.
 fn ordered_bits(value: f32) -> u32 {
     if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 31 }
 }
 
+/// The float whose key from [`ordered_bits`] is `key`.
 fn from_ordered_bits(key: u32) -> f32 {
     f32::from_bits(if key >> 31 == 1 { key & !(1 << 31) } else { !key })
 }
 
-/// Otsu's threshold: the level that best parts the values, held within `[low, high]`, in two.
+/// Otsu's threshold: the level that best splits the values, clamped to `[low, high]`, in two
+/// classes.
 pub(crate) fn otsu(field: &Field, [low, high]: [f32; 2]) -> f32 {
     const BINS: usize = 256;
     let width = (high - low) / BINS as f32;
@@ -207,18 +225,21 @@ pub(crate) fn otsu(field: &Field, [low, high]: [f32; 2]) -> f32 {
     let total: f64 = counts.iter().sum();
     let moment: f64 = counts.iter().enumerate().map(|(bin, count)| bin as f64 * count).sum();
     let (mut below, mut below_moment) = (0.0, 0.0);
-    let (mut best, mut first, mut last) = (0.0, 0, BINS - 2);
+    // The variance between the classes is maximised; a stretch of bins may tie for it.
+    let mut max_variance = 0.0;
+    let (mut first_best, mut last_best) = (0, BINS - 2);
     for (bin, count) in counts.iter().enumerate().take(BINS - 1) {
         below += count;
         below_moment += bin as f64 * count;
         let gap = (moment - below_moment) / (total - below) - below_moment / below;
-        let separation = below * (total - below) * gap * gap;
-        if separation > best {
-            (best, first, last) = (separation, bin, bin);
-        } else if separation == best {
-            last = bin;
+        let variance = below * (total - below) * gap * gap;
+        if variance > max_variance {
+            max_variance = variance;
+            (first_best, last_best) = (bin, bin);
+        } else if variance == max_variance {
+            last_best = bin;
         }
     }
     // Across empty bins every level is as good, so the middle one is taken.
-    low + width * ((first + last) as f32 / 2.0 + 1.0)
+    low + width * ((first_best + last_best) as f32 / 2.0 + 1.0)
 }

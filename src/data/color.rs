@@ -16,7 +16,7 @@ impl Color {
         Self { rgb: [(code >> 16) as u8, (code >> 8) as u8, code as u8], alpha: 255 }
     }
 
-    /// Reads a CSS colour.
+    /// Parses a CSS colour; `None` if the text is not one.
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.trim();
         // Without its `#`, a slip such as "bad" or "100" would pass for a hexadecimal code.
@@ -26,6 +26,7 @@ impl Color {
         csscolorparser::parse(text).ok().map(|color| Self::from_channels(color.to_rgba8()))
     }
 
+    /// The CSS names of colours, sorted.
     pub fn names() -> Vec<&'static str> {
         let named = csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str());
         let mut names: Vec<&str> = named.chain(["transparent"]).collect();
@@ -33,15 +34,18 @@ impl Color {
         names
     }
 
+    /// A colour from its red, green, blue and alpha.
     pub fn from_channels([red, green, blue, alpha]: [u8; 4]) -> Self {
         Self { rgb: [red, green, blue], alpha }
     }
 
+    /// The colour's red, green, blue and alpha.
     pub fn channels(self) -> [u8; 4] {
         let [red, green, blue] = self.rgb;
         [red, green, blue, self.alpha]
     }
 
+    /// The colour's alpha, from 0 to 1.
     pub fn opacity(self) -> f32 {
         f32::from(self.alpha) / 255.0
     }
@@ -69,7 +73,7 @@ impl Color {
     }
 }
 
-/// As `#rrggbb`, with the alpha after it unless it is opaque.
+/// Writes a colour as `#rrggbb`, with the alpha after it unless the colour is opaque.
 impl std::fmt::Display for Color {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let count = if self.alpha == 255 { 3 } else { 4 };

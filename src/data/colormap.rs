@@ -2,14 +2,16 @@
 
 use super::Color;
 
+/// A map from fractions between 0 and 1 to colours.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Colormap {
-    ramp: Ramp,
+    source: ColormapSource,
     is_reversed: bool,
 }
 
+/// Where a colour map's colours come from.
 #[derive(Clone, Debug, PartialEq)]
-enum Ramp {
+enum ColormapSource {
     /// An index into [`BUILT_IN`].
     Named(usize),
     /// Evenly spaced colours; there is at least one.
@@ -18,8 +20,10 @@ enum Ramp {
     File(String),
 }
 
-enum Recipe {
+/// How the colours of a built-in map are defined.
+enum Definition {
     Gradient(colorous::Gradient),
+    /// A gradient that is read from its end to its start.
     Backward(colorous::Gradient),
     /// Evenly spaced `0xrrggbb` colours.
     Even(&'static [u32]),
@@ -30,16 +34,17 @@ enum Recipe {
 /// What a map is for, which decides how thresholds and automatic ranges treat it.
 #[derive(PartialEq)]
 enum Family {
+    /// A map that runs from low values to high ones.
     Sequential,
-    /// Its middle stands for zero.
+    /// A map whose middle stands for zero.
     Diverging,
 }
 
+use Definition::{Backward, Even, Gradient, Stops};
 use Family::{Diverging, Sequential};
-use Recipe::{Backward, Even, Gradient, Stops};
 
-/// Names that matplotlib also has run the same way as there.
-const BUILT_IN: &[(&str, Family, Recipe)] = &[
+/// The built-in maps. Those whose names matplotlib also has run the same way as there.
+const BUILT_IN: &[(&str, Family, Definition)] = &[
     ("gray", Sequential, Even(&[0x000000, 0xffffff])),
     ("viridis", Sequential, Gradient(colorous::VIRIDIS)),
     ("inferno", Sequential, Gradient(colorous::INFERNO)),
@@ -112,21 +117,24 @@ const BUILT_IN: &[(&str, Family, Recipe)] = &[
 ];
 
 impl Colormap {
-    /// A built-in map, in any letter case. A name that ends in `_r` is that map reversed.
+    /// The built-in map with a name, in any letter case; `None` if there is none. A name that ends
+    /// in `_r` is that map reversed.
     pub fn named(name: &str) -> Option<Self> {
         let name = name.trim().to_lowercase().replace('-', "_").replace("grey", "gray");
         let forward = name.strip_suffix("_r");
-        let index = Self::names().position(|known| known == forward.unwrap_or(&name))?;
-        Some(Self { ramp: Ramp::Named(index), is_reversed: forward.is_some() })
+        let index = Self::names().position(|built_in| built_in == forward.unwrap_or(&name))?;
+        Some(Self { source: ColormapSource::Named(index), is_reversed: forward.is_some() })
     }
 
+    /// The names of the built-in maps.
     pub fn names() -> impl Iterator<Item = &'static str> {
         BUILT_IN.iter().map(|(name, ..)| *name)
     }
 
-    /// Evenly spaced colours, blended; `None` if there are none.
+    /// A map that blends evenly spaced colours; `None` if there are none.
     pub fn blend(colors: Vec<Color>) -> Option<Self> {
-        (!colors.is_empty()).then_some(Self { ramp: Ramp::Blend(colors), is_reversed: false })
+        (!colors.is_empty())
+            .then_some(Self { source: ColormapSource::Blend(colors), is_reversed: false })
     }
 
     /// Whether text that stands for a map is a path, rather than a name.
@@ -134,31 +142,36 @@ impl Colormap {
         text.contains(['.', '/', '\\']) && !text.contains('(')
     }
 
+    /// A map that stands for a file that has not been read yet.
     pub fn in_file(path: &str) -> Self {
-        Self { ramp: Ramp::File(path.to_owned()), is_reversed: false }
+        Self { source: ColormapSource::File(path.to_owned()), is_reversed: false }
     }
 
+    /// The path of the file that the map is yet to be read from, if any.
     pub fn file(&self) -> Option<&str> {
-        if let Ramp::File(path) = &self.ramp { Some(path) } else { None }
+        if let ColormapSource::File(path) = &self.source { Some(path) } else { None }
     }
 
+    /// Whether the map's middle stands for zero, which only a built-in map's can.
     pub fn is_diverging(&self) -> bool {
-        matches!(self.ramp, Ramp::Named(index) if BUILT_IN[index].1 == Diverging)
+        matches!(self.source, ColormapSource::Named(index) if BUILT_IN[index].1 == Diverging)
     }
 
     /// The colour at a fraction from 0 to 1.
     pub fn at(&self, t: f64) -> Color {
         let t = if self.is_reversed { 1.0 - t } else { t };
         let opaque = |color: colorous::Color| Color { rgb: color.as_array(), alpha: 255 };
-        match &self.ramp {
-            Ramp::Blend(colors) => blend_evenly(colors.len(), |stop| colors[stop], t),
-            Ramp::File(_) => Color::BLACK.mix(Color::WHITE, t),
-            Ramp::Named(index) => match BUILT_IN[*index].2 {
+        match &self.source {
+            ColormapSource::Blend(colors) => blend_evenly(colors.len(), |stop| colors[stop], t),
+            ColormapSource::File(_) => Color::BLACK.mix(Color::WHITE, t),
+            ColormapSource::Named(index) => match BUILT_IN[*index].2 {
                 Gradient(gradient) => opaque(gradient.eval_continuous(t)),
                 Backward(gradient) => opaque(gradient.eval_continuous(1.0 - t)),
                 Even(codes) => blend_evenly(codes.len(), |stop| Color::hex(codes[stop]), t),
                 Stops(stops) => {
-                    let next = stops.partition_point(|&(at, _)| at < t).clamp(1, stops.len() - 1);
+                    let next = stops
+                        .partition_point(|&(fraction, _)| fraction < t)
+                        .clamp(1, stops.len() - 1);
                     let ((start, from), (end, to)) = (stops[next - 1], stops[next]);
                     Color::hex(from).mix(Color::hex(to), (t - start) / (end - start))
                 }
@@ -167,6 +180,7 @@ impl Colormap {
     }
 }
 
+/// The colour a fraction `t` of the way through `count` evenly spaced colours.
 fn blend_evenly(count: usize, color: impl Fn(usize) -> Color, t: f64) -> Color {
     let position = t * (count - 1) as f64;
     let below = (position as usize).min(count - 1);

@@ -3,9 +3,12 @@
 use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Weak};
 
-/// Unlike an address, never shared with anything made later, so it can be part of a key.
+use parking_lot::Mutex;
+
+/// A unique identifier for a piece of data. Unlike an address, it is never reused, so it can be
+/// part of a cache key.
 pub(crate) struct Serial(pub u64);
 
 impl Default for Serial {
@@ -15,37 +18,39 @@ impl Default for Serial {
     }
 }
 
-type Entry = Arc<dyn Any + Send + Sync>;
+/// A `(key, value)` pair of any types.
+type MemoEntry = Arc<dyn Any + Send + Sync>;
 
-/// Remembers the `CAPACITY` most recently used results, whatever their types.
+/// A cache of the `CAPACITY` most recently used results, whatever their types.
 ///
 /// No lock is held while a result is computed, so a computation may use the thread pool or this
 /// same cache. Two threads that ask at once may therefore both do the work.
 #[derive(Default)]
-pub(crate) struct Memo<const CAPACITY: usize>(Mutex<VecDeque<Entry>>);
+pub(crate) struct Memo<const CAPACITY: usize>(Mutex<VecDeque<MemoEntry>>);
 
 impl<const CAPACITY: usize> Memo<CAPACITY> {
-    /// The result of type `V` remembered for `key`, or else `compute()`.
+    /// The result of type `V` that is cached for `key`, or else `compute()`, which is then cached.
     pub fn get<K, V>(&self, key: K, compute: impl FnOnce() -> V) -> V
     where
         K: PartialEq + Send + Sync + 'static,
         V: Clone + Send + Sync + 'static,
     {
-        if let Some(value) = self.recall(&key) {
+        if let Some(value) = self.lookup(&key) {
             return value;
         }
         let value = compute();
-        let mut entries = self.entries();
+        let mut entries = self.0.lock();
         entries.push_front(Arc::new((key, value.clone())));
         entries.truncate(CAPACITY);
         value
     }
 
-    /// Like [`Self::get`], for a large result: it is remembered only while something else holds it,
-    /// as `ring` does for the last few.
+    /// The large result that is cached for `key`, or else `compute()`. This cache keeps only a weak
+    /// reference, so the result lasts while something else holds it, as `recent` does for the last
+    /// few.
     pub fn get_held<K, V, const N: usize>(
         &self,
-        ring: &Memo<N>,
+        recent: &Memo<N>,
         key: K,
         compute: impl FnOnce() -> V,
     ) -> Arc<V>
@@ -53,30 +58,27 @@ impl<const CAPACITY: usize> Memo<CAPACITY> {
         K: PartialEq + Clone + Send + Sync + 'static,
         V: Send + Sync + 'static,
     {
-        ring.get(key.clone(), || {
+        recent.get(key.clone(), || {
             let slot = self.get(key, Arc::<Mutex<Weak<V>>>::default);
-            let weak = || slot.lock().unwrap_or_else(PoisonError::into_inner);
-            let known = weak().upgrade();
-            known.unwrap_or_else(|| {
+            // The lock is released at the end of this statement, before anything is computed.
+            let cached = slot.lock().upgrade();
+            cached.unwrap_or_else(|| {
                 let value = Arc::new(compute());
-                *weak() = Arc::downgrade(&value);
+                *slot.lock() = Arc::downgrade(&value);
                 value
             })
         })
     }
 
-    fn recall<K: PartialEq + 'static, V: Clone + 'static>(&self, key: &K) -> Option<V> {
-        let mut entries = self.entries();
+    /// The result that is cached for `key`, if any. It becomes the most recently used.
+    fn lookup<K: PartialEq + 'static, V: Clone + 'static>(&self, key: &K) -> Option<V> {
+        let mut entries = self.0.lock();
         let (index, value) = entries.iter().enumerate().find_map(|(index, entry)| {
-            let (known, value) = entry.downcast_ref::<(K, V)>()?;
-            (known == key).then(|| (index, value.clone()))
+            let (entry_key, value) = entry.downcast_ref::<(K, V)>()?;
+            (entry_key == key).then(|| (index, value.clone()))
         })?;
         let entry = entries.remove(index)?;
         entries.push_front(entry);
         Some(value)
-    }
-
-    fn entries(&self) -> MutexGuard<'_, VecDeque<Entry>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -21,13 +21,15 @@ use anatomy::{Anatomy, Distances};
 use shapes::Noise;
 use tissue::Intensities;
 
+/// The name of the format that the phantom's volumes report.
 pub(crate) const FORMAT: &str = "phantom";
 
 /// The centre of the first voxel of every grid, in millimetres.
 const ORIGIN: DVec3 = DVec3::new(-90.0, -126.0, -86.0);
 /// The shape of the 2 mm grid.
-const COARSE: [usize; 3] = [91, 115, 93];
+const COARSE_SHAPE: [usize; 3] = [91, 115, 93];
 
+/// Tissue intensities in the T1-weighted scan.
 const T1: Intensities = Intensities {
     fluid: 24.0,
     gray: 108.0,
@@ -38,6 +40,7 @@ const T1: Intensities = Intensities {
     muscle: 80.0,
     fat: 222.0,
 };
+/// Tissue intensities in the T2-weighted scan.
 const T2: Intensities = Intensities {
     fluid: 228.0,
     gray: 122.0,
@@ -48,6 +51,7 @@ const T2: Intensities = Intensities {
     muscle: 44.0,
     fat: 132.0,
 };
+/// Tissue intensities in the FDG PET scan.
 const GLUCOSE: Intensities = Intensities {
     fluid: 0.2,
     gray: 12.0,
@@ -58,6 +62,7 @@ const GLUCOSE: Intensities = Intensities {
     muscle: 1.0,
     fat: 0.6,
 };
+/// The weight of each tissue as grey matter, which is where activation lies.
 const GRAY_MATTER: Intensities = Intensities {
     fluid: 0.0,
     gray: 1.0,
@@ -69,10 +74,12 @@ const GRAY_MATTER: Intensities = Intensities {
     fat: 0.0,
 };
 
+/// The weight of each tissue as white matter, which is where fibres lie.
 const WHITE_MATTER: Intensities =
     Intensities { gray: 0.22, white: 1.0, nuclei: 0.6, ..GRAY_MATTER };
 
-/// Moving the left hand rather than the right: each blob's centre, radii and height in z.
+/// The activation from moving the left hand rather than the right: each Gaussian blob's centre and
+/// radii in millimetres, and its peak z.
 const BLOBS: [([f32; 3], [f32; 3], f32); 9] = [
     ([36.0, -22.0, 52.0], [10.0, 10.0, 11.0], 11.5),
     ([7.0, -8.0, 54.0], [6.0, 10.0, 8.0], 7.4),
@@ -93,19 +100,24 @@ pub(crate) enum Contrast {
     Pet,
     /// A z map with both signs.
     Activation,
+    /// An atlas of lobes, deep nuclei, the cerebellum and the ventricles.
     Labels,
-    /// Bright inside the folded surface of the cerebrum, or of one half, for making a mesh.
+    /// An image that is bright inside the folded surface of the cerebrum, for making a mesh.
     Cortex,
+    /// The left hemisphere of [`Self::Cortex`].
     LeftCortex,
+    /// The right hemisphere of [`Self::Cortex`].
     RightCortex,
     /// Named bundles of streamlines.
     Tracts,
-    /// Those bundles' fibres as harmonics, and as tensors.
+    /// The fibres of the bundles, as spherical harmonics.
     Odf,
+    /// The fibres of the bundles, as diffusion tensors.
     Tensor,
 }
 
 impl Contrast {
+    /// The name that the image's volume is given.
     pub fn title(self) -> &'static str {
         [
             "phantom T1",
@@ -122,7 +134,7 @@ impl Contrast {
         ][self as usize]
     }
 
-    /// The image that a source's name asks for, if it is clear.
+    /// The image that a source's name asks for; `None` if the name holds no hint.
     pub fn suggested_by(name: &str) -> Option<Self> {
         const HINTS: [(Contrast, &[&str]); 7] = [
             (Contrast::Odf, &["odf", "fod"]),
@@ -141,14 +153,17 @@ impl Contrast {
     }
 }
 
-/// Makes each image when it is first wanted.
+/// A cache of the phantom's images, each of which is generated when it is first wanted.
 #[derive(Default)]
 pub(crate) struct Phantom {
+    /// The distances to the anatomy from each voxel of the 2 mm grid.
     distances: OnceLock<Vec<Distances>>,
+    /// A slot for each [`Contrast`], in its order.
     volumes: [OnceLock<Arc<Volume>>; 11],
 }
 
 impl Phantom {
+    /// One of the phantom's images.
     pub fn volume(&self, contrast: Contrast) -> Arc<Volume> {
         self.volumes[contrast as usize].get_or_init(|| Arc::new(self.make(contrast))).clone()
     }
@@ -185,24 +200,27 @@ impl Phantom {
         );
         if contrast == Contrast::Labels {
             let names = tissue::label_names().collect();
-            (volume.holds_labels, volume.regions) =
-                (true, Arc::new(Regions { names, ..Regions::default() }));
+            volume.holds_labels = true;
+            volume.regions = Arc::new(Regions { names, ..Regions::default() });
         }
         volume
     }
 
+    /// The image of harmonics or of tensors, on a 3 mm grid.
     fn diffusion(&self, contrast: Contrast) -> Volume {
-        let (grid, white) =
-            (grid(3), Field::new(grid(2), self.blurred(&WHITE_MATTER, 0.7), Scaling::NONE));
+        let white = Field::new(grid(2), self.blurred(&WHITE_MATTER, 0.7), Scaling::NONE);
+        let grid = grid(3);
         let white: Vec<f32> = (0..grid.voxel_count())
             .map(|offset| white.value_at(center(&grid, offset).into()) as f32)
             .collect();
-        let all = fibres::make(&grid, &bundles::make(), &white);
-        let frames = if contrast == Contrast::Odf { fibres::harmonics } else { fibres::tensors }(
-            &all,
-            white.len(),
-        );
-        let frames: Vec<Frame> = frames.into_iter().map(|own| Frame::scalar(grid, own)).collect();
+        let populations = fibres::make(&grid, &bundles::make(), &white);
+        let frames = if contrast == Contrast::Odf {
+            fibres::harmonics(&populations, white.len())
+        } else {
+            fibres::tensors(&populations, white.len())
+        };
+        let frames: Vec<Frame> =
+            frames.into_iter().map(|values| Frame::scalar(grid, values)).collect();
         Volume::new(
             contrast.title().into(),
             [FORMAT, "float32"],
@@ -212,13 +230,14 @@ impl Phantom {
         )
     }
 
-    /// `side` is the sign of x that is kept, or 0 for both.
+    /// Values on the 2 mm grid that go from 0 outside the cortex's surface to 1 inside. `side` is
+    /// the sign of x that is kept, or 0 for both hemispheres.
     fn cortex(&self, side: f32) -> Vec<f32> {
         let coarse = grid(2);
-        let inside = |(offset, own): (usize, &Distances)| {
-            let across =
+        let inside = |(offset, distances): (usize, &Distances)| {
+            let past_midline =
                 if side == 0.0 { f32::MIN } else { 1.5 - side * center(&coarse, offset).x };
-            (0.5 - (tissue::pial(own) + 1.2).max(across) / 5.0).clamp(0.0, 1.0)
+            (0.5 - (tissue::pial(distances) + 1.2).max(past_midline) / 5.0).clamp(0.0, 1.0)
         };
         self.distances().par_iter().enumerate().map(inside).collect()
     }
@@ -227,16 +246,19 @@ impl Phantom {
     pub fn cortex_named(name: &str) -> Contrast {
         let name = name.to_lowercase();
         let has = |words: [&str; 2]| name.split('_').any(|word| words.contains(&word));
-        match (has(["left", "lh"]), has(["right", "rh"])) {
-            (true, _) => Contrast::LeftCortex,
-            (_, true) => Contrast::RightCortex,
-            _ => Contrast::Cortex,
+        if has(["left", "lh"]) {
+            Contrast::LeftCortex
+        } else if has(["right", "rh"]) {
+            Contrast::RightCortex
+        } else {
+            Contrast::Cortex
         }
     }
 
     fn distances(&self) -> &[Distances] {
         self.distances.get_or_init(|| {
-            let (anatomy, coarse) = (Anatomy::new(), grid(2));
+            let anatomy = Anatomy::new();
+            let coarse = grid(2);
             (0..coarse.voxel_count())
                 .into_par_iter()
                 .map(|offset| anatomy.distances(center(&coarse, offset)))
@@ -244,16 +266,17 @@ impl Phantom {
         })
     }
 
-    /// A value for each 1 mm voxel, from the distances midway between those of the coarse grid.
+    /// A value for each voxel of the 1 mm grid, from distances interpolated on the 2 mm grid.
     fn fine(&self, value: impl Fn(&Distances, Vec3) -> u8 + Sync) -> Vec<u8> {
-        let (coarse, fine, distances) = (grid(2), grid(1), self.distances());
+        let (coarse, fine) = (grid(2), grid(1));
+        let distances = self.distances();
         let mut voxels = vec![0; fine.voxel_count()];
         voxels.par_chunks_mut(fine.shape[0]).enumerate().for_each(|(line, out)| {
             let [_, j, k] = fine.voxel_at_offset(line * out.len());
             let start = center(&fine, line * out.len());
             let at = |i, j, k| &distances[coarse.offset([i, j, k])];
             let along_j = |i, k| at(i, j / 2, k).midway(at(i, j.div_ceil(2), k));
-            let row: Vec<Distances> = (0..COARSE[0])
+            let row: Vec<Distances> = (0..COARSE_SHAPE[0])
                 .map(|i| along_j(i, k / 2).midway(&along_j(i, k.div_ceil(2))))
                 .collect();
             for (i, out) in out.iter_mut().enumerate() {
@@ -263,6 +286,7 @@ impl Phantom {
         voxels
     }
 
+    /// A scan on the 2 mm grid, smoothed by a Gaussian.
     fn blurred(&self, intensities: &Intensities, sigma_voxels: f32) -> Vec<f32> {
         let coarse = grid(2);
         let intensity = |(offset, distances)| {
@@ -270,19 +294,21 @@ impl Phantom {
         };
         smoothed(
             self.distances().par_iter().enumerate().map(intensity).collect(),
-            COARSE,
+            COARSE_SHAPE,
             [sigma_voxels; 3],
         )
     }
 
-    /// Blobs that favour grey matter, in smooth noise, and zero outside the brain.
+    /// The z map: blobs that favour grey matter, in smooth noise, and zero outside the brain.
     fn activation(&self) -> Vec<f32> {
-        let (coarse, noise) = (grid(2), Noise::new(11, 17.0, 6));
+        let coarse = grid(2);
+        let noise = Noise::new(11, 17.0, 6);
         let z = |(offset, gray): (usize, f32)| {
             let point = center(&coarse, offset);
             let blob = |&(center, radii, height): &([f32; 3], [f32; 3], f32)| {
-                let reach = ((point - Vec3::from(center)) / Vec3::from(radii)).length_squared();
-                if reach < 20.0 { height * (-0.5 * reach).exp() } else { 0.0 }
+                let squared_radius =
+                    ((point - Vec3::from(center)) / Vec3::from(radii)).length_squared();
+                if squared_radius < 20.0 { height * (-0.5 * squared_radius).exp() } else { 0.0 }
             };
             if gray < 0.22 {
                 0.0
@@ -294,13 +320,15 @@ impl Phantom {
     }
 }
 
+/// The grid of cubic voxels of a given size that covers the phantom.
 fn grid(voxel_mm: usize) -> Grid {
     let affine =
         DAffine3::from_translation(ORIGIN) * DAffine3::from_scale(DVec3::splat(voxel_mm as f64));
-    Grid::new(COARSE.map(|count| (count - 1) * 2 / voxel_mm + 1), affine)
+    Grid::new(COARSE_SHAPE.map(|count| (count - 1) * 2 / voxel_mm + 1), affine)
         .expect("a scaling can be inverted")
 }
 
+/// The world centre of the voxel at an offset.
 fn center(grid: &Grid, offset: usize) -> Vec3 {
     grid.center_at(offset).as_vec3()
 }

@@ -5,16 +5,17 @@ use std::collections::BTreeMap;
 use super::{Color, label_color};
 use crate::diagnostic::{Error, Result};
 
+/// The names and colours of an atlas's regions, by label.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Regions {
     pub names: BTreeMap<i64, String>,
     pub colors: BTreeMap<i64, Color>,
-    /// About the table that they came from.
+    /// A warning about the table that the names and colours came from.
     pub warning: Option<String>,
 }
 
-/// A name in the one spelling by which it is matched: `Left-Thalamus` is `left thalamus`.
-fn key(name: &str) -> String {
+/// Normalises a name for matching: `Left-Thalamus` becomes `left thalamus`.
+fn normalized(name: &str) -> String {
     name.to_lowercase()
         .split(|c: char| c.is_whitespace() || matches!(c, '_' | '-'))
         .filter(|word| !word.is_empty())
@@ -22,8 +23,8 @@ fn key(name: &str) -> String {
         .join(" ")
 }
 
-/// Whether text fits a pattern in which `*` stands for anything.
-fn fits(text: &str, pattern: &str) -> bool {
+/// Whether text matches a pattern in which `*` stands for anything.
+fn matches_pattern(text: &str, pattern: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return text == pattern };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = text.strip_prefix(start).and_then(|text| text.strip_suffix(end));
@@ -33,25 +34,26 @@ fn fits(text: &str, pattern: &str) -> bool {
 }
 
 impl Regions {
-    /// A region with no name goes by its number.
+    /// A region's name, or its number if it has no name.
     pub fn name(&self, label: i64) -> String {
         self.names.get(&label).cloned().unwrap_or_else(|| label.to_string())
     }
 
+    /// A region's colour, or the default for its number if it has no colour.
     pub fn color(&self, label: i64) -> Color {
         self.colors.get(&label).copied().unwrap_or_else(|| label_color(label))
     }
 
-    /// These, with another's where these have none.
+    /// These names and colours, with those of `other` for the labels that have none here.
     pub fn or(&self, other: &Self) -> Self {
-        let mut both = other.clone();
-        both.names.extend(self.names.clone());
-        both.colors.extend(&self.colors);
-        both.warning = self.warning.clone().or(both.warning);
-        both
+        let mut merged = other.clone();
+        merged.names.extend(self.names.clone());
+        merged.colors.extend(&self.colors);
+        merged.warning = self.warning.clone().or(merged.warning);
+        merged
     }
 
-    /// The regions that a name, a pattern or a number stands for; there is at least one.
+    /// The labels that a name, a pattern or a number stands for. Fails if there are none.
     pub fn find(&self, wanted: &str) -> Result<Vec<i64>> {
         if let Some(number) =
             wanted.trim().parse::<f64>().ok().filter(|number| number.fract() == 0.0)
@@ -67,16 +69,20 @@ impl Regions {
         let matching = |test: &dyn Fn(&str) -> bool| -> Vec<i64> {
             self.names.iter().filter(|(_, name)| test(name)).map(|(label, _)| *label).collect()
         };
-        let (exact, pattern) = (matching(&|name| name == wanted), key(wanted));
-        match if exact.is_empty() { matching(&|name| fits(&key(name), &pattern)) } else { exact } {
-            none if none.is_empty() => {
-                Err(Error::unknown("region", wanted, self.names.values().map(String::as_str)))
-            }
-            labels => Ok(labels),
+        let mut labels = matching(&|name| name == wanted);
+        if labels.is_empty() {
+            let pattern = normalized(wanted);
+            labels = matching(&|name| matches_pattern(&normalized(name), &pattern));
         }
+        if labels.is_empty() {
+            return Err(Error::unknown("region", wanted, self.names.values().map(String::as_str)));
+        }
+        Ok(labels)
     }
 
+    /// The labels that any of several names, patterns or numbers stand for. Fails if one stands for
+    /// none.
     pub fn find_all<'a>(&self, wanted: impl Iterator<Item = &'a String>) -> Result<Vec<i64>> {
-        Ok(wanted.map(|own| self.find(own)).collect::<Result<Vec<_>>>()?.concat())
+        Ok(wanted.map(|name| self.find(name)).collect::<Result<Vec<_>>>()?.concat())
     }
 }

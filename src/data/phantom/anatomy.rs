@@ -1,15 +1,19 @@
-//! The phantom's structures, as distances from any point. Paired ones are written for the right.
+//! The phantom's structures, as distances from any point.
+//!
+//! A function named after a structure gives the signed distance to it in millimetres from the point
+//! `p`. Paired structures are written for the right side, and points are mirrored onto that side.
 
 use glam::{Vec2, Vec3};
 
 use super::shapes::{Noise, blend, carve, ellipsoid, tube};
 
-/// Stands for any distance that is too great to matter.
+/// The distance that stands for any that is too great to matter.
 const FAR_MM: f32 = 30.0;
 
 macro_rules! distances {
     ($($(#[doc = $doc:literal])* $name:ident,)*) => {
-        /// In millimetres, and negative inside unless said otherwise.
+        /// The distances from one point to each structure, in millimetres. They are negative
+/// inside, unless said otherwise.
         #[derive(Clone, Copy)]
         pub(super) struct Distances {
             $($(#[doc = $doc])* pub $name: f32,)*
@@ -18,6 +22,7 @@ macro_rules! distances {
         impl Distances {
             const FAR: Self = Self { $($name: FAR_MM,)* };
 
+            /// The mean of two sets of distances, which stands for the point midway between theirs.
             #[inline(always)]
             pub fn midway(&self, other: &Self) -> Self {
                 Self { $($name: (self.$name + other.$name) / 2.0,)* }
@@ -35,19 +40,20 @@ distances! {
     airways,
     /// The hemispheres before they are folded.
     cerebrum,
-    /// To the nearest sulcus, on one side of it or the other.
+    /// The distance to the nearest sulcus, whose sign tells on which side of it the point lies.
     sulcus,
-    /// How far below the bottom of that sulcus.
+    /// How far the point lies below the bottom of the nearest sulcus.
     fundus,
     ventricles,
     nuclei,
     cerebellum,
     /// The brainstem and the corpus callosum, which are white to their surfaces.
     tracts,
-    /// No distance, but a slow variation with a spread of 1.
+    /// Not a distance, but a slow variation with a standard deviation of 1.
     mottle,
 }
 
+/// The noise that folds the cortex, bends its sulci and mottles the tissues.
 pub(super) struct Anatomy {
     folds: Noise,
     meander: Noise,
@@ -63,11 +69,14 @@ impl Anatomy {
         }
     }
 
+    /// The distances from a world point to every structure.
     pub fn distances(&self, point: Vec3) -> Distances {
         // The midline twists a little, as a real one does.
         let twisted = point.with_x(point.x + 1.6e-6 * (point.y + 15.0).powi(3));
         let p = twisted.with_x(twisted.x.abs());
-        let (lobes, hindbrain, stem) = (lobes(p), cerebellum(p), brainstem(p));
+        let lobes = lobes(p);
+        let hindbrain = cerebellum(p);
+        let stem = brainstem(p);
         let vault = blend(blend(lobes, hindbrain, 12.0), stem - 2.0, 12.0) - 1.6;
         let head = blend((vault - 11.0).min(dome(p) - 12.6), face(p), 10.0);
         if head > 12.0 {
@@ -93,8 +102,9 @@ impl Anatomy {
         let core = -ellipsoid(p.with_x(0.0), [0.0, -8.0, 0.0], [40.0, 39.0, 27.0]);
         let hemisphere = carve(hemisphere, Vec2::new(p.x, 3.0 * core.max(0.0)).length() - 0.5, 3.0);
         let is_deep = p.x < 48.0 && (-80.0..42.0).contains(&p.y) && (-60.0..40.0).contains(&p.z);
-        let deep =
-            |structure: fn(Vec3) -> f32, at: Vec3| if is_deep { structure(at) } else { FAR_MM };
+        let deep = |structure: fn(Vec3) -> f32, position: Vec3| {
+            if is_deep { structure(position) } else { FAR_MM }
+        };
         let nuclei = deep(nuclei, rough);
         let ventricles =
             deep(ventricles, rough) - if point.x < 0.0 { 0.1 * p.x.min(9.0) } else { 0.0 };
@@ -112,7 +122,8 @@ impl Anatomy {
         }
     }
 
-    /// The noise is read mostly on the hemisphere's surface, so that sulci run inward from it.
+    /// The signed distance to the nearest sulcus, which is where the folding noise is zero. The
+    /// noise is read mostly on the hemisphere's surface, so that sulci run inward from it.
     fn sulcus(&self, point: Vec3) -> f32 {
         let center = Vec3::new(24.0_f32.copysign(point.x), -16.0, 12.0);
         let offset = point - center;

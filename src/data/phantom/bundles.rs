@@ -7,14 +7,15 @@ use glam::Vec3;
 use super::shapes::hash;
 use crate::data::tracts::{StreamlineBatch, TractogramHeader, Tracts};
 
-/// Points from one knot to the next.
-const STEPS: usize = 9;
+/// How many points a streamline has from one knot to the next.
+const POINTS_PER_SPAN: usize = 9;
 
 /// A point on the right side, and how far the bundle spreads there along x, y and z.
-type Knot = ([f32; 3], [f32; 3]);
+type BundleKnot = ([f32; 3], [f32; 3]);
 
-/// Each with its streamlines on the left and on the right. The left arcuate is the fuller, as in most people.
-const PAIRED: [(&str, [u32; 2], &[Knot]); 5] = [
+/// The bundles that both hemispheres have: each one's name, its numbers of streamlines on the left
+/// and on the right, and its knots. The left arcuate is the fuller, as in most people.
+const PAIRED_BUNDLES: [(&str, [u32; 2], &[BundleKnot]); 5] = [
     (
         "corticospinal",
         [170, 170],
@@ -75,10 +76,11 @@ const PAIRED: [(&str, [u32; 2], &[Knot]); 5] = [
     ),
 ];
 
-/// A Catmull–Rom curve.
+/// The points of a Catmull–Rom spline through the knots.
 fn curve(knots: &[Vec3]) -> impl Iterator<Item = [f32; 3]> {
-    (0..=(knots.len() - 1) * STEPS).map(move |step| {
-        let (span, t) = (step / STEPS, (step % STEPS) as f32 / STEPS as f32);
+    (0..=(knots.len() - 1) * POINTS_PER_SPAN).map(move |step| {
+        let span = step / POINTS_PER_SPAN;
+        let t = (step % POINTS_PER_SPAN) as f32 / POINTS_PER_SPAN as f32;
         let [a, b, c, d] =
             [0, 1, 2, 3].map(|n| knots[(span + n).saturating_sub(1).min(knots.len() - 1)]);
         (b + 0.5
@@ -88,21 +90,22 @@ fn curve(knots: &[Vec3]) -> impl Iterator<Item = [f32; 3]> {
     })
 }
 
-/// A point in the unit ball.
+/// A pseudo-random point in the unit ball.
 fn scatter(seed: u32) -> Vec3 {
     let [turn, height, reach] =
         [1, 2, 3].map(|n| hash(seed.wrapping_mul(7919).wrapping_add(n * 104_729)));
-    let (z, (y, x)) = (2.0 * height - 1.0, (TAU * turn).sin_cos());
+    let z = 2.0 * height - 1.0;
+    let (y, x) = (TAU * turn).sin_cos();
     (Vec3::new(x, y, 0.0) * (1.0 - z * z).sqrt()).with_z(z) * reach.cbrt()
 }
 
-/// Arches from one hemisphere to the other, from the front of the corpus callosum to its back.
+/// The knots of one streamline that arches from one hemisphere to the other. The seed places it
+/// between the front of the corpus callosum and its back.
 fn callosal(seed: u32) -> Vec<Vec3> {
     let (up, ahead) = (3.3 * hash(seed) - 0.1).sin_cos();
-    let (middle, out) = (
-        Vec3::new(0.0, -8.0 + 33.0 * ahead, 11.0 + 15.0 * up) + 2.0 * scatter(seed).with_x(0.0),
-        Vec3::new(0.0, 1.15 * ahead, up),
-    );
+    let middle =
+        Vec3::new(0.0, -8.0 + 33.0 * ahead, 11.0 + 15.0 * up) + 2.0 * scatter(seed).with_x(0.0);
+    let outward = Vec3::new(0.0, 1.15 * ahead, up);
     let half = |side: f32, seed: u32| {
         [
             (12.0 + 22.0 * hash(seed), 33.0, 8.0),
@@ -110,7 +113,7 @@ fn callosal(seed: u32) -> Vec<Vec3> {
             (11.0, 3.0, 1.0),
         ]
         .map(|(x, reach, spread)| {
-            middle + Vec3::X * side * x + out * reach + scatter(seed) * spread
+            middle + Vec3::X * side * x + outward * reach + scatter(seed) * spread
         })
     };
     half(-1.0, seed + 5000)
@@ -120,25 +123,24 @@ fn callosal(seed: u32) -> Vec<Vec3> {
         .collect()
 }
 
+/// Generates the phantom's tractogram, with a named group for each bundle.
 pub(super) fn make() -> Tracts {
-    let (mut all, mut about) = (
-        StreamlineBatch::default(),
-        TractogramHeader { format: "phantom", ..TractogramHeader::default() },
-    );
+    let mut batch = StreamlineBatch::default();
+    let mut header = TractogramHeader { format: "phantom", ..TractogramHeader::default() };
     let mut add = |name: String, count: u32, knots: &dyn Fn(u32) -> Vec<Vec3>| {
-        let members = all.lines.len() as u32..all.lines.len() as u32 + count;
+        let members = batch.lines.len() as u32..batch.lines.len() as u32 + count;
         for seed in members.clone() {
-            let start = all.points.len();
-            all.points.extend(curve(&knots(seed + 1)));
-            all.lines.push(start..all.points.len());
+            let start = batch.points.len();
+            batch.points.extend(curve(&knots(seed + 1)));
+            batch.lines.push(start..batch.points.len());
         }
-        about.groups.push((name, members.collect()));
+        header.groups.push((name, members.collect()));
     };
     add("Corpus callosum".into(), 420, &callosal);
-    for (name, counts, knots) in PAIRED {
+    for (name, counts, knots) in PAIRED_BUNDLES {
         for ((side, sign), count) in [("Left", -1.0), ("Right", 1.0)].into_iter().zip(counts) {
-            let place = |seed: u32, (n, (at, spread)): (u32, &Knot)| {
-                (Vec3::from(*at)
+            let place = |seed: u32, (n, (center, spread)): (u32, &BundleKnot)| {
+                (Vec3::from(*center)
                     + Vec3::from(*spread) * (scatter(seed) + 0.3 * scatter(seed * 16 + n)))
                     * Vec3::new(sign, 1.0, 1.0)
             };
@@ -147,5 +149,5 @@ pub(super) fn make() -> Tracts {
             });
         }
     }
-    Tracts::new(about, all)
+    Tracts::new(header, batch)
 }

@@ -6,35 +6,42 @@ use crate::data::harmonics::{Basis, term_count};
 use crate::data::tracts::Tracts;
 use crate::space::Grid;
 
+/// The highest order of the spherical harmonics.
 const ORDER: usize = 8;
 /// How far from a streamline its fibres spread, in millimetres.
-const SPREAD: f64 = 3.2;
+const SPREAD_MM: f64 = 3.2;
 
 /// A population of fibres in a voxel.
 pub(super) struct Fibre {
+    /// The offset of the voxel in its grid.
     offset: usize,
     direction: DVec3,
+    /// The fraction of the voxel that the population fills.
     share: f64,
 }
 
-/// `white` is each voxel's share of white matter. What no bundle takes of that runs outward.
+/// The fibre populations of every voxel. `white` is each voxel's share of white matter; the part of
+/// it that no bundle takes runs outward from the middle of the hemisphere.
 pub(super) fn make(grid: &Grid, tracts: &Tracts, white: &[f32]) -> Vec<Fibre> {
-    let (mut fibres, mut taken) = (Vec::new(), vec![0.0; white.len()]);
+    let mut fibres = Vec::new();
+    // For each voxel, the sum of the shares of the bundles in it.
+    let mut taken = vec![0.0; white.len()];
     for (_, members) in &tracts.about.groups {
         let mut sums = vec![DVec3::ZERO; white.len()];
         for line in members
             .iter()
             .step_by(2)
-            .map(|&own| &tracts.all.points[tracts.all.lines[own as usize].clone()])
+            .map(|&index| &tracts.all.points[tracts.all.lines[index as usize].clone()])
         {
-            for [from, to] in
-                line.windows(2).map(|pair| [pair[0], pair[1]].map(|own| Vec3::from(own).as_dvec3()))
+            for [from, to] in line
+                .windows(2)
+                .map(|pair| [pair[0], pair[1]].map(|point| Vec3::from(point).as_dvec3()))
             {
                 let nearest = grid.index_of(from.midpoint(to));
-                let around =
+                let neighborhood =
                     (0..125).map(|n| DVec3::from([n % 5, n / 5 % 5, n / 25].map(f64::from)) - 2.0);
-                for voxel in around.filter_map(|step| grid.voxel_holding(nearest + step)) {
-                    let distance = grid.voxel_center(voxel).distance(from.midpoint(to)) / SPREAD;
+                for voxel in neighborhood.filter_map(|step| grid.voxel_holding(nearest + step)) {
+                    let distance = grid.voxel_center(voxel).distance(from.midpoint(to)) / SPREAD_MM;
                     sums[grid.offset(voxel)] += (to - from) * (-0.5 * distance * distance).exp();
                 }
             }
@@ -45,7 +52,9 @@ pub(super) fn make(grid: &Grid, tracts: &Tracts, white: &[f32]) -> Vec<Fibre> {
             fibres.push(Fibre { offset, direction: sum.normalize(), share });
         }
     }
-    fibres.iter_mut().for_each(|own| own.share /= taken[own.offset].max(1.0).sqrt());
+    for fibre in &mut fibres {
+        fibre.share /= taken[fibre.offset].max(1.0).sqrt();
+    }
     for (offset, &white) in white.iter().enumerate() {
         let center = grid.center_at(offset);
         let outward =
@@ -56,25 +65,28 @@ pub(super) fn make(grid: &Grid, tracts: &Tracts, white: &[f32]) -> Vec<Fibre> {
             share: 0.6 * (f64::from(white) - taken[offset]),
         });
     }
-    fibres.retain(|own| own.share > 0.04);
+    fibres.retain(|fibre| fibre.share > 0.04);
     fibres
 }
 
+/// `N` frames in which each voxel holds the sum of its fibres' `coefficients`, weighted by their
+/// shares.
 fn frames<const N: usize>(
     fibres: &[Fibre],
     voxel_count: usize,
-    of: impl Fn(DVec3) -> [f64; N],
+    coefficients: impl Fn(DVec3) -> [f64; N],
 ) -> Vec<Vec<f32>> {
-    let mut all: Vec<Vec<f32>> = (0..N).map(|_| vec![0.0; voxel_count]).collect();
+    let mut sums: Vec<Vec<f32>> = (0..N).map(|_| vec![0.0; voxel_count]).collect();
     for fibre in fibres {
-        all.iter_mut()
-            .zip(of(fibre.direction))
-            .for_each(|(frame, own)| frame[fibre.offset] += (own * fibre.share) as f32);
+        for (frame, coefficient) in sums.iter_mut().zip(coefficients(fibre.direction)) {
+            frame[fibre.offset] += (coefficient * fibre.share) as f32;
+        }
     }
-    all
+    sums
 }
 
-/// In MRtrix's basis. Each fibre is a spike, smoothed so that it hardly rings.
+/// The frames of the fibres' spherical harmonics, in MRtrix's basis. Each fibre is a spike,
+/// smoothed so that it hardly rings.
 pub(super) fn harmonics(fibres: &[Fibre], voxel_count: usize) -> Vec<Vec<f32>> {
     let functions = Basis::Mrtrix.functions(ORDER);
     let weight = |n: usize| {
@@ -83,24 +95,29 @@ pub(super) fn harmonics(fibres: &[Fibre], voxel_count: usize) -> Vec<Vec<f32>> {
             .find(|&l| n < term_count(l))
             .map_or(0.0, |l| (-0.032 * (l * (l + 1)) as f64).exp())
     };
-    let spikes: Vec<_> =
-        functions.iter().enumerate().map(|(n, own)| own.scaled(0.6 * weight(n))).collect();
-    frames::<{ term_count(ORDER) }>(fibres, voxel_count, |way| {
-        std::array::from_fn(|n| spikes[n].at(way))
+    let spikes: Vec<_> = functions
+        .iter()
+        .enumerate()
+        .map(|(n, function)| function.scaled(0.6 * weight(n)))
+        .collect();
+    frames::<{ term_count(ORDER) }>(fibres, voxel_count, |direction| {
+        std::array::from_fn(|n| spikes[n].at(direction))
     })
 }
 
-/// In MRtrix's order, and in mm² a second.
+/// The six frames of the fibres' diffusion tensors, in MRtrix's order and in mm² a second.
 pub(super) fn tensors(fibres: &[Fibre], voxel_count: usize) -> Vec<Vec<f32>> {
-    let mut all = frames(fibres, voxel_count, |DVec3 { x, y, z }| {
-        [x * x, y * y, z * z, x * y, x * z, y * z].map(|own| own * 1.4e-3)
+    let mut elements = frames(fibres, voxel_count, |DVec3 { x, y, z }| {
+        [x * x, y * y, z * z, x * y, x * z, y * z].map(|product| product * 1.4e-3)
     });
     for offset in 0..voxel_count {
-        let trace: f32 = all[..3].iter().map(|frame| frame[offset]).sum();
-        all[..3]
-            .iter_mut()
-            .filter(|_| trace > 0.0)
-            .for_each(|frame| frame[offset] += (0.8e-3 - trace / 3.0).max(0.25e-3));
+        let trace: f32 = elements[..3].iter().map(|frame| frame[offset]).sum();
+        // Voxels that have fibres also get isotropic diffusion.
+        if trace > 0.0 {
+            for frame in &mut elements[..3] {
+                frame[offset] += (0.8e-3 - trace / 3.0).max(0.25e-3);
+            }
+        }
     }
-    all
+    elements
 }

@@ -4,16 +4,16 @@ use std::f32::consts::TAU;
 
 use glam::{Vec3, Vec4};
 
-/// Exact on the surface, and close near it.
+/// The signed distance to an ellipsoid. It is exact on the surface, and close near it.
 #[inline]
 pub(super) fn ellipsoid(point: Vec3, center: [f32; 3], radii: [f32; 3]) -> f32 {
     let radii = Vec3::from(radii);
     let scaled = (point - Vec3::from(center)) / radii + 1e-6;
-    let reach = scaled.length();
-    reach * (reach - 1.0) / (scaled / radii).length()
+    let radius = scaled.length();
+    radius * (radius - 1.0) / (scaled / radii).length()
 }
 
-/// A tube through knots, each x, y, z and a radius.
+/// The signed distance to a tube through knots, each of which is x, y, z and a radius.
 #[inline(always)]
 pub(super) fn tube(point: Vec3, knots: &[[f32; 4]]) -> f32 {
     let section = |pair: &[[f32; 4]]| {
@@ -24,18 +24,19 @@ pub(super) fn tube(point: Vec3, knots: &[[f32; 4]]) -> f32 {
     knots.windows(2).map(section).fold(f32::MAX, f32::min)
 }
 
-/// The lesser of two distances, with the crease between them filleted over `radius`.
+/// The union of two shapes: the lesser of their distances, with the crease between them filleted
+/// over `radius`.
 pub(super) fn blend(a: f32, b: f32, radius: f32) -> f32 {
     let overlap = (radius - (a - b).abs()).max(0.0);
     a.min(b) - overlap * overlap / (4.0 * radius)
 }
 
-/// The first shape without the second, with the cut edge rounded over `radius`.
+/// The signed distance to `shape` without `hole`, with the cut edge rounded over `radius`.
 pub(super) fn carve(shape: f32, hole: f32, radius: f32) -> f32 {
     -blend(-shape, hole, radius)
 }
 
-/// A well-mixed number from 0 to 1.
+/// A pseudo-random number from 0 to 1 that depends only on the seed.
 pub(super) fn hash(seed: u32) -> f32 {
     let mixed = (seed ^ seed >> 15).wrapping_mul(0x2c1b_3c6d);
     let mixed = (mixed ^ mixed >> 12).wrapping_mul(0x297a_2d39);
@@ -45,50 +46,53 @@ pub(super) fn hash(seed: u32) -> f32 {
 /// The sines of angles in turns, to within a thousandth.
 #[inline]
 pub(super) fn waves(turns: Vec4) -> Vec4 {
+    // Adding and subtracting this rounds to a whole number.
     const SHIFT: f32 = 1.5 * (1 << 23) as f32;
     let turns = turns - ((turns + SHIFT) - SHIFT);
     let parabola = 8.0 * turns * (1.0 - 2.0 * turns.abs());
     parabola * (0.775 + 0.225 * parabola.abs())
 }
 
-/// Plane waves of about one wavelength in random directions. Where they cancel is a labyrinth.
-pub(super) struct Noise(Vec<Quartet>);
+/// Smooth noise: a sum of plane waves of about one wavelength in random directions. The surface on
+/// which they cancel is a labyrinth.
+pub(super) struct Noise(Vec<WaveGroup>);
 
-/// Four waves, one to a vector lane.
-struct Quartet {
-    /// The x, y and z of their unit directions.
+/// Four plane waves, one in each vector lane.
+struct WaveGroup {
+    /// The x, y and z components of the waves' unit directions.
     direction: [Vec4; 3],
     turns_per_mm: Vec4,
     phase: Vec4,
 }
 
 impl Noise {
-    pub fn new(seed: u32, wavelength_mm: f32, quartets: u32) -> Self {
-        let quartet = |index: u32| {
-            let draw = |n: u32| {
+    /// Noise made of `group_count` groups of four waves.
+    pub fn new(seed: u32, wavelength_mm: f32, group_count: u32) -> Self {
+        let group = |index: u32| {
+            let random = |n: u32| {
                 Vec4::from([0, 4, 8, 12].map(|lane| hash(seed * 1000 + 16 * index + lane + n)))
             };
-            let (z, angle) = (2.0 * draw(1) - 1.0, TAU * draw(2));
+            let (z, angle) = (2.0 * random(1) - 1.0, TAU * random(2));
             let ring = (1.0 - z * z).map(f32::sqrt);
-            Quartet {
+            WaveGroup {
                 direction: [ring * angle.map(f32::cos), ring * angle.map(f32::sin), z],
-                turns_per_mm: 1.0 / (wavelength_mm * (0.8 + 0.4 * draw(3))),
-                phase: draw(4),
+                turns_per_mm: 1.0 / (wavelength_mm * (0.8 + 0.4 * random(3))),
+                phase: random(4),
             }
         };
-        Self((0..quartets).map(quartet).collect())
+        Self((0..group_count).map(group).collect())
     }
 
-    /// The value, whose spread is 1, and its gradient.
+    /// The noise's value at a point, whose standard deviation is 1, and its gradient.
     pub fn at(&self, point: Vec3) -> (f32, Vec3) {
         self.across(point, Vec3::ZERO)
     }
 
-    /// Likewise, but of the waves that run across a unit normal, so that a surface with that normal
-    /// sees only one wavelength.
+    /// The value and gradient at a point of only the waves that run across a unit normal, so that a
+    /// surface with that normal sees only one wavelength.
     pub fn across(&self, point: Vec3, normal: Vec3) -> (f32, Vec3) {
         let (mut value, mut gradient) = (Vec4::ZERO, [Vec4::ZERO; 3]);
-        for &Quartet { direction: [x, y, z], turns_per_mm, phase } in &self.0 {
+        for &WaveGroup { direction: [x, y, z], turns_per_mm, phase } in &self.0 {
             let turns = (x * point.x + y * point.y + z * point.z) * turns_per_mm + phase;
             let along = x * normal.x + y * normal.y + z * normal.z;
             let across = 1.0 - along * along;

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::anatomy::Distances;
 use super::shapes::{blend, ellipsoid, hash, waves};
 
+/// The thickness of the cortex.
 const CORTEX_MM: f32 = 2.9;
 
 /// How bright each tissue is in one kind of scan.
@@ -22,7 +23,7 @@ pub(super) struct Intensities {
 /// `below` with `above` painted on where `distance` is negative, over an edge `width` mm wide.
 #[inline(always)]
 fn paint(below: f32, above: f32, distance: f32, width: f32) -> f32 {
-    // Most points are wholly on one side, and branching keeps the coats from waiting on each other.
+    // Most points are wholly on one side, and branching keeps the layers from waiting on each other.
     match 0.5 - distance * width.recip() {
         ..=0.0 => below,
         1.0.. => above,
@@ -30,23 +31,24 @@ fn paint(below: f32, above: f32, distance: f32, width: f32) -> f32 {
     }
 }
 
-/// To the folded surface of the cortex.
+/// The signed distance to the folded surface of the cortex.
 pub(super) fn pial(d: &Distances) -> f32 {
     let cleft = Vec2::new(d.sulcus, d.fundus.max(0.0)).length() - 0.45;
     -blend(-d.cerebrum, cleft, 2.6)
 }
 
+/// The intensity of a scan at a point, whose distances to the anatomy are `d`.
 pub(super) fn intensity(d: &Distances, point: Vec3, tissue: &Intensities) -> f32 {
     if d.head > 1.0 && point.x < 68.0 {
         return 0.0;
     }
-    let around = if d.vault > -1.0 { outside_brain(d, point, tissue) } else { 0.0 };
+    let outside = if d.vault > -1.0 { outside_brain(d, point, tissue) } else { 0.0 };
     if d.vault > 1.0 {
-        return around;
+        return outside;
     }
 
     let surface = pial(d);
-    let mut value = paint(around, tissue.fluid, d.vault, 1.6);
+    let mut value = paint(outside, tissue.fluid, d.vault, 1.6);
     value = paint(value, tissue.gray, surface, 1.7);
     value = paint(value, tissue.white, surface + CORTEX_MM + 0.2 * d.mottle, 2.2);
     if d.cerebellum < 1.0 {
@@ -67,6 +69,7 @@ pub(super) fn intensity(d: &Distances, point: Vec3, tissue: &Intensities) -> f32
     paint(value, tissue.fluid, d.ventricles, 1.7) * (1.0 + 0.012 * d.mottle)
 }
 
+/// The intensity of the scalp, face, eyes, skull and marker capsule at a point.
 fn outside_brain(d: &Distances, point: Vec3, tissue: &Intensities) -> f32 {
     let mut value = paint(0.0, tissue.muscle * 1.2, d.head, 1.8);
     value = paint(value, tissue.fat * (0.92 + 0.05 * d.mottle), d.head + 1.7, 1.8);
@@ -82,7 +85,7 @@ fn outside_brain(d: &Distances, point: Vec3, tissue: &Intensities) -> f32 {
     paint(value, tissue.fat, ellipsoid(point, [73.5, 18.0, 6.0], [3.2, 7.0, 3.2]), 1.5)
 }
 
-/// A little noise, which is never negative.
+/// A little noise for a point, from 0 to 5.
 pub(super) fn grain(point: Vec3) -> f32 {
     let seed = ((point.x + 200.0) as u32)
         | ((point.y + 200.0) as u32) << 9
@@ -90,7 +93,8 @@ pub(super) fn grain(point: Vec3) -> f32 {
     5.0 * hash(seed) * hash(!seed)
 }
 
-/// Regions of grey matter and the ventricles. Those on the left are odd, and on the right even.
+/// The atlas label at a point, or 0 for none. Labels mark regions of grey matter and the
+/// ventricles; they are odd on the left, and even on the right.
 pub(super) fn label(d: &Distances, point: Vec3) -> u8 {
     let is_cortex = d.vault < 0.0 && d.tracts > 0.0 && (-CORTEX_MM - 1.0..0.0).contains(&pial(d));
     let region = match point.to_array() {

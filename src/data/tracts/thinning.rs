@@ -5,13 +5,15 @@ use multiversion::multiversion;
 
 use super::TractPoint;
 
-/// So many points are tested at once.
+/// How many points are tested at once.
 const LANES: usize = 8;
 
-/// The arguments of [`linearize`].
+/// The limits within which [`linearize`] thins a streamline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Thinning {
+    /// How far a dropped point may lie from the segment that replaces it.
     pub error_mm: f32,
+    /// How long a segment that replaces points may be.
     pub longest_mm: f32,
 }
 
@@ -21,7 +23,8 @@ impl Default for Thinning {
     }
 }
 
-/// Whether one segment can stand for the points from one to another, which are also given axis by axis.
+/// Whether one segment can replace the points of `line` from index `from` to index `to`. `x`, `y`
+/// and `z` are the line's coordinates axis by axis, padded by [`LANES`] values.
 #[inline(always)]
 fn fits(
     line: &[TractPoint],
@@ -29,16 +32,15 @@ fn fits(
     [from, to]: [usize; 2],
     Thinning { error_mm, longest_mm }: Thinning,
 ) -> bool {
-    let (start, along) = (Vec3::from(line[from]), Vec3::from(line[to]) - Vec3::from(line[from]));
-    let squared = along.length_squared();
-    let (scaled, mut misses) = (along / squared.max(f32::MIN_POSITIVE), [0_u32; LANES]);
+    let start = Vec3::from(line[from]);
+    let along = Vec3::from(line[to]) - start;
+    let length_squared = along.length_squared();
+    let scaled = along / length_squared.max(f32::MIN_POSITIVE);
+    let mut misses = [0_u32; LANES];
     for first in (from + 1..to).step_by(LANES) {
-        let (x, y, z, count) = (
-            &x[first..][..LANES],
-            &y[first..][..LANES],
-            &z[first..][..LANES],
-            (to - first).min(LANES) as i32,
-        );
+        let (x, y, z) = (&x[first..][..LANES], &y[first..][..LANES], &z[first..][..LANES]);
+        let count = (to - first).min(LANES) as i32;
+        // Every lane is computed, with no branch, so that the loop compiles to vector instructions.
         for n in 0..LANES {
             let offset = Vec3::new(x[n], y[n], z[n]) - start;
             let share = offset.dot(scaled);
@@ -48,7 +50,8 @@ fn fits(
                 u32::from((away.length_squared() > error_mm * error_mm) & ((n as i32) < count));
         }
     }
-    (squared <= longest_mm * longest_mm) & (misses.into_iter().fold(0, |any, own| any | own) == 0)
+    (length_squared <= longest_mm * longest_mm)
+        & (misses.into_iter().fold(0, |any, miss| any | miss) == 0)
 }
 
 /// Lists the points to keep, so that no other lies farther than `error_mm` from the segment that
@@ -60,15 +63,21 @@ pub(crate) fn linearize(
     longest_mm: f32,
     kept: &mut Vec<usize>,
 ) {
-    let room = line.len() + LANES;
-    let mut all = vec![0.0; 3 * room];
-    for (axis, out) in all.chunks_mut(room).enumerate() {
+    let padded_len = line.len() + LANES;
+    let mut coordinates = vec![0.0; 3 * padded_len];
+    for (axis, out) in coordinates.chunks_mut(padded_len).enumerate() {
         out.iter_mut().zip(line).for_each(|(out, point)| *out = point[axis]);
     }
-    let (axes, limits) =
-        ([&all[..room], &all[room..2 * room], &all[2 * room..]], Thinning { error_mm, longest_mm });
+    let axes = [
+        &coordinates[..padded_len],
+        &coordinates[padded_len..2 * padded_len],
+        &coordinates[2 * padded_len..],
+    ];
+    let limits = Thinning { error_mm, longest_mm };
     let (mut from, mut span) = (0, 1);
-    kept.extend((!line.is_empty()).then_some(0));
+    if !line.is_empty() {
+        kept.push(0);
+    }
     // Curvature changes slowly, so the search starts from the last segment's span.
     while from + 1 < line.len() {
         let mut to = (from + span).min(line.len() - 1);
