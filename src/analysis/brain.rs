@@ -15,28 +15,33 @@ use super::sampler::on_grid;
 use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::Grid;
 
-/// Voxels across the head's middle dimension, which makes them about 1.5 mm in an adult.
-const ACROSS: f64 = 112.0;
-const MAX_ACROSS: f64 = 190.0;
-/// Empty voxels round the head, so that its outline closes.
-const MARGIN: f64 = 6.0;
+/// The number of voxels across the head's middle dimension, which makes them about 1.5 mm in an
+/// adult.
+const VOXELS_ACROSS: f64 = 112.0;
+/// The most voxels across the head's longest dimension.
+const MAX_VOXELS_ACROSS: f64 = 190.0;
+/// The number of empty voxels round the head, so that its outline closes.
+const MARGIN_VOXELS: f64 = 6.0;
 
-/// The mean difference between an image with folds and a blurred copy, where bright tissue is 1.
+/// An image shows folds if it differs from a blurred copy by at least this on average, where bright
+/// tissue is 1.
 const MIN_DETAIL: f64 = 0.035;
 
-/// Fields on one grid of cubic voxels along the world's axes.
+/// The brain that was found in a volume, as fields on one grid of cubic voxels along the world's
+/// axes.
 pub(crate) struct Brain {
-    /// From 0 outside to 1 inside, with a soft edge.
+    /// The brain's mask, from 0 outside to 1 inside, with a soft edge.
     pub inside: Field,
     /// The volume's values, with 0 for air and 1 for bright tissue.
     pub brightness: Field,
-    /// Like `inside`, for the whole head, if there is much more to it than the brain.
+    /// The whole head's soft mask; `None` unless there is much more to the head than the brain.
     pub head: Option<Field>,
     /// Whether the image is sharp enough to show the cortex folding, as PET is not.
     pub has_folds: bool,
 }
 
 impl Brain {
+    /// The brain in a field. It is cached with the field.
     pub fn of(field: &Field) -> Arc<Self> {
         field.derived.get("brain", || Arc::new(Self::find(field)))
     }
@@ -50,20 +55,25 @@ impl Brain {
         let above = |values: &[f32], level: f32| {
             values.iter().map(|&value| value > level).collect::<Vec<bool>>()
         };
-        let head = largest(&grid, &filled(&grid, above(&blur(&above(&values, level), 1.0), 0.5)));
+        let head = largest_component(
+            &grid,
+            &fill_holes(&grid, above(&blur(&above(&values, level), 1.0), 0.5)),
+        );
 
-        let (air, bright) = (level.min(0.0) * 2.0, bright_tissue(&grid, &values, &head));
+        let air = level.min(0.0) * 2.0;
+        let bright = bright_tissue(&grid, &values, &head);
         for value in &mut values {
             let brightness = (*value - air) / (bright - air);
             *value = if brightness > 0.0 { brightness.min(8.0) } else { 0.0 };
         }
         let tissue: Vec<bool> = values.iter().map(|value| (0.55..1.4).contains(value)).collect();
-        let core = largest(&grid, &above(&blur(&tissue, 2.0), 0.93));
+        // Blurring and then a high threshold erodes; blurring and then a low one grows back.
+        let core = largest_component(&grid, &above(&blur(&tissue, 2.0), 0.93));
         let near = blur(&core, 3.3)
             .into_iter()
             .zip(&values)
             .map(|(core, &value)| core > 0.03 && value > 0.45);
-        let brain = filled(&grid, above(&blur(&near.collect::<Vec<bool>>(), 1.3), 0.42));
+        let brain = fill_holes(&grid, above(&blur(&near.collect::<Vec<bool>>(), 1.3), 0.42));
 
         // With nearly all of the head there was no skull; with little of it, no brain was found.
         let count = |mask: &[bool]| mask.iter().filter(|&&is_set| is_set).count() as f64;
@@ -84,15 +94,16 @@ impl Brain {
     }
 }
 
+/// A grid of cubic voxels round the head, and the field's values on it.
 fn resampled(field: &Field) -> (Grid, Vec<f32>) {
     let body = Body::foreground(field);
     let spans = DVec3::AXES.map(|axis| body.span(axis));
-    let [least, most] = [0, 1].map(|end| DVec3::from(spans.map(|span| span[end])));
-    let size = most - least;
+    let [min, max] = [0, 1].map(|end| DVec3::from(spans.map(|span| span[end])));
+    let size = max - min;
     let middle = size.element_sum() - size.min_element() - size.max_element();
-    let spacing = (middle / ACROSS).max(size.max_element() / MAX_ACROSS);
-    let counts = (size / spacing).ceil() + 2.0 * MARGIN;
-    let origin = least.midpoint(most) - (counts - 1.0) / 2.0 * spacing;
+    let spacing = (middle / VOXELS_ACROSS).max(size.max_element() / MAX_VOXELS_ACROSS);
+    let counts = (size / spacing).ceil() + 2.0 * MARGIN_VOXELS;
+    let origin = min.midpoint(max) - (counts - 1.0) / 2.0 * spacing;
     let affine = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(spacing));
     let grid = Grid::new(counts.to_array().map(|count| count as usize), affine)
         .expect("a scaling can be inverted");
@@ -114,20 +125,24 @@ fn bright_tissue(grid: &Grid, values: &[f32], head: &[bool]) -> f32 {
 }
 
 /// The largest connected part of a mask.
-fn largest(grid: &Grid, mask: &[bool]) -> Vec<bool> {
-    let mut best = (0, Vec::new());
+fn largest_component(grid: &Grid, mask: &[bool]) -> Vec<bool> {
+    let mut largest_count = 0;
+    let mut largest_runs = Vec::new();
     for_each_cluster(grid, bytemuck::cast_slice(mask), 6, |cluster| {
-        if cluster.voxel_count() > best.0 {
-            best = (cluster.voxel_count(), cluster.runs.to_vec());
+        if cluster.voxel_count() > largest_count {
+            largest_count = cluster.voxel_count();
+            largest_runs = cluster.runs.to_vec();
         }
     });
     let mut kept = vec![false; mask.len()];
-    best.1.into_iter().for_each(|run| kept[run].fill(true));
+    for run in largest_runs {
+        kept[run].fill(true);
+    }
     kept
 }
 
 /// A mask with its cavities filled.
-fn filled(grid: &Grid, mask: Vec<bool>) -> Vec<bool> {
+fn fill_holes(grid: &Grid, mask: Vec<bool>) -> Vec<bool> {
     let inverted = |mask: Vec<bool>| mask.into_iter().map(|is_set| !is_set).collect::<Vec<bool>>();
-    inverted(largest(grid, &inverted(mask)))
+    inverted(largest_component(grid, &inverted(mask)))
 }

@@ -13,25 +13,27 @@ pub(crate) const OUTSIDE: i64 = 0;
 /// The class of points of which nothing is known. Lines end there rather than going round.
 pub(crate) const UNKNOWN: i64 = i64::MIN;
 
-/// Halvings of a lattice step that find a crossing.
-const REFINEMENTS: usize = 8;
+/// How many times a lattice step is halved to find a crossing.
+const BISECTIONS: usize = 8;
 
-/// The points at which regions are first looked for.
+/// The regular grid of points at which regions are first looked for.
 pub(crate) struct Lattice {
     pub plane_from_index: DAffine2,
+    /// The number of points along each axis.
     pub counts: [usize; 2],
     /// Whether each point stands for a whole cell, whose edges the borders then follow exactly.
     pub is_blocky: bool,
 }
 
+/// A line through points in a plane. If it is closed, its first point is not repeated at its end.
 #[derive(Clone, Debug)]
 pub(crate) struct Polyline {
     pub points: Vec<DVec2>,
     pub is_closed: bool,
 }
 
-/// A point midway between two lattice points, as twice its index.
-type Edge = [u32; 2];
+/// The edge between two neighbouring lattice points, named by twice the index of its midpoint.
+type LatticeEdge = [u32; 2];
 
 /// The borders of each class. `classify(start, step, out)` gives the classes of a row of points.
 pub(crate) fn trace(
@@ -39,41 +41,46 @@ pub(crate) fn trace(
     classify: impl Fn(DVec2, DVec2, &mut [i64]) + Sync,
 ) -> Vec<(i64, Vec<Polyline>)> {
     let [width, height] = lattice.counts;
-    let place = |index: DVec2| lattice.plane_from_index.transform_point2(index);
+    let position = |index: DVec2| lattice.plane_from_index.transform_point2(index);
     let mut classes = vec![OUTSIDE; width * height];
     classes.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
-        classify(place(DVec2::new(0.0, y as f64)), lattice.plane_from_index.matrix2.x_axis, row);
+        classify(position(DVec2::new(0.0, y as f64)), lattice.plane_from_index.matrix2.x_axis, row);
     });
 
-    let crossing = |class: i64, [x, y]: Edge| {
+    let crossing = |class: i64, [x, y]: LatticeEdge| {
         let ends = [[x / 2, y / 2], [x.div_ceil(2), y.div_ceil(2)]];
-        let [mut inner, mut outer] = ends.map(|[x, y]| place(DVec2::new(x.into(), y.into())));
+        let [mut inner, mut outer] = ends.map(|[x, y]| position(DVec2::new(x.into(), y.into())));
         if classes[(x / 2) as usize + width * (y / 2) as usize] != class {
             (inner, outer) = (outer, inner);
         }
-        for _ in 0..REFINEMENTS {
-            let (middle, mut found) = (inner.midpoint(outer), [OUTSIDE]);
+        for _ in 0..BISECTIONS {
+            let middle = inner.midpoint(outer);
+            let mut found = [OUTSIDE];
             classify(middle, DVec2::ZERO, &mut found);
-            *(if found == [class] { &mut inner } else { &mut outer }) = middle;
+            if found == [class] {
+                inner = middle;
+            } else {
+                outer = middle;
+            }
         }
         inner.midpoint(outer)
     };
     // Between two crossings a blocky border passes through the centre of their square.
-    let corner = |pair: &[Edge]| {
+    let corner = |pair: &[LatticeEdge]| {
         let [x, y] = [0, 1].map(|axis| pair[0][axis].min(pair[1][axis]) | 1);
-        place(DVec2::new(x.into(), y.into()) / 2.0)
+        position(DVec2::new(x.into(), y.into()) / 2.0)
     };
 
     let step = lattice.plane_from_index.matrix2;
     let tolerance = 0.02 * step.x_axis.length().min(step.y_axis.length());
-    let polyline = |class: i64, edges: &[Edge]| {
+    let polyline = |class: i64, edges: &[LatticeEdge]| {
         let is_closed = edges.first() == edges.last();
         let points: Vec<DVec2> = if lattice.is_blocky {
             edges.windows(2).map(corner).collect()
         } else {
             edges[usize::from(is_closed)..].iter().map(|&edge| crossing(class, edge)).collect()
         };
-        Polyline { points: without_straight_runs(&points, tolerance), is_closed }
+        Polyline { points: simplify(&points, tolerance), is_closed }
     };
     let borders = segments(&classes, width).into_par_iter().map(|(class, segments)| {
         (class, chains(segments).par_iter().map(|edges| polyline(class, edges)).collect())
@@ -82,8 +89,8 @@ pub(crate) fn trace(
 }
 
 /// Marching squares: for each class, where its border goes next from each edge that it crosses.
-fn segments(classes: &[i64], width: usize) -> BTreeMap<i64, BTreeMap<Edge, Edge>> {
-    let mut all: BTreeMap<i64, BTreeMap<Edge, Edge>> = BTreeMap::new();
+fn segments(classes: &[i64], width: usize) -> BTreeMap<i64, BTreeMap<LatticeEdge, LatticeEdge>> {
+    let mut by_class: BTreeMap<i64, BTreeMap<LatticeEdge, LatticeEdge>> = BTreeMap::new();
     let rows = classes.chunks(width);
     for (y, (below, above)) in (0_u32..).zip(rows.clone().zip(rows.skip(1))) {
         for (x, (below, above)) in (0_u32..).zip(below.windows(2).zip(above.windows(2))) {
@@ -97,31 +104,32 @@ fn segments(classes: &[i64], width: usize) -> BTreeMap<i64, BTreeMap<Edge, Edge>
             for (n, &class) in corners.iter().enumerate() {
                 if class != OUTSIDE && corners[(n + 1) % 4] != class {
                     let back = (1..4).map(|back| (n + 4 - back) % 4).find(|&m| corners[m] != class);
-                    all.entry(class).or_default().extend(back.map(|m| (sides[n], sides[m])));
+                    by_class.entry(class).or_default().extend(back.map(|m| (sides[n], sides[m])));
                 }
             }
         }
     }
-    all
+    by_class
 }
 
 /// Joins segments end to end. A closed chain repeats its first edge.
-fn chains(mut next: BTreeMap<Edge, Edge>) -> Vec<Vec<Edge>> {
-    let mut entered: Vec<Edge> = next.values().copied().collect();
+fn chains(mut next: BTreeMap<LatticeEdge, LatticeEdge>) -> Vec<Vec<LatticeEdge>> {
+    let mut entered: Vec<LatticeEdge> = next.values().copied().collect();
     entered.sort_unstable();
     let open_ends = next.keys().filter(|edge| entered.binary_search(edge).is_err());
-    let starts: Vec<Edge> = open_ends.chain(next.keys()).copied().collect();
+    let starts: Vec<LatticeEdge> = open_ends.chain(next.keys()).copied().collect();
     let follow =
-        |start: Edge| std::iter::successors(Some(start), |edge| next.remove(edge)).collect();
-    starts.into_iter().map(follow).filter(|chain: &Vec<Edge>| chain.len() > 1).collect()
+        |start: LatticeEdge| std::iter::successors(Some(start), |edge| next.remove(edge)).collect();
+    starts.into_iter().map(follow).filter(|chain: &Vec<LatticeEdge>| chain.len() > 1).collect()
 }
 
 /// Douglas and Peucker's simplification: no dropped point is further than `tolerance` from the line.
-fn without_straight_runs(points: &[DVec2], tolerance: f64) -> Vec<DVec2> {
+fn simplify(points: &[DVec2], tolerance: f64) -> Vec<DVec2> {
     let mut kept = vec![points[0]];
     let mut pending = vec![(0, points.len() - 1)];
     while let Some((first, last)) = pending.pop() {
-        let (from, chord) = (points[first], points[last] - points[first]);
+        let from = points[first];
+        let chord = points[last] - from;
         let distance = |index: usize| {
             let offset = points[index] - from;
             let along = (offset.dot(chord) / chord.length_squared().max(1e-300)).clamp(0.0, 1.0);

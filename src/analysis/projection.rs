@@ -18,11 +18,12 @@ const MAX_RAYS: f64 = 2048.0;
 /// How many values are compared at once.
 const LANES: usize = 8;
 
+/// How the values along a ray are reduced to one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     Max,
     Min,
-    /// The greatest magnitude, with its sign; positive in a tie.
+    /// The value of the largest magnitude, with its sign; positive in a tie.
     AbsMax,
     Mean,
 }
@@ -30,7 +31,7 @@ pub(crate) enum Mode {
 impl Mode {
     /// A number that is greatest for the value that this mode keeps.
     #[inline(always)]
-    fn merit(self, value: f64) -> f64 {
+    fn score(self, value: f64) -> f64 {
         match self {
             Self::Max | Self::Mean => value,
             Self::Min => -value,
@@ -39,11 +40,12 @@ impl Mode {
     }
 }
 
+/// A projection of a slab along a plane's normal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct RayProjection {
     pub plane: Plane,
     pub mode: Mode,
-    /// Least and greatest depth along the normal, in millimetres.
+    /// The minimum and maximum depth along the normal, in millimetres.
     pub slab: [f64; 2],
 }
 
@@ -60,7 +62,7 @@ impl RayProjection {
                 *field.voxels,
                 Voxels::U32(_) | Voxels::I32(_) | Voxels::U64(_) | Voxels::I64(_)
             );
-            let values: Voxels = match self.own_axis(&field.grid) {
+            let values: Voxels = match self.aligned_axis(&field.grid) {
                 Some(axis) if !is_wide => self.reduce_along(field, axis).into(),
                 _ => self.for_each_ray(&flat, |uv| self.trace(field, uv).0).into(),
             };
@@ -84,7 +86,8 @@ impl RayProjection {
         })
     }
 
-    /// The voxel whose value the projection shows at a place. A mean has none.
+    /// The voxel whose value the projection shows at a place in its plane. `None` for a mean, and
+    /// where the ray meets no finite voxel.
     pub fn source_voxel(&self, field: &Field, uv: DVec2) -> Option<[usize; 3]> {
         let flat = self.flat_grid(&field.grid);
         let ray = flat.voxel_center(flat.voxel_at(self.plane.point(uv, 0.0))?);
@@ -95,32 +98,32 @@ impl RayProjection {
     pub fn shows(&self, field: &Field, world: DVec3) -> bool {
         let [near, far] = self.snapped_slab(&field.grid);
         let value = field.value_at(world);
-        let shown = self.source_voxel(field, self.plane.flatten(world));
+        let source = self.source_voxel(field, self.plane.flatten(world));
         (near..=far).contains(&world.dot(self.plane.normal))
             && value.is_finite()
-            && shown.is_none_or(|voxel| field.value(field.grid.offset(voxel)) == value)
+            && source.is_none_or(|voxel| field.value(field.grid.offset(voxel)) == value)
     }
 
-    /// The voxel axis along the rays, if the other two lie in the plane.
-    fn own_axis(&self, grid: &Grid) -> Option<usize> {
+    /// The voxel axis that runs along the rays; `None` unless the other two lie in the plane.
+    fn aligned_axis(&self, grid: &Grid) -> Option<usize> {
         let axis = grid.axis_along(self.plane.normal)?;
         let is_flat =
             |other: usize| grid.step(other).normalize().dot(self.plane.normal).abs() < 1e-6;
         (is_flat((axis + 1) % 3) && is_flat((axis + 2) % 3)).then_some(axis)
     }
 
-    /// One voxel for each ray.
+    /// The grid of the projection, which has one voxel for each ray.
     fn flat_grid(&self, grid: &Grid) -> Grid {
         let plane = &self.plane;
-        let (shape, [across, up], origin) = if let Some(axis) = self.own_axis(grid) {
+        let (shape, [across, up], origin) = if let Some(axis) = self.aligned_axis(grid) {
             let others = [usize::from(axis == 0), if axis == 2 { 1 } else { 2 }];
             let origin = plane.flatten(grid.world_from_voxel.translation);
             (others.map(|other| grid.shape[other]), others.map(|other| grid.step(other)), origin)
         } else {
             // Rays 0.7 voxels apart cannot all miss a voxel; coarse grids get more, for clean edges.
             let extent = grid.extent(plane);
-            let (finest, longest) =
-                (grid.voxel_size_mm().min_element(), extent.size().max_element());
+            let finest = grid.voxel_size_mm().min_element();
+            let longest = extent.size().max_element();
             let spacing =
                 (longest / 400.0).clamp(finest / 4.0, finest * 0.7).max(longest / MAX_RAYS);
             let counts = (extent.size() / spacing).ceil().max(DVec2::ONE);
@@ -131,12 +134,14 @@ impl RayProjection {
         Grid::new([shape[0], shape[1], 1], affine).expect("both steps lie in the plane, apart")
     }
 
+    /// Computes `value` at the place in the plane of each voxel of the flat grid, in parallel.
     fn for_each_ray(&self, flat: &Grid, value: impl Fn(DVec2) -> f64 + Sync) -> Vec<f64> {
         let place = |offset| self.plane.flatten(flat.voxel_center(flat.voxel_at_offset(offset)));
         (0..flat.voxel_count()).into_par_iter().map(|offset| value(place(offset))).collect()
     }
 
-    /// Along a voxel axis, the slices whose centres are in the slab, or else the one that holds it.
+    /// The slices along a voxel axis whose centres are in the slab, or else the one that holds the
+    /// slab.
     fn slices(&self, grid: &Grid, axis: usize) -> Range<usize> {
         let first = grid.world_from_voxel.translation.dot(self.plane.normal);
         let [a, b] =
@@ -149,8 +154,9 @@ impl RayProjection {
         (start as usize).min(grid.shape[axis])..(end as usize).min(grid.shape[axis])
     }
 
+    /// The slab, moved to the outer faces of its slices if the rays run along a voxel axis.
     fn snapped_slab(&self, grid: &Grid) -> [f64; 2] {
-        let Some(axis) = self.own_axis(grid) else { return self.slab };
+        let Some(axis) = self.aligned_axis(grid) else { return self.slab };
         let slices = self.slices(grid, axis);
         let [a, b] = [slices.start, slices.end].map(|index| {
             let face = grid.world_from_voxel.translation + grid.step(axis) * (index as f64 - 0.5);
@@ -159,9 +165,11 @@ impl RayProjection {
         [a.min(b), a.max(b)]
     }
 
-    /// One ray's value, and its voxel: of equals, the first along the normal.
+    /// One ray's value, and the voxel that it came from. Of equal voxels, that is the first along
+    /// the normal.
     fn trace(&self, field: &Field, uv: DVec2) -> (f64, Option<[usize; 3]>) {
-        let (mut best, mut best_merit) = ((f64::NAN, None), f64::NEG_INFINITY);
+        let mut best = (f64::NAN, None);
+        let mut best_score = f64::NEG_INFINITY;
         let (mut sum, mut total_length) = (0.0, 0.0);
         let ray = (self.plane.point(uv, 0.0), self.plane.normal);
         cross_voxels(&field.grid, ray, self.snapped_slab(&field.grid), |voxel, length| {
@@ -169,14 +177,16 @@ impl RayProjection {
             if value.is_finite() {
                 sum += value * length;
                 total_length += length;
-                if self.mode.merit(value) > best_merit {
-                    (best, best_merit) = ((value, Some(voxel)), self.mode.merit(value));
+                if self.mode.score(value) > best_score {
+                    best = (value, Some(voxel));
+                    best_score = self.mode.score(value);
                 }
             }
         });
         if self.mode == Mode::Mean { (sum / total_length, None) } else { best }
     }
 
+    /// The projected values, for rays that run along a voxel axis.
     fn reduce_along(&self, field: &Field, axis: usize) -> Vec<f32> {
         let grid = &field.grid;
         let slices = self.slices(grid, axis);
@@ -203,21 +213,22 @@ impl RayProjection {
     }
 }
 
-/// The running least and greatest of finite values.
+/// Updates a running minimum and maximum with a value, unless it is not finite.
 #[inline(always)]
-fn widen(least: &mut f32, greatest: &mut f32, value: f32) {
+fn widen(min: &mut f32, max: &mut f32, value: f32) {
     // This turns infinities into NaN, which loses every comparison, with no branch.
     let value = value * 0.0 + value;
-    *least = if value < *least { value } else { *least };
-    *greatest = if value > *greatest { value } else { *greatest };
+    *min = if value < *min { value } else { *min };
+    *max = if value > *max { value } else { *max };
 }
 
-fn choose(mode: Mode, least: f32, greatest: f32) -> f32 {
+/// The one of a ray's extremes that a mode keeps; NaN if the ray had no finite value.
+fn choose(mode: Mode, min: f32, max: f32) -> f32 {
     match mode {
-        _ if least > greatest => f32::NAN,
-        Mode::Min => least,
-        Mode::AbsMax if -least > greatest => least,
-        _ => greatest,
+        _ if min > max => f32::NAN,
+        Mode::Min => min,
+        Mode::AbsMax if -min > max => min,
+        _ => max,
     }
 }
 
@@ -229,17 +240,17 @@ fn reduce_line(mode: Mode, line: &[f32]) -> f32 {
         let (sum, count) = finite.fold((0.0, 0.0), |(sum, n), &v| (sum + f64::from(v), n + 1.0));
         return (sum / count) as f32;
     }
-    let (mut least, mut greatest) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+    let (mut min, mut max) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
     for chunk in line.as_chunks::<LANES>().0 {
         for lane in 0..LANES {
-            widen(&mut least[lane], &mut greatest[lane], chunk[lane]);
+            widen(&mut min[lane], &mut max[lane], chunk[lane]);
         }
     }
-    let least = least.into_iter().fold(f32::INFINITY, f32::min);
-    choose(mode, least, greatest.into_iter().fold(f32::NEG_INFINITY, f32::max))
+    let min = min.into_iter().fold(f32::INFINITY, f32::min);
+    choose(mode, min, max.into_iter().fold(f32::NEG_INFINITY, f32::max))
 }
 
-/// Reduces whole voxel lines, which begin at `starts`, to one.
+/// Reduces whole voxel lines, which begin at the offsets `starts`, to one line.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn reduce_lines<I: Iterator<Item = usize>>(mode: Mode, field: &Field, starts: I) -> Vec<f32> {
     let width = field.grid.shape[0];
@@ -255,14 +266,14 @@ fn reduce_lines<I: Iterator<Item = usize>>(mode: Mode, field: &Field, starts: I)
         }
         return totals.into_iter().map(|(sum, count)| (sum / count) as f32).collect();
     }
-    let (mut least, mut greatest) = (vec![f32::INFINITY; width], vec![f32::NEG_INFINITY; width]);
+    let (mut min, mut max) = (vec![f32::INFINITY; width], vec![f32::NEG_INFINITY; width]);
     for start in starts {
         field.read_line(start, 1, &mut line);
-        for ((least, greatest), &value) in least.iter_mut().zip(&mut greatest).zip(&line) {
-            widen(least, greatest, value);
+        for ((min, max), &value) in min.iter_mut().zip(&mut max).zip(&line) {
+            widen(min, max, value);
         }
     }
-    least.into_iter().zip(greatest).map(|(least, greatest)| choose(mode, least, greatest)).collect()
+    min.into_iter().zip(max).map(|(min, max)| choose(mode, min, max)).collect()
 }
 
 /// Visits in order each voxel that a ray, given as a world point and unit direction, crosses
@@ -293,6 +304,7 @@ fn cross_voxels(
     if is_flat {
         return visit(voxel, 1.0);
     }
+    // For each axis, the distance along the ray at which it leaves the current voxel.
     let mut exits = [0, 1, 2].map(|axis| {
         let face = first[axis] + if direction[axis] > 0.0 { 1.0 } else { 0.0 };
         if direction[axis] == 0.0 { f64::INFINITY } else { (face - origin[axis]) / direction[axis] }

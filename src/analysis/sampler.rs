@@ -17,8 +17,9 @@ use rayon::prelude::*;
 use crate::data::{Field, Interpolation};
 use crate::space::{Grid, Plane};
 
-/// In voxels. Less than this is rounding error in a header, and counts as no distance at all.
-const NEGLIGIBLE: f64 = 5e-5;
+/// A distance below this is rounding error in a header, and counts as no distance at all.
+const EPSILON_VOXELS: f64 = 5e-5;
+/// How many samples have their positions computed at once.
 const BATCH: usize = 64;
 
 /// Evenly spaced points: `start`, `start + step`, and so on.
@@ -39,11 +40,13 @@ impl Row {
         Self { start: grid.center_at(line * grid.shape[0]), step: grid.step(0) }
     }
 
+    /// The row's point at an index.
     #[inline(always)]
     pub fn point(self, index: usize) -> DVec3 {
         self.start + self.step * index as f64
     }
 
+    /// The same row in a grid's voxel coordinates.
     fn in_voxels(self, grid: &Grid) -> Self {
         let transform = grid.voxel_from_world;
         Self { start: transform.transform_point3(self.start), step: transform.matrix3 * self.step }
@@ -55,7 +58,7 @@ pub(crate) fn exact_values(field: &Field, row: Row, count: usize) -> impl Iterat
     let positions =
         field.warp.as_ref().map(|warp| warped::positions(warp, &field.grid, row, count));
     let row = row.in_voxels(&field.grid);
-    let position = move |index| positions.as_ref().map_or(row.point(index), |all| all[index]);
+    let position = move |index| positions.as_ref().map_or(row.point(index), |warped| warped[index]);
     (0..count).map(move |index| match field.grid.voxel_holding(position(index)) {
         Some(voxel) => field.value(field.grid.offset(voxel)),
         None => f64::NAN,
@@ -105,7 +108,7 @@ pub(crate) fn sample_row(field: &Field, interpolation: Interpolation, row: Row, 
 
     let travel = row.step.abs() * out.len() as f64;
     let axis = travel.max_position();
-    let follows_axis = (0..3).all(|other| other == axis || travel[other] < NEGLIGIBLE);
+    let follows_axis = (0..3).all(|other| other == axis || travel[other] < EPSILON_VOXELS);
     match interpolation {
         Interpolation::Cubic => out.fill(f32::NAN),
         Interpolation::Nearest if follows_axis => nearest_along_axis(field, row, axis, out),
@@ -114,6 +117,7 @@ pub(crate) fn sample_row(field: &Field, interpolation: Interpolation, row: Row, 
         Interpolation::Linear => linear_oblique(field, row, out),
     }
 
+    // The fast paths leave cubic samples, and any that touch a missing voxel, not finite.
     if out.iter().fold(false, |any, value| any | !value.is_finite()) {
         for (index, value) in out.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
             *value = sample_point(field, interpolation, row.point(index));
@@ -126,7 +130,8 @@ fn inside_range(grid: &Grid, row: Row, count: usize) -> Range<usize> {
     let is_inside = |&index: &usize| grid.voxel_holding(row.point(index)).is_some();
     let (mut first, mut last) = (0.0_f64, count as f64);
     for axis in 0..3 {
-        let (from, step) = (row.start[axis] + grid.rounding[axis], row.step[axis]);
+        let from = row.start[axis] + grid.rounding[axis];
+        let step = row.step[axis];
         let [enter, leave] = [0.0, grid.counts()[axis]].map(|face| (face - from) / step);
         if step != 0.0 {
             first = first.max(enter.min(leave));
@@ -145,32 +150,38 @@ fn inside_range(grid: &Grid, row: Row, count: usize) -> Range<usize> {
 
 /// Where a position falls between voxel centres along one axis.
 #[derive(Clone, Copy)]
-struct Between {
+struct AxisPosition {
+    /// The index of the voxel whose centre is at or before the position.
     below: usize,
-    /// Equal to `below` at a centre and past the outer centres, when `fraction` is 0.
+    /// The index of the next voxel. It equals `below` at a centre and past the outer centres.
     above: usize,
+    /// How far the position is from `below` to `above`; 0 when those are equal.
     fraction: f32,
 }
 
-impl Between {
+impl AxisPosition {
+    /// Locates a position, in voxels, along an axis of `count` voxels.
     #[inline(always)]
     fn new(position: f64, count: usize) -> Self {
         let position = position.clamp(0.0, (count - 1) as f64);
-        let below = (position + NEGLIGIBLE) as u32;
+        let below = (position + EPSILON_VOXELS) as u32;
         let fraction = position - f64::from(below);
-        let (below, is_centered) = (below as usize, fraction < NEGLIGIBLE);
+        let below = below as usize;
+        let is_centered = fraction < EPSILON_VOXELS;
         let fraction = if is_centered { 0.0 } else { fraction as f32 };
         Self { below, above: below + usize::from(!is_centered), fraction }
     }
 
+    /// Locates a position, in voxels, along each of a grid's axes.
     #[inline(always)]
-    fn all(grid: &Grid, position: DVec3) -> [Self; 3] {
+    fn per_axis(grid: &Grid, position: DVec3) -> [Self; 3] {
         let [ni, nj, nk] = grid.shape;
         [Self::new(position.x, ni), Self::new(position.y, nj), Self::new(position.z, nk)]
     }
 }
 
-/// Written so that equal ends give exactly that value, which a threshold may sit on.
+/// Linear interpolation, written so that equal ends give exactly that value, which a threshold may
+/// sit on.
 #[inline(always)]
 fn lerp(from: f32, to: f32, fraction: f32) -> f32 {
     from + (to - from) * fraction
@@ -190,20 +201,22 @@ fn nearest_voxel(grid: &Grid, position: DVec3) -> [usize; 3] {
     ]
 }
 
+/// Fills `out` from the line along `axis` through `voxel`, beginning at index `start` on that axis.
 fn read_line(field: &Field, mut voxel: [usize; 3], axis: usize, start: usize, out: &mut [f32]) {
     voxel[axis] = start;
     field.read_line(field.grid.offset(voxel), field.grid.strides()[axis], out);
 }
 
 thread_local! {
-    /// Room for lines of voxels. Allocating it for each row shows in a movie's profile.
-    static LINES: Cell<Vec<f32>> = const { Cell::new(Vec::new()) };
+    /// Scratch space for lines of voxels. Allocating it for each row shows in a movie's profile.
+    static LINE_BUFFER: Cell<Vec<f32>> = const { Cell::new(Vec::new()) };
 }
 
-fn room_for(count: usize) -> Vec<f32> {
-    let mut room = LINES.take();
-    room.resize(room.len().max(count), 0.0);
-    room
+/// Takes this thread's scratch space, grown to at least `count` values. The caller puts it back.
+fn take_buffer(count: usize) -> Vec<f32> {
+    let mut buffer = LINE_BUFFER.take();
+    buffer.resize(buffer.len().max(count), 0.0);
+    buffer
 }
 
 /// The voxels along `axis` that a row of `count` points can touch.
@@ -212,8 +225,9 @@ fn span(grid: &Grid, row: Row, axis: usize, count: usize) -> Range<usize> {
     first.min(last) as usize..(first.max(last) as usize + 2).min(grid.shape[axis])
 }
 
-/// For each point of a row, the whole part of `first + index * step` and what is left, held within
-/// `0..=last`. The arithmetic runs a batch at a time so that it compiles to vector instructions.
+/// Fills `out` with `value(whole, fraction)`, which are the two parts of `first + index * step`
+/// clamped to `0..=last`. The arithmetic runs a batch at a time so that it compiles to vector
+/// instructions.
 #[inline(always)]
 fn for_each_position(
     first: f64,
@@ -239,25 +253,28 @@ fn for_each_position(
     }
 }
 
+/// Nearest-neighbour samples of a row, in voxels, that runs along a voxel axis.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn nearest_along_axis(field: &Field, row: Row, axis: usize, out: &mut [f32]) {
     let span = span(&field.grid, row, axis, out.len());
-    let mut room = room_for(span.len());
-    let line = &mut room[..span.len()];
+    let mut buffer = take_buffer(span.len());
+    let line = &mut buffer[..span.len()];
     read_line(field, nearest_voxel(&field.grid, row.start), axis, span.start, line);
     let first = row.start[axis] + field.grid.rounding[axis] - span.start as f64;
     for_each_position(first, row.step[axis], line.len() - 1, out, |index, _| line[index]);
-    LINES.set(room);
+    LINE_BUFFER.set(buffer);
 }
 
-/// Blends the four voxel lines round the row into one, and then interpolates along that.
+/// Linear samples of a row, in voxels, that runs along a voxel axis. The four voxel lines round the
+/// row are blended into one, which is then interpolated along its length.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn linear_along_axis(field: &Field, row: Row, axis: usize, out: &mut [f32]) {
     let span = span(&field.grid, row, axis, out.len());
-    let between = Between::all(&field.grid, row.start);
+    let between = AxisPosition::per_axis(&field.grid, row.start);
     let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
-    let (count, mut room) = (span.len(), room_for(3 * span.len() + 1));
-    let (line, spare) = room.split_at_mut(count + 1);
+    let count = span.len();
+    let mut buffer = take_buffer(3 * count + 1);
+    let (line, spare) = buffer.split_at_mut(count + 1);
     let (far, near) = spare[..2 * count].split_at_mut(count);
     blend_lines(between[b], &mut line[..count], far, |at_b, out| {
         blend_lines(between[a], out, near, |at_a, out| {
@@ -266,17 +283,19 @@ fn linear_along_axis(field: &Field, row: Row, axis: usize, out: &mut [f32]) {
             read_line(field, voxel, axis, span.start, out)
         })
     });
+    // The last value is repeated, so that `below + 1` is always in range.
     line[count] = line[count - 1];
     let first = row.start[axis] - span.start as f64;
     for_each_position(first, row.step[axis], count - 1, out, |below, fraction| {
         lerp(line[below], line[below + 1], fraction)
     });
-    LINES.set(room);
+    LINE_BUFFER.set(buffer);
 }
 
+/// Fills `out` with a blend of the two lines on either side of a position, each fetched by `read`.
 #[inline(always)]
 fn blend_lines(
-    between: Between,
+    between: AxisPosition,
     out: &mut [f32],
     spare: &mut [f32],
     mut read: impl FnMut(usize, &mut [f32]),
@@ -290,24 +309,27 @@ fn blend_lines(
     }
 }
 
+/// Nearest-neighbour samples of a row, in voxels, that runs in any direction.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn nearest_oblique(field: &Field, row: Row, out: &mut [f32]) {
     let offset = |index| field.grid.offset(nearest_voxel(&field.grid, row.point(index)));
     field.gather(&(0..out.len()).map(offset).collect::<Vec<usize>>(), out);
 }
 
+/// Linear samples of a row, in voxels, that runs in any direction.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn linear_oblique(field: &Field, row: Row, out: &mut [f32]) {
     linear_at(field, |index| row.point(index), out);
 }
 
+/// Fills `out` with trilinear samples at `position(index)`, which is in voxels.
 #[inline(always)]
 fn linear_at(field: &Field, position: impl Fn(usize) -> DVec3, out: &mut [f32]) {
     let (mut offsets, mut fractions) = ([[0; 8]; BATCH], [[0.0; 3]; BATCH]);
     let mut corners = [[0.0; 8]; BATCH];
     for (batch, out) in out.chunks_mut(BATCH).enumerate() {
         for lane in 0..out.len() {
-            let [i, j, k] = Between::all(&field.grid, position(batch * BATCH + lane));
+            let [i, j, k] = AxisPosition::per_axis(&field.grid, position(batch * BATCH + lane));
             offsets[lane] = corner_offsets(&field.grid, [i, j, k]);
             fractions[lane] = [i.fraction, j.fraction, k.fraction];
         }
@@ -320,8 +342,9 @@ fn linear_at(field: &Field, position: impl Fn(usize) -> DVec3, out: &mut [f32]) 
     }
 }
 
+/// The offsets of the eight voxels round a position, with i varying fastest.
 #[inline(always)]
-fn corner_offsets(grid: &Grid, [i, j, k]: [Between; 3]) -> [usize; 8] {
+fn corner_offsets(grid: &Grid, [i, j, k]: [AxisPosition; 3]) -> [usize; 8] {
     let [_, row, slice] = grid.strides();
     let base = grid.offset([i.below, j.below, k.below]);
     let (di, dj, dk) = (i.above - i.below, (j.above - j.below) * row, (k.above - k.below) * slice);
@@ -332,10 +355,10 @@ fn corner_offsets(grid: &Grid, [i, j, k]: [Between; 3]) -> [usize; 8] {
 /// The value at a world point of a field that has no warp; NaN outside it.
 pub(crate) fn sample_at(field: &Field, interpolation: Interpolation, world: DVec3) -> f32 {
     let position = field.grid.voxel_from_world.transform_point3(world);
-    field
-        .grid
-        .voxel_holding(position)
-        .map_or(f32::NAN, |_| sample_point(field, interpolation, position))
+    if field.grid.voxel_holding(position).is_none() {
+        return f32::NAN;
+    }
+    sample_point(field, interpolation, position)
 }
 
 /// The value at one position, given in voxels, that lies in the grid.
@@ -349,14 +372,16 @@ fn sample_point(field: &Field, interpolation: Interpolation, position: DVec3) ->
         return nearest;
     }
 
-    let between = Between::all(grid, position);
+    let between = AxisPosition::per_axis(grid, position);
     let mut corners = [0.0; 8];
     field.gather(&corner_offsets(grid, between), &mut corners);
     if interpolation == Interpolation::Cubic {
         let value = catmull_rom(field, between);
         if value.is_finite() {
-            let least = corners.into_iter().fold(nearest, f32::min);
-            return value.clamp(least, corners.into_iter().fold(nearest, f32::max));
+            // Clamping to the corners' range keeps the cubic from ringing at an edge.
+            let min = corners.into_iter().fold(nearest, f32::min);
+            let max = corners.into_iter().fold(nearest, f32::max);
+            return value.clamp(min, max);
         }
     }
 
@@ -374,10 +399,13 @@ fn sample_point(field: &Field, interpolation: Interpolation, position: DVec3) ->
     (sum / total) as f32
 }
 
-fn catmull_rom(field: &Field, between: [Between; 3]) -> f32 {
+/// Tricubic Catmull–Rom interpolation of the 64 voxels round a position. It is not finite if any
+/// that it uses is missing.
+fn catmull_rom(field: &Field, between: [AxisPosition; 3]) -> f32 {
     let grid = &field.grid;
     let [i, j, k] = [0, 1, 2].map(|axis| {
-        let (below, last) = (between[axis].below, grid.shape[axis] - 1);
+        let below = between[axis].below;
+        let last = grid.shape[axis] - 1;
         let is_centered = between[axis].fraction == 0.0;
         let tap =
             |tap: usize| if is_centered { below } else { (below + tap).clamp(1, last + 1) - 1 };

@@ -274,8 +274,8 @@ impl Phantom {
         voxels.par_chunks_mut(fine.shape[0]).enumerate().for_each(|(line, out)| {
             let [_, j, k] = fine.voxel_at_offset(line * out.len());
             let start = center(&fine, line * out.len());
-            let at = |i, j, k| &distances[coarse.offset([i, j, k])];
-            let along_j = |i, k| at(i, j / 2, k).midway(at(i, j.div_ceil(2), k));
+            let coarse_at = |i, j, k| &distances[coarse.offset([i, j, k])];
+            let along_j = |i, k| coarse_at(i, j / 2, k).midway(coarse_at(i, j.div_ceil(2), k));
             let row: Vec<Distances> = (0..COARSE_SHAPE[0])
                 .map(|i| along_j(i, k / 2).midway(&along_j(i, k.div_ceil(2))))
                 .collect();

@@ -140,8 +140,8 @@ pub(crate) struct Tracts {
 }
 
 impl Tracts {
-    pub fn new(about: TractogramHeader, all: StreamlineBatch) -> Self {
-        Self { about, all, ..Self::default() }
+    pub fn new(header: TractogramHeader, batch: StreamlineBatch) -> Self {
+        Self { about: header, all: batch, ..Self::default() }
     }
 
     /// The number of streamlines.

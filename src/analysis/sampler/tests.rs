@@ -7,10 +7,11 @@ use crate::data::Scaling;
 
 fn field(shape: [usize; 3], affine: DAffine3, value: impl Fn(DVec3) -> f64) -> Field {
     let grid = Grid::new(shape, affine).unwrap();
-    let at = |offset| value(grid.center_at(offset)) as f32;
-    Field::new(grid, (0..grid.voxel_count()).map(at).collect::<Vec<_>>(), Scaling::NONE)
+    let value_at = |offset| value(grid.center_at(offset)) as f32;
+    Field::new(grid, (0..grid.voxel_count()).map(value_at).collect::<Vec<_>>(), Scaling::NONE)
 }
 
+/// Samples a line of voxels at `count` evenly spaced positions.
 fn along_x(
     values: &[f32],
     interpolation: Interpolation,
@@ -103,8 +104,8 @@ proptest! {
                 if depth < -0.501 {
                     prop_assert!(value.is_nan());
                 } else if depth > margin && !is_tie {
-                    let at = if interpolation == Nearest { affine.transform_point3(voxel.round()) } else { world };
-                    prop_assert!((f64::from(value) - ramp(at)).abs() < 1e-3, "{interpolation:?} {value} at {world}");
+                    let source = if interpolation == Nearest { affine.transform_point3(voxel.round()) } else { world };
+                    prop_assert!((f64::from(value) - ramp(source)).abs() < 1e-3, "{interpolation:?} {value} at {world}");
                 }
             }
         }

@@ -11,26 +11,26 @@ use crate::data::Mesh;
 use crate::data::tracts::segments::Segments;
 use crate::data::tracts::{StreamlineBatch, TractogramHeader, Tracts, bounds, linearize};
 
-/// A walk whose steps turn a little, and are sometimes nothing at all.
-fn lines(most_step: f32) -> impl Strategy<Value = Vec<TractPoint>> {
+/// Random streamlines whose steps turn a little, and sometimes have no length.
+fn lines(max_step: f32) -> impl Strategy<Value = Vec<TractPoint>> {
     let steps = prop::collection::vec(
-        (prop::array::uniform3(-0.3_f32..0.3), prop_oneof![1 => Just(0.0), 9 => 0.0..most_step]),
+        (prop::array::uniform3(-0.3_f32..0.3), prop_oneof![1 => Just(0.0), 9 => 0.0..max_step]),
         1..60,
     );
     (prop::array::uniform3(-6.0_f32..6.0), steps).prop_map(|(start, steps)| {
         let walk = steps.into_iter().scan(
             (Vec3::from(start), -Vec3::from(start)),
-            |(at, heading), (turn, length)| {
+            |(position, heading), (turn, length)| {
                 *heading = (heading.normalize_or(Vec3::X) + Vec3::from(turn)).normalize_or(Vec3::Y);
-                *at += *heading * length;
-                Some(at.to_array())
+                *position += *heading * length;
+                Some(position.to_array())
             },
         );
         walk.collect()
     })
 }
 
-fn placings() -> impl Strategy<Value = DAffine3> {
+fn affines() -> impl Strategy<Value = DAffine3> {
     (
         prop::array::uniform3(1.0..3.0),
         prop::array::uniform3(-3.0..3.0),
@@ -71,17 +71,17 @@ proptest! {
     }
 
     #[test]
-    fn a_solid_is_met_when_some_point_along_the_line_is_in_it(line in lines(4.0), placing in placings(), is_round: bool) {
-        let to_unit = placing.inverse();
+    fn a_solid_is_met_when_some_point_along_the_line_is_in_it(line in lines(4.0), affine in affines(), is_round: bool) {
+        let to_unit = affine.inverse();
         let reach = |point: DVec3| if is_round { point.length() } else { point.abs().max_element() };
         let nearest = dense(&line).map(|point| reach(to_unit.transform_point3(point))).fold(f64::MAX, f64::min);
         prop_assume!((nearest - 1.0).abs() > 0.002);
-        prop_assert_eq!(Region::solid(placing, is_round).meets(&line, bounds(&line)), nearest < 1.0);
+        prop_assert_eq!(Region::solid(affine, is_round).meets(&line, bounds(&line)), nearest < 1.0);
     }
 
     #[test]
-    fn the_walk_visits_just_the_voxels_whose_own_boxes_are_met(line in lines(4.0), placing in placings()) {
-        let grid = Grid::new([5, 4, 6], placing * DAffine3::from_translation(DVec3::splat(-2.0))).unwrap();
+    fn the_walk_visits_just_the_voxels_whose_own_boxes_are_met(line in lines(4.0), affine in affines()) {
+        let grid = Grid::new([5, 4, 6], affine * DAffine3::from_translation(DVec3::splat(-2.0))).unwrap();
         let mut walked = BTreeSet::new();
         walk(&line, &grid, |offset| walked.insert(offset) && walked.is_empty());
         let is_met = |offset: &usize| {
@@ -92,30 +92,30 @@ proptest! {
     }
 
     #[test]
-    fn a_closed_mesh_is_met_as_the_box_that_it_bounds_is(line in lines(4.0), placing in placings()) {
-        let (mesh, solid) = (Region::mesh(&cube(placing)).unwrap(), Region::solid(placing, false));
+    fn a_closed_mesh_is_met_as_the_box_that_it_bounds_is(line in lines(4.0), affine in affines()) {
+        let (mesh, solid) = (Region::mesh(&cube(affine)).unwrap(), Region::solid(affine, false));
         for part in [&line[..], &line[..1], &line[line.len() / 2..]] {
             prop_assert_eq!(mesh.meets(part, bounds(part)), solid.meets(part, bounds(part)));
         }
     }
 
     #[test]
-    fn the_index_finds_the_lines_that_testing_each_finds(all in prop::collection::vec(lines(4.0), 1..40), placing in placings(), shape in 0..3) {
+    fn the_index_finds_the_lines_that_testing_each_finds(streamlines in prop::collection::vec(lines(4.0), 1..40), affine in affines(), shape in 0..3) {
         let mut batch = StreamlineBatch::default();
-        for line in all.iter().filter(|own| own.len() > 1) {
+        for line in streamlines.iter().filter(|line| line.len() > 1) {
             batch.append(StreamlineBatch { points: line.clone(), lines: std::iter::once(0..line.len()).collect(), ..StreamlineBatch::default() });
         }
         let tracts = Tracts::new(TractogramHeader::default(), batch);
-        let region = if shape == 2 { Region::mesh(&cube(placing)).unwrap() } else { Region::solid(placing, shape == 0) };
+        let region = if shape == 2 { Region::mesh(&cube(affine)).unwrap() } else { Region::solid(affine, shape == 0) };
         let found = region.lines_met(&tracts, &Segments::all(&tracts));
         let each = Selection { include: vec![region], exclude: Vec::new(), ends: Vec::new(), length_mm: [None; 2] };
         prop_assert_eq!(found, tracts.all.iter().map(|line| each.keeps(line)).collect::<Vec<_>>());
     }
 }
 
-fn cube(placing: DAffine3) -> std::sync::Arc<Mesh> {
+fn cube(affine: DAffine3) -> std::sync::Arc<Mesh> {
     let corner = |n: u32| {
-        placing
+        affine
             .transform_point3([0, 1, 2].map(|axis| f64::from(n >> axis & 1) * 2.0 - 1.0).into())
             .as_vec3()
     };
