@@ -27,7 +27,7 @@ link(views.extract(0, 3), #{ at: [0, 0, 0] });
 colorbar(#{ of: views[0], x: 311, y: 60, width: 2.5 });
 "#;
 
-/// The same page, with the three linked views as large as they can be.
+/// The page of [`SLICES`] with only the three linked views, as large as they can be.
 const THREE_LARGE: &str = r#"
 page(#{ width: 320, height: 196, background: "black" });
 let layers = [#{ data: volume("anat") }, #{ data: volume("map"), colormap: "fire", negative_colormap: "ice", threshold: 3.1 }];
@@ -51,6 +51,8 @@ fn open(script: &str, data: &[PathBuf]) -> Result<Rig> {
     Ok(rig)
 }
 
+/// Times a step and the painting after it, and prints the result. Each step is given its progress,
+/// from 0 to 1.
 fn time(
     name: &str,
     target_ms: u32,
@@ -93,9 +95,10 @@ fn time_drag(
 
 fn resident_mib() -> f64 {
     memory_stats::memory_stats()
-        .map_or(f64::NAN, |all| all.physical_mem as f64 / f64::from(1 << 20))
+        .map_or(f64::NAN, |usage| usage.physical_mem as f64 / f64::from(1 << 20))
 }
 
+/// Prints how much memory 1,000 steps add, and how long each takes to undo.
 fn weigh(name: &str, rig: &mut Rig, step: impl Fn(&mut Rig, f64) -> Result<()>) -> Result<()> {
     let before = resident_mib();
     for index in 0..1000 {

@@ -34,13 +34,13 @@ fn median(mut run: impl FnMut(usize) -> Result<()>) -> Result<f64> {
         let start = Instant::now();
         run(turn).map(|()| start.elapsed().as_secs_f64() * 1e3)
     };
-    let mut all: Vec<f64> = (0..RUNS).map(time).collect::<Result<_>>()?;
-    all.sort_by(f64::total_cmp);
-    Ok(all[RUNS / 2])
+    let mut times: Vec<f64> = (0..RUNS).map(time).collect::<Result<_>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[RUNS / 2])
 }
 
 fn main() -> Result<()> {
-    let Some(anatomy) = std::env::args().skip(1).find(|own| !own.starts_with("--")) else {
+    let Some(anatomy) = std::env::args().skip(1).find(|word| !word.starts_with("--")) else {
         return Ok(());
     };
     let folder = tempfile::tempdir().expect("a temporary folder");
@@ -56,7 +56,8 @@ fn main() -> Result<()> {
         "field.nii",
         &Nifti { shape, values: [0.0, 1.0, 2.0].map(part).concat(), ..map.clone() },
     );
-    let (map, library) = (save("map.nii", &map), Library::default());
+    let map = save("map.nii", &map);
+    let library = Library::default();
     let settings = Settings::default().library(&library).data(anatomy);
 
     let tilt =

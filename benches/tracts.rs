@@ -14,21 +14,22 @@ const VIEW: [f64; 2] = [1600.0, 1000.0];
 const SCENE: &str = r#"page(#{ width: 200, height: 200, background: "black" });
 viewport(#{ layers: [#{ data: tractogram("tracts"), RULES }], camera: #{ view: "superior", field: 200, center: [0, 0, 0] }, width: 200 });"#;
 
-/// Times some steps, after one that does what is done only once. Each is given a turn from 0 to 1.
+/// Times some steps, after an untimed one that fills the caches. Each is given its progress, from 0
+/// to 1.
 fn time(name: &str, mut step: impl FnMut(f64) -> Result<()>) -> Result<()> {
     step(0.0)?;
     let timed = |index: usize| {
         let start = Instant::now();
         step(index as f64 / STEPS as f64).map(|()| start.elapsed().as_secs_f64() * 1e3)
     };
-    let mut all: Vec<f64> = (1..=STEPS).map(timed).collect::<Result<_>>()?;
-    all.sort_by(f64::total_cmp);
-    println!("{name:32} median {:6.1} ms, worst {:6.1}", all[STEPS / 2], all[STEPS - 1]);
+    let mut times: Vec<f64> = (1..=STEPS).map(timed).collect::<Result<_>>()?;
+    times.sort_by(f64::total_cmp);
+    println!("{name:32} median {:6.1} ms, worst {:6.1}", times[STEPS / 2], times[STEPS - 1]);
     Ok(())
 }
 
 fn main() -> Result<()> {
-    let Some(tracts) = std::env::args().skip(1).find(|own| !own.starts_with("--")) else {
+    let Some(tracts) = std::env::args().skip(1).find(|word| !word.starts_with("--")) else {
         return Ok(());
     };
     let settings = Settings::default().library(&Library::default()).data(&tracts);

@@ -14,7 +14,7 @@ use voxfig::{Library, Result, Script, Settings};
 
 const RUNS: usize = 21;
 
-/// Milliseconds to draw a viewport of so many pixels.
+/// The milliseconds that it takes to draw a square viewport with `pixels` on each side.
 fn frame(settings: &Settings, pixels: f64, layer: &str, more: &str) -> Result<f64> {
     let text = format!(
         r#"page(#{{ width: 100, height: 100 }});
@@ -27,7 +27,7 @@ fn frame(settings: &Settings, pixels: f64, layer: &str, more: &str) -> Result<f6
 
 fn resident_mib() -> f64 {
     memory_stats::memory_stats()
-        .map_or(f64::NAN, |own| own.physical_mem as f64 / f64::from(1 << 20))
+        .map_or(f64::NAN, |usage| usage.physical_mem as f64 / f64::from(1 << 20))
 }
 
 /// A head as large as an adult's with its neck, which the volume cuts.
@@ -45,8 +45,9 @@ fn depth_field() -> Result<()> {
     // This reads the head, opens the device and compiles the shader, and leaves the default level's field to be made.
     frame(&settings, 16.0, "peel: #{ scalp: 1000 }", "")?;
     frame(&settings, 16.0, "peel: #{ scalp: 60 }", "")?;
-    let (before, is_done) = (resident_mib(), AtomicBool::new(false));
-    let (first, most) = std::thread::scope(|scope| {
+    let before = resident_mib();
+    let is_done = AtomicBool::new(false);
+    let (first, peak) = std::thread::scope(|scope| {
         let watcher = scope.spawn(|| {
             let sample = || (!is_done.load(Ordering::Relaxed)).then(resident_mib);
             std::iter::from_fn(sample)
@@ -59,14 +60,14 @@ fn depth_field() -> Result<()> {
     });
     let again = frame(&settings, 16.0, "peel: 20", "")?;
     println!(
-        "depth field: {:.0} ms; the process grows from {before:.0} to {most:.0} MiB",
+        "depth field: {:.0} ms; the process grows from {before:.0} to {peak:.0} MiB",
         first? - again
     );
     Ok(())
 }
 
 fn main() -> Result<()> {
-    let Some(anatomy) = std::env::args().skip(1).find(|own| !own.starts_with("--")) else {
+    let Some(anatomy) = std::env::args().skip(1).find(|word| !word.starts_with("--")) else {
         return Ok(());
     };
     depth_field()?;
@@ -79,14 +80,14 @@ fn main() -> Result<()> {
             |_| cases.iter().map(|(layer, more)| frame(&settings, 800.0, layer, more)).collect();
         let turns: Vec<Vec<f64>> = (0..=RUNS).map(turn).collect::<Result<_>>()?;
         let median = |of: &dyn Fn(&Vec<f64>) -> f64| {
-            let mut all: Vec<f64> = turns[1..].iter().map(of).collect();
-            all.sort_by(f64::total_cmp);
-            all[RUNS / 2]
+            let mut values: Vec<f64> = turns[1..].iter().map(of).collect();
+            values.sort_by(f64::total_cmp);
+            values[RUNS / 2]
         };
-        let [lens, probe] = [1, 2].map(|n| median(&|own| 100.0 * (own[n] / own[0] - 1.0)));
+        let [lens, probe] = [1, 2].map(|n| median(&|times| 100.0 * (times[n] / times[0] - 1.0)));
         println!(
             "{scene}: {:.0} ms a frame; with the lens {lens:+.1}%, with the probe {probe:+.1}%",
-            median(&|own| own[0])
+            median(&|times| times[0])
         );
     }
     Ok(())

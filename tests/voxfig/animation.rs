@@ -4,6 +4,7 @@ use voxfig::{Figure, Script, Settings, Value};
 
 use crate::support::*;
 
+/// The value of a property in each frame of a figure.
 fn values(figure: &Figure, id: &str, path: &str) -> Vec<Value> {
     let frames = 0..figure.frame_count().unwrap();
     frames.map(|frame| figure.frame(frame).unwrap().get(id, path).unwrap()).collect()
@@ -13,13 +14,14 @@ fn numbers<const N: usize>(numbers: [f64; N]) -> Vec<Value> {
     numbers.map(Value::from).into()
 }
 
+/// Draws each frame of a script that is staged as in [`Folder::draw`].
 fn frames(folder: &Folder, script: &str) -> Vec<Drawing> {
     let figure = folder.run(&folder.staged(script));
     let count = figure.frame_count().unwrap();
     (0..count).map(|frame| Drawing::of(&figure.frame(frame).unwrap(), 254.0)).collect()
 }
 
-/// `s.nii`, on the standard grid, with a value for each frame and place.
+/// A folder with the series `s.nii` on the standard grid. `value` takes a frame and a world point.
 fn series(count: i16, value: impl Fn(f64, [f64; 3]) -> f64) -> Folder {
     let frame = |t| Nifti::standard(|x, y, z| value(f64::from(t), [x, y, z]));
     let values = (0..count).flat_map(|t| frame(t).values).collect();
@@ -109,10 +111,10 @@ fn automatic_ranges_and_colour_bars_hold_still_through_a_series() {
                 animate(v, "layers[0].frame", [0, 1, 2, 3]);"#
             ),
         );
-        for (own, right) in drawn.iter().zip([[128, 0], [191, 0], [255, 0], [0, 128]]) {
-            assert_near(own.at(-4.0, 0.0), [64, 0, 0, 255], 1);
-            assert_near(own.at(4.0, 0.0), [right[0], 0, right[1], 255], 1);
-            assert_eq!(own.words(), drawn[0].words());
+        for (frame, right) in drawn.iter().zip([[128, 0], [191, 0], [255, 0], [0, 128]]) {
+            assert_near(frame.at(-4.0, 0.0), [64, 0, 0, 255], 1);
+            assert_near(frame.at(4.0, 0.0), [right[0], 0, right[1], 255], 1);
+            assert_eq!(frame.words(), drawn[0].words());
         }
         assert!(drawn[0].words().contains(&"−200".to_owned()), "{:?}", drawn[0].words());
     }
@@ -139,10 +141,14 @@ fn a_value_keeps_its_colour_while_the_threshold_rises_past_everything() {
 #[test]
 fn the_crop_the_peak_and_the_threshold_hold_still_through_a_series() {
     // A cube that grows, with a spot that wanders and is strongest in the middle frame.
-    let folder = series(3, |t, [x, y, z]| match x.abs().max(y.abs()).max(z.abs()) <= 3.0 + t {
-        true if [x, y, z] == [1.0, 1.0, t] => [12.0, 20.0, 15.0][t as usize],
-        true => 10.0 + t / 2.0,
-        false => 0.0,
+    let folder = series(3, |t, [x, y, z]| {
+        if x.abs().max(y.abs()).max(z.abs()) > 3.0 + t {
+            0.0
+        } else if [x, y, z] == [1.0, 1.0, t] {
+            [12.0, 20.0, 15.0][t as usize]
+        } else {
+            10.0 + t / 2.0
+        }
     });
     let drawn = frames(
         &folder,
@@ -150,9 +156,9 @@ fn the_crop_the_peak_and_the_threshold_hold_still_through_a_series() {
         let bar = scalebar(#{ of: v, length: 2, color: "red", text: "" });
         animate(v, "layers[0].frame", #{ from: 0, to: 2, frames: 3 });"#,
     );
-    for own in &drawn {
-        assert_eq!(own.words(), ["z = 1"]);
-        assert_eq!(own.patch_of(RED), drawn[0].patch_of(RED));
+    for frame in &drawn {
+        assert_eq!(frame.words(), ["z = 1"]);
+        assert_eq!(frame.patch_of(RED), drawn[0].patch_of(RED));
     }
     assert!(drawn[0].patch_of(RED)[0] > 0.0);
 }
@@ -169,9 +175,9 @@ fn a_spinning_plane_goes_all_the_way_round_at_one_scale_with_true_letters() {
     );
     // At 45° the volume's 15 by 17 mm are 32 / √2 wide, and that fills the box.
     let scale = 20.0 / (32.0 / 2_f64.sqrt());
-    for (step, own) in drawn.iter().enumerate() {
+    for (step, frame) in drawn.iter().enumerate() {
         let expected = 10.0 + scale * 5.0 * (step as f64 * 45.0).to_radians().cos();
-        assert_close(&[own.patch_of(RED)[1]], &[expected], 0.5);
+        assert_close(&[frame.patch_of(RED)[1]], &[expected], 0.5);
     }
     let letters = [0, 2, 4, 6].map(|frame| drawn[frame].words().concat());
     assert_eq!(letters, ["LR", "PA", "RL", "AP"]);
@@ -190,9 +196,9 @@ fn a_plane_turns_rigidly_from_one_to_another() {
         )
     };
     let check = |drawn: &[Drawing], axes: &dyn Fn(f64) -> [[f64; 3]; 2]| {
-        for (step, own) in drawn.iter().enumerate() {
+        for (step, frame) in drawn.iter().enumerate() {
             let [u, v] = axes(step as f64).map(|[x, y, z]| 2.0 * x + 5.0 * y + 9.0 * z);
-            assert_near(own.at(4.0, 5.0), gray((120.0 + 4.05 * u + 4.95 * v).round() as u8), 1);
+            assert_near(frame.at(4.0, 5.0), gray((120.0 + 4.05 * u + 4.95 * v).round() as u8), 1);
         }
     };
     let sin_cos = |degrees: f64| degrees.to_radians().sin_cos();
@@ -239,7 +245,7 @@ fn an_empty_first_frame_does_not_decide_the_threshold_and_a_hidden_one_not_the_p
         ],
         [PAGE, RED, PAGE, RED]
     );
-    assert!(drawn.iter().all(|own| own.words() == ["z = 4"]));
+    assert!(drawn.iter().all(|frame| frame.words() == ["z = 4"]));
 }
 
 #[test]
@@ -294,7 +300,9 @@ fn a_gzipped_series_plays_backward() {
         &folder,
         r#"animate(slice(view + #{ layers: [#{ data: s, range: [0, 255] }] }), "layers[0].frame", #{ from: 29, to: 0, frames: 30 });"#,
     );
-    assert!(drawn.iter().zip((0..30).rev()).all(|(own, level)| own.at(0.0, 0.0) == gray(level)));
+    assert!(
+        drawn.iter().zip((0..30).rev()).all(|(frame, level)| frame.at(0.0, 0.0) == gray(level))
+    );
 }
 
 #[test]
@@ -304,8 +312,8 @@ fn a_cross_fade_mixes_two_layers() {
         r#"let s = slice(view + #{ layers: [#{ data: v, colormap: ["red"] }, #{ data: v, colormap: ["blue"] }] });
         animate(s, "layers[1].opacity", #{ from: 0, to: 1, frames: 5 });"#,
     );
-    for (own, blue) in drawn.iter().zip([0, 64, 128, 191, 255]) {
-        assert_near(own.at(0.0, 0.0), [255 - blue, 0, blue, 255], 1);
+    for (frame, blue) in drawn.iter().zip([0, 64, 128, 191, 255]) {
+        assert_near(frame.at(0.0, 0.0), [255 - blue, 0, blue, 255], 1);
     }
 }
 

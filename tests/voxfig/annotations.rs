@@ -22,7 +22,7 @@ fn markup_sets_weight_slant_and_level_but_never_inside_a_value() {
     );
     assert!(sup.at[1] < bold.at[1] && bold.at[1] < sub.at[1] && sub.size_pt < 10.0);
     assert_close(&[greek.at[0], greek.at[1] - bold.at[1]], &[0.0, 12.0 * 25.4 / 72.0], 1e-3);
-    assert!(!drawn.remarks.contains("warning"));
+    assert!(!drawn.has_warning());
     assert_eq!(draw(r#"text(#{ text: "<b>x</b>" });"#).words(), ["<b>x</b>"]);
 }
 

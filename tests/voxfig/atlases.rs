@@ -14,6 +14,7 @@ fn atlas() -> Folder {
 const NAMED: &str =
     "index\tname\tcolor\n1\tLeft-Half\t#ff0000\n2\tRight-Half\t#0000ff\n3\tTop\t#00ffff\n";
 
+/// The folder of [`atlas`], with a table beside `v` that names and colours its regions.
 fn named() -> Folder {
     let folder = atlas();
     folder.write("v.tsv", NAMED);
@@ -171,7 +172,8 @@ fn regions_take_colours_from_a_table_of_values() {
 
 #[test]
 fn a_name_is_never_markup() {
-    let (folder, name) = (atlas(), r"<b>*a*_{b}^2 & {v}\n");
+    let folder = atlas();
+    let name = r"<b>*a*_{b}^2 & {v}\n";
     folder.write("v.tsv", format!("index\tname\n1\t{name}\n2\tother\n"));
     let drawing = folder.draw(r#"let one = slice(view + #{ layers: [#{ data: v, label: "name", regions: 1 }], at: [-3, 0, 0] });
         legend(#{ of: one }); readout(#{ of: one });"#);
@@ -208,7 +210,7 @@ fn names_are_taken_whole_and_a_doubtful_table_is_mentioned() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|own| format!("{} {}", own["number"], own["name"].as_str().unwrap()))
+            .map(|region| format!("{} {}", region["number"], region["name"].as_str().unwrap()))
             .collect::<Vec<_>>()
     };
     assert_eq!(names(b"1 A_L 1\n2 A_R 2\n3 B_L\n4 C_L 4\n"), ["1 A_L", "2 A_R", "3 B_L", "4 C_L"]);

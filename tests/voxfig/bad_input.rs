@@ -2,6 +2,7 @@
 
 use crate::support::*;
 
+/// The report of a faulty script, which starts on line 2 and can use the volume `v`.
 fn error(script: &str) -> String {
     let folder = Folder::with(|x, _, _| x);
     folder.error(&format!("let v = volume(\"v\", \"v.nii\");\n{script}"))
@@ -144,10 +145,9 @@ fn a_missing_cut_or_impossible_file_is_named() {
 
 #[test]
 fn no_damaged_header_makes_it_panic() {
-    let (folder, file) = (
-        Folder::new(),
-        Nifti { qform: Some([0.0; 6]), ..Nifti::cubic([4, 5, 3], 1.0, |x, y, _| x + y) }.file(),
-    );
+    let folder = Folder::new();
+    let file =
+        Nifti { qform: Some([0.0; 6]), ..Nifti::cubic([4, 5, 3], 1.0, |x, y, _| x + y) }.file();
     let script = r#"
         let v = volume("v", "v.nii");
         let layers = [v, #{ data: v, threshold: "auto", fade: true, colormap: "blue_red", contours: "50%" }];

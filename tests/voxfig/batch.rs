@@ -12,7 +12,7 @@ slice(#{ layers: [#{ data: volume("anat"), range: [0, "{top}"] }], labels: false
 text(#{ text: "is {subject}", x: 21 });
 "#;
 
-/// Subjects 001 to 00N in `study`, whose greys are 10, 20 and so on.
+/// A folder with subjects 001 to 00N in `study`, whose greys are 10, 20 and so on.
 fn study(count: u8) -> Folder {
     let folder = Folder::new();
     folder.write("f.rhai", FIGURE);
@@ -27,10 +27,12 @@ fn study(count: u8) -> Folder {
 
 const EACH: &str = "batch f.rhai --dpi 50 --each anat=study/sub-{subject}/anat/sub-{subject}_*.nii";
 
+/// The path of subject `n`'s volume, from the folder `study`.
 fn path(n: u8) -> String {
     format!("sub-00{n}/anat/sub-00{n}_T1w.nii")
 }
 
+/// The pixel in the middle of the slice of a picture of [`FIGURE`].
 fn shade(folder: &Folder, name: &str) -> [u8; 4] {
     folder.image(name)[(20, 20)].0
 }
@@ -286,7 +288,7 @@ fn a_column_fills_what_is_set_and_is_named_as_its_heading_spells_it() {
         "-o{Subject ID}.svg",
     ];
     let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_voxfig"));
-    let said = program.args(arguments).current_dir(folder.path("")).output().unwrap().stderr;
-    assert!(!String::from_utf8_lossy(&said).contains("warning"));
+    let remarks = program.args(arguments).current_dir(folder.path("")).output().unwrap().stderr;
+    assert!(!String::from_utf8_lossy(&remarks).contains("warning"));
     assert_has(&folder.text("007.svg"), &["007/{anat}/{x}"]);
 }

@@ -115,10 +115,7 @@ fn panels_that_share_a_bar_share_its_automatic_range() {
     };
     let shared = folder.draw(&script(""));
     assert_eq!((shared.at(4.0, 0.0), shared.remarks.as_str()), (gray(51), ""));
-    assert_has(
-        &folder.draw(&script(r#"colormap: "hot""#)).remarks,
-        &["warning", "not true of `slice2.1`"],
-    );
+    folder.draw(&script(r#"colormap: "hot""#)).assert_warns(&["not true of `slice2.1`"]);
 }
 
 #[test]

@@ -17,12 +17,13 @@ fn figures_of_version_1_open_and_draw_as_they_did() {
             .run(&Settings::default().demo())
             .unwrap();
         let drawing = Drawing::of(&outcome.figure, 60.0);
-        assert!(outcome.remarks.is_empty() && !drawing.remarks.contains("warning"), "{name}");
-        let (then, now) =
-            (image::open(path.with_extension("png")).unwrap().into_rgba8(), drawing.image);
+        assert!(outcome.remarks.is_empty() && !drawing.has_warning(), "{name}");
+        let then = image::open(path.with_extension("png")).unwrap().into_rgba8();
+        let now = drawing.image;
         assert_eq!(then.dimensions(), now.dimensions());
         // Graphics drivers differ in single pixels, so squares of three are compared.
-        let [a, b] = [&then, &now].map(|own| thumbnail(own, own.width() / 3, own.height() / 3));
+        let [a, b] =
+            [&then, &now].map(|image| thumbnail(image, image.width() / 3, image.height() / 3));
         if a.iter().zip(b.iter()).any(|(a, b)| a.abs_diff(*b) > 24) {
             let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name).with_extension("png");
             now.save(&kept).unwrap();

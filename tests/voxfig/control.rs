@@ -24,7 +24,8 @@ fn folder() -> Folder {
     folder
 }
 
-/// What is said between the first cursor and the closing.
+/// Sends lines to the editor, and returns its messages between the first `cursor` event and
+/// `closed`.
 fn exchange(folder: &Folder, input: impl AsRef<[u8]>) -> Vec<Value> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_voxfig"));
     command.args(["f.rhai", "--control", "--no-window"]).current_dir(folder.path(""));
@@ -56,9 +57,9 @@ fn commands_change_the_figure_and_are_answered_in_order() {
         json!({ "save": "f.rhai", "quit": "ask" }),
         json!({ "id": "too late" }),
     ];
-    let said = exchange(
+    let replies = exchange(
         &folder,
-        format!("\u{feff}{}", commands.map(|own| format!("{own}\r\n\n")).concat()),
+        format!("\u{feff}{}", commands.map(|command| format!("{command}\r\n\n")).concat()),
     );
     let expected = [
         json!({ "id": "a", "result": [[3, -2, 5], [-4, 4, -6]], "printed": ["hi"], "remarks": [] }),
@@ -68,7 +69,7 @@ fn commands_change_the_figure_and_are_answered_in_order() {
         json!({ "id": 3, "result": 1, "printed": [], "remarks": [] }),
         json!({ "id": null, "result": null, "printed": [], "remarks": [] }),
     ];
-    assert_eq!(said, expected);
+    assert_eq!(replies, expected);
     assert_eq!(folder.image("on.png")[(130, 120)].0, RED);
     assert!(folder.text("f.rhai").starts_with(FIGURE));
     assert_has(&folder.text("f.rhai"), &[r#"preset("cut", 7)"#, "[3, -2, -6]"]);
@@ -93,11 +94,11 @@ fn a_bad_line_gets_an_error_and_changes_nothing() {
     let folder = folder();
     let lines: Vec<&[u8]> =
         bad.iter().map(|(line, _)| *line).chain([&br#"{"save": "after.rhai"}"#[..]]).collect();
-    let said = exchange(&folder, lines.join(&b'\n'));
-    assert_eq!(said.len(), bad.len() + 1);
-    bad.iter()
-        .zip(&said)
-        .for_each(|((_, cause), reply)| assert_has(&reply["error"].to_string(), &[cause]));
+    let replies = exchange(&folder, lines.join(&b'\n'));
+    assert_eq!(replies.len(), bad.len() + 1);
+    for ((_, cause), reply) in bad.iter().zip(&replies) {
+        assert_has(&reply["error"].to_string(), &[cause]);
+    }
     assert_eq!(folder.text("after.rhai"), FIGURE);
 }
 

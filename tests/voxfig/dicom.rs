@@ -13,7 +13,9 @@ fn slice(instance: usize, z: f64, stored: i16) -> Dicom {
 
 fn folder_of(files: impl IntoIterator<Item = Dicom>) -> Folder {
     let folder = Folder::new();
-    (0..).zip(files).for_each(|(n, file)| folder.write(&format!("d/{n}"), file.file()));
+    for (n, file) in (0..).zip(files) {
+        folder.write(&format!("d/{n}"), file.file());
+    }
     folder
 }
 
@@ -108,8 +110,11 @@ fn jpeg_ls_from_another_encoder_is_decoded() {
     let image = Dicom::image(1, 16, &[0; 256]).text(0x0028_0008, "IS", "2").fragments(fragments);
     let folder = Folder::new();
     folder.write("x.dcm", image.file_in("1.2.840.10008.1.2.4.80"));
-    let all = folder.ask(r#"let v = volume("v", "x.dcm"); let all = []; for n in 0..512 { all.push(value_at(v, [-(n % 16), -(n / 16 % 16), n / 256])); }"#, "all");
-    assert_eq!(numbers(&all), (0..512).map(|n| f64::from(n % 256 * 3 - 300)).collect::<Vec<_>>());
+    let values = folder.ask(r#"let v = volume("v", "x.dcm"); let all = []; for n in 0..512 { all.push(value_at(v, [-(n % 16), -(n / 16 % 16), n / 256])); }"#, "all");
+    assert_eq!(
+        numbers(&values),
+        (0..512).map(|n| f64::from(n % 256 * 3 - 300)).collect::<Vec<_>>()
+    );
 }
 
 #[test]
@@ -119,12 +124,12 @@ fn nothing_of_the_patient_reaches_an_export() {
         "f.rhai",
         r#"readout(#{ of: slice(#{ layers: [volume("v", "d")] }) }); text(#{ text: "{v}" });"#,
     );
-    let said =
+    let printed =
         folder.voxfig("render f.rhai --embed-script -o o.svg -o o.pdf -o o.png -o o.rhai", 0);
     let outputs = ["o.svg", "o.pdf", "o.png", "o.rhai"]
         .map(|name| String::from_utf8_lossy(&folder.read(name)).into_owned());
     assert_has(&outputs[0], &[">d<"]);
-    for text in outputs.into_iter().chain([said.1, folder.json("info d").to_string()]) {
+    for text in outputs.into_iter().chain([printed.1, folder.json("info d").to_string()]) {
         assert!(!text.contains("SECRET") && !text.contains("19870605"));
     }
 }
@@ -150,7 +155,8 @@ fn a_dose_has_its_own_depths_and_scale() {
 
 #[test]
 fn compressed_pixels_that_declare_another_size_are_not_decoded() {
-    let (folder, image) = (Folder::new(), Dicom::image(1, 2, &[1, 2, 3, 4]));
+    let folder = Folder::new();
+    let image = Dicom::image(1, 2, &[1, 2, 3, 4]);
     let cases: [(&str, &[u8]); 3] = [
         ("1.2.840.10008.1.2.5", b"\xff\xff\xff\xff\0\0\0\0"),
         ("1.2.840.10008.1.2.4.70", b"\xff\xd8\xff\xc3\0\x0b\x10\xff\xff\xff\xff\x01\x01\x11\0"),

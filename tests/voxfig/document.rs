@@ -11,6 +11,7 @@ const BOXES: &str = r#"
     let c = rectangle(#{ id: "c", x: 14, y: 30, width: 2, height: 2, fill: "black" });
     let all = [a, b, c];"#;
 
+/// The figure that a script leaves, when it runs after [`BOXES`].
 fn after(script: &str) -> Figure {
     Folder::new().run(&format!("page(#{{ width: 50, height: 40 }}); {BOXES} {script}"))
 }
@@ -20,6 +21,7 @@ fn number(figure: &Figure, id: &str, name: &str) -> f64 {
     number
 }
 
+/// The top left corners of the three boxes after a script, in millimetres.
 fn corners(script: &str) -> [[f64; 2]; 3] {
     let figure = after(script);
     ["a", "b", "c"].map(|id| ["x", "y"].map(|name| number(&figure, id, name)))
@@ -110,11 +112,11 @@ fn handles_are_references_and_maps_are_copies() {
 
 #[test]
 fn a_longer_loop_or_a_skipped_call_shifts_no_other_id() {
-    let made = |count: usize| {
+    let ids_with = |count: usize| {
         ids(&Folder::new().run(&format!("if {count} > 2 {{ line(); }} for n in 0..{count} {{ line(); }} line(); [1].map(|n| arrow());")))
     };
-    assert_eq!(made(1), "line2.1 line3.1 arrow1.1");
-    assert_eq!(made(3), "line1.1 line2.1 line2.2 line2.3 line3.1 arrow1.1");
+    assert_eq!(ids_with(1), "line2.1 line3.1 arrow1.1");
+    assert_eq!(ids_with(3), "line1.1 line2.1 line2.2 line2.3 line3.1 arrow1.1");
     assert_eq!(ids(&Folder::new().run(r#"line(); line(#{ id: "line1.1" });"#)), "line1.2 line1.1");
 }
 
@@ -168,7 +170,7 @@ fn an_edit_is_one_step_and_a_failed_one_is_none() {
 #[test]
 fn a_set_that_fails_at_its_id_changes_nothing() {
     let script = r#"line(#{ id: "taken" }); let a = rectangle(#{ x: 1 }); let g = group([a, ellipse(#{ x: 2 })]);
-        for own in [a, g] { try { own.set(#{ x: 5, id: "taken" }) } catch {} }"#;
+        for object in [a, g] { try { object.set(#{ x: 5, id: "taken" }) } catch {} }"#;
     assert_eq!(numbers(&Folder::new().ask(script, "[a.x, g.x]")), [1.0, 1.0]);
 }
 

@@ -10,6 +10,7 @@ const FIGURE: &str = r#"
     group([ellipse(#{ x: 38, y: 2, fill: "teal" }), arrow(#{ from: [36, 14], to: [48, 4], stroke_width: 2 })], #{ opacity: 0.5 });
     text(#{ text: "a<b & \"c\" β≥", x: 36, y: 18, size: 6 });"#;
 
+/// A folder in which a staged script has been drawn as `f.png`, `f.PDF` and `f.svg`.
 fn exported(script: &str) -> Folder {
     let folder = Folder::with(|x, y, _| x + y / 4.0);
     folder.write("f.rhai", folder.staged(script));
@@ -17,6 +18,7 @@ fn exported(script: &str) -> Folder {
     folder
 }
 
+/// The standard output of a program, which must succeed and print no error.
 fn output(folder: &Folder, program: &str, arguments: &str) -> String {
     let output = folder.program(program, arguments);
     assert!(

@@ -11,17 +11,21 @@ fn dot(a: Vector, b: Vector) -> f64 {
 }
 
 /// The amplitude of coefficients in MRtrix's basis, by Legendre's functions of the polar angle.
-fn amplitude(coefficients: &[f64], way: Vector) -> f64 {
-    let (z, azimuth) = (way[2] / dot(way, way).sqrt(), way[1].atan2(way[0]));
+fn amplitude(coefficients: &[f64], direction: Vector) -> f64 {
+    let z = direction[2] / dot(direction, direction).sqrt();
+    let azimuth = direction[1].atan2(direction[0]);
     let order = (2..).find(|l| (l + 1) * (l + 2) / 2 >= coefficients.len()).unwrap();
-    let (mut sum, mut diagonal) = (0.0, (0.25 / PI).sqrt());
+    let mut sum = 0.0;
+    let mut diagonal = (0.25 / PI).sqrt();
     for m in 0..=order {
-        let (mut before, mut now, mf) = (0.0, diagonal, m as f64);
+        let mf = m as f64;
+        let (mut previous, mut current) = (0.0, diagonal);
         let (sine, cosine) = (mf * azimuth).sin_cos();
         for l in m..=order {
-            let (middle, next) = (l * (l + 1) / 2, l as f64 + 1.0);
+            let middle = l * (l + 1) / 2;
+            let next = l as f64 + 1.0;
             if l % 2 == 0 {
-                sum += now
+                sum += current
                     * if m == 0 {
                         coefficients[middle]
                     } else {
@@ -30,9 +34,10 @@ fn amplitude(coefficients: &[f64], way: Vector) -> f64 {
                     };
             }
             let factor = |l: f64| ((4.0 * l * l - 1.0) / (l * l - mf * mf)).sqrt();
-            (before, now) = (
-                now,
-                factor(next) * (z * now - if l > m { before / factor(next - 1.0) } else { 0.0 }),
+            (previous, current) = (
+                current,
+                factor(next)
+                    * (z * current - if l > m { previous / factor(next - 1.0) } else { 0.0 }),
             );
         }
         diagonal *= -((2.0 * mf + 3.0) / (2.0 * mf + 2.0) * (1.0 - z * z).max(0.0)).sqrt();
@@ -40,34 +45,37 @@ fn amplitude(coefficients: &[f64], way: Vector) -> f64 {
     sum
 }
 
-/// Voxels in a grid with these steps, each with the frames that its place gives.
+/// A 4-D volume whose voxel axes are `axes`. `frames` gives all the values at a world point.
 fn field(shape: [i16; 3], axes: [Vector; 3], frames: impl Fn(Vector) -> Vec<f64>) -> Nifti {
     let count = frames([0.0; 3]).len();
-    let each: Vec<Nifti> =
+    let volumes: Vec<Nifti> =
         (0..count).map(|n| Nifti::centered(shape, axes, |x, y, z| frames([x, y, z])[n])).collect();
     Nifti {
         shape: vec![shape[0], shape[1], shape[2], count as i16],
-        values: each.iter().flat_map(|own| own.values.clone()).collect(),
-        ..each[0].clone()
+        values: volumes.iter().flat_map(|frame| frame.values.clone()).collect(),
+        ..volumes[0].clone()
     }
 }
 
+/// The axes of a 20 mm voxel that is stored in RAS order.
 const UPRIGHT: [Vector; 3] = [[20.0, 0.0, 0.0], [0.0, 20.0, 0.0], [0.0, 0.0, 20.0]];
-/// The radius of a full glyph in such a voxel.
+/// The radius in millimetres of a glyph of full size in a 20 mm voxel.
 const FULL: f64 = 9.6;
 
-/// A folder with one such voxel as `v`.
-fn one(axes: [Vector; 3], frames: &[f64]) -> Folder {
+/// A folder whose volume `v` is one voxel at the origin, with a value for each frame.
+fn one_voxel(axes: [Vector; 3], frames: &[f64]) -> Folder {
     let folder = Folder::new();
     folder.volume("v", &field([1; 3], axes, |_| frames.to_vec()));
     folder
 }
 
+/// Draws `v` as unlit red glyphs in an axial view, with these properties too.
 fn glyphs(folder: &Folder, properties: &str) -> Drawing {
     folder.draw(&format!(r#"glyph_field(view + #{{ data: v, at: [0, 0, 0], color: "red", lit: false }} + #{{ {properties} }});"#))
 }
 
-/// How far what is red reaches from the middle of the page, along a direction of it.
+/// How many millimetres red reaches from the middle of the page, at an angle anticlockwise from the
+/// right.
 fn reach(drawing: &Drawing, degrees: f64) -> f64 {
     let (up, right) = degrees.to_radians().sin_cos();
     (0..990)
@@ -81,6 +89,7 @@ fn area(drawing: &Drawing) -> f64 {
     drawing.image.pixels().map(|pixel| (f64::from(pixel[0]) - 10.0) / 245.0).sum::<f64>() / 100.0
 }
 
+/// The next pseudorandom number, from −1 to 1.
 fn random(seed: &mut u64) -> f64 {
     *seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
     (*seed >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
@@ -88,7 +97,7 @@ fn random(seed: &mut u64) -> f64 {
 
 #[test]
 fn each_basis_puts_its_lobes_where_its_definition_does() {
-    let across = one(UPRIGHT, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.5]);
+    let across = one_voxel(UPRIGHT, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.5]);
     for (basis, degrees) in [
         ("mrtrix", 0.0),
         ("tournier07", 0.0),
@@ -106,7 +115,7 @@ fn each_basis_puts_its_lobes_where_its_definition_does() {
     let probed =
         across.json("probe v.nii --at 0,0,0 --basis descoteaux07 --along 1,1,0 --along -1,1,0");
     assert_close(&numbers(&probed["amplitudes"]), &[0.555, 0.009], 1e-3);
-    let tilted = one(UPRIGHT, &[1.0, 0.0, 0.5, 0.0, 0.0, 0.0]);
+    let tilted = one_voxel(UPRIGHT, &[1.0, 0.0, 0.5, 0.0, 0.0, 0.0]);
     for (basis, degrees) in [("descoteaux07", 45.0), ("descoteaux07_legacy", 135.0)] {
         let drawing =
             glyphs(&tilted, &format!(r#"basis: "{basis}", normalize: "none", plane: "coronal""#));
@@ -124,7 +133,7 @@ fn silhouettes_and_depths_of_random_glyphs_match_a_dense_search_of_every_ray() {
         [(2, true), (4, false), (6, true), (8, false), (10, true), (12, false), (12, true)]
     {
         let count = (order + 1) * (order + 2) / 2;
-        let own: Vec<f64> = (0..count)
+        let coefficients: Vec<f64> = (0..count)
             .map(|n| {
                 f64::from(
                     (random(&mut seed) * 2.0 / (count as f64).sqrt()
@@ -137,7 +146,7 @@ fn silhouettes_and_depths_of_random_glyphs_match_a_dense_search_of_every_ray() {
             let [x, y] = [index % PIXELS, PIXELS - 1 - index / PIXELS]
                 .map(|n| (n as f64 + 0.5) * 20.0 / PIXELS as f64 - 10.0);
             let is_inside = |&z: &f64| {
-                let radius = FULL * amplitude(&own, [x, y, z]);
+                let radius = FULL * amplitude(&coefficients, [x, y, z]);
                 (if has_negative { radius.abs() } else { radius })
                     >= dot([x, y, z], [x, y, z]).sqrt()
             };
@@ -145,8 +154,8 @@ fn silhouettes_and_depths_of_random_glyphs_match_a_dense_search_of_every_ray() {
                 (-900..=900).rev().map(|n| x.hypot(y) * (f64::from(n) * PI / 1802.0).tan());
             heights.filter(|z| z.abs() < 14.0).find(is_inside).unwrap_or(f64::MIN)
         };
-        let (tops, folder): (Vec<f64>, _) =
-            ((0..PIXELS * PIXELS).map(top).collect(), one(UPRIGHT, &own));
+        let tops: Vec<f64> = (0..PIXELS * PIXELS).map(top).collect();
+        let folder = one_voxel(UPRIGHT, &coefficients);
         folder.write(
             "wall.obj",
             "v -30 -30 0\nv 30 -30 0\nv 30 30 0\nv -30 30 0\nf 1 2 3\nf 1 3 4\n",
@@ -194,8 +203,8 @@ fn a_glyph_seen_in_perspective_and_off_centre_is_the_ball_that_geometry_gives() 
         )
     };
     let harmonic =
-        one(UPRIGHT, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0]).draw(&script(r#"basis: "mrtrix""#));
-    let ellipsoid = one(UPRIGHT, &[1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
+        one_voxel(UPRIGHT, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0]).draw(&script(r#"basis: "mrtrix""#));
+    let ellipsoid = one_voxel(UPRIGHT, &[1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
         .draw(&script(r#"glyph: "ellipsoids", convention: "mrtrix""#));
     let pairs = harmonic.image.pixels().zip(ellipsoid.image.pixels());
     assert!(
@@ -207,15 +216,15 @@ fn a_glyph_seen_in_perspective_and_off_centre_is_the_ball_that_geometry_gives() 
 #[test]
 fn normals_are_those_of_the_surface() {
     let mut seed = 3;
-    let own: Vec<f64> =
+    let coefficients: Vec<f64> =
         (0..45).map(|n| if n == 0 { 2.2 } else { 0.04 * random(&mut seed) }).collect();
-    let drawing = one(UPRIGHT, &own).draw(
+    let drawing = one_voxel(UPRIGHT, &coefficients).draw(
         r#"viewport(#{ width: 20, height: 20, labels: false, at: [0, 0, 0], occlusion: 0, camera: #{ view: "superior", field: 20, center: [0, 0, 0] },
             light: #{ ambient: 0, diffuse: 1, azimuth: 0, elevation: 0 }, layers: [#{ data: v, basis: "mrtrix", normalize: "none", color: "red", specular: 0 }] });"#,
     );
     let height = |x: f64, y: f64| {
         let is_inside =
-            |z: f64| FULL * amplitude(&own, [x, y, z]) > dot([x, y, z], [x, y, z]).sqrt();
+            |z: f64| FULL * amplitude(&coefficients, [x, y, z]) > dot([x, y, z], [x, y, z]).sqrt();
         (0..40).fold([0.0, 12.0], |[low, high]: [f64; 2], _| {
             if is_inside(low.midpoint(high)) {
                 [low.midpoint(high), high]
@@ -239,8 +248,8 @@ fn normals_are_those_of_the_surface() {
 /// One fibre, along (2, 1, 0) in the world, as each program stores it in grids that are turned or mirrored.
 #[test]
 fn every_convention_and_order_of_storage_draws_the_same_anatomy() {
-    let (fibre, degrees) =
-        ([2.0, 1.0, 0.0].map(|own| own / 5_f64.sqrt()), 0.5_f64.atan().to_degrees());
+    let fibre = [2.0, 1.0, 0.0].map(|component| component / 5_f64.sqrt());
+    let degrees = 0.5_f64.atan().to_degrees();
     let turned = [[12.0, 16.0, 0.0], [0.0, 0.0, 20.0], [16.0, -12.0, 0.0]];
     for (axes, is_right_handed) in [
         (UPRIGHT, true),
@@ -250,16 +259,16 @@ fn every_convention_and_order_of_storage_draws_the_same_anatomy() {
     ] {
         let voxel = axes.map(|axis| dot(axis, fibre) / 20.0);
         let fsl = [if is_right_handed { -voxel[0] } else { voxel[0] }, voxel[1], voxel[2]];
-        let tensor = |way: Vector, order: &str| -> Vec<f64> {
+        let tensor = |direction: Vector, order: &str| -> Vec<f64> {
             let entry = |name: &str| [0, 1].map(|n| usize::from(name.as_bytes()[n] - b'x'));
             order
                 .split(' ')
                 .map(entry)
-                .map(|[a, b]| way[a] * way[b] + if a == b { 0.1 } else { 0.0 })
+                .map(|[a, b]| direction[a] * direction[b] + if a == b { 0.1 } else { 0.0 })
                 .collect()
         };
         // By the addition theorem, a spike's coefficients are the functions' values along it.
-        let spike = |way: Vector, is_swapped: bool| -> Vec<f64> {
+        let spike = |direction: Vector, is_swapped: bool| -> Vec<f64> {
             let unit = |n: usize| (0..15).map(|other| f64::from(other == n)).collect::<Vec<_>>();
             (0..15)
                 .map(|n| {
@@ -269,7 +278,7 @@ fn every_convention_and_order_of_storage_draws_the_same_anatomy() {
                         n
                     }
                 })
-                .map(|n| amplitude(&unit(n), way))
+                .map(|n| amplitude(&unit(n), direction))
                 .collect()
         };
         for (frames, properties) in [
@@ -286,7 +295,7 @@ fn every_convention_and_order_of_storage_draws_the_same_anatomy() {
             (fsl.into(), r#"convention: "fsl", stroke_width: 2"#),
         ] {
             println!("{axes:?} {properties}");
-            let folder = one(axes, &frames);
+            let folder = one_voxel(axes, &frames);
             let drawing = glyphs(&folder, properties);
             assert_close(&[reach(&drawing, degrees)], &[FULL], 0.15);
             assert!(reach(&drawing, -degrees) < 3.0 && drawing.remarks.is_empty());
@@ -298,7 +307,7 @@ fn every_convention_and_order_of_storage_draws_the_same_anatomy() {
 
 #[test]
 fn glyphs_turn_with_their_sources_transform() {
-    let folder = one(UPRIGHT, &[1.0, 0.1, 0.1, 0.0, 0.0, 0.0]);
+    let folder = one_voxel(UPRIGHT, &[1.0, 0.1, 0.1, 0.0, 0.0, 0.0]);
     let drawing = glyphs(
         &folder,
         r#"convention: "mrtrix", data: volume("t", "v.nii", #{ transform: [[0.6, -0.8, 0, 0], [0.8, 0.6, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]] })"#,
@@ -308,7 +317,7 @@ fn glyphs_turn_with_their_sources_transform() {
 
 #[test]
 fn a_tensor_has_its_shape_its_measures_and_its_colour() {
-    let folder = one(UPRIGHT, &[2.0, 2.0, 1.0, 1.0, 0.0, 0.0]);
+    let folder = one_voxel(UPRIGHT, &[2.0, 2.0, 1.0, 1.0, 0.0, 0.0]);
     let ellipsoid = glyphs(&folder, r#"convention: "mrtrix""#);
     assert_close(
         &[area(&ellipsoid), reach(&ellipsoid, 45.0), reach(&ellipsoid, 135.0)],
@@ -316,8 +325,8 @@ fn a_tensor_has_its_shape_its_measures_and_its_colour() {
         0.3,
     );
     // Its linearity is 0.4, so from the side it is a superellipse whose power is 2 / 0.6³.
-    let (power, boxy) =
-        (2.0 / 0.216, glyphs(&folder, r#"convention: "mrtrix", glyph: "superquadrics""#));
+    let power = 2.0 / 0.216;
+    let boxy = glyphs(&folder, r#"convention: "mrtrix", glyph: "superquadrics""#);
     let share: f64 = (0..1000)
         .map(|n| (1.0 - ((f64::from(n) + 0.5) / 1e3).powf(power)).powf(1.0 / power) / 1e3)
         .sum();
@@ -345,13 +354,18 @@ fn a_tensor_has_its_shape_its_measures_and_its_colour() {
 
 /// Three voxels of 6 mm along x, each a ball whose amplitude is given.
 fn balls(amplitudes: [f64; 3]) -> Folder {
-    let (folder, axes) = (Folder::new(), UPRIGHT.map(|axis| axis.map(|own| own * 0.3)));
-    let own = |x: f64| amplitudes[(x / 6.0 + 1.0).round() as usize] * (4.0 * PI).sqrt();
-    folder.volume("v", &field([3, 1, 1], axes, |[x, ..]| vec![own(x), 0.0, 0.0, 0.0, 0.0, 0.0]));
+    let folder = Folder::new();
+    let axes = UPRIGHT.map(|axis| axis.map(|mm| mm * 0.3));
+    let coefficient = |x: f64| amplitudes[(x / 6.0 + 1.0).round() as usize] * (4.0 * PI).sqrt();
+    folder.volume(
+        "v",
+        &field([3, 1, 1], axes, |[x, ..]| vec![coefficient(x), 0.0, 0.0, 0.0, 0.0, 0.0]),
+    );
     folder.volume("m", &Nifti::standard(|x, _, _| (x + 1.0).max(0.0)));
     folder
 }
 
+/// Half the height in millimetres of what is red in the column at `x`.
 fn radius_at(drawing: &Drawing, x: f64) -> f64 {
     (-50..50)
         .map(|n| (f64::from(drawing.at(x, f64::from(n) / 10.0)[0]) - 10.0) / 245.0)
@@ -384,7 +398,7 @@ fn sizes_follow_normalisation_scale_and_spacing() {
     // Only the middle row of glyphs is within the voxels.
     assert_close(
         &radii("spacing: 4", &[-8.0, -4.0, 4.0]),
-        &[0.2, 0.8 / 3.0, 2.0 / 3.0].map(|own| own / 0.8 * 1.92),
+        &[0.2, 0.8 / 3.0, 2.0 / 3.0].map(|amplitude| amplitude / 0.8 * 1.92),
         0.06,
     );
     assert_close(&radii(r#"spacing: 4, interpolation: "nearest""#, &[4.0]), &[1.92], 0.06);
@@ -392,16 +406,16 @@ fn sizes_follow_normalisation_scale_and_spacing() {
 
 #[test]
 fn minmax_stretches_a_nearly_round_glyph_and_negative_lobes_show_only_if_asked() {
-    let round = one(UPRIGHT, &[10.0, 0.0, 0.0, 0.0, 0.0, 0.5]);
+    let round = one_voxel(UPRIGHT, &[10.0, 0.0, 0.0, 0.0, 0.0, 0.5]);
     let stretched = glyphs(&round, r#"basis: "mrtrix", normalize: "minmax""#);
     assert_close(&[reach(&stretched, 0.0)], &[FULL], 0.1);
     assert!(
         reach(&stretched, 90.0) < 0.4 * FULL
             && reach(&glyphs(&round, r#"basis: "mrtrix""#), 90.0) > 0.8 * FULL
     );
-    let clover = one(UPRIGHT, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
+    let clover = one_voxel(UPRIGHT, &[0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
     let [hidden, shown] = ["none", "blue"]
-        .map(|own| glyphs(&clover, &format!(r#"basis: "mrtrix", negative_color: "{own}""#)));
+        .map(|color| glyphs(&clover, &format!(r#"basis: "mrtrix", negative_color: "{color}""#)));
     assert_eq!(
         [hidden.at(7.0, 0.0), hidden.at(0.0, 7.0), shown.at(7.0, 0.0), shown.at(0.0, 7.0)],
         [RED, PAGE, RED, BLUE]
@@ -435,7 +449,7 @@ fn colours_are_by_direction_amplitude_or_a_map_and_the_bar_agrees() {
 
 #[test]
 fn sticks_stay_lines_and_peaks_that_are_missing_leave_the_others() {
-    let folder = one(UPRIGHT, &[0.0, 2.0, 0.0, 0.6, 0.0, 0.8, f64::NAN, f64::NAN, f64::NAN]);
+    let folder = one_voxel(UPRIGHT, &[0.0, 2.0, 0.0, 0.6, 0.0, 0.8, f64::NAN, f64::NAN, f64::NAN]);
     let drawing = glyphs(&folder, r#"convention: "mrtrix", color: "auto""#);
     let lines: Vec<_> = drawing.lines().into_iter().filter(|line| line.stroke != "none").collect();
     assert_eq!(lines.iter().map(|line| &*line.stroke).collect::<Vec<_>>(), ["#00ff00", "#9900cc"]);
@@ -454,7 +468,7 @@ fn sticks_stay_lines_and_peaks_that_are_missing_leave_the_others() {
 
 #[test]
 fn an_oblique_plane_shows_glyphs_as_they_are_seen_from_its_side() {
-    let folder = one(UPRIGHT, &[1.0, 0.25, 0.25, 0.0, 0.0, 0.0]);
+    let folder = one_voxel(UPRIGHT, &[1.0, 0.25, 0.25, 0.0, 0.0, 0.0]);
     let drawing = glyphs(
         &folder,
         r#"convention: "mrtrix", spacing: 20, plane: #{ normal: [1, 0, 1], up: [0, 1, 0] }"#,
@@ -481,7 +495,8 @@ fn an_inset_shows_a_part_of_its_parent_and_its_frame_follows_that() {
             drawing.lines().into_iter().filter(|line| line.stroke == "#ff0000").collect();
         let frame = &lines[0].points[..4];
         let span = |axis: usize| {
-            [f64::min, f64::max].map(|pick| frame.iter().map(|own| own[axis]).reduce(pick).unwrap())
+            [f64::min, f64::max]
+                .map(|pick| frame.iter().map(|point| point[axis]).reduce(pick).unwrap())
         };
         assert_close(&[span(0), span(1)].concat(), &[left, right, 5.0, 7.0], 1e-3);
         assert!(
@@ -513,18 +528,15 @@ fn the_key_to_directions_turns_with_its_view() {
 #[test]
 fn what_cannot_be_read_is_named_and_what_is_assumed_is_said() {
     let error = |frames: &[f64], properties: &str| {
-        let folder = one(UPRIGHT, frames);
+        let folder = one_voxel(UPRIGHT, frames);
         folder.error(&folder.staged(&format!("glyph_field(#{{ data: v, {properties} }});")))
     };
     assert_has(&error(&[1.0; 7], ""), &["v.nii has 7 frames", "6, 15, 28, 45, 66 or 91"]);
     assert_has(&error(&[1.0; 9], r#"basis: "mrtrix""#), &["9 frames", "6, 15, 28, 45, 66 or 91"]);
     assert_has(&error(&[1.0; 15], r#"glyph: "ellipsoids""#), &["a tensor has 6"]);
     assert_has(&error(&[1.0; 15], "spacing: 0.001"), &["the most is 300000", "`spacing`"]);
-    assert_has(
-        &glyphs(&one(UPRIGHT, &[1.0; 15]), "").remarks,
-        &["warning", "\"mrtrix\" is assumed"],
-    );
-    let fsl = one(UPRIGHT, &[2.0, 1.0, 0.0, 2.0, 0.0, 1.0]);
+    glyphs(&one_voxel(UPRIGHT, &[1.0; 15]), "").assert_warns(&["\"mrtrix\" is assumed"]);
+    let fsl = one_voxel(UPRIGHT, &[2.0, 1.0, 0.0, 2.0, 0.0, 1.0]);
     assert_has(&glyphs(&fsl, "").remarks, &["tensors", "\"fsl\" is assumed"]);
     assert_has(
         &glyphs(&fsl, r#"convention: "mrtrix""#).remarks,
@@ -546,7 +558,10 @@ fn empty_voxels_draw_nothing_and_broken_tensors_do_no_harm() {
     assert_eq!(drawing.at(4.0, 0.0), RED);
     for glyph in ["ellipsoids", "superquadrics", "sticks"] {
         let with = |frames: &[f64]| {
-            glyphs(&one(UPRIGHT, frames), &format!(r#"convention: "mrtrix", glyph: "{glyph}""#))
+            glyphs(
+                &one_voxel(UPRIGHT, frames),
+                &format!(r#"convention: "mrtrix", glyph: "{glyph}""#),
+            )
         };
         let flat = with(&[1.0, -0.5, 0.0, 0.0, 0.0, 0.0]);
         assert!(glyph == "sticks" || reach(&flat, 0.0) > 9.4 && reach(&flat, 90.0) < 0.5);
@@ -555,16 +570,18 @@ fn empty_voxels_draw_nothing_and_broken_tensors_do_no_harm() {
         }
     }
     assert_eq!(
-        glyphs(&one(UPRIGHT, &[-1.0, -1.0, -2.0, 0.0, 0.0, 0.0]), r#"convention: "mrtrix""#)
+        glyphs(&one_voxel(UPRIGHT, &[-1.0, -1.0, -2.0, 0.0, 0.0, 0.0]), r#"convention: "mrtrix""#)
             .at(0.0, 0.0),
         PAGE
     );
 }
 
-/// Too large to be kept whole, and stored with the frames slowest, or fastest and with x backward.
+/// The file is too large to be kept whole. It is stored with its frames slowest, and then with its
+/// frames fastest and x backward.
 #[test]
 fn a_plane_of_a_large_file_is_read_from_its_place() {
-    let (folder, [width, height, depth]) = (one(UPRIGHT, &[0.0]), [200, 180, 160]);
+    let folder = one_voxel(UPRIGHT, &[0.0]);
+    let [width, height, depth] = [200, 180, 160];
     for layout in ["+0,+1,+2,+3", "-1,+2,+3,+0"] {
         let header = format!(
             "mrtrix image\ndim: {width},{height},{depth},6\nvox: 4,4,4,1\nlayout: {layout}\ndatatype: Int8\ntransform: 1,0,0,-400\ntransform: 0,1,0,-360\ntransform: 0,0,1,-320\nfile: . 256\nEND\n"

@@ -60,7 +60,7 @@ fn the_sform_wins_and_opposite_handedness_warns() {
 
     let by_qform = mirrored.draw(r#"let q = volume("q", "v.nii", #{ orientation: "qform" }); readout(#{ of: slice(#{ layers: q, at: [-1, 2, 3], labels: false }) });"#);
     assert_has(&by_qform.words()[1], &["voxel 1, 2, 3"]);
-    assert!(!by_qform.remarks.contains("warning"));
+    assert!(!by_qform.has_warning());
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn with_neither_form_it_warns_and_can_be_told_the_orientation() {
         ))
     };
     let (guessed, told) = (drawn(""), drawn(r#"orientation: "LAS""#));
-    assert_has(&guessed.remarks, &["warning", "guess", "`orientation`"]);
+    guessed.assert_warns(&["guess", "`orientation`"]);
     assert_eq!([guessed.at(-3.0, 3.0), guessed.at(3.0, 3.0)], [gray(0), gray(255)]);
     assert_eq!([told.at(-3.0, 3.0), told.at(3.0, 3.0)], [gray(255), gray(0)]);
     assert_eq!(told.remarks, "");
@@ -180,7 +180,8 @@ fn a_mouse_brain_gets_a_sensible_crop_caption_and_scale_bar() {
 
 #[test]
 fn content_decides_how_a_file_is_read() {
-    let (volume, folder) = (counting(), Folder::new());
+    let volume = counting();
+    let folder = Folder::new();
     let file = volume.file();
     let pair = Nifti { vox_offset: 0.0, ..counting() };
     let files = [
@@ -200,7 +201,9 @@ fn content_decides_how_a_file_is_read() {
         ("PAIR2.HDR", pair.header(b"ni1\0")),
         ("PAIR2.IMG", pair.voxels()),
     ];
-    files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
+    for (name, bytes) in &files {
+        folder.write(name, bytes);
+    }
     for (name, _) in files {
         assert_eq!(folder.json(&format!("probe {name} --at 3,4,5"))["value"], 119, "{name}");
     }

@@ -23,6 +23,7 @@ fn check(folder: &Folder, script: &str, arguments: &str) -> Vec<String> {
         .collect()
 }
 
+/// Checks that each script gives one finding that holds its words, or none if it has no words.
 #[track_caller]
 fn assert_finds(folder: &Folder, arguments: &str, cases: &[(&str, &[&str])]) {
     for (script, parts) in cases {
@@ -206,11 +207,11 @@ fn a_journal_sets_the_page_and_fits_what_is_on_it() {
 #[test]
 fn a_template_that_is_fitted_to_a_column_keeps_its_type_on_the_page() {
     let folder = Folder::with(|x, y, z| 10.0 - x.hypot(y).hypot(z));
-    let own = r#"let s = slice(#{ layers: [volume("a"), #{ data: volume("b"), colormap: "hot" }], width: 165, height: 60 });
+    let custom = r#"let s = slice(#{ layers: [volume("a"), #{ data: volume("b"), colormap: "hot" }], width: 165, height: 60 });
         colorbar(#{ of: s, height: 50 }); page(#{ height: 62 });"#;
     let template = |name: &str| folder.voxfig(&format!("templates {name}"), 0).0;
     for script in
-        [template("ortho"), template("registration"), template("before_after"), own.into()]
+        [template("ortho"), template("registration"), template("before_after"), custom.into()]
     {
         folder.write("f.rhai", script + r#"journal("nature", "single");"#);
         let out = folder
@@ -238,7 +239,7 @@ fn the_journal_template_passes_every_journal_at_every_width() {
     ];
     for (journal, width) in widths
         .into_iter()
-        .flat_map(|(journal, all)| all.split(' ').map(move |width| (journal, width)))
+        .flat_map(|(journal, names)| names.split(' ').map(move |width| (journal, width)))
     {
         let settings = format!(
             "--set journal={journal} --set width={width} --set units=z --set threshold=3.1"
@@ -265,16 +266,19 @@ fn users_add_presets_of_their_own() {
         )
     };
     // The first of its fonts that is installed is the one that is used.
-    let own = "\u{feff}{ \"Brain\": (widths: { \"one\": 85.5 }, min_type: 9,\r\n fonts: [\"No Such Font\", \"DejaVu Serif\"]) }";
+    let user_presets = "\u{feff}{ \"Brain\": (widths: { \"one\": 85.5 }, min_type: 9,\r\n fonts: [\"No Such Font\", \"DejaVu Serif\"]) }";
     folder.write("f.rhai", r#"journal("brain"); text(#{ text: "x" });"#);
     assert_eq!(
-        run(own, "check f.rhai --journal brain"),
+        run(user_presets, "check f.rhai --journal brain"),
         (0, "at 300 dpi, the figure meets brain's rules\n".into())
     );
-    run(own, "render f.rhai -o flat.rhai");
+    run(user_presets, "render f.rhai -o flat.rhai");
     assert_has(&folder.text("flat.rhai"), &["width: 85.5", "DejaVu Serif", "font_size: 9"]);
-    assert_has(&run(own, "journals").1, &["nature", "brain", "one 85.5 mm", "journals.ron"]);
-    assert_eq!(run(own, "check flat.rhai --journal config/voxfig/journals.ron").0, 0);
+    assert_has(
+        &run(user_presets, "journals").1,
+        &["nature", "brain", "one 85.5 mm", "journals.ron"],
+    );
+    assert_eq!(run(user_presets, "check flat.rhai --journal config/voxfig/journals.ron").0, 0);
     assert_eq!(run(&run("", "journals --ron").1, "journals").1, run("", "journals").1);
     let faults = [
         ("{ \"a\": (widths: {}) }", "no `widths`"),

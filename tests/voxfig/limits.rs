@@ -10,7 +10,8 @@ use crate::support::dicom::Dicom;
 use crate::support::*;
 use crate::tracts::{tck, trk};
 
-/// Runs a line of shell in which `voxfig` is capped, and gives its exit status and standard error.
+/// Runs a line of shell in which `voxfig` has 15 s and 2 GB, and returns its exit status and
+/// standard error.
 fn capped(folder: &Folder, line: &str) -> (Option<i32>, String) {
     let program = env!("CARGO_BIN_EXE_voxfig");
     let start = format!("ulimit -d 2000000; voxfig() {{ timeout 15 '{program}' \"$@\"; }}");
@@ -26,6 +27,7 @@ fn assert_refused(folder: &Folder, arguments: &str, causes: &[&str]) {
     assert_has(&error, causes);
 }
 
+/// Checks that each file, given as its name, its bytes and words of its error, is refused.
 fn assert_each_refused(files: Vec<(&str, Vec<u8>, &str)>) {
     let folder = Folder::new();
     for (name, bytes, cause) in files {
@@ -39,14 +41,14 @@ fn mebibyte(filler: &[u8]) -> Vec<u8> {
     filler.repeat((1 << 20) / filler.len())
 }
 
-/// A gzip file of a start, and then so many MiB of a filler.
+/// A gzip file that holds `start`, and then `mib` MiB of `filler` repeated.
 fn gzip_bomb(start: &[u8], filler: &[u8], mib: usize) -> Vec<u8> {
     let mut member = GzEncoder::new(Vec::new(), Compression::best());
     member.write_all(&mebibyte(filler)).unwrap();
     [gzip(start), member.finish().unwrap().repeat(mib)].concat()
 }
 
-/// Likewise, as one deflate stream of zeros.
+/// One deflate stream that holds `start`, and then `mib` MiB of zeros.
 fn deflate_bomb(start: &[u8], mib: usize) -> Vec<u8> {
     let [start, zeros] = [start, &mebibyte(&[0])].map(|bytes| {
         let mut blocks = DeflateEncoder::new(Vec::new(), Compression::best());
@@ -102,7 +104,8 @@ fn geometry_that_inflates_enormously_is_refused() {
     let zlib = [&[0x78, 0x9c], &deflate_bomb(&[], 3000)[..]].concat();
     let packed = base64::engine::general_purpose::STANDARD.encode(zlib);
     let array = r#"Dim0="3000000000" Dim1="1" Encoding="GZipBase64Binary""#;
-    let (tck, cause) = (&tck(&[], 0)[..70], "50 times its size");
+    let tck = &tck(&[], 0)[..70];
+    let cause = "50 times its size";
     assert_each_refused(vec![
         ("a.obj.gz", gzip_bomb(b"", b"v 0 0 0\n", 4000), cause),
         ("b.gii", gifti(array, &packed), cause),
@@ -136,7 +139,7 @@ fn a_mesh_or_a_tree_past_its_size_is_refused() {
 fn dicom_and_ecat_past_their_sizes_are_refused() {
     let image = Dicom::image(1, 2, &[1, 2, 3, 4]);
     let nested =
-        (0..40).fold(Dicom::default(), |own, _| Dicom::default().items(0x0008_1140, vec![own]));
+        (0..40).fold(Dicom::default(), |inner, _| Dicom::default().items(0x0008_1140, vec![inner]));
     let empty = Dicom::default();
     let vast_attribute = b"\x09\0\x10\x10OB\0\0\0\0\0\x40";
     let deflated = [empty.file_in("1.2.840.10008.1.2.1.99"), deflate_bomb(vast_attribute, 3840)];
@@ -167,10 +170,11 @@ fn a_folder_of_too_many_files_is_refused() {
     let folder = Folder::new();
     for n in 0..=200_000 {
         // Links are quicker to make than files, but one file may have only so many.
-        let [first, own] = [n - n % 1000, n].map(|n| format!("scans/{n}"));
-        match first == own {
-            true => folder.write(&own, ""),
-            false => std::fs::hard_link(folder.path(&first), folder.path(&own)).unwrap(),
+        let [first, name] = [n - n % 1000, n].map(|n| format!("scans/{n}"));
+        if first == name {
+            folder.write(&name, "");
+        } else {
+            std::fs::hard_link(folder.path(&first), folder.path(&name)).unwrap();
         }
     }
     assert_refused(&folder, "info scans", &["scans", "200000 files"]);
@@ -190,9 +194,9 @@ fn a_header_reaches_no_data_outside_its_folder() {
             ("e.bundles", bundles.into()),
         ]
     };
-    ["secret", "scan/data/own", r"scan/odd\name"]
-        .iter()
-        .for_each(|name| folder.write(name, [0; 12]));
+    for name in ["secret", "scan/data/own", r"scan/odd\name"] {
+        folder.write(name, [0; 12]);
+    }
     let whole = |name| folder.path(name).display().to_string();
     for name in ["../secret", r"..\secret", "data/../../secret", &whole("secret")] {
         for (header, bytes) in headers(name) {
@@ -286,8 +290,9 @@ fn text_and_pictures_past_their_sizes_are_refused() {
 fn a_runaway_script_is_stopped() {
     let folder = Folder::new();
     folder.write("g.rhai", r#"import "f" as f;"#);
-    (0..20)
-        .for_each(|n| folder.write(&format!("{n}.rhai"), format!(r#"import "{}" as m;"#, n + 1)));
+    for n in 0..20 {
+        folder.write(&format!("{n}.rhai"), format!(r#"import "{}" as m;"#, n + 1));
+    }
     let cases = [
         ("loop {}", "stopped"),
         ("loop { try { loop {} } catch {} }", "stopped"),

@@ -9,6 +9,7 @@ fn folder() -> Folder {
     Folder::with(|x, y, z| 1.0 + f64::from([x, y, z] == [3.0, -5.0, 6.0]))
 }
 
+/// The captions of the three views after a script, between commas.
 fn captions(script: &str) -> String {
     folder().draw(&format!("{THREE} {script}")).words().join(", ")
 }

@@ -10,14 +10,14 @@ fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     entries
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|own| own == extension))
+        .filter(|path| path.extension().is_some_and(|end| end == extension))
         .collect()
 }
 
 /// The pages that are written and not generated, with their texts.
 fn pages() -> Vec<(PathBuf, String)> {
-    let all = [files_in("", "md"), files_in("docs", "md")].concat().into_iter();
-    let written = all.filter(|page| !page.ends_with("gallery.md"));
+    let pages = [files_in("", "md"), files_in("docs", "md")].concat().into_iter();
+    let written = pages.filter(|page| !page.ends_with("gallery.md"));
     written.map(|page| (page.clone(), std::fs::read_to_string(page).unwrap())).collect()
 }
 
@@ -28,9 +28,9 @@ fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
 
 #[test]
 fn the_reference_is_current() {
-    let made = Folder::new().voxfig("reference", 0).0;
+    let generated = Folder::new().voxfig("reference", 0).0;
     assert!(
-        made == include_str!("../../docs/reference.md"),
+        generated == include_str!("../../docs/reference.md"),
         "run: cargo run -- reference > docs/reference.md"
     );
 }
@@ -50,21 +50,24 @@ fn every_script_in_the_manual_draws_without_a_warning() {
             &script.run(&settings).unwrap_or_else(|error| panic!("{error}")).figure,
             30.0,
         );
-        assert!(!drawn.remarks.contains("warning"), "{}\n{}", script.text(), drawn.remarks);
+        assert!(!drawn.has_warning(), "{}\n{}", script.text(), drawn.remarks);
     }
 }
 
 #[test]
 fn the_gallery_shows_its_sources_as_they_are() {
-    let all = [files_in("", "md"), files_in("templates", "rhai"), files_in("scripts", "rhai")];
-    let all: Vec<String> = all.concat().iter().flat_map(std::fs::read_to_string).collect();
-    let shown = blocks(include_str!("../../docs/gallery.md"), "rhai");
+    let files = [files_in("", "md"), files_in("templates", "rhai"), files_in("scripts", "rhai")];
+    let files: Vec<String> = files.concat().iter().flat_map(std::fs::read_to_string).collect();
+    let sources = blocks(include_str!("../../docs/gallery.md"), "rhai");
     assert_eq!(
-        shown.len() + 1,
+        sources.len() + 1,
         files_in("docs/images", "png").len() + files_in("docs/images", "gif").len()
     );
-    for source in shown {
-        assert!(all.iter().any(|file| file.contains(source)), "run scripts/gallery for:\n{source}");
+    for source in sources {
+        assert!(
+            files.iter().any(|file| file.contains(source)),
+            "run scripts/gallery for:\n{source}"
+        );
     }
 }
 
@@ -78,11 +81,15 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let found =
                 String::from_utf8_lossy(&std::fs::read(&path).expect(target)).to_lowercase();
             let mut headings =
-                found.lines().filter_map(|line| line.split_once("# ")).map(|(_, own)| {
-                    own.replace(' ', "-")
+                found.lines().filter_map(|line| line.split_once("# ")).map(|(_, heading)| {
+                    heading
+                        .replace(' ', "-")
                         .replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
                 });
-            assert!(anchor.is_empty() || headings.any(|own| own == anchor), "{page:?}: {target}");
+            assert!(
+                anchor.is_empty() || headings.any(|heading| heading == anchor),
+                "{page:?}: {target}"
+            );
         }
     }
 }
@@ -96,8 +103,12 @@ fn study() -> Folder {
     let head = volume(|x, y, z| (75.0 - x.hypot(y).hypot(z)).max(0.0));
     let map = volume(|x, y, z| 9.0 - (x - 30.0).hypot(y).hypot(z) / 4.0);
     let heads = "t1 pet fa sub-02_T1w sub-07/T1w sub-07/anat/a_T1w bids/sub-07/anat/a_T1w sub-07/ses-1/pet/a_pet";
-    heads.split(' ').for_each(|name| folder.write(&format!("{name}.nii.gz"), &head));
-    ["zstat", "sub-07/zstat"].iter().for_each(|name| folder.write(&format!("{name}.nii.gz"), &map));
+    for name in heads.split(' ') {
+        folder.write(&format!("{name}.nii.gz"), &head);
+    }
+    for name in ["zstat", "sub-07/zstat"] {
+        folder.write(&format!("{name}.nii.gz"), &map);
+    }
     folder.write("aal.nii.gz", volume(|_, _, z| f64::from(z > 40.0)));
     folder.write("aal.nii.txt", "1 Precentral_L\n2 Precentral_R\n");
     folder.write(
@@ -108,12 +119,16 @@ fn study() -> Folder {
         let mesh = format!(
             "v 0 -60 0\nv 0 60 0\nv 0 0 60\nv {x} 0 0\nf 1 2 3\nf 1 2 4\nf 2 3 4\nf 1 3 4\n"
         );
-        ["pial", "inflated"].iter().for_each(|end| folder.write(&format!("{side}.{end}"), &mesh));
+        for end in ["pial", "inflated"] {
+            folder.write(&format!("{side}.{end}"), &mesh);
+        }
     }
     folder.write("subjects.csv", "subject,anat,stat\n07,t1.nii.gz,zstat.nii.gz\n");
     let figure = r#"journal("nature", "single"); input("threshold", 3);
         slice(#{ layers: [volume("anat", "t1.nii.gz"), #{ data: volume("stat", "zstat.nii.gz"), threshold: "{threshold}" }] });"#;
-    ["figure.rhai", "mine.rhai"].iter().for_each(|name| folder.write(name, figure));
+    for name in ["figure.rhai", "mine.rhai"] {
+        folder.write(name, figure);
+    }
     folder
 }
 
@@ -121,7 +136,8 @@ fn study() -> Folder {
 #[cfg(all(feature = "editor", target_os = "linux"))]
 #[test]
 fn every_command_in_the_manual_succeeds_and_makes_its_files() {
-    let (program, root) = (env!("CARGO_BIN_EXE_voxfig"), env!("CARGO_MANIFEST_DIR"));
+    let program = env!("CARGO_BIN_EXE_voxfig");
+    let root = env!("CARGO_MANIFEST_DIR");
     let start = format!(
         r#"set -e; HOME=$PWD; cp -r '{root}'/{{scripts,packaging}} .
         cargo() {{ :; }}; scripts/test() {{ :; }}
@@ -133,9 +149,10 @@ fn every_command_in_the_manual_succeeds_and_makes_its_files() {
             esac
         }}"#
     );
-    let mut made = 0;
+    let mut output_count = 0;
     for (page, text) in pages() {
-        let (commands, folder) = (blocks(&text, "sh").concat(), study());
+        let commands = blocks(&text, "sh").concat();
+        let folder = study();
         if page.ends_with("tutorial.md") {
             let movie = text.split('`').find(|part| part.starts_with("animate(")).unwrap();
             folder.write("mine.rhai", blocks(&text, "rhai").concat() + movie);
@@ -148,8 +165,8 @@ fn every_command_in_the_manual_succeeds_and_makes_its_files() {
         for name in commands.split(" -o ").skip(1).flat_map(|rest| rest.split_whitespace().next()) {
             let name = name.replace('\'', "").replace("{subject}", "07").replace("{visit}", "1");
             assert!(folder.path(&name).exists(), "{page:?} made no {name}");
-            made += 1;
+            output_count += 1;
         }
     }
-    assert!(made > 15);
+    assert!(output_count > 15);
 }

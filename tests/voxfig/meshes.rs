@@ -12,53 +12,54 @@ const VERTICES: [[f32; 3]; 5] =
     [[-8.0, 0.0, 1.0], [0.0, 0.0, 1.0], [0.0, 8.0, 1.0], [-8.0, 8.0, 1.0], [-4.0, 4.0, -3.0]];
 const TRIANGLES: [[i32; 3]; 6] = [[0, 1, 2], [0, 2, 3], [1, 0, 4], [2, 1, 4], [3, 2, 4], [0, 3, 4]];
 
-fn words<T: ToString>(all: &[T]) -> String {
-    all.iter().map(T::to_string).collect::<Vec<_>>().join(" ")
+fn spaced<T: ToString>(numbers: &[T]) -> String {
+    numbers.iter().map(T::to_string).collect::<Vec<_>>().join(" ")
 }
 
-fn big(numbers: &[i32]) -> Vec<u8> {
-    numbers.iter().flat_map(|own| own.to_be_bytes()).collect()
+fn big_endian(numbers: &[i32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_be_bytes()).collect()
 }
 
 fn bits(numbers: &[f32]) -> Vec<i32> {
-    numbers.iter().map(|own| own.to_bits() as i32).collect()
+    numbers.iter().map(|number| number.to_bits() as i32).collect()
 }
 
-fn little(numbers: &[i32]) -> Vec<u8> {
-    numbers.iter().flat_map(|own| own.to_le_bytes()).collect()
+fn little_endian(numbers: &[i32]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
 fn obj() -> String {
-    let lines = VERTICES.map(|own| format!("v {}\r\n", words(&own))).concat();
+    let lines = VERTICES.map(|vertex| format!("v {}\r\n", spaced(&vertex))).concat();
     format!(
         "# a pyramid\r\n{lines}vn 0 0 1\r\nf 1//1 2//1 3//1 4//1\r\nf 2 1 -1\r\nf 3 2 5\r\nf 4/1 3/1 5/1\r\nf 1 4 5\r\n"
     )
 }
 
-/// An array of 32-bit numbers. If it is external, it starts at `offset` of `x.dat`.
+/// A GIFTI data array of 32-bit numbers. If it is external, it starts at `offset` of `x.dat`.
 fn array(
     intent: &str,
     is_float: bool,
     columns: usize,
-    all: &[i32],
+    numbers: &[i32],
     encoding: &str,
     offset: usize,
 ) -> String {
-    let rows = all.len() / columns;
-    let by_column: Vec<i32> = (0..all.len()).map(|n| all[n % rows * columns + n / rows]).collect();
+    let rows = numbers.len() / columns;
+    let by_column: Vec<i32> =
+        (0..numbers.len()).map(|n| numbers[n % rows * columns + n / rows]).collect();
     let base64 = |bytes: Vec<u8>| base64::prelude::BASE64_STANDARD.encode(bytes);
     let (order, endian, data) = match encoding {
         "ASCII" if is_float => (
             "Row",
             "Little",
-            words(&all.iter().map(|&own| f32::from_bits(own as u32)).collect::<Vec<_>>()),
+            spaced(&numbers.iter().map(|&word| f32::from_bits(word as u32)).collect::<Vec<_>>()),
         ),
-        "ASCII" => ("Row", "Little", words(all)),
-        "Base64Binary" => ("Column", "Big", base64(big(&by_column))),
+        "ASCII" => ("Row", "Little", spaced(numbers)),
+        "Base64Binary" => ("Column", "Big", base64(big_endian(&by_column))),
         "GZipBase64Binary" => {
             let mut zipped =
                 flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
-            zipped.write_all(&little(all)).unwrap();
+            zipped.write_all(&little_endian(numbers)).unwrap();
             ("Row", "Little", base64(zipped.finish().unwrap()))
         }
         _ => ("Row", "Little", String::new()),
@@ -73,21 +74,24 @@ fn gifti(content: String) -> Vec<u8> {
     format!(r#"<?xml version="1.0"?><!DOCTYPE GIFTI SYSTEM "gifti.dtd"><GIFTI Version="1.0">{content}</GIFTI>"#).into()
 }
 
+/// The pyramid as a FreeSurfer surface, stored `shift` mm to the left of its place.
 fn freesurfer(shift: f32, footer: &[u8]) -> Vec<u8> {
     let moved = VERTICES.map(|[x, y, z]| [x - shift, y, z]);
     [
         &b"\xff\xff\xfemade\n\n"[..],
-        &big(&[5, 6]),
-        &big(&bits(moved.as_flattened())),
-        &big(TRIANGLES.as_flattened()),
+        &big_endian(&[5, 6]),
+        &big_endian(&bits(moved.as_flattened())),
+        &big_endian(TRIANGLES.as_flattened()),
         footer,
     ]
     .concat()
 }
 
-/// Each file, with how many bytes at its end can go without its being wrong.
+/// The pyramid in each format: a name, the bytes, and how many can be cut from the end with no
+/// error.
 fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
-    let (points, corners) = (bits(VERTICES.as_flattened()), TRIANGLES.as_flattened());
+    let points = bits(VERTICES.as_flattened());
+    let corners = TRIANGLES.as_flattened();
     let surface = |encoding| {
         gifti(
             array("POINTSET", true, 3, &points, encoding, 0)
@@ -100,20 +104,20 @@ fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
         )
     };
     let faces = TRIANGLES.map(|[a, b, c]| [3, a, b, c]);
-    let facets = TRIANGLES.map(|own| own.map(|n| VERTICES[n as usize]));
-    let text_facet = |own: [[f32; 3]; 3]| {
+    let facets = TRIANGLES.map(|triangle| triangle.map(|n| VERTICES[n as usize]));
+    let text_facet = |facet: [[f32; 3]; 3]| {
         format!(
             "facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n",
-            own.map(|at| format!(" vertex {}\n", words(&at))).concat()
+            facet.map(|at| format!(" vertex {}\n", spaced(&at))).concat()
         )
     };
     let mut solid = b"solid, says this binary file".to_vec();
     solid.resize(80, 0);
-    let mirrored = VERTICES.map(|own| own.map(|mm| -mm));
+    let mirrored = VERTICES.map(|vertex| vertex.map(|mm| -mm));
     let listed = |rows: Vec<String>| {
-        rows.iter().map(|own| format!("({})", own.replace(' ', ", "))).collect::<String>()
+        rows.iter().map(|row| format!("({})", row.replace(' ', ", "))).collect::<String>()
     };
-    let footer = [&big(&[2, 0, 20])[..], b"valid = 1  # volume info valid\nxras   = -1 0 0\nyras   = 0 0 -1\nzras   = 0 1 0\ncras   = 30 0 0\n"].concat();
+    let footer = [&big_endian(&[2, 0, 20])[..], b"valid = 1  # volume info valid\nxras   = -1 0 0\nyras   = 0 0 -1\nzras   = 0 1 0\ncras   = 30 0 0\n"].concat();
     vec![
         ("a.gii", surface("ASCII"), 0),
         ("b.gii", surface("Base64Binary"), 0),
@@ -128,16 +132,20 @@ fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
             format!(
                 "{}{}\n{}\n",
                 ply("ascii"),
-                words(VERTICES.as_flattened()),
-                words(faces.as_flattened())
+                spaced(VERTICES.as_flattened()),
+                spaced(faces.as_flattened())
             )
             .into(),
             1,
         ),
         (
             "b.ply",
-            [ply("binary_big_endian").as_bytes(), &big(&points), &big(faces.as_flattened())]
-                .concat(),
+            [
+                ply("binary_big_endian").as_bytes(),
+                &big_endian(&points),
+                &big_endian(faces.as_flattened()),
+            ]
+            .concat(),
             0,
         ),
         ("a.stl", format!("solid a\n{}endsolid", facets.map(text_facet).concat()).into(), 0),
@@ -145,10 +153,11 @@ fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
             "b.stl",
             [
                 solid,
-                little(&[6]),
+                little_endian(&[6]),
                 facets
-                    .map(|own| {
-                        [vec![0; 12], little(&bits(own.as_flattened())), vec![0; 2]].concat()
+                    .map(|facet| {
+                        [vec![0; 12], little_endian(&bits(facet.as_flattened())), vec![0; 2]]
+                            .concat()
                     })
                     .concat(),
             ]
@@ -159,10 +168,10 @@ fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
             "a.mesh",
             [
                 &b"binarDCBA\x04\0\0\0VOID"[..],
-                &little(&[3, 1, 0, 5]),
-                &little(&bits(mirrored.as_flattened())),
-                &little(&[0, 0, 6]),
-                &little(corners),
+                &little_endian(&[3, 1, 0, 5]),
+                &little_endian(&bits(mirrored.as_flattened())),
+                &little_endian(&[0, 0, 6]),
+                &little_endian(corners),
             ]
             .concat(),
             0,
@@ -171,8 +180,8 @@ fn files() -> Vec<(&'static str, Vec<u8>, usize)> {
             "b.mesh",
             format!(
                 "ascii\nVOID\n3\n1\n0\n5 {}\n0\n0\n6 {}",
-                listed(mirrored.map(|own| words(&own)).into()),
-                listed(TRIANGLES.map(|own| words(&own)).into())
+                listed(mirrored.map(|vertex| spaced(&vertex)).into()),
+                listed(TRIANGLES.map(|triangle| spaced(&triangle)).into())
             )
             .into(),
             1,
@@ -184,17 +193,20 @@ fn folder() -> Folder {
     let folder = Folder::new();
     folder.write(
         "x.dat",
-        [little(&bits(VERTICES.as_flattened())), little(TRIANGLES.as_flattened())].concat(),
+        [little_endian(&bits(VERTICES.as_flattened())), little_endian(TRIANGLES.as_flattened())]
+            .concat(),
     );
-    files().iter().for_each(|(name, bytes, _)| folder.write(name, bytes));
+    for (name, bytes, _) in files() {
+        folder.write(name, bytes);
+    }
     folder
 }
 
-/// The pyramid from above, unlit and white, under some more layers.
-fn above(folder: &Folder, own: &str, layers: &str) -> Drawing {
+/// Draws the pyramid from above, unlit and white, with these properties and under these layers.
+fn from_above(folder: &Folder, properties: &str, layers: &str) -> Drawing {
     folder.draw(&format!(
         r#"viewport(#{{ width: 20, labels: false, camera: #{{ view: "superior", field: 20, center: [0, 0, 0] }},
-            layers: [#{{ data: mesh("p", "a.obj"), lit: false, color: "white", {own} }}, {layers}] }});"#
+            layers: [#{{ data: mesh("p", "a.obj"), lit: false, color: "white", {properties} }}, {layers}] }});"#
     ))
 }
 
@@ -218,7 +230,9 @@ fn every_format_gives_the_same_pyramid_whose_outline_on_a_slice_is_a_vector() {
 
 #[test]
 fn a_cut_mesh_is_an_error_and_a_damaged_one_no_panic() {
-    let (folder, mut seed, mut refused) = (folder(), 1_u64, 0);
+    let folder = folder();
+    let mut seed = 1_u64;
+    let mut refused = 0;
     for (name, bytes, spare) in files() {
         let draw = |content: &[u8]| {
             folder.write(name, content);
@@ -278,7 +292,7 @@ fn wrong_indices_and_mismatched_values_are_errors_with_the_counts() {
 fn values_are_interpolated_then_thresholded_then_coloured() {
     let folder = folder();
     // Each vertex holds its x plus 8.
-    let values = bits(&VERTICES.map(|own| own[0] + 8.0));
+    let values = bits(&VERTICES.map(|vertex| vertex[0] + 8.0));
     folder.write(
         "x.gii",
         gifti(
@@ -286,14 +300,14 @@ fn values_are_interpolated_then_thresholded_then_coloured() {
                 + array("NONE", true, 1, &values, "GZipBase64Binary", 0).as_str(),
         ),
     );
-    folder.write("lh.curv", [vec![0xff; 3], big(&[5, 6, 1]), big(&values)].concat());
+    folder.write("lh.curv", [vec![0xff; 3], big_endian(&[5, 6, 1]), big_endian(&values)].concat());
     folder.volume("v", &Nifti::cubic([21; 3], 1.0, |x, _, _| x + 8.0));
     for data in [
         r#"mesh("x", "x.gii"), frame: 1"#,
         r#"mesh("x", "lh.curv")"#,
         r#"v, style: "paint", depth: 0"#,
     ] {
-        let drawing = above(
+        let drawing = from_above(
             &folder,
             "",
             &format!(
@@ -308,18 +322,18 @@ fn values_are_interpolated_then_thresholded_then_coloured() {
 #[test]
 fn labels_meet_midway_and_have_their_names() {
     let folder = folder();
-    let text = |own: &str| [big(&[own.len() as i32 + 1]), own.into(), vec![0]].concat();
+    let text = |name: &str| [big_endian(&[name.len() as i32 + 1]), name.into(), vec![0]].concat();
     let row = |index, name, [red, green, blue]: [i32; 3]| {
-        [big(&[index]), text(name), big(&[red, green, blue, 0])].concat()
+        [big_endian(&[index]), text(name), big_endian(&[red, green, blue, 0])].concat()
     };
-    let listed = big(&[5, 0, 255, 1, 255 << 16, 2, 255 << 16, 3, 255, 4, 0]);
+    let listed = big_endian(&[5, 0, 255, 1, 255 << 16, 2, 255 << 16, 3, 255, 4, 0]);
     folder.write(
         "lh.x.annot",
         [
             listed,
-            big(&[1, -2, 3]),
+            big_endian(&[1, -2, 3]),
             text("table"),
-            big(&[2]),
+            big_endian(&[2]),
             row(1, "west", [255, 0, 0]),
             row(2, "east", [0, 0, 255]),
         ]
@@ -332,11 +346,14 @@ fn labels_meet_midway_and_have_their_names() {
     );
     assert_eq!(folder.json("info lh.x.annot")["min"], json!(-1.0));
     for name in ["lh.x.annot", "x.label.gii"] {
-        let all = above(&folder, "", &format!(r#"mesh("x", "{name}")"#));
-        assert_eq!([all.at(-4.2, 0.2), all.at(-3.8, 0.2)], [RED, BLUE], "{name}");
-        let one =
-            above(&folder, "", &format!(r#"#{{ data: mesh("x", "{name}"), regions: "east" }}"#));
-        assert_eq!([one.at(-7.0, 0.5), one.at(-1.0, 0.5)], [gray(255), BLUE], "{name}");
+        let both = from_above(&folder, "", &format!(r#"mesh("x", "{name}")"#));
+        assert_eq!([both.at(-4.2, 0.2), both.at(-3.8, 0.2)], [RED, BLUE], "{name}");
+        let east = from_above(
+            &folder,
+            "",
+            &format!(r#"#{{ data: mesh("x", "{name}"), regions: "east" }}"#),
+        );
+        assert_eq!([east.at(-7.0, 0.5), east.at(-1.0, 0.5)], [gray(255), BLUE], "{name}");
     }
 }
 
@@ -349,7 +366,7 @@ fn a_volume_is_sampled_on_the_mesh_and_shown_on_its_other_shape() {
         obj().replace("v 0", "v 9").replace("v -8", "v 1").replace("v -4", "v 5"),
     );
     folder.volume("v", &Nifti::cubic([21; 3], 1.0, |x, _, _| f64::from(x < 0.5)));
-    let drawing = above(
+    let drawing = from_above(
         &folder,
         r#"shape: mesh("far", "far.obj"), sulci: "none""#,
         r#"#{ data: v, colormap: ["red"], threshold: 0.5 }"#,
@@ -358,18 +375,20 @@ fn a_volume_is_sampled_on_the_mesh_and_shown_on_its_other_shape() {
 
     folder.write(
         "lh.sulc",
-        [vec![0xff; 3], big(&[5, 6, 1]), big(&bits(&[1.0, -1.0, -1.0, 1.0, 0.0]))].concat(),
+        [vec![0xff; 3], big_endian(&[5, 6, 1]), big_endian(&bits(&[1.0, -1.0, -1.0, 1.0, 0.0]))]
+            .concat(),
     );
-    let shaded = above(&folder, r#"sulci: mesh("s", "lh.sulc")"#, "");
+    let shaded = from_above(&folder, r#"sulci: mesh("s", "lh.sulc")"#, "");
     assert!(shaded.at(-7.8, 4.0)[0] < 170 && shaded.at(-0.2, 4.0)[0] > 245);
 }
 
 #[test]
 fn a_wireframe_has_lines_of_its_width_and_cuts_apply_to_meshes() {
     let folder = folder();
-    let drawing = above(&folder, r#"wireframe: true, stroke: "blue", stroke_width: 2.835"#, "");
+    let drawing =
+        from_above(&folder, r#"wireframe: true, stroke: "blue", stroke_width: 2.835"#, "");
     assert_eq!([drawing.at(-4.0, 4.6), drawing.at(-4.0, 4.9)], [BLUE, gray(255)]);
-    assert_eq!(above(&folder, "wireframe: true, fill: false", "").at(-6.5, 4.0), PAGE);
+    assert_eq!(from_above(&folder, "wireframe: true, fill: false", "").at(-6.5, 4.0), PAGE);
     let cut = folder.draw(r#"viewport(#{ width: 20, labels: false, camera: #{ view: "superior", field: 20, center: [0, 0, 0] }, clip: #{ side: "left", at: -2 },
         layers: [#{ data: mesh("p", "a.obj"), lit: false, color: "red" }] });"#);
     assert_close(&cut.patch_of(RED), &[16.0, 9.0, 6.0], 0.05);
@@ -410,13 +429,17 @@ fn one_volume_paints_two_meshes_and_a_readout_gives_a_vertex() {
     folder.volume("v", &Nifti::cubic([21; 3], 1.0, |_, _, _| 1.0));
     let second =
         r#"#{ data: "p", lit: false, affine: [[1, 0, 0, 9], [0, 1, 0, 0], [0, 0, 1, 0]] }"#;
-    let drawing =
-        above(&folder, "", &format!(r#"{second}, #{{ data: v, style: "paint", color: "red" }}"#));
+    let drawing = from_above(
+        &folder,
+        "",
+        &format!(r#"{second}, #{{ data: v, style: "paint", color: "red" }}"#),
+    );
     assert_eq!([drawing.at(-4.0, 4.0), drawing.at(5.0, 4.0)], [RED; 2]);
 
     folder.write(
         "lh.curv",
-        [vec![0xff; 3], big(&[5, 6, 1]), big(&bits(&[1.0, 2.0, 3.5, 4.0, 5.0]))].concat(),
+        [vec![0xff; 3], big_endian(&[5, 6, 1]), big_endian(&bits(&[1.0, 2.0, 3.5, 4.0, 5.0]))]
+            .concat(),
     );
     let read = folder.draw(r#"readout(#{ of: viewport(#{ layers: [mesh("p", "a.obj"), mesh("c", "lh.curv")], visible: false }), at: [1, 7, 0] });"#);
     assert_has(&read.words().concat(), &["vertex 2", "value 3.5"]);

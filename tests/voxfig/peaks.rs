@@ -23,6 +23,7 @@ fn map() -> Folder {
 const LAYER: &str =
     r#"let map = #{ data: v, colormap: "fire", negative_colormap: "ice", threshold: 3 };"#;
 
+/// The CSV file that a script's tables make, less its byte order mark.
 fn csv(folder: &Folder, script: &str) -> String {
     folder.write("f.rhai", folder.staged(&format!("{LAYER} {script}")));
     folder.voxfig("render f.rhai -o t.csv", 0);
@@ -79,7 +80,10 @@ fn the_row_nearest_to_the_cursor_is_marked() {
         ));
         let is_marked = |value| drawing.pixel(0.2, drawing.text(value).at[1] - 0.8) != PAGE;
         assert_eq!(
-            ["−9.00", "7.00", "5.00"].into_iter().filter(|own| is_marked(own)).collect::<Vec<_>>(),
+            ["−9.00", "7.00", "5.00"]
+                .into_iter()
+                .filter(|value| is_marked(value))
+                .collect::<Vec<_>>(),
             [marked]
         );
     }
@@ -164,12 +168,12 @@ fn a_clipped_peak_is_in_the_middle_of_its_plateau_in_any_space() {
     });
     let script = folder.staged(r#"let map = #{ data: v, colormap: "fire", threshold: "auto" };
         let other = volume("other", "v.nii", #{ transform: #{ matrix: [[3, 1, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]] } });
-        let own = slice(#{ layers: [map], at: "peak" });"#);
+        let peak_view = slice(#{ layers: [map], at: "peak" });"#);
     let found = folder.ask(
         &script,
-        "[own.point, clusters(own)[0].at, clusters(slice(#{ layers: [map], space: other }))[0].at]",
+        "[peak_view.point, clusters(peak_view)[0].at, clusters(slice(#{ layers: [map], space: other }))[0].at]",
     );
     assert_close(&numbers(&found), &[3.0, 0.0, 0.0].repeat(3), 1e-6);
     // Like SPM's, it has NaN below its threshold, and so is not thresholded again.
-    assert_eq!(folder.ask(&script, "clusters(own)[0].voxels"), json!(13));
+    assert_eq!(folder.ask(&script, "clusters(peak_view)[0].voxels"), json!(13));
 }

@@ -30,7 +30,7 @@ fn round(_: f64, _: f64, _: f64) -> f64 {
     60.0
 }
 
-/// 160 mm of the world on the 20 mm page, so that a millimetre there is 8 here.
+/// Draws the head `h` in a viewport that fits 160 mm of the world on the 20 mm page.
 fn scene(folder: &Folder, view: &str, layer: &str, more: &str) -> Drawing {
     folder.draw(&format!(
         r#"viewport(#{{ layers: [#{{ data: h, range: [0, 255], threshold: 50, {layer} }}], width: 20, height: 20, labels: false,
@@ -38,8 +38,8 @@ fn scene(folder: &Folder, view: &str, layer: &str, more: &str) -> Drawing {
     ))
 }
 
-/// The world place of the centre of the pixel that is asked for, and its colour.
-fn seen(drawing: &Drawing, u: f64, v: f64) -> ([f64; 2], [u8; 4]) {
+/// The world position of the centre of a [`scene`]'s pixel at `u`, `v` mm, and its colour.
+fn pixel_at(drawing: &Drawing, u: f64, v: f64) -> ([f64; 2], [u8; 4]) {
     ([u + 0.4, v - 0.4], drawing.at(u / 8.0, v / 8.0))
 }
 
@@ -48,8 +48,9 @@ fn height(z: f64) -> f64 {
     120.0 + 2.0 * z
 }
 
+/// The world point that a [`scene`] from above shows at `u`, `v` mm, if its values are [`height`].
 fn height_seen(drawing: &Drawing, u: f64, v: f64) -> [f64; 3] {
-    let ([x, y], color) = seen(drawing, u, v);
+    let ([x, y], color) = pixel_at(drawing, u, v);
     [x, y, (f64::from(color[0]) - 120.0) / 2.0]
 }
 
@@ -59,9 +60,11 @@ fn the_exposed_surface_of_a_bumpy_head_lies_within_a_voxel_of_its_depth() {
     folder.volume("h", &head([96; 3], radius_toward, |_, _, z| height(z)));
     let scalp: Vec<[f64; 3]> = (0..60_000)
         .map(|n| {
-            let (z, turn) = (1.0 - f64::from(n) / 60_000.0, f64::from(n) * 2.399_963);
-            let own = [(1.0 - z * z).sqrt() * turn.cos(), (1.0 - z * z).sqrt() * turn.sin(), z];
-            own.map(|part| part * radius_toward(own[0], own[1], own[2]))
+            let z = 1.0 - f64::from(n) / 60_000.0;
+            let turn = f64::from(n) * 2.399_963;
+            let direction =
+                [(1.0 - z * z).sqrt() * turn.cos(), (1.0 - z * z).sqrt() * turn.sin(), z];
+            direction.map(|part| part * radius_toward(direction[0], direction[1], direction[2]))
         })
         .collect();
     for depth in [10.0, 18.0, 30.0] {
@@ -94,7 +97,7 @@ fn a_lesion_appears_at_its_depth_and_not_before_with_its_overlay() {
         let overlay =
             r#"}, #{ data: m, colormap: ["red"], negative_colormap: ["blue"], threshold: 2.5"#;
         let painted = scene(&folder, "superior", &format!("peel: {depth} {overlay}"), "");
-        for patch in [bare.patch(|own| own[0] > 175 && own[2] > 175), painted.patch_of(RED)] {
+        for patch in [bare.patch(|pixel| pixel[0] > 175 && pixel[2] > 175), painted.patch_of(RED)] {
             assert_eq!(patch[0] > 0.0, is_shown, "{depth}");
             if is_shown {
                 assert_close(&patch[1..], &[13.0, 10.0], 0.1);
@@ -155,12 +158,11 @@ fn the_peeled_surface_is_outlined_on_linked_slices() {
         link([slice(view + #{ layers: [h], crop: [-80, 80, -80, 80] }), v], #{ at: [0, 0, 24], crosshair: false });"#,
     );
     let lines = drawing.lines();
-    let outline = lines.iter().find(|own| own.stroke == "#ff0000").unwrap();
+    let outline = lines.iter().find(|line| line.stroke == "#ff0000").unwrap();
     assert!(outline.points.len() > 20);
-    outline
-        .points
-        .iter()
-        .for_each(|[x, y]| assert_close(&[8.0 * (x - 10.0).hypot(y - 10.0)], &[32.0], 1.0));
+    for [x, y] in &outline.points {
+        assert_close(&[8.0 * (x - 10.0).hypot(y - 10.0)], &[32.0], 1.0);
+    }
 }
 
 #[test]
@@ -173,7 +175,7 @@ fn what_cannot_be_peeled_says_so() {
         ("peel: #{ region: [[200, 0, 0], [60, 0, 0]] }", "1 of 2 points"),
         ("probe: #{ at: [200, 0, 0] }", "the probe lies outside h.nii"),
     ] {
-        assert_has(&scene(&folder, "right", layer, "").remarks, &["warning", words]);
+        scene(&folder, "right", layer, "").assert_warns(&[words]);
     }
     let twice = "viewport(#{ layers: [#{ data: h, peel: 5 }, #{ data: h, peel: true }] });";
     assert_has(&folder.error(&folder.staged(twice)), &["two layers have a `peel`"]);
@@ -205,7 +207,7 @@ fn a_probe_opens_a_round_hole_where_its_sphere_meets_the_surface() {
             red / 2 > green
         };
         let rim = |turn: f64| {
-            (0..200).map(|n| f64::from(n) / 10.0).find(|own| !is_red(*own, turn)).unwrap()
+            (0..200).map(|n| f64::from(n) / 10.0).find(|radius| !is_red(*radius, turn)).unwrap()
         };
         let rims: Vec<f64> = (0..60).map(|n| rim(f64::from(n) * PI / 30.0)).collect();
         assert_close(&rims, &[(head * head - height * height).sqrt(); 60], 0.6);
@@ -219,15 +221,21 @@ fn a_probe_has_its_own_transfer_function_and_the_rest_keeps_the_layers() {
     let plain = scene(&folder, "superior", "", "occlusion: 0");
     for (shape, floor) in [("sphere", 50.0 - 16.0), ("box", 30.0)] {
         let probe = |transfer: &str| {
-            let own = format!(
+            let properties = format!(
                 r#"probe: #{{ shape: "{shape}", at: [8, 0, 50], radius: 20, colormap: ["red"], transfer: {transfer}, stroke: "none" }}"#
             );
-            scene(&folder, "superior", &format!("lit: false, depth: 0, {own}"), "occlusion: 0")
+            scene(
+                &folder,
+                "superior",
+                &format!("lit: false, depth: 0, {properties}"),
+                "occlusion: 0",
+            )
         };
         // With nothing in it, it shows the slice on its far side.
         assert_close(&[height_seen(&probe("[[0, 0]]"), 20.0, 0.0)[2]], &[floor], 0.8);
         // Each millimetre of brain stops a twentieth of the light: from 53 mm down to 30.
-        let [red, green, ..] = seen(&probe("[[149, 0], [150, 0.05]]"), 8.0, 0.0).1.map(f64::from);
+        let [red, green, ..] =
+            pixel_at(&probe("[[149, 0], [150, 0.05]]"), 8.0, 0.0).1.map(f64::from);
         assert_close(&[green / height(30.0)], &[0.95_f64.powf(52.4 - 30.0)], 0.03);
         assert!(red > 200.0);
     }
@@ -237,12 +245,12 @@ fn a_probe_has_its_own_transfer_function_and_the_rest_keeps_the_layers() {
         r#"probe: #{ at: [24, 0, 50], radius: 16, stroke: "red" }"#,
         "occlusion: 0",
     );
-    [[-20.0, 0.0], [10.0, 14.0], [24.0, 24.0]]
-        .iter()
-        .for_each(|&[u, v]| assert_near(seen(&probed, u, v).1, seen(&plain, u, v).1, 2));
+    for [u, v] in [[-20.0, 0.0], [10.0, 14.0], [24.0, 24.0]] {
+        assert_near(pixel_at(&probed, u, v).1, pixel_at(&plain, u, v).1, 2);
+    }
     let lines = probed.lines();
     assert_close(
-        &lines.iter().find(|own| own.stroke == "#ff0000").unwrap().bounds(),
+        &lines.iter().find(|line| line.stroke == "#ff0000").unwrap().bounds(),
         &[11.0, 8.0, 15.0, 12.0],
         0.02,
     );
@@ -291,9 +299,9 @@ fn a_peel_is_animated_and_all_three_are_saved() {
     ));
     let saved = folder.run(&figure.to_script(folder.path("")).unwrap());
     for (frame, z) in [(0, 50.0), (2, 30.0)] {
-        let [own, again] =
-            [&figure, &saved].map(|own| Drawing::of(&own.frame(frame).unwrap(), 254.0));
-        assert_close(&[height_seen(&own, 0.0, 0.0)[2]], &[z], 1.0);
-        assert!(own.image == again.image);
+        let [original, again] =
+            [&figure, &saved].map(|figure| Drawing::of(&figure.frame(frame).unwrap(), 254.0));
+        assert_close(&[height_seen(&original, 0.0, 0.0)[2]], &[z], 1.0);
+        assert!(original.image == again.image);
     }
 }

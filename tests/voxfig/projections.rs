@@ -11,7 +11,7 @@ fn column(x: f64, y: f64, z: f64) -> f64 {
     }
 }
 
-/// The grey level is 100 + 10 × the value.
+/// Layers in which the grey level is 100 + 10 × the value.
 const SCALED: &str = r#"layers: [#{ data: v, range: [-10, 15.5], interpolation: "nearest" }]"#;
 
 #[test]

@@ -10,12 +10,15 @@ use crate::support::*;
 
 struct Sample {
     what: &'static str,
-    /// The first is opened, and the last holds the last voxel.
+    /// The name and bytes of each file. The first is the one to open, and the last holds the last
+    /// voxel.
     files: Vec<(String, Vec<u8>)>,
-    /// How many bytes follow that voxel.
+    /// How many bytes of the last file follow the last voxel.
     padding: usize,
+    /// The options that a script must give the source.
     options: &'static str,
     affine: DAffine3,
+    /// Whether the format leaves the orientation to be guessed.
     is_guessed: bool,
 }
 
@@ -36,7 +39,7 @@ fn oblique() -> DAffine3 {
     )
 }
 
-/// Steps along the world's axes, with a voxel at the origin.
+/// An affine with these steps along the world's axes, which puts the voxel `origin` at zero.
 fn straight(steps: [f64; 3], origin: [f64; 3]) -> DAffine3 {
     DAffine3::from_scale(steps.into()) * DAffine3::from_translation(-DVec3::from(origin))
 }
@@ -57,11 +60,11 @@ fn values() -> Vec<i16> {
     indices().map(value).collect()
 }
 
-fn little() -> Vec<u8> {
+fn little_endian_values() -> Vec<u8> {
     values().into_iter().flat_map(i16::to_le_bytes).collect()
 }
 
-fn big() -> Vec<u8> {
+fn big_endian_values() -> Vec<u8> {
     values().into_iter().flat_map(i16::to_be_bytes).collect()
 }
 
@@ -70,14 +73,14 @@ fn joined(numbers: impl IntoIterator<Item = impl ToString>, gap: &str) -> String
 }
 
 fn nifti() -> Vec<Sample> {
-    let one = Nifti {
+    let nifti1 = Nifti {
         datatype: 4,
         sform: Some(rows(oblique())),
         ..Nifti::from_values(&[5, 4, 3, 2], values().into_iter().map(f64::from))
     };
-    let mut two = vec![0; 544];
+    let mut nifti2 = vec![0; 544];
     put(
-        &mut two,
+        &mut nifti2,
         &[
             (0, &540_i32.to_be_bytes()),
             (4, b"n+2\0\r\n\x1a\n\0\x04\0\x10"),
@@ -88,14 +91,14 @@ fn nifti() -> Vec<Sample> {
         ],
     );
     // SPM keeps a scale in `funused1`, and the origin, counted from 1, in `originator`.
-    let doubled = one.values.iter().map(|value| 2.0 * value).collect();
+    let doubled = nifti1.values.iter().map(|value| 2.0 * value).collect();
     let spm = Nifti {
         sform: None,
         pixdim: [0.0, 2.0, 2.5, 3.0],
         vox_offset: 0.0,
         scaling: [0.5, 0.0],
         values: doubled,
-        ..one.clone()
+        ..nifti1.clone()
     };
     let mut analyze = spm.header(&[0; 4]);
     put(&mut analyze, &[(253, &[2_i16, 4, 3].map(i16::to_le_bytes).concat())]);
@@ -107,8 +110,8 @@ fn nifti() -> Vec<Sample> {
     ]
     .concat();
     vec![
-        sample("NIfTI-1", &[("v.nii", one.file())]),
-        sample("NIfTI-2", &[("v.nii", [two, big()].concat())]),
+        sample("NIfTI-1", &[("v.nii", nifti1.file())]),
+        sample("NIfTI-2", &[("v.nii", [nifti2, big_endian_values()].concat())]),
         Sample {
             affine: straight([-2.0, 2.5, 3.0], [1.0, 3.0, 2.0]),
             is_guessed: true,
@@ -130,7 +133,7 @@ fn mgh() -> Sample {
         &mut header,
         &[(0, &[1, 5, 4, 3, 2, 4].map(i32::to_be_bytes).concat()), (28, &[0, 1]), (30, &floats)],
     );
-    sample("MGH", &[("v.mgh", [header, big()].concat())])
+    sample("MGH", &[("v.mgh", [header, big_endian_values()].concat())])
 }
 
 fn mrtrix() -> Vec<Sample> {
@@ -155,7 +158,10 @@ fn mrtrix() -> Vec<Sample> {
         ),
         sample(
             "MRtrix in two files",
-            &[("v.mih", header("+0,+1,+2,+3", "Int16LE", "v.dat 0")), ("v.dat", little())],
+            &[
+                ("v.mih", header("+0,+1,+2,+3", "Int16LE", "v.dat 0")),
+                ("v.dat", little_endian_values()),
+            ],
         ),
     ]
 }
@@ -164,10 +170,11 @@ fn nrrd() -> Vec<Sample> {
     let header = |space: &str, flip: DVec3, is_list_first: bool, rest: &str| {
         let [i, j, k, origin] = oblique()
             .to_cols_array_2d()
-            .map(|own| format!("({})", joined((DVec3::from(own) * flip).to_array(), ",")));
-        let (sizes, directions) = match is_list_first {
-            true => ("2 5 4 3", format!("none {i} {j} {k}")),
-            false => ("5 4 3 2", format!("{i} {j} {k} none")),
+            .map(|column| format!("({})", joined((DVec3::from(column) * flip).to_array(), ",")));
+        let (sizes, directions) = if is_list_first {
+            ("2 5 4 3", format!("none {i} {j} {k}"))
+        } else {
+            ("5 4 3 2", format!("{i} {j} {k} none"))
         };
         format!("NRRD0005\n# a comment\ntype: short\ndimension: 4\nspace: {space}\nsizes: {sizes}\nspace directions: {directions}\nspace origin: {origin}\n{rest}\n\n").into_bytes()
     };
@@ -192,7 +199,7 @@ fn nrrd() -> Vec<Sample> {
                     "v.nrrd",
                     [
                         header("RAS", DVec3::ONE, false, "endian: little\nencoding: gzip"),
-                        gzip(&little()),
+                        gzip(&little_endian_values()),
                     ]
                     .concat(),
                 )],
@@ -223,14 +230,14 @@ fn nrrd() -> Vec<Sample> {
 fn ecats() -> [Sample; 2] {
     [(6, 20, "ECAT 6"), (7, 60, "ECAT 7")].map(|(version, length, what)| {
         let calibration = if version == 7 { 0.5 } else { 1.0 };
-        let matrix = |(n, own): (usize, &[i16])| {
+        let matrix = |(n, voxels): (usize, &[i16])| {
             let (frame, plane) = ((n * length / 60) as i32, (n * length % 60 / 20) as i32);
             let times = 1 << (n % 4);
             (
                 frame + 1,
                 plane + 1,
                 1.0 / f32::from(times) / calibration,
-                own.iter().map(|own| own * times).collect(),
+                voxels.iter().map(|voxel| voxel * times).collect(),
             )
         };
         let matrices: Vec<_> = values().chunks(length).enumerate().map(matrix).rev().collect();
@@ -246,10 +253,15 @@ fn ecats() -> [Sample; 2] {
 fn dicom() -> Vec<Sample> {
     let place = |voxel: [f64; 3]| (oblique().transform_point3(voxel.into()) * LPS).to_array();
     let axes = [ROTATION.x_axis, ROTATION.y_axis].map(|axis| (axis * LPS).to_array()).concat();
-    let lie =
-        |own: Dicom| own.numbers(0x0020_0037, "DS", &axes).numbers(0x0028_0030, "DS", &[2.5, 2.0]);
+    let oriented = |image: Dicom| {
+        image.numbers(0x0020_0037, "DS", &axes).numbers(0x0028_0030, "DS", &[2.5, 2.0])
+    };
     let slice = |n: usize| {
-        lie(Dicom::image(n + 1, 5, &values()[20 * n..][..20])).at(place([0.0, 0.0, (n % 3) as f64]))
+        oriented(Dicom::image(n + 1, 5, &values()[20 * n..][..20])).at(place([
+            0.0,
+            0.0,
+            (n % 3) as f64,
+        ]))
     };
     // Names are in no order.
     let series = |what, files: Vec<Vec<u8>>| Sample {
@@ -264,7 +276,7 @@ fn dicom() -> Vec<Sample> {
         let segment = |byte: usize| {
             [
                 vec![19],
-                big()[40 * n..][..40].iter().skip(byte).step_by(2).copied().collect(),
+                big_endian_values()[40 * n..][..40].iter().skip(byte).step_by(2).copied().collect(),
                 vec![0],
             ]
             .concat()
@@ -275,9 +287,9 @@ fn dicom() -> Vec<Sample> {
             .fragments(vec![[header, segment(0), segment(1)].concat()])
             .file_in("1.2.840.10008.1.2.5")
     };
-    let one = |tag, item| Dicom::default().items(tag, vec![item]);
+    let sequence_of = |tag, item| Dicom::default().items(tag, vec![item]);
     let frame = |n: usize| {
-        one(0x0020_9113, Dicom::default().at(place([0.0, 0.0, (n % 3) as f64])))
+        sequence_of(0x0020_9113, Dicom::default().at(place([0.0, 0.0, (n % 3) as f64])))
             .items(0x0028_9145, vec![Dicom::default().scaled(1.0, n as f64)])
     };
     let lowered: Vec<i16> = (0..).zip(values()).map(|(n, value)| value - n / 20).collect();
@@ -285,15 +297,14 @@ fn dicom() -> Vec<Sample> {
         .without(&[0x0020_0032, 0x0020_0037, 0x0028_0030])
         .short(0x0028_0010, 4)
         .text(0x0028_0008, "IS", "6")
-        .items(0x5200_9229, vec![one(0x0020_9116, lie(Dicom::default()))])
+        .items(0x5200_9229, vec![sequence_of(0x0020_9116, oriented(Dicom::default()))])
         .items(0x5200_9230, (0..6).map(frame).collect());
     let mosaic = |t: i16| {
         let pixel = |n: i16| {
-            Some(n % 10 / 5 + n / 40 * 2)
-                .filter(|&k| k < 3)
-                .map_or(0, |k| value([n % 5, n / 10 % 4, k, t]))
+            let tile = n % 10 / 5 + n / 40 * 2;
+            if tile < 3 { value([n % 5, n / 10 % 4, tile, t]) } else { 0 }
         };
-        lie(Dicom::image(t as usize + 1, 10, &(0..80).map(pixel).collect::<Vec<_>>()))
+        oriented(Dicom::image(t as usize + 1, 10, &(0..80).map(pixel).collect::<Vec<_>>()))
             .at(place([-2.5, -2.0, 0.0]))
             .text(0x0008_0008, "CS", r"ORIGINAL\PRIMARY\M\MOSAIC")
             .text(0x0018_0088, "DS", "3")
@@ -319,25 +330,25 @@ fn dicom() -> Vec<Sample> {
     ]
 }
 
-/// Siemens's private header, in its second form.
+/// Siemens's private CSA header, in its second form.
 fn csa(entries: &[(&str, &[f64])]) -> Vec<u8> {
-    let mut all =
+    let mut header =
         [&b"SV10\x04\x03\x02\x01"[..], &[entries.len() as i32, 77].map(i32::to_le_bytes).concat()]
             .concat();
     for (name, numbers) in entries {
         let mut entry = vec![0; 84];
         put(&mut entry, &[(0, name.as_bytes()), (76, &(numbers.len() as i32).to_le_bytes())]);
-        all.extend(entry);
+        header.extend(entry);
         for number in *numbers {
             let text = format!("{number}\0");
-            all.extend(
+            header.extend(
                 [text.len(), text.len(), 77, text.len()].map(|n| (n as i32).to_le_bytes()).concat(),
             );
-            all.extend(text.bytes());
-            all.resize(all.len().next_multiple_of(4), 0);
+            header.extend(text.bytes());
+            header.resize(header.len().next_multiple_of(4), 0);
         }
     }
-    all
+    header
 }
 
 fn samples() -> Vec<Sample> {
@@ -345,7 +356,7 @@ fn samples() -> Vec<Sample> {
         options: r#"shape: [5, 4, 3, 2], data_type: "int16", voxel_size: [2, 2.5, 3], big_endian: true, offset: 3"#,
         affine: straight([2.0, 2.5, 3.0], [2.0, 1.5, 1.0]),
         is_guessed: true,
-        ..sample("raw", &[("v.raw", [vec![9; 3], big()].concat())])
+        ..sample("raw", &[("v.raw", [vec![9; 3], big_endian_values()].concat())])
     };
     [nifti(), vec![mgh(), raw], mrtrix(), nrrd(), ecats().into(), dicom()]
         .into_iter()
@@ -356,7 +367,9 @@ fn samples() -> Vec<Sample> {
 impl Sample {
     fn folder(&self) -> Folder {
         let folder = Folder::new();
-        self.files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
+        for (name, bytes) in &self.files {
+            folder.write(name, bytes);
+        }
         folder
     }
 
@@ -389,7 +402,9 @@ impl Sample {
 
 #[test]
 fn every_value_is_in_its_place() {
-    samples().iter().for_each(|sample| sample.assert_in_place(&sample.folder()));
+    for sample in samples() {
+        sample.assert_in_place(&sample.folder());
+    }
 }
 
 #[test]
@@ -407,16 +422,15 @@ fn a_gzipped_file_is_the_same_volume() {
 fn a_guessed_orientation_says_so_until_it_is_given() {
     for sample in samples() {
         let folder = sample.folder();
-        let remarks =
-            |options| Drawing::of(&folder.run(&sample.both_frames(options)), 50.0).remarks;
+        let draw = |options| Drawing::of(&folder.run(&sample.both_frames(options)), 50.0);
+        let remarks = draw("").remarks;
         assert_eq!(
-            remarks("").contains("`orientation`"),
+            remarks.contains("`orientation`"),
             sample.is_guessed,
-            "{}: {}",
-            sample.what,
-            remarks("")
+            "{}: {remarks}",
+            sample.what
         );
-        assert!(!remarks(r#"orientation: "PSL","#).contains("warning"), "{}", sample.what);
+        assert!(!draw(r#"orientation: "PSL","#).has_warning(), "{}", sample.what);
         // Whatever the header said, i now grows toward the back.
         let middle = sample.affine.transform_point3(DVec3::new(2.0, 1.5, 1.0)) + DVec3::Z * 0.5;
         let behind = format!("value_at(v, {})", middle - DVec3::Y * 4.0);
@@ -432,7 +446,8 @@ fn a_guessed_orientation_says_so_until_it_is_given() {
 #[test]
 fn a_file_that_is_cut_anywhere_is_an_error_that_names_it() {
     for sample in samples() {
-        let (folder, (name, bytes)) = (sample.folder(), sample.files.last().unwrap());
+        let folder = sample.folder();
+        let (name, bytes) = sample.files.last().unwrap();
         for length in (0..bytes.len() - sample.padding).rev().step_by(23) {
             folder.write(name, &bytes[..length]);
             let outcome =
@@ -453,9 +468,11 @@ fn a_file_that_is_cut_anywhere_is_an_error_that_names_it() {
 
 #[test]
 fn no_damaged_byte_panics() {
-    let (mut refused, mut seed) = (0, 1_u64);
+    let mut refused = 0;
+    let mut seed = 1_u64;
     for sample in samples() {
-        let (folder, (name, bytes)) = (sample.folder(), &sample.files[0]);
+        let folder = sample.folder();
+        let (name, bytes) = &sample.files[0];
         for _ in 0..150 {
             let mut damaged = bytes.clone();
             seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);

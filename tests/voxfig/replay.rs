@@ -17,7 +17,8 @@ const PRELUDE: &str = r##"
     fn pick(from, n) { from[n % from.len()] }
 "##;
 
-/// Some of these entries, with each `#` replaced by a number and each `$` by awkward text.
+/// A strategy that picks up to four entries of a map, and replaces each `#` by a number and each
+/// `$` by awkward text.
 fn entries(options: &'static [&'static str]) -> impl Strategy<Value = String> {
     let number =
         prop_oneof![(1..20).prop_map(f64::from), 0.01..20.0, Just(0.1 + 0.2), Just(2.5e-6)];
@@ -119,8 +120,8 @@ fn statement() -> impl Strategy<Value = String> {
                   fixed: &'static [&'static str],
                   options: &'static [&'static str]| {
         (entries(fixed), entries(options), entries(PLACEMENT)).prop_map(
-            move |(more, own, placement)| {
-                format!("all.push({kind} + #{{ {more} }} + #{{ {own} }} + #{{ {placement} }}));")
+            move |(more, chosen, placement)| {
+                format!("all.push({kind} + #{{ {more} }} + #{{ {chosen} }} + #{{ {placement} }}));")
             },
         )
     };

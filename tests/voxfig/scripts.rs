@@ -21,6 +21,7 @@ fn project() -> Folder {
     folder
 }
 
+/// Renders with these arguments, and returns the pixel in the middle of the page.
 fn middle(folder: &Folder, arguments: &str) -> [u8; 4] {
     folder.voxfig(&format!("render {arguments} -o out.png --dpi 25.4"), 0);
     folder.image("out.png").get_pixel(10, 10).0

@@ -12,11 +12,14 @@ const MATRIX: &str = "0.98 0.11 -0.05 2.5\n-0.12 1.04 0.08 -3\n0.06 -0.07 0.93 1
 fn grid(shape: [i16; 3], mut axes: [[f64; 3]; 3], center: [f64; 3], hand: f64) -> Nifti {
     axes[0] = axes[0].map(|step| step * hand);
     let mut volume = Nifti::centered(shape, axes, |x, y, z| x + 2.0 * y + 3.0 * z);
-    volume.sform.iter_mut().flatten().zip(center).for_each(|(row, shift)| row[3] += shift);
+    for (row, shift) in volume.sform.iter_mut().flatten().zip(center) {
+        row[3] += shift;
+    }
     volume
 }
 
-/// Vectors on a grid, as a function of the voxel's indices.
+/// A displacement field on the grid of `on`, in ANTs' layout or FSL's. `vector` takes a voxel's
+/// indices.
 fn field(on: &Nifti, is_ants: bool, vector: impl Fn([f64; 3]) -> [f64; 3]) -> Nifti {
     let [width, height] = [0, 1].map(|axis| on.shape[axis] as usize);
     let count = on.values.len();
@@ -33,6 +36,8 @@ fn field(on: &Nifti, is_ants: bool, vector: impl Fn([f64; 3]) -> [f64; 3]) -> Ni
     }
 }
 
+/// A folder with two volumes, whose handedness `hands` gives as 1 or −1, and transforms between
+/// them.
 fn scene(hands: &[f64]) -> Folder {
     let folder = Folder::new();
     let moving = grid(
@@ -62,15 +67,14 @@ fn scene(hands: &[f64]) -> Folder {
     folder
 }
 
-/// Each case in its folder, with its files and the images of [`POINTS`].
+/// Each case of `transforms.json`: a folder, the files of its transform, and where they take
+/// [`POINTS`].
 fn cases() -> impl Iterator<Item = (Folder, Vec<String>, Value)> {
-    let all: Vec<Value> = serde_json::from_str(include_str!("../peers/transforms.json")).unwrap();
-    let affine = all[0]["content"].as_str().unwrap().to_owned();
-    all.into_iter().map(move |case| {
-        let (folder, files): (_, Vec<String>) = (
-            scene(&numbers(&case["hands"])),
-            serde_json::from_value(case["files"].clone()).unwrap(),
-        );
+    let cases: Vec<Value> = serde_json::from_str(include_str!("../peers/transforms.json")).unwrap();
+    let affine = cases[0]["content"].as_str().unwrap().to_owned();
+    cases.into_iter().map(move |case| {
+        let folder = scene(&numbers(&case["hands"]));
+        let files: Vec<String> = serde_json::from_value(case["files"].clone()).unwrap();
         folder.write("affine.txt", &affine);
         match &case["content"] {
             Value::Null => {}
@@ -84,6 +88,7 @@ fn cases() -> impl Iterator<Item = (Folder, Vec<String>, Value)> {
     })
 }
 
+/// A script that declares the reference as `r`, and the moving volume as `m` with these transforms.
 fn moved(files: &[String]) -> String {
     format!(
         r#"let r = volume("r", "reference.nii");
@@ -98,8 +103,8 @@ fn each_kind_agrees_with_another_program_there_and_back() {
         println!("{files:?}");
         // With the steps inverted and reversed, the same files take the reference to the other's space.
         let inverted = format!(
-            r#"let own = volume("own", "moving.nii"); let steps = {files:?}; steps.reverse();
-            let back = volume("back", "reference.nii", #{{ transform: steps.map(|file| #{{ file: file, moving: "own", invert: true }}) }});"#
+            r#"let unmoved = volume("unmoved", "moving.nii"); let steps = {files:?}; steps.reverse();
+            let back = volume("back", "reference.nii", #{{ transform: steps.map(|file| #{{ file: file, moving: "unmoved", invert: true }}) }});"#
         );
         let question = format!(
             r#"[{POINTS}.map(|p| convert(p, (), "m")), {images}.map(|p| convert(p, "m", ())), {images}.map(|p| convert(p, (), "back"))]"#

@@ -10,26 +10,29 @@ use crate::tracts::{Line, tck, trk};
 const GREEN: [u8; 4] = [0, 255, 0, 255];
 const ABOVE: &str = r#"view: "superior""#;
 
-fn with(lines: &[Line]) -> Folder {
+fn folder_of(lines: &[Line]) -> Folder {
     let folder = Folder::new();
     folder.write("t.tck", tck(lines, lines.len()));
     folder
 }
 
-/// `t` is the tractogram, and `flat` makes it unlit tubes of radius 1.
+/// Starts a script with the tractogram `t`, and the layer `flat`, which is `t` as unlit tubes of
+/// radius 1.
 fn staged(script: &str) -> String {
     format!(
         r#"let t = tractogram("t", "t.tck"); let flat = #{{ data: t, lit: false, style: "tubes", radius: 1 }}; {script}"#
     )
 }
 
+/// Draws a viewport that shows −10 to 10 mm of the world at life size.
 fn scene(folder: &Folder, camera: &str, properties: &str) -> Drawing {
     folder.draw(&staged(&format!(
         "viewport(#{{ width: 20, height: 20, labels: false, occlusion: 0, camera: #{{ field: 20, center: [0, 0, 0], {camera} }}, {properties} }});"
     )))
 }
 
-fn cut(folder: &Folder, layer: &str) -> Drawing {
+/// Draws the layer `flat`, with these properties too, on the slice at z = 0.
+fn axial_slice(folder: &Folder, layer: &str) -> Drawing {
     folder.draw(&staged(&format!("slice(view + #{{ at: 0, layers: [flat + #{{ {layer} }}] }});")))
 }
 
@@ -48,7 +51,7 @@ fn bundles(folder: &Folder) {
 
 #[test]
 fn left_is_left_in_every_view_and_a_lone_point_is_a_ball() {
-    let folder = with(&[vec![[5.0, 3.0, -2.0]], vec![], vec![[5.0, 3.0, -2.0]; 3]]);
+    let folder = folder_of(&[vec![[5.0, 3.0, -2.0]], vec![], vec![[5.0, 3.0, -2.0]; 3]]);
     let layers = r#"layers: [flat + #{ color: "red", radius: 2, thickness: 20 }]"#;
     let check = |drawing: Drawing, right: f64, up: f64| {
         let [area, x, y] = drawing.patch(|pixel| pixel[0] > 132);
@@ -84,7 +87,7 @@ fn left_is_left_in_every_view_and_a_lone_point_is_a_ball() {
 
 #[test]
 fn a_tube_has_no_gap_at_a_corner_and_a_line_has_its_width_on_the_page() {
-    let folder = with(&[vec![[-6.0, -5.0, 0.0], [4.0, -5.0, 0.0], [4.0, 5.0, 0.0]]]);
+    let folder = folder_of(&[vec![[-6.0, -5.0, 0.0], [4.0, -5.0, 0.0], [4.0, 5.0, 0.0]]]);
     // Two bars less their overlap, two half discs at the ends, and a quarter at the corner.
     let area = 40.0 - 1.0 + 1.25 * PI;
     assert_close(
@@ -104,7 +107,7 @@ fn a_tube_has_no_gap_at_a_corner_and_a_line_has_its_width_on_the_page() {
         0.1,
     );
     // Where segments overlap, the light still passes through the streamline once.
-    let faint = cut(&folder, r#"color: "red", opacity: 0.5"#);
+    let faint = axial_slice(&folder, r#"color: "red", opacity: 0.5"#);
     for [x, y] in [[0.0, -5.0], [4.0, -5.0], [3.5, -4.5]] {
         assert_near(faint.at(x, y), [133, 100, 15, 255], 2);
     }
@@ -112,7 +115,7 @@ fn a_tube_has_no_gap_at_a_corner_and_a_line_has_its_width_on_the_page() {
 
 #[test]
 fn a_tube_is_lit_as_a_cylinder_and_a_line_by_its_direction() {
-    let folder = with(&[along_x(0.0, 0.0)]);
+    let folder = folder_of(&[along_x(0.0, 0.0)]);
     let light = "light: #{ ambient: 0, diffuse: 1, azimuth: 0, elevation: 0 }";
     let tube = scene(
         &folder,
@@ -140,22 +143,26 @@ fn a_tube_is_lit_as_a_cylinder_and_a_line_by_its_direction() {
 
 #[test]
 fn colours_tell_direction_ends_length_a_map_and_attached_data() {
-    let folder =
-        with(&[along_x(-6.0, 0.0), vec![[-6.0, -2.0, 0.0], [-6.0, 6.0, 0.0], [0.0, 6.0, 0.0]]]);
+    let folder = folder_of(&[
+        along_x(-6.0, 0.0),
+        vec![[-6.0, -2.0, 0.0], [-6.0, 6.0, 0.0], [0.0, 6.0, 0.0]],
+    ]);
     folder.volume("m", &Nifti::standard(|x, _, _| x));
-    let (plain, ends) = (cut(&folder, ""), cut(&folder, r#"color_by: "ends""#));
+    let plain = axial_slice(&folder, "");
+    let ends = axial_slice(&folder, r#"color_by: "ends""#);
     assert_eq!(
         [plain.at(0.0, -6.0), plain.at(-6.0, 2.0), plain.at(-2.0, 6.0), ends.at(-6.0, 2.0)],
         [RED, GREEN, RED, [153, 204, 0, 255]]
     );
     let ramp = r#"colormap: ["black", "white"]"#;
     assert_near(
-        cut(&folder, &format!(r#"color_by: "length", {ramp}, range: [10, 20]"#)).at(0.0, -6.0),
+        axial_slice(&folder, &format!(r#"color_by: "length", {ramp}, range: [10, 20]"#))
+            .at(0.0, -6.0),
         gray(153),
         1,
     );
     // Between the only two points of a streamline, and beyond the map.
-    let mapped = cut(
+    let mapped = axial_slice(
         &folder,
         &format!(
             r#"map: m, color_by: "map", {ramp}, range: [-5, 5], threshold: -4, color: "blue""#
@@ -175,8 +182,9 @@ fn colours_tell_direction_ends_length_a_map_and_attached_data() {
             ],
         ),
     );
-    let of =
-        |more: &str| cut(&folder, &format!(r#"data: tractogram("a", "a.trk"), {ramp}, {more}"#));
+    let of = |more: &str| {
+        axial_slice(&folder, &format!(r#"data: tractogram("a", "a.trk"), {ramp}, {more}"#))
+    };
     assert_near(of(r#"color_by: "FA", range: [0, 1]"#).at(3.95, 0.0), gray(192), 2);
     assert_eq!(of(r#"color_by: "pair", range: [0, 1]"#).at(0.0, 4.0), gray(255));
     assert_near(of(r#"color_by: "pair", frame: 1, range: [0, 15]"#).at(0.0, 0.0), gray(153), 1);
@@ -190,13 +198,13 @@ fn colours_tell_direction_ends_length_a_map_and_attached_data() {
 #[test]
 fn a_slab_and_a_cut_end_streamlines_exactly() {
     // It rises by 1 mm in 2, so a slab of 3 mm holds x from −3 to 3.
-    let folder = with(&[vec![[-8.0, 0.0, -4.0], [8.0, 0.0, 4.0]], along_x(5.0, 1.6)]);
+    let folder = folder_of(&[vec![[-8.0, 0.0, -4.0], [8.0, 0.0, 4.0]], along_x(5.0, 1.6)]);
     let thin = r#"color: "red", radius: 0.2"#;
     let spans = |drawing: Drawing, length: f64, middle: f64| {
         let [area, x, y] = drawing.patch(|pixel| pixel[0] > 132);
         assert_close(&[(area - PI * 0.04) / 0.4, x, y], &[length, 10.0 + middle, 10.0], 0.1);
     };
-    spans(cut(&folder, &format!("{thin}, thickness: 3")), 6.0, 0.0);
+    spans(axial_slice(&folder, &format!("{thin}, thickness: 3")), 6.0, 0.0);
     spans(
         folder.draw(&staged(&format!(
             "projection(view + #{{ slab: [-3, -1], layers: [flat + #{{ {thin} }}] }});"
@@ -227,7 +235,7 @@ fn a_slab_and_a_cut_end_streamlines_exactly() {
 #[test]
 fn streamlines_hide_and_tint_each_other_kind_in_their_true_order() {
     // It is under z = 0 on the left and over it on the right.
-    let folder = with(&[vec![[-8.0, 0.0, -6.0], [8.0, 0.0, 6.0]]]);
+    let folder = folder_of(&[vec![[-8.0, 0.0, -6.0], [8.0, 0.0, 6.0]]]);
     folder.volume("p", &Nifti::cubic([41; 3], 0.5, |_, _, z| 1.0 - z.abs()));
     folder.write("p.obj", "v -9 -9 0\nv 9 -9 0\nv 9 9 0\nv -9 9 0\nf 1 2 3 4\n");
     folder.write("u.tck", tck(&[along_x(0.0, 0.0)], 1));
@@ -237,23 +245,26 @@ fn streamlines_hide_and_tint_each_other_kind_in_their_true_order() {
         r#"data: mesh("m", "p.obj")"#,
         r#"data: tractogram("u", "u.tck"), style: "tubes", radius: 0.6"#,
     ] {
-        for [own, others] in [[1.0, 1.0], [0.5, 1.0], [1.0, 0.5], [0.5, 0.5]] {
+        for [opacity, other_opacity] in [[1.0, 1.0], [0.5, 1.0], [1.0, 0.5], [0.5, 0.5]] {
             let layers = format!(
-                r#"at: [0, 0, 0], layers: [flat + #{{ color: "red", radius: 0.5, opacity: {own} }}, #{{ {other}, color: "blue", lit: false, opacity: {others} }}]"#
+                r#"at: [0, 0, 0], layers: [flat + #{{ color: "red", radius: 0.5, opacity: {opacity} }}, #{{ {other}, color: "blue", lit: false, opacity: {other_opacity} }}]"#
             );
-            let (drawing, page) = (scene(&folder, ABOVE, &layers), PAGE.map(f64::from));
+            let drawing = scene(&folder, ABOVE, &layers);
+            let page = PAGE.map(f64::from);
             let over = |color: [u8; 4], share: f64, below: [f64; 4]| {
                 [0, 1, 2, 3].map(|n| f64::from(color[n]) * share + below[n] * (1.0 - share))
             };
             println!("{layers}");
             assert_near(
                 drawing.at(5.0, 0.0),
-                over(RED, own, over(BLUE, others, page)).map(|level| level.round() as u8),
+                over(RED, opacity, over(BLUE, other_opacity, page))
+                    .map(|level| level.round() as u8),
                 3,
             );
             assert_near(
                 drawing.at(-5.0, 0.0),
-                over(BLUE, others, over(RED, own, page)).map(|level| level.round() as u8),
+                over(BLUE, other_opacity, over(RED, opacity, page))
+                    .map(|level| level.round() as u8),
                 3,
             );
         }
@@ -266,7 +277,7 @@ fn of_many_streamlines_the_nearest_is_seen_as_testing_each_would_find() {
     let lines: Vec<Line> = (0..400)
         .map(|n| [0, 3].map(|end| [1, 2, 3].map(|axis| number(6 * n + end + axis))).into())
         .collect();
-    let drawing = scene(&with(&lines), ABOVE, "layers: [flat + #{ radius: 0.4 }]");
+    let drawing = scene(&folder_of(&lines), ABOVE, "layers: [flat + #{ radius: 0.4 }]");
     let top = |x: f32, y: f32| {
         let height = |line: &Line| {
             let spheres = (0..=400).map(|step| {
@@ -282,7 +293,7 @@ fn of_many_streamlines_the_nearest_is_seen_as_testing_each_would_find() {
             .iter()
             .map(height)
             .enumerate()
-            .filter(|(_, own)| *own > -99.0)
+            .filter(|(_, height)| *height > -99.0)
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(index, _)| index)
     };
@@ -290,10 +301,13 @@ fn of_many_streamlines_the_nearest_is_seen_as_testing_each_would_find() {
     for (x, y) in (0..100).map(|n| ((n % 10) as f32 * 1.7 - 8.0, (n / 10) as f32 * 1.7 - 8.0)) {
         let seen =
             [[0.0, 0.0], [0.1, 0.0], [0.0, -0.1], [0.1, -0.1]].map(|[a, b]| top(x + a, y + b));
-        if let Some(line) = seen[0].filter(|_| seen == [seen[0]; 4]).map(|index| &lines[index]) {
+        if let Some(index) = seen[0]
+            && seen == [Some(index); 4]
+        {
+            let line = &lines[index];
             let step = [0, 1, 2].map(|axis| (line[1][axis] - line[0][axis]).abs());
             let [red, green, blue] =
-                step.map(|own| (255.0 * own / step[0].hypot(step[1]).hypot(step[2])).round() as u8);
+                step.map(|mm| (255.0 * mm / step[0].hypot(step[1]).hypot(step[2])).round() as u8);
             assert_near(
                 drawing.at(f64::from(x) + 0.01, f64::from(y) - 0.01),
                 [red, green, blue, 255],
@@ -307,26 +321,31 @@ fn of_many_streamlines_the_nearest_is_seen_as_testing_each_would_find() {
 
 #[test]
 fn a_sample_is_that_share_and_holds_every_smaller_one() {
-    let folder = with(
+    let folder = folder_of(
         &(0..100)
             .map(|n| vec![[(n % 10) as f32 - 5.0, (n / 10) as f32 - 5.0, 0.0]])
             .collect::<Vec<Line>>(),
     );
-    let shown = |percent: usize| {
-        let drawing = cut(&folder, &format!(r#"sample: {percent}, radius: 0.3, color: "red""#));
+    let drawn_indices = |percent: usize| {
+        let drawing =
+            axial_slice(&folder, &format!(r#"sample: {percent}, radius: 0.3, color: "red""#));
         (0..100)
             .filter(|n| drawing.at(f64::from(n % 10 - 5), f64::from(n / 10 - 5)) == RED)
             .collect::<Vec<_>>()
     };
-    let all = [1, 10, 50, 100].map(shown);
-    assert_close(&all.each_ref().map(|own| own.len() as f64), &[1.0, 10.0, 50.0, 100.0], 1.0);
-    assert!(all.windows(2).all(|pair| pair[0].iter().all(|own| pair[1].contains(own))));
+    let samples = [1, 10, 50, 100].map(drawn_indices);
+    assert_close(
+        &samples.each_ref().map(|indices| indices.len() as f64),
+        &[1.0, 10.0, 50.0, 100.0],
+        1.0,
+    );
+    assert!(samples.windows(2).all(|pair| pair[0].iter().all(|index| pair[1].contains(index))));
     assert_eq!(folder.ask(&staged(""), "tractometry(flat + #{ sample: 10 }).streamlines"), 100);
 }
 
 #[test]
 fn bundles_are_shown_hidden_and_coloured_by_name_with_a_legend() {
-    let folder = with(&[]);
+    let folder = folder_of(&[]);
     bundles(&folder);
     let draw = |more: &str| {
         folder.draw(&staged(&format!(
@@ -354,7 +373,7 @@ fn bundles_are_shown_hidden_and_coloured_by_name_with_a_legend() {
 #[test]
 fn regions_select_by_segment_in_the_figures_space() {
     // Each has its own length, 40, 43 or 46 mm, so the mean tells which are kept.
-    let folder = with(&[0.0, 3.0, 6.0].map(|y| vec![[-20.0, y, 0.0], [20.0 + y, y, 0.0]]));
+    let folder = folder_of(&[0.0, 3.0, 6.0].map(|y| vec![[-20.0, y, 0.0], [20.0 + y, y, 0.0]]));
     folder.volume(
         "v",
         &Nifti::standard(|x, y, z| {
@@ -395,21 +414,20 @@ fn regions_select_by_segment_in_the_figures_space() {
         cases.iter().map(|(rules, _)| format!("tractometry(flat + #{{ {rules} }})")).collect();
     let found = folder.ask(
         &folder.staged(&staged("")),
-        &format!("[{}].map(|own| [own.streamlines, own.length])", layers.join(", ")),
+        &format!("[{}].map(|tract| [tract.streamlines, tract.length])", layers.join(", ")),
     );
-    cases
-        .iter()
-        .enumerate()
-        .for_each(|(index, (rules, expected))| assert_eq!(&found[index], expected, "{rules}"));
+    for (index, (rules, expected)) in cases.iter().enumerate() {
+        assert_eq!(&found[index], expected, "{rules}");
+    }
     folder.voxfig("tracts select t.tck --include wall.obj --exclude cap.obj -o out.tck", 0);
     assert_eq!(folder.json("info out.tck")["first_point"], json!([-20.0, 3.0, 0.0]));
 }
 
 #[test]
 fn a_visible_region_is_outlined_where_a_slice_cuts_it_and_is_a_solid_in_a_viewport() {
-    let folder = with(&[along_x(0.0, 0.0)]);
+    let folder = folder_of(&[along_x(0.0, 0.0)]);
     let outline = |roi: &str| {
-        cut(&folder, &format!("include: #{{ visible: true, {roi} }}")).lines()[0].bounds()
+        axial_slice(&folder, &format!("include: #{{ visible: true, {roi} }}")).lines()[0].bounds()
     };
     assert_close(&outline("at: [1, 2, 3], radius: 5"), &[7.0, 4.0, 15.0, 12.0], 0.02);
     assert_close(
@@ -438,7 +456,7 @@ fn a_visible_region_is_outlined_where_a_slice_cuts_it_and_is_a_solid_in_a_viewpo
 
 #[test]
 fn measures_reach_readouts_tables_and_scripts() {
-    let folder = with(&[]);
+    let folder = folder_of(&[]);
     bundles(&folder);
     folder.volume("m", &Nifti::cubic([9; 3], 2.0, |_, y, _| 10.0 + y));
     let script = r#"page(#{ width: 120, height: 60 }); let one = slice(#{ layers: [#{ data: tractogram("b", "b.bundles"), map: m, hidden_bundles: "stem" }] });
@@ -454,7 +472,7 @@ fn measures_reach_readouts_tables_and_scripts() {
     assert_eq!(
         folder.ask(
             &folder.staged(script),
-            "tractometry(one).bundles.map(|own| [own.name, own.voxels, own.mean])"
+            "tractometry(one).bundles.map(|bundle| [bundle.name, bundle.voxels, bundle.mean])"
         ),
         json!([["Left arc", 7, 6.0], ["Right arc", 14, 11.0]])
     );
@@ -464,14 +482,14 @@ fn measures_reach_readouts_tables_and_scripts() {
 fn linearizing_can_be_set_or_turned_off() {
     // A zigzag 0.05 mm high, whose own length is √2 times its span.
     let folder =
-        with(&[(0..=200).map(|n| [n as f32 * 0.05, (n % 2) as f32 * 0.05, 0.0]).collect()]);
-    let lengths = r#"[#{ max_segment: 20 }, #{ max_error: 0 }, #{ max_error: 0.01 }, #{ max_segment: 0 }].map(|own, n| tractometry(tractogram(`t${n}`, "t.tck", own)).length)"#;
+        folder_of(&[(0..=200).map(|n| [n as f32 * 0.05, (n % 2) as f32 * 0.05, 0.0]).collect()]);
+    let lengths = r#"[#{ max_segment: 20 }, #{ max_error: 0 }, #{ max_error: 0.01 }, #{ max_segment: 0 }].map(|options, n| tractometry(tractogram(`t${n}`, "t.tck", options)).length)"#;
     assert_close(&numbers(&folder.ask("", lengths)), &[10.0, 14.142, 14.142, 14.142], 0.01);
 }
 
 #[test]
 fn a_warp_bends_a_segment_between_its_points() {
-    let folder = with(&[vec![[-4.0, 0.0, 0.0], [4.0, 0.0, 0.0]]]);
+    let folder = folder_of(&[vec![[-4.0, 0.0, 0.0], [4.0, 0.0, 0.0]]]);
     // ANTs' field is in LPS, and takes a point of the figure to the source: a ridge 2 mm high at x = 0.
     let part =
         |height: f64| Nifti::standard(move |x, _, _| height * (1.0 - x.abs() / 4.0).max(0.0));
@@ -479,11 +497,11 @@ fn a_warp_bends_a_segment_between_its_points() {
         "field",
         &Nifti {
             shape: vec![15, 17, 19, 1, 3],
-            values: [0.0, 2.0, 0.0].map(|own| part(own).values).concat(),
+            values: [0.0, 2.0, 0.0].map(|height| part(height).values).concat(),
             ..part(0.0)
         },
     );
-    let drawing = cut(
+    let drawing = axial_slice(
         &folder,
         r#"data: tractogram("u", "t.tck", #{ transform: "field.nii" }), radius: 0.3, color: "red""#,
     );
@@ -495,16 +513,16 @@ fn a_warp_bends_a_segment_between_its_points() {
 
 #[test]
 fn what_is_empty_or_elsewhere_is_said_and_what_is_wrong_is_named() {
-    let empty = scene(&with(&[]), ABOVE, r#"layers: [t, #{ data: t, color_by: "length" }]"#);
+    let empty = scene(&folder_of(&[]), ABOVE, r#"layers: [t, #{ data: t, color_by: "length" }]"#);
     assert_has(&empty.remarks, &["t.tck holds no streamlines"]);
     assert_eq!(empty.patch_of(PAGE)[0], 400.0);
-    let folder = with(&[along_x(0.0, 0.0), along_x(50.0, 0.0)]);
+    let folder = folder_of(&[along_x(0.0, 0.0), along_x(50.0, 0.0)]);
     folder.volume(
         "v",
         &Nifti::cubic([21; 3], 1.0, |x, y, z| 100.0 * f64::from(x.hypot(y).hypot(z) < 9.0)),
     );
     assert_has(
-        &cut(&folder, "min_length: 99").remarks,
+        &axial_slice(&folder, "min_length: 99").remarks,
         &["none of the 2 streamlines of t.tck is selected"],
     );
     assert_has(

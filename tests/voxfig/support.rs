@@ -55,9 +55,12 @@ pub fn numbers(answer: &serde_json::Value) -> Vec<f64> {
 
 /// Writes fields at their offsets.
 pub fn put(bytes: &mut [u8], fields: &[(usize, &[u8])]) {
-    fields.iter().for_each(|(at, own)| bytes[*at..][..own.len()].copy_from_slice(own));
+    for (offset, field) in fields {
+        bytes[*offset..][..field.len()].copy_from_slice(field);
+    }
 }
 
+/// A temporary folder, which is removed when it is dropped.
 pub struct Folder(tempfile::TempDir);
 
 impl Drop for Folder {
@@ -90,10 +93,11 @@ impl Folder {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
-    /// `fuzz/run` takes its seeds from copies of these folders.
+    /// Copies the small files here into the folder that `VOXFIG_SEEDS` names, if it is set.
+    /// `fuzz/run` takes its seeds from those copies.
     fn keep_seeds(&self) {
-        if let Some(all) = std::env::var_os("VOXFIG_SEEDS") {
-            let copy = tempfile::tempdir_in(all).unwrap().keep();
+        if let Some(seeds) = std::env::var_os("VOXFIG_SEEDS") {
+            let copy = tempfile::tempdir_in(seeds).unwrap().keep();
             let small = "-type f -size -100k -exec cp --parents {} ";
             self.program("find", &format!(". {small}{} ;", copy.display()));
         }
@@ -135,6 +139,7 @@ impl Folder {
         Drawing::of(&self.run(&self.staged(script)), 254.0)
     }
 
+    /// Starts a script with the page, the sources and the `view` that [`Self::draw`] describes.
     pub fn staged(&self, script: &str) -> String {
         let sources = ('a'..='z').filter(|name| self.path(&format!("{name}.nii")).exists());
         let sources: String = sources
@@ -147,13 +152,13 @@ impl Folder {
         )
     }
 
-    /// One slice with these properties, staged as in [`Self::draw`].
+    /// Draws one slice with these properties, staged as in [`Self::draw`].
     #[track_caller]
     pub fn view(&self, properties: &str) -> Drawing {
         self.draw(&format!("slice(view + #{{ {properties} }});"))
     }
 
-    /// An axial slice at z = 0 of `v`, as a layer with these properties.
+    /// Draws an axial slice at z = 0 of `v`, as a layer with these properties.
     #[track_caller]
     pub fn layer(&self, properties: &str) -> Drawing {
         self.view(&format!("layers: [#{{ data: v, {properties} }}], at: 0"))
@@ -187,8 +192,8 @@ impl Folder {
     #[track_caller]
     pub fn ask(&self, script: &str, expression: &str) -> serde_json::Value {
         self.write("ask.rhai", format!("{script}\nprint(#{{ answer: {expression} }}.to_json());"));
-        let said = self.voxfig("render ask.rhai --dpi 20 -o ask.svg", 0).1;
-        let line = said.lines().find(|line| line.starts_with('{')).unwrap();
+        let printed = self.voxfig("render ask.rhai --dpi 20 -o ask.svg", 0).1;
+        let line = printed.lines().find(|line| line.starts_with('{')).unwrap();
         serde_json::from_str::<serde_json::Value>(line).unwrap()["answer"].clone()
     }
 

@@ -28,8 +28,9 @@ fn brain(spot: [f64; 3]) -> Folder {
     folder
 }
 
-/// 200 mm of the world on the 20 mm page.
-fn side(folder: &Folder, view: &str, layer: &str, after: &str) -> Drawing {
+/// Draws a surface projection `one` that fits 200 mm of the world on the 20 mm page. The script
+/// `after` can change it.
+fn seen_from(folder: &Folder, view: &str, layer: &str, after: &str) -> Drawing {
     folder.draw(&format!(
         r#"let one = surface_projection(view + #{{ layers: [#{{ {layer} }}], view: "{view}", brain: b, crop: [-100, 100, -100, 100] }}); {after}"#
     ))
@@ -42,18 +43,18 @@ fn a_hot_spot_shows_in_just_the_views_that_face_it() {
     // The first is 7 mm under the surface, which there faces right, forward and up. The second is beside the midline.
     let outer =
         [("right_lateral", [34.0, 26.0]), ("anterior", [-34.0, 26.0]), ("superior", [34.0, 34.0])];
-    for (spot, shown) in
+    for (spot, facing_views) in
         [([30.0, 32.0, 30.0], &outer[..]), ([-8.0, 20.0, -10.0], &[("left_medial", [20.0, -10.0])])]
     {
         let folder = brain(spot);
         for view in VIEWS {
             let linked = format!("link([one], #{{ at: {spot:?} }});");
-            let drawing = side(&folder, view, HOT, &linked);
-            let ([area, x, y], expected) =
-                (drawing.patch_of(RED), shown.iter().find(|own| own.0 == view));
+            let drawing = seen_from(&folder, view, HOT, &linked);
+            let [area, x, y] = drawing.patch_of(RED);
+            let expected = facing_views.iter().find(|(name, _)| *name == view);
             assert_eq!(area > 0.0, expected.is_some(), "{view}");
             assert_eq!(
-                drawing.lines().iter().any(|own| own.is_dashed),
+                drawing.lines().iter().any(|line| line.is_dashed),
                 expected.is_none(),
                 "{view}"
             );
@@ -74,9 +75,9 @@ fn a_hot_spot_shows_in_just_the_views_that_face_it() {
 #[test]
 fn a_spot_deeper_than_the_depth_is_in_no_view() {
     let folder = brain([40.0, 0.0, 0.0]);
-    assert!(VIEWS.iter().all(|view| side(&folder, view, HOT, "").patch_of(RED)[0] == 0.0));
+    assert!(VIEWS.iter().all(|view| seen_from(&folder, view, HOT, "").patch_of(RED)[0] == 0.0));
     assert_close(
-        &side(&folder, "right_lateral", HOT, "one.depth = 22;").patch_of(RED)[1..],
+        &seen_from(&folder, "right_lateral", HOT, "one.depth = 22;").patch_of(RED)[1..],
         &[10.0, 10.0],
         0.1,
     );
@@ -88,11 +89,11 @@ fn letters_and_captions_name_each_side_and_the_brain_is_found_without_a_mask() {
     for (view, letters) in VIEWS.into_iter().zip(["AP", "PA", "PA", "AP", "RL", "LR", "LR", "RL"]) {
         let drawing = folder.draw(&format!(r#"surface_projection(#{{ layers: [p], view: "{view}", width: 20, radiological: true }});"#));
         assert!(drawing.text(&letters[..1]).at[0] < drawing.text(&letters[1..]).at[0], "{view}");
-        assert!(drawing.words().iter().any(|own| own.to_lowercase() == view.replace('_', " ")));
+        assert!(drawing.words().iter().any(|word| word.to_lowercase() == view.replace('_', " ")));
         assert_eq!(drawing.remarks, "");
     }
-    let found = side(&folder, "superior", r#"data: p, colormap: ["red"]"#, "one.brain = ();")
-        .patch(|own| own[0] > 132);
+    let found = seen_from(&folder, "superior", r#"data: p, colormap: ["red"]"#, "one.brain = ();")
+        .patch(|pixel| pixel[0] > 132);
     assert_close(
         &[found[0] / (std::f64::consts::PI * 6.0 * 8.0), found[1], found[2]],
         &[1.0, 10.0, 10.0],
@@ -120,8 +121,8 @@ fn values_are_divided_by_a_reference_and_scored_against_normals() {
     folder.volume("m", &everywhere(|_| 1.05));
     folder.volume("s", &everywhere(|_| 0.1));
     let both = |layer: &str| {
-        let drawing = side(&folder, "superior", &format!("data: p, {layer}"), "");
-        [drawing.at(-3.0, 0.0), drawing.at(3.0, 0.0)].map(|own| f64::from(own[0]))
+        let drawing = seen_from(&folder, "superior", &format!("data: p, {layer}"), "");
+        [drawing.at(-3.0, 0.0), drawing.at(3.0, 0.0)].map(|pixel| f64::from(pixel[0]))
     };
     assert_close(&both("range: [0, 255]"), &[40.0, 30.0], 0.6);
     assert_close(&both("range: [0, 2.55], reference: r"), &[4000.0 / 35.0, 3000.0 / 35.0], 1.0);
@@ -134,7 +135,7 @@ fn values_are_divided_by_a_reference_and_scored_against_normals() {
     );
     for (reference, is_unlike) in [("", true), ("reference: r", false)] {
         let layer = format!("data: p, normal_mean: m, normal_sd: s, {reference}");
-        let remarks = side(&folder, "superior", &layer, "").remarks;
+        let remarks = seen_from(&folder, "superior", &layer, "").remarks;
         assert_eq!(remarks.contains("normalised alike"), is_unlike, "{remarks}");
     }
     for (layer, words) in [

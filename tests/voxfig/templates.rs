@@ -56,7 +56,7 @@ fn every_template_shows_an_off_centre_head_of_any_size_and_storage_order() {
         };
         let [human, mouse, reordered] =
             [&human, &mouse, &reordered].map(|(_, own)| draw(template, &settings(own)));
-        assert!(!human.remarks.contains("warning"), "{}", human.remarks);
+        assert!(!human.has_warning(), "{}", human.remarks);
         let area = human.patch(is_warm)[0];
         assert!(area > 60.0, "{template}: {area}");
         assert_close(&[mouse.patch(is_warm)[0]], &[area], area * 0.1);
@@ -91,7 +91,7 @@ fn the_phantom_is_an_asymmetric_head_that_every_template_draws() {
     for template in TEMPLATES {
         let drawn = draw(template, &settings);
         assert!(
-            !drawn.remarks.contains("warning") && drawn.patch(is_warm)[0] > 50.0,
+            !drawn.has_warning() && drawn.patch(is_warm)[0] > 50.0,
             "{template}: {}",
             drawn.remarks
         );

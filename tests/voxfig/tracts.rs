@@ -6,6 +6,7 @@ use crate::support::*;
 
 pub type Line = Vec<[f32; 3]>;
 
+/// An MRtrix file of these streamlines, whose header says that there are `count`.
 pub fn tck(lines: &[Line], count: usize) -> Vec<u8> {
     let header = format!("mrtrix tracks\ncount: {count}\ndatatype: Float32LE\nfile: . 70\nEND\n");
     let points = lines
@@ -26,18 +27,20 @@ fn lines_of(bytes: &[u8]) -> Vec<Line> {
         .as_chunks::<3>()
         .0
         .iter()
-        .map(|own| own.map(f32::from_le_bytes))
+        .map(|point| point.map(f32::from_le_bytes))
         .collect();
-    let mut lines: Vec<Line> = points.split(|own| own[0].is_nan()).map(<[_]>::to_vec).collect();
+    let mut lines: Vec<Line> = points.split(|point| point[0].is_nan()).map(<[_]>::to_vec).collect();
     assert_eq!(lines.pop().unwrap(), [[f32::INFINITY; 3]]);
     lines
 }
 
-/// 10³ voxels of 2 mm, the first centred at −10, −10, −10. Each point has a value, and each line two.
+/// A big-endian TrackVis file for 10³ voxels of 2 mm, the first centred at −10, −10, −10. Each
+/// point has the value `fa`, and each streamline the two values `pair`.
 pub fn trk(order: &str, count: i32, lines: &[Vec<[f32; 4]>]) -> Vec<u8> {
-    let (mut file, floats) = (vec![0; 1000], |all: &[f32]| {
-        all.iter().flat_map(|own| own.to_be_bytes()).collect::<Vec<u8>>()
-    });
+    let mut file = vec![0; 1000];
+    let floats = |numbers: &[f32]| {
+        numbers.iter().flat_map(|number| number.to_be_bytes()).collect::<Vec<u8>>()
+    };
     let matrix = floats(&[
         2.0, 0.0, 0.0, -10.0, 0.0, 2.0, 0.0, -10.0, 0.0, 0.0, 2.0, -10.0, 0.0, 0.0, 0.0, 1.0,
     ]);
@@ -67,18 +70,26 @@ pub fn trk(order: &str, count: i32, lines: &[Vec<[f32; 4]>]) -> Vec<u8> {
     file
 }
 
-fn kept(folder: &Folder, arguments: &str) -> Vec<Line> {
+/// Runs `voxfig tracts` with these arguments, and returns the streamlines that it writes.
+fn streamlines_written(folder: &Folder, arguments: &str) -> Vec<Line> {
     folder.voxfig(&format!("tracts {arguments} -o out.tck"), 0);
     lines_of(&folder.read("out.tck"))
 }
 
 #[test]
 fn trk_counts_from_the_corner_in_its_own_voxel_order_and_a_count_of_zero_is_unknown() {
-    let (folder, line) = (Folder::new(), vec![[1.0, 1.0, 1.0, 0.5], [5.0, 1.0, 1.0, 0.25]]);
+    let folder = Folder::new();
+    let line = vec![[1.0, 1.0, 1.0, 0.5], [5.0, 1.0, 1.0, 0.25]];
     folder.write("a.trk", trk("RAS", 0, std::slice::from_ref(&line)));
     folder.write("b.trk.gz", gzip(&trk("LPS", 1, &[line])));
-    assert_eq!(kept(&folder, "select a.trk"), [[[-10.0, -10.0, -10.0], [-6.0, -10.0, -10.0]]]);
-    assert_eq!(kept(&folder, "select b.trk.gz"), [[[8.0, 8.0, -10.0], [4.0, 8.0, -10.0]]]);
+    assert_eq!(
+        streamlines_written(&folder, "select a.trk"),
+        [[[-10.0, -10.0, -10.0], [-6.0, -10.0, -10.0]]]
+    );
+    assert_eq!(
+        streamlines_written(&folder, "select b.trk.gz"),
+        [[[8.0, 8.0, -10.0], [4.0, 8.0, -10.0]]]
+    );
     assert_has(
         &folder.voxfig("tracts select a.trk -o out.tck", 0).1,
         &["no place for `fa` or `pair`"],
@@ -102,7 +113,7 @@ fn attached_data_follows_the_kept_points_through_every_format() {
     }
     let file = folder.read("d.trk");
     let numbers: Vec<f32> =
-        file[1004..].as_chunks().0.iter().map(|&own| f32::from_le_bytes(own)).collect();
+        file[1004..].as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     assert_eq!(numbers, [1.0, 1.0, 1.0, 10.0, 5.0, 1.0, 1.0, 12.0, 5.0, 4.0, 1.0, 13.0, 1.0, 9.0]);
     assert_eq!(
         (&file[38..41], &file[240..246], &file[948..951]),
@@ -168,7 +179,7 @@ fn selection_is_by_segment_where_no_point_is_in_the_region() {
         ("--min-length 41 --max-length 44", &[1]),
     ] {
         assert_eq!(
-            kept(&folder, &format!("select a.tck {rules}")),
+            streamlines_written(&folder, &format!("select a.tck {rules}")),
             expected.iter().map(|&n| lines[n].clone()).collect::<Vec<Line>>(),
             "{rules}"
         );
@@ -211,7 +222,7 @@ fn many_batches_keep_their_order_and_straight_lines_their_longest_segment() {
     folder.write("a.tck", tck(&lines, 2000));
     let expected: Vec<Line> =
         lines.iter().map(|line| [0, 40, 80, 100].map(|n| line[n]).into()).collect();
-    assert!(kept(&folder, "compress a.tck") == expected);
+    assert!(streamlines_written(&folder, "compress a.tck") == expected);
 }
 
 #[test]
@@ -220,7 +231,8 @@ fn a_cut_file_gives_both_counts_and_no_output() {
     let whole = tck(&vec![vec![[1.0; 3]; 4]; 3], 3);
     folder.write("a.tck", &whole);
     folder.voxfig("tracts select a.tck -o a.trx", 0);
-    let (trk, trx) = (trk("RAS", 3, &vec![vec![[1.0; 4]; 2]; 3]), folder.read("a.trx"));
+    let trk = trk("RAS", 3, &vec![vec![[1.0; 4]; 2]; 3]);
+    let trx = folder.read("a.trx");
     for (name, bytes, parts) in [
         ("b.tck", &whole[..whole.len() - 40], &["cut short", "2 of 3"][..]),
         ("c.tck", &whole[..whole.len() - 72], &["cut short", "has 2", "says 3"]),
@@ -250,5 +262,5 @@ fn a_small_region_selects_by_any_one_segment_of_a_long_streamline() {
         |n: u8| (0..=60).map(|at: u8| [f32::from(at) - f32::from(n) - 0.5, 0.0, 0.0]).collect();
     let folder = Folder::new();
     folder.write("a.tck", tck(&(0..62).map(line).collect::<Vec<_>>(), 62));
-    assert_eq!(kept(&folder, "select a.tck --include sphere:0,0,0,0.1").len(), 60);
+    assert_eq!(streamlines_written(&folder, "select a.tck --include sphere:0,0,0,0.1").len(), 60);
 }

@@ -2,7 +2,8 @@
 
 use crate::support::*;
 
-/// Two tissues, 60 on the left and 100 on the right, in a ball of radius 6.
+/// The value in a ball of radius 6 with two tissues, 60 on the left and 100 on the right; `None`
+/// outside it.
 fn ball(x: f64, y: f64, z: f64) -> Option<f64> {
     (x.hypot(y).hypot(z) < 6.0).then_some(if x < 0.0 { 60.0 } else { 100.0 })
 }
@@ -96,7 +97,7 @@ fn an_empty_overlay_warns_and_its_peak_is_the_centre() {
     folder.volume("o", &Nifti::standard(|_, _, _| 0.0));
     for (overlay, name) in [("#{ data: s, threshold: 3 }", "s.nii"), ("o", "o.nii")] {
         let drawn = folder.view(&format!(r#"layers: [v, {overlay}], at: "peak", labels: true"#));
-        assert_has(&drawn.remarks, &["warning", name, "empty"]);
+        drawn.assert_warns(&[name, "empty"]);
         drawn.text("z = 0");
     }
 }
@@ -118,7 +119,7 @@ fn layers_that_do_not_overlap_are_both_named() {
     };
     folder.volume("f", &shifted(8.1));
     folder.volume("n", &shifted(7.9));
-    assert_has(&folder.view("layers: [v, f]").remarks, &["warning", "v.nii and f.nii", "overlap"]);
+    folder.view("layers: [v, f]").assert_warns(&["v.nii and f.nii", "overlap"]);
     assert_eq!(folder.view("layers: [v, #{ data: n, opacity: 0.5 }]").remarks, "");
 }
 

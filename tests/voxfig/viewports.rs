@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use crate::support::*;
 
-/// Positive within `radius` of a centre, and falling by 1 a millimetre.
+/// A volume that is positive within `radius` of a centre, and falls by 1 a millimetre.
 fn ball([a, b, c]: [f64; 3], radius: f64) -> Nifti {
     Nifti::cubic([41; 3], 0.5, move |x, y, z| radius - (x - a).hypot(y - b).hypot(z - c))
 }
@@ -88,7 +88,8 @@ fn angles_roll_and_perspective_put_a_point_where_geometry_does() {
     assert_close(&[(near[0] / far[0]).sqrt()], &[(10.0 - near[2]) / (10.0 - far[2])], 0.05);
 }
 
-/// Layers of each kind that lie over the middle of the picture at some height, opaque or half so.
+/// A layer of each kind that lies over the middle of the picture at the height `z`: a surface, a
+/// mesh, a maximum, a cloud and a slice.
 fn kinds(name: &str, z: f64, color: &str, opacity: f64) -> [String; 5] {
     let data = format!(
         r#"data: {name}, affine: [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, {z}]], lit: false"#
@@ -127,12 +128,11 @@ fn each_kind_hides_or_tints_each_other_in_its_true_order() {
                 kinds("a", 4.0, "red", opacity)[upper].clone(),
                 kinds("b", -4.0, "blue", 1.0)[lower].clone(),
             ];
-            layers
-                .iter_mut()
-                .filter(|own| {
-                    !own.contains("style") && !own.contains("transfer") && !own.contains("sheet")
-                })
-                .for_each(|own| *own = own.replace("lit:", r#"style: "surface", lit:"#));
+            for layer in &mut layers {
+                if !["style", "transfer", "sheet"].iter().any(|word| layer.contains(word)) {
+                    *layer = layer.replace("lit:", r#"style: "surface", lit:"#);
+                }
+            }
             layers.rotate_left(turn % 2);
             let at = if upper == 4 { 4 } else { -4 };
             println!("{layers:?}");
@@ -459,7 +459,7 @@ fn only_the_markers_that_show_are_numbered_be_they_few_or_many() {
             let one = viewport(#{{ layers: [mesh("m", "roof.obj")], width: 100, height: 100, labels: false, camera: #{{ field: 100, center: [0, 0, 0], {ABOVE} }} }});
             markers(#{{ of: one, at: {points:?}, radius: 1, numbers: true }});"#
         ));
-        let shown = (1..).zip(&points).filter(|(_, [x, y, z])| *x < 0.0 || *y < 0.0 || *z > 0.0);
-        assert_eq!(drawing.words(), shown.map(|(n, _)| format!("{n}")).collect::<Vec<_>>());
+        let visible = (1..).zip(&points).filter(|(_, [x, y, z])| *x < 0.0 || *y < 0.0 || *z > 0.0);
+        assert_eq!(drawing.words(), visible.map(|(n, _)| format!("{n}")).collect::<Vec<_>>());
     }
 }

@@ -20,13 +20,14 @@ let views = [
 link(views, #{ at: [0, 0, 0], gap: 3 });
 "##;
 
+/// A folder in which [`LINKED`], followed by `more`, has been exported as `f.html`.
 fn page(more: &str) -> Folder {
     let folder = Folder::with(|x, y, z| 100.0 + x + 2.0 * y + 5.0 * z);
-    let spot = |x, y, z| {
+    let map = |x, y, z| {
         9.0 * f64::from([x, y, z] == [3.0, -2.0, 5.0])
             + 6.0 * f64::from([x, y, z] == [-4.0, 4.0, -6.0])
     };
-    folder.volume("m", &Nifti::standard(spot));
+    folder.volume("m", &Nifti::standard(map));
     folder.write("f.rhai", format!("{LINKED}{more}"));
     folder.voxfig("render f.rhai --dpi 190 -o f.html", 0);
     folder
@@ -78,7 +79,7 @@ fn a_projection_and_a_tables_rows_lead_to_their_voxels() {
         const behind = [readings(), dashes(), words("r")];
         await scroll(20, 20, 1);
         const off = dashes();
-        const number = [...page.querySelectorAll("text")].find((own) => own.textContent === "1").transform.baseVal[0].matrix;
+        const number = [...page.querySelectorAll("text")].find((text) => text.textContent === "1").transform.baseVal[0].matrix;
         await click(number.e + 1, number.f - 1);
         const frames = page.querySelectorAll('[stroke="#0000ff"]').length;
         return [behind, off, readings(), await color(26, 24), words("inset").at(-1), frames];"##,

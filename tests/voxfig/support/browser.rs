@@ -2,12 +2,15 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
+
+use parking_lot::Mutex;
 
 use super::Folder;
 
-/// What a reader does, at places on the page in millimetres. Each waits until the page has changed.
+/// JavaScript functions that act as a reader does, at places on the page in millimetres. Each waits
+/// until the page has changed.
 const READER: &str = r#"
 const page = document.getElementById("page");
 const at = (x, y, more) => {
@@ -18,8 +21,8 @@ const hover = (x, y) => window.onpointermove(at(x, y));
 const drag = async (from, to) => { await page.onpointerdown(at(...from)); await hover(...to); window.onpointerup(); };
 const click = (x, y) => drag([x, y], [x, y]);
 const scroll = (x, y, notches) => page.onwheel(at(x, y, { deltaY: -120 * notches, deltaMode: 0 }));
-const readings = () => [...document.getElementById("readings").children].map((own) => own.textContent);
-const words = (id) => [...page.querySelectorAll(`[data-id="${id}"] text`)].map((own) => own.textContent);
+const readings = () => [...document.getElementById("readings").children].map((element) => element.textContent);
+const words = (id) => [...page.querySelectorAll(`[data-id="${id}"] text`)].map((element) => element.textContent);
 const crosshair = (id) => page.querySelector(`[data-id="${id}"] [data-id=""] path`);
 const color = async (x, y) => {
   const { width, height } = page.viewBox.baseVal;
@@ -36,7 +39,7 @@ const color = async (x, y) => {
 #[track_caller]
 pub fn browse(folder: &Folder, page: &str, body: &str) -> serde_json::Value {
     static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let _turn = TURN.lock();
     let script = format!(
         r#"<script>(async () => {{ await ready; {READER} {body} }})()
         .then((answer) => ({{ answer }}), (fault) => ({{ fault: fault.stack }}))
@@ -44,7 +47,7 @@ pub fn browse(folder: &Folder, page: &str, body: &str) -> serde_json::Value {
     );
     folder.write("read.html", folder.text(page) + script.as_str());
     // Chromium cannot use its sandbox as root, and keeps it for everyone else.
-    let is_root = Command::new("id").arg("-u").output().is_ok_and(|own| own.stdout == b"0\n");
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
     let mut browser = Command::new("chromium")
         .args(is_root.then_some("--no-sandbox"))
         .args(["--headless", "--disable-gpu", "--enable-logging=stderr", "--no-first-run"])
@@ -59,11 +62,13 @@ pub fn browse(folder: &Folder, page: &str, body: &str) -> serde_json::Value {
         .stderr(Stdio::piped())
         .spawn()
         .expect("chromium, which scripts/test installs");
-    let (log, (sender, outcome)) =
-        (BufReader::new(browser.stderr.take().unwrap()), mpsc::channel());
+    let log = BufReader::new(browser.stderr.take().unwrap());
+    let (sender, outcome) = mpsc::channel();
     std::thread::spawn(move || {
         let found = |line: String| Some(line.split_once("<<")?.1.rsplit_once(">>")?.0.to_owned());
-        log.lines().map_while(Result::ok).filter_map(found).for_each(|own| drop(sender.send(own)));
+        for answer in log.lines().map_while(Result::ok).filter_map(found) {
+            drop(sender.send(answer));
+        }
     });
     let outcome = outcome.recv_timeout(Duration::from_secs(120));
     // Asked to end rather than killed, it ends its helpers too.

@@ -73,12 +73,12 @@ impl Dicom {
         self.with(tag, Element::Items(items))
     }
 
-    /// Compressed frames in place of the pixels.
+    /// Puts compressed fragments in place of the pixels.
     pub fn fragments(self, frames: Vec<Vec<u8>>) -> Self {
         self.with(0x7fe0_0010, Element::Fragments(frames))
     }
 
-    /// The first pixel's place in LPS millimetres.
+    /// Sets the first pixel's position, in LPS millimetres.
     pub fn at(self, position: [f64; 3]) -> Self {
         self.numbers(0x0020_0032, "DS", &position)
     }
@@ -98,13 +98,15 @@ impl Dicom {
         for (&tag, element) in &self.0 {
             let (kind, mut body): (&str, Vec<u8>) = match element {
                 Element::Text(kind, text) => (kind, text.clone().into()),
-                Element::Words(kind, all) => (kind, all.iter().flat_map(|&n| short(n)).collect()),
-                Element::Bytes(bytes) => ("OB", bytes.clone()),
-                Element::Items(all) => {
-                    ("SQ", all.iter().flat_map(|own| item(own.encode(is_big))).collect())
+                Element::Words(kind, parts) => {
+                    (kind, parts.iter().flat_map(|&n| short(n)).collect())
                 }
-                Element::Fragments(all) => {
-                    let items = [Vec::new()].into_iter().chain(all.clone()).flat_map(item);
+                Element::Bytes(bytes) => ("OB", bytes.clone()),
+                Element::Items(parts) => {
+                    ("SQ", parts.iter().flat_map(|child| item(child.encode(is_big))).collect())
+                }
+                Element::Fragments(parts) => {
+                    let items = [Vec::new()].into_iter().chain(parts.clone()).flat_map(item);
                     ("OB", items.chain([0xfe, 0xff, 0xdd, 0xe0, 0, 0, 0, 0]).collect())
                 }
             };
@@ -123,6 +125,7 @@ impl Dicom {
         out
     }
 
+    /// The bytes of a file in the transfer syntax that has this UID.
     pub fn file_in(&self, syntax: &str) -> Vec<u8> {
         let meta = Self::default()
             .bytes(0x0002_0001, vec![0, 1])

@@ -1,11 +1,11 @@
 //! A drawn figure: its pixels, and its text and lines as an XML parser finds them in the SVG.
 
-use voxfig::{DisplayList, Figure, Format};
+use voxfig::{DisplayList, Figure, Format, Remark};
 
 pub struct Drawing {
     pub list: DisplayList,
     pub image: image::RgbaImage,
-    /// One to a line.
+    /// The warnings and notes as they are printed, one to a line.
     pub remarks: String,
     pixels_per_mm: f64,
 }
@@ -13,9 +13,9 @@ pub struct Drawing {
 #[derive(Debug)]
 pub struct Text {
     pub text: String,
-    /// Where the baseline starts.
+    /// Where the baseline starts, in millimetres on the page.
     pub at: [f64; 2],
-    /// The direction that it runs in and the one toward its feet, in mm for each point.
+    /// The direction that the text runs in and the one toward its feet, in mm for each point.
     pub axes: [f64; 4],
     pub size_pt: f64,
     pub font: String,
@@ -31,7 +31,7 @@ pub struct Line {
 }
 
 impl Line {
-    /// Left, top, right and bottom.
+    /// The left, top, right and bottom of the line's points, in millimetres on the page.
     pub fn bounds(&self) -> [f64; 4] {
         let widen =
             |[l, t, r, b]: [f64; 4], &[x, y]: &[f64; 2]| [l.min(x), t.min(y), r.max(x), b.max(y)];
@@ -53,7 +53,23 @@ impl Drawing {
         Self { image: list.to_image(), list, remarks, pixels_per_mm: dpi / 25.4 }
     }
 
-    /// The pixel at a place on the page.
+    /// Whether any remark is a warning, as opposed to a note.
+    pub fn has_warning(&self) -> bool {
+        self.list.remarks().iter().any(|remark| matches!(remark, Remark::Warning(_)))
+    }
+
+    /// Checks that there is a warning which holds all these parts.
+    #[track_caller]
+    pub fn assert_warns(&self, parts: &[&str]) {
+        let is_match = |remark: &Remark| match remark {
+            Remark::Warning(text) => parts.iter().all(|part| text.contains(part)),
+            _ => false,
+        };
+        let is_found = self.list.remarks().iter().any(is_match);
+        assert!(is_found, "no warning has {parts:?} in:\n{}", self.remarks);
+    }
+
+    /// The pixel at a place on the page, in millimetres from its top left.
     pub fn pixel(&self, x: f64, y: f64) -> [u8; 4] {
         self.image
             .get_pixel(
@@ -78,6 +94,7 @@ impl Drawing {
         [n / self.pixels_per_mm.powi(2), x / n / self.pixels_per_mm, y / n / self.pixels_per_mm]
     }
 
+    /// The area and the centre, as [`Self::patch`] gives them, of the pixels of exactly one colour.
     pub fn patch_of(&self, color: [u8; 4]) -> [f64; 3] {
         self.patch(|pixel| pixel == color)
     }
@@ -119,6 +136,7 @@ impl Drawing {
         lines.into_iter().flatten().collect()
     }
 
+    /// The characters of each run of text.
     pub fn words(&self) -> Vec<String> {
         self.texts().into_iter().map(|text| text.text).collect()
     }

@@ -7,7 +7,8 @@ fn vax(number: f32) -> [u8; 4] {
     (number * 4.0).to_bits().rotate_left(16).to_le_bytes()
 }
 
-/// Each matrix is its frame and plane from 1, its scale and its voxels. They are listed in the order given.
+/// A file in version 6 or 7 of the format. Each matrix is its frame and plane from 1, its scale and
+/// its voxels. The directory lists them in the order given.
 pub fn ecat(
     version: u8,
     shape: [i16; 3],
@@ -16,8 +17,8 @@ pub fn ecat(
 ) -> Vec<u8> {
     let is_seven = version == 7;
     let short = |n: i16| if is_seven { n.to_be_bytes() } else { n.to_le_bytes() };
-    let longs = |all: [i32; 4]| {
-        all.map(|n| if is_seven { n.to_be_bytes() } else { n.to_le_bytes() }).concat()
+    let longs = |numbers: [i32; 4]| {
+        numbers.map(|n| if is_seven { n.to_be_bytes() } else { n.to_le_bytes() }).concat()
     };
     let mut file = vec![0; 512];
     if is_seven {
@@ -38,11 +39,11 @@ pub fn ecat(
         let directory = file.len();
         file.resize(directory + 512, 0);
         for (row, (frame, plane, scale, voxels)) in (1..).zip(*listed) {
-            let mut own = vec![0; 512];
+            let mut matrix = vec![0; 512];
             if is_seven {
                 let sizes = [0.2_f32, 0.2, 0.3].map(f32::to_be_bytes).concat();
                 put(
-                    &mut own,
+                    &mut matrix,
                     &[
                         (0, &short(6)),
                         (4, &shape.map(short).concat()),
@@ -53,7 +54,7 @@ pub fn ecat(
             } else {
                 let size = [short(shape[0]), short(shape[1])].concat();
                 put(
-                    &mut own,
+                    &mut matrix,
                     &[
                         (126, &short(2)),
                         (132, &size),
@@ -63,10 +64,10 @@ pub fn ecat(
                     ],
                 );
             }
-            own.extend(voxels.iter().flat_map(|&n| short(n)));
-            own.resize(own.len().next_multiple_of(512), 0);
+            matrix.extend(voxels.iter().flat_map(|&n| short(n)));
+            matrix.resize(matrix.len().next_multiple_of(512), 0);
             let first = file.len() as i32 / 512 + 1;
-            file.extend(own);
+            file.extend(matrix);
             let entry = longs([frame | plane << 16 | 1 << 24, first, file.len() as i32 / 512, 1]);
             put(&mut file, &[(directory + 16 * row, &entry)]);
         }

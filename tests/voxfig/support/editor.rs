@@ -3,8 +3,9 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, ChildStdin, Command, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+
+use parking_lot::{Mutex, MutexGuard};
 
 use super::{Folder, PAGE};
 
@@ -12,14 +13,21 @@ const SIZE: [usize; 2] = [1360, 850];
 /// The width of the pages in these tests.
 const PAGE_MM: f64 = 100.0;
 
+/// Where the editor shows the page.
+#[derive(Clone, Copy, PartialEq)]
+struct PageOnScreen {
+    /// The page's top left corner, in pixels from the screen's.
+    corner: [f64; 2],
+    pixels_per_mm: f64,
+}
+
 pub struct Editor<'a> {
     folder: &'a Folder,
     renderer: &'static str,
     server: Child,
     display: String,
     program: Option<Child>,
-    /// The page's top left on the screen, and its pixels in a millimetre.
-    page: ([f64; 2], f64),
+    page: PageOnScreen,
     /// Software rendering takes all the cores, so there is one window at a time.
     _turn: MutexGuard<'static, ()>,
 }
@@ -36,7 +44,7 @@ impl Drop for Editor<'_> {
 impl<'a> Editor<'a> {
     pub fn new(folder: &'a Folder, renderer: &'static str) -> Self {
         static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let turn = TURN.lock();
         let screen = format!("{}x{}x24", SIZE[0], SIZE[1]);
         let mut server = Command::new("Xvfb")
             .args([
@@ -65,7 +73,7 @@ impl<'a> Editor<'a> {
             server,
             display,
             program: None,
-            page: ([0.0; 2], 1.0),
+            page: PageOnScreen { corner: [0.0; 2], pixels_per_mm: 1.0 },
             _turn: turn,
         }
     }
@@ -115,7 +123,8 @@ impl<'a> Editor<'a> {
         while !is_done(self) {
             if start.elapsed() > Duration::from_secs(90) {
                 let path = format!("{}/window.png", env!("CARGO_TARGET_TMPDIR"));
-                let (bytes, [width, height]) = (self.screen().concat(), SIZE.map(|n| n as u32));
+                let bytes = self.screen().concat();
+                let [width, height] = SIZE.map(|n| n as u32);
                 image::save_buffer(&path, &bytes, width, height, image::ColorType::Rgba8).ok();
                 panic!("waited in vain for {what}; the screen is in {path}");
             }
@@ -159,10 +168,11 @@ impl<'a> Editor<'a> {
                 .position(|row| row.iter().filter(|&&pixel| pixel == PAGE).count() > 200)?;
             let pixels = &screen[row * SIZE[0]..][..SIZE[0]];
             let left = pixels.iter().position(|&pixel| pixel == PAGE)?;
-            Some((
-                [left as f64, row as f64],
-                pixels[left..].iter().take_while(|&&pixel| pixel == PAGE).count() as f64 / PAGE_MM,
-            ))
+            let width = pixels[left..].iter().take_while(|&&pixel| pixel == PAGE).count();
+            Some(PageOnScreen {
+                corner: [left as f64, row as f64],
+                pixels_per_mm: width as f64 / PAGE_MM,
+            })
         };
         self.wait("the page", |editor| {
             let first = extent(editor);
@@ -173,7 +183,7 @@ impl<'a> Editor<'a> {
     }
 
     fn on_screen(&self, mm: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| (self.page.0[axis] + mm[axis] * self.page.1) as usize)
+        [0, 1].map(|axis| (self.page.corner[axis] + mm[axis] * self.page.pixels_per_mm) as usize)
     }
 
     #[track_caller]

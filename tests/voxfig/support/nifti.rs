@@ -6,13 +6,15 @@ use std::io::Write;
 pub struct Nifti {
     pub shape: Vec<i16>,
     pub datatype: i16,
-    /// Real numbers, or each voxel's channels or complex parts in turn.
+    /// The voxels in the order stored: a real number each, or its channels or complex parts in
+    /// turn.
     pub values: Vec<f64>,
     pub is_big_endian: bool,
     pub pixdim: [f32; 4],
     pub sform: Option<[[f64; 4]; 3]>,
-    /// b, c and d, then the offset.
+    /// The quaternion's b, c and d, and then the offset. `None` sets the `qform_code` to 0.
     pub qform: Option<[f32; 6]>,
+    /// The header's `scl_slope` and `scl_inter`.
     pub scaling: [f32; 2],
     pub units: u8,
     pub intent: i16,
@@ -63,7 +65,8 @@ impl Nifti {
         Self::centered(shape, [[mm, 0.0, 0.0], [0.0, mm, 0.0], [0.0, 0.0, mm]], value)
     }
 
-    /// 1 mm voxels at whole coordinates: x to ±7, y to ±8 and z to ±9.
+    /// A function of world position on the standard grid: 1 mm voxels at whole coordinates, with x
+    /// to ±7, y to ±8 and z to ±9.
     pub fn standard(value: impl Fn(f64, f64, f64) -> f64) -> Self {
         Self::cubic([15, 17, 19], 1.0, value)
     }
@@ -85,6 +88,7 @@ impl Nifti {
         })
     }
 
+    /// Puts a little-endian number's bytes in the file's byte order.
     fn ordered<const N: usize>(&self, mut little: [u8; N]) -> Vec<u8> {
         if self.is_big_endian {
             little.reverse();
