@@ -3,19 +3,19 @@
 use iced::widget::{button, container, row};
 use iced::{Center, mouse};
 
-use super::actions::Action::{self, Choose, Edit, Use};
+use super::actions::Action::{self, Choose, Edit};
 use super::dialogs::Purpose;
 use super::popup::{self, Entry, Item, Popup};
 use super::watch::watch;
-use super::{App, Element, Message, keys, theme, widgets};
+use super::{App, Element, Message, keys, theme, toolbar, widgets};
 use crate::document::Stacking;
 use crate::document::arrange::{Axis, Edge};
-use crate::document::kinds::{RoiRole, RoiShape};
+use crate::document::kinds::{KINDS, RoiRole, RoiShape};
+use crate::document::schema::Insertion;
 use crate::editor::Opening;
 use crate::editor::store::preferences::Appearance;
 use crate::editor::workbench::animating::Motion;
 use crate::editor::workbench::commands::Command;
-use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::insert::Views;
 use crate::editor::workbench::inspector_model::title_case;
 use crate::editor::workbench::under::Instrument;
@@ -181,17 +181,17 @@ impl App {
             ("Streamlines Not Through", RoiRole::Exclude),
             ("Streamlines Ending In", RoiRole::Ends),
         ];
-        let mut items = self.commands(&[
-            ("Colour Bar", Command::AddKey("colorbar")),
-            ("Scale Bar", Command::AddKey("scalebar")),
-            ("Readout", Command::AddKey("readout")),
-            ("Legend", Command::AddKey("legend")),
-            ("Key to Directions", Command::AddKey("direction_key")),
-            ("Zoomed Inset", Command::AddInset),
-            ("Table of Peaks or Bundles", Command::AddKey("table")),
-            ("Markers", Command::AddKey("markers")),
-            ("Panel Letters", Command::Letter),
-        ]);
+        let mut items: Vec<Entry> = KINDS
+            .iter()
+            .filter(|kind| kind.info.insertion == Insertion::ForSelectedViews)
+            .map(|kind| self.item(kind.info.title, Edit(Command::AddKey(kind.name()))))
+            .collect();
+        items.extend(
+            self.commands(&[
+                ("Zoomed Inset", Command::AddInset),
+                ("Panel Letters", Command::Letter),
+            ]),
+        );
         if self.bench.can(Command::AddInstrument(Instrument::Lens)) {
             let all = [
                 ("Peel", Instrument::Peel),
@@ -209,8 +209,7 @@ impl App {
 
     pub(super) fn add_menu(&self) -> Vec<Entry> {
         let sources = self.bench.figure().sources.keys().take(8);
-        let shapes = ["line", "arrow", "rectangle", "ellipse"]
-            .map(|kind| self.item(title_case(kind), Use(Tool::Shape(kind))));
+        let drawing_tools = toolbar::drawing_tools().into_iter();
         parted([
             self.items(&[
                 ("Data from a File…", Choose(Purpose::AddData)),
@@ -220,7 +219,7 @@ impl App {
                 .map(|name| menu(&widgets::shortened(name, 32), self.show_items(name)))
                 .collect(),
             self.key_items(),
-            [self.item("Text", Use(Tool::Text))].into_iter().chain(shapes).collect(),
+            drawing_tools.map(|(_, title, action)| self.item(title, action)).collect(),
         ])
     }
 

@@ -210,8 +210,7 @@ impl App {
                 .style(theme::quiet(false))
                 .on_press(Message::Fold(id.clone()).into())
         });
-        let mark =
-            widgets::icon(widgets::kind_icon(object.kind.name()), 14.0).style(widgets::faint);
+        let mark = widgets::icon(widgets::kind_icon(object.kind.info), 14.0).style(widgets::faint);
         let name = widgets::label(id.clone()).color_maybe(is_hidden.then_some(self.colors().faint));
         let detail = widgets::label(widgets::shortened(&detail(figure, object), 40))
             .size(theme::SMALL_SIZE)

@@ -8,14 +8,19 @@ use super::actions::Action::{self, Edit, Use};
 use super::dialogs::Purpose;
 use super::{App, Element, Message, keys, menus, theme, widgets};
 use crate::document::arrange::{Axis, Edge};
+use crate::document::kinds::KINDS;
+use crate::document::schema::Insertion;
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::Tool;
 
 const SIDE: f32 = 30.0;
-/// In a narrower window the buttons that align are left to the menu.
-const WIDE: f32 = 1212.0;
+const BUTTON_GAP: f32 = 2.0;
+/// The width of window that the whole toolbar needs, not counting the drawing tools.
+const WIDTH_WITHOUT_DRAWING_TOOLS: f32 = 1052.0;
 
-type Buttons = &'static [(Icon, &'static str, Action)];
+/// A button's icon, the name in its tooltip, and what it does.
+type ToolbarButton = (Icon, &'static str, Action);
+type Buttons = &'static [ToolbarButton];
 
 pub(super) const TOOLS: Buttons = &[
     (Icon::MousePointer2, "Select", Use(Tool::Select)),
@@ -26,13 +31,15 @@ pub(super) const TOOLS: Buttons = &[
     (Icon::Brush, "Peeling brush", Use(Tool::Brush)),
 ];
 
-pub(super) const PENS: Buttons = &[
-    (Icon::Type, "Text", Use(Tool::Text)),
-    (Icon::Slash, "Line", Use(Tool::Shape("line"))),
-    (Icon::MoveUpRight, "Arrow", Use(Tool::Shape("arrow"))),
-    (Icon::Square, "Rectangle", Use(Tool::Shape("rectangle"))),
-    (Icon::Circle, "Ellipse", Use(Tool::Shape("ellipse"))),
-];
+/// The tools that add an object: Text, and then one for each kind that is drawn by dragging. The
+/// toolbar, the Add menu and the help dialog all list these.
+pub(super) fn drawing_tools() -> Vec<ToolbarButton> {
+    let mut tools = vec![(Icon::Type, "Text", Use(Tool::Text))];
+    for kind in KINDS.iter().filter(|kind| kind.info.insertion == Insertion::Drag) {
+        tools.push((widgets::kind_icon(kind.info), kind.info.title, Use(Tool::Shape(kind.name()))));
+    }
+    tools
+}
 
 const FILES: Buttons = &[
     (Icon::FolderOpen, "Open", Action::Choose(Purpose::Open)),
@@ -71,8 +78,8 @@ const SWITCHES: Buttons =
     &[(Icon::Grid3x3, "Grid", Action::ToggleGrid), (Icon::Code, "Script", Action::ToggleScript)];
 
 impl App {
-    fn buttons(&self, buttons: Buttons) -> Element<'_> {
-        let one = |(icon, name, action): &(Icon, &str, Action)| {
+    fn buttons(&self, buttons: &[ToolbarButton]) -> Element<'_> {
+        let one = |(icon, name, action): &ToolbarButton| {
             let message = self.can(action).then(|| Message::Act(action.clone()));
             let tip = keys::shortcut(action)
                 .map_or((*name).to_owned(), |keys| format!("{name}   {keys}"));
@@ -80,7 +87,7 @@ impl App {
                 widgets::icon_button(*icon, SIDE, self.is_on(action)).on_press_maybe(message);
             widgets::tip(button, tip, tooltip::Position::Bottom)
         };
-        row(buttons.iter().map(one)).spacing(2).into()
+        row(buttons.iter().map(one)).spacing(BUTTON_GAP).into()
     }
 
     pub(super) fn view_toolbar(&self) -> Element<'_> {
@@ -90,7 +97,11 @@ impl App {
         let add = menus::opener(button(add).padding([6, 10]).style(theme::solid(false)), || {
             self.add_menu()
         });
-        let is_wide = self.size.width >= WIDE;
+        let drawing_tools = drawing_tools();
+        let full_width =
+            WIDTH_WITHOUT_DRAWING_TOOLS + drawing_tools.len() as f32 * (SIDE + BUTTON_GAP);
+        // In a narrower window, aligning is left to the Arrange menu.
+        let is_wide = self.size.width >= full_width;
         let tools = row![
             self.buttons(FILES),
             gap(),
@@ -98,7 +109,7 @@ impl App {
             gap(),
             self.buttons(TOOLS),
             gap(),
-            self.buttons(PENS),
+            self.buttons(&drawing_tools),
             gap(),
             self.buttons(BONDS),
             is_wide.then(gap),

@@ -13,6 +13,7 @@ use lucide_icons::Icon;
 use super::theme::{self, Colors};
 use super::{Element, Message};
 use crate::data::Colormap;
+use crate::document::schema::KindInfo;
 
 pub(super) const ROW_HEIGHT: f32 = 26.0;
 
@@ -148,28 +149,21 @@ pub(super) fn swatch<'a>(swatch: &Swatch, width: f32) -> Element<'a> {
     container(space()).width(width).height(14).style(style).into()
 }
 
-pub(super) fn kind_icon(kind: &str) -> Icon {
-    match kind {
-        "slice" => Icon::Brain,
-        "projection" => Icon::Radar,
-        "surface_projection" => Icon::Globe,
-        "text" => Icon::Type,
-        "line" => Icon::Slash,
-        "arrow" => Icon::MoveUpRight,
-        "rectangle" => Icon::Square,
-        "ellipse" => Icon::Circle,
-        "picture" => Icon::Image,
-        "colorbar" => Icon::Thermometer,
-        "scalebar" => Icon::Ruler,
-        "readout" => Icon::Hash,
-        "viewport" => Icon::Rotate3d,
-        "glyph_field" => Icon::Asterisk,
-        "direction_key" => Icon::Compass,
-        "legend" => Icon::List,
-        "table" => Icon::Table,
-        "markers" => Icon::MapPin,
-        "group" => Icon::Group,
-        "link" => Icon::Link2,
-        _ => Icon::Box,
+/// The icon that a kind of object declares, or a plain box if Lucide has none of that name.
+pub(super) fn kind_icon(info: &KindInfo) -> Icon {
+    Icon::try_from(info.icon).unwrap_or(Icon::Box)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::kinds::KINDS;
+
+    #[test]
+    fn every_kind_names_an_icon_that_exists() {
+        for kind in KINDS {
+            let icon = kind.info.icon;
+            assert!(Icon::try_from(icon).is_ok(), "`{}` names the icon `{icon}`", kind.name());
+        }
     }
 }

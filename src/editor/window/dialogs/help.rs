@@ -30,7 +30,8 @@ pub(super) fn view<'a>(window_height: f32) -> Card<'a> {
     let line = |keys: String, what: &'static str, width: f32| {
         row![text(keys).style(widgets::faint).width(width), text(what)].into()
     };
-    let tools = toolbar::TOOLS.iter().chain(toolbar::PENS);
+    let drawing_tools = toolbar::drawing_tools();
+    let tools = toolbar::TOOLS.iter().chain(&drawing_tools);
     let tools =
         tools.map(|(_, name, action)| line(keys::shortcut(action).unwrap_or_default(), name, 24.0));
     let gestures = GESTURES.map(|(keys, what)| line(keys::local(keys), what, 160.0));
