@@ -13,7 +13,7 @@ pub(crate) use opening::Opening;
 
 use crate::diagnostic::{Error, Result};
 use crate::formats::Library;
-use control::{Control, Outlet};
+use control::{Control, ControlWriter};
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn run(opening: Opening) -> Result<()> {
@@ -26,18 +26,18 @@ pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
     let library = Library::default();
     let opened = opening.open(&library, None)?;
     opening::check_drawable(&opened.draft)?;
-    let outlet = Outlet::open();
+    let writer = ControlWriter::open();
     let outcome = match has_window {
-        true => open_window(opening, library, Some(outlet.control())),
+        true => open_window(opening, library, Some(writer.control())),
         false => {
-            let (mut bench, mut control) = (opened.into_workbench(), outlet.control());
+            let (mut bench, mut control) = (opened.into_workbench(), writer.control());
             let drawn = bench.attempt(|_| ());
             control.report(&bench);
-            control::commands().find_map(|line| control.obey(line, Some(&mut bench)));
+            control::commands().find_map(|line| control.handle_line(line, Some(&mut bench)));
             drawn
         }
     };
-    outlet.close();
+    writer.close();
     outcome
 }
 

@@ -28,7 +28,7 @@ const MAX_LINE_BYTES: u64 = 1 << 20;
 /// Whatever a line asks for is done in this order.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Command {
+struct ControlCommand {
     #[serde(rename = "id")]
     _id: Json,
     set: BTreeMap<String, Json>,
@@ -49,12 +49,12 @@ pub(super) enum Quit {
 }
 
 /// Writes on a thread of its own, so that a program that is slow to read never stalls the window.
-pub(super) struct Outlet {
+pub(super) struct ControlWriter {
     lines: Sender<Option<Json>>,
     writer: JoinHandle<()>,
 }
 
-impl Outlet {
+impl ControlWriter {
     pub fn open() -> Self {
         let (lines, queue) = mpsc::channel::<Option<Json>>();
         let writer = std::thread::spawn(move || {
@@ -120,18 +120,18 @@ impl Control {
         if !self.is_ready() {
             self.send(json!({ "event": "ready", "version": VERSION }));
         }
-        let mut known = self.cursors.take().unwrap_or_default();
+        let mut reported = self.cursors.take().unwrap_or_default();
         for (link, at) in bench.figure().cursors(bench.layout()) {
             let at = (at * 1e4).round() / 1e4 + 0.0;
-            if known.insert(link.to_owned(), at) != Some(at) {
+            if reported.insert(link.to_owned(), at) != Some(at) {
                 self.send(json!({ "event": "cursor", "link": link, "at": at.to_array() }));
             }
         }
-        self.cursors = Some(known);
+        self.cursors = Some(reported);
     }
 
     /// Carries out one line and replies to it. There is no bench while no figure is open.
-    pub fn obey(
+    pub fn handle_line(
         &mut self,
         line: Result<String>,
         mut bench: Option<&mut Workbench>,
@@ -145,9 +145,9 @@ impl Control {
             if !json.is_object() {
                 bail!("the line is not a command: expected an object, such as {{\"cursor\": [0, 0, 0]}}");
             }
-            let command = Command::deserialize(json).map_err(malformed)?;
+            let command = ControlCommand::deserialize(json).map_err(malformed)?;
             match bench.as_deref_mut() {
-                Some(bench) => command.carry_out(bench, &mut reply)?,
+                Some(bench) => command.execute(bench, &mut reply)?,
                 None if command.quit.is_none() => bail!("no figure is open"),
                 None => {}
             }
@@ -171,11 +171,12 @@ struct Reply {
     remarks: Vec<Remark>,
 }
 
-impl Command {
-    fn carry_out(&self, bench: &mut Workbench, reply: &mut Reply) -> Result<()> {
+impl ControlCommand {
+    fn execute(&self, bench: &mut Workbench, reply: &mut Reply) -> Result<()> {
         if !self.set.is_empty() {
-            let value =
-                |(name, json): (&String, &Json)| Ok((name.clone(), setting(bench, name, json)?));
+            let value = |(name, json): (&String, &Json)| {
+                Ok((name.clone(), preset_value(bench, name, json)?))
+            };
             let values: Vec<(String, Value)> = self.set.iter().map(value).collect::<Result<_>>()?;
             bench.attempt(|bench| bench.preset(&values))?;
         }
@@ -217,7 +218,7 @@ impl Command {
 }
 
 /// A source's path as the script would have it, or an input's value.
-fn setting(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
+fn preset_value(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
     let figure = &bench.draft().figure;
     match (figure.inputs.0.get(name), from_json(json)) {
         (Some(input), Value::Text(text)) => read_input(&text, &input.value),

@@ -92,9 +92,9 @@ impl Opening {
                 let loaded: Vec<Result<()>> =
                     self.data.par_iter().with_max_len(1).map(|path| load(library, path)).collect();
                 loaded.into_iter().collect::<Result<()>>()?;
-                let materials: Vec<DroppedData> =
+                let inputs: Vec<DroppedData> =
                     self.data.iter().cloned().map(DroppedData::File).collect();
-                bench.add_views(&materials, Views::Three);
+                bench.add_views(&inputs, Views::Three);
                 bench.take_failure().map_or(Ok(()), Err)?;
             }
             return Ok(bench.as_opened());

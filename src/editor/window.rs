@@ -46,17 +46,17 @@ use theme::Colors;
 
 type Element<'a> = iced::Element<'a, Message>;
 
-const FIRST_SIZE: Size = Size::new(1360.0, 850.0);
+const INITIAL_SIZE: Size = Size::new(1360.0, 850.0);
 
 #[derive(Clone)]
 enum Message {
     Act(Action),
-    Pasteboard(pasteboard::Message),
+    Pasteboard(pasteboard::PasteboardMessage),
     Inspector(inspector::Message),
-    Outline(outline::Message),
-    Script(script_pane::Message),
-    Dialog(dialogs::Message),
-    Popup(popup::Message),
+    Outline(outline::OutlineMessage),
+    Script(script_pane::ScriptMessage),
+    Dialog(dialogs::DialogMessage),
+    Popup(popup::PopupMessage),
     Resume(jobs::Continuation),
     Keyboard(keyboard::Event),
     Window(window::Event),
@@ -72,19 +72,19 @@ struct App {
     /// Counts the figures that have been opened, so that late work for an earlier one is dropped.
     document: u64,
     /// The script as it was when the user agreed to leave it unsaved.
-    given_up: String,
+    discarded_script: String,
     library: Library,
     folders: Folders,
     preferences: Preferences,
     /// The page that is shown while no figure is open.
-    start: Option<start::Start>,
+    start: Option<start::StartPage>,
     pasteboard: pasteboard::Pasteboard,
     inspector: inspector::Inspector,
-    outline: outline::Outline,
+    outline: outline::OutlinePanel,
     script: script_pane::ScriptPane,
-    status: status::Status,
-    playing: Option<timeline::Playing>,
-    disk: disk::Disk,
+    status: status::StatusBar,
+    playing: Option<timeline::Playback>,
+    disk: disk::DiskState,
     popup: Option<popup::Popup>,
     /// The last is on top.
     dialogs: Vec<Dialog>,
@@ -119,7 +119,7 @@ pub(super) fn run(
         App::new(opening.clone(), library.clone(), control.clone())
     };
     let settings = window::Settings {
-        size: FIRST_SIZE,
+        size: INITIAL_SIZE,
         min_size: Some(Size::new(900.0, 560.0)),
         exit_on_close_request: false,
         ..window::Settings::default()
@@ -151,17 +151,17 @@ impl App {
         let mut app = Self {
             bench: Workbench::new(nothing, None),
             document: 0,
-            given_up: String::new(),
+            discarded_script: String::new(),
             library,
-            disk: disk::Disk::new(&folders),
+            disk: disk::DiskState::new(&folders),
             folders,
             preferences: preferences.clone().unwrap_or_default(),
-            start: Some(start::Start::default()),
+            start: Some(start::StartPage::default()),
             pasteboard: pasteboard::Pasteboard::default(),
             inspector: inspector::Inspector::default(),
-            outline: outline::Outline::default(),
+            outline: outline::OutlinePanel::default(),
             script: script_pane::ScriptPane::default(),
-            status: status::Status::default(),
+            status: status::StatusBar::default(),
             playing: None,
             popup: None,
             dialogs: Vec::new(),
@@ -172,12 +172,12 @@ impl App {
                 .chain([iced::system::theme().map(Message::SystemTheme)])
                 .collect(),
             keys: Keys::default(),
-            size: FIRST_SIZE,
+            size: INITIAL_SIZE,
             scale_factor: 1.0,
             is_system_dark: false,
         };
         if let Err(error) = preferences {
-            app.tell(
+            app.show_error(
                 "The preferences cannot be read",
                 &error.with_hint("the defaults are used, and the file is left as it is"),
             );
@@ -223,7 +223,7 @@ impl App {
 
     fn update(&mut self, message: Message) -> Task<Message> {
         self.bench.is_loading = self.pasteboard.is_slow();
-        let Some(message) = self.unless_waiting_for_script(message) else { return self.catch_up() };
+        let Some(message) = self.defer_if_script_pending(message) else { return self.catch_up() };
         match message {
             // Tab can take the caret to a field that lies under a dialog.
             Message::Inspector(_) | Message::Script(_) if !self.dialogs.is_empty() => {}
@@ -323,8 +323,8 @@ impl App {
         ];
         let is_dragging =
             self.inspector.is_dragging() || self.script.is_dragging() || self.outline.is_dragging();
-        watch::watch(layers, move |seen| match seen.event {
-            Event::Keyboard(event) => keys::is_for_window(event, seen.is_captured)
+        watch::watch(layers, move |watched| match watched.event {
+            Event::Keyboard(event) => keys::is_for_window(event, watched.is_captured)
                 .then(|| Message::Keyboard(event.clone())),
             Event::Mouse(mouse::Event::CursorMoved { position }) if is_dragging => {
                 Some(Message::Drag(Some(*position)))

@@ -2,10 +2,10 @@
 
 use iced::{Task, clipboard};
 
-use super::App;
-use super::dialogs::{Dialog, Purpose};
-use super::documents::Next;
+use super::dialogs::{Dialog, FilePurpose};
+use super::documents::PendingAction;
 use super::jobs::Continuation;
+use super::{App, Message};
 use crate::editor::Opening;
 use crate::editor::store::preferences::{Appearance, Preferences};
 use crate::editor::workbench::animating::Motion;
@@ -23,7 +23,7 @@ pub(super) enum Action {
     New,
     Open(Opening),
     /// Asks for a file.
-    Choose(Purpose),
+    Choose(FilePurpose),
     Sources,
     Save,
     Export,
@@ -49,7 +49,7 @@ pub(super) enum Action {
     ZoomOut,
     ZoomToPage,
     ZoomToSelection,
-    ZoomToLife,
+    ZoomToLifeSize,
     ToggleGrid,
     GridSize(f64),
     ToggleSnapping,
@@ -66,13 +66,13 @@ impl App {
         match action {
             Action::New
             | Action::Open(_)
-            | Action::Choose(Purpose::Open)
+            | Action::Choose(FilePurpose::Open)
             | Action::Quit
             | Action::Theme(_)
             | Action::EditStartup
             | Action::ShowKeys => true,
             _ if self.start.is_some() => false,
-            Action::Edit(Command::Undo) => bench.can_undo() || self.script.is_ahead(),
+            Action::Edit(Command::Undo) => bench.can_undo() || self.script.has_pending_edits(),
             Action::Edit(command) => bench.can(*command),
             Action::Cut => bench.can(Command::Nudge(glam::DVec2::ZERO)),
             Action::Copy | Action::ZoomToSelection => bench.can(Command::Duplicate),
@@ -106,9 +106,7 @@ impl App {
     }
 
     pub(super) fn act(&mut self, action: Action) {
-        let Some(super::Message::Act(action)) =
-            self.unless_waiting_for_script(super::Message::Act(action))
-        else {
+        let Some(Message::Act(action)) = self.defer_if_script_pending(Message::Act(action)) else {
             return;
         };
         self.popup = None;
@@ -126,15 +124,15 @@ impl App {
                 self.bench.cancel();
                 self.bench.tool = tool;
             }
-            Action::New => self.unless_unsaved(Next::Open(Opening::default())),
-            Action::Open(opening) => self.unless_unsaved(Next::Open(opening)),
+            Action::New => self.confirm_if_unsaved(PendingAction::Open(Opening::default())),
+            Action::Open(opening) => self.confirm_if_unsaved(PendingAction::Open(opening)),
             Action::Choose(purpose) => self.choose_file(purpose),
             Action::Sources => self.ask_for_sources(None),
             Action::Save => self.save(None),
             Action::Export => self.ask_for_export(),
             Action::Print => self.print(),
-            Action::Close => self.unless_unsaved(Next::Close),
-            Action::Quit => self.unless_unsaved(Next::Quit),
+            Action::Close => self.confirm_if_unsaved(PendingAction::Close),
+            Action::Quit => self.confirm_if_unsaved(PendingAction::Quit),
             Action::Cut | Action::Copy => {
                 let Some(text) = self.bench.copy() else { return };
                 self.tasks.push(clipboard::write(text));
@@ -144,9 +142,11 @@ impl App {
             }
             Action::Paste => self.tasks.push(paste()),
             Action::Show(source, views) => {
-                self.show(vec![DroppedData::Source(source)], move |bench, materials| match views {
-                    Some(views) => bench.add_views(materials, views),
-                    None => bench.overlay(materials, &bench.selected_views()),
+                self.load_and_place(vec![DroppedData::Source(source)], move |bench, inputs| {
+                    match views {
+                        Some(views) => bench.add_views(inputs, views),
+                        None => bench.overlay(inputs, &bench.selected_views()),
+                    }
                 })
             }
             Action::RemoveName(name) => self.bench.remove_name(&name),
@@ -168,20 +168,24 @@ impl App {
             Action::ZoomIn => self.bench.camera.zoom_by(ZOOM_STEP, None),
             Action::ZoomOut => self.bench.camera.zoom_by(1.0 / ZOOM_STEP, None),
             Action::ZoomToPage => self.bench.camera.fit_page(),
-            Action::ZoomToLife => self.bench.camera.zoom_by(1.0 / self.bench.camera.zoom(), None),
+            Action::ZoomToLifeSize => {
+                self.bench.camera.zoom_by(1.0 / self.bench.camera.zoom(), None)
+            }
             Action::ZoomToSelection => {
                 let frame = self.bench.frame_of(self.bench.selection());
                 frame
                     .into_iter()
                     .for_each(|frame| self.bench.camera.frame(frame.bounds().grown(1.0)));
             }
-            Action::ToggleGrid => self.prefer(|all| all.snapping.to_grid ^= true),
-            Action::GridSize(mm) => {
-                self.prefer(|all| (all.snapping.grid_mm, all.snapping.to_grid) = (mm, true))
+            Action::ToggleGrid => self.update_preferences(|all| all.snapping.to_grid ^= true),
+            Action::GridSize(mm) => self.update_preferences(|all| {
+                (all.snapping.grid_mm, all.snapping.to_grid) = (mm, true)
+            }),
+            Action::ToggleSnapping => {
+                self.update_preferences(|all| all.snapping.to_objects ^= true)
             }
-            Action::ToggleSnapping => self.prefer(|all| all.snapping.to_objects ^= true),
-            Action::ToggleScript => self.prefer(|all| all.shows_script ^= true),
-            Action::Theme(appearance) => self.prefer(|all| all.theme = appearance),
+            Action::ToggleScript => self.update_preferences(|all| all.shows_script ^= true),
+            Action::Theme(appearance) => self.update_preferences(|all| all.theme = appearance),
             Action::EditStartup => self.edit_startup_script(),
             Action::ShowRemarks => self.show_remarks(),
             Action::ShowKeys => self.open_dialog(Dialog::Keys),
@@ -189,7 +193,7 @@ impl App {
     }
 
     /// Changes the preferences, and keeps them if their folder allows.
-    pub(super) fn prefer(&mut self, change: impl FnOnce(&mut Preferences)) {
+    pub(super) fn update_preferences(&mut self, change: impl FnOnce(&mut Preferences)) {
         change(&mut self.preferences);
         self.bench.snapping = self.preferences.snapping;
         if let Err(error) = self.preferences.save(&self.folders) {
@@ -198,7 +202,7 @@ impl App {
     }
 }
 
-fn paste() -> Task<super::Message> {
+fn paste() -> Task<Message> {
     clipboard::read().map(|text| {
         Continuation::message(move |app| {
             let (text, draft) = (text.unwrap_or_default(), app.bench.draft().clone());

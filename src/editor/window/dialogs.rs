@@ -11,9 +11,9 @@ use std::path::PathBuf;
 use iced::widget::{button, column, container, opaque, operation, row, space, text};
 use iced::{Center, Color, Fill};
 
-pub(super) use files::Purpose;
+pub(super) use files::FilePurpose;
 
-use super::{App, Element, theme, widgets};
+use super::{App, Element, Message, theme, widgets};
 use crate::diagnostic::Error;
 use crate::editor::workbench::animating::AnimationPlan;
 use crate::editor::workbench::inspector_model::InspectorRow;
@@ -24,10 +24,10 @@ const FIRST_FIELD: &str = "first field of the dialog";
 pub(super) enum Dialog {
     Question(Question),
     Prompt(Prompt),
-    Files(files::Files),
-    Sources(sources::Sources),
-    Export(export::Export),
-    Animate(Box<animate::Animate>),
+    Files(files::FileDialog),
+    Sources(sources::SourcesDialog),
+    Export(export::ExportDialog),
+    Animate(Box<animate::AnimateDialog>),
     Keys,
 }
 
@@ -35,8 +35,8 @@ pub(super) struct Question {
     title: String,
     body: String,
     /// The last is the one that Enter gives.
-    answers: Vec<(&'static str, super::Message)>,
-    dismissal: &'static str,
+    answers: Vec<(&'static str, Message)>,
+    dismiss_label: &'static str,
 }
 
 /// Asks for one line of text.
@@ -48,19 +48,19 @@ pub(super) struct Prompt {
 }
 
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum DialogMessage {
     Cancel,
     Accept,
     Answer(usize),
     Typed(String),
-    Files(files::Message),
-    Sources(sources::Message),
-    Export(export::Message),
+    Files(files::FileDialogMessage),
+    Sources(sources::SourcesMessage),
+    Export(export::ExportMessage),
     Plan(Box<AnimationPlan>),
 }
 
-impl From<Message> for super::Message {
-    fn from(message: Message) -> Self {
+impl From<DialogMessage> for Message {
+    fn from(message: DialogMessage) -> Self {
         Self::Dialog(message)
     }
 }
@@ -69,14 +69,14 @@ impl Dialog {
     pub fn question<const N: usize>(
         title: impl Into<String>,
         body: impl Into<String>,
-        answers: [(&'static str, super::Message); N],
-        dismissal: &'static str,
+        answers: [(&'static str, Message); N],
+        dismiss_label: &'static str,
     ) -> Self {
         Self::Question(Question {
             title: title.into(),
             body: body.into(),
             answers: answers.into(),
-            dismissal,
+            dismiss_label,
         })
     }
 
@@ -94,7 +94,7 @@ impl Dialog {
 }
 
 /// An error in sentences, with its place and its hint.
-pub(super) fn explained(error: &Error) -> String {
+pub(super) fn describe_error(error: &Error) -> String {
     let place = error.location().map(|(name, line, _)| {
         format!("{}, line {line}: ", crate::formats::file_name(name.as_ref()))
     });
@@ -109,19 +109,19 @@ pub(super) fn explained(error: &Error) -> String {
 
 fn view_fault<'a>(fault: Option<&Error>) -> Option<Element<'a>> {
     let danger = |theme: &iced::Theme| text::Style { color: Some(theme::Colors::of(theme).danger) };
-    fault.map(|fault| text(explained(fault)).size(theme::SMALL_SIZE).style(danger).into())
+    fault.map(|fault| text(describe_error(fault)).size(theme::SMALL_SIZE).style(danger).into())
 }
 
 /// The foot of a dialog: anything of its own, Cancel, and the button that accepts it.
-fn view_foot<'a>(own: Option<Element<'a>>, verb: &'a str, can_accept: bool) -> Element<'a> {
-    let cancel = widgets::text_button("Cancel", false).on_press(Message::Cancel.into());
-    let accept =
-        widgets::text_button(verb, true).on_press_maybe(can_accept.then(|| Message::Accept.into()));
-    row![own, space().width(Fill), cancel, accept].spacing(8).align_y(Center).into()
+fn view_footer<'a>(extra: Option<Element<'a>>, verb: &'a str, can_accept: bool) -> Element<'a> {
+    let cancel = widgets::text_button("Cancel", false).on_press(DialogMessage::Cancel.into());
+    let accept = widgets::text_button(verb, true)
+        .on_press_maybe(can_accept.then(|| DialogMessage::Accept.into()));
+    row![extra, space().width(Fill), cancel, accept].spacing(8).align_y(Center).into()
 }
 
 /// One of a row of choices.
-fn option<'a>(label: String, is_on: bool, message: super::Message) -> Element<'a> {
+fn choice_button<'a>(label: String, is_on: bool, message: Message) -> Element<'a> {
     button(widgets::label(label))
         .padding([4, 10])
         .style(theme::quiet(is_on))
@@ -130,22 +130,22 @@ fn option<'a>(label: String, is_on: bool, message: super::Message) -> Element<'a
 }
 
 /// A line of a form.
-fn labelled<'a>(name: &'a str, content: iced::widget::Row<'a, super::Message>) -> Element<'a> {
+fn labelled<'a>(name: &'a str, content: iced::widget::Row<'a, Message>) -> Element<'a> {
     row![container(widgets::label(name)).width(84), content.spacing(6).align_y(Center)]
         .align_y(Center)
         .into()
 }
 
 /// A dialog's title, width and content.
-type Card<'a> = (String, f32, Element<'a>);
+type DialogCard<'a> = (String, f32, Element<'a>);
 
 impl Question {
-    fn view(&self) -> Card<'_> {
-        let dismiss = widgets::text_button(self.dismissal, self.answers.is_empty())
-            .on_press(Message::Cancel.into());
+    fn view(&self) -> DialogCard<'_> {
+        let dismiss = widgets::text_button(self.dismiss_label, self.answers.is_empty())
+            .on_press(DialogMessage::Cancel.into());
         let answers = self.answers.iter().enumerate().map(|(index, (label, _))| {
             widgets::text_button(*label, index + 1 == self.answers.len())
-                .on_press(Message::Answer(index).into())
+                .on_press(DialogMessage::Answer(index).into())
                 .into()
         });
         let words = text(&self.body).wrapping(text::Wrapping::WordOrGlyph).width(Fill);
@@ -156,8 +156,8 @@ impl Question {
 }
 
 impl Prompt {
-    fn view(&self) -> Card<'_> {
-        let (title, about, example, verb) = match self.row {
+    fn view(&self) -> DialogCard<'_> {
+        let (title, explanation, example, verb) = match self.row {
             Some(_) => (
                 "Make an input",
                 "Give it a name. Whoever uses this figure as a template can then set it, here or with --set.",
@@ -173,13 +173,13 @@ impl Prompt {
         };
         let field = widgets::field(example, &self.text)
             .id(FIRST_FIELD)
-            .on_input(|text| Message::Typed(text).into())
-            .on_submit(Message::Accept.into());
+            .on_input(|text| DialogMessage::Typed(text).into())
+            .on_submit(DialogMessage::Accept.into());
         let content = column![
-            widgets::note(about),
+            widgets::note(explanation),
             field,
             view_fault(self.fault.as_ref()),
-            view_foot(None, verb, true)
+            view_footer(None, verb, true)
         ];
         (title.into(), 400.0, content.spacing(12).into())
     }
@@ -195,36 +195,39 @@ impl App {
         self.tasks.extend([operation::focus(FIRST_FIELD), operation::select_all(FIRST_FIELD)]);
     }
 
-    pub(super) fn tell(&mut self, title: &str, error: &Error) {
-        self.open_dialog(Dialog::question(title, explained(error), [], "Close"));
+    pub(super) fn show_error(&mut self, title: &str, error: &Error) {
+        self.open_dialog(Dialog::question(title, describe_error(error), [], "Close"));
     }
 
     /// Offers dropped files to the dialog that is open; false if none is.
-    pub(super) fn give_to_dialog(&mut self, paths: &[PathBuf]) -> bool {
+    pub(super) fn drop_on_dialog(&mut self, paths: &[PathBuf]) -> bool {
         match self.dialogs.last_mut() {
-            Some(Dialog::Sources(sources)) => sources.take(paths),
-            Some(Dialog::Files(files)) => paths.iter().for_each(|path| files.take(path)),
+            Some(Dialog::Sources(sources)) => sources.drop_files(paths),
+            Some(Dialog::Files(files)) => paths.iter().for_each(|path| files.set_path(path)),
             other => return other.is_some(),
         }
         true
     }
 
-    pub(super) fn update_dialog(&mut self, message: Message) {
+    pub(super) fn update_dialog(&mut self, message: DialogMessage) {
         let Some(dialog) = self.dialogs.pop() else { return };
         match (dialog, message) {
-            (_, Message::Cancel) | (Dialog::Keys, Message::Accept) => {}
-            (Dialog::Question(mut question), message @ (Message::Accept | Message::Answer(_))) => {
+            (_, DialogMessage::Cancel) | (Dialog::Keys, DialogMessage::Accept) => {}
+            (
+                Dialog::Question(mut question),
+                message @ (DialogMessage::Accept | DialogMessage::Answer(_)),
+            ) => {
                 let answer = match message {
-                    Message::Answer(index) => question.answers.into_iter().nth(index),
+                    DialogMessage::Answer(index) => question.answers.into_iter().nth(index),
                     _ => question.answers.pop(),
                 };
                 let task = answer.map(|(_, answer)| self.update(answer));
                 self.tasks.extend(task);
             }
-            (Dialog::Prompt(prompt), Message::Typed(text)) => {
+            (Dialog::Prompt(prompt), DialogMessage::Typed(text)) => {
                 self.dialogs.push(Dialog::Prompt(Prompt { text, fault: None, ..prompt }))
             }
-            (Dialog::Prompt(prompt), Message::Accept) => {
+            (Dialog::Prompt(prompt), DialogMessage::Accept) => {
                 let outcome = match &prompt.row {
                     Some(row) => self
                         .bench
@@ -239,18 +242,20 @@ impl App {
                         .map(|error| Dialog::Prompt(Prompt { fault: Some(error), ..prompt })),
                 );
             }
-            (Dialog::Files(files), Message::Accept) => self.accept_file(files),
-            (Dialog::Files(files), Message::Files(message)) => self.update_files(files, message),
-            (Dialog::Sources(sources), Message::Accept) => self.accept_sources(sources),
-            (Dialog::Sources(sources), Message::Sources(message)) => {
+            (Dialog::Files(files), DialogMessage::Accept) => self.accept_file(files),
+            (Dialog::Files(files), DialogMessage::Files(message)) => {
+                self.update_files(files, message)
+            }
+            (Dialog::Sources(sources), DialogMessage::Accept) => self.accept_sources(sources),
+            (Dialog::Sources(sources), DialogMessage::Sources(message)) => {
                 self.update_sources(sources, message)
             }
-            (Dialog::Export(export), Message::Accept) => self.accept_export(export),
-            (Dialog::Export(export), Message::Export(message)) => {
+            (Dialog::Export(export), DialogMessage::Accept) => self.accept_export(export),
+            (Dialog::Export(export), DialogMessage::Export(message)) => {
                 self.update_export(export, message)
             }
-            (Dialog::Animate(animate), Message::Accept) => self.accept_track(animate.plan),
-            (Dialog::Animate(_), Message::Plan(plan)) => {
+            (Dialog::Animate(animate), DialogMessage::Accept) => self.accept_track(animate.plan),
+            (Dialog::Animate(_), DialogMessage::Plan(plan)) => {
                 self.dialogs.push(animate::dialog(*plan, None))
             }
             (dialog, _) => self.dialogs.push(dialog),

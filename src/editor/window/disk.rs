@@ -17,12 +17,12 @@ use crate::formats::{file_name, read_text};
 use crate::script::{Draft, Script, Settings};
 
 /// Files are looked at rather than listened to, since network file systems tell of no change.
-const LOOK_EVERY: Duration = Duration::from_millis(500);
-const KEEP_AFTER: Duration = Duration::from_millis(400);
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
+const AUTOSAVE_DELAY: Duration = Duration::from_millis(400);
 /// Dropped files come one by one, and the pointer's place only after them.
 const DROP_WAIT: Duration = Duration::from_millis(150);
 
-pub(super) struct Disk {
+pub(super) struct DiskState {
     /// Where a file was last chosen.
     pub folder: PathBuf,
     /// With the number of the figure that was exported.
@@ -33,17 +33,17 @@ pub(super) struct Disk {
     missing: Vec<PathBuf>,
     dropped: Vec<PathBuf>,
     /// `None` once the editor has closed, so that a late write leaves no file behind.
-    journal: Arc<Mutex<Option<RecoveryFile>>>,
+    recovery_file: Arc<Mutex<Option<RecoveryFile>>>,
     /// The script that the journal holds, or is about to.
-    kept: Option<String>,
-    is_keeping: bool,
+    autosaved_script: Option<String>,
+    is_autosaving: bool,
     /// Counts reloads, so that a slow one cannot follow a later one.
-    reloads: u64,
+    reload_serial: u64,
     /// The file of work that has been restored, which goes once this editor's own holds that work.
     restored: Option<RecoveryFile>,
 }
 
-impl Disk {
+impl DiskState {
     pub fn new(folders: &Folders) -> Self {
         Self {
             folder: absolute(Path::new(".")),
@@ -52,10 +52,10 @@ impl Disk {
             files: Default::default(),
             missing: Vec::new(),
             dropped: Vec::new(),
-            journal: Arc::new(Mutex::new(Some(RecoveryFile::new(folders)))),
-            kept: None,
-            is_keeping: false,
-            reloads: 0,
+            recovery_file: Arc::new(Mutex::new(Some(RecoveryFile::new(folders)))),
+            autosaved_script: None,
+            is_autosaving: false,
+            reload_serial: 0,
             restored: None,
         }
     }
@@ -64,42 +64,45 @@ impl Disk {
         self.missing.iter().any(|missing| missing == path)
     }
 
-    fn note_missing(&mut self) {
+    fn find_missing(&mut self) {
         self.missing = self.watched.iter().filter(|path| !path.exists()).cloned().collect();
     }
 
     pub fn close(&mut self) {
-        let own = self.journal.lock().unwrap_or_else(PoisonError::into_inner).take();
-        own.into_iter().chain(self.restored.take()).for_each(|mut journal| journal.clear());
+        let own = self.recovery_file.lock().unwrap_or_else(PoisonError::into_inner).take();
+        own.into_iter()
+            .chain(self.restored.take())
+            .for_each(|mut recovery_file| recovery_file.clear());
     }
 
     pub fn subscription(&self) -> Subscription<Message> {
         if self.watched.is_empty() {
             return Subscription::none();
         }
-        Subscription::run_with(self.watched.clone(), |paths| changes(paths.clone()))
+        Subscription::run_with(self.watched.clone(), |paths| poll_for_changes(paths.clone()))
             .map(Message::ChangedOnDisk)
     }
 }
 
 /// The paths whose files change, each once it has stopped changing.
-fn changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
+fn poll_for_changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
     let (sender, receiver) = mpsc::unbounded();
-    let look = move || {
-        let stamp =
-            |path: &PathBuf| path.metadata().ok().map(|about| (about.len(), about.modified().ok()));
-        let mut stamps: Vec<_> = paths.iter().map(|path| (stamp(path), false)).collect();
+    let poll = move || {
+        let fingerprint = |path: &PathBuf| {
+            path.metadata().ok().map(|metadata| (metadata.len(), metadata.modified().ok()))
+        };
+        let mut states: Vec<_> = paths.iter().map(|path| (fingerprint(path), false)).collect();
         while !sender.is_closed() {
-            std::thread::sleep(LOOK_EVERY);
-            for (path, (known, was_changing)) in paths.iter().zip(&mut stamps) {
-                let is_changing = std::mem::replace(known, stamp(path)) != *known;
+            std::thread::sleep(POLL_INTERVAL);
+            for (path, (last, was_changing)) in paths.iter().zip(&mut states) {
+                let is_changing = std::mem::replace(last, fingerprint(path)) != *last;
                 if std::mem::replace(was_changing, is_changing) && !is_changing {
                     sender.unbounded_send(path.clone()).ok();
                 }
             }
         }
     };
-    std::thread::Builder::new().spawn(look).ok();
+    std::thread::Builder::new().spawn(poll).ok();
     receiver
 }
 
@@ -115,11 +118,12 @@ impl App {
             .collect();
         if watched != self.disk.watched {
             self.disk.watched = watched;
-            self.disk.note_missing();
+            self.disk.find_missing();
         }
-        if !self.disk.is_keeping && self.disk.kept.as_deref() != self.unsaved_text() {
-            self.disk.is_keeping = true;
-            self.after(KEEP_AFTER, Self::keep_unsaved);
+        if !self.disk.is_autosaving && self.disk.autosaved_script.as_deref() != self.unsaved_text()
+        {
+            self.disk.is_autosaving = true;
+            self.after(AUTOSAVE_DELAY, Self::autosave);
         }
     }
 
@@ -127,10 +131,10 @@ impl App {
         (self.start.is_none() && self.bench.is_unsaved()).then(|| self.bench.draft().text())
     }
 
-    fn keep_unsaved(&mut self) {
-        self.disk.kept = self.unsaved_text().map(str::to_owned);
+    fn autosave(&mut self) {
+        self.disk.autosaved_script = self.unsaved_text().map(str::to_owned);
         let draft = self.bench.draft();
-        let unsaved = self.disk.kept.clone().map(|script| Unsaved {
+        let unsaved = self.disk.autosaved_script.clone().map(|script| Unsaved {
             version: 1,
             path: self.bench.path().map(Path::to_owned),
             folder: draft.folder().to_owned(),
@@ -138,18 +142,19 @@ impl App {
             script,
             saved_script: self.bench.saved_text().to_owned(),
         });
-        let (journal, restored) = (self.disk.journal.clone(), self.disk.restored.take());
+        let (recovery_file, restored) =
+            (self.disk.recovery_file.clone(), self.disk.restored.take());
         let write = move || {
-            match (journal.lock().unwrap_or_else(PoisonError::into_inner).as_mut(), unsaved) {
-                (Some(journal), Some(unsaved)) => journal.keep(&unsaved)?,
-                (Some(journal), None) => journal.clear(),
+            match (recovery_file.lock().unwrap_or_else(PoisonError::into_inner).as_mut(), unsaved) {
+                (Some(recovery_file), Some(unsaved)) => recovery_file.keep(&unsaved)?,
+                (Some(recovery_file), None) => recovery_file.clear(),
                 (None, _) => {}
             }
-            restored.into_iter().for_each(|mut journal| journal.clear());
+            restored.into_iter().for_each(|mut recovery_file| recovery_file.clear());
             Ok(())
         };
         self.in_background(write, |app, outcome| {
-            app.disk.is_keeping = false;
+            app.disk.is_autosaving = false;
             outcome.unwrap_or_else(|error| {
                 app.status.warn_once(error.within("unsaved work would not survive a crash"))
             });
@@ -157,16 +162,16 @@ impl App {
     }
 
     pub(super) fn offer_recovery(&mut self) {
-        let Some((journal, unsaved)) = RecoveryFile::abandoned(&self.folders) else { return };
+        let Some((recovery_file, unsaved)) = RecoveryFile::abandoned(&self.folders) else { return };
         let name = unsaved.path.as_deref().map_or("an untitled figure".into(), file_name);
-        let journal = Arc::new(Mutex::new(Some(journal)));
-        let take = |journal: &Mutex<Option<RecoveryFile>>| journal.lock().ok()?.take();
-        let discarded = journal.clone();
+        let recovery_file = Arc::new(Mutex::new(Some(recovery_file)));
+        let take = |recovery_file: &Mutex<Option<RecoveryFile>>| recovery_file.lock().ok()?.take();
+        let discarded = recovery_file.clone();
         let discard = Continuation::message(move |app| {
-            take(&discarded).into_iter().for_each(|mut journal| journal.clear());
+            take(&discarded).into_iter().for_each(|mut recovery_file| recovery_file.clear());
             app.offer_recovery();
         });
-        let restore = Continuation::message(move |app| app.restore(unsaved, take(&journal)));
+        let restore = Continuation::message(move |app| app.restore(unsaved, take(&recovery_file)));
         let body = format!("voxfig was stopped while {name} had unsaved changes.");
         self.open_dialog(Dialog::question(
             "Restore unsaved work?",
@@ -176,7 +181,7 @@ impl App {
         ));
     }
 
-    fn restore(&mut self, unsaved: Unsaved, journal: Option<RecoveryFile>) {
+    fn restore(&mut self, unsaved: Unsaved, recovery_file: Option<RecoveryFile>) {
         let settings = Settings::default().library(&self.library);
         let settings = if unsaved.uses_phantom { settings.demo() } else { settings };
         let work = move || {
@@ -188,35 +193,35 @@ impl App {
                 Draft::run(Script::in_folder(&name, &unsaved.script, &unsaved.folder), settings);
             Ok(Opened { draft, path: unsaved.path, text_on_disk: Some(unsaved.saved_script) })
         };
-        self.finish_restoring(work, journal);
+        self.finish_restoring(work, recovery_file);
     }
 
     /// Waits for whatever the command line opens, which would otherwise replace the work.
     fn finish_restoring(
         &mut self,
         work: impl FnOnce() -> crate::Result<Opened> + Send + 'static,
-        journal: Option<RecoveryFile>,
+        recovery_file: Option<RecoveryFile>,
     ) {
         if self.jobs.has(super::documents::OPENING) {
-            return self.after(DROP_WAIT, move |app| app.finish_restoring(work, journal));
+            return self.after(DROP_WAIT, move |app| app.finish_restoring(work, recovery_file));
         }
-        self.work("Restoring", work, |app, opened| match opened {
+        self.run_job("Restoring", work, |app, opened| match opened {
             Ok(opened) => {
                 let before = app.document;
                 app.replace_document(opened);
                 // If the user is asked first and declines, the recovery file must stay.
                 if app.document != before {
-                    app.disk.restored = journal;
+                    app.disk.restored = recovery_file;
                 }
             }
-            Err(error) => app.tell("The work cannot be restored", &error),
+            Err(error) => app.show_error("The work cannot be restored", &error),
         });
     }
 
     pub(super) fn on_change_on_disk(&mut self, path: &Path) {
-        self.disk.note_missing();
+        self.disk.find_missing();
         if self.bench.path() != Some(path) {
-            return self.run_again(None);
+            return self.reload(None);
         }
         let Ok((text, _)) = read_text(path) else {
             // The figure is now nowhere but here.
@@ -228,12 +233,12 @@ impl App {
         self.finish_typing();
         let was_unsaved = self.is_unsaved() && text != self.bench.draft().text();
         if !was_unsaved {
-            return self.run_again(Some(text));
+            return self.reload(Some(text));
         }
         self.bench.set_saved_text(&text);
-        let title = self.changed_on_disk();
+        let title = self.changed_on_disk_title();
         self.dialogs.retain(|dialog| !dialog.is_titled(&title));
-        let reload = ("Reload", Continuation::message(|app| app.run_again(Some(text))));
+        let reload = ("Reload", Continuation::message(|app| app.reload(Some(text))));
         self.open_dialog(Dialog::question(
             title,
             "You have unsaved changes here. Reloading replaces them; Undo brings them back.",
@@ -242,24 +247,24 @@ impl App {
         ));
     }
 
-    pub(super) fn changed_on_disk(&self) -> String {
+    pub(super) fn changed_on_disk_title(&self) -> String {
         format!("{} has changed on disk", self.document_name())
     }
 
     /// Runs the script's new text from the disk, or its old text on data that has changed.
-    fn run_again(&mut self, new_text: Option<String>) {
+    fn reload(&mut self, new_text: Option<String>) {
         let before = self.bench.draft().clone();
         let (text, is_new) =
             (new_text.clone().unwrap_or_else(|| before.text().to_owned()), new_text.is_some());
-        self.disk.reloads += u64::from(is_new);
-        let serial = self.disk.reloads;
+        self.disk.reload_serial += u64::from(is_new);
+        let serial = self.disk.reload_serial;
         let work = move || {
             let draft = before.with_text(&text);
             let fault = check_drawable(&draft).err();
             Ok((before, draft, fault))
         };
         self.work_on_figure("Reloading", work, move |app, (before, mut draft, fault)| {
-            if app.disk.reloads != serial {
+            if app.disk.reload_serial != serial {
                 return;
             }
             if is_new {
@@ -271,7 +276,7 @@ impl App {
             } else if Arc::ptr_eq(&before, app.bench.draft()) && !app.bench.is_in_use() {
                 app.bench.propose(draft, None);
             } else {
-                app.after(LOOK_EVERY, |app| app.run_again(None));
+                app.after(POLL_INTERVAL, |app| app.reload(None));
             }
         });
     }
@@ -281,8 +286,8 @@ impl App {
         if self.disk.dropped.len() == 1 {
             self.after(DROP_WAIT, |app| {
                 let paths = std::mem::take(&mut app.disk.dropped);
-                if !app.give_to_dialog(&paths) {
-                    app.take_files(paths, app.pasteboard.hover);
+                if !app.drop_on_dialog(&paths) {
+                    app.open_or_add_files(paths, app.pasteboard.hover);
                 }
             });
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::dialogs::{Dialog, Purpose};
+use super::dialogs::{Dialog, FilePurpose};
 use super::jobs::Continuation;
 use super::{App, start};
 use crate::diagnostic::{Error, Remark, Result};
@@ -26,7 +26,7 @@ page(#{ width: 183, font_size: 7 });
 
 /// What is to happen once unsaved work is out of the way.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Next {
+pub(super) enum PendingAction {
     Open(Opening),
     Close,
     Quit,
@@ -38,10 +38,10 @@ impl App {
     }
 
     pub(super) fn is_unsaved(&self) -> bool {
-        self.start.is_none() && (self.bench.is_unsaved() || self.script.is_ahead())
+        self.start.is_none() && (self.bench.is_unsaved() || self.script.has_pending_edits())
     }
 
-    pub(super) fn unless_unsaved(&mut self, next: Next) {
+    pub(super) fn confirm_if_unsaved(&mut self, next: PendingAction) {
         self.dialogs.clear();
         if !self.is_unsaved() {
             return self.proceed(next);
@@ -63,29 +63,31 @@ impl App {
     /// Whether there is unsaved work other than what the user has agreed to drop. The window is in
     /// use while files are read and written, so there may be.
     fn has_newer_work(&self) -> bool {
-        self.is_unsaved() && (self.script.is_ahead() || self.bench.draft().text() != self.given_up)
+        self.is_unsaved()
+            && (self.script.has_pending_edits()
+                || self.bench.draft().text() != self.discarded_script)
     }
 
-    pub(super) fn proceed(&mut self, next: Next) {
-        self.bench.draft().text().clone_into(&mut self.given_up);
+    pub(super) fn proceed(&mut self, next: PendingAction) {
+        self.bench.draft().text().clone_into(&mut self.discarded_script);
         match next {
-            Next::Open(opening) => self.open(opening),
-            Next::Close => {
+            PendingAction::Open(opening) => self.open(opening),
+            PendingAction::Close => {
                 self.document += 1;
-                self.start = Some(start::Start::default());
+                self.start = Some(start::StartPage::default());
                 self.library.keep_only(&[]);
             }
             // An export that was cut off would be lost without a word.
-            Next::Quit if self.jobs.has("Exporting") => {
+            PendingAction::Quit if self.jobs.has("Exporting") => {
                 self.bench.say("voxfig will close when the export has ended");
                 self.after(std::time::Duration::from_millis(200), |app| {
                     match app.has_newer_work() {
-                        true => app.unless_unsaved(Next::Quit),
-                        false => app.proceed(Next::Quit),
+                        true => app.confirm_if_unsaved(PendingAction::Quit),
+                        false => app.proceed(PendingAction::Quit),
                     }
                 });
             }
-            Next::Quit => {
+            PendingAction::Quit => {
                 self.disk.close();
                 self.tasks.push(iced::exit());
             }
@@ -114,13 +116,13 @@ impl App {
             let fault = is_complete.then(|| check_drawable(&opened.draft).err());
             Ok((opened, fault))
         };
-        self.work(format!("{OPENING} {name}"), work, move |app, outcome| match outcome {
-            Err(error) => app.tell(&format!("Cannot open {name}"), &error),
+        self.run_job(format!("{OPENING} {name}"), work, move |app, outcome| match outcome {
+            Err(error) => app.show_error(&format!("Cannot open {name}"), &error),
             Ok((opened, None)) => app.ask_for_sources(Some(opened)),
             Ok((opened, Some(Some(error)))) => {
                 let answer =
                     ("Open It to Mend", Continuation::message(|app| app.replace_document(opened)));
-                let body = super::dialogs::explained(&error);
+                let body = super::dialogs::describe_error(&error);
                 app.open_dialog(Dialog::question(
                     format!("Cannot draw {name}"),
                     body,
@@ -136,7 +138,7 @@ impl App {
         if self.has_newer_work() {
             let open = Continuation::message(|app| {
                 app.finish_typing();
-                app.bench.draft().text().clone_into(&mut app.given_up);
+                app.bench.draft().text().clone_into(&mut app.discarded_script);
                 app.replace_document(opened);
             });
             let body =
@@ -150,7 +152,7 @@ impl App {
         }
         self.library.keep_only(&opened.draft.figure.files());
         if let Some(path) = opened.path.as_ref().filter(|path| path.exists()) {
-            self.prefer(|all| all.remember(path));
+            self.update_preferences(|all| all.remember(path));
         }
         self.bench = opened.into_workbench();
         self.bench.snapping = self.preferences.snapping;
@@ -170,13 +172,17 @@ impl App {
             write_atomically(&path, |file| file.write_all(STARTUP_SCRIPT.as_bytes()))
         };
         match made {
-            Ok(()) => self.unless_unsaved(Next::Open(Opening::of(path))),
+            Ok(()) => self.confirm_if_unsaved(PendingAction::Open(Opening::of(path))),
             Err(error) => self.bench.fail(error),
         }
     }
 
     /// Takes files that were chosen or dropped, each as its sort asks.
-    pub(super) fn take_files(&mut self, paths: Vec<PathBuf>, on_screen: Option<glam::DVec2>) {
+    pub(super) fn open_or_add_files(
+        &mut self,
+        paths: Vec<PathBuf>,
+        on_screen: Option<glam::DVec2>,
+    ) {
         // A picture that carries a script is still only a picture to a figure that is open.
         let opens = |path: &PathBuf| {
             is_figure(path) && (self.start.is_some() || !opening::is_picture(path))
@@ -192,50 +198,54 @@ impl App {
                         .with_hint("open or start one first"),
                 );
             }
-            return self.unless_unsaved(Next::Open(Opening { figure, data, ..Opening::default() }));
+            return self.confirm_if_unsaved(PendingAction::Open(Opening {
+                figure,
+                data,
+                ..Opening::default()
+            }));
         }
         for path in pictures {
-            self.show(vec![DroppedData::File(path.clone())], move |bench, _| {
+            self.load_and_place(vec![DroppedData::File(path.clone())], move |bench, _| {
                 bench.add_picture(&path, on_screen)
             });
         }
         if !data.is_empty() {
-            let materials = data.into_iter().map(DroppedData::File).collect();
-            self.show(materials, move |bench, materials| bench.drop_data(materials, on_screen));
+            let inputs = data.into_iter().map(DroppedData::File).collect();
+            self.load_and_place(inputs, move |bench, inputs| bench.drop_data(inputs, on_screen));
         }
     }
 
     /// Reads some data, and only then puts it on the page.
-    pub(super) fn show(
+    pub(super) fn load_and_place(
         &mut self,
-        materials: Vec<DroppedData>,
+        inputs: Vec<DroppedData>,
         put: impl FnOnce(&mut Workbench, &[DroppedData]) + Send + 'static,
     ) {
         let figure = self.bench.figure().clone();
-        let name = match &materials[0] {
+        let name = match &inputs[0] {
             DroppedData::Source(name) => name.clone(),
             DroppedData::File(path) | DroppedData::Raw(path, _) => file_name(path),
         };
         let label = format!("Reading {name}");
         let read = move || {
-            let read = |material: &DroppedData| match material {
+            let read = |input: &DroppedData| match input {
                 DroppedData::File(path) => opening::load(&figure.library, path),
-                _ => match material.volume(&figure)? {
+                _ => match input.volume(&figure)? {
                     Some(volume) => study(&volume),
                     None => Err(Error::new(format!("the source `{name}` has no file"))
                         .with_hint("choose Swap or Relink in its menu")),
                 },
             };
-            materials.iter().try_for_each(read).map(|()| materials)
+            inputs.iter().try_for_each(read).map(|()| inputs)
         };
-        self.work_on_figure(label, read, |app, materials| {
+        self.work_on_figure(label, read, |app, inputs| {
             app.finish_typing();
-            put(&mut app.bench, &materials);
+            put(&mut app.bench, &inputs);
         });
     }
 
     /// Sets sources of the open figure to files, once the figure is known to draw with them.
-    pub(super) fn swap(&mut self, files: Vec<(String, PathBuf)>) {
+    pub(super) fn swap_sources(&mut self, files: Vec<(String, PathBuf)>) {
         let opened = self.bench.as_opened();
         let work = move || {
             let values = opened.values_for(&files)?;
@@ -255,14 +265,14 @@ impl App {
         });
     }
 
-    pub(super) fn save(&mut self, next: Option<Next>) {
+    pub(super) fn save(&mut self, next: Option<PendingAction>) {
         match self.bench.path().map(Path::to_owned) {
             Some(path) => self.save_to(&path, next),
-            None => self.choose_file(Purpose::SaveAs(next.map(Box::new))),
+            None => self.choose_file(FilePurpose::SaveAs(next.map(Box::new))),
         }
     }
 
-    pub(super) fn save_to(&mut self, path: &Path, next: Option<Next>) {
+    pub(super) fn save_to(&mut self, path: &Path, next: Option<PendingAction>) {
         let on_disk = read_text(path).ok().filter(|_| self.bench.path() == Some(path));
         if let Some((text, _)) = on_disk.filter(|(text, _)| text != self.bench.saved_text()) {
             let path = path.to_owned();
@@ -272,7 +282,7 @@ impl App {
             });
             let body = "Saving replaces what was written there. Save As keeps both.";
             return self.open_dialog(Dialog::question(
-                self.changed_on_disk(),
+                self.changed_on_disk_title(),
                 body,
                 [("Replace", replace)],
                 "Cancel",
@@ -282,7 +292,7 @@ impl App {
             let kept = if path.is_file() { "The file is as it was. " } else { "" };
             let body = format!(
                 "{}\n\n{kept}Your changes are still here; Save As can put them elsewhere.",
-                super::dialogs::explained(&error)
+                super::dialogs::describe_error(&error)
             );
             return self.open_dialog(Dialog::question(
                 "The figure was not saved",
@@ -291,7 +301,7 @@ impl App {
                 "Close",
             ));
         }
-        self.prefer(|all| all.remember(path));
+        self.update_preferences(|all| all.remember(path));
         let draft = self.bench.draft();
         let caveat =
             match draft.figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
@@ -314,7 +324,7 @@ impl App {
         };
         match saved {
             Ok(()) => self.bench.say(format!("Saved a flat copy as {}", file_name(path))),
-            Err(error) => self.tell("The copy was not saved", &error),
+            Err(error) => self.show_error("The copy was not saved", &error),
         }
     }
 
@@ -338,7 +348,7 @@ impl App {
             let remarks = draft.figure.export(&path, &options)?;
             Ok((then(&path)?, remarks))
         };
-        self.work(label, work, |app, outcome| match outcome {
+        self.run_job(label, work, |app, outcome| match outcome {
             Ok((done, remarks)) => {
                 let is_new = |remark: &&Remark| {
                     !remark.is_note() && !app.pasteboard.remarks().contains(remark)
@@ -348,7 +358,7 @@ impl App {
                     None => Notice::Done(done),
                 });
             }
-            Err(error) => app.tell("The figure was not exported", &error),
+            Err(error) => app.show_error("The figure was not exported", &error),
         });
     }
 

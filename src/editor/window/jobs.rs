@@ -10,23 +10,23 @@ use super::{App, Message};
 use crate::diagnostic::{Error, Result};
 
 /// Work that ends sooner than this is not shown.
-const UNNOTICED: Duration = Duration::from_millis(250);
-const TICK: Duration = Duration::from_millis(120);
+const PROGRESS_DELAY: Duration = Duration::from_millis(250);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(120);
 
-type Rest = Box<dyn FnOnce(&mut App) + Send>;
+type Callback = Box<dyn FnOnce(&mut App) + Send>;
 
 /// What is left to do in the window. Messages must be `Clone`, though this is used once.
 #[derive(Clone)]
-pub(super) struct Continuation(Arc<Mutex<Option<Rest>>>);
+pub(super) struct Continuation(Arc<Mutex<Option<Callback>>>);
 
 impl Continuation {
-    pub fn message(rest: impl FnOnce(&mut App) + Send + 'static) -> Message {
-        Message::Resume(Self(Arc::new(Mutex::new(Some(Box::new(rest))))))
+    pub fn message(callback: impl FnOnce(&mut App) + Send + 'static) -> Message {
+        Message::Resume(Self(Arc::new(Mutex::new(Some(Box::new(callback))))))
     }
 
     pub fn resume(self, app: &mut App) {
-        let rest = self.0.lock().ok().and_then(|mut rest| rest.take());
-        rest.into_iter().for_each(|rest| rest(app));
+        let callback = self.0.lock().ok().and_then(|mut callback| callback.take());
+        callback.into_iter().for_each(|callback| callback(app));
     }
 }
 
@@ -47,7 +47,7 @@ impl Jobs {
     /// The first job that has lasted long enough to mention, and how long that is.
     pub fn noticeable(&self) -> Option<(&str, Duration)> {
         let all = self.running.iter().map(|job| (job.label.as_str(), job.started.elapsed()));
-        all.into_iter().find(|(_, elapsed)| *elapsed > UNNOTICED)
+        all.into_iter().find(|(_, elapsed)| *elapsed > PROGRESS_DELAY)
     }
 
     pub fn has(&self, label_start: &str) -> bool {
@@ -73,7 +73,7 @@ impl App {
     }
 
     /// Likewise, and shows in the status bar that it is going on.
-    pub(super) fn work<T: Send + 'static>(
+    pub(super) fn run_job<T: Send + 'static>(
         &mut self,
         label: impl Into<String>,
         work: impl FnOnce() -> Result<T> + Send + 'static,
@@ -97,7 +97,7 @@ impl App {
         then: impl FnOnce(&mut Self, T) + Send + 'static,
     ) {
         let document = self.document;
-        self.work(label, work, move |app, outcome| match outcome {
+        self.run_job(label, work, move |app, outcome| match outcome {
             Ok(_) if app.document != document => {}
             Ok(done) => then(app, done),
             Err(error) => app.bench.fail(error),
@@ -116,10 +116,13 @@ impl App {
     fn tick(&mut self) {
         if !self.jobs.is_ticking && !self.jobs.running.is_empty() {
             self.jobs.is_ticking = true;
-            self.after(if self.jobs.noticeable().is_some() { TICK } else { UNNOTICED }, |app| {
-                app.jobs.is_ticking = false;
-                app.tick();
-            });
+            self.after(
+                if self.jobs.noticeable().is_some() { PROGRESS_INTERVAL } else { PROGRESS_DELAY },
+                |app| {
+                    app.jobs.is_ticking = false;
+                    app.tick();
+                },
+            );
         }
     }
 }

@@ -14,7 +14,7 @@ impl App {
         Journal::all().map_or_else(
             |error| {
                 let tell = Continuation::message(move |app| {
-                    app.tell("The journals cannot be read", &error)
+                    app.show_error("The journals cannot be read", &error)
                 });
                 let label = "The Journals Cannot Be Read…".into();
                 vec![Entry::Item(Item { label, message: Some(tell), ..Item::default() })]

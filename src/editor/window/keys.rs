@@ -7,7 +7,7 @@ use iced::widget::operation;
 
 use super::App;
 use super::actions::Action;
-use super::dialogs::Purpose;
+use super::dialogs::{DialogMessage, FilePurpose};
 use crate::document::Stacking;
 use crate::document::arrange::Axis;
 use crate::editor::workbench::commands::Command;
@@ -30,10 +30,10 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("R", Action::Use(Tool::Shape("rectangle"))),
     ("E", Action::Use(Tool::Shape("ellipse"))),
     ("Ctrl+N", Action::New),
-    ("Ctrl+O", Action::Choose(Purpose::Open)),
-    ("Ctrl+I", Action::Choose(Purpose::AddData)),
+    ("Ctrl+O", Action::Choose(FilePurpose::Open)),
+    ("Ctrl+I", Action::Choose(FilePurpose::AddData)),
     ("Ctrl+S", Action::Save),
-    ("Ctrl+Shift+S", Action::Choose(Purpose::SaveAs(None))),
+    ("Ctrl+Shift+S", Action::Choose(FilePurpose::SaveAs(None))),
     ("Ctrl+E", Action::Export),
     ("Ctrl+P", Action::Print),
     ("Ctrl+W", Action::Close),
@@ -76,7 +76,7 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("Ctrl+=", Action::ZoomIn),
     ("Ctrl+-", Action::ZoomOut),
     ("Ctrl+0", Action::ZoomToPage),
-    ("Ctrl+1", Action::ZoomToLife),
+    ("Ctrl+1", Action::ZoomToLifeSize),
     ("Ctrl+2", Action::ZoomToSelection),
     ("Ctrl+'", Action::ToggleGrid),
     ("Ctrl+J", Action::ToggleScript),
@@ -84,7 +84,7 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
 ];
 
 /// Keys as this system names them.
-pub(super) fn local(keys: &str) -> String {
+pub(super) fn for_platform(keys: &str) -> String {
     if cfg!(target_os = "macos") {
         keys.replace("Ctrl", "Cmd").replace("Alt", "Option")
     } else {
@@ -93,7 +93,7 @@ pub(super) fn local(keys: &str) -> String {
 }
 
 pub(super) fn shortcut(action: &Action) -> Option<String> {
-    SHORTCUTS.iter().find(|(_, known)| known == action).map(|(keys, _)| local(keys))
+    SHORTCUTS.iter().find(|(_, known)| known == action).map(|(keys, _)| for_platform(keys))
 }
 
 /// Whether a key is the window's business. A field that is being typed in keeps most to itself.
@@ -169,9 +169,7 @@ impl App {
         let nudge = |direction: DVec2| Some(Action::Edit(Command::Nudge(direction * step)));
         match key {
             Named::Escape => self.escape(),
-            Named::Enter if !self.dialogs.is_empty() => {
-                self.update_dialog(super::dialogs::Message::Accept)
-            }
+            Named::Enter if !self.dialogs.is_empty() => self.update_dialog(DialogMessage::Accept),
             Named::Tab => {
                 self.finish_field();
                 self.tasks.push(if modifiers.shift() {
@@ -195,7 +193,7 @@ impl App {
         let has_escaped = self.popup.take().is_some()
             || self.dialogs.pop().is_some()
             || self.forget_field()
-            || self.outline.drop_source();
+            || self.outline.cancel_drag();
         if !has_escaped {
             self.inspector.stop_dragging();
             self.bench.escape();

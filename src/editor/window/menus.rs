@@ -4,8 +4,8 @@ use iced::widget::{button, container, row};
 use iced::{Center, mouse};
 
 use super::actions::Action::{self, Choose, Edit};
-use super::dialogs::Purpose;
-use super::popup::{self, Entry, Item, Popup};
+use super::dialogs::FilePurpose;
+use super::popup::{Entry, Item, Popup, PopupMessage};
 use super::watch::watch;
 use super::{App, Element, Message, keys, theme, toolbar, widgets};
 use crate::document::Stacking;
@@ -25,9 +25,9 @@ use crate::script::templates::TEMPLATES;
 pub(super) const BAR_HEIGHT: f32 = 30.0;
 pub(super) const PLANES: [&str; 3] = ["axial", "coronal", "sagittal"];
 
-type Menu = fn(&App) -> Vec<Entry>;
+type MenuBuilder = fn(&App) -> Vec<Entry>;
 
-pub(super) const BAR: [(&str, Menu); 8] = [
+pub(super) const MENU_BAR: [(&str, MenuBuilder); 8] = [
     ("File", App::file_menu),
     ("Edit", App::edit_menu),
     ("Add", App::add_menu),
@@ -39,12 +39,12 @@ pub(super) const BAR: [(&str, Menu); 8] = [
 ];
 
 /// Lists of entries, with a line between each and the next.
-fn parted<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
+fn with_separators<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
     let parts: Vec<Vec<Entry>> = parts.into_iter().filter(|part| !part.is_empty()).collect();
     parts.join(&Entry::Line)
 }
 
-fn menu(label: &str, entries: Vec<Entry>) -> Entry {
+fn submenu(label: &str, entries: Vec<Entry>) -> Entry {
     let is_possible =
         |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(Item { message: None, .. }));
     match entries.iter().any(is_possible) {
@@ -79,22 +79,22 @@ impl App {
         let recent = self.preferences.recent.iter().map(|path| {
             self.item(widgets::shortened(&file_name(path), 48), Action::Open(Opening::of(path)))
         });
-        parted([
+        with_separators([
             vec![
                 self.item("New", Action::New),
-                menu("New from Template", templates.collect()),
-                self.item("Open…", Choose(Purpose::Open)),
-                menu("Open Recent", recent.collect()),
+                submenu("New from Template", templates.collect()),
+                self.item("Open…", Choose(FilePurpose::Open)),
+                submenu("Open Recent", recent.collect()),
             ],
             self.items(&[("Swap or Relink Sources…", Action::Sources)]),
             self.items(&[
                 ("Save", Action::Save),
-                ("Save As…", Choose(Purpose::SaveAs(None))),
-                ("Save Flat Copy…", Choose(Purpose::SaveFlat)),
+                ("Save As…", Choose(FilePurpose::SaveAs(None))),
+                ("Save Flat Copy…", Choose(FilePurpose::SaveFlat)),
             ]),
             vec![
-                menu("Fit to a Journal", self.fit_menu()),
-                menu("Check for a Journal", self.check_menu()),
+                submenu("Fit to a Journal", self.fit_menu()),
+                submenu("Check for a Journal", self.check_menu()),
             ],
             self.items(&[("Export…", Action::Export), ("Print…", Action::Print)]),
             self.items(&[("Edit Start-up Script", Action::EditStartup)]),
@@ -117,7 +117,7 @@ impl App {
     }
 
     fn edit_menu(&self) -> Vec<Entry> {
-        parted([
+        with_separators([
             self.commands(&[("Undo", Command::Undo), ("Redo", Command::Redo)]),
             self.clipboard_items(),
             self.style_items(),
@@ -135,7 +135,7 @@ impl App {
         let planes = |label: fn(&str) -> String, views: fn(&'static str) -> Views| {
             PLANES.map(|plane| show(label(&title_case(plane)), Some(views(plane)))).into()
         };
-        parted([
+        with_separators([
             vec![
                 show("Three Views".into(), Some(Views::Three)),
                 show("Three Projections".into(), Some(Views::Projections)),
@@ -152,17 +152,20 @@ impl App {
 
     pub(super) fn source_menu(&self, source: &str) -> Vec<Entry> {
         let own = [
-            ("Swap or Relink…", Choose(Purpose::Swap(source.to_owned()))),
+            ("Swap or Relink…", Choose(FilePurpose::Swap(source.to_owned()))),
             ("Remove", Action::RemoveName(source.to_owned())),
         ];
-        parted([self.show_items(source), self.items(&own)])
+        with_separators([self.show_items(source), self.items(&own)])
     }
 
     pub(super) fn overlay_menu(&self) -> Vec<Entry> {
         let sources = self.bench.figure().sources.keys();
         let sources = sources
             .map(|name| self.item(widgets::shortened(name, 40), Action::Show(name.clone(), None)));
-        parted([sources.collect(), self.items(&[("From a File…", Choose(Purpose::Overlay))])])
+        with_separators([
+            sources.collect(),
+            self.items(&[("From a File…", Choose(FilePurpose::Overlay))]),
+        ])
     }
 
     fn key_items(&self) -> Vec<Entry> {
@@ -202,7 +205,7 @@ impl App {
                 .extend(self.commands(&all.map(|(name, own)| (name, Command::AddInstrument(own)))));
         }
         if self.bench.can(Command::AddRoi(RoiRole::Include, RoiShape::Sphere)) {
-            items.extend(roles.map(|(name, role)| menu(name, shapes(role))));
+            items.extend(roles.map(|(name, role)| submenu(name, shapes(role))));
         }
         items
     }
@@ -210,20 +213,20 @@ impl App {
     pub(super) fn add_menu(&self) -> Vec<Entry> {
         let sources = self.bench.figure().sources.keys().take(8);
         let drawing_tools = toolbar::drawing_tools().into_iter();
-        parted([
+        with_separators([
             self.items(&[
-                ("Data from a File…", Choose(Purpose::AddData)),
-                ("Picture…", Choose(Purpose::AddPicture)),
+                ("Data from a File…", Choose(FilePurpose::AddData)),
+                ("Picture…", Choose(FilePurpose::AddPicture)),
             ]),
             sources
-                .map(|name| menu(&widgets::shortened(name, 32), self.show_items(name)))
+                .map(|name| submenu(&widgets::shortened(name, 32), self.show_items(name)))
                 .collect(),
             self.key_items(),
             drawing_tools.map(|(_, title, action)| self.item(title, action)).collect(),
         ])
     }
 
-    fn bond_items(&self) -> Vec<Entry> {
+    fn grouping_items(&self) -> Vec<Entry> {
         self.commands(&[
             ("Group", Command::Group),
             ("Ungroup", Command::Ungroup),
@@ -238,7 +241,7 @@ impl App {
         self.commands(&[("Locked", Command::ToggleLocked), ("Hidden", Command::ToggleHidden)])
     }
 
-    fn turn_items(&self) -> Vec<Entry> {
+    fn transform_items(&self) -> Vec<Entry> {
         self.commands(&[
             ("Flip Horizontally", Command::Flip(Axis::Horizontal)),
             ("Flip Vertically", Command::Flip(Axis::Vertical)),
@@ -255,9 +258,9 @@ impl App {
             ("Next Frame", Command::Step(1.0, true)),
             ("Previous Frame", Command::Step(-1.0, true)),
         ];
-        parted([
-            self.bond_items(),
-            self.turn_items(),
+        with_separators([
+            self.grouping_items(),
+            self.transform_items(),
             self.flag_items(),
             self.commands(&steps),
             self.items(&[("Go to Coordinate…", Action::GoTo)]),
@@ -274,7 +277,7 @@ impl App {
     }
 
     fn align_items(&self) -> Vec<Entry> {
-        parted([
+        with_separators([
             self.commands(&[
                 ("Align Left", Command::Align(Edge::Left)),
                 ("Align Centres", Command::Align(Edge::Center)),
@@ -294,7 +297,7 @@ impl App {
     }
 
     fn arrange_menu(&self) -> Vec<Entry> {
-        parted([
+        with_separators([
             self.order_items(),
             self.align_items(),
             self.commands(&[("Fit Page to Objects", Command::FitPage)]),
@@ -302,7 +305,7 @@ impl App {
     }
 
     fn movie_menu(&self) -> Vec<Entry> {
-        parted([
+        with_separators([
             self.items(&[
                 ("Sweep Through the Slices…", Action::Animate(Motion::Sweep)),
                 ("Turn the Plane…", Action::Animate(Motion::Turn)),
@@ -323,7 +326,7 @@ impl App {
             ("Zoom In", Action::ZoomIn),
             ("Zoom Out", Action::ZoomOut),
             ("Whole Page", Action::ZoomToPage),
-            ("Life Size", Action::ZoomToLife),
+            ("Life Size", Action::ZoomToLifeSize),
             ("Selection", Action::ZoomToSelection),
         ])
     }
@@ -336,11 +339,11 @@ impl App {
             ("Dark", Appearance::Dark),
             ("As the System", Appearance::System),
         ];
-        parted([
+        with_separators([
             self.zoom_menu(),
             vec![
                 self.item("Grid", Action::ToggleGrid),
-                menu("Grid Size", sizes.into()),
+                submenu("Grid Size", sizes.into()),
                 self.item("Snap to Objects", Action::ToggleSnapping),
             ],
             self.items(&[
@@ -363,28 +366,28 @@ impl App {
                 ("Select All", Edit(Command::SelectAll)),
                 ("Fit Page to Objects", Edit(Command::FitPage)),
             ];
-            return parted([
+            return with_separators([
                 self.items(&page),
-                self.items(&[("Add Data from a File…", Choose(Purpose::AddData))]),
+                self.items(&[("Add Data from a File…", Choose(FilePurpose::AddData))]),
                 possible(self.zoom_menu()),
             ]);
         }
         let mut more = vec![
-            menu("Add", self.key_items()),
-            menu("Order", self.order_items()),
-            menu("Align", self.align_items()),
-            menu("Transform", self.turn_items()),
+            submenu("Add", self.key_items()),
+            submenu("Order", self.order_items()),
+            submenu("Align", self.align_items()),
+            submenu("Transform", self.transform_items()),
         ];
         if !self.bench.selected_views().is_empty() {
-            more.insert(0, menu("Overlay", self.overlay_menu()));
+            more.insert(0, submenu("Overlay", self.overlay_menu()));
         }
         let text = self.commands(&[("Edit Text", Command::EditText)]);
-        parted(
+        with_separators(
             [
                 text,
                 self.clipboard_items(),
                 self.style_items(),
-                self.bond_items(),
+                self.grouping_items(),
                 more,
                 self.flag_items(),
             ]
@@ -394,25 +397,25 @@ impl App {
 
     pub(super) fn view_menu_bar(&self) -> Element<'_> {
         let open = self.popup.as_ref().and_then(|popup| popup.bar_index);
-        let title = |(index, (name, entries)): (usize, (&'static str, Menu))| {
+        let title = |(index, (name, entries)): (usize, (&'static str, MenuBuilder))| {
             let title = button(widgets::label(name))
                 .padding([3, 10])
                 .style(theme::quiet(open == Some(index)));
-            watch(title.on_press(Message::Nothing), move |seen| {
-                let is_pressed = seen.press(mouse::Button::Left).is_some();
+            watch(title.on_press(Message::Nothing), move |watched| {
+                let is_pressed = watched.press(mouse::Button::Left).is_some();
                 if is_pressed && open == Some(index) {
-                    return Some(Message::Popup(popup::Message::Close));
+                    return Some(Message::Popup(PopupMessage::Close));
                 }
-                (is_pressed || seen.is_hover() && open.is_some_and(|open| open != index)).then(
+                (is_pressed || watched.is_hover() && open.is_some_and(|open| open != index)).then(
                     || {
-                        let mut popup = Popup::new(seen.bottom_left(), entries(self));
+                        let mut popup = Popup::new(watched.bottom_left(), entries(self));
                         popup.bar_index = Some(index);
                         popup.opening()
                     },
                 )
             })
         };
-        container(row(BAR.into_iter().enumerate().map(title)))
+        container(row(MENU_BAR.into_iter().enumerate().map(title)))
             .padding([0, 6])
             .height(BAR_HEIGHT)
             .align_y(Center)
@@ -425,7 +428,9 @@ pub(super) fn opener<'a>(
     button: iced::widget::Button<'a, Message>,
     entries: impl Fn() -> Vec<Entry> + 'a,
 ) -> Element<'a> {
-    watch(button.on_press(Message::Nothing), move |seen| {
-        seen.press(mouse::Button::Left).map(|_| Popup::new(seen.bottom_left(), entries()).opening())
+    watch(button.on_press(Message::Nothing), move |watched| {
+        watched
+            .press(mouse::Button::Left)
+            .map(|_| Popup::new(watched.bottom_left(), entries()).opening())
     })
 }

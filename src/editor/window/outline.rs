@@ -7,11 +7,11 @@ use iced::{Center, Fill, Point, mouse};
 use lucide_icons::Icon;
 
 use super::actions::Action;
-use super::dialogs::Purpose;
+use super::dialogs::FilePurpose;
 use super::popup::Popup;
 use super::watch::watch;
 use super::widgets::{self, ROW_HEIGHT};
-use super::{App, Element, menus, theme};
+use super::{App, Element, Message, menus, theme};
 use crate::document::source::SourceSpec;
 use crate::document::{Figure, Object};
 use crate::editor::workbench::insert::DroppedData;
@@ -23,27 +23,27 @@ const WIDTH: f32 = 228.0;
 const SOURCE_HEIGHT: f32 = 40.0;
 
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct OutlinePanel {
     /// The source whose options the inspector shows while no object is selected.
     pub source: Option<String>,
     /// A source that is being dragged to the page.
-    carried: Option<String>,
-    folded: HashSet<String>,
+    dragged_source: Option<String>,
+    collapsed: HashSet<String>,
     /// Only the rows in sight are made.
     scrolled_by: f32,
 }
 
-impl Outline {
+impl OutlinePanel {
     pub fn is_dragging(&self) -> bool {
-        self.carried.is_some()
+        self.dragged_source.is_some()
     }
 
-    pub fn drop_source(&mut self) -> bool {
-        self.carried.take().is_some()
+    pub fn cancel_drag(&mut self) -> bool {
+        self.dragged_source.take().is_some()
     }
 
-    pub fn carried(&self) -> Option<&str> {
-        self.carried.as_deref()
+    pub fn dragged_source(&self) -> Option<&str> {
+        self.dragged_source.as_deref()
     }
 
     /// Ids from the top down, each with how deep in groups it is, and then the links.
@@ -52,7 +52,7 @@ impl Outline {
             figure.children(None).into_iter().map(|id| (id, 0)).collect();
         let mut rows = Vec::new();
         while let Some((id, depth)) = waiting.pop() {
-            if !self.folded.contains(&id) {
+            if !self.collapsed.contains(&id) {
                 waiting.extend(
                     figure.objects[&id].members.iter().map(|member| (member.clone(), depth + 1)),
                 );
@@ -65,7 +65,7 @@ impl Outline {
 }
 
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum OutlineMessage {
     Pick(String),
     Menu(String, Point),
     Fold(String),
@@ -76,8 +76,8 @@ pub(super) enum Message {
     Scrolled(f32),
 }
 
-impl From<Message> for super::Message {
-    fn from(message: Message) -> Self {
+impl From<OutlineMessage> for Message {
+    fn from(message: OutlineMessage) -> Self {
         Self::Outline(message)
     }
 }
@@ -102,29 +102,31 @@ fn detail(figure: &Figure, object: &Object) -> String {
 }
 
 impl App {
-    pub(super) fn update_outline(&mut self, message: Message) {
-        if !matches!(message, Message::Scrolled(_)) {
+    pub(super) fn update_outline(&mut self, message: OutlineMessage) {
+        if !matches!(message, OutlineMessage::Scrolled(_)) {
             self.finish_typing();
         }
         match message {
-            Message::Pick(id) => self.pick_in_outline(&id),
-            Message::Menu(id, at) => {
+            OutlineMessage::Pick(id) => self.pick_in_outline(&id),
+            OutlineMessage::Menu(id, at) => {
                 if !self.bench.is_selected(&id) {
                     self.bench.select(vec![id]);
                 }
                 self.popup = Some(Popup::new(at, self.context_menu()));
             }
-            Message::Fold(id) => {
-                if !self.outline.folded.remove(&id) {
-                    self.outline.folded.insert(id);
+            OutlineMessage::Fold(id) => {
+                if !self.outline.collapsed.remove(&id) {
+                    self.outline.collapsed.insert(id);
                 }
             }
-            Message::Toggle(id, name, unusual) => self.bench.toggle_flag(&[id], name, unusual),
-            Message::PickSource(name) => self.outline.carried = Some(name),
-            Message::SourceMenu(name, at) => {
+            OutlineMessage::Toggle(id, name, unusual) => {
+                self.bench.toggle_flag(&[id], name, unusual)
+            }
+            OutlineMessage::PickSource(name) => self.outline.dragged_source = Some(name),
+            OutlineMessage::SourceMenu(name, at) => {
                 self.popup = Some(Popup::new(at, self.source_menu(&name)))
             }
-            Message::Scrolled(by) => self.outline.scrolled_by = by,
+            OutlineMessage::Scrolled(by) => self.outline.scrolled_by = by,
         }
     }
 
@@ -143,11 +145,12 @@ impl App {
 
     /// A source that is let go over the page is shown there; one that is merely clicked is chosen.
     pub(super) fn drag_source(&mut self, at: Option<Point>) {
-        let Some(name) = self.outline.carried.take_if(|_| at.is_none()) else { return };
+        let Some(name) = self.outline.dragged_source.take_if(|_| at.is_none()) else { return };
         match self.pasteboard.hover {
-            Some(at) => self.show(vec![DroppedData::Source(name)], move |bench, materials| {
-                bench.drop_data(materials, Some(at))
-            }),
+            Some(at) => self
+                .load_and_place(vec![DroppedData::Source(name)], move |bench, inputs| {
+                    bench.drop_data(inputs, Some(at))
+                }),
             None => {
                 self.bench.select(Vec::new());
                 self.outline.source = Some(name);
@@ -178,11 +181,14 @@ impl App {
             self.outline.source.as_ref() == Some(name) && self.bench.selection().is_empty();
         let own = widgets::list_button(content, is_chosen)
             .height(SOURCE_HEIGHT)
-            .on_press(super::Message::Nothing);
-        let own = watch(own, move |seen| {
-            let menu =
-                seen.press(mouse::Button::Right).map(|at| Message::SourceMenu(name.clone(), at));
-            menu.or(seen.press(mouse::Button::Left).map(|_| Message::PickSource(name.clone())))
+            .on_press(Message::Nothing);
+        let own = watch(own, move |watched| {
+            let menu = watched
+                .press(mouse::Button::Right)
+                .map(|at| OutlineMessage::SourceMenu(name.clone(), at));
+            menu.or(watched
+                .press(mouse::Button::Left)
+                .map(|_| OutlineMessage::PickSource(name.clone())))
                 .map(Into::into)
         });
         row![
@@ -200,7 +206,7 @@ impl App {
         let (is_hidden, is_locked) =
             (self.bench.has_flag(&id, "visible", false), self.bench.has_flag(&id, "locked", true));
         let fold = object.is_group().then(|| {
-            let arrow = if self.outline.folded.contains(&id) {
+            let arrow = if self.outline.collapsed.contains(&id) {
                 Icon::ChevronRight
             } else {
                 Icon::ChevronDown
@@ -208,7 +214,7 @@ impl App {
             button(widgets::icon(arrow, 14.0))
                 .padding(0)
                 .style(theme::quiet(false))
-                .on_press(Message::Fold(id.clone()).into())
+                .on_press(OutlineMessage::Fold(id.clone()).into())
         });
         let mark = widgets::icon(widgets::kind_icon(object.kind.info), 14.0).style(widgets::faint);
         let name = widgets::label(id.clone()).color_maybe(is_hidden.then_some(self.colors().faint));
@@ -226,11 +232,11 @@ impl App {
             .align_y(Center);
         let own = widgets::list_button(content, self.bench.is_selected(&id))
             .padding([0, 2])
-            .on_press(Message::Pick(id.clone()).into());
+            .on_press(OutlineMessage::Pick(id.clone()).into());
         let toggle = |icon, name, unusual| {
             widgets::icon_button(icon, 22.0, false)
                 .style(theme::solid(false))
-                .on_press(Message::Toggle(id.clone(), name, unusual).into())
+                .on_press(OutlineMessage::Toggle(id.clone(), name, unusual).into())
         };
         let toggles = row![
             toggle(if is_locked { Icon::Lock } else { Icon::LockOpen }, "locked", true),
@@ -241,8 +247,10 @@ impl App {
         } else {
             hover(own, container(toggles).align_right(Fill).padding(2))
         };
-        watch(own, move |seen| {
-            seen.press(mouse::Button::Right).map(|at| Message::Menu(id.clone(), at).into())
+        watch(own, move |watched| {
+            watched
+                .press(mouse::Button::Right)
+                .map(|at| OutlineMessage::Menu(id.clone(), at).into())
         })
     }
 
@@ -251,7 +259,7 @@ impl App {
         let title =
             |name| container(widgets::heading(name)).padding([0, 8]).center_y(30).width(Fill);
         let add = widgets::icon_button(Icon::Plus, 24.0, false)
-            .on_press(super::Message::Act(Action::Choose(Purpose::AddData)));
+            .on_press(Message::Act(Action::Choose(FilePurpose::AddData)));
         let add = widgets::tip(add, "Add data from a file", tooltip::Position::Bottom);
         let sources: Element<'_> = match figure.sources.len() {
             0 => container(widgets::note("Drop a scan on the page.")).padding([4, 8]).into(),
@@ -278,7 +286,7 @@ impl App {
             space().height(after as f32 * ROW_HEIGHT)
         ];
         let list = widgets::scrolled(list.padding([0, 6]))
-            .on_scroll(|viewport| Message::Scrolled(viewport.absolute_offset().y).into());
+            .on_scroll(|viewport| OutlineMessage::Scrolled(viewport.absolute_offset().y).into());
         column![
             column![row![title("Sources"), add].align_y(Center), sources].padding([4, 6]),
             widgets::line(Fill, 1),

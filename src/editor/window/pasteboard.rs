@@ -1,7 +1,7 @@
 //! The page on its pasteboard: the picture, the marks over it, the rulers, and the pointer.
 
 mod input;
-mod marks;
+mod overlay;
 mod rulers;
 mod tiles;
 
@@ -18,7 +18,7 @@ use iced::widget::{
 use iced::{Fill, Point, Size, border, mouse};
 
 use super::popup::Popup;
-use super::{App, Element, theme, widgets};
+use super::{App, Element, Message, theme, widgets};
 use crate::diagnostic::Remark;
 use crate::editor::painter::{self, Request};
 use crate::editor::workbench::gesture::{Pointer, Tool};
@@ -26,7 +26,7 @@ use crate::editor::workbench::layers::Histogram;
 use crate::export::Screen;
 
 /// A picture that takes longer than this is waiting for data.
-const SLOW: Duration = Duration::from_millis(150);
+const SLOW_PAINT: Duration = Duration::from_millis(150);
 const TEXT_FIELD: &str = "text on the page";
 
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl Pasteboard {
     }
 
     pub fn is_slow(&self) -> bool {
-        self.painting_since.is_some_and(|since| since.elapsed() > SLOW)
+        self.painting_since.is_some_and(|since| since.elapsed() > SLOW_PAINT)
     }
 
     pub fn remarks(&self) -> &[Remark] {
@@ -73,7 +73,7 @@ impl Pasteboard {
 }
 
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum PasteboardMessage {
     Resized(Size),
     /// With whether the pointer is over the pasteboard.
     Moved(DVec2, bool),
@@ -86,8 +86,8 @@ pub(super) enum Message {
     Entered,
 }
 
-impl From<Message> for super::Message {
-    fn from(message: Message) -> Self {
+impl From<PasteboardMessage> for Message {
+    fn from(message: PasteboardMessage) -> Self {
         Self::Pasteboard(message)
     }
 }
@@ -106,36 +106,46 @@ impl App {
         self.bench.drag(self.pointer());
     }
 
-    pub(super) fn update_pasteboard(&mut self, message: Message) {
+    pub(super) fn update_pasteboard(&mut self, message: PasteboardMessage) {
         let pointer = self.pointer();
-        if matches!(message, Message::Pressed(..) | Message::DoubleClicked | Message::Entered) {
+        if matches!(
+            message,
+            PasteboardMessage::Pressed(..)
+                | PasteboardMessage::DoubleClicked
+                | PasteboardMessage::Entered
+        ) {
             self.status.clear();
             self.finish_typing();
             self.outline.source = None;
         }
         match message {
-            Message::Resized(size) => self.pasteboard.size = Some(size),
-            Message::Moved(at, is_over) => {
+            PasteboardMessage::Resized(size) => self.pasteboard.size = Some(size),
+            PasteboardMessage::Moved(at, is_over) => {
                 (self.pasteboard.pointer, self.pasteboard.hover) = (at, is_over.then_some(at));
                 self.follow_pointer();
             }
-            Message::Pressed(..) | Message::DoubleClicked if self.bench.typing.is_some() => {}
-            Message::Pressed(mouse::Button::Left, _) => self.bench.press_with(self.tool(), pointer),
-            Message::Pressed(mouse::Button::Middle, _) => self.bench.press_with(Tool::Pan, pointer),
-            Message::Pressed(_, at) => {
+            PasteboardMessage::Pressed(..) | PasteboardMessage::DoubleClicked
+                if self.bench.typing.is_some() => {}
+            PasteboardMessage::Pressed(mouse::Button::Left, _) => {
+                self.bench.press_with(self.tool(), pointer)
+            }
+            PasteboardMessage::Pressed(mouse::Button::Middle, _) => {
+                self.bench.press_with(Tool::Pan, pointer)
+            }
+            PasteboardMessage::Pressed(_, at) => {
                 self.bench.select_for_menu(pointer);
                 self.popup = Some(Popup::new(at, self.context_menu()));
             }
-            Message::DoubleClicked if self.tool() == Tool::Select => {
+            PasteboardMessage::DoubleClicked if self.tool() == Tool::Select => {
                 self.bench.double_click(pointer)
             }
-            Message::DoubleClicked => self.bench.press_with(self.tool(), pointer),
-            Message::Released => self.bench.release(pointer),
-            Message::Scrolled(notches) => self.bench.scroll(pointer, notches),
-            Message::Typed(action) => {
+            PasteboardMessage::DoubleClicked => self.bench.press_with(self.tool(), pointer),
+            PasteboardMessage::Released => self.bench.release(pointer),
+            PasteboardMessage::Scrolled(notches) => self.bench.scroll(pointer, notches),
+            PasteboardMessage::Typed(action) => {
                 self.pasteboard.text.iter_mut().for_each(|text| text.perform(action.clone()))
             }
-            Message::Entered => {}
+            PasteboardMessage::Entered => {}
         }
     }
 
@@ -181,15 +191,15 @@ impl App {
         self.pasteboard.requested = Some(request.clone());
         (self.pasteboard.painting_since, self.pasteboard.is_rough) = (Some(Instant::now()), false);
         let (screen, figure) = (self.pasteboard.screen.clone(), self.bench.figure().clone());
-        let (document, asked) = (self.document, request.clone());
+        let (document, job_request) = (self.document, request.clone());
         let work = move || {
             painter::paint(
                 &mut screen.lock().unwrap_or_else(PoisonError::into_inner),
                 &figure,
-                &asked,
+                &job_request,
             )
         };
-        self.work("Drawing", work, move |app, picture| {
+        self.run_job("Drawing", work, move |app, picture| {
             app.pasteboard.painting_since = None;
             app.bench.is_loading = false;
             if app.document != document {
@@ -214,13 +224,13 @@ impl App {
         let longest = content.lines().map(|line| line.text.chars().count()).max().unwrap_or(0);
         let binding = |press: KeyPress| match (&press.key, press.status) {
             (Key::Named(Named::Enter), Status::Focused { .. }) if !press.modifiers.shift() => {
-                Some(Binding::Custom(Message::Entered.into()))
+                Some(Binding::Custom(PasteboardMessage::Entered.into()))
             }
-            _ => super::script_pane::usual_binding(press),
+            _ => super::script_pane::default_binding(press),
         };
         let field = text_editor(content)
             .id(TEXT_FIELD)
-            .on_action(|action| Message::Typed(action).into())
+            .on_action(|action| PasteboardMessage::Typed(action).into())
             .key_binding(binding)
             .font(if typing.is_bold { theme::BOLD } else { theme::SANS })
             .size(size)
@@ -230,7 +240,7 @@ impl App {
             .padding(3)
             .style(|theme, status| text_editor::Style {
                 border: border::color(theme::Colors::of(theme).accent).width(1),
-                ..theme::page_of_text(theme, status)
+                ..theme::text_area(theme, status)
             });
         let corner = (camera.on_screen(typing.corner_mm) - 3.0).max(DVec2::ZERO).as_vec2();
         Some(pin(field).x(corner.x).y(corner.y).into())
@@ -241,16 +251,16 @@ impl App {
         let nothing = || Element::from(space());
         let layers = stack![
             self.pasteboard.tiles.view(camera, self.scale_factor),
-            canvas(marks::Marks(self)).width(Fill).height(Fill),
-            canvas(input::Input(self)).width(Fill).height(Fill),
+            canvas(overlay::PageOverlay(self)).width(Fill).height(Fill),
+            canvas(input::PointerInput(self)).width(Fill).height(Fill),
             self.view_text_field().unwrap_or_else(nothing),
             self.bench.draft().fault.as_ref().map_or_else(nothing, |fault| self.view_fault(fault)),
             self.view_notice().unwrap_or_else(nothing),
         ];
         let color = self.colors().pasteboard;
         let board = container(layers.clip(true)).style(move |_| theme::surface(color));
-        let resized = |size| Message::Resized(size).into();
-        let ruler = |axis| canvas(rulers::Ruler { app: self, axis });
+        let resized = |size| PasteboardMessage::Resized(size).into();
+        let ruler = |axis| canvas(rulers::PageRuler { app: self, axis });
         column![
             row![
                 space().width(rulers::THICKNESS[1] + 1.0),

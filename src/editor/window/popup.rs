@@ -6,7 +6,7 @@ use lucide_icons::Icon;
 
 use super::watch::watch;
 use super::widgets::{self, ROW_HEIGHT, Swatch};
-use super::{App, Element, menus, theme};
+use super::{App, Element, Message, menus, theme};
 
 const LINE_HEIGHT: f32 = 9.0;
 const PADDING: f32 = 4.0;
@@ -24,14 +24,14 @@ pub(super) enum Entry {
 pub(super) struct Item {
     pub label: String,
     /// `None` if it cannot be chosen now.
-    pub message: Option<super::Message>,
+    pub message: Option<Message>,
     pub is_checked: bool,
     pub shortcut: Option<String>,
     pub swatch: Option<Swatch>,
 }
 
 impl Entry {
-    pub fn choice(label: impl Into<String>, message: super::Message, is_checked: bool) -> Self {
+    pub fn choice(label: impl Into<String>, message: Message, is_checked: bool) -> Self {
         Self::Item(Item {
             label: label.into(),
             message: Some(message),
@@ -72,16 +72,16 @@ impl Popup {
         Self { at, entries, bar_index: None, open_entry: None }
     }
 
-    pub fn opening(self) -> super::Message {
-        super::Message::Popup(Message::Open(Box::new(self)))
+    pub fn opening(self) -> Message {
+        Message::Popup(PopupMessage::Open(Box::new(self)))
     }
 }
 
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum PopupMessage {
     Open(Box<Popup>),
     Hover(usize),
-    Choose(Box<super::Message>),
+    Choose(Box<Message>),
     Close,
 }
 
@@ -116,10 +116,10 @@ fn view_entry(entry: &Entry, is_open: bool) -> Element<'_> {
             let choose = item
                 .message
                 .clone()
-                .map(|message| super::Message::Popup(Message::Choose(Box::new(message))));
+                .map(|message| Message::Popup(PopupMessage::Choose(Box::new(message))));
             (widgets::note(item.shortcut.as_deref().unwrap_or_default()).into(), choose)
         }
-        _ => (widgets::icon(Icon::ChevronRight, 13.0).into(), Some(super::Message::Nothing)),
+        _ => (widgets::icon(Icon::ChevronRight, 13.0).into(), Some(Message::Nothing)),
     };
     let content = content.push(widgets::clipped(widgets::label(item))).push(end);
     widgets::list_button(content, is_open).on_press_maybe(message).into()
@@ -133,11 +133,11 @@ fn view_list(entries: &[Entry], at: Point, open: Option<Option<usize>>) -> Eleme
         let rows = entries.iter().map(|entry| {
             let own = index;
             index += 1;
-            watch(view_entry(entry, open == Some(Some(own))), move |seen| {
+            watch(view_entry(entry, open == Some(Some(own))), move |watched| {
                 let is_new = open.is_some_and(|open| open != Some(own));
-                let is_here = seen.is_hover() || seen.press(mouse::Button::Left).is_some();
+                let is_here = watched.is_hover() || watched.press(mouse::Button::Left).is_some();
                 let matters = matches!(entry, Entry::Menu(..)) || open.flatten().is_some();
-                (is_new && is_here && matters).then_some(super::Message::Popup(Message::Hover(own)))
+                (is_new && is_here && matters).then_some(Message::Popup(PopupMessage::Hover(own)))
             })
         });
         column(rows.collect::<Vec<_>>()).width(width).into()
@@ -148,24 +148,24 @@ fn view_list(entries: &[Entry], at: Point, open: Option<Option<usize>>) -> Eleme
 }
 
 impl App {
-    pub(super) fn update_popup(&mut self, message: Message) {
+    pub(super) fn update_popup(&mut self, message: PopupMessage) {
         match message {
-            Message::Open(popup) => {
+            PopupMessage::Open(popup) => {
                 self.finish_typing();
                 self.popup = Some(*popup);
             }
-            Message::Hover(index) => {
+            PopupMessage::Hover(index) => {
                 if let Some(popup) = &mut self.popup {
                     popup.open_entry =
                         matches!(popup.entries.get(index), Some(Entry::Menu(..))).then_some(index);
                 }
             }
-            Message::Choose(chosen) => {
+            PopupMessage::Choose(chosen) => {
                 self.popup = None;
                 let task = self.update(*chosen);
                 self.tasks.push(task);
             }
-            Message::Close => self.popup = None,
+            PopupMessage::Close => self.popup = None,
         }
     }
 
@@ -189,12 +189,12 @@ impl App {
             Some(view_list(entries, inside(Point::new(x, y), own), None))
         });
         // The menu bar stays uncovered, so that the pointer can slide from one menu to the next.
-        let close = super::Message::Popup(Message::Close);
+        let close = Message::Popup(PopupMessage::Close);
         let cover = mouse_area(space().width(Fill).height(Fill))
             .on_press(close.clone())
             .on_right_press(close.clone());
-        let cover = watch(opaque(cover), move |seen| {
-            matches!(seen.event, Event::Mouse(mouse::Event::WheelScrolled { .. }))
+        let cover = watch(opaque(cover), move |watched| {
+            matches!(watched.event, Event::Mouse(mouse::Event::WheelScrolled { .. }))
                 .then(|| close.clone())
         });
         let cover = column![space().height(menus::BAR_HEIGHT), cover];

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use iced::Task;
 use iced::futures::channel::mpsc;
 
-use super::documents::{Next, OPENING};
+use super::documents::{OPENING, PendingAction};
 use super::jobs::Continuation;
 use super::{App, Message};
 use crate::diagnostic::Result;
@@ -40,13 +40,15 @@ impl App {
         if self.start.is_none() {
             remote.control.report(&self.bench);
         }
-        let is_busy = self.jobs.has(OPENING) || self.bench.is_in_use() || self.script.is_ahead();
+        let is_busy =
+            self.jobs.has(OPENING) || self.bench.is_in_use() || self.script.has_pending_edits();
         while let Some(line) =
             (remote.control.is_ready() && !is_busy).then(|| remote.waiting.pop_front()).flatten()
         {
-            match remote.control.obey(line, self.start.is_none().then_some(&mut self.bench)) {
-                Some(Quit::Ask) => self.unless_unsaved(Next::Quit),
-                Some(Quit::Discard) => self.proceed(Next::Quit),
+            match remote.control.handle_line(line, self.start.is_none().then_some(&mut self.bench))
+            {
+                Some(Quit::Ask) => self.confirm_if_unsaved(PendingAction::Quit),
+                Some(Quit::Discard) => self.proceed(PendingAction::Quit),
                 None => {}
             }
         }

@@ -13,34 +13,35 @@ use iced::widget::{
 use iced::{Center, Fill, Point, mouse};
 use lucide_icons::Icon;
 
-use super::{App, Element, actions, pasteboard, theme, widgets};
+use super::pasteboard::PasteboardMessage;
+use super::{App, Element, Message, actions, theme, widgets};
 use crate::diagnostic::Error;
 use crate::editor::opening::{check_drawable, lacking};
 use crate::script::Draft;
 
 /// How long typing must pause before the script runs.
-const PAUSE: Duration = Duration::from_millis(180);
+const TYPING_PAUSE: Duration = Duration::from_millis(180);
 const FIELD: &str = "script";
-const RUN: &str = "typing the script";
+const UNDO_GROUP: &str = "typing the script";
 
 #[derive(Default)]
 pub(super) struct ScriptPane {
     content: Content,
     /// The draft's text when the content last agreed with it.
-    agreed: String,
+    synced_text: String,
     /// Counts edits, so that a run of an earlier text is dropped.
     serial: u64,
-    is_ahead: bool,
+    has_pending_edits: bool,
     /// The edit whose run was last started.
     running: Option<u64>,
-    waiting: Vec<super::Message>,
+    deferred: Vec<Message>,
     is_dragging: bool,
 }
 
 impl ScriptPane {
     /// Whether it holds typing that has not been run.
-    pub fn is_ahead(&self) -> bool {
-        self.is_ahead
+    pub fn has_pending_edits(&self) -> bool {
+        self.has_pending_edits
     }
 
     pub fn is_dragging(&self) -> bool {
@@ -60,14 +61,14 @@ impl ScriptPane {
 }
 
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum ScriptMessage {
     Edited(Action),
     GoToFault,
     GrabEdge,
 }
 
 /// A field's own keys, but for those that belong to the window's commands.
-pub(super) fn usual_binding(press: KeyPress) -> Option<Binding<super::Message>> {
+pub(super) fn default_binding(press: KeyPress) -> Option<Binding<Message>> {
     let is_command = press.modifiers.command() && !press.modifiers.alt();
     Binding::from_key_press(press)
         .filter(|binding| !(is_command && matches!(binding, Binding::Insert(_))))
@@ -81,71 +82,69 @@ fn try_text(draft: &Draft, text: &str) -> Draft {
 }
 
 impl App {
-    pub(super) fn update_script(&mut self, message: Message) {
+    pub(super) fn update_script(&mut self, message: ScriptMessage) {
         match message {
-            Message::Edited(action) => {
+            ScriptMessage::Edited(action) => {
                 let is_edit = action.is_edit();
                 self.script.content.perform(action);
                 if is_edit {
                     self.script.serial += 1;
-                    self.script.is_ahead = true;
+                    self.script.has_pending_edits = true;
                     let serial = self.script.serial;
-                    self.after(PAUSE, move |app| app.run_script(serial));
+                    self.after(TYPING_PAUSE, move |app| app.run_script(serial));
                 }
             }
-            Message::GoToFault => {
-                if let Some((line, column)) = self.fault_place() {
+            ScriptMessage::GoToFault => {
+                if let Some((line, column)) = self.fault_position() {
                     self.script.go_to(line - 1, column.saturating_sub(1));
                     self.tasks.push(operation::focus(FIELD));
                 }
             }
-            Message::GrabEdge => self.script.is_dragging = true,
+            ScriptMessage::GrabEdge => self.script.is_dragging = true,
         }
     }
 
     /// Holds back what needs the figure while typed text has yet to run, and all input after it.
     /// The window goes on being drawn however long the script takes.
-    pub(super) fn unless_waiting_for_script(
-        &mut self,
-        message: super::Message,
-    ) -> Option<super::Message> {
+    pub(super) fn defer_if_script_pending(&mut self, message: Message) -> Option<Message> {
         use super::Message::{Act, Inspector, Outline, Pasteboard, Popup, Resume, Window};
         let needs_figure = match &message {
             Resume(_) | Window(_) => return Some(message),
             Pasteboard(own) => {
-                !matches!(own, pasteboard::Message::Moved(..) | pasteboard::Message::Resized(_))
+                !matches!(own, PasteboardMessage::Moved(..) | PasteboardMessage::Resized(_))
             }
             other => matches!(other, Act(_) | Inspector(_) | Outline(_) | Popup(_)),
         };
-        if self.script.waiting.is_empty() && !(self.script.is_ahead && needs_figure) {
+        if self.script.deferred.is_empty() && !(self.script.has_pending_edits && needs_figure) {
             return Some(message);
         }
-        self.script.waiting.push(message);
+        self.script.deferred.push(message);
         self.run_script(self.script.serial);
         None
     }
 
     fn run_script(&mut self, serial: u64) {
-        let is_wanted = move |app: &Self| app.script.serial == serial && app.script.is_ahead;
+        let is_wanted =
+            move |app: &Self| app.script.serial == serial && app.script.has_pending_edits;
         if !is_wanted(self) || self.script.running.replace(serial) == Some(serial) {
             return;
         }
         let (draft, text) = (self.bench.draft().clone(), self.script.content.text());
-        self.work(
+        self.run_job(
             "Running the script",
             move || Ok(try_text(&draft, &text)),
             move |app, draft| {
                 match draft {
-                    Ok(draft) if is_wanted(app) => app.take_script(draft),
+                    Ok(draft) if is_wanted(app) => app.accept_script(draft),
                     Err(error) if is_wanted(app) => {
                         let mut draft = Draft::clone(app.bench.draft());
                         (draft.script, draft.fault) =
                             (draft.script.with_text(&app.script.content.text()), Some(error));
-                        app.take_script(draft);
+                        app.accept_script(draft);
                     }
                     _ => {}
                 }
-                for message in std::mem::take(&mut app.script.waiting) {
+                for message in std::mem::take(&mut app.script.deferred) {
                     let task = app.update(message);
                     app.tasks.push(task);
                 }
@@ -153,16 +152,16 @@ impl App {
         );
     }
 
-    fn take_script(&mut self, draft: Draft) {
-        draft.text().clone_into(&mut self.script.agreed);
-        self.script.is_ahead = false;
-        self.bench.propose(draft, Some(RUN.into()));
+    fn accept_script(&mut self, draft: Draft) {
+        draft.text().clone_into(&mut self.script.synced_text);
+        self.script.has_pending_edits = false;
+        self.bench.propose(draft, Some(UNDO_GROUP.into()));
     }
 
     /// Runs what has been typed without waiting for a pause.
     pub(super) fn finish_script(&mut self) {
-        if self.script.is_ahead {
-            self.take_script(try_text(self.bench.draft(), &self.script.content.text()));
+        if self.script.has_pending_edits {
+            self.accept_script(try_text(self.bench.draft(), &self.script.content.text()));
         }
     }
 
@@ -173,21 +172,23 @@ impl App {
     /// Shows the draft's text, with the first line that changed in sight.
     pub(super) fn catch_up_script(&mut self) {
         let text = self.bench.draft().text();
-        if !self.shows_script() || self.script.is_ahead || self.script.agreed == text {
+        if !self.shows_script() || self.script.has_pending_edits || self.script.synced_text == text
+        {
             return;
         }
-        let same = self
+        let unchanged_lines = self
             .script
-            .agreed
+            .synced_text
             .lines()
             .zip(text.lines())
             .take_while(|(old, new)| old == new)
             .count();
-        let has_grown = same > 0 && same == self.script.agreed.lines().count();
+        let has_grown =
+            unchanged_lines > 0 && unchanged_lines == self.script.synced_text.lines().count();
         self.script.content = Content::with_text(text);
-        text.clone_into(&mut self.script.agreed);
-        self.script.go_to(if has_grown { usize::MAX } else { same }, 0);
-        if let Some((line, column)) = self.fault_place() {
+        text.clone_into(&mut self.script.synced_text);
+        self.script.go_to(if has_grown { usize::MAX } else { unchanged_lines }, 0);
+        if let Some((line, column)) = self.fault_position() {
             self.script.go_to(line - 1, column.saturating_sub(1));
         }
     }
@@ -199,7 +200,7 @@ impl App {
             None => {
                 self.script.is_dragging = false;
                 let height = self.script_height();
-                self.prefer(|all| all.script_height = height);
+                self.update_preferences(|all| all.script_height = height);
             }
         }
     }
@@ -209,7 +210,7 @@ impl App {
     }
 
     /// The line and column of the fault, if it is in this script rather than one that it imports.
-    fn fault_place(&self) -> Option<(usize, usize)> {
+    fn fault_position(&self) -> Option<(usize, usize)> {
         let draft = self.bench.draft();
         let (name, line, column) = draft.fault.as_ref()?.location()?;
         (name == draft.script.name()).then_some((line.max(1), column))
@@ -217,7 +218,7 @@ impl App {
 
     /// This lies over the foot of the pasteboard, so that it hides none of what is being typed.
     pub(super) fn view_fault(&self, fault: &Error) -> Element<'_> {
-        let place = match (self.fault_place(), fault.location()) {
+        let place = match (self.fault_position(), fault.location()) {
             (Some((line, _)), _) => format!("Line {line}: "),
             (None, Some((name, line, _))) => format!("{name}, line {line}: "),
             (None, None) => String::new(),
@@ -229,7 +230,7 @@ impl App {
             .color(color);
         // The line itself may be out of sight.
         let line = self
-            .fault_place()
+            .fault_position()
             .and_then(|(line, _)| self.bench.draft().text().lines().nth(line - 1));
         let line = line.map(|line| {
             text(widgets::shortened(line.trim(), 100)).font(theme::MONO).size(theme::SMALL_SIZE)
@@ -244,14 +245,14 @@ impl App {
             .width(Fill)
             .padding([5, 10])
             .style(theme::quiet(false))
-            .on_press(super::Message::Script(Message::GoToFault));
+            .on_press(Message::Script(ScriptMessage::GoToFault));
         let choose = (!lacking(&self.bench.draft().figure).is_empty()).then(|| {
             widgets::text_button("Choose Files…", false)
-                .on_press(super::Message::Act(actions::Action::Sources))
+                .on_press(Message::Act(actions::Action::Sources))
         });
-        let paper = self.colors().raised;
+        let background = self.colors().raised;
         let bar = container(row![go, choose].align_y(Center))
-            .style(move |_| theme::surface(paper).border(iced::border::color(color).width(1)));
+            .style(move |_| theme::surface(background).border(iced::border::color(color).width(1)));
         container(iced::widget::opaque(bar)).align_bottom(Fill).into()
     }
 
@@ -260,13 +261,15 @@ impl App {
             return space().into();
         }
         let draft = self.bench.draft();
-        let about = match draft.is_flat() {
+        let explanation = match draft.is_flat() {
             true => "Type here or work on the page; each follows the other.",
             false => "Your text is kept. Changes made on the page go in a block at its end.",
         };
         let title = row![
             widgets::heading("Script"),
-            widgets::clipped(widgets::label(about).size(theme::SMALL_SIZE).style(widgets::faint))
+            widgets::clipped(
+                widgets::label(explanation).size(theme::SMALL_SIZE).style(widgets::faint)
+            )
         ];
         let title = title.push(widgets::note(format!(
             "line {}",
@@ -274,18 +277,20 @@ impl App {
         )));
         let edge = mouse_area(container(title.spacing(10)).padding([4, 10]).width(Fill))
             .interaction(mouse::Interaction::ResizingVertically)
-            .on_press(super::Message::Script(Message::GrabEdge));
+            .on_press(Message::Script(ScriptMessage::GrabEdge));
         let binding = |press: KeyPress| match (&press.key, press.status) {
             (Key::Named(Named::Tab), Status::Focused { .. }) => {
                 Some(Binding::Sequence(vec![Binding::Insert(' '); 4]))
             }
-            _ => usual_binding(press),
+            _ => default_binding(press),
         };
-        let fault_line =
-            self.fault_place().filter(|_| !self.script.is_ahead).map(|(line, _)| line - 1);
+        let fault_line = self
+            .fault_position()
+            .filter(|_| !self.script.has_pending_edits)
+            .map(|(line, _)| line - 1);
         let field = text_editor(&self.script.content)
             .id(FIELD)
-            .on_action(|action| super::Message::Script(Message::Edited(action)))
+            .on_action(|action| Message::Script(ScriptMessage::Edited(action)))
             .key_binding(binding)
             .font(theme::MONO)
             .size(theme::SMALL_SIZE)
@@ -293,8 +298,8 @@ impl App {
             .wrapping(Wrapping::WordOrGlyph)
             .padding([6, 10])
             .height(Fill)
-            .style(theme::page_of_text)
-            .highlight_with::<highlight::Rhai>(
+            .style(theme::text_area)
+            .highlight_with::<highlight::RhaiHighlighter>(
                 (fault_line, self.colors().is_dark),
                 highlight::format,
             );

@@ -5,7 +5,7 @@ use iced::{Center, Color, ContentFit, Fill, border};
 use lucide_icons::Icon;
 
 use super::actions::Action;
-use super::dialogs::Purpose;
+use super::dialogs::FilePurpose;
 use super::{App, Element, Message, theme, widgets};
 use crate::editor::Opening;
 use crate::editor::workbench::inspector_model::title_case;
@@ -20,31 +20,31 @@ const WIDTH: f32 = 4.0 * (THUMBNAIL[0] + 2.0 * CARD_PADDING) + 3.0 * GAP;
 
 struct Thumbnail {
     handle: image::Handle,
-    paper: Color,
+    background: Color,
 }
 
 #[derive(Default)]
-pub(super) struct Start {
+pub(super) struct StartPage {
     /// In the order of the templates, as far as they have been drawn.
     thumbnails: Vec<Option<Thumbnail>>,
     is_drawing: bool,
 }
 
-fn thumbnail(
+fn draw_thumbnail(
     template: &BuiltinTemplate,
     settings: &Settings,
     scale_factor: f32,
 ) -> crate::Result<Thumbnail> {
     let figure = Script::from_text(template.name, template.text).run(settings)?.figure;
     let page = figure.typed_page()?;
-    let room = glam::Vec2::from(THUMBNAIL).as_dvec2() * f64::from(scale_factor);
+    let size_px = glam::Vec2::from(THUMBNAIL).as_dvec2() * f64::from(scale_factor);
     // A tall page shows its top. Drawn larger and then shrunk, it keeps its thin lines.
-    let pixels = figure.compose(3.0 * 25.4 * room.x / page.width)?.to_image();
-    let height = pixels.height().min(3 * room.y as u32);
+    let pixels = figure.compose(3.0 * 25.4 * size_px.x / page.width)?.to_image();
+    let height = pixels.height().min(3 * size_px.y as u32);
     let top = ::image::imageops::crop_imm(&pixels, 0, 0, pixels.width(), height);
-    let small = ::image::imageops::thumbnail(&*top, room.x as u32, height / 3);
+    let small = ::image::imageops::thumbnail(&*top, size_px.x as u32, height / 3);
     let handle = image::Handle::from_rgba(small.width(), small.height(), small.into_raw());
-    Ok(Thumbnail { handle, paper: theme::from_data(page.background) })
+    Ok(Thumbnail { handle, background: theme::from_data(page.background) })
 }
 
 impl App {
@@ -61,34 +61,36 @@ impl App {
         let (settings, scale_factor) =
             (Settings::default().library(&self.library).demo(), self.scale_factor.max(2.0));
         self.in_background(
-            move || thumbnail(template, &settings, scale_factor),
-            move |app, drawn| {
+            move || draw_thumbnail(template, &settings, scale_factor),
+            move |app, thumbnail| {
                 if let Some(start) =
                     app.start.as_mut().filter(|start| start.thumbnails.len() == index)
                 {
-                    start.thumbnails.push(drawn.ok());
+                    start.thumbnails.push(thumbnail.ok());
                     start.is_drawing = false;
                 }
             },
         );
     }
 
-    pub(super) fn view_start<'a>(&'a self, start: &'a Start) -> Element<'a> {
+    pub(super) fn view_start<'a>(&'a self, start: &'a StartPage) -> Element<'a> {
         if self.jobs.has(super::documents::OPENING) && start.thumbnails.is_empty() {
             return container(widgets::note("Opening…")).center(Fill).into();
         }
         let act = |action| Message::Act(action);
         let card = |(index, template): (usize, &'static BuiltinTemplate)| {
-            let drawn = start.thumbnails.get(index).and_then(Option::as_ref);
-            let paper = drawn.map_or(self.colors().field, |drawn| drawn.paper);
-            let picture = drawn
-                .map(|drawn| image(&drawn.handle).width(Fill).content_fit(ContentFit::Contain));
+            let thumbnail = start.thumbnails.get(index).and_then(Option::as_ref);
+            let background =
+                thumbnail.map_or(self.colors().field, |thumbnail| thumbnail.background);
+            let picture = thumbnail.map(|thumbnail| {
+                image(&thumbnail.handle).width(Fill).content_fit(ContentFit::Contain)
+            });
             let edge = border::color(self.colors().line).width(1);
             let frame = container(row![picture])
                 .padding(1)
                 .center_x(THUMBNAIL[0])
                 .center_y(THUMBNAIL[1])
-                .style(move |_| theme::surface(paper).border(edge));
+                .style(move |_| theme::surface(background).border(edge));
             let name = widgets::label(title_case(template.name)).font(theme::BOLD);
             let content = column![
                 frame,
@@ -127,7 +129,7 @@ impl App {
             inset(
                 row![
                     widgets::text_button("Open…", true)
-                        .on_press(act(Action::Choose(Purpose::Open))),
+                        .on_press(act(Action::Choose(FilePurpose::Open))),
                     widgets::text_button("Blank Figure", false).on_press(act(Action::New)),
                     widgets::text_button("Try the Demo", false).on_press(act(Action::Open(demo))),
                 ]

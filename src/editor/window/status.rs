@@ -17,22 +17,22 @@ use crate::editor::workbench::gesture::Tool;
 use crate::script::Draft;
 
 #[derive(Default)]
-pub(super) struct Status {
+pub(super) struct StatusBar {
     notice: Option<Notice>,
     /// Counts notices, so that the timer of one does not take away the next.
     serial: u64,
     draft: Weak<Draft>,
-    warned: Vec<Remark>,
+    shown_warnings: Vec<Remark>,
     /// Troubles with the user's folders, which are mentioned once and then listed with the warnings.
-    troubles: Vec<String>,
-    new_trouble: Option<Error>,
+    storage_warnings: Vec<String>,
+    new_storage_error: Option<Error>,
 }
 
-impl Status {
+impl StatusBar {
     pub fn warn_once(&mut self, error: Error) {
-        if !self.troubles.iter().any(|known| known == error.message()) {
-            self.troubles.push(error.message().to_owned());
-            self.new_trouble = Some(error);
+        if !self.storage_warnings.iter().any(|known| known == error.message()) {
+            self.storage_warnings.push(error.message().to_owned());
+            self.new_storage_error = Some(error);
         }
     }
 
@@ -74,9 +74,9 @@ impl App {
         if !std::mem::replace(&mut self.status.draft, draft.clone()).ptr_eq(&draft) {
             self.status.notice.take_if(|notice| matches!(notice, Notice::Failed(_)));
         }
-        let trouble =
-            self.status.new_trouble.take().map(Notice::Failed).or_else(|| self.new_warning());
-        let Some(notice) = self.bench.notice.take().or(trouble) else { return };
+        let pending =
+            self.status.new_storage_error.take().map(Notice::Failed).or_else(|| self.new_warning());
+        let Some(notice) = self.bench.notice.take().or(pending) else { return };
         let seconds = if matches!(notice, Notice::Done(_)) { 4 } else { 12 };
         self.status.notice = Some(notice);
         self.status.serial += 1;
@@ -98,19 +98,19 @@ impl App {
         let is_warning = |remark: &&Remark| matches!(remark, Remark::Warning(_));
         let warnings: Vec<Remark> =
             self.pasteboard.remarks().iter().filter(is_warning).cloned().collect();
-        let known = std::mem::replace(&mut self.status.warned, warnings);
+        let known = std::mem::replace(&mut self.status.shown_warnings, warnings);
         self.status.notice.take_if(|notice| {
-            matches!(notice, Notice::Warning(_)) && self.status.warned.is_empty()
+            matches!(notice, Notice::Warning(_)) && self.status.shown_warnings.is_empty()
         });
-        let new = self.status.warned.iter().find(|warning| !known.contains(warning))?;
+        let new = self.status.shown_warnings.iter().find(|warning| !known.contains(warning))?;
         Some(Notice::Warning(new.text().to_owned()))
     }
 
     fn remarks(&self) -> Vec<Remark> {
-        let troubles = self.status.troubles.iter().cloned().map(Remark::Warning);
+        let storage_warnings = self.status.storage_warnings.iter().cloned().map(Remark::Warning);
         let of_script =
             self.bench.draft().remarks.iter().filter(|_| !self.bench.figure().objects.is_empty());
-        troubles.chain(of_script.chain(self.pasteboard.remarks()).cloned()).collect()
+        storage_warnings.chain(of_script.chain(self.pasteboard.remarks()).cloned()).collect()
     }
 
     pub(super) fn show_remarks(&mut self) {
@@ -191,9 +191,12 @@ impl App {
         };
         let is_plain = readings.as_ref().is_none_or(|readings| readings.len() < 2);
         let hint = (is_editing && is_plain).then(|| {
-            widgets::label(keys::local(hint(self.bench.tool, self.bench.entered().is_some())))
-                .size(theme::SMALL_SIZE)
-                .style(widgets::faint)
+            widgets::label(keys::for_platform(hint(
+                self.bench.tool,
+                self.bench.entered().is_some(),
+            )))
+            .size(theme::SMALL_SIZE)
+            .style(widgets::faint)
         });
         let left = row(readings.into_iter().flatten().map(reading)).push(hint).spacing(18);
 

@@ -123,11 +123,11 @@ pub(super) fn raised(theme: &Theme) -> container::Style {
 pub(super) fn quiet(is_on: bool) -> impl Fn(&Theme, button::Status) -> button::Style {
     move |theme, status| {
         let colors = Colors::of(theme);
-        let is_under = matches!(status, button::Status::Hovered | button::Status::Pressed);
+        let is_under_pointer = matches!(status, button::Status::Hovered | button::Status::Pressed);
         button::Style {
             background: is_on
                 .then_some(colors.chosen)
-                .or(is_under.then_some(colors.hover))
+                .or(is_under_pointer.then_some(colors.hover))
                 .map(Into::into),
             text_color: if status == button::Status::Disabled {
                 colors.faint.scale_alpha(0.55)
@@ -179,7 +179,7 @@ pub(super) fn field(theme: &Theme, status: text_input::Status) -> text_input::St
     }
 }
 
-pub(super) fn page_of_text(theme: &Theme, _: text_editor::Status) -> text_editor::Style {
+pub(super) fn text_area(theme: &Theme, _: text_editor::Status) -> text_editor::Style {
     let colors = Colors::of(theme);
     text_editor::Style {
         background: if colors.is_dark { colors.field } else { colors.raised }.into(),

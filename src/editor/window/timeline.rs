@@ -10,18 +10,18 @@ use super::actions::Action;
 use super::{App, Element, Message, keys, theme, widgets};
 
 /// When the picture is behind, how soon to look again.
-const RETRY: Duration = Duration::from_millis(8);
+const RETRY_DELAY: Duration = Duration::from_millis(8);
 
 /// The frame at which playing began, and when.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Playing {
-    from: usize,
-    since: Instant,
+pub(super) struct Playback {
+    first_frame: usize,
+    started: Instant,
 }
 
 impl App {
     pub(super) fn toggle_playing(&mut self) {
-        let start = Playing { from: self.bench.frame(), since: Instant::now() };
+        let start = Playback { first_frame: self.bench.frame(), started: Instant::now() };
         self.playing = self.playing.is_none().then_some(start);
         self.advance(start);
     }
@@ -32,17 +32,18 @@ impl App {
     }
 
     /// Shows the frame that is due. Those that could not be drawn in time are left out.
-    fn advance(&mut self, playing: Playing) {
+    fn advance(&mut self, playing: Playback) {
         let can_play = self.bench.frame_count() > 1 && self.bench.drawing_fault.is_none();
         self.playing.take_if(|_| !can_play || self.start.is_some());
         if self.playing != Some(playing) {
             return;
         }
         let fps = self.bench.figure().typed_page().map_or(1.0, |page| page.fps);
-        let played = playing.since.elapsed().as_secs_f64() * fps;
-        let mut wait = RETRY;
+        let played = playing.started.elapsed().as_secs_f64() * fps;
+        let mut wait = RETRY_DELAY;
         if self.bench.is_drawn() {
-            self.bench.go_to_frame((playing.from + played as usize) % self.bench.frame_count());
+            self.bench
+                .go_to_frame((playing.first_frame + played as usize) % self.bench.frame_count());
             wait = Duration::from_secs_f64((1.0 - played.fract()) / fps);
         }
         self.after(wait, move |app| app.advance(playing));
@@ -59,7 +60,7 @@ impl App {
             if self.playing.is_some() { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
         let fps = self.bench.figure().typed_page().map_or(1.0, |page| page.fps);
         let frame = self.bench.frame();
-        let place = format!("frame {frame} of 0–{last}  ·  {:.1} s", frame as f64 / fps);
+        let position = format!("frame {frame} of 0–{last}  ·  {:.1} s", frame as f64 / fps);
         let bar = row![
             button(Icon::StepBack, "Previous frame", Action::StepFrame(false)),
             button(icon, name, Action::Play),
@@ -68,7 +69,7 @@ impl App {
                 Action::ShowFrame(frame as usize)
             )))
             .padding([0, 10]),
-            widgets::label(place).size(theme::SMALL_SIZE).width(150),
+            widgets::label(position).size(theme::SMALL_SIZE).width(150),
         ];
         Some(
             column![

@@ -5,7 +5,7 @@ use iced::{Center, Fill};
 use lucide_icons::Icon;
 
 use super::actions::Action::{self, Edit, Use};
-use super::dialogs::Purpose;
+use super::dialogs::FilePurpose;
 use super::{App, Element, Message, keys, menus, theme, widgets};
 use crate::document::arrange::{Axis, Edge};
 use crate::document::kinds::KINDS;
@@ -42,13 +42,13 @@ pub(super) fn drawing_tools() -> Vec<ToolbarButton> {
 }
 
 const FILES: Buttons = &[
-    (Icon::FolderOpen, "Open", Action::Choose(Purpose::Open)),
+    (Icon::FolderOpen, "Open", Action::Choose(FilePurpose::Open)),
     (Icon::Save, "Save", Action::Save),
     (Icon::Undo2, "Undo", Edit(Command::Undo)),
     (Icon::Redo2, "Redo", Edit(Command::Redo)),
 ];
 
-const BONDS: Buttons = &[
+const GROUPING: Buttons = &[
     (Icon::Link2, "Link the selected views", Edit(Command::Link)),
     (Icon::Unlink2, "Unlink", Edit(Command::Unlink)),
     (Icon::Group, "Group", Edit(Command::Group)),
@@ -79,7 +79,7 @@ const SWITCHES: Buttons =
 
 impl App {
     fn buttons(&self, buttons: &[ToolbarButton]) -> Element<'_> {
-        let one = |(icon, name, action): &ToolbarButton| {
+        let view_button = |(icon, name, action): &ToolbarButton| {
             let message = self.can(action).then(|| Message::Act(action.clone()));
             let tip = keys::shortcut(action)
                 .map_or((*name).to_owned(), |keys| format!("{name}   {keys}"));
@@ -87,7 +87,7 @@ impl App {
                 widgets::icon_button(*icon, SIDE, self.is_on(action)).on_press_maybe(message);
             widgets::tip(button, tip, tooltip::Position::Bottom)
         };
-        row(buttons.iter().map(one)).spacing(BUTTON_GAP).into()
+        row(buttons.iter().map(view_button)).spacing(BUTTON_GAP).into()
     }
 
     pub(super) fn view_toolbar(&self) -> Element<'_> {
@@ -111,7 +111,7 @@ impl App {
             gap(),
             self.buttons(&drawing_tools),
             gap(),
-            self.buttons(BONDS),
+            self.buttons(GROUPING),
             is_wide.then(gap),
             is_wide.then(|| self.buttons(ALIGNMENTS)),
             space().width(Fill),

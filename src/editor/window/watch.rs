@@ -7,7 +7,7 @@ use iced::{Event, Length, Point, Rectangle, Renderer, Size, Theme, Vector, mouse
 
 use super::{Element, Message};
 
-pub(super) struct Seen<'a> {
+pub(super) struct WatchedEvent<'a> {
     pub event: &'a Event,
     pub bounds: Rectangle,
     pub cursor: mouse::Cursor,
@@ -15,7 +15,7 @@ pub(super) struct Seen<'a> {
     pub is_captured: bool,
 }
 
-impl Seen<'_> {
+impl WatchedEvent<'_> {
     /// Where a button went down, if the event is that and it was over the content.
     pub fn press(&self, button: mouse::Button) -> Option<Point> {
         let is_press = *self.event == Event::Mouse(mouse::Event::ButtonPressed(button));
@@ -34,7 +34,7 @@ impl Seen<'_> {
 
 pub(super) fn watch<'a>(
     content: impl Into<Element<'a>>,
-    on_event: impl Fn(&Seen<'_>) -> Option<Message> + 'a,
+    on_event: impl Fn(&WatchedEvent<'_>) -> Option<Message> + 'a,
 ) -> Element<'a> {
     Element::new(Watch { content: content.into(), on_event })
 }
@@ -44,7 +44,9 @@ struct Watch<'a, F> {
     on_event: F,
 }
 
-impl<F: Fn(&Seen<'_>) -> Option<Message>> Widget<Message, Theme, Renderer> for Watch<'_, F> {
+impl<F: Fn(&WatchedEvent<'_>) -> Option<Message>> Widget<Message, Theme, Renderer>
+    for Watch<'_, F>
+{
     fn size(&self) -> Size<Length> {
         self.content.as_widget().size()
     }
@@ -97,9 +99,13 @@ impl<F: Fn(&Seen<'_>) -> Option<Message>> Widget<Message, Theme, Renderer> for W
             shell,
             viewport,
         );
-        let seen =
-            Seen { event, bounds: layout.bounds(), cursor, is_captured: shell.is_event_captured() };
-        (self.on_event)(&seen).into_iter().for_each(|message| shell.publish(message));
+        let watched = WatchedEvent {
+            event,
+            bounds: layout.bounds(),
+            cursor,
+            is_captured: shell.is_event_captured(),
+        };
+        (self.on_event)(&watched).into_iter().for_each(|message| shell.publish(message));
     }
 
     fn mouse_interaction(

@@ -44,13 +44,13 @@ pub(super) fn clipped<'a>(content: impl Into<Element<'a>>) -> Element<'a> {
 }
 
 /// Text of at most so many characters, with its middle left out.
-pub(super) fn shortened(text: &str, most: usize) -> String {
+pub(super) fn shortened(text: &str, max_chars: usize) -> String {
     let count = text.chars().count();
-    if count <= most {
+    if count <= max_chars {
         return text.to_owned();
     }
-    let tail = text.chars().skip(count - most / 2);
-    text.chars().take(most - most / 2 - 1).chain(['…']).chain(tail).collect()
+    let tail = text.chars().skip(count - max_chars / 2);
+    text.chars().take(max_chars - max_chars / 2 - 1).chain(['…']).chain(tail).collect()
 }
 
 /// One of our messages, as a sentence.

@@ -3,34 +3,34 @@
 use iced::widget::{checkbox, column, row};
 
 use super::super::jobs::Continuation;
-use super::super::{App, Message as Outer, widgets};
-use super::{Card, Dialog, FIRST_FIELD, labelled, option};
+use super::super::{App, Message, widgets};
+use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD, choice_button, labelled};
 use crate::diagnostic::Error;
 use crate::editor::workbench::animating::AnimationPlan;
 
-pub(in super::super) struct Animate {
+pub(in super::super) struct AnimateDialog {
     pub plan: AnimationPlan,
     fault: Option<Error>,
 }
 
 pub(super) fn dialog(plan: AnimationPlan, fault: Option<Error>) -> Dialog {
-    Dialog::Animate(Box::new(Animate { plan, fault }))
+    Dialog::Animate(Box::new(AnimateDialog { plan, fault }))
 }
 
-impl Animate {
+impl AnimateDialog {
     /// The message that puts a changed plan in this one's place.
-    fn changed(&self, change: impl FnOnce(&mut AnimationPlan)) -> Outer {
+    fn changed(&self, change: impl FnOnce(&mut AnimationPlan)) -> Message {
         let mut plan = self.plan.clone();
         change(&mut plan);
-        super::Message::Plan(Box::new(plan)).into()
+        DialogMessage::Plan(Box::new(plan)).into()
     }
 
-    pub fn view(&self) -> Card<'_> {
+    pub fn view(&self) -> DialogCard<'_> {
         let plan = &self.plan;
         let field = |text: &str, part: fn(&mut AnimationPlan) -> &mut String| {
             widgets::field("", text)
                 .on_input(move |text| self.changed(|plan| *part(plan) = text))
-                .on_submit(super::Message::Accept.into())
+                .on_submit(DialogMessage::Accept.into())
         };
         let flag = |label, is_on, part: fn(&mut AnimationPlan) -> &mut bool| {
             checkbox(is_on)
@@ -38,8 +38,8 @@ impl Animate {
                 .size(15)
                 .on_toggle(move |is_on| self.changed(|plan| *part(plan) = is_on))
         };
-        let way = |label: &str, is_list| {
-            option(
+        let mode_button = |label: &str, is_list| {
+            choice_button(
                 label.into(),
                 plan.is_list == is_list,
                 self.changed(|plan| plan.is_list = is_list),
@@ -75,10 +75,11 @@ impl Animate {
             widgets::text_button("Stop Animating", false).on_press_with(press).into()
         });
         let content = column![
-            row![way("Between two ends", false), way("A value a frame", true)].spacing(4),
+            row![mode_button("Between two ends", false), mode_button("A value a frame", true)]
+                .spacing(4),
             fields.spacing(8),
             super::view_fault(self.fault.as_ref()),
-            super::view_foot(stop, "Animate", true),
+            super::view_footer(stop, "Animate", true),
         ];
         (plan.title(), 440.0, content.spacing(12).into())
     }

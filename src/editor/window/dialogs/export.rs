@@ -6,22 +6,22 @@ use glam::DVec2;
 use iced::Fill;
 use iced::widget::{checkbox, column, row};
 
-use super::{Card, Dialog, FIRST_FIELD, Purpose, labelled, option};
+use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD, FilePurpose, choice_button, labelled};
 use crate::diagnostic::{Error, Result};
 use crate::editor::opening::typed_path;
-use crate::editor::window::{App, Message as Outer, widgets};
+use crate::editor::window::{App, Message, widgets};
 use crate::export::Format;
 use crate::formats::file_name;
 use crate::property::number_format::decimals;
 use crate::publish::{self, Numbering};
 use crate::render::pixel_counts;
 
-const USUAL_DPI: [f64; 4] = [150.0, 300.0, 600.0, 1200.0];
+const COMMON_DPI: [f64; 4] = [150.0, 300.0, 600.0, 1200.0];
 
-pub(in super::super) struct Export {
+pub(in super::super) struct ExportDialog {
     page_mm: DVec2,
     /// What was last typed, and where: the width or the height in pixels, or the resolution.
-    size: (Measure, String),
+    size: (SizeField, String),
     typed_path: String,
     folder: PathBuf,
     /// The frame that is shown, if the figure is animated.
@@ -31,27 +31,27 @@ pub(in super::super) struct Export {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Measure {
+pub(in super::super) enum SizeField {
     Pixels(usize),
     Dpi,
 }
 
 #[derive(Clone)]
-pub(in super::super) enum Message {
-    Size(Measure, String),
+pub(in super::super) enum ExportMessage {
+    Size(SizeField, String),
     Extension(&'static str),
     Path(String),
     Embed(bool),
     Choose,
 }
 
-impl From<Message> for Outer {
-    fn from(message: Message) -> Self {
-        super::Message::Export(message).into()
+impl From<ExportMessage> for Message {
+    fn from(message: ExportMessage) -> Self {
+        DialogMessage::Export(message).into()
     }
 }
 
-impl Export {
+impl ExportDialog {
     pub fn path(&self) -> PathBuf {
         typed_path(&self.typed_path, &self.folder)
     }
@@ -71,35 +71,35 @@ impl Export {
     }
 
     fn dpi(&self) -> Result<f64> {
-        let (measure, text) = &self.size;
+        let (field, text) = &self.size;
         let number: f64 = text
             .trim()
             .replace(',', ".")
             .parse()
             .map_err(|_| Error::new("the size and the resolution are numbers"))?;
-        let dpi = match measure {
-            Measure::Dpi => number,
-            Measure::Pixels(axis) => (number * 25.4 / self.page_mm[*axis] * 1e3).round() / 1e3,
+        let dpi = match field {
+            SizeField::Dpi => number,
+            SizeField::Pixels(axis) => (number * 25.4 / self.page_mm[*axis] * 1e3).round() / 1e3,
         };
         pixel_counts(self.page_mm, dpi).map(|_| dpi)
     }
 
-    pub fn view(&self) -> Card<'_> {
+    pub fn view(&self) -> DialogCard<'_> {
         let dpi = self.dpi();
-        let number = |measure: Measure| {
-            let worked_out = dpi.as_ref().ok().map(|&dpi| match measure {
-                Measure::Dpi => dpi.to_string(),
-                Measure::Pixels(axis) => pixel_counts(self.page_mm, dpi)
+        let number = |field: SizeField| {
+            let computed = dpi.as_ref().ok().map(|&dpi| match field {
+                SizeField::Dpi => dpi.to_string(),
+                SizeField::Pixels(axis) => pixel_counts(self.page_mm, dpi)
                     .map_or(String::new(), |counts| counts[axis].to_string()),
             });
-            let text = if self.size.0 == measure {
+            let text = if self.size.0 == field {
                 self.size.1.clone()
             } else {
-                worked_out.unwrap_or_default()
+                computed.unwrap_or_default()
             };
             widgets::field("", &text)
-                .on_input(move |text| Message::Size(measure, text).into())
-                .on_submit(super::Message::Accept.into())
+                .on_input(move |text| ExportMessage::Size(field, text).into())
+                .on_submit(DialogMessage::Accept.into())
                 .width(76)
         };
         let format = Format::of(&self.path());
@@ -107,17 +107,17 @@ impl Export {
             extension != "tiff" && (self.frame.is_some() || !own.is_movie())
         };
         let formats = Format::EXTENSIONS.into_iter().filter(is_offered).map(|(extension, own)| {
-            option(
+            choice_button(
                 extension.to_uppercase(),
                 format == Some(own),
-                Message::Extension(extension).into(),
+                ExportMessage::Extension(extension).into(),
             )
         });
-        let usual = USUAL_DPI.map(|own| {
-            option(
+        let common_resolutions = COMMON_DPI.map(|own| {
+            choice_button(
                 own.to_string(),
                 dpi.as_ref().is_ok_and(|&dpi| dpi == own),
-                Message::Size(Measure::Dpi, own.to_string()).into(),
+                ExportMessage::Size(SizeField::Dpi, own.to_string()).into(),
             )
         });
         let page = format!(
@@ -127,10 +127,10 @@ impl Export {
         );
         let path = widgets::field("", &self.typed_path)
             .id(FIRST_FIELD)
-            .on_input(|text| Message::Path(text).into())
-            .on_submit(super::Message::Accept.into());
+            .on_input(|text| ExportMessage::Path(text).into())
+            .on_submit(DialogMessage::Accept.into());
         let is_numbered = Numbering::of(&self.path(), 2).is_some();
-        let about = match (format, self.frame) {
+        let explanation = match (format, self.frame) {
             (Some(Format::Gif), _) => {
                 "255 colours, the same in every frame. It plays anywhere.".into()
             }
@@ -159,20 +159,24 @@ impl Export {
             .on_toggle_maybe(
                 format
                     .is_some_and(Format::carries_script)
-                    .then_some(|is_on| Message::Embed(is_on).into()),
+                    .then_some(|is_on| ExportMessage::Embed(is_on).into()),
             );
         let content = column![
             labelled("Format", row(formats)),
             labelled(
                 "Resolution",
-                row![number(Measure::Dpi), widgets::note("dpi").width(28), row(usual)]
+                row![
+                    number(SizeField::Dpi),
+                    widgets::note("dpi").width(28),
+                    row(common_resolutions)
+                ]
             ),
             labelled(
                 "Size",
                 row![
-                    number(Measure::Pixels(0)),
+                    number(SizeField::Pixels(0)),
                     widgets::note("×"),
-                    number(Measure::Pixels(1)),
+                    number(SizeField::Pixels(1)),
                     widgets::note(page)
                 ]
             ),
@@ -182,13 +186,13 @@ impl Export {
                     path.width(Fill),
                     widgets::text_button("Choose…", false)
                         .padding([4, 10])
-                        .on_press(Message::Choose.into())
+                        .on_press(ExportMessage::Choose.into())
                 ]
             ),
             labelled("", row![embed]),
             super::view_fault(self.fault.as_ref().or(dpi.as_ref().err()))
-                .unwrap_or_else(|| widgets::note(about).into()),
-            super::view_foot(None, "Export", dpi.is_ok()),
+                .unwrap_or_else(|| widgets::note(explanation).into()),
+            super::view_footer(None, "Export", dpi.is_ok()),
         ];
         ("Export".into(), 560.0, content.spacing(12).into())
     }
@@ -201,9 +205,9 @@ impl App {
         let extension = if frame.is_some() { "gif" } else { "png" };
         let path = last.map_or_else(|| self.suggested_path(extension), |(_, path)| path);
         self.playing = None;
-        self.open_dialog(Dialog::Export(Export {
+        self.open_dialog(Dialog::Export(ExportDialog {
             page_mm: self.bench.camera.page().size(),
-            size: (Measure::Dpi, self.preferences.export_dpi.to_string()),
+            size: (SizeField::Dpi, self.preferences.export_dpi.to_string()),
             typed_path: path.to_string_lossy().into_owned(),
             folder: path.parent().unwrap_or(&path).to_owned(),
             frame,
@@ -212,37 +216,37 @@ impl App {
         }));
     }
 
-    pub(super) fn update_export(&mut self, mut export: Export, message: Message) {
+    pub(super) fn update_export(&mut self, mut export: ExportDialog, message: ExportMessage) {
         export.fault = None;
         match &message {
-            Message::Size(measure, text) => export.size = (*measure, text.clone()),
-            Message::Extension(extension) if Format::of(&export.path()).is_some() => {
+            ExportMessage::Size(field, text) => export.size = (*field, text.clone()),
+            ExportMessage::Extension(extension) if Format::of(&export.path()).is_some() => {
                 export.set_path(&export.path().with_extension(extension))
             }
-            Message::Extension(extension) => {
+            ExportMessage::Extension(extension) => {
                 export.typed_path = format!("{}.{extension}", export.typed_path.trim())
             }
-            Message::Path(text) => export.typed_path.clone_from(text),
-            Message::Embed(is_on) => export.wants_script = *is_on,
-            Message::Choose => {}
+            ExportMessage::Path(text) => export.typed_path.clone_from(text),
+            ExportMessage::Embed(is_on) => export.wants_script = *is_on,
+            ExportMessage::Choose => {}
         }
         self.dialogs.push(Dialog::Export(export));
-        if matches!(message, Message::Choose) {
-            self.choose_file(Purpose::Export);
+        if matches!(message, ExportMessage::Choose) {
+            self.choose_file(FilePurpose::Export);
         }
     }
 
-    pub(super) fn accept_export(&mut self, mut export: Export) {
+    pub(super) fn accept_export(&mut self, mut export: ExportDialog) {
         let path = export.path();
         match Format::require(&path).and_then(|_| export.dpi()) {
             Ok(dpi) => {
-                self.prefer(|all| all.export_dpi = dpi);
+                self.update_preferences(|all| all.export_dpi = dpi);
                 self.disk.last_export = Some((self.document, path.clone()));
                 let numbering = Numbering::of(&path, self.bench.frame_count());
                 let frame = export.frame.filter(|_| numbering.is_none());
                 let options = publish::Export { dpi, frame, embeds_script: export.embeds_script() };
                 let first = numbering.map_or(path.clone(), |numbering| numbering.path(0));
-                self.unless_taken(first, move |app, _| {
+                self.confirm_if_exists(first, move |app, _| {
                     app.export(path, options, |path| Ok(format!("Exported {}", file_name(path))))
                 });
             }

@@ -6,14 +6,14 @@ use iced::widget::{column, container, operation, row, space, tooltip};
 use iced::{Center, Fill, Task, border};
 use lucide_icons::Icon;
 
-use super::{Card, Dialog, FIRST_FIELD};
+use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD};
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::editor::Opening;
 use crate::editor::opening::{is_picture, typed_path};
-use crate::editor::window::documents::Next;
+use crate::editor::window::documents::PendingAction;
 use crate::editor::window::jobs::Continuation;
 use crate::editor::window::menus::PLANES;
-use crate::editor::window::{App, Element, Message as Outer, theme, widgets};
+use crate::editor::window::{App, Element, Message, theme, widgets};
 use crate::editor::workbench::insert::{DroppedData, Views};
 use crate::editor::workbench::inspector_model::title_case;
 use crate::formats::{embedded_script, file_name};
@@ -23,13 +23,13 @@ use crate::script::{is_figure, is_script};
 const MAX_LISTED: usize = 300;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in super::super) enum Purpose {
+pub(in super::super) enum FilePurpose {
     Open,
     AddData,
     Overlay,
     AddPicture,
     Swap(String),
-    SaveAs(Option<Box<Next>>),
+    SaveAs(Option<Box<PendingAction>>),
     SaveFlat,
     /// For a row of the dialog of sources, which lies under this one.
     Source(usize),
@@ -37,7 +37,7 @@ pub(in super::super) enum Purpose {
     Export,
 }
 
-impl Purpose {
+impl FilePurpose {
     fn is_writing(&self) -> bool {
         matches!(self, Self::SaveAs(_) | Self::SaveFlat | Self::Export)
     }
@@ -59,7 +59,7 @@ impl Purpose {
 /// The views to make in a plane.
 type Way = fn(&'static str) -> Views;
 
-const WAYS: [(&str, Way); 7] = [
+const VIEW_PRESETS: [(&str, Way); 7] = [
     ("Three views", |_| Views::Three),
     ("Projections", |_| Views::Projections),
     ("3D", |_| Views::Viewport),
@@ -69,8 +69,8 @@ const WAYS: [(&str, Way); 7] = [
     ("Every slice", Views::Every),
 ];
 
-pub(in super::super) struct Files {
-    purpose: Purpose,
+pub(in super::super) struct FileDialog {
+    purpose: FilePurpose,
     folder: PathBuf,
     /// Names, each with whether it is a file rather than a folder; `None` until they are read.
     listing: Option<Vec<(bool, String)>>,
@@ -85,7 +85,7 @@ pub(in super::super) struct Files {
 }
 
 #[derive(Clone)]
-pub(in super::super) enum Message {
+pub(in super::super) enum FileDialogMessage {
     Typed(String),
     Pick(String),
     Enter(PathBuf),
@@ -94,13 +94,13 @@ pub(in super::super) enum Message {
     Browse,
 }
 
-impl From<Message> for Outer {
-    fn from(message: Message) -> Self {
-        super::Message::Files(message).into()
+impl From<FileDialogMessage> for Message {
+    fn from(message: FileDialogMessage) -> Self {
+        DialogMessage::Files(message).into()
     }
 }
 
-fn list(folder: &Path) -> Result<Vec<(bool, String)>> {
+fn read_folder(folder: &Path) -> Result<Vec<(bool, String)>> {
     let entries = std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
     let named = entries
         .flatten()
@@ -113,9 +113,9 @@ fn list(folder: &Path) -> Result<Vec<(bool, String)>> {
 fn view_raw(typed: &[String; 4]) -> Element<'_> {
     let examples = ["Shape: 128 128 64", "Type: int16", "Voxel size: 2 2 3", "Offset: 0"];
     let fields = examples.iter().zip(typed).enumerate().map(|(index, (example, text))| {
-        let field =
-            widgets::field(example, text).on_input(move |text| Message::Raw(index, text).into());
-        field.on_submit(super::Message::Accept.into()).padding([6, 8]).into()
+        let field = widgets::field(example, text)
+            .on_input(move |text| FileDialogMessage::Raw(index, text).into());
+        field.on_submit(DialogMessage::Accept.into()).padding([6, 8]).into()
     });
     column![
         widgets::note("If it holds voxels and no header, say how they are stored. Byte order is set on the source."),
@@ -125,8 +125,8 @@ fn view_raw(typed: &[String; 4]) -> Element<'_> {
     .into()
 }
 
-impl Files {
-    pub fn take(&mut self, path: &Path) {
+impl FileDialog {
+    pub fn set_path(&mut self, path: &Path) {
         (self.typed, self.is_picked) = (path.to_string_lossy().into_owned(), true);
     }
 
@@ -142,10 +142,14 @@ impl Files {
         let more = all.clone().count().checked_sub(MAX_LISTED).filter(|&more| more > 0);
         let rows = all.take(MAX_LISTED).map(|(is_file, name)| {
             let (icon, message) = match (is_file, Path::new(name)) {
-                (false, _) => (Icon::Folder, Message::Enter(self.folder.join(name))),
-                (_, path) if is_script(path) => (Icon::FileText, Message::Pick(name.clone())),
-                (_, path) if is_picture(path) => (Icon::Image, Message::Pick(name.clone())),
-                _ => (Icon::File, Message::Pick(name.clone())),
+                (false, _) => (Icon::Folder, FileDialogMessage::Enter(self.folder.join(name))),
+                (_, path) if is_script(path) => {
+                    (Icon::FileText, FileDialogMessage::Pick(name.clone()))
+                }
+                (_, path) if is_picture(path) => {
+                    (Icon::Image, FileDialogMessage::Pick(name.clone()))
+                }
+                _ => (Icon::File, FileDialogMessage::Pick(name.clone())),
             };
             let content = row![
                 widgets::icon(icon, 14.0).style(widgets::faint),
@@ -164,32 +168,32 @@ impl Files {
             .into()
     }
 
-    fn view_ways(&self) -> Element<'_> {
+    fn view_presets(&self) -> Element<'_> {
         let [way, plane] = self.way;
         let option = |label: String, is_on: bool, next: Option<[usize; 2]>| {
             let label = widgets::label(label).size(theme::SMALL_SIZE);
             iced::widget::button(label)
                 .padding([4, 7])
                 .style(theme::quiet(is_on))
-                .on_press_maybe(next.map(|next| Message::Way(next).into()))
+                .on_press_maybe(next.map(|next| FileDialogMessage::Way(next).into()))
                 .into()
         };
-        let ways = WAYS
+        let ways = VIEW_PRESETS
             .iter()
             .enumerate()
             .map(|(index, (label, _))| option((*label).into(), index == way, Some([index, plane])));
-        let has_plane = WAYS[way].1(PLANES[0]) != WAYS[way].1(PLANES[1]);
+        let has_plane = VIEW_PRESETS[way].1(PLANES[0]) != VIEW_PRESETS[way].1(PLANES[1]);
         let planes = PLANES.iter().enumerate().map(|(index, name)| {
             option(title_case(name), has_plane && index == plane, has_plane.then_some([way, index]))
         });
         row![row(ways), space().width(Fill), row(planes)].into()
     }
 
-    pub fn view(&self, window_height: f32) -> Card<'_> {
+    pub fn view(&self, window_height: f32) -> DialogCard<'_> {
         let (title, verb) = self.purpose.title_and_verb();
         let jump = |icon, tip, to: Option<PathBuf>| {
             let button = widgets::icon_button(icon, 26.0, false)
-                .on_press_maybe(to.map(|to| Message::Enter(to).into()));
+                .on_press_maybe(to.map(|to| FileDialogMessage::Enter(to).into()));
             widgets::tip(button, tip, tooltip::Position::Top)
         };
         let place = row![
@@ -209,30 +213,31 @@ impl Files {
             .style(edge);
         let field = widgets::field("A name, or a whole path", &self.typed)
             .id(FIRST_FIELD)
-            .on_input(|text| Message::Typed(text).into())
-            .on_submit(super::Message::Accept.into());
-        let browse = widgets::text_button("System Dialog…", false).on_press(Message::Browse.into());
+            .on_input(|text| FileDialogMessage::Typed(text).into())
+            .on_submit(DialogMessage::Accept.into());
+        let browse = widgets::text_button("System Dialog…", false)
+            .on_press(FileDialogMessage::Browse.into());
         let content = column![
             place.spacing(4).align_y(Center),
             listing,
             field.padding([6, 8]),
-            (self.purpose == Purpose::AddData).then(|| self.view_ways()),
+            (self.purpose == FilePurpose::AddData).then(|| self.view_presets()),
             self.raw.as_ref().map(view_raw),
             super::view_fault(self.fault.as_ref()),
-            super::view_foot(Some(browse.into()), verb, !self.typed.trim().is_empty()),
+            super::view_footer(Some(browse.into()), verb, !self.typed.trim().is_empty()),
         ];
         (title, 640.0, content.spacing(10).into())
     }
 }
 
 impl App {
-    pub(in super::super) fn choose_file(&mut self, purpose: Purpose) {
+    pub(in super::super) fn choose_file(&mut self, purpose: FilePurpose) {
         let figure = &self.bench.draft().figure;
         let near = match (&purpose, self.dialogs.last()) {
-            (Purpose::SaveAs(_), _) => Some(self.suggested_path("rhai")),
-            (Purpose::SaveFlat, _) => Some(self.suggested_path("flat.rhai")),
-            (Purpose::Export, Some(Dialog::Export(export))) => Some(export.path()),
-            (Purpose::Swap(name), _) => {
+            (FilePurpose::SaveAs(_), _) => Some(self.suggested_path("rhai")),
+            (FilePurpose::SaveFlat, _) => Some(self.suggested_path("flat.rhai")),
+            (FilePurpose::Export, Some(Dialog::Export(export))) => Some(export.path()),
+            (FilePurpose::Swap(name), _) => {
                 figure.sources.get(name).and_then(|source| figure.source_path(source))
             }
             _ => None,
@@ -245,7 +250,7 @@ impl App {
             .filter(|folder| folder.is_dir())
             .unwrap_or(&self.disk.folder)
             .to_owned();
-        let files = Files {
+        let files = FileDialog {
             purpose,
             folder: folder.clone(),
             listing: None,
@@ -261,9 +266,9 @@ impl App {
 
     fn list_folder(&mut self, folder: PathBuf) {
         let listed = folder.clone();
-        self.work(
+        self.run_job(
             "Listing the folder",
-            move || list(&listed),
+            move || read_folder(&listed),
             move |app, listing| {
                 if let Some(Dialog::Files(files)) = app.dialogs.last_mut()
                     && files.folder == folder
@@ -274,18 +279,18 @@ impl App {
         );
     }
 
-    pub(super) fn update_files(&mut self, mut files: Files, message: Message) {
+    pub(super) fn update_files(&mut self, mut files: FileDialog, message: FileDialogMessage) {
         files.fault = None;
         files.raw.take_if(|_| {
-            matches!(&message, Message::Typed(_) | Message::Enter(_))
-                || matches!(&message, Message::Pick(name) if *name != files.typed)
+            matches!(&message, FileDialogMessage::Typed(_) | FileDialogMessage::Enter(_))
+                || matches!(&message, FileDialogMessage::Pick(name) if *name != files.typed)
         });
         match message {
-            Message::Typed(text) => (files.typed, files.is_picked) = (text, false),
+            FileDialogMessage::Typed(text) => (files.typed, files.is_picked) = (text, false),
             // A second click on a name takes it.
-            Message::Pick(name) if files.typed == name => return self.accept_file(files),
-            Message::Pick(name) => (files.typed, files.is_picked) = (name, true),
-            Message::Enter(folder) => {
+            FileDialogMessage::Pick(name) if files.typed == name => return self.accept_file(files),
+            FileDialogMessage::Pick(name) => (files.typed, files.is_picked) = (name, true),
+            FileDialogMessage::Enter(folder) => {
                 (files.folder, files.listing) = (folder.clone(), None);
                 files.typed.retain(|_| files.purpose.is_writing());
                 self.list_folder(folder);
@@ -294,21 +299,24 @@ impl App {
                     operation::focus(FIRST_FIELD),
                 ]);
             }
-            Message::Way(way) => files.way = way,
-            Message::Raw(index, text) => files.raw.get_or_insert_default()[index] = text,
-            Message::Browse => self.tasks.push(browse(&files)),
+            FileDialogMessage::Way(way) => files.way = way,
+            FileDialogMessage::Raw(index, text) => files.raw.get_or_insert_default()[index] = text,
+            FileDialogMessage::Browse => self.tasks.push(browse(&files)),
         }
         self.dialogs.push(Dialog::Files(files));
     }
 
-    pub(super) fn accept_file(&mut self, mut files: Files) {
+    pub(super) fn accept_file(&mut self, mut files: FileDialog) {
         let mut path = typed_path(&files.typed, &files.folder);
         if path.is_dir() {
             files.typed.clear();
-            return self.update_files(files, Message::Enter(path.canonicalize().unwrap_or(path)));
+            return self.update_files(
+                files,
+                FileDialogMessage::Enter(path.canonicalize().unwrap_or(path)),
+            );
         }
         // A volume's header is read here, so that after a wrong file another can be chosen.
-        let material = match &files.raw {
+        let input = match &files.raw {
             Some(typed) => DroppedData::raw(path.clone(), typed),
             None => Ok(DroppedData::File(path.clone())),
         };
@@ -317,50 +325,56 @@ impl App {
             false if is_figure(&path) || is_picture(&path) => {
                 path.metadata().err().map(|error| Error::io("read", &path, &error))
             }
-            false => material.clone().and_then(|own| own.volume(self.bench.figure())).err(),
+            false => input.clone().and_then(|own| own.volume(self.bench.figure())).err(),
         };
         match files.purpose {
             _ if !files
                 .fault
                 .as_ref()
                 .is_some_and(|fault| fault.kind() == ErrorKind::UnknownFormat) => {}
-            Purpose::AddData | Purpose::Overlay => files.raw = Some(Default::default()),
+            FilePurpose::AddData | FilePurpose::Overlay => files.raw = Some(Default::default()),
             // The source's own options may say how to read it.
-            Purpose::Swap(_) | Purpose::Source(_) => files.fault = None,
+            FilePurpose::Swap(_) | FilePurpose::Source(_) => files.fault = None,
             _ => {}
         }
-        let (Ok(material), None) = (material, &files.fault) else {
+        let (Ok(input), None) = (input, &files.fault) else {
             return self.dialogs.push(Dialog::Files(files));
         };
-        if matches!(files.purpose, Purpose::SaveAs(_) | Purpose::SaveFlat) && !is_script(&path) {
+        if matches!(files.purpose, FilePurpose::SaveAs(_) | FilePurpose::SaveFlat)
+            && !is_script(&path)
+        {
             path.as_mut_os_string().push(".rhai");
         }
         self.disk.folder =
             path.parent().filter(|folder| folder.is_dir()).unwrap_or(&files.folder).to_owned();
-        let (views, material) = (WAYS[files.way[0]].1(PLANES[files.way[1]]), vec![material]);
+        let (views, input) = (VIEW_PRESETS[files.way[0]].1(PLANES[files.way[1]]), vec![input]);
         match (files.purpose, self.dialogs.last_mut()) {
-            (Purpose::Source(index), Some(Dialog::Sources(sources))) => sources.set(index, &path),
-            (Purpose::Export, Some(Dialog::Export(export))) => export.set_path(&path),
-            (Purpose::Open, _) if is_figure(&path) => {
-                self.unless_unsaved(Next::Open(Opening::of(path)))
+            (FilePurpose::Source(index), Some(Dialog::Sources(sources))) => {
+                sources.set(index, &path)
             }
-            (Purpose::AddData, _) if !is_figure(&path) && !is_picture(&path) => {
-                self.show(material, move |bench, materials| bench.add_views(materials, views))
+            (FilePurpose::Export, Some(Dialog::Export(export))) => export.set_path(&path),
+            (FilePurpose::Open, _) if is_figure(&path) => {
+                self.confirm_if_unsaved(PendingAction::Open(Opening::of(path)))
             }
-            (Purpose::Overlay, _) => self.show(material, |bench, materials| {
-                bench.overlay(materials, &bench.selected_views())
+            (FilePurpose::AddData, _) if !is_figure(&path) && !is_picture(&path) => {
+                self.load_and_place(input, move |bench, inputs| bench.add_views(inputs, views))
+            }
+            (FilePurpose::Overlay, _) => self.load_and_place(input, |bench, inputs| {
+                bench.overlay(inputs, &bench.selected_views())
             }),
-            (Purpose::Swap(name), _) => self.swap(vec![(name, path)]),
-            (Purpose::SaveAs(next), _) => {
-                self.unless_taken(path, |app, path| app.save_to(&path, next.map(|next| *next)))
+            (FilePurpose::Swap(name), _) => self.swap_sources(vec![(name, path)]),
+            (FilePurpose::SaveAs(next), _) => {
+                self.confirm_if_exists(path, |app, path| app.save_to(&path, next.map(|next| *next)))
             }
-            (Purpose::SaveFlat, _) => self.unless_taken(path, |app, path| app.save_flat(&path)),
-            _ => self.take_files(vec![path], None),
+            (FilePurpose::SaveFlat, _) => {
+                self.confirm_if_exists(path, |app, path| app.save_flat(&path))
+            }
+            _ => self.open_or_add_files(vec![path], None),
         }
     }
 
     /// Writes a file, after asking if that would replace one other than the figure's own.
-    pub(super) fn unless_taken(
+    pub(super) fn confirm_if_exists(
         &mut self,
         path: PathBuf,
         write: impl FnOnce(&mut Self, PathBuf) + Send + 'static,
@@ -383,7 +397,7 @@ impl App {
     }
 }
 
-fn browse(files: &Files) -> Task<Outer> {
+fn browse(files: &FileDialog) -> Task<Message> {
     let dialog = rfd::AsyncFileDialog::new()
         .set_directory(&files.folder)
         .set_title(files.purpose.title_and_verb().0);
@@ -395,8 +409,8 @@ fn browse(files: &Files) -> Task<Outer> {
     chosen.map(move |file| {
         Continuation::message(move |app| match (app.dialogs.last_mut(), file) {
             (Some(Dialog::Files(files)), Some(file)) => {
-                files.take(file.path());
-                app.update_dialog(super::Message::Accept);
+                files.set_path(file.path());
+                app.update_dialog(DialogMessage::Accept);
             }
             // A desktop with no dialog answers as Cancel does, only sooner than a person could.
             (Some(Dialog::Files(files)), None) if asked.elapsed().as_millis() < 700 => {

@@ -4,7 +4,7 @@ use iced::Fill;
 use iced::widget::{column, container, row, space, text};
 
 use super::super::{keys, toolbar, widgets};
-use super::{Card, Message};
+use super::{DialogCard, DialogMessage};
 
 const GESTURES: [(&str, &str); 17] = [
     ("Shift+click", "Add to the selection, or take from it"),
@@ -26,7 +26,7 @@ const GESTURES: [(&str, &str); 17] = [
     ("Right-click", "Show what can be done here"),
 ];
 
-pub(super) fn view<'a>(window_height: f32) -> Card<'a> {
+pub(super) fn view<'a>(window_height: f32) -> DialogCard<'a> {
     let line = |keys: String, what: &'static str, width: f32| {
         row![text(keys).style(widgets::faint).width(width), text(what)].into()
     };
@@ -34,9 +34,9 @@ pub(super) fn view<'a>(window_height: f32) -> Card<'a> {
     let tools = toolbar::TOOLS.iter().chain(&drawing_tools);
     let tools =
         tools.map(|(_, name, action)| line(keys::shortcut(action).unwrap_or_default(), name, 24.0));
-    let gestures = GESTURES.map(|(keys, what)| line(keys::local(keys), what, 160.0));
+    let gestures = GESTURES.map(|(keys, what)| line(keys::for_platform(keys), what, 160.0));
     let lists = row![column(tools).spacing(4).width(170), column(gestures).spacing(4)];
-    let close = widgets::text_button("Close", true).on_press(Message::Cancel.into());
+    let close = widgets::text_button("Close", true).on_press(DialogMessage::Cancel.into());
     let foot = row![
         widgets::note("The menus show the keys of all other commands."),
         space().width(Fill),

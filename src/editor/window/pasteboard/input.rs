@@ -7,8 +7,8 @@ use iced::mouse::{self, Button, Interaction, ScrollDelta};
 use iced::widget::canvas::{Action, Geometry, Program};
 use iced::{Event, Point, Rectangle, Renderer, Theme};
 
-use super::super::{App, Message as Outer};
-use super::Message;
+use super::super::{App, Message};
+use super::PasteboardMessage;
 use crate::editor::workbench::explore::PAN_PER_NOTCH_PX;
 use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::handles::Handle;
@@ -16,10 +16,10 @@ use crate::editor::workbench::handles::Handle;
 /// Longer than the toolkit allows, since a click is timed only when a slow frame has been drawn.
 const DOUBLE_CLICK: Duration = Duration::from_millis(500);
 
-pub(super) struct Input<'a>(pub &'a App);
+pub(super) struct PointerInput<'a>(pub &'a App);
 
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct PointerState {
     /// From the events themselves. The cursor that comes with one is where the pointer was after
     /// all those that arrived together.
     at: Point,
@@ -27,16 +27,16 @@ pub(super) struct State {
     last_click: Option<(Instant, Point)>,
 }
 
-impl Program<Outer> for Input<'_> {
-    type State = State;
+impl Program<Message> for PointerInput<'_> {
+    type State = PointerState;
 
     fn update(
         &self,
-        state: &mut State,
+        state: &mut PointerState,
         event: &Event,
         bounds: Rectangle,
         cursor: mouse::Cursor,
-    ) -> Option<Action<Outer>> {
+    ) -> Option<Action<Message>> {
         let Event::Mouse(event) = event else { return None };
         if let mouse::Event::CursorMoved { position } = event {
             state.at = *position;
@@ -51,9 +51,11 @@ impl Program<Outer> for Input<'_> {
                     || state.held.is_some()
                     || self.0.pasteboard.hover.is_some() =>
             {
-                Message::Moved(local, is_over)
+                PasteboardMessage::Moved(local, is_over)
             }
-            mouse::Event::CursorLeft if state.held.is_none() => Message::Moved(local, false),
+            mouse::Event::CursorLeft if state.held.is_none() => {
+                PasteboardMessage::Moved(local, false)
+            }
             mouse::Event::ButtonPressed(
                 button @ (Button::Left | Button::Middle | Button::Right),
             ) if is_over && state.held.is_none() => {
@@ -65,16 +67,24 @@ impl Program<Outer> for Input<'_> {
                 state.last_click =
                     (button == Button::Left && !is_double).then(|| (Instant::now(), state.at));
                 state.held = Some(button).filter(|&button| button != Button::Right);
-                if is_double { Message::DoubleClicked } else { Message::Pressed(button, state.at) }
+                if is_double {
+                    PasteboardMessage::DoubleClicked
+                } else {
+                    PasteboardMessage::Pressed(button, state.at)
+                }
             }
             mouse::Event::ButtonReleased(button) if state.held == Some(button) => {
                 state.held = None;
-                Message::Released
+                PasteboardMessage::Released
             }
-            mouse::Event::WheelScrolled { delta } if is_over => Message::Scrolled(match delta {
-                ScrollDelta::Lines { x, y } => DVec2::new(x.into(), y.into()),
-                ScrollDelta::Pixels { x, y } => DVec2::new(x.into(), y.into()) / PAN_PER_NOTCH_PX,
-            }),
+            mouse::Event::WheelScrolled { delta } if is_over => {
+                PasteboardMessage::Scrolled(match delta {
+                    ScrollDelta::Lines { x, y } => DVec2::new(x.into(), y.into()),
+                    ScrollDelta::Pixels { x, y } => {
+                        DVec2::new(x.into(), y.into()) / PAN_PER_NOTCH_PX
+                    }
+                })
+            }
             _ => return None,
         };
         Some(Action::publish(message.into()))
@@ -82,7 +92,7 @@ impl Program<Outer> for Input<'_> {
 
     fn draw(
         &self,
-        _: &State,
+        _: &PointerState,
         _: &Renderer,
         _: &Theme,
         _: Rectangle,
@@ -91,7 +101,12 @@ impl Program<Outer> for Input<'_> {
         Vec::new()
     }
 
-    fn mouse_interaction(&self, state: &State, _: Rectangle, _: mouse::Cursor) -> Interaction {
+    fn mouse_interaction(
+        &self,
+        state: &PointerState,
+        _: Rectangle,
+        _: mouse::Cursor,
+    ) -> Interaction {
         let (app, bench) = (self.0, &self.0.bench);
         let Some(at) = app.pasteboard.hover.map(|at| bench.camera.on_page(at)) else {
             return Interaction::None;

@@ -11,12 +11,12 @@ use crate::property::number_format::decimals;
 pub(super) const THICKNESS: [f32; 2] = [20.0, 26.0];
 const MIN_LABEL_GAP_PX: f64 = 56.0;
 
-pub(super) struct Ruler<'a> {
+pub(super) struct PageRuler<'a> {
     pub app: &'a App,
     pub axis: usize,
 }
 
-impl Ruler<'_> {
+impl PageRuler<'_> {
     /// Fills from the inner edge to a depth, between two places along the ruler.
     fn band(&self, frame: &mut Frame, [from, to]: [f32; 2], depth: f32, color: Color) {
         let length = [frame.width(), frame.height()][self.axis];
@@ -29,7 +29,7 @@ impl Ruler<'_> {
     }
 }
 
-impl Program<Message> for Ruler<'_> {
+impl Program<Message> for PageRuler<'_> {
     type State = ();
 
     fn draw(
@@ -42,28 +42,28 @@ impl Program<Message> for Ruler<'_> {
     ) -> Vec<Geometry> {
         let (bench, colors, axis) = (&self.app.bench, self.app.colors(), self.axis);
         let (camera, mut frame) = (&bench.camera, Frame::new(renderer, bounds.size()));
-        let place = |mm: f64| camera.on_screen(DVec2::splat(mm))[axis].floor() as f32;
+        let to_pixel = |mm: f64| camera.on_screen(DVec2::splat(mm))[axis].floor() as f32;
         if let Some(selected) = bench.frame_of(bench.selection()).map(|frame| frame.bounds()) {
             self.band(
                 &mut frame,
-                [selected.min[axis], selected.max[axis]].map(place),
+                [selected.min[axis], selected.max[axis]].map(to_pixel),
                 THICKNESS[axis],
                 colors.chosen,
             );
         }
-        let least_mm = MIN_LABEL_GAP_PX / camera.pixels_per_mm();
-        let power = 10_f64.powf(least_mm.log10().floor());
-        let (label_mm, parts) = [(1.0, 10), (2.0, 4), (5.0, 5)]
-            .map(|(step, parts)| (step * power, parts))
+        let min_label_mm = MIN_LABEL_GAP_PX / camera.pixels_per_mm();
+        let power = 10_f64.powf(min_label_mm.log10().floor());
+        let (label_mm, ticks_per_label) = [(1.0, 10), (2.0, 4), (5.0, 5)]
+            .map(|(step, ticks_per_label)| (step * power, ticks_per_label))
             .into_iter()
-            .find(|(mm, _)| *mm >= least_mm)
+            .find(|(mm, _)| *mm >= min_label_mm)
             .unwrap_or((10.0 * power, 10));
-        let (visible, tick_mm) = (camera.visible(), label_mm / parts as f64);
+        let (visible, tick_mm) = (camera.visible(), label_mm / ticks_per_label as f64);
         for index in (visible.min[axis] / tick_mm).ceil() as i64
             ..=(visible.max[axis] / tick_mm).floor() as i64
         {
-            let (mm, is_labelled) = (index as f64 * tick_mm, index % parts == 0);
-            let at = place(mm);
+            let (mm, is_labelled) = (index as f64 * tick_mm, index % ticks_per_label == 0);
+            let at = to_pixel(mm);
             self.band(
                 &mut frame,
                 [at, at + 1.0],

@@ -25,9 +25,9 @@ pub(super) struct Tiles {
     pixels_per_mm: f64,
 }
 
-struct Bytes(Tile);
+struct TileBytes(Tile);
 
-impl AsRef<[u8]> for Bytes {
+impl AsRef<[u8]> for TileBytes {
     fn as_ref(&self) -> &[u8] {
         bytemuck::cast_slice(&self.0.pixels)
     }
@@ -38,11 +38,12 @@ impl Tiles {
     pub fn replace(&mut self, tiles: Vec<Tile>, pixels_per_mm: f64) {
         let mut old = std::mem::take(&mut self.images);
         for tile in tiles {
-            let known = old
+            let cached = old
                 .remove(&tile.corner)
-                .filter(|(known, _)| Arc::ptr_eq(&known.pixels, &tile.pixels));
-            let entry = known.unwrap_or_else(|| {
-                let bytes = iced::advanced::graphics::core::Bytes::from_owner(Bytes(tile.clone()));
+                .filter(|(cached, _)| Arc::ptr_eq(&cached.pixels, &tile.pixels));
+            let entry = cached.unwrap_or_else(|| {
+                let bytes =
+                    iced::advanced::graphics::core::Bytes::from_owner(TileBytes(tile.clone()));
                 (tile, Handle::from_rgba(Tile::SIZE.x as u32, Tile::SIZE.y as u32, bytes))
             });
             self.images.insert(entry.0.corner, entry);
@@ -51,17 +52,17 @@ impl Tiles {
     }
 
     pub fn view<'a>(&'a self, camera: &'a PageCamera, scale_factor: f32) -> Element<'a> {
-        Element::new(Placed { tiles: self, camera, scale_factor: scale_factor.into() })
+        Element::new(TileWidget { tiles: self, camera, scale_factor: scale_factor.into() })
     }
 }
 
-struct Placed<'a> {
+struct TileWidget<'a> {
     tiles: &'a Tiles,
     camera: &'a PageCamera,
     scale_factor: f64,
 }
 
-impl Widget<Message, Theme, Renderer> for Placed<'_> {
+impl Widget<Message, Theme, Renderer> for TileWidget<'_> {
     fn size(&self) -> Size<Length> {
         Size::new(Fill, Fill)
     }

@@ -14,7 +14,7 @@ const KEYWORDS: [&str; 24] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Token {
+pub(super) enum SyntaxToken {
     Comment,
     Text,
     Number,
@@ -23,37 +23,37 @@ pub(super) enum Token {
     Fault,
 }
 
-pub(super) fn format(token: &Token, theme: &Theme) -> Format<Font> {
+pub(super) fn format(token: &SyntaxToken, theme: &Theme) -> Format<Font> {
     let colors = Colors::of(theme);
     let color = match token {
-        Token::Comment => colors.faint,
-        Token::Text => colors.syntax[0],
-        Token::Number => colors.syntax[1],
-        Token::Keyword => colors.syntax[2],
-        Token::Call => colors.accent,
-        Token::Fault => colors.danger,
+        SyntaxToken::Comment => colors.faint,
+        SyntaxToken::Text => colors.syntax[0],
+        SyntaxToken::Number => colors.syntax[1],
+        SyntaxToken::Keyword => colors.syntax[2],
+        SyntaxToken::Call => colors.accent,
+        SyntaxToken::Fault => colors.danger,
     };
     let bold = Font { weight: font::Weight::Bold, ..theme::MONO };
-    Format { color: Some(color), font: (*token == Token::Fault).then_some(bold) }
+    Format { color: Some(color), font: (*token == SyntaxToken::Fault).then_some(bold) }
 }
 
 /// A comment or a text that goes on past the end of a line, and what will close it.
-type Open = Option<(Token, &'static str)>;
+type OpenSpan = Option<(SyntaxToken, &'static str)>;
 
-pub(super) struct Rhai {
+pub(super) struct RhaiHighlighter {
     fault_line: Option<usize>,
     /// What is open at the end of each line so far.
-    ends: Vec<Open>,
+    open_spans: Vec<OpenSpan>,
 }
 
-impl Highlighter for Rhai {
+impl Highlighter for RhaiHighlighter {
     /// The line with an error, from 0, and whether the theme is dark.
     type Settings = (Option<usize>, bool);
-    type Highlight = Token;
-    type Iterator<'a> = std::vec::IntoIter<(Range<usize>, Token)>;
+    type Highlight = SyntaxToken;
+    type Iterator<'a> = std::vec::IntoIter<(Range<usize>, SyntaxToken)>;
 
     fn new(settings: &Self::Settings) -> Self {
-        Self { fault_line: settings.0, ends: Vec::new() }
+        Self { fault_line: settings.0, open_spans: Vec::new() }
     }
 
     fn update(&mut self, settings: &Self::Settings) {
@@ -61,27 +61,27 @@ impl Highlighter for Rhai {
     }
 
     fn change_line(&mut self, line: usize) {
-        self.ends.truncate(line);
+        self.open_spans.truncate(line);
     }
 
     fn highlight_line(&mut self, line: &str) -> Self::Iterator<'_> {
-        let is_faulty = self.fault_line == Some(self.ends.len());
-        let (tokens, open) = tokens(line, self.ends.last().copied().flatten());
-        self.ends.push(open);
-        if is_faulty { vec![(0..line.len(), Token::Fault)] } else { tokens }.into_iter()
+        let is_faulty = self.fault_line == Some(self.open_spans.len());
+        let (tokens, open) = tokenize(line, self.open_spans.last().copied().flatten());
+        self.open_spans.push(open);
+        if is_faulty { vec![(0..line.len(), SyntaxToken::Fault)] } else { tokens }.into_iter()
     }
 
     fn current_line(&self) -> usize {
-        self.ends.len()
+        self.open_spans.len()
     }
 }
 
-fn tokens(line: &str, mut open: Open) -> (Vec<(Range<usize>, Token)>, Open) {
+fn tokenize(line: &str, mut open: OpenSpan) -> (Vec<(Range<usize>, SyntaxToken)>, OpenSpan) {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(first) = line[at..].chars().next() {
         let rest = &line[at..];
-        let opener = [("/*", Token::Comment, "*/"), ("`", Token::Text, "`")]
+        let opener = [("/*", SyntaxToken::Comment, "*/"), ("`", SyntaxToken::Text, "`")]
             .into_iter()
             .find(|(mark, ..)| rest.starts_with(mark));
         let skipped = opener.filter(|_| open.is_none()).map_or(0, |(mark, ..)| mark.len());
@@ -92,7 +92,7 @@ fn tokens(line: &str, mut open: Open) -> (Vec<(Range<usize>, Token)>, Open) {
                 open = open.filter(|_| end.is_none());
                 (end.unwrap_or(rest.len()), Some(token))
             }
-            _ if rest.starts_with("//") => (rest.len(), Some(Token::Comment)),
+            _ if rest.starts_with("//") => (rest.len(), Some(SyntaxToken::Comment)),
             (_, '"' | '\'') => {
                 let mut is_escaped = true;
                 let closes = |c: char| {
@@ -100,14 +100,14 @@ fn tokens(line: &str, mut open: Open) -> (Vec<(Range<usize>, Token)>, Open) {
                     is_escaped = c == '\\' && !is_escaped;
                     closes
                 };
-                (rest.find(closes).map_or(rest.len(), |end| end + 1), Some(Token::Text))
+                (rest.find(closes).map_or(rest.len(), |end| end + 1), Some(SyntaxToken::Text))
             }
             _ if is_word(first) => {
                 let word = &rest[..rest.find(|c| !is_word(c)).unwrap_or(rest.len())];
                 let token = match first {
-                    '0'..='9' => Some(Token::Number),
-                    _ if KEYWORDS.contains(&word) => Some(Token::Keyword),
-                    _ => rest[word.len()..].starts_with('(').then_some(Token::Call),
+                    '0'..='9' => Some(SyntaxToken::Number),
+                    _ if KEYWORDS.contains(&word) => Some(SyntaxToken::Keyword),
+                    _ => rest[word.len()..].starts_with('(').then_some(SyntaxToken::Call),
                 };
                 (word.len(), token)
             }
@@ -126,16 +126,16 @@ mod tests {
     #[test]
     fn quotes_hide_comments_and_comments_run_on() {
         let line = r#"let µ = f("a\"//", 2); /* so"#;
-        let (found, open) = tokens(line, None);
+        let (found, open) = tokenize(line, None);
         let found: Vec<_> = found.into_iter().map(|(range, token)| (&line[range], token)).collect();
         let expected = [
-            ("let", Token::Keyword),
-            ("f", Token::Call),
-            (r#""a\"//""#, Token::Text),
-            ("2", Token::Number),
-            ("/* so", Token::Comment),
+            ("let", SyntaxToken::Keyword),
+            ("f", SyntaxToken::Call),
+            (r#""a\"//""#, SyntaxToken::Text),
+            ("2", SyntaxToken::Number),
+            ("/* so", SyntaxToken::Comment),
         ];
         assert_eq!(found, expected);
-        assert_eq!(tokens("on */ x", open), (vec![(0..5, Token::Comment)], None));
+        assert_eq!(tokenize("on */ x", open), (vec![(0..5, SyntaxToken::Comment)], None));
     }
 }

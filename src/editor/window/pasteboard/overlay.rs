@@ -16,18 +16,18 @@ const SELECTION: Color = color!(0x3d8bff);
 const GUIDE: Color = color!(0xff3d8b);
 const HANDLE_PX: f32 = 7.0;
 
-pub(super) struct Marks<'a>(pub &'a App);
+pub(super) struct PageOverlay<'a>(pub &'a App);
 
-struct Pen<'a> {
+struct OverlayPen<'a> {
     frame: canvas::Frame,
     camera: &'a PageCamera,
     /// The part of the screen that has been drawn on.
     covered: Option<Rect>,
 }
 
-impl Pen<'_> {
+impl OverlayPen<'_> {
     /// The middle of the pixel that holds a point of the page, where a thin line is sharp.
-    fn place(&self, on_page: DVec2) -> iced::Point {
+    fn pixel_center(&self, on_page: DVec2) -> iced::Point {
         point(
             self.camera.on_screen(on_page).clamp(DVec2::splat(-1e5), DVec2::splat(1e5)).floor()
                 + 0.5,
@@ -36,8 +36,8 @@ impl Pen<'_> {
 
     fn path(&self, points: &[DVec2]) -> Path {
         Path::new(|path| {
-            path.move_to(self.place(points[0]));
-            points[1..].iter().for_each(|&next| path.line_to(self.place(next)));
+            path.move_to(self.pixel_center(points[0]));
+            points[1..].iter().for_each(|&next| path.line_to(self.pixel_center(next)));
             if points.len() > 2 {
                 path.close();
             }
@@ -91,7 +91,7 @@ impl Pen<'_> {
 
     fn handle(&mut self, handle: Handle, at: DVec2, is_cropping: bool) {
         self.cover([self.camera.on_screen(at)]);
-        let center = self.place(at);
+        let center = self.pixel_center(at);
         let corner = center - Vector::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0) * 0.5;
         let shape = match handle {
             Handle::Edge(_) => Path::rectangle(corner, Size::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0)),
@@ -104,18 +104,18 @@ impl Pen<'_> {
         );
     }
 
-    fn caption(&mut self, words: &str, pointer: DVec2) {
-        let size = Size::new(words.chars().count() as f32 * 6.6 + 12.0, 20.0);
-        let room = DVec2::new(
+    fn caption(&mut self, caption: &str, pointer: DVec2) {
+        let size = Size::new(caption.chars().count() as f32 * 6.6 + 12.0, 20.0);
+        let max_corner = DVec2::new(
             (self.frame.width() - size.width).into(),
             (self.frame.height() - size.height).into(),
         );
-        let corner = point((pointer + 16.0).min(room).max(DVec2::ZERO).round());
+        let corner = point((pointer + 16.0).min(max_corner).max(DVec2::ZERO).round());
         let start = DVec2::new(corner.x.into(), corner.y.into());
         self.cover([start, start + DVec2::new(size.width.into(), size.height.into())]);
         self.frame.fill(&Path::rounded_rectangle(corner, size, 4.0.into()), theme::LIGHT.accent);
         self.frame.fill_text(canvas::Text {
-            content: words.to_owned(),
+            content: caption.to_owned(),
             position: corner + Vector::new(size.width, size.height) * 0.5,
             color: Color::WHITE,
             size: theme::SMALL_SIZE.into(),
@@ -127,17 +127,17 @@ impl Pen<'_> {
     }
 }
 
-impl Marks<'_> {
-    fn outline_object(&self, pen: &mut Pen<'_>, id: &str, color: Color, width: f32) {
+impl PageOverlay<'_> {
+    fn outline_object(&self, pen: &mut OverlayPen<'_>, id: &str, color: Color, width: f32) {
         match self.0.bench.layout().get(id) {
-            Some(spot) if self.0.bench.is_line(id) => pen.outline(&ends(spot), color, width),
-            Some(spot) => pen.outline(&SelectionFrame::of(spot).corners(), color, width),
+            Some(placed) if self.0.bench.is_line(id) => pen.outline(&ends(placed), color, width),
+            Some(placed) => pen.outline(&SelectionFrame::of(placed).corners(), color, width),
             None => {}
         }
     }
 
     /// The shapes that select streamlines, and how many they leave.
-    fn dissection(&self, pen: &mut Pen<'_>) {
+    fn draw_rois(&self, pen: &mut OverlayPen<'_>) {
         for mark in self.0.bench.roi_marks().iter().filter(|own| own.outline.len() > 2) {
             let strength = if mark.is_elsewhere { 0.4 } else { 1.0 };
             pen.outline(&mark.outline, Color::BLACK.scale_alpha(0.6 * strength), 3.5);
@@ -145,17 +145,17 @@ impl Marks<'_> {
             pen.handle(Handle::Knob, mark.center, true);
             mark.knobs.iter().for_each(|(_, at)| pen.handle(Handle::Edge(DVec2::ZERO), *at, false));
         }
-        for (corner, words) in self.0.bench.streamline_counts() {
-            pen.caption(&words, pen.camera.on_screen(corner) - 10.0);
+        for (corner, caption) in self.0.bench.streamline_counts() {
+            pen.caption(&caption, pen.camera.on_screen(corner) - 10.0);
         }
     }
 
     /// What a click or a drop would act on.
-    fn target(&self, pen: &mut Pen<'_>) {
+    fn draw_hover_target(&self, pen: &mut OverlayPen<'_>) {
         let (app, bench) = (self.0, &self.0.bench);
         let Some(at) = app.pasteboard.hover.filter(|_| !bench.has_gesture()) else { return };
         let on_page = bench.camera.on_page(at);
-        if let Some(source) = app.outline.carried() {
+        if let Some(source) = app.outline.dragged_source() {
             let views =
                 bench.view_at(on_page).map(|(view, _)| bench.companions(view)).unwrap_or_default();
             views.iter().for_each(|id| self.outline_object(pen, id, SELECTION, 3.0));
@@ -175,7 +175,7 @@ impl Marks<'_> {
     }
 }
 
-impl Program<Message> for Marks<'_> {
+impl Program<Message> for PageOverlay<'_> {
     type State = ();
 
     fn draw(
@@ -187,7 +187,7 @@ impl Program<Message> for Marks<'_> {
         _: mouse::Cursor,
     ) -> Vec<Geometry> {
         let bench = &self.0.bench;
-        let mut pen = Pen {
+        let mut pen = OverlayPen {
             frame: canvas::Frame::new(renderer, bounds.size()),
             camera: &bench.camera,
             covered: None,
@@ -215,8 +215,8 @@ impl Program<Message> for Marks<'_> {
                 pen.handle(handle, at, bench.tool == Tool::Crop);
             }
         }
-        self.dissection(&mut pen);
-        self.target(&mut pen);
+        self.draw_rois(&mut pen);
+        self.draw_hover_target(&mut pen);
         if let Some(feedback) = bench.feedback() {
             feedback.guides.iter().for_each(|guide| pen.outline(guide, GUIDE, 1.0));
             if let Some(corners) = &feedback.marquee {
