@@ -27,15 +27,20 @@ pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
     let opened = opening.open(&library, None)?;
     opening::check_drawable(&opened.draft)?;
     let writer = ControlWriter::open();
-    let outcome = match has_window {
-        true => open_window(opening, library, Some(writer.control())),
-        false => {
-            let (mut bench, mut control) = (opened.into_workbench(), writer.control());
-            let drawn = bench.attempt(|_| ());
-            control.report(&bench);
-            control::commands().find_map(|line| control.handle_line(line, Some(&mut bench)));
-            drawn
+    let outcome = if has_window {
+        open_window(opening, library, Some(writer.control()))
+    } else {
+        let mut bench = opened.into_workbench();
+        let mut control = writer.control();
+        // An empty attempt lays the figure out, which settles where its cursors are.
+        let first_layout = bench.attempt(|_| ());
+        control.report(&bench);
+        for line in control::commands() {
+            if control.handle_line(line, Some(&mut bench)).is_some() {
+                break;
+            }
         }
+        first_layout
     };
     writer.close();
     outcome
@@ -44,11 +49,11 @@ pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
 fn open_window(opening: Opening, library: Library, control: Option<Control>) -> Result<()> {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let needs_server = cfg!(all(unix, not(target_os = "macos")));
-    let outcome = match needs_server
-        && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
-    {
-        true => Err("there is no display".to_owned()),
-        false => window::run(opening, library, control),
+    let has_server = ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set);
+    let outcome = if needs_server && !has_server {
+        Err("there is no display".to_owned())
+    } else {
+        window::run(opening, library, control)
     };
     outcome.map_err(|cause| {
         Error::new(format!("cannot open the editor's window: {cause}"))

@@ -4,11 +4,12 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
 use glam::DVec3;
+use parking_lot::Mutex;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -51,21 +52,21 @@ pub(super) enum Quit {
 /// Writes on a thread of its own, so that a program that is slow to read never stalls the window.
 pub(super) struct ControlWriter {
     lines: Sender<Option<Json>>,
-    writer: JoinHandle<()>,
+    thread: JoinHandle<()>,
 }
 
 impl ControlWriter {
     pub fn open() -> Self {
         let (lines, queue) = mpsc::channel::<Option<Json>>();
-        let writer = std::thread::spawn(move || {
-            // If nobody is reading any more, the editor goes on as any other.
-            queue
-                .iter()
-                .map_while(|line| line)
-                .try_for_each(|line| writeln!(io::stdout(), "{line}"))
-                .ok();
+        let thread = std::thread::spawn(move || {
+            while let Ok(Some(line)) = queue.recv() {
+                // If nobody is reading any more, the editor carries on as an uncontrolled one.
+                if writeln!(io::stdout(), "{line}").is_err() {
+                    break;
+                }
+            }
         });
-        Self { lines, writer }
+        Self { lines, thread }
     }
 
     pub fn control(&self) -> Control {
@@ -77,14 +78,15 @@ impl ControlWriter {
         for line in [Some(json!({ "event": "closed" })), None] {
             self.lines.send(line).ok();
         }
-        self.writer.join().ok();
+        self.thread.join().ok();
     }
 }
 
 /// The lines of standard input that are not blank.
 pub(super) fn commands() -> impl Iterator<Item = Result<String>> {
-    let next = || {
-        let (mut input, mut line) = (io::stdin().lock(), Vec::new());
+    let read_line = || {
+        let mut input = io::stdin().lock();
+        let mut line = Vec::new();
         let length = input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line).ok()?;
         if length as u64 == MAX_LINE_BYTES && !line.ends_with(b"\n") {
             input.skip_until(b'\n').ok()?;
@@ -93,10 +95,13 @@ pub(super) fn commands() -> impl Iterator<Item = Result<String>> {
                 MAX_LINE_BYTES >> 20
             ))));
         }
+        if length == 0 {
+            return None;
+        }
         let text = String::from_utf8(line).map_err(|_| Error::new("the line is not UTF-8"));
-        (length > 0).then(|| text.map(|text| text.trim_start_matches('\u{feff}').trim().to_owned()))
+        Some(text.map(|text| text.trim_start_matches('\u{feff}').trim().to_owned()))
     };
-    std::iter::from_fn(next).filter(|line| !line.as_ref().is_ok_and(String::is_empty))
+    std::iter::from_fn(read_line).filter(|line| !line.as_ref().is_ok_and(String::is_empty))
 }
 
 #[derive(Clone)]
@@ -122,6 +127,7 @@ impl Control {
         }
         let mut reported = self.cursors.take().unwrap_or_default();
         for (link, at) in bench.figure().cursors(bench.layout()) {
+            // Adding zero turns a negative zero into a plain one.
             let at = (at * 1e4).round() / 1e4 + 0.0;
             if reported.insert(link.to_owned(), at) != Some(at) {
                 self.send(json!({ "event": "cursor", "link": link, "at": at.to_array() }));
@@ -139,7 +145,7 @@ impl Control {
         let malformed =
             |error: serde_json::Error| Error::new(format!("the line is not a command: {error}"));
         let json = line.and_then(|line| serde_json::from_str::<Json>(&line).map_err(malformed));
-        let id = json.as_ref().ok().and_then(|own| own.get("id")).cloned();
+        let id = json.as_ref().ok().and_then(|json| json.get("id")).cloned();
         let mut reply = Reply::default();
         let outcome = json.and_then(|json| {
             if !json.is_object() {
@@ -153,8 +159,10 @@ impl Control {
             }
             Ok(command.quit)
         });
-        bench.into_iter().for_each(|bench| self.report(bench));
-        let printed = reply.printed.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        if let Some(bench) = bench {
+            self.report(bench);
+        }
+        let printed = reply.printed.lock().clone();
         let remarks: Vec<String> = reply.remarks.iter().map(Remark::to_string).collect();
         self.send(match &outcome {
             Ok(_) => json!({ "id": id, "result": to_json(&reply.result), "printed": printed, "remarks": remarks }),
@@ -174,17 +182,16 @@ struct Reply {
 impl ControlCommand {
     fn execute(&self, bench: &mut Workbench, reply: &mut Reply) -> Result<()> {
         if !self.set.is_empty() {
-            let value = |(name, json): (&String, &Json)| {
+            let preset = |(name, json): (&String, &Json)| {
                 Ok((name.clone(), preset_value(bench, name, json)?))
             };
-            let values: Vec<(String, Value)> = self.set.iter().map(value).collect::<Result<_>>()?;
+            let values: Vec<(String, Value)> =
+                self.set.iter().map(preset).collect::<Result<_>>()?;
             bench.attempt(|bench| bench.preset(&values))?;
         }
         if let Some(text) = &self.script {
             let printed = reply.printed.clone();
-            let print = move |line: &str| {
-                printed.lock().unwrap_or_else(PoisonError::into_inner).push(line.to_owned())
-            };
+            let print = move |line: &str| printed.lock().push(line.to_owned());
             let settings = bench.draft().settings.clone().on_print(print);
             let outcome =
                 Script::from_text("the command", text).amend(&bench.draft().figure, &settings)?;
@@ -192,7 +199,8 @@ impl ControlCommand {
                 let replace = |figure: &mut Figure| Ok(std::mem::replace(figure, outcome.figure));
                 bench.attempt(|bench| bench.edit(replace))?;
             }
-            (reply.result, reply.remarks) = (outcome.last_value, outcome.remarks);
+            reply.result = outcome.last_value;
+            reply.remarks = outcome.remarks;
         }
         if let Some(point) = self.cursor {
             let links: Vec<String> = bench.figure().links.keys().cloned().collect();
@@ -209,7 +217,9 @@ impl ControlCommand {
             save(bench, &absolute(path))?;
         }
         if let Some(path) = &self.export {
-            bench.draft().fault.clone().map_or(Ok(()), Err)?;
+            if let Some(fault) = &bench.draft().fault {
+                return Err(fault.clone());
+            }
             let options = Export::at(self.dpi.unwrap_or(Export::DEFAULT_DPI));
             reply.remarks.extend(bench.draft().figure.export(path, &options)?);
         }

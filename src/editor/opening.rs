@@ -54,27 +54,33 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
 
 /// The sources that must be given a file: those that are unset, or whose file is gone.
 pub(super) fn lacking(figure: &Figure) -> Vec<String> {
-    let lacks = |name: &&String| {
+    let lacks_file = |name: &&String| {
         let source = &figure.sources[*name];
-        let is_optional = source.is_optional(&figure.inputs);
-        figure
-            .source_path(source)
-            .map_or(source.data == SourceSpec::Unset && !is_optional, |path| !path.exists())
+        match figure.source_path(source) {
+            Some(path) => !path.exists(),
+            None => source.data == SourceSpec::Unset && !source.is_optional(&figure.inputs),
+        }
     };
-    figure.sources.keys().filter(lacks).cloned().collect()
+    figure.sources.keys().filter(lacks_file).cloned().collect()
 }
 
 /// Checks that a draft can be drawn, which reads its data.
 pub(super) fn check_drawable(draft: &Draft) -> Result<()> {
-    draft.fault.clone().map_or_else(|| draft.figure.layout().map(drop), Err)
+    match &draft.fault {
+        Some(fault) => Err(fault.clone()),
+        None => draft.figure.layout().map(drop),
+    }
 }
 
 /// An unsaved figure that starts as the start-up script's, if there is one.
 pub(super) fn blank(settings: &Settings, folders: Option<&Folders>) -> Result<Draft> {
     let folder = absolute(Path::new("."));
     let startup = folders.map(Folders::startup_script).filter(|path| path.exists());
-    let figure = startup.map(|path| Script::open(path)?.run(settings)).transpose()?;
-    let text = figure.map(|outcome| outcome.figure).unwrap_or_default().to_script(&folder)?;
+    let figure = match startup {
+        Some(path) => Script::open(path)?.run(settings)?.figure,
+        None => Figure::default(),
+    };
+    let text = figure.to_script(&folder)?;
     Ok(Draft::run(Script::in_folder(UNTITLED, &text, &folder), settings.clone()))
 }
 
@@ -95,25 +101,26 @@ impl Opening {
                 let inputs: Vec<DroppedData> =
                     self.data.iter().cloned().map(DroppedData::File).collect();
                 bench.add_views(&inputs, Views::Three);
-                bench.take_failure().map_or(Ok(()), Err)?;
+                if let Some(error) = bench.take_failure() {
+                    return Err(error);
+                }
             }
             return Ok(bench.as_opened());
         };
         let path = Some(absolute(figure)).filter(|path| path.is_file());
-        let script = match (Script::open(path.as_ref().unwrap_or(figure))?, &path) {
-            (script, Some(_)) => script,
-            (template, None) => {
-                Script::in_folder(template.name(), template.text(), &absolute(Path::new(".")))
-            }
-        };
+        let mut script = Script::open(path.as_ref().unwrap_or(figure))?;
+        if path.is_none() {
+            // A template has no folder, so its paths are taken from the working directory.
+            script = Script::in_folder(script.name(), script.text(), &absolute(Path::new(".")));
+        }
         // A script that came out of a picture is never saved over it.
         let path = path.filter(|path| *script.name() == *path.to_string_lossy());
         let text_on_disk = path.as_ref().map(|_| script.text().to_owned());
-        self.fill(Opened { draft: Draft::run(script, settings), path, text_on_disk })
+        self.apply_arguments(Opened { draft: Draft::run(script, settings), path, text_on_disk })
     }
 
     /// Sets the sources and inputs that the command line names.
-    fn fill(&self, opened: Opened) -> Result<Opened> {
+    fn apply_arguments(&self, opened: Opened) -> Result<Opened> {
         let figure = &opened.draft.figure;
         let mut values = Vec::new();
         for (name, text) in &self.settings {
@@ -126,12 +133,13 @@ impl Opening {
             };
             values.push((name.clone(), value));
         }
-        let mut free =
+        let mut free_sources =
             figure.sources.keys().filter(|name| self.settings.iter().all(|(set, _)| set != *name));
         for path in &self.data {
             let none_left =
                 || Error::new(format!("the figure has no source left for {}", path.display()));
-            values.push((free.next().ok_or_else(none_left)?.clone(), opened.written(path)?));
+            values
+                .push((free_sources.next().ok_or_else(none_left)?.clone(), opened.written(path)?));
         }
         opened.with_presets(&values)
     }
@@ -149,7 +157,9 @@ impl Opened {
         if path.as_os_str().is_empty() {
             return Ok("".into());
         }
-        written_path(path, self.path.as_ref().map(|_| &*self.draft.figure.folder)).map(Value::Text)
+        // A figure that has no file yet has no folder for a path to be relative to.
+        let folder = if self.path.is_some() { Some(&*self.draft.figure.folder) } else { None };
+        written_path(path, folder).map(Value::Text)
     }
 
     pub fn values_for(&self, files: &[(String, PathBuf)]) -> Result<Vec<(String, Value)>> {
@@ -164,7 +174,9 @@ impl Opened {
 
     pub fn into_workbench(self) -> Workbench {
         let mut bench = Workbench::new(self.draft, self.path);
-        self.text_on_disk.into_iter().for_each(|text| bench.set_saved_text(&text));
+        if let Some(text) = &self.text_on_disk {
+            bench.set_saved_text(text);
+        }
         bench
     }
 }

@@ -33,7 +33,9 @@ impl Rig {
 
     /// Makes the picture as the window does, with the histogram of the selection's top layer.
     pub fn paint(&mut self) -> Result<()> {
-        self.bench.take_failure().map_or(Ok(()), Err)?;
+        if let Some(error) = self.bench.take_failure() {
+            return Err(error);
+        }
         let layer = self.bench.sheet(None).layers.len().checked_sub(1);
         let request = Request::of(&self.bench, 1.0, Color::WHITE, layer);
         let picture = paint(&mut self.screen, self.bench.figure(), &request)?;

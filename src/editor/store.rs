@@ -22,9 +22,9 @@ pub(super) struct Folders {
 impl Folders {
     pub fn of_user() -> Self {
         match directories::ProjectDirs::from("", "", "voxfig") {
-            Some(own) => Self {
-                config: own.config_dir().to_owned(),
-                state: own.state_dir().unwrap_or(own.data_local_dir()).to_owned(),
+            Some(project) => Self {
+                config: project.config_dir().to_owned(),
+                state: project.state_dir().unwrap_or(project.data_local_dir()).to_owned(),
             },
             None => Self { config: ".voxfig".into(), state: ".voxfig".into() },
         }

@@ -25,11 +25,12 @@ mod toolbar;
 mod watch;
 mod widgets;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
 
 use iced::widget::{column, container, row, space, stack};
 use iced::{Event, Fill, Point, Size, Subscription, Task, keyboard, mouse, window};
+use parking_lot::Mutex;
 
 use super::Opening;
 use super::control::Control;
@@ -106,13 +107,15 @@ pub(super) fn run(
 ) -> Result<(), String> {
     // The toolkit panics if it cannot reach the display, which is no bug of ours to report.
     static HAS_STARTED: AtomicBool = AtomicBool::new(false);
-    let (usual_hook, cause) = (std::panic::take_hook(), Arc::new(Mutex::new(String::new())));
-    let noted = cause.clone();
-    std::panic::set_hook(Box::new(move |panic| match noted.lock() {
-        Ok(mut cause) if !HAS_STARTED.load(Ordering::Relaxed) => {
-            panic.payload_as_str().unwrap_or_default().clone_into(&mut cause);
+    let default_hook = std::panic::take_hook();
+    let panic_message = Arc::new(Mutex::new(String::new()));
+    let recorded = panic_message.clone();
+    std::panic::set_hook(Box::new(move |panic| {
+        if HAS_STARTED.load(Ordering::Relaxed) {
+            default_hook(panic);
+        } else {
+            panic.payload_as_str().unwrap_or_default().clone_into(&mut recorded.lock());
         }
-        _ => usual_hook(panic),
     }));
     let boot = move || {
         HAS_STARTED.store(true, Ordering::Relaxed);
@@ -133,12 +136,10 @@ pub(super) fn run(
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| application.run())) {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(panic) if HAS_STARTED.load(Ordering::Relaxed) => std::panic::resume_unwind(panic),
-        Err(_) => Err(match cause.lock() {
-            Ok(cause) if cause.contains("libxkbcommon") => {
-                "the library libxkbcommon-x11 is not installed".into()
-            }
-            _ => "the display cannot be reached, or its libraries are not installed".into(),
-        }),
+        Err(_) if panic_message.lock().contains("libxkbcommon") => {
+            Err("the library libxkbcommon-x11 is not installed".into())
+        }
+        Err(_) => Err("the display cannot be reached, or its libraries are not installed".into()),
     }
 }
 
@@ -147,9 +148,9 @@ impl App {
         let folders = Folders::of_user();
         let (remote, commands) = control.map(remote::Remote::listen).unzip();
         let preferences = Preferences::load(&folders);
-        let nothing = Draft::run(Script::from_text(opening::UNTITLED, ""), Settings::default());
+        let empty_draft = Draft::run(Script::from_text(opening::UNTITLED, ""), Settings::default());
         let mut app = Self {
-            bench: Workbench::new(nothing, None),
+            bench: Workbench::new(empty_draft, None),
             document: 0,
             discarded_script: String::new(),
             library,
@@ -198,14 +199,11 @@ impl App {
     }
 
     fn title(&self) -> String {
-        match self.start {
-            Some(_) => "voxfig".into(),
-            None => format!(
-                "{}{} – voxfig",
-                self.document_name(),
-                if self.is_unsaved() { "*" } else { "" }
-            ),
+        if self.start.is_some() {
+            return "voxfig".into();
         }
+        let unsaved_mark = if self.is_unsaved() { "*" } else { "" };
+        format!("{}{unsaved_mark} – voxfig", self.document_name())
     }
 
     fn subscription(&self) -> Subscription<Message> {
@@ -259,7 +257,9 @@ impl App {
             window::Event::Resized(size) => self.size = size,
             window::Event::Rescaled(factor) => self.scale_factor = factor,
             window::Event::Unfocused => {
-                (self.keys, self.pasteboard.is_space_down) = Default::default()
+                // The release of a key that is held now will go to another window.
+                self.keys = Keys::default();
+                self.pasteboard.is_space_down = false;
             }
             window::Event::FileDropped(path) => self.on_file_dropped(path),
             window::Event::CloseRequested => self.act(Action::Quit),

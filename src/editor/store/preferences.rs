@@ -65,7 +65,7 @@ impl Preferences {
 
     pub fn remember(&mut self, path: &Path) {
         if path.to_str().is_some() {
-            self.recent.retain(|known| known != path);
+            self.recent.retain(|recent| recent != path);
             self.recent.insert(0, path.to_owned());
             self.recent.truncate(MAX_RECENT);
         }

@@ -39,8 +39,8 @@ pub(super) enum Action {
     GoTo,
     Animate(Motion),
     Play,
-    /// Forward, or back.
-    StepFrame(bool),
+    NextFrame,
+    PreviousFrame,
     ShowFrame(usize),
     /// With the width.
     FitJournal(Box<Journal>, f64),
@@ -76,7 +76,7 @@ impl App {
             Action::Edit(command) => bench.can(*command),
             Action::Cut => bench.can(Command::Nudge(glam::DVec2::ZERO)),
             Action::Copy | Action::ZoomToSelection => bench.can(Command::Duplicate),
-            Action::Play | Action::StepFrame(_) => bench.frame_count() > 1,
+            Action::Play | Action::NextFrame | Action::PreviousFrame => bench.frame_count() > 1,
             Action::Show(_, None) | Action::Animate(_) => !bench.selected_views().is_empty(),
             Action::RemoveName(name) => !bench.draft().declares(name),
             Action::Sources => !bench.draft().figure.sources.is_empty(),
@@ -87,14 +87,14 @@ impl App {
     /// For an action that turns something on, whether that is on.
     pub(super) fn is_on(&self, action: &Action) -> bool {
         let Preferences { snapping, shows_script, theme, .. } = &self.preferences;
-        let all = |name: &str, flag: bool| {
+        let all_selected_have = |name: &str, flag: bool| {
             let selection = self.bench.selection();
             !selection.is_empty() && selection.iter().all(|id| self.bench.has_flag(id, name, flag))
         };
         match action {
             Action::Use(tool) => self.bench.tool == *tool,
-            Action::Edit(Command::ToggleLocked) => all("locked", true),
-            Action::Edit(Command::ToggleHidden) => all("visible", false),
+            Action::Edit(Command::ToggleLocked) => all_selected_have("locked", true),
+            Action::Edit(Command::ToggleHidden) => all_selected_have("visible", false),
             Action::Play => self.playing.is_some(),
             Action::ToggleGrid => snapping.to_grid,
             Action::GridSize(mm) => snapping.grid_mm == *mm,
@@ -156,11 +156,12 @@ impl App {
                 Err(error) => self.bench.fail(error),
             },
             Action::Play => self.toggle_playing(),
-            Action::StepFrame(is_forward) => {
+            Action::NextFrame => {
+                self.show_frame((self.bench.frame() + 1) % self.bench.frame_count())
+            }
+            Action::PreviousFrame => {
                 let count = self.bench.frame_count();
-                self.show_frame(
-                    (self.bench.frame() + if is_forward { 1 } else { count - 1 }) % count,
-                );
+                self.show_frame((self.bench.frame() + count - 1) % count);
             }
             Action::ShowFrame(frame) => self.show_frame(frame),
             Action::FitJournal(journal, width_mm) => self.bench.fit_journal(&journal, width_mm),
@@ -172,20 +173,26 @@ impl App {
                 self.bench.camera.zoom_by(1.0 / self.bench.camera.zoom(), None)
             }
             Action::ZoomToSelection => {
-                let frame = self.bench.frame_of(self.bench.selection());
-                frame
-                    .into_iter()
-                    .for_each(|frame| self.bench.camera.frame(frame.bounds().grown(1.0)));
+                if let Some(frame) = self.bench.frame_of(self.bench.selection()) {
+                    self.bench.camera.frame(frame.bounds().grown(1.0));
+                }
             }
-            Action::ToggleGrid => self.update_preferences(|all| all.snapping.to_grid ^= true),
-            Action::GridSize(mm) => self.update_preferences(|all| {
-                (all.snapping.grid_mm, all.snapping.to_grid) = (mm, true)
+            Action::ToggleGrid => {
+                self.update_preferences(|preferences| preferences.snapping.to_grid ^= true)
+            }
+            Action::GridSize(mm) => self.update_preferences(|preferences| {
+                preferences.snapping.grid_mm = mm;
+                preferences.snapping.to_grid = true;
             }),
             Action::ToggleSnapping => {
-                self.update_preferences(|all| all.snapping.to_objects ^= true)
+                self.update_preferences(|preferences| preferences.snapping.to_objects ^= true)
             }
-            Action::ToggleScript => self.update_preferences(|all| all.shows_script ^= true),
-            Action::Theme(appearance) => self.update_preferences(|all| all.theme = appearance),
+            Action::ToggleScript => {
+                self.update_preferences(|preferences| preferences.shows_script ^= true)
+            }
+            Action::Theme(appearance) => {
+                self.update_preferences(|preferences| preferences.theme = appearance)
+            }
             Action::EditStartup => self.edit_startup_script(),
             Action::ShowRemarks => self.show_remarks(),
             Action::ShowKeys => self.open_dialog(Dialog::Keys),
@@ -205,11 +212,12 @@ impl App {
 fn paste() -> Task<Message> {
     clipboard::read().map(|text| {
         Continuation::message(move |app| {
-            let (text, draft) = (text.unwrap_or_default(), app.bench.draft().clone());
+            let text = text.unwrap_or_default();
+            let draft = app.bench.draft().clone();
             app.work_on_figure(
                 "Pasting",
                 move || draft.read_excerpt(&text),
-                |app, part| app.bench.paste(&part),
+                |app, excerpt| app.bench.paste(&excerpt),
             );
         })
     })

@@ -41,10 +41,17 @@ pub(super) struct Question {
 
 /// Asks for one line of text.
 pub(super) struct Prompt {
-    /// The property that is to become an input; with none, the text is a coordinate.
-    row: Option<Box<InspectorRow>>,
+    purpose: PromptPurpose,
     text: String,
     fault: Option<Error>,
+}
+
+/// What the text of a prompt is for.
+enum PromptPurpose {
+    /// The text is a world coordinate to go to.
+    GoTo,
+    /// The text names a new input, to which this row's property is then bound.
+    NewInput(Box<InspectorRow>),
 }
 
 #[derive(Clone)]
@@ -81,11 +88,15 @@ impl Dialog {
     }
 
     pub fn go_to() -> Self {
-        Self::Prompt(Prompt { row: None, text: String::new(), fault: None })
+        Self::Prompt(Prompt { purpose: PromptPurpose::GoTo, text: String::new(), fault: None })
     }
 
     pub fn new_input(name: String, row: InspectorRow) -> Self {
-        Self::Prompt(Prompt { row: Some(Box::new(row)), text: name, fault: None })
+        Self::Prompt(Prompt {
+            purpose: PromptPurpose::NewInput(Box::new(row)),
+            text: name,
+            fault: None,
+        })
     }
 
     pub fn is_titled(&self, title: &str) -> bool {
@@ -136,8 +147,19 @@ fn labelled<'a>(name: &'a str, content: iced::widget::Row<'a, Message>) -> Eleme
         .into()
 }
 
-/// A dialog's title, width and content.
-type DialogCard<'a> = (String, f32, Element<'a>);
+/// What a dialog shows in the card at the middle of the window.
+struct DialogCard<'a> {
+    title: String,
+    /// The card's width in logical pixels.
+    width: f32,
+    content: Element<'a>,
+}
+
+impl<'a> DialogCard<'a> {
+    fn new(title: impl Into<String>, width: f32, content: impl Into<Element<'a>>) -> Self {
+        Self { title: title.into(), width, content: content.into() }
+    }
+}
 
 impl Question {
     fn view(&self) -> DialogCard<'_> {
@@ -148,23 +170,23 @@ impl Question {
                 .on_press(DialogMessage::Answer(index).into())
                 .into()
         });
-        let words = text(&self.body).wrapping(text::Wrapping::WordOrGlyph).width(Fill);
-        let body = container(widgets::scrolled(words).spacing(4)).max_height(380);
-        let foot = row![space().width(Fill), dismiss].extend(answers).spacing(8);
-        (self.title.clone(), 460.0, column![body, foot].spacing(18).into())
+        let paragraphs = text(&self.body).wrapping(text::Wrapping::WordOrGlyph).width(Fill);
+        let body = container(widgets::scrolled(paragraphs).spacing(4)).max_height(380);
+        let footer = row![space().width(Fill), dismiss].extend(answers).spacing(8);
+        DialogCard::new(&self.title, 460.0, column![body, footer].spacing(18))
     }
 }
 
 impl Prompt {
     fn view(&self) -> DialogCard<'_> {
-        let (title, explanation, example, verb) = match self.row {
-            Some(_) => (
+        let (title, explanation, example, verb) = match self.purpose {
+            PromptPurpose::NewInput(_) => (
                 "Make an input",
                 "Give it a name. Whoever uses this figure as a template can then set it, here or with --set.",
                 "",
                 "Make",
             ),
-            None => (
+            PromptPurpose::GoTo => (
                 "Go to a coordinate",
                 "World millimetres: x to the right, y to the front, z up. The selected views go there, or with none, all linked views.",
                 "38, -22, 56",
@@ -181,7 +203,7 @@ impl Prompt {
             view_fault(self.fault.as_ref()),
             view_footer(None, verb, true)
         ];
-        (title.into(), 400.0, content.spacing(12).into())
+        DialogCard::new(title, 400.0, content.spacing(12))
     }
 }
 
@@ -221,26 +243,26 @@ impl App {
                     DialogMessage::Answer(index) => question.answers.into_iter().nth(index),
                     _ => question.answers.pop(),
                 };
-                let task = answer.map(|(_, answer)| self.update(answer));
-                self.tasks.extend(task);
+                if let Some((_, answer)) = answer {
+                    let task = self.update(answer);
+                    self.tasks.push(task);
+                }
             }
             (Dialog::Prompt(prompt), DialogMessage::Typed(text)) => {
                 self.dialogs.push(Dialog::Prompt(Prompt { text, fault: None, ..prompt }))
             }
             (Dialog::Prompt(prompt), DialogMessage::Accept) => {
-                let outcome = match &prompt.row {
-                    Some(row) => self
+                let outcome = match &prompt.purpose {
+                    PromptPurpose::NewInput(row) => self
                         .bench
                         .figure()
                         .check_new_name(prompt.text.trim())
                         .and_then(|()| self.bench.bind(row, prompt.text.trim())),
-                    None => self.bench.go_to_typed(&prompt.text),
+                    PromptPurpose::GoTo => self.bench.go_to_typed(&prompt.text),
                 };
-                self.dialogs.extend(
-                    outcome
-                        .err()
-                        .map(|error| Dialog::Prompt(Prompt { fault: Some(error), ..prompt })),
-                );
+                if let Err(error) = outcome {
+                    self.dialogs.push(Dialog::Prompt(Prompt { fault: Some(error), ..prompt }));
+                }
             }
             (Dialog::Files(files), DialogMessage::Accept) => self.accept_file(files),
             (Dialog::Files(files), DialogMessage::Files(message)) => {
@@ -263,7 +285,7 @@ impl App {
     }
 
     pub(super) fn view_dialog(&self) -> Option<Element<'_>> {
-        let (title, width, content) = match self.dialogs.last()? {
+        let DialogCard { title, width, content } = match self.dialogs.last()? {
             Dialog::Question(question) => question.view(),
             Dialog::Prompt(prompt) => prompt.view(),
             Dialog::Files(files) => files.view(self.size.height),

@@ -1,14 +1,15 @@
 //! Keeping in step with the disk: files that change or are dropped, and unsaved work.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use iced::Subscription;
 use iced::futures::channel::mpsc;
+use parking_lot::Mutex;
 
 use super::dialogs::Dialog;
-use super::jobs::Continuation;
+use super::jobs::{Continuation, JobKind};
 use super::{App, Message};
 use crate::editor::opening::{self, Opened, absolute, check_drawable};
 use crate::editor::store::Folders;
@@ -28,8 +29,10 @@ pub(super) struct DiskState {
     /// With the number of the figure that was exported.
     pub last_export: Option<(u64, PathBuf)>,
     watched: Vec<PathBuf>,
-    /// The draft that was last looked through, and the files that it names.
-    files: (std::sync::Weak<crate::script::Draft>, Vec<PathBuf>),
+    /// The draft that `figure_files` was listed from.
+    listed_draft: Weak<Draft>,
+    /// The files that the figure reads.
+    figure_files: Vec<PathBuf>,
     missing: Vec<PathBuf>,
     dropped: Vec<PathBuf>,
     /// `None` once the editor has closed, so that a late write leaves no file behind.
@@ -49,7 +52,8 @@ impl DiskState {
             folder: absolute(Path::new(".")),
             last_export: None,
             watched: Vec::new(),
-            files: Default::default(),
+            listed_draft: Weak::new(),
+            figure_files: Vec::new(),
             missing: Vec::new(),
             dropped: Vec::new(),
             recovery_file: Arc::new(Mutex::new(Some(RecoveryFile::new(folders)))),
@@ -69,10 +73,10 @@ impl DiskState {
     }
 
     pub fn close(&mut self) {
-        let own = self.recovery_file.lock().unwrap_or_else(PoisonError::into_inner).take();
-        own.into_iter()
-            .chain(self.restored.take())
-            .for_each(|mut recovery_file| recovery_file.clear());
+        let current = self.recovery_file.lock().take();
+        for mut recovery_file in [current, self.restored.take()].into_iter().flatten() {
+            recovery_file.clear();
+        }
     }
 
     pub fn subscription(&self) -> Subscription<Message> {
@@ -95,8 +99,12 @@ fn poll_for_changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
         while !sender.is_closed() {
             std::thread::sleep(POLL_INTERVAL);
             for (path, (last, was_changing)) in paths.iter().zip(&mut states) {
-                let is_changing = std::mem::replace(last, fingerprint(path)) != *last;
-                if std::mem::replace(was_changing, is_changing) && !is_changing {
+                let current = fingerprint(path);
+                let is_changing = current != *last;
+                let has_settled = *was_changing && !is_changing;
+                *last = current;
+                *was_changing = is_changing;
+                if has_settled {
                     sender.unbounded_send(path.clone()).ok();
                 }
             }
@@ -109,13 +117,15 @@ fn poll_for_changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
 impl App {
     pub(super) fn catch_up_disk(&mut self) {
         let draft = self.bench.draft();
-        if self.disk.files.0.as_ptr() != Arc::as_ptr(draft) {
-            self.disk.files = (Arc::downgrade(draft), draft.figure.files());
+        if self.disk.listed_draft.as_ptr() != Arc::as_ptr(draft) {
+            self.disk.listed_draft = Arc::downgrade(draft);
+            self.disk.figure_files = draft.figure.files();
         }
-        let watched: Vec<PathBuf> = (self.disk.files.1.iter().cloned())
-            .chain(self.bench.path().map(Path::to_owned))
-            .filter(|_| self.start.is_none())
-            .collect();
+        let mut watched = Vec::new();
+        if self.start.is_none() {
+            watched.clone_from(&self.disk.figure_files);
+            watched.extend(self.bench.path().map(Path::to_owned));
+        }
         if watched != self.disk.watched {
             self.disk.watched = watched;
             self.disk.find_missing();
@@ -142,36 +152,43 @@ impl App {
             script,
             saved_script: self.bench.saved_text().to_owned(),
         });
-        let (recovery_file, restored) =
-            (self.disk.recovery_file.clone(), self.disk.restored.take());
+        let recovery_file = self.disk.recovery_file.clone();
+        let restored = self.disk.restored.take();
         let write = move || {
-            match (recovery_file.lock().unwrap_or_else(PoisonError::into_inner).as_mut(), unsaved) {
+            match (recovery_file.lock().as_mut(), unsaved) {
                 (Some(recovery_file), Some(unsaved)) => recovery_file.keep(&unsaved)?,
                 (Some(recovery_file), None) => recovery_file.clear(),
                 (None, _) => {}
             }
-            restored.into_iter().for_each(|mut recovery_file| recovery_file.clear());
+            if let Some(mut restored) = restored {
+                restored.clear();
+            }
             Ok(())
         };
         self.in_background(write, |app, outcome| {
             app.disk.is_autosaving = false;
-            outcome.unwrap_or_else(|error| {
-                app.status.warn_once(error.within("unsaved work would not survive a crash"))
-            });
+            if let Err(error) = outcome {
+                app.status.warn_once(error.within("unsaved work would not survive a crash"));
+            }
         });
     }
 
     pub(super) fn offer_recovery(&mut self) {
         let Some((recovery_file, unsaved)) = RecoveryFile::abandoned(&self.folders) else { return };
         let name = unsaved.path.as_deref().map_or("an untitled figure".into(), file_name);
-        let recovery_file = Arc::new(Mutex::new(Some(recovery_file)));
-        let take = |recovery_file: &Mutex<Option<RecoveryFile>>| recovery_file.lock().ok()?.take();
-        let discarded = recovery_file.clone();
+        // Both answers need the file, and whichever is given takes it.
+        let to_restore = Arc::new(Mutex::new(Some(recovery_file)));
+        let to_discard = to_restore.clone();
         let discard = Continuation::message(move |app| {
-            take(&discarded).into_iter().for_each(|mut recovery_file| recovery_file.clear());
+            if let Some(mut recovery_file) = to_discard.lock().take() {
+                recovery_file.clear();
+            }
             app.offer_recovery();
         });
-        let restore = Continuation::message(move |app| app.restore(unsaved, take(&recovery_file)));
+        let restore = Continuation::message(move |app| {
+            let recovery_file = to_restore.lock().take();
+            app.restore(unsaved, recovery_file);
+        });
         let body = format!("voxfig was stopped while {name} had unsaved changes.");
         self.open_dialog(Dialog::question(
             "Restore unsaved work?",
@@ -202,7 +219,7 @@ impl App {
         work: impl FnOnce() -> crate::Result<Opened> + Send + 'static,
         recovery_file: Option<RecoveryFile>,
     ) {
-        if self.jobs.has(super::documents::OPENING) {
+        if self.jobs.is_running(JobKind::Opening) {
             return self.after(DROP_WAIT, move |app| app.finish_restoring(work, recovery_file));
         }
         self.run_job("Restoring", work, |app, opened| match opened {
@@ -254,9 +271,11 @@ impl App {
     /// Runs the script's new text from the disk, or its old text on data that has changed.
     fn reload(&mut self, new_text: Option<String>) {
         let before = self.bench.draft().clone();
-        let (text, is_new) =
-            (new_text.clone().unwrap_or_else(|| before.text().to_owned()), new_text.is_some());
-        self.disk.reload_serial += u64::from(is_new);
+        let is_new = new_text.is_some();
+        let text = new_text.unwrap_or_else(|| before.text().to_owned());
+        if is_new {
+            self.disk.reload_serial += 1;
+        }
         let serial = self.disk.reload_serial;
         let work = move || {
             let draft = before.with_text(&text);
@@ -276,6 +295,7 @@ impl App {
             } else if Arc::ptr_eq(&before, app.bench.draft()) && !app.bench.is_in_use() {
                 app.bench.propose(draft, None);
             } else {
+                // The user has edited meanwhile, or is in the middle of it, so try again later.
                 app.after(POLL_INTERVAL, |app| app.reload(None));
             }
         });

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::dialogs::{Dialog, FilePurpose};
-use super::jobs::Continuation;
+use super::dialogs::{Dialog, FilePurpose, describe_error};
+use super::jobs::{Continuation, JobKind};
 use super::{App, start};
 use crate::diagnostic::{Error, Remark, Result};
 use crate::document::source::SourceSpec;
@@ -14,10 +14,7 @@ use crate::export::write_atomically;
 use crate::formats::{file_name, file_stem, is_same_file, read_text};
 use crate::property::Value;
 use crate::publish::Export;
-use crate::script::is_figure;
-
-/// How the labels of jobs that open a figure start.
-pub(super) const OPENING: &str = "Opening";
+use crate::script::{Draft, is_figure};
 
 const STARTUP_SCRIPT: &str = "\
 // Every new figure starts as the figure that this script makes.
@@ -30,6 +27,27 @@ pub(super) enum PendingAction {
     Open(Opening),
     Close,
     Quit,
+}
+
+/// What can be done with a figure that has just been read.
+enum Readiness {
+    /// Some of its sources need a file.
+    LacksFiles,
+    /// It has its files, but drawing it fails.
+    Faulty(Error),
+    Drawable,
+}
+
+impl Readiness {
+    fn of(draft: &Draft) -> Self {
+        if !lacking(&draft.figure).is_empty() {
+            return Self::LacksFiles;
+        }
+        match check_drawable(draft) {
+            Ok(()) => Self::Drawable,
+            Err(error) => Self::Faulty(error),
+        }
+    }
 }
 
 impl App {
@@ -78,12 +96,13 @@ impl App {
                 self.library.keep_only(&[]);
             }
             // An export that was cut off would be lost without a word.
-            PendingAction::Quit if self.jobs.has("Exporting") => {
+            PendingAction::Quit if self.jobs.is_running(JobKind::Exporting) => {
                 self.bench.say("voxfig will close when the export has ended");
                 self.after(std::time::Duration::from_millis(200), |app| {
-                    match app.has_newer_work() {
-                        true => app.confirm_if_unsaved(PendingAction::Quit),
-                        false => app.proceed(PendingAction::Quit),
+                    if app.has_newer_work() {
+                        app.confirm_if_unsaved(PendingAction::Quit);
+                    } else {
+                        app.proceed(PendingAction::Quit);
                     }
                 });
             }
@@ -95,7 +114,8 @@ impl App {
     }
 
     pub(super) fn open(&mut self, opening: Opening) {
-        let (library, folders) = (self.library.clone(), self.folders.clone());
+        let library = self.library.clone();
+        let folders = self.folders.clone();
         let name = opening
             .figure
             .as_ref()
@@ -112,17 +132,17 @@ impl App {
     ) {
         let work = || {
             let opened = open()?;
-            let is_complete = lacking(&opened.draft.figure).is_empty();
-            let fault = is_complete.then(|| check_drawable(&opened.draft).err());
-            Ok((opened, fault))
+            let readiness = Readiness::of(&opened.draft);
+            Ok((opened, readiness))
         };
-        self.run_job(format!("{OPENING} {name}"), work, move |app, outcome| match outcome {
+        let label = format!("Opening {name}");
+        self.run_job_of_kind(JobKind::Opening, label, work, move |app, outcome| match outcome {
             Err(error) => app.show_error(&format!("Cannot open {name}"), &error),
-            Ok((opened, None)) => app.ask_for_sources(Some(opened)),
-            Ok((opened, Some(Some(error)))) => {
+            Ok((opened, Readiness::LacksFiles)) => app.ask_for_sources(Some(opened)),
+            Ok((opened, Readiness::Faulty(error))) => {
                 let answer =
                     ("Open It to Mend", Continuation::message(|app| app.replace_document(opened)));
-                let body = super::dialogs::describe_error(&error);
+                let body = describe_error(&error);
                 app.open_dialog(Dialog::question(
                     format!("Cannot draw {name}"),
                     body,
@@ -130,7 +150,7 @@ impl App {
                     "Cancel",
                 ));
             }
-            Ok((opened, Some(None))) => app.replace_document(opened),
+            Ok((opened, Readiness::Drawable)) => app.replace_document(opened),
         });
     }
 
@@ -152,13 +172,15 @@ impl App {
         }
         self.library.keep_only(&opened.draft.figure.files());
         if let Some(path) = opened.path.as_ref().filter(|path| path.exists()) {
-            self.update_preferences(|all| all.remember(path));
+            self.update_preferences(|preferences| preferences.remember(path));
         }
         self.bench = opened.into_workbench();
         self.bench.snapping = self.preferences.snapping;
         self.document += 1;
-        (self.start, self.playing) = (None, None);
-        (self.inspector, self.outline) = Default::default();
+        self.start = None;
+        self.playing = None;
+        self.inspector = Default::default();
+        self.outline = Default::default();
         self.pasteboard.clear();
         self.script.clear();
         self.status.clear();
@@ -166,12 +188,12 @@ impl App {
 
     pub(super) fn edit_startup_script(&mut self) {
         let path = self.folders.startup_script();
-        let made = if path.exists() {
+        let created = if path.exists() {
             Ok(())
         } else {
             write_atomically(&path, |file| file.write_all(STARTUP_SCRIPT.as_bytes()))
         };
-        match made {
+        match created {
             Ok(()) => self.confirm_if_unsaved(PendingAction::Open(Opening::of(path))),
             Err(error) => self.bench.fail(error),
         }
@@ -184,10 +206,11 @@ impl App {
         on_screen: Option<glam::DVec2>,
     ) {
         // A picture that carries a script is still only a picture to a figure that is open.
-        let opens = |path: &PathBuf| {
+        let opens_as_figure = |path: &PathBuf| {
             is_figure(path) && (self.start.is_some() || !opening::is_picture(path))
         };
-        let (scripts, rest): (Vec<PathBuf>, Vec<PathBuf>) = paths.into_iter().partition(opens);
+        let (scripts, rest): (Vec<PathBuf>, Vec<PathBuf>) =
+            paths.into_iter().partition(opens_as_figure);
         let (pictures, data): (Vec<PathBuf>, Vec<PathBuf>) =
             rest.into_iter().partition(|path| opening::is_picture(path));
         let figure = scripts.into_iter().next();
@@ -219,7 +242,7 @@ impl App {
     pub(super) fn load_and_place(
         &mut self,
         inputs: Vec<DroppedData>,
-        put: impl FnOnce(&mut Workbench, &[DroppedData]) + Send + 'static,
+        place: impl FnOnce(&mut Workbench, &[DroppedData]) + Send + 'static,
     ) {
         let figure = self.bench.figure().clone();
         let name = match &inputs[0] {
@@ -227,7 +250,7 @@ impl App {
             DroppedData::File(path) | DroppedData::Raw(path, _) => file_name(path),
         };
         let label = format!("Reading {name}");
-        let read = move || {
+        let work = move || {
             let read = |input: &DroppedData| match input {
                 DroppedData::File(path) => opening::load(&figure.library, path),
                 _ => match input.volume(&figure)? {
@@ -238,9 +261,9 @@ impl App {
             };
             inputs.iter().try_for_each(read).map(|()| inputs)
         };
-        self.work_on_figure(label, read, |app, inputs| {
+        self.work_on_figure(label, work, |app, inputs| {
             app.finish_typing();
-            put(&mut app.bench, &inputs);
+            place(&mut app.bench, &inputs);
         });
     }
 
@@ -254,7 +277,9 @@ impl App {
                 check_drawable(&draft)?;
             }
             for (name, _) in files.iter().filter(|(_, path)| !path.as_os_str().is_empty()) {
-                draft.figure.unplaced(name)?.map(|volume| study(&volume)).transpose()?;
+                if let Some(volume) = draft.figure.unplaced(name)? {
+                    study(&volume)?;
+                }
             }
             Ok(values)
         };
@@ -273,8 +298,10 @@ impl App {
     }
 
     pub(super) fn save_to(&mut self, path: &Path, next: Option<PendingAction>) {
-        let on_disk = read_text(path).ok().filter(|_| self.bench.path() == Some(path));
-        if let Some((text, _)) = on_disk.filter(|(text, _)| text != self.bench.saved_text()) {
+        if self.bench.path() == Some(path)
+            && let Ok((text, _)) = read_text(path)
+            && text != self.bench.saved_text()
+        {
             let path = path.to_owned();
             let replace = Continuation::message(move |app| {
                 app.bench.set_saved_text(&text);
@@ -289,10 +316,10 @@ impl App {
             ));
         }
         if let Err(error) = self.bench.save(path) {
-            let kept = if path.is_file() { "The file is as it was. " } else { "" };
+            let reassurance = if path.is_file() { "The file is as it was. " } else { "" };
             let body = format!(
-                "{}\n\n{kept}Your changes are still here; Save As can put them elsewhere.",
-                super::dialogs::describe_error(&error)
+                "{}\n\n{reassurance}Your changes are still here; Save As can put them elsewhere.",
+                describe_error(&error)
             );
             return self.open_dialog(Dialog::question(
                 "The figure was not saved",
@@ -301,26 +328,31 @@ impl App {
                 "Close",
             ));
         }
-        self.update_preferences(|all| all.remember(path));
+        self.update_preferences(|preferences| preferences.remember(path));
         let draft = self.bench.draft();
-        let caveat =
-            match draft.figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
-                _ if draft.fault.is_some() => ", with the error in its script",
-                true => ", without the demo data",
-                false => "",
-            };
+        let has_demo_data =
+            draft.figure.sources.values().any(|source| source.data == SourceSpec::Phantom);
+        let caveat = if draft.fault.is_some() {
+            ", with the error in its script"
+        } else if has_demo_data {
+            ", without the demo data"
+        } else {
+            ""
+        };
         self.bench.say(format!("Saved {}{caveat}", file_name(path)));
-        next.into_iter().for_each(|next| self.proceed(next));
+        if let Some(next) = next {
+            self.proceed(next);
+        }
     }
 
     pub(super) fn save_flat(&mut self, path: &Path) {
-        let is_itself = self.bench.path().is_some_and(|own| is_same_file(own, path));
-        let saved = match self.bench.figure().to_script(path.parent().unwrap_or(path)) {
-            _ if is_itself => Err(Error::new("a flat copy would replace the script that is open")
-                .with_hint("give it another name")),
-            text => {
-                text.and_then(|text| write_atomically(path, |file| file.write_all(text.as_bytes())))
-            }
+        let is_open_script = self.bench.path().is_some_and(|open| is_same_file(open, path));
+        let saved = if is_open_script {
+            Err(Error::new("a flat copy would replace the script that is open")
+                .with_hint("give it another name"))
+        } else {
+            let text = self.bench.figure().to_script(path.parent().unwrap_or(path));
+            text.and_then(|text| write_atomically(path, |file| file.write_all(text.as_bytes())))
         };
         match saved {
             Ok(()) => self.bench.say(format!("Saved a flat copy as {}", file_name(path))),
@@ -344,11 +376,13 @@ impl App {
         let draft = self.bench.draft().clone();
         let label = format!("Exporting {}", file_name(&path));
         let work = move || {
-            draft.fault.clone().map_or(Ok(()), Err)?;
+            if let Some(fault) = &draft.fault {
+                return Err(fault.clone());
+            }
             let remarks = draft.figure.export(&path, &options)?;
             Ok((then(&path)?, remarks))
         };
-        self.run_job(label, work, |app, outcome| match outcome {
+        self.run_job_of_kind(JobKind::Exporting, label, work, |app, outcome| match outcome {
             Ok((done, remarks)) => {
                 let is_new = |remark: &&Remark| {
                     !remark.is_note() && !app.pasteboard.remarks().contains(remark)

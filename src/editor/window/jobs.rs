@@ -1,10 +1,11 @@
 //! Work that is done on other threads, and what the window does when it ends.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use iced::Task;
 use iced::futures::channel::oneshot;
+use parking_lot::Mutex;
 
 use super::{App, Message};
 use crate::diagnostic::{Error, Result};
@@ -25,12 +26,25 @@ impl Continuation {
     }
 
     pub fn resume(self, app: &mut App) {
-        let callback = self.0.lock().ok().and_then(|mut callback| callback.take());
-        callback.into_iter().for_each(|callback| callback(app));
+        let callback = self.0.lock().take();
+        if let Some(callback) = callback {
+            callback(app);
+        }
     }
 }
 
+/// What a job is for, where other parts of the window must wait for it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum JobKind {
+    /// Reads a figure that is to replace the one that is open.
+    Opening,
+    /// Writes an export, which quitting would cut off.
+    Exporting,
+    Other,
+}
+
 struct Job {
+    kind: JobKind,
     serial: u64,
     label: String,
     started: Instant,
@@ -46,12 +60,14 @@ pub(super) struct Jobs {
 impl Jobs {
     /// The first job that has lasted long enough to mention, and how long that is.
     pub fn noticeable(&self) -> Option<(&str, Duration)> {
-        let all = self.running.iter().map(|job| (job.label.as_str(), job.started.elapsed()));
-        all.into_iter().find(|(_, elapsed)| *elapsed > PROGRESS_DELAY)
+        self.running
+            .iter()
+            .map(|job| (job.label.as_str(), job.started.elapsed()))
+            .find(|(_, elapsed)| *elapsed > PROGRESS_DELAY)
     }
 
-    pub fn has(&self, label_start: &str) -> bool {
-        self.running.iter().any(|job| job.label.starts_with(label_start))
+    pub fn is_running(&self, kind: JobKind) -> bool {
+        self.running.iter().any(|job| job.kind == kind)
     }
 }
 
@@ -79,9 +95,20 @@ impl App {
         work: impl FnOnce() -> Result<T> + Send + 'static,
         then: impl FnOnce(&mut Self, Result<T>) + Send + 'static,
     ) {
+        self.run_job_of_kind(JobKind::Other, label, work, then);
+    }
+
+    /// Runs a job as [`Self::run_job`] does, with a kind that [`Jobs::is_running`] can ask about.
+    pub(super) fn run_job_of_kind<T: Send + 'static>(
+        &mut self,
+        kind: JobKind,
+        label: impl Into<String>,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+        then: impl FnOnce(&mut Self, Result<T>) + Send + 'static,
+    ) {
         self.jobs.serial += 1;
         let serial = self.jobs.serial;
-        self.jobs.running.push(Job { serial, label: label.into(), started: Instant::now() });
+        self.jobs.running.push(Job { kind, serial, label: label.into(), started: Instant::now() });
         self.in_background(work, move |app, outcome| {
             app.jobs.running.retain(|job| job.serial != serial);
             then(app, outcome);
@@ -114,15 +141,15 @@ impl App {
 
     /// Keeps the status bar moving for as long as there is work.
     fn tick(&mut self) {
-        if !self.jobs.is_ticking && !self.jobs.running.is_empty() {
-            self.jobs.is_ticking = true;
-            self.after(
-                if self.jobs.noticeable().is_some() { PROGRESS_INTERVAL } else { PROGRESS_DELAY },
-                |app| {
-                    app.jobs.is_ticking = false;
-                    app.tick();
-                },
-            );
+        if self.jobs.is_ticking || self.jobs.running.is_empty() {
+            return;
         }
+        self.jobs.is_ticking = true;
+        let delay =
+            if self.jobs.noticeable().is_some() { PROGRESS_INTERVAL } else { PROGRESS_DELAY };
+        self.after(delay, |app| {
+            app.jobs.is_ticking = false;
+            app.tick();
+        });
     }
 }

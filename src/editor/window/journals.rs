@@ -11,16 +11,16 @@ use crate::journal::Journal;
 impl App {
     /// Entries for each journal. The presets are read now, so a change to their file shows at once.
     fn journal_entries(&self, entries: impl Fn(&Journal) -> Vec<Entry>) -> Vec<Entry> {
-        Journal::all().map_or_else(
-            |error| {
-                let tell = Continuation::message(move |app| {
+        match Journal::all() {
+            Ok(journals) => journals.iter().flat_map(entries).collect(),
+            Err(error) => {
+                let explain = Continuation::message(move |app| {
                     app.show_error("The journals cannot be read", &error)
                 });
                 let label = "The Journals Cannot Be Read…".into();
-                vec![Entry::Item(Item { label, message: Some(tell), ..Item::default() })]
-            },
-            |all| all.iter().flat_map(entries).collect(),
-        )
+                vec![Entry::Item(Item { label, message: Some(explain), ..Item::default() })]
+            }
+        }
     }
 
     pub(super) fn fit_menu(&self) -> Vec<Entry> {
@@ -41,10 +41,14 @@ impl App {
 
     /// Lists what a journal would object to, and selects the objects at fault.
     pub(super) fn check_journal(&mut self, journal: Journal) {
-        let (draft, frame) = (self.bench.draft().clone(), self.bench.frame());
-        let (name, dpi) = (journal.name.clone(), self.preferences.export_dpi);
+        let draft = self.bench.draft().clone();
+        let frame = self.bench.frame();
+        let name = journal.name.clone();
+        let dpi = self.preferences.export_dpi;
         let work = move || {
-            draft.fault.clone().map_or(Ok(()), Err)?;
+            if let Some(fault) = &draft.fault {
+                return Err(fault.clone());
+            }
             check(&draft.figure.frame(frame)?, &journal, dpi)
         };
         self.work_on_figure("Checking", work, move |app, report| {
@@ -59,7 +63,7 @@ impl App {
             let lines: Vec<String> = report.findings.iter().map(line).chain([basis]).collect();
             let breaches = report.findings.into_iter().filter(|finding| finding.is_breach);
             let at_fault: indexmap::IndexSet<String> =
-                breaches.filter_map(|own| own.object).collect();
+                breaches.filter_map(|finding| finding.object).collect();
             if !at_fault.is_empty() {
                 app.bench.select(at_fault.into_iter().collect());
             }

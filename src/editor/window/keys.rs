@@ -70,8 +70,8 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("Shift+PageDown", Action::Edit(Command::Step(-1.0, true))),
     ("G", Action::GoTo),
     ("P", Action::Play),
-    (".", Action::StepFrame(true)),
-    (",", Action::StepFrame(false)),
+    (".", Action::NextFrame),
+    (",", Action::PreviousFrame),
     ("Ctrl++", Action::ZoomIn),
     ("Ctrl+=", Action::ZoomIn),
     ("Ctrl+-", Action::ZoomOut),
@@ -93,7 +93,7 @@ pub(super) fn for_platform(keys: &str) -> String {
 }
 
 pub(super) fn shortcut(action: &Action) -> Option<String> {
-    SHORTCUTS.iter().find(|(_, known)| known == action).map(|(keys, _)| for_platform(keys))
+    SHORTCUTS.iter().find(|(_, bound)| bound == action).map(|(keys, _)| for_platform(keys))
 }
 
 /// Whether a key is the window's business. A field that is being typed in keeps most to itself.
@@ -103,22 +103,23 @@ pub(super) fn is_for_window(event: &Event, is_captured: bool) -> bool {
 }
 
 fn action_of(name: &str, modifiers: Modifiers) -> Option<Action> {
-    let held =
-        [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (modifiers.shift(), "Shift+")];
-    let keys: String = held
-        .into_iter()
-        .filter(|(is_held, _)| *is_held)
-        .map(|(_, key)| key)
-        .chain([name])
-        .collect();
-    SHORTCUTS.iter().find(|(known, _)| *known == keys).map(|(_, action)| action.clone())
+    let mut keys = String::new();
+    for (is_held, prefix) in
+        [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (modifiers.shift(), "Shift+")]
+    {
+        if is_held {
+            keys.push_str(prefix);
+        }
+    }
+    keys.push_str(name);
+    SHORTCUTS.iter().find(|(shortcut, _)| *shortcut == keys).map(|(_, action)| action.clone())
 }
 
 impl App {
     pub(super) fn on_key(&mut self, event: Event) {
         if let Event::KeyPressed { key, physical_key, .. }
         | Event::KeyReleased { key, physical_key, .. } = &event
-            && key.to_latin(*physical_key).is_some_and(|own| own.eq_ignore_ascii_case(&'z'))
+            && key.to_latin(*physical_key).is_some_and(|letter| letter.eq_ignore_ascii_case(&'z'))
         {
             self.keys.depth = matches!(event, Event::KeyPressed { .. }) && !self.keys.command;
         }
@@ -159,7 +160,9 @@ impl App {
     }
 
     fn act_on_key(&mut self, action: Option<Action>) {
-        if let Some(action) = action.filter(|_| self.dialogs.is_empty()) {
+        if let Some(action) = action
+            && self.dialogs.is_empty()
+        {
             self.act(action);
         }
     }
@@ -206,7 +209,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_shortcut_is_its_own_and_is_in_the_manual() {
+    fn every_shortcut_is_unique_and_is_in_the_manual() {
         let manual = include_str!("../../../docs/editor.md");
         for (keys, _) in SHORTCUTS {
             assert_eq!(SHORTCUTS.iter().filter(|(other, _)| other == keys).count(), 1, "{keys}");

@@ -45,11 +45,12 @@ fn with_separators<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
 }
 
 fn submenu(label: &str, entries: Vec<Entry>) -> Entry {
-    let is_possible =
+    let is_enabled =
         |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(Item { message: None, .. }));
-    match entries.iter().any(is_possible) {
-        true => Entry::Menu(label.to_owned(), entries),
-        false => Entry::Item(Item { label: label.to_owned(), ..Item::default() }),
+    if entries.iter().any(is_enabled) {
+        Entry::Menu(label.to_owned(), entries)
+    } else {
+        Entry::Item(Item { label: label.to_owned(), ..Item::default() })
     }
 }
 
@@ -151,11 +152,11 @@ impl App {
     }
 
     pub(super) fn source_menu(&self, source: &str) -> Vec<Entry> {
-        let own = [
+        let file_actions = [
             ("Swap or Relink…", Choose(FilePurpose::Swap(source.to_owned()))),
             ("Remove", Action::RemoveName(source.to_owned())),
         ];
-        with_separators([self.show_items(source), self.items(&own)])
+        with_separators([self.show_items(source), self.items(&file_actions)])
     }
 
     pub(super) fn overlay_menu(&self) -> Vec<Entry> {
@@ -176,7 +177,7 @@ impl App {
                     ("Ellipsoid", RoiShape::Ellipsoid),
                     ("Box", RoiShape::Box),
                 ]
-                .map(|(name, form)| (name, Command::AddRoi(role, form))),
+                .map(|(name, shape)| (name, Command::AddRoi(role, shape))),
             )
         };
         let roles = [
@@ -196,13 +197,11 @@ impl App {
             ]),
         );
         if self.bench.can(Command::AddInstrument(Instrument::Lens)) {
-            let all = [
-                ("Peel", Instrument::Peel),
-                ("Probe", Instrument::Probe),
-                ("Lens", Instrument::Lens),
-            ];
-            items
-                .extend(self.commands(&all.map(|(name, own)| (name, Command::AddInstrument(own)))));
+            items.extend(self.commands(&[
+                ("Peel", Command::AddInstrument(Instrument::Peel)),
+                ("Probe", Command::AddInstrument(Instrument::Probe)),
+                ("Lens", Command::AddInstrument(Instrument::Lens)),
+            ]));
         }
         if self.bench.can(Command::AddRoi(RoiRole::Include, RoiShape::Sphere)) {
             items.extend(roles.map(|(name, role)| submenu(name, shapes(role))));
@@ -315,8 +314,8 @@ impl App {
             ]),
             self.items(&[
                 ("Play", Action::Play),
-                ("Step Forward", Action::StepFrame(true)),
-                ("Step Back", Action::StepFrame(false)),
+                ("Step Forward", Action::NextFrame),
+                ("Step Back", Action::PreviousFrame),
             ]),
         ])
     }
@@ -356,7 +355,7 @@ impl App {
 
     /// The menu for the selection, with only what can be done to it.
     pub(super) fn context_menu(&self) -> Vec<Entry> {
-        let possible = |mut entries: Vec<Entry>| {
+        let only_enabled = |mut entries: Vec<Entry>| {
             entries.retain(|entry| !matches!(entry, Entry::Item(Item { message: None, .. })));
             entries
         };
@@ -369,17 +368,17 @@ impl App {
             return with_separators([
                 self.items(&page),
                 self.items(&[("Add Data from a File…", Choose(FilePurpose::AddData))]),
-                possible(self.zoom_menu()),
+                only_enabled(self.zoom_menu()),
             ]);
         }
-        let mut more = vec![
+        let mut submenus = vec![
             submenu("Add", self.key_items()),
             submenu("Order", self.order_items()),
             submenu("Align", self.align_items()),
             submenu("Transform", self.transform_items()),
         ];
         if !self.bench.selected_views().is_empty() {
-            more.insert(0, submenu("Overlay", self.overlay_menu()));
+            submenus.insert(0, submenu("Overlay", self.overlay_menu()));
         }
         let text = self.commands(&[("Edit Text", Command::EditText)]);
         with_separators(
@@ -388,10 +387,10 @@ impl App {
                 self.clipboard_items(),
                 self.style_items(),
                 self.grouping_items(),
-                more,
+                submenus,
                 self.flag_items(),
             ]
-            .map(possible),
+            .map(only_enabled),
         )
     }
 
@@ -406,13 +405,14 @@ impl App {
                 if is_pressed && open == Some(index) {
                     return Some(Message::Popup(PopupMessage::Close));
                 }
-                (is_pressed || watched.is_hover() && open.is_some_and(|open| open != index)).then(
-                    || {
-                        let mut popup = Popup::new(watched.bottom_left(), entries(self));
-                        popup.bar_index = Some(index);
-                        popup.opening()
-                    },
-                )
+                // While one menu is open, pointing at another's title switches to it.
+                let is_switching = watched.is_hover() && open.is_some_and(|open| open != index);
+                if !is_pressed && !is_switching {
+                    return None;
+                }
+                let mut popup = Popup::new(watched.bottom_left(), entries(self));
+                popup.bar_index = Some(index);
+                Some(popup.open_message())
             })
         };
         container(row(MENU_BAR.into_iter().enumerate().map(title)))
@@ -431,6 +431,6 @@ pub(super) fn opener<'a>(
     watch(button.on_press(Message::Nothing), move |watched| {
         watched
             .press(mouse::Button::Left)
-            .map(|_| Popup::new(watched.bottom_left(), entries()).opening())
+            .map(|_| Popup::new(watched.bottom_left(), entries()).open_message())
     })
 }

@@ -48,12 +48,12 @@ impl OutlinePanel {
 
     /// Ids from the top down, each with how deep in groups it is, and then the links.
     fn rows(&self, figure: &Figure) -> Vec<(String, usize)> {
-        let mut waiting: Vec<(String, usize)> =
+        let mut unvisited: Vec<(String, usize)> =
             figure.children(None).into_iter().map(|id| (id, 0)).collect();
         let mut rows = Vec::new();
-        while let Some((id, depth)) = waiting.pop() {
+        while let Some((id, depth)) = unvisited.pop() {
             if !self.collapsed.contains(&id) {
-                waiting.extend(
+                unvisited.extend(
                     figure.objects[&id].members.iter().map(|member| (member.clone(), depth + 1)),
                 );
             }
@@ -69,8 +69,12 @@ pub(super) enum OutlineMessage {
     Pick(String),
     Menu(String, Point),
     Fold(String),
-    /// A flag, and its unusual value.
-    Toggle(String, &'static str, bool),
+    /// Switches a flag of an object between its default and the value `unusual`.
+    Toggle {
+        id: String,
+        flag: &'static str,
+        unusual: bool,
+    },
     PickSource(String),
     SourceMenu(String, Point),
     Scrolled(f32),
@@ -84,17 +88,21 @@ impl From<OutlineMessage> for Message {
 
 /// What tells an object from others of its kind.
 fn detail(figure: &Figure, object: &Object) -> String {
-    let written = |name: &str| {
+    let value_of = |name: &str| {
         let value = figure.get(&object.id, name).ok()?;
-        let input =
-            bound_name(&value).filter(|_| name != "text").and_then(|own| figure.inputs.0.get(own));
-        let value = input.map(|own| own.value.clone()).unwrap_or(value);
+        // A property that is bound to an input shows the input's value, but a text shows as typed.
+        let input = if name == "text" {
+            None
+        } else {
+            bound_name(&value).and_then(|input_name| figure.inputs.0.get(input_name))
+        };
+        let value = input.map(|input| input.value.clone()).unwrap_or(value);
         (!matches!(value, Value::Map(_) | Value::None)).then_some(value)
     };
     match object.members.len() {
         0 => ["inset_of", "view", "plane", "text", "path"]
             .into_iter()
-            .find_map(written)
+            .find_map(value_of)
             .map(|value| value.to_plain_text().replace('\n', " "))
             .unwrap_or_default(),
         count => count.to_string(),
@@ -119,33 +127,46 @@ impl App {
                     self.outline.collapsed.insert(id);
                 }
             }
-            OutlineMessage::Toggle(id, name, unusual) => {
-                self.bench.toggle_flag(&[id], name, unusual)
+            OutlineMessage::Toggle { id, flag, unusual } => {
+                self.bench.toggle_flag(&[id], flag, unusual)
             }
             OutlineMessage::PickSource(name) => self.outline.dragged_source = Some(name),
             OutlineMessage::SourceMenu(name, at) => {
                 self.popup = Some(Popup::new(at, self.source_menu(&name)))
             }
-            OutlineMessage::Scrolled(by) => self.outline.scrolled_by = by,
+            OutlineMessage::Scrolled(offset) => self.outline.scrolled_by = offset,
         }
     }
 
     fn pick_in_outline(&mut self, id: &str) {
+        if self.keys.command {
+            return self.bench.toggle_selected(id);
+        }
         let rows: Vec<String> =
             self.outline.rows(self.bench.figure()).into_iter().map(|(id, _)| id).collect();
-        let place = |id: &str| rows.iter().position(|row| row == id);
-        let from = self.bench.selection().first().and_then(|first| place(first));
-        match from.zip(place(id)).filter(|_| self.keys.shift) {
-            _ if self.keys.command => self.bench.toggle_selected(id),
-            Some((from, to)) if from <= to => self.bench.select(rows[from..=to].to_vec()),
-            Some((from, to)) => self.bench.select(rows[to..=from].iter().rev().cloned().collect()),
-            None => self.bench.select(vec![id.to_owned()]),
+        let index_of = |id: &str| rows.iter().position(|row| row == id);
+        let anchor = self.bench.selection().first().and_then(|first| index_of(first));
+        if self.keys.shift
+            && let Some((from, to)) = anchor.zip(index_of(id))
+        {
+            // The anchor stays first in the selection, so that the next range starts from it too.
+            let range = if from <= to {
+                rows[from..=to].to_vec()
+            } else {
+                rows[to..=from].iter().rev().cloned().collect()
+            };
+            self.bench.select(range);
+        } else {
+            self.bench.select(vec![id.to_owned()]);
         }
     }
 
     /// A source that is let go over the page is shown there; one that is merely clicked is chosen.
     pub(super) fn drag_source(&mut self, at: Option<Point>) {
-        let Some(name) = self.outline.dragged_source.take_if(|_| at.is_none()) else { return };
+        if at.is_some() {
+            return;
+        }
+        let Some(name) = self.outline.dragged_source.take() else { return };
         match self.pasteboard.hover {
             Some(at) => self
                 .load_and_place(vec![DroppedData::Source(name)], move |bench, inputs| {
@@ -159,7 +180,8 @@ impl App {
     }
 
     fn view_source<'a>(&'a self, name: &'a String) -> Element<'a> {
-        let (figure, colors) = (self.bench.figure(), self.colors());
+        let figure = self.bench.figure();
+        let colors = self.colors();
         let source = &figure.sources[name];
         let (file, color) = match (figure.source_path(source), &source.data) {
             (Some(path), _) if self.disk.is_missing(&path) => {
@@ -179,10 +201,10 @@ impl App {
                 .align_y(Center);
         let is_chosen =
             self.outline.source.as_ref() == Some(name) && self.bench.selection().is_empty();
-        let own = widgets::list_button(content, is_chosen)
+        let entry = widgets::list_button(content, is_chosen)
             .height(SOURCE_HEIGHT)
             .on_press(Message::Nothing);
-        let own = watch(own, move |watched| {
+        let entry = watch(entry, move |watched| {
             let menu = watched
                 .press(mouse::Button::Right)
                 .map(|at| OutlineMessage::SourceMenu(name.clone(), at));
@@ -191,20 +213,17 @@ impl App {
                 .map(|_| OutlineMessage::PickSource(name.clone())))
                 .map(Into::into)
         });
-        row![
-            own,
-            menus::opener(widgets::icon_button(Icon::Ellipsis, 24.0, false), || self
-                .source_menu(name))
-        ]
-        .align_y(Center)
-        .into()
+        let menu_button = menus::opener(widgets::icon_button(Icon::Ellipsis, 24.0, false), || {
+            self.source_menu(name)
+        });
+        row![entry, menu_button].align_y(Center).into()
     }
 
     fn view_object(&self, id: String, depth: usize) -> Element<'_> {
         let figure = self.bench.figure();
         let Some(object) = figure.lookup(&id) else { return space().into() };
-        let (is_hidden, is_locked) =
-            (self.bench.has_flag(&id, "visible", false), self.bench.has_flag(&id, "locked", true));
+        let is_hidden = self.bench.has_flag(&id, "visible", false);
+        let is_locked = self.bench.has_flag(&id, "locked", true);
         let fold = object.is_group().then(|| {
             let arrow = if self.outline.collapsed.contains(&id) {
                 Icon::ChevronRight
@@ -221,33 +240,33 @@ impl App {
         let detail = widgets::label(widgets::shortened(&detail(figure, object), 40))
             .size(theme::SMALL_SIZE)
             .style(widgets::faint);
-        let words = widgets::clipped(row![name, detail].spacing(7).align_y(Center));
+        let labels = widgets::clipped(row![name, detail].spacing(7).align_y(Center));
         let flags = [(is_locked, Icon::Lock), (is_hidden, Icon::EyeOff)].map(|(is_on, icon)| {
             container(row![is_on.then(|| widgets::icon(icon, 13.0).style(widgets::faint))])
                 .center_x(22)
                 .into()
         });
-        let content = row![space().width(depth as f32 * 12.0), fold, mark, words, row(flags)]
+        let content = row![space().width(depth as f32 * 12.0), fold, mark, labels, row(flags)]
             .spacing(5)
             .align_y(Center);
-        let own = widgets::list_button(content, self.bench.is_selected(&id))
+        let entry = widgets::list_button(content, self.bench.is_selected(&id))
             .padding([0, 2])
             .on_press(OutlineMessage::Pick(id.clone()).into());
-        let toggle = |icon, name, unusual| {
+        let toggle = |icon, flag, unusual| {
             widgets::icon_button(icon, 22.0, false)
                 .style(theme::solid(false))
-                .on_press(OutlineMessage::Toggle(id.clone(), name, unusual).into())
+                .on_press(OutlineMessage::Toggle { id: id.clone(), flag, unusual }.into())
         };
         let toggles = row![
             toggle(if is_locked { Icon::Lock } else { Icon::LockOpen }, "locked", true),
             toggle(if is_hidden { Icon::EyeOff } else { Icon::Eye }, "visible", false)
         ];
-        let own = if object.is_link() {
-            own.into()
+        let entry = if object.is_link() {
+            entry.into()
         } else {
-            hover(own, container(toggles).align_right(Fill).padding(2))
+            hover(entry, container(toggles).align_right(Fill).padding(2))
         };
-        watch(own, move |watched| {
+        watch(entry, move |watched| {
             watched
                 .press(mouse::Button::Right)
                 .map(|at| OutlineMessage::Menu(id.clone(), at).into())
@@ -271,18 +290,18 @@ impl App {
         };
 
         let rows = self.outline.rows(figure);
-        let in_sight = (self.size.height / ROW_HEIGHT) as usize + 2;
+        let visible_count = (self.size.height / ROW_HEIGHT) as usize + 2;
         let first = ((self.outline.scrolled_by / ROW_HEIGHT) as usize)
-            .min(rows.len().saturating_sub(in_sight));
-        let after = rows.len().saturating_sub(first + in_sight);
-        let shown = rows
+            .min(rows.len().saturating_sub(visible_count));
+        let after = rows.len().saturating_sub(first + visible_count);
+        let visible_rows = rows
             .into_iter()
             .skip(first)
-            .take(in_sight)
+            .take(visible_count)
             .map(|(id, depth)| self.view_object(id, depth));
         let list = column![
             space().height(first as f32 * ROW_HEIGHT),
-            column(shown),
+            column(visible_rows),
             space().height(after as f32 * ROW_HEIGHT)
         ];
         let list = widgets::scrolled(list.padding([0, 6]))

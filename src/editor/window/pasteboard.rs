@@ -5,7 +5,7 @@ mod overlay;
 mod rulers;
 mod tiles;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
@@ -16,6 +16,7 @@ use iced::widget::{
     canvas, column, container, operation, pin, row, sensor, space, stack, text_editor,
 };
 use iced::{Fill, Point, Size, border, mouse};
+use parking_lot::Mutex;
 
 use super::popup::Popup;
 use super::{App, Element, Message, theme, widgets};
@@ -75,8 +76,12 @@ impl Pasteboard {
 #[derive(Clone)]
 pub(super) enum PasteboardMessage {
     Resized(Size),
-    /// With whether the pointer is over the pasteboard.
-    Moved(DVec2, bool),
+    /// The pointer moved to `at`, in the pasteboard's pixels. `is_over` is false if that is outside
+    /// the pasteboard, or under a menu or a dialog.
+    Moved {
+        at: DVec2,
+        is_over: bool,
+    },
     /// With the place in the window, for a menu.
     Pressed(mouse::Button, Point),
     DoubleClicked,
@@ -120,8 +125,9 @@ impl App {
         }
         match message {
             PasteboardMessage::Resized(size) => self.pasteboard.size = Some(size),
-            PasteboardMessage::Moved(at, is_over) => {
-                (self.pasteboard.pointer, self.pasteboard.hover) = (at, is_over.then_some(at));
+            PasteboardMessage::Moved { at, is_over } => {
+                self.pasteboard.pointer = at;
+                self.pasteboard.hover = is_over.then_some(at);
                 self.follow_pointer();
             }
             PasteboardMessage::Pressed(..) | PasteboardMessage::DoubleClicked
@@ -143,7 +149,9 @@ impl App {
             PasteboardMessage::Released => self.bench.release(pointer),
             PasteboardMessage::Scrolled(notches) => self.bench.scroll(pointer, notches),
             PasteboardMessage::Typed(action) => {
-                self.pasteboard.text.iter_mut().for_each(|text| text.perform(action.clone()))
+                if let Some(text) = &mut self.pasteboard.text {
+                    text.perform(action);
+                }
             }
             PasteboardMessage::Entered => {}
         }
@@ -175,30 +183,29 @@ impl App {
         let color = crate::data::Color::from_channels(self.colors().pasteboard.into_rgba8());
         let request =
             Request::of(&self.bench, self.scale_factor.into(), color, self.inspector.layer());
-        let last = self.pasteboard.requested.clone().map(|own| Request { is_rough: true, ..own });
+        if self.pasteboard.painting_since.is_some() {
+            return;
+        }
+        // Any change is first drawn roughly. The full picture follows once nothing is moving.
+        let last = self.pasteboard.requested.clone().map(|last| Request { is_rough: true, ..last });
         let is_moving =
             self.bench.has_gesture() || self.inspector.is_sliding() || self.playing.is_some();
-        match self.pasteboard.painting_since {
-            None if last.as_ref() != Some(&request) => self.paint(request),
-            None if self.pasteboard.is_rough && !is_moving => {
-                self.paint(Request { is_rough: false, ..request })
-            }
-            _ => {}
+        if last.as_ref() != Some(&request) {
+            self.paint(request);
+        } else if self.pasteboard.is_rough && !is_moving {
+            self.paint(Request { is_rough: false, ..request });
         }
     }
 
     fn paint(&mut self, request: Request) {
         self.pasteboard.requested = Some(request.clone());
-        (self.pasteboard.painting_since, self.pasteboard.is_rough) = (Some(Instant::now()), false);
-        let (screen, figure) = (self.pasteboard.screen.clone(), self.bench.figure().clone());
-        let (document, job_request) = (self.document, request.clone());
-        let work = move || {
-            painter::paint(
-                &mut screen.lock().unwrap_or_else(PoisonError::into_inner),
-                &figure,
-                &job_request,
-            )
-        };
+        self.pasteboard.painting_since = Some(Instant::now());
+        self.pasteboard.is_rough = false;
+        let screen = self.pasteboard.screen.clone();
+        let figure = self.bench.figure().clone();
+        let document = self.document;
+        let job_request = request.clone();
+        let work = move || painter::paint(&mut screen.lock(), &figure, &job_request);
         self.run_job("Drawing", work, move |app, picture| {
             app.pasteboard.painting_since = None;
             app.bench.is_loading = false;
@@ -207,8 +214,8 @@ impl App {
             }
             let layout = picture.map(|picture| {
                 app.pasteboard.tiles.replace(picture.tiles, request.pixels_per_mm);
-                (app.pasteboard.remarks, app.pasteboard.is_rough) =
-                    (picture.remarks, picture.is_rough);
+                app.pasteboard.remarks = picture.remarks;
+                app.pasteboard.is_rough = picture.is_rough;
                 app.pasteboard.histogram = request.histogram.zip(picture.histogram);
                 picture.layout
             });

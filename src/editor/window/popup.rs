@@ -72,7 +72,7 @@ impl Popup {
         Self { at, entries, bar_index: None, open_entry: None }
     }
 
-    pub fn opening(self) -> Message {
+    pub fn open_message(self) -> Message {
         Message::Popup(PopupMessage::Open(Box::new(self)))
     }
 }
@@ -101,7 +101,7 @@ fn columns(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
 }
 
 fn view_entry(entry: &Entry, is_open: bool) -> Element<'_> {
-    let (item, mark): (&str, _) = match entry {
+    let (label, mark): (&str, _) = match entry {
         Entry::Line => return container(widgets::line(Fill, 1)).padding([4, 6]).into(),
         Entry::Menu(label, _) => (label, None),
         Entry::Item(item) => {
@@ -121,23 +121,36 @@ fn view_entry(entry: &Entry, is_open: bool) -> Element<'_> {
         }
         _ => (widgets::icon(Icon::ChevronRight, 13.0).into(), Some(Message::Nothing)),
     };
-    let content = content.push(widgets::clipped(widgets::label(item))).push(end);
+    let content = content.push(widgets::clipped(widgets::label(label))).push(end);
     widgets::list_button(content, is_open).on_press_maybe(message).into()
 }
 
-/// A list of entries; `open` is given for the outer one, whose entries can be menus.
-fn view_list(entries: &[Entry], at: Point, open: Option<Option<usize>>) -> Element<'_> {
+/// Which of a popup's lists is being laid out.
+#[derive(Clone, Copy)]
+enum MenuLevel {
+    /// The popup's own list, with the index of the entry whose submenu is open.
+    Top { open_entry: Option<usize> },
+    /// A submenu, which has no submenus of its own.
+    Submenu,
+}
+
+/// Lays out a list of entries in columns, with its top left corner at `at`.
+fn view_list(entries: &[Entry], at: Point, level: MenuLevel) -> Element<'_> {
     let (width, _) = measure(entries);
-    let mut index = 0;
+    let mut next_index = 0;
     let lists = columns(entries).map(|entries| {
         let rows = entries.iter().map(|entry| {
-            let own = index;
-            index += 1;
-            watch(view_entry(entry, open == Some(Some(own))), move |watched| {
-                let is_new = open.is_some_and(|open| open != Some(own));
+            let index = next_index;
+            next_index += 1;
+            let is_open =
+                matches!(level, MenuLevel::Top { open_entry } if open_entry == Some(index));
+            watch(view_entry(entry, is_open), move |watched| {
+                let MenuLevel::Top { open_entry } = level else { return None };
                 let is_here = watched.is_hover() || watched.press(mouse::Button::Left).is_some();
-                let matters = matches!(entry, Entry::Menu(..)) || open.flatten().is_some();
-                (is_new && is_here && matters).then_some(Message::Popup(PopupMessage::Hover(own)))
+                // Pointing at an entry matters only if that opens or closes a submenu.
+                let matters = matches!(entry, Entry::Menu(..)) || open_entry.is_some();
+                (!is_open && is_here && matters)
+                    .then_some(Message::Popup(PopupMessage::Hover(index)))
             })
         });
         column(rows.collect::<Vec<_>>()).width(width).into()
@@ -171,7 +184,7 @@ impl App {
 
     pub(super) fn view_popup(&self) -> Option<Element<'_>> {
         let popup = self.popup.as_ref()?;
-        let inside = |at: Point, size: Size| {
+        let keep_in_window = |at: Point, size: Size| {
             let corner = Point::new(
                 self.size.width - size.width - 4.0,
                 self.size.height - size.height - 4.0,
@@ -179,14 +192,22 @@ impl App {
             Point::new(at.x.min(corner.x).max(0.0).round(), at.y.min(corner.y).max(0.0).round())
         };
         let (_, size) = measure(&popup.entries);
-        let at = inside(popup.at, size);
-        let inner = popup.open_entry.and_then(|index| {
+        let at = keep_in_window(popup.at, size);
+        let submenu = popup.open_entry.and_then(|index| {
             let Entry::Menu(_, entries) = &popup.entries[index] else { return None };
-            let (_, own) = measure(entries);
-            let fits = at.x + size.width + own.width < self.size.width;
-            let x = if fits { at.x + size.width - PADDING } else { at.x - own.width + PADDING };
+            let (_, submenu_size) = measure(entries);
+            let fits = at.x + size.width + submenu_size.width < self.size.width;
+            let x = if fits {
+                at.x + size.width - PADDING
+            } else {
+                at.x - submenu_size.width + PADDING
+            };
             let y = at.y + popup.entries[..index].iter().map(Entry::height).sum::<f32>();
-            Some(view_list(entries, inside(Point::new(x, y), own), None))
+            Some(view_list(
+                entries,
+                keep_in_window(Point::new(x, y), submenu_size),
+                MenuLevel::Submenu,
+            ))
         });
         // The menu bar stays uncovered, so that the pointer can slide from one menu to the next.
         let close = Message::Popup(PopupMessage::Close);
@@ -198,8 +219,7 @@ impl App {
                 .then(|| close.clone())
         });
         let cover = column![space().height(menus::BAR_HEIGHT), cover];
-        Some(
-            stack![cover, view_list(&popup.entries, at, Some(popup.open_entry))].push(inner).into(),
-        )
+        let top = view_list(&popup.entries, at, MenuLevel::Top { open_entry: popup.open_entry });
+        Some(stack![cover, top].push(submenu).into())
     }
 }

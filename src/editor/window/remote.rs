@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use iced::Task;
 use iced::futures::channel::mpsc;
 
-use super::documents::{OPENING, PendingAction};
-use super::jobs::Continuation;
+use super::documents::PendingAction;
+use super::jobs::{Continuation, JobKind};
 use super::{App, Message};
 use crate::diagnostic::Result;
 use crate::editor::control::{self, Control, Quit};
@@ -40,13 +40,15 @@ impl App {
         if self.start.is_none() {
             remote.control.report(&self.bench);
         }
-        let is_busy =
-            self.jobs.has(OPENING) || self.bench.is_in_use() || self.script.has_pending_edits();
-        while let Some(line) =
-            (remote.control.is_ready() && !is_busy).then(|| remote.waiting.pop_front()).flatten()
+        let is_busy = self.jobs.is_running(JobKind::Opening)
+            || self.bench.is_in_use()
+            || self.script.has_pending_edits();
+        while remote.control.is_ready()
+            && !is_busy
+            && let Some(line) = remote.waiting.pop_front()
         {
-            match remote.control.handle_line(line, self.start.is_none().then_some(&mut self.bench))
-            {
+            let bench = if self.start.is_none() { Some(&mut self.bench) } else { None };
+            match remote.control.handle_line(line, bench) {
                 Some(Quit::Ask) => self.confirm_if_unsaved(PendingAction::Quit),
                 Some(Quit::Discard) => self.proceed(PendingAction::Quit),
                 None => {}

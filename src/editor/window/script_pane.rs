@@ -21,6 +21,8 @@ use crate::script::Draft;
 
 /// How long typing must pause before the script runs.
 const TYPING_PAUSE: Duration = Duration::from_millis(180);
+/// The height of the status bar and the line above it.
+const HEIGHT_BELOW_PANE: f32 = 27.0;
 const FIELD: &str = "script";
 const UNDO_GROUP: &str = "typing the script";
 
@@ -107,13 +109,17 @@ impl App {
     /// Holds back what needs the figure while typed text has yet to run, and all input after it.
     /// The window goes on being drawn however long the script takes.
     pub(super) fn defer_if_script_pending(&mut self, message: Message) -> Option<Message> {
-        use super::Message::{Act, Inspector, Outline, Pasteboard, Popup, Resume, Window};
         let needs_figure = match &message {
-            Resume(_) | Window(_) => return Some(message),
-            Pasteboard(own) => {
-                !matches!(own, PasteboardMessage::Moved(..) | PasteboardMessage::Resized(_))
-            }
-            other => matches!(other, Act(_) | Inspector(_) | Outline(_) | Popup(_)),
+            Message::Resume(_) | Message::Window(_) => return Some(message),
+            Message::Pasteboard(
+                PasteboardMessage::Moved { .. } | PasteboardMessage::Resized(_),
+            ) => false,
+            Message::Pasteboard(_)
+            | Message::Act(_)
+            | Message::Inspector(_)
+            | Message::Outline(_)
+            | Message::Popup(_) => true,
+            _ => false,
         };
         if self.script.deferred.is_empty() && !(self.script.has_pending_edits && needs_figure) {
             return Some(message);
@@ -129,7 +135,8 @@ impl App {
         if !is_wanted(self) || self.script.running.replace(serial) == Some(serial) {
             return;
         }
-        let (draft, text) = (self.bench.draft().clone(), self.script.content.text());
+        let draft = self.bench.draft().clone();
+        let text = self.script.content.text();
         self.run_job(
             "Running the script",
             move || Ok(try_text(&draft, &text)),
@@ -138,8 +145,8 @@ impl App {
                     Ok(draft) if is_wanted(app) => app.accept_script(draft),
                     Err(error) if is_wanted(app) => {
                         let mut draft = Draft::clone(app.bench.draft());
-                        (draft.script, draft.fault) =
-                            (draft.script.with_text(&app.script.content.text()), Some(error));
+                        draft.script = draft.script.with_text(&app.script.content.text());
+                        draft.fault = Some(error);
                         app.accept_script(draft);
                     }
                     _ => {}
@@ -194,13 +201,17 @@ impl App {
     }
 
     pub(super) fn drag_script_edge(&mut self, at: Option<Point>) {
+        if !self.script.is_dragging {
+            return;
+        }
         match at {
-            _ if !self.script.is_dragging => {}
-            Some(at) => self.preferences.script_height = self.size.height - at.y - 27.0,
+            Some(at) => {
+                self.preferences.script_height = self.size.height - at.y - HEIGHT_BELOW_PANE
+            }
             None => {
                 self.script.is_dragging = false;
                 let height = self.script_height();
-                self.update_preferences(|all| all.script_height = height);
+                self.update_preferences(|preferences| preferences.script_height = height);
             }
         }
     }
@@ -225,7 +236,7 @@ impl App {
         };
         let hint = widgets::hint(fault).unwrap_or_default();
         let color = self.colors().danger;
-        let words = text(format!("{place}{} {hint}", widgets::sentence(fault.message())))
+        let description = text(format!("{place}{} {hint}", widgets::sentence(fault.message())))
             .size(theme::SMALL_SIZE)
             .color(color);
         // The line itself may be out of sight.
@@ -237,11 +248,11 @@ impl App {
         });
         let content = row![
             widgets::icon(Icon::CircleAlert, 14.0).color(color),
-            column![words, line].spacing(2)
+            column![description, line].spacing(2)
         ]
         .spacing(7)
         .align_y(Center);
-        let go = button(content)
+        let go_to_fault = button(content)
             .width(Fill)
             .padding([5, 10])
             .style(theme::quiet(false))
@@ -251,7 +262,7 @@ impl App {
                 .on_press(Message::Act(actions::Action::Sources))
         });
         let background = self.colors().raised;
-        let bar = container(row![go, choose].align_y(Center))
+        let bar = container(row![go_to_fault, choose].align_y(Center))
             .style(move |_| theme::surface(background).border(iced::border::color(color).width(1)));
         container(iced::widget::opaque(bar)).align_bottom(Fill).into()
     }
@@ -261,9 +272,10 @@ impl App {
             return space().into();
         }
         let draft = self.bench.draft();
-        let explanation = match draft.is_flat() {
-            true => "Type here or work on the page; each follows the other.",
-            false => "Your text is kept. Changes made on the page go in a block at its end.",
+        let explanation = if draft.is_flat() {
+            "Type here or work on the page; each follows the other."
+        } else {
+            "Your text is kept. Changes made on the page go in a block at its end."
         };
         let title = row![
             widgets::heading("Script"),
@@ -284,10 +296,12 @@ impl App {
             }
             _ => default_binding(press),
         };
-        let fault_line = self
-            .fault_position()
-            .filter(|_| !self.script.has_pending_edits)
-            .map(|(line, _)| line - 1);
+        // While there are edits that have not run, the error may be on another line or gone.
+        let fault_line = if self.script.has_pending_edits {
+            None
+        } else {
+            self.fault_position().map(|(line, _)| line - 1)
+        };
         let field = text_editor(&self.script.content)
             .id(FIELD)
             .on_action(|action| Message::Script(ScriptMessage::Edited(action)))
@@ -300,7 +314,7 @@ impl App {
             .height(Fill)
             .style(theme::text_area)
             .highlight_with::<highlight::RhaiHighlighter>(
-                (fault_line, self.colors().is_dark),
+                highlight::HighlightSettings { fault_line, is_dark: self.colors().is_dark },
                 highlight::format,
             );
         column![widgets::line(Fill, 1), edge, field].height(self.script_height()).into()

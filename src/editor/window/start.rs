@@ -6,6 +6,7 @@ use lucide_icons::Icon;
 
 use super::actions::Action;
 use super::dialogs::FilePurpose;
+use super::jobs::JobKind;
 use super::{App, Element, Message, theme, widgets};
 use crate::editor::Opening;
 use crate::editor::workbench::inspector_model::title_case;
@@ -13,10 +14,10 @@ use crate::formats::file_name;
 use crate::script::templates::{BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings};
 
-const THUMBNAIL: [f32; 2] = [204.0, 128.0];
+const THUMBNAIL_SIZE: [f32; 2] = [204.0, 128.0];
 const GAP: f32 = 12.0;
 const CARD_PADDING: f32 = 6.0;
-const WIDTH: f32 = 4.0 * (THUMBNAIL[0] + 2.0 * CARD_PADDING) + 3.0 * GAP;
+const WIDTH: f32 = 4.0 * (THUMBNAIL_SIZE[0] + 2.0 * CARD_PADDING) + 3.0 * GAP;
 
 struct Thumbnail {
     handle: image::Handle,
@@ -37,7 +38,7 @@ fn draw_thumbnail(
 ) -> crate::Result<Thumbnail> {
     let figure = Script::from_text(template.name, template.text).run(settings)?.figure;
     let page = figure.typed_page()?;
-    let size_px = glam::Vec2::from(THUMBNAIL).as_dvec2() * f64::from(scale_factor);
+    let size_px = glam::Vec2::from(THUMBNAIL_SIZE).as_dvec2() * f64::from(scale_factor);
     // A tall page shows its top. Drawn larger and then shrunk, it keeps its thin lines.
     let pixels = figure.compose(3.0 * 25.4 * size_px.x / page.width)?.to_image();
     let height = pixels.height().min(3 * size_px.y as u32);
@@ -50,16 +51,15 @@ fn draw_thumbnail(
 impl App {
     /// Draws the thumbnails one by one, unless a figure is on its way.
     pub(super) fn catch_up_start(&mut self) {
-        let is_opening = self.jobs.has(super::documents::OPENING);
-        let Some(start) = self.start.as_mut().filter(|start| !start.is_drawing && !is_opening)
-        else {
+        let Some(start) = &mut self.start else { return };
+        if start.is_drawing || self.jobs.is_running(JobKind::Opening) {
             return;
-        };
+        }
         let index = start.thumbnails.len();
         let Some(template) = TEMPLATES.get(index) else { return };
         start.is_drawing = true;
-        let (settings, scale_factor) =
-            (Settings::default().library(&self.library).demo(), self.scale_factor.max(2.0));
+        let settings = Settings::default().library(&self.library).demo();
+        let scale_factor = self.scale_factor.max(2.0);
         self.in_background(
             move || draw_thumbnail(template, &settings, scale_factor),
             move |app, thumbnail| {
@@ -74,7 +74,7 @@ impl App {
     }
 
     pub(super) fn view_start<'a>(&'a self, start: &'a StartPage) -> Element<'a> {
-        if self.jobs.has(super::documents::OPENING) && start.thumbnails.is_empty() {
+        if self.jobs.is_running(JobKind::Opening) && start.thumbnails.is_empty() {
             return container(widgets::note("Opening…")).center(Fill).into();
         }
         let act = |action| Message::Act(action);
@@ -88,8 +88,8 @@ impl App {
             let edge = border::color(self.colors().line).width(1);
             let frame = container(row![picture])
                 .padding(1)
-                .center_x(THUMBNAIL[0])
-                .center_y(THUMBNAIL[1])
+                .center_x(THUMBNAIL_SIZE[0])
+                .center_y(THUMBNAIL_SIZE[1])
                 .style(move |_| theme::surface(background).border(edge));
             let name = widgets::label(title_case(template.name)).font(theme::BOLD);
             let content = column![
@@ -98,7 +98,7 @@ impl App {
                 name,
                 widgets::note(template.summary()).height(52)
             ];
-            let card = button(content.spacing(2).width(THUMBNAIL[0]))
+            let card = button(content.spacing(2).width(THUMBNAIL_SIZE[0]))
                 .padding(CARD_PADDING)
                 .style(theme::quiet(false));
             card.on_press(act(Action::Open(Opening::of(template.name)))).into()

@@ -30,7 +30,7 @@ pub(super) struct StatusBar {
 
 impl StatusBar {
     pub fn warn_once(&mut self, error: Error) {
-        if !self.storage_warnings.iter().any(|known| known == error.message()) {
+        if !self.storage_warnings.iter().any(|earlier| earlier == error.message()) {
             self.storage_warnings.push(error.message().to_owned());
             self.new_storage_error = Some(error);
         }
@@ -41,7 +41,7 @@ impl StatusBar {
     }
 }
 
-fn hint(tool: Tool, is_in_viewport: bool) -> &'static str {
+fn tool_hint(tool: Tool, is_in_viewport: bool) -> &'static str {
     match tool {
         _ if is_in_viewport => {
             "Drag to turn, with Shift to move, and with Alt to roll. The wheel zooms, a click points, and Escape leaves."
@@ -82,7 +82,9 @@ impl App {
         self.status.serial += 1;
         let serial = self.status.serial;
         self.after(Duration::from_secs(seconds), move |app| {
-            app.status.notice.take_if(|_| app.status.serial == serial);
+            if app.status.serial == serial {
+                app.status.notice = None;
+            }
         });
     }
 
@@ -98,19 +100,22 @@ impl App {
         let is_warning = |remark: &&Remark| matches!(remark, Remark::Warning(_));
         let warnings: Vec<Remark> =
             self.pasteboard.remarks().iter().filter(is_warning).cloned().collect();
-        let known = std::mem::replace(&mut self.status.shown_warnings, warnings);
-        self.status.notice.take_if(|notice| {
-            matches!(notice, Notice::Warning(_)) && self.status.shown_warnings.is_empty()
-        });
-        let new = self.status.shown_warnings.iter().find(|warning| !known.contains(warning))?;
+        let earlier = std::mem::replace(&mut self.status.shown_warnings, warnings);
+        if self.status.shown_warnings.is_empty() {
+            self.status.notice.take_if(|notice| matches!(notice, Notice::Warning(_)));
+        }
+        let new = self.status.shown_warnings.iter().find(|warning| !earlier.contains(warning))?;
         Some(Notice::Warning(new.text().to_owned()))
     }
 
     fn remarks(&self) -> Vec<Remark> {
-        let storage_warnings = self.status.storage_warnings.iter().cloned().map(Remark::Warning);
-        let of_script =
-            self.bench.draft().remarks.iter().filter(|_| !self.bench.figure().objects.is_empty());
-        storage_warnings.chain(of_script.chain(self.pasteboard.remarks()).cloned()).collect()
+        let mut remarks: Vec<Remark> =
+            self.status.storage_warnings.iter().cloned().map(Remark::Warning).collect();
+        if !self.bench.figure().objects.is_empty() {
+            remarks.extend_from_slice(&self.bench.draft().remarks);
+        }
+        remarks.extend_from_slice(self.pasteboard.remarks());
+        remarks
     }
 
     pub(super) fn show_remarks(&mut self) {
@@ -147,10 +152,10 @@ impl App {
                 .on_press(Message::Act(Action::Sources))
                 .into(),
         };
-        let words =
+        let caption =
             container(column![text(message), hint.map(widgets::note)].spacing(2)).max_width(480);
         let content =
-            row![widgets::icon(mark, 16.0).color(color), words, end].spacing(10).align_y(Center);
+            row![widgets::icon(mark, 16.0).color(color), caption, end].spacing(10).align_y(Center);
         let card = iced::widget::opaque(container(content).padding([8, 12]).style(theme::raised));
         Some(container(card).center_x(Fill).align_bottom(Fill).padding([36, 14]).into())
     }
@@ -158,8 +163,9 @@ impl App {
     /// A bar whose lit part sweeps along, since how long a file takes to inflate is not known.
     fn view_progress(&self) -> Option<Element<'_>> {
         let (label, elapsed) = self.jobs.noticeable()?;
-        let place = ((elapsed.as_millis() / 120) % 24) as u16;
-        let before = place.min(24 - place);
+        let phase = ((elapsed.as_millis() / 120) % 24) as u16;
+        // The lit part goes there and back in 24 steps.
+        let before = phase.min(24 - phase);
         let colors = self.colors();
         let bar = |color| move |_: &iced::Theme| theme::surface(color).border(border::rounded(2));
         let lit = container(space()).width(FillPortion(6)).height(4).style(bar(colors.accent));
@@ -168,11 +174,11 @@ impl App {
             lit,
             space().width(FillPortion(13 - before))
         ];
-        let words =
+        let caption =
             widgets::label(format!("{}… {} s", widgets::shortened(label, 60), elapsed.as_secs()))
                 .size(theme::SMALL_SIZE);
         Some(
-            row![words, container(track).width(110).style(bar(colors.line))]
+            row![caption, container(track).width(110).style(bar(colors.line))]
                 .spacing(8)
                 .align_y(Center)
                 .into(),
@@ -181,17 +187,17 @@ impl App {
 
     pub(super) fn view_status(&self) -> Element<'_> {
         let is_editing = self.start.is_none();
-        let readings =
-            self.pasteboard.hover.filter(|_| is_editing).map(|at| self.bench.readings(at));
+        let hover = if is_editing { self.pasteboard.hover } else { None };
+        let readings = hover.map(|at| self.bench.readings(at));
         let reading = |(name, value): (String, String)| {
             let name = widgets::label(widgets::shortened(&name, 28))
                 .size(theme::SMALL_SIZE)
                 .style(widgets::faint);
             row![name, widgets::label(value).size(theme::SMALL_SIZE)].spacing(6).into()
         };
-        let is_plain = readings.as_ref().is_none_or(|readings| readings.len() < 2);
-        let hint = (is_editing && is_plain).then(|| {
-            widgets::label(keys::for_platform(hint(
+        let has_room_for_hint = readings.as_ref().is_none_or(|readings| readings.len() < 2);
+        let hint = (is_editing && has_room_for_hint).then(|| {
+            widgets::label(keys::for_platform(tool_hint(
                 self.bench.tool,
                 self.bench.entered().is_some(),
             )))
@@ -209,11 +215,11 @@ impl App {
         let small =
             |content: Element<'static>| button(content).padding([2, 8]).style(theme::quiet(false));
         let remarks = (count > 0).then(|| {
-            let words =
+            let caption =
                 widgets::label(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
             let content = row![
                 widgets::icon(mark, 13.0).color(color),
-                words.size(theme::SMALL_SIZE).color(color)
+                caption.size(theme::SMALL_SIZE).color(color)
             ];
             small(content.spacing(5).align_y(Center).into())
                 .on_press(Message::Act(Action::ShowRemarks))

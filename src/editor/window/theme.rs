@@ -26,8 +26,9 @@ pub(super) struct Colors {
     pub chosen: Color,
     pub warning: Color,
     pub danger: Color,
-    /// Of strings, numbers and keywords in a script.
-    pub syntax: [Color; 3],
+    pub script_string: Color,
+    pub script_number: Color,
+    pub script_keyword: Color,
 }
 
 pub(super) const LIGHT: Colors = Colors {
@@ -44,7 +45,9 @@ pub(super) const LIGHT: Colors = Colors {
     chosen: color!(0xdbe8fc),
     warning: color!(0xa86400),
     danger: color!(0xd02b2b),
-    syntax: [color!(0x1a7f37), color!(0xb45309), color!(0x8432d6)],
+    script_string: color!(0x1a7f37),
+    script_number: color!(0xb45309),
+    script_keyword: color!(0x8432d6),
 };
 
 pub(super) const DARK: Colors = Colors {
@@ -61,7 +64,9 @@ pub(super) const DARK: Colors = Colors {
     chosen: color!(0x27405f),
     warning: color!(0xf0b040),
     danger: color!(0xff7070),
-    syntax: [color!(0x86d192), color!(0xf2b56b), color!(0xc9a0ff)],
+    script_string: color!(0x86d192),
+    script_number: color!(0xf2b56b),
+    script_keyword: color!(0xc9a0ff),
 };
 
 impl Colors {
@@ -124,11 +129,10 @@ pub(super) fn quiet(is_on: bool) -> impl Fn(&Theme, button::Status) -> button::S
     move |theme, status| {
         let colors = Colors::of(theme);
         let is_under_pointer = matches!(status, button::Status::Hovered | button::Status::Pressed);
+        let background =
+            if is_on { Some(colors.chosen) } else { is_under_pointer.then_some(colors.hover) };
         button::Style {
-            background: is_on
-                .then_some(colors.chosen)
-                .or(is_under_pointer.then_some(colors.hover))
-                .map(Into::into),
+            background: background.map(Into::into),
             text_color: if status == button::Status::Disabled {
                 colors.faint.scale_alpha(0.55)
             } else {

@@ -22,7 +22,7 @@ pub(super) struct Playback {
 impl App {
     pub(super) fn toggle_playing(&mut self) {
         let start = Playback { first_frame: self.bench.frame(), started: Instant::now() };
-        self.playing = self.playing.is_none().then_some(start);
+        self.playing = if self.playing.is_none() { Some(start) } else { None };
         self.advance(start);
     }
 
@@ -34,7 +34,9 @@ impl App {
     /// Shows the frame that is due. Those that could not be drawn in time are left out.
     fn advance(&mut self, playing: Playback) {
         let can_play = self.bench.frame_count() > 1 && self.bench.drawing_fault.is_none();
-        self.playing.take_if(|_| !can_play || self.start.is_some());
+        if !can_play || self.start.is_some() {
+            self.playing = None;
+        }
         if self.playing != Some(playing) {
             return;
         }
@@ -50,7 +52,10 @@ impl App {
     }
 
     pub(super) fn view_timeline(&self) -> Option<Element<'_>> {
-        let last = self.bench.figure().is_animated().then(|| self.bench.frame_count() - 1)?;
+        if !self.bench.figure().is_animated() {
+            return None;
+        }
+        let last = self.bench.frame_count() - 1;
         let button = |icon, name: &str, action: Action| {
             let tip = format!("{name}   {}", keys::shortcut(&action).unwrap_or_default());
             let button = widgets::icon_button(icon, 26.0, false).on_press(Message::Act(action));
@@ -61,14 +66,14 @@ impl App {
         let fps = self.bench.figure().typed_page().map_or(1.0, |page| page.fps);
         let frame = self.bench.frame();
         let position = format!("frame {frame} of 0–{last}  ·  {:.1} s", frame as f64 / fps);
+        let scrubber = slider(0..=last as u32, frame as u32, |frame| {
+            Message::Act(Action::ShowFrame(frame as usize))
+        });
         let bar = row![
-            button(Icon::StepBack, "Previous frame", Action::StepFrame(false)),
+            button(Icon::StepBack, "Previous frame", Action::PreviousFrame),
             button(icon, name, Action::Play),
-            button(Icon::StepForward, "Next frame", Action::StepFrame(true)),
-            container(slider(0..=last as u32, frame as u32, |frame| Message::Act(
-                Action::ShowFrame(frame as usize)
-            )))
-            .padding([0, 10]),
+            button(Icon::StepForward, "Next frame", Action::NextFrame),
+            container(scrubber).padding([0, 10]),
             widgets::label(position).size(theme::SMALL_SIZE).width(150),
         ];
         Some(

@@ -19,7 +19,7 @@ impl WatchedEvent<'_> {
     /// Where a button went down, if the event is that and it was over the content.
     pub fn press(&self, button: mouse::Button) -> Option<Point> {
         let is_press = *self.event == Event::Mouse(mouse::Event::ButtonPressed(button));
-        self.cursor.position_over(self.bounds).filter(|_| is_press)
+        if is_press { self.cursor.position_over(self.bounds) } else { None }
     }
 
     pub fn is_hover(&self) -> bool {
@@ -105,7 +105,9 @@ impl<F: Fn(&WatchedEvent<'_>) -> Option<Message>> Widget<Message, Theme, Rendere
             cursor,
             is_captured: shell.is_event_captured(),
         };
-        (self.on_event)(&watched).into_iter().for_each(|message| shell.publish(message));
+        if let Some(message) = (self.on_event)(&watched) {
+            shell.publish(message);
+        }
     }
 
     fn mouse_interaction(

@@ -27,16 +27,16 @@ impl AnimateDialog {
 
     pub fn view(&self) -> DialogCard<'_> {
         let plan = &self.plan;
-        let field = |text: &str, part: fn(&mut AnimationPlan) -> &mut String| {
+        let field = |text: &str, property_of: fn(&mut AnimationPlan) -> &mut String| {
             widgets::field("", text)
-                .on_input(move |text| self.changed(|plan| *part(plan) = text))
+                .on_input(move |text| self.changed(|plan| *property_of(plan) = text))
                 .on_submit(DialogMessage::Accept.into())
         };
-        let flag = |label, is_on, part: fn(&mut AnimationPlan) -> &mut bool| {
+        let checkbox_for = |label, is_on, property_of: fn(&mut AnimationPlan) -> &mut bool| {
             checkbox(is_on)
                 .label(label)
                 .size(15)
-                .on_toggle(move |is_on| self.changed(|plan| *part(plan) = is_on))
+                .on_toggle(move |is_on| self.changed(|plan| *property_of(plan) = is_on))
         };
         let mode_button = |label: &str, is_list| {
             choice_button(
@@ -45,24 +45,29 @@ impl AnimateDialog {
                 self.changed(|plan| plan.is_list = is_list),
             )
         };
-        let fields = match plan.is_list {
-            true => column![
+        let fields = if plan.is_list {
+            column![
                 labelled(
                     "Values",
                     row![field(&plan.values, |plan| &mut plan.values).id(FIRST_FIELD)]
                 ),
                 widgets::note("One for each frame, with semicolons between them."),
-            ],
-            false => column![
+            ]
+        } else {
+            column![
                 labelled("From", row![field(&plan.from, |plan| &mut plan.from).id(FIRST_FIELD)]),
                 labelled("To", row![field(&plan.to, |plan| &mut plan.to)]),
                 labelled("Frames", row![field(&plan.frames, |plan| &mut plan.frames).width(76)]),
-                labelled("", row![flag("There and back", plan.bounces, |plan| &mut plan.bounces)]),
                 labelled(
                     "",
-                    row![flag("Start and stop gently", plan.is_smooth, |plan| &mut plan.is_smooth)]
+                    row![checkbox_for("There and back", plan.bounces, |plan| &mut plan.bounces)]
                 ),
-            ],
+                labelled(
+                    "",
+                    row![checkbox_for("Start and stop gently", plan.is_smooth, |plan| &mut plan
+                        .is_smooth)]
+                ),
+            ]
         };
         let stop = plan.replaces_a_track().then(|| {
             let press = || {
@@ -81,7 +86,7 @@ impl AnimateDialog {
             super::view_fault(self.fault.as_ref()),
             super::view_footer(stop, "Animate", true),
         ];
-        (plan.title(), 440.0, content.spacing(12).into())
+        DialogCard::new(plan.title(), 440.0, content.spacing(12))
     }
 }
 

@@ -58,12 +58,13 @@ impl ExportDialog {
 
     /// A name with no known extension gets the one that was there.
     pub fn set_path(&mut self, path: &Path) {
-        let extension = self
-            .path()
-            .extension()
-            .filter(|_| Format::of(path).is_none())
-            .map(|old| format!(".{}", old.to_string_lossy()));
-        self.typed_path = format!("{}{}", path.display(), extension.unwrap_or_default());
+        let mut typed = path.display().to_string();
+        if Format::of(path).is_none()
+            && let Some(extension) = self.path().extension()
+        {
+            typed = format!("{typed}.{}", extension.to_string_lossy());
+        }
+        self.typed_path = typed;
     }
 
     fn embeds_script(&self) -> bool {
@@ -84,53 +85,10 @@ impl ExportDialog {
         pixel_counts(self.page_mm, dpi).map(|_| dpi)
     }
 
-    pub fn view(&self) -> DialogCard<'_> {
-        let dpi = self.dpi();
-        let number = |field: SizeField| {
-            let computed = dpi.as_ref().ok().map(|&dpi| match field {
-                SizeField::Dpi => dpi.to_string(),
-                SizeField::Pixels(axis) => pixel_counts(self.page_mm, dpi)
-                    .map_or(String::new(), |counts| counts[axis].to_string()),
-            });
-            let text = if self.size.0 == field {
-                self.size.1.clone()
-            } else {
-                computed.unwrap_or_default()
-            };
-            widgets::field("", &text)
-                .on_input(move |text| ExportMessage::Size(field, text).into())
-                .on_submit(DialogMessage::Accept.into())
-                .width(76)
-        };
-        let format = Format::of(&self.path());
-        let is_offered = |&(extension, own): &(&str, Format)| {
-            extension != "tiff" && (self.frame.is_some() || !own.is_movie())
-        };
-        let formats = Format::EXTENSIONS.into_iter().filter(is_offered).map(|(extension, own)| {
-            choice_button(
-                extension.to_uppercase(),
-                format == Some(own),
-                ExportMessage::Extension(extension).into(),
-            )
-        });
-        let common_resolutions = COMMON_DPI.map(|own| {
-            choice_button(
-                own.to_string(),
-                dpi.as_ref().is_ok_and(|&dpi| dpi == own),
-                ExportMessage::Size(SizeField::Dpi, own.to_string()).into(),
-            )
-        });
-        let page = format!(
-            "pixels, at {} × {} mm",
-            decimals(self.page_mm.x, 1),
-            decimals(self.page_mm.y, 1)
-        );
-        let path = widgets::field("", &self.typed_path)
-            .id(FIRST_FIELD)
-            .on_input(|text| ExportMessage::Path(text).into())
-            .on_submit(DialogMessage::Accept.into());
+    /// A line about what the chosen format and file name will give.
+    fn explanation(&self) -> String {
         let is_numbered = Numbering::of(&self.path(), 2).is_some();
-        let explanation = match (format, self.frame) {
+        match (Format::of(&self.path()), self.frame) {
             (Some(Format::Gif), _) => {
                 "255 colours, the same in every frame. It plays anywhere.".into()
             }
@@ -152,7 +110,56 @@ impl ExportDialog {
                     .into()
             }
             _ => String::from("The page's size in millimetres is set in the inspector."),
+        }
+    }
+
+    pub fn view(&self) -> DialogCard<'_> {
+        let dpi = self.dpi();
+        let size_field = |field: SizeField| {
+            let computed = dpi.as_ref().ok().map(|&dpi| match field {
+                SizeField::Dpi => dpi.to_string(),
+                SizeField::Pixels(axis) => pixel_counts(self.page_mm, dpi)
+                    .map_or(String::new(), |counts| counts[axis].to_string()),
+            });
+            let text = if self.size.0 == field {
+                self.size.1.clone()
+            } else {
+                computed.unwrap_or_default()
+            };
+            widgets::field("", &text)
+                .on_input(move |text| ExportMessage::Size(field, text).into())
+                .on_submit(DialogMessage::Accept.into())
+                .width(76)
         };
+        let format = Format::of(&self.path());
+        let is_offered = |&(extension, offered): &(&str, Format)| {
+            extension != "tiff" && (self.frame.is_some() || !offered.is_movie())
+        };
+        let formats =
+            Format::EXTENSIONS.into_iter().filter(is_offered).map(|(extension, offered)| {
+                choice_button(
+                    extension.to_uppercase(),
+                    format == Some(offered),
+                    ExportMessage::Extension(extension).into(),
+                )
+            });
+        let common_resolutions = COMMON_DPI.map(|common| {
+            choice_button(
+                common.to_string(),
+                dpi.as_ref().is_ok_and(|&dpi| dpi == common),
+                ExportMessage::Size(SizeField::Dpi, common.to_string()).into(),
+            )
+        });
+        let page = format!(
+            "pixels, at {} × {} mm",
+            decimals(self.page_mm.x, 1),
+            decimals(self.page_mm.y, 1)
+        );
+        let path = widgets::field("", &self.typed_path)
+            .id(FIRST_FIELD)
+            .on_input(|text| ExportMessage::Path(text).into())
+            .on_submit(DialogMessage::Accept.into());
+
         let embed = checkbox(self.embeds_script())
             .label("Carry the script, which names the data's files")
             .size(15)
@@ -166,7 +173,7 @@ impl ExportDialog {
             labelled(
                 "Resolution",
                 row![
-                    number(SizeField::Dpi),
+                    size_field(SizeField::Dpi),
                     widgets::note("dpi").width(28),
                     row(common_resolutions)
                 ]
@@ -174,9 +181,9 @@ impl ExportDialog {
             labelled(
                 "Size",
                 row![
-                    number(SizeField::Pixels(0)),
+                    size_field(SizeField::Pixels(0)),
                     widgets::note("×"),
-                    number(SizeField::Pixels(1)),
+                    size_field(SizeField::Pixels(1)),
                     widgets::note(page)
                 ]
             ),
@@ -191,10 +198,10 @@ impl ExportDialog {
             ),
             labelled("", row![embed]),
             super::view_fault(self.fault.as_ref().or(dpi.as_ref().err()))
-                .unwrap_or_else(|| widgets::note(explanation).into()),
+                .unwrap_or_else(|| widgets::note(self.explanation()).into()),
             super::view_footer(None, "Export", dpi.is_ok()),
         ];
-        ("Export".into(), 560.0, content.spacing(12).into())
+        DialogCard::new("Export", 560.0, content.spacing(12))
     }
 }
 
@@ -240,10 +247,11 @@ impl App {
         let path = export.path();
         match Format::require(&path).and_then(|_| export.dpi()) {
             Ok(dpi) => {
-                self.update_preferences(|all| all.export_dpi = dpi);
+                self.update_preferences(|preferences| preferences.export_dpi = dpi);
                 self.disk.last_export = Some((self.document, path.clone()));
                 let numbering = Numbering::of(&path, self.bench.frame_count());
-                let frame = export.frame.filter(|_| numbering.is_none());
+                // A numbered name asks for every frame, not just the one that is shown.
+                let frame = if numbering.is_none() { export.frame } else { None };
                 let options = publish::Export { dpi, frame, embeds_script: export.embeds_script() };
                 let first = numbering.map_or(path.clone(), |numbering| numbering.path(0));
                 self.confirm_if_exists(first, move |app, _| {

@@ -21,6 +21,7 @@ use crate::script::{is_figure, is_script};
 
 /// More are reached by typing the start of a name.
 const MAX_LISTED: usize = 300;
+const LIST_ID: &str = "list of files";
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in super::super) enum FilePurpose {
@@ -57,9 +58,9 @@ impl FilePurpose {
 }
 
 /// The views to make in a plane.
-type Way = fn(&'static str) -> Views;
+type ViewsInPlane = fn(&'static str) -> Views;
 
-const VIEW_PRESETS: [(&str, Way); 7] = [
+const VIEW_PRESETS: [(&str, ViewsInPlane); 7] = [
     ("Three views", |_| Views::Three),
     ("Projections", |_| Views::Projections),
     ("3D", |_| Views::Viewport),
@@ -69,17 +70,43 @@ const VIEW_PRESETS: [(&str, Way); 7] = [
     ("Every slice", Views::Every),
 ];
 
+/// The views that the user has chosen for added data.
+#[derive(Clone, Copy, Default)]
+pub(in super::super) struct ViewChoice {
+    /// An index into `VIEW_PRESETS`.
+    preset: usize,
+    /// An index into `PLANES`.
+    plane: usize,
+}
+
+impl ViewChoice {
+    fn views(self) -> Views {
+        VIEW_PRESETS[self.preset].1(PLANES[self.plane])
+    }
+
+    /// Whether the plane makes any difference to this preset.
+    fn has_plane(self) -> bool {
+        Self { plane: 0, ..self }.views() != Self { plane: 1, ..self }.views()
+    }
+}
+
+/// A file or a folder in the list.
+struct FolderEntry {
+    name: String,
+    is_file: bool,
+}
+
 pub(in super::super) struct FileDialog {
     purpose: FilePurpose,
     folder: PathBuf,
     /// Names, each with whether it is a file rather than a folder; `None` until they are read.
-    listing: Option<Vec<(bool, String)>>,
+    listing: Option<Vec<FolderEntry>>,
     typed: String,
     /// Whether the name came from the list, which is then not narrowed to it.
     is_picked: bool,
     fault: Option<Error>,
-    /// Indices of how to show added data, and in what plane.
-    way: [usize; 2],
+    /// How added data is to be shown.
+    views: ViewChoice,
     /// The shape, type, voxel size and offset that are asked for once a file has turned out to have no header.
     raw: Option<[String; 4]>,
 }
@@ -89,7 +116,7 @@ pub(in super::super) enum FileDialogMessage {
     Typed(String),
     Pick(String),
     Enter(PathBuf),
-    Way([usize; 2]),
+    ChooseViews(ViewChoice),
     Raw(usize, String),
     Browse,
 }
@@ -100,13 +127,15 @@ impl From<FileDialogMessage> for Message {
     }
 }
 
-fn read_folder(folder: &Path) -> Result<Vec<(bool, String)>> {
+fn read_folder(folder: &Path) -> Result<Vec<FolderEntry>> {
     let entries = std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
-    let named = entries
-        .flatten()
-        .filter_map(|entry| Some((!entry.path().is_dir(), entry.file_name().into_string().ok()?)));
-    let mut listing: Vec<(bool, String)> = named.collect();
-    listing.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_lowercase()));
+    let mut listing = Vec::new();
+    for entry in entries.flatten() {
+        if let Ok(name) = entry.file_name().into_string() {
+            listing.push(FolderEntry { name, is_file: !entry.path().is_dir() });
+        }
+    }
+    listing.sort_by_cached_key(|entry| (entry.is_file, entry.name.to_lowercase()));
     Ok(listing)
 }
 
@@ -127,20 +156,22 @@ fn view_raw(typed: &[String; 4]) -> Element<'_> {
 
 impl FileDialog {
     pub fn set_path(&mut self, path: &Path) {
-        (self.typed, self.is_picked) = (path.to_string_lossy().into_owned(), true);
+        self.typed = path.to_string_lossy().into_owned();
+        self.is_picked = true;
     }
 
     fn view_listing(&self) -> Element<'_> {
         let is_narrowed =
             !self.is_picked && !self.purpose.is_writing() && !self.typed.contains(['/', '\\', '~']);
-        let wanted = if is_narrowed { self.typed.trim().to_lowercase() } else { String::new() };
-        let is_listed = |(_, name): &&(bool, String)| {
-            name.to_lowercase().contains(&wanted)
-                && (!name.starts_with('.') || wanted.starts_with('.'))
+        let filter_text =
+            if is_narrowed { self.typed.trim().to_lowercase() } else { String::new() };
+        let is_listed = |FolderEntry { name, .. }: &&FolderEntry| {
+            name.to_lowercase().contains(&filter_text)
+                && (!name.starts_with('.') || filter_text.starts_with('.'))
         };
-        let all = self.listing.iter().flatten().filter(is_listed);
-        let more = all.clone().count().checked_sub(MAX_LISTED).filter(|&more| more > 0);
-        let rows = all.take(MAX_LISTED).map(|(is_file, name)| {
+        let matching = self.listing.iter().flatten().filter(is_listed);
+        let more = matching.clone().count().checked_sub(MAX_LISTED).filter(|&more| more > 0);
+        let rows = matching.take(MAX_LISTED).map(|FolderEntry { name, is_file }| {
             let (icon, message) = match (is_file, Path::new(name)) {
                 (false, _) => (Icon::Folder, FileDialogMessage::Enter(self.folder.join(name))),
                 (_, path) if is_script(path) => {
@@ -162,31 +193,32 @@ impl FileDialog {
         let more = more.map(|more| {
             container(widgets::note(format!("and {more} more; type part of a name"))).padding(6)
         });
-        widgets::scrolled(column(rows).push(more).padding(3))
-            .id("list of files")
-            .height(Fill)
-            .into()
+        widgets::scrolled(column(rows).push(more).padding(3)).id(LIST_ID).height(Fill).into()
     }
 
     fn view_presets(&self) -> Element<'_> {
-        let [way, plane] = self.way;
-        let option = |label: String, is_on: bool, next: Option<[usize; 2]>| {
+        let current = self.views;
+        let choice_button = |label: String, is_on: bool, choice: Option<ViewChoice>| {
             let label = widgets::label(label).size(theme::SMALL_SIZE);
             iced::widget::button(label)
                 .padding([4, 7])
                 .style(theme::quiet(is_on))
-                .on_press_maybe(next.map(|next| FileDialogMessage::Way(next).into()))
+                .on_press_maybe(choice.map(|choice| FileDialogMessage::ChooseViews(choice).into()))
                 .into()
         };
-        let ways = VIEW_PRESETS
-            .iter()
-            .enumerate()
-            .map(|(index, (label, _))| option((*label).into(), index == way, Some([index, plane])));
-        let has_plane = VIEW_PRESETS[way].1(PLANES[0]) != VIEW_PRESETS[way].1(PLANES[1]);
-        let planes = PLANES.iter().enumerate().map(|(index, name)| {
-            option(title_case(name), has_plane && index == plane, has_plane.then_some([way, index]))
+        let presets = VIEW_PRESETS.iter().enumerate().map(|(preset, (label, _))| {
+            choice_button(
+                (*label).into(),
+                preset == current.preset,
+                Some(ViewChoice { preset, ..current }),
+            )
         });
-        row![row(ways), space().width(Fill), row(planes)].into()
+        let has_plane = current.has_plane();
+        let planes = PLANES.iter().enumerate().map(|(plane, name)| {
+            let choice = has_plane.then_some(ViewChoice { plane, ..current });
+            choice_button(title_case(name), has_plane && plane == current.plane, choice)
+        });
+        row![row(presets), space().width(Fill), row(planes)].into()
     }
 
     pub fn view(&self, window_height: f32) -> DialogCard<'_> {
@@ -196,7 +228,7 @@ impl FileDialog {
                 .on_press_maybe(to.map(|to| FileDialogMessage::Enter(to).into()));
             widgets::tip(button, tip, tooltip::Position::Top)
         };
-        let place = row![
+        let location_bar = row![
             jump(Icon::ArrowUp, "The folder above", self.folder.parent().map(Path::to_owned)),
             jump(Icon::House, "Your home folder", std::env::home_dir()),
             widgets::clipped(widgets::label(widgets::shortened(
@@ -218,7 +250,7 @@ impl FileDialog {
         let browse = widgets::text_button("System Dialog…", false)
             .on_press(FileDialogMessage::Browse.into());
         let content = column![
-            place.spacing(4).align_y(Center),
+            location_bar.spacing(4).align_y(Center),
             listing,
             field.padding([6, 8]),
             (self.purpose == FilePurpose::AddData).then(|| self.view_presets()),
@@ -226,14 +258,14 @@ impl FileDialog {
             super::view_fault(self.fault.as_ref()),
             super::view_footer(Some(browse.into()), verb, !self.typed.trim().is_empty()),
         ];
-        (title, 640.0, content.spacing(10).into())
+        DialogCard::new(title, 640.0, content.spacing(10))
     }
 }
 
 impl App {
     pub(in super::super) fn choose_file(&mut self, purpose: FilePurpose) {
         let figure = &self.bench.draft().figure;
-        let near = match (&purpose, self.dialogs.last()) {
+        let related_file = match (&purpose, self.dialogs.last()) {
             (FilePurpose::SaveAs(_), _) => Some(self.suggested_path("rhai")),
             (FilePurpose::SaveFlat, _) => Some(self.suggested_path("flat.rhai")),
             (FilePurpose::Export, Some(Dialog::Export(export))) => Some(export.path()),
@@ -242,9 +274,11 @@ impl App {
             }
             _ => None,
         };
-        let typed =
-            near.as_deref().filter(|_| purpose.is_writing()).map(file_name).unwrap_or_default();
-        let folder = near
+        let typed = match &related_file {
+            Some(path) if purpose.is_writing() => file_name(path),
+            _ => String::new(),
+        };
+        let folder = related_file
             .as_deref()
             .and_then(Path::parent)
             .filter(|folder| folder.is_dir())
@@ -257,7 +291,7 @@ impl App {
             typed,
             is_picked: true,
             fault: None,
-            way: [0, 0],
+            views: ViewChoice::default(),
             raw: None,
         };
         self.open_dialog(Dialog::Files(files));
@@ -273,7 +307,8 @@ impl App {
                 if let Some(Dialog::Files(files)) = app.dialogs.last_mut()
                     && files.folder == folder
                 {
-                    (files.listing, files.fault) = (listing.clone().ok(), listing.err());
+                    files.fault = listing.as_ref().err().cloned();
+                    files.listing = listing.ok();
                 }
             },
         );
@@ -281,25 +316,39 @@ impl App {
 
     pub(super) fn update_files(&mut self, mut files: FileDialog, message: FileDialogMessage) {
         files.fault = None;
-        files.raw.take_if(|_| {
-            matches!(&message, FileDialogMessage::Typed(_) | FileDialogMessage::Enter(_))
-                || matches!(&message, FileDialogMessage::Pick(name) if *name != files.typed)
-        });
+        let is_another_file = match &message {
+            FileDialogMessage::Typed(_) | FileDialogMessage::Enter(_) => true,
+            FileDialogMessage::Pick(name) => *name != files.typed,
+            _ => false,
+        };
+        if is_another_file {
+            files.raw = None;
+        }
         match message {
-            FileDialogMessage::Typed(text) => (files.typed, files.is_picked) = (text, false),
+            FileDialogMessage::Typed(text) => {
+                files.typed = text;
+                files.is_picked = false;
+            }
             // A second click on a name takes it.
             FileDialogMessage::Pick(name) if files.typed == name => return self.accept_file(files),
-            FileDialogMessage::Pick(name) => (files.typed, files.is_picked) = (name, true),
+            FileDialogMessage::Pick(name) => {
+                files.typed = name;
+                files.is_picked = true;
+            }
             FileDialogMessage::Enter(folder) => {
-                (files.folder, files.listing) = (folder.clone(), None);
-                files.typed.retain(|_| files.purpose.is_writing());
+                files.folder.clone_from(&folder);
+                files.listing = None;
+                // A name to write to goes along into the new folder.
+                if !files.purpose.is_writing() {
+                    files.typed.clear();
+                }
                 self.list_folder(folder);
                 self.tasks.extend([
-                    operation::snap_to("list of files", operation::RelativeOffset::START),
+                    operation::snap_to(LIST_ID, operation::RelativeOffset::START),
                     operation::focus(FIRST_FIELD),
                 ]);
             }
-            FileDialogMessage::Way(way) => files.way = way,
+            FileDialogMessage::ChooseViews(views) => files.views = views,
             FileDialogMessage::Raw(index, text) => files.raw.get_or_insert_default()[index] = text,
             FileDialogMessage::Browse => self.tasks.push(browse(&files)),
         }
@@ -320,22 +369,20 @@ impl App {
             Some(typed) => DroppedData::raw(path.clone(), typed),
             None => Ok(DroppedData::File(path.clone())),
         };
-        files.fault = match files.purpose.is_writing() {
-            true => None,
-            false if is_figure(&path) || is_picture(&path) => {
-                path.metadata().err().map(|error| Error::io("read", &path, &error))
-            }
-            false => input.clone().and_then(|own| own.volume(self.bench.figure())).err(),
+        files.fault = if files.purpose.is_writing() {
+            None
+        } else if is_figure(&path) || is_picture(&path) {
+            path.metadata().err().map(|error| Error::io("read", &path, &error))
+        } else {
+            input.clone().and_then(|input| input.volume(self.bench.figure())).err()
         };
-        match files.purpose {
-            _ if !files
-                .fault
-                .as_ref()
-                .is_some_and(|fault| fault.kind() == ErrorKind::UnknownFormat) => {}
-            FilePurpose::AddData | FilePurpose::Overlay => files.raw = Some(Default::default()),
-            // The source's own options may say how to read it.
-            FilePurpose::Swap(_) | FilePurpose::Source(_) => files.fault = None,
-            _ => {}
+        if files.fault.as_ref().is_some_and(|fault| fault.kind() == ErrorKind::UnknownFormat) {
+            match files.purpose {
+                FilePurpose::AddData | FilePurpose::Overlay => files.raw = Some(Default::default()),
+                // The source's own options may say how to read it.
+                FilePurpose::Swap(_) | FilePurpose::Source(_) => files.fault = None,
+                _ => {}
+            }
         }
         let (Ok(input), None) = (input, &files.fault) else {
             return self.dialogs.push(Dialog::Files(files));
@@ -347,7 +394,7 @@ impl App {
         }
         self.disk.folder =
             path.parent().filter(|folder| folder.is_dir()).unwrap_or(&files.folder).to_owned();
-        let (views, input) = (VIEW_PRESETS[files.way[0]].1(PLANES[files.way[1]]), vec![input]);
+        let views = files.views.views();
         match (files.purpose, self.dialogs.last_mut()) {
             (FilePurpose::Source(index), Some(Dialog::Sources(sources))) => {
                 sources.set(index, &path)
@@ -356,10 +403,9 @@ impl App {
             (FilePurpose::Open, _) if is_figure(&path) => {
                 self.confirm_if_unsaved(PendingAction::Open(Opening::of(path)))
             }
-            (FilePurpose::AddData, _) if !is_figure(&path) && !is_picture(&path) => {
-                self.load_and_place(input, move |bench, inputs| bench.add_views(inputs, views))
-            }
-            (FilePurpose::Overlay, _) => self.load_and_place(input, |bench, inputs| {
+            (FilePurpose::AddData, _) if !is_figure(&path) && !is_picture(&path) => self
+                .load_and_place(vec![input], move |bench, inputs| bench.add_views(inputs, views)),
+            (FilePurpose::Overlay, _) => self.load_and_place(vec![input], |bench, inputs| {
                 bench.overlay(inputs, &bench.selected_views())
             }),
             (FilePurpose::Swap(name), _) => self.swap_sources(vec![(name, path)]),
@@ -382,16 +428,14 @@ impl App {
         if !path.exists() || self.bench.path() == Some(&path) {
             return write(self, path);
         }
-        let (title, body) = (
-            format!("Replace {}?", file_name(&path)),
-            match embedded_script::read(&path) {
-                Ok(Some(_)) => format!(
-                    "{} carries a script, which is lost unless the new file carries one too.",
-                    path.display()
-                ),
-                _ => format!("{} exists already.", path.display()),
-            },
-        );
+        let title = format!("Replace {}?", file_name(&path));
+        let body = match embedded_script::read(&path) {
+            Ok(Some(_)) => format!(
+                "{} carries a script, which is lost unless the new file carries one too.",
+                path.display()
+            ),
+            _ => format!("{} exists already.", path.display()),
+        };
         let replace = ("Replace", Continuation::message(|app| write(app, path)));
         self.open_dialog(Dialog::question(title, body, [replace], "Cancel"));
     }
@@ -401,11 +445,12 @@ fn browse(files: &FileDialog) -> Task<Message> {
     let dialog = rfd::AsyncFileDialog::new()
         .set_directory(&files.folder)
         .set_title(files.purpose.title_and_verb().0);
-    let chosen = match files.purpose.is_writing() {
-        true => Task::future(dialog.set_file_name(&files.typed).save_file()),
-        false => Task::future(dialog.pick_file()),
+    let chosen = if files.purpose.is_writing() {
+        Task::future(dialog.set_file_name(&files.typed).save_file())
+    } else {
+        Task::future(dialog.pick_file())
     };
-    let asked = std::time::Instant::now();
+    let asked_at = std::time::Instant::now();
     chosen.map(move |file| {
         Continuation::message(move |app| match (app.dialogs.last_mut(), file) {
             (Some(Dialog::Files(files)), Some(file)) => {
@@ -413,7 +458,7 @@ fn browse(files: &FileDialog) -> Task<Message> {
                 app.update_dialog(DialogMessage::Accept);
             }
             // A desktop with no dialog answers as Cancel does, only sooner than a person could.
-            (Some(Dialog::Files(files)), None) if asked.elapsed().as_millis() < 700 => {
+            (Some(Dialog::Files(files)), None) if asked_at.elapsed().as_millis() < 700 => {
                 files.fault = Some(
                     Error::new("this desktop has no file dialog")
                         .with_hint("use the list, or type the path"),

@@ -27,24 +27,25 @@ const GESTURES: [(&str, &str); 17] = [
 ];
 
 pub(super) fn view<'a>(window_height: f32) -> DialogCard<'a> {
-    let line = |keys: String, what: &'static str, width: f32| {
-        row![text(keys).style(widgets::faint).width(width), text(what)].into()
+    let line = |keys: String, description: &'static str, width: f32| {
+        row![text(keys).style(widgets::faint).width(width), text(description)].into()
     };
     let drawing_tools = toolbar::drawing_tools();
     let tools = toolbar::TOOLS.iter().chain(&drawing_tools);
     let tools =
         tools.map(|(_, name, action)| line(keys::shortcut(action).unwrap_or_default(), name, 24.0));
-    let gestures = GESTURES.map(|(keys, what)| line(keys::for_platform(keys), what, 160.0));
+    let gestures =
+        GESTURES.map(|(keys, description)| line(keys::for_platform(keys), description, 160.0));
     let lists = row![column(tools).spacing(4).width(170), column(gestures).spacing(4)];
     let close = widgets::text_button("Close", true).on_press(DialogMessage::Cancel.into());
-    let foot = row![
+    let footer = row![
         widgets::note("The menus show the keys of all other commands."),
         space().width(Fill),
         close
     ];
     let content = column![
         container(widgets::scrolled(lists)).max_height(window_height - 180.0),
-        foot.align_y(iced::Center)
+        footer.align_y(iced::Center)
     ];
-    ("Keys and gestures".into(), 680.0, content.spacing(14).into())
+    DialogCard::new("Keys and gestures", 680.0, content.spacing(14))
 }

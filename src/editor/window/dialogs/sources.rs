@@ -49,17 +49,17 @@ impl SourcesDialog {
     /// Sets one file. Files that moved usually moved together, so the others are looked for beside it.
     pub fn set(&mut self, index: usize, path: &Path) {
         for (other, source) in self.rows.iter_mut().enumerate() {
-            let beside = || {
-                Some(path.with_file_name(Path::new(&source.original).file_name()?))
-                    .filter(|path| path.exists())
-            };
             let found = if other == index {
                 Some(path.to_owned())
+            } else if source.is_missing {
+                let old_name = Path::new(&source.original).file_name();
+                old_name.map(|name| path.with_file_name(name)).filter(|sibling| sibling.exists())
             } else {
-                source.is_missing.then(beside).flatten()
+                None
             };
             if let Some(found) = found {
-                (source.typed, source.is_missing) = (found.to_string_lossy().into_owned(), false);
+                source.typed = found.to_string_lossy().into_owned();
+                source.is_missing = false;
             }
         }
         self.fault = None;
@@ -72,15 +72,17 @@ impl SourcesDialog {
                 .rows
                 .iter()
                 .position(|source| source.typed.trim().is_empty() || source.is_missing);
-            free.into_iter().for_each(|index| self.set(index, path));
+            if let Some(index) = free {
+                self.set(index, path);
+            }
         }
     }
 
     pub fn view(&self) -> DialogCard<'_> {
         let first_free =
             self.rows.iter().position(|source| source.typed.is_empty() || source.is_missing);
-        let source = |(index, source): (usize, &SourceRow)| {
-            let about = if source.is_missing {
+        let view_row = |(index, source): (usize, &SourceRow)| {
+            let status = if source.is_missing {
                 "not found"
             } else if source.can_be_empty {
                 "optional"
@@ -88,13 +90,13 @@ impl SourcesDialog {
                 ""
             };
             let is_missing = source.is_missing;
-            let style = move |theme: &iced::Theme| text::Style {
-                color: Some(theme::Colors::of(theme))
-                    .map(|colors| if is_missing { colors.danger } else { colors.faint }),
+            let style = move |theme: &iced::Theme| {
+                let colors = theme::Colors::of(theme);
+                text::Style { color: Some(if is_missing { colors.danger } else { colors.faint }) }
             };
             let name = column![
                 widgets::label(widgets::shortened(&source.name, 18)),
-                (!about.is_empty()).then(|| text(about).size(11).style(style))
+                (!status.is_empty()).then(|| text(status).size(11).style(style))
             ];
             let field = widgets::field("The path of a volume", &source.typed)
                 .on_input(move |text| SourcesMessage::Typed(index, text).into())
@@ -109,7 +111,7 @@ impl SourcesDialog {
                 .into()
         };
         let has_missing = self.rows.iter().any(|source| source.is_missing);
-        let (title, about, extra) = match &self.waiting {
+        let (title, explanation, extra) = match &self.waiting {
             None => ("Sources", "Whatever shows a source is drawn again from its new file.", None),
             Some(_) if has_missing => (
                 "Some files have moved",
@@ -126,18 +128,18 @@ impl SourcesDialog {
             widgets::text_button(label, false).on_press(message.into()).into()
         });
         let rows = container(
-            widgets::scrolled(column(self.rows.iter().enumerate().map(source)).spacing(8))
+            widgets::scrolled(column(self.rows.iter().enumerate().map(view_row)).spacing(8))
                 .spacing(4),
         )
         .max_height(320);
         let verb = if self.waiting.is_some() { "Open" } else { "Apply" };
         let content = column![
-            widgets::note(about),
+            widgets::note(explanation),
             rows,
             super::view_fault(self.fault.as_ref()),
             super::view_footer(extra, verb, true)
         ];
-        (title.into(), 700.0, content.spacing(14).into())
+        DialogCard::new(title, 700.0, content.spacing(14))
     }
 }
 
@@ -183,7 +185,8 @@ impl App {
             (message, waiting) => {
                 sources.waiting = waiting;
                 if let SourcesMessage::Typed(index, text) = &message {
-                    (sources.rows[*index].typed, sources.fault) = (text.clone(), None);
+                    sources.rows[*index].typed.clone_from(text);
+                    sources.fault = None;
                 }
                 self.dialogs.push(Dialog::Sources(sources));
                 if let SourcesMessage::Choose(index) = message {
@@ -207,15 +210,19 @@ impl App {
             } else {
                 typed_path(&source.typed, &sources.folder)
             };
-            sources.fault = match (path.as_os_str().is_empty(), path.metadata()) {
-                (true, _) => (!source.can_be_empty)
-                    .then(|| Error::new(format!("choose a file for `{}`", source.name))),
-                (false, about) => about.err().map(|error| Error::io("read", &path, &error)),
+            sources.fault = if !path.as_os_str().is_empty() {
+                path.metadata().err().map(|error| Error::io("read", &path, &error))
+            } else if source.can_be_empty {
+                None
+            } else {
+                Some(Error::new(format!("choose a file for `{}`", source.name)))
             };
             if sources.fault.is_some() {
                 return self.dialogs.push(Dialog::Sources(sources));
             }
-            files.extend((source.typed != source.original).then(|| (source.name.clone(), path)));
+            if source.typed != source.original {
+                files.push((source.name.clone(), path));
+            }
         }
         match sources.waiting {
             Some(opened) => {

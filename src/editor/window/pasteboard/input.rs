@@ -51,22 +51,23 @@ impl Program<Message> for PointerInput<'_> {
                     || state.held.is_some()
                     || self.0.pasteboard.hover.is_some() =>
             {
-                PasteboardMessage::Moved(local, is_over)
+                PasteboardMessage::Moved { at: local, is_over }
             }
             mouse::Event::CursorLeft if state.held.is_none() => {
-                PasteboardMessage::Moved(local, false)
+                PasteboardMessage::Moved { at: local, is_over: false }
             }
             mouse::Event::ButtonPressed(
                 button @ (Button::Left | Button::Middle | Button::Right),
             ) if is_over && state.held.is_none() => {
-                let is_second = |(then, at): (Instant, Point)| {
-                    then.elapsed() < DOUBLE_CLICK && at.distance(state.at) < 5.0
+                let is_second_click = |(time, at): (Instant, Point)| {
+                    time.elapsed() < DOUBLE_CLICK && at.distance(state.at) < 5.0
                 };
                 let is_double =
-                    state.last_click.take().is_some_and(is_second) && button == Button::Left;
+                    state.last_click.take().is_some_and(is_second_click) && button == Button::Left;
                 state.last_click =
-                    (button == Button::Left && !is_double).then(|| (Instant::now(), state.at));
-                state.held = Some(button).filter(|&button| button != Button::Right);
+                    (button == Button::Left && !is_double).time(|| (Instant::now(), state.at));
+                // The right button opens a menu, which takes its release.
+                state.held = (button != Button::Right).then_some(button);
                 if is_double {
                     PasteboardMessage::DoubleClicked
                 } else {
@@ -107,7 +108,8 @@ impl Program<Message> for PointerInput<'_> {
         _: Rectangle,
         _: mouse::Cursor,
     ) -> Interaction {
-        let (app, bench) = (self.0, &self.0.bench);
+        let app = self.0;
+        let bench = &app.bench;
         let Some(at) = app.pasteboard.hover.map(|at| bench.camera.on_page(at)) else {
             return Interaction::None;
         };
@@ -120,14 +122,15 @@ impl Program<Message> for PointerInput<'_> {
                 let outward = bench
                     .frame_of(bench.selection())
                     .map_or(side, |frame| frame.page_from_frame.transform_vector2(side));
-                let eighth =
+                // Opposite directions share a cursor, so four cursors serve the eight.
+                let octant =
                     (outward.to_angle().to_degrees() / 45.0).round().rem_euclid(4.0) as usize;
                 [
                     Interaction::ResizingHorizontally,
                     Interaction::ResizingDiagonallyDown,
                     Interaction::ResizingVertically,
                     Interaction::ResizingDiagonallyUp,
-                ][eighth % 4]
+                ][octant % 4]
             }
             (Tool::Select, None) if bench.is_on_movable_part(at) => Interaction::Move,
             (Tool::Select, None) => Interaction::None,

@@ -61,12 +61,13 @@ impl OverlayPen<'_> {
             DVec2::ZERO,
             DVec2::new(self.frame.width().into(), self.frame.height().into()),
         );
-        if let Some(all) =
-            self.covered.and_then(|all| all.grown(HANDLE_PX.into()).intersection(screen))
+        if let Some(area) = self
+            .covered
+            .and_then(|preferences| preferences.grown(HANDLE_PX.into()).intersection(screen))
         {
-            let size = (all.max.ceil() - all.min.floor()).as_vec2();
+            let size = (area.max.ceil() - area.min.floor()).as_vec2();
             self.frame.fill_rectangle(
-                point(all.min.floor()),
+                point(area.min.floor()),
                 Size::new(size.x, size.y),
                 Color::TRANSPARENT,
             );
@@ -89,7 +90,7 @@ impl OverlayPen<'_> {
         }
     }
 
-    fn handle(&mut self, handle: Handle, at: DVec2, is_cropping: bool) {
+    fn handle(&mut self, handle: Handle, at: DVec2, is_filled: bool) {
         self.cover([self.camera.on_screen(at)]);
         let center = self.pixel_center(at);
         let corner = center - Vector::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0) * 0.5;
@@ -97,10 +98,10 @@ impl OverlayPen<'_> {
             Handle::Edge(_) => Path::rectangle(corner, Size::new(HANDLE_PX - 1.0, HANDLE_PX - 1.0)),
             _ => Path::circle(center, HANDLE_PX * 0.6),
         };
-        self.frame.fill(&shape, if is_cropping { SELECTION } else { Color::WHITE });
+        self.frame.fill(&shape, if is_filled { SELECTION } else { Color::WHITE });
         self.frame.stroke(
             &shape,
-            Stroke::default().with_color(if is_cropping { Color::WHITE } else { SELECTION }),
+            Stroke::default().with_color(if is_filled { Color::WHITE } else { SELECTION }),
         );
     }
 
@@ -136,9 +137,48 @@ impl PageOverlay<'_> {
         }
     }
 
+    /// Outlines each selected object, or the members of a selected link.
+    fn draw_selection(&self, pen: &mut OverlayPen<'_>) {
+        let bench = &self.0.bench;
+        // A line that has handles needs no outline, which would hide its colour.
+        if matches!(bench.handles()[..], [(Handle::End(_), _), ..]) {
+            return;
+        }
+        for id in bench.selection() {
+            let members =
+                bench.figure().links.get(id).map_or(std::slice::from_ref(id), |link| &link.members);
+            let color = if bench.is_locked(id) { theme::DARK.faint } else { SELECTION };
+            for member in members {
+                self.outline_object(pen, member, color, 1.0);
+            }
+        }
+    }
+
+    /// Draws the selection's handles, unless a gesture is showing feedback of its own.
+    fn draw_handles(&self, pen: &mut OverlayPen<'_>) {
+        let bench = &self.0.bench;
+        if bench.feedback().is_some() {
+            return;
+        }
+        let handles = bench.handles();
+        if handles.is_empty() {
+            return;
+        }
+        let Some(frame) = bench.frame_of(bench.selection()) else { return };
+        if bench.selection().len() > 1 {
+            pen.outline(&frame.corners(), SELECTION, 1.0);
+        }
+        for (handle, at) in handles {
+            if handle == Handle::Knob {
+                pen.outline(&[frame.point(DVec2::NEG_Y), at], SELECTION, 1.0);
+            }
+            pen.handle(handle, at, bench.tool == Tool::Crop);
+        }
+    }
+
     /// The shapes that select streamlines, and how many they leave.
     fn draw_rois(&self, pen: &mut OverlayPen<'_>) {
-        for mark in self.0.bench.roi_marks().iter().filter(|own| own.outline.len() > 2) {
+        for mark in self.0.bench.roi_marks().iter().filter(|mark| mark.outline.len() > 2) {
             let strength = if mark.is_elsewhere { 0.4 } else { 1.0 };
             pen.outline(&mark.outline, Color::BLACK.scale_alpha(0.6 * strength), 3.5);
             pen.outline(&mark.outline, theme::from_data(mark.color).scale_alpha(strength), 1.5);
@@ -152,23 +192,22 @@ impl PageOverlay<'_> {
 
     /// What a click or a drop would act on.
     fn draw_hover_target(&self, pen: &mut OverlayPen<'_>) {
-        let (app, bench) = (self.0, &self.0.bench);
-        let Some(at) = app.pasteboard.hover.filter(|_| !bench.has_gesture()) else { return };
+        let app = self.0;
+        let bench = &app.bench;
+        if bench.has_gesture() {
+            return;
+        }
+        let Some(at) = app.pasteboard.hover else { return };
         let on_page = bench.camera.on_page(at);
         if let Some(source) = app.outline.dragged_source() {
             let views =
                 bench.view_at(on_page).map(|(view, _)| bench.companions(view)).unwrap_or_default();
             views.iter().for_each(|id| self.outline_object(pen, id, SELECTION, 3.0));
-            pen.caption(
-                &format!(
-                    "{} {source}",
-                    if views.is_empty() { "Add three views of" } else { "Overlay" }
-                ),
-                at,
-            );
-        } else if let Some(id) = bench
-            .clicked_at(on_page)
-            .filter(|id| app.tool() == Tool::Select && !bench.is_selected(id))
+            let verb = if views.is_empty() { "Add three views of" } else { "Overlay" };
+            pen.caption(&format!("{verb} {source}"), at);
+        } else if let Some(id) = bench.clicked_at(on_page)
+            && app.tool() == Tool::Select
+            && !bench.is_selected(&id)
         {
             self.outline_object(pen, &id, SELECTION.scale_alpha(0.55), 1.0);
         }
@@ -195,26 +234,8 @@ impl Program<Message> for PageOverlay<'_> {
         if bench.snapping.to_grid && bench.snapping.grid_mm > 0.0 {
             pen.grid(bench.snapping.grid_mm);
         }
-        // A line that has handles needs no outline, which would hide its colour.
-        let has_ends = matches!(bench.handles()[..], [(Handle::End(_), _), ..]);
-        for id in bench.selection().iter().filter(|_| !has_ends) {
-            let members =
-                bench.figure().links.get(id).map_or(std::slice::from_ref(id), |link| &link.members);
-            let color = if bench.is_locked(id) { theme::DARK.faint } else { SELECTION };
-            members.iter().for_each(|id| self.outline_object(&mut pen, id, color, 1.0));
-        }
-        let handles = if bench.feedback().is_none() { bench.handles() } else { Vec::new() };
-        if let Some(frame) = bench.frame_of(bench.selection()).filter(|_| !handles.is_empty()) {
-            if bench.selection().len() > 1 {
-                pen.outline(&frame.corners(), SELECTION, 1.0);
-            }
-            for (handle, at) in handles {
-                if handle == Handle::Knob {
-                    pen.outline(&[frame.point(DVec2::NEG_Y), at], SELECTION, 1.0);
-                }
-                pen.handle(handle, at, bench.tool == Tool::Crop);
-            }
-        }
+        self.draw_selection(&mut pen);
+        self.draw_handles(&mut pen);
         self.draw_rois(&mut pen);
         self.draw_hover_target(&mut pen);
         if let Some(feedback) = bench.feedback() {

@@ -20,9 +20,12 @@ impl PageRuler<'_> {
     /// Fills from the inner edge to a depth, between two places along the ruler.
     fn band(&self, frame: &mut Frame, [from, to]: [f32; 2], depth: f32, color: Color) {
         let length = [frame.width(), frame.height()][self.axis];
-        let (from, to, edge) = (from.max(0.0), to.min(length), THICKNESS[self.axis] - depth);
+        let (from, to) = (from.max(0.0), to.min(length));
+        if from >= to {
+            return;
+        }
+        let edge = THICKNESS[self.axis] - depth;
         match self.axis {
-            _ if from >= to => {}
             0 => frame.fill_rectangle(Point::new(from, edge), Size::new(to - from, depth), color),
             _ => frame.fill_rectangle(Point::new(edge, from), Size::new(depth, to - from), color),
         }
@@ -40,8 +43,11 @@ impl Program<Message> for PageRuler<'_> {
         bounds: Rectangle,
         _: mouse::Cursor,
     ) -> Vec<Geometry> {
-        let (bench, colors, axis) = (&self.app.bench, self.app.colors(), self.axis);
-        let (camera, mut frame) = (&bench.camera, Frame::new(renderer, bounds.size()));
+        let bench = &self.app.bench;
+        let camera = &bench.camera;
+        let colors = self.app.colors();
+        let axis = self.axis;
+        let mut frame = Frame::new(renderer, bounds.size());
         let to_pixel = |mm: f64| camera.on_screen(DVec2::splat(mm))[axis].floor() as f32;
         if let Some(selected) = bench.frame_of(bench.selection()).map(|frame| frame.bounds()) {
             self.band(
@@ -51,6 +57,7 @@ impl Program<Message> for PageRuler<'_> {
                 colors.chosen,
             );
         }
+        // Labels are 1, 2 or 5 times a power of ten apart: the smallest step that leaves room.
         let min_label_mm = MIN_LABEL_GAP_PX / camera.pixels_per_mm();
         let power = 10_f64.powf(min_label_mm.log10().floor());
         let (label_mm, ticks_per_label) = [(1.0, 10), (2.0, 4), (5.0, 5)]
@@ -58,11 +65,13 @@ impl Program<Message> for PageRuler<'_> {
             .into_iter()
             .find(|(mm, _)| *mm >= min_label_mm)
             .unwrap_or((10.0 * power, 10));
-        let (visible, tick_mm) = (camera.visible(), label_mm / ticks_per_label as f64);
-        for index in (visible.min[axis] / tick_mm).ceil() as i64
-            ..=(visible.max[axis] / tick_mm).floor() as i64
-        {
-            let (mm, is_labelled) = (index as f64 * tick_mm, index % ticks_per_label == 0);
+        let visible = camera.visible();
+        let tick_mm = label_mm / ticks_per_label as f64;
+        let first_tick = (visible.min[axis] / tick_mm).ceil() as i64;
+        let last_tick = (visible.max[axis] / tick_mm).floor() as i64;
+        for index in first_tick..=last_tick {
+            let mm = index as f64 * tick_mm;
+            let is_labelled = index % ticks_per_label == 0;
             let at = to_pixel(mm);
             self.band(
                 &mut frame,

@@ -27,9 +27,9 @@ pub(super) fn format(token: &SyntaxToken, theme: &Theme) -> Format<Font> {
     let colors = Colors::of(theme);
     let color = match token {
         SyntaxToken::Comment => colors.faint,
-        SyntaxToken::Text => colors.syntax[0],
-        SyntaxToken::Number => colors.syntax[1],
-        SyntaxToken::Keyword => colors.syntax[2],
+        SyntaxToken::Text => colors.script_string,
+        SyntaxToken::Number => colors.script_number,
+        SyntaxToken::Keyword => colors.script_keyword,
         SyntaxToken::Call => colors.accent,
         SyntaxToken::Fault => colors.danger,
     };
@@ -40,6 +40,14 @@ pub(super) fn format(token: &SyntaxToken, theme: &Theme) -> Format<Font> {
 /// A comment or a text that goes on past the end of a line, and what will close it.
 type OpenSpan = Option<(SyntaxToken, &'static str)>;
 
+/// What the colouring depends on. The toolkit colours every line again when this changes.
+#[derive(Clone, PartialEq)]
+pub(super) struct HighlightSettings {
+    /// The line that has an error, counted from 0.
+    pub fault_line: Option<usize>,
+    pub is_dark: bool,
+}
+
 pub(super) struct RhaiHighlighter {
     fault_line: Option<usize>,
     /// What is open at the end of each line so far.
@@ -47,13 +55,12 @@ pub(super) struct RhaiHighlighter {
 }
 
 impl Highlighter for RhaiHighlighter {
-    /// The line with an error, from 0, and whether the theme is dark.
-    type Settings = (Option<usize>, bool);
+    type Settings = HighlightSettings;
     type Highlight = SyntaxToken;
     type Iterator<'a> = std::vec::IntoIter<(Range<usize>, SyntaxToken)>;
 
     fn new(settings: &Self::Settings) -> Self {
-        Self { fault_line: settings.0, open_spans: Vec::new() }
+        Self { fault_line: settings.fault_line, open_spans: Vec::new() }
     }
 
     fn update(&mut self, settings: &Self::Settings) {
@@ -78,22 +85,32 @@ impl Highlighter for RhaiHighlighter {
 
 fn tokenize(line: &str, mut open: OpenSpan) -> (Vec<(Range<usize>, SyntaxToken)>, OpenSpan) {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut found, mut at) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut at = 0;
     while let Some(first) = line[at..].chars().next() {
         let rest = &line[at..];
         let opener = [("/*", SyntaxToken::Comment, "*/"), ("`", SyntaxToken::Text, "`")]
             .into_iter()
             .find(|(mark, ..)| rest.starts_with(mark));
-        let skipped = opener.filter(|_| open.is_none()).map_or(0, |(mark, ..)| mark.len());
-        open = open.or(opener.map(|(_, token, closer)| (token, closer)));
+        // The search for the closer starts after the opener, so that a backtick cannot close itself.
+        let mut skipped = 0;
+        if open.is_none()
+            && let Some((mark, token, closer)) = opener
+        {
+            skipped = mark.len();
+            open = Some((token, closer));
+        }
         let (length, token) = match (open, first) {
             (Some((token, closer)), _) => {
                 let end = rest[skipped..].find(closer).map(|end| skipped + end + closer.len());
-                open = open.filter(|_| end.is_none());
+                if end.is_some() {
+                    open = None;
+                }
                 (end.unwrap_or(rest.len()), Some(token))
             }
             _ if rest.starts_with("//") => (rest.len(), Some(SyntaxToken::Comment)),
             (_, '"' | '\'') => {
+                // Starting as if escaped passes over the opening quote.
                 let mut is_escaped = true;
                 let closes = |c: char| {
                     let closes = c == first && !is_escaped;
@@ -113,7 +130,9 @@ fn tokenize(line: &str, mut open: OpenSpan) -> (Vec<(Range<usize>, SyntaxToken)>
             }
             _ => (first.len_utf8(), None),
         };
-        found.extend(token.map(|token| (at..at + length, token)));
+        if let Some(token) = token {
+            found.push((at..at + length, token));
+        }
         at += length;
     }
     (found, open)
