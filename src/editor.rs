@@ -20,7 +20,8 @@ pub(crate) fn run(opening: Opening) -> Result<()> {
     open_window(opening, Library::default(), None)
 }
 
-/// Takes commands on standard input. With no window, it returns when they end.
+/// Runs the editor under another program's control, taking commands on standard input. With no
+/// window, it returns when the commands end or one of them quits.
 pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
     // A program cannot answer a dialog, so whatever is wrong with the figure is an error here.
     let library = Library::default();
@@ -46,6 +47,8 @@ pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
     outcome
 }
 
+/// Runs the window until it is closed. If it cannot open, the error says why and what to do
+/// instead.
 fn open_window(opening: Opening, library: Library, control: Option<Control>) -> Result<()> {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let needs_server = cfg!(all(unix, not(target_os = "macos")));

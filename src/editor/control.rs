@@ -23,25 +23,32 @@ use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Script, read_input};
 
+/// The version of the protocol, which the `ready` event states.
 const VERSION: u32 = 1;
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
-/// Whatever a line asks for is done in this order.
+/// One line of input. Whatever a line asks for is done in the order of these fields.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct ControlCommand {
+    /// The caller's tag for the reply. It is read before the line is parsed, so that a malformed
+    /// command gets its tag back too.
     #[serde(rename = "id")]
     _id: Json,
+    /// New files for sources and new values for inputs, by name.
     set: BTreeMap<String, Json>,
+    /// Script text to run on the figure as it stands.
     script: Option<String>,
+    /// Where to move the cursor of every link, in world millimetres.
     cursor: Option<[f64; 3]>,
     save: Option<PathBuf>,
     export: Option<PathBuf>,
+    /// The resolution of `export`.
     dpi: Option<f64>,
     quit: Option<Quit>,
 }
 
-/// What becomes of unsaved changes.
+/// What becomes of unsaved changes when a command closes the editor.
 #[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Quit {
@@ -49,13 +56,16 @@ pub(super) enum Quit {
     Discard,
 }
 
-/// Writes on a thread of its own, so that a program that is slow to read never stalls the window.
+/// Writes replies and events to standard output. It has a thread of its own, so that a program that
+/// is slow to read never stalls the window.
 pub(super) struct ControlWriter {
+    /// The queue of lines to write. `None` ends the thread.
     lines: Sender<Option<Json>>,
     thread: JoinHandle<()>,
 }
 
 impl ControlWriter {
+    /// Starts the writing thread.
     pub fn open() -> Self {
         let (lines, queue) = mpsc::channel::<Option<Json>>();
         let thread = std::thread::spawn(move || {
@@ -69,11 +79,12 @@ impl ControlWriter {
         Self { lines, thread }
     }
 
+    /// Makes a handler of commands whose replies go through this writer.
     pub fn control(&self) -> Control {
         Control { lines: self.lines.clone(), cursors: None }
     }
 
-    /// Says that the editor has closed, and waits until all has been written.
+    /// Sends the `closed` event, and waits until every line has been written.
     pub fn close(self) {
         for line in [Some(json!({ "event": "closed" })), None] {
             self.lines.send(line).ok();
@@ -82,7 +93,8 @@ impl ControlWriter {
     }
 }
 
-/// The lines of standard input that are not blank.
+/// Reads the lines of standard input that are not blank. A line that is too long or is not UTF-8
+/// gives an error, and reading goes on after it.
 pub(super) fn commands() -> impl Iterator<Item = Result<String>> {
     let read_line = || {
         let mut input = io::stdin().lock();
@@ -104,10 +116,12 @@ pub(super) fn commands() -> impl Iterator<Item = Result<String>> {
     std::iter::from_fn(read_line).filter(|line| !line.as_ref().is_ok_and(String::is_empty))
 }
 
+/// Carries out commands, replies to them, and reports where the cursors move.
 #[derive(Clone)]
 pub(super) struct Control {
     lines: Sender<Option<Json>>,
-    /// As they were last reported; `None` until the editor has said that it is ready.
+    /// Each link's cursor as it was last reported, in world millimetres. This is `None` until the
+    /// `ready` event has been sent.
     cursors: Option<BTreeMap<String, DVec3>>,
 }
 
@@ -116,11 +130,13 @@ impl Control {
         self.lines.send(Some(line)).ok();
     }
 
+    /// Whether the `ready` event has been sent.
     pub fn is_ready(&self) -> bool {
         self.cursors.is_some()
     }
 
-    /// Reports each cursor that is not where it was when the figure was last drawn.
+    /// Sends the `ready` event the first time, and a `cursor` event for each cursor that has moved
+    /// since it was last reported. Positions are rounded to 0.0001 mm.
     pub fn report(&mut self, bench: &Workbench) {
         if !self.is_ready() {
             self.send(json!({ "event": "ready", "version": VERSION }));
@@ -136,7 +152,8 @@ impl Control {
         self.cursors = Some(reported);
     }
 
-    /// Carries out one line and replies to it. There is no bench while no figure is open.
+    /// Carries out one line and replies to it. `bench` is `None` while no figure is open. Returns
+    /// how to quit, if the line asked for that and succeeded.
     pub fn handle_line(
         &mut self,
         line: Result<String>,
@@ -172,14 +189,18 @@ impl Control {
     }
 }
 
+/// What a command has produced so far.
 #[derive(Default)]
 struct Reply {
+    /// The value of the script's last expression.
     result: Value,
+    /// The lines that the script printed. They are sent even if the command fails.
     printed: Arc<Mutex<Vec<String>>>,
     remarks: Vec<Remark>,
 }
 
 impl ControlCommand {
+    /// Does all that the command asks but for quitting, and stops at the first error.
     fn execute(&self, bench: &mut Workbench, reply: &mut Reply) -> Result<()> {
         if !self.set.is_empty() {
             let preset = |(name, json): (&String, &Json)| {
@@ -227,7 +248,8 @@ impl ControlCommand {
     }
 }
 
-/// A source's path as the script would have it, or an input's value.
+/// Converts one entry of `set` to a value for the script: an input's value, or a source's path as
+/// the script should spell it.
 fn preset_value(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
     let figure = &bench.draft().figure;
     match (figure.inputs.0.get(name), from_json(json)) {
@@ -243,6 +265,7 @@ fn preset_value(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
     }
 }
 
+/// Saves the script, unless that would overwrite what another program has written to its file.
 fn save(bench: &mut Workbench, path: &Path) -> Result<()> {
     if !crate::script::is_script(path) {
         return Err(Error::new(format!("{} does not end in .rhai", path.display()))
@@ -269,6 +292,7 @@ fn from_json(json: &Json) -> Value {
     }
 }
 
+/// Converts a script's value to JSON, with whole numbers as integers.
 fn to_json(value: &Value) -> Json {
     match value {
         Value::None => Json::Null,

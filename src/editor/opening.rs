@@ -15,15 +15,19 @@ use crate::formats::{Library, ReadOptions, has_extension};
 use crate::property::Value;
 use crate::script::{Draft, Script, Settings, near_path, read_input};
 
+/// The name of a figure that has no file.
 pub(super) const UNTITLED: &str = "untitled";
 
 /// What to open. With no figure, the data is shown in a new one.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Opening {
-    /// A script, or a template's name.
+    /// The path of a script, or the name of a built-in template.
     pub figure: Option<PathBuf>,
+    /// Files for the figure's sources in their order, or for a new figure to show.
     pub data: Vec<PathBuf>,
+    /// The names and values from `--set`, as they were typed.
     pub settings: Vec<(String, String)>,
+    /// Whether sources that have no file show the demo data.
     pub is_demo: bool,
 }
 
@@ -31,15 +35,19 @@ pub(crate) struct Opening {
 #[derive(Clone)]
 pub(super) struct Opened {
     pub draft: Draft,
+    /// The file that saving writes to. It is `None` for a new figure, a template, or a script that
+    /// came out of a picture.
     pub path: Option<PathBuf>,
-    /// What the file holds, which the draft no longer says once its sources are set.
+    /// The text of the file at `path`. The draft's text differs from it once sources have been set.
     pub text_on_disk: Option<String>,
 }
 
+/// Whether a file's name says that it is a PNG or a JPEG.
 pub(super) fn is_picture(path: &Path) -> bool {
     has_extension(path, &["png", "jpg", "jpeg"])
 }
 
+/// Makes a path absolute, or leaves it as it is if that cannot be done.
 pub(super) fn absolute(path: &Path) -> PathBuf {
     std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
@@ -52,7 +60,8 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
     study(&*library.volume(path, &ReadOptions::default())?)
 }
 
-/// The sources that must be given a file: those that are unset, or whose file is gone.
+/// The names of the sources that must be given a file: required ones that are unset, and any whose
+/// file is gone.
 pub(super) fn lacking(figure: &Figure) -> Vec<String> {
     let lacks_file = |name: &&String| {
         let source = &figure.sources[*name];
@@ -72,7 +81,8 @@ pub(super) fn check_drawable(draft: &Draft) -> Result<()> {
     }
 }
 
-/// An unsaved figure that starts as the start-up script's, if there is one.
+/// Makes a new, unsaved figure. It is a copy of the start-up script's figure if there is such a
+/// script, and otherwise empty.
 pub(super) fn blank(settings: &Settings, folders: Option<&Folders>) -> Result<Draft> {
     let folder = absolute(Path::new("."));
     let startup = folders.map(Folders::startup_script).filter(|path| path.exists());
@@ -85,10 +95,12 @@ pub(super) fn blank(settings: &Settings, folders: Option<&Folders>) -> Result<Dr
 }
 
 impl Opening {
+    /// An opening of a script or a template, with no data and no settings.
     pub(super) fn of(figure: impl Into<PathBuf>) -> Self {
         Self { figure: Some(figure.into()), ..Self::default() }
     }
 
+    /// Reads the figure and gives it its data. With no `folders`, no start-up script is used.
     pub(super) fn open(&self, library: &Library, folders: Option<&Folders>) -> Result<Opened> {
         let settings = Settings::default().library(library);
         let settings = if self.is_demo { settings.demo() } else { settings };
@@ -119,7 +131,8 @@ impl Opening {
         self.apply_arguments(Opened { draft: Draft::run(script, settings), path, text_on_disk })
     }
 
-    /// Sets the sources and inputs that the command line names.
+    /// Sets the sources and inputs that the command line names, and then gives the data files to
+    /// the remaining sources in order.
     fn apply_arguments(&self, opened: Opened) -> Result<Opened> {
         let figure = &opened.draft.figure;
         let mut values = Vec::new();
@@ -145,14 +158,15 @@ impl Opening {
     }
 }
 
-/// A file's path as a script should have it: relative to `folder` if it is near, or else absolute.
+/// Spells a file's path for a script: relative to `folder` if it is near, or else absolute.
 pub(super) fn written_path(path: &Path, folder: Option<&Path>) -> Result<String> {
     let path = folder.map_or_else(|| absolute(path), |folder| near_path(&absolute(path), folder));
     crate::script::path_text(&path)
 }
 
 impl Opened {
-    /// An empty path leaves a source unset.
+    /// The value that sets a source of this figure to a file. An empty path leaves the source
+    /// unset.
     pub fn written(&self, path: &Path) -> Result<Value> {
         if path.as_os_str().is_empty() {
             return Ok("".into());
@@ -162,10 +176,12 @@ impl Opened {
         written_path(path, folder).map(Value::Text)
     }
 
+    /// Turns names of sources, each with a file, into values for [`Self::with_presets`].
     pub fn values_for(&self, files: &[(String, PathBuf)]) -> Result<Vec<(String, Value)>> {
         files.iter().map(|(name, path)| Ok((name.clone(), self.written(path)?))).collect()
     }
 
+    /// A copy of the figure with some of its sources and inputs set, by name.
     pub fn with_presets(&self, values: &[(String, Value)]) -> Result<Self> {
         let draft =
             if values.is_empty() { self.draft.clone() } else { self.draft.with_presets(values)? };
@@ -182,6 +198,7 @@ impl Opened {
 }
 
 impl Workbench {
+    /// The figure as it stands, for trying other files on it away from the window's thread.
     pub(super) fn as_opened(&self) -> Opened {
         Opened {
             draft: Draft::clone(self.draft()),
@@ -191,7 +208,8 @@ impl Workbench {
     }
 }
 
-/// A typed path, as a shell or a file manager may have spelt it.
+/// Reads a path as a shell or a file manager may have spelt it: in quotes, as a `file://` URL, or
+/// starting with `~`. A relative path starts from `folder`.
 pub(super) fn typed_path(text: &str, folder: &Path) -> PathBuf {
     let text = text.trim();
     let unquoted =

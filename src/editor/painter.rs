@@ -1,4 +1,5 @@
-//! One picture of the figure for the screen, with all else that needs its data.
+//! Draws the figure for the screen. The layout and the histogram are made along with the picture,
+//! since they too may have to wait for data.
 
 use std::sync::Arc;
 
@@ -11,22 +12,28 @@ use crate::export::{Screen, Tile};
 use crate::render::{Layout, RenderTarget};
 use crate::space::Rect;
 
-/// All that decides a picture, but for the figure itself.
+/// Everything that decides a picture, but for the figure itself. Equal requests give equal
+/// pictures.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Request {
+    /// The workbench's revision, which stands for the figure.
     pub revision: u64,
     pub frame: usize,
-    /// Physical pixels.
+    /// Physical pixels in a millimetre of the page.
     pub pixels_per_mm: f64,
+    /// The area that is in view, in page millimetres.
     pub visible: Rect,
+    /// The colour around the page.
     pub pasteboard: Color,
-    /// Whether a viewport that has changed is only sketched.
+    /// Whether a 3D viewport that has changed may be drawn quickly, at lower quality.
     pub is_rough: bool,
-    /// The view and the index of the layer whose histogram is shown.
+    /// The id of the view and the index of the layer whose histogram is wanted.
     pub histogram: Option<(String, usize)>,
 }
 
 impl Request {
+    /// A rough request for what the workbench's camera sees. `layer` is the layer of the first
+    /// selected view whose histogram is wanted.
     pub fn of(
         bench: &Workbench,
         scale_factor: f64,
@@ -45,15 +52,19 @@ impl Request {
     }
 }
 
+/// The figure as drawn for the screen, with what was found out in drawing it.
 #[derive(Clone)]
 pub(super) struct Picture {
     pub tiles: Vec<Tile>,
+    /// Whether some viewport was drawn at lower quality, so that a full picture should follow.
     pub is_rough: bool,
     pub layout: Arc<Layout>,
     pub remarks: Vec<Remark>,
     pub histogram: Option<Histogram>,
 }
 
+/// Draws the frame of a figure that a request names. `screen` keeps tiles from one picture to the
+/// next.
 pub(super) fn paint(screen: &mut Screen, figure: &Figure, request: &Request) -> Result<Picture> {
     let figure = &figure.frame(request.frame)?;
     let (list, layout) = figure.compose_for(

@@ -23,7 +23,7 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Opens a figure as the command line does, in a view of so many pixels.
+    /// Opens a figure as the command line does, in a view whose width and height are `size_px`.
     pub fn open(figure: PathBuf, data: Vec<PathBuf>, size_px: [f64; 2]) -> Result<Self> {
         let opened = Opening { data, ..Opening::of(figure) }.open(&Library::default(), None)?;
         let mut bench = opened.into_workbench();
@@ -51,7 +51,7 @@ impl Rig {
         }
     }
 
-    /// Presses at a point of the page, with the crosshair tool or else the selecting one.
+    /// Presses at a point in page millimetres, with the crosshair tool or else the Select tool.
     pub fn press(&mut self, on_page: [f64; 2], is_crosshair: bool) {
         let tool = if is_crosshair { Tool::Crosshair } else { Tool::Select };
         self.bench.press_with(tool, self.pointer(on_page));
@@ -78,7 +78,8 @@ impl Rig {
         self.bench.run(Command::SelectAll);
     }
 
-    /// Drags the threshold's handle on the histogram to a value, and perhaps lets go of it.
+    /// Drags the threshold's handle on a layer's histogram to a value. With `lets_go`, the handle
+    /// is released there, which keeps the change.
     pub fn drag_threshold(&mut self, layer: usize, value: f64, lets_go: bool) -> Result<()> {
         let histogram =
             self.histogram.clone().ok_or_else(|| Error::new("no histogram is shown"))?;
@@ -89,7 +90,7 @@ impl Rig {
         Ok(())
     }
 
-    /// Takes back a step; false if there is none.
+    /// Undoes one step. Returns false if there was none to undo.
     pub fn undo(&mut self) -> bool {
         let can_undo = self.bench.can_undo();
         self.bench.run(Command::Undo);

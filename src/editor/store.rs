@@ -12,14 +12,17 @@ use crate::diagnostic::{Error, Result};
 use crate::export::write_atomically;
 use crate::formats::read_text;
 
+/// The user's folders in which the editor keeps its files.
 #[derive(Clone, Debug)]
 pub(super) struct Folders {
+    /// The folder of the preferences and the start-up script.
     pub config: PathBuf,
-    /// For what is not a setting: unsaved work, and PDFs on their way to the printer.
+    /// The folder of what is not a setting: unsaved work, and PDFs on their way to the printer.
     pub state: PathBuf,
 }
 
 impl Folders {
+    /// The folders that this system prescribes, or `.voxfig` if the user has no home folder.
     pub fn of_user() -> Self {
         match directories::ProjectDirs::from("", "", "voxfig") {
             Some(project) => Self {
@@ -30,7 +33,7 @@ impl Folders {
         }
     }
 
-    /// The script whose figure every new one starts as.
+    /// The path of the script whose figure every new one starts as. The file need not exist.
     pub fn startup_script(&self) -> PathBuf {
         self.config.join("startup.rhai")
     }

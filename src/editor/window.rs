@@ -49,8 +49,10 @@ type Element<'a> = iced::Element<'a, Message>;
 
 const INITIAL_SIZE: Size = Size::new(1360.0, 850.0);
 
+/// Everything that can happen to the window.
 #[derive(Clone)]
 enum Message {
+    /// A menu, a button or a key asks for an action.
     Act(Action),
     Pasteboard(pasteboard::PasteboardMessage),
     Inspector(inspector::Message),
@@ -58,16 +60,20 @@ enum Message {
     Script(script_pane::ScriptMessage),
     Dialog(dialogs::DialogMessage),
     Popup(popup::PopupMessage),
+    /// Background work has ended or a question has been answered, and this is what follows.
     Resume(jobs::Continuation),
     Keyboard(keyboard::Event),
     Window(window::Event),
     SystemTheme(iced::theme::Mode),
+    /// The script's file, or a file that the figure reads, has changed or gone.
     ChangedOnDisk(std::path::PathBuf),
     /// The pointer moved, or with `None` was released, during a drag that began in a panel.
     Drag(Option<Point>),
+    /// Does nothing. A button that is handled through `watch` sends this, so that it looks enabled.
     Nothing,
 }
 
+/// The whole state of the window. Each panel adds its methods in its own module.
 struct App {
     bench: Workbench,
     /// Counts the figures that have been opened, so that late work for an earlier one is dropped.
@@ -77,29 +83,35 @@ struct App {
     library: Library,
     folders: Folders,
     preferences: Preferences,
-    /// The page that is shown while no figure is open.
+    /// The start page, which is `Some` exactly while no figure is open.
     start: Option<start::StartPage>,
     pasteboard: pasteboard::Pasteboard,
     inspector: inspector::Inspector,
     outline: outline::OutlinePanel,
     script: script_pane::ScriptPane,
     status: status::StatusBar,
+    /// The playback of an animated figure, while it is playing.
     playing: Option<timeline::Playback>,
     disk: disk::DiskState,
+    /// The menu that is open.
     popup: Option<popup::Popup>,
-    /// The last is on top.
+    /// The dialogs that are open. Only the last is shown.
     dialogs: Vec<Dialog>,
     jobs: jobs::Jobs,
+    /// The program that controls the editor, if there is one.
     remote: Option<remote::Remote>,
-    /// What is to be handed to iced when the current message has been dealt with.
+    /// The tasks to hand to iced when the current message has been dealt with.
     tasks: Vec<Task<Message>>,
+    /// The modifier keys that are held.
     keys: Keys,
+    /// The window's size in logical pixels.
     size: Size,
+    /// Physical pixels in a logical pixel.
     scale_factor: f32,
     is_system_dark: bool,
 }
 
-/// Runs the window; the error is why it could not be opened.
+/// Runs the window until it is closed. The error says why it could not be opened.
 pub(super) fn run(
     opening: Opening,
     library: Library,
@@ -267,13 +279,15 @@ impl App {
         }
     }
 
-    /// Takes in whatever is half typed, before something else happens to the figure.
+    /// Commits whatever is half typed in the script, in the inspector or on the page, before
+    /// something else happens to the figure.
     fn finish_typing(&mut self) {
         self.finish_script();
         self.finish_field();
         self.finish_text();
     }
 
+    /// Brings every panel up to date with the workbench, and returns the tasks that have gathered.
     fn catch_up(&mut self) -> Task<Message> {
         self.catch_up_remote();
         if self.start.is_some() {

@@ -16,14 +16,19 @@ use crate::journal::Journal;
 
 const ZOOM_STEP: f64 = std::f64::consts::SQRT_2;
 
+/// Something that the user can ask for. Menus, buttons and keys share these, so they agree on what
+/// is enabled and what is on.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Action {
+    /// Runs a command on the workbench.
     Edit(Command),
+    /// Switches to a tool.
     Use(Tool),
     New,
     Open(Opening),
-    /// Asks for a file.
+    /// Opens the file dialog.
     Choose(FilePurpose),
+    /// Opens the dialog that swaps or relinks the figure's sources.
     Sources,
     Save,
     Export,
@@ -33,16 +38,20 @@ pub(super) enum Action {
     Cut,
     Copy,
     Paste,
-    /// New views of a source, or with `None`, an overlay on the selected ones.
+    /// Adds views of the named source, or with `None`, lays it over the selected views.
     Show(String, Option<Views>),
+    /// Removes the source or the input that has this name.
     RemoveName(String),
+    /// Asks for a coordinate to go to.
     GoTo,
+    /// Opens the dialog that animates the selected views.
     Animate(Motion),
+    /// Starts or pauses playback.
     Play,
     NextFrame,
     PreviousFrame,
     ShowFrame(usize),
-    /// With the width.
+    /// Fits the page to a journal, at one of its widths in millimetres.
     FitJournal(Box<Journal>, f64),
     CheckJournal(Box<Journal>),
     ZoomIn,
@@ -51,16 +60,21 @@ pub(super) enum Action {
     ZoomToSelection,
     ZoomToLifeSize,
     ToggleGrid,
+    /// Sets the grid's spacing in millimetres, and turns the grid on.
     GridSize(f64),
     ToggleSnapping,
     ToggleScript,
     Theme(Appearance),
+    /// Opens the start-up script as a figure.
     EditStartup,
+    /// Lists the warnings and notes.
     ShowRemarks,
+    /// Opens the help on keys and gestures.
     ShowKeys,
 }
 
 impl App {
+    /// Whether an action is enabled now.
     pub(super) fn can(&self, action: &Action) -> bool {
         let bench = &self.bench;
         match action {
@@ -84,7 +98,7 @@ impl App {
         }
     }
 
-    /// For an action that turns something on, whether that is on.
+    /// Whether an action's button is lit and its menu entry ticked.
     pub(super) fn is_on(&self, action: &Action) -> bool {
         let Preferences { snapping, shows_script, theme, .. } = &self.preferences;
         let all_selected_have = |name: &str, flag: bool| {
@@ -105,11 +119,13 @@ impl App {
         }
     }
 
+    /// Carries out an action if it is enabled, after committing whatever is being typed.
     pub(super) fn act(&mut self, action: Action) {
         let Some(Message::Act(action)) = self.defer_if_script_pending(Message::Act(action)) else {
             return;
         };
         self.popup = None;
+        // In a half-typed field of the inspector, Undo takes back only the typing.
         if action == Action::Edit(Command::Undo) && self.forget_field() {
             return;
         }
@@ -199,7 +215,7 @@ impl App {
         }
     }
 
-    /// Changes the preferences, and keeps them if their folder allows.
+    /// Changes the preferences and saves them. If they cannot be saved, the user is warned once.
     pub(super) fn update_preferences(&mut self, change: impl FnOnce(&mut Preferences)) {
         change(&mut self.preferences);
         self.bench.snapping = self.preferences.snapping;
@@ -209,6 +225,7 @@ impl App {
     }
 }
 
+/// Reads the clipboard, runs its text as a script in the background, and adds the objects.
 fn paste() -> Task<Message> {
     clipboard::read().map(|text| {
         Continuation::message(move |app| {

@@ -18,9 +18,10 @@ use crate::diagnostic::Error;
 use crate::editor::workbench::animating::AnimationPlan;
 use crate::editor::workbench::inspector_model::InspectorRow;
 
-/// The field that a dialog opens with the caret in.
+/// The id of the field that has the caret when a dialog opens.
 const FIRST_FIELD: &str = "first field of the dialog";
 
+/// A dialog that is open, with its state.
 pub(super) enum Dialog {
     Question(Question),
     Prompt(Prompt),
@@ -28,21 +29,25 @@ pub(super) enum Dialog {
     Sources(sources::SourcesDialog),
     Export(export::ExportDialog),
     Animate(Box<animate::AnimateDialog>),
+    /// The help on keys and gestures.
     Keys,
 }
 
+/// A dialog of text and buttons. With no answers, it only informs.
 pub(super) struct Question {
     title: String,
     body: String,
-    /// The last is the one that Enter gives.
+    /// The label and the message of each button. Enter chooses the last.
     answers: Vec<(&'static str, Message)>,
+    /// The label of the button that closes the dialog and does nothing else.
     dismiss_label: &'static str,
 }
 
-/// Asks for one line of text.
+/// A dialog that asks for one line of text.
 pub(super) struct Prompt {
     purpose: PromptPurpose,
     text: String,
+    /// Why the text was refused, until it is changed.
     fault: Option<Error>,
 }
 
@@ -58,11 +63,14 @@ enum PromptPurpose {
 pub(super) enum DialogMessage {
     Cancel,
     Accept,
+    /// The answer with this index was chosen in a question.
     Answer(usize),
+    /// The text of a prompt changed.
     Typed(String),
     Files(files::FileDialogMessage),
     Sources(sources::SourcesMessage),
     Export(export::ExportMessage),
+    /// The animation dialog's plan changed.
     Plan(Box<AnimationPlan>),
 }
 
@@ -91,6 +99,7 @@ impl Dialog {
         Self::Prompt(Prompt { purpose: PromptPurpose::GoTo, text: String::new(), fault: None })
     }
 
+    /// The prompt that makes an input of a property, with `name` as the suggested name.
     pub fn new_input(name: String, row: InspectorRow) -> Self {
         Self::Prompt(Prompt {
             purpose: PromptPurpose::NewInput(Box::new(row)),
@@ -99,12 +108,13 @@ impl Dialog {
         })
     }
 
+    /// Whether this is a question with this title.
     pub fn is_titled(&self, title: &str) -> bool {
         matches!(self, Self::Question(question) if question.title == title)
     }
 }
 
-/// An error in sentences, with its place and its hint.
+/// Writes an error as sentences, with its place in the script and its hint.
 pub(super) fn describe_error(error: &Error) -> String {
     let place = error.location().map(|(name, line, _)| {
         format!("{}, line {line}: ", crate::formats::file_name(name.as_ref()))
@@ -123,7 +133,8 @@ fn view_fault<'a>(fault: Option<&Error>) -> Option<Element<'a>> {
     fault.map(|fault| text(describe_error(fault)).size(theme::SMALL_SIZE).style(danger).into())
 }
 
-/// The foot of a dialog: anything of its own, Cancel, and the button that accepts it.
+/// The foot of a dialog: an `extra` button at the left, Cancel, and the button that accepts, which
+/// is labelled `verb`.
 fn view_footer<'a>(extra: Option<Element<'a>>, verb: &'a str, can_accept: bool) -> Element<'a> {
     let cancel = widgets::text_button("Cancel", false).on_press(DialogMessage::Cancel.into());
     let accept = widgets::text_button(verb, true)
@@ -131,7 +142,7 @@ fn view_footer<'a>(extra: Option<Element<'a>>, verb: &'a str, can_accept: bool) 
     row![extra, space().width(Fill), cancel, accept].spacing(8).align_y(Center).into()
 }
 
-/// One of a row of choices.
+/// One button in a row of choices.
 fn choice_button<'a>(label: String, is_on: bool, message: Message) -> Element<'a> {
     button(widgets::label(label))
         .padding([4, 10])
@@ -140,7 +151,7 @@ fn choice_button<'a>(label: String, is_on: bool, message: Message) -> Element<'a
         .into()
 }
 
-/// A line of a form.
+/// A line of a form: a name, and the controls beside it.
 fn labelled<'a>(name: &'a str, content: iced::widget::Row<'a, Message>) -> Element<'a> {
     row![container(widgets::label(name)).width(84), content.spacing(6).align_y(Center)]
         .align_y(Center)
@@ -208,6 +219,7 @@ impl Prompt {
 }
 
 impl App {
+    /// Opens a dialog over any others, after ending whatever typing or gesture is going on.
     pub(super) fn open_dialog(&mut self, dialog: Dialog) {
         self.finish_field();
         self.finish_text();
@@ -217,11 +229,13 @@ impl App {
         self.tasks.extend([operation::focus(FIRST_FIELD), operation::select_all(FIRST_FIELD)]);
     }
 
+    /// Opens a dialog that explains an error.
     pub(super) fn show_error(&mut self, title: &str, error: &Error) {
         self.open_dialog(Dialog::question(title, describe_error(error), [], "Close"));
     }
 
-    /// Offers dropped files to the dialog that is open; false if none is.
+    /// Gives dropped files to the dialog that is open, which may ignore them. Returns false if no
+    /// dialog is open.
     pub(super) fn drop_on_dialog(&mut self, paths: &[PathBuf]) -> bool {
         match self.dialogs.last_mut() {
             Some(Dialog::Sources(sources)) => sources.drop_files(paths),
@@ -231,6 +245,8 @@ impl App {
         true
     }
 
+    /// Handles a message for the top dialog. The dialog is taken off the stack, and is put back if
+    /// it is to stay open.
     pub(super) fn update_dialog(&mut self, message: DialogMessage) {
         let Some(dialog) = self.dialogs.pop() else { return };
         match (dialog, message) {

@@ -17,32 +17,42 @@ use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 use crate::formats::{file_name, read_text};
 use crate::script::{Draft, Script, Settings};
 
-/// Files are looked at rather than listened to, since network file systems tell of no change.
+/// How often files are checked. They are polled, since network file systems give no notice of a
+/// change.
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
+/// How long after an edit the recovery file is written.
 const AUTOSAVE_DELAY: Duration = Duration::from_millis(400);
-/// Dropped files come one by one, and the pointer's place only after them.
+/// How long to gather dropped files. They come one by one, and the pointer's place only after them.
 const DROP_WAIT: Duration = Duration::from_millis(150);
 
+/// What the window knows about the files that it works with.
 pub(super) struct DiskState {
-    /// Where a file was last chosen.
+    /// The folder in which a file was last chosen.
     pub folder: PathBuf,
-    /// With the number of the figure that was exported.
+    /// The number of the figure that was last exported (see `App::document`), and the file it went
+    /// to.
     pub last_export: Option<(u64, PathBuf)>,
+    /// The files that are polled for changes: the script and the files that it reads.
     watched: Vec<PathBuf>,
     /// The draft that `figure_files` was listed from.
     listed_draft: Weak<Draft>,
     /// The files that the figure reads.
     figure_files: Vec<PathBuf>,
+    /// The watched files that do not exist.
     missing: Vec<PathBuf>,
+    /// Files that were dropped on the window, and have not been taken yet.
     dropped: Vec<PathBuf>,
-    /// `None` once the editor has closed, so that a late write leaves no file behind.
+    /// This editor's recovery file. It is `None` once the editor has closed, so that a late write
+    /// leaves no file behind.
     recovery_file: Arc<Mutex<Option<RecoveryFile>>>,
-    /// The script that the journal holds, or is about to.
+    /// The script that the recovery file holds, or is about to. `None` means no unsaved work.
     autosaved_script: Option<String>,
+    /// Whether a write of the recovery file is waiting or under way.
     is_autosaving: bool,
-    /// Counts reloads, so that a slow one cannot follow a later one.
+    /// Counts reloads of the script's text, so that a slow one cannot overwrite a later one.
     reload_serial: u64,
-    /// The file of work that has been restored, which goes once this editor's own holds that work.
+    /// The recovery file that work was restored from. It is removed once this editor's own file
+    /// holds that work.
     restored: Option<RecoveryFile>,
 }
 
@@ -72,6 +82,7 @@ impl DiskState {
         self.missing = self.watched.iter().filter(|path| !path.exists()).cloned().collect();
     }
 
+    /// Removes the recovery files, when the editor closes in good order.
     pub fn close(&mut self) {
         let current = self.recovery_file.lock().take();
         for mut recovery_file in [current, self.restored.take()].into_iter().flatten() {
@@ -88,7 +99,8 @@ impl DiskState {
     }
 }
 
-/// The paths whose files change, each once it has stopped changing.
+/// Polls files on a thread, and sends the path of each that changes once it has stopped changing.
+/// The thread ends when the receiver is dropped.
 fn poll_for_changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
     let (sender, receiver) = mpsc::unbounded();
     let poll = move || {
@@ -115,6 +127,8 @@ fn poll_for_changes(paths: Vec<PathBuf>) -> mpsc::UnboundedReceiver<PathBuf> {
 }
 
 impl App {
+    /// Updates the list of watched files, and schedules an autosave if the unsaved work has
+    /// changed.
     pub(super) fn catch_up_disk(&mut self) {
         let draft = self.bench.draft();
         if self.disk.listed_draft.as_ptr() != Arc::as_ptr(draft) {
@@ -137,10 +151,12 @@ impl App {
         }
     }
 
+    /// The script, if a figure is open and has unsaved changes.
     fn unsaved_text(&self) -> Option<&str> {
         (self.start.is_none() && self.bench.is_unsaved()).then(|| self.bench.draft().text())
     }
 
+    /// Writes the unsaved work to the recovery file, or removes that file if there is no such work.
     fn autosave(&mut self) {
         self.disk.autosaved_script = self.unsaved_text().map(str::to_owned);
         let draft = self.bench.draft();
@@ -173,6 +189,7 @@ impl App {
         });
     }
 
+    /// Asks whether to restore the latest work that a stopped editor left behind, if there is any.
     pub(super) fn offer_recovery(&mut self) {
         let Some((recovery_file, unsaved)) = RecoveryFile::abandoned(&self.folders) else { return };
         let name = unsaved.path.as_deref().map_or("an untitled figure".into(), file_name);
@@ -213,7 +230,8 @@ impl App {
         self.finish_restoring(work, recovery_file);
     }
 
-    /// Waits for whatever the command line opens, which would otherwise replace the work.
+    /// Opens restored work. It first waits for whatever the command line opens, which would
+    /// otherwise replace that work.
     fn finish_restoring(
         &mut self,
         work: impl FnOnce() -> crate::Result<Opened> + Send + 'static,
@@ -235,13 +253,14 @@ impl App {
         });
     }
 
+    /// Reloads after a watched file has changed. It asks first if that would replace unsaved edits.
     pub(super) fn on_change_on_disk(&mut self, path: &Path) {
         self.disk.find_missing();
         if self.bench.path() != Some(path) {
             return self.reload(None);
         }
         let Ok((text, _)) = read_text(path) else {
-            // The figure is now nowhere but here.
+            // The file is gone, so the whole figure counts as unsaved.
             return self.bench.set_saved_text("");
         };
         if text == self.bench.saved_text() {
@@ -268,7 +287,8 @@ impl App {
         format!("{} has changed on disk", self.document_name())
     }
 
-    /// Runs the script's new text from the disk, or its old text on data that has changed.
+    /// Runs the script again: its `new_text` from the disk, or with `None`, its present text on
+    /// data that has changed.
     fn reload(&mut self, new_text: Option<String>) {
         let before = self.bench.draft().clone();
         let is_new = new_text.is_some();
@@ -301,6 +321,7 @@ impl App {
         });
     }
 
+    /// Gathers the files of one drop, and then gives them to the open dialog or to the figure.
     pub(super) fn on_file_dropped(&mut self, path: PathBuf) {
         self.disk.dropped.push(path);
         if self.disk.dropped.len() == 1 {

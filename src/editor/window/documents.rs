@@ -16,12 +16,13 @@ use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Draft, is_figure};
 
+/// The text that a new start-up script is given.
 const STARTUP_SCRIPT: &str = "\
 // Every new figure starts as the figure that this script makes.
 page(#{ width: 183, font_size: 7 });
 ";
 
-/// What is to happen once unsaved work is out of the way.
+/// What is to happen once unsaved work has been saved or discarded.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum PendingAction {
     Open(Opening),
@@ -51,14 +52,18 @@ impl Readiness {
 }
 
 impl App {
+    /// The name of the figure's file, or "untitled".
     pub(super) fn document_name(&self) -> String {
         self.bench.path().map_or(opening::UNTITLED.into(), file_name)
     }
 
+    /// Whether closing the figure would lose something, counting typing in the script that has not
+    /// run.
     pub(super) fn is_unsaved(&self) -> bool {
         self.start.is_none() && (self.bench.is_unsaved() || self.script.has_pending_edits())
     }
 
+    /// Goes on to `next`, after asking whether to save if there is unsaved work.
     pub(super) fn confirm_if_unsaved(&mut self, next: PendingAction) {
         self.dialogs.clear();
         if !self.is_unsaved() {
@@ -78,14 +83,15 @@ impl App {
         ));
     }
 
-    /// Whether there is unsaved work other than what the user has agreed to drop. The window is in
-    /// use while files are read and written, so there may be.
+    /// Whether there is unsaved work other than what the user has agreed to discard. There may be,
+    /// since the window stays in use while files are read and written.
     fn has_newer_work(&self) -> bool {
         self.is_unsaved()
             && (self.script.has_pending_edits()
                 || self.bench.draft().text() != self.discarded_script)
     }
 
+    /// Goes on to `next` without asking. The script as it now stands may be lost.
     pub(super) fn proceed(&mut self, next: PendingAction) {
         self.bench.draft().text().clone_into(&mut self.discarded_script);
         match next {
@@ -124,7 +130,8 @@ impl App {
         self.finish_opening(name, move || opening.open(&library, Some(&folders)));
     }
 
-    /// Reads a figure and its data, and shows it, or asks for the files that it lacks.
+    /// Reads a figure and its data in the background, and then shows it, asks for the files that it
+    /// lacks, or says why it cannot be drawn. `name` is what messages call the figure.
     pub(super) fn finish_opening(
         &mut self,
         name: String,
@@ -154,6 +161,7 @@ impl App {
         });
     }
 
+    /// Puts a figure in place of the open one, after asking if that has been edited meanwhile.
     pub(super) fn replace_document(&mut self, opened: Opened) {
         if self.has_newer_work() {
             let open = Continuation::message(|app| {
@@ -186,6 +194,7 @@ impl App {
         self.status.clear();
     }
 
+    /// Opens the start-up script, and first makes it if there is none.
     pub(super) fn edit_startup_script(&mut self) {
         let path = self.folders.startup_script();
         let created = if path.exists() {
@@ -199,7 +208,9 @@ impl App {
         }
     }
 
-    /// Takes files that were chosen or dropped, each as its sort asks.
+    /// Takes files that were chosen or dropped. A script is opened, with any data as its sources.
+    /// Otherwise pictures and data are added to the open figure, at `on_screen` if they were
+    /// dropped on the pasteboard; with no figure open, data starts a new one.
     pub(super) fn open_or_add_files(
         &mut self,
         paths: Vec<PathBuf>,
@@ -238,7 +249,8 @@ impl App {
         }
     }
 
-    /// Reads some data, and only then puts it on the page.
+    /// Reads data in the background, and then calls `place` to put it on the page. `inputs` must
+    /// not be empty.
     pub(super) fn load_and_place(
         &mut self,
         inputs: Vec<DroppedData>,
@@ -290,6 +302,7 @@ impl App {
         });
     }
 
+    /// Saves the figure, asking for a name if it has none, and then goes on to `next`.
     pub(super) fn save(&mut self, next: Option<PendingAction>) {
         match self.bench.path().map(Path::to_owned) {
             Some(path) => self.save_to(&path, next),
@@ -297,6 +310,8 @@ impl App {
         }
     }
 
+    /// Saves the figure to a file, and goes on to `next` if that succeeds. It asks first if another
+    /// program has changed the figure's file.
     pub(super) fn save_to(&mut self, path: &Path, next: Option<PendingAction>) {
         if self.bench.path() == Some(path)
             && let Ok((text, _)) = read_text(path)
@@ -345,6 +360,7 @@ impl App {
         }
     }
 
+    /// Writes a script that states every object outright. The open figure keeps its own file.
     pub(super) fn save_flat(&mut self, path: &Path) {
         let is_open_script = self.bench.path().is_some_and(|open| is_same_file(open, path));
         let saved = if is_open_script {
@@ -360,13 +376,14 @@ impl App {
         }
     }
 
-    /// Where a file that is made from this figure goes unless another place is chosen.
+    /// The default path of a file that is made from this figure: beside the script, with its name.
     pub(super) fn suggested_path(&self, extension: &str) -> PathBuf {
         let name = self.bench.path().map_or("figure".into(), file_stem);
         self.bench.draft().folder().join(format!("{name}.{extension}"))
     }
 
-    /// Writes the figure as `voxfig render` does, and then does what is wanted with the file.
+    /// Writes the figure as `voxfig render` does, in the background. `then` is called with the
+    /// written file, and returns the notice to show.
     pub(super) fn export(
         &mut self,
         path: PathBuf,
@@ -396,6 +413,7 @@ impl App {
         });
     }
 
+    /// Exports the present frame as a PDF, and opens that in the system's viewer.
     pub(super) fn print(&mut self) {
         let path = self.folders.state.join("print").join(file_name(&self.suggested_path("pdf")));
         let options = Export::at(self.preferences.export_dpi.max(300.0));

@@ -10,21 +10,25 @@ use parking_lot::Mutex;
 use super::{App, Message};
 use crate::diagnostic::{Error, Result};
 
-/// Work that ends sooner than this is not shown.
+/// Work that ends sooner than this is not shown in the status bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(250);
+/// How often the progress bar is drawn again.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(120);
 
 type Callback = Box<dyn FnOnce(&mut App) + Send>;
 
-/// What is left to do in the window. Messages must be `Clone`, though this is used once.
+/// A callback that travels in a message. Messages must be `Clone`, but the callback runs only once,
+/// so the clones share it.
 #[derive(Clone)]
 pub(super) struct Continuation(Arc<Mutex<Option<Callback>>>);
 
 impl Continuation {
+    /// Makes the message that runs a callback in the window.
     pub fn message(callback: impl FnOnce(&mut App) + Send + 'static) -> Message {
         Message::Resume(Self(Arc::new(Mutex::new(Some(Box::new(callback))))))
     }
 
+    /// Runs the callback, unless a clone already has.
     pub fn resume(self, app: &mut App) {
         let callback = self.0.lock().take();
         if let Some(callback) = callback {
@@ -43,6 +47,7 @@ pub(super) enum JobKind {
     Other,
 }
 
+/// Background work that the status bar may show.
 struct Job {
     kind: JobKind,
     serial: u64,
@@ -50,15 +55,18 @@ struct Job {
     started: Instant,
 }
 
+/// The jobs that are running, the oldest first.
 #[derive(Default)]
 pub(super) struct Jobs {
     running: Vec<Job>,
+    /// The number that was given to the latest job.
     serial: u64,
+    /// Whether a timer is already set to draw the progress bar again.
     is_ticking: bool,
 }
 
 impl Jobs {
-    /// The first job that has lasted long enough to mention, and how long that is.
+    /// The label and the age of the oldest job, if it has run long enough to mention.
     pub fn noticeable(&self) -> Option<(&str, Duration)> {
         self.running
             .iter()
@@ -88,7 +96,8 @@ impl App {
         }));
     }
 
-    /// Likewise, and shows in the status bar that it is going on.
+    /// Starts `work` on a thread of its own, shows `label` in the status bar while it runs, and
+    /// then calls `then` in the window.
     pub(super) fn run_job<T: Send + 'static>(
         &mut self,
         label: impl Into<String>,
@@ -116,7 +125,8 @@ impl App {
         self.tick();
     }
 
-    /// Work for the figure that is open. If it fails, that is shown and nothing else happens.
+    /// Runs a job for the figure that is open. `then` is not called if the job fails, which is
+    /// shown to the user, or if the figure has been closed meanwhile.
     pub(super) fn work_on_figure<T: Send + 'static>(
         &mut self,
         label: impl Into<String>,
@@ -131,6 +141,7 @@ impl App {
         });
     }
 
+    /// Calls `then` in the window after a delay.
     pub(super) fn after(&mut self, delay: Duration, then: impl FnOnce(&mut Self) + Send + 'static) {
         let wait = move || {
             std::thread::sleep(delay);

@@ -9,7 +9,8 @@ use crate::check::{Finding, check};
 use crate::journal::Journal;
 
 impl App {
-    /// Entries for each journal. The presets are read now, so a change to their file shows at once.
+    /// Makes menu entries for every journal. The presets are read now, so a change to their file
+    /// shows at once.
     fn journal_entries(&self, entries: impl Fn(&Journal) -> Vec<Entry>) -> Vec<Entry> {
         match Journal::all() {
             Ok(journals) => journals.iter().flat_map(entries).collect(),
@@ -23,6 +24,7 @@ impl App {
         }
     }
 
+    /// The menu of every width of every journal, to fit the page to.
     pub(super) fn fit_menu(&self) -> Vec<Entry> {
         self.journal_entries(|journal| {
             let entry = |(name, mm): (&str, f64)| {
@@ -33,6 +35,7 @@ impl App {
         })
     }
 
+    /// The menu of journals to check the figure against.
     pub(super) fn check_menu(&self) -> Vec<Entry> {
         self.journal_entries(|journal| {
             vec![self.item(&journal.name, Action::CheckJournal(Box::new(journal.clone())))]

@@ -16,7 +16,8 @@ use crate::editor::workbench::gesture::{Keys, Tool};
 const NUDGE_MM: f64 = 0.2;
 const LONG_NUDGE_MM: f64 = 2.0;
 
-/// "Ctrl" stands for Cmd on macOS. The first of an action's shortcuts is the one that is shown.
+/// Every shortcut and its action. "Ctrl" stands for Cmd on macOS. The first of an action's
+/// shortcuts is the one that is shown.
 pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("V", Action::Use(Tool::Select)),
     ("H", Action::Use(Tool::Pan)),
@@ -83,7 +84,7 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("F1", Action::ShowKeys),
 ];
 
-/// Keys as this system names them.
+/// Names the modifier keys in a text as this system does.
 pub(super) fn for_platform(keys: &str) -> String {
     if cfg!(target_os = "macos") {
         keys.replace("Ctrl", "Cmd").replace("Alt", "Option")
@@ -92,16 +93,19 @@ pub(super) fn for_platform(keys: &str) -> String {
     }
 }
 
+/// The shortcut to show for an action, or `None` if it has none.
 pub(super) fn shortcut(action: &Action) -> Option<String> {
     SHORTCUTS.iter().find(|(_, bound)| bound == action).map(|(keys, _)| for_platform(keys))
 }
 
-/// Whether a key is the window's business. A field that is being typed in keeps most to itself.
+/// Whether the window should handle a keyboard event. A field that is being typed in
+/// (`is_captured`) keeps every press to itself but Escape.
 pub(super) fn is_for_window(event: &Event, is_captured: bool) -> bool {
     let is_escape = matches!(event, Event::KeyPressed { key: Key::Named(Named::Escape), .. });
     !is_captured || is_escape || !matches!(event, Event::KeyPressed { .. })
 }
 
+/// The action of the key with this name, pressed with these modifiers.
 fn action_of(name: &str, modifiers: Modifiers) -> Option<Action> {
     let mut keys = String::new();
     for (is_held, prefix) in
@@ -117,6 +121,7 @@ fn action_of(name: &str, modifiers: Modifiers) -> Option<Action> {
 
 impl App {
     pub(super) fn on_key(&mut self, event: Event) {
+        // Z serves as a modifier: while it is held, a drag moves a probe in depth.
         if let Event::KeyPressed { key, physical_key, .. }
         | Event::KeyReleased { key, physical_key, .. } = &event
             && key.to_latin(*physical_key).is_some_and(|letter| letter.eq_ignore_ascii_case(&'z'))
@@ -159,6 +164,7 @@ impl App {
         }
     }
 
+    /// Carries out a key's action, unless a dialog is open.
     fn act_on_key(&mut self, action: Option<Action>) {
         if let Some(action) = action
             && self.dialogs.is_empty()
@@ -191,7 +197,8 @@ impl App {
         }
     }
 
-    /// Backs out of the innermost thing that is going on.
+    /// Cancels the innermost thing that is going on: a menu, a dialog, typing in a field, or a
+    /// drag. With none of them, the workbench gets the key.
     fn escape(&mut self) {
         let has_escaped = self.popup.take().is_some()
             || self.dialogs.pop().is_some()

@@ -1,4 +1,4 @@
-//! What is in each menu.
+//! The menu bar, and the entries of every menu. Entries are made when their menu opens.
 
 use iced::widget::{button, container, row};
 use iced::{Center, mouse};
@@ -25,6 +25,7 @@ use crate::script::templates::TEMPLATES;
 pub(super) const BAR_HEIGHT: f32 = 30.0;
 pub(super) const PLANES: [&str; 3] = ["axial", "coronal", "sagittal"];
 
+/// Makes a menu's entries for the window's present state.
 type MenuBuilder = fn(&App) -> Vec<Entry>;
 
 pub(super) const MENU_BAR: [(&str, MenuBuilder); 8] = [
@@ -38,12 +39,13 @@ pub(super) const MENU_BAR: [(&str, MenuBuilder); 8] = [
     ("Help", |app| app.items(&[("Keys and Gestures", Action::ShowKeys)])),
 ];
 
-/// Lists of entries, with a line between each and the next.
+/// Joins groups of entries into one list, with a line between those that are not empty.
 fn with_separators<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
     let parts: Vec<Vec<Entry>> = parts.into_iter().filter(|part| !part.is_empty()).collect();
     parts.join(&Entry::Line)
 }
 
+/// An entry that opens a submenu. It is disabled if none of the submenu's entries is enabled.
 fn submenu(label: &str, entries: Vec<Entry>) -> Entry {
     let is_enabled =
         |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(Item { message: None, .. }));
@@ -55,6 +57,7 @@ fn submenu(label: &str, entries: Vec<Entry>) -> Entry {
 }
 
 impl App {
+    /// The entry for an action, with its shortcut, its tick, and whether it is enabled.
     pub(super) fn item(&self, label: impl Into<String>, action: Action) -> Entry {
         Entry::Item(Item {
             label: label.into(),
@@ -130,7 +133,7 @@ impl App {
         ])
     }
 
-    /// The ways of showing a source.
+    /// The entries for each way of showing a source on the page.
     fn show_items(&self, source: &str) -> Vec<Entry> {
         let show = |label: String, views| self.item(label, Action::Show(source.to_owned(), views));
         let planes = |label: fn(&str) -> String, views: fn(&'static str) -> Views| {
@@ -151,6 +154,7 @@ impl App {
         ])
     }
 
+    /// The menu of a source in the outline.
     pub(super) fn source_menu(&self, source: &str) -> Vec<Entry> {
         let file_actions = [
             ("Swap or Relink…", Choose(FilePurpose::Swap(source.to_owned()))),
@@ -159,6 +163,7 @@ impl App {
         with_separators([self.show_items(source), self.items(&file_actions)])
     }
 
+    /// The menu of data that can be laid over the selected views.
     pub(super) fn overlay_menu(&self) -> Vec<Entry> {
         let sources = self.bench.figure().sources.keys();
         let sources = sources
@@ -169,6 +174,8 @@ impl App {
         ])
     }
 
+    /// The entries for what can be added to the selected views: keys such as colour bars, and where
+    /// the views allow them, 3D instruments and regions that select streamlines.
     fn key_items(&self) -> Vec<Entry> {
         let shapes = |role| {
             self.commands(
@@ -353,7 +360,7 @@ impl App {
         ])
     }
 
-    /// The menu for the selection, with only what can be done to it.
+    /// The right-click menu for the selection, or for the page if nothing is selected.
     pub(super) fn context_menu(&self) -> Vec<Entry> {
         let only_enabled = |mut entries: Vec<Entry>| {
             entries.retain(|entry| !matches!(entry, Entry::Item(Item { message: None, .. })));

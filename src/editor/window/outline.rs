@@ -22,14 +22,17 @@ use crate::property::inputs::bound_name;
 const WIDTH: f32 = 228.0;
 const SOURCE_HEIGHT: f32 = 40.0;
 
+/// The state of the panel at the left of the window.
 #[derive(Default)]
 pub(super) struct OutlinePanel {
     /// The source whose options the inspector shows while no object is selected.
     pub source: Option<String>,
-    /// A source that is being dragged to the page.
+    /// The name of the source that is being dragged to the page.
     dragged_source: Option<String>,
+    /// The ids of the groups whose members are not listed.
     collapsed: HashSet<String>,
-    /// Only the rows in sight are made.
+    /// How far the list of objects is scrolled, in logical pixels. Only the rows in sight are
+    /// built.
     scrolled_by: f32,
 }
 
@@ -38,6 +41,7 @@ impl OutlinePanel {
         self.dragged_source.is_some()
     }
 
+    /// Cancels the drag of a source. Returns false if there was none.
     pub fn cancel_drag(&mut self) -> bool {
         self.dragged_source.take().is_some()
     }
@@ -46,7 +50,7 @@ impl OutlinePanel {
         self.dragged_source.as_deref()
     }
 
-    /// Ids from the top down, each with how deep in groups it is, and then the links.
+    /// The id and the depth in groups of each row: the objects from front to back, then the links.
     fn rows(&self, figure: &Figure) -> Vec<(String, usize)> {
         let mut unvisited: Vec<(String, usize)> =
             figure.children(None).into_iter().map(|id| (id, 0)).collect();
@@ -66,8 +70,11 @@ impl OutlinePanel {
 
 #[derive(Clone)]
 pub(super) enum OutlineMessage {
+    /// The row of the object with this id was clicked.
     Pick(String),
+    /// An object's row was right-clicked, at this point of the window.
     Menu(String, Point),
+    /// Collapses or expands a group.
     Fold(String),
     /// Switches a flag of an object between its default and the value `unusual`.
     Toggle {
@@ -75,7 +82,9 @@ pub(super) enum OutlineMessage {
         flag: &'static str,
         unusual: bool,
     },
+    /// A source was pressed, which starts a click or a drag.
     PickSource(String),
+    /// A source was right-clicked, at this point of the window.
     SourceMenu(String, Point),
     Scrolled(f32),
 }
@@ -86,7 +95,8 @@ impl From<OutlineMessage> for Message {
     }
 }
 
-/// What tells an object from others of its kind.
+/// The text beside an object's id that tells it from others of its kind, such as a slice's plane or
+/// the number of a group's members.
 fn detail(figure: &Figure, object: &Object) -> String {
     let value_of = |name: &str| {
         let value = figure.get(&object.id, name).ok()?;
@@ -138,6 +148,8 @@ impl App {
         }
     }
 
+    /// Selects a clicked row. Ctrl adds it to the selection or removes it, and Shift selects a
+    /// range.
     fn pick_in_outline(&mut self, id: &str) {
         if self.keys.command {
             return self.bench.toggle_selected(id);
@@ -161,7 +173,8 @@ impl App {
         }
     }
 
-    /// A source that is let go over the page is shown there; one that is merely clicked is chosen.
+    /// Ends the drag of a source when the button is released (`at` is `None`). Over the pasteboard
+    /// the source is shown there, and anywhere else it is opened in the inspector.
     pub(super) fn drag_source(&mut self, at: Option<Point>) {
         if at.is_some() {
             return;

@@ -1,4 +1,4 @@
-//! The page on its pasteboard: the picture, the marks over it, the rulers, and the pointer.
+//! The page on its pasteboard: the picture, the overlay, the rulers, and the pointer.
 
 mod input;
 mod overlay;
@@ -26,25 +26,31 @@ use crate::editor::workbench::gesture::{Pointer, Tool};
 use crate::editor::workbench::layers::Histogram;
 use crate::export::Screen;
 
-/// A picture that takes longer than this is waiting for data.
+/// A picture that takes longer than this is taken to be waiting for data.
 const SLOW_PAINT: Duration = Duration::from_millis(150);
 const TEXT_FIELD: &str = "text on the page";
 
+/// The state of the area in which the page is shown.
 #[derive(Default)]
 pub(super) struct Pasteboard {
+    /// The cache of tiles, which the drawing thread holds while it works.
     screen: Arc<Mutex<Screen>>,
+    /// The request for the picture that was last started.
     requested: Option<Request>,
-    /// When the picture that is being made was started. There is one at a time.
+    /// When the picture that is being drawn was started. Only one is drawn at a time.
     painting_since: Option<Instant>,
     tiles: tiles::Tiles,
-    /// Whether a viewport is still to be drawn in full.
+    /// Whether the picture that is shown has a viewport still to be drawn at full quality.
     is_rough: bool,
+    /// The warnings and notes from drawing the picture that is shown.
     remarks: Vec<Remark>,
-    /// With the view and layer that it is of.
+    /// The latest histogram, with the id of its view and the index of its layer.
     histogram: Option<((String, usize), Histogram)>,
+    /// The pasteboard's size in logical pixels, once it has been laid out.
     size: Option<Size>,
-    /// The pointer, while it is over the pasteboard.
+    /// The pointer in the pasteboard's pixels, or `None` while it is not over the pasteboard.
     pub hover: Option<DVec2>,
+    /// The pointer's last place in the pasteboard's pixels, which a drag may take outside it.
     pointer: DVec2,
     pub is_space_down: bool,
     /// The text that is being typed on the page.
@@ -57,6 +63,7 @@ impl Pasteboard {
         *self = Self { size: self.size, painting_since: self.painting_since, ..Self::default() };
     }
 
+    /// Whether a picture has been under way for so long that it must be waiting for data.
     pub fn is_slow(&self) -> bool {
         self.painting_since.is_some_and(|since| since.elapsed() > SLOW_PAINT)
     }
@@ -65,6 +72,7 @@ impl Pasteboard {
         &self.remarks
     }
 
+    /// The latest histogram, if it is of the layer with this index.
     pub fn histogram(&self, layer: usize) -> Option<&Histogram> {
         self.histogram
             .as_ref()
@@ -82,12 +90,15 @@ pub(super) enum PasteboardMessage {
         at: DVec2,
         is_over: bool,
     },
-    /// With the place in the window, for a menu.
+    /// A button went down at this point of the window, which is where a menu would open.
     Pressed(mouse::Button, Point),
     DoubleClicked,
     Released,
+    /// The wheel turned by so many notches, sideways and up.
     Scrolled(DVec2),
+    /// Something was done in the text that is being typed on the page.
     Typed(text_editor::Action),
+    /// Enter was pressed in the text that is being typed on the page.
     Entered,
 }
 
@@ -102,11 +113,12 @@ impl App {
         Pointer { on_screen: self.pasteboard.pointer, keys: self.keys }
     }
 
-    /// The tool that the main button works, which the space bar borrows.
+    /// The tool of the left button: Pan while the space bar is held, or else the chosen tool.
     fn tool(&self) -> Tool {
         if self.pasteboard.is_space_down { Tool::Pan } else { self.bench.tool }
     }
 
+    /// Gives the workbench the pointer's place and the held keys, after either has changed.
     pub(super) fn follow_pointer(&mut self) {
         self.bench.drag(self.pointer());
     }
@@ -157,6 +169,7 @@ impl App {
         }
     }
 
+    /// Commits the text that is being typed on the page. If it is refused, its field stays open.
     pub(super) fn finish_text(&mut self) {
         if let Some(text) = &self.pasteboard.text {
             self.bench.finish_typing(&text.text());
@@ -167,6 +180,7 @@ impl App {
         }
     }
 
+    /// Opens or closes the field for typing on the page, and starts a new picture if one is due.
     pub(super) fn catch_up_pasteboard(&mut self) {
         match (&self.bench.typing, &self.pasteboard.text) {
             (Some(typing), None) => {
@@ -197,6 +211,7 @@ impl App {
         }
     }
 
+    /// Draws a picture in the background, and then shows it and gives its layout to the workbench.
     fn paint(&mut self, request: Request) {
         self.pasteboard.requested = Some(request.clone());
         self.pasteboard.painting_since = Some(Instant::now());
@@ -223,7 +238,7 @@ impl App {
         });
     }
 
-    /// The field in which text is typed where it stands.
+    /// The field in which a text object is edited, at the object's place on the page.
     fn view_text_field(&self) -> Option<Element<'_>> {
         let (typing, content) = self.bench.typing.as_ref().zip(self.pasteboard.text.as_ref())?;
         let camera = &self.bench.camera;

@@ -8,22 +8,27 @@ use super::watch::watch;
 use super::widgets::{self, ROW_HEIGHT, Swatch};
 use super::{App, Element, Message, menus, theme};
 
+/// The height of a separator with its margins, in logical pixels.
 const LINE_HEIGHT: f32 = 9.0;
 const PADDING: f32 = 4.0;
-/// A longer menu is set in columns.
+/// The most entries in one column. A longer menu is set in several.
 const MAX_ROWS: usize = 22;
 
+/// One row of a menu.
 #[derive(Clone)]
 pub(super) enum Entry {
     Item(Item),
+    /// A submenu, with its label and its entries.
     Menu(String, Vec<Entry>),
+    /// A separator.
     Line,
 }
 
+/// An entry that can be chosen.
 #[derive(Clone, Default)]
 pub(super) struct Item {
     pub label: String,
-    /// `None` if it cannot be chosen now.
+    /// The message that choosing the item sends, or `None` if the item is disabled.
     pub message: Option<Message>,
     pub is_checked: bool,
     pub shortcut: Option<String>,
@@ -31,6 +36,7 @@ pub(super) struct Item {
 }
 
 impl Entry {
+    /// An enabled item with no shortcut and no swatch.
     pub fn choice(label: impl Into<String>, message: Message, is_checked: bool) -> Self {
         Self::Item(Item {
             label: label.into(),
@@ -44,7 +50,7 @@ impl Entry {
         if matches!(self, Self::Line) { LINE_HEIGHT } else { ROW_HEIGHT }
     }
 
-    /// Near enough, since a menu must be placed before it is laid out.
+    /// An estimate of the entry's width, since a menu must be placed before it is laid out.
     fn width(&self) -> f32 {
         let width = |text: &str| text.chars().count() as f32 * 7.2;
         match self {
@@ -60,10 +66,12 @@ impl Entry {
 
 #[derive(Clone)]
 pub(super) struct Popup {
+    /// Where in the window the menu's top left corner should be, if there is room.
     pub at: Point,
     pub entries: Vec<Entry>,
-    /// Which menu of the bar it is, if it is one.
+    /// The menu's index in the menu bar, or `None` if it was opened elsewhere.
     pub bar_index: Option<usize>,
+    /// The index of the entry whose submenu is open.
     open_entry: Option<usize>,
 }
 
@@ -72,6 +80,7 @@ impl Popup {
         Self { at, entries, bar_index: None, open_entry: None }
     }
 
+    /// The message that opens this menu.
     pub fn open_message(self) -> Message {
         Message::Popup(PopupMessage::Open(Box::new(self)))
     }
@@ -80,12 +89,14 @@ impl Popup {
 #[derive(Clone)]
 pub(super) enum PopupMessage {
     Open(Box<Popup>),
+    /// The pointer came to the entry with this index.
     Hover(usize),
+    /// An item was chosen, which closes the menu and sends the item's message.
     Choose(Box<Message>),
     Close,
 }
 
-/// The width of one column, and the size of the whole.
+/// The width of one column of a menu, and the size of the whole menu.
 fn measure(entries: &[Entry]) -> (f32, Size) {
     let width = entries.iter().map(Entry::width).fold(130.0, f32::max).round();
     let height =
@@ -96,6 +107,7 @@ fn measure(entries: &[Entry]) -> (f32, Size) {
     )
 }
 
+/// Splits a menu into the fewest columns that hold it, of about equal length.
 fn columns(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
     entries.chunks(entries.len().div_ceil(entries.len().div_ceil(MAX_ROWS).max(1)).max(1))
 }

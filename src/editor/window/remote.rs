@@ -11,13 +11,15 @@ use super::{App, Message};
 use crate::diagnostic::Result;
 use crate::editor::control::{self, Control, Quit};
 
+/// The link to the program that controls the editor.
 pub(super) struct Remote {
     control: Control,
+    /// The lines that have been read and not yet carried out, the oldest first.
     waiting: VecDeque<Result<String>>,
 }
 
 impl Remote {
-    /// Starts to read commands, which the task brings to the window.
+    /// Starts to read standard input on a thread. The returned task brings its lines to the window.
     pub fn listen(control: Control) -> (Self, Task<Message>) {
         let (sender, receiver) = mpsc::unbounded();
         std::thread::spawn(move || {
@@ -35,6 +37,8 @@ impl Remote {
 }
 
 impl App {
+    /// Reports cursors that have moved, and carries out the waiting commands unless a figure is
+    /// being opened or the user is dragging or typing.
     pub(super) fn catch_up_remote(&mut self) {
         let Some(mut remote) = self.remote.take() else { return };
         if self.start.is_none() {

@@ -23,25 +23,31 @@ use crate::script::Draft;
 const TYPING_PAUSE: Duration = Duration::from_millis(180);
 /// The height of the status bar and the line above it.
 const HEIGHT_BELOW_PANE: f32 = 27.0;
+/// The id of the text editor's widget.
 const FIELD: &str = "script";
+/// Marks the edits that typing makes, so that those in quick succession are one step of Undo.
 const UNDO_GROUP: &str = "typing the script";
 
+/// The state of the pane in which the script is shown and edited.
 #[derive(Default)]
 pub(super) struct ScriptPane {
     content: Content,
-    /// The draft's text when the content last agreed with it.
+    /// The draft's text when the pane last held the same.
     synced_text: String,
     /// Counts edits, so that a run of an earlier text is dropped.
     serial: u64,
+    /// Whether the pane holds typing that has not been run.
     has_pending_edits: bool,
-    /// The edit whose run was last started.
+    /// The serial number of the edit whose run was last started.
     running: Option<u64>,
+    /// Messages that wait for the typed text to run, the oldest first.
     deferred: Vec<Message>,
+    /// Whether the pane's top edge is being dragged.
     is_dragging: bool,
 }
 
 impl ScriptPane {
-    /// Whether it holds typing that has not been run.
+    /// Whether the pane holds typing that has not been run.
     pub fn has_pending_edits(&self) -> bool {
         self.has_pending_edits
     }
@@ -50,10 +56,13 @@ impl ScriptPane {
         self.is_dragging
     }
 
+    /// Empties the pane for another figure. A run that is under way will be ignored.
     pub fn clear(&mut self) {
         *self = Self { serial: self.serial + 1, ..Self::default() };
     }
 
+    /// Moves the caret to a line and a character, both counted from 0, or as near as the text
+    /// allows.
     fn go_to(&mut self, line: usize, character: usize) {
         let line = line.min(self.content.line_count().saturating_sub(1));
         let text = self.content.line(line).unwrap_or_default().text;
@@ -65,18 +74,22 @@ impl ScriptPane {
 #[derive(Clone)]
 pub(super) enum ScriptMessage {
     Edited(Action),
+    /// The error bar was clicked, which takes the caret to the error.
     GoToFault,
+    /// The pane's title was pressed, which starts to resize the pane.
     GrabEdge,
 }
 
-/// A field's own keys, but for those that belong to the window's commands.
+/// A text editor's usual key bindings, except that a letter with Ctrl types nothing and so reaches
+/// the window as a shortcut.
 pub(super) fn default_binding(press: KeyPress) -> Option<Binding<Message>> {
     let is_command = press.modifiers.command() && !press.modifiers.alt();
     Binding::from_key_press(press)
         .filter(|binding| !(is_command && matches!(binding, Binding::Insert(_))))
 }
 
-/// Runs a text. One that cannot be drawn is as faulty as one that cannot be run.
+/// Runs a text as the draft's script. A figure that cannot be drawn counts as a fault, just as a
+/// script that cannot be run does.
 fn try_text(draft: &Draft, text: &str) -> Draft {
     let mut draft = draft.with_text(text);
     draft.fault = check_drawable(&draft).err();
@@ -106,8 +119,9 @@ impl App {
         }
     }
 
-    /// Holds back what needs the figure while typed text has yet to run, and all input after it.
-    /// The window goes on being drawn however long the script takes.
+    /// Holds back a message that needs the figure while typed text has yet to run, and all input
+    /// after it. Returns the message if it can be handled now. The window goes on being drawn
+    /// however long the script takes.
     pub(super) fn defer_if_script_pending(&mut self, message: Message) -> Option<Message> {
         let needs_figure = match &message {
             Message::Resume(_) | Message::Window(_) => return Some(message),
@@ -129,6 +143,8 @@ impl App {
         None
     }
 
+    /// Runs the pane's text in the background, unless edit `serial` is out of date or already
+    /// running, and then replays the deferred messages.
     fn run_script(&mut self, serial: u64) {
         let is_wanted =
             move |app: &Self| app.script.serial == serial && app.script.has_pending_edits;
@@ -159,6 +175,7 @@ impl App {
         );
     }
 
+    /// Gives the workbench the draft that the pane's text made.
     fn accept_script(&mut self, draft: Draft) {
         draft.text().clone_into(&mut self.script.synced_text);
         self.script.has_pending_edits = false;
@@ -172,11 +189,13 @@ impl App {
         }
     }
 
+    /// Whether the pane is open. An error in the script opens it whatever the preference.
     fn shows_script(&self) -> bool {
         self.preferences.shows_script || self.bench.draft().fault.is_some()
     }
 
-    /// Shows the draft's text, with the first line that changed in sight.
+    /// Puts the draft's text in the pane, with the caret on the error or on the first line that
+    /// changed. If lines were only added, the caret goes to the last.
     pub(super) fn catch_up_script(&mut self) {
         let text = self.bench.draft().text();
         if !self.shows_script() || self.script.has_pending_edits || self.script.synced_text == text
@@ -200,6 +219,7 @@ impl App {
         }
     }
 
+    /// Resizes the pane while its edge is dragged, and saves the height on release (`None`).
     pub(super) fn drag_script_edge(&mut self, at: Option<Point>) {
         if !self.script.is_dragging {
             return;
@@ -220,14 +240,16 @@ impl App {
         self.preferences.script_height.min(self.size.height - 240.0).max(90.0).round()
     }
 
-    /// The line and column of the fault, if it is in this script rather than one that it imports.
+    /// The line and column of the script's error, counted from 1, if it is in this script rather
+    /// than one that it imports.
     fn fault_position(&self) -> Option<(usize, usize)> {
         let draft = self.bench.draft();
         let (name, line, column) = draft.fault.as_ref()?.location()?;
         (name == draft.script.name()).then_some((line.max(1), column))
     }
 
-    /// This lies over the foot of the pasteboard, so that it hides none of what is being typed.
+    /// The bar that shows the script's error. It lies over the foot of the pasteboard, so that it
+    /// hides none of what is being typed.
     pub(super) fn view_fault(&self, fault: &Error) -> Element<'_> {
         let place = match (self.fault_position(), fault.location()) {
             (Some((line, _)), _) => format!("Line {line}: "),

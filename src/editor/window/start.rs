@@ -14,23 +14,28 @@ use crate::formats::file_name;
 use crate::script::templates::{BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings};
 
+/// The width and height of a template's picture in logical pixels.
 const THUMBNAIL_SIZE: [f32; 2] = [204.0, 128.0];
 const GAP: f32 = 12.0;
 const CARD_PADDING: f32 = 6.0;
+/// The width of the page's content, which is four cards.
 const WIDTH: f32 = 4.0 * (THUMBNAIL_SIZE[0] + 2.0 * CARD_PADDING) + 3.0 * GAP;
 
 struct Thumbnail {
     handle: image::Handle,
+    /// The colour of the template's page, which fills the frame round the picture.
     background: Color,
 }
 
 #[derive(Default)]
 pub(super) struct StartPage {
-    /// In the order of the templates, as far as they have been drawn.
+    /// The pictures that have been drawn so far, in the order of the templates. One that could not
+    /// be drawn is `None`.
     thumbnails: Vec<Option<Thumbnail>>,
     is_drawing: bool,
 }
 
+/// Runs a template, and draws its page at the width of a thumbnail.
 fn draw_thumbnail(
     template: &BuiltinTemplate,
     settings: &Settings,
@@ -49,7 +54,7 @@ fn draw_thumbnail(
 }
 
 impl App {
-    /// Draws the thumbnails one by one, unless a figure is on its way.
+    /// Starts to draw the next thumbnail, unless one is being drawn or a figure is being opened.
     pub(super) fn catch_up_start(&mut self) {
         let Some(start) = &mut self.start else { return };
         if start.is_drawing || self.jobs.is_running(JobKind::Opening) {

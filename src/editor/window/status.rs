@@ -16,19 +16,26 @@ use crate::editor::workbench::Notice;
 use crate::editor::workbench::gesture::Tool;
 use crate::script::Draft;
 
+/// The state of the status bar and of the notice over the pasteboard.
 #[derive(Default)]
 pub(super) struct StatusBar {
+    /// The notice that is shown.
     notice: Option<Notice>,
     /// Counts notices, so that the timer of one does not take away the next.
     serial: u64,
+    /// The draft as it was at the last update, by which an edit is noticed.
     draft: Weak<Draft>,
+    /// The picture's warnings that the user has already been told of.
     shown_warnings: Vec<Remark>,
-    /// Troubles with the user's folders, which are mentioned once and then listed with the warnings.
+    /// Failures to write to the user's folders, which are shown once and then listed with the
+    /// warnings.
     storage_warnings: Vec<String>,
+    /// A failure to write to the user's folders that is still to be shown.
     new_storage_error: Option<Error>,
 }
 
 impl StatusBar {
+    /// Shows a failure to write to the user's folders, unless the same one has been shown before.
     pub fn warn_once(&mut self, error: Error) {
         if !self.storage_warnings.iter().any(|earlier| earlier == error.message()) {
             self.storage_warnings.push(error.message().to_owned());
@@ -36,11 +43,13 @@ impl StatusBar {
         }
     }
 
+    /// Takes the notice away.
     pub fn clear(&mut self) {
         self.notice = None;
     }
 }
 
+/// How to use a tool, or the 3D viewport that has been entered.
 fn tool_hint(tool: Tool, is_in_viewport: bool) -> &'static str {
     match tool {
         _ if is_in_viewport => {
@@ -68,6 +77,7 @@ fn tool_hint(tool: Tool, is_in_viewport: bool) -> &'static str {
 }
 
 impl App {
+    /// Shows the next notice, if there is one, and sets the timer that takes it away.
     pub(super) fn catch_up_status(&mut self) {
         // An error is out of date once an edit has gone through.
         let draft = Arc::downgrade(self.bench.draft());
@@ -88,7 +98,8 @@ impl App {
         });
     }
 
-    /// A warning that has not been shown since it last applied. None interrupts a drag or a movie.
+    /// Finds a warning of the picture that has not been shown since it began to apply. Warnings
+    /// wait while a drag or a movie is going on.
     fn new_warning(&mut self) -> Option<Notice> {
         if self.playing.is_some()
             || self.bench.has_gesture()
@@ -108,6 +119,7 @@ impl App {
         Some(Notice::Warning(new.text().to_owned()))
     }
 
+    /// All warnings and notes: about the user's folders, from the script, and from the picture.
     fn remarks(&self) -> Vec<Remark> {
         let mut remarks: Vec<Remark> =
             self.status.storage_warnings.iter().cloned().map(Remark::Warning).collect();
@@ -118,6 +130,7 @@ impl App {
         remarks
     }
 
+    /// Opens a dialog that lists the warnings and notes.
     pub(super) fn show_remarks(&mut self) {
         let line = |remark: &Remark| match remark {
             Remark::Warning(text) => format!("Warning: {}", widgets::sentence(text)),
@@ -128,7 +141,7 @@ impl App {
         self.open_dialog(Dialog::question("Warnings and notes", body, [], "Close"));
     }
 
-    /// What lies over the foot of the pasteboard: a notice, or why the figure cannot be drawn.
+    /// The card over the foot of the pasteboard, with a notice or why the figure cannot be drawn.
     pub(super) fn view_notice(&self) -> Option<Element<'_>> {
         let colors = self.colors();
         let (mark, color, message, hint) = match (&self.status.notice, &self.bench.drawing_fault) {
@@ -160,7 +173,8 @@ impl App {
         Some(container(card).center_x(Fill).align_bottom(Fill).padding([36, 14]).into())
     }
 
-    /// A bar whose lit part sweeps along, since how long a file takes to inflate is not known.
+    /// The label and the bar of a job that is taking a while. The bar's lit part only sweeps to and
+    /// fro, since it is not known how long a file takes to decompress.
     fn view_progress(&self) -> Option<Element<'_>> {
         let (label, elapsed) = self.jobs.noticeable()?;
         let phase = ((elapsed.as_millis() / 120) % 24) as u16;

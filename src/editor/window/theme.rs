@@ -10,19 +10,24 @@ pub(super) const BOLD: Font = Font { weight: font::Weight::Bold, ..SANS };
 pub(super) const MONO: Font = Font::with_name("DejaVu Sans Mono");
 pub(super) const ICONS: Font = Font::with_name("lucide");
 
+/// The colours of the light or the dark theme.
 pub(super) struct Colors {
     pub is_dark: bool,
     pub panel: Color,
-    /// Menus, dialogs and cards.
+    /// The background of menus, dialogs and cards.
     pub raised: Color,
+    /// The background of fields and plain buttons.
     pub field: Color,
     pub pasteboard: Color,
+    /// The colour of dividing lines.
     pub line: Color,
+    /// The background of what is under the pointer.
     pub hover: Color,
     pub text: Color,
+    /// The colour of secondary text and icons.
     pub faint: Color,
     pub accent: Color,
-    /// Behind what is selected.
+    /// The background of what is selected or switched on.
     pub chosen: Color,
     pub warning: Color,
     pub danger: Color,
@@ -70,10 +75,12 @@ pub(super) const DARK: Colors = Colors {
 };
 
 impl Colors {
+    /// The colours that go with one of the toolkit's themes.
     pub fn of(theme: &Theme) -> &'static Self {
         if theme.extended_palette().is_dark { &DARK } else { &LIGHT }
     }
 
+    /// The toolkit's theme in these colours, for widgets that have no style of ours.
     pub fn theme(&self) -> Theme {
         let palette = iced::theme::Palette {
             background: self.panel,
@@ -87,6 +94,7 @@ impl Colors {
     }
 }
 
+/// The toolkit's settings, with the bundled fonts.
 pub(super) fn settings() -> iced::Settings {
     let fonts = [
         notosans::REGULAR_TTF,
@@ -105,6 +113,7 @@ pub(super) fn settings() -> iced::Settings {
     }
 }
 
+/// Converts a colour of a figure to the toolkit's type.
 pub(super) fn from_data(color: crate::data::Color) -> Color {
     let [red, green, blue] = color.rgb;
     Color::from_rgba8(red, green, blue, color.opacity())
@@ -114,17 +123,18 @@ fn outline(color: Color, radius: f32) -> Border {
     border::rounded(radius).color(color).width(1)
 }
 
+/// The style of an area of one flat colour.
 pub(super) fn surface(color: Color) -> container::Style {
     container::Style::default().background(color)
 }
 
-/// Something that lies over the panels.
+/// The style of what lies over the panels: menus, dialogs, notices and tooltips.
 pub(super) fn raised(theme: &Theme) -> container::Style {
     let colors = Colors::of(theme);
     surface(colors.raised).color(colors.text).border(outline(colors.faint.scale_alpha(0.45), 7.0))
 }
 
-/// A button that shows only under the pointer, or when it is on.
+/// The style of a button that has a background only under the pointer, or when it is on.
 pub(super) fn quiet(is_on: bool) -> impl Fn(&Theme, button::Status) -> button::Style {
     move |theme, status| {
         let colors = Colors::of(theme);
@@ -144,7 +154,8 @@ pub(super) fn quiet(is_on: bool) -> impl Fn(&Theme, button::Status) -> button::S
     }
 }
 
-/// A button that looks like a field, or with `is_main` stands out from all others.
+/// The style of a button that looks like a field, or with `is_main` stands out in the accent
+/// colour.
 pub(super) fn solid(is_main: bool) -> impl Fn(&Theme, button::Status) -> button::Style {
     move |theme, status| {
         let colors = Colors::of(theme);
@@ -183,6 +194,7 @@ pub(super) fn field(theme: &Theme, status: text_input::Status) -> text_input::St
     }
 }
 
+/// The style of an editor of several lines of text.
 pub(super) fn text_area(theme: &Theme, _: text_editor::Status) -> text_editor::Style {
     let colors = Colors::of(theme);
     text_editor::Style {

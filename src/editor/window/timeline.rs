@@ -9,10 +9,10 @@ use lucide_icons::Icon;
 use super::actions::Action;
 use super::{App, Element, Message, keys, theme, widgets};
 
-/// When the picture is behind, how soon to look again.
+/// How long playback waits before it looks again, when the last frame is still being drawn.
 const RETRY_DELAY: Duration = Duration::from_millis(8);
 
-/// The frame at which playing began, and when.
+/// One run of playback: the frame at which it began, and when.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Playback {
     first_frame: usize,
@@ -26,12 +26,14 @@ impl App {
         self.advance(start);
     }
 
+    /// Stops playback and goes to a frame.
     pub(super) fn show_frame(&mut self, frame: usize) {
         self.playing = None;
         self.bench.go_to_frame(frame);
     }
 
-    /// Shows the frame that is due. Those that could not be drawn in time are left out.
+    /// Shows the frame that is due, and sets a timer for the next. Frames that could not be drawn
+    /// in time are skipped. The timers of a run that has been stopped end here.
     fn advance(&mut self, playing: Playback) {
         let can_play = self.bench.frame_count() > 1 && self.bench.drawing_fault.is_none();
         if !can_play || self.start.is_some() {
@@ -51,6 +53,7 @@ impl App {
         self.after(wait, move |app| app.advance(playing));
     }
 
+    /// The bar, or `None` if the figure is not animated.
     pub(super) fn view_timeline(&self) -> Option<Element<'_>> {
         if !self.bench.figure().is_animated() {
             return None;

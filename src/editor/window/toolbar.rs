@@ -13,6 +13,7 @@ use crate::document::schema::Insertion;
 use crate::editor::workbench::commands::Command;
 use crate::editor::workbench::gesture::Tool;
 
+/// The width and height of a button in logical pixels.
 const SIDE: f32 = 30.0;
 const BUTTON_GAP: f32 = 2.0;
 /// The width of window that the whole toolbar needs, not counting the drawing tools.
@@ -22,6 +23,7 @@ const WIDTH_WITHOUT_DRAWING_TOOLS: f32 = 1052.0;
 type ToolbarButton = (Icon, &'static str, Action);
 type Buttons = &'static [ToolbarButton];
 
+/// The tools that work on what is already on the page.
 pub(super) const TOOLS: Buttons = &[
     (Icon::MousePointer2, "Select", Use(Tool::Select)),
     (Icon::Hand, "Pan", Use(Tool::Pan)),
@@ -78,6 +80,7 @@ const SWITCHES: Buttons =
     &[(Icon::Grid3x3, "Grid", Action::ToggleGrid), (Icon::Code, "Script", Action::ToggleScript)];
 
 impl App {
+    /// A row of icon buttons, each with its name and shortcut as a tooltip.
     fn buttons(&self, buttons: &[ToolbarButton]) -> Element<'_> {
         let view_button = |(icon, name, action): &ToolbarButton| {
             let message = self.can(action).then(|| Message::Act(action.clone()));

@@ -7,8 +7,10 @@ use iced::{Event, Length, Point, Rectangle, Renderer, Size, Theme, Vector, mouse
 
 use super::{Element, Message};
 
+/// An event that has reached a watched widget.
 pub(super) struct WatchedEvent<'a> {
     pub event: &'a Event,
+    /// Where the watched content lies in the window.
     pub bounds: Rectangle,
     pub cursor: mouse::Cursor,
     /// Whether the content, or something before it, has used the event.
@@ -16,22 +18,25 @@ pub(super) struct WatchedEvent<'a> {
 }
 
 impl WatchedEvent<'_> {
-    /// Where a button went down, if the event is that and it was over the content.
+    /// The point at which `button` went down, if the event is such a press over the content.
     pub fn press(&self, button: mouse::Button) -> Option<Point> {
         let is_press = *self.event == Event::Mouse(mouse::Event::ButtonPressed(button));
         if is_press { self.cursor.position_over(self.bounds) } else { None }
     }
 
+    /// Whether the event is a move of the pointer over the content.
     pub fn is_hover(&self) -> bool {
         matches!(self.event, Event::Mouse(mouse::Event::CursorMoved { .. }))
             && self.cursor.is_over(self.bounds)
     }
 
+    /// The content's bottom left corner, where a menu under it opens.
     pub fn bottom_left(&self) -> Point {
         Point::new(self.bounds.x, self.bounds.y + self.bounds.height)
     }
 }
 
+/// Wraps content so that `on_event` sees each event after the content has, and may send a message.
 pub(super) fn watch<'a>(
     content: impl Into<Element<'a>>,
     on_event: impl Fn(&WatchedEvent<'_>) -> Option<Message> + 'a,

@@ -26,10 +26,12 @@ pub(super) fn label<'a>(content: impl IntoFragment<'a>) -> Text<'a> {
     text(content).wrapping(Wrapping::None)
 }
 
+/// The style of secondary text.
 pub(super) fn faint(theme: &Theme) -> text::Style {
     text::Style { color: Some(Colors::of(theme).faint) }
 }
 
+/// Small, faint text, which may wrap.
 pub(super) fn note<'a>(content: impl IntoFragment<'a>) -> Text<'a> {
     text(content).size(theme::SMALL_SIZE).style(faint)
 }
@@ -43,7 +45,7 @@ pub(super) fn clipped<'a>(content: impl Into<Element<'a>>) -> Element<'a> {
     container(content).width(Fill).clip(true).into()
 }
 
-/// Text of at most so many characters, with its middle left out.
+/// Shortens a text to at most `max_chars` characters, with an ellipsis in place of its middle.
 pub(super) fn shortened(text: &str, max_chars: usize) -> String {
     let count = text.chars().count();
     if count <= max_chars {
@@ -53,7 +55,7 @@ pub(super) fn shortened(text: &str, max_chars: usize) -> String {
     text.chars().take(max_chars - max_chars / 2 - 1).chain(['…']).chain(tail).collect()
 }
 
-/// One of our messages, as a sentence.
+/// Turns one of voxfig's messages into a sentence: with a capital, a full stop and no backticks.
 pub(super) fn sentence(message: &str) -> String {
     let mut letters = message.chars();
     // A file's name keeps its case.
@@ -65,7 +67,8 @@ pub(super) fn sentence(message: &str) -> String {
     first.into_iter().chain(letters).chain(end.chars()).collect::<String>().replace('`', "")
 }
 
-/// An error's hint as a sentence. One about the command line is no help here.
+/// An error's hint as a sentence. The hint for a source that is not set is about the command line,
+/// and so is left out.
 pub(super) fn hint(error: &crate::Error) -> Option<String> {
     if error.kind() == crate::ErrorKind::SourceNotSet {
         return None;
@@ -73,6 +76,7 @@ pub(super) fn hint(error: &crate::Error) -> Option<String> {
     error.hint().map(sentence)
 }
 
+/// A dividing line between panels or groups of buttons.
 pub(super) fn line<'a>(width: impl Into<Length>, height: impl Into<Length>) -> Element<'a> {
     container(space())
         .width(width)
@@ -81,6 +85,7 @@ pub(super) fn line<'a>(width: impl Into<Length>, height: impl Into<Length>) -> E
         .into()
 }
 
+/// Gives a widget a tooltip.
 pub(super) fn tip<'a>(
     content: impl Into<Element<'a>>,
     tip: impl IntoFragment<'a>,
@@ -93,11 +98,13 @@ pub(super) fn tip<'a>(
     tooltip(content, tip, position).gap(4).delay(Duration::from_millis(450)).into()
 }
 
+/// A square button of `side` logical pixels, which is lit if `is_on`.
 pub(super) fn icon_button<'a>(picture: Icon, side: f32, is_on: bool) -> Button<'a, Message> {
     let content = container(icon(picture, (side * 0.58).round())).center(side);
     button(content).padding(0).style(theme::quiet(is_on))
 }
 
+/// A button with a label. With `is_main` it stands out as the one to press.
 pub(super) fn text_button<'a>(
     content: impl IntoFragment<'a>,
     is_main: bool,
@@ -114,15 +121,18 @@ pub(super) fn list_button<'a>(content: impl Into<Element<'a>>, is_on: bool) -> B
         .style(theme::quiet(is_on))
 }
 
+/// A field for one line of text.
 pub(super) fn field<'a>(placeholder: &str, value: &str) -> TextInput<'a, Message> {
     text_input(placeholder, value).padding([4, 7]).style(theme::field)
 }
 
+/// Lets content scroll up and down, with a thin bar.
 pub(super) fn scrolled<'a>(content: impl Into<Element<'a>>) -> Scrollable<'a, Message> {
     let bar = scrollable::Scrollbar::new().width(6).scroller_width(6).margin(1);
     scrollable(content).direction(scrollable::Direction::Vertical(bar)).style(theme::scrollbar)
 }
 
+/// A sample of a colour or of a colour map.
 #[derive(Clone, Debug)]
 pub(super) enum Swatch {
     Flat(Color),

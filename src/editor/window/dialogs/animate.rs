@@ -10,6 +10,7 @@ use crate::editor::workbench::animating::AnimationPlan;
 
 pub(in super::super) struct AnimateDialog {
     pub plan: AnimationPlan,
+    /// Why the plan was refused, until it is changed.
     fault: Option<Error>,
 }
 
@@ -18,7 +19,7 @@ pub(super) fn dialog(plan: AnimationPlan, fault: Option<Error>) -> Dialog {
 }
 
 impl AnimateDialog {
-    /// The message that puts a changed plan in this one's place.
+    /// The message that replaces the dialog's plan with a changed copy.
     fn changed(&self, change: impl FnOnce(&mut AnimationPlan)) -> Message {
         let mut plan = self.plan.clone();
         change(&mut plan);
@@ -91,14 +92,17 @@ impl AnimateDialog {
 }
 
 impl App {
+    /// Opens the dialog on a plan for animating a property.
     pub(in super::super) fn ask_for_track(&mut self, plan: AnimationPlan) {
         self.open_dialog(dialog(plan, None));
     }
 
+    /// Removes the animation of the plan's property, and shows the error if that fails.
     pub(in super::super) fn stop_animating(&mut self, plan: &AnimationPlan) {
         self.bench.stop_animating(plan).unwrap_or_else(|error| self.bench.fail(error));
     }
 
+    /// Animates the property and starts playback, or reopens the dialog with the error.
     pub(super) fn accept_track(&mut self, plan: AnimationPlan) {
         match self.bench.animate(&plan) {
             Ok(()) if self.playing.is_none() => self.toggle_playing(),

@@ -20,18 +20,22 @@ const COMMON_DPI: [f64; 4] = [150.0, 300.0, 600.0, 1200.0];
 
 pub(in super::super) struct ExportDialog {
     page_mm: DVec2,
-    /// What was last typed, and where: the width or the height in pixels, or the resolution.
+    /// The field of size that was last typed in, and its text. The other two are computed from it.
     size: (SizeField, String),
     typed_path: String,
+    /// The folder that a relative `typed_path` starts from.
     folder: PathBuf,
     /// The frame that is shown, if the figure is animated.
     frame: Option<usize>,
+    /// Whether the user has asked for the script to be embedded, which not every format can do.
     wants_script: bool,
     fault: Option<Error>,
 }
 
+/// The three fields, any one of which decides the size of the export.
 #[derive(Clone, Copy, PartialEq)]
 pub(in super::super) enum SizeField {
+    /// The width (0) or the height (1) in pixels.
     Pixels(usize),
     Dpi,
 }
@@ -39,9 +43,12 @@ pub(in super::super) enum SizeField {
 #[derive(Clone)]
 pub(in super::super) enum ExportMessage {
     Size(SizeField, String),
+    /// A format was chosen, by its extension.
     Extension(&'static str),
     Path(String),
+    /// The box that embeds the script was ticked or cleared.
     Embed(bool),
+    /// Opens the file dialog over this one.
     Choose,
 }
 
@@ -56,7 +63,7 @@ impl ExportDialog {
         typed_path(&self.typed_path, &self.folder)
     }
 
-    /// A name with no known extension gets the one that was there.
+    /// Sets the file to export to. A name with no known extension gets that of the previous name.
     pub fn set_path(&mut self, path: &Path) {
         let mut typed = path.display().to_string();
         if Format::of(path).is_none()
@@ -71,6 +78,7 @@ impl ExportDialog {
         self.wants_script && Format::of(&self.path()).is_some_and(Format::carries_script)
     }
 
+    /// The resolution that the typed size means, or why the page cannot be exported at it.
     fn dpi(&self) -> Result<f64> {
         let (field, text) = &self.size;
         let number: f64 = text
@@ -206,6 +214,7 @@ impl ExportDialog {
 }
 
 impl App {
+    /// Opens the dialog, with the file that this figure was last exported to if there is one.
     pub(in super::super) fn ask_for_export(&mut self) {
         let last = self.disk.last_export.clone().filter(|(document, _)| *document == self.document);
         let frame = self.bench.figure().is_animated().then(|| self.bench.frame());
@@ -243,6 +252,7 @@ impl App {
         }
     }
 
+    /// Starts the export, or reopens the dialog with the error.
     pub(super) fn accept_export(&mut self, mut export: ExportDialog) {
         let path = export.path();
         match Format::require(&path).and_then(|_| export.dpi()) {

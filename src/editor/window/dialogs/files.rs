@@ -19,30 +19,36 @@ use crate::editor::workbench::inspector_model::title_case;
 use crate::formats::{embedded_script, file_name};
 use crate::script::{is_figure, is_script};
 
-/// More are reached by typing the start of a name.
+/// The most names that are listed. Typing part of a name finds the others.
 const MAX_LISTED: usize = 300;
 const LIST_ID: &str = "list of files";
 
+/// What a file is being chosen for.
 #[derive(Clone, Debug, PartialEq)]
 pub(in super::super) enum FilePurpose {
     Open,
     AddData,
+    /// Data to lay over the selected views.
     Overlay,
     AddPicture,
+    /// A new file for the source with this name.
     Swap(String),
+    /// The figure's file, with what is to happen once it is saved.
     SaveAs(Option<Box<PendingAction>>),
     SaveFlat,
-    /// For a row of the dialog of sources, which lies under this one.
+    /// The file for the row with this index in the dialog of sources, which lies under this one.
     Source(usize),
-    /// For the export dialog, likewise.
+    /// The file for the export dialog, which lies under this one.
     Export,
 }
 
 impl FilePurpose {
+    /// Whether the file is to be written, and so need not exist.
     fn is_writing(&self) -> bool {
         matches!(self, Self::SaveAs(_) | Self::SaveFlat | Self::Export)
     }
 
+    /// The dialog's title, and the label of the button that accepts.
     fn title_and_verb(&self) -> (String, &'static str) {
         match self {
             Self::Open => ("Open a figure or a scan".into(), "Open"),
@@ -57,7 +63,7 @@ impl FilePurpose {
     }
 }
 
-/// The views to make in a plane.
+/// Gives the views to make, from the name of a plane. Some presets ignore the plane.
 type ViewsInPlane = fn(&'static str) -> Views;
 
 const VIEW_PRESETS: [(&str, ViewsInPlane); 7] = [
@@ -99,25 +105,31 @@ struct FolderEntry {
 pub(in super::super) struct FileDialog {
     purpose: FilePurpose,
     folder: PathBuf,
-    /// Names, each with whether it is a file rather than a folder; `None` until they are read.
+    /// The content of `folder`, or `None` while it has not been read.
     listing: Option<Vec<FolderEntry>>,
+    /// The name or the path in the dialog's field.
     typed: String,
-    /// Whether the name came from the list, which is then not narrowed to it.
+    /// Whether `typed` was filled in rather than typed, in which case it does not filter the list.
     is_picked: bool,
     fault: Option<Error>,
     /// How added data is to be shown.
     views: ViewChoice,
-    /// The shape, type, voxel size and offset that are asked for once a file has turned out to have no header.
+    /// The shape, type, voxel size and offset as they are typed. They are asked for only once a
+    /// file has turned out to have no known header.
     raw: Option<[String; 4]>,
 }
 
 #[derive(Clone)]
 pub(in super::super) enum FileDialogMessage {
     Typed(String),
+    /// The file with this name was clicked in the list.
     Pick(String),
+    /// Goes to a folder.
     Enter(PathBuf),
     ChooseViews(ViewChoice),
+    /// The field with this index in `FileDialog::raw` changed.
     Raw(usize, String),
+    /// Opens the system's own file dialog.
     Browse,
 }
 
@@ -127,6 +139,8 @@ impl From<FileDialogMessage> for Message {
     }
 }
 
+/// Lists a folder: its folders and then its files, each by name. Names that are not UTF-8 are left
+/// out.
 fn read_folder(folder: &Path) -> Result<Vec<FolderEntry>> {
     let entries = std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, &error))?;
     let mut listing = Vec::new();
@@ -139,6 +153,7 @@ fn read_folder(folder: &Path) -> Result<Vec<FolderEntry>> {
     Ok(listing)
 }
 
+/// The fields that say how the voxels of a file with no header are stored.
 fn view_raw(typed: &[String; 4]) -> Element<'_> {
     let examples = ["Shape: 128 128 64", "Type: int16", "Voxel size: 2 2 3", "Offset: 0"];
     let fields = examples.iter().zip(typed).enumerate().map(|(index, (example, text))| {
@@ -155,6 +170,7 @@ fn view_raw(typed: &[String; 4]) -> Element<'_> {
 }
 
 impl FileDialog {
+    /// Fills the field with a file that was dropped, or chosen in the system's dialog.
     pub fn set_path(&mut self, path: &Path) {
         self.typed = path.to_string_lossy().into_owned();
         self.is_picked = true;
@@ -263,6 +279,7 @@ impl FileDialog {
 }
 
 impl App {
+    /// Opens the dialog, in the folder that suits the purpose or else the one last used.
     pub(in super::super) fn choose_file(&mut self, purpose: FilePurpose) {
         let figure = &self.bench.draft().figure;
         let related_file = match (&purpose, self.dialogs.last()) {
@@ -298,6 +315,7 @@ impl App {
         self.list_folder(folder);
     }
 
+    /// Reads a folder in the background, and lists it if the dialog is still in that folder.
     fn list_folder(&mut self, folder: PathBuf) {
         let listed = folder.clone();
         self.run_job(
@@ -355,6 +373,8 @@ impl App {
         self.dialogs.push(Dialog::Files(files));
     }
 
+    /// Uses the chosen file for the dialog's purpose. The dialog stays open if the path is a
+    /// folder, which it enters, or if the file cannot be read.
     pub(super) fn accept_file(&mut self, mut files: FileDialog) {
         let mut path = typed_path(&files.typed, &files.folder);
         if path.is_dir() {
@@ -419,7 +439,7 @@ impl App {
         }
     }
 
-    /// Writes a file, after asking if that would replace one other than the figure's own.
+    /// Calls `write`, after asking if that would replace a file other than the figure's own.
     pub(super) fn confirm_if_exists(
         &mut self,
         path: PathBuf,
@@ -441,6 +461,7 @@ impl App {
     }
 }
 
+/// Opens the system's file dialog, and accepts the file that is chosen there.
 fn browse(files: &FileDialog) -> Task<Message> {
     let dialog = rfd::AsyncFileDialog::new()
         .set_directory(&files.folder)

@@ -6,6 +6,7 @@ use iced::widget::{column, container, row, space, text};
 use super::super::{keys, toolbar, widgets};
 use super::{DialogCard, DialogMessage};
 
+/// Each gesture, and what it does.
 const GESTURES: [(&str, &str); 17] = [
     ("Shift+click", "Add to the selection, or take from it"),
     ("Double-click", "Go into a group or a viewport, or edit a text"),

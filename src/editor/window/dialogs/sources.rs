@@ -13,29 +13,38 @@ use crate::editor::window::{App, Message, theme, widgets};
 use crate::formats::file_name;
 use crate::script::Draft;
 
+/// One source, and the path that is being chosen for it.
 struct SourceRow {
     name: String,
-    /// The path that the figure has, which may lead nowhere.
+    /// The absolute path that the source had when the dialog opened, or empty if it had none. The
+    /// file may not exist.
     original: String,
     typed: String,
+    /// Whether the source may be left with no file: it is optional, or shows the demo data.
     can_be_empty: bool,
+    /// Whether the source's file was not found, and no other has been chosen yet.
     is_missing: bool,
 }
 
 pub(in super::super) struct SourcesDialog {
-    /// The figure that waits for its files; `None` for the one that is open.
+    /// The figure that is to be opened once it has its files. `None` means that the dialog is for
+    /// the figure that is already open.
     waiting: Option<Box<Opened>>,
     rows: Vec<SourceRow>,
-    /// What typed paths are relative to.
+    /// The folder that typed paths are relative to.
     folder: PathBuf,
     fault: Option<Error>,
 }
 
 #[derive(Clone)]
 pub(in super::super) enum SourcesMessage {
+    /// The path in the row with this index changed.
     Typed(usize, String),
+    /// Opens the file dialog for the row with this index.
     Choose(usize),
+    /// Opens the waiting figure with demo data in place of files.
     UseDemo,
+    /// Opens the waiting figure although files are missing.
     OpenAnyway,
 }
 
@@ -46,7 +55,8 @@ impl From<SourcesMessage> for Message {
 }
 
 impl SourcesDialog {
-    /// Sets one file. Files that moved usually moved together, so the others are looked for beside it.
+    /// Gives a file to the row at `index`. Files that moved usually moved together, so the other
+    /// missing files are looked for beside it.
     pub fn set(&mut self, index: usize, path: &Path) {
         for (other, source) in self.rows.iter_mut().enumerate() {
             let found = if other == index {
@@ -144,6 +154,8 @@ impl SourcesDialog {
 }
 
 impl App {
+    /// Opens the dialog for a figure that is `waiting` to be opened, or with `None` for the open
+    /// one.
     pub(in super::super) fn ask_for_sources(&mut self, waiting: Option<Opened>) {
         let figure =
             waiting.as_ref().map_or(&self.bench.draft().figure, |opened| &opened.draft.figure);
@@ -196,6 +208,7 @@ impl App {
         }
     }
 
+    /// Gives the sources their changed paths, or reopens the dialog at the first that is wrong.
     pub(super) fn accept_sources(&mut self, mut sources: SourcesDialog) {
         for index in 0..sources.rows.len() {
             let path = typed_path(&sources.rows[index].typed, &sources.folder);

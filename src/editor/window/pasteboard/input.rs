@@ -13,17 +13,21 @@ use crate::editor::workbench::explore::PAN_PER_NOTCH_PX;
 use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::handles::Handle;
 
-/// Longer than the toolkit allows, since a click is timed only when a slow frame has been drawn.
+/// The longest time between the clicks of a double click. It is longer than the toolkit's, since a
+/// click is timed only once a slow frame has been drawn.
 const DOUBLE_CLICK: Duration = Duration::from_millis(500);
 
+/// An invisible canvas that turns mouse events into messages, and chooses the pointer's shape.
 pub(super) struct PointerInput<'a>(pub &'a App);
 
 #[derive(Default)]
 pub(super) struct PointerState {
-    /// From the events themselves. The cursor that comes with one is where the pointer was after
-    /// all those that arrived together.
+    /// The pointer's place in the window, taken from the events themselves. The cursor that comes
+    /// with an event is where the pointer was after all the events that arrived together.
     at: Point,
+    /// The button that was pressed over the pasteboard and is still down.
     held: Option<Button>,
+    /// The time and place of a left click that may turn out to be the first of a double click.
     last_click: Option<(Instant, Point)>,
 }
 

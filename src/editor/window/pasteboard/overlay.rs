@@ -11,13 +11,16 @@ use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::handles::{Handle, SelectionFrame, ends};
 use crate::space::Rect;
 
-/// These lie on the picture, so they are the same in both themes.
+/// The colour of the selection. It lies on the picture, so it is the same in both themes.
 const SELECTION: Color = color!(0x3d8bff);
+/// The colour of snapping guides, in both themes.
 const GUIDE: Color = color!(0xff3d8b);
 const HANDLE_PX: f32 = 7.0;
 
+/// The canvas that lies over the picture.
 pub(super) struct PageOverlay<'a>(pub &'a App);
 
+/// Draws on the overlay, taking points in page millimetres unless a method says otherwise.
 struct OverlayPen<'a> {
     frame: canvas::Frame,
     camera: &'a PageCamera,
@@ -34,6 +37,7 @@ impl OverlayPen<'_> {
         )
     }
 
+    /// The path through some points, which is closed if there are more than two.
     fn path(&self, points: &[DVec2]) -> Path {
         Path::new(|path| {
             path.move_to(self.pixel_center(points[0]));
@@ -50,12 +54,14 @@ impl OverlayPen<'_> {
             .stroke(&self.path(points), Stroke::default().with_color(color).with_width(width));
     }
 
+    /// Adds points of the screen to the part that has been drawn on.
     fn cover(&mut self, on_screen: impl IntoIterator<Item = DVec2>) {
         self.covered = Rect::around(on_screen).into_iter().chain(self.covered).reduce(Rect::union);
     }
 
-    /// The software renderer paints again only within a shape's own bounds, which leaves scraps of
-    /// its line behind. One clear shape round them all makes that a single area of whole pixels.
+    /// Ends the drawing. The software renderer repaints only within a shape's own bounds, which
+    /// leaves scraps of its line behind. One transparent rectangle round all the shapes makes those
+    /// bounds a single area of whole pixels.
     fn finish(mut self) -> Geometry {
         let screen = Rect::new(
             DVec2::ZERO,
@@ -75,6 +81,7 @@ impl OverlayPen<'_> {
         self.frame.into_geometry()
     }
 
+    /// Draws the grid over the visible part of the page, with every fifth line stronger.
     fn grid(&mut self, step_mm: f64) {
         let page = self.camera.page();
         let Some(Rect { min, max }) = page.intersection(self.camera.visible()) else { return };
@@ -90,6 +97,8 @@ impl OverlayPen<'_> {
         }
     }
 
+    /// Draws a handle: a square for an edge, or else a circle. It is white with a blue rim, or with
+    /// `is_filled` the other way round.
     fn handle(&mut self, handle: Handle, at: DVec2, is_filled: bool) {
         self.cover([self.camera.on_screen(at)]);
         let center = self.pixel_center(at);
@@ -105,6 +114,7 @@ impl OverlayPen<'_> {
         );
     }
 
+    /// Draws a label below and to the right of a point of the screen, kept within the pasteboard.
     fn caption(&mut self, caption: &str, pointer: DVec2) {
         let size = Size::new(caption.chars().count() as f32 * 6.6 + 12.0, 20.0);
         let max_corner = DVec2::new(
@@ -176,7 +186,7 @@ impl PageOverlay<'_> {
         }
     }
 
-    /// The shapes that select streamlines, and how many they leave.
+    /// Draws the regions that select streamlines, and how many streamlines they leave.
     fn draw_rois(&self, pen: &mut OverlayPen<'_>) {
         for mark in self.0.bench.roi_marks().iter().filter(|mark| mark.outline.len() > 2) {
             let strength = if mark.is_elsewhere { 0.4 } else { 1.0 };
@@ -190,7 +200,7 @@ impl PageOverlay<'_> {
         }
     }
 
-    /// What a click or a drop would act on.
+    /// Outlines what a click or a drop would act on.
     fn draw_hover_target(&self, pen: &mut OverlayPen<'_>) {
         let app = self.0;
         let bench = &app.bench;

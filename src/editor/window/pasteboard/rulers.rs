@@ -7,17 +7,19 @@ use iced::{Color, Point, Rectangle, Renderer, Size, Theme, mouse};
 use crate::editor::window::{App, Message, theme};
 use crate::property::number_format::decimals;
 
-/// Of the ruler along the top, and of the one down the side.
+/// The thickness in logical pixels of the ruler along the top, and of the one down the side.
 pub(super) const THICKNESS: [f32; 2] = [20.0, 26.0];
 const MIN_LABEL_GAP_PX: f64 = 56.0;
 
 pub(super) struct PageRuler<'a> {
     pub app: &'a App,
+    /// 0 for the ruler along the top, and 1 for the one down the side.
     pub axis: usize,
 }
 
 impl PageRuler<'_> {
-    /// Fills from the inner edge to a depth, between two places along the ruler.
+    /// Fills a band between two places along the ruler, from the edge that faces the page to
+    /// `depth` pixels.
     fn band(&self, frame: &mut Frame, [from, to]: [f32; 2], depth: f32, color: Color) {
         let length = [frame.width(), frame.height()][self.axis];
         let (from, to) = (from.max(0.0), to.min(length));

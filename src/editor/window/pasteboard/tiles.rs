@@ -15,16 +15,20 @@ use super::point;
 use crate::editor::workbench::camera::PageCamera;
 use crate::export::Tile;
 
-/// The software renderer truncates a position, so one must not fall just short of its pixel.
+/// How far a tile is moved away from zero. The software renderer truncates positions, so one must
+/// not fall just short of its pixel.
 const NUDGE_PX: f64 = 0.01;
 
+/// The tiles of the picture that is shown.
 #[derive(Default)]
 pub(super) struct Tiles {
+    /// Each tile and its image, by the tile's corner in physical pixels from the page's corner.
     images: HashMap<IVec2, (Tile, Handle)>,
-    /// Physical pixels.
+    /// The scale at which the tiles were drawn, in physical pixels.
     pixels_per_mm: f64,
 }
 
+/// Lends a tile's pixels to the toolkit without copying them.
 struct TileBytes(Tile);
 
 impl AsRef<[u8]> for TileBytes {
@@ -34,7 +38,8 @@ impl AsRef<[u8]> for TileBytes {
 }
 
 impl Tiles {
-    /// A tile that has not changed keeps its image, which is then not uploaded again.
+    /// Takes the tiles of a new picture. A tile that has not changed keeps its image, which is then
+    /// not uploaded again.
     pub fn replace(&mut self, tiles: Vec<Tile>, pixels_per_mm: f64) {
         let mut old = std::mem::take(&mut self.images);
         for tile in tiles {
@@ -56,6 +61,7 @@ impl Tiles {
     }
 }
 
+/// The widget that draws the tiles where the camera now puts them.
 struct TileWidget<'a> {
     tiles: &'a Tiles,
     camera: &'a PageCamera,

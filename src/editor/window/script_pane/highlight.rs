@@ -13,16 +13,21 @@ const KEYWORDS: [&str; 24] = [
     "true", "false",
 ];
 
+/// What a stretch of a script is coloured as.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum SyntaxToken {
     Comment,
+    /// A string or a character in quotes.
     Text,
     Number,
     Keyword,
+    /// A name that is followed by an opening parenthesis.
     Call,
+    /// The whole of the line that has an error.
     Fault,
 }
 
+/// The colour and the font of a token.
 pub(super) fn format(token: &SyntaxToken, theme: &Theme) -> Format<Font> {
     let colors = Colors::of(theme);
     let color = match token {
@@ -37,7 +42,8 @@ pub(super) fn format(token: &SyntaxToken, theme: &Theme) -> Format<Font> {
     Format { color: Some(color), font: (*token == SyntaxToken::Fault).then_some(bold) }
 }
 
-/// A comment or a text that goes on past the end of a line, and what will close it.
+/// The block comment or backtick string that goes on past the end of a line, if there is one, with
+/// the mark that will close it.
 type OpenSpan = Option<(SyntaxToken, &'static str)>;
 
 /// What the colouring depends on. The toolkit colours every line again when this changes.
@@ -50,7 +56,7 @@ pub(super) struct HighlightSettings {
 
 pub(super) struct RhaiHighlighter {
     fault_line: Option<usize>,
-    /// What is open at the end of each line so far.
+    /// The span that is open at the end of each line that has been coloured so far.
     open_spans: Vec<OpenSpan>,
 }
 
@@ -83,6 +89,8 @@ impl Highlighter for RhaiHighlighter {
     }
 }
 
+/// Finds the byte ranges to colour in a line, given the span that is open at its start. Also
+/// returns the span that is open at its end.
 fn tokenize(line: &str, mut open: OpenSpan) -> (Vec<(Range<usize>, SyntaxToken)>, OpenSpan) {
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut found = Vec::new();
@@ -92,7 +100,7 @@ fn tokenize(line: &str, mut open: OpenSpan) -> (Vec<(Range<usize>, SyntaxToken)>
         let opener = [("/*", SyntaxToken::Comment, "*/"), ("`", SyntaxToken::Text, "`")]
             .into_iter()
             .find(|(mark, ..)| rest.starts_with(mark));
-        // The search for the closer starts after the opener, so that a backtick cannot close itself.
+        // The search for the closer starts after the opener, or a backtick would close itself.
         let mut skipped = 0;
         if open.is_none()
             && let Some((mark, token, closer)) = opener
