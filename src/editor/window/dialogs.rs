@@ -159,7 +159,7 @@ fn labelled<'a>(name: &'a str, content: iced::widget::Row<'a, Message>) -> Eleme
 }
 
 /// What a dialog shows in the card at the middle of the window.
-struct DialogCard<'a> {
+pub(super) struct DialogCard<'a> {
     title: String,
     /// The card's width in logical pixels.
     width: f32,

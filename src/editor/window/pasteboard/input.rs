@@ -69,7 +69,7 @@ impl Program<Message> for PointerInput<'_> {
                 let is_double =
                     state.last_click.take().is_some_and(is_second_click) && button == Button::Left;
                 state.last_click =
-                    (button == Button::Left && !is_double).time(|| (Instant::now(), state.at));
+                    (button == Button::Left && !is_double).then(|| (Instant::now(), state.at));
                 // The right button opens a menu, which takes its release.
                 state.held = (button != Button::Right).then_some(button);
                 if is_double {

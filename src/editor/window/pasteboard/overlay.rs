@@ -41,7 +41,9 @@ impl OverlayPen<'_> {
     fn path(&self, points: &[DVec2]) -> Path {
         Path::new(|path| {
             path.move_to(self.pixel_center(points[0]));
-            points[1..].iter().for_each(|&next| path.line_to(self.pixel_center(next)));
+            for &next in &points[1..] {
+                path.line_to(self.pixel_center(next));
+            }
             if points.len() > 2 {
                 path.close();
             }
@@ -91,7 +93,9 @@ impl OverlayPen<'_> {
         for axis in 0..2 {
             for index in (min[axis] / step).ceil() as i64..=(max[axis] / step) as i64 {
                 let mut ends = [min, max];
-                ends.iter_mut().for_each(|end| end[axis] = index as f64 * step);
+                for end in &mut ends {
+                    end[axis] = index as f64 * step;
+                }
                 self.outline(&ends, color!(0x808890, if index % 5 == 0 { 0.5 } else { 0.22 }), 1.0);
             }
         }
@@ -193,7 +197,9 @@ impl PageOverlay<'_> {
             pen.outline(&mark.outline, Color::BLACK.scale_alpha(0.6 * strength), 3.5);
             pen.outline(&mark.outline, theme::from_data(mark.color).scale_alpha(strength), 1.5);
             pen.handle(Handle::Knob, mark.center, true);
-            mark.knobs.iter().for_each(|(_, at)| pen.handle(Handle::Edge(DVec2::ZERO), *at, false));
+            for (_, at) in &mark.knobs {
+                pen.handle(Handle::Edge(DVec2::ZERO), *at, false);
+            }
         }
         for (corner, caption) in self.0.bench.streamline_counts() {
             pen.caption(&caption, pen.camera.on_screen(corner) - 10.0);
@@ -212,7 +218,9 @@ impl PageOverlay<'_> {
         if let Some(source) = app.outline.dragged_source() {
             let views =
                 bench.view_at(on_page).map(|(view, _)| bench.companions(view)).unwrap_or_default();
-            views.iter().for_each(|id| self.outline_object(pen, id, SELECTION, 3.0));
+            for id in &views {
+                self.outline_object(pen, id, SELECTION, 3.0);
+            }
             let verb = if views.is_empty() { "Add three views of" } else { "Overlay" };
             pen.caption(&format!("{verb} {source}"), at);
         } else if let Some(id) = bench.clicked_at(on_page)
@@ -249,7 +257,9 @@ impl Program<Message> for PageOverlay<'_> {
         self.draw_rois(&mut pen);
         self.draw_hover_target(&mut pen);
         if let Some(feedback) = bench.feedback() {
-            feedback.guides.iter().for_each(|guide| pen.outline(guide, GUIDE, 1.0));
+            for guide in &feedback.guides {
+                pen.outline(guide, GUIDE, 1.0);
+            }
             if let Some(corners) = &feedback.marquee {
                 pen.frame.fill(&pen.path(corners), SELECTION.scale_alpha(0.15));
                 pen.outline(corners, SELECTION, 1.0);
