@@ -9,7 +9,7 @@ use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
 use crate::document::arrange::{Arrangement, Axis, Edge};
 use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
-use crate::document::schema::Ability;
+use crate::document::schema::{Ability, Attachment};
 use crate::document::{Figure, History, Object, Stacking, length};
 use crate::journal::Journal;
 use crate::property::{Map, Record, Value, map};
@@ -71,13 +71,13 @@ impl Workbench {
             Command::AddInstrument(_) => !self.selected_models().is_empty(),
             Command::AddRoi(..) => self.dissected().is_some(),
             Command::AddInset => {
-                self.selection.len() == 1 && any(&|own| own.kind.table.find("inset_of").is_some())
+                self.selection.len() == 1 && any(&|object| object.can(Ability::Inset))
             }
             Command::Redo => self.can_redo(),
             Command::SelectAll | Command::FitPage => !figure.objects.is_empty(),
             Command::Delete => count() > 0 || any(&Object::is_link),
             Command::EditText => {
-                self.selection.len() == 1 && any(&|object| object.kind.name() == "text")
+                self.selection.len() == 1 && any(&|object| object.can(Ability::EditText))
             }
             Command::PasteStyle => self.has_style() && !self.selection.is_empty(),
             Command::Group | Command::Arrange(_) => count() > 1,
@@ -87,7 +87,7 @@ impl Workbench {
                 count() > 0
             }
             Command::Unlink => self.selected_family().iter().any(|id| figure.link_of(id).is_some()),
-            Command::Anchor => any(&|object| object.kind.table.find("anchor").is_some()),
+            Command::Anchor => any(&|object| object.kind.can_be_anchored()),
             Command::Detach => any(&|object| object.properties.contains_key("anchor")),
             Command::ResetCrop => {
                 self.selected_family().iter().any(|id| figure.objects[id].can(Ability::Crop))
@@ -331,9 +331,7 @@ fn link(figure: &mut Figure, members: &[String]) -> Result<()> {
 
 /// Ties an annotation to the anatomy under it: under the tip of an arrow, or the middle of a shape.
 fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
-    let Some(spot) =
-        layout.get(id).filter(|_| figure.objects[id].kind.table.find("anchor").is_some())
-    else {
+    let Some(spot) = layout.get(id).filter(|_| figure.objects[id].kind.can_be_anchored()) else {
         return Ok(());
     };
     let held =
@@ -367,6 +365,7 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
     let bounds = bounds.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
     let below = layout.values().map(|spot| spot.bounds().max.y).fold(bounds.max.y, f64::max)
         + PAGE_MARGIN_MM;
+    let stands_on_page = ObjectKind::named(kind)?.info.attachment == Attachment::Page;
     let properties = match kind {
         "colorbar" => {
             map! { of: all, width: 2.5, height: tidy((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
@@ -397,10 +396,13 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
             })?;
             map! { of: all, table: table.id.as_str(), numbers: true }
         }
+        _ if stands_on_page => {
+            map! { of: views[0].as_str(), x: tidy(bounds.min.x), y: tidy(below) }
+        }
         _ => map! { of: views[0].as_str() },
     };
     let id = add(figure, kind, properties)?;
-    if matches!(kind, "readout" | "legend" | "table") {
+    if stands_on_page {
         let drawn = figure.layout()?.get(&id).map_or(figure.bounds(&id)?, |spot| spot.bounds());
         super::insert::grow_page(figure, drawn.max.y + PAGE_MARGIN_MM)?;
     }

@@ -222,7 +222,7 @@ impl Workbench {
         else {
             return self.press(pointer);
         };
-        if object == clicked && self.shown.objects[&object].kind.name() == "text" {
+        if object == clicked && self.shown.objects[&object].can(Ability::EditText) {
             return self.start_typing(&object);
         }
         if object == clicked && self.layout[&object].model.is_some() {

@@ -4,7 +4,8 @@ use glam::{DAffine2, DVec2};
 
 use super::Workbench;
 use super::gesture::Tool;
-use crate::document::schema::Ability;
+use crate::document::Object;
+use crate::document::schema::{Ability, Resize};
 use crate::render::PlacedObject;
 use crate::space::Rect;
 
@@ -65,7 +66,7 @@ impl Workbench {
 
     /// Whether an object is a line or an arrow, which has ends in place of a frame.
     pub fn is_line(&self, id: &str) -> bool {
-        self.shown.lookup(id).is_some_and(|object| object.kind.table.find("from").is_some())
+        self.shown.lookup(id).is_some_and(Object::has_ends)
     }
 
     /// The selection's handles, with their places on the page.
@@ -82,14 +83,14 @@ impl Workbench {
         if self.tool != Tool::Select && !is_cropping {
             return Vec::new();
         }
-        if let Some(line) = only.filter(|object| self.is_line(&object.id)) {
+        if let Some(line) = only.filter(|object| object.has_ends()) {
             return [0, 1].map(Handle::End).into_iter().zip(ends(&self.layout[&line.id])).collect();
         }
         let size_px = frame.rect.size() * self.camera.pixels_per_mm();
-        let is_offered = |side: &DVec2| match only.map(|object| object.kind.name()) {
+        let is_offered = |side: &DVec2| match only.map(|object| object.kind.info.resize) {
             _ if *side == DVec2::ZERO => false,
-            Some("scalebar") => false,
-            Some("text" | "readout") => side.x != 0.0,
+            Some(Resize::Fixed) => false,
+            Some(Resize::Text) => side.x != 0.0,
             // On a thin object the corners would hide the sides, which matter more there.
             _ if side.x != 0.0 && side.y != 0.0 => size_px.min_element() > 3.0 * REACH_PX,
             _ => true,

@@ -237,7 +237,7 @@ impl Workbench {
                     figure.volume(name).is_ok_and(|own| own.is_some_and(|own| own.has_voxels()))
                 };
                 if let (Value::Map(own), Some(base)) = (&mut layer, base)
-                    && figure.object(id)?.kind.name() == "viewport"
+                    && figure.object(id)?.is_viewport()
                     && has_voxels(name)
                     && figure
                         .volume(&base)?

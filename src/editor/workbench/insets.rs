@@ -7,7 +7,7 @@ use super::explore::go_to;
 use super::insert::{add, grow_page};
 use super::placing::tidy;
 use crate::diagnostic::Result;
-use crate::document::kinds::{Crop, GlyphField, Slice, ViewOptions};
+use crate::document::kinds::{Crop, Slice, ViewOptions};
 use crate::document::{Figure, length};
 use crate::property::{Record, Value, map};
 use crate::render::Layout;
@@ -21,7 +21,7 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
     let mut properties = own.properties.clone();
     properties.retain(|name, _| {
         matches!(name.as_str(), "layers" | "space")
-            || GlyphField::TABLE.find(name).is_some()
+            || own.kind.own.find(name).is_some()
                 && Slice::TABLE.find(name).is_none()
                 && ViewOptions::TABLE.find(name).is_none()
     });

@@ -87,27 +87,29 @@ impl Workbench {
             if !rect.grown(reach).contains(at) || self.is_locked(id) {
                 continue;
             }
-            let typed = self.shown.lookup(id).and_then(|o| o.parse(&self.shown.inputs).ok());
+            let Some(object) = self.shown.lookup(id).filter(|object| !object.is_group()) else {
+                continue;
+            };
+            let Ok(typed) = object.parse(&self.shown.inputs) else { continue };
             let half = rect.size() / 2.0;
             let from_center = (at - rect.center()).abs();
-            let depth = match typed.map(|typed| typed.content) {
-                None | Some(Content::Group(_)) => continue,
-                Some(Content::Line(_) | Content::Arrow(_)) => {
+            let depth = match typed.content {
+                _ if object.has_ends() => {
                     let (start, along) = (spot.object_box.origin, spot.object_box.size);
                     if along.normalize_or_zero().perp_dot(at - start).abs() > reach {
                         continue;
                     }
                     0.0
                 }
-                Some(Content::Rectangle(shape)) if shape.pen.fill.is_none() => {
+                Content::Rectangle(shape) if shape.pen.fill.is_none() => {
                     (half - from_center).min_element()
                 }
-                Some(Content::Ellipse(shape)) => {
+                Content::Ellipse(shape) => {
                     let depth = (1.0 - (from_center / half).length()) * half.min_element();
                     if shape.pen.fill.is_some() { depth.min(0.0) } else { depth }
                 }
-                Some(_) if self.shown.objects[id].is_view() && !rect.contains(at) => continue,
-                Some(_) => 0.0,
+                _ if object.is_view() && !rect.contains(at) => continue,
+                _ => 0.0,
             };
             if depth.abs() <= reach || (depth > 0.0 && self.is_selected(id)) {
                 return Some(id.clone());

@@ -5,10 +5,11 @@ use glam::{DAffine2, DVec2};
 
 use super::pick::lineage;
 use crate::diagnostic::Result;
-use crate::document::kinds::{Content, Flip};
+use crate::document::kinds::{Flip, Typography};
+use crate::document::schema::Resize;
 use crate::document::{Figure, length};
-use crate::property::Value;
 use crate::property::types::Auto;
+use crate::property::{Record, Value};
 use crate::render::Layout;
 use crate::space::Rect;
 
@@ -30,6 +31,12 @@ pub(super) fn place(
     change: impl FnOnce(&mut Placer<'_>) -> Result<()>,
 ) -> Result<()> {
     figure.through_inputs(|figure| change(&mut Placer { figure, layout }))
+}
+
+/// Reads the font size and style of an object whose kind includes [`Typography`].
+pub(super) fn typography_of(figure: &Figure, id: &str) -> Result<Typography> {
+    let object = figure.object(id)?;
+    Typography::from_shared_map(&figure.inputs.bind_all(object.kind.table, &object.properties)?)
 }
 
 impl Placer<'_> {
@@ -200,15 +207,15 @@ impl Placer<'_> {
             own_from_box.transform_point2(to.center()) - to.size() / 2.0
         };
         let mut changes = vec![("x", tidy(origin.x)), ("y", tidy(origin.y))];
-        let typography = match &typed.content {
-            Content::Text(text) => Some(&text.typography),
-            Content::Readout(readout) => Some(&readout.typography),
-            _ => None,
+        let typography = if object.kind.info.resize == Resize::Text {
+            Some(typography_of(self.figure, id)?)
+        } else {
+            None
         };
         // Type is scaled by its corners, and wrapped by its sides.
         let scale = to.size().y / from.size().y;
         let is_scaled = (scale - 1.0).abs() > 1e-6;
-        if let Some(typography) = typography.filter(|_| is_scaled) {
+        if is_scaled && let Some(typography) = &typography {
             let size = typography.size.or(self.figure.typed_page()?.font_size) * scale;
             changes.push(("size", length(((size * 10.0).round() / 10.0).clamp(1.0, 1000.0))));
         }

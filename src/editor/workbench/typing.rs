@@ -5,10 +5,11 @@ use glam::DVec2;
 use super::Workbench;
 use super::gesture::Tool;
 use super::insert::add;
-use super::placing::tidy;
-use crate::document::kinds::Content;
+use super::placing::{tidy, typography_of};
+use crate::document::schema::Ability;
 use crate::property::inputs::bound_name;
-use crate::property::map;
+use crate::property::types::TemplateText;
+use crate::property::{Property, map};
 use crate::space::MM_PER_POINT;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +27,7 @@ impl Workbench {
     pub(super) fn start_typing_at(&mut self, point: DVec2) {
         self.tool = Tool::Select;
         if let Some(id) =
-            self.object_at(point).filter(|id| self.shown.objects[id].kind.name() == "text")
+            self.object_at(point).filter(|id| self.shown.objects[id].can(Ability::EditText))
         {
             return self.start_typing(&id);
         }
@@ -47,26 +48,29 @@ impl Workbench {
     pub fn start_typing(&mut self, id: &str) {
         let layout = self.fresh_layout();
         self.select(vec![id.to_owned()]);
-        self.typing = self
-            .preview(|figure| {
-                let Content::Text(text) = figure.placed(id)?.0.content else { return Ok(None) };
-                let written = text.text.0.as_str().into();
-                let input = bound_name(&written).and_then(|name| figure.inputs.0.get(name));
-                let typing = layout.get(id).map(|spot| Typing {
-                    id: Some(id.to_owned()),
-                    text: input.map_or(&written, |input| &input.value).to_plain_text(),
-                    corner_mm: spot.bounds().min,
-                    size_mm: text
-                        .typography
-                        .size
-                        .or(figure.typed_page().map_or(7.0, |page| page.font_size))
-                        * MM_PER_POINT,
-                    is_bold: text.typography.bold,
-                });
-                figure.set(id, "visible", typing.is_none())?;
-                Ok(typing)
-            })
-            .flatten();
+        let typing = self.preview(|figure| {
+            let (typed, _) = figure.placed(id)?;
+            if !typed.content.info().abilities.contains(&Ability::EditText) {
+                return Ok(None);
+            }
+            let typography = typography_of(figure, id)?;
+            let size_pt =
+                typography.size.or(figure.typed_page().map_or(7.0, |page| page.font_size));
+            // A text that is bound to an input is edited as that input's value.
+            let written = TemplateText::read(&figure.get(id, "text")?)?.0.as_str().into();
+            let input = bound_name(&written).and_then(|name| figure.inputs.0.get(name));
+            let typing = layout.get(id).map(|spot| Typing {
+                id: Some(id.to_owned()),
+                text: input.map_or(&written, |input| &input.value).to_plain_text(),
+                corner_mm: spot.bounds().min,
+                size_mm: size_pt * MM_PER_POINT,
+                is_bold: typography.bold,
+            });
+            // The window's text field stands in for the object meanwhile.
+            figure.set(id, "visible", typing.is_none())?;
+            Ok(typing)
+        });
+        self.typing = typing.flatten();
     }
 
     /// Keeps what was typed. An emptied text is removed. If it cannot be kept, typing goes on.

@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::{Gesture, Keys};
+use crate::document::schema::Resize;
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::handles::{SelectionFrame, ends};
 use crate::editor::workbench::placing::{Placer, place};
@@ -109,16 +110,17 @@ impl Workbench {
         moved: DVec2,
         keys: Keys,
     ) {
-        let kind = match &gesture.subjects[..] {
-            [only] => self.shown.objects[only].kind.name(),
-            _ => "group",
+        let resize = match &gesture.subjects[..] {
+            [only] => self.shown.objects[only].kind.info.resize,
+            _ => Resize::Proportional,
         };
-        let keeps_shape = match kind {
-            _ if side.element_product() == 0.0 => false,
-            "text" | "readout" => true,
-            "rectangle" | "ellipse" | "colorbar" => keys.shift,
-            _ => !keys.shift,
-        };
+        let is_corner = side.element_product() != 0.0;
+        let keeps_shape = is_corner
+            && match resize {
+                Resize::Text => true,
+                Resize::Free => keys.shift,
+                Resize::Proportional | Resize::Ends | Resize::Rows | Resize::Fixed => !keys.shift,
+            };
         let to = gesture.dragged_rect(frame, side, moved, keys, keeps_shape);
         gesture.feedback.caption = size_caption(to.size());
         // One view that is resized leaves the scale of its link; some of them would take the rest along.

@@ -5,6 +5,8 @@ use glam::DVec2;
 use super::arrange::{at_round_angle, size_caption};
 use super::{Gesture, Keys};
 use crate::data::Color;
+use crate::document::kinds::ObjectKind;
+use crate::document::schema::Resize;
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::insert::add;
 use crate::editor::workbench::placing::tidy;
@@ -13,13 +15,13 @@ use crate::property::map;
 /// Dark ink does not show on a scan, and this does on any.
 const INK_ON_DATA: &str = "gold";
 
-fn is_line(kind: &str) -> bool {
-    matches!(kind, "line" | "arrow")
+fn has_ends(kind: &str) -> bool {
+    ObjectKind::named(kind).is_ok_and(|kind| kind.info.resize == Resize::Ends)
 }
 
 /// What a click draws.
 pub(super) fn usual_size(kind: &str) -> DVec2 {
-    if is_line(kind) { DVec2::new(15.0, 0.0) } else { DVec2::splat(12.0) }
+    if has_ends(kind) { DVec2::new(15.0, 0.0) } else { DVec2::splat(12.0) }
 }
 
 impl Workbench {
@@ -40,7 +42,7 @@ impl Workbench {
     ) {
         let start = gesture.snapped(self.camera.rounded(gesture.start_mm), DVec2::ONE, keys);
         let size = match keys.shift {
-            true if is_line(kind) => at_round_angle(moved),
+            true if has_ends(kind) => at_round_angle(moved),
             true => moved.signum() * moved.abs().max_element(),
             false => {
                 gesture.snapped(self.camera.rounded(gesture.start_mm) + moved, DVec2::ONE, keys)
@@ -50,7 +52,7 @@ impl Workbench {
         gesture.feedback.caption = size_caption(size);
         let ink = self.ink_at(&[start, start + size]);
         let (origin, size) =
-            if is_line(kind) { (start, size) } else { (start.min(start + size), size.abs()) };
+            if has_ends(kind) { (start, size) } else { (start.min(start + size), size.abs()) };
         let mut properties = map! { x: tidy(origin.x), y: tidy(origin.y), width: tidy(size.x), height: tidy(size.y) };
         properties.extend(ink.map(|ink| ("stroke".into(), ink.into())));
         let id = self.preview(|figure| add(figure, kind, properties));
