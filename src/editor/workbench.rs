@@ -41,25 +41,25 @@ use snap::Snapping;
 use typing::Typing;
 
 /// So many steps keep their figures. Older ones keep only their text, and are run again.
-const WHOLE_STEPS: usize = 32;
+const MAX_CACHED_DRAFTS: usize = 32;
 /// Notches of the wheel, nudges or keystrokes that come within this of each other are one step.
 const RUN_GAP: Duration = Duration::from_millis(1200);
 
 #[derive(Clone)]
-struct Snapshot {
+struct ScriptSnapshot {
     script: Script,
     settings: Settings,
     draft: Weak<Draft>,
 }
 
-impl Snapshot {
+impl ScriptSnapshot {
     fn of(draft: &Arc<Draft>) -> Self {
         let (script, settings) = (draft.script.clone(), draft.settings.clone());
         Self { script, settings, draft: Arc::downgrade(draft) }
     }
 }
 
-impl PartialEq for Snapshot {
+impl PartialEq for ScriptSnapshot {
     fn eq(&self, other: &Self) -> bool {
         self.script.text() == other.script.text()
             && self.settings.uses_phantom() == other.settings.uses_phantom()
@@ -82,7 +82,7 @@ pub(crate) enum Notice {
 }
 
 pub(crate) struct Workbench {
-    history: History<Snapshot>,
+    history: History<ScriptSnapshot>,
     recent: VecDeque<Arc<Draft>>,
     draft: Arc<Draft>,
     proposal: Option<Proposal>,
@@ -121,7 +121,7 @@ impl Workbench {
     pub fn new(draft: Draft, path: Option<PathBuf>) -> Self {
         let draft = Arc::new(draft);
         let mut bench = Self {
-            history: History::new(Snapshot::of(&draft)),
+            history: History::new(ScriptSnapshot::of(&draft)),
             recent: VecDeque::from([draft.clone()]),
             draft: draft.clone(),
             proposal: None,
@@ -215,7 +215,7 @@ impl Workbench {
             _ => {}
         }
         if is_current {
-            self.settle();
+            self.commit_proposal();
         }
     }
 
@@ -268,24 +268,24 @@ impl Workbench {
     }
 
     /// Makes the proposal, if there is one, a step of the history.
-    fn settle(&mut self) {
+    fn commit_proposal(&mut self) {
         if let Some(proposal) = self.proposal.take() {
-            self.history.record(Snapshot::of(&self.draft), proposal.continues);
-            self.keep_whole(self.draft.clone());
+            self.history.record(ScriptSnapshot::of(&self.draft), proposal.continues);
+            self.cache_draft(self.draft.clone());
         }
     }
 
-    fn keep_whole(&mut self, draft: Arc<Draft>) {
+    fn cache_draft(&mut self, draft: Arc<Draft>) {
         self.recent.push_front(draft);
-        self.recent.truncate(WHOLE_STEPS);
+        self.recent.truncate(MAX_CACHED_DRAFTS);
     }
 
     /// Goes on to another draft. Those in a row with the same `run` are one step.
     pub fn propose(&mut self, draft: Draft, run: Option<String>) {
-        self.settle();
+        self.commit_proposal();
         self.gesture = None;
         let draft = Arc::new(draft);
-        if Snapshot::of(&draft) != Snapshot::of(&self.draft) {
+        if ScriptSnapshot::of(&draft) != ScriptSnapshot::of(&self.draft) {
             let continues = run.as_ref().is_some_and(|run| self.is_in_run(run));
             let (before, selection) = (self.draft.clone(), self.selection.clone());
             self.proposal = Some(Proposal { before, selection, continues });
@@ -293,7 +293,7 @@ impl Workbench {
         }
         self.adopt(draft);
         if self.draft.fault.is_some() {
-            self.settle();
+            self.commit_proposal();
         }
     }
 
@@ -342,7 +342,7 @@ impl Workbench {
 
     /// Shows a change without making it. Each starts again from the figure as it was.
     pub fn preview<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
-        self.settle();
+        self.commit_proposal();
         let outcome = self.editable().and_then(|mut figure| Ok((change(&mut figure)?, figure)));
         let (made, figure) = outcome.map_err(|error| self.fail(error)).ok()?;
         if figure != self.shown {
@@ -384,26 +384,26 @@ impl Workbench {
         self.proposal.is_none() && self.history.can_redo()
     }
 
-    fn travel(&mut self, step: fn(&mut History<Snapshot>) -> bool) {
+    fn step_history(&mut self, step: fn(&mut History<ScriptSnapshot>) -> bool) {
         self.cancel();
-        self.settle();
+        self.commit_proposal();
         self.run = None;
         if !step(&mut self.history) {
             return;
         }
-        let Snapshot { script, settings, draft } = self.history.state().clone();
+        let ScriptSnapshot { script, settings, draft } = self.history.state().clone();
         let draft = draft.upgrade().unwrap_or_else(|| Arc::new(Draft::run(script, settings)));
         // A step from before the script moved has paths from the old folder.
         let elsewhere = self.path.as_ref().filter(|path| path.parent() != Some(draft.folder()));
         let draft = elsewhere.and_then(|path| draft.moved_to(path).ok()).map_or(draft, Arc::new);
-        self.keep_whole(draft.clone());
+        self.cache_draft(draft.clone());
         self.adopt(draft);
     }
 
     /// Writes the script, which from then on lives at `path`. This is no step of the history.
     pub fn save(&mut self, path: &Path) -> Result<()> {
         self.cancel();
-        self.settle();
+        self.commit_proposal();
         self.draft.check_replay()?;
         // Paths that climb out of the folder lead nowhere until it exists.
         let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);

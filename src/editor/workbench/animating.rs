@@ -10,7 +10,7 @@ use crate::document::Figure;
 use crate::property::{Map, PropertyType, Value, map, split_path};
 use crate::resolve::ResolvedLayer;
 
-const USUAL_FRAMES: usize = 36;
+const DEFAULT_FRAME_COUNT: usize = 36;
 
 /// The movies that people most often want of some views.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -202,7 +202,7 @@ impl Workbench {
             from: typed(&option("from").unwrap_or(from)),
             to: typed(&option("to").unwrap_or(to)),
             frames: typed(
-                &option("frames").unwrap_or((frames.unwrap_or(USUAL_FRAMES) as f64).into()),
+                &option("frames").unwrap_or((frames.unwrap_or(DEFAULT_FRAME_COUNT) as f64).into()),
             ),
             bounces: option("bounce") == Some(true.into()),
             is_smooth: option("ease") == Some("smooth".into()),

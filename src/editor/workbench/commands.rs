@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::Workbench;
 use super::insert::add;
-use super::placing::{Placer, place, tidy};
+use super::placing::{Placer, place, rounded_length};
 use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
 use crate::document::arrange::{Arrangement, Axis, Edge};
@@ -69,7 +69,7 @@ impl Workbench {
         match command {
             Command::Undo => self.can_undo(),
             Command::AddInstrument(_) => !self.selected_models().is_empty(),
-            Command::AddRoi(..) => self.dissected().is_some(),
+            Command::AddRoi(..) => self.selected_tract_layer().is_some(),
             Command::AddInset => {
                 self.selection.len() == 1 && any(&|object| object.can(Ability::Inset))
             }
@@ -105,8 +105,8 @@ impl Workbench {
             return;
         }
         match command {
-            Command::Undo => self.travel(History::undo),
-            Command::Redo => self.travel(History::redo),
+            Command::Undo => self.step_history(History::undo),
+            Command::Redo => self.step_history(History::redo),
             Command::Duplicate => self.duplicate(),
             Command::AddInstrument(own) => self.add_instrument(own),
             Command::AddRoi(role, form) => self.add_roi(role, form),
@@ -331,14 +331,14 @@ fn link(figure: &mut Figure, members: &[String]) -> Result<()> {
 
 /// Ties an annotation to the anatomy under it: under the tip of an arrow, or the middle of a shape.
 fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
-    let Some(spot) = layout.get(id).filter(|_| figure.objects[id].kind.can_be_anchored()) else {
+    let Some(placed) = layout.get(id).filter(|_| figure.objects[id].kind.can_be_anchored()) else {
         return Ok(());
     };
-    let held =
-        spot.object_box.origin + spot.object_box.size * figure.placed(id)?.0.content.anchor_point();
-    let held = spot.page_from_box.transform_point2(held);
+    let held = placed.object_box.origin
+        + placed.object_box.size * figure.placed(id)?.0.content.anchor_point();
+    let held = placed.page_from_box.transform_point2(held);
     let mut views = layout.iter().rev().filter(|(_, view)| view.contains(held));
-    let Some((view, world)) = views.find_map(|(view, spot)| Some((view, spot.world_at(held)?)))
+    let Some((view, world)) = views.find_map(|(view, placed)| Some((view, placed.world_at(held)?)))
     else {
         return Err(Error::new(format!("`{id}` is not over a slice or a projection")).with_hint(
             "an arrow is anchored by its tip, and text by the middle of its aligned edge",
@@ -350,32 +350,37 @@ fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
 }
 
 fn detach(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
-    let Some(spot) =
+    let Some(placed) =
         layout.get(id).filter(|_| figure.objects[id].properties.contains_key("anchor"))
     else {
         return Ok(());
     };
-    let origin = spot.object_box.origin;
-    figure.store(id, [("anchor", Value::None), ("x", tidy(origin.x)), ("y", tidy(origin.y))])
+    let origin = placed.object_box.origin;
+    figure.store(
+        id,
+        [("anchor", Value::None), ("x", rounded_length(origin.x)), ("y", rounded_length(origin.y))],
+    )
 }
 
 fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -> Result<String> {
     let all = Value::List(views.iter().cloned().map(Value::Text).collect());
     let bounds = views.iter().filter_map(|id| figure.bounds(id).ok()).reduce(Rect::union);
     let bounds = bounds.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
-    let below = layout.values().map(|spot| spot.bounds().max.y).fold(bounds.max.y, f64::max)
+    let below = layout.values().map(|placed| placed.bounds().max.y).fold(bounds.max.y, f64::max)
         + PAGE_MARGIN_MM;
     let stands_on_page = ObjectKind::named(kind)?.info.attachment == Attachment::Page;
     let properties = match kind {
         "colorbar" => {
-            map! { of: all, width: 2.5, height: tidy((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
+            map! { of: all, width: 2.5, height: rounded_length((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
         }
-        "readout" => map! { of: all, x: tidy(bounds.min.x), y: tidy(bounds.max.y + 1.0) },
+        "readout" => {
+            map! { of: all, x: rounded_length(bounds.min.x), y: rounded_length(bounds.max.y + 1.0) }
+        }
         "direction_key" => {
-            map! { of: views[0].as_str(), x: tidy(bounds.min.x), y: tidy(bounds.min.y) }
+            map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(bounds.min.y) }
         }
         "legend" => {
-            map! { of: all, width: tidy(bounds.size().x), x: tidy(bounds.min.x), y: tidy(below) }
+            map! { of: all, width: rounded_length(bounds.size().x), x: rounded_length(bounds.min.x), y: rounded_length(below) }
         }
         "table" => {
             let is_atlas = |name: &&String| {
@@ -386,7 +391,7 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
                 .keys()
                 .find(is_atlas)
                 .map_or(Value::None, |name| name.as_str().into());
-            map! { of: views[0].as_str(), atlas: atlas, limit: 7, x: tidy(bounds.min.x), y: tidy(below) }
+            map! { of: views[0].as_str(), atlas: atlas, limit: 7, x: rounded_length(bounds.min.x), y: rounded_length(below) }
         }
         "markers" => {
             let table = figure.objects.values().rfind(|object| object.kind.name() == "table");
@@ -397,13 +402,13 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
             map! { of: all, table: table.id.as_str(), numbers: true }
         }
         _ if stands_on_page => {
-            map! { of: views[0].as_str(), x: tidy(bounds.min.x), y: tidy(below) }
+            map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(below) }
         }
         _ => map! { of: views[0].as_str() },
     };
     let id = add(figure, kind, properties)?;
     if stands_on_page {
-        let drawn = figure.layout()?.get(&id).map_or(figure.bounds(&id)?, |spot| spot.bounds());
+        let drawn = figure.layout()?.get(&id).map_or(figure.bounds(&id)?, |placed| placed.bounds());
         super::insert::grow_page(figure, drawn.max.y + PAGE_MARGIN_MM)?;
     }
     Ok(id)
@@ -412,8 +417,8 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
 /// Makes the page just large enough for all that is drawn, and moves that onto it.
 fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
     // A colour bar's numbers and title stand outside its box.
-    let reach = |(id, spot): (&String, &PlacedObject)| {
-        let bounds = spot.bounds();
+    let reach = |(id, placed): (&String, &PlacedObject)| {
+        let bounds = placed.bounds();
         let is_bar = figure.lookup(id).is_some_and(|object| object.kind.name() == "colorbar");
         if is_bar {
             Rect::new(bounds.min - DVec2::new(1.0, 4.0), bounds.max + DVec2::new(7.0, 4.0))
@@ -426,5 +431,7 @@ fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
     for id in figure.self_placed(&figure.children(None))? {
         figure.move_by(&id, (-all.min * 100.0).round() / 100.0)?;
     }
-    figure.set_page(map! { width: tidy(all.size().x), height: tidy(all.size().y) })
+    figure.set_page(
+        map! { width: rounded_length(all.size().x), height: rounded_length(all.size().y) },
+    )
 }

@@ -34,7 +34,7 @@ pub(crate) struct RoiMark {
 }
 
 /// A shape that is held by a knob, or else by its body.
-pub(super) struct Grip {
+pub(super) struct RoiDrag {
     mark: RoiMark,
     axis: Option<usize>,
 }
@@ -170,7 +170,7 @@ fn change_list(
 }
 
 impl Workbench {
-    fn selected_spots(&self) -> impl Iterator<Item = (&String, &PlacedObject)> {
+    fn editable_selection(&self) -> impl Iterator<Item = (&String, &PlacedObject)> {
         self.selection
             .iter()
             .filter(|id| self.tool == Tool::Select && !self.is_locked(id))
@@ -179,11 +179,11 @@ impl Workbench {
 
     pub fn roi_marks(&self) -> Vec<RoiMark> {
         let mut marks = Vec::new();
-        for (id, spot) in self.selected_spots() {
-            let rois = spot.tract_layers().flat_map(|layer| layer.properties.streamlines.rois());
+        for (id, placed) in self.editable_selection() {
+            let rois = placed.tract_layers().flat_map(|layer| layer.properties.streamlines.rois());
             marks.extend(
-                rois.filter_map(|(role, _, roi)| spot.mark(id, role, roi))
-                    .filter(|own| spot.contains(own.center)),
+                rois.filter_map(|(role, _, roi)| placed.mark(id, role, roi))
+                    .filter(|own| placed.contains(own.center)),
             );
         }
         marks
@@ -191,10 +191,10 @@ impl Workbench {
 
     /// How many streamlines each selected view's top layer of them selects, with the view's top left corner.
     pub fn streamline_counts(&self) -> Vec<(DVec2, String)> {
-        let count = |(_, spot): (&String, &PlacedObject)| {
-            let own = spot.tract_layers().next_back()?.tracts.as_ref()?;
+        let count = |(_, placed): (&String, &PlacedObject)| {
+            let own = placed.tract_layers().next_back()?.tracts.as_ref()?;
             Some((
-                spot.bounds().min,
+                placed.bounds().min,
                 format!(
                     "{} of {} streamlines",
                     grouped(own.chosen.lines.len()),
@@ -202,11 +202,11 @@ impl Workbench {
                 ),
             ))
         };
-        self.selected_spots().filter_map(count).collect()
+        self.editable_selection().filter_map(count).collect()
     }
 
     /// A knob or a centre that is near a place on the page, or else the smallest shape round it that leaves most of its view free.
-    pub(super) fn grip_at(&self, at: DVec2) -> Option<Grip> {
+    pub(super) fn roi_drag_at(&self, at: DVec2) -> Option<RoiDrag> {
         let (marks, reach) = (self.roi_marks(), REACH_PX / self.camera.pixels_per_mm());
         let points = marks.iter().flat_map(|mark| {
             mark.knobs
@@ -237,32 +237,34 @@ impl Workbench {
             .filter(|(.., distance)| *distance <= reach)
             .chain(bodies)
             .min_by(|a, b| a.2.total_cmp(&b.2));
-        nearest.map(|(mark, axis, _)| Grip { mark: mark.clone(), axis })
+        nearest.map(|(mark, axis, _)| RoiDrag { mark: mark.clone(), axis })
     }
 
     /// Whether a drag from a place moves something within a view.
     pub fn is_on_movable_part(&self, at: DVec2) -> bool {
-        self.grip_at(at).is_some() || self.inset_at(at).is_some() || self.carry_at(at).is_some()
+        self.roi_drag_at(at).is_some()
+            || self.inset_at(at).is_some()
+            || self.instrument_drag_at(at).is_some()
     }
 
     /// A body moves across the view. A knob sizes the shape, or with Alt turns it.
-    pub(super) fn follow_grip(
+    pub(super) fn follow_roi_drag(
         &mut self,
-        grip: &Grip,
+        roi_drag: &RoiDrag,
         layout: &crate::render::Layout,
         [from, to]: [DVec2; 2],
         keys: Keys,
     ) -> Option<String> {
-        let (RoiMark { roi, center, .. }, spot) = (&grip.mark, &layout[&grip.mark.view]);
+        let (RoiMark { roi, center, .. }, placed) = (&roi_drag.mark, &layout[&roi_drag.mark.view]);
         let (middle, size, start) = (DVec3::from(roi.at?), roi.whole_size(), from - *center);
-        let [right, down] = spot.steps(middle)?;
+        let [right, down] = placed.steps(middle)?;
         // Lengths are as fine as a few pixels, whatever the size of the animal.
         let rounded = |own: DVec3| {
             Value::List(own.to_array().map(|mm| round_level(mm, 30.0 * right.length())).into())
         };
         let ratio = ((to - *center).dot(start) / start.length_squared()).abs().max(0.02);
-        let (name, value) = match grip.axis {
-            None => ("at", rounded(spot.beside(middle, *center + to - from)?)),
+        let (name, value) = match roi_drag.axis {
+            None => ("at", rounded(placed.beside(middle, *center + to - from)?)),
             Some(_) if roi.shape == RoiShape::Sphere => (
                 "radius",
                 round_level(
@@ -288,7 +290,7 @@ impl Workbench {
         };
         let caption = format!("{name} {}", super::inspector_model::typed(&value));
         self.preview(|figure| {
-            let places = places_of(figure, &grip.mark);
+            let places = places_of(figure, &roi_drag.mark);
             figure.through_inputs(|figure| {
                 places.iter().try_for_each(|(id, list, index)| {
                     figure.set(id, &format!("{list}[{index}].{name}"), value.clone())
@@ -298,28 +300,28 @@ impl Workbench {
         Some(caption)
     }
 
-    pub(super) fn remove_roi(&mut self, grip: &Grip) {
+    pub(super) fn remove_roi(&mut self, roi_drag: &RoiDrag) {
         self.preview(|figure| {
-            places_of(figure, &grip.mark).iter().try_for_each(|(id, list, index)| {
+            places_of(figure, &roi_drag.mark).iter().try_for_each(|(id, list, index)| {
                 change_list(figure, id, list, |all| drop(all.remove(*index)))
             })
         });
     }
 
     /// The first selected view that has streamlines, with its top layer of them.
-    pub(super) fn dissected(&self) -> Option<(&PlacedObject, &Arc<ResolvedLayer>)> {
+    pub(super) fn selected_tract_layer(&self) -> Option<(&PlacedObject, &Arc<ResolvedLayer>)> {
         self.selected_views()
             .iter()
             .filter_map(|id| self.layout.get(id))
-            .find_map(|spot| Some((spot, spot.tract_layers().next_back()?)))
+            .find_map(|placed| Some((placed, placed.tract_layers().next_back()?)))
     }
 
     /// Gives that layer, and all that select alike, a shape at the cursor, or else in the slice, or else where they are densest.
     pub(super) fn add_roi(&mut self, role: RoiRole, form: RoiShape) {
         self.fresh_layout();
-        let Some((spot, layer)) = self.dissected() else { return };
+        let Some((placed, layer)) = self.selected_tract_layer() else { return };
         let (own, densest) = (layer.properties.clone(), layer.peak(None));
-        let point = match (&spot.view, &spot.model) {
+        let point = match (&placed.view, &placed.model) {
             (Some(view), _) => Some(
                 view.space
                     .inverse()
@@ -331,13 +333,12 @@ impl Workbench {
                 .map(|(cursor, _)| *cursor)
                 .or(densest),
         };
-        let [least, most] = layer.volume.grid.bounds();
-        let radius =
-            round_level((most - least).max_element() / 32.0, (most - least).max_element() * 3.0);
+        let [min, max] = layer.volume.grid.bounds();
+        let radius = round_level((max - min).max_element() / 32.0, (max - min).max_element() * 3.0);
         let at = point
-            .unwrap_or(least.midpoint(most))
+            .unwrap_or(min.midpoint(max))
             .to_array()
-            .map(|mm| round_level(mm, least.distance(most) / 5.0));
+            .map(|mm| round_level(mm, min.distance(max) / 5.0));
         let roi = Value::Map(
             map! { shape: ["sphere", "ellipsoid", "box"][form as usize], at: at, radius: radius },
         );

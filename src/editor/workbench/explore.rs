@@ -74,7 +74,7 @@ impl Workbench {
         let has_point = self
             .layout
             .get(view)
-            .and_then(|spot| spot.model.as_ref())
+            .and_then(|placed| placed.model.as_ref())
             .is_some_and(|model| model.shown.uses_point());
         let is_linked = has_point || self.shown.link_of(view).is_some();
         if !is_linked {
@@ -87,9 +87,9 @@ impl Workbench {
     }
 
     /// Moves a view's cursor to what it shows at a place on the page.
-    pub(super) fn point_cursor_at(&mut self, id: &str, spot: &PlacedObject, on_page: DVec2) {
-        let Some(view) = &spot.view else { return self.point_in_scene(id, spot, on_page) };
-        let in_box = spot.in_box(on_page).clamp(view.picture.min, view.picture.max);
+    pub(super) fn point_cursor_at(&mut self, id: &str, placed: &PlacedObject, on_page: DVec2) {
+        let Some(view) = &placed.view else { return self.point_in_scene(id, placed, on_page) };
+        let in_box = placed.in_box(on_page).clamp(view.picture.min, view.picture.max);
         let place = view.box_from_plane.inverse().transform_point2(in_box);
         let depth = view.distance();
         // The cursor goes to the middle of a voxel of the finest layer, if that lies in the plane.
@@ -117,9 +117,9 @@ impl Workbench {
 
     /// If a row of a table is at a place on the page, sends the table's view there, with its cursor.
     pub(super) fn go_to_row(&mut self, on_page: DVec2) -> bool {
-        let row = self.layout.iter().rev().find_map(|(id, spot)| {
+        let row = self.layout.iter().rev().find_map(|(id, placed)| {
             let (_, point) =
-                spot.rows.iter().find(|(row, _)| row.contains(spot.in_box(on_page)))?;
+                placed.rows.iter().find(|(row, _)| row.contains(placed.in_box(on_page)))?;
             let Content::Table(table) =
                 self.shown.lookup(id)?.parse(&self.shown.inputs).ok()?.content
             else {
@@ -131,7 +131,7 @@ impl Workbench {
         let in_view = self
             .layout
             .get(&view)
-            .and_then(|spot| spot.view.as_ref())
+            .and_then(|placed| placed.view.as_ref())
             .map_or(point, |own| own.space.apply(point));
         self.edit(|figure| match figure.link_of(&view).map(|link| link.id.clone()) {
             Some(link) => go_to(figure, &link, point),
@@ -207,7 +207,7 @@ impl Workbench {
         }
         let view = self
             .view_at(self.camera.on_page(pointer.on_screen))
-            .filter(|(_, spot)| spot.view.is_some())
+            .filter(|(_, placed)| placed.view.is_some())
             .map(|(id, _)| id.clone());
         match view.filter(|id| !keys.alt && !self.is_locked(id)) {
             Some(id) if keys.shift || notches.y != 0.0 => self.step(&id, turned, keys.shift),
@@ -218,7 +218,7 @@ impl Workbench {
 
     /// Steps a view through its slices, or through the frames of its top layer that has several.
     pub fn step(&mut self, id: &str, notches: f64, is_frames: bool) {
-        let parent = self.layout.get(id).and_then(|spot| spot.view.as_ref()?.inset_of.clone());
+        let parent = self.layout.get(id).and_then(|placed| placed.view.as_ref()?.inset_of.clone());
         if let Some(parent) = parent.filter(|_| !is_frames) {
             return self.step(&parent, notches, false);
         }
@@ -227,7 +227,7 @@ impl Workbench {
             Some(run) if self.is_in_run(&name) => run,
             // A touchpad gives parts of a notch, which add up before anything has changed.
             waiting => {
-                let Some(view) = self.fresh_layout().get(id).and_then(|spot| spot.view.clone())
+                let Some(view) = self.fresh_layout().get(id).and_then(|placed| placed.view.clone())
                 else {
                     return;
                 };
@@ -258,8 +258,9 @@ impl Workbench {
     /// the page.
     pub fn readings(&self, on_screen: DVec2) -> Vec<(String, String)> {
         let at = self.camera.on_page(on_screen);
-        let under =
-            self.view_at(at).and_then(|(_, spot)| Some((spot.view.as_ref()?, spot.world_at(at)?)));
+        let under = self
+            .view_at(at)
+            .and_then(|(_, placed)| Some((placed.view.as_ref()?, placed.world_at(at)?)));
         let Some((view, in_plane)) = under else {
             return vec![(
                 "page".into(),
@@ -313,8 +314,8 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
         if matches!(view.depth, Depth::Native { .. }) { &view.layers[0].volume.grid } else { grid };
     let across = grid.step(grid.axis_across(normal)).dot(normal);
     let depths = grid.corners().map(|corner| (corner - view.point).dot(normal) / across.abs());
-    let [least, most] = [f64::min, f64::max].map(|pick| depths.into_iter().fold(0.0, pick));
-    run.notches = run.notches.clamp((least + 0.01).min(0.0), (most - 0.01).max(0.0));
+    let [min, max] = [f64::min, f64::max].map(|pick| depths.into_iter().fold(0.0, pick));
+    run.notches = run.notches.clamp((min + 0.01).min(0.0), (max - 0.01).max(0.0));
     let shift = run.notches.trunc() * across.abs();
 
     let follows = figure.followed_link(id)?.is_some();

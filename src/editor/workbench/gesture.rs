@@ -13,19 +13,19 @@ use glam::DVec2;
 
 use super::Workbench;
 use super::camera::PageCamera;
-use super::dissect::Grip;
+use super::dissect::RoiDrag;
 use super::explore::Windowing;
 use super::handles::{Handle, SelectionFrame};
 use super::orbit::Orbit;
-use super::pick::lineage;
-use super::snap::{Guide, Magnets};
-use super::under::{Carry, Stroke};
+use super::pick::ancestry;
+use super::snap::{Guide, SnapTargets};
+use super::under::{BrushStroke, InstrumentDrag};
 use crate::document::schema::Ability;
 use crate::render::Layout;
 use crate::space::Rect;
 
 /// A press that moves less than this is a click.
-const SLACK_PX: f64 = 3.0;
+const DRAG_THRESHOLD_PX: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Tool {
@@ -57,7 +57,7 @@ pub(crate) struct Pointer {
     pub keys: Keys,
 }
 
-enum Action {
+enum GestureKind {
     Pan(PageCamera),
     Marquee,
     /// With the object under the pointer, which a mere click selects alone or lets go of.
@@ -74,15 +74,15 @@ enum Action {
     Contrast(Windowing),
     Crosshair(String),
     Orbit(Orbit),
-    Roi(Box<Grip>),
+    Roi(Box<RoiDrag>),
     /// Its frame on its parent.
     Inset(String),
-    Carry(Carry),
-    Brush(Stroke),
+    Instrument(InstrumentDrag),
+    Brush(BrushStroke),
 }
 
 pub(super) struct Gesture {
-    action: Action,
+    kind: GestureKind,
     start: Pointer,
     start_mm: DVec2,
     has_moved: bool,
@@ -90,7 +90,7 @@ pub(super) struct Gesture {
     /// The objects that it acts on.
     subjects: Vec<String>,
     selection_before: Vec<String>,
-    magnets: Magnets,
+    snap_targets: SnapTargets,
     feedback: Feedback,
 }
 
@@ -104,14 +104,14 @@ pub(crate) struct Feedback {
 
 impl Gesture {
     /// A point, snapped along the free axes unless the command key is held.
-    fn snapped(&mut self, point: DVec2, is_free: DVec2, keys: Keys) -> DVec2 {
-        point + self.pull(Rect::new(point, point), is_free, keys)
+    fn snapped(&mut self, point: DVec2, free_axes: DVec2, keys: Keys) -> DVec2 {
+        point + self.pull(Rect::new(point, point), free_axes, keys)
     }
 
-    fn pull(&mut self, rect: Rect, is_free: DVec2, keys: Keys) -> DVec2 {
+    fn pull(&mut self, rect: Rect, free_axes: DVec2, keys: Keys) -> DVec2 {
         let pull;
         (pull, self.feedback.guides) =
-            self.magnets.pull(rect, if keys.command { DVec2::ZERO } else { is_free });
+            self.snap_targets.pull(rect, if keys.command { DVec2::ZERO } else { free_axes });
         pull
     }
 }
@@ -137,27 +137,29 @@ impl Workbench {
             (self.camera.on_page(pointer.on_screen), self.selection.clone());
         let view = self.view_at(at).map(|(id, _)| id.clone());
         let orbit = self.orbit_at(at).filter(|_| tool == Tool::Select);
-        let grip = self.grip_at(at).filter(|_| tool == Tool::Select);
-        let carry = self.carry_at(at).filter(|_| !pointer.keys.shift);
+        let roi_drag = self.roi_drag_at(at).filter(|_| tool == Tool::Select);
+        let instrument_drag = self.instrument_drag_at(at).filter(|_| !pointer.keys.shift);
         self.entered.take_if(|_| orbit.is_none() && tool != Tool::Pan);
-        let action = match (tool, self.handle_at(at)) {
-            _ if grip.is_some() => grip.map(|own| Action::Roi(own.into())),
+        let kind = match (tool, self.handle_at(at)) {
+            _ if roi_drag.is_some() => roi_drag.map(|own| GestureKind::Roi(own.into())),
             (Tool::Select, None) if self.inset_at(at).is_some() => {
-                self.inset_at(at).map(Action::Inset)
+                self.inset_at(at).map(GestureKind::Inset)
             }
-            (Tool::Select, None) if carry.is_some() => carry.map(Action::Carry),
-            _ if orbit.is_some() => orbit.map(Action::Orbit),
-            (Tool::Pan, _) => Some(Action::Pan(self.camera)),
+            (Tool::Select, None) if instrument_drag.is_some() => {
+                instrument_drag.map(GestureKind::Instrument)
+            }
+            _ if orbit.is_some() => orbit.map(GestureKind::Orbit),
+            (Tool::Pan, _) => Some(GestureKind::Pan(self.camera)),
             (Tool::Select, Some(handle)) => {
                 self.frame_of(&self.movable()).map(|frame| match handle {
-                    Handle::Edge(side) => Action::Resize(frame, side),
-                    Handle::Knob => Action::Turn(frame),
-                    Handle::End(end) => Action::LineEnd(self.movable().remove(0), end),
+                    Handle::Edge(side) => GestureKind::Resize(frame, side),
+                    Handle::Knob => GestureKind::Turn(frame),
+                    Handle::End(end) => GestureKind::LineEnd(self.movable().remove(0), end),
                 })
             }
             (Tool::Select, None) => Some(self.pick_up(at, pointer.keys)),
             (Tool::Crop, Some(Handle::Edge(side))) => {
-                Some(Action::Crop(self.movable().remove(0), Some(side)))
+                Some(GestureKind::Crop(self.movable().remove(0), Some(side)))
             }
             (Tool::Crop, _) => self
                 .object_at(at)
@@ -166,29 +168,35 @@ impl Workbench {
                 .filter(|id| !self.is_locked(id))
                 .map(|id| {
                     self.select(vec![id.clone()]);
-                    Action::Crop(id, None)
+                    GestureKind::Crop(id, None)
                 }),
             (Tool::Crosshair, _) if self.go_to_row(at) => None,
-            (Tool::Crosshair, _) => view.filter(|id| self.check_linked(id)).map(Action::Crosshair),
-            (Tool::Contrast, _) => {
-                view.and_then(|id| self.windowing(&id, pointer.keys.shift)).map(Action::Contrast)
+            (Tool::Crosshair, _) => {
+                view.filter(|id| self.check_linked(id)).map(GestureKind::Crosshair)
             }
+            (Tool::Contrast, _) => view
+                .and_then(|id| self.windowing(&id, pointer.keys.shift))
+                .map(GestureKind::Contrast),
             (Tool::Brush, _) => view.filter(|id| !self.is_locked(id)).and_then(|id| {
-                self.start_stroke(&id).map_err(|error| self.fail(error)).ok().map(Action::Brush)
+                self.start_stroke(&id)
+                    .map_err(|error| self.fail(error))
+                    .ok()
+                    .map(GestureKind::Brush)
             }),
-            (Tool::Shape(kind), _) => Some(Action::Draw(kind)),
+            (Tool::Shape(kind), _) => Some(GestureKind::Draw(kind)),
             (Tool::Text, _) => return self.start_typing_at(at),
         };
-        let Some(action) = action else { return };
-        let subjects = if matches!(action, Action::Draw(_)) { Vec::new() } else { self.movable() };
-        let acts_at_once = matches!(action, Action::Crosshair(_) | Action::Brush(_));
+        let Some(kind) = kind else { return };
+        let subjects =
+            if matches!(kind, GestureKind::Draw(_)) { Vec::new() } else { self.movable() };
+        let acts_at_once = matches!(kind, GestureKind::Crosshair(_) | GestureKind::Brush(_));
         self.gesture = Some(Gesture {
-            action,
+            kind,
             start: pointer,
             start_mm: at,
             has_moved: acts_at_once,
             layout,
-            magnets: self.magnets(&subjects),
+            snap_targets: self.snap_targets(&subjects),
             subjects,
             selection_before,
             feedback: Feedback::default(),
@@ -197,7 +205,7 @@ impl Workbench {
     }
 
     /// Selects what a press is on, and says what a drag from there will do.
-    fn pick_up(&mut self, at: DVec2, keys: Keys) -> Action {
+    fn pick_up(&mut self, at: DVec2, keys: Keys) -> GestureKind {
         let hit = if keys.command { self.object_at(at) } else { self.clicked_at(at) };
         let was_selected = hit.as_ref().is_some_and(|id| self.is_selected(id));
         match &hit {
@@ -207,8 +215,8 @@ impl Workbench {
             _ => self.select(hit.iter().cloned().collect()),
         }
         match self.frame_of(&self.movable()).filter(|_| hit.is_some()) {
-            Some(frame) => Action::Move { frame, clicked: hit.filter(|_| was_selected) },
-            None => Action::Marquee,
+            Some(frame) => GestureKind::Move { frame, clicked: hit.filter(|_| was_selected) },
+            None => GestureKind::Marquee,
         }
     }
 
@@ -231,7 +239,7 @@ impl Workbench {
             return;
         }
         let inside =
-            lineage(&self.shown, &object).into_iter().take_while(|id| *id != clicked).last();
+            ancestry(&self.shown, &object).into_iter().take_while(|id| *id != clicked).last();
         self.select(vec![inside.unwrap_or(object)]);
         self.press(pointer);
     }
@@ -249,7 +257,7 @@ impl Workbench {
     pub fn drag(&mut self, pointer: Pointer) {
         let Some(mut gesture) = self.gesture.take() else { return };
         let moved_px = pointer.on_screen - gesture.start.on_screen;
-        gesture.has_moved |= moved_px.length() >= SLACK_PX;
+        gesture.has_moved |= moved_px.length() >= DRAG_THRESHOLD_PX;
         if gesture.has_moved {
             self.follow(&mut gesture, pointer, moved_px);
         }
@@ -259,48 +267,57 @@ impl Workbench {
     fn follow(&mut self, gesture: &mut Gesture, pointer: Pointer, moved_px: DVec2) {
         let (at, keys) = (self.camera.on_page(pointer.on_screen), pointer.keys);
         let moved = self.camera.rounded(at - gesture.start_mm);
-        match &mut gesture.action {
-            Action::Carry(own) => {
-                let spot = &gesture.layout[&own.id];
+        match &mut gesture.kind {
+            GestureKind::Instrument(own) => {
+                let placed = &gesture.layout[&own.id];
                 gesture.feedback.caption =
-                    self.follow_carry(own, spot, at, keys).unwrap_or_default();
+                    self.follow_instrument_drag(own, placed, at, keys).unwrap_or_default();
             }
-            Action::Brush(own) => {
-                let spot = &gesture.layout[&own.id];
+            GestureKind::Brush(own) => {
+                let placed = &gesture.layout[&own.id];
                 gesture.feedback.caption =
-                    self.follow_stroke(own, spot, at, keys).unwrap_or_default();
+                    self.follow_stroke(own, placed, at, keys).unwrap_or_default();
             }
-            Action::Pan(camera) => {
+            GestureKind::Pan(camera) => {
                 self.camera = *camera;
                 self.camera.pan(moved_px);
             }
-            Action::Marquee => {
+            GestureKind::Marquee => {
                 let area = Rect::new(gesture.start_mm, at);
                 let kept = gesture.selection_before.iter().filter(|_| gesture.start.keys.shift);
                 self.select(kept.cloned().chain(self.objects_in(area)).collect());
                 gesture.feedback.marquee = Some(area.corners());
             }
-            &mut Action::Move { frame, .. } => self.follow_move(gesture, frame, moved, keys),
-            &mut Action::Resize(frame, side) => {
+            &mut GestureKind::Move { frame, .. } => self.follow_move(gesture, frame, moved, keys),
+            &mut GestureKind::Resize(frame, side) => {
                 self.follow_resize(gesture, frame, side, moved, keys)
             }
-            &mut Action::Turn(frame) => self.follow_turn(gesture, frame, at, keys),
-            Action::LineEnd(id, end) => {
+            &mut GestureKind::Turn(frame) => self.follow_turn(gesture, frame, at, keys),
+            GestureKind::LineEnd(id, end) => {
                 self.follow_line_end(&id.clone(), *end, gesture, moved, keys)
             }
-            &mut Action::Draw(kind) => self.follow_drawing(gesture, kind, moved, keys),
-            Action::Crop(id, side) => self.follow_crop(&id.clone(), *side, gesture, moved, keys),
-            Action::Contrast(windowing) => {
+            &mut GestureKind::Draw(kind) => self.follow_drawing(gesture, kind, moved, keys),
+            GestureKind::Crop(id, side) => {
+                self.follow_crop(&id.clone(), *side, gesture, moved, keys)
+            }
+            GestureKind::Contrast(windowing) => {
                 gesture.feedback.caption = self.follow_windowing(windowing, moved_px)
             }
-            Action::Crosshair(id) => self.point_cursor_at(id, &gesture.layout[&*id], at),
-            Action::Inset(id) => _ = self.follow_inset(id, &gesture.layout, [gesture.start_mm, at]),
-            Action::Roi(grip) => {
+            GestureKind::Crosshair(id) => self.point_cursor_at(id, &gesture.layout[&*id], at),
+            GestureKind::Inset(id) => {
+                _ = self.follow_inset(id, &gesture.layout, [gesture.start_mm, at])
+            }
+            GestureKind::Roi(roi_drag) => {
                 gesture.feedback.caption = self
-                    .follow_grip(grip, &gesture.layout, [gesture.start_mm, at], gesture.start.keys)
+                    .follow_roi_drag(
+                        roi_drag,
+                        &gesture.layout,
+                        [gesture.start_mm, at],
+                        gesture.start.keys,
+                    )
                     .unwrap_or_default();
             }
-            Action::Orbit(orbit) => {
+            GestureKind::Orbit(orbit) => {
                 let keys = Keys { command: keys.command, ..gesture.start.keys };
                 gesture.feedback.caption = self.follow_orbit(
                     orbit,
@@ -315,29 +332,29 @@ impl Workbench {
     pub fn release(&mut self, pointer: Pointer) {
         self.drag(pointer);
         let Some(mut gesture) = self.gesture.take() else { return };
-        match (&gesture.action, gesture.has_moved) {
-            (Action::Move { clicked: Some(id), .. }, false) if pointer.keys.shift => {
+        match (&gesture.kind, gesture.has_moved) {
+            (GestureKind::Move { clicked: Some(id), .. }, false) if pointer.keys.shift => {
                 self.toggle_selected(id)
             }
-            (Action::Move { clicked: Some(id), .. }, false) => self.select(vec![id.clone()]),
-            (&Action::Draw(kind), false) => {
-                self.follow_drawing(&mut gesture, kind, draw::usual_size(kind), Keys::default())
+            (GestureKind::Move { clicked: Some(id), .. }, false) => self.select(vec![id.clone()]),
+            (&GestureKind::Draw(kind), false) => {
+                self.follow_drawing(&mut gesture, kind, draw::default_size(kind), Keys::default())
             }
-            (Action::Orbit(orbit), false) => {
+            (GestureKind::Orbit(orbit), false) => {
                 self.point_in_scene(&orbit.id, &gesture.layout[&orbit.id], gesture.start_mm)
             }
-            (Action::Carry(own), false) if self.entered().is_some() => {
+            (GestureKind::Instrument(own), false) if self.entered().is_some() => {
                 self.point_in_scene(&own.id, &gesture.layout[&own.id], gesture.start_mm)
             }
-            (Action::Roi(grip), false) if pointer.keys.alt => self.remove_roi(grip),
-            (Action::Crop(id, None), true) => self.finish_crop(id, &gesture),
+            (GestureKind::Roi(roi_drag), false) if pointer.keys.alt => self.remove_roi(roi_drag),
+            (GestureKind::Crop(id, None), true) => self.finish_crop(id, &gesture),
             _ => {}
         }
-        if matches!(gesture.action, Action::Draw(_)) {
+        if matches!(gesture.kind, GestureKind::Draw(_)) {
             self.tool = Tool::Select;
         }
         self.keep_preview();
-        if matches!(gesture.action, Action::Move { .. })
+        if matches!(gesture.kind, GestureKind::Move { .. })
             && !gesture.has_moved
             && !pointer.keys.shift
         {
@@ -347,7 +364,7 @@ impl Workbench {
 
     fn cancel_gesture(&mut self) -> bool {
         let Some(gesture) = self.gesture.take() else { return false };
-        if let Action::Pan(camera) = gesture.action {
+        if let GestureKind::Pan(camera) = gesture.kind {
             self.camera = camera;
         }
         self.drop_preview();

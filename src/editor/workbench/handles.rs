@@ -30,8 +30,8 @@ pub(crate) struct SelectionFrame {
 }
 
 impl SelectionFrame {
-    pub fn of(spot: &PlacedObject) -> Self {
-        Self { rect: spot.object_box.rect(), page_from_frame: spot.page_from_box }
+    pub fn of(placed: &PlacedObject) -> Self {
+        Self { rect: placed.object_box.rect(), page_from_frame: placed.page_from_box }
     }
 
     /// The point on the page that lies a fraction of the way from the centre to each side.
@@ -49,18 +49,19 @@ impl SelectionFrame {
 }
 
 /// The ends of a line on the page.
-pub(crate) fn ends(spot: &PlacedObject) -> [DVec2; 2] {
-    let start = spot.object_box.origin;
-    [start, start + spot.object_box.size].map(|end| spot.page_from_box.transform_point2(end))
+pub(crate) fn ends(placed: &PlacedObject) -> [DVec2; 2] {
+    let start = placed.object_box.origin;
+    [start, start + placed.object_box.size].map(|end| placed.page_from_box.transform_point2(end))
 }
 
 impl Workbench {
     pub fn frame_of(&self, ids: &[String]) -> Option<SelectionFrame> {
-        let spots: Vec<&PlacedObject> = ids.iter().filter_map(|id| self.layout.get(id)).collect();
-        if let [only] = spots[..] {
+        let placed_objects: Vec<&PlacedObject> =
+            ids.iter().filter_map(|id| self.layout.get(id)).collect();
+        if let [only] = placed_objects[..] {
             return Some(SelectionFrame::of(only));
         }
-        let rect = spots.into_iter().map(PlacedObject::bounds).reduce(Rect::union)?;
+        let rect = placed_objects.into_iter().map(PlacedObject::bounds).reduce(Rect::union)?;
         Some(SelectionFrame { rect, page_from_frame: DAffine2::IDENTITY })
     }
 

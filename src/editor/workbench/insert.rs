@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::Workbench;
-use super::placing::tidy;
+use super::placing::rounded_length;
 use crate::analysis::levels::{self, ThresholdReason};
 use crate::analysis::statistics::summary;
 use crate::data::phantom::Contrast;
@@ -28,7 +28,7 @@ const HEADROOM_MM: f64 = 6.0;
 const KEY_ROOM_MM: f64 = 15.0;
 /// Between three views, so that one's letters are not taken for the next one's.
 const VIEW_GAP_MM: f64 = 3.0;
-const RUN_LENGTH: usize = 12;
+const SLICES_IN_RUN: usize = 12;
 const MAX_SLICES: usize = 1024;
 
 /// The views to make of some data. Planes are named as a script names them.
@@ -194,7 +194,7 @@ impl Workbench {
     /// Adds views, under all that is on the page, of the first material with the rest over it.
     pub fn add_views(&mut self, materials: &[DroppedData], views: Views) {
         let layout = self.fresh_layout();
-        let bottom = layout.values().map(|spot| spot.bounds().max.y).reduce(f64::max);
+        let bottom = layout.values().map(|placed| placed.bounds().max.y).reduce(f64::max);
         let added = self.edit_with(materials, |figure, names| {
             let layer = |(index, name): (usize, &String)| layer_of(figure, name, index > 0);
             let layers: Vec<Value> = names.iter().enumerate().map(layer).collect::<Result<_>>()?;
@@ -277,7 +277,7 @@ impl Workbench {
                     .max(10.0 / natural.max_element());
             let corner = center - size / 2.0;
             figure
-                .set_all(&id, map! { x: tidy(corner.x), y: tidy(corner.y), width: tidy(size.x) })?;
+                .set_all(&id, map! { x: rounded_length(corner.x), y: rounded_length(corner.y), width: rounded_length(size.x) })?;
             Ok(vec![id])
         });
         added.into_iter().for_each(|ids| self.select(ids));
@@ -369,7 +369,8 @@ fn add_block(
         }
         Views::Run(plane) => {
             let at = |index: usize| format!("{}%", 24 + 6 * index);
-            let run = (0..RUN_LENGTH).map(|index| in_run(plane, index, 6, map! { at: at(index) }));
+            let run =
+                (0..SLICES_IN_RUN).map(|index| in_run(plane, index, 6, map! { at: at(index) }));
             (run.collect(), 6, Some(apart))
         }
         Views::Every(plane) => {

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Workbench;
 use super::explore::go_to;
 use super::insert::{add, grow_page};
-use super::placing::tidy;
+use super::placing::rounded_length;
 use crate::diagnostic::Result;
 use crate::document::kinds::{Crop, Slice, ViewOptions};
 use crate::document::{Figure, length};
@@ -25,19 +25,19 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
                 && Slice::TABLE.find(name).is_none()
                 && ViewOptions::TABLE.find(name).is_none()
     });
-    let others = || layout.values().map(|spot| spot.bounds());
+    let others = || layout.values().map(|placed| placed.bounds());
     let right = others()
         .filter(|own| own.min.y < bounds.max.y && own.max.y > bounds.min.y)
-        .fold(bounds.max.x, |most, own| most.max(own.max.x));
+        .fold(bounds.max.x, |max, own| max.max(own.max.x));
     let side = bounds.size().min_element().round().max(10.0);
     let corner = match right + GAP_MM + side <= figure.typed_page()?.width {
         true => DVec2::new(right + GAP_MM, bounds.min.y),
         false => DVec2::new(
             bounds.min.x,
-            others().fold(bounds.max.y, |most, own| most.max(own.max.y)) + GAP_MM,
+            others().fold(bounds.max.y, |max, own| max.max(own.max.y)) + GAP_MM,
         ),
     };
-    properties.extend(map! { inset_of: parent, labels: false, x: tidy(corner.x), y: tidy(corner.y), width: side, height: side });
+    properties.extend(map! { inset_of: parent, labels: false, x: rounded_length(corner.x), y: rounded_length(corner.y), width: side, height: side });
     grow_page(figure, corner.y + side + GAP_MM)?;
     add(figure, kind, properties)
 }

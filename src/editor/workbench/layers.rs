@@ -56,11 +56,11 @@ impl Histogram {
         let (domain, heights) = field.derived.get(("bins", sides), || {
             // A few wild voxels must not squeeze the rest into one bin.
             let [low, high] = levels::window(&field);
-            let [least, most] =
+            let [min, max] =
                 [all.min.max(low - 2.0 * (high - low)), all.max.min(high + 2.0 * (high - low))];
-            let [least, most] =
-                if sides == Sides::Both { [0.0, most.max(-least)] } else { [least.min(low), most] };
-            let domain = [least, if most > least { most } else { least + 1.0 }];
+            let [min, max] =
+                if sides == Sides::Both { [0.0, max.max(-min)] } else { [min.min(low), max] };
+            let domain = [min, if max > min { max } else { min + 1.0 }];
             let counts: [u64; BINS] =
                 bin_counts(&field, domain, |value| (value != 0.0).then(|| sides.strength(value)));
             let tallest = (counts.iter().max().copied().unwrap_or(0) as f32).ln_1p().max(1.0);

@@ -58,21 +58,21 @@ impl Workbench {
     /// The entered viewport, if a place on the page is in it.
     pub(super) fn orbit_at(&self, on_page: DVec2) -> Option<Orbit> {
         let id = self.entered()?;
-        let spot = self.layout.get(id).filter(|spot| spot.contains(on_page))?;
+        let placed = self.layout.get(id).filter(|placed| placed.contains(on_page))?;
         let (owner, camera) = camera_of(&self.shown, id)?;
-        Some(Orbit { id: id.clone(), owner, camera, model: spot.model.clone()? })
+        Some(Orbit { id: id.clone(), owner, camera, model: placed.model.clone()? })
     }
 
     /// What is under the pointer follows it: round the scene, with Shift across it, and with Alt about the line of sight.
     pub(super) fn follow_orbit(
         &mut self,
         orbit: &Orbit,
-        spot: &PlacedObject,
+        placed: &PlacedObject,
         [from, to]: [DVec2; 2],
         keys: Keys,
     ) -> String {
         let (shown, framing) = (&orbit.model.shown, orbit.model.shown.framing);
-        let [from, to] = [from, to].map(|on_page| shown.in_picture(spot.in_box(on_page)));
+        let [from, to] = [from, to].map(|on_page| shown.in_picture(placed.in_box(on_page)));
         if keys.shift {
             let center = framing.lens.world_at(from - to, 0.0).to_array().map(length);
             self.preview(|figure| set(figure, &orbit.owner, &[("center", center.into())]));
@@ -111,13 +111,13 @@ impl Workbench {
     }
 
     /// Moves a viewport's cursor, or else its own point, to what it shows at a place on the page.
-    pub(super) fn point_in_scene(&mut self, id: &str, spot: &PlacedObject, on_page: DVec2) {
-        let Some(model) = &spot.model else { return };
+    pub(super) fn point_in_scene(&mut self, id: &str, placed: &PlacedObject, on_page: DVec2) {
+        let Some(model) = &placed.model else { return };
         let link = self.shown.link_of(id).map(|link| link.id.clone());
         if link.is_none() && !model.shown.uses_point() {
             return;
         }
-        match model.pick(spot.in_box(on_page)) {
+        match model.pick(placed.in_box(on_page)) {
             Ok(Some(seen)) => {
                 let steps = 10_f64.powi(model.shown.parts[0].layer.coordinate_decimals() as i32);
                 let point = (model.shown.anatomical(seen) * steps).round() / steps;

@@ -13,7 +13,7 @@ use crate::space::Rect;
 pub(super) const REACH_PX: f64 = 5.0;
 
 /// An object's id, and then those of the groups round it from the inside out.
-pub(super) fn lineage(figure: &Figure, id: &str) -> Vec<String> {
+pub(super) fn ancestry(figure: &Figure, id: &str) -> Vec<String> {
     let parent = |id: &String| figure.parent(id).map(|group| group.id.clone());
     std::iter::successors(Some(id.to_owned()), parent).collect()
 }
@@ -31,7 +31,7 @@ impl Workbench {
     pub fn select(&mut self, ids: Vec<String>) {
         let is_outermost = |id: &&String| {
             self.shown.lookup(id).is_some()
-                && !lineage(&self.shown, id)[1..].iter().any(|group| ids.contains(group))
+                && !ancestry(&self.shown, id)[1..].iter().any(|group| ids.contains(group))
         };
         let unique: indexmap::IndexSet<&String> = ids.iter().filter(is_outermost).collect();
         self.selection = unique.into_iter().cloned().collect();
@@ -54,7 +54,7 @@ impl Workbench {
     }
 
     pub fn is_locked(&self, id: &str) -> bool {
-        lineage(&self.shown, id).iter().any(|id| self.has_flag(id, "locked", true))
+        ancestry(&self.shown, id).iter().any(|id| self.has_flag(id, "locked", true))
     }
 
     /// The selected objects that can be moved, from the bottom up.
@@ -81,9 +81,9 @@ impl Workbench {
     pub(super) fn object_at(&self, point: DVec2) -> Option<String> {
         let reach = REACH_PX / self.camera.pixels_per_mm();
         let mut hollow = None;
-        for (id, spot) in self.layout.iter().rev() {
-            let at = spot.in_box(point);
-            let rect = spot.object_box.rect();
+        for (id, placed) in self.layout.iter().rev() {
+            let at = placed.in_box(point);
+            let rect = placed.object_box.rect();
             if !rect.grown(reach).contains(at) || self.is_locked(id) {
                 continue;
             }
@@ -95,7 +95,7 @@ impl Workbench {
             let from_center = (at - rect.center()).abs();
             let depth = match typed.content {
                 _ if object.has_ends() => {
-                    let (start, along) = (spot.object_box.origin, spot.object_box.size);
+                    let (start, along) = (placed.object_box.origin, placed.object_box.size);
                     if along.normalize_or_zero().perp_dot(at - start).abs() > reach {
                         continue;
                     }
@@ -121,17 +121,17 @@ impl Workbench {
 
     /// What a click selects: the outermost group, unless the selection is already inside it.
     pub fn clicked_at(&self, point: DVec2) -> Option<String> {
-        let family = lineage(&self.shown, &self.object_at(point)?);
+        let family = ancestry(&self.shown, &self.object_at(point)?);
         let entered: Vec<String> =
-            self.selection.iter().flat_map(|id| lineage(&self.shown, id).split_off(1)).collect();
+            self.selection.iter().flat_map(|id| ancestry(&self.shown, id).split_off(1)).collect();
         family.into_iter().rfind(|id| !entered.contains(id))
     }
 
     /// The topmost slice, projection or viewport at a point, locked or not.
     pub fn view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
-        self.layout.iter().rev().find(|(id, spot)| {
-            (spot.view.is_some() || spot.model.is_some())
-                && spot.contains(point)
+        self.layout.iter().rev().find(|(id, placed)| {
+            (placed.view.is_some() || placed.model.is_some())
+                && placed.contains(point)
                 && self.shown.lookup(id).is_some()
         })
     }

@@ -3,7 +3,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::pick::lineage;
+use super::pick::ancestry;
 use crate::diagnostic::Result;
 use crate::document::kinds::{Flip, Typography};
 use crate::document::schema::Resize;
@@ -20,7 +20,7 @@ pub(super) struct Placer<'a> {
 }
 
 /// A length that was dragged, to the nearest hundredth of a millimetre.
-pub(super) fn tidy(mm: f64) -> Value {
+pub(super) fn rounded_length(mm: f64) -> Value {
     length((mm * 100.0).round() / 100.0)
 }
 
@@ -41,22 +41,23 @@ pub(super) fn typography_of(figure: &Figure, id: &str) -> Result<Typography> {
 
 impl Placer<'_> {
     /// From the page to the space that an object's own `x` and `y` are in.
-    fn own_from_page(&self, id: &str) -> Result<DAffine2> {
-        let is_free = self.figure.placed(id)?.0.anchor.is_some();
+    fn parent_from_page(&self, id: &str) -> Result<DAffine2> {
+        let is_anchored = self.figure.placed(id)?.0.anchor.is_some();
         let group = self.figure.parent(id).and_then(|group| self.layout.get(&group.id));
         Ok(group
-            .filter(|_| !is_free)
-            .map_or(DAffine2::IDENTITY, |spot| spot.page_from_box.inverse()))
+            .filter(|_| !is_anchored)
+            .map_or(DAffine2::IDENTITY, |placed| placed.page_from_box.inverse()))
     }
 
     /// Gives a colour bar or scale bar that stands by its view that place as its own.
     pub fn pin(&mut self, id: &str) -> Result<()> {
         let (typed, _) = self.figure.placed(id)?;
-        let Some(spot) = self.layout.get(id) else { return Ok(()) };
+        let Some(placed) = self.layout.get(id) else { return Ok(()) };
         if typed.follows_view() && typed.anchor.is_none() {
-            let center = self.own_from_page(id)?.transform_point2(spot.bounds().center());
-            let origin = center - spot.object_box.size / 2.0;
-            self.figure.store(id, [("x", tidy(origin.x)), ("y", tidy(origin.y))])?;
+            let center = self.parent_from_page(id)?.transform_point2(placed.bounds().center());
+            let origin = center - placed.object_box.size / 2.0;
+            self.figure
+                .store(id, [("x", rounded_length(origin.x)), ("y", rounded_length(origin.y))])?;
         }
         Ok(())
     }
@@ -84,7 +85,7 @@ impl Placer<'_> {
         let turn = |figure: &Figure, group: &str| {
             figure.placed(group).map(|(typed, own)| own.turn(&typed.placement).translation)
         };
-        let groups = lineage(self.figure, id).split_off(1);
+        let groups = ancestry(self.figure, id).split_off(1);
         let before: Vec<DVec2> =
             groups.iter().map(|group| turn(self.figure, group)).collect::<Result<_>>()?;
         change(self.figure)?;
@@ -113,18 +114,19 @@ impl Placer<'_> {
             if !ids.contains(id) && self.figure.placed(id)?.0.anchor.is_none() {
                 return Ok(());
             }
-            let by = self.own_from_page(id)?.transform_vector2(by);
+            let by = self.parent_from_page(id)?.transform_vector2(by);
             self.alone(id, |figure| figure.move_by(id, by))
         })
     }
 
     /// Moves an object so that its centre goes where a transform of the page takes it.
     fn carry(&mut self, id: &str, transform: DAffine2, changes: Vec<(&str, Value)>) -> Result<()> {
-        let Some(center) = self.layout.get(id).map(|spot| spot.bounds().center()) else {
+        let Some(center) = self.layout.get(id).map(|placed| placed.bounds().center()) else {
             return self.figure.store(id, changes);
         };
-        let by =
-            self.own_from_page(id)?.transform_vector2(transform.transform_point2(center) - center);
+        let by = self
+            .parent_from_page(id)?
+            .transform_vector2(transform.transform_point2(center) - center);
         self.alone(id, |figure| {
             figure.store(id, changes)?;
             figure.move_by(id, by)
@@ -135,7 +137,7 @@ impl Placer<'_> {
     pub fn turn(&mut self, ids: &[String], about: DVec2, degrees: f64) -> Result<()> {
         let transform = around(about, DAffine2::from_angle(degrees.to_radians()));
         self.leaders(ids)?.iter().try_for_each(|id| {
-            let handedness = self.own_from_page(id)?.matrix2.determinant().signum();
+            let handedness = self.parent_from_page(id)?.matrix2.determinant().signum();
             let rotation = self.figure.placed(id)?.0.placement.rotation + degrees * handedness;
             let rotation = 180.0 - (180.0 - rotation).rem_euclid(360.0);
             self.carry(id, transform, vec![("rotation", length(rotation))])
@@ -148,7 +150,8 @@ impl Placer<'_> {
         self.leaders(ids)?.iter().try_for_each(|id| {
             let placement = self.figure.placed(id)?.0.placement;
             // The mirror may lie at an angle in the space of a turned group.
-            let slant = self.own_from_page(id)?.transform_vector2(DVec2::X).to_angle().to_degrees();
+            let slant =
+                self.parent_from_page(id)?.transform_vector2(DVec2::X).to_angle().to_degrees();
             let rotation = 180.0 - (180.0 - 2.0 * slant + placement.rotation).rem_euclid(360.0);
             let changes =
                 vec![("flip", placement.flip.then(flip).into()), ("rotation", length(rotation))];
@@ -171,11 +174,11 @@ impl Placer<'_> {
             DVec2::ONE,
         );
         for id in self.leaders(ids)? {
-            let own_from_frame = self.own_from_page(&id)? * page_from_frame;
+            let own_from_frame = self.parent_from_page(&id)? * page_from_frame;
             let frame_from_own = own_from_frame.matrix2.inverse();
             let along = |axis: DVec2| (frame_from_own * axis * factors).length();
             let own_factors = DVec2::new(along(DVec2::X), along(DVec2::Y));
-            let Some(center) = self.layout.get(&id).map(|spot| spot.bounds().center()) else {
+            let Some(center) = self.layout.get(&id).map(|placed| placed.bounds().center()) else {
                 continue;
             };
             let center = page_from_frame.inverse().transform_point2(center);
@@ -191,22 +194,22 @@ impl Placer<'_> {
 
     /// Gives one object a new box, in the space of its old one.
     pub fn reshape(&mut self, id: &str, to: Rect) -> Result<()> {
-        let Some(spot) = self.layout.get(id) else { return Ok(()) };
-        let (from, object) = (spot.object_box.rect(), self.figure.object(id)?.clone());
+        let Some(placed) = self.layout.get(id) else { return Ok(()) };
+        let (from, object) = (placed.object_box.rect(), self.figure.object(id)?.clone());
         if object.is_group() {
             let members = self.figure.self_placed(&object.members)?;
-            return self.stretch(&members, spot.page_from_box, from, to);
+            return self.stretch(&members, placed.page_from_box, from, to);
         }
         self.pin(id)?;
-        let (typed, own_box) = self.figure.placed(id)?;
-        let own_from_box = self.own_from_page(id)? * spot.page_from_box;
+        let (typed, object_box) = self.figure.placed(id)?;
+        let own_from_box = self.parent_from_page(id)? * placed.page_from_box;
         let origin = if typed.anchor.is_some() {
             let held = |rect: Rect| rect.min + rect.size() * typed.content.anchor_point();
-            own_box.origin + own_from_box.transform_vector2(held(to) - held(from))
+            object_box.origin + own_from_box.transform_vector2(held(to) - held(from))
         } else {
             own_from_box.transform_point2(to.center()) - to.size() / 2.0
         };
-        let mut changes = vec![("x", tidy(origin.x)), ("y", tidy(origin.y))];
+        let mut changes = vec![("x", rounded_length(origin.x)), ("y", rounded_length(origin.y))];
         let typography = if object.kind.info.resize == Resize::Text {
             Some(typography_of(self.figure, id)?)
         } else {
@@ -220,27 +223,29 @@ impl Placer<'_> {
             changes.push(("size", length(((size * 10.0).round() / 10.0).clamp(1.0, 1000.0))));
         }
         if typography.is_none() || !is_scaled || typed.placement.width != Auto::Auto {
-            changes.push(("width", tidy(to.size().x)));
+            changes.push(("width", rounded_length(to.size().x)));
         }
         if typography.is_none() || typed.placement.height != Auto::Auto {
-            changes.push(("height", tidy(to.size().y)));
+            changes.push(("height", rounded_length(to.size().y)));
         }
         self.alone(id, |figure| figure.store(id, changes))
     }
 
     /// Puts the ends of a line at two points of the page.
     pub fn set_ends(&mut self, id: &str, ends: [DVec2; 2]) -> Result<()> {
-        let Some(spot) = self.layout.get(id) else { return Ok(()) };
-        let (typed, own_box) = self.figure.placed(id)?;
-        let own_from_page = self.own_from_page(id)?;
-        let [start, end] = ends.map(|end| own_from_page.transform_point2(end));
-        let old_end =
-            spot.page_from_box.transform_point2(spot.object_box.origin + spot.object_box.size);
-        let origin = if typed.anchor.is_some() { own_box.origin + end - old_end } else { start };
+        let Some(placed) = self.layout.get(id) else { return Ok(()) };
+        let (typed, object_box) = self.figure.placed(id)?;
+        let parent_from_page = self.parent_from_page(id)?;
+        let [start, end] = ends.map(|end| parent_from_page.transform_point2(end));
+        let old_end = placed
+            .page_from_box
+            .transform_point2(placed.object_box.origin + placed.object_box.size);
+        let origin = if typed.anchor.is_some() { object_box.origin + end - old_end } else { start };
         let size = end - start;
         let lengths = [("x", origin.x), ("y", origin.y), ("width", size.x), ("height", size.y)];
         let upright = [("rotation", Value::None), ("flip", Value::None)];
-        let changes = lengths.map(|(name, mm)| (name, tidy(mm))).into_iter().chain(upright);
+        let changes =
+            lengths.map(|(name, mm)| (name, rounded_length(mm))).into_iter().chain(upright);
         self.alone(id, |figure| figure.store(id, changes))
     }
 }

@@ -4,7 +4,7 @@ use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
 use super::Workbench;
-use super::pick::lineage;
+use super::pick::ancestry;
 use crate::space::Rect;
 
 const REACH_PX: f64 = 6.0;
@@ -29,7 +29,7 @@ pub(crate) type Guide = [DVec2; 2];
 
 /// What one gesture can snap to.
 #[derive(Default)]
-pub(super) struct Magnets {
+pub(super) struct SnapTargets {
     others: Vec<Rect>,
     grid_mm: Option<f64>,
     reach_mm: f64,
@@ -41,9 +41,9 @@ fn marks(rect: Rect, axis: usize) -> [f64; 3] {
 
 impl Workbench {
     /// Everything in sight that does not move with these objects.
-    pub(super) fn magnets(&self, moving: &[String]) -> Magnets {
+    pub(super) fn snap_targets(&self, moving: &[String]) -> SnapTargets {
         let figure = &self.shown;
-        let mut changing: Vec<String> = moving.iter().flat_map(|id| lineage(figure, id)).collect();
+        let mut changing: Vec<String> = moving.iter().flat_map(|id| ancestry(figure, id)).collect();
         changing.extend(moving.iter().flat_map(|id| figure.family(&figure.objects[id])));
         let is_still = |id: &String| {
             !changing.contains(id)
@@ -53,10 +53,10 @@ impl Workbench {
                 })
         };
         let others =
-            self.layout.iter().filter(|(id, _)| is_still(id)).map(|(_, spot)| spot.bounds());
+            self.layout.iter().filter(|(id, _)| is_still(id)).map(|(_, placed)| placed.bounds());
         let in_sight = |rect: &Rect| rect.grown(1e-6).intersection(self.camera.visible()).is_some();
         let others = others.filter(in_sight).chain([self.camera.page()]);
-        Magnets {
+        SnapTargets {
             others: others.filter(|_| self.snapping.to_objects).collect(),
             grid_mm: Some(self.snapping.grid_mm).filter(|&mm| self.snapping.to_grid && mm > 0.0),
             reach_mm: REACH_PX / self.camera.pixels_per_mm(),
@@ -64,12 +64,12 @@ impl Workbench {
     }
 }
 
-impl Magnets {
+impl SnapTargets {
     /// How much further to move a rectangle, along the axes where `is_free` is not zero, and the
     /// guides that then show.
-    pub fn pull(&self, rect: Rect, is_free: DVec2) -> (DVec2, Vec<Guide>) {
+    pub fn pull(&self, rect: Rect, free_axes: DVec2) -> (DVec2, Vec<Guide>) {
         let mut pull = DVec2::ZERO;
-        let axes = (0..2).filter(|&axis| is_free[axis] != 0.0);
+        let axes = (0..2).filter(|&axis| free_axes[axis] != 0.0);
         for axis in axes.clone() {
             let theirs = self.others.iter().flat_map(|&other| marks(other, axis));
             let gaps = theirs.flat_map(|theirs| marks(rect, axis).map(|own| theirs - own));

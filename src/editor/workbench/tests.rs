@@ -52,13 +52,13 @@ const SHIFT: Keys = Keys { shift: true, ..PLAIN };
 /// With this held, nothing snaps.
 const COMMAND: Keys = Keys { command: true, ..PLAIN };
 
-struct Desk {
+struct TestEditor {
     bench: Workbench,
     folder: tempfile::TempDir,
     screen: Screen,
 }
 
-impl std::ops::Deref for Desk {
+impl std::ops::Deref for TestEditor {
     type Target = Workbench;
 
     fn deref(&self) -> &Workbench {
@@ -66,24 +66,25 @@ impl std::ops::Deref for Desk {
     }
 }
 
-impl std::ops::DerefMut for Desk {
+impl std::ops::DerefMut for TestEditor {
     fn deref_mut(&mut self) -> &mut Workbench {
         &mut self.bench
     }
 }
 
-impl Desk {
+impl TestEditor {
     /// Opens a script beside `v.nii`, a ramp, `m.nii`, with 9 at (3, −2, 5) and 6 at (−4, 4, −6),
     /// and `series.nii`, whose three frames hold their own numbers. A pixel is a tenth of a millimetre.
     fn new(script: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let spot = |at: [f64; 3], x, y, z| f64::from([x, y, z] == at);
+        let impulse = |at: [f64; 3], x, y, z| f64::from([x, y, z] == at);
         let files = [
             ("v.nii", Nifti::standard(|x, y, z| 100.0 + x + 2.0 * y + 3.0 * z).file()),
             (
                 "m.nii",
                 Nifti::standard(|x, y, z| {
-                    9.0 * spot([3.0, -2.0, 5.0], x, y, z) + 6.0 * spot([-4.0, 4.0, -6.0], x, y, z)
+                    9.0 * impulse([3.0, -2.0, 5.0], x, y, z)
+                        + 6.0 * impulse([-4.0, 4.0, -6.0], x, y, z)
                 })
                 .file(),
             ),
@@ -115,26 +116,26 @@ impl Desk {
         Pointer { on_screen: self.camera.on_screen(at.into()), keys }
     }
 
-    fn hold(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
+    fn drag_and_hold(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
         let middle = DVec2::from(from).midpoint(to.into()).to_array();
         self.bench.press(self.pointer(from, Keys { command: false, ..keys }));
         [middle, to].into_iter().for_each(|at| self.bench.drag(self.pointer(at, keys)));
     }
 
-    fn sweep(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
-        self.hold(from, to, keys);
+    fn drag_and_release(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
+        self.drag_and_hold(from, to, keys);
         self.bench.release(self.pointer(to, keys));
     }
 
     fn click(&mut self, at: [f64; 2], keys: Keys) {
-        self.sweep(at, at, keys);
+        self.drag_and_release(at, at, keys);
     }
 
     fn wheel(&mut self, at: [f64; 2], notches: f64, keys: Keys) {
         self.bench.scroll(self.pointer(at, keys), DVec2::Y * notches);
     }
 
-    fn choose(&mut self, ids: &[&str]) {
+    fn select_ids(&mut self, ids: &[&str]) {
         self.select(ids.iter().map(|&id| id.to_owned()).collect());
     }
 

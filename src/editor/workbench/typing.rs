@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Workbench;
 use super::gesture::Tool;
 use super::insert::add;
-use super::placing::{tidy, typography_of};
+use super::placing::{rounded_length, typography_of};
 use crate::document::schema::Ability;
 use crate::property::inputs::bound_name;
 use crate::property::types::TemplateText;
@@ -59,10 +59,10 @@ impl Workbench {
             // A text that is bound to an input is edited as that input's value.
             let written = TemplateText::read(&figure.get(id, "text")?)?.0.as_str().into();
             let input = bound_name(&written).and_then(|name| figure.inputs.0.get(name));
-            let typing = layout.get(id).map(|spot| Typing {
+            let typing = layout.get(id).map(|placed| Typing {
                 id: Some(id.to_owned()),
                 text: input.map_or(&written, |input| &input.value).to_plain_text(),
-                corner_mm: spot.bounds().min,
+                corner_mm: placed.bounds().min,
                 size_mm: size_pt * MM_PER_POINT,
                 is_bold: typography.bold,
             });
@@ -87,7 +87,8 @@ impl Workbench {
                 figure.through_inputs(|figure| figure.set(id, "text", text)).map(|()| id.clone())
             }
             None => {
-                let mut properties = map! { text: text, x: tidy(corner.x), y: tidy(corner.y) };
+                let mut properties =
+                    map! { text: text, x: rounded_length(corner.x), y: rounded_length(corner.y) };
                 properties.extend(ink.map(|ink| ("color".into(), ink.into())));
                 add(figure, "text", properties)
             }

@@ -24,7 +24,7 @@ pub(crate) enum Instrument {
 }
 
 /// A drag of a probe or a lens. The way of the pointer is added up, since Z may be held for only a part of it.
-pub(super) struct Carry {
+pub(super) struct InstrumentDrag {
     pub id: String,
     instrument: Instrument,
     path: String,
@@ -36,7 +36,7 @@ pub(super) struct Carry {
 }
 
 /// A stroke of the brush, with all the dabs so far.
-pub(super) struct Stroke {
+pub(super) struct BrushStroke {
     pub id: String,
     path: String,
     scalp: Arc<Scalp>,
@@ -78,7 +78,7 @@ fn scalp_of(layer: &ResolvedLayer) -> Result<Arc<Scalp>> {
         .ok_or_else(|| Error::new(format!("{} shows no head with air round it", layer.volume.name)))
 }
 
-fn usual_depth(scalp: &Scalp) -> Value {
+fn default_peel_depth(scalp: &Scalp) -> Value {
     round_level(scalp.deepest / 4.0, scalp.deepest * 3.0)
 }
 
@@ -114,7 +114,7 @@ impl Workbench {
                     }
                     (Instrument::Peel, Some((index, layer))) => (
                         format!("layers[{index}].peel"),
-                        map! { depth: usual_depth(&*scalp_of(layer)?) },
+                        map! { depth: default_peel_depth(&*scalp_of(layer)?) },
                     ),
                     (_, None) => bail!("`{id}` shows no solid volume"),
                 };
@@ -138,14 +138,23 @@ impl Workbench {
     }
 
     /// The lens or the probe of a selected viewport, if it is at a place on the page.
-    pub(super) fn carry_at(&self, on_page: DVec2) -> Option<Carry> {
-        let (id, spot) = self.view_at(on_page)?;
-        let is_free =
+    pub(super) fn instrument_drag_at(&self, on_page: DVec2) -> Option<InstrumentDrag> {
+        let (id, placed) = self.view_at(on_page)?;
+        let is_editable =
             self.tool == Tool::Select && self.selection.contains(id) && !self.is_locked(id);
-        let (shown, last) = (&spot.model.as_ref().filter(|_| is_free)?.shown, spot.in_box(on_page));
+        let (shown, last) =
+            (&placed.model.as_ref().filter(|_| is_editable)?.shown, placed.in_box(on_page));
         let carry = |instrument, path: String, at: OrCursor<_>, point, offset| {
             let follows_cursor = at == OrCursor::Cursor;
-            Some(Carry { id: id.clone(), instrument, path, follows_cursor, point, last, offset })
+            Some(InstrumentDrag {
+                id: id.clone(),
+                instrument,
+                path,
+                follows_cursor,
+                point,
+                last,
+                offset,
+            })
         };
         if let Some((lens, own)) =
             shown.magnifier.filter(|own| own.covers(last)).zip(shown.properties.lens.as_ref())
@@ -174,41 +183,41 @@ impl Workbench {
     }
 
     /// A lens slides over what is seen. A probe moves across the view, or with Z, away as the pointer goes up.
-    pub(super) fn follow_carry(
+    pub(super) fn follow_instrument_drag(
         &mut self,
-        carry: &mut Carry,
-        spot: &PlacedObject,
+        drag: &mut InstrumentDrag,
+        placed: &PlacedObject,
         on_page: DVec2,
         keys: Keys,
     ) -> Option<String> {
-        let (model, now) = (spot.model.as_ref()?, spot.in_box(on_page));
+        let (model, now) = (placed.model.as_ref()?, placed.in_box(on_page));
         let (shown, lens) = (&model.shown, model.shown.framing.lens);
-        let (place, depth) = lens.project(carry.point);
+        let (place, depth) = lens.project(drag.point);
         let moved =
-            shown.in_picture(now) - shown.in_picture(std::mem::replace(&mut carry.last, now));
-        carry.point = match carry.instrument {
+            shown.in_picture(now) - shown.in_picture(std::mem::replace(&mut drag.last, now));
+        drag.point = match drag.instrument {
             Instrument::Lens => {
-                let center = (now + carry.offset).clamp(shown.bounds.min, shown.bounds.max);
+                let center = (now + drag.offset).clamp(shown.bounds.min, shown.bounds.max);
                 let seen = model.pick_beneath(center).ok().flatten();
                 seen.unwrap_or_else(|| lens.world_at(shown.in_picture(center), depth))
             }
             _ if keys.depth => lens.world_at(place, depth + moved.y),
             _ => lens.world_at(place + moved, depth),
         };
-        let is_lens = carry.instrument == Instrument::Lens;
-        let at = shown.rounded(if is_lens { shown.anatomical(carry.point) } else { carry.point });
-        self.preview(|figure| match carry.follows_cursor {
+        let is_lens = drag.instrument == Instrument::Lens;
+        let at = shown.rounded(if is_lens { shown.anatomical(drag.point) } else { drag.point });
+        self.preview(|figure| match drag.follows_cursor {
             true => {
-                go_to(figure, &carry.id, <[f64; 3] as crate::property::Property>::read(&at)?.into())
+                go_to(figure, &drag.id, <[f64; 3] as crate::property::Property>::read(&at)?.into())
             }
-            false => set(figure, &carry.id, &carry.path, at.clone()),
+            false => set(figure, &drag.id, &drag.path, at.clone()),
         });
         Some(typed(&at))
     }
 
     /// Starts to brush a viewport. A region that has points is added to, and any other is begun anew.
-    pub(super) fn start_stroke(&mut self, id: &str) -> Result<Stroke> {
-        let model = self.layout.get(id).and_then(|spot| spot.model.clone());
+    pub(super) fn start_stroke(&mut self, id: &str) -> Result<BrushStroke> {
+        let model = self.layout.get(id).and_then(|placed| placed.model.clone());
         let Some((index, layer)) = model.as_ref().and_then(|own| own.shown.host(Instrument::Peel))
         else {
             return Err(Error::new("the brush peels a volume in a 3D viewport")
@@ -220,11 +229,11 @@ impl Workbench {
             _ => Vec::new(),
         };
         self.select(vec![id.to_owned()]);
-        Ok(Stroke {
+        Ok(BrushStroke {
             id: id.to_owned(),
             path: format!("layers[{index}].peel"),
             radius: layer.dab_radius(&scalp),
-            new_depth: peel.is_none().then(|| usual_depth(&scalp)),
+            new_depth: peel.is_none().then(|| default_peel_depth(&scalp)),
             scalp,
             dabs,
             last: None,
@@ -234,13 +243,14 @@ impl Workbench {
     /// Dabs the scalp from where the pointer last was to where it is, or with Alt, takes dabs away there.
     pub(super) fn follow_stroke(
         &mut self,
-        stroke: &mut Stroke,
-        spot: &PlacedObject,
+        stroke: &mut BrushStroke,
+        placed: &PlacedObject,
         on_page: DVec2,
         keys: Keys,
     ) -> Option<String> {
-        let (shown, lens) = spot.model.as_ref().map(|own| (&own.shown, own.shown.framing.lens))?;
-        let in_box = spot.in_box(on_page);
+        let (shown, lens) =
+            placed.model.as_ref().map(|own| (&own.shown, own.shown.framing.lens))?;
+        let in_box = placed.in_box(on_page);
         let place = shown.in_picture(shown.magnifier.map_or(in_box, |own| own.source(in_box)));
         let depth = lens.project(stroke.scalp.center).1;
         let near = (depth - 3.0 * shown.framing.radius).max(-0.95 / lens.convergence);

@@ -36,8 +36,8 @@ impl Gesture {
     ) -> Rect {
         let outward = frame.page_from_frame.transform_vector2(side);
         let is_upright = frame.page_from_frame.matrix2.x_axis.element_product() == 0.0;
-        let is_free = if is_upright { outward } else { DVec2::ZERO };
-        let handle = self.snapped(frame.point(side) + moved, is_free, keys);
+        let free_axes = if is_upright { outward } else { DVec2::ZERO };
+        let handle = self.snapped(frame.point(side) + moved, free_axes, keys);
         let handle = frame.page_from_frame.inverse().transform_point2(handle);
 
         let old = frame.rect.size();
@@ -82,10 +82,11 @@ impl Workbench {
         moved: DVec2,
         keys: Keys,
     ) {
-        let is_free = if keys.shift { DVec2::AXES[moved.abs().max_position()] } else { DVec2::ONE };
-        let (bounds, moved) = (frame.bounds(), moved * is_free);
-        let by =
-            moved + gesture.pull(Rect::new(bounds.min + moved, bounds.max + moved), is_free, keys);
+        let free_axes =
+            if keys.shift { DVec2::AXES[moved.abs().max_position()] } else { DVec2::ONE };
+        let (bounds, moved) = (frame.bounds(), moved * free_axes);
+        let by = moved
+            + gesture.pull(Rect::new(bounds.min + moved, bounds.max + moved), free_axes, keys);
         let corner = bounds.min + by;
         gesture.feedback.caption =
             format!("{}, {} mm", decimals(corner.x, 2), decimals(corner.y, 2));

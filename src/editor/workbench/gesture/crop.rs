@@ -22,18 +22,18 @@ impl Workbench {
         moved: DVec2,
         keys: Keys,
     ) {
-        let spot = gesture.layout[id].clone();
+        let placed = gesture.layout[id].clone();
         let Some(side) = side else {
             let drawn =
-                Rect::new(spot.in_box(gesture.start_mm), spot.in_box(gesture.start_mm + moved));
-            let kept = drawn.intersection(spot.object_box.rect());
+                Rect::new(placed.in_box(gesture.start_mm), placed.in_box(gesture.start_mm + moved));
+            let kept = drawn.intersection(placed.object_box.rect());
             gesture.feedback.marquee =
-                kept.map(|rect| SelectionFrame { rect, ..SelectionFrame::of(&spot) }.corners());
+                kept.map(|rect| SelectionFrame { rect, ..SelectionFrame::of(&placed) }.corners());
             gesture.feedback.caption =
                 kept.map(|rect| size_caption(rect.size())).unwrap_or_default();
             return;
         };
-        let kept = gesture.dragged_rect(SelectionFrame::of(&spot), side, moved, keys, false);
+        let kept = gesture.dragged_rect(SelectionFrame::of(&placed), side, moved, keys, false);
         gesture.feedback.caption = size_caption(kept.size());
         self.preview_crop(id, &gesture.layout, kept);
     }
@@ -61,17 +61,17 @@ impl Workbench {
 fn cropped(
     figure: &Figure,
     id: &str,
-    spot: &PlacedObject,
+    placed: &PlacedObject,
     kept: Rect,
 ) -> Option<(Rect, [Value; 4])> {
-    let (kept, own_from_box, decimals) = match (&spot.view, figure.placed(id).ok()?.0.content) {
+    let (kept, own_from_box, decimals) = match (&placed.view, figure.placed(id).ok()?.0.content) {
         (Some(view), _) => {
             (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
         }
         (None, Content::Picture(picture)) => {
             let bitmap = figure.bitmap(&picture).ok()?;
             let box_from_bitmap =
-                Picture::box_from_bitmap(picture.part(&bitmap).ok()?, spot.object_box.rect());
+                Picture::box_from_bitmap(picture.part(&bitmap).ok()?, placed.object_box.rect());
             let whole = Picture { crop: None, ..picture }.part(&bitmap).ok()?;
             (kept.intersection(whole.mapped(box_from_bitmap))?, box_from_bitmap.inverse(), 1)
         }

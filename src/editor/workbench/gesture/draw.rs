@@ -9,7 +9,7 @@ use crate::document::kinds::ObjectKind;
 use crate::document::schema::Resize;
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::insert::add;
-use crate::editor::workbench::placing::tidy;
+use crate::editor::workbench::placing::rounded_length;
 use crate::property::map;
 
 /// Dark ink does not show on a scan, and this does on any.
@@ -20,7 +20,7 @@ fn has_ends(kind: &str) -> bool {
 }
 
 /// What a click draws.
-pub(super) fn usual_size(kind: &str) -> DVec2 {
+pub(super) fn default_size(kind: &str) -> DVec2 {
     if has_ends(kind) { DVec2::new(15.0, 0.0) } else { DVec2::splat(12.0) }
 }
 
@@ -53,7 +53,7 @@ impl Workbench {
         let ink = self.ink_at(&[start, start + size]);
         let (origin, size) =
             if has_ends(kind) { (start, size) } else { (start.min(start + size), size.abs()) };
-        let mut properties = map! { x: tidy(origin.x), y: tidy(origin.y), width: tidy(size.x), height: tidy(size.y) };
+        let mut properties = map! { x: rounded_length(origin.x), y: rounded_length(origin.y), width: rounded_length(size.x), height: rounded_length(size.y) };
         properties.extend(ink.map(|ink| ("stroke".into(), ink.into())));
         let id = self.preview(|figure| add(figure, kind, properties));
         self.select(id.into_iter().collect());

@@ -5,11 +5,14 @@ use super::super::animating::{AnimationPlan, Motion};
 use super::*;
 use crate::journal::Journal;
 
-impl Desk {
+impl TestEditor {
     fn plan_for(&self, path: &str) -> AnimationPlan {
         let sheet = self.sheet(None);
-        let mut rows =
-            sheet.sections.iter().flat_map(|own| &own.rows).chain(sheet.layers.iter().flatten());
+        let mut rows = sheet
+            .sections
+            .iter()
+            .flat_map(|section| &section.rows)
+            .chain(sheet.layers.iter().flatten());
         self.plan(rows.find(|row| row.slot.path == path).unwrap())
     }
 
@@ -27,66 +30,68 @@ impl Desk {
 
 #[test]
 fn a_sweep_is_one_step_that_is_scrubbed_saved_and_undone() {
-    let mut desk = Desk::with("");
-    desk.choose(&[AXIAL]);
-    desk.ramp(desk.plan_motion(Motion::Sweep).unwrap(), ["-4", "4 mm", "5"]);
+    let mut editor = TestEditor::with("");
+    editor.select_ids(&[AXIAL]);
+    editor.ramp(editor.plan_motion(Motion::Sweep).unwrap(), ["-4", "4 mm", "5"]);
     let block = r#"animate(find("slice1.1"), "at", #{ from: -4, to: 4, frames: 5 });"#;
-    assert!(desk.draft().text().starts_with(THREE_VIEWS) && desk.draft().text().contains(block));
+    assert!(
+        editor.draft().text().starts_with(THREE_VIEWS) && editor.draft().text().contains(block)
+    );
 
-    desk.go_to_frame(3);
-    let view = desk.fresh_layout()[CORONAL].view.clone().unwrap();
+    editor.go_to_frame(3);
+    let view = editor.fresh_layout()[CORONAL].view.clone().unwrap();
     assert_eq!(view.cursor.as_ref().unwrap().0, DVec3::new(0.0, 0.0, 2.0));
-    assert!(desk.reopened() == *desk.figure() && desk.frame_count() == 5);
+    assert!(editor.reopened() == *editor.figure() && editor.frame_count() == 5);
 
     // Another edit writes the block again, and the track stays in it once.
-    desk.run(Command::Nudge(DVec2::X));
-    assert_eq!(desk.draft().text().matches("animate(").count(), 1);
-    desk.run(Command::Undo);
-    desk.run(Command::Undo);
-    assert_eq!((desk.draft().text(), desk.frame(), desk.can_undo()), (THREE_VIEWS, 0, false));
+    editor.run(Command::Nudge(DVec2::X));
+    assert_eq!(editor.draft().text().matches("animate(").count(), 1);
+    editor.run(Command::Undo);
+    editor.run(Command::Undo);
+    assert_eq!((editor.draft().text(), editor.frame(), editor.can_undo()), (THREE_VIEWS, 0, false));
 }
 
 #[test]
 fn a_bound_property_animates_its_input_and_a_hidden_change_is_pointed_out() {
-    let mut desk = Desk::with("");
-    desk.choose(&[AXIAL]);
-    desk.ramp(desk.plan_for("layers[1].threshold"), ["2", "8", "4"]);
-    assert!(desk.draft().text().contains(r#"animate("cut", #{ from: 2, to: 8, frames: 4 });"#));
-    desk.go_to_frame(2);
-    let view = desk.fresh_layout()[SAGITTAL].view.clone().unwrap();
+    let mut editor = TestEditor::with("");
+    editor.select_ids(&[AXIAL]);
+    editor.ramp(editor.plan_for("layers[1].threshold"), ["2", "8", "4"]);
+    assert!(editor.draft().text().contains(r#"animate("cut", #{ from: 2, to: 8, frames: 4 });"#));
+    editor.go_to_frame(2);
+    let view = editor.fresh_layout()[SAGITTAL].view.clone().unwrap();
     assert_eq!(view.layers[1].scale.visibility.threshold, 6.0);
 
     let slot =
-        desk.sheet(None).layers[1].iter().find(|row| row.track.is_some()).unwrap().slot.clone();
-    desk.set(&slot, 5.into());
-    assert!(matches!(&desk.notice, Some(Notice::Warning(text)) if text.contains("is animated")));
-    desk.bench.stop_animating(&desk.plan_for("layers[1].threshold")).unwrap();
-    assert!(!desk.reopened().is_animated());
+        editor.sheet(None).layers[1].iter().find(|row| row.track.is_some()).unwrap().slot.clone();
+    editor.set(&slot, 5.into());
+    assert!(matches!(&editor.notice, Some(Notice::Warning(text)) if text.contains("is animated")));
+    editor.bench.stop_animating(&editor.plan_for("layers[1].threshold")).unwrap();
+    assert!(!editor.reopened().is_animated());
 }
 
 #[test]
 fn a_scripts_own_tracks_can_be_changed_stopped_moved_and_copied() {
-    let mut desk = Desk::with(
+    let mut editor = TestEditor::with(
         r#"let note = text(#{ id: "note", text: "a", y: 40 });
         animate(note, "x", #{ from: 10, to: 20, frames: 3, start: 1 });
         animate(note, "text", ["a; b", "c"]);
         animate(views, "layers[1].opacity", [0, 1]);"#,
     );
-    desk.choose(&["note"]);
-    desk.run(Command::Nudge(DVec2::X * 2.0));
-    let mut plan = desk.plan_for("x");
+    editor.select_ids(&["note"]);
+    editor.run(Command::Nudge(DVec2::X * 2.0));
+    let mut plan = editor.plan_for("x");
     assert_eq!([&plan.from, &plan.to], ["12", "22"]);
     plan.to = "32".into();
-    desk.animate(&plan).unwrap();
-    desk.bench.animate(&desk.plan_for("text")).unwrap();
-    desk.run(Command::Duplicate);
-    let copy = desk.selection()[0].clone();
-    desk.choose(&[AXIAL]);
-    desk.move_layer(1, Some(0));
-    desk.choose(&[CORONAL]);
-    desk.bench.stop_animating(&desk.plan_for("layers[1].opacity")).unwrap();
+    editor.animate(&plan).unwrap();
+    editor.bench.animate(&editor.plan_for("text")).unwrap();
+    editor.run(Command::Duplicate);
+    let copy = editor.selection()[0].clone();
+    editor.select_ids(&[AXIAL]);
+    editor.move_layer(1, Some(0));
+    editor.select_ids(&[CORONAL]);
+    editor.bench.stop_animating(&editor.plan_for("layers[1].opacity")).unwrap();
 
-    let figure = desk.reopened();
+    let figure = editor.reopened();
     let at = |frame, id: &str, path| figure.frame(frame).unwrap().get(id, path).unwrap();
     assert_eq!(
         [at(2, "note", "x"), at(0, "note", "text"), at(1, &copy, "text")],
@@ -110,29 +115,29 @@ fn every_usual_movie_starts_from_a_plan_that_draws() {
         (Motion::Threshold, 36),
         (Motion::Fade, 36),
     ] {
-        let mut desk = Desk::with(more);
-        desk.choose(&[AXIAL]);
-        desk.bench.animate(&desk.plan_motion(motion).unwrap()).unwrap();
-        let [first, last] = [0, count - 1].map(|frame| desk.figure().frame(frame).unwrap());
-        assert!(desk.frame_count() == count && first != last, "{motion:?}");
+        let mut editor = TestEditor::with(more);
+        editor.select_ids(&[AXIAL]);
+        editor.bench.animate(&editor.plan_motion(motion).unwrap()).unwrap();
+        let [first, last] = [0, count - 1].map(|frame| editor.figure().frame(frame).unwrap());
+        assert!(editor.frame_count() == count && first != last, "{motion:?}");
         last.compose(30.0).unwrap();
     }
-    let mut desk = Desk::with("");
-    desk.choose(&[AXIAL]);
-    assert!(desk.plan_motion(Motion::Series).is_err());
-    let mut plan = desk.plan_for("opacity");
+    let mut editor = TestEditor::with("");
+    editor.select_ids(&[AXIAL]);
+    assert!(editor.plan_motion(Motion::Series).is_err());
+    let mut plan = editor.plan_for("opacity");
     plan.to = "2".into();
     assert!(
-        desk.animate(&plan).unwrap_err().message().contains("outside the range")
-            && !desk.is_unsaved()
+        editor.animate(&plan).unwrap_err().message().contains("outside the range")
+            && !editor.is_unsaved()
     );
 }
 
 #[test]
 fn fitting_a_journal_scales_the_page_and_is_saved() {
-    let mut desk = Desk::with("");
-    desk.fit_journal(&Journal::named("elsevier").unwrap(), 190.0);
-    let figure = desk.reopened();
+    let mut editor = TestEditor::with("");
+    editor.fit_journal(&Journal::named("elsevier").unwrap(), 190.0);
+    let figure = editor.reopened();
     assert_eq!(figure.typed_page().unwrap().size_mm(), DVec2::new(190.0, 114.0));
     assert_eq!(
         ["x", "width"].map(|path| figure.get(CORONAL, path).unwrap()),
@@ -142,14 +147,14 @@ fn fitting_a_journal_scales_the_page_and_is_saved() {
 
 #[test]
 fn a_picture_with_a_script_opens_as_a_figure_that_is_not_saved_over_it() {
-    let desk = Desk::with("");
+    let editor = TestEditor::with("");
     let options = crate::Export { embeds_script: true, ..crate::Export::at(30.0) };
-    desk.figure().export(desk.file("out/f.png"), &options).unwrap();
-    let mut bench = Opening::of(desk.file("out/f.png"))
+    editor.figure().export(editor.file("out/f.png"), &options).unwrap();
+    let mut bench = Opening::of(editor.file("out/f.png"))
         .open(&Library::default(), None)
         .unwrap()
         .into_workbench();
     assert_eq!(bench.path(), None);
-    bench.save(&desk.file("again.rhai")).unwrap();
-    assert_eq!(bench.draft().text(), desk.figure().to_script(desk.file("")).unwrap());
+    bench.save(&editor.file("again.rhai")).unwrap();
+    assert_eq!(bench.draft().text(), editor.figure().to_script(editor.file("")).unwrap());
 }

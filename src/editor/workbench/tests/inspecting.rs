@@ -4,7 +4,7 @@ use super::*;
 use crate::editor::workbench::inspector_model::InspectorRow;
 use crate::editor::workbench::layers::{BINS, LevelHandle};
 
-impl Desk {
+impl TestEditor {
     fn row(&self, path: &str) -> Option<InspectorRow> {
         let sheet = self.sheet(None);
         let rows = sheet.sections.into_iter().flat_map(|section| section.rows);
@@ -22,19 +22,19 @@ impl Desk {
 
 #[test]
 fn several_objects_show_what_they_share_and_change_together() {
-    let mut desk = Desk::with(r#"text(#{ id: "t", text: "a", y: 10 });"#);
-    desk.choose(&[AXIAL, "t"]);
-    assert_eq!(["x", "y"].map(|name| desk.row(name).unwrap().value), [None, Some(10.into())]);
-    assert!(desk.row("plane").is_none() && desk.row("id").is_none());
-    desk.enter("x", "12,5 mm");
-    assert_eq!([desk.value(AXIAL, "x"), desk.value("t", "x")], [12.5.into(), 12.5.into()]);
-    assert_eq!(desk.steps_to_undo(), 1);
+    let mut editor = TestEditor::with(r#"text(#{ id: "t", text: "a", y: 10 });"#);
+    editor.select_ids(&[AXIAL, "t"]);
+    assert_eq!(["x", "y"].map(|name| editor.row(name).unwrap().value), [None, Some(10.into())]);
+    assert!(editor.row("plane").is_none() && editor.row("id").is_none());
+    editor.enter("x", "12,5 mm");
+    assert_eq!([editor.value(AXIAL, "x"), editor.value("t", "x")], [12.5.into(), 12.5.into()]);
+    assert_eq!(editor.steps_to_undo(), 1);
 }
 
 #[test]
 fn typed_values_are_read_by_the_sort_of_the_property() {
-    let mut desk = Desk::new(THREE_VIEWS);
-    desk.choose(&[AXIAL]);
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    editor.select_ids(&[AXIAL]);
     let cases: [(&str, &str, Value); 6] = [
         ("letter", "007", "007".into()),
         ("rotation", "−15°", (-15).into()),
@@ -48,96 +48,99 @@ fn typed_values_are_read_by_the_sort_of_the_property() {
         ),
     ];
     for (path, text, expected) in cases {
-        desk.enter(path, text);
-        assert_eq!(desk.value(AXIAL, path), expected);
-        let row = desk.row(path).unwrap();
+        editor.enter(path, text);
+        assert_eq!(editor.value(AXIAL, path), expected);
+        let row = editor.row(path).unwrap();
         assert_eq!(row.read(&row.text()).unwrap(), expected);
     }
 }
 
 #[test]
 fn a_value_that_cannot_be_drawn_changes_nothing_and_keeps_the_steps_to_redo() {
-    let mut desk = Desk::new(THREE_VIEWS);
-    desk.choose(&[AXIAL]);
-    desk.enter("x", "3");
-    desk.run(Command::Undo);
-    desk.fresh_layout();
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    editor.select_ids(&[AXIAL]);
+    editor.enter("x", "3");
+    editor.run(Command::Undo);
+    editor.fresh_layout();
     for (path, text, cause) in [
         ("opacity", "7", "outside the range"),
         ("layers[0].frame", "4", "no frame 4"),
         ("layers[0].range", "9, 1", "backward"),
     ] {
-        desk.enter(path, text);
-        desk.fresh_layout();
-        desk.assert_failed(cause);
-        assert!(!desk.is_unsaved() && desk.can_redo() && desk.drawing_fault.is_none());
+        editor.enter(path, text);
+        editor.fresh_layout();
+        editor.assert_failed(cause);
+        assert!(!editor.is_unsaved() && editor.can_redo() && editor.drawing_fault.is_none());
     }
 }
 
 #[test]
 fn any_property_becomes_an_input_that_the_command_line_can_set() {
-    let mut desk = Desk::new(THREE_VIEWS);
-    desk.choose(&[AXIAL, CORONAL]);
-    let row = desk.row("layers[0].gamma").unwrap();
-    desk.bind(&row, "bend").unwrap();
-    desk.choose(&[AXIAL]);
-    desk.enter("layers[0].gamma", "2");
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    editor.select_ids(&[AXIAL, CORONAL]);
+    let row = editor.row("layers[0].gamma").unwrap();
+    editor.bind(&row, "bend").unwrap();
+    editor.select_ids(&[AXIAL]);
+    editor.enter("layers[0].gamma", "2");
     assert_eq!(
-        (desk.value(CORONAL, "layers[0].gamma"), &desk.figure().inputs.0["bend"].value),
+        (editor.value(CORONAL, "layers[0].gamma"), &editor.figure().inputs.0["bend"].value),
         ("{bend}".into(), &2.into())
     );
 
     let picture = |figure: Figure| figure.compose(50.0).unwrap().to_image();
     assert!(
-        picture(desk.saved_as("bent.rhai")) != picture(Desk::new(THREE_VIEWS).figure().clone())
+        picture(editor.saved_as("bent.rhai"))
+            != picture(TestEditor::new(THREE_VIEWS).figure().clone())
     );
     let unbent =
-        Script::open(desk.file("bent.rhai")).unwrap().run(&Settings::default().set("bend", "1"));
-    assert!(picture(unbent.unwrap().figure) == picture(Desk::new(THREE_VIEWS).figure().clone()));
+        Script::open(editor.file("bent.rhai")).unwrap().run(&Settings::default().set("bend", "1"));
+    assert!(
+        picture(unbent.unwrap().figure) == picture(TestEditor::new(THREE_VIEWS).figure().clone())
+    );
 }
 
 #[test]
 fn the_histogram_counts_the_voxels_and_its_handle_sets_the_bound_input() {
-    let mut desk = Desk::new(THREE_VIEWS);
-    desk.choose(&[AXIAL]);
-    let histogram = desk.picture().histogram.unwrap();
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    editor.select_ids(&[AXIAL]);
+    let histogram = editor.picture().histogram.unwrap();
     let filled: Vec<usize> = (0..BINS).filter(|&bin| histogram.heights[bin] > 0.0).collect();
     assert_eq!((histogram.domain, filled), ([0.0, 9.0], vec![BINS * 6 / 9, BINS - 1]));
     [5.0, 7.004]
         .into_iter()
-        .for_each(|value| desk.preview_level(1, &histogram, LevelHandle::Threshold, value));
-    desk.keep_preview();
+        .for_each(|value| editor.preview_level(1, &histogram, LevelHandle::Threshold, value));
+    editor.keep_preview();
     assert!(
-        desk.draft().text().contains("\npreset(\"cut\", 7);\n// ---- End"),
+        editor.draft().text().contains("\npreset(\"cut\", 7);\n// ---- End"),
         "{}",
-        desk.draft().text()
+        editor.draft().text()
     );
-    assert_eq!(desk.steps_to_undo(), 1);
+    assert_eq!(editor.steps_to_undo(), 1);
 }
 
 #[test]
 fn a_colour_bar_keeps_to_its_layer_when_layers_move() {
-    let mut desk = Desk::with(r#"colorbar(#{ id: "bar", of: views[0], layer: 1 });"#);
-    desk.choose(&[AXIAL]);
-    desk.move_layer(1, Some(0));
+    let mut editor = TestEditor::with(r#"colorbar(#{ id: "bar", of: views[0], layer: 1 });"#);
+    editor.select_ids(&[AXIAL]);
+    editor.move_layer(1, Some(0));
     assert_eq!(
-        [desk.value(AXIAL, "layers[0].data"), desk.value("bar", "layer")],
+        [editor.value(AXIAL, "layers[0].data"), editor.value("bar", "layer")],
         ["m".into(), 0.into()]
     );
-    desk.move_layer(1, None);
-    desk.move_layer(0, None);
-    desk.assert_failed("at least one layer");
+    editor.move_layer(1, None);
+    editor.move_layer(0, None);
+    editor.assert_failed("at least one layer");
 }
 
 #[test]
 fn a_pasted_style_brings_the_look_and_leaves_the_data_and_the_place() {
-    let mut desk = Desk::with(
+    let mut editor = TestEditor::with(
         r#"views[0].radiological = true; views[1].layers = [#{ data: "m", gamma: 2 }]; views[1].labels = false;"#,
     );
-    desk.choose(&[AXIAL]);
-    desk.run(Command::CopyStyle);
-    desk.choose(&[CORONAL]);
-    desk.run(Command::PasteStyle);
+    editor.select_ids(&[AXIAL]);
+    editor.run(Command::CopyStyle);
+    editor.select_ids(&[CORONAL]);
+    editor.run(Command::PasteStyle);
     let found = [
         "layers[0].data",
         "layers[0].range",
@@ -147,7 +150,7 @@ fn a_pasted_style_brings_the_look_and_leaves_the_data_and_the_place() {
         "plane",
         "x",
     ]
-    .map(|path| desk.value(CORONAL, path));
+    .map(|path| editor.value(CORONAL, path));
     assert_eq!(
         found,
         [
@@ -164,13 +167,13 @@ fn a_pasted_style_brings_the_look_and_leaves_the_data_and_the_place() {
 
 #[test]
 fn a_style_pasted_from_an_inset_makes_no_inset() {
-    let mut desk = Desk::with(
+    let mut editor = TestEditor::with(
         r#"slice(#{ id: "inset", layers: layers, inset_of: views[0], radiological: true, x: 10, y: 35, width: 20 });"#,
     );
-    desk.choose(&["inset"]);
-    desk.run(Command::CopyStyle);
-    desk.choose(&[CORONAL]);
-    desk.run(Command::PasteStyle);
-    assert_eq!(desk.value(CORONAL, "radiological"), true.into());
-    assert!(!desk.figure().objects[CORONAL].refers_to(AXIAL));
+    editor.select_ids(&["inset"]);
+    editor.run(Command::CopyStyle);
+    editor.select_ids(&[CORONAL]);
+    editor.run(Command::PasteStyle);
+    assert_eq!(editor.value(CORONAL, "radiological"), true.into());
+    assert!(!editor.figure().objects[CORONAL].refers_to(AXIAL));
 }

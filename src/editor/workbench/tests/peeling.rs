@@ -6,30 +6,30 @@ use crate::editor::workbench::under::Instrument;
 use crate::property::Property;
 
 /// A head of radius 60 from the right at half its size, with its centre at 50, 30 on the page.
-fn desk() -> (Desk, tempfile::TempPath) {
+fn open_editor() -> (TestEditor, tempfile::TempPath) {
     let head = |x: f64, y: f64, z: f64| 50.0 * (61.0 - x.hypot(y).hypot(z)).clamp(0.0, 2.0);
     let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     std::fs::write(&file, Nifti::cubic([70; 3], 2.0, head).file()).unwrap();
-    let mut desk = Desk::new(&format!(
+    let mut editor = TestEditor::new(&format!(
         r#"page(#{{ width: 100, height: 60 }});
         viewport(#{{ id: "head", layers: [volume("t1", {:?})], x: 20, y: 0, width: 60, height: 60, occlusion: 0,
             camera: #{{ view: "right", field: 120, center: [0, 0, 0] }} }});"#,
         file.display().to_string()
     ));
-    desk.choose(&["head"]);
-    (desk, file)
+    editor.select_ids(&["head"]);
+    (editor, file)
 }
 
-fn point(desk: &Desk, path: &str) -> DVec3 {
-    <[f64; 3]>::read(&desk.value("head", path)).unwrap().into()
+fn point(editor: &TestEditor, path: &str) -> DVec3 {
+    <[f64; 3]>::read(&editor.value("head", path)).unwrap().into()
 }
 
 #[test]
 fn a_stroke_of_the_brush_is_one_step_and_is_saved_in_world_coordinates() {
-    let (mut desk, _file) = desk();
-    desk.tool = Tool::Brush;
-    desk.sweep([45.0, 20.0], [60.0, 20.0], PLAIN);
-    let saved = desk.saved_as("brushed.rhai").get("head", "layers[0].peel.region").unwrap();
+    let (mut editor, _file) = open_editor();
+    editor.tool = Tool::Brush;
+    editor.drag_and_release([45.0, 20.0], [60.0, 20.0], PLAIN);
+    let saved = editor.saved_as("brushed.rhai").get("head", "layers[0].peel.region").unwrap();
     let dabs = Vec::<[f64; 3]>::read(&saved).unwrap();
     assert!(dabs.len() >= 4, "{saved}");
     assert!(
@@ -37,57 +37,58 @@ fn a_stroke_of_the_brush_is_one_step_and_is_saved_in_world_coordinates() {
             .all(|[x, y, z]| *x > 50.0 && (-10.1..=20.1).contains(y) && (z - 20.0).abs() < 0.1),
         "{saved}"
     );
-    assert_eq!(desk.value("head", "layers[0].peel.region"), saved);
+    assert_eq!(editor.value("head", "layers[0].peel.region"), saved);
 
-    desk.sweep([45.0, 20.0], [60.0, 20.0], Keys { alt: true, ..PLAIN });
-    assert_eq!(desk.value("head", "layers[0].peel.region"), Value::List(Vec::new()));
-    assert_eq!(desk.steps_to_undo(), 2);
+    editor.drag_and_release([45.0, 20.0], [60.0, 20.0], Keys { alt: true, ..PLAIN });
+    assert_eq!(editor.value("head", "layers[0].peel.region"), Value::List(Vec::new()));
+    assert_eq!(editor.steps_to_undo(), 2);
 }
 
 #[test]
 fn a_probe_is_dragged_across_the_view_and_with_z_into_it() {
-    let (mut desk, _file) = desk();
-    desk.run(Command::AddInstrument(Instrument::Probe));
-    let start = point(&desk, "layers[0].probe.at");
+    let (mut editor, _file) = open_editor();
+    editor.run(Command::AddInstrument(Instrument::Probe));
+    let start = point(&editor, "layers[0].probe.at");
     assert!(start.x > 50.0 && start.y == 0.0 && start.z == 0.0, "{start}");
-    desk.hold([50.0, 30.0], [55.0, 27.0], PLAIN);
-    let pointer = desk.pointer([55.0, 21.0], Keys { depth: true, ..PLAIN });
-    desk.release(pointer);
-    let moved = point(&desk, "layers[0].probe.at") - start;
+    editor.drag_and_hold([50.0, 30.0], [55.0, 27.0], PLAIN);
+    let pointer = editor.pointer([55.0, 21.0], Keys { depth: true, ..PLAIN });
+    editor.release(pointer);
+    let moved = point(&editor, "layers[0].probe.at") - start;
     assert!(moved.abs_diff_eq(DVec3::new(-12.0, 10.0, 6.0), 0.11), "{moved}");
 
-    let inside = *Histogram::of(desk.figure(), "head", 0).unwrap().probe.unwrap();
-    desk.preview_transfer(0, &inside, &[[80.0, 0.0], [120.0, 0.25]]);
-    desk.keep_preview();
-    assert_eq!(desk.value("head", "layers[0].probe.transfer[1]"), [120.0, 0.25].into());
-    assert_eq!(desk.value("head", "layers[0].transfer"), "auto".into());
-    assert_eq!(desk.steps_to_undo(), 3);
+    let inside = *Histogram::of(editor.figure(), "head", 0).unwrap().probe.unwrap();
+    editor.preview_transfer(0, &inside, &[[80.0, 0.0], [120.0, 0.25]]);
+    editor.keep_preview();
+    assert_eq!(editor.value("head", "layers[0].probe.transfer[1]"), [120.0, 0.25].into());
+    assert_eq!(editor.value("head", "layers[0].transfer"), "auto".into());
+    assert_eq!(editor.steps_to_undo(), 3);
 }
 
 #[test]
 fn a_lens_slides_over_the_peeled_surface() {
-    let (mut desk, _file) = desk();
-    desk.run(Command::AddInstrument(Instrument::Peel));
-    desk.run(Command::AddInstrument(Instrument::Lens));
-    desk.sweep([51.0, 30.0], [61.0, 20.0], PLAIN);
-    let at = point(&desk, "lens.at");
+    let (mut editor, _file) = open_editor();
+    editor.run(Command::AddInstrument(Instrument::Peel));
+    editor.run(Command::AddInstrument(Instrument::Lens));
+    editor.drag_and_release([51.0, 30.0], [61.0, 20.0], PLAIN);
+    let at = point(&editor, "lens.at");
     assert!((at.y - 20.0).abs() < 0.11 && (at.z - 20.0).abs() < 0.11, "{at}");
-    let model = desk.fresh_layout()["head"].model.clone().unwrap();
+    let model = editor.fresh_layout()["head"].model.clone().unwrap();
     let peel = model.shown.peel.as_ref().unwrap();
     assert!((peel.scalp.depth_at(at) - peel.depth).abs() < 0.3);
-    let titles: Vec<String> = desk.sheet(None).sections.into_iter().map(|own| own.title).collect();
+    let titles: Vec<String> =
+        editor.sheet(None).sections.into_iter().map(|section| section.title).collect();
     assert!(titles.contains(&"Peel".into()) && titles.contains(&"Lens".into()), "{titles:?}");
 }
 
 #[test]
 fn a_click_on_a_surface_projection_goes_to_the_voxel_behind_the_pixel() {
-    let mut desk = Desk::with(
+    let mut editor = TestEditor::with(
         r#"join(find("link1.1"), surface_projection(#{ id: "side", layers: ["m"], brain: "ball", view: "superior", depth: 5,
             crop: [-10, 10, -10, 10], x: 10, y: 35, width: 20, height: 20, shares_scale: false }));
         volume("ball", "v.nii");"#,
     );
-    desk.tool = Tool::Crosshair;
-    desk.click([23.0, 47.0], PLAIN);
-    let point = desk.fresh_layout()[AXIAL].view.as_ref().unwrap().point;
+    editor.tool = Tool::Crosshair;
+    editor.click([23.0, 47.0], PLAIN);
+    let point = editor.fresh_layout()[AXIAL].view.as_ref().unwrap().point;
     assert!(point.abs_diff_eq(DVec3::new(3.0, -2.0, 5.0), 1e-6), "{point}");
 }

@@ -15,7 +15,7 @@ arrow(#{ anchor: #{ of: views[0] }, from: [8, 12] });
 "#;
 
 #[derive(Clone, Debug)]
-enum Move {
+enum UserStep {
     Select(Vec<usize>),
     Sweep(Tool, [f64; 2], [f64; 2], Keys),
     /// Drags one of the selection's handles.
@@ -30,7 +30,7 @@ enum Move {
     Frame(usize),
 }
 
-fn moves() -> impl Strategy<Value = Move> {
+fn user_steps() -> impl Strategy<Value = UserStep> {
     use Command::*;
     let point = || (0..100, 0..60).prop_map(|(x, y)| [f64::from(x), f64::from(y)]);
     let tools = [
@@ -90,23 +90,23 @@ fn moves() -> impl Strategy<Value = Move> {
     ];
     let keys = prop::sample::select(vec![PLAIN, SHIFT, Keys { alt: true, ..PLAIN }]);
     prop_oneof![
-        6 => prop::collection::vec(0..40_usize, 0..4).prop_map(Move::Select),
-        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys).prop_map(|(tool, from, to, keys)| Move::Sweep(tool, from, to, keys)),
-        2 => (0..9_usize, point()).prop_map(|(handle, to)| Move::Pull(handle, to)),
-        9 => prop::sample::select(commands.to_vec()).prop_map(Move::Run),
-        3 => prop::sample::select(entries.to_vec()).prop_map(|(path, text)| Move::Enter(path, text)),
-        1 => prop::sample::select(vec![Motion::Sweep, Motion::Turn, Motion::Threshold, Motion::Fade]).prop_map(Move::Animate),
-        1 => (0..40_usize).prop_map(Move::Frame),
-        1 => (point(), -3..3_i32).prop_map(|(at, notches)| Move::Wheel(at, notches.into())),
-        1 => prop::sample::select(vec![Move::Add(Views::Three), Move::Add(Views::Projections), Move::Layer(None), Move::Overlay, Move::Layer(Some(1))]),
+        6 => prop::collection::vec(0..40_usize, 0..4).prop_map(UserStep::Select),
+        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys).prop_map(|(tool, from, to, keys)| UserStep::Sweep(tool, from, to, keys)),
+        2 => (0..9_usize, point()).prop_map(|(handle, to)| UserStep::Pull(handle, to)),
+        9 => prop::sample::select(commands.to_vec()).prop_map(UserStep::Run),
+        3 => prop::sample::select(entries.to_vec()).prop_map(|(path, text)| UserStep::Enter(path, text)),
+        1 => prop::sample::select(vec![Motion::Sweep, Motion::Turn, Motion::Threshold, Motion::Fade]).prop_map(UserStep::Animate),
+        1 => (0..40_usize).prop_map(UserStep::Frame),
+        1 => (point(), -3..3_i32).prop_map(|(at, notches)| UserStep::Wheel(at, notches.into())),
+        1 => prop::sample::select(vec![UserStep::Add(Views::Three), UserStep::Add(Views::Projections), UserStep::Layer(None), UserStep::Overlay, UserStep::Layer(Some(1))]),
     ]
 }
 
-fn make(desk: &mut Desk, next: Move) {
+fn perform(editor: &mut TestEditor, next: UserStep) {
     match next {
-        Move::Select(places) => {
-            let ids: Vec<String> = desk.figure().ids().map(str::to_owned).collect();
-            desk.select(
+        UserStep::Select(places) => {
+            let ids: Vec<String> = editor.figure().ids().map(str::to_owned).collect();
+            editor.select(
                 places
                     .iter()
                     .filter_map(|place| ids.get(place % ids.len().max(1)))
@@ -114,62 +114,62 @@ fn make(desk: &mut Desk, next: Move) {
                     .collect(),
             );
         }
-        Move::Sweep(tool, from, to, keys) => {
-            desk.use_tool(tool);
-            desk.sweep(from, to, keys);
-            desk.finish_typing("typed");
-            desk.use_tool(Tool::Select);
+        UserStep::Sweep(tool, from, to, keys) => {
+            editor.use_tool(tool);
+            editor.drag_and_release(from, to, keys);
+            editor.finish_typing("typed");
+            editor.use_tool(Tool::Select);
         }
-        Move::Pull(index, to) => desk
+        UserStep::Pull(index, to) => editor
             .handles()
             .get(index)
             .into_iter()
-            .for_each(|(_, from)| desk.sweep(from.to_array(), to, PLAIN)),
-        Move::Run(command) => desk.run(command),
-        Move::Enter(path, text) => desk.enter(path, text),
-        Move::Wheel(at, notches) => desk.wheel(at, notches, PLAIN),
-        Move::Add(views) => desk.add_views(&[DroppedData::Source("m".into())], views),
-        Move::Overlay => {
-            desk.bench.overlay(&[DroppedData::Source("v".into())], &desk.selected_views())
+            .for_each(|(_, from)| editor.drag_and_release(from.to_array(), to, PLAIN)),
+        UserStep::Run(command) => editor.run(command),
+        UserStep::Enter(path, text) => editor.enter(path, text),
+        UserStep::Wheel(at, notches) => editor.wheel(at, notches, PLAIN),
+        UserStep::Add(views) => editor.add_views(&[DroppedData::Source("m".into())], views),
+        UserStep::Overlay => {
+            editor.bench.overlay(&[DroppedData::Source("v".into())], &editor.selected_views())
         }
-        Move::Animate(motion) => {
-            drop(desk.plan_motion(motion).and_then(|plan| desk.animate(&plan)))
+        UserStep::Animate(motion) => {
+            drop(editor.plan_motion(motion).and_then(|plan| editor.animate(&plan)))
         }
-        Move::Frame(frame) => desk.go_to_frame(frame),
-        Move::Layer(to) => desk.move_layer(0, to),
+        UserStep::Frame(frame) => editor.go_to_frame(frame),
+        UserStep::Layer(to) => editor.move_layer(0, to),
     }
-    desk.fresh_layout();
+    editor.fresh_layout();
 }
 
 proptest! {
     #![proptest_config(crate::seeded(32))]
 
     #[test]
-    fn edits_replay_from_the_script_and_undo_to_the_first_figure(is_flat: bool, moves in prop::collection::vec(moves(), 1..90)) {
-        let mut desk = Desk::with(MORE);
+    fn edits_replay_from_the_script_and_undo_to_the_first_figure(is_flat: bool, user_steps in prop::collection::vec(user_steps(), 1..90)) {
+        let mut editor = TestEditor::with(MORE);
         if is_flat {
-            desk = Desk::new(&desk.figure().to_script(desk.folder.path()).unwrap());
+            editor = TestEditor::new(&editor.figure().to_script(editor.folder.path()).unwrap());
         }
-        let (first, first_text) = (desk.figure().clone(), desk.draft().text().to_owned());
-        for next in moves {
-            make(&mut desk, next);
-            desk.picture();
-            let replayed = desk.draft().with_text(desk.draft().text());
-            let flat = |figure: &Figure| figure.to_script(desk.folder.path()).unwrap();
-            prop_assert_eq!(flat(&replayed.figure), flat(desk.figure()), "{}", desk.draft().text());
+        let (first, first_text) = (editor.figure().clone(), editor.draft().text().to_owned());
+        for next in user_steps {
+            perform(&mut editor, next);
+            editor.picture();
+            let replayed = editor.draft().with_text(editor.draft().text());
+            let flat = |figure: &Figure| figure.to_script(editor.folder.path()).unwrap();
+            prop_assert_eq!(flat(&replayed.figure), flat(editor.figure()), "{}", editor.draft().text());
             prop_assert!(replayed.fault.is_none() && replayed.is_flat() == is_flat);
             prop_assert!(is_flat || replayed.text().starts_with(&first_text));
             // The block is written the same way from the replayed figure, so it never piles up.
             let rewritten = replayed.with_figure(replayed.figure.clone()).unwrap();
             prop_assert!(rewritten.text().matches("// ---- End").count() <= 1);
         }
-        let (last, kept) = (desk.figure().clone(), desk.picture().tiles);
-        desk.screen = Screen::default();
-        prop_assert!(kept.iter().map(|tile| &tile.pixels).eq(desk.picture().tiles.iter().map(|tile| &tile.pixels)));
+        let (last, kept) = (editor.figure().clone(), editor.picture().tiles);
+        editor.screen = Screen::default();
+        prop_assert!(kept.iter().map(|tile| &tile.pixels).eq(editor.picture().tiles.iter().map(|tile| &tile.pixels)));
 
-        let steps = desk.steps_to_undo();
-        prop_assert!(*desk.figure() == first && desk.draft().text() == first_text);
-        (0..steps).for_each(|_| desk.run(Command::Redo));
-        prop_assert!(*desk.figure() == last);
+        let steps = editor.steps_to_undo();
+        prop_assert!(*editor.figure() == first && editor.draft().text() == first_text);
+        (0..steps).for_each(|_| editor.run(Command::Redo));
+        prop_assert!(*editor.figure() == last);
     }
 }

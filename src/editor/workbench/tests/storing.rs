@@ -7,39 +7,45 @@ use crate::editor::store::Folders;
 use crate::editor::store::preferences::{Appearance, Preferences};
 use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 
-fn folders(desk: &Desk) -> Folders {
-    Folders { config: desk.file(""), state: desk.file("") }
+fn folders(editor: &TestEditor) -> Folders {
+    Folders { config: editor.file(""), state: editor.file("") }
 }
 
 #[test]
 fn preferences_are_read_whole_or_in_part_and_a_damaged_file_is_left_alone() {
-    let desk = Desk::new("");
-    let write = |text: &str| std::fs::write(desk.file("preferences.ron"), text).unwrap();
+    let editor = TestEditor::new("");
+    let write = |text: &str| std::fs::write(editor.file("preferences.ron"), text).unwrap();
     write(
         r#"(version: 1, theme: Dark, snapping: (to_objects: false, to_grid: true, grid_mm: 5.0), shows_script: false,
         script_height: 250.0, export_dpi: 600.0, recent: ["/data/f.rhai"])"#,
     );
-    let all = Preferences::load(&folders(&desk)).unwrap();
+    let preferences = Preferences::load(&folders(&editor)).unwrap();
     assert_eq!(
-        (all.theme, all.snapping.grid_mm, all.shows_script, all.script_height, all.export_dpi),
+        (
+            preferences.theme,
+            preferences.snapping.grid_mm,
+            preferences.shows_script,
+            preferences.script_height,
+            preferences.export_dpi
+        ),
         (Appearance::Dark, 5.0, false, 250.0, 600.0)
     );
-    all.save(&folders(&desk)).unwrap();
-    assert_eq!(Preferences::load(&folders(&desk)).unwrap(), all);
+    preferences.save(&folders(&editor)).unwrap();
+    assert_eq!(Preferences::load(&folders(&editor)).unwrap(), preferences);
 
     write("\u{feff}(export_dpi: 600, from_a_later_release: [1, 2],)\r\n");
     assert_eq!(
-        Preferences::load(&folders(&desk)).unwrap(),
+        Preferences::load(&folders(&editor)).unwrap(),
         Preferences { export_dpi: 600.0, ..Preferences::default() }
     );
     write("(theme: Drak)");
-    assert!(all.save(&folders(&desk)).unwrap_err().message().contains("Drak"));
-    assert_eq!(std::fs::read_to_string(desk.file("preferences.ron")).unwrap(), "(theme: Drak)");
+    assert!(preferences.save(&folders(&editor)).unwrap_err().message().contains("Drak"));
+    assert_eq!(std::fs::read_to_string(editor.file("preferences.ron")).unwrap(), "(theme: Drak)");
 }
 
 #[test]
 fn work_is_offered_back_only_once_its_editor_is_gone() {
-    let desk = Desk::new("");
+    let editor = TestEditor::new("");
     let unsaved = Unsaved {
         version: 1,
         path: Some("/data/f.rhai".into()),
@@ -48,28 +54,28 @@ fn work_is_offered_back_only_once_its_editor_is_gone() {
         script: "text(#{ text: \"µ\" });\n".into(),
         saved_script: "// old".into(),
     };
-    let mut journal = RecoveryFile::new(&folders(&desk));
-    journal.keep(&unsaved).unwrap();
-    assert!(RecoveryFile::abandoned(&folders(&desk)).is_none());
-    drop(journal);
-    let (mut journal, found) = RecoveryFile::abandoned(&folders(&desk)).unwrap();
+    let mut recovery = RecoveryFile::new(&folders(&editor));
+    recovery.keep(&unsaved).unwrap();
+    assert!(RecoveryFile::abandoned(&folders(&editor)).is_none());
+    drop(recovery);
+    let (mut recovery, found) = RecoveryFile::abandoned(&folders(&editor)).unwrap();
     assert_eq!(found, unsaved);
-    journal.clear();
-    assert!(RecoveryFile::abandoned(&folders(&desk)).is_none());
+    recovery.clear();
+    assert!(RecoveryFile::abandoned(&folders(&editor)).is_none());
 
     let stored = r#"(version: 1, path: Some("/data/f.rhai"), folder: "/data", uses_phantom: true, script: "text(#{ text: \"µ\" });\n", saved_script: "// old")"#;
-    std::fs::write(desk.file("recovery/1-1.ron"), stored).unwrap();
-    assert_eq!(RecoveryFile::abandoned(&folders(&desk)).unwrap().1, unsaved);
+    std::fs::write(editor.file("recovery/1-1.ron"), stored).unwrap();
+    assert_eq!(RecoveryFile::abandoned(&folders(&editor)).unwrap().1, unsaved);
 }
 
 #[test]
 fn data_opens_on_the_page_that_the_startup_script_makes() {
-    let desk = Desk::new("");
-    std::fs::write(desk.file("startup.rhai"), r#"page(#{ width: 89, background: "ivory" });"#)
+    let editor = TestEditor::new("");
+    std::fs::write(editor.file("startup.rhai"), r#"page(#{ width: 89, background: "ivory" });"#)
         .unwrap();
     let opening =
-        Opening { data: vec![desk.file("v.nii"), desk.file("m.nii")], ..Opening::default() };
-    let figure = opening.open(&Library::default(), Some(&folders(&desk))).unwrap().draft.figure;
+        Opening { data: vec![editor.file("v.nii"), editor.file("m.nii")], ..Opening::default() };
+    let figure = opening.open(&Library::default(), Some(&folders(&editor))).unwrap().draft.figure;
     assert_eq!((&figure.page["width"], &figure.page["background"]), (&89.into(), &"ivory".into()));
     assert_eq!(figure.get("slice3", "layers[1].data").unwrap(), "m".into());
     assert!(
