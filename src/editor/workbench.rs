@@ -1,4 +1,4 @@
-//! The editor without its window: one figure, its history, the selection, and the gesture in hand.
+//! The editor without its window: one figure, its history, the selection, and the current gesture.
 //!
 //! An edit is first a proposal. It becomes a step of the history once it has been drawn, or when
 //! the next edit comes, and is dropped if it turns out that it cannot be drawn.
@@ -40,22 +40,29 @@ use gesture::{Gesture, Tool};
 use snap::Snapping;
 use typing::Typing;
 
-/// So many steps keep their figures. Older ones keep only their text, and are run again.
+/// The number of recent steps whose figures stay in memory. An older step keeps only its script,
+/// which is run again when the user goes back to it.
 const MAX_CACHED_DRAFTS: usize = 32;
-/// Notches of the wheel, nudges or keystrokes that come within this of each other are one step.
+/// Wheel notches, nudges or keystrokes that come within this time of each other form a run, which
+/// is one step of the history.
 const RUN_GAP: Duration = Duration::from_millis(1200);
 
+/// One state of the undo history: a script, and the settings that it runs with.
 #[derive(Clone)]
 struct ScriptSnapshot {
     script: Script,
     settings: Settings,
+    /// The result of running the script, for as long as it is cached.
     draft: Weak<Draft>,
 }
 
 impl ScriptSnapshot {
     fn of(draft: &Arc<Draft>) -> Self {
-        let (script, settings) = (draft.script.clone(), draft.settings.clone());
-        Self { script, settings, draft: Arc::downgrade(draft) }
+        Self {
+            script: draft.script.clone(),
+            settings: draft.settings.clone(),
+            draft: Arc::downgrade(draft),
+        }
     }
 }
 
@@ -68,8 +75,11 @@ impl PartialEq for ScriptSnapshot {
 
 /// An edit that has not been drawn yet.
 struct Proposal {
+    /// The draft to go back to if the edit cannot be drawn.
     before: Arc<Draft>,
+    /// The selection to go back to if the edit cannot be drawn.
     selection: Vec<String>,
+    /// Whether the edit continues a run, and so joins the last step of the history.
     continues: bool,
 }
 
@@ -81,48 +91,58 @@ pub(crate) enum Notice {
     Failed(Error),
 }
 
+/// The state of the editor for one figure. The window draws it and passes input to it.
 pub(crate) struct Workbench {
     history: History<ScriptSnapshot>,
-    recent: VecDeque<Arc<Draft>>,
+    /// Keeps the drafts of recent steps alive, newest first.
+    cached_drafts: VecDeque<Arc<Draft>>,
+    /// The current script, and the figure that it makes.
     draft: Arc<Draft>,
     proposal: Option<Proposal>,
-    /// What the last edit was one of a run of, and when it came.
+    /// The name of the run that the last edit belongs to, and the time of that edit.
     run: Option<(String, Instant)>,
-    /// What is drawn: the draft's figure, that with a gesture's effect so far, or the last good one.
+    /// The figure that is drawn: the draft's, with any preview applied. While the script has an
+    /// error, it is the last figure that worked.
     shown: Figure,
-    /// The frame of it that is drawn, and how many it has.
+    /// The index of the animation frame that is drawn.
     frame: usize,
     frame_count: usize,
-    /// Counts the changes of `shown` and of the frame.
+    /// Counts the changes of `shown` and of `frame`.
     revision: u64,
+    /// Where the objects were last drawn.
     layout: Arc<Layout>,
+    /// The revision that `layout` was computed for. It lags while a picture is being drawn.
     layout_revision: u64,
     /// Why the figure cannot be drawn, if it cannot.
     pub drawing_fault: Option<Error>,
-    /// Set while data is being read, when working out a fresh layout would have to wait for it.
+    /// Whether data is being read, so that computing a fresh layout would have to wait for it.
     pub is_loading: bool,
+    /// The script's file, or `None` if the figure has never been saved.
     path: Option<PathBuf>,
-    /// The text that closing would not lose.
+    /// The script as it was opened or last saved. Closing loses nothing while the draft matches it.
     saved_text: String,
+    /// The ids of the selected objects, in the order in which they were selected.
     selection: Vec<String>,
     pub tool: Tool,
     pub camera: PageCamera,
     pub snapping: Snapping,
     gesture: Option<Gesture>,
+    /// The id of the viewport that was double-clicked, in which a drag moves the camera.
     entered: Option<String>,
     wheel: Option<explore::WheelRun>,
     pub typing: Option<Typing>,
+    /// The properties that Copy Style took.
     style: Option<Map>,
     pub notice: Option<Notice>,
 }
 
 impl Workbench {
-    /// Starts on a draft, which is the content of `path` if it has one.
+    /// Starts editing a draft. `path` is the file that it came from, if there is one.
     pub fn new(draft: Draft, path: Option<PathBuf>) -> Self {
         let draft = Arc::new(draft);
         let mut bench = Self {
             history: History::new(ScriptSnapshot::of(&draft)),
-            recent: VecDeque::from([draft.clone()]),
+            cached_drafts: VecDeque::from([draft.clone()]),
             draft: draft.clone(),
             proposal: None,
             run: None,
@@ -156,10 +176,12 @@ impl Workbench {
         &self.draft
     }
 
+    /// The figure that is drawn, which includes any preview.
     pub fn figure(&self) -> &Figure {
         &self.shown
     }
 
+    /// A number that grows whenever the picture needs to be drawn again.
     pub fn revision(&self) -> u64 {
         self.revision
     }
@@ -176,35 +198,41 @@ impl Workbench {
         &self.saved_text
     }
 
-    /// Says what the file holds, when something else has written it.
+    /// Records what the file holds, after another program has written it.
     pub fn set_saved_text(&mut self, text: &str) {
         text.clone_into(&mut self.saved_text);
     }
 
+    /// Where the objects were last drawn. The layout may lag behind the figure.
     pub fn layout(&self) -> &Layout {
         &self.layout
     }
 
-    /// The layout of the figure as it is now, for a gesture to start from.
+    /// Brings the layout up to date with the figure, unless data is loading, and returns it.
     fn fresh_layout(&mut self) -> Arc<Layout> {
         if self.layout_revision != self.revision && !self.is_loading {
-            let layout = self.shown.frame(self.frame).and_then(|own| own.layout()).map(Arc::new);
+            let layout =
+                self.shown.frame(self.frame).and_then(|figure| figure.layout()).map(Arc::new);
             self.drawn(self.revision, layout);
         }
         self.layout.clone()
     }
 
-    /// Takes the outcome of drawing one revision of the figure.
+    /// Takes the outcome of drawing one revision of the figure. A proposal is committed if it was
+    /// drawn, and rolled back if it could not be.
     pub fn drawn(&mut self, revision: u64, outcome: Result<Arc<Layout>>) {
         let is_current = revision == self.revision;
         match outcome {
             Ok(layout) if revision >= self.layout_revision => {
-                (self.layout, self.layout_revision) = (layout, revision);
+                self.layout = layout;
+                self.layout_revision = revision;
                 self.drawing_fault = None;
             }
             Err(error) if is_current && self.drawing_fault.is_none() => {
                 if let Some(proposal) = self.proposal.take() {
-                    (self.selection, self.run, self.gesture) = (proposal.selection, None, None);
+                    self.selection = proposal.selection;
+                    self.run = None;
+                    self.gesture = None;
                     self.adopt(proposal.before);
                     return self.fail(error);
                 }
@@ -219,11 +247,12 @@ impl Workbench {
         }
     }
 
+    /// Makes an error the notice that the user sees.
     pub fn fail(&mut self, error: Error) {
         self.notice = Some(Notice::Failed(error));
     }
 
-    /// The last error that has not been shown.
+    /// Clears the notice, and returns its error if it was a failure.
     pub fn take_failure(&mut self) -> Option<Error> {
         match self.notice.take()? {
             Notice::Failed(error) => Some(error),
@@ -231,10 +260,11 @@ impl Workbench {
         }
     }
 
-    /// Does something, and makes sure at once that the figure can still be drawn. If either fails,
-    /// the error is returned rather than shown.
+    /// Runs `act`, and checks at once that the figure can still be drawn. If either fails, the
+    /// error is returned rather than shown.
     pub fn attempt<T>(&mut self, act: impl FnOnce(&mut Self) -> T) -> Result<()> {
-        (self.notice, self.is_loading) = (None, false);
+        self.notice = None;
+        self.is_loading = false;
         act(self);
         self.fresh_layout();
         self.take_failure().map_or(Ok(()), Err)
@@ -245,10 +275,12 @@ impl Workbench {
         self.gesture.is_some() || self.typing.is_some()
     }
 
+    /// Tells the user that something has been done.
     pub fn say(&mut self, text: impl Into<String>) {
         self.notice = Some(Notice::Done(text.into()));
     }
 
+    /// Makes a figure the one that is drawn, without changing the draft.
     fn show(&mut self, figure: Figure) {
         self.frame_count = figure.frame_count().unwrap_or(1);
         self.frame = self.frame.min(self.frame_count - 1);
@@ -259,6 +291,7 @@ impl Workbench {
         }
     }
 
+    /// Makes a draft the current one, and draws its figure unless its script has an error.
     fn adopt(&mut self, draft: Arc<Draft>) {
         if draft.fault.is_none() {
             self.show(draft.figure.clone());
@@ -276,18 +309,20 @@ impl Workbench {
     }
 
     fn cache_draft(&mut self, draft: Arc<Draft>) {
-        self.recent.push_front(draft);
-        self.recent.truncate(MAX_CACHED_DRAFTS);
+        self.cached_drafts.push_front(draft);
+        self.cached_drafts.truncate(MAX_CACHED_DRAFTS);
     }
 
-    /// Goes on to another draft. Those in a row with the same `run` are one step.
+    /// Proposes a draft as the next state. Consecutive drafts with the same `run` name are one step
+    /// of the history.
     pub fn propose(&mut self, draft: Draft, run: Option<String>) {
         self.commit_proposal();
         self.gesture = None;
         let draft = Arc::new(draft);
         if ScriptSnapshot::of(&draft) != ScriptSnapshot::of(&self.draft) {
             let continues = run.as_ref().is_some_and(|run| self.is_in_run(run));
-            let (before, selection) = (self.draft.clone(), self.selection.clone());
+            let before = self.draft.clone();
+            let selection = self.selection.clone();
             self.proposal = Some(Proposal { before, selection, continues });
             self.run = run.map(|run| (run, Instant::now()));
         }
@@ -297,12 +332,13 @@ impl Workbench {
         }
     }
 
+    /// Whether an edit with this run name would continue the last edit's run.
     fn is_in_run(&self, run: &str) -> bool {
         self.run.as_ref().is_some_and(|(last, at)| last == run && at.elapsed() < RUN_GAP)
     }
 
-    /// The figure that an edit starts from. There is none while the script has an error, since
-    /// writing the edit would replace what was typed.
+    /// Returns a copy of the figure for an edit to start from. It fails while the script has an
+    /// error, since writing the edit would replace what was typed.
     fn editable(&self) -> Result<Figure> {
         match self.draft.fault {
             None => Ok(self.draft.figure.clone()),
@@ -311,26 +347,28 @@ impl Workbench {
         }
     }
 
-    /// Makes a change as one step, or else gives notice of why not.
+    /// Makes a change as one step of the history. If the change fails, the user is told why and the
+    /// result is `None`.
     pub fn edit<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
         self.edit_in_run(None, change)
     }
 
+    /// Makes a change as [`Self::edit`] does, but joins it to the last step if it continues `run`.
     fn edit_in_run<T>(
         &mut self,
         run: Option<String>,
         change: impl FnOnce(&mut Figure) -> Result<T>,
     ) -> Option<T> {
         let outcome = self.editable().and_then(|mut figure| {
-            let made = change(&mut figure)?;
-            Ok((self.draft.with_figure(figure)?, made))
+            let output = change(&mut figure)?;
+            Ok((self.draft.with_figure(figure)?, output))
         });
         match outcome {
-            Ok((draft, made)) => {
+            Ok((draft, output)) => {
                 let before = self.draft.clone();
                 self.propose(draft, run);
                 self.warn_of_overridden(&before.figure);
-                Some(made)
+                Some(output)
             }
             Err(error) => {
                 self.drop_preview();
@@ -340,18 +378,19 @@ impl Workbench {
         }
     }
 
-    /// Shows a change without making it. Each starts again from the figure as it was.
+    /// Shows a change without making it. Each preview starts again from the draft's figure. If the
+    /// change fails, the user is told why and the result is `None`.
     pub fn preview<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
         self.commit_proposal();
         let outcome = self.editable().and_then(|mut figure| Ok((change(&mut figure)?, figure)));
-        let (made, figure) = outcome.map_err(|error| self.fail(error)).ok()?;
+        let (output, figure) = outcome.map_err(|error| self.fail(error)).ok()?;
         if figure != self.shown {
             self.show(figure);
         }
-        Some(made)
+        Some(output)
     }
 
-    /// Makes the change that is being shown.
+    /// Makes the previewed change, if there is one, an edit.
     pub fn keep_preview(&mut self) {
         let shown = self.shown.clone();
         if self.draft.fault.is_none() && shown != self.draft.figure {
@@ -362,13 +401,14 @@ impl Workbench {
         }
     }
 
+    /// Discards the previewed change, and shows the draft's figure again.
     pub fn drop_preview(&mut self) {
         if self.draft.fault.is_none() && self.shown != self.draft.figure {
             self.adopt(self.draft.clone());
         }
     }
 
-    /// Sets sources to paths, as the script would have them, and inputs to values.
+    /// Gives sources their paths, written as the script would have them, and inputs their values.
     pub fn preset(&mut self, values: &[(String, Value)]) {
         match self.draft.with_presets(values) {
             Ok(draft) => self.propose(draft, None),
@@ -384,6 +424,7 @@ impl Workbench {
         self.proposal.is_none() && self.history.can_redo()
     }
 
+    /// Undoes or redoes one step, as `step` decides.
     fn step_history(&mut self, step: fn(&mut History<ScriptSnapshot>) -> bool) {
         self.cancel();
         self.commit_proposal();
@@ -394,8 +435,8 @@ impl Workbench {
         let ScriptSnapshot { script, settings, draft } = self.history.state().clone();
         let draft = draft.upgrade().unwrap_or_else(|| Arc::new(Draft::run(script, settings)));
         // A step from before the script moved has paths from the old folder.
-        let elsewhere = self.path.as_ref().filter(|path| path.parent() != Some(draft.folder()));
-        let draft = elsewhere.and_then(|path| draft.moved_to(path).ok()).map_or(draft, Arc::new);
+        let new_path = self.path.as_ref().filter(|path| path.parent() != Some(draft.folder()));
+        let draft = new_path.and_then(|path| draft.moved_to(path).ok()).map_or(draft, Arc::new);
         self.cache_draft(draft.clone());
         self.adopt(draft);
     }
@@ -406,12 +447,14 @@ impl Workbench {
         self.commit_proposal();
         self.draft.check_replay()?;
         // Paths that climb out of the folder lead nowhere until it exists.
-        let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-        made.map_err(|error| Error::io("write", path, &error))?;
+        if let Some(folder) = path.parent() {
+            std::fs::create_dir_all(folder).map_err(|error| Error::io("write", path, &error))?;
+        }
         let draft = self.draft.moved_to(path)?;
         write_atomically(path, |file| file.write_all(draft.text().as_bytes()))?;
         self.set_saved_text(draft.text());
-        (self.path, self.run) = (Some(path.to_owned()), None);
+        self.path = Some(path.to_owned());
+        self.run = None;
         self.adopt(Arc::new(draft));
         Ok(())
     }

@@ -12,30 +12,63 @@ use crate::resolve::ResolvedLayer;
 
 const DEFAULT_FRAME_COUNT: usize = 36;
 
-/// The movies that people most often want of some views.
+/// The animations that people most often want of some views.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Motion {
+    /// Moves the slice through the volume.
     Sweep,
+    /// Spins the plane.
     Turn,
+    /// Plays the frames of a layer that has several.
     Series,
+    /// Raises the top layer's threshold.
     Threshold,
+    /// Fades the top layer in.
     Fade,
 }
 
-/// A track as it is being typed.
+/// A track as the user types it in the animation dialog.
 #[derive(Clone, Debug)]
 pub(crate) struct AnimationPlan {
+    /// The inspector's row for the property or input that is animated.
     row: InspectorRow,
-    /// The track that it replaces, whose other options are kept.
+    /// The track that the plan replaces, whose other options are kept.
     written: Option<Value>,
+    /// Whether the track is a list of `values`, rather than a ramp between `from` and `to`.
     pub is_list: bool,
     pub from: String,
     pub to: String,
     pub frames: String,
+    /// Whether the ramp runs there and back.
     pub bounces: bool,
+    /// Whether the ramp eases in and out.
     pub is_smooth: bool,
-    /// One for each frame, between semicolons.
+    /// The value for each frame of a list, separated by semicolons.
     pub values: String,
+}
+
+/// The ramp that the animation dialog offers for a property that has no track yet.
+struct SuggestedRamp {
+    from: Value,
+    to: Value,
+    /// The number of frames, or `None` if neither the property nor the data decides it.
+    frames: Option<usize>,
+}
+
+impl SuggestedRamp {
+    fn between(from: impl Into<Value>, to: impl Into<Value>) -> Self {
+        Self { from: from.into(), to: to.into(), frames: None }
+    }
+
+    /// One turn in steps of ten degrees, which stops a step short so that it loops smoothly.
+    fn full_turn() -> Self {
+        Self { frames: Some(36), ..Self::between(0, 350) }
+    }
+
+    /// One frame for each of `count` indices.
+    fn indices(count: usize) -> Self {
+        Self { frames: Some(count), ..Self::between(0, (count - 1) as f64) }
+    }
 }
 
 impl AnimationPlan {
@@ -50,6 +83,7 @@ impl AnimationPlan {
         self.written.is_some()
     }
 
+    /// Reads one typed value as the type of the animated property.
     fn read(&self, text: &str) -> Result<Value> {
         // An input that holds a keyword or text may well be given numbers.
         match self.row.about {
@@ -58,10 +92,11 @@ impl AnimationPlan {
         }
     }
 
+    /// Converts what was typed to a track.
     fn track(&self) -> Result<Value> {
         if self.is_list {
             return match &self.written {
-                Some(Value::List(old)) if listed(old) == self.values => {
+                Some(Value::List(old)) if join_values(old) == self.values => {
                     Ok(Value::List(old.clone()))
                 }
                 _ => {
@@ -83,13 +118,18 @@ impl AnimationPlan {
             }
         }
         ramp.retain(|name, _| name != "bounce" && name != "ease");
-        ramp.extend(self.bounces.then(|| map! { bounce: true }).into_iter().flatten());
-        ramp.extend(self.is_smooth.then(|| map! { ease: "smooth" }).into_iter().flatten());
+        if self.bounces {
+            ramp.extend(map! { bounce: true });
+        }
+        if self.is_smooth {
+            ramp.extend(map! { ease: "smooth" });
+        }
         Ok(Value::Map(ramp))
     }
 }
 
-fn listed(values: &[Value]) -> String {
+/// Writes values as the dialog shows them, separated by semicolons.
+fn join_values(values: &[Value]) -> String {
     values.iter().map(typed).collect::<Vec<_>>().join("; ")
 }
 
@@ -98,7 +138,8 @@ fn is_within(path: &str, outer: &str) -> bool {
     path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
-/// The track of a row's property, of a part of it or of its input, with the slot that has it.
+/// Finds the track that animates a slot's property, a part of that property, or the `input` that it
+/// is bound to. The track comes with the slot that holds it.
 pub(super) fn track_of(
     figure: &Figure,
     slot: &PropertySlot,
@@ -108,11 +149,11 @@ pub(super) fn track_of(
         let track = figure.input_tracks.get(name)?.clone();
         Some((PropertySlot { owner: Owner::Inputs, path: name.clone() }, track))
     };
-    let own = match &slot.owner {
+    let direct = match &slot.owner {
         Owner::Inputs => of_input(&slot.path),
         Owner::Objects(ids) => {
             let mut tracks =
-                ids.iter().filter_map(|id| figure.lookup(id)).flat_map(|own| &own.tracks);
+                ids.iter().filter_map(|id| figure.lookup(id)).flat_map(|object| &object.tracks);
             let found = tracks.find(|(path, _)| is_within(path, &slot.path));
             found.map(|(path, track)| {
                 (PropertySlot { path: path.clone(), ..slot.clone() }, track.clone())
@@ -120,7 +161,7 @@ pub(super) fn track_of(
         }
         Owner::Page | Owner::Source(_) => None,
     };
-    own.or_else(|| of_input(input?))
+    direct.or_else(|| of_input(input?))
 }
 
 impl InspectorRow {
@@ -135,7 +176,7 @@ impl InspectorRow {
         }
     }
 
-    /// Its track in a few words.
+    /// Describes the row's track in a few words, if it has one.
     pub fn track_text(&self) -> Option<String> {
         Some(match &self.track.as_ref()?.1 {
             Value::Map(ramp) => {
@@ -150,11 +191,12 @@ impl InspectorRow {
 }
 
 impl Workbench {
+    /// The index of the animation frame that is shown.
     pub fn frame(&self) -> usize {
         self.frame
     }
 
-    /// 1 if nothing is animated.
+    /// The number of frames in the animation, which is 1 if nothing is animated.
     pub fn frame_count(&self) -> usize {
         self.frame_count
     }
@@ -173,15 +215,15 @@ impl Workbench {
         self.layout_revision == self.revision
     }
 
-    /// A plan for a row: its track if it has one, or else a likely one. A bound row's input is
-    /// animated, just as it takes the row's other changes.
+    /// Makes a plan for a row from its track, or from a likely track if it has none. For a bound
+    /// row the input is animated, just as it takes the row's other changes.
     pub fn plan(&self, row: &InspectorRow) -> AnimationPlan {
         let mut row = row.clone();
-        let (from, to, frames) = self.likely_ramp(&row);
+        let SuggestedRamp { from, to, frames } = self.default_ramp(&row);
         let of_input = row.input.clone().map(|path| PropertySlot { owner: Owner::Inputs, path });
         let (slot, written) = row.track.clone().unzip();
         row.slot = slot.or(of_input).unwrap_or(row.slot);
-        let is_stepped = matches!(
+        let is_discrete = matches!(
             row.kind.core(),
             PropertyType::Flag
                 | PropertyType::Choice(_)
@@ -198,7 +240,7 @@ impl Workbench {
         };
         let frames = frames.or(self.shown.is_animated().then_some(self.frame_count));
         AnimationPlan {
-            is_list: written.as_ref().map_or(is_stepped, |track| matches!(track, Value::List(_))),
+            is_list: written.as_ref().map_or(is_discrete, |track| matches!(track, Value::List(_))),
             from: typed(&option("from").unwrap_or(from)),
             to: typed(&option("to").unwrap_or(to)),
             frames: typed(
@@ -207,7 +249,7 @@ impl Workbench {
             bounces: option("bounce") == Some(true.into()),
             is_smooth: option("ease") == Some("smooth".into()),
             values: match (&written, row.kind.core()) {
-                (Some(Value::List(values)), _) => listed(values),
+                (Some(Value::List(values)), _) => join_values(values),
                 (_, PropertyType::Flag) => "true; false".into(),
                 _ => row.text(),
             },
@@ -216,10 +258,10 @@ impl Workbench {
         }
     }
 
-    /// Two ends, and the number of frames if the data decides that.
-    fn likely_ramp(&self, row: &InspectorRow) -> (Value, Value, Option<usize>) {
-        let own = row.value.clone().unwrap_or_default();
-        let name = row.about.map_or("", |about| about.name);
+    /// Suggests a ramp for a row, from the property's name and the data that its view shows.
+    fn default_ramp(&self, row: &InspectorRow) -> SuggestedRamp {
+        let current = row.value.clone().unwrap_or_default();
+        let name = row.about.map_or("", |property| property.name);
         let views = match &row.slot.owner {
             Owner::Objects(ids) => ids.clone(),
             _ => self.shown.objects.keys().cloned().collect(),
@@ -230,65 +272,63 @@ impl Workbench {
         let data =
             index.and_then(|n| self.shown.get(views.first()?, &format!("layers[{n}].data")).ok());
         let layer = view.as_ref().and_then(|view| {
-            let is_it =
-                |own: &&Arc<ResolvedLayer>| data == Some(own.properties.data.0.as_str().into());
-            let at_index = index.and_then(|n| view.layers.get(n)).filter(is_it);
-            at_index.or(view.layers.iter().find(is_it)).or(view.layers.last())
+            let has_data =
+                |layer: &&Arc<ResolvedLayer>| data == Some(layer.properties.data.0.as_str().into());
+            let at_index = index.and_then(|n| view.layers.get(n)).filter(has_data);
+            at_index.or(view.layers.iter().find(has_data)).or(view.layers.last())
         });
         match (name, layer) {
-            ("plane", _) if row.slot.name() == "spin" => (0.into(), 350.into(), Some(36)),
-            ("plane", _) => (
-                own.clone(),
-                if own == "coronal".into() { "axial" } else { "coronal" }.into(),
-                None,
-            ),
+            ("plane", _) if row.slot.name() == "spin" => SuggestedRamp::full_turn(),
+            ("plane", _) => {
+                let other_plane = if current == "coronal".into() { "axial" } else { "coronal" };
+                SuggestedRamp::between(current, other_plane)
+            }
             ("at", _)
                 if view.is_some() && row.input.is_none() && row.slot.owner != Owner::Inputs =>
             {
-                ("10%".into(), "90%".into(), None)
+                SuggestedRamp::between("10%", "90%")
             }
             ("at", _) => {
-                (["center", "center", "10%"].into(), ["center", "center", "90%"].into(), None)
+                SuggestedRamp::between(["center", "center", "10%"], ["center", "center", "90%"])
             }
-            ("frame", Some(layer)) => {
-                let count = layer.volume.frame_count();
-                (0.into(), ((count - 1) as f64).into(), Some(count))
-            }
-            ("index", _) => {
-                let count = view.map_or(1, |view| {
-                    let grid = &view.layers[0].volume.grid;
-                    grid.shape[grid.axis_across(view.plane.normal)]
-                });
-                (0.into(), ((count - 1) as f64).into(), Some(count))
-            }
+            ("frame", Some(layer)) => SuggestedRamp::indices(layer.volume.frame_count()),
+            ("index", _) => SuggestedRamp::indices(view.map_or(1, |view| {
+                let grid = &view.layers[0].volume.grid;
+                grid.shape[grid.axis_across(view.plane.normal)]
+            })),
             ("threshold", Some(layer)) => {
                 let [low, high] = layer.scale.range.map(f64::from);
                 let from = f64::from(layer.scale.visibility.threshold).max(low);
                 let [from, to] = [from, from + 0.8 * (high - from)]
                     .map(|end| round_level(end, 10.0 * (high - low)));
-                (from, to, None)
+                SuggestedRamp::between(from, to)
             }
             ("depth", _) if row.slot.path.contains(".peel.") => {
-                (0.into(), self.deepest_peel(&row.slot).map_or(own, Value::from), None)
+                SuggestedRamp::between(0, self.deepest_peel(&row.slot).map_or(current, Value::from))
             }
-            ("opacity", _) => (0.into(), 1.into(), None),
-            ("rotation", _) => (0.into(), 350.into(), Some(36)),
-            _ => (own.clone(), own, None),
+            ("opacity", _) => SuggestedRamp::between(0, 1),
+            ("rotation", _) => SuggestedRamp::full_turn(),
+            _ => SuggestedRamp::between(current.clone(), current),
         }
     }
 
-    /// A plan for the selected views.
+    /// Makes a plan that gives the selected views a common animation.
     pub fn plan_motion(&self, motion: Motion) -> Result<AnimationPlan> {
-        let (sheet, views) = (self.sheet(None), self.selected_views());
+        let inspector = self.sheet(None);
+        let views = self.selected_views();
         let view = views.first().and_then(|id| self.layout.get(id)?.view.as_ref());
         let view = view.ok_or_else(|| Error::new("select a view that shows data"))?;
-        let of_layer = |name: &str, is_wanted: &dyn Fn(&str) -> bool| {
+        let layer_row = |name: &str, is_wanted: &dyn Fn(&str) -> bool| {
             let has_data = |rows: &&Vec<InspectorRow>| {
                 rows.iter().any(|row| row.slot.name() == "data" && is_wanted(&row.text()))
             };
-            let row =
-                sheet.layers.iter().rfind(has_data)?.iter().find(|row| row.slot.name() == name)?;
-            // The views beside them that show the same layers share a colour bar, and so go along.
+            let row = inspector
+                .layers
+                .iter()
+                .rfind(has_data)?
+                .iter()
+                .find(|row| row.slot.name() == name)?;
+            // Linked views that show the same layers share a colour bar, so they are animated too.
             let slot =
                 PropertySlot { owner: Owner::Objects(self.linked_alike()), ..row.slot.clone() };
             Some(InspectorRow {
@@ -301,9 +341,9 @@ impl Workbench {
         let is_series = |name: &str| {
             view.layers
                 .iter()
-                .any(|own| own.properties.data.0 == name && own.volume.frame_count() > 1)
+                .any(|layer| layer.properties.data.0 == name && layer.volume.frame_count() > 1)
         };
-        let own = |name: &str| {
+        let view_row = |name: &str| {
             let row = self.row_of(&views, name)?;
             // The view's own track moves its cursor along one axis, whatever the cursor is bound to.
             let row = InspectorRow {
@@ -314,14 +354,14 @@ impl Workbench {
             Some(InspectorRow { track: track_of(&self.shown, &row.slot, None), ..row })
         };
         let row = match motion {
-            Motion::Sweep => own("at"),
-            Motion::Turn => own("plane").map(|row| {
+            Motion::Sweep => view_row("at"),
+            Motion::Turn => view_row("plane").map(|row| {
                 let slot = PropertySlot { path: "plane.spin".into(), ..row.slot };
                 InspectorRow { track: track_of(&self.shown, &slot, None), slot, ..row }
             }),
-            Motion::Series => of_layer("frame", &is_series),
-            Motion::Threshold => of_layer("threshold", &is_shown),
-            Motion::Fade => of_layer("opacity", &is_shown),
+            Motion::Series => layer_row("frame", &is_series),
+            Motion::Threshold => layer_row("threshold", &is_shown),
+            Motion::Fade => layer_row("opacity", &is_shown),
         };
         match (row, motion) {
             (Some(row), _) => Ok(self.plan(&row)),
@@ -332,11 +372,12 @@ impl Workbench {
         }
     }
 
-    /// Carries out a plan as one step.
+    /// Gives the plan's property its track, as one step of the history.
     pub fn animate(&mut self, plan: &AnimationPlan) -> Result<()> {
         self.set_track(&plan.row.slot, plan.track()?)
     }
 
+    /// Removes the track of the plan's property.
     pub fn stop_animating(&mut self, plan: &AnimationPlan) -> Result<()> {
         self.set_track(&plan.row.slot, Value::None)
     }
@@ -355,7 +396,8 @@ impl Workbench {
         Ok(())
     }
 
-    /// Says so if tracks override all that an edit changed, since nothing will seem to happen.
+    /// Warns the user if tracks override everything that an edit changed, since nothing will seem
+    /// to happen.
     pub(super) fn warn_of_overridden(&mut self, before: &Figure) {
         let after = &self.draft.figure;
         let tracks = |figure: &Figure| {

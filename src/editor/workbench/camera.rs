@@ -7,18 +7,21 @@ use crate::space::Rect;
 
 /// Logical pixels in a millimetre at life size.
 const LIFE_SIZE: f64 = 96.0 / 25.4;
-const ZOOM_LIMITS: [f64; 2] = [0.02 * LIFE_SIZE, 64.0 * LIFE_SIZE];
-/// The pasteboard that is left round a fitted page.
+const MIN_PIXELS_PER_MM: f64 = 0.02 * LIFE_SIZE;
+const MAX_PIXELS_PER_MM: f64 = 64.0 * LIFE_SIZE;
+/// The margin that is left round a page that is fitted to the window.
 const MARGIN_PX: f64 = 28.0;
 
+/// The zoom and scroll position, which map page millimetres to screen pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PageCamera {
     /// The point of the page at the top left of the screen.
     corner_mm: DVec2,
     pixels_per_mm: f64,
+    /// The size of the pasteboard, which is the part of the window that shows the page.
     size_px: DVec2,
     page_mm: DVec2,
-    /// Until the user zooms or pans, the page is kept whole and central.
+    /// Whether the page is kept whole and centred, as it is until the user zooms or pans.
     is_fitted: bool,
 }
 
@@ -39,15 +42,17 @@ impl PageCamera {
         self.pixels_per_mm
     }
 
-    /// As a multiple of life size.
+    /// The magnification, as a multiple of life size.
     pub fn zoom(&self) -> f64 {
         self.pixels_per_mm / LIFE_SIZE
     }
 
+    /// Converts a screen position to page millimetres.
     pub fn on_page(&self, on_screen: DVec2) -> DVec2 {
         self.corner_mm + on_screen / self.pixels_per_mm
     }
 
+    /// Converts page millimetres to a screen position.
     pub fn on_screen(&self, on_page: DVec2) -> DVec2 {
         (on_page - self.corner_mm) * self.pixels_per_mm
     }
@@ -56,11 +61,12 @@ impl PageCamera {
         Rect::new(DVec2::ZERO, self.page_mm)
     }
 
+    /// The area that the window shows, in page millimetres.
     pub fn visible(&self) -> Rect {
         Rect::new(self.corner_mm, self.on_page(self.size_px))
     }
 
-    /// A length on the page, with no more decimals than a pixel is worth.
+    /// Rounds page millimetres to no more decimals than a pixel is worth at this zoom.
     pub fn rounded(&self, mm: DVec2) -> DVec2 {
         let steps = if self.pixels_per_mm > 12.0 { 100.0 } else { 10.0 };
         (mm * steps).round() / steps
@@ -82,25 +88,28 @@ impl PageCamera {
         }
     }
 
+    /// Shows the whole page, and keeps doing so when the window or the page changes size.
     pub fn fit_page(&mut self) {
         self.frame(self.page());
         self.is_fitted = true;
     }
 
+    /// Zooms and pans so that an area of the page fills the window.
     pub fn frame(&mut self, area: Rect) {
         let room = (self.size_px - 2.0 * MARGIN_PX).max(self.size_px / 2.0);
         self.pixels_per_mm =
-            (room / area.size()).min_element().clamp(ZOOM_LIMITS[0], ZOOM_LIMITS[1]);
+            (room / area.size()).min_element().clamp(MIN_PIXELS_PER_MM, MAX_PIXELS_PER_MM);
         self.corner_mm = area.center() - self.size_px / 2.0 / self.pixels_per_mm;
         self.is_fitted = false;
     }
 
-    /// Zooms about a place on the screen, or else about its middle.
-    pub fn zoom_by(&mut self, factor: f64, about: Option<DVec2>) {
-        let about = about.unwrap_or(self.size_px / 2.0);
-        let fixed = self.on_page(about);
-        self.pixels_per_mm = (self.pixels_per_mm * factor).clamp(ZOOM_LIMITS[0], ZOOM_LIMITS[1]);
-        self.corner_mm = fixed - about / self.pixels_per_mm;
+    /// Zooms about a screen position, or with `None` about the middle of the pasteboard.
+    pub fn zoom_by(&mut self, factor: f64, pivot_px: Option<DVec2>) {
+        let pivot_px = pivot_px.unwrap_or(self.size_px / 2.0);
+        let pivot_mm = self.on_page(pivot_px);
+        self.pixels_per_mm =
+            (self.pixels_per_mm * factor).clamp(MIN_PIXELS_PER_MM, MAX_PIXELS_PER_MM);
+        self.corner_mm = pivot_mm - pivot_px / self.pixels_per_mm;
         self.is_fitted = false;
     }
 

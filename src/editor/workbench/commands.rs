@@ -11,14 +11,16 @@ use crate::document::arrange::{Arrangement, Axis, Edge};
 use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
 use crate::document::schema::{Ability, Attachment};
 use crate::document::{Figure, History, Object, Stacking, length};
+use crate::editor::workbench::explore::StepUnit;
 use crate::journal::Journal;
 use crate::property::{Map, Record, Value, map};
 use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
-/// What is left round the objects when the page is fitted to them.
+/// The margin that is left round the objects when the page is fitted to them.
 const PAGE_MARGIN_MM: f64 = 2.0;
 
+/// Something that a menu entry or a key does to the figure or the selection.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Command {
     Undo,
@@ -26,6 +28,7 @@ pub(crate) enum Command {
     Delete,
     Duplicate,
     SelectAll,
+    /// Selects every view that has the same layers as a selected one.
     SelectSimilar,
     EditText,
     CopyStyle,
@@ -35,70 +38,78 @@ pub(crate) enum Command {
     Stack(Stacking),
     Align(Edge),
     Distribute(Axis),
-    /// In a row, a column, or a grid.
+    /// Puts the selection in a row or a column along an axis, or with `None` in a grid.
     Arrange(Option<Axis>),
+    /// Moves the selection by an offset in page millimetres.
     Nudge(DVec2),
     Flip(Axis),
+    /// Turns the selection clockwise by an angle in degrees.
     Turn(f64),
     ResetCrop,
     ToggleLocked,
     ToggleHidden,
     Link,
     Unlink,
+    /// Ties the selected annotations to the anatomy under them.
     Anchor,
+    /// Removes the anchors of the selected annotations, which stay where they are.
     Detach,
+    /// Gives the selected panels the letters a, b, c and so on.
     Letter,
-    /// A colour bar, a legend or the like for the selected views.
+    /// Adds an object of the named kind, such as a colour bar or a legend, for the selected views.
     AddKey(&'static str),
     AddInset,
     AddInstrument(Instrument),
-    /// A shape that selects the selected view's streamlines.
+    /// Adds a region of interest that selects the selected view's streamlines.
     AddRoi(RoiRole, RoiShape),
-    /// So many slices, or with `true`, frames.
+    /// Steps the first selected view by a number of slices, or with `true` of frames.
     Step(f64, bool),
+    /// Resizes the page to fit the objects.
     FitPage,
 }
 
 impl Workbench {
+    /// Whether a command applies to the present figure and selection.
     pub fn can(&self, command: Command) -> bool {
         let figure = &self.shown;
-        let any = |test: &dyn Fn(&Object) -> bool| {
+        let any_selected = |test: &dyn Fn(&Object) -> bool| {
             self.selection.iter().filter_map(|id| figure.lookup(id)).any(|object| test(object))
         };
-        let count = || self.movable().len();
+        let movable_count = || self.movable().len();
         match command {
             Command::Undo => self.can_undo(),
             Command::AddInstrument(_) => !self.selected_models().is_empty(),
             Command::AddRoi(..) => self.selected_tract_layer().is_some(),
             Command::AddInset => {
-                self.selection.len() == 1 && any(&|object| object.can(Ability::Inset))
+                self.selection.len() == 1 && any_selected(&|object| object.can(Ability::Inset))
             }
             Command::Redo => self.can_redo(),
             Command::SelectAll | Command::FitPage => !figure.objects.is_empty(),
-            Command::Delete => count() > 0 || any(&Object::is_link),
+            Command::Delete => movable_count() > 0 || any_selected(&Object::is_link),
             Command::EditText => {
-                self.selection.len() == 1 && any(&|object| object.can(Ability::EditText))
+                self.selection.len() == 1 && any_selected(&|object| object.can(Ability::EditText))
             }
             Command::PasteStyle => self.has_style() && !self.selection.is_empty(),
-            Command::Group | Command::Arrange(_) => count() > 1,
-            Command::Distribute(_) => count() > 2,
-            Command::Ungroup => any(&Object::is_group),
+            Command::Group | Command::Arrange(_) => movable_count() > 1,
+            Command::Distribute(_) => movable_count() > 2,
+            Command::Ungroup => any_selected(&Object::is_group),
             Command::Align(_) | Command::Nudge(_) | Command::Flip(_) | Command::Turn(_) => {
-                count() > 0
+                movable_count() > 0
             }
             Command::Unlink => self.selected_family().iter().any(|id| figure.link_of(id).is_some()),
-            Command::Anchor => any(&|object| object.kind.can_be_anchored()),
-            Command::Detach => any(&|object| object.properties.contains_key("anchor")),
+            Command::Anchor => any_selected(&|object| object.kind.can_be_anchored()),
+            Command::Detach => any_selected(&|object| object.properties.contains_key("anchor")),
             Command::ResetCrop => {
                 self.selected_family().iter().any(|id| figure.objects[id].can(Ability::Crop))
             }
             Command::Link | Command::AddKey(_) | Command::Step(..) | Command::SelectSimilar => {
                 !self.selected_views().is_empty()
             }
-            _ => any(&|object| !object.is_link()),
+            _ => any_selected(&|object| !object.is_link()),
         }
     }
 
+    /// Cancels whatever is half done, and carries out a command if it applies.
     pub fn run(&mut self, command: Command) {
         // Undo in the middle of a gesture takes back only the gesture.
         if (self.cancel() && command == Command::Undo) || !self.can(command) {
@@ -108,8 +119,8 @@ impl Workbench {
             Command::Undo => self.step_history(History::undo),
             Command::Redo => self.step_history(History::redo),
             Command::Duplicate => self.duplicate(),
-            Command::AddInstrument(own) => self.add_instrument(own),
-            Command::AddRoi(role, form) => self.add_roi(role, form),
+            Command::AddInstrument(instrument) => self.add_instrument(instrument),
+            Command::AddRoi(role, shape) => self.add_roi(role, shape),
             Command::SelectAll => {
                 let mut ids = self.shown.children(None);
                 ids.retain(|id| !self.is_locked(id) && !self.has_flag(id, "visible", false));
@@ -130,13 +141,14 @@ impl Workbench {
             Command::ToggleLocked => self.toggle_flag(&self.selection.clone(), "locked", true),
             Command::ToggleHidden => self.toggle_flag(&self.selection.clone(), "visible", false),
             Command::Step(count, is_frames) => {
-                self.step(&self.selected_views()[0], count, is_frames)
+                let unit = if is_frames { StepUnit::Frames } else { StepUnit::Slices };
+                self.step(&self.selected_views()[0], count, unit)
             }
             _ => self.change_figure(command),
         }
     }
 
-    /// Gives the page a journal's width, font and sizes of type, and scales the objects with it.
+    /// Gives the page a journal's width, font and font sizes, and scales the objects with it.
     pub fn fit_journal(&mut self, journal: &Journal, width_mm: f64) {
         self.edit(|figure| {
             figure.through_inputs(|figure| figure.fit_journal(journal, &width_mm.into()))
@@ -144,9 +156,10 @@ impl Workbench {
         self.camera.fit_page();
     }
 
-    /// Gives objects a flag's unusual value, or if all have it, takes it away.
-    pub fn toggle_flag(&mut self, ids: &[String], name: &str, unusual: bool) {
-        let flag = unusual != ids.iter().all(|id| self.has_flag(id, name, unusual));
+    /// Sets a flag of some objects to its `non_default` value, or back to its default if they all
+    /// have that value already.
+    pub fn toggle_flag(&mut self, ids: &[String], name: &str, non_default: bool) {
+        let flag = non_default != ids.iter().all(|id| self.has_flag(id, name, non_default));
         self.edit(|figure| {
             let ids: Vec<&String> =
                 ids.iter().filter(|id| figure.objects.contains_key(*id)).collect();
@@ -154,26 +167,20 @@ impl Workbench {
         });
     }
 
+    /// Carries out a command that edits the figure, and selects any objects that it makes.
     fn change_figure(&mut self, command: Command) {
         let layout = self.fresh_layout();
-        let (movable, views, family) =
-            (self.movable(), self.selected_views(), self.selected_family());
+        let movable = self.movable();
+        let views = self.selected_views();
+        let family = self.selected_family();
         let selection = self.selection.clone();
         let stacked: Vec<String> =
             self.shown.objects.keys().filter(|id| self.is_selected(id)).cloned().collect();
         let center = self.frame_of(&movable).map_or(DVec2::ZERO, |frame| frame.bounds().center());
         let run = matches!(command, Command::Nudge(_)).then(|| format!("nudge {movable:?}"));
-        let made = self.edit_in_run(run, |figure| {
+        let new_selection = self.edit_in_run(run, |figure| {
             match command {
-                Command::Delete => {
-                    let doomed: Vec<String> =
-                        movable.iter().flat_map(|id| figure.family(&figure.objects[id])).collect();
-                    pass_on_colorbars(figure, &doomed)?;
-                    let links = selection.iter().filter(|id| figure.links.contains_key(*id));
-                    for id in links.chain(&movable).cloned().collect::<Vec<_>>() {
-                        figure.lookup(&id).is_some().then(|| figure.remove(&id)).transpose()?;
-                    }
-                }
+                Command::Delete => delete(figure, &selection, &movable)?,
                 Command::Group => {
                     let group =
                         Object::new(ObjectKind::named("group")?, figure.free_id("group"), None);
@@ -181,22 +188,17 @@ impl Workbench {
                     return figure.group(group, &movable, Map::new()).map(|()| vec![id]);
                 }
                 Command::Ungroup => {
-                    let open = |id: &String| match figure.object(id)?.is_group() {
-                        true => figure.ungroup(id),
-                        false => Ok(vec![id.clone()]),
+                    let ungroup = |id: &String| {
+                        if figure.object(id)?.is_group() {
+                            figure.ungroup(id)
+                        } else {
+                            Ok(vec![id.clone()])
+                        }
                     };
-                    return Ok(selection.iter().map(open).collect::<Result<Vec<_>>>()?.concat());
+                    return Ok(selection.iter().map(ungroup).collect::<Result<Vec<_>>>()?.concat());
                 }
                 Command::Stack(to) => figure.stack(&stacked, to)?,
-                Command::ResetCrop => {
-                    family.iter().try_for_each(|id| match &figure.objects[id] {
-                        view if view.is_view() && view.can(Ability::Crop) => {
-                            figure.set(id, "crop", "tight")
-                        }
-                        picture if picture.can(Ability::Crop) => figure.set(id, "crop", ()),
-                        _ => Ok(()),
-                    })?
-                }
+                Command::ResetCrop => family.iter().try_for_each(|id| reset_crop(figure, id))?,
                 Command::Link | Command::Unlink => {
                     let mut members = family;
                     members.retain(|id| figure.objects[id].can(Ability::Link));
@@ -208,16 +210,7 @@ impl Workbench {
                 }
                 Command::Anchor => movable.iter().try_for_each(|id| anchor(figure, &layout, id))?,
                 Command::Detach => movable.iter().try_for_each(|id| detach(figure, &layout, id))?,
-                Command::Letter => {
-                    let is_panel = |id: &&String| {
-                        figure.objects[*id].can(Ability::Crop) || figure.objects[*id].is_group()
-                    };
-                    let panels: Vec<String> = stacked.iter().filter(is_panel).cloned().collect();
-                    figure.letter(
-                        &reading_order(if panels.is_empty() { &stacked } else { &panels }, &layout),
-                        "a",
-                    )?;
-                }
+                Command::Letter => letter_panels(figure, &layout, &stacked)?,
                 Command::AddKey(kind) => {
                     return add_key(figure, &layout, kind, &views).map(|id| vec![id]);
                 }
@@ -229,8 +222,43 @@ impl Workbench {
             }
             Ok(selection)
         });
-        made.into_iter().for_each(|ids| self.select(ids));
+        if let Some(ids) = new_selection {
+            self.select(ids);
+        }
     }
+}
+
+/// Removes the `movable` objects, and the links in the `selection`.
+fn delete(figure: &mut Figure, selection: &[String], movable: &[String]) -> Result<()> {
+    let deleted: Vec<String> =
+        movable.iter().flat_map(|id| figure.family(&figure.objects[id])).collect();
+    pass_on_colorbars(figure, &deleted)?;
+    let links = selection.iter().filter(|id| figure.links.contains_key(*id));
+    for id in links.chain(movable).cloned().collect::<Vec<_>>() {
+        // Removing one object may have removed another that depends on it.
+        if figure.lookup(&id).is_some() {
+            figure.remove(&id)?;
+        }
+    }
+    Ok(())
+}
+
+/// Crops a view tightly round its data, or shows the whole of any other object that can be cropped.
+fn reset_crop(figure: &mut Figure, id: &str) -> Result<()> {
+    let object = &figure.objects[id];
+    if !object.can(Ability::Crop) {
+        return Ok(());
+    }
+    if object.is_view() { figure.set(id, "crop", "tight") } else { figure.set(id, "crop", ()) }
+}
+
+/// Letters the panels among some objects in reading order, or all of them if none is a panel.
+fn letter_panels(figure: &mut Figure, layout: &Layout, ids: &[String]) -> Result<()> {
+    let is_panel =
+        |id: &&String| figure.objects[*id].can(Ability::Crop) || figure.objects[*id].is_group();
+    let panels: Vec<String> = ids.iter().filter(is_panel).cloned().collect();
+    figure.letter(&reading_order(if panels.is_empty() { ids } else { &panels }, layout), "a")?;
+    Ok(())
 }
 
 /// Carries out the commands that only move or turn objects.
@@ -260,7 +288,7 @@ fn rearrange(
     }
 }
 
-/// Row by row, and from left to right.
+/// Sorts the objects that are drawn row by row, and from left to right within a row.
 fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
     let mut rest: Vec<(&String, Rect)> =
         ids.iter().filter_map(|id| Some((id, layout.get(id)?.bounds()))).collect();
@@ -284,7 +312,8 @@ fn arrange_as_drawn(
 ) -> Result<()> {
     let mut ids = placer.leaders(ids)?;
     ids.retain(|id| placer.layout.contains_key(id));
-    let (page, inputs) = (placer.figure.page.clone(), placer.figure.inputs.clone());
+    let page = placer.figure.page.clone();
+    let inputs = placer.figure.inputs.clone();
     let mut boxes = Figure { page, inputs, ..Figure::default() };
     for id in &ids {
         let bounds = placer.layout[id].bounds();
@@ -298,22 +327,23 @@ fn arrange_as_drawn(
     })
 }
 
-/// Gives the colour bar of a view that is about to go to one that stays and has the same layers.
-fn pass_on_colorbars(figure: &mut Figure, doomed: &[String]) -> Result<()> {
+/// Gives each colour bar whose views are all about to be deleted to a view that stays and has the
+/// same layers. A colour bar describes layers, so unlike other keys it can outlive its view.
+fn pass_on_colorbars(figure: &mut Figure, deleted: &[String]) -> Result<()> {
     let layers = |id: &String| figure.objects[id].properties.get("layers");
-    let staying = || figure.objects.keys().filter(|id| !doomed.contains(id));
-    let heir = |bar: &String| {
-        let is_keyed = |id: &&String| figure.objects[bar].refers_to(id);
-        let is_orphaned =
-            figure.objects[bar].kind.name() == "colorbar" && !staying().any(|id| is_keyed(&id));
-        let view = doomed.iter().find(is_keyed).filter(|_| is_orphaned)?;
-        Some((
-            bar.clone(),
-            staying().find(|id| layers(id).is_some() && layers(id) == layers(view))?.clone(),
-        ))
+    let staying = || figure.objects.keys().filter(|id| !deleted.contains(id));
+    let replacement = |bar_id: &String| {
+        let bar = &figure.objects[bar_id];
+        if bar.kind.name() != "colorbar" || staying().any(|id| bar.refers_to(id)) {
+            return None;
+        }
+        let old_view = deleted.iter().find(|id| bar.refers_to(id))?;
+        let new_view =
+            staying().find(|id| layers(id).is_some() && layers(id) == layers(old_view))?;
+        Some((bar_id.clone(), new_view.clone()))
     };
-    let heirs: Vec<(String, String)> = staying().filter_map(heir).collect();
-    heirs.into_iter().try_for_each(|(bar, view)| figure.set(&bar, "of", view))
+    let replacements: Vec<(String, String)> = staying().filter_map(replacement).collect();
+    replacements.into_iter().try_for_each(|(bar, view)| figure.set(&bar, "of", view))
 }
 
 /// Adds views to the link that one of them follows already, or else makes one.
@@ -331,14 +361,16 @@ fn link(figure: &mut Figure, members: &[String]) -> Result<()> {
 
 /// Ties an annotation to the anatomy under it: under the tip of an arrow, or the middle of a shape.
 fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
-    let Some(placed) = layout.get(id).filter(|_| figure.objects[id].kind.can_be_anchored()) else {
+    let Some(placed) = layout.get(id) else { return Ok(()) };
+    if !figure.objects[id].kind.can_be_anchored() {
         return Ok(());
-    };
-    let held = placed.object_box.origin
+    }
+    let point = placed.object_box.origin
         + placed.object_box.size * figure.placed(id)?.0.content.anchor_point();
-    let held = placed.page_from_box.transform_point2(held);
-    let mut views = layout.iter().rev().filter(|(_, view)| view.contains(held));
-    let Some((view, world)) = views.find_map(|(view, placed)| Some((view, placed.world_at(held)?)))
+    let point = placed.page_from_box.transform_point2(point);
+    let mut views = layout.iter().rev().filter(|(_, view)| view.contains(point));
+    let Some((view, world)) =
+        views.find_map(|(view, placed)| Some((view, placed.world_at(point)?)))
     else {
         return Err(Error::new(format!("`{id}` is not over a slice or a projection")).with_hint(
             "an arrow is anchored by its tip, and text by the middle of its aligned edge",
@@ -349,12 +381,12 @@ fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
     figure.store(id, [("anchor", anchor), ("x", Value::None), ("y", Value::None)])
 }
 
+/// Replaces an object's anchor with the `x` and `y` at which it is drawn.
 fn detach(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
-    let Some(placed) =
-        layout.get(id).filter(|_| figure.objects[id].properties.contains_key("anchor"))
-    else {
+    let Some(placed) = layout.get(id) else { return Ok(()) };
+    if !figure.objects[id].properties.contains_key("anchor") {
         return Ok(());
-    };
+    }
     let origin = placed.object_box.origin;
     figure.store(
         id,
@@ -362,8 +394,11 @@ fn detach(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
     )
 }
 
+/// Adds an object of the named kind that describes some views, and returns its id. A kind with no
+/// starting properties of its own here is made `of` the first view, and goes under everything on
+/// the page unless a view places it.
 fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -> Result<String> {
-    let all = Value::List(views.iter().cloned().map(Value::Text).collect());
+    let all_views = Value::List(views.iter().cloned().map(Value::Text).collect());
     let bounds = views.iter().filter_map(|id| figure.bounds(id).ok()).reduce(Rect::union);
     let bounds = bounds.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
     let below = layout.values().map(|placed| placed.bounds().max.y).fold(bounds.max.y, f64::max)
@@ -371,20 +406,22 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
     let stands_on_page = ObjectKind::named(kind)?.info.attachment == Attachment::Page;
     let properties = match kind {
         "colorbar" => {
-            map! { of: all, width: 2.5, height: rounded_length((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
+            map! { of: all_views, width: 2.5, height: rounded_length((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
         }
         "readout" => {
-            map! { of: all, x: rounded_length(bounds.min.x), y: rounded_length(bounds.max.y + 1.0) }
+            map! { of: all_views, x: rounded_length(bounds.min.x), y: rounded_length(bounds.max.y + 1.0) }
         }
         "direction_key" => {
             map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(bounds.min.y) }
         }
         "legend" => {
-            map! { of: all, width: rounded_length(bounds.size().x), x: rounded_length(bounds.min.x), y: rounded_length(below) }
+            map! { of: all_views, width: rounded_length(bounds.size().x), x: rounded_length(bounds.min.x), y: rounded_length(below) }
         }
         "table" => {
             let is_atlas = |name: &&String| {
-                figure.volume(name).is_ok_and(|own| own.is_some_and(|own| own.holds_labels))
+                figure
+                    .volume(name)
+                    .is_ok_and(|volume| volume.is_some_and(|volume| volume.holds_labels))
             };
             let atlas = figure
                 .sources
@@ -399,7 +436,7 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
                 Error::new("markers need points")
                     .with_hint("add a table first, of peaks or with a file")
             })?;
-            map! { of: all, table: table.id.as_str(), numbers: true }
+            map! { of: all_views, table: table.id.as_str(), numbers: true }
         }
         _ if stands_on_page => {
             map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(below) }
@@ -426,12 +463,12 @@ fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
             bounds
         }
     };
-    let Some(all) = layout.iter().map(reach).reduce(Rect::union) else { return Ok(()) };
-    let all = all.grown(PAGE_MARGIN_MM);
+    let Some(content) = layout.iter().map(reach).reduce(Rect::union) else { return Ok(()) };
+    let content = content.grown(PAGE_MARGIN_MM);
     for id in figure.self_placed(&figure.children(None))? {
-        figure.move_by(&id, (-all.min * 100.0).round() / 100.0)?;
+        figure.move_by(&id, (-content.min * 100.0).round() / 100.0)?;
     }
     figure.set_page(
-        map! { width: rounded_length(all.size().x), height: rounded_length(all.size().y) },
+        map! { width: rounded_length(content.size().x), height: rounded_length(content.size().y) },
     )
 }

@@ -9,6 +9,7 @@ use super::gesture::Pointer;
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Content, Layer};
 use crate::document::{Figure, length};
+use crate::editor::workbench::layers::LayerRole;
 use crate::property::Value;
 use crate::property::number_format::{decimals, significant};
 use crate::render::PlacedObject;
@@ -21,33 +22,46 @@ pub(crate) const PAN_PER_NOTCH_PX: f64 = 48.0;
 
 /// A drag of the contrast tool.
 pub(super) struct Windowing {
-    /// The views, each with the index of the layer that changes.
+    /// The id of each view that changes, with the index of its layer that does.
     targets: Vec<(String, usize)>,
+    /// The layer's range at the time of the press.
     range: [f64; 2],
-    /// A range of magnitudes cannot reach below zero.
-    floor: f64,
+    /// The lowest that the range may start. A range of magnitudes cannot reach below zero.
+    min_level: f64,
 }
 
-/// Turns of the wheel that follow each other over one view. They count from where the first began,
-/// so none is lost while the picture catches up.
+/// Consecutive turns of the wheel over one view. They count from where the first began, so none is
+/// lost while the picture catches up.
 pub(super) struct WheelRun {
+    /// The name of the run of edits, which tells the view and the unit apart.
     name: String,
+    /// The view as it was when the run began.
     view: Arc<SliceView>,
+    /// The sum of the turns so far, including any part of a notch.
     notches: f64,
 }
 
-/// A level with about as many digits as a drag across a span of values can choose.
+/// What the wheel or the page keys step a view through.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum StepUnit {
+    Slices,
+    /// The frames of the view's top layer that has several.
+    Frames,
+}
+
+/// Rounds a level to about as many digits as a drag across a `span` of values can choose.
 pub(crate) fn round_level(level: f64, span: f64) -> Value {
     let digits = 2 - span.abs().max(1e-30).log10().floor() as i32;
     let scale = 10_f64.powi(digits.abs());
-    Value::Number(
-        if digits >= 0 { (level * scale).round() / scale } else { (level / scale).round() * scale }
-            + 0.0,
-    )
+    let rounded =
+        if digits >= 0 { (level * scale).round() / scale } else { (level / scale).round() * scale };
+    // Adding zero turns a negative zero into a plain one.
+    Value::Number(rounded + 0.0)
 }
 
-/// The index among a view's layers of the one that is like a layer of the view under the pointer.
-/// One source may be in several layers, and unset ones are not shown.
+/// Finds the index of the layer of `view` that corresponds to `layer` of the view under the
+/// pointer. Indices need not agree, since one source may be in several layers, and a layer whose
+/// source is unset is not shown.
 fn layer_index(
     figure: &Figure,
     view: &str,
@@ -58,18 +72,21 @@ fn layer_index(
         other.data == layer.properties.data && other.visible == layer.properties.visible
     };
     let below = pointed.layers.iter().take_while(|other| !std::ptr::eq(*other, layer));
-    let turn = below.filter(|other| is_like(&other.properties)).count();
+    let rank = below.filter(|other| is_like(&other.properties)).count();
     let typed = figure.lookup(view)?.parse(&figure.inputs).ok()?;
-    let like = typed.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
-    like.take(turn + 1).last().map(|(index, _)| index)
+    let matching =
+        typed.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
+    matching.take(rank + 1).last().map(|(index, _)| index)
 }
 
-/// Puts a cursor at a point, or a view through it, which moves any cursor that the view follows.
+/// Puts a link's cursor at a world point, or a view through that point. That moves any cursor that
+/// the view follows.
 pub(in crate::editor) fn go_to(figure: &mut Figure, id: &str, point: DVec3) -> Result<()> {
     figure.through_inputs(|figure| figure.set(id, "at", point.to_array().map(length)))
 }
 
 impl Workbench {
+    /// Whether the crosshair tool can act on a view. If it cannot, the user is told why.
     pub(super) fn check_linked(&mut self, view: &str) -> bool {
         let has_point = self
             .layout
@@ -86,36 +103,38 @@ impl Workbench {
         is_linked
     }
 
-    /// Moves a view's cursor to what it shows at a place on the page.
+    /// Previews moving a view's cursor to what the view shows at a point on the page.
     pub(super) fn point_cursor_at(&mut self, id: &str, placed: &PlacedObject, on_page: DVec2) {
         let Some(view) = &placed.view else { return self.point_in_scene(id, placed, on_page) };
         let in_box = placed.in_box(on_page).clamp(view.picture.min, view.picture.max);
-        let place = view.box_from_plane.inverse().transform_point2(in_box);
+        let in_plane_mm = view.box_from_plane.inverse().transform_point2(in_box);
         let depth = view.distance();
         // The cursor goes to the middle of a voxel of the finest layer, if that lies in the plane.
-        let straight = view
+        let unwarped = view
             .layers
             .iter()
             .filter(|layer| layer.volume.has_voxels() && layer.frame.field().warp.is_none());
-        let grids = straight.map(|layer| &layer.volume.grid);
+        let grids = unwarped.map(|layer| &layer.volume.grid);
         let finest =
             grids.min_by(|a, b| a.voxel_size_mm().length().total_cmp(&b.voxel_size_mm().length()));
-        let middle = finest
+        let voxel_center = finest
             .filter(|grid| grid.axis_along(view.plane.normal).is_some() && view.aspect.is_none())
             .map(|grid| {
                 grid.world_from_voxel
-                    .transform_point3(grid.index_of(view.plane.point(place, depth)))
+                    .transform_point3(grid.index_of(view.plane.point(in_plane_mm, depth)))
             });
-        let steps =
-            10_f64.powi(view.layers[0].coordinate_decimals() as i32 + i32::from(middle.is_some()));
-        let place = middle.map_or(place, |middle| view.plane.flatten(middle));
-        let in_plane = view.plane.point((place * steps).round() / steps, depth);
+        let steps = 10_f64
+            .powi(view.layers[0].coordinate_decimals() as i32 + i32::from(voxel_center.is_some()));
+        let in_plane_mm =
+            voxel_center.map_or(in_plane_mm, |voxel_center| view.plane.flatten(voxel_center));
+        let in_plane = view.plane.point((in_plane_mm * steps).round() / steps, depth);
         let point = view.space.inverse().apply(view.source_of(in_plane).unwrap_or(in_plane));
         let Some(link) = self.shown.link_of(id).map(|link| link.id.clone()) else { return };
         self.preview(|figure| go_to(figure, &link, point));
     }
 
-    /// If a row of a table is at a place on the page, sends the table's view there, with its cursor.
+    /// If a table's row is at a point on the page, sends the table's view and its cursor to the
+    /// row's coordinate. Returns whether there was such a row.
     pub(super) fn go_to_row(&mut self, on_page: DVec2) -> bool {
         let row = self.layout.iter().rev().find_map(|(id, placed)| {
             let (_, point) =
@@ -132,7 +151,7 @@ impl Workbench {
             .layout
             .get(&view)
             .and_then(|placed| placed.view.as_ref())
-            .map_or(point, |own| own.space.apply(point));
+            .map_or(point, |view| view.space.apply(point));
         self.edit(|figure| match figure.link_of(&view).map(|link| link.id.clone()) {
             Some(link) => go_to(figure, &link, point),
             None => go_to(figure, &view, in_view),
@@ -140,7 +159,8 @@ impl Workbench {
         true
     }
 
-    /// Sends the selected views, or with none all linked views, to a typed coordinate.
+    /// Sends the selected views to a typed coordinate. With no view selected, it sends all linked
+    /// views.
     pub fn go_to_typed(&mut self, text: &str) -> Result<()> {
         let point = read_coordinate(text)?;
         let mut views = self.selected_views();
@@ -157,29 +177,33 @@ impl Workbench {
         Ok(())
     }
 
-    /// The bottom layer of a view that has a range, or its top one.
-    pub(super) fn windowing(&self, id: &str, is_overlay: bool) -> Option<Windowing> {
+    /// Starts a contrast drag on the bottom or the top one of a view's layers that have a range.
+    pub(super) fn windowing(&self, id: &str, role: LayerRole) -> Option<Windowing> {
         let view = self.layout.get(id)?.view.as_ref()?;
         let mut layers = view.layers.iter().filter(|layer| {
             layer.properties.visible && layer.is_filled && layer.value_kind != ValueKind::Label
         });
-        let layer = if is_overlay { layers.next_back() } else { layers.next() }?;
+        let layer = match role {
+            LayerRole::Base => layers.next()?,
+            LayerRole::Overlay => layers.next_back()?,
+        };
         let target =
             |id: String| layer_index(&self.shown, &id, view, layer).map(|index| (id, index));
         Some(Windowing {
             targets: self.companions(id).into_iter().filter_map(target).collect(),
             range: layer.scale.range.map(f64::from),
-            floor: if layer.scale.negative_colormap.is_some() { 0.0 } else { f64::MIN },
+            min_level: if layer.scale.negative_colormap.is_some() { 0.0 } else { f64::MIN },
         })
     }
 
-    /// Rightward widens the window, and downward raises its level, which darkens the picture.
+    /// Previews a contrast drag, and returns its caption. Dragging right widens the window, and
+    /// dragging down raises the level, which darkens the picture.
     pub(super) fn follow_windowing(&mut self, windowing: &Windowing, moved_px: DVec2) -> String {
         let [low, high] = windowing.range;
         let span = if high > low { high - low } else { high.abs().max(1.0) };
         let width = span * (moved_px.x / WINDOWING_PX).clamp(-12.0, 12.0).exp2();
         let low = (low.midpoint(high) + span * moved_px.y / WINDOWING_PX - width / 2.0)
-            .max(windowing.floor);
+            .max(windowing.min_level);
         let range = [low, low + width].map(|end| round_level(end, width));
         self.preview(|figure| {
             figure.through_inputs(|figure| {
@@ -198,7 +222,8 @@ impl Workbench {
         if self.is_in_use() {
             return;
         }
-        let (keys, turned) = (pointer.keys, notches[notches.abs().max_position()]);
+        let keys = pointer.keys;
+        let turned = notches[notches.abs().max_position()];
         if keys.command {
             return self.camera.zoom_by(ZOOM_PER_NOTCH.powf(turned), Some(pointer.on_screen));
         }
@@ -210,23 +235,27 @@ impl Workbench {
             .filter(|(_, placed)| placed.view.is_some())
             .map(|(id, _)| id.clone());
         match view.filter(|id| !keys.alt && !self.is_locked(id)) {
-            Some(id) if keys.shift || notches.y != 0.0 => self.step(&id, turned, keys.shift),
+            Some(id) if keys.shift => self.step(&id, turned, StepUnit::Frames),
+            Some(id) if notches.y != 0.0 => self.step(&id, turned, StepUnit::Slices),
             _ if keys.shift => self.camera.pan(DVec2::X * turned * PAN_PER_NOTCH_PX),
             _ => self.camera.pan(notches * PAN_PER_NOTCH_PX),
         }
     }
 
-    /// Steps a view through its slices, or through the frames of its top layer that has several.
-    pub fn step(&mut self, id: &str, notches: f64, is_frames: bool) {
+    /// Steps a view by a number of wheel notches, which may be fractional. An inset steps its
+    /// parent's slices.
+    pub(super) fn step(&mut self, id: &str, notches: f64, unit: StepUnit) {
         let parent = self.layout.get(id).and_then(|placed| placed.view.as_ref()?.inset_of.clone());
-        if let Some(parent) = parent.filter(|_| !is_frames) {
-            return self.step(&parent, notches, false);
+        if unit == StepUnit::Slices
+            && let Some(parent) = parent
+        {
+            return self.step(&parent, notches, unit);
         }
-        let name = format!("wheel {is_frames} {id}");
+        let name = format!("wheel {unit:?} {id}");
         let mut run = match self.wheel.take().filter(|run| run.name == name) {
             Some(run) if self.is_in_run(&name) => run,
             // A touchpad gives parts of a notch, which add up before anything has changed.
-            waiting => {
+            earlier_run => {
                 let Some(view) = self.fresh_layout().get(id).and_then(|placed| placed.view.clone())
                 else {
                     return;
@@ -234,7 +263,7 @@ impl Workbench {
                 WheelRun {
                     name: name.clone(),
                     view,
-                    notches: waiting.map_or(0.0, |run| run.notches.fract()),
+                    notches: earlier_run.map_or(0.0, |run| run.notches.fract()),
                 }
             }
         };
@@ -244,9 +273,11 @@ impl Workbench {
             let views = self.companions(id);
             self.edit_in_run(Some(name), |figure| {
                 figure.through_inputs(|figure| {
-                    match is_frames || matches!(run.view.depth, Depth::Projected(_)) {
-                        true => step_frames(figure, &views, &mut run),
-                        false => step_slices(figure, id, &mut run),
+                    // A projection has no slices to step through.
+                    if unit == StepUnit::Frames || matches!(run.view.depth, Depth::Projected(_)) {
+                        step_frames(figure, &views, &mut run)
+                    } else {
+                        step_slices(figure, id, &mut run)
                     }
                 })
             });
@@ -254,14 +285,14 @@ impl Workbench {
         self.wheel = Some(run);
     }
 
-    /// The coordinate under the pointer and the value of each layer there, or else its place on
-    /// the page.
+    /// Returns labelled values for the status bar: the world coordinate under the pointer and each
+    /// layer's value there, or outside a view the position on the page.
     pub fn readings(&self, on_screen: DVec2) -> Vec<(String, String)> {
         let at = self.camera.on_page(on_screen);
-        let under = self
+        let hit = self
             .view_at(at)
             .and_then(|(_, placed)| Some((placed.view.as_ref()?, placed.world_at(at)?)));
-        let Some((view, in_plane)) = under else {
+        let Some((view, in_plane)) = hit else {
             return vec![(
                 "page".into(),
                 format!("{}, {} mm", decimals(at.x, 1), decimals(at.y, 1)),
@@ -273,57 +304,71 @@ impl Workbench {
         let digits = view.layers[0].coordinate_decimals();
         let [x, y, z] =
             point.to_array().map(|mm| format!("{:.digits$}", mm + 0.0).replace('-', "−"));
-        let reading = |layer: &Arc<ResolvedLayer>| {
-            let grid = &layer.volume.grid;
-            let value = layer.frame.field().voxel_at(point).map_or(
-                "outside".into(),
-                |voxel @ [i, j, k]| {
-                    let channels = layer.readable().iter();
-                    let values: Vec<String> = channels
-                        .map(|field| significant(field.value(grid.offset(voxel)), 4))
-                        .collect();
-                    let region =
-                        layer.region(voxel).map(|name| format!(" {name}")).unwrap_or_default();
-                    format!("{}{region}  [{i}, {j}, {k}]", values.join(", "))
-                },
-            );
-            let shown = view
-                .on_cortex(layer, in_plane)
-                .map(|(_, own)| format!("{} from ", significant(own.into(), 4)));
-            let value = shown.unwrap_or_default() + value.as_str();
-            let frame = (layer.volume.frame_count() > 1)
-                .then(|| format!(", frame {}", layer.properties.frame));
-            (format!("{}{}", layer.properties.data.0, frame.unwrap_or_default()), value)
-        };
         let layers = view
             .layers
             .iter()
             .filter(|layer| layer.properties.visible && layer.volume.has_voxels());
-        std::iter::once(("x, y, z".into(), format!("{x}, {y}, {z} mm{}", view.space_mark())))
-            .chain(layers.map(reading))
-            .collect()
+        let mut readings =
+            vec![("x, y, z".into(), format!("{x}, {y}, {z} mm{}", view.space_mark()))];
+        readings.extend(layers.map(|layer| layer_reading(view, layer, in_plane, point)));
+        readings
     }
 }
 
+/// Returns a layer's name, and its value, region and voxel at `point`. `in_plane` is the point of
+/// the view's plane that shows `point`; the two differ in a projection.
+fn layer_reading(
+    view: &SliceView,
+    layer: &ResolvedLayer,
+    in_plane: DVec3,
+    point: DVec3,
+) -> (String, String) {
+    let mut name = layer.properties.data.0.clone();
+    if layer.volume.frame_count() > 1 {
+        name += &format!(", frame {}", layer.properties.frame);
+    }
+    let mut text = match layer.frame.field().voxel_at(point) {
+        Some(voxel @ [i, j, k]) => {
+            let offset = layer.volume.grid.offset(voxel);
+            let channels = layer.readable().iter();
+            let values: Vec<String> =
+                channels.map(|field| significant(field.value(offset), 4)).collect();
+            let region = layer.region(voxel).map(|name| format!(" {name}")).unwrap_or_default();
+            format!("{}{region}  [{i}, {j}, {k}]", values.join(", "))
+        }
+        None => "outside".to_owned(),
+    };
+    if let Some((_, projected)) = view.on_cortex(layer, in_plane) {
+        text = format!("{} from {text}", significant(projected.into(), 4));
+    }
+    (name, text)
+}
+
+/// Moves a view by the run's whole notches from where the run began, one voxel for each.
 fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> {
     let view = &run.view;
     let first =
         view.layers.iter().find(|layer| layer.properties.visible).unwrap_or(&view.layers[0]);
-    let (grid, normal) = (&first.volume.grid, view.plane.normal);
-    let grid =
-        if matches!(view.depth, Depth::Native { .. }) { &view.layers[0].volume.grid } else { grid };
-    let across = grid.step(grid.axis_across(normal)).dot(normal);
-    let depths = grid.corners().map(|corner| (corner - view.point).dot(normal) / across.abs());
+    let normal = view.plane.normal;
+    let grid = if matches!(view.depth, Depth::Native { .. }) {
+        &view.layers[0].volume.grid
+    } else {
+        &first.volume.grid
+    };
+    let slice_step_mm = grid.step(grid.axis_across(normal)).dot(normal);
+    // The run stops at the volume's corners, whose depths are counted in slices from the view.
+    let depths =
+        grid.corners().map(|corner| (corner - view.point).dot(normal) / slice_step_mm.abs());
     let [min, max] = [f64::min, f64::max].map(|pick| depths.into_iter().fold(0.0, pick));
     run.notches = run.notches.clamp((min + 0.01).min(0.0), (max - 0.01).max(0.0));
-    let shift = run.notches.trunc() * across.abs();
+    let shift = run.notches.trunc() * slice_step_mm.abs();
 
     let follows = figure.followed_link(id)?.is_some();
     match view.depth {
         Depth::Native { index, .. }
             if !follows && figure.objects[id].properties.contains_key("index") =>
         {
-            figure.set(id, "index", index + run.notches.trunc() * across.signum())
+            figure.set(id, "index", index + run.notches.trunc() * slice_step_mm.signum())
         }
         _ if follows && view.plane.world_axis().is_none() => {
             let cursor = view.cursor.as_ref().map_or(view.point, |(cursor, _)| *cursor);
@@ -336,6 +381,7 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
     }
 }
 
+/// Moves the top layer that has several frames by the run's whole notches, in each of `views`.
 fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Result<()> {
     let Some(layer) = run
         .view
@@ -345,7 +391,8 @@ fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Res
     else {
         return Ok(());
     };
-    let (from, last) = (layer.properties.frame as f64, (layer.volume.frame_count() - 1) as f64);
+    let from = layer.properties.frame as f64;
+    let last = (layer.volume.frame_count() - 1) as f64;
     run.notches = run.notches.clamp(-from, last - from);
     views.iter().try_for_each(|id| match layer_index(figure, id, &run.view, layer) {
         Some(index) => {
@@ -355,7 +402,7 @@ fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Res
     })
 }
 
-/// Three numbers, however a paper or another program sets them apart.
+/// Reads three numbers in millimetres, however a paper or another program separates them.
 fn read_coordinate(text: &str) -> Result<DVec3> {
     let plain = text.to_lowercase().replace(['−', '–'], "-").replace("mm", " ");
     let is_gap = |c: char| c.is_whitespace() || ";=:()[]xyz/".contains(c);

@@ -16,6 +16,7 @@ use super::camera::PageCamera;
 use super::dissect::RoiDrag;
 use super::explore::Windowing;
 use super::handles::{Handle, SelectionFrame};
+use super::layers::LayerRole;
 use super::orbit::Orbit;
 use super::pick::ancestry;
 use super::snap::{Guide, SnapTargets};
@@ -24,14 +25,17 @@ use crate::document::schema::Ability;
 use crate::render::Layout;
 use crate::space::Rect;
 
-/// A press that moves less than this is a click.
+/// A press that moves less than this many screen pixels is a click.
 const DRAG_THRESHOLD_PX: f64 = 3.0;
 
+/// The mode that decides what a press on the page does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Tool {
     Select,
     Pan,
+    /// Moves the cursor of linked views.
     Crosshair,
+    /// Changes a layer's window and level.
     Contrast,
     Crop,
     /// Marks the region of a head that is peeled.
@@ -41,53 +45,68 @@ pub(crate) enum Tool {
     Shape(&'static str),
 }
 
+/// The modifier keys that are held.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Keys {
     pub shift: bool,
-    /// Ctrl, or Cmd on macOS.
+    /// Whether Ctrl is held, or Cmd on macOS.
     pub command: bool,
     pub alt: bool,
-    /// Z, which moves a probe in depth.
+    /// Whether Z is held, which moves a probe in depth.
     pub depth: bool,
 }
 
+/// The pointer's position in screen pixels, and the keys that are held.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Pointer {
     pub on_screen: DVec2,
     pub keys: Keys,
 }
 
+/// What a gesture does, with the state that it needs from the time of the press.
 enum GestureKind {
+    /// Pans the page, starting from this camera.
     Pan(PageCamera),
+    /// Selects the objects that a dragged rectangle touches.
     Marquee,
-    /// With the object under the pointer, which a mere click selects alone or lets go of.
+    /// Moves the selection.
     Move {
         frame: SelectionFrame,
+        /// The object under the pointer, if it was selected already. A click without a drag selects
+        /// it alone, or with Shift deselects it.
         clicked: Option<String>,
     },
+    /// Resizes the selection by one side or corner, given as in [`Handle::Edge`].
     Resize(SelectionFrame, DVec2),
+    /// Turns the selection by its knob.
     Turn(SelectionFrame),
+    /// Moves the start (0) or the end (1) of the line that has this id.
     LineEnd(String, usize),
+    /// Draws a new object of the kind that has this name.
     Draw(&'static str),
-    /// By a handle, or else by drawing the part to keep.
+    /// Crops an object by one side or corner, or with `None` by a marquee round the part to keep.
     Crop(String, Option<DVec2>),
     Contrast(Windowing),
+    /// Moves the cursor in the view that has this id.
     Crosshair(String),
     Orbit(Orbit),
     Roi(Box<RoiDrag>),
-    /// Its frame on its parent.
+    /// Moves an inset's frame over its parent view.
     Inset(String),
     Instrument(InstrumentDrag),
     Brush(BrushStroke),
 }
 
+/// A gesture in progress.
 pub(super) struct Gesture {
     kind: GestureKind,
     start: Pointer,
     start_mm: DVec2,
+    /// Whether the gesture counts as a drag rather than a click.
     has_moved: bool,
+    /// The layout at the time of the press.
     layout: Arc<Layout>,
-    /// The objects that it acts on.
+    /// The ids of the objects that the gesture acts on.
     subjects: Vec<String>,
     selection_before: Vec<String>,
     snap_targets: SnapTargets,
@@ -98,25 +117,30 @@ pub(super) struct Gesture {
 #[derive(Default)]
 pub(crate) struct Feedback {
     pub guides: Vec<Guide>,
+    /// The corners of the dragged rectangle, in page millimetres.
     pub marquee: Option<[DVec2; 4]>,
+    /// A short text about the gesture, such as the new size. It may be empty.
     pub caption: String,
 }
 
 impl Gesture {
-    /// A point, snapped along the free axes unless the command key is held.
+    /// Snaps a point along the axes where `free_axes` is not zero, unless the command key is held.
     fn snapped(&mut self, point: DVec2, free_axes: DVec2, keys: Keys) -> DVec2 {
-        point + self.pull(Rect::new(point, point), free_axes, keys)
+        point + self.snap_offset(Rect::new(point, point), free_axes, keys)
     }
 
-    fn pull(&mut self, rect: Rect, free_axes: DVec2, keys: Keys) -> DVec2 {
-        let pull;
-        (pull, self.feedback.guides) =
-            self.snap_targets.pull(rect, if keys.command { DVec2::ZERO } else { free_axes });
-        pull
+    /// Returns how much further a rectangle must move to snap, and shows the guides for that.
+    /// Nothing snaps while the command key is held.
+    fn snap_offset(&mut self, rect: Rect, free_axes: DVec2, keys: Keys) -> DVec2 {
+        let free_axes = if keys.command { DVec2::ZERO } else { free_axes };
+        let (offset, guides) = self.snap_targets.snap_offset(rect, free_axes);
+        self.feedback.guides = guides;
+        offset
     }
 }
 
 impl Workbench {
+    /// What to show of the gesture, or `None` if nothing is being dragged.
     pub fn feedback(&self) -> Option<&Feedback> {
         self.gesture.as_ref().filter(|gesture| gesture.has_moved).map(|gesture| &gesture.feedback)
     }
@@ -125,68 +149,18 @@ impl Workbench {
         self.gesture.is_some()
     }
 
-    /// The main button goes down, with the current tool.
+    /// Handles a press of the main button with the current tool.
     pub fn press(&mut self, pointer: Pointer) {
         self.press_with(self.tool, pointer);
     }
 
+    /// Handles a press as if `tool` were the current tool.
     pub fn press_with(&mut self, tool: Tool, pointer: Pointer) {
         self.cancel_gesture();
         let layout = self.fresh_layout();
-        let (at, selection_before) =
-            (self.camera.on_page(pointer.on_screen), self.selection.clone());
-        let view = self.view_at(at).map(|(id, _)| id.clone());
-        let orbit = self.orbit_at(at).filter(|_| tool == Tool::Select);
-        let roi_drag = self.roi_drag_at(at).filter(|_| tool == Tool::Select);
-        let instrument_drag = self.instrument_drag_at(at).filter(|_| !pointer.keys.shift);
-        self.entered.take_if(|_| orbit.is_none() && tool != Tool::Pan);
-        let kind = match (tool, self.handle_at(at)) {
-            _ if roi_drag.is_some() => roi_drag.map(|own| GestureKind::Roi(own.into())),
-            (Tool::Select, None) if self.inset_at(at).is_some() => {
-                self.inset_at(at).map(GestureKind::Inset)
-            }
-            (Tool::Select, None) if instrument_drag.is_some() => {
-                instrument_drag.map(GestureKind::Instrument)
-            }
-            _ if orbit.is_some() => orbit.map(GestureKind::Orbit),
-            (Tool::Pan, _) => Some(GestureKind::Pan(self.camera)),
-            (Tool::Select, Some(handle)) => {
-                self.frame_of(&self.movable()).map(|frame| match handle {
-                    Handle::Edge(side) => GestureKind::Resize(frame, side),
-                    Handle::Knob => GestureKind::Turn(frame),
-                    Handle::End(end) => GestureKind::LineEnd(self.movable().remove(0), end),
-                })
-            }
-            (Tool::Select, None) => Some(self.pick_up(at, pointer.keys)),
-            (Tool::Crop, Some(Handle::Edge(side))) => {
-                Some(GestureKind::Crop(self.movable().remove(0), Some(side)))
-            }
-            (Tool::Crop, _) => self
-                .object_at(at)
-                .filter(|id| self.shown.objects[id].can(Ability::Crop))
-                .or(view.filter(|id| self.shown.objects[id].can(Ability::Crop)))
-                .filter(|id| !self.is_locked(id))
-                .map(|id| {
-                    self.select(vec![id.clone()]);
-                    GestureKind::Crop(id, None)
-                }),
-            (Tool::Crosshair, _) if self.go_to_row(at) => None,
-            (Tool::Crosshair, _) => {
-                view.filter(|id| self.check_linked(id)).map(GestureKind::Crosshair)
-            }
-            (Tool::Contrast, _) => view
-                .and_then(|id| self.windowing(&id, pointer.keys.shift))
-                .map(GestureKind::Contrast),
-            (Tool::Brush, _) => view.filter(|id| !self.is_locked(id)).and_then(|id| {
-                self.start_stroke(&id)
-                    .map_err(|error| self.fail(error))
-                    .ok()
-                    .map(GestureKind::Brush)
-            }),
-            (Tool::Shape(kind), _) => Some(GestureKind::Draw(kind)),
-            (Tool::Text, _) => return self.start_typing_at(at),
-        };
-        let Some(kind) = kind else { return };
+        let at = self.camera.on_page(pointer.on_screen);
+        let selection_before = self.selection.clone();
+        let Some(kind) = self.start_gesture(tool, at, pointer.keys) else { return };
         let subjects =
             if matches!(kind, GestureKind::Draw(_)) { Vec::new() } else { self.movable() };
         let acts_at_once = matches!(kind, GestureKind::Crosshair(_) | GestureKind::Brush(_));
@@ -204,7 +178,89 @@ impl Workbench {
         self.drag(pointer);
     }
 
-    /// Selects what a press is on, and says what a drag from there will do.
+    /// Decides what a drag from a point on the page will do, and selects what it acts on. `None`
+    /// means that no drag follows, though the press itself may have acted.
+    fn start_gesture(&mut self, tool: Tool, at: DVec2, keys: Keys) -> Option<GestureKind> {
+        let view = self.view_at(at).map(|(id, _)| id.clone());
+        let orbit = if tool == Tool::Select { self.orbit_at(at) } else { None };
+        // A press outside the entered viewport leaves it, unless the press only pans.
+        if orbit.is_none() && tool != Tool::Pan {
+            self.entered = None;
+        }
+        match tool {
+            Tool::Select => self.start_select_gesture(at, keys, orbit),
+            Tool::Pan => Some(GestureKind::Pan(self.camera)),
+            Tool::Crop => self.start_crop(at, view),
+            Tool::Crosshair if self.go_to_row(at) => None,
+            Tool::Crosshair => view.filter(|id| self.check_linked(id)).map(GestureKind::Crosshair),
+            Tool::Contrast => {
+                let role = if keys.shift { LayerRole::Overlay } else { LayerRole::Base };
+                self.windowing(&view?, role).map(GestureKind::Contrast)
+            }
+            Tool::Brush => {
+                let id = view.filter(|id| !self.is_locked(id))?;
+                self.start_stroke(&id)
+                    .map_err(|error| self.fail(error))
+                    .ok()
+                    .map(GestureKind::Brush)
+            }
+            Tool::Shape(kind) => Some(GestureKind::Draw(kind)),
+            Tool::Text => {
+                self.start_typing_at(at);
+                None
+            }
+        }
+    }
+
+    /// Decides what a drag with the select tool will do. What lies inside a view comes before the
+    /// view itself. `orbit` is the camera drag that is on offer there, if any.
+    fn start_select_gesture(
+        &mut self,
+        at: DVec2,
+        keys: Keys,
+        orbit: Option<Orbit>,
+    ) -> Option<GestureKind> {
+        if let Some(drag) = self.roi_drag_at(at) {
+            return Some(GestureKind::Roi(Box::new(drag)));
+        }
+        let handle = self.handle_at(at);
+        if handle.is_none() {
+            if let Some(inset) = self.inset_at(at) {
+                return Some(GestureKind::Inset(inset));
+            }
+            if !keys.shift
+                && let Some(drag) = self.instrument_drag_at(at)
+            {
+                return Some(GestureKind::Instrument(drag));
+            }
+        }
+        if let Some(orbit) = orbit {
+            return Some(GestureKind::Orbit(orbit));
+        }
+        let Some(handle) = handle else { return Some(self.pick_up(at, keys)) };
+        let frame = self.frame_of(&self.movable())?;
+        Some(match handle {
+            Handle::Edge(side) => GestureKind::Resize(frame, side),
+            Handle::Knob => GestureKind::Turn(frame),
+            Handle::End(end) => GestureKind::LineEnd(self.movable().remove(0), end),
+        })
+    }
+
+    /// Starts to crop by a handle, or else by a marquee on the object or the `view` at the point.
+    fn start_crop(&mut self, at: DVec2, view: Option<String>) -> Option<GestureKind> {
+        if let Some(Handle::Edge(side)) = self.handle_at(at) {
+            return Some(GestureKind::Crop(self.movable().remove(0), Some(side)));
+        }
+        let can_crop = |id: &String| self.shown.objects[id].can(Ability::Crop);
+        let id = self.object_at(at).filter(can_crop).or(view.filter(can_crop))?;
+        if self.is_locked(&id) {
+            return None;
+        }
+        self.select(vec![id.clone()]);
+        Some(GestureKind::Crop(id, None))
+    }
+
+    /// Selects what a press is on, and says whether a drag from there moves it or draws a marquee.
     fn pick_up(&mut self, at: DVec2, keys: Keys) -> GestureKind {
         let hit = if keys.command { self.object_at(at) } else { self.clicked_at(at) };
         let was_selected = hit.as_ref().is_some_and(|id| self.is_selected(id));
@@ -214,22 +270,23 @@ impl Workbench {
             None if keys.shift => {}
             _ => self.select(hit.iter().cloned().collect()),
         }
-        match self.frame_of(&self.movable()).filter(|_| hit.is_some()) {
-            Some(frame) => GestureKind::Move { frame, clicked: hit.filter(|_| was_selected) },
-            None => GestureKind::Marquee,
+        match self.frame_of(&self.movable()) {
+            Some(frame) if hit.is_some() => {
+                GestureKind::Move { frame, clicked: if was_selected { hit } else { None } }
+            }
+            _ => GestureKind::Marquee,
         }
     }
 
-    /// A second click in the same place goes into a group, a text or a viewport.
+    /// Handles a double click, which goes into a group, a text or a viewport.
     pub fn double_click(&mut self, pointer: Pointer) {
         self.fresh_layout();
         let at = self.camera.on_page(pointer.on_screen);
         let target = self.object_at(at).zip(self.clicked_at(at));
-        let Some((object, clicked)) =
-            target.filter(|_| self.tool == Tool::Select && pointer.keys == Keys::default())
-        else {
+        let Some((object, clicked)) = target else { return self.press(pointer) };
+        if self.tool != Tool::Select || pointer.keys != Keys::default() {
             return self.press(pointer);
-        };
+        }
         if object == clicked && self.shown.objects[&object].can(Ability::EditText) {
             return self.start_typing(&object);
         }
@@ -244,7 +301,7 @@ impl Workbench {
         self.press(pointer);
     }
 
-    /// Selects what a menu at this place is about.
+    /// Selects the object that a context menu at the pointer applies to.
     pub fn select_for_menu(&mut self, pointer: Pointer) {
         self.cancel_gesture();
         self.fresh_layout();
@@ -254,6 +311,7 @@ impl Workbench {
         }
     }
 
+    /// Handles a movement of the pointer while the button is down.
     pub fn drag(&mut self, pointer: Pointer) {
         let Some(mut gesture) = self.gesture.take() else { return };
         let moved_px = pointer.on_screen - gesture.start.on_screen;
@@ -264,19 +322,21 @@ impl Workbench {
         self.gesture = Some(gesture);
     }
 
+    /// Previews a gesture's effect. `moved_px` is the pointer's offset from the press.
     fn follow(&mut self, gesture: &mut Gesture, pointer: Pointer, moved_px: DVec2) {
-        let (at, keys) = (self.camera.on_page(pointer.on_screen), pointer.keys);
+        let at = self.camera.on_page(pointer.on_screen);
+        let keys = pointer.keys;
         let moved = self.camera.rounded(at - gesture.start_mm);
         match &mut gesture.kind {
-            GestureKind::Instrument(own) => {
-                let placed = &gesture.layout[&own.id];
+            GestureKind::Instrument(drag) => {
+                let placed = &gesture.layout[&drag.id];
                 gesture.feedback.caption =
-                    self.follow_instrument_drag(own, placed, at, keys).unwrap_or_default();
+                    self.follow_instrument_drag(drag, placed, at, keys).unwrap_or_default();
             }
-            GestureKind::Brush(own) => {
-                let placed = &gesture.layout[&own.id];
+            GestureKind::Brush(stroke) => {
+                let placed = &gesture.layout[&stroke.id];
                 gesture.feedback.caption =
-                    self.follow_stroke(own, placed, at, keys).unwrap_or_default();
+                    self.follow_stroke(stroke, placed, at, keys).unwrap_or_default();
             }
             GestureKind::Pan(camera) => {
                 self.camera = *camera;
@@ -284,8 +344,13 @@ impl Workbench {
             }
             GestureKind::Marquee => {
                 let area = Rect::new(gesture.start_mm, at);
-                let kept = gesture.selection_before.iter().filter(|_| gesture.start.keys.shift);
-                self.select(kept.cloned().chain(self.objects_in(area)).collect());
+                let mut ids = if gesture.start.keys.shift {
+                    gesture.selection_before.clone()
+                } else {
+                    Vec::new()
+                };
+                ids.extend(self.objects_in(area));
+                self.select(ids);
                 gesture.feedback.marquee = Some(area.corners());
             }
             &mut GestureKind::Move { frame, .. } => self.follow_move(gesture, frame, moved, keys),
@@ -329,6 +394,7 @@ impl Workbench {
         }
     }
 
+    /// Ends the gesture, and makes its effect one step of the history.
     pub fn release(&mut self, pointer: Pointer) {
         self.drag(pointer);
         let Some(mut gesture) = self.gesture.take() else { return };
@@ -343,8 +409,8 @@ impl Workbench {
             (GestureKind::Orbit(orbit), false) => {
                 self.point_in_scene(&orbit.id, &gesture.layout[&orbit.id], gesture.start_mm)
             }
-            (GestureKind::Instrument(own), false) if self.entered().is_some() => {
-                self.point_in_scene(&own.id, &gesture.layout[&own.id], gesture.start_mm)
+            (GestureKind::Instrument(drag), false) if self.entered().is_some() => {
+                self.point_in_scene(&drag.id, &gesture.layout[&drag.id], gesture.start_mm)
             }
             (GestureKind::Roi(roi_drag), false) if pointer.keys.alt => self.remove_roi(roi_drag),
             (GestureKind::Crop(id, None), true) => self.finish_crop(id, &gesture),
@@ -362,6 +428,7 @@ impl Workbench {
         }
     }
 
+    /// Undoes the gesture in progress, and returns whether there was one.
     fn cancel_gesture(&mut self) -> bool {
         let Some(gesture) = self.gesture.take() else { return false };
         if let GestureKind::Pan(camera) = gesture.kind {
@@ -372,7 +439,7 @@ impl Workbench {
         true
     }
 
-    /// Abandons whatever is half done; false if nothing is.
+    /// Abandons any typing, gesture or preview, and returns whether there was one.
     pub fn cancel(&mut self) -> bool {
         let was_typing = self.typing.take().is_some();
         let was_dragging = self.cancel_gesture();
@@ -381,7 +448,8 @@ impl Workbench {
         was_typing || was_dragging || was_previewing
     }
 
-    /// What Escape does: cancels, or else goes back to selecting, or else leaves a group.
+    /// Handles Escape, which does the first of these that applies: cancels, leaves a viewport,
+    /// returns to the select tool, or selects the groups round the selection.
     pub fn escape(&mut self) {
         if self.cancel() {
             return;

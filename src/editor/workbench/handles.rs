@@ -11,18 +11,21 @@ use crate::space::Rect;
 
 /// How far the knob that turns the selection stands from its frame.
 const KNOB_DISTANCE_PX: f64 = 20.0;
+/// How near the pointer must come to a handle to grab it, in screen pixels.
 const REACH_PX: f64 = 7.0;
 
+/// A point on the selection that can be dragged.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Handle {
-    /// −1, 0 or 1 along each axis of the frame.
+    /// A side or a corner, which resizes. It is given as −1, 0 or 1 along each axis of the frame.
     Edge(DVec2),
+    /// The knob above the frame, which turns the selection.
     Knob,
-    /// The start or the end of a line.
+    /// The start (0) or the end (1) of a line.
     End(usize),
 }
 
-/// One object's own box, or the upright rectangle round several.
+/// The frame round the selection: one object's box, or the upright rectangle round several.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SelectionFrame {
     pub rect: Rect,
@@ -39,22 +42,25 @@ impl SelectionFrame {
         self.page_from_frame.transform_point2(self.rect.center() + side * self.rect.size() / 2.0)
     }
 
+    /// The frame's corners, in page millimetres.
     pub fn corners(&self) -> [DVec2; 4] {
         self.rect.corners().map(|corner| self.page_from_frame.transform_point2(corner))
     }
 
+    /// The upright rectangle round the frame, in page millimetres.
     pub fn bounds(&self) -> Rect {
         self.rect.mapped(self.page_from_frame)
     }
 }
 
-/// The ends of a line on the page.
+/// The start and the end of a line, in page millimetres.
 pub(crate) fn ends(placed: &PlacedObject) -> [DVec2; 2] {
     let start = placed.object_box.origin;
     [start, start + placed.object_box.size].map(|end| placed.page_from_box.transform_point2(end))
 }
 
 impl Workbench {
+    /// The frame round some objects, or `None` if none of them is drawn.
     pub fn frame_of(&self, ids: &[String]) -> Option<SelectionFrame> {
         let placed_objects: Vec<&PlacedObject> =
             ids.iter().filter_map(|id| self.layout.get(id)).collect();
@@ -65,7 +71,7 @@ impl Workbench {
         Some(SelectionFrame { rect, page_from_frame: DAffine2::IDENTITY })
     }
 
-    /// Whether an object is a line or an arrow, which has ends in place of a frame.
+    /// Whether an object has two ends in place of a frame, as a line or an arrow does.
     pub fn is_line(&self, id: &str) -> bool {
         self.shown.lookup(id).is_some_and(Object::has_ends)
     }
@@ -73,12 +79,11 @@ impl Workbench {
     /// The selection's handles, with their places on the page.
     pub fn handles(&self) -> Vec<(Handle, DVec2)> {
         let ids = self.movable();
-        let Some(frame) =
-            self.frame_of(&ids).filter(|_| self.typing.is_none() && self.entered().is_none())
-        else {
+        let Some(frame) = self.frame_of(&ids) else { return Vec::new() };
+        if self.typing.is_some() || self.entered().is_some() {
             return Vec::new();
-        };
-        let only = ids.first().filter(|_| ids.len() == 1).map(|id| &self.shown.objects[id]);
+        }
+        let only = if let [id] = &ids[..] { Some(&self.shown.objects[id]) } else { None };
         let is_cropping =
             self.tool == Tool::Crop && only.is_some_and(|object| object.can(Ability::Crop));
         if self.tool != Tool::Select && !is_cropping {
@@ -97,12 +102,18 @@ impl Workbench {
             _ => true,
         };
         let sides = (-1..=1).flat_map(|y| (-1..=1).map(move |x| DVec2::new(x.into(), y.into())));
-        let edges = sides.filter(is_offered).map(|side| (Handle::Edge(side), frame.point(side)));
-        let up = frame.page_from_frame.transform_vector2(DVec2::NEG_Y);
-        let knob = frame.point(DVec2::NEG_Y) + up * KNOB_DISTANCE_PX / self.camera.pixels_per_mm();
-        edges.chain((!is_cropping).then_some((Handle::Knob, knob))).collect()
+        let mut handles: Vec<_> =
+            sides.filter(is_offered).map(|side| (Handle::Edge(side), frame.point(side))).collect();
+        if !is_cropping {
+            let up = frame.page_from_frame.transform_vector2(DVec2::NEG_Y);
+            let knob =
+                frame.point(DVec2::NEG_Y) + up * KNOB_DISTANCE_PX / self.camera.pixels_per_mm();
+            handles.push((Handle::Knob, knob));
+        }
+        handles
     }
 
+    /// The nearest handle within reach of a point on the page.
     pub fn handle_at(&self, point: DVec2) -> Option<Handle> {
         let distance = |at: DVec2| at.distance(point) * self.camera.pixels_per_mm();
         // The middle of a small object is for moving it, however near its handles are.

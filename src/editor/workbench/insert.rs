@@ -1,12 +1,15 @@
 //! Putting data on the page: sources, views of them, overlays and pictures, each with a look that
 //! suits its values.
 
+mod view_block;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DVec2;
 
 use super::Workbench;
+use super::layers::LayerRole;
 use super::placing::rounded_length;
 use crate::analysis::levels::{self, ThresholdReason};
 use crate::analysis::statistics::summary;
@@ -15,50 +18,53 @@ use crate::data::{Sides, Support, Volume};
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::ObjectKind;
 use crate::document::source::{Declared, Source, SourceOptions, SourceSpec};
-use crate::document::{Figure, Object, length};
+use crate::document::{Figure, Object};
 use crate::editor::opening::written_path;
-use crate::formats::{ReadOptions, file_stem, ssp};
-use crate::property::{Map, Property, Record, Value, map};
-use crate::space::Plane;
+use crate::formats::{ReadOptions, file_stem};
+use crate::property::{Map, Record, Value, map};
+use view_block::add_block;
 
+/// The margin to the left of and below each block of new views.
 const MARGIN_MM: f64 = 3.0;
-/// Above each block of views, for a heading.
+/// The room that is left for a heading above each block of new views.
 const HEADROOM_MM: f64 = 6.0;
-/// To the right of each block, for a colour bar and its numbers.
-const KEY_ROOM_MM: f64 = 15.0;
-/// Between three views, so that one's letters are not taken for the next one's.
-const VIEW_GAP_MM: f64 = 3.0;
-const SLICES_IN_RUN: usize = 12;
-const MAX_SLICES: usize = 1024;
 
 /// The views to make of some data. Planes are named as a script names them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Views {
+    /// One slice in a plane.
     One(&'static str),
+    /// Three linked slices: sagittal, coronal and axial.
     Three,
+    /// Three linked projections: sagittal, coronal and axial.
     Projections,
     /// The eight surface projections.
     Surfaces,
+    /// One 3D viewport.
     Viewport,
-    /// Of the last material, over the rest.
+    /// A glyph field of the last source, over the other sources.
     Glyphs,
+    /// Twelve evenly spaced slices in a plane.
     Run(&'static str),
+    /// Every slice of the first source in a plane.
     Every(&'static str),
 }
 
-/// Adds an object with an id of its own, and returns that.
+/// Adds an object of the named kind under an unused id, and returns the id.
 pub(super) fn add(figure: &mut Figure, kind: &str, properties: Map) -> Result<String> {
     let id = figure.free_id(kind);
     figure.add(Object::new(ObjectKind::named(kind)?, id.clone(), None), properties)?;
     Ok(id)
 }
 
+/// Makes the page at least `height_mm` high.
 pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
     let is_short = figure.typed_page()?.height < height_mm;
     if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
 }
 
-/// Reads a volume and works out all that adding it will ask, so that adding it need not wait.
+/// Reads a volume and caches the statistics that adding it needs, so that adding it does not keep
+/// the window waiting.
 pub(crate) fn study(volume: &Volume) -> Result<()> {
     let frame = volume.frame(0)?;
     is_signed(volume)?;
@@ -67,14 +73,16 @@ pub(crate) fn study(volume: &Volume) -> Result<()> {
     Ok(())
 }
 
+/// Whether a volume has substantial negative values, as a statistical map does. A CT scan does not
+/// count.
 fn is_signed(volume: &Volume) -> Result<bool> {
     let frame = volume.frame(0)?;
-    let has_both = summary(frame.field()).is_some_and(|all| all.min < -0.2 * all.max);
+    let has_both = summary(frame.field()).is_some_and(|values| values.min < -0.2 * values.max);
     Ok(has_both && !levels::is_ct(frame.field()))
 }
 
-/// A layer that shows a source well, by itself or over others.
-pub(super) fn layer_of(figure: &Figure, source: &str, is_overlay: bool) -> Result<Value> {
+/// Returns a layer for a source, with a colour map and a threshold that suit its values.
+fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
     let mut layer = map! { data: source };
     let Some(volume) = figure.volume(source)? else { return Ok(Value::Map(layer)) };
     if matches!(volume.support, Support::Mesh(_) | Support::Tracts(_)) {
@@ -82,36 +90,57 @@ pub(super) fn layer_of(figure: &Figure, source: &str, is_overlay: bool) -> Resul
     }
     let frame = volume.frame(0)?;
     let is_pet = [source, &volume.name].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
-    layer.extend(match (is_overlay, is_signed(&volume)?) {
-        (true, _) if volume.holds_labels || frame.is_color() => map! { opacity: 0.6, hide_zero: true },
-        (false, _) if volume.holds_labels || frame.is_color() => Map::new(),
-        (false, true) => map! { colormap: "cold_hot" },
-        (false, false) if is_pet => map! { colormap: "inferno" },
-        (false, false) => Map::new(),
-        (true, true) => map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true },
-        (true, false) => {
-            let is_map = levels::threshold(frame.field(), Sides::Both).1 != ThresholdReason::Brightest;
-            match is_map {
-                true => map! { colormap: "fire", threshold: "auto", hide_zero: true },
-                false => map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 },
+    let is_signed = is_signed(&volume)?;
+    let has_colors = volume.holds_labels || frame.is_color();
+    layer.extend(match (role, is_signed) {
+        (LayerRole::Base, _) if has_colors => Map::new(),
+        (LayerRole::Base, true) => map! { colormap: "cold_hot" },
+        (LayerRole::Base, false) if is_pet => map! { colormap: "inferno" },
+        (LayerRole::Base, false) => Map::new(),
+        (LayerRole::Overlay, _) if has_colors => map! { opacity: 0.6, hide_zero: true },
+        (LayerRole::Overlay, true) => {
+            map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true }
+        }
+        (LayerRole::Overlay, false) => {
+            let (_, reason) = levels::threshold(frame.field(), Sides::Both);
+            if reason == ThresholdReason::Brightest {
+                map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 }
+            } else {
+                map! { colormap: "fire", threshold: "auto", hide_zero: true }
             }
         }
     });
     Ok(Value::Map(layer))
 }
 
-/// The source that holds a file, which is added if there is none.
+/// Whether a source that is laid over a view should colour the view's mesh, as a volume should in a
+/// viewport whose first layer is a mesh.
+fn paints_mesh(figure: &Figure, view: &str, source: &str) -> Result<bool> {
+    let view = figure.object(view)?;
+    let typed = view.parse(&figure.inputs)?;
+    let Some(base) = typed.content.layers().and_then(<[_]>::first) else { return Ok(false) };
+    Ok(view.is_viewport()
+        && figure
+            .volume(source)
+            .is_ok_and(|volume| volume.is_some_and(|volume| volume.has_voxels()))
+        && figure
+            .volume(&base.data.0)?
+            .is_some_and(|volume| matches!(volume.support, Support::Mesh(_))))
+}
+
+/// Returns the name of the source that holds a file, and adds the source if there is none.
+/// `written` is the path as the script should have it.
 pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> String {
     if let Some(name) = figure.sources_of(path).next() {
         return name.clone();
     }
     // The name should suit the next subject too, as the last part of a BIDS name does.
     let stem = file_stem(path);
-    let suffix = stem.rsplit('_').next().filter(|_| stem.starts_with("sub-"));
+    let suffix = if stem.starts_with("sub-") { stem.rsplit('_').next() } else { None };
     let name = figure.free_name(suffix.unwrap_or(&stem));
     let declared = match figure.library.volume(path, &ReadOptions::default()) {
-        Ok(own) if own.tracts().is_some() => Declared::Tractogram,
-        Ok(own) if !own.has_voxels() => Declared::Mesh,
+        Ok(volume) if volume.tracts().is_some() => Declared::Tractogram,
+        Ok(volume) if !volume.has_voxels() => Declared::Mesh,
         _ => Declared::Volume,
     };
     let source =
@@ -120,7 +149,7 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     name
 }
 
-/// Something to show: a source that the figure has, or a file that has been read.
+/// Data to show: a source that the figure has, or a file that has been read.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum DroppedData {
     Source(String),
@@ -130,7 +159,8 @@ pub(crate) enum DroppedData {
 }
 
 impl DroppedData {
-    /// From a shape, a type, a voxel size and an offset as they are typed. One size serves all three axes.
+    /// Describes a headerless file by its shape, data type, voxel size and byte offset, as the user
+    /// typed them. A single voxel size serves all three axes.
     pub fn raw(path: PathBuf, [shape, data_type, size, offset]: &[String; 4]) -> Result<Self> {
         let numbers = |text: &str| -> Vec<Value> {
             text.split([' ', ',', 'x', '×'])
@@ -141,21 +171,25 @@ impl DroppedData {
         let mut options =
             map! { shape: Value::List(numbers(shape)), data_type: data_type.trim().to_lowercase() };
         let size = numbers(size);
-        let size = if let [one] = &size[..] { vec![one.clone(); 3] } else { size };
-        options.extend((!size.is_empty()).then(|| ("voxel_size".into(), Value::List(size))));
-        options.extend(numbers(offset).pop().map(|bytes| ("offset".into(), bytes)));
+        let size = if let [side] = &size[..] { vec![side.clone(); 3] } else { size };
+        if !size.is_empty() {
+            options.insert("voxel_size".into(), Value::List(size));
+        }
+        if let Some(bytes) = numbers(offset).pop() {
+            options.insert("offset".into(), bytes);
+        }
         SourceOptions::from_map(&options)?;
         Ok(Self::Raw(path, options))
     }
 
-    /// Its volume, which is read if it has not been; `None` for a source with no file.
+    /// Returns the data's volume, and reads it if need be. `None` means a source with no file.
     pub fn volume(&self, figure: &Figure) -> Result<Option<Arc<Volume>>> {
-        let (path, reading) = match self {
+        let (path, read_options) = match self {
             Self::Source(name) => return figure.volume(name),
             Self::File(path) => (path, ReadOptions::default()),
             Self::Raw(path, options) => (path, SourceOptions::from_map(options)?.reading()?),
         };
-        figure.library.volume(path, &reading).map(Some)
+        figure.library.volume(path, &read_options).map(Some)
     }
 }
 
@@ -165,19 +199,20 @@ impl Workbench {
         written_path(path, self.path.as_ref().map(|_| &*self.draft.figure.folder))
     }
 
-    /// Makes an edit with the names of some materials, adding those that are files as sources.
+    /// Makes an edit that is given the source name of each of `data`. Files are added as sources
+    /// first.
     fn edit_with<T>(
         &mut self,
-        materials: &[DroppedData],
+        data: &[DroppedData],
         change: impl FnOnce(&mut Figure, &[String]) -> Result<T>,
     ) -> Option<T> {
-        let written = |material: &DroppedData| match material {
+        let written = |dropped: &DroppedData| match dropped {
             DroppedData::Source(name) => Ok(name.clone()),
             DroppedData::File(path) | DroppedData::Raw(path, _) => self.written_path(path),
         };
-        let written: Result<Vec<String>> = materials.iter().map(written).collect();
+        let written: Result<Vec<String>> = data.iter().map(written).collect();
         self.edit(|figure| {
-            let name = |(material, written): (&DroppedData, String)| match material {
+            let name = |(dropped, written): (&DroppedData, String)| match dropped {
                 DroppedData::Source(_) => written,
                 DroppedData::File(path) => source_for(figure, path, written),
                 DroppedData::Raw(path, options) => {
@@ -186,31 +221,32 @@ impl Workbench {
                     name
                 }
             };
-            let names: Vec<String> = materials.iter().zip(written?).map(name).collect();
+            let names: Vec<String> = data.iter().zip(written?).map(name).collect();
             change(figure, &names)
         })
     }
 
-    /// Adds views, under all that is on the page, of the first material with the rest over it.
-    pub fn add_views(&mut self, materials: &[DroppedData], views: Views) {
+    /// Adds views under everything on the page, and selects them. They show the first of `data`
+    /// with the rest laid over it, and get a colour bar if the top layer has a colour map.
+    pub fn add_views(&mut self, data: &[DroppedData], views: Views) {
         let layout = self.fresh_layout();
         let bottom = layout.values().map(|placed| placed.bounds().max.y).reduce(f64::max);
-        let added = self.edit_with(materials, |figure, names| {
-            let layer = |(index, name): (usize, &String)| layer_of(figure, name, index > 0);
+        let added = self.edit_with(data, |figure, names| {
+            let layer = |(index, name): (usize, &String)| layer_of(figure, name, if index == 0 { LayerRole::Base } else { LayerRole::Overlay });
             let layers: Vec<Value> = names.iter().enumerate().map(layer).collect::<Result<_>>()?;
             let top = bottom.unwrap_or(0.0).ceil() + HEADROOM_MM;
             let is_blank = figure.objects.is_empty();
             if is_blank && !figure.page.contains_key("background") {
                 figure.set_page(map! { background: "black" })?;
             }
-            let ids = add_block(figure, &names[0], layers.clone(), views, top)?;
+            let ids = add_block(figure, &names[0], &layers, views, top)?;
             let bottom = figure.bounds(&ids[ids.len() - 1])?.max.y + MARGIN_MM;
             if is_blank && !figure.page.contains_key("height") {
                 figure.set_page(map! { height: bottom.ceil() })?;
             }
             grow_page(figure, bottom)?;
             if views != Views::Glyphs
-                && matches!(layers.last(), Some(Value::Map(top)) if top.contains_key("colormap"))
+                && matches!(layers.last(), Some(Value::Map(layer)) if layer.contains_key("colormap"))
             {
                 let of = Value::List(ids.iter().cloned().map(Value::Text).collect());
                 let height = ((bottom - top) * 0.65).clamp(12.0, 44.0).round();
@@ -218,32 +254,20 @@ impl Workbench {
             }
             Ok(ids)
         });
-        added.into_iter().for_each(|ids| self.select(ids));
+        if let Some(ids) = added {
+            self.select(ids);
+        }
     }
 
-    /// Lays materials over some views.
-    pub fn overlay(&mut self, materials: &[DroppedData], views: &[String]) {
-        self.edit_with(materials, |figure, names| {
+    /// Adds each of `data` as a top layer of some views.
+    pub fn overlay(&mut self, data: &[DroppedData], views: &[String]) {
+        self.edit_with(data, |figure, names| {
             for (id, name) in views.iter().flat_map(|id| names.iter().map(move |name| (id, name))) {
-                let mut layer = layer_of(figure, name, true)?;
-                // Over a mesh, a volume is meant to colour it.
-                let base = figure
-                    .object(id)?
-                    .parse(&figure.inputs)?
-                    .content
-                    .layers()
-                    .and_then(|all| Some(all.first()?.data.0.clone()));
-                let has_voxels = |name: &str| {
-                    figure.volume(name).is_ok_and(|own| own.is_some_and(|own| own.has_voxels()))
-                };
-                if let (Value::Map(own), Some(base)) = (&mut layer, base)
-                    && figure.object(id)?.is_viewport()
-                    && has_voxels(name)
-                    && figure
-                        .volume(&base)?
-                        .is_some_and(|own| matches!(own.support, Support::Mesh(_)))
+                let mut layer = layer_of(figure, name, LayerRole::Overlay)?;
+                if paints_mesh(figure, id, name)?
+                    && let Value::Map(properties) = &mut layer
                 {
-                    own.insert("style".into(), "paint".into());
+                    properties.insert("style".into(), "paint".into());
                 }
                 figure.add_layer(id, layer)?;
             }
@@ -252,25 +276,25 @@ impl Workbench {
     }
 
     /// Takes data that was dropped at a place on the screen: over a view, or as three new views.
-    pub fn drop_data(&mut self, materials: &[DroppedData], on_screen: Option<DVec2>) {
+    pub fn drop_data(&mut self, data: &[DroppedData], on_screen: Option<DVec2>) {
         self.fresh_layout();
         match on_screen.and_then(|at| self.view_at(self.camera.on_page(at))) {
-            Some((view, _)) => self.overlay(materials, &self.companions(view)),
-            None => self.add_views(materials, Views::Three),
+            Some((view, _)) => self.overlay(data, &self.companions(view)),
+            None => self.add_views(data, Views::Three),
         }
     }
 
-    /// Adds a picture with its middle at a place on the screen, or on the page's.
+    /// Adds a picture with its middle at a screen position, or with `None` in the middle of the
+    /// page.
     pub fn add_picture(&mut self, path: &Path, on_screen: Option<DVec2>) {
         let page = self.camera.page();
-        let (center, path) = (
-            on_screen.map_or(page.center(), |at| self.camera.on_page(at)),
-            self.written_path(path),
-        );
+        let center = on_screen.map_or(page.center(), |at| self.camera.on_page(at));
+        let path = self.written_path(path);
         let added = self.edit(|figure| {
             let id = add(figure, "picture", map! { path: path? })?;
             let natural = figure.bounds(&id)?.size();
-            let size = natural
+            // The picture covers at most 60% of the page each way, but is at least 10 mm long.
+let size = natural
                 * (page.size() * 0.6 / natural)
                     .min_element()
                     .min(1.0)
@@ -280,7 +304,9 @@ impl Workbench {
                 .set_all(&id, map! { x: rounded_length(corner.x), y: rounded_length(corner.y), width: rounded_length(size.x) })?;
             Ok(vec![id])
         });
-        added.into_iter().for_each(|ids| self.select(ids));
+        if let Some(ids) = added {
+            self.select(ids);
+        }
     }
 
     /// Removes a source or an input that nothing uses.
@@ -294,7 +320,7 @@ impl Workbench {
             if let Some((user, _)) = figure
                 .sources
                 .iter()
-                .find(|(_, own)| own.names_used().iter().any(|own| own == name))
+                .find(|(_, source)| source.names_used().iter().any(|used| used == name))
             {
                 bail!("`{name}` is still used by `{user}`");
             }
@@ -304,128 +330,4 @@ impl Workbench {
             figure.check_bindings()
         });
     }
-}
-
-/// Adds linked views across the page from `top` down, and returns their ids.
-fn add_block(
-    figure: &mut Figure,
-    base: &str,
-    layers: Vec<Value>,
-    views: Views,
-    top: f64,
-) -> Result<Vec<String>> {
-    let room = (figure.typed_page()?.width - MARGIN_MM - KEY_ROOM_MM).max(10.0);
-    let has_overlay = layers.len() > 1;
-    let cell = |plane: &str, columns: usize| {
-        let width = (room / columns as f64 * 10.0).floor() / 10.0;
-        DVec2::new(width, (width * if plane == "axial" { 12.5 } else { 10.5 }).round() / 10.0)
-    };
-    let in_run = |plane: &str, index: usize, columns: usize, mut own: Map| {
-        own.extend(map! { plane: plane, orientation: if index == 0 { "sides" } else { "none" }, label_size: 6 });
-        (own, cell(plane, columns))
-    };
-    let apart = map! { track: false, crosshair: false, same_scale: true };
-    let peak = if has_overlay { Value::from("peak") } else { Value::from(["57%", "58%", "47%"]) };
-    let views = if figure.volume(base)?.is_some_and(|own| !own.has_voxels()) {
-        Views::Viewport
-    } else if figure.volume(base)?.is_some_and(|own| own.format == ssp::FORMAT) {
-        Views::Surfaces
-    } else {
-        views
-    };
-    let (members, columns, link): (Vec<(Map, DVec2)>, usize, Option<Map>) = match views {
-        Views::One(plane) => {
-            let at = if has_overlay { "peak" } else { "center" };
-            (vec![(map! { plane: plane, at: at }, cell(plane, 3))], 1, None)
-        }
-        Views::Glyphs => {
-            (vec![(map! { plane: "axial" }, DVec2::new(0.6, 0.7) * room.round())], 1, None)
-        }
-        Views::Viewport => (vec![(Map::new(), DVec2::new(0.5, 0.42) * room.round())], 1, None),
-        Views::Three | Views::Projections => {
-            let view = |(plane, share): (&str, f64)| {
-                (
-                    map! { plane: plane, orientation: "sides" },
-                    (DVec2::new(share, 0.35) * (room - 2.0 * VIEW_GAP_MM)).round(),
-                )
-            };
-            let three = [("sagittal", 0.38), ("coronal", 0.31), ("axial", 0.31)].map(view);
-            (three.into(), 3, Some(map! { at: peak, same_scale: true, gap: 2 }))
-        }
-        Views::Surfaces => {
-            let sides = [
-                "right_lateral",
-                "left_lateral",
-                "right_medial",
-                "left_medial",
-                "anterior",
-                "posterior",
-                "superior",
-                "inferior",
-            ];
-            let all =
-                sides.map(|side| (map! { view: side, orientation: "sides" }, cell("coronal", 4)));
-            (all.into(), 4, Some(map! { at: peak, same_scale: true, gap: 2 }))
-        }
-        Views::Run(plane) => {
-            let at = |index: usize| format!("{}%", 24 + 6 * index);
-            let run =
-                (0..SLICES_IN_RUN).map(|index| in_run(plane, index, 6, map! { at: at(index) }));
-            (run.collect(), 6, Some(apart))
-        }
-        Views::Every(plane) => {
-            // A warped volume's slices are flat only in its own space.
-            let is_warped = !figure.chain(base)?.is_affine();
-            let volume = if is_warped { figure.unplaced(base)? } else { figure.volume(base)? };
-            let Some(volume) = volume else { bail!("`{base}` has no file") };
-            let space = if is_warped { Value::from(base) } else { Value::None };
-            let count =
-                volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
-            if count > MAX_SLICES {
-                bail!(
-                    "{} has {count} slices, and at most {MAX_SLICES} are added at once",
-                    volume.name
-                );
-            }
-            let columns = ((count as f64).sqrt().ceil() as usize).clamp(3, 12);
-            let all = (0..count).map(|index| {
-                in_run(plane, index, columns, map! { index: index as f64, space: space.clone() })
-            });
-            (all.collect(), columns, Some(apart))
-        }
-    };
-    let kind = match views {
-        Views::Projections => "projection",
-        Views::Surfaces => "surface_projection",
-        Views::Viewport => "viewport",
-        Views::Glyphs => "glyph_field",
-        _ => "slice",
-    };
-    let gap = if matches!(views, Views::Three | Views::Projections) { VIEW_GAP_MM } else { 0.0 };
-    let (mut ids, mut corner) = (Vec::new(), DVec2::new(MARGIN_MM, top));
-    for (index, (mut properties, size)) in members.into_iter().enumerate() {
-        properties.extend(map! {
-            layers: Value::List(layers.clone()),
-            x: length(corner.x), y: length(corner.y), width: size.x, height: size.y,
-        });
-        properties.extend((views != Views::Viewport).then(|| ("crop".into(), "tight".into())));
-        if let (Views::Glyphs, Some((Value::Map(top), under))) = (views, layers.split_last()) {
-            properties.extend(map! { data: top["data"].clone(), layers: if under.is_empty() { Value::None } else { Value::List(under.to_vec()) } });
-        }
-        ids.push(add(figure, kind, properties)?);
-        let ends_row = (index + 1) % columns == 0;
-        corner = if ends_row {
-            DVec2::new(MARGIN_MM, corner.y + size.y)
-        } else {
-            corner + DVec2::X * (size.x + gap)
-        };
-    }
-    if let Some(properties) = link {
-        figure.link(
-            Object::new(ObjectKind::named("link")?, figure.free_id("link"), None),
-            &ids,
-            properties,
-        )?;
-    }
-    Ok(ids)
 }

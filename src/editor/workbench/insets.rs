@@ -12,69 +12,75 @@ use crate::document::{Figure, length};
 use crate::property::{Record, Value, map};
 use crate::render::Layout;
 
+/// The space between a new inset and its neighbours.
 const GAP_MM: f64 = 3.0;
 
-/// Adds an inset with a slice's layers and glyphs: beside it if there is room, and else under all that is on the page.
+/// Adds an inset with the layers of its parent view, and returns its id. It goes beside the parent
+/// if there is room, and otherwise under everything on the page.
 pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> Result<String> {
-    let (own, bounds) = (figure.object(parent)?, figure.bounds(parent)?);
-    let kind = own.kind.name();
-    let mut properties = own.properties.clone();
-    properties.retain(|name, _| {
-        matches!(name.as_str(), "layers" | "space")
-            || own.kind.own.find(name).is_some()
-                && Slice::TABLE.find(name).is_none()
-                && ViewOptions::TABLE.find(name).is_none()
-    });
+    let view = figure.object(parent)?;
+    let bounds = figure.bounds(parent)?;
+    let kind = view.kind;
+    // The inset copies what its kind adds to a slice, such as a glyph field's options.
+    let is_added_by_kind = |name: &str| {
+        kind.own.find(name).is_some()
+            && Slice::TABLE.find(name).is_none()
+            && ViewOptions::TABLE.find(name).is_none()
+    };
+    let mut properties = view.properties.clone();
+    properties
+        .retain(|name, _| matches!(name.as_str(), "layers" | "space") || is_added_by_kind(name));
     let others = || layout.values().map(|placed| placed.bounds());
     let right = others()
-        .filter(|own| own.min.y < bounds.max.y && own.max.y > bounds.min.y)
-        .fold(bounds.max.x, |max, own| max.max(own.max.x));
+        .filter(|other| other.min.y < bounds.max.y && other.max.y > bounds.min.y)
+        .fold(bounds.max.x, |right, other| right.max(other.max.x));
     let side = bounds.size().min_element().round().max(10.0);
-    let corner = match right + GAP_MM + side <= figure.typed_page()?.width {
-        true => DVec2::new(right + GAP_MM, bounds.min.y),
-        false => DVec2::new(
-            bounds.min.x,
-            others().fold(bounds.max.y, |max, own| max.max(own.max.y)) + GAP_MM,
-        ),
+    let corner = if right + GAP_MM + side <= figure.typed_page()?.width {
+        DVec2::new(right + GAP_MM, bounds.min.y)
+    } else {
+        let bottom = others().fold(bounds.max.y, |bottom, other| bottom.max(other.max.y));
+        DVec2::new(bounds.min.x, bottom + GAP_MM)
     };
     properties.extend(map! { inset_of: parent, labels: false, x: rounded_length(corner.x), y: rounded_length(corner.y), width: side, height: side });
     grow_page(figure, corner.y + side + GAP_MM)?;
-    add(figure, kind, properties)
+    add(figure, kind.name(), properties)
 }
 
 impl Workbench {
-    /// The selected inset whose frame on its parent is round a place on the page.
+    /// The id of the selected inset whose frame on its parent contains a point on the page.
     pub(super) fn inset_at(&self, on_page: DVec2) -> Option<String> {
-        let is_held = |id: &&String| {
+        let is_under_pointer = |id: &&String| {
             let is_inside = || {
-                let own = self.layout.get(*id)?.view.as_ref()?;
-                let world = self.layout.get(own.inset_of.as_ref()?)?.world_at(on_page)?;
-                Some(own.seen().contains(own.plane.flatten(world)))
+                let inset = self.layout.get(*id)?.view.as_ref()?;
+                let world = self.layout.get(inset.inset_of.as_ref()?)?.world_at(on_page)?;
+                Some(inset.seen().contains(inset.plane.flatten(world)))
             };
             is_inside() == Some(true) && !self.is_locked(id)
         };
-        self.selection.iter().find(is_held).cloned()
+        self.selection.iter().find(is_under_pointer).cloned()
     }
 
+    /// Previews moving an inset's frame by a drag between two points on the page. `None` means that
+    /// the drag has no effect.
     pub(super) fn follow_inset(
         &mut self,
         id: &str,
         layout: &Layout,
         ends: [DVec2; 2],
     ) -> Option<()> {
-        let own = layout[id].view.as_ref()?;
-        let parent = layout.get(own.inset_of.as_ref()?)?;
-        let steps = 10_f64.powi(own.layers[0].coordinate_decimals() as i32);
+        let inset = layout[id].view.as_ref()?;
+        let parent = layout.get(inset.inset_of.as_ref()?)?;
+        let steps = 10_f64.powi(inset.layers[0].coordinate_decimals() as i32);
         let moved = parent.world_at(ends[1])? - parent.world_at(ends[0])?;
-        self.preview(|figure| match own.properties.crop {
+        self.preview(|figure| match inset.properties.crop {
             Crop::Given(crop) => {
                 let [min, max] = [crop.min, crop.max]
-                    .map(|corner| corner + (own.plane.flatten(moved) * steps).round() / steps);
+                    .map(|corner| corner + (inset.plane.flatten(moved) * steps).round() / steps);
                 figure.through_inputs(|figure| {
                     figure.set(id, "crop", Value::from([min.x, max.x, min.y, max.y].map(length)))
                 })
             }
-            _ => go_to(figure, id, ((own.point + moved) * steps).round() / steps),
+            _ => go_to(figure, id, ((inset.point + moved) * steps).round() / steps),
         });
         Some(())
     }

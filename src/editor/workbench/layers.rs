@@ -12,23 +12,34 @@ use crate::document::source::Declared;
 use crate::property::Value;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 
+/// The number of bars in a histogram.
 pub(crate) const BINS: usize = 96;
 
-/// The values of a layer, and its levels among them.
+/// Whether a layer is at the bottom of its view, or lies over others.
+#[derive(Clone, Copy)]
+pub(super) enum LayerRole {
+    Base,
+    Overlay,
+}
+
+/// The distribution of a layer's values, with the layer's range and threshold.
 #[derive(Clone, Debug)]
 pub(crate) struct Histogram {
-    /// The values at the two ends, which depend on the data alone.
+    /// The values at the two ends of the axis. They depend on the data, not on the layer's levels.
     pub domain: [f32; 2],
-    /// Of the voxels that are not zero, on a logarithmic scale from 0 to 1.
+    /// The height of each bar from 0 to 1, on a logarithmic scale. Voxels that are zero are not
+    /// counted.
     pub heights: [f32; BINS],
     pub scale: ColorScale,
-    /// The transfer function of a translucent volume.
+    /// The transfer function of a translucent volume, as pairs of a value and an opacity.
     pub knots: Option<Vec<[f32; 2]>>,
-    /// That of what is in the layer's probe, and whether this is such a one.
+    /// The histogram of the volume that is shown inside the layer's probe, if it has one.
     pub probe: Option<Box<Self>>,
+    /// Whether this histogram belongs to a probe rather than to the layer itself.
     pub is_probe: bool,
 }
 
+/// A level that can be dragged on a histogram: one end of the range, or the threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LevelHandle {
     Low,
@@ -37,27 +48,34 @@ pub(crate) enum LevelHandle {
 }
 
 impl Histogram {
-    /// `None` if the layer is left out or has no scale of amounts. This reads all its voxels once.
+    /// Computes the histogram of a view's layer, which reads all its voxels once. `None` means that
+    /// the layer is not shown or does not hold scalar values.
     pub fn of(figure: &Figure, view: &str, index: usize) -> Option<Self> {
         let mut resolver = Resolver::new(figure).ok()?;
         let layer = resolver.layer(view, index).ok()??;
         let has_probe = resolver.is_viewport(view) && layer.properties.render3d.probe.is_some();
-        let scene = has_probe.then(|| resolver.scene(view).ok()?).flatten();
-        let probe = scene.and_then(|own| Self::of_layer(&own.probe.as_ref()?.inside));
+        let scene = if has_probe { resolver.scene(view).ok().flatten() } else { None };
+        let probe = scene.and_then(|scene| Self::of_layer(&scene.probe.as_ref()?.inside));
         Some(Self {
-            probe: probe.map(|own| Self { is_probe: true, ..own }.into()),
+            probe: probe.map(|histogram| Self { is_probe: true, ..histogram }.into()),
             ..Self::of_layer(&layer)?
         })
     }
 
     fn of_layer(layer: &ResolvedLayer) -> Option<Self> {
-        let (field, sides) = (layer.masked(0), layer.scale.range_sides());
-        let all = summary(&field).filter(|_| layer.value_kind == ValueKind::Scalar)?;
+        let field = layer.masked(0);
+        let sides = layer.scale.range_sides();
+        let values = summary(&field)?;
+        if layer.value_kind != ValueKind::Scalar {
+            return None;
+        }
         let (domain, heights) = field.derived.get(("bins", sides), || {
             // A few wild voxels must not squeeze the rest into one bin.
             let [low, high] = levels::window(&field);
-            let [min, max] =
-                [all.min.max(low - 2.0 * (high - low)), all.max.min(high + 2.0 * (high - low))];
+            let [min, max] = [
+                values.min.max(low - 2.0 * (high - low)),
+                values.max.min(high + 2.0 * (high - low)),
+            ];
             let [min, max] =
                 if sides == Sides::Both { [0.0, max.max(-min)] } else { [min.min(low), max] };
             let domain = [min, if max > min { max } else { min + 1.0 }];
@@ -78,12 +96,13 @@ impl Histogram {
         })
     }
 
-    /// The path of a property of its layer, or of that one's probe.
+    /// The path of the property `name` of the layer at `index`, or of its probe for a probe's
+    /// histogram.
     fn path(&self, index: usize, name: &str) -> String {
         format!("layers[{index}].{}{name}", if self.is_probe { "probe." } else { "" })
     }
 
-    /// `None` for the threshold of a layer that has none.
+    /// The value at which a level stands, or `None` for the threshold of a layer that has none.
     pub fn level(&self, level: LevelHandle) -> Option<f32> {
         match level {
             LevelHandle::Low => Some(self.scale.range[0]),
@@ -96,41 +115,45 @@ impl Histogram {
 }
 
 impl Workbench {
-    /// The values to pick from, for a property of a layer whose source decides them.
+    /// The values to offer for a layer's property whose choices depend on the layer's source, or
+    /// `None` for any other property.
     pub fn layer_choices(&self, slot: &PropertySlot) -> Option<Vec<String>> {
-        let (
-            Owner::Objects(ids),
-            Some((layer, name @ ("style" | "color_by" | "bundles" | "hidden_bundles"))),
-        ) = (&slot.owner, slot.path.split_once('.'))
-        else {
+        let Owner::Objects(ids) = &slot.owner else { return None };
+        let (layer, name) = slot.path.split_once('.')?;
+        if !matches!(name, "style" | "color_by" | "bundles" | "hidden_bundles") {
             return None;
-        };
+        }
         let data = self.shown.get(ids.first()?, &format!("{layer}.data")).ok()?;
-        let shown = self
+        let streamlines = self
             .layout
             .get(&ids[0])?
             .tract_layers()
-            .find(|own| Some(&*own.properties.data.0) == data.as_text())
-            .and_then(|own| own.tracts.as_ref());
-        let words = |all: &[&str]| all.iter().map(|&own| own.to_owned()).collect::<Vec<_>>();
-        Some(match (name, shown) {
+            .find(|layer| Some(&*layer.properties.data.0) == data.as_text())
+            .and_then(|layer| layer.tracts.as_ref());
+        let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
+        Some(match (name, streamlines) {
             ("style", Some(_)) => words(&["lines", "tubes"]),
             ("style", None)
                 if self.shown.sources.get(data.as_text()?)?.declared != Declared::Tractogram =>
             {
                 words(&["auto", "surface", "translucent", "max", "slices", "paint"])
             }
-            ("color_by", Some(own)) => [words(&["auto"]), own.tracts.about.colorings()].concat(),
+            ("color_by", Some(streamlines)) => {
+                [words(&["auto"]), streamlines.tracts.about.colorings()].concat()
+            }
             ("color_by", None)
                 if self.shown.sources.get(data.as_text()?)?.declared == Declared::Volume =>
             {
                 [words(&["auto"]), words(&GlyphColoring::NAMES)].concat()
             }
-            (_, own) => [words(&["none"]), own?.bundles.names.values().cloned().collect()].concat(),
+            (_, streamlines) => {
+                [words(&["none"]), streamlines?.bundles.names.values().cloned().collect()].concat()
+            }
         })
     }
 
-    /// Shows a level of a layer of the selected views at a value. The ends of the range never cross.
+    /// Previews a new value for one level of the layer at `index` in the selected views. The ends
+    /// of the range never cross.
     pub fn preview_level(
         &mut self,
         index: usize,
@@ -139,7 +162,8 @@ impl Workbench {
         value: f64,
     ) {
         let span = f64::from(histogram.domain[1] - histogram.domain[0]);
-        let ([low, high], views) = (histogram.scale.range.map(f64::from), self.selected_views());
+        let [low, high] = histogram.scale.range.map(f64::from);
+        let views = self.selected_views();
         let is_two_sided = histogram.scale.visibility.sides == Sides::Both;
         let value = match level {
             LevelHandle::Low => value.min(high - span / 50.0),
@@ -168,15 +192,15 @@ impl Workbench {
         });
     }
 
-    /// Shows a layer of the selected viewports with a transfer function.
+    /// Previews a transfer function for the layer at `index` in the selected viewports.
     pub fn preview_transfer(&mut self, index: usize, histogram: &Histogram, knots: &[[f32; 2]]) {
-        let (span, views) =
-            (f64::from(histogram.domain[1] - histogram.domain[0]), self.selected_views());
-        let knot = |&[at, share]: &[f32; 2]| {
-            Value::List(vec![round_level(at.into(), span), round_level(share.into(), 0.1)])
+        let span = f64::from(histogram.domain[1] - histogram.domain[0]);
+        let views = self.selected_views();
+        let knot = |&[value, opacity]: &[f32; 2]| {
+            Value::List(vec![round_level(value.into(), span), round_level(opacity.into(), 0.1)])
         };
-        let (path, knots) =
-            (histogram.path(index, "transfer"), Value::List(knots.iter().map(knot).collect()));
+        let path = histogram.path(index, "transfer");
+        let knots = Value::List(knots.iter().map(knot).collect());
         self.preview(|figure| {
             figure.through_inputs(|figure| {
                 views.iter().try_for_each(|id| figure.set(id, &path, knots.clone()))
@@ -184,8 +208,8 @@ impl Workbench {
         });
     }
 
-    /// Moves a layer of the selected views to another place in their lists, or removes it.
-    /// A colour bar or readout that names a layer by its number keeps to that layer.
+    /// Moves a layer of the selected views to another index, or with `None` removes it. A colour
+    /// bar or readout that names a layer by its index keeps to that layer.
     pub fn move_layer(&mut self, from: usize, to: Option<usize>) {
         let views = self.selected_views();
         self.edit(|figure| {
@@ -198,12 +222,19 @@ impl Workbench {
                 else {
                     continue;
                 };
+                // Apply the same move to a list of indices, to see where the named layer ends up.
                 let mut order: Vec<usize> =
                     (0..=from.max(to.unwrap_or(0)).max(index as usize)).collect();
                 order.remove(from);
-                to.into_iter().for_each(|to| order.insert(to, from));
-                let now = order.iter().position(|&old| old == index as usize);
-                figure.set(&id, "layer", now.map_or(Value::None, |index| (index as f64).into()))?;
+                if let Some(to) = to {
+                    order.insert(to, from);
+                }
+                let new_index = order.iter().position(|&old| old == index as usize);
+                figure.set(
+                    &id,
+                    "layer",
+                    new_index.map_or(Value::None, |index| (index as f64).into()),
+                )?;
             }
             Ok(())
         });

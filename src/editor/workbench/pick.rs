@@ -9,10 +9,10 @@ use crate::property::Value;
 use crate::render::PlacedObject;
 use crate::space::Rect;
 
-/// How near the pointer must come to something thin.
+/// How near the pointer must come to something thin to hit it, in screen pixels.
 pub(super) const REACH_PX: f64 = 5.0;
 
-/// An object's id, and then those of the groups round it from the inside out.
+/// Returns an object's id, followed by the ids of the groups round it from the inside out.
 pub(super) fn ancestry(figure: &Figure, id: &str) -> Vec<String> {
     let parent = |id: &String| figure.parent(id).map(|group| group.id.clone());
     std::iter::successors(Some(id.to_owned()), parent).collect()
@@ -27,7 +27,8 @@ impl Workbench {
         self.selection.iter().any(|selected| selected == id)
     }
 
-    /// Selects objects. Those inside a selected group are left to it.
+    /// Replaces the selection. Unknown ids are left out, and so are members of a group that is
+    /// itself selected.
     pub fn select(&mut self, ids: Vec<String>) {
         let is_outermost = |id: &&String| {
             self.shown.lookup(id).is_some()
@@ -40,11 +41,14 @@ impl Workbench {
     pub fn toggle_selected(&mut self, id: &str) {
         let mut ids = self.selection.clone();
         ids.retain(|selected| selected != id);
-        ids.extend((!self.is_selected(id)).then(|| id.to_owned()));
+        if !self.is_selected(id) {
+            ids.push(id.to_owned());
+        }
         self.select(ids);
     }
 
-    /// Whether an object's own flag has this value.
+    /// Whether the flag `name` is written on the object itself with the value `flag`. A default
+    /// does not count.
     pub fn has_flag(&self, id: &str, name: &str, flag: bool) -> bool {
         let written = self.shown.lookup(id).and_then(|object| object.properties.get(name));
         let kind = crate::property::PropertyType::Flag;
@@ -53,38 +57,41 @@ impl Workbench {
         })
     }
 
+    /// Whether an object or any group round it is locked.
     pub fn is_locked(&self, id: &str) -> bool {
         ancestry(&self.shown, id).iter().any(|id| self.has_flag(id, "locked", true))
     }
 
-    /// The selected objects that can be moved, from the bottom up.
+    /// The ids of the selected objects that are not locked, from the bottom of the stack up.
     pub(super) fn movable(&self) -> Vec<String> {
         let ids =
             self.shown.objects.keys().filter(|id| self.is_selected(id) && !self.is_locked(id));
         ids.cloned().collect()
     }
 
-    /// The selected objects and all that are in the selected groups, from the bottom up.
+    /// The ids of the selected objects and of everything in the selected groups, from the bottom of
+    /// the stack up.
     pub(super) fn selected_family(&self) -> Vec<String> {
         let selected = self.shown.objects.values().filter(|object| self.is_selected(&object.id));
         selected.flat_map(|object| self.shown.family(object)).collect()
     }
 
+    /// The ids of the views that are selected or lie in a selected group.
     pub fn selected_views(&self) -> Vec<String> {
         let mut ids = self.selected_family();
         ids.retain(|id| self.shown.objects[id].is_view());
         ids
     }
 
-    /// The topmost object at a point, other than a group. The inside of an unfilled shape counts
-    /// only if nothing else is there.
+    /// The topmost unlocked object at a point on the page, other than a group. The inside of an
+    /// unfilled shape counts only if the shape is selected or nothing else is there.
     pub(super) fn object_at(&self, point: DVec2) -> Option<String> {
         let reach = REACH_PX / self.camera.pixels_per_mm();
         let mut hollow = None;
         for (id, placed) in self.layout.iter().rev() {
-            let at = placed.in_box(point);
+            let in_box = placed.in_box(point);
             let rect = placed.object_box.rect();
-            if !rect.grown(reach).contains(at) || self.is_locked(id) {
+            if !rect.grown(reach).contains(in_box) || self.is_locked(id) {
                 continue;
             }
             let Some(object) = self.shown.lookup(id).filter(|object| !object.is_group()) else {
@@ -92,11 +99,14 @@ impl Workbench {
             };
             let Ok(typed) = object.parse(&self.shown.inputs) else { continue };
             let half = rect.size() / 2.0;
-            let from_center = (at - rect.center()).abs();
+            let from_center = (in_box - rect.center()).abs();
+            // The depth is how far inside an outline the point lies, in millimetres. It is zero
+            // wherever the object has ink, and negative outside.
             let depth = match typed.content {
                 _ if object.has_ends() => {
-                    let (start, along) = (placed.object_box.origin, placed.object_box.size);
-                    if along.normalize_or_zero().perp_dot(at - start).abs() > reach {
+                    let start = placed.object_box.origin;
+                    let along = placed.object_box.size;
+                    if along.normalize_or_zero().perp_dot(in_box - start).abs() > reach {
                         continue;
                     }
                     0.0
@@ -108,26 +118,29 @@ impl Workbench {
                     let depth = (1.0 - (from_center / half).length()) * half.min_element();
                     if shape.pen.fill.is_some() { depth.min(0.0) } else { depth }
                 }
-                _ if object.is_view() && !rect.contains(at) => continue,
+                _ if object.is_view() && !rect.contains(in_box) => continue,
                 _ => 0.0,
             };
             if depth.abs() <= reach || (depth > 0.0 && self.is_selected(id)) {
                 return Some(id.clone());
             }
-            hollow = hollow.or((depth > 0.0).then(|| id.clone()));
+            if hollow.is_none() && depth > 0.0 {
+                hollow = Some(id.clone());
+            }
         }
         hollow
     }
 
-    /// What a click selects: the outermost group, unless the selection is already inside it.
+    /// The object that a click at a point on the page selects: the outermost group there that the
+    /// selection is not already inside, or else the object itself.
     pub fn clicked_at(&self, point: DVec2) -> Option<String> {
-        let family = ancestry(&self.shown, &self.object_at(point)?);
-        let entered: Vec<String> =
+        let chain = ancestry(&self.shown, &self.object_at(point)?);
+        let open_groups: Vec<String> =
             self.selection.iter().flat_map(|id| ancestry(&self.shown, id).split_off(1)).collect();
-        family.into_iter().rfind(|id| !entered.contains(id))
+        chain.into_iter().rfind(|id| !open_groups.contains(id))
     }
 
-    /// The topmost slice, projection or viewport at a point, locked or not.
+    /// The topmost view at a point on the page, locked or not.
     pub fn view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
         self.layout.iter().rev().find(|(id, placed)| {
             (placed.view.is_some() || placed.model.is_some())
@@ -136,7 +149,8 @@ impl Workbench {
         })
     }
 
-    /// The objects that a marquee touches, but not one that it lies wholly inside.
+    /// The unlocked top-level objects that a marquee touches, other than any that it lies wholly
+    /// inside.
     pub(super) fn objects_in(&self, area: Rect) -> Vec<String> {
         let is_touched = |id: &String| {
             self.layout.get(id).map(PlacedObject::bounds).is_some_and(|bounds| {
@@ -149,8 +163,8 @@ impl Workbench {
         ids
     }
 
-    /// The views that a change to one view's layers is meant for: the selected ones if it is one
-    /// of them, and otherwise those linked to it that show the same layers.
+    /// The views that a change to one view's layers applies to: the selected views if it is one of
+    /// them, and otherwise the views linked to it that show the same layers.
     pub fn companions(&self, view: &str) -> Vec<String> {
         let selected = self.selected_views();
         if selected.iter().any(|id| id == view) {
@@ -161,15 +175,16 @@ impl Workbench {
 
     /// The selected views, and those linked to them that show the same layers.
     pub fn linked_alike(&self) -> Vec<String> {
-        let mut all = indexmap::IndexSet::new();
+        let mut views = indexmap::IndexSet::new();
         for view in self.selected_views() {
-            if !all.contains(&view) {
-                all.extend(self.linked_like(&view));
+            if !views.contains(&view) {
+                views.extend(self.linked_like(&view));
             }
         }
-        all.into_iter().collect()
+        views.into_iter().collect()
     }
 
+    /// A view, and the views linked to it that show the same layers.
     fn linked_like(&self, view: &str) -> Vec<String> {
         let layers =
             |id: &str| self.shown.lookup(id).and_then(|view| view.properties.get("layers"));

@@ -13,18 +13,19 @@ use crate::property::{Record, Value};
 use crate::render::Layout;
 use crate::space::Rect;
 
-/// A figure, and where its objects were drawn before it was changed.
+/// Changes a figure's objects, given the layout in which they were drawn before the change.
 pub(super) struct Placer<'a> {
     pub figure: &'a mut Figure,
     pub layout: &'a Layout,
 }
 
-/// A length that was dragged, to the nearest hundredth of a millimetre.
+/// Returns a dragged length as a value, to the nearest hundredth of a millimetre.
 pub(super) fn rounded_length(mm: f64) -> Value {
     length((mm * 100.0).round() / 100.0)
 }
 
-/// Places objects. Where that changes a bound property, its input takes the value.
+/// Changes a figure with a [`Placer`]. Where that changes a bound property, its input takes the
+/// value.
 pub(super) fn place(
     figure: &mut Figure,
     layout: &Layout,
@@ -40,16 +41,18 @@ pub(super) fn typography_of(figure: &Figure, id: &str) -> Result<Typography> {
 }
 
 impl Placer<'_> {
-    /// From the page to the space that an object's own `x` and `y` are in.
+    /// The transform from the page to the space that an object's `x` and `y` are in.
     fn parent_from_page(&self, id: &str) -> Result<DAffine2> {
-        let is_anchored = self.figure.placed(id)?.0.anchor.is_some();
+        // An anchored object is placed on the page, whatever group it is in.
+        if self.figure.placed(id)?.0.anchor.is_some() {
+            return Ok(DAffine2::IDENTITY);
+        }
         let group = self.figure.parent(id).and_then(|group| self.layout.get(&group.id));
-        Ok(group
-            .filter(|_| !is_anchored)
-            .map_or(DAffine2::IDENTITY, |placed| placed.page_from_box.inverse()))
+        Ok(group.map_or(DAffine2::IDENTITY, |placed| placed.page_from_box.inverse()))
     }
 
-    /// Gives a colour bar or scale bar that stands by its view that place as its own.
+    /// Gives an object that stands by its view, as a colour bar may, its present place as `x` and
+    /// `y`. Any other object is left alone.
     pub fn pin(&mut self, id: &str) -> Result<()> {
         let (typed, _) = self.figure.placed(id)?;
         let Some(placed) = self.layout.get(id) else { return Ok(()) };
@@ -62,7 +65,8 @@ impl Placer<'_> {
         Ok(())
     }
 
-    /// Leaves out those that follow views which are moving too, and pins the rest.
+    /// Returns the objects among `ids` that must be moved themselves, and pins them. An object that
+    /// follows a view which is moving too is left out.
     pub fn leaders(&mut self, ids: &[String]) -> Result<Vec<String>> {
         let figure = &*self.figure;
         let family = |id: &String| figure.family(&figure.objects[id]);
@@ -81,16 +85,22 @@ impl Placer<'_> {
 
     /// Changes an object and keeps the rest of its groups still. A turned group would otherwise
     /// swing about its new centre.
-    fn alone(&mut self, id: &str, change: impl FnOnce(&mut Figure) -> Result<()>) -> Result<()> {
-        let turn = |figure: &Figure, group: &str| {
-            figure.placed(group).map(|(typed, own)| own.turn(&typed.placement).translation)
+    fn change_in_groups(
+        &mut self,
+        id: &str,
+        change: impl FnOnce(&mut Figure) -> Result<()>,
+    ) -> Result<()> {
+        let translation = |figure: &Figure, group: &str| {
+            figure
+                .placed(group)
+                .map(|(typed, object_box)| object_box.turn(&typed.placement).translation)
         };
         let groups = ancestry(self.figure, id).split_off(1);
         let before: Vec<DVec2> =
-            groups.iter().map(|group| turn(self.figure, group)).collect::<Result<_>>()?;
+            groups.iter().map(|group| translation(self.figure, group)).collect::<Result<_>>()?;
         change(self.figure)?;
         for (group, before) in groups.iter().zip(before) {
-            let drift = turn(self.figure, group)? - before;
+            let drift = translation(self.figure, group)? - before;
             if drift.length() > 1e-9 {
                 self.figure.move_by(group, -drift)?;
             }
@@ -98,55 +108,62 @@ impl Placer<'_> {
         Ok(())
     }
 
+    /// Moves objects by an offset in page millimetres.
     pub fn shift(&mut self, ids: &[String], by: DVec2) -> Result<()> {
         // A group moves only the members that have places of their own.
         let figure = &*self.figure;
         let is_follower = |id: &String| {
-            figure.objects[id].parse(&figure.inputs).is_ok_and(|own| own.follows_view())
+            figure.objects[id].parse(&figure.inputs).is_ok_and(|typed| typed.follows_view())
         };
         let members = ids
             .iter()
             .flat_map(|id| figure.family(&figure.objects[id]))
             .filter(|id| !ids.contains(id));
-        let all: Vec<String> = ids.iter().cloned().chain(members.filter(is_follower)).collect();
-        self.leaders(&all)?.iter().try_for_each(|id| {
+        let moving: Vec<String> = ids.iter().cloned().chain(members.filter(is_follower)).collect();
+        self.leaders(&moving)?.iter().try_for_each(|id| {
             // Once it is pinned, a member has gone along with its group already.
             if !ids.contains(id) && self.figure.placed(id)?.0.anchor.is_none() {
                 return Ok(());
             }
             let by = self.parent_from_page(id)?.transform_vector2(by);
-            self.alone(id, |figure| figure.move_by(id, by))
+            self.change_in_groups(id, |figure| figure.move_by(id, by))
         })
     }
 
-    /// Moves an object so that its centre goes where a transform of the page takes it.
-    fn carry(&mut self, id: &str, transform: DAffine2, changes: Vec<(&str, Value)>) -> Result<()> {
+    /// Stores `changes` in an object, and moves its centre to where a transform of the page takes
+    /// it.
+    fn move_center(
+        &mut self,
+        id: &str,
+        transform: DAffine2,
+        changes: Vec<(&str, Value)>,
+    ) -> Result<()> {
         let Some(center) = self.layout.get(id).map(|placed| placed.bounds().center()) else {
             return self.figure.store(id, changes);
         };
         let by = self
             .parent_from_page(id)?
             .transform_vector2(transform.transform_point2(center) - center);
-        self.alone(id, |figure| {
+        self.change_in_groups(id, |figure| {
             figure.store(id, changes)?;
             figure.move_by(id, by)
         })
     }
 
-    /// Turns objects clockwise about a point.
-    pub fn turn(&mut self, ids: &[String], about: DVec2, degrees: f64) -> Result<()> {
-        let transform = around(about, DAffine2::from_angle(degrees.to_radians()));
+    /// Turns objects clockwise about a point on the page.
+    pub fn turn(&mut self, ids: &[String], pivot: DVec2, degrees: f64) -> Result<()> {
+        let transform = about_point(pivot, DAffine2::from_angle(degrees.to_radians()));
         self.leaders(ids)?.iter().try_for_each(|id| {
             let handedness = self.parent_from_page(id)?.matrix2.determinant().signum();
             let rotation = self.figure.placed(id)?.0.placement.rotation + degrees * handedness;
             let rotation = 180.0 - (180.0 - rotation).rem_euclid(360.0);
-            self.carry(id, transform, vec![("rotation", length(rotation))])
+            self.move_center(id, transform, vec![("rotation", length(rotation))])
         })
     }
 
-    /// Mirrors objects about a point.
-    pub fn mirror(&mut self, ids: &[String], about: DVec2, flip: Flip) -> Result<()> {
-        let transform = around(about, DAffine2::from_scale(flip.signs()));
+    /// Mirrors objects about a point on the page.
+    pub fn mirror(&mut self, ids: &[String], pivot: DVec2, flip: Flip) -> Result<()> {
+        let transform = about_point(pivot, DAffine2::from_scale(flip.signs()));
         self.leaders(ids)?.iter().try_for_each(|id| {
             let placement = self.figure.placed(id)?.0.placement;
             // The mirror may lie at an angle in the space of a turned group.
@@ -155,7 +172,7 @@ impl Placer<'_> {
             let rotation = 180.0 - (180.0 - 2.0 * slant + placement.rotation).rem_euclid(360.0);
             let changes =
                 vec![("flip", placement.flip.then(flip).into()), ("rotation", length(rotation))];
-            self.carry(id, transform, changes)
+            self.move_center(id, transform, changes)
         })
     }
 
@@ -174,40 +191,42 @@ impl Placer<'_> {
             DVec2::ONE,
         );
         for id in self.leaders(ids)? {
-            let own_from_frame = self.parent_from_page(&id)? * page_from_frame;
-            let frame_from_own = own_from_frame.matrix2.inverse();
-            let along = |axis: DVec2| (frame_from_own * axis * factors).length();
-            let own_factors = DVec2::new(along(DVec2::X), along(DVec2::Y));
+            let parent_from_frame = self.parent_from_page(&id)? * page_from_frame;
+            let frame_from_parent = parent_from_frame.matrix2.inverse();
+            let along = |axis: DVec2| (frame_from_parent * axis * factors).length();
+            let local_factors = DVec2::new(along(DVec2::X), along(DVec2::Y));
             let Some(center) = self.layout.get(&id).map(|placed| placed.bounds().center()) else {
                 continue;
             };
             let center = page_from_frame.inverse().transform_point2(center);
-            let by =
-                own_from_frame.transform_vector2(to.min + (center - from.min) * factors - center);
-            self.alone(&id, |figure| {
-                figure.stretch(&id, figure.placed(&id)?.1.rect().center(), own_factors)?;
+            let by = parent_from_frame
+                .transform_vector2(to.min + (center - from.min) * factors - center);
+            self.change_in_groups(&id, |figure| {
+                figure.stretch(&id, figure.placed(&id)?.1.rect().center(), local_factors)?;
                 figure.move_by(&id, by)
             })?;
         }
         Ok(())
     }
 
-    /// Gives one object a new box, in the space of its old one.
+    /// Gives one object a new box. `to` is in the space of its old box.
     pub fn reshape(&mut self, id: &str, to: Rect) -> Result<()> {
         let Some(placed) = self.layout.get(id) else { return Ok(()) };
-        let (from, object) = (placed.object_box.rect(), self.figure.object(id)?.clone());
+        let from = placed.object_box.rect();
+        let object = self.figure.object(id)?.clone();
         if object.is_group() {
             let members = self.figure.self_placed(&object.members)?;
             return self.stretch(&members, placed.page_from_box, from, to);
         }
         self.pin(id)?;
         let (typed, object_box) = self.figure.placed(id)?;
-        let own_from_box = self.parent_from_page(id)? * placed.page_from_box;
+        let parent_from_box = self.parent_from_page(id)? * placed.page_from_box;
         let origin = if typed.anchor.is_some() {
-            let held = |rect: Rect| rect.min + rect.size() * typed.content.anchor_point();
-            object_box.origin + own_from_box.transform_vector2(held(to) - held(from))
+            let anchor_point = |rect: Rect| rect.min + rect.size() * typed.content.anchor_point();
+            object_box.origin
+                + parent_from_box.transform_vector2(anchor_point(to) - anchor_point(from))
         } else {
-            own_from_box.transform_point2(to.center()) - to.size() / 2.0
+            parent_from_box.transform_point2(to.center()) - to.size() / 2.0
         };
         let mut changes = vec![("x", rounded_length(origin.x)), ("y", rounded_length(origin.y))];
         let typography = if object.kind.info.resize == Resize::Text {
@@ -215,7 +234,7 @@ impl Placer<'_> {
         } else {
             None
         };
-        // Type is scaled by its corners, and wrapped by its sides.
+        // A corner handle scales the font, and a side handle wraps the lines.
         let scale = to.size().y / from.size().y;
         let is_scaled = (scale - 1.0).abs() > 1e-6;
         if is_scaled && let Some(typography) = &typography {
@@ -228,7 +247,7 @@ impl Placer<'_> {
         if typography.is_none() || typed.placement.height != Auto::Auto {
             changes.push(("height", rounded_length(to.size().y)));
         }
-        self.alone(id, |figure| figure.store(id, changes))
+        self.change_in_groups(id, |figure| figure.store(id, changes))
     }
 
     /// Puts the ends of a line at two points of the page.
@@ -246,10 +265,11 @@ impl Placer<'_> {
         let upright = [("rotation", Value::None), ("flip", Value::None)];
         let changes =
             lengths.map(|(name, mm)| (name, rounded_length(mm))).into_iter().chain(upright);
-        self.alone(id, |figure| figure.store(id, changes))
+        self.change_in_groups(id, |figure| figure.store(id, changes))
     }
 }
 
-fn around(point: DVec2, transform: DAffine2) -> DAffine2 {
+/// Makes a transform act about a point rather than about the origin.
+fn about_point(point: DVec2, transform: DAffine2) -> DAffine2 {
     DAffine2::from_translation(point) * transform * DAffine2::from_translation(-point)
 }

@@ -49,9 +49,10 @@ const SAGITTAL: &str = "slice1.3";
 
 const PLAIN: Keys = Keys { shift: false, command: false, alt: false, depth: false };
 const SHIFT: Keys = Keys { shift: true, ..PLAIN };
-/// With this held, nothing snaps.
+/// The command key, which turns snapping off.
 const COMMAND: Keys = Keys { command: true, ..PLAIN };
 
+/// A workbench with a temporary folder of data, and a screen to paint on.
 struct TestEditor {
     bench: Workbench,
     folder: tempfile::TempDir,
@@ -73,8 +74,9 @@ impl std::ops::DerefMut for TestEditor {
 }
 
 impl TestEditor {
-    /// Opens a script beside `v.nii`, a ramp, `m.nii`, with 9 at (3, −2, 5) and 6 at (−4, 4, −6),
-    /// and `series.nii`, whose three frames hold their own numbers. A pixel is a tenth of a millimetre.
+    /// Opens a script beside three volumes: `v.nii` is a ramp, `m.nii` holds 9 at (3, −2, 5) and 6
+    /// at (−4, 4, −6), and each of the three frames of `series.nii` holds its own index. A screen
+    /// pixel is a tenth of a millimetre.
     fn new(script: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let impulse = |at: [f64; 3], x, y, z| f64::from([x, y, z] == at);
@@ -94,9 +96,9 @@ impl TestEditor {
             ),
             ("figure.rhai", script.into()),
         ];
-        files
-            .iter()
-            .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+        for (name, bytes) in &files {
+            std::fs::write(folder.path().join(name), bytes).unwrap();
+        }
         let opened = Opening::of(folder.path().join("figure.rhai")).open(&Library::default(), None);
         let mut bench = opened.unwrap().into_workbench();
         bench.camera.set_size(DVec2::new(1056.0, 656.0));
@@ -104,10 +106,12 @@ impl TestEditor {
         Self { bench, folder, screen: Screen::default() }
     }
 
+    /// Opens [`THREE_VIEWS`] with more script after it.
     fn with(more: &str) -> Self {
         Self::new(&format!("{THREE_VIEWS}{more}"))
     }
 
+    /// The path of a file in the temporary folder.
     fn file(&self, name: &str) -> PathBuf {
         self.folder.path().canonicalize().unwrap().join(name)
     }
@@ -116,10 +120,13 @@ impl TestEditor {
         Pointer { on_screen: self.camera.on_screen(at.into()), keys }
     }
 
+    /// Presses at one point on the page and drags to another, leaving the button down.
     fn drag_and_hold(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
         let middle = DVec2::from(from).midpoint(to.into()).to_array();
         self.bench.press(self.pointer(from, Keys { command: false, ..keys }));
-        [middle, to].into_iter().for_each(|at| self.bench.drag(self.pointer(at, keys)));
+        for at in [middle, to] {
+            self.bench.drag(self.pointer(at, keys));
+        }
     }
 
     fn drag_and_release(&mut self, from: [f64; 2], to: [f64; 2], keys: Keys) {
@@ -170,6 +177,7 @@ impl TestEditor {
         assert!(message.contains(part), "{message}");
     }
 
+    /// Paints the page as the window would, and reports the layout to the workbench.
     fn picture(&mut self) -> Picture {
         let request = Request::of(&self.bench, 0.4, Color::hex(0x808080), Some(1));
         let picture = paint(&mut self.screen, self.bench.figure(), &request).unwrap();
@@ -177,6 +185,7 @@ impl TestEditor {
         picture
     }
 
+    /// Undoes everything, and returns the number of steps that took.
     fn steps_to_undo(&mut self) -> usize {
         std::iter::from_fn(|| self.can_undo().then(|| self.run(Command::Undo))).count()
     }

@@ -12,18 +12,22 @@ use crate::property::types::TemplateText;
 use crate::property::{Property, map};
 use crate::space::MM_PER_POINT;
 
+/// A text that is being typed, with what the window needs to show a field in its place.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Typing {
-    /// `None` for a text that does not exist yet.
+    /// The id of the object that is being edited, or `None` for a text that does not exist yet.
     pub id: Option<String>,
+    /// The text as it was when typing began.
     pub text: String,
+    /// The top left corner of the text on the page.
     pub corner_mm: DVec2,
+    /// The font size.
     pub size_mm: f64,
     pub is_bold: bool,
 }
 
 impl Workbench {
-    /// Starts on the text at a point, or on a new one there.
+    /// Starts editing the text at a point on the page, or a new text there.
     pub(super) fn start_typing_at(&mut self, point: DVec2) {
         self.tool = Tool::Select;
         if let Some(id) =
@@ -31,12 +35,9 @@ impl Workbench {
         {
             return self.start_typing(&id);
         }
-        let Ok(page) = self
-            .editable()
-            .and_then(|figure| figure.typed_page())
-            .map_err(|error| self.fail(error))
-        else {
-            return;
+        let page = match self.editable().and_then(|figure| figure.typed_page()) {
+            Ok(page) => page,
+            Err(error) => return self.fail(error),
         };
         let size_mm = page.font_size * MM_PER_POINT;
         let corner_mm = self.camera.rounded(point - DVec2::Y * size_mm * 0.6);
@@ -45,6 +46,7 @@ impl Workbench {
             Some(Typing { id: None, text: String::new(), corner_mm, size_mm, is_bold: false });
     }
 
+    /// Selects an object, and starts editing its text if it has one.
     pub fn start_typing(&mut self, id: &str) {
         let layout = self.fresh_layout();
         self.select(vec![id.to_owned()]);
@@ -73,15 +75,16 @@ impl Workbench {
         self.typing = typing.flatten();
     }
 
-    /// Keeps what was typed. An emptied text is removed. If it cannot be kept, typing goes on.
+    /// Stores what was typed. An emptied text is removed. If the edit fails, typing goes on.
     pub fn finish_typing(&mut self, text: &str) {
         let Some(typing) = self.typing.take() else { return };
-        let (is_blank, corner) = (text.trim().is_empty(), typing.corner_mm);
+        let is_blank = text.trim().is_empty();
+        let corner = typing.corner_mm;
         let ink = self.ink_at(&[corner]);
         if text == typing.text || (is_blank && typing.id.is_none()) {
             return self.drop_preview();
         }
-        let kept = self.edit(|figure| match &typing.id {
+        let edited_id = self.edit(|figure| match &typing.id {
             Some(id) if is_blank => figure.remove(id).map(|()| id.clone()),
             Some(id) => {
                 figure.through_inputs(|figure| figure.set(id, "text", text)).map(|()| id.clone())
@@ -89,11 +92,13 @@ impl Workbench {
             None => {
                 let mut properties =
                     map! { text: text, x: rounded_length(corner.x), y: rounded_length(corner.y) };
-                properties.extend(ink.map(|ink| ("color".into(), ink.into())));
+                if let Some(ink) = ink {
+                    properties.insert("color".into(), ink.into());
+                }
                 add(figure, "text", properties)
             }
         });
-        match kept {
+        match edited_id {
             Some(id) => self.select(vec![id]),
             None => self.typing = Some(typing),
         }

@@ -10,6 +10,7 @@ use crate::editor::workbench::placing::{Placer, place};
 use crate::property::number_format::decimals;
 use crate::space::Rect;
 
+/// The smallest width or height that a drag can give an object.
 pub(super) const MIN_SIZE_MM: f64 = 0.5;
 /// With Shift, angles go in steps of this many degrees.
 const ANGLE_STEP: f64 = 15.0;
@@ -18,14 +19,15 @@ pub(super) fn size_caption(size: DVec2) -> String {
     format!("{} × {} mm", decimals(size.x.abs(), 2), decimals(size.y.abs(), 2))
 }
 
-/// A vector turned to the nearest of the angles that Shift allows.
+/// Turns a vector to the nearest multiple of [`ANGLE_STEP`].
 pub(super) fn at_round_angle(vector: DVec2) -> DVec2 {
     let step = ANGLE_STEP.to_radians();
     DVec2::from_angle((vector.to_angle() / step).round() * step) * vector.length()
 }
 
 impl Gesture {
-    /// A frame's rectangle with one side or corner dragged, and the opposite one still.
+    /// Returns a frame's rectangle with one side or corner dragged by `moved` page millimetres,
+    /// while the opposite one stays still. With `keeps_shape` it keeps its proportions.
     pub(super) fn dragged_rect(
         &mut self,
         frame: SelectionFrame,
@@ -40,24 +42,25 @@ impl Gesture {
         let handle = self.snapped(frame.point(side) + moved, free_axes, keys);
         let handle = frame.page_from_frame.inverse().transform_point2(handle);
 
-        let old = frame.rect.size();
-        let still = frame.rect.center() - side * old / 2.0;
-        let reach = ((handle - still) * side).max(DVec2::splat(MIN_SIZE_MM));
-        let mut size = DVec2::select(side.cmpeq(DVec2::ZERO), old, reach);
-        if keeps_shape && old.min_element() > 0.0 {
+        let old_size = frame.rect.size();
+        let fixed_point = frame.rect.center() - side * old_size / 2.0;
+        let dragged_size = ((handle - fixed_point) * side).max(DVec2::splat(MIN_SIZE_MM));
+        let mut size = DVec2::select(side.cmpeq(DVec2::ZERO), old_size, dragged_size);
+        if keeps_shape && old_size.min_element() > 0.0 {
+            // The axis that snapped sets the scale, or else the one that grew more.
             let snapped_axis = self.feedback.guides.first().map(|[a, b]| usize::from(a.x != b.x));
             let turned = usize::from(frame.page_from_frame.matrix2.x_axis.x == 0.0);
-            let scales = size / old;
+            let scales = size / old_size;
             let axis = snapped_axis.map_or(scales.max_position(), |axis| axis ^ turned);
-            size = old * scales[axis];
+            size = old_size * scales[axis];
             self.feedback.guides.truncate(1);
         }
-        Rect::centered(still + side * size / 2.0, size)
+        Rect::centered(fixed_point + side * size / 2.0, size)
     }
 }
 
 impl Workbench {
-    /// Those of some views that have one scale with a view that is not among them.
+    /// Returns each of `views` that shares its scale with a linked view that is not among them.
     fn tied_to_others(&self, views: &[String]) -> Vec<String> {
         let figure = &self.draft.figure;
         let is_on =
@@ -75,6 +78,7 @@ impl Workbench {
         views.iter().filter(is_tied).cloned().collect()
     }
 
+    /// Previews moving the selection. Shift keeps it to one axis, and Alt moves a copy.
     pub(super) fn follow_move(
         &mut self,
         gesture: &mut Gesture,
@@ -84,9 +88,14 @@ impl Workbench {
     ) {
         let free_axes =
             if keys.shift { DVec2::AXES[moved.abs().max_position()] } else { DVec2::ONE };
-        let (bounds, moved) = (frame.bounds(), moved * free_axes);
+        let bounds = frame.bounds();
+        let moved = moved * free_axes;
         let by = moved
-            + gesture.pull(Rect::new(bounds.min + moved, bounds.max + moved), free_axes, keys);
+            + gesture.snap_offset(
+                Rect::new(bounds.min + moved, bounds.max + moved),
+                free_axes,
+                keys,
+            );
         let corner = bounds.min + by;
         gesture.feedback.caption =
             format!("{}, {} mm", decimals(corner.x, 2), decimals(corner.y, 2));
@@ -96,6 +105,7 @@ impl Workbench {
             let Some(original) = original else {
                 return place(figure, &gesture.layout, shift).map(|()| gesture.subjects.clone());
             };
+            // With Alt, the moved objects are copied into the figure as it was.
             shift(&mut Placer { figure, layout: &gesture.layout })?;
             let copies = std::mem::replace(figure, original).excerpt(&gesture.subjects)?;
             figure.merge(&copies)
@@ -103,6 +113,7 @@ impl Workbench {
         self.select(moved_ids.unwrap_or_else(|| gesture.subjects.clone()));
     }
 
+    /// Previews resizing the selection by one side or corner of its frame.
     pub(super) fn follow_resize(
         &mut self,
         gesture: &mut Gesture,
@@ -124,14 +135,15 @@ impl Workbench {
             };
         let to = gesture.dragged_rect(frame, side, moved, keys, keeps_shape);
         gesture.feedback.caption = size_caption(to.size());
-        // One view that is resized leaves the scale of its link; some of them would take the rest along.
+        // A view that is resized alone leaves its link's common scale. Several views keep it, and
+        // so rescale the rest of the link.
         let tied = self.tied_to_others(&self.selected_views());
         if tied.len() > 1 {
             gesture.feedback.caption += "; the linked views keep one scale";
         }
         self.preview(|figure| {
-            if let [alone] = &tied[..] {
-                figure.set(alone, "shares_scale", false)?;
+            if let [view] = &tied[..] {
+                figure.set(view, "shares_scale", false)?;
             }
             place(figure, &gesture.layout, |placer| match &gesture.subjects[..] {
                 [only] => placer.reshape(only, to),
@@ -140,6 +152,8 @@ impl Workbench {
         });
     }
 
+    /// Previews turning the selection. The angle snaps to a nearby right angle unless the command
+    /// key is held.
     pub(super) fn follow_turn(
         &mut self,
         gesture: &mut Gesture,
@@ -154,10 +168,10 @@ impl Workbench {
             return;
         }
         let nearest = |step: f64| ((before + swept) / step).round() * step;
-        let is_nearly_square = (nearest(90.0) - before - swept).abs() < 3.0 && !keys.command;
+        let is_near_right_angle = (nearest(90.0) - before - swept).abs() < 3.0 && !keys.command;
         let angle = nearest(if keys.shift {
             ANGLE_STEP
-        } else if is_nearly_square {
+        } else if is_near_right_angle {
             90.0
         } else {
             1.0
@@ -170,6 +184,7 @@ impl Workbench {
         });
     }
 
+    /// Previews moving the start (0) or the end (1) of a line.
     pub(super) fn follow_line_end(
         &mut self,
         id: &str,
@@ -179,10 +194,12 @@ impl Workbench {
         keys: Keys,
     ) {
         let mut points = ends(&gesture.layout[id]);
-        let (still, dragged) = (points[1 - end], points[end] + moved);
-        points[end] = match keys.shift {
-            true => still + at_round_angle(dragged - still),
-            false => gesture.snapped(dragged, DVec2::ONE, keys),
+        let still = points[1 - end];
+        let dragged = points[end] + moved;
+        points[end] = if keys.shift {
+            still + at_round_angle(dragged - still)
+        } else {
+            gesture.snapped(dragged, DVec2::ONE, keys)
         };
         gesture.feedback.caption = format!("{} mm", decimals(still.distance(points[end]), 1));
         self.preview(|figure| place(figure, &gesture.layout, |placer| placer.set_ends(id, points)));

@@ -14,6 +14,8 @@ use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
 impl Workbench {
+    /// Previews a crop by one side or corner. With no `side`, it only shows the marquee, and the
+    /// crop waits for the release.
     pub(super) fn follow_crop(
         &mut self,
         id: &str,
@@ -38,6 +40,7 @@ impl Workbench {
         self.preview_crop(id, &gesture.layout, kept);
     }
 
+    /// Crops an object to the gesture's marquee, unless that is too small.
     pub(super) fn finish_crop(&mut self, id: &str, gesture: &Gesture) {
         let corners = gesture.feedback.marquee.into_iter().flatten();
         let kept = Rect::around(corners.map(|corner| gesture.layout[id].in_box(corner)));
@@ -46,6 +49,7 @@ impl Workbench {
         }
     }
 
+    /// Previews cropping an object to `kept`, which is in the space of the object's box.
     fn preview_crop(&mut self, id: &str, layout: &Layout, kept: Rect) {
         let Some((kept, crop)) = cropped(&self.draft.figure, id, &layout[id], kept) else { return };
         self.preview(|figure| {
@@ -57,14 +61,15 @@ impl Workbench {
     }
 }
 
-/// The box and the `crop` that leave a part of a view or a picture.
+/// Returns the box and the `crop` value that leave the part `kept` of a view or a picture. A view's
+/// crop is in millimetres of its plane, and a picture's is in pixels.
 fn cropped(
     figure: &Figure,
     id: &str,
     placed: &PlacedObject,
     kept: Rect,
 ) -> Option<(Rect, [Value; 4])> {
-    let (kept, own_from_box, decimals) = match (&placed.view, figure.placed(id).ok()?.0.content) {
+    let (kept, crop_from_box, decimals) = match (&placed.view, figure.placed(id).ok()?.0.content) {
         (Some(view), _) => {
             (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
         }
@@ -77,6 +82,7 @@ fn cropped(
         }
         _ => return None,
     };
-    let (Rect { min, max }, steps) = (kept.mapped(own_from_box), 10_f64.powi(decimals as i32));
+    let Rect { min, max } = kept.mapped(crop_from_box);
+    let steps = 10_f64.powi(decimals as i32);
     Some((kept, [min.x, max.x, min.y, max.y].map(|edge| length((edge * steps).round() / steps))))
 }

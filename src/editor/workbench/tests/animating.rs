@@ -16,11 +16,13 @@ impl TestEditor {
         self.plan(rows.find(|row| row.slot.path == path).unwrap())
     }
 
+    /// Types a ramp's `from`, `to` and `frames` into a plan, and carries it out.
     fn ramp(&mut self, mut plan: AnimationPlan, typed: [&str; 3]) {
         [plan.from, plan.to, plan.frames] = typed.map(str::to_owned);
         self.animate(&plan).unwrap();
     }
 
+    /// Saves the script, and runs the saved file.
     fn reopened(&mut self) -> Figure {
         let path = self.file("figure.rhai");
         self.save(&path).unwrap();

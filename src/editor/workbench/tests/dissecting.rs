@@ -7,8 +7,8 @@ use crate::editor::workbench::insert::DroppedData;
 const ALT: Keys = Keys { alt: true, ..PLAIN };
 const SCENE: &str = "scene";
 
-/// Streamlines along x at y = −4, 0 and 4, on the three slices and in a viewport that is seen from the
-/// right, with its centre at 20, 45.
+/// Opens three streamlines along x, at y = −4, 0 and 4. They lie over two of the slices, and in a
+/// viewport that looks from the right and is centred at 20, 45 on the page.
 fn open_editor() -> TestEditor {
     let mut editor = TestEditor::with(
         r#"join(find("link1.1"), viewport(#{ id: "scene", layers: ["v"], x: 8, y: 33, width: 24, height: 24, camera: #{ view: "right", field: 24, center: [0, 0, 0] } }));"#,
@@ -28,11 +28,13 @@ fn open_editor() -> TestEditor {
     editor
 }
 
+/// The caption that says how many streamlines the selected view shows.
 fn count(editor: &mut TestEditor) -> String {
     editor.fresh_layout();
     editor.streamline_counts().remove(0).1
 }
 
+/// A property of the first ROI, which must be the same in the axial slice and in the viewport.
 fn roi(editor: &TestEditor, name: &str) -> Value {
     let [in_slice, in_viewport] = [(AXIAL, 2), (SCENE, 1)]
         .map(|(id, layer)| editor.value(id, &format!("layers[{layer}].include[0].{name}")));

@@ -50,9 +50,13 @@ fn unlinked_views_stay_and_linked_ones_come_to_the_cursor() {
 #[test]
 fn the_wheel_steps_by_voxels_stops_at_the_edge_and_is_one_step() {
     let mut editor = TestEditor::new(THREE_VIEWS);
-    [0.5, 0.5, 1.0, 1.0].into_iter().for_each(|notches| editor.wheel([20.0, 20.0], notches, PLAIN));
+    for notches in [0.5, 0.5, 1.0, 1.0] {
+        editor.wheel([20.0, 20.0], notches, PLAIN);
+    }
     assert_eq!(editor.value("link1.1", "at"), [0, 0, 3].into());
-    [30.0, -1.0].into_iter().for_each(|notches| editor.wheel([20.0, 20.0], notches, PLAIN));
+    for notches in [30.0, -1.0] {
+        editor.wheel([20.0, 20.0], notches, PLAIN);
+    }
     assert_eq!(editor.value("link1.1", "at"), [0, 0, 8].into());
     assert_eq!(editor.steps_to_undo(), 1);
 
@@ -66,7 +70,9 @@ fn the_wheel_steps_by_voxels_stops_at_the_edge_and_is_one_step() {
 fn with_shift_the_wheel_steps_through_frames() {
     let mut editor =
         TestEditor::new(r#"slice(#{ id: "s", layers: [volume("t", "series.nii")], index: 0 });"#);
-    [1.0; 5].into_iter().for_each(|notches| editor.wheel([25.0, 25.0], notches, SHIFT));
+    for notches in [1.0; 5] {
+        editor.wheel([25.0, 25.0], notches, SHIFT);
+    }
     editor.wheel([25.0, 25.0], 1.0, PLAIN);
     assert_eq!(
         [editor.value("s", "layers[0].frame"), editor.value("s", "index")],
@@ -102,8 +108,8 @@ fn the_screen_shows_the_pixels_of_an_export_and_repaints_only_what_changed() {
     editor.camera.set_size(DVec2::new(3056.0, 656.0));
     let before = editor.picture().tiles;
     editor.drag_and_release([20.0, 20.0], [27.0, 43.0], COMMAND);
-    let (tiles, export) =
-        (editor.picture().tiles, editor.figure().compose(4.0 * 25.4).unwrap().to_image());
+    let tiles = editor.picture().tiles;
+    let export = editor.figure().compose(4.0 * 25.4).unwrap().to_image();
     let kept = tiles
         .iter()
         .filter(|tile| before.iter().any(|old| std::sync::Arc::ptr_eq(&old.pixels, &tile.pixels)));

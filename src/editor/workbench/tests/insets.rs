@@ -30,7 +30,8 @@ fn a_glyph_field_is_added_takes_a_layer_and_passes_its_glyphs_to_an_inset() {
     let scale = sheet.sections[0].rows.iter().find(|row| row.slot.name() == "scale").unwrap();
     editor.set(&scale.slot, 2.into());
     editor.run(Command::AddInset);
-    let (inset, saved) = (editor.selection()[0].clone(), editor.saved_as("glyphs.rhai"));
+    let inset = editor.selection()[0].clone();
+    let saved = editor.saved_as("glyphs.rhai");
     assert_eq!(
         ["data", "scale", "layers[0].data"].map(|path| saved.get(&inset, path).unwrap()),
         ["series".into(), 2.into(), "v".into()]

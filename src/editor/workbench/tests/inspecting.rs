@@ -11,6 +11,7 @@ impl TestEditor {
         rows.chain(sheet.layers.concat()).chain(sheet.identity).find(|row| row.slot.path == path)
     }
 
+    /// Types text into the inspector's row for a property, if there is such a row.
     pub(super) fn enter(&mut self, path: &str, text: &str) {
         let Some(row) = self.row(path) else { return };
         match row.read(text) {
@@ -106,9 +107,9 @@ fn the_histogram_counts_the_voxels_and_its_handle_sets_the_bound_input() {
     let histogram = editor.picture().histogram.unwrap();
     let filled: Vec<usize> = (0..BINS).filter(|&bin| histogram.heights[bin] > 0.0).collect();
     assert_eq!((histogram.domain, filled), ([0.0, 9.0], vec![BINS * 6 / 9, BINS - 1]));
-    [5.0, 7.004]
-        .into_iter()
-        .for_each(|value| editor.preview_level(1, &histogram, LevelHandle::Threshold, value));
+    for value in [5.0, 7.004] {
+        editor.preview_level(1, &histogram, LevelHandle::Threshold, value);
+    }
     editor.keep_preview();
     assert!(
         editor.draft().text().contains("\npreset(\"cut\", 7);\n// ---- End"),

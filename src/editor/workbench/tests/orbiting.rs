@@ -5,7 +5,8 @@ use crate::editor::workbench::insert::{DroppedData, Views};
 use crate::editor::workbench::inspector_model::{Owner, PropertySlot};
 use crate::editor::workbench::layers::Histogram;
 
-/// The solid block of `v`, from the right at life size, with its centre at 20, 45 on the page.
+/// Opens and enters a viewport of the solid block of `v`, seen from the right at life size and
+/// centred at 20, 45 on the page.
 fn open_editor() -> TestEditor {
     let mut editor = TestEditor::with(
         r#"let block = viewport(#{ id: "block", layers: [#{ data: "v", threshold: 1 }], x: 8, y: 33, width: 24, height: 24,

@@ -5,7 +5,8 @@ use crate::editor::workbench::layers::Histogram;
 use crate::editor::workbench::under::Instrument;
 use crate::property::Property;
 
-/// A head of radius 60 from the right at half its size, with its centre at 50, 30 on the page.
+/// Opens a head of radius 60 mm, seen from the right at half its size and centred at 50, 30 on the
+/// page. The returned path keeps its file alive.
 fn open_editor() -> (TestEditor, tempfile::TempPath) {
     let head = |x: f64, y: f64, z: f64| 50.0 * (61.0 - x.hypot(y).hypot(z)).clamp(0.0, 2.0);
     let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();

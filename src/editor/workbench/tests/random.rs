@@ -14,16 +14,19 @@ animate(views[1], "y", [10, 12]);
 arrow(#{ anchor: #{ of: views[0] }, from: [8, 12] });
 "#;
 
+/// One thing that a user might do in the editor.
 #[derive(Clone, Debug)]
 enum UserStep {
+    /// Selects the objects at these indices, which wrap round.
     Select(Vec<usize>),
-    Sweep(Tool, [f64; 2], [f64; 2], Keys),
+    Drag(Tool, [f64; 2], [f64; 2], Keys),
     /// Drags one of the selection's handles.
-    Pull(usize, [f64; 2]),
+    DragHandle(usize, [f64; 2]),
     Run(Command),
     Enter(&'static str, &'static str),
     Wheel([f64; 2], f64),
     Add(Views),
+    /// Moves the first layer to an index, or with `None` removes it.
     Layer(Option<usize>),
     Overlay,
     Animate(Motion),
@@ -91,8 +94,8 @@ fn user_steps() -> impl Strategy<Value = UserStep> {
     let keys = prop::sample::select(vec![PLAIN, SHIFT, Keys { alt: true, ..PLAIN }]);
     prop_oneof![
         6 => prop::collection::vec(0..40_usize, 0..4).prop_map(UserStep::Select),
-        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys).prop_map(|(tool, from, to, keys)| UserStep::Sweep(tool, from, to, keys)),
-        2 => (0..9_usize, point()).prop_map(|(handle, to)| UserStep::Pull(handle, to)),
+        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys).prop_map(|(tool, from, to, keys)| UserStep::Drag(tool, from, to, keys)),
+        2 => (0..9_usize, point()).prop_map(|(handle, to)| UserStep::DragHandle(handle, to)),
         9 => prop::sample::select(commands.to_vec()).prop_map(UserStep::Run),
         3 => prop::sample::select(entries.to_vec()).prop_map(|(path, text)| UserStep::Enter(path, text)),
         1 => prop::sample::select(vec![Motion::Sweep, Motion::Turn, Motion::Threshold, Motion::Fade]).prop_map(UserStep::Animate),
@@ -104,27 +107,27 @@ fn user_steps() -> impl Strategy<Value = UserStep> {
 
 fn perform(editor: &mut TestEditor, next: UserStep) {
     match next {
-        UserStep::Select(places) => {
+        UserStep::Select(indices) => {
             let ids: Vec<String> = editor.figure().ids().map(str::to_owned).collect();
             editor.select(
-                places
+                indices
                     .iter()
-                    .filter_map(|place| ids.get(place % ids.len().max(1)))
+                    .filter_map(|index| ids.get(index % ids.len().max(1)))
                     .cloned()
                     .collect(),
             );
         }
-        UserStep::Sweep(tool, from, to, keys) => {
+        UserStep::Drag(tool, from, to, keys) => {
             editor.use_tool(tool);
             editor.drag_and_release(from, to, keys);
             editor.finish_typing("typed");
             editor.use_tool(Tool::Select);
         }
-        UserStep::Pull(index, to) => editor
-            .handles()
-            .get(index)
-            .into_iter()
-            .for_each(|(_, from)| editor.drag_and_release(from.to_array(), to, PLAIN)),
+        UserStep::DragHandle(index, to) => {
+            if let Some(&(_, from)) = editor.handles().get(index) {
+                editor.drag_and_release(from.to_array(), to, PLAIN);
+            }
+        }
         UserStep::Run(command) => editor.run(command),
         UserStep::Enter(path, text) => editor.enter(path, text),
         UserStep::Wheel(at, notches) => editor.wheel(at, notches, PLAIN),
@@ -150,7 +153,8 @@ proptest! {
         if is_flat {
             editor = TestEditor::new(&editor.figure().to_script(editor.folder.path()).unwrap());
         }
-        let (first, first_text) = (editor.figure().clone(), editor.draft().text().to_owned());
+        let first = editor.figure().clone();
+        let first_text = editor.draft().text().to_owned();
         for next in user_steps {
             perform(&mut editor, next);
             editor.picture();
@@ -163,13 +167,16 @@ proptest! {
             let rewritten = replayed.with_figure(replayed.figure.clone()).unwrap();
             prop_assert!(rewritten.text().matches("// ---- End").count() <= 1);
         }
-        let (last, kept) = (editor.figure().clone(), editor.picture().tiles);
+        let last = editor.figure().clone();
+        let cached_tiles = editor.picture().tiles;
         editor.screen = Screen::default();
-        prop_assert!(kept.iter().map(|tile| &tile.pixels).eq(editor.picture().tiles.iter().map(|tile| &tile.pixels)));
+        prop_assert!(cached_tiles.iter().map(|tile| &tile.pixels).eq(editor.picture().tiles.iter().map(|tile| &tile.pixels)));
 
         let steps = editor.steps_to_undo();
         prop_assert!(*editor.figure() == first && editor.draft().text() == first_text);
-        (0..steps).for_each(|_| editor.run(Command::Redo));
+        for _ in 0..steps {
+            editor.run(Command::Redo);
+        }
         prop_assert!(*editor.figure() == last);
     }
 }

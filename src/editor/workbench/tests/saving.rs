@@ -11,6 +11,7 @@ for n in 0..input("count", 3) {
 }
 text(#{ text: "last", y: 40 })"#;
 
+/// The lines of the block of changes that the editor appends to a script, without its markers.
 fn block(text: &str) -> Vec<&str> {
     let lines = text.lines().skip_while(|line| !line.starts_with("// ----"));
     lines.filter(|line| !line.starts_with("// ----")).collect()
