@@ -106,7 +106,7 @@ fn parse_text(text: &str) -> Result<Vec<Color>> {
         && rows.iter().any(|row| row.last() != rows[0].last() || row[0] != row[1]);
     let heading = heading.trim().to_lowercase();
     let ends_with_blue = heading.trim_end_matches('"').ends_with('b') || heading.ends_with("blue");
-    let red_column = usize::red_column(
+    let red_column = usize::from(
         (first_column_counts || ends_with_blue) && rows.first().is_some_and(|row| row.len() == 4),
     );
     colors_from_levels(

@@ -159,7 +159,7 @@ fn directory(
     let mut number = 2;
     while number >= 2 && seen.insert(number) && matrices.len() <= MAX_PLANES {
         let bytes = block(number)?;
-        let rows = HeaderBytes { bytes: &bytes, is_big_endian };
+        let rows = HeaderBytes { data: &bytes, is_big_endian };
         for row in
             (1..=rows.i32(12).clamp(0, 31) as usize).filter(|row| rows.i32(16 * row + 12) == 1)
         {
@@ -168,7 +168,7 @@ fn directory(
             let frame = [id >> 30 & 3, id >> 12 & 15, id >> 24 & 63, id & 0x1ff];
             let bytes = block(at)?;
             let matrix = subheader(
-                HeaderBytes { bytes: &bytes, is_big_endian },
+                HeaderBytes { data: &bytes, is_big_endian },
                 at.max(1) as u64 * BLOCK_BYTES as u64,
             );
             matrices.insert((frame, id >> 16 & 0xff | id >> 1 & 0x300), matrix);

@@ -175,7 +175,7 @@ fn read_headed_table(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
     };
     let name = table.column(&NAME_COLUMNS).filter(|&at| at != number);
     let name = name.or_else(|| {
-        headed().filter(is_text).min_by_key(|&at| !table.columns[at].contains("name"))
+        guessable().filter(is_text).min_by_key(|&at| !table.columns[at].contains("name"))
     })?;
     let color = table.column(&["color", "colour", "hex", "roicolor"]);
     let levels = [["r", "red", "color_r"], ["g", "green", "color_g"], ["b", "blue", "color_b"]]

@@ -70,7 +70,7 @@ impl MifHeader<'_> {
                 let last = DVec3::from([0, 1, 2].map(|axis| (shape[axis] - 1) as f64));
                 DAffine3::from_translation(-size * last / 2.0)
             }
-            [x, y, z, ..] if [x, y, z].iter().values(|row| row.len() == 4) => {
+            [x, y, z, ..] if [x, y, z].iter().all(|row| row.len() == 4) => {
                 DAffine3::from_cols_array_2d(
                     &[0, 1, 2, 3].map(|column| [x, y, z].map(|row| row[column])),
                 )

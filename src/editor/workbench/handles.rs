@@ -73,7 +73,7 @@ impl Workbench {
 
     /// Whether an object has two ends in place of a frame, as a line or an arrow does.
     pub fn is_line(&self, id: &str) -> bool {
-        self.shown.lookup(id).is_some_and(Object::has_ends)
+        self.shown.lookup(id).is_some_and(|object| object.has_ends())
     }
 
     /// The selection's handles, with their places on the page.

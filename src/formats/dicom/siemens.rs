@@ -27,7 +27,7 @@ pub(super) fn tiles(
     let count_from_tag = || {
         attributes
             .bytes(IMAGES_IN_MOSAIC)
-            .map(|bytes| f64::from(HeaderBytes { bytes: &bytes, is_big_endian: false }.i16(0)))
+            .map(|bytes| f64::from(HeaderBytes { data: &bytes, is_big_endian: false }.i16(0)))
     };
     let count =
         csa_numbers(&header, "NumberOfImagesInMosaic").first().copied().or_else(count_from_tag);
