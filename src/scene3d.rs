@@ -37,10 +37,10 @@ use streamlines::StreamlineDraw;
 
 pub(crate) const MAX_VOLUMES: usize = 8;
 pub(crate) const MAX_PLANES: usize = 6;
-pub(crate) const MAX_COATS: usize = 4;
+pub(crate) const MAX_OVERLAYS: usize = 4;
 
 /// All that is drawn, in world space.
-pub(crate) struct Scene {
+pub(crate) struct Scene3d {
     pub lens: CameraProjection,
     /// A sphere round everything.
     pub center: DVec3,
@@ -54,7 +54,7 @@ pub(crate) struct Scene {
     /// Each slice's normal and distance, with the index of its volume.
     pub planes: Vec<(DVec3, f64, usize)>,
     pub meshes: Vec<MeshDraw>,
-    pub strands: Vec<StreamlineDraw>,
+    pub streamlines: Vec<StreamlineDraw>,
     pub glyphs: Vec<GlyphDraw>,
     /// How far rays may leap; `None` if no volume has anything to march through.
     pub leaps: Option<Arc<Cells>>,
@@ -99,7 +99,7 @@ impl Material {
 }
 
 pub(crate) struct VolumeDraw {
-    pub coat: Overlay,
+    pub overlay: Overlay,
     /// Masked, and without a warp.
     pub channels: Vec<Arc<Field>>,
     pub has_gaps: bool,
@@ -109,7 +109,7 @@ pub(crate) struct VolumeDraw {
     pub material: Material,
     pub depth_mm: f64,
     /// The indices of the volumes that it colours.
-    pub coats: Vec<usize>,
+    pub overlays: Vec<usize>,
     pub knots: Vec<[f32; 2]>,
 }
 
@@ -118,7 +118,7 @@ pub(crate) struct MeshDraw {
     pub material: Material,
     /// For each vertex its own colour, and then the bits of its value or colour in each coat.
     pub attributes: Arc<[u32]>,
-    pub coats: Vec<Overlay>,
+    pub overlays: Vec<Overlay>,
     pub opacity: f64,
     pub is_translucent: bool,
     pub is_filled: bool,
@@ -136,9 +136,9 @@ pub(crate) struct PixelGrid {
     pub is_antialiased: bool,
 }
 
-impl Scene {
+impl Scene3d {
     pub fn empty(lens: CameraProjection, light: Light) -> Self {
-        let (clips, corner, volumes, planes, meshes, strands, glyphs, palettes) =
+        let (clips, corner, volumes, planes, meshes, streamlines, glyphs, palettes) =
             Default::default();
         Self {
             lens,
@@ -151,7 +151,7 @@ impl Scene {
             volumes,
             planes,
             meshes,
-            strands,
+            streamlines,
             glyphs,
             leaps: None,
             hull: None,
@@ -183,7 +183,7 @@ impl Scene {
     }
 
     fn has_geometry(&self) -> bool {
-        !self.meshes.is_empty() || !self.strands.is_empty() || !self.glyphs.is_empty()
+        !self.meshes.is_empty() || !self.streamlines.is_empty() || !self.glyphs.is_empty()
     }
 
     /// The nearest and farthest depths of anything.

@@ -19,7 +19,7 @@ pub(crate) struct Cells {
 }
 
 /// The least and greatest value that interpolation can give in each block of a field's voxels.
-pub(crate) struct Blocks {
+pub(crate) struct BlockExtremes {
     pub grid: Grid,
     pub extremes: Vec<[f32; 2]>,
 }
@@ -32,7 +32,7 @@ fn coarser(grid: &Grid, side: usize) -> Grid {
         .unwrap_or(*grid)
 }
 
-pub(crate) fn blocks(field: &Field) -> Arc<Blocks> {
+pub(crate) fn blocks(field: &Field) -> Arc<BlockExtremes> {
     field.derived.get("blocks", || {
         let [width, height, depth] = field.grid.shape;
         let side = ((field.grid.counts().max_element() / MAX_CELLS).ceil() as usize).max(3);
@@ -61,7 +61,7 @@ pub(crate) fn blocks(field: &Field) -> Arc<Blocks> {
         };
         let extremes =
             (0..grid.shape[1] * grid.shape[2]).into_par_iter().flat_map_iter(row).collect();
-        Arc::new(Blocks { grid, extremes })
+        Arc::new(BlockExtremes { grid, extremes })
     })
 }
 

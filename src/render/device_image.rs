@@ -42,7 +42,7 @@ impl RenderTarget {
 }
 
 /// What the device draws a picture of, about the middle of a part of a box.
-pub(super) trait Subject {
+pub(super) trait DeviceSubject {
     /// All that decides the picture, without the data itself.
     type Look: PartialEq + Send + Sync + 'static;
 
@@ -55,17 +55,17 @@ pub(super) trait Subject {
     fn draw(&self, target: &PixelGrid) -> Result<(Vec<Pixel>, Vec<String>)>;
 }
 
-struct Bitmap {
+struct DeviceBitmap {
     pixels: Vec<Pixel>,
     target: PixelGrid,
     warnings: Vec<String>,
 }
 
 /// The pictures that a screen has shown, the latest first.
-struct Bitmaps<Look>(Mutex<VecDeque<(Look, Arc<Bitmap>)>>);
+struct BitmapCache<Look>(Mutex<VecDeque<(Look, Arc<DeviceBitmap>)>>);
 
-impl<Look: PartialEq> Bitmaps<Look> {
-    fn find(&self, look: &Look, target: &PixelGrid) -> Option<Arc<Bitmap>> {
+impl<Look: PartialEq> BitmapCache<Look> {
+    fn find(&self, look: &Look, target: &PixelGrid) -> Option<Arc<DeviceBitmap>> {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let index = all.iter().position(|(known, own)| own.target == *target && known == look)?;
         let entry = all.remove(index)?;
@@ -74,7 +74,7 @@ impl<Look: PartialEq> Bitmaps<Look> {
     }
 
     /// Lets go of rough pictures that are not on the screen, and of old ones past the limit.
-    fn keep(&self, look: Look, bitmap: Arc<Bitmap>) {
+    fn keep(&self, look: Look, bitmap: Arc<DeviceBitmap>) {
         let (mut all, mut bytes) = (self.0.lock().unwrap_or_else(PoisonError::into_inner), 0);
         all.retain(|(_, own)| {
             bytes += 4 * own.pixels.len();
@@ -84,13 +84,13 @@ impl<Look: PartialEq> Bitmaps<Look> {
     }
 }
 
-struct Image {
+struct DeviceImage {
     window: Window,
     pixel_from_box: DAffine2,
-    bitmap: Arc<Bitmap>,
+    bitmap: Arc<DeviceBitmap>,
 }
 
-impl Rows for Image {
+impl Rows for DeviceImage {
     fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
         let ((start, step), size) = (stretch.mapped(self.pixel_from_box), self.bitmap.target.size);
@@ -129,7 +129,11 @@ impl Rows for Image {
 }
 
 impl Painter<'_> {
-    pub(super) fn drawn_image<S: Subject>(&mut self, subject: &S, pose: &PlacedBox) -> Result<()> {
+    pub(super) fn drawn_image<S: DeviceSubject>(
+        &mut self,
+        subject: &S,
+        pose: &PlacedBox,
+    ) -> Result<()> {
         let ((bounds, size, enlargement), scale) = (subject.frame(), self.pixels_per_mm);
         let picture_from_middle = DAffine2::from_scale(DVec2::new(1.0, -1.0) / enlargement);
         let box_from_page = pose.turn.page_from_box.inverse();
@@ -141,10 +145,10 @@ impl Painter<'_> {
         };
         let draw = |target: PixelGrid| {
             let (pixels, warnings) = subject.draw(&target)?;
-            Ok::<_, crate::Error>(Arc::new(Bitmap { pixels, target, warnings }))
+            Ok::<_, crate::Error>(Arc::new(DeviceBitmap { pixels, target, warnings }))
         };
         let bitmap = match self.sight {
-            RenderTarget::Layout => Arc::new(Bitmap {
+            RenderTarget::Layout => Arc::new(DeviceBitmap {
                 pixels: vec![CLEAR],
                 target: target(DVec2::ONE, DAffine2::IDENTITY, true),
                 warnings: Vec::new(),
@@ -174,7 +178,7 @@ impl Painter<'_> {
                     .figure
                     .library
                     .derived()
-                    .get("bitmaps", || Arc::new(Bitmaps::<S::Look>(Mutex::default())));
+                    .get("bitmaps", || Arc::new(BitmapCache::<S::Look>(Mutex::default())));
                 let half = (size * scale / 2.0).ceil();
                 let whole = Rect::new(-half, half);
                 let seen = visible.mapped(
@@ -213,6 +217,8 @@ impl Painter<'_> {
         let pixel_from_box = bitmap.target.picture_from_pixel.inverse()
             * picture_from_middle
             * DAffine2::from_translation(-bounds.center());
-        self.image(bounds, pose, 1, |window| Arc::new(Image { window, pixel_from_box, bitmap }))
+        self.image(bounds, pose, 1, |window| {
+            Arc::new(DeviceImage { window, pixel_from_box, bitmap })
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::device_image::Subject;
+use super::device_image::DeviceSubject;
 use super::{Painter, PlacedBox};
 use crate::data::ColorScale;
 use crate::diagnostic::Result;
@@ -14,7 +14,7 @@ use crate::display::{Item, ItemGroup, Stroke};
 use crate::document::kinds::{Glyph, GlyphColoring, Layer, Light};
 use crate::property::{Record, map};
 use crate::resolve::{GlyphLayer, GlyphShape, PlacedGlyph, ResolvedLayer, SliceView};
-use crate::scene3d::{GlyphDraw, GlyphInstance, Material, Overlay, PixelGrid, Scene};
+use crate::scene3d::{GlyphDraw, GlyphInstance, Material, Overlay, PixelGrid, Scene3d};
 use crate::space::{CameraProjection, Plane, Rect};
 
 impl GlyphDraw {
@@ -30,7 +30,7 @@ impl GlyphDraw {
         Self {
             glyphs: Vec::new(),
             order: shown.order(),
-            coat: Overlay { layer: layer.clone(), row, is_colored: false },
+            overlay: Overlay { layer: layer.clone(), row, is_colored: false },
             material: Material::of(layer),
             negative_color: own.glyphs.negative_color,
             has_amplitudes: shown.tint == Some(GlyphColoring::Amplitude),
@@ -55,7 +55,7 @@ fn steady(number: f64) -> f64 {
     f64::from(number as f32)
 }
 
-impl Subject for GlyphSlice<'_> {
+impl DeviceSubject for GlyphSlice<'_> {
     type Look = (Layer, ColorScale, Vec<u64>, CameraProjection);
 
     fn frame(&self) -> (Rect, DVec2, f64) {
@@ -85,7 +85,7 @@ impl Subject for GlyphSlice<'_> {
         }
         // A flat field has no hollows, so its light may be more even than a viewport's.
         let light = Light::from_map(&map! { ambient: 0.42, diffuse: 0.72 })?;
-        let scene = Scene {
+        let scene = Scene3d {
             center: self.lens.center(),
             radius: glyphs.iter().map(|own| own.ball.1).fold(1e-9, f64::max),
             glyphs: vec![GlyphDraw {
@@ -94,7 +94,7 @@ impl Subject for GlyphSlice<'_> {
                 ..GlyphDraw::new(self.layer, self.shown, 0)
             }],
             palettes: vec![self.palette.clone()],
-            ..Scene::empty(self.lens, light)
+            ..Scene3d::empty(self.lens, light)
         };
         scene.draw(target)
     }

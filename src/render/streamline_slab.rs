@@ -13,16 +13,16 @@ use crate::display::pixels::{self, Pixel, Window};
 use crate::document::kinds::{Light, Style3d};
 use crate::property::Record;
 use crate::resolve::{Depth, ResolvedLayer, SliceView, TractColoring};
-use crate::scene3d::streamlines::raster::{Area, Tracer};
-use crate::scene3d::streamlines::{Eye, StreamlineDraw, blended, nearest};
+use crate::scene3d::streamlines::raster::{CellArea, Tracer};
+use crate::scene3d::streamlines::{StreamlineDraw, StreamlineView, blended, nearest};
 use crate::space::{CameraProjection, MM_PER_POINT};
 
 /// Pixels are drawn a tile at a time, when a row first wants them. A tile is as high as a band of an export.
 const TILE: IVec2 = IVec2::new(256, 64);
 
-struct Image {
+struct SlabImage {
     window: Window,
-    strands: StreamlineDraw,
+    streamlines: StreamlineDraw,
     lens: CameraProjection,
     light: Light,
     slab: [(DVec3, f64); 2],
@@ -30,10 +30,10 @@ struct Image {
     tiles: Mutex<HashMap<IVec2, Arc<OnceLock<Vec<Pixel>>>>>,
 }
 
-impl Image {
+impl SlabImage {
     fn draw(&self, tile: IVec2) -> Vec<Pixel> {
         let Self { lens, picture_from_cell, .. } = *self;
-        let eye = Eye {
+        let eye = StreamlineView {
             lens,
             light: &self.light,
             clips: &self.slab,
@@ -41,9 +41,9 @@ impl Image {
             picture_from_cell,
             is_sketch: false,
         };
-        let area = Area { corner: 2 * tile * TILE, size: 2 * TILE.as_uvec2() };
-        let tracer = Tracer::new(&eye, vec![&self.strands], area);
-        let marks = match self.strands.is_translucent() {
+        let area = CellArea { corner: 2 * tile * TILE, size: 2 * TILE.as_uvec2() };
+        let tracer = Tracer::new(&eye, vec![&self.streamlines], area);
+        let marks = match self.streamlines.is_translucent() {
             true => blended(&tracer, area, vec![f32::MAX; area.size.element_product() as usize], 1)
                 .remove(0),
             false => nearest(&tracer, area),
@@ -54,11 +54,11 @@ impl Image {
                     .map(|step| marks[(2 * (at.y * area.size.x + at.x) + step) as usize].color),
             )
         };
-        Area { size: TILE.as_uvec2(), ..area }.cells().map(pixel).collect()
+        CellArea { size: TILE.as_uvec2(), ..area }.cells().map(pixel).collect()
     }
 }
 
-impl Rows for Image {
+impl Rows for SlabImage {
     fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
         let (mut at, mut rest) =
@@ -84,7 +84,7 @@ impl Rows for Image {
 
     fn is_same(&self, other: &dyn Any) -> bool {
         let look = |own: &Self| {
-            (own.window, own.lens, own.slab, own.picture_from_cell, own.strands.look())
+            (own.window, own.lens, own.slab, own.picture_from_cell, own.streamlines.look())
         };
         other.downcast_ref::<Self>().is_some_and(|other| look(self) == look(other))
     }
@@ -99,7 +99,9 @@ impl Painter<'_> {
     ) -> Result<()> {
         let mut own = ResolvedLayer::clone(layer);
         own.properties.render3d.clipped = true;
-        let Some(strands) = self.strands(&Arc::new(own), view.scale()) else { return Ok(()) };
+        let Some(streamlines) = self.streamlines(&Arc::new(own), view.scale()) else {
+            return Ok(());
+        };
         let (plane, half) = (view.plane, layer.properties.streamlines.thickness / 2.0);
         let [near, far] = match view.depth {
             Depth::Projected(projection) => projection.slab,
@@ -111,12 +113,12 @@ impl Painter<'_> {
         let picture_from_box = DAffine2::from_scale(signs) * view.box_from_plane.inverse();
         let light = Light::from_map(&Default::default())?;
         self.image(view.picture, pose, 4, |window| {
-            Arc::new(Image {
+            Arc::new(SlabImage {
                 picture_from_cell: picture_from_box
                     * window.box_from_pixel
                     * DAffine2::from_scale(DVec2::splat(0.5)),
                 window,
-                strands,
+                streamlines,
                 lens: CameraProjection { camera_from_world, convergence: 0.0 },
                 light,
                 slab: [(-plane.normal, -near), (plane.normal, far)],
@@ -128,7 +130,7 @@ impl Painter<'_> {
 
 impl Painter<'_> {
     /// `scale` is page millimetres for each of the picture's. `None` if the layer has no streamlines to draw.
-    pub(crate) fn strands(
+    pub(crate) fn streamlines(
         &mut self,
         layer: &Arc<ResolvedLayer>,
         scale: f64,

@@ -5,7 +5,7 @@ use std::pin::pin;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, Waker};
 
-use super::uploads::Uploads;
+use super::uploads::UploadCache;
 use crate::diagnostic::{Error, Result, without_panic};
 
 pub(crate) struct Gpu {
@@ -13,7 +13,7 @@ pub(crate) struct Gpu {
     pub queue: wgpu::Queue,
     /// By their shaders' text.
     pub pipelines: HashMap<String, wgpu::RenderPipeline>,
-    pub uploads: Uploads,
+    pub uploads: UploadCache,
     /// The first thing that the driver complained of.
     fault: Arc<Mutex<Option<String>>>,
 }
@@ -100,7 +100,13 @@ impl Gpu {
         let on_loss = note.clone();
         device.set_device_lost_callback(move |_, cause| on_loss(format!("it was lost. {cause}")));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| note(error.to_string())));
-        Ok(Self { device, queue, pipelines: HashMap::new(), uploads: Uploads::default(), fault })
+        Ok(Self {
+            device,
+            queue,
+            pipelines: HashMap::new(),
+            uploads: UploadCache::default(),
+            fault,
+        })
     }
 
     fn request(backends: wgpu::Backends) -> Option<(wgpu::Device, wgpu::Queue)> {

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::{Material, Overlay};
 use crate::data::Color;
-use crate::data::harmonics::lobes::{Lobes, Reach};
+use crate::data::harmonics::lobes::{GlyphBounds, Lobes};
 use crate::data::harmonics::term_count;
 use crate::display::pixels::{CLEAR, premultiplied};
 use crate::resolve::{GlyphShape, PlacedGlyph};
@@ -21,7 +21,7 @@ pub(crate) struct GlyphDraw {
     pub glyphs: Vec<GlyphInstance>,
     /// `None` for superquadrics.
     pub order: Option<usize>,
-    pub coat: Overlay,
+    pub overlay: Overlay,
     pub material: Material,
     pub negative_color: Option<Color>,
     pub has_amplitudes: bool,
@@ -58,7 +58,7 @@ impl GlyphInstance {
                 arms.iter().map(|&own| DVec2::new(along.dot(own), along.perp_dot(own)).abs()).sum();
             let radius = (axes.x_axis + axes.y_axis + axes.z_axis).length();
             Some((
-                Reach { along, half_sides, radius },
+                GlyphBounds { along, half_sides, radius },
                 (turn * axes).inverse(),
                 roundness.map(|own| 2.0 / own.max(MIN_ROUNDNESS)),
             ))

@@ -8,9 +8,9 @@ use wgpu::{
 
 use super::device::Gpu;
 use super::glyphs::TERMS_WIDTH;
-use super::streamlines::{Eye, StreamlineDraw};
-use super::uniforms::{self, Rays, Tile, Words};
-use super::{GlyphDraw, Scene, shaders};
+use super::streamlines::{StreamlineDraw, StreamlineView};
+use super::uniforms::{self, Rays, SceneTile, Words};
+use super::{GlyphDraw, Scene3d, shaders};
 use crate::diagnostic::{Result, bail};
 use crate::display::pixels;
 use crate::space::Rect;
@@ -24,7 +24,7 @@ const LIST_WIDTH: usize = 256;
 const PALETTE_STEPS: usize = 1021;
 
 /// A premultiplied colour, and the bits of its depth behind the near plane; zeros if nothing is there.
-pub(super) type Sample = [u32; 2];
+pub(super) type RaySample = [u32; 2];
 
 #[derive(Clone)]
 enum Binding {
@@ -74,7 +74,7 @@ impl Binding {
 }
 
 /// A tile's geometry.
-pub(super) struct Layers {
+pub(super) struct DepthLayers {
     texture: wgpu::Texture,
     count: u32,
 }
@@ -82,7 +82,7 @@ pub(super) struct Layers {
 /// A scene that is ready to be drawn.
 pub(super) struct Passes<'a> {
     gpu: &'a mut Gpu,
-    pub scene: &'a Scene,
+    pub scene: &'a Scene3d,
     pub warnings: Vec<String>,
     palettes: Binding,
     /// The blurred depths, and the way to them from the picture once they have been made.
@@ -95,11 +95,11 @@ pub(super) struct Passes<'a> {
 }
 
 impl<'a> Passes<'a> {
-    pub fn new(gpu: &'a mut Gpu, scene: &'a Scene) -> Result<Self> {
+    pub fn new(gpu: &'a mut Gpu, scene: &'a Scene3d) -> Result<Self> {
         let textures: Vec<_> = scene.volumes.iter().map(|draw| gpu.voxels(draw)).collect();
         let reduced = scene.volumes.iter().zip(&textures).filter(|(_, own)| own.stride > 1);
         let warnings = reduced.map(|(draw, own)| {
-            format!("{} is too large for the graphics device, so one voxel in {} along each axis is drawn", draw.coat.layer.volume.name, own.stride)
+            format!("{} is too large for the graphics device, so one voxel in {} along each axis is drawn", draw.overlay.layer.volume.name, own.stride)
         });
         let warnings = warnings.collect();
         let mut of_meshes = Vec::new();
@@ -181,7 +181,7 @@ impl<'a> Passes<'a> {
         self.shadows = (Binding::table(view), Some(map_from_picture));
     }
 
-    fn shared(&self, tile: &Tile, rays: Rays<'_>, layers: &Layers) -> Vec<Binding> {
+    fn shared(&self, tile: &SceneTile, rays: Rays<'_>, layers: &DepthLayers) -> Vec<Binding> {
         let dimension = TextureViewDimension::D2Array;
         let view = layers.texture.create_view(&wgpu::TextureViewDescriptor {
             dimension: Some(dimension),
@@ -247,9 +247,13 @@ impl<'a> Passes<'a> {
     }
 
     /// The opaque streamlines; or, given all the opaque geometry, the translucent ones that nothing hides.
-    fn streamlines(&mut self, tile: &Tile, opaque: Option<&Layers>) -> Result<Vec<Binding>> {
+    fn streamlines(
+        &mut self,
+        tile: &SceneTile,
+        opaque: Option<&DepthLayers>,
+    ) -> Result<Vec<Binding>> {
         let (scene, cells) = (self.scene, f64::from(tile.cells_per_pixel));
-        let eye = Eye {
+        let eye = StreamlineView {
             lens: scene.lens,
             light: &scene.light,
             clips: &scene.clips,
@@ -260,14 +264,14 @@ impl<'a> Passes<'a> {
         };
         let (corner, size) = ((tile.corner * cells).as_ivec2(), tile.size * tile.cells_per_pixel);
         let sheets = match opaque {
-            None => eye.opaque(&scene.strands, corner, size),
-            Some(_) if !scene.strands.iter().any(StreamlineDraw::is_translucent) => Vec::new(),
+            None => eye.opaque(&scene.streamlines, corner, size),
+            Some(_) if !scene.streamlines.iter().any(StreamlineDraw::is_translucent) => Vec::new(),
             Some(layers) => {
                 let (near, solid) = (
                     scene.depths()[0] as f32,
-                    self.rays(&Tile { is_only_opaque: true, ..*tile }, layers, Rays::PerCell)?,
+                    self.rays(&SceneTile { is_only_opaque: true, ..*tile }, layers, Rays::PerCell)?,
                 );
-                let limit = |&[color, depth]: &Sample| {
+                let limit = |&[color, depth]: &RaySample| {
                     if pixels::alpha(color) > 0 { near + f32::from_bits(depth) } else { f32::MAX }
                 };
                 let count = if scene.volumes.is_empty()
@@ -279,7 +283,7 @@ impl<'a> Passes<'a> {
                     SHEETS
                 };
                 eye.translucent(
-                    &scene.strands,
+                    &scene.streamlines,
                     corner,
                     size,
                     &solid.iter().map(limit).collect::<Vec<_>>(),
@@ -304,7 +308,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Uploads the glyphs that reach into a tile, and gives each batch with its count.
-    fn glyphs(&self, tile: &Tile) -> Vec<(&'a GlyphDraw, u32, [Binding; 2])> {
+    fn glyphs(&self, tile: &SceneTile) -> Vec<(&'a GlyphDraw, u32, [Binding; 2])> {
         let part = Rect::new(tile.corner, tile.corner + tile.size.as_dvec2())
             .mapped(tile.picture_from_pixel);
         let batches = self
@@ -326,20 +330,22 @@ impl<'a> Passes<'a> {
     }
 
     /// Draws the opaque geometry, and then peels off one translucent layer after another until none is left.
-    pub fn geometry(&mut self, tile: &Tile) -> Result<Layers> {
+    pub fn geometry(&mut self, tile: &SceneTile) -> Result<DepthLayers> {
         let (scene, meshes) = (self.scene, &self.scene.meshes);
         let has_peels = !tile.is_only_opaque
             && (meshes.iter().any(|own| own.is_translucent)
                 || scene.glyphs.iter().any(GlyphDraw::is_translucent)
-                || scene.strands.iter().any(StreamlineDraw::is_translucent));
+                || scene.streamlines.iter().any(StreamlineDraw::is_translucent));
         let size =
             if !scene.has_geometry() { UVec2::ONE } else { tile.size * tile.cells_per_pixel };
         let usage =
             TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
         // OpenGL takes a texture of one layer for a plain one.
         let room = if has_peels { 1 + MAX_PEELS } else { 2 };
-        let mut layers =
-            Layers { texture: self.gpu.texture(SAMPLES, size.into(), None, room, usage), count: 0 };
+        let mut layers = DepthLayers {
+            texture: self.gpu.texture(SAMPLES, size.into(), None, room, usage),
+            count: 0,
+        };
         if !scene.has_geometry() {
             return Ok(layers);
         }
@@ -370,7 +376,7 @@ impl<'a> Passes<'a> {
                 let own = uniform(self.gpu, &uniforms::mesh(self.scene, draw, layer));
                 let bindings = [&shared[..], &[own], &self.of_meshes[index]].concat();
                 let (pipeline, group) =
-                    self.bind(&shaders::mesh(draw.coats.len(), layer > 0), &bindings, true);
+                    self.bind(&shaders::mesh(draw.overlays.len(), layer > 0), &bindings, true);
                 pass.set_pipeline(&pipeline);
                 pass.set_bind_group(0, &group, &[]);
                 pass.draw(0..3 * draw.mesh.triangles.len() as u32, 0..1);
@@ -420,7 +426,12 @@ impl<'a> Passes<'a> {
     }
 
     /// A sample for each ray, in rows or in the order listed.
-    pub fn rays(&mut self, tile: &Tile, layers: &Layers, rays: Rays<'_>) -> Result<Vec<Sample>> {
+    pub fn rays(
+        &mut self,
+        tile: &SceneTile,
+        layers: &DepthLayers,
+        rays: Rays<'_>,
+    ) -> Result<Vec<RaySample>> {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let (mut cells, size) = match rays {
             Rays::PerPixel => (Vec::new(), tile.size),
@@ -491,7 +502,7 @@ impl<'a> Passes<'a> {
         mut encoder: wgpu::CommandEncoder,
         texture: &wgpu::Texture,
         size: UVec2,
-    ) -> Result<Vec<Sample>> {
+    ) -> Result<Vec<RaySample>> {
         let row = (size.x * 8).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let buffer = self.readable(u64::from(row) * u64::from(size.y));
         let layout = wgpu::TexelCopyBufferLayout {
@@ -507,7 +518,7 @@ impl<'a> Passes<'a> {
         );
         self.gpu.queue.submit([encoder.finish()]);
         self.gpu.read(&buffer, |bytes| {
-            let rows: Vec<&[Sample]> = bytes
+            let rows: Vec<&[RaySample]> = bytes
                 .chunks(row as usize)
                 .map(|own| bytemuck::cast_slice(&own[..8 * size.x as usize]))
                 .collect();

@@ -3,7 +3,7 @@
 //! WGSL has no arrays of textures, so a line that starts `//each NAME:` is repeated for each index
 //! that the name has, with that in place of every `$`. A scene then pays only for what it uses.
 
-use super::Scene;
+use super::Scene3d;
 use crate::data::harmonics::term_count;
 use crate::document::kinds::Style3d;
 
@@ -59,7 +59,7 @@ pub(super) fn glyphs(order: Option<usize>, is_peeled: bool) -> String {
 }
 
 /// The rays that may meet a probe have a shader of their own, so that the rest do not pay for it.
-pub(super) fn rays(scene: &Scene, is_probed: bool) -> String {
+pub(super) fn rays(scene: &Scene3d, is_probed: bool) -> String {
     let (count, peel) = (scene.volumes.len(), scene.peel.as_ref());
     let skips_probe = scene.probe.is_some() && !is_probed;
     let has_cuts = count > 0 && scene.clips.len() + scene.corner.len() > 0;

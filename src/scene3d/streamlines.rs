@@ -17,7 +17,7 @@ use crate::display::pixels::{self, CLEAR, Pixel};
 use crate::document::kinds::{Layer, Light};
 use crate::resolve::{ResolvedLayer, Rules, TractColoring, TractLayer};
 use crate::space::CameraProjection;
-use raster::{Area, BLOCK, Piece, Tracer};
+use raster::{BLOCK, Capsule, CellArea, Tracer};
 
 /// The sides of the squares that threads take, in cells. Translucent hits are all kept, and need more room.
 const OPAQUE_SIDE: u32 = 408;
@@ -46,7 +46,7 @@ pub(crate) struct StreamlineDraw {
 pub(crate) type Look = (Layer, ColorScale, Rules, TractColoring, Vec<u64>);
 
 /// How streamlines are seen. A pixel has one cell, or four.
-pub(crate) struct Eye<'a> {
+pub(crate) struct StreamlineView<'a> {
     pub lens: CameraProjection,
     pub light: &'a Light,
     /// As a scene has them. They cut the streamlines' middle lines.
@@ -59,12 +59,12 @@ pub(crate) struct Eye<'a> {
 /// What is at a cell: a premultiplied colour, and its depth in the camera's space.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(crate) struct Mark {
+pub(crate) struct CellSample {
     pub color: Pixel,
     pub depth: f32,
 }
 
-impl Mark {
+impl CellSample {
     const NONE: Self = Self { color: CLEAR, depth: f32::MAX };
 }
 
@@ -90,20 +90,20 @@ impl StreamlineDraw {
 type Hit = (f32, u32);
 
 /// The nearest mark at each cell of an area, in rows.
-pub(crate) fn nearest(tracer: &Tracer<'_>, area: Area) -> Vec<Mark> {
+pub(crate) fn nearest(tracer: &Tracer<'_>, area: CellArea) -> Vec<CellSample> {
     let mut blocks = vec![raster::Block::EMPTY; area.block_count()];
     let mut far = vec![f32::MAX; blocks.len()];
-    let pieces = tracer.trace(area, &mut far, |piece, number, block, corner| {
-        blocks[block].draw(piece, number, corner)
+    let capsules = tracer.trace(area, &mut far, |capsule, number, block, corner| {
+        blocks[block].draw(capsule, number, corner)
     });
     let mark = |cell: UVec2| {
         let (own, [x, y]) = (
             &blocks[area.block_of(cell)],
             (cell % BLOCK as u32).to_array().map(|own| own as usize),
         );
-        let piece = pieces.get(own.pieces[y][x] as usize);
-        piece.map_or(Mark::NONE, |piece| Mark {
-            color: tracer.shade(piece, area.center_of(cell)),
+        let capsule = capsules.get(own.capsules[y][x] as usize);
+        capsule.map_or(CellSample::NONE, |capsule| CellSample {
+            color: tracer.shade(capsule, area.center_of(cell)),
             depth: own.depths[y][x],
         })
     };
@@ -113,25 +113,25 @@ pub(crate) fn nearest(tracer: &Tracer<'_>, area: Area) -> Vec<Mark> {
 /// Every hit in front of `limits`, blended in order into so many sheets.
 pub(crate) fn blended(
     tracer: &Tracer<'_>,
-    area: Area,
+    area: CellArea,
     limits: Vec<f32>,
     count: usize,
-) -> Vec<Vec<Mark>> {
+) -> Vec<Vec<CellSample>> {
     // For each cell: the light that gets through, the deepest hit, the depth from which none counts, and the hits.
     let mut cells: Vec<(f32, f32, f32, Vec<Hit>)> =
         limits.into_iter().map(|limit| (1.0, f32::MIN, limit, Vec::new())).collect();
     let mut far = vec![f32::MAX; area.block_count()];
-    let pieces = tracer.trace(area, &mut far, |piece, number, _, corner| {
+    let capsules = tracer.trace(area, &mut far, |capsule, number, _, corner| {
         let (first, mut far) = ((corner.as_ivec2() - area.corner).as_uvec2(), f32::MIN);
         let (depths, through) =
-            (raster::depths(piece, corner), 1.0 - tracer.all[piece.layer as usize].alpha);
+            (raster::depths(capsule, corner), 1.0 - tracer.all[capsule.layer as usize].alpha);
         for (y, row) in (first.y..area.size.y).zip(&depths) {
             for (x, &depth) in (first.x..area.size.x).zip(row) {
                 let (light, deepest, limit, hits) = &mut cells[(y * area.size.x + x) as usize];
                 if depth < *limit {
                     hits.push((depth, number));
                     // Its round ends lie in its neighbours, and must not count twice.
-                    *light *= if piece.is_beside(area.center_of(UVec2::new(x, y))) {
+                    *light *= if capsule.is_beside(area.center_of(UVec2::new(x, y))) {
                         through
                     } else {
                         1.0
@@ -144,13 +144,13 @@ pub(crate) fn blended(
         }
         far
     });
-    let mut sheets = vec![vec![Mark::NONE; cells.len()]; count];
+    let mut sheets = vec![vec![CellSample::NONE; cells.len()]; count];
     for (index, (cell, (.., mut hits))) in area.cells().zip(cells).enumerate() {
-        once_a_pass(&mut hits, &pieces);
+        once_a_pass(&mut hits, &capsules);
         for (sheet, run) in sheets.iter_mut().zip(runs(&hits, count)) {
             let (mut sum, mut light) = ([0.0; 4], 1.0);
             for &(_, number) in run {
-                let color = tracer.shade(&pieces[number as usize], area.center_of(cell));
+                let color = tracer.shade(&capsules[number as usize], area.center_of(cell));
                 sum.iter_mut()
                     .zip(color.to_ne_bytes())
                     .for_each(|(sum, level)| *sum += light * f32::from(level));
@@ -159,7 +159,7 @@ pub(crate) fn blended(
                     break;
                 }
             }
-            sheet[index] = Mark {
+            sheet[index] = CellSample {
                 color: Pixel::from_ne_bytes(sum.map(|own| (own + 0.5) as u8)),
                 depth: run[0].0,
             };
@@ -169,8 +169,9 @@ pub(crate) fn blended(
 }
 
 /// Sorts hits by depth, and keeps the nearest of those on segments that follow each other.
-fn once_a_pass(hits: &mut Vec<Hit>, pieces: &[Piece]) {
-    let place = |hit: &Hit| (pieces[hit.1 as usize].layer, pieces[hit.1 as usize].segment.start);
+fn once_a_pass(hits: &mut Vec<Hit>, capsules: &[Capsule]) {
+    let place =
+        |hit: &Hit| (capsules[hit.1 as usize].layer, capsules[hit.1 as usize].segment.start);
     hits.sort_unstable_by_key(place);
     let passes = hits.chunk_by(|a, b| place(a).0 == place(b).0 && place(a).1 + 1 == place(b).1);
     *hits =
@@ -193,21 +194,23 @@ fn runs(hits: &[Hit], count: usize) -> impl Iterator<Item = &[Hit]> {
 
 /// Sheets of an area, put together from squares that are drawn on all cores. It does not use the thread pool.
 fn in_squares(
-    area: Area,
+    area: CellArea,
     side: u32,
-    draw: impl Fn(Area) -> Vec<Vec<Mark>> + Sync,
-) -> Vec<Vec<Mark>> {
+    draw: impl Fn(CellArea) -> Vec<Vec<CellSample>> + Sync,
+) -> Vec<Vec<CellSample>> {
     let starts = |length: u32| (0..length).step_by(side as usize);
     let corners: Vec<UVec2> = starts(area.size.y)
         .flat_map(|y| starts(area.size.x).map(move |x| UVec2::new(x, y)))
         .collect();
-    let square = |at: UVec2| Area {
+    let square = |at: UVec2| CellArea {
         corner: area.corner + at.as_ivec2(),
         size: (area.size - at).min(UVec2::splat(side)),
     };
     let mut sheets = Vec::new();
     for (&at, parts) in corners.iter().zip(in_parallel(corners.iter(), |&at| draw(square(at)))) {
-        sheets.resize_with(parts.len(), || vec![Mark::NONE; area.size.element_product() as usize]);
+        sheets.resize_with(parts.len(), || {
+            vec![CellSample::NONE; area.size.element_product() as usize]
+        });
         for (sheet, part) in sheets.iter_mut().zip(parts) {
             for (y, row) in (at.y..).zip(part.chunks(square(at).size.x as usize)) {
                 sheet[(y * area.size.x + at.x) as usize..][..row.len()].copy_from_slice(row);
@@ -217,12 +220,17 @@ fn in_squares(
     sheets
 }
 
-impl Eye<'_> {
+impl StreamlineView<'_> {
     /// One sheet, of the layers that are opaque; none if there are no such layers.
-    pub fn opaque(&self, all: &[StreamlineDraw], corner: IVec2, size: UVec2) -> Vec<Vec<Mark>> {
+    pub fn opaque(
+        &self,
+        all: &[StreamlineDraw],
+        corner: IVec2,
+        size: UVec2,
+    ) -> Vec<Vec<CellSample>> {
         let (all, area) = (
             all.iter().filter(|own| !own.is_translucent()).collect::<Vec<_>>(),
-            Area { corner, size },
+            CellArea { corner, size },
         );
         if all.is_empty() {
             return Vec::new();
@@ -239,8 +247,8 @@ impl Eye<'_> {
         size: UVec2,
         limits: &[f32],
         count: usize,
-    ) -> Vec<Vec<Mark>> {
-        let whole = Area { corner, size };
+    ) -> Vec<Vec<CellSample>> {
+        let whole = CellArea { corner, size };
         let tracer =
             Tracer::new(self, all.iter().filter(|own| own.is_translucent()).collect(), whole);
         let mut sheets = in_squares(whole, TRANSLUCENT_SIDE, |area| {

@@ -3,8 +3,8 @@
 use glam::{DAffine2, DVec2, UVec2};
 
 use super::PixelGrid;
-use super::passes::{Passes, Sample};
-use super::uniforms::{Rays, Tile};
+use super::passes::{Passes, RaySample};
+use super::uniforms::{Rays, SceneTile};
 use crate::diagnostic::Result;
 use crate::display::pixels::{self, Pixel};
 use crate::space::Rect;
@@ -40,7 +40,7 @@ pub(super) fn draw(passes: &mut Passes<'_>, target: &PixelGrid, side: u32) -> Re
     Ok(image)
 }
 
-fn mean(four: [Sample; 4]) -> Pixel {
+fn mean(four: [RaySample; 4]) -> Pixel {
     pixels::mean(four.map(|own| own[0]))
 }
 
@@ -51,7 +51,7 @@ fn draw_tile(
     size: UVec2,
 ) -> Result<Vec<Pixel>> {
     let cells_per_pixel = 1 + u32::from(target.is_antialiased);
-    let tile = Tile {
+    let tile = SceneTile {
         picture_from_pixel: target.picture_from_pixel,
         corner: corner.as_dvec2(),
         size,
@@ -76,7 +76,8 @@ fn draw_tile(
 
     // Rays are dear, so each pixel gets one, and only those on edges four more. A border finds the
     // edges between tiles.
-    let (tile, stride) = (Tile { corner: tile.corner - 1.0, size: size + 2, ..tile }, width + 2);
+    let (tile, stride) =
+        (SceneTile { corner: tile.corner - 1.0, size: size + 2, ..tile }, width + 2);
     let layers = passes.geometry(&tile)?;
     let samples = passes.rays(&tile, &layers, Rays::PerPixel)?;
     let index = |(x, y): (usize, usize)| (y + 1) * stride + x + 1;
@@ -127,7 +128,7 @@ fn depths(
 ) -> Result<Vec<Option<f32>>> {
     let picture_from_pixel = DAffine2::from_translation(center - pixel_mm * side as f64 / 2.0)
         * DAffine2::from_scale(DVec2::splat(pixel_mm));
-    let tile = Tile {
+    let tile = SceneTile {
         picture_from_pixel,
         corner: DVec2::ZERO,
         size: UVec2::splat(side as u32),
@@ -136,8 +137,9 @@ fn depths(
         is_sketch: is_only_opaque,
     };
     let (layers, near) = (passes.geometry(&tile)?, passes.scene.depths()[0] as f32);
-    let depth =
-        |[color, depth]: Sample| (pixels::alpha(color) > 0).then(|| near + f32::from_bits(depth));
+    let depth = |[color, depth]: RaySample| {
+        (pixels::alpha(color) > 0).then(|| near + f32::from_bits(depth))
+    };
     Ok(passes.rays(&tile, &layers, Rays::PerCell)?.into_iter().map(depth).collect())
 }
 

@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::Scene;
-use super::uniforms::{Tile, Words, in_texture};
+use super::Scene3d;
+use super::uniforms::{SceneTile, Words, in_texture};
 use crate::resolve::ResolvedPeel;
 use crate::space::Rect;
 
@@ -21,9 +21,9 @@ pub(crate) struct ProbeDraw {
     pub is_box: bool,
 }
 
-impl Scene {
+impl Scene3d {
     /// The pixels of a tile whose rays may meet the probe, counted from its corner.
-    pub(crate) fn probed_pixels(&self, tile: &Tile) -> Option<Rect> {
+    pub(crate) fn probed_pixels(&self, tile: &SceneTile) -> Option<Rect> {
         let (probe, pixel_from_picture) = (self.probe.as_ref()?, tile.picture_from_pixel.inverse());
         let corner = |n: u32| {
             let own = DVec3::from([0, 1, 2].map(|axis| f64::from(n >> axis & 1) * 2.0 - 1.0));

@@ -2,9 +2,10 @@
 
 use glam::{DAffine2, DAffine3, DMat4, DVec2, DVec3, UVec2};
 
-use super::uploads::{TRANSFER_STEPS, Voxels};
+use super::uploads::{TRANSFER_STEPS, VolumeTexture};
 use super::{
-    GlyphDraw, MAX_COATS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay, Scene, VolumeDraw,
+    GlyphDraw, MAX_OVERLAYS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay, Scene3d,
+    VolumeDraw,
 };
 use crate::data::{Color, Interpolation, Sides};
 use crate::display::pixels;
@@ -46,7 +47,7 @@ impl Words {
     /// So many planes in camera space, of which those that are not given remove nothing.
     fn planes(
         &mut self,
-        scene: &Scene,
+        scene: &Scene3d,
         given: impl Iterator<Item = (DVec3, f64)>,
         count: usize,
     ) -> &mut Self {
@@ -67,23 +68,23 @@ impl Words {
         self
     }
 
-    fn scale(&mut self, coat: &Overlay) -> &mut Self {
-        let (scale, visibility) = (&coat.layer.scale, coat.layer.scale.visibility);
+    fn scale(&mut self, overlay: &Overlay) -> &mut Self {
+        let (scale, visibility) = (&overlay.layer.scale, overlay.layer.scale.visibility);
         let flags = [
             visibility.sides == Sides::Both,
             scale.range_sides() == Sides::Both,
             visibility.hide_zero,
             scale.fades,
         ];
-        let (levels, flags) = match coat.is_colored {
+        let (levels, flags) = match overlay.is_colored {
             true => ([0.0, 1.0, 0.5, f32::INFINITY], 1 << flags.len()),
             false => (
                 [scale.range[0], scale.range[1], visibility.threshold, visibility.hide_above],
                 (0..).zip(flags).map(|(bit, is_set)| u32::from(is_set) << bit).sum(),
             ),
         };
-        self.floats(levels.map(f64::from)).floats([coat.layer.properties.opacity]).counts([
-            coat.row as u32,
+        self.floats(levels.map(f64::from)).floats([overlay.layer.properties.opacity]).counts([
+            overlay.row as u32,
             flags,
             0,
         ])
@@ -98,7 +99,7 @@ impl Words {
 
 /// A part of an image, and how it is sampled.
 #[derive(Clone, Copy)]
-pub(super) struct Tile {
+pub(super) struct SceneTile {
     pub picture_from_pixel: DAffine2,
     /// In pixels.
     pub corner: DVec2,
@@ -120,8 +121,8 @@ pub(super) enum Rays<'a> {
 
 /// `map` is the scale and the offset from the picture to the map of depths, if there is one.
 pub(super) fn frame(
-    scene: &Scene,
-    tile: &Tile,
+    scene: &Scene3d,
+    tile: &SceneTile,
     rays: Rays<'_>,
     layer_count: u32,
     map: Option<DVec3>,
@@ -154,7 +155,7 @@ pub(super) fn frame(
     words
 }
 
-pub(super) fn mesh(scene: &Scene, draw: &MeshDraw, layer: u32) -> Words {
+pub(super) fn mesh(scene: &Scene3d, draw: &MeshDraw, layer: u32) -> Words {
     let mut words = Words::default();
     words
         .matrix(scene.lens.camera_from_world)
@@ -164,25 +165,25 @@ pub(super) fn mesh(scene: &Scene, draw: &MeshDraw, layer: u32) -> Words {
         .counts([
             draw.is_filled.into(),
             draw.is_glass.into(),
-            draw.coats.len() as u32,
+            draw.overlays.len() as u32,
             layer,
             0,
             0,
         ]);
-    draw.coats
+    draw.overlays
         .iter()
         .fold(&mut words, Words::scale)
-        .padded((MAX_COATS - draw.coats.len()) * SCALE_WORDS);
+        .padded((MAX_OVERLAYS - draw.overlays.len()) * SCALE_WORDS);
     words
 }
 
-pub(super) fn glyphs(scene: &Scene, draw: &GlyphDraw, layer: u32) -> Words {
+pub(super) fn glyphs(scene: &Scene3d, draw: &GlyphDraw, layer: u32) -> Words {
     let mut words = Words::default();
     words
         .matrix(scene.lens.camera_from_world.inverse())
         .material(&draw.material)
         .color(draw.negative_color)
-        .scale(&draw.coat)
+        .scale(&draw.overlay)
         .floats([draw.opacity])
         .counts([draw.has_amplitudes.into(), layer, 0]);
     words
@@ -198,17 +199,17 @@ pub(super) fn transfer_domain(draw: &VolumeDraw) -> [f64; 2] {
 }
 
 /// From the camera's space to one in which a grid's voxel n reaches from n to n + 1.
-fn in_cells(scene: &Scene, grid: &Grid) -> DAffine3 {
+fn in_cells(scene: &Scene3d, grid: &Grid) -> DAffine3 {
     DAffine3::from_translation(DVec3::splat(0.5))
         * grid.voxel_from_world
         * scene.lens.camera_from_world.inverse()
 }
 
-pub(super) fn in_texture(scene: &Scene, grid: &Grid) -> DAffine3 {
+pub(super) fn in_texture(scene: &Scene3d, grid: &Grid) -> DAffine3 {
     DAffine3::from_scale(grid.counts().recip()) * in_cells(scene, grid)
 }
 
-pub(super) fn scene(scene: &Scene, textures: &[Voxels]) -> Words {
+pub(super) fn scene(scene: &Scene3d, textures: &[VolumeTexture]) -> Words {
     let marched = || {
         scene
             .volumes
@@ -239,7 +240,7 @@ pub(super) fn scene(scene: &Scene, textures: &[Voxels]) -> Words {
         .fold(&mut words, |words, plane| words.counts([plane.2 as u32; 4]))
         .padded(4 * (MAX_PLANES - scene.planes.len()));
     for (index, (draw, texture)) in scene.volumes.iter().zip(textures).enumerate() {
-        let (layer, is_colored) = (&draw.coat.layer, draw.coat.is_colored);
+        let (layer, is_colored) = (&draw.overlay.layer, draw.overlay.is_colored);
         let ([low, high], threshold) =
             (layer.scale.range.map(f64::from), f64::from(layer.scale.visibility.threshold));
         let has_cover = draw.has_gaps && !is_colored;
@@ -258,7 +259,7 @@ pub(super) fn scene(scene: &Scene, textures: &[Voxels]) -> Words {
                 (!has_cover).into(),
                 if is_colored { 0.0 } else { air },
             ])
-            .scale(&draw.coat)
+            .scale(&draw.overlay)
             .material(&draw.material)
             .floats([
                 draw.depth_mm,
@@ -269,7 +270,7 @@ pub(super) fn scene(scene: &Scene, textures: &[Voxels]) -> Words {
                 },
             ])
             .counts([
-                draw.coats.iter().map(|base| 1 << base).sum(),
+                draw.overlays.iter().map(|base| 1 << base).sum(),
                 scene.hull.as_ref().is_some_and(|hull| hull.0 == index).into(),
             ])
             .floats(transfer_domain(draw))

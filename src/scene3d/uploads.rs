@@ -10,7 +10,7 @@ use wgpu::util::DeviceExt;
 
 use super::device::Gpu;
 use super::uniforms::transfer_domain;
-use super::{Scene, VolumeDraw};
+use super::{Scene3d, VolumeDraw};
 use crate::data::{self, ColorScale, Field, Mesh, Regions, Scaling};
 use crate::space::Grid;
 
@@ -19,7 +19,7 @@ const MAX_TEXTURE_BYTES: usize = 1 << 30;
 
 /// A volume as a texture.
 #[derive(Clone)]
-pub(super) struct Voxels {
+pub(super) struct VolumeTexture {
     pub view: wgpu::TextureView,
     pub grid: Grid,
     /// From what is sampled to a value.
@@ -32,8 +32,8 @@ pub(super) struct Voxels {
 type Coloring = Option<(ColorScale, Arc<Regions>)>;
 
 #[derive(Default)]
-pub(super) struct Uploads {
-    volumes: Vec<(Weak<Field>, Coloring, Voxels)>,
+pub(super) struct UploadCache {
+    volumes: Vec<(Weak<Field>, Coloring, VolumeTexture)>,
     distances: Vec<(Weak<Field>, wgpu::TextureView)>,
     meshes: Vec<(Weak<Mesh>, [wgpu::Buffer; 2])>,
 }
@@ -157,9 +157,10 @@ impl Gpu {
         view
     }
 
-    pub fn voxels(&mut self, draw: &VolumeDraw) -> Voxels {
-        let (field, layer) = (&draw.channels[0], &draw.coat.layer);
-        let coloring = draw.coat.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
+    pub fn voxels(&mut self, draw: &VolumeDraw) -> VolumeTexture {
+        let (field, layer) = (&draw.channels[0], &draw.overlay.layer);
+        let coloring =
+            draw.overlay.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
         let is_same_field = |own: &Weak<Field>| own.as_ptr() == Arc::as_ptr(field);
         // Colours that have been changed are not wanted again.
         self.uploads.volumes.retain(|(own, colors, _)| {
@@ -182,13 +183,13 @@ impl Gpu {
         voxels
     }
 
-    fn upload(&self, draw: &VolumeDraw) -> Voxels {
+    fn upload(&self, draw: &VolumeDraw) -> VolumeTexture {
         let field = &draw.channels[0];
         let is_exact = self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
         let in_halves =
             Scaling { slope: f64::from(draw.reach).max(1e-30) / 1024.0, intercept: 0.0 };
         let (format, scaling) = match (&*field.voxels, draw.has_gaps) {
-            _ if draw.coat.is_colored => (TextureFormat::Rgba8Unorm, Scaling::NONE),
+            _ if draw.overlay.is_colored => (TextureFormat::Rgba8Unorm, Scaling::NONE),
             (data::Voxels::U8(_), false) => (
                 TextureFormat::R8Unorm,
                 Scaling { slope: field.scaling.slope * 255.0, ..field.scaling },
@@ -254,7 +255,7 @@ impl Gpu {
                             last.take_if(|(known, _)| *known != values);
                             bytes.extend(
                                 last.get_or_insert_with(|| {
-                                    (values, draw.coat.layer.solid_color(values))
+                                    (values, draw.overlay.layer.solid_color(values))
                                 })
                                 .1,
                             );
@@ -276,15 +277,15 @@ impl Gpu {
                 first = k as u32 + 1;
             }
         }
-        Voxels { view: texture.create_view(&Default::default()), grid, scaling, stride }
+        VolumeTexture { view: texture.create_view(&Default::default()), grid, scaling, stride }
     }
 
     /// A row for each volume: at each column, the sum of the extinctions before it, and its own.
-    pub fn transfers(&self, scene: &Scene) -> wgpu::TextureView {
+    pub fn transfers(&self, scene: &Scene3d) -> wgpu::TextureView {
         let mut all = vec![[0.0_f32; 2]; TRANSFER_STEPS * scene.volumes.len().max(1)];
         for (draw, row) in scene.volumes.iter().zip(all.chunks_mut(TRANSFER_STEPS)) {
             let ([low, steps], mut sum) = (transfer_domain(draw), 0.0);
-            let visibility = draw.coat.layer.scale.visibility;
+            let visibility = draw.overlay.layer.scale.visibility;
             for (column, entry) in row.iter_mut().enumerate().filter(|_| !draw.knots.is_empty()) {
                 let at = (low + (column as f64 + 0.5) / steps) as f32;
                 let next = draw.knots.partition_point(|[own, _]| *own <= at);
@@ -292,7 +293,7 @@ impl Gpu {
                     next.checked_sub(1).map(|before| draw.knots[before]),
                     draw.knots.get(next),
                 ) {
-                    _ if !draw.coat.is_colored && !visibility.passes(at) => 0.0,
+                    _ if !draw.overlay.is_colored && !visibility.passes(at) => 0.0,
                     (None, _) => 0.0,
                     (Some([_, last]), None) => last,
                     (Some([from, a]), Some([to, b])) => a + (b - a) * (at - from) / (to - from),

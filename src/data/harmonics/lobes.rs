@@ -17,16 +17,16 @@ const MARGIN: f64 = 1.17;
 const MAX_CLIMBS: usize = 4;
 
 /// Directions that cover a little more than half the sphere.
-struct Lattice {
+struct DirectionLattice {
     directions: Vec<DVec3>,
     /// For each term, its value in every direction.
     monomials: Vec<Vec<f32>>,
     spacing: f64,
 }
 
-impl Lattice {
+impl DirectionLattice {
     fn of(degree: usize) -> &'static Self {
-        static ALL: [OnceLock<Lattice>; 7] = [const { OnceLock::new() }; 7];
+        static ALL: [OnceLock<DirectionLattice>; 7] = [const { OnceLock::new() }; 7];
         ALL[degree / 2].get_or_init(|| {
             let spacing = SPACING / (degree + 1) as f64;
             let drop = spacing * spacing / (2.0 * PI);
@@ -60,14 +60,14 @@ fn add_up(monomials: &[Vec<f32>], terms: &[f64], unit: f64, out: &mut [f32]) {
 /// A polynomial of even degree, sampled.
 pub(crate) struct Lobes<'a> {
     polynomial: &'a Polynomial,
-    lattice: &'static Lattice,
+    lattice: &'static DirectionLattice,
     /// In units that keep them within single precision.
     values: Vec<f32>,
     unit: f64,
 }
 
 /// A box along the z axis that is sure to hold a shape.
-pub(crate) struct Reach {
+pub(crate) struct GlyphBounds {
     /// The direction of its first side.
     pub along: DVec2,
     pub half_sides: DVec2,
@@ -77,7 +77,7 @@ pub(crate) struct Reach {
 
 impl<'a> Lobes<'a> {
     pub fn new(polynomial: &'a Polynomial) -> Self {
-        let lattice = Lattice::of(polynomial.degree);
+        let lattice = DirectionLattice::of(polynomial.degree);
         let unit =
             polynomial.terms().iter().fold(f64::MIN_POSITIVE, |most, own| most.max(own.abs()));
         let mut values = vec![0.0; lattice.directions.len()];
@@ -121,7 +121,7 @@ impl<'a> Lobes<'a> {
     }
 
     /// Of the surface whose distance from the origin is the polynomial's magnitude.
-    pub fn reach(&self) -> Reach {
+    pub fn reach(&self) -> GlyphBounds {
         let points = || {
             self.lattice
                 .directions
@@ -136,6 +136,10 @@ impl<'a> Lobes<'a> {
             most.max(DVec2::new(along.dot(own), along.perp_dot(own)).abs())
         });
         let radius = f64::from(self.values.iter().fold(0.0, |most, own| own.abs().max(most)));
-        Reach { along, half_sides: half * self.unit * MARGIN, radius: radius * self.unit * MARGIN }
+        GlyphBounds {
+            along,
+            half_sides: half * self.unit * MARGIN,
+            radius: radius * self.unit * MARGIN,
+        }
     }
 }

@@ -14,12 +14,12 @@ use crate::display::pixels::{CLEAR, Pixel, premultiplied};
 use crate::document::kinds::{Content, Layer, Light, Style3d};
 use crate::formats::Library;
 use crate::render::Painter;
-use crate::render::device_image::Subject;
+use crate::render::device_image::DeviceSubject;
 use crate::resolve::{Network, PlacedGlyph, ResolvedLayer, ScenePart, SceneView, ValueKind};
 use crate::scene3d::streamlines::{self, StreamlineDraw};
 use crate::scene3d::{
-    GlyphDraw, GlyphInstance, MAX_COATS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay,
-    PeelDraw, PixelGrid, ProbeDraw, Scene, VolumeDraw,
+    GlyphDraw, GlyphInstance, MAX_OVERLAYS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay,
+    PeelDraw, PixelGrid, ProbeDraw, Scene3d, VolumeDraw,
 };
 use crate::space::{CameraProjection, MM_PER_POINT, Plane, Rect};
 
@@ -30,14 +30,14 @@ const AXIS_COLORS: [Color; 3] = [Color::hex(0xef4444), Color::hex(0x22c55e), Col
 pub(crate) struct ViewportModel {
     pub shown: Arc<SceneView>,
     networks: Vec<Network>,
-    strands: Vec<StreamlineDraw>,
+    streamlines: Vec<StreamlineDraw>,
     /// One for each of `layers`, and then the probe's.
     palettes: Vec<Arc<Palette>>,
     ink: Color,
     library: Library,
-    scene: OnceLock<Result<Scene>>,
+    scene: OnceLock<Result<Scene3d>>,
     /// As the lens shows it.
-    magnified: OnceLock<Result<Scene>>,
+    magnified: OnceLock<Result<Scene3d>>,
 }
 
 /// All that decides a picture, without the data itself.
@@ -46,7 +46,7 @@ pub(in crate::render) struct Look {
     layers: Vec<(Layer, ColorScale, Arc<Regions>, Vec<u64>)>,
     /// Of meshes and their shading.
     serials: Vec<u64>,
-    strands: Vec<streamlines::Look>,
+    streamlines: Vec<streamlines::Look>,
     networks: Vec<Network>,
     view: (CameraProjection, f64, Light, f64, bool, Color),
     cuts: (Vec<(DVec3, f64)>, Option<DVec3>, Option<DVec3>),
@@ -84,7 +84,7 @@ impl Painter<'_> {
             + usize::from(shown.probe.is_some())
             + shown.peel.iter().flat_map(|own| &own.region).count();
         let parts = shown.parts.iter().filter(|part| part.layer.properties.visible);
-        let coats = parts
+        let overlays = parts
             .clone()
             .filter(|part| part.style.is_none())
             .map(|part| part.paints.len())
@@ -93,7 +93,7 @@ impl Painter<'_> {
         let planes = parts.flat_map(planes).count();
         for (count, most, what) in [
             (volumes, MAX_VOLUMES, "volumes"),
-            (coats, MAX_COATS, "layers on one mesh"),
+            (overlays, MAX_OVERLAYS, "layers on one mesh"),
             (planes, MAX_PLANES, "slices"),
         ] {
             if count > most {
@@ -103,13 +103,14 @@ impl Painter<'_> {
         let colored =
             layers(&shown).map(|(_, layer)| layer).chain(shown.probe.iter().map(|own| &own.inside));
         let palettes = colored.map(|layer| self.palette(&layer.scale, 1.0)).collect();
-        let strands =
-            layers(&shown).filter_map(|(_, layer)| self.strands(layer, shown.scale())).collect();
+        let streamlines = layers(&shown)
+            .filter_map(|(_, layer)| self.streamlines(layer, shown.scale()))
+            .collect();
         let ink = shown.properties.fill.map_or(self.resolver.page.ink(), Color::contrasting_ink);
         Ok(ViewportModel {
             shown,
             networks,
-            strands,
+            streamlines,
             palettes,
             ink,
             library: self.resolver.figure.library.clone(),
@@ -128,7 +129,7 @@ fn planes(part: &ScenePart) -> Vec<Plane> {
     if part.style == Some(Style3d::Slices) { all } else { Vec::new() }
 }
 
-impl Subject for ViewportModel {
+impl DeviceSubject for ViewportModel {
     type Look = Look;
 
     fn frame(&self) -> (Rect, DVec2, f64) {
@@ -156,7 +157,7 @@ impl Subject for ViewportModel {
         Look {
             layers: layers(shown).map(layer).collect(),
             serials: shown.parts.iter().flat_map(serials).collect(),
-            strands: self.strands.iter().map(StreamlineDraw::look).collect(),
+            streamlines: self.streamlines.iter().map(StreamlineDraw::look).collect(),
             networks: self.networks.clone(),
             view: (
                 shown.framing.lens,
@@ -177,13 +178,13 @@ impl Subject for ViewportModel {
 }
 
 impl ViewportModel {
-    pub fn scene(&self) -> Result<&Scene> {
+    pub fn scene(&self) -> Result<&Scene3d> {
         self.scene.get_or_init(|| self.build()).as_ref().map_err(Clone::clone)
     }
 
-    pub(super) fn magnified(&self) -> Result<&Scene> {
+    pub(super) fn magnified(&self) -> Result<&Scene3d> {
         self.magnified
-            .get_or_init(|| self.build().map(Scene::laid_bare))
+            .get_or_init(|| self.build().map(Scene3d::laid_bare))
             .as_ref()
             .map_err(Clone::clone)
     }
@@ -219,18 +220,18 @@ impl ViewportModel {
         Ok(is_shown)
     }
 
-    fn build(&self) -> Result<Scene> {
+    fn build(&self) -> Result<Scene3d> {
         let shown = &self.shown;
         let corner = shown.cutaway.iter().flat_map(|signs| DVec3::AXES.map(|axis| axis * *signs));
-        let mut scene = Scene {
+        let mut scene = Scene3d {
             occlusion: shown.properties.occlusion,
             clips: shown.clips.clone(),
             corner: corner.map(|toward| (toward, toward.dot(shown.point))).collect(),
-            strands: self.strands.clone(),
+            streamlines: self.streamlines.clone(),
             palettes: self.palettes.clone(),
-            ..Scene::empty(shown.framing.lens, shown.properties.light.clone())
+            ..Scene3d::empty(shown.framing.lens, shown.properties.light.clone())
         };
-        let coat = |row: usize, layer: &Arc<ResolvedLayer>| Overlay {
+        let overlay = |row: usize, layer: &Arc<ResolvedLayer>| Overlay {
             layer: layer.clone(),
             row,
             is_colored: layer.value_kind != ValueKind::Scalar,
@@ -241,11 +242,11 @@ impl ViewportModel {
                 _ if layer.tracts.is_some() => {}
                 _ if layer.glyphs.is_some() => self.add_glyphs(&mut scene, layer, row)?,
                 (Some(meshes), true) => {
-                    let coats = (row + 1..)
+                    let overlays = (row + 1..)
                         .zip(&part.paints)
-                        .map(|(row, layer)| coat(row, layer))
+                        .map(|(row, layer)| overlay(row, layer))
                         .collect();
-                    let (draw, color) = self.mesh_draw(part, meshes, coats);
+                    let (draw, color) = self.mesh_draw(part, meshes, overlays);
                     let radius = self.line_mm(layer) / 2.0;
                     let ends = |own: &[u32; 2]| own.map(|n| meshes[1].vertices[n as usize].into());
                     meshes[1].segments.iter().for_each(|own| rods.rod(ends(own), radius, color));
@@ -254,13 +255,18 @@ impl ViewportModel {
                 (Some(_), false) => {}
                 (None, is_base) => {
                     let index = scene.volumes.len();
-                    let coats = if is_base {
+                    let overlays = if is_base {
                         bases.clone()
                     } else {
                         bases.last().copied().into_iter().collect()
                     };
                     let style = part.style.filter(|_| is_base).unwrap_or(Style3d::Paint);
-                    scene.volumes.push(volume_draw(&part.layer, coat(row, layer), coats, style));
+                    scene.volumes.push(volume_draw(
+                        &part.layer,
+                        overlay(row, layer),
+                        overlays,
+                        style,
+                    ));
                     bases.extend(is_base.then_some(index));
                     scene.planes.extend(
                         planes(part)
@@ -280,7 +286,7 @@ impl ViewportModel {
             .iter()
             .filter(|own| own.style != Style3d::Paint)
             .map(|own| own.channels[0].grid.bounds());
-        let of_strands = scene.strands.iter().map(|own| {
+        let of_strands = scene.streamlines.iter().map(|own| {
             let [least, most] = own.shown.tracts.bounds();
             [least - 2.0 * own.radius_mm, most + 2.0 * own.radius_mm]
         });
@@ -299,9 +305,9 @@ impl ViewportModel {
     }
 
     /// What paints the volume round a probe paints what is in it too.
-    fn add_under(&self, scene: &mut Scene) {
-        let index_of = |scene: &Scene, layer| {
-            scene.volumes.iter().position(|own| Arc::ptr_eq(&own.coat.layer, layer))
+    fn add_under(&self, scene: &mut Scene3d) {
+        let index_of = |scene: &Scene3d, layer| {
+            scene.volumes.iter().position(|own| Arc::ptr_eq(&own.overlay.layer, layer))
         };
         scene.peel = self.shown.peel.as_ref().and_then(|own| {
             Some(PeelDraw { volume: index_of(scene, &own.layer)?, shown: own.clone() })
@@ -313,19 +319,24 @@ impl ViewportModel {
         let paints = scene
             .volumes
             .iter_mut()
-            .filter(|own| own.style == Style3d::Paint && own.coats.contains(&context));
-        paints.for_each(|own| own.coats.push(index));
-        let coat = Overlay {
+            .filter(|own| own.style == Style3d::Paint && own.overlays.contains(&context));
+        paints.for_each(|own| own.overlays.push(index));
+        let overlay = Overlay {
             layer: probe.inside.clone(),
             row: self.palettes.len() - 1,
-            ..scene.volumes[context].coat
+            ..scene.volumes[context].overlay
         };
-        scene.volumes.push(volume_draw(&probe.context, coat, Vec::new(), Style3d::Translucent));
+        scene.volumes.push(volume_draw(&probe.context, overlay, Vec::new(), Style3d::Translucent));
         scene.probe = Some(ProbeDraw { context, placing: probe.placing, is_box: probe.is_box });
     }
 
     /// A cut removes the glyphs whose centres it removes.
-    fn add_glyphs(&self, scene: &mut Scene, layer: &Arc<ResolvedLayer>, row: usize) -> Result<()> {
+    fn add_glyphs(
+        &self,
+        scene: &mut Scene3d,
+        layer: &Arc<ResolvedLayer>,
+        row: usize,
+    ) -> Result<()> {
         let (Some(shown), solid) = (&layer.glyphs, &layer.properties.render3d) else {
             return Ok(());
         };
@@ -358,7 +369,7 @@ impl ViewportModel {
     }
 
     /// Boxes, axes, markers, and the shapes that select streamlines.
-    fn add_aids(&self, scene: &mut Scene, mut rods: Solids) {
+    fn add_aids(&self, scene: &mut Scene3d, mut rods: Solids) {
         let shown = &self.shown;
         for (part, layer) in
             layers(shown).filter(|(_, layer)| layer.properties.render3d.bounding_box)
@@ -397,7 +408,7 @@ impl ViewportModel {
     }
 
     /// Where rays can leap, and the outline that fills one volume's cuts.
-    fn add_cells(&self, scene: &mut Scene) {
+    fn add_cells(&self, scene: &mut Scene3d) {
         let marched = || {
             scene
                 .volumes
@@ -405,12 +416,12 @@ impl ViewportModel {
                 .filter(|own| !matches!(own.style, Style3d::Paint | Style3d::Slices))
         };
         let rule = |own: &VolumeDraw| {
-            let mut visibility = own.coat.layer.scale.visibility;
+            let mut visibility = own.overlay.layer.scale.visibility;
             let first = own
                 .knots
                 .windows(2)
                 .find(|pair| pair[0][1].max(pair[1][1]) > 0.0)
-                .filter(|_| !own.coat.is_colored);
+                .filter(|_| !own.overlay.is_colored);
             visibility.threshold =
                 first.map_or(visibility.threshold, |pair| pair[0][0].max(visibility.threshold));
             (own.channels.iter().map(|field| field.serial).collect::<Vec<_>>(), visibility)
@@ -445,9 +456,10 @@ impl ViewportModel {
 
         let is_cut = !scene.clips.is_empty() || !scene.corner.is_empty();
         let level = |own: &VolumeDraw| {
-            let (layer, threshold) = (&own.coat.layer, own.coat.layer.scale.visibility.threshold);
+            let (layer, threshold) =
+                (&own.overlay.layer, own.overlay.layer.scale.visibility.threshold);
             match own.style {
-                _ if own.coat.is_colored
+                _ if own.overlay.is_colored
                     || layer.properties.is_two_sided()
                     || layer.properties.values.is_some() =>
                 {
@@ -475,16 +487,16 @@ impl ViewportModel {
         &self,
         part: &ScenePart,
         [own, drawn]: &[Arc<Mesh>; 2],
-        coats: Vec<Overlay>,
+        overlays: Vec<Overlay>,
     ) -> (MeshDraw, Color) {
         let (layer, properties) = (&part.layer, &part.layer.properties);
         let given = layer.mesh_color();
         let is_folded = !Arc::ptr_eq(own, drawn)
             && properties.render3d.shape.is_some()
             && properties.render3d.sulci.is_some();
-        let look = |coat: &Overlay| {
-            let layer = &coat.layer;
-            let colors = coat.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
+        let look = |overlay: &Overlay| {
+            let layer = &overlay.layer;
+            let colors = overlay.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
             (
                 layer.masked(0).serial,
                 layer.properties.render3d.depth,
@@ -497,7 +509,7 @@ impl ViewportModel {
             given,
             is_folded,
             part.sulci.as_ref().map(|field| field.serial),
-            coats.iter().map(look).collect::<Vec<_>>(),
+            overlays.iter().map(look).collect::<Vec<_>>(),
         );
         let attributes: Arc<[u32]> = own.derived.get(key, || {
             let depths = part
@@ -507,7 +519,7 @@ impl ViewportModel {
                 .or_else(|| is_folded.then(|| surface::sulcal_depth(own)));
             let columns: Vec<Vec<u32>> = [base_colors(own, given, depths)]
                 .into_iter()
-                .chain(coats.iter().map(|coat| coat_values(own, coat)))
+                .chain(overlays.iter().map(|overlay| coat_values(own, overlay)))
                 .collect();
             (0..own.vertices.len())
                 .flat_map(|vertex| columns.iter().map(move |column| column[vertex]))
@@ -523,7 +535,7 @@ impl ViewportModel {
             mesh: drawn.clone(),
             material: Material::of(layer),
             attributes,
-            coats,
+            overlays,
             opacity: properties.opacity,
             is_translucent: if is_filled {
                 properties.opacity < 1.0 || properties.glass || color.alpha < 255
@@ -542,11 +554,11 @@ impl ViewportModel {
 
 fn volume_draw(
     base: &ResolvedLayer,
-    coat: Overlay,
-    coats: Vec<usize>,
+    overlay: Overlay,
+    overlays: Vec<usize>,
     style: Style3d,
 ) -> VolumeDraw {
-    let layer = &coat.layer;
+    let layer = &overlay.layer;
     let channels: Vec<_> =
         (0..layer.drawn.channels.len().min(3)).map(|channel| layer.straight(channel)).collect();
     let all = summary(&channels[0]);
@@ -565,9 +577,9 @@ fn volume_draw(
             .grid
             .voxel_size_mm()
             .min_element()),
-        coats,
+        overlays,
         knots: if style == Style3d::Translucent { layer.knots() } else { Vec::new() },
-        coat,
+        overlay,
     }
 }
 
@@ -585,8 +597,8 @@ fn base_colors(mesh: &Mesh, given: Option<Color>, depths: Option<Arc<[f32]>>) ->
 }
 
 /// The bits of a layer's value or colour at each vertex.
-fn coat_values(mesh: &Mesh, coat: &Overlay) -> Vec<u32> {
-    let (layer, [least, most]) = (&coat.layer, mesh.bounds());
+fn coat_values(mesh: &Mesh, overlay: &Overlay) -> Vec<u32> {
+    let (layer, [least, most]) = (&overlay.layer, mesh.bounds());
     let depth_mm = layer.properties.render3d.depth.or((most - least).max_element() / 57.0);
     let sides = layer.scale.visibility.sides;
     let channel = |n: usize| match (&layer.volume.support, layer.value_kind) {
@@ -610,7 +622,7 @@ fn coat_values(mesh: &Mesh, coat: &Overlay) -> Vec<u32> {
         [.., 0] => CLEAR,
         color => u32::from_ne_bytes(color),
     };
-    if coat.is_colored {
+    if overlay.is_colored {
         (0..mesh.vertices.len()).map(bits).collect()
     } else {
         channels[0].iter().map(|value| value.to_bits()).collect()

@@ -129,7 +129,7 @@ impl Solids {
             attributes: self.0.colors.iter().map(|&own| premultiplied(own)).collect(),
             is_translucent: self.0.colors.iter().any(|own| own.alpha < 255),
             mesh: Arc::new(self.0),
-            coats: Vec::new(),
+            overlays: Vec::new(),
             opacity: 1.0,
             is_filled: true,
             is_glass: false,

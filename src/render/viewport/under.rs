@@ -11,12 +11,12 @@ use crate::diagnostic::Result;
 use crate::display::pixels::Pixel;
 use crate::display::{Item, ItemGroup, Path, Stroke};
 use crate::document::kinds::Style3d;
-use crate::render::device_image::Subject;
+use crate::render::device_image::DeviceSubject;
 use crate::render::layer_lines::path;
 use crate::render::rois::hull;
 use crate::render::{Painter, PlacedBox};
 use crate::resolve::{Depth, PlacedMagnifier, SceneView, SliceView};
-use crate::scene3d::{PixelGrid, Scene};
+use crate::scene3d::{PixelGrid, Scene3d};
 use crate::space::Rect;
 
 const SIDES: u32 = 120;
@@ -35,7 +35,7 @@ impl Magnified<'_> {
     }
 }
 
-impl Subject for Magnified<'_> {
+impl DeviceSubject for Magnified<'_> {
     type Look = (Look, DVec2);
 
     fn frame(&self) -> (Rect, DVec2, f64) {
@@ -54,12 +54,12 @@ impl Subject for Magnified<'_> {
     }
 }
 
-impl Scene {
+impl Scene3d {
     /// This scene as a lens shows it: each volume is solid from its first visible voxel, and has that one's colour.
     pub(super) fn laid_bare(mut self) -> Self {
         for own in &mut self.volumes {
             if own.style == Style3d::Translucent {
-                let mut layer = (*own.coat.layer).clone();
+                let mut layer = (*own.overlay.layer).clone();
                 let visibility = &mut layer.scale.visibility;
                 let visible =
                     || own.knots.windows(2).filter(|pair| pair[0][1].max(pair[1][1]) > 0.0);
@@ -70,7 +70,7 @@ impl Scene {
                 visibility.threshold = visibility.threshold.max(first.next_up());
                 visibility.hide_above = last
                     .map_or(visibility.hide_above, |pair| pair[1][0].min(visibility.hide_above));
-                (own.coat.layer, own.style) = (layer.into(), Style3d::Surface);
+                (own.overlay.layer, own.style) = (layer.into(), Style3d::Surface);
             }
             own.depth_mm = own.channels[0].grid.voxel_size_mm().min_element();
             (own.material.is_lit, own.material.color) = (false, None);

@@ -3,7 +3,7 @@
 use glam::{Affine2, Affine3A, IVec2, UVec2, Vec2, Vec3, Vec3A, Vec4};
 use multiversion::multiversion;
 
-use super::{Eye, StreamlineDraw};
+use super::{StreamlineDraw, StreamlineView};
 use crate::data::tracts::segments::{Segments, TractSegment};
 use crate::resolve::DrawnLines;
 
@@ -15,12 +15,12 @@ const MIN_RADIUS: f32 = 0.5;
 
 /// A rectangle of cells.
 #[derive(Clone, Copy)]
-pub(crate) struct Area {
+pub(crate) struct CellArea {
     pub corner: IVec2,
     pub size: UVec2,
 }
 
-impl Area {
+impl CellArea {
     fn blocks(self) -> UVec2 {
         self.size.map(|own| own.div_ceil(BLOCK as u32))
     }
@@ -53,7 +53,7 @@ impl Area {
 
 /// What is left of a segment by the cuts, as it is seen. Lengths are in cells, and depths in millimetres.
 #[derive(Clone, Copy)]
-pub(crate) struct Piece {
+pub(crate) struct Capsule {
     pub layer: u32,
     pub segment: TractSegment,
     /// Which part of the segment it is, from 0 to 1.
@@ -70,7 +70,7 @@ pub(crate) struct Piece {
     sine: f32,
 }
 
-impl Piece {
+impl Capsule {
     /// How far along it lies the centre of the first sphere that a cell's ray meets, and the square of
     /// that sphere's height there, which is negative if there is none.
     #[inline(always)]
@@ -100,11 +100,12 @@ fn greater(a: f32, b: f32) -> f32 {
 }
 
 #[inline(always)]
-fn row_depths(piece: &Piece, start: Vec2) -> [f32; BLOCK] {
+fn row_depths(capsule: &Capsule, start: Vec2) -> [f32; BLOCK] {
     let mut out = [0.0; BLOCK];
     for (out, x) in out.iter_mut().zip([0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]) {
-        let (place, height) = piece.meet(Vec2::new(start.x + x, start.y + 0.5));
-        let depth = piece.depth + piece.slope * place - piece.bulge * greater(height, 0.0).sqrt();
+        let (place, height) = capsule.meet(Vec2::new(start.x + x, start.y + 0.5));
+        let depth =
+            capsule.depth + capsule.slope * place - capsule.bulge * greater(height, 0.0).sqrt();
         *out = if height >= 0.0 { depth } else { f32::MAX };
     }
     out
@@ -112,10 +113,10 @@ fn row_depths(piece: &Piece, start: Vec2) -> [f32; BLOCK] {
 
 /// A piece's depths in the block at a corner; `f32::MAX` where it is not.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(crate) fn depths(piece: &Piece, corner: Vec2) -> [[f32; BLOCK]; BLOCK] {
+pub(crate) fn depths(capsule: &Capsule, corner: Vec2) -> [[f32; BLOCK]; BLOCK] {
     let mut out = [[0.0; BLOCK]; BLOCK];
     for (y, out) in out.iter_mut().enumerate() {
-        *out = row_depths(piece, Vec2::new(corner.x, corner.y + y as f32));
+        *out = row_depths(capsule, Vec2::new(corner.x, corner.y + y as f32));
     }
     out
 }
@@ -124,37 +125,37 @@ pub(crate) fn depths(piece: &Piece, corner: Vec2) -> [[f32; BLOCK]; BLOCK] {
 #[derive(Clone)]
 pub(crate) struct Block {
     pub depths: [[f32; BLOCK]; BLOCK],
-    pub pieces: [[u32; BLOCK]; BLOCK],
+    pub capsules: [[u32; BLOCK]; BLOCK],
 }
 
 impl Block {
     pub const EMPTY: Self =
-        Self { depths: [[f32::MAX; BLOCK]; BLOCK], pieces: [[u32::MAX; BLOCK]; BLOCK] };
+        Self { depths: [[f32::MAX; BLOCK]; BLOCK], capsules: [[u32::MAX; BLOCK]; BLOCK] };
 
     /// Gives its farthest depth afterwards.
-    pub fn draw(&mut self, piece: &Piece, number: u32, corner: Vec2) -> f32 {
-        draw(self, piece, number, corner)
+    pub fn draw(&mut self, capsule: &Capsule, number: u32, corner: Vec2) -> f32 {
+        draw(self, capsule, number, corner)
     }
 }
 
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn draw(block: &mut Block, piece: &Piece, number: u32, corner: Vec2) -> f32 {
+fn draw(block: &mut Block, capsule: &Capsule, number: u32, corner: Vec2) -> f32 {
     let mut far = [f32::MIN; BLOCK];
-    for (y, (depths, pieces)) in block.depths.iter_mut().zip(&mut block.pieces).enumerate() {
+    for (y, (depths, capsules)) in block.depths.iter_mut().zip(&mut block.capsules).enumerate() {
         let (own, mut numbers) =
-            (row_depths(piece, Vec2::new(corner.x, corner.y + y as f32)), *pieces);
+            (row_depths(capsule, Vec2::new(corner.x, corner.y + y as f32)), *capsules);
         for x in 0..BLOCK {
             numbers[x] = if own[x] < depths[x] { number } else { numbers[x] };
             depths[x] = lesser(own[x], depths[x]);
             far[x] = greater(far[x], depths[x]);
         }
-        *pieces = numbers;
+        *capsules = numbers;
     }
     far.into_iter().fold(f32::MIN, greater)
 }
 
 /// A cell of a layer's index, as it is seen.
-struct Seen {
+struct VisibleCell {
     layer: usize,
     cell: usize,
     bounds: [Vec2; 2],
@@ -167,7 +168,7 @@ pub(crate) struct Tracer<'a> {
     pub all: Vec<&'a StreamlineDraw>,
     drawn: Vec<DrawnLines>,
     /// Nearest first.
-    seen: Vec<Seen>,
+    seen: Vec<VisibleCell>,
     pub camera_from_world: Affine3A,
     pub cell_from_picture: Affine2,
     pub cells_per_mm: f32,
@@ -175,7 +176,7 @@ pub(crate) struct Tracer<'a> {
     /// Each removes the points whose product with it is positive.
     clips: Vec<Vec4>,
     corner: Vec<Vec4>,
-    pub lamp: super::shade::Lamp,
+    pub lamp: super::shade::ShadingLight,
 }
 
 /// Narrows a part of a segment to where some planes' products are not positive.
@@ -199,7 +200,7 @@ fn within(
 
 impl<'a> Tracer<'a> {
     /// For parts of an area.
-    pub fn new(eye: &Eye<'_>, all: Vec<&'a StreamlineDraw>, area: Area) -> Self {
+    pub fn new(eye: &StreamlineView<'_>, all: Vec<&'a StreamlineDraw>, area: CellArea) -> Self {
         let (lens, away) = (eye.lens, eye.lens.axes()[2]);
         let behind_eye = (lens.convergence > 0.0)
             .then(|| (-away, 0.95 / lens.convergence - away.dot(lens.center())));
@@ -222,9 +223,9 @@ impl<'a> Tracer<'a> {
             // The first is there for all layers, and the rest for those that are clipped.
             clips: [behind_eye.unwrap_or_default()].iter().chain(eye.clips).map(plane).collect(),
             corner: eye.corner.iter().map(plane).collect(),
-            lamp: super::shade::Lamp::new(eye.light),
+            lamp: super::shade::ShadingLight::new(eye.light),
         };
-        let mut seen: Vec<Seen> = tracer
+        let mut seen: Vec<VisibleCell> = tracer
             .drawn
             .iter()
             .enumerate()
@@ -263,7 +264,7 @@ impl<'a> Tracer<'a> {
         )
     }
 
-    fn see(&self, layer: usize, index: &Segments, area: Area) -> Vec<Seen> {
+    fn see(&self, layer: usize, index: &Segments, area: CellArea) -> Vec<VisibleCell> {
         let [clips, corner] = self.cuts(layer);
         let see = |(cell, [least, most]): (usize, [Vec3; 2])| {
             let (middle, half) = (least.midpoint(most), (most - least) / 2.0);
@@ -287,7 +288,7 @@ impl<'a> Tracer<'a> {
             let spread = self.cell_from_picture.matrix2.abs() * (high - low) / 2.0 + near.0 + 0.5;
             let bounds = [place - spread, place + spread];
             let is_cut = !corner.is_empty() || clips.iter().any(|plane| past(plane, 1.0) > 0.0);
-            area.reached(bounds).map(|_| Seen {
+            area.reached(bounds).map(|_| VisibleCell {
                 layer,
                 cell,
                 bounds,
@@ -302,11 +303,11 @@ impl<'a> Tracer<'a> {
     /// block's index and its corner. That gives the block's new depth in `far`, from which nothing shows.
     pub fn trace(
         &self,
-        area: Area,
+        area: CellArea,
         far: &mut [f32],
-        mut draw: impl FnMut(&Piece, u32, usize, Vec2) -> f32,
-    ) -> Vec<Piece> {
-        let (mut pieces, mut batch, width) = (Vec::new(), Vec::new(), area.blocks().x as usize);
+        mut draw: impl FnMut(&Capsule, u32, usize, Vec2) -> f32,
+    ) -> Vec<Capsule> {
+        let (mut capsules, mut batch, width) = (Vec::new(), Vec::new(), area.blocks().x as usize);
         for seen in &self.seen {
             if area
                 .reached(seen.bounds)
@@ -326,13 +327,15 @@ impl<'a> Tracer<'a> {
             batch.extend(segments.map(|own| (*own, own.ends(tracts))));
             for &(segment, ends) in &batch {
                 let mut add = |span: [f32; 2], ends: [Vec3; 2]| {
-                    let Some(piece) = self.piece(seen.layer, segment, span, ends, area, far) else {
+                    let Some(capsule) = self.capsule(seen.layer, segment, span, ends, area, far)
+                    else {
                         return;
                     };
-                    let number = pieces.len() as u32;
-                    if cover(&piece, area, far, |block, corner| draw(&piece, number, block, corner))
-                    {
-                        pieces.push(piece);
+                    let number = capsules.len() as u32;
+                    if cover(&capsule, area, far, |block, corner| {
+                        draw(&capsule, number, block, corner)
+                    }) {
+                        capsules.push(capsule);
                     }
                 };
                 if !seen.is_cut {
@@ -351,20 +354,20 @@ impl<'a> Tracer<'a> {
                 }
             }
         }
-        pieces
+        capsules
     }
 
     /// `None` if it is plainly hidden, or outside the area.
     #[inline(always)]
-    fn piece(
+    fn capsule(
         &self,
         layer: usize,
         segment: TractSegment,
         span: [f32; 2],
         ends: [Vec3; 2],
-        area: Area,
+        area: CellArea,
         far: &[f32],
-    ) -> Option<Piece> {
+    ) -> Option<Capsule> {
         let ((from, depth, first), (to, last_depth, last)) =
             (self.project(ends[0]), self.project(ends[1]));
         let (radius, bulge) = self.thickness(layer, (first + last) / 2.0);
@@ -380,7 +383,7 @@ impl<'a> Tracer<'a> {
         let (length, fall) = (greater(from.distance(to), 1e-3), (last_depth - depth) / bulge);
         let along = if length > 1e-3 { (to - from) / length } else { Vec2::X };
         let sine = fall / (length * length + fall * fall).sqrt() * 0.9999;
-        Some(Piece {
+        Some(Capsule {
             layer: layer as u32,
             segment,
             span,
@@ -405,12 +408,12 @@ fn is_hidden(far: &[f32], width: usize, [first, end]: [UVec2; 2], near: f32) -> 
 /// Draws a piece in each block that it may be seen in, and tells whether there is any.
 #[inline(always)]
 fn cover(
-    piece: &Piece,
-    area: Area,
+    capsule: &Capsule,
+    area: CellArea,
     far: &mut [f32],
     mut draw: impl FnMut(usize, Vec2) -> f32,
 ) -> bool {
-    let Piece { from, along, length, radius, .. } = *piece;
+    let Capsule { from, along, length, radius, .. } = *capsule;
     let (to, start, width) =
         (from + along * length, area.corner.as_vec2(), area.blocks().x as usize);
     let Some([first, end]) = area.reached([from.min(to) - radius, from.max(to) + radius]) else {
@@ -434,8 +437,8 @@ fn cover(
             let (left, block) =
                 (start.x + column as f32 * SIDE, row as usize * width + column as usize);
             let [enter, leave] = band(0, left, places);
-            let near = piece.depth + lesser(piece.slope * enter, piece.slope * leave)
-                - radius * piece.bulge;
+            let near = capsule.depth + lesser(capsule.slope * enter, capsule.slope * leave)
+                - radius * capsule.bulge;
             if enter <= leave && near < far[block] {
                 (far[block], is_seen) = (draw(block, Vec2::new(left, top)), true);
             }

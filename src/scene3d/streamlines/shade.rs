@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::StreamlineDraw;
-use super::raster::{Piece, Tracer};
+use super::raster::{Capsule, Tracer};
 use crate::analysis::sampler::sample_at;
 use crate::data::Color;
 use crate::display::pixels::{self, CLEAR, Pixel};
@@ -14,14 +14,14 @@ use crate::resolve::{TractColoring, ValueKind};
 const PLAIN: Color = Color::hex(0x9a9a9a);
 
 /// The light, in the camera's space.
-pub(super) struct Lamp {
+pub(super) struct ShadingLight {
     toward: Vec3,
     halfway: Vec3,
     ambient: f32,
     diffuse: f32,
 }
 
-impl Lamp {
+impl ShadingLight {
     pub fn new(light: &Light) -> Self {
         let toward = light.direction().as_vec3();
         Self {
@@ -54,9 +54,9 @@ impl StreamlineDraw {
     }
 
     /// At a share of the way along a piece's segment, which runs in a direction there.
-    fn color(&self, piece: &Piece, share: f32, direction: Vec3) -> Color {
+    fn color(&self, capsule: &Capsule, share: f32, direction: Vec3) -> Color {
         let (tracts, start, line) =
-            (&self.shown.tracts, piece.segment.start as usize, piece.segment.line);
+            (&self.shown.tracts, capsule.segment.start as usize, capsule.segment.line);
         match &self.shown.coloring {
             TractColoring::Direction => of_direction(direction),
             TractColoring::Ends => {
@@ -79,7 +79,7 @@ impl StreamlineDraw {
                 field.value(start) as f32 * (1.0 - share) + field.value(start + 1) as f32 * share
             }),
             TractColoring::Map => {
-                let [from, to] = piece.segment.ends(tracts);
+                let [from, to] = capsule.segment.ends(tracts);
                 self.of_values(|field| {
                     sample_at(field, self.layer.interpolation, from.lerp(to, share).into())
                 })
@@ -89,13 +89,14 @@ impl StreamlineDraw {
 }
 
 impl Tracer<'_> {
-    pub fn shade(&self, piece: &Piece, cell: Vec2) -> Pixel {
-        let (strands, place) = (self.all[piece.layer as usize], piece.meet(cell).0);
-        let (all, own) = (&strands.shown.tracts.all, &strands.layer.properties);
-        let share = piece.span[0] + (piece.span[1] - piece.span[0]) * place / piece.length;
+    pub fn shade(&self, capsule: &Capsule, cell: Vec2) -> Pixel {
+        let (streamlines, place) = (self.all[capsule.layer as usize], capsule.meet(cell).0);
+        let (all, own) = (&streamlines.shown.tracts.all, &streamlines.layer.properties);
+        let share = capsule.span[0] + (capsule.span[1] - capsule.span[0]) * place / capsule.length;
 
         // The direction turns smoothly from one joint to the next.
-        let (line, start) = (&all.lines[piece.segment.line as usize], piece.segment.start as usize);
+        let (line, start) =
+            (&all.lines[capsule.segment.line as usize], capsule.segment.start as usize);
         let step = |from: usize| {
             (Vec3::from(all.points[from + 1]) - Vec3::from(all.points[from])).normalize_or_zero()
         };
@@ -112,16 +113,16 @@ impl Tracer<'_> {
         );
         let direction = (ahead + before.lerp(after, share)).normalize_or_zero();
 
-        let mut color = strands.color(piece, share, direction).faded(own.opacity);
+        let mut color = streamlines.color(capsule, share, direction).faded(own.opacity);
         if own.render3d.lit {
             let (lamp, tangent) = (&self.lamp, self.camera_from_world.transform_vector3(direction));
             let toward = [lamp.toward, Vec3::NEG_Z, lamp.halfway];
-            let [light, eye, halfway] = if strands.is_tubes {
+            let [light, eye, halfway] = if streamlines.is_tubes {
                 let across = self.cell_from_picture.matrix2.transpose()
-                    * (cell - piece.from - piece.along * place)
-                    / (piece.radius * self.cells_per_mm);
+                    * (cell - capsule.from - capsule.along * place)
+                    / (capsule.radius * self.cells_per_mm);
                 let round = across.extend(-(1.0 - across.length_squared()).max(0.0).sqrt());
-                let is_end = place <= 0.0 || place >= piece.length;
+                let is_end = place <= 0.0 || place >= capsule.length;
                 let normal = if is_end {
                     round
                 } else {
