@@ -5,84 +5,101 @@ struct Draw {
     camera_from_world: mat4x4f,
     material: Material,
     wire_color: vec4f,
+    // The width of the wireframe in the picture; 0 if there is none.
     wire_mm: f32,
     opacity: f32,
     is_filled: u32,
     is_glass: u32,
-    coat_count: u32,
-    // Which layer is being drawn: 0 for what is opaque.
+    overlay_count: u32,
+    // The depth layer that is being drawn: 0 for what is opaque.
     layer: u32,
     unused: vec2u,
-    coats: array<Scale, 4>,
+    overlays: array<Scale, 4>,
 }
 
 @group(0) @binding(4) var<uniform> draw: Draw;
-// A position and a normal each.
+// A position and a normal for each vertex.
 @group(0) @binding(5) var<storage> vertices: array<f32>;
+// The index of the vertex at each corner of each triangle.
 @group(0) @binding(6) var<storage> corners: array<u32>;
-// For each vertex, its own colour and then the bits of each coat's value or colour.
+// For each vertex, its base colour and then the bits of each overlay's value or colour.
 @group(0) @binding(7) var<storage> attributes: array<u32>;
 
 struct Corner {
     @builtin(position) clip: vec4f,
     @location(0) point: vec3f,
     @location(1) normal: vec3f,
+    // Barycentric coordinates.
     @location(2) weights: vec3f,
     @location(3) color: vec4f,
+    // The bits of the overlays at each of the triangle's three corners.
     @location(4) @interpolate(flat, either) first: vec4u,
     @location(5) @interpolate(flat, either) second: vec4u,
     @location(6) @interpolate(flat, either) third: vec4u,
 }
 
+// The three numbers of `vertices` that start at an index.
 fn vector_at(index: u32) -> vec3f {
     return vec3f(vertices[index], vertices[index + 1u], vertices[index + 2u]);
 }
 
-fn coats_at(corner: u32) -> vec4u {
-    let start = corners[corner] * (draw.coat_count + 1u);
-    let at = start + min(vec4u(1u, 2u, 3u, 4u), vec4u(draw.coat_count));
+// The bits of each overlay's value or colour at a triangle's corner.
+fn overlays_at(corner: u32) -> vec4u {
+    let start = corners[corner] * (draw.overlay_count + 1u);
+    let at = start + min(vec4u(1u, 2u, 3u, 4u), vec4u(draw.overlay_count));
     return vec4u(attributes[at.x], attributes[at.y], attributes[at.z], attributes[at.w]);
 }
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> Corner {
-    let own = corners[index];
+    let vertex_number = corners[index];
     let first = index - index % 3u;
     var out: Corner;
-    out.point = (draw.camera_from_world * vec4f(vector_at(6u * own), 1.0)).xyz;
-    out.normal = (draw.camera_from_world * vec4f(vector_at(6u * own + 3u), 0.0)).xyz;
+    out.point = (draw.camera_from_world * vec4f(vector_at(6u * vertex_number), 1.0)).xyz;
+    out.normal = (draw.camera_from_world * vec4f(vector_at(6u * vertex_number + 3u), 0.0)).xyz;
     out.weights = vec3f(vec3u(index % 3u) == vec3u(0u, 1u, 2u));
-    out.color = unpack4x8unorm(attributes[own * (draw.coat_count + 1u)]);
-    out.first = coats_at(first);
-    out.second = coats_at(first + 1u);
-    out.third = coats_at(first + 2u);
+    out.color = unpack4x8unorm(attributes[vertex_number * (draw.overlay_count + 1u)]);
+    out.first = overlays_at(first);
+    out.second = overlays_at(first + 1u);
+    out.third = overlays_at(first + 2u);
     let w = 1.0 + out.point.z * frame.convergence;
-    let across = mat2x2f(frame.clip_from_picture.xy, frame.clip_from_picture.zw) * out.point.xy + frame.clip_offset * w;
+    let across = mat2x2f(frame.clip_from_picture.xy, frame.clip_from_picture.zw) * out.point.xy
+        + frame.clip_offset * w;
     out.clip = vec4f(across, clip_depth(out.point.z), w);
     return out;
 }
 
-// A vertex with no value leaves its own part of the triangle bare.
-fn coat(scale: Scale, bits: vec3u, weights: vec3f) -> vec4f {
-    let nearest = select(select(bits.z, bits.y, weights.y >= weights.z), bits.x, weights.x >= max(weights.y, weights.z));
+// An overlay's colour in a triangle, given its bits at the three corners. A vertex with no value
+// leaves its part of the triangle bare.
+fn overlay_color(scale: Scale, bits: vec3u, weights: vec3f) -> vec4f {
+    let nearest = select(
+        select(bits.z, bits.y, weights.y >= weights.z),
+        bits.x,
+        weights.x >= max(weights.y, weights.z)
+    );
     let is_number = (bits & vec3u(0x7f800000u)) != vec3u(0x7f800000u);
     let has_value = (nearest & 0x7f800000u) != 0x7f800000u;
     let shares = select(vec3f(0.0), weights, is_number);
-    let value = dot(bitcast<vec3f>(select(vec3u(0u), bits, is_number)), shares) / max(dot(shares, vec3f(1.0)), 1e-6);
+    let value = dot(bitcast<vec3f>(select(vec3u(0u), bits, is_number)), shares)
+        / max(dot(shares, vec3f(1.0)), 1e-6);
     let amount = color_of(scale, value) * select(0.0, presence(scale, value), has_value);
     return select(amount, unpack4x8unorm(nearest), (scale.flags & COLORED) != 0u) * scale.opacity;
 }
 
 @fragment
 fn fragment(in: Corner) -> @location(0) vec2u {
-    let cells_to_edge = in.weights / max(sqrt(dpdx(in.weights) * dpdx(in.weights) + dpdy(in.weights) * dpdy(in.weights)), vec3f(1e-9));
-    let is_wire = min(cells_to_edge.x, min(cells_to_edge.y, cells_to_edge.z)) < draw.wire_mm * frame.cells_per_mm / 2.0 && draw.wire_mm > 0.0;
+    let cells_to_edge = in.weights / max(
+        sqrt(dpdx(in.weights) * dpdx(in.weights) + dpdy(in.weights) * dpdy(in.weights)),
+        vec3f(1e-9)
+    );
+    let is_wire = min(cells_to_edge.x, min(cells_to_edge.y, cells_to_edge.z))
+        < draw.wire_mm * frame.cells_per_mm / 2.0 && draw.wire_mm > 0.0;
     let flat = normalize(cross(dpdx(in.point), dpdy(in.point)));
     let is_removed = draw.material.is_clipped != 0u && is_cut_away(in.point);
     if is_removed || (draw.is_filled == 0u && !is_wire) {
         discard;
     }
-    //each peel: if !is_next_layer(vec2u(in.clip.xy), in.point.z, draw.layer) { discard; }
+    #each depth_peeling: if !is_next_layer(vec2u(in.clip.xy), in.point.z, draw.layer) { discard; }
 
     // The inside of a mesh is lit as its outside is.
     let eye = toward_eye(in.point);
@@ -90,9 +107,15 @@ fn fragment(in: Corner) -> @location(0) vec2u {
     let blended = select(front, normalize(in.normal), dot(in.normal, in.normal) > 1e-8);
     let normal = blended * select(-1.0, 1.0, dot(blended, front) >= 0.0);
 
+    // Glass is nearly clear, except where it is seen edge on.
     let rim = pow(1.0 - saturate(dot(normal, eye)), 2.0);
     var color = in.color * draw.opacity * select(1.0, 0.04 + 0.7 * rim, draw.is_glass != 0u);
-    //each coat: color = over(coat(draw.coats[$], vec3u(in.first[$], in.second[$], in.third[$]), in.weights), color);
+    #each overlay
+    color = over(
+        overlay_color(draw.overlays[$], vec3u(in.first[$], in.second[$], in.third[$]), in.weights),
+        color
+    );
+    #end
     color = select(color, over(draw.wire_color, color * f32(draw.is_filled)), is_wire);
     let open = select(1.0, openness(in.point), draw.layer == 0u);
     return pack_sample(lit(color, in.point, normal, draw.material, open), in.point.z);

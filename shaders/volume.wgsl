@@ -2,14 +2,17 @@
 
 struct Volume {
     texture_from_camera: mat4x4f,
+    // The numbers of voxels along the axes.
     size: vec3f,
     is_nearest: u32,
-    // Which channels hold the value and how much of the place has one.
+    // A texel's dot products with these are its value, and how much of the place has a value.
     pick_value: vec4f,
     pick_cover: vec4f,
+    // The scaling from what is sampled to the volume's value.
     slope: f32,
     intercept: f32,
-    least_cover: f32,
+    // 1 if no channel holds the cover, and otherwise 0.
+    min_cover: f32,
     // The strength that stands for no value, for finding normals.
     air: f32,
     scale: Scale,
@@ -17,46 +20,63 @@ struct Volume {
     // How far beneath a surface its colour is sought, and how much that colour is then paled.
     depth: f32,
     pallor: f32,
-    // A bit for each volume that it colours.
-    coats: u32,
+    // A bit for each volume that this one colours.
+    bases: u32,
+    // Whether `hull` is this volume's outline.
     has_hull: u32,
-    // From a strength to a column of `transfers`.
+    // The strength at the first column of `transfers`, and the columns for each unit of strength.
     transfer_low: f32,
     transfer_steps: f32,
     unused: vec2u,
 }
 
-struct Reading {
+// What a volume holds at a point.
+struct VoxelReading {
     value: f32,
-    // Less than a half where there is no value.
+    // How much of the place has a value; under a half, it counts as having none.
     cover: f32,
     texel: vec4f,
 }
 
+// A point's coordinates in the texture of volume `i`.
 fn in_texture(i: u32, point: vec3f) -> vec3f {
     return (scene.volumes[i].texture_from_camera * vec4f(point, 1.0)).xyz;
 }
 
-fn read(i: u32, voxels: texture_3d<f32>, at: vec3f) -> Reading {
+// Interpolates a volume at some coordinates of its texture.
+fn read(i: u32, voxels: texture_3d<f32>, at: vec3f) -> VoxelReading {
     let texel = textureSampleLevel(voxels, linear, at, 0.0);
-    let cover = dot(texel, scene.volumes[i].pick_cover) + scene.volumes[i].least_cover;
+    let cover = dot(texel, scene.volumes[i].pick_cover) + scene.volumes[i].min_cover;
     let margin = min(at, 1.0 - at) * scene.volumes[i].size;
-    let value = dot(texel, scene.volumes[i].pick_value) / max(cover, 1e-6) * scene.volumes[i].slope + scene.volumes[i].intercept;
-    return Reading(value, min(cover, saturate(0.5 + min(margin.x, min(margin.y, margin.z)))), texel);
+    let value = dot(texel, scene.volumes[i].pick_value) / max(cover, 1e-6)
+        * scene.volumes[i].slope + scene.volumes[i].intercept;
+    return VoxelReading(
+        value,
+        min(cover, saturate(0.5 + min(margin.x, min(margin.y, margin.z)))),
+        texel
+    );
 }
 
+// Whether a volume's value at a point is shown in full.
 fn is_solid(i: u32, voxels: texture_3d<f32>, point: vec3f) -> bool {
-    let own = read(i, voxels, in_texture(i, point));
-    return own.cover >= 0.5 && presence(scene.volumes[i].scale, own.value) >= 1.0;
+    let reading = read(i, voxels, in_texture(i, point));
+    return reading.cover >= 0.5 && presence(scene.volumes[i].scale, reading.value) >= 1.0;
 }
 
-fn level(i: u32, voxels: texture_3d<f32>, at: vec3f) -> f32 {
-    let own = read(i, voxels, at);
-    return mix(scene.volumes[i].air, strength_of(scene.volumes[i].scale, own.value), own.cover);
+// The strength at some coordinates of a volume's texture, which falls to `air` where it has none.
+fn strength_at(i: u32, voxels: texture_3d<f32>, at: vec3f) -> f32 {
+    let reading = read(i, voxels, at);
+    return mix(
+        scene.volumes[i].air,
+        strength_of(scene.volumes[i].scale, reading.value),
+        reading.cover
+    );
 }
 
+// Takes a gradient from a volume's voxels to camera space.
 fn to_camera(i: u32, per_voxel: vec3f) -> vec3f {
-    return (vec4f(per_voxel * scene.volumes[i].size, 0.0) * scene.volumes[i].texture_from_camera).xyz;
+    return (vec4f(per_voxel * scene.volumes[i].size, 0.0)
+        * scene.volumes[i].texture_from_camera).xyz;
 }
 
 // The gradient of strength from four corners of a cube, which is rough but cheap.
@@ -64,8 +84,9 @@ fn quick_gradient(i: u32, voxels: texture_3d<f32>, point: vec3f) -> vec3f {
     let at = in_texture(i, point);
     var sum = vec3f(0.0);
     for (var n = 0u; n < 4u; n++) {
-        let corner = select(vec3f(-1.0), vec3f(1.0), vec3u(n) == vec3u(1u, 2u, 3u) | vec3<bool>(n == 0u));
-        sum += corner * level(i, voxels, at + corner / scene.volumes[i].size);
+        let corner =
+            select(vec3f(-1.0), vec3f(1.0), vec3u(n) == vec3u(1u, 2u, 3u) | vec3<bool>(n == 0u));
+        sum += corner * strength_at(i, voxels, at + corner / scene.volumes[i].size);
     }
     return to_camera(i, sum / 4.0);
 }
@@ -75,43 +96,62 @@ fn quick_gradient(i: u32, voxels: texture_3d<f32>, point: vec3f) -> vec3f {
 fn gradient(i: u32, voxels: texture_3d<f32>, point: vec3f) -> vec3f {
     let quick = quick_gradient(i, voxels, point);
     let inward = (scene.volumes[i].texture_from_camera * vec4f(quick, 0.0)).xyz;
-    let at = in_texture(i, point) + inward * 0.8 / max(length(inward * scene.volumes[i].size), 1e-20);
+    let at = in_texture(i, point)
+        + inward * 0.8 / max(length(inward * scene.volumes[i].size), 1e-20);
     var sum = vec3f(0.0);
     for (var n = 0u; n < 10u; n++) {
         let flip = select(1.0, -1.0, (n & 1u) == 0u);
         let golden = vec3f(0.0, 0.618 * flip, 1.618);
         let cube = vec3f(flip, select(1.0, -1.0, (n & 2u) == 0u), 1.0);
-        let arm = select(select(cube, golden, n >= 4u), select(golden.zxy, golden.yzx, n >= 8u), n >= 6u);
+        let arm = select(
+            select(cube, golden, n >= 4u),
+            select(golden.zxy, golden.yzx, n >= 8u),
+            n >= 6u
+        );
         let step = arm / scene.volumes[i].size;
-        sum += arm * (level(i, voxels, at + step) - level(i, voxels, at - step));
+        sum += arm * (strength_at(i, voxels, at + step) - strength_at(i, voxels, at - step));
     }
     let wide = to_camera(i, sum / 20.0);
     return mix(quick, wide, saturate(8.0 * dot(wide, quick) / max(dot(quick, quick), 1e-30)));
 }
 
-// The colour of the strongest value from a point to some way beneath it, and how much of that is shown.
-fn look(i: u32, voxels: texture_3d<f32>, point: vec3f, beneath: vec3f) -> array<vec4f, 2> {
+// The colour of the strongest value from a point to some way beneath it, and then how much of that
+// colour is shown.
+fn strongest_color(i: u32, voxels: texture_3d<f32>, point: vec3f, beneath: vec3f) -> array<vec4f, 2> {
     let scale = scene.volumes[i].scale;
     let size = scene.volumes[i].size;
     let count = select(1u, 5u, any(beneath != vec3f(0.0)));
-    var best = Reading(0.0, 0.0, vec4f(0.0));
+    var best = VoxelReading(0.0, 0.0, vec4f(0.0));
     var greatest = -HUGE;
     for (var n = 0u; n < count; n++) {
         let at = in_texture(i, point + beneath * f32(n) / 4.0);
-        let own = read(i, voxels, select(at, (floor(at * size) + 0.5) / size, scene.volumes[i].is_nearest != 0u));
-        let strength = strength_of(scale, own.value);
-        if own.cover >= 0.5 && strength > greatest && strength <= scale.hide_above {
-            best = own;
+        let reading = read(
+            i,
+            voxels,
+            select(at, (floor(at * size) + 0.5) / size, scene.volumes[i].is_nearest != 0u)
+        );
+        let strength = strength_of(scale, reading.value);
+        if reading.cover >= 0.5 && strength > greatest && strength <= scale.hide_above {
+            best = reading;
             greatest = strength;
         }
     }
-    let color = select(color_of(scale, best.value), vec4f(best.texel.rgb, 1.0), (scale.flags & COLORED) != 0u);
-    return array(color * scale.opacity, vec4f(select(0.0, presence(scale, best.value), best.cover >= 0.5)));
+    let color = select(
+        color_of(scale, best.value),
+        vec4f(best.texel.rgb, 1.0),
+        (scale.flags & COLORED) != 0u
+    );
+    return array(
+        color * scale.opacity,
+        vec4f(select(0.0, presence(scale, best.value), best.cover >= 0.5))
+    );
 }
 
+// Whether a point is inside a volume's filled outline, if the volume has one.
 fn is_in_hull(i: u32, point: vec3f) -> bool {
     let at = (scene.hull_from_camera * vec4f(point, 1.0)).xyz;
-    return scene.volumes[i].has_hull != 0u && textureSampleLevel(hull, linear, at, 0.0).x > 0.6 && all(abs(at - 0.5) <= vec3f(0.5));
+    return scene.volumes[i].has_hull != 0u && textureSampleLevel(hull, linear, at, 0.0).x > 0.6
+        && all(abs(at - 0.5) <= vec3f(0.5));
 }
 
 // The integral of extinction up to a strength, and the extinction there.

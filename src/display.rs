@@ -83,6 +83,18 @@ impl Default for ItemGroup {
     }
 }
 
+impl ItemGroup {
+    /// The group as an item; `None` if it holds nothing.
+    pub fn into_item(self) -> Option<Item> {
+        (!self.items.is_empty()).then_some(Item::Group(self))
+    }
+
+    /// A group that clips some items; `None` if there are none.
+    pub fn clipped(items: Vec<Item>, clip: Path) -> Option<Item> {
+        Self { items, clip: Some(clip), ..Self::default() }.into_item()
+    }
+}
+
 /// A path, filled by the non-zero rule and then stroked.
 #[derive(PartialEq)]
 pub(crate) struct Shape {

@@ -38,7 +38,7 @@ pub(crate) use layer::{ResolvedLayer, ValueKind};
 pub(crate) use network::Network;
 pub(crate) use point_list::{ListedPoint, PointList};
 pub(crate) use scene::{ScenePart, SceneView};
-pub(crate) use streamlines::{DrawnLines, TractColoring, TractLayer, TractMeasures};
+pub(crate) use streamlines::{TractColoring, TractLayer, TractMeasures};
 pub(crate) use under::{PlacedMagnifier, ResolvedPeel, ResolvedProbe};
 pub(crate) use view::{Depth, SliceView};
 

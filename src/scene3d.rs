@@ -1,18 +1,24 @@
-//! Drawing a scene with `wgpu`, offscreen. Nothing else in the renderer opens a device.
+//! The 3D renderer: it draws a scene offscreen with `wgpu`. Nothing else in voxfig opens a device.
 //!
-//! A picture is drawn in tiles. In each, geometry is rasterised into layers, nearest first, and then
-//! one ray for each sample walks those layers and the volumes together. A new kind of geometry is one
-//! more shader that writes the same samples; it is then ordered, shadowed and picked with the rest.
+//! A picture is drawn in tiles. In each, geometry is rasterised into depth layers, nearest first,
+//! and then one ray for each sample walks those layers and the volumes together. A new kind of
+//! geometry is one more shader that writes the same samples; it is then ordered, shadowed and
+//! picked with the rest.
+//!
+//! The renderer knows nothing of figures. It takes a [`Scene3d`] of plain values, and imports only
+//! `data`, `space`, `display` and `diagnostic`.
 
+mod appearance;
 mod device;
 mod glyphs;
 mod passes;
+mod peel;
+mod probe;
 mod shaders;
-pub(crate) mod streamlines;
+mod streamlines;
 #[cfg(test)]
-mod tests;
+mod testing;
 mod tiles;
-mod under;
 mod uniforms;
 mod uploads;
 
@@ -20,46 +26,51 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, DVec3, UVec2};
 
-pub(crate) use glyphs::{GlyphDraw, GlyphInstance};
-pub(crate) use under::{PeelDraw, ProbeDraw};
-
+pub(crate) use appearance::{Material, Overlay, SceneLight, ValueColors, ValueMapping};
 pub(crate) use device::with_device_warmup;
+pub(crate) use glyphs::{GlyphDraw, GlyphGeometry, GlyphInstance, SceneGlyph};
+pub(crate) use peel::PeelDraw;
+pub(crate) use probe::ProbeDraw;
+pub(crate) use streamlines::{StreamlineColoring, StreamlineDraw, StreamlineView};
 
-use crate::analysis::occupancy::Cells;
 use crate::data::{Color, Field, Mesh};
 use crate::diagnostic::Result;
 use crate::display::palette::Palette;
 use crate::display::pixels::Pixel;
-use crate::document::kinds::{Light, Style3d};
-use crate::resolve::ResolvedLayer;
-use crate::space::CameraProjection;
-use streamlines::StreamlineDraw;
+use crate::space::{CameraProjection, Grid};
 
+/// The most volumes in a scene. A probe and a peel's region each count as one.
 pub(crate) const MAX_VOLUMES: usize = 8;
+/// The most slices in a scene.
 pub(crate) const MAX_PLANES: usize = 6;
+/// The most overlays on one mesh.
 pub(crate) const MAX_OVERLAYS: usize = 4;
 
-/// All that is drawn, in world space.
+/// Everything that is drawn in one picture, in world millimetres.
 pub(crate) struct Scene3d {
-    pub lens: CameraProjection,
-    /// A sphere round everything.
+    pub camera: CameraProjection,
+    /// The centre of a sphere that holds everything.
     pub center: DVec3,
+    /// The radius of the sphere that holds everything.
     pub radius: f64,
-    pub light: Light,
+    pub light: SceneLight,
+    /// How strongly ambient occlusion darkens hollows; 0 turns it off.
     pub occlusion: f64,
-    /// Planes as the direction that each removes and its distance along that.
-    pub clips: Vec<(DVec3, f64)>,
-    pub corner: Vec<(DVec3, f64)>,
+    /// Clipping planes. A point is removed if it is beyond any of them.
+    pub clips: Vec<ScenePlane>,
+    /// The three planes of a cutaway corner, or none. A point is removed if it is beyond them all.
+    pub corner: Vec<ScenePlane>,
     pub volumes: Vec<VolumeDraw>,
-    /// Each slice's normal and distance, with the index of its volume.
-    pub planes: Vec<(DVec3, f64, usize)>,
+    pub slices: Vec<SliceDraw>,
     pub meshes: Vec<MeshDraw>,
     pub streamlines: Vec<StreamlineDraw>,
     pub glyphs: Vec<GlyphDraw>,
-    /// How far rays may leap; `None` if no volume has anything to march through.
-    pub leaps: Option<Arc<Cells>>,
-    /// The filled outline of the one volume whose cuts and slices have no holes, with its index.
-    pub hull: Option<(usize, Arc<Cells>)>,
+    /// For each cell, how many cells a ray may leap from there without missing anything. `None` if
+    /// no volume has anything to march through.
+    pub leaps: Option<CellGrid>,
+    /// `None` if no volume needs the holes in its cuts and slices filled.
+    pub hull: Option<VolumeHull>,
+    /// The colour tables that [`Overlay::palette_row`] indexes.
     pub palettes: Vec<Arc<Palette>>,
     pub peel: Option<PeelDraw>,
     pub probe: Option<ProbeDraw>,
@@ -67,64 +78,113 @@ pub(crate) struct Scene3d {
     pub has_normals: bool,
 }
 
-/// A layer's colour scale, with its row among the scene's palettes.
-#[derive(Clone)]
-pub(crate) struct Overlay {
-    pub layer: Arc<ResolvedLayer>,
-    pub row: usize,
-    /// Whether what is uploaded is colours rather than values.
-    pub is_colored: bool,
+/// The plane of the points whose dot product with `normal` is `distance`. Points with a larger
+/// product are beyond it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct ScenePlane {
+    pub normal: DVec3,
+    pub distance: f64,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Material {
-    pub color: Option<Color>,
-    pub specular: f64,
-    pub shininess: f64,
-    pub is_lit: bool,
-    pub is_clipped: bool,
-}
-
-impl Material {
-    pub fn of(layer: &ResolvedLayer) -> Self {
-        let own = &layer.properties.render3d;
-        Self {
-            color: own.color.given(),
-            specular: own.specular,
-            shininess: own.shininess,
-            is_lit: own.lit,
-            is_clipped: own.clipped,
-        }
+impl ScenePlane {
+    /// The plane through a point, across a unit normal.
+    pub fn through(point: DVec3, normal: DVec3) -> Self {
+        Self { normal, distance: normal.dot(point) }
     }
 }
 
+/// A flat slice through one of the scene's volumes.
+pub(crate) struct SliceDraw {
+    pub plane: ScenePlane,
+    /// The index of the volume.
+    pub volume: usize,
+}
+
+/// A coarse grid with one byte for each cell.
+pub(crate) struct CellGrid {
+    pub grid: Grid,
+    pub bytes: Arc<[u8]>,
+}
+
+/// The filled outline of the one volume whose cuts and slices show no holes.
+pub(crate) struct VolumeHull {
+    /// The index of the volume.
+    pub volume: usize,
+    /// How much of each cell is inside the outline, from 0 to 255.
+    pub cells: CellGrid,
+}
+
+/// How rays treat a volume.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum VolumeStyle {
+    /// It is solid wherever its values pass the threshold.
+    Surface,
+    /// It absorbs light as its transfer function says.
+    Translucent,
+    /// Each ray shows the strongest value that it meets.
+    Max,
+    /// It is seen only on its slices.
+    Slices,
+    /// It has no shape, and only colours other volumes.
+    Paint,
+}
+
+impl VolumeStyle {
+    /// Whether rays step through a volume of this style.
+    pub fn is_marched(self) -> bool {
+        !matches!(self, Self::Paint | Self::Slices)
+    }
+}
+
+/// A volume in a scene.
 pub(crate) struct VolumeDraw {
+    /// What warnings call the volume.
+    pub name: String,
     pub overlay: Overlay,
-    /// Masked, and without a warp.
+    /// The values, or red, green and blue: masked, and without a warp.
     pub channels: Vec<Arc<Field>>,
+    /// Whether any voxel has no value.
     pub has_gaps: bool,
-    /// The greatest magnitude among its values.
-    pub reach: f32,
-    pub style: Style3d,
+    /// The greatest magnitude among the values.
+    pub max_magnitude: f32,
+    /// Whether colours come from the nearest voxel, rather than by linear interpolation.
+    pub is_nearest: bool,
+    /// Whether the colour map is plain grey, which is paled when it is lit.
+    pub is_gray: bool,
+    pub style: VolumeStyle,
     pub material: Material,
+    /// How far beneath a surface the volume's colour is sought.
     pub depth_mm: f64,
-    /// The indices of the volumes that it colours.
-    pub overlays: Vec<usize>,
+    /// The indices of the volumes that this one colours.
+    pub bases: Vec<usize>,
+    /// The transfer function: values in order, each with the share of light that a millimetre of
+    /// it stops. Empty unless the volume is translucent.
     pub knots: Vec<[f32; 2]>,
 }
 
+/// A triangle mesh in a scene.
 pub(crate) struct MeshDraw {
     pub mesh: Arc<Mesh>,
     pub material: Material,
-    /// For each vertex its own colour, and then the bits of its value or colour in each coat.
+    /// For each vertex its base colour, and then the bits of its value or colour in each overlay.
     pub attributes: Arc<[u32]>,
     pub overlays: Vec<Overlay>,
     pub opacity: f64,
+    /// Whether the mesh is drawn by depth peeling, rather than with the opaque geometry.
     pub is_translucent: bool,
+    /// Whether the faces are drawn, and not only the wireframe.
     pub is_filled: bool,
+    /// Whether faces are nearly clear except where they are seen edge on.
     pub is_glass: bool,
-    /// The colour of its edges, and their width in the picture's millimetres.
-    pub wire: Option<(Color, f64)>,
+    pub wireframe: Option<Wireframe>,
+}
+
+/// The lines along the edges of a mesh's triangles.
+#[derive(Clone, Copy)]
+pub(crate) struct Wireframe {
+    pub color: Color,
+    /// The width of the lines, in the picture's millimetres.
+    pub width_mm: f64,
 }
 
 /// The pixels to draw.
@@ -136,60 +196,72 @@ pub(crate) struct PixelGrid {
     pub is_antialiased: bool,
 }
 
+/// A picture that the device drew.
+pub(crate) struct Rendering {
+    /// Rows of premultiplied pixels.
+    pub pixels: Vec<Pixel>,
+    pub warnings: Vec<String>,
+}
+
 impl Scene3d {
-    pub fn empty(lens: CameraProjection, light: Light) -> Self {
-        let (clips, corner, volumes, planes, meshes, streamlines, glyphs, palettes) =
-            Default::default();
+    /// A scene with nothing in it.
+    pub fn empty(camera: CameraProjection, light: SceneLight) -> Self {
         Self {
-            lens,
+            camera,
             center: DVec3::ZERO,
             radius: 0.0,
             light,
             occlusion: 0.0,
-            clips,
-            corner,
-            volumes,
-            planes,
-            meshes,
-            streamlines,
-            glyphs,
+            clips: Vec::new(),
+            corner: Vec::new(),
+            volumes: Vec::new(),
+            slices: Vec::new(),
+            meshes: Vec::new(),
+            streamlines: Vec::new(),
+            glyphs: Vec::new(),
             leaps: None,
             hull: None,
+            palettes: Vec::new(),
             peel: None,
             probe: None,
             has_normals: true,
-            palettes,
         }
     }
 
-    /// Rows of premultiplied pixels, and any warnings.
-    pub fn draw(&self, target: &PixelGrid) -> Result<(Vec<Pixel>, Vec<String>)> {
+    /// Draws the scene on the device.
+    pub fn draw(&self, target: &PixelGrid) -> Result<Rendering> {
         device::with(|gpu| {
             let mut passes = passes::Passes::new(gpu, self)?;
             let pixels = tiles::draw(&mut passes, target, tiles::SIDE)?;
-            Ok((pixels, passes.warnings))
+            Ok(Rendering { pixels, warnings: passes.warnings })
         })
     }
 
-    /// The point that is seen at a place in the picture: the first at which half the light is stopped,
-    /// or else the one that gives most of the colour.
+    /// The world point that is seen at a place in the picture: the first at which half the light is
+    /// stopped, or else the one that gives most of the colour. `None` if nothing is there.
     pub fn pick(&self, in_picture: DVec2) -> Result<Option<DVec3>> {
-        Ok(self.depths_at(&[in_picture])?[0].map(|depth| self.lens.world_at(in_picture, depth)))
+        Ok(self.depths_at(&[in_picture])?[0].map(|depth| self.camera.world_at(in_picture, depth)))
     }
 
-    /// The depths of such points.
+    /// The depth, in camera space, of the point that [`Self::pick`] finds at each place.
     pub fn depths_at(&self, places: &[DVec2]) -> Result<Vec<Option<f64>>> {
         device::with(|gpu| tiles::depths_at(&mut passes::Passes::new(gpu, self)?, places))
     }
 
+    /// Whether the scene has any clipping plane or a cutaway corner.
+    pub fn is_cut(&self) -> bool {
+        !self.clips.is_empty() || !self.corner.is_empty()
+    }
+
+    /// Whether there is anything to rasterise, which is everything but volumes.
     fn has_geometry(&self) -> bool {
         !self.meshes.is_empty() || !self.streamlines.is_empty() || !self.glyphs.is_empty()
     }
 
-    /// The nearest and farthest depths of anything.
+    /// The depths of the near and far planes, between which everything lies.
     fn depths(&self) -> [f64; 2] {
-        let (middle, reach) = (self.lens.project(self.center).1, self.radius * 1.02);
-        let near = (middle - reach).max(-0.95 / self.lens.convergence);
+        let (middle, reach) = (self.camera.project(self.center).1, self.radius * 1.02);
+        let near = (middle - reach).max(-0.95 / self.camera.convergence);
         [near, (middle + reach).max(near + reach)]
     }
 }

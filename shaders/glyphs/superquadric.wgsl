@@ -1,16 +1,17 @@
 // Where a ray first meets a superquadric in the unit cube. With both powers at 2 it is a ball.
 //
-// It is the unit ball of a norm, which is convex along any ray. So Newton's method, from outside, never passes the surface.
+// It is the unit ball of a norm, which is convex along any ray. So Newton's method, from outside,
+// never passes the surface.
 
-// The norm of two magnitudes, after its slope along each.
-fn norm(own: vec2f, power: f32) -> vec3f {
-    let most = max(max(own.x, own.y), 1e-12);
-    let shares = max(own / most, vec2f(1e-6));
+// The p-norm of two magnitudes in `z`, and its slope along each of them in `x` and `y`.
+fn norm(sizes: vec2f, power: f32) -> vec3f {
+    let largest = max(max(sizes.x, sizes.y), 1e-12);
+    let shares = max(sizes / largest, vec2f(1e-6));
     let whole = pow(dot(pow(shares, vec2f(power)), vec2f(1.0)), 1.0 / power);
-    return vec3f(pow(shares / whole, vec2f(power - 1.0)), most * whole);
+    return vec3f(pow(shares / whole, vec2f(power - 1.0)), largest * whole);
 }
 
-fn meet(origin: vec3f, direction: vec3f, glyph: Glyph) -> Meeting {
+fn intersect(origin: vec3f, direction: vec3f, glyph: Glyph) -> Intersection {
     var distance = -dot(origin, direction) - 1.75;
     var normal = vec3f(0.0);
     var gap = 1.0;
@@ -26,5 +27,5 @@ fn meet(origin: vec3f, direction: vec3f, glyph: Glyph) -> Meeting {
         }
         distance -= gap / slope;
     }
-    return Meeting(gap < 2e-4, distance, normal, 1.0);
+    return Intersection(gap < 2e-4, distance, normal, 1.0);
 }

@@ -13,9 +13,10 @@ use crate::space::Grid;
 const MAX_CELLS: f64 = 96.0;
 
 /// A byte for each cell of a grid.
-pub(crate) struct Cells {
+#[derive(Clone)]
+pub(crate) struct OccupancyGrid {
     pub grid: Grid,
-    pub bytes: Vec<u8>,
+    pub bytes: Arc<[u8]>,
 }
 
 /// The least and greatest value that interpolation can give in each block of a field's voxels.
@@ -67,7 +68,7 @@ pub(crate) fn blocks(field: &Field) -> Arc<BlockExtremes> {
 
 /// For cells that cover the occupied blocks of all the volumes, along the first one's axes: how many
 /// cells away the nearest occupied one is, by the longest axis. `None` if nothing is occupied.
-pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<Cells> {
+pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<OccupancyGrid> {
     let first = volumes.first()?.0;
     // Each occupied block as a box, in which cell n reaches from n to n + 1.
     let boxes = |cell_from_world: DAffine3| {
@@ -113,12 +114,12 @@ pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<Cells> {
         };
         bytes.iter_mut().zip(&near).for_each(reached);
     }
-    Some(Cells { grid, bytes })
+    Some(OccupancyGrid { grid, bytes: bytes.into() })
 }
 
 /// How much of each cell has a voxel at or above a level on both sides of it, along every axis. That
 /// is the head with its hollows filled, so that a cut through it can show what is dark too.
-pub(crate) fn hull(field: &Field, level: f32) -> Arc<Cells> {
+pub(crate) fn hull(field: &Field, level: f32) -> OccupancyGrid {
     field.copies.get(("hull", level), || {
         let grid =
             coarser(&field.grid, 2 * (field.grid.counts().max_element() / 320.0).ceil() as usize);
@@ -139,6 +140,6 @@ pub(crate) fn hull(field: &Field, level: f32) -> Arc<Cells> {
         let bytes = smoothed(is_inside, grid.shape, [0.8; 3])
             .into_iter()
             .map(|share| (share * 255.0).round() as u8);
-        Arc::new(Cells { grid, bytes: bytes.collect() })
+        OccupancyGrid { grid, bytes: bytes.collect() }
     })
 }

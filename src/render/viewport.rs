@@ -1,14 +1,31 @@
 //! A viewport on the page: its picture, the linked cursor, and the marker of directions.
 
+mod aids;
+mod cache_key;
+mod leaps;
+mod magnifier;
+mod meshes;
 mod model;
+mod networks;
+mod outline;
+mod peel;
+mod probe;
+mod scene;
 mod solids;
-mod under;
+#[cfg(test)]
+mod tests;
+mod vertex_attributes;
+mod volumes;
 
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, DVec3};
 
+pub(super) use magnifier::MagnifiedView;
 pub(crate) use model::ViewportModel;
+pub(super) use networks::networks_in;
+pub(super) use peel::{linked_peels, peel_outlines};
+pub(super) use probe::probe_rim;
 
 use super::web::CROSSHAIR_SLOT;
 use super::{Painter, PlacedBox};

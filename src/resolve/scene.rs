@@ -208,24 +208,6 @@ impl ResolvedLayer {
             .or((!self.properties.is_gray()).then(|| self.scale.color(1.0, false)))
     }
 
-    /// The colour of a label, or of red, green and blue, with an alpha of 255 or else nothing at all.
-    pub fn solid_color(&self, values: [f32; 3]) -> [u8; 4] {
-        let [low, high] = self.scale.range;
-        let level = |value: f32| {
-            (255.0 * ((value - low) / (high - low)).powf(self.scale.gamma as f32)).round() as u8
-        };
-        let color = match self.value_kind {
-            _ if !values[0].is_finite()
-                || !self.scale.visibility.passes(values.into_iter().fold(f32::MIN, f32::max)) =>
-            {
-                return [0; 4];
-            }
-            ValueKind::Label => self.regions.color(values[0].round() as i64),
-            _ => Color { rgb: values.map(level), alpha: 255 },
-        };
-        if color.alpha == 0 { [0; 4] } else { Color { alpha: 255, ..color }.channels() }
-    }
-
     /// Values and the share of light that a millimetre of each stops, in order.
     pub fn knots(&self) -> Vec<[f32; 2]> {
         let (field, sides) = (self.masked(0), self.scale.visibility.sides);

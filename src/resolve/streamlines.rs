@@ -10,7 +10,7 @@ use super::{ResolvedLayer, Resolver, ValueKind};
 use crate::analysis::levels::foreground_level;
 use crate::analysis::streamlines::{Crossings, Tractometry};
 use crate::data::tracts::Tracts;
-use crate::data::tracts::segments::Segments;
+use crate::data::tracts::segments::{DrawnLines, Segments};
 use crate::data::{
     Color, Colormap, Field, Frame, Interpolation, Regions, Scaling, Support, Volume, label_color,
 };
@@ -50,20 +50,6 @@ pub(crate) struct TractLayer {
     /// The volume that they measure, in the figure's space, with its name.
     pub map: Option<(String, Arc<Field>)>,
     share: f64,
-}
-
-/// An index, and which of its streamlines are drawn.
-#[derive(Clone)]
-pub(crate) struct DrawnLines {
-    pub index: Arc<Segments>,
-    only: Option<Arc<[bool]>>,
-}
-
-impl DrawnLines {
-    #[inline(always)]
-    pub fn has(&self, line: u32) -> bool {
-        self.only.as_ref().is_none_or(|only| only[line as usize])
-    }
 }
 
 /// The figures of a selection, or of one bundle in it.

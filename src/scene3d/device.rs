@@ -2,22 +2,26 @@
 
 use std::collections::HashMap;
 use std::pin::pin;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
+
+use parking_lot::Mutex;
 
 use super::uploads::UploadCache;
 use crate::diagnostic::{Error, Result, without_panic};
 
+/// An open graphics device, with what has been compiled for it and uploaded to it.
 pub(crate) struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// By their shaders' text.
+    /// The compiled pipelines, by the text of their shaders.
     pub pipelines: HashMap<String, wgpu::RenderPipeline>,
     pub uploads: UploadCache,
     /// The first thing that the driver complained of.
     fault: Arc<Mutex<Option<String>>>,
 }
 
+/// The device; `None` before it is opened, and after it has failed.
 static GPU: Mutex<Option<Gpu>> = Mutex::new(None);
 
 /// Runs some work on the device. If the device fails, the work is tried once more on a new one.
@@ -25,11 +29,12 @@ static GPU: Mutex<Option<Gpu>> = Mutex::new(None);
 /// The work must not use the thread pool: a thread that waited there could be handed another figure,
 /// which would want this lock.
 pub(crate) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> {
-    let (mut slot, mut cause) = (GPU.lock().unwrap_or_else(PoisonError::into_inner), String::new());
+    let mut slot = GPU.lock();
+    let mut cause = String::new();
     for _ in 0..2 {
         let mut gpu = slot.take().map_or_else(Gpu::open, Ok)?;
         let outcome = without_panic(|| work(&mut gpu));
-        let fault = gpu.fault.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let fault = gpu.fault.lock().take();
         match (outcome, fault) {
             (Some(outcome), None) => {
                 *slot = Some(gpu);
@@ -43,18 +48,21 @@ pub(crate) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> 
         .with_hint("fewer layers or smaller data may fit; the figure itself is unharmed"))
 }
 
-/// Does some other work while the device is opened, which takes as long as reading a head.
+/// Does some other work while the device is opened, which takes as long as reading a head's volume.
 pub(crate) fn with_device_warmup<T>(work: impl FnOnce() -> T) -> T {
-    let is_closed = GPU.try_lock().is_ok_and(|slot| slot.is_none());
+    let is_closed = GPU.try_lock().is_some_and(|slot| slot.is_none());
     std::thread::scope(|scope| {
         // A failure is met again, and reported, when something is drawn.
         let open = || with(|_| Ok(())).ok();
-        _ = is_closed.then(|| std::thread::Builder::new().spawn_scoped(scope, open));
+        if is_closed {
+            _ = std::thread::Builder::new().spawn_scoped(scope, open);
+        }
         work()
     })
 }
 
-/// Outside a browser, `wgpu` answers at once.
+/// The output of a future that is ready, as those of `wgpu` are outside a browser; otherwise
+/// `None`.
 fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
     match pin!(answer).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(answer) => Some(answer),
@@ -62,16 +70,19 @@ fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
     }
 }
 
-/// Drivers write to standard error as they load. Ours waits meanwhile, and theirs is dropped.
+/// Runs some work with standard error discarded, since drivers write there as they load. Our other
+/// threads' messages wait meanwhile.
 #[cfg(unix)]
 fn quietly<T>(work: impl FnOnce() -> T) -> T {
     let ours = std::io::stderr().lock();
     let nowhere = std::fs::File::options().write(true).open("/dev/null");
-    let kept = rustix::io::dup(&ours)
-        .ok()
-        .filter(|_| nowhere.is_ok_and(|file| rustix::stdio::dup2_stderr(file).is_ok()));
+    let saved = rustix::io::dup(&ours);
+    let is_redirected =
+        saved.is_ok() && nowhere.is_ok_and(|file| rustix::stdio::dup2_stderr(file).is_ok());
     let outcome = work();
-    _ = kept.map(rustix::stdio::dup2_stderr);
+    if is_redirected {
+        _ = saved.map(rustix::stdio::dup2_stderr);
+    }
     outcome
 }
 
@@ -94,9 +105,10 @@ impl Gpu {
             ));
         };
         let fault = Arc::new(Mutex::new(None));
-        let noted = fault.clone();
-        let note =
-            move |cause: String| drop(noted.lock().map(|mut own| _ = own.get_or_insert(cause)));
+        let first_fault = fault.clone();
+        let note = move |cause: String| {
+            first_fault.lock().get_or_insert(cause);
+        };
         let on_loss = note.clone();
         device.set_device_lost_callback(move |_, cause| on_loss(format!("it was lost. {cause}")));
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| note(error.to_string())));
@@ -109,6 +121,7 @@ impl Gpu {
         })
     }
 
+    /// Opens the preferred adapter among some backends; `None` if there is none that works.
     fn request(backends: wgpu::Backends) -> Option<(wgpu::Device, wgpu::Queue)> {
         let instance = wgpu::Instance::new(&wgpu::InstanceDescriptor {
             backends,
@@ -138,10 +151,7 @@ impl Gpu {
         if self.device.poll(wgpu::PollType::wait_indefinitely()).is_err()
             || !matches!(receiver.try_recv(), Ok(Ok(())))
         {
-            self.fault
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .get_or_insert("it gave no picture".into());
+            self.fault.lock().get_or_insert("it gave no picture".into());
             return Err(Error::new("the graphics device gave no picture"));
         }
         Ok(take(&buffer.get_mapped_range(..)))

@@ -1,103 +1,191 @@
-//! The shaders' text, fitted to a scene.
+//! Assembles the text of each shader to fit a scene, so that a scene pays only for what it uses.
 //!
-//! WGSL has no arrays of textures, so a line that starts `//each NAME:` is repeated for each index
-//! that the name has, with that in place of every `$`. A scene then pays only for what it uses.
+//! WGSL has no arrays of textures and no conditional compilation. So a line `#each NAME: CODE`, or
+//! the lines between `#each NAME` and `#end`, are replaced by one copy of the code for each index
+//! that the name has, with the index in place of every `$`. `shaders/README.md` lists the names.
 
-use super::Scene3d;
+#[cfg(test)]
+mod tests;
+
+use super::appearance::{EYE_SHARE, LAMP_SHARE};
+use super::{Scene3d, VolumeStyle};
 use crate::data::harmonics::term_count;
-use crate::document::kinds::Style3d;
 
+/// The files that go before every shader.
 const SHARED: [&str; 2] = [
     include_str!("../../shaders/shared/frame.wgsl"),
     include_str!("../../shaders/shared/light.wgsl"),
 ];
 
-fn expand(own: &[&str], indices: impl Fn(&str) -> Vec<usize>) -> String {
-    let line = |line: &str| match line
-        .trim_start()
-        .strip_prefix("//each ")
-        .and_then(|rest| rest.split_once(':'))
-    {
-        Some((name, code)) => {
-            indices(name).iter().map(|index| code.replace('$', &index.to_string()) + "\n").collect()
+/// Joins the shared files and a shader's own, and expands their `#each` lines.
+fn assemble(files: &[&str], indices_of: impl Fn(&str) -> Vec<usize>) -> String {
+    let mut text =
+        format!("const LAMP_SHARE = {LAMP_SHARE:?};\nconst EYE_SHARE = {EYE_SHARE:?};\n");
+    let mut lines = SHARED.iter().chain(files).flat_map(|file| file.lines());
+    while let Some(line) = lines.next() {
+        let Some(directive) = line.trim().strip_prefix("#each ") else {
+            text.push_str(line);
+            text.push('\n');
+            continue;
+        };
+        let (name, code) = match directive.split_once(':') {
+            Some((name, code)) => (name, vec![code]),
+            None => (directive, lines.by_ref().take_while(|line| line.trim() != "#end").collect()),
+        };
+        for index in indices_of(name) {
+            for line in &code {
+                text.push_str(&line.replace('$', &index.to_string()));
+                text.push('\n');
+            }
         }
-        None => format!("{line}\n"),
-    };
-    SHARED.iter().chain(own).flat_map(|text| text.lines()).map(line).collect()
+    }
+    text
 }
 
-fn once_if(is_so: bool) -> Vec<usize> {
-    (0..usize::from(is_so)).collect()
+/// The indices of a name that stands for a condition: one if it holds, and otherwise none.
+fn once_if(condition: bool) -> Vec<usize> {
+    if condition { vec![0] } else { Vec::new() }
 }
 
-pub(super) fn mesh(coat_count: usize, is_peeled: bool) -> String {
-    expand(&[include_str!("../../shaders/mesh.wgsl")], |name| match name {
-        "coat" => (0..coat_count).collect(),
-        _ => once_if(is_peeled),
+/// The shader of a mesh. `is_depth_peeling` is true for the translucent depth layers.
+pub(super) fn mesh(overlay_count: usize, is_depth_peeling: bool) -> String {
+    assemble(&[include_str!("../../shaders/mesh.wgsl")], |name| match name {
+        "overlay" => (0..overlay_count).collect(),
+        "depth_peeling" => once_if(is_depth_peeling),
+        _ => unreachable!("the mesh shader has no `#each {name}`"),
     })
 }
 
-pub(super) fn streamlines(is_peeled: bool) -> String {
-    expand(&[include_str!("../../shaders/streamlines.wgsl")], |_| once_if(is_peeled))
+/// The shader that puts streamlines, which are already drawn, into a depth layer.
+pub(super) fn streamlines(is_depth_peeling: bool) -> String {
+    assemble(&[include_str!("../../shaders/streamlines.wgsl")], |name| match name {
+        "depth_peeling" => once_if(is_depth_peeling),
+        _ => unreachable!("the streamline shader has no `#each {name}`"),
+    })
 }
 
-/// Of harmonics of an order, or else of superquadrics.
-pub(super) fn glyphs(order: Option<usize>, is_peeled: bool) -> String {
-    let own = match order {
+/// The shader of spherical harmonic glyphs of an order, or of superquadrics for `None`.
+pub(super) fn glyphs(order: Option<usize>, is_depth_peeling: bool) -> String {
+    let shape = match order {
         Some(_) => include_str!("../../shaders/glyphs/harmonics.wgsl"),
         None => include_str!("../../shaders/glyphs/superquadric.wgsl"),
     };
     let order = order.unwrap_or(0);
-    expand(&[include_str!("../../shaders/glyphs.wgsl"), own], |name| match name {
+    assemble(&[include_str!("../../shaders/glyphs.wgsl"), shape], |name| match name {
         "order" => vec![order],
         "row" => (0..=order).collect(),
         "wave" => (1..=order / 2).collect(),
         "term" => (0..term_count(order)).collect(),
         "texel" => (0..term_count(order).div_ceil(4)).collect(),
-        _ => once_if(is_peeled),
+        "depth_peeling" => once_if(is_depth_peeling),
+        _ => unreachable!("the glyph shader has no `#each {name}`"),
     })
 }
 
-/// The rays that may meet a probe have a shader of their own, so that the rest do not pay for it.
-pub(super) fn rays(scene: &Scene3d, is_probed: bool) -> String {
-    let (count, peel) = (scene.volumes.len(), scene.peel.as_ref());
-    let skips_probe = scene.probe.is_some() && !is_probed;
-    let has_cuts = count > 0 && scene.clips.len() + scene.corner.len() > 0;
-    let is_exposed = peel.is_some_and(|own| scene.volumes[own.volume].style == Style3d::Surface);
-    let with = |test: &dyn Fn(Style3d) -> bool| {
-        (0..count - usize::from(skips_probe))
-            .filter(|&index| test(scene.volumes[index].style))
-            .collect()
+/// Everything about a scene that decides the text of its ray shader.
+#[derive(Clone, Debug, Default)]
+pub(super) struct RayVariant {
+    /// The style of each volume. If there is a probe, the last volume is the one in it.
+    styles: Vec<VolumeStyle>,
+    slice_count: usize,
+    has_geometry: bool,
+    has_hull: bool,
+    is_cut: bool,
+    has_normals: bool,
+    peel: Option<PeelVariant>,
+    probe: ProbeVariant,
+}
+
+/// Everything about a scalp peel that decides the text of the ray shader.
+#[derive(Clone, Copy, Debug)]
+struct PeelVariant {
+    /// The index of the volume that has the peel.
+    volume: usize,
+    has_region: bool,
+    is_shaded: bool,
+}
+
+/// What a ray shader does about the probe. Rays that may meet it have a second shader, so that the
+/// rest do not pay for it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum ProbeVariant {
+    /// The scene has no probe.
+    #[default]
+    Absent,
+    /// The shader leaves the rays that pass through the probe to the second shader.
+    Skipped,
+    /// The shader draws the probe.
+    Traced,
+}
+
+impl RayVariant {
+    /// The variant for all of a scene's rays, apart from those that pass through its probe.
+    pub fn of(scene: &Scene3d) -> Self {
+        Self {
+            styles: scene.volumes.iter().map(|volume| volume.style).collect(),
+            slice_count: scene.slices.len(),
+            has_geometry: scene.has_geometry(),
+            has_hull: scene.hull.is_some(),
+            is_cut: scene.is_cut(),
+            has_normals: scene.has_normals,
+            peel: scene.peel.as_ref().map(|peel| PeelVariant {
+                volume: peel.volume,
+                has_region: peel.region.is_some(),
+                is_shaded: peel.shading > 0.0,
+            }),
+            probe: if scene.probe.is_some() { ProbeVariant::Skipped } else { ProbeVariant::Absent },
+        }
+    }
+
+    /// The variant for the rays that may meet the probe; `None` if the scene has no probe.
+    pub fn in_probe(&self) -> Option<Self> {
+        (self.probe != ProbeVariant::Absent)
+            .then(|| Self { probe: ProbeVariant::Traced, ..self.clone() })
+    }
+}
+
+/// The shader that casts rays through the volumes and the depth layers.
+pub(super) fn rays(variant: &RayVariant) -> String {
+    use VolumeStyle::{Max, Paint, Surface, Translucent};
+
+    let RayVariant { styles, peel, .. } = variant;
+    let count = styles.len();
+    let traces_probe = variant.probe == ProbeVariant::Traced;
+    let skips_probe = variant.probe == ProbeVariant::Skipped;
+    let has_cuts = count > 0 && variant.is_cut;
+    let is_exposed = peel.is_some_and(|peel| styles[peel.volume] == Surface);
+    let volumes = |test: &dyn Fn(VolumeStyle) -> bool| -> Vec<usize> {
+        (0..count - usize::from(skips_probe)).filter(|&index| test(styles[index])).collect()
     };
-    expand(
-        &[
-            include_str!("../../shaders/volume.wgsl"),
-            include_str!("../../shaders/under.wgsl"),
-            include_str!("../../shaders/rays.wgsl"),
-        ],
-        |name| match name {
-            "volume" => with(&|_| true),
-            "surface" => with(&|style| style == Style3d::Surface),
-            "translucent" => with(&|style| style == Style3d::Translucent),
-            "maximum" => with(&|style| style == Style3d::Max),
-            "paint" => with(&|style| style == Style3d::Paint),
-            "standing" => with(&|style| !matches!(style, Style3d::Paint | Style3d::Translucent)),
-            "plane" => (0..scene.planes.len()).collect(),
-            "volumes" => once_if(!scene.volumes.is_empty()),
-            "geometry" => once_if(scene.has_geometry()),
-            "hull" => once_if(scene.hull.is_some()),
-            "cuts" => once_if(has_cuts),
-            "faces" => once_if(has_cuts || is_probed),
-            "sloped" => with(&|style| style == Style3d::Surface && scene.has_normals),
-            // These two are the places of their textures, after the volumes'.
-            "peel" => peel.map(|_| count).into_iter().collect(),
-            "region" => peel.iter().flat_map(|own| &own.shown.region).map(|_| count + 1).collect(),
-            "exposed" => once_if(is_exposed),
-            "shaded" => once_if(is_exposed && peel.is_some_and(|own| own.shown.shading > 0.0)),
-            "probe" => once_if(is_probed),
-            "sparse" => once_if(is_probed && with(&|style| style != Style3d::Paint).len() == 2),
-            "skipped" => once_if(skips_probe),
-            _ => unreachable!("the shaders have no other names"),
-        },
-    )
+    let files = [
+        include_str!("../../shaders/volume.wgsl"),
+        include_str!("../../shaders/peel.wgsl"),
+        include_str!("../../shaders/probe.wgsl"),
+        include_str!("../../shaders/rays.wgsl"),
+    ];
+    assemble(&files, |name| match name {
+        "volume" => volumes(&|_| true),
+        "surface" => volumes(&|style| style == Surface),
+        "translucent" => volumes(&|style| style == Translucent),
+        "maximum" => volumes(&|style| style == Max),
+        "paint" => volumes(&|style| style == Paint),
+        "base" => volumes(&|style| !matches!(style, Paint | Translucent)),
+        "sloped" => volumes(&|style| style == Surface && variant.has_normals),
+        "plane" => (0..variant.slice_count).collect(),
+        "volumes" => once_if(count > 0),
+        "geometry" => once_if(variant.has_geometry),
+        "hull" => once_if(variant.has_hull),
+        "cuts" => once_if(has_cuts),
+        "faces" => once_if(has_cuts || traces_probe),
+        // The index of each of these two is that of its texture, which follows the volumes'.
+        "peel" if peel.is_some() => vec![count],
+        "region" if peel.is_some_and(|peel| peel.has_region) => vec![count + 1],
+        "peel" | "region" => Vec::new(),
+        "exposed" => once_if(is_exposed),
+        "shaded" => once_if(is_exposed && peel.is_some_and(|peel| peel.is_shaded)),
+        "probe" => once_if(traces_probe),
+        "sparse" => once_if(traces_probe && volumes(&|style| style != Paint).len() == 2),
+        "skipped" => once_if(skips_probe),
+        _ => unreachable!("the ray shader has no `#each {name}`"),
+    })
 }

@@ -4,27 +4,55 @@ use glam::{DAffine2, DVec2, UVec2};
 
 use super::PixelGrid;
 use super::passes::{Passes, RaySample};
-use super::uniforms::{Rays, SceneTile};
 use crate::diagnostic::Result;
 use crate::display::pixels::{self, Pixel};
 use crate::space::Rect;
 
-/// Small enough for any device, and for no one pass to outlast a driver's patience.
+/// The longest side of a tile, in pixels. It is small enough for any device, and for no one pass to
+/// outlast a driver's patience.
 pub(super) const SIDE: u32 = 400;
-/// Of the map of depths that shadows come from.
+/// The side, in pixels, of the map of depths that shadows come from.
 const MAP_SIDE: usize = 192;
 /// Neighbours that differ by more than this in any channel are on an edge.
 const CONTRAST: u8 = 20;
-/// A ray of its own costs a pass over all the geometry, so more places than this share one map of depths.
-const MAX_SINGLY: usize = 32;
+/// A single ray costs a pass over all the geometry, so more places than this share one depth map.
+const MAX_SINGLE_RAYS: usize = 32;
+/// The bit of a sample's depth by which the shader asks for a ray through each of the pixel's cells.
 const NEEDS_CELLS: u32 = 1 << 31;
 
+/// A part of an image, and how it is sampled.
+#[derive(Clone, Copy)]
+pub(super) struct SceneTile {
+    pub picture_from_pixel: DAffine2,
+    /// The tile's top left corner in the image, in pixels.
+    pub corner: DVec2,
+    pub size: UVec2,
+    /// The number of cells along each side of a pixel: 2 with antialiasing, and otherwise 1.
+    pub cells_per_pixel: u32,
+    /// Whether what is translucent is left out, since it casts no shadow.
+    pub is_only_opaque: bool,
+    /// Whether a sample of the streamlines will do.
+    pub is_sketch: bool,
+}
+
+/// Which rays a pass casts.
+#[derive(Clone, Copy)]
+pub(super) enum Rays<'a> {
+    /// One ray through each pixel.
+    PerPixel,
+    /// One ray through each cell.
+    PerCell,
+    /// One ray through each of the cells that are listed.
+    Listed(&'a [[u16; 2]]),
+}
+
+/// Draws the scene in tiles of at most `side` pixels each way, and returns the rows of pixels.
 pub(super) fn draw(passes: &mut Passes<'_>, target: &PixelGrid, side: u32) -> Result<Vec<Pixel>> {
     if passes.scene.occlusion > 0.0 {
         cast_shadows(passes)?;
     }
-    let (mut image, width) =
-        (vec![0; target.size.x as usize * target.size.y as usize], target.size.x as usize);
+    let width = target.size.x as usize;
+    let mut image = vec![0; width * target.size.y as usize];
     // Tiles are of one size, or nearly, since each costs a pass over all the geometry.
     let side = target.size.map(|length| length.div_ceil(length.div_ceil(side)));
     for top in (0..target.size.y).step_by(side.y as usize) {
@@ -40,8 +68,9 @@ pub(super) fn draw(passes: &mut Passes<'_>, target: &PixelGrid, side: u32) -> Re
     Ok(image)
 }
 
+/// The mean colour of a pixel's four samples.
 fn mean(four: [RaySample; 4]) -> Pixel {
-    pixels::mean(four.map(|own| own[0]))
+    pixels::mean(four.map(|sample| sample[0]))
 }
 
 fn draw_tile(
@@ -70,19 +99,20 @@ fn draw_tile(
         return Ok(if target.is_antialiased {
             places().map(pixel).collect()
         } else {
-            samples.iter().map(|own| own[0]).collect()
+            samples.iter().map(|sample| sample[0]).collect()
         });
     }
 
     // Rays are dear, so each pixel gets one, and only those on edges four more. A border finds the
     // edges between tiles.
-    let (tile, stride) =
-        (SceneTile { corner: tile.corner - 1.0, size: size + 2, ..tile }, width + 2);
+    let tile = SceneTile { corner: tile.corner - 1.0, size: size + 2, ..tile };
+    let stride = width + 2;
     let layers = passes.geometry(&tile)?;
     let samples = passes.rays(&tile, &layers, Rays::PerPixel)?;
     let index = |(x, y): (usize, usize)| (y + 1) * stride + x + 1;
     let is_edge = |place: &(usize, usize)| {
-        let (at, [color, depth]) = (index(*place), samples[index(*place)]);
+        let center = index(*place);
+        let [color, depth] = samples[center];
         let differs = |other: usize| {
             let other = samples[other][0];
             other != color
@@ -93,32 +123,32 @@ fn draw_tile(
                     .any(|(a, b)| a.abs_diff(b) > CONTRAST)
         };
         depth & NEEDS_CELLS != 0
-            || [at - 1, at + 1, at - stride, at + stride].into_iter().any(differs)
+            || [center - 1, center + 1, center - stride, center + stride].into_iter().any(differs)
     };
     let mut edges: Vec<(usize, usize)> = places().filter(is_edge).collect();
-    // Those that need the probe's shader go together.
+    // The pixels that need the probe's shader are listed together.
     if let Some(area) = passes.scene.probed_pixels(&tile) {
         edges.sort_by_key(|&(x, y)| area.contains(DVec2::new(x as f64, y as f64) + 1.5));
     }
     let mut pixels: Vec<Pixel> = places().map(|place| samples[index(place)][0]).collect();
     if !edges.is_empty() {
         let cells = |&(x, y): &(usize, usize)| {
-            [0, 1, 2, 3].map(|n| [2 * x + 2 + (n & 1), 2 * y + 2 + (n >> 1)].map(|own| own as u16))
+            [0, 1, 2, 3]
+                .map(|n| [2 * x + 2 + (n & 1), 2 * y + 2 + (n >> 1)].map(|cell| cell as u16))
         };
         let finer = passes.rays(
             &tile,
             &layers,
             Rays::Listed(&edges.iter().flat_map(cells).collect::<Vec<_>>()),
         )?;
-        edges
-            .iter()
-            .zip(finer.as_chunks().0)
-            .for_each(|((x, y), four)| pixels[y * width + x] = mean(*four));
+        for ((x, y), four) in edges.iter().zip(finer.as_chunks().0) {
+            pixels[y * width + x] = mean(*four);
+        }
     }
     Ok(pixels)
 }
 
-/// The depth at each pixel of a small square, where there is anything.
+/// The depth at each pixel of a small square of the picture; `None` where nothing is drawn.
 fn depths(
     passes: &mut Passes<'_>,
     center: DVec2,
@@ -136,26 +166,31 @@ fn depths(
         is_only_opaque,
         is_sketch: is_only_opaque,
     };
-    let (layers, near) = (passes.geometry(&tile)?, passes.scene.depths()[0] as f32);
+    let layers = passes.geometry(&tile)?;
+    let near = passes.scene.depths()[0] as f32;
     let depth = |[color, depth]: RaySample| {
         (pixels::alpha(color) > 0).then(|| near + f32::from_bits(depth))
     };
     Ok(passes.rays(&tile, &layers, Rays::PerCell)?.into_iter().map(depth).collect())
 }
 
-/// The depth at each of some places in the picture, where there is anything.
+/// The depth at each of some places in the picture; `None` where nothing is drawn.
 pub(super) fn depths_at(passes: &mut Passes<'_>, places: &[DVec2]) -> Result<Vec<Option<f64>>> {
     let finest = passes.scene.radius / 200.0;
-    let Some(all) = Rect::around(places.iter().copied()).filter(|_| places.len() > MAX_SINGLY)
-    else {
-        let one = |&place: &DVec2| Ok(depths(passes, place, finest, 1, false)?[0].map(f64::from));
-        return places.iter().map(one).collect();
+    let bounds = match Rect::around(places.iter().copied()) {
+        Some(bounds) if places.len() > MAX_SINGLE_RAYS => bounds,
+        _ => {
+            let cast =
+                |&place: &DVec2| Ok(depths(passes, place, finest, 1, false)?[0].map(f64::from));
+            return places.iter().map(cast).collect();
+        }
     };
-    let (side, reach) = (SIDE as usize, all.size().max_element().max(finest));
+    let side = SIDE as usize;
+    let reach = bounds.size().max_element().max(finest);
     let pixel_mm = reach / (side - 1) as f64;
-    let map = depths(passes, all.center(), pixel_mm, side, false)?;
+    let map = depths(passes, bounds.center(), pixel_mm, side, false)?;
     let nearest = |&place: &DVec2| {
-        let pixel = ((place - all.center()) / pixel_mm + side as f64 / 2.0).as_uvec2();
+        let pixel = ((place - bounds.center()) / pixel_mm + side as f64 / 2.0).as_uvec2();
         let [x, y] = pixel.min(UVec2::splat(SIDE - 1)).to_array().map(|n| n as usize);
         map[y * side + x].map(f64::from)
     };
@@ -165,14 +200,15 @@ pub(super) fn depths_at(passes: &mut Passes<'_>, places: &[DVec2]) -> Result<Vec
 /// Draws the whole scene small, and blurs its depths. What lies behind the blur is in a hollow.
 fn cast_shadows(passes: &mut Passes<'_>) -> Result<()> {
     let scene = passes.scene;
-    let center = scene.lens.project(scene.center).0;
+    let center = scene.camera.project(scene.center).0;
     let pixel_mm = 2.1 * scene.radius
-        / (1.0 - scene.radius * scene.lens.convergence).max(0.5).sqrt()
+        / (1.0 - scene.radius * scene.camera.convergence).max(0.5).sqrt()
         / MAP_SIDE as f64;
     let mut sums: Vec<DVec2> = depths(passes, center, pixel_mm, MAP_SIDE, true)?
         .into_iter()
-        .map(|own| own.map_or(DVec2::ZERO, |z| DVec2::new(z.into(), 1.0)))
+        .map(|depth| depth.map_or(DVec2::ZERO, |z| DVec2::new(z.into(), 1.0)))
         .collect();
+    // Each blur is two box filters along each axis, and the long one starts from the short one.
     let [short, long] = [2, 6].map(|reach| {
         for [along, across] in [[1, MAP_SIDE], [MAP_SIDE, 1]].into_iter().cycle().take(4) {
             let sum = |at: usize| {

@@ -1,282 +1,469 @@
-//! The shaders' uniform structs, written field by field in the order that they declare them.
+//! The shaders' uniforms. Each struct mirrors one in WGSL field for field, and the fields are
+//! explained there. A test holds their sizes and offsets equal to those that `naga` computes.
 
-use glam::{DAffine2, DAffine3, DMat4, DVec2, DVec3, UVec2};
+#[cfg(test)]
+mod tests;
 
-use super::uploads::{TRANSFER_STEPS, VolumeTexture};
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine2, DAffine3, DMat4, DVec2, DVec3};
+
+use super::tiles::{Rays, SceneTile};
+use super::uploads::{TransferDomain, VolumeTexture};
 use super::{
     GlyphDraw, MAX_OVERLAYS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay, Scene3d,
-    VolumeDraw,
+    ScenePlane,
 };
-use crate::data::{Color, Interpolation, Sides};
+use crate::data::{Color, Field, Sides};
 use crate::display::pixels;
-use crate::document::kinds::Style3d;
 use crate::space::Grid;
 
-const SCALE_WORDS: usize = 8;
-const VOLUME_WORDS: usize = 56;
 /// How much a grey surface is paled, so that the light has room to model it.
-const PALLOR: f64 = 0.5;
+const PALLOR: f32 = 0.5;
 
-#[derive(Default)]
-pub(super) struct Words(pub Vec<u32>);
+// The bits of `Frame::pass_flags`, as `shaders/shared/frame.wgsl` names them.
+const LISTED_RAYS: u32 = 1;
+const ONLY_OPAQUE: u32 = 2;
 
-impl Words {
-    pub fn floats<const N: usize>(&mut self, all: [f64; N]) -> &mut Self {
-        self.0.extend(all.map(|own| (own.clamp(-1e30, 1e30) as f32).to_bits()));
-        self
-    }
+// The bits of `Scale::flags`, as `shaders/shared/frame.wgsl` names them.
+const TWO_SIDED: u32 = 1;
+const RANGE_OF_MAGNITUDES: u32 = 2;
+const HIDES_ZERO: u32 = 4;
+const FADES: u32 = 8;
+const COLORED: u32 = 16;
 
-    pub fn counts<const N: usize>(&mut self, all: [u32; N]) -> &mut Self {
-        self.0.extend(all);
-        self
-    }
-
-    pub fn matrix(&mut self, affine: DAffine3) -> &mut Self {
-        self.floats(DMat4::from(affine).to_cols_array())
-    }
-
-    fn color(&mut self, color: Option<Color>) -> &mut Self {
-        self.floats(
-            color
-                .map_or(pixels::CLEAR, pixels::premultiplied)
-                .to_ne_bytes()
-                .map(|level| f64::from(level) / 255.0),
-        )
-    }
-
-    /// So many planes in camera space, of which those that are not given remove nothing.
-    fn planes(
-        &mut self,
-        scene: &Scene3d,
-        given: impl Iterator<Item = (DVec3, f64)>,
-        count: usize,
-    ) -> &mut Self {
-        let own = |(normal, distance): (DVec3, f64)| {
-            (scene.lens.camera_from_world.matrix3 * normal)
-                .extend(distance - normal.dot(scene.lens.center()))
-                .to_array()
-        };
-        given
-            .map(own)
-            .chain(std::iter::repeat([0.0, 0.0, 0.0, 1.0]))
-            .take(count)
-            .fold(self, Self::floats)
-    }
-
-    fn padded(&mut self, count: usize) -> &mut Self {
-        self.0.extend(std::iter::repeat_n(0, count));
-        self
-    }
-
-    fn scale(&mut self, overlay: &Overlay) -> &mut Self {
-        let (scale, visibility) = (&overlay.layer.scale, overlay.layer.scale.visibility);
-        let flags = [
-            visibility.sides == Sides::Both,
-            scale.range_sides() == Sides::Both,
-            visibility.hide_zero,
-            scale.fades,
-        ];
-        let (levels, flags) = match overlay.is_colored {
-            true => ([0.0, 1.0, 0.5, f32::INFINITY], 1 << flags.len()),
-            false => (
-                [scale.range[0], scale.range[1], visibility.threshold, visibility.hide_above],
-                (0..).zip(flags).map(|(bit, is_set)| u32::from(is_set) << bit).sum(),
-            ),
-        };
-        self.floats(levels.map(f64::from)).floats([overlay.layer.properties.opacity]).counts([
-            overlay.row as u32,
-            flags,
-            0,
-        ])
-    }
-
-    fn material(&mut self, own: &Material) -> &mut Self {
-        self.color(own.color)
-            .floats([own.specular, own.shininess])
-            .counts([own.is_lit, own.is_clipped].map(u32::from))
-    }
+/// A number in single precision. Infinities become the shaders' `HUGE`, since WGSL has none.
+fn single(number: f64) -> f32 {
+    number.clamp(-1e30, 1e30) as f32
 }
 
-/// A part of an image, and how it is sampled.
-#[derive(Clone, Copy)]
-pub(super) struct SceneTile {
-    pub picture_from_pixel: DAffine2,
-    /// In pixels.
-    pub corner: DVec2,
-    pub size: UVec2,
-    pub cells_per_pixel: u32,
-    /// Whether what is translucent is left out, since it casts no shadow.
-    pub is_only_opaque: bool,
-    /// Whether a sample of the streamlines will do.
-    pub is_sketch: bool,
+fn vector(vector: DVec3) -> [f32; 3] {
+    vector.to_array().map(single)
 }
 
-/// Which rays a pass casts.
-#[derive(Clone, Copy)]
-pub(super) enum Rays<'a> {
-    PerPixel,
-    PerCell,
-    Listed(&'a [[u16; 2]]),
+fn matrix(affine: DAffine3) -> [f32; 16] {
+    DMat4::from(affine).to_cols_array().map(single)
 }
 
-/// `map` is the scale and the offset from the picture to the map of depths, if there is one.
-pub(super) fn frame(
+/// A premultiplied colour, with channels from 0 to 1; transparent for `None`.
+fn color(color: Option<Color>) -> [f32; 4] {
+    let pixel = color.map_or(pixels::CLEAR, pixels::premultiplied);
+    pixel.to_ne_bytes().map(|level| single(f64::from(level) / 255.0))
+}
+
+fn flag(bit: u32, is_set: bool) -> u32 {
+    if is_set { bit } else { 0 }
+}
+
+/// `N` planes in camera space: the given ones, and then planes that remove nothing.
+fn planes<const N: usize>(
     scene: &Scene3d,
-    tile: &SceneTile,
-    rays: Rays<'_>,
-    layer_count: u32,
-    map: Option<DVec3>,
-) -> Words {
-    let to_clip = DAffine2::from_translation(DVec2::new(-1.0, 1.0))
-        * DAffine2::from_scale(DVec2::new(2.0, -2.0) / tile.size.as_dvec2());
-    let clip =
-        to_clip * DAffine2::from_translation(-tile.corner) * tile.picture_from_pixel.inverse();
-    let (cells, light) = (f64::from(tile.cells_per_pixel), &scene.light);
-    let cells_per_ray = if matches!(rays, Rays::PerPixel) { tile.cells_per_pixel } else { 1 };
-    let mut words = Words::default();
-    words
-        .floats(tile.picture_from_pixel.to_cols_array())
-        .floats(tile.corner.to_array())
-        .floats(clip.to_cols_array())
-        .floats([cells / tile.picture_from_pixel.matrix2.x_axis.length(), 1.0 / cells])
-        .counts([
-            cells_per_ray,
-            u32::from(matches!(rays, Rays::Listed(_))) | u32::from(tile.is_only_opaque) << 1,
-            layer_count,
-        ])
-        .floats([scene.lens.convergence])
-        .floats(light.direction().to_array())
-        .floats([light.ambient, light.diffuse])
-        .floats([map.map_or(0.0, |_| scene.occlusion)])
-        .floats(scene.depths())
-        .floats(map.unwrap_or_default().extend(scene.radius / 90.0).to_array())
-        .planes(scene, scene.clips.iter().copied(), 6)
-        .planes(scene, scene.corner.iter().copied(), 3);
-    words
+    given: impl IntoIterator<Item = ScenePlane>,
+) -> [[f32; 4]; N] {
+    let mut planes = [[0.0, 0.0, 0.0, 1.0]; N];
+    for (slot, ScenePlane { normal, distance }) in planes.iter_mut().zip(given) {
+        let distance = distance - normal.dot(scene.camera.center());
+        let normal = scene.camera.camera_from_world.matrix3 * normal;
+        *slot = normal.extend(distance).to_array().map(single);
+    }
+    planes
 }
 
-pub(super) fn mesh(scene: &Scene3d, draw: &MeshDraw, layer: u32) -> Words {
-    let mut words = Words::default();
-    words
-        .matrix(scene.lens.camera_from_world)
-        .material(&draw.material)
-        .color(draw.wire.map(|(color, _)| color))
-        .floats([draw.wire.map_or(0.0, |(_, width)| width), draw.opacity])
-        .counts([
-            draw.is_filled.into(),
-            draw.is_glass.into(),
-            draw.overlays.len() as u32,
-            layer,
-            0,
-            0,
-        ]);
-    draw.overlays
-        .iter()
-        .fold(&mut words, Words::scale)
-        .padded((MAX_OVERLAYS - draw.overlays.len()) * SCALE_WORDS);
-    words
-}
-
-pub(super) fn glyphs(scene: &Scene3d, draw: &GlyphDraw, layer: u32) -> Words {
-    let mut words = Words::default();
-    words
-        .matrix(scene.lens.camera_from_world.inverse())
-        .material(&draw.material)
-        .color(draw.negative_color)
-        .scale(&draw.overlay)
-        .floats([draw.opacity])
-        .counts([draw.has_amplitudes.into(), layer, 0]);
-    words
-}
-
-/// The strength at the first column of a volume's transfer function, and the columns in a unit.
-pub(super) fn transfer_domain(draw: &VolumeDraw) -> [f64; 2] {
-    let [low, high] = [draw.knots.first(), draw.knots.last()]
-        .map(|knot| knot.map_or(0.0, |[at, _]| f64::from(*at)));
-    // A column at each end stands for all that lies beyond.
-    let steps = (TRANSFER_STEPS - 3) as f64 / (high - low).max(1e-4 * low.abs()).max(1e-20);
-    [low - 1.0 / steps, steps]
-}
-
-/// From the camera's space to one in which a grid's voxel n reaches from n to n + 1.
-fn in_cells(scene: &Scene3d, grid: &Grid) -> DAffine3 {
+/// From camera space to the space in which a grid's voxel n reaches from n to n + 1.
+fn cells_from_camera(scene: &Scene3d, grid: &Grid) -> DAffine3 {
     DAffine3::from_translation(DVec3::splat(0.5))
         * grid.voxel_from_world
-        * scene.lens.camera_from_world.inverse()
+        * scene.camera.camera_from_world.inverse()
 }
 
-pub(super) fn in_texture(scene: &Scene3d, grid: &Grid) -> DAffine3 {
-    DAffine3::from_scale(grid.counts().recip()) * in_cells(scene, grid)
+/// From camera space to the space in which a grid reaches from 0 to 1.
+fn texture_from_camera(scene: &Scene3d, grid: &Grid) -> DAffine3 {
+    DAffine3::from_scale(grid.counts().recip()) * cells_from_camera(scene, grid)
 }
 
-pub(super) fn scene(scene: &Scene3d, textures: &[VolumeTexture]) -> Words {
-    let marched = || {
-        scene
-            .volumes
-            .iter()
-            .zip(textures)
-            .filter(|(own, _)| !matches!(own.style, Style3d::Paint | Style3d::Slices))
-    };
-    let step = marched()
-        .map(|(_, own)| own.grid.voxel_size_mm().min_element() * 0.6)
-        .fold(scene.radius / 20.0, f64::min);
-    // With nothing to march through, the cells lie where no ray goes.
-    let nowhere = DAffine3::from_translation(DVec3::splat(-1e6 * scene.radius));
+/// `Frame` in `shaders/shared/frame.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct FrameUniform {
+    picture_from_pixel: [f32; 4],
+    picture_corner: [f32; 2],
+    tile_corner: [f32; 2],
+    clip_from_picture: [f32; 4],
+    clip_offset: [f32; 2],
+    cells_per_mm: f32,
+    pixels_per_cell: f32,
+    cells_per_ray: u32,
+    pass_flags: u32,
+    layer_count: u32,
+    convergence: f32,
+    light: [f32; 3],
+    ambient: f32,
+    diffuse: f32,
+    occlusion: f32,
+    near: f32,
+    far: f32,
+    map_from_picture: [f32; 3],
+    shadow_depth: f32,
+    clips: [[f32; 4]; 6],
+    corner: [[f32; 4]; 3],
+}
 
-    let mut words = Words::default();
-    words
-        .matrix(scene.leaps.as_ref().map_or(nowhere, |cells| in_cells(scene, &cells.grid)))
-        .matrix(scene.hull.as_ref().map_or(nowhere, |(_, cells)| in_texture(scene, &cells.grid)))
-        .floats([step.max(scene.radius / 1500.0)])
-        .counts([marched().all(|(own, _)| own.material.is_clipped).into(), 0, 0])
-        .planes(
-            scene,
-            scene.planes.iter().map(|&(normal, distance, _)| (normal, distance)),
-            MAX_PLANES,
-        );
-    scene
-        .planes
-        .iter()
-        .fold(&mut words, |words, plane| words.counts([plane.2 as u32; 4]))
-        .padded(4 * (MAX_PLANES - scene.planes.len()));
-    for (index, (draw, texture)) in scene.volumes.iter().zip(textures).enumerate() {
-        let (layer, is_colored) = (&draw.overlay.layer, draw.overlay.is_colored);
-        let ([low, high], threshold) =
-            (layer.scale.range.map(f64::from), f64::from(layer.scale.visibility.threshold));
-        let has_cover = draw.has_gaps && !is_colored;
-        let air = if threshold.is_finite() { threshold.min(low) } else { low }
-            .min(transfer_domain(draw)[0])
-            - (high - low) / 20.0;
-        words
-            .matrix(in_texture(scene, &texture.grid))
-            .floats(texture.grid.counts().to_array())
-            .counts([(layer.interpolation == Interpolation::Nearest).into()])
-            .floats(if is_colored { [0.0, 0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0, 0.0] })
-            .floats([0.0, has_cover.into(), 0.0, 0.0])
-            .floats([
-                texture.scaling.slope,
-                texture.scaling.intercept,
-                (!has_cover).into(),
-                if is_colored { 0.0 } else { air },
-            ])
-            .scale(&draw.overlay)
-            .material(&draw.material)
-            .floats([
-                draw.depth_mm,
-                if layer.properties.is_gray() && !is_colored && draw.material.is_lit {
-                    PALLOR
-                } else {
-                    0.0
-                },
-            ])
-            .counts([
-                draw.overlays.iter().map(|base| 1 << base).sum(),
-                scene.hull.as_ref().is_some_and(|hull| hull.0 == index).into(),
-            ])
-            .floats(transfer_domain(draw))
-            .padded(2);
+impl FrameUniform {
+    /// `map_from_picture` is the scale and the offset from the picture to the map of blurred
+    /// depths; `None` if there is no such map, which turns ambient occlusion off.
+    pub fn new(
+        scene: &Scene3d,
+        tile: &SceneTile,
+        rays: Rays<'_>,
+        layer_count: u32,
+        map_from_picture: Option<DVec3>,
+    ) -> Self {
+        let clip_from_tile = DAffine2::from_translation(DVec2::new(-1.0, 1.0))
+            * DAffine2::from_scale(DVec2::new(2.0, -2.0) / tile.size.as_dvec2());
+        let clip_from_picture = clip_from_tile
+            * DAffine2::from_translation(-tile.corner)
+            * tile.picture_from_pixel.inverse();
+        let cells_per_pixel = f64::from(tile.cells_per_pixel);
+        let [near, far] = scene.depths().map(single);
+        Self {
+            picture_from_pixel: tile.picture_from_pixel.matrix2.to_cols_array().map(single),
+            picture_corner: tile.picture_from_pixel.translation.to_array().map(single),
+            tile_corner: tile.corner.to_array().map(single),
+            clip_from_picture: clip_from_picture.matrix2.to_cols_array().map(single),
+            clip_offset: clip_from_picture.translation.to_array().map(single),
+            cells_per_mm: single(cells_per_pixel / tile.picture_from_pixel.matrix2.x_axis.length()),
+            pixels_per_cell: single(1.0 / cells_per_pixel),
+            cells_per_ray: if matches!(rays, Rays::PerPixel) { tile.cells_per_pixel } else { 1 },
+            pass_flags: flag(LISTED_RAYS, matches!(rays, Rays::Listed(_)))
+                | flag(ONLY_OPAQUE, tile.is_only_opaque),
+            layer_count,
+            convergence: single(scene.camera.convergence),
+            light: vector(scene.light.direction),
+            ambient: single(scene.light.ambient),
+            diffuse: single(scene.light.diffuse),
+            occlusion: if map_from_picture.is_some() { single(scene.occlusion) } else { 0.0 },
+            near,
+            far,
+            map_from_picture: vector(map_from_picture.unwrap_or_default()),
+            shadow_depth: single(scene.radius / 90.0),
+            clips: planes(scene, scene.clips.iter().copied()),
+            corner: planes(scene, scene.corner.iter().copied()),
+        }
     }
-    words.padded((MAX_VOLUMES - scene.volumes.len()) * VOLUME_WORDS);
-    scene.write_under(&mut words);
-    words
+}
+
+/// `Scale` in `shaders/shared/frame.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct ScaleUniform {
+    low: f32,
+    high: f32,
+    threshold: f32,
+    hide_above: f32,
+    opacity: f32,
+    row: u32,
+    flags: u32,
+    unused: u32,
+}
+
+impl ScaleUniform {
+    fn new(overlay: &Overlay) -> Self {
+        let scale = &overlay.colors.scale;
+        let visibility = scale.visibility;
+        let (levels, flags) = if overlay.colors.is_precolored() {
+            // The shader takes a colour's alpha as its value, and shows it from a half upward.
+            ([0.0, 1.0, 0.5, f32::INFINITY], COLORED)
+        } else {
+            let flags = flag(TWO_SIDED, visibility.sides == Sides::Both)
+                | flag(RANGE_OF_MAGNITUDES, scale.range_sides() == Sides::Both)
+                | flag(HIDES_ZERO, visibility.hide_zero)
+                | flag(FADES, scale.fades);
+            ([scale.range[0], scale.range[1], visibility.threshold, visibility.hide_above], flags)
+        };
+        let [low, high, threshold, hide_above] = levels.map(|level| single(level.into()));
+        Self {
+            low,
+            high,
+            threshold,
+            hide_above,
+            opacity: single(overlay.opacity),
+            row: overlay.palette_row as u32,
+            flags,
+            unused: 0,
+        }
+    }
+}
+
+/// `Material` in `shaders/shared/frame.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct MaterialUniform {
+    color: [f32; 4],
+    specular: f32,
+    shininess: f32,
+    is_lit: u32,
+    is_clipped: u32,
+}
+
+impl MaterialUniform {
+    fn new(material: &Material) -> Self {
+        Self {
+            color: color(material.color),
+            specular: single(material.specular),
+            shininess: single(material.shininess),
+            is_lit: material.is_lit.into(),
+            is_clipped: material.is_clipped.into(),
+        }
+    }
+}
+
+/// `Draw` in `shaders/mesh.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct MeshUniform {
+    camera_from_world: [f32; 16],
+    material: MaterialUniform,
+    wire_color: [f32; 4],
+    wire_mm: f32,
+    opacity: f32,
+    is_filled: u32,
+    is_glass: u32,
+    overlay_count: u32,
+    layer: u32,
+    unused: [u32; 2],
+    overlays: [ScaleUniform; MAX_OVERLAYS],
+}
+
+impl MeshUniform {
+    /// `layer` is the depth layer that is being drawn.
+    pub fn new(scene: &Scene3d, draw: &MeshDraw, layer: u32) -> Self {
+        let mut overlays = [ScaleUniform::zeroed(); MAX_OVERLAYS];
+        for (slot, overlay) in overlays.iter_mut().zip(&draw.overlays) {
+            *slot = ScaleUniform::new(overlay);
+        }
+        Self {
+            camera_from_world: matrix(scene.camera.camera_from_world),
+            material: MaterialUniform::new(&draw.material),
+            wire_color: color(draw.wireframe.map(|wireframe| wireframe.color)),
+            wire_mm: draw.wireframe.map_or(0.0, |wireframe| single(wireframe.width_mm)),
+            opacity: single(draw.opacity),
+            is_filled: draw.is_filled.into(),
+            is_glass: draw.is_glass.into(),
+            overlay_count: draw.overlays.len() as u32,
+            layer,
+            unused: [0; 2],
+            overlays,
+        }
+    }
+}
+
+/// `Draw` in `shaders/glyphs.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct GlyphUniform {
+    world_from_camera: [f32; 16],
+    material: MaterialUniform,
+    negative_color: [f32; 4],
+    scale: ScaleUniform,
+    opacity: f32,
+    has_amplitudes: u32,
+    layer: u32,
+    unused: u32,
+}
+
+impl GlyphUniform {
+    /// `layer` is the depth layer that is being drawn.
+    pub fn new(scene: &Scene3d, draw: &GlyphDraw, layer: u32) -> Self {
+        Self {
+            world_from_camera: matrix(scene.camera.camera_from_world.inverse()),
+            material: MaterialUniform::new(&draw.material),
+            negative_color: color(draw.negative_color),
+            scale: ScaleUniform::new(&draw.overlay),
+            opacity: single(draw.opacity),
+            has_amplitudes: draw.has_amplitudes.into(),
+            layer,
+            unused: 0,
+        }
+    }
+}
+
+/// `Volume` in `shaders/volume.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct VolumeUniform {
+    texture_from_camera: [f32; 16],
+    size: [f32; 3],
+    is_nearest: u32,
+    pick_value: [f32; 4],
+    pick_cover: [f32; 4],
+    slope: f32,
+    intercept: f32,
+    min_cover: f32,
+    air: f32,
+    scale: ScaleUniform,
+    material: MaterialUniform,
+    depth: f32,
+    pallor: f32,
+    bases: u32,
+    has_hull: u32,
+    transfer_low: f32,
+    transfer_steps: f32,
+    unused: [u32; 2],
+}
+
+impl VolumeUniform {
+    /// `index` is the volume's among the scene's.
+    fn new(scene: &Scene3d, index: usize, texture: &VolumeTexture) -> Self {
+        let draw = &scene.volumes[index];
+        let scale = &draw.overlay.colors.scale;
+        let is_precolored = draw.overlay.colors.is_precolored();
+        let has_cover = draw.has_gaps && !is_precolored;
+        let is_paled = draw.is_gray && !is_precolored && draw.material.is_lit;
+        let transfer = TransferDomain::of(draw);
+
+        // Air is a little weaker than anything that is shown.
+        let [low, high] = scale.range.map(f64::from);
+        let threshold = f64::from(scale.visibility.threshold);
+        let weakest = if threshold.is_finite() { threshold.min(low) } else { low };
+        let air = weakest.min(transfer.low) - (high - low) / 20.0;
+        Self {
+            texture_from_camera: matrix(texture_from_camera(scene, &texture.grid)),
+            size: vector(texture.grid.counts()),
+            is_nearest: draw.is_nearest.into(),
+            pick_value: if is_precolored { [0.0, 0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0, 0.0] },
+            pick_cover: [0.0, has_cover.into(), 0.0, 0.0],
+            slope: single(texture.scaling.slope),
+            intercept: single(texture.scaling.intercept),
+            min_cover: (!has_cover).into(),
+            air: if is_precolored { 0.0 } else { single(air) },
+            scale: ScaleUniform::new(&draw.overlay),
+            material: MaterialUniform::new(&draw.material),
+            depth: single(draw.depth_mm),
+            pallor: if is_paled { PALLOR } else { 0.0 },
+            bases: draw.bases.iter().map(|base| 1 << base).sum(),
+            has_hull: scene.hull.as_ref().is_some_and(|hull| hull.volume == index).into(),
+            transfer_low: single(transfer.low),
+            transfer_steps: single(transfer.columns_per_unit),
+            unused: [0; 2],
+        }
+    }
+}
+
+/// `Peel` in `shaders/peel.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PeelUniform {
+    depths_from_camera: [f32; 16],
+    region_from_camera: [f32; 16],
+    extent: [f32; 3],
+    depth: f32,
+    shading: f32,
+    min_step: f32,
+    volume: u32,
+    peeled_volumes: u32,
+}
+
+impl PeelUniform {
+    fn new(scene: &Scene3d) -> Self {
+        let peel = scene.peel.as_ref();
+        let field_from_camera = |field: Option<&Field>| {
+            matrix(
+                field.map_or(DAffine3::IDENTITY, |field| texture_from_camera(scene, &field.grid)),
+            )
+        };
+        let grid = peel.map(|peel| scene.volumes[peel.volume].channels[0].grid);
+        let peeled_volumes = (0..scene.volumes.len()).filter(|&index| scene.is_peeled(index));
+        Self {
+            depths_from_camera: field_from_camera(peel.map(|peel| &*peel.depths)),
+            region_from_camera: field_from_camera(peel.and_then(|peel| peel.region.as_deref())),
+            extent: vector(grid.map_or(DVec3::ONE, |grid| grid.counts() * grid.voxel_size_mm())),
+            depth: peel.map_or(0.0, |peel| single(peel.depth_mm)),
+            shading: peel.map_or(0.0, |peel| single(peel.shading)),
+            min_step: peel
+                .map_or(0.0, |peel| single((peel.cell_mm / 2.0).max(scene.radius / 2000.0))),
+            volume: peel.map_or(0, |peel| peel.volume as u32),
+            peeled_volumes: peeled_volumes.map(|index| 1 << index).sum(),
+        }
+    }
+}
+
+/// `Probe` in `shaders/probe.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct ProbeUniform {
+    unit_from_camera: [f32; 16],
+    context: u32,
+    volume: u32,
+    is_box: u32,
+    unused: u32,
+}
+
+impl ProbeUniform {
+    fn new(scene: &Scene3d) -> Self {
+        let probe = scene.probe.as_ref();
+        Self {
+            unit_from_camera: matrix(probe.map_or(DAffine3::IDENTITY, |probe| {
+                (scene.camera.camera_from_world * probe.world_from_unit).inverse()
+            })),
+            context: probe.map_or(0, |probe| probe.context as u32),
+            volume: scene.volumes.len().saturating_sub(1) as u32,
+            is_box: probe.is_some_and(|probe| probe.is_box).into(),
+            unused: 0,
+        }
+    }
+}
+
+/// `Scene` in `shaders/rays.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct SceneUniform {
+    leap_from_camera: [f32; 16],
+    hull_from_camera: [f32; 16],
+    step: f32,
+    is_all_clipped: u32,
+    unused: [u32; 2],
+    planes: [[f32; 4]; MAX_PLANES],
+    plane_volumes: [[u32; 4]; MAX_PLANES],
+    volumes: [VolumeUniform; MAX_VOLUMES],
+    peel: PeelUniform,
+    probe: ProbeUniform,
+}
+
+impl SceneUniform {
+    /// `textures` has one for each of the scene's volumes.
+    pub fn new(scene: &Scene3d, textures: &[VolumeTexture]) -> Self {
+        let marched =
+            || scene.volumes.iter().zip(textures).filter(|(draw, _)| draw.style.is_marched());
+        let step = marched()
+            .map(|(_, texture)| texture.grid.voxel_size_mm().min_element() * 0.6)
+            .fold(scene.radius / 20.0, f64::min);
+        // With nothing to march through, the cells lie where no ray goes.
+        let nowhere = DAffine3::from_translation(DVec3::splat(-1e6 * scene.radius));
+        let leap_from_camera =
+            scene.leaps.as_ref().map_or(nowhere, |leaps| cells_from_camera(scene, &leaps.grid));
+        let hull_from_camera = scene
+            .hull
+            .as_ref()
+            .map_or(nowhere, |hull| texture_from_camera(scene, &hull.cells.grid));
+
+        let mut plane_volumes = [[0; 4]; MAX_PLANES];
+        for (slot, slice) in plane_volumes.iter_mut().zip(&scene.slices) {
+            *slot = [slice.volume as u32; 4];
+        }
+        let mut volumes = [VolumeUniform::zeroed(); MAX_VOLUMES];
+        for (index, texture) in textures.iter().enumerate() {
+            volumes[index] = VolumeUniform::new(scene, index, texture);
+        }
+        Self {
+            leap_from_camera: matrix(leap_from_camera),
+            hull_from_camera: matrix(hull_from_camera),
+            step: single(step.max(scene.radius / 1500.0)),
+            is_all_clipped: marched().all(|(draw, _)| draw.material.is_clipped).into(),
+            unused: [0; 2],
+            planes: planes(scene, scene.slices.iter().map(|slice| slice.plane)),
+            plane_volumes,
+            volumes,
+            peel: PeelUniform::new(scene),
+            probe: ProbeUniform::new(scene),
+        }
+    }
 }

@@ -9,12 +9,13 @@ use wgpu::TextureFormat;
 use wgpu::util::DeviceExt;
 
 use super::device::Gpu;
-use super::uniforms::transfer_domain;
-use super::{Scene3d, VolumeDraw};
-use crate::data::{self, ColorScale, Field, Mesh, Regions, Scaling};
+use super::{Scene3d, ValueColors, VolumeDraw};
+use crate::data::{self, Field, Mesh, Scaling};
 use crate::space::Grid;
 
-pub(super) const TRANSFER_STEPS: usize = 1024;
+/// The number of columns in a volume's transfer function.
+const TRANSFER_STEPS: usize = 1024;
+/// A volume whose texture would be larger than this is subsampled.
 const MAX_TEXTURE_BYTES: usize = 1 << 30;
 
 /// A volume as a texture.
@@ -22,23 +23,47 @@ const MAX_TEXTURE_BYTES: usize = 1 << 30;
 pub(super) struct VolumeTexture {
     pub view: wgpu::TextureView,
     pub grid: Grid,
-    /// From what is sampled to a value.
+    /// The scaling from what the shader samples to the volume's value.
     pub scaling: Scaling,
     /// One voxel in so many along each axis is kept.
     pub stride: usize,
 }
 
-/// What decides the colours of a volume that is uploaded as colours.
-type Coloring = Option<(ColorScale, Arc<Regions>)>;
+/// The strengths that the columns of a volume's transfer function stand for.
+pub(super) struct TransferDomain {
+    /// The strength at which the first column starts.
+    pub low: f64,
+    pub columns_per_unit: f64,
+}
 
+impl TransferDomain {
+    pub fn of(draw: &VolumeDraw) -> Self {
+        let [low, high] = [draw.knots.first(), draw.knots.last()]
+            .map(|knot| knot.map_or(0.0, |[at, _]| f64::from(*at)));
+        // A column at each end stands for all that lies beyond.
+        let steps = (TRANSFER_STEPS - 3) as f64 / (high - low).max(1e-4 * low.abs()).max(1e-20);
+        Self { low: low - 1.0 / steps, columns_per_unit: steps }
+    }
+}
+
+/// A volume that is on the device.
+struct UploadedVolume {
+    field: Weak<Field>,
+    /// The rule that coloured the texture; `None` if the texture holds values.
+    colors: Option<ValueColors>,
+    texture: VolumeTexture,
+}
+
+/// What has been uploaded, each with a weak reference to the data that it came from.
 #[derive(Default)]
 pub(super) struct UploadCache {
-    volumes: Vec<(Weak<Field>, Coloring, VolumeTexture)>,
+    volumes: Vec<UploadedVolume>,
     distances: Vec<(Weak<Field>, wgpu::TextureView)>,
     meshes: Vec<(Weak<Mesh>, [wgpu::Buffer; 2])>,
 }
 
 impl Gpu {
+    /// Makes a buffer with its contents.
     pub fn buffer(&self, usage: wgpu::BufferUsages, contents: &[u8]) -> wgpu::Buffer {
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: None,
@@ -47,7 +72,7 @@ impl Gpu {
         })
     }
 
-    /// `depth` is given for a volume, and otherwise there are so many `layers`.
+    /// Makes an empty texture: a 3D one if `depth` is given, and otherwise an array of `layers`.
     pub fn texture(
         &self,
         format: TextureFormat,
@@ -72,6 +97,7 @@ impl Gpu {
         })
     }
 
+    /// Writes whole slices of a texture, starting at slice `z`.
     fn write(&self, texture: &wgpu::Texture, z: u32, bytes: &[u8]) {
         let (width, height) = (texture.width(), texture.height());
         let row = width * texture.format().block_copy_size(None).unwrap_or(1);
@@ -94,7 +120,7 @@ impl Gpu {
         );
     }
 
-    /// A small texture with its content.
+    /// Makes a small texture with its contents; a 3D one if `depth` is given.
     pub fn table(
         &self,
         format: TextureFormat,
@@ -114,19 +140,19 @@ impl Gpu {
         texture.create_view(&Default::default())
     }
 
-    /// Each vertex's position and normal, and the triangles' corners.
+    /// A mesh's buffers: each vertex's position and normal, and then the triangles' corners.
     pub fn mesh(&mut self, mesh: &Arc<Mesh>) -> [wgpu::Buffer; 2] {
-        self.uploads.meshes.retain(|(own, _)| own.strong_count() > 0);
-        if let Some((_, known)) =
-            self.uploads.meshes.iter().find(|(own, _)| own.as_ptr() == Arc::as_ptr(mesh))
+        self.uploads.meshes.retain(|(source, _)| source.strong_count() > 0);
+        if let Some((_, uploaded)) =
+            self.uploads.meshes.iter().find(|(source, _)| source.as_ptr() == Arc::as_ptr(mesh))
         {
-            return known.clone();
+            return uploaded.clone();
         }
         let vertices: Vec<[[f32; 3]; 2]> = mesh
             .vertices
             .iter()
             .zip(&*mesh.normals())
-            .map(|(at, normal)| [at.to_array(), normal.to_array()])
+            .map(|(position, normal)| [position.to_array(), normal.to_array()])
             .collect();
         let buffers = [bytemuck::cast_slice(&vertices), bytemuck::cast_slice(&mesh.triangles)]
             .map(|bytes| self.buffer(wgpu::BufferUsages::STORAGE, bytes));
@@ -134,16 +160,16 @@ impl Gpu {
         buffers
     }
 
-    /// A field of millimetres, to about a part in 2,000.
+    /// The texture of a field of millimetres, which is exact to about a part in 2,000.
     pub fn distances(&mut self, field: &Arc<Field>) -> wgpu::TextureView {
-        self.uploads.distances.retain(|(own, _)| own.strong_count() > 0);
-        if let Some((_, known)) =
-            self.uploads.distances.iter().find(|(own, _)| own.as_ptr() == Arc::as_ptr(field))
+        self.uploads.distances.retain(|(source, _)| source.strong_count() > 0);
+        if let Some((_, uploaded)) =
+            self.uploads.distances.iter().find(|(source, _)| source.as_ptr() == Arc::as_ptr(field))
         {
-            return known.clone();
+            return uploaded.clone();
         }
-        let (mut halves, [width, height, depth]) =
-            (vec![f16::ZERO; field.grid.voxel_count()], field.grid.shape);
+        let [width, height, depth] = field.grid.shape;
+        let mut halves = vec![f16::ZERO; field.grid.voxel_count()];
         field.for_each_block(|start, values| {
             halves[start..][..values.len()].convert_from_f32_slice(values)
         });
@@ -157,39 +183,43 @@ impl Gpu {
         view
     }
 
-    pub fn voxels(&mut self, draw: &VolumeDraw) -> VolumeTexture {
-        let (field, layer) = (&draw.channels[0], &draw.overlay.layer);
-        let coloring =
-            draw.overlay.is_colored.then(|| (layer.scale.clone(), layer.regions.clone()));
-        let is_same_field = |own: &Weak<Field>| own.as_ptr() == Arc::as_ptr(field);
+    /// A volume's texture, which is uploaded if it is not on the device yet.
+    pub fn volume(&mut self, draw: &VolumeDraw) -> VolumeTexture {
+        let field = &draw.channels[0];
+        let colors = draw.overlay.colors.is_precolored().then_some(&draw.overlay.colors);
+        let is_same_field = |upload: &UploadedVolume| upload.field.as_ptr() == Arc::as_ptr(field);
+        let has_same_colors = |upload: &UploadedVolume| upload.colors.as_ref() == colors;
         // Colours that have been changed are not wanted again.
-        self.uploads.volumes.retain(|(own, colors, _)| {
-            own.strong_count() > 0
-                && (!is_same_field(own)
-                    || colors.is_none()
-                    || coloring.is_none()
-                    || *colors == coloring)
+        self.uploads.volumes.retain(|upload| {
+            let is_recolored = is_same_field(upload)
+                && upload.colors.is_some()
+                && colors.is_some()
+                && !has_same_colors(upload);
+            upload.field.strong_count() > 0 && !is_recolored
         });
-        if let Some((.., known)) = self
-            .uploads
-            .volumes
-            .iter()
-            .find(|(own, colors, _)| is_same_field(own) && *colors == coloring)
+        let mut uploads = self.uploads.volumes.iter();
+        if let Some(upload) =
+            uploads.find(|upload| is_same_field(upload) && has_same_colors(upload))
         {
-            return known.clone();
+            return upload.texture.clone();
         }
-        let voxels = self.upload(draw);
-        self.uploads.volumes.push((Arc::downgrade(field), coloring, voxels.clone()));
-        voxels
+        let texture = self.upload(draw);
+        self.uploads.volumes.push(UploadedVolume {
+            field: Arc::downgrade(field),
+            colors: colors.cloned(),
+            texture: texture.clone(),
+        });
+        texture
     }
 
+    /// Uploads a volume in the smallest format that suits it, subsampled if the device needs that.
     fn upload(&self, draw: &VolumeDraw) -> VolumeTexture {
         let field = &draw.channels[0];
         let is_exact = self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
         let in_halves =
-            Scaling { slope: f64::from(draw.reach).max(1e-30) / 1024.0, intercept: 0.0 };
+            Scaling { slope: f64::from(draw.max_magnitude).max(1e-30) / 1024.0, intercept: 0.0 };
         let (format, scaling) = match (&*field.voxels, draw.has_gaps) {
-            _ if draw.overlay.is_colored => (TextureFormat::Rgba8Unorm, Scaling::NONE),
+            _ if draw.overlay.colors.is_precolored() => (TextureFormat::Rgba8Unorm, Scaling::NONE),
             (data::Voxels::U8(_), false) => (
                 TextureFormat::R8Unorm,
                 Scaling { slope: field.scaling.slope * 255.0, ..field.scaling },
@@ -225,7 +255,8 @@ impl Gpu {
             1,
             usage,
         );
-        let (mut bytes, mut first) = (Vec::<u8>::new(), 0);
+        let mut bytes = Vec::<u8>::new();
+        let mut first_slice = 0;
         let mut lines = vec![vec![0.0; field.grid.shape[0]]; draw.channels.len()];
         for k in 0..shape[2] {
             for start in (0..shape[1]).map(|j| field.grid.offset([0, source(1, j), source(2, k)])) {
@@ -235,10 +266,10 @@ impl Gpu {
                     bytes.extend(&stored[start..][..shape[0]]);
                     continue;
                 }
-                draw.channels
-                    .iter()
-                    .zip(&mut lines)
-                    .for_each(|(own, line)| own.read_line(start, 1, line));
+                for (channel, line) in draw.channels.iter().zip(&mut lines) {
+                    channel.read_line(start, 1, line);
+                }
+                // Neighbours often have the same values, so the last colour is remembered.
                 let mut last = None;
                 for i in (0..shape[0]).map(|i| source(0, i)) {
                     let value = lines[0][i];
@@ -252,51 +283,60 @@ impl Gpu {
                         TextureFormat::Rgba8Unorm => {
                             let values =
                                 [0, 1, 2].map(|channel| lines[channel.min(lines.len() - 1)][i]);
-                            last.take_if(|(known, _)| *known != values);
+                            last.take_if(|(last_values, _)| *last_values != values);
                             bytes.extend(
                                 last.get_or_insert_with(|| {
-                                    (values, draw.overlay.layer.solid_color(values))
+                                    (values, draw.overlay.colors.solid_color(values))
                                 })
                                 .1,
                             );
                         }
-                        _ => bytes.extend(
-                            pair.iter()
-                                .zip([scaling.slope as f32, 1.0])
-                                .flat_map(|(own, unit)| f16::from_f32(own / unit).to_ne_bytes()),
-                        ),
+                        _ => {
+                            bytes.extend(pair.iter().zip([scaling.slope as f32, 1.0]).flat_map(
+                                |(number, unit)| f16::from_f32(number / unit).to_ne_bytes(),
+                            ))
+                        }
                     }
                 }
             }
-            // It goes in parts, so that no second copy of it all is held.
+            // The volume goes in parts, so that no second copy of all of it is held.
             if bytes.len() >= 4 << 20 || k + 1 == shape[2] {
-                self.write(&texture, first, &bytes);
+                self.write(&texture, first_slice, &bytes);
                 self.queue.submit([]);
                 _ = self.device.poll(wgpu::PollType::wait_indefinitely());
                 bytes.clear();
-                first = k as u32 + 1;
+                first_slice = k as u32 + 1;
             }
         }
         VolumeTexture { view: texture.create_view(&Default::default()), grid, scaling, stride }
     }
 
-    /// A row for each volume: at each column, the sum of the extinctions before it, and its own.
+    /// The texture of transfer functions, with a row for each volume. Each column holds the sum of
+    /// the extinctions before it, and its own extinction.
     pub fn transfers(&self, scene: &Scene3d) -> wgpu::TextureView {
-        let mut all = vec![[0.0_f32; 2]; TRANSFER_STEPS * scene.volumes.len().max(1)];
-        for (draw, row) in scene.volumes.iter().zip(all.chunks_mut(TRANSFER_STEPS)) {
-            let ([low, steps], mut sum) = (transfer_domain(draw), 0.0);
-            let visibility = draw.overlay.layer.scale.visibility;
-            for (column, entry) in row.iter_mut().enumerate().filter(|_| !draw.knots.is_empty()) {
-                let at = (low + (column as f64 + 0.5) / steps) as f32;
-                let next = draw.knots.partition_point(|[own, _]| *own <= at);
+        let mut entries = vec![[0.0_f32; 2]; TRANSFER_STEPS * scene.volumes.len().max(1)];
+        for (draw, row) in scene.volumes.iter().zip(entries.chunks_mut(TRANSFER_STEPS)) {
+            if draw.knots.is_empty() {
+                continue;
+            }
+            let TransferDomain { low, columns_per_unit: steps } = TransferDomain::of(draw);
+            let visibility = draw.overlay.colors.scale.visibility;
+            let mut sum = 0.0;
+            for (column, entry) in row.iter_mut().enumerate() {
+                let strength = (low + (column as f64 + 0.5) / steps) as f32;
+                let next = draw.knots.partition_point(|[knot, _]| *knot <= strength);
                 let share = match (
                     next.checked_sub(1).map(|before| draw.knots[before]),
                     draw.knots.get(next),
                 ) {
-                    _ if !draw.overlay.is_colored && !visibility.passes(at) => 0.0,
+                    _ if !draw.overlay.colors.is_precolored() && !visibility.passes(strength) => {
+                        0.0
+                    }
                     (None, _) => 0.0,
                     (Some([_, last]), None) => last,
-                    (Some([from, a]), Some([to, b])) => a + (b - a) * (at - from) / (to - from),
+                    (Some([from, a]), Some([to, b])) => {
+                        a + (b - a) * (strength - from) / (to - from)
+                    }
                 };
                 *entry = [sum, -(1.0 - share.min(0.9999)).ln()];
                 sum += entry[1];
@@ -304,9 +344,9 @@ impl Gpu {
         }
         self.table(
             TextureFormat::Rg32Float,
-            [TRANSFER_STEPS, all.len() / TRANSFER_STEPS],
+            [TRANSFER_STEPS, entries.len() / TRANSFER_STEPS],
             None,
-            bytemuck::cast_slice(&all),
+            bytemuck::cast_slice(&entries),
         )
     }
 }

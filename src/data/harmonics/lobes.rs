@@ -121,7 +121,7 @@ impl<'a> Lobes<'a> {
     }
 
     /// Of the surface whose distance from the origin is the polynomial's magnitude.
-    pub fn reach(&self) -> GlyphBounds {
+    pub fn extent(&self) -> GlyphBounds {
         let points = || {
             self.lattice
                 .directions

@@ -103,3 +103,19 @@ impl Segments {
         middles().min_by(|a, b| a.distance(mean).total_cmp(&b.distance(mean)))
     }
 }
+
+/// A spatial index, and which of the streamlines in it are drawn.
+#[derive(Clone)]
+pub(crate) struct DrawnLines {
+    pub index: Arc<Segments>,
+    /// For each of the tractogram's streamlines, whether it is drawn; `None` if all in the index are.
+    pub only: Option<Arc<[bool]>>,
+}
+
+impl DrawnLines {
+    /// Whether a streamline that is in the index is drawn.
+    #[inline(always)]
+    pub fn has(&self, line: u32) -> bool {
+        self.only.as_ref().is_none_or(|only| only[line as usize])
+    }
+}

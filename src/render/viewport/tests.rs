@@ -1,12 +1,11 @@
-//! What only the renderer itself can be asked. `tests/voxfig/viewports.rs` has the rest.
+//! What only a viewport's scene can be asked. `tests/voxfig/viewports.rs` has the rest.
 
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, UVec2};
 
-use super::passes::Passes;
-use super::{PixelGrid, device, tiles};
-use crate::render::ViewportModel;
+use super::ViewportModel;
+use crate::scene3d::PixelGrid;
 use crate::{Library, Script, Settings};
 
 /// A cut head with paint, inside a translucent mesh, seen in perspective.
@@ -43,9 +42,7 @@ fn a_tiled_image_equals_an_untiled_one() {
     for script in [EVERYTHING, r#"viewport(#{ id: "a", layers: [mesh("left")] });"#, STREAMLINES] {
         let model = model(&library, script);
         let scene = model.scene().unwrap();
-        let [whole, tiled] = [1000, 47].map(|side| {
-            device::with(|gpu| tiles::draw(&mut Passes::new(gpu, scene)?, &target(), side)).unwrap()
-        });
+        let [whole, tiled] = [1000, 47].map(|side| scene.draw_in_tiles(&target(), side).unwrap());
         assert!(whole.iter().filter(|&&pixel| pixel != 0).count() > 4000);
         // A triangle's corners are rounded to 256ths of a cell, which a tile's own numbers may tip.
         let differs = |(a, b): &(&u32, &u32)| {
@@ -60,23 +57,17 @@ fn a_tiled_image_equals_an_untiled_one() {
 fn a_lost_device_is_opened_again() {
     let model = model(&Library::default(), r#"viewport(#{ id: "a", layers: [volume("pet")] });"#);
     let scene = model.scene().unwrap();
-    let (before, mut tries) = (scene.draw(&target()).unwrap().0, 0);
-    let after = device::with(|gpu| {
-        tries += 1;
-        if tries == 1 {
-            gpu.device.destroy();
-        }
-        tiles::draw(&mut Passes::new(gpu, scene)?, &target(), tiles::SIDE)
-    });
-    assert!(tries == 2 && after.unwrap() == before && before.iter().any(|&pixel| pixel != 0));
+    let before = scene.draw(&target()).unwrap().pixels;
+    assert!(before.iter().any(|&pixel| pixel != 0));
+    let (after, attempts) = scene.draw_losing_device(&target()).unwrap();
+    assert_eq!(attempts, 2);
+    assert!(after == before);
 }
 
 #[test]
 fn viewports_share_one_upload_whatever_their_thresholds() {
     let library = Library::default();
     let models = [3, 5].map(|level| model(&library, &format!(r#"viewport(#{{ id: "a", layers: [#{{ data: volume("pet"), threshold: {level} }}] }});"#)));
-    let scenes = models.each_ref().map(|model| model.scene().unwrap());
-    let views =
-        device::with(|gpu| Ok(scenes.map(|scene| gpu.voxels(&scene.volumes[0]).view))).unwrap();
-    assert!(views[0] == views[1]);
+    let [first, second] = models.each_ref().map(|model| model.scene().unwrap());
+    assert!(first.shares_first_texture_with(second).unwrap());
 }

@@ -1,0 +1,163 @@
+//! From resolved layers to the 3D renderer's plain types, for viewports and slices alike.
+
+use std::sync::Arc;
+
+use crate::analysis::sampler::sample_at;
+use crate::data::{ColorScale, Field};
+use crate::display::palette::Palette;
+use crate::document::kinds::{GlyphColoring, Light, Style3d};
+use crate::formats::Library;
+use crate::resolve::{
+    GlyphLayer, GlyphShape, PlacedGlyph, ResolvedLayer, TractColoring, TractLayer, ValueKind,
+};
+use crate::scene3d::{
+    GlyphDraw, GlyphGeometry, Material, Overlay, SceneGlyph, SceneLight, StreamlineColoring,
+    StreamlineDraw, ValueColors, ValueMapping,
+};
+use crate::space::MM_PER_POINT;
+
+pub(super) fn light(light: &Light) -> SceneLight {
+    SceneLight { direction: light.direction(), ambient: light.ambient, diffuse: light.diffuse }
+}
+
+pub(super) fn material(layer: &ResolvedLayer) -> Material {
+    let options = &layer.properties.render3d;
+    Material {
+        color: options.color.given(),
+        specular: options.specular,
+        shininess: options.shininess,
+        is_lit: options.lit,
+        is_clipped: options.clipped,
+    }
+}
+
+/// The table of a colour scale at full opacity, which is cached in the library.
+pub(super) fn palette(library: &Library, scale: &ColorScale) -> Arc<Palette> {
+    let opacity: f64 = 1.0;
+    library.derived().get((scale.clone(), opacity), || Arc::new(Palette::new(scale, opacity)))
+}
+
+/// The rule that takes a layer's values to colours.
+pub(super) fn value_colors(layer: &ResolvedLayer) -> ValueColors {
+    let mapping = match layer.value_kind {
+        ValueKind::Scalar => ValueMapping::Palette,
+        ValueKind::Label => ValueMapping::Labels(layer.regions.clone()),
+        ValueKind::Rgb | ValueKind::None => ValueMapping::Rgb,
+    };
+    ValueColors { scale: layer.scale.clone(), mapping }
+}
+
+/// A layer's colouring. `palette_row` is the index of its palette among the scene's.
+pub(super) fn overlay(layer: &ResolvedLayer, palette_row: usize) -> Overlay {
+    Overlay { colors: value_colors(layer), opacity: layer.properties.opacity, palette_row }
+}
+
+/// A layer's values, or its red, green and blue: masked, and without a warp.
+pub(super) fn channels(layer: &ResolvedLayer) -> Vec<Arc<Field>> {
+    (0..layer.drawn.channels.len().min(3)).map(|channel| layer.straight(channel)).collect()
+}
+
+/// The width of a layer's lines in the picture's millimetres. `scale` is the page's millimetres for
+/// each of those.
+pub(super) fn line_width_mm(layer: &ResolvedLayer, scale: f64) -> f64 {
+    layer.properties.stroke_width * MM_PER_POINT / scale
+}
+
+/// The opacity of a layer of glyphs, with the alpha of their colour if they all have one.
+pub(super) fn glyph_opacity(layer: &ResolvedLayer, glyphs: &GlyphLayer) -> f64 {
+    let alpha = match (glyphs.tint, layer.properties.render3d.color.given()) {
+        (None, Some(color)) => f64::from(color.alpha) / 255.0,
+        _ => 1.0,
+    };
+    layer.properties.opacity * alpha
+}
+
+/// A layer of glyphs that has no glyphs in it yet. `palette_row` is the index of its palette among
+/// the scene's.
+pub(super) fn glyph_draw(
+    layer: &ResolvedLayer,
+    glyphs: &GlyphLayer,
+    palette_row: usize,
+) -> GlyphDraw {
+    let colors = ValueColors { scale: layer.scale.clone(), mapping: ValueMapping::Palette };
+    GlyphDraw {
+        glyphs: Vec::new(),
+        order: glyphs.order(),
+        overlay: Overlay { colors, opacity: layer.properties.opacity, palette_row },
+        material: material(layer),
+        negative_color: layer.properties.glyphs.negative_color,
+        has_amplitudes: glyphs.tint == Some(GlyphColoring::Amplitude),
+        opacity: glyph_opacity(layer, glyphs),
+    }
+}
+
+pub(super) fn glyph(PlacedGlyph { center, shape, color }: PlacedGlyph) -> SceneGlyph {
+    let geometry = match shape {
+        GlyphShape::Lobes { radii, world_from_own: world_from_glyph, amplitude } => {
+            GlyphGeometry::Lobes { radii, world_from_glyph, amplitude }
+        }
+        GlyphShape::Superquadric { axes, roundness } => {
+            GlyphGeometry::Superquadric { axes, roundness }
+        }
+        GlyphShape::Stick(arm) => GlyphGeometry::Stick(arm),
+    };
+    SceneGlyph { center, geometry, color }
+}
+
+/// A layer of streamlines; `None` if none of them would be seen. `scale` is the page's millimetres
+/// for each of the picture's.
+pub(super) fn streamline_draw(
+    layer: &ResolvedLayer,
+    tracts: &Arc<TractLayer>,
+    scale: f64,
+    library: &Library,
+) -> Option<StreamlineDraw> {
+    let properties = &layer.properties;
+    let is_tubes = properties.render3d.style.given() == Some(Style3d::Tubes);
+    let radius_mm =
+        if is_tubes { properties.streamlines.radius } else { line_width_mm(layer, scale) / 2.0 };
+    let is_seen = radius_mm > 0.0 && properties.opacity > 0.0 && !tracts.chosen.lines.is_empty();
+    if !is_seen {
+        return None;
+    }
+    let faintest = match &tracts.coloring {
+        TractColoring::Fixed(color) => color.alpha,
+        TractColoring::Bundle(_) => {
+            tracts.bundles.colors.values().map(|color| color.alpha).min().unwrap_or(255)
+        }
+        _ => 255,
+    };
+    let selection = tracts.clone();
+    Some(StreamlineDraw {
+        tracts: tracts.tracts.clone(),
+        select_lines: Box::new(move |is_sketch| selection.drawn(is_sketch)),
+        coloring: streamline_coloring(layer, tracts),
+        colors: value_colors(layer),
+        palette: palette(library, &layer.scale),
+        material: material(layer),
+        opacity: properties.opacity,
+        min_alpha: properties.opacity as f32 * f32::from(faintest) / 255.0,
+        is_tubes,
+        radius_mm,
+    })
+}
+
+fn streamline_coloring(layer: &ResolvedLayer, tracts: &TractLayer) -> StreamlineColoring {
+    match &tracts.coloring {
+        TractColoring::Direction => StreamlineColoring::Direction,
+        TractColoring::Ends => StreamlineColoring::Ends,
+        TractColoring::Fixed(color) => StreamlineColoring::Fixed(*color),
+        TractColoring::Bundle(numbers) => {
+            let bundles = 1..=tracts.tracts.about.groups.len() as i64;
+            let colors = bundles.map(|number| tracts.bundles.color(number)).collect();
+            StreamlineColoring::Bundle { numbers: numbers.clone(), colors }
+        }
+        TractColoring::PerLine => StreamlineColoring::PerLine(channels(layer)),
+        TractColoring::PerPoint => StreamlineColoring::PerPoint(channels(layer)),
+        TractColoring::Map => StreamlineColoring::Map {
+            channels: channels(layer),
+            interpolation: layer.interpolation,
+            sample: sample_at,
+        },
+    }
+}
