@@ -13,12 +13,14 @@ mod device;
 mod glyphs;
 mod passes;
 mod peel;
+mod pipeline;
 mod probe;
 mod shaders;
 mod streamlines;
 #[cfg(test)]
 mod testing;
 mod tiles;
+mod transfer;
 mod uniforms;
 mod uploads;
 
@@ -260,7 +262,8 @@ impl Scene3d {
 
     /// The depths of the near and far planes, between which everything lies.
     fn depths(&self) -> [f64; 2] {
-        let (middle, reach) = (self.camera.project(self.center).1, self.radius * 1.02);
+        let (_, middle) = self.camera.project(self.center);
+        let reach = self.radius * 1.02;
         let near = (middle - reach).max(-0.95 / self.camera.convergence);
         [near, (middle + reach).max(near + reach)]
     }

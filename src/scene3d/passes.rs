@@ -1,16 +1,15 @@
 //! The passes over one tile: geometry into depth layers, and rays through those and the volumes.
 
 use glam::{DAffine2, DVec2, DVec3, UVec2};
-use wgpu::{
-    BindingResource, TextureFormat, TextureSampleType, TextureUsages, TextureView,
-    TextureViewDimension,
-};
+use wgpu::{TextureFormat, TextureSampleType, TextureUsages, TextureViewDimension};
 
 use super::device::Gpu;
 use super::glyphs::TERMS_WIDTH;
+use super::pipeline::{Binding, DepthTest, RaySample, SAMPLES, begin_pass};
 use super::shaders::{self, RayVariant};
 use super::streamlines::{StreamlineDraw, StreamlineView};
 use super::tiles::{Rays, SceneTile};
+use super::transfer::{TRANSFER_STEPS, transfer_tables};
 use super::uniforms::{FrameUniform, GlyphUniform, MeshUniform, SceneUniform};
 use super::{CellGrid, GlyphDraw, Scene3d};
 use crate::diagnostic::{Result, bail};
@@ -21,65 +20,10 @@ use crate::space::Rect;
 const MAX_TRANSLUCENT_LAYERS: u32 = 15;
 /// How many sheets translucent streamlines are blended into, for other translucent things to lie between.
 const SHEETS: usize = 4;
-/// The format of every texture of [`RaySample`]s.
-const SAMPLES: TextureFormat = TextureFormat::Rg32Uint;
 /// The width of the texture that lists the cells to cast rays through.
 const LIST_WIDTH: usize = 256;
 /// How many colours the device gets for each sign of a palette.
 const PALETTE_STEPS: usize = 1021;
-
-/// A premultiplied colour, and the bits of its depth behind the near plane; zeros if nothing is there.
-pub(super) type RaySample = [u32; 2];
-
-/// A resource that is bound to a shader. Its place in a list of bindings is its `@binding` number.
-#[derive(Clone)]
-enum Binding {
-    Uniform(wgpu::Buffer),
-    Storage(wgpu::Buffer),
-    Sampler(wgpu::Sampler),
-    Texture(TextureView, TextureViewDimension, TextureSampleType),
-}
-
-impl Binding {
-    /// A 2D texture of floats that is read texel by texel.
-    fn table(view: TextureView) -> Self {
-        Self::Texture(
-            view,
-            TextureViewDimension::D2,
-            TextureSampleType::Float { filterable: false },
-        )
-    }
-
-    /// A 3D texture of floats that is interpolated.
-    fn volume(view: TextureView) -> Self {
-        Self::Texture(view, TextureViewDimension::D3, TextureSampleType::Float { filterable: true })
-    }
-
-    fn describe(&self) -> (wgpu::BindingType, BindingResource<'_>) {
-        let buffer = |ty| wgpu::BindingType::Buffer {
-            ty,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        match self {
-            Self::Uniform(data) => {
-                (buffer(wgpu::BufferBindingType::Uniform), data.as_entire_binding())
-            }
-            Self::Storage(data) => (
-                buffer(wgpu::BufferBindingType::Storage { read_only: true }),
-                data.as_entire_binding(),
-            ),
-            Self::Sampler(sampler) => (
-                wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-                BindingResource::Sampler(sampler),
-            ),
-            &Self::Texture(ref view, view_dimension, sample_type) => (
-                wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false },
-                BindingResource::TextureView(view),
-            ),
-        }
-    }
-}
 
 /// A tile's rasterised geometry: the opaque layer, and then the translucent ones, nearest first.
 pub(super) struct DepthLayers {
@@ -156,8 +100,9 @@ impl<'a> Passes<'a> {
             min_filter: filter,
             ..Default::default()
         });
+        let transfers = transfer_tables(&scene.volumes);
         let ray_bindings = vec![
-            uniform(gpu, &SceneUniform::new(scene, &textures)),
+            gpu.uniform(&SceneUniform::new(scene, &textures)),
             Binding::Sampler(sampler),
             Binding::Texture(
                 cells(TextureFormat::R8Uint, scene.leaps.as_ref()),
@@ -168,7 +113,12 @@ impl<'a> Passes<'a> {
                 TextureFormat::R8Unorm,
                 scene.hull.as_ref().map(|hull| &hull.cells),
             )),
-            Binding::table(gpu.transfers(scene)),
+            Binding::table(gpu.table(
+                TextureFormat::Rg32Float,
+                [TRANSFER_STEPS, transfers.len() / TRANSFER_STEPS],
+                None,
+                bytemuck::cast_slice(&transfers),
+            )),
         ];
         let mut volume_bindings: Vec<_> =
             textures.into_iter().map(|texture| Binding::volume(texture.view)).collect();
@@ -218,62 +168,11 @@ impl<'a> Passes<'a> {
         });
         let frame = FrameUniform::new(self.scene, tile, rays, layers.count, self.map_from_picture);
         vec![
-            uniform(self.gpu, &frame),
+            self.gpu.uniform(&frame),
             self.palettes.clone(),
             self.shadow_map.clone(),
             Binding::Texture(view, dimension, TextureSampleType::Uint),
         ]
-    }
-
-    /// A shader's pipeline, which is compiled on first use, and a group of bindings for it.
-    fn bind(
-        &mut self,
-        shader: &str,
-        bindings: &[Binding],
-        has_depth: bool,
-    ) -> (wgpu::RenderPipeline, wgpu::BindGroup) {
-        let device = &self.gpu.device;
-        let entry = |(binding, bound): (u32, _)| {
-            let (ty, resource) = Binding::describe(bound);
-            let visibility = match bound {
-                Binding::Storage(_) => wgpu::ShaderStages::VERTEX,
-                Binding::Uniform(_) => wgpu::ShaderStages::VERTEX_FRAGMENT,
-                _ => wgpu::ShaderStages::FRAGMENT,
-            };
-            (
-                wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None },
-                wgpu::BindGroupEntry { binding, resource },
-            )
-        };
-        let (kinds, entries): (Vec<_>, Vec<_>) = (0..).zip(bindings).map(entry).unzip();
-        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: None,
-            entries: &kinds,
-        });
-        let pipeline = self
-            .gpu
-            .pipelines
-            .entry(shader.to_owned())
-            .or_insert_with(|| pipeline(device, shader, &layout, has_depth));
-        (
-            pipeline.clone(),
-            device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label: None,
-                layout: &layout,
-                entries: &entries,
-            }),
-        )
-    }
-
-    /// Makes a texture of samples for a pass to draw into.
-    fn target(&self, size: UVec2) -> wgpu::Texture {
-        self.gpu.texture(
-            SAMPLES,
-            size.into(),
-            None,
-            1,
-            TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
-        )
     }
 
     /// Draws streamlines on the processor, and uploads the sheets. With `opaque` at `None` they are
@@ -314,20 +213,11 @@ impl<'a> Passes<'a> {
                 view.translucent(&scene.streamlines, corner, size, &limits, sheet_count)
             }
         };
+        let size = size.to_array().map(|length| length as usize);
         let upload = |sheet: &Vec<_>| {
-            self.gpu.table(
-                SAMPLES,
-                size.to_array().map(|length| length as usize),
-                None,
-                bytemuck::cast_slice(sheet),
-            )
+            Binding::integers(self.gpu.table(SAMPLES, size, None, bytemuck::cast_slice(sheet)))
         };
-        Ok(sheets
-            .iter()
-            .map(|sheet| {
-                Binding::Texture(upload(sheet), TextureViewDimension::D2, TextureSampleType::Uint)
-            })
-            .collect())
+        Ok(sheets.iter().map(upload).collect())
     }
 
     /// Uploads the glyphs that reach into a tile.
@@ -364,8 +254,7 @@ impl<'a> Passes<'a> {
             && (scene.meshes.iter().any(|mesh| mesh.is_translucent)
                 || scene.glyphs.iter().any(GlyphDraw::is_translucent)
                 || scene.streamlines.iter().any(StreamlineDraw::is_translucent));
-        let size =
-            if !scene.has_geometry() { UVec2::ONE } else { tile.size * tile.cells_per_pixel };
+        let size = if scene.has_geometry() { tile.size * tile.cells_per_pixel } else { UVec2::ONE };
         let usage =
             TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
         // OpenGL takes a texture of one layer for a plain one.
@@ -377,7 +266,7 @@ impl<'a> Passes<'a> {
         if !scene.has_geometry() {
             return Ok(layers);
         }
-        let target = self.target(size);
+        let target = self.gpu.sample_target(size);
         let shared = self.shared(tile, Rays::PerCell, &layers);
         let depths = self.gpu.texture(
             TextureFormat::Depth32Float,
@@ -394,45 +283,14 @@ impl<'a> Passes<'a> {
         let glyphs = self.glyphs(tile);
         let mut sheets = Vec::new();
         for layer in 0..if has_translucent { room } else { 1 } {
-            let is_translucent = layer > 0;
             // One set of sheets serves the opaque layer, and another all the translucent ones.
             if layer < 2 {
-                sheets = self.streamlines(tile, is_translucent.then_some(&layers))?;
+                sheets = self.streamlines(tile, (layer > 0).then_some(&layers))?;
             }
             let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-            let mut pass = begin(&mut encoder, &target, Some((&depths, &counter)));
+            let mut pass = begin_pass(&mut encoder, &target, Some((&depths, &counter)));
             pass.begin_occlusion_query(0);
-            for (index, draw) in scene.meshes.iter().enumerate() {
-                if draw.is_translucent != is_translucent {
-                    continue;
-                }
-                let settings = uniform(self.gpu, &MeshUniform::new(scene, draw, layer));
-                let bindings = [&shared[..], &[settings], &self.mesh_bindings[index]].concat();
-                let (pipeline, group) =
-                    self.bind(&shaders::mesh(draw.overlays.len(), is_translucent), &bindings, true);
-                pass.set_pipeline(&pipeline);
-                pass.set_bind_group(0, &group, &[]);
-                pass.draw(0..3 * draw.mesh.triangles.len() as u32, 0..1);
-            }
-            for batch in glyphs.iter().filter(|batch| batch.draw.is_translucent() == is_translucent)
-            {
-                let settings = uniform(self.gpu, &GlyphUniform::new(scene, batch.draw, layer));
-                let bindings = [&shared[..], &[settings], &batch.bindings].concat();
-                let (pipeline, group) =
-                    self.bind(&shaders::glyphs(batch.draw.order, is_translucent), &bindings, true);
-                pass.set_pipeline(&pipeline);
-                pass.set_bind_group(0, &group, &[]);
-                pass.draw(0..6 * batch.count, 0..1);
-            }
-            for sheet in &sheets {
-                let bindings =
-                    [&shared[..], &[uniform(self.gpu, &[layer; 4]), sheet.clone()]].concat();
-                let (pipeline, group) =
-                    self.bind(&shaders::streamlines(is_translucent), &bindings, true);
-                pass.set_pipeline(&pipeline);
-                pass.set_bind_group(0, &group, &[]);
-                pass.draw(0..3, 0..1);
-            }
+            self.draw_layer(&mut pass, layer, &shared, &glyphs, &sheets);
             pass.end_occlusion_query();
             drop(pass);
             let into = wgpu::TexelCopyTextureInfo {
@@ -443,7 +301,7 @@ impl<'a> Passes<'a> {
             let counted = self
                 .gpu
                 .buffer(wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC, &[0; 8]);
-            let copy = self.readable(8);
+            let copy = self.gpu.readable_buffer(8);
             encoder.resolve_query_set(&counter, 0..1, &counted, 0);
             encoder.copy_buffer_to_buffer(&counted, 0, &copy, 0, 8);
             self.gpu.queue.submit([encoder.finish()]);
@@ -454,6 +312,41 @@ impl<'a> Passes<'a> {
             layers.count = layer + 1;
         }
         Ok(layers)
+    }
+
+    /// Records the draws of one depth layer: the opaque geometry for layer 0, and otherwise the
+    /// translucent.
+    fn draw_layer(
+        &mut self,
+        pass: &mut wgpu::RenderPass<'_>,
+        layer: u32,
+        shared: &[Binding],
+        glyphs: &[UploadedGlyphs<'_>],
+        sheets: &[Binding],
+    ) {
+        let scene = self.scene;
+        let is_translucent = layer > 0;
+        for (draw, buffers) in scene.meshes.iter().zip(&self.mesh_bindings) {
+            if draw.is_translucent == is_translucent {
+                let settings = self.gpu.uniform(&MeshUniform::new(scene, draw, layer));
+                let bindings = [shared, &[settings], buffers].concat();
+                let shader = shaders::mesh(draw.overlays.len(), is_translucent);
+                let vertex_count = 3 * draw.mesh.triangles.len() as u32;
+                self.gpu.draw(pass, &shader, &bindings, DepthTest::On, vertex_count);
+            }
+        }
+        for batch in glyphs {
+            if batch.draw.is_translucent() == is_translucent {
+                let settings = self.gpu.uniform(&GlyphUniform::new(scene, batch.draw, layer));
+                let bindings = [shared, &[settings], &batch.bindings].concat();
+                let shader = shaders::glyphs(batch.draw.order, is_translucent);
+                self.gpu.draw(pass, &shader, &bindings, DepthTest::On, 6 * batch.count);
+            }
+        }
+        for sheet in sheets {
+            let bindings = [shared, &[self.gpu.uniform(&[layer; 4]), sheet.clone()]].concat();
+            self.gpu.draw(pass, &shaders::streamlines(is_translucent), &bindings, DepthTest::On, 3);
+        }
     }
 
     /// Casts rays through a tile, and returns a sample for each, in rows or in the order listed.
@@ -474,7 +367,7 @@ impl<'a> Passes<'a> {
         };
         // Opaque geometry alone is the picture already.
         if self.scene.volumes.is_empty() && layers.count == 1 {
-            return self.read(encoder, &layers.texture, size);
+            return self.gpu.read_samples(encoder, &layers.texture, size);
         }
         let rows = cells.len().div_ceil(LIST_WIDTH).max(1);
         cells.resize(rows * LIST_WIDTH, [0; 2]);
@@ -484,161 +377,39 @@ impl<'a> Passes<'a> {
             None,
             bytemuck::cast_slice(&cells),
         );
-        let list = Binding::Texture(list, TextureViewDimension::D2, TextureSampleType::Uint);
+        let list = Binding::integers(list);
         let shared = self.shared(tile, rays, layers);
         let bindings = [&shared[..], &self.ray_bindings, &[list], &self.volume_bindings].concat();
-        // The part of the target that the probe's shader draws again.
-        let probed = self.scene.probed_pixels(tile).and_then(|area| {
-            let cells = f64::from(tile.cells_per_pixel);
-            let in_cells = Rect::new(area.min * cells, area.max * cells);
-            match rays {
-                Rays::PerPixel => Some(area),
-                Rays::PerCell => Some(in_cells),
-                Rays::Listed(listed) => {
-                    let is_in =
-                        |cell: &[u16; 2]| in_cells.contains(DVec2::from(cell.map(f64::from)) + 0.5);
-                    let row = |index: usize| (index / LIST_WIDTH) as f64;
-                    let (first, last) =
-                        (listed.iter().position(is_in)?, listed.iter().rposition(is_in)?);
-                    Some(Rect::new(
-                        DVec2::Y * row(first),
-                        DVec2::new(LIST_WIDTH as f64, row(last) + 1.0),
-                    ))
-                }
-            }
-        });
-        let areas = [Some(Rect::new(DVec2::ZERO, size.as_dvec2())), probed];
-        let target = self.target(size);
-        let mut pass = begin(&mut encoder, &target, None);
-        for (area, shader) in areas.into_iter().flatten().zip(self.ray_shaders.clone()) {
-            let (pipeline, group) = self.bind(&shader, &bindings, false);
-            let (corner, size) = (area.min.as_uvec2(), area.size().as_uvec2());
+        let whole = Rect::new(DVec2::ZERO, size.as_dvec2());
+        let areas = [whole].into_iter().chain(probed_area(self.scene, tile, rays));
+        let target = self.gpu.sample_target(size);
+        let mut pass = begin_pass(&mut encoder, &target, None);
+        for (area, shader) in areas.zip(&self.ray_shaders) {
+            let corner = area.min.as_uvec2();
+            let size = area.size().as_uvec2();
             pass.set_scissor_rect(corner.x, corner.y, size.x, size.y);
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.draw(0..3, 0..1);
+            self.gpu.draw(&mut pass, shader, &bindings, DepthTest::Off, 3);
         }
         drop(pass);
-        self.read(encoder, &target, size)
-    }
-
-    /// Makes a buffer of `size` bytes that the processor can read.
-    fn readable(&self, size: u64) -> wgpu::Buffer {
-        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-        self.gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size,
-            usage,
-            mapped_at_creation: false,
-        })
-    }
-
-    /// Submits the encoder's work, and reads back the rows of a texture's samples.
-    fn read(
-        &self,
-        mut encoder: wgpu::CommandEncoder,
-        texture: &wgpu::Texture,
-        size: UVec2,
-    ) -> Result<Vec<RaySample>> {
-        let row = (size.x * 8).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = self.readable(u64::from(row) * u64::from(size.y));
-        let layout = wgpu::TexelCopyBufferLayout {
-            offset: 0,
-            bytes_per_row: Some(row),
-            rows_per_image: None,
-        };
-        let extent = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-        encoder.copy_texture_to_buffer(
-            texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-            extent,
-        );
-        self.gpu.queue.submit([encoder.finish()]);
-        self.gpu.read(&buffer, |bytes| {
-            let rows: Vec<&[RaySample]> = bytes
-                .chunks(row as usize)
-                .map(|padded_row| bytemuck::cast_slice(&padded_row[..8 * size.x as usize]))
-                .collect();
-            rows.concat()
-        })
+        self.gpu.read_samples(encoder, &target, size)
     }
 }
 
-fn uniform(gpu: &Gpu, contents: &impl bytemuck::Pod) -> Binding {
-    Binding::Uniform(gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(contents)))
-}
-
-/// Begins a pass that clears `target`. `depth` is the depth buffer and the counter of drawn
-/// samples, which passes of geometry have.
-fn begin<'e>(
-    encoder: &'e mut wgpu::CommandEncoder,
-    target: &wgpu::Texture,
-    depth: Option<(&wgpu::Texture, &wgpu::QuerySet)>,
-) -> wgpu::RenderPass<'e> {
-    let view = target.create_view(&Default::default());
-    let depths = depth.map(|(texture, _)| texture.create_view(&Default::default()));
-    let ops = wgpu::Operations {
-        load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
-        store: wgpu::StoreOp::Store,
-    };
-    let depth_ops =
-        Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Discard });
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-            view: &view,
-            depth_slice: None,
-            resolve_target: None,
-            ops,
-        })],
-        depth_stencil_attachment: depths.as_ref().map(|view| {
-            wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
-        }),
-        occlusion_query_set: depth.map(|(_, counter)| counter),
-        ..Default::default()
-    })
-}
-
-/// Compiles a shader that writes samples, with a depth test if `has_depth`.
-fn pipeline(
-    device: &wgpu::Device,
-    shader: &str,
-    bindings: &wgpu::BindGroupLayout,
-    has_depth: bool,
-) -> wgpu::RenderPipeline {
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: None,
-        source: wgpu::ShaderSource::Wgsl(shader.into()),
-    });
-    let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        bind_group_layouts: &[bindings],
-        ..Default::default()
-    });
-    let depth = wgpu::DepthStencilState {
-        format: TextureFormat::Depth32Float,
-        depth_write_enabled: true,
-        depth_compare: wgpu::CompareFunction::LessEqual,
-        stencil: Default::default(),
-        bias: Default::default(),
-    };
-    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: None,
-        layout: Some(&layout),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            targets: &[Some(SAMPLES.into())],
-        }),
-        depth_stencil: has_depth.then_some(depth),
-        primitive: Default::default(),
-        multisample: Default::default(),
-        multiview: None,
-        cache: None,
-    })
+/// The part of a ray pass's target that the probe's shader draws again; `None` if no ray may meet
+/// the probe.
+fn probed_area(scene: &Scene3d, tile: &SceneTile, rays: Rays<'_>) -> Option<Rect> {
+    let in_pixels = scene.probed_pixels(tile)?;
+    let cells = f64::from(tile.cells_per_pixel);
+    let in_cells = Rect::new(in_pixels.min * cells, in_pixels.max * cells);
+    match rays {
+        Rays::PerPixel => Some(in_pixels),
+        Rays::PerCell => Some(in_cells),
+        Rays::Listed(listed) => {
+            let is_in = |cell: &[u16; 2]| in_cells.contains(DVec2::from(cell.map(f64::from)) + 0.5);
+            let row = |index: usize| (index / LIST_WIDTH) as f64;
+            let first_row = row(listed.iter().position(is_in)?);
+            let last_row = row(listed.iter().rposition(is_in)?);
+            Some(Rect::new(DVec2::Y * first_row, DVec2::new(LIST_WIDTH as f64, last_row + 1.0)))
+        }
+    }
 }

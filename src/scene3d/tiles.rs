@@ -3,7 +3,8 @@
 use glam::{DAffine2, DVec2, UVec2};
 
 use super::PixelGrid;
-use super::passes::{Passes, RaySample};
+use super::passes::Passes;
+use super::pipeline::RaySample;
 use crate::diagnostic::Result;
 use crate::display::pixels::{self, Pixel};
 use crate::space::Rect;
@@ -73,6 +74,7 @@ fn mean(four: [RaySample; 4]) -> Pixel {
     pixels::mean(four.map(|sample| sample[0]))
 }
 
+/// Draws the part of the image that has a corner and a size, and returns its rows of pixels.
 fn draw_tile(
     passes: &mut Passes<'_>,
     target: &PixelGrid,
@@ -88,7 +90,7 @@ fn draw_tile(
         is_only_opaque: false,
         is_sketch: !target.is_antialiased,
     };
-    let (width, height) = (size.x as usize, size.y as usize);
+    let [width, height] = size.to_array().map(|length| length as usize);
     let places = || (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
     if !target.is_antialiased || passes.scene.volumes.is_empty() {
         let layers = passes.geometry(&tile)?;
@@ -212,7 +214,8 @@ fn cast_shadows(passes: &mut Passes<'_>) -> Result<()> {
     let [short, long] = [2, 6].map(|reach| {
         for [along, across] in [[1, MAP_SIDE], [MAP_SIDE, 1]].into_iter().cycle().take(4) {
             let sum = |at: usize| {
-                let (line, n) = (at / across % MAP_SIDE * across, at / along % MAP_SIDE);
+                let line = at / across % MAP_SIDE * across;
+                let n = at / along % MAP_SIDE;
                 (n.saturating_sub(reach)..MAP_SIDE.min(n + reach + 1))
                     .map(|n| sums[line + n * along])
                     .sum()

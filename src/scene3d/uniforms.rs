@@ -8,7 +8,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DAffine3, DMat4, DVec2, DVec3};
 
 use super::tiles::{Rays, SceneTile};
-use super::uploads::{TransferDomain, VolumeTexture};
+use super::transfer::TransferDomain;
+use super::uploads::VolumeTexture;
 use super::{
     GlyphDraw, MAX_OVERLAYS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay, Scene3d,
     ScenePlane,

@@ -9,12 +9,10 @@ use wgpu::TextureFormat;
 use wgpu::util::DeviceExt;
 
 use super::device::Gpu;
-use super::{Scene3d, ValueColors, VolumeDraw};
+use super::{ValueColors, VolumeDraw};
 use crate::data::{self, Field, Mesh, Scaling};
 use crate::space::Grid;
 
-/// The number of columns in a volume's transfer function.
-const TRANSFER_STEPS: usize = 1024;
 /// A volume whose texture would be larger than this is subsampled.
 const MAX_TEXTURE_BYTES: usize = 1 << 30;
 
@@ -27,23 +25,6 @@ pub(super) struct VolumeTexture {
     pub scaling: Scaling,
     /// One voxel in so many along each axis is kept.
     pub stride: usize,
-}
-
-/// The strengths that the columns of a volume's transfer function stand for.
-pub(super) struct TransferDomain {
-    /// The strength at which the first column starts.
-    pub low: f64,
-    pub columns_per_unit: f64,
-}
-
-impl TransferDomain {
-    pub fn of(draw: &VolumeDraw) -> Self {
-        let [low, high] = [draw.knots.first(), draw.knots.last()]
-            .map(|knot| knot.map_or(0.0, |[at, _]| f64::from(*at)));
-        // A column at each end stands for all that lies beyond.
-        let steps = (TRANSFER_STEPS - 3) as f64 / (high - low).max(1e-4 * low.abs()).max(1e-20);
-        Self { low: low - 1.0 / steps, columns_per_unit: steps }
-    }
 }
 
 /// A volume that is on the device.
@@ -99,7 +80,7 @@ impl Gpu {
 
     /// Writes whole slices of a texture, starting at slice `z`.
     fn write(&self, texture: &wgpu::Texture, z: u32, bytes: &[u8]) {
-        let (width, height) = (texture.width(), texture.height());
+        let wgpu::Extent3d { width, height, .. } = texture.size();
         let row = width * texture.format().block_copy_size(None).unwrap_or(1);
         self.queue.write_texture(
             wgpu::TexelCopyTextureInfo {
@@ -242,9 +223,10 @@ impl Gpu {
         let shape = field.grid.shape.map(|count| count.div_ceil(stride));
         // The kept voxels are spread evenly over the same space.
         let spread = field.grid.counts() / DVec3::from(shape.map(|count| count as f64));
-        let placing =
+        let voxel_from_kept =
             DAffine3::from_translation((spread - 1.0) / 2.0) * DAffine3::from_scale(spread);
-        let grid = Grid::new(shape, field.grid.world_from_voxel * placing).unwrap_or(field.grid);
+        let grid =
+            Grid::new(shape, field.grid.world_from_voxel * voxel_from_kept).unwrap_or(field.grid);
         let source = |axis: usize, index: usize| ((index as f64 + 0.5) * spread[axis]) as usize;
 
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
@@ -309,44 +291,5 @@ impl Gpu {
             }
         }
         VolumeTexture { view: texture.create_view(&Default::default()), grid, scaling, stride }
-    }
-
-    /// The texture of transfer functions, with a row for each volume. Each column holds the sum of
-    /// the extinctions before it, and its own extinction.
-    pub fn transfers(&self, scene: &Scene3d) -> wgpu::TextureView {
-        let mut entries = vec![[0.0_f32; 2]; TRANSFER_STEPS * scene.volumes.len().max(1)];
-        for (draw, row) in scene.volumes.iter().zip(entries.chunks_mut(TRANSFER_STEPS)) {
-            if draw.knots.is_empty() {
-                continue;
-            }
-            let TransferDomain { low, columns_per_unit: steps } = TransferDomain::of(draw);
-            let visibility = draw.overlay.colors.scale.visibility;
-            let mut sum = 0.0;
-            for (column, entry) in row.iter_mut().enumerate() {
-                let strength = (low + (column as f64 + 0.5) / steps) as f32;
-                let next = draw.knots.partition_point(|[knot, _]| *knot <= strength);
-                let share = match (
-                    next.checked_sub(1).map(|before| draw.knots[before]),
-                    draw.knots.get(next),
-                ) {
-                    _ if !draw.overlay.colors.is_precolored() && !visibility.passes(strength) => {
-                        0.0
-                    }
-                    (None, _) => 0.0,
-                    (Some([_, last]), None) => last,
-                    (Some([from, a]), Some([to, b])) => {
-                        a + (b - a) * (strength - from) / (to - from)
-                    }
-                };
-                *entry = [sum, -(1.0 - share.min(0.9999)).ln()];
-                sum += entry[1];
-            }
-        }
-        self.table(
-            TextureFormat::Rg32Float,
-            [TRANSFER_STEPS, entries.len() / TRANSFER_STEPS],
-            None,
-            bytemuck::cast_slice(&entries),
-        )
     }
 }
