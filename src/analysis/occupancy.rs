@@ -11,15 +11,17 @@ use crate::space::Grid;
 
 /// The most cells along an axis.
 const MAX_CELLS: f64 = 96.0;
+/// The most cells that a ray is told it may leap.
+const MAX_LEAP: u8 = 12;
 
-/// A byte for each cell of a grid.
+/// A coarse grid with one byte for each cell.
 #[derive(Clone)]
 pub(crate) struct OccupancyGrid {
     pub grid: Grid,
     pub bytes: Arc<[u8]>,
 }
 
-/// The least and greatest value that interpolation can give in each block of a field's voxels.
+/// The smallest and largest value that interpolation can give in each block of a field's voxels.
 pub(crate) struct BlockExtremes {
     pub grid: Grid,
     pub extremes: Vec<[f32; 2]>,
@@ -33,6 +35,7 @@ fn coarser(grid: &Grid, side: usize) -> Grid {
         .unwrap_or(*grid)
 }
 
+/// A field's extremes in blocks of voxels, which are cached with it.
 pub(crate) fn blocks(field: &Field) -> Arc<BlockExtremes> {
     field.derived.get("blocks", || {
         let [width, height, depth] = field.grid.shape;
@@ -43,20 +46,21 @@ pub(crate) fn blocks(field: &Field) -> Arc<BlockExtremes> {
             (block * side).saturating_sub(1)..count.min((block + 1) * side + 1)
         };
         let row = |index: usize| {
-            let (mut line, mut least, mut most) =
-                (vec![0.0; width], vec![f32::INFINITY; width], vec![f32::NEG_INFINITY; width]);
+            let mut line = vec![0.0; width];
+            let mut mins = vec![f32::INFINITY; width];
+            let mut maxes = vec![f32::NEG_INFINITY; width];
             for k in span(index / grid.shape[1], depth) {
                 for j in span(index % grid.shape[1], height) {
                     field.read_line(field.grid.offset([0, j, k]), 1, &mut line);
-                    for ((value, least), most) in line.iter().zip(&mut least).zip(&mut most) {
-                        *least = if value < least { *value } else { *least };
-                        *most = if value > most { *value } else { *most };
+                    for ((value, min), max) in line.iter().zip(&mut mins).zip(&mut maxes) {
+                        *min = if value < min { *value } else { *min };
+                        *max = if value > max { *value } else { *max };
                     }
                 }
             }
             (0..grid.shape[0]).map(move |i| {
                 span(i, width).fold([f32::INFINITY, f32::NEG_INFINITY], |[a, b], n| {
-                    [a.min(least[n]), b.max(most[n])]
+                    [a.min(mins[n]), b.max(maxes[n])]
                 })
             })
         };
@@ -66,8 +70,11 @@ pub(crate) fn blocks(field: &Field) -> Arc<BlockExtremes> {
     })
 }
 
-/// For cells that cover the occupied blocks of all the volumes, along the first one's axes: how many
-/// cells away the nearest occupied one is, by the longest axis. `None` if nothing is occupied.
+/// For each cell of a grid, how many cells away the nearest occupied one is along the longest axis.
+/// `None` if nothing is occupied.
+///
+/// Each volume is its grid of blocks, and whether each block is occupied. The cells cover all the
+/// occupied blocks, and lie along the first volume's axes.
 pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<OccupancyGrid> {
     let first = volumes.first()?.0;
     // Each occupied block as a box, in which cell n reaches from n to n + 1.
@@ -84,41 +91,57 @@ pub(crate) fn distances(volumes: &[(Grid, Vec<bool>)]) -> Option<OccupancyGrid> 
             })
         })
     };
-    let [least, most] =
+    let [min, max] =
         boxes(first.voxel_from_world).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
-    let side = ((most - least + 1.0).max_element() / MAX_CELLS).ceil();
-    let placing = DAffine3::from_translation(least + (side - 1.0) / 2.0)
+    let side = ((max - min + 1.0).max_element() / MAX_CELLS).ceil();
+    let block_from_cell = DAffine3::from_translation(min + (side - 1.0) / 2.0)
         * DAffine3::from_scale(DVec3::splat(side));
-    let shape = ((most - least + 1.0) / side).ceil().to_array().map(|count| count as usize);
-    let grid = Grid::new(shape, first.world_from_voxel * placing)?;
+    let shape = ((max - min + 1.0) / side).ceil().to_array().map(|count| count as usize);
+    let grid = Grid::new(shape, first.world_from_voxel * block_from_cell)?;
 
     let mut bytes = vec![u8::MAX; grid.voxel_count()];
     for [from, to] in boxes(grid.voxel_from_world) {
-        let [i, j, k] = [0, 1, 2].map(|axis| {
+        let [columns, rows, slices] = [0, 1, 2].map(|axis| {
             (from[axis] as usize).min(shape[axis] - 1)..(to[axis] as usize + 1).min(shape[axis])
         });
-        k.for_each(|k| j.clone().for_each(|j| bytes[grid.offset([0, j, k])..][i.clone()].fill(0)));
-    }
-    // Each round reaches one cell farther, by taking the least of three along each axis in turn.
-    let mut near: Vec<u8> = bytes.iter().map(|&own| u8::from(own == 0)).collect();
-    for distance in 1..=12 {
-        for (stride, count) in grid.strides().into_iter().zip(shape) {
-            let before = near.clone();
-            for (out, from) in near.chunks_mut(stride * count).zip(before.chunks(stride * count)) {
-                out[stride..].iter_mut().zip(from).for_each(|(out, from)| *out |= from);
-                out.iter_mut().zip(&from[stride..]).for_each(|(out, from)| *out |= from);
+        for k in slices {
+            for j in rows.clone() {
+                bytes[grid.offset([0, j, k])..][columns.clone()].fill(0);
             }
         }
-        let reached = |(own, near): (&mut u8, &u8)| {
-            *own = (*own).min(if *near == 1 || distance == 12 { distance } else { u8::MAX })
-        };
-        bytes.iter_mut().zip(&near).for_each(reached);
     }
+    spread_distances(&grid, &mut bytes);
     Some(OccupancyGrid { grid, bytes: bytes.into() })
 }
 
-/// How much of each cell has a voxel at or above a level on both sides of it, along every axis. That
-/// is the head with its hollows filled, so that a cut through it can show what is dark too.
+/// Given 0 in the occupied cells and 255 in the rest, gives each of the rest its distance from the
+/// nearest occupied one, up to [`MAX_LEAP`].
+fn spread_distances(grid: &Grid, distances: &mut [u8]) {
+    // Each round reaches one cell farther, by dilating along each axis in turn.
+    let mut reached: Vec<u8> = distances.iter().map(|&distance| u8::from(distance == 0)).collect();
+    for round in 1..=MAX_LEAP {
+        for (stride, count) in grid.strides().into_iter().zip(grid.shape) {
+            let before = reached.clone();
+            let length = stride * count;
+            for (out, from) in reached.chunks_mut(length).zip(before.chunks(length)) {
+                for (cell, neighbour) in out[stride..].iter_mut().zip(from) {
+                    *cell |= neighbour;
+                }
+                for (cell, neighbour) in out.iter_mut().zip(&from[stride..]) {
+                    *cell |= neighbour;
+                }
+            }
+        }
+        for (distance, &reached) in distances.iter_mut().zip(&reached) {
+            let bound = if reached == 1 || round == MAX_LEAP { round } else { u8::MAX };
+            *distance = (*distance).min(bound);
+        }
+    }
+}
+
+/// How much of each cell, from 0 to 255, has a voxel at or above `level` on both sides of it along
+/// every axis. That is the head with its hollows filled, so that a cut through it can show what is
+/// dark too.
 pub(crate) fn hull(field: &Field, level: f32) -> OccupancyGrid {
     field.copies.get(("hull", level), || {
         let grid =
@@ -131,10 +154,9 @@ pub(crate) fn hull(field: &Field, level: f32) -> OccupancyGrid {
             {
                 let line = || (0..count).map(|n| start + n * stride);
                 let is_air = |offset: &usize| solid[*offset] < level || solid[*offset].is_nan();
-                line()
-                    .take_while(is_air)
-                    .chain(line().rev().take_while(is_air))
-                    .for_each(|offset| is_inside[offset] = 0.0);
+                for offset in line().take_while(is_air).chain(line().rev().take_while(is_air)) {
+                    is_inside[offset] = 0.0;
+                }
             }
         }
         let bytes = smoothed(is_inside, grid.shape, [0.8; 3])

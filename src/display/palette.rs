@@ -6,14 +6,17 @@ use multiversion::multiversion;
 use super::pixels::{self, CLEAR, Pixel};
 use crate::data::ColorScale;
 
-/// Sixteen steps for each level of an eight-bit channel.
+/// The steps along a colour scale: sixteen for each level of an eight-bit channel.
 const STEPS: usize = 16 * 255;
-/// Where the colours of negative values start in the table. A power of two, above [`STEPS`].
+/// Where the colours of negative values start in the table. It is a power of two, above [`STEPS`].
 const NEGATIVE: usize = 4096;
 
+/// The premultiplied colours of a colour scale, at some opacity.
 pub(crate) struct Palette {
     pub scale: ColorScale,
     pub opacity: f64,
+    /// The colours of positive values, and from [`NEGATIVE`] on those of negative values. The
+    /// entries between the two are clear.
     table: Box<[Pixel; 2 * NEGATIVE]>,
 }
 
@@ -33,21 +36,21 @@ impl Palette {
         Self { scale: scale.clone(), opacity, table }
     }
 
-    /// So many evenly spaced colours of positive values, and then of negative ones.
+    /// `count` evenly spaced colours of positive values, and then as many of negative ones.
     pub fn spread(&self, count: usize) -> impl Iterator<Item = Pixel> {
         [0, NEGATIVE].into_iter().flat_map(move |start| {
             (0..count).map(move |n| self.table[start + n * STEPS / (count - 1)])
         })
     }
 
-    /// Whether the threshold leaves nothing of some values, as in most rows of a map.
+    /// Whether the threshold hides all of some values, as it does in most rows of a statistical map.
     pub fn hides_all(&self, values: &[f32]) -> bool {
         let threshold = self.scale.visibility.threshold;
         let reaches = |any: bool, value: &f32| any | (value.abs() >= threshold);
         threshold > 0.0 && !self.scale.fades && !values.iter().fold(false, reaches)
     }
 
-    /// The pixel for each value: clear where it is hidden or NaN.
+    /// Fills `out` with the pixel for each value, which is clear if the value is hidden or NaN.
     pub fn colorize(&self, values: &[f32], out: &mut [Pixel]) {
         colorize(self, values, out);
     }
@@ -56,13 +59,16 @@ impl Palette {
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn colorize(palette: &Palette, values: &[f32], out: &mut [Pixel]) {
     let scale = &palette.scale;
-    let (sides, [low, high], mut visibility) = (scale.range_sides(), scale.range, scale.visibility);
+    let sides = scale.range_sides();
+    let [low, high] = scale.range;
+    let mut visibility = scale.visibility;
     let threshold = visibility.threshold;
     if scale.fades {
         visibility.threshold = 0.0;
     }
     // Counting down from the top gives the top colour at the value where an empty range steps.
     let steps_per_unit = (STEPS as f32 / (high - low)).min(f32::MAX);
+    // `out` first holds indices into the table.
     for (index, &value) in out.iter_mut().zip(values) {
         let step = STEPS as u32
             - pixels::rounded((high - sides.strength(value)) * steps_per_unit, STEPS as f32);

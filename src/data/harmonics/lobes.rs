@@ -1,4 +1,4 @@
-//! How far a function of the sphere reaches.
+//! The greatest value of a function on the sphere, and the bounds of its glyph, from samples.
 
 use std::f64::consts::PI;
 use std::sync::OnceLock;
@@ -21,13 +21,15 @@ struct DirectionLattice {
     directions: Vec<DVec3>,
     /// For each term, its value in every direction.
     monomials: Vec<Vec<f32>>,
+    /// The angle between neighbouring directions, in radians.
     spacing: f64,
 }
 
 impl DirectionLattice {
+    /// The Fibonacci lattice that is fine enough for an even degree.
     fn of(degree: usize) -> &'static Self {
-        static ALL: [OnceLock<DirectionLattice>; 7] = [const { OnceLock::new() }; 7];
-        ALL[degree / 2].get_or_init(|| {
+        static LATTICES: [OnceLock<DirectionLattice>; 7] = [const { OnceLock::new() }; 7];
+        LATTICES[degree / 2].get_or_init(|| {
             let spacing = SPACING / (degree + 1) as f64;
             let drop = spacing * spacing / (2.0 * PI);
             let direction = |n: usize| {
@@ -38,40 +40,45 @@ impl DirectionLattice {
             let directions: Vec<DVec3> =
                 (0..((1.0 + spacing) / drop) as usize).map(direction).collect();
             let mut monomials = vec![Vec::new(); Polynomial::zero(degree).terms().len()];
-            for &own in &directions {
-                monomials
-                    .iter_mut()
-                    .zip(Polynomial::monomials(degree, own))
-                    .for_each(|(all, value)| all.push(value as f32));
+            for &direction in &directions {
+                for (values, value) in
+                    monomials.iter_mut().zip(Polynomial::monomials(degree, direction))
+                {
+                    values.push(value as f32);
+                }
             }
             Self { directions, monomials, spacing }
         })
     }
 }
 
+/// Adds a polynomial's value in each direction, divided by `unit`, to `out`.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn add_up(monomials: &[Vec<f32>], terms: &[f64], unit: f64, out: &mut [f32]) {
     for (values, term) in monomials.iter().zip(terms) {
         let term = (term / unit) as f32;
-        out.iter_mut().zip(values).for_each(|(sum, value)| *sum += term * value);
+        for (sum, value) in out.iter_mut().zip(values) {
+            *sum += term * value;
+        }
     }
 }
 
-/// A polynomial of even degree, sampled.
+/// A polynomial of even degree, sampled over the sphere.
 pub(crate) struct Lobes<'a> {
     polynomial: &'a Polynomial,
     lattice: &'static DirectionLattice,
-    /// In units that keep them within single precision.
+    /// The value in each of the lattice's directions, divided by `unit`.
     values: Vec<f32>,
+    /// The size of the largest term, which keeps `values` within single precision.
     unit: f64,
 }
 
 /// A box along the z axis that is sure to hold a shape.
 pub(crate) struct GlyphBounds {
-    /// The direction of its first side.
+    /// The direction of the box's first side.
     pub along: DVec2,
     pub half_sides: DVec2,
-    /// Of a ball that holds it too.
+    /// The radius of a ball that holds the shape too.
     pub radius: f64,
 }
 
@@ -79,7 +86,7 @@ impl<'a> Lobes<'a> {
     pub fn new(polynomial: &'a Polynomial) -> Self {
         let lattice = DirectionLattice::of(polynomial.degree);
         let unit =
-            polynomial.terms().iter().fold(f64::MIN_POSITIVE, |most, own| most.max(own.abs()));
+            polynomial.terms().iter().fold(f64::MIN_POSITIVE, |max, term| max.max(term.abs()));
         let mut values = vec![0.0; lattice.directions.len()];
         add_up(&lattice.monomials, polynomial.terms(), unit, &mut values);
         Self { polynomial, lattice, values, unit }
@@ -87,55 +94,60 @@ impl<'a> Lobes<'a> {
 
     /// The greatest value of the polynomial times a sign, to about a part in a thousand.
     pub fn greatest(&self, sign: f64) -> f64 {
+        let directions = &self.lattice.directions;
         let signed = |index: usize| f64::from(self.values[index]) * sign;
-        let all = 0..self.values.len();
-        let [least, most] = all
-            .clone()
+        let [min, max] = (0..self.values.len())
             .map(signed)
-            .fold([f64::MAX, f64::MIN], |[a, b], own| [a.min(own), b.max(own)]);
-        let mut high: Vec<usize> =
-            all.filter(|&index| signed(index) >= most - 0.08 * (most - least)).collect();
+            .fold([f64::MAX, f64::MIN], |[min, max], value| [min.min(value), max.max(value)]);
+        let mut candidates: Vec<usize> = (0..self.values.len())
+            .filter(|&index| signed(index) >= max - 0.08 * (max - min))
+            .collect();
+        // Directions that are closer than this are taken to be on the same lobe.
+        let same_lobe_cosine = (4.0 * self.lattice.spacing).cos();
         let mut best = f64::MIN;
         for _ in 0..MAX_CLIMBS {
-            let Some(&top) = high.iter().max_by(|&&a, &&b| signed(a).total_cmp(&signed(b))) else {
+            let Some(&top) = candidates.iter().max_by(|&&a, &&b| signed(a).total_cmp(&signed(b)))
+            else {
                 break;
             };
-            let (start, near) = (self.lattice.directions[top], (4.0 * self.lattice.spacing).cos());
-            high.retain(|&other| self.lattice.directions[other].dot(start).abs() < near);
+            let start = directions[top];
+            candidates.retain(|&other| directions[other].dot(start).abs() < same_lobe_cosine);
             best = best.max(self.climb(start, sign));
         }
         best
     }
 
+    /// The greatest value times a sign that is found by climbing from a direction in shrinking steps.
     fn climb(&self, start: DVec3, sign: f64) -> f64 {
         let (u, v) = start.any_orthonormal_pair();
-        let mut best = (sign * self.polynomial.at(start), start);
+        let mut best_direction = start;
+        let mut best_value = sign * self.polynomial.at(start);
         for step in [0.5, 0.25, 0.12, 0.06].map(|share| share * self.lattice.spacing) {
             for way in [u, -u, v, -v] {
-                let next = (best.1 + way * step).normalize();
+                let next = (best_direction + way * step).normalize();
                 let value = sign * self.polynomial.at(next);
-                best = if value > best.0 { (value, next) } else { best };
+                if value > best_value {
+                    best_direction = next;
+                    best_value = value;
+                }
             }
         }
-        best.0
+        best_value
     }
 
-    /// Of the surface whose distance from the origin is the polynomial's magnitude.
+    /// The bounds of the surface whose distance from the origin is the polynomial's magnitude.
     pub fn extent(&self) -> GlyphBounds {
         let points = || {
-            self.lattice
-                .directions
-                .iter()
-                .zip(&self.values)
-                .map(|(way, &own)| way.truncate() * f64::from(own))
+            let samples = self.lattice.directions.iter().zip(&self.values);
+            samples.map(|(direction, &value)| direction.truncate() * f64::from(value))
         };
         let farthest = points()
             .fold(DVec2::ZERO, |a, b| if b.length_squared() > a.length_squared() { b } else { a });
         let along = farthest.normalize_or(DVec2::X);
-        let half = points().fold(DVec2::ZERO, |most, own| {
-            most.max(DVec2::new(along.dot(own), along.perp_dot(own)).abs())
+        let half = points().fold(DVec2::ZERO, |max, point| {
+            max.max(DVec2::new(along.dot(point), along.perp_dot(point)).abs())
         });
-        let radius = f64::from(self.values.iter().fold(0.0, |most, own| own.abs().max(most)));
+        let radius = f64::from(self.values.iter().fold(0.0, |max, value| value.abs().max(max)));
         GlyphBounds {
             along,
             half_sides: half * self.unit * MARGIN,
