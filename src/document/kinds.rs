@@ -1,41 +1,48 @@
 //! The kinds of object, each a declaration of its properties.
 //!
-//! A new kind is a `properties!` block, a line in the list below, and the code that sizes and draws
-//! it, which the compiler asks for wherever it matches on [`Content`].
+//! A new kind is a file in `kinds/` with a `properties!` block and a [`Schema`], a line in
+//! `with_all_kinds!`, and the code that draws it, which the compiler asks for wherever it matches
+//! on [`Content`].
+//!
+//! `cargo fmt` does not see the modules that a macro declares. Format them with
+//! `rustfmt --edition 2024 src/document/kinds/*.rs`.
 
-mod colorbar;
+// The groups of properties that kinds share or nest. `declare_kinds!` declares the kinds' modules.
+mod camera;
 mod glyphs;
 mod layer;
-mod link;
-mod lists;
-mod picture;
+mod magnifier;
+mod or_cursor;
+mod peel;
+mod pen;
 mod placement;
-mod readout;
-mod scalebar;
-mod shapes;
+mod points;
+mod probe;
+mod render3d;
+mod roi;
+mod scoring;
+mod search;
 mod streamlines;
-mod surface;
-mod text;
-mod under;
+mod typography;
 mod view;
-mod viewport;
 
-pub(crate) use colorbar::{Colorbar, Direction, Side};
-pub(crate) use glyphs::{DirectionKey, Glyph, GlyphColoring, GlyphField, Glyphs, Normalize};
+pub(crate) use camera::{Camera, ViewSide};
+pub(crate) use glyphs::{Glyph, GlyphColoring, Glyphs, Normalize};
 pub(crate) use layer::{Layer, LayerKind, RegionLabels, RegionValues};
-pub(crate) use link::{Crosshair, Link};
-pub(crate) use lists::{Column, Edges, Legend, Markers, Order, Points, Search, Table};
-pub(crate) use picture::Picture;
-pub(crate) use placement::{Anchor, Anchoring, Flip, Group, Identity, Placement};
-pub(crate) use readout::{Readout, ReadoutField};
-pub(crate) use scalebar::Scalebar;
-pub(crate) use shapes::{Arrow, Ellipse, Heads, Line, Pen, Rectangle};
-pub(crate) use streamlines::{Roi, RoiRole, RoiShape, Streamlines};
-pub(crate) use surface::{Scoring, SurfaceProjection};
-pub(crate) use text::{Text, Typography};
-pub(crate) use under::{Magnifier, OrCursor, Peel, Probe};
-pub(crate) use view::{Caption, Crop, Letters, Projection, Slice, ViewOptions};
-pub(crate) use viewport::{Camera, Corner, Light, Render3dOptions, Style3d, Viewport};
+pub(crate) use magnifier::Magnifier;
+pub(crate) use or_cursor::OrCursor;
+pub(crate) use peel::Peel;
+pub(crate) use pen::Pen;
+pub(crate) use placement::{Anchor, Anchoring, Flip, Identity, Placement};
+pub(crate) use points::Points;
+pub(crate) use probe::Probe;
+pub(crate) use render3d::{Render3dOptions, Style3d, TransferPoint};
+pub(crate) use roi::{Roi, RoiRole, RoiShape};
+pub(crate) use scoring::Scoring;
+pub(crate) use search::{Order, Search};
+pub(crate) use streamlines::Streamlines;
+pub(crate) use typography::Typography;
+pub(crate) use view::{Caption, Crop, Letters, ViewOptions};
 
 use glam::DVec2;
 
@@ -103,6 +110,11 @@ pub(crate) use with_all_kinds;
 
 macro_rules! declare_kinds {
     ($($module:ident::$kind:ident: $($common:ident),*;)*) => {
+        $(
+            mod $module;
+            pub(crate) use $module::*;
+        )*
+
         /// The typed properties that belong to an object's kind.
         #[derive(Clone, Debug, PartialEq)]
         #[allow(clippy::large_enum_variant, reason = "each object has one, behind a pointer")]

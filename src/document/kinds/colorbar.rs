@@ -1,16 +1,5 @@
 //! A colour bar: the key to one layer's colours.
 
-use glam::DVec2;
-
-use super::Placement;
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, ObjectId, TemplateText};
-use crate::property::{choices, properties};
-
 properties! {
     /// The key to a layer, painted by the function that paints the layer. The box, 3 by 40 mm
     /// unless it is given a size, is the bar itself; ticks, title and the pointed ends that mark
@@ -78,3 +67,14 @@ impl Schema for Colorbar {
         Ok(placement.size_or(self.natural_size(placement.width, placement.height)))
     }
 }
+
+use glam::DVec2;
+
+use super::Placement;
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::property::{choices, properties};

@@ -1,16 +1,4 @@
-//! Glyphs of diffusion data: what a layer has for them, the view that is made of them, and their key.
-
-use glam::DVec2;
-
-use super::{Layer, Placement, Slice};
-use crate::analysis::diffusion::{Axes, Convention, DiffusionMeasure};
-use crate::data::harmonics::Basis;
-use crate::data::{Color, Colormap, Interpolation};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, Level, ObjectId, SourceName};
-use crate::property::{Map, Record, choices, map, properties};
+//! The properties that say how diffusion data is read and drawn as glyphs.
 
 properties! {
     /// How [diffusion data](glyphs.md) is read and drawn. A layer with a `glyph` or a `basis`, and no `measure`, is drawn as glyphs.
@@ -35,44 +23,6 @@ properties! {
         /// The colour of negative lobes, which by default are hidden.
         negative_color: Option<Color> = ();
     }
-
-    /// A slice with [glyphs](glyphs.md) of harmonics, tensors or vectors. They lie over its `layers`, which may be left out, but under
-    /// any streamlines. They count as its last layer.
-    struct GlyphField as "glyph_field" {
-        include slice: Slice;
-        include glyphs: Glyphs;
-        ---
-        /// The source.
-        data: SourceName = ();
-        /// By default it is `color` or `map` if one is given, and otherwise direction.
-        color_by: Auto<GlyphColoring> = "auto";
-        /// One colour for all.
-        color: Auto<Color> = "auto";
-        /// A volume whose value at each glyph colours it, and is held against the `threshold`.
-        map: Option<SourceName> = ();
-        /// For amplitudes, anisotropy or the `map`.
-        colormap: Colormap = "viridis";
-        /// The values at its two ends.
-        range: Auto<[Auto<Level>; 2]> = "auto";
-        /// A source, on any grid. Glyphs stand only where that is finite and not zero.
-        mask: Option<SourceName> = ();
-        /// The least anisotropy that has a glyph, the least length of a vector, or the least value of the `map`.
-        threshold: Option<f64> = ();
-        /// Whether a glyph between voxels is a blend of them. By default it is if a `spacing` is given. Vectors never are.
-        interpolation: Auto<Interpolation> = "auto";
-        /// Of sticks.
-        stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0;
-        /// Whether the light shades them.
-        lit: bool = true;
-    }
-
-    /// A ball in the colours of directions, as a view shows them. It is 12 mm square unless it is given a size.
-    struct DirectionKey as "direction_key" {
-        /// The view. With no `x` or `y`, the key stands in that one's top right corner.
-        of: ObjectId = ();
-        /// The size of its letters; by default the page's.
-        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
-    }
 }
 
 choices! {
@@ -96,58 +46,8 @@ impl GlyphColoring {
     pub const NAMES: [&str; 4] = ["direction", "amplitude", "anisotropy", "map"];
 }
 
-impl Schema for GlyphField {
-    const INFO: KindInfo = KindInfo {
-        title: "Diffusion Glyphs",
-        icon: "asterisk",
-        role: KindRole::FlatView,
-        resize: Resize::Proportional,
-        attachment: Attachment::Page,
-        insertion: Insertion::Command,
-        abilities: &[Ability::Link, Ability::Crop, Ability::Inset, Ability::OwnLayer],
-        must_fit_page: true,
-    };
-
-    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
-        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
-    }
-
-    /// Adds the glyphs to the slice as its last layer.
-    fn complete(&mut self, _: &Map) -> Result<()> {
-        let mut layer = Layer {
-            glyphs: Glyphs { glyph: self.glyphs.glyph.or(Some(Auto::Auto)), ..self.glyphs.clone() },
-            colormap: self.colormap.clone(),
-            range: self.range,
-            mask: self.mask.clone(),
-            threshold: self.threshold.map(|own| Auto::Given(Level::Value(own))),
-            interpolation: self.interpolation,
-            stroke_width: self.stroke_width,
-            ..Layer::from_map(&map! { data: self.data.0.as_str() })?
-        };
-        (layer.render3d.color, layer.render3d.lit) = (self.color, self.lit);
-        layer.streamlines.map.clone_from(&self.map);
-        layer.streamlines.color_by = self
-            .color_by
-            .given()
-            .map_or(Auto::Auto, |own| Auto::Given(GlyphColoring::NAMES[own as usize].into()));
-        self.slice.view.layers.push(layer);
-        Ok(())
-    }
-}
-
-impl Schema for DirectionKey {
-    const INFO: KindInfo = KindInfo {
-        title: "Key to Directions",
-        icon: "compass",
-        role: KindRole::Annotation,
-        resize: Resize::Proportional,
-        attachment: Attachment::ViewUnlessPlaced,
-        insertion: Insertion::ForSelectedViews,
-        abilities: &[],
-        must_fit_page: false,
-    };
-
-    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
-        Ok(placement.size_in_proportion(DVec2::splat(12.0)))
-    }
-}
+use crate::analysis::diffusion::{Axes, Convention, DiffusionMeasure};
+use crate::data::Color;
+use crate::data::harmonics::Basis;
+use crate::property::types::Auto;
+use crate::property::{choices, properties};

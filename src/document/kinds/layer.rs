@@ -1,11 +1,5 @@
 //! A layer: one volume in a view, and how its values become colours and lines.
 
-use super::{Glyphs, Render3dOptions, Scoring, Streamlines};
-use crate::analysis::diffusion::DiffusionMeasure;
-use crate::data::{Color, Colormap, Interpolation, Volume};
-use crate::property::types::{Auto, Level, SourceName, Word, property};
-use crate::property::{PropertyType, Value, choices, properties};
-
 properties! {
     /// One volume, mesh or tractogram in a view. Values are interpolated, then thresholded, then
     /// coloured. Outside the volume, and where it is not finite, the layer is transparent.
@@ -163,3 +157,9 @@ pub(crate) struct Connectivity(pub usize);
 property!(Connectivity, PropertyType::Special("6, 18 or 26"), |value| {
     Ok(usize::try_read(value)?.filter(|count| [6, 18, 26].contains(count)).map(Self))
 });
+
+use super::{Glyphs, Render3dOptions, Scoring, Streamlines};
+use crate::analysis::diffusion::DiffusionMeasure;
+use crate::data::{Color, Colormap, Interpolation, Volume};
+use crate::property::types::{Auto, Level, SourceName, Word, property};
+use crate::property::{PropertyType, Value, choices, properties};

@@ -1,15 +1,5 @@
 //! A link: one cursor shared by several views.
 
-use glam::DVec2;
-
-use super::Placement;
-use crate::data::Color;
-use crate::diagnostic::{Result, bail};
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Point, property};
-use crate::property::{PropertyType, Value, choose, properties};
-
 properties! {
     /// One world point that views and readouts share, whatever their volumes.
     /// Setting `at` or `index` on a member that follows it moves it.
@@ -74,3 +64,13 @@ impl Schema for Link {
         bail!("a link has no place on the page")
     }
 }
+
+use glam::DVec2;
+
+use super::Placement;
+use crate::data::Color;
+use crate::diagnostic::{Result, bail};
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::types::{Point, property};
+use crate::property::{PropertyType, Value, choose, properties};

@@ -1,16 +1,5 @@
 //! A picture from a file.
 
-use glam::{DAffine2, DVec2};
-
-use super::Placement;
-use crate::diagnostic::{Error, Result};
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::formats::Bitmap;
-use crate::property::properties;
-use crate::property::types::FilePath;
-use crate::space::Rect;
-
 /// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
 const PIXELS_PER_MM: f64 = 300.0 / 25.4;
 
@@ -71,3 +60,14 @@ impl Schema for Picture {
         Ok(placement.size_in_proportion(pixels / PIXELS_PER_MM))
     }
 }
+
+use glam::{DAffine2, DVec2};
+
+use super::Placement;
+use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::formats::Bitmap;
+use crate::property::properties;
+use crate::property::types::FilePath;
+use crate::space::Rect;

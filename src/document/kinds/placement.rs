@@ -1,12 +1,4 @@
-//! What objects have in common: a name, a box on the page, and perhaps an anchor.
-
-use glam::DVec2;
-
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
-use crate::property::{PropertyType, Value, choose, properties};
+//! What objects have in common: an id, a box on the page, and perhaps an anchor.
 
 properties! {
     /// Every object has this.
@@ -59,10 +51,6 @@ properties! {
         /// The point. By default it is the view's cursor, or else its own position.
         at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
     }
-
-    /// Objects that move, turn, fade and hide as one. Its box is the one round its members, so
-    /// setting `x`, `y`, `width` or `height` moves or resizes them; type keeps its size.
-    struct Group as "group" {}
 }
 
 impl Placement {
@@ -122,20 +110,7 @@ impl Flip {
     }
 }
 
-impl Schema for Group {
-    const INFO: KindInfo = KindInfo {
-        title: "Group",
-        icon: "group",
-        role: KindRole::Group,
-        resize: Resize::Proportional,
-        attachment: Attachment::Page,
-        insertion: Insertion::Command,
-        abilities: &[Ability::Backdrop],
-        must_fit_page: false,
-    };
+use glam::DVec2;
 
-    fn nominal_size(&self, _: &Placement, _: &Figure) -> Result<DVec2> {
-        // The box of a group is the one round its members, which only the figure knows.
-        Ok(DVec2::ZERO)
-    }
-}
+use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
+use crate::property::{PropertyType, Value, choose, properties};

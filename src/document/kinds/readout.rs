@@ -1,16 +1,5 @@
 //! A readout: the numbers at one world point.
 
-use glam::DVec2;
-
-use super::{Placement, Typography};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, ObjectId, Point};
-use crate::property::{choices, properties};
-
 properties! {
     /// The coordinate of a point, and a line for each layer with its file, voxel, raw and
     /// scaled value, and region there, or "outside". Its box is 80 mm wide for arranging, and lines wrap only
@@ -60,3 +49,14 @@ impl Schema for Readout {
         DVec2::new(self.typography.align.fraction(), 0.5)
     }
 }
+
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::document::spaces::Space;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, Point};
+use crate::property::{choices, properties};

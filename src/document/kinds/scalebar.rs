@@ -1,16 +1,5 @@
 //! A scale bar: a known length in the world, at a view's scale.
 
-use glam::DVec2;
-
-use super::Placement;
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::{Auto, ObjectId, TemplateText};
-use crate::space::MM_PER_POINT;
-
 properties! {
     /// A bar as long as a distance in a view, with its label above. Its width comes from the
     /// view's scale and cannot be stretched. With no `x` or `y` it sits in the view's
@@ -48,3 +37,14 @@ impl Schema for Scalebar {
         Ok(placement.size_or(DVec2::new(12.0, label_height + self.stroke_width * MM_PER_POINT)))
     }
 }
+
+use glam::DVec2;
+
+use super::Placement;
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::space::MM_PER_POINT;

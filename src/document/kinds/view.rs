@@ -1,18 +1,4 @@
-//! Slices and projections: layers of data seen across a plane.
-
-use glam::DVec2;
-
-use super::{Layer, Placement};
-use crate::analysis::projection::{self, Mode};
-use crate::data::Color;
-use crate::diagnostic::{Result, bail};
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, ObjectId, Position, SourceName, property};
-use crate::property::{PropertyType, choices, choose, properties};
-use crate::space::{Plane, Rect};
+//! The properties that all flat views have: slices, projections, surface projections and glyph fields.
 
 properties! {
     /// Slices and projections have these.
@@ -64,53 +50,6 @@ properties! {
         /// In a link whose views have one scale, whether this view is one of them.
         shares_scale: bool = true;
     }
-
-    /// A plane through any number of volumes, each sampled on its own grid. It is 50 mm square
-    /// unless it is given a size.
-    struct Slice as "slice" {
-        include view: ViewOptions;
-        ---
-        /// In place of `at`: that slice, counted from 0 as the file stores them, of the first
-        /// layer's own planes that are nearest in direction to `plane`.
-        index: Option<usize> = ();
-        /// Shows the first layer's own plane that holds `at`, rather than reslicing it.
-        native: bool = false;
-        /// Makes it a zoomed inset of another slice, whose plane and position it takes. It shows its `crop` if it has one, or else what
-        /// lies round its `at` if that is a point, or else round the other's cursor or point.
-        inset_of: Option<ObjectId> = ();
-        /// How many times larger an inset shows things than its parent does.
-        zoom: f64 = 4, range 0.01..=10000.0;
-        /// The colour of the frames on an inset and on its parent.
-        inset_color: Color = "#fbbf24";
-        /// Their width.
-        inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0;
-        /// Whether lines join them.
-        inset_lines: bool = true;
-    }
-
-    /// One value for each ray through the volumes. Every layer is projected on its own.
-    struct Projection as "projection" {
-        include view: ViewOptions;
-        ---
-        /// The greatest, the least, the greatest in magnitude with its sign, or the mean.
-        /// By default it is `"absmax"` if a layer shows both signs, and otherwise `"max"`.
-        mode: Auto<Mode> = "auto";
-        /// Limits the rays to `[from, to]` along the plane's normal.
-        slab: Option<[f64; 2]> = (), unit "mm", range -1000000.0..=1000000.0;
-    }
-}
-
-impl Projection {
-    pub fn rays(&self) -> projection::RayProjection {
-        let is_two_sided = self.view.layers.iter().any(Layer::is_two_sided);
-        let [from, to] = self.slab.unwrap_or(projection::RayProjection::WHOLE);
-        let mode = self.mode.or(if is_two_sided { Mode::AbsMax } else { Mode::Max });
-        projection::RayProjection {
-            plane: self.view.plane,
-            mode,
-            slab: [from.min(to), from.max(to)],
-        }
-    }
 }
 
 choices! {
@@ -142,36 +81,13 @@ property!(
     }
 );
 
-impl Schema for Slice {
-    const INFO: KindInfo = KindInfo {
-        title: "Slice",
-        icon: "brain",
-        role: KindRole::FlatView,
-        resize: Resize::Proportional,
-        attachment: Attachment::Page,
-        insertion: Insertion::Command,
-        abilities: &[Ability::Link, Ability::Crop, Ability::Inset],
-        must_fit_page: true,
-    };
+use glam::DVec2;
 
-    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
-        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
-    }
-}
-
-impl Schema for Projection {
-    const INFO: KindInfo = KindInfo {
-        title: "Projection",
-        icon: "radar",
-        role: KindRole::FlatView,
-        resize: Resize::Proportional,
-        attachment: Attachment::Page,
-        insertion: Insertion::Command,
-        abilities: &[Ability::Link, Ability::Crop],
-        must_fit_page: true,
-    };
-
-    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
-        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
-    }
-}
+use super::Layer;
+use crate::data::Color;
+use crate::diagnostic::bail;
+use crate::document::spaces::Space;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, Position, SourceName, property};
+use crate::property::{PropertyType, choices, choose, properties};
+use crate::space::{Plane, Rect};

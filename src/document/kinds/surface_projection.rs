@@ -1,14 +1,4 @@
-//! Surface projections, and how their layers are normalised and scored.
-
-use glam::DVec2;
-
-use super::{Crop, Placement, ViewOptions};
-use crate::analysis::cortex::Aspect;
-use crate::diagnostic::{Error, Result};
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, SourceName, Word};
-use crate::property::{Map, choices, properties};
+//! A surface projection: the cortex from one side, coloured by the values beneath it.
 
 properties! {
     /// The cortex from one side, with each point's greatest value along its inward normal, or its value in a 3D-SSP list.
@@ -25,30 +15,12 @@ properties! {
         /// The x between the hemispheres; by default 0 if that is near the brain's middle, and else the middle.
         midline: Auto<f64> = "auto", unit "mm", range -1000000.0..=1000000.0;
     }
-
-    /// What a layer has for surface projections.
-    struct Scoring as "scoring" {
-        /// Divides the values by their mean where this source is not zero, or with `"auto"`, over the surface.
-        reference: Option<Auto<SourceName>> = ();
-        /// If that source is an atlas, only these regions of it.
-        reference_regions: Option<Vec<Word>> = ();
-        /// The mean of normal subjects, after the same division. The layer then shows (mean − value) / SD, which is positive for a deficit.
-        normal_mean: Option<SourceName> = ();
-        /// Their standard deviation.
-        normal_sd: Option<SourceName> = ();
-    }
 }
 
 choices!(impl Aspect {
     LeftLateral = "left_lateral", RightLateral = "right_lateral", LeftMedial = "left_medial", RightMedial = "right_medial",
     Anterior = "anterior", Posterior = "posterior", Superior = "superior", Inferior = "inferior",
 });
-
-impl Scoring {
-    pub fn is_set(&self) -> bool {
-        self.reference.is_some() || self.normal_mean.is_some() || self.normal_sd.is_some()
-    }
-}
 
 impl Schema for SurfaceProjection {
     const INFO: KindInfo = KindInfo {
@@ -81,3 +53,13 @@ impl Schema for SurfaceProjection {
         Ok(())
     }
 }
+
+use glam::DVec2;
+
+use super::{Crop, Placement, ViewOptions};
+use crate::analysis::cortex::Aspect;
+use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::types::{Auto, SourceName};
+use crate::property::{Map, choices, properties};

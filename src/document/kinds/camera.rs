@@ -1,0 +1,44 @@
+//! The camera of a viewport.
+
+properties! {
+    /// A named view fills the box. With any angle, the scene has room to turn at one scale.
+    struct Camera as "camera" {
+        /// The side that the subject is seen from. Up is superior, or anterior from above or below.
+        view: ViewSide = "left";
+        /// Round the head: 0 is in front, 90 on the right, 180 behind. By default it is the view's.
+        azimuth: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
+        /// Above the level. By default it is the view's.
+        elevation: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
+        /// Turns the picture clockwise.
+        roll: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
+        /// Enlarges the picture.
+        zoom: f64 = 1, range 0.01..=1000.0;
+        /// The point in the middle of the box; by default the middle of the scene.
+        center: Auto<[f64; 3]> = "auto", unit "mm", range -1000000.0..=1000000.0;
+        /// How much of the world the box's shorter side spans, before `zoom`; by default all of the scene.
+        field: Auto<f64> = "auto", unit "mm", range 0.000001..=1000000.0;
+        /// The angle that the scene takes up from the eye; 0 is orthographic.
+        perspective: f64 = 0, unit "°", range 0.0..=100.0;
+    }
+}
+
+choices! {
+    enum ViewSide { Left = "left", Right = "right", Anterior = "anterior", Posterior = "posterior", Superior = "superior", Inferior = "inferior" }
+}
+
+impl Camera {
+    /// Its azimuth, elevation and roll.
+    pub fn angles(&self) -> [f64; 3] {
+        let [azimuth, elevation] =
+            [[270.0, 0.0], [90.0, 0.0], [0.0, 0.0], [180.0, 0.0], [180.0, 90.0], [0.0, -90.0]]
+                [self.view as usize];
+        [self.azimuth.or(azimuth), self.elevation.or(elevation), self.roll.or(0.0)]
+    }
+
+    pub fn is_turned(&self) -> bool {
+        [self.azimuth, self.elevation, self.roll] != [Auto::Auto; 3]
+    }
+}
+
+use crate::property::types::Auto;
+use crate::property::{choices, properties};

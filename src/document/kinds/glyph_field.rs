@@ -1,0 +1,82 @@
+//! A glyph field: a slice with glyphs of diffusion data as its last layer.
+
+properties! {
+    /// A slice with [glyphs](glyphs.md) of harmonics, tensors or vectors. They lie over its `layers`, which may be left out, but under
+    /// any streamlines. They count as its last layer.
+    struct GlyphField as "glyph_field" {
+        include slice: Slice;
+        include glyphs: Glyphs;
+        ---
+        /// The source.
+        data: SourceName = ();
+        /// By default it is `color` or `map` if one is given, and otherwise direction.
+        color_by: Auto<GlyphColoring> = "auto";
+        /// One colour for all.
+        color: Auto<Color> = "auto";
+        /// A volume whose value at each glyph colours it, and is held against the `threshold`.
+        map: Option<SourceName> = ();
+        /// For amplitudes, anisotropy or the `map`.
+        colormap: Colormap = "viridis";
+        /// The values at its two ends.
+        range: Auto<[Auto<Level>; 2]> = "auto";
+        /// A source, on any grid. Glyphs stand only where that is finite and not zero.
+        mask: Option<SourceName> = ();
+        /// The least anisotropy that has a glyph, the least length of a vector, or the least value of the `map`.
+        threshold: Option<f64> = ();
+        /// Whether a glyph between voxels is a blend of them. By default it is if a `spacing` is given. Vectors never are.
+        interpolation: Auto<Interpolation> = "auto";
+        /// Of sticks.
+        stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0;
+        /// Whether the light shades them.
+        lit: bool = true;
+    }
+}
+
+impl Schema for GlyphField {
+    const INFO: KindInfo = KindInfo {
+        title: "Diffusion Glyphs",
+        icon: "asterisk",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop, Ability::Inset, Ability::OwnLayer],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+
+    /// Adds the glyphs to the slice as its last layer.
+    fn complete(&mut self, _: &Map) -> Result<()> {
+        let mut layer = Layer {
+            glyphs: Glyphs { glyph: self.glyphs.glyph.or(Some(Auto::Auto)), ..self.glyphs.clone() },
+            colormap: self.colormap.clone(),
+            range: self.range,
+            mask: self.mask.clone(),
+            threshold: self.threshold.map(|own| Auto::Given(Level::Value(own))),
+            interpolation: self.interpolation,
+            stroke_width: self.stroke_width,
+            ..Layer::from_map(&map! { data: self.data.0.as_str() })?
+        };
+        (layer.render3d.color, layer.render3d.lit) = (self.color, self.lit);
+        layer.streamlines.map.clone_from(&self.map);
+        layer.streamlines.color_by = self
+            .color_by
+            .given()
+            .map_or(Auto::Auto, |own| Auto::Given(GlyphColoring::NAMES[own as usize].into()));
+        self.slice.view.layers.push(layer);
+        Ok(())
+    }
+}
+
+use glam::DVec2;
+
+use super::{GlyphColoring, Glyphs, Layer, Placement, Slice};
+use crate::data::{Color, Colormap, Interpolation};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::types::{Auto, Level, SourceName};
+use crate::property::{Map, Record, map, properties};

@@ -1,0 +1,42 @@
+//! A legend: the names and colours of regions or bundles.
+
+properties! {
+    /// A swatch and a name for each region of an atlas, or bundle of streamlines, that some views show. Its box
+    /// is 40 by 30 mm for arranging.
+    struct Legend as "legend" {
+        include typography: Typography;
+        ---
+        /// The views.
+        of: Vec<ObjectId> = ();
+        /// One layer, from 0, in place of all that are labels.
+        layer: Option<usize> = ();
+        /// How many columns it has; by default as many as fit its `width`, or else as its `height` needs.
+        columns: Auto<usize> = "auto", range 1.0..=100.0;
+    }
+}
+
+impl Schema for Legend {
+    const INFO: KindInfo = KindInfo {
+        title: "Legend",
+        icon: "list",
+        role: KindRole::Annotation,
+        resize: Resize::Rows,
+        attachment: Attachment::Page,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(DVec2::new(40.0, 30.0)))
+    }
+}
+
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId};

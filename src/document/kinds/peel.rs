@@ -1,0 +1,42 @@
+//! A peel: the outer layers of a head, removed in a viewport.
+
+properties! {
+    /// Removes what lies within a depth of the scalp, from a volume and all others that are `clipped`, and shows the
+    /// values there. A depth alone stands for `#{ depth: depth }`. [Under the surface](under.md) has examples.
+    struct Peel as "peel" {
+        /// How much is removed. `"cursor"` is as much as lies over the viewport's `at`.
+        depth: OrCursor<f64> = 15, unit "mm", range 0.0..=10000.0;
+        /// Removes only what is round these points, on or under the scalp; by default the whole head is peeled.
+        region: Option<OrCursor<Dabs>> = (), unit "mm", range -1000000.0..=1000000.0;
+        /// How far round each; by default about 20 mm in an adult.
+        radius: Auto<f64> = "auto", unit "mm", range 0.000001..=10000.0;
+        /// The value at which the scalp starts; by default where the noise ends.
+        scalp: Auto<Level> = "auto";
+        /// How much the light shades what is laid bare. At 0 its colours are the colour bar's.
+        shading: f64 = 0, range 0.0..=1.0;
+        /// Draws the peeled surface in this colour on linked slices.
+        outline: Option<Color> = ();
+    }
+}
+
+/// The points that a brush has touched.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dabs(pub Vec<DVec3>);
+
+property!(Dabs, PropertyType::Special("a point [x, y, z] or a list of them"), |value| {
+    let points = match <[f64; 3]>::try_read(value)? {
+        Some(one) => Some(vec![one]),
+        None => Vec::try_read(value)?,
+    };
+    if points.as_ref().is_some_and(|all| all.len() > 2000) {
+        crate::diagnostic::bail!("it has more than 2,000 points");
+    }
+    Ok(points.map(|all| Self(all.into_iter().map(DVec3::from).collect())))
+});
+
+use glam::DVec3;
+
+use super::OrCursor;
+use crate::data::Color;
+use crate::property::types::{Auto, Level, property};
+use crate::property::{PropertyType, properties};

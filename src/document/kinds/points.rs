@@ -1,0 +1,15 @@
+//! A file of coordinates, as tables and markers read it.
+
+properties! {
+    /// Points from a file.
+    struct Points as "points" {
+        /// A table with the columns x, y and z, or lines that start with three numbers.
+        file: Option<FilePath> = ();
+        /// The space that its coordinates are in; by default the figure's.
+        file_space: Option<Space> = ();
+    }
+}
+
+use crate::document::spaces::Space;
+use crate::property::properties;
+use crate::property::types::FilePath;

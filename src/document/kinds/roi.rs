@@ -1,0 +1,66 @@
+//! A region of interest that selects streamlines.
+
+properties! {
+    /// A region that selects streamlines, in the figure's space: a source, or else a shape `at` a point. A source alone
+    /// stands for `#{ data: source }`.
+    struct Roi as "roi" {
+        /// A mask, an atlas or a mesh. If it is optional and unset, the region is left out.
+        data: Option<SourceName> = ();
+        /// Of an atlas, only these.
+        regions: Option<Vec<Word>> = ();
+        /// The shape.
+        shape: RoiShape = "sphere";
+        /// Its centre.
+        at: Option<[f64; 3]> = (), unit "mm", range -1000000.0..=1000000.0;
+        /// Of a sphere.
+        radius: f64 = 5, unit "mm", range 0.000001..=1000000.0;
+        /// The whole width, depth and height of an ellipsoid or a box; by default twice the `radius`.
+        size: Option<[f64; 3]> = (), unit "mm", range 0.000001..=1000000.0;
+        /// Turns it about x, then y, then z.
+        angles: [f64; 3] = [0, 0, 0], unit "°", range -100000.0..=100000.0;
+        /// Whether the shape is drawn in the figure. The editor shows it either way.
+        visible: bool = false;
+        /// By default green to include, red to exclude and yellow for ends.
+        color: Auto<Color> = "auto";
+    }
+}
+
+choices! {
+    enum RoiShape { Sphere = "sphere", Ellipsoid = "ellipsoid", Box = "box" }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum RoiRole {
+    Include,
+    Exclude,
+    Ends,
+}
+
+impl RoiRole {
+    /// The property that lists such regions.
+    pub fn name(self) -> &'static str {
+        ["include", "exclude", "ends"][self as usize]
+    }
+}
+
+impl Roi {
+    pub fn whole_size(&self) -> DVec3 {
+        self.size.map_or(DVec3::splat(2.0 * self.radius), DVec3::from)
+    }
+
+    /// From the unit ball or cube; `None` if it is not a shape.
+    pub fn placing(&self) -> Option<DAffine3> {
+        Some(world_from_unit(self.at?.into(), self.whole_size(), self.angles))
+    }
+
+    pub fn ink(&self, role: RoiRole) -> Color {
+        self.color.or(Color::hex([0x22c55e, 0xef4444, 0xfacc15][role as usize]))
+    }
+}
+
+use glam::{DAffine3, DVec3};
+
+use crate::analysis::selection::world_from_unit;
+use crate::data::Color;
+use crate::property::types::{Auto, SourceName, Word};
+use crate::property::{choices, properties};

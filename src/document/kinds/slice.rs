@@ -1,0 +1,53 @@
+//! A slice: a plane through layers of data.
+
+properties! {
+    /// A plane through any number of volumes, each sampled on its own grid. It is 50 mm square
+    /// unless it is given a size.
+    struct Slice as "slice" {
+        include view: ViewOptions;
+        ---
+        /// In place of `at`: that slice, counted from 0 as the file stores them, of the first
+        /// layer's own planes that are nearest in direction to `plane`.
+        index: Option<usize> = ();
+        /// Shows the first layer's own plane that holds `at`, rather than reslicing it.
+        native: bool = false;
+        /// Makes it a zoomed inset of another slice, whose plane and position it takes. It shows its `crop` if it has one, or else what
+        /// lies round its `at` if that is a point, or else round the other's cursor or point.
+        inset_of: Option<ObjectId> = ();
+        /// How many times larger an inset shows things than its parent does.
+        zoom: f64 = 4, range 0.01..=10000.0;
+        /// The colour of the frames on an inset and on its parent.
+        inset_color: Color = "#fbbf24";
+        /// Their width.
+        inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0;
+        /// Whether lines join them.
+        inset_lines: bool = true;
+    }
+}
+
+impl Schema for Slice {
+    const INFO: KindInfo = KindInfo {
+        title: "Slice",
+        icon: "brain",
+        role: KindRole::FlatView,
+        resize: Resize::Proportional,
+        attachment: Attachment::Page,
+        insertion: Insertion::Command,
+        abilities: &[Ability::Link, Ability::Crop, Ability::Inset],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_in_proportion(DVec2::splat(50.0)))
+    }
+}
+
+use glam::DVec2;
+
+use super::{Placement, ViewOptions};
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::ObjectId;

@@ -1,0 +1,59 @@
+//! A table of peaks, coordinates or bundles.
+
+properties! {
+    /// The clusters and peaks of a map, the rows of a file of coordinates, or what each bundle of streamlines measures. The row that is nearest
+    /// to its view's cursor is marked. Its box is 80 by 30 mm for arranging.
+    struct Table as "table" {
+        include typography: Typography;
+        include search: Search;
+        include points: Points;
+        ---
+        /// The view whose map is listed, unless there is a `file`, and whose cursor it follows.
+        of: Option<ObjectId> = ();
+        /// Which of its layers, from 0; by default all that are streamlines, or else the top one that has a colour scale.
+        layer: Auto<usize> = "auto";
+        /// The space that coordinates are given in; by default the figure's.
+        space: Option<Space> = ();
+        /// What to give, in order. `"others"` is the rest of a file's columns, and those after it are for streamlines.
+        columns: Auto<Vec<Column>> = "auto";
+        /// The heading of the values.
+        value_title: String = "Value";
+        /// Whether the row that is nearest to the cursor is marked.
+        mark: bool = true;
+    }
+}
+
+choices! {
+    enum Column {
+        Number = "number", Coordinate = "coordinate", Value = "value", Voxels = "voxels",
+        Volume = "volume", Region = "region", Others = "others",
+        Bundle = "bundle", Count = "count", Length = "length", Mean = "mean", WeightedMean = "weighted_mean",
+    }
+}
+
+impl Schema for Table {
+    const INFO: KindInfo = KindInfo {
+        title: "Table of Peaks or Bundles",
+        icon: "table",
+        role: KindRole::Annotation,
+        resize: Resize::Rows,
+        attachment: Attachment::Page,
+        insertion: Insertion::ForSelectedViews,
+        abilities: &[],
+        must_fit_page: true,
+    };
+
+    fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
+        Ok(placement.size_or(DVec2::new(80.0, 30.0)))
+    }
+}
+
+use glam::DVec2;
+
+use super::{Placement, Points, Search, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::document::spaces::Space;
+use crate::property::types::{Auto, ObjectId};
+use crate::property::{choices, properties};
