@@ -1,218 +1,27 @@
-//! The property table: each property's name, type, default, limits, unit and meaning, said once.
+//! The property table: each property's name, type, default, limits, unit, meaning, role and
+//! applicability, said once.
 //!
 //! [`properties!`] turns one declaration into a typed struct, for the code that draws, and a
 //! [`PropertyTable`], for everything that treats properties alike: script setters, the saved script and the
 //! reference manual. The document keeps only the [`Value`]s that were written, so `"auto"` and
 //! `"{input}"` survive; the struct is read from them each time the figure is drawn.
 
+pub(crate) mod applicability;
 pub(crate) mod inputs;
 pub(crate) mod number_format;
+mod property_type;
 pub(crate) mod types;
 pub(crate) mod value;
 
 use std::ops::RangeInclusive;
 
+pub(crate) use property_type::{PropertyType, Syntax, SyntaxForm};
 pub use value::Value;
 pub(crate) use value::{Map, map, split_path};
 
 use crate::diagnostic::{Error, Result, bail, nearest};
+use applicability::{Situation, Usage};
 use value::PathStep;
-
-/// The sorts of value. Code that handles properties in general has one case for each.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum PropertyType {
-    Flag,
-    Number,
-    /// A whole number that is not negative.
-    Count,
-    /// Text to show, in which `{name}` is filled in.
-    Text,
-    /// Text that is taken as it stands, such as a font's name.
-    Name,
-    /// A `printf` format for one number.
-    Format,
-    /// A file, relative to the script.
-    Path,
-    /// The name of a source.
-    Source,
-    /// The id of an object.
-    Object,
-    Color,
-    Choice(&'static [&'static str]),
-    /// A type with a syntax of its own, and that syntax in words.
-    Special(&'static str),
-    /// So many values of one kind.
-    Tuple(usize, &'static PropertyType),
-    /// Any number of values; one alone needs no brackets.
-    List(&'static PropertyType),
-    Record(&'static PropertyTable),
-    /// A keyword, or else a value of the other kind.
-    Or(&'static str, &'static PropertyType),
-    /// A file's path, told by the dot or slash in it, or else a value of the other kind.
-    FileOr(&'static PropertyType),
-}
-
-impl PropertyType {
-    /// This kind without its keywords.
-    pub fn core(self) -> Self {
-        if let Self::Or(_, inner) | Self::FileOr(inner) = self { inner.core() } else { self }
-    }
-
-    /// Whether it is a map that may be left out, and that a number or `true` can stand for.
-    fn is_switch(self) -> bool {
-        matches!(self, Self::Or("none", Self::Record(table)) if matches!(table.own[0].kind.core(), Self::Number))
-    }
-
-    /// The kind that a piece of text has, as or in a value of this kind.
-    pub fn of_text(self, text: &str) -> Self {
-        match self {
-            Self::FileOr(_) if crate::data::Colormap::is_path(text) => Self::Path,
-            Self::Or(keyword, _) if keyword.eq_ignore_ascii_case(text) => Self::Name,
-            Self::Or(_, inner)
-            | Self::FileOr(inner)
-            | Self::List(inner)
-            | Self::Tuple(_, inner) => inner.of_text(text),
-            other => other,
-        }
-    }
-
-    /// The kind of the items, if a value of this kind is a list.
-    pub fn item(self) -> Self {
-        match self.core() {
-            Self::Tuple(_, item) | Self::List(item) => *item,
-            other => other,
-        }
-    }
-
-    /// The kind of an entry, if a value of this kind is a map.
-    pub fn entry(self, key: &str) -> Self {
-        match self.item().core() {
-            Self::Record(table) => table.find(key).map_or(Self::Name, |property| property.kind),
-            other => other,
-        }
-    }
-
-    /// What a value of this kind looks like, for messages and the manual.
-    pub fn describe(self) -> String {
-        match self {
-            Self::Flag => "true or false".into(),
-            Self::Number => "a number".into(),
-            Self::Count => "a whole number".into(),
-            Self::Text | Self::Name => "text".into(),
-            Self::Format => "a format such as \"%.1f\"".into(),
-            Self::Path => "a file's path".into(),
-            Self::Source => "a source".into(),
-            Self::Object => "an object".into(),
-            Self::Color => "a colour".into(),
-            Self::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
-            Self::Special(syntax) => syntax.into(),
-            Self::Tuple(count, item) => format!("a list of {count}, each {}", item.describe()),
-            Self::List(item) => format!("{} or a list of them", item.describe()),
-            Self::Record(table) => format!("a map of {} properties", table.name),
-            Self::FileOr(inner) => format!("{} or a file's path", inner.describe()),
-            Self::Or(keyword, inner) => format!("\"{keyword}\" or {}", inner.describe()),
-        }
-    }
-
-    /// The error for a value that is not of this kind.
-    pub fn mismatch(self, value: &Value) -> Error {
-        let mut shown: String = value.to_string();
-        if let Some((end, _)) = shown.char_indices().nth(60) {
-            shown.replace_range(end.., "…");
-        }
-        Error::new(format!("expected {}, but found {shown}", self.describe()))
-    }
-
-    /// Calls `visit` on every piece of text in a value of this kind, with the kind that it has there.
-    pub fn for_each_text(
-        self,
-        value: &mut Value,
-        visit: &mut dyn FnMut(PropertyType, &mut String),
-    ) {
-        match value {
-            Value::Text(text) => visit(self.of_text(text), text),
-            Value::List(items) => {
-                items.iter_mut().for_each(|item| self.item().for_each_text(item, visit))
-            }
-            Value::Map(map) => {
-                map.iter_mut().for_each(|(key, entry)| self.entry(key).for_each_text(entry, visit))
-            }
-            _ => {}
-        }
-    }
-
-    /// Whether a value of this kind holds an object's id.
-    pub fn names_object(self, value: &Value, is_it: &dyn Fn(&str) -> bool) -> bool {
-        match value {
-            Value::Text(text) => matches!(self.item().core(), Self::Object) && is_it(text),
-            Value::List(items) => items.iter().any(|item| self.item().names_object(item, is_it)),
-            Value::Map(map) => {
-                map.iter().any(|(key, entry)| self.entry(key).names_object(entry, is_it))
-            }
-            _ => false,
-        }
-    }
-
-    /// The form that the document keeps: shorthands spelt out and defaults dropped.
-    pub fn tidy(self, value: Value) -> Value {
-        let is_bound = inputs::bound_name(&value).is_some();
-        match (self.core(), value) {
-            // Rows of numbers are one matrix, not a list of steps.
-            (Self::List(item @ Self::Record(table)), Value::List(rows))
-                if table.find("matrix").is_some() && is_matrix(&rows) =>
-            {
-                Value::List(vec![item.tidy(Value::List(rows))])
-            }
-            (Self::Record(table), rows @ Value::List(_)) if table.find("matrix").is_some() => {
-                Value::Map(Map::from([("matrix".to_owned(), rows)]))
-            }
-            (Self::List(Self::Record(_)), none)
-                if keyword(&none).is_some_and(|word| word == "none")
-                    && !matches!(self, Self::List(_)) =>
-            {
-                none
-            }
-            (Self::List(item), Value::List(items)) => {
-                Value::List(items.into_iter().map(|value| item.tidy(value)).collect())
-            }
-            (Self::List(item @ Self::Record(_)), one) if !is_bound => {
-                Value::List(vec![item.tidy(one)])
-            }
-            (Self::Record(table), Value::Map(map)) => Value::Map(table.tidy(map)),
-            (Self::Record(_), Value::Flag(is_on)) if self.is_switch() => {
-                if is_on {
-                    Value::Map(Map::new())
-                } else {
-                    Value::None
-                }
-            }
-            (Self::Record(table), number @ Value::Number(_)) if self.is_switch() => {
-                Value::Map(table.tidy(Map::from([(table.own[0].name.to_owned(), number)])))
-            }
-            (Self::Record(table), Value::Text(name)) if name != "none" => {
-                Value::Map(Map::from([(table.own[0].name.to_owned(), Value::Text(name))]))
-            }
-            (_, value) => value,
-        }
-    }
-
-    /// A value with the defaults of the maps in it spelt out.
-    pub fn complete(self, value: Value) -> Value {
-        match (self.core(), value) {
-            (Self::List(item), Value::List(items)) => {
-                Value::List(items.into_iter().map(|value| item.complete(value)).collect())
-            }
-            (Self::Record(table), Value::Map(map)) => {
-                Value::Map(table.all().map(|p| (p.name.to_owned(), p.get(&map))).collect())
-            }
-            (_, value) => value,
-        }
-    }
-}
-
-fn is_matrix(rows: &[Value]) -> bool {
-    matches!(rows.first(), Some(Value::List(row)) if row.first().is_some_and(|first| !matches!(first, Value::List(_))))
-}
 
 /// A type that a property can have.
 pub(crate) trait Property: Sized {
@@ -226,25 +35,89 @@ pub(crate) trait Property: Sized {
     }
 }
 
+/// The part that a property plays, for the code that moves, scales and copies objects of any kind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PropertyRole {
+    /// How the object looks, which is what a copied style holds. This is the default.
+    Style,
+    /// A size of type in points, which is style that a journal sets limits to.
+    FontSize,
+    /// What the object shows or says, and its state.
+    Content,
+    /// The id of an object that this one can do without. It is unset when that object is removed.
+    WeakReference,
+    /// A view's list of layers, each of which has content and style of its own.
+    Layers,
+    /// The object's id.
+    Id,
+    /// Where the object stands or looks, in a way that no other role describes.
+    Geometry,
+    /// The `x` or the `y` of the object's box.
+    BoxOrigin,
+    /// The `width` or the `height` of the object's box.
+    BoxSize,
+    /// The `from` or the `to` of a line, which is read from its box and written to it.
+    LineEnd,
+    /// The `at` or the `index` of a view. It has only one of them, and a link's cursor may replace that.
+    ViewPosition,
+}
+
+impl PropertyRole {
+    /// Whether the property is one of the four numbers of an object's box.
+    pub fn is_box(self) -> bool {
+        matches!(self, Self::BoxOrigin | Self::BoxSize)
+    }
+
+    /// Whether copying a style copies the property.
+    #[cfg(feature = "editor")]
+    pub fn is_style(self) -> bool {
+        matches!(self, Self::Style | Self::FontSize)
+    }
+}
+
+/// How readily the inspector shows a property that is at its default.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Prominence {
+    /// The row always shows, and comes first in its section.
+    First,
+    /// The row always shows.
+    Everyday,
+    /// The row shows once "More" is pressed. This is the default.
+    Folded,
+}
+
 /// Everything that is known about one property.
 #[derive(Debug)]
 pub(crate) struct Descriptor {
     pub name: &'static str,
+    /// The help text, in Markdown.
     pub doc: &'static str,
     pub kind: PropertyType,
     pub default: fn() -> Value,
-    /// Empty if there is none.
+    /// The unit of the value's numbers; empty if they have none.
     pub unit: &'static str,
     /// Bounds on every number in the value.
     pub limits: Option<RangeInclusive<f64>>,
+    pub role: PropertyRole,
+    #[cfg_attr(not(feature = "editor"), allow(dead_code, reason = "only the inspector reads it"))]
+    pub prominence: Prominence,
+    /// The circumstances in which the property has an effect; empty if it always has one.
+    pub usages: &'static [Usage],
 }
 
 impl Descriptor {
+    /// Whether the property can have an effect in a situation, given the right neighbours.
+    #[cfg_attr(not(feature = "editor"), allow(dead_code, reason = "only the inspector asks"))]
+    pub fn can_apply(&self, situation: &Situation) -> bool {
+        self.usages.is_empty() || self.usages.iter().any(|usage| usage.allows(situation))
+    }
+
     /// The value in `map`, or the default, with nested defaults spelt out.
     pub fn get(&self, map: &Map) -> Value {
         self.kind.complete(map.get(self.name).cloned().unwrap_or_else(self.default))
     }
 
+    /// The typed value in `map`, or the default. It must lie within the limits.
     pub fn read<T: Property>(&self, map: &Map) -> Result<T> {
         let typed = match map.get(self.name) {
             Some(value) => {
@@ -262,33 +135,39 @@ impl Descriptor {
         value: &'v mut Value,
         steps: &[PathStep<'_>],
     ) -> Result<&'v mut Value> {
-        let start = (value, self.kind, self.name);
-        let end = steps.iter().try_fold(start, |(value, kind, name), step| {
-            let is_word = value.as_text().is_some_and(|text| !text.contains('{'));
-            match (step, kind.core(), name) {
+        let mut part = value;
+        let mut kind = self.kind;
+        // Only a whole property has a form. A point's coordinates are not themselves points.
+        let mut form = kind.form();
+        for step in steps {
+            let is_word = part.as_text().is_some_and(|text| !text.contains('{'));
+            match (step, kind.core(), form) {
                 (PathStep::Index(_), PropertyType::Tuple(count, _), _)
-                    if is_word && *value != "none".into() =>
+                    if is_word && *part != "none".into() =>
                 {
-                    *value = Value::List(vec![value.clone(); count]);
+                    *part = Value::List(vec![part.clone(); count]);
                 }
-                (PathStep::Index(_), _, "at") if is_word => {
-                    *value = Value::List(vec![value.clone(); 3])
+                (PathStep::Index(_), _, Some(SyntaxForm::Point)) if is_word => {
+                    *part = Value::List(vec![part.clone(); 3]);
                 }
-                (PathStep::Key(_), ..) if kind.is_switch() && !matches!(value, Value::Map(_)) => {
-                    *value = kind.complete(Value::Map(Map::new()));
+                (PathStep::Key(_), ..) if kind.is_switch() && !matches!(part, Value::Map(_)) => {
+                    *part = kind.complete(Value::Map(Map::new()));
                 }
-                (PathStep::Key(_), _, "plane") if value.as_text().is_some() => {
-                    *value = Value::Map(Map::from([("normal".into(), value.clone())]));
+                (PathStep::Key(_), _, Some(SyntaxForm::Plane)) if part.as_text().is_some() => {
+                    *part = Value::Map(Map::from([("normal".into(), part.clone())]));
                 }
                 _ => {}
             }
-            let part = value.part_mut(step)?;
-            Ok(match step {
-                PathStep::Key(key) => (part, kind.entry(key), *key),
-                PathStep::Index(_) => (part, kind.item(), ""),
-            })
-        });
-        end.map(|(part, ..)| part)
+            part = part.part_mut(step)?;
+            (kind, form) = match step {
+                PathStep::Key(key) if kind.record().is_some() => {
+                    (kind.entry(key), kind.entry(key).form())
+                }
+                PathStep::Key(key) => (kind.entry(key), None),
+                PathStep::Index(_) => (kind.item(), None),
+            };
+        }
+        Ok(part)
     }
 
     fn check_limits(&self, value: &Value) -> Result<()> {
@@ -303,7 +182,7 @@ impl Descriptor {
     }
 }
 
-/// Our names, with what other programs call the same things.
+/// The names of our properties, each with what other programs call the same things.
 const SYNONYMS: &[(&str, &[&str])] = &[
     ("colormap", &["cmap", "lut"]),
     ("range", &["vmin", "vmax", "clim", "window"]),
@@ -323,43 +202,65 @@ pub(crate) struct PropertyTable {
     pub doc: &'static str,
     /// Tables whose properties are written in the same map as these.
     pub included: &'static [&'static PropertyTable],
-    pub own: &'static [Descriptor],
+    /// The properties that the struct declares itself.
+    pub declared: &'static [Descriptor],
+}
+
+/// Tables are told apart by their names, which are unique.
+impl PartialEq for PropertyTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
 }
 
 impl PropertyTable {
     /// Included properties first, then its own, in the order declared.
     pub fn all(&self) -> Box<dyn Iterator<Item = &'static Descriptor>> {
-        Box::new(self.included.iter().flat_map(|table| table.all()).chain(self.own))
+        Box::new(self.included.iter().flat_map(|table| table.all()).chain(self.declared))
     }
 
     pub fn find(&self, name: &str) -> Option<&'static Descriptor> {
-        let own = self.own.iter().find(|property| property.name == name);
-        own.or_else(|| self.included.iter().find_map(|table| table.find(name)))
+        let declared = self.declared.iter().find(|property| property.name == name);
+        declared.or_else(|| self.included.iter().find_map(|table| table.find(name)))
     }
 
+    /// The role of a property; `None` if the table has no property of that name.
+    pub fn role_of(&self, name: &str) -> Option<PropertyRole> {
+        self.find(name).map(|property| property.role)
+    }
+
+    /// The names of the properties that have a role, in the order declared.
+    pub fn names_with_role(&self, role: PropertyRole) -> impl Iterator<Item = &'static str> {
+        self.all().filter(move |property| property.role == role).map(|property| property.name)
+    }
+
+    /// The property of a name, or else an error that suggests what may have been meant.
     pub fn require(&self, name: &str) -> Result<&'static Descriptor> {
-        self.find(name).ok_or_else(|| {
-            let known = self.all().map(|property| property.name);
-            let error =
-                Error::unknown(&format!("{} property", self.name), name, known).at_key(name);
-            let holds_it = |own: &&Descriptor| {
-                matches!(own.kind.item().core(), PropertyType::Record(table) if table.find(name).is_some())
-            };
-            let is_near = nearest(name, self.all().map(|own| own.name)).is_some();
-            let error = match self.all().find(holds_it).filter(|_| !is_near) {
-                Some(own) => error.with_hint(format!("`{name}` goes inside `{}`", own.name)),
-                None => error,
-            };
-            let meant = SYNONYMS
-                .iter()
-                .find(|(ours, theirs)| theirs.contains(&name) && self.find(ours).is_some());
-            meant
-                .into_iter()
-                .fold(error, |error, (ours, _)| error.with_hint(format!("did you mean `{ours}`?")))
-        })
+        self.find(name).ok_or_else(|| self.unknown_property(name))
     }
 
-    /// The kind of value at the end of a path such as `layers[1].threshold`.
+    fn unknown_property(&self, name: &str) -> Error {
+        let names = || self.all().map(|property| property.name);
+        let mut error =
+            Error::unknown(&format!("{} property", self.name), name, names()).at_key(name);
+        let holds_it = |property: &&Descriptor| {
+            property.kind.record().is_some_and(|table| table.find(name).is_some())
+        };
+        if nearest(name, names()).is_none()
+            && let Some(holder) = self.all().find(holds_it)
+        {
+            error = error.with_hint(format!("`{name}` goes inside `{}`", holder.name));
+        }
+        let synonym = SYNONYMS
+            .iter()
+            .find(|(ours, theirs)| theirs.contains(&name) && self.find(ours).is_some());
+        if let Some((ours, _)) = synonym {
+            error = error.with_hint(format!("did you mean `{ours}`?"));
+        }
+        error
+    }
+
+    /// The type of the value at the end of a path such as `layers[1].threshold`.
     pub fn kind_at(&self, path: &str) -> Result<PropertyType> {
         let (name, steps) = split_path(path)?;
         steps.iter().try_fold(self.require(name)?.kind, |kind, step| match (step, kind.core()) {
@@ -386,6 +287,7 @@ pub(crate) trait Record: Sized {
     /// Reads its own keys from a map that may hold others.
     fn from_shared_map(map: &Map) -> Result<Self>;
 
+    /// Reads a map that may hold no other keys.
     fn from_map(map: &Map) -> Result<Self> {
         map.keys().try_for_each(|key| Self::TABLE.require(key).map(drop))?;
         Self::from_shared_map(map)
@@ -402,12 +304,17 @@ pub(crate) trait Record: Sized {
 ///         ---
 ///         /// From edge to edge.
 ///         width: f64 = 183, unit "mm", range 1.0..=5000.0;
+///         /// The size of the heading.
+///         size: f64 = 7, role FontSize, prominence Everyday, applies [when(On("heading"))];
 ///     }
 /// }
 /// ```
 ///
 /// A default is written as in a script. A property whose type cannot be read from its default,
 /// such as a source whose default is `()`, is required.
+///
+/// What follows the default is optional, but has this order: `unit`, `range`, `role` (a
+/// [`PropertyRole`]), `prominence` (a [`Prominence`]) and `applies` (a list of [`Usage`]s).
 macro_rules! properties {
     ($(
         $(#[doc = $struct_doc:literal])*
@@ -416,7 +323,9 @@ macro_rules! properties {
             $(
                 $(#[doc = $doc:literal])+
                 $name:ident: $type:ty = $default:expr
-                $(, unit $unit:literal)? $(, range $low:literal..=$high:literal)?;
+                $(, unit $unit:literal)? $(, range $low:literal..=$high:literal)?
+                $(, role $role:ident)? $(, prominence $prominence:ident)?
+                $(, applies [$($usage:expr),+ $(,)?])?;
             )*
         }
     )*) => {$(
@@ -432,19 +341,22 @@ macro_rules! properties {
                 name: $label,
                 doc: concat!($($struct_doc),*),
                 included: &[$($(<$included_type as $crate::property::Record>::TABLE),+)?],
-                own: &[$($crate::property::Descriptor {
+                declared: &[$($crate::property::Descriptor {
                     name: stringify!($name),
                     doc: concat!($($doc),+),
                     kind: <$type as $crate::property::Property>::KIND,
                     default: || $crate::property::Value::from($default),
                     unit: concat!($($unit)?),
                     limits: $crate::property::properties!(@limits $($low $high)?),
+                    role: $crate::property::properties!(@role $($role)?),
+                    prominence: $crate::property::properties!(@prominence $($prominence)?),
+                    usages: &[$($($usage),+)?],
                 }),*],
             };
 
             #[allow(unused_variables, reason = "a group has no properties of its own")]
             fn from_shared_map(map: &$crate::property::Map) -> $crate::Result<Self> {
-                let [$($name),*] = Self::TABLE.own else { unreachable!("one descriptor a field") };
+                let [$($name),*] = Self::TABLE.declared else { unreachable!("one descriptor a field") };
                 Ok(Self {
                     $($($included: $crate::property::Record::from_shared_map(map)?,)+)?
                     $($name: $name.read(map)?,)*
@@ -462,6 +374,10 @@ macro_rules! properties {
             }
         }
     )*};
+    (@role) => { $crate::property::PropertyRole::Style };
+    (@role $role:ident) => { $crate::property::PropertyRole::$role };
+    (@prominence) => { $crate::property::Prominence::Folded };
+    (@prominence $prominence:ident) => { $crate::property::Prominence::$prominence };
     (@limits) => { None };
     (@limits $low:literal $high:literal) => { Some($low..=$high) };
 }
@@ -494,9 +410,10 @@ pub(crate) fn keyword(value: &Value) -> Option<String> {
     value.as_text().map(|text| text.trim().to_lowercase().replace("centre", "center"))
 }
 
+/// The choice that a word names; `Ok(None)` if the value is not text.
 pub(crate) fn choose<T: Copy>(value: &Value, choices: &[(&str, T)]) -> Result<Option<T>> {
     let Some(word) = keyword(value) else { return Ok(None) };
-    let found = choices.iter().find(|(known, _)| *known == word);
-    let unknown = || Error::unknown("choice", &word, choices.iter().map(|(known, _)| *known));
+    let found = choices.iter().find(|(name, _)| *name == word);
+    let unknown = || Error::unknown("choice", &word, choices.iter().map(|(name, _)| *name));
     found.map(|&(_, choice)| Some(choice)).ok_or_else(unknown)
 }

@@ -40,11 +40,12 @@ pub(super) fn markdown() -> String {
         let mut parts = Vec::new();
         gather_included(kind.table, &mut parts);
         parts.retain(|part| part.name != kind.name());
-        page += &section(kind.own, &parts);
+        page += &section(kind.specific, &parts);
         let nested = records(kind.table.all());
         let nested =
             nested.flat_map(|table| [table].into_iter().chain(table.included.iter().copied()));
-        let nested = nested.flat_map(|table| [table].into_iter().chain(records(table.own.iter())));
+        let nested =
+            nested.flat_map(|table| [table].into_iter().chain(records(table.declared.iter())));
         for part in parts.into_iter().chain(nested) {
             if shared.iter().all(|known| known.name != part.name)
                 && KINDS.iter().all(|kind| kind.name() != part.name)
@@ -96,9 +97,9 @@ fn section(table: &PropertyTable, parts: &[&PropertyTable]) -> String {
             parts.iter().map(|part| format!("[{0}](#{0})", part.name)).collect();
         text += &format!("\nIt has the properties of {}.\n", links.join(", "));
     }
-    if !table.own.is_empty() {
+    if !table.declared.is_empty() {
         text += "\n| Property | Value | Default | Meaning |\n|---|---|---|---|\n";
-        text.extend(table.own.iter().map(row));
+        text.extend(table.declared.iter().map(row));
     }
     text
 }

@@ -7,7 +7,7 @@ use super::{Figure, Object};
 use crate::diagnostic::{Error, Origin, Result, bail};
 use crate::property::inputs::bound_name;
 use crate::property::value::split_path;
-use crate::property::{Map, Property, Value};
+use crate::property::{Map, Property, PropertyRole, PropertyType, Value};
 
 const MAX_OBJECTS: usize = 20_000;
 
@@ -24,16 +24,20 @@ impl Figure {
             .map(std::mem::take)
     }
 
+    /// The value of a whole property, whether it is stored or derived.
     fn whole_property(&self, id: &str, name: &str) -> Result<Value> {
         let object = self.object(id)?;
         let property = object.kind.table.require(name)?;
-        Ok(match name {
-            "id" => id.into(),
-            "x" | "y" | "width" | "height" if !object.is_link() => {
-                self.box_property(id, name)?.into()
+        Ok(match property.role {
+            PropertyRole::Id => id.into(),
+            PropertyRole::BoxOrigin | PropertyRole::BoxSize => self.box_property(id, name)?.into(),
+            PropertyRole::LineEnd => {
+                self.line_ends(id)?[usize::from(name == "to")].to_array().into()
             }
-            "from" | "to" => self.line_ends(id)?[usize::from(name == "to")].to_array().into(),
-            "at" => property.get(&self.followed_link(id)?.unwrap_or(object).properties),
+            // A cursor is a point, so a follower's `index` stays its own.
+            PropertyRole::ViewPosition if name == "at" => {
+                property.get(&self.followed_link(id)?.unwrap_or(object).properties)
+            }
             _ => property.get(&object.properties),
         })
     }
@@ -49,17 +53,15 @@ impl Figure {
         }
         let object = self.object(id)?;
         let property = object.kind.table.require(name)?;
-        let is_derived = matches!(name, "id" | "from" | "to")
-            || (object.is_group() && matches!(name, "x" | "y" | "width" | "height"));
-        if is_derived {
+        if object.is_derived(property) {
             let bound = Map::from([(name.to_owned(), self.inputs.bind(property.kind, &value)?)]);
-            return match name {
-                "id" => self.rename(id, property.read(&bound)?),
-                "from" | "to" => self.set_line_end(id, name, property.read(&bound)?),
+            return match property.role {
+                PropertyRole::Id => self.rename(id, property.read(&bound)?),
+                PropertyRole::LineEnd => self.set_line_end(id, name, property.read(&bound)?),
                 _ => self.set_group_box(id, name, property.read(&bound)?),
             };
         }
-        if matches!(name, "at" | "index")
+        if property.role == PropertyRole::ViewPosition
             && value != Value::None
             && let Some(link) = self.followed_link(id)?.map(|link| link.id.clone())
         {
@@ -70,19 +72,32 @@ impl Figure {
 
     /// Sets several properties, in an order in which none undoes another.
     pub(crate) fn set_all(&mut self, id: &str, mut changes: Map) -> Result<()> {
-        let last = ["at", "index", "width", "height", "x", "y", "from", "to", "id"]
-            .map(|name| changes.remove_entry(name));
-        let mut ordered = changes.into_iter().chain(last.into_iter().flatten());
+        const SET_LAST: [PropertyRole; 5] = [
+            PropertyRole::ViewPosition,
+            PropertyRole::BoxSize,
+            PropertyRole::BoxOrigin,
+            PropertyRole::LineEnd,
+            PropertyRole::Id,
+        ];
+        if changes.is_empty() {
+            return Ok(());
+        }
+        let table = self.object(id)?.kind.table;
+        let last_names = SET_LAST.into_iter().flat_map(|role| table.names_with_role(role));
+        let last: Vec<_> = last_names.filter_map(|name| changes.remove_entry(name)).collect();
+        let mut ordered = changes.into_iter().chain(last);
         ordered.try_for_each(|(name, value)| self.set(id, &name, value))
     }
 
-    /// All that setting an object's properties can change, which is cheaper to keep than the figure.
+    /// A snapshot of all the objects that setting this one's properties can change. It is cheaper
+    /// to keep than the whole figure.
     pub(crate) fn snapshot(&self, id: &str) -> Result<Vec<Arc<Object>>> {
         let family = self.family(self.object(id)?);
-        let own = family.iter().filter_map(|id| self.lookup(id));
-        Ok(own.chain(self.links.values()).cloned().collect())
+        let members = family.iter().filter_map(|id| self.lookup(id));
+        Ok(members.chain(self.links.values()).cloned().collect())
     }
 
+    /// Puts back the objects of a [`Self::snapshot`].
     pub(crate) fn restore(&mut self, snapshot: Vec<Arc<Object>>) {
         snapshot.into_iter().for_each(|object| self.put(Arc::unwrap_or_clone(object)));
     }
@@ -94,9 +109,12 @@ impl Figure {
         changes: impl IntoIterator<Item = (&'a str, Value)>,
     ) -> Result<()> {
         let mut object = Object::clone(self.object(id)?);
+        let table = object.kind.table;
+        let is_position = |name: &str| table.role_of(name) == Some(PropertyRole::ViewPosition);
         for (name, value) in changes {
-            if value != Value::None && matches!(name, "at" | "index") {
-                object.properties.retain(|key, _| key != "at" && key != "index");
+            // A view has one position, so `at` and `index` replace each other.
+            if value != Value::None && is_position(name) {
+                object.properties.retain(|key, _| !is_position(key));
             }
             object.properties.insert(name.to_owned(), value);
         }
@@ -108,8 +126,8 @@ impl Figure {
 
     /// Replaces the object with the same id, or else adds this one on top.
     pub(super) fn put(&mut self, object: Object) {
-        let shelf = if object.is_link() { &mut self.links } else { &mut self.objects };
-        shelf.insert(object.id.clone(), Arc::new(object));
+        let collection = if object.is_link() { &mut self.links } else { &mut self.objects };
+        collection.insert(object.id.clone(), Arc::new(object));
     }
 
     /// Adds an object on top of the others.
@@ -118,16 +136,21 @@ impl Figure {
         if self.objects.len() + self.links.len() >= MAX_OBJECTS {
             bail!("the figure has more than {MAX_OBJECTS} objects");
         }
-        let ends = ["from", "to"]
-            .map(|name| object.kind.table.find(name).and(properties.remove_entry(name)));
+        // A line's ends are stored as its box, so they are set once it has one.
+        let mut ends = Map::new();
+        if object.has_ends() {
+            let names = object.kind.table.names_with_role(PropertyRole::LineEnd);
+            ends.extend(names.filter_map(|name| properties.remove_entry(name)));
+        }
         object.properties = object.kind.table.tidy(properties);
         object.parse(&self.inputs)?;
         let id = object.id.clone();
         self.put(object);
-        let outcome = self.set_all(&id, ends.into_iter().flatten().collect());
+        let outcome = self.set_all(&id, ends);
         outcome.inspect_err(|_| drop(self.objects.pop()))
     }
 
+    /// Checks that a new object can have this id.
     pub(crate) fn check_new_id(&self, id: &str) -> Result<()> {
         if id.trim().is_empty() || id == "none" || bound_name(&id.into()).is_some() {
             return Err(Error::new(format!("`{id}` cannot be an id")).at_key("id"));
@@ -140,17 +163,18 @@ impl Figure {
         Ok(())
     }
 
+    /// Gives an object another id, and updates every reference to it.
     pub(crate) fn rename(&mut self, id: &str, new_id: String) -> Result<()> {
         if new_id == id {
             return Ok(());
         }
         self.check_new_id(&new_id)?;
-        for shelf in [&mut self.objects, &mut self.links] {
-            if let Some((index, _, mut object)) = shelf.shift_remove_full(id) {
+        for collection in [&mut self.objects, &mut self.links] {
+            if let Some((index, _, mut object)) = collection.shift_remove_full(id) {
                 Arc::make_mut(&mut object).id.clone_from(&new_id);
-                shelf.shift_insert(index, new_id.clone(), object);
+                collection.shift_insert(index, new_id.clone(), object);
             }
-            for other in shelf.values_mut().filter(|other| other.refers_to(id)) {
+            for other in collection.values_mut().filter(|other| other.refers_to(id)) {
                 Arc::make_mut(other).for_each_reference(|reference| {
                     if reference == id {
                         reference.clone_from(&new_id);
@@ -173,26 +197,20 @@ impl Figure {
     }
 
     /// Takes away some ids, which need not exist, and whatever cannot stay without them.
-    pub(crate) fn remove_cascading(&mut self, mut doomed: Vec<String>) {
-        while !doomed.is_empty() {
-            let gone: HashSet<String> = doomed.drain(..).collect();
+    pub(crate) fn remove_cascading(&mut self, mut to_remove: Vec<String>) {
+        while !to_remove.is_empty() {
+            let gone: HashSet<String> = to_remove.drain(..).collect();
             let is_gone = |id: &str| gone.contains(id);
             self.objects.retain(|id, _| !is_gone(id));
             self.links.retain(|id, _| !is_gone(id));
-            let all = self.objects.values_mut().chain(self.links.values_mut());
-            for other in all.filter(|other| other.refers_to_any(&is_gone)).map(Arc::make_mut) {
+            let remaining = self.objects.values_mut().chain(self.links.values_mut());
+            for other in remaining.filter(|other| other.refers_to_any(&is_gone)).map(Arc::make_mut)
+            {
                 let had_members = !other.members.is_empty();
                 other.members.retain(|member| !is_gone(member));
-                let is_another = |view: &Value| !view.as_text().is_some_and(is_gone);
-                if let Some(Value::List(views)) = other.properties.get_mut("of")
-                    && views.iter().any(is_another)
-                {
-                    views.retain(is_another);
-                }
-                // A viewport goes back to its own camera.
-                other.properties.retain(|name, value| name != "camera_of" || is_another(value));
+                drop_references(other, &is_gone);
                 if other.refers_to_any(&is_gone) || (had_members && other.members.is_empty()) {
-                    doomed.push(other.id.clone());
+                    to_remove.push(other.id.clone());
                 }
             }
         }
@@ -239,4 +257,21 @@ impl Figure {
         let id = self.inputs.bind(String::KIND, &id).and_then(|id| Option::read(&id));
         id.map_err(|error| error.within("`id`").at_key("id"))
     }
+}
+
+/// Takes from an object's properties the ids that have gone and that it can do without: weak
+/// references, and those in a list that also names an object which remains.
+fn drop_references(object: &mut Object, is_gone: &dyn Fn(&str) -> bool) {
+    let table = object.kind.table;
+    let remains = |id: &Value| !id.as_text().is_some_and(is_gone);
+    object.properties.retain(|name, value| {
+        let Some(property) = table.find(name) else { return true };
+        if let Value::List(ids) = value
+            && property.kind.item().core() == PropertyType::Object
+            && ids.iter().any(remains)
+        {
+            ids.retain(remains);
+        }
+        property.role != PropertyRole::WeakReference || remains(value)
+    });
 }

@@ -6,11 +6,11 @@ use super::kinds::{Colorbar, Content};
 use super::{Figure, length};
 use crate::diagnostic::{Error, Result, bail};
 use crate::journal::Journal;
-use crate::property::{Value, map};
+use crate::property::{PropertyRole, Value, map};
 use crate::space::MM_PER_POINT;
 use crate::typeset;
 
-/// What a colour bar's ticks and numbers take beside it.
+/// The room that a colour bar's ticks and numbers take beside it, in multiples of the font size.
 const BAR_NUMBERS_EM: f64 = 3.0;
 
 impl Figure {
@@ -18,13 +18,16 @@ impl Figure {
     /// millimetres, or with [`Value::None`] the widest. Objects and the page's height scale with
     /// the width, and type of a size that the journal does not take gets the nearest that it does.
     pub(crate) fn fit_journal(&mut self, journal: &Journal, width: &Value) -> Result<()> {
-        let (page, width_mm) = (self.typed_page()?, width_of(journal, width)?);
+        let page = self.typed_page()?;
+        let width_mm = width_of(journal, width)?;
         let font_size = journal.font_size.unwrap_or(journal.nearest_type(page.font_size));
         let factor = self.factor_for(width_mm / page.width, width_mm, font_size)?;
         let mut changed = self.clone();
         for (id, object) in &self.objects {
-            changed.map_tracks(id, &["size", "label_size"], |_, pt| journal.nearest_type(pt));
-            for name in ["size", "label_size"] {
+            changed.map_tracks_by_role(id, &[PropertyRole::FontSize], |_, pt| {
+                journal.nearest_type(pt)
+            });
+            for name in object.kind.table.names_with_role(PropertyRole::FontSize) {
                 let Some((property, size)) =
                     object.kind.table.find(name).zip(object.properties.get(name))
                 else {
@@ -38,10 +41,9 @@ impl Figure {
         }
         let letter_size = journal.letter_size.unwrap_or(journal.nearest_type(page.letter_size));
         let mut changes = map! { width: width_mm, font_size: font_size, letter_size: letter_size };
-        changes.extend(
-            (factor != 1.0)
-                .then(|| ("height".into(), length((page.height * factor * 10.0).ceil() / 10.0))),
-        );
+        if factor != 1.0 {
+            changes.insert("height".into(), length((page.height * factor * 10.0).ceil() / 10.0));
+        }
         let font = journal.fonts.iter().find(|font| typeset::is_installed(font));
         changes.extend(font.map(|font| ("font".into(), font.as_str().into())));
         changed.set_page(changes)?;
@@ -59,16 +61,16 @@ impl Figure {
         for id in self.objects.keys() {
             let typed = self.objects[id].parse(&self.inputs)?;
             let Content::Colorbar(bar) = &typed.content else { continue };
-            let (own, mut room) =
-                (self.bounds(id)?, width_mm - BAR_NUMBERS_EM * font_size * MM_PER_POINT);
-            let mut right = own.max.x;
+            let bounds = self.bounds(id)?;
+            let mut room = width_mm - BAR_NUMBERS_EM * font_size * MM_PER_POINT;
+            let mut right = bounds.max.x;
             if typed.follows_view() {
                 let views = bar.of.iter().map(|view| Ok(self.bounds(&view.0)?.max.x));
                 right = views.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max)
-                    + own.size().x;
+                    + bounds.size().x;
                 room -= Colorbar::GAP_MM;
             }
-            if own.size().y > own.size().x && room > 0.0 && right > 0.0 {
+            if bounds.size().y > bounds.size().x && room > 0.0 && right > 0.0 {
                 factor = factor.min(room / right);
             }
         }
@@ -82,10 +84,10 @@ impl Figure {
         }
         let page = self.typed_page()?.size_mm();
         for id in self.objects.keys().cloned().collect::<Vec<_>>() {
-            let (typed, own) = self.placed(&id)?;
+            let (typed, object_box) = self.placed(&id)?;
             match typed.content {
                 Content::Colorbar(_) if typed.follows_view() && self.parent(&id).is_none() => {
-                    let size = own.size * factor;
+                    let size = object_box.size * factor;
                     self.store(&id, [("width", length(size.x)), ("height", length(size.y))])?;
                 }
                 Content::Text(_) if !typed.follows_view() => {
@@ -99,8 +101,10 @@ impl Figure {
     }
 }
 
+/// The width in millimetres that a number or a name stands for, if the journal takes it.
 fn width_of(journal: &Journal, width: &Value) -> Result<f64> {
-    let (widths, name) = (journal.widths(), &journal.name);
+    let widths = journal.widths();
+    let name = &journal.name;
     match width {
         Value::Number(mm) if journal.takes_width(*mm) => Ok(*mm),
         Value::Number(mm) => {
@@ -110,9 +114,13 @@ fn width_of(journal: &Journal, width: &Value) -> Result<f64> {
             let word = width.to_plain_text().trim().to_lowercase();
             let found = widths
                 .iter()
-                .rfind(|(own, _)| matches!(&*word, "" | "auto") || own.to_lowercase() == word);
+                .rfind(|(label, _)| matches!(&*word, "" | "auto") || label.to_lowercase() == word);
             found.map(|(_, mm)| *mm).ok_or_else(|| {
-                Error::unknown(&format!("{name} width"), &word, widths.iter().map(|(own, _)| *own))
+                Error::unknown(
+                    &format!("{name} width"),
+                    &word,
+                    widths.iter().map(|(label, _)| *label),
+                )
             })
         }
     }

@@ -12,18 +12,19 @@ use super::schema::{KindRole, Resize};
 use super::{Figure, Object, TypedProperties};
 use crate::diagnostic::Result;
 use crate::formats::Bitmap;
-use crate::property::Value;
 use crate::property::types::Auto;
+use crate::property::{PropertyRole, Value};
 use crate::space::Rect;
 use crate::typeset::{self, TextBlock};
 
-/// The properties that say where on the page an object is.
-const PLACES: [&str; 4] = ["x", "y", "from", "to"];
+/// The roles of the properties that say where on the page an object is.
+const PAGE_POSITIONS: &[PropertyRole] = &[PropertyRole::BoxOrigin, PropertyRole::LineEnd];
 
+/// An object's box in page millimetres, before it is rotated or flipped.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ObjectBox {
     pub origin: DVec2,
-    /// Negative only for a line that runs left or up.
+    /// The size, which is negative only for a line that runs left or up.
     pub size: DVec2,
 }
 
@@ -55,21 +56,24 @@ impl Figure {
         self.library.picture(&self.path(&picture.path.0))
     }
 
+    /// A text object's lines, laid out and wrapped to a width in millimetres if one is given.
     pub(crate) fn text_block(&self, text: &Text, width: Auto<f64>) -> Result<TextBlock> {
         let style = text.typography.style(&self.typed_page()?, width.given());
         Ok(typeset::layout(&self.fill_text(&text.text, text.markup)?, &style))
     }
 
+    /// An object's box at its nominal size. A group's is the box round its members.
     pub(crate) fn object_box(&self, object: &Object, typed: &TypedProperties) -> Result<ObjectBox> {
         if object.is_group() {
-            let all =
+            let bounds =
                 self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
-            return Ok(ObjectBox { origin: all.min, size: all.size() });
+            return Ok(ObjectBox { origin: bounds.min, size: bounds.size() });
         }
         let size = typed.content.nominal_size(&typed.placement, self)?;
         Ok(ObjectBox { origin: typed.placement.origin(), size })
     }
 
+    /// An object's typed properties and its box.
     pub(crate) fn placed(&self, id: &str) -> Result<(TypedProperties, ObjectBox)> {
         let object = self.object(id)?;
         let typed = object.parse(&self.inputs)?;
@@ -83,7 +87,7 @@ impl Figure {
         Ok(object_box.rect().mapped(object_box.turn(&typed.placement)))
     }
 
-    /// The bounds of those objects that have a place of their own.
+    /// The bounds of the objects that have a place of their own; `None` if none has.
     fn bounds_of(&self, ids: &[String]) -> Result<Option<Rect>> {
         let bounds: Vec<Rect> =
             self.self_placed(ids)?.iter().map(|id| self.bounds(id)).collect::<Result<_>>()?;
@@ -101,15 +105,33 @@ impl Figure {
         Ok(placed)
     }
 
+    /// The `x`, `y`, `width` or `height` of an object's box, in millimetres.
     pub(super) fn box_property(&self, id: &str, name: &str) -> Result<f64> {
         let ObjectBox { origin, size } = self.placed(id)?.1;
         let pair = if matches!(name, "x" | "y") { origin } else { size };
         Ok(if matches!(name, "x" | "width") { pair.x } else { pair.y })
     }
 
+    /// Maps the numbers in the tracks of the properties that have some roles. `map` is also given
+    /// the page's axis that each number is along.
+    pub(super) fn map_tracks_by_role(
+        &mut self,
+        id: &str,
+        roles: &[PropertyRole],
+        map: impl Fn(usize, f64) -> f64,
+    ) {
+        let Some(object) = self.objects.get(id).filter(|object| !object.tracks.is_empty()) else {
+            return;
+        };
+        let table = object.kind.table;
+        let names: Vec<&str> = roles.iter().flat_map(|&role| table.names_with_role(role)).collect();
+        self.map_tracks(id, &names, map);
+    }
+
+    /// Moves an object, with its animated path, by a shift in millimetres. A group moves its members.
     pub(crate) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
         let object = self.object(id)?.clone();
-        self.map_tracks(id, &PLACES, |axis, mm| mm + shift[axis]);
+        self.map_tracks_by_role(id, PAGE_POSITIONS, |axis, mm| mm + shift[axis]);
         if object.is_group() {
             return self
                 .self_placed(&object.members)?
@@ -128,7 +150,7 @@ impl Figure {
     /// Shifts the animated path of an object that has been given another place.
     pub(crate) fn carry_tracks(&mut self, id: &str, from: DVec2) -> Result<()> {
         let shift = self.placed(id)?.1.origin - from;
-        self.map_tracks(id, &PLACES, |axis, mm| mm + shift[axis]);
+        self.map_tracks_by_role(id, PAGE_POSITIONS, |axis, mm| mm + shift[axis]);
         Ok(())
     }
 
@@ -137,24 +159,26 @@ impl Figure {
         let (typed, before) = self.placed(id)?;
         let center = before.rect().center();
         let axes = before.turn(&typed.placement).matrix2;
-        let own_factors =
+        let box_factors =
             DVec2::new((axes.x_axis * factors).length(), (axes.y_axis * factors).length());
-        let size = before.size * own_factors;
+        let size = before.size * box_factors;
         let info = typed.content.info();
         if info.role == KindRole::Group {
             let members = self.self_placed(&self.object(id)?.members)?;
-            members.iter().try_for_each(|member| self.stretch(member, center, own_factors))?;
+            members.iter().try_for_each(|member| self.stretch(member, center, box_factors))?;
         } else if !(info.resize.follows_content() && typed.placement.width == Auto::Auto) {
             self.store(id, [("width", length(size.x)), ("height", length(size.y))])?;
         }
-        self.map_tracks(id, &["width", "height"], |axis, mm| mm * own_factors[axis]);
-        self.map_tracks(id, &PLACES, |axis, mm| {
+        self.map_tracks_by_role(id, &[PropertyRole::BoxSize], |axis, mm| mm * box_factors[axis]);
+        self.map_tracks_by_role(id, PAGE_POSITIONS, |axis, mm| {
             before.origin[axis] + (mm - before.origin[axis]) * factors[axis]
         });
         // Type keeps its size, so it is its aligned edge that stays in step with the rest.
         let is_upright_type = axes == DMat2::IDENTITY && info.resize == Resize::Text;
-        let held = if is_upright_type { typed.content.anchor_point() } else { DVec2::splat(0.5) };
-        let [then, now] = [before, self.placed(id)?.1].map(|own| own.origin + own.size * held);
+        let fixed_point =
+            if is_upright_type { typed.content.anchor_point() } else { DVec2::splat(0.5) };
+        let [then, now] = [before, self.placed(id)?.1]
+            .map(|object_box| object_box.origin + object_box.size * fixed_point);
         self.move_by(id, from + (then - from) * factors - now)
     }
 
@@ -164,6 +188,7 @@ impl Figure {
         Ok(if typed.anchor.is_some() { [origin - size, origin] } else { [origin, origin + size] })
     }
 
+    /// Moves the `from` or the `to` of a line, and leaves its other end where it is.
     pub(super) fn set_line_end(&mut self, id: &str, name: &str, point: [f64; 2]) -> Result<()> {
         let mut ends = self.line_ends(id)?;
         ends[usize::from(name == "to")] = point.into();

@@ -49,16 +49,21 @@ use glam::DVec2;
 use super::Figure;
 use super::schema::{KindInfo, Schema};
 use crate::diagnostic::{Error, Result};
+use crate::property::applicability::ViewType;
 use crate::property::value::Map;
-use crate::property::{PropertyTable, Record};
+use crate::property::{Descriptor, PropertyRole, PropertyTable, Record};
 
+/// One kind of object, as data that generic code can ask.
 #[derive(Debug)]
 pub(crate) struct ObjectKind {
-    /// All its properties. The table's name is the script function that makes one.
+    /// All the kind's properties. The table's name is the script function that makes one.
     pub table: &'static PropertyTable,
     /// The properties that are not common to other kinds, and the kind's description.
-    pub own: &'static PropertyTable,
+    pub specific: &'static PropertyTable,
     pub info: &'static KindInfo,
+    /// See [`Schema::VIEW`].
+    pub view: Option<ViewType>,
+    /// Reads the kind's typed properties from a map in which the inputs are filled in.
     pub read: fn(&Map) -> Result<Content>,
 }
 
@@ -72,6 +77,13 @@ impl ObjectKind {
         self.table.included.iter().any(|table| table.name == Anchoring::TABLE.name)
     }
 
+    /// The property that lists the layers of a view; `None` if the kind is not a view.
+    pub fn layers_property(&self) -> Option<&'static Descriptor> {
+        self.view?;
+        self.table.all().find(|property| property.role == PropertyRole::Layers)
+    }
+
+    /// The kind that a script function of this name makes.
     pub fn named(name: &str) -> Result<&'static Self> {
         let found = KINDS.iter().find(|kind| kind.name() == name);
         found.ok_or_else(|| Error::unknown("kind of object", name, KINDS.iter().map(Self::name)))
@@ -149,10 +161,11 @@ macro_rules! declare_kinds {
                 name: $kind::TABLE.name,
                 doc: $kind::TABLE.doc,
                 included: &[Identity::TABLE, $($common::TABLE,)* $kind::TABLE],
-                own: &[],
+                declared: &[],
             },
-            own: $kind::TABLE,
+            specific: $kind::TABLE,
             info: &$kind::INFO,
+            view: $kind::VIEW,
             read: |written| {
                 let mut properties = $kind::from_shared_map(written)?;
                 properties.complete(written)?;
@@ -165,7 +178,7 @@ macro_rules! declare_kinds {
 with_all_kinds!(declare_kinds);
 
 impl Content {
-    /// Those of a slice, a projection or a viewport.
+    /// The layers of a view; `None` if the object is not a view.
     pub fn layers(&self) -> Option<&[Layer]> {
         match self {
             Self::Viewport(viewport) => Some(&viewport.layers),
@@ -173,22 +186,22 @@ impl Content {
         }
     }
 
-    /// Whether it would follow a link's cursor.
+    /// Whether the object is a view that would follow a link's cursor.
     pub fn tracks(&self) -> bool {
-        matches!(self, Self::Viewport(own) if own.track)
+        matches!(self, Self::Viewport(viewport) if viewport.track)
             || self.view().is_some_and(|view| view.track)
     }
 
-    /// What slices and projections have in common.
+    /// The properties that all flat views have; `None` if the object is not one.
     pub fn view(&self) -> Option<&ViewOptions> {
         match self {
             Self::Projection(projection) => Some(&projection.view),
-            Self::SurfaceProjection(own) => Some(&own.common),
+            Self::SurfaceProjection(projection) => Some(&projection.common),
             _ => self.slice().map(|slice| &slice.view),
         }
     }
 
-    /// What slices and glyph fields have in common.
+    /// The properties of a slice, which a glyph field has too; `None` for any other object.
     pub fn slice(&self) -> Option<&Slice> {
         match self {
             Self::Slice(slice) | Self::GlyphField(GlyphField { slice, .. }) => Some(slice),

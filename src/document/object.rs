@@ -5,19 +5,20 @@ use super::schema::{Ability, Attachment, KindRole, Resize};
 use crate::diagnostic::{Error, Origin, Result, bail};
 use crate::property::inputs::Inputs;
 use crate::property::types::Auto;
-use crate::property::{Map, PropertyType, Record, Value};
+use crate::property::{Descriptor, Map, PropertyRole, PropertyType, Record, Value};
 
+/// An object of any kind, with its properties as they were written.
 #[derive(Clone, Debug)]
 pub(crate) struct Object {
     pub id: String,
     pub kind: &'static ObjectKind,
-    /// As written, less the defaults.
+    /// The properties as they were written, less those that are at their defaults.
     pub properties: Map,
     /// The tracks of animated properties, by their paths, as written.
     pub tracks: Map,
-    /// The ids in a group or a link.
+    /// The ids of the members, if the object is a group or a link.
     pub members: Vec<String>,
-    /// The call that made it.
+    /// The call in a script that made the object, if one did.
     pub origin: Option<Origin>,
 }
 
@@ -83,6 +84,21 @@ impl Object {
         self.kind.info.abilities.contains(&ability)
     }
 
+    /// Whether a property is not stored as such, but is read from other state and written to it.
+    pub fn is_derived(&self, property: &Descriptor) -> bool {
+        matches!(property.role, PropertyRole::Id | PropertyRole::LineEnd)
+            || self.is_group() && property.role.is_box()
+    }
+
+    /// The layers of a view as they are written, with their indices. Any that come whole from an
+    /// input are left out.
+    pub fn written_layers(&self) -> impl Iterator<Item = (usize, &Map)> {
+        let layers = if self.is_view() { self.properties.get("layers") } else { None };
+        let layers = layers.map_or(&[][..], Value::items).iter().enumerate();
+        layers.filter_map(|(index, layer)| Some((index, layer.as_map()?)))
+    }
+
+    /// The typed properties, with the inputs filled in. It is an error if any is not valid.
     pub fn parse(&self, inputs: &Inputs) -> Result<TypedProperties> {
         let mut map = inputs.bind_all(self.kind.table, &self.properties)?;
         if self.can(Ability::OwnLayer) {
@@ -102,13 +118,17 @@ impl Object {
                     .at_key(name));
             }
         }
-        if map.contains_key("at") && map.contains_key("index") {
+        let is_position = |name: &str| {
+            map.contains_key(name)
+                && self.kind.table.role_of(name) == Some(PropertyRole::ViewPosition)
+        };
+        if is_position("index") && is_position("at") {
             bail!("give `at` or `index`, not both");
         }
         Ok(typed)
     }
 
-    /// Calls `visit` on every piece of text in the properties and tracks, with its kind.
+    /// Calls `visit` on every piece of text in the properties and tracks, with its type.
     pub fn for_each_text(&mut self, mut visit: impl FnMut(PropertyType, &mut String)) {
         for (key, value) in &mut self.properties {
             PropertyType::Record(self.kind.table).entry(key).for_each_text(value, &mut visit);
@@ -131,18 +151,19 @@ impl Object {
         self.refers_to_any(&|other| other == id)
     }
 
-    pub fn refers_to_any(&self, is_it: &dyn Fn(&str) -> bool) -> bool {
+    /// Whether any id for which `is_wanted` is true is among its members or named in its properties.
+    pub fn refers_to_any(&self, is_wanted: &dyn Fn(&str) -> bool) -> bool {
         let is_named = |(key, value)| {
-            PropertyType::Record(self.kind.table).entry(key).names_object(value, is_it)
+            PropertyType::Record(self.kind.table).entry(key).names_object(value, is_wanted)
         };
         let is_in_track =
             |(path, track): (&String, &Value)| match (self.kind.table.kind_at(path), track) {
                 (Ok(kind), Value::List(values)) => {
-                    values.iter().any(|value| kind.names_object(value, is_it))
+                    values.iter().any(|value| kind.names_object(value, is_wanted))
                 }
                 _ => false,
             };
-        self.members.iter().any(|member| is_it(member))
+        self.members.iter().any(|member| is_wanted(member))
             || self.tracks.iter().any(is_in_track)
             || self.properties.iter().map(|(key, value)| (key.as_str(), value)).any(is_named)
     }

@@ -12,17 +12,17 @@ properties! {
     /// The sheet, and the type and ink that objects use unless they are given their own.
     struct Page as "page" {
         /// From the left edge to the right.
-        width: f64 = 183, unit "mm", range 0.1..=5000.0;
+        width: f64 = 183, unit "mm", range 0.1..=5000.0, prominence Everyday;
         /// From the top edge to the bottom.
-        height: f64 = 120, unit "mm", range 0.1..=5000.0;
+        height: f64 = 120, unit "mm", range 0.1..=5000.0, prominence Everyday;
         /// The paper's colour. With `"transparent"`, exports have real alpha.
-        background: Color = "white";
+        background: Color = "white", prominence Everyday;
         /// The colour of type and lines: black or white, whichever contrasts with the background.
         ink: Auto<Color> = "auto";
         /// The family of all type: the built-in one, or any that is installed.
-        font: String = DEFAULT_FAMILY;
+        font: String = DEFAULT_FAMILY, prominence Everyday;
         /// The size of text, labels and ticks.
-        font_size: f64 = 7, unit "pt", range 0.1..=1000.0;
+        font_size: f64 = 7, unit "pt", range 0.1..=1000.0, prominence Everyday;
         /// The size of panel letters, which are bold.
         letter_size: f64 = 8, unit "pt", range 0.1..=1000.0;
         /// How many frames of an animation are shown in a second.

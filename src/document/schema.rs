@@ -8,6 +8,7 @@ use glam::DVec2;
 use super::Figure;
 use super::kinds::Placement;
 use crate::diagnostic::Result;
+use crate::property::applicability::ViewType;
 use crate::property::{Map, Record};
 
 /// The facts about a kind of object. There is no default, so a new kind answers every question.
@@ -109,6 +110,9 @@ pub(crate) enum Ability {
 /// The typed properties of one kind of object.
 pub(crate) trait Schema: Record {
     const INFO: KindInfo;
+
+    /// The type of view, which decides what its layers' properties do; `None` if it shows no layers.
+    const VIEW: Option<ViewType> = None;
 
     /// The size of the box as scripts read it, and as `row`, `column` and `grid` arrange it. No
     /// volume is read for it, so it may differ from the size that the layout measures.

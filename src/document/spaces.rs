@@ -15,7 +15,7 @@ use crate::formats::{
     INTENT_OFFSETS, INTENTS_OF_COEFFICIENTS, MRTRIX, ReadOptions, file_name, is_nifti,
 };
 use crate::property::types::{Auto, FilePath, SourceName, property};
-use crate::property::{PropertyType, Value, choices, properties};
+use crate::property::{PropertyType, Syntax, Value, choices, properties};
 use crate::space::{Grid, Talairach};
 
 properties! {
@@ -47,7 +47,7 @@ choices! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Matrix(pub DAffine3);
 
-property!(Matrix, PropertyType::Special("three or four rows of four numbers"), |value| {
+property!(Matrix, PropertyType::Structured(&Syntax::MATRIX), |value| {
     let Value::List(_) = value else { return Ok(None) };
     transforms::matrix(Vec::<[f64; 4]>::read(value)?.as_flattened()).map(|own| Some(Self(own)))
 });

@@ -36,7 +36,7 @@ impl Rig {
         if let Some(error) = self.bench.take_failure() {
             return Err(error);
         }
-        let layer = self.bench.sheet(None).layers.len().checked_sub(1);
+        let layer = self.bench.inspector_model(None).layers.len().checked_sub(1);
         let request = Request::of(&self.bench, 1.0, Color::WHITE, layer);
         let picture = paint(&mut self.screen, self.bench.figure(), &request)?;
         self.bench.drawn(request.revision, Ok(picture.layout));

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::value::Value;
-use super::{Property, PropertyType, choices, choose, keyword};
+use super::{Property, PropertyType, Syntax, SyntaxForm, choices, choose, keyword};
 use crate::analysis::projection::Mode;
 use crate::data::phantom::Contrast;
 use crate::data::{Color, Colormap, Interpolation};
@@ -12,7 +12,7 @@ use crate::formats::{DataType, Orientation};
 use crate::space::Plane;
 use crate::typeset::Align;
 
-/// Implements [`Property`] from a kind and the body of `try_read`.
+/// Implements [`Property`] from a [`PropertyType`] and the body of `try_read`.
 macro_rules! property {
     ($type:ty, $kind:expr, |$value:ident| $body:expr) => {
         impl $crate::property::Property for $type {
@@ -69,11 +69,13 @@ impl TemplateText {
     }
 }
 
+/// The path of a file, relative to the script.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct FilePath(pub String);
 
 property!(FilePath, PropertyType::Path, |value| Ok(String::try_read(value)?.map(Self)));
 
+/// The name of one of the figure's sources.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SourceName(pub String);
 
@@ -84,6 +86,7 @@ property!(SourceName, PropertyType::Source, |value| match value {
     _ => Ok(String::try_read(value)?.map(Self)),
 });
 
+/// The id of one of the figure's objects.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ObjectId(pub String);
 
@@ -103,7 +106,11 @@ property!(Color, PropertyType::Color, |value| {
 
 property!(
     Colormap,
-    PropertyType::FileOr(&PropertyType::Special("a colour map's name or a list of colours")),
+    PropertyType::FileOr(&PropertyType::Structured(&Syntax {
+        description: "a colour map's name or a list of colours",
+        keywords: &[],
+        form: SyntaxForm::Colormap,
+    })),
     |value| {
         match value {
             Value::Text(path) if Colormap::is_path(path) => Ok(Some(Colormap::in_file(path))),
@@ -122,7 +129,11 @@ property!(
 
 property!(
     Orientation,
-    PropertyType::Special("\"header\", \"sform\", \"qform\" or three letters such as \"LAS\""),
+    PropertyType::Structured(&Syntax {
+        description: "\"header\", \"sform\", \"qform\" or three letters such as \"LAS\"",
+        keywords: &["header", "sform", "qform", "LAS"],
+        form: SyntaxForm::Other,
+    }),
     |value| Ok(value.as_text().and_then(Orientation::parse))
 );
 
@@ -145,15 +156,15 @@ impl<T: Property> Property for Vec<T> {
     fn try_read(value: &Value) -> Result<Option<Self>> {
         let read =
             |(index, item)| T::read(item).map_err(|error| error.within(format!("item {index}")));
-        // One point is a list too.
-        let is_one = |items: &[Value]| {
+        // A single point is a list too, but is one item rather than three.
+        let is_single_tuple = |items: &[Value]| {
             matches!(T::KIND, PropertyType::Tuple(..)) && matches!(items, [Value::Number(_), ..])
         };
         match value {
-            Value::List(items) if !is_one(items) => {
+            Value::List(items) if !is_single_tuple(items) => {
                 items.iter().enumerate().map(read).collect::<Result<_>>().map(Some)
             }
-            one => Ok(T::try_read(one)?.map(|item| vec![item])),
+            single => Ok(T::try_read(single)?.map(|item| vec![item])),
         }
     }
 }
@@ -187,10 +198,12 @@ pub(crate) enum Auto<T> {
 }
 
 impl<T> Auto<T> {
+    /// The value, unless it is automatic.
     pub fn given(self) -> Option<T> {
         if let Self::Given(value) = self { Some(value) } else { None }
     }
 
+    /// The value that is given, or else `automatic`.
     pub fn or(self, automatic: T) -> T {
         self.given().unwrap_or(automatic)
     }
@@ -207,7 +220,7 @@ impl<T: Property> Property for Auto<T> {
     }
 }
 
-/// The number in text such as "98%".
+/// The number in text such as "98%"; `None` if the value is not a percentage.
 pub(crate) fn percent(value: &Value) -> Result<Option<f64>> {
     let digits = value.as_text().and_then(|text| text.trim().strip_suffix('%'));
     match digits.and_then(|digits| digits.trim().parse::<f64>().ok()) {
@@ -218,23 +231,31 @@ pub(crate) fn percent(value: &Value) -> Result<Option<f64>> {
     }
 }
 
-/// A value of a layer's data.
+/// A value of a layer's data, given as itself or as a percentile from 0 to 100.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Level {
     Value(f64),
     Percentile(f64),
 }
 
-property!(Level, PropertyType::Special("a number or a percentile such as \"98%\""), |value| {
-    let number = f64::try_read(value)?.filter(|number| (*number as f32).is_finite());
-    Ok(number.map(Self::Value).or(percent(value)?.map(Self::Percentile)))
-});
+property!(
+    Level,
+    PropertyType::Structured(&Syntax {
+        description: "a number or a percentile such as \"98%\"",
+        keywords: &["98%"],
+        form: SyntaxForm::Level,
+    }),
+    |value| {
+        let number = f64::try_read(value)?.filter(|number| (*number as f32).is_finite());
+        Ok(number.map(Self::Value).or(percent(value)?.map(Self::Percentile)))
+    }
+);
 
 /// One coordinate of a world point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Coordinate {
     Millimetres(f64),
-    /// From 0 to 1, through the head.
+    /// A fraction of the way through the head, from 0 to 1.
     Fraction(f64),
     Center,
     Peak,
@@ -242,7 +263,11 @@ pub(crate) enum Coordinate {
 
 property!(
     Coordinate,
-    PropertyType::Special("millimetres, a percentage, \"center\" or \"peak\""),
+    PropertyType::Structured(&Syntax {
+        description: "millimetres, a percentage, \"center\" or \"peak\"",
+        keywords: &["center", "peak"],
+        form: SyntaxForm::Other,
+    }),
     |value| {
         if let Some(percent) = percent(value)? {
             return Ok(Some(Self::Fraction(percent / 100.0)));
@@ -258,15 +283,23 @@ property!(
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Point(pub [Coordinate; 3]);
 
-property!(Point, PropertyType::Special("a point [x, y, z], \"center\" or \"peak\""), |value| {
-    Ok(match Coordinate::try_read(value)? {
-        Some(Coordinate::Millimetres(_)) => None,
-        Some(every) => Some(Self([every; 3])),
-        None => Property::try_read(value)?.map(Self),
-    })
-});
+property!(
+    Point,
+    PropertyType::Structured(&Syntax {
+        description: "a point [x, y, z], \"center\" or \"peak\"",
+        keywords: &["center", "peak"],
+        form: SyntaxForm::Point,
+    }),
+    |value| {
+        Ok(match Coordinate::try_read(value)? {
+            Some(Coordinate::Millimetres(_)) => None,
+            Some(every) => Some(Self([every; 3])),
+            None => Property::try_read(value)?.map(Self),
+        })
+    }
+);
 
-/// Where a view is.
+/// The position of a slice or a projection.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Position {
     /// A coordinate along the view's normal.
@@ -276,7 +309,11 @@ pub(crate) enum Position {
 
 property!(
     Position,
-    PropertyType::Special("millimetres, a percentage, a point [x, y, z], \"center\" or \"peak\""),
+    PropertyType::Structured(&Syntax {
+        description: "millimetres, a percentage, a point [x, y, z], \"center\" or \"peak\"",
+        keywords: &["center", "peak"],
+        form: SyntaxForm::Point,
+    }),
     |value| Ok(match Coordinate::try_read(value)? {
         Some(depth @ (Coordinate::Millimetres(_) | Coordinate::Fraction(_))) =>
             Some(Self::Depth(depth)),
@@ -286,9 +323,11 @@ property!(
 
 property!(
     Plane,
-    PropertyType::Special(
-        "\"axial\", \"coronal\", \"sagittal\" or #{ normal: [x, y, z], up: [x, y, z] }"
-    ),
+    PropertyType::Structured(&Syntax {
+        description: "\"axial\", \"coronal\", \"sagittal\" or #{ normal: [x, y, z], up: [x, y, z] }",
+        keywords: &["axial", "coronal", "sagittal"],
+        form: SyntaxForm::Plane,
+    }),
     |value| {
         let Value::Map(map) = value else {
             let named =

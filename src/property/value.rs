@@ -47,6 +47,15 @@ impl Value {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
+    pub(crate) fn as_map(&self) -> Option<&Map> {
+        if let Self::Map(map) = self { Some(map) } else { None }
+    }
+
+    /// The items of a list. Any other value counts as a list of itself alone.
+    pub(crate) fn items(&self) -> &[Self] {
+        if let Self::List(items) = self { items } else { std::slice::from_ref(self) }
+    }
+
     /// What typed text most likely means: a number, a flag, a list with commas, or just itself.
     pub(crate) fn guess(text: &str) -> Self {
         let single = |text: &str| match text.trim().replace('−', "-").parse::<f64>() {
@@ -176,7 +185,7 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
     }
 }
 
-/// One step into a value.
+/// One step of a path into a value: a key of a map, or an index of a list.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PathStep<'a> {
     Key(&'a str),

@@ -92,7 +92,8 @@ fn alone(figure: &Figure, view: &Object, kept: &[&str], moving: &[&str]) -> Opti
                 .collect()
         };
         let (mut properties, tracks) = (only(&view.properties, names), only(&view.tracks, moving));
-        let own = view.kind.own.own.iter().chain(Glyphs::TABLE.own).map(|own| own.name);
+        let own =
+            view.kind.specific.declared.iter().chain(Glyphs::TABLE.declared).map(|own| own.name);
         properties.extend(only(
             &view.properties,
             &own.filter(|_| view.can(Ability::OwnLayer) && names == kept).collect::<Vec<_>>(),

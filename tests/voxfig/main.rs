@@ -3,6 +3,7 @@
 
 mod animation;
 mod annotations;
+mod applicability;
 mod architecture;
 mod atlases;
 mod bad_input;

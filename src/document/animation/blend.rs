@@ -5,9 +5,10 @@ use glam::{DMat3, DQuat};
 use crate::data::Color;
 use crate::diagnostic::{Error, Result};
 use crate::property::types::percent;
-use crate::property::{Map, Property, PropertyType, Value, map};
+use crate::property::{Map, Property, PropertyType, SyntaxForm, Value, map};
 use crate::space::Plane;
 
+/// The value at the fraction `t` of the way from `from` to `to`.
 /// Numbers are rounded to multiples of `unit`, if there is one, and counts to whole numbers.
 pub(super) fn blend(
     from: &Value,
@@ -24,7 +25,7 @@ pub(super) fn blend(
             a.abs().max(b.abs()),
         )
     };
-    let is_plane = kind.core().describe() == Plane::KIND.describe();
+    let is_plane = kind.form() == Some(SyntaxForm::Plane);
     Ok(match (from, to, percent(from)?.zip(percent(to)?)) {
         _ if from == to => from.clone(),
         (Value::Number(a), Value::Number(b), _) => number(*a, *b).into(),
@@ -41,7 +42,7 @@ pub(super) fn blend(
             Value::Map(a.iter().zip(b.values()).map(entry).collect::<Result<_>>()?)
         }
         _ => match (kind.core(), Color::read(from), Color::read(to)) {
-            (PropertyType::Color | PropertyType::Special(""), Ok(a), Ok(b)) => mixed(a, b, t),
+            (PropertyType::Color | PropertyType::UNKNOWN, Ok(a), Ok(b)) => mixed(a, b, t),
             _ => {
                 return Err(Error::new(format!("there are no values between {from} and {to}"))
                     .with_hint(
@@ -60,13 +61,15 @@ fn without_noise(number: f64, size: f64) -> f64 {
     format!("{number:.11e}").parse().unwrap_or(number)
 }
 
-/// A fade from or to nothing keeps the other end's hue, rather than passing through black.
+/// The colour between two others. A fade from or to nothing keeps the other end's hue, rather than
+/// passing through black.
 fn mixed(a: Color, b: Color, t: f64) -> Value {
-    let hue = |own: Color, other: Color| if own.alpha == 0 { other.rgb } else { own.rgb };
+    let hue = |end: Color, other: Color| if end.alpha == 0 { other.rgb } else { end.rgb };
     let color = Color { rgb: hue(a, b), ..a }.mix(Color { rgb: hue(b, a), ..b }, t);
     format!("#{:08x}", u32::from_be_bytes(color.channels())).into()
 }
 
+/// Whether two planes are maps with the same `normal` and `up`, so that their angles can be blended.
 fn differ_only_in_angles(from: &Value, to: &Value) -> bool {
     matches!((from, to), (Value::Map(a), Value::Map(b))
         if a.keys().eq(b.keys()) && ["normal", "up"].iter().all(|key| a.get(*key) == b.get(*key)))
@@ -80,11 +83,11 @@ fn turned(from: &Value, to: &Value, t: f64) -> Result<Value> {
     if matches!((from, to), (Value::Map(_), Value::Map(_))) && side(&first) != side(&last) {
         last.u = -last.u;
     }
-    let pose = |plane: &Plane| {
+    let rotation = |plane: &Plane| {
         DQuat::from_mat3(&DMat3::from_cols(plane.u, plane.v, plane.u.cross(plane.v)))
     };
     let DMat3 { x_axis: u, y_axis: v, z_axis: facing } =
-        DMat3::from_quat(pose(&first).slerp(pose(&last), t).normalize());
+        DMat3::from_quat(rotation(&first).slerp(rotation(&last), t).normalize());
     let normal = facing * side(if t < 0.5 { &first } else { &last });
     let spell = |direction: glam::DVec3| direction.to_array().map(|n| without_noise(n, 1.0));
     // Written plainly, a plane is seen from the side that has the subject's right on the right.

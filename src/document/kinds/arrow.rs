@@ -1,12 +1,21 @@
 //! An arrow: a line with a head.
 
+use glam::DVec2;
+
+use super::{Line, Placement};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::types::Auto;
+use crate::property::{choices, properties};
+
 properties! {
     /// A line with a head whose tip is exactly at its end.
     struct Arrow as "arrow" {
         include line: Line;
         ---
         /// Which ends have a head.
-        head: Heads = "end";
+        head: Heads = "end", prominence Everyday;
         /// The length of a head; by default it suits the line's width.
         head_size: Auto<f64> = "auto", unit "pt", range 0.0..=1000.0;
     }
@@ -32,12 +41,3 @@ impl Schema for Arrow {
         Ok(placement.step_between_ends())
     }
 }
-
-use glam::DVec2;
-
-use super::{Line, Placement};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::Auto;
-use crate::property::{choices, properties};

@@ -1,18 +1,21 @@
 //! The camera of a viewport.
 
+use crate::property::types::Auto;
+use crate::property::{choices, properties};
+
 properties! {
     /// A named view fills the box. With any angle, the scene has room to turn at one scale.
     struct Camera as "camera" {
         /// The side that the subject is seen from. Up is superior, or anterior from above or below.
-        view: ViewSide = "left";
+        view: ViewSide = "left", prominence Everyday;
         /// Round the head: 0 is in front, 90 on the right, 180 behind. By default it is the view's.
-        azimuth: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
+        azimuth: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0, prominence Everyday;
         /// Above the level. By default it is the view's.
-        elevation: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
+        elevation: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0, prominence Everyday;
         /// Turns the picture clockwise.
         roll: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
         /// Enlarges the picture.
-        zoom: f64 = 1, range 0.01..=1000.0;
+        zoom: f64 = 1, range 0.01..=1000.0, prominence Everyday;
         /// The point in the middle of the box; by default the middle of the scene.
         center: Auto<[f64; 3]> = "auto", unit "mm", range -1000000.0..=1000000.0;
         /// How much of the world the box's shorter side spans, before `zoom`; by default all of the scene.
@@ -27,6 +30,10 @@ choices! {
 }
 
 impl Camera {
+    /// The properties that take the camera away from its named `view`.
+    #[cfg(feature = "editor")]
+    pub const ADJUSTMENTS: [&str; 5] = ["azimuth", "elevation", "roll", "zoom", "center"];
+
     /// Its azimuth, elevation and roll.
     pub fn angles(&self) -> [f64; 3] {
         let [azimuth, elevation] =
@@ -39,6 +46,3 @@ impl Camera {
         [self.azimuth, self.elevation, self.roll] != [Auto::Auto; 3]
     }
 }
-
-use crate::property::types::Auto;
-use crate::property::{choices, properties};

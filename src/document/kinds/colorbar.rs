@@ -1,5 +1,18 @@
 //! A colour bar: the key to one layer's colours.
 
+use glam::DVec2;
+
+use super::Placement;
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::Condition::On;
+use crate::property::applicability::when;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::property::{choices, properties};
+
 properties! {
     /// The key to a layer, painted by the function that paints the layer. The box, 3 by 40 mm
     /// unless it is given a size, is the bar itself; ticks, title and the pointed ends that mark
@@ -7,9 +20,9 @@ properties! {
     struct Colorbar as "colorbar" {
         /// The view. Several share the bar, and with it one automatic range and
         /// the first one's automatic threshold.
-        of: Vec<ObjectId> = ();
+        of: Vec<ObjectId> = (), role Content;
         /// Which of its layers, from 0; by default the top one that has a colour scale.
-        layer: Auto<usize> = "auto";
+        layer: Auto<usize> = "auto", role Content;
         /// Which way the values run; by default along the box's longer side.
         direction: Auto<Direction> = "auto";
         /// Where the numbers stand; by default to the right or below.
@@ -19,13 +32,13 @@ properties! {
         /// The format of the numbers.
         format: Auto<NumberFormat> = "auto";
         /// Text above the bar, or below it when the numbers are above.
-        title: TemplateText = "";
+        title: TemplateText = "", prominence Everyday;
         /// Turns on `<b>`, `<i>`, `<sub>` and `<sup>` in the title.
-        markup: bool = false;
+        markup: bool = false, applies [when(On("title"))];
         /// The size of the type; by default the page's.
-        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
         /// The colour of the type, ticks and frame; by default the page's ink.
-        color: Auto<Color> = "auto";
+        color: Auto<Color> = "auto", prominence Everyday;
     }
 }
 
@@ -67,14 +80,3 @@ impl Schema for Colorbar {
         Ok(placement.size_or(self.natural_size(placement.width, placement.height)))
     }
 }
-
-use glam::DVec2;
-
-use super::Placement;
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, ObjectId, TemplateText};
-use crate::property::{choices, properties};

@@ -1,12 +1,21 @@
 //! A direction key: a ball in the colours that stand for directions.
 
+use glam::DVec2;
+
+use super::Placement;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId};
+
 properties! {
     /// A ball in the colours of directions, as a view shows them. It is 12 mm square unless it is given a size.
     struct DirectionKey as "direction_key" {
         /// The view. With no `x` or `y`, the key stands in that one's top right corner.
-        of: ObjectId = ();
+        of: ObjectId = (), role Content;
         /// The size of its letters; by default the page's.
-        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
     }
 }
 
@@ -26,12 +35,3 @@ impl Schema for DirectionKey {
         Ok(placement.size_in_proportion(DVec2::splat(12.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::Placement;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::{Auto, ObjectId};

@@ -1,5 +1,13 @@
 //! An ellipse on the page.
 
+use glam::DVec2;
+
+use super::{Pen, Placement};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+
 properties! {
     /// An ellipse that fills its box: a circle of 10 mm, or of the one size that is given.
     struct Ellipse as "ellipse" {
@@ -24,11 +32,3 @@ impl Schema for Ellipse {
         Ok(placement.size_in_proportion(DVec2::splat(10.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Pen, Placement};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;

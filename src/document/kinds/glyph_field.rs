@@ -1,5 +1,16 @@
 //! A glyph field: a slice with glyphs of diffusion data as its last layer.
 
+use glam::DVec2;
+
+use super::{GlyphColoring, Glyphs, Layer, Placement, Slice};
+use crate::data::{Color, Colormap, Interpolation};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::{AMOUNTS, GLYPHS, LayerStyle, ViewType};
+use crate::property::types::{Auto, Level, SourceName};
+use crate::property::{Map, Record, map, properties};
+
 properties! {
     /// A slice with [glyphs](glyphs.md) of harmonics, tensors or vectors. They lie over its `layers`, which may be left out, but under
     /// any streamlines. They count as its last layer.
@@ -8,25 +19,26 @@ properties! {
         include glyphs: Glyphs;
         ---
         /// The source.
-        data: SourceName = ();
+        data: SourceName = (), role Content, prominence Everyday;
         /// By default it is `color` or `map` if one is given, and otherwise direction.
-        color_by: Auto<GlyphColoring> = "auto";
+        color_by: Auto<GlyphColoring> = "auto", prominence Everyday;
         /// One colour for all.
-        color: Auto<Color> = "auto";
+        color: Auto<Color> = "auto", prominence Everyday;
         /// A volume whose value at each glyph colours it, and is held against the `threshold`.
         map: Option<SourceName> = ();
         /// For amplitudes, anisotropy or the `map`.
-        colormap: Colormap = "viridis";
+        colormap: Colormap = "viridis", applies [AMOUNTS];
         /// The values at its two ends.
-        range: Auto<[Auto<Level>; 2]> = "auto";
+        range: Auto<[Auto<Level>; 2]> = "auto", applies [AMOUNTS];
         /// A source, on any grid. Glyphs stand only where that is finite and not zero.
         mask: Option<SourceName> = ();
         /// The least anisotropy that has a glyph, the least length of a vector, or the least value of the `map`.
-        threshold: Option<f64> = ();
+        threshold: Option<f64> = (), prominence Everyday;
         /// Whether a glyph between voxels is a blend of them. By default it is if a `spacing` is given. Vectors never are.
         interpolation: Auto<Interpolation> = "auto";
         /// Of sticks.
-        stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0;
+        stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0, prominence Everyday,
+            applies [GLYPHS.drawn_as(&[LayerStyle::Sticks])];
         /// Whether the light shades them.
         lit: bool = true;
     }
@@ -43,6 +55,8 @@ impl Schema for GlyphField {
         abilities: &[Ability::Link, Ability::Crop, Ability::Inset, Ability::OwnLayer],
         must_fit_page: true,
     };
+
+    const VIEW: Option<ViewType> = Some(ViewType::Slice);
 
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))
@@ -70,13 +84,3 @@ impl Schema for GlyphField {
         Ok(())
     }
 }
-
-use glam::DVec2;
-
-use super::{GlyphColoring, Glyphs, Layer, Placement, Slice};
-use crate::data::{Color, Colormap, Interpolation};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, Level, SourceName};
-use crate::property::{Map, Record, map, properties};

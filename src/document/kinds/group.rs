@@ -1,5 +1,13 @@
 //! A group of objects.
 
+use glam::DVec2;
+
+use super::Placement;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+
 properties! {
     /// Objects that move, turn, fade and hide as one. Its box is the one round its members, so
     /// setting `x`, `y`, `width` or `height` moves or resizes them; type keeps its size.
@@ -23,11 +31,3 @@ impl Schema for Group {
         Ok(DVec2::ZERO)
     }
 }
-
-use glam::DVec2;
-
-use super::Placement;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;

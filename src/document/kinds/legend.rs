@@ -1,5 +1,14 @@
 //! A legend: the names and colours of regions or bundles.
 
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId};
+
 properties! {
     /// A swatch and a name for each region of an atlas, or bundle of streamlines, that some views show. Its box
     /// is 40 by 30 mm for arranging.
@@ -7,9 +16,9 @@ properties! {
         include typography: Typography;
         ---
         /// The views.
-        of: Vec<ObjectId> = ();
+        of: Vec<ObjectId> = (), role Content;
         /// One layer, from 0, in place of all that are labels.
-        layer: Option<usize> = ();
+        layer: Option<usize> = (), role Content;
         /// How many columns it has; by default as many as fit its `width`, or else as its `height` needs.
         columns: Auto<usize> = "auto", range 1.0..=100.0;
     }
@@ -31,12 +40,3 @@ impl Schema for Legend {
         Ok(placement.size_or(DVec2::new(40.0, 30.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Placement, Typography};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::{Auto, ObjectId};

@@ -1,5 +1,13 @@
 //! A straight line on the page.
 
+use glam::DVec2;
+
+use super::{Pen, Placement};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+
 properties! {
     /// A straight line from `x`, `y` across `width` and down `height`, which are 20 and 0 mm
     /// unless one is given.
@@ -7,9 +15,9 @@ properties! {
         include pen: Pen;
         ---
         /// The start on the page. This is another way to read and set the box.
-        from: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0;
+        from: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
         /// The end, likewise. When the line is anchored, both count from the anchor.
-        to: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0;
+        to: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
     }
 }
 
@@ -29,11 +37,3 @@ impl Schema for Line {
         Ok(placement.step_between_ends())
     }
 }
-
-use glam::DVec2;
-
-use super::{Pen, Placement};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;

@@ -1,5 +1,8 @@
 //! A property that is either given, or follows its viewport's `at`.
 
+use crate::diagnostic::Result;
+use crate::property::{Property, PropertyType, Value, keyword};
+
 /// A value that may follow a viewport's point instead.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum OrCursor<T> {
@@ -17,7 +20,3 @@ impl<T: Property> Property for OrCursor<T> {
         Ok(T::try_read(value)?.map(Self::Given))
     }
 }
-
-use crate::diagnostic::Result;
-use crate::property::applicability::Condition::Given;
-use crate::property::{Property, PropertyType, Value, keyword};

@@ -1,21 +1,29 @@
 //! A peel: the outer layers of a head, removed in a viewport.
 
+use glam::DVec3;
+
+use super::OrCursor;
+use crate::data::Color;
+use crate::property::types::{Auto, Level, property};
+use crate::property::{PropertyType, properties};
+
 properties! {
     /// Removes what lies within a depth of the scalp, from a volume and all others that are `clipped`, and shows the
     /// values there. A depth alone stands for `#{ depth: depth }`. [Under the surface](under.md) has examples.
     struct Peel as "peel" {
         /// How much is removed. `"cursor"` is as much as lies over the viewport's `at`.
-        depth: OrCursor<f64> = 15, unit "mm", range 0.0..=10000.0;
+        depth: OrCursor<f64> = 15, unit "mm", range 0.0..=10000.0, prominence Everyday;
         /// Removes only what is round these points, on or under the scalp; by default the whole head is peeled.
-        region: Option<OrCursor<Dabs>> = (), unit "mm", range -1000000.0..=1000000.0;
+        region: Option<OrCursor<Dabs>> = (), unit "mm", range -1000000.0..=1000000.0,
+            prominence Everyday;
         /// How far round each; by default about 20 mm in an adult.
-        radius: Auto<f64> = "auto", unit "mm", range 0.000001..=10000.0;
+        radius: Auto<f64> = "auto", unit "mm", range 0.000001..=10000.0, prominence Everyday;
         /// The value at which the scalp starts; by default where the noise ends.
-        scalp: Auto<Level> = "auto";
+        scalp: Auto<Level> = "auto", prominence Everyday;
         /// How much the light shades what is laid bare. At 0 its colours are the colour bar's.
-        shading: f64 = 0, range 0.0..=1.0;
+        shading: f64 = 0, range 0.0..=1.0, prominence Everyday;
         /// Draws the peeled surface in this colour on linked slices.
-        outline: Option<Color> = ();
+        outline: Option<Color> = (), prominence Everyday;
     }
 }
 
@@ -33,10 +41,3 @@ property!(Dabs, PropertyType::Special("a point [x, y, z] or a list of them"), |v
     }
     Ok(points.map(|all| Self(all.into_iter().map(DVec3::from).collect())))
 });
-
-use glam::DVec3;
-
-use super::OrCursor;
-use crate::data::Color;
-use crate::property::types::{Auto, Level, property};
-use crate::property::{PropertyType, properties};

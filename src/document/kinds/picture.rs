@@ -1,5 +1,16 @@
 //! A picture from a file.
 
+use glam::{DAffine2, DVec2};
+
+use super::Placement;
+use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::formats::Bitmap;
+use crate::property::properties;
+use crate::property::types::FilePath;
+use crate::space::Rect;
+
 /// A picture with no size is placed at this many pixels a millimetre, which is 300 dpi.
 const PIXELS_PER_MM: f64 = 300.0 / 25.4;
 
@@ -8,10 +19,11 @@ properties! {
     /// with none it is at 300 dpi.
     struct Picture as "picture" {
         /// The file, relative to the script. `{name}` is filled in.
-        path: FilePath = ();
+        path: FilePath = (), role Content, prominence Everyday;
         /// The part to show, as `[left, right, top, bottom]` from the picture's top left.
         /// A PDF or SVG still holds all of it.
-        crop: Option<[f64; 4]> = (), unit "pixels", range 0.0..=1000000.0;
+        crop: Option<[f64; 4]> = (), unit "pixels", range 0.0..=1000000.0,
+            role Geometry, prominence Everyday;
     }
 }
 
@@ -60,14 +72,3 @@ impl Schema for Picture {
         Ok(placement.size_in_proportion(pixels / PIXELS_PER_MM))
     }
 }
-
-use glam::{DAffine2, DVec2};
-
-use super::Placement;
-use crate::diagnostic::{Error, Result};
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::formats::Bitmap;
-use crate::property::properties;
-use crate::property::types::FilePath;
-use crate::space::Rect;

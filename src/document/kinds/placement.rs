@@ -1,39 +1,52 @@
 //! What objects have in common: an id, a box on the page, and perhaps an anchor.
 
+use glam::DVec2;
+
+use crate::property::applicability::Condition::On;
+use crate::property::applicability::when;
+use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
+use crate::property::{PropertyType, Value, choose, properties};
+
 properties! {
     /// Every object has this.
     struct Identity as "identity" {
         /// The name that `find` knows it by. By default it is made from the kind, the call's place
         /// in the script and its turn there: `slice2.3` is the third slice from the second call.
-        id: Option<String> = ();
+        id: Option<String> = (), role Id;
     }
 
     /// Every object but a link has these.
     struct Placement as "placement" {
         /// The box's left edge, from the page's. It is 0 unless given, except that a colour bar or
         /// scale bar with neither `x` nor `y` stays with its view.
-        x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
+            role BoxOrigin, prominence Everyday;
         /// The box's top edge, down from the page's.
-        y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
+            role BoxOrigin, prominence Everyday;
         /// The box's width. Each kind has a natural one, which is what a script reads back.
         /// Only a line's or an arrow's may be negative.
-        width: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        width: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
+            role BoxSize, prominence Everyday;
         /// The box's height, likewise.
-        height: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
+        height: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
+            role BoxSize, prominence Everyday;
         /// Clockwise, about the centre of the box.
-        rotation: f64 = 0, unit "°", range -1000000.0..=1000000.0;
+        rotation: f64 = 0, unit "°", range -1000000.0..=1000000.0,
+            role Geometry, prominence Everyday;
         /// Mirrors the box before it is rotated; `true` is `"horizontal"`. Type stays readable.
-        flip: Flip = "none";
+        flip: Flip = "none", role Geometry;
         /// Of the object as a whole.
-        opacity: f64 = 1, range 0.0..=1.0;
+        opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
         /// A hidden object keeps its place, its link and whatever refers to it.
-        visible: bool = true;
+        visible: bool = true, role Content;
         /// A locked object cannot be picked or dragged on the editor's page.
-        locked: bool = false;
+        locked: bool = false, role Content;
         /// A panel letter, drawn in bold inside the top left corner.
-        letter: TemplateText = "";
+        letter: TemplateText = "", role Content, prominence Everyday;
         /// Moves the panel letter right and down.
-        letter_offset: [f64; 2] = [0, 0], unit "mm", range -5000.0..=5000.0;
+        letter_offset: [f64; 2] = [0, 0], unit "mm", range -5000.0..=5000.0,
+            applies [when(On("letter"))];
     }
 
     /// Annotations have this.
@@ -41,7 +54,7 @@ properties! {
         /// Ties the annotation to a world point in a view, which it then follows.
         /// `x` and `y` count from that point to the annotation's centre, to the end of a line or
         /// arrow, or to the middle of the aligned edge of text.
-        anchor: Option<Anchor> = ();
+        anchor: Option<Anchor> = (), role Geometry;
     }
 
     /// A world point, as one view shows it.
@@ -109,8 +122,3 @@ impl Flip {
         FLIPS[usize::from(horizontal) + 2 * usize::from(vertical)]
     }
 }
-
-use glam::DVec2;
-
-use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
-use crate::property::{PropertyType, Value, choose, properties};

@@ -1,15 +1,17 @@
 //! A file of coordinates, as tables and markers read it.
 
+use crate::document::spaces::Space;
+use crate::property::applicability::Condition::On;
+use crate::property::applicability::when;
+use crate::property::properties;
+use crate::property::types::FilePath;
+
 properties! {
     /// Points from a file.
     struct Points as "points" {
         /// A table with the columns x, y and z, or lines that start with three numbers.
-        file: Option<FilePath> = ();
+        file: Option<FilePath> = (), role Content, prominence Everyday;
         /// The space that its coordinates are in; by default the figure's.
-        file_space: Option<Space> = ();
+        file_space: Option<Space> = (), role Content, applies [when(On("file"))];
     }
 }
-
-use crate::document::spaces::Space;
-use crate::property::properties;
-use crate::property::types::FilePath;

@@ -1,5 +1,16 @@
 //! A projection: one value for each ray through layers of data.
 
+use glam::DVec2;
+
+use super::{Layer, Placement, ViewOptions};
+use crate::analysis::projection::{Mode, RayProjection};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::ViewType;
+use crate::property::properties;
+use crate::property::types::Auto;
+
 properties! {
     /// One value for each ray through the volumes. Every layer is projected on its own.
     struct Projection as "projection" {
@@ -7,9 +18,9 @@ properties! {
         ---
         /// The greatest, the least, the greatest in magnitude with its sign, or the mean.
         /// By default it is `"absmax"` if a layer shows both signs, and otherwise `"max"`.
-        mode: Auto<Mode> = "auto";
+        mode: Auto<Mode> = "auto", prominence Everyday;
         /// Limits the rays to `[from, to]` along the plane's normal.
-        slab: Option<[f64; 2]> = (), unit "mm", range -1000000.0..=1000000.0;
+        slab: Option<[f64; 2]> = (), unit "mm", range -1000000.0..=1000000.0, role Geometry;
     }
 }
 
@@ -34,17 +45,9 @@ impl Schema for Projection {
         must_fit_page: true,
     };
 
+    const VIEW: Option<ViewType> = Some(ViewType::Projection);
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Layer, Placement, ViewOptions};
-use crate::analysis::projection::{Mode, RayProjection};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::Auto;

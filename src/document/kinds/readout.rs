@@ -1,5 +1,16 @@
 //! A readout: the numbers at one world point.
 
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::document::spaces::Space;
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, ObjectId, Point};
+use crate::property::{choices, properties};
+
 properties! {
     /// The coordinate of a point, and a line for each layer with its file, voxel, raw and
     /// scaled value, and region there, or "outside". Its box is 80 mm wide for arranging, and lines wrap only
@@ -9,15 +20,17 @@ properties! {
         ---
         /// The views whose layers are read, or a link, which stands for its members. By default
         /// it is the link that the readout is a member of.
-        of: Option<Vec<ObjectId>> = ();
+        of: Option<Vec<ObjectId>> = (), role Content;
         /// One layer, from 0, in place of all.
-        layer: Option<usize> = ();
+        layer: Option<usize> = (), role Content;
         /// The point. By default it is the cursor, or else the view's own position.
-        at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
+        at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0,
+            role Geometry, prominence Everyday;
         /// What to give. Those from `"count"` on are what a layer of streamlines measures.
-        fields: Vec<ReadoutField> = ["coordinate", "file", "voxel", "raw", "value", "region", "count", "volume", "mean"];
+        fields: Vec<ReadoutField> = ["coordinate", "file", "voxel", "raw", "value", "region", "count", "volume", "mean"],
+            prominence Everyday;
         /// The space that the coordinate is given in; by default the figure's.
-        space: Option<Space> = ();
+        space: Option<Space> = (), role Content;
         /// The format of scaled values.
         format: Auto<NumberFormat> = "auto";
     }
@@ -49,14 +62,3 @@ impl Schema for Readout {
         DVec2::new(self.typography.align.fraction(), 0.5)
     }
 }
-
-use glam::DVec2;
-
-use super::{Placement, Typography};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, ObjectId, Point};
-use crate::property::{choices, properties};

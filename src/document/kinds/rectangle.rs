@@ -1,5 +1,13 @@
 //! A rectangle on the page.
 
+use glam::DVec2;
+
+use super::{Pen, Placement};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+
 properties! {
     /// A rectangle that fills its box, 30 by 20 mm unless it is given a size.
     struct Rectangle as "rectangle" {
@@ -26,11 +34,3 @@ impl Schema for Rectangle {
         Ok(placement.size_or(DVec2::new(30.0, 20.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Pen, Placement};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;

@@ -1,5 +1,14 @@
 //! A region of interest that selects streamlines.
 
+use glam::{DAffine3, DVec3};
+
+use crate::analysis::selection::world_from_unit;
+use crate::data::Color;
+use crate::property::applicability::Condition::On;
+use crate::property::applicability::when;
+use crate::property::types::{Auto, SourceName, Word};
+use crate::property::{choices, properties};
+
 properties! {
     /// A region that selects streamlines, in the figure's space: a source, or else a shape `at` a point. A source alone
     /// stands for `#{ data: source }`.
@@ -7,7 +16,7 @@ properties! {
         /// A mask, an atlas or a mesh. If it is optional and unset, the region is left out.
         data: Option<SourceName> = ();
         /// Of an atlas, only these.
-        regions: Option<Vec<Word>> = ();
+        regions: Option<Vec<Word>> = (), applies [when(On("data"))];
         /// The shape.
         shape: RoiShape = "sphere";
         /// Its centre.
@@ -57,10 +66,3 @@ impl Roi {
         self.color.or(Color::hex([0x22c55e, 0xef4444, 0xfacc15][role as usize]))
     }
 }
-
-use glam::{DAffine3, DVec3};
-
-use crate::analysis::selection::world_from_unit;
-use crate::data::Color;
-use crate::property::types::{Auto, SourceName, Word};
-use crate::property::{choices, properties};

@@ -1,22 +1,33 @@
 //! A scale bar: a known length in the world, at a view's scale.
 
+use glam::DVec2;
+
+use super::Placement;
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::{Auto, ObjectId, TemplateText};
+use crate::space::MM_PER_POINT;
+
 properties! {
     /// A bar as long as a distance in a view, with its label above. Its width comes from the
     /// view's scale and cannot be stretched. With no `x` or `y` it sits in the view's
     /// bottom right corner.
     struct Scalebar as "scalebar" {
         /// The view.
-        of: ObjectId = ();
+        of: ObjectId = (), role Content;
         /// The distance in the world; by default a round one, about a quarter of the view's width.
-        length: Auto<f64> = "auto", unit "mm", range 0.000001..=100000.0;
+        length: Auto<f64> = "auto", unit "mm", range 0.000001..=100000.0, prominence Everyday;
         /// The label; by default the length, in mm or µm.
-        text: Auto<TemplateText> = "auto";
+        text: Auto<TemplateText> = "auto", role Content, prominence First;
         /// The size of the type; by default the page's.
-        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
         /// By default whichever of black and white contrasts with what is under it.
-        color: Auto<Color> = "auto";
+        color: Auto<Color> = "auto", prominence Everyday;
         /// The bar's thickness.
-        stroke_width: f64 = 1.5, unit "pt", range 0.0..=100.0;
+        stroke_width: f64 = 1.5, unit "pt", range 0.0..=100.0, prominence Everyday;
     }
 }
 
@@ -37,14 +48,3 @@ impl Schema for Scalebar {
         Ok(placement.size_or(DVec2::new(12.0, label_height + self.stroke_width * MM_PER_POINT)))
     }
 }
-
-use glam::DVec2;
-
-use super::Placement;
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::{Auto, ObjectId, TemplateText};
-use crate::space::MM_PER_POINT;

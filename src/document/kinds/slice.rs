@@ -1,5 +1,17 @@
 //! A slice: a plane through layers of data.
 
+use glam::DVec2;
+
+use super::{Placement, ViewOptions};
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::Condition::On;
+use crate::property::applicability::{ViewType, when};
+use crate::property::properties;
+use crate::property::types::ObjectId;
+
 properties! {
     /// A plane through any number of volumes, each sampled on its own grid. It is 50 mm square
     /// unless it is given a size.
@@ -8,20 +20,20 @@ properties! {
         ---
         /// In place of `at`: that slice, counted from 0 as the file stores them, of the first
         /// layer's own planes that are nearest in direction to `plane`.
-        index: Option<usize> = ();
+        index: Option<usize> = (), role ViewPosition;
         /// Shows the first layer's own plane that holds `at`, rather than reslicing it.
-        native: bool = false;
+        native: bool = false, role Geometry;
         /// Makes it a zoomed inset of another slice, whose plane and position it takes. It shows its `crop` if it has one, or else what
         /// lies round its `at` if that is a point, or else round the other's cursor or point.
-        inset_of: Option<ObjectId> = ();
+        inset_of: Option<ObjectId> = (), role Content;
         /// How many times larger an inset shows things than its parent does.
-        zoom: f64 = 4, range 0.01..=10000.0;
+        zoom: f64 = 4, range 0.01..=10000.0, prominence Everyday, applies [when(On("inset_of"))];
         /// The colour of the frames on an inset and on its parent.
-        inset_color: Color = "#fbbf24";
+        inset_color: Color = "#fbbf24", applies [when(On("inset_of"))];
         /// Their width.
-        inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0;
+        inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0, applies [when(On("inset_of"))];
         /// Whether lines join them.
-        inset_lines: bool = true;
+        inset_lines: bool = true, applies [when(On("inset_of"))];
     }
 }
 
@@ -37,17 +49,9 @@ impl Schema for Slice {
         must_fit_page: true,
     };
 
+    const VIEW: Option<ViewType> = Some(ViewType::Slice);
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Placement, ViewOptions};
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::ObjectId;

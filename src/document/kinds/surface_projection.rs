@@ -1,5 +1,16 @@
 //! A surface projection: the cortex from one side, coloured by the values beneath it.
 
+use glam::DVec2;
+
+use super::{Crop, Placement, ViewOptions};
+use crate::analysis::cortex::Aspect;
+use crate::diagnostic::{Error, Result};
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::ViewType;
+use crate::property::types::{Auto, SourceName};
+use crate::property::{Map, choices, properties};
+
 properties! {
     /// The cortex from one side, with each point's greatest value along its inward normal, or its value in a 3D-SSP list.
     /// It has no `plane`, and is never mirrored. [Surface projections](surface-projections.md) has examples.
@@ -7,9 +18,9 @@ properties! {
         include common: ViewOptions;
         ---
         /// The side that it is seen from. A lateral or medial view shows one hemisphere.
-        view: Aspect = "left_lateral";
+        view: Aspect = "left_lateral", role Geometry, prominence Everyday;
         /// A source that is not zero in the brain. By default the brain is found in the first layer.
-        brain: Option<SourceName> = ();
+        brain: Option<SourceName> = (), prominence Everyday;
         /// How far in values are sought.
         depth: f64 = 13.5, unit "mm", range 0.0..=10000.0;
         /// The x between the hemispheres; by default 0 if that is near the brain's middle, and else the middle.
@@ -34,6 +45,8 @@ impl Schema for SurfaceProjection {
         must_fit_page: true,
     };
 
+    const VIEW: Option<ViewType> = Some(ViewType::SurfaceProjection);
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))
     }
@@ -53,13 +66,3 @@ impl Schema for SurfaceProjection {
         Ok(())
     }
 }
-
-use glam::DVec2;
-
-use super::{Crop, Placement, ViewOptions};
-use crate::analysis::cortex::Aspect;
-use crate::diagnostic::{Error, Result};
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, SourceName};
-use crate::property::{Map, choices, properties};

@@ -1,5 +1,15 @@
 //! A table of peaks, coordinates or bundles.
 
+use glam::DVec2;
+
+use super::{Placement, Points, Search, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::document::spaces::Space;
+use crate::property::types::{Auto, ObjectId};
+use crate::property::{choices, properties};
+
 properties! {
     /// The clusters and peaks of a map, the rows of a file of coordinates, or what each bundle of streamlines measures. The row that is nearest
     /// to its view's cursor is marked. Its box is 80 by 30 mm for arranging.
@@ -9,11 +19,11 @@ properties! {
         include points: Points;
         ---
         /// The view whose map is listed, unless there is a `file`, and whose cursor it follows.
-        of: Option<ObjectId> = ();
+        of: Option<ObjectId> = (), role Content;
         /// Which of its layers, from 0; by default all that are streamlines, or else the top one that has a colour scale.
-        layer: Auto<usize> = "auto";
+        layer: Auto<usize> = "auto", role Content;
         /// The space that coordinates are given in; by default the figure's.
-        space: Option<Space> = ();
+        space: Option<Space> = (), role Content;
         /// What to give, in order. `"others"` is the rest of a file's columns, and those after it are for streamlines.
         columns: Auto<Vec<Column>> = "auto";
         /// The heading of the values.
@@ -47,13 +57,3 @@ impl Schema for Table {
         Ok(placement.size_or(DVec2::new(80.0, 30.0)))
     }
 }
-
-use glam::DVec2;
-
-use super::{Placement, Points, Search, Typography};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
-use crate::property::types::{Auto, ObjectId};
-use crate::property::{choices, properties};

@@ -1,5 +1,14 @@
 //! Text on the page.
 
+use glam::DVec2;
+
+use super::{Placement, Typography};
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::properties;
+use crate::property::types::TemplateText;
+
 properties! {
     /// Any number of lines. The box fits the text, unless it is given a `width` to wrap in or a
     /// `height` to be centred in.
@@ -7,7 +16,7 @@ properties! {
         include typography: Typography;
         ---
         /// What it says. `{name}` is an input's value or a source's file name, and `{{` a brace.
-        text: TemplateText = ();
+        text: TemplateText = (), role Content, prominence First;
         /// Turns on `<b>`, `<i>`, `<sub>` and `<sup>`, though never inside a filled-in value.
         markup: bool = false;
     }
@@ -33,12 +42,3 @@ impl Schema for Text {
         DVec2::new(self.typography.align.fraction(), 0.5)
     }
 }
-
-use glam::DVec2;
-
-use super::{Placement, Typography};
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::properties;
-use crate::property::types::TemplateText;

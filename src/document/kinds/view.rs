@@ -1,54 +1,73 @@
 //! The properties that all flat views have: slices, projections, surface projections and glyph fields.
 
+use glam::DVec2;
+
+use super::Layer;
+use crate::data::Color;
+use crate::diagnostic::bail;
+use crate::document::spaces::Space;
+use crate::property::applicability::Condition::SameAs;
+use crate::property::applicability::{Usage, VIEWS};
+use crate::property::number_format::NumberFormat;
+use crate::property::types::{Auto, Position, SourceName, property};
+use crate::property::{PropertyType, Syntax, SyntaxForm, choices, choose, properties};
+use crate::space::{Plane, Rect};
+
+/// Views that choose their own orientation. An inset takes its parent's, and a surface projection
+/// that of its side.
+const ORIENTED: Usage = VIEWS.on_slices_and_projections().when(SameAs("inset_of"));
+
 properties! {
     /// Slices and projections have these.
     struct ViewOptions as "view" {
         /// What is shown, from the bottom up. A source alone stands for `#{ data: source }`.
-        layers: Vec<Layer> = ();
+        layers: Vec<Layer> = (), role Layers;
         /// The plane. An oblique one is seen from the side that its normal points to, unless that
         /// would put the subject's right on the left; `up` may be left out, and `normal` may be a
         /// plane's name. `spin` then walks the viewer round to the right by so many degrees, and
         /// `tilt` raises the viewer, with no such mirroring.
-        plane: Plane = "axial";
+        plane: Plane = "axial", role Geometry, prominence Everyday, applies [ORIENTED];
         /// The position along the plane's normal, or a point that the plane passes through.
         /// A percentage goes through the head in the first layer, to the nearest round number.
         /// `"center"` is the middle of the first layer's volume, or of its head if the crop is
         /// `"tight"`. `"peak"` is the strongest visible voxel of the top layer that has amounts.
         /// Each coordinate of a point can be any of these.
-        at: Position = "center", unit "mm", range -1000000.0..=1000000.0;
+        at: Position = "center", unit "mm", range -1000000.0..=1000000.0,
+            role ViewPosition, prominence Everyday;
         /// The part of the plane that is fitted into the box, centred and never stretched: (x, y)
         /// when axial, (x, z) when coronal, (y, z) when sagittal. `"auto"` is the first layer's
         /// whole volume; `"tight"` is the head in it, with room for the labels.
-        crop: Crop = "auto", unit "mm", range -1000000.0..=1000000.0;
+        crop: Crop = "auto", unit "mm", range -1000000.0..=1000000.0,
+            role Geometry, prominence Everyday;
         /// Draws the view in this source's own space, which its `at` and `crop` are then in. A link's
         /// cursor and other sources are carried there through their transforms.
-        space: Option<SourceName> = ();
+        space: Option<SourceName> = (), role Content;
         /// Mirrors x, so that the subject's right is on the left.
-        radiological: bool = false;
+        radiological: bool = false, prominence Everyday, applies [ORIENTED];
         /// A colour behind the layers, over the whole box. By default there is none, except that a
         /// tight crop continues the background of an opaque first layer to the box's edges.
-        fill: Option<Auto<Color>> = "auto";
+        fill: Option<Auto<Color>> = "auto", prominence Everyday;
         /// Whether the orientation letters and the caption are drawn.
-        labels: bool = true;
+        labels: bool = true, prominence Everyday;
         /// Which edges have orientation letters.
-        orientation: Letters = "all";
+        orientation: Letters = "all", prominence Everyday;
         /// What the caption gives. By default it is the voxel index for a slice of the file's own
         /// planes and millimetres for any other; a projection gives its slab, if it has one.
         caption: Auto<Caption> = "auto";
         /// The space that the caption's millimetres are in; by default the view's.
-        caption_space: Option<Space> = ();
+        caption_space: Option<Space> = (), applies [VIEWS.on_slices()];
         /// The format of the caption's number. Text before the number replaces the `z =`.
-        format: Auto<NumberFormat> = "auto";
+        format: Auto<NumberFormat> = "auto", applies [VIEWS.on_slices_and_projections()];
         /// The size of the letters and caption; by default the page's.
-        label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize;
         /// Their colour; by default whichever of black and white contrasts with what is under each.
         label_color: Auto<Color> = "auto";
         /// In a link, whether the view follows the cursor rather than staying at its own `at`.
-        track: bool = true;
+        track: bool = true, role Content;
         /// In a link, whether the crosshair is drawn on this view.
-        crosshair: bool = true;
+        crosshair: bool = true, prominence Everyday;
         /// In a link whose views have one scale, whether this view is one of them.
-        shares_scale: bool = true;
+        shares_scale: bool = true, role Content;
     }
 }
 
@@ -69,7 +88,11 @@ pub(crate) enum Crop {
 
 property!(
     Crop,
-    PropertyType::Special("\"auto\", \"tight\" or [u_min, u_max, v_min, v_max]"),
+    PropertyType::Structured(&Syntax {
+        description: "\"auto\", \"tight\" or [u_min, u_max, v_min, v_max]",
+        keywords: &["auto", "tight"],
+        form: SyntaxForm::Other,
+    }),
     |value| {
         let Some([u_min, u_max, v_min, v_max]) = <[f64; 4]>::try_read(value)? else {
             return choose(value, &[("auto", Self::Volume), ("tight", Self::Tight)]);
@@ -80,14 +103,3 @@ property!(
         Ok(Some(Self::Given(Rect::new(DVec2::new(u_min, v_min), DVec2::new(u_max, v_max)))))
     }
 );
-
-use glam::DVec2;
-
-use super::Layer;
-use crate::data::Color;
-use crate::diagnostic::bail;
-use crate::document::spaces::Space;
-use crate::property::number_format::NumberFormat;
-use crate::property::types::{Auto, Position, SourceName, property};
-use crate::property::{PropertyType, choices, choose, properties};
-use crate::space::{Plane, Rect};

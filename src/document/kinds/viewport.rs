@@ -1,21 +1,34 @@
 //! A viewport: layers of data in one three-dimensional scene, with its light and its cuts.
 
+use glam::{DVec2, DVec3};
+
+use super::{Camera, Layer, Magnifier, Placement, ViewSide};
+use crate::data::Color;
+use crate::diagnostic::Result;
+use crate::document::Figure;
+use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::property::applicability::Condition::SameAs;
+use crate::property::applicability::{ViewType, when};
+use crate::property::types::{Auto, ObjectId, Point, property};
+use crate::property::{PropertyType, Syntax, SyntaxForm, Value, keyword, properties};
+
 properties! {
     /// Volumes, meshes, streamlines and slices in three dimensions, which hide each other as they would. It is 50 mm
     /// square unless it is given a size. [Viewports](viewports.md) has examples.
     struct Viewport as "viewport" {
         /// What is shown. A layer's source decides what it is, and a volume's `style` how it is drawn.
-        layers: Vec<Layer> = ();
+        layers: Vec<Layer> = (), role Layers;
         /// Where it is seen from. A name alone stands for `#{ view: name }`.
-        camera: Camera = Value::Map(Default::default());
+        camera: Camera = Value::Map(Default::default()), applies [when(SameAs("camera_of"))];
         /// Another viewport, whose camera, centre and scale are used in place of its own.
-        camera_of: Option<ObjectId> = ();
+        camera_of: Option<ObjectId> = (), role WeakReference;
         /// The point that slices and cuts pass through. In a link it is the cursor.
-        at: Point = "center", unit "mm", range -1000000.0..=1000000.0;
+        at: Point = "center", unit "mm", range -1000000.0..=1000000.0,
+            role ViewPosition, prominence Everyday;
         /// Removes the corner at that point: the one that three letters name, or with `true` the one nearest to the viewer.
-        cutaway: Option<Auto<Corner>> = ();
+        cutaway: Option<Auto<Corner>> = (), prominence Everyday;
         /// Up to six planes, each of which removes all on one side. A side's name alone stands for `#{ side: name }`.
-        clip: Option<Vec<Clip>> = ();
+        clip: Option<Vec<Clip>> = (), prominence Everyday;
         /// A magnifying lens.
         lens: Option<Magnifier> = ();
         /// The light, which moves with the camera.
@@ -25,15 +38,15 @@ properties! {
         /// Draws the world's axes through its origin, in red, green and blue.
         axes: bool = false;
         /// A colour behind the scene, over the whole box.
-        fill: Option<Color> = ();
+        fill: Option<Color> = (), prominence Everyday;
         /// Whether the marker of directions is drawn.
-        labels: bool = true;
+        labels: bool = true, prominence Everyday;
         /// The size of its letters; by default the page's.
-        label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0;
+        label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize;
         /// In a link, whether `at` follows the cursor.
-        track: bool = true;
+        track: bool = true, role Content;
         /// In a link, whether the cursor is drawn.
-        crosshair: bool = true;
+        crosshair: bool = true, prominence Everyday;
     }
 
     /// One light, by Phong's model. Its angles are from the line of sight.
@@ -43,9 +56,9 @@ properties! {
         /// What it adds to a face that it falls straight on.
         diffuse: f64 = 0.76, range 0.0..=2.0;
         /// To the viewer's right.
-        azimuth: f64 = -28, unit "°", range -360.0..=360.0;
+        azimuth: f64 = -28, unit "°", range -360.0..=360.0, prominence Everyday;
         /// Above the viewer.
-        elevation: f64 = 34, unit "°", range -90.0..=90.0;
+        elevation: f64 = 34, unit "°", range -90.0..=90.0, prominence Everyday;
     }
 
     /// A plane that cuts a viewport's scene. A volume's cut face shows its slice.
@@ -73,33 +86,49 @@ pub(crate) struct Bearing {
     pub measure: DVec3,
 }
 
-property!(Bearing, PropertyType::Special("a side such as \"left\", or [x, y, z]"), |value| {
-    if let Some(vector) = <[f64; 3]>::try_read(value)? {
-        return Ok(DVec3::from(vector)
-            .try_normalize()
-            .map(|toward| Self { toward, measure: toward }));
+property!(
+    Bearing,
+    PropertyType::Structured(&Syntax {
+        description: "a side such as \"left\", or [x, y, z]",
+        keywords: &["left"],
+        form: SyntaxForm::Other,
+    }),
+    |value| {
+        if let Some(vector) = <[f64; 3]>::try_read(value)? {
+            return Ok(DVec3::from(vector)
+                .try_normalize()
+                .map(|toward| Self { toward, measure: toward }));
+        }
+        Ok(ViewSide::try_read(value)?.map(|side| {
+            let toward = [DVec3::NEG_X, DVec3::X, DVec3::Y, DVec3::NEG_Y, DVec3::Z, DVec3::NEG_Z]
+                [side as usize];
+            Self { toward, measure: toward.abs() }
+        }))
     }
-    Ok(ViewSide::try_read(value)?.map(|side| {
-        let toward =
-            [DVec3::NEG_X, DVec3::X, DVec3::Y, DVec3::NEG_Y, DVec3::Z, DVec3::NEG_Z][side as usize];
-        Self { toward, measure: toward.abs() }
-    }))
-});
+);
 
 /// The signs of x, y and z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Corner(pub Option<DVec3>);
 
-property!(Corner, PropertyType::Special("true or three letters such as \"RAS\""), |value| {
-    if *value == Value::Flag(false) {
-        return Ok(Some(Self(None)));
+property!(
+    Corner,
+    PropertyType::Structured(&Syntax {
+        description: "true or three letters such as \"RAS\"",
+        keywords: &["RAS"],
+        form: SyntaxForm::Other,
+    }),
+    |value| {
+        if *value == Value::Flag(false) {
+            return Ok(Some(Self(None)));
+        }
+        let letters = keyword(value).and_then(|own| crate::formats::Orientation::parse(&own));
+        Ok(match letters {
+            Some(crate::formats::Orientation::Axes(axes)) => Some(Self(Some(axes * DVec3::ONE))),
+            _ => (*value == Value::Flag(true)).then_some(Self(Some(DVec3::ZERO))),
+        })
     }
-    let letters = keyword(value).and_then(|own| crate::formats::Orientation::parse(&own));
-    Ok(match letters {
-        Some(crate::formats::Orientation::Axes(axes)) => Some(Self(Some(axes * DVec3::ONE))),
-        _ => (*value == Value::Flag(true)).then_some(Self(Some(DVec3::ZERO))),
-    })
-});
+);
 
 impl Schema for Viewport {
     const INFO: KindInfo = KindInfo {
@@ -113,17 +142,9 @@ impl Schema for Viewport {
         must_fit_page: true,
     };
 
+    const VIEW: Option<ViewType> = Some(ViewType::Viewport);
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))
     }
 }
-
-use glam::{DVec2, DVec3};
-
-use super::{Camera, Layer, Magnifier, Placement, ViewSide};
-use crate::data::Color;
-use crate::diagnostic::Result;
-use crate::document::Figure;
-use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::property::types::{Auto, ObjectId, Point, property};
-use crate::property::{PropertyType, Value, keyword, properties};

@@ -31,8 +31,8 @@ struct Scrub {
 
 #[derive(Default)]
 pub(super) struct Inspector {
-    sheet: InspectorModel,
-    /// The document, revision, selection and source that the sheet was made for.
+    model: InspectorModel,
+    /// The document, revision, selection and source that the model was made for.
     made_for: Option<(u64, u64, Vec<String>, Option<String>)>,
     /// The layer that is open, if it is not the top one.
     layer: Option<usize>,
@@ -50,7 +50,7 @@ pub(super) struct Inspector {
 
 impl Inspector {
     pub fn layer(&self) -> Option<usize> {
-        let top = self.sheet.layers.len().checked_sub(1)?;
+        let top = self.model.layers.len().checked_sub(1)?;
         Some(self.layer.map_or(top, |layer| layer.min(top)))
     }
 
@@ -235,9 +235,9 @@ impl App {
             self.outline.source.clone(),
         );
         if self.inspector.made_for.as_ref() != Some(&key) {
-            let count = self.inspector.sheet.layers.len();
-            self.inspector.sheet = self.bench.sheet(key.3.as_deref());
-            self.inspector.layer.take_if(|_| self.inspector.sheet.layers.len() != count);
+            let count = self.inspector.model.layers.len();
+            self.inspector.model = self.bench.inspector_model(key.3.as_deref());
+            self.inspector.layer.take_if(|_| self.inspector.model.layers.len() != count);
             self.inspector.made_for = Some(key);
         }
     }
@@ -284,7 +284,7 @@ impl App {
                 tooltip::Position::Top,
             )
         };
-        let count = self.inspector.sheet.layers.len();
+        let count = self.inspector.model.layers.len();
         let is_visible = value("visible").is_none_or(|row| row.value != Some(false.into()));
         let show = value("visible").map(|row| Message::Set(row.slot.clone(), (!is_visible).into()));
         row![
@@ -308,7 +308,7 @@ impl App {
     }
 
     fn view_layers(&self) -> Option<Element<'_>> {
-        let (layers, open) = (&self.inspector.sheet.layers, self.inspector.layer()?);
+        let (layers, open) = (&self.inspector.model.layers, self.inspector.layer()?);
         let add =
             menus::opener(widgets::icon_button(Icon::Plus, 22.0, false), || self.overlay_menu());
         let title = row![
@@ -359,12 +359,12 @@ impl App {
     }
 
     pub(super) fn view_inspector(&self) -> Element<'_> {
-        let sheet = &self.inspector.sheet;
-        let id = sheet.identity.as_ref().map(|row| container(self.view_field(row)).width(150));
-        let title = row![widgets::clipped(widgets::label(&sheet.title).font(theme::BOLD)), id]
+        let model = &self.inspector.model;
+        let id = model.identity.as_ref().map(|row| container(self.view_field(row)).width(150));
+        let title = row![widgets::clipped(widgets::label(&model.title).font(theme::BOLD)), id]
             .align_y(Center)
             .height(26);
-        let sections = sheet.sections.iter().map(|Section { title, rows }| {
+        let sections = model.sections.iter().map(|Section { title, rows }| {
             let of_layer = self.inspector.layer().and_then(|open| self.pasteboard.histogram(open));
             let inside = of_layer.and_then(|own| own.probe.as_deref()).filter(|_| title == "Probe");
             let plot = inside

@@ -86,7 +86,7 @@ impl AnimationPlan {
     /// Reads one typed value as the type of the animated property.
     fn read(&self, text: &str) -> Result<Value> {
         // An input that holds a keyword or text may well be given numbers.
-        match self.row.about {
+        match self.row.descriptor {
             None => Ok(Value::guess(text)),
             Some(_) => self.row.read(text.trim()),
         }
@@ -261,7 +261,7 @@ impl Workbench {
     /// Suggests a ramp for a row, from the property's name and the data that its view shows.
     fn default_ramp(&self, row: &InspectorRow) -> SuggestedRamp {
         let current = row.value.clone().unwrap_or_default();
-        let name = row.about.map_or("", |property| property.name);
+        let name = row.descriptor.map_or("", |property| property.name);
         let views = match &row.slot.owner {
             Owner::Objects(ids) => ids.clone(),
             _ => self.shown.objects.keys().cloned().collect(),
@@ -314,7 +314,7 @@ impl Workbench {
 
     /// Makes a plan that gives the selected views a common animation.
     pub fn plan_motion(&self, motion: Motion) -> Result<AnimationPlan> {
-        let inspector = self.sheet(None);
+        let inspector = self.inspector_model(None);
         let views = self.selected_views();
         let view = views.first().and_then(|id| self.layout.get(id)?.view.as_ref());
         let view = view.ok_or_else(|| Error::new("select a view that shows data"))?;

@@ -23,7 +23,7 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
     let kind = view.kind;
     // The inset copies what its kind adds to a slice, such as a glyph field's options.
     let is_added_by_kind = |name: &str| {
-        kind.own.find(name).is_some()
+        kind.specific.find(name).is_some()
             && Slice::TABLE.find(name).is_none()
             && ViewOptions::TABLE.find(name).is_none()
     };

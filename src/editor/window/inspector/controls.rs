@@ -15,7 +15,7 @@ use crate::editor::window::watch::watch;
 use crate::editor::window::widgets::{self, Swatch};
 use crate::editor::window::{App, Element, menus, theme};
 use crate::editor::workbench::inspector_model::{InspectorRow, Owner, PropertySlot, title_case};
-use crate::property::{Property, PropertyType, Value};
+use crate::property::{Property, PropertyType, SyntaxForm, Value};
 
 const LABEL_WIDTH: f32 = 100.0;
 const HEIGHT: f32 = 24.0;
@@ -52,30 +52,31 @@ pub(super) fn key(slot: &PropertySlot) -> u64 {
 /// A row's number after a drag of so many pixels; `None` if it has no number.
 pub(super) fn scrubbed(row: &InspectorRow, pixels: f64) -> Option<Value> {
     let start = row.value.as_ref().filter(|_| row.track.is_none())?.as_number()?;
-    let about = row.about?;
-    let step = match (row.kind.core(), about.unit) {
+    let descriptor = row.descriptor?;
+    let step = match (row.kind.core(), descriptor.unit) {
         (PropertyType::Count, _) | (_, "°") => 1.0,
-        (PropertyType::Special(_), "mm") => 0.5,
+        (_, "mm") if row.kind.form().is_some() => 0.5,
         (_, "mm" | "pt") => 0.1,
         _ => 10_f64.powf(start.abs().max(1.0).log10().floor() - 2.0),
     };
     let number = start + (pixels / 2.0).round() * step;
     let least = if matches!(row.kind.core(), PropertyType::Count) { 0.0 } else { f64::MIN };
-    let limits = about.limits.clone().unwrap_or(least..=f64::MAX);
+    let limits = descriptor.limits.clone().unwrap_or(least..=f64::MAX);
     Some(length(number.clamp(*limits.start(), *limits.end())))
 }
 
 fn is_colormap(kind: PropertyType) -> bool {
-    kind.core().describe() == Colormap::KIND.core().describe()
+    kind.form() == Some(SyntaxForm::Colormap)
 }
 
-/// The keywords of a kind, and the words in quotes that its description offers.
-fn keywords(kind: PropertyType) -> Vec<&'static str> {
-    match kind {
-        PropertyType::Or(keyword, inner) => [keyword].into_iter().chain(keywords(*inner)).collect(),
-        PropertyType::Choice(names) => names.to_vec(),
-        PropertyType::Special(syntax) => syntax.split('"').skip(1).step_by(2).collect(),
-        _ => Vec::new(),
+/// Whether a row's value is picked from a menu, rather than typed.
+fn is_picked(row: &InspectorRow) -> bool {
+    match row.kind.core() {
+        PropertyType::Flag
+        | PropertyType::Choice(_)
+        | PropertyType::Source
+        | PropertyType::Object => true,
+        _ => is_colormap(row.kind) && !matches!(row.value, Some(Value::List(_))),
     }
 }
 
@@ -112,7 +113,7 @@ impl App {
             _ if is_colormap(row.kind) => Colormap::names().map(Value::from).collect(),
             _ => Vec::new(),
         };
-        keywords(row.kind).into_iter().map(Value::from).chain(own).collect()
+        row.kind.keywords().into_iter().map(Value::from).chain(own).collect()
     }
 
     fn choice_menu(&self, row: &InspectorRow) -> Vec<Entry> {
@@ -225,7 +226,8 @@ impl App {
                 .on_press(edit)
                 .into();
         }
-        let is_fraction = row.about.is_some_and(|about| about.limits == Some(0.0..=1.0));
+        let is_fraction =
+            row.descriptor.is_some_and(|descriptor| descriptor.limits == Some(0.0..=1.0));
         let has_number = row.value.as_ref().is_some_and(|own| own.as_number().is_some());
         let slider_end = if is_fraction {
             Some(1.0)
@@ -241,14 +243,7 @@ impl App {
                     .align_y(Center)
                     .into()
             }
-            PropertyType::Flag
-            | PropertyType::Choice(_)
-            | PropertyType::Source
-            | PropertyType::Object
-            | PropertyType::Special(_)
-                if !matches!(row.kind.core(), PropertyType::Special(_))
-                    || is_colormap(row.kind) && !matches!(row.value, Some(Value::List(_))) =>
-            {
+            _ if is_picked(row) => {
                 let text = if row.value.is_some() {
                     widgets::shortened(&row.text(), 20)
                 } else {
@@ -293,8 +288,10 @@ impl App {
         } else {
             title_case(row.slot.name())
         };
-        let unit =
-            row.about.map(|about| about.unit).filter(|unit| !unit.is_empty() && name.len() < 12);
+        let unit = row
+            .descriptor
+            .map(|descriptor| descriptor.unit)
+            .filter(|unit| !unit.is_empty() && name.len() < 12);
         let unit = unit.map(|unit| widgets::label(unit).size(10).style(widgets::faint));
         let name =
             row![widgets::label(name).size(theme::SMALL_SIZE), unit].spacing(4).align_y(Center);
@@ -310,8 +307,8 @@ impl App {
                 .filter(|_| can_scrub)
                 .map(|at| Message::StartScrub(Box::new(row.clone()), at.x).into())
         });
-        let doc = row.about.map_or("A value that the script reads.".into(), |about| {
-            about.doc.trim().replace('`', "")
+        let doc = row.descriptor.map_or("A value that the script reads.".into(), |descriptor| {
+            descriptor.doc.trim().replace('`', "")
         });
 
         let doc = format!("{}: {doc}", row.slot.name());

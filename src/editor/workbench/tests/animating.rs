@@ -7,12 +7,12 @@ use crate::journal::Journal;
 
 impl TestEditor {
     fn plan_for(&self, path: &str) -> AnimationPlan {
-        let sheet = self.sheet(None);
-        let mut rows = sheet
+        let model = self.inspector_model(None);
+        let mut rows = model
             .sections
             .iter()
             .flat_map(|section| &section.rows)
-            .chain(sheet.layers.iter().flatten());
+            .chain(model.layers.iter().flatten());
         self.plan(rows.find(|row| row.slot.path == path).unwrap())
     }
 
@@ -63,8 +63,12 @@ fn a_bound_property_animates_its_input_and_a_hidden_change_is_pointed_out() {
     let view = editor.fresh_layout()[SAGITTAL].view.clone().unwrap();
     assert_eq!(view.layers[1].scale.visibility.threshold, 6.0);
 
-    let slot =
-        editor.sheet(None).layers[1].iter().find(|row| row.track.is_some()).unwrap().slot.clone();
+    let slot = editor.inspector_model(None).layers[1]
+        .iter()
+        .find(|row| row.track.is_some())
+        .unwrap()
+        .slot
+        .clone();
     editor.set(&slot, 5.into());
     assert!(matches!(&editor.notice, Some(Notice::Warning(text)) if text.contains("is animated")));
     editor.bench.stop_animating(&editor.plan_for("layers[1].threshold")).unwrap();

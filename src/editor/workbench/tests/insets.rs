@@ -26,8 +26,8 @@ fn a_glyph_field_is_added_takes_a_layer_and_passes_its_glyphs_to_an_inset() {
     editor.bench.add_views(&[DroppedData::File(editor.file("series.nii"))], Views::Glyphs);
     let field = editor.selection()[0].clone();
     editor.overlay(&[DroppedData::Source("v".into())], std::slice::from_ref(&field));
-    let sheet = editor.sheet(None);
-    let scale = sheet.sections[0].rows.iter().find(|row| row.slot.name() == "scale").unwrap();
+    let model = editor.inspector_model(None);
+    let scale = model.sections[0].rows.iter().find(|row| row.slot.name() == "scale").unwrap();
     editor.set(&scale.slot, 2.into());
     editor.run(Command::AddInset);
     let inset = editor.selection()[0].clone();

@@ -6,9 +6,9 @@ use crate::editor::workbench::layers::{BINS, LevelHandle};
 
 impl TestEditor {
     fn row(&self, path: &str) -> Option<InspectorRow> {
-        let sheet = self.sheet(None);
-        let rows = sheet.sections.into_iter().flat_map(|section| section.rows);
-        rows.chain(sheet.layers.concat()).chain(sheet.identity).find(|row| row.slot.path == path)
+        let model = self.inspector_model(None);
+        let rows = model.sections.into_iter().flat_map(|section| section.rows);
+        rows.chain(model.layers.concat()).chain(model.identity).find(|row| row.slot.path == path)
     }
 
     /// Types text into the inspector's row for a property, if there is such a row.

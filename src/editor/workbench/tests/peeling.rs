@@ -77,7 +77,7 @@ fn a_lens_slides_over_the_peeled_surface() {
     let peel = model.shown.peel.as_ref().unwrap();
     assert!((peel.scalp.depth_at(at) - peel.depth).abs() < 0.3);
     let titles: Vec<String> =
-        editor.sheet(None).sections.into_iter().map(|section| section.title).collect();
+        editor.inspector_model(None).sections.into_iter().map(|section| section.title).collect();
     assert!(titles.contains(&"Peel".into()) && titles.contains(&"Lens".into()), "{titles:?}");
 }
 
