@@ -307,6 +307,7 @@ impl<'a> Painter<'a> {
             Content::Text(text) => self.text(text, typed, &pose)?,
             Content::Line(line) => self.line(line, None, typed, &pose),
             Content::Arrow(arrow) => self.line(&arrow.line, Some(arrow), typed, &pose),
+            Content::Bracket(_) => {}
             Content::Rectangle(rectangle) => {
                 self.rounded_box(&rectangle.pen, Some(rectangle.radius), typed, &pose)
             }

@@ -103,6 +103,7 @@ macro_rules! with_all_kinds {
             text::Text: Placement, Anchoring;
             line::Line: Placement, Anchoring;
             arrow::Arrow: Placement, Anchoring;
+            bracket::Bracket: Placement, Anchoring;
             rectangle::Rectangle: Placement, Anchoring;
             ellipse::Ellipse: Placement, Anchoring;
             picture::Picture: Placement, Anchoring;
