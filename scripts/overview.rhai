@@ -8,7 +8,7 @@ page(#{ height: 106, background: "black" });
 
 let layers = [anat, #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: 3.1, min_cluster: 30 }];
 let views = [["sagittal", 45], ["coronal", 36], ["axial", 36]]
-    .map(|own| slice(#{ layers: layers, plane: own[0], crop: "tight", orientation: "sides", width: own[1], height: 46 }));
+    .map(|panel| slice(#{ layers: layers, plane: panel[0], crop: "tight", orientation: "sides", width: panel[1], height: 46 }));
 link(row(views, #{ x: 2, y: 4, gap: 1.5 }), #{ at: "peak", same_scale: true });
 colorbar(#{ of: views[0], x: 124, y: 13, width: 2, height: 30, title: "z" });
 let brain = viewport(#{ layers: layers, camera: #{ azimuth: 110, elevation: 30 }, x: 135, y: 4, width: 46, height: 46 });

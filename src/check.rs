@@ -14,12 +14,12 @@ use crate::export::Format;
 use crate::journal::Journal;
 use crate::property::number_format::decimals;
 use crate::space::{MM_PER_POINT, Rect};
-use marks::{Line, Marks};
+use marks::{InkedLine, PageMarks};
 
 /// Differences in points that are only rounding.
-const SLACK: f64 = 0.005;
+const SLACK_PT: f64 = 0.005;
 /// How far past the page's edge is not worth a word, in millimetres.
-const OVERHANG: f64 = 0.2;
+const MAX_OVERHANG_MM: f64 = 0.2;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Finding {
@@ -54,12 +54,12 @@ impl Report {
 pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Report> {
     // For a screen nothing is cut off at the page's edge, and at this scale images end within 10 µm.
     let (list, _) = figure.compose_for(crate::render::RenderTarget::Layout, 100.0)?;
-    let marks = Marks::of(&list);
+    let marks = PageMarks::of(&list);
     let mut checker = Checker { figure, journal, findings: IndexSet::new() };
     checker.page(dpi)?;
-    let shown: Vec<&Line<'_>> = marks.lines.iter().filter(|line| !line.is_hidden).collect();
-    checker.type_sizes(&shown);
-    checker.fonts(&shown);
+    let visible: Vec<&InkedLine<'_>> = marks.lines.iter().filter(|line| !line.is_hidden).collect();
+    checker.type_sizes(&visible);
+    checker.fonts(&visible);
     checker.objects(&marks, Rect::new(DVec2::ZERO, list.size_mm));
     checker.overlaps(&marks);
     checker.covered_text(&marks.lines);
@@ -79,113 +79,121 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn find(&mut self, is_breach: bool, object: Option<&str>, fact: String, rule: String) {
+    fn add_finding(&mut self, is_breach: bool, object: Option<&str>, fact: String, rule: String) {
         let text = format!("{fact}; {} {rule}", self.journal.name);
         self.findings.insert(Finding { is_breach, object: object.map(str::to_owned), text });
     }
 
-    fn flaw(&mut self, object: &str, text: String) {
+    fn add_flaw(&mut self, object: &str, text: String) {
         self.findings.insert(Finding { is_breach: true, object: Some(object.to_owned()), text });
     }
 
     fn page(&mut self, dpi: f64) -> Result<()> {
         let (journal, figure) = (self.journal, self.figure);
         let page = figure.typed_page()?;
-        let mut breach = |fact, rule: String| self.find(true, None, fact, format!("takes {rule}"));
+        let mut breach =
+            |fact, rule: String| self.add_finding(true, None, fact, format!("takes {rule}"));
         if !journal.takes_width(page.width) {
             let fact = format!("its width is {} mm", decimals(page.width, 2));
             breach(fact, journal.widths_in_words());
         }
-        if let Some(most) = journal.max_height.filter(|&most| page.height > most + 1e-6) {
+        if let Some(max) = journal.max_height.filter(|&max| page.height > max + 1e-6) {
             let fact = format!("its height is {} mm", decimals(page.height, 2));
-            breach(fact, format!("at most {most} mm"));
+            breach(fact, format!("at most {max} mm"));
         }
-        if dpi < journal.min_dpi || journal.max_dpi.is_some_and(|most| dpi > most) {
-            let rule = span(Some(journal.min_dpi), journal.max_dpi);
+        if dpi < journal.min_dpi || journal.max_dpi.is_some_and(|max| dpi > max) {
+            let rule = range_in_words(Some(journal.min_dpi), journal.max_dpi);
             breach(format!("the resolution is {dpi} dpi"), format!("{rule} dpi"));
         }
         if !journal.alpha && page.background.alpha < 255 {
             breach("its background is see-through".into(), "no alpha channel".into());
         }
-        if let Some(most) = journal.max_tiff_megabytes {
+        if let Some(max) = journal.max_tiff_megabytes {
             let mut file = Vec::new();
             let written = figure.compose(dpi)?.write(Format::Tiff, &mut file);
             written.map_err(Error::other)?;
             let megabytes = file.len() as f64 / 1e6;
-            if megabytes >= most {
+            if megabytes >= max {
                 let fact = format!("its TIFF at {dpi} dpi is {} MB", decimals(megabytes, 2));
-                breach(fact, format!("files under {most} MB"));
+                breach(fact, format!("files under {max} MB"));
             }
         }
         Ok(())
     }
 
     /// An object's own letter, or text that was made to look like one.
-    fn is_panel_letter(&self, line: &Line<'_>) -> bool {
-        let own = self.figure.objects[line.object].properties.get("letter");
+    fn is_panel_letter(&self, line: &InkedLine<'_>) -> bool {
+        let letter = self.figure.objects[line.object].properties.get("letter");
         let mut letters = line.text.trim_matches(['(', ')', '.', ' ']).chars();
-        let is_one = letters.next().is_some_and(char::is_alphabetic) && letters.next().is_none();
+        let is_single_letter =
+            letters.next().is_some_and(char::is_alphabetic) && letters.next().is_none();
         line.runs[0].font.is_bold
-            && (is_one || own.is_some_and(|own| own.to_plain_text() == line.text))
+            && (is_single_letter
+                || letter.is_some_and(|letter| letter.to_plain_text() == line.text))
     }
 
-    fn type_sizes(&mut self, lines: &[&Line<'_>]) {
+    fn type_sizes(&mut self, lines: &[&InkedLine<'_>]) {
         let Journal { min_type, max_type, min_script, letter_size, .. } = *self.journal;
-        let is_under = |pt: f64, least: Option<f64>| least.is_some_and(|least| pt < least - SLACK);
+        let is_under = |pt: f64, min: Option<f64>| min.is_some_and(|min| pt < min - SLACK_PT);
         // One finding for each size in an object, with the first text that has it.
         let mut seen = IndexSet::new();
         for line in lines {
             let is_letter = self.is_panel_letter(line);
-            let most = max_type
-                .map(|most| letter_size.filter(|_| is_letter).map_or(most, |pt| most.max(pt)));
+            let max =
+                max_type.map(|max| letter_size.filter(|_| is_letter).map_or(max, |pt| max.max(pt)));
             for run in line.runs.iter().filter(|run| !run.text.trim().is_empty()) {
                 let pt = run.size_mm / MM_PER_POINT;
-                let is_over = most.is_some_and(|most| pt > most + SLACK);
+                let is_over = max.is_some_and(|max| pt > max + SLACK_PT);
                 let (is_wrong, is_breach, what, rule) =
                     match (run.is_raised_or_lowered && !is_over, min_script) {
-                        (true, Some(least)) => (
+                        (true, Some(min)) => (
                             is_under(pt, min_script),
                             true,
                             "subscript or superscript",
-                            span(Some(least), None),
+                            range_in_words(Some(min), None),
                         ),
                         (true, None) => (
                             is_under(pt, min_type),
                             false,
                             "subscript or superscript",
-                            span(min_type, most),
+                            range_in_words(min_type, max),
                         ),
                         (false, _) => (
                             is_under(pt, min_type) || is_over,
                             true,
                             if is_letter { "panel letter" } else { "type" },
-                            span(min_type, most),
+                            range_in_words(min_type, max),
                         ),
                     };
                 if is_wrong && seen.insert((line.object, what, decimals(pt, 2))) {
                     let fact =
                         format!("the {what} {} is {} pt", quoted(&run.text), decimals(pt, 2));
-                    self.find(is_breach, Some(line.object), fact, format!("takes {rule} pt"));
+                    self.add_finding(
+                        is_breach,
+                        Some(line.object),
+                        fact,
+                        format!("takes {rule} pt"),
+                    );
                 }
             }
         }
     }
 
-    fn fonts(&mut self, lines: &[&Line<'_>]) {
+    fn fonts(&mut self, lines: &[&InkedLine<'_>]) {
         let listed = &self.journal.fonts;
         let mut users: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
         for (line, run) in
             lines.iter().flat_map(|line| line.runs.iter().map(move |run| (line, run)))
         {
             if !listed.is_empty()
-                && !listed.iter().any(|own| own.eq_ignore_ascii_case(&run.font.family))
+                && !listed.iter().any(|family| family.eq_ignore_ascii_case(&run.font.family))
             {
                 users.entry(&run.font.family).or_default().insert(line.object);
             }
         }
         for (family, objects) in users {
             let object = objects.first().copied().filter(|_| objects.len() == 1);
-            self.find(
+            self.add_finding(
                 false,
                 object,
                 format!("its font is {family}"),
@@ -197,24 +205,29 @@ impl Checker<'_> {
         }
     }
 
-    fn objects(&mut self, marks: &Marks<'_>, page: Rect) {
+    fn objects(&mut self, marks: &PageMarks<'_>, page: Rect) {
         let Journal { min_line, min_dpi, .. } = *self.journal;
-        for (&id, own) in &marks.objects {
-            if let Some(pt) = own.thinnest_pt.filter(|&pt| pt < min_line - SLACK / 10.0) {
+        for (&id, measures) in &marks.objects {
+            if let Some(pt) = measures.thinnest_pt.filter(|&pt| pt < min_line - SLACK_PT / 10.0) {
                 let fact = format!("it has a hairline of {} pt", decimals(pt, 3));
-                self.find(true, Some(id), fact, format!("takes lines of at least {min_line} pt"));
+                self.add_finding(
+                    true,
+                    Some(id),
+                    fact,
+                    format!("takes lines of at least {min_line} pt"),
+                );
             }
-            if let Some(dpi) = own.picture_dpi.filter(|&dpi| dpi < min_dpi - 0.5) {
+            if let Some(dpi) = measures.picture_dpi.filter(|&dpi| dpi < min_dpi - 0.5) {
                 let fact = format!("its resolution is {} dpi at this size", decimals(dpi, 0));
-                self.find(true, Some(id), fact, format!("takes at least {min_dpi} dpi"));
+                self.add_finding(true, Some(id), fact, format!("takes at least {min_dpi} dpi"));
             }
-            let Some(ink) = own.ink else { continue };
+            let Some(ink) = measures.ink else { continue };
             let [left, top] = (page.min - ink.min).to_array();
             let [right, bottom] = (ink.max - page.max).to_array();
             let beyond = [("left", left), ("top", top), ("right", right), ("bottom", bottom)];
             let farthest = beyond.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some((edge, mm)) = farthest.filter(|(_, mm)| *mm > OVERHANG) {
-                self.flaw(
+            if let Some((edge, mm)) = farthest.filter(|(_, mm)| *mm > MAX_OVERHANG_MM) {
+                self.add_flaw(
                     id,
                     format!("it reaches {} mm off the page, at the {edge}", decimals(mm, 1)),
                 );
@@ -222,7 +235,7 @@ impl Checker<'_> {
         }
     }
 
-    fn overlaps(&mut self, marks: &Marks<'_>) {
+    fn overlaps(&mut self, marks: &PageMarks<'_>) {
         let mut seen = IndexSet::new();
         for [line, below] in marks.overlaps() {
             if seen.insert((line.object, below.object)) {
@@ -231,13 +244,13 @@ impl Checker<'_> {
                     false => format!("`{}`'s", below.object),
                 };
                 let (own, other) = (quoted(&line.text), quoted(&below.text));
-                self.flaw(line.object, format!("its text {own} overlaps {owner} {other}"));
+                self.add_flaw(line.object, format!("its text {own} overlaps {owner} {other}"));
             }
         }
     }
 
     /// To hide a whole label may be meant, as an inset does. To hide part of one, or a panel's letter, hardly is.
-    fn covered_text(&mut self, lines: &[Line<'_>]) {
+    fn covered_text(&mut self, lines: &[InkedLine<'_>]) {
         for line in lines {
             if let Some(cover) =
                 line.cover.filter(|_| !line.is_hidden || self.is_panel_letter(line))
@@ -250,11 +263,11 @@ impl Checker<'_> {
     }
 }
 
-fn span(least: Option<f64>, most: Option<f64>) -> String {
-    match (least, most) {
-        (Some(least), Some(most)) => format!("{least} to {most}"),
-        (None, Some(most)) => format!("at most {most}"),
-        (least, None) => format!("at least {}", least.unwrap_or(0.0)),
+fn range_in_words(min: Option<f64>, max: Option<f64>) -> String {
+    match (min, max) {
+        (Some(min), Some(max)) => format!("{min} to {max}"),
+        (None, Some(max)) => format!("at most {max}"),
+        (min, None) => format!("at least {}", min.unwrap_or(0.0)),
     }
 }
 

@@ -32,32 +32,32 @@ use crate::diagnostic::{Error, Result};
     args_conflicts_with_subcommands = true,
     after_help = "Try: voxfig render ortho --demo -o figure.png"
 )]
-struct Arguments {
+struct ProgramArguments {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<ProgramCommand>,
     #[command(flatten)]
-    editor: edit::Arguments,
+    editor: edit::EditorArguments,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum ProgramCommand {
     /// Draw a script or a built-in template as a picture or a movie, or save it as a plain script
-    Render(render::Arguments),
+    Render(render::RenderArguments),
     /// Draw one figure for each row of a table, or each file that matches a pattern
-    Batch(batch::Arguments),
+    Batch(batch::BatchArguments),
     /// Check a figure against a journal's rules for artwork
-    Check(check::Arguments),
+    Check(check::CheckArguments),
     /// List the journals that there are presets for
-    Journals(check::Listing),
+    Journals(check::JournalsArguments),
     /// List the built-in templates, or copy one's script out to change
-    Templates(templates::Arguments),
+    Templates(templates::TemplatesArguments),
     /// Describe a volume, a mesh, a tractogram or a table
-    Info(info::Arguments),
+    Info(info::InfoArguments),
     /// Read a volume's value at a world coordinate
-    Probe(probe::Arguments),
+    Probe(probe::ProbeArguments),
     /// Compress, select and measure streamlines
     #[command(subcommand)]
-    Tracts(tracts::Command),
+    Tracts(tracts::TractsCommand),
     /// Print every script function and property, as Markdown
     Reference,
     /// Print a script that completes voxfig's commands in a shell
@@ -71,20 +71,20 @@ enum Command {
 
 /// Runs the `voxfig` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let Arguments { command, editor } = Arguments::parse();
+    let ProgramArguments { command, editor } = ProgramArguments::parse();
     let outcome = match command {
         None => edit::run(editor),
-        Some(Command::Render(arguments)) => render::run(&arguments),
-        Some(Command::Batch(arguments)) => batch::run(arguments),
-        Some(Command::Check(arguments)) => check::run(&arguments),
-        Some(Command::Journals(arguments)) => check::list(&arguments),
-        Some(Command::Templates(arguments)) => templates::run(&arguments),
-        Some(Command::Info(arguments)) => info::run(&arguments),
-        Some(Command::Probe(arguments)) => probe::run(&arguments),
-        Some(Command::Tracts(command)) => tracts::run(command),
-        Some(Command::Reference) => print(reference::markdown().trim_end()),
-        Some(Command::Completions { shell }) => shell::completions(shell),
-        Some(Command::Man) => shell::man_page(),
+        Some(ProgramCommand::Render(arguments)) => render::run(&arguments),
+        Some(ProgramCommand::Batch(arguments)) => batch::run(arguments),
+        Some(ProgramCommand::Check(arguments)) => check::run(&arguments),
+        Some(ProgramCommand::Journals(arguments)) => check::list(&arguments),
+        Some(ProgramCommand::Templates(arguments)) => templates::run(&arguments),
+        Some(ProgramCommand::Info(arguments)) => info::run(&arguments),
+        Some(ProgramCommand::Probe(arguments)) => probe::run(&arguments),
+        Some(ProgramCommand::Tracts(command)) => tracts::run(command),
+        Some(ProgramCommand::Reference) => print(reference::markdown().trim_end()),
+        Some(ProgramCommand::Completions { shell }) => shell::completions(shell),
+        Some(ProgramCommand::Man) => shell::man_page(),
     };
     outcome.map_or_else(
         |error| {
@@ -123,7 +123,7 @@ fn progress_bar(count: usize) -> ProgressBar {
 
 /// The volume that `info` or `probe` is about.
 #[derive(clap::Args)]
-struct Subject {
+struct VolumeArguments {
     /// The file, or a folder of DICOM files
     file: std::path::PathBuf,
     /// Which series of a DICOM folder: its number, or words from its description
@@ -135,10 +135,10 @@ struct Subject {
 }
 
 /// Opens a volume for a subcommand, and passes on any doubts about it.
-fn open_volume(subject: &Subject) -> Result<std::sync::Arc<crate::data::Volume>> {
-    let (series, image_type) = (subject.series.clone(), subject.image_type.clone());
-    let reading = crate::formats::ReadOptions { series, image_type, ..Default::default() };
-    let volume = crate::Library::default().volume(&subject.file, &reading)?;
+fn open_volume(arguments: &VolumeArguments) -> Result<std::sync::Arc<crate::data::Volume>> {
+    let (series, image_type) = (arguments.series.clone(), arguments.image_type.clone());
+    let options = crate::formats::ReadOptions { series, image_type, ..Default::default() };
+    let volume = crate::Library::default().volume(&arguments.file, &options)?;
     volume
         .warnings
         .iter()

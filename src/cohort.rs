@@ -38,8 +38,8 @@ pub(crate) struct CohortRow {
 
 impl CohortRow {
     pub fn settings(&self, common: &Settings) -> Settings {
-        let own = common.clone().with_each_value(|text| self.filled(text));
-        self.cells.iter().fold(own, |settings, (name, cell)| settings.offer(name, cell))
+        let filled = common.clone().with_each_value(|text| self.filled(text));
+        self.cells.iter().fold(filled, |settings, (name, cell)| settings.offer(name, cell))
     }
 
     /// Text with the row's cells for its `{column}`s. Any other braces stay.
@@ -55,7 +55,7 @@ impl Cohort {
         needs: &Needs,
     ) -> Result<Self> {
         let table = TextTable::read(path, encoding, &needs.names())?;
-        let reader = cells::Reader::new(&table, path.parent().unwrap_or(Path::new("")), needs);
+        let reader = cells::CellReader::new(&table, path.parent().unwrap_or(Path::new("")), needs);
         let rows = table.rows.iter().map(|record| {
             let mut row =
                 CohortRow { place: format!("line {}", record.line), ..CohortRow::default() };
@@ -94,9 +94,9 @@ impl Cohort {
 
     /// The files that the first and the last row both use, which are taken to be common to all.
     pub fn common_files(&self, files_of: impl Fn(&CohortRow) -> Vec<PathBuf>) -> Vec<PathBuf> {
-        let mut sound = self.rows.iter().filter(|row| row.fault.is_none());
-        let [mut first, last] =
-            [sound.next(), sound.next_back()].map(|row| row.map(&files_of).unwrap_or_default());
+        let mut valid_rows = self.rows.iter().filter(|row| row.fault.is_none());
+        let [mut first, last] = [valid_rows.next(), valid_rows.next_back()]
+            .map(|row| row.map(&files_of).unwrap_or_default());
         first.retain(|path| last.contains(path));
         first
     }

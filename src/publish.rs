@@ -101,9 +101,9 @@ impl<'a> Publisher<'a> {
             let mut bytes = Vec::new();
             list.write_with(format, script.as_deref(), &mut bytes).map(|()| bytes)
         };
-        let saved = self.with_film(1, |film| {
-            film.develop(
-                film.dpi,
+        let saved = self.with_movie_writer(1, |writer| {
+            writer.develop(
+                writer.dpi,
                 |(), list| list,
                 encode,
                 |frame, bytes| {
@@ -158,14 +158,14 @@ impl<'a> Publisher<'a> {
             self.remark(Remark::Warning(warning));
         }
         let passes = if format == Format::Gif { 2 } else { 1 };
-        self.with_film(passes, |film| film.write(format, script.as_deref(), out))
+        self.with_movie_writer(passes, |writer| writer.write(format, script.as_deref(), out))
     }
 
     /// The frame that still pictures show.
     pub fn still(&self) -> Result<std::sync::Arc<DisplayList>> {
         let mut still = self.still.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = &*still {
-            return Ok(known.clone());
+        if let Some(cached) = &*still {
+            return Ok(cached.clone());
         }
         let list = self.movie.frame(self.still_frame()?)?.compose(self.options.dpi)?;
         list.remarks().iter().cloned().for_each(|remark| self.remark(remark));
@@ -174,9 +174,12 @@ impl<'a> Publisher<'a> {
 
     /// Whether the page is see-through in any frame.
     fn has_alpha(&self) -> Result<bool> {
-        let changes =
-            self.figure.page.get("background").is_some_and(|own| bound_name(own).is_some());
-        (0..if changes { self.movie.frame_count } else { 1 }).try_fold(false, |any, frame| {
+        let is_bound = self
+            .figure
+            .page
+            .get("background")
+            .is_some_and(|background| bound_name(background).is_some());
+        (0..if is_bound { self.movie.frame_count } else { 1 }).try_fold(false, |any, frame| {
             Ok(any || self.movie.frame(frame)?.typed_page()?.background.alpha < 255)
         })
     }
@@ -186,7 +189,7 @@ impl<'a> Publisher<'a> {
     }
 
     /// `passes` is how often `write` will go through the frames.
-    fn with_film(
+    fn with_movie_writer(
         &self,
         passes: usize,
         write: impl FnOnce(&MovieWriter<'_>) -> io::Result<()>,
@@ -303,8 +306,9 @@ impl Numbering {
             let digits = rest.get(..1)?.parse().ok()?;
             Some((before, rest[1..].strip_prefix('d')?, digits))
         };
-        let enough = (frame_count - 1).to_string().len().max(4);
-        let named = name.split_once("{frame}").map(|(before, after)| (before, after, enough));
+        let default_digits = (frame_count - 1).to_string().len().max(4);
+        let named =
+            name.split_once("{frame}").map(|(before, after)| (before, after, default_digits));
         let (before, after, digits) = named.or_else(printf)?;
         Some(Self {
             folder: path.parent()?.to_owned(),

@@ -21,16 +21,16 @@ input("background", "white");
 
 let map = #{ style: "paint", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
 let views = [];
-for (own, column) in hemispheres {
+for (hemisphere, column) in hemispheres {
     let layers = [
-        #{ data: own.surface, shape: own.shape, sulci: own.sulci },
-        map + #{ data: if own.values.is_set { own.values } else { stat } },
+        #{ data: hemisphere.surface, shape: hemisphere.shape, sulci: hemisphere.sulci },
+        map + #{ data: if hemisphere.values.is_set { hemisphere.values } else { stat } },
     ];
-    for (side, line) in [own.name, own.other] {
-        let id = own.name + ["_lateral", "_medial"][line];
+    for (side, line) in [hemisphere.name, hemisphere.other] {
+        let id = hemisphere.name + ["_lateral", "_medial"][line];
         views.push(viewport(#{ id: id, layers: layers, camera: side, labels: false, x: 2 + 82 * column, y: 7 + 57 * line, width: 80, height: 56 }));
     }
-    text(#{ id: own.name + "_letter", text: ["L", "R"][column], bold: true, size: 9, x: 3 + 156 * column, y: 8 });
+    text(#{ id: hemisphere.name + "_letter", text: ["L", "R"][column], bold: true, size: 9, x: 3 + 156 * column, y: 8 });
 }
 text(#{ id: "heading", text: "{title}", bold: true, x: 3, y: 2 });
 colorbar(#{ id: "bar", of: views, layer: 1, x: 169, y: 40, width: 2.8, height: 46, title: "{units}" });

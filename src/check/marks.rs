@@ -13,28 +13,28 @@ use crate::space::{MM_PER_POINT, Rect, RectIndex};
 use crate::typeset::Run;
 
 /// Glyphs whose boxes overlap by less than this many millimetres only touch.
-const GRAZE: f64 = 0.05;
+const MIN_OVERLAP_MM: f64 = 0.05;
 
 #[derive(Default)]
-pub(super) struct Marks<'a> {
-    pub objects: IndexMap<&'a str, Measures>,
+pub(super) struct PageMarks<'a> {
+    pub objects: IndexMap<&'a str, ObjectMeasures>,
     /// From the bottom up.
-    pub lines: Vec<Line<'a>>,
+    pub lines: Vec<InkedLine<'a>>,
     /// Their bounds.
-    places: RectIndex,
+    line_index: RectIndex,
     /// How many of the groups round the item in hand let what is under them show.
     see_through_groups: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Measures {
+pub(super) struct ObjectMeasures {
     pub ink: Option<Rect>,
     pub thinnest_pt: Option<f64>,
     pub picture_dpi: Option<f64>,
 }
 
 /// A line of text that has ink.
-pub(super) struct Line<'a> {
+pub(super) struct InkedLine<'a> {
     pub object: &'a str,
     pub text: String,
     pub runs: &'a [Run],
@@ -47,7 +47,7 @@ pub(super) struct Line<'a> {
     bounds: Rect,
 }
 
-impl<'a> Marks<'a> {
+impl<'a> PageMarks<'a> {
     pub fn of(list: &'a DisplayList) -> Self {
         let mut marks = Self::default();
         list.items.iter().for_each(|item| marks.add(item, "", None, list.pixels_per_mm()));
@@ -55,12 +55,14 @@ impl<'a> Marks<'a> {
     }
 
     /// Each pair of lines that show and touch, the upper one first.
-    pub fn overlaps(&self) -> impl Iterator<Item = [&Line<'a>; 2]> {
-        let shown = self.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
-        shown.flat_map(|(index, line)| {
-            let near = self.places.overlapping(line.bounds).filter(|&other| other < index);
+    pub fn overlaps(&self) -> impl Iterator<Item = [&InkedLine<'a>; 2]> {
+        let visible = self.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
+        visible.flat_map(|(index, line)| {
+            let near = self.line_index.overlapping(line.bounds).filter(|&other| other < index);
             let below = near.collect::<BTreeSet<_>>().into_iter().map(|other| &self.lines[other]);
-            below.filter(|own| !own.is_hidden && line.touches(own)).map(move |own| [line, own])
+            below
+                .filter(|other| !other.is_hidden && line.touches(other))
+                .map(move |other| [line, other])
         })
     }
 
@@ -86,10 +88,10 @@ impl<'a> Marks<'a> {
                 thinnest_pt = bounds.and_then(|_| thickness_mm(shape)).map(|mm| mm / MM_PER_POINT);
                 bounds.filter(|_| thinnest_pt.is_some())
             }
-            Item::Text(line) => Line::of(line, object).map(|line| {
+            Item::Text(line) => InkedLine::of(line, object).map(|line| {
                 let bounds = line.bounds;
                 self.lines.push(line);
-                self.places.push(bounds);
+                self.line_index.push(bounds);
                 bounds
             }),
             Item::Image(image) => {
@@ -109,14 +111,14 @@ impl<'a> Marks<'a> {
             ink.and_then(|ink| clip.map_or(Some(ink), |clip| ink.grown(1e-9).intersection(clip)));
         let may_hide = matches!(item, Item::Image(_) | Item::Shape(Shape { fill: Some(_), .. }));
         if let Some(area) = ink.filter(|_| may_hide && self.see_through_groups == 0) {
-            for index in self.places.overlapping(area) {
+            for index in self.line_index.overlapping(area) {
                 self.lines[index].put_under(object, |point| hides(item, point, pixels_per_mm));
             }
         }
-        let own = self.objects.entry(object).or_default();
-        own.ink = own.ink.into_iter().chain(ink).reduce(Rect::union);
-        own.thinnest_pt = own.thinnest_pt.into_iter().chain(thinnest_pt).reduce(f64::min);
-        own.picture_dpi = own.picture_dpi.or(picture_dpi);
+        let measures = self.objects.entry(object).or_default();
+        measures.ink = measures.ink.into_iter().chain(ink).reduce(Rect::union);
+        measures.thinnest_pt = measures.thinnest_pt.into_iter().chain(thinnest_pt).reduce(f64::min);
+        measures.picture_dpi = measures.picture_dpi.or(picture_dpi);
     }
 }
 
@@ -153,7 +155,7 @@ fn hides(item: &Item, point: DVec2, pixels_per_mm: f64) -> bool {
                 (from.y > point.y) != (to.y > point.y)
                     && from.lerp(*to, (point.y - from.y) / (to.y - from.y)).x > point.x
             };
-            path.bounds().is_some_and(|all| all.contains(point))
+            path.bounds().is_some_and(|bounds| bounds.contains(point))
                 && sides(path).into_iter().filter(crosses).count() % 2 == 1
         }
         Item::Image(image) => {
@@ -189,7 +191,7 @@ fn sides(path: &Path) -> Vec<[DVec2; 2]> {
     sides
 }
 
-impl<'a> Line<'a> {
+impl<'a> InkedLine<'a> {
     fn of(line: &'a TextLine, object: &'a str) -> Option<Self> {
         let mut glyphs = Vec::new();
         for run in line.runs.iter().filter(|_| line.color.alpha > 0) {
@@ -225,7 +227,7 @@ impl<'a> Line<'a> {
     }
 
     fn touches(&self, other: &Self) -> bool {
-        self.glyphs.iter().any(|own| other.glyphs.iter().any(|theirs| overlap(own, theirs)))
+        self.glyphs.iter().any(|glyph| other.glyphs.iter().any(|theirs| overlap(glyph, theirs)))
     }
 }
 
@@ -237,6 +239,6 @@ fn overlap(a: &[DVec2; 4], b: &[DVec2; 4]) -> bool {
             let along = corners.iter().map(|corner| corner.dot(axis));
             along.fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at), high.max(at)))
         });
-        a_high.min(b_high) - a_low.max(b_low) > GRAZE
+        a_high.min(b_high) - a_low.max(b_low) > MIN_OVERLAP_MM
     })
 }

@@ -23,7 +23,7 @@ use crate::script::{Outcome, Script, Settings};
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("rows").required(true)), group(ArgGroup::new("outputs").required(true).multiple(true)))]
-pub(super) struct Arguments {
+pub(super) struct BatchArguments {
     /// A script, or a built-in template's name
     figure: PathBuf,
     /// A table with a row for each figure. A column named after a source or an input sets it
@@ -88,7 +88,7 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 }
 
 /// One row, and where it goes.
-struct Task {
+struct RowTask {
     row: CohortRow,
     /// What messages call it.
     name: String,
@@ -115,7 +115,7 @@ impl Batch {
     }
 }
 
-fn task(mut row: CohortRow, arguments: &Arguments, needs: &Needs) -> Task {
+fn task(mut row: CohortRow, arguments: &BatchArguments, needs: &Needs) -> RowTask {
     // What is set for all rows can stand in a name too.
     let mut named = row.clone();
     named.cells.extend(
@@ -154,11 +154,11 @@ fn task(mut row: CohortRow, arguments: &Arguments, needs: &Needs) -> Task {
     } else {
         format!("{} ({})", words.join(" "), row.place)
     };
-    Task { row, name, outputs }
+    RowTask { row, name, outputs }
 }
 
 /// The path of a book or a sheet, which each shard needs one of its own of.
-fn collection(
+fn collection_path(
     template: Option<&str>,
     extension: &str,
     shard: Option<(usize, usize)>,
@@ -175,7 +175,7 @@ fn collection(
     Ok(Some(template.replace("{shard}", &index.to_string()).into()))
 }
 
-pub(super) fn run(mut arguments: Arguments) -> Result<()> {
+pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
     let jobs = arguments
         .jobs
         .or(std::thread::available_parallelism().ok())
@@ -210,13 +210,13 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     let common_files =
         cohort.common_files(|row| script.attempt(&row.settings(&settings)).0.figure.files());
 
-    let tasks: Vec<Task> =
+    let tasks: Vec<RowTask> =
         cohort.rows.into_iter().map(|row| task(row, &arguments, &needs)).collect();
     check_distinct(
         tasks.iter().flat_map(|task| task.outputs.iter().map(|path| (&task.row, path))),
     )?;
     let (index, count) = arguments.shard.unwrap_or((1, 1));
-    let tasks: Vec<Task> = tasks.into_iter().skip(index - 1).step_by(count).collect();
+    let tasks: Vec<RowTask> = tasks.into_iter().skip(index - 1).step_by(count).collect();
     let batch = Batch {
         script,
         settings: settings.on_print(|line| report(line)),
@@ -225,14 +225,14 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
         export: Export { embeds_script: arguments.embed_script, ..Export::at(arguments.dpi) },
         jobs,
         skips_existing: arguments.skip_existing,
-        book: collection(arguments.book.as_deref(), "pdf", arguments.shard)?,
-        sheet: collection(arguments.sheet.as_deref(), "html", arguments.shard)?,
+        book: collection_path(arguments.book.as_deref(), "pdf", arguments.shard)?,
+        sheet: collection_path(arguments.sheet.as_deref(), "html", arguments.shard)?,
     };
-    if arguments.dry_run { rehearse(&batch, &tasks) } else { run::all(&batch, &tasks) }
+    if arguments.dry_run { dry_run(&batch, &tasks) } else { run::draw_all(&batch, &tasks) }
 }
 
 /// Runs each row's script and opens its files, and prints what would be written from what.
-fn rehearse(batch: &Batch, tasks: &[Task]) -> Result<()> {
+fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
     let mut failures = Vec::new();
     for task in tasks {
         let checked = task

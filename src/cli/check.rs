@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::render::Subject;
+use super::render::FigureArguments;
 use super::{print, report};
 use crate::check::check;
 use crate::diagnostic::{Remark, Result, bail};
@@ -11,9 +11,9 @@ use crate::journal::{self, Journal};
 use crate::publish::Export;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct CheckArguments {
     #[command(flatten)]
-    subject: Subject,
+    subject: FigureArguments,
     /// One that `voxfig journals` lists, or a .ron file with one preset
     #[arg(long, value_name = "NAME")]
     journal: String,
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     dpi: f64,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: &CheckArguments) -> Result<()> {
     let path = Path::new(&arguments.journal);
     let is_file = has_extension(path, &["ron"]);
     let journal =
@@ -43,13 +43,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Listing {
+pub(super) struct JournalsArguments {
     /// Print the built-in presets in full, to copy from
     #[arg(long)]
     ron: bool,
 }
 
-pub(super) fn list(arguments: &Listing) -> Result<()> {
+pub(super) fn list(arguments: &JournalsArguments) -> Result<()> {
     if arguments.ron {
         return print(journal::BUILT_IN.trim_end());
     }

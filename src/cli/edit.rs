@@ -10,7 +10,7 @@ use crate::script::templates::{self, TEMPLATES};
 
 #[derive(clap::Args)]
 #[group(skip)]
-pub(super) struct Arguments {
+pub(super) struct EditorArguments {
     /// A script or a template's name, with files for its sources; or volumes to show, the first
     /// under the rest
     #[arg(value_name = "FIGURE | DATA")]
@@ -34,15 +34,15 @@ pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-pub(super) fn run(mut arguments: Arguments) -> Result<()> {
-    let Arguments { files, set, demo, .. } = &mut arguments;
+pub(super) fn run(mut arguments: EditorArguments) -> Result<()> {
+    let EditorArguments { files, set, demo, .. } = &mut arguments;
     if files.is_empty() && *demo {
         files.push(TEMPLATES[0].name.into());
     }
     let word = files.first().filter(|first| !first.is_file()).and_then(|first| first.to_str());
     let word = word.filter(|word| !word.contains(['.', '/', '\\']));
     let word = word.filter(|word| templates::named(word).is_ok() || !files[0].is_dir());
-    let mut command = super::Arguments::command();
+    let mut command = super::ProgramArguments::command();
     // A bare word that is neither a file nor a template is most likely a slip for a subcommand.
     if let Some(word) = word.filter(|word| templates::named(word).is_err()) {
         let subcommands = command.get_subcommands().map(clap::Command::get_name);
@@ -65,8 +65,9 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
 }
 
 #[cfg(feature = "editor")]
-fn open(figure: Option<PathBuf>, arguments: Arguments) -> Result<()> {
-    let Arguments { files: data, set: settings, demo: is_demo, control, no_window } = arguments;
+fn open(figure: Option<PathBuf>, arguments: EditorArguments) -> Result<()> {
+    let EditorArguments { files: data, set: settings, demo: is_demo, control, no_window } =
+        arguments;
     let opening = crate::editor::Opening { figure, data, settings, is_demo };
     match control {
         true => crate::editor::run_controlled(opening, !no_window),
@@ -75,7 +76,7 @@ fn open(figure: Option<PathBuf>, arguments: Arguments) -> Result<()> {
 }
 
 #[cfg(not(feature = "editor"))]
-fn open(_: Option<PathBuf>, _: Arguments) -> Result<()> {
+fn open(_: Option<PathBuf>, _: EditorArguments) -> Result<()> {
     Err(crate::Error::new("this voxfig was built without the editor")
         .with_hint("`voxfig render` draws figures without it"))
 }

@@ -25,8 +25,8 @@ fn in_words(name: &str, value: &Value) -> String {
         (Value::String(text), _) => return text.clone(),
         (Value::Null, _) => Vec::new(),
         (Value::Array(point), _) => point.iter().filter_map(Value::as_f64).map(short).collect(),
-        (Value::Object(all), _) => {
-            all.iter().map(|(name, own)| format!("{name} ({own})")).collect()
+        (Value::Object(entries), _) => {
+            entries.iter().map(|(name, entry)| format!("{name} ({entry})")).collect()
         }
         _ => return value.to_string(),
     };
@@ -38,8 +38,7 @@ pub(super) fn short(mm: f64) -> String {
     ((mm * 1e4).round() / 1e4 + 0.0).to_string()
 }
 
-pub(super) fn bounds_in_words([least, most]: [[f64; 3]; 2]) -> String {
-    let along =
-        |n: usize| format!("{} {} to {}", ["x", "y", "z"][n], short(least[n]), short(most[n]));
+pub(super) fn bounds_in_words([min, max]: [[f64; 3]; 2]) -> String {
+    let along = |n: usize| format!("{} {} to {}", ["x", "y", "z"][n], short(min[n]), short(max[n]));
     [0, 1, 2].map(along).join(", ") + " mm"
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::facts::{bounds_in_words, print_facts, short};
-use super::{Subject, open_volume, print, print_json};
+use super::{VolumeArguments, open_volume, print, print_json};
 use crate::analysis::statistics::exact_extremes;
 use crate::data::{Regions, Support, Volume};
 use crate::diagnostic::{Result, bail};
@@ -17,9 +17,9 @@ const TABLE_EXTENSIONS: [&str; 11] =
     ["lut", "clut", "cmap", "lkup", "ctab", "ctbl", "label", "txt", "tsv", "csv", "xml"];
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct InfoArguments {
     #[command(flatten)]
-    subject: Subject,
+    subject: VolumeArguments,
     /// Answer in JSON
     #[arg(long)]
     json: bool,
@@ -40,18 +40,18 @@ struct VolumeInfo<'a> {
     max: Option<f64>,
     warnings: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    regions: Vec<Region>,
+    regions: Vec<RegionInfo>,
 }
 
 #[derive(Serialize)]
-struct Region {
+struct RegionInfo {
     number: i64,
     name: String,
     color: String,
 }
 
-fn list(regions: &Regions) -> Vec<Region> {
-    let region = |(&number, name): (&i64, &String)| Region {
+fn region_infos(regions: &Regions) -> Vec<RegionInfo> {
+    let region = |(&number, name): (&i64, &String)| RegionInfo {
         number,
         name: name.clone(),
         color: regions.color(number).to_string(),
@@ -66,9 +66,10 @@ fn describe_table(path: &Path, is_json: bool) -> Result<()> {
             if !regions.names.is_empty() && (colors.is_err() || !regions.colors.is_empty()) =>
         {
             regions.warning.iter().cloned().map(crate::Remark::Warning).for_each(super::report);
-            let regions = list(&regions);
-            let line =
-                |Region { number, name, color }: &Region| format!("{number:>6}  {color}  {name}");
+            let regions = region_infos(&regions);
+            let line = |RegionInfo { number, name, color }: &RegionInfo| {
+                format!("{number:>6}  {color}  {name}")
+            };
             return match is_json {
                 true => print_json(&json!({ "kind": "labels", "regions": regions })),
                 false => print(regions.iter().map(line).collect::<Vec<_>>().join("\n")),
@@ -103,14 +104,14 @@ fn describe_surface(volume: &Volume, is_json: bool) -> Result<()> {
             ("world_bounds", json!(mesh.bounds().map(|corner| corner.to_array()))),
         ],
         _ => {
-            let all = exact_extremes(volume)?;
-            let regions = list(&volume.regions);
+            let extremes = exact_extremes(volume)?;
+            let regions = region_infos(&volume.regions);
             vec![
                 ("kind", json!("vertex_data")),
                 ("vertices", json!(volume.grid.voxel_count())),
                 ("arrays", json!(volume.frame_count())),
-                ("min", json!(all.map(|[min, _]| min))),
-                ("max", json!(all.map(|[_, max]| max))),
+                ("min", json!(extremes.map(|[min, _]| min))),
+                ("max", json!(extremes.map(|[_, max]| max))),
                 ("regions", if is_json { json!(regions) } else { json!(regions.len()) }),
             ]
         }
@@ -118,7 +119,7 @@ fn describe_surface(volume: &Volume, is_json: bool) -> Result<()> {
     print_facts([("format", json!(volume.format))].into_iter().chain(facts), is_json)
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
     if has_extension(&arguments.subject.file, &TABLE_EXTENSIONS) {
         return describe_table(&arguments.subject.file, arguments.json);
     }
@@ -146,7 +147,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         min: extremes.map(|[min, _]| min),
         max: extremes.map(|[_, max]| max),
         warnings: &volume.warnings,
-        regions: list(&volume.regions),
+        regions: region_infos(&volume.regions),
     };
     if arguments.json { print_json(&info) } else { print(describe(&info)) }
 }

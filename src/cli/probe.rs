@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Subject, open_volume, print, print_json};
+use super::{VolumeArguments, open_volume, print, print_json};
 use crate::analysis::diffusion::{Diffusion, Encoding};
 use crate::data::Field;
 use crate::data::harmonics::Basis;
@@ -12,9 +12,9 @@ use crate::diagnostic::{Result, bail};
 use crate::property::Property;
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct ProbeArguments {
     #[command(flatten)]
-    subject: Subject,
+    subject: VolumeArguments,
     /// The point, in RAS millimetres
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     at: DVec3,
@@ -48,7 +48,7 @@ fn basis(text: &str) -> Result<Basis, String> {
 
 /// All are null outside the volume, and the last two where the voxel is not finite.
 #[derive(Serialize)]
-struct Probe {
+struct ProbeResult {
     voxel: Option<[usize; 3]>,
     raw: Value,
     value: Value,
@@ -58,7 +58,7 @@ struct Probe {
     amplitudes: Vec<f64>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
     let volume = open_volume(&arguments.subject)?;
     if !volume.has_voxels() {
         bail!("{} is not a volume, so it has no voxel to read", volume.name);
@@ -94,7 +94,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         );
     }
     let probe =
-        Probe { voxel, region, amplitudes, raw: read(Field::raw), value: read(Field::value) };
+        ProbeResult { voxel, region, amplitudes, raw: read(Field::raw), value: read(Field::value) };
     match probe.voxel {
         _ if arguments.json => print_json(&probe),
         None => print("outside"),

@@ -47,7 +47,7 @@ pub(super) fn markdown() -> String {
         let nested =
             nested.flat_map(|table| [table].into_iter().chain(records(table.declared.iter())));
         for part in parts.into_iter().chain(nested) {
-            if shared.iter().all(|known| known.name != part.name)
+            if shared.iter().all(|listed| listed.name != part.name)
                 && KINDS.iter().all(|kind| kind.name() != part.name)
             {
                 shared.push(part);
@@ -72,9 +72,9 @@ pub(super) fn markdown() -> String {
 
 /// The tables of those properties that are maps.
 fn records(
-    all: impl Iterator<Item = &'static Descriptor>,
+    properties: impl Iterator<Item = &'static Descriptor>,
 ) -> impl Iterator<Item = &'static PropertyTable> {
-    all.filter_map(|property| {
+    properties.filter_map(|property| {
         if let PropertyType::Record(table) = property.kind.item().core() {
             Some(table)
         } else {
@@ -83,10 +83,10 @@ fn records(
     })
 }
 
-fn gather_included(table: &'static PropertyTable, all: &mut Vec<&'static PropertyTable>) {
+fn gather_included(table: &'static PropertyTable, tables: &mut Vec<&'static PropertyTable>) {
     for included in table.included {
-        gather_included(included, all);
-        all.push(included);
+        gather_included(included, tables);
+        tables.push(included);
     }
 }
 

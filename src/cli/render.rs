@@ -17,7 +17,7 @@ use crate::script::{Outcome, Script, Settings, is_script};
 
 /// A figure and its data.
 #[derive(clap::Args)]
-pub(super) struct Subject {
+pub(super) struct FigureArguments {
     /// A script, a built-in template's name, or a picture that carries its script
     figure: PathBuf,
     /// Files for the figure's sources, in the order that it declares them
@@ -30,11 +30,12 @@ pub(super) struct Subject {
     demo: bool,
 }
 
-impl Subject {
+impl FigureArguments {
     fn settings(&self) -> Settings {
         let settings = Settings::default().on_print(|line| report(line));
         let settings = self.data.iter().fold(settings, Settings::data);
-        let settings = self.set.iter().fold(settings, |all, (name, value)| all.set(name, value));
+        let settings =
+            self.set.iter().fold(settings, |settings, (name, value)| settings.set(name, value));
         if self.demo { settings.demo() } else { settings }
     }
 
@@ -48,9 +49,9 @@ impl Subject {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct RenderArguments {
     #[command(flatten)]
-    subject: Subject,
+    subject: FigureArguments,
     /// The file to write: .png, .pdf, .svg, .tif, a movie as .gif, .apng or .mp4, .html to explore, .csv for its table, or .rhai for a
     /// plain script. With {frame} in its name, each frame gets a file. May be repeated
     #[arg(short, long, value_name = "OUT", required = true, value_parser = PathBufValueParser::new().try_map(output))]
@@ -79,7 +80,7 @@ pub(super) fn setting(text: OsString) -> Result<(String, OsString), &'static str
     Ok((name.to_string_lossy().trim().to_owned(), value.to_owned()))
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: &RenderArguments) -> Result<()> {
     let subject = &arguments.subject;
     let (script, outcome) = subject.run()?;
     let (scripts, pictures): (Vec<&PathBuf>, Vec<&PathBuf>) =
@@ -91,20 +92,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         outcome.figure.check_files()?;
         scripts
             .into_iter()
-            .try_for_each(|path| flatten(&script, &subject.figure, &outcome, path))?;
+            .try_for_each(|path| save_flat(&script, &subject.figure, &outcome, path))?;
         script.lost_by_flattening(&subject.settings(), &outcome).iter().for_each(report);
     }
     Ok(())
 }
 
-fn draw(arguments: &Arguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()> {
+fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()> {
     let is_source = |path: &&PathBuf| is_same_file(path, &arguments.subject.figure);
     if let Some(path) = paths.iter().copied().find(is_source).filter(|_| !arguments.embed_script) {
         return Err(Error::new(format!("saving over {} would lose its script", path.display()))
             .with_hint("add --embed-script, or give the output another name"));
     }
     let is_movie = |path: &&PathBuf| Format::of(path).is_some_and(Format::is_movie);
-    if arguments.frame.is_some() && paths.iter().all(is_movie) {
+    if arguments.frame.is_some() && paths.iter().settings(is_movie) {
         bail!("--frame picks a still picture, but the output is a movie");
     }
     let options = Export {
@@ -136,12 +137,12 @@ pub(super) fn open(figure: &Path) -> Result<Script> {
     Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
 }
 
-fn flatten(script: &Script, script_path: &Path, outcome: &Outcome, path: &Path) -> Result<()> {
+fn save_flat(script: &Script, script_path: &Path, outcome: &Outcome, path: &Path) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let is_flat = || {
         script
             .run(&Settings::default())
-            .and_then(|own| own.figure.to_script(folder))
+            .and_then(|outcome| outcome.figure.to_script(folder))
             .is_ok_and(|flat| flat == script.text())
     };
     if is_same_file(path, script_path) && !is_flat() {

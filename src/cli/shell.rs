@@ -4,18 +4,18 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Arguments, print};
+use super::{ProgramArguments, print};
 use crate::diagnostic::{Error, Result};
 
 pub(super) fn completions(shell: Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "voxfig", &mut script);
+    clap_complete::generate(shell, &mut ProgramArguments::command(), "voxfig", &mut script);
     print(String::from_utf8_lossy(&script).trim_end())
 }
 
 /// One page, with a section for each subcommand.
 pub(super) fn man_page() -> Result<()> {
-    let mut program = Arguments::command().disable_help_subcommand(true);
+    let mut program = ProgramArguments::command().disable_help_subcommand(true);
     program.build();
     let (man, mut page) = (Man::new(program.clone()), Vec::new());
     man.render_title(&mut page)
@@ -38,11 +38,11 @@ fn subcommands(parent: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()
             subcommands(command, page)?;
             continue;
         }
-        let mut own = Vec::new();
-        usage(&Man::new(command.clone()), &mut own)?;
+        let mut section = Vec::new();
+        usage(&Man::new(command.clone()), &mut section)?;
         let name = command.get_bin_name().unwrap_or_default().to_uppercase();
         page.extend(format!(".SH \"{name}\"\n").bytes());
-        for line in String::from_utf8_lossy(&own).lines() {
+        for line in String::from_utf8_lossy(&section).lines() {
             page.extend(if line.starts_with(".SH") { ".PP" } else { line }.bytes().chain([b'\n']));
         }
     }

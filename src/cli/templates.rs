@@ -9,7 +9,7 @@ use crate::script::templates::{self, BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings, is_script};
 
 #[derive(clap::Args)]
-pub(super) struct Arguments {
+pub(super) struct TemplatesArguments {
     /// Print this template's script
     name: Option<String>,
     /// Write it to a new file instead
@@ -17,7 +17,7 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: &TemplatesArguments) -> Result<()> {
     match (arguments.name.as_deref().map(templates::named).transpose()?, &arguments.output) {
         (Some(_), Some(path)) if path.exists() => {
             Err(Error::new(format!("{} exists already", path.display()))

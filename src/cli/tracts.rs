@@ -17,11 +17,11 @@ use crate::formats::tracts::{Spool, Tractogram};
 use crate::formats::{Library, ReadOptions};
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {
+pub(super) enum TractsCommand {
     /// Drop the points that a streamline's shape does not need
     Compress {
         #[command(flatten)]
-        files: Files,
+        files: RewriteArguments,
         /// How far a dropped point may lie from the line that is kept
         #[arg(long, value_name = "MM", default_value_t = 0.1, value_parser = millimetres)]
         error: f64,
@@ -36,7 +36,7 @@ pub(super) enum Command {
     )]
     Select {
         #[command(flatten)]
-        files: Files,
+        files: RewriteArguments,
         /// A region that each must touch
         #[arg(long, value_name = "ROI")]
         include: Vec<String>,
@@ -70,7 +70,7 @@ pub(super) enum Command {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Files {
+pub(super) struct RewriteArguments {
     /// A .tck, .trk, .trx or .bundles file
     input: PathBuf,
     /// The .tck, .trk or .trx file to write
@@ -152,9 +152,9 @@ fn stream<S: Send, T>(
     take: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<Vec<S>> {
     let bar = progress_bar(tracts.about.count.unwrap_or(0));
-    let counted = |own: &mut S, batch: &StreamlineBatch| {
+    let counted = |state: &mut S, batch: &StreamlineBatch| {
         bar.inc(batch.lines.len() as u64);
-        work(own, batch)
+        work(state, batch)
     };
     let outcome = tracts.stream(state, counted, take);
     bar.finish_and_clear();
@@ -165,7 +165,7 @@ fn stream<S: Send, T>(
 
 /// Writes the points that `choose` lists, of the streamlines that it keeps.
 fn rewrite(
-    files: &Files,
+    files: &RewriteArguments,
     choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
 ) -> Result<()> {
     let tracts = Tractogram::open(&files.input)?;
@@ -198,13 +198,13 @@ fn rewrite(
     Ok(())
 }
 
-pub(super) fn run(command: Command) -> Result<()> {
+pub(super) fn run(command: TractsCommand) -> Result<()> {
     match command {
-        Command::Compress { files, error, max_segment } => rewrite(&files, |line, kept| {
+        TractsCommand::Compress { files, error, max_segment } => rewrite(&files, |line, kept| {
             linearize(line, error as f32, max_segment as f32, kept);
             true
         }),
-        Command::Select { files, include, exclude, end, min_length, max_length } => {
+        TractsCommand::Select { files, include, exclude, end, min_length, max_length } => {
             let [include, exclude, ends] = [include, exclude, end]
                 .map(|all| all.iter().map(|own| region(own)).collect::<Result<_>>());
             let selection = Selection {
@@ -217,7 +217,7 @@ pub(super) fn run(command: Command) -> Result<()> {
                 selection.keeps(line).then(|| kept.extend(0..line.len())).is_some()
             })
         }
-        Command::Stats { input, map, frame, json } => {
+        TractsCommand::Stats { input, map, frame, json } => {
             let (tracts, volume) = (Tractogram::open(&input)?, volume(&map)?);
             let frame = volume.frame(frame)?;
             if frame.is_color() {

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::needs::{Needs, Sort};
+use super::needs::{ColumnType, Needs};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
 use crate::formats::path_in;
 use crate::formats::table::TextTable;
 
-pub(super) struct Reader<'a> {
+pub(super) struct CellReader<'a> {
     folder: &'a Path,
     needs: &'a Needs,
     /// Whether some number in the table can only be read with a decimal point, or with a comma.
@@ -33,10 +33,10 @@ fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
         && !fraction.contains(['e', 'E'])
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CellReader<'a> {
     pub fn new(table: &TextTable, folder: &'a Path, needs: &'a Needs) -> Self {
         let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
-        let numbers = cells.filter(|(name, _)| needs.sort(name) == Sort::Number);
+        let numbers = cells.filter(|(name, _)| needs.column_type(name) == ColumnType::Number);
         let has = |mark| {
             numbers.clone().any(|(_, cell)| {
                 split_number(cell, mark).is_some_and(|parts| !could_be_thousands(parts))
@@ -51,11 +51,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&self, column: &str, cell: &str) -> Result<String> {
-        match self.needs.sort(column) {
-            Sort::Other => Ok(cell.to_owned()),
+        match self.needs.column_type(column) {
+            ColumnType::Other => Ok(cell.to_owned()),
             _ if NO_VALUE.contains(&&*cell.to_lowercase()) => Ok(String::new()),
-            Sort::Number => self.number(cell),
-            Sort::Path => Ok(path_in(self.folder, cell).to_string_lossy().into_owned()),
+            ColumnType::Number => self.number(cell),
+            ColumnType::Path => Ok(path_in(self.folder, cell).to_string_lossy().into_owned()),
         }
     }
 

@@ -14,7 +14,7 @@ use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sort {
+pub(super) enum ColumnType {
     Path,
     Number,
     Other,
@@ -23,7 +23,7 @@ pub(super) enum Sort {
 /// Names are spelt as columns are.
 #[derive(Default)]
 pub(crate) struct Needs {
-    sorts: IndexMap<String, Sort>,
+    column_types: IndexMap<String, ColumnType>,
     /// What nothing else gives a value, and what wants it.
     required: IndexMap<String, &'static str>,
     /// What makes a difference to the figure.
@@ -43,7 +43,7 @@ impl Needs {
         needs.used.extend(values.flat_map(names_in).map(column_key));
         let mut paths = Vec::new();
         for (name, source) in &figure.sources {
-            needs.sorts.insert(column_key(name), Sort::Path);
+            needs.column_types.insert(column_key(name), ColumnType::Path);
             let is_optional = source.is_optional(&figure.inputs);
             source.clone().for_each_text(|kind, text| {
                 paths.extend(matches!(kind, PropertyType::Path).then(|| text.clone()))
@@ -57,14 +57,15 @@ impl Needs {
             }
         }
         for (name, input) in &figure.inputs.0 {
-            let is_list = figure.bound_property(name).is_some_and(|about| {
-                matches!(about.kind.core(), PropertyType::Tuple(..) | PropertyType::List(_))
+            let is_list = figure.bound_property(name).is_some_and(|property| {
+                matches!(property.kind.core(), PropertyType::Tuple(..) | PropertyType::List(_))
             });
             let is_number =
                 !is_list && (is_keyword(&input.value) || input.value.as_number().is_some());
-            needs
-                .sorts
-                .insert(column_key(name), if is_number { Sort::Number } else { Sort::Other });
+            needs.column_types.insert(
+                column_key(name),
+                if is_number { ColumnType::Number } else { ColumnType::Other },
+            );
         }
         let mut mentioned: Vec<String> =
             figure.all_objects().flat_map(|object| object.names_used()).collect();
@@ -76,15 +77,17 @@ impl Needs {
         }
         mentioned.extend(paths.iter().flat_map(|path| names_in(path)).map(str::to_owned));
         for name in mentioned.iter().map(|name| column_key(name)).filter(|name| name != "none") {
-            if !needs.sorts.contains_key(&name) {
+            if !needs.column_types.contains_key(&name) {
                 needs.required.insert(name.clone(), "the figure's text or paths");
             }
             needs.used.insert(name);
         }
         for path in paths.into_iter().map(Value::Text) {
-            needs.sorts.extend(bound_name(&path).map(|name| (column_key(name), Sort::Path)));
+            needs
+                .column_types
+                .extend(bound_name(&path).map(|name| (column_key(name), ColumnType::Path)));
         }
-        needs.used.extend(needs.sorts.keys().cloned());
+        needs.used.extend(needs.column_types.keys().cloned());
         needs.required.extend(
             outputs
                 .iter()
@@ -98,16 +101,16 @@ impl Needs {
         self.used.iter().chain(self.required.keys()).cloned().collect()
     }
 
-    pub(super) fn sort(&self, column: &str) -> Sort {
-        self.sorts.get(column).copied().unwrap_or(Sort::Other)
+    pub(super) fn column_type(&self, column: &str) -> ColumnType {
+        self.column_types.get(column).copied().unwrap_or(ColumnType::Other)
     }
 
     pub fn is_path(&self, column: &str) -> bool {
-        self.sort(column) == Sort::Path
+        self.column_type(column) == ColumnType::Path
     }
 
     pub(super) fn require_path(&self, name: &str) -> Result<()> {
-        let paths = self.sorts.keys().filter(|name| self.is_path(name)).map(String::as_str);
+        let paths = self.column_types.keys().filter(|name| self.is_path(name)).map(String::as_str);
         if self.is_path(&column_key(name)) {
             Ok(())
         } else {

@@ -9,37 +9,37 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::formats::table::column_key;
 use crate::property::inputs::{is_name, names_in};
 
-type Values = IndexMap<String, String>;
+type Captures = IndexMap<String, String>;
 
 /// The values that make `name` fit one part of a pattern, with the shortest taken first.
-fn fit(pattern: &str, name: &str, values: &Values) -> Option<Values> {
+fn match_name(pattern: &str, name: &str, captures: &Captures) -> Option<Captures> {
     let Some(first) = pattern.chars().next() else {
-        return name.is_empty().then(|| values.clone());
+        return name.is_empty().then(|| captures.clone());
     };
     let rest = &pattern[first.len_utf8()..];
     let mut ends = (0..=name.len()).filter(|&end| name.is_char_boundary(end));
     let variable = rest.split_once('}').filter(|(variable, _)| first == '{' && is_name(variable));
     match (first, variable.map(|(variable, rest)| (column_key(variable), rest))) {
-        (_, Some((variable, rest))) => match values.get(&variable) {
-            Some(known) => fit(rest, name.strip_prefix(known.as_str())?, values),
+        (_, Some((variable, rest))) => match captures.get(&variable) {
+            Some(captured) => match_name(rest, name.strip_prefix(captured.as_str())?, captures),
             None => ends.skip(1).find_map(|end| {
-                let mut values = values.clone();
-                values.insert(variable.clone(), name[..end].to_owned());
-                fit(rest, &name[end..], &values)
+                let mut captures = captures.clone();
+                captures.insert(variable.clone(), name[..end].to_owned());
+                match_name(rest, &name[end..], &captures)
             }),
         },
-        ('*', _) if rest.starts_with('*') => fit(rest, name, values),
-        ('*', _) => ends.find_map(|end| fit(rest, &name[end..], values)),
-        ('?', _) => fit(rest, &name[ends.nth(1)?..], values),
-        _ => fit(rest, name.strip_prefix(first)?, values),
+        ('*', _) if rest.starts_with('*') => match_name(rest, name, captures),
+        ('*', _) => ends.find_map(|end| match_name(rest, &name[end..], captures)),
+        ('?', _) => match_name(rest, &name[ends.nth(1)?..], captures),
+        _ => match_name(rest, name.strip_prefix(first)?, captures),
     }
 }
 
 /// The files that match, in the order of their names' bytes, which is the same on every machine.
-fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
+fn matching_files(pattern: &str) -> Result<Vec<(PathBuf, Captures)>> {
     let home = pattern.strip_prefix("~/").zip(std::env::home_dir());
     let (start, rest) = home.map_or((PathBuf::new(), pattern), |(rest, home)| (home, rest));
-    let mut found = vec![(start, Values::new())];
+    let mut found = vec![(start, Captures::new())];
     for component in Path::new(rest).components() {
         let part = component.as_os_str().to_string_lossy();
         let is_wild = matches!(component, Component::Normal(_))
@@ -49,7 +49,7 @@ fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
             continue;
         }
         let mut deeper = Vec::new();
-        for (folder, values) in found {
+        for (folder, captures) in found {
             let listed = Path::new(".").join(&folder);
             let entries = match std::fs::read_dir(&listed) {
                 Err(_) if !listed.is_dir() => continue,
@@ -63,9 +63,9 @@ fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
             names.retain(|name| !name.starts_with('.') || part.starts_with('.'));
             names.sort();
             deeper.extend(
-                names
-                    .iter()
-                    .filter_map(|name| Some((folder.join(name), fit(&part, name, &values)?))),
+                names.iter().filter_map(|name| {
+                    Some((folder.join(name), match_name(&part, name, &captures)?))
+                }),
             );
         }
         found = deeper;
@@ -83,36 +83,40 @@ fn matches(pattern: &str) -> Result<Vec<(PathBuf, Values)>> {
 pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<CohortRow>> {
     let mut rows = vec![CohortRow::default()];
     for (index, (source, pattern)) in patterns.iter().enumerate() {
-        let found = matches(pattern)?;
-        let agree = |row: &CohortRow, values: &Values| {
-            values
+        let found = matching_files(pattern)?;
+        let agree = |row: &CohortRow, captures: &Captures| {
+            captures
                 .iter()
-                .all(|(name, value)| row.cells.get(name).is_none_or(|known| known == value))
+                .all(|(name, value)| row.cells.get(name).is_none_or(|captured| captured == value))
         };
-        let lack = |(source, pattern): &(String, String)| {
+        let no_file_error = |(source, pattern): &(String, String)| {
             Some(Error::new(format!("no file for `{source}` matches {pattern}")))
         };
-        let join = |row: &CohortRow, (path, values): &(PathBuf, Values)| {
+        let join = |row: &CohortRow, (path, captures): &(PathBuf, Captures)| {
             let (mut row, path) = (row.clone(), path.to_string_lossy().into_owned());
             row.place =
                 if row.place.is_empty() { path.clone() } else { format!("{} + {path}", row.place) };
-            row.cells.extend(values.clone().into_iter().chain([(column_key(source), path)]));
+            row.cells.extend(captures.clone().into_iter().chain([(column_key(source), path)]));
             row
         };
         let mut joined = Vec::new();
         for row in &rows {
             let before = joined.len();
             joined.extend(
-                found.iter().filter(|(_, values)| agree(row, values)).map(|file| join(row, file)),
+                found
+                    .iter()
+                    .filter(|(_, captures)| agree(row, captures))
+                    .map(|file| join(row, file)),
             );
             joined.extend(
                 (joined.len() == before)
-                    .then(|| CohortRow { fault: lack(&patterns[index]), ..row.clone() }),
+                    .then(|| CohortRow { fault: no_file_error(&patterns[index]), ..row.clone() }),
             );
         }
-        let alone = found.iter().filter(|(_, values)| !rows.iter().any(|row| agree(row, values)));
-        joined.extend(alone.map(|file| {
-            join(&CohortRow { fault: lack(&patterns[0]), ..CohortRow::default() }, file)
+        let unpartnered =
+            found.iter().filter(|(_, captures)| !rows.iter().any(|row| agree(row, captures)));
+        joined.extend(unpartnered.map(|file| {
+            join(&CohortRow { fault: no_file_error(&patterns[0]), ..CohortRow::default() }, file)
         }));
         rows = joined;
     }

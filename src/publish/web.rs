@@ -22,7 +22,7 @@ use crate::render::web::markers_slot;
 use crate::render::{DASHES_PT, Layout, PlacedObject};
 use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
-use plan::{Area, Plan, Reel, corners, rows_2d, rows_3d};
+use plan::{FrameSet, HitArea, PagePlan, corners, rows_2d, rows_3d};
 
 /// For what moves. It is a fine screen's, with the page at the size of print.
 const MAX_MOVING_DPI: f64 = 192.0;
@@ -30,7 +30,7 @@ const MAX_MOVING_DPI: f64 = 192.0;
 const MAX_SLICES: f64 = 400.0;
 const TURNTABLE_STEPS: usize = 36;
 /// How many pictures are in memory at once.
-const BATCH: usize = 8;
+const FRAMES_PER_BATCH: usize = 8;
 /// Browsers cannot hold a longer text than about twice this.
 const MAX_BYTES: usize = 256 << 20;
 
@@ -41,33 +41,33 @@ impl Publisher<'_> {
         let (still, layout) =
             figure.compose_for_web(self.options.dpi, None).map_err(io::Error::other)?;
         still.remarks().iter().cloned().for_each(|remark| self.remark(remark));
-        let mut site = Site {
+        let mut builder = WebPageBuilder {
             publisher: self,
             figure,
             layout: &layout,
-            plan: Plan { decimals: 1, ..Plan::default() },
-            stock: Stock::default(),
+            plan: PagePlan { decimals: 1, ..PagePlan::default() },
+            assets: Stock::default(),
             links: Vec::new(),
             followed: HashMap::new(),
             layers: HashMap::new(),
         };
-        site.gather(still_frame).map_err(io::Error::other)?;
-        if !site.plan.layers.is_empty() {
+        builder.build_plan(still_frame).map_err(io::Error::other)?;
+        if !builder.plan.layers.is_empty() {
             let note = "a web page holds whole volumes, with any face that is in them";
             self.remark(Remark::Note(note.into()));
         }
         let title = path.file_stem().unwrap_or_default().to_string_lossy();
-        site.stock.write(&title, &still, &site.plan, out)
+        builder.assets.write(&title, &still, &builder.plan, out)
     }
 }
 
-struct Site<'a> {
+struct WebPageBuilder<'a> {
     publisher: &'a Publisher<'a>,
     /// The frame that can be explored.
     figure: &'a Figure,
     layout: &'a Layout,
-    plan: Plan,
-    stock: Stock,
+    plan: PagePlan,
+    assets: Stock,
     /// The id of each of the plan's links.
     links: Vec<&'a str>,
     /// The link that decides each view's depth, if one does.
@@ -76,33 +76,33 @@ struct Site<'a> {
     layers: HashMap<(u64, [u64; 12]), usize>,
 }
 
-impl<'a> Site<'a> {
-    fn gather(&mut self, still_frame: usize) -> Result<()> {
+impl<'a> WebPageBuilder<'a> {
+    fn build_plan(&mut self, still_frame: usize) -> Result<()> {
         for (link, at) in self.figure.cursors(self.layout) {
             // Such a link only shares a scale.
-            if matches!(self.content(link)?, Content::Link(own) if !own.track && own.crosshair == Crosshair::None)
+            if matches!(self.content(link)?, Content::Link(options) if !options.track && options.crosshair == Crosshair::None)
             {
                 continue;
             }
             self.links.push(link);
-            self.plan.links.push(plan::Link { at: at.to_array(), ..Default::default() });
+            self.plan.links.push(plan::LinkPlan { at: at.to_array(), ..Default::default() });
         }
         let followed = |(id, _): (&'a String, _)| Some((id.as_str(), self.followed_link(id)?));
         self.followed = self.layout.iter().filter_map(followed).collect();
-        for (order, (id, spot)) in self.layout.iter().enumerate() {
-            let area = |rect: Rect| Area {
-                from_page: rows_2d(spot.page_from_box.inverse()),
+        for (order, (id, placed)) in self.layout.iter().enumerate() {
+            let area = |rect: Rect| HitArea {
+                from_page: rows_2d(placed.page_from_box.inverse()),
                 rect: corners(rect),
                 order,
             };
-            let is_live = spot.view.as_ref().is_some_and(|view| view.space.is_affine());
+            let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine());
             if let Some(link) =
                 self.link_of(id).filter(|_| !is_live && self.figure.objects[id].is_view())
             {
                 self.plan.links[link].fixed.push(id.clone());
             }
-            match (&spot.view, &spot.model) {
-                (Some(view), _) if is_live => self.view(id, spot, view, order)?,
+            match (&placed.view, &placed.model) {
+                (Some(view), _) if is_live => self.add_view(id, placed, view, order)?,
                 (Some(_), _) => self.note(format!(
                     "`{id}` is in a warped space, so it stays as it is in a web page"
                 )),
@@ -113,12 +113,12 @@ impl<'a> Site<'a> {
                     )?;
                     self.plan
                         .turntables
-                        .push(plan::Turntable { area: area(model.shown.bounds), reel });
+                        .push(plan::TurntablePlan { area: area(model.shown.bounds), reel });
                 }
-                _ => self.annotation(id, spot, area)?,
+                _ => self.add_annotation(id, placed, area)?,
             }
         }
-        self.film(still_frame)
+        self.add_movie(still_frame)
     }
 
     fn note(&self, note: String) {
@@ -132,7 +132,7 @@ impl<'a> Site<'a> {
     /// The index of the link that an object is, or is in.
     fn link_of(&self, id: &str) -> Option<usize> {
         let id = self.figure.link_of(id).map_or(id, |link| link.id.as_str());
-        self.links.iter().position(|own| *own == id)
+        self.links.iter().position(|link_id| *link_id == id)
     }
 
     /// The link that decides a view's depth, which for an inset is its parent's.
@@ -145,11 +145,11 @@ impl<'a> Site<'a> {
         }
     }
 
-    fn annotation(
+    fn add_annotation(
         &mut self,
         id: &str,
-        spot: &PlacedObject,
-        area: impl Fn(Rect) -> Area,
+        placed: &PlacedObject,
+        area: impl Fn(Rect) -> HitArea,
     ) -> Result<()> {
         let typed = self.figure.object(id)?.parse(&self.figure.inputs)?;
         let anchor = typed.anchor.filter(|anchor| anchor.at == Auto::Auto);
@@ -160,26 +160,26 @@ impl<'a> Site<'a> {
             Content::Readout(readout) if readout.at == Auto::Auto => {
                 let subject = || self.link_of(&readout.of.as_ref()?.first()?.0);
                 if let Some(link) = self.link_of(id).or_else(subject) {
-                    let subjects = readout.of.iter().flatten().map(|own| own.0.as_str());
+                    let subjects = readout.of.iter().flatten().map(|subject| subject.0.as_str());
                     let subjects = subjects.chain(readout.of.is_none().then_some(self.links[link]));
-                    let views = subjects.flat_map(|own| {
+                    let views = subjects.flat_map(|subject| {
                         self.figure
                             .links
-                            .get(own)
-                            .map_or(vec![own.to_owned()], |link| link.members.clone())
+                            .get(subject)
+                            .map_or(vec![subject.to_owned()], |link| link.members.clone())
                     });
                     self.plan.links[link].readouts.push((id.to_owned(), views.collect()));
                 }
             }
             Content::Table(table) => {
-                let only = (self.links.len() == 1).then_some(0);
-                if let Some(link) = table.of.map_or(only, |view| self.link_of(&view.0)) {
-                    let row = |&(rect, at): &(Rect, DVec3)| plan::Row {
+                let only_link = (self.links.len() == 1).then_some(0);
+                if let Some(link) = table.of.map_or(only_link, |view| self.link_of(&view.0)) {
+                    let row = |&(rect, at): &(Rect, DVec3)| plan::TableRowPlan {
                         area: area(rect),
                         link,
                         at: at.to_array(),
                     };
-                    self.plan.rows.extend(spot.rows.iter().map(row));
+                    self.plan.rows.extend(placed.rows.iter().map(row));
                 }
             }
             _ => {}
@@ -187,14 +187,14 @@ impl<'a> Site<'a> {
         Ok(())
     }
 
-    fn view(
+    fn add_view(
         &mut self,
         id: &str,
-        spot: &PlacedObject,
+        placed: &PlacedObject,
         view: &SliceView,
         order: usize,
     ) -> Result<()> {
-        let page_from_plane: DAffine2 = spot.page_from_box * view.box_from_plane;
+        let page_from_plane: DAffine2 = placed.page_from_box * view.box_from_plane;
         let axes = DMat3::from_cols(view.plane.u, view.plane.v, view.plane.normal);
         let figure_from_view = view.space.fit().inverse() * DAffine3::from_mat3(axes);
         let followed = self.followed.get(id).copied();
@@ -206,7 +206,7 @@ impl<'a> Site<'a> {
             .iter()
             .filter(|own| own.properties.visible && own.volume.has_voxels() && own.glyphs.is_none())
         {
-            let index = self.layer(layer, view.space.fit())?;
+            let index = self.add_layer(layer, view.space.fit())?;
             layers.extend(index.filter(|own| !layers.contains(own)));
         }
         if let Some(link) = link {
@@ -214,9 +214,9 @@ impl<'a> Site<'a> {
             known.extend(layers.iter().filter(|own| !known.contains(own)).collect::<Vec<_>>());
         }
         let is_projected = matches!(view.depth, Depth::Projected(_));
-        let own = plan::View {
+        let own = plan::ViewPlan {
             id: id.to_owned(),
-            area: Area {
+            area: HitArea {
                 from_page: rows_2d(page_from_plane.inverse()),
                 rect: corners(view.seen()),
                 order,
@@ -236,7 +236,7 @@ impl<'a> Site<'a> {
                 .map(|link| self.stack(id, view, link, figure_from_view.matrix3.z_axis))
                 .transpose()?,
             sources: is_projected
-                .then(|| values::sources(view, &mut self.stock))
+                .then(|| values::projection_sources(view, &mut self.assets))
                 .transpose()
                 .map_err(Error::other)?,
         };
@@ -245,7 +245,7 @@ impl<'a> Site<'a> {
     }
 
     /// The index of a layer's values, which are stored once however many views show them.
-    fn layer(
+    fn add_layer(
         &mut self,
         layer: &ResolvedLayer,
         world_from_figure: DAffine3,
@@ -264,13 +264,13 @@ impl<'a> Site<'a> {
         let fields =
             if layer.readings.is_some() { &layer.frame.channels[..] } else { layer.readable() };
         let key = (fields[0].serial, index_from_figure.to_cols_array().map(f64::to_bits));
-        if let Some(known) = self.layers.get(&key) {
-            return Ok(Some(*known));
+        if let Some(index) = self.layers.get(&key) {
+            return Ok(Some(*index));
         }
         let mut tables = Vec::new();
         for field in fields {
             let (table, is_rounded) =
-                values::numbers(field, layer.value_kind != ValueKind::Label, &mut self.stock)
+                values::value_table(field, layer.value_kind != ValueKind::Label, &mut self.assets)
                     .map_err(Error::other)?;
             tables.push(table);
             if is_rounded {
@@ -281,7 +281,7 @@ impl<'a> Site<'a> {
         }
         if !layer.regions.names.is_empty() {
             let name = |label: i64| layer.regions.names.get(&label).cloned().unwrap_or_default();
-            tables.push(values::names(field, name, &mut self.stock).map_err(Error::other)?);
+            tables.push(values::name_table(field, name, &mut self.assets).map_err(Error::other)?);
         }
         let name = self.title_of(name);
         let name = match layer.volume.frame_count() {
@@ -290,7 +290,7 @@ impl<'a> Site<'a> {
         };
         self.plan.decimals = self.plan.decimals.max(layer.coordinate_decimals());
         self.layers.insert(key, self.plan.layers.len());
-        self.plan.layers.push(plan::Layer {
+        self.plan.layers.push(plan::LayerPlan {
             name,
             shape: grid.shape,
             index_from_figure: rows_3d(index_from_figure),
@@ -319,40 +319,40 @@ impl<'a> Site<'a> {
         view: &SliceView,
         link: usize,
         along: DVec3,
-    ) -> Result<plan::Stack> {
+    ) -> Result<plan::SliceStack> {
         let normal = view.plane.normal;
         let parallel =
             self.layout.iter().filter(|(id, _)| self.followed.get(id.as_str()) == Some(&link));
-        let parallel = parallel.filter_map(|(_, spot)| spot.view.as_deref());
+        let parallel = parallel.filter_map(|(_, placed)| placed.view.as_deref());
         let parallel: Vec<&SliceView> = parallel
-            .filter(|own| {
-                own.space == view.space && own.plane.normal.dot(normal).abs() > 1.0 - 1e-9
+            .filter(|other| {
+                other.space == view.space && other.plane.normal.dot(normal).abs() > 1.0 - 1e-9
             })
             .collect();
-        let layers = || parallel.iter().map(|own| &own.layers[0]);
+        let layers = || parallel.iter().map(|other| &other.layers[0]);
         let depths = || {
             layers()
                 .flat_map(|layer| layer.volume.grid.corners())
                 .map(|corner| (corner - view.point).dot(normal))
         };
-        let [least, most] = [f64::min, f64::max].map(|pick| depths().fold(0.0, pick));
+        let [min, max] = [f64::min, f64::max].map(|pick| depths().fold(0.0, pick));
         let finest = layers().map(|layer| thickness(layer, view)).fold(f64::MAX, f64::min);
-        let step = finest * ((most - least) / finest / MAX_SLICES).ceil().max(1.0);
-        let [before, after] = [-least, most].map(|reach| (reach / step - 0.01).max(0.0) as usize);
+        let step = finest * ((max - min) / finest / MAX_SLICES).ceil().max(1.0);
+        let [before, after] = [-min, max].map(|reach| (reach / step - 0.01).max(0.0) as usize);
 
         let (link, at) = (self.links[link], DVec3::from(self.plan.links[link].at));
-        let reel = self.reel(id, before + 1 + after, |figure, frame| {
+        let reel = self.render_frame_set(id, before + 1 + after, |figure, frame| {
             let point = at + along * step * (frame as f64 - before as f64);
             figure.set(link, "at", point.to_array())
         })?;
-        Ok(plan::Stack { reel, start: before, step })
+        Ok(plan::SliceStack { reel, start: before, step })
     }
 
     /// A viewport from all round. `zoom` keeps its scale, which a turned camera would lower.
-    fn turntable(&mut self, id: &str, zoom: f64) -> Result<Reel> {
+    fn turntable(&mut self, id: &str, zoom: f64) -> Result<FrameSet> {
         let owner = self.figure.camera_owner(id)?;
         let Content::Viewport(viewport) = self.content(&owner)? else {
-            return self.reel(id, 1, |_, _| Ok(()));
+            return self.render_frame_set(id, 1, |_, _| Ok(()));
         };
         let [azimuth, elevation, _] = viewport.camera.angles();
         let zoom = if viewport.camera.is_turned() {
@@ -360,7 +360,7 @@ impl<'a> Site<'a> {
         } else {
             zoom.min(viewport.camera.zoom)
         };
-        self.reel(id, TURNTABLE_STEPS, |figure, frame| {
+        self.render_frame_set(id, TURNTABLE_STEPS, |figure, frame| {
             let azimuth = azimuth + 360.0 * frame as f64 / TURNTABLE_STEPS as f64;
             let changes = [("azimuth", azimuth), ("elevation", elevation), ("zoom", zoom)];
             let mut changes = changes.into_iter().filter(|_| frame > 0);
@@ -371,14 +371,14 @@ impl<'a> Site<'a> {
     }
 
     /// A view and what is drawn on it, after each of some changes to the figure.
-    fn reel(
+    fn render_frame_set(
         &mut self,
         view: &str,
         count: usize,
         change: impl Fn(&mut Figure, usize) -> Result<()>,
-    ) -> Result<Reel> {
+    ) -> Result<FrameSet> {
         let mut slots = vec![view.to_owned()];
-        for object in self.figure.objects.values().filter(|own| own.refers_to(view)) {
+        for object in self.figure.objects.values().filter(|object| object.refers_to(view)) {
             let typed = object.parse(&self.figure.inputs)?;
             let is_placed = typed.anchor.is_some_and(|anchor| anchor.of.0 == view);
             match typed.content {
@@ -394,42 +394,46 @@ impl<'a> Site<'a> {
             change(&mut figure, frame)?;
             Ok(figure.compose_for_web(dpi, Some(&slots))?.0)
         };
-        let frames = self.develop(count, compose, |stock, lists| stock.add_slots(lists, &slots))?;
-        Ok(Reel { slots, frames })
+        let frames =
+            self.render_frames(count, compose, |assets, lists| assets.add_slots(lists, &slots))?;
+        Ok(FrameSet { slots, frames })
     }
 
-    fn film(&mut self, still: usize) -> Result<()> {
+    fn add_movie(&mut self, still: usize) -> Result<()> {
         let publisher = self.publisher;
         let compose = |frame: usize, dpi: f64| {
             let composed =
-                publisher.movie.frame(frame).and_then(|own| own.compose_for_web(dpi, None));
+                publisher.movie.frame(frame).and_then(|figure| figure.compose_for_web(dpi, None));
             let (list, _) = composed.map_err(|error| error.within(format!("frame {frame}")))?;
             list.remarks().iter().for_each(|remark| publisher.remark_on_frame(remark, frame));
             Ok(list)
         };
         if publisher.movie.frame_count > 1 {
-            let frames = self.develop(publisher.movie.frame_count, compose, Stock::add_pages)?;
-            self.plan.film = Some(plan::Film { fps: self.figure.typed_page()?.fps, still, frames });
+            let frames =
+                self.render_frames(publisher.movie.frame_count, compose, Stock::add_pages)?;
+            self.plan.film =
+                Some(plan::MoviePlan { fps: self.figure.typed_page()?.fps, still, frames });
         }
         Ok(())
     }
 
     /// Composes frames in order, and stores them a few at a time.
-    fn develop(
+    fn render_frames(
         &mut self,
         count: usize,
         compose: impl Fn(usize, f64) -> Result<DisplayList>,
         store: impl Fn(&mut Stock, &[DisplayList]) -> io::Result<Vec<Vec<usize>>>,
     ) -> Result<Vec<Vec<usize>>> {
         let (dpi, mut frames) = (self.publisher.options.dpi.min(MAX_MOVING_DPI), Vec::new());
-        for first in (0..count).step_by(BATCH) {
-            let lists = (first..count.min(first + BATCH)).map(|frame| compose(frame, dpi));
+        for first in (0..count).step_by(FRAMES_PER_BATCH) {
+            let lists =
+                (first..count.min(first + FRAMES_PER_BATCH)).map(|frame| compose(frame, dpi));
             frames.extend(
-                store(&mut self.stock, &lists.collect::<Result<Vec<_>>>()?)
+                store(&mut self.assets, &lists.collect::<Result<Vec<_>>>()?)
                     .map_err(Error::other)?,
             );
             (self.publisher.progress)(frames.len(), count);
-            if self.stock.size() > MAX_BYTES {
+            if self.assets.size() > MAX_BYTES {
                 return Err(Error::new(format!(
                     "the web page would be over {} MiB, which browsers cannot hold",
                     MAX_BYTES >> 20
@@ -447,12 +451,12 @@ fn thickness(layer: &ResolvedLayer, view: &SliceView) -> f64 {
     grid.step(grid.axis_across(normal)).dot(normal).abs()
 }
 
-fn crosshair(view: &SliceView) -> Option<plan::Crosshair> {
+fn crosshair(view: &SliceView) -> Option<plan::CrosshairPlan> {
     let (_, link) = view
         .cursor
         .as_ref()
         .filter(|(_, link)| view.properties.crosshair && link.crosshair != Crosshair::None)?;
-    Some(plan::Crosshair {
+    Some(plan::CrosshairPlan {
         area: corners(view.crosshair_area.mapped(view.box_from_plane.inverse())),
         gap: link.gap / view.scale(),
         color: format!("#{:08x}", u32::from_be_bytes(link.color.channels())),

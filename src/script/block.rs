@@ -10,14 +10,14 @@ const END: &str = "// ---- End of the editor's changes ----";
 
 /// Where a script's blocks are.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Blocks {
+pub(super) struct BlockIndex {
     /// The line numbers, from 1, from each block's first marker to its second.
     lines: Vec<Range<usize>>,
     /// Whether the last one can be written again with nothing of a person's lost.
     is_last_generated: bool,
 }
 
-impl Blocks {
+impl BlockIndex {
     pub fn of(text: &str) -> Self {
         let (mut blocks, mut open, mut is_plain) = (Self::default(), None, false);
         for (number, line) in (1..).zip(text.lines().map(str::trim)) {
@@ -44,22 +44,22 @@ impl Blocks {
     }
 
     /// The text before the generated block, or all of it if there is none.
-    pub fn own_part<'a>(&self, text: &'a str) -> &'a str {
+    pub fn user_text<'a>(&self, text: &'a str) -> &'a str {
         let Some(line) = self.generated_from() else { return text };
         let length: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
-        let own = &text[..length];
-        own.strip_suffix('\n').filter(|own| own.ends_with('\n')).unwrap_or(own)
+        let before = &text[..length];
+        before.strip_suffix('\n').filter(|before| before.ends_with('\n')).unwrap_or(before)
     }
 }
 
 /// Whether a line is one call with literal arguments, as all generated lines are. Anything else,
 /// such as a comment, a variable or a sum, is a person's.
 fn is_plain_statement(line: &str) -> bool {
-    let (mut bare, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+    let (mut unquoted, mut is_quoted, mut is_escaped) = (String::new(), false, false);
     for character in line.chars() {
         is_quoted ^= character == '"' && !is_escaped;
         is_escaped = is_quoted && character == '\\' && !is_escaped;
-        bare.extend((!is_quoted && character != '"').then_some(character));
+        unquoted.extend((!is_quoted && character != '"').then_some(character));
     }
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let is_plain_word = |piece: &str| {
@@ -71,10 +71,10 @@ fn is_plain_statement(line: &str) -> bool {
             || word.starts_with(|c: char| c.is_ascii_digit())
             || matches!(word, "true" | "false")
     };
-    bare.strip_suffix(");").is_some_and(|call| {
+    unquoted.strip_suffix(");").is_some_and(|call| {
         call.chars().all(|c| is_word(c) || " ()[]#{},.:-".contains(c))
             && !call.contains(" - ")
-            && bare.split_inclusive(|c| !is_word(c)).all(is_plain_word)
+            && unquoted.split_inclusive(|c| !is_word(c)).all(is_plain_word)
     })
 }
 
@@ -106,32 +106,34 @@ fn is_generated_call(name: &str) -> bool {
 }
 
 /// A person's text with a block of these lines, or alone if there are none.
-pub(super) fn appended(own: &str, lines: &[String]) -> String {
+pub(super) fn appended(user_text: &str, lines: &[String]) -> String {
     if lines.is_empty() {
-        return own.to_owned();
+        return user_text.to_owned();
     }
-    let line_end = if own.ends_with('\n') { "" } else { "\n" };
+    let line_end = if user_text.ends_with('\n') { "" } else { "\n" };
     // The last statement of a script needs no semicolon, until it is no longer the last.
     let parses = |text: String| {
         let mut engine = rhai::Engine::new_raw();
         engine.set_max_expr_depths(128, 128).compile(text).is_ok()
     };
-    let is_open = !own.trim_end().ends_with(';') && !parses(format!("{own}\nfind();"));
-    let semicolon = if is_open && parses(own.to_owned()) { ";\n" } else { "" };
-    format!("{own}{line_end}{semicolon}\n{START}\n{}\n{END}\n", lines.join("\n"))
+    let is_open = !user_text.trim_end().ends_with(';') && !parses(format!("{user_text}\nfind();"));
+    let semicolon = if is_open && parses(user_text.to_owned()) { ";\n" } else { "" };
+    format!("{user_text}{line_end}{semicolon}\n{START}\n{}\n{END}\n", lines.join("\n"))
 }
 
 /// The lines of the generated block.
 pub(super) fn generated_lines(text: &str) -> impl Iterator<Item = String> {
-    let lines =
-        Blocks::of(text).generated_from().into_iter().flat_map(|start| text.lines().skip(start));
+    let lines = BlockIndex::of(text)
+        .generated_from()
+        .into_iter()
+        .flat_map(|start| text.lines().skip(start));
     lines.take_while(|line| line.trim() != END).map(str::to_owned)
 }
 
 /// A script with more lines at the end of its generated block, which is made if need be.
 pub(super) fn extended(text: &str, more: Vec<String>) -> String {
     appended(
-        Blocks::of(text).own_part(text),
+        BlockIndex::of(text).user_text(text),
         &generated_lines(text).chain(more).collect::<Vec<_>>(),
     )
 }

@@ -16,8 +16,8 @@ use crate::document::page::Page;
 use crate::document::{Figure, Object, Stacking};
 use crate::property::{Map, Property, PropertyType, Value};
 
-struct Changes<'a> {
-    now: Figure,
+struct ChangeWriter<'a> {
+    current: Figure,
     goal: &'a Figure,
     /// What the paths in new objects are to be relative to.
     folder: &'a Path,
@@ -27,16 +27,17 @@ struct Changes<'a> {
 /// The statements that give `base` the page and objects of `goal`.
 pub(super) fn between(base: &Figure, goal: &Figure, folder: &Path) -> Result<Vec<String>> {
     let attempt = |starts_afresh: bool| {
-        let now = Figure { inputs: goal.inputs.clone(), ..base.clone() };
-        let now = Figure { sources: goal.sources.clone(), folder: goal.folder.clone(), ..now };
-        let mut changes = Changes { now, goal, folder, lines: Vec::new() };
+        let current = Figure { inputs: goal.inputs.clone(), ..base.clone() };
+        let current =
+            Figure { sources: goal.sources.clone(), folder: goal.folder.clone(), ..current };
+        let mut changes = ChangeWriter { current, goal, folder, lines: Vec::new() };
         if starts_afresh {
             changes.remove(base.children(None))?;
         }
-        changes.write().map(|()| changes)
+        changes.write_changes().map(|()| changes)
     };
     match attempt(false) {
-        Ok(changes) if changes.now == *goal => Ok(changes.lines),
+        Ok(changes) if changes.current == *goal => Ok(changes.lines),
         _ => attempt(true).map(|changes| changes.lines),
     }
 }
@@ -49,8 +50,8 @@ pub(super) fn find_all(ids: &[String]) -> String {
     format!("[{}]", ids.iter().map(|id| find(id)).collect::<Vec<_>>().join(", "))
 }
 
-impl Changes<'_> {
-    fn write(&mut self) -> Result<()> {
+impl ChangeWriter<'_> {
+    fn write_changes(&mut self) -> Result<()> {
         self.page()?;
         self.rename()?;
         self.leave_links()?;
@@ -68,37 +69,37 @@ impl Changes<'_> {
 
     fn animate(&mut self) -> Result<()> {
         for goal in self.goal.all_objects() {
-            let changes = differences(&self.now.object(&goal.id)?.tracks, &goal.tracks);
+            let changes = differences(&self.current.object(&goal.id)?.tracks, &goal.tracks);
             for (path, track) in changes {
                 let written = self.goal.with_paths_from(goal, self.folder)?.tracks.remove(&path);
                 let target = format!("{}, {}", find(&goal.id), Value::from(&*path));
                 self.lines.push(animate_statement(&target, &written.unwrap_or_default()));
-                self.now.animate(&goal.id, &path, track)?;
+                self.current.animate(&goal.id, &path, track)?;
             }
         }
-        for (name, track) in differences(&self.now.input_tracks, &self.goal.input_tracks) {
+        for (name, track) in differences(&self.current.input_tracks, &self.goal.input_tracks) {
             self.lines.push(animate_statement(&Value::from(&*name).to_string(), &track));
-            self.now.animate_input(&name, track)?;
+            self.current.animate_input(&name, track)?;
         }
         Ok(())
     }
 
     fn page(&mut self) -> Result<()> {
-        let changes = differences(&self.now.page, &self.goal.page);
+        let changes = differences(&self.current.page, &self.goal.page);
         if !changes.is_empty() {
             self.lines.push(format!("page({});", spell(&Value::Map(changes.clone()), Page::KIND)));
         }
-        self.now.set_page(changes)
+        self.current.set_page(changes)
     }
 
     /// An object with a new id is known by the call that made it.
     fn rename(&mut self) -> Result<()> {
         let made_at = |object: &Object| object.origin.as_ref().map(|at| (at.line, at.column));
         for new in self.goal.all_objects().filter(|new| new.origin.is_some()) {
-            if self.now.lookup(&new.id).is_some() {
+            if self.current.lookup(&new.id).is_some() {
                 continue;
             }
-            let candidates = self.now.all_objects().filter(|old| {
+            let candidates = self.current.all_objects().filter(|old| {
                 self.goal.lookup(&old.id).is_none()
                     && old.kind.name() == new.kind.name()
                     && made_at(old) == made_at(new)
@@ -108,7 +109,7 @@ impl Changes<'_> {
             if let Some(old) = likeliest.map(|old| old.id.clone()) {
                 let id = Value::from(new.id.as_str());
                 self.lines.push(format!("{}.set(#{{ id: {id} }});", find(&old)));
-                self.now.rename(&old, new.id.clone())?;
+                self.current.rename(&old, new.id.clone())?;
             }
         }
         Ok(())
@@ -121,7 +122,7 @@ impl Changes<'_> {
 
     /// Leaves in each link those members that can stay in the order that they have.
     fn leave_links(&mut self) -> Result<()> {
-        for link in self.now.links.clone().values() {
+        for link in self.current.links.clone().values() {
             let wanted = self.counterpart(link).map_or(&[][..], |goal| &goal.members);
             let staying = &wanted[..subsequence_length(wanted, &link.members)];
             let mut leaving = link.members.clone();
@@ -130,7 +131,7 @@ impl Changes<'_> {
                 self.remove(vec![link.id.clone()])?;
             } else if !leaving.is_empty() {
                 self.lines.push(format!("unlink({});", find_all(&leaving)));
-                self.now.unlink(&leaving)?;
+                self.current.unlink(&leaving)?;
             }
         }
         Ok(())
@@ -141,7 +142,7 @@ impl Changes<'_> {
         loop {
             let is_gone =
                 |object: &Object| !object.is_group() && self.counterpart(object).is_none();
-            let gone = self.now.objects.values().filter(|object| is_gone(object));
+            let gone = self.current.objects.values().filter(|object| is_gone(object));
             let gone: Vec<String> = gone.map(|object| object.id.clone()).collect();
             let has_changed = |group: &&Arc<Object>| {
                 self.counterpart(group).is_none_or(|goal| {
@@ -149,17 +150,17 @@ impl Changes<'_> {
                         || !goal.members.iter().all(|member| group.members.contains(member))
                 })
             };
-            let mut groups = self.now.objects.values().rev().filter(|object| object.is_group());
+            let mut groups = self.current.objects.values().rev().filter(|object| object.is_group());
             if !gone.is_empty() {
                 self.remove(gone)?;
             } else if let Some(id) = groups.find(has_changed).map(|group| group.id.clone()) {
-                for path in self.now.objects[&id].tracks.clone().keys() {
+                for path in self.current.objects[&id].tracks.clone().keys() {
                     let target = format!("{}, {}", find(&id), Value::from(&**path));
                     self.lines.push(animate_statement(&target, &Value::None));
-                    self.now.animate(&id, path, ())?;
+                    self.current.animate(&id, path, ())?;
                 }
                 self.lines.push(format!("ungroup({});", find(&id)));
-                self.now.ungroup(&id)?;
+                self.current.ungroup(&id)?;
             } else {
                 return Ok(());
             }
@@ -168,48 +169,48 @@ impl Changes<'_> {
 
     fn remove(&mut self, ids: Vec<String>) -> Result<()> {
         for id in ids {
-            if self.now.lookup(&id).is_some() {
+            if self.current.lookup(&id).is_some() {
                 self.lines.push(format!("remove({});", find(&id)));
-                self.now.remove(&id)?;
+                self.current.remove(&id)?;
             }
         }
         Ok(())
     }
 
     fn make_or_change(&mut self, goal: &Object) -> Result<()> {
-        let Some(object) = self.now.lookup(&goal.id).cloned() else {
+        let Some(object) = self.current.lookup(&goal.id).cloned() else {
             self.lines.push(self.goal.statement(goal, self.folder, find_all)?);
             let blank = Object::new(goal.kind, goal.id.clone(), None);
             let mut properties = goal.properties.clone();
             return if goal.is_link() {
                 properties.entry("at".into()).or_insert("center".into());
-                self.now.link(blank, &goal.members, properties)
+                self.current.link(blank, &goal.members, properties)
             } else if goal.is_group() {
-                self.now.group(blank, &goal.members, properties)
+                self.current.group(blank, &goal.members, properties)
             } else {
-                self.now.add(blank, properties)
+                self.current.add(blank, properties)
             };
         };
         let joining = goal.members.get(object.members.len()..).unwrap_or_default();
         if goal.is_link() && !joining.is_empty() {
             self.lines.push(format!("join({}, {});", find(&goal.id), find_all(joining)));
-            self.now.join(&goal.id, joining)?;
+            self.current.join(&goal.id, joining)?;
         }
         self.match_layers(goal)?;
-        let object = self.now.object(&goal.id)?.clone();
+        let object = self.current.object(&goal.id)?.clone();
         // A follower's position would go to its cursor, so it stops following for a moment.
         let moves = |name| object.properties.get(name) != goal.properties.get(name);
-        if (moves("at") || moves("index")) && self.now.followed_link(&goal.id)?.is_some() {
+        if (moves("at") || moves("index")) && self.current.followed_link(&goal.id)?.is_some() {
             self.set(&object, Map::from([("track".into(), false.into())]))?;
         }
-        let changes = differences(&self.now.object(&goal.id)?.properties, &goal.properties);
+        let changes = differences(&self.current.object(&goal.id)?.properties, &goal.properties);
         self.set(&object, changes)
     }
 
     /// Adds, moves and removes layers until each stands where the one that it is to become does.
     /// Setting them all at once would fix whatever the script works out for them.
     fn match_layers(&mut self, goal: &Object) -> Result<()> {
-        let object = self.now.object(&goal.id)?.clone();
+        let object = self.current.object(&goal.id)?.clone();
         let Some((old, new)) = layers(&object).zip(layers(goal)).filter(|(_, new)| !new.is_empty())
         else {
             return Ok(());
@@ -236,20 +237,20 @@ impl Changes<'_> {
                 None => {
                     let layer = Value::Map(new[to].clone());
                     self.lines.push(format!("add_layer({view}, {});", spell(&layer, Layer::KIND)));
-                    self.now.add_layer(&goal.id, layer)?;
+                    self.current.add_layer(&goal.id, layer)?;
                     order.push(usize::MAX);
                     order.len() - 1
                 }
             };
             if from != to {
                 self.lines.push(format!("move_layer({view}, {from}, {to});"));
-                self.now.move_layer(&goal.id, from, Some(to))?;
+                self.current.move_layer(&goal.id, from, Some(to))?;
                 order[to..=from].rotate_right(1);
             }
         }
         (new.len()..order.len()).rev().try_for_each(|index| {
             self.lines.push(format!("remove_layer({view}, {index});"));
-            self.now.move_layer(&goal.id, index, None)
+            self.current.move_layer(&goal.id, index, None)
         })
     }
 
@@ -271,16 +272,16 @@ impl Changes<'_> {
             let map = spell(&Value::Map(changes.clone()), PropertyType::Record(object.kind.table));
             self.lines.push(format!("{}.set({map});", find(&object.id)));
         }
-        self.now.set_all(&object.id, changes)
+        self.current.set_all(&object.id, changes)
     }
 
     /// Leaves the longest run that is in order already, and sends the rest behind and in front.
     fn restack(&mut self, group: Option<&str>) -> Result<()> {
-        let (now, goal) = (self.now.children(group), self.goal.children(group));
-        if now == goal {
+        let (current, goal) = (self.current.children(group), self.goal.children(group));
+        if current == goal {
             return Ok(());
         }
-        let places: HashMap<&String, usize> = now.iter().zip(0..).collect();
+        let places: HashMap<&String, usize> = current.iter().zip(0..).collect();
         let runs = goal.chunk_by(|a, b| places.get(a) < places.get(b)).scan(0, |end, run| {
             *end += run.len();
             Some(*end - run.len()..*end)
@@ -292,7 +293,7 @@ impl Changes<'_> {
         ];
         for (ids, to, word) in moves.into_iter().filter(|(ids, ..)| !ids.is_empty()) {
             self.lines.push(format!("stack({}, \"{word}\");", find_all(ids)));
-            self.now.stack(ids, to)?;
+            self.current.stack(ids, to)?;
         }
         Ok(())
     }
@@ -305,8 +306,8 @@ fn layers(object: &Object) -> Option<Vec<&Map>> {
 }
 
 /// The entries that differ, as `goal` has them, and `()` for those that it lacks.
-fn differences(now: &Map, goal: &Map) -> Map {
-    let keys = now.keys().chain(goal.keys()).filter(|key| now.get(*key) != goal.get(*key));
+fn differences(current: &Map, goal: &Map) -> Map {
+    let keys = current.keys().chain(goal.keys()).filter(|key| current.get(*key) != goal.get(*key));
     keys.map(|key| (key.clone(), goal.get(key).cloned().unwrap_or_default())).collect()
 }
 

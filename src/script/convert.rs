@@ -2,7 +2,7 @@
 
 use rhai::{Array, Dynamic};
 
-use super::handles::{Handle, Missing, SourceHandle};
+use super::handles::{MissingObject, ObjectHandle, SourceHandle};
 use crate::diagnostic::{Result, bail};
 use crate::property::{Map, PropertyType, Value};
 
@@ -20,7 +20,7 @@ fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
     if let Some(items) = dynamic.read_lock::<Array>() {
         return items
             .iter()
-            .filter(|item| !item.is::<Missing>())
+            .filter(|item| !item.is::<MissingObject>())
             .map(|item| nested_value(item, depth + 1))
             .collect::<Result<_>>()
             .map(Value::List);
@@ -33,10 +33,10 @@ fn nested_value(dynamic: &Dynamic, depth: usize) -> Result<Value> {
         };
         return map.iter().map(entry).collect::<Result<_>>().map(Value::Map);
     }
-    if let Some(handle) = dynamic.read_lock::<Handle>() {
+    if let Some(handle) = dynamic.read_lock::<ObjectHandle>() {
         return Ok(Value::Text(handle.id()?));
     }
-    if dynamic.is::<Missing>() {
+    if dynamic.is::<MissingObject>() {
         bail!("the object does not exist");
     }
     if let Some(source) = dynamic.read_lock::<SourceHandle>() {

@@ -7,7 +7,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::block::{self, Blocks};
+use super::block::{self, BlockIndex};
 use super::presets::Presets;
 use super::writer::{near_path, real_folder, rebase};
 use super::{Script, Settings, changes};
@@ -25,11 +25,11 @@ pub(crate) struct Draft {
     pub remarks: Vec<Remark>,
     pub fault: Option<Error>,
     /// `None` if the script is flat.
-    own: Option<Arc<OwnPart>>,
+    user_part: Option<Arc<UserPart>>,
 }
 
 /// What a person wrote.
-struct OwnPart {
+struct UserPart {
     text: String,
     /// The figure before the generated block.
     figure: Figure,
@@ -46,17 +46,17 @@ impl Draft {
         let is_flat = fault.is_none()
             && (text.trim().is_empty()
                 || figure.to_script(&script.folder).is_ok_and(|flat| flat == text));
-        let own = (!is_flat).then(|| {
+        let user_part = (!is_flat).then(|| {
             let idle = (1..).zip(text.lines()).filter(|(line, _)| trace.idle_lines.contains(line));
-            Arc::new(OwnPart {
-                text: Blocks::of(text).own_part(text).to_owned(),
+            Arc::new(UserPart {
+                text: BlockIndex::of(text).user_text(text).to_owned(),
                 figure: trace.before_block.unwrap_or_else(|| figure.clone()),
                 presets: trace.presets,
                 idle_lines: idle.map(|(_, line)| line.to_owned()).collect(),
                 has_relative_paths: trace.has_relative_paths,
             })
         });
-        Self { script, settings, figure, remarks: outcome.remarks, fault, own }
+        Self { script, settings, figure, remarks: outcome.remarks, fault, user_part }
     }
 
     pub fn text(&self) -> &str {
@@ -68,12 +68,12 @@ impl Draft {
     }
 
     pub fn is_flat(&self) -> bool {
-        self.own.is_none()
+        self.user_part.is_none()
     }
 
     /// Whether a source or input is declared by a person's text, and so cannot be taken away.
     pub fn declares(&self, name: &str) -> bool {
-        self.own.as_ref().is_some_and(|own| own.figure.has_name(name))
+        self.user_part.as_ref().is_some_and(|user_part| user_part.figure.has_name(name))
     }
 
     pub fn with_text(&self, text: &str) -> Self {
@@ -97,9 +97,14 @@ impl Draft {
     pub fn with_figure(&self, figure: Figure) -> Result<Self> {
         figure.check_references()?;
         let script = self.script.with_text(&self.write(&figure, self.folder())?);
-        let is_stale = self.own.as_ref().is_some_and(|own| {
-            own.figure.sources.iter().any(|(name, old)| figure.sources.get(name) != Some(old))
-                || own.figure.inputs.0.iter().any(|(n, old)| figure.inputs.0.get(n) != Some(old))
+        let is_stale = self.user_part.as_ref().is_some_and(|user_part| {
+            user_part.figure.sources.iter().any(|(name, old)| figure.sources.get(name) != Some(old))
+                || user_part
+                    .figure
+                    .inputs
+                    .0
+                    .iter()
+                    .any(|(n, old)| figure.inputs.0.get(n) != Some(old))
         });
         if is_stale {
             return Self::run(script, self.settings.clone()).checked();
@@ -144,8 +149,8 @@ impl Draft {
         }
         let (from, to) = (real_folder(&figure.folder), real_folder(folder));
         if self.fault.is_some() {
-            let has_paths =
-                !is_unsaved || self.own.as_ref().is_some_and(|own| own.has_relative_paths);
+            let has_paths = !is_unsaved
+                || self.user_part.as_ref().is_some_and(|user_part| user_part.has_relative_paths);
             if has_paths && self.text().contains("paths_from") {
                 bail!("mend the script's error before saving it in another folder");
             }
@@ -164,13 +169,14 @@ impl Draft {
             }
         };
         for (name, source) in &mut figure.sources {
-            let is_own = self.declares(name) && !self.is_preset(name);
-            if let (SourceSpec::InScript(path), false) = (&mut source.data, is_own) {
+            let is_users = self.declares(name) && !self.is_preset(name);
+            if let (SourceSpec::InScript(path), false) = (&mut source.data, is_users) {
                 shorten(path);
             }
         }
-        let is_added =
-            |id: &str| self.own.as_ref().is_none_or(|own| own.figure.lookup(id).is_none());
+        let is_added = |id: &str| {
+            self.user_part.as_ref().is_none_or(|user_part| user_part.figure.lookup(id).is_none())
+        };
         for object in figure.objects.values_mut().filter(|object| is_added(&object.id)) {
             Arc::make_mut(object).for_each_text(|kind, text| {
                 if matches!(kind, PropertyType::Path) {
@@ -183,7 +189,7 @@ impl Draft {
     }
 
     fn is_preset(&self, name: &str) -> bool {
-        self.own.as_ref().is_some_and(|own| own.presets.values.contains_key(name))
+        self.user_part.as_ref().is_some_and(|user_part| user_part.presets.values.contains_key(name))
     }
 
     /// Checks that the text, run afresh, makes this figure. A script that ends early, or has a
@@ -202,24 +208,24 @@ impl Draft {
 
     /// The text that makes `figure` from a script in `folder`.
     fn write(&self, figure: &Figure, folder: &Path) -> Result<String> {
-        let Some(own) = &self.own else { return figure.to_script(folder) };
+        let Some(user_part) = &self.user_part else { return figure.to_script(folder) };
         let folder = real_folder(folder);
         let paths: PathBuf =
-            if own.has_relative_paths { real_folder(&figure.folder) } else { folder.clone() };
+            if user_part.has_relative_paths { real_folder(&figure.folder) } else { folder.clone() };
         let mut lines = Vec::new();
-        if paths != folder || own.presets.folder.is_some() {
+        if paths != folder || user_part.presets.folder.is_some() {
             let start = rebase(Path::new("."), &paths, &folder)?;
             let start = if start.is_empty() { "." } else { &start };
-            if start != "." || own.text.contains("paths_from") {
+            if start != "." || user_part.text.contains("paths_from") {
                 lines.push(format!("paths_from({});", Value::from(start)));
             }
         }
-        let mut names = own.figure.sources.keys().chain(own.figure.inputs.0.keys());
+        let mut names = user_part.figure.sources.keys().chain(user_part.figure.inputs.0.keys());
         if let Some(name) = names.find(|name| !figure.has_name(name)) {
             bail!("`{name}` is declared by the script, and can only be removed there");
         }
         for (name, input) in &figure.inputs.0 {
-            match own.figure.inputs.0.get(name) {
+            match user_part.figure.inputs.0.get(name) {
                 None => lines.push(figure.input_statement(name)),
                 Some(old) if old != input || self.is_preset(name) => {
                     lines.push(preset(name, [input.value.to_string()]));
@@ -228,10 +234,10 @@ impl Draft {
             }
         }
         for (name, source) in &figure.sources {
-            match own.figure.sources.get(name) {
+            match user_part.figure.sources.get(name) {
                 None => lines.push(figure.source_statement(name, &paths)?),
                 Some(old) if old != source || self.is_preset(name) => {
-                    lines.push(own.source_preset(figure, name, source, &paths)?);
+                    lines.push(user_part.source_preset(figure, name, source, &paths)?);
                 }
                 Some(_) => {}
             }
@@ -245,14 +251,14 @@ impl Draft {
                 block::generated_lines(self.text()).filter(|line| !block::is_head_line(line)),
             );
         } else {
-            lines.extend(own.idle_lines.iter().cloned());
-            lines.extend(changes::between(&own.figure, figure, &paths)?);
+            lines.extend(user_part.idle_lines.iter().cloned());
+            lines.extend(changes::between(&user_part.figure, figure, &paths)?);
         }
-        Ok(block::appended(&own.text, &lines))
+        Ok(block::appended(&user_part.text, &lines))
     }
 }
 
-impl OwnPart {
+impl UserPart {
     fn source_preset(
         &self,
         figure: &Figure,

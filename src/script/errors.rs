@@ -7,8 +7,8 @@ use rhai::{
 };
 
 use super::FUNCTIONS;
-use super::handles::Missing;
-use super::session::{Call, Session, Shared};
+use super::handles::MissingObject;
+use super::session::{CallSite, Session, SharedSession};
 use super::sites::place;
 use crate::diagnostic::{Error, Origin, Result, SourceText};
 use crate::document::kinds::ObjectKind;
@@ -22,9 +22,9 @@ pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
 /// Runs the body of a function that a script called, and gives its error a place in the script.
 /// In a generated block one that other data could cause is a warning, and the call gives a handle to nothing.
 pub(super) fn in_session(
-    session: &Shared,
+    session: &SharedSession,
     context: &NativeCallContext<'_>,
-    body: impl FnOnce(&mut Session, Call) -> Result<Dynamic>,
+    body: impl FnOnce(&mut Session, CallSite) -> Result<Dynamic>,
 ) -> RhaiResult<Dynamic> {
     let mut session = session.borrow_mut();
     let call = session.call(context);
@@ -41,7 +41,7 @@ pub(super) fn in_session(
             return Err(thrown(session.locate(error, call), context.call_position()));
         }
         session.skip(&error, call);
-        Ok(Dynamic::from(Missing))
+        Ok(Dynamic::from(MissingObject))
     })
 }
 
@@ -166,11 +166,11 @@ fn usage(name: &str) -> Option<String> {
 }
 
 /// Rhai's `signature` is the name, a space, and the arguments' types in brackets.
-fn unknown_function(signature: &str, known: Vec<&str>) -> Error {
+fn unknown_function(signature: &str, function_names: Vec<&str>) -> Error {
     let (name, types) = signature.split_once(' ').unwrap_or((signature, "()"));
     let is_operator = !name.starts_with(char::is_alphabetic);
-    if !is_operator && !known.contains(&name) {
-        return Error::unknown("function", name, known);
+    if !is_operator && !function_names.contains(&name) {
+        return Error::unknown("function", name, function_names);
     }
     let types = types
         .replace("&str | ImmutableString | String", "text")

@@ -3,8 +3,8 @@
 use rhai::{Array, Dynamic, Engine, NativeCallContext};
 
 use super::convert::{to_dynamic, to_ids, to_map, to_value};
-use super::handles::{Missing, SourceHandle};
-use super::session::{Call, Session, Shared};
+use super::handles::{MissingObject, SourceHandle};
+use super::session::{CallSite, Session, SharedSession};
 use super::{FORMAT_VERSION, errors, queries};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::arrange::{Arrangement, Axis};
@@ -17,14 +17,14 @@ use crate::property::inputs::bound_name;
 use crate::property::{Map, Property, PropertyType, Record, Value};
 
 /// Arguments that were left out are `()`.
-pub(super) type Arguments = [Dynamic; 3];
+pub(super) type CallArguments = [Dynamic; 3];
 
 pub(crate) struct Function {
     pub name: &'static str,
     /// Those that may be left out end in `?`.
     pub parameters: &'static [&'static str],
     pub doc: &'static str,
-    run: fn(&mut Session, Call, &Arguments) -> Result<Dynamic>,
+    run: fn(&mut Session, CallSite, &CallArguments) -> Result<Dynamic>,
 }
 
 impl Function {
@@ -111,11 +111,11 @@ functions! {
     /// `"forward"` or `"backward"`, and returns them.
     stack("objects", "place") => stack;
     /// Makes a group, which stands where its topmost member did, and returns it.
-    group("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "group", Figure::group);
+    group("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "group", Figure::group);
     /// Dissolves a group, leaving its members looking as they did, and returns them.
     ungroup("group") => ungroup;
     /// Gives views one cursor, and returns the link. A view is in one link at most.
-    link("objects", "properties?") => |session, call, arguments| gather(session, call, arguments, "link", Figure::link);
+    link("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "link", Figure::link);
     /// Adds views to a link, whose cursor stays where it is, and returns the link.
     join("link", "objects") => join;
     /// Takes views out of their links, leaves them where they are, and returns them.
@@ -130,7 +130,7 @@ functions! {
     duplicate("object", "properties?") => duplicate;
 }
 
-pub(super) fn register(engine: &mut Engine, session: &Shared) {
+pub(super) fn register(engine: &mut Engine, session: &SharedSession) {
     for function in FUNCTIONS {
         let required =
             function.parameters.iter().filter(|parameter| !parameter.ends_with('?')).count();
@@ -161,10 +161,10 @@ pub(super) fn register(engine: &mut Engine, session: &Shared) {
 
 fn register_one(
     engine: &mut Engine,
-    session: &Shared,
+    session: &SharedSession,
     name: &'static str,
     count: usize,
-    run: impl Fn(&mut Session, Call, &Arguments) -> Result<Dynamic> + 'static,
+    run: impl Fn(&mut Session, CallSite, &CallArguments) -> Result<Dynamic> + 'static,
 ) {
     let session = session.clone();
     let types = vec![std::any::TypeId::of::<Dynamic>(); count];
@@ -172,13 +172,13 @@ fn register_one(
         name,
         types,
         move |context: NativeCallContext<'_>, given: &mut [&mut Dynamic]| {
-            let arguments: Arguments = std::array::from_fn(|index| {
+            let arguments: CallArguments = std::array::from_fn(|index| {
                 given.get(index).map_or(Dynamic::UNIT, |value| value.flatten_clone())
             });
             errors::in_session(&session, &context, |session, call| {
-                if arguments.iter().any(Dynamic::is::<Missing>) {
+                if arguments.iter().any(Dynamic::is::<MissingObject>) {
                     session.note_idle(call);
-                    return Ok(Dynamic::from(Missing));
+                    return Ok(Dynamic::from(MissingObject));
                 }
                 // A line goes on past a `find` that fails, and may still do something.
                 run(session, call, &arguments).inspect_err(|_| {
@@ -200,7 +200,7 @@ fn one_id(argument: &Dynamic) -> Result<String> {
     value.as_text().map(str::to_owned).ok_or_else(|| PropertyType::Object.mismatch(&value))
 }
 
-fn version(_: &mut Session, _: Call, [version, ..]: &Arguments) -> Result<Dynamic> {
+fn version(_: &mut Session, _: CallSite, [version, ..]: &CallArguments) -> Result<Dynamic> {
     match usize::read(&to_value(version)?)? as i64 {
         0 => bail!("there is no format version 0"),
         ..=FORMAT_VERSION => Ok(Dynamic::UNIT),
@@ -213,17 +213,18 @@ fn version(_: &mut Session, _: Call, [version, ..]: &Arguments) -> Result<Dynami
     }
 }
 
-fn page(session: &mut Session, _: Call, [changes, ..]: &Arguments) -> Result<Dynamic> {
+fn page(session: &mut Session, _: CallSite, [changes, ..]: &CallArguments) -> Result<Dynamic> {
     let figure = &mut session.figure;
     figure.set_page(to_map(changes)?)?;
-    let all = Page::KIND.complete(Value::Map(figure.inputs.bind_all(Page::TABLE, &figure.page)?));
-    Ok(to_dynamic(&all, Page::KIND))
+    let properties =
+        Page::KIND.complete(Value::Map(figure.inputs.bind_all(Page::TABLE, &figure.page)?));
+    Ok(to_dynamic(&properties, Page::KIND))
 }
 
 fn source(
     session: &mut Session,
-    call: Call,
-    [name, second, third]: &Arguments,
+    call: CallSite,
+    [name, second, third]: &CallArguments,
     declared: Declared,
 ) -> Result<Dynamic> {
     let name = String::read(&to_value(name)?)?;
@@ -237,7 +238,11 @@ fn source(
     Ok(Dynamic::from(SourceHandle { name }))
 }
 
-fn input(session: &mut Session, call: Call, [name, default, _]: &Arguments) -> Result<Dynamic> {
+fn input(
+    session: &mut Session,
+    call: CallSite,
+    [name, default, _]: &CallArguments,
+) -> Result<Dynamic> {
     let value =
         session.declare_input(&String::read(&to_value(name)?)?, to_value(default)?, call)?;
     let has_float = |items: &Array| items.iter().any(Dynamic::is_float);
@@ -251,7 +256,7 @@ fn input(session: &mut Session, call: Call, [name, default, _]: &Arguments) -> R
 
 fn arrange(
     session: &mut Session,
-    [objects, options, _]: &Arguments,
+    [objects, options, _]: &CallArguments,
     line: Option<Axis>,
 ) -> Result<Dynamic> {
     let options = session.figure.inputs.bind_all(Arrangement::TABLE, &to_map(options)?)?;
@@ -259,7 +264,11 @@ fn arrange(
     Ok(objects.clone())
 }
 
-fn align(session: &mut Session, _: Call, [objects, edge, _]: &Arguments) -> Result<Dynamic> {
+fn align(
+    session: &mut Session,
+    _: CallSite,
+    [objects, edge, _]: &CallArguments,
+) -> Result<Dynamic> {
     let edge = typed(session, edge)?;
     session.figure.align(&to_ids(objects)?, edge)?;
     Ok(objects.clone())
@@ -267,28 +276,32 @@ fn align(session: &mut Session, _: Call, [objects, edge, _]: &Arguments) -> Resu
 
 fn distribute(
     session: &mut Session,
-    _: Call,
-    [objects, direction, _]: &Arguments,
+    _: CallSite,
+    [objects, direction, _]: &CallArguments,
 ) -> Result<Dynamic> {
     let axis = if direction.is_unit() { Axis::Horizontal } else { typed(session, direction)? };
     session.figure.distribute(&to_ids(objects)?, axis)?;
     Ok(objects.clone())
 }
 
-fn letters(session: &mut Session, _: Call, [objects, first, _]: &Arguments) -> Result<Dynamic> {
+fn letters(
+    session: &mut Session,
+    _: CallSite,
+    [objects, first, _]: &CallArguments,
+) -> Result<Dynamic> {
     let first: String = if first.is_unit() { "a".into() } else { typed(session, first)? };
     session.figure.letter(&to_ids(objects)?, &first)?;
     Ok(objects.clone())
 }
 
-type Gatherer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
+type MakeContainer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
 
-fn gather(
+fn make_container(
     session: &mut Session,
-    call: Call,
-    [objects, properties, _]: &Arguments,
+    call: CallSite,
+    [objects, properties, _]: &CallArguments,
     kind: &str,
-    make: Gatherer,
+    make: MakeContainer,
 ) -> Result<Dynamic> {
     let mut properties = to_map(properties)?;
     let object = session.blank(ObjectKind::named(kind)?, &mut properties, call)?;
@@ -298,28 +311,40 @@ fn gather(
     Ok(Dynamic::from(session.handle(&id)))
 }
 
-fn ungroup(session: &mut Session, _: Call, [group, ..]: &Arguments) -> Result<Dynamic> {
+fn ungroup(session: &mut Session, _: CallSite, [group, ..]: &CallArguments) -> Result<Dynamic> {
     let members = session.figure.ungroup(&one_id(group)?)?;
     session.forget_removed();
     Ok(members.iter().map(|id| Dynamic::from(session.handle(id))).collect())
 }
 
-fn hoisted(session: &mut Session, call: Call, _: &Arguments) -> Result<Dynamic> {
+fn hoisted(session: &mut Session, call: CallSite, _: &CallArguments) -> Result<Dynamic> {
     session.check_preset(call).map(|()| Dynamic::UNIT)
 }
 
-fn add_layer(session: &mut Session, _: Call, [view, layer, _]: &Arguments) -> Result<Dynamic> {
+fn add_layer(
+    session: &mut Session,
+    _: CallSite,
+    [view, layer, _]: &CallArguments,
+) -> Result<Dynamic> {
     session.figure.add_layer(&one_id(view)?, to_value(layer)?)?;
     Ok(view.clone())
 }
 
-fn move_layer(session: &mut Session, _: Call, [view, from, to]: &Arguments) -> Result<Dynamic> {
+fn move_layer(
+    session: &mut Session,
+    _: CallSite,
+    [view, from, to]: &CallArguments,
+) -> Result<Dynamic> {
     let (from, to) = (typed(session, from)?, typed(session, to)?);
     session.figure.move_layer(&one_id(view)?, from, to)?;
     Ok(view.clone())
 }
 
-fn animate(session: &mut Session, _: Call, [target, second, track]: &Arguments) -> Result<Dynamic> {
+fn animate(
+    session: &mut Session,
+    _: CallSite,
+    [target, second, track]: &CallArguments,
+) -> Result<Dynamic> {
     let (second, track) = (to_value(second)?, to_value(track)?);
     let is_path = second.as_text().is_some() && bound_name(&second).is_none();
     if target.is_string() && !is_path && track == Value::None {
@@ -337,48 +362,56 @@ fn animate(session: &mut Session, _: Call, [target, second, track]: &Arguments) 
     Ok(target.clone())
 }
 
-fn journal(session: &mut Session, call: Call, [name, width, _]: &Arguments) -> Result<Dynamic> {
+fn journal(
+    session: &mut Session,
+    call: CallSite,
+    [name, width, _]: &CallArguments,
+) -> Result<Dynamic> {
     let journal = Journal::named(&typed::<String>(session, name)?)?;
     let width = session.figure.inputs.bind(PropertyType::Number, &to_value(width)?)?;
     session.figure.fit_journal(&journal, &width)?;
     page(session, call, &Default::default())
 }
 
-fn stack(session: &mut Session, _: Call, [objects, place, _]: &Arguments) -> Result<Dynamic> {
+fn stack(
+    session: &mut Session,
+    _: CallSite,
+    [objects, place, _]: &CallArguments,
+) -> Result<Dynamic> {
     let place = typed(session, place)?;
     session.figure.stack(&to_ids(objects)?, place)?;
     Ok(objects.clone())
 }
 
-fn join(session: &mut Session, _: Call, [link, objects, _]: &Arguments) -> Result<Dynamic> {
+fn join(session: &mut Session, _: CallSite, [link, objects, _]: &CallArguments) -> Result<Dynamic> {
     session.figure.join(&one_id(link)?, &to_ids(objects)?)?;
     session.forget_removed();
     Ok(link.clone())
 }
 
-fn unlink(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<Dynamic> {
+fn unlink(session: &mut Session, _: CallSite, [objects, ..]: &CallArguments) -> Result<Dynamic> {
     session.figure.unlink(&to_ids(objects)?)?;
     session.forget_removed();
     Ok(objects.clone())
 }
 
-fn find(session: &mut Session, call: Call, [id, ..]: &Arguments) -> Result<Dynamic> {
+fn find(session: &mut Session, call: CallSite, [id, ..]: &CallArguments) -> Result<Dynamic> {
     let id = one_id(id)?;
     let Err(error) = session.figure.object(&id) else {
         return Ok(Dynamic::from(session.handle(&id)));
     };
-    let is_made_up = id.rsplit_once('.').is_some_and(|(stem, turn)| {
+    let is_generated = id.rsplit_once('.').is_some_and(|(stem, counter)| {
         let kind = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-        turn.parse::<usize>().is_ok() && (kind == "copy" || ObjectKind::named(kind).is_ok())
+        counter.parse::<usize>().is_ok() && (kind == "copy" || ObjectKind::named(kind).is_ok())
     });
-    if !is_made_up {
+    if !is_generated {
         return Err(error);
     }
     session.skip(&error, call);
-    Ok(Dynamic::from(Missing))
+    Ok(Dynamic::from(MissingObject))
 }
 
-fn remove(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<Dynamic> {
+fn remove(session: &mut Session, _: CallSite, [objects, ..]: &CallArguments) -> Result<Dynamic> {
     let ids = to_ids(objects)?;
     ids.iter().try_for_each(|id| session.figure.object(id).map(drop))?;
     for id in ids {
@@ -393,13 +426,13 @@ fn remove(session: &mut Session, _: Call, [objects, ..]: &Arguments) -> Result<D
 
 fn duplicate(
     session: &mut Session,
-    call: Call,
-    [original, changes, _]: &Arguments,
+    call: CallSite,
+    [original, changes, _]: &CallArguments,
 ) -> Result<Dynamic> {
     let (original, mut changes) = (one_id(original)?, to_map(changes)?);
     let wanted_id = session.figure.take_id(&mut changes)?;
     let count = session.figure.family(session.figure.object(&original)?).len();
-    let ids: Vec<String> = (0..count).map(|_| session.made_up_id("duplicate", call)).collect();
+    let ids: Vec<String> = (0..count).map(|_| session.generate_id("duplicate", call)).collect();
     let origin = session.origin(call);
     let copy = session.figure.duplicate(&original, ids, origin)?;
     let is_animated = !session.figure.object(&copy)?.tracks.is_empty()

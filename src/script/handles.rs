@@ -7,7 +7,7 @@ use rhai::{Dynamic, Engine, NativeCallContext};
 
 use super::convert::{to_dynamic, to_map, to_value};
 use super::errors::in_session;
-use super::session::{Session, Shared};
+use super::session::{Session, SharedSession};
 use crate::analysis::statistics::summary;
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::source::SourceSpec;
@@ -16,20 +16,20 @@ use crate::resolve::Resolver;
 
 /// A reference to an object, a group or a link.
 #[derive(Clone)]
-pub(super) struct Handle(Rc<RefCell<Target>>);
+pub(super) struct ObjectHandle(Rc<RefCell<HandleTarget>>);
 
-struct Target {
+struct HandleTarget {
     id: String,
     is_removed: bool,
 }
 
-impl Handle {
+impl ObjectHandle {
     pub fn new(id: &str) -> Self {
-        Self(Rc::new(RefCell::new(Target { id: id.to_owned(), is_removed: false })))
+        Self(Rc::new(RefCell::new(HandleTarget { id: id.to_owned(), is_removed: false })))
     }
 
     pub fn id(&self) -> Result<String> {
-        let Target { id, is_removed } = &*self.0.borrow();
+        let HandleTarget { id, is_removed } = &*self.0.borrow();
         if *is_removed {
             bail!("the object `{id}` has been removed");
         }
@@ -48,43 +48,45 @@ impl Handle {
 /// What stands for an object that the script no longer makes. Setting its properties does nothing,
 /// and it is left out of lists.
 #[derive(Clone)]
-pub(super) struct Missing;
+pub(super) struct MissingObject;
 
 #[derive(Clone)]
 pub(super) struct SourceHandle {
     pub name: String,
 }
 
-pub(super) fn register(engine: &mut Engine, shared: &Shared) {
+pub(super) fn register(engine: &mut Engine, shared: &SharedSession) {
     engine
-        .register_type_with_name::<Handle>("object")
+        .register_type_with_name::<ObjectHandle>("object")
         .register_type_with_name::<SourceHandle>("source");
     for name in ["to_string", "to_debug"] {
-        engine.register_fn(name, |handle: &mut Handle| handle.0.borrow().id.clone());
+        engine.register_fn(name, |handle: &mut ObjectHandle| handle.0.borrow().id.clone());
         engine.register_fn(name, |source: &mut SourceHandle| source.name.clone());
     }
-    engine.register_fn("==", |a: &mut Handle, b: Handle| Rc::ptr_eq(&a.0, &b.0));
-    engine.register_fn("!=", |a: &mut Handle, b: Handle| !Rc::ptr_eq(&a.0, &b.0));
+    engine.register_fn("==", |a: &mut ObjectHandle, b: ObjectHandle| Rc::ptr_eq(&a.0, &b.0));
+    engine.register_fn("!=", |a: &mut ObjectHandle, b: ObjectHandle| !Rc::ptr_eq(&a.0, &b.0));
 
     // Rhai turns `handle.name` into `handle["name"]` when there is no getter of that name.
     let session = shared.clone();
-    let getter = move |context: NativeCallContext<'_>, handle: &mut Handle, path: &str| {
+    let getter = move |context: NativeCallContext<'_>, handle: &mut ObjectHandle, path: &str| {
         in_session(&session, &context, |session, _| get(session, &handle.id()?, path))
     };
     engine.register_fn("get", getter.clone()).register_indexer_get(getter);
     let session = shared.clone();
-    let setter =
-        move |context: NativeCallContext<'_>, handle: &mut Handle, path: &str, value: Dynamic| {
-            in_session(&session, &context, |session, _| {
-                set(session, &handle.id()?, path, to_value(&value)?).map(|()| Dynamic::UNIT)
-            })
-            .map(drop)
-        };
+    let setter = move |context: NativeCallContext<'_>,
+                       handle: &mut ObjectHandle,
+                       path: &str,
+                       value: Dynamic| {
+        in_session(&session, &context, |session, _| {
+            set(session, &handle.id()?, path, to_value(&value)?).map(|()| Dynamic::UNIT)
+        })
+        .map(drop)
+    };
     engine.register_fn("set", setter.clone()).register_indexer_set(setter);
     let session = shared.clone();
     engine.register_fn(
         "set",
-        move |context: NativeCallContext<'_>, handle: &mut Handle, changes: rhai::Map| {
+        move |context: NativeCallContext<'_>, handle: &mut ObjectHandle, changes: rhai::Map| {
             in_session(&session, &context, |session, call| {
                 let outcome = set_all(session, &handle.id()?, to_map(&changes.into())?);
                 outcome.map(|()| Dynamic::UNIT).inspect_err(|_| session.note_idle(call))
@@ -100,19 +102,19 @@ pub(super) fn register(engine: &mut Engine, shared: &Shared) {
     );
 }
 
-fn register_missing(engine: &mut Engine, shared: &Shared) {
+fn register_missing(engine: &mut Engine, shared: &SharedSession) {
     let session = shared.clone();
-    let ignore = |_: &mut Missing, _: &str, _: Dynamic| {};
+    let ignore = |_: &mut MissingObject, _: &str, _: Dynamic| {};
     engine
-        .register_type_with_name::<Missing>("missing object")
-        .register_indexer_get(|_: &mut Missing, _: &str| Missing)
-        .register_indexer_get(|_: &mut Missing, _: rhai::INT| Missing)
+        .register_type_with_name::<MissingObject>("missing object")
+        .register_indexer_get(|_: &mut MissingObject, _: &str| MissingObject)
+        .register_indexer_get(|_: &mut MissingObject, _: rhai::INT| MissingObject)
         .register_indexer_set(ignore)
-        .register_indexer_set(|_: &mut Missing, _: rhai::INT, _: Dynamic| {})
+        .register_indexer_set(|_: &mut MissingObject, _: rhai::INT, _: Dynamic| {})
         .register_fn("set", ignore)
         .register_fn(
             "set",
-            move |context: NativeCallContext<'_>, _: &mut Missing, _: rhai::Map| {
+            move |context: NativeCallContext<'_>, _: &mut MissingObject, _: rhai::Map| {
                 let mut session = session.borrow_mut();
                 let call = session.call(&context);
                 session.note_idle(call);
@@ -186,8 +188,12 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         "voxel_size" => (grid.voxel_size_mm().to_array().into(), PropertyType::Number),
         "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), PropertyType::Number),
         _ => {
-            let all = summary(volume.frame(0)?.field());
-            let extreme = all.map_or(0.0, |all| if fact == "max" { all.max } else { all.min });
+            let statistics = summary(volume.frame(0)?.field());
+            let extreme =
+                statistics.map_or(
+                    0.0,
+                    |statistics| if fact == "max" { statistics.max } else { statistics.min },
+                );
             (f64::from(extreme).into(), PropertyType::Number)
         }
     };

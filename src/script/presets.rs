@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rhai::{AST, Dynamic, Expr, Stmt};
 
 use super::convert::to_value;
-use super::sites::{Place, place};
+use super::sites::{LineColumn, place};
 use crate::property::{Map, Value};
 
 #[derive(Clone, Default)]
@@ -17,7 +17,7 @@ pub(super) struct Presets {
     /// A source's path, perhaps with options, or an input's value.
     pub values: IndexMap<String, (Value, Option<Map>)>,
     /// The calls that were read. Any other is in the wrong place or has the wrong arguments.
-    pub calls: Vec<Place>,
+    pub calls: Vec<LineColumn>,
 }
 
 impl Presets {

@@ -4,9 +4,9 @@ use glam::DVec3;
 use rhai::Dynamic;
 
 use super::convert::{to_dynamic, to_map, to_value};
-use super::functions::{Arguments, typed};
-use super::handles::Handle;
-use super::session::{Call, Session};
+use super::functions::{CallArguments, typed};
+use super::handles::ObjectHandle;
+use super::session::{CallSite, Session};
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, Points, Search};
 use crate::document::length;
@@ -18,7 +18,7 @@ use crate::property::{Property, PropertyType, Record, Value};
 use crate::resolve::{ListedPoint, PointList, Resolver, TractMeasures};
 
 /// What follows from the data is baked into a flat script, which must then say so.
-fn consult(session: &mut Session) {
+fn mark_sources_consulted(session: &mut Session) {
     session.consulted.extend(session.figure.sources.keys().cloned());
 }
 
@@ -29,14 +29,14 @@ fn point(point: DVec3) -> Dynamic {
 /// The peaks of a layer, or of a view's top map.
 fn search(
     session: &mut Session,
-    [subject, options, _]: &Arguments,
-    usual_peaks: usize,
+    [subject, options, _]: &CallArguments,
+    default_peaks: usize,
 ) -> Result<PointList> {
-    consult(session);
+    mark_sources_consulted(session);
     let figure = &session.figure;
     let search = Search::from_map(&figure.inputs.bind_all(Search::TABLE, &to_map(options)?)?)?;
     let (mut resolver, value) = (Resolver::new(figure)?, to_value(subject)?);
-    let view = value.as_text().filter(|_| subject.is::<Handle>()).map(str::to_owned);
+    let view = value.as_text().filter(|_| subject.is::<ObjectHandle>()).map(str::to_owned);
     let layer = match &view {
         Some(view) => {
             resolver.keyed_layer(view, None).and_then(|index| resolver.layer(view, index))?
@@ -51,14 +51,14 @@ fn search(
         }
     };
     let listing = layer
-        .map(|layer| resolver.search(&layer, view.as_deref(), &search, usual_peaks))
+        .map(|layer| resolver.search(&layer, view.as_deref(), &search, default_peaks))
         .transpose()?;
-    let unsaid: Vec<_> = resolver
+    let new_notes: Vec<_> = resolver
         .remarks
         .into_iter()
-        .filter(|own| own.is_note() && !session.remarks.contains(own))
+        .filter(|remark| remark.is_note() && !session.remarks.contains(remark))
         .collect();
-    session.remarks.extend(unsaid);
+    session.remarks.extend(new_notes);
     Ok(listing.unwrap_or_default())
 }
 
@@ -76,7 +76,11 @@ fn facts(entry: &ListedPoint) -> rhai::Map {
     facts
 }
 
-pub(super) fn clusters(session: &mut Session, _: Call, arguments: &Arguments) -> Result<Dynamic> {
+pub(super) fn clusters(
+    session: &mut Session,
+    _: CallSite,
+    arguments: &CallArguments,
+) -> Result<Dynamic> {
     let entries = search(session, arguments, 1)?.entries;
     Ok(entries
         .iter()
@@ -85,7 +89,11 @@ pub(super) fn clusters(session: &mut Session, _: Call, arguments: &Arguments) ->
         .collect())
 }
 
-pub(super) fn peaks(session: &mut Session, _: Call, arguments: &Arguments) -> Result<Dynamic> {
+pub(super) fn peaks(
+    session: &mut Session,
+    _: CallSite,
+    arguments: &CallArguments,
+) -> Result<Dynamic> {
     Ok(search(session, arguments, 3)?
         .entries
         .iter()
@@ -93,30 +101,30 @@ pub(super) fn peaks(session: &mut Session, _: Call, arguments: &Arguments) -> Re
         .collect())
 }
 
-fn measures(own: TractMeasures) -> rhai::Map {
-    let crossed = own.crossed.map(|(crossed, _)| crossed);
-    let number = |own: Option<f64>| own.map_or(Dynamic::UNIT, Dynamic::from_float);
+fn measures(measures: TractMeasures) -> rhai::Map {
+    let crossed = measures.crossed.map(|(crossed, _)| crossed);
+    let number = |measures: Option<f64>| measures.map_or(Dynamic::UNIT, Dynamic::from_float);
     let facts = [
-        ("name", own.name.into()),
-        ("streamlines", (own.count as i64).into()),
-        ("length", number(own.length_mm)),
-        ("voxels", crossed.map_or(Dynamic::UNIT, |own| (own.voxels as i64).into())),
-        ("volume", number(own.crossed.map(|(_, mm3)| mm3))),
-        ("mean", number(crossed.and_then(|own| own.mean))),
-        ("weighted_mean", number(crossed.and_then(|own| own.weighted_mean))),
+        ("name", measures.name.into()),
+        ("streamlines", (measures.count as i64).into()),
+        ("length", number(measures.length_mm)),
+        ("voxels", crossed.map_or(Dynamic::UNIT, |measures| (measures.voxels as i64).into())),
+        ("volume", number(measures.crossed.map(|(_, mm3)| mm3))),
+        ("mean", number(crossed.and_then(|measures| measures.mean))),
+        ("weighted_mean", number(crossed.and_then(|measures| measures.weighted_mean))),
     ];
     facts.into_iter().map(|(name, fact)| (name.into(), fact)).collect()
 }
 
 pub(super) fn tractometry(
     session: &mut Session,
-    _: Call,
-    [subject, ..]: &Arguments,
+    _: CallSite,
+    [subject, ..]: &CallArguments,
 ) -> Result<Dynamic> {
-    consult(session);
+    mark_sources_consulted(session);
     let (figure, value) = (&session.figure, to_value(subject)?);
     let mut resolver = Resolver::new(figure)?;
-    let shown = match value.as_text().filter(|_| subject.is::<Handle>()) {
+    let shown = match value.as_text().filter(|_| subject.is::<ObjectHandle>()) {
         Some(view) => resolver.tracts_in(view, None)?.pop(),
         None => match resolver.resolve_layer(
             &Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?,
@@ -139,8 +147,8 @@ pub(super) fn tractometry(
 
 pub(super) fn coordinates(
     session: &mut Session,
-    _: Call,
-    [path, space, _]: &Arguments,
+    _: CallSite,
+    [path, space, _]: &CallArguments,
 ) -> Result<Dynamic> {
     let points = Points {
         file: Some(typed::<FilePath>(session, path)?),
@@ -172,10 +180,10 @@ pub(super) fn coordinates(
 
 pub(super) fn value_at(
     session: &mut Session,
-    _: Call,
-    [source, at, frame]: &Arguments,
+    _: CallSite,
+    [source, at, frame]: &CallArguments,
 ) -> Result<Dynamic> {
-    consult(session);
+    mark_sources_consulted(session);
     let (at, frame): ([f64; 3], Option<usize>) = (typed(session, at)?, typed(session, frame)?);
     let Some(volume) = session.figure.volume(&typed::<SourceName>(session, source)?.0)? else {
         return Ok(Dynamic::UNIT);
@@ -198,10 +206,10 @@ pub(super) fn value_at(
 
 pub(super) fn region_at(
     session: &mut Session,
-    _: Call,
-    [source, at, _]: &Arguments,
+    _: CallSite,
+    [source, at, _]: &CallArguments,
 ) -> Result<Dynamic> {
-    consult(session);
+    mark_sources_consulted(session);
     let at: [f64; 3] = typed(session, at)?;
     let atlas = session.figure.volume(&typed::<SourceName>(session, source)?.0)?;
     Ok(atlas
@@ -213,8 +221,8 @@ pub(super) fn region_at(
 
 pub(super) fn convert(
     session: &mut Session,
-    _: Call,
-    [at, from, to]: &Arguments,
+    _: CallSite,
+    [at, from, to]: &CallArguments,
 ) -> Result<Dynamic> {
     let (at, from, to): ([f64; 3], Option<Space>, Option<Space>) =
         (typed(session, at)?, typed(session, from)?, typed(session, to)?);

@@ -11,7 +11,7 @@ use rhai::{
 };
 
 use super::errors::{RhaiResult, explain, thrown};
-use super::session::Shared;
+use super::session::SharedSession;
 use super::{Script, Settings};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::path_in;
@@ -23,7 +23,7 @@ const NEIGHBOR_MIB: usize = 512;
 const MAX_PRINTED_BYTES: usize = 1 << 18;
 const MAX_IMPORT_DEPTH: usize = 16;
 
-pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
+pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
     let mut engine = Engine::new();
     // Ids come from the places of calls, so none may be optimised away.
     engine.set_optimization_level(OptimizationLevel::None);
@@ -44,8 +44,8 @@ pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
     });
     engine.set_module_resolver(Importer {
         session: session.clone(),
-        open: RefCell::default(),
-        done: RefCell::default(),
+        in_progress: RefCell::default(),
+        modules: RefCell::default(),
     });
 
     let (printer, printed) = (settings.printer.clone(), Cell::new(0));
@@ -67,14 +67,14 @@ pub(super) fn engine(session: &Shared, settings: &Settings) -> Engine {
 /// Bounds what Rhai's own limits do not: slow operations, and many values that are each allowed.
 pub(super) struct Watchdog {
     deadline: Cell<Instant>,
-    next_weighing: Cell<Instant>,
+    next_memory_check: Cell<Instant>,
     /// The process's memory when it was first weighed, which a quick script never is.
-    baseline: Cell<Option<usize>>,
-    excused: Cell<usize>,
-    most_mib: usize,
+    baseline_bytes: Cell<Option<usize>>,
+    excused_calls: Cell<usize>,
+    max_mib: usize,
 }
 
-const WEIGHING_INTERVAL: Duration = Duration::from_millis(10);
+const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(10);
 
 impl Watchdog {
     /// Only the whole process can be weighed, so room is left for the data of other figures.
@@ -82,10 +82,10 @@ impl Watchdog {
         let now = Instant::now();
         Self {
             deadline: Cell::new(now + MAX_TIME),
-            next_weighing: Cell::new(now + WEIGHING_INTERVAL),
-            baseline: Cell::new(None),
-            excused: Cell::new(0),
-            most_mib: MAX_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
+            next_memory_check: Cell::new(now + MEMORY_CHECK_INTERVAL),
+            baseline_bytes: Cell::new(None),
+            excused_calls: Cell::new(0),
+            max_mib: MAX_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
         }
     }
 
@@ -95,14 +95,14 @@ impl Watchdog {
         if now > self.deadline.get() {
             return Some(format!("it ran for more than {} seconds", MAX_TIME.as_secs()));
         }
-        if now < self.next_weighing.get() {
+        if now < self.next_memory_check.get() {
             return None;
         }
         let used = memory_stats::memory_stats()?.physical_mem;
-        let baseline = self.baseline.get().unwrap_or(used);
-        self.baseline.set(Some(baseline));
-        self.next_weighing.set(Instant::now() + WEIGHING_INTERVAL);
-        (used > baseline + (self.most_mib << 20))
+        let baseline_bytes = self.baseline_bytes.get().unwrap_or(used);
+        self.baseline_bytes.set(Some(baseline_bytes));
+        self.next_memory_check.set(Instant::now() + MEMORY_CHECK_INTERVAL);
+        (used > baseline_bytes + (self.max_mib << 20))
             .then(|| format!("it took more than {MAX_MEMORY_MIB} MiB of memory"))
     }
 
@@ -111,10 +111,12 @@ impl Watchdog {
     pub fn excuse<T>(&self, source_count: usize, call: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = call();
-        if start.elapsed() > WEIGHING_INTERVAL && self.excused.get() < (4 * source_count).min(64) {
-            self.excused.set(self.excused.get() + 1);
+        if start.elapsed() > MEMORY_CHECK_INTERVAL
+            && self.excused_calls.get() < (4 * source_count).min(64)
+        {
+            self.excused_calls.set(self.excused_calls.get() + 1);
             self.deadline.set(self.deadline.get() + start.elapsed());
-            self.baseline.set(None);
+            self.baseline_bytes.set(None);
         }
         result
     }
@@ -122,9 +124,9 @@ impl Watchdog {
 
 /// Finds `import`ed scripts relative to the one that imports them, and runs each once.
 struct Importer {
-    session: Shared,
-    open: RefCell<Vec<PathBuf>>,
-    done: RefCell<HashMap<PathBuf, Rc<Module>>>,
+    session: SharedSession,
+    in_progress: RefCell<Vec<PathBuf>>,
+    modules: RefCell<HashMap<PathBuf, Rc<Module>>>,
 }
 
 impl ModuleResolver for Importer {
@@ -146,13 +148,13 @@ impl Importer {
         let path = path_in(folder, &format!("{}.rhai", path.strip_suffix(".rhai").unwrap_or(path)));
         drop(session);
         let real_path = path.canonicalize().map_err(|error| Error::io("read", &path, &error))?;
-        if let Some(module) = self.done.borrow().get(&real_path) {
+        if let Some(module) = self.modules.borrow().get(&real_path) {
             return Ok(module.clone());
         }
-        if self.open.borrow().contains(&real_path) {
+        if self.in_progress.borrow().contains(&real_path) {
             bail!("{} imports itself, directly or through other scripts", path.display());
         }
-        if self.open.borrow().len() >= MAX_IMPORT_DEPTH {
+        if self.in_progress.borrow().len() >= MAX_IMPORT_DEPTH {
             bail!("imports nest more than {MAX_IMPORT_DEPTH} deep");
         }
 
@@ -161,12 +163,12 @@ impl Importer {
         session.remarks.extend(script.warning.clone());
         let (ast, file) = (session.compile(engine, &script)?, session.files.len() - 1);
         drop(session);
-        self.open.borrow_mut().push(real_path.clone());
+        self.in_progress.borrow_mut().push(real_path.clone());
         let module = Module::eval_ast_as_new(Scope::new(), &ast, engine);
-        self.open.borrow_mut().pop();
+        self.in_progress.borrow_mut().pop();
         let module =
             Rc::new(module.map_err(|error| explain(*error, engine, &self.session.borrow(), file))?);
-        self.done.borrow_mut().insert(real_path, module.clone());
+        self.modules.borrow_mut().insert(real_path, module.clone());
         Ok(module)
     }
 }

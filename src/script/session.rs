@@ -10,13 +10,13 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rhai::{AST, Dynamic, Engine, NativeCallContext};
 
-use super::block::Blocks;
+use super::block::BlockIndex;
 use super::convert::to_value;
-use super::handles::Handle;
+use super::handles::ObjectHandle;
 use super::presets::Presets;
 use super::sandbox::{self, Watchdog};
 use super::settings::{is_keyword, read_input};
-use super::sites::{Place, Sites, place};
+use super::sites::{LineColumn, SyntaxIndex, place};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
@@ -26,20 +26,20 @@ use crate::formats::real_path;
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 
-pub(super) type Shared = Rc<RefCell<Session>>;
+pub(super) type SharedSession = Rc<RefCell<Session>>;
 
 /// The main script or one that it imports.
-pub(super) struct File {
+pub(super) struct ScriptFile {
     pub source: Arc<SourceText>,
     pub folder: PathBuf,
-    pub sites: Sites,
+    pub sites: SyntaxIndex,
 }
 
 /// Where in which file a function was called.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Call {
+pub(super) struct CallSite {
     file: usize,
-    at: Option<Place>,
+    at: Option<LineColumn>,
 }
 
 /// What a run leaves for writing the script's generated block again.
@@ -60,15 +60,15 @@ pub(super) struct Session {
     pub consulted: IndexSet<String>,
     pub watchdog: Rc<Watchdog>,
     /// The main script first.
-    pub files: Vec<File>,
+    pub files: Vec<ScriptFile>,
     pub trace: Trace,
-    blocks: Blocks,
+    blocks: BlockIndex,
     settings: Settings,
     data_used: usize,
-    handles: HashMap<String, Handle>,
+    handles: HashMap<String, ObjectHandle>,
     /// The ids that were made up, which give way if the script asks for the same one.
-    made_up: HashSet<String>,
-    turns: HashMap<String, usize>,
+    generated_ids: HashSet<String>,
+    id_counters: HashMap<String, usize>,
 }
 
 /// With a `base`, the script changes that figure, and its last value is kept.
@@ -88,12 +88,12 @@ pub(super) fn run(
         watchdog: Rc::new(Watchdog::new(settings.neighbors)),
         files: Vec::new(),
         trace: Trace::default(),
-        blocks: Blocks::of(script.text()),
+        blocks: BlockIndex::of(script.text()),
         settings: settings.clone(),
         data_used: 0,
         handles: HashMap::new(),
-        made_up: HashSet::new(),
-        turns: HashMap::new(),
+        generated_ids: HashSet::new(),
+        id_counters: HashMap::new(),
     }));
     let mut engine = sandbox::engine(&session, settings);
     functions::register(&mut engine, &session);
@@ -104,18 +104,20 @@ pub(super) fn run(
         if base.is_none() {
             session.borrow_mut().apply(Presets::of(&ast));
         }
-        let ran = engine.eval_ast::<Dynamic>(&ast);
+        let evaluated = engine.eval_ast::<Dynamic>(&ast);
         let mut session = session.borrow_mut();
-        let last = ran.map_err(|error| errors::explain(*error, &engine, &session, 0))?;
+        let last = evaluated.map_err(|error| errors::explain(*error, &engine, &session, 0))?;
         session.finish()?;
         base.map_or(Ok(Value::None), |_| to_value(&last))
     };
     let (last_value, fault) =
         attempt().map_or_else(|error| (Value::None, Some(error)), |value| (value, None));
     let session = &mut *session.borrow_mut();
-    let own = session.trace.before_block.as_ref().unwrap_or(&session.figure);
-    let source_files = own.sources.values().filter_map(|source| own.source_path(source)).count();
-    session.trace.has_relative_paths |= session.files.len() > 1 || own.files().len() > source_files;
+    let user_figure = session.trace.before_block.as_ref().unwrap_or(&session.figure);
+    let source_files =
+        user_figure.sources.values().filter_map(|source| user_figure.source_path(source)).count();
+    session.trace.has_relative_paths |=
+        session.files.len() > 1 || user_figure.files().len() > source_files;
     let outcome = Outcome {
         figure: std::mem::take(&mut session.figure),
         remarks: std::mem::take(&mut session.remarks),
@@ -131,10 +133,10 @@ impl Session {
         let compiled = engine.compile(script.text());
         let mut ast = compiled.map_err(|error| errors::explain_syntax(&error, &script.source))?;
         ast.set_source(script.source.name.as_str());
-        self.files.push(File {
+        self.files.push(ScriptFile {
             source: script.source.clone(),
             folder: script.folder.clone(),
-            sites: Sites::of(&ast),
+            sites: SyntaxIndex::of(&ast),
         });
         Ok(ast)
     }
@@ -151,33 +153,33 @@ impl Session {
         self.files.iter().position(|file| Some(file.source.name.as_str()) == name)
     }
 
-    pub fn call(&self, context: &NativeCallContext<'_>) -> Call {
-        Call {
+    pub fn call(&self, context: &NativeCallContext<'_>) -> CallSite {
+        CallSite {
             file: self.file_named(context.call_source()).unwrap_or(0),
             at: place(context.call_position()),
         }
     }
 
     /// Whether a call is in a generated block, where what no longer fits the figure only warns.
-    pub fn is_in_block(&self, call: Call) -> bool {
+    pub fn is_in_block(&self, call: CallSite) -> bool {
         call.file == 0 && call.at.is_some_and(|(line, _)| self.blocks.holds(line))
     }
 
     /// The line of a call that is in the block which the editor will write again.
-    fn generated_line(&self, call: Call) -> Option<usize> {
+    fn generated_line(&self, call: CallSite) -> Option<usize> {
         let (line, _) = call.at.filter(|_| call.file == 0)?;
         (line > self.blocks.generated_from()?).then_some(line)
     }
 
     /// Notes a call that is about to be made.
-    pub fn enter(&mut self, call: Call) {
+    pub fn enter(&mut self, call: CallSite) {
         if self.trace.before_block.is_none() && self.generated_line(call).is_some() {
             self.trace.before_block = Some(self.figure.clone());
         }
     }
 
     /// Warns of a statement that is left out.
-    pub fn skip(&mut self, error: &Error, call: Call) {
+    pub fn skip(&mut self, error: &Error, call: CallSite) {
         let name = &self.files[call.file].source.name;
         let (line, _) = call.at.unwrap_or_default();
         let warning = format!("{name}:{line}: {}, so that change is left out", error.message());
@@ -185,12 +187,12 @@ impl Session {
     }
 
     /// Notes that a whole line of the generated block did nothing.
-    pub fn note_idle(&mut self, call: Call) {
+    pub fn note_idle(&mut self, call: CallSite) {
         self.trace.idle_lines.extend(self.generated_line(call));
     }
 
     /// Checks that a `preset` or `paths_from` was read before the script started.
-    pub fn check_preset(&self, call: Call) -> Result<()> {
+    pub fn check_preset(&self, call: CallSite) -> Result<()> {
         if call.file != 0 || !call.at.is_some_and(|at| self.trace.presets.calls.contains(&at)) {
             return Err(Error::new("this call acts before the script starts, and cannot here")
                 .with_hint("it takes plain values, and stands by itself in the main script"));
@@ -198,7 +200,7 @@ impl Session {
         Ok(())
     }
 
-    pub fn origin(&self, call: Call) -> Option<Origin> {
+    pub fn origin(&self, call: CallSite) -> Option<Origin> {
         call.at.map(|(line, column)| Origin {
             file: self.files[call.file].source.clone(),
             line,
@@ -207,28 +209,28 @@ impl Session {
     }
 
     /// Points an error at the property that it is about, or else at the call.
-    pub fn locate(&self, error: Error, call: Call) -> Error {
+    pub fn locate(&self, error: Error, call: CallSite) -> Error {
         let key =
             error.key().zip(call.at).and_then(|(key, at)| self.files[call.file].sites.key(key, at));
-        error.at(self.origin(Call { at: key.or(call.at), ..call }))
+        error.at(self.origin(CallSite { at: key.or(call.at), ..call }))
     }
 
     /// The one handle of an object, so that all copies of it follow a change of id.
-    pub fn handle(&mut self, id: &str) -> Handle {
-        self.handles.entry(id.to_owned()).or_insert_with(|| Handle::new(id)).clone()
+    pub fn handle(&mut self, id: &str) -> ObjectHandle {
+        self.handles.entry(id.to_owned()).or_insert_with(|| ObjectHandle::new(id)).clone()
     }
 
     /// Marks the handles of objects that are gone, before their ids can be used again.
     pub fn forget_removed(&mut self) {
         let figure = &self.figure;
-        self.made_up.retain(|id| figure.lookup(id).is_some());
+        self.generated_ids.retain(|id| figure.lookup(id).is_some());
         self.handles
             .extract_if(|id, _| figure.lookup(id).is_none())
             .for_each(|(_, handle)| handle.mark_removed());
     }
 
     /// An id from the kind, which call of the function this is in the text, and its turn there.
-    pub fn made_up_id(&mut self, function: &str, call: Call) -> String {
+    pub fn generate_id(&mut self, function: &str, call: CallSite) -> String {
         let earlier: usize =
             self.files[..call.file].iter().map(|file| file.sites.call_count(function)).sum();
         let index = call.at.and_then(|at| self.files[call.file].sites.call_index(function, at));
@@ -238,12 +240,12 @@ impl Session {
     }
 
     fn next_id(&mut self, stem: &str) -> String {
-        let turn = self.turns.entry(stem.to_owned()).or_default();
+        let turn = self.id_counters.entry(stem.to_owned()).or_default();
         loop {
             *turn += 1;
             let id = format!("{stem}.{turn}");
             if self.figure.lookup(&id).is_none() {
-                self.made_up.insert(id.clone());
+                self.generated_ids.insert(id.clone());
                 return id;
             }
         }
@@ -254,17 +256,17 @@ impl Session {
         &mut self,
         kind: &'static ObjectKind,
         properties: &mut Map,
-        call: Call,
+        call: CallSite,
     ) -> Result<Object> {
         let id = match self.figure.take_id(properties)? {
             Some(id) => self.make_way_for(&id).map(|()| id)?,
-            None => self.made_up_id(kind.name(), call),
+            None => self.generate_id(kind.name(), call),
         };
         Ok(Object::new(kind, id, self.origin(call)))
     }
 
     fn make_way_for(&mut self, id: &str) -> Result<()> {
-        if self.made_up.contains(id) && self.figure.lookup(id).is_some() {
+        if self.generated_ids.contains(id) && self.figure.lookup(id).is_some() {
             let other = self.next_id(id.rsplit_once('.').map_or(id, |(stem, _)| stem));
             self.move_id(id, other)?;
         }
@@ -280,7 +282,7 @@ impl Session {
 
     fn move_id(&mut self, id: &str, new_id: String) -> Result<()> {
         self.figure.rename(id, new_id.clone())?;
-        self.made_up.remove(id);
+        self.generated_ids.remove(id);
         if let Some(handle) = self.handles.remove(id) {
             handle.follow(&new_id);
             self.handles.insert(new_id, handle);
@@ -305,7 +307,7 @@ impl Session {
         mut path: Option<String>,
         mut options: Map,
         declared: Declared,
-        call: Call,
+        call: CallSite,
     ) -> Result<()> {
         if self.figure.sources.contains_key(name) && path.is_none() && options.is_empty() {
             return Ok(());
@@ -313,13 +315,14 @@ impl Session {
         self.check_name(name)?;
         let is_relative = path.as_ref().is_some_and(|path| Path::new(path).is_relative());
         self.trace.has_relative_paths |= is_relative && self.generated_line(call).is_none();
-        let mut made_for = path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
+        let mut transformed_path =
+            path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
         if let Some((preset, preset_options)) = self.trace.presets.values.get(name) {
             let text = preset
                 .as_text()
                 .ok_or_else(|| PropertyType::Path.mismatch(preset).within("its `preset`"));
             path = Some(text?.to_owned());
-            made_for.take_if(|_| preset_options.is_some());
+            transformed_path.take_if(|_| preset_options.is_some());
             options = preset_options.clone().unwrap_or(options);
         }
         let outside = self
@@ -344,13 +347,16 @@ impl Session {
             origin: self.origin(call),
         };
         source.typed_options(&self.figure.inputs)?;
-        let is_swapped = |own: &String| {
-            let now = self.figure.source_path(&source).and_then(|path| real_path(&path).ok());
-            now.is_some() && now != real_path(&self.figure.path(own)).ok()
+        let is_swapped = |declared_path: &String| {
+            let actual_path =
+                self.figure.source_path(&source).and_then(|path| real_path(&path).ok());
+            actual_path.is_some() && actual_path != real_path(&self.figure.path(declared_path)).ok()
         };
-        if let Some(own) = made_for.filter(|_| source.has_fixed_transform()).filter(is_swapped) {
+        if let Some(declared_path) =
+            transformed_path.filter(|_| source.has_fixed_transform()).filter(is_swapped)
+        {
             self.remarks.push(Remark::Warning(format!(
-                "`{name}` has another file, but still the transform of {own}; an input in the transform's path lets it change too"
+                "`{name}` has another file, but still the transform of {declared_path}; an input in the transform's path lets it change too"
             )));
         }
         self.figure.sources.insert(name.to_owned(), source);
@@ -358,7 +364,7 @@ impl Session {
     }
 
     /// Returns the input's value: the one that is set from outside, or else the default.
-    pub fn declare_input(&mut self, name: &str, default: Value, call: Call) -> Result<Value> {
+    pub fn declare_input(&mut self, name: &str, default: Value, call: CallSite) -> Result<Value> {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
         // An empty cell is empty text, and for any other sort of value leaves the default.
@@ -424,7 +430,8 @@ impl Session {
         // A value that only text mentions needs no declaration.
         for (name, text) in &self.settings.named {
             if figure.has_name(name) {
-                let is_written = |file: &File| file.source.text.contains(&format!("{{{name}}}"));
+                let is_written =
+                    |file: &ScriptFile| file.source.text.contains(&format!("{{{name}}}"));
                 if !(self.consulted.contains(name)
                     || self.files.iter().any(is_written)
                     || is_mentioned(figure, name))
@@ -460,9 +467,9 @@ impl Session {
             self.remarks.push(Remark::Warning("the figure has no objects".into()));
         }
         if figure.sources.values().any(|source| figure.source_path(source).is_some()) {
-            let made_up =
+            let phantoms =
                 figure.sources.iter().filter(|(_, source)| source.data == SourceSpec::Phantom);
-            self.remarks.extend(made_up.map(|(name, _)| {
+            self.remarks.extend(phantoms.map(|(name, _)| {
                 Remark::Warning(format!(
                     "`{name}` is the demo phantom, and is drawn together with real data"
                 ))
@@ -488,6 +495,6 @@ fn take_offered(figure: &mut Figure, settings: &Settings) {
 
 /// Whether `{name}` stands in some property or path, or a layer shows the source of that name.
 fn is_mentioned(figure: &Figure, name: &str) -> bool {
-    figure.sources.values().flat_map(Source::names_used).any(|own| own == name)
+    figure.sources.values().flat_map(Source::names_used).any(|used| used == name)
         || figure.all_objects().any(|object| object.names_used().contains(name))
 }

@@ -5,25 +5,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use rhai::{AST, ASTNode, Expr, Position, Stmt};
 
 /// A line and a column, which sort in reading order.
-pub(super) type Place = (usize, usize);
+pub(super) type LineColumn = (usize, usize);
 
-pub(super) fn place(position: Position) -> Option<Place> {
+pub(super) fn place(position: Position) -> Option<LineColumn> {
     Some((position.line()?, position.position().unwrap_or(1)))
 }
 
 #[derive(Default)]
-pub(super) struct Sites {
+pub(super) struct SyntaxIndex {
     /// Where each function is called.
-    calls: BTreeMap<String, BTreeSet<Place>>,
+    calls: BTreeMap<String, BTreeSet<LineColumn>>,
     /// Calls that are whole statements at the top level, so that their results are not used.
-    statements: BTreeSet<Place>,
+    statements: BTreeSet<LineColumn>,
     /// Where each map key is written, and the innermost call that it is inside.
-    keys: BTreeMap<String, Vec<(Place, Option<Place>)>>,
+    keys: BTreeMap<String, Vec<(LineColumn, Option<LineColumn>)>>,
     pub variables: BTreeSet<String>,
     pub functions: BTreeSet<String>,
 }
 
-fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, Place)> {
+fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, LineColumn)> {
     match *node {
         ASTNode::Stmt(Stmt::FnCall(call, at))
         | ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at)) => {
@@ -33,7 +33,7 @@ fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, Place)> {
     }
 }
 
-impl Sites {
+impl SyntaxIndex {
     pub fn of(ast: &AST) -> Self {
         let mut sites = Self::default();
         ast.walk(&mut |path: &[ASTNode<'_>]| {
@@ -83,21 +83,21 @@ impl Sites {
     }
 
     /// Which call of a function, in reading order from 0, is at a place.
-    pub fn call_index(&self, function: &str, at: Place) -> Option<usize> {
+    pub fn call_index(&self, function: &str, at: LineColumn) -> Option<usize> {
         let calls = self.calls.get(function).filter(|calls| calls.contains(&at))?;
         Some(calls.range(..at).count())
     }
 
-    pub fn is_result_used(&self, call: Place) -> bool {
+    pub fn is_result_used(&self, call: LineColumn) -> bool {
         !self.statements.contains(&call)
     }
 
     /// Where the key that a call complains of is written, if that is certain: once in the call, or
     /// else once in a map that stands by itself, as a list of layers does.
-    pub fn key(&self, name: &str, call: Place) -> Option<Place> {
+    pub fn key(&self, name: &str, call: LineColumn) -> Option<LineColumn> {
         let keys = self.keys.get(name)?;
-        let only = |within: Option<Place>| {
-            let found: Vec<Place> =
+        let only = |within: Option<LineColumn>| {
+            let found: Vec<LineColumn> =
                 keys.iter().filter(|key| key.1 == within).map(|key| key.0).collect();
             (!found.is_empty()).then(|| (found.len() == 1).then_some(found[0]))
         };

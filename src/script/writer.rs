@@ -61,12 +61,12 @@ impl Figure {
     /// A source's options as a script in `folder` must have them.
     pub(super) fn written_options(&self, source: &Source, folder: &Path) -> Result<String> {
         let (mut source, mut outcome) = (source.clone(), Ok(()));
-        source.for_each_text(self.rebaser(folder, &mut outcome));
+        source.for_each_text(self.path_rebaser(folder, &mut outcome));
         outcome.map(|()| spell(&Value::Map(source.options), SourceOptions::KIND))
     }
 
     /// What rewrites each path that it is given for a script in `folder`, and notes any failure.
-    fn rebaser(
+    fn path_rebaser(
         &self,
         folder: &Path,
         outcome: &mut Result<()>,
@@ -115,7 +115,7 @@ impl Figure {
     /// An object as a script in `folder` must have it.
     pub(super) fn with_paths_from(&self, object: &Object, folder: &Path) -> Result<Object> {
         let (mut object, mut outcome) = (object.clone(), Ok(()));
-        object.for_each_text(self.rebaser(folder, &mut outcome));
+        object.for_each_text(self.path_rebaser(folder, &mut outcome));
         outcome.map(|()| object)
     }
 

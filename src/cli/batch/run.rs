@@ -9,7 +9,7 @@ use std::sync::{Arc, mpsc};
 
 use indicatif::ProgressBar;
 
-use super::{Batch, Task, summary};
+use super::{Batch, RowTask, summary};
 use crate::cli::{progress_bar, report};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
@@ -19,22 +19,24 @@ use crate::publish::Publisher;
 /// Set by Ctrl+C, or by a scheduler's request to end.
 static IS_STOPPING: AtomicBool = AtomicBool::new(false);
 /// How many rows one core may be ahead of the slowest, when they hold little while they wait.
-const LEAD: usize = 16;
+const MAX_ROWS_AHEAD: usize = 16;
 
 #[derive(Default)]
-struct Drawn {
+struct DrawnRow {
     was_skipped: bool,
     remarks: Vec<Remark>,
     page: Option<Arc<DisplayList>>,
     picture: Vec<u8>,
 }
 
-fn draw(batch: &Batch, task: &Task) -> Result<Drawn> {
+fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
     task.row.fault.clone().map_or(Ok(()), Err)?;
     let wanted: Vec<&PathBuf> =
         task.outputs.iter().filter(|path| !(batch.skips_existing && path.is_file())).collect();
-    let mut drawn =
-        Drawn { was_skipped: wanted.is_empty() && !task.outputs.is_empty(), ..Drawn::default() };
+    let mut drawn = DrawnRow {
+        was_skipped: wanted.is_empty() && !task.outputs.is_empty(),
+        ..DrawnRow::default()
+    };
     if wanted.is_empty() && batch.book.is_none() && batch.sheet.is_none() {
         return Ok(drawn);
     }
@@ -71,19 +73,19 @@ struct Tally<'a> {
     skipped: usize,
     failures: Vec<(&'a str, Error)>,
     /// A remark about a file that all rows share is made once.
-    said: HashSet<Remark>,
+    reported_notes: HashSet<Remark>,
     book: Option<Book>,
 }
 
 impl<'a> Tally<'a> {
-    fn take(
+    fn record(
         &mut self,
-        task: &'a Task,
-        outcome: Result<Drawn>,
+        task: &'a RowTask,
+        outcome: Result<DrawnRow>,
         sheet: &mut dyn Write,
         bar: &ProgressBar,
     ) -> io::Result<()> {
-        let added = |drawn: Drawn| match self.book.as_mut().zip(drawn.page.as_ref()) {
+        let added = |drawn: DrawnRow| match self.book.as_mut().zip(drawn.page.as_ref()) {
             Some((book, page)) => book.add(page, &task.name).map(|()| drawn).map_err(Error::other),
             None => Ok(drawn),
         };
@@ -102,7 +104,7 @@ impl<'a> Tally<'a> {
         for remark in drawn
             .remarks
             .iter()
-            .filter(|remark| is_warning(remark) || self.said.insert((*remark).clone()))
+            .filter(|remark| is_warning(remark) || self.reported_notes.insert((*remark).clone()))
         {
             bar.suspend(|| report(format!("{}: {remark}", task.name)));
         }
@@ -115,7 +117,7 @@ impl<'a> Tally<'a> {
     fn gather(
         &mut self,
         batch: &Batch,
-        tasks: &'a [Task],
+        tasks: &'a [RowTask],
         sheet: &mut dyn Write,
     ) -> io::Result<()> {
         let bar = progress_bar(tasks.len());
@@ -123,7 +125,7 @@ impl<'a> Tally<'a> {
         std::thread::scope(|scope| {
             let start = |first: usize| {
                 let (sender, receiver) =
-                    mpsc::sync_channel(if batch.book.is_some() { 0 } else { LEAD });
+                    mpsc::sync_channel(if batch.book.is_some() { 0 } else { MAX_ROWS_AHEAD });
                 scope.spawn(move || {
                     for task in tasks
                         .iter()
@@ -144,13 +146,13 @@ impl<'a> Tally<'a> {
                 });
                 receiver
             };
-            let cores: Vec<mpsc::Receiver<Result<Drawn>>> =
+            let receivers: Vec<mpsc::Receiver<Result<DrawnRow>>> =
                 (0..batch.jobs.min(tasks.len())).map(start).collect();
             let mut outcomes = tasks
                 .iter()
-                .zip(cores.iter().cycle())
-                .filter_map(|(task, core)| Some((task, core.recv().ok()?)));
-            outcomes.try_for_each(|(task, outcome)| self.take(task, outcome, sheet, &bar))
+                .zip(receivers.iter().cycle())
+                .filter_map(|(task, receiver)| Some((task, receiver.recv().ok()?)));
+            outcomes.try_for_each(|(task, outcome)| self.record(task, outcome, sheet, &bar))
         })?;
         bar.finish_and_clear();
         if self.drawn + self.skipped + self.failures.len() < tasks.len() {
@@ -160,7 +162,7 @@ impl<'a> Tally<'a> {
     }
 }
 
-pub(super) fn all(batch: &Batch, tasks: &[Task]) -> Result<()> {
+pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
     // The rows in hand are finished. A second request does not wait for them.
     let stop = || {
         if IS_STOPPING.swap(true, Ordering::Relaxed) {

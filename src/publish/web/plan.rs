@@ -6,25 +6,25 @@ use serde::Serialize;
 
 use crate::space::Rect;
 
-pub(super) type Point = [f64; 3];
+pub(super) type FigurePoint = [f64; 3];
 /// The least corner and the greatest.
 pub(super) type Corners = [[f64; 2]; 2];
 
 #[derive(Default, Serialize)]
-pub(super) struct Plan {
-    pub links: Vec<Link>,
-    pub views: Vec<View>,
-    pub layers: Vec<Layer>,
-    pub rows: Vec<Row>,
-    pub turntables: Vec<Turntable>,
-    pub film: Option<Film>,
+pub(super) struct PagePlan {
+    pub links: Vec<LinkPlan>,
+    pub views: Vec<ViewPlan>,
+    pub layers: Vec<LayerPlan>,
+    pub rows: Vec<TableRowPlan>,
+    pub turntables: Vec<TurntablePlan>,
+    pub film: Option<MoviePlan>,
     /// Of coordinates.
     pub decimals: usize,
 }
 
 #[derive(Default, Serialize)]
-pub(super) struct Link {
-    pub at: Point,
+pub(super) struct LinkPlan {
+    pub at: FigurePoint,
     pub layers: Vec<usize>,
     /// Each with the views that it reads.
     pub readouts: Vec<(String, Vec<String>)>,
@@ -36,7 +36,7 @@ pub(super) struct Link {
 
 /// What a pointer can be in.
 #[derive(Serialize)]
-pub(super) struct Area {
+pub(super) struct HitArea {
     pub from_page: [[f64; 3]; 2],
     pub rect: Corners,
     /// From the bottom up.
@@ -45,9 +45,9 @@ pub(super) struct Area {
 
 /// A slice or a projection. Its own coordinates are the plane's two and the depth.
 #[derive(Serialize)]
-pub(super) struct View {
+pub(super) struct ViewPlan {
     pub id: String,
-    pub area: Area,
+    pub area: HitArea,
     pub page_from_plane: [[f64; 3]; 2],
     pub figure_from_view: [[f64; 4]; 3],
     pub view_from_figure: [[f64; 4]; 3],
@@ -56,14 +56,14 @@ pub(super) struct View {
     pub voxel: f64,
     pub layers: Vec<usize>,
     pub link: Option<usize>,
-    pub crosshair: Option<Crosshair>,
-    pub stack: Option<Stack>,
-    pub sources: Option<Sources>,
+    pub crosshair: Option<CrosshairPlan>,
+    pub stack: Option<SliceStack>,
+    pub sources: Option<ProjectionSources>,
 }
 
 /// Its area and gap are in the plane, and its width and dashes on the page.
 #[derive(Serialize)]
-pub(super) struct Crosshair {
+pub(super) struct CrosshairPlan {
     pub area: Corners,
     pub gap: f64,
     pub color: String,
@@ -75,15 +75,15 @@ pub(super) struct Crosshair {
 
 /// For each frame, the part that goes into each slot.
 #[derive(Serialize)]
-pub(super) struct Reel {
+pub(super) struct FrameSet {
     pub slots: Vec<String>,
     pub frames: Vec<Vec<usize>>,
 }
 
 #[derive(Serialize)]
-pub(super) struct Stack {
+pub(super) struct SliceStack {
     #[serde(flatten)]
-    pub reel: Reel,
+    pub reel: FrameSet,
     /// The frame that is at the view's own depth.
     pub start: usize,
     pub step: f64,
@@ -92,47 +92,47 @@ pub(super) struct Stack {
 /// The point that each square of a projection comes from. The blob has all x, then y, then z, in
 /// `unit`s from `least` and counted from 1; 0 stands for none.
 #[derive(Serialize)]
-pub(super) struct Sources {
+pub(super) struct ProjectionSources {
     pub blob: usize,
     pub origin: [f64; 2],
     pub step: f64,
     pub counts: [usize; 2],
-    pub least: Point,
+    pub least: FigurePoint,
     pub unit: f64,
 }
 
 #[derive(Serialize)]
-pub(super) struct Layer {
+pub(super) struct LayerPlan {
     pub name: String,
     pub shape: [usize; 3],
     /// Rounded down, this gives a voxel.
     pub index_from_figure: [[f64; 4]; 3],
-    pub tables: Vec<Table>,
+    pub tables: Vec<ValueTable>,
 }
 
 /// The blob has an index into the texts for each voxel.
 #[derive(Serialize)]
-pub(super) struct Table {
+pub(super) struct ValueTable {
     pub blob: usize,
     pub texts: Vec<String>,
 }
 
 #[derive(Serialize)]
-pub(super) struct Row {
-    pub area: Area,
+pub(super) struct TableRowPlan {
+    pub area: HitArea,
     pub link: usize,
-    pub at: Point,
+    pub at: FigurePoint,
 }
 
 #[derive(Serialize)]
-pub(super) struct Turntable {
-    pub area: Area,
+pub(super) struct TurntablePlan {
+    pub area: HitArea,
     #[serde(flatten)]
-    pub reel: Reel,
+    pub reel: FrameSet,
 }
 
 #[derive(Serialize)]
-pub(super) struct Film {
+pub(super) struct MoviePlan {
     pub fps: f64,
     /// The frame that can be explored.
     pub still: usize,
