@@ -33,7 +33,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     figure.add_object("colorbar", "bar", [("of", "axial".into())])?;
 
     let drawing = figure.compose(200.0)?;
-    drawing.remarks().iter().for_each(|remark| eprintln!("{remark}"));
+    for remark in drawing.remarks() {
+        eprintln!("{remark}");
+    }
     eprintln!("{:?} pixels", drawing.to_image().dimensions());
     let mut png = Vec::new();
     drawing.write(Format::Png, &mut png)?;

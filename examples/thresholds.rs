@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use voxfig::{Script, Settings};
 
+/// Writes a PDF for each threshold into `folder`, from the demo phantom if `data` is empty.
 fn draw(folder: PathBuf, data: Vec<PathBuf>) -> voxfig::Result<()> {
     let settings = if data.is_empty() {
         Settings::default().demo()
@@ -19,7 +20,9 @@ fn draw(folder: PathBuf, data: Vec<PathBuf>) -> voxfig::Result<()> {
             figure.set(view, "layers[1].threshold", threshold)?;
         }
         let drawing = figure.compose(300.0)?;
-        drawing.remarks().iter().for_each(|remark| eprintln!("{remark}"));
+        for remark in drawing.remarks() {
+            eprintln!("{remark}");
+        }
         drawing.save(folder.join(format!("threshold_{threshold}.pdf")))?;
     }
     Ok(())

@@ -16,16 +16,17 @@ use crate::property::number_format::decimals;
 use crate::space::{MM_PER_POINT, Rect};
 use marks::{InkedLine, PageMarks};
 
-/// Differences in points that are only rounding.
+/// A difference of less than this many points is only rounding.
 const SLACK_PT: f64 = 0.005;
-/// How far past the page's edge is not worth a word, in millimetres.
+/// How far an object may reach past the page's edge without a finding.
 const MAX_OVERHANG_MM: f64 = 0.2;
 
+/// One way in which a figure falls short of a journal's rules.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Finding {
-    /// Otherwise it is advice.
+    /// `true` for a breach of a rule, and `false` for advice.
     pub is_breach: bool,
-    /// `None` for the page, or the figure as a whole.
+    /// The id of the object at fault, or `None` for the page or the figure as a whole.
     pub object: Option<String>,
     pub text: String,
 }
@@ -37,10 +38,11 @@ impl fmt::Display for Finding {
     }
 }
 
+/// The result of checking a figure.
 pub(crate) struct Report {
-    /// Breaches first.
+    /// The findings, with the breaches first.
     pub findings: Vec<Finding>,
-    /// Of drawing the figure.
+    /// The warnings and notes from drawing the figure, less those that a finding repeats.
     pub remarks: Vec<Remark>,
 }
 
@@ -72,6 +74,14 @@ pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Repo
     })
 }
 
+/// Whether a finding breaks a rule.
+#[derive(Clone, Copy, PartialEq)]
+enum Severity {
+    Breach,
+    Advice,
+}
+
+/// Collects the findings about one figure, each once.
 struct Checker<'a> {
     figure: &'a Figure,
     journal: &'a Journal,
@@ -79,20 +89,31 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn add_finding(&mut self, is_breach: bool, object: Option<&str>, fact: String, rule: String) {
+    /// Adds a finding that states a `fact` and then the journal's `rule` about it.
+    fn add_finding(
+        &mut self,
+        severity: Severity,
+        object: Option<&str>,
+        fact: String,
+        rule: String,
+    ) {
         let text = format!("{fact}; {} {rule}", self.journal.name);
+        let is_breach = severity == Severity::Breach;
         self.findings.insert(Finding { is_breach, object: object.map(str::to_owned), text });
     }
 
+    /// Adds a breach that is one for any journal, and so cites no rule.
     fn add_flaw(&mut self, object: &str, text: String) {
         self.findings.insert(Finding { is_breach: true, object: Some(object.to_owned()), text });
     }
 
+    /// Checks the page's size, resolution and background, and the size of its TIFF.
     fn page(&mut self, dpi: f64) -> Result<()> {
-        let (journal, figure) = (self.journal, self.figure);
+        let Self { journal, figure, .. } = *self;
         let page = figure.typed_page()?;
-        let mut breach =
-            |fact, rule: String| self.add_finding(true, None, fact, format!("takes {rule}"));
+        let mut breach = |fact, rule: String| {
+            self.add_finding(Severity::Breach, None, fact, format!("takes {rule}"))
+        };
         if !journal.takes_width(page.width) {
             let fact = format!("its width is {} mm", decimals(page.width, 2));
             breach(fact, journal.widths_in_words());
@@ -121,7 +142,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// An object's own letter, or text that was made to look like one.
+    /// Whether a line is its object's panel letter, or text that was made to look like one.
     fn is_panel_letter(&self, line: &InkedLine<'_>) -> bool {
         let letter = self.figure.objects[line.object].properties.get("letter");
         let mut letters = line.text.trim_matches(['(', ')', '.', ' ']).chars();
@@ -132,6 +153,7 @@ impl Checker<'_> {
                 || letter.is_some_and(|letter| letter.to_plain_text() == line.text))
     }
 
+    /// Checks the size of every run of text.
     fn type_sizes(&mut self, lines: &[&InkedLine<'_>]) {
         let Journal { min_type, max_type, min_script, letter_size, .. } = *self.journal;
         let is_under = |pt: f64, min: Option<f64>| min.is_some_and(|min| pt < min - SLACK_PT);
@@ -139,46 +161,45 @@ impl Checker<'_> {
         let mut seen = IndexSet::new();
         for line in lines {
             let is_letter = self.is_panel_letter(line);
-            let max =
-                max_type.map(|max| letter_size.filter(|_| is_letter).map_or(max, |pt| max.max(pt)));
+            // A panel letter may be larger than other type.
+            let max = match (max_type, letter_size) {
+                (Some(max), Some(letter_pt)) if is_letter => Some(max.max(letter_pt)),
+                _ => max_type,
+            };
             for run in line.runs.iter().filter(|run| !run.text.trim().is_empty()) {
                 let pt = run.size_mm / MM_PER_POINT;
                 let is_over = max.is_some_and(|max| pt > max + SLACK_PT);
-                let (is_wrong, is_breach, what, rule) =
-                    match (run.is_raised_or_lowered && !is_over, min_script) {
-                        (true, Some(min)) => (
-                            is_under(pt, min_script),
-                            true,
-                            "subscript or superscript",
-                            range_in_words(Some(min), None),
-                        ),
-                        (true, None) => (
-                            is_under(pt, min_type),
-                            false,
-                            "subscript or superscript",
-                            range_in_words(min_type, max),
-                        ),
-                        (false, _) => (
-                            is_under(pt, min_type) || is_over,
-                            true,
-                            if is_letter { "panel letter" } else { "type" },
-                            range_in_words(min_type, max),
-                        ),
-                    };
+                let is_script = run.is_raised_or_lowered && !is_over;
+                let what = if is_script {
+                    "subscript or superscript"
+                } else if is_letter {
+                    "panel letter"
+                } else {
+                    "type"
+                };
+                // With no rule for subscripts and superscripts, that for type is only advice.
+                let severity = if is_script && min_script.is_none() {
+                    Severity::Advice
+                } else {
+                    Severity::Breach
+                };
+                let (min, max) = if is_script && min_script.is_some() {
+                    (min_script, None)
+                } else {
+                    (min_type, max)
+                };
+                let is_wrong = is_under(pt, min) || is_over;
                 if is_wrong && seen.insert((line.object, what, decimals(pt, 2))) {
                     let fact =
                         format!("the {what} {} is {} pt", quoted(&run.text), decimals(pt, 2));
-                    self.add_finding(
-                        is_breach,
-                        Some(line.object),
-                        fact,
-                        format!("takes {rule} pt"),
-                    );
+                    let rule = range_in_words(min, max);
+                    self.add_finding(severity, Some(line.object), fact, format!("takes {rule} pt"));
                 }
             }
         }
     }
 
+    /// Advises on each font family that the journal does not list.
     fn fonts(&mut self, lines: &[&InkedLine<'_>]) {
         let listed = &self.journal.fonts;
         let mut users: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
@@ -192,9 +213,9 @@ impl Checker<'_> {
             }
         }
         for (family, objects) in users {
-            let object = objects.first().copied().filter(|_| objects.len() == 1);
+            let object = if objects.len() == 1 { objects.first().copied() } else { None };
             self.add_finding(
-                false,
+                Severity::Advice,
                 object,
                 format!("its font is {family}"),
                 format!(
@@ -205,13 +226,14 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks each object for hairlines, coarse pictures and ink off the page.
     fn objects(&mut self, marks: &PageMarks<'_>, page: Rect) {
         let Journal { min_line, min_dpi, .. } = *self.journal;
         for (&id, measures) in &marks.objects {
             if let Some(pt) = measures.thinnest_pt.filter(|&pt| pt < min_line - SLACK_PT / 10.0) {
                 let fact = format!("it has a hairline of {} pt", decimals(pt, 3));
                 self.add_finding(
-                    true,
+                    Severity::Breach,
                     Some(id),
                     fact,
                     format!("takes lines of at least {min_line} pt"),
@@ -219,7 +241,12 @@ impl Checker<'_> {
             }
             if let Some(dpi) = measures.picture_dpi.filter(|&dpi| dpi < min_dpi - 0.5) {
                 let fact = format!("its resolution is {} dpi at this size", decimals(dpi, 0));
-                self.add_finding(true, Some(id), fact, format!("takes at least {min_dpi} dpi"));
+                self.add_finding(
+                    Severity::Breach,
+                    Some(id),
+                    fact,
+                    format!("takes at least {min_dpi} dpi"),
+                );
             }
             let Some(ink) = measures.ink else { continue };
             let [left, top] = (page.min - ink.min).to_array();
@@ -235,25 +262,29 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks for text that overlaps other text, with one finding for each pair of objects.
     fn overlaps(&mut self, marks: &PageMarks<'_>) {
         let mut seen = IndexSet::new();
         for [line, below] in marks.overlaps() {
             if seen.insert((line.object, below.object)) {
-                let owner = match below.object == line.object {
-                    true => "its own".into(),
-                    false => format!("`{}`'s", below.object),
+                let owner = if below.object == line.object {
+                    "its own".into()
+                } else {
+                    format!("`{}`'s", below.object)
                 };
-                let (own, other) = (quoted(&line.text), quoted(&below.text));
-                self.add_flaw(line.object, format!("its text {own} overlaps {owner} {other}"));
+                let upper = quoted(&line.text);
+                let lower = quoted(&below.text);
+                self.add_flaw(line.object, format!("its text {upper} overlaps {owner} {lower}"));
             }
         }
     }
 
-    /// To hide a whole label may be meant, as an inset does. To hide part of one, or a panel's letter, hardly is.
+    /// Advises on text that is under another object. Hiding a whole label may be meant, as when an
+    /// inset does it. Hiding part of one, or a panel letter, hardly is.
     fn covered_text(&mut self, lines: &[InkedLine<'_>]) {
         for line in lines {
-            if let Some(cover) =
-                line.cover.filter(|_| !line.is_hidden || self.is_panel_letter(line))
+            if let Some(cover) = line.cover
+                && (!line.is_hidden || self.is_panel_letter(line))
             {
                 let text = format!("its text {} is under `{cover}`", quoted(&line.text));
                 let object = Some(line.object.to_owned());
@@ -263,6 +294,7 @@ impl Checker<'_> {
     }
 }
 
+/// A range that may be open at either end, such as "5 to 7" or "at least 5".
 fn range_in_words(min: Option<f64>, max: Option<f64>) -> String {
     match (min, max) {
         (Some(min), Some(max)) => format!("{min} to {max}"),
@@ -271,6 +303,7 @@ fn range_in_words(min: Option<f64>, max: Option<f64>) -> String {
     }
 }
 
+/// The first 30 characters of a text, in quotation marks.
 fn quoted(text: &str) -> String {
     let start: String = text.trim().chars().take(30).collect();
     format!("\"{start}{}\"", if start.len() < text.trim().len() { "…" } else { "" })

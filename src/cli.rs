@@ -1,4 +1,4 @@
-//! The command line, one module a subcommand.
+//! The command line, with one module for each subcommand.
 //!
 //! Results go to standard output, and warnings to standard error. The exit status is 0 when done,
 //! 1 for bad input and 2 for wrong usage.
@@ -49,7 +49,7 @@ enum ProgramCommand {
     Check(check::CheckArguments),
     /// List the journals that there are presets for
     Journals(check::JournalsArguments),
-    /// List the built-in templates, or copy one's script out to change
+    /// List the built-in templates, or copy a template's script out to change it
     Templates(templates::TemplatesArguments),
     /// Describe a volume, a mesh, a tractogram or a table
     Info(info::InfoArguments),
@@ -62,7 +62,7 @@ enum ProgramCommand {
     Reference,
     /// Print a script that completes voxfig's commands in a shell
     Completions {
-        /// The shell
+        /// The shell to write the completions for
         shell: clap_complete::Shell,
     },
     /// Print the man page
@@ -86,16 +86,17 @@ pub fn main() -> ExitCode {
         Some(ProgramCommand::Completions { shell }) => shell::completions(shell),
         Some(ProgramCommand::Man) => shell::man_page(),
     };
-    outcome.map_or_else(
-        |error| {
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             report(error);
             ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+        }
+    }
 }
 
-/// Writes a result. A reader that has stopped reading, as `head` does, is no failure.
+/// Writes a result to standard output. A reader that has stopped reading, as `head` does, is no
+/// failure.
 fn print(result: impl Display) -> Result<()> {
     match writeln!(io::stdout().lock(), "{result}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -109,12 +110,12 @@ fn print_json(result: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string(result).map_err(Error::other)?)
 }
 
-/// Writes a warning or an error. If that fails there is nowhere left to say so.
+/// Writes a warning or an error to standard error. If that fails there is nowhere left to say so.
 fn report(message: impl Display) {
     writeln!(io::stderr().lock(), "{message}").ok();
 }
 
-/// A bar on standard error, if that is a terminal.
+/// A progress bar of `count` steps, which is drawn on standard error if that is a terminal.
 fn progress_bar(count: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left {msg}");
     ProgressBar::new(count as u64)
@@ -124,27 +125,26 @@ fn progress_bar(count: usize) -> ProgressBar {
 /// The volume that `info` or `probe` is about.
 #[derive(clap::Args)]
 struct VolumeArguments {
-    /// The file, or a folder of DICOM files
+    /// The file to read, or a folder of DICOM files
     file: std::path::PathBuf,
-    /// Which series of a DICOM folder: its number, or words from its description
+    /// The series to read from a DICOM folder: its number, or words from its description
     #[arg(long)]
     series: Option<String>,
-    /// Which of a DICOM series' types of image, such as phase
+    /// The type of image to read from a DICOM series, such as phase
     #[arg(long, value_name = "TYPE")]
     image_type: Option<String>,
 }
 
-/// Opens a volume for a subcommand, and passes on any doubts about it.
+/// Opens a volume for a subcommand, and reports any warnings about it.
 fn open_volume(arguments: &VolumeArguments) -> Result<std::sync::Arc<crate::data::Volume>> {
-    let (series, image_type) = (arguments.series.clone(), arguments.image_type.clone());
-    let options = crate::formats::ReadOptions { series, image_type, ..Default::default() };
+    let options = crate::formats::ReadOptions {
+        series: arguments.series.clone(),
+        image_type: arguments.image_type.clone(),
+        ..Default::default()
+    };
     let volume = crate::Library::default().volume(&arguments.file, &options)?;
-    volume
-        .warnings
-        .iter()
-        .chain(&volume.regions.warning)
-        .cloned()
-        .map(crate::Remark::Warning)
-        .for_each(report);
+    for warning in volume.warnings.iter().chain(&volume.regions.warning) {
+        report(crate::Remark::Warning(warning.clone()));
+    }
     Ok(volume)
 }

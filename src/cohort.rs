@@ -21,34 +21,40 @@ use crate::formats::table::{TextTable, column_key};
 use crate::property::inputs::replace_names;
 use crate::script::Settings;
 
+/// The rows of a batch, from a table or from the files that match some patterns.
 pub(crate) struct Cohort {
     pub columns: Vec<String>,
     pub rows: Vec<CohortRow>,
     pub remarks: Vec<Remark>,
 }
 
+/// The values for one figure of a batch.
 #[derive(Clone, Default)]
 pub(crate) struct CohortRow {
-    /// Where it came from: a line of the table, or the files that matched.
+    /// Where the row came from, for messages: a line of the table, or the files that matched.
     pub place: String,
-    /// By column. Paths are ready to open, and numbers have a decimal point.
+    /// The row's cells, by column. Paths are ready to open, and numbers have a decimal point.
     pub cells: IndexMap<String, String>,
+    /// Why the row cannot be drawn, or `None` if nothing is known to be wrong with it.
     pub fault: Option<Error>,
 }
 
 impl CohortRow {
+    /// The settings for this row: `common` with its `{column}`s filled in, and the row's cells on
+    /// offer.
     pub fn settings(&self, common: &Settings) -> Settings {
         let filled = common.clone().with_each_value(|text| self.filled(text));
         self.cells.iter().fold(filled, |settings, (name, cell)| settings.offer(name, cell))
     }
 
-    /// Text with the row's cells for its `{column}`s. Any other braces stay.
+    /// Replaces each `{column}` in a text with the row's cell. Any other braces stay.
     fn filled(&self, text: &str) -> String {
         replace_names(text, |name| self.cells.get(&column_key(name)).cloned())
     }
 }
 
 impl Cohort {
+    /// Reads the rows from a table. Paths in it are relative to the table's folder.
     pub fn from_table(
         path: &Path,
         encoding: Option<&'static Encoding>,
@@ -62,10 +68,14 @@ impl Cohort {
             for (name, cell) in
                 table.columns.iter().zip(&record.cells).filter(|(name, _)| !name.is_empty())
             {
-                let read = reader
-                    .read(name, cell)
-                    .map_err(|error| row.fault.get_or_insert(error.within(format!("`{name}`"))));
-                row.cells.insert(name.clone(), read.unwrap_or_else(|_| cell.clone()));
+                let value = match reader.read(name, cell) {
+                    Ok(value) => value,
+                    Err(error) => {
+                        row.fault.get_or_insert(error.within(format!("`{name}`")));
+                        cell.clone()
+                    }
+                };
+                row.cells.insert(name.clone(), value);
             }
             row
         });
@@ -81,13 +91,16 @@ impl Cohort {
         Ok(cohort)
     }
 
-    /// The rows that files make: each pattern gives a source, and its `{name}`s give other columns.
+    /// Makes rows from the files that match patterns. Each pattern gives a source, and its
+    /// `{name}`s give other columns.
     pub fn from_patterns(patterns: &[(String, String)], needs: &Needs) -> Result<Self> {
         patterns.iter().try_for_each(|(name, _)| needs.require_path(name))?;
         let rows = pattern::rows(patterns)?;
         let mut columns: Vec<String> = Vec::new();
         for name in rows.iter().flat_map(|row| row.cells.keys()) {
-            columns.extend((!columns.contains(name)).then(|| name.clone()));
+            if !columns.contains(name) {
+                columns.push(name.clone());
+            }
         }
         Ok(Self { columns, rows, remarks: Vec::new() })
     }

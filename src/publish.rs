@@ -1,14 +1,15 @@
-//! A figure to its output files, whether it is still or moves. The command line, batches and the
-//! editor all export through this.
+//! Writes a figure to its output files, whether it is still or animated. The command line, batches
+//! and the editor all export through this module.
 
 mod web;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use parking_lot::Mutex;
 
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
@@ -25,9 +26,11 @@ use crate::render::pixel_counts;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Export {
-    /// Pixels per inch, of a picture or a movie and of the voxel data in a PDF or SVG.
+    /// The resolution in pixels per inch, of a picture or a movie and of the voxel data in a PDF or
+    /// SVG.
     pub dpi: f64,
-    /// The frame of an animation that a still picture shows; by default the page's `still_frame`.
+    /// The frame of an animation that a still picture shows, counted from 0. `None` means the
+    /// page's `still_frame`.
     pub frame: Option<usize>,
     /// Whether a PNG, SVG or PDF carries the figure's script, with the paths of its files.
     pub embeds_script: bool,
@@ -36,15 +39,16 @@ pub struct Export {
 impl Export {
     pub(crate) const DEFAULT_DPI: f64 = 300.0;
 
-    /// At a resolution, and with no script.
+    /// Options for exporting at `dpi` pixels per inch, with no embedded script.
     pub fn at(dpi: f64) -> Self {
         Self { dpi, frame: None, embeds_script: false }
     }
 }
 
 impl Figure {
-    /// Writes a picture, a movie or a web page in the format that the path's extension names, and returns the
-    /// warnings and notes. With `{frame}` in the file's name, each frame gets a file of its own.
+    /// Writes a picture, a movie or a web page in the format that the path's extension names, and
+    /// returns the warnings and notes. With `{frame}` in the file's name, each frame gets a file of
+    /// its own.
     pub fn export(&self, path: impl AsRef<Path>, options: &Export) -> Result<Vec<Remark>> {
         let publisher = Publisher::new(self, options)?;
         publisher.save(path.as_ref())?;
@@ -52,16 +56,19 @@ impl Figure {
     }
 }
 
+/// Writes one figure to any number of files, and collects the remarks that come up on the way.
 pub(crate) struct Publisher<'a> {
     figure: &'a Figure,
     movie: Movie<'a>,
     options: &'a Export,
+    /// How many threads paint and encode the frames of a movie.
     pub threads: usize,
-    /// Is told how many frames have been composed, of how many.
+    /// A callback that gets the number of frames composed so far, and the total.
     pub progress: &'a (dyn Fn(usize, usize) + Sync),
-    /// The still picture, which any number of files share.
-    still: Mutex<Option<std::sync::Arc<DisplayList>>>,
-    /// Each remark as it first came and the frames that it came in, by its words without numbers.
+    /// The cached still picture, which any number of files share.
+    still: Mutex<Option<Arc<DisplayList>>>,
+    /// Each remark as it was first worded, with the frames that it came up in. A remark on a frame
+    /// is keyed by its words without their numbers, and any other by its whole text.
     remarks: Mutex<IndexMap<String, (Remark, Vec<usize>)>>,
 }
 
@@ -78,7 +85,8 @@ impl<'a> Publisher<'a> {
         })
     }
 
-    /// Writes a file whole or not at all; with a frame's number in its name, one for each frame.
+    /// Writes a file whole or not at all. If its name has a place for a frame's number, writes one
+    /// file for each frame instead.
     pub fn save(&self, path: &Path) -> Result<()> {
         let format = Format::require(path)?;
         let Some(numbering) = Numbering::of(path, self.movie.frame_count) else {
@@ -123,11 +131,13 @@ impl<'a> Publisher<'a> {
         Ok(())
     }
 
-    /// Writes what a file at `path` is to hold. An error that is not the file's is an [`Error`].
+    /// Writes to `out` what a file at `path` is to hold. A failure that is not one of writing is an
+    /// [`Error`] wrapped in the I/O error.
     pub fn write(&self, path: &Path, out: &mut dyn Write) -> io::Result<()> {
         let format = Format::require(path).map_err(io::Error::other)?;
         let script = self.script(path, format).map_err(io::Error::other)?;
-        let (name, count) = (file_name(path), self.movie.frame_count);
+        let name = file_name(path);
+        let count = self.movie.frame_count;
         if format == Format::Html {
             return self.write_web_page(path, out);
         }
@@ -157,18 +167,21 @@ impl<'a> Publisher<'a> {
             let warning = format!("a GIF plays at most 50 frames a second, not {}", page.fps);
             self.remark(Remark::Warning(warning));
         }
+        // A GIF goes through the frames twice: once for its palette, and once to encode them.
         let passes = if format == Format::Gif { 2 } else { 1 };
         self.with_movie_writer(passes, |writer| writer.write(format, script.as_deref(), out))
     }
 
-    /// The frame that still pictures show.
-    pub fn still(&self) -> Result<std::sync::Arc<DisplayList>> {
-        let mut still = self.still.lock().unwrap_or_else(PoisonError::into_inner);
+    /// The display list of the frame that still pictures show. It is composed only once.
+    pub fn still(&self) -> Result<Arc<DisplayList>> {
+        let mut still = self.still.lock();
         if let Some(cached) = &*still {
             return Ok(cached.clone());
         }
         let list = self.movie.frame(self.still_frame()?)?.compose(self.options.dpi)?;
-        list.remarks().iter().cloned().for_each(|remark| self.remark(remark));
+        for remark in list.remarks() {
+            self.remark(remark.clone());
+        }
         Ok(still.insert(list.into()).clone())
     }
 
@@ -179,22 +192,29 @@ impl<'a> Publisher<'a> {
             .page
             .get("background")
             .is_some_and(|background| bound_name(background).is_some());
-        (0..if is_bound { self.movie.frame_count } else { 1 }).try_fold(false, |any, frame| {
-            Ok(any || self.movie.frame(frame)?.typed_page()?.background.alpha < 255)
-        })
+        // Only a background that is bound to an input can change from frame to frame.
+        let frames_to_check = if is_bound { self.movie.frame_count } else { 1 };
+        for frame in 0..frames_to_check {
+            if self.movie.frame(frame)?.typed_page()?.background.alpha < 255 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn still_frame(&self) -> Result<usize> {
         self.options.frame.map_or_else(|| self.figure.still_frame(), Ok)
     }
 
-    /// `passes` is how often `write` will go through the frames.
+    /// Calls `write` with a writer of the figure's frames. `passes` is how many times `write` will
+    /// go through them, which is needed to report progress.
     fn with_movie_writer(
         &self,
         passes: usize,
         write: impl FnOnce(&MovieWriter<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (dpi, frame_count) = (self.options.dpi, self.movie.frame_count);
+        let dpi = self.options.dpi;
+        let frame_count = self.movie.frame_count;
         let page = self.movie.frame(0).and_then(|first| first.typed_page());
         let page = page.map_err(io::Error::other)?;
         let composed = AtomicUsize::new(0);
@@ -203,7 +223,9 @@ impl<'a> Publisher<'a> {
             if list.size_mm != page.size_mm() {
                 bail!("the page changes size, which no movie can");
             }
-            list.remarks().iter().for_each(|remark| self.remark_on_frame(remark, index));
+            for remark in list.remarks() {
+                self.remark_on_frame(remark, index);
+            }
             let done = composed.fetch_add(1, Ordering::Relaxed) + 1;
             (self.progress)((done / passes).min(frame_count), frame_count);
             Ok(list)
@@ -216,21 +238,21 @@ impl<'a> Publisher<'a> {
             compose(index, dpi).map_err(|error| io::Error::other(in_frame(error)))
         };
         let pixel_counts = pixel_counts(page.size_mm(), dpi).map_err(io::Error::other)?;
-        let (fps, threads) = (page.fps, self.threads);
         let has_alpha = self.has_alpha().map_err(io::Error::other)?;
         write(&MovieWriter {
             frame_count,
             has_alpha,
-            fps,
+            fps: page.fps,
             dpi,
             pixel_counts,
-            threads,
+            threads: self.threads,
             frame: &frame,
         })
     }
 
-    /// The figure as plain statements. Those need no other script, and name no file that it does
-    /// not show, as a template's own text might.
+    /// The script to embed in a file, or `None` if it is to carry none. The figure is written as
+    /// plain statements, because those need no other script and name no file that the figure does
+    /// not show, as a template's text might.
     fn script(&self, path: &Path, format: Format) -> Result<Option<String>> {
         if !self.options.embeds_script {
             return Ok(None);
@@ -250,8 +272,9 @@ impl<'a> Publisher<'a> {
         figure.to_script(path.parent().unwrap_or(Path::new(""))).map(Some)
     }
 
+    /// Records a remark about the whole figure, unless it is recorded already.
     fn remark(&self, remark: Remark) {
-        let mut remarks = self.remarks.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut remarks = self.remarks.lock();
         remarks.entry(remark.text().to_owned()).or_insert((remark, Vec::new()));
     }
 
@@ -261,7 +284,7 @@ impl<'a> Publisher<'a> {
             word.trim_matches([',', '(', ')', ';']).replace('−', "-").parse::<f64>().is_ok()
         };
         let words: Vec<&str> = remark.text().split(' ').filter(|word| !is_number(word)).collect();
-        let mut remarks = self.remarks.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut remarks = self.remarks.lock();
         let (_, frames) =
             remarks.entry(words.join("\n")).or_insert_with(|| (remark.clone(), Vec::new()));
         if frames.last().is_none_or(|&last| last < frame) {
@@ -269,9 +292,9 @@ impl<'a> Publisher<'a> {
         }
     }
 
-    /// Each once, and with its frames if it is not true of all.
+    /// The remarks so far, each once. One that holds for only some frames says which.
     pub fn remarks(&self) -> Vec<Remark> {
-        let remarks = self.remarks.lock().unwrap_or_else(PoisonError::into_inner);
+        let remarks = self.remarks.lock();
         let with_frames = |(remark, frames): &(Remark, Vec<usize>)| {
             let text = match frames[..] {
                 _ if frames.len() == self.movie.frame_count => return remark.clone(),
@@ -283,25 +306,31 @@ impl<'a> Publisher<'a> {
             };
             if remark.is_note() { Remark::Note(text) } else { Remark::Warning(text) }
         };
-        let distinct: indexmap::IndexSet<Remark> = remarks.values().map(with_frames).collect();
+        let distinct: IndexSet<Remark> = remarks.values().map(with_frames).collect();
         distinct.into_iter().collect()
     }
 }
 
-/// A file's name with a place for a frame's number: `{frame}`, or `%04d` as ffmpeg has it.
+/// A file name with a place for a frame's number: `{frame}`, or `%04d` as ffmpeg has it.
 pub(crate) struct Numbering {
     folder: PathBuf,
-    around: [String; 2],
+    /// The part of the name before the number.
+    prefix: String,
+    /// The part of the name after the number.
+    suffix: String,
+    /// The number is padded with zeros to this many digits.
     digits: usize,
 }
 
 impl Numbering {
+    /// The numbering in a path's file name, or `None` if the name has no place for a number.
     pub fn of(path: &Path, frame_count: usize) -> Option<Self> {
         let name = path.file_name()?.to_str()?;
         let printf = || {
-            let bare = name.split_once("%d").filter(|_| frame_count > 1);
             let Some((before, rest)) = name.split_once("%0") else {
-                return bare.map(|(before, after)| (before, after, 1));
+                // In the name of a still figure, a bare `%d` is ordinary text.
+                let (before, after) = name.split_once("%d")?;
+                return (frame_count > 1).then_some((before, after, 1));
             };
             let digits = rest.get(..1)?.parse().ok()?;
             Some((before, rest[1..].strip_prefix('d')?, digits))
@@ -312,13 +341,15 @@ impl Numbering {
         let (before, after, digits) = named.or_else(printf)?;
         Some(Self {
             folder: path.parent()?.to_owned(),
-            around: [before, after].map(str::to_owned),
+            prefix: before.to_owned(),
+            suffix: after.to_owned(),
             digits,
         })
     }
 
+    /// The path of one frame's file.
     pub fn path(&self, frame: usize) -> PathBuf {
-        let ([before, after], digits) = (&self.around, self.digits);
-        self.folder.join(format!("{before}{frame:0digits$}{after}"))
+        let Self { folder, prefix, suffix, digits } = self;
+        folder.join(format!("{prefix}{frame:0digits$}{suffix}"))
     }
 }

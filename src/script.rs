@@ -1,4 +1,4 @@
-//! Scripts: Rhai text to a figure, and a figure back to text. The only user of `rhai`.
+//! Scripts: from Rhai text to a figure, and from a figure back to text. No other module uses `rhai`.
 //!
 //! A script is pure. It can read data through the loaders and import other scripts, and it cannot
 //! write, spawn or connect. Its time and memory are capped, so a stranger's figure is safe to open.
@@ -44,7 +44,7 @@ pub(crate) fn is_script(path: &Path) -> bool {
 }
 
 /// Whether a file is a figure: a script, or a picture that carries one. An SVG or a PDF could be
-/// nothing else, so it counts even if it turns out to have none.
+/// nothing else, so it counts even if it turns out to carry no script.
 pub(crate) fn is_figure(path: &Path) -> bool {
     has_extension(path, &["rhai", "svg", "pdf"])
         || matches!(embedded_script::read(path), Ok(Some(_)))
@@ -54,9 +54,9 @@ pub(crate) fn is_figure(path: &Path) -> bool {
 #[derive(Clone)]
 pub struct Script {
     source: Arc<SourceText>,
-    /// What its paths are relative to.
+    /// The folder that the script's paths are relative to.
     folder: PathBuf,
-    /// A doubt about the file's encoding.
+    /// A warning about the file's encoding, if that was in doubt.
     warning: Option<Remark>,
 }
 
@@ -64,9 +64,9 @@ pub struct Script {
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The figure.
+    /// The figure that the script made.
     pub figure: Figure,
-    /// Warnings about the script itself. Those about the data come when the figure is composed.
+    /// Warnings about the script itself. Warnings about the data come when the figure is composed.
     pub remarks: Vec<Remark>,
     /// The value of the last statement, if the script [amended](Script::amend) a figure.
     pub last_value: Value,
@@ -86,8 +86,8 @@ impl Script {
             return Ok(Self::from_text(template.name, template.text));
         }
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        if let Some(text) =
-            (!is_script(path)).then(|| embedded_script::read(path)).transpose()?.flatten()
+        if !is_script(path)
+            && let Some(text) = embedded_script::read(path)?
         {
             return Ok(Self::in_folder(&format!("the script in {name}"), &text, &folder));
         }
@@ -106,17 +106,17 @@ impl Script {
         Self { folder: folder.to_owned(), ..Self::from_text(name, text) }
     }
 
-    /// This script with another text.
+    /// A script with this one's name and folder, and another text.
     pub(crate) fn with_text(&self, text: &str) -> Self {
         Self::in_folder(self.name(), text, &self.folder)
     }
 
-    /// What messages call it.
+    /// The name that messages call the script by.
     pub(crate) fn name(&self) -> &str {
         &self.source.name
     }
 
-    /// The script as it was read.
+    /// The script's text, as it was read.
     pub fn text(&self) -> &str {
         &self.source.text
     }
@@ -135,11 +135,13 @@ impl Script {
         fault.map_or(Ok(outcome), Err)
     }
 
-    /// Runs the script, and gives what it made even if an error stopped it.
+    /// Runs the script, and returns what it made even if an error stopped it, along with that
+    /// error.
     pub(crate) fn attempt(&self, settings: &Settings) -> (Outcome, Option<Error>) {
         self.attempt_on(None, settings)
     }
 
+    /// Runs the script on a thread of its own, starting from `base` or else from an empty figure.
     fn attempt_on(&self, base: Option<&Figure>, settings: &Settings) -> (Outcome, Option<Error>) {
         // Rhai recurses on the machine's stack, so its limits are safe only on one of known size.
         const STACK_BYTES: usize = 256 << 20;
@@ -171,24 +173,26 @@ impl Script {
             let changed = self.run(&settings.clone().without_printing().set(name, other));
             changed.is_ok_and(|changed| !changed.figure.all_objects().eq(figure.all_objects()))
         };
-        let is_baked = |name: &&String| outcome.consulted.contains(name) || moves_something(name);
-        let inputs = figure.inputs.0.keys().filter(is_baked).map(|name| {
-            format!(
-                "the value of the input `{name}` is baked into the saved script, where \
-             setting it will not have its full effect"
-            )
-        });
-        let sources =
-            figure.sources.keys().filter(|name| outcome.consulted.contains(name)).map(|name| {
-                format!(
-                    "what the script read of the source `{name}` is baked into the saved \
-             script, and will not follow other data"
-                )
-            });
-        let has_phantom = figure.sources.values().any(|source| source.data == SourceSpec::Phantom);
-        let demo = has_phantom.then(|| {
-            "the phantom is not saved: draw the saved script with --demo, or set its sources".into()
-        });
-        inputs.chain(sources).map(Remark::Warning).chain(demo.map(Remark::Note)).collect()
+        let mut remarks = Vec::new();
+        for name in figure.inputs.0.keys() {
+            if outcome.consulted.contains(name) || moves_something(name) {
+                remarks.push(Remark::Warning(format!(
+                    "the value of the input `{name}` is baked into the saved script, where \
+                     setting it will not have its full effect"
+                )));
+            }
+        }
+        for name in figure.sources.keys().filter(|name| outcome.consulted.contains(name)) {
+            remarks.push(Remark::Warning(format!(
+                "what the script read of the source `{name}` is baked into the saved script, and \
+                 will not follow other data"
+            )));
+        }
+        if figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
+            let note =
+                "the phantom is not saved: draw the saved script with --demo, or set its sources";
+            remarks.push(Remark::Note(note.into()));
+        }
+        remarks
     }
 }

@@ -15,32 +15,40 @@ use crate::typeset::Run;
 /// Glyphs whose boxes overlap by less than this many millimetres only touch.
 const MIN_OVERLAP_MM: f64 = 0.05;
 
+/// The measurements of everything that a display list draws.
 #[derive(Default)]
 pub(super) struct PageMarks<'a> {
+    /// The measures of each object, by id.
     pub objects: IndexMap<&'a str, ObjectMeasures>,
-    /// From the bottom up.
+    /// Every line of text, in stacking order from the bottom.
     pub lines: Vec<InkedLine<'a>>,
-    /// Their bounds.
+    /// A spatial index of the bounds of `lines`.
     line_index: RectIndex,
-    /// How many of the groups round the item in hand let what is under them show.
+    /// How many of the groups round the current item let what is under them show.
     see_through_groups: usize,
 }
 
+/// The measurements of what one object draws.
 #[derive(Default)]
 pub(super) struct ObjectMeasures {
+    /// The bounds of what the object draws in page millimetres, or `None` if it draws nothing.
     pub ink: Option<Rect>,
+    /// The width of the object's thinnest line or shape, or `None` if it has none.
     pub thinnest_pt: Option<f64>,
+    /// The resolution of the object's first picture on the page, or `None` if it has none.
     pub picture_dpi: Option<f64>,
 }
 
 /// A line of text that has ink.
 pub(super) struct InkedLine<'a> {
+    /// The id of the object that draws the line.
     pub object: &'a str,
     pub text: String,
     pub runs: &'a [Run],
-    /// Whether something opaque covers all of it.
+    /// Whether something opaque covers the whole line.
     pub is_hidden: bool,
-    /// The object that does so, or else one that covers some of its glyphs.
+    /// The object that hides the line, or else one that covers some of its glyphs. `None` if
+    /// nothing covers it.
     pub cover: Option<&'a str>,
     /// The corners of the box round each glyph's ink, on the page.
     glyphs: Vec<[DVec2; 4]>,
@@ -54,7 +62,7 @@ impl<'a> PageMarks<'a> {
         marks
     }
 
-    /// Each pair of lines that show and touch, the upper one first.
+    /// Each pair of visible lines that overlap, with the upper one first.
     pub fn overlaps(&self) -> impl Iterator<Item = [&InkedLine<'a>; 2]> {
         let visible = self.lines.iter().enumerate().filter(|(_, line)| !line.is_hidden);
         visible.flat_map(|(index, line)| {
@@ -66,17 +74,24 @@ impl<'a> PageMarks<'a> {
         })
     }
 
+    /// Measures an item that `object` draws inside `clip`, and notes which of the lines so far it
+    /// covers.
     fn add(&mut self, item: &'a Item, object: &'a str, clip: Option<Rect>, pixels_per_mm: f64) {
-        let (mut thinnest_pt, mut picture_dpi) = (None, None);
+        let mut thinnest_pt = None;
+        let mut picture_dpi = None;
         let ink = match item {
             Item::Group(group) => {
                 let object = group.name.as_deref().unwrap_or(object);
                 let clip = group.clip.as_ref().and_then(Path::bounds).or(clip);
-                let items = group.items.iter().filter(|_| group.opacity > 0.0);
                 let is_see_through = group.opacity < 1.0 || group.clip.is_some();
                 self.see_through_groups += usize::from(is_see_through);
-                items.for_each(|item| self.add(item, object, clip, pixels_per_mm));
-                return self.see_through_groups -= usize::from(is_see_through);
+                if group.opacity > 0.0 {
+                    for item in &group.items {
+                        self.add(item, object, clip, pixels_per_mm);
+                    }
+                }
+                self.see_through_groups -= usize::from(is_see_through);
+                return;
             }
             Item::Shape(shape) => {
                 let half = shape.stroke.as_ref().map_or(0.0, |stroke| stroke.width_mm / 2.0);
@@ -85,8 +100,10 @@ impl<'a> PageMarks<'a> {
                     [from + aside, from - aside, to + aside, to - aside]
                 });
                 let bounds = Rect::around(edges);
-                thinnest_pt = bounds.and_then(|_| thickness_mm(shape)).map(|mm| mm / MM_PER_POINT);
-                bounds.filter(|_| thinnest_pt.is_some())
+                if bounds.is_some() {
+                    thinnest_pt = thickness_mm(shape).map(|mm| mm / MM_PER_POINT);
+                }
+                if thinnest_pt.is_some() { bounds } else { None }
             }
             Item::Text(line) => InkedLine::of(line, object).map(|line| {
                 let bounds = line.bounds;
@@ -110,7 +127,10 @@ impl<'a> PageMarks<'a> {
         let ink =
             ink.and_then(|ink| clip.map_or(Some(ink), |clip| ink.grown(1e-9).intersection(clip)));
         let may_hide = matches!(item, Item::Image(_) | Item::Shape(Shape { fill: Some(_), .. }));
-        if let Some(area) = ink.filter(|_| may_hide && self.see_through_groups == 0) {
+        if let Some(area) = ink
+            && may_hide
+            && self.see_through_groups == 0
+        {
             for index in self.line_index.overlapping(area) {
                 self.lines[index].put_under(object, |point| hides(item, point, pixels_per_mm));
             }
@@ -122,8 +142,8 @@ impl<'a> PageMarks<'a> {
     }
 }
 
-/// The width of a shape's line. A filled one with no line can be a hairline too, if it is thin.
-/// `None` if the shape leaves no mark.
+/// The width of a shape's stroke, or of the shape itself if it is only filled, since a thin one is
+/// a hairline too. `None` if the shape leaves no mark.
 fn thickness_mm(shape: &Shape) -> Option<f64> {
     if let Some(stroke) = shape.stroke.as_ref().filter(|stroke| stroke.color.alpha > 0) {
         return Some(stroke.width_mm);
@@ -137,7 +157,7 @@ fn thickness_mm(shape: &Shape) -> Option<f64> {
             Segment::Line(_),
             Segment::Close,
         ] => Some(a.distance(b).min(b.distance(c))).filter(|&mm| mm > 0.0),
-        // Twice the area over the way round is the width of any thin strip.
+        // Twice the area over the perimeter is the width of any thin strip.
         _ => {
             let sides = sides(&shape.path);
             let area: f64 = sides.iter().map(|[from, to]| from.perp_dot(*to)).sum();
@@ -151,6 +171,7 @@ fn thickness_mm(shape: &Shape) -> Option<f64> {
 fn hides(item: &Item, point: DVec2, pixels_per_mm: f64) -> bool {
     match item {
         Item::Shape(Shape { path, fill: Some(Color { alpha: 255, .. }), .. }) => {
+            // The point is inside if a ray from it to the right crosses an odd number of sides.
             let crosses = |[from, to]: &[DVec2; 2]| {
                 (from.y > point.y) != (to.y > point.y)
                     && from.lerp(*to, (point.y - from.y) / (to.y - from.y)).x > point.x
@@ -159,8 +180,8 @@ fn hides(item: &Item, point: DVec2, pixels_per_mm: f64) -> bool {
                 && sides(path).into_iter().filter(crosses).count() % 2 == 1
         }
         Item::Image(image) => {
-            let ([x, y], mut pixel) =
-                ((point * pixels_per_mm).to_array().map(|n| n.floor() as i32), [CLEAR]);
+            let [x, y] = (point * pixels_per_mm).to_array().map(|n| n.floor() as i32);
+            let mut pixel = [CLEAR];
             if image.columns.contains(&x) && image.lines.contains(&y) {
                 image.rows.paint(x, y, &mut pixel);
             }
@@ -170,9 +191,11 @@ fn hides(item: &Item, point: DVec2, pixels_per_mm: f64) -> bool {
     }
 }
 
-/// A path as straight pieces, short enough to measure its curves by.
+/// A path as straight pieces, which are short enough to measure its curves by.
 fn sides(path: &Path) -> Vec<[DVec2; 2]> {
-    let (mut sides, mut start, mut pen) = (Vec::new(), DVec2::ZERO, DVec2::ZERO);
+    let mut sides = Vec::new();
+    let mut start = DVec2::ZERO;
+    let mut pen = DVec2::ZERO;
     for segment in &path.0 {
         let a = pen;
         let mut line_to = |point| sides.push([std::mem::replace(&mut pen, point), point]);
@@ -180,10 +203,12 @@ fn sides(path: &Path) -> Vec<[DVec2; 2]> {
             Segment::Move(point) => (start, pen) = (point, point),
             Segment::Line(point) => line_to(point),
             Segment::Curve([b, c, d]) => {
-                (1..=32).map(|step| f64::from(step) / 32.0).for_each(|t| {
+                // De Casteljau's algorithm gives the points of the curve.
+                for step in 1..=32 {
+                    let t = f64::from(step) / 32.0;
                     let [ab, bc, cd] = [a.lerp(b, t), b.lerp(c, t), c.lerp(d, t)];
                     line_to(ab.lerp(bc, t).lerp(bc.lerp(cd, t), t));
-                })
+                }
             }
             Segment::Close => line_to(start),
         }
@@ -192,12 +217,17 @@ fn sides(path: &Path) -> Vec<[DVec2; 2]> {
 }
 
 impl<'a> InkedLine<'a> {
+    /// Measures a line of text. Returns `None` if it has no ink.
     fn of(line: &'a TextLine, object: &'a str) -> Option<Self> {
+        if line.color.alpha == 0 {
+            return None;
+        }
         let mut glyphs = Vec::new();
-        for run in line.runs.iter().filter(|_| line.color.alpha > 0) {
+        for run in &line.runs {
             let page_from_em =
                 line.page_from_run(run) * DAffine2::from_scale(DVec2::new(1.0, -1.0) * run.size_mm);
-            let (face, mut pen) = (&run.font.face, 0.0);
+            let face = &run.font.face;
+            let mut pen = 0.0;
             for glyph in &run.glyphs {
                 let origin = DVec2::new(pen + f64::from(glyph.offset[0]), glyph.offset[1].into());
                 let corner = |x: i16, y: i16| {
@@ -215,6 +245,7 @@ impl<'a> InkedLine<'a> {
         Some(Self { object, text, runs: &line.runs, is_hidden: false, cover: None, glyphs, bounds })
     }
 
+    /// Notes whether `object`, which is drawn over the line, covers some or all of it.
     fn put_under(&mut self, object: &'a str, is_opaque_at: impl Fn(DVec2) -> bool) {
         if self.is_hidden {
             return;
@@ -226,12 +257,14 @@ impl<'a> InkedLine<'a> {
         }
     }
 
+    /// Whether any glyph of this line overlaps one of another.
     fn touches(&self, other: &Self) -> bool {
         self.glyphs.iter().any(|glyph| other.glyphs.iter().any(|theirs| overlap(glyph, theirs)))
     }
 }
 
-/// Whether two turned rectangles overlap: they do unless a side of one parts them.
+/// Whether two rotated rectangles overlap, by the separating axis test: they do unless a side of
+/// one parts them.
 fn overlap(a: &[DVec2; 4], b: &[DVec2; 4]) -> bool {
     let sides = [a[1] - a[0], a[3] - a[0], b[1] - b[0], b[3] - b[0]];
     sides.into_iter().map(DVec2::normalize_or_zero).all(|axis| {

@@ -26,13 +26,15 @@ use crate::script::{Outcome, Script, Settings};
 pub(super) struct BatchArguments {
     /// A script, or a built-in template's name
     figure: PathBuf,
-    /// A table with a row for each figure. A column named after a source or an input sets it
+    /// A table with a row for each figure. A column named after a source or an input sets that
+    /// source or input
     #[arg(long, value_name = "FILE", group = "rows")]
     table: Option<PathBuf>,
-    /// A source's files, as in anat='sub-{subject}/anat/*_T1w.nii.gz'. May be repeated
+    /// A pattern for a source's files, as in anat='sub-{subject}/anat/*_T1w.nii.gz'. May be
+    /// repeated
     #[arg(long, value_name = "NAME=PATTERN", group = "rows", value_parser = super::edit::setting)]
     each: Vec<(String, String)>,
-    /// Each row's file, as in 'out/{subject}.png': a picture or a movie. May be repeated
+    /// The picture or movie to write for each row, as in 'out/{subject}.png'. May be repeated
     #[arg(short, long, value_name = "OUT", group = "outputs", value_parser = output)]
     output: Vec<String>,
     /// Write one PDF with a page for each row
@@ -44,7 +46,8 @@ pub(super) struct BatchArguments {
     /// Set a source or an input for all rows
     #[arg(long, value_name = "NAME=VALUE", value_parser = OsStringValueParser::new().try_map(setting))]
     set: Vec<(String, OsString)>,
-    /// Pixels per inch, of a picture or a movie and of the voxel data in a PDF or SVG
+    /// The resolution in pixels per inch, of a picture or a movie and of the voxel data in a PDF or
+    /// SVG
     #[arg(long, value_name = "N", default_value_t = Export::DEFAULT_DPI, allow_negative_numbers = true)]
     dpi: f64,
     /// Put each row's script in its PNG, SVG or PDF, which then opens as that figure
@@ -56,7 +59,7 @@ pub(super) struct BatchArguments {
     /// Draw only every Nth row, starting with the Ith; I counts from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
-    /// Leave the files that exist, to go on from where a batch stopped
+    /// Leave output files that exist already, to go on from where a batch stopped
     #[arg(long)]
     skip_existing: bool,
     /// Check every row and list its files, but draw nothing
@@ -67,12 +70,14 @@ pub(super) struct BatchArguments {
     encoding: Option<&'static Encoding>,
 }
 
+/// Parses `--output`, whose extension must name a format.
 fn output(text: &str) -> Result<String, String> {
     Format::of(Path::new(text))
         .map(|_| text.to_owned())
         .ok_or_else(|| format!("its extension picks the format, and must be {}", Format::listed()))
 }
 
+/// Parses `--shard` into the shard's number, from 1, and the number of shards.
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     let numbers = text
         .split_once('/')
@@ -87,77 +92,83 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
         .ok_or("use a name such as windows-1250, macintosh or shift_jis")
 }
 
-/// One row, and where it goes.
+/// One row to draw, and the files that it is written to.
 struct RowTask {
     row: CohortRow,
-    /// What messages call it.
+    /// The name that messages call the row by.
     name: String,
     outputs: Vec<PathBuf>,
 }
 
-/// All that the rows share.
+/// Everything that the rows of a batch share.
 struct Batch {
     script: Script,
     settings: Settings,
     library: Library,
+    /// The files that all rows use, which stay loaded from row to row.
     common_files: Vec<PathBuf>,
     export: Export,
+    /// How many rows are drawn at once.
     jobs: usize,
     skips_existing: bool,
+    /// The PDF with a page for each row, if one is wanted.
     book: Option<PathBuf>,
+    /// The HTML contact sheet, if one is wanted.
     sheet: Option<PathBuf>,
 }
 
 impl Batch {
-    /// A row's own files are let go of with these settings, so memory does not grow with the rows.
+    /// The settings for running one row. Files that only this row uses are freed along with them,
+    /// so memory does not grow with the number of rows.
     fn settings_for(&self, row: &CohortRow) -> Settings {
         row.settings(&self.settings).library(&self.library.with_shared(&self.common_files))
     }
 }
 
+/// Works out a row's output files and its name. A file that cannot be named is the row's fault.
 fn task(mut row: CohortRow, arguments: &BatchArguments, needs: &Needs) -> RowTask {
-    // What is set for all rows can stand in a name too.
-    let mut named = row.clone();
-    named.cells.extend(
-        arguments
-            .set
-            .iter()
-            .map(|(name, value)| (column_key(name), value.to_string_lossy().into_owned())),
-    );
-    let outputs = arguments.output.iter().map(|template| output_path(template, &named, needs));
-    let outputs = outputs
-        .collect::<Result<_>>()
-        .map_err(|error| row.fault.get_or_insert(error))
-        .unwrap_or_default();
-    let in_name: Vec<String> = arguments
-        .output
-        .iter()
-        .take(1)
-        .flat_map(|output| names_in(output))
-        .map(column_key)
-        .collect();
-    let is_telling = |name: &String| {
-        if in_name.is_empty() { !needs.is_path(name) } else { in_name.contains(name) }
+    // What is set for all rows can stand in a file's name too.
+    let mut with_settings = row.clone();
+    for (name, value) in &arguments.set {
+        with_settings.cells.insert(column_key(name), value.to_string_lossy().into_owned());
+    }
+    let outputs =
+        arguments.output.iter().map(|template| output_path(template, &with_settings, needs));
+    let outputs = match outputs.collect::<Result<_>>() {
+        Ok(outputs) => outputs,
+        Err(error) => {
+            row.fault.get_or_insert(error);
+            Vec::new()
+        }
+    };
+    let name = row_name(&row, arguments.output.first(), needs);
+    RowTask { row, name, outputs }
+}
+
+/// Names a row for messages by up to three of its cells: those in the name of the first output,
+/// or if that has none, those that are not paths.
+fn row_name(row: &CohortRow, first_output: Option<&String>, needs: &Needs) -> String {
+    let output_columns: Vec<String> = match first_output {
+        Some(output) => names_in(output).map(column_key).collect(),
+        None => Vec::new(),
+    };
+    let identifies_row = |name: &String| {
+        if output_columns.is_empty() { !needs.is_path(name) } else { output_columns.contains(name) }
     };
     let word = |(name, cell): (&String, &String)| {
         if needs.is_path(name) { file_stem(Path::new(cell)) } else { cell.clone() }
     };
-    let words: Vec<String> = row
-        .cells
-        .iter()
-        .filter(|(name, cell)| is_telling(name) && !cell.is_empty())
-        .take(3)
-        .map(word)
-        .collect();
-    let name = if words.is_empty() {
+    let cells = row.cells.iter().filter(|(name, cell)| identifies_row(name) && !cell.is_empty());
+    let words: Vec<String> = cells.take(3).map(word).collect();
+    if words.is_empty() {
         row.place.clone()
     } else {
         format!("{} ({})", words.join(" "), row.place)
-    };
-    RowTask { row, name, outputs }
+    }
 }
 
-/// The path of a book or a sheet, which each shard needs one of its own of.
+/// The path of a book or a contact sheet, with `{shard}` filled in, since each shard must write a
+/// separate one. `None` if none was asked for.
 fn collection_path(
     template: Option<&str>,
     extension: &str,
@@ -181,8 +192,10 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
         .or(std::thread::available_parallelism().ok())
         .map_or(1, |jobs| jobs.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global().ok();
+    // A bad resolution is refused once here, rather than in every row.
     crate::render::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
-    let (script, library) = (open(&arguments.figure)?, Library::default());
+    let script = open(&arguments.figure)?;
+    let library = Library::default();
     let settings = arguments
         .set
         .iter()
@@ -190,13 +203,19 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
 
     // A column may be named as its heading spells it.
     let key = |heading: &str| {
-        Some(format!("{{{}}}", column_key(heading))).filter(|_| is_name(&column_key(heading)))
+        let key = column_key(heading);
+        is_name(&key).then(|| format!("{{{key}}}"))
     };
-    arguments.output.iter_mut().for_each(|output| *output = replace_names(output, key));
+    for output in &mut arguments.output {
+        *output = replace_names(output, key);
+    }
 
+    // A run with no row shows what the figure needs. It may well fail for want of data, so its
+    // error counts only if it made nothing at all.
     let (bare, fault) = script.attempt(&settings);
-    if let Some(fault) =
-        fault.filter(|_| bare.figure.sources.is_empty() && bare.figure.objects.is_empty())
+    if let Some(fault) = fault
+        && bare.figure.sources.is_empty()
+        && bare.figure.objects.is_empty()
     {
         return Err(fault);
     }
@@ -235,11 +254,10 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
 fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
     let mut failures = Vec::new();
     for task in tasks {
-        let checked = task
-            .row
-            .fault
-            .clone()
-            .map_or_else(|| batch.script.run(&batch.settings_for(&task.row)), Err);
+        let checked = match &task.row.fault {
+            Some(fault) => Err(fault.clone()),
+            None => batch.script.run(&batch.settings_for(&task.row)),
+        };
         let files = checked.and_then(|Outcome { figure, .. }| {
             figure.sources.keys().try_for_each(|name| figure.volume(name).map(drop))?;
             Ok(figure.files())
@@ -270,22 +288,18 @@ fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
     summary(&failures, tasks.len(), "would fail")
 }
 
+/// An error that lists the failed rows out of `count`, or `Ok` if none failed.
 fn summary(failures: &[(&str, Error)], count: usize, verb: &str) -> Result<()> {
     if failures.is_empty() {
         return Ok(());
     }
     let line = |(name, error): &(&str, Error)| {
         let place = error.location().map(|(file, line, _)| format!("{file}:{line}: "));
-        let hint = error
-            .hint()
-            .filter(|_| error.kind() != ErrorKind::SourceNotSet)
-            .map(|hint| format!("; {hint}"));
-        format!(
-            "\n{name}: {}{}{}",
-            place.unwrap_or_default(),
-            error.message(),
-            hint.unwrap_or_default()
-        )
+        let hint = match error.hint() {
+            Some(hint) if error.kind() != ErrorKind::SourceNotSet => format!("; {hint}"),
+            _ => String::new(),
+        };
+        format!("\n{name}: {}{}{hint}", place.unwrap_or_default(), error.message())
     };
     bail!(
         "{} of {count} rows {verb}{}",

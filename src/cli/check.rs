@@ -14,10 +14,11 @@ use crate::publish::Export;
 pub(super) struct CheckArguments {
     #[command(flatten)]
     subject: FigureArguments,
-    /// One that `voxfig journals` lists, or a .ron file with one preset
+    /// The journal whose rules apply: a name that `voxfig journals` lists, or a .ron file with one
+    /// preset
     #[arg(long, value_name = "NAME")]
     journal: String,
-    /// The resolution that the figure will be exported at
+    /// The resolution in pixels per inch that the figure will be exported at
     #[arg(long, value_name = "N", default_value_t = Export::DEFAULT_DPI, allow_negative_numbers = true)]
     dpi: f64,
 }
@@ -27,6 +28,7 @@ pub(super) fn run(arguments: &CheckArguments) -> Result<()> {
     let is_file = has_extension(path, &["ron"]);
     let journal =
         if is_file { Journal::in_file(path) } else { Journal::named(&arguments.journal) }?;
+    // A bad resolution is refused before any data is loaded.
     crate::render::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
     let figure = arguments.subject.run()?.1.figure;
     if figure.is_animated() {
@@ -58,6 +60,8 @@ pub(super) fn list(arguments: &JournalsArguments) -> Result<()> {
             journal.widths().iter().map(|(name, mm)| format!("{name} {mm} mm")).collect();
         print(format!("{:<11} {}", journal.name, widths.join(", ")))?;
     }
-    journal::user_file()
-        .map_or(Ok(()), |path| print(format!("\nAdd your own in {}", path.display())))
+    if let Some(path) = journal::user_file() {
+        print(format!("\nAdd your own in {}", path.display()))?;
+    }
+    Ok(())
 }

@@ -24,14 +24,26 @@ pub(super) struct EditorArguments {
     /// Take commands as JSON lines on standard input, and report on standard output
     #[arg(long)]
     control: bool,
-    /// Only take those commands, until standard input ends
+    /// Open no window, and only take the commands of --control until standard input ends
     #[arg(long, requires = "control")]
     no_window: bool,
 }
 
+/// Parses an argument of the form `NAME=VALUE`.
 pub(super) fn setting(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+/// The first argument, if it has no dot or slash and names no file. It may name a folder only if it
+/// also names a template.
+fn bare_word(first: Option<&PathBuf>) -> Option<&str> {
+    let path = first?;
+    let word = path.to_str()?;
+    let is_bare = !path.is_file()
+        && !word.contains(['.', '/', '\\'])
+        && (templates::named(word).is_ok() || !path.is_dir());
+    is_bare.then_some(word)
 }
 
 pub(super) fn run(mut arguments: EditorArguments) -> Result<()> {
@@ -39,9 +51,7 @@ pub(super) fn run(mut arguments: EditorArguments) -> Result<()> {
     if files.is_empty() && *demo {
         files.push(TEMPLATES[0].name.into());
     }
-    let word = files.first().filter(|first| !first.is_file()).and_then(|first| first.to_str());
-    let word = word.filter(|word| !word.contains(['.', '/', '\\']));
-    let word = word.filter(|word| templates::named(word).is_ok() || !files[0].is_dir());
+    let word = bare_word(files.first());
     let mut command = super::ProgramArguments::command();
     // A bare word that is neither a file nor a template is most likely a slip for a subcommand.
     if let Some(word) = word.filter(|word| templates::named(word).is_err()) {
@@ -69,9 +79,10 @@ fn open(figure: Option<PathBuf>, arguments: EditorArguments) -> Result<()> {
     let EditorArguments { files: data, set: settings, demo: is_demo, control, no_window } =
         arguments;
     let opening = crate::editor::Opening { figure, data, settings, is_demo };
-    match control {
-        true => crate::editor::run_controlled(opening, !no_window),
-        false => crate::editor::run(opening),
+    if control {
+        crate::editor::run_controlled(opening, !no_window)
+    } else {
+        crate::editor::run(opening)
     }
 }
 

@@ -1,4 +1,4 @@
-//! `voxfig info`.
+//! `voxfig info`, which describes a volume, a mesh, a tractogram or a table.
 
 use std::path::Path;
 
@@ -13,6 +13,8 @@ use crate::diagnostic::{Result, bail};
 use crate::formats::has_extension;
 use crate::formats::{colors, labels, tracts};
 
+/// The extensions of label tables and colour maps. Those at indices 1 to 3 are only ever colour
+/// maps.
 const TABLE_EXTENSIONS: [&str; 11] =
     ["lut", "clut", "cmap", "lkup", "ctab", "ctbl", "label", "txt", "tsv", "csv", "xml"];
 
@@ -20,11 +22,12 @@ const TABLE_EXTENSIONS: [&str; 11] =
 pub(super) struct InfoArguments {
     #[command(flatten)]
     subject: VolumeArguments,
-    /// Answer in JSON
+    /// Print the description as JSON
     #[arg(long)]
     json: bool,
 }
 
+/// The facts about a volume. The names of the fields are the keys of `--json`.
 #[derive(Serialize)]
 struct VolumeInfo<'a> {
     kind: &'static str,
@@ -43,6 +46,7 @@ struct VolumeInfo<'a> {
     regions: Vec<RegionInfo>,
 }
 
+/// One named region of an atlas or a label table.
 #[derive(Serialize)]
 struct RegionInfo {
     number: i64,
@@ -59,20 +63,23 @@ fn region_infos(regions: &Regions) -> Vec<RegionInfo> {
     regions.names.iter().map(region).collect()
 }
 
-/// A table that names regions, or else a colour map.
+/// Describes a table that names regions, or else a colour map.
 fn describe_table(path: &Path, is_json: bool) -> Result<()> {
     let colors = match (labels::read(path), colors::stops(path)) {
         (Ok(regions), colors)
             if !regions.names.is_empty() && (colors.is_err() || !regions.colors.is_empty()) =>
         {
-            regions.warning.iter().cloned().map(crate::Remark::Warning).for_each(super::report);
+            if let Some(warning) = &regions.warning {
+                super::report(crate::Remark::Warning(warning.clone()));
+            }
             let regions = region_infos(&regions);
             let line = |RegionInfo { number, name, color }: &RegionInfo| {
                 format!("{number:>6}  {color}  {name}")
             };
-            return match is_json {
-                true => print_json(&json!({ "kind": "labels", "regions": regions })),
-                false => print(regions.iter().map(line).collect::<Vec<_>>().join("\n")),
+            return if is_json {
+                print_json(&json!({ "kind": "labels", "regions": regions }))
+            } else {
+                print(regions.iter().map(line).collect::<Vec<_>>().join("\n"))
             };
         }
         (Ok(regions), Err(_)) if !regions.colors.is_empty() => {
@@ -81,18 +88,18 @@ fn describe_table(path: &Path, is_json: bool) -> Result<()> {
         (Err(error), Err(_)) if !has_extension(path, &TABLE_EXTENSIONS[1..4]) => return Err(error),
         (_, colors) => colors?.iter().map(ToString::to_string).collect::<Vec<_>>(),
     };
-    match is_json {
-        true => print_json(&json!({ "kind": "colormap", "colors": colors })),
-        false => print(format!(
-            "a colour map of {} colours, from {} to {}",
-            colors.len(),
-            colors[0],
-            colors[colors.len() - 1]
-        )),
+    if is_json {
+        return print_json(&json!({ "kind": "colormap", "colors": colors }));
     }
+    print(format!(
+        "a colour map of {} colours, from {} to {}",
+        colors.len(),
+        colors[0],
+        colors[colors.len() - 1]
+    ))
 }
 
-/// A mesh as its file has it, or values for the vertices of one.
+/// Describes a mesh as its file has it, or a file of values for the vertices of one.
 fn describe_surface(volume: &Volume, is_json: bool) -> Result<()> {
     let facts = match &volume.support {
         Support::Mesh(mesh) => vec![
@@ -130,7 +137,8 @@ pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
     if !volume.has_voxels() {
         return describe_surface(&volume, arguments.json);
     }
-    let (grid, extremes) = (&volume.grid, exact_extremes(&volume)?);
+    let grid = &volume.grid;
+    let extremes = exact_extremes(&volume)?;
     let info = VolumeInfo {
         kind: "volume",
         format: volume.format,
@@ -152,6 +160,7 @@ pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
     if arguments.json { print_json(&info) } else { print(describe(&info)) }
 }
 
+/// The facts about a volume as lines for a person to read.
 fn describe(info: &VolumeInfo<'_>) -> String {
     let value = |number: f64| match number as f32 {
         _ if number.fract() == 0.0 && number.abs() < 1e15 => number.to_string(),
@@ -163,7 +172,7 @@ fn describe(info: &VolumeInfo<'_>) -> String {
     let rows = info.affine[..3]
         .iter()
         .map(|row| row.map(|number| format!("{:>10}", short(number))).concat());
-    [
+    let mut facts = vec![
         ("format", format!("{}, {}", info.format, info.data_type)),
         ("shape", info.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")),
         ("voxel size", format!("{} mm", info.voxel_size.map(short).join(" × "))),
@@ -171,13 +180,9 @@ fn describe(info: &VolumeInfo<'_>) -> String {
         ("bounds", bounds_in_words(info.bounds)),
         ("values", values.unwrap_or_else(|| "none is finite".into())),
         ("voxel to RAS", rows.collect::<Vec<_>>().join(&format!("\n{:14}", ""))),
-    ]
-    .into_iter()
-    .chain(
-        (!info.regions.is_empty())
-            .then(|| ("regions", format!("{} are named", info.regions.len()))),
-    )
-    .map(|(name, value)| format!("{name:14}{value}"))
-    .collect::<Vec<_>>()
-    .join("\n")
+    ];
+    if !info.regions.is_empty() {
+        facts.push(("regions", format!("{} are named", info.regions.len())));
+    }
+    facts.iter().map(|(name, value)| format!("{name:14}{value}")).collect::<Vec<_>>().join("\n")
 }

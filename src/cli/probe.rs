@@ -1,4 +1,4 @@
-//! `voxfig probe`.
+//! `voxfig probe`, which reads a volume's value at a point.
 
 use glam::DVec3;
 use serde::Serialize;
@@ -15,19 +15,19 @@ use crate::property::Property;
 pub(super) struct ProbeArguments {
     #[command(flatten)]
     subject: VolumeArguments,
-    /// The point, in RAS millimetres
+    /// The point to read, in RAS millimetres
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     at: DVec3,
-    /// The index along the fourth axis, from 0
+    /// The index along the volume's fourth axis, counted from 0
     #[arg(long, value_name = "N", default_value_t = 0)]
     frame: usize,
     /// The basis of a volume of spherical harmonics
     #[arg(long, value_name = "NAME", requires = "along", value_parser = basis)]
     basis: Option<Basis>,
-    /// A direction in RAS, along which to give their amplitude
+    /// A direction in RAS, along which to give the amplitude of the spherical harmonics
     #[arg(long, value_name = "X,Y,Z", requires = "basis", allow_hyphen_values = true, value_parser = direction)]
     along: Vec<DVec3>,
-    /// Answer in JSON
+    /// Print the result as JSON
     #[arg(long)]
     json: bool,
 }
@@ -46,14 +46,18 @@ fn basis(text: &str) -> Result<Basis, String> {
     Basis::read(&text.into()).map_err(|_| format!("expected {}", Basis::KIND.describe()))
 }
 
-/// All are null outside the volume, and the last two where the voxel is not finite.
+/// What is at the point. The names of the fields are the keys of `--json`.
 #[derive(Serialize)]
 struct ProbeResult {
+    /// The voxel's index, or `None` outside the volume.
     voxel: Option<[usize; 3]>,
+    /// The value as it is stored. It is null outside the volume, or if it is not finite.
     raw: Value,
+    /// The value after scaling. It is null outside the volume, or if it is not finite.
     value: Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     region: Option<String>,
+    /// The amplitude along each `--along`, or nothing outside the volume.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     amplitudes: Vec<f64>,
 }
@@ -81,17 +85,15 @@ pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
         if volume.regions.names.is_empty() { None } else { volume.region_in(&frame, arguments.at) };
     let mut amplitudes = Vec::new();
     if let Some((encoding, axes)) = arguments.basis.map(Encoding::of_basis) {
-        let own = Diffusion::new(volume.clone(), &volume.grid, encoding, axes)?;
+        let diffusion = Diffusion::new(volume.clone(), &volume.grid, encoding, axes)?;
         let offsets: Vec<usize> = voxel.iter().map(|&voxel| volume.grid.offset(voxel)).collect();
-        let (polynomial, turn) =
-            (own.polynomial(&volume.series(&offsets)?, 0.0), own.turn_at(arguments.at).transpose());
-        amplitudes.extend(
-            arguments
-                .along
-                .iter()
-                .filter(|_| voxel.is_some())
-                .map(|&way| polynomial.at(turn * way)),
-        );
+        let polynomial = diffusion.polynomial(&volume.series(&offsets)?, 0.0);
+        let rotation = diffusion.turn_at(arguments.at).transpose();
+        if voxel.is_some() {
+            amplitudes.extend(
+                arguments.along.iter().map(|&direction| polynomial.at(rotation * direction)),
+            );
+        }
     }
     let probe =
         ProbeResult { voxel, region, amplitudes, raw: read(Field::raw), value: read(Field::value) };
@@ -103,8 +105,11 @@ pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
         }
         Some([i, j, k]) => {
             let region = probe.region.map(|name| format!(" ({name})")).unwrap_or_default();
-            let amplitudes: String =
-                probe.amplitudes.iter().map(|own| format!("\namplitude {own:.6}")).collect();
+            let amplitudes: String = probe
+                .amplitudes
+                .iter()
+                .map(|amplitude| format!("\namplitude {amplitude:.6}"))
+                .collect();
             print(format!(
                 "voxel {i}, {j}, {k}\nraw   {}\nvalue {}{region}{amplitudes}",
                 probe.raw, probe.value

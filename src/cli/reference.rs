@@ -19,6 +19,7 @@ Any property can also be `\"{name}\"`, which binds it to an input, or `()`, whic
 This page is made from the declarations in the source, by `voxfig reference > docs/reference.md`.
 ";
 
+/// The whole reference, as Markdown.
 pub(super) fn markdown() -> String {
     let mut page = format!("{INTRODUCTION}\n## Functions\n\n");
     page += "Each [kind of object](#objects) is made by the function of its name, from a \
@@ -35,6 +36,7 @@ pub(super) fn markdown() -> String {
         page += &section(table, table.included);
     }
     page += "\n## Objects\n";
+    // Tables that kinds include or nest are gathered here, to be listed once after the kinds.
     let mut shared: Vec<&PropertyTable> = Vec::new();
     for kind in KINDS {
         let mut parts = Vec::new();
@@ -55,7 +57,9 @@ pub(super) fn markdown() -> String {
         }
     }
     page += "\n## Shared properties\n";
-    shared.iter().for_each(|table| page += &section(table, &[]));
+    for table in shared {
+        page += &section(table, &[]);
+    }
 
     page += "\n## Colour maps\n\n";
     for (family, is_diverging) in [("Sequential", false), ("Diverging", true)] {
@@ -70,7 +74,7 @@ pub(super) fn markdown() -> String {
     page
 }
 
-/// The tables of those properties that are maps.
+/// The tables of the properties whose values are maps, or lists of maps.
 fn records(
     properties: impl Iterator<Item = &'static Descriptor>,
 ) -> impl Iterator<Item = &'static PropertyTable> {
@@ -83,6 +87,7 @@ fn records(
     })
 }
 
+/// Adds the tables that `table` includes at any depth, each after those that it includes itself.
 fn gather_included(table: &'static PropertyTable, tables: &mut Vec<&'static PropertyTable>) {
     for included in table.included {
         gather_included(included, tables);
@@ -90,6 +95,7 @@ fn gather_included(table: &'static PropertyTable, tables: &mut Vec<&'static Prop
     }
 }
 
+/// The section about one table, with links to the `parts` whose properties it also has.
 fn section(table: &PropertyTable, parts: &[&PropertyTable]) -> String {
     let mut text = format!("\n### {}\n\n{}\n", table.name, table.doc.trim());
     if !parts.is_empty() {
@@ -104,6 +110,7 @@ fn section(table: &PropertyTable, parts: &[&PropertyTable]) -> String {
     text
 }
 
+/// A property's row in a Markdown table.
 fn row(property: &Descriptor) -> String {
     let mut kind = match property.kind.item().core() {
         PropertyType::Record(table) => {

@@ -1,11 +1,10 @@
-//! `voxfig render`.
+//! `voxfig render`, which writes a figure as pictures, movies, web pages or plain scripts.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use clap::builder::{OsStringValueParser, PathBufValueParser, TypedValueParser};
-use indicatif::ProgressBar;
 
 use super::report;
 use crate::diagnostic::{Error, Result, bail};
@@ -52,21 +51,25 @@ impl FigureArguments {
 pub(super) struct RenderArguments {
     #[command(flatten)]
     subject: FigureArguments,
-    /// The file to write: .png, .pdf, .svg, .tif, a movie as .gif, .apng or .mp4, .html to explore, .csv for its table, or .rhai for a
-    /// plain script. With {frame} in its name, each frame gets a file. May be repeated
+    /// The file to write: a picture as .png, .pdf, .svg or .tif, a movie as .gif, .apng or .mp4, a
+    /// web page to explore as .html, the figure's table as .csv, or a plain script as .rhai. With
+    /// {frame} in its name, each frame gets a file. May be repeated
     #[arg(short, long, value_name = "OUT", required = true, value_parser = PathBufValueParser::new().try_map(output))]
     output: Vec<PathBuf>,
-    /// Pixels per inch, of a picture or a movie and of the voxel data in a PDF or SVG
+    /// The resolution in pixels per inch, of a picture or a movie and of the voxel data in a PDF or
+    /// SVG
     #[arg(long, value_name = "N", default_value_t = Export::DEFAULT_DPI, allow_negative_numbers = true)]
     dpi: f64,
-    /// The frame of an animation that a still picture shows, from 0
+    /// The frame of an animation that a still picture shows, counted from 0
     #[arg(long, value_name = "N")]
     frame: Option<usize>,
-    /// Put the script in a PNG, SVG or PDF, which then opens as the figure. It names the data's files
+    /// Put the script in a PNG, SVG or PDF, which then opens as the figure. The script names the
+    /// data's files
     #[arg(long)]
     embed_script: bool,
 }
 
+/// Parses `--output`, whose extension must name a format or a script.
 fn output(path: PathBuf) -> Result<PathBuf, String> {
     let is_known = is_script(&path) || Format::of(&path).is_some();
     is_known.then_some(path).ok_or_else(|| {
@@ -74,6 +77,7 @@ fn output(path: PathBuf) -> Result<PathBuf, String> {
     })
 }
 
+/// Parses an argument of the form `NAME=VALUE`, whose value may be a path that is not Unicode.
 pub(super) fn setting(text: OsString) -> Result<(String, OsString), &'static str> {
     use clap_lex::OsStrExt;
     let (name, value) = text.split_once("=").ok_or("write it as NAME=VALUE")?;
@@ -90,22 +94,25 @@ pub(super) fn run(arguments: &RenderArguments) -> Result<()> {
     }
     if !scripts.is_empty() {
         outcome.figure.check_files()?;
-        scripts
-            .into_iter()
-            .try_for_each(|path| save_flat(&script, &subject.figure, &outcome, path))?;
+        for path in scripts {
+            save_flat(&script, &subject.figure, &outcome, path)?;
+        }
         script.lost_by_flattening(&subject.settings(), &outcome).iter().for_each(report);
     }
     Ok(())
 }
 
+/// Writes the figure to each of `paths`, and reports the remarks.
 fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()> {
     let is_source = |path: &&PathBuf| is_same_file(path, &arguments.subject.figure);
-    if let Some(path) = paths.iter().copied().find(is_source).filter(|_| !arguments.embed_script) {
+    if let Some(path) = paths.iter().copied().find(is_source)
+        && !arguments.embed_script
+    {
         return Err(Error::new(format!("saving over {} would lose its script", path.display()))
             .with_hint("add --embed-script, or give the output another name"));
     }
     let is_movie = |path: &&PathBuf| Format::of(path).is_some_and(Format::is_movie);
-    if arguments.frame.is_some() && paths.iter().settings(is_movie) {
+    if arguments.frame.is_some() && paths.iter().all(is_movie) {
         bail!("--frame picks a still picture, but the output is a movie");
     }
     let options = Export {
@@ -116,15 +123,16 @@ fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Res
     // The bar is drawn only on a terminal, and only once a frame is counted.
     let bar = OnceLock::new();
     let progress = |done: usize, count: usize| {
-        let new = || super::progress_bar(count);
-        let bar = bar.get_or_init(new);
+        let bar = bar.get_or_init(|| super::progress_bar(count));
         bar.set_length(count as u64);
         bar.set_position(done as u64);
     };
     let mut publisher = Publisher::new(figure, &options)?;
     publisher.progress = &progress;
     let saved = paths.iter().try_for_each(|path| publisher.save(path));
-    bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    if let Some(bar) = bar.get() {
+        bar.finish_and_clear();
+    }
     publisher.remarks().iter().for_each(report);
     saved
 }
@@ -137,6 +145,8 @@ pub(super) fn open(figure: &Path) -> Result<Script> {
     Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
 }
 
+/// Saves the figure as plain statements at `path`. It refuses to overwrite the script itself,
+/// unless that is flat already.
 fn save_flat(script: &Script, script_path: &Path, outcome: &Outcome, path: &Path) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let is_flat = || {

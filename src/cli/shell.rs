@@ -13,11 +13,12 @@ pub(super) fn completions(shell: Shell) -> Result<()> {
     print(String::from_utf8_lossy(&script).trim_end())
 }
 
-/// One page, with a section for each subcommand.
+/// Prints one man page, with a section for each subcommand.
 pub(super) fn man_page() -> Result<()> {
     let mut program = ProgramArguments::command().disable_help_subcommand(true);
     program.build();
-    let (man, mut page) = (Man::new(program.clone()), Vec::new());
+    let man = Man::new(program.clone());
+    let mut page = Vec::new();
     man.render_title(&mut page)
         .and_then(|()| man.render_name_section(&mut page))
         .and_then(|()| usage(&man, &mut page))
@@ -26,12 +27,14 @@ pub(super) fn man_page() -> Result<()> {
     print(String::from_utf8_lossy(&page).trim_end())
 }
 
+/// Adds a command's synopsis, description and options to the page.
 fn usage(man: &Man, page: &mut Vec<u8>) -> std::io::Result<()> {
     man.render_synopsis_section(page)?;
     man.render_description_section(page)?;
     man.render_options_section(page)
 }
 
+/// Adds a section for each subcommand, at any depth.
 fn subcommands(parent: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()> {
     for command in parent.get_subcommands() {
         if command.has_subcommands() {
@@ -43,7 +46,10 @@ fn subcommands(parent: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()
         let name = command.get_bin_name().unwrap_or_default().to_uppercase();
         page.extend(format!(".SH \"{name}\"\n").bytes());
         for line in String::from_utf8_lossy(&section).lines() {
-            page.extend(if line.starts_with(".SH") { ".PP" } else { line }.bytes().chain([b'\n']));
+            // The subcommand's headings become paragraph breaks within its one section.
+            let line = if line.starts_with(".SH") { ".PP" } else { line };
+            page.extend(line.bytes());
+            page.push(b'\n');
         }
     }
     Ok(())

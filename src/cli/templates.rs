@@ -1,4 +1,4 @@
-//! `voxfig templates`.
+//! `voxfig templates`, which lists the built-in templates or copies one out.
 
 use std::path::PathBuf;
 
@@ -10,9 +10,9 @@ use crate::script::{Script, Settings, is_script};
 
 #[derive(clap::Args)]
 pub(super) struct TemplatesArguments {
-    /// Print this template's script
+    /// The template whose script to print
     name: Option<String>,
-    /// Write it to a new file instead
+    /// Write the template's script to a new file instead of printing it
     #[arg(short, long, value_name = "FILE.rhai", requires = "name")]
     output: Option<PathBuf>,
 }
@@ -36,6 +36,7 @@ pub(super) fn run(arguments: &TemplatesArguments) -> Result<()> {
     }
 }
 
+/// A template's entry in the list: its name, summary, sources and inputs.
 fn describe(template: &BuiltinTemplate) -> Result<String> {
     let figure = Script::from_text(template.name, template.text).run(&Settings::default())?.figure;
     let mut sources = Vec::new();

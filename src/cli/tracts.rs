@@ -25,7 +25,7 @@ pub(super) enum TractsCommand {
         /// How far a dropped point may lie from the line that is kept
         #[arg(long, value_name = "MM", default_value_t = 0.1, value_parser = millimetres)]
         error: f64,
-        /// How long a segment may be made
+        /// The maximum length of a segment that dropping points may make
         #[arg(long, value_name = "MM", default_value_t = 10.0, value_parser = millimetres)]
         max_segment: f64,
     },
@@ -37,33 +37,33 @@ pub(super) enum TractsCommand {
     Select {
         #[command(flatten)]
         files: RewriteArguments,
-        /// A region that each must touch
+        /// A region that each streamline must touch
         #[arg(long, value_name = "ROI")]
         include: Vec<String>,
-        /// A region that none may touch
+        /// A region that no streamline may touch
         #[arg(long, value_name = "ROI")]
         exclude: Vec<String>,
-        /// A region that each must have an end in
+        /// A region that each streamline must have an end in
         #[arg(long, value_name = "ROI")]
         end: Vec<String>,
-        /// The least length to keep
+        /// The minimum length of a streamline to keep
         #[arg(long, value_name = "MM", value_parser = millimetres)]
         min_length: Option<f64>,
-        /// The greatest length to keep
+        /// The maximum length of a streamline to keep
         #[arg(long, value_name = "MM", value_parser = millimetres)]
         max_length: Option<f64>,
     },
     /// Measure a map in every voxel that the streamlines cross
     Stats {
-        /// A .tck, .trk, .trx or .bundles file
+        /// The streamlines to read: a .tck, .trk, .trx or .bundles file
         input: PathBuf,
         /// The volume to measure
         #[arg(long, value_name = "VOLUME")]
         map: PathBuf,
-        /// The index along its fourth axis, from 0
+        /// The index along the map's fourth axis, counted from 0
         #[arg(long, value_name = "N", default_value_t = 0)]
         frame: usize,
-        /// Answer in JSON
+        /// Print the measures as JSON
         #[arg(long)]
         json: bool,
     },
@@ -71,12 +71,12 @@ pub(super) enum TractsCommand {
 
 #[derive(clap::Args)]
 pub(super) struct RewriteArguments {
-    /// A .tck, .trk, .trx or .bundles file
+    /// The streamlines to read: a .tck, .trk, .trx or .bundles file
     input: PathBuf,
     /// The .tck, .trk or .trx file to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// The image that a .trk or .trx is to name as its own, in place of the input's
+    /// The reference image that a .trk or .trx output is to name, in place of the input's
     #[arg(long, value_name = "VOLUME")]
     reference: Option<PathBuf>,
 }
@@ -93,6 +93,7 @@ fn warn(warning: impl Into<String>) {
     report(Remark::Warning(warning.into()));
 }
 
+/// Opens a volume and reports its warnings. A file with no voxels is an error.
 fn volume(path: &Path) -> Result<std::sync::Arc<Volume>> {
     let volume = Library::default().volume(path, &ReadOptions::default())?;
     if !volume.has_voxels() {
@@ -102,28 +103,43 @@ fn volume(path: &Path) -> Result<std::sync::Arc<Volume>> {
     Ok(volume)
 }
 
+/// Reads a region of interest: a shape with its numbers, a mask's or a mesh's file, or `ATLAS:NAME`.
 fn region(text: &str) -> Result<Region> {
-    let Some((kind @ ("sphere" | "box" | "ellipsoid"), numbers)) = text.split_once(':') else {
-        let (path, wanted) = text
-            .rsplit_once(':')
-            .filter(|(path, _)| !Path::new(text).exists() && Path::new(path).exists())
-            .unzip();
-        let own =
-            Library::default().volume(path.unwrap_or(text).as_ref(), &ReadOptions::default())?;
-        own.warnings.iter().for_each(warn);
-        let region = match &own.support {
-            Support::Voxels => Region::voxels(
-                own.frame(0)?.field(),
-                wanted.map(|name| own.regions.find(name)).transpose()?.as_deref(),
-            ),
-            Support::Mesh(mesh) if wanted.is_none() => Region::mesh(mesh),
-            _ => bail!("`{text}` is not a mask, an atlas's region or a mesh"),
-        };
-        return region.ok_or_else(|| Error::new(format!("the region {text} is empty")));
+    match text.split_once(':') {
+        Some((kind @ ("sphere" | "box" | "ellipsoid"), numbers)) => {
+            shape_region(text, kind, numbers)
+        }
+        _ => file_region(text),
+    }
+}
+
+/// Reads a region that is a mask's or a mesh's file, or one region of an atlas as `ATLAS:NAME`.
+fn file_region(text: &str) -> Result<Region> {
+    // A colon may also be part of a file's name.
+    let (path, region_name) = match text.rsplit_once(':') {
+        Some((path, name)) if !Path::new(text).exists() && Path::new(path).exists() => {
+            (path, Some(name))
+        }
+        _ => (text, None),
     };
+    let volume = Library::default().volume(path.as_ref(), &ReadOptions::default())?;
+    volume.warnings.iter().for_each(warn);
+    let region = match &volume.support {
+        Support::Voxels => Region::voxels(
+            volume.frame(0)?.field(),
+            region_name.map(|name| volume.regions.find(name)).transpose()?.as_deref(),
+        ),
+        Support::Mesh(mesh) if region_name.is_none() => Region::mesh(mesh),
+        _ => bail!("`{text}` is not a mask, an atlas's region or a mesh"),
+    };
+    region.ok_or_else(|| Error::new(format!("the region {text} is empty")))
+}
+
+/// Reads a sphere, a box or an ellipsoid from its numbers. `text` is the whole argument.
+fn shape_region(text: &str, kind: &str, numbers: &str) -> Result<Region> {
     let numbers: Option<Vec<f64>> = numbers
         .split(',')
-        .map(|own| own.trim().parse().ok().filter(|own: &f64| own.is_finite()))
+        .map(|word| word.trim().parse().ok().filter(|number: &f64| number.is_finite()))
         .collect();
     let (center, half, angles) = match (kind, numbers.as_deref().unwrap_or_default()) {
         ("sphere", &[x, y, z, radius]) => (DVec3::new(x, y, z), DVec3::splat(radius), &[][..]),
@@ -144,7 +160,8 @@ fn region(text: &str) -> Result<Region> {
     ))
 }
 
-/// Like [`Tractogram::stream`], with a progress bar, and with its warnings said.
+/// Runs [`Tractogram::stream`] with a progress bar, and reports its warnings. Returns the state of
+/// each thread.
 fn stream<S: Send, T>(
     tracts: Tractogram,
     state: impl Fn() -> S + Sync,
@@ -163,27 +180,35 @@ fn stream<S: Send, T>(
     Ok(states)
 }
 
-/// Writes the points that `choose` lists, of the streamlines that it keeps.
+/// Running totals of streamlines and of their points.
+#[derive(Default)]
+struct TractCounts {
+    lines: usize,
+    points: usize,
+}
+
+/// Copies a tractogram to the output file. For each streamline, `choose` lists the indices of the
+/// points to keep, or returns `false` to leave the streamline out.
 fn rewrite(
     files: &RewriteArguments,
     choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
 ) -> Result<()> {
     let tracts = Tractogram::open(&files.input)?;
-    let mut about = tracts.about.clone();
-    about.reference =
-        files.reference.as_deref().map(volume).transpose()?.map(|own| own.grid).or(about.reference);
-    let mut spool = Spool::new(&files.output, about.clone())?;
-    let work = |[lines, points]: &mut [usize; 2], batch: &StreamlineBatch| {
-        (*lines, *points) = (
-            *lines + batch.lines.len(),
-            *points + batch.iter().map(<[TractPoint]>::len).sum::<usize>(),
-        );
-        batch.part(&about, &choose)
+    let mut header = tracts.about.clone();
+    if let Some(path) = &files.reference {
+        header.reference = Some(volume(path)?.grid);
+    }
+    let mut spool = Spool::new(&files.output, header.clone())?;
+    let work = |counts: &mut TractCounts, batch: &StreamlineBatch| {
+        counts.lines += batch.lines.len();
+        counts.points += batch.iter().map(<[TractPoint]>::len).sum::<usize>();
+        batch.part(&header, &choose)
     };
-    let seen = stream(tracts, || [0; 2], work, |part| spool.add(&part))?;
+    let thread_counts = stream(tracts, TractCounts::default, work, |part| spool.add(&part))?;
     write_atomically(&files.output, |out| spool.write(out))?;
-    let ([lines, points], [all_lines, all_points]) =
-        (spool.counts(), [0, 1].map(|n| seen.iter().map(|own| own[n]).sum::<usize>()));
+    let [lines, points] = spool.counts();
+    let all_lines: usize = thread_counts.iter().map(|counts| counts.lines).sum();
+    let all_points: usize = thread_counts.iter().map(|counts| counts.points).sum();
     if let left_out @ [_, ..] = &spool.left_out()[..] {
         warn(format!(
             "{} has no place for {}; a .trx has",
@@ -206,7 +231,7 @@ pub(super) fn run(command: TractsCommand) -> Result<()> {
         }),
         TractsCommand::Select { files, include, exclude, end, min_length, max_length } => {
             let [include, exclude, ends] = [include, exclude, end]
-                .map(|all| all.iter().map(|own| region(own)).collect::<Result<_>>());
+                .map(|texts| texts.iter().map(|text| region(text)).collect::<Result<_>>());
             let selection = Selection {
                 include: include?,
                 exclude: exclude?,
@@ -214,51 +239,56 @@ pub(super) fn run(command: TractsCommand) -> Result<()> {
                 length_mm: [min_length, max_length],
             };
             rewrite(&files, |line, kept| {
-                selection.keeps(line).then(|| kept.extend(0..line.len())).is_some()
+                let is_kept = selection.keeps(line);
+                if is_kept {
+                    kept.extend(0..line.len());
+                }
+                is_kept
             })
         }
-        TractsCommand::Stats { input, map, frame, json } => {
-            let (tracts, volume) = (Tractogram::open(&input)?, volume(&map)?);
-            let frame = volume.frame(frame)?;
-            if frame.is_color() {
-                bail!("{} holds colours, which have no mean", map.display());
-            }
-            let parts = stream(
-                tracts,
-                || Crossings::new(frame.field()),
-                |own, batch| batch.iter().for_each(|line| own.add(line)),
-                Ok,
-            )?;
-            let total = Crossings::total(&parts, frame.field());
-            match (total.streamlines, total.voxels) {
-                (0, _) => warn(format!("{} holds no streamlines", input.display())),
-                (_, 0) => {
-                    warn(format!("no streamline crosses {}; are they in one space?", map.display()))
-                }
-                _ => {}
-            }
-            let volume_mm3 =
-                total.voxels as f64 * volume.grid.world_from_voxel.matrix3.determinant().abs();
-            let counts = [
-                ("streamlines", json!(total.streamlines)),
-                ("voxels", json!(total.voxels)),
-                ("volume_mm3", json!(volume_mm3)),
-            ];
-            print_facts(
-                counts.into_iter().chain([
-                    ("mean", json!(total.mean)),
-                    ("weighted_mean", json!(total.weighted_mean)),
-                ]),
-                json,
-            )
-        }
+        TractsCommand::Stats { input, map, frame, json } => print_stats(&input, &map, frame, json),
     }
 }
 
+/// Prints the measures of one frame of a map, over the voxels that the streamlines cross.
+fn print_stats(input: &Path, map: &Path, frame: usize, is_json: bool) -> Result<()> {
+    let tracts = Tractogram::open(input)?;
+    let volume = volume(map)?;
+    let frame = volume.frame(frame)?;
+    if frame.is_color() {
+        bail!("{} holds colours, which have no mean", map.display());
+    }
+    let parts = stream(
+        tracts,
+        || Crossings::new(frame.field()),
+        |crossings, batch| batch.iter().for_each(|line| crossings.add(line)),
+        Ok,
+    )?;
+    let total = Crossings::total(&parts, frame.field());
+    if total.streamlines == 0 {
+        warn(format!("{} holds no streamlines", input.display()));
+    } else if total.voxels == 0 {
+        warn(format!("no streamline crosses {}; are they in one space?", map.display()));
+    }
+    let volume_mm3 = total.voxels as f64 * volume.grid.world_from_voxel.matrix3.determinant().abs();
+    let facts = [
+        ("streamlines", json!(total.streamlines)),
+        ("voxels", json!(total.voxels)),
+        ("volume_mm3", json!(volume_mm3)),
+        ("mean", json!(total.mean)),
+        ("weighted_mean", json!(total.weighted_mean)),
+    ];
+    print_facts(facts, is_json)
+}
+
+/// Prints the facts about a tractogram, for `voxfig info`.
 pub(super) fn describe(path: &Path, is_json: bool) -> Result<()> {
     let tracts = Tractogram::open(path)?;
-    let (about, mut counts, mut first, mut span) =
-        (tracts.about.clone(), [0; 2], None, [Vec3::INFINITY, Vec3::NEG_INFINITY]);
+    let header = tracts.about.clone();
+    let mut counts = TractCounts::default();
+    let mut first_point = None;
+    let mut min = Vec3::INFINITY;
+    let mut max = Vec3::NEG_INFINITY;
     let work = |(): &mut (), batch: &StreamlineBatch| {
         batch
             .iter()
@@ -270,26 +300,30 @@ pub(super) fn describe(path: &Path, is_json: bool) -> Result<()> {
         || (),
         work,
         |lines| {
-            for (count, start, [least, most]) in lines {
-                (counts, first, span) = (
-                    [counts[0] + 1, counts[1] + count],
-                    first.or(start),
-                    [span[0].min(least.into()), span[1].max(most.into())],
-                );
+            for (point_count, start, [line_min, line_max]) in lines {
+                counts.lines += 1;
+                counts.points += point_count;
+                first_point = first_point.or(start);
+                min = min.min(line_min.into());
+                max = max.max(line_max.into());
             }
             Ok(())
         },
     )?;
-    let [per_point, per_line] = [about.per_point, about.per_line]
-        .map(|all| all.into_iter().map(|own| (own.name, own.width)).collect::<Value>());
+    let [per_point, per_line] = [header.per_point, header.per_line].map(|attributes| {
+        attributes.into_iter().map(|attribute| (attribute.name, attribute.width)).collect::<Value>()
+    });
     let facts = [
         ("kind", json!("tracts")),
-        ("format", json!(about.format)),
-        ("streamlines", json!(counts[0])),
-        ("points", json!(counts[1])),
-        ("bounds", json!(first.map(|_| span.map(|corner| corner.to_array())))),
-        ("first_point", json!(first)),
-        ("groups", about.groups.into_iter().map(|(name, members)| (name, members.len())).collect()),
+        ("format", json!(header.format)),
+        ("streamlines", json!(counts.lines)),
+        ("points", json!(counts.points)),
+        ("bounds", json!(first_point.map(|_| [min.to_array(), max.to_array()]))),
+        ("first_point", json!(first_point)),
+        (
+            "groups",
+            header.groups.into_iter().map(|(name, members)| (name, members.len())).collect(),
+        ),
         ("point_data", per_point),
         ("line_data", per_line),
     ];

@@ -1,4 +1,4 @@
-//! A table's cells as paths and numbers.
+//! Reads a table's cells as paths and numbers.
 
 use std::path::Path;
 
@@ -8,11 +8,16 @@ use crate::formats::columns::NO_VALUE;
 use crate::formats::path_in;
 use crate::formats::table::TextTable;
 
+/// Reads cells by the type of their column, and by how the whole table writes its numbers.
 pub(super) struct CellReader<'a> {
+    /// The table's folder, which its paths are relative to.
     folder: &'a Path,
     needs: &'a Needs,
-    /// Whether some number in the table can only be read with a decimal point, or with a comma.
-    has_marks: [bool; 2],
+    /// Whether some number in the table can only be read as having a decimal point.
+    has_points: bool,
+    /// Whether some number in the table can only be read as having a decimal comma.
+    has_commas: bool,
+    /// Whether semicolons separate the cells, which suggests decimal commas.
     has_semicolons: bool,
 }
 
@@ -25,7 +30,8 @@ fn split_number(text: &str, mark: char) -> Option<(&str, &str)> {
     (is_digits(whole) && !digits.is_empty() && is_digits(digits)).then_some((whole, fraction))
 }
 
-/// Whether the mark could as well be one between thousands.
+/// Whether the mark between these parts of a number could as well separate thousands, as in
+/// `1,500`.
 fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
     (1..=3).contains(&whole.len())
         && !whole.starts_with('0')
@@ -37,7 +43,7 @@ impl<'a> CellReader<'a> {
     pub fn new(table: &TextTable, folder: &'a Path, needs: &'a Needs) -> Self {
         let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
         let numbers = cells.filter(|(name, _)| needs.column_type(name) == ColumnType::Number);
-        let has = |mark| {
+        let has_decimal_mark = |mark| {
             numbers.clone().any(|(_, cell)| {
                 split_number(cell, mark).is_some_and(|parts| !could_be_thousands(parts))
             })
@@ -45,11 +51,14 @@ impl<'a> CellReader<'a> {
         Self {
             folder,
             needs,
-            has_marks: ['.', ','].map(has),
+            has_points: has_decimal_mark('.'),
+            has_commas: has_decimal_mark(','),
             has_semicolons: table.separator == b';',
         }
     }
 
+    /// A cell as the text to set: a path that is ready to open, or a number with a decimal point. A
+    /// path or a number that is marked as missing becomes empty.
     pub fn read(&self, column: &str, cell: &str) -> Result<String> {
         match self.needs.column_type(column) {
             ColumnType::Other => Ok(cell.to_owned()),
@@ -59,12 +68,14 @@ impl<'a> CellReader<'a> {
         }
     }
 
+    /// A number with a decimal point in place of any decimal comma. An ambiguous one is an error.
     fn number(&self, cell: &str) -> Result<String> {
-        let [has_points, has_commas] = self.has_marks;
+        let Self { has_points, has_commas, .. } = *self;
         let is_doubtful = |mark| split_number(cell, mark).is_some_and(could_be_thousands);
         let has_only_commas = !has_points && (has_commas || self.has_semicolons);
         if is_doubtful(',') && !has_only_commas || is_doubtful('.') && has_commas {
-            let [fraction, whole] = [cell.replace(',', "."), cell.replace([',', '.'], "")];
+            let fraction = cell.replace(',', ".");
+            let whole = cell.replace([',', '.'], "");
             return Err(Error::new(format!("{cell} could be a fraction or a number of thousands"))
                 .with_hint(format!("write {fraction}0 or {whole}")));
         }

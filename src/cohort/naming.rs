@@ -1,4 +1,4 @@
-//! The file that a row is written to.
+//! Names the files that rows are written to.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -45,14 +45,14 @@ pub(crate) fn output_path(template: &str, row: &CohortRow, needs: &Needs) -> Res
         .into())
 }
 
-/// Checks that no two rows have one file, even on a disk that ignores letter case.
+/// Checks that no two rows are written to one file, even on a disk that ignores letter case.
 pub(crate) fn check_distinct<'a>(
     outputs: impl Iterator<Item = (&'a CohortRow, &'a PathBuf)>,
 ) -> Result<()> {
     let mut taken: HashMap<String, &CohortRow> = HashMap::new();
     for (row, path) in outputs {
-        let whole = std::path::absolute(path).unwrap_or_else(|_| path.clone());
-        if let Some(first) = taken.insert(whole.to_string_lossy().to_lowercase(), row) {
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+        if let Some(first) = taken.insert(absolute.to_string_lossy().to_lowercase(), row) {
             let message = format!(
                 "{} and {} would both be written to {}",
                 first.place,

@@ -13,6 +13,7 @@ use crate::property::inputs::{bound_name, names_in};
 use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
 
+/// How the cells of a column are read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum ColumnType {
     Path,
@@ -20,20 +21,23 @@ pub(super) enum ColumnType {
     Other,
 }
 
-/// Names are spelt as columns are.
+/// The columns that a figure uses and requires. All names are spelt as [`column_key`] spells them.
 #[derive(Default)]
 pub(crate) struct Needs {
+    /// The type of the column for each source and input, and for each name that stands for a whole
+    /// path.
     column_types: IndexMap<String, ColumnType>,
-    /// What nothing else gives a value, and what wants it.
+    /// The names that nothing else gives a value, each with a description of what wants it.
     required: IndexMap<String, &'static str>,
-    /// What makes a difference to the figure.
+    /// The names that make a difference to the figure.
     used: IndexSet<String>,
-    /// What `--set` gives to all rows.
+    /// The names that `--set` gives a value for all rows.
     fixed: Vec<String>,
 }
 
 impl Needs {
-    /// `figure` is what the script makes with no row, or as much of that as it can.
+    /// Finds what a figure and its outputs' names need. `figure` is what the script makes with no
+    /// row, or as much of that as it can, and `fixed` is what `--set` gives.
     pub fn of(figure: &Figure, outputs: &[String], fixed: &[(String, OsString)]) -> Self {
         let mut needs = Self {
             fixed: fixed.iter().map(|(name, _)| column_key(name)).collect(),
@@ -46,12 +50,14 @@ impl Needs {
             needs.column_types.insert(column_key(name), ColumnType::Path);
             let is_optional = source.is_optional(&figure.inputs);
             source.clone().for_each_text(|kind, text| {
-                paths.extend(matches!(kind, PropertyType::Path).then(|| text.clone()))
+                if matches!(kind, PropertyType::Path) {
+                    paths.push(text.clone());
+                }
             });
             match &source.data {
                 SourceSpec::InScript(path) => paths.push(path.clone()),
                 SourceSpec::Unset if !is_optional => {
-                    needs.required.extend([(column_key(name), "the figure's source")])
+                    needs.required.insert(column_key(name), "the figure's source");
                 }
                 _ => {}
             }
@@ -72,7 +78,9 @@ impl Needs {
         mentioned.sort();
         for object in figure.all_objects() {
             Object::clone(object).for_each_text(|kind, text| {
-                paths.extend(matches!(kind, PropertyType::Path).then(|| text.clone()))
+                if matches!(kind, PropertyType::Path) {
+                    paths.push(text.clone());
+                }
             });
         }
         mentioned.extend(paths.iter().flat_map(|path| names_in(path)).map(str::to_owned));
@@ -83,9 +91,9 @@ impl Needs {
             needs.used.insert(name);
         }
         for path in paths.into_iter().map(Value::Text) {
-            needs
-                .column_types
-                .extend(bound_name(&path).map(|name| (column_key(name), ColumnType::Path)));
+            if let Some(name) = bound_name(&path) {
+                needs.column_types.insert(column_key(name), ColumnType::Path);
+            }
         }
         needs.used.extend(needs.column_types.keys().cloned());
         needs.required.extend(
@@ -97,6 +105,7 @@ impl Needs {
         needs
     }
 
+    /// Every name that is used or required.
     pub(super) fn names(&self) -> Vec<String> {
         self.used.iter().chain(self.required.keys()).cloned().collect()
     }
@@ -109,6 +118,7 @@ impl Needs {
         self.column_type(column) == ColumnType::Path
     }
 
+    /// Checks that a name is that of a source, or of something else that takes a path.
     pub(super) fn require_path(&self, name: &str) -> Result<()> {
         let paths = self.column_types.keys().filter(|name| self.is_path(name)).map(String::as_str);
         if self.is_path(&column_key(name)) {
@@ -138,7 +148,8 @@ impl Needs {
             return Err(Error::new("no column sets anything in the figure, so all would be alike")
                 .with_hint(format!("{found}, and the figure takes {takes}")));
         }
-        let free = || self.used.iter().filter(|name| !columns.contains(name)).map(String::as_str);
+        let unset_names =
+            || self.used.iter().filter(|name| !columns.contains(name)).map(String::as_str);
         let remark = |name: &String| {
             let holds_volumes = cohort.rows.iter().any(|row| {
                 row.cells.get(name).is_some_and(|cell| {
@@ -147,18 +158,20 @@ impl Needs {
                         .any(|end| cell.to_lowercase().contains(end))
                 })
             });
-            match nearest(name, free()).filter(|_| !self.required.contains_key(name)) {
-                _ if self.fixed.contains(name) => {
-                    Some(format!("--set overrides the column `{name}`"))
-                }
-                _ if self.used.contains(name) => None,
-                Some(near) => {
-                    Some(format!("the column `{name}` sets nothing; did you mean `{near}`?"))
-                }
-                None => holds_volumes.then(|| {
-                    format!("the column `{name}` holds volumes, but the figure takes only {takes}")
-                }),
+            if self.fixed.contains(name) {
+                return Some(format!("--set overrides the column `{name}`"));
             }
+            if self.used.contains(name) {
+                return None;
+            }
+            if !self.required.contains_key(name)
+                && let Some(near) = nearest(name, unset_names())
+            {
+                return Some(format!("the column `{name}` sets nothing; did you mean `{near}`?"));
+            }
+            holds_volumes.then(|| {
+                format!("the column `{name}` holds volumes, but the figure takes only {takes}")
+            })
         };
         Ok(columns.iter().filter_map(remark).map(Remark::Warning).collect())
     }

@@ -9,9 +9,11 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::formats::table::column_key;
 use crate::property::inputs::{is_name, names_in};
 
+/// The text that each `{name}` of a pattern has matched, by column.
 type Captures = IndexMap<String, String>;
 
-/// The values that make `name` fit one part of a pattern, with the shortest taken first.
+/// Matches a file's or a folder's name against one part of a pattern. Returns `captures` with any
+/// new ones added, or `None` if it does not match. The shortest capture is tried first.
 fn match_name(pattern: &str, name: &str, captures: &Captures) -> Option<Captures> {
     let Some(first) = pattern.chars().next() else {
         return name.is_empty().then(|| captures.clone());
@@ -35,7 +37,8 @@ fn match_name(pattern: &str, name: &str, captures: &Captures) -> Option<Captures
     }
 }
 
-/// The files that match, in the order of their names' bytes, which is the same on every machine.
+/// The files that match a pattern, each with its captures. They are in the order of their names'
+/// bytes, which is the same on every machine.
 fn matching_files(pattern: &str) -> Result<Vec<(PathBuf, Captures)>> {
     let home = pattern.strip_prefix("~/").zip(std::env::home_dir());
     let (start, rest) = home.map_or((PathBuf::new(), pattern), |(rest, home)| (home, rest));
@@ -45,7 +48,9 @@ fn matching_files(pattern: &str) -> Result<Vec<(PathBuf, Captures)>> {
         let is_wild = matches!(component, Component::Normal(_))
             && (part.contains(['*', '?']) || names_in(&part).next().is_some());
         if !is_wild {
-            found.iter_mut().for_each(|(path, _)| path.push(component));
+            for (path, _) in &mut found {
+                path.push(component);
+            }
             continue;
         }
         let mut deeper = Vec::new();
@@ -93,7 +98,8 @@ pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<CohortRow>> {
             Some(Error::new(format!("no file for `{source}` matches {pattern}")))
         };
         let join = |row: &CohortRow, (path, captures): &(PathBuf, Captures)| {
-            let (mut row, path) = (row.clone(), path.to_string_lossy().into_owned());
+            let mut row = row.clone();
+            let path = path.to_string_lossy().into_owned();
             row.place =
                 if row.place.is_empty() { path.clone() } else { format!("{} + {path}", row.place) };
             row.cells.extend(captures.clone().into_iter().chain([(column_key(source), path)]));
@@ -108,10 +114,9 @@ pub(super) fn rows(patterns: &[(String, String)]) -> Result<Vec<CohortRow>> {
                     .filter(|(_, captures)| agree(row, captures))
                     .map(|file| join(row, file)),
             );
-            joined.extend(
-                (joined.len() == before)
-                    .then(|| CohortRow { fault: no_file_error(&patterns[index]), ..row.clone() }),
-            );
+            if joined.len() == before {
+                joined.push(CohortRow { fault: no_file_error(&patterns[index]), ..row.clone() });
+            }
         }
         let unpartnered =
             found.iter().filter(|(_, captures)| !rows.iter().any(|row| agree(row, captures)));

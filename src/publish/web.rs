@@ -1,4 +1,5 @@
-//! A figure as a web page: everything that a reader can bring about is drawn beforehand.
+//! Writes a figure as an interactive web page. Every picture that a reader can bring about is
+//! drawn beforehand.
 
 mod plan;
 mod values;
@@ -24,14 +25,16 @@ use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
 use plan::{FrameSet, HitArea, PagePlan, corners, rows_2d, rows_3d};
 
-/// For what moves. It is a fine screen's, with the page at the size of print.
+/// The maximum resolution of pictures that change. It is that of a fine screen, with the page at
+/// its printed size.
 const MAX_MOVING_DPI: f64 = 192.0;
-/// A view with more shows every second or third.
+/// The maximum number of slices in a stack. A view with more shows every second or third.
 const MAX_SLICES: f64 = 400.0;
+/// How many directions a viewport is drawn from in a full turn.
 const TURNTABLE_STEPS: usize = 36;
 /// How many pictures are in memory at once.
 const FRAMES_PER_BATCH: usize = 8;
-/// Browsers cannot hold a longer text than about twice this.
+/// The maximum size of a page's assets. Browsers cannot hold a text of more than about twice this.
 const MAX_BYTES: usize = 256 << 20;
 
 impl Publisher<'_> {
@@ -40,7 +43,9 @@ impl Publisher<'_> {
         let figure = &self.movie.frame(still_frame).map_err(io::Error::other)?;
         let (still, layout) =
             figure.compose_for_web(self.options.dpi, None).map_err(io::Error::other)?;
-        still.remarks().iter().cloned().for_each(|remark| self.remark(remark));
+        for remark in still.remarks() {
+            self.remark(remark.clone());
+        }
         let mut builder = WebPageBuilder {
             publisher: self,
             figure,
@@ -61,25 +66,28 @@ impl Publisher<'_> {
     }
 }
 
+/// Builds the plan and the assets of a web page.
 struct WebPageBuilder<'a> {
     publisher: &'a Publisher<'a>,
-    /// The frame that can be explored.
+    /// The figure at the frame that can be explored.
     figure: &'a Figure,
     layout: &'a Layout,
     plan: PagePlan,
     assets: Stock,
     /// The id of each of the plan's links.
     links: Vec<&'a str>,
-    /// The link that decides each view's depth, if one does.
+    /// By view id, the index of the link that decides the view's depth, if one does.
     followed: HashMap<&'a str, usize>,
-    /// The index of each of its layers, by the serial of its values and the place of its voxels.
+    /// The index of each of the plan's layers, keyed by the serial number of its values and the
+    /// bits of its voxel transform.
     layers: HashMap<(u64, [u64; 12]), usize>,
 }
 
 impl<'a> WebPageBuilder<'a> {
+    /// Adds every link and object to the plan, and then the animation.
     fn build_plan(&mut self, still_frame: usize) -> Result<()> {
         for (link, at) in self.figure.cursors(self.layout) {
-            // Such a link only shares a scale.
+            // A link with no tracking and no crosshair only shares a scale.
             if matches!(self.content(link)?, Content::Link(options) if !options.track && options.crosshair == Crosshair::None)
             {
                 continue;
@@ -96,8 +104,9 @@ impl<'a> WebPageBuilder<'a> {
                 order,
             };
             let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine());
-            if let Some(link) =
-                self.link_of(id).filter(|_| !is_live && self.figure.objects[id].is_view())
+            if let Some(link) = self.link_of(id)
+                && !is_live
+                && self.figure.objects[id].is_view()
             {
                 self.plan.links[link].fixed.push(id.clone());
             }
@@ -129,13 +138,13 @@ impl<'a> WebPageBuilder<'a> {
         Ok(self.figure.object(id)?.parse(&self.figure.inputs)?.content)
     }
 
-    /// The index of the link that an object is, or is in.
+    /// The index of the link that has this id, or that the object with this id is in.
     fn link_of(&self, id: &str) -> Option<usize> {
         let id = self.figure.link_of(id).map_or(id, |link| link.id.as_str());
         self.links.iter().position(|link_id| *link_id == id)
     }
 
-    /// The link that decides a view's depth, which for an inset is its parent's.
+    /// The index of the link that decides a view's depth. For an inset, that is its parent's.
     fn followed_link(&self, id: &str) -> Option<usize> {
         let view = self.layout.get(id)?.view.as_ref()?;
         match (&view.inset_of, view.depth) {
@@ -145,6 +154,7 @@ impl<'a> WebPageBuilder<'a> {
         }
     }
 
+    /// Adds an object that is not a view, if it follows a cursor, reads one out or moves one.
     fn add_annotation(
         &mut self,
         id: &str,
@@ -160,9 +170,14 @@ impl<'a> WebPageBuilder<'a> {
             Content::Readout(readout) if readout.at == Auto::Auto => {
                 let subject = || self.link_of(&readout.of.as_ref()?.first()?.0);
                 if let Some(link) = self.link_of(id).or_else(subject) {
-                    let subjects = readout.of.iter().flatten().map(|subject| subject.0.as_str());
-                    let subjects = subjects.chain(readout.of.is_none().then_some(self.links[link]));
-                    let views = subjects.flat_map(|subject| {
+                    let subjects: Vec<&str> = match &readout.of {
+                        Some(subjects) => {
+                            subjects.iter().map(|subject| subject.0.as_str()).collect()
+                        }
+                        None => vec![self.links[link]],
+                    };
+                    // A link stands for all of its views.
+                    let views = subjects.into_iter().flat_map(|subject| {
                         self.figure
                             .links
                             .get(subject)
@@ -187,6 +202,7 @@ impl<'a> WebPageBuilder<'a> {
         Ok(())
     }
 
+    /// Adds a slice or a projection, with its layers' values and its other depths.
     fn add_view(
         &mut self,
         id: &str,
@@ -201,20 +217,39 @@ impl<'a> WebPageBuilder<'a> {
         let link = followed.or(self.link_of(id));
 
         let mut layers = Vec::new();
-        for layer in view
-            .layers
-            .iter()
-            .filter(|own| own.properties.visible && own.volume.has_voxels() && own.glyphs.is_none())
-        {
-            let index = self.add_layer(layer, view.space.fit())?;
-            layers.extend(index.filter(|own| !layers.contains(own)));
+        for layer in &view.layers {
+            let is_readable =
+                layer.properties.visible && layer.volume.has_voxels() && layer.glyphs.is_none();
+            if is_readable
+                && let Some(index) = self.add_layer(layer, view.space.fit())?
+                && !layers.contains(&index)
+            {
+                layers.push(index);
+            }
         }
         if let Some(link) = link {
-            let known = &mut self.plan.links[link].layers;
-            known.extend(layers.iter().filter(|own| !known.contains(own)).collect::<Vec<_>>());
+            let link_layers = &mut self.plan.links[link].layers;
+            for index in &layers {
+                if !link_layers.contains(index) {
+                    link_layers.push(*index);
+                }
+            }
         }
         let is_projected = matches!(view.depth, Depth::Projected(_));
-        let own = plan::ViewPlan {
+        let voxel = match view.layers.last() {
+            Some(top) if is_projected => top.volume.grid.voxel_size_mm().max_element(),
+            _ => thickness(&view.layers[0], view),
+        };
+        let stack = match followed {
+            Some(link) => Some(self.stack(id, view, link, figure_from_view.matrix3.z_axis)?),
+            None => None,
+        };
+        let sources = if is_projected {
+            Some(values::projection_sources(view, &mut self.assets).map_err(Error::other)?)
+        } else {
+            None
+        };
+        let view_plan = plan::ViewPlan {
             id: id.to_owned(),
             area: HitArea {
                 from_page: rows_2d(page_from_plane.inverse()),
@@ -225,32 +260,26 @@ impl<'a> WebPageBuilder<'a> {
             figure_from_view: rows_3d(figure_from_view),
             view_from_figure: rows_3d(figure_from_view.inverse()),
             depth: view.distance(),
-            voxel: match view.layers.last().filter(|_| is_projected) {
-                Some(top) => top.volume.grid.voxel_size_mm().max_element(),
-                None => thickness(&view.layers[0], view),
-            },
+            voxel,
             layers,
             link,
-            crosshair: crosshair(view).filter(|_| self.link_of(id) == link),
-            stack: followed
-                .map(|link| self.stack(id, view, link, figure_from_view.matrix3.z_axis))
-                .transpose()?,
-            sources: is_projected
-                .then(|| values::projection_sources(view, &mut self.assets))
-                .transpose()
-                .map_err(Error::other)?,
+            crosshair: if self.link_of(id) == link { crosshair(view) } else { None },
+            stack,
+            sources,
         };
-        self.plan.views.push(own);
+        self.plan.views.push(view_plan);
         Ok(())
     }
 
-    /// The index of a layer's values, which are stored once however many views show them.
+    /// Adds a layer's values and returns their index, or `None` if the layer is warped. They are
+    /// stored once, however many views show them.
     fn add_layer(
         &mut self,
         layer: &ResolvedLayer,
         world_from_figure: DAffine3,
     ) -> Result<Option<usize>> {
-        let (field, name) = (layer.frame.field(), &layer.properties.data.0);
+        let field = layer.frame.field();
+        let name = &layer.properties.data.0;
         if field.warp.is_some() {
             self.note(format!(
                 "`{name}` is warped, so a web page shows it but cannot read its values"
@@ -299,20 +328,26 @@ impl<'a> WebPageBuilder<'a> {
         Ok(Some(self.plan.layers.len() - 1))
     }
 
-    /// What the figure's own text calls a source. A file's name is given away only if it shows already.
+    /// What the figure's text calls a source. A file's name is given away only if the figure shows
+    /// it already.
     fn title_of(&self, source: &str) -> String {
-        let texts =
-            self.figure.objects.values().filter_map(|own| own.properties.get("text")?.as_text());
-        let is_shown = |name: &str| texts.clone().flat_map(names_in).any(|own| own == name);
+        let objects = self.figure.objects.values();
+        let texts = objects.filter_map(|object| object.properties.get("text")?.as_text());
+        let is_shown = |name: &str| texts.clone().flat_map(names_in).any(|used| used == name);
         let label = format!("{source}_label");
-        match self.figure.inputs.0.get(&label) {
-            Some(input) if is_shown(&label) => Some(input.value.to_plain_text()),
-            _ => self.figure.source_title(source).filter(|_| is_shown(source)),
+        if let Some(input) = self.figure.inputs.0.get(&label)
+            && is_shown(&label)
+        {
+            return input.value.to_plain_text();
         }
-        .unwrap_or_else(|| source.to_owned())
+        match self.figure.source_title(source) {
+            Some(title) if is_shown(source) => title,
+            _ => source.to_owned(),
+        }
     }
 
-    /// A view at each depth. Parallel views of one link have the same depths, the finest of theirs.
+    /// Draws a view at each depth, by moving its link's cursor in the direction `along`. Parallel
+    /// views of one link get the same depths, at the finest of their spacings.
     fn stack(
         &mut self,
         id: &str,
@@ -340,7 +375,8 @@ impl<'a> WebPageBuilder<'a> {
         let step = finest * ((max - min) / finest / MAX_SLICES).ceil().max(1.0);
         let [before, after] = [-min, max].map(|reach| (reach / step - 0.01).max(0.0) as usize);
 
-        let (link, at) = (self.links[link], DVec3::from(self.plan.links[link].at));
+        let at = DVec3::from(self.plan.links[link].at);
+        let link = self.links[link];
         let reel = self.render_frame_set(id, before + 1 + after, |figure, frame| {
             let point = at + along * step * (frame as f64 - before as f64);
             figure.set(link, "at", point.to_array())
@@ -348,7 +384,8 @@ impl<'a> WebPageBuilder<'a> {
         Ok(plan::SliceStack { reel, start: before, step })
     }
 
-    /// A viewport from all round. `zoom` keeps its scale, which a turned camera would lower.
+    /// Draws a viewport from all round. `zoom` keeps its scale, which turning the camera would
+    /// otherwise lower.
     fn turntable(&mut self, id: &str, zoom: f64) -> Result<FrameSet> {
         let owner = self.figure.camera_owner(id)?;
         let Content::Viewport(viewport) = self.content(&owner)? else {
@@ -361,16 +398,21 @@ impl<'a> WebPageBuilder<'a> {
             zoom.min(viewport.camera.zoom)
         };
         self.render_frame_set(id, TURNTABLE_STEPS, |figure, frame| {
+            // The first frame is the viewport as it is.
+            if frame == 0 {
+                return Ok(());
+            }
             let azimuth = azimuth + 360.0 * frame as f64 / TURNTABLE_STEPS as f64;
             let changes = [("azimuth", azimuth), ("elevation", elevation), ("zoom", zoom)];
-            let mut changes = changes.into_iter().filter(|_| frame > 0);
-            changes.try_for_each(|(name, value)| {
-                figure.set(&owner, &format!("camera.{name}"), Value::from(value))
-            })
+            for (name, value) in changes {
+                figure.set(&owner, &format!("camera.{name}"), Value::from(value))?;
+            }
+            Ok(())
         })
     }
 
-    /// A view and what is drawn on it, after each of some changes to the figure.
+    /// Draws `count` frames of a view and of what is drawn on it. For each, `change` is given a
+    /// copy of the figure and the frame's index.
     fn render_frame_set(
         &mut self,
         view: &str,
@@ -385,7 +427,8 @@ impl<'a> WebPageBuilder<'a> {
                 Content::Markers(_) => slots.push(markers_slot(&object.id, view)),
                 Content::Scalebar(_) => slots.push(object.id.clone()),
                 Content::Readout(_) => {}
-                _ => slots.extend(is_placed.then(|| object.id.clone())),
+                _ if is_placed => slots.push(object.id.clone()),
+                _ => {}
             }
         }
         let figure = self.figure;
@@ -399,13 +442,17 @@ impl<'a> WebPageBuilder<'a> {
         Ok(FrameSet { slots, frames })
     }
 
+    /// Adds every frame of the figure, if it has more than one. `still` is the frame that can be
+    /// explored.
     fn add_movie(&mut self, still: usize) -> Result<()> {
         let publisher = self.publisher;
         let compose = |frame: usize, dpi: f64| {
             let composed =
                 publisher.movie.frame(frame).and_then(|figure| figure.compose_for_web(dpi, None));
             let (list, _) = composed.map_err(|error| error.within(format!("frame {frame}")))?;
-            list.remarks().iter().for_each(|remark| publisher.remark_on_frame(remark, frame));
+            for remark in list.remarks() {
+                publisher.remark_on_frame(remark, frame);
+            }
             Ok(list)
         };
         if publisher.movie.frame_count > 1 {
@@ -417,14 +464,16 @@ impl<'a> WebPageBuilder<'a> {
         Ok(())
     }
 
-    /// Composes frames in order, and stores them a few at a time.
+    /// Composes frames in order and stores them a few at a time. Returns the indices of each
+    /// frame's stored parts.
     fn render_frames(
         &mut self,
         count: usize,
         compose: impl Fn(usize, f64) -> Result<DisplayList>,
         store: impl Fn(&mut Stock, &[DisplayList]) -> io::Result<Vec<Vec<usize>>>,
     ) -> Result<Vec<Vec<usize>>> {
-        let (dpi, mut frames) = (self.publisher.options.dpi.min(MAX_MOVING_DPI), Vec::new());
+        let dpi = self.publisher.options.dpi.min(MAX_MOVING_DPI);
+        let mut frames = Vec::new();
         for first in (0..count).step_by(FRAMES_PER_BATCH) {
             let lists =
                 (first..count.min(first + FRAMES_PER_BATCH)).map(|frame| compose(frame, dpi));
@@ -445,12 +494,14 @@ impl<'a> WebPageBuilder<'a> {
     }
 }
 
-/// How far apart a layer's slices are along a view's normal.
+/// How far apart a layer's slices are along a view's normal, in millimetres.
 fn thickness(layer: &ResolvedLayer, view: &SliceView) -> f64 {
-    let (grid, normal) = (&layer.volume.grid, view.plane.normal);
+    let grid = &layer.volume.grid;
+    let normal = view.plane.normal;
     grid.step(grid.axis_across(normal)).dot(normal).abs()
 }
 
+/// The plan of a view's crosshair, or `None` if it shows none.
 fn crosshair(view: &SliceView) -> Option<plan::CrosshairPlan> {
     let (_, link) = view
         .cursor

@@ -1,4 +1,4 @@
-//! The generated block: the lines at the end of a person's script that hold the editor's changes.
+//! The generated block: the lines at the end of a user's script that hold the editor's changes.
 
 use std::ops::Range;
 
@@ -8,21 +8,28 @@ use crate::document::source::Declared;
 const START: &str = "// ---- Changes made in the voxfig editor, which rewrites this block ----";
 const END: &str = "// ---- End of the editor's changes ----";
 
-/// Where a script's blocks are.
+/// Where in a script the editor's blocks are.
 #[derive(Clone, Debug, Default)]
 pub(super) struct BlockIndex {
-    /// The line numbers, from 1, from each block's first marker to its second.
+    /// For each block, the line numbers from its start marker to its end marker, counted from 1.
     lines: Vec<Range<usize>>,
-    /// Whether the last one can be written again with nothing of a person's lost.
+    /// Whether the last block can be rewritten without losing anything that the user wrote.
     is_last_generated: bool,
 }
 
 impl BlockIndex {
     pub fn of(text: &str) -> Self {
-        let (mut blocks, mut open, mut is_plain) = (Self::default(), None, false);
+        let mut blocks = Self::default();
+        // The line of the start marker that has no end marker yet.
+        let mut open = None;
+        // Whether only generated statements have come since the last start marker.
+        let mut is_plain = false;
         for (number, line) in (1..).zip(text.lines().map(str::trim)) {
             match (line, open) {
-                (START, _) => (open, is_plain) = (Some(number), true),
+                (START, _) => {
+                    open = Some(number);
+                    is_plain = true;
+                }
                 (END, Some(start)) => {
                     blocks.lines.push(start..number);
                     open = None;
@@ -34,13 +41,18 @@ impl BlockIndex {
         Self { is_last_generated: is_plain && open.is_none(), ..blocks }
     }
 
+    /// Whether a line, counted from 1, is in any block.
     pub fn holds(&self, line: usize) -> bool {
         self.lines.iter().any(|lines| lines.contains(&line))
     }
 
-    /// The first line of the block that the editor will write again.
+    /// The first line of the block that the editor will rewrite, or `None` if there is no such
+    /// block.
     pub fn generated_from(&self) -> Option<usize> {
-        self.lines.last().filter(|_| self.is_last_generated).map(|lines| lines.start)
+        if !self.is_last_generated {
+            return None;
+        }
+        self.lines.last().map(|lines| lines.start)
     }
 
     /// The text before the generated block, or all of it if there is none.
@@ -48,18 +60,24 @@ impl BlockIndex {
         let Some(line) = self.generated_from() else { return text };
         let length: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
         let before = &text[..length];
+        // A blank line before the block belongs to the block.
         before.strip_suffix('\n').filter(|before| before.ends_with('\n')).unwrap_or(before)
     }
 }
 
 /// Whether a line is one call with literal arguments, as all generated lines are. Anything else,
-/// such as a comment, a variable or a sum, is a person's.
+/// such as a comment, a variable or a sum, was written by the user.
 fn is_plain_statement(line: &str) -> bool {
-    let (mut unquoted, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+    // Strings can hold anything, so only the text outside them is judged.
+    let mut unquoted = String::new();
+    let mut is_quoted = false;
+    let mut is_escaped = false;
     for character in line.chars() {
         is_quoted ^= character == '"' && !is_escaped;
         is_escaped = is_quoted && character == '\\' && !is_escaped;
-        unquoted.extend((!is_quoted && character != '"').then_some(character));
+        if !is_quoted && character != '"' {
+            unquoted.push(character);
+        }
     }
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let is_plain_word = |piece: &str| {
@@ -78,15 +96,18 @@ fn is_plain_statement(line: &str) -> bool {
     })
 }
 
-/// Whether a function says what the figure's data and inputs are. A block starts with those.
+/// Whether a function says what the figure's data and inputs are. A block starts with the calls of
+/// such functions.
 fn is_head_call(name: &str) -> bool {
     ["paths_from", "preset", "input"].contains(&name) || Declared::FUNCTIONS.contains(&name)
 }
 
+/// Whether a line is a call that says what the figure's data or inputs are.
 pub(super) fn is_head_line(line: &str) -> bool {
     line.trim().split_once('(').is_some_and(|(name, _)| is_head_call(name))
 }
 
+/// Whether the editor ever writes a call of this function.
 fn is_generated_call(name: &str) -> bool {
     const FUNCTIONS: [&str; 12] = [
         "animate",
@@ -105,7 +126,7 @@ fn is_generated_call(name: &str) -> bool {
     is_head_call(name) || FUNCTIONS.contains(&name) || KINDS.iter().any(|kind| kind.name() == name)
 }
 
-/// A person's text with a block of these lines, or alone if there are none.
+/// The user's text followed by a block of `lines`, or with no block if `lines` is empty.
 pub(super) fn appended(user_text: &str, lines: &[String]) -> String {
     if lines.is_empty() {
         return user_text.to_owned();
@@ -121,7 +142,7 @@ pub(super) fn appended(user_text: &str, lines: &[String]) -> String {
     format!("{user_text}{line_end}{semicolon}\n{START}\n{}\n{END}\n", lines.join("\n"))
 }
 
-/// The lines of the generated block.
+/// The lines of a script's generated block, without its markers.
 pub(super) fn generated_lines(text: &str) -> impl Iterator<Item = String> {
     let lines = BlockIndex::of(text)
         .generated_from()
@@ -130,7 +151,7 @@ pub(super) fn generated_lines(text: &str) -> impl Iterator<Item = String> {
     lines.take_while(|line| line.trim() != END).map(str::to_owned)
 }
 
-/// A script with more lines at the end of its generated block, which is made if need be.
+/// A script with `more` lines at the end of its generated block, which is made if need be.
 pub(super) fn extended(text: &str, more: Vec<String>) -> String {
     appended(
         BlockIndex::of(text).user_text(text),

@@ -16,10 +16,12 @@ use crate::document::page::Page;
 use crate::document::{Figure, Object, Stacking};
 use crate::property::{Map, Property, PropertyType, Value};
 
+/// Writes statements until they have turned `current` into `goal`.
 struct ChangeWriter<'a> {
+    /// The figure as the statements so far leave it.
     current: Figure,
     goal: &'a Figure,
-    /// What the paths in new objects are to be relative to.
+    /// The folder that the paths in new objects are to be relative to.
     folder: &'a Path,
     lines: Vec<String>,
 }
@@ -27,25 +29,31 @@ struct ChangeWriter<'a> {
 /// The statements that give `base` the page and objects of `goal`.
 pub(super) fn between(base: &Figure, goal: &Figure, folder: &Path) -> Result<Vec<String>> {
     let attempt = |starts_afresh: bool| {
-        let current = Figure { inputs: goal.inputs.clone(), ..base.clone() };
-        let current =
-            Figure { sources: goal.sources.clone(), folder: goal.folder.clone(), ..current };
+        let current = Figure {
+            inputs: goal.inputs.clone(),
+            sources: goal.sources.clone(),
+            folder: goal.folder.clone(),
+            ..base.clone()
+        };
         let mut changes = ChangeWriter { current, goal, folder, lines: Vec::new() };
         if starts_afresh {
             changes.remove(base.children(None))?;
         }
         changes.write_changes().map(|()| changes)
     };
+    // If small changes do not reach the goal, everything is removed and made again.
     match attempt(false) {
         Ok(changes) if changes.current == *goal => Ok(changes.lines),
         _ => attempt(true).map(|changes| changes.lines),
     }
 }
 
+/// The script expression for the object with an id.
 fn find(id: &str) -> String {
     format!("find({})", Value::from(id))
 }
 
+/// The script expression for a list of the objects with these ids.
 pub(super) fn find_all(ids: &[String]) -> String {
     format!("[{}]", ids.iter().map(|id| find(id)).collect::<Vec<_>>().join(", "))
 }
@@ -67,6 +75,7 @@ impl ChangeWriter<'_> {
         self.animate()
     }
 
+    /// Sets the tracks that differ, of objects and of inputs.
     fn animate(&mut self) -> Result<()> {
         for goal in self.goal.all_objects() {
             let changes = differences(&self.current.object(&goal.id)?.tracks, &goal.tracks);
@@ -84,6 +93,7 @@ impl ChangeWriter<'_> {
         Ok(())
     }
 
+    /// Sets the page's properties that differ.
     fn page(&mut self) -> Result<()> {
         let changes = differences(&self.current.page, &self.goal.page);
         if !changes.is_empty() {
@@ -92,7 +102,8 @@ impl ChangeWriter<'_> {
         self.current.set_page(changes)
     }
 
-    /// An object with a new id is known by the call that made it.
+    /// Renames the objects that have a new id in the goal. Such an object is recognised by the call
+    /// that made it.
     fn rename(&mut self) -> Result<()> {
         let made_at = |object: &Object| object.origin.as_ref().map(|at| (at.line, at.column));
         for new in self.goal.all_objects().filter(|new| new.origin.is_some()) {
@@ -115,12 +126,12 @@ impl ChangeWriter<'_> {
         Ok(())
     }
 
-    /// The goal's object that one here can become.
+    /// The goal's object that one of the current figure can become: it has the same id and kind.
     fn counterpart(&self, object: &Object) -> Option<&Arc<Object>> {
         self.goal.lookup(&object.id).filter(|goal| goal.kind.name() == object.kind.name())
     }
 
-    /// Leaves in each link those members that can stay in the order that they have.
+    /// Takes members out of each link, leaving those that can stay in the order that they have.
     fn leave_links(&mut self) -> Result<()> {
         for link in self.current.links.clone().values() {
             let wanted = self.counterpart(link).map_or(&[][..], |goal| &goal.members);
@@ -137,7 +148,8 @@ impl ChangeWriter<'_> {
         Ok(())
     }
 
-    /// Removes what is gone, and dissolves the groups that have other members in the goal.
+    /// Removes the objects that the goal lacks, and dissolves the groups that have other members in
+    /// the goal.
     fn dissolve_and_remove(&mut self) -> Result<()> {
         loop {
             let is_gone =
@@ -167,6 +179,7 @@ impl ChangeWriter<'_> {
         }
     }
 
+    /// Removes the objects that have not already gone along with an earlier one.
     fn remove(&mut self, ids: Vec<String>) -> Result<()> {
         for id in ids {
             if self.current.lookup(&id).is_some() {
@@ -177,6 +190,7 @@ impl ChangeWriter<'_> {
         Ok(())
     }
 
+    /// Makes one of the goal's objects, or changes the existing one to match it.
     fn make_or_change(&mut self, goal: &Object) -> Result<()> {
         let Some(object) = self.current.lookup(&goal.id).cloned() else {
             self.lines.push(self.goal.statement(goal, self.folder, find_all)?);
@@ -207,14 +221,16 @@ impl ChangeWriter<'_> {
         self.set(&object, changes)
     }
 
-    /// Adds, moves and removes layers until each stands where the one that it is to become does.
-    /// Setting them all at once would fix whatever the script works out for them.
+    /// Adds, moves and removes layers until each is at the index of the goal's layer that it is to
+    /// become. Setting the whole list at once would freeze whatever the script works out for them.
     fn match_layers(&mut self, goal: &Object) -> Result<()> {
         let object = self.current.object(&goal.id)?.clone();
         let Some((old, new)) = layers(&object).zip(layers(goal)).filter(|(_, new)| !new.is_empty())
         else {
             return Ok(());
         };
+        // Old and new layers are paired greedily: by the same data, then the fewest differences,
+        // then the shortest move.
         let mut pairs: Vec<(usize, usize)> =
             (0..new.len()).flat_map(|to| (0..old.len()).map(move |from| (from, to))).collect();
         pairs.sort_by_key(|&(from, to)| {
@@ -230,7 +246,9 @@ impl ChangeWriter<'_> {
                 origins[to] = Some(from);
             }
         }
-        let (view, mut order): (String, Vec<usize>) = (find(&goal.id), (0..old.len()).collect());
+        let view = find(&goal.id);
+        // The old index of the layer that is now at each index; an added one has `usize::MAX`.
+        let mut order: Vec<usize> = (0..old.len()).collect();
         for (to, origin) in origins.into_iter().enumerate() {
             let from = match order.iter().position(|&index| Some(index) == origin) {
                 Some(from) => from,
@@ -248,12 +266,14 @@ impl ChangeWriter<'_> {
                 order[to..=from].rotate_right(1);
             }
         }
-        (new.len()..order.len()).rev().try_for_each(|index| {
+        for index in (new.len()..order.len()).rev() {
             self.lines.push(format!("remove_layer({view}, {index});"));
-            self.current.move_layer(&goal.id, index, None)
-        })
+            self.current.move_layer(&goal.id, index, None)?;
+        }
+        Ok(())
     }
 
+    /// Sets properties of an object. Changed layers are set key by key where they can be.
     fn set(&mut self, object: &Object, mut changes: Map) -> Result<()> {
         if let (Some(Value::List(old)), Some(Value::List(new))) =
             (object.properties.get("layers"), changes.get("layers").cloned())
@@ -275,9 +295,11 @@ impl ChangeWriter<'_> {
         self.current.set_all(&object.id, changes)
     }
 
-    /// Leaves the longest run that is in order already, and sends the rest behind and in front.
+    /// Puts the members of a group, or of the page for `None`, in the goal's order. The longest run
+    /// that is in order already stays, and the rest are sent behind it or in front.
     fn restack(&mut self, group: Option<&str>) -> Result<()> {
-        let (current, goal) = (self.current.children(group), self.goal.children(group));
+        let current = self.current.children(group);
+        let goal = self.goal.children(group);
         if current == goal {
             return Ok(());
         }
@@ -299,13 +321,13 @@ impl ChangeWriter<'_> {
     }
 }
 
-/// A view's layers, unless an input stands for any of them.
+/// A view's layers, or `None` if it has no list of them or an input stands for any.
 fn layers(object: &Object) -> Option<Vec<&Map>> {
     let Value::List(layers) = object.properties.get("layers")? else { return None };
     layers.iter().map(|layer| if let Value::Map(map) = layer { Some(map) } else { None }).collect()
 }
 
-/// The entries that differ, as `goal` has them, and `()` for those that it lacks.
+/// The entries in which two maps differ, as `goal` has them, with `()` for those that it lacks.
 fn differences(current: &Map, goal: &Map) -> Map {
     let keys = current.keys().chain(goal.keys()).filter(|key| current.get(*key) != goal.get(*key));
     keys.map(|key| (key.clone(), goal.get(key).cloned().unwrap_or_default())).collect()

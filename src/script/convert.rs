@@ -1,4 +1,4 @@
-//! Rhai's values to the document's, and back.
+//! Conversions between Rhai's values and the document's.
 
 use rhai::{Array, Dynamic};
 
@@ -8,7 +8,8 @@ use crate::property::{Map, PropertyType, Value};
 
 const MAX_DEPTH: usize = 8;
 
-/// Handles become the names of what they refer to.
+/// Converts a script's value to the document's. A handle becomes the id or name of what it refers
+/// to.
 pub(super) fn to_value(dynamic: &Dynamic) -> Result<Value> {
     nested_value(dynamic, 0)
 }
@@ -67,7 +68,7 @@ pub(crate) fn literal(text: &str) -> Result<Value> {
     to_value(&value)
 }
 
-/// A function's map of properties; `()` is an empty one.
+/// Converts an argument to a map of properties. `()` is an empty map.
 pub(super) fn to_map(dynamic: &Dynamic) -> Result<Map> {
     match to_value(dynamic)? {
         Value::Map(map) => Ok(map),
@@ -93,8 +94,8 @@ pub(super) fn to_ids(dynamic: &Dynamic) -> Result<Vec<String>> {
     Ok(ids)
 }
 
-/// Counts come back as integers, to loop and index with. Every other number is a float, so that
-/// half of a width of 55 is 27.5.
+/// Converts the document's value to a script's. Counts become integers, to loop and index with.
+/// Every other number is a float, so that half of a width of 55 is 27.5.
 pub(super) fn to_dynamic(value: &Value, kind: PropertyType) -> Dynamic {
     match value {
         Value::None => Dynamic::UNIT,

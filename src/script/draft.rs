@@ -1,8 +1,8 @@
 //! A script together with its figure, kept in step whichever of them is edited.
 //!
 //! A flat script, which is one that writing its figure would reproduce, is written again whole.
-//! Any other keeps its text, and gets the difference between its own figure and the edited one as
-//! a generated block at its end.
+//! Any other script keeps its text, and gets the difference between the figure that it makes and
+//! the edited one as a generated block at its end.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,39 +10,44 @@ use std::sync::Arc;
 use super::block::{self, BlockIndex};
 use super::presets::Presets;
 use super::writer::{near_path, real_folder, rebase};
-use super::{Script, Settings, changes};
+use super::{Outcome, Script, Settings, changes};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
 use crate::document::source::{Source, SourceSpec};
 use crate::property::{PropertyType, Value};
 
+/// A script with the figure that it makes.
 #[derive(Clone)]
 pub(crate) struct Draft {
     pub script: Script,
     pub settings: Settings,
-    /// What the script makes; if it has a fault, as much as it made before that.
+    /// The figure that the script makes. After a `fault`, it is as much as was made before that.
     pub figure: Figure,
     pub remarks: Vec<Remark>,
+    /// The error that stopped the script, or `None` if it ran to its end.
     pub fault: Option<Error>,
-    /// `None` if the script is flat.
+    /// The part of the script that the user wrote, or `None` if the script is flat.
     user_part: Option<Arc<UserPart>>,
 }
 
-/// What a person wrote.
+/// The part of a script before its generated block, and what running it showed.
 struct UserPart {
     text: String,
-    /// The figure before the generated block.
+    /// The figure as it is before the generated block.
     figure: Figure,
     presets: Presets,
-    /// Lines of the block that did nothing with this data, and may with other data.
+    /// Lines of the block that did nothing with this data, but may do something with other data.
     idle_lines: Vec<String>,
+    /// Whether the user's text depends on the folder that it is in.
     has_relative_paths: bool,
 }
 
 impl Draft {
+    /// Runs a script. An error is kept as the draft's `fault`.
     pub fn run(script: Script, settings: Settings) -> Self {
         let (outcome, fault) = script.attempt(&settings);
-        let (text, figure, trace) = (script.text(), outcome.figure, outcome.trace);
+        let text = script.text();
+        let Outcome { figure, trace, remarks, .. } = outcome;
         let is_flat = fault.is_none()
             && (text.trim().is_empty()
                 || figure.to_script(&script.folder).is_ok_and(|flat| flat == text));
@@ -56,7 +61,7 @@ impl Draft {
                 has_relative_paths: trace.has_relative_paths,
             })
         });
-        Self { script, settings, figure, remarks: outcome.remarks, fault, user_part }
+        Self { script, settings, figure, remarks, fault, user_part }
     }
 
     pub fn text(&self) -> &str {
@@ -67,15 +72,17 @@ impl Draft {
         &self.script.folder
     }
 
+    /// Whether the script is exactly what writing its figure gives, and so is rewritten whole.
     pub fn is_flat(&self) -> bool {
         self.user_part.is_none()
     }
 
-    /// Whether a source or input is declared by a person's text, and so cannot be taken away.
+    /// Whether a source or an input is declared by the user's text, and so cannot be taken away.
     pub fn declares(&self, name: &str) -> bool {
         self.user_part.as_ref().is_some_and(|user_part| user_part.figure.has_name(name))
     }
 
+    /// The draft that another text makes with the same settings.
     pub fn with_text(&self, text: &str) -> Self {
         Self::run(self.script.with_text(text), self.settings.clone())
     }
@@ -92,7 +99,7 @@ impl Draft {
         Ok(part)
     }
 
-    /// The draft whose text makes `figure`. If that changes a source or an input that a person's
+    /// The draft whose text makes `figure`. If that changes a source or an input that the user's
     /// text declares, the script runs again.
     pub fn with_figure(&self, figure: Figure) -> Result<Self> {
         figure.check_references()?;
@@ -109,13 +116,14 @@ impl Draft {
         if is_stale {
             return Self::run(script, self.settings.clone()).checked();
         }
-        let mut remarks = self.remarks.clone();
-        remarks.retain(|_| !self.figure.objects.is_empty());
+        // An empty figure's remarks, such as that it has no objects, do not outlive an edit.
+        let remarks =
+            if self.figure.objects.is_empty() { Vec::new() } else { self.remarks.clone() };
         Ok(Self { script, figure, remarks, ..self.clone() })
     }
 
-    /// The draft with sources set to files and inputs to values. It need not have run to its end,
-    /// since a missing file is often what stopped it.
+    /// The draft with sources set to files and inputs to values. The script need not have run to
+    /// its end, since a missing file is often what stopped it.
     pub fn with_presets(&self, values: &[(String, Value)]) -> Result<Self> {
         let mut figure = self.figure.clone();
         for (name, value) in values {
@@ -133,12 +141,13 @@ impl Draft {
         Ok(self.with_text(&block::extended(self.text(), values.iter().map(line).collect())))
     }
 
+    /// The draft itself, or its fault as an error.
     pub fn checked(self) -> Result<Self> {
         self.fault.clone().map_or(Ok(self), Err)
     }
 
-    /// The draft as a script at `path` must have it. Relative paths reach the same files, and
-    /// absolute ones become relative if they are near.
+    /// The draft rewritten for saving at `path`. Relative paths reach the same files, and absolute
+    /// ones become relative if they are near.
     pub fn moved_to(&self, path: &Path) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
         let place = |text: &str| Script::in_folder(&path.to_string_lossy(), text, folder);
@@ -147,7 +156,9 @@ impl Draft {
         if !is_unsaved && real_folder(folder) == real_folder(self.folder()) {
             return Ok(Self { script: place(self.text()), ..self.clone() });
         }
-        let (from, to) = (real_folder(&figure.folder), real_folder(folder));
+        let from = real_folder(&figure.folder);
+        let to = real_folder(folder);
+        // A script with a fault has no whole figure to be rewritten from, so it gets a `paths_from`.
         if self.fault.is_some() {
             let has_paths = !is_unsaved
                 || self.user_part.as_ref().is_some_and(|user_part| user_part.has_relative_paths);
@@ -160,17 +171,19 @@ impl Draft {
             return Ok(Self::run(place(&text), self.settings.clone()));
         }
         let shorten = |path: &mut String| {
-            let near = Some(Path::new(path))
-                .filter(|path| path.is_absolute())
-                .map(|path| near_path(path, &to));
-            if let Some(near) = near.filter(|near| near.is_relative()) {
-                let relative = rebase(&near, &to, &from).ok();
-                *path = relative.unwrap_or_else(|| path.clone());
+            if !Path::new(path).is_absolute() {
+                return;
+            }
+            let near = near_path(Path::new(path), &to);
+            if near.is_relative()
+                && let Ok(relative) = rebase(&near, &to, &from)
+            {
+                *path = relative;
             }
         };
         for (name, source) in &mut figure.sources {
-            let is_users = self.declares(name) && !self.is_preset(name);
-            if let (SourceSpec::InScript(path), false) = (&mut source.data, is_users) {
+            let is_user_declared = self.declares(name) && !self.is_preset(name);
+            if !is_user_declared && let SourceSpec::InScript(path) = &mut source.data {
                 shorten(path);
             }
         }
@@ -188,6 +201,7 @@ impl Draft {
         moved.checked()
     }
 
+    /// Whether the script has a `preset` for a source or an input.
     fn is_preset(&self, name: &str) -> bool {
         self.user_part.as_ref().is_some_and(|user_part| user_part.presets.values.contains_key(name))
     }
@@ -206,10 +220,11 @@ impl Draft {
         Ok(())
     }
 
-    /// The text that makes `figure` from a script in `folder`.
+    /// The script text that makes `figure` when it is saved in `folder`.
     fn write(&self, figure: &Figure, folder: &Path) -> Result<String> {
         let Some(user_part) = &self.user_part else { return figure.to_script(folder) };
         let folder = real_folder(folder);
+        // This is the folder that the script's relative paths will start from.
         let paths: PathBuf =
             if user_part.has_relative_paths { real_folder(&figure.folder) } else { folder.clone() };
         let mut lines = Vec::new();
@@ -259,6 +274,7 @@ impl Draft {
 }
 
 impl UserPart {
+    /// The `preset` statement that gives a source its new path, and its options if they differ.
     fn source_preset(
         &self,
         figure: &Figure,
@@ -270,10 +286,15 @@ impl UserPart {
         let has_options = source.options != self.figure.sources[name].options
             || self.presets.values.get(name).is_some_and(|(_, options)| options.is_some());
         let options = figure.written_options(source, folder)?;
-        Ok(preset(name, [path.to_string()].into_iter().chain(has_options.then_some(options))))
+        let mut values = vec![path.to_string()];
+        if has_options {
+            values.push(options);
+        }
+        Ok(preset(name, values))
     }
 }
 
+/// A `preset` statement. `values` are the arguments after the name, as script text.
 fn preset(name: &str, values: impl IntoIterator<Item = String>) -> String {
     let arguments = [Value::from(name).to_string()].into_iter().chain(values);
     format!("preset({});", arguments.collect::<Vec<_>>().join(", "))

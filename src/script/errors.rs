@@ -1,4 +1,4 @@
-//! Errors across the border with Rhai: ours pass through it whole, and its own are reworded.
+//! Errors at the border with Rhai: voxfig's pass through it unchanged, and Rhai's are reworded.
 
 use std::sync::Arc;
 
@@ -15,12 +15,14 @@ use crate::document::kinds::ObjectKind;
 
 pub(super) type RhaiResult<T> = std::result::Result<T, Box<EvalAltResult>>;
 
+/// Wraps one of voxfig's errors so that it can pass through Rhai.
 pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
     EvalAltResult::ErrorRuntime(Dynamic::from(error), position).into()
 }
 
-/// Runs the body of a function that a script called, and gives its error a place in the script.
-/// In a generated block one that other data could cause is a warning, and the call gives a handle to nothing.
+/// Runs the body of a function that a script called, and gives its error a place in the script. In
+/// a generated block, an error that other data could cause becomes a warning, and the call returns
+/// a [`MissingObject`].
 pub(super) fn in_session(
     session: &SharedSession,
     context: &NativeCallContext<'_>,
@@ -54,6 +56,7 @@ fn lowercase_first(message: &str) -> String {
     characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }
 
+/// Rewords a syntax error of Rhai's, with a hint for the common slips.
 pub(super) fn explain_syntax(
     ParseError(kind, position): &ParseError,
     file: &Arc<SourceText>,
@@ -89,17 +92,21 @@ pub(super) fn explain_syntax(
     let lacks_end = matches!(&**kind, ParseErrorType::MissingToken(token, _) if token == ";");
     let is_code =
         |(_, text): &(usize, &str)| !text.trim().is_empty() && !text.trim().starts_with("//");
-    let last = (1..line).zip(file.text.lines()).filter(is_code).last();
-    let last = last.filter(|_| lacks_end && hint.is_none() && before.trim().is_empty());
-    let end = last.map(|(line, text)| Origin {
-        file: file.clone(),
-        line,
-        column: text.trim_end().chars().count(),
-    });
-    hint.into_iter().fold(error, Error::with_hint).at(end.or(origin(file, *position)))
+    let mut at = origin(file, *position);
+    if lacks_end
+        && hint.is_none()
+        && before.trim().is_empty()
+        && let Some((line, text)) = (1..line).zip(file.text.lines()).filter(is_code).last()
+    {
+        at = Some(Origin { file: file.clone(), line, column: text.trim_end().chars().count() });
+    }
+    match hint {
+        Some(hint) => error.with_hint(hint).at(at),
+        None => error.at(at),
+    }
 }
 
-/// Our report of an error that arose while the file at index `file` was running.
+/// Rewords an error that arose while the file at index `file` of the session was running.
 pub(super) fn explain(
     mut error: EvalAltResult,
     engine: &Engine,
@@ -133,20 +140,20 @@ pub(super) fn explain(
             sites
                 .flat_map(|sites| &sites.variables)
                 .map(String::as_str)
-                .filter(|known| *known != name),
+                .filter(|variable| *variable != name),
         ),
         EvalAltResult::ErrorFunctionNotFound(signature, _) => {
-            let mut known = engine.collect_fn_metadata(
+            let mut function_names = engine.collect_fn_metadata(
                 None,
                 |function| Some(function.metadata.name.to_string()),
                 true,
             );
-            known.sort_by_cached_key(|name| (usage(name).is_none(), name.clone()));
+            function_names.sort_by_cached_key(|name| (usage(name).is_none(), name.clone()));
             unknown_function(
                 &signature,
                 sites
                     .flat_map(|sites| &sites.functions)
-                    .chain(&known)
+                    .chain(&function_names)
                     .map(String::as_str)
                     .collect(),
             )
@@ -156,7 +163,7 @@ pub(super) fn explain(
     explained.at(here)
 }
 
-/// How one of voxfig's own functions is called.
+/// How one of voxfig's functions is called, or `None` if `name` is not one of them.
 fn usage(name: &str) -> Option<String> {
     let function = FUNCTIONS
         .iter()
@@ -165,7 +172,8 @@ fn usage(name: &str) -> Option<String> {
     function.or_else(|| ObjectKind::named(name).ok().map(|_| format!("{name}(#{{ ... }})")))
 }
 
-/// Rhai's `signature` is the name, a space, and the arguments' types in brackets.
+/// The error for a call that matches no function, by its name or by its arguments. Rhai's
+/// `signature` is the name, a space, and the arguments' types in brackets.
 fn unknown_function(signature: &str, function_names: Vec<&str>) -> Error {
     let (name, types) = signature.split_once(' ').unwrap_or((signature, "()"));
     let is_operator = !name.starts_with(char::is_alphabetic);
@@ -177,7 +185,8 @@ fn unknown_function(signature: &str, function_names: Vec<&str>) -> Error {
         .replace("i64", "integer")
         .replace("f64", "number");
     let error = Error::new(format!("`{name}` cannot take {types}"));
-    usage(name)
-        .into_iter()
-        .fold(error, |error, usage| error.with_hint(format!("it is called as {usage}")))
+    match usage(name) {
+        Some(usage) => error.with_hint(format!("it is called as {usage}")),
+        None => error,
+    }
 }

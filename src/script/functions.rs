@@ -16,18 +16,21 @@ use crate::journal::Journal;
 use crate::property::inputs::bound_name;
 use crate::property::{Map, Property, PropertyType, Record, Value};
 
-/// Arguments that were left out are `()`.
+/// The arguments of a call. One that was left out is `()`.
 pub(super) type CallArguments = [Dynamic; 3];
 
+/// A function that scripts can call.
 pub(crate) struct Function {
     pub name: &'static str,
-    /// Those that may be left out end in `?`.
+    /// The names of the parameters. The name of an optional one ends in `?`.
     pub parameters: &'static [&'static str],
+    /// The function's entry in the reference, in Markdown.
     pub doc: &'static str,
     run: fn(&mut Session, CallSite, &CallArguments) -> Result<Dynamic>,
 }
 
 impl Function {
+    /// The function's name with its parameters, as the reference shows it.
     pub fn signature(&self) -> String {
         format!("{}({})", self.name, self.parameters.join(", "))
     }
@@ -35,7 +38,7 @@ impl Function {
 
 macro_rules! functions {
     ($($(#[doc = $doc:literal])+ $name:ident($($parameter:literal),*) => $run:expr;)*) => {
-        /// All but those that make an object of one kind, which come from [`KINDS`].
+        /// Every script function, except those that make an object, which come from [`KINDS`].
         pub(crate) const FUNCTIONS: &[Function] = &[$(Function {
             name: stringify!($name),
             parameters: &[$($parameter),*],
@@ -46,40 +49,53 @@ macro_rules! functions {
 }
 
 functions! {
-    /// States the format version, which is 1. A newer one than this release reads is refused.
+    /// States the version of the script format, which is 1. A version newer than this release reads
+    /// is refused.
     voxfig("version") => version;
-    /// Sets properties of the page, and returns them all.
+    /// Sets properties of the page, and returns all the page's properties.
     page("properties?") => page;
-    /// Declares a source, and returns it. The path is relative to the script, and may hold `{input}`s.
+    /// Declares a source that is a volume, and returns it. The path is relative to the script, and
+    /// may hold `{input}`s.
     volume("name", "path?", "options?") => |session, call, arguments| source(session, call, arguments, Declared::Volume);
-    /// Likewise for a mesh, or a file with a value for each vertex of one. Of a volume, it makes a mesh.
+    /// Declares a source that is a mesh, or a file with a value for each vertex of one, and returns
+    /// it. Given a volume, it makes a mesh of it. The path is relative to the script, and may hold
+    /// `{input}`s.
     mesh("name", "path?", "options?") => |session, call, arguments| source(session, call, arguments, Declared::Mesh);
-    /// Likewise for a file of [streamlines](tracts.md).
+    /// Declares a source that is a file of [streamlines](tracts.md), and returns it. The path is
+    /// relative to the script, and may hold `{input}`s.
     tractogram("name", "path?", "options?") => |session, call, arguments| source(session, call, arguments, Declared::Tractogram);
     /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value.
     input("name", "default") => input;
-    /// Gives a source another path and perhaps options, or an input another value, from the start
-    /// of the script, wherever the call stands. `--set` still has the last word.
+    /// Gives a source another path and perhaps options, or an input another value. It acts from the
+    /// start of the script, wherever the call stands. `--set` still overrides it.
     preset("name", "value", "options?") => hoisted;
     /// Makes all the script's relative paths start from another folder, wherever the call stands.
     paths_from("folder") => hoisted;
-    /// The clusters of a layer, a source or a view's top map, with the options of a [search](#search).
-    /// Each has its `number`, its peak's `at`, `value` and `region`, and its `voxels`, `volume` and `center`.
+    /// Returns the clusters of a layer, a source or a view's top map, found with the options of a
+    /// [search](#search). Each has its `number`, its peak's `at`, `value` and `region`, and its
+    /// `voxels`, `volume` and `center`.
     clusters("map", "options?") => queries::clusters;
-    /// Likewise, but with an item for each peak of each cluster.
+    /// Returns the peaks of each cluster of a layer, a source or a view's top map, found with the
+    /// options of a [search](#search). Each has its `at`, `value` and `region`, and its cluster's
+    /// `number`, `voxels`, `volume` and `center`.
     peaks("map", "options?") => queries::peaks;
-    /// What a layer of streamlines selects, or a view's top one: its `streamlines` and their mean `length`; with a `map`,
-    /// its `voxels`, `volume`, `mean` and `weighted_mean`; and as `bundles`, the same for each with its `name`.
+    /// Measures the streamlines that a layer selects, or that a view's top layer of streamlines
+    /// does. Returns their count as `streamlines` and their mean `length`; if the layer has a
+    /// `map`, its `voxels`, `volume`, `mean` and `weighted_mean`; and as `bundles`, the same
+    /// measures for each bundle with its `name`.
     tractometry("streamlines") => queries::tractometry;
-    /// The rows of a file of coordinates, which are in a space if one is given. Each has its `number`,
-    /// its point of the figure as `at`, and its other columns.
+    /// Returns the rows of a file of coordinates, which are taken to be in `space` if that is
+    /// given. Each row has its `number`, its point in the figure's space as `at`, and its other
+    /// columns.
     coordinates("path", "space?") => queries::coordinates;
-    /// The value of a source's voxel at a point of the figure; `()` outside it, or if that is not finite.
+    /// Returns the value of a source's voxel at a point in the figure's space, or `()` if the point
+    /// is outside the source or the value is not finite.
     value_at("source", "point", "frame?") => queries::value_at;
-    /// The name of an atlas's region at a point of the figure; `()` if there is none.
+    /// Returns the name of an atlas's region at a point in the figure's space, or `()` if there is
+    /// no region there.
     region_at("source", "point") => queries::region_at;
-    /// A point in another [space](spaces.md). Each space is a source, `"talairach"` or the like, or `()`
-    /// for the figure's.
+    /// Converts a point from one [space](spaces.md) to another, and returns it. Each space is a
+    /// source, a name such as `"talairach"`, or `()` for the figure's space.
     convert("point", "from", "to") => queries::convert;
     /// Adds a layer on top of a view's others, and returns the view.
     add_layer("view", "layer") => add_layer;
@@ -87,12 +103,13 @@ functions! {
     move_layer("view", "from", "to") => move_layer;
     /// Removes one of a view's layers, and returns the view.
     remove_layer("view", "index") => move_layer;
-    /// Animates a property of one object or several, and returns them. The track is a list with a
-    /// value for each frame, or a [ramp](#ramp); `()` ends the animation. With an input's name in
-    /// place of the first two arguments, it animates that input.
+    /// Animates a property of one object or several, and returns the objects. The track is a list
+    /// with a value for each frame, or a [ramp](#ramp); `()` ends the animation. With an input's
+    /// name in place of the first two arguments, it animates that input.
     animate("objects", "property", "track?") => animate;
-    /// Gives the page one of a [journal](journals.md)'s widths, by default its widest, with its font
-    /// and sizes of type, and returns the page's properties. Objects that exist are fitted to it.
+    /// Gives the page one of a [journal](journals.md)'s widths, by default its widest, with the
+    /// journal's font and sizes of type, and returns the page's properties. Objects that exist
+    /// already are fitted to the new page.
     journal("name", "width?") => journal;
     /// Puts objects side by side, and returns them.
     row("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Horizontal));
@@ -101,18 +118,19 @@ functions! {
     /// Puts objects in rows and columns, and returns them.
     grid("objects", "options?") => |session, _, arguments| arrange(session, arguments, None);
     /// Lines objects up on the `"left"`, `"center"`, `"right"`, `"top"`, `"middle"` or `"bottom"`
-    /// of their common bounds, or one object on that of the page, and returns them.
+    /// of their common bounds, and returns them. A single object is lined up on the page.
     align("objects", "edge") => align;
-    /// Evens the gaps between objects, `"horizontal"` by default or `"vertical"`, and returns them.
+    /// Evens the gaps between objects, `"horizontal"` by default or `"vertical"`, and returns the
+    /// objects.
     distribute("objects", "direction?") => distribute;
-    /// Gives objects panel letters in order, from `"a"` or from `first`, and returns them.
+    /// Gives objects panel letters in order, from `"a"` or from `first`, and returns the objects.
     letters("objects", "first?") => letters;
     /// Brings objects to the `"front"` or `"back"` of their group in the order given, or one place
     /// `"forward"` or `"backward"`, and returns them.
     stack("objects", "place") => stack;
     /// Makes a group, which stands where its topmost member did, and returns it.
     group("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "group", Figure::group);
-    /// Dissolves a group, leaving its members looking as they did, and returns them.
+    /// Dissolves a group, leaving its members looking as they did, and returns the members.
     ungroup("group") => ungroup;
     /// Gives views one cursor, and returns the link. A view is in one link at most.
     link("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "link", Figure::link);
@@ -120,8 +138,8 @@ functions! {
     join("link", "objects") => join;
     /// Takes views out of their links, leaves them where they are, and returns them.
     unlink("objects") => unlink;
-    /// Returns the object, group or link that has an id. A made-up id such as `slice2.9` may not
-    /// exist with other data; that is a warning, and what is done with the result is left out.
+    /// Returns the object, group or link that has an id. A generated id such as `slice2.9` may not
+    /// exist with other data; that is a warning, and whatever is done with the result is left out.
     find("id") => find;
     /// Removes objects, and whatever is left with nothing to refer to, such as their colour bars.
     /// Removing a link leaves its views where they are.
@@ -130,6 +148,8 @@ functions! {
     duplicate("object", "properties?") => duplicate;
 }
 
+/// Registers every script function with the engine, once for each number of arguments that it
+/// takes.
 pub(super) fn register(engine: &mut Engine, session: &SharedSession) {
     for function in FUNCTIONS {
         let required =
@@ -159,6 +179,8 @@ pub(super) fn register(engine: &mut Engine, session: &SharedSession) {
     }
 }
 
+/// Registers a function for `count` arguments of any type. A call with a [`MissingObject`] among
+/// them does nothing.
 fn register_one(
     engine: &mut Engine,
     session: &SharedSession,
@@ -191,10 +213,12 @@ fn register_one(
     );
 }
 
+/// Reads an argument as a `T`, with any `"{name}"` in it bound to its input.
 pub(super) fn typed<T: Property>(session: &Session, argument: &Dynamic) -> Result<T> {
     T::read(&session.figure.inputs.bind(T::KIND, &to_value(argument)?)?)
 }
 
+/// The id that an argument gives, as a handle or as text.
 fn one_id(argument: &Dynamic) -> Result<String> {
     let value = to_value(argument)?;
     value.as_text().map(str::to_owned).ok_or_else(|| PropertyType::Object.mismatch(&value))
@@ -221,6 +245,7 @@ fn page(session: &mut Session, _: CallSite, [changes, ..]: &CallArguments) -> Re
     Ok(to_dynamic(&properties, Page::KIND))
 }
 
+/// Declares a source. The second argument is its path, or its options if there is no third.
 fn source(
     session: &mut Session,
     call: CallSite,
@@ -245,6 +270,7 @@ fn input(
 ) -> Result<Dynamic> {
     let value =
         session.declare_input(&String::read(&to_value(name)?)?, to_value(default)?, call)?;
+    // The value comes back as integers or floats, whichever the default was written with.
     let has_float = |items: &Array| items.iter().any(Dynamic::is_float);
     let is_float =
         default.is_float() || default.read_lock::<Array>().is_some_and(|items| has_float(&items));
@@ -254,6 +280,7 @@ fn input(
     ))
 }
 
+/// Arranges objects along the axis `line`, or in a grid if that is `None`.
 fn arrange(
     session: &mut Session,
     [objects, options, _]: &CallArguments,
@@ -296,6 +323,7 @@ fn letters(
 
 type MakeContainer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
 
+/// Makes a group or a link of some objects.
 fn make_container(
     session: &mut Session,
     call: CallSite,
@@ -317,6 +345,8 @@ fn ungroup(session: &mut Session, _: CallSite, [group, ..]: &CallArguments) -> R
     Ok(members.iter().map(|id| Dynamic::from(session.handle(id))).collect())
 }
 
+/// Runs a `preset` or a `paths_from`. Both have acted before the script started, so this only
+/// checks that the call was read then.
 fn hoisted(session: &mut Session, call: CallSite, _: &CallArguments) -> Result<Dynamic> {
     session.check_preset(call).map(|()| Dynamic::UNIT)
 }
@@ -330,12 +360,14 @@ fn add_layer(
     Ok(view.clone())
 }
 
+/// Moves a layer, or removes it if `to` is `()`.
 fn move_layer(
     session: &mut Session,
     _: CallSite,
     [view, from, to]: &CallArguments,
 ) -> Result<Dynamic> {
-    let (from, to) = (typed(session, from)?, typed(session, to)?);
+    let from = typed(session, from)?;
+    let to = typed(session, to)?;
     session.figure.move_layer(&one_id(view)?, from, to)?;
     Ok(view.clone())
 }
@@ -345,7 +377,9 @@ fn animate(
     _: CallSite,
     [target, second, track]: &CallArguments,
 ) -> Result<Dynamic> {
-    let (second, track) = (to_value(second)?, to_value(track)?);
+    // The second argument is a property's path, or else the track of an input.
+    let second = to_value(second)?;
+    let track = to_value(track)?;
     let is_path = second.as_text().is_some() && bound_name(&second).is_none();
     if target.is_string() && !is_path && track == Value::None {
         session.figure.animate_input(&one_id(target)?, second)?;
@@ -356,6 +390,7 @@ fn animate(
             "write it as in animate(view, \"at\", #{ from: -40, to: 60, frames: 51 })",
         ));
     };
+    // Working on a copy animates either all the objects or none.
     let mut figure = session.figure.clone();
     to_ids(target)?.iter().try_for_each(|id| figure.animate(id, path, track.clone()))?;
     session.figure = figure;
@@ -429,7 +464,8 @@ fn duplicate(
     call: CallSite,
     [original, changes, _]: &CallArguments,
 ) -> Result<Dynamic> {
-    let (original, mut changes) = (one_id(original)?, to_map(changes)?);
+    let original = one_id(original)?;
+    let mut changes = to_map(changes)?;
     let wanted_id = session.figure.take_id(&mut changes)?;
     let count = session.figure.family(session.figure.object(&original)?).len();
     let ids: Vec<String> = (0..count).map(|_| session.generate_id("duplicate", call)).collect();
@@ -437,10 +473,14 @@ fn duplicate(
     let copy = session.figure.duplicate(&original, ids, origin)?;
     let is_animated = !session.figure.object(&copy)?.tracks.is_empty()
         && !session.figure.object(&copy)?.is_group();
-    let before = is_animated.then(|| session.figure.placed(&copy)).transpose()?;
+    let before = if is_animated { Some(session.figure.placed(&copy)?) } else { None };
     session.figure.set_all(&copy, changes)?;
-    before.map_or(Ok(()), |(_, own)| session.figure.carry_tracks(&copy, own.origin))?;
+    if let Some((_, placement)) = before {
+        session.figure.carry_tracks(&copy, placement.origin)?;
+    }
     let handle = session.handle(&copy);
-    wanted_id.map_or(Ok(()), |id| session.rename(&copy, id))?;
+    if let Some(id) = wanted_id {
+        session.rename(&copy, id)?;
+    }
     Ok(Dynamic::from(handle))
 }

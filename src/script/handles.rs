@@ -1,4 +1,5 @@
-//! What scripts hold of objects and sources. Every property goes through one getter and one setter.
+//! The handles by which scripts refer to objects and sources. Every property goes through one
+//! getter and one setter.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -18,6 +19,7 @@ use crate::resolve::Resolver;
 #[derive(Clone)]
 pub(super) struct ObjectHandle(Rc<RefCell<HandleTarget>>);
 
+/// The state that all copies of a handle share.
 struct HandleTarget {
     id: String,
     is_removed: bool,
@@ -28,6 +30,7 @@ impl ObjectHandle {
         Self(Rc::new(RefCell::new(HandleTarget { id: id.to_owned(), is_removed: false })))
     }
 
+    /// The object's id, or an error if it has been removed.
     pub fn id(&self) -> Result<String> {
         let HandleTarget { id, is_removed } = &*self.0.borrow();
         if *is_removed {
@@ -36,6 +39,7 @@ impl ObjectHandle {
         Ok(id.clone())
     }
 
+    /// Points all copies of the handle at the object's new id.
     pub fn follow(&self, new_id: &str) {
         new_id.clone_into(&mut self.0.borrow_mut().id);
     }
@@ -45,16 +49,18 @@ impl ObjectHandle {
     }
 }
 
-/// What stands for an object that the script no longer makes. Setting its properties does nothing,
+/// A stand-in for an object that the script no longer makes. Setting its properties does nothing,
 /// and it is left out of lists.
 #[derive(Clone)]
 pub(super) struct MissingObject;
 
+/// A reference to a source.
 #[derive(Clone)]
 pub(super) struct SourceHandle {
     pub name: String,
 }
 
+/// Registers the handle types with the engine, with their getters and setters.
 pub(super) fn register(engine: &mut Engine, shared: &SharedSession) {
     engine
         .register_type_with_name::<ObjectHandle>("object")
@@ -102,6 +108,7 @@ pub(super) fn register(engine: &mut Engine, shared: &SharedSession) {
     );
 }
 
+/// Registers [`MissingObject`], which accepts any access and ignores it.
 fn register_missing(engine: &mut Engine, shared: &SharedSession) {
     let session = shared.clone();
     let ignore = |_: &mut MissingObject, _: &str, _: Dynamic| {};
@@ -122,7 +129,7 @@ fn register_missing(engine: &mut Engine, shared: &SharedSession) {
         );
 }
 
-/// Sets all of some properties, or none.
+/// Sets several properties of an object. If one fails, none is changed.
 fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     let new_id = session.figure.take_id(&mut changes)?;
     let before = session.figure.snapshot(id)?;
@@ -131,6 +138,7 @@ fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     outcome.inspect_err(|_| session.figure.restore(before))
 }
 
+/// Reads a property of an object, or its `kind`, `members` or `point`.
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
     let object = session.figure.object(id)?.clone();
     match path {
@@ -151,6 +159,7 @@ fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
     }
 }
 
+/// Sets a property of an object, or its `id`.
 fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> {
     match path {
         "id" => match session.figure.take_id(&mut Map::from([("id".into(), value)]))? {
@@ -164,6 +173,8 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
     }
 }
 
+/// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
+/// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
     const FACTS: [&str; 8] =
         ["name", "is_set", "shape", "frames", "voxel_size", "bounds", "min", "max"];
@@ -175,9 +186,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     }
     session.consulted.insert(name.to_owned());
     if fact == "is_set" {
-        let (source, inputs) = (session.figure.source(name)?, &session.figure.inputs);
-        let is_passed_over =
-            source.data == SourceSpec::Phantom && source.is_left_out_of_demo(inputs);
+        let source = session.figure.source(name)?;
+        let is_passed_over = source.data == SourceSpec::Phantom
+            && source.is_left_out_of_demo(&session.figure.inputs);
         return Ok((source.data != SourceSpec::Unset && !is_passed_over).into());
     }
     let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
@@ -188,12 +199,11 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         "voxel_size" => (grid.voxel_size_mm().to_array().into(), PropertyType::Number),
         "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), PropertyType::Number),
         _ => {
-            let statistics = summary(volume.frame(0)?.field());
-            let extreme =
-                statistics.map_or(
-                    0.0,
-                    |statistics| if fact == "max" { statistics.max } else { statistics.min },
-                );
+            let extreme = match summary(volume.frame(0)?.field()) {
+                Some(summary) if fact == "max" => summary.max,
+                Some(summary) => summary.min,
+                None => 0.0,
+            };
             (f64::from(extreme).into(), PropertyType::Number)
         }
     };

@@ -10,17 +10,21 @@ use super::convert::to_value;
 use super::sites::{LineColumn, place};
 use crate::property::{Map, Value};
 
+/// What the `preset` and `paths_from` calls of a script say.
 #[derive(Clone, Default)]
 pub(super) struct Presets {
-    /// Where paths start, from the script's own folder.
+    /// The folder that relative paths start from, itself relative to the script's folder. `None` if
+    /// there is no `paths_from`.
     pub folder: Option<String>,
-    /// A source's path, perhaps with options, or an input's value.
+    /// By name, a source's path with any options, or an input's value.
     pub values: IndexMap<String, (Value, Option<Map>)>,
-    /// The calls that were read. Any other is in the wrong place or has the wrong arguments.
+    /// Where the calls that were read are. Any other such call is not at the top level, or has the
+    /// wrong arguments.
     pub calls: Vec<LineColumn>,
 }
 
 impl Presets {
+    /// Reads the calls that are top-level statements and have only literal arguments.
     pub fn of(ast: &AST) -> Self {
         let mut presets = Self::default();
         for statement in ast.statements() {

@@ -17,16 +17,24 @@ use crate::property::types::{Auto, FilePath, Level, SourceName};
 use crate::property::{Property, PropertyType, Record, Value};
 use crate::resolve::{ListedPoint, PointList, Resolver, TractMeasures};
 
-/// What follows from the data is baked into a flat script, which must then say so.
+/// Notes that the script has read its data. What follows from the data is baked into a flat script,
+/// and saving one must then warn of it.
 fn mark_sources_consulted(session: &mut Session) {
     session.consulted.extend(session.figure.sources.keys().cloned());
 }
 
+/// The id that an argument holds if it is an object's handle. Plain text names a source instead.
+fn view_id<'a>(argument: &Dynamic, value: &'a Value) -> Option<&'a str> {
+    if argument.is::<ObjectHandle>() { value.as_text() } else { None }
+}
+
+/// A point as scripts get it, with its coordinates rounded as lengths are.
 fn point(point: DVec3) -> Dynamic {
     to_dynamic(&point.to_array().map(length).into(), PropertyType::Number)
 }
 
-/// The peaks of a layer, or of a view's top map.
+/// Finds the peaks of a layer, or of a view's top map. `default_peaks` is how many each cluster has
+/// unless the options say.
 fn search(
     session: &mut Session,
     [subject, options, _]: &CallArguments,
@@ -35,8 +43,9 @@ fn search(
     mark_sources_consulted(session);
     let figure = &session.figure;
     let search = Search::from_map(&figure.inputs.bind_all(Search::TABLE, &to_map(options)?)?)?;
-    let (mut resolver, value) = (Resolver::new(figure)?, to_value(subject)?);
-    let view = value.as_text().filter(|_| subject.is::<ObjectHandle>()).map(str::to_owned);
+    let mut resolver = Resolver::new(figure)?;
+    let value = to_value(subject)?;
+    let view = view_id(subject, &value).map(str::to_owned);
     let layer = match &view {
         Some(view) => {
             resolver.keyed_layer(view, None).and_then(|index| resolver.layer(view, index))?
@@ -62,12 +71,17 @@ fn search(
     Ok(listing.unwrap_or_default())
 }
 
+/// A listed point as the map that scripts get.
 fn facts(entry: &ListedPoint) -> rhai::Map {
     let mut facts = rhai::Map::new();
     facts.insert("number".into(), (entry.number as i64).into());
     facts.insert("at".into(), point(entry.point));
-    facts.extend(entry.value.map(|value| ("value".into(), value.into())));
-    facts.extend(entry.region.clone().map(|name| ("region".into(), name.into())));
+    if let Some(value) = entry.value {
+        facts.insert("value".into(), value.into());
+    }
+    if let Some(region) = &entry.region {
+        facts.insert("region".into(), region.clone().into());
+    }
     if let Some(cluster) = entry.cluster {
         facts.insert("voxels".into(), (cluster.voxel_count as i64).into());
         facts.insert("volume".into(), cluster.volume_mm3.into());
@@ -101,17 +115,18 @@ pub(super) fn peaks(
         .collect())
 }
 
+/// The measures of some streamlines as the map that scripts get. An unknown one is `()`.
 fn measures(measures: TractMeasures) -> rhai::Map {
     let crossed = measures.crossed.map(|(crossed, _)| crossed);
-    let number = |measures: Option<f64>| measures.map_or(Dynamic::UNIT, Dynamic::from_float);
+    let number = |value: Option<f64>| value.map_or(Dynamic::UNIT, Dynamic::from_float);
     let facts = [
         ("name", measures.name.into()),
         ("streamlines", (measures.count as i64).into()),
         ("length", number(measures.length_mm)),
-        ("voxels", crossed.map_or(Dynamic::UNIT, |measures| (measures.voxels as i64).into())),
+        ("voxels", crossed.map_or(Dynamic::UNIT, |crossed| (crossed.voxels as i64).into())),
         ("volume", number(measures.crossed.map(|(_, mm3)| mm3))),
-        ("mean", number(crossed.and_then(|measures| measures.mean))),
-        ("weighted_mean", number(crossed.and_then(|measures| measures.weighted_mean))),
+        ("mean", number(crossed.and_then(|crossed| crossed.mean))),
+        ("weighted_mean", number(crossed.and_then(|crossed| crossed.weighted_mean))),
     ];
     facts.into_iter().map(|(name, fact)| (name.into(), fact)).collect()
 }
@@ -122,27 +137,26 @@ pub(super) fn tractometry(
     [subject, ..]: &CallArguments,
 ) -> Result<Dynamic> {
     mark_sources_consulted(session);
-    let (figure, value) = (&session.figure, to_value(subject)?);
+    let figure = &session.figure;
+    let value = to_value(subject)?;
     let mut resolver = Resolver::new(figure)?;
-    let shown = match value.as_text().filter(|_| subject.is::<ObjectHandle>()) {
+    let tracts = match view_id(subject, &value) {
         Some(view) => resolver.tracts_in(view, None)?.pop(),
-        None => match resolver.resolve_layer(
-            &Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?,
-            None,
-        )? {
-            Some(layer) if layer.tracts.is_none() => {
-                bail!("{} is not a tractogram", layer.volume.name)
+        None => {
+            let layer = Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?;
+            match resolver.resolve_layer(&layer, None)? {
+                Some(layer) if layer.tracts.is_none() => {
+                    bail!("{} is not a tractogram", layer.volume.name)
+                }
+                layer => layer.and_then(|layer| layer.tracts),
             }
-            layer => layer.and_then(|own| own.tracts),
-        },
+        }
     };
-    let Some(shown) = shown else { return Ok(Dynamic::UNIT) };
-    let mut all = measures(shown.measure());
-    all.insert(
-        "bundles".into(),
-        shown.measure_bundles().into_iter().map(|own| Dynamic::from_map(measures(own))).collect(),
-    );
-    Ok(Dynamic::from_map(all))
+    let Some(tracts) = tracts else { return Ok(Dynamic::UNIT) };
+    let mut result = measures(tracts.measure());
+    let bundles = tracts.measure_bundles().into_iter().map(measures);
+    result.insert("bundles".into(), bundles.map(Dynamic::from_map).collect());
+    Ok(Dynamic::from_map(result))
 }
 
 pub(super) fn coordinates(
@@ -163,8 +177,9 @@ pub(super) fn coordinates(
         let is_padded = |cell: &str| {
             cell.starts_with('0') && cell[1..].starts_with(|c: char| c.is_ascii_digit())
         };
-        let cell = |cell: &String| {
-            number(cell).filter(|_| !is_padded(cell)).map_or(cell.into(), Dynamic::from_float)
+        let cell = |cell: &String| match number(cell) {
+            Some(number) if !is_padded(cell) => Dynamic::from_float(number),
+            _ => cell.into(),
         };
         let mut row: rhai::Map = listing
             .headings
@@ -184,7 +199,8 @@ pub(super) fn value_at(
     [source, at, frame]: &CallArguments,
 ) -> Result<Dynamic> {
     mark_sources_consulted(session);
-    let (at, frame): ([f64; 3], Option<usize>) = (typed(session, at)?, typed(session, frame)?);
+    let at: [f64; 3] = typed(session, at)?;
+    let frame: Option<usize> = typed(session, frame)?;
     let Some(volume) = session.figure.volume(&typed::<SourceName>(session, source)?.0)? else {
         return Ok(Dynamic::UNIT);
     };
@@ -211,12 +227,10 @@ pub(super) fn region_at(
 ) -> Result<Dynamic> {
     mark_sources_consulted(session);
     let at: [f64; 3] = typed(session, at)?;
-    let atlas = session.figure.volume(&typed::<SourceName>(session, source)?.0)?;
-    Ok(atlas
-        .map(|atlas| atlas.region_at(at.into()))
-        .transpose()?
-        .flatten()
-        .map_or(Dynamic::UNIT, Into::into))
+    let Some(atlas) = session.figure.volume(&typed::<SourceName>(session, source)?.0)? else {
+        return Ok(Dynamic::UNIT);
+    };
+    Ok(atlas.region_at(at.into())?.map_or(Dynamic::UNIT, Into::into))
 }
 
 pub(super) fn convert(
@@ -224,12 +238,14 @@ pub(super) fn convert(
     _: CallSite,
     [at, from, to]: &CallArguments,
 ) -> Result<Dynamic> {
-    let (at, from, to): ([f64; 3], Option<Space>, Option<Space>) =
-        (typed(session, at)?, typed(session, from)?, typed(session, to)?);
-    let sources = [&from, &to].into_iter().filter_map(|space| {
-        if let Some(Space::Source(name)) = space { Some(name.clone()) } else { None }
-    });
-    session.consulted.extend(sources);
+    let at: [f64; 3] = typed(session, at)?;
+    let from: Option<Space> = typed(session, from)?;
+    let to: Option<Space> = typed(session, to)?;
+    for space in [&from, &to] {
+        if let Some(Space::Source(name)) = space {
+            session.consulted.insert(name.clone());
+        }
+    }
     let figure = &session.figure;
     Ok(point(figure.to_space(to.as_ref(), figure.out_of_space(from.as_ref(), at.into())?)?))
 }

@@ -19,10 +19,12 @@ use crate::formats::path_in;
 const MAX_OPERATIONS: u64 = 20_000_000;
 const MAX_TIME: Duration = Duration::from_secs(4);
 const MAX_MEMORY_MIB: usize = 192;
+/// The memory that is allowed for each other figure that is being drawn at the same time.
 const NEIGHBOR_MIB: usize = 512;
 const MAX_PRINTED_BYTES: usize = 1 << 18;
 const MAX_IMPORT_DEPTH: usize = 16;
 
+/// An engine with the sandbox's limits, imports and printing, but none of voxfig's functions yet.
 pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
     let mut engine = Engine::new();
     // Ids come from the places of calls, so none may be optimised away.
@@ -39,20 +41,25 @@ pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
         .register_fn("sleep", move |_: FLOAT| no_sleep());
 
     let watchdog = session.borrow().watchdog.clone();
-    engine.on_progress(move |count| {
-        (count % 64 == 0).then(|| watchdog.alarm().map(Into::into)).flatten()
-    });
+    engine.on_progress(
+        move |count| {
+            if count % 64 == 0 { watchdog.alarm().map(Into::into) } else { None }
+        },
+    );
     engine.set_module_resolver(Importer {
         session: session.clone(),
         in_progress: RefCell::default(),
         modules: RefCell::default(),
     });
 
-    let (printer, printed) = (settings.printer.clone(), Cell::new(0));
+    let printer = settings.printer.clone();
+    let printed_bytes = Cell::new(0);
     let print = Rc::new(move |line: &str| {
-        let before = printed.replace(printed.get() + line.len() + 1);
-        if let Some(printer) = printer.as_ref().filter(|_| before <= MAX_PRINTED_BYTES) {
-            printer(if printed.get() > MAX_PRINTED_BYTES {
+        let before = printed_bytes.replace(printed_bytes.get() + line.len() + 1);
+        if let Some(printer) = &printer
+            && before <= MAX_PRINTED_BYTES
+        {
+            printer(if printed_bytes.get() > MAX_PRINTED_BYTES {
                 "(the rest of the script's output is left out)"
             } else {
                 line
@@ -68,16 +75,19 @@ pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
 pub(super) struct Watchdog {
     deadline: Cell<Instant>,
     next_memory_check: Cell<Instant>,
-    /// The process's memory when it was first weighed, which a quick script never is.
+    /// The process's memory when it was first measured. A quick script ends before that happens.
     baseline_bytes: Cell<Option<usize>>,
+    /// How many slow calls have not been counted against the script.
     excused_calls: Cell<usize>,
+    /// How far the process's memory may grow past the baseline.
     max_mib: usize,
 }
 
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(10);
 
 impl Watchdog {
-    /// Only the whole process can be weighed, so room is left for the data of other figures.
+    /// `neighbors` is how many other figures are being drawn at the same time. Only the whole
+    /// process's memory can be measured, so room is left for their data.
     pub fn new(neighbors: usize) -> Self {
         let now = Instant::now();
         Self {
@@ -89,7 +99,7 @@ impl Watchdog {
         }
     }
 
-    /// Why the script must stop, if it must.
+    /// The reason why the script must stop, or `None` if it may go on.
     pub fn alarm(&self) -> Option<String> {
         let now = Instant::now();
         if now > self.deadline.get() {
@@ -125,7 +135,9 @@ impl Watchdog {
 /// Finds `import`ed scripts relative to the one that imports them, and runs each once.
 struct Importer {
     session: SharedSession,
+    /// The chain of imports that are running now, outermost first.
     in_progress: RefCell<Vec<PathBuf>>,
+    /// The cache of finished imports, by canonical path.
     modules: RefCell<HashMap<PathBuf, Rc<Module>>>,
 }
 
@@ -161,7 +173,8 @@ impl Importer {
         let script = Script::open(&path)?;
         let mut session = self.session.borrow_mut();
         session.remarks.extend(script.warning.clone());
-        let (ast, file) = (session.compile(engine, &script)?, session.files.len() - 1);
+        let ast = session.compile(engine, &script)?;
+        let file = session.files.len() - 1;
         drop(session);
         self.in_progress.borrow_mut().push(real_path.clone());
         let module = Module::eval_ast_as_new(Scope::new(), &ast, engine);

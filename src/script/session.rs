@@ -35,43 +35,50 @@ pub(super) struct ScriptFile {
     pub sites: SyntaxIndex,
 }
 
-/// Where in which file a function was called.
+/// The place where a function was called.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct CallSite {
+    /// The index of the file in [`Session::files`].
     file: usize,
     at: Option<LineColumn>,
 }
 
-/// What a run leaves for writing the script's generated block again.
+/// What a run records so that the script's generated block can be rewritten.
 #[derive(Default)]
 pub(super) struct Trace {
-    /// The figure as it was when the block began; `None` if no call in one was made.
+    /// The figure as it was when the block began, or `None` if no call in a block was made.
     pub before_block: Option<Figure>,
     pub presets: Presets,
-    /// The lines of the block that failed, and so did nothing.
+    /// The numbers of the block's lines that failed, and so did nothing.
     pub idle_lines: Vec<usize>,
-    /// Whether a person's own text depends on the folder that it is in.
+    /// Whether the user's text depends on the folder that it is in.
     pub has_relative_paths: bool,
 }
 
+/// The state of a running script.
 pub(super) struct Session {
     pub figure: Figure,
     pub remarks: Vec<Remark>,
+    /// The inputs and sources whose values the script has read, rather than bound.
     pub consulted: IndexSet<String>,
     pub watchdog: Rc<Watchdog>,
-    /// The main script first.
+    /// The main script, followed by those that it has imported.
     pub files: Vec<ScriptFile>,
     pub trace: Trace,
     blocks: BlockIndex,
     settings: Settings,
+    /// How many sources have asked for one of the settings' unnamed data files.
     data_used: usize,
+    /// The handle of each object that the script has been given one for, by id.
     handles: HashMap<String, ObjectHandle>,
-    /// The ids that were made up, which give way if the script asks for the same one.
+    /// The ids that were generated. An object gives such an id up if the script asks for it.
     generated_ids: HashSet<String>,
+    /// The last number given out for each stem of an id, such as the 9 of `slice2.9`.
     id_counters: HashMap<String, usize>,
 }
 
-/// With a `base`, the script changes that figure, and its last value is kept.
+/// Runs a script, and returns what it made and the error that stopped it, if any. With a `base`,
+/// the script changes a copy of that figure, and its last value is kept.
 pub(super) fn run(
     script: &Script,
     settings: &Settings,
@@ -108,11 +115,14 @@ pub(super) fn run(
         let mut session = session.borrow_mut();
         let last = evaluated.map_err(|error| errors::explain(*error, &engine, &session, 0))?;
         session.finish()?;
-        base.map_or(Ok(Value::None), |_| to_value(&last))
+        if base.is_some() { to_value(&last) } else { Ok(Value::None) }
     };
-    let (last_value, fault) =
-        attempt().map_or_else(|error| (Value::None, Some(error)), |value| (value, None));
+    let (last_value, fault) = match attempt() {
+        Ok(value) => (value, None),
+        Err(error) => (Value::None, Some(error)),
+    };
     let session = &mut *session.borrow_mut();
+    // Imports, and files other than the sources', are taken to have relative paths.
     let user_figure = session.trace.before_block.as_ref().unwrap_or(&session.figure);
     let source_files =
         user_figure.sources.values().filter_map(|source| user_figure.source_path(source)).count();
@@ -129,6 +139,7 @@ pub(super) fn run(
 }
 
 impl Session {
+    /// Compiles a script, and adds it to the session's files.
     pub fn compile(&mut self, engine: &Engine, script: &Script) -> Result<AST> {
         let compiled = engine.compile(script.text());
         let mut ast = compiled.map_err(|error| errors::explain_syntax(&error, &script.source))?;
@@ -141,6 +152,7 @@ impl Session {
         Ok(ast)
     }
 
+    /// Puts the main script's presets into effect.
     fn apply(&mut self, presets: Presets) {
         if let Some(folder) = &presets.folder {
             self.figure.folder.push(folder);
@@ -149,10 +161,12 @@ impl Session {
         self.trace.presets = presets;
     }
 
+    /// The index of the file that Rhai knows by this source name.
     pub fn file_named(&self, name: Option<&str>) -> Option<usize> {
         self.files.iter().position(|file| Some(file.source.name.as_str()) == name)
     }
 
+    /// The place of the call that Rhai is making.
     pub fn call(&self, context: &NativeCallContext<'_>) -> CallSite {
         CallSite {
             file: self.file_named(context.call_source()).unwrap_or(0),
@@ -165,20 +179,24 @@ impl Session {
         call.file == 0 && call.at.is_some_and(|(line, _)| self.blocks.holds(line))
     }
 
-    /// The line of a call that is in the block which the editor will write again.
+    /// A call's line number, if it is in the block that the editor will rewrite.
     fn generated_line(&self, call: CallSite) -> Option<usize> {
-        let (line, _) = call.at.filter(|_| call.file == 0)?;
+        if call.file != 0 {
+            return None;
+        }
+        let (line, _) = call.at?;
         (line > self.blocks.generated_from()?).then_some(line)
     }
 
-    /// Notes a call that is about to be made.
+    /// Notes a call that is about to be made. The first in the generated block takes a snapshot of
+    /// the figure.
     pub fn enter(&mut self, call: CallSite) {
         if self.trace.before_block.is_none() && self.generated_line(call).is_some() {
             self.trace.before_block = Some(self.figure.clone());
         }
     }
 
-    /// Warns of a statement that is left out.
+    /// Warns that a statement is left out because of an error.
     pub fn skip(&mut self, error: &Error, call: CallSite) {
         let name = &self.files[call.file].source.name;
         let (line, _) = call.at.unwrap_or_default();
@@ -200,6 +218,7 @@ impl Session {
         Ok(())
     }
 
+    /// A call's place, in the form that errors and objects keep it.
     pub fn origin(&self, call: CallSite) -> Option<Origin> {
         call.at.map(|(line, column)| Origin {
             file: self.files[call.file].source.clone(),
@@ -215,7 +234,7 @@ impl Session {
         error.at(self.origin(CallSite { at: key.or(call.at), ..call }))
     }
 
-    /// The one handle of an object, so that all copies of it follow a change of id.
+    /// The handle of an object. There is only one, so that all copies of it follow a change of id.
     pub fn handle(&mut self, id: &str) -> ObjectHandle {
         self.handles.entry(id.to_owned()).or_insert_with(|| ObjectHandle::new(id)).clone()
     }
@@ -229,7 +248,8 @@ impl Session {
             .for_each(|(_, handle)| handle.mark_removed());
     }
 
-    /// An id from the kind, which call of the function this is in the text, and its turn there.
+    /// Generates an id such as `slice2.9`, which is the ninth object made by the second call of
+    /// `slice` in the text.
     pub fn generate_id(&mut self, function: &str, call: CallSite) -> String {
         let earlier: usize =
             self.files[..call.file].iter().map(|file| file.sites.call_count(function)).sum();
@@ -239,11 +259,12 @@ impl Session {
         self.next_id(&stem)
     }
 
+    /// The next id with this stem that no object has.
     fn next_id(&mut self, stem: &str) -> String {
-        let turn = self.id_counters.entry(stem.to_owned()).or_default();
+        let counter = self.id_counters.entry(stem.to_owned()).or_default();
         loop {
-            *turn += 1;
-            let id = format!("{stem}.{turn}");
+            *counter += 1;
+            let id = format!("{stem}.{counter}");
             if self.figure.lookup(&id).is_none() {
                 self.generated_ids.insert(id.clone());
                 return id;
@@ -251,7 +272,7 @@ impl Session {
         }
     }
 
-    /// An object with no properties yet, and the id that they ask for or else a made-up one.
+    /// A new object with no properties yet. Its id is taken out of `properties`, or else generated.
     pub fn blank(
         &mut self,
         kind: &'static ObjectKind,
@@ -265,6 +286,7 @@ impl Session {
         Ok(Object::new(kind, id, self.origin(call)))
     }
 
+    /// Frees an id that was generated for an object, by giving that object another.
     fn make_way_for(&mut self, id: &str) -> Result<()> {
         if self.generated_ids.contains(id) && self.figure.lookup(id).is_some() {
             let other = self.next_id(id.rsplit_once('.').map_or(id, |(stem, _)| stem));
@@ -273,6 +295,7 @@ impl Session {
         Ok(())
     }
 
+    /// Gives an object an id that the script asked for.
     pub fn rename(&mut self, id: &str, new_id: String) -> Result<()> {
         if id != new_id {
             self.make_way_for(&new_id)?;
@@ -280,6 +303,7 @@ impl Session {
         self.move_id(id, new_id)
     }
 
+    /// Changes an object's id, in the figure and in its handle.
     fn move_id(&mut self, id: &str, new_id: String) -> Result<()> {
         self.figure.rename(id, new_id.clone())?;
         self.generated_ids.remove(id);
@@ -290,6 +314,7 @@ impl Session {
         Ok(())
     }
 
+    /// Checks that a new source or input may have this name.
     fn check_name(&self, name: &str) -> Result<()> {
         if !is_name(name) || name == "none" {
             return Err(Error::new(format!("`{name}` cannot be a name")).with_hint(
@@ -300,7 +325,8 @@ impl Session {
         self.figure.check_new_name(name)
     }
 
-    /// Naming a source again, with nothing new to say of it, is no error.
+    /// Declares a source. A file set from outside overrides a preset, which overrides `path`.
+    /// Naming a source again with no path and no options is no error.
     pub fn declare_source(
         &mut self,
         name: &str,
@@ -315,14 +341,16 @@ impl Session {
         self.check_name(name)?;
         let is_relative = path.as_ref().is_some_and(|path| Path::new(path).is_relative());
         self.trace.has_relative_paths |= is_relative && self.generated_line(call).is_none();
-        let mut transformed_path =
-            path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
+        // This is the file that a transform in the script's options was meant for.
+        let mut original_path = path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
         if let Some((preset, preset_options)) = self.trace.presets.values.get(name) {
             let text = preset
                 .as_text()
                 .ok_or_else(|| PropertyType::Path.mismatch(preset).within("its `preset`"));
             path = Some(text?.to_owned());
-            transformed_path.take_if(|_| preset_options.is_some());
+            if preset_options.is_some() {
+                original_path = None;
+            }
             options = preset_options.clone().unwrap_or(options);
         }
         let outside = self
@@ -352,8 +380,9 @@ impl Session {
                 self.figure.source_path(&source).and_then(|path| real_path(&path).ok());
             actual_path.is_some() && actual_path != real_path(&self.figure.path(declared_path)).ok()
         };
-        if let Some(declared_path) =
-            transformed_path.filter(|_| source.has_fixed_transform()).filter(is_swapped)
+        if let Some(declared_path) = original_path
+            && source.has_fixed_transform()
+            && is_swapped(&declared_path)
         {
             self.remarks.push(Remark::Warning(format!(
                 "`{name}` has another file, but still the transform of {declared_path}; an input in the transform's path lets it change too"
@@ -363,7 +392,8 @@ impl Session {
         Ok(())
     }
 
-    /// Returns the input's value: the one that is set from outside, or else the default.
+    /// Declares an input, and returns its value: the one set from outside, or else its preset, or
+    /// else the default.
     pub fn declare_input(&mut self, name: &str, default: Value, call: CallSite) -> Result<Value> {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
@@ -406,16 +436,19 @@ impl Session {
         self.figure.remove_cascading(missing.into_iter().collect());
     }
 
+    /// Applies the settings that the script did not declare, and checks the finished figure.
     fn finish(&mut self) -> Result<()> {
         if self.settings.is_excerpt {
             return Ok(());
         }
         self.drop_dangling();
-        let is_declared = |name: &&String| self.figure.has_name(name);
-        let unknown = self.trace.presets.values.keys().filter(|name| !is_declared(name));
-        self.remarks.extend(unknown.map(|name| {
-            Remark::Warning(format!("`{name}` has a preset, but is not a source or an input"))
-        }));
+        for name in self.trace.presets.values.keys() {
+            if !self.figure.has_name(name) {
+                self.remarks.push(Remark::Warning(format!(
+                    "`{name}` has a preset, but is not a source or an input"
+                )));
+            }
+        }
         let figure = &mut self.figure;
         if let Some(extra) = self.settings.data.get(self.data_used) {
             let names: Vec<&str> = figure.sources.keys().map(String::as_str).collect();
@@ -456,13 +489,12 @@ impl Session {
             is_mentioned(figure, name)
                 || Value::Map(figure.page.clone()).to_string().contains(&format!("{{{name}}}"))
         };
-        self.remarks
-            .extend(figure.input_tracks.keys().filter(|name| !is_bound(name)).map(|name| {
-            Remark::Warning(format!(
+        for name in figure.input_tracks.keys().filter(|name| !is_bound(name)) {
+            self.remarks.push(Remark::Warning(format!(
                 "`{name}` is animated, but nothing is bound to it with \"{{{name}}}\"; the script \
                  runs once, not for each frame"
-            ))
-        }));
+            )));
+        }
         if figure.objects.is_empty() {
             self.remarks.push(Remark::Warning("the figure has no objects".into()));
         }
@@ -486,7 +518,8 @@ fn take_offered(figure: &mut Figure, settings: &Settings) {
     names.extend(figure.sources.values().flat_map(Source::names_used));
     names.sort();
     for name in names {
-        if let Some(cell) = settings.offered(&name).filter(|_| figure.check_new_name(&name).is_ok())
+        if let Some(cell) = settings.offered(&name)
+            && figure.check_new_name(&name).is_ok()
         {
             figure.inputs.0.insert(name, Input { value: cell.into(), is_from_outside: true });
         }

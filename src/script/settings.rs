@@ -18,14 +18,18 @@ type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 /// Sources and inputs to set when a script runs. Paths are relative to the working directory.
 #[derive(Clone, Default)]
 pub struct Settings {
+    /// The sources and inputs that are set by name.
     pub(super) named: IndexMap<String, OsString>,
-    /// Values that the script may or may not have a use for, by the names of a table's columns.
+    /// The cells of a table's row, by column. The script need not have a use for them.
     pub(super) offered: IndexMap<String, String>,
     /// How many other figures are being drawn at the same time.
     pub(super) neighbors: usize,
+    /// Files for the sources that are not set by name, in the order that those are declared.
     pub(super) data: Vec<PathBuf>,
+    /// Whether unset sources are filled from the demo phantom.
     pub(super) uses_phantom: bool,
     pub(super) library: Library,
+    /// The callback for the lines that the script prints, or `None` to drop them.
     pub(super) printer: Option<Printer>,
     /// Whether the script is only some objects, which may refer to others that it does not make.
     pub(super) is_excerpt: bool,
@@ -58,13 +62,14 @@ impl Settings {
         Self { library: library.clone(), ..self }
     }
 
-    /// Receives each line that the script prints. Without this they are dropped.
+    /// Calls `print` with each line that the script prints. Without this, the lines are dropped.
     #[must_use]
     pub fn on_print(self, print: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { printer: Some(Arc::new(print)), ..self }
     }
 
-    /// Sets a source or an input, in any letter case, if the script has one and it is not set.
+    /// Offers a table's cell. It sets the source or input that has the column's name in any letter
+    /// case, if the script has one and it is not set by name.
     pub(crate) fn offer(mut self, column: &str, value: &str) -> Self {
         self.offered.insert(column.to_owned(), value.to_owned());
         self
@@ -78,15 +83,18 @@ impl Settings {
         self
     }
 
+    /// The cell that is offered for a source or an input, if there is one.
     pub(super) fn offered(&self, name: &str) -> Option<&str> {
         self.offered.get(&column_key(name)).map(String::as_str)
     }
 
-    /// Says that the script runs as one of so many at once.
+    /// Says that the script is one of `count` that run at once, which raises its limit on memory.
     pub(crate) fn among(self, count: usize) -> Self {
         Self { neighbors: count - 1, ..self }
     }
 
+    /// Says that the script is only an excerpt, such as pasted text, so its figure is not checked
+    /// as a whole.
     pub(crate) fn for_excerpt(self) -> Self {
         Self { is_excerpt: true, ..self }
     }
@@ -97,10 +105,12 @@ impl Settings {
 
     /// What a source holds when a script gives it this path, which may be empty.
     pub(crate) fn data_at(&self, path: String) -> SourceSpec {
-        match path.is_empty() {
-            false => SourceSpec::InScript(path),
-            true if self.uses_phantom => SourceSpec::Phantom,
-            true => SourceSpec::Unset,
+        if !path.is_empty() {
+            SourceSpec::InScript(path)
+        } else if self.uses_phantom {
+            SourceSpec::Phantom
+        } else {
+            SourceSpec::Unset
         }
     }
 
@@ -114,7 +124,8 @@ pub(crate) fn is_keyword(value: &Value) -> bool {
     keyword(value).is_some_and(|word| ["auto", "none", "peak", "center"].contains(&&*word))
 }
 
-/// Reads typed text as the sort of value that an input's default is, so `001` can stay `001`.
+/// Reads text that a user typed as a value of the same type as an input's default, so that `001`
+/// can stay `001`.
 pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
     let guess = Value::guess(text);
     match (default, &guess) {

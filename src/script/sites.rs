@@ -7,22 +7,28 @@ use rhai::{AST, ASTNode, Expr, Position, Stmt};
 /// A line and a column, which sort in reading order.
 pub(super) type LineColumn = (usize, usize);
 
+/// A position of Rhai's as a line and a column from 1, or `None` if it has no line.
 pub(super) fn place(position: Position) -> Option<LineColumn> {
     Some((position.line()?, position.position().unwrap_or(1)))
 }
 
+/// An index of one script file's calls, map keys and names.
 #[derive(Default)]
 pub(super) struct SyntaxIndex {
     /// Where each function is called.
     calls: BTreeMap<String, BTreeSet<LineColumn>>,
-    /// Calls that are whole statements at the top level, so that their results are not used.
+    /// Where the calls are that are whole statements at the top level, so that their results are
+    /// not used.
     statements: BTreeSet<LineColumn>,
     /// Where each map key is written, and the innermost call that it is inside.
     keys: BTreeMap<String, Vec<(LineColumn, Option<LineColumn>)>>,
+    /// The names of all variables and parameters, for suggesting one in an error.
     pub variables: BTreeSet<String>,
+    /// The names of the functions that the script defines.
     pub functions: BTreeSet<String>,
 }
 
+/// The function's name and the call's place, if a node is a call.
 fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, LineColumn)> {
     match *node {
         ASTNode::Stmt(Stmt::FnCall(call, at))
@@ -55,6 +61,7 @@ impl SyntaxIndex {
         sites
     }
 
+    /// Indexes the last node of `path`, which leads down from a top-level statement.
     fn visit(&mut self, path: &[ASTNode<'_>]) {
         let Some(node) = path.last() else { return };
         if let Some((name, at)) = call(node) {
@@ -78,11 +85,12 @@ impl SyntaxIndex {
         }
     }
 
+    /// How many places in the text call a function.
     pub fn call_count(&self, function: &str) -> usize {
         self.calls.get(function).map_or(0, BTreeSet::len)
     }
 
-    /// Which call of a function, in reading order from 0, is at a place.
+    /// Which call of a function is at a place, counted from 0 in reading order.
     pub fn call_index(&self, function: &str, at: LineColumn) -> Option<usize> {
         let calls = self.calls.get(function).filter(|calls| calls.contains(&at))?;
         Some(calls.range(..at).count())
@@ -92,15 +100,21 @@ impl SyntaxIndex {
         !self.statements.contains(&call)
     }
 
-    /// Where the key that a call complains of is written, if that is certain: once in the call, or
-    /// else once in a map that stands by itself, as a list of layers does.
+    /// Where the key that a call complains of is written, or `None` if that is not certain. It is
+    /// certain if the key is once in the call, or else once in a map outside any call, as in a list
+    /// of layers.
     pub fn key(&self, name: &str, call: LineColumn) -> Option<LineColumn> {
         let keys = self.keys.get(name)?;
-        let only = |within: Option<LineColumn>| {
-            let found: Vec<LineColumn> =
-                keys.iter().filter(|key| key.1 == within).map(|key| key.0).collect();
-            (!found.is_empty()).then(|| (found.len() == 1).then_some(found[0]))
+        let places_within = |within: Option<LineColumn>| -> Vec<LineColumn> {
+            keys.iter().filter(|(_, call)| *call == within).map(|(place, _)| *place).collect()
         };
-        only(Some(call)).or_else(|| only(None)).flatten()
+        let mut places = places_within(Some(call));
+        if places.is_empty() {
+            places = places_within(None);
+        }
+        match places[..] {
+            [only] => Some(only),
+            _ => None,
+        }
     }
 }

@@ -33,12 +33,13 @@ pub(crate) const TEMPLATES: &[BuiltinTemplate] = templates![
 ];
 
 impl BuiltinTemplate {
-    /// The comment on its first line.
+    /// The template's description, which is the comment on its first line.
     pub fn summary(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches('/').trim()
     }
 }
 
+/// The built-in template with a name, in any letter case.
 pub(crate) fn named(name: &str) -> Result<&'static BuiltinTemplate> {
     let found = TEMPLATES.iter().find(|template| template.name.eq_ignore_ascii_case(name));
     found.ok_or_else(|| {

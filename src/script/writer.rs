@@ -1,5 +1,6 @@
-//! A figure as a script: one statement for each object, with only what differs from the defaults,
-//! so that moving one object changes one line. Automatic values and bindings stay as written.
+//! Writes a figure as a script: one statement for each object, with only what differs from the
+//! defaults, so that moving one object changes one line. Automatic values and bindings stay as
+//! written.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -31,7 +32,8 @@ impl Figure {
         let mut lines: Vec<String> =
             head.into_iter().chain([String::new()]).map(Ok).chain(body).collect::<Result<_>>()?;
         for object in self.all_objects().filter(|object| !object.tracks.is_empty()) {
-            let (object, id) = (self.with_paths_from(object, &folder)?, Value::from(&*object.id));
+            let id = Value::from(&*object.id);
+            let object = self.with_paths_from(object, &folder)?;
             lines.extend(object.tracks.iter().map(|(path, track)| {
                 animate_statement(&format!("{id}, {}", Value::from(&**path)), track)
             }));
@@ -43,10 +45,12 @@ impl Figure {
         Ok(lines.join("\n").trim_end().to_owned() + "\n")
     }
 
+    /// The statement that declares an input, with its present value as the default.
     pub(super) fn input_statement(&self, name: &str) -> String {
         format!("input({}, {});", Value::from(name), self.inputs.0[name].value)
     }
 
+    /// The statement that declares a source in a script in `folder`.
     pub(super) fn source_statement(&self, name: &str, folder: &Path) -> Result<String> {
         let source = &self.sources[name];
         let mut arguments = vec![Value::from(name).to_string()];
@@ -58,14 +62,16 @@ impl Figure {
         Ok(format!("{}({});", source.declared.function(), arguments.join(", ")))
     }
 
-    /// A source's options as a script in `folder` must have them.
+    /// A source's options as script text, with their paths relative to `folder`.
     pub(super) fn written_options(&self, source: &Source, folder: &Path) -> Result<String> {
-        let (mut source, mut outcome) = (source.clone(), Ok(()));
+        let mut source = source.clone();
+        let mut outcome = Ok(());
         source.for_each_text(self.path_rebaser(folder, &mut outcome));
         outcome.map(|()| spell(&Value::Map(source.options), SourceOptions::KIND))
     }
 
-    /// What rewrites each path that it is given for a script in `folder`, and notes any failure.
+    /// A visitor that rewrites each path for a script in `folder`, and keeps the first failure in
+    /// `outcome`.
     fn path_rebaser(
         &self,
         folder: &Path,
@@ -79,7 +85,7 @@ impl Figure {
         }
     }
 
-    /// A source's path as a script in `folder` must have it.
+    /// A source's path for a script in `folder`, or `None` if the source has no file.
     pub(super) fn written_path(&self, source: &Source, folder: &Path) -> Result<Option<String>> {
         match &source.data {
             SourceSpec::InScript(path) => self.rebased(path, folder).map(Some),
@@ -88,7 +94,8 @@ impl Figure {
         }
     }
 
-    /// The call that makes an object, with any members spelt by `list`.
+    /// The statement that makes an object in a script in `folder`. `list` writes the ids of any
+    /// members.
     pub(super) fn statement(
         &self,
         object: &Object,
@@ -112,14 +119,15 @@ impl Figure {
         ))
     }
 
-    /// An object as a script in `folder` must have it.
+    /// A copy of an object with its paths rewritten for a script in `folder`.
     pub(super) fn with_paths_from(&self, object: &Object, folder: &Path) -> Result<Object> {
-        let (mut object, mut outcome) = (object.clone(), Ok(()));
+        let mut object = object.clone();
+        let mut outcome = Ok(());
         object.for_each_text(self.path_rebaser(folder, &mut outcome));
         outcome.map(|()| object)
     }
 
-    /// A path in this figure's script, as a script in `folder` must have it.
+    /// Rewrites a path of this figure's script for a script in `folder`.
     fn rebased(&self, path: &str, folder: &Path) -> Result<String> {
         if Path::new(&self.inputs.fill_path(path)).is_absolute() {
             return Ok(path.to_owned());
@@ -129,7 +137,7 @@ impl Figure {
     }
 }
 
-/// The call that gives a track to a `target`, which is the arguments before it.
+/// The `animate` statement for a track. `target` is the text of the arguments before the track.
 pub(super) fn animate_statement(target: &str, track: &Value) -> String {
     let is_ramp = matches!(track, Value::Map(_));
     format!(
@@ -138,7 +146,7 @@ pub(super) fn animate_statement(target: &str, track: &Value) -> String {
     )
 }
 
-/// A value as a script has it, with the keys of maps in the order that their table declares them.
+/// A value as script text, with the keys of maps in the order that their table declares them.
 pub(super) fn spell(value: &Value, kind: PropertyType) -> String {
     let Value::Map(map) = value else {
         let Value::List(items) = value else { return value.to_string() };
@@ -179,7 +187,8 @@ pub(super) fn real_folder(folder: &Path) -> PathBuf {
     real
 }
 
-/// A path that is relative to `from`, as one relative to `to`. An absolute one stays as it is.
+/// Turns a path that is relative to `from` into one relative to `to`. An absolute path stays as it
+/// is.
 pub(super) fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
     let rebased = if path.is_absolute() {
         path.to_owned()
@@ -195,7 +204,7 @@ pub(super) fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
     path_text(&rebased)
 }
 
-/// A path as a script holds it on any system.
+/// A path as the text that a script holds, with `/` between folders on any system.
 pub(crate) fn path_text(path: &Path) -> Result<String> {
     let text = path.to_str().map(|text| text.replace(std::path::MAIN_SEPARATOR, "/"));
     text.ok_or_else(|| {
@@ -215,5 +224,5 @@ pub(crate) fn near_path(path: &Path, folder: &Path) -> PathBuf {
     let mut shared = folder.ancestors().take(3).filter(|above| above.components().count() > 2);
     let is_near = real.starts_with(&folder) && folder.parent().is_some()
         || shared.any(|above| real.starts_with(above));
-    pathdiff::diff_paths(&real, &folder).filter(|_| is_near).unwrap_or(real)
+    if is_near { pathdiff::diff_paths(&real, &folder).unwrap_or(real) } else { real }
 }

@@ -16,21 +16,29 @@ use crate::display::DisplayList;
 use crate::export::{Book, contact_sheet, write_atomically};
 use crate::publish::Publisher;
 
-/// Set by Ctrl+C, or by a scheduler's request to end.
+/// Whether the batch has been asked to stop, by Ctrl+C or by a job scheduler.
 static IS_STOPPING: AtomicBool = AtomicBool::new(false);
-/// How many rows one core may be ahead of the slowest, when they hold little while they wait.
+/// How many finished rows one thread may be ahead of the slowest. With a book it may be none, since
+/// a waiting row then holds its whole page.
 const MAX_ROWS_AHEAD: usize = 16;
 
+/// What drawing one row gave.
 #[derive(Default)]
 struct DrawnRow {
+    /// Whether all the row's files existed already, and were left.
     was_skipped: bool,
     remarks: Vec<Remark>,
+    /// The row's page for the book, if there is a book.
     page: Option<Arc<DisplayList>>,
+    /// The row's encoded picture for the contact sheet, or nothing if there is no sheet.
     picture: Vec<u8>,
 }
 
+/// Draws one row, and writes its files.
 fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
-    task.row.fault.clone().map_or(Ok(()), Err)?;
+    if let Some(fault) = &task.row.fault {
+        return Err(fault.clone());
+    }
     let wanted: Vec<&PathBuf> =
         task.outputs.iter().filter(|path| !(batch.skips_existing && path.is_file())).collect();
     let mut drawn = DrawnRow {
@@ -50,34 +58,35 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
         drawn.picture =
             contact_sheet::picture(&outcome.figure.compose(dpi)?).map_err(Error::other)?;
     }
-    // Made in memory first, a file is a draft on the disk only for an instant.
+    // Files are encoded in memory first, so that a temporary file is on the disk only for an instant.
     let encode = |path: &&PathBuf| {
         let mut bytes = Vec::new();
         let written = publisher.write(path, &mut bytes);
         written.map(|()| bytes).map_err(|error| Error::io("write", path, &error))
     };
     let files: Vec<Vec<u8>> = wanted.iter().map(encode).collect::<Result<_>>()?;
-    wanted
-        .iter()
-        .zip(files)
-        .try_for_each(|(path, bytes)| write_atomically(path, |file| file.write_all(&bytes)))?;
+    for (path, bytes) in wanted.iter().zip(files) {
+        write_atomically(path, |file| file.write_all(&bytes))?;
+    }
     drawn.remarks = outcome.remarks.iter().cloned().chain(publisher.remarks()).collect();
     drawn.page = batch.book.is_some().then_some(list);
     Ok(drawn)
 }
 
-/// What has come of the rows so far.
+/// The results of the rows so far.
 #[derive(Default)]
 struct Tally<'a> {
     drawn: usize,
     skipped: usize,
     failures: Vec<(&'a str, Error)>,
-    /// A remark about a file that all rows share is made once.
+    /// The notes that have been reported, so that one about a file that all rows share is made
+    /// once.
     reported_notes: HashSet<Remark>,
     book: Option<Book>,
 }
 
 impl<'a> Tally<'a> {
+    /// Counts one row's result, reports its remarks, and adds it to the book and the contact sheet.
     fn record(
         &mut self,
         task: &'a RowTask,
@@ -99,21 +108,24 @@ impl<'a> Tally<'a> {
                 return Ok(());
             }
         };
-        *if drawn.was_skipped { &mut self.skipped } else { &mut self.drawn } += 1;
+        if drawn.was_skipped {
+            self.skipped += 1;
+        } else {
+            self.drawn += 1;
+        }
         let is_warning = |remark: &&Remark| matches!(remark, Remark::Warning(_));
-        for remark in drawn
-            .remarks
-            .iter()
-            .filter(|remark| is_warning(remark) || self.reported_notes.insert((*remark).clone()))
-        {
-            bar.suspend(|| report(format!("{}: {remark}", task.name)));
+        for remark in &drawn.remarks {
+            if is_warning(&remark) || self.reported_notes.insert(remark.clone()) {
+                bar.suspend(|| report(format!("{}: {remark}", task.name)));
+            }
         }
         let warnings: Vec<&str> =
             drawn.remarks.iter().filter(is_warning).map(Remark::text).collect();
         contact_sheet::entry(sheet, &task.name, Ok(&drawn.picture), &warnings)
     }
 
-    /// Each core takes every so many rows, so taking from the cores in turn gives the rows in order.
+    /// Draws all rows and records them in order. Each of N threads takes every Nth row, so
+    /// receiving from the threads in turn gives the rows in order.
     fn gather(
         &mut self,
         batch: &Batch,
@@ -127,19 +139,13 @@ impl<'a> Tally<'a> {
                 let (sender, receiver) =
                     mpsc::sync_channel(if batch.book.is_some() { 0 } else { MAX_ROWS_AHEAD });
                 scope.spawn(move || {
-                    for task in tasks
-                        .iter()
-                        .skip(first)
-                        .step_by(batch.jobs)
-                        .take_while(|_| !IS_STOPPING.load(Ordering::Relaxed))
-                    {
-                        let outcome = catch_unwind(AssertUnwindSafe(|| draw(batch, task)));
-                        if sender
-                            .send(outcome.unwrap_or_else(|_| {
-                                bail!("voxfig failed on this row, which is a bug")
-                            }))
-                            .is_err()
-                        {
+                    for task in tasks.iter().skip(first).step_by(batch.jobs) {
+                        if IS_STOPPING.load(Ordering::Relaxed) {
+                            break;
+                        }
+                        let outcome = catch_unwind(AssertUnwindSafe(|| draw(batch, task)))
+                            .unwrap_or_else(|_| bail!("voxfig failed on this row, which is a bug"));
+                        if sender.send(outcome).is_err() {
                             break;
                         }
                     }
@@ -162,8 +168,9 @@ impl<'a> Tally<'a> {
     }
 }
 
+/// Draws every row, and writes the book and the contact sheet. Fails if any row did.
 pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
-    // The rows in hand are finished. A second request does not wait for them.
+    // A first request to stop lets the rows in hand finish. A second does not wait for them.
     let stop = || {
         if IS_STOPPING.swap(true, Ordering::Relaxed) {
             std::process::exit(1);
@@ -193,8 +200,11 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
         }
         (gathered, _) => gathered,
     };
-    if finished.is_err() {
-        failed.as_ref().err().into_iter().for_each(report);
+    // Only one error can be returned, so the other is reported here.
+    if finished.is_err()
+        && let Err(error) = &failed
+    {
+        report(error);
     }
     finished.and(failed)
 }

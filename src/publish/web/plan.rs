@@ -1,5 +1,8 @@
-//! What a web page's script is told. Points are the figure's, in millimetres, and a transform is
-//! a list of rows whose last column is the shift.
+//! The plan of a web page, which is serialised for its script, `page.js`. That script reads the
+//! fields by their names.
+//!
+//! Points are in the figure's space, in millimetres. A transform is a list of rows whose last
+//! column is the translation.
 
 use glam::{DAffine2, DAffine3};
 use serde::Serialize;
@@ -7,9 +10,10 @@ use serde::Serialize;
 use crate::space::Rect;
 
 pub(super) type FigurePoint = [f64; 3];
-/// The least corner and the greatest.
+/// A rectangle, as its minimum corner and its maximum corner.
 pub(super) type Corners = [[f64; 2]; 2];
 
+/// Everything in a web page that a reader can interact with.
 #[derive(Default, Serialize)]
 pub(super) struct PagePlan {
     pub links: Vec<LinkPlan>,
@@ -17,33 +21,39 @@ pub(super) struct PagePlan {
     pub layers: Vec<LayerPlan>,
     pub rows: Vec<TableRowPlan>,
     pub turntables: Vec<TurntablePlan>,
+    /// The figure's animation, or `None` if it is still.
     pub film: Option<MoviePlan>,
-    /// Of coordinates.
+    /// How many decimal places coordinates are shown with.
     pub decimals: usize,
 }
 
+/// A link: a cursor, and what follows it.
 #[derive(Default, Serialize)]
 pub(super) struct LinkPlan {
+    /// Where the cursor starts.
     pub at: FigurePoint,
+    /// The layers that are read out at the cursor, as indices into [`PagePlan::layers`].
     pub layers: Vec<usize>,
-    /// Each with the views that it reads.
+    /// The id of each readout of this cursor, with the ids of the views that it reads.
     pub readouts: Vec<(String, Vec<String>)>,
-    /// Views that cannot follow the cursor, whose crosshairs go when it leaves.
+    /// The ids of views that cannot follow the cursor. Their crosshairs are hidden when it moves
+    /// away.
     pub fixed: Vec<String>,
-    /// Annotations of the cursor, which go likewise.
+    /// The ids of annotations that are anchored to the cursor. They are hidden when it moves away.
     pub followers: Vec<String>,
 }
 
-/// What a pointer can be in.
+/// A part of the page that responds to the pointer.
 #[derive(Serialize)]
 pub(super) struct HitArea {
+    /// The transform from the page to the coordinates that `rect` is in.
     pub from_page: [[f64; 3]; 2],
     pub rect: Corners,
-    /// From the bottom up.
+    /// The object's place in the stacking order, counted from the bottom.
     pub order: usize,
 }
 
-/// A slice or a projection. Its own coordinates are the plane's two and the depth.
+/// A slice or a projection. The view's coordinates are the two of its plane, and then the depth.
 #[derive(Serialize)]
 pub(super) struct ViewPlan {
     pub id: String,
@@ -51,17 +61,23 @@ pub(super) struct ViewPlan {
     pub page_from_plane: [[f64; 3]; 2],
     pub figure_from_view: [[f64; 4]; 3],
     pub view_from_figure: [[f64; 4]; 3],
+    /// The depth that the view starts at, in millimetres along its normal.
     pub depth: f64,
-    /// How thick its slice is.
+    /// The thickness of a slice, or the voxel size of a projection's top layer, in millimetres.
     pub voxel: f64,
+    /// The layers that the view shows, as indices into [`PagePlan::layers`].
     pub layers: Vec<usize>,
+    /// The index in [`PagePlan::links`] of the view's link, or `None` if it has none.
     pub link: Option<usize>,
     pub crosshair: Option<CrosshairPlan>,
+    /// The view at other depths, or `None` if its depth does not follow a cursor.
     pub stack: Option<SliceStack>,
+    /// Where a projection's pixels come from, or `None` for a slice.
     pub sources: Option<ProjectionSources>,
 }
 
-/// Its area and gap are in the plane, and its width and dashes on the page.
+/// A view's crosshair. `area` and `gap` are in the view's plane, and `width` and `dashes` are in
+/// millimetres on the page.
 #[derive(Serialize)]
 pub(super) struct CrosshairPlan {
     pub area: Corners,
@@ -69,54 +85,69 @@ pub(super) struct CrosshairPlan {
     pub color: String,
     pub width: f64,
     pub dashes: [f64; 2],
-    /// `None` if that depends on whether the view shows the cursor's voxel.
+    /// Whether the lines are solid rather than dashed, or `None` if that depends on whether the
+    /// view shows the cursor's voxel.
     pub is_solid: Option<bool>,
 }
 
-/// For each frame, the part that goes into each slot.
+/// Frames that are drawn beforehand for some slots of the page.
 #[derive(Serialize)]
 pub(super) struct FrameSet {
+    /// The names of the slots, which are the parts of the page that change.
     pub slots: Vec<String>,
+    /// For each frame, the index of the stored part that goes into each slot.
     pub frames: Vec<Vec<usize>>,
 }
 
+/// A view drawn at evenly spaced depths.
 #[derive(Serialize)]
 pub(super) struct SliceStack {
     #[serde(flatten)]
     pub reel: FrameSet,
-    /// The frame that is at the view's own depth.
+    /// The index of the frame that is at the view's starting depth.
     pub start: usize,
+    /// The distance between frames, in millimetres.
     pub step: f64,
 }
 
-/// The point that each square of a projection comes from. The blob has all x, then y, then z, in
-/// `unit`s from `least` and counted from 1; 0 stands for none.
+/// The point that each square of a grid over a projection comes from.
 #[derive(Serialize)]
 pub(super) struct ProjectionSources {
+    /// The index of the blob with the points: all x, then all y, then all z. Each is in `unit`s
+    /// from `least`, counted from 1, and 0 stands for no point.
     pub blob: usize,
+    /// The grid's minimum corner, in the view's plane.
     pub origin: [f64; 2],
+    /// The side of a square, in millimetres.
     pub step: f64,
+    /// How many squares there are along each axis of the plane.
     pub counts: [usize; 2],
+    /// The minimum of the points on each axis.
     pub least: FigurePoint,
+    /// The precision of the points, in millimetres.
     pub unit: f64,
 }
 
+/// The values of a layer's voxels, for reading out.
 #[derive(Serialize)]
 pub(super) struct LayerPlan {
     pub name: String,
     pub shape: [usize; 3],
-    /// Rounded down, this gives a voxel.
+    /// The transform whose result, rounded down, is the index of a point's voxel.
     pub index_from_figure: [[f64; 4]; 3],
+    /// A table for each channel, and then one of region names if the layer has any.
     pub tables: Vec<ValueTable>,
 }
 
-/// The blob has an index into the texts for each voxel.
+/// A text for each voxel of a volume.
 #[derive(Serialize)]
 pub(super) struct ValueTable {
+    /// The index of the blob that has, for each voxel, an index into `texts`.
     pub blob: usize,
     pub texts: Vec<String>,
 }
 
+/// A row of a table, which moves a link's cursor to its point.
 #[derive(Serialize)]
 pub(super) struct TableRowPlan {
     pub area: HitArea,
@@ -124,6 +155,7 @@ pub(super) struct TableRowPlan {
     pub at: FigurePoint,
 }
 
+/// A viewport drawn from all round, which the reader can turn.
 #[derive(Serialize)]
 pub(super) struct TurntablePlan {
     pub area: HitArea,
@@ -131,10 +163,11 @@ pub(super) struct TurntablePlan {
     pub reel: FrameSet,
 }
 
+/// The frames of an animated figure.
 #[derive(Serialize)]
 pub(super) struct MoviePlan {
     pub fps: f64,
-    /// The frame that can be explored.
+    /// The index of the frame that can be explored.
     pub still: usize,
     pub frames: Vec<Vec<usize>>,
 }

@@ -13,14 +13,18 @@ use crate::export::html::{Stock, blob};
 use crate::property::number_format::significant;
 use crate::resolve::SliceView;
 
+/// How many significant digits a value is shown with.
 const DIGITS: i32 = 4;
-/// A volume whose values take more than this is read in the most of `LEVEL_COUNTS` that do not.
+/// A volume whose values take more bytes than this is rounded to fewer levels.
 const MAX_BYTES: usize = 2_500_000;
+/// The numbers of levels to try rounding to. The first that fits in [`MAX_BYTES`] is used, or else
+/// the last.
 const LEVEL_COUNTS: [usize; 3] = [250, 125, 60];
+/// The maximum number of squares along a side of a projection's grid of source points.
 const MAX_SOURCES_ACROSS: f64 = 320.0;
 
-/// A field's values as the editor shows them, or if `may_round` and they are too many, coarser
-/// ones that are marked as such. Also says whether they are coarser.
+/// A field's values as the editor shows them. If `may_round` and they take too much room, they are
+/// rounded further and marked with ≈. Also returns whether they were.
 pub(super) fn value_table(
     field: &Field,
     may_round: bool,
@@ -30,8 +34,9 @@ pub(super) fn value_table(
     let finite = || levels.iter().copied().filter(|level| level.is_finite());
     let span = finite().next_back().unwrap_or(0.0) - finite().next().unwrap_or(0.0);
     let mut mark = "";
-    for steps in LEVEL_COUNTS.into_iter().filter(|_| may_round) {
-        if bytes.len() > MAX_BYTES && levels.len() > steps * 9 / 8 {
+    for steps in LEVEL_COUNTS {
+        if may_round && bytes.len() > MAX_BYTES && levels.len() > steps * 9 / 8 {
+            // The step has one significant digit, so that the rounded values look round.
             let power = 10_f64.powf((span / steps as f64).log10().floor());
             let step = (span / steps as f64 / power).round() * power;
             (levels, bytes) = quantize(field, |value| (value / step).round() * step)?;
@@ -43,7 +48,7 @@ pub(super) fn value_table(
     Ok((ValueTable { blob: assets.add_blob(bytes), texts }, !mark.is_empty()))
 }
 
-/// The name of each voxel's label.
+/// A table with the name of each voxel's label.
 pub(super) fn name_table(
     field: &Field,
     name: impl Fn(i64) -> String,
@@ -54,7 +59,7 @@ pub(super) fn name_table(
     Ok(ValueTable { blob: assets.add_blob(bytes), texts: levels.iter().map(text).collect() })
 }
 
-/// Whole numbers keep all their digits.
+/// Rounds a value to [`DIGITS`] significant digits, but never drops a digit before the point.
 fn round_to_shown_digits(value: f64) -> f64 {
     if !value.is_normal() || value.fract() == 0.0 {
         return value;
@@ -63,14 +68,18 @@ fn round_to_shown_digits(value: f64) -> f64 {
     (value * scale).round() / scale
 }
 
-/// The levels that a field's values round to, in order, and a blob of each voxel's index among them.
+/// Rounds a field's values. Returns the distinct levels that they round to, in order, and a blob of
+/// each voxel's index among those.
 fn quantize(field: &Field, round: impl Fn(f64) -> f64 + Sync) -> io::Result<(Vec<f64>, Vec<u8>)> {
     let level = |offset: usize| {
+        // Levels are compared by their bits, so all zeros must be alike, and all NaNs.
         let rounded = round(field.value(offset)) + 0.0;
         if rounded.is_nan() { f64::NAN } else { rounded }
     };
     let offsets = 0..field.grid.voxel_count();
-    let (mut distinct, mut last) = (HashSet::new(), None);
+    let mut distinct = HashSet::new();
+    // Neighbours often have one level, and skipping those saves hashing it.
+    let mut last = None;
     for bits in offsets.clone().map(|offset| level(offset).to_bits()) {
         if last.replace(bits) != Some(bits) {
             distinct.insert(bits);
@@ -87,7 +96,8 @@ fn quantize(field: &Field, round: impl Fn(f64) -> f64 + Sync) -> io::Result<(Vec
     Ok((levels, bytes))
 }
 
-/// Where each square of a projection comes from. The squares are the top layer's voxels if they can be.
+/// Finds the point that each square of a projection comes from. The squares are the voxels of the
+/// finest layer, unless that would make too many.
 pub(super) fn projection_sources(
     view: &SliceView,
     assets: &mut Stock,
@@ -96,7 +106,8 @@ pub(super) fn projection_sources(
         view.layers.iter().filter(|layer| layer.volume.has_voxels()).map(|layer| layer.volume.grid);
     let finest = grids
         .min_by(|a, b| a.voxel_size_mm().min_element().total_cmp(&b.voxel_size_mm().min_element()));
-    let (grid, visible) = (finest.unwrap_or(view.layers[0].volume.grid), view.seen());
+    let grid = finest.unwrap_or(view.layers[0].volume.grid);
+    let visible = view.seen();
     let step =
         grid.voxel_size_mm().min_element().max(visible.size().max_element() / MAX_SOURCES_ACROSS);
     let corner = grid.extent(&view.plane).min;
