@@ -5,8 +5,8 @@
 
 mod cells;
 mod naming;
-mod needs;
 mod pattern;
+mod requirements;
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use encoding_rs::Encoding;
 use indexmap::IndexMap;
 
 pub(crate) use naming::{check_distinct, output_path};
-pub(crate) use needs::Needs;
+pub(crate) use requirements::ColumnRequirements;
 
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::formats::table::{TextTable, column_key};
@@ -58,10 +58,11 @@ impl Cohort {
     pub fn from_table(
         path: &Path,
         encoding: Option<&'static Encoding>,
-        needs: &Needs,
+        requirements: &ColumnRequirements,
     ) -> Result<Self> {
-        let table = TextTable::read(path, encoding, &needs.names())?;
-        let reader = cells::CellReader::new(&table, path.parent().unwrap_or(Path::new("")), needs);
+        let table = TextTable::read(path, encoding, &requirements.names())?;
+        let reader =
+            cells::CellReader::new(&table, path.parent().unwrap_or(Path::new("")), requirements);
         let rows = table.rows.iter().map(|record| {
             let mut row =
                 CohortRow { place: format!("line {}", record.line), ..CohortRow::default() };
@@ -93,8 +94,11 @@ impl Cohort {
 
     /// Makes rows from the files that match patterns. Each pattern gives a source, and its
     /// `{name}`s give other columns.
-    pub fn from_patterns(patterns: &[(String, String)], needs: &Needs) -> Result<Self> {
-        patterns.iter().try_for_each(|(name, _)| needs.require_path(name))?;
+    pub fn from_patterns(
+        patterns: &[(String, String)],
+        requirements: &ColumnRequirements,
+    ) -> Result<Self> {
+        patterns.iter().try_for_each(|(name, _)| requirements.require_path(name))?;
         let rows = pattern::rows(patterns)?;
         let mut columns: Vec<String> = Vec::new();
         for name in rows.iter().flat_map(|row| row.cells.keys()) {

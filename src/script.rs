@@ -15,7 +15,7 @@ mod queries;
 mod sandbox;
 mod session;
 mod settings;
-mod sites;
+mod syntax_index;
 pub(crate) mod templates;
 mod writer;
 

@@ -23,7 +23,7 @@ let views = row([
 
 // The page has room for each bundle's name, and for its row.
 let found = if tracts.is_set { tractometry(views[0]).bundles } else { [] };
-let longest = found.reduce(|most, bundle| max(most, bundle.name.len()), 8);
+let longest = found.reduce(|length, bundle| max(length, bundle.name.len()), 8);
 let columns = max(1, 120 / (longest + 5));
 let bottom = 67 + 3.3 * max(1, (found.len() + columns - 1) / columns);
 legend(#{ id: "key", of: views[0], x: 4, y: 64, columns: columns });

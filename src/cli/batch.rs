@@ -12,7 +12,7 @@ use encoding_rs::Encoding;
 
 use super::render::{open, setting};
 use super::{print, report};
-use crate::cohort::{Cohort, CohortRow, Needs, check_distinct, output_path};
+use crate::cohort::{Cohort, CohortRow, ColumnRequirements, check_distinct, output_path};
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
 use crate::export::Format;
 use crate::formats::table::column_key;
@@ -126,14 +126,18 @@ impl Batch {
 }
 
 /// Works out a row's output files and its name. A file that cannot be named is the row's fault.
-fn task(mut row: CohortRow, arguments: &BatchArguments, needs: &Needs) -> RowTask {
+fn row_task(
+    mut row: CohortRow,
+    arguments: &BatchArguments,
+    requirements: &ColumnRequirements,
+) -> RowTask {
     // What is set for all rows can stand in a file's name too.
     let mut with_settings = row.clone();
     for (name, value) in &arguments.set {
         with_settings.cells.insert(column_key(name), value.to_string_lossy().into_owned());
     }
     let outputs =
-        arguments.output.iter().map(|template| output_path(template, &with_settings, needs));
+        arguments.output.iter().map(|template| output_path(template, &with_settings, requirements));
     let outputs = match outputs.collect::<Result<_>>() {
         Ok(outputs) => outputs,
         Err(error) => {
@@ -141,22 +145,30 @@ fn task(mut row: CohortRow, arguments: &BatchArguments, needs: &Needs) -> RowTas
             Vec::new()
         }
     };
-    let name = row_name(&row, arguments.output.first(), needs);
+    let name = row_name(&row, arguments.output.first(), requirements);
     RowTask { row, name, outputs }
 }
 
 /// Names a row for messages by up to three of its cells: those in the name of the first output,
 /// or if that has none, those that are not paths.
-fn row_name(row: &CohortRow, first_output: Option<&String>, needs: &Needs) -> String {
+fn row_name(
+    row: &CohortRow,
+    first_output: Option<&String>,
+    requirements: &ColumnRequirements,
+) -> String {
     let output_columns: Vec<String> = match first_output {
         Some(output) => names_in(output).map(column_key).collect(),
         None => Vec::new(),
     };
     let identifies_row = |name: &String| {
-        if output_columns.is_empty() { !needs.is_path(name) } else { output_columns.contains(name) }
+        if output_columns.is_empty() {
+            !requirements.is_path(name)
+        } else {
+            output_columns.contains(name)
+        }
     };
     let word = |(name, cell): (&String, &String)| {
-        if needs.is_path(name) { file_stem(Path::new(cell)) } else { cell.clone() }
+        if requirements.is_path(name) { file_stem(Path::new(cell)) } else { cell.clone() }
     };
     let cells = row.cells.iter().filter(|(name, cell)| identifies_row(name) && !cell.is_empty());
     let words: Vec<String> = cells.take(3).map(word).collect();
@@ -199,7 +211,9 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
     let settings = arguments
         .set
         .iter()
-        .fold(Settings::default().among(jobs), |settings, (name, value)| settings.set(name, value));
+        .fold(Settings::default().with_concurrency(jobs), |settings, (name, value)| {
+            settings.set(name, value)
+        });
 
     // A column may be named as its heading spells it.
     let key = |heading: &str| {
@@ -212,25 +226,26 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
 
     // A run with no row shows what the figure needs. It may well fail for want of data, so its
     // error counts only if it made nothing at all.
-    let (bare, fault) = script.attempt(&settings);
+    let (without_row, fault) = script.attempt(&settings);
     if let Some(fault) = fault
-        && bare.figure.sources.is_empty()
-        && bare.figure.objects.is_empty()
+        && without_row.figure.sources.is_empty()
+        && without_row.figure.objects.is_empty()
     {
         return Err(fault);
     }
-    let needs = Needs::of(&bare.figure, &arguments.output, &arguments.set);
-    drop(bare);
+    let requirements =
+        ColumnRequirements::of(&without_row.figure, &arguments.output, &arguments.set);
+    drop(without_row);
     let cohort = match &arguments.table {
-        Some(table) => Cohort::from_table(table, arguments.encoding, &needs)?,
-        None => Cohort::from_patterns(&arguments.each, &needs)?,
+        Some(table) => Cohort::from_table(table, arguments.encoding, &requirements)?,
+        None => Cohort::from_patterns(&arguments.each, &requirements)?,
     };
-    cohort.remarks.iter().chain(&needs.check(&cohort)?).for_each(report);
+    cohort.remarks.iter().chain(&requirements.check(&cohort)?).for_each(report);
     let common_files =
         cohort.common_files(|row| script.attempt(&row.settings(&settings)).0.figure.files());
 
     let tasks: Vec<RowTask> =
-        cohort.rows.into_iter().map(|row| task(row, &arguments, &needs)).collect();
+        cohort.rows.into_iter().map(|row| row_task(row, &arguments, &requirements)).collect();
     check_distinct(
         tasks.iter().flat_map(|task| task.outputs.iter().map(|path| (&task.row, path))),
     )?;
@@ -285,11 +300,11 @@ fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
             Err(error) => failures.push((task.name.as_str(), error)),
         }
     }
-    summary(&failures, tasks.len(), "would fail")
+    check_failures(&failures, tasks.len(), "would fail")
 }
 
 /// An error that lists the failed rows out of `count`, or `Ok` if none failed.
-fn summary(failures: &[(&str, Error)], count: usize, verb: &str) -> Result<()> {
+fn check_failures(failures: &[(&str, Error)], count: usize, verb: &str) -> Result<()> {
     if failures.is_empty() {
         return Ok(());
     }

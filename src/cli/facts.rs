@@ -28,7 +28,7 @@ fn in_words(name: &str, value: &Value) -> String {
     let parts: Vec<String> = match value {
         Value::String(text) => return text.clone(),
         Value::Null => Vec::new(),
-        Value::Array(point) => point.iter().filter_map(Value::as_f64).map(short).collect(),
+        Value::Array(point) => point.iter().filter_map(Value::as_f64).map(format_mm).collect(),
         Value::Object(entries) => {
             entries.iter().map(|(name, entry)| format!("{name} ({entry})")).collect()
         }
@@ -38,12 +38,13 @@ fn in_words(name: &str, value: &Value) -> String {
 }
 
 /// A length in millimetres as text, rounded to a tenth of a micrometre.
-pub(super) fn short(mm: f64) -> String {
+pub(super) fn format_mm(mm: f64) -> String {
     ((mm * 1e4).round() / 1e4 + 0.0).to_string()
 }
 
 /// A box as its range in millimetres along each axis.
 pub(super) fn bounds_in_words([min, max]: [[f64; 3]; 2]) -> String {
-    let along = |n: usize| format!("{} {} to {}", ["x", "y", "z"][n], short(min[n]), short(max[n]));
+    let along =
+        |n: usize| format!("{} {} to {}", ["x", "y", "z"][n], format_mm(min[n]), format_mm(max[n]));
     [0, 1, 2].map(along).join(", ") + " mm"
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::json;
 
-use super::facts::{bounds_in_words, print_facts, short};
+use super::facts::{bounds_in_words, format_mm, print_facts};
 use super::{VolumeArguments, open_volume, print, print_json};
 use crate::analysis::statistics::exact_extremes;
 use crate::data::{Regions, Support, Volume};
@@ -171,11 +171,11 @@ fn describe(info: &VolumeInfo<'_>) -> String {
         info.min.zip(info.max).map(|(min, max)| format!("{} to {}", value(min), value(max)));
     let rows = info.affine[..3]
         .iter()
-        .map(|row| row.map(|number| format!("{:>10}", short(number))).concat());
+        .map(|row| row.map(|number| format!("{:>10}", format_mm(number))).concat());
     let mut facts = vec![
         ("format", format!("{}, {}", info.format, info.data_type)),
         ("shape", info.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")),
-        ("voxel size", format!("{} mm", info.voxel_size.map(short).join(" × "))),
+        ("voxel size", format!("{} mm", info.voxel_size.map(format_mm).join(" × "))),
         ("orientation", info.orientation.clone()),
         ("bounds", bounds_in_words(info.bounds)),
         ("values", values.unwrap_or_else(|| "none is finite".into())),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::needs::{ColumnType, Needs};
+use super::requirements::{ColumnRequirements, ColumnType};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
 use crate::formats::path_in;
@@ -12,7 +12,7 @@ use crate::formats::table::TextTable;
 pub(super) struct CellReader<'a> {
     /// The table's folder, which its paths are relative to.
     folder: &'a Path,
-    needs: &'a Needs,
+    requirements: &'a ColumnRequirements,
     /// Whether some number in the table can only be read as having a decimal point.
     has_points: bool,
     /// Whether some number in the table can only be read as having a decimal comma.
@@ -40,9 +40,10 @@ fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
 }
 
 impl<'a> CellReader<'a> {
-    pub fn new(table: &TextTable, folder: &'a Path, needs: &'a Needs) -> Self {
+    pub fn new(table: &TextTable, folder: &'a Path, requirements: &'a ColumnRequirements) -> Self {
         let cells = table.rows.iter().flat_map(|row| table.columns.iter().zip(&row.cells));
-        let numbers = cells.filter(|(name, _)| needs.column_type(name) == ColumnType::Number);
+        let numbers =
+            cells.filter(|(name, _)| requirements.column_type(name) == ColumnType::Number);
         let has_decimal_mark = |mark| {
             numbers.clone().any(|(_, cell)| {
                 split_number(cell, mark).is_some_and(|parts| !could_be_thousands(parts))
@@ -50,7 +51,7 @@ impl<'a> CellReader<'a> {
         };
         Self {
             folder,
-            needs,
+            requirements,
             has_points: has_decimal_mark('.'),
             has_commas: has_decimal_mark(','),
             has_semicolons: table.separator == b';',
@@ -60,7 +61,7 @@ impl<'a> CellReader<'a> {
     /// A cell as the text to set: a path that is ready to open, or a number with a decimal point. A
     /// path or a number that is marked as missing becomes empty.
     pub fn read(&self, column: &str, cell: &str) -> Result<String> {
-        match self.needs.column_type(column) {
+        match self.requirements.column_type(column) {
             ColumnType::Other => Ok(cell.to_owned()),
             _ if NO_VALUE.contains(&&*cell.to_lowercase()) => Ok(String::new()),
             ColumnType::Number => self.number(cell),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{CohortRow, Needs};
+use super::{CohortRow, ColumnRequirements};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::file_stem;
 use crate::formats::table::column_key;
@@ -11,14 +11,18 @@ use crate::property::inputs::{Token, names_in, tokens};
 
 /// Fills a row's cells into an output's name. A path stands for its file's name, less extensions.
 /// No cell can add a folder or climb out of one.
-pub(crate) fn output_path(template: &str, row: &CohortRow, needs: &Needs) -> Result<PathBuf> {
+pub(crate) fn output_path(
+    template: &str,
+    row: &CohortRow,
+    requirements: &ColumnRequirements,
+) -> Result<PathBuf> {
     let fill = |token: Token<'_>| {
         let name = match token {
             Token::Literal(text) => return Ok(text.to_owned()),
             Token::Name(name) => column_key(name),
         };
         let cell = row.cells.get(&name).cloned().unwrap_or_default();
-        let cell = if needs.is_path(&name) { file_stem(Path::new(&cell)) } else { cell };
+        let cell = if requirements.is_path(&name) { file_stem(Path::new(&cell)) } else { cell };
         if cell.is_empty() {
             bail!("`{name}` is empty, and the output's name needs it");
         }

@@ -116,13 +116,13 @@ impl<'a> WebPageBuilder<'a> {
                     "`{id}` is in a warped space, so it stays as it is in a web page"
                 )),
                 (_, Some(model)) => {
-                    let reel = self.turntable(
+                    let frame_set = self.turntable(
                         id,
                         model.shown.framing.turned_field / model.shown.framing.field,
                     )?;
                     self.plan
                         .turntables
-                        .push(plan::TurntablePlan { area: area(model.shown.bounds), reel });
+                        .push(plan::TurntablePlan { area: area(model.shown.bounds), frame_set });
                 }
                 _ => self.add_annotation(id, placed, area)?,
             }
@@ -238,7 +238,7 @@ impl<'a> WebPageBuilder<'a> {
         let is_projected = matches!(view.depth, Depth::Projected(_));
         let voxel = match view.layers.last() {
             Some(top) if is_projected => top.volume.grid.voxel_size_mm().max_element(),
-            _ => thickness(&view.layers[0], view),
+            _ => slice_spacing_mm(&view.layers[0], view),
         };
         let stack = match followed {
             Some(link) => Some(self.stack(id, view, link, figure_from_view.matrix3.z_axis)?),
@@ -354,7 +354,7 @@ impl<'a> WebPageBuilder<'a> {
         view: &SliceView,
         link: usize,
         along: DVec3,
-    ) -> Result<plan::SliceStack> {
+    ) -> Result<plan::SliceStackPlan> {
         let normal = view.plane.normal;
         let parallel =
             self.layout.iter().filter(|(id, _)| self.followed.get(id.as_str()) == Some(&link));
@@ -371,17 +371,17 @@ impl<'a> WebPageBuilder<'a> {
                 .map(|corner| (corner - view.point).dot(normal))
         };
         let [min, max] = [f64::min, f64::max].map(|pick| depths().fold(0.0, pick));
-        let finest = layers().map(|layer| thickness(layer, view)).fold(f64::MAX, f64::min);
+        let finest = layers().map(|layer| slice_spacing_mm(layer, view)).fold(f64::MAX, f64::min);
         let step = finest * ((max - min) / finest / MAX_SLICES).ceil().max(1.0);
         let [before, after] = [-min, max].map(|reach| (reach / step - 0.01).max(0.0) as usize);
 
         let at = DVec3::from(self.plan.links[link].at);
         let link = self.links[link];
-        let reel = self.render_frame_set(id, before + 1 + after, |figure, frame| {
+        let frame_set = self.render_frame_set(id, before + 1 + after, |figure, frame| {
             let point = at + along * step * (frame as f64 - before as f64);
             figure.set(link, "at", point.to_array())
         })?;
-        Ok(plan::SliceStack { reel, start: before, step })
+        Ok(plan::SliceStackPlan { frame_set, start: before, step })
     }
 
     /// Draws a viewport from all round. `zoom` keeps its scale, which turning the camera would
@@ -458,7 +458,7 @@ impl<'a> WebPageBuilder<'a> {
         if publisher.movie.frame_count > 1 {
             let frames =
                 self.render_frames(publisher.movie.frame_count, compose, Stock::add_pages)?;
-            self.plan.film =
+            self.plan.movie =
                 Some(plan::MoviePlan { fps: self.figure.typed_page()?.fps, still, frames });
         }
         Ok(())
@@ -495,7 +495,7 @@ impl<'a> WebPageBuilder<'a> {
 }
 
 /// How far apart a layer's slices are along a view's normal, in millimetres.
-fn thickness(layer: &ResolvedLayer, view: &SliceView) -> f64 {
+fn slice_spacing_mm(layer: &ResolvedLayer, view: &SliceView) -> f64 {
     let grid = &layer.volume.grid;
     let normal = view.plane.normal;
     grid.step(grid.axis_across(normal)).dot(normal).abs()

@@ -98,13 +98,13 @@ fn is_plain_statement(line: &str) -> bool {
 
 /// Whether a function says what the figure's data and inputs are. A block starts with the calls of
 /// such functions.
-fn is_head_call(name: &str) -> bool {
+fn is_declaration_call(name: &str) -> bool {
     ["paths_from", "preset", "input"].contains(&name) || Declared::FUNCTIONS.contains(&name)
 }
 
 /// Whether a line is a call that says what the figure's data or inputs are.
-pub(super) fn is_head_line(line: &str) -> bool {
-    line.trim().split_once('(').is_some_and(|(name, _)| is_head_call(name))
+pub(super) fn is_declaration_line(line: &str) -> bool {
+    line.trim().split_once('(').is_some_and(|(name, _)| is_declaration_call(name))
 }
 
 /// Whether the editor ever writes a call of this function.
@@ -123,7 +123,9 @@ fn is_generated_call(name: &str) -> bool {
         "move_layer",
         "remove_layer",
     ];
-    is_head_call(name) || FUNCTIONS.contains(&name) || KINDS.iter().any(|kind| kind.name() == name)
+    is_declaration_call(name)
+        || FUNCTIONS.contains(&name)
+        || KINDS.iter().any(|kind| kind.name() == name)
 }
 
 /// The user's text followed by a block of `lines`, or with no block if `lines` is empty.

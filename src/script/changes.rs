@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::writer::{animate_statement, spell};
+use super::writer::{animate_statement, value_text};
 use crate::diagnostic::Result;
 use crate::document::kinds::Layer;
 use crate::document::page::Page;
@@ -97,7 +97,8 @@ impl ChangeWriter<'_> {
     fn page(&mut self) -> Result<()> {
         let changes = differences(&self.current.page, &self.goal.page);
         if !changes.is_empty() {
-            self.lines.push(format!("page({});", spell(&Value::Map(changes.clone()), Page::KIND)));
+            self.lines
+                .push(format!("page({});", value_text(&Value::Map(changes.clone()), Page::KIND)));
         }
         self.current.set_page(changes)
     }
@@ -254,7 +255,8 @@ impl ChangeWriter<'_> {
                 Some(from) => from,
                 None => {
                     let layer = Value::Map(new[to].clone());
-                    self.lines.push(format!("add_layer({view}, {});", spell(&layer, Layer::KIND)));
+                    self.lines
+                        .push(format!("add_layer({view}, {});", value_text(&layer, Layer::KIND)));
                     self.current.add_layer(&goal.id, layer)?;
                     order.push(usize::MAX);
                     order.len() - 1
@@ -289,7 +291,8 @@ impl ChangeWriter<'_> {
             }
         }
         if !changes.is_empty() {
-            let map = spell(&Value::Map(changes.clone()), PropertyType::Record(object.kind.table));
+            let map =
+                value_text(&Value::Map(changes.clone()), PropertyType::Record(object.kind.table));
             self.lines.push(format!("{}.set({map});", find(&object.id)));
         }
         self.current.set_all(&object.id, changes)

@@ -111,7 +111,7 @@ impl Draft {
                     .inputs
                     .0
                     .iter()
-                    .any(|(n, old)| figure.inputs.0.get(n) != Some(old))
+                    .any(|(name, old)| figure.inputs.0.get(name) != Some(old))
         });
         if is_stale {
             return Self::run(script, self.settings.clone()).checked();
@@ -150,11 +150,11 @@ impl Draft {
     /// ones become relative if they are near.
     pub fn moved_to(&self, path: &Path) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
-        let place = |text: &str| Script::in_folder(&path.to_string_lossy(), text, folder);
+        let script_at_path = |text: &str| Script::in_folder(&path.to_string_lossy(), text, folder);
         let mut figure = self.figure.clone();
         let is_unsaved = !Path::new(self.script.name()).is_file();
         if !is_unsaved && real_folder(folder) == real_folder(self.folder()) {
-            return Ok(Self { script: place(self.text()), ..self.clone() });
+            return Ok(Self { script: script_at_path(self.text()), ..self.clone() });
         }
         let from = real_folder(&figure.folder);
         let to = real_folder(folder);
@@ -168,7 +168,7 @@ impl Draft {
             let start = Value::Text(rebase(Path::new("."), &from, &to)?);
             let line = (has_paths && from != to).then(|| format!("paths_from({start});"));
             let text = block::extended(self.text(), line.into_iter().collect());
-            return Ok(Self::run(place(&text), self.settings.clone()));
+            return Ok(Self::run(script_at_path(&text), self.settings.clone()));
         }
         let shorten = |path: &mut String| {
             if !Path::new(path).is_absolute() {
@@ -197,7 +197,7 @@ impl Draft {
                 }
             });
         }
-        let moved = Self::run(place(&self.write(&figure, folder)?), self.settings.clone());
+        let moved = Self::run(script_at_path(&self.write(&figure, folder)?), self.settings.clone());
         moved.checked()
     }
 
@@ -225,11 +225,11 @@ impl Draft {
         let Some(user_part) = &self.user_part else { return figure.to_script(folder) };
         let folder = real_folder(folder);
         // This is the folder that the script's relative paths will start from.
-        let paths: PathBuf =
+        let base_folder: PathBuf =
             if user_part.has_relative_paths { real_folder(&figure.folder) } else { folder.clone() };
         let mut lines = Vec::new();
-        if paths != folder || user_part.presets.folder.is_some() {
-            let start = rebase(Path::new("."), &paths, &folder)?;
+        if base_folder != folder || user_part.presets.folder.is_some() {
+            let start = rebase(Path::new("."), &base_folder, &folder)?;
             let start = if start.is_empty() { "." } else { &start };
             if start != "." || user_part.text.contains("paths_from") {
                 lines.push(format!("paths_from({});", Value::from(start)));
@@ -250,9 +250,9 @@ impl Draft {
         }
         for (name, source) in &figure.sources {
             match user_part.figure.sources.get(name) {
-                None => lines.push(figure.source_statement(name, &paths)?),
+                None => lines.push(figure.source_statement(name, &base_folder)?),
                 Some(old) if old != source || self.is_preset(name) => {
-                    lines.push(user_part.source_preset(figure, name, source, &paths)?);
+                    lines.push(user_part.source_preset(figure, name, source, &base_folder)?);
                 }
                 Some(_) => {}
             }
@@ -260,14 +260,15 @@ impl Draft {
         let has_same_objects = figure.page == self.figure.page
             && figure.input_tracks == self.figure.input_tracks
             && figure.all_objects().eq(self.figure.all_objects());
-        if has_same_objects && paths == real_folder(&self.figure.folder) {
+        if has_same_objects && base_folder == real_folder(&self.figure.folder) {
             // Left as they are, these lines keep all that the present data has no place for.
             lines.extend(
-                block::generated_lines(self.text()).filter(|line| !block::is_head_line(line)),
+                block::generated_lines(self.text())
+                    .filter(|line| !block::is_declaration_line(line)),
             );
         } else {
             lines.extend(user_part.idle_lines.iter().cloned());
-            lines.extend(changes::between(&user_part.figure, figure, &paths)?);
+            lines.extend(changes::between(&user_part.figure, figure, &base_folder)?);
         }
         Ok(block::appended(&user_part.text, &lines))
     }

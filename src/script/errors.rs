@@ -9,14 +9,14 @@ use rhai::{
 use super::FUNCTIONS;
 use super::handles::MissingObject;
 use super::session::{CallSite, Session, SharedSession};
-use super::sites::place;
+use super::syntax_index::line_column;
 use crate::diagnostic::{Error, Origin, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 
 pub(super) type RhaiResult<T> = std::result::Result<T, Box<EvalAltResult>>;
 
 /// Wraps one of voxfig's errors so that it can pass through Rhai.
-pub(super) fn thrown(error: Error, position: Position) -> Box<EvalAltResult> {
+pub(super) fn to_rhai_error(error: Error, position: Position) -> Box<EvalAltResult> {
     EvalAltResult::ErrorRuntime(Dynamic::from(error), position).into()
 }
 
@@ -31,16 +31,16 @@ pub(super) fn in_session(
     let mut session = session.borrow_mut();
     let call = session.call(context);
     // One call can take as long as thousands of Rhai's own operations.
-    if let Some(reason) = session.watchdog.alarm() {
+    if let Some(reason) = session.watchdog.stop_reason() {
         return Err(EvalAltResult::ErrorTerminated(reason.into(), context.call_position()).into());
     }
     session.enter(call);
     let watchdog = session.watchdog.clone();
-    let outcome = watchdog.excuse(session.figure.sources.len(), || body(&mut session, call));
+    let outcome = watchdog.run_builtin(session.figure.sources.len(), || body(&mut session, call));
     outcome.or_else(|error| {
         // A wrong property or value is wrong whatever the data, though an id may be taken with some.
         if !session.is_in_block(call) || error.key().is_some_and(|key| key != "id") {
-            return Err(thrown(session.locate(error, call), context.call_position()));
+            return Err(to_rhai_error(session.locate(error, call), context.call_position()));
         }
         session.skip(&error, call);
         Ok(Dynamic::from(MissingObject))
@@ -48,7 +48,7 @@ pub(super) fn in_session(
 }
 
 fn origin(file: &Arc<SourceText>, position: Position) -> Option<Origin> {
-    place(position).map(|(line, column)| Origin { file: file.clone(), line, column })
+    line_column(position).map(|(line, column)| Origin { file: file.clone(), line, column })
 }
 
 fn lowercase_first(message: &str) -> String {
@@ -62,7 +62,7 @@ pub(super) fn explain_syntax(
     file: &Arc<SourceText>,
 ) -> Error {
     let error = Error::new(lowercase_first(&kind.to_string()));
-    let (line, column) = place(*position).unwrap_or((1, 1));
+    let (line, column) = line_column(*position).unwrap_or((1, 1));
     let text = file.text.lines().nth(line - 1).unwrap_or_default();
     let before: String = text.chars().take(column - 1).collect();
     let opens_block =
@@ -114,7 +114,7 @@ pub(super) fn explain(
     file: usize,
 ) -> Error {
     let here = origin(&session.files[file].source, error.take_position());
-    let sites = session.files.iter().map(|file| &file.sites);
+    let syntax_indexes = session.files.iter().map(|file| &file.syntax_index);
     let explained = match error {
         EvalAltResult::ErrorInFunctionCall(_, source, inner, _) => {
             explain(*inner, engine, session, session.file_named(Some(&source)).unwrap_or(file))
@@ -137,8 +137,8 @@ pub(super) fn explain(
         EvalAltResult::ErrorVariableNotFound(name, _) => Error::unknown(
             "variable",
             &name,
-            sites
-                .flat_map(|sites| &sites.variables)
+            syntax_indexes
+                .flat_map(|index| &index.variables)
                 .map(String::as_str)
                 .filter(|variable| *variable != name),
         ),
@@ -151,8 +151,8 @@ pub(super) fn explain(
             function_names.sort_by_cached_key(|name| (usage(name).is_none(), name.clone()));
             unknown_function(
                 &signature,
-                sites
-                    .flat_map(|sites| &sites.functions)
+                syntax_indexes
+                    .flat_map(|index| &index.functions)
                     .chain(&function_names)
                     .map(String::as_str)
                     .collect(),

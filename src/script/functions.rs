@@ -169,7 +169,7 @@ pub(super) fn register(engine: &mut Engine, session: &SharedSession) {
                 count,
                 move |session, call, [properties, ..]| {
                     let mut properties = to_map(properties)?;
-                    let object = session.blank(kind, &mut properties, call)?;
+                    let object = session.new_object(kind, &mut properties, call)?;
                     let id = object.id.clone();
                     session.figure.add(object, properties)?;
                     Ok(Dynamic::from(session.handle(&id)))
@@ -280,14 +280,14 @@ fn input(
     ))
 }
 
-/// Arranges objects along the axis `line`, or in a grid if that is `None`.
+/// Arranges objects along `axis`, or in a grid if that is `None`.
 fn arrange(
     session: &mut Session,
     [objects, options, _]: &CallArguments,
-    line: Option<Axis>,
+    axis: Option<Axis>,
 ) -> Result<Dynamic> {
     let options = session.figure.inputs.bind_all(Arrangement::TABLE, &to_map(options)?)?;
-    session.figure.arrange(&to_ids(objects)?, line, &Arrangement::from_map(&options)?)?;
+    session.figure.arrange(&to_ids(objects)?, axis, &Arrangement::from_map(&options)?)?;
     Ok(objects.clone())
 }
 
@@ -332,7 +332,7 @@ fn make_container(
     make: MakeContainer,
 ) -> Result<Dynamic> {
     let mut properties = to_map(properties)?;
-    let object = session.blank(ObjectKind::named(kind)?, &mut properties, call)?;
+    let object = session.new_object(ObjectKind::named(kind)?, &mut properties, call)?;
     let id = object.id.clone();
     make(&mut session.figure, object, &to_ids(objects)?, properties)?;
     session.forget_removed();

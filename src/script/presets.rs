@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rhai::{AST, Dynamic, Expr, Stmt};
 
 use super::convert::to_value;
-use super::sites::{LineColumn, place};
+use super::syntax_index::{LineColumn, line_column};
 use crate::property::{Map, Value};
 
 /// What the `preset` and `paths_from` calls of a script say.
@@ -53,7 +53,7 @@ impl Presets {
                 }
                 _ => continue,
             }
-            presets.calls.extend(place(*at));
+            presets.calls.extend(line_column(*at));
         }
         presets
     }

@@ -10,7 +10,7 @@ use rhai::{
     Engine, EvalAltResult, FLOAT, INT, Module, ModuleResolver, OptimizationLevel, Position, Scope,
 };
 
-use super::errors::{RhaiResult, explain, thrown};
+use super::errors::{RhaiResult, explain, to_rhai_error};
 use super::session::SharedSession;
 use super::{Script, Settings};
 use crate::diagnostic::{Error, Result, bail};
@@ -43,7 +43,7 @@ pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
     let watchdog = session.borrow().watchdog.clone();
     engine.on_progress(
         move |count| {
-            if count % 64 == 0 { watchdog.alarm().map(Into::into) } else { None }
+            if count % 64 == 0 { watchdog.stop_reason().map(Into::into) } else { None }
         },
     );
     engine.set_module_resolver(Importer {
@@ -100,7 +100,7 @@ impl Watchdog {
     }
 
     /// The reason why the script must stop, or `None` if it may go on.
-    pub fn alarm(&self) -> Option<String> {
+    pub fn stop_reason(&self) -> Option<String> {
         let now = Instant::now();
         if now > self.deadline.get() {
             return Some(format!("it ran for more than {} seconds", MAX_TIME.as_secs()));
@@ -118,7 +118,7 @@ impl Watchdog {
 
     /// Runs one of voxfig's own functions. A slow call has loaded data, whose time and memory are
     /// not the script's fault; but only so many are excused, so that a loop of them still ends.
-    pub fn excuse<T>(&self, source_count: usize, call: impl FnOnce() -> T) -> T {
+    pub fn run_builtin<T>(&self, source_count: usize, call: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let result = call();
         if start.elapsed() > MEMORY_CHECK_INTERVAL
@@ -149,7 +149,7 @@ impl ModuleResolver for Importer {
         path: &str,
         position: Position,
     ) -> RhaiResult<Rc<Module>> {
-        self.import(engine, importer, path).map_err(|error| thrown(error, position))
+        self.import(engine, importer, path).map_err(|error| to_rhai_error(error, position))
     }
 }
 

@@ -16,7 +16,7 @@ use super::handles::ObjectHandle;
 use super::presets::Presets;
 use super::sandbox::{self, Watchdog};
 use super::settings::{is_keyword, read_input};
-use super::sites::{LineColumn, SyntaxIndex, place};
+use super::syntax_index::{LineColumn, SyntaxIndex, line_column};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
@@ -32,7 +32,7 @@ pub(super) type SharedSession = Rc<RefCell<Session>>;
 pub(super) struct ScriptFile {
     pub source: Arc<SourceText>,
     pub folder: PathBuf,
-    pub sites: SyntaxIndex,
+    pub syntax_index: SyntaxIndex,
 }
 
 /// The place where a function was called.
@@ -147,7 +147,7 @@ impl Session {
         self.files.push(ScriptFile {
             source: script.source.clone(),
             folder: script.folder.clone(),
-            sites: SyntaxIndex::of(&ast),
+            syntax_index: SyntaxIndex::of(&ast),
         });
         Ok(ast)
     }
@@ -170,7 +170,7 @@ impl Session {
     pub fn call(&self, context: &NativeCallContext<'_>) -> CallSite {
         CallSite {
             file: self.file_named(context.call_source()).unwrap_or(0),
-            at: place(context.call_position()),
+            at: line_column(context.call_position()),
         }
     }
 
@@ -229,8 +229,10 @@ impl Session {
 
     /// Points an error at the property that it is about, or else at the call.
     pub fn locate(&self, error: Error, call: CallSite) -> Error {
-        let key =
-            error.key().zip(call.at).and_then(|(key, at)| self.files[call.file].sites.key(key, at));
+        let key = error
+            .key()
+            .zip(call.at)
+            .and_then(|(key, at)| self.files[call.file].syntax_index.key(key, at));
         error.at(self.origin(CallSite { at: key.or(call.at), ..call }))
     }
 
@@ -252,8 +254,9 @@ impl Session {
     /// `slice` in the text.
     pub fn generate_id(&mut self, function: &str, call: CallSite) -> String {
         let earlier: usize =
-            self.files[..call.file].iter().map(|file| file.sites.call_count(function)).sum();
-        let index = call.at.and_then(|at| self.files[call.file].sites.call_index(function, at));
+            self.files[..call.file].iter().map(|file| file.syntax_index.call_count(function)).sum();
+        let index =
+            call.at.and_then(|at| self.files[call.file].syntax_index.call_index(function, at));
         let prefix = if function == "duplicate" { "copy" } else { function };
         let stem = format!("{prefix}{}", index.map_or(0, |index| earlier + index + 1));
         self.next_id(&stem)
@@ -273,21 +276,21 @@ impl Session {
     }
 
     /// A new object with no properties yet. Its id is taken out of `properties`, or else generated.
-    pub fn blank(
+    pub fn new_object(
         &mut self,
         kind: &'static ObjectKind,
         properties: &mut Map,
         call: CallSite,
     ) -> Result<Object> {
         let id = match self.figure.take_id(properties)? {
-            Some(id) => self.make_way_for(&id).map(|()| id)?,
+            Some(id) => self.free_generated_id(&id).map(|()| id)?,
             None => self.generate_id(kind.name(), call),
         };
         Ok(Object::new(kind, id, self.origin(call)))
     }
 
     /// Frees an id that was generated for an object, by giving that object another.
-    fn make_way_for(&mut self, id: &str) -> Result<()> {
+    fn free_generated_id(&mut self, id: &str) -> Result<()> {
         if self.generated_ids.contains(id) && self.figure.lookup(id).is_some() {
             let other = self.next_id(id.rsplit_once('.').map_or(id, |(stem, _)| stem));
             self.move_id(id, other)?;
@@ -298,7 +301,7 @@ impl Session {
     /// Gives an object an id that the script asked for.
     pub fn rename(&mut self, id: &str, new_id: String) -> Result<()> {
         if id != new_id {
-            self.make_way_for(&new_id)?;
+            self.free_generated_id(&new_id)?;
         }
         self.move_id(id, new_id)
     }
@@ -412,7 +415,7 @@ impl Session {
         let default =
             self.trace.presets.values.get(name).map_or(default, |(value, _)| value.clone());
         let input = Input { is_from_outside: outside.is_some(), value: outside.unwrap_or(default) };
-        if call.at.is_none_or(|at| self.files[call.file].sites.is_result_used(at)) {
+        if call.at.is_none_or(|at| self.files[call.file].syntax_index.is_result_used(at)) {
             self.consulted.insert(name.to_owned());
         }
         self.figure.inputs.0.insert(name.to_owned(), input.clone());

@@ -89,7 +89,7 @@ impl Settings {
     }
 
     /// Says that the script is one of `count` that run at once, which raises its limit on memory.
-    pub(crate) fn among(self, count: usize) -> Self {
+    pub(crate) fn with_concurrency(self, count: usize) -> Self {
         Self { neighbors: count - 1, ..self }
     }
 

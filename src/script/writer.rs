@@ -20,7 +20,7 @@ impl Figure {
         let mut head = vec![format!("voxfig({FORMAT_VERSION});")];
         head.extend(self.inputs.0.keys().map(|name| self.input_statement(name)));
         if !self.page.is_empty() {
-            head.push(format!("page({});", spell(&Value::Map(self.page.clone()), Page::KIND)));
+            head.push(format!("page({});", value_text(&Value::Map(self.page.clone()), Page::KIND)));
         }
         for name in self.sources.keys() {
             head.push(self.source_statement(name, &folder)?);
@@ -67,7 +67,7 @@ impl Figure {
         let mut source = source.clone();
         let mut outcome = Ok(());
         source.for_each_text(self.path_rebaser(folder, &mut outcome));
-        outcome.map(|()| spell(&Value::Map(source.options), SourceOptions::KIND))
+        outcome.map(|()| value_text(&Value::Map(source.options), SourceOptions::KIND))
     }
 
     /// A visitor that rewrites each path for a script in `folder`, and keeps the first failure in
@@ -115,7 +115,7 @@ impl Figure {
         Ok(format!(
             "{}({members}{});",
             table.name,
-            spell(&Value::Map(object.properties), PropertyType::Record(table))
+            value_text(&Value::Map(object.properties), PropertyType::Record(table))
         ))
     }
 
@@ -142,17 +142,17 @@ pub(super) fn animate_statement(target: &str, track: &Value) -> String {
     let is_ramp = matches!(track, Value::Map(_));
     format!(
         "animate({target}, {});",
-        spell(track, if is_ramp { Ramp::KIND } else { PropertyType::Name })
+        value_text(track, if is_ramp { Ramp::KIND } else { PropertyType::Name })
     )
 }
 
 /// A value as script text, with the keys of maps in the order that their table declares them.
-pub(super) fn spell(value: &Value, kind: PropertyType) -> String {
+pub(super) fn value_text(value: &Value, kind: PropertyType) -> String {
     let Value::Map(map) = value else {
         let Value::List(items) = value else { return value.to_string() };
         return format!(
             "[{}]",
-            items.iter().map(|item| spell(item, kind.item())).collect::<Vec<_>>().join(", ")
+            items.iter().map(|item| value_text(item, kind.item())).collect::<Vec<_>>().join(", ")
         );
     };
     let mut entries: Vec<(&String, &Value)> = map.iter().collect();
@@ -167,7 +167,7 @@ pub(super) fn spell(value: &Value, kind: PropertyType) -> String {
             let is_word = key.is_ascii() && rhai::is_valid_function_name(key);
             let written =
                 if is_word { key.to_string() } else { Value::from(key.as_str()).to_string() };
-            format!("{written}: {}", spell(entry, kind.entry(key)))
+            format!("{written}: {}", value_text(entry, kind.entry(key)))
         })
         .collect();
     format!("#{{ {} }}", entries.join(", "))

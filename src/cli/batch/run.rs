@@ -9,7 +9,7 @@ use std::sync::{Arc, mpsc};
 
 use indicatif::ProgressBar;
 
-use super::{Batch, RowTask, summary};
+use super::{Batch, RowTask, check_failures};
 use crate::cli::{progress_bar, report};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
@@ -75,7 +75,7 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
 
 /// The results of the rows so far.
 #[derive(Default)]
-struct Tally<'a> {
+struct BatchResults<'a> {
     drawn: usize,
     skipped: usize,
     failures: Vec<(&'a str, Error)>,
@@ -85,7 +85,7 @@ struct Tally<'a> {
     book: Option<Book>,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> BatchResults<'a> {
     /// Counts one row's result, reports its remarks, and adds it to the book and the contact sheet.
     fn record(
         &mut self,
@@ -126,7 +126,7 @@ impl<'a> Tally<'a> {
 
     /// Draws all rows and records them in order. Each of N threads takes every Nth row, so
     /// receiving from the threads in turn gives the rows in order.
-    fn gather(
+    fn draw_rows(
         &mut self,
         batch: &Batch,
         tasks: &'a [RowTask],
@@ -177,20 +177,21 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
         }
     };
     ctrlc::set_handler(stop).ok();
-    let mut tally = Tally { book: batch.book.is_some().then(Book::default), ..Tally::default() };
-    let gathered = match &batch.sheet {
-        Some(path) => write_atomically(path, |sheet| tally.gather(batch, tasks, sheet)),
-        None => tally.gather(batch, tasks, &mut io::sink()).map_err(Error::other),
+    let mut results =
+        BatchResults { book: batch.book.is_some().then(Book::default), ..BatchResults::default() };
+    let drawing = match &batch.sheet {
+        Some(path) => write_atomically(path, |sheet| results.draw_rows(batch, tasks, sheet)),
+        None => results.draw_rows(batch, tasks, &mut io::sink()).map_err(Error::other),
     };
-    let skipped = if tally.skipped > 0 {
-        format!(", and left {} that existed", tally.skipped)
+    let skipped = if results.skipped > 0 {
+        format!(", and left {} that existed", results.skipped)
     } else {
         String::new()
     };
-    report(format!("drew {} of {} rows{skipped}", tally.drawn, tasks.len()));
-    let failed = summary(&tally.failures, tasks.len(), "failed");
-    let has_pages = tally.drawn + tally.skipped > 0;
-    let finished = match (gathered, tally.book.zip(batch.book.as_ref())) {
+    report(format!("drew {} of {} rows{skipped}", results.drawn, tasks.len()));
+    let failed = check_failures(&results.failures, tasks.len(), "failed");
+    let has_pages = results.drawn + results.skipped > 0;
+    let finished = match (drawing, results.book.zip(batch.book.as_ref())) {
         (Err(_), _) if IS_STOPPING.load(Ordering::Relaxed) => {
             Err(Error::new("the batch was stopped")
                 .with_hint("run it again with --skip-existing to go on"))
@@ -198,7 +199,7 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
         (Ok(()), Some((book, path))) if has_pages => {
             write_atomically(path, |file| book.finish(file))
         }
-        (gathered, _) => gathered,
+        (drawing, _) => drawing,
     };
     // Only one error can be returned, so the other is reported here.
     if finished.is_err()

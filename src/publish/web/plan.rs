@@ -22,7 +22,8 @@ pub(super) struct PagePlan {
     pub rows: Vec<TableRowPlan>,
     pub turntables: Vec<TurntablePlan>,
     /// The figure's animation, or `None` if it is still.
-    pub film: Option<MoviePlan>,
+    #[serde(rename = "film")]
+    pub movie: Option<MoviePlan>,
     /// How many decimal places coordinates are shown with.
     pub decimals: usize,
 }
@@ -71,7 +72,7 @@ pub(super) struct ViewPlan {
     pub link: Option<usize>,
     pub crosshair: Option<CrosshairPlan>,
     /// The view at other depths, or `None` if its depth does not follow a cursor.
-    pub stack: Option<SliceStack>,
+    pub stack: Option<SliceStackPlan>,
     /// Where a projection's pixels come from, or `None` for a slice.
     pub sources: Option<ProjectionSources>,
 }
@@ -101,9 +102,9 @@ pub(super) struct FrameSet {
 
 /// A view drawn at evenly spaced depths.
 #[derive(Serialize)]
-pub(super) struct SliceStack {
+pub(super) struct SliceStackPlan {
     #[serde(flatten)]
-    pub reel: FrameSet,
+    pub frame_set: FrameSet,
     /// The index of the frame that is at the view's starting depth.
     pub start: usize,
     /// The distance between frames, in millimetres.
@@ -114,7 +115,7 @@ pub(super) struct SliceStack {
 #[derive(Serialize)]
 pub(super) struct ProjectionSources {
     /// The index of the blob with the points: all x, then all y, then all z. Each is in `unit`s
-    /// from `least`, counted from 1, and 0 stands for no point.
+    /// from `min`, counted from 1, and 0 stands for no point.
     pub blob: usize,
     /// The grid's minimum corner, in the view's plane.
     pub origin: [f64; 2],
@@ -123,7 +124,8 @@ pub(super) struct ProjectionSources {
     /// How many squares there are along each axis of the plane.
     pub counts: [usize; 2],
     /// The minimum of the points on each axis.
-    pub least: FigurePoint,
+    #[serde(rename = "least")]
+    pub min: FigurePoint,
     /// The precision of the points, in millimetres.
     pub unit: f64,
 }
@@ -160,7 +162,7 @@ pub(super) struct TableRowPlan {
 pub(super) struct TurntablePlan {
     pub area: HitArea,
     #[serde(flatten)]
-    pub reel: FrameSet,
+    pub frame_set: FrameSet,
 }
 
 /// The frames of an animated figure.

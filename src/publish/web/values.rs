@@ -137,7 +137,7 @@ pub(super) fn projection_sources(
         origin: origin.to_array(),
         step,
         counts,
-        least: min.to_array(),
+        min: min.to_array(),
         unit,
     })
 }

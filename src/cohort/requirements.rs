@@ -23,7 +23,7 @@ pub(super) enum ColumnType {
 
 /// The columns that a figure uses and requires. All names are spelt as [`column_key`] spells them.
 #[derive(Default)]
-pub(crate) struct Needs {
+pub(crate) struct ColumnRequirements {
     /// The type of the column for each source and input, and for each name that stands for a whole
     /// path.
     column_types: IndexMap<String, ColumnType>,
@@ -35,19 +35,19 @@ pub(crate) struct Needs {
     fixed: Vec<String>,
 }
 
-impl Needs {
+impl ColumnRequirements {
     /// Finds what a figure and its outputs' names need. `figure` is what the script makes with no
     /// row, or as much of that as it can, and `fixed` is what `--set` gives.
     pub fn of(figure: &Figure, outputs: &[String], fixed: &[(String, OsString)]) -> Self {
-        let mut needs = Self {
+        let mut requirements = Self {
             fixed: fixed.iter().map(|(name, _)| column_key(name)).collect(),
             ..Self::default()
         };
         let values = fixed.iter().filter_map(|(_, value)| value.to_str());
-        needs.used.extend(values.flat_map(names_in).map(column_key));
+        requirements.used.extend(values.flat_map(names_in).map(column_key));
         let mut paths = Vec::new();
         for (name, source) in &figure.sources {
-            needs.column_types.insert(column_key(name), ColumnType::Path);
+            requirements.column_types.insert(column_key(name), ColumnType::Path);
             let is_optional = source.is_optional(&figure.inputs);
             source.clone().for_each_text(|kind, text| {
                 if matches!(kind, PropertyType::Path) {
@@ -57,7 +57,7 @@ impl Needs {
             match &source.data {
                 SourceSpec::InScript(path) => paths.push(path.clone()),
                 SourceSpec::Unset if !is_optional => {
-                    needs.required.insert(column_key(name), "the figure's source");
+                    requirements.required.insert(column_key(name), "the figure's source");
                 }
                 _ => {}
             }
@@ -68,7 +68,7 @@ impl Needs {
             });
             let is_number =
                 !is_list && (is_keyword(&input.value) || input.value.as_number().is_some());
-            needs.column_types.insert(
+            requirements.column_types.insert(
                 column_key(name),
                 if is_number { ColumnType::Number } else { ColumnType::Other },
             );
@@ -85,24 +85,24 @@ impl Needs {
         }
         mentioned.extend(paths.iter().flat_map(|path| names_in(path)).map(str::to_owned));
         for name in mentioned.iter().map(|name| column_key(name)).filter(|name| name != "none") {
-            if !needs.column_types.contains_key(&name) {
-                needs.required.insert(name.clone(), "the figure's text or paths");
+            if !requirements.column_types.contains_key(&name) {
+                requirements.required.insert(name.clone(), "the figure's text or paths");
             }
-            needs.used.insert(name);
+            requirements.used.insert(name);
         }
         for path in paths.into_iter().map(Value::Text) {
             if let Some(name) = bound_name(&path) {
-                needs.column_types.insert(column_key(name), ColumnType::Path);
+                requirements.column_types.insert(column_key(name), ColumnType::Path);
             }
         }
-        needs.used.extend(needs.column_types.keys().cloned());
-        needs.required.extend(
+        requirements.used.extend(requirements.column_types.keys().cloned());
+        requirements.required.extend(
             outputs
                 .iter()
                 .flat_map(|output| names_in(output))
                 .map(|name| (column_key(name), "the output's name")),
         );
-        needs
+        requirements
     }
 
     /// Every name that is used or required.

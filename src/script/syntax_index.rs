@@ -8,7 +8,7 @@ use rhai::{AST, ASTNode, Expr, Position, Stmt};
 pub(super) type LineColumn = (usize, usize);
 
 /// A position of Rhai's as a line and a column from 1, or `None` if it has no line.
-pub(super) fn place(position: Position) -> Option<LineColumn> {
+pub(super) fn line_column(position: Position) -> Option<LineColumn> {
     Some((position.line()?, position.position().unwrap_or(1)))
 }
 
@@ -33,7 +33,7 @@ fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, LineColumn)> {
     match *node {
         ASTNode::Stmt(Stmt::FnCall(call, at))
         | ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at)) => {
-            Some((call.name.as_str(), place(*at)?))
+            Some((call.name.as_str(), line_column(*at)?))
         }
         _ => None,
     }
@@ -41,9 +41,9 @@ fn call<'a>(node: &ASTNode<'a>) -> Option<(&'a str, LineColumn)> {
 
 impl SyntaxIndex {
     pub fn of(ast: &AST) -> Self {
-        let mut sites = Self::default();
+        let mut index = Self::default();
         ast.walk(&mut |path: &[ASTNode<'_>]| {
-            sites.visit(path);
+            index.visit(path);
             true
         });
         for statement in ast.statements() {
@@ -52,13 +52,13 @@ impl SyntaxIndex {
             } else {
                 ASTNode::Stmt(statement)
             };
-            sites.statements.extend(call(&node).map(|(_, at)| at));
+            index.statements.extend(call(&node).map(|(_, at)| at));
         }
         for function in ast.iter_functions() {
-            sites.functions.insert(function.name.to_owned());
-            sites.variables.extend(function.params.iter().map(|&name| name.to_owned()));
+            index.functions.insert(function.name.to_owned());
+            index.variables.extend(function.params.iter().map(|&name| name.to_owned()));
         }
-        sites
+        index
     }
 
     /// Indexes the last node of `path`, which leads down from a top-level statement.
@@ -74,7 +74,7 @@ impl SyntaxIndex {
                     self.keys
                         .entry(key.name.to_string())
                         .or_default()
-                        .extend(place(key.pos).map(|at| (at, within)));
+                        .extend(line_column(key.pos).map(|at| (at, within)));
                 }
             }
             ASTNode::Stmt(Stmt::Var(declaration, ..)) => {
