@@ -277,8 +277,9 @@ impl ChangeWriter<'_> {
 
     /// Sets properties of an object. Changed layers are set key by key where they can be.
     fn set(&mut self, object: &Object, mut changes: Map) -> Result<()> {
-        if let (Some(Value::List(old)), Some(Value::List(new))) =
-            (object.properties.get("layers"), changes.get("layers").cloned())
+        if object.is_view()
+            && let Some(Value::List(old)) = object.properties.get("layers")
+            && let Some(Value::List(new)) = changes.get("layers").cloned()
             && old.len() == new.len()
             && old.iter().chain(&new).all(|layer| matches!(layer, Value::Map(_)))
         {
@@ -324,8 +325,12 @@ impl ChangeWriter<'_> {
     }
 }
 
-/// A view's layers, or `None` if it has no list of them or an input stands for any.
+/// A view's layers. `None` if the object is not a view, has no list of layers, or has an input
+/// standing for any of them.
 fn layers(object: &Object) -> Option<Vec<&Map>> {
+    if !object.is_view() {
+        return None;
+    }
     let Value::List(layers) = object.properties.get("layers")? else { return None };
     layers.iter().map(|layer| if let Value::Map(map) = layer { Some(map) } else { None }).collect()
 }

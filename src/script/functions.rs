@@ -10,6 +10,7 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::document::arrange::{Arrangement, Axis};
 use crate::document::kinds::{KINDS, ObjectKind};
 use crate::document::page::Page;
+use crate::document::schema::KindRole;
 use crate::document::source::Declared;
 use crate::document::{Figure, Object};
 use crate::journal::Journal;
@@ -158,23 +159,15 @@ pub(super) fn register(engine: &mut Engine, session: &SharedSession) {
             register_one(engine, session, function.name, count, function.run);
         }
     }
-    for kind in
-        KINDS.iter().filter(|kind| FUNCTIONS.iter().all(|function| function.name != kind.name()))
-    {
+    for kind in KINDS {
+        // Groups and links take their members as an argument, and are among `FUNCTIONS`.
+        if matches!(kind.info.role, KindRole::Group | KindRole::Link) {
+            continue;
+        }
         for count in 0..=1 {
-            register_one(
-                engine,
-                session,
-                kind.name(),
-                count,
-                move |session, call, [properties, ..]| {
-                    let mut properties = to_map(properties)?;
-                    let object = session.new_object(kind, &mut properties, call)?;
-                    let id = object.id.clone();
-                    session.figure.add(object, properties)?;
-                    Ok(Dynamic::from(session.handle(&id)))
-                },
-            );
+            register_one(engine, session, kind.name(), count, move |session, call, arguments| {
+                make_object(session, call, arguments, kind)
+            });
         }
     }
 }
@@ -321,6 +314,21 @@ fn letters(
     Ok(objects.clone())
 }
 
+/// Makes an object of a kind from a map of properties.
+fn make_object(
+    session: &mut Session,
+    call: CallSite,
+    [properties, ..]: &CallArguments,
+    kind: &'static ObjectKind,
+) -> Result<Dynamic> {
+    let mut properties = to_map(properties)?;
+    let object = session.new_object(kind, &mut properties, call)?;
+    let id = object.id.clone();
+    session.figure.add(object, properties)?;
+    Ok(Dynamic::from(session.handle(&id)))
+}
+
+/// [`Figure::group`] or [`Figure::link`].
 type MakeContainer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
 
 /// Makes a group or a link of some objects.
