@@ -1,6 +1,8 @@
 //! Scriptable layout and figure composition for brain images.
 //!
-//! A [`Script`] makes a [`Figure`], which is composed into a [`DisplayList`], which is exported.
+//! Running a [`Script`] makes a [`Figure`]. Composing the figure gives a [`DisplayList`] of paths,
+//! text and images, which can be saved in any [`Format`] of still picture. [`Figure::export`] also
+//! writes movies and web pages.
 //!
 //! ```
 //! use voxfig::{Script, Settings};

@@ -163,7 +163,8 @@ impl Script {
     /// made with `settings`, were saved as plain statements.
     pub(crate) fn lost_by_flattening(&self, settings: &Settings, outcome: &Outcome) -> Vec<Remark> {
         let figure = &outcome.figure;
-        // A row of objects whose widths are bound has used those widths too, so each input is tried.
+        // An input can take effect without being read, as when `row` arranges objects whose widths
+        // are bound to it. So the script is run again with each input changed.
         let moves_something = |name: &String| {
             let other = match &figure.inputs.0[name].value {
                 Value::Number(number) => (number * 1.25 + 0.125).to_string(),

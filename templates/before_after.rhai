@@ -1,7 +1,7 @@
 // Two registered images of one head, slice over slice, on one scale of values.
 let before = volume("before", #{ demo: "pet" });
 let after = volume("after", #{ demo: "pet" });
-// With anatomy under them, the two are drawn as maps.
+// If `anat` is set, the two images are drawn over it as maps.
 let anat = volume("anat", #{ optional: true });
 let colormap = input("colormap", "auto");
 input("threshold", "auto");

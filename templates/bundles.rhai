@@ -21,7 +21,7 @@ let views = row([
     viewport(view + #{ id: "front", camera: "anterior", width: 55 }),
 ], #{ x: 2, y: 2, gap: 0 });
 
-// The page has room for each bundle's name, and for its row.
+// The page grows to fit each bundle's name in the legend, and its row in the table.
 let found = if tracts.is_set { tractometry(views[0]).bundles } else { [] };
 let longest = found.reduce(|length, bundle| max(length, bundle.name.len()), 8);
 let columns = max(1, 120 / (longest + 5));

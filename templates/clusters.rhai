@@ -20,7 +20,7 @@ let map = #{
 };
 let search = #{ limit: count, order: "{order}", atlas: atlas };
 let found = if stat.is_set { clusters(map, search) } else { [] };
-// A map with no cluster still gets a panel, to show that.
+// A map with no cluster still gets one panel, which shows that it is empty.
 let places = if found.is_empty() { ["center"] } else { found.map(|cluster| cluster.at) };
 
 let width = min(55.0, 166.0 / count);

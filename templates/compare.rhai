@@ -9,7 +9,7 @@ let images = [
 input("at", ["57%", "58%", "47%"]);
 input("radiological", false);
 
-// A signed map diverges, a coarse image such as PET is in colour, and anatomy is grey.
+// A signed map gets a diverging colour map, a coarse image such as PET gets colour, and anatomy is grey.
 fn suitable_colormap(image) {
     if image.min < -0.2 * image.max && image.min > -500 { "cold_hot" }
     else if image.voxel_size[0] >= 1.5 { "inferno" }
@@ -26,7 +26,7 @@ for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
         layers: [#{ data: a, visible: false }, #{ data: image, colormap: colormap }],
         crop: "tight", orientation: "sides", radiological: "{radiological}", height: 54,
     };
-    // Ids that hold the source's name keep changes with their row when other rows come and go.
+    // Each id holds its source's name, so the editor's changes stay with their row when other rows come and go.
     let three = [
         slice(style + #{ id: `${image.name}_sagittal`, plane: "sagittal", width: 60 }),
         slice(style + #{ id: `${image.name}_coronal`, plane: "coronal", width: 48 }),

@@ -16,7 +16,7 @@ let map = #{
 };
 let style = #{ crop: "tight", radiological: "{radiological}" };
 
-// Type keeps its size on any page, so the room for it is fixed and the pictures take the rest.
+// Text keeps its size on any page, so the room for it is fixed and the pictures take the rest.
 let em = sheet.font_size * 0.353;
 let left = sheet.letter_size * 0.353 * 1.5;
 let room = sheet.width - left - 3.5 * em - 6;

@@ -28,13 +28,13 @@ for (n, place) in present {
         radiological: "{radiological}", width: width, height: width * plane[1],
     }));
     views += column(three, #{ x: 1 + width * place, y: 7, gap: 0 });
-    // Each name is the file's unless it is set, and shrinks to fit its column.
+    // A subject's title is its file's name unless a label is set. It shrinks to fit its column.
     let label = input(`${names[n]}_label`, "");
     let title = text(#{ id: `${names[n]}_title`, text: `{${names[n]}${if label == "" { "" } else { "_label" }}}`, y: 3, bold: true });
     if title.width > width - 1 { title.size = max(5.0, floor(14 * (width - 1) / title.width) / 2); }
     title.x = 1 + width * (place + 0.5) - title.width / 2;
 }
-// One scale for all, so that a larger head is drawn larger.
+// All views share one scale, so that a larger head is drawn larger.
 link(views, #{ track: false, crosshair: false, same_scale: true });
 
 let right = 1 + width * present.len();

@@ -7,7 +7,7 @@ let hemispheres = [
     #{ name: "left", other: "right", surface: left, values: mesh("left_values", more), sulci: mesh("left_sulci", more), shape: mesh("left_inflated", more) },
     #{ name: "right", other: "left", surface: right, values: mesh("right_values", more), sulci: mesh("right_sulci", more), shape: mesh("right_inflated", more) },
 ];
-// Values of one sign, such as thickness, are shown whole.
+// Values of one sign, such as thickness, are shown with no threshold.
 let values = hemispheres[0].values;
 let is_measure = values.is_set && values.min > -0.1 * values.max;
 input("threshold", if is_measure { "none" } else { "auto" });

@@ -1,4 +1,4 @@
-//! `voxfig batch`: its arguments, and all that is settled before anything is drawn.
+//! `voxfig batch`: its arguments, and the checks that are made before anything is drawn.
 
 mod run;
 

@@ -58,7 +58,7 @@ fn matching_files(pattern: &str) -> Result<Vec<(PathBuf, Captures)>> {
             let listed = Path::new(".").join(&folder);
             let entries = match std::fs::read_dir(&listed) {
                 Err(_) if !listed.is_dir() => continue,
-                // Passing over it would drop a subject without a word.
+                // Skipping an unreadable folder would silently drop a subject.
                 entries => entries.map_err(|error| Error::io("read", &folder, &error))?,
             };
             let mut names: Vec<String> = entries

@@ -1,4 +1,4 @@
-//! What a figure and its outputs' names want of a cohort's columns.
+//! The columns that a cohort needs, for a figure and for the names of its outputs.
 
 use std::ffi::OsString;
 

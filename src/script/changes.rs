@@ -213,7 +213,8 @@ impl ChangeWriter<'_> {
         }
         self.match_layers(goal)?;
         let object = self.current.object(&goal.id)?.clone();
-        // A follower's position would go to its cursor, so it stops following for a moment.
+        // Setting the position of a view that follows a link would move the link's cursor, so the
+        // view stops following for a moment.
         let moves = |name| object.properties.get(name) != goal.properties.get(name);
         if (moves("at") || moves("index")) && self.current.followed_link(&goal.id)?.is_some() {
             self.set(&object, Map::from([("track".into(), false.into())]))?;

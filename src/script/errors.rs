@@ -38,7 +38,8 @@ pub(super) fn in_session(
     let watchdog = session.watchdog.clone();
     let outcome = watchdog.run_builtin(session.figure.sources.len(), || body(&mut session, call));
     outcome.or_else(|error| {
-        // A wrong property or value is wrong whatever the data, though an id may be taken with some.
+        // A wrong property or value is an error whatever the data. An `id` is the exception, since
+        // it may be taken with some data and free with other data.
         if !session.is_in_block(call) || error.key().is_some_and(|key| key != "id") {
             return Err(to_rhai_error(session.locate(error, call), context.call_position()));
         }

@@ -173,7 +173,7 @@ pub(super) fn coordinates(
     let listing = resolver.points(&points)?.unwrap_or_default();
     session.remarks.extend(resolver.remarks);
     let row = |entry: &ListedPoint| {
-        // `007` is a name, and stays one.
+        // A cell with leading zeros, such as `007`, is a name and not a number.
         let is_padded = |cell: &str| {
             cell.starts_with('0') && cell[1..].starts_with(|c: char| c.is_ascii_digit())
         };

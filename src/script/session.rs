@@ -400,7 +400,7 @@ impl Session {
     pub fn declare_input(&mut self, name: &str, default: Value, call: CallSite) -> Result<Value> {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
-        // An empty cell is empty text, and for any other sort of value leaves the default.
+        // An empty cell sets a text input to empty text. Any other input keeps its default.
         let is_text = default.as_text().is_some() && !is_keyword(&default);
         let named = self.settings.named.get(name).map(|text| text.to_string_lossy());
         if offered.take_if(|cell| cell.is_empty() && !is_text).is_some() && named.is_none() {

@@ -50,7 +50,7 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
     }
     let outcome = batch.script.run(&batch.settings_for(&task.row))?;
     let mut publisher = Publisher::new(&outcome.figure, &batch.export)?;
-    // The other cores have rows of their own.
+    // The other cores are busy with other rows.
     publisher.threads = 1;
     let list = publisher.still()?;
     if batch.sheet.is_some() {
