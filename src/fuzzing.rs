@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use crate::cohort::{Cohort, Needs, output_path};
+use crate::cohort::{Cohort, ColumnRequirements, output_path};
 use crate::diagnostic::Result;
 use crate::formats::{ReadOptions, colors, columns, embedded_script, labels, transforms};
 use crate::script::Draft;
@@ -109,9 +109,9 @@ fn source(path: &Path) -> Result<()> {
 /// Reads a file as each kind of table. It succeeds if any of them does.
 fn tables(path: &Path) -> Result<()> {
     const OUTPUT: &str = "{subject}/{anat}.png";
-    static NEEDS: LazyLock<Result<Needs>> = LazyLock::new(|| {
+    static NEEDS: LazyLock<Result<ColumnRequirements>> = LazyLock::new(|| {
         let figure = Script::open("ortho")?.attempt(&Settings::default()).0.figure;
-        Ok(Needs::of(&figure, &[OUTPUT.into()], &[]))
+        Ok(ColumnRequirements::of(&figure, &[OUTPUT.into()], &[]))
     });
     let needs = NEEDS.as_ref().map_err(Clone::clone)?;
     let cohort = Cohort::from_table(path, None, needs).and_then(|cohort| {

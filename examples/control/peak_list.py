@@ -26,7 +26,7 @@ def main() -> None:
         def follow(_link: str, at: list[float]) -> None:
             near = [number for number in points if math.dist(points[number], at) <= NEAR_MM]
             if near:
-                print("at peak", min(near, key=lambda own: math.dist(points[own], at)), flush=True)
+                print("at peak", min(near, key=lambda number: math.dist(points[number], at)), flush=True)
 
         editor.on_cursor = follow
         for number in map(str.strip, sys.stdin):
