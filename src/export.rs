@@ -5,10 +5,10 @@
 
 pub(crate) mod contact_sheet;
 mod csv;
-mod film;
-mod flat_image;
+mod embedded_image;
 mod font_subset;
 pub(crate) mod html;
+mod movie;
 mod pdf;
 mod png;
 mod raster;
@@ -18,7 +18,7 @@ mod tiff;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub(crate) use film::MovieWriter;
+pub(crate) use movie::MovieWriter;
 pub(crate) use pdf::Book;
 pub(crate) use raster::{Screen, Tile};
 

@@ -4,15 +4,15 @@
 //! A voxel's coordinate is its centre, so a grid of `n` voxels spans −0.5 to `n` − 0.5. With
 //! 2 mm voxels and voxel 0 at x = −10, voxel 3 is at x = −4 and covers −5 to −3.
 
+mod camera_projection;
 mod grid;
-mod lens;
 mod plane;
 mod rect;
 mod rect_index;
 mod talairach;
 
+pub(crate) use camera_projection::CameraProjection;
 pub(crate) use grid::Grid;
-pub(crate) use lens::CameraProjection;
 pub(crate) use plane::{Plane, direction_letters, dominant_axis};
 pub(crate) use rect::Rect;
 pub(crate) use rect_index::RectIndex;

@@ -4,7 +4,7 @@
 //! All that the script reads is deflated and in base 64, so no user's text can end an element.
 
 mod blob;
-pub(super) mod picture;
+pub(super) mod images;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};

@@ -15,7 +15,7 @@ use krilla::paint::{Fill, FillRule, LineJoin, StrokeDash};
 use krilla::surface::Surface;
 use krilla::text::{GlyphId, KrillaGlyph};
 
-use super::flat_image::flatten;
+use super::embedded_image::flatten;
 use crate::data::Color;
 use crate::display::{DisplayList, Item, Path, Segment, Stroke, TextLine};
 use crate::formats::Bitmap;

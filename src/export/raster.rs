@@ -4,7 +4,7 @@
 //! the page is. Their height is fixed, so the pixels do not depend on the number of threads.
 
 mod outlines;
-mod picture;
+mod resample;
 mod screen;
 
 use std::ops::Range;
@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Paint, PixmapMut, Transform};
 
 use outlines::{device_path, glyph_outlines, outline};
-use picture::Resampled;
+use resample::Resampled;
 pub(crate) use screen::{Screen, Tile};
 
 use crate::data::Color;

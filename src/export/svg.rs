@@ -8,9 +8,9 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use glam::DAffine2;
 use image::codecs::png::FilterType;
 
-use super::flat_image::{flatten, is_opaque, narrowed, png_address};
+use super::embedded_image::{flatten, is_opaque, narrowed, png_address};
 use super::font_subset;
-use super::html::{id_for, picture};
+use super::html::{id_for, images};
 use crate::data::Color;
 use crate::display::{DisplayList, Item, ItemGroup, Path, Segment, Shape, TextLine};
 use crate::formats::Bitmap;
@@ -226,7 +226,7 @@ impl Writer<'_> {
     ) -> io::Result<()> {
         let ((width, height), transform) = (bitmap.dimensions(), matrix(page_from_bitmap));
         if self.is_inline {
-            let elements = picture::elements(bitmap, is_blocky).map_err(io::Error::other)?;
+            let elements = images::elements(bitmap, is_blocky).map_err(io::Error::other)?;
             return writeln!(self.out, r#"<g transform="{transform}">{elements}</g>"#);
         }
         let has_alpha = !is_opaque(&bitmap);

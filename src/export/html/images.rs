@@ -8,7 +8,7 @@ use image::codecs::png::FilterType;
 use image::{DynamicImage, GrayImage, ImageResult};
 
 use super::id_for;
-use crate::export::flat_image::{bleed, is_opaque, narrowed, png_address};
+use crate::export::embedded_image::{bleed, is_opaque, narrowed, png_address};
 use crate::formats::Bitmap;
 
 const JPEG_QUALITY: u8 = 88;

@@ -12,17 +12,17 @@ use crate::display::pixels::Pixel;
 use crate::export::png::{LEVEL, filter, start};
 
 pub(super) fn write(
-    film: &MovieWriter<'_>,
+    movie: &MovieWriter<'_>,
     script: Option<&str>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let has_alpha = film.has_alpha;
-    let mut writer = start(film.pixel_counts, film.dpi, has_alpha, script, out)?;
-    writer.write_chunk(acTL, &words([film.frame_count, 0]))?;
+    let has_alpha = movie.has_alpha;
+    let mut writer = start(movie.pixel_counts, movie.dpi, has_alpha, script, out)?;
+    writer.write_chunk(acTL, &words([movie.frame_count, 0]))?;
 
-    let width = film.pixel_counts[0] as usize;
+    let width = movie.pixel_counts[0] as usize;
     let paint = |(): &mut (), list| {
-        let mut pixels = Vec::with_capacity(width * film.pixel_counts[1] as usize);
+        let mut pixels = Vec::with_capacity(width * movie.pixel_counts[1] as usize);
         for_each_band(&list, |band| pixels.extend_from_slice(band));
         pixels
     };
@@ -36,10 +36,10 @@ pub(super) fn write(
         }
         Ok((part.clone(), deflater.finish()?))
     };
-    film.develop(film.dpi, paint, encode, |index, (part, deflated)| {
+    movie.develop(movie.dpi, paint, encode, |index, (part, deflated)| {
         // The first frame is the picture that other programs show, and its data has no number.
         let number = (2 * index).saturating_sub(1);
-        writer.write_chunk(fcTL, &frame_control(number, &part, film.fps))?;
+        writer.write_chunk(fcTL, &frame_control(number, &part, movie.fps))?;
         Ok(match index {
             0 => writer.write_chunk(IDAT, &deflated),
             _ => writer.write_chunk(fdAT, &[words([number + 1]), deflated].concat()),

@@ -4,10 +4,10 @@
 //! and compressed on several threads. Only a few are in memory at a time.
 
 mod apng;
-mod colors;
 mod gif;
 mod lzw;
 mod mp4;
+mod palette;
 
 use std::io::{self, Write};
 use std::ops::Range;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
-use super::colors::{CLEAR_INDEX, Census, Lookup};
+use super::palette::{CLEAR_INDEX, Census, Lookup};
 use super::{MovieWriter, changed, for_each_band, lzw, on_white, rows_of};
 
 /// The colours are counted in small copies of all frames, of about this many pixels each.
@@ -13,9 +13,9 @@ const CENSUS_PIXELS: f64 = 20_000.0;
 /// Shorter runs of unchanged pixels cost more as transparency than as themselves.
 const MIN_RUN: usize = 16;
 
-pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let palette = census(film)?.palette();
-    let [width, height] = film.pixel_counts.map(|count| count as u16);
+pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let palette = census(movie)?.palette();
+    let [width, height] = movie.pixel_counts.map(|count| count as u16);
     let mut encoder =
         Encoder::new(out, width, height, &palette.bytes()).map_err(io::Error::other)?;
     encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
@@ -29,26 +29,26 @@ pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<(
         Ok(difference(now, before.map(Vec::as_slice), width.into()))
     };
     // Delays are whole hundredths of a second. Rounding the times keeps the pace true on average.
-    let time = |index: usize| (index as f64 * 100.0 / film.fps.min(50.0)).round();
-    film.develop(film.dpi, paint, encode, |index, mut frame| {
+    let time = |index: usize| (index as f64 * 100.0 / movie.fps.min(50.0)).round();
+    movie.develop(movie.dpi, paint, encode, |index, mut frame| {
         frame.delay = (time(index + 1) - time(index)) as u16;
         encoder.write_lzw_pre_encoded_frame(&frame).map_err(io::Error::other)
     })?;
     encoder.into_inner().map(drop).map_err(io::Error::other)
 }
 
-fn census(film: &MovieWriter<'_>) -> io::Result<Census> {
-    let pixels: f64 = film.pixel_counts.iter().copied().map(f64::from).product();
+fn census(movie: &MovieWriter<'_>) -> io::Result<Census> {
+    let pixels: f64 = movie.pixel_counts.iter().copied().map(f64::from).product();
     // No voxel that covers four pixels by four is missed.
     let shrink = if pixels > 4.0 * CENSUS_PIXELS { (pixels / CENSUS_PIXELS).sqrt() } else { 1.0 };
-    let dpi = (film.dpi / shrink.min(4.0)).max(1.0);
+    let dpi = (movie.dpi / shrink.min(4.0)).max(1.0);
     let mut census = Census::default();
     let paint = |(): &mut (), list| {
         let (list, mut pixels) = (on_white(list), Vec::new());
         for_each_band(&list, |band| pixels.extend_from_slice(band));
         (Census::inks(&list), pixels)
     };
-    film.develop(
+    movie.develop(
         dpi,
         paint,
         |(), now, _| Ok(now.clone()),

@@ -11,21 +11,21 @@ use crate::display::pixels::Pixel;
 const COLORS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv -pix_fmt yuv420p \
     -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
 
-pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
     let codec = codec()?;
     let folder = tempfile::tempdir()?;
-    let [movie, log] = ["movie.mp4", "log"].map(|name| folder.path().join(name));
+    let [movie_path, log] = ["movie.mp4", "log"].map(|name| folder.path().join(name));
     // Colour is stored for pairs of pixels, so an odd last row or column is doubled.
-    let [width, height] = film.pixel_counts.map(|count| count as usize);
+    let [width, height] = movie.pixel_counts.map(|count| count as usize);
     let [even_width, even_height] = [width, height].map(|count| count.next_multiple_of(2));
     let options = format!(
         "-loglevel error -f rawvideo -pixel_format rgb0 -video_size {even_width}x{even_height} \
          -framerate {} -i - {codec} {COLORS} -movflags +faststart",
-        film.fps
+        movie.fps
     );
     let mut ffmpeg = Command::new("ffmpeg")
         .args(options.split_whitespace())
-        .arg(&movie)
+        .arg(&movie_path)
         .stdin(Stdio::piped())
         .stdout(Stdio::null())
         .stderr(File::create(&log)?)
@@ -42,8 +42,8 @@ pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<(
         std::sync::Arc::new(pixels)
     };
     let mut pipe = ffmpeg.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
-    let sent = film.develop(
-        film.dpi,
+    let sent = movie.develop(
+        movie.dpi,
         paint,
         |(), now, _| Ok(now.clone()),
         |_, pixels| pipe.write_all(bytemuck::cast_slice(&pixels)),
@@ -58,7 +58,7 @@ pub(super) fn write(film: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<(
             let cause = log.lines().next().unwrap_or("it gave no reason");
             Err(io::Error::other(format!("ffmpeg failed: {cause}")))
         }
-        _ => io::copy(&mut File::open(movie)?, out).map(drop),
+        _ => io::copy(&mut File::open(movie_path)?, out).map(drop),
     }
 }
 
