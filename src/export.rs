@@ -130,9 +130,9 @@ impl DisplayList {
 
     /// The pixels that a PNG would hold.
     pub fn to_image(&self) -> image::RgbaImage {
-        let scene = raster::Scene::new(self);
+        let rasterizer = raster::Rasterizer::new(self);
         let mut image = image::RgbaImage::new(self.pixel_counts[0], self.pixel_counts[1]);
-        scene.paint_into(&mut image, |pixel| demultiplied(pixel).channels());
+        rasterizer.paint_into(&mut image, |pixel| demultiplied(pixel).channels());
         image
     }
 }

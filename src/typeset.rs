@@ -12,7 +12,7 @@ use unicode_bidi::ParagraphBidiInfo;
 
 pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, is_installed};
 pub(crate) use markup::TextSpan;
-use markup::{Emphasis, Script};
+use markup::{Emphasis, ScriptPosition};
 
 use crate::space::MM_PER_POINT;
 
@@ -96,10 +96,10 @@ pub(crate) struct TextBlock {
 }
 
 #[derive(Clone, Copy)]
-struct Letter {
+struct StyledChar {
     character: char,
     font: &'static Font,
-    script: Script,
+    script: ScriptPosition,
 }
 
 /// Lays out text that holds no markup.
@@ -137,7 +137,7 @@ fn choose_fonts(
     text: &[(char, Emphasis)],
     style: &TextStyle,
     warnings: &mut Vec<String>,
-) -> Vec<Letter> {
+) -> Vec<StyledChar> {
     let mut letters = Vec::with_capacity(text.len());
     for span in text.chunk_by(|a, b| a.1 == b.1) {
         let Emphasis { is_bold, is_italic, script } = span[0].1;
@@ -152,18 +152,18 @@ fn choose_fonts(
                     "no installed font has the character {character} (U+{code:04X})"
                 ));
             }
-            letters.push(Letter { character, font: font.unwrap_or(wanted), script });
+            letters.push(StyledChar { character, font: font.unwrap_or(wanted), script });
         }
     }
     letters
 }
 
 /// Breaks a paragraph at spaces. A word that is too long stays whole.
-fn wrap(paragraph: &[Letter], em: f64, width_mm: Option<f64>) -> Vec<&[Letter]> {
+fn wrap(paragraph: &[StyledChar], em: f64, width_mm: Option<f64>) -> Vec<&[StyledChar]> {
     let Some(limit) = width_mm else { return vec![paragraph] };
-    let is_space = |letter: &Letter| letter.character == ' ';
+    let is_space = |letter: &StyledChar| letter.character == ' ';
     let trimmed_length =
-        |text: &[Letter]| text.iter().rposition(|l| !is_space(l)).map_or(0, |n| n + 1);
+        |text: &[StyledChar]| text.iter().rposition(|l| !is_space(l)).map_or(0, |n| n + 1);
     let mut lines = Vec::new();
     let (mut line, mut used): (Range<usize>, f64) = (0..0, 0.0);
     for word in paragraph.split_inclusive(is_space) {
@@ -180,7 +180,7 @@ fn wrap(paragraph: &[Letter], em: f64, width_mm: Option<f64>) -> Vec<&[Letter]> 
 }
 
 /// Shapes a line into runs, in the order that they are seen, on a baseline at zero.
-fn shape_line(line: &[Letter], em: f64) -> Vec<Run> {
+fn shape_line(line: &[StyledChar], em: f64) -> Vec<Run> {
     if line.is_empty() {
         return Vec::new();
     }
@@ -193,16 +193,16 @@ fn shape_line(line: &[Letter], em: f64) -> Vec<Run> {
     for stretch in stretches {
         let is_right_to_left = levels[stretch.start].is_rtl();
         let letters = &line[letter_at(stretch.start)..letter_at(stretch.end)];
-        let mut spans: Vec<&[Letter]> =
+        let mut spans: Vec<&[StyledChar]> =
             letters.chunk_by(|a, b| a.font == b.font && a.script == b.script).collect();
         if is_right_to_left {
             spans.reverse();
         }
         for span in spans {
             let (scale, drop) = match span[0].script {
-                Script::Normal => (1.0, 0.0),
-                Script::Sub => (SCRIPT_SCALE, 0.18),
-                Script::Super => (SCRIPT_SCALE, -0.36),
+                ScriptPosition::Normal => (1.0, 0.0),
+                ScriptPosition::Sub => (SCRIPT_SCALE, 0.18),
+                ScriptPosition::Super => (SCRIPT_SCALE, -0.36),
             };
             let text: String = span.iter().map(|letter| letter.character).collect();
             let font = span[0].font;
@@ -213,7 +213,7 @@ fn shape_line(line: &[Letter], em: f64) -> Vec<Run> {
                 origin: DVec2::new(pen, em * drop),
                 text,
                 is_right_to_left,
-                is_raised_or_lowered: span[0].script != Script::Normal,
+                is_raised_or_lowered: span[0].script != ScriptPosition::Normal,
                 glyphs,
             };
             pen += run.width_mm();

@@ -18,7 +18,7 @@ use serde::Serialize;
 
 pub(crate) use blob::blob;
 
-use super::svg::{self, Short, escaped};
+use super::svg::{self, SvgNumber, escaped};
 use crate::display::{DisplayList, Item, Path};
 use crate::space::Rect;
 use crate::typeset::Run;
@@ -103,9 +103,9 @@ impl Stock {
         plan: &impl Serialize,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let (title, [width, height]) = (escaped(title), still.size_mm.to_array().map(Short));
-        let widest = Short(still.size_mm.x * WIDEST_PX_PER_MM);
-        let shape = Short(still.size_mm.x / still.size_mm.y);
+        let (title, [width, height]) = (escaped(title), still.size_mm.to_array().map(SvgNumber));
+        let widest = SvgNumber(still.size_mm.x * WIDEST_PX_PER_MM);
+        let shape = SvgNumber(still.size_mm.x / still.size_mm.y);
         let is_dark =
             still.background.over(crate::data::Color::WHITE).contrasting_ink().rgb[0] > 127;
         let tone = if is_dark { "dark" } else { "light" };

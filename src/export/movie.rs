@@ -15,7 +15,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Format;
-use super::raster::Scene;
+use super::raster::Rasterizer;
 use crate::data::Color;
 use crate::display::DisplayList;
 use crate::display::pixels::Pixel;
@@ -96,9 +96,9 @@ impl MovieWriter<'_> {
 
 /// Calls `take` with a list's pixels, some whole rows at a time from the top.
 fn for_each_band(list: &DisplayList, mut take: impl FnMut(&[Pixel])) {
-    let (scene, mut band) = (Scene::new(list), Vec::new());
-    for index in 0..scene.band_count() {
-        scene.paint_band(index, &mut band);
+    let (rasterizer, mut band) = (Rasterizer::new(list), Vec::new());
+    for index in 0..rasterizer.band_count() {
+        rasterizer.paint_band(index, &mut band);
         take(&band);
     }
 }

@@ -83,7 +83,7 @@ impl Book {
         let settings = PageSettings::from_wh(width, height)
             .ok_or_else(|| io::Error::other("the page is empty"))?;
         let mut page = self.document.start_page_with(settings);
-        let mut writer = Writer {
+        let mut writer = PdfPageWriter {
             surface: page.surface(),
             pixels_per_mm: list.pixels_per_mm(),
             fonts: &mut self.fonts,
@@ -103,13 +103,13 @@ impl Book {
 }
 
 /// Everything is written in points, unscaled, so that a checker reads true type sizes and widths.
-struct Writer<'a> {
+struct PdfPageWriter<'a> {
     surface: Surface<'a>,
     pixels_per_mm: f64,
     fonts: &'a mut Vec<(&'static Font, krilla::text::Font)>,
 }
 
-impl Writer<'_> {
+impl PdfPageWriter<'_> {
     fn items(&mut self, items: &[Item]) -> io::Result<()> {
         items.iter().try_for_each(|item| self.item(item))
     }

@@ -8,7 +8,7 @@ use png::{BitDepth, ColorType, PixelDimensions, SrgbRenderingIntent, Unit};
 use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
 
-use super::raster::Scene;
+use super::raster::Rasterizer;
 use crate::display::DisplayList;
 use crate::display::pixels::{Pixel, demultiplied};
 use crate::formats::embedded_script::PNG_KEYWORD;
@@ -23,13 +23,13 @@ const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 const FILTER_NONE: u8 = 0;
 const FILTER_UP: u8 = 2;
 
-struct Scratch {
+struct BandBuffers {
     band: Vec<Pixel>,
     filtered: Vec<u8>,
     deflater: Compress,
 }
 
-impl Scratch {
+impl BandBuffers {
     fn new() -> Self {
         Self {
             band: Vec::new(),
@@ -39,7 +39,7 @@ impl Scratch {
     }
 }
 
-struct Piece {
+struct DeflatedBand {
     band: u32,
     deflated: Vec<u8>,
     /// Of the bytes before they were deflated.
@@ -78,18 +78,18 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let (width, has_alpha) = (list.pixel_counts[0], list.background.alpha < 255);
     let mut writer = start(list.pixel_counts, list.dpi, has_alpha, script, out)?;
-    let scene = Scene::new(list);
-    let bands: Vec<u32> = (0..scene.band_count()).collect();
+    let rasterizer = Rasterizer::new(list);
+    let bands: Vec<u32> = (0..rasterizer.band_count()).collect();
     let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
     for bands in bands.chunks(BANDS_AT_ONCE) {
         // Bands are handed out one by one, so that each thread sets up its buffers only once.
-        let encode = |scratch: &mut Scratch, &index: &u32| {
-            scene.paint_band(index, &mut scratch.band);
+        let encode = |scratch: &mut BandBuffers, &index: &u32| {
+            rasterizer.paint_band(index, &mut scratch.band);
             filter(&scratch.band, width as usize, has_alpha, &mut scratch.filtered);
             deflate(index, &scratch.filtered, &mut scratch.deflater)
         };
-        let pieces = bands.iter().par_bridge().map_init(Scratch::new, encode);
-        let mut pieces: Vec<Piece> = pieces.collect::<io::Result<_>>()?;
+        let pieces = bands.iter().par_bridge().map_init(BandBuffers::new, encode);
+        let mut pieces: Vec<DeflatedBand> = pieces.collect::<io::Result<_>>()?;
         pieces.sort_by_key(|piece| piece.band);
         for piece in pieces {
             checksum = adler32_combine(checksum, piece.checksum, piece.length);
@@ -127,7 +127,7 @@ pub(super) fn filter(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Ve
 }
 
 /// Deflates to a whole number of bytes, without ending the stream, so that pieces can be joined.
-fn deflate(band: u32, bytes: &[u8], deflater: &mut Compress) -> io::Result<Piece> {
+fn deflate(band: u32, bytes: &[u8], deflater: &mut Compress) -> io::Result<DeflatedBand> {
     deflater.reset();
     let mut deflated = Vec::with_capacity(bytes.len() / 8 + 64);
     loop {
@@ -137,7 +137,7 @@ fn deflate(band: u32, bytes: &[u8], deflater: &mut Compress) -> io::Result<Piece
             FlushCompress::Sync,
         )?;
         if deflated.len() < deflated.capacity() && deflater.total_in() == bytes.len() as u64 {
-            return Ok(Piece {
+            return Ok(DeflatedBand {
                 band,
                 deflated,
                 checksum: adler32(1, bytes),

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Paint, PixmapMut, Transform};
 
 use outlines::{device_path, glyph_outlines, outline};
-use resample::Resampled;
+use resample::ResampledBitmap;
 pub(crate) use screen::{Screen, Tile};
 
 use crate::data::Color;
@@ -27,12 +27,12 @@ pub(super) const BAND_HEIGHT: u32 = 64;
 
 /// Whole pixels of the page.
 #[derive(Clone, PartialEq)]
-struct Area {
+struct PixelRect {
     columns: Range<i32>,
     lines: Range<i32>,
 }
 
-impl Area {
+impl PixelRect {
     fn around(rect: Rect) -> Self {
         let (min, max) = (rect.min.floor(), rect.max.ceil());
         Self { columns: min.x as i32..max.x as i32, lines: min.y as i32..max.y as i32 }
@@ -69,24 +69,24 @@ impl Area {
 }
 
 /// An item in the page's pixels, with strokes and glyphs turned into outlines once for all bands.
-struct Mark {
-    area: Area,
-    ink: Ink,
+struct Primitive {
+    area: PixelRect,
+    ink: PrimitiveKind,
 }
 
-enum Ink {
+enum PrimitiveKind {
     Fill(tiny_skia::Path, Color),
     Rows(Arc<dyn Rows>),
-    Layer { marks: Vec<Mark>, opacity: f32, clip: Option<tiny_skia::Path> },
+    Layer { marks: Vec<Primitive>, opacity: f32, clip: Option<tiny_skia::Path> },
 }
 
-pub(super) struct Scene {
+pub(super) struct Rasterizer {
     pixel_counts: [u32; 2],
     background: Pixel,
-    marks: Vec<Mark>,
+    marks: Vec<Primitive>,
 }
 
-impl Scene {
+impl Rasterizer {
     pub fn new(list: &DisplayList) -> Self {
         let marks = prepare(&list.items, list.pixels_per_mm());
         Self {
@@ -103,7 +103,7 @@ impl Scene {
     /// Replaces the contents of `band` with the pixels of one band.
     pub fn paint_band(&self, index: u32, band: &mut Vec<Pixel>) {
         let [width, height] = self.pixel_counts;
-        let area = Area {
+        let area = PixelRect {
             columns: 0..width as i32,
             lines: (index * BAND_HEIGHT) as i32..height.min((index + 1) * BAND_HEIGHT) as i32,
         };
@@ -123,7 +123,7 @@ impl Scene {
     }
 }
 
-fn paint(marks: &[Mark], area: &Area, canvas: &mut [Pixel]) {
+fn paint(marks: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
     let (width, height) = (area.columns.len(), area.lines.len());
     for mark in marks {
         let Some(part) = mark.area.intersection(area) else { continue };
@@ -133,7 +133,7 @@ fn paint(marks: &[Mark], area: &Area, canvas: &mut [Pixel]) {
             start..start + part.columns.len()
         };
         match &mark.ink {
-            Ink::Fill(path, color) => {
+            PrimitiveKind::Fill(path, color) => {
                 let [red, green, blue, alpha] = color.channels();
                 let mut paint = Paint::default();
                 paint.set_color_rgba8(red, green, blue, alpha);
@@ -145,11 +145,11 @@ fn paint(marks: &[Mark], area: &Area, canvas: &mut [Pixel]) {
                     pixmap.fill_path(path, &paint, FillRule::Winding, area.transform(), None);
                 }
             }
-            Ink::Rows(rows) => part
+            PrimitiveKind::Rows(rows) => part
                 .lines
                 .clone()
                 .for_each(|y| rows.paint(part.columns.start, y, &mut canvas[row(y)])),
-            Ink::Layer { marks, opacity, clip } => {
+            PrimitiveKind::Layer { marks, opacity, clip } => {
                 let layer = paint_layer(marks, &part, *opacity, clip.as_ref());
                 for (y, source) in part.lines.clone().zip(layer.chunks(part.columns.len())) {
                     pixels::paint_over(&mut canvas[row(y)], source);
@@ -160,8 +160,8 @@ fn paint(marks: &[Mark], area: &Area, canvas: &mut [Pixel]) {
 }
 
 fn paint_layer(
-    marks: &[Mark],
-    area: &Area,
+    marks: &[Primitive],
+    area: &PixelRect,
     opacity: f32,
     clip: Option<&tiny_skia::Path>,
 ) -> Vec<Pixel> {
@@ -184,11 +184,14 @@ fn paint_layer(
     layer
 }
 
-fn prepare(items: &[Item], scale: f64) -> Vec<Mark> {
+fn prepare(items: &[Item], scale: f64) -> Vec<Primitive> {
     let fill = |path: Option<tiny_skia::Path>, color| {
-        path.map(|path| Mark { area: Area::of(&path), ink: Ink::Fill(path, color) })
+        path.map(|path| Primitive {
+            area: PixelRect::of(&path),
+            ink: PrimitiveKind::Fill(path, color),
+        })
     };
-    let marks_of = |item: &Item| -> Vec<Mark> {
+    let marks_of = |item: &Item| -> Vec<Primitive> {
         match item {
             Item::Group(group) if group.opacity == 1.0 && group.clip.is_none() => {
                 prepare(&group.items, scale)
@@ -196,10 +199,10 @@ fn prepare(items: &[Item], scale: f64) -> Vec<Mark> {
             Item::Group(group) => {
                 let marks = prepare(&group.items, scale);
                 let clip = group.clip.as_ref().and_then(|clip| device_path(clip, scale));
-                let area = marks.iter().map(|mark| mark.area.clone()).reduce(Area::union);
-                area.map(|area| Mark {
+                let area = marks.iter().map(|mark| mark.area.clone()).reduce(PixelRect::union);
+                area.map(|area| Primitive {
                     area,
-                    ink: Ink::Layer { marks, opacity: group.opacity, clip },
+                    ink: PrimitiveKind::Layer { marks, opacity: group.opacity, clip },
                 })
                 .into_iter()
                 .collect()
@@ -217,10 +220,10 @@ fn prepare(items: &[Item], scale: f64) -> Vec<Mark> {
                 .filter_map(|run| fill(glyph_outlines(line, run, scale), line.color))
                 .collect(),
             Item::Image(image) => {
-                let area = Area { columns: image.columns.clone(), lines: image.lines.clone() };
-                vec![Mark { area, ink: Ink::Rows(image.rows.clone()) }]
+                let area = PixelRect { columns: image.columns.clone(), lines: image.lines.clone() };
+                vec![Primitive { area, ink: PrimitiveKind::Rows(image.rows.clone()) }]
             }
-            Item::Picture(picture) => vec![Resampled::mark(picture, scale)],
+            Item::Picture(picture) => vec![ResampledBitmap::mark(picture, scale)],
         }
     };
     // Handing a few items to the pool costs more than preparing them.

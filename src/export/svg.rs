@@ -23,7 +23,7 @@ pub(super) fn write(
     script: Option<&str>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let [width, height] = list.size_mm.to_array().map(Short);
+    let [width, height] = list.size_mm.to_array().map(SvgNumber);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(
         out,
@@ -43,7 +43,7 @@ pub(super) fn write(
             paint("fill", Some(list.background))
         )?;
     }
-    Writer { out, pixels_per_mm: list.pixels_per_mm(), clip_count: 0, is_inline: false }
+    SvgWriter { out, pixels_per_mm: list.pixels_per_mm(), clip_count: 0, is_inline: false }
         .items(&list.items)?;
     writeln!(out, "</svg>")
 }
@@ -51,7 +51,7 @@ pub(super) fn write(
 /// Elements for an `svg` in a web page. The same items always give the same text.
 pub(super) fn inline(items: &[Item], pixels_per_mm: f64) -> io::Result<String> {
     let mut out = Vec::new();
-    Writer { out: &mut out, pixels_per_mm, clip_count: 0, is_inline: true }.items(items)?;
+    SvgWriter { out: &mut out, pixels_per_mm, clip_count: 0, is_inline: true }.items(items)?;
     String::from_utf8(out).map_err(io::Error::other)
 }
 
@@ -108,7 +108,7 @@ fn css_font(font: &Font) -> [String; 3] {
     ]
 }
 
-struct Writer<'a> {
+struct SvgWriter<'a> {
     out: &'a mut dyn Write,
     pixels_per_mm: f64,
     clip_count: usize,
@@ -116,7 +116,7 @@ struct Writer<'a> {
     is_inline: bool,
 }
 
-impl Writer<'_> {
+impl SvgWriter<'_> {
     fn items(&mut self, items: &[Item]) -> io::Result<()> {
         items.iter().try_for_each(|item| match item {
             Item::Group(group) => self.group(group),
@@ -141,7 +141,7 @@ impl Writer<'_> {
             attributes += &format!(r#" {key}="{}""#, escaped(name));
         }
         if group.opacity < 1.0 {
-            attributes += &format!(r#" opacity="{}""#, Short(group.opacity.into()));
+            attributes += &format!(r#" opacity="{}""#, SvgNumber(group.opacity.into()));
         }
         if let Some(clip) = &group.clip {
             self.clip_count += 1;
@@ -169,7 +169,7 @@ impl Writer<'_> {
                 self.out,
                 r#"{} stroke-width="{}""#,
                 paint("stroke", Some(stroke.color)),
-                Short(stroke.width_mm)
+                SvgNumber(stroke.width_mm)
             )?;
             if stroke.is_rounded {
                 write!(self.out, r#" stroke-linejoin="round""#)?;
@@ -198,7 +198,7 @@ impl Writer<'_> {
     fn text(&mut self, line: &TextLine, runs: &[Run]) -> io::Result<()> {
         let font = |run: &Run| {
             let ([family, weight, style], size) =
-                (css_font(run.font), Short(run.size_mm / MM_PER_POINT));
+                (css_font(run.font), SvgNumber(run.size_mm / MM_PER_POINT));
             format!(
                 r#"font-family="{family}, Arial, sans-serif" font-weight="{weight}" font-style="{style}" font-size="{size}""#
             )
@@ -212,7 +212,7 @@ impl Writer<'_> {
             r#"<text transform="{transform}" {first_font}{fill} xml:space="preserve">{first_text}"#
         )?;
         for (before, run) in runs.iter().zip(&runs[1..]) {
-            let drop = Short((run.origin.y - before.origin.y) / MM_PER_POINT);
+            let drop = SvgNumber((run.origin.y - before.origin.y) / MM_PER_POINT);
             write!(self.out, r#"<tspan {} dy="{drop}">{}</tspan>"#, font(run), escaped(&run.text))?;
         }
         writeln!(self.out, "</text>")
@@ -241,16 +241,16 @@ impl Writer<'_> {
 
 /// A number to a ten-thousandth, which for a length is a tenth of a micrometre.
 #[derive(Clone, Copy)]
-pub(super) struct Short(pub f64);
+pub(super) struct SvgNumber(pub f64);
 
-impl fmt::Display for Short {
+impl fmt::Display for SvgNumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", (self.0 * 1e4).round() / 1e4 + 0.0)
     }
 }
 
 fn spaced(numbers: impl IntoIterator<Item = f64>) -> String {
-    numbers.into_iter().map(|number| Short(number).to_string()).collect::<Vec<_>>().join(" ")
+    numbers.into_iter().map(|number| SvgNumber(number).to_string()).collect::<Vec<_>>().join(" ")
 }
 
 fn matrix(transform: DAffine2) -> String {
@@ -277,7 +277,7 @@ fn paint(property: &str, color: Option<Color>) -> String {
         return format!(r#" {property}="none""#);
     };
     let opacity = (alpha < 255)
-        .then(|| format!(r#" {property}-opacity="{}""#, Short(color.opacity().into())));
+        .then(|| format!(r#" {property}-opacity="{}""#, SvgNumber(color.opacity().into())));
     format!(r##" {property}="#{red:02x}{green:02x}{blue:02x}"{}"##, opacity.unwrap_or_default())
 }
 

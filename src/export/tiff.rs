@@ -12,19 +12,19 @@ use tiff::tags::{
 use weezl::BitOrder;
 use weezl::encode::Encoder;
 
-use super::raster::{BAND_HEIGHT, Scene};
+use super::raster::{BAND_HEIGHT, Rasterizer};
 use crate::display::DisplayList;
 use crate::display::pixels::{Pixel, demultiplied};
 
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     let channels = if list.background.alpha < 255 { 4 } else { 3 };
-    let scene = Scene::new(list);
+    let rasterizer = Rasterizer::new(list);
     let compress = |band: &mut Vec<Pixel>, index: u32| {
-        scene.paint_band(index, band);
+        rasterizer.paint_band(index, band);
         let bytes = differences(band, list.pixel_counts[0] as usize, channels);
         Encoder::with_tiff_size_switch(BitOrder::Msb, 8).encode(&bytes).map_err(io::Error::other)
     };
-    let strips = (0..scene.band_count()).into_par_iter().map_init(Vec::new, compress);
+    let strips = (0..rasterizer.band_count()).into_par_iter().map_init(Vec::new, compress);
     let file = assemble(list, channels, strips.collect::<io::Result<_>>()?);
     out.write_all(&file.map_err(io::Error::other)?)
 }

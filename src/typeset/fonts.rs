@@ -26,7 +26,7 @@ pub(crate) struct ShapedGlyph {
     pub cluster: Range<usize>,
 }
 
-type Plans = HashMap<(Direction, Script), Arc<ShapePlan>>;
+type ShapePlans = HashMap<(Direction, Script), Arc<ShapePlan>>;
 
 pub(crate) struct Font {
     pub family: String,
@@ -35,7 +35,7 @@ pub(crate) struct Font {
     /// The font file, and the face's index in it.
     pub data: (&'static [u8], u32),
     pub face: Face<'static>,
-    plans: Mutex<Plans>,
+    plans: Mutex<ShapePlans>,
 }
 
 impl PartialEq for Font {
@@ -139,9 +139,9 @@ fn symbol_font(is_bold: bool) -> &'static Font {
 }
 
 /// The font of a family, or a stand-in and a warning.
-type Selected = (&'static Font, Option<String>);
+type FontMatch = (&'static Font, Option<String>);
 
-pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> Selected {
+pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
     let is_named = |name: &str| family.trim().eq_ignore_ascii_case(name);
     if is_named(DEFAULT_FAMILY) || is_named("sans-serif") {
         return (default_font(is_bold, is_italic), None);
@@ -154,7 +154,7 @@ pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> Selected {
     known.entry(key).or_insert_with(|| select_installed(family, is_bold, is_italic)).clone()
 }
 
-fn select_installed(family: &str, is_bold: bool, is_italic: bool) -> Selected {
+fn select_installed(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
     let installed = installed();
     let Some(font) = installed.of_family(family.trim(), is_bold, is_italic) else {
         let near = nearest(family, installed.families().chain([DEFAULT_FAMILY]));
@@ -172,24 +172,24 @@ pub(crate) fn is_installed(family: &str) -> bool {
     select(family, false, false).1.is_none()
 }
 
-struct Installed {
+struct SystemFonts {
     database: fontdb::Database,
     loaded: Mutex<HashMap<fontdb::ID, Option<&'static Font>>>,
-    by_family: Mutex<HashMap<(String, bool, bool), Selected>>,
+    by_family: Mutex<HashMap<(String, bool, bool), FontMatch>>,
     by_character: Mutex<HashMap<char, Option<&'static Font>>>,
 }
 
-fn installed() -> &'static Installed {
-    static INSTALLED: LazyLock<Installed> = LazyLock::new(|| {
+fn installed() -> &'static SystemFonts {
+    static INSTALLED: LazyLock<SystemFonts> = LazyLock::new(|| {
         let mut database = fontdb::Database::new();
         database.load_system_fonts();
         let (loaded, by_family, by_character) = Default::default();
-        Installed { database, loaded, by_family, by_character }
+        SystemFonts { database, loaded, by_family, by_character }
     });
     &INSTALLED
 }
 
-impl Installed {
+impl SystemFonts {
     fn families(&self) -> impl Iterator<Item = &str> {
         self.database.faces().flat_map(|face| &face.families).map(|(name, _)| name.as_str())
     }

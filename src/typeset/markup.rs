@@ -8,7 +8,7 @@ pub(crate) struct TextSpan {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Script {
+pub(super) enum ScriptPosition {
     Normal,
     Sub,
     Super,
@@ -18,7 +18,7 @@ pub(super) enum Script {
 pub(super) struct Emphasis {
     pub is_bold: bool,
     pub is_italic: bool,
-    pub script: Script,
+    pub script: ScriptPosition,
 }
 
 const TAGS: [(&str, &str); 4] =
@@ -46,9 +46,9 @@ pub(super) fn parse(pieces: &[TextSpan]) -> Vec<(char, Emphasis)> {
             };
             let [is_bold, is_italic, is_sub, is_super] = depths.map(|depth| depth > 0);
             let script = match (is_sub, is_super) {
-                (_, true) => Script::Super,
-                (true, _) => Script::Sub,
-                _ => Script::Normal,
+                (_, true) => ScriptPosition::Super,
+                (true, _) => ScriptPosition::Sub,
+                _ => ScriptPosition::Normal,
             };
             characters.push((shown, Emphasis { is_bold, is_italic, script }));
         }

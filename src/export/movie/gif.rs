@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
 
-use super::palette::{CLEAR_INDEX, Census, Lookup};
+use super::palette::{CLEAR_INDEX, ColorHistogram, PaletteCache};
 use super::{MovieWriter, changed, for_each_band, lzw, on_white, rows_of};
 
 /// The colours are counted in small copies of all frames, of about this many pixels each.
@@ -20,12 +20,12 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
         Encoder::new(out, width, height, &palette.bytes()).map_err(io::Error::other)?;
     encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
 
-    let paint = |lookup: &mut Lookup, list| {
+    let paint = |lookup: &mut PaletteCache, list| {
         let mut indices = Vec::with_capacity(usize::from(width) * usize::from(height));
         for_each_band(&on_white(list), |band| lookup.extend(&palette, band, &mut indices));
         indices
     };
-    let encode = |_: &mut Lookup, now: &Vec<u8>, before: Option<&Vec<u8>>| {
+    let encode = |_: &mut PaletteCache, now: &Vec<u8>, before: Option<&Vec<u8>>| {
         Ok(difference(now, before.map(Vec::as_slice), width.into()))
     };
     // Delays are whole hundredths of a second. Rounding the times keeps the pace true on average.
@@ -37,16 +37,16 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
     encoder.into_inner().map(drop).map_err(io::Error::other)
 }
 
-fn census(movie: &MovieWriter<'_>) -> io::Result<Census> {
+fn census(movie: &MovieWriter<'_>) -> io::Result<ColorHistogram> {
     let pixels: f64 = movie.pixel_counts.iter().copied().map(f64::from).product();
     // No voxel that covers four pixels by four is missed.
     let shrink = if pixels > 4.0 * CENSUS_PIXELS { (pixels / CENSUS_PIXELS).sqrt() } else { 1.0 };
     let dpi = (movie.dpi / shrink.min(4.0)).max(1.0);
-    let mut census = Census::default();
+    let mut census = ColorHistogram::default();
     let paint = |(): &mut (), list| {
         let (list, mut pixels) = (on_white(list), Vec::new());
         for_each_band(&list, |band| pixels.extend_from_slice(band));
-        (Census::inks(&list), pixels)
+        (ColorHistogram::inks(&list), pixels)
     };
     movie.develop(
         dpi,

@@ -9,13 +9,13 @@ const MAX_CODES: u32 = 4096;
 const SLOTS: usize = 1 << 15;
 
 #[derive(Default)]
-struct Bits {
+struct BitWriter {
     bytes: Vec<u8>,
     pending: u64,
     count: u32,
 }
 
-impl Bits {
+impl BitWriter {
     /// Writes a code as wide as the greatest one that is in use.
     #[inline(always)]
     fn push(&mut self, code: u32, greatest: u32) {
@@ -30,7 +30,7 @@ impl Bits {
 
 /// The width of an index, and then the codes.
 pub(super) fn compress(indices: &[u8]) -> Vec<u8> {
-    let mut out = Bits { bytes: vec![8], ..Bits::default() };
+    let mut out = BitWriter { bytes: vec![8], ..BitWriter::default() };
     // A string's code in the low 12 bits, under its prefix's code and its last index. 0 is none.
     let mut table = vec![0_u32; SLOTS];
     let mut greatest = END;

@@ -16,26 +16,26 @@ const BINS: usize = (1 << 18) + 256;
 const LOOKUP_BITS: u32 = 15;
 
 #[derive(Clone, Copy, Default, bytemuck::Zeroable)]
-struct Bin {
+struct ColorBin {
     count: u64,
     /// The colour that most pixels in the bin have, if one does, and its lead in the vote.
     color: Pixel,
     lead: u32,
 }
 
-pub(super) struct Census {
+pub(super) struct ColorHistogram {
     inks: Vec<Pixel>,
-    bins: Vec<Bin>,
+    bins: Vec<ColorBin>,
     used: Vec<usize>,
 }
 
-impl Default for Census {
+impl Default for ColorHistogram {
     fn default() -> Self {
         Self { inks: Vec::new(), bins: bytemuck::zeroed_vec(BINS), used: Vec::new() }
     }
 }
 
-impl Census {
+impl ColorHistogram {
     /// The paper's colour, and the opaque ones of type, lines and fills.
     pub fn inks(list: &DisplayList) -> Vec<Pixel> {
         let mut colors = vec![list.background];
@@ -83,10 +83,10 @@ impl Census {
         };
     }
 
-    pub fn palette(&self) -> Palette {
+    pub fn palette(&self) -> GifPalette {
         // Each colour with its weight, and its squared distance from the nearest that is chosen.
         let candidate = |&index: &usize| {
-            let Bin { count, color, .. } = self.bins[index];
+            let ColorBin { count, color, .. } = self.bins[index];
             (channels(color), (count as f32).powf(0.4), i32::MAX)
         };
         let mut candidates: Vec<([i32; 3], f32, i32)> = self.used.iter().map(candidate).collect();
@@ -103,7 +103,7 @@ impl Census {
             }
             chosen.push(next);
         }
-        Palette(chosen)
+        GifPalette(chosen)
     }
 }
 
@@ -118,9 +118,9 @@ fn distance(a: [i32; 3], b: [i32; 3]) -> i32 {
     red * red + green * green + blue * blue + (red - green).pow(2) + (blue - green).pow(2)
 }
 
-pub(super) struct Palette(Vec<[i32; 3]>);
+pub(super) struct GifPalette(Vec<[i32; 3]>);
 
-impl Palette {
+impl GifPalette {
     /// Red, green and blue for all 256 indices.
     pub fn bytes(&self) -> Vec<u8> {
         let mut bytes: Vec<u8> = self.0.as_flattened().iter().map(|&level| level as u8).collect();
@@ -137,16 +137,16 @@ impl Palette {
 }
 
 /// The indices of the opaque colours that were last asked for.
-pub(super) struct Lookup(Box<[(Pixel, u8); 1 << LOOKUP_BITS]>);
+pub(super) struct PaletteCache(Box<[(Pixel, u8); 1 << LOOKUP_BITS]>);
 
-impl Default for Lookup {
+impl Default for PaletteCache {
     fn default() -> Self {
         Self(Box::new([(0, 0); 1 << LOOKUP_BITS]))
     }
 }
 
-impl Lookup {
-    pub fn extend(&mut self, palette: &Palette, pixels: &[Pixel], indices: &mut Vec<u8>) {
+impl PaletteCache {
+    pub fn extend(&mut self, palette: &GifPalette, pixels: &[Pixel], indices: &mut Vec<u8>) {
         let mut index = |color: Pixel| {
             let known =
                 &mut self.0[(color.wrapping_mul(0x9e37_79b1) >> (32 - LOOKUP_BITS)) as usize];

@@ -52,24 +52,27 @@ pub(super) fn glyph_outlines(line: &TextLine, run: &Run, scale: f64) -> Option<t
         let origin = DVec2::new(pen + f64::from(glyph.offset[0]), glyph.offset[1].into());
         let transform =
             pixel_from_em * DAffine2::from_scale_angle_translation(em_from_font, 0.0, origin);
-        face.outline_glyph(GlyphId(glyph.id), &mut Outline { builder: &mut builder, transform });
+        face.outline_glyph(
+            GlyphId(glyph.id),
+            &mut GlyphOutliner { builder: &mut builder, transform },
+        );
         pen += f64::from(glyph.advance);
     }
     builder.finish()
 }
 
-struct Outline<'a> {
+struct GlyphOutliner<'a> {
     builder: &'a mut PathBuilder,
     transform: DAffine2,
 }
 
-impl Outline<'_> {
+impl GlyphOutliner<'_> {
     fn map(&self, x: f32, y: f32) -> [f32; 2] {
         self.transform.transform_point2(DVec2::new(x.into(), y.into())).to_array().map(|n| n as f32)
     }
 }
 
-impl OutlineBuilder for Outline<'_> {
+impl OutlineBuilder for GlyphOutliner<'_> {
     fn move_to(&mut self, x: f32, y: f32) {
         let [x, y] = self.map(x, y);
         self.builder.move_to(x, y);

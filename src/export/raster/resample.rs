@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Weak};
 use glam::{DAffine2, DVec2};
 use image::imageops::{self, FilterType};
 
-use super::{Area, Ink, Mark};
+use super::{PixelRect, Primitive, PrimitiveKind};
 use crate::data::{Color, Memo};
 use crate::display::pixels::{self, CLEAR, Pixel};
 use crate::display::{BitmapItem, Rows};
@@ -13,22 +13,22 @@ use crate::formats::Bitmap;
 use crate::space::Rect;
 
 /// A picture, premultiplied and shrunk to the page's resolution so that fine detail does not alias.
-pub(super) struct Resampled {
+pub(super) struct ResampledBitmap {
     bitmap: Arc<Bitmap>,
     bitmap_from_pixel: DAffine2,
 }
 
 /// Tells bitmaps apart without keeping them.
-struct Identity(Weak<Bitmap>);
+struct BitmapKey(Weak<Bitmap>);
 
-impl PartialEq for Identity {
+impl PartialEq for BitmapKey {
     fn eq(&self, other: &Self) -> bool {
         self.0.ptr_eq(&other.0)
     }
 }
 
-impl Resampled {
-    pub fn mark(picture: &BitmapItem, scale: f64) -> Mark {
+impl ResampledBitmap {
+    pub fn mark(picture: &BitmapItem, scale: f64) -> Primitive {
         let pixel_from_bitmap =
             DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
         let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
@@ -36,7 +36,7 @@ impl Resampled {
             (size * pixel_from_bitmap.matrix2.x_axis.length()).round().clamp(DVec2::ONE, size);
         // A picture that is dragged about is shrunk only once.
         static SHRUNK: LazyLock<Memo<4>> = LazyLock::new(Memo::default);
-        let bitmap = SHRUNK.get((Identity(Arc::downgrade(&picture.bitmap)), shrunk), || {
+        let bitmap = SHRUNK.get((BitmapKey(Arc::downgrade(&picture.bitmap)), shrunk), || {
             let mut bitmap = Bitmap::clone(&picture.bitmap);
             for pixel in bitmap.pixels_mut() {
                 pixel.0 = pixels::premultiplied(Color::from_channels(pixel.0)).to_ne_bytes();
@@ -52,12 +52,12 @@ impl Resampled {
             Arc::new(bitmap)
         });
         let bitmap_from_pixel = DAffine2::from_scale(shrunk / size) * pixel_from_bitmap.inverse();
-        let area = Area::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
-        Mark { area, ink: Ink::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
+        let area = PixelRect::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
+        Primitive { area, ink: PrimitiveKind::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
     }
 }
 
-impl Rows for Resampled {
+impl Rows for ResampledBitmap {
     fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
         let size = DVec2::new(self.bitmap.width().into(), self.bitmap.height().into());
         let step = self.bitmap_from_pixel.matrix2.x_axis;

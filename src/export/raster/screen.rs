@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::{DVec2, IVec2};
 use rayon::prelude::*;
 
-use super::{Area, Mark, paint, prepare};
+use super::{PixelRect, Primitive, paint, prepare};
 use crate::data::Color;
 use crate::display::pixels::{self, Pixel};
 use crate::display::{DisplayList, Item};
@@ -35,25 +35,25 @@ impl Tile {
 
 /// What all tiles have behind the objects.
 #[derive(Clone, PartialEq)]
-struct Backdrop {
+struct TileBackground {
     pixels_per_mm: f64,
-    page: Area,
+    page: PixelRect,
     paper: Color,
     pasteboard: Color,
 }
 
 /// One object, ready to paint.
-struct Piece {
+struct ScreenObject {
     name: Option<String>,
     item: Item,
-    marks: Vec<Mark>,
+    marks: Vec<Primitive>,
 }
 
 /// What was last shown.
 #[derive(Default)]
 pub(crate) struct Screen {
-    backdrop: Option<Backdrop>,
-    pieces: Vec<Piece>,
+    backdrop: Option<TileBackground>,
+    pieces: Vec<ScreenObject>,
     tiles: HashMap<IVec2, Arc<[Pixel]>>,
 }
 
@@ -62,8 +62,9 @@ impl Screen {
     /// `Arc`s as last time, and those that hold only pasteboard are left out.
     pub fn show(&mut self, list: DisplayList, visible: Rect, pasteboard: Color) -> Vec<Tile> {
         let scale = list.pixels_per_mm();
-        let page = Area::around(Rect::new(DVec2::ZERO, (list.size_mm * scale).round()));
-        let backdrop = Backdrop { pixels_per_mm: scale, page, paper: list.background, pasteboard };
+        let page = PixelRect::around(Rect::new(DVec2::ZERO, (list.size_mm * scale).round()));
+        let backdrop =
+            TileBackground { pixels_per_mm: scale, page, paper: list.background, pasteboard };
         if self.backdrop.as_ref() != Some(&backdrop) {
             *self = Self { backdrop: Some(backdrop.clone()), ..Self::default() };
         }
@@ -75,8 +76,8 @@ impl Screen {
         let corners: Vec<IVec2> = places.map(|place| IVec2::from(place) * TILE_SIZE).collect();
         let tile = |&corner: &IVec2| {
             let end = corner + TILE_SIZE;
-            let area = Area { columns: corner.x..end.x, lines: corner.y..end.y };
-            let touches = |other: &Area| other.intersection(&area).is_some();
+            let area = PixelRect { columns: corner.x..end.x, lines: corner.y..end.y };
+            let touches = |other: &PixelRect| other.intersection(&area).is_some();
             let pixels = match self.tiles.get(&corner) {
                 Some(known) if !damage.iter().any(touches) => known.clone(),
                 _ if touches(&backdrop.page) || self.areas().any(touches) => {
@@ -91,14 +92,14 @@ impl Screen {
         tiles
     }
 
-    fn areas(&self) -> impl Iterator<Item = &Area> {
+    fn areas(&self) -> impl Iterator<Item = &PixelRect> {
         self.pieces.iter().flat_map(|piece| &piece.marks).map(|mark| &mark.area)
     }
 
     /// Takes the new items, and returns the areas in which they differ from the old.
-    fn replace_pieces(&mut self, items: Vec<Item>, scale: f64) -> Vec<Area> {
+    fn replace_pieces(&mut self, items: Vec<Item>, scale: f64) -> Vec<PixelRect> {
         let old = std::mem::take(&mut self.pieces).into_iter().enumerate();
-        let mut old: HashMap<Option<String>, (usize, Piece)> =
+        let mut old: HashMap<Option<String>, (usize, ScreenObject)> =
             old.map(|(index, piece)| (piece.name.clone(), (index, piece))).collect();
         let (mut highest, mut fresh) = (0, Vec::new());
         for item in objects_in(items) {
@@ -113,7 +114,7 @@ impl Screen {
                 }
                 stale => {
                     old.extend(stale);
-                    self.pieces.push(Piece { name, item, marks: Vec::new() });
+                    self.pieces.push(ScreenObject { name, item, marks: Vec::new() });
                 }
             }
             fresh.push(!is_same);
@@ -123,12 +124,12 @@ impl Screen {
             piece.marks = prepare(std::slice::from_ref(&piece.item), scale);
             piece.marks.iter().map(|mark| mark.area.clone())
         });
-        let mut damage: Vec<Area> = new_areas.collect();
+        let mut damage: Vec<PixelRect> = new_areas.collect();
         damage.extend(old.into_values().flat_map(|(_, piece)| piece.marks).map(|mark| mark.area));
         damage
     }
 
-    fn paint_tile(&self, area: &Area, backdrop: &Backdrop) -> Arc<[Pixel]> {
+    fn paint_tile(&self, area: &PixelRect, backdrop: &TileBackground) -> Arc<[Pixel]> {
         let (width, board) = (area.columns.len(), pixels::premultiplied(backdrop.pasteboard));
         let mut canvas: Arc<[Pixel]> =
             std::iter::repeat_n(board, width * area.lines.len()).collect();
