@@ -1,4 +1,4 @@
-//! A display list to each file type. Nothing here knows about brains.
+//! Writes a display list as each file type. Nothing here knows about brains.
 //!
 //! A file is written beside its destination and renamed into place, so a failure leaves an earlier
 //! output as it was.
@@ -30,13 +30,13 @@ use crate::display::pixels::demultiplied;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Pixels, with the dpi recorded, and with alpha if the page is not opaque.
+    /// A bitmap, with the dpi recorded, and with alpha if the page is not opaque.
     Png,
-    /// Real text with embedded fonts, and vector lines.
+    /// A PDF document, with real text in embedded fonts, and vector lines.
     Pdf,
-    /// Likewise.
+    /// An SVG drawing, with real text in embedded fonts, and vector lines.
     Svg,
-    /// Pixels like a PNG's, compressed with LZW.
+    /// A bitmap with the same pixels as a PNG, compressed with LZW.
     Tiff,
     /// A movie in 255 colours.
     Gif,
@@ -51,6 +51,7 @@ pub enum Format {
 }
 
 impl Format {
+    /// Each file extension, without its dot, and the format that it names.
     pub(crate) const EXTENSIONS: [(&str, Self); 10] = [
         ("png", Self::Png),
         ("pdf", Self::Pdf),
@@ -73,13 +74,14 @@ impl Format {
             .map(|(_, format)| format)
     }
 
+    /// The format that a path's extension names, or an error that lists the known extensions.
     pub(crate) fn require(path: &Path) -> Result<Self> {
         let unknown =
             || Error::new(format!("{} does not end in {}", path.display(), Self::listed()));
         Self::of(path).ok_or_else(unknown)
     }
 
-    /// All the extensions, for a message.
+    /// All the extensions as a phrase for a message: ".png, .pdf, … or .html".
     pub(crate) fn listed() -> String {
         alternatives(&Self::EXTENSIONS.map(|(extension, _)| format!(".{extension}")))
     }
@@ -88,6 +90,7 @@ impl Format {
         matches!(self, Self::Gif | Self::Apng | Self::Mp4)
     }
 
+    /// Whether a file of this format can have the figure's script embedded in it.
     pub(crate) fn carries_script(self) -> bool {
         matches!(self, Self::Png | Self::Apng | Self::Pdf | Self::Svg)
     }
@@ -106,7 +109,7 @@ impl DisplayList {
         self.write_with(format, None, out)
     }
 
-    /// Likewise, with a script if the format can carry one.
+    /// Writes the figure in a format, and embeds `script` if the format can carry one.
     pub(crate) fn write_with(
         &self,
         format: Format,
@@ -128,7 +131,7 @@ impl DisplayList {
         }
     }
 
-    /// The pixels that a PNG would hold.
+    /// Paints the figure into an image, with the pixels that a PNG of it would hold.
     pub fn to_image(&self) -> image::RgbaImage {
         let rasterizer = raster::Rasterizer::new(self);
         let mut image = image::RgbaImage::new(self.pixel_counts[0], self.pixel_counts[1]);
@@ -137,7 +140,8 @@ impl DisplayList {
     }
 }
 
-/// Makes a file whole or not at all. One that exists keeps its permissions, and a link its target.
+/// Writes a file whole or not at all. If the file exists it keeps its permissions, and if the path
+/// is a symbolic link, the link's target is written.
 pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -146,22 +150,22 @@ pub(crate) fn write_atomically(
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let earlier = path.metadata().ok();
-        if earlier.as_ref().is_some_and(|about| !about.is_file()) {
+        let existing = path.metadata().ok();
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return Err(io::Error::other("it is not an ordinary file"));
         }
         std::fs::create_dir_all(folder)?;
-        // Opened by hand, the file gets the usual permissions rather than a temporary file's.
-        let mut draft = tempfile::Builder::new()
+        // `File::create_new` gives the usual permissions, where `tempfile` would give private ones.
+        let mut temporary = tempfile::Builder::new()
             .prefix(".voxfig-")
-            .make_in(folder, |draft| std::fs::File::create_new(draft))?;
-        if let Some(about) = earlier {
-            draft.as_file().set_permissions(about.permissions())?;
+            .make_in(folder, |path| std::fs::File::create_new(path))?;
+        if let Some(metadata) = existing {
+            temporary.as_file().set_permissions(metadata.permissions())?;
         }
-        let mut buffered = BufWriter::new(draft.as_file_mut());
+        let mut buffered = BufWriter::new(temporary.as_file_mut());
         write(&mut buffered)?;
         buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
-        draft.persist(&path).map(drop).map_err(|failure| failure.error)
+        temporary.persist(&path).map(drop).map_err(|failure| failure.error)
     };
     attempt().map_err(|error| Error::io("write", path, &error))
 }

@@ -9,31 +9,36 @@ use serde::Deserialize;
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::{file_stem, read_text};
 
+/// The built-in presets, in RON.
 pub(crate) const BUILT_IN: &str = include_str!("journal/presets.ron");
 
-/// Lengths are in millimetres, and type and lines in points.
+/// One journal's rules for figures. Lengths are in millimetres, and sizes of type and widths of
+/// lines in points. The fields' names are those of `journals.ron`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Journal {
     #[serde(skip)]
     pub name: String,
+    /// The widths that a figure may have, by name, such as "single" and "double".
     pub widths: BTreeMap<String, f64>,
-    /// Whether any width from the least of them to the greatest will do.
+    /// Whether any width from the narrowest of `widths` to the widest will do.
     pub any_width: bool,
     pub max_height: Option<f64>,
-    /// The sizes that a page for it is given.
+    /// The size of type that a page gets when it is fitted to the journal.
     pub font_size: Option<f64>,
+    /// The size of panel letters that a page gets when it is fitted to the journal.
     pub letter_size: Option<f64>,
     pub min_type: Option<f64>,
     pub max_type: Option<f64>,
-    /// Of subscripts and superscripts. Without it, one below `min_type` is only worth advice.
+    /// The minimum size of subscripts and superscripts. Without it, one below `min_type` gets
+    /// advice and is no breach.
     pub min_script: Option<f64>,
     pub min_line: f64,
-    /// The first that is installed is used.
+    /// The font families that the journal accepts. The first that is installed is used.
     pub fonts: Vec<String>,
     pub min_dpi: f64,
     pub max_dpi: Option<f64>,
-    /// Whether the page may be see-through.
+    /// Whether the page may be transparent.
     pub alpha: bool,
     pub max_tiff_megabytes: Option<f64>,
 }
@@ -60,38 +65,41 @@ impl Default for Journal {
     }
 }
 
-/// Where the user's own presets are.
+/// The path of the user's file of presets, which need not exist.
 pub(crate) fn user_file() -> Option<PathBuf> {
     directories::ProjectDirs::from("", "", "voxfig")
-        .map(|own| own.config_dir().join("journals.ron"))
+        .map(|folders| folders.config_dir().join("journals.ron"))
 }
 
 impl Journal {
     /// The built-in presets, and then the user's, which replace those of the same name.
     pub fn all() -> Result<Vec<Self>> {
         let mut all = parse("the built-in journals", BUILT_IN)?;
-        for own in
-            user_file().filter(|path| path.exists()).map_or(Ok(Vec::new()), |path| read(&path))?
+        if let Some(path) = user_file()
+            && path.exists()
         {
-            all.retain(|known| known.name != own.name);
-            all.push(own);
+            for journal in read(&path)? {
+                all.retain(|known| known.name != journal.name);
+                all.push(journal);
+            }
         }
         Ok(all)
     }
 
+    /// The built-in or user's preset of a name, in any letter case.
     pub fn named(name: &str) -> Result<Self> {
         let all = Self::all()?;
         let found = all.iter().find(|known| known.name == name.trim().to_lowercase());
-        found
-            .cloned()
-            .ok_or_else(|| Error::unknown("journal", name, all.iter().map(|own| &*own.name)))
+        found.cloned().ok_or_else(|| {
+            Error::unknown("journal", name, all.iter().map(|journal| &*journal.name))
+        })
     }
 
     /// The one preset in a file, or among several the one that the file is named after.
     pub fn in_file(path: &Path) -> Result<Self> {
         let mut all = read(path)?;
         if all.len() > 1 {
-            all.retain(|own| own.name == file_stem(path).to_lowercase());
+            all.retain(|journal| journal.name == file_stem(path).to_lowercase());
         }
         all.pop().ok_or_else(|| {
             Error::new(format!("{} does not hold exactly one journal", path.display()))
@@ -99,7 +107,7 @@ impl Journal {
         })
     }
 
-    /// From the narrowest; there is at least one.
+    /// The named widths, from the narrowest to the widest. There is at least one.
     pub fn widths(&self) -> Vec<(&str, f64)> {
         let mut widths: Vec<_> =
             self.widths.iter().map(|(name, mm)| (name.as_str(), *mm)).collect();
@@ -107,28 +115,32 @@ impl Journal {
         widths
     }
 
-    /// A page may be this far out, since widths are published in rounded inches too.
+    /// Whether the journal accepts a page this wide. A named width may be missed by 0.15 mm, since
+    /// widths are also published in rounded inches.
     pub fn takes_width(&self, mm: f64) -> bool {
         let widths = self.widths();
-        match self.any_width {
-            true => (widths[0].1 - 1e-6..=widths[widths.len() - 1].1 + 1e-6).contains(&mm),
-            false => widths.iter().any(|(_, own)| (own - mm).abs() <= 0.15),
+        if self.any_width {
+            (widths[0].1 - 1e-6..=widths[widths.len() - 1].1 + 1e-6).contains(&mm)
+        } else {
+            widths.iter().any(|(_, width)| (width - mm).abs() <= 0.15)
         }
     }
 
+    /// The accepted widths as a phrase for a message, such as "89 or 183 mm".
     pub fn widths_in_words(&self) -> String {
         let all: Vec<String> = self.widths().iter().map(|(_, mm)| mm.to_string()).collect();
         match &all[..] {
-            [least, .., most] if self.any_width => format!("{least} to {most} mm"),
+            [min, .., max] if self.any_width => format!("{min} to {max} mm"),
             _ => format!("{} mm", crate::diagnostic::alternatives(&all)),
         }
     }
 
-    /// The nearest size of type that it takes.
+    /// Clamps a size of type, in points, to the range that the journal accepts.
     pub fn nearest_type(&self, pt: f64) -> f64 {
         pt.max(self.min_type.unwrap_or(0.0)).min(self.max_type.unwrap_or(f64::MAX))
     }
 
+    /// Refuses a preset that has no widths, an absurd number, or a minimum above its maximum.
     fn check(&self) -> Result<()> {
         if self.widths.is_empty() {
             bail!("it has no `widths`");
@@ -152,7 +164,7 @@ impl Journal {
         }
         let ranges =
             [("type", self.min_type, self.max_type), ("dpi", Some(self.min_dpi), self.max_dpi)];
-        match ranges.iter().find(|(_, least, most)| most.is_some() && least > most) {
+        match ranges.iter().find(|(_, min, max)| max.is_some() && min > max) {
             Some((name, ..)) => bail!("`min_{name}` is above `max_{name}`"),
             None => Ok(()),
         }
@@ -163,6 +175,7 @@ fn read(path: &Path) -> Result<Vec<Journal>> {
     parse(&path.to_string_lossy(), &read_text(path)?.0)
 }
 
+/// Parses a file of presets. `file` names it in errors.
 fn parse(file: &str, text: &str) -> Result<Vec<Journal>> {
     let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
     let is_blank =

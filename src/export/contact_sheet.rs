@@ -10,7 +10,7 @@ use super::svg::escaped;
 use crate::data::Color;
 use crate::display::DisplayList;
 
-/// The longer side of a picture.
+/// The length of a thumbnail's longer side, in pixels.
 pub(crate) const PICTURE_PIXELS: f64 = 900.0;
 
 const STYLE: &str = "body{margin:16px;font:14px system-ui,sans-serif;color-scheme:light dark;background:Canvas;color:CanvasText}\
@@ -18,7 +18,7 @@ main{display:grid;grid-template-columns:repeat(auto-fill,minmax(420px,1fr));gap:
 figure{margin:0}img{display:block;width:100%}figcaption{padding:4px 0;overflow-wrap:anywhere}\
 p{margin:2px 0}.warning{color:#b86e00}.failed{color:#d02b2b}.missing{border:1px solid #d02b2b;padding:12px}";
 
-/// A figure as a JPEG, on white.
+/// Encodes a figure as a JPEG thumbnail, on white.
 pub(crate) fn picture(list: &DisplayList) -> io::Result<Vec<u8>> {
     let image = list.to_image();
     let on_white = image::RgbImage::from_fn(image.width(), image.height(), |x, y| {
@@ -31,6 +31,7 @@ pub(crate) fn picture(list: &DisplayList) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Writes the part of the page that comes before the first entry.
 pub(crate) fn start(out: &mut dyn Write, title: &str) -> io::Result<()> {
     let title = escaped(title);
     writeln!(
@@ -40,15 +41,15 @@ pub(crate) fn start(out: &mut dyn Write, title: &str) -> io::Result<()> {
     writeln!(out, "<body><h1>{title}</h1><main>")
 }
 
-/// One figure, or why there is none.
+/// Writes one figure's entry: its JPEG thumbnail or the reason why it failed, and its warnings.
 pub(crate) fn entry(
     out: &mut dyn Write,
     name: &str,
-    picture: Result<&[u8], &str>,
+    thumbnail: Result<&[u8], &str>,
     warnings: &[&str],
 ) -> io::Result<()> {
     let name = escaped(name);
-    match picture {
+    match thumbnail {
         Ok(jpeg) => {
             let data = base64::engine::general_purpose::STANDARD.encode(jpeg);
             write!(
@@ -62,12 +63,13 @@ pub(crate) fn entry(
             escaped(cause)
         )?,
     }
-    warnings
-        .iter()
-        .try_for_each(|warning| write!(out, "<p class=\"warning\">{}</p>", escaped(warning)))?;
+    for warning in warnings {
+        write!(out, "<p class=\"warning\">{}</p>", escaped(warning))?;
+    }
     writeln!(out, "</figcaption></figure>")
 }
 
+/// Writes the part of the page that comes after the last entry.
 pub(crate) fn end(out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</main></body></html>")
 }

@@ -1,61 +1,61 @@
-//! A figure's tables as CSV, in UTF-8, with numbers to seven digits.
+//! Writes a figure's tables as CSV, in UTF-8, with numbers to seven digits.
 
 use std::io::{self, Write};
 
+use indexmap::IndexSet;
+
 use crate::display::{Cell, DisplayList};
 
-/// Several tables follow one another, with a first column that says which each row is of.
+/// Writes every table. Several follow one another, and a first column then names each row's table.
 pub(super) fn write(list: &DisplayList, out: &mut dyn Write) -> io::Result<()> {
     if list.tables.is_empty() {
         return Err(io::Error::other("the figure shows no table"));
     }
-    let mut headings = indexmap::IndexSet::new();
-    for table in &list.tables {
-        // A file may have a column of the same name as one of ours, so each is known by its turn too.
-        headings.extend(keys(&table.columns));
-    }
-    // The mark tells a spreadsheet that this is UTF-8.
+    let all_keys: IndexSet<(&str, usize)> =
+        list.tables.iter().flat_map(|table| column_keys(&table.columns)).collect();
+    // The byte order mark tells a spreadsheet that this is UTF-8.
     out.write_all("\u{feff}".as_bytes())?;
-    let (mut file, has_several) = (csv::Writer::from_writer(out), list.tables.len() > 1);
-    file.write_record(
-        has_several
-            .then(|| "Table".into())
-            .into_iter()
-            .chain(headings.iter().map(|(name, _)| inert(name))),
-    )?;
+    let mut file = csv::Writer::from_writer(out);
+    let has_several = list.tables.len() > 1;
+    if has_several {
+        file.write_field("Table")?;
+    }
+    file.write_record(all_keys.iter().map(|(heading, _)| escape_formula(heading)))?;
     for table in &list.tables {
-        let own: Vec<(&str, usize)> = keys(&table.columns).collect();
-        for row in 0..table.columns.first().map_or(0, |(_, cells)| cells.len()) {
-            let cell = |key| {
-                own.iter()
-                    .position(|own| own == key)
-                    .map_or(String::new(), |at| plain(&table.columns[at].1[row]))
+        let table_keys: Vec<(&str, usize)> = column_keys(&table.columns).collect();
+        let row_count = table.columns.first().map_or(0, |(_, cells)| cells.len());
+        for row in 0..row_count {
+            let field = |key| {
+                let column = table_keys.iter().position(|table_key| table_key == key);
+                column.map_or(String::new(), |column| cell_text(&table.columns[column].1[row]))
             };
-            file.write_record(
-                has_several.then(|| inert(&table.id)).into_iter().chain(headings.iter().map(cell)),
-            )?;
+            if has_several {
+                file.write_field(escape_formula(&table.id))?;
+            }
+            file.write_record(all_keys.iter().map(field))?;
         }
     }
     file.flush()
 }
 
-fn keys(columns: &[(String, Vec<Cell>)]) -> impl Iterator<Item = (&str, usize)> {
-    columns.iter().enumerate().map(|(at, (name, _))| {
-        (name.as_str(), columns[..at].iter().filter(|(other, _)| other == name).count())
+/// Each column's heading, and the number of earlier columns with that heading. The heading alone is
+/// not a key, since a column from the user's file may be named like one that voxfig adds.
+fn column_keys(columns: &[(String, Vec<Cell>)]) -> impl Iterator<Item = (&str, usize)> {
+    columns.iter().enumerate().map(|(index, (heading, _))| {
+        (heading.as_str(), columns[..index].iter().filter(|(other, _)| other == heading).count())
     })
 }
 
-fn plain(cell: &Cell) -> String {
-    let digits = |number: f64| {
-        format!("{number:.6e}")
-            .parse()
-            .map_or(number, |short: f64| if number.abs() < 1e-30 { 0.0 } else { short })
-    };
-    cell.number.map_or_else(|| inert(&cell.shown), |number| digits(number).to_string())
+/// A cell's number to seven digits, or its text if it holds no number.
+fn cell_text(cell: &Cell) -> String {
+    let Some(number) = cell.number else { return escape_formula(&cell.shown) };
+    let rounded =
+        if number.abs() < 1e-30 { 0.0 } else { format!("{number:.6e}").parse().unwrap_or(number) };
+    rounded.to_string()
 }
 
-/// Text that a spreadsheet would take for a formula gets an apostrophe in front.
-fn inert(text: &str) -> String {
+/// Puts an apostrophe in front of text that a spreadsheet would take for a formula.
+fn escape_formula(text: &str) -> String {
     let is_formula = text
         .trim_start_matches(' ')
         .starts_with(['=', '+', '-', '@', '\t', '\r', '\n', '＝', '＋', '－', '＠']);

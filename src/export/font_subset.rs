@@ -10,11 +10,13 @@ use write_fonts::types::{GlyphId, Tag};
 
 use crate::typeset::{Font, Run};
 
-/// A font file that draws these runs, all of which are in `font`.
+/// A font file that can draw `runs`, all of which are in `font`: a subset if possible, and
+/// otherwise the whole font.
 pub(super) fn for_runs(font: &Font, runs: &[&Run]) -> Vec<u8> {
     subset(font, runs).unwrap_or_else(|| tables_of(font.face.raw_face()).build())
 }
 
+/// A builder that holds a copy of every table of a face.
 fn tables_of<'a>(face: &RawFace<'a>) -> FontBuilder<'a> {
     let mut builder = FontBuilder::new();
     for record in face.table_records {
@@ -24,33 +26,35 @@ fn tables_of<'a>(face: &RawFace<'a>) -> FontBuilder<'a> {
     builder
 }
 
-/// `None` if the text needs the font's shaping rules, as Arabic or a combining accent does.
+/// A font file with only the glyphs and kerning pairs of `runs`. It is `None` if the text needs the
+/// font's shaping rules, as Arabic or a combining accent does.
 fn subset(font: &Font, runs: &[&Run]) -> Option<Vec<u8>> {
     let mut remapper = GlyphRemapper::new();
     let mut characters = BTreeSet::new();
     let mut kerning: BTreeMap<[u16; 2], i16> = BTreeMap::new();
     for run in runs {
-        let plain: Vec<u16> =
+        let unshaped_ids: Vec<u16> =
             run.text.chars().map(|c| font.face.glyph_index(c).map_or(0, |id| id.0)).collect();
-        let is_plain = run.glyphs.iter().map(|glyph| glyph.id).eq(plain.iter().copied());
-        if !is_plain || run.glyphs.iter().any(|glyph| glyph.offset != [0.0; 2]) {
+        let is_unshaped = run.glyphs.iter().map(|glyph| glyph.id).eq(unshaped_ids.iter().copied());
+        if !is_unshaped || run.glyphs.iter().any(|glyph| glyph.offset != [0.0; 2]) {
             return None;
         }
-        let known = run.text.chars().zip(plain).filter(|(_, id)| *id != 0);
+        let covered = run.text.chars().zip(unshaped_ids).filter(|(_, id)| *id != 0);
         characters
-            .extend(known.map(|(character, id)| (character, GlyphId::from(remapper.remap(id)))));
+            .extend(covered.map(|(character, id)| (character, GlyphId::from(remapper.remap(id)))));
         for pair in run.glyphs.windows(2) {
-            let natural = font.face.glyph_hor_advance(ttf_parser::GlyphId(pair[0].id))?;
-            let kern = (pair[0].advance * font.face.units_per_em() as f32 - f32::from(natural))
-                .round() as i16;
+            let unkerned_advance = font.face.glyph_hor_advance(ttf_parser::GlyphId(pair[0].id))?;
+            let kern = (pair[0].advance * font.face.units_per_em() as f32
+                - f32::from(unkerned_advance))
+            .round() as i16;
             if kern != 0 {
                 kerning.insert([remapper.remap(pair[0].id), remapper.remap(pair[1].id)], kern);
             }
         }
     }
 
-    // The subsetter works for PDF, which needs neither a character map nor these other tables.
-    let outlines = subsetter::subset(font.data.0, font.data.1, &remapper).ok()?;
+    // The subsetter is made for PDF, so it drops the `cmap`, `OS/2` and kerning that browsers need.
+    let outlines = subsetter::subset(font.file, font.face_index, &remapper).ok()?;
     let mut builder = tables_of(&RawFace::parse(&outlines, 0).ok()?);
     builder.add_table(&Cmap::from_mappings(characters).ok()?).ok()?;
     builder.add_raw(
@@ -67,7 +71,8 @@ fn subset(font: &Font, runs: &[&Run]) -> Option<Vec<u8>> {
 fn kern_table(pairs: &BTreeMap<[u16; 2], i16>) -> Option<Vec<u8>> {
     let length = u16::try_from(14 + 6 * pairs.len()).ok()?;
     let count = pairs.len() as u16;
-    let (selector, search_range) = (count.ilog2() as u16, 6 << count.ilog2());
+    let selector = count.ilog2() as u16;
+    let search_range = 6 << count.ilog2();
     let header = [0, 1, 0, length, 1, count, search_range, selector, 6 * count - search_range];
     let entries = pairs.iter().flat_map(|(&[left, right], &kern)| [left, right, kern as u16]);
     Some(header.into_iter().chain(entries).flat_map(u16::to_be_bytes).collect())

@@ -1,4 +1,4 @@
-//! Movies: display lists one after another, as GIF, APNG or MP4.
+//! Writes movies, which are display lists one after another, as GIF, APNG or MP4.
 //!
 //! Frames are composed in order, so that a series is read once from front to back, and are painted
 //! and compressed on several threads. Only a few are in memory at a time.
@@ -11,8 +11,10 @@ mod palette;
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+
+use parking_lot::Mutex;
 
 use super::Format;
 use super::raster::Rasterizer;
@@ -20,20 +22,31 @@ use crate::data::Color;
 use crate::display::DisplayList;
 use crate::display::pixels::Pixel;
 
+/// A movie whose frames are composed on demand while it is written.
 pub(crate) struct MovieWriter<'a> {
     pub frame_count: usize,
     pub fps: f64,
     pub dpi: f64,
-    /// The same in every frame.
+    /// The width and height in pixels, which are the same in every frame.
     pub pixel_counts: [u32; 2],
     pub has_alpha: bool,
     pub threads: usize,
-    /// Composes a frame at a resolution.
+    /// Composes the frame of an index at a resolution in dpi.
     pub frame: &'a (dyn Fn(usize, f64) -> io::Result<DisplayList> + Sync),
 }
 
+/// What the threads of [`MovieWriter::develop`] share. One at a time takes the next frame from it.
+struct FrameQueue<Painted, Encoded> {
+    next_index: usize,
+    /// Where the frame before the next will arrive once it is painted.
+    previous: Option<Receiver<Arc<Painted>>>,
+    /// Takes, in the frames' order, the receiver at which each will arrive once it is encoded. It
+    /// is `None` after the last frame or an error.
+    results: Option<SyncSender<Receiver<io::Result<Encoded>>>>,
+}
+
 impl MovieWriter<'_> {
-    /// Writes a movie. `script` is carried by the formats that can.
+    /// Writes the movie, and embeds `script` if the format can carry one.
     pub fn write(
         &self,
         format: Format,
@@ -48,80 +61,93 @@ impl MovieWriter<'_> {
         }
     }
 
-    /// Turns each frame into a picture, then that and the picture before it into a result, and
-    /// hands the results to `take` in order. Each thread has a `State` of its own.
-    pub fn develop<State: Default, Picture: Send + Sync, Made: Send>(
+    /// Composes, paints and encodes every frame on several threads, and hands the results to
+    /// `consume` in order. `encode` gets a painted frame and the one before it. Each thread has its
+    /// own `State`.
+    pub fn develop<State: Default, Painted: Send + Sync, Encoded: Send>(
         &self,
         dpi: f64,
-        paint: impl Fn(&mut State, DisplayList) -> Picture + Sync,
-        encode: impl Fn(&mut State, &Picture, Option<&Picture>) -> io::Result<Made> + Sync,
-        mut take: impl FnMut(usize, Made) -> io::Result<()>,
+        paint: impl Fn(&mut State, DisplayList) -> Painted + Sync,
+        encode: impl Fn(&mut State, &Painted, Option<&Painted>) -> io::Result<Encoded> + Sync,
+        mut consume: impl FnMut(usize, Encoded) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (announce, results) = mpsc::sync_channel(self.threads);
-        // The next frame, where the picture before it will arrive, and the queue of results.
-        let turn: Mutex<(usize, Option<Receiver<Arc<Picture>>>, _)> =
-            Mutex::new((0, None, Some(announce)));
-        let one = |state: &mut State| {
-            let ((publish, published), (deliver, result)) = (mpsc::channel(), mpsc::channel());
-            let mut turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
-            let (next, before, announce) = &mut *turn;
-            let (index, queue) = (*next, announce.take()?);
-            queue.send(result).ok()?;
-            let (list, before) = ((self.frame)(index, dpi), before.replace(published));
-            *next += 1;
-            *announce = (*next < self.frame_count && list.is_ok()).then_some(queue);
-            drop(turn);
-            let made = list.and_then(|list| {
-                let picture = Arc::new(paint(state, list));
-                publish.send(picture.clone()).ok();
-                let before = before.map(|before| before.recv().map_err(io::Error::other));
-                encode(state, &picture, before.transpose()?.as_deref())
+        let (results_sender, results) = mpsc::sync_channel(self.threads);
+        let queue: Mutex<FrameQueue<Painted, Encoded>> =
+            Mutex::new(FrameQueue { next_index: 0, previous: None, results: Some(results_sender) });
+        // This returns `None` when there is nothing more to do.
+        let render_next = |state: &mut State| {
+            let (painted_sender, painted_receiver) = mpsc::channel();
+            let (encoded_sender, encoded_receiver) = mpsc::channel();
+
+            // The lock is held while the frame is composed, so that frames are composed in order.
+            let mut queue = queue.lock();
+            let results = queue.results.take()?;
+            results.send(encoded_receiver).ok()?;
+            let list = (self.frame)(queue.next_index, dpi);
+            let previous = queue.previous.replace(painted_receiver);
+            queue.next_index += 1;
+            queue.results =
+                (queue.next_index < self.frame_count && list.is_ok()).then_some(results);
+            drop(queue);
+
+            let encoded = list.and_then(|list| {
+                let painted = Arc::new(paint(state, list));
+                painted_sender.send(painted.clone()).ok();
+                let previous = previous.map(|previous| previous.recv().map_err(io::Error::other));
+                encode(state, &painted, previous.transpose()?.as_deref())
             });
-            deliver.send(made).ok()
+            encoded_sender.send(encoded).ok()
         };
         std::thread::scope(|scope| {
             for _ in 0..self.threads.clamp(1, self.frame_count) {
                 scope.spawn(|| {
                     let mut state = State::default();
-                    while one(&mut state).is_some() {}
+                    while render_next(&mut state).is_some() {}
                 });
             }
-            // Leaving drops the queue, which stops the threads.
-            results.into_iter().enumerate().try_for_each(|(index, result)| {
-                take(index, result.recv().map_err(io::Error::other)??)
-            })
+            // Returning early drops `results`, which stops the threads.
+            for (index, result) in results.into_iter().enumerate() {
+                consume(index, result.recv().map_err(io::Error::other)??)?;
+            }
+            Ok(())
         })
     }
 }
 
-/// Calls `take` with a list's pixels, some whole rows at a time from the top.
-fn for_each_band(list: &DisplayList, mut take: impl FnMut(&[Pixel])) {
-    let (rasterizer, mut band) = (Rasterizer::new(list), Vec::new());
+/// Calls `consume` with a list's pixels, a band of whole rows at a time from the top.
+fn for_each_band(list: &DisplayList, mut consume: impl FnMut(&[Pixel])) {
+    let rasterizer = Rasterizer::new(list);
+    let mut band = Vec::new();
     for index in 0..rasterizer.band_count() {
         rasterizer.paint_band(index, &mut band);
-        take(&band);
+        consume(&band);
     }
 }
 
-/// A list for a format that has no transparency.
+/// Puts white behind a list's background, for a format that has no transparency.
 fn on_white(mut list: DisplayList) -> DisplayList {
     list.background = list.background.over(Color::WHITE);
     list
 }
 
-/// The columns and rows in which two pictures differ. If they do not, it is the first pixel, since
-/// a frame cannot be empty.
-fn changed<T: PartialEq>(now: &[T], before: Option<&[T]>, width: usize) -> [Range<usize>; 2] {
-    let Some(before) = before else { return [0..width, 0..now.len() / width] };
-    let (mut left, mut right, mut rows) = (width, 0, None::<Range<usize>>);
-    for (y, (now, before)) in now.chunks(width).zip(before.chunks(width)).enumerate() {
-        if now != before {
-            let differs = |&x: &usize| now[x] != before[x];
+/// The columns and rows in which a frame differs from the previous one. If they are equal, it is
+/// the first pixel, since a frame cannot be empty.
+fn changed_region<T: PartialEq>(
+    current: &[T],
+    previous: Option<&[T]>,
+    width: usize,
+) -> [Range<usize>; 2] {
+    let Some(previous) = previous else { return [0..width, 0..current.len() / width] };
+    let (mut left, mut right) = (width, 0);
+    let mut rows: Option<Range<usize>> = None;
+    for (y, (current, previous)) in current.chunks(width).zip(previous.chunks(width)).enumerate() {
+        if current != previous {
+            let differs = |&x: &usize| current[x] != previous[x];
             // Most rows change only within the columns that are known already.
-            if now[..left] != before[..left] {
+            if current[..left] != previous[..left] {
                 left = (0..left).find(differs).unwrap_or(left);
             }
-            if now[right..] != before[right..] {
+            if current[right..] != previous[right..] {
                 right = (right..width).rfind(differs).map_or(right, |x| x + 1);
             }
             rows = Some(rows.map_or(y, |rows| rows.start)..y + 1);
@@ -130,11 +156,11 @@ fn changed<T: PartialEq>(now: &[T], before: Option<&[T]>, width: usize) -> [Rang
     rows.map_or([0..1, 0..1], |rows| [left..right, rows])
 }
 
-/// The rows of a part of a picture.
+/// The rows of a rectangular region of a frame.
 fn rows_of<'a, T>(
-    picture: &'a [T],
+    frame: &'a [T],
     width: usize,
     [columns, rows]: &'a [Range<usize>; 2],
 ) -> impl Iterator<Item = &'a [T]> {
-    rows.clone().map(move |y| &picture[y * width..][columns.clone()])
+    rows.clone().map(move |y| &frame[y * width..][columns.clone()])
 }

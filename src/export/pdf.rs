@@ -1,4 +1,4 @@
-//! PDF, with real text in embedded font subsets, vector lines, and lossless images.
+//! Writes PDF, with real text in embedded font subsets, vector lines, and lossless images.
 
 use std::io::{self, Write};
 
@@ -50,11 +50,12 @@ pub(super) fn write(
 pub(crate) struct Book {
     document: krilla::Document,
     fonts: Vec<(&'static Font, krilla::text::Font)>,
-    /// The bookmark of each page.
+    /// The title of each page's bookmark.
     titles: Vec<String>,
 }
 
 impl Book {
+    /// Adds a page, with a bookmark of this title.
     pub fn add(&mut self, list: &DisplayList, title: &str) -> io::Result<()> {
         self.titles.push(title.to_owned());
         self.add_page(list)
@@ -102,7 +103,8 @@ impl Book {
     }
 }
 
-/// Everything is written in points, unscaled, so that a checker reads true type sizes and widths.
+/// Draws items on one page. Everything is written in points, unscaled, so that a preflight checker
+/// reads true type sizes and line widths.
 struct PdfPageWriter<'a> {
     surface: Surface<'a>,
     pixels_per_mm: f64,
@@ -118,18 +120,28 @@ impl PdfPageWriter<'_> {
         match item {
             Item::Group(group) => {
                 let clip = group.clip.as_ref().and_then(path);
-                let opacity = NormalizedF32::new(group.opacity).filter(|_| group.opacity < 1.0);
-                clip.iter().for_each(|clip| self.surface.push_clip_path(clip, &FillRule::NonZero));
-                opacity.iter().for_each(|&opacity| self.surface.push_opacity(opacity));
+                let opacity =
+                    if group.opacity < 1.0 { NormalizedF32::new(group.opacity) } else { None };
+                if let Some(clip) = &clip {
+                    self.surface.push_clip_path(clip, &FillRule::NonZero);
+                }
+                if let Some(opacity) = opacity {
+                    self.surface.push_opacity(opacity);
+                }
+                // What was pushed must be popped even after an error.
                 let outcome = self.items(&group.items);
-                (0..clip.iter().count() + opacity.iter().count()).for_each(|_| self.surface.pop());
+                if opacity.is_some() {
+                    self.surface.pop();
+                }
+                if clip.is_some() {
+                    self.surface.pop();
+                }
                 outcome?;
             }
             Item::Shape(shape) => {
-                // With neither a fill nor a stroke, the library would fill in black.
-                if let Some(path) =
-                    path(&shape.path).filter(|_| shape.fill.is_some() || shape.stroke.is_some())
-                {
+                // With neither a fill nor a stroke, krilla would fill the path in black.
+                let is_painted = shape.fill.is_some() || shape.stroke.is_some();
+                if is_painted && let Some(path) = path(&shape.path) {
                     self.surface.set_fill(shape.fill.map(fill));
                     self.surface.set_stroke(shape.stroke.as_ref().map(stroke));
                     self.surface.draw_path(&path);
@@ -151,7 +163,8 @@ impl PdfPageWriter<'_> {
         let font = self.font(run.font)?;
         let glyphs: Vec<KrillaGlyph> = (run.glyphs.iter())
             .map(|glyph| {
-                let (id, [x, y]) = (GlyphId::new(glyph.id.into()), glyph.offset);
+                let id = GlyphId::new(glyph.id.into());
+                let [x, y] = glyph.offset;
                 KrillaGlyph::new(id, glyph.advance, x, y, 0.0, glyph.cluster.clone(), None)
             })
             .collect();
@@ -173,11 +186,12 @@ impl PdfPageWriter<'_> {
         Ok(())
     }
 
+    /// The document's copy of a font, which is made when the font is first used.
     fn font(&mut self, font: &'static Font) -> io::Result<krilla::text::Font> {
-        if let Some((_, known)) = self.fonts.iter().find(|(known, _)| *known == font) {
-            return Ok(known.clone());
+        if let Some((_, embedded)) = self.fonts.iter().find(|(known, _)| *known == font) {
+            return Ok(embedded.clone());
         }
-        let embedded = krilla::text::Font::new(font.data.0.into(), font.data.1);
+        let embedded = krilla::text::Font::new(font.file.into(), font.face_index);
         let embedded = embedded.ok_or_else(|| {
             io::Error::other(format!("the font {} cannot be embedded", font.family))
         })?;
@@ -199,7 +213,7 @@ fn points(mm: DVec2) -> [f32; 2] {
     (mm / MM_PER_POINT).to_array().map(|pt| pt as f32)
 }
 
-/// A transform into the page's millimetres, as one into its points.
+/// Converts a transform into the page's millimetres to one into its points.
 fn transform(page_from_local: DAffine2) -> Transform {
     let [[a, b], [c, d], [x, y]] =
         page_from_local.to_cols_array_2d().map(|column| points(column.into()));

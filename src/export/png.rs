@@ -1,4 +1,5 @@
-//! PNG. Each band is painted, filtered and deflated by one thread, and the pieces are joined.
+//! Writes PNG. Each band of rows is painted, filtered and deflated by one thread, and the deflated
+//! bands are joined into one zlib stream.
 
 use std::io::{self, Write};
 
@@ -13,9 +14,9 @@ use crate::display::DisplayList;
 use crate::display::pixels::{Pixel, demultiplied};
 use crate::formats::embedded_script::PNG_KEYWORD;
 
-/// The fastest level that fits its Huffman codes to the data.
-pub(super) const LEVEL: u32 = 2;
-/// How many bands are held, deflated, before they are written.
+/// The fastest level of compression that fits its Huffman codes to the data.
+pub(super) const DEFLATE_LEVEL: u32 = 2;
+/// How many deflated bands are held in memory before they are written.
 const BANDS_AT_ONCE: usize = 64;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x5e];
 /// An empty deflate block that is marked as the last.
@@ -23,6 +24,7 @@ const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 const FILTER_NONE: u8 = 0;
 const FILTER_UP: u8 = 2;
 
+/// The buffers that one thread reuses from band to band.
 struct BandBuffers {
     band: Vec<Pixel>,
     filtered: Vec<u8>,
@@ -34,21 +36,23 @@ impl BandBuffers {
         Self {
             band: Vec::new(),
             filtered: Vec::new(),
-            deflater: Compress::new(Compression::new(LEVEL), false),
+            deflater: Compress::new(Compression::new(DEFLATE_LEVEL), false),
         }
     }
 }
 
+/// One band's part of the zlib stream.
 struct DeflatedBand {
     band: u32,
     deflated: Vec<u8>,
-    /// Of the bytes before they were deflated.
+    /// The Adler-32 checksum of the bytes before they were deflated.
     checksum: u32,
+    /// The number of bytes before they were deflated.
     length: u64,
 }
 
-/// Writes all that comes before the pixels.
-pub(super) fn start<'a>(
+/// Writes the chunks that come before the pixels.
+pub(super) fn write_header<'a>(
     [width, height]: [u32; 2],
     dpi: f64,
     has_alpha: bool,
@@ -76,24 +80,26 @@ pub(super) fn write(
     script: Option<&str>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (width, has_alpha) = (list.pixel_counts[0], list.background.alpha < 255);
-    let mut writer = start(list.pixel_counts, list.dpi, has_alpha, script, out)?;
+    let width = list.pixel_counts[0];
+    let has_alpha = list.background.alpha < 255;
+    let mut writer = write_header(list.pixel_counts, list.dpi, has_alpha, script, out)?;
     let rasterizer = Rasterizer::new(list);
     let bands: Vec<u32> = (0..rasterizer.band_count()).collect();
-    let (mut pending, mut checksum) = (ZLIB_HEADER.to_vec(), 1);
+    let mut pending = ZLIB_HEADER.to_vec();
+    let mut checksum = 1;
     for bands in bands.chunks(BANDS_AT_ONCE) {
         // Bands are handed out one by one, so that each thread sets up its buffers only once.
-        let encode = |scratch: &mut BandBuffers, &index: &u32| {
-            rasterizer.paint_band(index, &mut scratch.band);
-            filter(&scratch.band, width as usize, has_alpha, &mut scratch.filtered);
-            deflate(index, &scratch.filtered, &mut scratch.deflater)
+        let encode = |buffers: &mut BandBuffers, &index: &u32| {
+            rasterizer.paint_band(index, &mut buffers.band);
+            filter_rows(&buffers.band, width as usize, has_alpha, &mut buffers.filtered);
+            deflate(index, &buffers.filtered, &mut buffers.deflater)
         };
-        let pieces = bands.iter().par_bridge().map_init(BandBuffers::new, encode);
-        let mut pieces: Vec<DeflatedBand> = pieces.collect::<io::Result<_>>()?;
-        pieces.sort_by_key(|piece| piece.band);
-        for piece in pieces {
-            checksum = adler32_combine(checksum, piece.checksum, piece.length);
-            pending.extend(piece.deflated);
+        let deflated_bands = bands.iter().par_bridge().map_init(BandBuffers::new, encode);
+        let mut deflated_bands: Vec<DeflatedBand> = deflated_bands.collect::<io::Result<_>>()?;
+        deflated_bands.sort_by_key(|band| band.band);
+        for band in deflated_bands {
+            checksum = adler32_combine(checksum, band.checksum, band.length);
+            pending.extend(band.deflated);
             writer.write_chunk(png::chunk::IDAT, &pending)?;
             pending.clear();
         }
@@ -103,11 +109,13 @@ pub(super) fn write(
     Ok(writer.finish()?)
 }
 
-/// Replaces `out` with a band's scan lines. The first cannot refer to the band above.
+/// Replaces the contents of `out` with a band's filtered scan lines. The first line is left
+/// unfiltered, since the band above is another thread's.
 #[multiversion(targets("x86_64+avx+avx2"))]
-pub(super) fn filter(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Vec<u8>) {
+pub(super) fn filter_rows(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Vec<u8>) {
     let line_length = width * if has_alpha { 4 } else { 3 };
-    let (mut line, mut above) = (vec![0; line_length], vec![0_u8; line_length]);
+    let mut line = vec![0; line_length];
+    let mut above = vec![0_u8; line_length];
     out.clear();
     for pixels in band.chunks(width) {
         if has_alpha {
@@ -126,7 +134,8 @@ pub(super) fn filter(band: &[Pixel], width: usize, has_alpha: bool, out: &mut Ve
     }
 }
 
-/// Deflates to a whole number of bytes, without ending the stream, so that pieces can be joined.
+/// Deflates a band to a whole number of bytes without ending the stream, so that bands can be
+/// joined.
 fn deflate(band: u32, bytes: &[u8], deflater: &mut Compress) -> io::Result<DeflatedBand> {
     deflater.reset();
     let mut deflated = Vec::with_capacity(bytes.len() / 8 + 64);

@@ -1,4 +1,4 @@
-//! A display list to pixels, in bands that are painted independently.
+//! Rasterises a display list, in bands that are painted independently.
 //!
 //! Bands fit the processor's cache, spread over its cores, and keep the memory small however large
 //! the page is. Their height is fixed, so the pixels do not depend on the number of threads.
@@ -14,7 +14,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Paint, PixmapMut, Transform};
 
-use outlines::{device_path, glyph_outlines, outline};
+use outlines::{device_path, glyph_outlines, stroke_outline};
 use resample::ResampledBitmap;
 pub(crate) use screen::{Screen, Tile};
 
@@ -23,22 +23,24 @@ use crate::display::pixels::{self, CLEAR, Pixel};
 use crate::display::{DisplayList, Item, Rows, Shape};
 use crate::space::Rect;
 
+/// The number of rows of pixels in a band.
 pub(super) const BAND_HEIGHT: u32 = 64;
 
-/// Whole pixels of the page.
+/// A rectangle of whole pixels of the page.
 #[derive(Clone, PartialEq)]
 struct PixelRect {
     columns: Range<i32>,
-    lines: Range<i32>,
+    rows: Range<i32>,
 }
 
 impl PixelRect {
+    /// The smallest rectangle of whole pixels that covers `rect`, which is in pixels.
     fn around(rect: Rect) -> Self {
         let (min, max) = (rect.min.floor(), rect.max.ceil());
-        Self { columns: min.x as i32..max.x as i32, lines: min.y as i32..max.y as i32 }
+        Self { columns: min.x as i32..max.x as i32, rows: min.y as i32..max.y as i32 }
     }
 
-    fn of(path: &tiny_skia::Path) -> Self {
+    fn around_path(path: &tiny_skia::Path) -> Self {
         let bounds = path.bounds();
         let corner = |x: f32, y: f32| DVec2::new(x.into(), y.into());
         Self::around(Rect::new(
@@ -49,50 +51,53 @@ impl PixelRect {
 
     fn intersection(&self, other: &Self) -> Option<Self> {
         let shared = |a: &Range<i32>, b: &Range<i32>| {
-            Some(a.start.max(b.start)..a.end.min(b.end)).filter(|r| !r.is_empty())
+            let range = a.start.max(b.start)..a.end.min(b.end);
+            if range.is_empty() { None } else { Some(range) }
         };
         Some(Self {
             columns: shared(&self.columns, &other.columns)?,
-            lines: shared(&self.lines, &other.lines)?,
+            rows: shared(&self.rows, &other.rows)?,
         })
     }
 
     fn union(self, other: Self) -> Self {
         let both = |a: Range<i32>, b: Range<i32>| a.start.min(b.start)..a.end.max(b.end);
-        Self { columns: both(self.columns, other.columns), lines: both(self.lines, other.lines) }
+        Self { columns: both(self.columns, other.columns), rows: both(self.rows, other.rows) }
     }
 
-    /// From the page's pixels to this area's.
+    /// The transform from the page's pixels to pixels from this rectangle's top left.
     fn transform(&self) -> Transform {
-        Transform::from_translate(-(self.columns.start as f32), -(self.lines.start as f32))
+        Transform::from_translate(-(self.columns.start as f32), -(self.rows.start as f32))
     }
 }
 
-/// An item in the page's pixels, with strokes and glyphs turned into outlines once for all bands.
+/// An item in the page's pixels, ready to paint. Strokes and glyphs are turned into outlines once,
+/// for all bands.
 struct Primitive {
     area: PixelRect,
-    ink: PrimitiveKind,
+    kind: PrimitiveKind,
 }
 
 enum PrimitiveKind {
     Fill(tiny_skia::Path, Color),
     Rows(Arc<dyn Rows>),
-    Layer { marks: Vec<Primitive>, opacity: f32, clip: Option<tiny_skia::Path> },
+    Layer { primitives: Vec<Primitive>, opacity: f32, clip: Option<tiny_skia::Path> },
 }
 
+/// A page that is ready to be painted band by band.
 pub(super) struct Rasterizer {
     pixel_counts: [u32; 2],
     background: Pixel,
-    marks: Vec<Primitive>,
+    primitives: Vec<Primitive>,
 }
 
 impl Rasterizer {
     pub fn new(list: &DisplayList) -> Self {
-        let marks = prepare(&list.items, list.pixels_per_mm());
+        let primitives = to_primitives(&list.items, list.pixels_per_mm());
         Self {
             pixel_counts: list.pixel_counts,
             background: pixels::premultiplied(list.background),
-            marks,
+            primitives,
         }
     }
 
@@ -105,34 +110,37 @@ impl Rasterizer {
         let [width, height] = self.pixel_counts;
         let area = PixelRect {
             columns: 0..width as i32,
-            lines: (index * BAND_HEIGHT) as i32..height.min((index + 1) * BAND_HEIGHT) as i32,
+            rows: (index * BAND_HEIGHT) as i32..height.min((index + 1) * BAND_HEIGHT) as i32,
         };
         band.clear();
-        band.resize(area.columns.len() * area.lines.len(), self.background);
-        paint(&self.marks, &area, band);
+        band.resize(area.columns.len() * area.rows.len(), self.background);
+        paint(&self.primitives, &area, band);
     }
 
-    /// Paints the whole page into four bytes a pixel.
+    /// Paints the whole page into `bytes`, with `convert` giving each pixel's four bytes.
     pub fn paint_into(&self, bytes: &mut [u8], convert: impl Fn(Pixel) -> [u8; 4] + Sync) {
         let bands =
             bytes.as_chunks_mut().0.par_chunks_mut((self.pixel_counts[0] * BAND_HEIGHT) as usize);
         bands.enumerate().for_each_init(Vec::new, |band, (index, out)| {
             self.paint_band(index as u32, band);
-            out.iter_mut().zip(band).for_each(|(out, pixel)| *out = convert(*pixel));
+            for (out, pixel) in out.iter_mut().zip(band) {
+                *out = convert(*pixel);
+            }
         });
     }
 }
 
-fn paint(marks: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
-    let (width, height) = (area.columns.len(), area.lines.len());
-    for mark in marks {
-        let Some(part) = mark.area.intersection(area) else { continue };
+/// Paints primitives over `canvas`, which holds the pixels of `area`.
+fn paint(primitives: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
+    let (width, height) = (area.columns.len(), area.rows.len());
+    for primitive in primitives {
+        let Some(overlap) = primitive.area.intersection(area) else { continue };
         let row = |y: i32| {
-            let start = (y - area.lines.start) as usize * width
-                + (part.columns.start - area.columns.start) as usize;
-            start..start + part.columns.len()
+            let start = (y - area.rows.start) as usize * width
+                + (overlap.columns.start - area.columns.start) as usize;
+            start..start + overlap.columns.len()
         };
-        match &mark.ink {
+        match &primitive.kind {
             PrimitiveKind::Fill(path, color) => {
                 let [red, green, blue, alpha] = color.channels();
                 let mut paint = Paint::default();
@@ -145,13 +153,14 @@ fn paint(marks: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
                     pixmap.fill_path(path, &paint, FillRule::Winding, area.transform(), None);
                 }
             }
-            PrimitiveKind::Rows(rows) => part
-                .lines
-                .clone()
-                .for_each(|y| rows.paint(part.columns.start, y, &mut canvas[row(y)])),
-            PrimitiveKind::Layer { marks, opacity, clip } => {
-                let layer = paint_layer(marks, &part, *opacity, clip.as_ref());
-                for (y, source) in part.lines.clone().zip(layer.chunks(part.columns.len())) {
+            PrimitiveKind::Rows(image) => {
+                for y in overlap.rows.clone() {
+                    image.paint(overlap.columns.start, y, &mut canvas[row(y)]);
+                }
+            }
+            PrimitiveKind::Layer { primitives, opacity, clip } => {
+                let layer = paint_layer(primitives, &overlap, *opacity, clip.as_ref());
+                for (y, source) in overlap.rows.clone().zip(layer.chunks(overlap.columns.len())) {
                     pixels::paint_over(&mut canvas[row(y)], source);
                 }
             }
@@ -159,59 +168,61 @@ fn paint(marks: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
     }
 }
 
+/// Paints primitives together on a transparent layer, and applies a clip and an opacity to it.
 fn paint_layer(
-    marks: &[Primitive],
+    primitives: &[Primitive],
     area: &PixelRect,
     opacity: f32,
     clip: Option<&tiny_skia::Path>,
 ) -> Vec<Pixel> {
-    let mut layer = vec![CLEAR; area.columns.len() * area.lines.len()];
-    paint(marks, area, &mut layer);
-    if let (Some(clip), Some(mut mask)) =
-        (clip, Mask::new(area.columns.len() as u32, area.lines.len() as u32))
+    let mut layer = vec![CLEAR; area.columns.len() * area.rows.len()];
+    paint(primitives, area, &mut layer);
+    if let Some(clip) = clip
+        && let Some(mut mask) = Mask::new(area.columns.len() as u32, area.rows.len() as u32)
     {
         mask.fill_path(clip, FillRule::Winding, true, area.transform());
-        layer
-            .iter_mut()
-            .zip(mask.data())
-            .for_each(|(pixel, &cover)| *pixel = pixels::scaled(*pixel, cover.into()));
+        for (pixel, &coverage) in layer.iter_mut().zip(mask.data()) {
+            *pixel = pixels::scaled(*pixel, coverage.into());
+        }
     }
     if opacity < 1.0 {
-        layer
-            .iter_mut()
-            .for_each(|pixel| *pixel = pixels::scaled(*pixel, (opacity * 255.0).round() as u32));
+        let alpha = (opacity * 255.0).round() as u32;
+        for pixel in &mut layer {
+            *pixel = pixels::scaled(*pixel, alpha);
+        }
     }
     layer
 }
 
-fn prepare(items: &[Item], scale: f64) -> Vec<Primitive> {
+/// Converts items to primitives, at `scale` pixels a millimetre.
+fn to_primitives(items: &[Item], scale: f64) -> Vec<Primitive> {
     let fill = |path: Option<tiny_skia::Path>, color| {
         path.map(|path| Primitive {
-            area: PixelRect::of(&path),
-            ink: PrimitiveKind::Fill(path, color),
+            area: PixelRect::around_path(&path),
+            kind: PrimitiveKind::Fill(path, color),
         })
     };
-    let marks_of = |item: &Item| -> Vec<Primitive> {
+    let primitives_of = |item: &Item| -> Vec<Primitive> {
         match item {
             Item::Group(group) if group.opacity == 1.0 && group.clip.is_none() => {
-                prepare(&group.items, scale)
+                to_primitives(&group.items, scale)
             }
             Item::Group(group) => {
-                let marks = prepare(&group.items, scale);
+                let primitives = to_primitives(&group.items, scale);
                 let clip = group.clip.as_ref().and_then(|clip| device_path(clip, scale));
-                let area = marks.iter().map(|mark| mark.area.clone()).reduce(PixelRect::union);
-                area.map(|area| Primitive {
-                    area,
-                    ink: PrimitiveKind::Layer { marks, opacity: group.opacity, clip },
-                })
-                .into_iter()
-                .collect()
+                let area = primitives
+                    .iter()
+                    .map(|primitive| primitive.area.clone())
+                    .reduce(PixelRect::union);
+                let Some(area) = area else { return Vec::new() };
+                let kind = PrimitiveKind::Layer { primitives, opacity: group.opacity, clip };
+                vec![Primitive { area, kind }]
             }
             Item::Shape(Shape { path, fill: color, stroke }) => {
                 let path = device_path(path, scale);
-                let line = stroke
-                    .as_ref()
-                    .and_then(|stroke| fill(outline(path.as_ref()?, stroke, scale), stroke.color));
+                let line = stroke.as_ref().and_then(|stroke| {
+                    fill(stroke_outline(path.as_ref()?, stroke, scale), stroke.color)
+                });
                 color.and_then(|color| fill(path, color)).into_iter().chain(line).collect()
             }
             Item::Text(line) => line
@@ -220,15 +231,16 @@ fn prepare(items: &[Item], scale: f64) -> Vec<Primitive> {
                 .filter_map(|run| fill(glyph_outlines(line, run, scale), line.color))
                 .collect(),
             Item::Image(image) => {
-                let area = PixelRect { columns: image.columns.clone(), lines: image.lines.clone() };
-                vec![Primitive { area, ink: PrimitiveKind::Rows(image.rows.clone()) }]
+                let area = PixelRect { columns: image.columns.clone(), rows: image.lines.clone() };
+                vec![Primitive { area, kind: PrimitiveKind::Rows(image.rows.clone()) }]
             }
-            Item::Picture(picture) => vec![ResampledBitmap::mark(picture, scale)],
+            Item::Picture(picture) => vec![ResampledBitmap::primitive(picture, scale)],
         }
     };
     // Handing a few items to the pool costs more than preparing them.
-    match items.len() < 8 {
-        true => items.iter().flat_map(marks_of).collect(),
-        false => items.par_iter().flat_map_iter(marks_of).collect(),
+    if items.len() < 8 {
+        items.iter().flat_map(primitives_of).collect()
+    } else {
+        items.par_iter().flat_map_iter(primitives_of).collect()
     }
 }

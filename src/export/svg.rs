@@ -1,4 +1,5 @@
-//! SVG, with real text in embedded fonts, vector lines, and PNG images. One unit is a millimetre.
+//! Writes SVG, with real text in embedded fonts, vector lines, and PNG images. One unit is a
+//! millimetre.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -8,9 +9,9 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use glam::DAffine2;
 use image::codecs::png::FilterType;
 
-use super::embedded_image::{flatten, is_opaque, narrowed, png_address};
+use super::embedded_image::{flatten, is_opaque, png_data_url, with_fewest_channels};
 use super::font_subset;
-use super::html::{id_for, images};
+use super::html::{content_id, images};
 use crate::data::Color;
 use crate::display::{DisplayList, Item, ItemGroup, Path, Segment, Shape, TextLine};
 use crate::formats::Bitmap;
@@ -48,13 +49,15 @@ pub(super) fn write(
     writeln!(out, "</svg>")
 }
 
-/// Elements for an `svg` in a web page. The same items always give the same text.
+/// The elements that draw items inside a web page's `svg`. The same items always give the same
+/// text.
 pub(super) fn inline(items: &[Item], pixels_per_mm: f64) -> io::Result<String> {
     let mut out = Vec::new();
     SvgWriter { out: &mut out, pixels_per_mm, clip_count: 0, is_inline: true }.items(items)?;
     String::from_utf8(out).map_err(io::Error::other)
 }
 
+/// Appends every run of text in `items`, at any depth, to `runs`.
 pub(super) fn gather_runs<'a>(items: &'a [Item], runs: &mut Vec<&'a Run>) {
     for item in items {
         match item {
@@ -65,7 +68,7 @@ pub(super) fn gather_runs<'a>(items: &'a [Item], runs: &mut Vec<&'a Run>) {
     }
 }
 
-/// A `style` element with the fonts that these runs need.
+/// Writes a `style` element that embeds the fonts of these runs.
 pub(super) fn write_fonts(runs: &[&Run], out: &mut dyn Write) -> io::Result<()> {
     let mut by_font: Vec<Vec<&Run>> = Vec::new();
     for &run in runs {
@@ -112,7 +115,8 @@ struct SvgWriter<'a> {
     out: &'a mut dyn Write,
     pixels_per_mm: f64,
     clip_count: usize,
-    /// In a web page, where ids are shared with all other parts, and pictures must be small.
+    /// Whether the SVG is part of a web page, where ids are shared with every other fragment and
+    /// images must be small.
     is_inline: bool,
 }
 
@@ -147,7 +151,7 @@ impl SvgWriter<'_> {
             self.clip_count += 1;
             let data = path_data(clip);
             let id = if self.is_inline {
-                id_for(&data)
+                content_id(&data)
             } else {
                 format!("voxfig-clip-{}", self.clip_count)
             };
@@ -185,8 +189,9 @@ impl SvgWriter<'_> {
         writeln!(self.out, "/>")
     }
 
-    /// A line is one element, so that it can be edited as one, and so that its runs cannot collide
-    /// in a program that ignores embedded fonts. Runs that are not in reading order stand alone.
+    /// Writes a line as one element, so that it can be edited as one, and so that its runs cannot
+    /// collide in a program that ignores embedded fonts. If any run reads from right to left, each
+    /// run is an element of its own.
     fn line(&mut self, line: &TextLine) -> io::Result<()> {
         let is_reordered = line.runs.iter().any(|run| run.is_right_to_left);
         line.runs
@@ -194,26 +199,33 @@ impl SvgWriter<'_> {
             .try_for_each(|runs| self.text(line, runs))
     }
 
-    /// Set in points and scaled down, since some programs round a font size of two units badly.
+    /// Writes runs as one `text` element. It is set in points and scaled down, since some programs
+    /// round a font size of two units badly.
     fn text(&mut self, line: &TextLine, runs: &[Run]) -> io::Result<()> {
         let font = |run: &Run| {
-            let ([family, weight, style], size) =
-                (css_font(run.font), SvgNumber(run.size_mm / MM_PER_POINT));
+            let [family, weight, style] = css_font(run.font);
+            let size = SvgNumber(run.size_mm / MM_PER_POINT);
             format!(
                 r#"font-family="{family}, Arial, sans-serif" font-weight="{weight}" font-style="{style}" font-size="{size}""#
             )
         };
         let transform =
             matrix(line.page_from_run(&runs[0]) * DAffine2::from_scale([MM_PER_POINT; 2].into()));
-        let (first_font, fill, first_text) =
-            (font(&runs[0]), paint("fill", Some(line.color)), escaped(&runs[0].text));
+        let first_font = font(&runs[0]);
+        let first_text = escaped(&runs[0].text);
+        let fill = paint("fill", Some(line.color));
         write!(
             self.out,
             r#"<text transform="{transform}" {first_font}{fill} xml:space="preserve">{first_text}"#
         )?;
-        for (before, run) in runs.iter().zip(&runs[1..]) {
-            let drop = SvgNumber((run.origin.y - before.origin.y) / MM_PER_POINT);
-            write!(self.out, r#"<tspan {} dy="{drop}">{}</tspan>"#, font(run), escaped(&run.text))?;
+        for (previous, run) in runs.iter().zip(&runs[1..]) {
+            let baseline_shift = SvgNumber((run.origin.y - previous.origin.y) / MM_PER_POINT);
+            write!(
+                self.out,
+                r#"<tspan {} dy="{baseline_shift}">{}</tspan>"#,
+                font(run),
+                escaped(&run.text)
+            )?;
         }
         writeln!(self.out, "</text>")
     }
@@ -224,27 +236,29 @@ impl SvgWriter<'_> {
         page_from_bitmap: DAffine2,
         is_blocky: bool,
     ) -> io::Result<()> {
-        let ((width, height), transform) = (bitmap.dimensions(), matrix(page_from_bitmap));
+        let (width, height) = bitmap.dimensions();
+        let transform = matrix(page_from_bitmap);
         if self.is_inline {
             let elements = images::elements(bitmap, is_blocky).map_err(io::Error::other)?;
             return writeln!(self.out, r#"<g transform="{transform}">{elements}</g>"#);
         }
         let has_alpha = !is_opaque(&bitmap);
-        let address = png_address(&narrowed(bitmap, false, has_alpha), 3, FilterType::Up)
+        let url = png_data_url(&with_fewest_channels(bitmap, false, has_alpha), 3, FilterType::Up)
             .map_err(io::Error::other)?;
         writeln!(
             self.out,
-            r#"<image width="{width}" height="{height}" transform="{transform}" xlink:href="{address}"/>"#
+            r#"<image width="{width}" height="{height}" transform="{transform}" xlink:href="{url}"/>"#
         )
     }
 }
 
-/// A number to a ten-thousandth, which for a length is a tenth of a micrometre.
+/// A number that prints rounded to a ten-thousandth, which for a length is a tenth of a micrometre.
 #[derive(Clone, Copy)]
 pub(super) struct SvgNumber(pub f64);
 
 impl fmt::Display for SvgNumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Adding zero turns −0 into 0.
         write!(f, "{}", (self.0 * 1e4).round() / 1e4 + 0.0)
     }
 }
@@ -276,12 +290,14 @@ fn paint(property: &str, color: Option<Color>) -> String {
     let Some(color @ Color { rgb: [red, green, blue], alpha }) = color else {
         return format!(r#" {property}="none""#);
     };
-    let opacity = (alpha < 255)
-        .then(|| format!(r#" {property}-opacity="{}""#, SvgNumber(color.opacity().into())));
-    format!(r##" {property}="#{red:02x}{green:02x}{blue:02x}"{}"##, opacity.unwrap_or_default())
+    let mut attributes = format!(r##" {property}="#{red:02x}{green:02x}{blue:02x}""##);
+    if alpha < 255 {
+        attributes += &format!(r#" {property}-opacity="{}""#, SvgNumber(color.opacity().into()));
+    }
+    attributes
 }
 
-/// Text that is safe in an element or an attribute. Characters that XML forbids are replaced.
+/// Escapes text for an element or an attribute. Characters that XML forbids are replaced.
 pub(super) fn escaped(text: &str) -> String {
     let escape = |character: char| match character {
         '&' => "&amp;".into(),

@@ -4,29 +4,32 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Plane, Rect, dominant_axis};
 
-/// In voxels: far more than a header's rounding error, far less than can be seen.
+/// The bias, in voxels, that settles which of two voxels a point midway between them is in. It is
+/// far more than a header's rounding error, and far less than can be seen.
 const TIE_BREAK: f64 = 2e-4;
 
+/// The shape of a volume, and the transforms between its voxels and the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Grid {
-    /// Voxels along i, j and k; i varies fastest in memory.
+    /// The number of voxels along i, j and k; i varies fastest in memory.
     pub shape: [usize; 3],
     pub world_from_voxel: DAffine3,
     pub voxel_from_world: DAffine3,
-    /// Added to a voxel position before flooring it. A point midway between two voxels then takes
-    /// the right, anterior or superior one, however the file is stored.
+    /// What is added to a voxel position before it is rounded down to an index. A point midway
+    /// between two voxels then takes the right, anterior or superior one, however the file is
+    /// stored.
     pub rounding: DVec3,
 }
 
 impl Grid {
-    /// `None` if the transform is not finite or flattens the volume.
+    /// A grid with this transform; `None` if the transform is not finite or flattens the volume.
     pub fn new(shape: [usize; 3], world_from_voxel: DAffine3) -> Option<Self> {
         let axes = [0, 1, 2].map(|axis| world_from_voxel.matrix3.col(axis));
         let [i, j, k] = axes.map(DVec3::normalize_or_zero);
-        let is_solid = DMat3::from_cols(i, j, k).determinant().abs() > 1e-4;
+        let has_volume = DMat3::from_cols(i, j, k).determinant().abs() > 1e-4;
         let voxel_from_world = world_from_voxel.inverse();
         let rounding = axes.map(|step| 0.5 + TIE_BREAK * step[dominant_axis(step)].signum()).into();
-        (is_solid && voxel_from_world.is_finite()).then_some(Self {
+        (has_volume && voxel_from_world.is_finite()).then_some(Self {
             shape,
             world_from_voxel,
             voxel_from_world,
@@ -34,14 +37,14 @@ impl Grid {
         })
     }
 
-    /// Cubes that cover a box, with so many along its longest side.
-    pub fn covering([least, most]: [DVec3; 2], count: f64) -> Option<Self> {
-        let size =
-            Some((most - least).max_element() / count).filter(|&size| size > 0.0).unwrap_or(1.0);
-        let shape = ((most - least) / size - 1e-6).ceil().max(DVec3::ONE);
-        let origin = least.midpoint(most) - (shape - 1.0) * size / 2.0;
+    /// A grid of cubic voxels that covers a box, with `count` voxels along the box's longest side.
+    pub fn covering([min, max]: [DVec3; 2], count: f64) -> Option<Self> {
+        let size = (max - min).max_element() / count;
+        let size = if size > 0.0 { size } else { 1.0 };
+        let shape = ((max - min) / size - 1e-6).ceil().max(DVec3::ONE);
+        let origin = min.midpoint(max) - (shape - 1.0) * size / 2.0;
         Self::new(
-            shape.to_array().map(|own| own as usize),
+            shape.to_array().map(|count| count as usize),
             DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(size)),
         )
     }
@@ -64,6 +67,7 @@ impl Grid {
         [1, self.shape[0], self.shape[0] * self.shape[1]]
     }
 
+    /// The position in memory of a voxel, counted in voxels.
     pub fn offset(&self, [i, j, k]: [usize; 3]) -> usize {
         i + self.shape[0] * (j + self.shape[1] * k)
     }
@@ -73,6 +77,7 @@ impl Grid {
         self.voxel_center(self.voxel_at_offset(offset))
     }
 
+    /// The voxel that is stored at an offset; the inverse of [`Self::offset`].
     pub fn voxel_at_offset(&self, offset: usize) -> [usize; 3] {
         let [ni, nj, _] = self.shape;
         let line = offset / ni;
@@ -92,6 +97,7 @@ impl Grid {
         self.world_from_voxel.transform_point3(voxel.map(|index| index as f64).into())
     }
 
+    /// The grid's shape as floating-point numbers.
     pub fn counts(&self) -> DVec3 {
         self.shape.map(|count| count as f64).into()
     }
@@ -100,7 +106,7 @@ impl Grid {
         self.world_from_voxel.transform_point3((self.counts() - 1.0) / 2.0)
     }
 
-    /// The outer corners in the world, half a voxel past the outer centres.
+    /// The grid's eight corners in the world, half a voxel past the outer voxels' centres.
     pub fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|corner| {
             let far = DVec3::from([0, 1, 2].map(|axis| (corner >> axis & 1) as f64));
@@ -108,16 +114,17 @@ impl Grid {
         })
     }
 
-    /// The least and greatest world coordinates that the grid reaches.
+    /// The minimum and maximum world coordinates that the grid reaches.
     pub fn bounds(&self) -> [DVec3; 2] {
-        let widen = |[least, most]: [DVec3; 2], corner| [least.min(corner), most.max(corner)];
+        let widen = |[min, max]: [DVec3; 2], corner| [min.min(corner), max.max(corner)];
         self.corners().into_iter().fold([DVec3::MAX, DVec3::MIN], widen)
     }
 
-    /// The part of a plane that the whole grid casts its shadow on.
+    /// The bounding rectangle of the grid's projection onto a plane.
     pub fn extent(&self, plane: &Plane) -> Rect {
         let [first, rest @ ..] = self.corners().map(|corner| plane.flatten(corner));
-        rest.into_iter().fold(Rect::new(first, first), |all, p| all.union(Rect::new(p, p)))
+        rest.into_iter()
+            .fold(Rect::new(first, first), |all, point| all.union(Rect::new(point, point)))
     }
 
     /// The index, which may lie outside the grid, of the voxel that holds a world point.
@@ -148,7 +155,8 @@ impl Grid {
         (0..3).find(|&axis| self.step(axis).normalize().cross(direction).length() < 1e-6)
     }
 
-    /// The grid's own plane nearest to `wanted`, turned the same way, and the axis that it crosses.
+    /// The plane of the grid's own slices that is nearest to `wanted`, facing the same way, and the
+    /// voxel axis that crosses it.
     pub fn own_plane(&self, wanted: &Plane) -> (Plane, usize) {
         let axis = self.axis_across(wanted.normal);
         let [a, b] = [1, 2].map(|turn| self.step((axis + turn) % 3).normalize());
@@ -166,7 +174,7 @@ impl Grid {
         let separates = |direction: DVec3| {
             let [a, b] = [self, other].map(|grid| {
                 let along = grid.corners().map(|corner| corner.dot(direction));
-                along.iter().fold((f64::MAX, f64::MIN), |(lo, hi), &x| (lo.min(x), hi.max(x)))
+                along.iter().fold((f64::MAX, f64::MIN), |(min, max), &x| (min.min(x), max.max(x)))
             });
             a.1 <= b.0 || b.1 <= a.0
         };
@@ -179,7 +187,8 @@ impl Grid {
         (0..3).filter_map(|axis| super::direction_letters(self.step(axis)).chars().next()).collect()
     }
 
-    /// The same voxels about the same centre, their axes growing along the given world directions.
+    /// A grid with the same voxel sizes and centre, whose axes grow along the given world
+    /// directions.
     pub fn reoriented(&self, directions: DMat3) -> Option<Self> {
         let matrix = directions * DMat3::from_diagonal(self.voxel_size_mm());
         let origin = self.center() - matrix * ((self.counts() - 1.0) / 2.0);

@@ -27,31 +27,32 @@ impl Plane {
         let normal = normal.try_normalize()?;
         let usual_up = if dominant_axis(normal) == 2 { DVec3::Y } else { DVec3::Z };
         let v = up.unwrap_or(usual_up).try_normalize()?.reject_from_normalized(normal);
-        let v = (v.length() > 1e-6).then(|| v.normalize())?;
+        let v = if v.length() > 1e-6 { v.normalize() } else { return None };
         let u = v.cross(normal);
         let u = if dominant_axis(u) == 0 && u.x < 0.0 { -u } else { u };
         Some(Self { u, v, normal })
     }
 
-    /// This plane as a viewer sees it who walks `spin` radians round to the right, and then climbs
-    /// `tilt` radians. It is never mirrored back, so a full turn has no jump in it.
+    /// This plane as a viewer sees it after walking `spin` radians round to the right, and then
+    /// climbing `tilt` radians. The result is never mirrored back, so a full turn has no jump in
+    /// it.
     pub fn turned(self, spin: f64, tilt: f64) -> Self {
-        let about = |plane: Self, axis: DVec3, angle: f64| {
-            let turn = DQuat::from_axis_angle(axis, angle);
+        let rotated = |plane: Self, axis: DVec3, angle: f64| {
+            let rotation = DQuat::from_axis_angle(axis, angle);
             // Quarter turns stay exactly on the axes, where projections are fast.
-            let exact = |direction: DVec3| {
-                let turned = turn * direction;
+            let rotate = |direction: DVec3| {
+                let turned = rotation * direction;
                 DVec3::select(
                     (turned - turned.round()).abs().cmplt(DVec3::splat(1e-12)),
                     turned.round() + 0.0,
                     turned,
                 )
             };
-            let [u, v, normal] = [plane.u, plane.v, plane.normal].map(exact);
+            let [u, v, normal] = [plane.u, plane.v, plane.normal].map(rotate);
             if angle == 0.0 { plane } else { Self { u, v, normal } }
         };
-        let spun = about(self, self.v, spin);
-        about(spun, spun.u, -tilt)
+        let spun = rotated(self, self.v, spin);
+        rotated(spun, spun.u, -tilt)
     }
 
     /// A world point's `(u, v)` coordinates.
@@ -64,7 +65,7 @@ impl Plane {
         self.u * uv.x + self.v * uv.y + self.normal * depth
     }
 
-    /// The world axis that the normal points along, if it does.
+    /// The world axis (0 for x, 1 for y, 2 for z) that the normal points along, if there is one.
     pub fn world_axis(&self) -> Option<usize> {
         DVec3::AXES.iter().position(|axis| axis.abs_diff_eq(self.normal, 1e-6))
     }

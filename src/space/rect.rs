@@ -1,4 +1,4 @@
-//! Upright rectangles, on the page or in a viewing plane.
+//! Axis-aligned rectangles, on the page or in a viewing plane.
 
 use glam::{DAffine2, DVec2};
 
@@ -44,7 +44,7 @@ impl Rect {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    /// The shared area, unless it is empty.
+    /// The area that two rectangles share; `None` if it is empty.
     pub fn intersection(self, other: Self) -> Option<Self> {
         let (min, max) = (self.min.max(other.min), self.max.min(other.max));
         min.cmplt(max).all().then_some(Self { min, max })
@@ -55,7 +55,7 @@ impl Rect {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
-    /// The upright bounds of this rectangle after a transform.
+    /// The axis-aligned bounds of this rectangle after a transform.
     pub fn mapped(self, transform: DAffine2) -> Self {
         let [a, b, c, d] = self.corners().map(|corner| transform.transform_point2(corner));
         Self::new(a, b).union(Self::new(c, d))

@@ -1,19 +1,22 @@
-//! Many rectangles, searched by place without a look at each.
+//! A spatial index that finds overlapping rectangles without testing every one.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::Rect;
 
-/// Far beyond any page. The tree compares areas, which must be numbers.
-const REACH: f64 = 1e9;
+/// Coordinates are clamped to this, which is far beyond any page, because the tree compares areas
+/// and they must be finite.
+const MAX_COORDINATE: f64 = 1e9;
 
-/// Rectangles, numbered from 0 in the order that they were added.
+/// An R-tree of rectangles, which are numbered from 0 in the order that they were added.
 #[derive(Default)]
 pub(crate) struct RectIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 
 fn envelope(rect: Rect) -> AABB<[f64; 2]> {
-    let bounded = |at: f64| if at.is_nan() { REACH } else { at.clamp(-REACH, REACH) };
+    let bounded = |at: f64| {
+        if at.is_nan() { MAX_COORDINATE } else { at.clamp(-MAX_COORDINATE, MAX_COORDINATE) }
+    };
     let [min, max] = [rect.min, rect.max].map(|corner| corner.to_array().map(bounded));
     AABB::from_corners(min, max)
 }
@@ -23,11 +26,11 @@ impl RectIndex {
         self.0.insert(GeomWithData::new(envelope(rect).into(), self.0.size()));
     }
 
-    /// The numbers of those that share some area with this one, in no order.
+    /// The numbers of the rectangles that share some area with `area`, in no particular order.
     pub fn overlapping(&self, area: Rect) -> impl Iterator<Item = usize> {
-        self.0.locate_in_envelope_intersecting(envelope(area)).filter_map(move |own| {
-            let corners = Rect::new(own.geom().lower().into(), own.geom().upper().into());
-            corners.intersection(area).map(|_| own.data)
+        self.0.locate_in_envelope_intersecting(envelope(area)).filter_map(move |entry| {
+            let corners = Rect::new(entry.geom().lower().into(), entry.geom().upper().into());
+            corners.intersection(area).map(|_| entry.data)
         })
     }
 }

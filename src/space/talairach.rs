@@ -1,17 +1,22 @@
-//! From MNI coordinates to Talairach's, by the published approximations.
+//! Converts between MNI and Talairach coordinates, by the published approximations.
 
 use glam::{DVec3, DVec4};
 
+/// An approximate transform from MNI space to Talairach space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Talairach {
-    /// Lancaster and others (2007): pooled over programs, or for data that SPM or FSL normalised.
+    /// The affine of Lancaster and others (2007) that is pooled over programs.
     Lancaster,
+    /// Lancaster's affine for data that SPM normalised.
     LancasterSpm,
+    /// Lancaster's affine for data that FSL normalised.
     LancasterFsl,
+    /// Brett's two affines, above and below z = 0.
     Brett,
 }
 
 impl Talairach {
+    /// Each transform's name in scripts.
     pub const NAMES: [(&str, Self); 4] = [
         ("talairach", Self::Lancaster),
         ("talairach_spm", Self::LancasterSpm),
@@ -20,9 +25,14 @@ impl Talairach {
     ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, kind)| *kind)
+        Self::NAMES
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, kind)| *kind)
     }
 
+    /// The rows of the affine from MNI to Talairach. `is_below` says whether the MNI point lies
+    /// below z = 0.
     fn rows(self, is_below: bool) -> [DVec4; 3] {
         match self {
             Self::Lancaster => [
@@ -50,15 +60,17 @@ impl Talairach {
         .map(DVec4::from)
     }
 
+    /// Converts an MNI point to Talairach coordinates.
     pub fn of_mni(self, mni: DVec3) -> DVec3 {
         self.rows(mni.z < 0.0).map(|row| row.dot(mni.extend(1.0))).into()
     }
 
+    /// Converts a Talairach point to MNI coordinates.
     pub fn to_mni(self, point: DVec3) -> DVec3 {
-        let back = |is_below| {
+        let inverse = |is_below| {
             let [x, y, z] = self.rows(is_below);
             glam::DMat4::from_cols(x, y, z, DVec4::W).transpose().inverse().transform_point3(point)
         };
-        back(back(false).z < 0.0)
+        inverse(inverse(false).z < 0.0)
     }
 }

@@ -6,8 +6,9 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, OnceLock};
 
+use parking_lot::Mutex;
 use rustybuzz::ttf_parser::{self, Tag};
 use rustybuzz::{Direction, Face, Feature, Script, ShapePlan, UnicodeBuffer};
 
@@ -22,18 +23,21 @@ pub(crate) struct ShapedGlyph {
     pub id: u16,
     pub advance: f32,
     pub offset: [f32; 2],
-    /// The bytes of the run's text that it stands for.
+    /// The bytes of the run's text that the glyph stands for.
     pub cluster: Range<usize>,
 }
 
 type ShapePlans = HashMap<(Direction, Script), Arc<ShapePlan>>;
 
+/// One face of a family. Each face is loaded once, so fonts are compared by address.
 pub(crate) struct Font {
     pub family: String,
     pub is_bold: bool,
     pub is_italic: bool,
-    /// The font file, and the face's index in it.
-    pub data: (&'static [u8], u32),
+    /// The bytes of the font file.
+    pub file: &'static [u8],
+    /// The face's index in `file`, which may be a collection.
+    pub face_index: u32,
     pub face: Face<'static>,
     plans: Mutex<ShapePlans>,
 }
@@ -45,6 +49,7 @@ impl PartialEq for Font {
 }
 
 impl Font {
+    /// Parses one face of a font file; `None` if the file is invalid or has no outlines.
     fn new(family: &str, bytes: &'static [u8], index: u32) -> Option<Self> {
         let face = Face::from_slice(bytes, index)?;
         let has_outlines = face.tables().glyf.is_some() || face.tables().cff.is_some();
@@ -52,25 +57,34 @@ impl Font {
             family: family.to_owned(),
             is_bold: face.weight().to_number() >= 600,
             is_italic: face.is_italic() || face.is_oblique(),
-            data: (bytes, index),
+            file: bytes,
+            face_index: index,
             face,
             plans: Mutex::default(),
         })
     }
 
-    /// This font if it has the character, or else another that does.
+    /// This font if it has a glyph for the character, or else another font that has one.
     pub(super) fn or_fallback(&'static self, character: char) -> Option<&'static Self> {
-        let has_it = |font: &&'static Self| font.face.glyph_index(character).is_some();
+        let has_glyph = |font: &Self| font.face.glyph_index(character).is_some();
         // Joiners, direction marks and variation selectors need no glyph.
         let is_invisible =
             matches!(u32::from(character), 0x200b..=0x200f | 0x202a..=0x202e | 0xfe00..=0xfe0f);
-        Some(self)
-            .filter(|font| is_invisible || has_it(font))
-            .or_else(|| Some(default_font(self.is_bold, self.is_italic)).filter(has_it))
-            .or_else(|| Some(symbol_font(self.is_bold)).filter(has_it))
-            .or_else(|| installed().with_character(character))
+        if is_invisible || has_glyph(self) {
+            return Some(self);
+        }
+        let default = default_font(self.is_bold, self.is_italic);
+        if has_glyph(default) {
+            return Some(default);
+        }
+        let symbols = symbol_font(self.is_bold);
+        if has_glyph(symbols) {
+            return Some(symbols);
+        }
+        system_fonts().with_character(character)
     }
 
+    /// Shapes text into glyphs, from left to right.
     pub(super) fn shape(&self, text: &str, is_right_to_left: bool) -> Vec<ShapedGlyph> {
         let mut buffer = UnicodeBuffer::new();
         buffer.push_str(text);
@@ -103,9 +117,10 @@ impl Font {
             .collect()
     }
 
-    /// Making a plan costs more than shaping a label with it.
+    /// The shaping plan for a direction and a script. Plans are cached, since making one costs more
+    /// than shaping a label with it.
     fn plan(&self, direction: Direction, script: Script) -> Arc<ShapePlan> {
-        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut plans = self.plans.lock();
         let make = || {
             // One glyph a letter keeps text editable in a drawing program.
             let no_ligatures =
@@ -138,9 +153,10 @@ fn symbol_font(is_bold: bool) -> &'static Font {
     built_in(&FONTS[usize::from(is_bold)], SYMBOL_FAMILY, file)
 }
 
-/// The font of a family, or a stand-in and a warning.
+/// The font that is used for a request, with a warning if it is a substitute.
 type FontMatch = (&'static Font, Option<String>);
 
+/// The font of a family in a weight and a slant.
 pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
     let is_named = |name: &str| family.trim().eq_ignore_ascii_case(name);
     if is_named(DEFAULT_FAMILY) || is_named("sans-serif") {
@@ -149,29 +165,36 @@ pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> FontMatch 
     if is_named(SYMBOL_FAMILY) && !is_italic {
         return (symbol_font(is_bold), None);
     }
-    let mut known = installed().by_family.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut cache = system_fonts().by_family.lock();
     let key = (family.to_owned(), is_bold, is_italic);
-    known.entry(key).or_insert_with(|| select_installed(family, is_bold, is_italic)).clone()
+    cache.entry(key).or_insert_with(|| select_installed(family, is_bold, is_italic)).clone()
 }
 
 fn select_installed(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
-    let installed = installed();
-    let Some(font) = installed.of_family(family.trim(), is_bold, is_italic) else {
-        let near = nearest(family, installed.families().chain([DEFAULT_FAMILY]));
+    let system_fonts = system_fonts();
+    let Some(font) = system_fonts.of_family(family.trim(), is_bold, is_italic) else {
+        let near = nearest(family, system_fonts.families().chain([DEFAULT_FAMILY]));
         let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
         let warning =
             format!("the font `{family}` is not installed, so {DEFAULT_FAMILY} is used{hint}");
         return (default_font(is_bold, is_italic), Some(warning));
     };
-    let lacking = [("bold", is_bold && !font.is_bold), ("italic", is_italic && !font.is_italic)];
-    let lacking = lacking.iter().find(|(_, lacks)| *lacks);
-    (font, lacking.map(|(face, _)| format!("the font `{family}` has no {face} face installed")))
+    let missing_face = if is_bold && !font.is_bold {
+        "bold"
+    } else if is_italic && !font.is_italic {
+        "italic"
+    } else {
+        return (font, None);
+    };
+    (font, Some(format!("the font `{family}` has no {missing_face} face installed")))
 }
 
+/// Whether a family is built in or installed on this machine.
 pub(crate) fn is_installed(family: &str) -> bool {
     select(family, false, false).1.is_none()
 }
 
+/// The fonts that are installed on this machine, with caches of the searches among them.
 struct SystemFonts {
     database: fontdb::Database,
     loaded: Mutex<HashMap<fontdb::ID, Option<&'static Font>>>,
@@ -179,14 +202,18 @@ struct SystemFonts {
     by_character: Mutex<HashMap<char, Option<&'static Font>>>,
 }
 
-fn installed() -> &'static SystemFonts {
-    static INSTALLED: LazyLock<SystemFonts> = LazyLock::new(|| {
+fn system_fonts() -> &'static SystemFonts {
+    static SYSTEM_FONTS: LazyLock<SystemFonts> = LazyLock::new(|| {
         let mut database = fontdb::Database::new();
         database.load_system_fonts();
-        let (loaded, by_family, by_character) = Default::default();
-        SystemFonts { database, loaded, by_family, by_character }
+        SystemFonts {
+            database,
+            loaded: Mutex::default(),
+            by_family: Mutex::default(),
+            by_character: Mutex::default(),
+        }
     });
-    &INSTALLED
+    &SYSTEM_FONTS
 }
 
 impl SystemFonts {
@@ -202,15 +229,17 @@ impl SystemFonts {
             }
             _ => &[family],
         };
-        let spelt = |name: &&str| self.families().find(|known| known.eq_ignore_ascii_case(name));
+        let installed_name =
+            |name: &&str| self.families().find(|known| known.eq_ignore_ascii_case(name));
         self.load(self.database.query(&fontdb::Query {
-            families: &[fontdb::Family::Name(candidates.iter().find_map(spelt)?)],
+            families: &[fontdb::Family::Name(candidates.iter().find_map(installed_name)?)],
             weight: if is_bold { fontdb::Weight::BOLD } else { fontdb::Weight::NORMAL },
             style: if is_italic { fontdb::Style::Italic } else { fontdb::Style::Normal },
             ..fontdb::Query::default()
         })?)
     }
 
+    /// The most regular installed font that has a glyph for the character.
     fn with_character(&self, character: char) -> Option<&'static Font> {
         let search = || {
             let mut faces: Vec<&fontdb::FaceInfo> = self.database.faces().collect();
@@ -218,16 +247,16 @@ impl SystemFonts {
                 let is_slanted = face.style != fontdb::Style::Normal;
                 (is_slanted, face.weight.0.abs_diff(400), &face.post_script_name)
             });
-            let has_it = |bytes: &[u8], index| {
+            let has_glyph = |bytes: &[u8], index| {
                 ttf_parser::Face::parse(bytes, index).ok()?.glyph_index(character)
             };
             let covers = |face: &&fontdb::FaceInfo| {
-                self.database.with_face_data(face.id, has_it).flatten().is_some()
+                self.database.with_face_data(face.id, has_glyph).flatten().is_some()
             };
             faces.into_iter().filter(covers).find_map(|face| self.load(face.id))
         };
-        let mut known = self.by_character.lock().unwrap_or_else(PoisonError::into_inner);
-        *known.entry(character).or_insert_with(search)
+        let mut cache = self.by_character.lock();
+        *cache.entry(character).or_insert_with(search)
     }
 
     fn load(&self, id: fontdb::ID) -> Option<&'static Font> {
@@ -236,6 +265,6 @@ impl SystemFonts {
             let font = |bytes: &[u8], index| Font::new(family, bytes.to_vec().leak(), index);
             Some(&*Box::leak(Box::new(self.database.with_face_data(id, font)??)))
         };
-        *self.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(id).or_insert_with(read)
+        *self.loaded.lock().entry(id).or_insert_with(read)
     }
 }

@@ -1,12 +1,13 @@
 //! The four tags of marked-up text: `<b>`, `<i>`, `<sub>` and `<sup>`. Anything else is literal.
 
-/// A stretch of text. Values filled in from inputs come as pieces without markup.
+/// A stretch of text. A value that is filled in from an input is a span without markup.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TextSpan {
     pub text: String,
     pub has_markup: bool,
 }
 
+/// Whether a character is on the baseline, a subscript or a superscript.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum ScriptPosition {
     Normal,
@@ -14,6 +15,7 @@ pub(super) enum ScriptPosition {
     Super,
 }
 
+/// The effect of the tags that are open at a character.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Emphasis {
     pub is_bold: bool,
@@ -24,14 +26,17 @@ pub(super) struct Emphasis {
 const TAGS: [(&str, &str); 4] =
     [("<b>", "</b>"), ("<i>", "</i>"), ("<sub>", "</sub>"), ("<sup>", "</sup>")];
 
-/// The characters to draw. Line ends become `\n`, tabs spaces, and other controls are dropped.
-pub(super) fn parse(pieces: &[TextSpan]) -> Vec<(char, Emphasis)> {
+/// The characters to draw, each with its emphasis. Line ends become `\n`, tabs become spaces, and
+/// other control characters are dropped.
+pub(super) fn parse(spans: &[TextSpan]) -> Vec<(char, Emphasis)> {
     let mut depths = [0_usize; TAGS.len()];
     let mut characters = Vec::new();
-    for piece in pieces {
-        let mut rest = piece.text.as_str();
+    for span in spans {
+        let mut rest = span.text.as_str();
         while let Some(character) = rest.chars().next() {
-            if let Some(after) = piece.has_markup.then(|| strip_tag(rest, &mut depths)).flatten() {
+            if span.has_markup
+                && let Some(after) = strip_tag(rest, &mut depths)
+            {
                 rest = after;
                 continue;
             }
@@ -56,7 +61,8 @@ pub(super) fn parse(pieces: &[TextSpan]) -> Vec<(char, Emphasis)> {
     characters
 }
 
-/// If the text starts with an opening tag, or closes one that is open, what follows the tag.
+/// If `text` starts with an opening tag, or with the closing tag of one that is open, updates that
+/// tag's depth and returns the text after it.
 fn strip_tag<'a>(text: &'a str, depths: &mut [usize]) -> Option<&'a str> {
     TAGS.iter().zip(depths).find_map(|((open, close), depth)| {
         if let Some(rest) = text.strip_prefix(open) {

@@ -1,4 +1,4 @@
-// Follows the plan that publish/web/plan.rs describes. Every picture was drawn beforehand.
+// Makes the page interactive, by the plan that publish/web/plan.rs describes. Every picture was drawn beforehand.
 "use strict";
 
 /** @typedef {number[]} Point */
@@ -7,14 +7,14 @@
 const ready = (async () => {
   const byId = (/** @type {string} */ id) => document.getElementById(id);
   const [page, still, slider] = ["page", "still", "frame"].map(byId);
-  const film = document.createElementNS(page.namespaceURI, "g");
+  const movie = document.createElementNS(page.namespaceURI, "g");
   const stored = document.querySelectorAll("script[type]");
-  const [index, ...blobs] = await Promise.all([...stored].map((own) => inflate(own.textContent)));
-  const [plan, parts] = JSON.parse(new TextDecoder().decode(index));
-  const slots = new Map([...still.querySelectorAll("[data-id]")].map((own) => [own.dataset.id, own]));
+  const [index, ...blobs] = await Promise.all([...stored].map((element) => inflate(element.textContent)));
+  const [plan, fragments] = JSON.parse(new TextDecoder().decode(index));
+  const slots = new Map([...still.querySelectorAll("[data-id]")].map((slot) => [slot.dataset.id, slot]));
   const originals = new Map([...slots].map(([id, slot]) => [id, slot.innerHTML]));
 
-  /** @param {string} text */
+  /** Decodes base 64 and inflates the result. @param {string} text */
   async function inflate(text) {
     const letters = atob(text);
     const bytes = new Uint8Array(letters.length);
@@ -22,7 +22,7 @@ const ready = (async () => {
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
     return new Uint8Array(await new Response(stream).arrayBuffer());
   }
-  // Each byte of a blob is stored as its difference from a guess; blob.rs has the layout.
+  // Each byte of a blob is stored as its difference from a prediction; blob.rs has the layout.
   blobs.forEach((stored, index) => {
     const [row, plane] = [0, 4].map((at) => new DataView(stored.buffer).getUint32(at, true));
     const bytes = (blobs[index] = stored.subarray(8));
@@ -36,38 +36,38 @@ const ready = (async () => {
     }
   });
 
-  /** The number at a place in a blob of `count`. @type {(blob: number, count: number, offset: number) => number} */
+  /** The number at `offset` in a blob that holds `count` numbers. @type {(blob: number, count: number, offset: number) => number} */
   function code(blob, count, offset) {
     let number = 0;
     for (let n = offset; n < blobs[blob].length; n += count) number = 256 * number + blobs[blob][n];
     return number;
   }
 
-  /** An affine transform, given by its rows. @type {(rows: number[][], point: Point) => Point} */
+  /** Applies an affine transform, given by its rows, to a point. @type {(rows: number[][], point: Point) => Point} */
   const apply = (rows, point) => rows.map((row) => point.reduce((sum, x, n) => sum + row[n] * x, row.at(-1)));
-  /** @type {(value: number, least: number, most: number) => number} */
-  const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+  /** @type {(value: number, min: number, max: number) => number} */
+  const clamp = (value, min, max) => Math.min(Math.max(value, min), max);
   /** @type {(rect: Point[], point: Point) => boolean} */
-  const holds = ([least, most], point) => point.every((x, n) => x >= least[n] && x <= most[n]);
+  const contains = ([min, max], point) => point.every((x, n) => x >= min[n] && x <= max[n]);
 
-  // ---- Swapping parts
+  // ---- Swapping fragments of SVG
 
-  /** Shows parts once their pictures are decoded, so that nothing flickers. Resolves when they are shown or outdated. */
+  /** Shows fragments once their images are decoded, so that nothing flickers. Resolves when they are shown or outdated. */
   function swap(owner, wanted, put) {
     if (owner.wanted === wanted) return owner.shown;
     owner.wanted = wanted;
-    const addresses = wanted.flatMap((part) => parts[part].match(/(?<= href=")data:image[^"]+/g) ?? []);
-    const pictures = addresses.map((src) => Object.assign(new Image(), { src }));
-    const decoded = Promise.allSettled(pictures.map((own) => own.decode()));
-    owner.shown = decoded.then(() => owner.wanted === wanted && put(wanted.map((part) => parts[part])));
+    const urls = wanted.flatMap((fragment) => fragments[fragment].match(/(?<= href=")data:image[^"]+/g) ?? []);
+    const pictures = urls.map((src) => Object.assign(new Image(), { src }));
+    const decoded = Promise.allSettled(pictures.map((picture) => picture.decode()));
+    owner.shown = decoded.then(() => owner.wanted === wanted && put(wanted.map((fragment) => fragments[fragment])));
     return owner.shown;
   }
 
   /** Shows one frame of a stack of slices or of a turntable. */
-  function turnTo(reel, frame) {
-    reel.frame = frame;
-    const fill = (html) => reel.slots.forEach((id, n) => slots.has(id) && (slots.get(id).innerHTML = html[n]));
-    return swap(reel, reel.frames[frame], fill);
+  function showSetFrame(frameSet, frame) {
+    frameSet.frame = frame;
+    const fill = (html) => frameSet.slots.forEach((id, n) => slots.has(id) && (slots.get(id).innerHTML = html[n]));
+    return swap(frameSet, frameSet.frames[frame], fill);
   }
 
   // ---- Cursors
@@ -75,21 +75,21 @@ const ready = (async () => {
   /** How far along its normal a view's plane is now. */
   const depthOf = ({ stack, depth }) => (stack ? depth + ((stack.frame ?? stack.start) - stack.start) * stack.step : depth);
 
-  /** The point of the figure that a view shows at a place of its plane; a projection may have none. */
-  function source(view, place) {
+  /** The point of the figure that a view shows at a place in its plane, or null where a projection shows nothing. */
+  function sourcePoint(view, place) {
     if (!view.sources) return apply(view.figure_from_view, [...place, depthOf(view)]);
     const { blob, counts, step } = view.sources;
     const [i, j] = place.map((x, n) => clamp(Math.floor((x - view.sources.origin[n]) / step), 0, counts[n] - 1));
     const count = counts[0] * counts[1];
     const codes = [0, 1, 2].map((axis) => code(blob, 3 * count, axis * count + j * counts[0] + i));
-    return codes[0] ? codes.map((own, n) => view.sources.least[n] + (own - 1) * view.sources.unit) : null;
+    return codes[0] ? codes.map((steps, n) => view.sources.least[n] + (steps - 1) * view.sources.unit) : null;
   }
 
   /** Whether a view shows the voxel that a cursor is in. */
-  function shows(view, cursor) {
+  function showsCursor(view, cursor) {
     const [u, v, depth] = apply(view.view_from_figure, cursor);
     if (!view.sources) return Math.abs(depth - depthOf(view)) <= view.voxel / 2 + 1e-6;
-    const seen = source(view, [u, v]);
+    const seen = sourcePoint(view, [u, v]);
     return seen && Math.hypot(...seen.map((x, n) => x - cursor[n])) < 0.9 * view.voxel;
   }
 
@@ -100,9 +100,9 @@ const ready = (async () => {
     for (const [axis, sign] of [[0, -1], [0, 1], [1, -1], [1, 1]]) {
       const at = (along) => center.map((x, n) => (n === axis ? clamp(along, area[0][n], area[1][n]) : x));
       const ends = [at(center[axis] + sign * gap), at(sign * Infinity)];
-      if (holds(area, ends[0])) d += "M" + ends.map((end) => apply(view.page_from_plane, end)).join("L");
+      if (contains(area, ends[0])) d += "M" + ends.map((end) => apply(view.page_from_plane, end)).join("L");
     }
-    const pattern = (is_solid ?? shows(view, cursor)) ? "none" : dashes;
+    const pattern = (is_solid ?? showsCursor(view, cursor)) ? "none" : dashes;
     const path = `<path d="${d}" fill="none" stroke="${color}" stroke-width="${width}" stroke-dasharray="${pattern}"/>`;
     slots.get(view.id).querySelector('[data-id=""]').innerHTML = path;
   }
@@ -125,14 +125,14 @@ const ready = (async () => {
     for (const id of link.followers) slots.get(id)?.classList.toggle("away", isAway);
     for (const [id, read] of link.readouts) {
       const layers = new Set(plan.views.flatMap((view) => (read.includes(view.id) ? view.layers : [])));
-      rewrite(id, isAway && readings([...layers], to));
+      rewriteReadout(id, isAway && readings([...layers], to));
     }
-    report(link.layers, to);
-    await Promise.all(stacked.map((view) => turnTo(view.stack, frameOf(view))));
+    showReadings(link.layers, to);
+    await Promise.all(stacked.map((view) => showSetFrame(view.stack, frameOf(view))));
     for (const view of views) if (view.crosshair) drawCrosshair(view, link.cursor);
   }
 
-  /** Moves a cursor one slice on, or back. */
+  /** Moves a view's cursor by `count` slices, which may be negative. */
   function step(view, count) {
     const link = plan.links[view.link];
     const [u, v] = apply(view.view_from_figure, link.cursor ?? link.at);
@@ -141,13 +141,13 @@ const ready = (async () => {
 
   // ---- Values
 
-  /** Names and what stands beside them. @type {(layers: number[], point: Point) => string[][]} */
+  /** A label and a text for the point's coordinates, and for each layer's value there. @type {(layers: number[], point: Point) => string[][]} */
   function readings(layers, point) {
     const coordinates = point.map((x) => String(+x.toFixed(plan.decimals) + 0).replace("-", "−"));
     const lines = layers.map((layer) => {
       const { name, shape, index_from_figure, tables } = plan.layers[layer];
       const [i, j, k] = apply(index_from_figure, point).map(Math.floor);
-      if (!holds([[0, 0, 0], shape.map((count) => count - 1)], [i, j, k])) return [name, "outside"];
+      if (!contains([[0, 0, 0], shape.map((count) => count - 1)], [i, j, k])) return [name, "outside"];
       const [count, offset] = [shape[0] * shape[1] * shape[2], i + shape[0] * (j + shape[1] * k)];
       const texts = tables.map(({ blob, texts }) => texts[code(blob, count, offset)]);
       return [name, texts.filter(Boolean).join(", ")];
@@ -155,7 +155,8 @@ const ready = (async () => {
     return [["x, y, z", `${coordinates.join(", ")} mm`], ...lines];
   }
 
-  function report(layers, point) {
+  /** Shows the readings at a point under the figure, or clears them if the point is null. */
+  function showReadings(layers, point) {
     const make = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
     const lines = point ? readings(layers, point) : [];
     byId("readings").replaceChildren(...lines.map(([name, text]) => {
@@ -165,8 +166,8 @@ const ready = (async () => {
     }));
   }
 
-  /** Gives a readout on the page other lines, or with none its own again. */
-  function rewrite(id, lines) {
+  /** Replaces the lines of a readout on the page, or restores the original ones if `lines` is false. */
+  function rewriteReadout(id, lines) {
     const slot = slots.get(id);
     slot.innerHTML = originals.get(id);
     const [first, ...rest] = slot.querySelectorAll("text");
@@ -179,7 +180,7 @@ const ready = (async () => {
       text.setAttribute("y", 1.2 * size * n);
       return text;
     }));
-    rest.forEach((own) => own.remove());
+    rest.forEach((element) => element.remove());
   }
 
   // ---- The animation
@@ -190,16 +191,16 @@ const ready = (async () => {
     slider.value = frame;
     byId("count").textContent = `${frame + 1} / ${plan.film.frames.length}`;
     const isStill = frame === plan.film.still && timer === null;
-    report([], null);
-    return swap(film, isStill ? [] : plan.film.frames[frame], (html) => {
-      film.innerHTML = html.join("");
-      page.replaceChildren(isStill ? still : film);
+    showReadings([], null);
+    return swap(movie, isStill ? [] : plan.film.frames[frame], (html) => {
+      movie.innerHTML = html.join("");
+      page.replaceChildren(isStill ? still : movie);
     });
   }
 
   function play(isOn) {
     clearInterval(timer);
-    // A slow machine plays slowly: were it to go on, each frame would be outdated before it was decoded.
+    // Each frame is waited for. On a slow machine, frames would otherwise be outdated before they were decoded.
     let isWaiting = false;
     const next = async () => {
       if (isWaiting) return;
@@ -230,7 +231,7 @@ const ready = (async () => {
 
   /** The topmost row, turntable or view at a place. Only the still frame has any. */
   function targetAt(place) {
-    const isAt = ({ area }) => holds(area.rect, apply(area.from_page, place));
+    const isAt = ({ area }) => contains(area.rect, apply(area.from_page, place));
     return still.isConnected ? [...plan.views, ...plan.turntables, ...plan.rows].filter(isAt).sort((a, b) => a.area.order - b.area.order).pop() : undefined;
   }
 
@@ -239,13 +240,13 @@ const ready = (async () => {
     const link = plan.links[view.link];
     const inPlane = apply(view.area.from_page, place).map((x, n) => clamp(x, view.area.rect[0][n], view.area.rect[1][n]));
     const depth = apply(view.view_from_figure, link.cursor ?? link.at)[2];
-    return moveCursor(link, source(view, inPlane) ?? apply(view.figure_from_view, [...inPlane, depth]));
+    return moveCursor(link, sourcePoint(view, inPlane) ?? apply(view.figure_from_view, [...inPlane, depth]));
   }
 
-  /** @type {(turntable: object, frame: number) => Promise<void>} */
-  const spin = (turntable, frame) => turnTo(turntable, ((frame % turntable.frames.length) + turntable.frames.length) % turntable.frames.length);
+  /** Shows a frame of a turntable, wrapping round at its ends. @type {(turntable: object, frame: number) => Promise<void>} */
+  const spin = (turntable, frame) => showSetFrame(turntable, ((frame % turntable.frames.length) + turntable.frames.length) % turntable.frames.length);
 
-  let [drag, last, scrolled] = [null, plan.views.find((view) => view.stack) ?? plan.turntables[0], 0];
+  let [drag, lastTarget, scrolled] = [null, plan.views.find((view) => view.stack) ?? plan.turntables[0], 0];
 
   page.onpointerdown = (event) => {
     const place = placeOf(event);
@@ -255,12 +256,12 @@ const ready = (async () => {
     if (target.frames) {
       const from = target.frame ?? 0;
       const perMm = target.frames.length / (2 * (target.area.rect[1][0] - target.area.rect[0][0]));
-      const across = (own) => apply(target.area.from_page, own)[0];
+      const across = (point) => apply(target.area.from_page, point)[0];
       drag = (to) => spin(target, from + Math.round((across(to) - across(place)) * perMm));
     } else if (target.link !== null) {
       drag = (to) => pointAt(target, to);
     }
-    last = target;
+    lastTarget = target;
     return drag?.(place);
   };
   window.onpointerup = window.onpointercancel = () => (drag = null);
@@ -269,9 +270,9 @@ const ready = (async () => {
     if (drag) return drag(place);
     const target = targetAt(place);
     page.style.cursor = !target ? "" : target.at ? "pointer" : target.frames ? "ew-resize" : "crosshair";
-    const link = plan.links[last?.link ?? 0];
-    if (target?.layers) report(target.layers, source(target, apply(target.area.from_page, place)));
-    else if (link && still.isConnected) report(link.layers, link.cursor ?? link.at);
+    const link = plan.links[lastTarget?.link ?? 0];
+    if (target?.layers) showReadings(target.layers, sourcePoint(target, apply(target.area.from_page, place)));
+    else if (link && still.isConnected) showReadings(link.layers, link.cursor ?? link.at);
   };
 
   /** Steps a view through its slices, or turns a viewport. */
@@ -284,14 +285,14 @@ const ready = (async () => {
     // A notch is one slice, and a touchpad's small moves add up to one.
     scrolled += clamp(-event.deltaY / (event.deltaMode ? 1 : 40), -1, 1);
     const count = Math.trunc(scrolled);
-    [last, scrolled] = [target, scrolled - count];
+    [lastTarget, scrolled] = [target, scrolled - count];
     return advance(target, count);
   };
   page.onkeydown = (event) => {
     const count = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 }[event.key];
-    if (!count || !(last?.stack || last?.frames) || !still.isConnected) return;
+    if (!count || !(lastTarget?.stack || lastTarget?.frames) || !still.isConnected) return;
     event.preventDefault();
-    return advance(last, count);
+    return advance(lastTarget, count);
   };
 
   byId("reset").onclick = () => {
@@ -299,7 +300,7 @@ const ready = (async () => {
       slider.value = plan.film.still;
       play(false);
     }
-    plan.turntables.forEach((own) => spin(own, 0));
+    plan.turntables.forEach((turntable) => spin(turntable, 0));
     plan.links.forEach((link) => moveCursor(link, link.at));
   };
   const hints = [
@@ -312,5 +313,5 @@ const ready = (async () => {
   byId("help").textContent = hints.filter(([applies]) => applies).map(([, hint]) => hint).join(" ");
   byId("reset").hidden = !(plan.links.length || plan.turntables.length || plan.film);
   page.classList.add("live");
-  if (plan.links.length) report(plan.links[0].layers, plan.links[0].at);
+  if (plan.links.length) showReadings(plan.links[0].layers, plan.links[0].at);
 })();

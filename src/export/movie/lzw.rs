@@ -1,64 +1,68 @@
 //! GIF's LZW, for eight-bit indices.
 //!
-//! It is faster than the `gif` crate's own, since it keeps its strings in a small
-//! table and lets them collide: a string that is forgotten is merely not used again.
+//! This encoder is faster than the `gif` crate's, since it keeps its strings in a small hash table
+//! and lets them collide: a string that is overwritten is merely not used again.
 
-const CLEAR: u32 = 256;
-const END: u32 = 257;
+const CLEAR_CODE: u32 = 256;
+const END_CODE: u32 = 257;
 const MAX_CODES: u32 = 4096;
-const SLOTS: usize = 1 << 15;
+const SLOT_COUNT: usize = 1 << 15;
 
+/// Packs codes into bytes, the least significant bit first.
 #[derive(Default)]
 struct BitWriter {
     bytes: Vec<u8>,
     pending: u64,
-    count: u32,
+    pending_bits: u32,
 }
 
 impl BitWriter {
-    /// Writes a code as wide as the greatest one that is in use.
+    /// Writes a code with as many bits as `max_code`, the greatest code in use, needs.
     #[inline(always)]
-    fn push(&mut self, code: u32, greatest: u32) {
-        self.pending |= u64::from(code) << self.count;
-        self.count += greatest.min(MAX_CODES - 1).ilog2() + 1;
-        if self.count >= 32 {
+    fn push(&mut self, code: u32, max_code: u32) {
+        self.pending |= u64::from(code) << self.pending_bits;
+        self.pending_bits += max_code.min(MAX_CODES - 1).ilog2() + 1;
+        if self.pending_bits >= 32 {
             self.bytes.extend((self.pending as u32).to_le_bytes());
-            (self.pending, self.count) = (self.pending >> 32, self.count - 32);
+            self.pending >>= 32;
+            self.pending_bits -= 32;
         }
     }
 }
 
-/// The width of an index, and then the codes.
+/// Compresses palette indices. The result is the number of bits in an index, followed by the codes.
 pub(super) fn compress(indices: &[u8]) -> Vec<u8> {
     let mut out = BitWriter { bytes: vec![8], ..BitWriter::default() };
-    // A string's code in the low 12 bits, under its prefix's code and its last index. 0 is none.
-    let mut table = vec![0_u32; SLOTS];
-    let mut greatest = END;
-    out.push(CLEAR, greatest);
+    // From its high bits to its low, a slot holds the code of a string's prefix (12 bits), the
+    // string's last index (8 bits) and the string's code (12 bits). An empty slot is 0.
+    let mut table = vec![0_u32; SLOT_COUNT];
+    let mut max_code = END_CODE;
+    out.push(CLEAR_CODE, max_code);
     if let [first, rest @ ..] = indices {
         let mut prefix = u32::from(*first);
         for index in rest.iter().copied().map(u32::from) {
-            let slot = &mut table[((prefix << 3) ^ (index * 0x9e37)) as usize % SLOTS];
+            let slot = &mut table[((prefix << 3) ^ (index * 0x9e37)) as usize % SLOT_COUNT];
             let string = prefix << 8 | index;
             if *slot >> 12 == string && *slot != 0 {
                 prefix = *slot % MAX_CODES;
                 continue;
             }
-            out.push(prefix, greatest);
-            (prefix, greatest) = (index, greatest + 1);
-            if greatest < MAX_CODES {
-                *slot = string << 12 | greatest;
+            out.push(prefix, max_code);
+            prefix = index;
+            max_code += 1;
+            if max_code < MAX_CODES {
+                *slot = string << 12 | max_code;
             } else {
-                out.push(CLEAR, greatest);
+                out.push(CLEAR_CODE, max_code);
                 table.fill(0);
-                greatest = END;
+                max_code = END_CODE;
             }
         }
-        out.push(prefix, greatest);
-        greatest += 1;
+        out.push(prefix, max_code);
+        max_code += 1;
     }
-    out.push(END, greatest);
-    out.bytes.extend(&out.pending.to_le_bytes()[..out.count.div_ceil(8) as usize]);
+    out.push(END_CODE, max_code);
+    out.bytes.extend(&out.pending.to_le_bytes()[..out.pending_bits.div_ceil(8) as usize]);
     out.bytes
 }
 

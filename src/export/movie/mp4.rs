@@ -1,4 +1,4 @@
-//! MP4, by handing raw frames to the `ffmpeg` program.
+//! Writes MP4, by handing raw frames to the `ffmpeg` program.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -7,20 +7,21 @@ use std::process::{Command, Stdio};
 use super::{MovieWriter, for_each_band, on_white};
 use crate::display::pixels::Pixel;
 
-/// Players assume BT.709 or BT.601 by the picture's size unless the file says which.
-const COLORS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv -pix_fmt yuv420p \
+/// The options that tag the file as BT.709. Without a tag, players guess BT.709 or BT.601 from the
+/// picture's size.
+const COLOR_OPTIONS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv -pix_fmt yuv420p \
     -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
 
 pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let codec = codec()?;
+    let codec = codec_options()?;
     let folder = tempfile::tempdir()?;
     let [movie_path, log] = ["movie.mp4", "log"].map(|name| folder.path().join(name));
-    // Colour is stored for pairs of pixels, so an odd last row or column is doubled.
+    // YUV 4:2:0 stores colour for pairs of pixels, so an odd last row or column is doubled.
     let [width, height] = movie.pixel_counts.map(|count| count as usize);
     let [even_width, even_height] = [width, height].map(|count| count.next_multiple_of(2));
     let options = format!(
         "-loglevel error -f rawvideo -pixel_format rgb0 -video_size {even_width}x{even_height} \
-         -framerate {} -i - {codec} {COLORS} -movflags +faststart",
+         -framerate {} -i - {codec} {COLOR_OPTIONS} -movflags +faststart",
         movie.fps
     );
     let mut ffmpeg = Command::new("ffmpeg")
@@ -45,7 +46,7 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
     let sent = movie.develop(
         movie.dpi,
         paint,
-        |(), now, _| Ok(now.clone()),
+        |(), current, _| Ok(current.clone()),
         |_, pixels| pipe.write_all(bytemuck::cast_slice(&pixels)),
     );
     drop(pipe);
@@ -62,8 +63,8 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
     }
 }
 
-/// H.264, or where ffmpeg was built without it, the older MPEG-4.
-fn codec() -> io::Result<&'static str> {
+/// The options that choose H.264 or, where ffmpeg was built without it, the older MPEG-4.
+fn codec_options() -> io::Result<&'static str> {
     let listing = Command::new("ffmpeg").arg("-encoders").stdin(Stdio::null()).output();
     let listing = listing.map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => io::Error::other(

@@ -1,4 +1,4 @@
-//! Paths, strokes and glyphs as outlines to fill, in the page's pixels.
+//! Converts paths, strokes and glyphs to outlines to fill, in the page's pixels.
 
 use glam::{DAffine2, DVec2};
 use rustybuzz::ttf_parser::{GlyphId, OutlineBuilder};
@@ -7,15 +7,16 @@ use tiny_skia::{LineJoin, PathBuilder, StrokeDash};
 use crate::display::{Path, Segment, Stroke, TextLine};
 use crate::typeset::Run;
 
+/// A path in pixels, at `scale` pixels a millimetre; `None` if it is empty.
 pub(super) fn device_path(path: &Path, scale: f64) -> Option<tiny_skia::Path> {
     let mut builder = PathBuilder::new();
-    let place = |point: DVec2| (point * scale).to_array().map(|n| n as f32);
+    let to_pixels = |point: DVec2| (point * scale).to_array().map(|n| n as f32);
     for segment in &path.0 {
         match *segment {
-            Segment::Move(point) => builder.move_to(place(point)[0], place(point)[1]),
-            Segment::Line(point) => builder.line_to(place(point)[0], place(point)[1]),
+            Segment::Move(point) => builder.move_to(to_pixels(point)[0], to_pixels(point)[1]),
+            Segment::Line(point) => builder.line_to(to_pixels(point)[0], to_pixels(point)[1]),
             Segment::Curve(points) => {
-                let [[x1, y1], [x2, y2], [x, y]] = points.map(place);
+                let [[x1, y1], [x2, y2], [x, y]] = points.map(to_pixels);
                 builder.cubic_to(x1, y1, x2, y2, x, y);
             }
             Segment::Close => builder.close(),
@@ -24,7 +25,8 @@ pub(super) fn device_path(path: &Path, scale: f64) -> Option<tiny_skia::Path> {
     builder.finish()
 }
 
-pub(super) fn outline(
+/// The outline of the stroke along a path that is already in pixels.
+pub(super) fn stroke_outline(
     path: &tiny_skia::Path,
     stroke: &Stroke,
     scale: f64,
@@ -41,13 +43,15 @@ pub(super) fn outline(
     dashed.as_ref().unwrap_or(path).stroke(&pen, 1.0)
 }
 
+/// The outlines of all the glyphs of a run, as one path in pixels.
 pub(super) fn glyph_outlines(line: &TextLine, run: &Run, scale: f64) -> Option<tiny_skia::Path> {
     let face = &run.font.face;
     let pixel_from_em = DAffine2::from_scale(DVec2::splat(scale))
         * line.page_from_run(run)
         * DAffine2::from_scale(DVec2::new(1.0, -1.0) * run.size_mm);
     let em_from_font = DVec2::splat(1.0 / f64::from(face.units_per_em()));
-    let (mut builder, mut pen) = (PathBuilder::new(), 0.0);
+    let mut builder = PathBuilder::new();
+    let mut pen = 0.0;
     for glyph in &run.glyphs {
         let origin = DVec2::new(pen + f64::from(glyph.offset[0]), glyph.offset[1].into());
         let transform =
@@ -61,6 +65,7 @@ pub(super) fn glyph_outlines(line: &TextLine, run: &Run, scale: f64) -> Option<t
     builder.finish()
 }
 
+/// Adds a glyph's outline to a path, transformed from font units to pixels.
 struct GlyphOutliner<'a> {
     builder: &'a mut PathBuilder,
     transform: DAffine2,

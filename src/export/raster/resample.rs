@@ -1,4 +1,4 @@
-//! Pictures from files, resampled to the page's pixels.
+//! Resamples pictures from files to the page's pixels.
 
 use std::sync::{Arc, LazyLock, Weak};
 
@@ -18,7 +18,7 @@ pub(super) struct ResampledBitmap {
     bitmap_from_pixel: DAffine2,
 }
 
-/// Tells bitmaps apart without keeping them.
+/// A cache key that identifies a bitmap without keeping its pixels in memory.
 struct BitmapKey(Weak<Bitmap>);
 
 impl PartialEq for BitmapKey {
@@ -28,7 +28,8 @@ impl PartialEq for BitmapKey {
 }
 
 impl ResampledBitmap {
-    pub fn mark(picture: &BitmapItem, scale: f64) -> Primitive {
+    /// The primitive that paints a picture at `scale` pixels a millimetre.
+    pub fn primitive(picture: &BitmapItem, scale: f64) -> Primitive {
         let pixel_from_bitmap =
             DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
         let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
@@ -53,7 +54,7 @@ impl ResampledBitmap {
         });
         let bitmap_from_pixel = DAffine2::from_scale(shrunk / size) * pixel_from_bitmap.inverse();
         let area = PixelRect::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
-        Primitive { area, ink: PrimitiveKind::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
+        Primitive { area, kind: PrimitiveKind::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
     }
 }
 
@@ -64,13 +65,13 @@ impl Rows for ResampledBitmap {
         let start = self.bitmap_from_pixel.transform_point2(DVec2::new(x.into(), y.into()) + 0.5);
         let sample = |index: usize| {
             let at = start + step * index as f64;
-            let cover = (at.min(size - at).min_element() / step.length() + 0.5).clamp(0.0, 1.0);
+            let coverage = (at.min(size - at).min_element() / step.length() + 0.5).clamp(0.0, 1.0);
             let center = (at - 0.5).clamp(DVec2::ZERO, size - 1.0);
             let color =
                 imageops::interpolate_bilinear(&*self.bitmap, center.x as f32, center.y as f32);
             pixels::scaled(
                 color.map_or(CLEAR, |color| Pixel::from_ne_bytes(color.0)),
-                (cover * 255.0).round() as u32,
+                (coverage * 255.0).round() as u32,
             )
         };
         let colors: Vec<Pixel> = (0..out.len()).map(sample).collect();
