@@ -19,7 +19,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub(crate) use movie::MovieWriter;
-pub(crate) use pdf::Book;
+pub(crate) use pdf::PdfBook;
 pub(crate) use raster::{Screen, Tile};
 
 use crate::diagnostic::{Error, Result, alternatives};

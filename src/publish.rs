@@ -110,7 +110,7 @@ impl<'a> Publisher<'a> {
             list.write_with(format, script.as_deref(), &mut bytes).map(|()| bytes)
         };
         let saved = self.with_movie_writer(1, |writer| {
-            writer.develop(
+            writer.render_frames(
                 writer.dpi,
                 |(), list| list,
                 encode,

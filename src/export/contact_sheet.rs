@@ -11,7 +11,7 @@ use crate::data::Color;
 use crate::display::DisplayList;
 
 /// The length of a thumbnail's longer side, in pixels.
-pub(crate) const PICTURE_PIXELS: f64 = 900.0;
+pub(crate) const THUMBNAIL_PIXELS: f64 = 900.0;
 
 const STYLE: &str = "body{margin:16px;font:14px system-ui,sans-serif;color-scheme:light dark;background:Canvas;color:CanvasText}\
 main{display:grid;grid-template-columns:repeat(auto-fill,minmax(420px,1fr));gap:16px;align-items:start}\
@@ -19,7 +19,7 @@ figure{margin:0}img{display:block;width:100%}figcaption{padding:4px 0;overflow-w
 p{margin:2px 0}.warning{color:#b86e00}.failed{color:#d02b2b}.missing{border:1px solid #d02b2b;padding:12px}";
 
 /// Encodes a figure as a JPEG thumbnail, on white.
-pub(crate) fn picture(list: &DisplayList) -> io::Result<Vec<u8>> {
+pub(crate) fn thumbnail(list: &DisplayList) -> io::Result<Vec<u8>> {
     let image = list.to_image();
     let on_white = image::RgbImage::from_fn(image.width(), image.height(), |x, y| {
         Color::from_channels(image[(x, y)].0).over(Color::WHITE).rgb.into()
@@ -32,7 +32,7 @@ pub(crate) fn picture(list: &DisplayList) -> io::Result<Vec<u8>> {
 }
 
 /// Writes the part of the page that comes before the first entry.
-pub(crate) fn start(out: &mut dyn Write, title: &str) -> io::Result<()> {
+pub(crate) fn write_start(out: &mut dyn Write, title: &str) -> io::Result<()> {
     let title = escaped(title);
     writeln!(
         out,
@@ -42,7 +42,7 @@ pub(crate) fn start(out: &mut dyn Write, title: &str) -> io::Result<()> {
 }
 
 /// Writes one figure's entry: its JPEG thumbnail or the reason why it failed, and its warnings.
-pub(crate) fn entry(
+pub(crate) fn write_entry(
     out: &mut dyn Write,
     name: &str,
     thumbnail: Result<&[u8], &str>,
@@ -70,6 +70,6 @@ pub(crate) fn entry(
 }
 
 /// Writes the part of the page that comes after the last entry.
-pub(crate) fn end(out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_end(out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</main></body></html>")
 }

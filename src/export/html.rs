@@ -32,7 +32,7 @@ const MAX_PX_PER_MM: f64 = 3.0 * 96.0 / 25.4;
 /// The fragments, fonts and binary data that a page holds besides its still figure. The plan refers
 /// to fragments and blobs by their indices.
 #[derive(Default)]
-pub(crate) struct Stock {
+pub(crate) struct AssetStore {
     /// The distinct fragments of SVG.
     fragments: IndexSet<String>,
     /// The fragments' distinct runs of text, by font address and text. Fonts are subset to them.
@@ -42,7 +42,7 @@ pub(crate) struct Stock {
     size: usize,
 }
 
-impl Stock {
+impl AssetStore {
     /// Stores the contents of the named groups of each list. Returns, for each list, the index of
     /// each group's fragment.
     pub fn add_slots(

@@ -35,7 +35,7 @@ pub(crate) struct MovieWriter<'a> {
     pub frame: &'a (dyn Fn(usize, f64) -> io::Result<DisplayList> + Sync),
 }
 
-/// What the threads of [`MovieWriter::develop`] share. One at a time takes the next frame from it.
+/// What the threads of [`MovieWriter::render_frames`] share. One at a time takes the next frame from it.
 struct FrameQueue<Painted, Encoded> {
     next_index: usize,
     /// Where the frame before the next will arrive once it is painted.
@@ -64,7 +64,7 @@ impl MovieWriter<'_> {
     /// Composes, paints and encodes every frame on several threads, and hands the results to
     /// `consume` in order. `encode` gets a painted frame and the one before it. Each thread has its
     /// own `State`.
-    pub fn develop<State: Default, Painted: Send + Sync, Encoded: Send>(
+    pub fn render_frames<State: Default, Painted: Send + Sync, Encoded: Send>(
         &self,
         dpi: f64,
         paint: impl Fn(&mut State, DisplayList) -> Painted + Sync,

@@ -28,7 +28,7 @@ pub(super) fn write(
     script: Option<&str>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut book = Book::default();
+    let mut book = PdfBook::default();
     book.add_page(list)?;
     if let Some(script) = script {
         book.document.embed_file(EmbeddedFile {
@@ -47,14 +47,14 @@ pub(super) fn write(
 
 /// A PDF of any number of pages, which share their fonts.
 #[derive(Default)]
-pub(crate) struct Book {
+pub(crate) struct PdfBook {
     document: krilla::Document,
     fonts: Vec<(&'static Font, krilla::text::Font)>,
     /// The title of each page's bookmark.
     titles: Vec<String>,
 }
 
-impl Book {
+impl PdfBook {
     /// Adds a page, with a bookmark of this title.
     pub fn add(&mut self, list: &DisplayList, title: &str) -> io::Result<()> {
         self.titles.push(title.to_owned());

@@ -15,7 +15,7 @@ use crate::diagnostic::{Error, Remark, Result};
 use crate::display::DisplayList;
 use crate::document::Figure;
 use crate::document::kinds::{Content, Crosshair};
-use crate::export::html::Stock;
+use crate::export::html::AssetStore;
 use crate::property::Value;
 use crate::property::inputs::names_in;
 use crate::property::types::Auto;
@@ -51,7 +51,7 @@ impl Publisher<'_> {
             figure,
             layout: &layout,
             plan: PagePlan { decimals: 1, ..PagePlan::default() },
-            assets: Stock::default(),
+            assets: AssetStore::default(),
             links: Vec::new(),
             followed: HashMap::new(),
             layers: HashMap::new(),
@@ -73,7 +73,7 @@ struct WebPageBuilder<'a> {
     figure: &'a Figure,
     layout: &'a Layout,
     plan: PagePlan,
-    assets: Stock,
+    assets: AssetStore,
     /// The id of each of the plan's links.
     links: Vec<&'a str>,
     /// By view id, the index of the link that decides the view's depth, if one does.
@@ -457,7 +457,7 @@ impl<'a> WebPageBuilder<'a> {
         };
         if publisher.movie.frame_count > 1 {
             let frames =
-                self.render_frames(publisher.movie.frame_count, compose, Stock::add_pages)?;
+                self.render_frames(publisher.movie.frame_count, compose, AssetStore::add_pages)?;
             self.plan.movie =
                 Some(plan::MoviePlan { fps: self.figure.typed_page()?.fps, still, frames });
         }
@@ -470,7 +470,7 @@ impl<'a> WebPageBuilder<'a> {
         &mut self,
         count: usize,
         compose: impl Fn(usize, f64) -> Result<DisplayList>,
-        store: impl Fn(&mut Stock, &[DisplayList]) -> io::Result<Vec<Vec<usize>>>,
+        store: impl Fn(&mut AssetStore, &[DisplayList]) -> io::Result<Vec<Vec<usize>>>,
     ) -> Result<Vec<Vec<usize>>> {
         let dpi = self.publisher.options.dpi.min(MAX_MOVING_DPI);
         let mut frames = Vec::new();

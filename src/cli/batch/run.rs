@@ -13,7 +13,7 @@ use super::{Batch, RowTask, check_failures};
 use crate::cli::{progress_bar, report};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
-use crate::export::{Book, contact_sheet, write_atomically};
+use crate::export::{PdfBook, contact_sheet, write_atomically};
 use crate::publish::Publisher;
 
 /// Whether the batch has been asked to stop, by Ctrl+C or by a job scheduler.
@@ -54,9 +54,9 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
     publisher.threads = 1;
     let list = publisher.still()?;
     if batch.sheet.is_some() {
-        let dpi = (contact_sheet::PICTURE_PIXELS * 25.4 / list.size_mm.max_element()).min(2400.0);
+        let dpi = (contact_sheet::THUMBNAIL_PIXELS * 25.4 / list.size_mm.max_element()).min(2400.0);
         drawn.picture =
-            contact_sheet::picture(&outcome.figure.compose(dpi)?).map_err(Error::other)?;
+            contact_sheet::thumbnail(&outcome.figure.compose(dpi)?).map_err(Error::other)?;
     }
     // Files are encoded in memory first, so that a temporary file is on the disk only for an instant.
     let encode = |path: &&PathBuf| {
@@ -82,7 +82,7 @@ struct BatchResults<'a> {
     /// The notes that have been reported, so that one about a file that all rows share is made
     /// once.
     reported_notes: HashSet<Remark>,
-    book: Option<Book>,
+    book: Option<PdfBook>,
 }
 
 impl<'a> BatchResults<'a> {
@@ -102,7 +102,7 @@ impl<'a> BatchResults<'a> {
         let drawn = match outcome.and_then(added) {
             Ok(drawn) => drawn,
             Err(error) => {
-                contact_sheet::entry(sheet, &task.name, Err(error.message()), &[])?;
+                contact_sheet::write_entry(sheet, &task.name, Err(error.message()), &[])?;
                 self.failures.push((&task.name, error));
                 bar.set_message(format!("{} failed", self.failures.len()));
                 return Ok(());
@@ -121,7 +121,7 @@ impl<'a> BatchResults<'a> {
         }
         let warnings: Vec<&str> =
             drawn.remarks.iter().filter(is_warning).map(Remark::text).collect();
-        contact_sheet::entry(sheet, &task.name, Ok(&drawn.picture), &warnings)
+        contact_sheet::write_entry(sheet, &task.name, Ok(&drawn.picture), &warnings)
     }
 
     /// Draws all rows and records them in order. Each of N threads takes every Nth row, so
@@ -133,7 +133,10 @@ impl<'a> BatchResults<'a> {
         sheet: &mut dyn Write,
     ) -> io::Result<()> {
         let bar = progress_bar(tasks.len());
-        contact_sheet::start(sheet, &crate::formats::file_stem(batch.script.name().as_ref()))?;
+        contact_sheet::write_start(
+            sheet,
+            &crate::formats::file_stem(batch.script.name().as_ref()),
+        )?;
         std::thread::scope(|scope| {
             let start = |first: usize| {
                 let (sender, receiver) =
@@ -164,7 +167,7 @@ impl<'a> BatchResults<'a> {
         if self.drawn + self.skipped + self.failures.len() < tasks.len() {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        contact_sheet::end(sheet)
+        contact_sheet::write_end(sheet)
     }
 }
 
@@ -177,8 +180,10 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
         }
     };
     ctrlc::set_handler(stop).ok();
-    let mut results =
-        BatchResults { book: batch.book.is_some().then(Book::default), ..BatchResults::default() };
+    let mut results = BatchResults {
+        book: batch.book.is_some().then(PdfBook::default),
+        ..BatchResults::default()
+    };
     let drawing = match &batch.sheet {
         Some(path) => write_atomically(path, |sheet| results.draw_rows(batch, tasks, sheet)),
         None => results.draw_rows(batch, tasks, &mut io::sink()).map_err(Error::other),

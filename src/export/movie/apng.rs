@@ -37,7 +37,7 @@ pub(super) fn write(
         }
         Ok((region.clone(), deflater.finish()?))
     };
-    movie.develop(movie.dpi, paint, encode, |index, (region, deflated)| {
+    movie.render_frames(movie.dpi, paint, encode, |index, (region, deflated)| {
         // The first frame is the `IDAT` that a plain PNG reader shows, which has no sequence number.
         let sequence_number = (2 * index).saturating_sub(1);
         writer.write_chunk(fcTL, &frame_control(sequence_number, &region, movie.fps))?;

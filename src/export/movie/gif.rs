@@ -31,7 +31,7 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
     };
     // Delays are whole hundredths of a second. Rounding the times keeps the pace true on average.
     let time = |index: usize| (index as f64 * 100.0 / movie.fps.min(50.0)).round();
-    movie.develop(movie.dpi, paint, encode, |index, mut frame| {
+    movie.render_frames(movie.dpi, paint, encode, |index, mut frame| {
         frame.delay = (time(index + 1) - time(index)) as u16;
         encoder.write_lzw_pre_encoded_frame(&frame).map_err(io::Error::other)
     })?;
@@ -51,7 +51,7 @@ fn count_colors(movie: &MovieWriter<'_>) -> io::Result<ColorHistogram> {
         for_each_band(&list, |band| pixels.extend_from_slice(band));
         (ColorHistogram::inks(&list), pixels)
     };
-    movie.develop(
+    movie.render_frames(
         dpi,
         paint,
         |(), current, _| Ok(current.clone()),

@@ -43,7 +43,7 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
         std::sync::Arc::new(pixels)
     };
     let mut pipe = ffmpeg.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
-    let sent = movie.develop(
+    let sent = movie.render_frames(
         movie.dpi,
         paint,
         |(), current, _| Ok(current.clone()),

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::plan::{ProjectionSources, ValueTable};
 use crate::data::Field;
-use crate::export::html::{Stock, blob};
+use crate::export::html::{AssetStore, blob};
 use crate::property::number_format::significant;
 use crate::resolve::SliceView;
 
@@ -28,7 +28,7 @@ const MAX_SOURCES_ACROSS: f64 = 320.0;
 pub(super) fn value_table(
     field: &Field,
     may_round: bool,
-    assets: &mut Stock,
+    assets: &mut AssetStore,
 ) -> io::Result<(ValueTable, bool)> {
     let (mut levels, mut bytes) = quantize(field, round_to_shown_digits)?;
     let finite = || levels.iter().copied().filter(|level| level.is_finite());
@@ -52,7 +52,7 @@ pub(super) fn value_table(
 pub(super) fn name_table(
     field: &Field,
     name: impl Fn(i64) -> String,
-    assets: &mut Stock,
+    assets: &mut AssetStore,
 ) -> io::Result<ValueTable> {
     let (levels, bytes) = quantize(field, f64::round)?;
     let text = |level: &f64| if level.is_finite() { name(*level as i64) } else { String::new() };
@@ -100,7 +100,7 @@ fn quantize(field: &Field, round: impl Fn(f64) -> f64 + Sync) -> io::Result<(Vec
 /// finest layer, unless that would make too many.
 pub(super) fn projection_sources(
     view: &SliceView,
-    assets: &mut Stock,
+    assets: &mut AssetStore,
 ) -> io::Result<ProjectionSources> {
     let grids =
         view.layers.iter().filter(|layer| layer.volume.has_voxels()).map(|layer| layer.volume.grid);
