@@ -28,14 +28,14 @@ pub(crate) fn ineffective_properties(
     object: &Object,
 ) -> Result<Vec<Remark>> {
     let mut remarks = Vec::new();
-    let mut site = Site::of_object(resolver.figure, object);
+    let mut map = WrittenMap::of_object(resolver.figure, object);
     if object.can(Ability::OwnLayer)
         && let Ok(count) = resolver.layer_count(&object.id)
         && let Ok(Some(layer)) = resolver.layer(&object.id, count.saturating_sub(1))
     {
-        site.situation = situation_of(&layer, object);
+        map.situation = situation_of(&layer, object);
     }
-    for finding in site.findings() {
+    for finding in map.findings() {
         remarks.push(Remark::Warning(format!("{finding}, and does nothing in `{}`", object.id)));
     }
 
@@ -90,8 +90,8 @@ fn check_layer(
         return;
     }
     let Ok(Some(layer)) = resolver.layer(&view.id, index) else { return };
-    let Some(site) = Site::of_layer(figure, view, written, &layer) else { return };
-    for finding in site.findings() {
+    let Some(map) = WrittenMap::of_layer(figure, view, written, &layer) else { return };
+    for finding in map.findings() {
         let text = format!(
             "{finding}, and does nothing to {} in `{}`",
             layer.volume.name,
@@ -130,8 +130,8 @@ fn works_in_another_view(
     for other in figure.objects.values().filter(|other| other.is_view() && may_differ(other)) {
         for (index, _) in other.written_layers().filter(|(_, layer)| *layer == written) {
             if let Ok(Some(layer)) = resolver.layer(&other.id, index)
-                && let Some(site) = Site::of_layer(figure, other, written, &layer)
-                && site.findings().iter().all(|finding| finding.property.name != property.name)
+                && let Some(map) = WrittenMap::of_layer(figure, other, written, &layer)
+                && map.findings().iter().all(|finding| finding.property.name != property.name)
             {
                 return true;
             }
@@ -141,7 +141,7 @@ fn works_in_another_view(
 }
 
 /// A property that does nothing where it is written.
-struct Finding {
+struct IneffectiveProperty {
     property: &'static Descriptor,
     /// The property whose map it is in, unless it is directly in an object or a layer.
     parent: Option<&'static str>,
@@ -149,7 +149,7 @@ struct Finding {
     remedy: String,
 }
 
-impl std::fmt::Display for Finding {
+impl std::fmt::Display for IneffectiveProperty {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { property, parent, remedy } = self;
         match parent {
@@ -161,7 +161,7 @@ impl std::fmt::Display for Finding {
 
 /// One map of properties as it is written, and where it stands.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct WrittenMap<'a> {
     figure: &'a Figure,
     object: &'a Object,
     table: &'static PropertyTable,
@@ -171,7 +171,7 @@ struct Site<'a> {
     situation: Situation,
 }
 
-impl<'a> Site<'a> {
+impl<'a> WrittenMap<'a> {
     fn of_object(figure: &'a Figure, object: &'a Object) -> Self {
         Self {
             figure,
@@ -197,19 +197,20 @@ impl<'a> Site<'a> {
 
     /// The ineffective properties in this map, and in the maps that its effective properties hold.
     /// Layers are left out, since each has a situation of its own.
-    fn findings(&self) -> Vec<Finding> {
+    fn findings(&self) -> Vec<IneffectiveProperty> {
         let mut findings = Vec::new();
         for (name, value) in self.written {
             let Some(property) = self.table.find(name) else { continue };
             if let Some(remedy) = self.remedy(property) {
                 if self.asks_for_something(property, value) {
-                    findings.push(Finding { property, parent: self.parent, remedy });
+                    findings.push(IneffectiveProperty { property, parent: self.parent, remedy });
                 }
             } else if let Some(table) = property.kind.record()
                 && property.role != PropertyRole::Layers
             {
                 for written in value.items().iter().filter_map(Value::as_map) {
-                    let nested = Site { table, written, parent: Some(property.name), ..*self };
+                    let nested =
+                        WrittenMap { table, written, parent: Some(property.name), ..*self };
                     findings.extend(nested.findings());
                 }
             }

@@ -178,7 +178,7 @@ fn what_is_switched_off_unset_or_left_to_an_input_gives_no_remark() {
 #[test]
 fn a_layer_that_is_shared_with_a_view_where_the_property_works_gives_only_a_note() {
     let layer = "data: tracts, thickness: 2";
-    let remarks = remarks_on(&(view_of("slice", layer) + &view_of("projection", layer)));
+    let remarks = remarks_on(&[view_of("slice", layer), view_of("projection", layer)].concat());
     let is_note = matches!(&remarks[..], [Remark::Note(text)] if text.starts_with("`thickness` "));
     assert!(is_note, "{remarks:?}");
 }
