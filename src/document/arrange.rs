@@ -9,17 +9,21 @@ use crate::property::{choices, properties};
 use crate::space::Rect;
 
 properties! {
-    /// The last argument of `row`, `column` and `grid`.
+    /// The options of `row`, `column` and `grid`, which are their last argument.
     struct Arrangement as "arrangement" {
-        /// The left edge; by default the first object's.
+        /// The left edge of the arrangement, in millimetres on the page; by default the first
+        /// object's.
         x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
-        /// The top edge; by default the first object's.
+        /// The top edge of the arrangement, in millimetres on the page; by default the first
+        /// object's.
         y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
-        /// The space between objects, or `[across, down]`.
+        /// The space between objects, in millimetres: one number, or `[across, down]`.
         gap: Vec<f64> = 2, unit "mm", range -5000.0..=5000.0;
-        /// For `grid`: how many objects to a row. By default `rows` decides, or it is near square.
+        /// The number of objects in each row of a `grid`. By default `rows` decides, or the grid is
+        /// nearly square.
         columns: Auto<usize> = "auto", range 1.0..=100000.0;
-        /// For `grid`: how many rows, when `columns` is not given.
+        /// The number of rows in a `grid`, when `columns` is not given. By default the grid is
+        /// nearly square.
         rows: Auto<usize> = "auto", range 1.0..=100000.0;
         /// Where an object stands in a cell that is larger than it; by default at the top left.
         align: Vec<Edge> = "top";

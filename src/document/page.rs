@@ -9,25 +9,27 @@ use crate::space::MM_PER_POINT;
 use crate::typeset::{DEFAULT_FAMILY, TextStyle};
 
 properties! {
-    /// The sheet, and the type and ink that objects use unless they are given their own.
+    /// The sheet that the figure is drawn on, and the font and ink that objects use unless they are
+    /// given their own.
     struct Page as "page" {
-        /// From the left edge to the right.
+        /// The page's width, in millimetres.
         width: f64 = 183, unit "mm", range 0.1..=5000.0, prominence Everyday;
-        /// From the top edge to the bottom.
+        /// The page's height, in millimetres.
         height: f64 = 120, unit "mm", range 0.1..=5000.0, prominence Everyday;
         /// The paper's colour. With `"transparent"`, exports have real alpha.
         background: Color = "white", prominence Everyday;
-        /// The colour of type and lines: black or white, whichever contrasts with the background.
+        /// The colour of text and lines. By default it is black or white, whichever contrasts with
+        /// the background.
         ink: Auto<Color> = "auto";
-        /// The family of all type: the built-in one, or any that is installed.
+        /// The font family of all text: the built-in one, or any that is installed.
         font: String = DEFAULT_FAMILY, prominence Everyday;
-        /// The size of text, labels and ticks.
+        /// The font size of text, labels and ticks, in points.
         font_size: f64 = 7, unit "pt", range 0.1..=1000.0, prominence Everyday;
-        /// The size of panel letters, which are bold.
+        /// The font size of panel letters, which are bold, in points.
         letter_size: f64 = 8, unit "pt", range 0.1..=1000.0;
         /// How many frames of an animation are shown in a second.
         fps: f64 = 12, range 0.01..=240.0;
-        /// The frame of an animation that a still picture shows, from 0.
+        /// The frame of an animation that a still picture shows, counted from 0.
         still_frame: usize = 0;
     }
 }

@@ -9,22 +9,27 @@ use crate::property::{PropertyType, Record, Value, choices, properties};
 const MAX_FRAMES: usize = 100_000;
 
 properties! {
-    /// The last argument of `animate`, unless that is a list with a value for each frame. It
-    /// spreads numbers, percentages, points, ranges, colours and planes between two ends.
+    /// An animation from one value to another, which is the last argument of `animate` unless that
+    /// is a list with a value for each frame. A ramp can run between numbers, percentages, points,
+    /// ranges, colours or planes.
     struct Ramp as "ramp" {
-        /// The value in the first frame.
+        /// The property's value in the ramp's first frame.
         from: End = ();
-        /// The value in the last.
+        /// The property's value in the ramp's last frame.
         to: End = ();
-        /// How many frames it takes, both ends included.
+        /// How many frames the ramp takes, both ends included.
         frames: usize = (), range 1.0..=100000.0;
-        /// The frame of the movie, from 0, in which it begins. Until then the value is `from`.
+        /// The frame of the movie in which the ramp begins, counted from 0. Until then the value is
+        /// `from`.
         start: usize = 0, range 0.0..=100000.0;
-        /// Adds the way back, less both ends, so that the movie loops with no jump.
+        /// Whether the ramp then runs back, without repeating either end, so that the movie loops
+        /// with no jump.
         bounce: bool = false;
-        /// `"smooth"` starts and stops gently.
+        /// How the ramp's speed changes: `"linear"` keeps one speed, and `"smooth"` starts and
+        /// stops gently.
         ease: Ease = "linear";
-        /// Rounds numbers to multiples of this, which suits a value that text shows.
+        /// A step to whose multiples the ramp's numbers are rounded, which suits a value that text
+        /// shows. By default they are not rounded.
         round: Option<f64> = (), range 1e-30..=1e30;
     }
 }

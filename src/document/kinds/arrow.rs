@@ -14,9 +14,9 @@ properties! {
     struct Arrow as "arrow" {
         include line: Line;
         ---
-        /// Which ends have a head.
+        /// Which ends of the arrow have a head.
         head: Heads = "end", prominence Everyday;
-        /// The length of a head; by default it suits the line's width.
+        /// The length of a head, in points; by default it suits the line's width.
         head_size: Auto<f64> = "auto", unit "pt", range 0.0..=1000.0;
     }
 }

@@ -25,24 +25,25 @@ properties! {
         /// Whether `<b>`, `<i>`, `<sub>` and `<sup>` in the label are read as markup. Those in a
         /// filled-in value never are.
         markup: bool = false, applies [when(On("text"))];
-        /// The position of the first tip on the page, or from the anchor if there is one. It is
+        /// The first tip, in millimetres on the page, or from the anchor if there is one. It is
         /// another way to read and set the box.
         from: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
-        /// The position of the second tip on the page, or from the anchor if there is one. It is
+        /// The second tip, in millimetres on the page, or from the anchor if there is one. It is
         /// another way to read and set the box.
         to: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
         /// Whether the bracket is square or a curly brace.
         shape: BracketShape = "square", prominence Everyday;
-        /// How far the bracket stands out from the line between its tips. A positive depth is
-        /// upwards for a bracket that runs from left to right; a negative one flips the side.
+        /// How far the bracket stands out from the line between its tips, in millimetres. A
+        /// positive depth is upwards for a bracket that runs from left to right; a negative one
+        /// flips the side.
         depth: f64 = 1.5, unit "mm", range -5000.0..=5000.0, prominence Everyday;
         /// The colour of the bracket's line. By default it is the page's ink, or for an anchored
         /// bracket whichever of black and white contrasts with the picture.
         stroke: Option<Auto<Color>> = "auto", prominence Everyday;
-        /// The width of the bracket's line; by default 0.75 pt.
+        /// The width of the bracket's line, in points; by default 0.75.
         stroke_width: Auto<f64> = "auto", unit "pt", range 0.0..=1000.0, prominence Everyday;
-        /// The lengths of the dashes and of the gaps between them, in turn. By default the line is
-        /// solid.
+        /// The lengths of the dashes and of the gaps between them, in turn, in points. By default
+        /// the line is solid.
         dash: Option<Vec<f64>> = (), unit "pt", range 0.01..=1000.0;
     }
 }

@@ -4,23 +4,30 @@ use crate::property::types::Auto;
 use crate::property::{choices, properties};
 
 properties! {
-    /// A named view fills the box. With any angle, the scene has room to turn at one scale.
+    /// Where a viewport's scene is seen from. With only a named `view`, the scene fills the box.
+    /// With any angle given, it has room to turn at one scale.
     struct Camera as "camera" {
-        /// The side that the subject is seen from. Up is superior, or anterior from above or below.
+        /// The side that the subject is seen from. Up is superior, or anterior when seen from above
+        /// or below.
         view: ViewSide = "left", prominence Everyday;
-        /// Round the head: 0 is in front, 90 on the right, 180 behind. By default it is the view's.
+        /// The camera's angle round the head, in degrees: 0 is in front, 90 on the right, and 180
+        /// behind. By default it is that of the `view`.
         azimuth: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0, prominence Everyday;
-        /// Above the level. By default it is the view's.
+        /// The camera's angle above the horizontal, in degrees. By default it is that of the
+        /// `view`.
         elevation: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0, prominence Everyday;
-        /// Turns the picture clockwise.
+        /// The angle by which the picture is turned clockwise, in degrees; by default 0.
         roll: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0;
-        /// Enlarges the picture.
+        /// A factor that enlarges the picture.
         zoom: f64 = 1, range 0.01..=1000.0, prominence Everyday;
-        /// The point in the middle of the box; by default the middle of the scene.
+        /// The world point in the middle of the box, in millimetres; by default the middle of the
+        /// scene.
         center: Auto<[f64; 3]> = "auto", unit "mm", range -1000000.0..=1000000.0;
-        /// How much of the world the box's shorter side spans, before `zoom`; by default all of the scene.
+        /// How many millimetres of the world the box's shorter side spans, before `zoom`; by
+        /// default the whole scene fits.
         field: Auto<f64> = "auto", unit "mm", range 0.000001..=1000000.0;
-        /// The angle that the scene takes up from the eye; 0 is orthographic.
+        /// The angle that the scene takes up as seen from the eye, in degrees. At 0 the projection
+        /// is orthographic.
         perspective: f64 = 0, unit "°", range 0.0..=100.0;
     }
 }

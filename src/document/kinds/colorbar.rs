@@ -14,30 +14,34 @@ use crate::property::types::{Auto, ObjectId, TemplateText};
 use crate::property::{choices, properties};
 
 properties! {
-    /// The key to a layer, painted by the function that paints the layer. The box, 3 by 40 mm
-    /// unless it is given a size, is the bar itself; ticks, title and the pointed ends that mark
-    /// values beyond the range stand outside it. With no `x` or `y` it stands beside its views.
+    /// The key to a layer's colours, painted by the function that paints the layer. The box, 3 by
+    /// 40 mm unless it is given a size, is the bar itself; the ticks, the title and the pointed
+    /// ends that mark values beyond the range stand outside it. With no `x` or `y` the bar stands
+    /// beside its views.
     struct Colorbar as "colorbar" {
-        /// The view. Several share the bar, and with it one automatic range and
-        /// the first one's automatic threshold.
+        /// The views whose layer the bar explains. Several views share the bar, and with it one
+        /// automatic range and the first view's automatic threshold.
         of: Vec<ObjectId> = (), role Content;
-        /// Which of its layers, from 0; by default the top one that has a colour scale.
+        /// The index of the layer that the bar explains, counted from 0; by default the top layer
+        /// that has a colour scale.
         layer: Auto<usize> = "auto", role Content;
-        /// Which way the values run; by default along the box's longer side.
+        /// Which way the values run along the bar; by default along the box's longer side.
         direction: Auto<Direction> = "auto";
-        /// Where the numbers stand; by default to the right or below.
+        /// The side of the bar on which the numbers stand; by default the right or the bottom.
         side: Auto<Side> = "auto";
-        /// The values to mark; by default the threshold and round numbers, as many as fit.
+        /// The values to mark, in the data's units; by default the threshold and as many round
+        /// numbers as fit.
         ticks: Auto<Vec<f64>> = "auto";
-        /// The format of the numbers.
+        /// The `printf` format of the numbers at the ticks; by default they are written as briefly
+        /// as they can be.
         format: Auto<NumberFormat> = "auto";
-        /// Text above the bar, or below it when the numbers are above.
+        /// Text above the bar, or below it when the numbers are above; by default there is none.
         title: TemplateText = "", prominence Everyday;
-        /// Turns on `<b>`, `<i>`, `<sub>` and `<sup>` in the title.
+        /// Whether `<b>`, `<i>`, `<sub>` and `<sup>` in the title are read as markup.
         markup: bool = false, applies [when(On("title"))];
-        /// The size of the type; by default the page's.
+        /// The font size of the numbers and the title, in points; by default the page's.
         size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
-        /// The colour of the type, ticks and frame; by default the page's ink.
+        /// The colour of the bar's text, ticks and frame; by default the page's ink.
         color: Auto<Color> = "auto", prominence Everyday;
     }
 }

@@ -10,11 +10,13 @@ use crate::property::properties;
 use crate::property::types::{Auto, ObjectId};
 
 properties! {
-    /// A ball in the colours of directions, as a view shows them. It is 12 mm square unless it is given a size.
+    /// A ball in the colours that stand for directions, as a view shows them. It is 12 mm square
+    /// unless it is given a size.
     struct DirectionKey as "direction_key" {
-        /// The view. With no `x` or `y`, the key stands in that one's top right corner.
+        /// The view whose directions the key shows. With no `x` or `y`, the key stands in that
+        /// view's top right corner.
         of: ObjectId = (), role Content;
-        /// The size of its letters; by default the page's.
+        /// The font size of the key's letters, in points; by default the page's.
         size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
     }
 }

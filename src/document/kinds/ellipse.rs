@@ -9,7 +9,8 @@ use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole
 use crate::property::properties;
 
 properties! {
-    /// An ellipse that fills its box: a circle of 10 mm, or of the one size that is given.
+    /// An ellipse that fills its box. By default it is a circle 10 mm across, or as wide as the one
+    /// size that is given.
     struct Ellipse as "ellipse" {
         include pen: Pen;
         ---

@@ -12,34 +12,38 @@ use crate::property::types::{Auto, Level, SourceName};
 use crate::property::{Map, Record, map, properties};
 
 properties! {
-    /// A slice with [glyphs](glyphs.md) of harmonics, tensors or vectors. They lie over its `layers`, which may be left out, but under
-    /// any streamlines. They count as its last layer.
+    /// A slice with [glyphs](glyphs.md) of harmonics, tensors or vectors. The glyphs count as its
+    /// last layer. They lie over its `layers`, which may be left out, but under any streamlines.
     struct GlyphField as "glyph_field" {
         include slice: Slice;
         include glyphs: Glyphs;
         ---
-        /// The source.
+        /// The source of diffusion data that the glyphs show.
         data: SourceName = (), role Content, prominence Everyday;
-        /// By default it is `color` or `map` if one is given, and otherwise direction.
+        /// What colours the glyphs. By default it is `color` or `map` if one is given, and
+        /// otherwise direction.
         color_by: Auto<GlyphColoring> = "auto", prominence Everyday;
-        /// One colour for all.
+        /// One colour for all the glyphs. By default `color_by` decides.
         color: Auto<Color> = "auto", prominence Everyday;
-        /// A volume whose value at each glyph colours it, and is held against the `threshold`.
+        /// A volume whose value at each glyph colours it, and is compared with the `threshold`.
         map: Option<SourceName> = ();
-        /// For amplitudes, anisotropy or the `map`.
+        /// The colour map for glyphs that are coloured by amplitude, anisotropy or the `map`.
         colormap: Colormap = "viridis", applies [AMOUNTS];
-        /// The values at its two ends.
+        /// The values at the two ends of the glyphs' colour map; by default they are chosen from
+        /// the data.
         range: Auto<[Auto<Level>; 2]> = "auto", applies [AMOUNTS];
-        /// A source, on any grid. Glyphs stand only where that is finite and not zero.
+        /// A source, on any grid, that limits the glyphs to where it is finite and not zero.
         mask: Option<SourceName> = ();
-        /// The least anisotropy that has a glyph, the least length of a vector, or the least value of the `map`.
+        /// The lowest value that has a glyph: of the `map` if there is one, and otherwise of the
+        /// anisotropy, or of a vector's length. By default there is no limit.
         threshold: Option<f64> = (), prominence Everyday;
-        /// Whether a glyph between voxels is a blend of them. By default it is if a `spacing` is given. Vectors never are.
+        /// Whether a glyph between voxels is a blend of them. By default it is if a `spacing` is
+        /// given. Vectors are never blended.
         interpolation: Auto<Interpolation> = "auto";
-        /// Of sticks.
+        /// The width of glyphs that are drawn as sticks, in points.
         stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0, prominence Everyday,
             applies [GLYPHS.drawn_as(&[LayerStyle::Sticks])];
-        /// Whether the light shades them.
+        /// Whether the light shades the glyphs.
         lit: bool = true;
     }
 }

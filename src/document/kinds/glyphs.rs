@@ -12,27 +12,36 @@ use crate::property::{choices, properties};
 const MEASURED: Usage = DIFFUSION.when(On("measure"));
 
 properties! {
-    /// How [diffusion data](glyphs.md) is read and drawn. A layer with a `glyph` or a `basis`, and no `measure`, is drawn as glyphs.
+    /// The properties that say how [diffusion data](glyphs.md) is read and drawn. A layer with a
+    /// `glyph` or a `basis`, and no `measure`, is drawn as glyphs.
     struct Glyphs as "glyphs" {
-        /// What is drawn. By default the data decides: harmonics, ellipsoids for tensors, and sticks for vectors.
+        /// The shape of the glyphs. With `"auto"` the data decides: harmonics for their
+        /// coefficients, ellipsoids for tensors, and sticks for vectors.
         glyph: Option<Auto<Glyph>> = (), prominence Everyday, applies [DIFFUSION, GLYPHS];
-        /// Of harmonics. A NIfTI file does not say, so MRtrix's is assumed, with a warning.
+        /// The basis that spherical harmonics are stored in. A NIfTI file does not say, so by
+        /// default MRtrix's is assumed, with a warning.
         basis: Auto<Basis> = "auto", prominence Everyday, applies [DIFFUSION, GLYPHS];
-        /// Of tensors and vectors: whose order and axes they have. By default it is guessed, with a warning.
+        /// The program whose order of components and whose axes the tensors or vectors have. By
+        /// default it is guessed, with a warning.
         convention: Auto<Convention> = "auto", applies [GLYPHS, MEASURED];
-        /// What directions are measured along, if that is not as the `basis` or the `convention` has it.
+        /// The axes that the data's directions are measured along. By default they are those that
+        /// the `basis` or the `convention` implies.
         axes: Auto<Axes> = "auto", applies [GLYPHS, MEASURED];
-        /// From one glyph to the next, in the world. By default each voxel has one.
+        /// The distance from one glyph to the next, in millimetres of the world. By default each
+        /// voxel has one glyph.
         spacing: Auto<f64> = "auto", unit "mm", range 0.000001..=100000.0, prominence Everyday,
             applies [GLYPHS];
-        /// Enlarges them.
+        /// A factor that enlarges every glyph.
         scale: f64 = 1, range 0.0..=1000000000.0, prominence Everyday, applies [GLYPHS];
-        /// Divides the part that is the same in all directions, so that lobes stand out.
+        /// A factor that divides the part of a glyph that is the same in all directions, so that
+        /// its lobes stand out. At 1 the glyph is unchanged.
         sharpness: f64 = 1, range 1.0..=1000.0, applies [GLYPHS];
-        /// What reaches half way to the next glyph: an amplitude of 1, the volume's large glyphs, or each one's own peak.
-        /// `"minmax"` also takes each one's least value off. By default tensors have `"glyph"`, and the rest `"global"`.
+        /// Which amplitude reaches half way to the next glyph: 1 (`"none"`), that of the volume's
+        /// large glyphs (`"global"`), or each glyph's own peak (`"glyph"`). `"minmax"` also
+        /// subtracts each glyph's lowest value. By default tensors have `"glyph"`, and other data
+        /// `"global"`.
         normalize: Auto<Normalize> = "auto", prominence Everyday, applies [GLYPHS];
-        /// The colour of negative lobes, which by default are hidden.
+        /// The colour of the glyphs' negative lobes, which by default are hidden.
         negative_color: Option<Color> = (), applies [GLYPHS];
     }
 }

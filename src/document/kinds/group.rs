@@ -9,8 +9,8 @@ use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole
 use crate::property::properties;
 
 properties! {
-    /// Objects that move, turn, fade and hide as one. Its box is the one round its members, so
-    /// setting `x`, `y`, `width` or `height` moves or resizes them; type keeps its size.
+    /// Objects that move, turn, fade and hide as one. The group's box is the one round its members,
+    /// so setting `x`, `y`, `width` or `height` moves or resizes them; text keeps its font size.
     struct Group as "group" {}
 }
 

@@ -25,93 +25,119 @@ const STREAMLINE_LINES: Usage = STREAMLINES.drawn_as(&[LayerStyle::Lines]);
 const STICKS: Usage = GLYPHS.drawn_as(&[LayerStyle::Sticks]);
 
 properties! {
-    /// One volume, mesh or tractogram in a view. Values are interpolated, then thresholded, then
-    /// coloured. Outside the volume, and where it is not finite, the layer is transparent.
+    /// One volume, mesh or tractogram in a view, with the way that it is coloured. Values are
+    /// interpolated, then thresholded, then coloured. The layer is transparent outside its volume,
+    /// and wherever a value is not finite. A property that does nothing for the layer's data, or in
+    /// its view, gives a warning.
     struct Layer as "layer" {
         include render3d: Render3dOptions;
         include streamlines: Streamlines;
         include glyphs: Glyphs;
         include scoring: Scoring;
         ---
-        /// The source.
+        /// The source that the layer shows.
         data: SourceName = (), role Content, prominence First;
-        /// The index along its fourth axis, from 0.
+        /// Which volume of a series the layer shows: its index along the fourth axis, counted from
+        /// 0.
         frame: usize = 0, role Content, applies [VOLUMES, VERTEX_VALUES, STREAMLINES];
-        /// Shows a measure of [diffusion data](glyphs.md#measures): fractional anisotropy, that in the colours of directions, or the mean, axial or radial diffusivity.
+        /// Shows a measure of [diffusion data](glyphs.md#measures) in place of its stored values:
+        /// fractional anisotropy, fractional anisotropy in the colours of directions, or the mean,
+        /// axial or radial diffusivity.
         measure: Option<DiffusionMeasure> = (), prominence Everyday, applies [DIFFUSION, GLYPHS];
-        /// Whether values are amounts or region numbers; by default, as the file's header says.
-        /// Labels are never interpolated, each has a colour of its own, and 0 is transparent.
+        /// Whether the layer's values are amounts or the numbers of regions; by default the file's
+        /// header decides. Labels are never interpolated, each has a colour of its own, and 0 is
+        /// transparent.
         kind: Auto<LayerKind> = "auto", applies [VALUES];
-        /// Of an atlas, only these regions: numbers, or names in any letter case, with `*` for any text.
+        /// The regions of an atlas to show; by default all. Each is a number, or a name in any
+        /// letter case with `*` for any text.
         regions: Option<Vec<Word>> = (), applies [VALUES];
-        /// Colours an atlas's regions by amounts: a table with a row for each, or a map from names to numbers.
+        /// An amount for each region of an atlas, by which the regions are coloured: a table with a
+        /// row for each region, or a map from regions' names to numbers. By default regions have
+        /// their own colours.
         values: Option<RegionValues> = (), applies [VALUES];
-        /// Which column of that table, if it has several.
+        /// The heading of the column to read from the `values` table, if that has several columns
+        /// of numbers.
         column: Option<String> = (), applies [VALUES.when(On("values"))];
-        /// Sets each region's name or number on it, where there is room.
+        /// Writes each region's name or number on it, where there is room. By default regions are
+        /// not labelled.
         label: Option<RegionLabels> = (), applies [VOLUMES.on_flat_views()];
-        /// The colours from the bottom of the range to the top. A name that ends in `_r` is reversed.
+        /// The colours from the bottom of the `range` to the top. A name that ends in `_r` is
+        /// reversed.
         colormap: Colormap = "gray", prominence Everyday, applies [COLORED, MESHES];
-        /// Colours negative values by their magnitude, over the same range.
+        /// A second colour map for negative values, which are coloured by their magnitude over the
+        /// same `range`. By default all values use `colormap`.
         negative_colormap: Option<Colormap> = (), prominence Everyday, applies [COLORED];
-        /// Runs the colour maps backward.
+        /// Whether the layer's colour maps run backward.
         reverse: bool = false, applies [AMOUNTS, MESHES];
-        /// Raises the position in the range to this power; below 1, low values get brighter.
+        /// The power to which a value's position in the `range` is raised before it is coloured.
+        /// Below 1, low values get brighter.
         gamma: f64 = 1, range 0.05..=20.0, applies [AMOUNTS, RGB];
-        /// The values at the two ends of the colour map. Values beyond take the end colours.
-        /// Percentiles are of the voxels that are finite, not zero, and in the mask.
+        /// The values at the two ends of the colour map, each in the data's units or as a
+        /// percentile; by default they are chosen from the data. Values beyond them take the end
+        /// colours. Percentiles are of the voxels that are finite, not zero, and in the mask.
         range: Auto<[Auto<Level>; 2]> = "auto", prominence Everyday, applies [AMOUNTS, RGB];
-        /// Lower values are transparent. With a `negative_colormap` or a diverging map it applies
-        /// to magnitudes.
+        /// The value below which the layer is transparent, in the data's units or as a percentile;
+        /// `"auto"` chooses it from the data. With a `negative_colormap` or a diverging map it
+        /// applies to magnitudes. By default nothing is hidden, except the air round a volume in a
+        /// viewport.
         threshold: Option<Auto<Level>> = (), prominence Everyday, applies [VALUES, GLYPHS];
-        /// Higher values are transparent. It applies to magnitudes when `threshold` does.
+        /// The value above which the layer is transparent, in the data's units or as a percentile;
+        /// by default there is none. It applies to magnitudes when `threshold` does.
         hide_above: Option<Level> = (), applies [VALUES];
-        /// Makes exact zeros transparent.
+        /// Whether values of exactly zero are transparent.
         hide_zero: bool = false, applies [VALUES];
-        /// Transparent thresholding: weaker values are not hidden but drawn with an opacity of
-        /// (|value| / threshold)², and the threshold is outlined.
+        /// Turns on transparent thresholding: values weaker than the `threshold` are not hidden but
+        /// drawn with an opacity of (|value| / threshold)², and the threshold is outlined.
         fade: bool = false, applies [VALUES];
-        /// A second source that sets the opacity, to (|its value| / `alpha_threshold`)² and at
-        /// most 1, with that threshold outlined.
+        /// A second source that sets the layer's opacity, to (|its value| / `alpha_threshold`)² and
+        /// at most 1. That threshold is outlined.
         alpha: Option<SourceName> = (), applies [VOLUMES.on_flat_views()];
-        /// The magnitude of `alpha` from which the layer is opaque.
+        /// The magnitude of the `alpha` source from which the layer is opaque; by default it is
+        /// chosen from that source's values.
         alpha_threshold: Auto<Level> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha"))];
-        /// The index along `alpha`'s fourth axis.
+        /// Which volume of the `alpha` source is used: its index along the fourth axis, counted
+        /// from 0.
         alpha_frame: usize = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
-        /// Of the layer's fill and lines.
+        /// The opacity of the layer's fill and lines, from 0 for invisible to 1 for opaque.
         opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
-        /// By default `"nearest"` if values are hidden, faded or outlined, so that no halo
-        /// appears, and otherwise `"linear"`.
+        /// How values between the centres of voxels are found. By default it is `"nearest"` if
+        /// values are hidden, faded or outlined, so that no halo appears, and otherwise `"linear"`.
         interpolation: Auto<Interpolation> = "auto", applies [CONTINUOUS, GLYPHS];
-        /// A source, on any grid. The layer shows only where that is finite and not zero.
+        /// A source, on any grid, that limits the layer to where it is finite and not zero. By
+        /// default the whole layer shows.
         mask: Option<SourceName> = (), applies [VOLUMES, VERTEX_VALUES, GLYPHS];
-        /// Hides connected sets of fewer visible voxels than this. The two signs count apart.
+        /// The smallest cluster that is shown, in voxels. A cluster is a connected set of visible
+        /// voxels of one sign. By default all are shown.
         min_cluster: usize = 0, unit "voxels", applies [VALUES];
-        /// Whether voxels in a cluster touch by faces, also by edges, or also by corners.
+        /// How many neighbours a voxel has when clusters are found: 6 if voxels must touch by a
+        /// face, 18 if an edge is enough, and 26 if a corner is.
         connectivity: Connectivity = 26, applies [VALUES];
-        /// Whether the values are painted; by default they are, unless `outline`, `contours` or
-        /// `glass` is given.
+        /// Whether the layer's values are painted, or in a viewport a mesh's faces. By default they
+        /// are, unless `outline`, `contours` or `glass` is given on a flat view.
         fill: Auto<bool> = "auto", applies [VOLUMES.on_flat_views(), MESHES.in_viewports()];
-        /// Draws a line round each label, or round what passes the threshold. It is on by default
-        /// with `fade` and `alpha`.
+        /// Whether a line is drawn round each label, or round the values that pass the threshold.
+        /// By default it is drawn only with `fade` or `alpha`.
         outline: Auto<bool> = "auto", applies [VOLUMES.on_flat_views()];
-        /// Draws a line at each of these values. `"auto"` outlines the head or brain and its brighter
-        /// tissue, which in a T1 is about the white matter.
+        /// The values at which contour lines are drawn; by default there are none. `"auto"`
+        /// outlines the head or brain and its brighter tissue, which in a T1 is about the white
+        /// matter.
         contours: Option<Auto<Vec<Level>>> = (), applies [VOLUMES.on_flat_views()];
-        /// Draws the volume as a glass brain: the silhouette of the brain in it, with the folds
-        /// faintly shaded and any scalp outlined. In a viewport, it makes a volume faint, and a mesh clear except at its rims.
+        /// Whether a volume is drawn as a glass brain: the silhouette of the brain in it, with the
+        /// folds faintly shaded and any scalp outlined. In a viewport, it makes a volume faint, and
+        /// a mesh clear except at its rims.
         glass: bool = false, applies [VOLUMES, MESHES.in_viewports()];
-        /// The colour of the lines. By default it is the label's or the level's, black round a
-        /// fill, and the page's ink for `glass`.
+        /// The colour of the layer's lines, such as outlines and contours. By default it is the
+        /// label's or the level's colour, black round a fill, and the page's ink for `glass`.
         stroke: Auto<Color> = "auto", applies [VOLUMES_WITH_LINES, MESHES, BOXED];
-        /// The width of the lines.
+        /// The width of the layer's lines, in points: outlines, contours, a mesh's edges, sticks,
+        /// and streamlines that are drawn as lines.
         stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0,
             applies [VOLUMES_WITH_LINES, MESHES, BOXED, STREAMLINE_LINES, STICKS];
-        /// Shows the layer only in alternate squares of this size in the world, to check a
-        /// registration.
+        /// Shows the layer only in alternate squares, to check a registration. The number is a
+        /// square's side, in millimetres of the world. By default the whole layer shows.
         checkerboard: Option<f64> = (), unit "mm", range 0.000001..=10000.0,
             applies [VOLUMES.on_flat_views()];
-        /// A hidden layer is not drawn, but the first still sets the crop and the centre.
+        /// Whether the layer is drawn. A hidden first layer still sets the view's crop and centre.
         visible: bool = true;
     }
 }

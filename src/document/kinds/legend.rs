@@ -10,16 +10,18 @@ use crate::property::properties;
 use crate::property::types::{Auto, ObjectId};
 
 properties! {
-    /// A swatch and a name for each region of an atlas, or bundle of streamlines, that some views show. Its box
-    /// is 40 by 30 mm for arranging.
+    /// A swatch and a name for each region of an atlas, or bundle of streamlines, that some views
+    /// show. Scripts read and arrange its box as 40 by 30 mm unless it is given a size.
     struct Legend as "legend" {
         include typography: Typography;
         ---
-        /// The views.
+        /// The views whose regions and bundles the legend lists.
         of: Vec<ObjectId> = (), role Content;
-        /// One layer, from 0, in place of all that are labels.
+        /// The index of the one layer to list, counted from 0; by default all layers with regions
+        /// or bundles are listed.
         layer: Option<usize> = (), role Content;
-        /// How many columns it has; by default as many as fit its `width`, or else as its `height` needs.
+        /// The number of columns in the legend; by default as many as fit its `width`, or else as
+        /// many as its `height` needs.
         columns: Auto<usize> = "auto", range 1.0..=100.0;
     }
 }

@@ -9,14 +9,16 @@ use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize,
 use crate::property::properties;
 
 properties! {
-    /// A straight line from `x`, `y` across `width` and down `height`, which are 20 and 0 mm
-    /// unless one is given.
+    /// A straight line that starts at `x`, `y` and runs `width` across and `height` down. If
+    /// neither is given, it runs 20 mm to the right.
     struct Line as "line" {
         include pen: Pen;
         ---
-        /// The start on the page. This is another way to read and set the box.
+        /// The line's start, in millimetres on the page, or from the anchor if there is one. It is
+        /// another way to read and set the box.
         from: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
-        /// The end, likewise. When the line is anchored, both count from the anchor.
+        /// The line's end, in millimetres on the page, or from the anchor if there is one. It is
+        /// another way to read and set the box.
         to: Option<[f64; 2]> = (), unit "mm", range -100000.0..=100000.0, role LineEnd;
     }
 }

@@ -11,25 +11,26 @@ use crate::property::types::{Point, property};
 use crate::property::{PropertyType, Value, choose, properties};
 
 properties! {
-    /// One world point that views and readouts share, whatever their volumes.
-    /// Setting `at` or `index` on a member that follows it moves it.
+    /// A cursor: one world point that views and readouts share, whatever their volumes. Setting
+    /// `at` or `index` on a member that follows the cursor moves it.
     struct Link as "link" {
-        /// The cursor. If it is not given, it starts where the members are. `"peak"` is that of
-        /// the first member with an overlay; the rest refer to the first member.
+        /// The cursor's position, in millimetres. If it is not given, it starts where the members
+        /// are. `"peak"` is that of the first member with an overlay; percentages and `"center"`
+        /// refer to the first member.
         at: Point = "center", unit "mm", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;
         /// Whether the members follow the cursor. Each also has a `track` of its own.
         track: bool = true, role Content;
-        /// `"auto"` is solid where a view shows the cursor's voxel and dashed where it does not.
-        /// `true` is `"auto"` and `false` is `"none"`.
+        /// How the crosshair is drawn. `"auto"` is solid where a view shows the cursor's voxel and
+        /// dashed where it does not. `true` is `"auto"` and `false` is `"none"`.
         crosshair: Crosshair = "auto", prominence Everyday;
         /// The crosshair's colour.
         color: Color = "#22c55e", prominence Everyday;
-        /// The crosshair's line width.
+        /// The crosshair's line width, in points.
         width: f64 = 0.5, unit "pt", range 0.0..=100.0, prominence Everyday;
-        /// How far from the cursor the lines stop, on the page.
+        /// How far from the cursor the crosshair's lines stop, in millimetres on the page.
         gap: f64 = 1.5, unit "mm", range 0.0..=5000.0;
-        /// Draws all members at one scale, the largest at which each fits its box.
+        /// Whether all members are drawn at one scale, the largest at which each fits its box.
         same_scale: bool = false, prominence Everyday;
     }
 }

@@ -13,40 +13,45 @@ use crate::property::types::{Auto, ObjectId, property};
 use crate::property::{PropertyType, Value, properties};
 
 properties! {
-    /// A dot at each of some points, on the slices that pass near it and on projections, or a sphere in a viewport.
+    /// A mark at each of some world points: a dot on projections and on the slices that pass near
+    /// it, or a sphere in a viewport.
     struct Markers as "markers" {
         include points: Points;
         ---
-        /// The slices, projections or viewports.
+        /// The slices, projections or viewports on which the points are marked.
         of: Vec<ObjectId> = (), role Content;
-        /// Points in the figure's space.
+        /// The points to mark, in millimetres in the figure's space.
         at: Option<Vec<[f64; 3]>> = (), unit "mm", range -1000000.0..=1000000.0,
             role Content, prominence Everyday;
-        /// A table, whose rows are marked.
+        /// A table object, whose rows are the points to mark.
         table: Option<ObjectId> = (), role Content;
-        /// How far from a slice a point may lie.
+        /// How far from a slice a point may lie and still be marked on it, in millimetres.
         within: f64 = 3, unit "mm", range 0.0..=100000.0,
             applies [when(NamesView("of", ViewType::Slice))];
-        /// The dot's diameter on the page.
+        /// The diameter of a dot on the page, in millimetres.
         diameter: f64 = 1.6, unit "mm", range 0.0..=1000.0;
-        /// The dot's colour. Its rim contrasts with it.
+        /// The colour of the dots and spheres. A dot's rim contrasts with it.
         color: Color = "#22c55e", prominence Everyday;
-        /// Sets each point's number beside it.
+        /// Whether each point's number is written beside it.
         numbers: bool = false;
-        /// A sphere's radius in the world; by default it is about as large on the page as a dot.
+        /// The radius of a sphere in a viewport, in millimetres of the world. By default a sphere
+        /// is about as large on the page as a dot.
         radius: Auto<f64> = "auto", unit "mm", range 0.0..=100000.0,
             applies [when(NamesView("of", ViewType::Viewport))];
-        /// A column of the `file`, to which their sizes are in proportion.
+        /// The heading of a column in the `file`, to which the markers' sizes are in proportion. By
+        /// default all are the same size.
         sizes: Option<String> = ();
-        /// Lines between the points: a file with a square matrix, or a list of `[from, to]` or `[from, to, weight]`, counted from 0.
+        /// Lines between the points: a file with a square matrix of weights, or a list of
+        /// `[from, to]` or `[from, to, weight]`, with points counted from 0. By default there are
+        /// none.
         edges: Option<Edges> = (), role Content;
-        /// Edges that are weaker than this in magnitude are left out.
+        /// The magnitude of weight below which an edge is left out.
         edge_threshold: f64 = 0, range 0.0..=1000000000000.0, applies [when(On("edges"))];
-        /// The width of the strongest edge, as a share of the largest marker's.
+        /// The width of the strongest edge, as a share of the largest marker's width.
         edge_width: f64 = 0.3, range 0.0..=10.0, applies [when(On("edges"))];
-        /// The colour of edges.
+        /// The colour of edges whose weights are not negative.
         edge_color: Color = "#f97316", applies [when(On("edges"))];
-        /// That of edges with negative weights.
+        /// The colour of edges whose weights are negative.
         negative_edge_color: Color = "#3b82f6", applies [when(On("edges"))];
     }
 }

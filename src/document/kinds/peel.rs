@@ -8,21 +8,28 @@ use crate::property::types::{Auto, Level, property};
 use crate::property::{PropertyType, properties};
 
 properties! {
-    /// Removes what lies within a depth of the scalp, from a volume and all others that are `clipped`, and shows the
-    /// values there. A depth alone stands for `#{ depth: depth }`. [Under the surface](under.md) has examples.
+    /// Removes what lies within a depth of the scalp, from a volume and all other layers that are
+    /// `clipped`, and shows the values there. A number alone stands for `#{ depth: number }`.
+    /// [Under the surface](under.md) has examples.
     struct Peel as "peel" {
-        /// How much is removed. `"cursor"` is as much as lies over the viewport's `at`.
+        /// How deep under the scalp the peel goes, in millimetres. `"cursor"` is the depth of the
+        /// viewport's `at`.
         depth: OrCursor<f64> = 15, unit "mm", range 0.0..=10000.0, prominence Everyday;
-        /// Removes only what is round these points, on or under the scalp; by default the whole head is peeled.
+        /// Points on or under the scalp, in millimetres, round which the head is peeled. By default
+        /// the whole head is peeled.
         region: Option<OrCursor<Dabs>> = (), unit "mm", range -1000000.0..=1000000.0,
             prominence Everyday;
-        /// How far round each; by default about 20 mm in an adult.
+        /// How far the peel reaches round each point of its `region`, in millimetres; by default
+        /// about 20 mm in an adult.
         radius: Auto<f64> = "auto", unit "mm", range 0.000001..=10000.0, prominence Everyday;
-        /// The value at which the scalp starts; by default where the noise ends.
+        /// The value at which the scalp starts, in the data's units or as a percentile; by default
+        /// it is where the noise ends.
         scalp: Auto<Level> = "auto", prominence Everyday;
-        /// How much the light shades what is laid bare. At 0 its colours are the colour bar's.
+        /// How much the light shades the peeled surface, from 0 to 1. At 0 its colours are the
+        /// colour bar's.
         shading: f64 = 0, range 0.0..=1.0, prominence Everyday;
-        /// Draws the peeled surface in this colour on linked slices.
+        /// The colour in which the peeled surface is drawn on linked slices. By default it is not
+        /// drawn there.
         outline: Option<Color> = (), prominence Everyday;
     }
 }

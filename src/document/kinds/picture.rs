@@ -15,13 +15,13 @@ use crate::space::Rect;
 const PIXELS_PER_MM: f64 = 300.0 / 25.4;
 
 properties! {
-    /// A PNG or JPEG, fitted into its box and centred. With one size given it keeps its shape;
-    /// with none it is at 300 dpi.
+    /// A PNG or JPEG file, fitted into its box and centred. With one size given it keeps its
+    /// proportions, and with none it is placed at 300 dpi.
     struct Picture as "picture" {
-        /// The file, relative to the script. `{name}` is filled in.
+        /// The picture's file, relative to the script. `{name}` stands for an input's value.
         path: FilePath = (), role Content, prominence Everyday;
-        /// The part to show, as `[left, right, top, bottom]` from the picture's top left.
-        /// A PDF or SVG still holds all of it.
+        /// The part of the picture to show, as `[left, right, top, bottom]` in pixels from its top
+        /// left; by default all of it. A PDF or SVG still holds the whole picture.
         crop: Option<[f64; 4]> = (), unit "pixels", range 0.0..=1000000.0,
             role Geometry, prominence Everyday;
     }

@@ -8,60 +8,70 @@ use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
 use crate::property::{PropertyType, Value, choose, properties};
 
 properties! {
-    /// Every object has this.
+    /// The property that every object has.
     struct Identity as "identity" {
-        /// The name that `find` knows it by. By default it is made from the kind, the call's place
-        /// in the script and its turn there: `slice2.3` is the third slice from the second call.
+        /// The name by which `find` and other objects know the object. By default it is made from
+        /// the kind, the call's place in the script and its turn there: `slice2.3` is the third
+        /// slice from the second call.
         id: Option<String> = (), role Id;
     }
 
-    /// Every object but a link has these.
+    /// The properties that every object but a link has, which place it on the page.
     struct Placement as "placement" {
-        /// The box's left edge, from the page's. It is 0 unless given, except that a colour bar or
-        /// scale bar with neither `x` nor `y` stays with its view.
+        /// The distance from the page's left edge to the box's, in millimetres. By default it is 0,
+        /// except that a colour bar, scale bar or direction key with neither `x` nor `y` stays with
+        /// its view.
         x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
             role BoxOrigin, prominence Everyday;
-        /// The box's top edge, down from the page's.
+        /// The distance from the page's top edge down to the box's, in millimetres. By default it
+        /// is 0, except for an object that stays with its view.
         y: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
             role BoxOrigin, prominence Everyday;
-        /// The box's width. Each kind has a natural one, which is what a script reads back.
-        /// Only a line's or an arrow's may be negative.
+        /// The box's width, in millimetres. By default it is the kind's natural width, which is
+        /// what a script reads back. It may be negative only for an object with two ends, such as a
+        /// line.
         width: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
             role BoxSize, prominence Everyday;
-        /// The box's height, likewise.
+        /// The box's height, in millimetres. By default it is the kind's natural height, which is
+        /// what a script reads back. It may be negative only for an object with two ends, such as a
+        /// line.
         height: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0,
             role BoxSize, prominence Everyday;
-        /// Clockwise, about the centre of the box.
+        /// The angle by which the object is turned clockwise about the centre of its box, in
+        /// degrees.
         rotation: f64 = 0, unit "°", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;
-        /// Mirrors the box before it is rotated; `true` is `"horizontal"`. Type stays readable.
+        /// Mirrors the object before it is rotated; `true` is `"horizontal"`. Text stays readable.
         flip: Flip = "none", role Geometry;
-        /// Of the object as a whole.
+        /// The opacity of the object as a whole, from 0 for invisible to 1 for opaque.
         opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
-        /// A hidden object keeps its place, its link and whatever refers to it.
+        /// Whether the object is drawn. A hidden object keeps its place, its link and whatever
+        /// refers to it.
         visible: bool = true, role Content;
-        /// A locked object cannot be picked or dragged on the editor's page.
+        /// Whether the object is kept from being picked or dragged on the editor's page.
         locked: bool = false, role Content;
-        /// A panel letter, drawn in bold inside the top left corner.
+        /// A panel letter, drawn in bold inside the box's top left corner; by default there is
+        /// none.
         letter: TemplateText = "", role Content, prominence Everyday;
-        /// Moves the panel letter right and down.
+        /// How far the panel letter is moved right and down, in millimetres.
         letter_offset: [f64; 2] = [0, 0], unit "mm", range -5000.0..=5000.0,
             applies [when(On("letter"))];
     }
 
-    /// Annotations have this.
+    /// The property that ties an annotation to a view.
     struct Anchoring as "anchoring" {
-        /// Ties the annotation to a world point in a view, which it then follows.
-        /// `x` and `y` count from that point to the annotation's centre, to the end of a line or
-        /// arrow, or to the middle of the aligned edge of text.
+        /// A world point in a view, which the annotation then follows; by default it stands on the
+        /// page. `x` and `y` count from that point to the annotation's centre, to the end of a
+        /// line, arrow or bracket, or to the middle of the aligned edge of text.
         anchor: Option<Anchor> = (), role Geometry;
     }
 
-    /// A world point, as one view shows it.
+    /// A world point as one view shows it, to which an annotation is tied.
     struct Anchor as "anchor" {
-        /// The view.
+        /// The view that shows the point.
         of: ObjectId = ();
-        /// The point. By default it is the view's cursor, or else its own position.
+        /// The world point, in millimetres. By default it is the view's cursor, or else the view's
+        /// own position.
         at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0;
     }
 }

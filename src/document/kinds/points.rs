@@ -7,11 +7,12 @@ use crate::property::properties;
 use crate::property::types::FilePath;
 
 properties! {
-    /// Points from a file.
+    /// The properties with which a table or markers read points from a file.
     struct Points as "points" {
-        /// A table with the columns x, y and z, or lines that start with three numbers.
+        /// A file of points: a table with the columns x, y and z, or lines that start with three
+        /// numbers.
         file: Option<FilePath> = (), role Content, prominence Everyday;
-        /// The space that its coordinates are in; by default the figure's.
+        /// The space that the coordinates in the `file` are in; by default the figure's.
         file_space: Option<Space> = (), role Content, applies [when(On("file"))];
     }
 }

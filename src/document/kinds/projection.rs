@@ -12,14 +12,18 @@ use crate::property::properties;
 use crate::property::types::Auto;
 
 properties! {
-    /// One value for each ray through the volumes. Every layer is projected on its own.
+    /// A view with one value for each ray through the volumes, such as a maximum intensity
+    /// projection. Every layer is projected on its own. It is 50 mm square unless it is given a
+    /// size.
     struct Projection as "projection" {
         include view: ViewOptions;
         ---
-        /// The greatest, the least, the greatest in magnitude with its sign, or the mean.
-        /// By default it is `"absmax"` if a layer shows both signs, and otherwise `"max"`.
+        /// Which value each ray gives: the greatest, the lowest, the greatest in magnitude with its
+        /// sign, or the mean. By default it is `"absmax"` if a layer shows both signs, and
+        /// otherwise `"max"`.
         mode: Auto<Mode> = "auto", prominence Everyday;
-        /// Limits the rays to `[from, to]` along the plane's normal.
+        /// The part of each ray that counts, as `[from, to]` in millimetres along the plane's
+        /// normal. By default rays cross the whole volume.
         slab: Option<[f64; 2]> = (), unit "mm", range -1000000.0..=1000000.0, role Geometry;
     }
 }

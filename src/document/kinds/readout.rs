@@ -12,26 +12,28 @@ use crate::property::types::{Auto, ObjectId, Point};
 use crate::property::{choices, properties};
 
 properties! {
-    /// The coordinate of a point, and a line for each layer with its file, voxel, raw and
-    /// scaled value, and region there, or "outside". Its box is 80 mm wide for arranging, and lines wrap only
-    /// in a `width` that is given.
+    /// The numbers at one world point: its coordinate, and a line for each layer with its file,
+    /// voxel, raw and scaled value and region there, or "outside". Scripts read and arrange its box
+    /// as 80 mm wide, and lines wrap only in a `width` that is given.
     struct Readout as "readout" {
         include typography: Typography;
         ---
-        /// The views whose layers are read, or a link, which stands for its members. By default
-        /// it is the link that the readout is a member of.
+        /// The views whose layers are read, or a link, which stands for its members. By default it
+        /// is the link that the readout is a member of.
         of: Option<Vec<ObjectId>> = (), role Content;
-        /// One layer, from 0, in place of all.
+        /// The index of the one layer to read, counted from 0; by default all layers are read.
         layer: Option<usize> = (), role Content;
-        /// The point. By default it is the cursor, or else the view's own position.
+        /// The world point to read, in millimetres. By default it is the cursor, or else the view's
+        /// own position.
         at: Auto<Point> = "auto", unit "mm", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;
-        /// What to give. Those from `"count"` on are what a layer of streamlines measures.
+        /// What the readout gives. The fields from `"count"` on are the measurements of a layer of
+        /// streamlines.
         fields: Vec<ReadoutField> = ["coordinate", "file", "voxel", "raw", "value", "region", "count", "volume", "mean"],
             prominence Everyday;
-        /// The space that the coordinate is given in; by default the figure's.
+        /// The space that the readout's coordinate is given in; by default the figure's.
         space: Option<Space> = (), role Content;
-        /// The format of scaled values.
+        /// The `printf` format of scaled values; by default they have a few significant digits.
         format: Auto<NumberFormat> = "auto";
     }
 }

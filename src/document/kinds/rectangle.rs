@@ -9,11 +9,11 @@ use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole
 use crate::property::properties;
 
 properties! {
-    /// A rectangle that fills its box, 30 by 20 mm unless it is given a size.
+    /// A rectangle that fills its box, which is 30 by 20 mm unless it is given a size.
     struct Rectangle as "rectangle" {
         include pen: Pen;
         ---
-        /// Rounds the corners.
+        /// The radius of the rectangle's corners, in millimetres. At 0 they are square.
         radius: f64 = 0, unit "mm", range 0.0..=5000.0;
     }
 }

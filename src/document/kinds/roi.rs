@@ -10,26 +10,30 @@ use crate::property::types::{Auto, SourceName, Word};
 use crate::property::{choices, properties};
 
 properties! {
-    /// A region that selects streamlines, in the figure's space: a source, or else a shape `at` a point. A source alone
-    /// stands for `#{ data: source }`.
+    /// A region that selects streamlines, in the figure's space: a source, or else a shape `at` a
+    /// point. A source alone stands for `#{ data: source }`.
     struct Roi as "roi" {
-        /// A mask, an atlas or a mesh. If it is optional and unset, the region is left out.
+        /// The source that marks the region: a mask, an atlas or a mesh. If that source is optional
+        /// and unset, the region is left out.
         data: Option<SourceName> = ();
-        /// Of an atlas, only these.
+        /// The parts of an atlas in `data` that make up the region, as numbers or names; by default
+        /// all of them.
         regions: Option<Vec<Word>> = (), applies [when(On("data"))];
-        /// The shape.
+        /// The shape of a region that has no `data`.
         shape: RoiShape = "sphere";
-        /// Its centre.
+        /// The centre of the shape, in millimetres.
         at: Option<[f64; 3]> = (), unit "mm", range -1000000.0..=1000000.0;
-        /// Of a sphere.
+        /// The radius of a sphere, in millimetres.
         radius: f64 = 5, unit "mm", range 0.000001..=1000000.0;
-        /// The whole width, depth and height of an ellipsoid or a box; by default twice the `radius`.
+        /// The whole width, depth and height of an ellipsoid or a box, in millimetres. By default
+        /// each is twice the `radius`.
         size: Option<[f64; 3]> = (), unit "mm", range 0.000001..=1000000.0;
-        /// Turns it about x, then y, then z.
+        /// The angles by which the shape is turned about x, then y, then z, in degrees.
         angles: [f64; 3] = [0, 0, 0], unit "°", range -100000.0..=100000.0;
         /// Whether the shape is drawn in the figure. The editor shows it either way.
         visible: bool = false;
-        /// By default green to include, red to exclude and yellow for ends.
+        /// The shape's colour; by default green for `include`, red for `exclude` and yellow for
+        /// `ends`.
         color: Auto<Color> = "auto";
     }
 }

@@ -12,21 +12,22 @@ use crate::property::types::{Auto, ObjectId, TemplateText};
 use crate::space::MM_PER_POINT;
 
 properties! {
-    /// A bar as long as a distance in a view, with its label above. Its width comes from the
-    /// view's scale and cannot be stretched. With no `x` or `y` it sits in the view's
-    /// bottom right corner.
+    /// A bar as long as a distance in a view, with its label above. Its width comes from the view's
+    /// scale and cannot be stretched. With no `x` or `y` it sits in the view's bottom right corner.
     struct Scalebar as "scalebar" {
-        /// The view.
+        /// The view whose scale the bar shows.
         of: ObjectId = (), role Content;
-        /// The distance in the world; by default a round one, about a quarter of the view's width.
+        /// The distance that the bar stands for, in millimetres of the world; by default a round
+        /// one, about a quarter of the view's width.
         length: Auto<f64> = "auto", unit "mm", range 0.000001..=100000.0, prominence Everyday;
-        /// The label; by default the length, in mm or µm.
+        /// The bar's label; by default its length, in mm or µm.
         text: Auto<TemplateText> = "auto", role Content, prominence First;
-        /// The size of the type; by default the page's.
+        /// The font size of the label, in points; by default the page's.
         size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
-        /// By default whichever of black and white contrasts with what is under it.
+        /// The colour of the bar and its label. By default it is black or white, whichever
+        /// contrasts with what is under it.
         color: Auto<Color> = "auto", prominence Everyday;
-        /// The bar's thickness.
+        /// The thickness of the bar, in points.
         stroke_width: f64 = 1.5, unit "pt", range 0.0..=100.0, prominence Everyday;
     }
 }

@@ -6,18 +6,23 @@ use crate::property::properties;
 use crate::property::types::{Auto, SourceName, Word};
 
 properties! {
-    /// What a layer has for surface projections.
+    /// The properties of a layer that normalise and score it in a surface projection.
     struct Scoring as "scoring" {
-        /// Divides the values by their mean where this source is not zero, or with `"auto"`, over the surface.
+        /// A source that marks a reference region where it is not zero. The layer's values are
+        /// divided by their mean in that region, or with `"auto"` by their mean over the surface.
+        /// By default they are not divided.
         reference: Option<Auto<SourceName>> = (), prominence Everyday,
             applies [VIEWS.on_surface_projections()];
-        /// If that source is an atlas, only these regions of it.
+        /// The regions that make up the reference, if the `reference` source is an atlas; by
+        /// default all of them.
         reference_regions: Option<Vec<Word>> = (),
             applies [VIEWS.on_surface_projections().when(On("reference"))];
-        /// The mean of normal subjects, after the same division. The layer then shows (mean − value) / SD, which is positive for a deficit.
+        /// A source with the mean of normal subjects, divided by the same reference. With it and
+        /// `normal_sd`, the layer shows z-scores, (mean − value) / SD, which are positive for a
+        /// deficit.
         normal_mean: Option<SourceName> = (), prominence Everyday,
             applies [VIEWS.on_surface_projections()];
-        /// Their standard deviation.
+        /// A source with the standard deviation of the normal subjects whose mean is `normal_mean`.
         normal_sd: Option<SourceName> = (), prominence Everyday,
             applies [VIEWS.on_surface_projections()];
     }

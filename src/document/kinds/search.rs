@@ -6,18 +6,20 @@ use crate::property::types::{Auto, SourceName};
 use crate::property::{choices, properties};
 
 properties! {
-    /// What `table`, `clusters` and `peaks` have in common. The threshold, the signs, the least size
-    /// and the connectivity are those of the layer.
+    /// The options that `table`, `clusters` and `peaks` share for finding the clusters of a map.
+    /// The threshold, the signs, the smallest size and the connectivity are those of the layer.
     struct Search as "search" {
-        /// A source of labels, in which each point's region is looked up.
+        /// A source of labels, in which the region of each listed point is looked up. By default no
+        /// regions are named.
         atlas: Option<SourceName> = (), prominence Everyday;
-        /// The most clusters, or rows of a file.
+        /// The largest number of clusters, or of a file's rows, that is listed; by default all are.
         limit: Option<usize> = (), prominence Everyday;
-        /// Whether clusters with stronger peaks come first, or larger ones.
+        /// Which clusters come first: those with stronger peaks, or larger ones.
         order: Order = "peak", applies [when(Off("file"))];
-        /// The most peaks in each cluster; by default 1, but 3 for `peaks`.
+        /// The largest number of peaks that is listed for each cluster; by default 1, but 3 for the
+        /// `peaks` function.
         peaks: Auto<usize> = "auto", range 1.0..=1000.0, applies [when(Off("file"))];
-        /// The least distance between the peaks of a cluster.
+        /// The shortest distance between two listed peaks of one cluster, in millimetres.
         peak_distance: f64 = 8, unit "mm", range 0.0..=10000.0, applies [when(Off("file"))];
     }
 }

@@ -18,21 +18,23 @@ properties! {
     struct Slice as "slice" {
         include view: ViewOptions;
         ---
-        /// In place of `at`: that slice, counted from 0 as the file stores them, of the first
-        /// layer's own planes that are nearest in direction to `plane`.
+        /// The slice to show in place of `at`, counted from 0 as the file stores them. It is one of
+        /// the first layer's own planes that are nearest in direction to `plane`.
         index: Option<usize> = (), role ViewPosition;
-        /// Shows the first layer's own plane that holds `at`, rather than reslicing it.
+        /// Whether the view shows the first layer's own plane that holds `at`, rather than
+        /// reslicing the volume.
         native: bool = false, role Geometry;
-        /// Makes it a zoomed inset of another slice, whose plane and position it takes. It shows its `crop` if it has one, or else what
-        /// lies round its `at` if that is a point, or else round the other's cursor or point.
+        /// Another slice, of which this one is a zoomed inset, and whose plane and position it
+        /// takes. The inset shows its `crop` if it has one, or else what lies round its `at` if
+        /// that is a point, or else what lies round the other slice's cursor or point.
         inset_of: Option<ObjectId> = (), role Content;
         /// How many times larger an inset shows things than its parent does.
         zoom: f64 = 4, range 0.01..=10000.0, prominence Everyday, applies [when(On("inset_of"))];
         /// The colour of the frames on an inset and on its parent.
         inset_color: Color = "#fbbf24", applies [when(On("inset_of"))];
-        /// Their width.
+        /// The line width of the frames on an inset and on its parent, in points.
         inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0, applies [when(On("inset_of"))];
-        /// Whether lines join them.
+        /// Whether lines join an inset's frame to the frame on its parent.
         inset_lines: bool = true, applies [when(On("inset_of"))];
     }
 }

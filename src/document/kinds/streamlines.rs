@@ -7,37 +7,49 @@ use crate::property::types::{Auto, SourceName, Word, property};
 use crate::property::{PropertyType, Value, properties};
 
 properties! {
-    /// What a layer has for [streamlines](tracts.md). They also take `style`, `color`, `opacity`, `stroke_width` for
-    /// lines, the light's properties, and the colour scale for values.
+    /// The properties of a layer that choose and colour [streamlines](tracts.md). Streamlines also
+    /// take `style`, `color`, `opacity`, `stroke_width` for lines, `lit`, `specular` and
+    /// `shininess`, and the colour scale when values colour them.
     struct Streamlines as "streamlines" {
-        /// `"direction"`, `"ends"`, `"bundle"`, `"length"`, `"map"`, or the name of attached data. By default it is
-        /// `color`, `bundle_colors` or `map` if one is given, and otherwise direction. Glyphs have their [own choices](#glyph_field).
+        /// What colours the streamlines: `"direction"`, `"ends"`, `"bundle"`, `"length"`, `"map"`,
+        /// or the name of data attached to them. By default it is `color`, `bundle_colors` or `map`
+        /// if one is given, and otherwise direction. Glyphs have their [own choices](#glyph_field).
         color_by: Auto<String> = "auto", prominence Everyday, applies [STREAMLINES, GLYPHS];
-        /// A volume that is sampled along them, and measured in the voxels that they cross.
+        /// A volume that is sampled along the streamlines to colour them, and measured in the
+        /// voxels that they cross. It colours glyphs too.
         map: Option<SourceName> = (), prominence Everyday, applies [STREAMLINES, GLYPHS];
-        /// Of tubes, in the world.
+        /// The radius of streamlines that are drawn as `"tubes"`, in millimetres of the world.
         radius: f64 = 0.3, unit "mm", range 0.000001..=1000.0,
             applies [STREAMLINES.drawn_as(&[LayerStyle::Tubes])];
-        /// The share that is drawn, which is always the same ones. All are counted and measured.
+        /// The percentage of the streamlines that is drawn. The same ones are always chosen, and
+        /// all are still counted and measured.
         sample: f64 = 100, unit "%", range 0.0..=100.0, prominence Everyday, applies [STREAMLINES];
-        /// Of the slab that a slice shows them in. A projection has its `slab`.
+        /// The thickness of the slab in which a slice shows streamlines, in millimetres. A
+        /// projection uses its `slab` instead.
         thickness: f64 = 4, unit "mm", range 0.0..=1000000.0, prominence Everyday,
             applies [STREAMLINES.on_slices()];
-        /// Only these bundles: numbers from 1, or names in any letter case, with `*` for any text.
+        /// The bundles to show; by default all. Each is a number from 1, or a name in any letter
+        /// case with `*` for any text.
         bundles: Option<Vec<Word>> = (), prominence Everyday, applies [STREAMLINES];
-        /// All but these.
+        /// The bundles to leave out, each a number from 1, or a name in any letter case with `*`
+        /// for any text.
         hidden_bundles: Option<Vec<Word>> = (), applies [STREAMLINES];
-        /// A map from such names to colours.
+        /// A map from the names of bundles, with `*` for any text, to their colours. Other bundles
+        /// keep their usual colours.
         bundle_colors: Option<BundleColors> = (), applies [STREAMLINES];
-        /// Regions that a streamline must touch, every one.
+        /// Regions that select streamlines: one is shown only if it touches every region in the
+        /// list.
         include: Option<Vec<Roi>> = (), applies [STREAMLINES];
-        /// Regions that it must not touch.
+        /// Regions that reject streamlines: one is left out if it touches any region in the list.
         exclude: Option<Vec<Roi>> = (), applies [STREAMLINES];
-        /// Regions that it must have an end in, every one.
+        /// Regions that select streamlines by their ends: one is shown only if it has an end in
+        /// every region in the list.
         ends: Option<Vec<Roi>> = (), applies [STREAMLINES];
-        /// The least length.
+        /// The length of the shortest streamline that is shown, in millimetres; by default there is
+        /// no limit.
         min_length: Option<f64> = (), unit "mm", range 0.0..=1000000.0, applies [STREAMLINES];
-        /// The greatest.
+        /// The length of the longest streamline that is shown, in millimetres; by default there is
+        /// no limit.
         max_length: Option<f64> = (), unit "mm", range 0.0..=1000000.0, applies [STREAMLINES];
     }
 }

@@ -12,18 +12,21 @@ use crate::property::types::{Auto, SourceName};
 use crate::property::{Map, choices, properties};
 
 properties! {
-    /// The cortex from one side, with each point's greatest value along its inward normal, or its value in a 3D-SSP list.
-    /// It has no `plane`, and is never mirrored. [Surface projections](surface-projections.md) has examples.
+    /// The cortex from one side, with each point's greatest value along its inward normal, or its
+    /// value in a 3D-SSP list. It has no `plane`, and is never mirrored.
+    /// [Surface projections](surface-projections.md) has examples.
     struct SurfaceProjection as "surface_projection" {
         include common: ViewOptions;
         ---
-        /// The side that it is seen from. A lateral or medial view shows one hemisphere.
+        /// The side that the brain is seen from. A lateral or medial view shows one hemisphere.
         view: Aspect = "left_lateral", role Geometry, prominence Everyday;
-        /// A source that is not zero in the brain. By default the brain is found in the first layer.
+        /// A source that is not zero in the brain, and so gives its surface. By default the brain
+        /// is found in the first layer.
         brain: Option<SourceName> = (), prominence Everyday;
-        /// How far in values are sought.
+        /// How far beneath the surface values are sought, in millimetres.
         depth: f64 = 13.5, unit "mm", range 0.0..=10000.0;
-        /// The x between the hemispheres; by default 0 if that is near the brain's middle, and else the middle.
+        /// The x coordinate that parts the hemispheres, in millimetres. By default it is 0 if that
+        /// is near the brain's middle, and otherwise the middle.
         midline: Auto<f64> = "auto", unit "mm", range -1000000.0..=1000000.0;
     }
 }

@@ -11,22 +11,26 @@ use crate::property::types::{Auto, ObjectId};
 use crate::property::{choices, properties};
 
 properties! {
-    /// The clusters and peaks of a map, the rows of a file of coordinates, or what each bundle of streamlines measures. The row that is nearest
-    /// to its view's cursor is marked. Its box is 80 by 30 mm for arranging.
+    /// A table of the clusters and peaks of a map, of the rows of a file of coordinates, or of the
+    /// measurements of each bundle of streamlines. The row that is nearest to its view's cursor is
+    /// marked. Scripts read and arrange its box as 80 by 30 mm unless it is given a size.
     struct Table as "table" {
         include typography: Typography;
         include search: Search;
         include points: Points;
         ---
-        /// The view whose map is listed, unless there is a `file`, and whose cursor it follows.
+        /// The view whose map is listed, unless there is a `file`, and whose cursor the table
+        /// follows.
         of: Option<ObjectId> = (), role Content;
-        /// Which of its layers, from 0; by default all that are streamlines, or else the top one that has a colour scale.
+        /// The index of the layer to list, counted from 0; by default all layers of streamlines, or
+        /// else the top layer that has a colour scale.
         layer: Auto<usize> = "auto", role Content;
-        /// The space that coordinates are given in; by default the figure's.
+        /// The space that the table's coordinates are given in; by default the figure's.
         space: Option<Space> = (), role Content;
-        /// What to give, in order. `"others"` is the rest of a file's columns, and those after it are for streamlines.
+        /// The table's columns, in order; by default those that suit what is listed. `"others"` is
+        /// the rest of a file's columns, and the choices after it are for streamlines.
         columns: Auto<Vec<Column>> = "auto";
-        /// The heading of the values.
+        /// The heading of the column of values.
         value_title: String = "Value";
         /// Whether the row that is nearest to the cursor is marked.
         mark: bool = true;

@@ -10,14 +10,16 @@ use crate::property::properties;
 use crate::property::types::TemplateText;
 
 properties! {
-    /// Any number of lines. The box fits the text, unless it is given a `width` to wrap in or a
-    /// `height` to be centred in.
+    /// Text of any number of lines. The box fits the text, unless it is given a `width` to wrap in
+    /// or a `height` to be centred in.
     struct Text as "text" {
         include typography: Typography;
         ---
-        /// What it says. `{name}` is an input's value or a source's file name, and `{{` a brace.
+        /// The words to show. `{name}` stands for an input's value or a source's file name, and
+        /// `{{` for a brace.
         text: TemplateText = (), role Content, prominence First;
-        /// Turns on `<b>`, `<i>`, `<sub>` and `<sup>`, though never inside a filled-in value.
+        /// Whether `<b>`, `<i>`, `<sub>` and `<sup>` in the text are read as markup. Those in a
+        /// filled-in value never are.
         markup: bool = false;
     }
 }

@@ -7,23 +7,25 @@ use crate::property::types::Auto;
 use crate::typeset::{Align, TextStyle};
 
 properties! {
-    /// Text and readouts have these.
+    /// The font, colour and alignment of the text in a text object, a readout, a legend, a table or
+    /// a bracket's label.
     struct Typography as "lettering" {
-        /// The size of the type; by default the page's.
+        /// The font size, in points; by default the page's.
         size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize, prominence Everyday;
-        /// Any installed family; by default the page's.
+        /// The font family, which may be any that is installed; by default the page's.
         font: Auto<String> = "auto", prominence Everyday;
-        /// By default the page's ink, or for an anchored one, what contrasts with the picture.
+        /// The colour of the text. By default it is the page's ink, or for an anchored object what
+        /// contrasts with the picture.
         color: Auto<Color> = "auto", prominence Everyday;
-        /// Sets all of it in bold.
+        /// Whether all the text is bold.
         bold: bool = false, prominence Everyday;
-        /// Sets all of it in italic.
+        /// Whether all the text is italic.
         italic: bool = false, prominence Everyday;
-        /// How lines are placed across the box.
+        /// How the lines of text are placed across the box.
         align: Align = "left", prominence Everyday;
-        /// From one baseline to the next, in multiples of the size.
+        /// The distance from one baseline to the next, in multiples of the font size.
         line_height: f64 = 1.2, range 0.1..=10.0;
-        /// A colour behind the type, over the whole box.
+        /// A colour behind the text, over the whole of its box. By default there is none.
         fill: Option<Color> = (), prominence Everyday;
     }
 }

@@ -18,55 +18,63 @@ use crate::space::{Plane, Rect};
 const ORIENTED: Usage = VIEWS.on_slices_and_projections().when(SameAs("inset_of"));
 
 properties! {
-    /// Slices and projections have these.
+    /// The properties that all flat views have: slices, projections, surface projections and glyph
+    /// fields.
     struct ViewOptions as "view" {
-        /// What is shown, from the bottom up. A source alone stands for `#{ data: source }`.
+        /// The layers that the view shows, from the bottom up. A source alone stands for
+        /// `#{ data: source }`.
         layers: Vec<Layer> = (), role Layers;
-        /// The plane. An oblique one is seen from the side that its normal points to, unless that
-        /// would put the subject's right on the left; `up` may be left out, and `normal` may be a
-        /// plane's name. `spin` then walks the viewer round to the right by so many degrees, and
-        /// `tilt` raises the viewer, with no such mirroring.
+        /// The plane that the view shows. An oblique one is seen from the side that its normal
+        /// points to, unless that would put the subject's right on the left; `up` may be left out,
+        /// and `normal` may be a plane's name. `spin` then walks the viewer round to the right by
+        /// so many degrees, and `tilt` raises the viewer, with no such mirroring.
         plane: Plane = "axial", role Geometry, prominence Everyday, applies [ORIENTED];
-        /// The position along the plane's normal, or a point that the plane passes through.
-        /// A percentage goes through the head in the first layer, to the nearest round number.
-        /// `"center"` is the middle of the first layer's volume, or of its head if the crop is
-        /// `"tight"`. `"peak"` is the strongest visible voxel of the top layer that has amounts.
-        /// Each coordinate of a point can be any of these.
+        /// The view's position along the plane's normal, or a point that the plane passes through,
+        /// in millimetres. A percentage goes through the head in the first layer, to the nearest
+        /// round number. `"center"` is the middle of the first layer's volume, or of its head if
+        /// the crop is `"tight"`. `"peak"` is the strongest visible voxel of the top layer that has
+        /// amounts. Each coordinate of a point can be any of these.
         at: Position = "center", unit "mm", range -1000000.0..=1000000.0,
             role ViewPosition, prominence Everyday;
-        /// The part of the plane that is fitted into the box, centred and never stretched: (x, y)
-        /// when axial, (x, z) when coronal, (y, z) when sagittal. `"auto"` is the first layer's
-        /// whole volume; `"tight"` is the head in it, with room for the labels.
+        /// The part of the plane that is fitted into the box, centred and never stretched, in
+        /// millimetres: (x, y) when axial, (x, z) when coronal, (y, z) when sagittal. `"auto"` is
+        /// the first layer's whole volume; `"tight"` is the head in it, with room for the labels.
         crop: Crop = "auto", unit "mm", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;
-        /// Draws the view in this source's own space, which its `at` and `crop` are then in. A link's
-        /// cursor and other sources are carried there through their transforms.
+        /// A source in whose own space the view is drawn; by default it is drawn in the figure's.
+        /// The view's `at` and `crop` are then in that space, and a link's cursor and other sources
+        /// are carried there through their transforms.
         space: Option<SourceName> = (), role Content;
-        /// Mirrors x, so that the subject's right is on the left.
+        /// Whether x is mirrored, so that the subject's right is on the left.
         radiological: bool = false, prominence Everyday, applies [ORIENTED];
         /// A colour behind the layers, over the whole box. By default there is none, except that a
         /// tight crop continues the background of an opaque first layer to the box's edges.
         fill: Option<Auto<Color>> = "auto", prominence Everyday;
         /// Whether the orientation letters and the caption are drawn.
         labels: bool = true, prominence Everyday;
-        /// Which edges have orientation letters.
+        /// Which edges of the view have orientation letters: all four, the left and the right, or
+        /// none.
         orientation: Letters = "all", prominence Everyday;
-        /// What the caption gives. By default it is the voxel index for a slice of the file's own
-        /// planes and millimetres for any other; a projection gives its slab, if it has one.
+        /// How the caption gives the view's position. By default it is the voxel index for a slice
+        /// of the file's own planes and millimetres for any other; a projection gives its slab, if
+        /// it has one.
         caption: Auto<Caption> = "auto";
-        /// The space that the caption's millimetres are in; by default the view's.
+        /// The space that the millimetres in a slice's caption are in; by default the view's.
         caption_space: Option<Space> = (), applies [VIEWS.on_slices()];
-        /// The format of the caption's number. Text before the number replaces the `z =`.
+        /// The `printf` format of the caption's number; by default it has the decimals that the
+        /// voxels' size calls for. Text before the number replaces the `z =`.
         format: Auto<NumberFormat> = "auto", applies [VIEWS.on_slices_and_projections()];
-        /// The size of the letters and caption; by default the page's.
+        /// The font size of the orientation letters, the caption and regions' labels, in points; by
+        /// default the page's.
         label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize;
-        /// Their colour; by default whichever of black and white contrasts with what is under each.
+        /// The colour of the orientation letters and the caption. By default each is black or
+        /// white, whichever contrasts with what is under it.
         label_color: Auto<Color> = "auto";
-        /// In a link, whether the view follows the cursor rather than staying at its own `at`.
+        /// Whether the view follows the cursor of its link, rather than staying at its own `at`.
         track: bool = true, role Content;
-        /// In a link, whether the crosshair is drawn on this view.
+        /// Whether the crosshair of the view's link is drawn on it.
         crosshair: bool = true, prominence Everyday;
-        /// In a link whose views have one scale, whether this view is one of them.
+        /// Whether the view takes the common scale of a link that has `same_scale`.
         shares_scale: bool = true, role Content;
     }
 }

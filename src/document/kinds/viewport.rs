@@ -13,59 +13,68 @@ use crate::property::types::{Auto, ObjectId, Point, property};
 use crate::property::{PropertyType, Syntax, SyntaxForm, Value, keyword, properties};
 
 properties! {
-    /// Volumes, meshes, streamlines and slices in three dimensions, which hide each other as they would. It is 50 mm
-    /// square unless it is given a size. [Viewports](viewports.md) has examples.
+    /// Volumes, meshes, streamlines and slices in one three-dimensional scene, in which nearer
+    /// things hide farther ones. It is 50 mm square unless it is given a size.
+    /// [Viewports](viewports.md) has examples.
     struct Viewport as "viewport" {
-        /// What is shown. A layer's source decides what it is, and a volume's `style` how it is drawn.
+        /// The layers in the scene. A layer's source decides what it is, and a volume's `style` how
+        /// it is drawn.
         layers: Vec<Layer> = (), role Layers;
-        /// Where it is seen from. A name alone stands for `#{ view: name }`.
+        /// Where the scene is seen from; by default the left. A name alone stands for
+        /// `#{ view: name }`.
         camera: Camera = Value::Map(Default::default()), applies [when(SameAs("camera_of"))];
-        /// Another viewport, whose camera, centre and scale are used in place of its own.
+        /// Another viewport, whose camera, centre and scale are used in place of this one's.
         camera_of: Option<ObjectId> = (), role WeakReference;
-        /// The point that slices and cuts pass through. In a link it is the cursor.
+        /// The world point that slices and cuts pass through, in millimetres. In a link it is the
+        /// cursor.
         at: Point = "center", unit "mm", range -1000000.0..=1000000.0,
             role ViewPosition, prominence Everyday;
-        /// Removes the corner at that point: the one that three letters name, or with `true` the one nearest to the viewer.
+        /// Removes a corner of the scene at the point `at`: the one that three letters name, or
+        /// with `true` the one nearest to the viewer. By default nothing is removed.
         cutaway: Option<Auto<Corner>> = (), prominence Everyday;
-        /// Up to six planes, each of which removes all on one side. A side's name alone stands for `#{ side: name }`.
+        /// Up to six planes, each of which removes all of the scene on one side. A side's name
+        /// alone stands for `#{ side: name }`.
         clip: Option<Vec<Clip>> = (), prominence Everyday;
-        /// A magnifying lens.
+        /// A magnifying lens over the scene; by default there is none.
         lens: Option<Magnifier> = ();
-        /// The light, which moves with the camera.
+        /// The scene's light, which moves with the camera.
         light: Light = Value::Map(Default::default());
-        /// How much hollows are darkened.
+        /// How much hollows in the scene are darkened, from 0 for not at all to 1.
         occlusion: f64 = 0.6, range 0.0..=1.0;
-        /// Draws the world's axes through its origin, in red, green and blue.
+        /// Whether the world's x, y and z axes are drawn through its origin, in red, green and
+        /// blue.
         axes: bool = false;
-        /// A colour behind the scene, over the whole box.
+        /// A colour behind the scene, over the whole box. By default the page shows through.
         fill: Option<Color> = (), prominence Everyday;
-        /// Whether the marker of directions is drawn.
+        /// Whether the orientation marker is drawn.
         labels: bool = true, prominence Everyday;
-        /// The size of its letters; by default the page's.
+        /// The font size of the orientation marker's letters, in points; by default the page's.
         label_size: Auto<f64> = "auto", unit "pt", range 0.1..=1000.0, role FontSize;
-        /// In a link, whether `at` follows the cursor.
+        /// Whether the viewport's `at` follows the cursor of its link.
         track: bool = true, role Content;
-        /// In a link, whether the cursor is drawn.
+        /// Whether the cursor of the viewport's link is drawn in it.
         crosshair: bool = true, prominence Everyday;
     }
 
-    /// One light, by Phong's model. Its angles are from the line of sight.
+    /// The one light of a viewport, by Phong's model. Its angles are measured from the line of
+    /// sight.
     struct Light as "light" {
-        /// How bright a face is that it does not reach.
+        /// The brightness of a face that the light does not reach.
         ambient: f64 = 0.3, range 0.0..=2.0;
-        /// What it adds to a face that it falls straight on.
+        /// The brightness that the light adds to a face that it falls straight on.
         diffuse: f64 = 0.76, range 0.0..=2.0;
-        /// To the viewer's right.
+        /// The light's angle to the viewer's right, in degrees.
         azimuth: f64 = -28, unit "°", range -360.0..=360.0, prominence Everyday;
-        /// Above the viewer.
+        /// The light's angle above the viewer, in degrees.
         elevation: f64 = 34, unit "°", range -90.0..=90.0, prominence Everyday;
     }
 
     /// A plane that cuts a viewport's scene. A volume's cut face shows its slice.
     struct Clip as "clip" {
-        /// The side that is removed: `"left"`, `"superior"` and so on, or a direction.
+        /// The side of the plane that is removed: `"left"`, `"superior"` and so on, or a direction.
         side: Bearing = ();
-        /// The plane's x, y or z, or its distance along a direction. By default it passes through the viewport's `at`.
+        /// The plane's x, y or z, or its distance along a direction, in millimetres. By default it
+        /// passes through the viewport's `at`.
         at: Auto<f64> = "auto", unit "mm", range -1000000.0..=1000000.0;
     }
 }
