@@ -1,8 +1,8 @@
 //! The document: a page, named sources and inputs, objects, groups and links.
 //!
 //! A [`Figure`] holds what was written and nothing that was worked out from data, so it fits the
-//! next subject as well as this one. Every edit is checked before it changes anything. [`resolve`]
-//! settles the automatic values when the figure is drawn.
+//! next subject as well as this one. Every edit is checked before it changes anything. The
+//! resolver settles the automatic values when the figure is drawn.
 
 pub(crate) mod animation;
 pub(crate) mod arrange;
@@ -49,14 +49,15 @@ use source::Source;
 #[derive(Clone, Default)]
 pub struct Figure {
     pub(crate) library: Library,
-    /// What the script's paths are relative to.
+    /// The folder that the script's paths are relative to.
     pub(crate) folder: PathBuf,
+    /// The page's properties as they were written.
     pub(crate) page: Map,
     pub(crate) sources: IndexMap<String, Source>,
     pub(crate) inputs: Inputs,
     /// The tracks of animated inputs, by their names.
     pub(crate) input_tracks: Map,
-    /// From the bottom up. A group comes straight after its members.
+    /// The objects by their ids, from the bottom up. A group comes straight after its members.
     pub(crate) objects: IndexMap<String, Arc<Object>>,
     pub(crate) links: IndexMap<String, Arc<Object>>,
     /// If this is a frame of a movie, what holds still throughout.
@@ -85,18 +86,22 @@ impl Figure {
         crate::formats::path_in(&self.folder, written)
     }
 
+    /// The objects from the bottom up, and then the links.
     pub(crate) fn all_objects(&self) -> impl Iterator<Item = &Arc<Object>> {
         self.objects.values().chain(self.links.values())
     }
 
+    /// The object or link with an id, if there is one.
     pub(crate) fn lookup(&self, id: &str) -> Option<&Arc<Object>> {
         self.objects.get(id).or_else(|| self.links.get(id))
     }
 
+    /// The object or link with an id. It is an error if there is none.
     pub(crate) fn object(&self, id: &str) -> Result<&Arc<Object>> {
         self.lookup(id).ok_or_else(|| Error::unknown("object", id, self.ids()))
     }
 
+    /// The page's typed properties, with the inputs filled in.
     pub(crate) fn typed_page(&self) -> Result<Page> {
         Page::from_map(&self.inputs.bind_all(Page::TABLE, &self.page)?)
     }
@@ -136,7 +141,8 @@ impl Figure {
                 })
             }
         };
-        let (mut pieces, mut length) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut length = 0;
         for token in inputs::tokens(&template.0) {
             let piece: TextSpan = piece(token)?;
             length += piece.text.len();
@@ -166,6 +172,7 @@ impl Figure {
         self.check_tracks()
     }
 
+    /// Checks that the sources, objects and inputs that a value names exist.
     fn check_names(&self, kind: PropertyType, mut value: Value) -> Result<()> {
         let mut outcome = Ok(());
         kind.for_each_text(&mut value, &mut |kind, text| {

@@ -214,7 +214,7 @@ impl PartialEq for PropertyTable {
 }
 
 impl PropertyTable {
-    /// Included properties first, then its own, in the order declared.
+    /// Every property: the included tables' first, and then the declared ones, in order.
     pub fn all(&self) -> Box<dyn Iterator<Item = &'static Descriptor>> {
         Box::new(self.included.iter().flat_map(|table| table.all()).chain(self.declared))
     }
@@ -284,7 +284,7 @@ impl PropertyTable {
 pub(crate) trait Record: Sized {
     const TABLE: &'static PropertyTable;
 
-    /// Reads its own keys from a map that may hold others.
+    /// Reads the struct's properties from a map that may hold others.
     fn from_shared_map(map: &Map) -> Result<Self>;
 
     /// Reads a map that may hold no other keys.

@@ -100,13 +100,13 @@ impl Figure {
     pub(crate) fn align(&mut self, ids: &[String], edge: Edge) -> Result<()> {
         let bounds = self.all_bounds(ids)?;
         let page = Rect::new(DVec2::ZERO, self.typed_page()?.size_mm());
-        let all =
-            bounds.iter().copied().reduce(Rect::union).filter(|_| ids.len() > 1).unwrap_or(page);
+        let common = bounds.iter().copied().reduce(Rect::union).unwrap_or(page);
+        let target = if ids.len() > 1 { common } else { page };
         let (axis, fraction) = edge.position();
         let position = |rect: Rect| rect.min.lerp(rect.max, fraction)[axis];
         let mut moves = ids.iter().zip(bounds);
         moves.try_for_each(|(id, rect)| {
-            self.move_by(id, DVec2::AXES[axis] * (position(all) - position(rect)))
+            self.move_by(id, DVec2::AXES[axis] * (position(target) - position(rect)))
         })
     }
 

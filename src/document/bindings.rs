@@ -21,6 +21,7 @@ impl Figure {
         Ok(())
     }
 
+    /// The error for a name that no source or input has.
     pub(crate) fn unknown_name(&self, name: &str) -> Error {
         let known = self.sources.keys().chain(self.inputs.0.keys());
         Error::unknown("source or input", name, known.map(String::as_str))
@@ -41,6 +42,7 @@ impl Figure {
         names.find(|name| !self.has_name(name)).unwrap_or(stem)
     }
 
+    /// Declares an input with a value.
     pub(crate) fn add_input(&mut self, name: &str, value: Value) -> Result<()> {
         self.check_new_name(name)?;
         self.inputs.0.insert(name.to_owned(), Input { value, is_from_outside: false });
@@ -86,21 +88,23 @@ impl Figure {
     }
 }
 
+/// The first property in a map, or in its lists of maps, that is bound to the input `name`.
 fn bound_property(table: &PropertyTable, map: &Map, name: &str) -> Option<&'static Descriptor> {
     map.iter().find_map(|(key, value)| {
-        let about = table.find(key)?;
-        match (value, about.kind.item().core()) {
+        let property = table.find(key)?;
+        match (value, property.kind.item().core()) {
             (Value::List(items), PropertyType::Record(table)) => {
                 items.iter().find_map(|item| match item {
                     Value::Map(map) => bound_property(table, map, name),
                     _ => None,
                 })
             }
-            _ => (bound_name(value) == Some(name)).then_some(about),
+            _ => (bound_name(value) == Some(name)).then_some(property),
         }
     })
 }
 
+/// The properties of `after`, with the bindings of `before` put back and their inputs updated.
 fn rebound(table: &PropertyTable, before: &Map, after: &Map, inputs: &mut Inputs) -> Map {
     let mut properties = after.clone();
     for property in before.keys().filter_map(|name| table.find(name)) {
@@ -128,7 +132,8 @@ fn rebind(before: &Value, after: &mut Value, inputs: &mut Inputs) -> bool {
     if let Some((name, number)) = negated.as_ref().and_then(bound_name).zip(after.as_number())
         && let Some(input) = inputs.0.get_mut(name)
     {
-        (input.value, *after) = (Value::Number(0.0 - number), before.clone());
+        input.value = Value::Number(0.0 - number);
+        *after = before.clone();
         return true;
     }
     let pairs: Vec<(&Value, &mut Value)> = match (before, after) {
@@ -140,5 +145,9 @@ fn rebind(before: &Value, after: &mut Value, inputs: &mut Inputs) -> bool {
         }
         _ => Vec::new(),
     };
-    pairs.into_iter().filter_map(|(old, new)| rebind(old, new, inputs).then_some(())).count() > 0
+    let mut was_bound = false;
+    for (old, new) in pairs {
+        was_bound |= rebind(old, new, inputs);
+    }
+    was_bound
 }

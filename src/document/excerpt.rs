@@ -13,11 +13,13 @@ use crate::property::inputs::{names_in, replace_names};
 use crate::property::{Map, PropertyType, Value};
 
 impl Object {
-    /// The sources and inputs that it uses.
+    /// The sources and inputs that the object uses.
     pub fn names_used(&self) -> HashSet<String> {
         let mut names = HashSet::new();
         self.clone().for_each_text(|kind, text| {
-            names.extend(matches!(kind, PropertyType::Source).then(|| text.clone()));
+            if kind == PropertyType::Source {
+                names.insert(text.clone());
+            }
             names.extend(names_in(text).map(str::to_owned));
         });
         names
@@ -30,6 +32,7 @@ impl Figure {
         self.free_id_among(kind, &mut (1..))
     }
 
+    /// The first free id that is a kind's name and one of `numbers`, which are used up as they are tried.
     fn free_id_among(&self, kind: &str, numbers: &mut RangeFrom<usize>) -> String {
         let mut ids = numbers.map(|number| format!("{kind}{number}"));
         ids.find(|id| self.lookup(id).is_none()).unwrap_or_default()
@@ -80,7 +83,8 @@ impl Figure {
 
     /// The figure without the sources and inputs that nothing in it names.
     pub(crate) fn without_unused(&self) -> Self {
-        let mut used: HashSet<String> = self.all_objects().flat_map(|o| o.names_used()).collect();
+        let mut used: HashSet<String> =
+            self.all_objects().flat_map(|object| object.names_used()).collect();
         let mentions = |map: &Map| {
             names_in(&Value::Map(map.clone()).to_string()).map(str::to_owned).collect::<Vec<_>>()
         };
@@ -97,7 +101,7 @@ impl Figure {
                 self.sources
                     .iter()
                     .filter(|(name, _)| used.contains(*name))
-                    .flat_map(|(_, own)| own.names_used()),
+                    .flat_map(|(_, source)| source.names_used()),
             );
             used.extend(more);
             if used.len() == count {
@@ -128,16 +132,20 @@ impl Figure {
             if !self.inputs.0.contains_key(name) {
                 let free = merged.free_name(name);
                 merged.add_input(&free, input.value.clone())?;
-                let track = other.input_tracks.get(name).cloned();
-                merged.input_tracks.extend(track.map(|track| (free.clone(), track)));
+                if let Some(track) = other.input_tracks.get(name) {
+                    merged.input_tracks.insert(free.clone(), track.clone());
+                }
                 names.insert(name, free);
             }
         }
         names.retain(|old, new| old != new);
         for source in merged.sources.values_mut().skip(self.sources.len()) {
             source.for_each_text(|kind, text| {
-                let new = names.get(text.as_str()).filter(|_| matches!(kind, PropertyType::Source));
-                *text = new.unwrap_or(text).clone();
+                if kind == PropertyType::Source
+                    && let Some(new) = names.get(text.as_str())
+                {
+                    text.clone_from(new);
+                }
             });
         }
 
@@ -163,11 +171,11 @@ impl Figure {
                 _ => *text = replace_names(text, |old| Some(format!("{{{}}}", names.get(old)?))),
             });
             object.for_each_text(|kind, text| {
-                let own = Path::new(text)
-                    .strip_prefix(&folder)
-                    .ok()
-                    .filter(|_| matches!(kind, PropertyType::Path));
-                *text = own.map_or(text.clone(), |own| own.to_string_lossy().into_owned());
+                if kind == PropertyType::Path
+                    && let Ok(relative) = Path::new(text).strip_prefix(&folder)
+                {
+                    *text = relative.to_string_lossy().into_owned();
+                }
             });
             merged.put(object);
         }
@@ -183,8 +191,8 @@ impl Figure {
         let Some(path) = other.source_path(source) else {
             return self.sources.contains_key(name).then(|| name.to_owned());
         };
-        let is_like = |own: &&String| self.sources[*own].options == source.options;
+        let is_like = |candidate: &&String| self.sources[*candidate].options == source.options;
         let mut like = self.sources_of(&path).filter(is_like);
-        like.clone().find(|own| *own == name).or(like.next()).cloned()
+        like.clone().find(|candidate| *candidate == name).or(like.next()).cloned()
     }
 }

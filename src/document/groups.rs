@@ -13,6 +13,7 @@ use crate::property::Map;
 const MAX_DEPTH: usize = 16;
 
 impl Figure {
+    /// The group that an object is directly in, if it is in one.
     pub(crate) fn parent(&self, id: &str) -> Option<&Arc<Object>> {
         let above = self.objects.get_range(self.objects.get_index_of(id)?..)?;
         above.values().find(|other| other.members.iter().any(|member| member == id))
@@ -20,11 +21,12 @@ impl Figure {
 
     /// The ids of everything in a group, at any depth, and then the object's own.
     pub(crate) fn family(&self, object: &Object) -> Vec<String> {
-        let members = object.members.iter().filter(|_| object.is_group());
-        let below = members.flat_map(|member| self.family(&self.objects[member]));
+        let members = if object.is_group() { &object.members[..] } else { &[] };
+        let below = members.iter().flat_map(|member| self.family(&self.objects[member]));
         below.chain([object.id.clone()]).collect()
     }
 
+    /// How many levels of members an object has; 0 if it is not a group.
     fn depth_below(&self, id: &str) -> usize {
         self.objects[id]
             .members
@@ -54,7 +56,7 @@ impl Figure {
         };
         let parent = self.parent(&topmost).cloned();
         let siblings: HashSet<String> =
-            self.children(parent.as_ref().map(|own| own.id.as_str())).into_iter().collect();
+            self.children(parent.as_ref().map(|parent| parent.id.as_str())).into_iter().collect();
         if !group.members.iter().all(|member| siblings.contains(member)) {
             return Err(Error::new("these objects are in different groups")
                 .with_hint("group the groups, or ungroup them first"));
@@ -65,8 +67,8 @@ impl Figure {
         }
 
         let mut changed = self.clone();
-        let (id, family) =
-            (group.id.clone(), self.family(&group).into_iter().collect::<HashSet<_>>());
+        let id = group.id.clone();
+        let family: HashSet<String> = self.family(&group).into_iter().collect();
         if let Some(parent) = parent {
             let members = &mut Arc::make_mut(&mut changed.objects[&parent.id]).members;
             members.retain(|member| *member == topmost || !family.contains(member));
@@ -77,9 +79,8 @@ impl Figure {
         }
         changed.add(group, Map::new())?;
         let top = self.objects.get_index_of(&topmost);
-        changed.objects.sort_by_cached_key(|id, _| match family.contains(id) {
-            true => (top, 1),
-            false => (self.objects.get_index_of(id), 0),
+        changed.objects.sort_by_cached_key(|id, _| {
+            if family.contains(id) { (top, 1) } else { (self.objects.get_index_of(id), 0) }
         });
         changed.set_all(&id, properties)?;
         *self = changed;
@@ -118,11 +119,15 @@ impl Figure {
                     ("flip", inner.flip.then(outer.flip).into()),
                 ]);
             }
-            changes.extend(
-                (outer.opacity < 1.0).then(|| ("opacity", length(inner.opacity * outer.opacity))),
-            );
-            changes.extend((!outer.visible).then(|| ("visible", false.into())));
-            changes.extend(outer.locked.then(|| ("locked", true.into())));
+            if outer.opacity < 1.0 {
+                changes.push(("opacity", length(inner.opacity * outer.opacity)));
+            }
+            if !outer.visible {
+                changes.push(("visible", false.into()));
+            }
+            if outer.locked {
+                changes.push(("locked", true.into()));
+            }
             changed.store(member, changes)?;
         }
         if let Some(parent) = self.parent(id) {

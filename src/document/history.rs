@@ -7,10 +7,11 @@ use crate::diagnostic::Result;
 
 const MAX_STEPS: usize = 10_000;
 
+/// One undoable change.
 struct Step<T> {
     before: T,
     after: T,
-    /// Whether it carries on the last step, as one notch of the wheel carries on from another.
+    /// Whether the step merges with the last, as one notch of the wheel does with the one before.
     continues: bool,
 }
 

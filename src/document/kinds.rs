@@ -1,8 +1,7 @@
 //! The kinds of object, each a declaration of its properties.
 //!
 //! A new kind is a file in `kinds/` with a `properties!` block and a [`Schema`], a line in
-//! `with_all_kinds!`, and the code that draws it, which the compiler asks for wherever it matches
-//! on [`Content`].
+//! `with_all_kinds!`, and a file of the same name in `objects/` that draws it.
 //!
 //! `cargo fmt` does not see the modules that a macro declares. Format them with
 //! `rustfmt --edition 2024 src/document/kinds/*.rs`.

@@ -8,6 +8,7 @@ use crate::diagnostic::{Result, bail};
 use crate::property::Value;
 
 impl Figure {
+    /// Changes a view's list of layers as it is written.
     fn change_layers(
         &mut self,
         id: &str,
@@ -32,9 +33,12 @@ impl Figure {
 
     /// Moves a layer to another index, or with none removes it.
     pub(crate) fn move_layer(&mut self, id: &str, from: usize, to: Option<usize>) -> Result<()> {
-        let (mut order, may_be_bare) = (Vec::new(), self.object(id)?.can(Ability::OwnLayer));
+        let may_be_bare = self.object(id)?.can(Ability::OwnLayer);
+        // The old index of each layer, in the new order.
+        let mut order = Vec::new();
         self.change_layers(id, |layers| {
-            let (highest, count) = (from.max(to.unwrap_or(0)), layers.len());
+            let highest = from.max(to.unwrap_or(0));
+            let count = layers.len();
             if highest >= count {
                 bail!("`{id}` has no layer {highest}: it has {count}, counted from 0");
             }
@@ -44,9 +48,11 @@ impl Figure {
                 );
             }
             let layer = layers.remove(from);
-            to.into_iter().for_each(|to| layers.insert(to, layer.clone()));
             order.extend((0..count).filter(|&index| index != from));
-            to.into_iter().for_each(|to| order.insert(to, from));
+            if let Some(to) = to {
+                layers.insert(to, layer);
+                order.insert(to, from);
+            }
             Ok(())
         })?;
         Arc::make_mut(&mut self.objects[id]).reorder_layer_tracks(&order);

@@ -13,6 +13,7 @@ use crate::property::{Map, Property, Value};
 use crate::resolve::Resolver;
 
 impl Figure {
+    /// The link that an object is a member of, if it is in one.
     pub(crate) fn link_of(&self, id: &str) -> Option<&Arc<Object>> {
         self.links.values().find(|link| link.members.iter().any(|member| member == id))
     }
@@ -29,14 +30,15 @@ impl Figure {
     /// Makes `link` of the members, which leave any other link. A group stands for the views in it.
     pub(crate) fn link(&mut self, link: Object, members: &[String], properties: Map) -> Result<()> {
         let mut changed = self.clone();
-        let (id, has_position) = (link.id.clone(), properties.contains_key("at"));
+        let id = link.id.clone();
+        let has_position = properties.contains_key("at");
         let members = self.linkable(members)?;
         if members.is_empty() {
             bail!("there is nothing to link");
         }
         let mut emptied = changed.drop_from_links(&members);
         changed.add(Object { members, ..link }, properties)?;
-        emptied.retain(|own| *own != id);
+        emptied.retain(|other| *other != id);
         changed.remove_cascading(emptied);
         if !has_position {
             changed.start_at_members(&id)?;
@@ -75,21 +77,22 @@ impl Figure {
 
     /// These objects, each once, with groups replaced by what can be linked in them.
     fn linkable(&self, ids: &[String]) -> Result<Vec<String>> {
-        let mut all = indexmap::IndexSet::new();
+        let mut linkable = indexmap::IndexSet::new();
         for id in ids {
             let object = self.object(id)?;
             if !object.is_group() && !object.can(Ability::Link) {
                 let kind = object.kind.name();
                 bail!("a {kind} cannot be linked; slices, projections, viewports and readouts can");
             }
-            all.extend(
+            linkable.extend(
                 self.family(object).into_iter().filter(|id| self.objects[id].can(Ability::Link)),
             );
         }
-        Ok(all.into_iter().collect())
+        Ok(linkable.into_iter().collect())
     }
 
-    /// Gives the ids of the links that this empties, which have gone and are still to be swept.
+    /// Takes objects out of their links, and removes the links that this empties. It returns their
+    /// ids, since whatever refers to them is still to be removed.
     fn drop_from_links(&mut self, leaving: &[String]) -> Vec<String> {
         let leaving: HashSet<&String> = leaving.iter().collect();
         let is_left = |link: &&mut Arc<Object>| link.members.iter().any(|id| leaving.contains(id));
@@ -176,8 +179,11 @@ impl Figure {
         {
             at = self.chain(&space.0)?.apply(point.into()).to_array().map(length).into();
         }
-        let is_native = self.object(id)?.properties.contains_key("index");
-        self.store(id, [("at", at)].into_iter().chain(is_native.then(|| ("native", true.into()))))?;
+        let mut changes = vec![("at", at)];
+        if self.object(id)?.properties.contains_key("index") {
+            changes.push(("native", true.into()));
+        }
+        self.store(id, changes)?;
         let moves = |path: &&String| path.split('[').next() == Some("at") || *path == "index";
         if link.tracks.keys().any(|path| moves(&path))
             && !self.objects[id].tracks.keys().any(|path| moves(&path))
@@ -190,6 +196,7 @@ impl Figure {
         Ok(())
     }
 
+    /// Gives each member that follows a link's cursor that position as its own.
     pub(super) fn leave_members_at_cursor(&mut self, link: &Object) -> Result<()> {
         for id in &link.members {
             if self.followed_link(id)?.is_some() {

@@ -39,6 +39,7 @@ impl Page {
         DVec2::new(self.width, self.height)
     }
 
+    /// The colour of text and lines that have none of their own.
     pub fn ink(&self) -> Color {
         self.ink.or(self.background.contrasting_ink())
     }

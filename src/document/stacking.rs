@@ -48,6 +48,7 @@ impl Figure {
     }
 }
 
+/// Moves some ids within a list that runs from the bottom up.
 fn reorder(order: &mut [String], moved: &IndexSet<&String>, to: Stacking) {
     match to {
         Stacking::Front => order.sort_by_key(|id| moved.get_index_of(id)),

@@ -55,7 +55,7 @@ enum Message {
     /// A menu, a button or a key asks for an action.
     Act(Action),
     Pasteboard(pasteboard::PasteboardMessage),
-    Inspector(inspector::Message),
+    Inspector(inspector::InspectorMessage),
     Outline(outline::OutlineMessage),
     Script(script_pane::ScriptMessage),
     Dialog(dialogs::DialogMessage),

@@ -10,13 +10,15 @@ use crate::diagnostic::{Error, Result};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Inputs(pub IndexMap<String, Input>);
 
+/// A named value that properties can be bound to.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Input {
     pub value: Value,
-    /// Set from outside the script, so that a path in it is relative to the working directory.
+    /// Whether the value was set from outside the script, so that a path in it is relative to the working directory.
     pub is_from_outside: bool,
 }
 
+/// Whether text can be the name of an input or a source.
 pub(crate) fn is_name(text: &str) -> bool {
     let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
     text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(is_part)
@@ -27,6 +29,7 @@ pub(crate) fn bound_name(value: &Value) -> Option<&str> {
     value.as_text()?.strip_prefix('{')?.strip_suffix('}').filter(|name| is_name(name))
 }
 
+/// A piece of text with `{name}`s in it.
 pub(crate) enum Token<'a> {
     Literal(&'a str),
     Name(&'a str),
@@ -72,6 +75,7 @@ pub(crate) fn replace_names(text: &str, replace: impl Fn(&str) -> Option<String>
 }
 
 impl Inputs {
+    /// The input of a name. It is an error if there is none.
     pub fn require(&self, name: &str) -> Result<&Input> {
         self.0.get(name).ok_or_else(|| {
             let error = Error::unknown("input", name, self.0.keys().map(String::as_str));
@@ -89,7 +93,8 @@ impl Inputs {
         map.iter().map(bind).collect()
     }
 
-    /// Text to show is left alone: markup must be able to tell a filled-in value from the rest.
+    /// A value with each binding in it replaced by its input's value. Text to show is left alone,
+    /// because markup must be able to tell a filled-in value from the rest.
     pub fn bind(&self, kind: PropertyType, value: &Value) -> Result<Value> {
         let is_path =
             |text: &str| matches!(kind.of_text(&self.fill_path(text)), PropertyType::Path);
@@ -124,7 +129,10 @@ impl Inputs {
             ),
             (Value::Map(map), _) => {
                 let bind = |(key, entry): (&String, &Value)| {
-                    Ok((key.clone(), self.bind(kind.entry(key), entry).map_err(|e| e.at_key(key))?))
+                    Ok((
+                        key.clone(),
+                        self.bind(kind.entry(key), entry).map_err(|error| error.at_key(key))?,
+                    ))
                 };
                 Value::Map(map.iter().map(bind).collect::<Result<_>>()?)
             }
@@ -143,14 +151,20 @@ impl Inputs {
     /// A path with its inputs filled in, ready to be joined to the script's folder.
     pub fn resolve_path(&self, path: &str) -> String {
         let filled = self.fill_path(path);
-        let absolute = std::path::absolute(&filled).ok().filter(|_| self.is_outside_path(path));
-        absolute.map_or(filled, |absolute| absolute.to_string_lossy().into_owned())
+        if self.is_outside_path(path)
+            && let Ok(absolute) = std::path::absolute(&filled)
+        {
+            return absolute.to_string_lossy().into_owned();
+        }
+        filled
     }
 
     /// Fills in the inputs that a path names. Other braces are part of the file's name.
     pub fn fill_path(&self, path: &str) -> String {
-        let inputs = self.0.iter().take_while(|_| path.contains('{'));
-        inputs.fold(path.to_owned(), |path, (name, input)| match format!("{{{name}}}") {
+        if !path.contains('{') {
+            return path.to_owned();
+        }
+        self.0.iter().fold(path.to_owned(), |path, (name, input)| match format!("{{{name}}}") {
             mark if path.contains(&mark) => path.replace(&mark, &input.value.to_plain_text()),
             _ => path,
         })
@@ -162,7 +176,10 @@ mod tests {
     #[test]
     fn neither_a_replacement_nor_a_doubled_brace_is_replaced() {
         let next = |name: &str| {
-            [("a", "{b}"), ("b", "{c}")].iter().find(|own| own.0 == name).map(|own| own.1.into())
+            [("a", "{b}"), ("b", "{c}")]
+                .iter()
+                .find(|pair| pair.0 == name)
+                .map(|pair| pair.1.into())
         };
         assert_eq!(super::replace_names("a} {a} {b} {z} {", next), "a} {b} {c} {z} {");
         assert_eq!(

@@ -51,8 +51,10 @@ impl NumberFormat {
         !self.before.is_empty()
     }
 
+    /// A number as text in this format, with a true minus sign.
     pub fn apply(&self, number: f64) -> String {
-        let (magnitude, precision) = (number.abs(), self.precision.unwrap_or(6));
+        let magnitude = number.abs();
+        let precision = self.precision.unwrap_or(6);
         let digits = match self.conversion {
             'd' => format!("{:.0}", magnitude.round()),
             'f' => format!("{magnitude:.precision$}"),
@@ -72,9 +74,9 @@ impl NumberFormat {
     }
 }
 
-/// At most so many decimals, with no trailing zeros, no "−0", and a true minus sign.
-pub(crate) fn decimals(number: f64, most: usize) -> String {
-    let text = format!("{number:.most$}");
+/// A number with at most so many decimals, with no trailing zeros, no "−0", and a true minus sign.
+pub(crate) fn decimals(number: f64, max_decimals: usize) -> String {
+    let text = format!("{number:.max_decimals$}");
     let text =
         if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0".into() } else { text.replace('-', "−") }
@@ -90,7 +92,7 @@ pub(crate) fn lined_up(greatest: f64, digits: u8) -> impl Fn(f64) -> String + Co
     }
 }
 
-/// About so many significant digits. Whole numbers keep all of theirs.
+/// A number with about so many significant digits. A whole number keeps all its digits.
 pub(crate) fn significant(number: f64, digits: usize) -> String {
     if !number.is_normal() {
         return decimals(number, 0);

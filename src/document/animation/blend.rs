@@ -77,7 +77,8 @@ fn differ_only_in_angles(from: &Value, to: &Value) -> bool {
 
 /// A plane that turns rigidly, by the shortest way, so that the picture never jumps or mirrors.
 fn turned(from: &Value, to: &Value, t: f64) -> Result<Value> {
-    let (first, mut last) = (Plane::read(from)?, Plane::read(to)?);
+    let first = Plane::read(from)?;
+    let mut last = Plane::read(to)?;
     let side = |plane: &Plane| plane.u.cross(plane.v).dot(plane.normal).signum();
     // Normals that were spelt out are kept to, even if the last is then seen from behind.
     if matches!((from, to), (Value::Map(_), Value::Map(_))) && side(&first) != side(&last) {

@@ -38,6 +38,7 @@ choices! {
     enum Ease { Linear = "linear", Smooth = "smooth" }
 }
 
+/// The value at one end of a ramp, which has the type of the animated property.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct End(pub Value);
 
@@ -45,14 +46,16 @@ property!(End, PropertyType::Special("a value of the property"), |value| {
     Ok((*value != Value::None).then(|| Self(value.clone())))
 });
 
+/// The values that one property takes over the frames of a movie.
 pub(crate) enum Track<'a> {
-    /// There is at least one value.
+    /// A value for each frame; there is at least one.
     Listed(&'a [Value]),
-    /// With the kind of the property.
+    /// A ramp, with the type of the property that it animates.
     Ramp(Box<Ramp>, PropertyType),
 }
 
 impl<'a> Track<'a> {
+    /// Reads the track that is written for a property of some type.
     pub fn read(written: &'a Value, kind: PropertyType, inputs: &'a Inputs) -> Result<Self> {
         let input = bound_name(written).map(|name| inputs.require(name)).transpose()?;
         let track = match input.map_or(written, |input| &input.value) {
@@ -60,8 +63,11 @@ impl<'a> Track<'a> {
             Value::List(values) => Self::Listed(values),
             Value::Map(map) => {
                 let bind = |(key, value): (&String, &Value)| {
-                    let own = Ramp::TABLE.require(key)?.kind;
-                    Ok((key.clone(), inputs.bind(if is_end(key) { kind } else { own }, value)?))
+                    let declared = Ramp::TABLE.require(key)?.kind;
+                    Ok((
+                        key.clone(),
+                        inputs.bind(if is_end(key) { kind } else { declared }, value)?,
+                    ))
                 };
                 let bound = map.iter().map(bind).collect::<Result<_>>()?;
                 Self::Ramp(Box::new(Ramp::from_map(&bound)?), kind)
@@ -78,6 +84,7 @@ impl<'a> Track<'a> {
         Ok(track)
     }
 
+    /// The number of frames until the track ends.
     pub fn len(&self) -> usize {
         match self {
             Self::Listed(values) => values.len(),
@@ -86,12 +93,14 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// The value in a frame. After the track has ended, that is its last value.
     pub fn at(&self, frame: usize) -> Result<Value> {
         let (ramp, kind) = match self {
             Self::Listed(values) => return Ok(values[frame.min(values.len() - 1)].clone()),
             Self::Ramp(ramp, kind) => (ramp, *kind),
         };
-        let (step, last) = (frame.saturating_sub(ramp.start), ramp.frames - 1);
+        let step = frame.saturating_sub(ramp.start);
+        let last = ramp.frames - 1;
         let step = if ramp.bounce { step.min((2 * last).saturating_sub(step)) } else { step };
         let t = step.min(last) as f64 / last.max(1) as f64;
         let t = if ramp.ease == Ease::Smooth { t * t * (3.0 - 2.0 * t) } else { t };
@@ -129,7 +138,7 @@ pub(super) fn values_mut(track: &mut Value) -> Vec<&mut Value> {
     }
 }
 
-/// Calls `visit` on every piece of text in the written track of a property of some kind.
+/// Calls `visit` on every piece of text in the written track of a property of some type.
 pub(super) fn for_each_text(
     track: &mut Value,
     kind: PropertyType,

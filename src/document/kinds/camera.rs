@@ -41,7 +41,7 @@ impl Camera {
     #[cfg(feature = "editor")]
     pub const ADJUSTMENTS: [&str; 5] = ["azimuth", "elevation", "roll", "zoom", "center"];
 
-    /// Its azimuth, elevation and roll.
+    /// The camera's azimuth, elevation and roll, in degrees.
     pub fn angles(&self) -> [f64; 3] {
         let [azimuth, elevation] =
             [[270.0, 0.0], [90.0, 0.0], [0.0, 0.0], [180.0, 0.0], [180.0, 90.0], [0.0, -90.0]]
@@ -49,6 +49,7 @@ impl Camera {
         [self.azimuth.or(azimuth), self.elevation.or(elevation), self.roll.or(0.0)]
     }
 
+    /// Whether any angle is given, beside the named `view`.
     pub fn is_turned(&self) -> bool {
         [self.azimuth, self.elevation, self.roll] != [Auto::Auto; 3]
     }

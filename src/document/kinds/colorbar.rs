@@ -55,7 +55,7 @@ choices! {
 }
 
 impl Colorbar {
-    /// From its views, when it has no place of its own.
+    /// The gap between a colour bar and its views, when it has no place of its own.
     pub const GAP_MM: f64 = 4.0;
 
     /// The size that fills in whatever is not given: thin across the bar and long along it.

@@ -73,17 +73,17 @@ impl Schema for GlyphField {
             colormap: self.colormap.clone(),
             range: self.range,
             mask: self.mask.clone(),
-            threshold: self.threshold.map(|own| Auto::Given(Level::Value(own))),
+            threshold: self.threshold.map(|value| Auto::Given(Level::Value(value))),
             interpolation: self.interpolation,
             stroke_width: self.stroke_width,
             ..Layer::from_map(&map! { data: self.data.0.as_str() })?
         };
-        (layer.render3d.color, layer.render3d.lit) = (self.color, self.lit);
+        layer.render3d.color = self.color;
+        layer.render3d.lit = self.lit;
         layer.streamlines.map.clone_from(&self.map);
-        layer.streamlines.color_by = self
-            .color_by
-            .given()
-            .map_or(Auto::Auto, |own| Auto::Given(GlyphColoring::NAMES[own as usize].into()));
+        layer.streamlines.color_by = self.color_by.given().map_or(Auto::Auto, |coloring| {
+            Auto::Given(GlyphColoring::NAMES[coloring as usize].into())
+        });
         self.slice.view.layers.push(layer);
         Ok(())
     }

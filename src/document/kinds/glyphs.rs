@@ -64,5 +64,6 @@ choices!(impl Axes { Scanner = "scanner", Voxel = "voxel", Fsl = "fsl" });
 choices!(impl DiffusionMeasure { Anisotropy = "fa", Color = "color_fa", Mean = "md", Axial = "ad", Radial = "rd" });
 
 impl GlyphColoring {
+    /// The word for each variant, in order.
     pub const NAMES: [&str; 4] = ["direction", "amplitude", "anisotropy", "map"];
 }

@@ -143,6 +143,7 @@ properties! {
 }
 
 impl Layer {
+    /// Whether the layer is drawn as glyphs.
     pub fn is_glyphs(&self) -> bool {
         self.measure.is_none() && (self.glyphs.glyph.is_some() || self.glyphs.basis != Auto::Auto)
     }
@@ -169,7 +170,7 @@ impl Layer {
         ]
     }
 
-    /// Whether it has the default colours, as anatomy does.
+    /// Whether the layer has the default colours, as anatomy does.
     pub fn is_gray(&self) -> bool {
         Colormap::named("gray").as_ref() == Some(&self.colormap) && self.negative_colormap.is_none()
     }
@@ -183,6 +184,7 @@ choices! {
     enum RegionLabels { Name = "name", Number = "number" }
 }
 
+/// Amounts for an atlas's regions: the path of a table, or patterns for names with their numbers.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum RegionValues {
     File(String),

@@ -35,6 +35,7 @@ properties! {
     }
 }
 
+/// How a link's crosshair is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Crosshair {
     Auto,

@@ -56,6 +56,7 @@ properties! {
     }
 }
 
+/// The edges between markers: the path of a matrix, or pairs of indices with their weights.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Edges {
     File(String),
@@ -67,9 +68,9 @@ property!(
     PropertyType::FileOr(&PropertyType::Special("a list of [from, to, weight]")),
     |value| {
         let edge = |item: &Value| match item {
-            Value::List(own) if (2..=3).contains(&own.len()) => Ok((
-                [usize::read(&own[0])?, usize::read(&own[1])?],
-                own.get(2).map_or(Ok(1.0), f64::read)?,
+            Value::List(parts) if (2..=3).contains(&parts.len()) => Ok((
+                [usize::read(&parts[0])?, usize::read(&parts[1])?],
+                parts.get(2).map_or(Ok(1.0), f64::read)?,
             )),
             _ => Err(PropertyType::Special("[from, to] or [from, to, weight]").mismatch(item)),
         };

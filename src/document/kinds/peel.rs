@@ -34,7 +34,7 @@ properties! {
     }
 }
 
-/// The points that a brush has touched.
+/// The world points round which a head is peeled, as the editor's brush leaves them.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Dabs(pub Vec<DVec3>);
 
@@ -43,8 +43,8 @@ property!(Dabs, PropertyType::Special("a point [x, y, z] or a list of them"), |v
         Some(one) => Some(vec![one]),
         None => Vec::try_read(value)?,
     };
-    if points.as_ref().is_some_and(|all| all.len() > 2000) {
+    if points.as_ref().is_some_and(|points| points.len() > 2000) {
         crate::diagnostic::bail!("it has more than 2,000 points");
     }
-    Ok(points.map(|all| Self(all.into_iter().map(DVec3::from).collect())))
+    Ok(points.map(|points| Self(points.into_iter().map(DVec3::from).collect())))
 });

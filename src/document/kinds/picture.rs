@@ -28,7 +28,7 @@ properties! {
 }
 
 impl Picture {
-    /// The part of its bitmap that shows.
+    /// The part of the picture's bitmap that shows, in pixels.
     pub fn part(&self, bitmap: &Bitmap) -> Result<Rect> {
         let whole =
             Rect::new(DVec2::ZERO, DVec2::new(bitmap.width().into(), bitmap.height().into()));
@@ -44,13 +44,13 @@ impl Picture {
         })
     }
 
-    /// From the bitmap's pixels to a box, into which the part that shows is fitted.
-    pub fn box_from_bitmap(part: Rect, own_box: Rect) -> DAffine2 {
-        let scale = (own_box.size() / part.size()).min_element();
+    /// The transform from the bitmap's pixels to a box, into which the part that shows is fitted.
+    pub fn box_from_bitmap(part: Rect, object_box: Rect) -> DAffine2 {
+        let scale = (object_box.size() / part.size()).min_element();
         DAffine2::from_scale_angle_translation(
             DVec2::splat(scale),
             0.0,
-            own_box.center() - part.center() * scale,
+            object_box.center() - part.center() * scale,
         )
     }
 }

@@ -77,6 +77,7 @@ properties! {
 }
 
 impl Placement {
+    /// The box's top left corner, with 0 for a coordinate that is not given.
     pub fn origin(&self) -> DVec2 {
         DVec2::new(self.x.or(0.0), self.y.or(0.0))
     }
@@ -100,6 +101,7 @@ impl Placement {
     }
 }
 
+/// The axes along which an object is mirrored.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Flip {
     pub horizontal: bool,
@@ -127,8 +129,8 @@ impl Flip {
 
     /// The word for this flip followed by another.
     pub fn then(self, other: Self) -> &'static str {
-        let (horizontal, vertical) =
-            (self.horizontal != other.horizontal, self.vertical != other.vertical);
+        let horizontal = self.horizontal != other.horizontal;
+        let vertical = self.vertical != other.vertical;
         FLIPS[usize::from(horizontal) + 2 * usize::from(vertical)]
     }
 }

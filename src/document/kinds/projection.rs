@@ -29,6 +29,7 @@ properties! {
 }
 
 impl Projection {
+    /// The rays of the projection, with an automatic mode settled and the slab in order.
     pub fn rays(&self) -> RayProjection {
         let is_two_sided = self.view.layers.iter().any(Layer::is_two_sided);
         let [from, to] = self.slab.unwrap_or(RayProjection::WHOLE);

@@ -87,7 +87,7 @@ impl From<Style3d> for LayerStyle {
     }
 }
 
-/// A point of a transfer function.
+/// A point of a transfer function: a value, and the share of light that a millimetre of it stops.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct TransferPoint(pub Level, pub f64);
 

@@ -42,6 +42,7 @@ choices! {
     enum RoiShape { Sphere = "sphere", Ellipsoid = "ellipsoid", Box = "box" }
 }
 
+/// How a region of interest selects streamlines.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum RoiRole {
     Include,
@@ -57,15 +58,17 @@ impl RoiRole {
 }
 
 impl Roi {
+    /// The shape's width, depth and height in millimetres.
     pub fn whole_size(&self) -> DVec3 {
         self.size.map_or(DVec3::splat(2.0 * self.radius), DVec3::from)
     }
 
-    /// From the unit ball or cube; `None` if it is not a shape.
+    /// The transform from the unit ball or cube to the world; `None` if the region is not a shape.
     pub fn placing(&self) -> Option<DAffine3> {
         Some(world_from_unit(self.at?.into(), self.whole_size(), self.angles))
     }
 
+    /// The colour that the shape is drawn in.
     pub fn ink(&self, role: RoiRole) -> Color {
         self.color.or(Color::hex([0x22c55e, 0xef4444, 0xfacc15][role as usize]))
     }

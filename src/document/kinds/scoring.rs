@@ -29,6 +29,7 @@ properties! {
 }
 
 impl Scoring {
+    /// Whether the layer is normalised or scored.
     pub fn is_set(&self) -> bool {
         self.reference.is_some() || self.normal_mean.is_some() || self.normal_sd.is_some()
     }

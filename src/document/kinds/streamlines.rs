@@ -55,24 +55,25 @@ properties! {
 }
 
 impl Streamlines {
-    /// Each with its index among those of its role.
+    /// Every region of interest, with its role and its index among the regions of that role.
     pub fn rois(&self) -> impl Iterator<Item = (RoiRole, usize, &Roi)> {
         let all = [
             (RoiRole::Include, &self.include),
             (RoiRole::Exclude, &self.exclude),
             (RoiRole::Ends, &self.ends),
         ];
-        all.into_iter().flat_map(|(role, own)| {
-            own.iter().flatten().enumerate().map(move |(index, roi)| (role, index, roi))
+        all.into_iter().flat_map(|(role, rois)| {
+            rois.iter().flatten().enumerate().map(move |(index, roi)| (role, index, roi))
         })
     }
 }
 
+/// Patterns for bundles' names, each with a colour.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct BundleColors(pub Vec<(String, Color)>);
 
 property!(BundleColors, PropertyType::Special("a map of colours"), |value| {
     let Value::Map(map) = value else { return Ok(None) };
     let pairs = map.iter().map(|(name, color)| Ok((name.clone(), Color::read(color)?)));
-    pairs.collect::<crate::Result<_>>().map(|all| Some(Self(all)))
+    pairs.collect::<crate::Result<_>>().map(|pairs| Some(Self(pairs)))
 });

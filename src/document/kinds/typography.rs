@@ -31,6 +31,7 @@ properties! {
 }
 
 impl Typography {
+    /// The style of the text, with the page's font and size where none is given.
     pub fn style(&self, page: &Page, width_mm: Option<f64>) -> TextStyle {
         TextStyle {
             family: self.font.clone().or(page.font.clone()),

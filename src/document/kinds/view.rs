@@ -87,9 +87,12 @@ choices! {
     enum Caption { Millimetres = "mm", Index = "index", None = "none" }
 }
 
+/// The part of its plane that a flat view shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Crop {
+    /// The first layer's whole volume.
     Volume,
+    /// The head in the first layer.
     Tight,
     Given(Rect),
 }

@@ -7,6 +7,7 @@ use crate::data::Color;
 use crate::diagnostic::Result;
 use crate::document::Figure;
 use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
+use crate::formats::Orientation;
 use crate::property::applicability::Condition::SameAs;
 use crate::property::applicability::{ViewType, when};
 use crate::property::types::{Auto, ObjectId, Point, property};
@@ -80,7 +81,7 @@ properties! {
 }
 
 impl Light {
-    /// The way toward it, in the camera's space.
+    /// The unit direction toward the light, in the camera's space.
     pub fn direction(&self) -> DVec3 {
         let [around, above] =
             [self.azimuth, self.elevation].map(|degrees| DVec2::from_angle(degrees.to_radians()));
@@ -88,10 +89,12 @@ impl Light {
     }
 }
 
-/// A unit direction, and the one along which a plane across it is measured.
+/// The side that a clipping plane removes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bearing {
+    /// The unit direction toward that side.
     pub toward: DVec3,
+    /// The unit direction along which the plane's position is measured.
     pub measure: DVec3,
 }
 
@@ -116,7 +119,8 @@ property!(
     }
 );
 
-/// The signs of x, y and z.
+/// The corner that a cutaway removes, as the signs of its x, y and z. Zeros stand for the corner
+/// that is nearest to the viewer, and `None` for no cutaway.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Corner(pub Option<DVec3>);
 
@@ -131,9 +135,9 @@ property!(
         if *value == Value::Flag(false) {
             return Ok(Some(Self(None)));
         }
-        let letters = keyword(value).and_then(|own| crate::formats::Orientation::parse(&own));
+        let letters = keyword(value).and_then(|word| Orientation::parse(&word));
         Ok(match letters {
-            Some(crate::formats::Orientation::Axes(axes)) => Some(Self(Some(axes * DVec3::ONE))),
+            Some(Orientation::Axes(axes)) => Some(Self(Some(axes * DVec3::ONE))),
             _ => (*value == Value::Flag(true)).then_some(Self(Some(DVec3::ZERO))),
         })
     }

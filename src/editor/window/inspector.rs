@@ -29,14 +29,15 @@ struct Scrub {
     from_x: f32,
 }
 
+/// The state of the inspector panel.
 #[derive(Default)]
 pub(super) struct Inspector {
     model: InspectorModel,
     /// The document, revision, selection and source that the model was made for.
     made_for: Option<(u64, u64, Vec<String>, Option<String>)>,
-    /// The layer that is open, if it is not the top one.
+    /// The index of the layer that is open; `None` for the top one.
     layer: Option<usize>,
-    /// The sections that show all their rows.
+    /// The titles of the sections that show all their rows.
     unfolded: HashSet<String>,
     /// What has been typed in a field, and not yet entered.
     field: Option<(InspectorRow, String)>,
@@ -49,6 +50,7 @@ pub(super) struct Inspector {
 }
 
 impl Inspector {
+    /// The index of the layer that is open; `None` if the selection has no layers.
     pub fn layer(&self) -> Option<usize> {
         let top = self.model.layers.len().checked_sub(1)?;
         Some(self.layer.map_or(top, |layer| layer.min(top)))
@@ -72,8 +74,16 @@ impl Inspector {
     }
 }
 
+/// Whose histogram is plotted: the open layer's, or that of the layer's probe.
+#[derive(Clone, Copy)]
+pub(super) enum PlotOwner {
+    Layer,
+    Probe,
+}
+
+/// What the user does in the inspector.
 #[derive(Clone)]
-pub(super) enum Message {
+pub(super) enum InspectorMessage {
     Typed(Box<InspectorRow>, String),
     Entered,
     Clicked(PropertySlot),
@@ -82,9 +92,10 @@ pub(super) enum Message {
     Set(PropertySlot, Value),
     SetUnbound(PropertySlot, Value),
     Slide(PropertySlot, Value),
-    /// On the open layer's histogram, or with `true`, on its probe's.
-    SlideLevel(bool, LevelHandle, f64),
-    SlideKnots(bool, Vec<[f32; 2]>),
+    /// A handle of a histogram is dragged to a value.
+    SlideLevel(PlotOwner, LevelHandle, f64),
+    /// A knot of a transfer function is dragged, which gives these knots.
+    SlideKnots(PlotOwner, Vec<[f32; 2]>),
     StartScrub(Box<InspectorRow>, f32),
     MakeInput(Box<InspectorRow>),
     Animate(Box<InspectorRow>),
@@ -95,69 +106,73 @@ pub(super) enum Message {
     Unfold(String),
 }
 
-impl From<Message> for super::Message {
-    fn from(message: Message) -> Self {
+impl From<InspectorMessage> for super::Message {
+    fn from(message: InspectorMessage) -> Self {
         Self::Inspector(message)
     }
 }
 
 impl App {
-    pub(super) fn update_inspector(&mut self, message: Message) {
+    pub(super) fn update_inspector(&mut self, message: InspectorMessage) {
         let is_same_field = |typed: &InspectorRow| {
             self.inspector.field.as_ref().is_some_and(|(row, _)| row.slot == typed.slot)
         };
-        if !matches!(&message, Message::Typed(row, _) if is_same_field(row)) {
+        if !matches!(&message, InspectorMessage::Typed(row, _) if is_same_field(row)) {
             self.finish_typing();
         }
         self.inspector.is_sliding |= matches!(
             message,
-            Message::Slide(..) | Message::SlideLevel(..) | Message::SlideKnots(..)
+            InspectorMessage::Slide(..)
+                | InspectorMessage::SlideLevel(..)
+                | InspectorMessage::SlideKnots(..)
         );
         match message {
-            Message::Typed(row, text) => self.inspector.field = Some((*row, text)),
-            Message::Entered => {
+            InspectorMessage::Typed(row, text) => self.inspector.field = Some((*row, text)),
+            InspectorMessage::Entered => {
                 self.inspector.entered = None;
                 self.tasks.push(operate(focusable::unfocus()));
             }
-            Message::Clicked(slot) => {
+            InspectorMessage::Clicked(slot) => {
                 self.inspector.entered = Some(controls::key(&slot));
                 self.tasks.push(iced::widget::operation::select_all(controls::field_id(&slot)));
             }
-            Message::Left => self.inspector.entered = None,
-            Message::SelectLinked => self.bench.select(self.bench.linked_alike()),
-            Message::Set(slot, value) => self.set_value(slot, value),
-            Message::SetUnbound(slot, value) => self.bench.set_unbound(&slot, value),
-            Message::Slide(..) | Message::SlideLevel(..) | Message::SlideKnots(..)
+            InspectorMessage::Left => self.inspector.entered = None,
+            InspectorMessage::SelectLinked => self.bench.select(self.bench.linked_alike()),
+            InspectorMessage::Set(slot, value) => self.set_value(slot, value),
+            InspectorMessage::SetUnbound(slot, value) => self.bench.set_unbound(&slot, value),
+            InspectorMessage::Slide(..)
+            | InspectorMessage::SlideLevel(..)
+            | InspectorMessage::SlideKnots(..)
                 if self.inspector.is_cancelled => {}
-            Message::Slide(slot, value) => self.bench.preview_value(&slot, value),
-            Message::SlideLevel(is_probe, level, value) => {
-                if let Some((layer, histogram)) = self.open_histogram(is_probe) {
+            InspectorMessage::Slide(slot, value) => self.bench.preview_value(&slot, value),
+            InspectorMessage::SlideLevel(owner, level, value) => {
+                if let Some((layer, histogram)) = self.open_histogram(owner) {
                     self.bench.preview_level(layer, &histogram, level, value);
                 }
             }
-            Message::SlideKnots(is_probe, knots) => {
-                if let Some((layer, histogram)) = self.open_histogram(is_probe) {
+            InspectorMessage::SlideKnots(owner, knots) => {
+                if let Some((layer, histogram)) = self.open_histogram(owner) {
                     self.bench.preview_transfer(layer, &histogram, &knots);
                 }
             }
-            Message::StartScrub(row, from_x) => {
+            InspectorMessage::StartScrub(row, from_x) => {
                 self.inspector.scrub = Some(Scrub { row: *row, from_x })
             }
-            Message::MakeInput(row) => self.open_dialog(Dialog::new_input(
+            InspectorMessage::MakeInput(row) => self.open_dialog(Dialog::new_input(
                 self.bench.figure().free_name(row.slot.name()),
                 *row,
             )),
-            Message::Animate(row) => self.ask_for_track(self.bench.plan(&row)),
-            Message::StopAnimating(row) => self.stop_animating(&self.bench.plan(&row)),
-            Message::Bind(row, name) => {
+            InspectorMessage::Animate(row) => self.ask_for_track(self.bench.plan(&row)),
+            InspectorMessage::StopAnimating(row) => self.stop_animating(&self.bench.plan(&row)),
+            InspectorMessage::Bind(row, name) => {
                 self.bench.bind(&row, &name).unwrap_or_else(|error| self.bench.fail(error))
             }
-            Message::OpenLayer(index) => self.inspector.layer = Some(index),
-            Message::MoveLayer(from, to) => {
+            InspectorMessage::OpenLayer(index) => self.inspector.layer = Some(index),
+            InspectorMessage::MoveLayer(from, to) => {
                 self.bench.move_layer(from, to);
                 self.inspector.layer = to;
             }
-            Message::Unfold(title) => {
+            InspectorMessage::Unfold(title) => {
                 if !self.inspector.unfolded.remove(&title) {
                     self.inspector.unfolded.insert(title);
                 }
@@ -165,12 +180,18 @@ impl App {
         }
     }
 
-    fn open_histogram(&self, is_probe: bool) -> Option<(usize, Histogram)> {
+    /// The open layer's index, with its histogram or its probe's.
+    fn open_histogram(&self, owner: PlotOwner) -> Option<(usize, Histogram)> {
         let layer = self.inspector.layer()?;
-        let own = self.pasteboard.histogram(layer)?;
-        Some((layer, if is_probe { own.probe.as_deref()? } else { own }.clone()))
+        let histogram = self.pasteboard.histogram(layer)?;
+        let histogram = match owner {
+            PlotOwner::Layer => histogram,
+            PlotOwner::Probe => histogram.probe.as_deref()?,
+        };
+        Some((layer, histogram.clone()))
     }
 
+    /// Enters what has been typed in a field, if that changes it.
     pub(super) fn finish_field(&mut self) {
         let Some((row, text)) =
             self.inspector.field.take().filter(|(row, text)| *text != row.text())
@@ -184,11 +205,11 @@ impl App {
         }
     }
 
-    /// An input in a path leads to other files, which are read before it takes its value.
+    /// Sets a value. An input in a path leads to other files, which are read before it takes its value.
     fn set_value(&mut self, slot: PropertySlot, value: Value) {
         let mut figure = self.bench.figure().clone();
-        if let Some(input) =
-            figure.inputs.0.get_mut(&slot.path).filter(|_| slot.owner == Owner::Inputs)
+        if slot.owner == Owner::Inputs
+            && let Some(input) = figure.inputs.0.get_mut(&slot.path)
         {
             input.value = value.clone();
         }
@@ -209,6 +230,7 @@ impl App {
         self.inspector.field.take().is_some()
     }
 
+    /// Follows the pointer while a number is scrubbed. `None` ends the drag, and keeps its value.
     pub(super) fn drag_in_inspector(&mut self, at: Option<Point>) {
         match (at, &self.inspector.scrub) {
             (Some(at), Some(Scrub { row, from_x })) => {
@@ -222,11 +244,13 @@ impl App {
                 if self.inspector.scrub.take().is_some() || self.inspector.is_sliding {
                     self.bench.keep_preview();
                 }
-                (self.inspector.is_sliding, self.inspector.is_cancelled) = (false, false);
+                self.inspector.is_sliding = false;
+                self.inspector.is_cancelled = false;
             }
         }
     }
 
+    /// Makes the model again if the document, the selection or the chosen source has changed.
     pub(super) fn catch_up_inspector(&mut self) {
         let key = (
             self.document,
@@ -258,11 +282,12 @@ impl App {
             button(content)
                 .padding([2, 4])
                 .style(theme::quiet(false))
-                .on_press(Message::Unfold(title.to_owned()).into())
+                .on_press(InspectorMessage::Unfold(title.to_owned()).into())
         });
         column![iced::widget::keyed_column(shown).spacing(3), more].spacing(3).into()
     }
 
+    /// A layer's line in the list of layers, with its buttons.
     fn view_layer<'a>(&'a self, index: usize, rows: &'a [InspectorRow]) -> Element<'a> {
         let value = |name: &str| rows.iter().find(|row| row.slot.name() == name);
         let is_open = self.inspector.layer() == Some(index);
@@ -276,8 +301,8 @@ impl App {
             .align_y(Center);
         let title = widgets::list_button(title, is_open)
             .padding([0, 5])
-            .on_press(Message::OpenLayer(index).into());
-        let small = |icon, tip, message: Option<Message>| {
+            .on_press(InspectorMessage::OpenLayer(index).into());
+        let small = |icon, tip, message: Option<InspectorMessage>| {
             widgets::tip(
                 widgets::icon_button(icon, 22.0, false).on_press_maybe(message.map(Into::into)),
                 tip,
@@ -286,29 +311,36 @@ impl App {
         };
         let count = self.inspector.model.layers.len();
         let is_visible = value("visible").is_none_or(|row| row.value != Some(false.into()));
-        let show = value("visible").map(|row| Message::Set(row.slot.clone(), (!is_visible).into()));
+        let show = value("visible")
+            .map(|row| InspectorMessage::Set(row.slot.clone(), (!is_visible).into()));
         row![
             title,
             small(if is_visible { Icon::Eye } else { Icon::EyeOff }, "Show or hide", show),
             small(
                 Icon::ArrowUp,
                 "Move up",
-                (index + 1 < count).then_some(Message::MoveLayer(index, Some(index + 1)))
+                (index + 1 < count).then_some(InspectorMessage::MoveLayer(index, Some(index + 1)))
             ),
             small(
                 Icon::ArrowDown,
                 "Move down",
-                index.checked_sub(1).map(|to| Message::MoveLayer(index, Some(to)))
+                index.checked_sub(1).map(|to| InspectorMessage::MoveLayer(index, Some(to)))
             ),
-            small(Icon::Trash2, "Remove", (count > 1).then_some(Message::MoveLayer(index, None))),
+            small(
+                Icon::Trash2,
+                "Remove",
+                (count > 1).then_some(InspectorMessage::MoveLayer(index, None))
+            ),
         ]
         .spacing(1)
         .align_y(Center)
         .into()
     }
 
+    /// The list of layers, with the open layer's histogram and rows.
     fn view_layers(&self) -> Option<Element<'_>> {
-        let (layers, open) = (&self.inspector.model.layers, self.inspector.layer()?);
+        let layers = &self.inspector.model.layers;
+        let open = self.inspector.layer()?;
         let add =
             menus::opener(widgets::icon_button(Icon::Plus, 22.0, false), || self.overlay_menu());
         let title = row![
@@ -320,22 +352,21 @@ impl App {
             layers.iter().enumerate().rev().map(|(index, rows)| self.view_layer(index, rows));
         let has_one_source =
             layers[open].iter().any(|row| row.slot.name() == "data" && row.value.is_some());
-        let histogram: Element<'_> =
-            match self.pasteboard.histogram(open).filter(|_| has_one_source) {
-                Some(histogram) => {
-                    canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
-                }
-                None => container(widgets::note(if has_one_source {
-                    "This layer has no scale of amounts."
-                } else {
-                    "These views show different data."
-                }))
-                .center(Fill)
-                .height(histogram::HEIGHT)
-                .into(),
-            };
-        let (selected, alike) =
-            (self.bench.selected_views().len(), self.bench.linked_alike().len());
+        let histogram: Element<'_> = match self.pasteboard.histogram(open) {
+            Some(histogram) if has_one_source => {
+                canvas(histogram::Plot(histogram)).width(Fill).height(histogram::HEIGHT).into()
+            }
+            _ => container(widgets::note(if has_one_source {
+                "This layer has no scale of amounts."
+            } else {
+                "These views show different data."
+            }))
+            .center(Fill)
+            .height(histogram::HEIGHT)
+            .into(),
+        };
+        let selected = self.bench.selected_views().len();
+        let alike = self.bench.linked_alike().len();
         let widen = (alike > selected).then(|| {
             let words =
                 widgets::label(format!("Select all {alike} linked views with these layers"))
@@ -343,7 +374,7 @@ impl App {
             button(words.color(self.colors().accent))
                 .padding([2, 5])
                 .style(theme::quiet(false))
-                .on_press(Message::SelectLinked.into())
+                .on_press(InspectorMessage::SelectLinked.into())
         });
         Some(
             column![
@@ -366,9 +397,10 @@ impl App {
             .height(26);
         let sections = model.sections.iter().map(|Section { title, rows }| {
             let of_layer = self.inspector.layer().and_then(|open| self.pasteboard.histogram(open));
-            let inside = of_layer.and_then(|own| own.probe.as_deref()).filter(|_| title == "Probe");
+            let of_probe = of_layer.and_then(|histogram| histogram.probe.as_deref());
+            let inside = if title == "Probe" { of_probe } else { None };
             let plot = inside
-                .map(|own| canvas(histogram::Plot(own)).width(Fill).height(histogram::HEIGHT));
+                .map(|probe| canvas(histogram::Plot(probe)).width(Fill).height(histogram::HEIGHT));
             Element::from(
                 column![widgets::heading(title), plot, self.view_rows(title, rows)].spacing(7),
             )

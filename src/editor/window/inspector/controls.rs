@@ -6,7 +6,7 @@ use iced::widget::{button, checkbox, container, hover, mouse_area, row, slider, 
 use iced::{Center, Event, Fill, mouse};
 use lucide_icons::Icon;
 
-use super::Message;
+use super::InspectorMessage;
 use crate::data::{Color, Colormap};
 use crate::document::length;
 use crate::editor::window::actions::Action;
@@ -36,6 +36,7 @@ const COLORS: [&str; 14] = [
     "transparent",
 ];
 
+/// The id of a row's text field.
 pub(super) fn field_id(slot: &PropertySlot) -> iced::widget::Id {
     format!("field {}", key(slot)).into()
 }
@@ -51,7 +52,10 @@ pub(super) fn key(slot: &PropertySlot) -> u64 {
 
 /// A row's number after a drag of so many pixels; `None` if it has no number.
 pub(super) fn scrubbed(row: &InspectorRow, pixels: f64) -> Option<Value> {
-    let start = row.value.as_ref().filter(|_| row.track.is_none())?.as_number()?;
+    if row.track.is_some() {
+        return None;
+    }
+    let start = row.value.as_ref()?.as_number()?;
     let descriptor = row.descriptor?;
     let step = match (row.kind.core(), descriptor.unit) {
         (PropertyType::Count, _) | (_, "°") => 1.0,
@@ -60,8 +64,8 @@ pub(super) fn scrubbed(row: &InspectorRow, pixels: f64) -> Option<Value> {
         _ => 10_f64.powf(start.abs().max(1.0).log10().floor() - 2.0),
     };
     let number = start + (pixels / 2.0).round() * step;
-    let least = if matches!(row.kind.core(), PropertyType::Count) { 0.0 } else { f64::MIN };
-    let limits = descriptor.limits.clone().unwrap_or(least..=f64::MAX);
+    let min = if matches!(row.kind.core(), PropertyType::Count) { 0.0 } else { f64::MIN };
+    let limits = descriptor.limits.clone().unwrap_or(min..=f64::MAX);
     Some(length(number.clamp(*limits.start(), *limits.end())))
 }
 
@@ -80,6 +84,7 @@ fn is_picked(row: &InspectorRow) -> bool {
     }
 }
 
+/// The swatch that shows a value; `None` unless it is a colour or a colour map.
 fn swatch_of(kind: PropertyType, value: &Value) -> Option<Swatch> {
     match kind.core() {
         PropertyType::Color => {
@@ -93,11 +98,11 @@ fn swatch_of(kind: PropertyType, value: &Value) -> Option<Swatch> {
 impl App {
     /// The values to pick from; any other is typed.
     fn choices(&self, row: &InspectorRow) -> Vec<Value> {
-        if let Some(own) = self.bench.layer_choices(&row.slot) {
-            return own.into_iter().map(Value::Text).collect();
+        if let Some(names) = self.bench.layer_choices(&row.slot) {
+            return names.into_iter().map(Value::Text).collect();
         }
         let figure = self.bench.figure();
-        let own: Vec<Value> = match row.kind.core() {
+        let values: Vec<Value> = match row.kind.core() {
             PropertyType::Flag => vec![true.into(), false.into()],
             PropertyType::Color => COLORS.map(Value::from).into(),
             PropertyType::Source => {
@@ -113,7 +118,7 @@ impl App {
             _ if is_colormap(row.kind) => Colormap::names().map(Value::from).collect(),
             _ => Vec::new(),
         };
-        row.kind.keywords().into_iter().map(Value::from).chain(own).collect()
+        row.kind.keywords().into_iter().map(Value::from).chain(values).collect()
     }
 
     fn choice_menu(&self, row: &InspectorRow) -> Vec<Entry> {
@@ -125,7 +130,8 @@ impl App {
                 label: widgets::shortened(&label, 40),
                 // "none" is how most properties spell their default, which is not written.
                 message: Some(
-                    Message::Set(row.slot.clone(), row.read(&label).unwrap_or(value)).into(),
+                    InspectorMessage::Set(row.slot.clone(), row.read(&label).unwrap_or(value))
+                        .into(),
                 ),
                 shortcut: None,
             })
@@ -135,48 +141,47 @@ impl App {
 
     /// What can be done with a property, other than giving it a value.
     fn row_menu(&self, row: &InspectorRow) -> Vec<Entry> {
-        let item = |label: String, message: Option<Message>| {
+        let item = |label: String, message: Option<InspectorMessage>| {
             Entry::Item(Item { label, message: message.map(Into::into), ..Item::default() })
         };
         let boxed = || Box::new(row.clone());
         let animating = match row.track {
             Some(_) => vec![
-                item("Edit Animation…".into(), Some(Message::Animate(boxed()))),
-                item("Stop Animating".into(), Some(Message::StopAnimating(boxed()))),
+                item("Edit Animation…".into(), Some(InspectorMessage::Animate(boxed()))),
+                item("Stop Animating".into(), Some(InspectorMessage::StopAnimating(boxed()))),
             ],
             None => vec![item(
                 "Animate…".into(),
-                row.can_be_animated().then(|| Message::Animate(boxed())),
+                row.can_be_animated().then(|| InspectorMessage::Animate(boxed())),
             )],
         };
         if row.slot.owner == Owner::Inputs {
             let remove = self.item("Remove This Input", Action::RemoveName(row.slot.path.clone()));
             return [animating, vec![remove]].concat();
         }
-        let unbound = |value: Value| Message::SetUnbound(row.slot.clone(), value);
+        let unbound = |value: Value| InspectorMessage::SetUnbound(row.slot.clone(), value);
         let mut entries = vec![
             item("Reset".into(), (!row.is_default).then(|| unbound(Value::None))),
             Entry::Line,
             item(
                 "Make It an Input…".into(),
-                (!row.is_derived).then(|| Message::MakeInput(Box::new(row.clone()))),
+                (!row.is_derived).then(|| InspectorMessage::MakeInput(Box::new(row.clone()))),
             ),
         ];
         let bind = |name: &String| {
             Entry::choice(
                 name,
-                Message::Bind(Box::new(row.clone()), name.clone()).into(),
+                InspectorMessage::Bind(Box::new(row.clone()), name.clone()).into(),
                 row.input.as_ref() == Some(name),
             )
         };
-        let inputs: Vec<Entry> =
-            self.bench.figure().inputs.0.keys().filter(|_| !row.is_derived).map(bind).collect();
-        entries.extend((!inputs.is_empty()).then(|| Entry::Menu("Use an Input".into(), inputs)));
-        entries.extend(
-            row.input
-                .as_ref()
-                .map(|name| item(format!("Stop Using {name}"), row.value.clone().map(unbound))),
-        );
+        let inputs = &self.bench.figure().inputs.0;
+        if !row.is_derived && !inputs.is_empty() {
+            entries.push(Entry::Menu("Use an Input".into(), inputs.keys().map(bind).collect()));
+        }
+        if let Some(name) = &row.input {
+            entries.push(item(format!("Stop Using {name}"), row.value.clone().map(unbound)));
+        }
         entries.extend([Entry::Line].into_iter().chain(animating));
         entries
     }
@@ -186,21 +191,19 @@ impl App {
         let text = typed.map_or_else(|| row.text(), |(_, text)| text.clone());
         let field = widgets::field(if row.value.is_none() { "mixed" } else { "" }, &text)
             .size(theme::SMALL_SIZE)
-            .on_input(|text| Message::Typed(Box::new(row.clone()), text).into())
-            .on_submit(Message::Entered.into())
+            .on_input(|text| InspectorMessage::Typed(Box::new(row.clone()), text).into())
+            .on_submit(InspectorMessage::Entered.into())
             .id(field_id(&row.slot));
         let is_entered = self.inspector.entered == Some(key(&row.slot));
         watch(field, move |seen| {
             let is_press = matches!(seen.event, Event::Mouse(mouse::Event::ButtonPressed(_)));
             let is_release =
                 *seen.event == Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left));
-            match seen.cursor.is_over(seen.bounds) {
-                true => {
-                    (is_release && !is_entered).then(|| Message::Clicked(row.slot.clone()).into())
-                }
-                false => {
-                    (is_press && (is_entered || typed.is_some())).then(|| Message::Left.into())
-                }
+            if seen.cursor.is_over(seen.bounds) {
+                (is_release && !is_entered)
+                    .then(|| InspectorMessage::Clicked(row.slot.clone()).into())
+            } else {
+                (is_press && (is_entered || typed.is_some())).then(|| InspectorMessage::Left.into())
             }
         })
     }
@@ -220,7 +223,7 @@ impl App {
             let mark = widgets::icon(Icon::Film, 12.0).color(self.colors().accent);
             let content =
                 row![mark, widgets::clipped(widgets::label(text).size(theme::SMALL_SIZE))];
-            let edit = Message::Animate(Box::new(row.clone())).into();
+            let edit = InspectorMessage::Animate(Box::new(row.clone())).into();
             return picker(content.spacing(6).align_y(Center).into())
                 .width(Fill)
                 .on_press(edit)
@@ -228,15 +231,18 @@ impl App {
         }
         let is_fraction =
             row.descriptor.is_some_and(|descriptor| descriptor.limits == Some(0.0..=1.0));
-        let has_number = row.value.as_ref().is_some_and(|own| own.as_number().is_some());
+        let has_number = row.value.as_ref().is_some_and(|value| value.as_number().is_some());
         let slider_end = if is_fraction {
             Some(1.0)
+        } else if has_number {
+            self.bench.deepest_peel(&row.slot)
         } else {
-            self.bench.deepest_peel(&row.slot).filter(|_| has_number)
+            None
         };
         match row.kind.core() {
             PropertyType::Flag if matches!(row.kind, PropertyType::Flag) => {
-                let set = |is_on: bool| Message::Set(row.slot.clone(), is_on.into()).into();
+                let set =
+                    |is_on: bool| InspectorMessage::Set(row.slot.clone(), is_on.into()).into();
                 let mixed = row.value.is_none().then(|| widgets::note("mixed"));
                 row![checkbox(row.value == Some(true.into())).size(15).on_toggle(set), mixed]
                     .spacing(6)
@@ -261,7 +267,8 @@ impl App {
             PropertyType::Number if slider_end.is_some() => {
                 let end = slider_end.unwrap_or(1.0);
                 let now = row.value.as_ref().and_then(Value::as_number).unwrap_or(1.0);
-                let slide = |number: f64| Message::Slide(row.slot.clone(), length(number)).into();
+                let slide =
+                    |number: f64| InspectorMessage::Slide(row.slot.clone(), length(number)).into();
                 row![
                     slider(0.0..=end, now, slide).step(end / 100.0),
                     container(self.view_field(row)).width(46)
@@ -303,9 +310,11 @@ impl App {
             mouse::Interaction::None
         });
         let name = watch(name, move |seen| {
+            if !can_scrub {
+                return None;
+            }
             seen.press(mouse::Button::Left)
-                .filter(|_| can_scrub)
-                .map(|at| Message::StartScrub(Box::new(row.clone()), at.x).into())
+                .map(|at| InspectorMessage::StartScrub(Box::new(row.clone()), at.x).into())
         });
         let doc = row.descriptor.map_or("A value that the script reads.".into(), |descriptor| {
             descriptor.doc.trim().replace('`', "")

@@ -3,44 +3,55 @@
 use iced::widget::canvas::{Action, Frame, Geometry, Path, Program, Text};
 use iced::{Color, Event, Point, Rectangle, Renderer, Size, Theme, mouse};
 
-use super::Message;
-use super::transfer::Held;
-use crate::editor::window::Message as Outer;
+use super::transfer::KnotDrag;
+use super::{InspectorMessage, PlotOwner};
+use crate::editor::window::Message;
 use crate::editor::window::theme::{self, Colors};
 use crate::editor::workbench::layers::{BINS, Histogram, LevelHandle};
 use crate::property::number_format::significant;
 
 pub(super) const HEIGHT: f32 = 88.0;
-/// The threshold's handle is above the bars, and those of the range under the ramp below them.
+/// The top and bottom of the bars. The threshold's handle is above them.
 pub(super) const BARS: [f32; 2] = [10.0, 54.0];
+/// The top and bottom of the strip of colours. The range's handles are under it.
 const RAMP: [f32; 2] = [55.0, 63.0];
+/// Half the width of a handle, which is also the margin at each side.
 const HANDLE: f32 = 6.0;
 
+/// The canvas that shows a histogram.
 pub(super) struct Plot<'a>(pub &'a Histogram);
 
+/// Where the pointer last was, and what it drags.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct PlotState {
     at: Point,
     held: Option<LevelHandle>,
-    knot: Option<Held>,
+    knot: Option<KnotDrag>,
 }
 
 impl Plot<'_> {
+    fn owner(&self) -> PlotOwner {
+        if self.0.is_probe { PlotOwner::Probe } else { PlotOwner::Layer }
+    }
+
+    /// The data's value at an x in a plot of some width.
     pub fn value(&self, x: f32, width: f32) -> f32 {
         let [low, high] = self.0.domain;
         low + (high - low) * ((x - HANDLE) / (width - 2.0 * HANDLE)).clamp(0.0, 1.0)
     }
 
+    /// The x of one of the data's values in a plot of some width.
     pub fn place(&self, value: f32, width: f32) -> f32 {
         let [low, high] = self.0.domain;
         HANDLE + (width - 2.0 * HANDLE) * ((value - low) / (high - low)).clamp(0.0, 1.0)
     }
 
-    /// A layer with no threshold has its handle at the far left.
+    /// The x of a level's handle. A layer with no threshold has that handle at the far left.
     fn handle(&self, level: LevelHandle, width: f32) -> f32 {
         self.0.level(level).map_or(HANDLE, |value| self.place(value, width)).round()
     }
 
+    /// The handle that a press at a point would take.
     fn level_at(&self, at: Point, width: f32) -> Option<LevelHandle> {
         let distance = |level| (self.handle(level, width) - at.x).abs();
         if at.y >= BARS[1] {
@@ -56,27 +67,29 @@ impl Plot<'_> {
     }
 }
 
-impl Program<Outer> for Plot<'_> {
-    type State = State;
+impl Program<Message> for Plot<'_> {
+    type State = PlotState;
 
     fn update(
         &self,
-        state: &mut State,
+        state: &mut PlotState,
         event: &Event,
         bounds: Rectangle,
         cursor: mouse::Cursor,
-    ) -> Option<Action<Outer>> {
+    ) -> Option<Action<Message>> {
         let is_new_place =
             cursor.land().position().is_some_and(|at| std::mem::replace(&mut state.at, at) != at);
         match event {
             Event::Mouse(mouse::Event::ButtonPressed(mouse::Button::Left)) => {
                 let at = cursor.position_in(bounds)?;
                 state.knot = self.take_knot(at, bounds.width);
-                state.held = self.level_at(at, bounds.width).filter(|_| state.knot.is_none());
+                state.held =
+                    if state.knot.is_none() { self.level_at(at, bounds.width) } else { None };
                 return None;
             }
             Event::Mouse(mouse::Event::ButtonReleased(mouse::Button::Left)) => {
-                (state.held, state.knot) = (None, None)
+                state.held = None;
+                state.knot = None;
             }
             Event::Mouse(mouse::Event::CursorMoved { .. }) if is_new_place => {}
             _ => return None,
@@ -84,25 +97,30 @@ impl Program<Outer> for Plot<'_> {
         if let Some(held) = &state.knot {
             let at = Point::new(state.at.x - bounds.x, state.at.y - bounds.y);
             return Some(Action::publish(
-                Message::SlideKnots(self.0.is_probe, self.moved_knots(held, at, bounds.width))
-                    .into(),
+                InspectorMessage::SlideKnots(
+                    self.owner(),
+                    self.moved_knots(held, at, bounds.width),
+                )
+                .into(),
             ));
         }
         let value = self.value(state.at.x - bounds.x, bounds.width);
         state.held.map(|level| {
-            Action::publish(Message::SlideLevel(self.0.is_probe, level, value.into()).into())
+            Action::publish(InspectorMessage::SlideLevel(self.owner(), level, value.into()).into())
         })
     }
 
     fn draw(
         &self,
-        _: &State,
+        _: &PlotState,
         renderer: &Renderer,
         theme: &Theme,
         bounds: Rectangle,
         _: mouse::Cursor,
     ) -> Vec<Geometry> {
-        let (colors, scale, width) = (Colors::of(theme), &self.0.scale, bounds.width);
+        let colors = Colors::of(theme);
+        let scale = &self.0.scale;
+        let width = bounds.width;
         let mut frame = Frame::new(renderer, bounds.size());
         let mut fill = |[left, right]: [f32; 2], [top, bottom]: [f32; 2], color: Color| {
             frame.fill_rectangle(
@@ -146,7 +164,7 @@ impl Program<Outer> for Plot<'_> {
             );
         }
         self.draw_knots(&mut frame, colors.text);
-        let [least, most] = self.0.domain.map(|end| significant(end.into(), 3));
+        let [min, max] = self.0.domain.map(|end| significant(end.into(), 3));
         let [low, high] = scale.range.map(|end| significant(end.into(), 3));
         let threshold = self
             .0
@@ -156,17 +174,16 @@ impl Program<Outer> for Plot<'_> {
         let middle = format!("{low} to {high}{}", threshold.unwrap_or_default());
         let start = width / 2.0 - 2.7 * middle.chars().count() as f32;
         let labels = [
-            (least, HANDLE, iced::Left.into(), colors.faint),
+            (min, HANDLE, iced::Left.into(), colors.faint),
             (middle, start, iced::Left.into(), colors.text),
-            (most, width - HANDLE, iced::Right.into(), colors.faint),
+            (max, width - HANDLE, iced::Right.into(), colors.faint),
         ];
         for (content, x, align_x, color) in labels {
-            let (position, size) = (Point::new(x, HEIGHT - 15.0), 11.0.into());
             frame.fill_text(Text {
                 content,
-                position,
+                position: Point::new(x, HEIGHT - 15.0),
                 color,
-                size,
+                size: 11.0.into(),
                 font: theme::SANS,
                 align_x,
                 ..Text::default()
@@ -177,7 +194,7 @@ impl Program<Outer> for Plot<'_> {
 
     fn mouse_interaction(
         &self,
-        state: &State,
+        state: &PlotState,
         bounds: Rectangle,
         cursor: mouse::Cursor,
     ) -> mouse::Interaction {

@@ -6,38 +6,49 @@ use iced::{Color, Point};
 
 use super::histogram::{BARS, Plot};
 
+/// How near to a knot a press must be to take it, in pixels.
 const REACH: f32 = 8.0;
+/// How far above or below the bars a knot is dragged to remove it, in pixels.
 const REMOVING: f32 = 45.0;
 
-/// The knots as they were at the press, less the one that is held.
-pub(super) struct Held(Vec<[f32; 2]>);
+/// The drag of a knot. It holds the other knots, as they were at the press.
+pub(super) struct KnotDrag(Vec<[f32; 2]>);
 
 impl Plot<'_> {
-    /// Small shares matter most, so height is their square root.
+    /// Where a knot is drawn. Small shares matter most, so its height is the square root of its share.
     fn knot_place(&self, [value, share]: [f32; 2], width: f32) -> Point {
         Point::new(self.place(value, width), BARS[1] - share.sqrt() * (BARS[1] - BARS[0]))
     }
 
-    pub(super) fn take_knot(&self, at: Point, width: f32) -> Option<Held> {
+    /// Starts the drag of the knot at a point, or of a new one if the point is among the bars.
+    pub(super) fn take_knot(&self, at: Point, width: f32) -> Option<KnotDrag> {
         let mut knots = self.0.knots.clone()?;
         let distances =
             knots.iter().map(|&knot| self.knot_place(knot, width).distance(at)).enumerate();
-        match distances.filter(|(_, own)| *own <= REACH).min_by(|a, b| a.1.total_cmp(&b.1)) {
+        match distances
+            .filter(|(_, distance)| *distance <= REACH)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+        {
             Some((index, _)) => _ = knots.remove(index),
             None if (BARS[0]..BARS[1]).contains(&at.y) => {}
             None => return None,
         }
-        Some(Held(knots))
+        Some(KnotDrag(knots))
     }
 
-    pub(super) fn moved_knots(&self, Held(others): &Held, at: Point, width: f32) -> Vec<[f32; 2]> {
+    /// All the knots, in order, with the dragged one at a point.
+    pub(super) fn moved_knots(
+        &self,
+        KnotDrag(others): &KnotDrag,
+        at: Point,
+        width: f32,
+    ) -> Vec<[f32; 2]> {
         let is_kept = others.len() < 2 || (BARS[0] - REMOVING..BARS[1] + REMOVING).contains(&at.y);
         let share = ((BARS[1] - at.y) / (BARS[1] - BARS[0])).clamp(0.0, 1.0).powi(2);
-        let mut knots: Vec<[f32; 2]> = others
-            .iter()
-            .copied()
-            .chain(is_kept.then(|| [self.value(at.x, width), share]))
-            .collect();
+        let mut knots = others.clone();
+        if is_kept {
+            knots.push([self.value(at.x, width), share]);
+        }
         knots.sort_by(|a, b| a[0].total_cmp(&b[0]));
         knots
     }
