@@ -90,7 +90,8 @@ fn letters_and_captions_name_each_side_and_the_brain_is_found_without_a_mask() {
         let drawing = folder.draw(&format!(r#"surface_projection(#{{ layers: [p], view: "{view}", width: 20, radiological: true }});"#));
         assert!(drawing.text(&letters[..1]).at[0] < drawing.text(&letters[1..]).at[0], "{view}");
         assert!(drawing.words().iter().any(|word| word.to_lowercase() == view.replace('_', " ")));
-        assert_eq!(drawing.remarks, "");
+        drawing.assert_warns(&["`radiological`", "does nothing"]);
+        assert_eq!(drawing.remarks.lines().count(), 1, "{}", drawing.remarks);
     }
     let found = seen_from(&folder, "superior", r#"data: p, colormap: ["red"]"#, "one.brain = ();")
         .patch(|pixel| pixel[0] > 132);
