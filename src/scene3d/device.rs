@@ -63,7 +63,7 @@ pub(crate) fn with_device_warmup<T>(work: impl FnOnce() -> T) -> T {
 
 /// The output of a future that is ready, as those of `wgpu` are outside a browser; otherwise
 /// `None`.
-fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
+fn poll_once<T>(answer: impl Future<Output = T>) -> Option<T> {
     match pin!(answer).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(answer) => Some(answer),
         Poll::Pending => None,
@@ -73,10 +73,10 @@ fn at_once<T>(answer: impl Future<Output = T>) -> Option<T> {
 /// Runs some work with standard error discarded, since drivers write there as they load. Our other
 /// threads' messages wait meanwhile.
 #[cfg(unix)]
-fn quietly<T>(work: impl FnOnce() -> T) -> T {
-    let ours = std::io::stderr().lock();
+fn without_stderr<T>(work: impl FnOnce() -> T) -> T {
+    let stderr = std::io::stderr().lock();
     let nowhere = std::fs::File::options().write(true).open("/dev/null");
-    let saved = rustix::io::dup(&ours);
+    let saved = rustix::io::dup(&stderr);
     let is_redirected =
         saved.is_ok() && nowhere.is_ok_and(|file| rustix::stdio::dup2_stderr(file).is_ok());
     let outcome = work();
@@ -87,7 +87,7 @@ fn quietly<T>(work: impl FnOnce() -> T) -> T {
 }
 
 #[cfg(not(unix))]
-fn quietly<T>(work: impl FnOnce() -> T) -> T {
+fn without_stderr<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
@@ -96,7 +96,7 @@ impl Gpu {
         // OpenGL is slow to start, so it is tried only if there is nothing else.
         let choices = wgpu::Backends::from_env()
             .map_or(vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL], |only| vec![only]);
-        let opened = quietly(|| {
+        let opened = without_stderr(|| {
             choices.into_iter().find_map(|backends| without_panic(|| Self::request(backends))?)
         });
         let Some((device, queue)) = opened else {
@@ -130,7 +130,7 @@ impl Gpu {
         });
         let power_preference =
             wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance);
-        let adapter = at_once(instance.request_adapter(&wgpu::RequestAdapterOptions {
+        let adapter = poll_once(instance.request_adapter(&wgpu::RequestAdapterOptions {
             power_preference,
             ..Default::default()
         }))?
@@ -141,7 +141,7 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        at_once(adapter.request_device(&wanted))?.ok()
+        poll_once(adapter.request_device(&wanted))?.ok()
     }
 
     /// Waits for all the work so far, and gives what a buffer then holds.

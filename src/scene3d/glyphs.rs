@@ -10,9 +10,9 @@ use crate::display::pixels::{CLEAR, premultiplied};
 use crate::space::{CameraProjection, Rect};
 
 /// The width in texels of the texture of polynomial terms, which the shader assumes too.
-pub(crate) const TERMS_WIDTH: usize = 2048;
+pub(super) const TERMS_WIDTH: usize = 2048;
 /// The most glyphs in one draw call, which is few enough for any device's textures.
-const MAX_AT_ONCE: usize = 1 << 16;
+const MAX_BATCH_GLYPHS: usize = 1 << 16;
 /// A superquadric's edges are never sharper than this.
 const MIN_ROUNDNESS: f64 = 0.08;
 
@@ -180,6 +180,6 @@ impl GlyphDraw {
             terms.resize(terms.len().max(1).next_multiple_of(4 * TERMS_WIDTH), 0.0);
             GlyphBatch { headers: glyphs.iter().map(|glyph| glyph.header).collect(), terms }
         };
-        visible.chunks(MAX_AT_ONCE).map(batch).collect()
+        visible.chunks(MAX_BATCH_GLYPHS).map(batch).collect()
     }
 }

@@ -15,6 +15,8 @@ use crate::space::Grid;
 
 /// A volume whose texture would be larger than this is subsampled.
 const MAX_TEXTURE_BYTES: usize = 1 << 30;
+/// About how much of a volume is sent to the device at once.
+const PART_BYTES: usize = 4 << 20;
 
 /// A volume as a texture.
 #[derive(Clone)]
@@ -193,13 +195,14 @@ impl Gpu {
         texture
     }
 
-    /// Uploads a volume in the smallest format that suits it, subsampled if the device needs that.
-    fn upload(&self, draw: &VolumeDraw) -> VolumeTexture {
+    /// The smallest texture format that suits a volume, and the scaling from what the shader samples
+    /// in it to the volume's values.
+    fn format_for(&self, draw: &VolumeDraw) -> (TextureFormat, Scaling) {
         let field = &draw.channels[0];
         let is_exact = self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
         let in_halves =
             Scaling { slope: f64::from(draw.max_magnitude).max(1e-30) / 1024.0, intercept: 0.0 };
-        let (format, scaling) = match (&*field.voxels, draw.has_gaps) {
+        match (&*field.voxels, draw.has_gaps) {
             _ if draw.overlay.colors.is_precolored() => (TextureFormat::Rgba8Unorm, Scaling::NONE),
             (data::Voxels::U8(_), false) => (
                 TextureFormat::R8Unorm,
@@ -209,17 +212,26 @@ impl Gpu {
             (_, true) if is_exact => (TextureFormat::Rg32Float, Scaling::NONE),
             (_, false) => (TextureFormat::R16Float, in_halves),
             (_, true) => (TextureFormat::Rg16Float, in_halves),
-        };
+        }
+    }
+
+    /// The smallest stride at which a grid's voxels fit in one texture of a format.
+    fn stride_for(&self, grid: &Grid, format: TextureFormat) -> usize {
+        let max_side = self.device.limits().max_texture_dimension_3d as usize;
+        let voxel_bytes = format.block_copy_size(None).unwrap_or(1) as usize;
         let fits = |stride: &usize| {
-            let shape = field.grid.shape.map(|count| count.div_ceil(*stride));
-            shape
-                .iter()
-                .all(|&count| count <= self.device.limits().max_texture_dimension_3d as usize)
-                && shape.iter().product::<usize>()
-                    * format.block_copy_size(None).unwrap_or(1) as usize
-                    <= MAX_TEXTURE_BYTES
+            let shape = grid.shape.map(|count| count.div_ceil(*stride));
+            shape.iter().all(|&count| count <= max_side)
+                && shape.iter().product::<usize>() * voxel_bytes <= MAX_TEXTURE_BYTES
         };
-        let stride = (1..).find(fits).unwrap_or(1);
+        (1..).find(fits).unwrap_or(1)
+    }
+
+    /// Uploads a volume, subsampled if the device needs that.
+    fn upload(&self, draw: &VolumeDraw) -> VolumeTexture {
+        let field = &draw.channels[0];
+        let (format, scaling) = self.format_for(draw);
+        let stride = self.stride_for(&field.grid, format);
         let shape = field.grid.shape.map(|count| count.div_ceil(stride));
         // The kept voxels are spread evenly over the same space.
         let spread = field.grid.counts() / DVec3::from(shape.map(|count| count as f64));
@@ -282,7 +294,7 @@ impl Gpu {
                 }
             }
             // The volume goes in parts, so that no second copy of all of it is held.
-            if bytes.len() >= 4 << 20 || k + 1 == shape[2] {
+            if bytes.len() >= PART_BYTES || k + 1 == shape[2] {
                 self.write(&texture, first_slice, &bytes);
                 self.queue.submit([]);
                 _ = self.device.poll(wgpu::PollType::wait_indefinitely());
