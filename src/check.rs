@@ -8,6 +8,7 @@ use std::fmt;
 use glam::DVec2;
 use indexmap::{IndexMap, IndexSet};
 
+use crate::diagnostic::RemarkCode;
 use crate::diagnostic::{Error, Remark, Result, alternatives};
 use crate::document::Figure;
 use crate::export::Format;
@@ -55,7 +56,7 @@ impl Report {
 /// Checks a still figure as it would be exported at `dpi`.
 pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Report> {
     // For a screen nothing is cut off at the page's edge, and at this scale images end within 10 µm.
-    let (list, _) = figure.compose_for(crate::render::RenderTarget::Layout, 100.0)?;
+    let (list, _) = figure.compose_for(crate::paint::RenderTarget::Inspection, 100.0)?;
     let marks = PageMarks::of(&list);
     let mut checker = Checker { figure, journal, findings: IndexSet::new() };
     checker.page(dpi)?;
@@ -67,11 +68,9 @@ pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Repo
     checker.covered_text(&marks.lines);
     let mut findings: Vec<Finding> = checker.findings.into_iter().collect();
     findings.sort_by_key(|finding| !finding.is_breach);
-    let is_repeat = |remark: &&Remark| remark.text().contains(crate::render::OVERHANGS);
-    Ok(Report {
-        findings,
-        remarks: list.remarks().iter().filter(|r| !is_repeat(r)).cloned().collect(),
-    })
+    // What the page cuts off is among the findings already.
+    let others = list.remarks_with_topics().filter(|(_, topic)| topic.code != RemarkCode::OffPage);
+    Ok(Report { findings, remarks: others.map(|(remark, _)| remark.clone()).collect() })
 }
 
 /// Whether a finding breaks a rule.

@@ -135,16 +135,16 @@ struct VolumeArguments {
     image_type: Option<String>,
 }
 
-/// Opens a volume for a subcommand, and reports any warnings about it.
-fn open_volume(arguments: &VolumeArguments) -> Result<std::sync::Arc<crate::data::Volume>> {
+/// Opens a file of data for a subcommand, and reports any warnings about it.
+fn open_dataset(arguments: &VolumeArguments) -> Result<crate::data::Dataset> {
     let options = crate::formats::ReadOptions {
         series: arguments.series.clone(),
         image_type: arguments.image_type.clone(),
         ..Default::default()
     };
-    let volume = crate::Library::default().volume(&arguments.file, &options)?;
-    for warning in volume.warnings.iter().chain(&volume.regions.warning) {
+    let dataset = crate::Library::default().dataset(&arguments.file, &options)?;
+    for warning in dataset.warnings() {
         report(crate::Remark::Warning(warning.clone()));
     }
-    Ok(volume)
+    Ok(dataset)
 }

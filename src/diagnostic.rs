@@ -1,5 +1,7 @@
 //! Errors and warnings: what went wrong, where in a script, and what to try.
 
+mod remark;
+
 use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
@@ -7,6 +9,9 @@ use std::path::Path;
 use std::sync::{Arc, Once};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+pub use remark::Remark;
+pub(crate) use remark::{RemarkCode, RemarkTopic, Remarks};
 
 /// The result of anything that reads a file, a script or a property.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -108,9 +113,9 @@ impl Error {
 
     /// A failure to `action` ("read", "write") the file at `path`.
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
-        // One of ours that came up while writing is about the figure, not the file.
-        if let Some(own) = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
-            return own.clone();
+        // An error of our own that came up while writing is about the figure, not the file.
+        if let Some(inner) = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>()) {
+            return inner.clone();
         }
         let cause = error.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
@@ -214,7 +219,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Runs code of others that may panic on bad input; `None`, and nothing printed, if it does.
+/// Runs another library's code, which may panic on bad input. If it does, this prints nothing and
+/// returns `None`.
 pub(crate) fn without_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static IS_EXPECTED: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
@@ -232,7 +238,7 @@ pub(crate) fn without_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-/// Words as "a, b or c".
+/// Joins words as "a, b or c".
 pub(crate) fn alternatives(words: &[String]) -> String {
     match words {
         [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
@@ -252,38 +258,9 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         .filter(|&(distance, candidate)| {
             let is_short_for = name.len() >= 3 && candidate.starts_with(&name);
             // A short word, such as `age`, is two slips from too many others.
-            let most = if name.len() <= 3 { 1 } else { usize::MAX };
-            is_short_for || distance <= most.min((name.len().max(candidate.len()) + 1) / 3)
+            let max_distance = if name.len() <= 3 { 1 } else { usize::MAX };
+            is_short_for || distance <= max_distance.min((name.len().max(candidate.len()) + 1) / 3)
         })
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
-}
-
-/// Something that a reader of the figure should know, though it was drawn.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Remark {
-    /// The figure may not show what was meant.
-    Warning(String),
-    /// A choice that voxfig made.
-    Note(String),
-}
-
-impl Remark {
-    pub(crate) fn is_note(&self) -> bool {
-        matches!(self, Self::Note(_))
-    }
-
-    pub(crate) fn text(&self) -> &str {
-        let (Self::Warning(text) | Self::Note(text)) = self;
-        text
-    }
-}
-
-impl fmt::Display for Remark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Warning(text) => write!(f, "warning: {text}"),
-            Self::Note(text) => write!(f, "note: {text}"),
-        }
-    }
 }

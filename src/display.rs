@@ -3,6 +3,7 @@
 //! Coordinates are millimetres from the page's top left, and no item depends on another. Every
 //! exporter paints this list, and none knows what a slice is.
 
+mod outline;
 pub(crate) mod palette;
 pub(crate) mod pixels;
 
@@ -13,10 +14,11 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2};
 
 use crate::data::Color;
-use crate::diagnostic::Remark;
+use crate::diagnostic::{Remark, RemarkTopic};
 use crate::formats::Bitmap;
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::Run;
+pub(crate) use outline::QUARTER_CIRCLE;
 use pixels::Pixel;
 
 /// A composed figure, ready to be exported any number of times.
@@ -25,32 +27,51 @@ pub struct DisplayList {
     pub(crate) background: Color,
     pub(crate) dpi: f64,
     pub(crate) pixel_counts: [u32; 2],
-    /// From the bottom up.
+    /// What is drawn, from the bottom up.
     pub(crate) items: Vec<Item>,
-    /// Whether a viewport in it is only a quick sketch.
+    /// Whether any viewport is only a quick sketch.
     pub(crate) is_rough: bool,
     pub(crate) tables: Vec<Tabulation>,
     pub(crate) remarks: Vec<Remark>,
+    /// What each of the `remarks` is about, in the same order.
+    pub(crate) remark_topics: Vec<RemarkTopic>,
 }
 
 /// What a table on the page says, with any rows that did not fit.
 pub(crate) struct Tabulation {
     pub id: String,
-    /// Each with its heading.
+    /// The heading and the cells of each column.
     pub columns: Vec<(String, Vec<Cell>)>,
 }
 
-#[derive(Default)]
+/// One cell of a table.
+#[derive(Clone, Default)]
 pub(crate) struct Cell {
+    /// The text on the page.
     pub shown: String,
-    /// Before it was rounded.
+    /// The number before it was rounded, if the cell holds one.
     pub number: Option<f64>,
+}
+
+impl Cell {
+    /// A cell that holds a number, which is shown as some text.
+    pub fn amount(number: f64, shown: String) -> Self {
+        Self { shown, number: Some(number) }
+    }
+
+    pub fn words(shown: String) -> Self {
+        Self { shown, number: None }
+    }
 }
 
 impl DisplayList {
     /// The warnings and notes that came up, each once. They should be shown to the user.
     pub fn remarks(&self) -> &[Remark] {
         &self.remarks
+    }
+
+    pub(crate) fn remarks_with_topics(&self) -> impl Iterator<Item = (&Remark, &RemarkTopic)> {
+        self.remarks.iter().zip(&self.remark_topics)
     }
 
     pub(crate) fn pixels_per_mm(&self) -> f64 {
@@ -69,9 +90,9 @@ pub(crate) enum Item {
 
 #[derive(PartialEq)]
 pub(crate) struct ItemGroup {
-    /// For drawing programs to show.
+    /// The name that drawing programs show, which is the id of an object.
     pub name: Option<String>,
-    /// Of the items once they are painted together.
+    /// The opacity of the items once they are painted together.
     pub opacity: f32,
     pub clip: Option<Path>,
     pub items: Vec<Item>,
@@ -119,7 +140,7 @@ pub(crate) struct Stroke {
     pub width_mm: f64,
     /// An even number of lengths, of dashes and gaps in turn; empty for a solid line.
     pub dashes_mm: Vec<f64>,
-    /// Round corners, rather than mitred ones with a limit of 4. Ends are always cut square.
+    /// Whether corners are round, rather than mitred ones with a limit of 4. Ends are always cut square.
     pub is_rounded: bool,
 }
 
@@ -180,9 +201,9 @@ impl FromIterator<Path> for Path {
 
 #[derive(PartialEq)]
 pub(crate) struct TextLine {
-    /// From left to right, each starting where the last one ends; there is at least one.
+    /// The runs from left to right, each starting where the last one ends; there is at least one.
     pub runs: Vec<Run>,
-    /// From the space of the runs' origins. It never scales or mirrors.
+    /// The transform from the space of the runs' origins to the page. It never scales or mirrors.
     pub page_from_block: DAffine2,
     pub color: Color,
 }
@@ -215,7 +236,7 @@ pub(crate) trait Rows: Any + Send + Sync {
     /// Paints over `out`, which is the page's pixels from column `x` of line `y`.
     fn paint(&self, x: i32, y: i32, out: &mut [Pixel]);
 
-    /// Whether another is sure to paint the same pixels, so that a screen need not paint again.
+    /// Whether another image is sure to paint the same pixels, so that a screen need not paint again.
     fn is_same(&self, _other: &dyn Any) -> bool {
         false
     }
@@ -224,7 +245,7 @@ pub(crate) trait Rows: Any + Send + Sync {
 /// A bitmap at its own resolution.
 pub(crate) struct BitmapItem {
     pub bitmap: Arc<Bitmap>,
-    /// From the bitmap's pixels, whose corners are at whole numbers.
+    /// The transform to the page from the bitmap's pixels, whose corners are at whole numbers.
     pub page_from_bitmap: DAffine2,
     /// Whether its pixels are to be seen as squares. Only a web page has such pictures.
     pub is_blocky: bool,

@@ -20,10 +20,10 @@ mod links;
 mod object;
 pub(crate) mod page;
 pub(crate) mod schema;
-pub(crate) mod source;
-pub(crate) mod spaces;
+mod source;
 mod stacking;
 
+use std::any::Any;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -41,9 +41,9 @@ use crate::property::inputs::{self, Inputs, Token};
 use crate::property::types::TemplateText;
 use crate::property::{Map, Value, number_format};
 use crate::property::{PropertyType, Record};
+use crate::sources::Source;
 use crate::typeset::TextSpan;
 use page::Page;
-use source::Source;
 
 /// A page of objects and the data that they show. Cloning one is cheap.
 #[derive(Clone, Default)]
@@ -61,7 +61,7 @@ pub struct Figure {
     pub(crate) objects: IndexMap<String, Arc<Object>>,
     pub(crate) links: IndexMap<String, Arc<Object>>,
     /// If this is a frame of a movie, what holds still throughout.
-    pub(crate) animation_constants: Option<Arc<crate::resolve::AnimationConstants>>,
+    pub(crate) animation_constants: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl PartialEq for Figure {
@@ -133,7 +133,7 @@ impl Figure {
                     }
                     _ => input.value.to_plain_text(),
                 });
-                let text = value.or_else(|error| self.source_title(name).ok_or(error));
+                let text = value.or_else(|error| self.reader().title(name).ok_or(error));
                 text.map(|text| TextSpan { text, has_markup: false }).map_err(|error| {
                     let hint =
                         format!("{}; for a brace, write {{{{", error.hint().unwrap_or_default());

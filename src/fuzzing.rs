@@ -100,9 +100,11 @@ fn unpack(mut rest: &[u8]) -> Option<Vec<(&str, &[u8])>> {
 
 /// Opens a volume, mesh or tractogram, and reads its last and first frames.
 fn source(path: &Path) -> Result<()> {
-    let volume = Library::default().volume(path, &ReadOptions::default())?;
-    volume.frame(volume.frame_count() - 1)?;
-    volume.frame(0)?.field().value(volume.grid.voxel_count() - 1);
+    let dataset = Library::default().dataset(path, &ReadOptions::default())?;
+    dataset.channels(dataset.frame_count() - 1)?;
+    for channel in dataset.channels(0)? {
+        channel.value(channel.len() - 1);
+    }
     Ok(())
 }
 

@@ -26,6 +26,7 @@ mod check;
 #[doc(hidden)]
 pub mod cli;
 mod cohort;
+mod compose;
 mod data;
 mod diagnostic;
 mod display;
@@ -39,14 +40,18 @@ mod formats;
 #[doc(hidden)]
 pub mod fuzzing;
 mod journal;
+mod layout;
+mod objects;
+mod paint;
 mod property;
 mod publish;
-mod render;
 mod resolve;
 mod scene3d;
 mod script;
+mod sources;
 mod space;
 mod typeset;
+mod views;
 
 pub use diagnostic::{Error, ErrorKind, Remark, Result};
 pub use display::DisplayList;

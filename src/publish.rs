@@ -11,16 +11,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indexmap::{IndexMap, IndexSet};
 use parking_lot::Mutex;
 
+use crate::diagnostic::RemarkTopic;
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
 use crate::document::Figure;
-use crate::document::animation::Movie;
-use crate::document::source::SourceSpec;
 use crate::export::{Format, MovieWriter, write_atomically};
 use crate::formats::file_name;
+use crate::paint::pixel_counts;
 use crate::property::inputs::bound_name;
 use crate::property::map;
-use crate::render::pixel_counts;
+use crate::resolve::animation::Movie;
+use crate::sources::SourceSpec;
 
 /// How a figure is exported.
 #[derive(Clone, Debug)]
@@ -56,6 +57,15 @@ impl Figure {
     }
 }
 
+/// What makes two remarks the same one.
+#[derive(PartialEq, Eq, Hash)]
+enum RemarkKey {
+    /// A remark on a frame is known by what it is about, since its numbers change from frame to frame.
+    Topic(RemarkTopic),
+    /// Any other is known by the whole of it.
+    Whole(Remark),
+}
+
 /// Writes one figure to any number of files, and collects the remarks that come up on the way.
 pub(crate) struct Publisher<'a> {
     figure: &'a Figure,
@@ -67,9 +77,8 @@ pub(crate) struct Publisher<'a> {
     pub progress: &'a (dyn Fn(usize, usize) + Sync),
     /// The cached still picture, which any number of files share.
     still: Mutex<Option<Arc<DisplayList>>>,
-    /// Each remark as it was first worded, with the frames that it came up in. A remark on a frame
-    /// is keyed by its words without their numbers, and any other by its whole text.
-    remarks: Mutex<IndexMap<String, (Remark, Vec<usize>)>>,
+    /// Each remark as it was first worded, with the frames that it came up in.
+    remarks: Mutex<IndexMap<RemarkKey, (Remark, Vec<usize>)>>,
 }
 
 impl<'a> Publisher<'a> {
@@ -223,9 +232,7 @@ impl<'a> Publisher<'a> {
             if list.size_mm != page.size_mm() {
                 bail!("the page changes size, which no movie can");
             }
-            for remark in list.remarks() {
-                self.remark_on_frame(remark, index);
-            }
+            self.remark_on_frame(&list, index);
             let done = composed.fetch_add(1, Ordering::Relaxed) + 1;
             (self.progress)((done / passes).min(frame_count), frame_count);
             Ok(list)
@@ -263,7 +270,7 @@ impl<'a> Publisher<'a> {
             self.remark(Remark::Warning(warning));
             return Ok(None);
         }
-        if self.figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
+        if self.figure.sources.values().any(|source| source.spec == SourceSpec::PHANTOM) {
             let note = "the phantom is not in the script that is carried: open it with --demo";
             self.remark(Remark::Note(note.into()));
         }
@@ -275,20 +282,17 @@ impl<'a> Publisher<'a> {
     /// Records a remark about the whole figure, unless it is recorded already.
     fn remark(&self, remark: Remark) {
         let mut remarks = self.remarks.lock();
-        remarks.entry(remark.text().to_owned()).or_insert((remark, Vec::new()));
+        remarks.entry(RemarkKey::Whole(remark.clone())).or_insert((remark, Vec::new()));
     }
 
-    fn remark_on_frame(&self, remark: &Remark, frame: usize) {
-        // Numbers that stand alone change from frame to frame; those in names tell objects apart.
-        let is_number = |word: &str| {
-            word.trim_matches([',', '(', ')', ';']).replace('−', "-").parse::<f64>().is_ok()
-        };
-        let words: Vec<&str> = remark.text().split(' ').filter(|word| !is_number(word)).collect();
+    fn remark_on_frame(&self, list: &DisplayList, frame: usize) {
         let mut remarks = self.remarks.lock();
-        let (_, frames) =
-            remarks.entry(words.join("\n")).or_insert_with(|| (remark.clone(), Vec::new()));
-        if frames.last().is_none_or(|&last| last < frame) {
-            frames.push(frame);
+        for (remark, topic) in list.remarks_with_topics() {
+            let key = RemarkKey::Topic(topic.clone());
+            let (_, frames) = remarks.entry(key).or_insert_with(|| (remark.clone(), Vec::new()));
+            if frames.last().is_none_or(|&last| last < frame) {
+                frames.push(frame);
+            }
         }
     }
 

@@ -31,9 +31,9 @@ pub(crate) use writer::{near_path, path_text};
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};
 use crate::document::Figure;
-use crate::document::source::SourceSpec;
 use crate::formats::{embedded_script, has_extension, read_text};
 use crate::property::Value;
+use crate::sources::SourceSpec;
 
 /// The version of the script format that this release writes, and the newest that it reads.
 const FORMAT_VERSION: i64 = 1;
@@ -189,7 +189,7 @@ impl Script {
                  will not follow other data"
             )));
         }
-        if figure.sources.values().any(|source| source.data == SourceSpec::Phantom) {
+        if figure.sources.values().any(|source| source.spec == SourceSpec::PHANTOM) {
             let note =
                 "the phantom is not saved: draw the saved script with --demo, or set its sources";
             remarks.push(Remark::Note(note.into()));

@@ -14,7 +14,7 @@ pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, is_installed};
 pub(crate) use markup::TextSpan;
 use markup::{Emphasis, ScriptPosition};
 
-use crate::space::MM_PER_POINT;
+use crate::space::{MM_PER_POINT, Rect};
 
 /// The height of capitals in ems, near enough for any text face. A line's capitals are centred in
 /// its height.
@@ -99,6 +99,20 @@ pub(crate) struct TextBlock {
     pub lines: Vec<Vec<Run>>,
     /// A message for each font and each character that is not available.
     pub warnings: Vec<String>,
+}
+
+impl TextBlock {
+    /// The part of the block that its lines take up: as wide as they are, and as high as the block.
+    /// `None` if it has no text.
+    pub fn occupied(&self) -> Option<Rect> {
+        let span = |run: &Run| {
+            Rect::new(
+                run.origin.with_y(0.0),
+                DVec2::new(run.origin.x + run.width_mm(), self.size_mm.y),
+            )
+        };
+        self.lines.iter().flatten().map(span).reduce(Rect::union)
+    }
 }
 
 /// A character with the font that draws it.

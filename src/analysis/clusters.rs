@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::statistics::tally;
 use crate::data::Field;
+use crate::data::ValueSet;
 use crate::space::Grid;
 
 /// One connected set of voxels.
@@ -26,9 +27,9 @@ impl Cluster<'_> {
 }
 
 /// Class 1 for each positive voxel that passes a test, −1 for each negative one, and 0 for the rest.
-pub(crate) fn signs_where(field: &Field, test: impl Fn(f32) -> bool) -> Vec<i8> {
-    let mut classes = vec![0; field.grid.voxel_count()];
-    field.for_each_block(|start, block| {
+pub(crate) fn signs_where(values: &ValueSet, test: impl Fn(f32) -> bool) -> Vec<i8> {
+    let mut classes = vec![0; values.len()];
+    values.for_each_block(|start, block| {
         for (class, &value) in classes[start..].iter_mut().zip(block) {
             if value != 0.0 && value.is_finite() && test(value) {
                 *class = if value < 0.0 { -1 } else { 1 };
@@ -130,16 +131,38 @@ fn root(parents: &mut [usize], mut node: usize) -> usize {
 /// A clipped map or a mask has many equally strong voxels. The one nearest the middle of their
 /// largest cluster is taken, so that a slice through it shows the blob rather than grazing it.
 pub(crate) fn peak(field: &Field, strength: impl Fn(f32) -> Option<f32>) -> Option<DVec3> {
-    let grid = &field.grid;
-    let mut max_strength = None;
-    tally(field, |value, _| {
-        if value != 0.0 && strength(value) > max_strength {
-            max_strength = strength(value);
+    let max = max_strength(field, &strength)?;
+    middle_of_largest(&field.grid, &signs_where(field, |value| strength(value) == Some(max)))
+}
+
+/// The index of the strongest value of a list, with `strength` as for [`peak`]. Among equally strong
+/// values it is the middle of their longest run of one sign, and remaining ties go to the higher index.
+pub(crate) fn peak_index(
+    values: &ValueSet,
+    strength: impl Fn(f32) -> Option<f32>,
+) -> Option<usize> {
+    let max = max_strength(values, &strength)?;
+    let signs = signs_where(values, |value| strength(value) == Some(max));
+    let mut start = 0;
+    let mut longest: Option<(usize, usize)> = None;
+    for run in signs.chunk_by(|a, b| a == b) {
+        if run[0] != 0 {
+            longest = longest.max(Some((run.len(), start + run.len() / 2)));
+        }
+        start += run.len();
+    }
+    longest.map(|(_, middle)| middle)
+}
+
+/// The greatest strength of any value other than zero.
+fn max_strength(values: &ValueSet, strength: impl Fn(f32) -> Option<f32>) -> Option<f32> {
+    let mut max = None;
+    tally(values, |value, _| {
+        if value != 0.0 && strength(value) > max {
+            max = strength(value);
         }
     });
-    max_strength?;
-
-    middle_of_largest(grid, &signs_where(field, |value| strength(value) == max_strength))
+    max
 }
 
 /// The world centre of the voxel nearest to the middle of the largest cluster; `None` if all

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::brain::Brain;
 use super::foreground::Body;
 use super::sampler::{Row, on_grid, sample_at, sampled};
+use crate::data::ValueSet;
 use crate::data::{Field, Interpolation, Scaling, Serial, smoothed};
 use crate::space::{Grid, Plane, Rect};
 
@@ -349,7 +350,7 @@ impl Cortex {
     }
 
     /// One view of a value for each point, as a field one voxel thick that lies in its plane at depth 0.
-    pub fn picture(&self, aspect: Aspect, values: &Field) -> Arc<Field> {
+    pub fn picture(&self, aspect: Aspect, values: &ValueSet) -> Arc<Field> {
         values.derived.get(aspect, || {
             let PointMap { grid, points, .. } = &self.views[aspect as usize];
             let value = |point: &Option<u32>| {

@@ -13,7 +13,7 @@ use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::{Grid, Plane};
 
 /// The parts of a glass brain as seen along one plane's normal.
-pub(crate) struct Drawing {
+pub(crate) struct GlassDrawing {
     /// The outline of the brain, in the plane's coordinates.
     pub silhouette: Vec<Polyline>,
     /// The outline of the head, if the volume has one round its brain.
@@ -42,11 +42,11 @@ struct RaySummary {
 }
 
 /// The glass drawing of the part of the brain between two depths along the plane's normal.
-pub(crate) fn drawing(field: &Field, plane: &Plane, slab: [f64; 2]) -> Arc<Drawing> {
+pub(crate) fn drawing(field: &Field, plane: &Plane, slab: [f64; 2]) -> Arc<GlassDrawing> {
     field.derived.get_held(&field.pictures, (*plane, slab), || draw(&Brain::of(field), plane, slab))
 }
 
-fn draw(brain: &Brain, plane: &Plane, slab: [f64; 2]) -> Drawing {
+fn draw(brain: &Brain, plane: &Plane, slab: [f64; 2]) -> GlassDrawing {
     let grid = &brain.inside.grid;
     let extent = grid.extent(plane);
     let spacing = grid.voxel_size_mm().x;
@@ -100,7 +100,7 @@ fn draw(brain: &Brain, plane: &Plane, slab: [f64; 2]) -> Drawing {
     let outline = |quantity: fn(&RaySummary) -> f32, sigma| {
         outline(&Field::new(flat, blur(&quantity, sigma), Scaling::NONE), plane, origin, spacing)
     };
-    Drawing {
+    GlassDrawing {
         silhouette: outline(|summary| summary.cover, 0.9),
         scalp: outline(|summary| summary.head_cover, 1.5),
         shade: Field::new(flat, shade, Scaling::NONE),

@@ -2,7 +2,7 @@
 //! rules for users.
 
 use super::statistics::{count_where, find_rank, otsu, quantiles, strong_values, summary, tally};
-use crate::data::{Field, Sides};
+use crate::data::{Sides, ValueSet};
 
 /// The display range for CT, in Hounsfield units. It shows brain, fluid, fat and bone apart.
 const CT_WINDOW: [f32; 2] = [-50.0, 150.0];
@@ -10,28 +10,29 @@ const CT_WINDOW: [f32; 2] = [-50.0, 150.0];
 const DEFAULT_Z: f32 = 3.1;
 
 /// A percentile of the strengths of the voxels that are not zero; 0 if there are none.
-pub(crate) fn percentile(field: &Field, sides: Sides, percent: f64) -> f32 {
-    field.derived.get(("percentile", sides, percent), || {
+pub(crate) fn percentile(values: &ValueSet, sides: Sides, percent: f64) -> f32 {
+    values.derived.get(("percentile", sides, percent), || {
         let select = |value| (value != 0.0).then(|| sides.strength(value));
-        quantiles(field, select, [percent / 100.0]).map_or(0.0, |[level]| level)
+        quantiles(values, select, [percent / 100.0]).map_or(0.0, |[level]| level)
     })
 }
 
 /// An automatic display range that shows anatomy, whatever the background and the brightest voxels
 /// are. Its top is above its bottom.
-pub(crate) fn window(field: &Field) -> [f32; 2] {
-    field.derived.get("window", || {
-        let Some(stats) = summary(field) else { return [0.0, 1.0] };
-        if is_ct(field) {
+pub(crate) fn window(values: &ValueSet) -> [f32; 2] {
+    values.derived.get("window", || {
+        let Some(stats) = summary(values) else { return [0.0, 1.0] };
+        if is_ct(values) {
             return CT_WINDOW;
         }
         // Backgrounds are zero, or a fill value at the very bottom.
-        let is_common = |level: f32| count_where(field, |value| value == level) * 100 > stats.count;
+        let is_common =
+            |level: f32| count_where(values, |value| value == level) * 100 > stats.count;
         let fill = Some(stats.min).filter(|&min| is_common(min));
         let content = |value: f32| Some(value).filter(|&value| value != 0.0 && Some(value) != fill);
-        let ceiling = artefact_floor(field, content);
+        let ceiling = artefact_floor(values, content);
         let without_artefacts = |value| content(value).filter(|&value| value < ceiling);
-        let Some([dark, high]) = quantiles(field, without_artefacts, [0.005, 0.998]) else {
+        let Some([dark, high]) = quantiles(values, without_artefacts, [0.005, 0.998]) else {
             // At most two values, of which one is zero.
             return match stats.min {
                 ..0.0 => [stats.min, 0.0],
@@ -53,12 +54,12 @@ pub(crate) fn window(field: &Field) -> [f32; 2] {
 ///
 /// Artefacts are a few voxels, at least four times as bright as any of the rest. A small head
 /// stands just as far above its noise, but has more voxels, and noise reaches down to zero.
-fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
+fn artefact_floor(values: &ValueSet, select: impl Fn(f32) -> Option<f32>) -> f32 {
     // A float's top bits count half octaves.
     const SHIFT: u32 = 22;
     const FOURFOLD: usize = 4;
     let mut counts = [0; 1 << (31 - SHIFT)];
-    tally(field, |value, count| {
+    tally(values, |value, count| {
         if let Some(positive) = select(value).filter(|&value| value > 0.0) {
             counts[(positive.to_bits() >> SHIFT) as usize] += count;
         }
@@ -78,50 +79,55 @@ fn artefact_floor(field: &Field, select: impl Fn(f32) -> Option<f32>) -> f32 {
 }
 
 /// Whether the values look like Hounsfield units: much air near −1000, and tissue near water.
-pub(crate) fn is_ct(field: &Field) -> bool {
-    summary(field).is_some_and(|stats| {
+pub(crate) fn is_ct(values: &ValueSet) -> bool {
+    summary(values).is_some_and(|stats| {
         let tissue_count =
-            || count_where(field, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
+            || count_where(values, |value| (-120.0..=120.0).contains(&value) && value != 0.0);
         stats.min <= -900.0
-            && count_where(field, |value| value <= -900.0) * 20 > stats.count
-            && tissue_count() * 3 > count_where(field, |value| value > -500.0 && value != 0.0)
+            && count_where(values, |value| value <= -900.0) * 20 > stats.count
+            && tissue_count() * 3 > count_where(values, |value| value > -500.0 && value != 0.0)
     })
 }
 
+/// Whether values have a strong negative side, which anatomy has only in CT.
+pub(crate) fn looks_like_map(values: &ValueSet) -> bool {
+    summary(values).is_some_and(|summary| summary.min < -0.2 * summary.max) && !is_ct(values)
+}
+
 /// The level that separates a head from the air round it, low enough to keep dark tissues.
-pub(crate) fn foreground_level(field: &Field) -> f32 {
-    field.derived.get("foreground level", || {
-        if is_ct(field) {
+pub(crate) fn foreground_level(values: &ValueSet) -> f32 {
+    values.derived.get("foreground level", || {
+        if is_ct(values) {
             return -500.0;
         }
         // Otsu's level lies within the darker tissues; the noise ends well below it.
-        let [low, high] = window(field);
-        low + 0.6 * (otsu(field, [low, high]) - low)
+        let [low, high] = window(values);
+        low + 0.6 * (otsu(values, [low, high]) - low)
     })
 }
 
 /// Two contour levels: the first outlines a head or brain, and the second the brightest two fifths
 /// of it, which is about the share of white matter in a brain.
-pub(crate) fn edges(field: &Field) -> [f32; 2] {
-    field.derived.get("edges", || {
-        let outer = foreground_level(field);
-        let inner = quantiles(field, |value| (value > outer).then_some(value), [0.6]);
+pub(crate) fn edges(values: &ValueSet) -> [f32; 2] {
+    values.derived.get("edges", || {
+        let outer = foreground_level(values);
+        let inner = quantiles(values, |value| (value > outer).then_some(value), [0.6]);
         [outer, inner.map_or(outer, |[inner]| inner)]
     })
 }
 
 /// The top of a map's range: its maximum strength from `floor` up, unless that is an artefact.
 /// `None` if no voxel other than zero reaches `floor`.
-pub(crate) fn map_top(field: &Field, sides: Sides, floor: f32) -> Option<f32> {
-    field.derived.get(("map top", sides, floor), || {
-        let strong = strong_values(field, floor);
-        let field = strong.as_deref().unwrap_or(field);
+pub(crate) fn map_top(values: &ValueSet, sides: Sides, floor: f32) -> Option<f32> {
+    values.derived.get(("map top", sides, floor), || {
+        let strong = strong_values(values, floor);
+        let values = strong.as_deref().unwrap_or(values);
         let select = |value| {
             Some(sides.strength(value)).filter(|&strength| strength >= floor && value != 0.0)
         };
-        let ceiling = artefact_floor(field, select);
+        let ceiling = artefact_floor(values, select);
         let without_artefacts = |value| select(value).filter(|&strength| strength < ceiling);
-        let [p99, max] = quantiles(field, without_artefacts, [0.99, 1.0])?;
+        let [p99, max] = quantiles(values, without_artefacts, [0.99, 1.0])?;
         Some(if p99 > floor && max > 10.0 * p99.abs() { p99 } else { max })
     })
 }
@@ -147,32 +153,31 @@ pub(crate) enum ThresholdReason {
 }
 
 /// An automatic threshold for a map of unknown kind, and the reason for it.
-pub(crate) fn threshold(field: &Field, sides: Sides) -> (f32, ThresholdReason) {
-    field.derived.get(("threshold", sides), || {
+pub(crate) fn threshold(values: &ValueSet, sides: Sides) -> (f32, ThresholdReason) {
+    values.derived.get(("threshold", sides), || {
         let magnitudes = |value: f32| (value != 0.0).then_some(value.abs());
-        let spread = quantiles(field, magnitudes, [0.05, 0.5]);
-        let Some((stats, [weak, median])) = summary(field).zip(spread) else {
+        let spread = quantiles(values, magnitudes, [0.05, 0.5]);
+        let Some((stats, [weak, median])) = summary(values).zip(spread) else {
             return (DEFAULT_Z, ThresholdReason::Empty);
         };
         // Cutting off a tail leaves many values just above the cut, which masking does not.
-        let nonzero_count = count_where(field, |value| value != 0.0);
-        if nonzero_count * 2 < field.grid.voxel_count() as u64 && weak <= 1.1 * stats.min_magnitude
-        {
+        let nonzero_count = count_where(values, |value| value != 0.0);
+        if nonzero_count * 2 < values.len() as u64 && weak <= 1.1 * stats.min_magnitude {
             return (stats.min_magnitude, ThresholdReason::AlreadyThresholded);
         }
         // Noise in a z or t map has both signs and a spread near 1.
-        let negative_count = count_where(field, |value| value < 0.0);
+        let negative_count = count_where(values, |value| value < 0.0);
         let is_signed = negative_count.min(nonzero_count - negative_count) * 50 > nonzero_count;
         if is_signed && (0.3..4.0).contains(&median) {
             return (DEFAULT_Z, ThresholdReason::Statistic);
         }
         let level = if is_signed {
-            percentile(field, Sides::Both, 90.0)
+            percentile(values, Sides::Both, 90.0)
         } else {
-            let floor = if stats.max > 0.0 { otsu(field, window(field)) } else { 0.0 };
+            let floor = if stats.max > 0.0 { otsu(values, window(values)) } else { 0.0 };
             let tissue = |value| magnitudes(value).filter(|&magnitude| magnitude >= floor);
             let level = |[middle, upper, top]: [f32; 3]| upper.max(middle + (top - middle) / 4.0);
-            quantiles(field, tissue, [0.5, 0.75, 0.999]).map_or(median, level)
+            quantiles(values, tissue, [0.5, 0.75, 0.999]).map_or(median, level)
         };
         let rounded = format!("{level:.1e}").parse().unwrap_or(level);
         let max_strength = sides.strength(stats.min).max(stats.max);
@@ -182,8 +187,8 @@ pub(crate) fn threshold(field: &Field, sides: Sides) -> (f32, ThresholdReason) {
 
 /// The level that separates a volume's contents from the air round them: Otsu's threshold, or in CT
 /// the value midway from air to water.
-pub(crate) fn air(field: &Field) -> f32 {
-    field.derived.get("air", || if is_ct(field) { -500.0 } else { otsu(field, window(field)) })
+pub(crate) fn air(values: &ValueSet) -> f32 {
+    values.derived.get("air", || if is_ct(values) { -500.0 } else { otsu(values, window(values)) })
 }
 
 /// The smallest range that covers both `a` and `b`.
@@ -192,9 +197,9 @@ pub(crate) fn pooled(a: [f32; 2], b: [f32; 2]) -> [f32; 2] {
 }
 
 /// The minimum and maximum of the finite values that pass a test; `None` if none does.
-pub(crate) fn extremes_where(field: &Field, test: impl Fn(f32) -> bool) -> Option<[f32; 2]> {
+pub(crate) fn extremes_where(values: &ValueSet, test: impl Fn(f32) -> bool) -> Option<[f32; 2]> {
     let [mut min, mut max] = [f32::INFINITY, f32::NEG_INFINITY];
-    tally(field, |value, _| {
+    tally(values, |value, _| {
         if test(value) {
             [min, max] = [min.min(value), max.max(value)];
         }

@@ -25,20 +25,20 @@ pub(crate) struct Peak {
 
 /// Which clusters are reported, and how many peaks of each.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Rule {
+pub(crate) struct PeakRule {
     /// How many neighbours a voxel touches: 6, 18 or 26.
     pub neighbors: usize,
     /// The minimum size of a cluster.
-    pub least_voxels: usize,
+    pub min_voxels: usize,
     /// The maximum number of peaks in a cluster. One is reported even if this is 0.
-    pub most_peaks: usize,
+    pub max_peaks: usize,
     /// The minimum distance between two peaks of one cluster.
-    pub least_distance_mm: f64,
+    pub min_distance_mm: f64,
 }
 
 /// The clusters of the voxels that pass a test, each of one sign, those with the strongest peaks
 /// first and then the largest.
-pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec<PeakCluster> {
+pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: PeakRule) -> Vec<PeakCluster> {
     let grid = &field.grid;
     let mut clusters = Vec::new();
     let classes = signs_where(field, test);
@@ -46,7 +46,7 @@ pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec
     let mut line = Vec::new();
     for_each_cluster(grid, &classes, rule.neighbors, |cluster| {
         let voxel_count = cluster.voxel_count();
-        if voxel_count < rule.least_voxels {
+        if voxel_count < rule.min_voxels {
             return;
         }
         let (mut moment, mut mass) = (DVec3::ZERO, 0.0);
@@ -65,7 +65,7 @@ pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec
                         .iter()
                         .all(|&n| line.get(n).is_none_or(|neighbor| neighbor.abs() <= strength))
                 };
-                if strength >= max_strength || rule.most_peaks > 1 && is_line_maximum() {
+                if strength >= max_strength || rule.max_peaks > 1 && is_line_maximum() {
                     max_strength = max_strength.max(strength);
                     candidates.push((strength, run.start + index));
                 }
@@ -76,15 +76,14 @@ pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec
         let center = moment / mass;
         candidates.retain(|&(strength, offset)| {
             strength == max_strength
-                || rule.most_peaks > 1 && is_local_maximum(field, &classes, offset)
+                || rule.max_peaks > 1 && is_local_maximum(field, &classes, offset)
         });
         let tops = candidates.iter().filter(|(strength, _)| *strength == max_strength);
         let top = middle_of(
             grid,
             &tops.map(|(_, offset)| grid.voxel_at_offset(*offset)).collect::<Vec<_>>(),
         );
-        candidates
-            .retain(|(_, offset)| rule.most_peaks > 1 || grid.voxel_at_offset(*offset) == top);
+        candidates.retain(|(_, offset)| rule.max_peaks > 1 || grid.voxel_at_offset(*offset) == top);
         // Of equal voxels, the nearest to the top comes first, and then the rightmost, frontmost and highest.
         candidates.sort_by_cached_key(|&(strength, offset)| {
             let steps = grid
@@ -100,12 +99,11 @@ pub(crate) fn find(field: &Field, test: impl Fn(f32) -> bool, rule: Rule) -> Vec
         });
         let mut peaks: Vec<Peak> = Vec::new();
         for (_, offset) in candidates {
-            if peaks.len() == rule.most_peaks.max(1) {
+            if peaks.len() == rule.max_peaks.max(1) {
                 break;
             }
             let point = center_of(offset);
-            if peaks.iter().all(|peak| peak.point.distance(point) >= rule.least_distance_mm - 1e-6)
-            {
+            if peaks.iter().all(|peak| peak.point.distance(point) >= rule.min_distance_mm - 1e-6) {
                 peaks.push(Peak { point, value: field.value(offset) });
             }
         }

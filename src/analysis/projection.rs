@@ -59,7 +59,7 @@ impl RayProjection {
             let flat = self.flat_grid(&field.grid);
             // Large labels need more precision than the fast reduction has.
             let is_wide = matches!(
-                *field.voxels,
+                *field.stored,
                 Voxels::U32(_) | Voxels::I32(_) | Voxels::U64(_) | Voxels::I64(_)
             );
             let values: Voxels = match self.aligned_axis(&field.grid) {

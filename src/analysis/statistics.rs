@@ -1,23 +1,20 @@
-//! Exact counts, extremes and percentiles of a field's finite values, in constant memory.
+//! Exact counts, extremes and percentiles of a set's finite values, in constant memory.
 
 use std::sync::Arc;
 
-use glam::DAffine3;
-
-use crate::data::{Field, Scaling, Volume, Voxels};
+use crate::data::{Dataset, ValueSet, Voxels};
 use crate::diagnostic::Result;
-use crate::space::Grid;
 
 /// Visits every finite value with the number of voxels that hold it. A value may come more than
 /// once.
-pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
-    if let Some(histogram) = histogram(field) {
+pub(crate) fn tally(values: &ValueSet, mut visit: impl FnMut(f32, u64)) {
+    if let Some(histogram) = histogram(values) {
         for &(value, count) in histogram.iter() {
             visit(value, count);
         }
         return;
     }
-    field.for_each_block(|_, block| {
+    values.for_each_block(|_, block| {
         for run in block.chunk_by(|a, b| a == b).filter(|run| run[0].is_finite()) {
             visit(run[0], run.len() as u64);
         }
@@ -26,8 +23,8 @@ pub(crate) fn tally(field: &Field, mut visit: impl FnMut(f32, u64)) {
 
 /// Every finite value with its count. `None` unless voxels are stored in 8 or 16 bits, since other
 /// types have too many values to list.
-fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
-    fn count<T: Copy>(field: &Field, stored: &[T], min_raw: i32) -> Arc<[(f32, u64)]>
+fn histogram(values: &ValueSet) -> Option<Arc<[(f32, u64)]>> {
+    fn count<T: Copy>(values: &ValueSet, stored: &[T], min_raw: i32) -> Arc<[(f32, u64)]>
     where
         i32: From<T>,
     {
@@ -38,32 +35,32 @@ fn histogram(field: &Field) -> Option<Arc<[(f32, u64)]>> {
                 counts[(i32::from(raw) - min_raw) as usize][lane] += 1;
             }
         }
-        let value = |raw: i32| field.scaling.apply(raw.into()) as f32;
+        let value = |raw: i32| values.scaling.apply(raw.into()) as f32;
         let entries = (min_raw..).zip(counts).map(|(raw, lanes)| (value(raw), lanes.iter().sum()));
         entries.filter(|&(value, count)| count > 0 && value.is_finite()).collect()
     }
-    field.derived.get("histogram", || match &*field.voxels {
-        Voxels::U8(stored) => Some(count(field, stored, 0)),
-        Voxels::I8(stored) => Some(count(field, stored, i8::MIN.into())),
-        Voxels::U16(stored) => Some(count(field, stored, 0)),
-        Voxels::I16(stored) => Some(count(field, stored, i16::MIN.into())),
+    values.derived.get("histogram", || match &*values.stored {
+        Voxels::U8(stored) => Some(count(values, stored, 0)),
+        Voxels::I8(stored) => Some(count(values, stored, i8::MIN.into())),
+        Voxels::U16(stored) => Some(count(values, stored, 0)),
+        Voxels::I16(stored) => Some(count(values, stored, i16::MIN.into())),
         _ => None,
     })
 }
 
-/// A short list that has all of a field's finite values whose magnitude is at least `floor`, and
+/// A short list that has all of a set's finite values whose magnitude is at least `floor`, and
 /// some weaker ones, for statistics of what passes a threshold; `None` if it would save nothing.
 /// One list serves all floors within a factor of two, so a threshold that is dragged costs little.
-pub(crate) fn strong_values(field: &Field, floor: f32) -> Option<Arc<Field>> {
-    if !(floor.is_normal() && floor > 0.0) || histogram(field).is_some() {
+pub(crate) fn strong_values(values: &ValueSet, floor: f32) -> Option<Arc<ValueSet>> {
+    if !(floor.is_normal() && floor > 0.0) || histogram(values).is_some() {
         return None;
     }
     // Keeping only the exponent's bits rounds down to a power of two.
     let octave = f32::from_bits(floor.to_bits() & f32::INFINITY.to_bits());
-    field.derived.get(("strong values", octave), || {
+    values.derived.get(("strong values", octave), || {
         let mut strong = Vec::<f32>::new();
-        let max_count = field.grid.voxel_count() / 4;
-        field.for_each_block(|_, block| {
+        let max_count = values.len() / 4;
+        values.for_each_block(|_, block| {
             let is_strong = |value: &&f32| value.abs() >= octave;
             if strong.len() <= max_count && block.iter().filter(is_strong).count() > 0 {
                 strong.extend(block.iter().filter(is_strong));
@@ -72,12 +69,11 @@ pub(crate) fn strong_values(field: &Field, floor: f32) -> Option<Arc<Field>> {
         if strong.len() > max_count {
             return None;
         }
-        let line = Grid::new([strong.len(), 1, 1], DAffine3::IDENTITY)?;
-        Some(Arc::new(Field::new(line, strong, Scaling::NONE)))
+        (!strong.is_empty()).then(|| ValueSet::of(strong))
     })
 }
 
-/// The number of a field's finite voxels, and their extremes.
+/// The number of a set's finite voxels, and their extremes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Summary {
     pub count: u64,
@@ -87,16 +83,16 @@ pub(crate) struct Summary {
     pub min_magnitude: f32,
 }
 
-/// Summarises a field's finite values; `None` if it has none.
-pub(crate) fn summary(field: &Field) -> Option<Summary> {
-    field.derived.get("summary", || {
+/// Summarises a set's finite values; `None` if it has none.
+pub(crate) fn summary(values: &ValueSet) -> Option<Summary> {
+    values.derived.get("summary", || {
         let mut stats = Summary {
             count: 0,
             min: f32::INFINITY,
             max: f32::NEG_INFINITY,
             min_magnitude: f32::INFINITY,
         };
-        tally(field, |value, count| {
+        tally(values, |value, count| {
             stats.count += count;
             stats.min = stats.min.min(value);
             stats.max = stats.max.max(value);
@@ -110,12 +106,12 @@ pub(crate) fn summary(field: &Field) -> Option<Summary> {
 
 /// The minimum and maximum finite values of all frames and colour channels, at full precision;
 /// `None` if no value is finite.
-pub(crate) fn exact_extremes(volume: &Volume) -> Result<Option<[f64; 2]>> {
+pub(crate) fn exact_extremes(dataset: &Dataset) -> Result<Option<[f64; 2]>> {
     let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let mut extremes = None;
-    for index in 0..volume.frame_count() {
-        for field in volume.frame(index)?.channels.iter().take(3) {
-            let values = (0..field.grid.voxel_count()).map(|offset| field.value(offset));
+    for index in 0..dataset.frame_count() {
+        for channel in dataset.channels(index)?.iter().take(3) {
+            let values = (0..channel.len()).map(|offset| channel.value(offset));
             let finite = values.filter(|value| value.is_finite()).map(|value| [value; 2]);
             extremes = finite.chain(extremes).reduce(widen);
         }
@@ -124,10 +120,10 @@ pub(crate) fn exact_extremes(volume: &Volume) -> Result<Option<[f64; 2]>> {
 }
 
 /// Whether some values are too large, or all too small, to be drawn at single precision.
-pub(crate) fn exceeds_single_precision(field: &Field) -> bool {
-    let Voxels::F64(stored) = &*field.voxels else { return false };
-    field.derived.get("exceeds single precision", || {
-        let magnitudes = stored.iter().map(|&raw| field.scaling.apply(raw).abs());
+pub(crate) fn exceeds_single_precision(values: &ValueSet) -> bool {
+    let Voxels::F64(stored) = &*values.stored else { return false };
+    values.derived.get("exceeds single precision", || {
+        let magnitudes = stored.iter().map(|&raw| values.scaling.apply(raw).abs());
         let max = magnitudes.filter(|value| value.is_finite()).fold(0.0, f64::max);
         max != 0.0 && !(1e-33..1e38).contains(&max)
     })
@@ -136,12 +132,12 @@ pub(crate) fn exceeds_single_precision(field: &Field) -> bool {
 /// How many voxels fall in each of `N` equal bins from `low` to `high`, by what `select` makes of
 /// their values. Values outside that range count in no bin.
 pub(crate) fn bin_counts<const N: usize>(
-    field: &Field,
+    values: &ValueSet,
     [low, high]: [f32; 2],
     select: impl Fn(f32) -> Option<f32>,
 ) -> [u64; N] {
     let mut counts = [0; N];
-    tally(field, |value, count| {
+    tally(values, |value, count| {
         if let Some(value) = select(value).filter(|value| (low..=high).contains(value)) {
             counts[(((value - low) / (high - low) * N as f32) as usize).min(N - 1)] += count;
         }
@@ -150,9 +146,9 @@ pub(crate) fn bin_counts<const N: usize>(
 }
 
 /// How many finite voxels pass a test.
-pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
+pub(crate) fn count_where(values: &ValueSet, test: impl Fn(f32) -> bool) -> u64 {
     let mut total = 0;
-    tally(field, |value, count| total += if test(value) { count } else { 0 });
+    tally(values, |value, count| total += if test(value) { count } else { 0 });
     total
 }
 
@@ -160,13 +156,13 @@ pub(crate) fn count_where(field: &Field, test: impl Fn(f32) -> bool) -> u64 {
 /// `None` if it yields none. Between two ranks the lower is taken, so each answer is a value that
 /// some voxel has.
 pub(crate) fn quantiles<const N: usize>(
-    field: &Field,
+    values: &ValueSet,
     select: impl Fn(f32) -> Option<f32>,
     fractions: [f64; N],
 ) -> Option<[f32; N]> {
     // A radix selection: one pass finds the upper half of each answer's bits, one the lower.
     let for_each_key = |visit: &mut dyn FnMut(usize, usize, u64)| {
-        tally(field, |value, count| {
+        tally(values, |value, count| {
             if let Some(key) = select(value).map(ordered_bits) {
                 visit((key >> 16) as usize, (key & 0xffff) as usize, count);
             }
@@ -214,11 +210,11 @@ fn from_ordered_bits(key: u32) -> f32 {
 
 /// Otsu's threshold: the level that best splits the values, clamped to `[low, high]`, in two
 /// classes.
-pub(crate) fn otsu(field: &Field, [low, high]: [f32; 2]) -> f32 {
+pub(crate) fn otsu(values: &ValueSet, [low, high]: [f32; 2]) -> f32 {
     const BINS: usize = 256;
     let width = (high - low) / BINS as f32;
     let mut counts = [0.0; BINS];
-    tally(field, |value, count| {
+    tally(values, |value, count| {
         counts[(((value - low) / width) as usize).min(BINS - 1)] += count as f64
     });
 

@@ -205,7 +205,7 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
         .map_or(1, |jobs| jobs.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global().ok();
     // A bad resolution is refused once here, rather than in every row.
-    crate::render::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
+    crate::paint::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
     let script = open(&arguments.figure)?;
     let library = Library::default();
     let settings = arguments
@@ -274,7 +274,7 @@ fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
             None => batch.script.run(&batch.settings_for(&task.row)),
         };
         let files = checked.and_then(|Outcome { figure, .. }| {
-            figure.sources.keys().try_for_each(|name| figure.volume(name).map(drop))?;
+            figure.sources.keys().try_for_each(|name| figure.dataset(name).map(drop))?;
             Ok(figure.files())
         });
         match files {

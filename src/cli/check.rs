@@ -29,7 +29,7 @@ pub(super) fn run(arguments: &CheckArguments) -> Result<()> {
     let journal =
         if is_file { Journal::in_file(path) } else { Journal::named(&arguments.journal) }?;
     // A bad resolution is refused before any data is loaded.
-    crate::render::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
+    crate::paint::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
     let figure = arguments.subject.run()?.1.figure;
     if figure.is_animated() {
         report(Remark::Note("only the frame that a still picture shows is checked".into()));

@@ -6,9 +6,9 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::facts::{bounds_in_words, format_mm, print_facts};
-use super::{VolumeArguments, open_volume, print, print_json};
+use super::{VolumeArguments, open_dataset, print, print_json};
 use crate::analysis::statistics::exact_extremes;
-use crate::data::{Regions, Support, Volume};
+use crate::data::{Dataset, Regions, Surface, SurfaceData};
 use crate::diagnostic::{Result, bail};
 use crate::formats::has_extension;
 use crate::formats::{colors, labels, tracts};
@@ -99,46 +99,60 @@ fn describe_table(path: &Path, is_json: bool) -> Result<()> {
     ))
 }
 
-/// Describes a mesh as its file has it, or a file of values for the vertices of one.
-fn describe_surface(volume: &Volume, is_json: bool) -> Result<()> {
-    let facts = match &volume.support {
-        Support::Mesh(mesh) => vec![
-            ("kind", json!("mesh")),
-            ("vertices", json!(mesh.vertices.len())),
-            ("triangles", json!(mesh.triangles.len())),
-            ("segments", json!(mesh.segments.len())),
-            ("bounds", json!(mesh.stored_bounds.map(|corner| corner.to_array()))),
-            ("world_bounds", json!(mesh.bounds().map(|corner| corner.to_array()))),
-        ],
-        _ => {
-            let extremes = exact_extremes(volume)?;
-            let regions = region_infos(&volume.regions);
-            vec![
-                ("kind", json!("vertex_data")),
-                ("vertices", json!(volume.grid.voxel_count())),
-                ("arrays", json!(volume.frame_count())),
-                ("min", json!(extremes.map(|[min, _]| min))),
-                ("max", json!(extremes.map(|[_, max]| max))),
-                ("regions", if is_json { json!(regions) } else { json!(regions.len()) }),
-            ]
-        }
-    };
-    print_facts([("format", json!(volume.format))].into_iter().chain(facts), is_json)
+/// Describes a mesh as its file has it.
+fn describe_mesh(Surface { format, mesh, .. }: &Surface, is_json: bool) -> Result<()> {
+    let facts = [
+        ("format", json!(format)),
+        ("kind", json!("mesh")),
+        ("vertices", json!(mesh.vertices.len())),
+        ("triangles", json!(mesh.triangles.len())),
+        ("segments", json!(mesh.segments.len())),
+        ("bounds", json!(mesh.stored_bounds.map(|corner| corner.to_array()))),
+        ("world_bounds", json!(mesh.bounds().map(|corner| corner.to_array()))),
+    ];
+    print_facts(facts, is_json)
+}
+
+/// Describes values for the vertices of a mesh, given their minimum and maximum.
+fn describe_surface_data(
+    data: &SurfaceData,
+    extremes: Option<[f64; 2]>,
+    is_json: bool,
+) -> Result<()> {
+    let regions = region_infos(&data.regions);
+    let facts = [
+        ("format", json!(data.format)),
+        ("kind", json!("vertex_data")),
+        ("vertices", json!(data.vertex_count)),
+        ("arrays", json!(data.frame_count)),
+        ("min", json!(extremes.map(|[min, _]| min))),
+        ("max", json!(extremes.map(|[_, max]| max))),
+        ("regions", if is_json { json!(regions) } else { json!(regions.len()) }),
+    ];
+    print_facts(facts, is_json)
 }
 
 pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
     if has_extension(&arguments.subject.file, &TABLE_EXTENSIONS) {
         return describe_table(&arguments.subject.file, arguments.json);
     }
+    // A tractogram is described without being loaded whole.
     if tracts::is_tractogram(&arguments.subject.file) {
         return super::tracts::describe(&arguments.subject.file, arguments.json);
     }
-    let volume = open_volume(&arguments.subject)?;
-    if !volume.has_voxels() {
-        return describe_surface(&volume, arguments.json);
-    }
+    let dataset = open_dataset(&arguments.subject)?;
+    let extremes = exact_extremes(&dataset)?;
+    let volume = match dataset {
+        Dataset::Volume(volume) => volume,
+        Dataset::Mesh(surface) => return describe_mesh(&surface, arguments.json),
+        Dataset::SurfaceData(data) => {
+            return describe_surface_data(&data, extremes, arguments.json);
+        }
+        Dataset::Tractogram(_) => {
+            return super::tracts::describe(&arguments.subject.file, arguments.json);
+        }
+    };
     let grid = &volume.grid;
-    let extremes = exact_extremes(&volume)?;
     let info = VolumeInfo {
         kind: "volume",
         format: volume.format,

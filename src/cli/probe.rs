@@ -4,10 +4,11 @@ use glam::DVec3;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{VolumeArguments, open_volume, print, print_json};
+use super::{VolumeArguments, open_dataset, print, print_json};
 use crate::analysis::diffusion::{Diffusion, Encoding};
 use crate::data::Field;
 use crate::data::harmonics::Basis;
+use crate::data::{Dataset, ValueSet};
 use crate::diagnostic::{Result, bail};
 use crate::property::Property;
 
@@ -63,13 +64,13 @@ struct ProbeResult {
 }
 
 pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
-    let volume = open_volume(&arguments.subject)?;
-    if !volume.has_voxels() {
-        bail!("{} is not a volume, so it has no voxel to read", volume.name);
-    }
+    let volume = match open_dataset(&arguments.subject)? {
+        Dataset::Volume(volume) => volume,
+        other => bail!("{} is not a volume, so it has no voxel to read", other.name()),
+    };
     let frame = volume.frame(arguments.frame)?;
     let voxel = volume.grid.voxel_at(arguments.at);
-    let read = |number: fn(&Field, usize) -> f64| {
+    let read = |number: fn(&ValueSet, usize) -> f64| {
         let Some(offset) = voxel.map(|voxel| volume.grid.offset(voxel)) else { return Value::Null };
         let channel = |field: &Field| match number(field, offset) {
             whole if whole.fract() == 0.0 && whole.abs() < 1e15 => json!(whole as i64),
@@ -95,8 +96,13 @@ pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
             );
         }
     }
-    let probe =
-        ProbeResult { voxel, region, amplitudes, raw: read(Field::raw), value: read(Field::value) };
+    let probe = ProbeResult {
+        voxel,
+        region,
+        amplitudes,
+        raw: read(ValueSet::raw),
+        value: read(ValueSet::value),
+    };
     match probe.voxel {
         _ if arguments.json => print_json(&probe),
         None => print("outside"),

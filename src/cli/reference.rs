@@ -5,10 +5,10 @@ use crate::document::animation::Ramp;
 use crate::document::arrange::Arrangement;
 use crate::document::kinds::KINDS;
 use crate::document::page::Page;
-use crate::document::source::SourceOptions;
-use crate::document::spaces::Registration;
 use crate::property::{Descriptor, PropertyTable, PropertyType, Record, Value};
 use crate::script::FUNCTIONS;
+use crate::sources::Registration;
+use crate::sources::SourceOptions;
 
 const INTRODUCTION: &str = "\
 # Reference

@@ -141,7 +141,7 @@ fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Res
 pub(super) fn open(figure: &Path) -> Result<Script> {
     const HINT: &str =
         "the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o f.png";
-    let is_volume = || Library::default().volume(figure, &ReadOptions::default()).is_ok();
+    let is_volume = || Library::default().dataset(figure, &ReadOptions::default()).is_ok();
     Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
 }
 

@@ -10,10 +10,10 @@ use super::{progress_bar, report};
 use crate::analysis::selection::{Region, Selection, world_from_unit};
 use crate::analysis::streamlines::Crossings;
 use crate::data::tracts::{StreamlineBatch, TractPoint, bounds, linearize};
-use crate::data::{Support, Volume};
+use crate::data::{Dataset, Volume};
 use crate::diagnostic::{Error, Remark, Result, alternatives, bail};
 use crate::export::write_atomically;
-use crate::formats::tracts::{Spool, Tractogram};
+use crate::formats::tracts::{Spool, TractFile};
 use crate::formats::{Library, ReadOptions};
 
 #[derive(clap::Subcommand)]
@@ -95,10 +95,9 @@ fn warn(warning: impl Into<String>) {
 
 /// Opens a volume and reports its warnings. A file with no voxels is an error.
 fn volume(path: &Path) -> Result<std::sync::Arc<Volume>> {
-    let volume = Library::default().volume(path, &ReadOptions::default())?;
-    if !volume.has_voxels() {
+    let Dataset::Volume(volume) = Library::default().dataset(path, &ReadOptions::default())? else {
         bail!("{} is not a volume", path.display());
-    }
+    };
     volume.warnings.iter().for_each(warn);
     Ok(volume)
 }
@@ -122,14 +121,14 @@ fn file_region(text: &str) -> Result<Region> {
         }
         _ => (text, None),
     };
-    let volume = Library::default().volume(path.as_ref(), &ReadOptions::default())?;
-    volume.warnings.iter().for_each(warn);
-    let region = match &volume.support {
-        Support::Voxels => Region::voxels(
+    let dataset = Library::default().dataset(path.as_ref(), &ReadOptions::default())?;
+    dataset.warnings().for_each(warn);
+    let region = match &dataset {
+        Dataset::Volume(volume) => Region::voxels(
             volume.frame(0)?.field(),
             region_name.map(|name| volume.regions.find(name)).transpose()?.as_deref(),
         ),
-        Support::Mesh(mesh) if region_name.is_none() => Region::mesh(mesh),
+        Dataset::Mesh(surface) if region_name.is_none() => Region::mesh(&surface.mesh),
         _ => bail!("`{text}` is not a mask, an atlas's region or a mesh"),
     };
     region.ok_or_else(|| Error::new(format!("the region {text} is empty")))
@@ -160,10 +159,10 @@ fn shape_region(text: &str, kind: &str, numbers: &str) -> Result<Region> {
     ))
 }
 
-/// Runs [`Tractogram::stream`] with a progress bar, and reports its warnings. Returns the state of
+/// Runs [`TractFile::stream`] with a progress bar, and reports its warnings. Returns the state of
 /// each thread.
 fn stream<S: Send, T>(
-    tracts: Tractogram,
+    tracts: TractFile,
     state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, &StreamlineBatch) -> T + Sync,
     take: impl FnMut(T) -> Result<()> + Send,
@@ -193,7 +192,7 @@ fn rewrite(
     files: &RewriteArguments,
     choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
 ) -> Result<()> {
-    let tracts = Tractogram::open(&files.input)?;
+    let tracts = TractFile::open(&files.input)?;
     let mut header = tracts.about.clone();
     if let Some(path) = &files.reference {
         header.reference = Some(volume(path)?.grid);
@@ -252,7 +251,7 @@ pub(super) fn run(command: TractsCommand) -> Result<()> {
 
 /// Prints the measures of one frame of a map, over the voxels that the streamlines cross.
 fn print_stats(input: &Path, map: &Path, frame: usize, is_json: bool) -> Result<()> {
-    let tracts = Tractogram::open(input)?;
+    let tracts = TractFile::open(input)?;
     let volume = volume(map)?;
     let frame = volume.frame(frame)?;
     if frame.is_color() {
@@ -283,7 +282,7 @@ fn print_stats(input: &Path, map: &Path, frame: usize, is_json: bool) -> Result<
 
 /// Prints the facts about a tractogram, for `voxfig info`.
 pub(super) fn describe(path: &Path, is_json: bool) -> Result<()> {
-    let tracts = Tractogram::open(path)?;
+    let tracts = TractFile::open(path)?;
     let header = tracts.about.clone();
     let mut counts = TractCounts::default();
     let mut first_point = None;

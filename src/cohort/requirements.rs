@@ -6,12 +6,13 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Cohort;
 use crate::diagnostic::{Error, Remark, Result, nearest};
-use crate::document::source::SourceSpec;
 use crate::document::{Figure, Object};
 use crate::formats::table::column_key;
 use crate::property::inputs::{bound_name, names_in};
 use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
+use crate::sources::SourcePath;
+use crate::sources::SourceSpec;
 
 /// How the cells of a column are read.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,8 +55,8 @@ impl ColumnRequirements {
                     paths.push(text.clone());
                 }
             });
-            match &source.data {
-                SourceSpec::InScript(path) => paths.push(path.clone()),
+            match &source.spec {
+                SourceSpec::File(SourcePath::InScript(path)) => paths.push(path.clone()),
                 SourceSpec::Unset if !is_optional => {
                     requirements.required.insert(column_key(name), "the figure's source");
                 }

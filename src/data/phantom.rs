@@ -15,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::{Dataset, Tractogram};
 use super::{Field, Frame, Regions, Scaling, Volume, Voxels, smoothed};
 use crate::space::Grid;
 use anatomy::{Anatomy, Distances};
@@ -159,16 +160,16 @@ pub(crate) struct Phantom {
     /// The distances to the anatomy from each voxel of the 2 mm grid.
     distances: OnceLock<Vec<Distances>>,
     /// A slot for each [`Contrast`], in its order.
-    volumes: [OnceLock<Arc<Volume>>; 11],
+    datasets: [OnceLock<Dataset>; 11],
 }
 
 impl Phantom {
     /// One of the phantom's images.
-    pub fn volume(&self, contrast: Contrast) -> Arc<Volume> {
-        self.volumes[contrast as usize].get_or_init(|| Arc::new(self.make(contrast))).clone()
+    pub fn dataset(&self, contrast: Contrast) -> Dataset {
+        self.datasets[contrast as usize].get_or_init(|| self.make(contrast)).clone()
     }
 
-    fn make(&self, contrast: Contrast) -> Volume {
+    fn make(&self, contrast: Contrast) -> Dataset {
         let scan = |intensities: &Intensities| -> Voxels {
             self.fine(|distances, point| {
                 (tissue::intensity(distances, point, intensities) + tissue::grain(point)) as u8
@@ -177,10 +178,11 @@ impl Phantom {
         };
         let (data_type, grid, voxels) = match contrast {
             Contrast::Tracts => {
-                return Volume::of_tracts(contrast.title().into(), bundles::make())
-                    .expect("they lie in the head");
+                return Tractogram::new(contrast.title().into(), bundles::make())
+                    .expect("they lie in the head")
+                    .into();
             }
-            Contrast::Odf | Contrast::Tensor => return self.diffusion(contrast),
+            Contrast::Odf | Contrast::Tensor => return self.diffusion(contrast).into(),
             Contrast::T1 => ("uint8", grid(1), scan(&T1)),
             Contrast::T2 => ("uint8", grid(1), scan(&T2)),
             Contrast::Labels => ("uint8", grid(1), self.fine(tissue::label).into()),
@@ -203,7 +205,7 @@ impl Phantom {
             volume.holds_labels = true;
             volume.regions = Arc::new(Regions { names, ..Regions::default() });
         }
-        volume
+        volume.into()
     }
 
     /// The image of harmonics or of tensors, on a 3 mm grid.

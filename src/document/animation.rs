@@ -6,6 +6,7 @@
 mod blend;
 mod track;
 
+use std::any::Any;
 use std::sync::Arc;
 
 pub(crate) use track::{Ramp, Track};
@@ -14,35 +15,6 @@ use super::{Figure, Object, length};
 use crate::diagnostic::{Error, Result, bail};
 use crate::property::value::{PathStep, split_path};
 use crate::property::{Map, PropertyType, Value};
-use crate::resolve::AnimationConstants;
-
-/// A figure that is ready to give any of its frames.
-pub(crate) struct Movie<'a> {
-    figure: &'a Figure,
-    held: Arc<AnimationConstants>,
-    pub frame_count: usize,
-}
-
-impl<'a> Movie<'a> {
-    /// This reads all the data that the frames show, to settle what is automatic once for them all.
-    pub fn of(figure: &'a Figure) -> Result<Self> {
-        figure.check_references()?;
-        Ok(Self {
-            figure,
-            held: Arc::new(AnimationConstants::of(figure)?),
-            frame_count: figure.frame_count()?,
-        })
-    }
-
-    pub fn frame(&self, index: usize) -> Result<Figure> {
-        match self.frame_count {
-            count if index < count => {}
-            1 => bail!("the figure has no frame {index}, since nothing in it is animated"),
-            count => bail!("the figure has no frame {index}: its frames are 0 to {}", count - 1),
-        }
-        self.figure.posed_with(index, Some(self.held.clone()))
-    }
-}
 
 impl Figure {
     /// Whether any property or input is animated.
@@ -62,14 +34,6 @@ impl Figure {
     /// The frame that still pictures show.
     pub(crate) fn still_frame(&self) -> Result<usize> {
         Ok(self.typed_page()?.still_frame.min(self.frame_count()? - 1))
-    }
-
-    /// One frame, from 0, as a still figure whose automatic values are those of the whole movie.
-    pub fn frame(&self, index: usize) -> Result<Self> {
-        if index == 0 && !self.is_animated() {
-            return Ok(self.clone());
-        }
-        Movie::of(self)?.frame(index)
     }
 
     /// Gives a property a list with a value for each frame, or a map with `from`, `to` and
@@ -122,9 +86,8 @@ impl Figure {
 
     pub(crate) fn input_track(&self, name: &str) -> Result<Track<'_>> {
         let kind =
-            self.bound_property(name).map_or(PropertyType::Special(""), |property| property.kind);
-        let kind =
-            if matches!(kind, PropertyType::Text) { PropertyType::Special("") } else { kind };
+            self.bound_property(name).map_or(PropertyType::UNKNOWN, |property| property.kind);
+        let kind = if matches!(kind, PropertyType::Text) { PropertyType::UNKNOWN } else { kind };
         let track = Track::read(&self.input_tracks[name], kind, &self.inputs);
         track.map_err(|error| error.within(format!("the animation of `{name}`")))
     }
@@ -135,8 +98,12 @@ impl Figure {
         self.posed_with(frame, self.animation_constants.clone())
     }
 
-    /// Tracks may be long, so none is copied.
-    fn posed_with(&self, frame: usize, held: Option<Arc<AnimationConstants>>) -> Result<Self> {
+    /// Like [`Self::posed`], with what stays the same in all frames. Tracks may be long, so none is copied.
+    pub(crate) fn posed_with(
+        &self,
+        frame: usize,
+        constants: Option<Arc<dyn Any + Send + Sync>>,
+    ) -> Result<Self> {
         let Self { library, folder, page, sources, inputs, objects, links, .. } = self;
         let mut still = Self {
             library: library.clone(),
@@ -147,7 +114,7 @@ impl Figure {
             input_tracks: Map::new(),
             objects: objects.clone(),
             links: links.clone(),
-            animation_constants: held,
+            animation_constants: constants,
         };
         for name in self.input_tracks.keys() {
             self.inputs.require(name)?;

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::kinds::ObjectKind;
-use super::source::{Declared, Source, SourceSpec};
 use super::{Figure, Object};
 use crate::diagnostic::{Error, Result};
 use crate::property::{Map, Value};
+use crate::sources::SourcePath;
+use crate::sources::{Declared, Source, SourceSpec};
 
 impl Figure {
     /// Sets a property of the page, such as its `width` in millimetres.
@@ -18,7 +19,7 @@ impl Figure {
     pub fn add_volume(&mut self, name: &str, path: impl Into<PathBuf>) -> Result<()> {
         self.check_new_name(name)?;
         let source = Source {
-            data: SourceSpec::Outside(path.into()),
+            spec: SourceSpec::File(SourcePath::Outside(path.into())),
             declared: Declared::Volume,
             options: Map::new(),
             origin: None,

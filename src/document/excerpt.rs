@@ -6,11 +6,12 @@ use std::ops::RangeFrom;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::source::{Source, SourceSpec};
 use super::{Figure, Object};
 use crate::diagnostic::Result;
 use crate::property::inputs::{names_in, replace_names};
 use crate::property::{Map, PropertyType, Value};
+use crate::sources::SourcePath;
+use crate::sources::{Source, SourceSpec};
 
 impl Object {
     /// The sources and inputs that the object uses.
@@ -74,8 +75,10 @@ impl Figure {
             .values_mut()
             .for_each(|object| Arc::make_mut(object).for_each_text(make_absolute));
         for source in part.sources.values_mut() {
-            let path = self.source_path(source).map(|path| SourceSpec::InScript(absolute(&path)));
-            source.data = path.unwrap_or_else(|| source.data.clone());
+            let path = self
+                .source_path(source)
+                .map(|path| SourceSpec::File(SourcePath::InScript(absolute(&path))));
+            source.spec = path.unwrap_or_else(|| source.spec.clone());
             source.for_each_text(make_absolute);
         }
         Ok(Self { folder: Default::default(), ..part.without_unused() })

@@ -29,6 +29,11 @@ pub(crate) struct ObjectBox {
 }
 
 impl ObjectBox {
+    /// The start and the end of an object that runs across its box, as a line does.
+    pub fn ends(self) -> [DVec2; 2] {
+        [self.origin, self.origin + self.size]
+    }
+
     pub fn rect(self) -> Rect {
         Rect::new(self.origin, self.origin + self.size)
     }

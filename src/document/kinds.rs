@@ -27,7 +27,7 @@ mod view;
 
 pub(crate) use camera::{Camera, ViewSide};
 pub(crate) use glyphs::{Glyph, GlyphColoring, Glyphs, Normalize};
-pub(crate) use layer::{Layer, LayerKind, RegionLabels, RegionValues};
+pub(crate) use layer::{Layer, RegionLabels, RegionValues};
 pub(crate) use magnifier::Magnifier;
 pub(crate) use or_cursor::OrCursor;
 pub(crate) use peel::Peel;
@@ -62,6 +62,8 @@ pub(crate) struct ObjectKind {
     pub info: &'static KindInfo,
     /// See [`Schema::VIEW`].
     pub view: Option<ViewType>,
+    /// See [`Schema::SELECTS_VALUES`].
+    pub selects_values: &'static [&'static str],
     /// Reads the kind's typed properties from a map in which the inputs are filled in.
     pub read: fn(&Map) -> Result<Content>,
 }
@@ -166,6 +168,7 @@ macro_rules! declare_kinds {
             specific: $kind::TABLE,
             info: &$kind::INFO,
             view: $kind::VIEW,
+            selects_values: $kind::SELECTS_VALUES,
             read: |written| {
                 let mut properties = $kind::from_shared_map(written)?;
                 properties.complete(written)?;

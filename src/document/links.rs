@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::geometry::length;
 use super::kinds::Content;
+use super::kinds::Viewport;
 use super::schema::Ability;
 use super::{Figure, Object};
 use crate::diagnostic::{Result, bail};
 use crate::property::types::{Point, Position};
 use crate::property::{Map, Property, Value};
-use crate::resolve::Resolver;
+use crate::resolve::{Resolver, position};
 
 impl Figure {
     /// The link that an object is a member of, if it is in one.
@@ -151,7 +152,7 @@ impl Figure {
                 coordinates[axis] = value;
                 Value::List(coordinates)
             }
-            _ => match Resolver::new(&changed)?.cursor_moved_onto(link, id)? {
+            _ => match position::cursor_moved_onto(&mut Resolver::new(&changed)?, link, id)? {
                 Some(point) => point.to_array().map(length).into(),
                 None => return Ok(()),
             },
@@ -177,7 +178,7 @@ impl Figure {
         if let (Some(space), Ok(point)) =
             (space, self.inputs.bind(Point::KIND, &at).and_then(|at| <[f64; 3]>::read(&at)))
         {
-            at = self.chain(&space.0)?.apply(point.into()).to_array().map(length).into();
+            at = self.reader().chain(&space.0)?.apply(point.into()).to_array().map(length).into();
         }
         let mut changes = vec![("at", at)];
         if self.object(id)?.properties.contains_key("index") {
@@ -204,5 +205,19 @@ impl Figure {
             }
         }
         Ok(())
+    }
+}
+
+impl Figure {
+    /// The id of the viewport whose camera a viewport uses, which is its own unless it has a `camera_of`.
+    pub(crate) fn camera_owner(&self, id: &str) -> Result<String> {
+        let mut owner = id.to_owned();
+        for _ in 0..self.objects.len() {
+            match self.object(&owner)?.parse(&self.inputs)?.content {
+                Content::Viewport(Viewport { camera_of: Some(next), .. }) => owner = next.0,
+                _ => return Ok(owner),
+            }
+        }
+        bail!("`camera_of` leads round in a circle")
     }
 }

@@ -114,6 +114,10 @@ pub(crate) trait Schema: Record {
     /// The type of view, which decides what its layers' properties do; `None` if it shows no layers.
     const VIEW: Option<ViewType> = None;
 
+    /// The properties of a view, besides `layers` and `space`, that decide which values it shows.
+    /// A movie keeps one range and one peak for each combination of them.
+    const SELECTS_VALUES: &[&str] = &[];
+
     /// The size of the box as scripts read it, and as `row`, `column` and `grid` arrange it. No
     /// volume is read for it, so it may differ from the size that the layout measures.
     fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2>;

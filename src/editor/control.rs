@@ -19,6 +19,7 @@ use super::workbench::explore::go_to;
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
 use crate::formats::read_text;
+use crate::layout::cursors;
 use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Script, read_input};
@@ -142,7 +143,7 @@ impl Control {
             self.send(json!({ "event": "ready", "version": VERSION }));
         }
         let mut reported = self.cursors.take().unwrap_or_default();
-        for (link, at) in bench.figure().cursors(bench.layout()) {
+        for (link, at) in cursors(bench.figure(), bench.layout()) {
             // Adding zero turns a negative zero into a plain one.
             let at = (at * 1e4).round() / 1e4 + 0.0;
             if reported.insert(link.to_owned(), at) != Some(at) {

@@ -10,10 +10,10 @@ use super::workbench::Workbench;
 use super::workbench::insert::{DroppedData, Views, study};
 use crate::diagnostic::{Error, Result};
 use crate::document::Figure;
-use crate::document::source::SourceSpec;
 use crate::formats::{Library, ReadOptions, has_extension};
 use crate::property::Value;
 use crate::script::{Draft, Script, Settings, near_path, read_input};
+use crate::sources::SourceSpec;
 
 /// The name of a figure that has no file.
 pub(super) const UNTITLED: &str = "untitled";
@@ -57,7 +57,7 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
     if is_picture(path) {
         return library.picture(path).map(drop);
     }
-    study(&*library.volume(path, &ReadOptions::default())?)
+    study(&library.dataset(path, &ReadOptions::default())?)
 }
 
 /// The names of the sources that must be given a file: required ones that are unset, and any whose
@@ -67,7 +67,7 @@ pub(super) fn lacking(figure: &Figure) -> Vec<String> {
         let source = &figure.sources[*name];
         match figure.source_path(source) {
             Some(path) => !path.exists(),
-            None => source.data == SourceSpec::Unset && !source.is_optional(&figure.inputs),
+            None => source.spec == SourceSpec::Unset && !source.is_optional(&figure.inputs),
         }
     };
     figure.sources.keys().filter(lacks_file).cloned().collect()

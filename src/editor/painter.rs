@@ -9,7 +9,8 @@ use crate::data::Color;
 use crate::diagnostic::{Remark, Result};
 use crate::document::Figure;
 use crate::export::{Screen, Tile};
-use crate::render::{Layout, RenderTarget};
+use crate::layout::Layout;
+use crate::paint::RenderTarget;
 use crate::space::Rect;
 
 /// Everything that decides a picture, but for the figure itself. Equal requests give equal

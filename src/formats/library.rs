@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 
 use super::{Bitmap, ReadOptions, picture, registry};
 use crate::data::phantom::{Contrast, Phantom};
-use crate::data::{Memo, Volume};
+use crate::data::{Dataset, Memo};
 use crate::diagnostic::{Error, Result};
 
 /// The files that have been read. Clones share one cache; a file that changes is read again.
@@ -18,7 +18,7 @@ pub struct Library(Arc<Caches>);
 
 #[derive(Default)]
 struct Caches {
-    volumes: FileCache<ReadOptions, Volume>,
+    datasets: FileCache<ReadOptions, Dataset>,
     pictures: FileCache<(), Bitmap>,
     /// Tables and transforms, by the type that they are read as.
     parsed: FileCache<TypeId, Arc<dyn Any + Send + Sync>>,
@@ -40,10 +40,10 @@ impl Library {
         Self(Arc::new(Caches { shared, ..Caches::default() }))
     }
 
-    /// Drops all cached volumes but those at `paths` and those still being loaded.
+    /// Drops all cached datasets but those at `paths` and those still being loaded.
     pub(crate) fn keep_only(&self, paths: &[PathBuf]) {
         let kept: Vec<PathBuf> = paths.iter().filter_map(|path| real_path(path).ok()).collect();
-        let mut entries = self.0.volumes.0.lock();
+        let mut entries = self.0.datasets.0.lock();
         entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
     }
 
@@ -56,8 +56,12 @@ impl Library {
     }
 
     /// The volume, mesh or tractogram at `path`, which is opened once for each set of options.
-    pub(crate) fn volume(&self, path: &Path, options: &ReadOptions) -> Result<Arc<Volume>> {
-        self.caches_for(path).volumes.get(path, options.clone(), || registry::open(path, options))
+    pub(crate) fn dataset(&self, path: &Path, options: &ReadOptions) -> Result<Dataset> {
+        let cached = self
+            .caches_for(path)
+            .datasets
+            .get(path, options.clone(), || registry::open(path, options))?;
+        Ok(Dataset::clone(&cached))
     }
 
     pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
@@ -82,8 +86,8 @@ impl Library {
         &self.0.derived
     }
 
-    pub(crate) fn phantom(&self, contrast: Contrast) -> Arc<Volume> {
-        self.0.phantom.get_or_init(Phantom::default).volume(contrast)
+    pub(crate) fn phantom(&self, contrast: Contrast) -> Dataset {
+        self.0.phantom.get_or_init(Phantom::default).dataset(contrast)
     }
 }
 

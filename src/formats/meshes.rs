@@ -12,7 +12,7 @@ use std::path::Path;
 use super::bytes::NumberEncoding;
 use super::stream::{Store, read_whole};
 use super::{Orientation, ReadRequest, file_name};
-use crate::data::{Mesh, Regions, Volume, Voxels};
+use crate::data::{Dataset, Mesh, Regions, Surface, SurfaceData, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
 /// The size limit of a mesh file, after inflating.
@@ -48,22 +48,24 @@ pub(super) const FORMATS: &[MeshFormat] = &[
 ];
 
 /// Reads a whole file that has been recognised as being in `format`.
-pub(super) fn load(request: &ReadRequest<'_>, format: &MeshFormat) -> Result<Volume> {
+pub(super) fn load(request: &ReadRequest<'_>, format: &MeshFormat) -> Result<Dataset> {
     let path = request.path;
     let name = file_name(path);
     let bytes = read_whole(Store::of_geometry(path).open()?, path, MAX_MIB)?;
-    let volume = (format.read)(&bytes, path).and_then(|content| {
+    let dataset = (format.read)(&bytes, path).and_then(|content| {
         match (content, request.options.orientation) {
             (MeshContent::Mesh(mesh), Orientation::Axes(axes)) => {
-                Volume::of_mesh(name, format.name, mesh.moved(|point| axes * point))
+                Surface::new(name, format.name, mesh.moved(|point| axes * point)).map(Dataset::from)
             }
-            (MeshContent::Mesh(mesh), _) => Volume::of_mesh(name, format.name, mesh),
+            (MeshContent::Mesh(mesh), _) => {
+                Surface::new(name, format.name, mesh).map(Dataset::from)
+            }
             (MeshContent::Values(arrays, regions), _) => {
-                Volume::of_vertices(name, format.name, arrays, regions)
+                SurfaceData::new(name, format.name, arrays, regions).map(Dataset::from)
             }
         }
     });
-    volume.map_err(|error| error.within(path.display()))
+    dataset.map_err(|error| error.within(path.display()))
 }
 
 /// Splits a polygon into a fan of triangles round its first corner.

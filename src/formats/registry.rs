@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::stream::Stream;
 use super::{ReadOptions, ReadRequest, meshes, nifti, tracts, volumes};
-use crate::data::Volume;
+use crate::data::Dataset;
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
 
 /// How many bytes at the start of a file's content are read to recognise its format.
@@ -14,7 +14,7 @@ const START_BYTES: u64 = 1024;
 ///
 /// Tractograms and meshes are read whole. Of a volume only the header is read, with a check that
 /// its voxels are all there.
-pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
+pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Dataset> {
     let is_folder = path.is_dir();
     let start = if is_folder { Vec::new() } else { Stream::start_of(path, START_BYTES)? };
     if start.is_empty() && !is_folder {

@@ -17,7 +17,7 @@ use super::stream::Stream;
 use crate::data::tracts::{
     StreamlineBatch, Thinning, TractPoint, TractogramHeader, Tracts, linearize,
 };
-use crate::data::{Volume, in_parallel};
+use crate::data::{Dataset, Tractogram, in_parallel};
 use crate::diagnostic::{Error, Result, bail};
 
 /// About how many points a batch has, so that it stays in the processor's cache.
@@ -74,7 +74,7 @@ pub(super) const FORMATS: &[TractogramFormat] = &[
 ];
 
 /// A file that has been opened, and none of whose streamlines has been read.
-pub(crate) struct Tractogram {
+pub(crate) struct TractFile {
     pub about: TractogramHeader,
     path: PathBuf,
     /// The warnings so far, each a phrase that follows the file's name.
@@ -82,7 +82,7 @@ pub(crate) struct Tractogram {
     reader: Box<dyn StreamlineReader>,
 }
 
-/// The input of [`Tractogram::stream`], from which one thread at a time reads a batch.
+/// The input of [`TractFile::stream`], from which one thread at a time reads a batch.
 struct BatchSource {
     reader: Box<dyn StreamlineReader>,
     streamline_count: usize,
@@ -90,7 +90,7 @@ struct BatchSource {
     has_more: bool,
 }
 
-/// The output of [`Tractogram::stream`], to which threads hand their results in the file's order.
+/// The output of [`TractFile::stream`], to which threads hand their results in the file's order.
 struct OrderedSink<F> {
     take: F,
     /// The index of the batch whose result is due next.
@@ -110,8 +110,8 @@ pub(crate) fn is_tractogram(path: &Path) -> bool {
 }
 
 /// Reads a whole tractogram, and keeps only the points that its streamlines' shapes need.
-pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> Result<Volume> {
-    let file = Tractogram::open(path)?;
+pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> Result<Dataset> {
+    let file = TractFile::open(path)?;
     let header = file.about.clone();
     let mut streamlines = StreamlineBatch::default();
     let thin = |line: &[TractPoint], kept: &mut Vec<usize>| {
@@ -134,13 +134,13 @@ pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> 
         Ok(())
     };
     let (_, warnings) = file.stream(|| (), |(), batch| batch.part(&header, thin), take)?;
-    let mut volume = Volume::of_tracts(file_name(path), Tracts::new(header, streamlines))
+    let mut tractogram = Tractogram::new(file_name(path), Tracts::new(header, streamlines))
         .map_err(|error| error.within(path.display()))?;
-    volume.warnings = warnings;
-    Ok(volume)
+    tractogram.warnings = warnings;
+    Ok(tractogram.into())
 }
 
-impl Tractogram {
+impl TractFile {
     pub fn open(path: &Path) -> Result<Self> {
         let start = Stream::start_of(path, 16)?;
         let mut warnings = Vec::new();

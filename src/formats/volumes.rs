@@ -10,7 +10,7 @@ use super::{
     DataType, Orientation, Raw, dicom, ecat, file_name, labels, mgh, mif, nifti, nrrd, raw, ssp,
 };
 use crate::data::tracts::Thinning;
-use crate::data::{Frames, Support, Volume};
+use crate::data::{Dataset, Frames, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result};
 use crate::space::Grid;
 
@@ -174,8 +174,9 @@ impl VolumeHeader {
 }
 
 /// Makes a volume from the header that a format's reader found, with the regions named beside it
-/// and the orientation that the user asked for. No voxels are read.
-pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Volume> {
+/// and the orientation that the user asked for. No voxels are read. One line of voxels may
+/// be values for vertices instead.
+pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Dataset> {
     let ReadRequest { path, options, .. } = *request;
     if !header.grid.is_plausible() {
         return Err(
@@ -204,11 +205,11 @@ pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Vo
     volume.regions = regions.into();
     let is_line = volume.grid.shape[1..] == [1, 1] && volume.grid.shape[0] > 1;
     if header.may_hold_vertex_values && is_line {
-        volume.support = Support::Vertices;
+        return Ok(SurfaceData::stored_as(&volume).into());
     }
-    let Orientation::Axes(axes) = options.orientation else { return Ok(volume) };
+    let Orientation::Axes(axes) = options.orientation else { return Ok(volume.into()) };
     let Some(grid) = volume.grid.reoriented(axes) else {
         return Err(request.impossible(Error::new("its voxel sizes are impossible")));
     };
-    Ok(volume.placed(grid, None))
+    Ok(volume.placed(grid, None).into())
 }

@@ -29,7 +29,7 @@ pub(crate) enum LayerData {
 
 /// What a layer's colours come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum LayerValues {
+pub(crate) enum ValueSort {
     Amounts,
     Labels,
     Rgb,
@@ -58,7 +58,7 @@ pub(crate) enum LayerStyle {
 pub(crate) struct Situation {
     pub view: Option<ViewType>,
     pub data: Option<LayerData>,
-    pub values: Option<LayerValues>,
+    pub values: Option<ValueSort>,
     pub style: Option<LayerStyle>,
     /// Whether the layer's volume has the three or more frames that diffusion data has.
     pub has_diffusion_frames: Option<bool>,
@@ -89,7 +89,7 @@ pub(crate) struct Usage {
     /// What messages call the layers that `data`, `values` and `is_for_diffusion` allow.
     noun: &'static str,
     data: &'static [LayerData],
-    values: &'static [LayerValues],
+    values: &'static [ValueSort],
     is_for_diffusion: bool,
     views: &'static [ViewType],
     styles: &'static [LayerStyle],
@@ -109,25 +109,25 @@ pub(crate) const GLYPHS: Usage = Usage::of("glyphs", &[LayerData::Glyphs], &[]);
 pub(crate) const DIFFUSION: Usage =
     Usage { noun: "diffusion data", is_for_diffusion: true, ..VOLUMES };
 pub(crate) const AMOUNTS: Usage =
-    Usage::of("layers that are coloured by amounts", &[], &[LayerValues::Amounts]);
+    Usage::of("layers that are coloured by amounts", &[], &[ValueSort::Amounts]);
 /// The layers that have values of any sort.
 pub(crate) const COLORED: Usage = Usage::of(
     "layers that are coloured by values",
     &[],
-    &[LayerValues::Amounts, LayerValues::Labels, LayerValues::Rgb],
+    &[ValueSort::Amounts, ValueSort::Labels, ValueSort::Rgb],
 );
-pub(crate) const RGB: Usage = Usage::of("RGB data", &[], &[LayerValues::Rgb]);
+pub(crate) const RGB: Usage = Usage::of("RGB data", &[], &[ValueSort::Rgb]);
 /// The layers whose values can be selected and hidden one by one.
 pub(crate) const VALUES: Usage = Usage::of(
     "volumes, values of vertices and streamlines that are coloured by values",
     &[LayerData::Volume, LayerData::VertexValues, LayerData::Streamlines],
-    &[LayerValues::Amounts, LayerValues::Labels, LayerValues::Rgb],
+    &[ValueSort::Amounts, ValueSort::Labels, ValueSort::Rgb],
 );
 /// The layers that sample a volume between its voxels.
 pub(crate) const CONTINUOUS: Usage = Usage::of(
     "volumes of amounts or colours",
     &[LayerData::Volume, LayerData::Streamlines],
-    &[LayerValues::Amounts, LayerValues::Rgb],
+    &[ValueSort::Amounts, ValueSort::Rgb],
 );
 
 /// A usage that depends only on the property's neighbours.
@@ -139,7 +139,7 @@ impl Usage {
     const fn of(
         noun: &'static str,
         data: &'static [LayerData],
-        values: &'static [LayerValues],
+        values: &'static [ValueSort],
     ) -> Self {
         Self {
             noun,

@@ -110,6 +110,15 @@ pub(crate) fn significant(number: f64, digits: usize) -> String {
     )
 }
 
+/// A count with its thousands set apart by commas.
+pub(crate) fn grouped(count: usize) -> String {
+    if count < 1000 {
+        count.to_string()
+    } else {
+        format!("{},{:03}", grouped(count / 1000), count % 1000)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -16,13 +16,17 @@ use crate::display::DisplayList;
 use crate::document::Figure;
 use crate::document::kinds::{Content, Crosshair};
 use crate::export::html::AssetStore;
+use crate::layout::cursors;
+use crate::layout::{Layout, PlacedObject};
+use crate::objects::CROSSHAIR_DASHES_PT;
+use crate::objects::markers_slot;
 use crate::property::Value;
 use crate::property::inputs::names_in;
 use crate::property::types::Auto;
-use crate::render::web::markers_slot;
-use crate::render::{DASHES_PT, Layout, PlacedObject};
-use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
+use crate::resolve::{Depth, ResolvedLayer, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
+use crate::views::SliceView;
+use crate::views::View;
 use plan::{FrameSet, HitArea, PagePlan, corners, rows_2d, rows_3d};
 
 /// The maximum resolution of pictures that change. It is that of a fine screen, with the page at
@@ -86,7 +90,7 @@ struct WebPageBuilder<'a> {
 impl<'a> WebPageBuilder<'a> {
     /// Adds every link and object to the plan, and then the animation.
     fn build_plan(&mut self, still_frame: usize) -> Result<()> {
-        for (link, at) in self.figure.cursors(self.layout) {
+        for (link, at) in cursors(self.figure, self.layout) {
             // A link with no tracking and no crosshair only shares a scale.
             if matches!(self.content(link)?, Content::Link(options) if !options.track && options.crosshair == Crosshair::None)
             {
@@ -116,13 +120,11 @@ impl<'a> WebPageBuilder<'a> {
                     "`{id}` is in a warped space, so it stays as it is in a web page"
                 )),
                 (_, Some(model)) => {
-                    let frame_set = self.turntable(
-                        id,
-                        model.shown.framing.turned_field / model.shown.framing.field,
-                    )?;
+                    let frame_set =
+                        self.turntable(id, model.view.camera.turned_field / model.view.field)?;
                     self.plan
                         .turntables
-                        .push(plan::TurntablePlan { area: area(model.shown.bounds), frame_set });
+                        .push(plan::TurntablePlan { area: area(model.view.bounds), frame_set });
                 }
                 _ => self.add_annotation(id, placed, area)?,
             }
@@ -147,8 +149,8 @@ impl<'a> WebPageBuilder<'a> {
     /// The index of the link that decides a view's depth. For an inset, that is its parent's.
     fn followed_link(&self, id: &str) -> Option<usize> {
         let view = self.layout.get(id)?.view.as_ref()?;
-        match (&view.inset_of, view.depth) {
-            (Some(parent), _) => self.followed_link(parent),
+        match (&view.parent, view.depth) {
+            (Some(parent), _) => self.followed_link(&parent.id),
             (_, Depth::Projected(_)) => None,
             _ => self.figure.followed_link(id).ok()?.and_then(|link| self.link_of(&link.id)),
         }
@@ -219,7 +221,7 @@ impl<'a> WebPageBuilder<'a> {
         let mut layers = Vec::new();
         for layer in &view.layers {
             let is_readable =
-                layer.properties.visible && layer.volume.has_voxels() && layer.glyphs.is_none();
+                layer.properties.visible && layer.voxels().is_some() && layer.glyphs().is_none();
             if is_readable
                 && let Some(index) = self.add_layer(layer, view.space.fit())?
                 && !layers.contains(&index)
@@ -237,7 +239,7 @@ impl<'a> WebPageBuilder<'a> {
         }
         let is_projected = matches!(view.depth, Depth::Projected(_));
         let voxel = match view.layers.last() {
-            Some(top) if is_projected => top.volume.grid.voxel_size_mm().max_element(),
+            Some(top) if is_projected => top.grid().voxel_size_mm().max_element(),
             _ => slice_spacing_mm(&view.layers[0], view),
         };
         let stack = match followed {
@@ -278,7 +280,7 @@ impl<'a> WebPageBuilder<'a> {
         layer: &ResolvedLayer,
         world_from_figure: DAffine3,
     ) -> Result<Option<usize>> {
-        let field = layer.frame.field();
+        let Some((_, [field, ..])) = layer.voxels() else { return Ok(None) };
         let name = &layer.properties.data.0;
         if field.warp.is_some() {
             self.note(format!(
@@ -289,9 +291,7 @@ impl<'a> WebPageBuilder<'a> {
         let grid = field.grid;
         let index_from_figure =
             DAffine3::from_translation(grid.rounding) * grid.voxel_from_world * world_from_figure;
-        // What a surface projection draws is not on the volume's grid.
-        let fields =
-            if layer.readings.is_some() { &layer.frame.channels[..] } else { layer.readable() };
+        let fields = layer.readable_fields();
         let key = (fields[0].serial, index_from_figure.to_cols_array().map(f64::to_bits));
         if let Some(index) = self.layers.get(&key) {
             return Ok(Some(*index));
@@ -313,7 +313,7 @@ impl<'a> WebPageBuilder<'a> {
             tables.push(values::name_table(field, name, &mut self.assets).map_err(Error::other)?);
         }
         let name = self.title_of(name);
-        let name = match layer.volume.frame_count() {
+        let name = match layer.frame_count() {
             1 => name,
             _ => format!("{name}, frame {}", layer.properties.frame),
         };
@@ -340,7 +340,7 @@ impl<'a> WebPageBuilder<'a> {
         {
             return input.value.to_plain_text();
         }
-        match self.figure.source_title(source) {
+        match self.figure.reader().title(source) {
             Some(title) if is_shown(source) => title,
             _ => source.to_owned(),
         }
@@ -367,7 +367,7 @@ impl<'a> WebPageBuilder<'a> {
         let layers = || parallel.iter().map(|other| &other.layers[0]);
         let depths = || {
             layers()
-                .flat_map(|layer| layer.volume.grid.corners())
+                .flat_map(|layer| layer.grid().corners())
                 .map(|corner| (corner - view.point).dot(normal))
         };
         let [min, max] = [f64::min, f64::max].map(|pick| depths().fold(0.0, pick));
@@ -450,9 +450,7 @@ impl<'a> WebPageBuilder<'a> {
             let composed =
                 publisher.movie.frame(frame).and_then(|figure| figure.compose_for_web(dpi, None));
             let (list, _) = composed.map_err(|error| error.within(format!("frame {frame}")))?;
-            for remark in list.remarks() {
-                publisher.remark_on_frame(remark, frame);
-            }
+            publisher.remark_on_frame(&list, frame);
             Ok(list)
         };
         if publisher.movie.frame_count > 1 {
@@ -496,23 +494,23 @@ impl<'a> WebPageBuilder<'a> {
 
 /// How far apart a layer's slices are along a view's normal, in millimetres.
 fn slice_spacing_mm(layer: &ResolvedLayer, view: &SliceView) -> f64 {
-    let grid = &layer.volume.grid;
+    let grid = layer.grid();
     let normal = view.plane.normal;
     grid.step(grid.axis_across(normal)).dot(normal).abs()
 }
 
 /// The plan of a view's crosshair, or `None` if it shows none.
 fn crosshair(view: &SliceView) -> Option<plan::CrosshairPlan> {
-    let (_, link) = view
-        .cursor
-        .as_ref()
-        .filter(|(_, link)| view.properties.crosshair && link.crosshair != Crosshair::None)?;
+    let link = &view.cursor.as_ref()?.link;
+    if !view.properties.crosshair || link.crosshair == Crosshair::None {
+        return None;
+    }
     Some(plan::CrosshairPlan {
         area: corners(view.crosshair_area.mapped(view.box_from_plane.inverse())),
         gap: link.gap / view.scale(),
         color: format!("#{:08x}", u32::from_be_bytes(link.color.channels())),
         width: link.width * MM_PER_POINT,
-        dashes: DASHES_PT.map(|pt| pt * MM_PER_POINT),
+        dashes: CROSSHAIR_DASHES_PT.map(|pt| pt * MM_PER_POINT),
         is_solid: (link.crosshair != Crosshair::Auto).then_some(link.crosshair == Crosshair::Solid),
     })
 }

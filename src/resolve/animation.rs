@@ -1,231 +1,99 @@
-//! What is automatic, settled once for a whole movie, so that only what is animated moves.
+//! Movies: what is automatic is decided once for all frames, so that only what is animated moves.
 //!
 //! Ranges and colour bars cover all frames. Thresholds and the head's outline are those of the frame
 //! with the most signal, the peak is that of the frame with the strongest, and a turning plane keeps
 //! the scale that fits throughout.
 
 mod layer;
+mod survey;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-pub(super) use layer::LayerConstants;
-use layer::Same;
+pub(crate) use layer::LayerConstants;
 
-use super::Resolver;
-use crate::diagnostic::Result;
-use crate::document::kinds::{Glyphs, Layer};
-use crate::document::schema::Ability;
-use crate::document::{Figure, Object};
-use crate::property::inputs::{Inputs, names_in};
-use crate::property::{Map, Record};
-use crate::space::{Plane, Rect};
+use crate::diagnostic::{Result, bail};
+use crate::document::Figure;
+use crate::document::kinds::Layer;
+use crate::space::Plane;
 
-/// By the ids of the views that need it.
-#[derive(Default)]
-pub(crate) struct AnimationConstants {
-    pub(super) values: HashMap<String, Arc<ViewConstants>>,
-    pub(super) turns: HashMap<String, TurningPlane>,
+/// A figure that is ready to give any of its frames.
+pub(crate) struct Movie<'a> {
+    figure: &'a Figure,
+    constants: Arc<AnimationConstants>,
+    pub frame_count: usize,
 }
 
-/// What a turning plane keeps.
+impl<'a> Movie<'a> {
+    /// Reads all the data that the frames show, to decide what is automatic once for them all.
+    pub fn of(figure: &'a Figure) -> Result<Self> {
+        figure.check_references()?;
+        let constants = Arc::new(survey::constants_of(figure)?);
+        Ok(Self { figure, constants, frame_count: figure.frame_count()? })
+    }
+
+    pub fn frame(&self, index: usize) -> Result<Figure> {
+        match self.frame_count {
+            count if index < count => self.figure.posed_with(index, Some(self.constants.clone())),
+            1 => bail!("the figure has no frame {index}, since nothing in it is animated"),
+            count => bail!("the figure has no frame {index}: its frames are 0 to {}", count - 1),
+        }
+    }
+}
+
+impl Figure {
+    /// One frame, from 0, as a still figure whose automatic values are those of the whole movie.
+    pub fn frame(&self, index: usize) -> Result<Self> {
+        if index == 0 && !self.is_animated() {
+            return Ok(self.clone());
+        }
+        Movie::of(self)?.frame(index)
+    }
+}
+
+/// What stays the same in every frame of a movie, by the ids of the views that need it.
+#[derive(Default)]
+pub(super) struct AnimationConstants {
+    views: HashMap<String, Arc<ViewConstants>>,
+    turning_planes: HashMap<String, TurningPlane>,
+}
+
+/// What stays the same for a view whose plane turns.
 #[derive(Clone, Copy)]
 pub(super) struct TurningPlane {
     /// The size of the part of the plane that is fitted into the box.
     pub extent: DVec2,
-    /// The plane at first, which decides what a radiological view mirrors.
+    /// The plane in the first frame, which decides what a radiological view mirrors.
     pub first: Plane,
 }
 
+/// What stays the same for a view whose layers change.
 #[derive(Default)]
-pub(super) struct ViewConstants {
-    /// For each layer, one for each look that it takes on.
+struct ViewConstants {
+    /// For each layer, the constants of each style that it takes on.
     layers: Vec<Vec<Arc<LayerConstants>>>,
-    pub peak: Option<DVec3>,
-}
-
-impl ViewConstants {
-    pub fn of(&self, index: usize, layer: &Layer) -> Option<Arc<LayerConstants>> {
-        self.layers.get(index)?.iter().find(|held| held.holds(layer)).cloned()
-    }
+    peak: Option<DVec3>,
 }
 
 impl AnimationConstants {
-    pub fn of(figure: &Figure) -> Result<Self> {
-        let mut held = Self::default();
-        for view in figure.objects.values().filter(|object| object.is_view()) {
-            let of_values: &[&str] = match view.kind.name() {
-                "projection" => &["layers", "space", "mode", "slab", "plane"],
-                "surface_projection" => &["layers", "space", "brain", "depth", "midline"],
-                _ => &["layers", "space"],
-            };
-            if let Some(alone) =
-                alone(figure, view, of_values, &["layers", "mode", "slab", "depth"])
-            {
-                held.values.insert(view.id.clone(), remembered(&alone, survey_values)?);
-            }
-            if let Some(alone) =
-                alone(figure, view, &["layers", "space", "plane", "crop"], &["plane"])
-            {
-                held.turns.insert(view.id.clone(), remembered(&alone, survey_turn)?);
-            }
-        }
-        Ok(held)
+    /// The constants of the movie that a figure is a frame of.
+    pub fn of_frame(figure: &Figure) -> Option<&Self> {
+        figure.animation_constants.as_ref()?.downcast_ref()
     }
-}
 
-/// A figure of one view with only some of its properties, of which only the `moving` ones are
-/// animated; `None` if none of those is.
-fn alone(figure: &Figure, view: &Object, kept: &[&str], moving: &[&str]) -> Option<Figure> {
-    if view.tracks.is_empty() && figure.input_tracks.is_empty() {
-        return None;
+    /// The constants for a view's layer at `index`, which is `layer` in this frame. Glyphs have none.
+    pub fn layer(&self, view: &str, index: usize, layer: &Layer) -> Option<Arc<LayerConstants>> {
+        let styles = self.views.get(view)?.layers.get(index)?;
+        styles.iter().find(|constants| !layer.is_glyphs() && constants.applies_to(layer)).cloned()
     }
-    let part = |names: &[&str]| {
-        let only = |map: &Map, names: &[&str]| -> Map {
-            let is_named =
-                |path: &str| names.iter().any(|&n| path.split(['.', '[']).next() == Some(n));
-            map.iter()
-                .filter(|(path, _)| is_named(path))
-                .map(|(k, v)| (k.clone(), v.clone()))
-                .collect()
-        };
-        let (mut properties, tracks) = (only(&view.properties, names), only(&view.tracks, moving));
-        let own =
-            view.kind.specific.declared.iter().chain(Glyphs::TABLE.declared).map(|own| own.name);
-        properties.extend(only(
-            &view.properties,
-            &own.filter(|_| view.can(Ability::OwnLayer) && names == kept).collect::<Vec<_>>(),
-        ));
-        Object { properties, tracks, ..view.clone() }
-    };
-    let inputs_of = |object: &Object| {
-        let mut names: HashSet<String> = object.names_used();
-        let sources = figure.sources.values().filter(|_| object.properties.contains_key("layers"));
-        for source in sources {
-            names.extend(source.names_used());
-        }
-        names
-    };
-    let (object, moved) = (part(kept), inputs_of(&part(moving)));
-    let tracks = figure.input_tracks.iter().filter(|(name, _)| moved.contains(*name));
-    let input_tracks: Map = tracks.map(|(name, track)| (name.clone(), track.clone())).collect();
-    (!object.tracks.is_empty() || !input_tracks.is_empty()).then(|| Figure {
-        objects: [(view.id.clone(), Arc::new(object))].into(),
-        links: Default::default(),
-        input_tracks,
-        library: figure.library.clone(),
-        folder: figure.folder.clone(),
-        page: figure.page.clone(),
-        sources: figure.sources.clone(),
-        inputs: figure.inputs.clone(),
-        animation_constants: figure.animation_constants.clone(),
-    })
-}
 
-/// Runs a survey of a figure of one view, unless it has been run on the same. Many views have the
-/// same layers, and the editor draws the same movie again and again.
-fn remembered<T: Clone + Send + Sync + 'static>(
-    alone: &Figure,
-    survey: fn(&Figure, &str) -> Result<T>,
-) -> Result<T> {
-    let view = &alone.objects[0];
-    let mut used = view.names_used();
-    used.extend(
-        alone
-            .input_tracks
-            .values()
-            .flat_map(|track| names_in(&track.to_string()).map(str::to_owned).collect::<Vec<_>>()),
-    );
-    let mut inputs: Inputs = alone.inputs.clone();
-    inputs.0.retain(|name, _| used.contains(name));
-    let volume =
-        |name: &String| Ok(alone.volume(name)?.map(|volume| Same(Arc::downgrade(&volume))));
-    let volumes: Vec<Option<Same>> = alone.sources.keys().map(volume).collect::<Result<_>>()?;
-    let written = [&view.properties, &view.tracks, &alone.input_tracks].map(Map::clone);
-    let sources: Vec<String> = alone.sources.keys().cloned().collect();
-    let key = (view.kind.name(), written, inputs, sources, volumes);
-    // An error is not remembered as such, since it names one view.
-    let mut fault = None;
-    let known = alone
-        .library
-        .derived()
-        .get(key, || survey(alone, &view.id).map_err(|error| fault = Some(error)).ok());
-    match (known, fault) {
-        (Some(known), _) => Ok(known),
-        (None, Some(fault)) => Err(fault),
-        (None, None) => survey(alone, &view.id),
+    pub fn peak(&self, view: &str) -> Option<DVec3> {
+        self.views.get(view)?.peak
     }
-}
 
-fn survey_turn(alone: &Figure, view: &str) -> Result<TurningPlane> {
-    let mut turn = TurningPlane { extent: DVec2::ZERO, first: Plane::AXIAL };
-    for frame in (0..alone.frame_count()?).rev() {
-        let still = alone.posed(frame)?;
-        let mut resolver = Resolver::new(&still)?;
-        turn.first = resolver.view_properties(view, &*resolver.typed(view)?)?.plane;
-        turn.extent =
-            turn.extent.max(resolver.extent(view, &turn.first)?.map_or(DVec2::ZERO, Rect::size));
+    pub fn turning_plane(&self, view: &str) -> Option<TurningPlane> {
+        self.turning_planes.get(view).copied()
     }
-    Ok(turn)
-}
-
-/// Ranges depend on thresholds, so if those must be held, the frames are gone through again.
-fn survey_values(alone: &Figure, view: &str) -> Result<Arc<ViewConstants>> {
-    let first = survey_pass(alone, view, None)?;
-    if !first.layers.iter().flatten().any(|held| held.has_drifted) {
-        return Ok(Arc::new(first));
-    }
-    let unranged = |held: &Arc<LayerConstants>| Arc::new(held.unranged());
-    let layers = first.layers.iter().map(|looks| looks.iter().map(unranged).collect()).collect();
-    survey_pass(alone, view, Some(Arc::new(ViewConstants { layers, peak: None }))).map(Arc::new)
-}
-
-fn survey_pass(
-    alone: &Figure,
-    view: &str,
-    levels: Option<Arc<ViewConstants>>,
-) -> Result<ViewConstants> {
-    let layers = levels.as_ref().map(|levels| levels.layers.clone()).unwrap_or_default();
-    let (mut values, mut strongest) = (ViewConstants { layers, peak: None }, f32::NEG_INFINITY);
-    let held = AnimationConstants {
-        values: levels.iter().map(|own| (view.to_owned(), own.clone())).collect(),
-        ..AnimationConstants::default()
-    };
-    let (alone, mut before) =
-        (Figure { animation_constants: Some(Arc::new(held)), ..alone.clone() }, None);
-    for frame in 0..alone.frame_count()? {
-        let still = alone.posed(frame)?;
-        if before.replace(still.clone()).is_some_and(|before| before == still) {
-            continue;
-        }
-        let mut resolver = Resolver::new(&still)?;
-        let count = resolver.layer_count(view)?;
-        values.layers.resize(values.layers.len().max(count), Vec::new());
-        for (index, looks) in values.layers.iter_mut().enumerate().take(count) {
-            resolver.remarks.clear();
-            let layer = resolver.own_layer(view, index);
-            let Some(layer) = layer.map_err(|error| error.within(format!("frame {frame}")))? else {
-                continue;
-            };
-            let known = looks.iter().position(|held| held.holds(&layer.properties));
-            let place = known
-                .or_else(|| looks.iter().position(|held| held.takes(&layer)))
-                .unwrap_or_else(|| {
-                    looks.push(Arc::new(LayerConstants::new(&layer, &resolver)));
-                    looks.len() - 1
-                });
-            let held = Arc::make_mut(&mut looks[place]);
-            held.widen(&layer);
-            if levels.is_none() {
-                held.consider(&layer, &resolver);
-            }
-        }
-        let strength = resolver.peak_layer(view)?.and_then(|top| top.peak_strength());
-        if let Some(strength) = strength.filter(|&strength| strength > strongest) {
-            (values.peak, strongest) = (resolver.peak(view)?, strength);
-        }
-    }
-    Ok(values)
 }

@@ -10,24 +10,19 @@
 //! - A frame of a movie does not know which of its properties are animated, so there every
 //!   neighbour, style and sort of values is in doubt.
 
-use super::{ResolvedLayer, Resolver, ValueKind};
-use crate::data::Support;
-use crate::diagnostic::{Remark, Result};
+use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
+use crate::diagnostic::RemarkCode;
 use crate::document::kinds::{Glyph, Style3d};
 use crate::document::schema::Ability;
 use crate::document::{Figure, Object};
 use crate::property::applicability::{
-    Condition, LayerData, LayerStyle, LayerValues, Situation, Usage, in_words,
+    Condition, LayerData, LayerStyle, Situation, Usage, ValueSort, in_words,
 };
 use crate::property::{Descriptor, Map, PropertyRole, PropertyTable, PropertyType, Value, keyword};
 
-/// A remark on each property of an object, of its layers or of another map in it, that is written
-/// and does nothing. A layer that cannot be resolved is passed over, since drawing reports that.
-pub(crate) fn ineffective_properties(
-    resolver: &mut Resolver<'_>,
-    object: &Object,
-) -> Result<Vec<Remark>> {
-    let mut remarks = Vec::new();
+/// Remarks on each property of an object, of its layers or of another map in it, that is written and
+/// does nothing. A layer that cannot be resolved is passed over, since drawing reports that.
+pub(crate) fn check(resolver: &mut Resolver<'_>, object: &Object) {
     let mut map = WrittenMap::of_object(resolver.figure, object);
     if object.can(Ability::OwnLayer)
         && let Ok(count) = resolver.layer_count(&object.id)
@@ -36,35 +31,39 @@ pub(crate) fn ineffective_properties(
         map.situation = situation_of(&layer, object);
     }
     for finding in map.findings() {
-        remarks.push(Remark::Warning(format!("{finding}, and does nothing in `{}`", object.id)));
+        resolver.remarks.warn(
+            RemarkCode::IneffectiveProperty,
+            format!("{finding}, and does nothing in `{}`", object.id),
+        );
     }
 
     for (index, written) in object.written_layers() {
-        check_layer(resolver, object, index, written, &mut remarks);
+        check_layer(resolver, object, index, written);
     }
-    Ok(remarks)
 }
 
 /// Classifies a layer. Nothing else in this module looks inside a [`ResolvedLayer`] but for its name.
 fn situation_of(layer: &ResolvedLayer, view: &Object) -> Situation {
     let style = layer.properties.render3d.style.given();
-    let (data, style) = match (&layer.glyphs, &layer.volume.support) {
-        (Some(glyphs), _) if glyphs.glyph == Glyph::Sticks => {
+    let (data, style) = match &layer.content {
+        LayerContent::Glyphs(glyphs) if glyphs.glyph == Glyph::Sticks => {
             (LayerData::Glyphs, Some(LayerStyle::Sticks))
         }
-        (Some(_), _) => (LayerData::Glyphs, Some(LayerStyle::SolidGlyphs)),
-        (_, Support::Tracts(_)) => {
+        LayerContent::Glyphs(_) => (LayerData::Glyphs, Some(LayerStyle::SolidGlyphs)),
+        LayerContent::Tracts(_) => {
             (LayerData::Streamlines, Some(style.unwrap_or(Style3d::Lines).into()))
         }
-        (_, Support::Mesh(_)) => (LayerData::Mesh, None),
-        (_, Support::Vertices) => (LayerData::VertexValues, None),
-        (_, Support::Voxels) => (LayerData::Volume, style.map(LayerStyle::from)),
+        LayerContent::Mesh(_) => (LayerData::Mesh, None),
+        LayerContent::SurfaceData(_) => (LayerData::VertexValues, None),
+        LayerContent::Volume(_) | LayerContent::CortexProjection(_) => {
+            (LayerData::Volume, style.map(LayerStyle::from))
+        }
     };
     let values = match layer.value_kind {
-        ValueKind::Scalar => LayerValues::Amounts,
-        ValueKind::Label => LayerValues::Labels,
-        ValueKind::Rgb => LayerValues::Rgb,
-        ValueKind::None => LayerValues::None,
+        ValueKind::Scalar => ValueSort::Amounts,
+        ValueKind::Label => ValueSort::Labels,
+        ValueKind::Rgb => ValueSort::Rgb,
+        ValueKind::None => ValueSort::None,
     };
     // Reading a volume as diffusion data is an error if it has too few frames, so that needs no warning.
     let has_diffusion_frames = None;
@@ -77,13 +76,7 @@ fn situation_of(layer: &ResolvedLayer, view: &Object) -> Situation {
     }
 }
 
-fn check_layer(
-    resolver: &mut Resolver<'_>,
-    view: &Object,
-    index: usize,
-    written: &Map,
-    remarks: &mut Vec<Remark>,
-) {
+fn check_layer(resolver: &mut Resolver<'_>, view: &Object, index: usize, written: &Map) {
     let figure = resolver.figure;
     // A layer that is only its source needs no resolving.
     if written.len() < 2 {
@@ -94,13 +87,13 @@ fn check_layer(
     for finding in map.findings() {
         let text = format!(
             "{finding}, and does nothing to {} in `{}`",
-            layer.volume.name,
+            layer.name(),
             first_view_like(figure, view).id
         );
         if works_in_another_view(resolver, view, written, finding.property) {
-            remarks.push(Remark::Note(text));
+            resolver.remarks.note(RemarkCode::IneffectiveProperty, text);
         } else {
-            remarks.push(Remark::Warning(text));
+            resolver.remarks.warn(RemarkCode::IneffectiveProperty, text);
         }
     }
 }
@@ -253,7 +246,7 @@ impl<'a> WrittenMap<'a> {
     }
 
     fn is_unset_source(&self, kind: PropertyType, text: &str) -> bool {
-        kind == PropertyType::Source && matches!(self.figure.volume(text), Ok(None))
+        kind == PropertyType::Source && matches!(self.figure.dataset(text), Ok(None))
     }
 
     fn is_movie_frame(&self) -> bool {

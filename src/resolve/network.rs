@@ -1,20 +1,23 @@
 //! The points of `markers`, with their sizes and the edges between them.
 
-use super::{ListedPoint, Resolver, SceneView};
+use super::point_list::{self, ListedPoint, PointList};
+use super::{ResolvedScene, Resolver};
 use crate::data::Color;
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Content, Edges, Markers};
 use crate::formats::columns::{self, number};
 use crate::formats::table::column_key;
+use crate::sources::SourceReader;
 
 const MAX_EDGES: usize = 50_000;
-/// The least share of the greatest size, so that nothing vanishes.
+/// The minimum size of a point or an edge as a share of the largest, so that nothing vanishes.
 const MIN_SIZE: f64 = 0.2;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct NetworkEdge {
+    /// The indices of the two points that the edge joins.
     pub ends: [usize; 2],
-    /// The strongest has 1.
+    /// The edge's width as a share of the strongest edge's.
     pub size: f64,
     pub color: Color,
 }
@@ -24,108 +27,116 @@ pub(crate) struct Network {
     pub properties: Markers,
     pub opacity: f64,
     pub entries: Vec<ListedPoint>,
-    /// For each entry; the largest has 1.
+    /// Each entry's diameter as a share of the largest.
     pub sizes: Vec<f64>,
     pub edges: Vec<NetworkEdge>,
 }
 
 impl Network {
-    /// That of the largest sphere in a viewport, in the world's millimetres.
-    pub fn radius(&self, scene: &SceneView) -> f64 {
-        self.properties.radius.or(self.properties.diameter * scene.framing.radius / 42.0)
+    /// The radius of the largest sphere in a scene, in world millimetres.
+    pub fn radius(&self, scene: &ResolvedScene) -> f64 {
+        self.properties.radius.or(self.properties.diameter * scene.camera.radius / 42.0)
     }
 }
 
 /// Each magnitude as a share of the greatest.
 fn shares(values: impl Iterator<Item = f64> + Clone) -> impl Iterator<Item = f64> {
-    let greatest = values.clone().fold(f64::MIN_POSITIVE, |most, own| most.max(own.abs()));
-    values.map(move |own| (own.abs() / greatest).max(MIN_SIZE))
+    let max = values.clone().fold(f64::MIN_POSITIVE, |max, value| max.max(value.abs()));
+    values.map(move |value| (value.abs() / max).max(MIN_SIZE))
 }
 
-impl Resolver<'_> {
-    pub fn network(&mut self, id: &str) -> Result<Network> {
-        let typed = self.typed(id)?;
-        let Content::Markers(markers) = &typed.content else { bail!("`{id}` is not markers") };
-        if markers.at.is_none() && markers.table.is_none() && markers.points.file.is_none() {
-            return Err(
-                Error::new("it has no points").with_hint("give it `at`, a `file` or a `table`")
-            );
-        }
-        let given = (1..).zip(markers.at.iter().flatten()).map(|(number, point)| ListedPoint {
+/// The points and edges of the `markers` object `id`.
+pub(crate) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Network> {
+    let typed = resolver.typed(id)?;
+    let Content::Markers(markers) = &typed.content else { bail!("`{id}` is not markers") };
+    if markers.at.is_none() && markers.table.is_none() && markers.points.file.is_none() {
+        return Err(Error::new("it has no points").with_hint("give it `at`, a `file` or a `table`"));
+    }
+    let given = (1..).zip(markers.at.iter().flatten());
+    let mut entries: Vec<ListedPoint> = given
+        .map(|(number, point)| ListedPoint {
             number,
             point: (*point).into(),
             ..ListedPoint::default()
-        });
-        let listed =
-            markers.table.as_ref().map(|table| self.listing(&table.0)).transpose()?.flatten();
-        let (mut entries, mut sizes): (Vec<ListedPoint>, Vec<Option<f64>>) =
-            given.map(|entry| (entry, None)).unzip();
-        for listing in listed.into_iter().chain(self.points(&markers.points)?) {
-            let find = |name: &String| {
-                let found =
-                    listing.headings.iter().position(|own| column_key(own) == column_key(name));
-                found.ok_or_else(|| {
-                    Error::unknown("column", name, listing.headings.iter().map(String::as_str))
-                })
-            };
-            let column = markers.sizes.as_ref().map(find).transpose()?;
-            for entry in listing.entries {
-                let size = |cell: &String| {
-                    number(cell).ok_or_else(|| {
-                        Error::new(format!(
-                            "the size of point {}, `{cell}`, is not a number",
-                            entry.number
-                        ))
-                    })
-                };
-                sizes.push(column.map(|at| size(&entry.others[at])).transpose()?);
-                entries.push(entry);
-            }
-        }
-        let scaled = shares(sizes.iter().map(|own| own.unwrap_or(0.0)));
-        let sizes =
-            sizes.iter().zip(scaled).map(|(own, share)| own.map_or(1.0, |_| share)).collect();
-        let edges = self.edges(markers, entries.len()).map_err(|error| error.within("`edges`"))?;
-        Ok(Network {
-            properties: markers.clone(),
-            opacity: typed.placement.opacity,
-            entries,
-            sizes,
-            edges,
         })
+        .collect();
+    let mut amounts: Vec<Option<f64>> = vec![None; entries.len()];
+    let of_table = match &markers.table {
+        Some(table) => point_list::of_table(resolver, &table.0)?,
+        None => None,
+    };
+    for list in of_table.into_iter().chain(point_list::of_file(resolver, &markers.points)?) {
+        match &markers.sizes {
+            Some(heading) => amounts.extend(column(&list, heading)?.into_iter().map(Some)),
+            None => amounts.extend(list.entries.iter().map(|_| None)),
+        }
+        entries.extend(list.entries);
     }
+    let shares = shares(amounts.iter().map(|amount| amount.unwrap_or(0.0)));
+    let sizes = amounts
+        .iter()
+        .zip(shares)
+        .map(|(amount, share)| if amount.is_some() { share } else { 1.0 })
+        .collect();
+    let edges = edges(resolver.figure.reader(), markers, entries.len())
+        .map_err(|error| error.within("`edges`"))?;
+    Ok(Network {
+        properties: markers.clone(),
+        opacity: typed.placement.opacity,
+        entries,
+        sizes,
+        edges,
+    })
+}
 
-    fn edges(&self, markers: &Markers, count: usize) -> Result<Vec<NetworkEdge>> {
-        let mut all: Vec<([usize; 2], f64)> = match &markers.edges {
-            None => Vec::new(),
-            Some(Edges::Given(listed)) => listed.clone(),
-            Some(Edges::File(file)) => {
-                let rows = self.figure.library.parsed(&self.figure.path(file), columns::matrix)?;
-                if rows.len() != count {
-                    bail!("{file} has {} rows, but there are {count} points", rows.len());
-                }
-                // Some programs fill only one half.
-                let weight = |a: usize, b: usize| {
-                    if rows[a][b].abs() >= rows[b][a].abs() { rows[a][b] } else { rows[b][a] }
-                };
-                (0..count)
-                    .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
-                    .map(|[a, b]| ([a, b], weight(a, b)))
-                    .collect()
+/// The numbers in one of a list's other columns.
+fn column(list: &PointList, heading: &str) -> Result<Vec<f64>> {
+    let Some(index) =
+        list.headings.iter().position(|other| column_key(other) == column_key(heading))
+    else {
+        return Err(Error::unknown("column", heading, list.headings.iter().map(String::as_str)));
+    };
+    let amount = |entry: &ListedPoint| {
+        let cell = &entry.others[index];
+        number(cell).ok_or_else(|| {
+            Error::new(format!("the size of point {}, `{cell}`, is not a number", entry.number))
+        })
+    };
+    list.entries.iter().map(amount).collect()
+}
+
+/// The edges between `count` points that reach the markers' `edge_threshold`.
+fn edges(reader: SourceReader<'_>, markers: &Markers, count: usize) -> Result<Vec<NetworkEdge>> {
+    let mut weighted: Vec<([usize; 2], f64)> = match &markers.edges {
+        None => Vec::new(),
+        Some(Edges::Given(listed)) => listed.clone(),
+        Some(Edges::File(file)) => {
+            let rows = reader.parsed(file, columns::matrix)?;
+            if rows.len() != count {
+                bail!("{file} has {} rows, but there are {count} points", rows.len());
             }
-        };
-        if let Some(wrong) = all.iter().flat_map(|(ends, _)| ends).find(|&&end| end >= count) {
-            bail!("there is no point {wrong}: there are {count}, counted from 0");
+            // Some programs fill only one half of the matrix.
+            let weight = |a: usize, b: usize| {
+                if rows[a][b].abs() >= rows[b][a].abs() { rows[a][b] } else { rows[b][a] }
+            };
+            (0..count)
+                .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
+                .map(|[a, b]| ([a, b], weight(a, b)))
+                .collect()
         }
-        all.retain(|(_, weight)| *weight != 0.0 && weight.abs() >= markers.edge_threshold);
-        if all.len() > MAX_EDGES {
-            bail!("there are {}, and the most is {MAX_EDGES}; raise `edge_threshold`", all.len());
-        }
-        let edge = |((ends, weight), size): (&([usize; 2], f64), f64)| NetworkEdge {
-            ends: *ends,
-            size,
-            color: if *weight < 0.0 { markers.negative_edge_color } else { markers.edge_color },
-        };
-        Ok(all.iter().zip(shares(all.iter().map(|(_, weight)| *weight))).map(edge).collect())
+    };
+    if let Some(wrong) = weighted.iter().flat_map(|(ends, _)| ends).find(|&&end| end >= count) {
+        bail!("there is no point {wrong}: there are {count}, counted from 0");
     }
+    weighted.retain(|(_, weight)| *weight != 0.0 && weight.abs() >= markers.edge_threshold);
+    if weighted.len() > MAX_EDGES {
+        bail!("there are {}, and the most is {MAX_EDGES}; raise `edge_threshold`", weighted.len());
+    }
+    let sizes = shares(weighted.iter().map(|(_, weight)| *weight));
+    let edge = |(&(ends, weight), size): (&([usize; 2], f64), f64)| NetworkEdge {
+        ends,
+        size,
+        color: if weight < 0.0 { markers.negative_edge_color } else { markers.edge_color },
+    };
+    Ok(weighted.iter().zip(sizes).map(edge).collect())
 }

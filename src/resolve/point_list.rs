@@ -1,163 +1,187 @@
 //! The rows of a table: a map's clusters and peaks, or a file's coordinates.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{ResolvedLayer, Resolver, ValueKind};
-use crate::analysis::peaks::{self, PeakCluster, Rule};
-use crate::diagnostic::{Error, Result, bail};
+use super::views::keyed_layer;
+use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
+use crate::analysis::peaks::{self, PeakCluster, PeakRule};
+use crate::data::{Chain, Dataset};
+use crate::diagnostic::{Error, RemarkCode, Result, bail};
 use crate::document::kinds::{Content, Order, Points, Search, Table};
 use crate::formats::columns;
+use crate::sources::Space;
 
-/// One peak or point, in the figure's space.
+/// One peak of a map, or one point of a file.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct ListedPoint {
-    /// Its cluster's or its row's, from 1.
+    /// The number of the peak's cluster or of the point's row, from 1.
     pub number: usize,
-    /// Which of its cluster's peaks it is, from 0.
+    /// Which of its cluster's peaks this is, from 0.
     pub rank: usize,
+    /// Where it is, in the figure's space.
     pub point: DVec3,
+    /// The map's value at the peak.
     pub value: Option<f64>,
-    pub cluster: Option<Extent>,
+    pub cluster: Option<ClusterSize>,
+    /// The name of the atlas's region at the point, if there is an atlas. It is empty outside all regions.
     pub region: Option<String>,
+    /// The cells of the file's other columns.
     pub others: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Extent {
+pub(crate) struct ClusterSize {
     pub voxel_count: usize,
-    /// In the map's own space.
+    /// The volume in the map's own space.
     pub volume_mm3: f64,
+    /// The centre of the cluster, in the figure's space.
     pub center: DVec3,
 }
 
 #[derive(Default)]
 pub(crate) struct PointList {
-    /// Of each entry's `others`.
+    /// The headings of each entry's `others`.
     pub headings: Vec<String>,
     pub entries: Vec<ListedPoint>,
-    /// How many decimals its coordinates deserve.
+    /// How many decimals of the coordinates are meaningful.
     pub decimals: usize,
 }
 
 impl ListedPoint {
-    /// `2` for the second cluster's peak, and `2a` for its next.
+    /// `2` for the second cluster's strongest peak, and `2a` for its next.
     pub fn name(&self) -> String {
-        let letter = self
-            .rank
-            .checked_sub(1)
-            .map(|n| ('a'..='z').nth(n).map_or(format!(".{n}"), String::from));
-        format!("{}{}", self.number, letter.unwrap_or_default())
+        let suffix = match self.rank.checked_sub(1) {
+            Some(n) => ('a'..='z').nth(n).map_or(format!(".{n}"), String::from),
+            None => String::new(),
+        };
+        format!("{}{suffix}", self.number)
     }
 }
 
-impl Resolver<'_> {
-    /// `None` if the map is left out.
-    pub fn listing(&mut self, id: &str) -> Result<Option<PointList>> {
-        let typed = self.typed(id)?;
-        let Content::Table(Table { search, points, of, layer, .. }) = &typed.content else {
-            bail!("`{id}` is not a table");
-        };
-        if let Some(mut listing) = self.points(points)? {
-            listing.entries.truncate(search.limit.unwrap_or(usize::MAX));
-            return self.name_regions(&mut listing, search).map(|()| Some(listing));
+/// The points that the table `id` lists; `None` if its map is left out.
+pub(crate) fn of_table(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<PointList>> {
+    let typed = resolver.typed(id)?;
+    let Content::Table(Table { search, points, of, layer, .. }) = &typed.content else {
+        bail!("`{id}` is not a table");
+    };
+    if let Some(mut list) = of_file(resolver, points)? {
+        list.entries.truncate(search.limit.unwrap_or(usize::MAX));
+        name_regions(resolver, &mut list, search)?;
+        return Ok(Some(list));
+    }
+    let Some(view) = of else {
+        return Err(
+            Error::new("it has nothing to list").with_hint("give it a view as `of`, or a `file`")
+        );
+    };
+    let index = keyed_layer(resolver, &view.0, layer.given())?;
+    let Some(layer) = resolver.layer(&view.0, index)? else { return Ok(None) };
+    let space = resolver.space_of(&view.0)?;
+    of_layer(resolver, &layer, &space, search, 1).map(Some)
+}
+
+/// The points of a file of coordinates; `None` if no file is given.
+pub(crate) fn of_file(resolver: &mut Resolver<'_>, points: &Points) -> Result<Option<PointList>> {
+    let Some(file) = &points.file else { return Ok(None) };
+    let reader = resolver.figure.reader();
+    let table = reader.parsed(&file.0, columns::coordinates)?;
+    if let Some(warning) = &table.warning {
+        resolver.remarks.warn(RemarkCode::File, warning.text().into());
+    }
+    let entry = |(number, (point, others)): (usize, &(DVec3, Vec<String>))| {
+        let point = Space::carry_out_of(points.file_space.as_ref(), *point, reader)?;
+        Ok(ListedPoint { number, point, others: others.clone(), ..ListedPoint::default() })
+    };
+    let entries = (1..).zip(&table.rows).map(entry).collect::<Result<_>>()?;
+    Ok(Some(PointList { headings: table.headings.clone(), entries, decimals: 2 }))
+}
+
+/// The peaks of a layer's clusters. `space` is the chain from the figure's space to the layer's, and
+/// `default_peaks` is how many peaks a cluster may have if `search` does not say.
+pub(crate) fn of_layer(
+    resolver: &mut Resolver<'_>,
+    layer: &ResolvedLayer,
+    space: &Chain,
+    search: &Search,
+    default_peaks: usize,
+) -> Result<PointList> {
+    let name = layer.name();
+    let visibility = layer.scale.visibility;
+    let field = match &layer.content {
+        LayerContent::Volume(volume)
+            if layer.value_kind == ValueKind::Scalar && visibility.hides_values() =>
+        {
+            volume.values.masked(0)
         }
-        let Some(view) = of else {
-            return Err(Error::new("it has nothing to list")
-                .with_hint("give it a view as `of`, or a `file`"));
-        };
-        let index = self.keyed_layer(&view.0, layer.given())?;
-        let Some(layer) = self.layer(&view.0, index)? else { return Ok(None) };
-        self.search(&layer, Some(&view.0), search, 1).map(Some)
+        LayerContent::Volume(_) | LayerContent::Glyphs(_) => {
+            let error = Error::new(format!(
+                "the layer of {name} is no thresholded map, so it has no clusters"
+            ));
+            return Err(error.with_hint("give it a `threshold`"));
+        }
+        LayerContent::CortexProjection(_) => {
+            bail!("clusters are sought in volumes, not on a surface projection")
+        }
+        LayerContent::Mesh(_) | LayerContent::SurfaceData(_) | LayerContent::Tracts(_) => {
+            bail!("clusters are sought in volumes, and {name} is not one")
+        }
+    };
+    let rule = PeakRule {
+        neighbors: layer.properties.connectivity.0,
+        min_voxels: layer.properties.min_cluster,
+        max_peaks: search.peaks.or(default_peaks),
+        min_distance_mm: search.peak_distance,
+    };
+    let clusters: Arc<Vec<PeakCluster>> =
+        field.derived.get_held(&field.pictures, (visibility, rule), || {
+            peaks::find(&field, |value| visibility.passes(value), rule)
+        });
+    let mut ordered: Vec<&PeakCluster> = clusters.iter().collect();
+    if search.order == Order::Size {
+        ordered.sort_by_key(|cluster| Reverse(cluster.voxel_count));
     }
 
-    /// `None` if there is no file.
-    pub fn points(&mut self, points: &Points) -> Result<Option<PointList>> {
-        let Some(file) = &points.file else { return Ok(None) };
-        let figure = self.figure;
-        let read = figure.library.parsed(&figure.path(&file.0), columns::coordinates)?;
-        read.warning.iter().for_each(|warning| self.warn(warning.text().into()));
-        let entry = |(number, (point, others)): (usize, &(DVec3, Vec<String>))| {
-            let point = figure.out_of_space(points.file_space.as_ref(), *point)?;
-            Ok(ListedPoint { number, point, others: others.clone(), ..ListedPoint::default() })
+    let to_figure = space.inverse();
+    let in_figure = |on_grid: DVec3| to_figure.apply(field.to_world(on_grid));
+    let unplaced = resolver.figure.reader().unplaced(&layer.properties.data.0)?;
+    let stored_grid = unplaced.as_ref().and_then(Dataset::extent).unwrap_or(&field.grid);
+    let voxel_mm3 = stored_grid.world_from_voxel.matrix3.determinant().abs();
+    let mut list = PointList { decimals: layer.coordinate_decimals(), ..PointList::default() };
+    for (number, cluster) in (1..).zip(ordered).take(search.limit.unwrap_or(usize::MAX)) {
+        let size = ClusterSize {
+            voxel_count: cluster.voxel_count,
+            volume_mm3: cluster.voxel_count as f64 * voxel_mm3,
+            center: in_figure(cluster.center),
         };
-        let entries = (1..).zip(&read.rows).map(entry).collect::<Result<_>>()?;
-        Ok(Some(PointList { headings: read.headings.clone(), entries, decimals: 2 }))
+        list.entries.extend(cluster.peaks.iter().enumerate().map(|(rank, peak)| ListedPoint {
+            number,
+            rank,
+            point: in_figure(peak.point),
+            value: Some(peak.value),
+            cluster: Some(size),
+            ..ListedPoint::default()
+        }));
     }
+    name_regions(resolver, &mut list, search)?;
+    Ok(list)
+}
 
-    /// The peaks of a layer, which is in the space of a view if it has one.
-    pub fn search(
-        &mut self,
-        layer: &ResolvedLayer,
-        view: Option<&str>,
-        search: &Search,
-        usual_peaks: usize,
-    ) -> Result<PointList> {
-        let (visibility, field) = (layer.scale.visibility, layer.masked(0));
-        if layer.readings.is_some() {
-            bail!("clusters are sought in volumes, not on a surface projection");
-        }
-        if !layer.volume.has_voxels() {
-            bail!("clusters are sought in volumes, and {} is not one", layer.volume.name);
-        }
-        if layer.value_kind != ValueKind::Scalar || !visibility.hides_values() {
-            return Err(Error::new(format!(
-                "the layer of {} is no thresholded map, so it has no clusters",
-                layer.volume.name
-            ))
-            .with_hint("give it a `threshold`"));
-        }
-        let rule = Rule {
-            neighbors: layer.properties.connectivity.0,
-            least_voxels: layer.properties.min_cluster,
-            most_peaks: search.peaks.or(usual_peaks),
-            least_distance_mm: search.peak_distance,
-        };
-        let all: Arc<Vec<PeakCluster>> =
-            field.derived.get_held(&field.pictures, (visibility, rule), || {
-                peaks::find(&field, |value| visibility.passes(value), rule)
-            });
-        let mut ordered: Vec<&PeakCluster> = all.iter().collect();
-        if search.order == Order::Size {
-            ordered.sort_by_key(|found| std::cmp::Reverse(found.voxel_count));
-        }
-        let to_figure =
-            view.map(|view| self.space_of(view)).transpose()?.unwrap_or_default().inverse();
-        let place = |on_grid: DVec3| to_figure.apply(field.to_world(on_grid));
-        let own =
-            self.figure.unplaced(&layer.properties.data.0)?.map_or(field.grid, |own| own.grid);
-        let voxel_mm3 = own.world_from_voxel.matrix3.determinant().abs();
-        let mut listing =
-            PointList { decimals: layer.coordinate_decimals(), ..PointList::default() };
-        for (number, found) in (1..).zip(ordered).take(search.limit.unwrap_or(usize::MAX)) {
-            let voxel_count = found.voxel_count;
-            let cluster = Some(Extent {
-                voxel_count,
-                volume_mm3: voxel_count as f64 * voxel_mm3,
-                center: place(found.center),
-            });
-            listing.entries.extend(found.peaks.iter().enumerate().map(|(rank, peak)| {
-                ListedPoint {
-                    number,
-                    rank,
-                    point: place(peak.point),
-                    value: Some(peak.value),
-                    cluster,
-                    ..ListedPoint::default()
-                }
-            }));
-        }
-        self.name_regions(&mut listing, search).map(|()| listing)
+/// Names the region that each point is in, if the search has an `atlas`.
+fn name_regions(resolver: &mut Resolver<'_>, list: &mut PointList, search: &Search) -> Result<()> {
+    let Some(atlas) = resolver.loader(&Chain::default()).optional(search.atlas.as_ref())? else {
+        return Ok(());
+    };
+    let volume = if let Dataset::Volume(volume) = &atlas { Some(volume) } else { None };
+    if volume.is_none() {
+        let warning = format!("`atlas` is for volumes, so {} names no regions", atlas.name());
+        resolver.remarks.warn(RemarkCode::IneffectiveProperty, warning);
     }
-
-    fn name_regions(&mut self, listing: &mut PointList, search: &Search) -> Result<()> {
-        let Some(atlas) = self.volume_of(search.atlas.as_ref())? else {
-            return Ok(());
-        };
-        for entry in &mut listing.entries {
-            entry.region = Some(atlas.region_at(entry.point)?.unwrap_or_default());
-        }
-        Ok(())
+    for entry in &mut list.entries {
+        let name = volume.map(|volume| volume.region_at(entry.point)).transpose()?.flatten();
+        entry.region = Some(name.unwrap_or_default());
     }
+    Ok(())
 }

@@ -4,202 +4,202 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::animation::AnimationConstants;
+use super::views::{cut, first_layer, unshared_layers};
 use super::{ResolvedLayer, Resolver, ValueKind};
-use crate::data::Support;
-use crate::diagnostic::{Result, bail};
-use crate::document::TypedProperties;
-use crate::document::kinds::{Content, Crop, ViewOptions};
+use crate::data::Chain;
+use crate::diagnostic::{RemarkCode, Result, bail};
+use crate::document::kinds::{Content, Crop};
 use crate::property::types::{Coordinate, Point, Position};
 
-impl Resolver<'_> {
-    pub(super) fn view_properties<'s>(
-        &self,
-        id: &str,
-        typed: &'s TypedProperties,
-    ) -> Result<&'s ViewOptions> {
-        match typed.content.view() {
-            Some(view) => Ok(view),
-            None => bail!(
-                "`{id}` is a {}, not a slice or a projection",
-                self.figure.object(id)?.kind.name()
-            ),
+/// A written point as a view understands it, in the view's space; `None` if the view is left out.
+pub(crate) fn point_in(
+    resolver: &mut Resolver<'_>,
+    view: &str,
+    point: Point,
+) -> Result<Option<DVec3>> {
+    let Some(first) = first_layer(resolver, view)? else { return Ok(None) };
+    let peak = if point.0.contains(&Coordinate::Peak) { peak(resolver, view)? } else { None };
+    let in_head = head_point(resolver, view, &first, point, peak.is_some())?;
+    Ok(Some(combine(point, in_head, peak)))
+}
+
+/// The point of a view's first layer that the centres and percentages of a written point stand for.
+fn head_point(
+    resolver: &Resolver<'_>,
+    view: &str,
+    first: &ResolvedLayer,
+    Point(coordinates): Point,
+    has_peak: bool,
+) -> Result<DVec3> {
+    let is_tight =
+        resolver.typed(view)?.content.view().is_none_or(|options| options.crop == Crop::Tight);
+    let along = |axis: usize| match coordinates[axis] {
+        Coordinate::Fraction(fraction) => first.body().at_fraction(DVec3::AXES[axis], fraction),
+        Coordinate::Center if is_tight => first.body().at_fraction(DVec3::AXES[axis], 0.5),
+        Coordinate::Peak if is_tight && !has_peak => {
+            first.body().at_fraction(DVec3::AXES[axis], 0.5)
         }
-    }
+        // Finding the head takes time, so it is not done for a coordinate that will be replaced.
+        _ => first.grid().center()[axis],
+    };
+    Ok([0, 1, 2].map(along).into())
+}
 
-    /// A view's layers in order, with `None` for those whose source is left out.
-    pub(super) fn own_layers(&mut self, id: &str) -> Result<Vec<Option<Arc<ResolvedLayer>>>> {
-        (0..self.layer_count(id)?).map(|index| self.own_layer(id, index)).collect()
-    }
+/// Takes each coordinate of a written point from its own number, from the peak, or from the head.
+fn combine(Point(coordinates): Point, in_head: DVec3, peak: Option<DVec3>) -> DVec3 {
+    let along = |axis: usize| match (coordinates[axis], peak) {
+        (Coordinate::Millimetres(mm), _) => mm,
+        (Coordinate::Peak, Some(peak)) => peak[axis],
+        _ => in_head[axis],
+    };
+    [0, 1, 2].map(along).into()
+}
 
-    /// The layer that sets a view's extent; `None` if the whole view is left out.
-    pub(super) fn first_layer(&mut self, id: &str) -> Result<Option<Arc<ResolvedLayer>>> {
-        Ok(self.own_layers(id)?.into_iter().flatten().next())
-    }
+/// The layer that a view's peak is of. With its overlays left out, the anatomy's would mean nothing.
+pub(super) fn peak_layer(
+    resolver: &mut Resolver<'_>,
+    view: &str,
+) -> Result<Option<Arc<ResolvedLayer>>> {
+    let layers = unshared_layers(resolver, view)?;
+    let overlays = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
+    let visible = overlays.filter(|layer| layer.properties.visible && layer.glyphs().is_none());
+    Ok(visible.max_by_key(|layer| layer.value_kind == ValueKind::Scalar).cloned())
+}
 
-    /// A point as a view understands it.
-    pub fn point_in(&mut self, view: &str, point: Point) -> Result<Option<DVec3>> {
-        self.point(point, view, view, false)
+/// Where a view's strongest visible value is, in the view's space; `None` if it shows none.
+pub(super) fn peak(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVec3>> {
+    if let Some(peak) =
+        AnimationConstants::of_frame(resolver.figure).and_then(|constants| constants.peak(view))
+    {
+        return Ok(Some(peak));
     }
-
-    /// A point whose centre and percentages are those of one view, and whose peak another's. It is
-    /// in the figure's space, or else in that of the one view.
-    fn point(
-        &mut self,
-        Point(coordinates): Point,
-        view: &str,
-        peak_view: &str,
-        is_for_figure: bool,
-    ) -> Result<Option<DVec3>> {
-        let Some(first) = self.first_layer(view)? else { return Ok(None) };
-        let is_tight = self.typed(view)?.content.view().is_none_or(|own| own.crop == Crop::Tight);
-        let peak =
-            if coordinates.contains(&Coordinate::Peak) { self.peak(peak_view)? } else { None };
-        let in_head = |axis: usize| match coordinates[axis] {
-            Coordinate::Fraction(fraction) => first.body().at_fraction(DVec3::AXES[axis], fraction),
-            Coordinate::Millimetres(_) => first.volume.grid.center()[axis],
-            _ if is_tight && !(peak.is_some() && coordinates[axis] == Coordinate::Peak) => {
-                first.body().at_fraction(DVec3::AXES[axis], 0.5)
-            }
-            _ => first.volume.grid.center()[axis],
-        };
-        let carried = |view: &str, point: DVec3| {
-            Ok::<_, crate::Error>(if is_for_figure {
-                self.space_of(view)?.inverse().apply(point)
-            } else {
-                point
-            })
-        };
-        let in_head = carried(view, [0, 1, 2].map(in_head).into())?;
-        let peak = peak.map(|peak| carried(peak_view, peak)).transpose()?;
-        let coordinate = |axis: usize| match (coordinates[axis], peak) {
-            (Coordinate::Millimetres(mm), _) => mm,
-            (Coordinate::Peak, Some(peak)) => peak[axis],
-            _ => in_head[axis],
-        };
-        Ok(Some([0, 1, 2].map(coordinate).into()))
-    }
-
-    /// The layer that a view's peak is of. With its overlays left out, the anatomy's would mean nothing.
-    pub(super) fn peak_layer(&mut self, view: &str) -> Result<Option<Arc<ResolvedLayer>>> {
-        let layers = self.own_layers(view)?;
-        let overlays = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
-        let visible = overlays.filter(|layer| layer.properties.visible && layer.glyphs.is_none());
-        Ok(visible.max_by_key(|layer| layer.value_kind == ValueKind::Scalar).cloned())
-    }
-
-    pub(super) fn peak(&mut self, view: &str) -> Result<Option<DVec3>> {
-        let held =
-            self.figure.animation_constants.as_ref().and_then(|held| held.values.get(view)?.peak);
-        if held.is_some() {
-            return Ok(held);
-        }
-        let Some(top) = self.peak_layer(view)? else { return Ok(None) };
-        let rays = match &self.typed(view)?.content {
-            Content::Projection(projection) => Some(projection.rays()),
-            _ => None,
-        };
-        let peak = top.peak(rays);
-        if let (Support::Vertices, Some(place)) = (&top.volume.support, peak) {
-            let layers = self.own_layers(view)?;
-            let mut before = layers
-                .iter()
-                .flatten()
-                .take_while(|own| !Arc::ptr_eq(own, &top))
-                .collect::<Vec<_>>()
-                .into_iter()
-                .rev();
-            let index = top.volume.grid.index_of(place).x as usize;
-            return Ok(
-                before.find_map(|own| own.mesh()?.vertices.get(index).map(|&vertex| vertex.into()))
-            );
-        }
-        if let (Some(peak), Some(first)) = (peak, self.first_layer(view)?)
-            && first.frame.field().voxel_at(peak).is_none()
-        {
-            self.warn(format!(
+    let Some(top) = peak_layer(resolver, view)? else { return Ok(None) };
+    let rays = match &resolver.typed(view)?.content {
+        Content::Projection(projection) => Some(projection.rays()),
+        _ => None,
+    };
+    let Some(peak) = top.peak(rays) else { return Ok(None) };
+    if top.vertices().is_none()
+        && let Some(first) = first_layer(resolver, view)?
+    {
+        let voxel = first.voxels().map_or_else(
+            || first.grid().voxel_at(peak),
+            |(_, channels)| channels[0].voxel_at(peak),
+        );
+        if voxel.is_none() {
+            let warning = format!(
                 "the peak of {} lies outside {}; are they registered?",
-                top.volume.name, first.volume.name
-            ));
+                top.name(),
+                first.name()
+            );
+            resolver.remarks.warn(RemarkCode::Misregistration, warning);
         }
-        Ok(peak)
     }
+    Ok(Some(peak))
+}
 
-    /// The point that a view's own `at` puts it through.
-    pub(super) fn own_point(&mut self, id: &str) -> Result<Option<DVec3>> {
-        let typed = self.typed(id)?;
-        let view = self.view_properties(id, &typed)?;
-        let depth = match view.at {
-            Position::Point(point) => return self.point_in(id, point),
-            Position::Depth(depth) => depth,
-        };
-        let center = self.point_in(id, Point([Coordinate::Center; 3]))?;
-        let Some((center, first)) = center.zip(self.first_layer(id)?) else { return Ok(None) };
-        let normal = view.plane.normal;
-        let depth = match depth {
-            Coordinate::Fraction(fraction) => first.body().at_fraction(normal, fraction),
-            Coordinate::Millimetres(mm) => mm,
-            Coordinate::Center | Coordinate::Peak => center.dot(normal),
-        };
-        Ok(Some(center.reject_from_normalized(normal) + normal * depth))
+/// The point that a flat view's `at` puts it through, whatever link it is in.
+pub(super) fn unlinked_point(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVec3>> {
+    let typed = resolver.typed(view)?;
+    let options = resolver.view_options(view, &typed)?;
+    let depth = match options.at {
+        Position::Point(point) => return point_in(resolver, view, point),
+        Position::Depth(depth) => depth,
+    };
+    let center = point_in(resolver, view, Point([Coordinate::Center; 3]))?;
+    let Some((center, first)) = center.zip(first_layer(resolver, view)?) else { return Ok(None) };
+    let normal = options.plane.normal;
+    let depth = match depth {
+        Coordinate::Fraction(fraction) => first.body().at_fraction(normal, fraction),
+        Coordinate::Millimetres(mm) => mm,
+        Coordinate::Center | Coordinate::Peak => center.dot(normal),
+    };
+    Ok(Some(center.reject_from_normalized(normal) + normal * depth))
+}
+
+/// The views in a link that have something to show, with viewports last.
+pub(crate) fn linked_views(resolver: &mut Resolver<'_>, link: &str) -> Result<Vec<String>> {
+    let figure = resolver.figure;
+    let mut views = Vec::new();
+    for id in &figure.object(link)?.members {
+        if figure.object(id)?.is_view() && first_layer(resolver, id)?.is_some() {
+            views.push(id.clone());
+        }
     }
+    views.sort_by_key(|id| figure.objects[id].is_viewport());
+    Ok(views)
+}
 
-    /// The views in a link that have something to show, with viewports last.
-    pub fn linked_views(&mut self, link: &str) -> Result<Vec<String>> {
-        let mut views = Vec::new();
-        for id in &self.figure.object(link)?.members {
-            if self.typed(id)?.content.layers().is_some() && self.first_layer(id)?.is_some() {
-                views.push(id.clone());
+/// A link's cursor, in the figure's space; `None` if all its views are left out. Its centre and
+/// percentages are those of the first view, and its peak is that of the first view with an overlay.
+pub(crate) fn cursor(resolver: &mut Resolver<'_>, link: &str) -> Result<Option<DVec3>> {
+    if let Some(cached) = resolver.cursors.get(link) {
+        return Ok(*cached);
+    }
+    let Content::Link(properties) = &resolver.typed(link)?.content else {
+        bail!("`{link}` is not a link")
+    };
+    let at = properties.at;
+    let views = linked_views(resolver, link)?;
+    let Some(first_view) = views.first() else { return Ok(None) };
+    let Some(first) = first_layer(resolver, first_view)? else { return Ok(None) };
+    let to_figure = |resolver: &Resolver<'_>, view: &str| {
+        resolver.space_of(view).map(|space: Chain| space.inverse())
+    };
+
+    let mut peak_in_figure = None;
+    if at.0.contains(&Coordinate::Peak) {
+        let mut peak_view = first_view;
+        for view in &views {
+            if unshared_layers(resolver, view)?.iter().skip(1).any(Option::is_some) {
+                peak_view = view;
+                break;
             }
         }
-        views.sort_by_key(|id| self.is_viewport(id));
-        Ok(views)
+        let chain = to_figure(resolver, peak_view)?;
+        peak_in_figure = peak(resolver, peak_view)?.map(|peak| chain.apply(peak));
     }
+    let in_head = head_point(resolver, first_view, &first, at, peak_in_figure.is_some())?;
+    let cursor = Some(combine(at, to_figure(resolver, first_view)?.apply(in_head), peak_in_figure));
+    resolver.cursors.insert(&resolver.figure.object(link)?.id, cursor);
+    Ok(cursor)
+}
 
-    /// A link's cursor, in the figure's space; `None` if all its views are left out.
-    pub fn cursor(&mut self, link: &str) -> Result<Option<DVec3>> {
-        if let Some(known) = self.cursors.get(link) {
-            return Ok(*known);
-        }
-        let Content::Link(properties) = &self.typed(link)?.content.clone() else {
-            bail!("`{link}` is not a link")
+/// A link's cursor, carried along a view's normal to the plane that the view would show alone.
+pub(crate) fn cursor_moved_onto(
+    resolver: &mut Resolver<'_>,
+    link: &str,
+    view: &str,
+) -> Result<Option<DVec3>> {
+    let Some((cursor, cut)) = cursor(resolver, link)?.zip(cut(resolver, view, None)?) else {
+        return Ok(None);
+    };
+    let space = resolver.space_of(view)?;
+    let typed = resolver.typed(view)?;
+    let has_index = typed.content.slice().is_some_and(|slice| slice.index.is_some());
+    let moved =
+        if matches!(resolver.view_options(view, &typed)?.at, Position::Point(_)) && !has_index {
+            cut.point
+        } else {
+            let cursor = space.apply(cursor);
+            cursor + cut.plane.normal * (cut.point - cursor).dot(cut.plane.normal)
         };
-        let views = self.linked_views(link)?;
-        let Some(first) = views.first() else { return Ok(None) };
-        let mut with_overlay = None;
-        for view in views.iter().rev() {
-            if self.own_layers(view)?.iter().skip(1).any(Option::is_some) {
-                with_overlay = Some(view);
-            }
-        }
-        let cursor = self.point(properties.at, first, with_overlay.unwrap_or(first), true)?;
-        self.cursors.insert(&self.figure.object(link)?.id, cursor);
-        Ok(cursor)
-    }
+    Ok(Some(space.inverse().apply(moved)))
+}
 
-    /// A link's cursor, carried along a view's normal to the plane that the view would show alone.
-    pub(crate) fn cursor_moved_onto(&mut self, link: &str, view: &str) -> Result<Option<DVec3>> {
-        let Some((cursor, cut)) = self.cursor(link)?.zip(self.cut(view, None)?) else {
-            return Ok(None);
-        };
-        let (normal, space, typed) = (cut.plane.normal, self.space_of(view)?, self.typed(view)?);
-        let is_point = matches!(self.view_properties(view, &typed)?.at, Position::Point(_))
-            && !self.figure.objects[view].properties.contains_key("index");
-        let cursor = space.apply(cursor);
-        let moved =
-            if is_point { cut.point } else { cursor + normal * (cut.point - cursor).dot(normal) };
-        Ok(Some(space.inverse().apply(moved)))
+/// The point of the figure that a view or a link stands for: its cursor, or else the view's own position.
+pub(crate) fn point_of(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<DVec3>> {
+    let object = resolver.figure.object(id)?;
+    if object.is_link() {
+        return cursor(resolver, id);
     }
-
-    /// The point of the figure that a view or link stands for: its cursor, or else the view's own position.
-    pub fn point_of(&mut self, id: &str) -> Result<Option<DVec3>> {
-        let object = self.figure.object(id)?;
-        match self.link_of(id).or(object.is_link().then_some(object)) {
-            Some(link) => self.cursor(&link.id),
-            None if self.is_viewport(id) => Ok(self.scene(id)?.map(|scene| scene.point)),
-            None => {
-                let to_figure = self.space_of(id)?.inverse();
-                Ok(self.cut(id, None)?.map(|cut| to_figure.apply(cut.point)))
-            }
-        }
+    if let Some(link) = resolver.relations.link_of(id) {
+        return cursor(resolver, &link.id);
     }
+    if object.is_viewport() {
+        return Ok(resolver.view(id)?.and_then(|view| Some(view.scene()?.point)));
+    }
+    let to_figure = resolver.space_of(id)?.inverse();
+    Ok(cut(resolver, id, None)?.map(|cut| to_figure.apply(cut.point)))
 }

@@ -20,7 +20,7 @@ use glam::{DAffine2, DVec3, IVec2, UVec2};
 use super::{Material, SceneLight, ScenePlane, ValueColors};
 use crate::data::tracts::Tracts;
 use crate::data::tracts::segments::DrawnLines;
-use crate::data::{Color, Field, Interpolation};
+use crate::data::{Color, Field, Interpolation, ValueSet};
 use crate::display::palette::Palette;
 use crate::display::pixels::{self, CLEAR, Pixel};
 use crate::space::CameraProjection;
@@ -74,9 +74,9 @@ pub(crate) enum StreamlineColoring {
         colors: Vec<Color>,
     },
     /// A value for each streamline.
-    PerLine(Vec<Arc<Field>>),
+    PerLine(Vec<Arc<ValueSet>>),
     /// A value for each point.
-    PerPoint(Vec<Arc<Field>>),
+    PerPoint(Vec<Arc<ValueSet>>),
     /// The values of a volume that the streamlines pass through.
     Map {
         /// The volume's channels, without a warp.

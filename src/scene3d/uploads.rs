@@ -202,7 +202,7 @@ impl Gpu {
         let is_exact = self.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
         let in_halves =
             Scaling { slope: f64::from(draw.max_magnitude).max(1e-30) / 1024.0, intercept: 0.0 };
-        match (&*field.voxels, draw.has_gaps) {
+        match (&*field.stored, draw.has_gaps) {
             _ if draw.overlay.colors.is_precolored() => (TextureFormat::Rgba8Unorm, Scaling::NONE),
             (data::Voxels::U8(_), false) => (
                 TextureFormat::R8Unorm,
@@ -255,7 +255,7 @@ impl Gpu {
         for k in 0..shape[2] {
             for start in (0..shape[1]).map(|j| field.grid.offset([0, source(1, j), source(2, k)])) {
                 if let (data::Voxels::U8(stored), TextureFormat::R8Unorm, 1) =
-                    (&*field.voxels, format, stride)
+                    (&*field.stored, format, stride)
                 {
                     bytes.extend(&stored[start..][..shape[0]]);
                     continue;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::document::kinds::KINDS;
-use crate::document::source::Declared;
+use crate::sources::Declared;
 
 const START: &str = "// ---- Changes made in the voxfig editor, which rewrites this block ----";
 const END: &str = "// ---- End of the editor's changes ----";

@@ -13,8 +13,9 @@ use super::writer::{near_path, real_folder, rebase};
 use super::{Outcome, Script, Settings, changes};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
-use crate::document::source::{Source, SourceSpec};
 use crate::property::{PropertyType, Value};
+use crate::sources::SourcePath;
+use crate::sources::{Source, SourceSpec};
 
 /// A script with the figure that it makes.
 #[derive(Clone)]
@@ -128,7 +129,7 @@ impl Draft {
         let mut figure = self.figure.clone();
         for (name, value) in values {
             match (figure.sources.get_mut(name), figure.inputs.0.get_mut(name)) {
-                (Some(source), _) => source.data = self.settings.data_at(value.to_plain_text()),
+                (Some(source), _) => source.spec = self.settings.data_at(value.to_plain_text()),
                 (_, Some(input)) => input.value = value.clone(),
                 _ if self.fault.is_some() => {}
                 _ => figure.add_input(name, value.clone())?,
@@ -183,7 +184,9 @@ impl Draft {
         };
         for (name, source) in &mut figure.sources {
             let is_user_declared = self.declares(name) && !self.is_preset(name);
-            if !is_user_declared && let SourceSpec::InScript(path) = &mut source.data {
+            if !is_user_declared
+                && let SourceSpec::File(SourcePath::InScript(path)) = &mut source.spec
+            {
                 shorten(path);
             }
         }

@@ -11,11 +11,11 @@ use crate::document::arrange::{Arrangement, Axis};
 use crate::document::kinds::{KINDS, ObjectKind};
 use crate::document::page::Page;
 use crate::document::schema::KindRole;
-use crate::document::source::Declared;
 use crate::document::{Figure, Object};
 use crate::journal::Journal;
 use crate::property::inputs::bound_name;
 use crate::property::{Map, Property, PropertyType, Record, Value};
+use crate::sources::Declared;
 
 /// The arguments of a call. One that was left out is `()`.
 pub(super) type CallArguments = [Dynamic; 3];

@@ -10,10 +10,11 @@ use super::convert::{to_dynamic, to_map, to_value};
 use super::errors::in_session;
 use super::session::{Session, SharedSession};
 use crate::analysis::statistics::summary;
+use crate::data::Dataset;
 use crate::diagnostic::{Error, Result, bail};
-use crate::document::source::SourceSpec;
 use crate::property::{Map, PropertyType, Value};
-use crate::resolve::Resolver;
+use crate::resolve::{Resolver, position};
+use crate::sources::SourceSpec;
 
 /// A reference to an object, a group or a link.
 #[derive(Clone)]
@@ -149,7 +150,7 @@ fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
         "point" => {
             let figure = &session.figure;
             session.consulted.extend(figure.sources.keys().cloned());
-            let point = Resolver::new(figure)?.point_of(id)?;
+            let point = position::point_of(&mut Resolver::new(figure)?, id)?;
             Ok(to_dynamic(
                 &point.map_or(Value::None, |point| point.to_array().into()),
                 PropertyType::Number,
@@ -187,19 +188,24 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     session.consulted.insert(name.to_owned());
     if fact == "is_set" {
         let source = session.figure.source(name)?;
-        let is_passed_over = source.data == SourceSpec::Phantom
+        let is_passed_over = source.spec == SourceSpec::PHANTOM
             && source.is_left_out_of_demo(&session.figure.inputs);
-        return Ok((source.data != SourceSpec::Unset && !is_passed_over).into());
+        return Ok((source.spec != SourceSpec::Unset && !is_passed_over).into());
     }
-    let Some(volume) = session.figure.volume(name)? else { return Ok(Dynamic::UNIT) };
-    let grid = &volume.grid;
+    let Some(dataset) = session.figure.dataset(name)? else { return Ok(Dynamic::UNIT) };
+    let grid = match &dataset {
+        Dataset::Volume(volume) => volume.grid,
+        Dataset::Mesh(surface) => surface.bounding_grid,
+        Dataset::Tractogram(tractogram) => tractogram.bounding_grid,
+        Dataset::SurfaceData(data) => data.index_grid(),
+    };
     let (value, kind): (Value, PropertyType) = match fact {
         "shape" => (grid.counts().to_array().into(), PropertyType::Count),
-        "frames" => ((volume.frame_count() as f64).into(), PropertyType::Count),
+        "frames" => ((dataset.frame_count() as f64).into(), PropertyType::Count),
         "voxel_size" => (grid.voxel_size_mm().to_array().into(), PropertyType::Number),
         "bounds" => (grid.bounds().map(|corner| corner.to_array()).into(), PropertyType::Number),
         _ => {
-            let extreme = match summary(volume.frame(0)?.field()) {
+            let extreme = match dataset.channels(0)?.first().and_then(|values| summary(values)) {
                 Some(summary) if fact == "max" => summary.max,
                 Some(summary) => summary.min,
                 None => 0.0,

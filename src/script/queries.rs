@@ -7,15 +7,19 @@ use super::convert::{to_dynamic, to_map, to_value};
 use super::functions::{CallArguments, typed};
 use super::handles::ObjectHandle;
 use super::session::{CallSite, Session};
+use crate::data::Dataset;
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, Points, Search};
 use crate::document::length;
-use crate::document::spaces::Space;
 use crate::formats::columns::number;
 use crate::formats::table::column_key;
 use crate::property::types::{Auto, FilePath, Level, SourceName};
 use crate::property::{Property, PropertyType, Record, Value};
-use crate::resolve::{ListedPoint, PointList, Resolver, TractMeasures};
+use crate::resolve::Resolver;
+use crate::resolve::layers::TractMeasures;
+use crate::resolve::point_list::{self, ListedPoint, PointList};
+use crate::resolve::views::{keyed_layer, tract_layers};
+use crate::sources::Space;
 
 /// Notes that the script has read its data. What follows from the data is baked into a flat script,
 /// and saving one must then warn of it.
@@ -48,7 +52,7 @@ fn search(
     let view = view_id(subject, &value).map(str::to_owned);
     let layer = match &view {
         Some(view) => {
-            resolver.keyed_layer(view, None).and_then(|index| resolver.layer(view, index))?
+            keyed_layer(&mut resolver, view, None).and_then(|index| resolver.layer(view, index))?
         }
         None => {
             let mut layer =
@@ -56,15 +60,17 @@ fn search(
             layer.threshold.get_or_insert(Auto::Auto);
             // Nothing is drawn, so no range need be sought.
             layer.range = Auto::Given([-1.0, 1.0].map(|end| Auto::Given(Level::Value(end))));
-            resolver.resolve_layer(&layer, None)?.map(Into::into)
+            resolver.lone_layer(&layer)?.map(Into::into)
         }
     };
+    let space = view.map(|view| resolver.space_of(&view)).transpose()?.unwrap_or_default();
     let listing = layer
-        .map(|layer| resolver.search(&layer, view.as_deref(), &search, default_peaks))
+        .map(|layer| point_list::of_layer(&mut resolver, &layer, &space, &search, default_peaks))
         .transpose()?;
     let new_notes: Vec<_> = resolver
         .remarks
         .into_iter()
+        .map(|(remark, _)| remark)
         .filter(|remark| remark.is_note() && !session.remarks.contains(remark))
         .collect();
     session.remarks.extend(new_notes);
@@ -117,14 +123,14 @@ pub(super) fn peaks(
 
 /// The measures of some streamlines as the map that scripts get. An unknown one is `()`.
 fn measures(measures: TractMeasures) -> rhai::Map {
-    let crossed = measures.crossed.map(|(crossed, _)| crossed);
+    let crossed = measures.crossed;
     let number = |value: Option<f64>| value.map_or(Dynamic::UNIT, Dynamic::from_float);
     let facts = [
         ("name", measures.name.into()),
         ("streamlines", (measures.count as i64).into()),
         ("length", number(measures.length_mm)),
         ("voxels", crossed.map_or(Dynamic::UNIT, |crossed| (crossed.voxels as i64).into())),
-        ("volume", number(measures.crossed.map(|(_, mm3)| mm3))),
+        ("volume", number(measures.volume_mm3)),
         ("mean", number(crossed.and_then(|crossed| crossed.mean))),
         ("weighted_mean", number(crossed.and_then(|crossed| crossed.weighted_mean))),
     ];
@@ -141,14 +147,14 @@ pub(super) fn tractometry(
     let value = to_value(subject)?;
     let mut resolver = Resolver::new(figure)?;
     let tracts = match view_id(subject, &value) {
-        Some(view) => resolver.tracts_in(view, None)?.pop(),
+        Some(view) => tract_layers(&mut resolver, view, None)?.pop(),
         None => {
             let layer = Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?;
-            match resolver.resolve_layer(&layer, None)? {
-                Some(layer) if layer.tracts.is_none() => {
-                    bail!("{} is not a tractogram", layer.volume.name)
+            match resolver.lone_layer(&layer)? {
+                Some(layer) if layer.tracts().is_none() => {
+                    bail!("{} is not a tractogram", layer.name())
                 }
-                layer => layer.and_then(|layer| layer.tracts),
+                layer => layer.and_then(|layer| layer.tracts().cloned()),
             }
         }
     };
@@ -170,8 +176,8 @@ pub(super) fn coordinates(
     };
     session.trace.has_relative_paths = true;
     let mut resolver = Resolver::new(&session.figure)?;
-    let listing = resolver.points(&points)?.unwrap_or_default();
-    session.remarks.extend(resolver.remarks);
+    let listing = point_list::of_file(&mut resolver, &points)?.unwrap_or_default();
+    session.remarks.extend(resolver.remarks.into_iter().map(|(remark, _)| remark));
     let row = |entry: &ListedPoint| {
         // A cell with leading zeros, such as `007`, is a name and not a number.
         let is_padded = |cell: &str| {
@@ -193,6 +199,22 @@ pub(super) fn coordinates(
     Ok(listing.entries.iter().map(row).collect())
 }
 
+/// The value of each channel of a frame at a point; none if the point has no values. For values of
+/// vertices, scripts give a vertex as `[index, 0, 0]`.
+fn values_at(dataset: &Dataset, at: DVec3, frame: usize) -> Result<Vec<f64>> {
+    let channels = dataset.channels(frame)?;
+    let offset = match dataset {
+        Dataset::Volume(volume) => {
+            volume.frame(frame)?.field().voxel_at(at).map(|voxel| volume.grid.offset(voxel))
+        }
+        Dataset::SurfaceData(data) => data.index_grid().voxel_at(at).map(|[vertex, ..]| vertex),
+        Dataset::Mesh(_) | Dataset::Tractogram(_) => None,
+    };
+    Ok(offset.map_or(Vec::new(), |offset| {
+        channels.iter().map(|channel| channel.value(offset)).collect()
+    }))
+}
+
 pub(super) fn value_at(
     session: &mut Session,
     _: CallSite,
@@ -201,16 +223,12 @@ pub(super) fn value_at(
     mark_sources_consulted(session);
     let at: [f64; 3] = typed(session, at)?;
     let frame: Option<usize> = typed(session, frame)?;
-    let Some(volume) = session.figure.volume(&typed::<SourceName>(session, source)?.0)? else {
+    let Some(dataset) = session.figure.dataset(&typed::<SourceName>(session, source)?.0)? else {
         return Ok(Dynamic::UNIT);
     };
-    let values: Vec<f64> = volume
-        .frame(frame.unwrap_or(0))?
-        .channels
-        .iter()
-        .map(|field| field.value_at(at.into()))
-        .collect();
+    let values = values_at(&dataset, at.into(), frame.unwrap_or(0))?;
     Ok(match values[..] {
+        [] => Dynamic::UNIT,
         [first, ..] if !first.is_finite() => Dynamic::UNIT,
         [only] => only.into(),
         _ => to_dynamic(
@@ -227,10 +245,16 @@ pub(super) fn region_at(
 ) -> Result<Dynamic> {
     mark_sources_consulted(session);
     let at: [f64; 3] = typed(session, at)?;
-    let Some(atlas) = session.figure.volume(&typed::<SourceName>(session, source)?.0)? else {
+    let Some(atlas) = session.figure.dataset(&typed::<SourceName>(session, source)?.0)? else {
         return Ok(Dynamic::UNIT);
     };
-    Ok(atlas.region_at(at.into())?.map_or(Dynamic::UNIT, Into::into))
+    let label = values_at(&atlas, at.into(), 0)?.first().map(|value| value.round());
+    Ok(match label.zip(atlas.regions()) {
+        Some((label, regions)) if label.is_finite() && label != 0.0 => {
+            regions.name(label as i64).into()
+        }
+        _ => Dynamic::UNIT,
+    })
 }
 
 pub(super) fn convert(
@@ -246,6 +270,7 @@ pub(super) fn convert(
             session.consulted.insert(name.clone());
         }
     }
-    let figure = &session.figure;
-    Ok(point(figure.to_space(to.as_ref(), figure.out_of_space(from.as_ref(), at.into())?)?))
+    let reader = session.figure.reader();
+    let in_figure = Space::carry_out_of(from.as_ref(), at.into(), reader)?;
+    Ok(point(Space::carry_into(to.as_ref(), in_figure, reader)?))
 }

@@ -20,11 +20,12 @@ use super::syntax_index::{LineColumn, SyntaxIndex, line_column};
 use super::{Outcome, Script, Settings, errors, functions, handles};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
-use crate::document::source::{Declared, Source, SourceOptions, SourceSpec};
 use crate::document::{Figure, Object};
 use crate::formats::real_path;
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
+use crate::sources::SourcePath;
+use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
 
 pub(super) type SharedSession = Rc<RefCell<Session>>;
 
@@ -366,13 +367,13 @@ impl Session {
                 self.data_used += 1;
                 self.settings.data.get(self.data_used - 1).cloned()
             });
-        let data = match outside {
+        let spec = match outside {
             Some(path) if path.as_os_str().is_empty() => SourceSpec::Unset,
-            Some(path) => SourceSpec::Outside(path),
+            Some(path) => SourceSpec::File(SourcePath::Outside(path)),
             None => self.settings.data_at(path.unwrap_or_default()),
         };
         let source = Source {
-            data,
+            spec,
             declared,
             options: SourceOptions::TABLE.tidy(options),
             origin: self.origin(call),
@@ -503,7 +504,7 @@ impl Session {
         }
         if figure.sources.values().any(|source| figure.source_path(source).is_some()) {
             let phantoms =
-                figure.sources.iter().filter(|(_, source)| source.data == SourceSpec::Phantom);
+                figure.sources.iter().filter(|(_, source)| source.spec == SourceSpec::PHANTOM);
             self.remarks.extend(phantoms.map(|(name, _)| {
                 Remark::Warning(format!(
                     "`{name}` is the demo phantom, and is drawn together with real data"

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Result, bail};
-use crate::document::source::SourceSpec;
 use crate::formats::Library;
 use crate::formats::table::column_key;
 use crate::property::types::percent;
 use crate::property::{Value, keyword};
+use crate::sources::SourcePath;
+use crate::sources::SourceSpec;
 
 type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -106,9 +107,9 @@ impl Settings {
     /// What a source holds when a script gives it this path, which may be empty.
     pub(crate) fn data_at(&self, path: String) -> SourceSpec {
         if !path.is_empty() {
-            SourceSpec::InScript(path)
+            SourceSpec::File(SourcePath::InScript(path))
         } else if self.uses_phantom {
-            SourceSpec::Phantom
+            SourceSpec::PHANTOM
         } else {
             SourceSpec::Unset
         }

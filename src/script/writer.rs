@@ -8,9 +8,10 @@ use super::FORMAT_VERSION;
 use crate::diagnostic::{Error, Result};
 use crate::document::animation::Ramp;
 use crate::document::page::Page;
-use crate::document::source::{Source, SourceOptions, SourceSpec};
 use crate::document::{Figure, Object};
 use crate::property::{Property, PropertyType, Value};
+use crate::sources::SourcePath;
+use crate::sources::{Source, SourceOptions, SourceSpec};
 
 impl Figure {
     /// A script that makes this figure again when it is saved in `folder`. Relative paths are
@@ -87,10 +88,12 @@ impl Figure {
 
     /// A source's path for a script in `folder`, or `None` if the source has no file.
     pub(super) fn written_path(&self, source: &Source, folder: &Path) -> Result<Option<String>> {
-        match &source.data {
-            SourceSpec::InScript(path) => self.rebased(path, folder).map(Some),
-            SourceSpec::Outside(path) => rebase(path, Path::new(""), folder).map(Some),
-            SourceSpec::Unset | SourceSpec::Phantom => Ok(None),
+        match &source.spec {
+            SourceSpec::File(SourcePath::InScript(path)) => self.rebased(path, folder).map(Some),
+            SourceSpec::File(SourcePath::Outside(path)) => {
+                rebase(path, Path::new(""), folder).map(Some)
+            }
+            SourceSpec::Unset | SourceSpec::Builtin(_) => Ok(None),
         }
     }
 

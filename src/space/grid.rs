@@ -22,6 +22,14 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// One voxel of one millimetre, at the origin.
+    pub const UNIT: Self = Self {
+        shape: [1; 3],
+        world_from_voxel: DAffine3::IDENTITY,
+        voxel_from_world: DAffine3::IDENTITY,
+        rounding: DVec3::splat(0.5 + TIE_BREAK),
+    };
+
     /// A grid with this transform; `None` if the transform is not finite or flattens the volume.
     pub fn new(shape: [usize; 3], world_from_voxel: DAffine3) -> Option<Self> {
         let axes = [0, 1, 2].map(|axis| world_from_voxel.matrix3.col(axis));

@@ -2,7 +2,7 @@
 
 use super::{Glyphs, Render3dOptions, Scoring, Streamlines};
 use crate::analysis::diffusion::DiffusionMeasure;
-use crate::data::{Color, Colormap, Interpolation, Volume};
+use crate::data::{Color, Colormap, Interpolation};
 use crate::property::applicability::Condition::{Any, Given, On};
 use crate::property::applicability::{
     AMOUNTS, COLORED, CONTINUOUS, DIFFUSION, GLYPHS, LayerStyle, MESHES, RGB, STREAMLINES, Usage,
@@ -154,20 +154,9 @@ impl Layer {
     }
 
     /// Whether a volume's values are taken as the numbers of regions.
-    pub fn is_labels(&self, volume: &Volume) -> bool {
-        let is_atlas = volume.holds_labels || self.regions.is_some() || self.label.is_some();
+    pub fn is_labels(&self, holds_labels: bool) -> bool {
+        let is_atlas = holds_labels || self.regions.is_some() || self.label.is_some();
         self.kind.given().map_or(is_atlas, |kind| kind == LayerKind::Labels)
-    }
-
-    /// The properties that only volumes on slices and projections use, and whether each is set.
-    pub fn flat_only(&self) -> [(&'static str, bool); 5] {
-        [
-            ("alpha", self.alpha.is_some()),
-            ("outline", self.outline.or(false)),
-            ("contours", self.contours.is_some()),
-            ("label", self.label.is_some()),
-            ("checkerboard", self.checkerboard.is_some()),
-        ]
     }
 
     /// Whether the layer has the default colours, as anatomy does.

@@ -1,10 +1,10 @@
 //! A file of coordinates, as tables and markers read it.
 
-use crate::document::spaces::Space;
 use crate::property::applicability::Condition::On;
 use crate::property::applicability::when;
 use crate::property::properties;
 use crate::property::types::FilePath;
+use crate::sources::Space;
 
 properties! {
     /// The properties with which a table or markers read points from a file.

@@ -51,6 +51,7 @@ impl Schema for Projection {
     };
 
     const VIEW: Option<ViewType> = Some(ViewType::Projection);
+    const SELECTS_VALUES: &[&str] = &["mode", "slab", "plane"];
 
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))

@@ -6,10 +6,10 @@ use super::{Placement, Typography};
 use crate::diagnostic::Result;
 use crate::document::Figure;
 use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
 use crate::property::number_format::NumberFormat;
 use crate::property::types::{Auto, ObjectId, Point};
 use crate::property::{choices, properties};
+use crate::sources::Space;
 
 properties! {
     /// The numbers at one world point: its coordinate, and a line for each layer with its file,

@@ -2,12 +2,12 @@
 
 use super::{Peel, Probe};
 use crate::data::Color;
-use crate::document::spaces::Matrix;
 use crate::property::applicability::{
     GLYPHS, LayerStyle, MESHES, STREAMLINES, VERTEX_VALUES, VIEWS, VOLUMES,
 };
 use crate::property::types::{Auto, Level, SourceName, property};
 use crate::property::{PropertyType, Value, choices, properties};
+use crate::sources::Matrix;
 use crate::space::Plane;
 
 properties! {

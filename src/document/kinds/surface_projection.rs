@@ -49,6 +49,7 @@ impl Schema for SurfaceProjection {
     };
 
     const VIEW: Option<ViewType> = Some(ViewType::SurfaceProjection);
+    const SELECTS_VALUES: &[&str] = &["brain", "depth", "midline"];
 
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::splat(50.0)))

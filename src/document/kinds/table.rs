@@ -6,9 +6,10 @@ use super::{Placement, Points, Search, Typography};
 use crate::diagnostic::Result;
 use crate::document::Figure;
 use crate::document::schema::{Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
-use crate::document::spaces::Space;
+use crate::property::Record;
 use crate::property::types::{Auto, ObjectId};
 use crate::property::{choices, properties};
+use crate::sources::Space;
 
 properties! {
     /// A table of the clusters and peaks of a map, of the rows of a file of coordinates, or of the
@@ -42,6 +43,14 @@ choices! {
         Number = "number", Coordinate = "coordinate", Value = "value", Voxels = "voxels",
         Volume = "volume", Region = "region", Others = "others",
         Bundle = "bundle", Count = "count", Length = "length", Mean = "mean", WeightedMean = "weighted_mean",
+    }
+}
+
+impl Table {
+    /// The `value_title`, unless that is the default, which names no measure in particular.
+    pub fn given_value_title(&self) -> Option<&str> {
+        let default = Self::TABLE.find("value_title").map(|property| (property.default)());
+        (default != Some(self.value_title.as_str().into())).then_some(&self.value_title)
     }
 }
 

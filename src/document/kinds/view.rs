@@ -5,12 +5,12 @@ use glam::DVec2;
 use super::Layer;
 use crate::data::Color;
 use crate::diagnostic::bail;
-use crate::document::spaces::Space;
 use crate::property::applicability::Condition::SameAs;
 use crate::property::applicability::{Usage, VIEWS};
 use crate::property::number_format::NumberFormat;
 use crate::property::types::{Auto, Position, SourceName, property};
 use crate::property::{PropertyType, Syntax, SyntaxForm, choices, choose, properties};
+use crate::sources::Space;
 use crate::space::{Plane, Rect};
 
 /// Views that choose their own orientation. An inset takes its parent's, and a surface projection

@@ -6,7 +6,6 @@ use super::dialogs::{Dialog, FilePurpose, describe_error};
 use super::jobs::{Continuation, JobKind};
 use super::{App, start};
 use crate::diagnostic::{Error, Remark, Result};
-use crate::document::source::SourceSpec;
 use crate::editor::opening::{self, Opened, Opening, check_drawable, lacking};
 use crate::editor::workbench::insert::{DroppedData, study};
 use crate::editor::workbench::{Notice, Workbench};
@@ -15,6 +14,7 @@ use crate::formats::{file_name, file_stem, is_same_file, read_text};
 use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Draft, is_figure};
+use crate::sources::SourceSpec;
 
 /// The text that a new start-up script is given.
 const STARTUP_SCRIPT: &str = "\
@@ -265,8 +265,8 @@ impl App {
         let work = move || {
             let read = |input: &DroppedData| match input {
                 DroppedData::File(path) => opening::load(&figure.library, path),
-                _ => match input.volume(&figure)? {
-                    Some(volume) => study(&volume),
+                _ => match input.dataset(&figure)? {
+                    Some(dataset) => study(&dataset),
                     None => Err(Error::new(format!("the source `{name}` has no file"))
                         .with_hint("choose Swap or Relink in its menu")),
                 },
@@ -289,8 +289,8 @@ impl App {
                 check_drawable(&draft)?;
             }
             for (name, _) in files.iter().filter(|(_, path)| !path.as_os_str().is_empty()) {
-                if let Some(volume) = draft.figure.unplaced(name)? {
-                    study(&volume)?;
+                if let Some(dataset) = draft.figure.reader().unplaced(name)? {
+                    study(&dataset)?;
                 }
             }
             Ok(values)
@@ -346,7 +346,7 @@ impl App {
         self.update_preferences(|preferences| preferences.remember(path));
         let draft = self.bench.draft();
         let has_demo_data =
-            draft.figure.sources.values().any(|source| source.data == SourceSpec::Phantom);
+            draft.figure.sources.values().any(|source| source.spec == SourceSpec::PHANTOM);
         let caveat = if draft.fault.is_some() {
             ", with the error in its script"
         } else if has_demo_data {

@@ -12,12 +12,13 @@ use super::popup::Popup;
 use super::watch::watch;
 use super::widgets::{self, ROW_HEIGHT};
 use super::{App, Element, Message, menus, theme};
-use crate::document::source::SourceSpec;
 use crate::document::{Figure, Object};
 use crate::editor::workbench::insert::DroppedData;
 use crate::formats::file_name;
 use crate::property::Value;
 use crate::property::inputs::bound_name;
+use crate::sources::Builtin;
+use crate::sources::SourceSpec;
 
 const WIDTH: f32 = 228.0;
 const SOURCE_HEIGHT: f32 = 40.0;
@@ -196,12 +197,12 @@ impl App {
         let figure = self.bench.figure();
         let colors = self.colors();
         let source = &figure.sources[name];
-        let (file, color) = match (figure.source_path(source), &source.data) {
+        let (file, color) = match (figure.source_path(source), &source.spec) {
             (Some(path), _) if self.disk.is_missing(&path) => {
                 (format!("missing: {}", file_name(&path)), colors.danger)
             }
             (Some(path), _) => (file_name(&path), colors.faint),
-            (None, SourceSpec::Phantom) => ("demo data".into(), colors.warning),
+            (None, SourceSpec::Builtin(Builtin::Phantom)) => ("demo data".into(), colors.warning),
             (None, _) => ("not set".into(), colors.faint),
         };
         let names = column![

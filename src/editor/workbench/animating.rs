@@ -291,9 +291,9 @@ impl Workbench {
             ("at", _) => {
                 SuggestedRamp::between(["center", "center", "10%"], ["center", "center", "90%"])
             }
-            ("frame", Some(layer)) => SuggestedRamp::indices(layer.volume.frame_count()),
+            ("frame", Some(layer)) => SuggestedRamp::indices(layer.frame_count()),
             ("index", _) => SuggestedRamp::indices(view.map_or(1, |view| {
-                let grid = &view.layers[0].volume.grid;
+                let grid = view.layers[0].grid();
                 grid.shape[grid.axis_across(view.plane.normal)]
             })),
             ("threshold", Some(layer)) => {
@@ -341,7 +341,7 @@ impl Workbench {
         let is_series = |name: &str| {
             view.layers
                 .iter()
-                .any(|layer| layer.properties.data.0 == name && layer.volume.frame_count() > 1)
+                .any(|layer| layer.properties.data.0 == name && layer.frame_count() > 1)
         };
         let view_row = |name: &str| {
             let row = self.row_of(&views, name)?;

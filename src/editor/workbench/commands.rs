@@ -13,8 +13,8 @@ use crate::document::schema::{Ability, Attachment};
 use crate::document::{Figure, History, Object, Stacking, length};
 use crate::editor::workbench::explore::StepUnit;
 use crate::journal::Journal;
+use crate::layout::{Layout, PlacedObject};
 use crate::property::{Map, Record, Value, map};
-use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
 /// The margin that is left round the objects when the page is fitted to them.
@@ -420,8 +420,8 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
         "table" => {
             let is_atlas = |name: &&String| {
                 figure
-                    .volume(name)
-                    .is_ok_and(|volume| volume.is_some_and(|volume| volume.holds_labels))
+                    .dataset(name)
+                    .is_ok_and(|dataset| dataset.is_some_and(|dataset| dataset.holds_labels()))
             };
             let atlas = figure
                 .sources
@@ -453,17 +453,11 @@ fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -
 
 /// Makes the page just large enough for all that is drawn, and moves that onto it.
 fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
-    // A colour bar's numbers and title stand outside its box.
-    let reach = |(id, placed): (&String, &PlacedObject)| {
-        let bounds = placed.bounds();
-        let is_bar = figure.lookup(id).is_some_and(|object| object.kind.name() == "colorbar");
-        if is_bar {
-            Rect::new(bounds.min - DVec2::new(1.0, 4.0), bounds.max + DVec2::new(7.0, 4.0))
-        } else {
-            bounds
-        }
+    // Labels may stand outside an object's box, and an object that paints nothing still has its box.
+    let reach = |placed: &PlacedObject| {
+        placed.extent.map_or(placed.bounds(), |extent| extent.union(placed.bounds()))
     };
-    let Some(content) = layout.iter().map(reach).reduce(Rect::union) else { return Ok(()) };
+    let Some(content) = layout.values().map(reach).reduce(Rect::union) else { return Ok(()) };
     let content = content.grown(PAGE_MARGIN_MM);
     for id in figure.self_placed(&figure.children(None))? {
         figure.move_by(&id, (-content.min * 100.0).round() / 100.0)?;

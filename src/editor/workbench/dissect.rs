@@ -14,9 +14,12 @@ use crate::data::Color;
 use crate::diagnostic::Result;
 use crate::document::Figure;
 use crate::document::kinds::{Layer, Roi, RoiRole, RoiShape};
+use crate::layout::{Layout, PlacedObject};
+use crate::property::number_format::grouped;
 use crate::property::{Value, map};
-use crate::render::{Layout, PlacedObject, grouped, hull};
 use crate::resolve::ResolvedLayer;
+use crate::space::convex_hull;
+use crate::views::View;
 
 /// An ROI as a selected view shows it, in page millimetres.
 #[derive(Clone)]
@@ -60,17 +63,17 @@ impl PlacedObject {
     /// The view's visible layers of streamlines, from the bottom up.
     pub(super) fn tract_layers(&self) -> impl DoubleEndedIterator<Item = &Arc<ResolvedLayer>> {
         let in_scene =
-            self.model.iter().flat_map(|model| &model.shown.parts).map(|part| &part.layer);
+            self.model.iter().flat_map(|model| &model.view.parts).map(|part| &part.layer);
         self.view
             .iter()
             .flat_map(|view| &view.layers)
             .chain(in_scene)
-            .filter(|layer| layer.tracts.is_some() && layer.properties.visible)
+            .filter(|layer| layer.tracts().is_some() && layer.properties.visible)
     }
 
     /// Where a world point is drawn on the page.
     fn on_page(&self, point: DVec3) -> Option<DVec2> {
-        let in_scene = || self.model.as_ref()?.shown.place(point);
+        let in_scene = || self.model.as_ref()?.view.project(point);
         let in_box =
             self.view.as_ref().map(|view| view.place(view.space.apply(point))).or_else(in_scene)?;
         Some(self.page_from_box.transform_point2(in_box))
@@ -84,8 +87,8 @@ impl PlacedObject {
                 view.plane.point(in_plane, view.space.apply(point).dot(view.plane.normal)),
             ));
         }
-        let scene = &self.model.as_ref()?.shown;
-        let lens = scene.framing.lens;
+        let scene = &self.model.as_ref()?.view;
+        let lens = scene.camera.projection;
         Some(lens.world_at(scene.in_picture(self.in_box(on_page)), lens.project(point).1))
     }
 
@@ -106,7 +109,7 @@ impl PlacedObject {
         let [right, down] = self.page_axes(world_center)?;
         let section = self.view.as_ref().map(|view| view.outline_of(roi));
         let silhouette = || {
-            hull(
+            convex_hull(
                 roi.rim(right.cross(down), None)
                     .into_iter()
                     .filter_map(|point| self.on_page(point))
@@ -221,13 +224,13 @@ impl Workbench {
     /// that says how many streamlines its top layer of them selects.
     pub fn streamline_counts(&self) -> Vec<(DVec2, String)> {
         let count = |(_, placed): (&String, &PlacedObject)| {
-            let streamlines = placed.tract_layers().next_back()?.tracts.as_ref()?;
+            let streamlines = placed.tract_layers().next_back()?.tracts()?;
             Some((
                 placed.bounds().min,
                 format!(
                     "{} of {} streamlines",
-                    grouped(streamlines.chosen.lines.len()),
-                    grouped(streamlines.tracts.count())
+                    grouped(streamlines.selection.lines.len()),
+                    grouped(streamlines.tracts().count())
                 ),
             ))
         };
@@ -360,15 +363,15 @@ impl Workbench {
             (Some(view), _) => Some(
                 view.space
                     .inverse()
-                    .apply(view.cursor.as_ref().map_or(view.point, |(cursor, _)| *cursor)),
+                    .apply(view.cursor.as_ref().map_or(view.point, |cursor| cursor.point)),
             ),
             (_, model) => model
                 .as_ref()
-                .and_then(|model| model.shown.cursor.as_ref())
-                .map(|(cursor, _)| *cursor)
+                .and_then(|model| model.view.cursor.as_ref())
+                .map(|cursor| cursor.point)
                 .or(densest),
         };
-        let [min, max] = layer.volume.grid.bounds();
+        let [min, max] = layer.grid().bounds();
         let radius = round_level((max - min).max_element() / 32.0, (max - min).max_element() * 3.0);
         let at = point
             .unwrap_or(min.midpoint(max))

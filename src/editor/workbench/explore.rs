@@ -10,10 +10,11 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Content, Layer};
 use crate::document::{Figure, length};
 use crate::editor::workbench::layers::LayerRole;
+use crate::layout::PlacedObject;
 use crate::property::Value;
 use crate::property::number_format::{decimals, significant};
-use crate::render::PlacedObject;
-use crate::resolve::{Depth, ResolvedLayer, SliceView, ValueKind};
+use crate::resolve::{Depth, ResolvedLayer, ValueKind};
+use crate::views::SliceView;
 
 /// A drag of this many pixels moves the level by the window's width, or doubles that width.
 const WINDOWING_PX: f64 = 200.0;
@@ -92,7 +93,7 @@ impl Workbench {
             .layout
             .get(view)
             .and_then(|placed| placed.model.as_ref())
-            .is_some_and(|model| model.shown.uses_point());
+            .is_some_and(|model| model.view.uses_point());
         let is_linked = has_point || self.shown.link_of(view).is_some();
         if !is_linked {
             self.fail(
@@ -110,11 +111,9 @@ impl Workbench {
         let in_plane_mm = view.box_from_plane.inverse().transform_point2(in_box);
         let depth = view.distance();
         // The cursor goes to the middle of a voxel of the finest layer, if that lies in the plane.
-        let unwarped = view
-            .layers
-            .iter()
-            .filter(|layer| layer.volume.has_voxels() && layer.frame.field().warp.is_none());
-        let grids = unwarped.map(|layer| &layer.volume.grid);
+        let unwarped =
+            view.layers.iter().filter(|layer| layer.voxels().is_some() && !layer.is_warped());
+        let grids = unwarped.map(|layer| layer.grid());
         let finest =
             grids.min_by(|a, b| a.voxel_size_mm().length().total_cmp(&b.voxel_size_mm().length()));
         let voxel_center = finest
@@ -245,7 +244,10 @@ impl Workbench {
     /// Steps a view by a number of wheel notches, which may be fractional. An inset steps its
     /// parent's slices.
     pub(super) fn step(&mut self, id: &str, notches: f64, unit: StepUnit) {
-        let parent = self.layout.get(id).and_then(|placed| placed.view.as_ref()?.inset_of.clone());
+        let parent = self
+            .layout
+            .get(id)
+            .and_then(|placed| Some(placed.view.as_ref()?.parent.as_ref()?.id.clone()));
         if unit == StepUnit::Slices
             && let Some(parent) = parent
         {
@@ -304,10 +306,8 @@ impl Workbench {
         let digits = view.layers[0].coordinate_decimals();
         let [x, y, z] =
             point.to_array().map(|mm| format!("{:.digits$}", mm + 0.0).replace('-', "−"));
-        let layers = view
-            .layers
-            .iter()
-            .filter(|layer| layer.properties.visible && layer.volume.has_voxels());
+        let layers =
+            view.layers.iter().filter(|layer| layer.properties.visible && layer.voxels().is_some());
         let mut readings =
             vec![("x, y, z".into(), format!("{x}, {y}, {z} mm{}", view.space_mark()))];
         readings.extend(layers.map(|layer| layer_reading(view, layer, in_plane, point)));
@@ -324,21 +324,27 @@ fn layer_reading(
     point: DVec3,
 ) -> (String, String) {
     let mut name = layer.properties.data.0.clone();
-    if layer.volume.frame_count() > 1 {
+    if layer.frame_count() > 1 {
         name += &format!(", frame {}", layer.properties.frame);
     }
-    let mut text = match layer.frame.field().voxel_at(point) {
-        Some(voxel @ [i, j, k]) => {
-            let offset = layer.volume.grid.offset(voxel);
-            let channels = layer.readable().iter();
-            let values: Vec<String> =
-                channels.map(|field| significant(field.value(offset), 4)).collect();
-            let region = layer.region(voxel).map(|name| format!(" {name}")).unwrap_or_default();
-            format!("{}{region}  [{i}, {j}, {k}]", values.join(", "))
-        }
-        None => "outside".to_owned(),
-    };
-    if let Some((_, projected)) = view.on_cortex(layer, in_plane) {
+    let mut text =
+        match layer.voxels().and_then(|(_, stored)| Some((&stored[0], stored[0].voxel_at(point)?)))
+        {
+            Some((stored, voxel @ [i, j, k])) => {
+                let offset = layer.grid().offset(voxel);
+                let channels = layer.readable_fields().iter();
+                let values: Vec<String> =
+                    channels.map(|field| significant(field.value(offset), 4)).collect();
+                let region = layer
+                    .region_name(stored.value(offset))
+                    .map(|name| format!(" {name}"))
+                    .unwrap_or_default();
+                format!("{}{region}  [{i}, {j}, {k}]", values.join(", "))
+            }
+            None => "outside".to_owned(),
+        };
+    if let Some((_, projected)) = layer.cortex().and_then(|cortex| view.on_cortex(cortex, in_plane))
+    {
         text = format!("{} from {text}", significant(projected.into(), 4));
     }
     (name, text)
@@ -351,9 +357,9 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
         view.layers.iter().find(|layer| layer.properties.visible).unwrap_or(&view.layers[0]);
     let normal = view.plane.normal;
     let grid = if matches!(view.depth, Depth::Native { .. }) {
-        &view.layers[0].volume.grid
+        view.layers[0].grid()
     } else {
-        &first.volume.grid
+        first.grid()
     };
     let slice_step_mm = grid.step(grid.axis_across(normal)).dot(normal);
     // The run stops at the volume's corners, whose depths are counted in slices from the view.
@@ -371,7 +377,7 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
             figure.set(id, "index", index + run.notches.trunc() * slice_step_mm.signum())
         }
         _ if follows && view.plane.world_axis().is_none() => {
-            let cursor = view.cursor.as_ref().map_or(view.point, |(cursor, _)| *cursor);
+            let cursor = view.cursor.as_ref().map_or(view.point, |cursor| cursor.point);
             go_to(figure, id, cursor + normal * shift)
         }
         Depth::Native { .. } if !follows => {
@@ -383,16 +389,13 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
 
 /// Moves the top layer that has several frames by the run's whole notches, in each of `views`.
 fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Result<()> {
-    let Some(layer) = run
-        .view
-        .layers
-        .iter()
-        .rfind(|layer| layer.volume.frame_count() > 1 && layer.glyphs.is_none())
+    let Some(layer) =
+        run.view.layers.iter().rfind(|layer| layer.frame_count() > 1 && layer.glyphs().is_none())
     else {
         return Ok(());
     };
     let from = layer.properties.frame as f64;
-    let last = (layer.volume.frame_count() - 1) as f64;
+    let last = (layer.frame_count() - 1) as f64;
     run.notches = run.notches.clamp(-from, last - from);
     views.iter().try_for_each(|id| match layer_index(figure, id, &run.view, layer) {
         Some(index) => {

@@ -22,7 +22,7 @@ use super::pick::ancestry;
 use super::snap::{Guide, SnapTargets};
 use super::under::{BrushStroke, InstrumentDrag};
 use crate::document::schema::Ability;
-use crate::render::Layout;
+use crate::layout::Layout;
 use crate::space::Rect;
 
 /// A press that moves less than this many screen pixels is a click.

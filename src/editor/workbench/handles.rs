@@ -4,9 +4,8 @@ use glam::{DAffine2, DVec2};
 
 use super::Workbench;
 use super::gesture::Tool;
-use crate::document::Object;
 use crate::document::schema::{Ability, Resize};
-use crate::render::PlacedObject;
+use crate::layout::PlacedObject;
 use crate::space::Rect;
 
 /// How far the knob that turns the selection stands from its frame.

@@ -4,7 +4,6 @@
 mod view_block;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glam::DVec2;
 
@@ -12,16 +11,16 @@ use super::Workbench;
 use super::layers::LayerRole;
 use super::placing::rounded_length;
 use crate::analysis::levels::{self, ThresholdReason};
-use crate::analysis::statistics::summary;
 use crate::data::phantom::Contrast;
-use crate::data::{Sides, Support, Volume};
+use crate::data::{Dataset, Sides};
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::ObjectKind;
-use crate::document::source::{Declared, Source, SourceOptions, SourceSpec};
 use crate::document::{Figure, Object};
 use crate::editor::opening::written_path;
 use crate::formats::{ReadOptions, file_stem};
 use crate::property::{Map, Record, Value, map};
+use crate::sources::SourcePath;
+use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
 use view_block::add_block;
 
 /// The margin to the left of and below each block of new views.
@@ -63,35 +62,28 @@ pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
     if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
 }
 
-/// Reads a volume and caches the statistics that adding it needs, so that adding it does not keep
+/// Reads some data and caches the statistics that adding it needs, so that adding it does not keep
 /// the window waiting.
-pub(crate) fn study(volume: &Volume) -> Result<()> {
-    let frame = volume.frame(0)?;
-    is_signed(volume)?;
-    levels::window(frame.field());
-    levels::threshold(frame.field(), Sides::Both);
+pub(crate) fn study(dataset: &Dataset) -> Result<()> {
+    if let Some(values) = dataset.channels(0)?.first() {
+        levels::looks_like_map(values);
+        levels::window(values);
+        levels::threshold(values, Sides::Both);
+    }
     Ok(())
-}
-
-/// Whether a volume has substantial negative values, as a statistical map does. A CT scan does not
-/// count.
-fn is_signed(volume: &Volume) -> Result<bool> {
-    let frame = volume.frame(0)?;
-    let has_both = summary(frame.field()).is_some_and(|values| values.min < -0.2 * values.max);
-    Ok(has_both && !levels::is_ct(frame.field()))
 }
 
 /// Returns a layer for a source, with a colour map and a threshold that suit its values.
 fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
     let mut layer = map! { data: source };
-    let Some(volume) = figure.volume(source)? else { return Ok(Value::Map(layer)) };
-    if matches!(volume.support, Support::Mesh(_) | Support::Tracts(_)) {
-        return Ok(Value::Map(layer));
-    }
-    let frame = volume.frame(0)?;
-    let is_pet = [source, &volume.name].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
-    let is_signed = is_signed(&volume)?;
-    let has_colors = volume.holds_labels || frame.is_color();
+    let Some(dataset) = figure.dataset(source)? else { return Ok(Value::Map(layer)) };
+    let channels = dataset.channels(0)?;
+    // Meshes and streamlines have no values to suit.
+    let Some(values) = channels.first() else { return Ok(Value::Map(layer)) };
+    let is_pet =
+        [source, dataset.name()].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
+    let is_signed = levels::looks_like_map(values);
+    let has_colors = dataset.holds_labels() || channels.len() > 1;
     layer.extend(match (role, is_signed) {
         (LayerRole::Base, _) if has_colors => Map::new(),
         (LayerRole::Base, true) => map! { colormap: "cold_hot" },
@@ -102,7 +94,7 @@ fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
             map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true }
         }
         (LayerRole::Overlay, false) => {
-            let (_, reason) = levels::threshold(frame.field(), Sides::Both);
+            let (_, reason) = levels::threshold(values, Sides::Both);
             if reason == ThresholdReason::Brightest {
                 map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 }
             } else {
@@ -120,12 +112,8 @@ fn paints_mesh(figure: &Figure, view: &str, source: &str) -> Result<bool> {
     let typed = view.parse(&figure.inputs)?;
     let Some(base) = typed.content.layers().and_then(<[_]>::first) else { return Ok(false) };
     Ok(view.is_viewport()
-        && figure
-            .volume(source)
-            .is_ok_and(|volume| volume.is_some_and(|volume| volume.has_voxels()))
-        && figure
-            .volume(&base.data.0)?
-            .is_some_and(|volume| matches!(volume.support, Support::Mesh(_))))
+        && matches!(figure.dataset(source), Ok(Some(Dataset::Volume(_))))
+        && matches!(figure.dataset(&base.data.0)?, Some(Dataset::Mesh(_))))
 }
 
 /// Returns the name of the source that holds a file, and adds the source if there is none.
@@ -138,13 +126,17 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     let stem = file_stem(path);
     let suffix = if stem.starts_with("sub-") { stem.rsplit('_').next() } else { None };
     let name = figure.free_name(suffix.unwrap_or(&stem));
-    let declared = match figure.library.volume(path, &ReadOptions::default()) {
-        Ok(volume) if volume.tracts().is_some() => Declared::Tractogram,
-        Ok(volume) if !volume.has_voxels() => Declared::Mesh,
-        _ => Declared::Volume,
+    let declared = match figure.library.dataset(path, &ReadOptions::default()) {
+        Ok(Dataset::Tractogram(_)) => Declared::Tractogram,
+        Ok(Dataset::Mesh(_) | Dataset::SurfaceData(_)) => Declared::Mesh,
+        Ok(Dataset::Volume(_)) | Err(_) => Declared::Volume,
     };
-    let source =
-        Source { data: SourceSpec::InScript(written), declared, options: Map::new(), origin: None };
+    let source = Source {
+        spec: SourceSpec::File(SourcePath::InScript(written)),
+        declared,
+        options: Map::new(),
+        origin: None,
+    };
     figure.sources.insert(name.clone(), source);
     name
 }
@@ -182,14 +174,14 @@ impl DroppedData {
         Ok(Self::Raw(path, options))
     }
 
-    /// Returns the data's volume, and reads it if need be. `None` means a source with no file.
-    pub fn volume(&self, figure: &Figure) -> Result<Option<Arc<Volume>>> {
+    /// Returns the data, and reads it if need be. `None` means a source with no file.
+    pub fn dataset(&self, figure: &Figure) -> Result<Option<Dataset>> {
         let (path, read_options) = match self {
-            Self::Source(name) => return figure.volume(name),
+            Self::Source(name) => return figure.dataset(name),
             Self::File(path) => (path, ReadOptions::default()),
             Self::Raw(path, options) => (path, SourceOptions::from_map(options)?.reading()?),
         };
-        figure.library.volume(path, &read_options).map(Some)
+        figure.library.dataset(path, &read_options).map(Some)
     }
 }
 

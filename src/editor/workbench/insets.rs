@@ -9,8 +9,8 @@ use super::placing::rounded_length;
 use crate::diagnostic::Result;
 use crate::document::kinds::{Crop, Slice, ViewOptions};
 use crate::document::{Figure, length};
+use crate::layout::Layout;
 use crate::property::{Record, Value, map};
-use crate::render::Layout;
 
 /// The space between a new inset and its neighbours.
 const GAP_MM: f64 = 3.0;
@@ -52,7 +52,7 @@ impl Workbench {
         let is_under_pointer = |id: &&String| {
             let is_inside = || {
                 let inset = self.layout.get(*id)?.view.as_ref()?;
-                let world = self.layout.get(inset.inset_of.as_ref()?)?.world_at(on_page)?;
+                let world = self.layout.get(&inset.parent.as_ref()?.id)?.world_at(on_page)?;
                 Some(inset.seen().contains(inset.plane.flatten(world)))
             };
             is_inside() == Some(true) && !self.is_locked(id)
@@ -69,7 +69,7 @@ impl Workbench {
         ends: [DVec2; 2],
     ) -> Option<()> {
         let inset = layout[id].view.as_ref()?;
-        let parent = layout.get(inset.inset_of.as_ref()?)?;
+        let parent = layout.get(&inset.parent.as_ref()?.id)?;
         let steps = 10_f64.powi(inset.layers[0].coordinate_decimals() as i32);
         let moved = parent.world_at(ends[1])? - parent.world_at(ends[0])?;
         self.preview(|figure| match inset.properties.crop {

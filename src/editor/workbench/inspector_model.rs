@@ -14,7 +14,6 @@ use super::animating::track_of;
 use crate::data::Colormap;
 use crate::document::kinds::{Anchoring, Layer, Placement};
 use crate::document::page::Page;
-use crate::document::source::SourceOptions;
 use crate::document::{Figure, Object};
 use crate::property::applicability::Situation;
 use crate::property::inputs::{Input, bound_name};
@@ -22,6 +21,7 @@ use crate::property::types::Auto;
 use crate::property::{
     Descriptor, Map, Prominence, Property, PropertyRole, PropertyTable, PropertyType, Record, Value,
 };
+use crate::sources::SourceOptions;
 use crate::space::Plane;
 use layer_rows::layer_rows;
 

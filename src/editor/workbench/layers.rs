@@ -8,9 +8,9 @@ use crate::analysis::statistics::{bin_counts, summary};
 use crate::data::{ColorScale, Sides};
 use crate::document::Figure;
 use crate::document::kinds::{GlyphColoring, Style3d};
-use crate::document::source::Declared;
 use crate::property::Value;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
+use crate::sources::Declared;
 
 /// The number of bars in a histogram.
 pub(crate) const BINS: usize = 96;
@@ -53,9 +53,10 @@ impl Histogram {
     pub fn of(figure: &Figure, view: &str, index: usize) -> Option<Self> {
         let mut resolver = Resolver::new(figure).ok()?;
         let layer = resolver.layer(view, index).ok()??;
-        let has_probe = resolver.is_viewport(view) && layer.properties.render3d.probe.is_some();
-        let scene = if has_probe { resolver.scene(view).ok().flatten() } else { None };
-        let probe = scene.and_then(|scene| Self::of_layer(&scene.probe.as_ref()?.inside));
+        let has_probe =
+            figure.object(view).ok()?.is_viewport() && layer.properties.render3d.probe.is_some();
+        let scene = if has_probe { resolver.view(view).ok().flatten() } else { None };
+        let probe = scene.and_then(|view| Self::of_layer(&view.scene()?.probe.as_ref()?.inside));
         Some(Self {
             probe: probe.map(|histogram| Self { is_probe: true, ..histogram }.into()),
             ..Self::of_layer(&layer)?
@@ -63,7 +64,7 @@ impl Histogram {
     }
 
     fn of_layer(layer: &ResolvedLayer) -> Option<Self> {
-        let field = layer.masked(0);
+        let field = layer.color_values();
         let sides = layer.scale.range_sides();
         let values = summary(&field)?;
         if layer.value_kind != ValueKind::Scalar {
@@ -129,7 +130,7 @@ impl Workbench {
             .get(&ids[0])?
             .tract_layers()
             .find(|layer| Some(&*layer.properties.data.0) == data.as_text())
-            .and_then(|layer| layer.tracts.as_ref());
+            .and_then(|layer| layer.tracts());
         let words = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
         Some(match (name, streamlines) {
             ("style", Some(_)) => words(&["lines", "tubes"]),
@@ -139,7 +140,7 @@ impl Workbench {
                 words(&["auto", "surface", "translucent", "max", "slices", "paint"])
             }
             ("color_by", Some(streamlines)) => {
-                [words(&["auto"]), streamlines.tracts.about.colorings()].concat()
+                [words(&["auto"]), streamlines.tracts().about.colorings()].concat()
             }
             ("color_by", None)
                 if self.shown.sources.get(data.as_text()?)?.declared == Declared::Volume =>

@@ -10,8 +10,10 @@ use super::gesture::{Keys, Tool};
 use crate::diagnostic::Result;
 use crate::document::kinds::{Camera, Content};
 use crate::document::{Figure, length};
+use crate::layout::PlacedObject;
 use crate::property::Value;
-use crate::render::{PlacedObject, ViewportModel};
+use crate::views::View;
+use crate::views::ViewportModel;
 
 const DEGREES_PER_PX: f64 = 0.45;
 const ZOOM_PER_NOTCH: f64 = 1.15;
@@ -77,11 +79,10 @@ impl Workbench {
         [from, to]: [DVec2; 2],
         keys: Keys,
     ) -> String {
-        let scene = &orbit.model.shown;
-        let framing = scene.framing;
+        let scene = &orbit.model.view;
         let [from, to] = [from, to].map(|on_page| scene.in_picture(placed.in_box(on_page)));
         if keys.shift {
-            let center = framing.lens.world_at(from - to, 0.0).to_array().map(length);
+            let center = scene.camera.projection.world_at(from - to, 0.0).to_array().map(length);
             self.preview(|figure| set_camera(figure, &orbit.owner, &[("center", center.into())]));
             return String::new();
         }
@@ -101,7 +102,7 @@ impl Workbench {
             .map(|angle| (angle / step).round() * step + 0.0);
         // A turned camera leaves more room round the scene. The zoom makes up for that, so that
         // the scene does not shrink as it starts to turn.
-        let zoom = zoom_value(framing.turned_field / framing.field);
+        let zoom = zoom_value(scene.camera.turned_field / scene.field);
         let mut changes =
             vec![("azimuth", azimuth.into()), ("elevation", elevation.into()), ("zoom", zoom)];
         if keys.alt {
@@ -124,13 +125,13 @@ impl Workbench {
     pub(super) fn point_in_scene(&mut self, id: &str, placed: &PlacedObject, on_page: DVec2) {
         let Some(model) = &placed.model else { return };
         let link = self.shown.link_of(id).map(|link| link.id.clone());
-        if link.is_none() && !model.shown.uses_point() {
+        if link.is_none() && !model.view.uses_point() {
             return;
         }
         match model.pick(placed.in_box(on_page)) {
             Ok(Some(point)) => {
-                let steps = 10_f64.powi(model.shown.parts[0].layer.coordinate_decimals() as i32);
-                let point = (model.shown.anatomical(point) * steps).round() / steps;
+                let steps = 10_f64.powi(model.view.parts[0].layer.coordinate_decimals() as i32);
+                let point = (model.view.anatomical(point) * steps).round() / steps;
                 self.preview(|figure| go_to(figure, link.as_deref().unwrap_or(id), point));
             }
             Ok(None) => {}

@@ -5,9 +5,10 @@ use glam::DVec2;
 use super::Workbench;
 use crate::document::Figure;
 use crate::document::kinds::Content;
+use crate::layout::PlacedObject;
 use crate::property::Value;
-use crate::render::PlacedObject;
 use crate::space::Rect;
+use crate::space::distance_to_segment;
 
 /// How near the pointer must come to something thin to hit it, in screen pixels.
 pub(super) const REACH_PX: f64 = 5.0;
@@ -91,7 +92,13 @@ impl Workbench {
         for (id, placed) in self.layout.iter().rev() {
             let in_box = placed.in_box(point);
             let rect = placed.object_box.rect();
-            if !rect.grown(reach).contains(in_box) || self.is_locked(id) {
+            let is_near = match placed.grip_lines[..] {
+                [] => rect.grown(reach).contains(in_box),
+                _ => {
+                    placed.grip_lines.iter().any(|&line| distance_to_segment(in_box, line) <= reach)
+                }
+            };
+            if !is_near || self.is_locked(id) {
                 continue;
             }
             let Some(object) = self.shown.lookup(id).filter(|object| !object.is_group()) else {
@@ -103,14 +110,6 @@ impl Workbench {
             // The depth is how far inside an outline the point lies, in millimetres. It is zero
             // wherever the object has ink, and negative outside.
             let depth = match typed.content {
-                _ if object.has_ends() => {
-                    let start = placed.object_box.origin;
-                    let along = placed.object_box.size;
-                    if along.normalize_or_zero().perp_dot(in_box - start).abs() > reach {
-                        continue;
-                    }
-                    0.0
-                }
                 Content::Rectangle(shape) if shape.pen.fill.is_none() => {
                     (half - from_center).min_element()
                 }

@@ -8,9 +8,9 @@ use crate::diagnostic::Result;
 use crate::document::kinds::{Flip, Typography};
 use crate::document::schema::Resize;
 use crate::document::{Figure, length};
+use crate::layout::Layout;
 use crate::property::types::Auto;
 use crate::property::{Record, Value};
-use crate::render::Layout;
 use crate::space::Rect;
 
 /// Changes a figure's objects, given the layout in which they were drawn before the change.

@@ -66,7 +66,6 @@ impl Workbench {
         let has_grid = self.snapping.to_grid && self.snapping.grid_mm > 0.0;
         SnapTargets {
             rects: if self.snapping.to_objects { rects.collect() } else { Vec::new() },
-            /// The spacing of the grid, or `None` if the grid is off.
             grid_mm: has_grid.then_some(self.snapping.grid_mm),
             reach_mm: REACH_PX / self.camera.pixels_per_mm(),
         }

@@ -16,8 +16,9 @@ use crate::diagnostic::{Result, bail};
 use crate::document::Figure;
 use crate::document::kinds::{Layer, Style3d};
 use crate::property::{Value, map};
-use crate::render::ViewportModel;
-use crate::resolve::{ResolvedLayer, SceneView};
+use crate::resolve::ResolvedLayer;
+use crate::views::SceneView;
+use crate::views::ViewportModel;
 use peel::{default_peel_depth, scalp_of};
 
 /// A way to look under the surface that a viewport shows.
@@ -56,7 +57,7 @@ impl SceneView {
 
     /// Rounds a world point to a precision of about a thousandth of the scene's width.
     fn rounded(&self, point: DVec3) -> Value {
-        point.to_array().map(|mm| round_level(mm, self.framing.radius / 3.0)).into()
+        point.to_array().map(|mm| round_level(mm, self.camera.radius / 3.0)).into()
     }
 }
 
@@ -68,7 +69,7 @@ fn set_through_inputs(figure: &mut Figure, id: &str, path: &str, value: Value) -
 /// The `at` of a new probe or magnifier: the surface in the middle of the picture. It is unset if
 /// there is no surface there, or if the viewport has a cursor for the instrument to follow.
 fn starting_point(model: &ViewportModel) -> Result<Value> {
-    let scene = &model.shown;
+    let scene = &model.view;
     Ok(match model.pick_beneath(scene.bounds.center())? {
         Some(hit) if scene.cursor.is_none() => scene.rounded(scene.anatomical(hit)),
         _ => Value::None,
@@ -88,7 +89,7 @@ impl Workbench {
         let models = self.selected_models();
         self.edit(|figure| {
             for (id, model) in &models {
-                let (path, properties) = match (instrument, model.shown.host_layer(instrument)) {
+                let (path, properties) = match (instrument, model.view.host_layer(instrument)) {
                     (Instrument::Lens, _) => {
                         ("lens".to_owned(), map! { at: starting_point(model)? })
                     }

@@ -11,7 +11,7 @@ use super::plan::{ProjectionSources, ValueTable};
 use crate::data::Field;
 use crate::export::html::{AssetStore, blob};
 use crate::property::number_format::significant;
-use crate::resolve::SliceView;
+use crate::views::SliceView;
 
 /// How many significant digits a value is shown with.
 const DIGITS: i32 = 4;
@@ -103,10 +103,10 @@ pub(super) fn projection_sources(
     assets: &mut AssetStore,
 ) -> io::Result<ProjectionSources> {
     let grids =
-        view.layers.iter().filter(|layer| layer.volume.has_voxels()).map(|layer| layer.volume.grid);
+        view.layers.iter().filter(|layer| layer.voxels().is_some()).map(|layer| layer.grid());
     let finest = grids
         .min_by(|a, b| a.voxel_size_mm().min_element().total_cmp(&b.voxel_size_mm().min_element()));
-    let grid = finest.unwrap_or(view.layers[0].volume.grid);
+    let grid = finest.unwrap_or(view.layers[0].grid());
     let visible = view.seen();
     let step =
         grid.voxel_size_mm().min_element().max(visible.size().max_element() / MAX_SOURCES_ACROSS);

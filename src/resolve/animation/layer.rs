@@ -1,207 +1,208 @@
-//! One layer's levels and range, gathered over the frames in which it has one look.
-
-use std::sync::{Arc, Weak};
+//! One layer's levels and range, gathered over the frames in which it has one style.
+//!
+//! The levels are the layer's threshold, `hide_above`, `alpha_threshold` and contours.
 
 use crate::analysis::foreground::Body;
 use crate::analysis::levels::pooled;
 use crate::analysis::statistics::tally;
-use crate::data::Volume;
-use crate::diagnostic::Remark;
+use crate::data::{Dataset, DatasetId};
+use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::Layer;
 use crate::property::types::{Auto, Level, SourceName};
-use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
+use crate::resolve::{ResolvedLayer, ValueKind};
 
-/// Sources whose ranges differ more than this are in different units, and are not pooled.
+/// Sources whose ranges differ by a larger factor are in different units, and are not pooled.
 const MAX_RATIO: f32 = 10.0;
 
 #[derive(Clone)]
-pub(in super::super) struct LayerConstants {
+pub(crate) struct LayerConstants {
+    /// The sources that the layer has shown in this style.
     sources: Vec<SourceName>,
-    fullest: Fullest,
-    /// Whether some frame had other levels of its own than that one.
-    pub has_drifted: bool,
-    /// `None` while no frame has shown anything, and so had a range that means something.
+    reference: ReferenceFrame,
+    /// Whether some frame would have had other levels than the reference frame.
+    pub(super) have_levels_varied: bool,
+    /// The range that covers all frames; `None` while no frame has shown anything.
     range: Option<[f32; 2]>,
+    /// The minimum and maximum of the values that are drawn in any frame.
     pub extremes: Option<[f32; 2]>,
-    pub least_threshold: f32,
+    pub min_threshold: f32,
 }
 
-/// The frame of a layer that has the most signal. The first of a series may well be empty.
+/// The frame in which a layer has the most signal, which gives all frames their levels. The first
+/// frame of a series may well be empty.
 #[derive(Clone)]
-struct Fullest {
+struct ReferenceFrame {
     signal: f64,
-    /// As it is written there, and the same with its levels as plain numbers.
+    /// The layer as it is written in that frame.
     written: Layer,
-    plain: Layer,
-    volume: Same,
+    /// The same layer with its levels as plain numbers.
+    with_numbers: Layer,
+    dataset: DatasetId,
+    /// Where the head is, if the layer shows a series.
     body: Option<Body>,
-    /// What was said of its automatic values.
-    notes: Vec<Remark>,
+    /// The notes on the frame's automatic thresholds.
+    notes: Remarks,
 }
 
-/// One volume, told from all others without keeping it in memory.
-#[derive(Clone)]
-pub(super) struct Same(pub Weak<Volume>);
-
-impl PartialEq for Same {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.ptr_eq(&other.0)
-    }
-}
-
-/// The sum of a layer's magnitudes.
+/// The sum of the magnitudes of the values in a layer's file. Geometry has none.
 fn signal(layer: &ResolvedLayer) -> f64 {
-    let field = layer.frame.field();
-    field.derived.get("signal", || {
+    let Some(values) = layer.stored_values() else { return 0.0 };
+    values.derived.get("signal", || {
         let mut sum = 0.0;
-        tally(field, |value, count| sum += f64::from(value.abs()) * count as f64);
+        tally(&values, |value, count| sum += f64::from(value.abs()) * count as f64);
         sum
     })
 }
 
-/// A layer with plain numbers for its levels, as one frame has them.
-fn plain(layer: &ResolvedLayer) -> Layer {
-    let (written, visibility) = (&layer.properties, layer.scale.visibility);
+/// A layer's properties with the numbers that its levels have in one frame.
+fn with_numbers(layer: &ResolvedLayer) -> Layer {
+    let written = &layer.properties;
+    let visibility = layer.scale.visibility;
     let level = |level: f32| level.is_finite().then_some(Level::Value(level.into()));
-    let alpha = layer.alpha.as_ref().and_then(|(_, threshold)| level(*threshold));
     let contours = || Auto::Given(layer.contours.iter().copied().filter_map(level).collect());
     Layer {
         threshold: level(visibility.threshold).map(Auto::Given),
         hide_above: level(visibility.hide_above),
-        alpha_threshold: alpha.map_or(written.alpha_threshold, Auto::Given),
+        alpha_threshold: layer
+            .alpha_threshold()
+            .and_then(level)
+            .map_or(written.alpha_threshold, Auto::Given),
         contours: written.contours.as_ref().map(|_| contours()),
         ..written.clone()
     }
 }
 
-impl Fullest {
-    fn of(layer: &ResolvedLayer, resolver: &Resolver<'_>) -> Self {
+impl ReferenceFrame {
+    fn of(layer: &ResolvedLayer, remarks: &Remarks) -> Self {
+        let series = layer.volume().filter(|series| series.volume.frame_count() > 1);
         Self {
             signal: signal(layer),
             written: layer.properties.clone(),
-            plain: plain(layer),
-            volume: Same(Arc::downgrade(&layer.volume)),
-            body: (layer.volume.frame_count() > 1).then(|| Body::foreground(layer.frame.field())),
-            notes: resolver
-                .remarks
-                .iter()
-                .filter(|own| own.text().contains("automatic"))
-                .cloned()
-                .collect(),
+            with_numbers: with_numbers(layer),
+            dataset: layer.dataset().id(),
+            body: series.map(|series| Body::foreground(&series.values.stored[0])),
+            notes: remarks.with_code(RemarkCode::AutomaticThreshold),
         }
     }
 
-    /// `others` with this frame's numbers for the levels that `written` has as this frame does, and
-    /// so does not animate.
-    fn lend(&self, written: &Layer, others: &Layer) -> Layer {
-        fn pick<T: Clone + PartialEq>(is_alike: bool, [own, this, plain, other]: [&T; 4]) -> T {
-            if is_alike && own == this { plain.clone() } else { other.clone() }
-        }
-        let all = [written, &self.written, &self.plain, others];
+    /// A copy of `base` with this frame's numbers for the levels that are not animated, which are
+    /// those that are the same in `written` as in this frame.
+    fn impose_levels(&self, written: &Layer, base: &Layer) -> Layer {
+        let mut layer = base.clone();
         let fades_alike = written.threshold.is_some() || written.fade == self.written.fade;
-        Layer {
-            threshold: pick(fades_alike, all.map(|layer| &layer.threshold)),
-            hide_above: pick(true, all.map(|layer| &layer.hide_above)),
-            alpha_threshold: pick(
-                written.alpha == self.written.alpha,
-                all.map(|layer| &layer.alpha_threshold),
-            ),
-            contours: pick(true, all.map(|layer| &layer.contours)),
-            ..others.clone()
+        if fades_alike && written.threshold == self.written.threshold {
+            layer.threshold = self.with_numbers.threshold;
         }
+        if written.hide_above == self.written.hide_above {
+            layer.hide_above = self.with_numbers.hide_above;
+        }
+        if written.alpha == self.written.alpha
+            && written.alpha_threshold == self.written.alpha_threshold
+        {
+            layer.alpha_threshold = self.with_numbers.alpha_threshold;
+        }
+        if written.contours == self.written.contours {
+            layer.contours.clone_from(&self.with_numbers.contours);
+        }
+        layer
     }
 }
 
 impl LayerConstants {
-    pub fn new(layer: &ResolvedLayer, resolver: &Resolver<'_>) -> Self {
+    /// Starts from one frame of a layer, and the remarks that resolving it gave.
+    pub(super) fn new(layer: &ResolvedLayer, remarks: &Remarks) -> Self {
         Self {
             sources: Vec::new(),
-            fullest: Fullest::of(layer, resolver),
-            has_drifted: false,
+            reference: ReferenceFrame::of(layer, remarks),
+            have_levels_varied: false,
             range: None,
             extremes: None,
-            least_threshold: f32::MAX,
+            min_threshold: f32::MAX,
         }
     }
 
-    /// Whether a range that suits one suits the other.
-    fn looks_like(&self, other: &Layer) -> bool {
-        let look = |layer: &Layer| {
-            let automatic = |end: Auto<Level>| {
-                Some(end).filter(|end| !matches!(end, Auto::Given(Level::Value(_))))
-            };
+    /// Whether a layer has the style of these constants, so that a range that suits one suits the other.
+    fn has_style_of(&self, other: &Layer) -> bool {
+        let style = |layer: &Layer| {
+            let unless_fixed =
+                |end: Auto<Level>| (!matches!(end, Auto::Given(Level::Value(_)))).then_some(end);
             let colors = (layer.is_gray(), layer.colormap.is_diverging(), layer.is_two_sided());
             (
                 colors,
-                layer.range.or([Auto::Auto; 2]).map(automatic),
+                layer.range.or([Auto::Auto; 2]).map(unless_fixed),
                 layer.threshold.is_some(),
                 layer.kind,
             )
         };
-        look(&self.fullest.written) == look(other)
+        style(&self.reference.written) == style(other)
     }
 
-    pub fn holds(&self, layer: &Layer) -> bool {
-        self.looks_like(layer) && self.sources.contains(&layer.data)
-    }
-
-    /// With its levels, and its range to be gathered again.
-    pub fn unranged(&self) -> Self {
-        Self { range: None, extremes: None, least_threshold: f32::MAX, ..self.clone() }
-    }
-
-    /// Takes its levels from a frame if that has the most signal so far.
-    pub fn consider(&mut self, layer: &ResolvedLayer, resolver: &Resolver<'_>) {
-        if signal(layer) > self.fullest.signal {
-            self.fullest = Fullest::of(layer, resolver);
-        }
+    /// Whether these are the constants for a layer as it is written in some frame.
+    pub(super) fn applies_to(&self, layer: &Layer) -> bool {
+        self.has_style_of(layer) && self.sources.contains(&layer.data)
     }
 
     /// Whether a layer of another source can share this range.
-    pub fn takes(&self, layer: &ResolvedLayer) -> bool {
+    pub(super) fn can_take(&self, layer: &ResolvedLayer) -> bool {
         let top = |[low, high]: [f32; 2]| high.max(-low);
         let ratio = self.range.map_or(1.0, |range| top(range) / top(layer.scale.range));
-        self.looks_like(&layer.properties) && ratio.max(1.0 / ratio) <= MAX_RATIO
+        self.has_style_of(&layer.properties) && ratio.max(1.0 / ratio) <= MAX_RATIO
     }
 
-    pub fn widen(&mut self, layer: &ResolvedLayer) {
+    /// A copy that keeps the levels, and whose range is to be gathered again.
+    pub(super) fn without_range(&self) -> Self {
+        Self { range: None, extremes: None, min_threshold: f32::MAX, ..self.clone() }
+    }
+
+    /// Takes the levels from a frame if that has the most signal so far.
+    pub(super) fn consider_as_reference(&mut self, layer: &ResolvedLayer, remarks: &Remarks) {
+        if signal(layer) > self.reference.signal {
+            self.reference = ReferenceFrame::of(layer, remarks);
+        }
+    }
+
+    /// Widens the range and the extremes to cover one more frame.
+    pub(super) fn widen(&mut self, layer: &ResolvedLayer) {
         if !self.sources.contains(&layer.properties.data) {
             self.sources.push(layer.properties.data.clone());
         }
-        let own = plain(layer);
-        self.has_drifted |= self.fullest.lend(&layer.properties, &own) != own;
-        self.least_threshold = self.least_threshold.min(layer.scale.visibility.threshold);
-        let Some(extremes) =
-            layer.drawn_extremes().filter(|_| layer.value_kind == ValueKind::Scalar)
-        else {
-            return;
-        };
-        let with = |so_far: Option<[f32; 2]>, own| Some(so_far.map_or(own, |all| pooled(all, own)));
-        self.range = with(self.range, layer.scale.range);
-        self.extremes = with(self.extremes, extremes);
+        let in_frame = with_numbers(layer);
+        self.have_levels_varied |=
+            self.reference.impose_levels(&layer.properties, &in_frame) != in_frame;
+        self.min_threshold = self.min_threshold.min(layer.scale.visibility.threshold);
+        if layer.value_kind == ValueKind::Scalar
+            && let Some(extremes) = layer.drawn_extremes()
+        {
+            let cover = |so_far: Option<[f32; 2]>, more| {
+                Some(so_far.map_or(more, |so_far| pooled(so_far, more)))
+            };
+            self.range = cover(self.range, layer.scale.range);
+            self.extremes = cover(self.extremes, extremes);
+        }
     }
 
-    /// A frame's layer with plain numbers for the levels that are not themselves animated.
+    /// A frame's layer with plain numbers for the levels and the range, unless those are animated.
     pub fn applied(&self, layer: &Layer) -> Layer {
-        let own = layer.range.or([Auto::Auto; 2]);
+        let written = layer.range.or([Auto::Auto; 2]);
         // An automatic end of a diverging map mirrors the other, to keep zero in the middle.
         let mirrors = layer.colormap.is_diverging()
-            && own[0] == Auto::Auto
-            && matches!(own[1], Auto::Given(Level::Value(_)));
-        let end = |n: usize| match (own[n], self.range) {
+            && matches!(written, [Auto::Auto, Auto::Given(Level::Value(_))]);
+        let end = |n: usize| match (written[n], self.range) {
             (Auto::Auto | Auto::Given(Level::Percentile(_)), Some(range)) if !mirrors => {
                 Auto::Given(Level::Value(range[n].into()))
             }
-            _ => own[n],
+            _ => written[n],
         };
-        Layer { range: Auto::Given([end(0), end(1)]), ..self.fullest.lend(layer, layer) }
+        Layer { range: Auto::Given([end(0), end(1)]), ..self.reference.impose_levels(layer, layer) }
     }
 
-    pub fn notes(&self) -> &[Remark] {
-        &self.fullest.notes
+    /// The notes on the automatic thresholds that all frames have.
+    pub fn notes(&self) -> &Remarks {
+        &self.reference.notes
     }
 
-    pub fn body_in(&self, volume: &Arc<Volume>) -> Option<Body> {
-        self.fullest.body.clone().filter(|_| self.fullest.volume == Same(Arc::downgrade(volume)))
+    /// Where the head is in all frames of a series; `None` if the constants are of other data.
+    pub fn body_in(&self, dataset: &Dataset) -> Option<Body> {
+        if self.reference.dataset == dataset.id() { self.reference.body.clone() } else { None }
     }
 }

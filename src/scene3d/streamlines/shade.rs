@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3};
 use super::capsule::Capsule;
 use super::tracer::Tracer;
 use super::{StreamlineColoring, StreamlineDraw};
-use crate::data::{Color, Field};
+use crate::data::Color;
 use crate::display::pixels::{self, CLEAR, Pixel};
 use crate::scene3d::appearance::{EYE_SHARE, LAMP_SHARE};
 use crate::scene3d::{SceneLight, ValueMapping};
@@ -46,7 +46,7 @@ fn direction_color(direction: Vec3) -> Color {
 
 impl StreamlineDraw {
     /// The colour of the values that `read` takes from each channel.
-    fn value_color(&self, channels: &[Arc<Field>], read: impl Fn(&Field) -> f32) -> Color {
+    fn value_color<C>(&self, channels: &[Arc<C>], read: impl Fn(&C) -> f32) -> Color {
         let mut pixel = [CLEAR];
         if self.colors.is_precolored() {
             let values = [0, 1, 2].map(|n| read(&channels[n % channels.len()]));

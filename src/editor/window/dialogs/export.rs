@@ -12,9 +12,9 @@ use crate::editor::opening::typed_path;
 use crate::editor::window::{App, Message, widgets};
 use crate::export::Format;
 use crate::formats::file_name;
+use crate::paint::pixel_counts;
 use crate::property::number_format::decimals;
 use crate::publish::{self, Numbering};
-use crate::render::pixel_counts;
 
 const COMMON_DPI: [f64; 4] = [150.0, 300.0, 600.0, 1200.0];
 

@@ -394,7 +394,7 @@ impl App {
         } else if is_figure(&path) || is_picture(&path) {
             path.metadata().err().map(|error| Error::io("read", &path, &error))
         } else {
-            input.clone().and_then(|input| input.volume(self.bench.figure())).err()
+            input.clone().and_then(|input| input.dataset(self.bench.figure())).err()
         };
         if files.fault.as_ref().is_some_and(|fault| fault.kind() == ErrorKind::UnknownFormat) {
             match files.purpose {

@@ -7,11 +7,11 @@ use iced::{Center, Fill};
 
 use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD, FilePurpose};
 use crate::diagnostic::Error;
-use crate::document::source::SourceSpec;
 use crate::editor::opening::{Opened, absolute, typed_path};
 use crate::editor::window::{App, Message, theme, widgets};
 use crate::formats::file_name;
 use crate::script::Draft;
+use crate::sources::SourceSpec;
 
 /// One source, and the path that is being chosen for it.
 struct SourceRow {
@@ -169,7 +169,7 @@ impl App {
                 name: name.clone(),
                 typed: original.clone(),
                 original,
-                can_be_empty: is_optional || source.data == SourceSpec::Phantom,
+                can_be_empty: is_optional || source.spec == SourceSpec::PHANTOM,
                 is_missing,
             }
         });

@@ -9,8 +9,8 @@ use crate::document::{Figure, length};
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::handles::SelectionFrame;
 use crate::editor::workbench::placing::place;
+use crate::layout::{Layout, PlacedObject};
 use crate::property::Value;
-use crate::render::{Layout, PlacedObject};
 use crate::space::Rect;
 
 impl Workbench {

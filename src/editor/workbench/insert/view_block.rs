@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::{MARGIN_MM, Views, add};
+use crate::data::Dataset;
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object, length};
@@ -85,10 +86,12 @@ pub(super) fn add_block(
 /// Overrules the views that were asked for if the source allows only one sort: a viewport for data
 /// with no voxels, and surface projections for a file of them.
 fn views_that_suit(figure: &Figure, base: &str, requested: Views) -> Result<Views> {
-    Ok(match figure.volume(base)? {
-        Some(volume) if !volume.has_voxels() => Views::Viewport,
-        Some(volume) if volume.format == ssp::FORMAT => Views::Surfaces,
-        _ => requested,
+    Ok(match figure.dataset(base)? {
+        Some(Dataset::Mesh(_) | Dataset::SurfaceData(_) | Dataset::Tractogram(_)) => {
+            Views::Viewport
+        }
+        Some(Dataset::Volume(volume)) if volume.format == ssp::FORMAT => Views::Surfaces,
+        Some(Dataset::Volume(_)) | None => requested,
     })
 }
 
@@ -155,9 +158,11 @@ impl BlockPlan {
     /// Every slice of the source `base`, in a grid that is about square.
     fn every_slice(figure: &Figure, base: &str, plane: &str, width_mm: f64) -> Result<Self> {
         // A warped volume's slices are flat only in its own space.
-        let is_warped = !figure.chain(base)?.is_affine();
-        let volume = if is_warped { figure.unplaced(base)? } else { figure.volume(base)? };
-        let Some(volume) = volume else { bail!("`{base}` has no file") };
+        let is_warped = !figure.reader().chain(base)?.is_affine();
+        let dataset =
+            if is_warped { figure.reader().unplaced(base)? } else { figure.dataset(base)? };
+        let Some(dataset) = dataset else { bail!("`{base}` has no file") };
+        let volume = dataset.into_volume()?;
         let space = if is_warped { Value::from(base) } else { Value::None };
         let count = volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
         if count > MAX_SLICES {

@@ -4,11 +4,11 @@ use super::{InspectorRow, Owner, PropertySlot};
 use crate::diagnostic::{Result, bail};
 use crate::document::Figure;
 use crate::document::kinds::Camera;
-use crate::document::source::SourceOptions;
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::placing::Placer;
+use crate::layout::Layout;
 use crate::property::{Map, PropertyRole, Record, Value, split_path};
-use crate::render::Layout;
+use crate::sources::SourceOptions;
 
 impl Workbench {
     /// Sets a property. If it is bound, its input takes the value.

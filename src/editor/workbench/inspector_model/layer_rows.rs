@@ -2,10 +2,10 @@
 
 use super::{InspectorRow, Owner, PropertySlot};
 use crate::document::kinds::{Glyphs, Layer, Scoring};
-use crate::document::source::Declared;
 use crate::document::{Figure, Object};
 use crate::property::applicability::{LayerData, Situation};
 use crate::property::{Descriptor, Map, Prominence, Record, Value};
+use crate::sources::Declared;
 
 /// The fewest frames that a volume of diffusion data has.
 const MIN_DIFFUSION_FRAMES: usize = 3;
@@ -22,7 +22,7 @@ impl<'a> WrittenLayer<'a> {
         let declared = name.and_then(|name| figure.sources.get(name)).map(|source| source.declared);
         let has_diffusion_frames = declared != Some(Declared::Tractogram)
             && name
-                .and_then(|name| figure.volume(name).ok()?)
+                .and_then(|name| figure.dataset(name).ok()?)
                 .is_some_and(|volume| volume.frame_count() >= MIN_DIFFUSION_FRAMES);
         let has = |name| properties.contains_key(name);
         let sorts: &[LayerData] = match declared {

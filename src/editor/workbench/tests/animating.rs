@@ -42,7 +42,7 @@ fn a_sweep_is_one_step_that_is_scrubbed_saved_and_undone() {
 
     editor.go_to_frame(3);
     let view = editor.fresh_layout()[CORONAL].view.clone().unwrap();
-    assert_eq!(view.cursor.as_ref().unwrap().0, DVec3::new(0.0, 0.0, 2.0));
+    assert_eq!(view.cursor.as_ref().unwrap().point, DVec3::new(0.0, 0.0, 2.0));
     assert!(editor.reopened() == *editor.figure() && editor.frame_count() == 5);
 
     // Another edit writes the block again, and the track stays in it once.

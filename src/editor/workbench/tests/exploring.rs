@@ -193,7 +193,8 @@ fn a_file_with_no_header_is_added_with_its_shape_and_type() {
     )
     .unwrap();
     editor.add_views(&[raw], Views::One("axial"));
-    let saved = editor.saved_as("raw.rhai").volume("bare").unwrap().unwrap();
+    let saved =
+        editor.saved_as("raw.rhai").dataset("bare").unwrap().unwrap().into_volume().unwrap();
     assert_eq!(saved.frame(0).unwrap().field().value_at(DVec3::new(2.5, 5.0, 7.5)), 23.0);
     let fault =
         DroppedData::raw(editor.file("bare.raw"), &["2 3 4", "byte", "", ""].map(String::from));

@@ -4,6 +4,7 @@ use super::*;
 use crate::editor::workbench::insert::{DroppedData, Views};
 use crate::editor::workbench::inspector_model::{Owner, PropertySlot};
 use crate::editor::workbench::layers::Histogram;
+use crate::views::View;
 
 /// Opens and enters a viewport of the solid block of `v`, seen from the right at life size and
 /// centred at 20, 45 on the page.
@@ -79,9 +80,9 @@ fn picking_is_within_a_voxel_from_any_angle_and_of_any_kind() {
             );
             let mut editor = TestEditor::new(&script);
             let model = editor.fresh_layout()["a"].model.clone().unwrap();
-            let [right, up, away] = model.shown.framing.lens.axes();
+            let [right, up, away] = model.view.camera.projection.axes();
             let wanted = DVec3::new(1.0, -2.0, 3.0) + 5.0 * (0.48 * right - 0.36 * up - 0.8 * away);
-            let found = model.pick(model.shown.place(wanted).unwrap()).unwrap().unwrap();
+            let found = model.pick(model.view.project(wanted).unwrap()).unwrap().unwrap();
             assert!(found.distance(wanted) < 0.3, "{source}, {camera}: {found} is not {wanted}");
         }
     }

@@ -74,7 +74,7 @@ fn a_lens_slides_over_the_peeled_surface() {
     let at = point(&editor, "lens.at");
     assert!((at.y - 20.0).abs() < 0.11 && (at.z - 20.0).abs() < 0.11, "{at}");
     let model = editor.fresh_layout()["head"].model.clone().unwrap();
-    let peel = model.shown.peel.as_ref().unwrap();
+    let peel = model.view.peel.as_ref().unwrap();
     assert!((peel.scalp.depth_at(at) - peel.depth).abs() < 0.3);
     let titles: Vec<String> =
         editor.inspector_model(None).sections.into_iter().map(|section| section.title).collect();

@@ -12,8 +12,8 @@ use crate::editor::workbench::Workbench;
 use crate::editor::workbench::explore::round_level;
 use crate::editor::workbench::gesture::Keys;
 use crate::editor::workbench::inspector_model::{Owner, PropertySlot};
+use crate::layout::PlacedObject;
 use crate::property::{Value, map};
-use crate::render::PlacedObject;
 use crate::resolve::ResolvedLayer;
 
 /// A stroke of the brush. The peeled region is the union of dabs, which are balls on the scalp.
@@ -55,7 +55,7 @@ impl BrushStroke {
 pub(super) fn scalp_of(layer: &ResolvedLayer) -> Result<Arc<Scalp>> {
     layer
         .scalp()
-        .ok_or_else(|| Error::new(format!("{} shows no head with air round it", layer.volume.name)))
+        .ok_or_else(|| Error::new(format!("{} shows no head with air round it", layer.name())))
 }
 
 /// The depth of a new peel in millimetres: a quarter of the way to the head's deepest point.
@@ -72,7 +72,7 @@ impl Workbench {
             return None;
         }
         let model = self.layout.get(ids.first()?)?.model.as_ref()?;
-        let deepest = model.shown.peel.as_ref()?.scalp.deepest;
+        let deepest = model.view.peel.as_ref()?.scalp.deepest;
         round_level(deepest * 0.6, deepest * 30.0).as_number()
     }
 
@@ -80,7 +80,7 @@ impl Workbench {
     /// points, and replaces any other region.
     pub(in crate::editor::workbench) fn start_stroke(&mut self, id: &str) -> Result<BrushStroke> {
         let model = self.layout.get(id).and_then(|placed| placed.model.clone());
-        let host = model.as_ref().and_then(|model| model.shown.host_layer(Instrument::Peel));
+        let host = model.as_ref().and_then(|model| model.view.host_layer(Instrument::Peel));
         let Some((index, layer)) = host else {
             return Err(Error::new("the brush peels a volume in a 3D viewport")
                 .with_hint("add one from a source's menu"));
@@ -112,14 +112,14 @@ impl Workbench {
         on_page: DVec2,
         keys: Keys,
     ) -> Option<String> {
-        let scene = &placed.model.as_ref()?.shown;
-        let projection = scene.framing.lens;
+        let scene = &placed.model.as_ref()?.view;
+        let projection = scene.camera.projection;
         let in_box = placed.in_box(on_page);
         let in_picture =
             scene.in_picture(scene.magnifier.map_or(in_box, |magnifier| magnifier.source(in_box)));
         // The ray starts in front of the whole scene, but not behind a perspective camera's eye.
         let depth = projection.project(stroke.scalp.center).1;
-        let near = (depth - 3.0 * scene.framing.radius).max(-0.95 / projection.convergence);
+        let near = (depth - 3.0 * scene.camera.radius).max(-0.95 / projection.convergence);
         let [start, end] = [near, depth].map(|depth| projection.world_at(in_picture, depth));
         let Some(hit) = stroke.scalp.hit(start, (end - start).normalize_or(DVec3::Z)) else {
             stroke.last_hit = None;

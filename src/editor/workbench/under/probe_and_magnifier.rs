@@ -8,9 +8,9 @@ use crate::editor::workbench::Workbench;
 use crate::editor::workbench::explore::go_to;
 use crate::editor::workbench::gesture::{Keys, Tool};
 use crate::editor::workbench::inspector_model::typed;
+use crate::layout::PlacedObject;
 use crate::property::Property;
-use crate::render::PlacedObject;
-use crate::resolve::SceneView;
+use crate::views::SceneView;
 
 /// A drag of a probe or a magnifier. The pointer's movements are added up step by step, since Z may
 /// be held for only some of them.
@@ -77,7 +77,7 @@ impl Workbench {
         if self.tool != Tool::Select || !self.selection.contains(id) || self.is_locked(id) {
             return None;
         }
-        let scene = &placed.model.as_ref()?.shown;
+        let scene = &placed.model.as_ref()?.view;
         let in_box = placed.in_box(on_page);
         InstrumentDrag::of_magnifier(id, scene, in_box)
             .or_else(|| InstrumentDrag::of_probe(id, scene, in_box))
@@ -93,8 +93,8 @@ impl Workbench {
         keys: Keys,
     ) -> Option<String> {
         let model = placed.model.as_ref()?;
-        let scene = &model.shown;
-        let projection = scene.framing.lens;
+        let scene = &model.view;
+        let projection = scene.camera.projection;
         let pointer = placed.in_box(on_page);
         let (in_picture, depth) = projection.project(drag.point);
         let moved = scene.in_picture(pointer) - scene.in_picture(drag.last_pointer);

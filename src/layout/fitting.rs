@@ -1,0 +1,116 @@
+//! Fits views to their boxes, which gives each its scale.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::LayoutContext;
+use crate::diagnostic::RemarkCode;
+use crate::document::kinds::{Crop, Letters};
+use crate::resolve::views::ScaleGroup;
+use crate::resolve::{ResolvedScene, ResolvedSlice, ResolvedView};
+use crate::space::{MM_PER_POINT, Rect};
+use crate::views::{PlacedView, SceneView, SliceView};
+
+/// The views that have been fitted, since any number of annotations may ask for each.
+#[derive(Default)]
+pub(super) struct FittedViews {
+    views: HashMap<String, Option<PlacedView>>,
+    /// The scale of each link whose views share one.
+    link_scales: HashMap<String, f64>,
+}
+
+/// A view fitted to its box; `None` if the box has no area.
+pub(super) fn fit(context: &mut LayoutContext<'_>, view: &ResolvedView) -> Option<PlacedView> {
+    if let Some(cached) = context.views.views.get(view.id()) {
+        return cached.clone();
+    }
+    let placed = match view {
+        ResolvedView::Slice(slice) => {
+            fit_slice(context, slice).map(|view| PlacedView::Slice(Arc::new(view)))
+        }
+        ResolvedView::Scene(scene) => {
+            fit_scene(context, scene).map(|view| PlacedView::Scene(Arc::new(view)))
+        }
+    };
+    context.views.views.insert(view.id().to_owned(), placed.clone());
+    placed
+}
+
+fn fit_slice(context: &mut LayoutContext<'_>, slice: &Arc<ResolvedSlice>) -> Option<SliceView> {
+    let id = &slice.id;
+    let bounds = context.nominal_box(id).rect();
+    let parent = slice.parent.clone().and_then(|parent| fit(context, &ResolvedView::Slice(parent)));
+    let (extent, scale) = match (parent, context.typed(id).content.slice()) {
+        // An inset with no crop of its own shows as much round its point as its zoom leaves room for.
+        (Some(parent), Some(inset)) if !matches!(inset.view.crop, Crop::Given(_)) => {
+            if bounds.size().min_element() <= 0.0 {
+                return None;
+            }
+            let scale = parent.scale() * inset.zoom;
+            (Rect::centered(slice.plane.flatten(slice.point), bounds.size() / scale), scale)
+        }
+        _ => {
+            let scale = scale_to_fit(context, id, slice.extent)?;
+            (
+                slice.extent,
+                slice.scale_group.as_ref().map_or(scale, |group| shared_scale(context, group)),
+            )
+        }
+    };
+    let view = SliceView::new(slice.clone(), bounds, extent, scale);
+    if !slice.has_data_in(view.seen()) {
+        context.remarks.warn(
+            RemarkCode::Empty,
+            format!("`{id}` is empty: it lies outside {}", slice.layers[0].name()),
+        );
+    }
+    Some(view)
+}
+
+/// The scale at which a part of a flat view's plane fills its box; `None` if the box has no area. A
+/// tight crop leaves a margin for the labels.
+fn scale_to_fit(context: &LayoutContext<'_>, id: &str, extent: Rect) -> Option<f64> {
+    let options = context.typed(id).content.view()?;
+    let mut room = context.nominal_box(id).rect().size();
+    if options.crop == Crop::Tight {
+        let em = options.label_size.or(context.page.font_size) * MM_PER_POINT;
+        let margin_in_ems = match (options.labels, options.orientation) {
+            (false, _) => DVec2::ZERO,
+            (true, Letters::None) => DVec2::new(0.0, 0.7),
+            (true, _) => DVec2::new(1.15, 1.4),
+        };
+        room = (room - 2.0 * em * margin_in_ems).clamp(room * 0.5, room * 0.96);
+    }
+    let scale = (room / extent.size()).min_element();
+    (scale > 1e-12).then_some(scale)
+}
+
+/// The largest scale at which all the views of a group fit their boxes.
+fn shared_scale(context: &mut LayoutContext<'_>, group: &ScaleGroup) -> f64 {
+    if let Some(&cached) = context.views.link_scales.get(&group.link) {
+        return cached;
+    }
+    let scales = group.members.iter().filter_map(|(id, extent)| scale_to_fit(context, id, *extent));
+    let scale = scales.fold(f64::INFINITY, f64::min);
+    context.views.link_scales.insert(group.link.clone(), scale);
+    scale
+}
+
+fn fit_scene(context: &mut LayoutContext<'_>, scene: &Arc<ResolvedScene>) -> Option<SceneView> {
+    let id = &scene.id;
+    let object_box = context.nominal_box(id).object_box;
+    if object_box.size.min_element() <= 0.0 {
+        return None;
+    }
+    let owner_size = context.nominal_box(&scene.camera_owner).object_box.size;
+    let framed_size = if owner_size.min_element() > 0.0 { owner_size } else { object_box.size };
+    let view = SceneView::new(scene.clone(), object_box, framed_size);
+    if scene.properties.lens.is_some() && view.magnifier.is_none() {
+        context
+            .remarks
+            .warn(RemarkCode::Outside, format!("the lens of `{id}` lies outside its picture"));
+    }
+    Some(view)
+}

@@ -1,0 +1,279 @@
+//! A colour bar: an image of a ramp of values, coloured by the layer's own palette, with a frame,
+//! ticks and a title.
+
+mod axis;
+mod layers;
+
+use std::any::Any;
+use std::sync::Arc;
+
+use glam::{DAffine2, DVec2};
+
+use axis::BarAxis;
+
+use super::Drawable;
+use crate::analysis::levels::pooled;
+use crate::data::Color;
+use crate::diagnostic::{RemarkCode, Result};
+use crate::display::Rows;
+use crate::display::palette::{self, Palette};
+use crate::display::pixels::{self, CLEAR, Pixel, Window};
+use crate::document::ObjectBox;
+use crate::document::kinds::Colorbar;
+use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, PlacedBox, Subject};
+use crate::paint::Canvas;
+use crate::property::number_format::significant;
+use crate::resolve::{ResolvedLayer, Resolver};
+use crate::space::{MM_PER_POINT, Rect};
+use crate::typeset::{self, Align, TextStyle};
+
+const LINE_PT: f64 = 0.4;
+/// The length of a tick, in ems of the numbers.
+const TICK_LENGTH: f64 = 0.28;
+
+/// The scale that a bar explains.
+pub(crate) struct KeyedScale {
+    /// The first of the bar's layers, whose colours it shows.
+    layer: Arc<ResolvedLayer>,
+    /// The minimum and maximum of the values that any of its layers draws.
+    extremes: Option<[f32; 2]>,
+}
+
+pub(crate) struct MeasuredColorbar {
+    placed: PlacedBox,
+    axis: BarAxis,
+    layer: Arc<ResolvedLayer>,
+    /// The frame, the ticks, the numbers and the title.
+    annotations: Drawing,
+}
+
+impl Drawable for Colorbar {
+    /// The scale; `None` if no layer has one, in which case the bar keeps its place and paints nothing.
+    type Prepared = Option<KeyedScale>;
+    type Measured = MeasuredColorbar;
+
+    fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Self::Prepared>> {
+        let layers = layers::keyed_layers(resolver, id, self)?;
+        let extremes =
+            layers.iter().filter_map(|layer| layer.extremes_in_all_frames()).reduce(pooled);
+        Ok(Some(layers.into_iter().next().map(|layer| KeyedScale { layer, extremes })))
+    }
+
+    fn measure(
+        &self,
+        scale: Self::Prepared,
+        subject: &Subject<'_>,
+        context: &mut LayoutContext<'_>,
+    ) -> Result<Measurement<MeasuredColorbar>> {
+        let follows_view = subject.typed.follows_view();
+        let placed =
+            if follows_view { beside_views(self, subject, context) } else { subject.placed };
+        let scale = match scale {
+            Some(scale) if placed.rect().size().min_element() > 0.0 => scale,
+            _ => return Ok(Measurement::blank(placed)),
+        };
+        if follows_view && let Some(view) = context.view_under(placed.bounds()) {
+            let warning = format!(
+                "`{}` lies over `{view}`; give it an `x` and a `y`, or both views as its `of`",
+                subject.id
+            );
+            context.remarks.warn(RemarkCode::NoRoom, warning);
+        }
+        let axis = BarAxis::new(self, placed.rect(), &scale)?;
+        let mut annotator = BarAnnotator {
+            bar: self,
+            axis,
+            placed,
+            ink: self.color.or(context.page.ink()),
+            style: context.page.style(self.size),
+            drawing: Drawing::default(),
+        };
+        let top = annotator.frame(&scale);
+        annotator.ticks(&scale);
+        annotator.title(top, context)?;
+        let annotations = annotator.drawing;
+        // The frame goes round the ramp, so the annotations reach farthest.
+        Ok(Measurement::new(
+            placed,
+            annotations.extent(),
+            MeasuredColorbar { placed, axis, layer: scale.layer, annotations },
+        ))
+    }
+
+    fn paint(
+        MeasuredColorbar { placed, axis, layer, annotations }: MeasuredColorbar,
+        canvas: &mut Canvas<'_>,
+    ) -> Result<()> {
+        let palette = canvas.palette(&layer.scale, layer.properties.opacity);
+        let has_alpha = layer.has_alpha();
+        let ramp = canvas.image(axis.rect, &placed, 1, |window| {
+            Arc::new(ColorRamp { window, axis, palette, has_alpha })
+        })?;
+        canvas.extend(ramp);
+        canvas.draw(annotations);
+        Ok(())
+    }
+}
+
+/// The box of a bar that was given no place: centred to the right of its views, or below them if it is wide.
+fn beside_views(bar: &Colorbar, subject: &Subject<'_>, context: &LayoutContext<'_>) -> PlacedBox {
+    let bounds = bar.of.iter().map(|view| context.nominal_box(&view.0).bounds());
+    let Some(views) = bounds.reduce(Rect::union) else { return subject.placed };
+    let size = subject.placed.object_box.size;
+    let mut origin = views.center() - size / 2.0;
+    let across = usize::from(size.x > size.y);
+    origin[across] = views.max[across] + Colorbar::GAP_MM;
+    PlacedBox::new(ObjectBox { origin, size }, &subject.typed.placement, None)
+}
+
+/// Draws the lines and the type round a bar.
+struct BarAnnotator<'b> {
+    bar: &'b Colorbar,
+    axis: BarAxis,
+    placed: PlacedBox,
+    ink: Color,
+    style: TextStyle,
+    drawing: Drawing,
+}
+
+impl BarAnnotator<'_> {
+    /// Draws the frame, pointed where the data goes beyond it. Returns how far up the box it reaches.
+    fn frame(&mut self, KeyedScale { layer, extremes }: &KeyedScale) -> f64 {
+        let axis = &self.axis;
+        let mut corners = Vec::new();
+        for (end, sign) in [(0, -1.0), (1, 1.0)] {
+            let value = axis.domain[end];
+            let [a, b] = [sign, -sign].map(|across| axis.point(value, across));
+            let farthest = extremes.map(|extremes| extremes[end]);
+            match farthest
+                .filter(|&farthest| (f64::from(farthest) - value) * sign > axis.tolerance())
+            {
+                Some(farthest) => {
+                    let tip = axis.point(value, 0.0)
+                        + axis.rising() * sign * (axis.thickness() * 0.7).min(2.5);
+                    corners.extend([a, tip, b]);
+                    let color = layer.scale.color_of(farthest).faded(layer.properties.opacity);
+                    self.drawing.fill(self.placed.path([a, tip, b], true), color);
+                }
+                None => corners.extend([a, b]),
+            }
+        }
+        let top = corners.iter().map(|corner| corner.y).fold(f64::INFINITY, f64::min);
+        let rung =
+            |value: f64| self.placed.path([axis.point(value, -1.0), axis.point(value, 1.0)], false);
+        let outline = axis
+            .thresholds(&layer.scale)
+            .into_iter()
+            .map(rung)
+            .chain([self.placed.path(corners, true)]);
+        self.drawing.stroke(outline.collect(), LineStyle::solid(self.ink.faded(0.7), LINE_PT));
+        top
+    }
+
+    fn ticks(&mut self, scale: &KeyedScale) {
+        let axis = &self.axis;
+        let em = self.style.size_pt * MM_PER_POINT;
+        let [low, high] = axis.domain;
+        // A narrow range far from zero needs more digits to tell its ticks apart.
+        let digits =
+            3 + (low.abs().max(high.abs()) / (high - low)).log10().floor().clamp(0.0, 6.0) as usize;
+        let format = self.bar.format.clone().given();
+        let label = |value: f64| {
+            typeset::plain(
+                &format.as_ref().map_or(significant(value, digits), |format| format.apply(value)),
+                &self.style,
+            )
+        };
+        let values: Vec<f64> = match self.bar.ticks.clone().given() {
+            Some(given) => given.into_iter().filter(|&value| axis.contains(value)).collect(),
+            None => axis.automatic_ticks(
+                &scale.layer.scale,
+                |value| label(value).size_mm[axis.along],
+                em,
+            ),
+        };
+
+        let tick = |&value: &f64| {
+            let foot = axis.point(value, 1.0);
+            self.placed.path([foot, foot + axis.outward * em * TICK_LENGTH], false)
+        };
+        self.drawing.stroke(values.iter().map(tick).collect(), LineStyle::solid(self.ink, LINE_PT));
+        for value in values {
+            let block = label(value);
+            let clearance =
+                em * (TICK_LENGTH + 0.2 * axis.along as f64) + block.size_mm[1 - axis.along] / 2.0;
+            self.drawing.text_in(
+                &self.placed,
+                block,
+                axis.point(value, 1.0) + axis.outward * clearance,
+                self.ink,
+            );
+        }
+    }
+
+    /// Sets the title above `top`, or below the bar if the numbers are above it.
+    fn title(&mut self, top: f64, context: &LayoutContext<'_>) -> Result<()> {
+        let axis = &self.axis;
+        let style = TextStyle { align: Align::Center, ..self.style.clone() };
+        let block =
+            typeset::layout(&context.figure.fill_text(&self.bar.title, self.bar.markup)?, &style);
+        // A vertical bar's top number stands half above its end.
+        let clearance =
+            block.size_mm.y / 2.0 + style.size_pt * MM_PER_POINT * [0.15, 0.5][axis.along];
+        let y = if axis.outward == DVec2::NEG_Y {
+            axis.rect.max.y + clearance
+        } else {
+            top - clearance
+        };
+        let mut center = DVec2::new(axis.rect.center().x, y);
+        // The title of an upright bar moves aside to stay on the page.
+        if self.placed.page_from_box == DAffine2::IDENTITY {
+            let margin = block.size_mm.x / 2.0 + 0.5;
+            center.x = center.x.min(context.page.width - margin).max(margin);
+        }
+        self.drawing.text_in(&self.placed, block, center, self.ink);
+        Ok(())
+    }
+}
+
+/// The pixels of the bar.
+struct ColorRamp {
+    window: Window,
+    axis: BarAxis,
+    palette: Arc<Palette>,
+    /// Whether a second source sets the opacity, which then rises across the bar.
+    has_alpha: bool,
+}
+
+impl Rows for ColorRamp {
+    fn paint(&self, x: i32, y: i32, out: &mut [Pixel]) {
+        let Some(stretch) = self.window.stretch(x, y, out.len()) else { return };
+        let axis = &self.axis;
+        let count = stretch.pixels.len();
+        let from_center = stretch.start - axis.rect.center();
+        let fractions = |direction: DVec2, length: f64| {
+            (0..count).map(move |index| {
+                (from_center + stretch.step * index as f64).dot(direction) / length + 0.5
+            })
+        };
+        let [low, high] = axis.domain;
+        let values: Vec<f32> = fractions(axis.rising(), axis.length())
+            .map(|t| (low + t * (high - low)) as f32)
+            .collect();
+        let mut colors = vec![CLEAR; count];
+        self.palette.colorize(&values, &mut colors);
+        if self.has_alpha {
+            let strengths: Vec<f32> =
+                fractions(axis.outward, axis.thickness()).map(|t| t as f32).collect();
+            palette::fade(&mut colors, &strengths, 0.75);
+        }
+        pixels::paint_over(&mut out[stretch.pixels], &colors);
+    }
+
+    fn is_same(&self, other: &dyn Any) -> bool {
+        other.downcast_ref::<Self>().is_some_and(|other| {
+            (self.window, self.axis, self.has_alpha) == (other.window, other.axis, other.has_alpha)
+                && Arc::ptr_eq(&self.palette, &other.palette)
+        })
+    }
+}

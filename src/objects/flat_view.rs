@@ -1,0 +1,230 @@
+//! Slices and projections: their layers from the bottom up, then the crosshair, then the labels.
+
+mod crosshair;
+mod glass;
+mod glyphs;
+mod insets;
+mod labels;
+mod lines;
+mod peel;
+mod region_labels;
+mod streamline_slab;
+mod voxel_image;
+mod web_image;
+
+use std::mem::take;
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+pub(crate) use crosshair::CROSSHAIR_DASHES_PT;
+use glyphs::GlyphSlice;
+use streamline_slab::StreamlineSlab;
+
+use super::{CROSSHAIR_SLOT, Drawable};
+use crate::diagnostic::Result;
+use crate::display::{Item, ItemGroup, Path};
+use crate::document::kinds::Glyph;
+use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
+use crate::paint::Canvas;
+use crate::resolve::views::ResolvedPeel;
+use crate::resolve::{LayerContent, ResolvedLayer, ResolvedSlice, ResolvedView, Resolver};
+use crate::sources::Space;
+use crate::space::Rect;
+use crate::views::{PlacedView, SliceSampler, SliceView};
+
+/// A kind of object that shows layers across a plane. This module makes each such kind [`Drawable`].
+pub(crate) trait FlatViewKind {
+    /// Whether layers of streamlines are painted last, wherever they stand in the list.
+    const STREAMLINES_ON_TOP: bool = false;
+}
+
+pub(crate) struct PreparedFlatView {
+    slice: Arc<ResolvedSlice>,
+    /// The view's point in its `caption_space`, if it has one.
+    caption_point: Option<DVec3>,
+    /// The peels of the viewports that the view is linked to.
+    peels: Vec<ResolvedPeel>,
+}
+
+pub(crate) struct MeasuredFlatView {
+    view: Arc<SliceView>,
+    placed: PlacedBox,
+    peels: Vec<ResolvedPeel>,
+    region_labels: Drawing,
+    labels: Drawing,
+    /// The frames and lines that tie the view to each inset or parent under it.
+    inset_frames: Vec<Drawing>,
+}
+
+impl<K: FlatViewKind> Drawable for K {
+    type Prepared = PreparedFlatView;
+    type Measured = MeasuredFlatView;
+
+    fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<PreparedFlatView>> {
+        let Some(ResolvedView::Slice(slice)) = resolver.view(id)? else { return Ok(None) };
+        let mut peels = Vec::new();
+        if !slice.depth.is_projected() {
+            for viewport in resolver.relations.clone().viewports_linked_to(id) {
+                peels.extend(resolver.view(viewport)?.and_then(|view| view.scene()?.peel.clone()));
+            }
+        }
+        let caption_point = match &slice.properties.caption_space {
+            Some(space) if slice.properties.labels => Some(Space::carry_into(
+                Some(space),
+                slice.space.inverse().apply(slice.point),
+                resolver.figure.reader(),
+            )?),
+            _ => None,
+        };
+        Ok(Some(PreparedFlatView { slice, caption_point, peels }))
+    }
+
+    fn measure(
+        &self,
+        prepared: PreparedFlatView,
+        subject: &Subject<'_>,
+        context: &mut LayoutContext<'_>,
+    ) -> Result<Measurement<MeasuredFlatView>> {
+        let PreparedFlatView { slice, caption_point, peels } = prepared;
+        let placed = subject.placed;
+        let Some(PlacedView::Slice(view)) = context.view(&ResolvedView::Slice(slice)) else {
+            return Ok(Measurement::blank(placed));
+        };
+        let region_labels = region_labels::drawing(&view, &placed, context);
+        let labels = labels::drawing(&view, caption_point, &placed, context.page);
+        let inset_frames = insets::frames(&view, context);
+        let filled = if view.fill.is_some() { view.bounds } else { view.picture };
+        let of_drawings =
+            [&region_labels, &labels].into_iter().chain(&inset_frames).filter_map(Drawing::extent);
+        let extent = of_drawings.fold(filled.mapped(placed.page_from_box), Rect::union);
+        let measured = MeasuredFlatView {
+            view: view.clone(),
+            placed,
+            peels,
+            region_labels,
+            labels,
+            inset_frames,
+        };
+        let mut measurement = Measurement::new(placed, Some(extent), measured);
+        measurement.parts.view = Some(view);
+        Ok(measurement)
+    }
+
+    fn paint(measured: MeasuredFlatView, canvas: &mut Canvas<'_>) -> Result<()> {
+        let MeasuredFlatView { view, placed, peels, region_labels, labels, inset_frames } =
+            measured;
+        paint_fill(canvas, &view, &placed);
+        let mut layers: Vec<_> =
+            view.layers.iter().filter(|layer| layer.properties.visible).collect();
+        if K::STREAMLINES_ON_TOP {
+            layers.sort_by_key(|layer| layer.tracts().is_some());
+        }
+        paint_layers(canvas, &view, &layers, &placed)?;
+        canvas.draw(region_labels);
+        canvas.extend(peel::peel_outlines(&view, &peels, &placed));
+        let start = canvas.item_count();
+        canvas.extend(crosshair::item(&view, &placed));
+        canvas.slot(start, CROSSHAIR_SLOT);
+        canvas.draw(labels);
+
+        // The frames belong in the view's group, by whose name `check` reports them.
+        let first_frame = canvas.item_count();
+        for frames in inset_frames {
+            let start = canvas.item_count();
+            canvas.draw(frames);
+            canvas.enclose(start, ItemGroup::default());
+        }
+        canvas.keep_out_of_slot(first_frame);
+        Ok(())
+    }
+}
+
+fn paint_fill(canvas: &mut Canvas<'_>, view: &SliceView, placed: &PlacedBox) {
+    let Some(fill) = view.fill else { return };
+    let mut corners = view.bounds.corners().map(|corner| placed.on_page(corner));
+    // Images end on whole pixels, so an upright fill does too, or a step would show.
+    if placed.page_from_box.matrix2.x_axis.element_product() == 0.0 {
+        corners = corners
+            .map(|corner: DVec2| (corner * canvas.pixels_per_mm).round() / canvas.pixels_per_mm);
+    }
+    canvas.push(Item::filled(Path::through(corners, true), fill));
+}
+
+/// Paints layers from the bottom up. Filled layers share one image, until something else has to lie between them.
+fn paint_layers(
+    canvas: &mut Canvas<'_>,
+    view: &SliceView,
+    layers: &[&Arc<ResolvedLayer>],
+    placed: &PlacedBox,
+) -> Result<()> {
+    let mut pending_fills: Vec<Arc<SliceSampler>> = Vec::new();
+    for layer in layers {
+        let has_borders = layer.is_outlined || !layer.contours.is_empty();
+        let sampler = if layer.is_filled || has_borders {
+            SliceSampler::new(view, layer).map(Arc::new)
+        } else {
+            None
+        };
+        if layer.is_filled {
+            pending_fills.extend(sampler.clone());
+        }
+        let has_values_in_plane =
+            matches!(layer.content, LayerContent::Volume(_) | LayerContent::CortexProjection(_));
+        if has_values_in_plane && !has_borders && !layer.properties.glass {
+            continue;
+        }
+        paint_fills(canvas, view, take(&mut pending_fills), placed)?;
+        match &layer.content {
+            LayerContent::Volume(_) | LayerContent::CortexProjection(_) => {
+                let start = canvas.item_count();
+                if layer.properties.glass {
+                    glass::paint(canvas, view, layer, placed)?;
+                }
+                if let Some(sampler) = &sampler {
+                    canvas.extend(lines::borders(view, sampler, placed));
+                }
+                canvas.clip_to(start, view.picture, placed);
+            }
+            LayerContent::Mesh(surface) => {
+                canvas.extend(lines::mesh_section(view, layer, &surface.mesh, placed))
+            }
+            LayerContent::Tracts(tracts) => {
+                if let Some(slab) = StreamlineSlab::new(view, layer, tracts, canvas.library)? {
+                    let image = canvas.image(
+                        view.picture,
+                        placed,
+                        StreamlineSlab::SAMPLES_PER_PIXEL,
+                        |window| slab.into_rows(window),
+                    )?;
+                    canvas.extend(image);
+                }
+                canvas.extend(lines::roi_outlines(view, layer, placed));
+            }
+            LayerContent::Glyphs(glyphs) if glyphs.glyph == Glyph::Sticks => {
+                canvas.extend(glyphs::sticks(view, layer, glyphs, placed)?);
+            }
+            LayerContent::Glyphs(glyphs) => {
+                let slice = GlyphSlice::new(view, layer, glyphs, canvas.library);
+                let image = canvas.device_image(&slice, placed)?;
+                canvas.extend(slice.faded(image));
+            }
+            // Resolving refuses values for vertices in a flat view.
+            LayerContent::SurfaceData(_) => {}
+        }
+    }
+    paint_fills(canvas, view, pending_fills, placed)
+}
+
+/// Paints filled layers as one image, or for a browser as one small picture each.
+fn paint_fills(
+    canvas: &mut Canvas<'_>,
+    view: &SliceView,
+    samplers: Vec<Arc<SliceSampler>>,
+    placed: &PlacedBox,
+) -> Result<()> {
+    if !canvas.is_for_web() {
+        return voxel_image::paint(canvas, view, samplers, placed);
+    }
+    samplers.into_iter().try_for_each(|sampler| web_image::paint(canvas, view, sampler, placed))
+}

@@ -1,0 +1,6 @@
+//! A surface projection, which is drawn as any flat view is.
+
+use super::flat_view::FlatViewKind;
+use crate::document::kinds::SurfaceProjection;
+
+impl FlatViewKind for SurfaceProjection {}

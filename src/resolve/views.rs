@@ -1,0 +1,87 @@
+//! Views as their data decides them: their layers, planes, crops and cameras, with no size on the page.
+
+mod camera;
+mod parts;
+mod peel;
+mod probe;
+mod scene;
+mod sharing;
+mod slice;
+mod view_layers;
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub(crate) use camera::SceneCamera;
+pub(crate) use parts::{MeshShapes, ScenePart};
+pub(crate) use peel::ResolvedPeel;
+pub(crate) use probe::ResolvedProbe;
+pub(crate) use scene::ResolvedScene;
+pub(super) use sharing::{SharedScales, share_scales};
+pub(crate) use slice::{Depth, ResolvedSlice, ScaleGroup};
+pub(super) use slice::{crop_extent, cut};
+pub(super) use view_layers::{LayerCache, first_layer, unshared_layer, unshared_layers};
+pub(crate) use view_layers::{keyed_layer, tract_layers};
+
+use super::{Resolver, position};
+use crate::diagnostic::{RemarkCode, Result};
+use crate::document::Object;
+use crate::document::kinds::{Content, Link};
+
+/// A view that has something to show. Cloning one is cheap.
+#[derive(Clone)]
+pub(crate) enum ResolvedView {
+    Slice(Arc<ResolvedSlice>),
+    Scene(Arc<ResolvedScene>),
+}
+
+/// The cursor of the link that a view is in.
+#[derive(Clone)]
+pub(crate) struct LinkedCursor {
+    /// Where the cursor is, in the view's space.
+    pub point: DVec3,
+    pub link: Link,
+}
+
+impl ResolvedView {
+    pub fn id(&self) -> &str {
+        match self {
+            Self::Slice(slice) => &slice.id,
+            Self::Scene(scene) => &scene.id,
+        }
+    }
+
+    pub fn slice(&self) -> Option<&Arc<ResolvedSlice>> {
+        if let Self::Slice(slice) = self { Some(slice) } else { None }
+    }
+
+    pub fn scene(&self) -> Option<&Arc<ResolvedScene>> {
+        if let Self::Scene(scene) = self { Some(scene) } else { None }
+    }
+}
+
+/// Resolves an object that is a view; `None` if all its layers are left out.
+pub(super) fn resolve(
+    resolver: &mut Resolver<'_>,
+    object: &Object,
+) -> Result<Option<ResolvedView>> {
+    let id = &object.id;
+    if resolver.layer_count(id)? == 0 {
+        resolver.remarks.warn(RemarkCode::Empty, format!("`{id}` has no layers"));
+    }
+    Ok(if object.is_viewport() {
+        scene::resolve(resolver, id)?.map(|scene| ResolvedView::Scene(Arc::new(scene)))
+    } else {
+        slice::resolve(resolver, id)?.map(|slice| ResolvedView::Slice(Arc::new(slice)))
+    })
+}
+
+/// The cursor of the link that a view is in; `None` if it is in none, or all the link's views are left out.
+fn linked_cursor(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<LinkedCursor>> {
+    let Some(object) = resolver.relations.link_of(view) else { return Ok(None) };
+    let Content::Link(link) = &resolver.typed(&object.id)?.content else { return Ok(None) };
+    let space = resolver.space_of(view)?;
+    let cursor = position::cursor(resolver, &object.id)?;
+    Ok(cursor.map(|point| LinkedCursor { point: space.apply(point), link: link.clone() }))
+}

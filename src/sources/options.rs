@@ -1,0 +1,131 @@
+//! The options of a source: how its file is read, where it lies, and what is made of it.
+
+use std::sync::Arc;
+
+use super::transform::Registration;
+use crate::analysis::{isosurface, levels};
+use crate::data::phantom::Contrast;
+use crate::data::tracts::Thinning;
+use crate::data::{Dataset, Surface, SurfaceData, Volume};
+use crate::diagnostic::{Error, Result, bail};
+use crate::formats::{DataType, Orientation, Raw, ReadOptions};
+use crate::property::properties;
+use crate::property::types::{Auto, FilePath, Word};
+
+properties! {
+    /// The options of a source, which are the last argument of `volume`, `mesh` or `tractogram`.
+    struct SourceOptions as "source" {
+        /// Whether the source may be left unset, in which case whatever shows it is left out.
+        optional: bool = false, prominence Everyday;
+        /// Which of the header's transforms to trust, or three letters for the directions in which
+        /// the voxel axes grow. Letters replace the header's rotation and keep its voxel sizes and
+        /// centre.
+        orientation: Orientation = "header", prominence Everyday;
+        /// Which image of the phantom `--demo` gives the source. By default the source's name
+        /// decides, or else the first source is the T1 and the others the activation map. `"none"`
+        /// leaves an optional source unset.
+        demo: Option<Auto<Contrast>> = "auto";
+        /// The registrations that take the source to the figure's space, in the order that they
+        /// move it. By default it is in that space already.
+        transform: Option<Vec<Registration>> = (), prominence Everyday;
+        /// A table that names and colours the source's regions, which makes it an atlas. By default
+        /// a table that lies beside the file is used; `"none"` uses none.
+        labels: Option<Auto<FilePath>> = "auto";
+        /// Which series of a DICOM folder is read: its number, or words from its description.
+        series: Option<Word> = ();
+        /// Which of a DICOM series' types of image is read, such as `"phase"`; by default the
+        /// magnitude.
+        image_type: Option<String> = ();
+        /// The number of voxels along each axis of a file with no header, the fastest axis first.
+        /// Giving it reads the file as raw voxels.
+        shape: Option<Vec<usize>> = (), range 1.0..=1000000000.0;
+        /// The type of the voxels in a file with no header.
+        data_type: Option<DataType> = ();
+        /// The size of the voxels in a file with no header, in millimetres.
+        voxel_size: [f64; 3] = [1, 1, 1], unit "mm", range 0.000001..=1000000.0;
+        /// Whether the voxels in a file with no header have their most significant byte first.
+        big_endian: bool = false;
+        /// The number of bytes before the voxels in a file with no header. Without it, the file
+        /// must hold nothing but voxels.
+        offset: Option<usize> = ();
+        /// The value at which the surface lies, for a `mesh` whose file is a volume; by default
+        /// Otsu's threshold.
+        level: Auto<f64> = "auto";
+        /// The regions of an atlas that a `mesh` goes round, in place of a `level`; by default all
+        /// of them.
+        regions: Option<Vec<Word>> = ();
+        /// How many times a `mesh` that is made from a volume is smoothed.
+        smoothing: usize = 6, range 0.0..=500.0;
+        /// How far a point that is dropped as a tractogram loads may lie from the line that is
+        /// kept, in millimetres. At 0 every point is kept.
+        max_error: f64 = 0.1, unit "mm", range 0.0..=1000.0;
+        /// The longest segment that dropping a tractogram's points may make, in millimetres.
+        max_segment: f64 = 10, unit "mm", range 0.0..=1000000.0;
+    }
+}
+
+impl SourceOptions {
+    /// What `mesh` makes of a volume: the surface at its `level` or round its `regions`. A volume that
+    /// is one line of voxels holds values for the vertices of another mesh.
+    pub(super) fn mesh_of(&self, volume: &Arc<Volume>) -> Result<Dataset> {
+        let frame = volume.frame(0)?;
+        if volume.grid.shape[1..] == [1, 1] {
+            return Ok(Dataset::SurfaceData(Arc::new(SurfaceData::stored_as(volume))));
+        }
+        let names = self.regions.iter().flatten().map(|region| &region.0);
+        let labels = volume.regions.find_all(names).map_err(|error| error.within("`regions`"))?;
+        let level = match self.level {
+            _ if self.regions.is_some() => None,
+            Auto::Given(level) => Some(level as f32),
+            Auto::Auto if volume.holds_labels => None,
+            Auto::Auto => Some(levels::air(frame.field())),
+        };
+        // A negative level goes round what is below it, as a contour does, except in CT.
+        let is_below = self.level.or(0.0) < 0.0 && !levels::is_ct(frame.field());
+        let depth_inside = |value: f32| match level {
+            Some(level) if is_below => level - value,
+            Some(level) => value - level,
+            None if self.regions.is_none() && value != 0.0 => 1.0,
+            None if labels.contains(&(value.round() as i64)) => 1.0,
+            None => -1.0,
+        };
+        let place = level.map_or("those regions".into(), |level| format!("the level {level}"));
+        let mesh = isosurface::extract(frame.field(), depth_inside, self.smoothing)
+            .map_err(|_| Error::new(format!("{} has no surface at {place}", volume.name)))?;
+        let mut surface = Surface::new(volume.name.clone(), volume.format, mesh)?;
+        surface.warnings.clone_from(&volume.warnings);
+        Ok(Dataset::Mesh(Arc::new(surface)))
+    }
+
+    /// The options that the reader of the file needs.
+    pub fn reading(&self) -> Result<ReadOptions> {
+        let raw = match (&self.shape, self.data_type) {
+            (Some(shape), Some(data_type)) if (1..=7).contains(&shape.len()) => Some(Raw {
+                shape: shape.clone(),
+                data_type,
+                voxel_size_mm: self.voxel_size.into(),
+                is_big_endian: self.big_endian,
+                offset: self.offset.map(|bytes| bytes as u64),
+            }),
+            (None, None)
+                if self.voxel_size == [1.0; 3] && !self.big_endian && self.offset.is_none() =>
+            {
+                None
+            }
+            _ => bail!(
+                "a file with no header needs both a `shape` of up to 7 counts and a `data_type`"
+            ),
+        };
+        let series = self.series.clone().map(|word| word.0);
+        Ok(ReadOptions {
+            orientation: self.orientation,
+            series,
+            image_type: self.image_type.clone(),
+            raw,
+            thinning: Thinning {
+                error_mm: self.max_error as f32,
+                longest_mm: self.max_segment as f32,
+            },
+        })
+    }
+}
