@@ -18,7 +18,7 @@ for (side, n) in ["left", "right", "top", "bottom"] {
         slice(size + #{ layers: [anat, layers[n]], y: 60 }),
         projection(size + #{ layers: [anat, layers[n] + #{ data: if n % 2 == 0 { map.data } else { volume("t2") } }], y: 86 }),
     ];
-    colorbar(#{ of: pair, side: side });
+    colorbar(#{ of: pair, side: side, direction: if n < 2 { "vertical" } else { "horizontal" } });
     colorbar(shape + #{ of: alone, side: side, x: size.x, y: 135, ticks: [3, 4.5, 7], format: "%.2f", size: 5, color: "maroon", title: "<i>t</i><sub>9</sub>", markup: true });
     if n == 1 { colorbar(#{ of: alone, layer: 0, height: 20 }); }
     if n == 2 { colorbar(#{ of: alone, direction: "horizontal", x: size.x, y: 155, width: 10, height: 10, ticks: 5 }); }

@@ -12,7 +12,7 @@ let views = [
     [egg, values],
     [egg, values + #{ threshold: "auto", frame: 1, range: ["5%", "95%"], opacity: 0.7 }],
     [egg, labels],
-    [egg, #{ data: labels, regions: "Front" }, values + #{ fade: true, min_cluster: 5 }],
+    [egg, #{ data: labels, regions: "Front" }, values + #{ fade: true, hide_above: 5 }],
     [#{ data: egg, shape: smooth }, map + #{ depth: 10 }],
     [#{ data: egg, shape: smooth, sulci: values.data }, #{ data: labels, values: #{ "Back": 1, "Front": 3 }, colormap: "viridis" }],
     [#{ data: egg, wireframe: true, fill: false, stroke: "navy", bounding_box: true }],
