@@ -55,7 +55,7 @@ impl Request {
 
 /// The figure as drawn for the screen, with what was found out in drawing it.
 #[derive(Clone)]
-pub(super) struct Picture {
+pub(super) struct ScreenPicture {
     pub tiles: Vec<Tile>,
     /// Whether some viewport was drawn at lower quality, so that a full picture should follow.
     pub is_rough: bool,
@@ -66,14 +66,18 @@ pub(super) struct Picture {
 
 /// Draws the frame of a figure that a request names. `screen` keeps tiles from one picture to the
 /// next.
-pub(super) fn paint(screen: &mut Screen, figure: &Figure, request: &Request) -> Result<Picture> {
+pub(super) fn paint(
+    screen: &mut Screen,
+    figure: &Figure,
+    request: &Request,
+) -> Result<ScreenPicture> {
     let figure = &figure.frame(request.frame)?;
     let (list, layout) = figure.compose_for(
         RenderTarget::Screen { visible: request.visible, is_rough: request.is_rough },
         request.pixels_per_mm,
     )?;
     let histogram = request.histogram.as_ref();
-    Ok(Picture {
+    Ok(ScreenPicture {
         is_rough: list.is_rough,
         remarks: list.remarks().to_vec(),
         tiles: screen.show(list, request.visible, request.pasteboard),

@@ -3,7 +3,7 @@
 use super::actions::Action;
 use super::dialogs::Dialog;
 use super::jobs::Continuation;
-use super::popup::{Entry, Item};
+use super::popup::{Entry, MenuItem};
 use super::{App, widgets};
 use crate::check::{Finding, check};
 use crate::journal::Journal;
@@ -19,7 +19,7 @@ impl App {
                     app.show_error("The journals cannot be read", &error)
                 });
                 let label = "The Journals Cannot Be Read…".into();
-                vec![Entry::Item(Item { label, message: Some(explain), ..Item::default() })]
+                vec![Entry::Item(MenuItem { label, message: Some(explain), ..MenuItem::default() })]
             }
         }
     }

@@ -5,7 +5,7 @@ use iced::{Center, mouse};
 
 use super::actions::Action::{self, Choose, Edit};
 use super::dialogs::FilePurpose;
-use super::popup::{Entry, Item, Popup, PopupMessage};
+use super::popup::{Entry, MenuItem, Popup, PopupMessage};
 use super::watch::watch;
 use super::{App, Element, Message, keys, theme, toolbar, widgets};
 use crate::document::Stacking;
@@ -48,18 +48,18 @@ fn with_separators<const N: usize>(parts: [Vec<Entry>; N]) -> Vec<Entry> {
 /// An entry that opens a submenu. It is disabled if none of the submenu's entries is enabled.
 fn submenu(label: &str, entries: Vec<Entry>) -> Entry {
     let is_enabled =
-        |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(Item { message: None, .. }));
+        |entry: &Entry| !matches!(entry, Entry::Line | Entry::Item(MenuItem { message: None, .. }));
     if entries.iter().any(is_enabled) {
         Entry::Menu(label.to_owned(), entries)
     } else {
-        Entry::Item(Item { label: label.to_owned(), ..Item::default() })
+        Entry::Item(MenuItem { label: label.to_owned(), ..MenuItem::default() })
     }
 }
 
 impl App {
     /// The entry for an action, with its shortcut, its tick, and whether it is enabled.
     pub(super) fn item(&self, label: impl Into<String>, action: Action) -> Entry {
-        Entry::Item(Item {
+        Entry::Item(MenuItem {
             label: label.into(),
             is_checked: self.is_on(&action),
             shortcut: keys::shortcut(&action),
@@ -363,7 +363,7 @@ impl App {
     /// The right-click menu for the selection, or for the page if nothing is selected.
     pub(super) fn context_menu(&self) -> Vec<Entry> {
         let only_enabled = |mut entries: Vec<Entry>| {
-            entries.retain(|entry| !matches!(entry, Entry::Item(Item { message: None, .. })));
+            entries.retain(|entry| !matches!(entry, Entry::Item(MenuItem { message: None, .. })));
             entries
         };
         if self.bench.selection().is_empty() {

@@ -17,7 +17,7 @@ const MAX_ROWS: usize = 22;
 /// One row of a menu.
 #[derive(Clone)]
 pub(super) enum Entry {
-    Item(Item),
+    Item(MenuItem),
     /// A submenu, with its label and its entries.
     Menu(String, Vec<Entry>),
     /// A separator.
@@ -26,7 +26,7 @@ pub(super) enum Entry {
 
 /// An entry that can be chosen.
 #[derive(Clone, Default)]
-pub(super) struct Item {
+pub(super) struct MenuItem {
     pub label: String,
     /// The message that choosing the item sends, or `None` if the item is disabled.
     pub message: Option<Message>,
@@ -38,11 +38,11 @@ pub(super) struct Item {
 impl Entry {
     /// An enabled item with no shortcut and no swatch.
     pub fn choice(label: impl Into<String>, message: Message, is_checked: bool) -> Self {
-        Self::Item(Item {
+        Self::Item(MenuItem {
             label: label.into(),
             message: Some(message),
             is_checked,
-            ..Item::default()
+            ..MenuItem::default()
         })
     }
 

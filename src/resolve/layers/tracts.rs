@@ -12,7 +12,7 @@ use glam::{DVec3, Vec3};
 pub(crate) use coloring::{TractColoring, TractValues};
 pub(crate) use measures::TractMeasures;
 pub(crate) use selection::SelectionRules;
-use selection::{Selection, bundle_members, bundles_named};
+use selection::{TractSelection, bundle_members, bundles_named};
 
 use super::masking::straightened;
 use super::{LayerContent, ResolvedLayer};
@@ -37,7 +37,7 @@ pub(crate) struct TractLayer {
     pub tractogram: Arc<Tractogram>,
     /// The same streamlines in the figure's space, where they are selected and measured.
     in_figure: Arc<Tracts>,
-    pub selection: Arc<Selection>,
+    pub selection: Arc<TractSelection>,
     pub coloring: TractColoring,
     /// The values that `coloring` refers to.
     pub values: TractValues,

@@ -81,7 +81,7 @@ impl ScenePart {
 
 /// The part that a layer plays in a scene.
 #[derive(Clone, Copy, PartialEq)]
-enum LayerRole {
+enum SceneRole {
     /// Streamlines or glyphs, which neither paint nor are painted.
     Independent,
     /// A mesh, or a volume in some style, that later layers may paint.
@@ -129,10 +129,10 @@ fn style_at(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<S
     Ok(style)
 }
 
-fn role(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<LayerRole> {
+fn role(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<SceneRole> {
     let layer = &layers[index];
     if is_independent(loader, layer)? {
-        return Ok(LayerRole::Independent);
+        return Ok(SceneRole::Independent);
     }
     let style = style_at(loader, layers, index)?;
     let paints = match loader.dataset(&layer.data)? {
@@ -142,7 +142,7 @@ fn role(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<Layer
         // A source that is unset has no sort, so a coloured overlay is taken to have been paint.
         None => style == Style3d::Paint || index > 0 && !layer.is_gray(),
     };
-    Ok(if paints { LayerRole::Paint } else { LayerRole::Base(style) })
+    Ok(if paints { SceneRole::Paint } else { SceneRole::Base(style) })
 }
 
 /// The mesh that the layer at `index` paints, which is the last base before it; `None` if that is
@@ -153,7 +153,7 @@ pub(super) fn mesh_under(
     index: usize,
 ) -> Result<Option<Arc<Surface>>> {
     for earlier in (0..index).rev() {
-        if let LayerRole::Base(_) = role(loader, layers, earlier)? {
+        if let SceneRole::Base(_) = role(loader, layers, earlier)? {
             let base = loader.data_of(&layers[earlier])?;
             return Ok(if let Some(Dataset::Mesh(surface)) = base { Some(surface) } else { None });
         }
@@ -228,9 +228,9 @@ pub(super) fn resolve(
         let mut loader = resolver.loader(&space);
         let in_layer = |error: Error| error.within(format!("layer {index}"));
         match (role(&mut loader, written, index)?, layer) {
-            (LayerRole::Independent, Some(layer)) => independent.push(ScenePart::new(layer, None)),
-            (LayerRole::Base(_), None) => is_base_left_out = true,
-            (LayerRole::Base(style), Some(layer)) => {
+            (SceneRole::Independent, Some(layer)) => independent.push(ScenePart::new(layer, None)),
+            (SceneRole::Base(_), None) => is_base_left_out = true,
+            (SceneRole::Base(style), Some(layer)) => {
                 is_base_left_out = false;
                 if std::mem::take(&mut is_run_painted) {
                     run_start = parts.len();
@@ -238,11 +238,11 @@ pub(super) fn resolve(
                 parts.push(base_part(&mut loader, layer, style).map_err(in_layer)?);
             }
             // What paints a layer that is left out goes with it.
-            (LayerRole::Paint, Some(layer)) if !is_base_left_out => {
+            (SceneRole::Paint, Some(layer)) if !is_base_left_out => {
                 is_run_painted |= layer.volume().is_some();
                 paint(&mut loader, &mut parts[run_start..], &layer).map_err(in_layer)?;
             }
-            (LayerRole::Paint | LayerRole::Independent, _) => {}
+            (SceneRole::Paint | SceneRole::Independent, _) => {}
         }
     }
     parts.extend(independent);

@@ -10,7 +10,7 @@ use super::InspectorMessage;
 use crate::data::{Color, Colormap};
 use crate::document::length;
 use crate::editor::window::actions::Action;
-use crate::editor::window::popup::{Entry, Item};
+use crate::editor::window::popup::{Entry, MenuItem};
 use crate::editor::window::watch::watch;
 use crate::editor::window::widgets::{self, Swatch};
 use crate::editor::window::{App, Element, menus, theme};
@@ -124,7 +124,7 @@ impl App {
     fn choice_menu(&self, row: &InspectorRow) -> Vec<Entry> {
         let entry = |value: Value| {
             let label = value.to_plain_text();
-            Entry::Item(Item {
+            Entry::Item(MenuItem {
                 is_checked: row.value.is_some() && row.text() == label,
                 swatch: swatch_of(row.kind, &value),
                 label: widgets::shortened(&label, 40),
@@ -142,7 +142,7 @@ impl App {
     /// What can be done with a property, other than giving it a value.
     fn row_menu(&self, row: &InspectorRow) -> Vec<Entry> {
         let item = |label: String, message: Option<InspectorMessage>| {
-            Entry::Item(Item { label, message: message.map(Into::into), ..Item::default() })
+            Entry::Item(MenuItem { label, message: message.map(Into::into), ..MenuItem::default() })
         };
         let boxed = || Box::new(row.clone());
         let animating = match row.track {

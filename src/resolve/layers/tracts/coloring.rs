@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::selection::{Selection, bundle_members, lengths};
+use super::selection::{TractSelection, bundle_members, lengths};
 use crate::data::tracts::Tracts;
 use crate::data::{
     Color, Dataset, Field, Tractogram, ValueSet, Volume, label_color, require_frame,
@@ -77,7 +77,7 @@ fn split(name: &str, numbers: &[f32], width: usize) -> AttachedFrames {
 }
 
 /// For each streamline, the number of the smallest of the shown bundles that it is in, or 0.
-fn bundle_numbers(tracts: &Tracts, selection: &Selection) -> Arc<[u32]> {
+fn bundle_numbers(tracts: &Tracts, selection: &TractSelection) -> Arc<[u32]> {
     let mut shown: Vec<i64> = selection.rules.shown_bundles(tracts).collect();
     shown.sort_by_key(|&number| Reverse(tracts.about.groups[number as usize - 1].1.len()));
     tracts.recent.get(shown.clone(), || {
@@ -96,7 +96,7 @@ fn choose(
     loader: &mut Loader<'_>,
     layer: &Layer,
     tracts: &Tracts,
-    selection: &Selection,
+    selection: &TractSelection,
 ) -> Result<(TractColoring, ColorSource)> {
     let options = &layer.streamlines;
     let header = &tracts.about;
@@ -153,7 +153,7 @@ pub(super) fn resolve(
     loader: &mut Loader<'_>,
     layer: &Layer,
     tractogram: &Arc<Tractogram>,
-    selection: &Selection,
+    selection: &TractSelection,
 ) -> Result<(TractColoring, TractValues, ValueRules)> {
     let (coloring, source) = choose(loader, layer, &tractogram.tracts, selection)?;
     let options = |holds_labels: bool| {

@@ -17,7 +17,7 @@ use crate::resolve::layers::masking::straightened;
 use crate::resolve::loader::Loader;
 
 /// The streamlines that pass some rules.
-pub(crate) struct Selection {
+pub(crate) struct TractSelection {
     /// The indices of the streamlines, in order.
     pub lines: Vec<u32>,
     pub rules: SelectionRules,
@@ -25,7 +25,7 @@ pub(crate) struct Selection {
     pub derived: Memo<8>,
 }
 
-/// All that decides a [`Selection`] of one tractogram.
+/// All that decides a [`TractSelection`] of one tractogram.
 #[derive(Clone, PartialEq)]
 pub(crate) struct SelectionRules {
     regions: Vec<(RoiRole, RegionKey)>,
@@ -158,7 +158,7 @@ pub(super) fn select(
     options: &Streamlines,
     tracts: &Tracts,
     bundles: &Regions,
-) -> Result<Arc<Selection>> {
+) -> Result<Arc<TractSelection>> {
     let mut regions = Vec::new();
     for (role, index, roi) in options.rois() {
         let found = region(loader, roi)
@@ -197,6 +197,6 @@ pub(super) fn select(
                 })
         };
         let lines = (0..tracts.count() as u32).into_par_iter().filter(passes).collect();
-        Arc::new(Selection { lines, rules: rules.clone(), derived: Memo::default() })
+        Arc::new(TractSelection { lines, rules: rules.clone(), derived: Memo::default() })
     }))
 }
