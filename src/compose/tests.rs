@@ -25,17 +25,13 @@ let view = slice(#{ layers: [anat, atlas, map], x: 50, y: 50, width: 50, height:
 /// A kind, the properties of an object of it, and whether that has type at its edge.
 const CASES: &[(&str, &str, bool)] = &[
     ("slice", r#"layers: [anat], width: 40, height: 30"#, false),
-    ("slice", r#"layers: [anat], width: 60, height: 30, crop: "volume", orientation: "all""#, true),
+    ("slice", r#"layers: [anat], width: 60, height: 30, crop: "auto", orientation: "all""#, true),
     (
         "slice",
         r#"layers: [anat], width: 30, height: 30, letter: "A", letter_offset: [-9, -9]"#,
         true,
     ),
-    (
-        "projection",
-        r#"layers: [anat], width: 30, height: 50, crop: "volume", labels: false"#,
-        false,
-    ),
+    ("projection", r#"layers: [anat], width: 30, height: 50, crop: "auto", labels: false"#, false),
     (
         "surface_projection",
         r#"layers: [volume("pet")], width: 40, height: 30, fill: "black""#,

@@ -135,10 +135,13 @@ impl SurfaceData {
         }
     }
 
-    /// A line of one cell for each vertex. Scripts are given this as the `shape` and `bounds` of the
-    /// values. It is no place in the world, and nothing is drawn by it.
+    /// A line of one cell for each vertex, or the file's own grid if it is in a volume format. Scripts
+    /// are given this as the `shape` and `bounds` of the values. It is no place in the world, and nothing is drawn by it.
     pub fn index_grid(&self) -> Grid {
-        Grid { shape: [self.vertex_count, 1, 1], ..Grid::UNIT }
+        match &self.frames {
+            VertexFrames::Loaded(_) => Grid { shape: [self.vertex_count, 1, 1], ..Grid::UNIT },
+            VertexFrames::InVolumeFile(volume) => volume.grid,
+        }
     }
 
     /// The values of one frame: a single set, or one each for red, green and blue.

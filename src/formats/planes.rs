@@ -75,7 +75,7 @@ impl<P: Planes> PlaneReader<P> {
             Some(scaling) => {
                 let mut plane = VoxelBuffer::new(*data_type, area)?;
                 planes.read(frame, k, plane.direct().unwrap_or_default())?;
-                plane.finish(*grid, scaling).field().read_line(0, 1, bytemuck::cast_slice_mut(out));
+                plane.into_values(scaling).read_line(0, 1, bytemuck::cast_slice_mut(out));
                 Ok(())
             }
             None => {

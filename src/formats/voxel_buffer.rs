@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::data::ValueSet;
 use crate::data::{Field, Frame, Scaling, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 use crate::space::Grid;
@@ -171,6 +172,11 @@ impl VoxelBuffer {
         let scaling = if self.channels.len() == 1 { scaling } else { Scaling::NONE };
         let field = |voxels| Arc::new(Field::new(grid, voxels, scaling));
         Frame { channels: self.channels.into_iter().map(field).collect() }
+    }
+
+    /// The values of the first channel, for a part of a frame that has no grid of its own.
+    pub fn into_values(mut self, scaling: Scaling) -> ValueSet {
+        ValueSet::new(Arc::new(self.channels.swap_remove(0)), scaling)
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct ResolvedAnchor {
     point: DVec3,
 }
 
-/// The resolve phase for an anchor; `None` if its view is left out.
+/// The resolve phase for an anchor; `None` if its view is left out, or has no place for the point.
 pub(crate) fn resolve(
     resolver: &mut Resolver<'_>,
     anchor: &Anchor,
@@ -28,10 +28,12 @@ pub(crate) fn resolve(
             position::point_of(resolver, id)?.map(|point| space.apply(point))
         }
     };
-    Ok(point.map(|point| ResolvedAnchor { view, point }))
+    let has_place =
+        |point: &DVec3| view.scene().is_none_or(|scene| scene.displayed(*point).is_some());
+    Ok(point.filter(has_place).map(|point| ResolvedAnchor { view, point }))
 }
 
-/// The box of the annotation `id` at its anchor; `None` if the view has no place for the point.
+/// The box of the annotation `id` at its anchor; `None` if the view's box has no area.
 pub(crate) fn place(
     context: &mut LayoutContext<'_>,
     id: &str,

@@ -10,6 +10,8 @@
 //! - A frame of a movie does not know which of its properties are animated, so there every
 //!   neighbour, style and sort of values is in doubt.
 
+use std::sync::Arc;
+
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::diagnostic::RemarkCode;
 use crate::document::kinds::{Glyph, Style3d};
@@ -84,13 +86,15 @@ fn check_layer(resolver: &mut Resolver<'_>, view: &Object, index: usize, written
     }
     let Ok(Some(layer)) = resolver.layer(&view.id, index) else { return };
     let Some(map) = WrittenMap::of_layer(figure, view, written, &layer) else { return };
+    let relations = resolver.relations.clone();
     for finding in map.findings() {
+        let with_layer = relations.views_with_layer(figure, written);
         let text = format!(
             "{finding}, and does nothing to {} in `{}`",
             layer.name(),
-            first_view_like(figure, view).id
+            first_view_like(with_layer, view).id
         );
-        if works_in_another_view(resolver, view, written, finding.property) {
+        if works_in_another_view(resolver, with_layer, view, written, finding.property) {
             resolver.remarks.note(RemarkCode::IneffectiveProperty, text);
         } else {
             resolver.remarks.warn(RemarkCode::IneffectiveProperty, text);
@@ -98,18 +102,19 @@ fn check_layer(resolver: &mut Resolver<'_>, view: &Object, index: usize, written
     }
 }
 
-/// The first view of the same kind and with the same layers. Naming it makes one remark of those
+/// The first of some views that is of the same kind as `view` and has the same layers. Naming it makes one remark of those
 /// on all the slices of a lightbox.
-fn first_view_like<'a>(figure: &'a Figure, view: &'a Object) -> &'a Object {
+fn first_view_like<'a>(candidates: &'a [Arc<Object>], view: &'a Object) -> &'a Object {
     let is_alike = |other: &&Object| {
         other.kind.name() == view.kind.name() && other.written_layers().eq(view.written_layers())
     };
-    figure.objects.values().map(|object| &**object).find(is_alike).unwrap_or(view)
+    candidates.iter().map(Arc::as_ref).find(is_alike).unwrap_or(view)
 }
 
-/// Whether the identical layer also stands in a view in which the property has an effect.
+/// Whether the identical layer also stands in one of some views in which the property has an effect.
 fn works_in_another_view(
     resolver: &mut Resolver<'_>,
+    candidates: &[Arc<Object>],
     view: &Object,
     written: &Map,
     property: &Descriptor,
@@ -120,7 +125,7 @@ fn works_in_another_view(
         other.kind.view != view.kind.view
             || other.is_viewport() && !other.written_layers().eq(view.written_layers())
     };
-    for other in figure.objects.values().filter(|other| other.is_view() && may_differ(other)) {
+    for other in candidates.iter().filter(|other| may_differ(other)) {
         for (index, _) in other.written_layers().filter(|(_, layer)| *layer == written) {
             if let Ok(Some(layer)) = resolver.layer(&other.id, index)
                 && let Some(map) = WrittenMap::of_layer(figure, other, written, &layer)

@@ -80,8 +80,10 @@ pub(super) fn peak(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVe
         _ => None,
     };
     let Some(peak) = top.peak(rays) else { return Ok(None) };
+    // Streamlines fill too little of a head for a peak beside them to mean anything.
     if top.vertices().is_none()
         && let Some(first) = first_layer(resolver, view)?
+        && first.tracts().is_none()
     {
         let voxel = first.voxels().map_or_else(
             || first.grid().voxel_at(peak),

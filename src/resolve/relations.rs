@@ -1,10 +1,13 @@
 //! Which objects refer to which, indexed once so that a page of thousands is not searched for each.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::TypedObjects;
 use crate::document::kinds::Content;
 use crate::document::{Figure, Object};
+use crate::property::Map;
 
 /// The references between the objects of one figure. Every list runs from the bottom of the page up.
 #[derive(Default)]
@@ -21,6 +24,8 @@ pub(crate) struct Relations<'a> {
     inset_pairs: HashMap<&'a str, Vec<[&'a str; 2]>>,
     /// The markers that are drawn on each view.
     markers: HashMap<&'a str, Vec<&'a Object>>,
+    /// The views that have each layer, by the layer's text. Few figures need it, so it is made on demand.
+    views_by_layer: OnceCell<HashMap<String, Vec<Arc<Object>>>>,
 }
 
 /// The list under `key`, which is empty if there is none.
@@ -102,6 +107,21 @@ impl<'a> Relations<'a> {
     /// The pairs of an inset and its parent that a slice is one of.
     pub fn inset_pairs(&self, slice: &str) -> &[[&'a str; 2]] {
         list(&self.inset_pairs, slice)
+    }
+
+    /// The views of the figure that have a layer which is written exactly so.
+    pub fn views_with_layer(&self, figure: &Figure, written: &Map) -> &[Arc<Object>] {
+        let text = |layer: &Map| format!("{layer:?}");
+        let views_by_layer = self.views_by_layer.get_or_init(|| {
+            let mut views: HashMap<String, Vec<Arc<Object>>> = HashMap::new();
+            for view in figure.objects.values() {
+                for (_, layer) in view.written_layers() {
+                    views.entry(text(layer)).or_default().push(view.clone());
+                }
+            }
+            views
+        });
+        views_by_layer.get(&text(written)).map_or(&[], Vec::as_slice)
     }
 
     /// The `markers` objects that are drawn on a view, hidden ones included.

@@ -26,8 +26,9 @@ pub(crate) use view_layers::{keyed_layer, tract_layers};
 
 use super::{Resolver, position};
 use crate::diagnostic::{RemarkCode, Result};
-use crate::document::Object;
 use crate::document::kinds::{Content, Link};
+use crate::document::{Object, TypedProperties};
+use crate::property::types::Auto;
 
 /// A view that has something to show. Cloning one is cheap.
 #[derive(Clone)]
@@ -61,7 +62,7 @@ impl ResolvedView {
     }
 }
 
-/// Resolves an object that is a view; `None` if all its layers are left out.
+/// Resolves an object that is a view; `None` if all its layers are left out, or it is given no area.
 pub(super) fn resolve(
     resolver: &mut Resolver<'_>,
     object: &Object,
@@ -75,6 +76,11 @@ pub(super) fn resolve(
     } else {
         slice::resolve(resolver, id)?.map(|slice| ResolvedView::Slice(Arc::new(slice)))
     })
+}
+
+/// Whether a view is given a `width` or a `height` of zero, which leaves it out as hiding it would.
+fn has_no_area(typed: &TypedProperties) -> bool {
+    [typed.placement.width, typed.placement.height].contains(&Auto::Given(0.0))
 }
 
 /// The cursor of the link that a view is in; `None` if it is in none, or all the link's views are left out.

@@ -207,7 +207,10 @@ fn values_at(dataset: &Dataset, at: DVec3, frame: usize) -> Result<Vec<f64>> {
         Dataset::Volume(volume) => {
             volume.frame(frame)?.field().voxel_at(at).map(|voxel| volume.grid.offset(voxel))
         }
-        Dataset::SurfaceData(data) => data.index_grid().voxel_at(at).map(|[vertex, ..]| vertex),
+        Dataset::SurfaceData(data) => {
+            let grid = data.index_grid();
+            grid.voxel_at(at).map(|voxel| grid.offset(voxel))
+        }
         Dataset::Mesh(_) | Dataset::Tractogram(_) => None,
     };
     Ok(offset.map_or(Vec::new(), |offset| {

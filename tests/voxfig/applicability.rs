@@ -1,7 +1,12 @@
 //! A property that does nothing where it stands gives a warning that names it, and one that works
 //! gives none.
 
-use voxfig::{Remark, Script, Settings};
+use std::sync::LazyLock;
+
+use voxfig::{Library, Remark, Script, Settings};
+
+/// One library for all cases, so that the phantom is made once.
+static LIBRARY: LazyLock<Library> = LazyLock::new(Library::default);
 
 /// The sources that the cases use, which are all images of the phantom.
 const SOURCES: &str = r#"
@@ -20,7 +25,8 @@ const SOURCES: &str = r#"
 #[track_caller]
 fn remarks_on(script: &str) -> Vec<Remark> {
     let text = format!("{SOURCES}{script}");
-    let outcome = Script::from_text("case", &text).run(&Settings::default().demo());
+    let outcome =
+        Script::from_text("case", &text).run(&Settings::default().library(&LIBRARY).demo());
     let list = outcome.and_then(|outcome| outcome.figure.compose(20.0));
     let list = list.unwrap_or_else(|error| panic!("{script}\n{error}"));
     let mut remarks = list.remarks().to_vec();
@@ -130,10 +136,6 @@ fn a_property_that_adjusts_another_needs_that_one() {
     ] {
         assert_warns(&format!("{view} {script}"), name);
     }
-    assert_warns(
-        &view_of("slice", "data: tracts, include: #{ at: [0, 0, 0], radius: 90, regions: 1 }"),
-        "regions",
-    );
 }
 
 #[test]

@@ -25,6 +25,7 @@ const MODULES: &[(&str, Uses)] = &[
     ("resolve", Uses::Earlier),
     ("display", Uses::Only(&["diagnostic", "space", "data", "typeset", "formats"])),
     ("scene3d", Uses::Only(&["diagnostic", "space", "data", "display"])),
+    ("views", Uses::Earlier),
     ("layout", Uses::Earlier),
     ("paint", Uses::Earlier),
     ("objects", Uses::Earlier),

@@ -446,6 +446,35 @@ fn one_volume_paints_two_meshes_and_a_readout_gives_a_vertex() {
 }
 
 #[test]
+fn a_readout_finds_a_vertex_on_the_mesh_that_its_values_colour() {
+    let folder = folder();
+    let values =
+        [vec![0xff; 3], big_endian(&[5, 6, 1]), big_endian(&bits(&[1.0, 2.0, 3.5, 4.0, 5.0]))];
+    folder.write("lh.curv", values.concat());
+    // Moved 9 mm to the right, the pyramid has its vertex 3 nearest to the point, and not its vertex 2.
+    folder.write(
+        "far.obj",
+        obj().replace("v 0", "v 9").replace("v -8", "v 1").replace("v -4", "v 5"),
+    );
+    let read = |properties: &str| {
+        let script = format!(
+            r#"let near = mesh("p", "a.obj"); let far = mesh("far", "far.obj"); let values = mesh("c", "lh.curv");
+            let unset = mesh("unset", #{{ optional: true }});
+            fn hidden(layers) {{ viewport(#{{ layers: layers, visible: false }}) }}
+            readout(#{{ at: [1, 7, 0], {properties} }});"#
+        );
+        folder.draw(&script).words().concat()
+    };
+    assert_has(&read("of: hidden([near, values]), layer: 1"), &["vertex 2", "value 3.5"]);
+    assert_has(
+        &read("of: [hidden([near, far]), hidden([near, values])]"),
+        &["vertex 2", "value 3.5"],
+    );
+    assert_has(&read("of: hidden([near, far, values])"), &["vertex 3", "value 4"]);
+    assert!(!read("of: hidden([near, unset, values])").contains("vertex"));
+}
+
+#[test]
 fn a_marker_goes_with_its_vertex_to_the_other_shape_unless_it_is_far_from_any() {
     let folder = folder();
     folder.write(

@@ -25,7 +25,7 @@ pub(super) fn resolve_mesh(
 ) -> Result<ResolvedLayer> {
     let dataset = Dataset::Mesh(surface.clone());
     crate::data::require_frame(&surface.name, layer.frame, 1)?;
-    let source = ValueSource { maskable: Some(&dataset), ..ValueSource::none(&dataset) };
+    let source = ValueSource::none(&dataset);
     let (_, rules) = values::select(loader, layer, ScaleOptions::of(layer), source)?;
     rules.finish(loader, layer, LayerContent::Mesh(surface))
 }

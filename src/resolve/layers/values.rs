@@ -183,11 +183,14 @@ pub(super) fn select<C: Channel>(
         Some(data) => auxiliary::<C>(loader, data, layer.mask.as_ref(), 0)?.map(|(_, mask)| mask),
         None => None,
     };
-    let has_regions = kind == ValueKind::Label || layer.values.is_some();
+    let has_amounts = layer.values.is_some() && kind != ValueKind::None;
+    let has_regions = kind == ValueKind::Label || has_amounts;
     let regions =
         if has_regions { atlas::regions(loader, layer, &source.regions)? } else { Arc::default() };
     let mut drawn = source.channels.clone();
-    drawn[0] = atlas::relabelled(loader, layer, &regions, &drawn[0])?;
+    if kind != ValueKind::None {
+        drawn[0] = atlas::relabelled(loader, layer, &regions, &drawn[0])?;
+    }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
     let visibility = color_scale::visibility(loader.remarks, &options, name, kind, &counted)?;
     let alpha = match source.maskable {
@@ -381,20 +384,19 @@ fn remark_on_hidden_values(remarks: &mut Remarks, name: &str, layer: &ResolvedLa
         return;
     }
     if layer.visible_extremes().is_none() {
-        let cause = match layer.properties.min_cluster {
-            size @ 2.. => format!("no cluster of {size} voxels is visible"),
+        let threshold = significant(visibility.threshold.into(), 3);
+        // A movie reports each reason once, however its number changes from frame to frame.
+        let (reason, cause) = match layer.properties.min_cluster {
+            size @ 2.. => ("clusters", format!("no cluster of {size} voxels is visible")),
             _ if visibility.has_threshold() => {
-                format!(
-                    "no voxel passes the threshold of {}",
-                    significant(visibility.threshold.into(), 3)
-                )
+                ("threshold", format!("no voxel passes the threshold of {threshold}"))
             }
-            _ => "no voxel is shown".into(),
+            _ => ("values", "no voxel is shown".into()),
         };
         let place = if layer.is_masked() { " with its centre in the mask" } else { "" };
         remarks.warn_about(
             RemarkCode::Empty,
-            name,
+            &format!("the {reason} of {name}{place}"),
             format!("the layer of {name} is empty: {cause}{place}"),
         );
     }

@@ -6,7 +6,8 @@ use glam::DVec3;
 
 use super::parts::{self, MeshShapes};
 use super::{
-    LinkedCursor, ResolvedPeel, ResolvedProbe, SceneCamera, ScenePart, linked_cursor, peel, probe,
+    LinkedCursor, ResolvedPeel, ResolvedProbe, SceneCamera, ScenePart, has_no_area, linked_cursor,
+    peel, probe,
 };
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Content, Corner, OrCursor, Render3dOptions, Style3d, Viewport};
@@ -113,7 +114,7 @@ fn viewport(resolver: &Resolver<'_>, id: &str) -> Result<Viewport> {
 pub(super) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<ResolvedScene>> {
     let properties = viewport(resolver, id)?;
     let parts = parts::resolve(resolver, id, &properties.layers)?;
-    if parts.is_empty() {
+    if parts.is_empty() || has_no_area(&*resolver.typed(id)?) {
         return Ok(None);
     }
     let camera_owner = resolver.figure.camera_owner(id)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::{LinkedCursor, first_layer, linked_cursor};
+use super::{LinkedCursor, first_layer, has_no_area, linked_cursor};
 use crate::analysis::cortex::Aspect;
 use crate::analysis::foreground::Body;
 use crate::analysis::projection::{Mode, RayProjection};
@@ -182,6 +182,9 @@ pub(super) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<Re
         .map(|cursor| cursor.point);
     let Some(Cut { plane, point, depth }) = cut(resolver, id, followed)? else { return Ok(None) };
     let Some(extent) = crop_extent(resolver, id, &plane)? else { return Ok(None) };
+    if has_no_area(&typed) {
+        return Ok(None);
+    }
     let scale_group = match (resolver.relations.link_of(id), &cursor) {
         (Some(link), Some(cursor)) if cursor.link.same_scale && properties.shares_scale => {
             Some(scale_group(resolver, &link.id)?)

@@ -124,7 +124,9 @@ pub(in crate::resolve) fn first_layer(
     resolver: &mut Resolver<'_>,
     view: &str,
 ) -> Result<Option<Arc<ResolvedLayer>>> {
-    Ok(unshared_layers(resolver, view)?.into_iter().flatten().next())
+    let layers = unshared_layers(resolver, view)?.into_iter().flatten();
+    // Values whose mesh is left out lie nowhere, so any other layer comes before them.
+    Ok(layers.min_by_key(|layer| layer.vertices().is_some_and(|values| values.mesh.is_none())))
 }
 
 /// The index of the layer that a colour bar or a table explains: the one given, or else the top
