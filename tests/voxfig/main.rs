@@ -8,6 +8,7 @@ mod architecture;
 mod atlases;
 mod bad_input;
 mod batch;
+mod brackets;
 mod colorbars;
 mod compatibility;
 #[cfg(feature = "editor")]

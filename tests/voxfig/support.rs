@@ -11,7 +11,7 @@ mod nifti;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
-pub use drawing::Drawing;
+pub use drawing::{Drawing, Line};
 pub use ecat::ecat;
 pub use nifti::{Nifti, gzip};
 use voxfig::{Error, Figure, Script, Settings};

@@ -26,7 +26,7 @@ use super::gesture::{Keys, Pointer, Tool};
 use crate::data::Color;
 use crate::document::Figure;
 use crate::editor::Opening;
-use crate::editor::painter::{Picture, Request, paint};
+use crate::editor::painter::{Request, ScreenPicture, paint};
 use crate::export::Screen;
 use crate::property::Value;
 use crate::{Library, Script, Settings};
@@ -178,7 +178,7 @@ impl TestEditor {
     }
 
     /// Paints the page as the window would, and reports the layout to the workbench.
-    fn picture(&mut self) -> Picture {
+    fn picture(&mut self) -> ScreenPicture {
         let request = Request::of(&self.bench, 0.4, Color::hex(0x808080), Some(1));
         let picture = paint(&mut self.screen, self.bench.figure(), &request).unwrap();
         self.drawn(request.revision, Ok(picture.layout.clone()));

@@ -165,6 +165,24 @@ fn an_arrow_is_drawn_anchored_and_then_follows_its_anatomy() {
 }
 
 #[test]
+fn a_bracket_is_drawn_by_a_drag_and_picked_by_its_line_and_its_label() {
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    editor.use_tool(Tool::Shape("bracket"));
+    editor.drag_and_release([12.0, 28.0], [28.0, 28.0], COMMAND);
+    editor.assert_at("bracket1", [12.0, 28.0, 28.0, 28.0]);
+    editor.edit(|figure| {
+        figure.set_all("bracket1", crate::property::map! { depth: 8, text: "n.s." })
+    });
+    editor.select_ids(&[]);
+    editor.drag_and_release([20.0, 20.0], [21.0, 22.0], COMMAND);
+    editor.assert_at("bracket1", [13.0, 30.0, 29.0, 30.0]);
+    // The bar is now at y = 22, with the label above it. Between the tips there is nothing.
+    let found = [[15.0, 22.0], [13.0, 26.0], [21.0, 20.3], [21.0, 29.0]]
+        .map(|at| editor.clicked_at(at.into()).unwrap());
+    assert_eq!(found, ["bracket1", "bracket1", "bracket1", AXIAL]);
+}
+
+#[test]
 fn hollow_and_locked_things_let_clicks_through() {
     let mut editor = TestEditor::with(
         r#"ellipse(#{ id: "ring", x: 12, y: 12, width: 16 }); line(#{ id: "l", from: [40, 10], to: [60, 30] });"#,
