@@ -34,4 +34,4 @@ colorbar(#{ of: [views[0], views[3]], x: 105, y: 75, width: 40, height: 3 });
 colorbar(#{ of: views[1], x: 155, y: 75, width: 40, height: 3 });
 colorbar(#{ of: views[5], x: 105, y: 90, width: 40, height: 3 });
 legend(#{ of: views[2], x: 155, y: 86 });
-readout(#{ of: cursor, x: 2, y: 103, size: 6 });
+readout(#{ of: [views[0], views[2]], x: 2, y: 103, size: 6 });
