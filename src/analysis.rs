@@ -24,3 +24,4 @@ pub(crate) mod statistics;
 pub(crate) mod streamlines;
 pub(crate) mod surface;
 pub(crate) mod tensor;
+pub(crate) mod thresholds;

@@ -4,17 +4,22 @@
 //! scales here. [`visibility`] decides which values show, and [`resolve_scale`] then chooses the range.
 //! `docs/layers.md` states the rules for users.
 
+mod options;
+mod thresholds;
+
 use std::sync::Arc;
 
+pub(super) use options::ScaleOptions;
+pub(super) use thresholds::{threshold, visibility};
+
 use super::loader::Loader;
-use crate::analysis::levels::{self, ThresholdReason};
+use crate::analysis::levels;
 use crate::analysis::statistics;
 use crate::data::{ColorScale, Colormap, Sides, ValueSet, Visibility};
-use crate::diagnostic::{Error, RemarkCode, Remarks, Result, bail};
-use crate::document::kinds::Layer;
+use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
 use crate::formats::colors;
 use crate::property::number_format::significant;
-use crate::property::types::{Auto, Level};
+use crate::property::types::Level;
 
 /// What a set of values stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,77 +32,6 @@ pub(crate) enum ValueKind {
     Rgb,
     /// No values at all, as in a bare mesh.
     None,
-}
-
-/// What the user wrote about a colour scale. The fields are the layer's properties of the same names.
-#[derive(Clone)]
-pub(super) struct ScaleOptions {
-    pub colormap: Colormap,
-    pub negative_colormap: Option<Colormap>,
-    pub reverse: bool,
-    pub gamma: f64,
-    pub range: [Auto<Level>; 2],
-    pub threshold: Option<Auto<Level>>,
-    pub hide_above: Option<Level>,
-    pub hide_zero: bool,
-    pub fade: bool,
-    /// Whether the values are those of an atlas's regions. Each then counts alike, however few voxels it has.
-    pub is_per_region: bool,
-}
-
-impl Default for ScaleOptions {
-    /// A grey scale that hides nothing.
-    fn default() -> Self {
-        Self {
-            colormap: Colormap::named("gray").expect("it is built in"),
-            negative_colormap: None,
-            reverse: false,
-            gamma: 1.0,
-            range: [Auto::Auto; 2],
-            threshold: None,
-            hide_above: None,
-            hide_zero: false,
-            fade: false,
-            is_per_region: false,
-        }
-    }
-}
-
-impl ScaleOptions {
-    pub fn of(layer: &Layer) -> Self {
-        Self {
-            colormap: layer.colormap.clone(),
-            negative_colormap: layer.negative_colormap.clone(),
-            reverse: layer.reverse,
-            gamma: layer.gamma,
-            range: layer.range.or([Auto::Auto; 2]),
-            threshold: layer.threshold,
-            hide_above: layer.hide_above,
-            hide_zero: layer.hide_zero,
-            fade: layer.fade,
-            is_per_region: layer.values.is_some(),
-        }
-    }
-
-    /// Replaces the default grey, in which thin lines and glyphs would not stand out from anatomy.
-    pub fn in_color(self) -> Self {
-        match Colormap::named("viridis") {
-            Some(colormap) if self.is_gray() => Self { colormap, ..self },
-            _ => self,
-        }
-    }
-
-    fn is_gray(&self) -> bool {
-        Colormap::named("gray").as_ref() == Some(&self.colormap) && self.negative_colormap.is_none()
-    }
-
-    fn sides(&self) -> Sides {
-        if self.negative_colormap.is_some() || self.colormap.is_diverging() {
-            Sides::Both
-        } else {
-            Sides::One
-        }
-    }
 }
 
 /// The values that a colour scale is chosen for. They are asked for only when something is automatic,
@@ -124,71 +58,6 @@ pub(super) fn level(values: &ValueSet, sides: Sides, level: Level) -> f32 {
         Level::Value(value) => value as f32,
         Level::Percentile(percent) => levels::percentile(values, sides, percent),
     }
-}
-
-/// The number that a threshold stands for. An automatic one is explained in a note about the data called `name`.
-pub(super) fn threshold(
-    remarks: &mut Remarks,
-    written: Auto<Level>,
-    name: &str,
-    values: &ValueSet,
-    sides: Sides,
-) -> f32 {
-    if let Auto::Given(given) = written {
-        return level(values, sides, given);
-    }
-    let (threshold, reason) = levels::threshold(values, sides);
-    let reason = match reason {
-        ThresholdReason::AlreadyThresholded => "it looks thresholded already",
-        ThresholdReason::Statistic => "it looks like a z or t map",
-        ThresholdReason::Empty => "it has no values to go by",
-        ThresholdReason::Brightest => "that shows its strongest voxels",
-    };
-    let rounded = significant(threshold.into(), 3);
-    let note = format!("the automatic threshold of {name} is {rounded}, since {reason}");
-    remarks.note_about(RemarkCode::AutomaticThreshold, &format!("{name}, since {reason}"), note);
-    threshold
-}
-
-/// Decides which of the values called `name` are shown in full.
-pub(super) fn visibility(
-    remarks: &mut Remarks,
-    options: &ScaleOptions,
-    name: &str,
-    kind: ValueKind,
-    values: &ValueSet,
-) -> Result<Visibility> {
-    let sides = options.sides();
-    let threshold = match options.threshold.or(options.fade.then_some(Auto::Auto)) {
-        Some(Auto::Auto) if kind != ValueKind::Scalar => f32::NEG_INFINITY,
-        Some(written) => threshold(remarks, written, name, values, sides),
-        None => f32::NEG_INFINITY,
-    };
-    if threshold.is_finite() && threshold < 0.0 {
-        if sides == Sides::Both {
-            let error = Error::new(
-                "a two-sided `threshold` applies to magnitudes, so it cannot be negative",
-            );
-            return Err(
-                error.with_hint(format!("{} hides the weaker values of both signs", -threshold))
-            );
-        }
-        if !options.is_gray() && options.hide_above.is_none() {
-            let note = format!(
-                "`threshold` hides what is below {threshold} in {name}; to show only that, use `hide_above`"
-            );
-            remarks.note_about(RemarkCode::Hidden, &format!("the threshold of {name}"), note);
-        }
-    }
-    if options.fade && threshold <= 0.0 {
-        bail!("`fade` needs a threshold above zero");
-    }
-    Ok(Visibility {
-        sides,
-        threshold,
-        hide_above: options.hide_above.map_or(f32::INFINITY, |given| level(values, sides, given)),
-        hide_zero: options.hide_zero || kind == ValueKind::Label,
-    })
 }
 
 /// Reads the colour maps and chooses the range for the values called `name`.

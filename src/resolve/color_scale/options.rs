@@ -1,0 +1,76 @@
+//! What a layer's properties say about its colour scale.
+
+use crate::data::{Colormap, Sides};
+use crate::document::kinds::Layer;
+use crate::property::types::{Auto, Level};
+
+/// What the user wrote about a colour scale. The fields are the layer's properties of the same names.
+#[derive(Clone)]
+pub(crate) struct ScaleOptions {
+    pub colormap: Colormap,
+    pub negative_colormap: Option<Colormap>,
+    pub reverse: bool,
+    pub gamma: f64,
+    pub range: [Auto<Level>; 2],
+    pub threshold: Option<Auto<Level>>,
+    pub hide_above: Option<Level>,
+    pub hide_zero: bool,
+    pub fade: bool,
+    /// Whether the values are those of an atlas's regions. Each then counts alike, however few voxels it has.
+    pub is_per_region: bool,
+}
+
+impl Default for ScaleOptions {
+    /// A grey scale that hides nothing.
+    fn default() -> Self {
+        Self {
+            colormap: Colormap::named("gray").expect("it is built in"),
+            negative_colormap: None,
+            reverse: false,
+            gamma: 1.0,
+            range: [Auto::Auto; 2],
+            threshold: None,
+            hide_above: None,
+            hide_zero: false,
+            fade: false,
+            is_per_region: false,
+        }
+    }
+}
+
+impl ScaleOptions {
+    pub fn of(layer: &Layer) -> Self {
+        Self {
+            colormap: layer.colormap.clone(),
+            negative_colormap: layer.negative_colormap.clone(),
+            reverse: layer.reverse,
+            gamma: layer.gamma,
+            range: layer.range.or([Auto::Auto; 2]),
+            threshold: layer.threshold,
+            hide_above: layer.hide_above,
+            hide_zero: layer.hide_zero,
+            fade: layer.fade,
+            is_per_region: layer.values.is_some(),
+        }
+    }
+
+    /// Replaces the default grey, in which thin lines and glyphs would not stand out from anatomy.
+    pub fn in_color(self) -> Self {
+        match Colormap::named("viridis") {
+            Some(colormap) if self.is_gray() => Self { colormap, ..self },
+            _ => self,
+        }
+    }
+
+    pub fn is_gray(&self) -> bool {
+        Colormap::named("gray").as_ref() == Some(&self.colormap) && self.negative_colormap.is_none()
+    }
+
+    pub fn sides(&self) -> Sides {
+        if self.negative_colormap.is_some() || self.colormap.is_diverging() {
+            Sides::Both
+        } else {
+            Sides::One
+        }
+    }
+}
