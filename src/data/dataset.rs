@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 use glam::{DAffine3, DVec3};
 
 use super::tracts::Tracts;
-use super::{Chain, Memo, Mesh, Regions, ValueSet, Volume, Voxels, require_frame};
+use super::{Chain, Memo, Mesh, Metadata, Regions, ValueSet, Volume, Voxels, require_frame};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -44,6 +44,7 @@ pub(crate) struct SurfaceData {
     /// Whether the values are the numbers of regions.
     pub holds_labels: bool,
     pub regions: Arc<Regions>,
+    pub metadata: Arc<Metadata>,
     frames: VertexFrames,
     variants: Memo<8>,
 }
@@ -114,6 +115,7 @@ impl SurfaceData {
             frame_count: arrays.len(),
             holds_labels: regions.is_some(),
             regions: regions.unwrap_or_default().into(),
+            metadata: Arc::default(),
             frames: VertexFrames::Loaded(arrays.into_iter().map(ValueSet::of).collect()),
             variants: Memo::default(),
         })
@@ -129,6 +131,7 @@ impl SurfaceData {
             frame_count: volume.frame_count(),
             holds_labels: volume.holds_labels,
             regions: volume.regions.clone(),
+            metadata: volume.metadata.clone(),
             // The copy has caches of its own, so this can be kept in the volume's without a cycle.
             frames: VertexFrames::InVolumeFile(Arc::new(volume.copy())),
             variants: Memo::default(),
@@ -247,6 +250,15 @@ impl Dataset {
         }
     }
 
+    /// What the file's header says about its values; `None` for meshes and streamlines.
+    pub fn metadata(&self) -> Option<&Metadata> {
+        match self {
+            Self::Volume(volume) => Some(&volume.metadata),
+            Self::SurfaceData(values) => Some(&values.metadata),
+            Self::Mesh(_) | Self::Tractogram(_) => None,
+        }
+    }
+
     /// Whether the values are the numbers of regions.
     pub fn holds_labels(&self) -> bool {
         match self {
@@ -343,6 +355,7 @@ impl Dataset {
             Self::SurfaceData(values) => Self::SurfaceData(Arc::new(SurfaceData {
                 name: values.name.clone(),
                 warnings: values.warnings.clone(),
+                metadata: values.metadata.clone(),
                 frames: values.frames.clone(),
                 variants: Memo::default(),
                 holds_labels,

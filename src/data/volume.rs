@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Chain, Field, Memo, Regions, Scaling, Voxels, Warp};
+use super::{Chain, Field, Memo, Metadata, Regions, Scaling, Voxels, Warp};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -71,6 +71,7 @@ pub(crate) struct Volume {
     /// NIfTI's code for what the voxels are; 0 if there is none.
     pub intent: i32,
     pub regions: Arc<Regions>,
+    pub metadata: Arc<Metadata>,
     warp: Option<Arc<Warp>>,
     frames: Arc<dyn Frames>,
     /// What figures have made of the volume: copies in other spaces or with other region names, or a transform.
@@ -117,6 +118,7 @@ impl Volume {
             warnings: Vec::new(),
             intent: 0,
             regions: Arc::default(),
+            metadata: Arc::default(),
             warp: None,
             frames: frames.into(),
             variants: Memo::default(),
@@ -130,6 +132,7 @@ impl Volume {
             shape: self.shape.clone(),
             warnings: self.warnings.clone(),
             regions: self.regions.clone(),
+            metadata: self.metadata.clone(),
             warp: self.warp.clone(),
             frames: self.frames.clone(),
             variants: Memo::default(),
@@ -143,6 +146,7 @@ impl Volume {
             shape: self.grid.shape.into(),
             frames: Arc::new(frame),
             holds_labels: false,
+            metadata: Arc::default(),
             ..self.copy()
         }
     }

@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Property, PropertyType, Syntax, SyntaxForm, choices, choose, keyword};
 use crate::analysis::projection::Mode;
 use crate::data::phantom::Contrast;
-use crate::data::{Color, Colormap, Interpolation};
+use crate::data::{Color, Colormap, Interpolation, StatisticKind};
 use crate::diagnostic::{Error, Result, bail, nearest};
 use crate::formats::{DataType, Orientation};
 use crate::space::Plane;
@@ -27,6 +27,7 @@ macro_rules! property {
 pub(crate) use property;
 
 choices!(impl Interpolation { Nearest = "nearest", Linear = "linear", Cubic = "cubic" });
+choices!(impl StatisticKind { Z = "z", T = "t", F = "f", P = "p", OneMinusP = "1-p", MinusLog10P = "-log10p" });
 choices!(impl Mode { Max = "max", Min = "min", AbsMax = "absmax", Mean = "mean" });
 choices!(impl Align { Left = "left", Center = "center", Right = "right" });
 choices!(impl Contrast { T1 = "t1", T2 = "t2", Pet = "pet", Activation = "activation", Labels = "labels",

@@ -6,7 +6,7 @@ use super::transform::Registration;
 use crate::analysis::{isosurface, levels};
 use crate::data::phantom::Contrast;
 use crate::data::tracts::Thinning;
-use crate::data::{Dataset, Surface, SurfaceData, Volume};
+use crate::data::{Dataset, StatisticKind, Surface, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::{DataType, Orientation, Raw, ReadOptions};
 use crate::property::properties;
@@ -31,6 +31,12 @@ properties! {
         /// A table that names and colours the source's regions, which makes it an atlas. By default
         /// a table that lies beside the file is used; `"none"` uses none.
         labels: Option<Auto<FilePath>> = "auto";
+        /// What a statistical map holds, which thresholds such as `"p<0.001"` need. By default its
+        /// header or its name decides; `"none"` takes its values for plain amounts.
+        statistic: Option<Auto<StatisticKind>> = "auto", prominence Everyday;
+        /// The degrees of freedom of a t map, or the two of an F map. By default they are read from
+        /// its header.
+        df: Option<Vec<f64>> = (), range 0.001..=1000000000.0;
         /// Which series of a DICOM folder is read: its number, or words from its description.
         series: Option<Word> = ();
         /// Which of a DICOM series' types of image is read, such as `"phase"`; by default the

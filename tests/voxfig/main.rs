@@ -1,6 +1,7 @@
 //! Tests of the whole product, through the library and the program. They make their own inputs,
 //! and take what they expect from geometry, from a specification, or from another program.
 
+mod anatomy;
 mod animation;
 mod annotations;
 mod applicability;
@@ -33,13 +34,18 @@ mod projections;
 mod provenance;
 mod readers;
 mod replay;
+mod safety;
+mod scales;
 mod scripts;
+mod self_description;
 mod shell;
 mod slices;
 mod spaces;
+mod statistics;
 mod streamlines;
 mod support;
 mod surface_projections;
+mod tables;
 mod templates;
 mod tracts;
 mod values;

@@ -76,6 +76,15 @@ properties! {
         /// percentile; by default they are chosen from the data. Values beyond them take the end
         /// colours. Percentiles are of the voxels that are finite, not zero, and in the mask.
         range: Auto<[Auto<Level>; 2]> = "auto", prominence Everyday, applies [AMOUNTS, RGB];
+        /// How values are spread along the colour map. With `"log"`, each tenfold step takes the
+        /// same share of it.
+        color_scale: ScaleShape = "linear", applies [AMOUNTS];
+        /// The value that takes the middle colour, however far it is from the two ends of the
+        /// `range`. By default the middle colour is halfway between them.
+        midpoint: Option<f64> = (), applies [AMOUNTS];
+        /// The number of bands of flat colour that the `range` is divided into; `"none"` is a smooth
+        /// blend. By default only masks and small counts have bands, one for each value.
+        steps: Option<Auto<usize>> = "auto", range 1.0..=256.0, applies [AMOUNTS];
         /// The value below which the layer is transparent, in the data's units or as a percentile;
         /// `"auto"` chooses it from the data. With a `negative_colormap` or a diverging map it
         /// applies to magnitudes. By default nothing is hidden, except the air round a volume in a
@@ -167,6 +176,10 @@ impl Layer {
 
 choices! {
     enum LayerKind { Continuous = "continuous", Labels = "labels" }
+}
+
+choices! {
+    enum ScaleShape { Linear = "linear", Log = "log" }
 }
 
 choices! {

@@ -10,7 +10,8 @@ use glam::DVec2;
 use super::Workbench;
 use super::layers::LayerRole;
 use super::placing::rounded_length;
-use crate::analysis::levels::{self, ThresholdReason};
+use crate::analysis::levels;
+use crate::analysis::thresholds::{self, ThresholdReason};
 use crate::data::phantom::Contrast;
 use crate::data::{Dataset, Sides};
 use crate::diagnostic::{Result, bail};
@@ -68,7 +69,7 @@ pub(crate) fn study(dataset: &Dataset) -> Result<()> {
     if let Some(values) = dataset.channels(0)?.first() {
         levels::looks_like_map(values);
         levels::window(values);
-        levels::threshold(values, Sides::Both);
+        thresholds::automatic(values, Sides::Both);
     }
     Ok(())
 }
@@ -94,7 +95,7 @@ fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
             map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true }
         }
         (LayerRole::Overlay, false) => {
-            let (_, reason) = levels::threshold(values, Sides::Both);
+            let (_, reason) = thresholds::automatic(values, Sides::Both);
             if reason == ThresholdReason::Brightest {
                 map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 }
             } else {

@@ -1,7 +1,7 @@
 //! What a layer's properties say about its colour scale.
 
 use crate::data::{Colormap, Sides};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::types::{Auto, Level};
 
 /// What the user wrote about a colour scale. The fields are the layer's properties of the same names.
@@ -12,12 +12,17 @@ pub(crate) struct ScaleOptions {
     pub reverse: bool,
     pub gamma: f64,
     pub range: [Auto<Level>; 2],
+    pub shape: ScaleShape,
+    pub midpoint: Option<f64>,
+    pub steps: Option<Auto<usize>>,
     pub threshold: Option<Auto<Level>>,
     pub hide_above: Option<Level>,
     pub hide_zero: bool,
     pub fade: bool,
     /// Whether the values are those of an atlas's regions. Each then counts alike, however few voxels it has.
     pub is_per_region: bool,
+    /// Whether the values, and all levels here, are −log10 of the p values that the file holds.
+    pub stands_for_p: bool,
 }
 
 impl Default for ScaleOptions {
@@ -29,11 +34,15 @@ impl Default for ScaleOptions {
             reverse: false,
             gamma: 1.0,
             range: [Auto::Auto; 2],
+            shape: ScaleShape::Linear,
+            midpoint: None,
+            steps: None,
             threshold: None,
             hide_above: None,
             hide_zero: false,
             fade: false,
             is_per_region: false,
+            stands_for_p: false,
         }
     }
 }
@@ -46,11 +55,15 @@ impl ScaleOptions {
             reverse: layer.reverse,
             gamma: layer.gamma,
             range: layer.range.or([Auto::Auto; 2]),
+            shape: layer.color_scale,
+            midpoint: layer.midpoint,
+            steps: layer.steps,
             threshold: layer.threshold,
             hide_above: layer.hide_above,
             hide_zero: layer.hide_zero,
             fade: layer.fade,
             is_per_region: layer.values.is_some(),
+            stands_for_p: false,
         }
     }
 

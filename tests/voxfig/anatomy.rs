@@ -1,0 +1,1 @@
+//! First layers that are not an upright T1 on black.

@@ -1,0 +1,1 @@
+//! Logarithmic, stepped, off-centre and cyclic colour scales, and their bars.

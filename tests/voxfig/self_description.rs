@@ -1,0 +1,1 @@
+//! What files say about themselves, and uses that contradict it.

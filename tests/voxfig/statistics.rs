@@ -1,0 +1,1 @@
+//! What a map is taken to be, and statistical thresholds.

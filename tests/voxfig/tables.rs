@@ -1,0 +1,1 @@
+//! Tables of regions, coordinates and connections, as other programs save them.
