@@ -247,8 +247,13 @@ impl<'a, 't> PreparedNode<'a, 't> {
             .extent
             .map(|extent| node.letter.extent().map_or(extent, |letter| letter.union(extent)));
         let page = Rect::new(DVec2::ZERO, context.page.size_mm()).grown(PAGE_TOLERANCE_MM);
+        // The box of an object with two ends is only the line between them.
+        let bounds = match node.extent {
+            Some(extent) if object.has_ends() => extent,
+            _ => placed.bounds(),
+        };
         node.is_cut_off = object.kind.info.must_fit_page
-            && !placed.bounds().corners().into_iter().all(|corner| page.contains(corner));
+            && !bounds.corners().into_iter().all(|corner| page.contains(corner));
 
         // What is drawn on its views has no box of its own to be picked by.
         if object.kind.info.attachment != Attachment::Views {

@@ -84,6 +84,7 @@ impl<'a> Resolver<'a> {
     pub fn load(&mut self) -> Result<()> {
         let layers = self.objects.values().filter_map(|typed| typed.content.layers()).flatten();
         loader::preload(self.figure.reader(), layers)?;
+        applicability::check_sources(self);
         views::share_scales(self)
     }
 
@@ -140,6 +141,7 @@ impl<'a> Resolver<'a> {
     /// One of a view's layers, with any range that it shares through a colour bar; `None` if its
     /// source is optional and unset.
     pub fn layer(&mut self, view: &str, index: usize) -> Result<Option<Arc<ResolvedLayer>>> {
+        applicability::check_sources(self);
         views::share_scales(self)?;
         let Some(layer) = views::unshared_layer(self, view, index)? else { return Ok(None) };
         Ok(Some(match self.shared_scales.range(view, index) {

@@ -23,6 +23,8 @@ pub(crate) enum LayerData {
     Volume,
     VertexValues,
     Mesh,
+    /// A source that is a volume, and is made into a mesh. A layer of it draws a `Mesh`.
+    Isosurface,
     Streamlines,
     Glyphs,
 }
@@ -103,6 +105,8 @@ pub(crate) const VOLUMES: Usage = Usage::of("volumes", &[LayerData::Volume], &[]
 pub(crate) const VERTEX_VALUES: Usage =
     Usage::of("values of vertices", &[LayerData::VertexValues], &[]);
 pub(crate) const MESHES: Usage = Usage::of("meshes", &[LayerData::Mesh], &[]);
+pub(crate) const ISOSURFACES: Usage =
+    Usage::of("a `mesh` that is made from a volume", &[LayerData::Isosurface], &[]);
 pub(crate) const STREAMLINES: Usage = Usage::of("streamlines", &[LayerData::Streamlines], &[]);
 pub(crate) const GLYPHS: Usage = Usage::of("glyphs", &[LayerData::Glyphs], &[]);
 /// Volumes that could be read as harmonics, tensors or vectors.

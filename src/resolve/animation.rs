@@ -36,6 +36,7 @@ impl<'a> Movie<'a> {
 
     pub fn frame(&self, index: usize) -> Result<Figure> {
         match self.frame_count {
+            _ if index == 0 && !self.figure.is_animated() => Ok(self.figure.clone()),
             count if index < count => self.figure.posed_with(index, Some(self.constants.clone())),
             1 => bail!("the figure has no frame {index}, since nothing in it is animated"),
             count => bail!("the figure has no frame {index}: its frames are 0 to {}", count - 1),

@@ -13,14 +13,17 @@
 use std::sync::Arc;
 
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
+use crate::data::Dataset;
 use crate::diagnostic::RemarkCode;
 use crate::document::kinds::{Glyph, Style3d};
 use crate::document::schema::Ability;
 use crate::document::{Figure, Object};
+use crate::property::Record;
 use crate::property::applicability::{
     Condition, LayerData, LayerStyle, Situation, Usage, ValueSort, in_words,
 };
 use crate::property::{Descriptor, Map, PropertyRole, PropertyTable, PropertyType, Value, keyword};
+use crate::sources::{Declared, SourceOptions};
 
 /// Remarks on each property of an object, of its layers or of another map in it, that is written and
 /// does nothing. A layer that cannot be resolved is passed over, since drawing reports that.
@@ -41,6 +44,38 @@ pub(crate) fn check(resolver: &mut Resolver<'_>, object: &Object) {
 
     for (index, written) in object.written_layers() {
         check_layer(resolver, object, index, written);
+    }
+}
+
+/// Warns of each option of a source that is written and does nothing to the sort of data in its file.
+pub(super) fn check_sources(resolver: &mut Resolver<'_>) {
+    let reader = resolver.figure.reader();
+    for (name, source) in reader.sources {
+        let data = match reader.file_of(source).and_then(|_| reader.unplaced(name).ok()?) {
+            Some(Dataset::Volume(_)) if source.declared == Declared::Mesh => LayerData::Isosurface,
+            Some(Dataset::Volume(_)) => LayerData::Volume,
+            Some(Dataset::Mesh(_)) => LayerData::Mesh,
+            Some(Dataset::SurfaceData(_)) => LayerData::VertexValues,
+            Some(Dataset::Tractogram(_)) => LayerData::Streamlines,
+            None => continue,
+        };
+        let situation = Situation { data: Some(data), ..Situation::default() };
+        for (key, value) in &source.options {
+            let Some(option) = SourceOptions::TABLE.find(key) else { continue };
+            let works = option.usages.is_empty()
+                || option.usages.iter().any(|usage| usage.allows(&situation));
+            let is_default = reader
+                .inputs
+                .bind(option.kind, value)
+                .is_ok_and(|bound| is_off(&bound) || bound == (option.default)());
+            if !works && !is_default {
+                let places = in_words(option.usages.iter().map(Usage::describe_situations), "and");
+                resolver.remarks.warn(
+                    RemarkCode::IneffectiveProperty,
+                    format!("`{key}` is for {places}, and does nothing to the source `{name}`"),
+                );
+            }
+        }
     }
 }
 

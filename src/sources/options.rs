@@ -9,6 +9,7 @@ use crate::data::tracts::Thinning;
 use crate::data::{Dataset, StatisticKind, Surface, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::{DataType, Orientation, Raw, ReadOptions};
+use crate::property::applicability::{ISOSURFACES, STREAMLINES};
 use crate::property::properties;
 use crate::property::types::{Auto, FilePath, Word};
 
@@ -17,6 +18,9 @@ properties! {
     struct SourceOptions as "source" {
         /// Whether the source may be left unset, in which case whatever shows it is left out.
         optional: bool = false, prominence Everyday;
+        /// Whether the source is set only by its name, as with `--set mask=FILE`, and never takes
+        /// one of the files that are listed after the figure.
+        by_name: bool = false;
         /// Which of the header's transforms to trust, or three letters for the directions in which
         /// the voxel axes grow. Letters replace the header's rotation and keep its voxel sizes and
         /// centre.
@@ -56,17 +60,17 @@ properties! {
         offset: Option<usize> = ();
         /// The value at which the surface lies, for a `mesh` whose file is a volume; by default
         /// Otsu's threshold.
-        level: Auto<f64> = "auto";
+        level: Auto<f64> = "auto", applies [ISOSURFACES];
         /// The regions of an atlas that a `mesh` goes round, in place of a `level`; by default all
         /// of them.
-        regions: Option<Vec<Word>> = ();
+        regions: Option<Vec<Word>> = (), applies [ISOSURFACES];
         /// How many times a `mesh` that is made from a volume is smoothed.
-        smoothing: usize = 6, range 0.0..=500.0;
+        smoothing: usize = 6, range 0.0..=500.0, applies [ISOSURFACES];
         /// How far a point that is dropped as a tractogram loads may lie from the line that is
         /// kept, in millimetres. At 0 every point is kept.
-        max_error: f64 = 0.1, unit "mm", range 0.0..=1000.0;
+        max_error: f64 = 0.1, unit "mm", range 0.0..=1000.0, applies [STREAMLINES];
         /// The longest segment that dropping a tractogram's points may make, in millimetres.
-        max_segment: f64 = 10, unit "mm", range 0.0..=1000000.0;
+        max_segment: f64 = 10, unit "mm", range 0.0..=1000000.0, applies [STREAMLINES];
     }
 }
 
@@ -118,6 +122,9 @@ impl SourceOptions {
             {
                 None
             }
+            (None, None) => bail!(
+                "`voxel_size`, `big_endian` and `offset` are for a file with no header, which needs both a `shape` and a `data_type`"
+            ),
             _ => bail!(
                 "a file with no header needs both a `shape` of up to 7 counts and a `data_type`"
             ),

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use voxfig::{Library, Remark, Script, Settings};
 
+use crate::support::{Folder, assert_has};
+
 /// One library for all cases, so that the phantom is made once.
 static LIBRARY: LazyLock<Library> = LazyLock::new(Library::default);
 
@@ -188,4 +190,23 @@ fn a_layer_that_is_shared_with_a_view_where_the_property_works_gives_only_a_note
 #[test]
 fn views_with_the_same_layers_share_one_warning() {
     assert_warns(&view_of("slice", "data: anat, min_length: 20").repeat(3), "min_length");
+}
+
+#[test]
+fn the_program_warns_of_what_the_library_does() {
+    let folder = Folder::with(|x, _, _| x);
+    folder.write(
+        "f.rhai",
+        r#"let v = volume("v", "v.nii", #{ smoothing: 3, max_error: 1 });
+        mesh("shell", "v.nii", #{ smoothing: 3, level: 2 });
+        slice(#{ layers: [#{ data: v, alpha_threshold: 2 }], zoom: 2 });
+        bracket(#{ x: 60, y: 20, color: "red" });
+        bracket(#{ x: 60, y: 1, color: "red", text: "p" });"#,
+    );
+    let remarks = folder.voxfig("render f.rhai --dpi 20 -o f.png", 0).1;
+    let idle =
+        ["`smoothing`", "`max_error`", "`alpha_threshold`", "`zoom`", "`color` needs a `text`"];
+    assert_has(&remarks, &idle);
+    assert_eq!(remarks.matches("does nothing").count(), idle.len(), "{remarks}");
+    assert_has(&remarks, &["`bracket1.2` reaches past the edge"]);
 }

@@ -62,7 +62,7 @@ impl Schema for Bracket {
         attachment: Attachment::Page,
         insertion: Insertion::Drag,
         abilities: &[],
-        must_fit_page: false,
+        must_fit_page: true,
     };
 
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
