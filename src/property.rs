@@ -10,6 +10,7 @@ pub(crate) mod applicability;
 pub(crate) mod inputs;
 pub(crate) mod number_format;
 mod property_type;
+pub(crate) mod threshold;
 pub(crate) mod types;
 pub(crate) mod value;
 

@@ -27,7 +27,7 @@ mod view;
 
 pub(crate) use camera::{Camera, ViewSide};
 pub(crate) use glyphs::{Glyph, GlyphColoring, Glyphs, Normalize};
-pub(crate) use layer::{Layer, RegionLabels, RegionValues, ScaleShape};
+pub(crate) use layer::{Layer, LayerKind, RegionLabels, RegionValues, ScaleShape};
 pub(crate) use magnifier::Magnifier;
 pub(crate) use or_cursor::OrCursor;
 pub(crate) use peel::Peel;

@@ -5,12 +5,14 @@
 //! `docs/layers.md` states the rules for users.
 
 mod options;
+mod statistic;
 mod thresholds;
 
 use std::sync::Arc;
 
 pub(super) use options::ScaleOptions;
-pub(super) use thresholds::{threshold, visibility};
+pub(super) use statistic::{Evidence, KnownStatistic};
+pub(super) use thresholds::{ThresholdedValues, threshold, visibility};
 
 use super::loader::Loader;
 use crate::analysis::levels;

@@ -7,7 +7,10 @@ mod atlas;
 mod cortex;
 mod diffusion;
 mod glyphs;
+mod interpretation;
 mod masking;
+mod meaning;
+mod p_values;
 mod peak;
 mod surface;
 mod tracts;
@@ -21,6 +24,7 @@ pub(crate) use cortex::CortexLayer;
 pub(super) use cortex::cortex_of;
 pub(super) use diffusion::measured;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
+pub(crate) use p_values::PValues;
 pub(crate) use surface::VertexLayer;
 pub(super) use tracts::check_registration;
 pub(crate) use tracts::{SelectionRules, TractColoring, TractLayer, TractMeasures, TractValues};
@@ -35,8 +39,8 @@ use crate::analysis::foreground::Body;
 use crate::analysis::levels;
 use crate::analysis::projection::Mode;
 use crate::data::{
-    Color, ColorScale, Dataset, Field, Interpolation, Regions, Surface, ValueSet, Visibility,
-    Volume,
+    Color, ColorScale, Dataset, Field, Interpolation, Regions, StatisticKind, Surface, ValueSet,
+    Visibility, Volume,
 };
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, Style3d};
@@ -61,6 +65,10 @@ pub(crate) struct ResolvedLayer {
     pub content: LayerContent,
     /// What the values that colour the layer stand for.
     pub value_kind: ValueKind,
+    /// The statistic that the layer's file holds, if anything says so.
+    pub statistic: Option<StatisticKind>,
+    /// How the values are drawn if they are p values.
+    pub p_values: Option<PValues>,
     /// The names and colours of the regions, if the layer shows an atlas.
     pub regions: Arc<Regions>,
     pub scale: ColorScale,
@@ -287,6 +295,13 @@ impl ResolvedLayer {
         of_volume.or_else(|| Some(self.vertices()?.values.alpha.as_ref()?.1))
     }
 
+    /// The number that a script writes for the [`alpha_threshold`](Self::alpha_threshold).
+    pub(super) fn written_alpha_threshold(&self) -> Option<f64> {
+        let threshold = f64::from(self.alpha_threshold()?);
+        let stands_for_p = self.volume().is_some_and(|layer| layer.values.alpha_stands_for_p);
+        Some(if stands_for_p { 10_f64.powf(-threshold) } else { threshold })
+    }
+
     /// Whether a mask limits where the layer's values are drawn.
     pub(super) fn is_masked(&self) -> bool {
         self.volume().is_some_and(|layer| layer.values.mask.is_some())
@@ -385,7 +400,10 @@ impl ResolvedLayer {
 
     /// A copy of the layer whose range takes its automatic ends from another range.
     pub(super) fn with_automatic_range(&self, range: [f32; 2]) -> Self {
-        let written = self.properties.range.or([Auto::Auto; 2]);
+        let mut written = self.properties.range.or([Auto::Auto; 2]);
+        if self.p_values == Some(PValues::AsLogarithms) {
+            written.reverse();
+        }
         let end = |n: usize| if written[n] == Auto::Auto { range[n] } else { self.scale.range[n] };
         Self { scale: ColorScale { range: [end(0), end(1)], ..self.scale.clone() }, ..self.clone() }
     }

@@ -7,8 +7,8 @@ use glam::DVec3;
 
 use super::views::keyed_layer;
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
-use crate::analysis::peaks::{self, PeakCluster, PeakRule};
-use crate::data::{Chain, Dataset};
+use crate::analysis::peaks::{self, Peak, PeakCluster, PeakRule};
+use crate::data::{Chain, Dataset, StatisticKind};
 use crate::diagnostic::{Error, RemarkCode, Result, bail};
 use crate::document::kinds::{Content, Order, Points, Search, Table};
 use crate::formats::columns;
@@ -48,6 +48,8 @@ pub(crate) struct PointList {
     pub entries: Vec<ListedPoint>,
     /// How many decimals of the coordinates are meaningful.
     pub decimals: usize,
+    /// The statistic that the values are of, if that is known.
+    pub statistic: Option<StatisticKind>,
 }
 
 impl ListedPoint {
@@ -96,7 +98,7 @@ pub(crate) fn of_file(resolver: &mut Resolver<'_>, points: &Points) -> Result<Op
         Ok(ListedPoint { number, point, others: others.clone(), ..ListedPoint::default() })
     };
     let entries = (1..).zip(&table.rows).map(entry).collect::<Result<_>>()?;
-    Ok(Some(PointList { headings: table.headings.clone(), entries, decimals: 2 }))
+    Ok(Some(PointList { headings: table.headings.clone(), entries, decimals: 2, statistic: None }))
 }
 
 /// The peaks of a layer's clusters. `space` is the chain from the figure's space to the layer's, and
@@ -109,12 +111,11 @@ pub(crate) fn of_layer(
     default_peaks: usize,
 ) -> Result<PointList> {
     let name = layer.name();
-    let visibility = layer.scale.visibility;
-    let field = match &layer.content {
+    let (field, visibility) = match &layer.content {
         LayerContent::Volume(volume)
-            if layer.value_kind == ValueKind::Scalar && visibility.hides_values() =>
+            if layer.value_kind == ValueKind::Scalar && layer.scale.visibility.hides_values() =>
         {
-            volume.values.masked(0)
+            layer.ranked(volume.values.masked(0))
         }
         LayerContent::Volume(_) | LayerContent::Glyphs(_) => {
             let error = Error::new(format!(
@@ -149,7 +150,17 @@ pub(crate) fn of_layer(
     let unplaced = resolver.figure.reader().unplaced(&layer.properties.data.0)?;
     let stored_grid = unplaced.as_ref().and_then(Dataset::extent).unwrap_or(&field.grid);
     let voxel_mm3 = stored_grid.world_from_voxel.matrix3.determinant().abs();
-    let mut list = PointList { decimals: layer.coordinate_decimals(), ..PointList::default() };
+    // Peaks of p values are sought in their logarithms, but listed as the file has them.
+    let stored_p = layer.p_values.and(layer.readable_fields().first());
+    let value_of = |peak: &Peak| match stored_p.zip(field.grid.voxel_at(peak.point)) {
+        Some((stored, voxel)) => stored.value(field.grid.offset(voxel)),
+        None => peak.value,
+    };
+    let mut list = PointList {
+        decimals: layer.coordinate_decimals(),
+        statistic: layer.statistic,
+        ..PointList::default()
+    };
     for (number, cluster) in (1..).zip(ordered).take(search.limit.unwrap_or(usize::MAX)) {
         let size = ClusterSize {
             voxel_count: cluster.voxel_count,
@@ -160,7 +171,7 @@ pub(crate) fn of_layer(
             number,
             rank,
             point: in_figure(peak.point),
-            value: Some(peak.value),
+            value: Some(value_of(peak)),
             cluster: Some(size),
             ..ListedPoint::default()
         }));

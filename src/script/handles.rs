@@ -1,6 +1,8 @@
 //! The handles by which scripts refer to objects and sources. Every property goes through one
 //! getter and one setter.
 
+use std::sync::Arc;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -9,8 +11,11 @@ use rhai::{Dynamic, Engine, NativeCallContext};
 use super::convert::{to_dynamic, to_map, to_value};
 use super::errors::in_session;
 use super::session::{Session, SharedSession};
+use crate::analysis::levels;
+use crate::analysis::map_kind::SignCounts;
 use crate::analysis::statistics::summary;
 use crate::data::Dataset;
+use crate::data::ValueSet;
 use crate::diagnostic::{Error, Result, bail};
 use crate::property::{Map, PropertyType, Value};
 use crate::resolve::{Resolver, position};
@@ -177,8 +182,8 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 8] =
-        ["name", "is_set", "shape", "frames", "voxel_size", "bounds", "min", "max"];
+    const FACTS: [&str; 9] =
+        ["name", "is_set", "shape", "frames", "voxel_size", "bounds", "min", "max", "is_signed"];
     if !FACTS.contains(&fact) {
         return Err(Error::unknown("source property", fact, FACTS));
     }
@@ -193,6 +198,12 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         return Ok((source.spec != SourceSpec::Unset && !is_passed_over).into());
     }
     let Some(dataset) = session.figure.dataset(name)? else { return Ok(Dynamic::UNIT) };
+    if fact == "is_signed" {
+        let is_signed = |values: &Arc<ValueSet>| {
+            levels::looks_like_map(values) && !SignCounts::of(values).are_negatives_noise()
+        };
+        return Ok(dataset.channels(0)?.first().is_some_and(is_signed).into());
+    }
     let grid = match &dataset {
         Dataset::Volume(volume) => volume.grid,
         Dataset::Mesh(surface) => surface.bounding_grid,

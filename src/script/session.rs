@@ -364,6 +364,9 @@ impl Session {
             .map(PathBuf::from)
             .or(self.settings.offered(name).map(PathBuf::from))
             .or_else(|| {
+                if is_set_by_name(&options) {
+                    return None;
+                }
                 self.data_used += 1;
                 self.settings.data.get(self.data_used - 1).cloned()
             });
@@ -455,7 +458,9 @@ impl Session {
         }
         let figure = &mut self.figure;
         if let Some(extra) = self.settings.data.get(self.data_used) {
-            let names: Vec<&str> = figure.sources.keys().map(String::as_str).collect();
+            let listed =
+                figure.sources.iter().filter(|(_, source)| !is_set_by_name(&source.options));
+            let names: Vec<&str> = listed.map(|(name, _)| name.as_str()).collect();
             let error =
                 Error::new(format!("the figure has no source left for {}", extra.display()));
             return Err(if names.is_empty() {
@@ -534,4 +539,9 @@ fn take_offered(figure: &mut Figure, settings: &Settings) {
 fn is_mentioned(figure: &Figure, name: &str) -> bool {
     figure.sources.values().flat_map(Source::names_used).any(|used| used == name)
         || figure.all_objects().any(|object| object.names_used().contains(name))
+}
+
+/// Whether a source with these options takes none of the files that are listed after the figure.
+fn is_set_by_name(options: &Map) -> bool {
+    options.get("by_name") == Some(&Value::Flag(true))
 }

@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::Library;
 use crate::formats::table::column_key;
+use crate::property::threshold::significance;
 use crate::property::types::percent;
 use crate::property::{Value, keyword};
 use crate::sources::SourcePath;
@@ -138,6 +139,7 @@ pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
         },
         (Value::Number(_), Value::Number(_)) => Ok(guess),
         (Value::Number(_), _) if is_keyword(&guess) || percent(&guess)?.is_some() => Ok(guess),
+        (Value::Number(_), _) if significance(&guess)?.is_some() => Ok(guess),
         (Value::Number(_), _) => {
             let error = Error::new(format!("expected a number, but found `{text}`"));
             Err(if text.contains(',') {

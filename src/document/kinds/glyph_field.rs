@@ -8,6 +8,7 @@ use crate::diagnostic::Result;
 use crate::document::Figure;
 use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::applicability::{AMOUNTS, GLYPHS, LayerStyle, ViewType};
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName};
 use crate::property::{Map, Record, map, properties};
 
@@ -73,7 +74,7 @@ impl Schema for GlyphField {
             colormap: self.colormap.clone(),
             range: self.range,
             mask: self.mask.clone(),
-            threshold: self.threshold.map(|value| Auto::Given(Level::Value(value))),
+            threshold: self.threshold.map(|value| Auto::Given(Threshold::at(value))),
             interpolation: self.interpolation,
             stroke_width: self.stroke_width,
             ..Layer::from_map(&map! { data: self.data.0.as_str() })?

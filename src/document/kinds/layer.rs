@@ -8,6 +8,7 @@ use crate::property::applicability::{
     AMOUNTS, COLORED, CONTINUOUS, DIFFUSION, GLYPHS, LayerStyle, MESHES, RGB, STREAMLINES, Usage,
     VALUES, VERTEX_VALUES, VIEWS, VOLUMES,
 };
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName, Word, property};
 use crate::property::{PropertyType, Value, choices, properties};
 
@@ -45,7 +46,7 @@ properties! {
         /// axial or radial diffusivity.
         measure: Option<DiffusionMeasure> = (), prominence Everyday, applies [DIFFUSION, GLYPHS];
         /// Whether the layer's values are amounts or the numbers of regions; by default the file's
-        /// header decides. Labels are never interpolated, each has a colour of its own, and 0 is
+        /// header decides, or with an automatic `threshold` its values. Labels are never interpolated, each has a colour of its own, and 0 is
         /// transparent.
         kind: Auto<LayerKind> = "auto", applies [VALUES];
         /// The regions of an atlas to show; by default all. Each is a number, or a name in any
@@ -65,8 +66,10 @@ properties! {
         /// reversed.
         colormap: Colormap = "gray", prominence Everyday, applies [COLORED, MESHES];
         /// A second colour map for negative values, which are coloured by their magnitude over the
-        /// same `range`. By default all values use `colormap`.
-        negative_colormap: Option<Colormap> = (), prominence Everyday, applies [COLORED];
+        /// same `range`. `"auto"` is a cool partner of `colormap`, or none if that diverges, if the
+        /// `range` reaches below zero, or if the negative values are only noise. By default all
+        /// values use `colormap`.
+        negative_colormap: Option<Auto<Colormap>> = (), prominence Everyday, applies [COLORED];
         /// Whether the layer's colour maps run backward.
         reverse: bool = false, applies [AMOUNTS, MESHES];
         /// The power to which a value's position in the `range` is raised before it is coloured.
@@ -85,11 +88,12 @@ properties! {
         /// The number of bands of flat colour that the `range` is divided into; `"none"` is a smooth
         /// blend. By default only masks and small counts have bands, one for each value.
         steps: Option<Auto<usize>> = "auto", range 1.0..=256.0, applies [AMOUNTS];
-        /// The value below which the layer is transparent, in the data's units or as a percentile;
-        /// `"auto"` chooses it from the data. With a `negative_colormap` or a diverging map it
+        /// The value below which the layer is transparent, in the data's units, as a percentile, or as
+        /// [a test](statistics.md) such as `"fdr<0.05"`; `"auto"` chooses it from
+        /// the data. A map of p values shows what is below it instead. With a `negative_colormap` or a diverging map it
         /// applies to magnitudes. By default nothing is hidden, except the air round a volume in a
         /// viewport.
-        threshold: Option<Auto<Level>> = (), prominence Everyday, applies [VALUES, GLYPHS];
+        threshold: Option<Auto<Threshold>> = (), prominence Everyday, applies [VALUES, GLYPHS];
         /// The value above which the layer is transparent, in the data's units or as a percentile;
         /// by default there is none. It applies to magnitudes when `threshold` does.
         hide_above: Option<Level> = (), applies [VALUES];
@@ -103,7 +107,7 @@ properties! {
         alpha: Option<SourceName> = (), applies [VOLUMES.on_flat_views()];
         /// The magnitude of the `alpha` source from which the layer is opaque; by default it is
         /// chosen from that source's values.
-        alpha_threshold: Auto<Level> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha"))];
+        alpha_threshold: Auto<Threshold> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha"))];
         /// Which volume of the `alpha` source is used: its index along the fourth axis, counted
         /// from 0.
         alpha_frame: usize = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
@@ -160,6 +164,16 @@ impl Layer {
     /// Whether both signs are shown, so that thresholds apply to magnitudes.
     pub fn is_two_sided(&self) -> bool {
         self.negative_colormap.is_some() || self.colormap.is_diverging()
+    }
+
+    /// Whether the `range` is given from below zero, other than as the mirror of its top.
+    pub fn has_lopsided_range(&self) -> bool {
+        match self.range {
+            Auto::Given([Auto::Given(Level::Value(low)), high]) => {
+                low < 0.0 && high != Auto::Given(Level::Value(-low))
+            }
+            _ => false,
+        }
     }
 
     /// Whether a volume's values are taken as the numbers of regions.

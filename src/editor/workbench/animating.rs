@@ -9,6 +9,7 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::document::Figure;
 use crate::property::{Map, PropertyType, Value, map, split_path};
 use crate::resolve::ResolvedLayer;
+use crate::resolve::layers::PValues;
 
 const DEFAULT_FRAME_COUNT: usize = 36;
 
@@ -299,8 +300,11 @@ impl Workbench {
             ("threshold", Some(layer)) => {
                 let [low, high] = layer.scale.range.map(f64::from);
                 let from = f64::from(layer.scale.visibility.threshold).max(low);
-                let [from, to] = [from, from + 0.8 * (high - from)]
-                    .map(|end| round_level(end, 10.0 * (high - low)));
+                let written = |end: f64| match layer.p_values {
+                    Some(PValues::AsLogarithms) => Value::from(10_f64.powf(-end.ceil())),
+                    _ => round_level(end, 10.0 * (high - low)),
+                };
+                let [from, to] = [from, from + 0.8 * (high - from)].map(written);
                 SuggestedRamp::between(from, to)
             }
             ("depth", _) if row.slot.path.contains(".peel.") => {

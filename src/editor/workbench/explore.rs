@@ -13,6 +13,7 @@ use crate::editor::workbench::layers::LayerRole;
 use crate::layout::PlacedObject;
 use crate::property::Value;
 use crate::property::number_format::{decimals, significant};
+use crate::resolve::layers::PValues;
 use crate::resolve::{Depth, ResolvedLayer, ValueKind};
 use crate::views::SliceView;
 
@@ -180,7 +181,10 @@ impl Workbench {
     pub(super) fn windowing(&self, id: &str, role: LayerRole) -> Option<Windowing> {
         let view = self.layout.get(id)?.view.as_ref()?;
         let mut layers = view.layers.iter().filter(|layer| {
-            layer.properties.visible && layer.is_filled && layer.value_kind != ValueKind::Label
+            // A scale of p values has no window: it runs from the threshold to the least of them.
+            let has_window = layer.value_kind != ValueKind::Label
+                && layer.p_values != Some(PValues::AsLogarithms);
+            layer.properties.visible && layer.is_filled && has_window
         });
         let layer = match role {
             LayerRole::Base => layers.next()?,

@@ -11,6 +11,7 @@ use super::Workbench;
 use super::layers::LayerRole;
 use super::placing::rounded_length;
 use crate::analysis::levels;
+use crate::analysis::map_kind::SignCounts;
 use crate::analysis::thresholds::{self, ThresholdReason};
 use crate::data::phantom::Contrast;
 use crate::data::{Dataset, Sides};
@@ -69,7 +70,7 @@ pub(crate) fn study(dataset: &Dataset) -> Result<()> {
     if let Some(values) = dataset.channels(0)?.first() {
         levels::looks_like_map(values);
         levels::window(values);
-        thresholds::automatic(values, Sides::Both);
+        thresholds::automatic(values, Sides::Both, matches!(dataset, Dataset::Volume(_)));
     }
     Ok(())
 }
@@ -83,7 +84,7 @@ fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
     let Some(values) = channels.first() else { return Ok(Value::Map(layer)) };
     let is_pet =
         [source, dataset.name()].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
-    let is_signed = levels::looks_like_map(values);
+    let is_signed = levels::looks_like_map(values) && !SignCounts::of(values).are_negatives_noise();
     let has_colors = dataset.holds_labels() || channels.len() > 1;
     layer.extend(match (role, is_signed) {
         (LayerRole::Base, _) if has_colors => Map::new(),
@@ -95,7 +96,8 @@ fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
             map! { colormap: "fire", negative_colormap: "ice", threshold: "auto", hide_zero: true }
         }
         (LayerRole::Overlay, false) => {
-            let (_, reason) = thresholds::automatic(values, Sides::Both);
+            let (_, reason) =
+                thresholds::automatic(values, Sides::Both, matches!(dataset, Dataset::Volume(_)));
             if reason == ThresholdReason::Brightest {
                 map! { colormap: "fire", threshold: "auto", interpolation: "linear", opacity: 0.7 }
             } else {

@@ -9,6 +9,7 @@ use crate::data::{ColorScale, Sides};
 use crate::document::Figure;
 use crate::document::kinds::{GlyphColoring, Style3d};
 use crate::property::Value;
+use crate::resolve::layers::PValues;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 use crate::sources::Declared;
 
@@ -37,6 +38,8 @@ pub(crate) struct Histogram {
     pub probe: Option<Box<Self>>,
     /// Whether this histogram belongs to a probe rather than to the layer itself.
     pub is_probe: bool,
+    /// Whether the axis is in −log10 p, though the levels are written in p.
+    stands_for_p: bool,
 }
 
 /// A level that can be dragged on a histogram: one end of the range, or the threshold.
@@ -94,6 +97,7 @@ impl Histogram {
             scale: layer.scale.clone(),
             probe: None,
             is_probe: false,
+            stands_for_p: layer.p_values == Some(PValues::AsLogarithms),
         })
     }
 
@@ -172,20 +176,26 @@ impl Workbench {
             LevelHandle::Threshold if is_two_sided => value.abs().max(span / 100.0),
             LevelHandle::Threshold => value,
         };
+        let written = |drawn: f64| {
+            if !histogram.stands_for_p {
+                return round_level(drawn, span);
+            }
+            // A threshold above a half would no longer be taken as the level of a test.
+            let p = 10_f64.powf(-drawn).min(0.5);
+            format!("{p:.1e}").parse().unwrap_or(p).into()
+        };
         let set = |figure: &mut Figure, id: &String| {
             if level == LevelHandle::Threshold {
-                return figure.set(
-                    id,
-                    &histogram.path(index, "threshold"),
-                    round_level(value, span),
-                );
+                return figure.set(id, &histogram.path(index, "threshold"), written(value));
             }
             let path = histogram.path(index, "range");
             let mut ends = match figure.get(id, &path)? {
                 Value::List(ends) => ends,
-                _ => [low, high].map(|end| round_level(end, span)).into(),
+                _ if histogram.stands_for_p => [high, low].map(written).into(),
+                _ => [low, high].map(written).into(),
             };
-            ends[usize::from(level == LevelHandle::High)] = round_level(value, span);
+            ends[usize::from((level == LevelHandle::High) != histogram.stands_for_p)] =
+                written(value);
             figure.set(id, &path, Value::List(ends))
         };
         self.preview(|figure| {

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::{NUMBER_HEADING, TableColumn};
+use crate::data::StatisticKind;
 use crate::diagnostic::Result;
 use crate::display::Cell;
 use crate::document::kinds::{Column, Table};
@@ -57,7 +58,17 @@ pub(super) fn columns(
                     .iter()
                     .filter_map(|entry| entry.value)
                     .fold(0.0, |max: f64, value| max.max(value.abs()));
-                let text = lined_up(max, 3);
+                let min = entries
+                    .iter()
+                    .filter_map(|entry| entry.value)
+                    .fold(max, |min, value| min.min(value.abs()));
+                let text = |value: f64| match list.statistic {
+                    Some(StatisticKind::OneMinusP) => format!("{value:.4}"),
+                    Some(StatisticKind::P) => significant(value, 2),
+                    // With the decimals of the greatest value, a tiny one would read as zero.
+                    _ if max < 1e-9 || min < 0.005 * max && max < 1.0 => significant(value, 3),
+                    _ => lined_up(max, 3)(value),
+                };
                 // A z score must not be taken for a coordinate.
                 let prefix =
                     if AXES.contains(&&*table.value_title.to_lowercase()) { "Peak " } else { "" };

@@ -7,7 +7,8 @@ use crate::analysis::levels::pooled;
 use crate::analysis::statistics::tally;
 use crate::data::{Dataset, DatasetId};
 use crate::diagnostic::{RemarkCode, Remarks};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{Layer, LayerKind};
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName};
 use crate::resolve::{ResolvedLayer, ValueKind};
 
@@ -23,6 +24,8 @@ pub(crate) struct LayerConstants {
     pub(super) have_levels_varied: bool,
     /// The range that covers all frames; `None` while no frame has shown anything.
     range: Option<[f32; 2]>,
+    /// The same range as a script would write it, which differs for p values.
+    written_range: Option<[f64; 2]>,
     /// The minimum and maximum of the values that are drawn in any frame.
     pub extremes: Option<[f32; 2]>,
     pub min_threshold: f32,
@@ -58,15 +61,24 @@ fn signal(layer: &ResolvedLayer) -> f64 {
 fn with_numbers(layer: &ResolvedLayer) -> Layer {
     let written = &layer.properties;
     let visibility = layer.scale.visibility;
-    let level = |level: f32| level.is_finite().then_some(Level::Value(level.into()));
+    let level = |level: f32| level.is_finite().then(|| Level::Value(layer.written_level(level)));
     let contours = || Auto::Given(layer.contours.iter().copied().filter_map(level).collect());
     Layer {
-        threshold: level(visibility.threshold).map(Auto::Given),
+        kind: if layer.value_kind == ValueKind::Label {
+            Auto::Given(LayerKind::Labels)
+        } else {
+            written.kind
+        },
+        negative_colormap: layer
+            .scale
+            .negative_colormap
+            .as_ref()
+            .and(written.negative_colormap.clone()),
+        threshold: level(visibility.threshold).map(Threshold::Level).map(Auto::Given),
         hide_above: level(visibility.hide_above),
         alpha_threshold: layer
-            .alpha_threshold()
-            .and_then(level)
-            .map_or(written.alpha_threshold, Auto::Given),
+            .written_alpha_threshold()
+            .map_or(written.alpha_threshold, |level| Auto::Given(Threshold::at(level))),
         contours: written.contours.as_ref().map(|_| contours()),
         ..written.clone()
     }
@@ -89,6 +101,14 @@ impl ReferenceFrame {
     /// those that are the same in `written` as in this frame.
     fn impose_levels(&self, written: &Layer, base: &Layer) -> Layer {
         let mut layer = base.clone();
+        if written.data == self.written.data && written.kind == Auto::Auto {
+            layer.kind = self.with_numbers.kind;
+        }
+        if written.negative_colormap == Some(Auto::Auto)
+            && self.with_numbers.negative_colormap.is_none()
+        {
+            layer.negative_colormap = None;
+        }
         let fades_alike = written.threshold.is_some() || written.fade == self.written.fade;
         if fades_alike && written.threshold == self.written.threshold {
             layer.threshold = self.with_numbers.threshold;
@@ -116,6 +136,7 @@ impl LayerConstants {
             reference: ReferenceFrame::of(layer, remarks),
             have_levels_varied: false,
             range: None,
+            written_range: None,
             extremes: None,
             min_threshold: f32::MAX,
         }
@@ -151,7 +172,13 @@ impl LayerConstants {
 
     /// A copy that keeps the levels, and whose range is to be gathered again.
     pub(super) fn without_range(&self) -> Self {
-        Self { range: None, extremes: None, min_threshold: f32::MAX, ..self.clone() }
+        Self {
+            range: None,
+            written_range: None,
+            extremes: None,
+            min_threshold: f32::MAX,
+            ..self.clone()
+        }
     }
 
     /// Takes the levels from a frame if that has the most signal so far.
@@ -177,6 +204,7 @@ impl LayerConstants {
                 Some(so_far.map_or(more, |so_far| pooled(so_far, more)))
             };
             self.range = cover(self.range, layer.scale.range);
+            self.written_range = self.range.map(|range| layer.written_range(range));
             self.extremes = cover(self.extremes, extremes);
         }
     }
@@ -187,9 +215,9 @@ impl LayerConstants {
         // An automatic end of a diverging map mirrors the other, to keep zero in the middle.
         let mirrors = layer.colormap.is_diverging()
             && matches!(written, [Auto::Auto, Auto::Given(Level::Value(_))]);
-        let end = |n: usize| match (written[n], self.range) {
+        let end = |n: usize| match (written[n], self.written_range) {
             (Auto::Auto | Auto::Given(Level::Percentile(_)), Some(range)) if !mirrors => {
-                Auto::Given(Level::Value(range[n].into()))
+                Auto::Given(Level::Value(range[n]))
             }
             _ => written[n],
         };

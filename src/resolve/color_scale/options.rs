@@ -1,7 +1,9 @@
 //! What a layer's properties say about its colour scale.
 
+use super::KnownStatistic;
 use crate::data::{Colormap, Sides};
 use crate::document::kinds::{Layer, ScaleShape};
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
 
 /// What the user wrote about a colour scale. The fields are the layer's properties of the same names.
@@ -15,7 +17,7 @@ pub(crate) struct ScaleOptions {
     pub shape: ScaleShape,
     pub midpoint: Option<f64>,
     pub steps: Option<Auto<usize>>,
-    pub threshold: Option<Auto<Level>>,
+    pub threshold: Option<Auto<Threshold>>,
     pub hide_above: Option<Level>,
     pub hide_zero: bool,
     pub fade: bool,
@@ -23,6 +25,10 @@ pub(crate) struct ScaleOptions {
     pub is_per_region: bool,
     /// Whether the values, and all levels here, are −log10 of the p values that the file holds.
     pub stands_for_p: bool,
+    /// The statistic that the file holds, if anything says so.
+    pub statistic: Option<KnownStatistic>,
+    /// Whether the values are the voxels of a grid.
+    pub is_volume: bool,
 }
 
 impl Default for ScaleOptions {
@@ -43,6 +49,8 @@ impl Default for ScaleOptions {
             fade: false,
             is_per_region: false,
             stands_for_p: false,
+            statistic: None,
+            is_volume: false,
         }
     }
 }
@@ -51,7 +59,7 @@ impl ScaleOptions {
     pub fn of(layer: &Layer) -> Self {
         Self {
             colormap: layer.colormap.clone(),
-            negative_colormap: layer.negative_colormap.clone(),
+            negative_colormap: negative_colormap(layer),
             reverse: layer.reverse,
             gamma: layer.gamma,
             range: layer.range.or([Auto::Auto; 2]),
@@ -64,6 +72,8 @@ impl ScaleOptions {
             fade: layer.fade,
             is_per_region: layer.values.is_some(),
             stands_for_p: false,
+            statistic: None,
+            is_volume: false,
         }
     }
 
@@ -86,4 +96,20 @@ impl ScaleOptions {
             Sides::One
         }
     }
+}
+
+/// The colour map for a layer's negative values. An automatic one is the cool partner of `colormap`,
+/// unless that map or the range has a place for negative values itself.
+fn negative_colormap(layer: &Layer) -> Option<Colormap> {
+    if let Auto::Given(given) = layer.negative_colormap.clone()? {
+        return Some(given);
+    }
+    if layer.colormap.is_diverging() || layer.has_lopsided_range() {
+        return None;
+    }
+    let partners = [("ember", "ocean"), ("hot", "cool"), ("red_yellow", "blue_lightblue")];
+    let is_shown = |warm: &str| Colormap::named(warm).as_ref() == Some(&layer.colormap);
+    Colormap::named(
+        partners.iter().find(|(warm, _)| is_shown(warm)).map_or("ice", |(_, cool)| cool),
+    )
 }

@@ -13,6 +13,7 @@ use crate::data::{Dataset, Field, Frame, Interpolation, ValueSet, Volume};
 use crate::diagnostic::{RemarkCode, Result, bail};
 use crate::document::kinds::{Glyph, GlyphColoring, Layer, Normalize};
 use crate::property::Property;
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
 use crate::resolve::color_scale::{self, ScaleOptions, ValueKind};
 use crate::resolve::loader::Loader;
@@ -94,7 +95,7 @@ pub(super) fn resolve(
     let coloring = coloring(layer, map.is_some())?;
     let threshold = match layer.threshold {
         None => None,
-        Some(Auto::Given(Level::Value(level))) => Some(level),
+        Some(Auto::Given(Threshold::Level(Level::Value(level)))) => Some(level),
         Some(_) => bail!("the `threshold` of glyphs is a plain number"),
     };
     let (default_glyph, default_normalize) = match diffusion.encoding {
@@ -191,6 +192,8 @@ pub(super) fn resolve(
         properties: layer.clone(),
         content: LayerContent::Glyphs(Arc::new(content)),
         value_kind,
+        statistic: None,
+        p_values: None,
         regions: Arc::default(),
         scale,
         interpolation: Interpolation::Linear,

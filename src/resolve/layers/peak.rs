@@ -98,12 +98,14 @@ impl ResolvedLayer {
                 Some(layer.origin(Ranking::of(self)?.strongest_index(&layer.values.drawn[0])?))
             }
             LayerContent::SurfaceData(layer) => {
-                let vertex = Ranking::of(self)?.strongest_index(&layer.values.opaque())?;
+                let (values, visibility) = self.ranked(layer.values.opaque());
+                let vertex =
+                    Ranking { visibility, ..Ranking::of(self)? }.strongest_index(&values)?;
                 Some(layer.mesh.as_ref()?.mesh.vertices[vertex].into())
             }
             LayerContent::Volume(layer) => {
-                let ranking = Ranking::of(self)?;
-                let field = layer.values.opaque();
+                let (field, visibility) = self.ranked(layer.values.opaque());
+                let ranking = Ranking { visibility, ..Ranking::of(self)? };
                 match projection {
                     Some(projection) => ranking.strongest_in_projection(&field, projection),
                     None => Some(field.to_world(ranking.strongest_voxel(&field)?)),

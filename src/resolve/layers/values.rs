@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use super::interpretation::{self, Interpretation, OpacityValues};
+use super::p_values::{self, PValues};
 use super::{LayerContent, ResolvedLayer, atlas, masking};
 use crate::analysis::{levels, statistics};
 use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
@@ -14,6 +16,7 @@ use crate::property::number_format::significant;
 use crate::property::types::{Auto, SourceName};
 use crate::resolve::color_scale::{self, ScaleOptions, ValueKind};
 use crate::resolve::loader::{Loader, check_overlap};
+use crate::space::Grid;
 
 const MAX_CONTOURS: usize = 100;
 
@@ -26,6 +29,9 @@ pub(crate) trait Channel: Clone + Send + Sync + 'static {
 
     /// A copy in which the values are missing wherever the magnitude of `other` is below `min`.
     fn restricted(&self, other: &Self, min: f32) -> Self;
+
+    /// The grid of the voxels; `None` for a list.
+    fn grid(&self) -> Option<&Grid>;
 
     /// The channels of one frame of a dataset; `None` if its values are of another sort.
     fn of_frame(dataset: &Dataset, frame: usize) -> Option<Result<Vec<Self>>>;
@@ -47,6 +53,10 @@ impl Channel for Arc<Field> {
 
     fn restricted(&self, other: &Self, min: f32) -> Self {
         masking::restricted(self, other, min)
+    }
+
+    fn grid(&self) -> Option<&Grid> {
+        Some(&self.grid)
     }
 
     fn of_frame(dataset: &Dataset, frame: usize) -> Option<Result<Vec<Self>>> {
@@ -75,6 +85,10 @@ impl Channel for Arc<ValueSet> {
         })
     }
 
+    fn grid(&self) -> Option<&Grid> {
+        None
+    }
+
     fn of_frame(dataset: &Dataset, frame: usize) -> Option<Result<Vec<Self>>> {
         let Dataset::SurfaceData(data) = dataset else { return None };
         Some(data.frame(frame))
@@ -91,6 +105,8 @@ pub(crate) struct LayerValues<C> {
     pub mask: Option<C>,
     /// The values that set opacity, and their magnitude from which the layer is opaque.
     pub alpha: Option<(C, f32)>,
+    /// Whether the values of `alpha` are −log10 of the p values that their file holds.
+    pub alpha_stands_for_p: bool,
     /// Whether `drawn` holds an amount for each region of the atlas in `stored`.
     pub is_per_region: bool,
 }
@@ -163,6 +179,7 @@ pub(super) struct ValueRules {
     name: String,
     kind: ValueKind,
     options: ScaleOptions,
+    p_values: Option<PValues>,
     regions: Arc<Regions>,
     is_outlined: bool,
     contours: Vec<f32>,
@@ -177,8 +194,10 @@ pub(super) fn select<C: Channel>(
     options: ScaleOptions,
     source: ValueSource<'_, C>,
 ) -> Result<(LayerValues<C>, ValueRules)> {
-    let ValueSource { name, kind, .. } = source;
     check_kind(loader.remarks, layer, &source)?;
+    let name = source.name;
+    let Interpretation { kind, mut options, first_channel, p_values } =
+        interpretation::interpret(loader, layer, options, &source)?;
     let mask = match source.maskable {
         Some(data) => auxiliary::<C>(loader, data, layer.mask.as_ref(), 0)?.map(|(_, mask)| mask),
         None => None,
@@ -188,15 +207,19 @@ pub(super) fn select<C: Channel>(
     let regions =
         if has_regions { atlas::regions(loader, layer, &source.regions)? } else { Arc::default() };
     let mut drawn = source.channels.clone();
+    drawn[0] = first_channel;
     if kind != ValueKind::None {
         drawn[0] = atlas::relabelled(loader, layer, &regions, &drawn[0])?;
     }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
+    interpretation::settle_signs(loader.remarks, layer, name, &counted, &mut options);
     let visibility = color_scale::visibility(loader.remarks, &options, name, kind, &counted)?;
-    let alpha = match source.maskable {
-        Some(data) => alpha(loader, layer, data)?,
+    let opacity = match source.maskable {
+        Some(data) => opacity(loader, layer, data)?,
         None => None,
     };
+    let alpha_stands_for_p = opacity.as_ref().is_some_and(|opacity| opacity.stands_for_p);
+    let alpha = opacity.map(|opacity| (opacity.channel, opacity.threshold));
 
     let is_outline_given = layer.outline.or(false);
     let has_lines = is_outline_given || layer.contours.is_some() || layer.glass;
@@ -216,11 +239,17 @@ pub(super) fn select<C: Channel>(
         name: name.to_owned(),
         kind,
         options,
+        p_values,
         regions,
         is_outlined: layer.outline.or(is_translucent),
         contours: match &layer.contours {
             Some(Auto::Given(given)) => {
-                given.iter().map(|&at| color_scale::level(&counted, Sides::One, at)).collect()
+                let is_logarithmic = p_values == Some(PValues::AsLogarithms);
+                let as_drawn = |at| if is_logarithmic { p_values::as_logarithm(at) } else { at };
+                given
+                    .iter()
+                    .map(|&at| color_scale::level(&counted, Sides::One, as_drawn(at)))
+                    .collect()
             }
             Some(Auto::Auto) => levels::edges(&counted).into(),
             None => Vec::new(),
@@ -228,7 +257,17 @@ pub(super) fn select<C: Channel>(
         stored: source.channels[0].values().clone(),
     };
     let is_per_region = layer.values.is_some();
-    Ok((LayerValues { stored: source.channels, drawn, mask, alpha, is_per_region }, rules))
+    Ok((
+        LayerValues {
+            stored: source.channels,
+            drawn,
+            mask,
+            alpha,
+            alpha_stands_for_p,
+            is_per_region,
+        },
+        rules,
+    ))
 }
 
 /// Checks the properties that need amounts, and notes a colour map that labels do not use.
@@ -295,34 +334,30 @@ pub(super) fn auxiliary<C: Channel>(
 }
 
 /// The values of a layer's `alpha` source, and their magnitude from which the layer is opaque.
-fn alpha<C: Channel>(
+fn opacity<C: Channel>(
     loader: &mut Loader<'_>,
     layer: &Layer,
     data: &Dataset,
-) -> Result<Option<(C, f32)>> {
+) -> Result<Option<OpacityValues<C>>> {
     let Some((source, channel)) =
         auxiliary::<C>(loader, data, layer.alpha.as_ref(), layer.alpha_frame)?
     else {
         return Ok(None);
     };
     let name = source.name();
-    let threshold = color_scale::threshold(
-        loader.remarks,
-        layer.alpha_threshold,
-        name,
-        channel.values(),
-        Sides::Both,
-    );
+    let opacity = interpretation::opacity(loader, layer, &source, channel)?;
+    let threshold = opacity.threshold;
     if threshold <= 0.0 {
         bail!("`alpha_threshold` must be above zero");
     }
-    if statistics::summary(channel.values())
+    if statistics::summary(opacity.channel.values())
         .is_none_or(|summary| summary.max.max(-summary.min) < threshold)
     {
+        let threshold = if opacity.stands_for_p { 10_f32.powf(-threshold) } else { threshold };
         let warning = format!("no voxel of {name} reaches the `alpha_threshold` of {threshold}");
         loader.remarks.warn_about(RemarkCode::Empty, &format!("the opacity from {name}"), warning);
     }
-    Ok(Some((channel, threshold)))
+    Ok(Some(opacity))
 }
 
 impl ValueRules {
@@ -363,6 +398,8 @@ impl ValueRules {
             properties: layer.clone(),
             content,
             value_kind: self.kind,
+            statistic: self.options.statistic.as_ref().map(|known| known.statistic.kind),
+            p_values: self.p_values,
             regions: self.regions,
             scale,
             interpolation: self.interpolation,
@@ -384,7 +421,7 @@ fn remark_on_hidden_values(remarks: &mut Remarks, name: &str, layer: &ResolvedLa
         return;
     }
     if layer.visible_extremes().is_none() {
-        let threshold = significant(visibility.threshold.into(), 3);
+        let threshold = significant(layer.written_level(visibility.threshold), 3);
         // A movie reports each reason once, however its number changes from frame to frame.
         let (reason, cause) = match layer.properties.min_cluster {
             size @ 2.. => ("clusters", format!("no cluster of {size} voxels is visible")),

@@ -8,7 +8,8 @@ use crate::analysis::statistics::summary;
 use crate::data::{Chain, Colormap, Dataset, Interpolation, Mesh, Surface, ValueSet};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Layer, Style3d};
-use crate::property::types::{Auto, Level};
+use crate::property::threshold::Threshold;
+use crate::property::types::Auto;
 use crate::resolve::layers::{check_registration, measured};
 use crate::resolve::loader::{Loader, check_overlap};
 use crate::resolve::{LayerContent, ResolvedLayer, Resolver, ValueKind};
@@ -185,9 +186,9 @@ pub(super) fn with_3d_defaults(
         layer.threshold = Some(if layer.is_two_sided() {
             Auto::Auto
         } else if frame.is_color() {
-            Auto::Given(Level::Value(COLOR_SURFACE_LEVEL))
+            Auto::Given(Threshold::at(COLOR_SURFACE_LEVEL))
         } else {
-            Auto::Given(Level::Value(levels::air(frame.field()).into()))
+            Auto::Given(Threshold::at(levels::air(frame.field()).into()))
         });
     }
     if style == Style3d::Slices && frame.is_color() && layer.threshold.is_none() {

@@ -7,6 +7,7 @@ use glam::{DAffine3, DVec3};
 use crate::data::Color;
 use crate::diagnostic::{RemarkCode, Result};
 use crate::document::kinds::{Layer, Probe, Render3dOptions, RoiShape, Style3d};
+use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
 use crate::resolve::{ResolvedLayer, Resolver};
 
@@ -25,10 +26,9 @@ pub(crate) struct ResolvedProbe {
 /// The layer that is drawn inside a probe: the probe's own properties over those of the layer round it.
 fn inside_layer(context: &ResolvedLayer, probe: &Probe) -> Layer {
     let outer = &context.properties;
-    let as_level = |value: f32| Level::Value(value.into());
     let outer_threshold = context.scale.visibility.threshold;
     let default_threshold = (outer_threshold.is_finite() && probe.transfer == Auto::Auto)
-        .then(|| as_level(outer_threshold));
+        .then(|| Level::Value(context.written_level(outer_threshold)));
     Layer {
         render3d: Render3dOptions {
             style: Auto::Given(Style3d::Translucent),
@@ -37,8 +37,18 @@ fn inside_layer(context: &ResolvedLayer, probe: &Probe) -> Layer {
             bounding_box: false,
             ..outer.render3d.clone()
         },
-        threshold: probe.threshold.given().or(default_threshold).map(Auto::Given),
-        range: Auto::Given(probe.range.or(context.scale.range.map(as_level)).map(Auto::Given)),
+        threshold: probe
+            .threshold
+            .given()
+            .or(default_threshold)
+            .map(Threshold::Level)
+            .map(Auto::Given),
+        range: Auto::Given(
+            probe
+                .range
+                .or(context.written_range(context.scale.range).map(Level::Value))
+                .map(Auto::Given),
+        ),
         colormap: probe.colormap.clone().or(outer.colormap.clone()),
         opacity: 1.0,
         ..outer.clone()

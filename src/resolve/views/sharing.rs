@@ -8,7 +8,8 @@ use crate::analysis::levels::pooled;
 use crate::diagnostic::Result;
 use crate::document::Object;
 use crate::document::kinds::Content;
-use crate::property::types::{Auto, Level};
+use crate::property::threshold::Threshold;
+use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 
 /// A view's id, and the index of one of its layers.
@@ -18,15 +19,15 @@ type LayerAddress = (String, usize);
 #[derive(Default)]
 pub(in crate::resolve) struct SharedScales {
     /// The automatic threshold of a bar's first layer, for each of its other layers.
-    thresholds: HashMap<LayerAddress, f32>,
+    thresholds: HashMap<LayerAddress, f64>,
     /// The range that covers all of a bar's layers, for each of them; `None` until they have been found.
     ranges: Option<HashMap<LayerAddress, [f32; 2]>>,
 }
 
 impl SharedScales {
-    pub fn threshold(&self, view: &str, index: usize) -> Option<Auto<Level>> {
+    pub fn threshold(&self, view: &str, index: usize) -> Option<Auto<Threshold>> {
         let threshold = self.thresholds.get(&(view.to_owned(), index))?;
-        Some(Auto::Given(Level::Value((*threshold).into())))
+        Some(Auto::Given(Threshold::at(*threshold)))
     }
 
     pub fn range(&self, view: &str, index: usize) -> Option<[f32; 2]> {
@@ -50,7 +51,7 @@ pub(in crate::resolve) fn share_scales(resolver: &mut Resolver<'_>) -> Result<()
                 resolver
                     .shared_scales
                     .thresholds
-                    .insert(address.clone(), first.scale.visibility.threshold);
+                    .insert(address.clone(), first.written_level(first.scale.visibility.threshold));
             }
         }
     }

@@ -1,0 +1,137 @@
+//! Layers of p values, in which the least value is the strongest.
+//!
+//! A thresholded layer is drawn as −log10 p, so that projections, clusters, fading and 3D all treat
+//! it as they do any other map. Its levels are written in p, and its colour bar is labelled in p.
+
+use super::{Channel, ResolvedLayer};
+use crate::analysis::significance::{Correction, Significance, fill_underflow, minus_log10};
+use crate::data::{Sides, Visibility};
+use crate::diagnostic::{Error, Result};
+use crate::property::threshold::Threshold;
+use crate::property::types::{Auto, Level};
+use crate::resolve::color_scale::ScaleOptions;
+
+/// A threshold above this is no test's level, so it is taken as any other map's is.
+const MAX_ALPHA: f64 = 0.5;
+
+/// How a layer's p values are drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PValues {
+    /// They are drawn as they are stored, since the layer has no threshold or picks them by `hide_above`.
+    AsStored,
+    /// They are drawn as −log10 p.
+    AsLogarithms,
+}
+
+impl PValues {
+    pub(super) fn for_options(options: &ScaleOptions) -> Self {
+        let is_test = match options.threshold {
+            _ if options.hide_above.is_some() => {
+                matches!(options.threshold, Some(Auto::Given(Threshold::Test(_))))
+            }
+            Some(Auto::Given(Threshold::Level(Level::Value(level)))) => {
+                level > 0.0 && level <= MAX_ALPHA
+            }
+            Some(_) => true,
+            None => options.fade,
+        };
+        if is_test { Self::AsLogarithms } else { Self::AsStored }
+    }
+}
+
+/// The −log10 of each p value.
+pub(super) fn logarithms<C: Channel>(p_values: &C) -> C {
+    p_values.values().copies.get("−log10 p", || {
+        let mut logs = p_values.values().to_values();
+        for value in &mut logs {
+            *value = minus_log10(*value);
+        }
+        if let Some(grid) = p_values.grid() {
+            fill_underflow(grid, &mut logs);
+        }
+        p_values.with_values(logs)
+    })
+}
+
+/// A level that is written in p, as −log10 p. A percentile counts from the greatest p already.
+pub(super) fn as_logarithm(level: Level) -> Level {
+    match level {
+        Level::Value(p) => Level::Value(-p.max(f64::MIN_POSITIVE).log10()),
+        Level::Percentile(_) => level,
+    }
+}
+
+/// A threshold that is written for p values, as the test that it stands for.
+pub(super) fn as_test(threshold: Auto<Threshold>) -> Auto<Threshold> {
+    match threshold {
+        Auto::Given(Threshold::Level(Level::Value(alpha))) if alpha > 0.0 => {
+            Auto::Given(Threshold::Test(Significance { correction: Correction::None, alpha }))
+        }
+        other => other,
+    }
+}
+
+/// The options of a layer of p values, with their levels in −log10 p.
+pub(super) fn for_logarithms(written: ScaleOptions) -> Result<ScaleOptions> {
+    if written.hide_above.is_some() {
+        let error = Error::new("a test already hides the greater p values");
+        return Err(error.with_hint("leave out `hide_above`"));
+    }
+    let mut range = written.range;
+    if let [Auto::Given(Level::Value(a)), Auto::Given(Level::Value(b))] = range
+        && a > b
+    {
+        range.reverse();
+    }
+    let end = |written: Auto<Level>| match written {
+        // The scale never reaches a p of zero, so it ends at the least that there is.
+        Auto::Given(Level::Value(..=0.0)) | Auto::Auto => Auto::Auto,
+        Auto::Given(Level::Percentile(percent)) => Auto::Given(Level::Percentile(100.0 - percent)),
+        Auto::Given(level) => Auto::Given(as_logarithm(level)),
+    };
+    Ok(ScaleOptions {
+        range: [end(range[1]), end(range[0])],
+        threshold: written.threshold.map(as_test),
+        midpoint: written.midpoint.map(|p| -p.log10()),
+        // The scale is logarithmic in p already.
+        shape: crate::document::kinds::ScaleShape::Linear,
+        negative_colormap: None,
+        hide_zero: true,
+        stands_for_p: true,
+        ..written
+    })
+}
+
+impl ResolvedLayer {
+    /// The number that a script writes for one of the layer's drawn values.
+    pub fn written_level(&self, drawn: f32) -> f64 {
+        let drawn = f64::from(drawn);
+        if self.p_values == Some(PValues::AsLogarithms) { 10_f64.powf(-drawn) } else { drawn }
+    }
+
+    /// The range that a script writes for a range of the layer's drawn values.
+    pub fn written_range(&self, drawn: [f32; 2]) -> [f64; 2] {
+        let [a, b] = drawn.map(|end| self.written_level(end));
+        [a.min(b), a.max(b)]
+    }
+
+    /// Some of the layer's drawn values in a form in which the greater is the stronger, and which of
+    /// those are visible. Peaks and clusters are sought in these.
+    pub fn ranked<C: Channel>(&self, drawn: C) -> (C, Visibility) {
+        let visibility = self.scale.visibility;
+        if self.p_values != Some(PValues::AsStored) {
+            return (drawn, visibility);
+        }
+        let logs = drawn.values().copies.get(("ranked", visibility), || {
+            let rank = |p: f32| if visibility.passes(p) { minus_log10(p) } else { f32::NAN };
+            drawn.with_values(drawn.values().to_values().into_iter().map(rank).collect())
+        });
+        let all = Visibility {
+            sides: Sides::One,
+            threshold: f32::NEG_INFINITY,
+            hide_above: f32::INFINITY,
+            hide_zero: true,
+        };
+        (logs, all)
+    }
+}
