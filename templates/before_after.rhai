@@ -3,9 +3,12 @@ let before = volume("before", #{ demo: "pet" });
 let after = volume("after", #{ demo: "pet" });
 // If `anat` is set, the two images are drawn over it as maps.
 let anat = volume("anat", #{ optional: true });
+let mask = volume("mask", #{ optional: true, by_name: true, demo: "none" });
 let colormap = input("colormap", "auto");
 input("threshold", "auto");
 input("range", "auto");
+input("frame", 0);
+input("native", false);
 input("before_label", "Before");
 input("after_label", "After");
 input("units", "");
@@ -13,15 +16,15 @@ input("radiological", false);
 let columns = input("columns", 5);
 if type_of(columns) != "i64" || columns < 1 { throw "`columns` is a whole number from 1"; }
 
-let is_signed = before.is_set && before.min < -0.2 * before.max && before.min > -500;
+let is_signed = before.is_set && (before.is_signed || after.is_signed == true) && before.min > -500;
 let is_coarse = before.is_set && before.voxel_size[0] >= 1.5;
 let style = #{
-    range: "{range}",
+    range: "{range}", frame: "{frame}", mask: mask,
     colormap: if colormap != "auto" { "{colormap}" } else if anat.is_set { "fire" }
         else if is_signed { "cold_hot" } else if is_coarse { "inferno" } else { "gray" },
 };
 if anat.is_set { style += #{ threshold: "{threshold}", hide_zero: true }; }
-if anat.is_set && is_signed { style.negative_colormap = "ice"; }
+if anat.is_set && is_signed { style.negative_colormap = "auto"; }
 
 let width = 166.0 / columns;
 let height = width * 1.32;
@@ -35,7 +38,7 @@ for (image, line) in [before, after] {
         run.push(slice(#{
             id: `${image.name}_${n + 1}`, layers: layers, at: `${30 + 52.0 * (n + 0.5) / columns}%`, crop: "tight",
             orientation: if n == 0 { "sides" } else { "none" }, label_size: 6,
-            radiological: "{radiological}", width: width, height: height,
+            radiological: "{radiological}", native: "{native}", width: width, height: height,
         }));
     }
     views += row(run, #{ x: 1.5, y: top + 3.5, gap: 0 });

@@ -1,22 +1,30 @@
 // A panel through each of a map's top clusters, over a table of their peaks.
 let anat = volume("anat");
-let stat = volume("stat");
+input("statistic", "auto");
+input("df", "none");
+let stat = volume("stat", #{ statistic: "{statistic}", df: "{df}" });
 let atlas = volume("atlas", #{ optional: true, demo: "labels" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let mask = volume("mask", named);
+let anat_mask = volume("anat_mask", named);
 let count = input("count", 4);
 input("threshold", "auto");
 input("min_cluster", 10);
 input("order", "peak");
 input("range", "auto");
 input("colormap", "fire");
-input("negative_colormap", "ice");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("anat_range", "auto");
 input("plane", "axial");
 input("units", "Value");
 input("radiological", false);
 if type_of(count) != "i64" || count < 1 { throw "`count` is a whole number from 1"; }
 
+let head = #{ data: anat, range: "{anat_range}", mask: anat_mask };
 let map = #{
     data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}",
-    threshold: "{threshold}", range: "{range}", min_cluster: "{min_cluster}", hide_zero: true,
+    threshold: "{threshold}", range: "{range}", min_cluster: "{min_cluster}", frame: "{frame}", mask: mask, hide_zero: true,
 };
 let search = #{ limit: count, order: "{order}", atlas: atlas };
 let found = if stat.is_set { clusters(map, search) } else { [] };
@@ -26,7 +34,7 @@ let places = if found.is_empty() { ["center"] } else { found.map(|cluster| clust
 let width = min(55.0, 166.0 / count);
 let height = 1.25 * width + 2;
 let views = places.map(|at, n| slice(#{
-    id: `panel${n + 1}`, layers: [anat, map], plane: "{plane}", at: at, crop: "tight", letter: if found.is_empty() { "" } else { `${n + 1}` },
+    id: `panel${n + 1}`, layers: [head, map], plane: "{plane}", at: at, crop: "tight", letter: if found.is_empty() { "" } else { `${n + 1}` },
     orientation: if n == 0 { "sides" } else { "none" }, radiological: "{radiological}", width: width, height: height,
 }));
 link(row(views, #{ x: 1.5, y: 1.5, gap: 0 }), #{ track: false, crosshair: false, same_scale: true });

@@ -8,10 +8,11 @@ let images = [
 ];
 input("at", ["57%", "58%", "47%"]);
 input("radiological", false);
+input("native", false);
 
 // A signed map gets a diverging colour map, a coarse image such as PET gets colour, and anatomy is grey.
 fn suitable_colormap(image) {
-    if image.min < -0.2 * image.max && image.min > -500 { "cold_hot" }
+    if image.is_signed && image.min > -500 { "cold_hot" }
     else if image.voxel_size[0] >= 1.5 { "inferno" }
     else { "gray" }
 }
@@ -21,10 +22,18 @@ let top = 1;
 for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
     let image = pair[0];
     let colormap = if pair[1] == "auto" { suitable_colormap(image) } else { pair[1] };
+    let range = input(`${image.name}_range`, "auto");
+    input(`${image.name}_frame`, 0);
+    // A coloured scale starts at zero, whatever noise lies below that.
+    let has_noise = colormap == "inferno" && range == "auto" && image.min < 0 && image.min > -500 && !image.is_signed;
+    let layer = #{
+        data: image, colormap: colormap, frame: `{${image.name}_frame}`,
+        range: if has_noise { [0, "auto"] } else { `{${image.name}_range}` },
+    };
     // The hidden first layer gives every row the same crop.
     let style = #{
-        layers: [#{ data: a, visible: false }, #{ data: image, colormap: colormap }],
-        crop: "tight", orientation: "sides", radiological: "{radiological}", height: 54,
+        layers: [#{ data: a, visible: false }, layer],
+        crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}", height: 54,
     };
     // Each id holds its source's name, so the editor's changes stay with their row when other rows come and go.
     let three = [

@@ -1,10 +1,17 @@
 // A map's strongest values along each axis, on a glass brain traced from the anatomy.
 let anat = volume("anat");
-let stat = volume("stat", #{ optional: true });
+input("statistic", "auto");
+input("df", "none");
+let stat = volume("stat", #{ optional: true, statistic: "{statistic}", df: "{df}" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let mask = volume("mask", named);
+let anat_mask = volume("anat_mask", named);
 input("threshold", "auto");
 input("range", "auto");
 input("colormap", "ember");
-input("negative_colormap", "ocean");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("kind", "auto");
 input("background", "white");
 input("title", "");
 input("units", "");
@@ -13,10 +20,10 @@ input("radiological", false);
 page(#{ width: 183, height: 62, background: "{background}" });
 
 let layers = [
-    #{ data: anat, glass: true },
+    #{ data: anat, mask: anat_mask, glass: true },
     #{
         data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}",
-        threshold: "{threshold}", range: "{range}", hide_zero: true, opacity: 0.9,
+        threshold: "{threshold}", range: "{range}", frame: "{frame}", kind: "{kind}", mask: mask, hide_zero: true, opacity: 0.9,
     },
 ];
 let style = #{ layers: layers, mode: "absmax", crop: "tight", orientation: "sides", radiological: "{radiological}", height: 57 };

@@ -1,10 +1,19 @@
 // Three views through a map's peak, over anatomy.
 let anat = volume("anat");
-let stat = volume("stat", #{ optional: true });
+input("statistic", "auto");
+input("df", "none");
+let stat = volume("stat", #{ optional: true, statistic: "{statistic}", df: "{df}" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let mask = volume("mask", named);
+let anat_mask = volume("anat_mask", named);
 input("threshold", "auto");
-input("range", "auto");
-input("colormap", "fire");
-input("negative_colormap", "ice");
+let range = input("range", "auto");
+let colormap = input("colormap", "fire");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("kind", "auto");
+input("anat_range", "auto");
+input("native", false);
 input("background", "black");
 input("at", "peak");
 input("title", "");
@@ -13,14 +22,21 @@ input("radiological", false);
 
 page(#{ width: 183, height: 62, background: "{background}" });
 
-let layers = [
-    #{ data: anat },
-    #{
-        data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}",
-        threshold: "{threshold}", range: "{range}", hide_zero: true,
-    },
-];
-let style = #{ layers: layers, crop: "tight", orientation: "sides", radiological: "{radiological}", height: 56.5 };
+let head = #{ data: anat, range: "{anat_range}", mask: anat_mask };
+let map = #{
+    data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}",
+    range: "{range}", frame: "{frame}", kind: "{kind}", mask: mask, hide_zero: true,
+};
+// An image with no map over it takes the map's settings, and the colour bar if its scale is set.
+if !stat.is_set {
+    head += #{ frame: "{frame}", kind: "{kind}" };
+    if mask.is_set { head.mask = mask; }
+    if range != "auto" { head.range = "{range}"; }
+    if colormap != "fire" { head.colormap = "{colormap}"; }
+}
+let keyed = if stat.is_set || (range == "auto" && colormap == "fire") { 1 } else { 0 };
+let layers = [head, map];
+let style = #{ layers: layers, crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}", height: 56.5 };
 let views = [
     slice(style + #{ plane: "sagittal", width: 61 }),
     slice(style + #{ plane: "coronal", width: 49 }),
@@ -29,5 +45,5 @@ let views = [
 row(views, #{ x: 1, y: 4.5, gap: 3.5 });
 link(views, #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
 
-colorbar(#{ of: views[0], layer: 1, x: 170.5, y: 12, width: 2.5, height: 40, title: "{units}" });
+colorbar(#{ of: views[0], layer: keyed, x: 170.5, y: 12, width: 2.5, height: 40, title: "{units}" });
 text(#{ text: "{title}", x: 1.6, y: 0.9, bold: true });

@@ -1,6 +1,11 @@
 // A head peeled to four depths under its scalp, with a slice that shows where each lies.
 let anat = volume("anat");
-let stat = volume("stat", #{ optional: true });
+input("statistic", "auto");
+input("df", "none");
+let stat = volume("stat", #{ optional: true, statistic: "{statistic}", df: "{df}" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let mask = volume("mask", named);
+let anat_mask = volume("anat_mask", named);
 input("a", 16);
 input("b", 20);
 input("c", 24);
@@ -12,12 +17,17 @@ input("scalp", "auto");
 input("shading", 0);
 input("threshold", "auto");
 input("colormap", "fire");
-input("negative_colormap", "ice");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("kind", "auto");
 input("units", "");
 input("background", "black");
 
-let head = #{ data: anat, range: "{range}" };
-let map = #{ data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", opacity: 0.85 };
+let head = #{ data: anat, range: "{range}", mask: anat_mask };
+let map = #{
+    data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}",
+    frame: "{frame}", kind: "{kind}", mask: mask, opacity: 0.85,
+};
 let width = if stat.is_set { 34 } else { 36.5 };
 let views = [];
 for (color, n) in ["#38bdf8", "#4ade80", "#facc15", "#fb7185"] {

@@ -1,20 +1,26 @@
 // Whether an image lies on its reference: under the reference's outlines, and in a checkerboard.
 let moving = volume("moving", #{ demo: "t2" });
 let reference = volume("reference", #{ demo: "t1" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let moving_mask = volume("moving_mask", named);
+let reference_mask = volume("reference_mask", named);
 // The values of the reference that are outlined.
 input("levels", "auto");
 input("color", "#ff5a36");
 input("squares", 24);
+input("frame", 0);
 input("radiological", false);
 
 page(#{ width: 183, height: 115, background: "black" });
 
+let image = #{ data: moving, frame: "{frame}", mask: moving_mask };
+let target = #{ data: reference, mask: reference_mask };
 // The hidden first layer makes the reference decide the crop and the slices.
-let frame = #{ data: reference, visible: false };
+let hidden = target + #{ visible: false };
 let rows = [
     ["{moving}, with the outlines of {reference}",
-        [frame, moving, #{ data: reference, contours: "{levels}", stroke: "{color}", stroke_width: 0.4 }]],
-    ["The two in alternate squares", [reference, #{ data: moving, checkerboard: "{squares}" }]],
+        [hidden, image, target + #{ contours: "{levels}", stroke: "{color}", stroke_width: 0.4 }]],
+    ["The two in alternate squares", [target, image + #{ checkerboard: "{squares}" }]],
 ];
 let cuts = [["sagittal", "53%", 52], ["coronal", "50%", 42], ["axial", "48%", 42], ["axial", "70%", 42]];
 let views = [];

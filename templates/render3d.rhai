@@ -1,10 +1,17 @@
 // A head or a brain in 3D, from the side, from above and cut open, with a map on it.
 let anat = volume("anat");
-let stat = volume("stat", #{ optional: true });
+input("statistic", "auto");
+input("df", "none");
+let stat = volume("stat", #{ optional: true, statistic: "{statistic}", df: "{df}" });
+let named = #{ optional: true, by_name: true, demo: "none" };
+let mask = volume("mask", named);
+let anat_mask = volume("anat_mask", named);
 input("threshold", "auto");
 input("range", "auto");
 input("colormap", "fire");
-input("negative_colormap", "ice");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("kind", "auto");
 input("side", "right");
 input("at", ["50%", "44%", "48%"]);
 input("style", "surface");
@@ -13,9 +20,17 @@ input("units", "");
 input("background", "black");
 
 let layers = [
-    #{ data: anat, style: "{style}", threshold: "{surface}" },
-    #{ data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}" },
+    #{ data: anat, style: "{style}", threshold: "{surface}", mask: anat_mask },
+    #{
+        data: stat, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}",
+        range: "{range}", frame: "{frame}", kind: "{kind}", mask: mask,
+    },
 ];
+// An image with no map on it takes the map's settings.
+if !stat.is_set {
+    layers[0] += #{ range: "{range}", frame: "{frame}" };
+    if mask.is_set { layers[0].mask = mask; }
+}
 let width = if stat.is_set { 55 } else { 60 };
 let view = #{ layers: layers, width: width, height: 60 };
 let views = row([

@@ -1,11 +1,15 @@
 // Up to six subjects side by side, each in its own space, with their maps on one colour bar.
 let names = ["a", "b", "c", "d", "e", "f"];
 let heads = names.map(|name| volume(name, #{ optional: name != "a", demo: if name == "b" { "t2" } else { "t1" } }));
-let maps = names.map(|name| volume(`${name}_stat`, #{ optional: true, demo: "activation" }));
+input("statistic", "auto");
+input("df", "none");
+let maps = names.map(|name| volume(`${name}_stat`, #{ optional: true, demo: "activation", statistic: "{statistic}", df: "{df}" }));
 input("threshold", "auto");
 input("range", "auto");
 input("colormap", "fire");
-input("negative_colormap", "ice");
+input("negative_colormap", "auto");
+input("frame", 0);
+input("kind", "auto");
 input("at", ["56%", "52%", "62%"]);
 input("units", "");
 input("radiological", false);
@@ -20,7 +24,7 @@ let views = [];
 for (n, place) in present {
     let layers = [heads[n], #{
         data: maps[n], colormap: "{colormap}", negative_colormap: "{negative_colormap}",
-        threshold: "{threshold}", range: "{range}", hide_zero: true,
+        threshold: "{threshold}", range: "{range}", frame: "{frame}", kind: "{kind}", hide_zero: true,
     }];
     let three = planes.map(|plane| slice(#{
         id: `${names[n]}_${plane[0]}`, layers: layers, plane: plane[0], at: "{at}", crop: "tight", caption: "none",
