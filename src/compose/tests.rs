@@ -102,8 +102,10 @@ fn every_kind_paints_the_extent_that_it_measures() {
             let holds =
                 |outer: Rect, inner: Rect| outer.contains(inner.min) && outer.contains(inner.max);
             let slack = 2.0 * PIXEL_MM + if *has_type { TYPE_SLACK_MM } else { 0.0 };
+            // A short line leaves a corner of its block empty, and a turned block reaches farthest at its corners.
+            let may_be_loose = rotation != 0 && matches!(*kind, "text" | "readout") && *has_type;
             if !holds(measured.grown(2.0 * PIXEL_MM), painted)
-                || !holds(painted.grown(slack), measured)
+                || !may_be_loose && !holds(painted.grown(slack), measured)
             {
                 faults.push(format!("{kind} ({properties}) at {rotation}°: measured {measured:.2?}, painted {painted:.2?}"));
             }
