@@ -26,7 +26,7 @@ pub(crate) use dataset::{Dataset, DatasetId, Surface, SurfaceData, Tractogram};
 pub(crate) use field::{Field, Interpolation};
 pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
-pub(crate) use metadata::{Metadata, Statistic, StatisticKind};
+pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, Statistic, StatisticKind};
 pub(crate) use parallel::in_parallel;
 pub(crate) use regions::Regions;
 pub(crate) use smoothing::smoothed;

@@ -27,6 +27,7 @@ mod raw;
 mod registry;
 pub(crate) mod ssp;
 mod stream;
+mod surface_names;
 pub(crate) mod table;
 mod text;
 pub(crate) mod tracts;
@@ -48,6 +49,7 @@ pub(crate) use nifti::{
 pub(crate) use paths::{has_extension, is_same_file, path_in};
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
+pub(crate) use surface_names::hemisphere_of_source;
 pub(crate) use text::read_text;
 pub(crate) use volumes::ReadOptions;
 use volumes::{ReadRequest, VolumeHeader};

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::facts::{bounds_in_words, format_mm, print_facts};
 use super::{VolumeArguments, open_dataset, print, print_json};
 use crate::analysis::statistics::exact_extremes;
-use crate::data::{Dataset, Regions, Surface, SurfaceData};
+use crate::data::{Dataset, Metadata, Regions, Statistic, StatisticKind, Surface, SurfaceData};
 use crate::diagnostic::{Result, bail};
 use crate::formats::has_extension;
 use crate::formats::{colors, labels, tracts};
@@ -44,6 +44,9 @@ struct VolumeInfo<'a> {
     warnings: &'a [String],
     #[serde(skip_serializing_if = "Vec::is_empty")]
     regions: Vec<RegionInfo>,
+    /// What the file says about its values, from [`metadata_facts`].
+    #[serde(flatten)]
+    metadata: serde_json::Map<String, Value>,
 }
 
 /// One named region of an atlas or a label table.
@@ -61,6 +64,69 @@ fn region_infos(regions: &Regions) -> Vec<RegionInfo> {
         color: regions.color(number).to_string(),
     };
     regions.names.iter().map(region).collect()
+}
+
+/// The word that a source's `statistic` option has for a kind of statistic.
+fn statistic_word(kind: StatisticKind) -> &'static str {
+    match kind {
+        StatisticKind::Z => "z",
+        StatisticKind::T => "t",
+        StatisticKind::F => "f",
+        StatisticKind::P => "p",
+        StatisticKind::OneMinusP => "1-p",
+        StatisticKind::MinusLog10P => "-log10p",
+    }
+}
+
+/// A statistic for a person to read, such as `t, df 23`.
+fn statistic_in_words(statistic: &Statistic) -> String {
+    let word = statistic_word(statistic.kind);
+    let numbers: Vec<String> =
+        statistic.degrees_of_freedom.iter().map(|&number| (number as f32).to_string()).collect();
+    if numbers.is_empty() { word.into() } else { format!("{word}, df {}", numbers.join(" and ")) }
+}
+
+/// Those facts that a file states about its `frame_count` frames. Unless `is_json`, each is text.
+fn metadata_facts(
+    metadata: &Metadata,
+    frame_count: usize,
+    is_json: bool,
+) -> Vec<(&'static str, Value)> {
+    let mut facts = Vec::new();
+    facts.extend(metadata.hemisphere.map(|side| ("hemisphere", json!(side.to_string()))));
+    facts.extend(metadata.form.map(|form| ("form", json!(form.to_string()))));
+    let statistic_fact = |statistic: &Statistic| {
+        if is_json {
+            json!({ "kind": statistic_word(statistic.kind), "df": statistic.degrees_of_freedom })
+        } else {
+            json!(statistic_in_words(statistic))
+        }
+    };
+    let is_uniform = metadata.statistics.windows(2).all(|pair| pair[0] == pair[1]);
+    if is_uniform {
+        facts.extend(metadata.statistic(0).map(|only| ("statistic", statistic_fact(only))));
+    }
+    if is_json {
+        if !is_uniform {
+            let each =
+                metadata.statistics.iter().map(|of_frame| of_frame.as_ref().map(statistic_fact));
+            facts.push(("frame_statistics", each.collect()));
+        }
+        if !metadata.frame_names.is_empty() {
+            facts.push(("frame_names", json!(metadata.frame_names)));
+        }
+    } else if !is_uniform || !metadata.frame_names.is_empty() {
+        let line = |frame: usize| {
+            let mut line = frame.to_string();
+            line.extend(metadata.frame_name(frame).map(|name| format!(" {name}")));
+            let statistic = metadata.statistic(frame).map(statistic_in_words);
+            line.extend(statistic.map(|words| format!(" ({words})")));
+            line
+        };
+        let lines: Vec<String> = (0..frame_count).map(line).collect();
+        facts.push(("frames", json!(lines.join(&format!("\n{:14}", "")))));
+    }
+    facts
 }
 
 /// Describes a table that names regions, or else a colour map.
@@ -100,7 +166,7 @@ fn describe_table(path: &Path, is_json: bool) -> Result<()> {
 }
 
 /// Describes a mesh as its file has it.
-fn describe_mesh(Surface { format, mesh, .. }: &Surface, is_json: bool) -> Result<()> {
+fn describe_mesh(Surface { format, mesh, metadata, .. }: &Surface, is_json: bool) -> Result<()> {
     let facts = [
         ("format", json!(format)),
         ("kind", json!("mesh")),
@@ -110,7 +176,7 @@ fn describe_mesh(Surface { format, mesh, .. }: &Surface, is_json: bool) -> Resul
         ("bounds", json!(mesh.stored_bounds.map(|corner| corner.to_array()))),
         ("world_bounds", json!(mesh.bounds().map(|corner| corner.to_array()))),
     ];
-    print_facts(facts, is_json)
+    print_facts(facts.into_iter().chain(metadata_facts(metadata, 1, is_json)), is_json)
 }
 
 /// Describes values for the vertices of a mesh, given their minimum and maximum.
@@ -129,7 +195,8 @@ fn describe_surface_data(
         ("max", json!(extremes.map(|[_, max]| max))),
         ("regions", if is_json { json!(regions) } else { json!(regions.len()) }),
     ];
-    print_facts(facts, is_json)
+    let stated = metadata_facts(&data.metadata, data.frame_count, is_json);
+    print_facts(facts.into_iter().chain(stated), is_json)
 }
 
 pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
@@ -170,6 +237,10 @@ pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
         max: extremes.map(|[_, max]| max),
         warnings: &volume.warnings,
         regions: region_infos(&volume.regions),
+        metadata: metadata_facts(&volume.metadata, volume.frame_count(), arguments.json)
+            .into_iter()
+            .map(|(name, fact)| (name.to_owned(), fact))
+            .collect(),
     };
     if arguments.json { print_json(&info) } else { print(describe(&info)) }
 }
@@ -197,6 +268,9 @@ fn describe(info: &VolumeInfo<'_>) -> String {
     ];
     if !info.regions.is_empty() {
         facts.push(("regions", format!("{} are named", info.regions.len())));
+    }
+    for (name, fact) in &info.metadata {
+        facts.push((name.as_str(), fact.as_str().unwrap_or_default().to_owned()));
     }
     facts.iter().map(|(name, value)| format!("{name:14}{value}")).collect::<Vec<_>>().join("\n")
 }

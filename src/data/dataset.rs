@@ -27,6 +27,7 @@ pub(crate) struct Surface {
     /// Doubts about the file, which every use of it should repeat.
     pub warnings: Vec<String>,
     pub mesh: Arc<Mesh>,
+    pub metadata: Arc<Metadata>,
     /// See [`bounding_grid`].
     pub bounding_grid: Grid,
     variants: Memo<8>,
@@ -87,6 +88,7 @@ impl Surface {
             warnings: Vec::new(),
             bounding_grid: bounding_grid(mesh.bounds())?,
             mesh: Arc::new(mesh),
+            metadata: Arc::default(),
             variants: Memo::default(),
         })
     }
@@ -250,12 +252,13 @@ impl Dataset {
         }
     }
 
-    /// What the file's header says about its values; `None` for meshes and streamlines.
+    /// What the file's header says about its data; `None` for streamlines.
     pub fn metadata(&self) -> Option<&Metadata> {
         match self {
             Self::Volume(volume) => Some(&volume.metadata),
             Self::SurfaceData(values) => Some(&values.metadata),
-            Self::Mesh(_) | Self::Tractogram(_) => None,
+            Self::Mesh(surface) => Some(&surface.metadata),
+            Self::Tractogram(_) => None,
         }
     }
 
@@ -326,7 +329,11 @@ impl Dataset {
             Self::Mesh(surface) => {
                 let inverse = chain.inverse();
                 let mesh = surface.mesh.moved(|point| inverse.apply(point));
-                Self::Mesh(Arc::new(Surface::new(surface.name.clone(), surface.format, mesh)?))
+                Self::Mesh(Arc::new(Surface {
+                    warnings: surface.warnings.clone(),
+                    metadata: surface.metadata.clone(),
+                    ..Surface::new(surface.name.clone(), surface.format, mesh)?
+                }))
             }
             Self::Tractogram(tractogram) => {
                 let tracts = tractogram.tracts.moved(&chain.inverse());
@@ -374,6 +381,7 @@ impl Dataset {
                 name: surface.name.clone(),
                 warnings: surface.warnings.clone(),
                 mesh: surface.mesh.clone(),
+                metadata: surface.metadata.clone(),
                 variants: Memo::default(),
                 ..**surface
             })),

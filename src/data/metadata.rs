@@ -1,5 +1,7 @@
 //! What a file says about its own values, beyond where they lie.
 
+use std::fmt;
+
 /// The sort of number that a statistical map holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum StatisticKind {
@@ -21,11 +23,79 @@ pub(crate) struct Statistic {
     pub degrees_of_freedom: Vec<f64>,
 }
 
-/// What the header of a volume, or of values for vertices, says about them.
+impl Statistic {
+    /// A statistic with the parameters that a header gives it. Headers leave unknown ones at zero.
+    pub fn new(kind: StatisticKind, parameters: &[f64]) -> Self {
+        let count = match kind {
+            StatisticKind::T => 1,
+            StatisticKind::F => 2,
+            _ => 0,
+        };
+        let is_known = |number: &f64| number.is_finite() && *number > 0.0;
+        let known = parameters.get(..count).filter(|numbers| numbers.iter().all(is_known));
+        Self { kind, degrees_of_freedom: known.unwrap_or_default().to_vec() }
+    }
+
+    /// The statistic that a NIfTI intent code stands for; `None` for any other code.
+    pub fn of_intent(code: i32, parameters: &[f64]) -> Option<Self> {
+        let kind = match code {
+            3 => StatisticKind::T,
+            4 => StatisticKind::F,
+            5 => StatisticKind::Z,
+            22 => StatisticKind::P,
+            24 => StatisticKind::MinusLog10P,
+            _ => return None,
+        };
+        Some(Self::new(kind, parameters))
+    }
+}
+
+/// A half of the brain. It is displayed as "left" or "right".
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Hemisphere {
+    Left,
+    Right,
+}
+
+impl fmt::Display for Hemisphere {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Left => "left",
+            Self::Right => "right",
+        })
+    }
+}
+
+/// A form that a mesh has been given for display or registration, in which its vertices are no longer
+/// where the anatomy is. It is displayed as an adjective.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MeshForm {
+    Inflated,
+    Spherical,
+    Flat,
+}
+
+impl fmt::Display for MeshForm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Inflated => "inflated",
+            Self::Spherical => "spherical",
+            Self::Flat => "flat",
+        })
+    }
+}
+
+/// What the file of a volume, a mesh or values for vertices says about them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Metadata {
     /// The statistic of each frame. A single entry stands for all frames.
     pub statistics: Vec<Option<Statistic>>,
+    /// The name of each frame. The list is empty if no frame has one.
+    pub frame_names: Vec<String>,
+    /// The hemisphere of a mesh or of values for vertices, by the header or else by the file's name.
+    pub hemisphere: Option<Hemisphere>,
+    /// The form of a mesh; `None` if nothing says that it has left its place in the head.
+    pub form: Option<MeshForm>,
 }
 
 impl Metadata {
@@ -35,5 +105,10 @@ impl Metadata {
             [only] => only.as_ref(),
             each => each.get(frame)?.as_ref(),
         }
+    }
+
+    /// The name that the header gives a frame; `None` if it gives none.
+    pub fn frame_name(&self, frame: usize) -> Option<&str> {
+        self.frame_names.get(frame).map(String::as_str).filter(|name| !name.is_empty())
     }
 }

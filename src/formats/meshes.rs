@@ -1,6 +1,7 @@
 //! Meshes, and files with a value for each vertex of one. `docs/formats.md` states the conventions.
 
 mod brainvisa;
+mod description;
 mod freesurfer;
 mod gifti;
 mod obj;
@@ -9,10 +10,12 @@ mod stl;
 
 use std::path::Path;
 
+use glam::DVec3;
+
 use super::bytes::NumberEncoding;
 use super::stream::{Store, read_whole};
 use super::{Orientation, ReadRequest, file_name};
-use crate::data::{Dataset, Mesh, Regions, Surface, SurfaceData, Voxels};
+use crate::data::{Dataset, Mesh, Metadata, Regions, Surface, SurfaceData, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 
 /// The size limit of a mesh file, after inflating.
@@ -24,6 +27,8 @@ enum MeshContent {
     /// Arrays with a value for each vertex, and the regions that the values number if they are
     /// labels.
     Values(Vec<Voxels>, Option<Regions>),
+    /// A mesh or values, with what the file's header says about them.
+    Described(Box<MeshContent>, Metadata),
 }
 
 /// One mesh format that voxfig reads.
@@ -50,22 +55,45 @@ pub(super) const FORMATS: &[MeshFormat] = &[
 /// Reads a whole file that has been recognised as being in `format`.
 pub(super) fn load(request: &ReadRequest<'_>, format: &MeshFormat) -> Result<Dataset> {
     let path = request.path;
-    let name = file_name(path);
     let bytes = read_whole(Store::of_geometry(path).open()?, path, MAX_MIB)?;
-    let dataset = (format.read)(&bytes, path).and_then(|content| {
-        match (content, request.options.orientation) {
-            (MeshContent::Mesh(mesh), Orientation::Axes(axes)) => {
-                Surface::new(name, format.name, mesh.moved(|point| axes * point)).map(Dataset::from)
-            }
-            (MeshContent::Mesh(mesh), _) => {
-                Surface::new(name, format.name, mesh).map(Dataset::from)
-            }
-            (MeshContent::Values(arrays, regions), _) => {
-                SurfaceData::new(name, format.name, arrays, regions).map(Dataset::from)
-            }
+    (format.read)(&bytes, path)
+        .and_then(|content| dataset(request, format, content, Metadata::default()))
+        .map_err(|error| error.within(path.display()))
+}
+
+/// Makes a dataset of a file's content, and adds what the file's name says to its `metadata`.
+fn dataset(
+    request: &ReadRequest<'_>,
+    format: &MeshFormat,
+    content: MeshContent,
+    mut metadata: Metadata,
+) -> Result<Dataset> {
+    let name = file_name(request.path);
+    let warnings = Vec::from_iter(description::add_hemisphere(&mut metadata, &name));
+    match content {
+        MeshContent::Described(content, metadata) => dataset(request, format, *content, metadata),
+        MeshContent::Mesh(mesh) => {
+            metadata.form =
+                metadata.form.or_else(|| description::form(&mesh, &name, metadata.hemisphere));
+            let mesh = match request.options.orientation {
+                Orientation::Axes(axes) => mesh.moved(|point| axes * point),
+                _ if description::says_lps(request.start) => {
+                    mesh.moved(|point| point * DVec3::new(-1.0, -1.0, 1.0))
+                }
+                _ => mesh,
+            };
+            let mut surface = Surface::new(name, format.name, mesh)?;
+            surface.metadata = metadata.into();
+            surface.warnings = warnings;
+            Ok(surface.into())
         }
-    });
-    dataset.map_err(|error| error.within(path.display()))
+        MeshContent::Values(arrays, regions) => {
+            let mut values = SurfaceData::new(name, format.name, arrays, regions)?;
+            values.metadata = metadata.into();
+            values.warnings = warnings;
+            Ok(values.into())
+        }
+    }
 }
 
 /// Splits a polygon into a fan of triangles round its first corner.

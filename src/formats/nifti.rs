@@ -1,6 +1,8 @@
 //! NIfTI-1, NIfTI-2 and Analyze 7.5, as one file or a `.hdr` and `.img` pair. `docs/formats.md`
 //! states the conventions.
 
+mod afni;
+mod description;
 mod header;
 
 use std::path::{Path, PathBuf};
@@ -75,12 +77,19 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
         NiftiVersion::One => "NIfTI-1",
         NiftiVersion::Two => "NIfTI-2",
     };
+    let volume = VolumeHeader::array(format, layout)?;
+    let frame_count = shape.iter().skip(3).product();
     Ok(Some(VolumeHeader {
         orientation_warning,
+        metadata: description::metadata(
+            &header,
+            header_path.as_deref().unwrap_or(path),
+            frame_count,
+        ),
         intent: header.intent,
         holds_labels: header.intent == INTENT_LABELS,
         has_sform_and_qform: header.version != NiftiVersion::Analyze,
-        ..VolumeHeader::array(format, layout)?
+        ..volume
     }))
 }
 
@@ -109,7 +118,7 @@ fn partner(path: &Path, extension: &str) -> Option<PathBuf> {
 }
 
 fn read_header(path: &Path) -> Result<Option<NiftiHeader>> {
-    let bytes = Stream::start_of(path, 540)?;
+    let bytes = Stream::start_of(path, 544)?;
     match header::declared_length(&bytes) {
         Some((length, _)) if bytes.len() < length => {
             bail!("{} is cut short inside its header", path.display())

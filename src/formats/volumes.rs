@@ -6,11 +6,12 @@ use glam::DAffine3;
 
 use super::array::ArrayLayout;
 use super::stream::Store;
+use super::surface_names::hemisphere_of_file;
 use super::{
     DataType, Orientation, Raw, dicom, ecat, file_name, labels, mgh, mif, nifti, nrrd, raw, ssp,
 };
 use crate::data::tracts::Thinning;
-use crate::data::{Dataset, Frames, SurfaceData, Volume};
+use crate::data::{Dataset, Frames, Metadata, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result};
 use crate::space::Grid;
 
@@ -99,6 +100,7 @@ pub(super) struct VolumeHeader {
     pub holds_labels: bool,
     /// The NIfTI intent code, which is 0 in other formats.
     pub intent: i32,
+    pub metadata: Metadata,
     /// Whether the format has an sform and a qform for the `orientation` option to choose between.
     pub has_sform_and_qform: bool,
     /// Whether the format has series and image types for the options to choose among.
@@ -129,6 +131,7 @@ impl VolumeHeader {
             warnings,
             holds_labels: false,
             intent: 0,
+            metadata: Metadata::default(),
             has_sform_and_qform: false,
             has_series: false,
             may_hold_vertex_values: false,
@@ -200,6 +203,9 @@ pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Da
     volume.warnings = warnings.iter().map(|warning| format!("{name} {warning}")).collect();
     volume.holds_labels = header.holds_labels;
     volume.intent = header.intent;
+    // Values for vertices are stored as one line of voxels, which FreeSurfer may fold along the third axis.
+    let hemisphere = if volume.grid.shape[1] == 1 { hemisphere_of_file(&name) } else { None };
+    volume.metadata = Metadata { hemisphere, ..header.metadata }.into();
     let regions = labels::read_beside(path, header.holds_labels);
     volume.holds_labels |= regions.names.len() > 1 && volume.frame_count() == 1;
     volume.regions = regions.into();

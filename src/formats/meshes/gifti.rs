@@ -8,7 +8,7 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use glam::{DVec3, Vec3};
 use roxmltree::Node;
 
-use super::{Cursor, MeshContent, freesurfer, index};
+use super::{Cursor, MeshContent, description, freesurfer, index};
 use crate::data::{Color, Mesh, Regions, Voxels};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::bytes::NumberEncoding;
@@ -32,7 +32,7 @@ pub(super) fn recognises(start: &[u8], name: &str) -> bool {
 }
 
 /// The elements called `name` at or under a node.
-fn tagged<'a>(node: Node<'a, 'a>, name: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+pub(super) fn tagged<'a>(node: Node<'a, 'a>, name: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
     node.descendants().filter(move |element| element.has_tag_name(name))
 }
 
@@ -42,11 +42,22 @@ fn text<'a>(node: Node<'a, 'a>, name: &'a str) -> &'a str {
     tagged(node, name).next().and_then(|element| element.text()).unwrap_or_default().trim()
 }
 
+/// The value of the first entry of metadata called `name` under a node, in any letter case.
+pub(super) fn entry<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
+    let found = tagged(node, "MD").find(|entry| text(*entry, "Name").eq_ignore_ascii_case(name))?;
+    Some(text(found, "Value"))
+}
+
 pub(super) fn read(bytes: &[u8], path: &Path) -> Result<MeshContent> {
     let source = String::from_utf8_lossy(bytes);
     let document = xml::parse(&source)?;
     let root = document.root_element();
     check_size(root, path)?;
+    Ok(MeshContent::Described(Box::new(content(root, path)?), description::of_gifti(root)))
+}
+
+/// Reads the mesh or the values under the root of a document.
+fn content(root: Node<'_, '_>, path: &Path) -> Result<MeshContent> {
     let with_intent = |end: &str| {
         tagged(root, "DataArray")
             .find(|array| array.attribute("Intent").is_some_and(|intent| intent.ends_with(end)))
@@ -89,6 +100,11 @@ fn extent(array: Node<'_, '_>) -> Result<(u32, u32)> {
     Ok((if height == 1 && !is_mesh { total } else { height }, total))
 }
 
+/// How many frames an array of values holds.
+pub(super) fn column_count(array: Node<'_, '_>) -> u32 {
+    extent(array).map_or(0, |(height, total)| total / height)
+}
+
 /// Checks what all the arrays will take, at four bytes a value, before any is unpacked.
 fn check_size(root: Node<'_, '_>, path: &Path) -> Result<()> {
     let mut bytes = 0;
@@ -129,9 +145,7 @@ fn surface(
     let mesh = Mesh::new(vertices, triangles, Vec::new())?;
 
     // FreeSurfer leaves its surfaces in a space of their own, and notes where that lies.
-    let metadata = |name: String| {
-        text(tagged(root, "MD").find(|entry| text(*entry, "Name") == name)?, "Value").parse().ok()
-    };
+    let metadata = |name: String| entry(root, &name)?.parse().ok();
     let vector = |axis: char| {
         let [r, a, s] = ['R', 'A', 'S'].map(|letter| metadata(format!("VolGeom{axis}_{letter}")));
         Some(DVec3::new(r?, a?, s?))

@@ -29,6 +29,12 @@ pub(super) struct NiftiHeader {
     /// The `xyzt_units` code.
     pub units: i32,
     pub intent: i32,
+    /// The first two parameters of the intent, such as degrees of freedom.
+    pub intent_parameters: [f64; 2],
+    /// The `descrip` field, a line of free text.
+    pub description: String,
+    /// Whether extensions follow the header.
+    pub has_extensions: bool,
     /// The sform; `None` if its code says that it is not set.
     pub sform: Option<DAffine3>,
     /// The qform's quaternion (b, c and d) and offset; `None` if its code says that it is not set.
@@ -49,16 +55,23 @@ fn from_rows(rows: [[f64; 4]; 3]) -> DAffine3 {
     DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| rows.map(|row| row[column])))
 }
 
+/// The text in a field of fixed length, which ends at the first NUL.
+fn text(field: &[u8]) -> String {
+    String::from_utf8_lossy(field.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
+}
+
 impl NiftiHeader {
     /// Parses a header; `None` if it is of no known version. `data` must be at least as long as the
     /// header says that it is.
     pub fn read(data: &[u8]) -> Option<Self> {
         let (length, is_big_endian) = declared_length(data)?;
         let bytes = HeaderBytes { data, is_big_endian };
+        let has_extensions = data.get(length).is_some_and(|&flag| flag != 0);
         match (length, &data[4..7], &data[344..347]) {
-            (540, b"n+2" | b"ni2", _) => Some(Self::from_nifti2(bytes)),
+            (540, b"n+2" | b"ni2", _) => Some(Self { has_extensions, ..Self::from_nifti2(bytes) }),
             (348, _, b"n+1" | b"ni1") => {
-                Nifti1Header::from_reader(data).ok().map(Self::from_nifti1)
+                let header = Nifti1Header::from_reader(data).ok()?;
+                Some(Self { has_extensions, ..Self::from_nifti1(header) })
             }
             (348, ..) => Some(Self::from_analyze(bytes)),
             _ => None,
@@ -81,6 +94,9 @@ impl NiftiHeader {
             scaling: [header.scl_slope, header.scl_inter].map(f64::from),
             units: header.xyzt_units.into(),
             intent: header.intent_code.into(),
+            intent_parameters: [header.intent_p1, header.intent_p2].map(f64::from),
+            description: text(&header.descrip),
+            has_extensions: false,
             sform: (header.sform_code > 0).then(|| from_rows(rows)),
             qform: (header.qform_code > 0)
                 .then(|| [bcd, vector([header.quatern_x, header.quatern_y, header.quatern_z])]),
@@ -103,6 +119,9 @@ impl NiftiHeader {
             scaling: doubles(bytes, 176),
             units: bytes.i32(500),
             intent: bytes.i32(504),
+            intent_parameters: doubles(bytes, 80),
+            description: text(&bytes.data[240..320]),
+            has_extensions: false,
             sform: (bytes.i32(348) > 0)
                 .then(|| from_rows([400, 432, 464].map(|at| doubles(bytes, at)))),
             qform: (bytes.i32(344) > 0).then(|| [352, 376].map(|at| doubles(bytes, at).into())),
@@ -122,6 +141,9 @@ impl NiftiHeader {
             scaling: [112, 116].map(|at| bytes.f32(at)),
             units: 0,
             intent: 0,
+            intent_parameters: [0.0; 2],
+            description: text(&bytes.data[148..228]),
+            has_extensions: false,
             sform: None,
             qform: None,
             origin: [253, 255, 257].map(|at| bytes.i16(at)),
