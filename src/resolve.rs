@@ -13,6 +13,7 @@ pub(crate) mod network;
 pub(crate) mod point_list;
 pub(crate) mod position;
 mod relations;
+mod source_checks;
 pub(crate) mod views;
 
 use std::collections::HashMap;
@@ -84,6 +85,7 @@ impl<'a> Resolver<'a> {
     pub fn load(&mut self) -> Result<()> {
         let layers = self.objects.values().filter_map(|typed| typed.content.layers()).flatten();
         loader::preload(self.figure.reader(), layers)?;
+        source_checks::check(self);
         views::share_scales(self)
     }
 
@@ -143,7 +145,7 @@ impl<'a> Resolver<'a> {
         views::share_scales(self)?;
         let Some(layer) = views::unshared_layer(self, view, index)? else { return Ok(None) };
         Ok(Some(match self.shared_scales.range(view, index) {
-            Some(range) => Arc::new(layer.with_automatic_range(range)),
+            Some(range) => Arc::new(range.applied_to(&layer)),
             None => layer,
         }))
     }

@@ -5,6 +5,7 @@
 
 mod options;
 mod reader;
+mod reference;
 mod space;
 mod transform;
 

@@ -7,19 +7,28 @@ let hemispheres = [
     #{ name: "left", other: "right", surface: left, values: mesh("left_values", more), sulci: mesh("left_sulci", more), shape: mesh("left_inflated", more) },
     #{ name: "right", other: "left", surface: right, values: mesh("right_values", more), sulci: mesh("right_sulci", more), shape: mesh("right_inflated", more) },
 ];
-// Values of one sign, such as thickness, are shown with no threshold.
-let values = hemispheres[0].values;
-let is_measure = values.is_set && values.min > -0.1 * values.max;
+// Values that have one sign in both hemispheres, such as thickness, are shown with no threshold.
+let lowest = 0.0;
+let highest = 0.0;
+for hemisphere in hemispheres {
+    let values = hemisphere.values;
+    if values.is_set {
+        if values.min < lowest { lowest = values.min; }
+        if values.max > highest { highest = values.max; }
+    }
+}
+let is_measure = lowest > -0.1 * highest;
 input("threshold", if is_measure { "none" } else { "auto" });
 input("range", if is_measure { ["2%", "98%"] } else { "auto" });
 input("colormap", if is_measure { "viridis" } else { "fire" });
 input("negative_colormap", if is_measure { "none" } else { "ice" });
+input("frame", 0);
 input("depth", "auto");
 input("units", "");
 input("title", "");
 input("background", "white");
 
-let map = #{ style: "paint", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
+let map = #{ style: "paint", frame: "{frame}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
 let views = [];
 for (hemisphere, column) in hemispheres {
     let layers = [

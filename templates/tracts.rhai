@@ -1,5 +1,7 @@
 // Streamlines in 3D and on three slices, with a sphere or a mask to pick a tract, and its figures.
-let tracts = tractogram("tracts");
+// `reference` is the image that a .trk file with no matrix was tracked in, if that is not the anatomy.
+let reference = input("reference", "");
+let tracts = tractogram("tracts", #{ reference: if reference == "" { "auto" } else { "tracked_in" } });
 let anat = volume("anat", #{ optional: true });
 let map = volume("map", #{ optional: true, demo: "t1" });
 let through = input("through", "none");
@@ -12,6 +14,7 @@ input("thickness", 4);
 input("side", "left");
 input("background", "black");
 
+if reference != "" { volume("tracked_in", "{reference}"); }
 let include = [];
 if through != "none" { include.push(#{ at: "{through}", radius: "{radius}" }); }
 if mask != "" { include.push(#{ data: volume("region", "{mask}") }); }

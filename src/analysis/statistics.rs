@@ -160,13 +160,24 @@ pub(crate) fn quantiles<const N: usize>(
     select: impl Fn(f32) -> Option<f32>,
     fractions: [f64; N],
 ) -> Option<[f32; N]> {
+    pooled_quantiles(&[values], select, fractions)
+}
+
+/// The [`quantiles`] of several sets of values taken together.
+pub(crate) fn pooled_quantiles<const N: usize>(
+    sets: &[&ValueSet],
+    select: impl Fn(f32) -> Option<f32>,
+    fractions: [f64; N],
+) -> Option<[f32; N]> {
     // A radix selection: one pass finds the upper half of each answer's bits, one the lower.
     let for_each_key = |visit: &mut dyn FnMut(usize, usize, u64)| {
-        tally(values, |value, count| {
-            if let Some(key) = select(value).map(ordered_bits) {
-                visit((key >> 16) as usize, (key & 0xffff) as usize, count);
-            }
-        });
+        for values in sets {
+            tally(values, |value, count| {
+                if let Some(key) = select(value).map(ordered_bits) {
+                    visit((key >> 16) as usize, (key & 0xffff) as usize, count);
+                }
+            });
+        }
     };
     let mut upper_counts = vec![0; 1 << 16];
     for_each_key(&mut |upper, _, count| upper_counts[upper] += count);

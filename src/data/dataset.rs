@@ -6,7 +6,9 @@ use std::sync::{Arc, Weak};
 use glam::{DAffine3, DVec3};
 
 use super::tracts::Tracts;
-use super::{Chain, Memo, Mesh, Metadata, Regions, ValueSet, Volume, Voxels, require_frame};
+use super::{
+    Chain, Memo, Mesh, Metadata, Regions, Segmentation, ValueSet, Volume, Voxels, require_frame,
+};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -63,6 +65,8 @@ pub(crate) struct Tractogram {
     pub name: String,
     /// Doubts about the file, which every use of it should repeat.
     pub warnings: Vec<String>,
+    /// The warning that the file does not say where the streamlines lie, until an image places them.
+    pub placement_warning: Option<String>,
     pub tracts: Arc<Tracts>,
     /// The names and colours of the bundles, which are numbered from 1.
     pub bundles: Arc<Regions>,
@@ -167,6 +171,7 @@ impl Tractogram {
         Ok(Self {
             name,
             warnings: Vec::new(),
+            placement_warning: None,
             bundles: Arc::new(Regions { names, ..Regions::default() }),
             bounding_grid: bounding_grid(tracts.bounds())?,
             tracts: Arc::new(tracts),
@@ -234,7 +239,12 @@ impl Dataset {
     /// Doubts about the file and about the table that names its regions.
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         let of_file = for_any_sort!(self, data => &data.warnings);
-        of_file.iter().chain(self.regions().and_then(|regions| regions.warning.as_ref()))
+        let of_placement = match self {
+            Self::Tractogram(tractogram) => tractogram.placement_warning.as_ref(),
+            _ => None,
+        };
+        let of_table = self.regions().and_then(|regions| regions.warning.as_ref());
+        of_placement.into_iter().chain(of_file).chain(of_table)
     }
 
     /// The cache of what figures have made of the data, such as copies in other spaces.
@@ -260,6 +270,11 @@ impl Dataset {
             Self::Mesh(surface) => Some(&surface.metadata),
             Self::Tractogram(_) => None,
         }
+    }
+
+    /// The segments of a volume in which they may overlap; `None` for any other data.
+    pub fn segmentation(&self) -> Option<&Arc<Segmentation>> {
+        if let Self::Volume(volume) = self { volume.segmentation.as_ref() } else { None }
     }
 
     /// Whether the values are the numbers of regions.
@@ -339,6 +354,7 @@ impl Dataset {
                 let tracts = tractogram.tracts.moved(&chain.inverse());
                 Self::Tractogram(Arc::new(Tractogram {
                     warnings: tractogram.warnings.clone(),
+                    placement_warning: tractogram.placement_warning.clone(),
                     bundles: tractogram.bundles.clone(),
                     ..Tractogram::new(tractogram.name.clone(), tracts)?
                 }))
@@ -372,6 +388,7 @@ impl Dataset {
             Self::Tractogram(tractogram) => Self::Tractogram(Arc::new(Tractogram {
                 name: tractogram.name.clone(),
                 warnings: tractogram.warnings.clone(),
+                placement_warning: tractogram.placement_warning.clone(),
                 tracts: tractogram.tracts.clone(),
                 bundles: regions,
                 bounding_grid: tractogram.bounding_grid,

@@ -2,11 +2,13 @@
 
 pub(crate) mod segments;
 mod thinning;
+mod unplaced;
 
 use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 pub(crate) use thinning::{Thinning, linearize};
+pub(crate) use unplaced::UnplacedGrid;
 
 use super::{Chain, Memo, Serial, in_parallel};
 use crate::space::Grid;
@@ -39,6 +41,8 @@ pub(crate) struct TractogramHeader {
     pub groups: Vec<(String, Vec<u32>)>,
     /// The grid of the image that the streamlines were tracked in, if the file records it.
     pub reference: Option<Grid>,
+    /// What the file says of that image, if it does not say where the image lies.
+    pub unplaced: Option<UnplacedGrid>,
 }
 
 impl TractogramHeader {

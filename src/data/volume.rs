@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Chain, Field, Memo, Metadata, Regions, Scaling, Voxels, Warp};
+use super::{Chain, Field, Memo, Metadata, Regions, Scaling, Segmentation, Voxels, Warp};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -72,6 +72,8 @@ pub(crate) struct Volume {
     pub intent: i32,
     pub regions: Arc<Regions>,
     pub metadata: Arc<Metadata>,
+    /// The segments that the frames are merged from, if the file has segments that may overlap.
+    pub segmentation: Option<Arc<Segmentation>>,
     warp: Option<Arc<Warp>>,
     frames: Arc<dyn Frames>,
     /// What figures have made of the volume: copies in other spaces or with other region names, or a transform.
@@ -119,6 +121,7 @@ impl Volume {
             intent: 0,
             regions: Arc::default(),
             metadata: Arc::default(),
+            segmentation: None,
             warp: None,
             frames: frames.into(),
             variants: Memo::default(),
@@ -133,6 +136,7 @@ impl Volume {
             warnings: self.warnings.clone(),
             regions: self.regions.clone(),
             metadata: self.metadata.clone(),
+            segmentation: self.segmentation.clone(),
             warp: self.warp.clone(),
             frames: self.frames.clone(),
             variants: Memo::default(),
@@ -147,8 +151,21 @@ impl Volume {
             frames: Arc::new(frame),
             holds_labels: false,
             metadata: Arc::default(),
+            segmentation: None,
             ..self.copy()
         }
+    }
+
+    /// The volume in which the regions with these labels are whole. That is the volume itself, unless
+    /// it has overlapping segments, of which the others are then left out.
+    pub fn uncovering(self: &Arc<Self>, labels: &[i64]) -> Result<Arc<Self>> {
+        let Some(segmentation) = &self.segmentation else { return Ok(self.clone()) };
+        self.variants.get(("segments", labels.to_vec()), || {
+            let merged = segmentation.merged(|segment| labels.contains(&segment.label.into()))?;
+            let frames = Arc::new(merged.frame);
+            let placed = PlacedFrames { frames, grid: self.grid, warp: self.warp.clone() };
+            Ok(Arc::new(Self { frames: Arc::new(placed), ..self.copy() }))
+        })
     }
 
     /// The values of some voxels in all frames: every frame of the first voxel, then of the next.

@@ -1,6 +1,7 @@
 //! NRRD, with its data attached or in other files.
 
 mod data;
+mod segments;
 
 use std::collections::HashMap;
 
@@ -10,6 +11,7 @@ use super::array::{ArrayLayout, AxisOrder};
 use super::stream::Stream;
 use super::{DataType, ReadRequest, VolumeHeader, counts, numbers};
 use crate::diagnostic::{Error, Result, bail};
+use segments::SegmentFields;
 
 struct NrrdHeader {
     /// The values of the fields, by their names in lower case and without spaces.
@@ -27,9 +29,9 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     }
     let (lines, length) = Stream::lines_until(request.path, str::is_empty)?;
     let mut header = NrrdHeader { fields: HashMap::new(), listed: Vec::new(), length };
-    let mut holds_labels = false;
+    let mut segments = SegmentFields::default();
     for line in lines.into_iter().skip(1).filter(|line| !line.starts_with('#')) {
-        holds_labels |= line.starts_with("Segment0_LabelValue:=");
+        segments.add(&line);
         match line.split_once(": ").filter(|(name, _)| !name.contains(":=")) {
             _ if header.get("datafile").is_some_and(|entry| entry.starts_with("LIST")) => {
                 header.listed.push(line)
@@ -42,11 +44,8 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     }
     let (layout, orientation_warning) =
         header.layout(request).map_err(|error| request.impossible(error))?;
-    Ok(Some(VolumeHeader {
-        orientation_warning,
-        holds_labels,
-        ..VolumeHeader::array("NRRD", data::locate(&header, layout)?)?
-    }))
+    let volume = VolumeHeader::array("NRRD", data::locate(&header, layout)?)?;
+    Ok(Some(segments.apply(VolumeHeader { orientation_warning, ..volume })))
 }
 
 impl NrrdHeader {

@@ -9,6 +9,7 @@ mod trx;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use glam::{DAffine3, Vec3};
 use parking_lot::{Condvar, Mutex};
 pub(crate) use spool::Spool;
 
@@ -17,7 +18,7 @@ use super::stream::Stream;
 use crate::data::tracts::{
     StreamlineBatch, Thinning, TractPoint, TractogramHeader, Tracts, linearize,
 };
-use crate::data::{Dataset, Tractogram, in_parallel};
+use crate::data::{Dataset, Tractogram, Volume, in_parallel};
 use crate::diagnostic::{Error, Result, bail};
 
 /// About how many points a batch has, so that it stays in the processor's cache.
@@ -35,6 +36,28 @@ trait StreamlineReader: Send {
         false
     }
 }
+
+/// Moves the streamlines of another reader by an affine.
+struct MovedReader(Box<dyn StreamlineReader>, DAffine3);
+
+impl StreamlineReader for MovedReader {
+    fn read(&mut self, batch: &mut StreamlineBatch) -> Result<bool> {
+        let Self(reader, affine) = self;
+        let has_more = reader.read(batch)?;
+        for point in &mut batch.points {
+            *point = affine.transform_point3(Vec3::from(*point).into()).as_vec3().into();
+        }
+        Ok(has_more)
+    }
+
+    fn has_end_mark(&self) -> bool {
+        self.0.has_end_mark()
+    }
+}
+
+/// The warning, to follow a file's name, that it does not say where its streamlines lie.
+const UNPLACED: &str = "does not say where its image lies, so the first voxel is taken to be at the origin; \
+    to place it, give the image that it was tracked in as its `reference`";
 
 /// A file's header, and the reader of its streamlines.
 type OpenedTractogram = (TractogramHeader, Box<dyn StreamlineReader>);
@@ -111,8 +134,11 @@ pub(crate) fn is_tractogram(path: &Path) -> bool {
 
 /// Reads a whole tractogram, and keeps only the points that its streamlines' shapes need.
 pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> Result<Dataset> {
-    let file = TractFile::open(path)?;
+    let mut file = TractFile::open(path)?;
     let header = file.about.clone();
+    // This warning is kept apart from the others, since a source's `reference` settles it.
+    let placement_warning =
+        file.about.unplaced.take().map(|_| format!("{} {UNPLACED}", file_name(path)));
     let mut streamlines = StreamlineBatch::default();
     let thin = |line: &[TractPoint], kept: &mut Vec<usize>| {
         match line.len() {
@@ -137,6 +163,7 @@ pub(super) fn load(path: &Path, Thinning { error_mm, longest_mm }: Thinning) -> 
     let mut tractogram = Tractogram::new(file_name(path), Tracts::new(header, streamlines))
         .map_err(|error| error.within(path.display()))?;
     tractogram.warnings = warnings;
+    tractogram.placement_warning = placement_warning;
     Ok(tractogram.into())
 }
 
@@ -155,6 +182,20 @@ impl TractFile {
         Ok(Self { about: header, path: path.to_owned(), warnings, reader })
     }
 
+    /// Places the streamlines on the image that they were tracked in, if their file does not say
+    /// where they lie. An image on another grid than the file names leaves them there, with a warning.
+    pub fn placed_on(mut self, image: &Volume) -> Self {
+        let Some(stored) = self.about.unplaced.take() else { return self };
+        match stored.affine_onto(&image.grid) {
+            Some(affine) => self.reader = Box::new(MovedReader(self.reader, affine)),
+            None => {
+                self.warnings.push(stored.mismatch(image));
+                self.about.unplaced = Some(stored);
+            }
+        }
+        self
+    }
+
     /// Reads all streamlines in batches, on up to eight threads. Each thread makes a `state` in
     /// which it does its `work`, and the results go to `take` in the file's order. Returns the
     /// threads' states, and any warnings.
@@ -165,6 +206,9 @@ impl TractFile {
         take: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<(Vec<S>, Vec<String>)> {
         let Self { about: header, path, mut warnings, reader } = self;
+        if header.unplaced.is_some() {
+            warnings.insert(0, UNPLACED.into());
+        }
         let source =
             Mutex::new(BatchSource { reader, streamline_count: 0, batch_count: 0, has_more: true });
         let sink = Mutex::new(OrderedSink { take, next_batch: 0, outcome: Ok(()) });

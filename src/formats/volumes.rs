@@ -1,6 +1,7 @@
 //! The volume formats: what each one's reader is given and gives back, and the steps common to all.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DAffine3;
 
@@ -11,7 +12,7 @@ use super::{
     DataType, Orientation, Raw, dicom, ecat, file_name, labels, mgh, mif, nifti, nrrd, raw, ssp,
 };
 use crate::data::tracts::Thinning;
-use crate::data::{Dataset, Frames, Metadata, SurfaceData, Volume};
+use crate::data::{Dataset, Frames, Metadata, Regions, Segmentation, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result};
 use crate::space::Grid;
 
@@ -101,6 +102,10 @@ pub(super) struct VolumeHeader {
     /// The NIfTI intent code, which is 0 in other formats.
     pub intent: i32,
     pub metadata: Metadata,
+    /// The names and colours that the header gives regions. A table beside the file overrules them.
+    pub regions: Regions,
+    /// The segments that `frames` are merged from, if they may overlap.
+    pub segmentation: Option<Arc<Segmentation>>,
     /// Whether the format has an sform and a qform for the `orientation` option to choose between.
     pub has_sform_and_qform: bool,
     /// Whether the format has series and image types for the options to choose among.
@@ -132,6 +137,8 @@ impl VolumeHeader {
             holds_labels: false,
             intent: 0,
             metadata: Metadata::default(),
+            regions: Regions::default(),
+            segmentation: None,
             has_sform_and_qform: false,
             has_series: false,
             may_hold_vertex_values: false,
@@ -209,6 +216,10 @@ pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Da
     let regions = labels::read_beside(path, header.holds_labels);
     volume.holds_labels |= regions.names.len() > 1 && volume.frame_count() == 1;
     volume.regions = regions.into();
+    if header.regions != Regions::default() {
+        volume.regions = volume.regions.or(&header.regions).into();
+    }
+    volume.segmentation = header.segmentation;
     let is_line = volume.grid.shape[1..] == [1, 1] && volume.grid.shape[0] > 1;
     if header.may_hold_vertex_values && is_line {
         return Ok(SurfaceData::stored_as(&volume).into());

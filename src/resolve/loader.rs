@@ -61,9 +61,23 @@ impl<'r> Loader<'r> {
     }
 
     /// A layer's data, moved by the layer's `affine`; `None` if its source is optional and unset.
+    /// Of segments that overlap, it has only the layer's `regions`.
     pub fn data_of(&mut self, layer: &Layer) -> Result<Option<Dataset>> {
         let affine = layer.render3d.affine.map(|matrix| matrix.0);
-        self.dataset(&layer.data)?.map(|dataset| dataset.moved(affine)).transpose()
+        let dataset = match (self.dataset(&layer.data)?, &layer.regions) {
+            (Some(Dataset::Volume(volume)), Some(regions))
+                if volume.segmentation.is_some() && layer.frame == 0 =>
+            {
+                // A name that is no region's is reported when the layer's regions are applied.
+                let names = regions.iter().map(|region| &region.0);
+                Some(Dataset::Volume(match volume.regions.find_all(names) {
+                    Ok(labels) => volume.uncovering(&labels)?,
+                    Err(_) => volume,
+                }))
+            }
+            (dataset, _) => dataset,
+        };
+        dataset.map(|dataset| dataset.moved(affine)).transpose()
     }
 }
 

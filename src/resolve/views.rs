@@ -7,6 +7,7 @@ mod probe;
 mod scene;
 mod sharing;
 mod slice;
+mod sulci;
 mod view_layers;
 
 use std::sync::Arc;

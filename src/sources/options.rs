@@ -6,11 +6,13 @@ use super::transform::Registration;
 use crate::analysis::{isosurface, levels};
 use crate::data::phantom::Contrast;
 use crate::data::tracts::Thinning;
-use crate::data::{Dataset, StatisticKind, Surface, SurfaceData, Volume};
+use crate::data::{Dataset, Hemisphere, StatisticKind, Surface, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result, bail};
 use crate::formats::{DataType, Orientation, Raw, ReadOptions};
-use crate::property::properties;
-use crate::property::types::{Auto, FilePath, Word};
+use crate::property::types::{Auto, FilePath, SourceName, Word};
+use crate::property::{choices, properties};
+
+choices!(impl Hemisphere { Left = "left", Right = "right" });
 
 properties! {
     /// The options of a source, which are the last argument of `volume`, `mesh` or `tractogram`.
@@ -37,6 +39,13 @@ properties! {
         /// The degrees of freedom of a t map, or the two of an F map. By default they are read from
         /// its header.
         df: Option<Vec<f64>> = (), range 0.001..=1000000000.0;
+        /// Which hemisphere a mesh, or values for its vertices, belong to. By default the file's
+        /// header or its name decides. With `"none"`, there is no warning if it is used for the other.
+        hemisphere: Option<Auto<Hemisphere>> = "auto";
+        /// The volume that a `.trk` file with no matrix was tracked in, which places it. By default
+        /// it is the first source with the grid that the file names, unless the file has a
+        /// `transform`.
+        reference: Option<Auto<SourceName>> = "auto";
         /// Which series of a DICOM folder is read: its number, or words from its description.
         series: Option<Word> = ();
         /// Which of a DICOM series' types of image is read, such as `"phase"`; by default the
@@ -74,12 +83,15 @@ impl SourceOptions {
     /// What `mesh` makes of a volume: the surface at its `level` or round its `regions`. A volume that
     /// is one line of voxels holds values for the vertices of another mesh.
     pub(super) fn mesh_of(&self, volume: &Arc<Volume>) -> Result<Dataset> {
-        let frame = volume.frame(0)?;
         if volume.grid.shape[1..] == [1, 1] {
             return Ok(Dataset::SurfaceData(Arc::new(SurfaceData::stored_as(volume))));
         }
         let names = self.regions.iter().flatten().map(|region| &region.0);
         let labels = volume.regions.find_all(names).map_err(|error| error.within("`regions`"))?;
+        let frame = match self.regions {
+            Some(_) => volume.uncovering(&labels)?.frame(0)?,
+            None => volume.frame(0)?,
+        };
         let level = match self.level {
             _ if self.regions.is_some() => None,
             Auto::Given(level) => Some(level as f32),

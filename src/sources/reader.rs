@@ -127,8 +127,21 @@ impl<'a> SourceReader<'a> {
         placed.map(Some).map_err(blame)
     }
 
-    /// A source's data where its own header puts it; `None` if the source is optional and unset.
+    /// A source's data where its header, or else its `reference`, puts it; `None` if the source is
+    /// optional and unset.
     pub fn unplaced(self, name: &str) -> Result<Option<Dataset>> {
+        match self.as_read(name)? {
+            Some(Dataset::Tractogram(tractogram)) => {
+                let source = self.source(name)?;
+                let placed = self.on_reference(tractogram, &source.typed_options(self.inputs)?);
+                placed.map(Some).map_err(|error| source.blame(name, error))
+            }
+            dataset => Ok(dataset),
+        }
+    }
+
+    /// A source's data as its file alone has it; `None` if the source is optional and unset.
+    pub fn as_read(self, name: &str) -> Result<Option<Dataset>> {
         let source = self.source(name)?;
         let options = source.typed_options(self.inputs)?;
         let read = || {

@@ -44,8 +44,9 @@ properties! {
         /// Another mesh with the same vertices, such as the inflated one, that is drawn in this
         /// mesh's place. Volumes are still sampled on the layer's own mesh.
         shape: Option<SourceName> = (), applies [MESHES.in_viewports()];
-        /// A source with a value for each vertex, which darkens a mesh where it is positive. By
-        /// default a mesh that has a `shape` is shaded by its own folds.
+        /// A source with a value for each vertex, which darkens a mesh where it is positive. Depths
+        /// that are positive on the mesh's gyri are negated. By default a mesh that has a `shape` is
+        /// shaded by its own folds.
         sulci: Option<Auto<SourceName>> = "auto", applies [MESHES.in_viewports()];
         /// Whether a mesh's edges are drawn, in the layer's `stroke`. With `fill: false`, only the
         /// edges are.

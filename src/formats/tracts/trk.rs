@@ -11,7 +11,7 @@ use super::{
     BATCH_POINTS, OpenedTractogram, StreamlineReader, push_streamline, read_bytes, read_floats,
     read_point_count,
 };
-use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader};
+use crate::data::tracts::{Attribute, StreamlineBatch, TractogramHeader, UnplacedGrid};
 use crate::diagnostic::{Result, bail};
 use crate::formats::Orientation;
 use crate::formats::bytes::HeaderBytes;
@@ -71,12 +71,6 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
     let stored =
         DMat4::from_cols_array(&std::array::from_fn(|n| header.f32(440 + 4 * n))).transpose();
     let has_affine = header.i32(992) > 1 && stored.w_axis.w != 0.0;
-    if !has_affine {
-        warnings.push(
-            "does not say where its image lies, so the first voxel is taken to be at the origin"
-                .into(),
-        );
-    }
     let Some(grid) = Grid::new(
         shape,
         if has_affine { DAffine3::from_mat4(stored) } else { DAffine3::from_scale(size) },
@@ -90,8 +84,8 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
         );
     }
     // The points' axes may run otherwise than the matrix's do.
-    let reorder = axes(&grid.orientation()).unwrap_or(DMat3::IDENTITY).transpose()
-        * order.or(axes("LPS")).unwrap_or(DMat3::IDENTITY);
+    let order = order.or(axes("LPS")).unwrap_or(DMat3::IDENTITY);
+    let reorder = axes(&grid.orientation()).unwrap_or(DMat3::IDENTITY).transpose() * order;
     let shift = (reorder.abs() - reorder) * (grid.counts() - 1.0) / 2.0;
     let world_from_stored = grid.world_from_voxel
         * DAffine3::from_mat3_translation(reorder, shift)
@@ -114,6 +108,12 @@ pub(super) fn open(path: &Path, warnings: &mut Vec<String>) -> Result<OpenedTrac
         per_line,
         groups: Vec::new(),
         reference,
+        unplaced: (!has_affine).then(|| UnplacedGrid {
+            shape: (shape != [1; 3]).then_some(shape),
+            voxel_size_mm: size.abs(),
+            axes: order,
+            voxel_from_read: voxel_from_stored(size) * world_from_stored.inverse(),
+        }),
     };
     Ok((
         tractogram,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::sulci::positive_in_sulci;
 use crate::analysis::foreground::Body;
 use crate::analysis::levels;
 use crate::analysis::statistics::summary;
@@ -11,6 +12,7 @@ use crate::document::kinds::{Layer, Style3d};
 use crate::property::types::{Auto, Level};
 use crate::resolve::layers::{check_registration, measured};
 use crate::resolve::loader::{Loader, check_overlap};
+use crate::resolve::source_checks::hemispheres::check_pair;
 use crate::resolve::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::sources::Declared;
 
@@ -258,6 +260,9 @@ fn paint(loader: &mut Loader<'_>, run: &mut [ScenePart], layer: &Arc<ResolvedLay
     };
     if let Some(vertices) = layer.vertices() {
         require_vertices(&last.layer, layer.name(), vertices.data.vertex_count)?;
+        for source in [&layer.properties.data].into_iter().chain(&layer.properties.mask) {
+            check_pair(loader.remarks, loader.reader, &last.layer.properties.data, source);
+        }
     }
     let others = earlier.iter_mut().filter(|part| layer.volume().is_some() && part.is_opaque());
     for base in others.chain([last]) {
@@ -299,21 +304,27 @@ fn base_part(
     let drawn = matching_mesh(
         loader.optional(options.shape.as_ref())?.map(|shape| shape.moved(affine)).transpose()?,
     )?;
-    let sulci = match loader.optional(options.sulci.clone().and_then(Auto::given).as_ref())? {
+    let sulci_source = options.sulci.clone().and_then(Auto::given);
+    let depths = match loader.optional(sulci_source.as_ref())? {
         Some(Dataset::SurfaceData(depths)) => {
             require_vertices(&layer, &depths.name, depths.vertex_count)?;
-            Some(depths.frame(0)?.swap_remove(0))
+            Some((depths.name.clone(), depths.frame(0)?.swap_remove(0)))
         }
         // A file in a volume format may hold one value for each vertex, in any arrangement.
         Some(Dataset::Volume(depths)) => {
             require_vertices(&layer, &depths.name, depths.grid.voxel_count())?;
-            Some(depths.frame(0)?.field().values.clone())
+            Some((depths.name.clone(), depths.frame(0)?.field().values.clone()))
         }
         Some(other) => {
             bail!("{} has no values for vertices, so it cannot be `sulci`", other.name())
         }
         None => None,
     };
+    let sulci =
+        depths.map(|(name, depths)| positive_in_sulci(loader.remarks, &name, depths, &anatomical));
+    for source in options.shape.iter().chain(&sulci_source) {
+        check_pair(loader.remarks, loader.reader, &layer.properties.data, source);
+    }
     Ok(ScenePart {
         shapes: Some(MeshShapes { anatomical, drawn }),
         sulci,
