@@ -63,6 +63,9 @@ pub(super) enum TractsCommand {
         /// The index along the map's fourth axis, counted from 0
         #[arg(long, value_name = "N", default_value_t = 0)]
         frame: usize,
+        /// The image that a .trk input with no matrix was tracked in, which places it
+        #[arg(long, value_name = "VOLUME")]
+        reference: Option<PathBuf>,
         /// Print the measures as JSON
         #[arg(long)]
         json: bool,
@@ -76,7 +79,8 @@ pub(super) struct RewriteArguments {
     /// The .tck, .trk or .trx file to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// The reference image that a .trk or .trx output is to name, in place of the input's
+    /// The reference image that a .trk or .trx output is to name, in place of the input's. It
+    /// also places a .trk input that has no matrix
     #[arg(long, value_name = "VOLUME")]
     reference: Option<PathBuf>,
 }
@@ -124,10 +128,12 @@ fn file_region(text: &str) -> Result<Region> {
     let dataset = Library::default().dataset(path.as_ref(), &ReadOptions::default())?;
     dataset.warnings().for_each(warn);
     let region = match &dataset {
-        Dataset::Volume(volume) => Region::voxels(
-            volume.frame(0)?.field(),
-            region_name.map(|name| volume.regions.find(name)).transpose()?.as_deref(),
-        ),
+        Dataset::Volume(volume) => {
+            let labels = region_name.map(|name| volume.regions.find(name)).transpose()?;
+            let volume =
+                labels.as_ref().map_or(Ok(volume.clone()), |labels| volume.uncovering(labels))?;
+            Region::voxels(volume.frame(0)?.field(), labels.as_deref())
+        }
         Dataset::Mesh(surface) if region_name.is_none() => Region::mesh(&surface.mesh),
         _ => bail!("`{text}` is not a mask, an atlas's region or a mesh"),
     };
@@ -192,10 +198,12 @@ fn rewrite(
     files: &RewriteArguments,
     choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
 ) -> Result<()> {
-    let tracts = TractFile::open(&files.input)?;
+    let mut tracts = TractFile::open(&files.input)?;
     let mut header = tracts.about.clone();
     if let Some(path) = &files.reference {
-        header.reference = Some(volume(path)?.grid);
+        let image = volume(path)?;
+        header.reference = Some(image.grid);
+        tracts = tracts.placed_on(&image);
     }
     let mut spool = Spool::new(&files.output, header.clone())?;
     let work = |counts: &mut TractCounts, batch: &StreamlineBatch| {
@@ -245,13 +253,24 @@ pub(super) fn run(command: TractsCommand) -> Result<()> {
                 is_kept
             })
         }
-        TractsCommand::Stats { input, map, frame, json } => print_stats(&input, &map, frame, json),
+        TractsCommand::Stats { input, map, frame, reference, json } => {
+            print_stats(&input, &map, frame, reference.as_deref(), json)
+        }
     }
 }
 
 /// Prints the measures of one frame of a map, over the voxels that the streamlines cross.
-fn print_stats(input: &Path, map: &Path, frame: usize, is_json: bool) -> Result<()> {
-    let tracts = TractFile::open(input)?;
+fn print_stats(
+    input: &Path,
+    map: &Path,
+    frame: usize,
+    reference: Option<&Path>,
+    is_json: bool,
+) -> Result<()> {
+    let mut tracts = TractFile::open(input)?;
+    if let Some(path) = reference {
+        tracts = tracts.placed_on(&*volume(path)?);
+    }
     let volume = volume(map)?;
     let frame = volume.frame(frame)?;
     if frame.is_color() {
