@@ -133,12 +133,14 @@ fn region(loader: &mut Loader<'_>, roi: &Roi) -> Result<Option<(RegionKey, Arc<R
             (RegionKey::Data { serial: mesh.serial.0, labels: None }, region)
         }
         Dataset::Volume(volume) => {
-            let field = straightened(volume.frame(0)?.field());
             let labels = roi
                 .regions
                 .as_ref()
                 .map(|names| volume.regions.find_all(texts(names)))
                 .transpose()?;
+            let volume =
+                labels.as_ref().map_or(Ok(volume.clone()), |labels| volume.uncovering(labels))?;
+            let field = straightened(volume.frame(0)?.field());
             let region = field
                 .pictures
                 .get(labels.clone(), || Region::voxels(&field, labels.as_deref()).map(Arc::new));
