@@ -56,6 +56,8 @@ impl Figure {
 /// What stays the same in every frame of a movie, by the ids of the views that need it.
 #[derive(Default)]
 pub(super) struct AnimationConstants {
+    /// Whether anything is animated. A still figure is published as a movie of one frame.
+    pub is_animated: bool,
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
 }

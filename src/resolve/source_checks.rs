@@ -6,6 +6,7 @@ pub(super) mod hemispheres;
 mod unshown;
 
 use super::Resolver;
+use super::animation::AnimationConstants;
 use crate::data::Dataset;
 use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::Layer;
@@ -36,7 +37,7 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);
     // A frame of a movie does not know what the other frames show.
-    if figure.animation_constants.is_none() {
+    if AnimationConstants::of_frame(figure).is_none_or(|constants| !constants.is_animated) {
         unshown::check_frames(remarks, reader, &files, &layers);
     }
 }

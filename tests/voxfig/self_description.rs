@@ -125,6 +125,7 @@ fn a_note_says_that_only_the_first_frame_is_shown() {
     let plain = folder.layer("");
     assert_has(&plain.remarks, &["note: only frame 0 of 6 in v.nii", "set `frame`"]);
     assert!(!plain.has_warning());
+    assert_has(&folder.voxfig("render figure.rhai --dpi 20 -o a.png", 0).1, &["frame 0 of 6"]);
     assert_has(&folder.view("layers: [b], at: 0").remarks, &["(Full_Fstat)", "2 is face#0_Tstat"]);
     assert_has(&folder.view("layers: [#{ data: s, mask: v }], at: 0").remarks, &["frame 0 of 6"]);
 

@@ -18,7 +18,8 @@ use crate::resolve::{Resolver, position};
 use crate::space::{Plane, Rect};
 
 pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
-    let mut constants = AnimationConstants::default();
+    let mut constants =
+        AnimationConstants { is_animated: figure.is_animated(), ..AnimationConstants::default() };
     for view in figure.objects.values().filter(|object| object.is_view()) {
         if view.tracks.is_empty() && figure.input_tracks.is_empty() {
             continue;
