@@ -6,7 +6,9 @@ use std::sync::{Arc, Weak};
 use glam::{DAffine3, DVec3};
 
 use super::tracts::Tracts;
-use super::{Chain, Memo, Mesh, Metadata, Regions, ValueSet, Volume, Voxels, require_frame};
+use super::{
+    Chain, Memo, Mesh, Metadata, Regions, Segmentation, ValueSet, Volume, Voxels, require_frame,
+};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -27,6 +29,7 @@ pub(crate) struct Surface {
     /// Doubts about the file, which every use of it should repeat.
     pub warnings: Vec<String>,
     pub mesh: Arc<Mesh>,
+    pub metadata: Arc<Metadata>,
     /// See [`bounding_grid`].
     pub bounding_grid: Grid,
     variants: Memo<8>,
@@ -62,6 +65,8 @@ pub(crate) struct Tractogram {
     pub name: String,
     /// Doubts about the file, which every use of it should repeat.
     pub warnings: Vec<String>,
+    /// The warning that the file does not say where the streamlines lie, until an image places them.
+    pub placement_warning: Option<String>,
     pub tracts: Arc<Tracts>,
     /// The names and colours of the bundles, which are numbered from 1.
     pub bundles: Arc<Regions>,
@@ -87,6 +92,7 @@ impl Surface {
             warnings: Vec::new(),
             bounding_grid: bounding_grid(mesh.bounds())?,
             mesh: Arc::new(mesh),
+            metadata: Arc::default(),
             variants: Memo::default(),
         })
     }
@@ -165,6 +171,7 @@ impl Tractogram {
         Ok(Self {
             name,
             warnings: Vec::new(),
+            placement_warning: None,
             bundles: Arc::new(Regions { names, ..Regions::default() }),
             bounding_grid: bounding_grid(tracts.bounds())?,
             tracts: Arc::new(tracts),
@@ -232,7 +239,12 @@ impl Dataset {
     /// Doubts about the file and about the table that names its regions.
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         let of_file = for_any_sort!(self, data => &data.warnings);
-        of_file.iter().chain(self.regions().and_then(|regions| regions.warning.as_ref()))
+        let of_placement = match self {
+            Self::Tractogram(tractogram) => tractogram.placement_warning.as_ref(),
+            _ => None,
+        };
+        let of_table = self.regions().and_then(|regions| regions.warning.as_ref());
+        of_placement.into_iter().chain(of_file).chain(of_table)
     }
 
     /// The cache of what figures have made of the data, such as copies in other spaces.
@@ -250,13 +262,19 @@ impl Dataset {
         }
     }
 
-    /// What the file's header says about its values; `None` for meshes and streamlines.
+    /// What the file's header says about its data; `None` for streamlines.
     pub fn metadata(&self) -> Option<&Metadata> {
         match self {
             Self::Volume(volume) => Some(&volume.metadata),
             Self::SurfaceData(values) => Some(&values.metadata),
-            Self::Mesh(_) | Self::Tractogram(_) => None,
+            Self::Mesh(surface) => Some(&surface.metadata),
+            Self::Tractogram(_) => None,
         }
+    }
+
+    /// The segments of a volume in which they may overlap; `None` for any other data.
+    pub fn segmentation(&self) -> Option<&Arc<Segmentation>> {
+        if let Self::Volume(volume) = self { volume.segmentation.as_ref() } else { None }
     }
 
     /// Whether the values are the numbers of regions.
@@ -326,12 +344,17 @@ impl Dataset {
             Self::Mesh(surface) => {
                 let inverse = chain.inverse();
                 let mesh = surface.mesh.moved(|point| inverse.apply(point));
-                Self::Mesh(Arc::new(Surface::new(surface.name.clone(), surface.format, mesh)?))
+                Self::Mesh(Arc::new(Surface {
+                    warnings: surface.warnings.clone(),
+                    metadata: surface.metadata.clone(),
+                    ..Surface::new(surface.name.clone(), surface.format, mesh)?
+                }))
             }
             Self::Tractogram(tractogram) => {
                 let tracts = tractogram.tracts.moved(&chain.inverse());
                 Self::Tractogram(Arc::new(Tractogram {
                     warnings: tractogram.warnings.clone(),
+                    placement_warning: tractogram.placement_warning.clone(),
                     bundles: tractogram.bundles.clone(),
                     ..Tractogram::new(tractogram.name.clone(), tracts)?
                 }))
@@ -365,6 +388,7 @@ impl Dataset {
             Self::Tractogram(tractogram) => Self::Tractogram(Arc::new(Tractogram {
                 name: tractogram.name.clone(),
                 warnings: tractogram.warnings.clone(),
+                placement_warning: tractogram.placement_warning.clone(),
                 tracts: tractogram.tracts.clone(),
                 bundles: regions,
                 bounding_grid: tractogram.bounding_grid,
@@ -374,6 +398,7 @@ impl Dataset {
                 name: surface.name.clone(),
                 warnings: surface.warnings.clone(),
                 mesh: surface.mesh.clone(),
+                metadata: surface.metadata.clone(),
                 variants: Memo::default(),
                 ..**surface
             })),

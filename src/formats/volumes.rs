@@ -1,16 +1,18 @@
 //! The volume formats: what each one's reader is given and gives back, and the steps common to all.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DAffine3;
 
 use super::array::ArrayLayout;
 use super::stream::Store;
+use super::surface_names::hemisphere_of_file;
 use super::{
     DataType, Orientation, Raw, dicom, ecat, file_name, labels, mgh, mif, nifti, nrrd, raw, ssp,
 };
 use crate::data::tracts::Thinning;
-use crate::data::{Dataset, Frames, SurfaceData, Volume};
+use crate::data::{Dataset, Frames, Metadata, Regions, Segmentation, SurfaceData, Volume};
 use crate::diagnostic::{Error, Result};
 use crate::space::Grid;
 
@@ -99,6 +101,11 @@ pub(super) struct VolumeHeader {
     pub holds_labels: bool,
     /// The NIfTI intent code, which is 0 in other formats.
     pub intent: i32,
+    pub metadata: Metadata,
+    /// The names and colours that the header gives regions. A table beside the file overrules them.
+    pub regions: Regions,
+    /// The segments that `frames` are merged from, if they may overlap.
+    pub segmentation: Option<Arc<Segmentation>>,
     /// Whether the format has an sform and a qform for the `orientation` option to choose between.
     pub has_sform_and_qform: bool,
     /// Whether the format has series and image types for the options to choose among.
@@ -129,6 +136,9 @@ impl VolumeHeader {
             warnings,
             holds_labels: false,
             intent: 0,
+            metadata: Metadata::default(),
+            regions: Regions::default(),
+            segmentation: None,
             has_sform_and_qform: false,
             has_series: false,
             may_hold_vertex_values: false,
@@ -200,9 +210,16 @@ pub(super) fn load(request: &ReadRequest<'_>, header: VolumeHeader) -> Result<Da
     volume.warnings = warnings.iter().map(|warning| format!("{name} {warning}")).collect();
     volume.holds_labels = header.holds_labels;
     volume.intent = header.intent;
+    // Values for vertices are stored as one line of voxels, which FreeSurfer may fold along the third axis.
+    let hemisphere = if volume.grid.shape[1] == 1 { hemisphere_of_file(&name) } else { None };
+    volume.metadata = Metadata { hemisphere, ..header.metadata }.into();
     let regions = labels::read_beside(path, header.holds_labels);
     volume.holds_labels |= regions.names.len() > 1 && volume.frame_count() == 1;
     volume.regions = regions.into();
+    if header.regions != Regions::default() {
+        volume.regions = volume.regions.or(&header.regions).into();
+    }
+    volume.segmentation = header.segmentation;
     let is_line = volume.grid.shape[1..] == [1, 1] && volume.grid.shape[0] > 1;
     if header.may_hold_vertex_values && is_line {
         return Ok(SurfaceData::stored_as(&volume).into());

@@ -400,10 +400,7 @@ impl ResolvedLayer {
 
     /// A copy of the layer whose range takes its automatic ends from another range.
     pub(super) fn with_automatic_range(&self, range: [f32; 2]) -> Self {
-        let mut written = self.properties.range.or([Auto::Auto; 2]);
-        if self.p_values == Some(PValues::AsLogarithms) {
-            written.reverse();
-        }
+        let written = self.range_as_drawn();
         let end = |n: usize| if written[n] == Auto::Auto { range[n] } else { self.scale.range[n] };
         Self { scale: ColorScale { range: [end(0), end(1)], ..self.scale.clone() }, ..self.clone() }
     }

@@ -7,6 +7,7 @@ use super::{Channel, ResolvedLayer};
 use crate::analysis::significance::{Correction, Significance, fill_underflow, minus_log10};
 use crate::data::{Sides, Visibility};
 use crate::diagnostic::{Error, Result};
+use crate::document::kinds::ScaleShape;
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
 use crate::resolve::color_scale::ScaleOptions;
@@ -71,13 +72,8 @@ pub(super) fn as_test(threshold: Auto<Threshold>) -> Auto<Threshold> {
     }
 }
 
-/// The options of a layer of p values, with their levels in −log10 p.
-pub(super) fn for_logarithms(written: ScaleOptions) -> Result<ScaleOptions> {
-    if written.hide_above.is_some() {
-        let error = Error::new("a test already hides the greater p values");
-        return Err(error.with_hint("leave out `hide_above`"));
-    }
-    let mut range = written.range;
+/// A range that is written in p, as one of −log10 p.
+fn logarithmic_range(mut range: [Auto<Level>; 2]) -> [Auto<Level>; 2] {
     if let [Auto::Given(Level::Value(a)), Auto::Given(Level::Value(b))] = range
         && a > b
     {
@@ -89,12 +85,21 @@ pub(super) fn for_logarithms(written: ScaleOptions) -> Result<ScaleOptions> {
         Auto::Given(Level::Percentile(percent)) => Auto::Given(Level::Percentile(100.0 - percent)),
         Auto::Given(level) => Auto::Given(as_logarithm(level)),
     };
+    [end(range[1]), end(range[0])]
+}
+
+/// The options of a layer of p values, with their levels in −log10 p.
+pub(super) fn for_logarithms(written: ScaleOptions) -> Result<ScaleOptions> {
+    if written.hide_above.is_some() {
+        let error = Error::new("a test already hides the greater p values");
+        return Err(error.with_hint("leave out `hide_above`"));
+    }
     Ok(ScaleOptions {
-        range: [end(range[1]), end(range[0])],
+        range: logarithmic_range(written.range),
         threshold: written.threshold.map(as_test),
         midpoint: written.midpoint.map(|p| -p.log10()),
         // The scale is logarithmic in p already.
-        shape: crate::document::kinds::ScaleShape::Linear,
+        shape: ScaleShape::Linear,
         negative_colormap: None,
         hide_zero: true,
         stands_for_p: true,
@@ -107,6 +112,16 @@ impl ResolvedLayer {
     pub fn written_level(&self, drawn: f32) -> f64 {
         let drawn = f64::from(drawn);
         if self.p_values == Some(PValues::AsLogarithms) { 10_f64.powf(-drawn) } else { drawn }
+    }
+
+    /// The layer's `range` property in the units that are drawn.
+    pub(in crate::resolve) fn range_as_drawn(&self) -> [Auto<Level>; 2] {
+        let written = self.properties.range.or([Auto::Auto; 2]);
+        if self.p_values == Some(PValues::AsLogarithms) {
+            logarithmic_range(written)
+        } else {
+            written
+        }
     }
 
     /// The range that a script writes for a range of the layer's drawn values.
