@@ -1,4 +1,4 @@
-// Triangles, coloured by up to four layers of values. Each corner knows the values of all three, so
+// Triangles, coloured by layers of values. Each corner knows the values of all three, so
 // that amounts are interpolated before they are thresholded, and labels never are.
 
 struct Draw {
@@ -14,7 +14,7 @@ struct Draw {
     // The depth layer that is being drawn: 0 for what is opaque.
     layer: u32,
     unused: vec2u,
-    overlays: array<Scale, 4>,
+    overlays: array<Scale, 128>,
 }
 
 @group(0) @binding(4) var<uniform> draw: Draw;
@@ -32,10 +32,12 @@ struct Corner {
     // Barycentric coordinates.
     @location(2) weights: vec3f,
     @location(3) color: vec4f,
-    // The bits of the overlays at each of the triangle's three corners.
+    // The bits of the first four overlays at each of the triangle's three corners.
     @location(4) @interpolate(flat, either) first: vec4u,
     @location(5) @interpolate(flat, either) second: vec4u,
     @location(6) @interpolate(flat, either) third: vec4u,
+    // Where each corner's `attributes` start, if there are more overlays to fetch from there.
+    #each fetched: @location(7) @interpolate(flat, either) starts: vec3u,
 }
 
 // The three numbers of `vertices` that start at an index.
@@ -43,7 +45,7 @@ fn vector_at(index: u32) -> vec3f {
     return vec3f(vertices[index], vertices[index + 1u], vertices[index + 2u]);
 }
 
-// The bits of each overlay's value or colour at a triangle's corner.
+// The bits of the first four overlays' values or colours at a triangle's corner.
 fn overlays_at(corner: u32) -> vec4u {
     let start = corners[corner] * (draw.overlay_count + 1u);
     let at = start + min(vec4u(1u, 2u, 3u, 4u), vec4u(draw.overlay_count));
@@ -62,6 +64,10 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     out.first = overlays_at(first);
     out.second = overlays_at(first + 1u);
     out.third = overlays_at(first + 2u);
+    #each fetched
+    out.starts = vec3u(corners[first], corners[first + 1u], corners[first + 2u])
+        * (draw.overlay_count + 1u);
+    #end
     let w = 1.0 + out.point.z * frame.convergence;
     let across = mat2x2f(frame.clip_from_picture.xy, frame.clip_from_picture.zw) * out.point.xy
         + frame.clip_offset * w;
@@ -80,8 +86,20 @@ fn overlay_color(scale: Scale, bits: vec3u, weights: vec3f) -> vec4f {
     let is_number = (bits & vec3u(0x7f800000u)) != vec3u(0x7f800000u);
     let has_value = (nearest & 0x7f800000u) != 0x7f800000u;
     let shares = select(vec3f(0.0), weights, is_number);
-    let value = dot(bitcast<vec3f>(select(vec3u(0u), bits, is_number)), shares)
-        / max(dot(shares, vec3f(1.0)), 1e-6);
+    let values = bitcast<vec3f>(select(vec3u(0u), bits, is_number));
+    let whole_share = max(dot(shares, vec3f(1.0)), 1e-6);
+    var value = dot(values, shares) / whole_share;
+    #each shaped
+    // Angles are blended the short way round from that of the nearest corner.
+    let anchor = bitcast<f32>(select(0u, nearest, has_value));
+    let turn = max(scale.high - scale.low, 1e-30);
+    let changes = values - anchor - turn * round((values - anchor) / turn);
+    let angle = anchor + dot(changes, shares) / whole_share;
+    let is_within = anchor >= scale.low && anchor <= scale.high;
+    let blended = select(angle, wrapped(scale, angle), is_within);
+    value = select(value, blended, (scale.flags & CYCLIC) != 0u);
+    value = select(value, anchor, (scale.flags & NEAREST_VERTEX) != 0u);
+    #end
     let amount = color_of(scale, value) * select(0.0, presence(scale, value), has_value);
     return select(amount, unpack4x8unorm(nearest), (scale.flags & COLORED) != 0u) * scale.opacity;
 }
@@ -115,6 +133,13 @@ fn fragment(in: Corner) -> @location(0) vec2u {
         overlay_color(draw.overlays[$], vec3u(in.first[$], in.second[$], in.third[$]), in.weights),
         color
     );
+    #end
+    #each fetched
+    for (var n = $u; n < draw.overlay_count; n++) {
+        let at = in.starts + n + 1u;
+        let bits = vec3u(attributes[at.x], attributes[at.y], attributes[at.z]);
+        color = over(overlay_color(draw.overlays[n], bits, in.weights), color);
+    }
     #end
     color = select(color, over(draw.wire_color, color * f32(draw.is_filled)), is_wire);
     let open = select(1.0, openness(in.point), draw.layer == 0u);

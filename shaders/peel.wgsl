@@ -14,13 +14,12 @@ struct Peel {
     min_step: f32,
     // The index of the volume that has the peel.
     volume: u32,
-    // A bit for each volume that the peel removes from.
-    peeled_volumes: u32,
+    unused: u32,
 }
 
 // Each point's depth under the scalp, and its distance from the brushed region.
-#each peel: @group(0) @binding(1$) var depths: texture_3d<f32>;
-#each region: @group(0) @binding(1$) var region: texture_3d<f32>;
+#each peel: @group(0) @binding(10 + $) var depths: texture_3d<f32>;
+#each region: @group(0) @binding(10 + $) var region: texture_3d<f32>;
 
 // How far a point is inside what the peel leaves, and how far under the scalp. The faces of the
 // volume's box count as peeled, so that they show their values too.
@@ -61,7 +60,7 @@ fn peel_normal(point: vec3f) -> vec3f {
 fn is_spared(i: u32, z: f32) -> bool {
     var is_left = true;
     #each peel
-    is_left = ((scene.peel.peeled_volumes >> i) & 1u) == 0u || peel_at(point_at(z)).x >= 0.0;
+    is_left = scene.volumes[i].is_peeled == 0u || peel_at(point_at(z)).x >= 0.0;
     #end
     #each probe: is_left = is_left && is_unprobed(i, z);
     return is_left;

@@ -6,6 +6,8 @@
 //
 // Throughout, `i` is the index of a volume and `z` is a depth in camera space.
 
+const MAX_VOLUMES = 64u;
+
 struct Scene {
     // From camera space to the cells of `leaps`.
     leap_from_camera: mat4x4f,
@@ -20,7 +22,7 @@ struct Scene {
     planes: array<vec4f, 6>,
     // The index of each slice's volume.
     plane_volumes: array<vec4u, 6>,
-    volumes: array<Volume, 8>,
+    volumes: array<Volume, MAX_VOLUMES>,
     peel: Peel,
     probe: Probe,
 }
@@ -35,7 +37,7 @@ struct Scene {
 @group(0) @binding(8) var transfers: texture_2d<f32>;
 // The cells to cast rays through, if not all of them.
 @group(0) @binding(9) var listed: texture_2d<u32>;
-#each volume: @group(0) @binding(1$) var voxels$: texture_3d<f32>;
+#each volume: @group(0) @binding(10 + $) var voxels$: texture_3d<f32>;
 
 // The grey that a volume's `pallor` mixes its colours with.
 const PALE = 0.9;
@@ -53,9 +55,9 @@ const EXPOSED = 5u;
 const PLANE = 10u;
 const MAXIMUM = 20u;
 // A depth layer of translucent geometry.
-const DEPTH_LAYER = 30u;
+const DEPTH_LAYER = MAXIMUM + MAX_VOLUMES;
 // Opaque geometry, or the far plane.
-const END = 31u;
+const END = DEPTH_LAYER + 1u;
 
 // Something that a ray meets at one depth.
 struct Event {
@@ -75,10 +77,10 @@ var<private> hole: vec2f;
 var<private> total: vec4f;
 // The depth that a click picks, and how much of the pixel came from there.
 var<private> picked: vec2f;
-// A bit for each volume that the ray is in.
-var<private> inside: u32;
+// The volumes that the ray is in.
+var<private> inside: VolumeSet;
 // The strength of each translucent volume at the ray's last sample.
-var<private> strengths: array<f32, 8>;
+var<private> strengths: array<f32, MAX_VOLUMES>;
 
 fn point_at(z: f32) -> vec3f {
     return origin + direction * z;
@@ -161,10 +163,10 @@ fn advance(z: f32) -> f32 {
     return (floor(min(free, frame.far) / step_at(z) + 0.01) + 1.0) * step_at(z);
 }
 
-// A bit for each volume that is solid at a depth.
-fn solids_at(z: f32) -> u32 {
-    var bits = 0u;
-    #each surface: bits |= u32(is_solid($u, voxels$, point_at(z)) && is_kept($u, z)) << $u;
+// The volumes that are solid at a depth.
+fn solids_at(z: f32) -> VolumeSet {
+    var bits = NO_VOLUMES;
+    #each surface: bits |= set_of($u, is_solid($u, voxels$, point_at(z)) && is_kept($u, z));
     return bits;
 }
 
@@ -178,8 +180,15 @@ fn blend_translucent(i: u32, voxels: texture_3d<f32>, start: f32, z: f32) {
         * f32(is_kept(i, (start + z) / 2.0)) * scale.opacity;
     strengths[i] = now;
     let material = scene.volumes[i].material;
+    var value = reading.value;
+    // Angles are not blended, so they come from the nearest voxel.
+    #each shaped
+    let size = scene.volumes[i].size;
+    let nearest = read(i, voxels, (floor(in_texture(i, point) * size) + 0.5) / size);
+    value = select(value, nearest.value, (scale.flags & CYCLIC) != 0u);
+    #end
     var color = select(
-        color_of(scale, reading.value),
+        color_of(scale, value),
         vec4f(reading.texel.rgb / max(reading.texel.a, 0.02), 1.0),
         (scale.flags & COLORED) != 0u
     );
@@ -213,8 +222,8 @@ fn march(start: f32, stop: Event) -> Event {
     #each translucent: is_marching = true;
     var low = start;
     var high = start;
-    var entered = 0u;
-    while is_marching && high < stop.z && entered == 0u && total.a < 0.995 {
+    var entered = NO_VOLUMES;
+    while is_marching && high < stop.z && is_empty_set(entered) && total.a < 0.995 {
         let next = min(advance(high), stop.z);
         low = max(high, next - step_at(high));
         high = next;
@@ -224,15 +233,16 @@ fn march(start: f32, stop: Event) -> Event {
         #each translucent: blend_translucent($u, voxels$, low, high);
     }
     // The surface is found by bisecting the last step.
-    for (var n = 0u; n < 5u && entered != 0u; n++) {
+    for (var n = 0u; n < 5u && !is_empty_set(entered); n++) {
         let middle = (low + high) / 2.0;
         let now = solids_at(middle) & ~inside;
-        low = select(low, middle, now == 0u);
-        high = select(middle, high, now == 0u);
-        entered = select(now, entered, now == 0u);
+        low = select(low, middle, is_empty_set(now));
+        high = select(middle, high, is_empty_set(now));
+        entered = select(now, entered, is_empty_set(now));
     }
-    let volume = select(firstLeadingBit(entered), stop.volume, entered == 0u);
-    return Event(select(high, stop.z, entered == 0u), select(0u, stop.kind, entered == 0u), volume);
+    let is_clear = is_empty_set(entered);
+    let volume = select(last_in_set(entered), stop.volume, is_clear);
+    return Event(select(high, stop.z, is_clear), select(0u, stop.kind, is_clear), volume);
 }
 
 // The event at a volume's strongest value in front of the depth `end`.
@@ -288,7 +298,7 @@ fn painted(
     beneath: vec3f
 ) -> vec4f {
     let found = strongest_color(i, voxels, point, beneath);
-    return over(found[0] * found[1].x * f32((scene.volumes[i].bases >> (base % 32u)) & 1u), color);
+    return over(found[0] * found[1].x * f32(is_in_set(base, scene.volumes[i].bases)), color);
 }
 
 // A colour with that of volume `i` laid over it, as in `painted`. If the event is on that volume
@@ -313,8 +323,7 @@ fn stacked(color: vec4f, i: u32, voxels: texture_3d<f32>, event: Event, inward: 
     #end
     let base =
         select(select(found[0] * shown, found[0], event.kind < PLANE), surface, event.kind == 0u);
-    let overlay =
-        found[0] * found[1].x * f32((scene.volumes[i].bases >> (event.volume % 32u)) & 1u);
+    let overlay = found[0] * found[1].x * f32(is_in_set(event.volume, scene.volumes[i].bases));
     return select(over(overlay, color), base, i == event.volume);
 }
 
@@ -322,7 +331,7 @@ fn stacked(color: vec4f, i: u32, voxels: texture_3d<f32>, event: Event, inward: 
 fn shade(event: Event) -> vec4f {
     let point = point_at(event.z);
     var slope = vec3f(0.0);
-    let material = scene.volumes[event.volume % 8u].material;
+    let material = scene.volumes[event.volume % MAX_VOLUMES].material;
     #each sloped: if event.volume == $u { slope = gradient($u, voxels$, point); }
     let eye = toward_eye(point);
     var normal = select(eye, -normalize(slope), dot(slope, slope) > 0.0);
@@ -357,14 +366,15 @@ fn is_face(i: u32, event: Event) -> bool {
     return applies && is_spared(i, event.z + 0.01 * scene.step);
 }
 
-// A bit for each volume that has a face at an event. The ray is then inside all such volumes.
-fn cut_volumes(event: Event) -> u32 {
+// The volumes that have a face at an event. The ray is then inside all of them.
+fn cut_volumes(event: Event) -> VolumeSet {
     let z = event.z;
-    var bits = 0u;
+    var bits = NO_VOLUMES;
     #each surface
-    bits |= u32(
+    bits |= set_of(
+        $u,
         is_face($u, event) && (is_solid($u, voxels$, point_at(z)) || is_in_hull($u, point_at(z)))
-    ) << $u;
+    );
     #end
     return bits;
 }
@@ -476,12 +486,11 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec2u {
         if is_empty {
             discard;
         }
-        var entered =
-            select(0u, 1u << (event.volume % 32u), event.kind == 0u || event.kind == EXPOSED);
+        var entered = set_of(event.volume, event.kind == 0u || event.kind == EXPOSED);
         #each faces
         if event.kind >= FACE && event.kind <= PROBE_EXIT {
             entered = cut_volumes(event);
-            event.volume = select(NONE, firstTrailingBit(entered), entered != 0u);
+            event.volume = select(first_in_set(entered), NONE, is_empty_set(entered));
         }
         #end
         inside |= entered;

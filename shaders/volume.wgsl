@@ -20,14 +20,41 @@ struct Volume {
     // How far beneath a surface its colour is sought, and how much that colour is then paled.
     depth: f32,
     pallor: f32,
-    // A bit for each volume that this one colours.
-    bases: u32,
+    // The volumes that this one colours.
+    bases: VolumeSet,
     // Whether `hull` is this volume's outline.
     has_hull: u32,
     // The strength at the first column of `transfers`, and the columns for each unit of strength.
     transfer_low: f32,
     transfer_steps: f32,
-    unused: vec2u,
+    // Whether the peel removes from this volume.
+    is_peeled: u32,
+}
+
+// A bit for each of the scene's volumes.
+alias VolumeSet = vec2u;
+const NO_VOLUMES = vec2u(0u);
+
+// The set of volume `i` alone if a condition holds, and otherwise the empty set.
+fn set_of(i: u32, condition: bool) -> VolumeSet {
+    return select(NO_VOLUMES, vec2u(u32(condition) << (i % 32u)), vec2u(i / 32u) == vec2u(0u, 1u));
+}
+
+fn is_empty_set(volumes: VolumeSet) -> bool {
+    return (volumes.x | volumes.y) == 0u;
+}
+
+fn is_in_set(i: u32, volumes: VolumeSet) -> bool {
+    return !is_empty_set(volumes & set_of(i, true));
+}
+
+// The least and the greatest index in a set that is not empty.
+fn first_in_set(volumes: VolumeSet) -> u32 {
+    return select(32u + firstTrailingBit(volumes.y), firstTrailingBit(volumes.x), volumes.x != 0u);
+}
+
+fn last_in_set(volumes: VolumeSet) -> u32 {
+    return select(firstLeadingBit(volumes.x), 32u + firstLeadingBit(volumes.y), volumes.y != 0u);
 }
 
 // What a volume holds at a point.
@@ -131,9 +158,15 @@ fn strongest_color(i: u32, voxels: texture_3d<f32>, point: vec3f, beneath: vec3f
             select(at, (floor(at * size) + 0.5) / size, scene.volumes[i].is_nearest != 0u)
         );
         let strength = strength_of(scale, reading.value);
-        if reading.cover >= 0.5 && strength > greatest && strength <= scale.hide_above {
+        var rank = strength;
+        // No angle is stronger than another, so the outermost that is shown and is not zero counts.
+        #each shaped
+        let angle_rank = presence(scale, reading.value) * select(1.0, 0.5, reading.value == 0.0);
+        rank = select(rank, angle_rank, (scale.flags & CYCLIC) != 0u);
+        #end
+        if reading.cover >= 0.5 && rank > greatest && strength <= scale.hide_above {
             best = reading;
-            greatest = strength;
+            greatest = rank;
         }
     }
     let color = select(

@@ -3,10 +3,12 @@
 //! NaN and infinite voxels count as missing everywhere. No result depends on the order in which a
 //! file stores its axes. Costly results are cached with the field they came from.
 
+pub(crate) mod angles;
 mod brain;
 pub(crate) mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cortex;
+pub(crate) mod counts;
 pub(crate) mod diffusion;
 mod distance;
 mod enclosure;

@@ -20,7 +20,9 @@ mod value_set;
 mod volume;
 
 pub(crate) use color::Color;
-pub(crate) use color_scale::{ColorScale, Sides, Visibility};
+pub(crate) use color_scale::{
+    ColorScale, Granularity, MAX_BANDED_SPAN, Sides, TURNS, Visibility, short_way, turned,
+};
 pub(crate) use colormap::{Colormap, label_color};
 pub(crate) use dataset::{Dataset, DatasetId, Surface, SurfaceData, Tractogram};
 pub(crate) use field::{Field, Interpolation};

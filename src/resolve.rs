@@ -6,6 +6,7 @@
 
 pub(crate) mod animation;
 pub(crate) mod applicability;
+mod bundle_colors;
 mod color_scale;
 pub(crate) mod layers;
 mod loader;
@@ -32,6 +33,7 @@ use crate::diagnostic::{Remarks, Result, bail};
 use crate::document::kinds::{Layer, ViewOptions};
 use crate::document::page::Page;
 use crate::document::{Figure, Object, TypedProperties};
+use bundle_colors::BundleRecoloring;
 use loader::{DatasetCache, Loader};
 use views::{LayerCache, ScaleGroup, SharedScales};
 
@@ -49,6 +51,8 @@ pub(crate) struct Resolver<'a> {
     datasets: DatasetCache,
     layers: LayerCache,
     shared_scales: SharedScales,
+    /// The bundles whose default colours are replaced; `None` until a layer of bundles is asked for.
+    bundle_recoloring: Option<BundleRecoloring>,
     /// The cursor of each link.
     cursors: HashMap<&'a str, Option<DVec3>>,
     /// The views of each link that are drawn at one scale.
@@ -74,6 +78,7 @@ impl<'a> Resolver<'a> {
             datasets: DatasetCache::default(),
             layers: LayerCache::default(),
             shared_scales: SharedScales::default(),
+            bundle_recoloring: None,
             cursors: HashMap::new(),
             scale_groups: HashMap::new(),
             views: HashMap::new(),
@@ -142,6 +147,7 @@ impl<'a> Resolver<'a> {
     pub fn layer(&mut self, view: &str, index: usize) -> Result<Option<Arc<ResolvedLayer>>> {
         views::share_scales(self)?;
         let Some(layer) = views::unshared_layer(self, view, index)? else { return Ok(None) };
+        let layer = bundle_colors::with_distinct_colors(self, layer);
         Ok(Some(match self.shared_scales.range(view, index) {
             Some(range) => Arc::new(layer.with_automatic_range(range)),
             None => layer,

@@ -42,11 +42,11 @@ use crate::display::pixels::Pixel;
 use crate::space::{CameraProjection, Grid};
 
 /// The most volumes in a scene. A probe and a peel's region each count as one.
-pub(crate) const MAX_VOLUMES: usize = 8;
+pub(crate) const MAX_VOLUMES: usize = 64;
 /// The most slices in a scene.
 pub(crate) const MAX_PLANES: usize = 6;
 /// The most overlays on one mesh.
-pub(crate) const MAX_OVERLAYS: usize = 4;
+pub(crate) const MAX_OVERLAYS: usize = 128;
 
 /// Everything that is drawn in one picture, in world millimetres.
 pub(crate) struct Scene3d {

@@ -55,7 +55,8 @@ struct Scale {
     row: u32,
     // TWO_SIDED and the flags that follow it.
     flags: u32,
-    unused: u32,
+    // The value of the middle colour, if the scale has HAS_MIDPOINT.
+    midpoint: f32,
 }
 
 struct Material {
@@ -81,6 +82,15 @@ const HIDES_ZERO = 4u;
 const FADES = 8u;
 // The data is colours already.
 const COLORED = 16u;
+// Equal ratios of values take equal shares of the colours.
+const LOGARITHMIC = 32u;
+const HAS_MIDPOINT = 64u;
+// The values are angles, and the range is one turn.
+const CYCLIC = 128u;
+// An angle beyond the range takes the colour of the same angle within it.
+const WRAPS = 256u;
+// A point of a mesh takes the value of the nearest vertex.
+const NEAREST_VERTEX = 512u;
 
 // WGSL has no infinity, so this stands for it.
 const HUGE = 1e30;
@@ -149,11 +159,32 @@ fn presence(scale: Scale, value: f32) -> f32 {
     return select(select(faint, 1.0, strength >= scale.threshold), 0.0, is_hidden);
 }
 
+// The angle within a cyclic scale's range that is a whole number of turns from another.
+fn wrapped(scale: Scale, angle: f32) -> f32 {
+    let turn = max(scale.high - scale.low, 1e-30);
+    let is_within = angle >= scale.low && angle <= scale.high;
+    return select(scale.low + turn * fract((angle - scale.low) / turn), angle, is_within);
+}
+
+// How far through its colours a scale of any shape puts a value, from 0 to 1.
+fn shaped_fraction(scale: Scale, value: f32) -> f32 {
+    let angle = select(value, wrapped(scale, value), (scale.flags & WRAPS) != 0u);
+    let given = vec4f(scale.low, scale.midpoint, scale.high, angle);
+    let places = select(given, log2(max(given, vec4f(1e-37))), (scale.flags & LOGARITHMIC) != 0u);
+    let reach = select(places.z - places.y, places.y - places.x, places.w < places.y);
+    return select(
+        1.0 - saturate((places.z - places.w) / max(places.z - places.x, 1e-30)),
+        saturate(0.5 + 0.5 * (places.w - places.y) / max(reach, 1e-30)),
+        (scale.flags & HAS_MIDPOINT) != 0u
+    );
+}
+
 // A value's colour, whether or not it is shown.
 fn color_of(scale: Scale, value: f32) -> vec4f {
     let steps = textureDimensions(palettes).x / 2u;
     let ranged = select(value, abs(value), (scale.flags & RANGE_OF_MAGNITUDES) != 0u);
-    let fraction = 1.0 - saturate((scale.high - ranged) / max(scale.high - scale.low, 1e-30));
+    var fraction = 1.0 - saturate((scale.high - ranged) / max(scale.high - scale.low, 1e-30));
+    #each shaped: fraction = shaped_fraction(scale, ranged);
     let column = u32(fraction * f32(steps - 1u) + 0.5) + select(0u, steps, value < 0.0);
     return textureLoad(palettes, vec2u(column, scale.row), 0);
 }

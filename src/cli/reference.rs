@@ -62,10 +62,17 @@ pub(super) fn markdown() -> String {
     }
 
     page += "\n## Colour maps\n\n";
-    for (family, is_diverging) in [("Sequential", false), ("Diverging", true)] {
-        let is_member = |name: &&str| {
-            Colormap::named(name).is_some_and(|map| map.is_diverging() == is_diverging)
-        };
+    let family_of = |map: Colormap| {
+        if map.is_cyclic() {
+            "Cyclic"
+        } else if map.is_diverging() {
+            "Diverging"
+        } else {
+            "Sequential"
+        }
+    };
+    for family in ["Sequential", "Diverging", "Cyclic"] {
+        let is_member = |name: &&str| Colormap::named(name).map(family_of) == Some(family);
         page += &format!(
             "- {family}: `{}`.\n",
             Colormap::names().filter(is_member).collect::<Vec<_>>().join("`, `")

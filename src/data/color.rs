@@ -66,6 +66,14 @@ impl Color {
         below.mix(Self { alpha: 255, ..self }, self.opacity().into())
     }
 
+    /// The colour's lightness and its two coordinates of hue in Oklab, where distances are as they look.
+    pub fn oklab(self) -> [f32; 3] {
+        let [red, green, blue] = self.rgb;
+        let [lightness, a, b, _] =
+            csscolorparser::Color::from_rgba8(red, green, blue, 255).to_oklaba();
+        [lightness, a, b]
+    }
+
     /// Black or white, whichever reads better on this colour. Transparency counts as white paper.
     pub fn contrasting_ink(self) -> Self {
         let [red, green, blue] = self.over(Self::WHITE).rgb.map(f64::from);

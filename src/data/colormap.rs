@@ -38,10 +38,12 @@ enum Family {
     Sequential,
     /// A map whose middle stands for zero.
     Diverging,
+    /// A map for angles, which ends in the colour that it starts with.
+    Cyclic,
 }
 
 use Definition::{Backward, Even, Gradient, Stops};
-use Family::{Diverging, Sequential};
+use Family::{Cyclic, Diverging, Sequential};
 
 /// The built-in maps. Those whose names matplotlib also has run the same way as there.
 const BUILT_IN: &[(&str, Family, Definition)] = &[
@@ -114,6 +116,25 @@ const BUILT_IN: &[(&str, Family, Definition)] = &[
     ("spectral", Diverging, Gradient(colorous::SPECTRAL)),
     ("piyg", Diverging, Gradient(colorous::PINK_GREEN)),
     ("brbg", Diverging, Gradient(colorous::BROWN_GREEN)),
+    // From light through blue to dark, and back through red.
+    (
+        "twilight",
+        Cyclic,
+        Even(&[
+            0xe2dce3, 0x93b7cd, 0x5880c2, 0x513991, 0x321434, 0x7e2a4a, 0xbd6251, 0xd4a68c,
+            0xe2dce3,
+        ]),
+    ),
+    ("hsv", Cyclic, Even(&[0xff0000, 0xffff00, 0x00ff00, 0x00ffff, 0x0000ff, 0xff00ff, 0xff0000])),
+    // Hues of one lightness, so that no angle stands out.
+    (
+        "phase",
+        Cyclic,
+        Even(&[
+            0xc08f2d, 0xd57f4d, 0xdb7678, 0xd176a3, 0xba7ec8, 0x988ae0, 0x6a98e5, 0x29a6d6,
+            0x00afb7, 0x28b18c, 0x6dab5f, 0x9d9f37, 0xc08f2d,
+        ]),
+    ),
 ];
 
 impl Colormap {
@@ -155,6 +176,17 @@ impl Colormap {
     /// Whether the map's middle stands for zero, which only a built-in map's can.
     pub fn is_diverging(&self) -> bool {
         matches!(self.source, ColormapSource::Named(index) if BUILT_IN[index].1 == Diverging)
+    }
+
+    /// Whether the map is one of the built-in maps for angles.
+    pub fn is_cyclic(&self) -> bool {
+        matches!(self.source, ColormapSource::Named(index) if BUILT_IN[index].1 == Cyclic)
+    }
+
+    /// Whether the map is a list of colours that goes round to the one that it starts with.
+    pub fn is_closed_list(&self) -> bool {
+        let ColormapSource::Blend(colors) = &self.source else { return false };
+        colors.len() > 3 && colors.first() == colors.last()
     }
 
     /// The colour at a fraction from 0 to 1.

@@ -24,8 +24,8 @@ impl Palette {
     pub fn new(scale: &ColorScale, opacity: f64) -> Self {
         let mut table = Box::new([CLEAR; 2 * NEGATIVE]);
         for step in 0..=STEPS {
-            let color =
-                |is_negative| scale.color(step as f64 / STEPS as f64, is_negative).faded(opacity);
+            let fraction = scale.banded(step as f64 / STEPS as f64, 0.5 / STEPS as f64);
+            let color = |is_negative| scale.color(fraction, is_negative).faded(opacity);
             table[step] = pixels::premultiplied(color(false));
             table[NEGATIVE + step] = if scale.negative_colormap.is_some() {
                 pixels::premultiplied(color(true))
@@ -38,8 +38,10 @@ impl Palette {
 
     /// `count` evenly spaced colours of positive values, and then as many of negative ones.
     pub fn spread(&self, count: usize) -> impl Iterator<Item = Pixel> {
+        // A colour that stands for both sides of the edge between two bands is the upper band's.
+        let lead = if self.scale.steps.is_some() { STEPS / (count - 1) / 2 } else { 0 };
         [0, NEGATIVE].into_iter().flat_map(move |start| {
-            (0..count).map(move |n| self.table[start + n * STEPS / (count - 1)])
+            (0..count).map(move |n| self.table[start + (n * STEPS / (count - 1) + lead).min(STEPS)])
         })
     }
 
@@ -66,14 +68,24 @@ fn colorize(palette: &Palette, values: &[f32], out: &mut [Pixel]) {
     if scale.fades {
         visibility.threshold = 0.0;
     }
-    // Counting down from the top gives the top colour at the value where an empty range steps.
-    let steps_per_unit = (STEPS as f32 / (high - low)).min(f32::MAX);
+    let entry = |value: f32, step: u32| {
+        let signed = step | if value < 0.0 { NEGATIVE as u32 } else { 0 };
+        if visibility.passes(value) { signed } else { STEPS as u32 + 1 }
+    };
     // `out` first holds indices into the table.
-    for (index, &value) in out.iter_mut().zip(values) {
-        let step = STEPS as u32
-            - pixels::rounded((high - sides.strength(value)) * steps_per_unit, STEPS as f32);
-        let entry = step | if value < 0.0 { NEGATIVE as u32 } else { 0 };
-        *index = if visibility.passes(value) { entry } else { STEPS as u32 + 1 };
+    if scale.is_linear() {
+        // Counting down from the top gives the top colour at the value where an empty range steps.
+        let steps_per_unit = (STEPS as f32 / (high - low)).min(f32::MAX);
+        for (index, &value) in out.iter_mut().zip(values) {
+            let step = STEPS as u32
+                - pixels::rounded((high - sides.strength(value)) * steps_per_unit, STEPS as f32);
+            *index = entry(value, step);
+        }
+    } else {
+        let fraction_of = scale.fraction_finder();
+        for (index, &value) in out.iter_mut().zip(values) {
+            *index = entry(value, pixels::rounded(fraction_of(value) * STEPS as f32, STEPS as f32));
+        }
     }
     for pixel in out.iter_mut() {
         *pixel = palette.table[*pixel as usize % (2 * NEGATIVE)];

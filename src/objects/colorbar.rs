@@ -3,6 +3,7 @@
 
 mod axis;
 mod layers;
+mod ticks;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -10,19 +11,22 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2};
 
 use axis::BarAxis;
+use ticks::{BarTicks, TickChooser};
 
 use super::Drawable;
+use crate::analysis::counts::is_binary;
 use crate::analysis::levels::pooled;
-use crate::data::Color;
+use crate::analysis::statistics::summary;
+use crate::data::{Color, ColorScale, Colormap, Granularity};
 use crate::diagnostic::{RemarkCode, Result};
 use crate::display::Rows;
 use crate::display::palette::{self, Palette};
 use crate::display::pixels::{self, CLEAR, Pixel, Window};
 use crate::document::ObjectBox;
-use crate::document::kinds::Colorbar;
+use crate::document::kinds::{Colorbar, Style3d};
 use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, PlacedBox, Subject};
 use crate::paint::Canvas;
-use crate::property::number_format::significant;
+use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, Align, TextStyle};
@@ -30,6 +34,8 @@ use crate::typeset::{self, Align, TextStyle};
 const LINE_PT: f64 = 0.4;
 /// The length of a tick, in ems of the numbers.
 const TICK_LENGTH: f64 = 0.28;
+/// The length of a small tick between the decades of a log scale, in ems of the numbers.
+const MINOR_TICK_LENGTH: f64 = 0.15;
 
 /// The scale that a bar explains.
 pub(crate) struct KeyedScale {
@@ -37,12 +43,58 @@ pub(crate) struct KeyedScale {
     layer: Arc<ResolvedLayer>,
     /// The minimum and maximum of the values that any of its layers draws.
     extremes: Option<[f32; 2]>,
+    /// The first layer's scale, which has bands for counts only if all the layers hold counts.
+    scale: ColorScale,
+    /// The one value that is drawn, if the layers are masks whose bar is a swatch.
+    mask_value: Option<f32>,
+}
+
+impl KeyedScale {
+    /// `None` if there are no layers.
+    fn of(layers: &[Arc<ResolvedLayer>]) -> Option<Self> {
+        let layer = layers.first()?.clone();
+        let extremes =
+            layers.iter().filter_map(|layer| layer.extremes_in_all_frames()).reduce(pooled);
+        let drawn = layers.iter().filter(|layer| layer.extremes_in_all_frames().is_some());
+        let granularity = drawn.map(|layer| layer.granularity_in_all_frames()).min();
+        let mut scale = ColorScale {
+            granularity: granularity.unwrap_or(Granularity::Continuous),
+            ..layer.scale.clone()
+        };
+        let mask_value = match extremes {
+            Some([min, max]) if min == max && layers.iter().all(|layer| is_mask(layer)) => {
+                Some(min)
+            }
+            _ => None,
+        };
+        // The surface of a mask in a viewport has its `color`, whatever the colour map is.
+        let options = &layer.properties.render3d;
+        if mask_value.is_some()
+            && options.style == Auto::Given(Style3d::Surface)
+            && let Some(colormap) =
+                options.color.given().and_then(|color| Colormap::blend(vec![color]))
+        {
+            scale = ColorScale { colormap, negative_colormap: None, ..scale };
+        }
+        Some(Self { layer, extremes, scale, mask_value })
+    }
+}
+
+/// Whether a layer shows one value of a binary mask, and asks for no particular scale.
+fn is_mask(layer: &ResolvedLayer) -> bool {
+    let properties = &layer.properties;
+    let values = layer.color_values();
+    let has_zeros = summary(&values).is_some_and(|stats| stats.min <= 0.0 && stats.max >= 0.0);
+    properties.steps == Some(Auto::Auto)
+        && properties.range.or([Auto::Auto; 2]) == [Auto::Auto; 2]
+        && !(has_zeros && layer.scale.visibility.passes(0.0))
+        && is_binary(&values)
 }
 
 pub(crate) struct MeasuredColorbar {
     placed: PlacedBox,
     axis: BarAxis,
-    layer: Arc<ResolvedLayer>,
+    keyed: KeyedScale,
     /// The frame, the ticks, the numbers and the title.
     annotations: Drawing,
 }
@@ -53,23 +105,20 @@ impl Drawable for Colorbar {
     type Measured = MeasuredColorbar;
 
     fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Self::Prepared>> {
-        let layers = layers::keyed_layers(resolver, id, self)?;
-        let extremes =
-            layers.iter().filter_map(|layer| layer.extremes_in_all_frames()).reduce(pooled);
-        Ok(Some(layers.into_iter().next().map(|layer| KeyedScale { layer, extremes })))
+        Ok(Some(KeyedScale::of(&layers::keyed_layers(resolver, id, self)?)))
     }
 
     fn measure(
         &self,
-        scale: Self::Prepared,
+        keyed: Self::Prepared,
         subject: &Subject<'_>,
         context: &mut LayoutContext<'_>,
     ) -> Result<Measurement<MeasuredColorbar>> {
         let follows_view = subject.typed.follows_view();
         let placed =
             if follows_view { beside_views(self, subject, context) } else { subject.placed };
-        let scale = match scale {
-            Some(scale) if placed.rect().size().min_element() > 0.0 => scale,
+        let keyed = match keyed {
+            Some(keyed) if placed.rect().size().min_element() > 0.0 => keyed,
             _ => return Ok(Measurement::blank(placed)),
         };
         if follows_view && let Some(view) = context.view_under(placed.bounds()) {
@@ -79,33 +128,42 @@ impl Drawable for Colorbar {
             );
             context.remarks.warn(RemarkCode::NoRoom, warning);
         }
-        let axis = BarAxis::new(self, placed.rect(), &scale)?;
+        let axis = BarAxis::new(self, placed.rect(), &keyed)?;
+        let style = context.page.style(self.size);
+        let chooser = TickChooser {
+            id: subject.id,
+            bar: self,
+            axis: &axis,
+            scale: &keyed.scale,
+            style: &style,
+        };
+        let ticks = chooser.choose(&mut context.remarks);
         let mut annotator = BarAnnotator {
             bar: self,
             axis,
             placed,
             ink: self.color.or(context.page.ink()),
-            style: context.page.style(self.size),
+            style,
             drawing: Drawing::default(),
         };
-        let top = annotator.frame(&scale);
-        annotator.ticks(&scale);
+        let top = annotator.frame(&keyed);
+        annotator.ticks(ticks);
         annotator.title(top, context)?;
         let annotations = annotator.drawing;
         // The frame goes round the ramp, so the annotations reach farthest.
         Ok(Measurement::new(
             placed,
             annotations.extent(),
-            MeasuredColorbar { placed, axis, layer: scale.layer, annotations },
+            MeasuredColorbar { placed, axis, keyed, annotations },
         ))
     }
 
     fn paint(
-        MeasuredColorbar { placed, axis, layer, annotations }: MeasuredColorbar,
+        MeasuredColorbar { placed, axis, keyed, annotations }: MeasuredColorbar,
         canvas: &mut Canvas<'_>,
     ) -> Result<()> {
-        let palette = canvas.palette(&layer.scale, layer.properties.opacity);
-        let has_alpha = layer.has_alpha();
+        let palette = canvas.palette(&keyed.scale, keyed.layer.properties.opacity);
+        let has_alpha = keyed.layer.has_alpha();
         let ramp = canvas.image(axis.rect, &placed, 1, |window| {
             Arc::new(ColorRamp { window, axis, palette, has_alpha })
         })?;
@@ -138,21 +196,22 @@ struct BarAnnotator<'b> {
 
 impl BarAnnotator<'_> {
     /// Draws the frame, pointed where the data goes beyond it. Returns how far up the box it reaches.
-    fn frame(&mut self, KeyedScale { layer, extremes }: &KeyedScale) -> f64 {
+    fn frame(&mut self, KeyedScale { layer, extremes, scale, .. }: &KeyedScale) -> f64 {
         let axis = &self.axis;
         let mut corners = Vec::new();
         for (end, sign) in [(0, -1.0), (1, 1.0)] {
             let value = axis.domain[end];
             let [a, b] = [sign, -sign].map(|across| axis.point(value, across));
             let farthest = extremes.map(|extremes| extremes[end]);
+            // An angle that is beyond the range has a colour within it.
             match farthest
-                .filter(|&farthest| (f64::from(farthest) - value) * sign > axis.tolerance())
+                .filter(|&farthest| axis.is_beyond(farthest.into(), end) && !scale.wraps())
             {
                 Some(farthest) => {
                     let tip = axis.point(value, 0.0)
                         + axis.rising() * sign * (axis.thickness() * 0.7).min(2.5);
                     corners.extend([a, tip, b]);
-                    let color = layer.scale.color_of(farthest).faded(layer.properties.opacity);
+                    let color = scale.color_of(farthest).faded(layer.properties.opacity);
                     self.drawing.fill(self.placed.path([a, tip, b], true), color);
                 }
                 None => corners.extend([a, b]),
@@ -161,45 +220,23 @@ impl BarAnnotator<'_> {
         let top = corners.iter().map(|corner| corner.y).fold(f64::INFINITY, f64::min);
         let rung =
             |value: f64| self.placed.path([axis.point(value, -1.0), axis.point(value, 1.0)], false);
-        let outline = axis
-            .thresholds(&layer.scale)
-            .into_iter()
-            .map(rung)
-            .chain([self.placed.path(corners, true)]);
+        let outline =
+            axis.thresholds(scale).into_iter().map(rung).chain([self.placed.path(corners, true)]);
         self.drawing.stroke(outline.collect(), LineStyle::solid(self.ink.faded(0.7), LINE_PT));
         top
     }
 
-    fn ticks(&mut self, scale: &KeyedScale) {
+    fn ticks(&mut self, ticks: BarTicks) {
         let axis = &self.axis;
         let em = self.style.size_pt * MM_PER_POINT;
-        let [low, high] = axis.domain;
-        // A narrow range far from zero needs more digits to tell its ticks apart.
-        let digits =
-            3 + (low.abs().max(high.abs()) / (high - low)).log10().floor().clamp(0.0, 6.0) as usize;
-        let format = self.bar.format.clone().given();
-        let label = |value: f64| {
-            typeset::plain(
-                &format.as_ref().map_or(significant(value, digits), |format| format.apply(value)),
-                &self.style,
-            )
-        };
-        let values: Vec<f64> = match self.bar.ticks.clone().given() {
-            Some(given) => given.into_iter().filter(|&value| axis.contains(value)).collect(),
-            None => axis.automatic_ticks(
-                &scale.layer.scale,
-                |value| label(value).size_mm[axis.along],
-                em,
-            ),
-        };
-
-        let tick = |&value: &f64| {
+        let tick = |value: f64, length: f64| {
             let foot = axis.point(value, 1.0);
-            self.placed.path([foot, foot + axis.outward * em * TICK_LENGTH], false)
+            self.placed.path([foot, foot + axis.outward * em * length], false)
         };
-        self.drawing.stroke(values.iter().map(tick).collect(), LineStyle::solid(self.ink, LINE_PT));
-        for value in values {
-            let block = label(value);
+        let major = ticks.values.iter().map(|&value| tick(value, TICK_LENGTH));
+        let minor = ticks.minor.iter().map(|&value| tick(value, MINOR_TICK_LENGTH));
+        self.drawing.stroke(major.chain(minor).collect(), LineStyle::solid(self.ink, LINE_PT));
+        for (value, block) in ticks.labels {
             let clearance =
                 em * (TICK_LENGTH + 0.2 * axis.along as f64) + block.size_mm[1 - axis.along] / 2.0;
             self.drawing.text_in(
@@ -256,10 +293,8 @@ impl Rows for ColorRamp {
                 (from_center + stretch.step * index as f64).dot(direction) / length + 0.5
             })
         };
-        let [low, high] = axis.domain;
-        let values: Vec<f32> = fractions(axis.rising(), axis.length())
-            .map(|t| (low + t * (high - low)) as f32)
-            .collect();
+        let values: Vec<f32> =
+            fractions(axis.rising(), axis.length()).map(|t| axis.value_at(t) as f32).collect();
         let mut colors = vec![CLEAR; count];
         self.palette.colorize(&values, &mut colors);
         if self.has_alpha {

@@ -10,7 +10,7 @@ pub(super) fn round_steps(min: f64) -> impl Iterator<Item = f64> {
 }
 
 /// Dividing, rather than multiplying by an inexact 0.1, keeps 0.3 from becoming 0.30000000000000004.
-fn times_power_of_ten(number: f64, power: i32) -> f64 {
+pub(super) fn times_power_of_ten(number: f64, power: i32) -> f64 {
     if power < 0 { number / 10_f64.powi(-power) } else { number * 10_f64.powi(power) }
 }
 

@@ -123,10 +123,10 @@ pub(crate) const VALUES: Usage = Usage::of(
     &[LayerData::Volume, LayerData::VertexValues, LayerData::Streamlines],
     &[ValueSort::Amounts, ValueSort::Labels, ValueSort::Rgb],
 );
-/// The layers that sample a volume between its voxels.
+/// The layers that have values between their voxels or their vertices.
 pub(crate) const CONTINUOUS: Usage = Usage::of(
-    "volumes of amounts or colours",
-    &[LayerData::Volume, LayerData::Streamlines],
+    "volumes or vertices with amounts or colours",
+    &[LayerData::Volume, LayerData::VertexValues, LayerData::Streamlines],
     &[ValueSort::Amounts, ValueSort::Rgb],
 );
 

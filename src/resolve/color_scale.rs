@@ -2,9 +2,10 @@
 //!
 //! Voxels, the values of vertices, the lengths of streamlines and the amplitudes of glyphs all get their
 //! scales here. [`visibility`] decides which values show, and [`resolve_scale`] then chooses the range.
-//! `docs/layers.md` states the rules for users.
+//! `docs/layers.md` and `docs/colors.md` state the rules for users.
 
 mod options;
+mod shapes;
 mod thresholds;
 
 use std::sync::Arc;
@@ -13,9 +14,8 @@ pub(super) use options::ScaleOptions;
 pub(super) use thresholds::{threshold, visibility};
 
 use super::loader::Loader;
-use crate::analysis::levels;
-use crate::analysis::statistics;
-use crate::data::{ColorScale, Colormap, Sides, ValueSet, Visibility};
+use crate::analysis::{levels, statistics};
+use crate::data::{ColorScale, Colormap, Granularity, Sides, ValueSet, Visibility};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
 use crate::formats::colors;
 use crate::property::number_format::significant;
@@ -84,17 +84,28 @@ pub(super) fn resolve_scale(
         is_reversed: options.reverse,
         gamma: options.gamma,
         range: [0.0, 255.0],
+        is_log: false,
+        midpoint: None,
+        steps: None,
+        granularity: Granularity::Continuous,
+        stands_for_p: options.stands_for_p,
         visibility,
         fades: options.fade,
     };
+    if kind == ValueKind::Scalar {
+        shapes::apply(loader.remarks, options, name, values, &mut scale)?;
+    }
     let automatic = || {
         if kind != ValueKind::Scalar {
             return [0.0, 255.0];
         }
-        let ranges =
-            values.shown().into_iter().map(|values| automatic_range(options, &scale, &values));
-        ranges.reduce(levels::pooled).unwrap_or([0.0, 1.0])
+        let range_for = |values: Arc<ValueSet>| {
+            shapes::automatic_range(&scale, &values, || linear_range(options, &scale, &values))
+        };
+        values.shown().into_iter().map(range_for).reduce(levels::pooled).unwrap_or([0.0, 1.0])
     };
+    let is_for_angles = kind == ValueKind::Scalar && scale.colormap.is_cyclic();
+    let is_about_zero = scale.colormap.is_diverging() && !scale.is_log && scale.midpoint.is_none();
     let given = options
         .range
         .map(|end| end.given().map(|end| level(&values.counted(), scale.range_sides(), end)));
@@ -117,22 +128,35 @@ pub(super) fn resolve_scale(
             let error = Error::new(format!("`range` runs backward, from {low} to {high}"));
             return Err(error.with_hint("to reverse the colours, set `reverse: true`"));
         }
+        [Some(low), None] if is_for_angles => {
+            let [start, end] = automatic();
+            [low, low + (end - start)]
+        }
+        [None, Some(high)] if is_for_angles => {
+            let [start, end] = automatic();
+            [high - (end - start), high]
+        }
         [Some(low), None] => {
             let [_, high] = automatic();
             [low, if high > low { high } else { low + width_from(low) }]
         }
-        [None, Some(high)] if scale.colormap.is_diverging() && high > 0.0 => [-high, high],
+        [None, Some(high)] if is_about_zero && high > 0.0 => [-high, high],
         [None, Some(high)] => {
             let [low, _] = automatic();
-            [if low < high { low } else { high - width_from(high) }, high]
+            let fallback = if scale.is_log { high / 10.0 } else { high - width_from(high) };
+            [if low < high { low } else { fallback }, high]
         }
         [None, None] => automatic(),
     };
+    shapes::check_range(name, &scale)?;
+    if is_for_angles && given.contains(&None) {
+        shapes::note_turn(loader.remarks, name, &scale);
+    }
     Ok(scale)
 }
 
 /// The range that suits some amounts: a window for anatomy, or from the threshold to the peak for a map.
-fn automatic_range(options: &ScaleOptions, scale: &ColorScale, values: &ValueSet) -> [f32; 2] {
+fn linear_range(options: &ScaleOptions, scale: &ColorScale, values: &ValueSet) -> [f32; 2] {
     let Visibility { sides, threshold, hide_above, .. } = scale.visibility;
     if options.is_per_region
         && sides == Sides::One
@@ -178,13 +202,16 @@ pub(super) fn check_precision(remarks: &mut Remarks, name: &str, stored: &ValueS
 pub(super) fn check_midpoint(remarks: &mut Remarks, name: &str, scale: &ColorScale) {
     let [low, high] = scale.range;
     if scale.colormap.is_diverging()
+        && scale.midpoint.is_none()
         && low < 0.0
         && high > 0.0
         && (low + high).abs() > 0.02 * (high - low)
     {
         let middle = significant(low.midpoint(high).into(), 3);
-        let note =
-            format!("the middle of the diverging colour map of {name} is at {middle}, not at zero");
+        let note = format!(
+            "the middle of the diverging colour map of {name} is at {middle}, not at zero; \
+             `midpoint: 0` puts it there"
+        );
         remarks.note_about(RemarkCode::ColorScale, &format!("the middle of {name}"), note);
     }
 }

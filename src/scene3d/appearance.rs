@@ -89,4 +89,13 @@ pub(crate) struct Overlay {
     pub opacity: f64,
     /// The index of the scale's palette among the scene's.
     pub palette_row: usize,
+    /// Whether each point of a mesh takes the value of the nearest vertex, rather than a blend of three.
+    pub takes_nearest_vertex: bool,
+}
+
+impl Overlay {
+    /// Whether the overlay needs the shaders' code for anything but a plain linear scale.
+    pub(super) fn is_shaped(&self) -> bool {
+        self.takes_nearest_vertex || !self.colors.scale.is_linear()
+    }
 }

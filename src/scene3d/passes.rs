@@ -11,8 +11,8 @@ use super::streamlines::{StreamlineDraw, StreamlineView};
 use super::tiles::{Rays, SceneTile};
 use super::transfer::{TRANSFER_STEPS, transfer_tables};
 use super::uniforms::{FrameUniform, GlyphUniform, MeshUniform, SceneUniform};
-use super::{CellGrid, GlyphDraw, Scene3d};
-use crate::diagnostic::{Result, bail};
+use super::{CellGrid, GlyphDraw, Overlay, Scene3d};
+use crate::diagnostic::{Error, Result, bail};
 use crate::display::pixels;
 use crate::space::Rect;
 
@@ -24,6 +24,8 @@ const SHEETS: usize = 4;
 const LIST_WIDTH: usize = 256;
 /// How many colours the device gets for each sign of a palette.
 const PALETTE_STEPS: usize = 1021;
+/// How many textures the ray shader has besides those of volumes and of the peel.
+const FIXED_TEXTURES: usize = 7;
 
 /// A tile's rasterised geometry: the opaque layer, and then the translucent ones, nearest first.
 pub(super) struct DepthLayers {
@@ -62,6 +64,16 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     /// Uploads what the scene needs and the device does not have yet.
     pub fn new(gpu: &'a mut Gpu, scene: &'a Scene3d) -> Result<Self> {
+        let peel_textures = scene.peel.as_ref().map_or(0, |peel| 1 + peel.region.iter().len());
+        let max_volumes = (gpu.device.limits().max_sampled_textures_per_shader_stage as usize)
+            .saturating_sub(FIXED_TEXTURES + peel_textures);
+        if scene.volumes.len() > max_volumes {
+            let error = Error::new(format!(
+                "it has {} volumes, and this graphics device draws at most {max_volumes}",
+                scene.volumes.len()
+            ));
+            return Err(error.with_hint("declare masks with `mesh`, since meshes do not count"));
+        }
         let textures: Vec<_> = scene.volumes.iter().map(|draw| gpu.volume(draw)).collect();
         let reduced = scene.volumes.iter().zip(&textures).filter(|(_, texture)| texture.stride > 1);
         let warnings = reduced.map(|(draw, texture)| {
@@ -72,7 +84,7 @@ impl<'a> Passes<'a> {
         for draw in &scene.meshes {
             let vertex_count = draw.mesh.vertices.len();
             let triangle_count = draw.mesh.triangles.len();
-            if (24 * vertex_count).max(12 * triangle_count)
+            if (24 * vertex_count).max(12 * triangle_count).max(4 * draw.attributes.len())
                 > gpu.device.limits().max_storage_buffer_binding_size as usize
             {
                 bail!(
@@ -330,7 +342,8 @@ impl<'a> Passes<'a> {
             if draw.is_translucent == is_translucent {
                 let settings = self.gpu.uniform(&MeshUniform::new(scene, draw, layer));
                 let bindings = [shared, &[settings], buffers].concat();
-                let shader = shaders::mesh(draw.overlays.len(), is_translucent);
+                let is_shaped = draw.overlays.iter().any(Overlay::is_shaped);
+                let shader = shaders::mesh(draw.overlays.len(), is_shaped, is_translucent);
                 let vertex_count = 3 * draw.mesh.triangles.len() as u32;
                 self.gpu.draw(pass, &shader, &bindings, DepthTest::On, vertex_count);
             }

@@ -92,8 +92,7 @@ impl Gpu {
         let entry = |(binding, bound): (u32, _)| {
             let (ty, resource) = Binding::describe(bound);
             let visibility = match bound {
-                Binding::Storage(_) => wgpu::ShaderStages::VERTEX,
-                Binding::Uniform(_) => wgpu::ShaderStages::VERTEX_FRAGMENT,
+                Binding::Storage(_) | Binding::Uniform(_) => wgpu::ShaderStages::VERTEX_FRAGMENT,
                 _ => wgpu::ShaderStages::FRAGMENT,
             };
             (

@@ -17,6 +17,9 @@ const SHARED: [&str; 2] = [
     include_str!("../../shaders/shared/light.wgsl"),
 ];
 
+/// How many of a mesh's overlays its vertex shader hands on. The fragment shader fetches any others.
+const HANDED_OVERLAYS: usize = 4;
+
 /// Joins the shared files and a shader's own, and expands their `#each` lines.
 fn assemble(files: &[&str], indices_of: impl Fn(&str) -> Vec<usize>) -> String {
     let mut text =
@@ -47,10 +50,14 @@ fn once_if(condition: bool) -> Vec<usize> {
     if condition { vec![0] } else { Vec::new() }
 }
 
-/// The shader of a mesh. `is_depth_peeling` is true for the translucent depth layers.
-pub(super) fn mesh(overlay_count: usize, is_depth_peeling: bool) -> String {
+/// The shader of a mesh. `is_depth_peeling` is true for the translucent depth layers, and
+/// `is_shaped` if any overlay has more than a plain linear scale.
+pub(super) fn mesh(overlay_count: usize, is_shaped: bool, is_depth_peeling: bool) -> String {
     assemble(&[include_str!("../../shaders/mesh.wgsl")], |name| match name {
-        "overlay" => (0..overlay_count).collect(),
+        "overlay" => (0..overlay_count.min(HANDED_OVERLAYS)).collect(),
+        "fetched" if overlay_count > HANDED_OVERLAYS => vec![HANDED_OVERLAYS],
+        "fetched" => Vec::new(),
+        "shaped" => once_if(is_shaped),
         "depth_peeling" => once_if(is_depth_peeling),
         _ => unreachable!("the mesh shader has no `#each {name}`"),
     })
@@ -60,6 +67,7 @@ pub(super) fn mesh(overlay_count: usize, is_depth_peeling: bool) -> String {
 pub(super) fn streamlines(is_depth_peeling: bool) -> String {
     assemble(&[include_str!("../../shaders/streamlines.wgsl")], |name| match name {
         "depth_peeling" => once_if(is_depth_peeling),
+        "shaped" => Vec::new(),
         _ => unreachable!("the streamline shader has no `#each {name}`"),
     })
 }
@@ -78,6 +86,7 @@ pub(super) fn glyphs(order: Option<usize>, is_depth_peeling: bool) -> String {
         "term" => (0..term_count(order)).collect(),
         "texel" => (0..term_count(order).div_ceil(4)).collect(),
         "depth_peeling" => once_if(is_depth_peeling),
+        "shaped" => once_if(true),
         _ => unreachable!("the glyph shader has no `#each {name}`"),
     })
 }
@@ -92,6 +101,8 @@ pub(super) struct RayVariant {
     has_hull: bool,
     is_cut: bool,
     has_normals: bool,
+    /// Whether any volume has more than a plain linear scale.
+    is_shaped: bool,
     peel: Option<PeelVariant>,
     probe: ProbeVariant,
 }
@@ -128,6 +139,7 @@ impl RayVariant {
             has_hull: scene.hull.is_some(),
             is_cut: scene.is_cut(),
             has_normals: scene.has_normals,
+            is_shaped: scene.volumes.iter().any(|volume| volume.overlay.is_shaped()),
             peel: scene.peel.as_ref().map(|peel| PeelVariant {
                 volume: peel.volume,
                 has_region: peel.region.is_some(),
@@ -174,6 +186,7 @@ pub(super) fn rays(variant: &RayVariant) -> String {
         "plane" => (0..variant.slice_count).collect(),
         "volumes" => once_if(count > 0),
         "geometry" => once_if(variant.has_geometry),
+        "shaped" => once_if(variant.is_shaped),
         "hull" => once_if(variant.has_hull),
         "cuts" => once_if(has_cuts),
         "faces" => once_if(has_cuts || traces_probe),

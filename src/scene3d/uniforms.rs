@@ -31,6 +31,11 @@ const RANGE_OF_MAGNITUDES: u32 = 2;
 const HIDES_ZERO: u32 = 4;
 const FADES: u32 = 8;
 const COLORED: u32 = 16;
+const LOGARITHMIC: u32 = 32;
+const HAS_MIDPOINT: u32 = 64;
+const CYCLIC: u32 = 128;
+const WRAPS: u32 = 256;
+const NEAREST_VERTEX: u32 = 512;
 
 /// A number in single precision. Infinities become the shaders' `HUGE`, since WGSL has none.
 fn single(number: f64) -> f32 {
@@ -163,7 +168,7 @@ struct ScaleUniform {
     opacity: f32,
     row: u32,
     flags: u32,
-    unused: u32,
+    midpoint: f32,
 }
 
 impl ScaleUniform {
@@ -177,7 +182,12 @@ impl ScaleUniform {
             let flags = flag(TWO_SIDED, visibility.sides == Sides::Both)
                 | flag(RANGE_OF_MAGNITUDES, scale.range_sides() == Sides::Both)
                 | flag(HIDES_ZERO, visibility.hide_zero)
-                | flag(FADES, scale.fades);
+                | flag(FADES, scale.fades)
+                | flag(LOGARITHMIC, scale.is_log)
+                | flag(HAS_MIDPOINT, scale.midpoint.is_some())
+                | flag(CYCLIC, scale.is_cyclic())
+                | flag(WRAPS, scale.wraps())
+                | flag(NEAREST_VERTEX, overlay.takes_nearest_vertex);
             ([scale.range[0], scale.range[1], visibility.threshold, visibility.hide_above], flags)
         };
         let [low, high, threshold, hide_above] = levels.map(|level| single(level.into()));
@@ -189,7 +199,7 @@ impl ScaleUniform {
             opacity: single(overlay.opacity),
             row: overlay.palette_row as u32,
             flags,
-            unused: 0,
+            midpoint: single(scale.midpoint.unwrap_or(low).into()),
         }
     }
 }
@@ -304,11 +314,11 @@ struct VolumeUniform {
     material: MaterialUniform,
     depth: f32,
     pallor: f32,
-    bases: u32,
+    bases: [u32; 2],
     has_hull: u32,
     transfer_low: f32,
     transfer_steps: f32,
-    unused: [u32; 2],
+    is_peeled: u32,
 }
 
 impl VolumeUniform {
@@ -320,6 +330,8 @@ impl VolumeUniform {
         let has_cover = draw.has_gaps && !is_precolored;
         let is_paled = draw.is_gray && !is_precolored && draw.material.is_lit;
         let transfer = TransferDomain::of(draw);
+
+        let base_bits: u64 = draw.bases.iter().map(|base| 1_u64 << base).sum();
 
         // Air is a little weaker than anything that is shown.
         let [low, high] = scale.range.map(f64::from);
@@ -340,11 +352,11 @@ impl VolumeUniform {
             material: MaterialUniform::new(&draw.material),
             depth: single(draw.depth_mm),
             pallor: if is_paled { PALLOR } else { 0.0 },
-            bases: draw.bases.iter().map(|base| 1 << base).sum(),
+            bases: [base_bits as u32, (base_bits >> 32) as u32],
             has_hull: scene.hull.as_ref().is_some_and(|hull| hull.volume == index).into(),
             transfer_low: single(transfer.low),
             transfer_steps: single(transfer.columns_per_unit),
-            unused: [0; 2],
+            is_peeled: scene.is_peeled(index).into(),
         }
     }
 }
@@ -360,7 +372,7 @@ struct PeelUniform {
     shading: f32,
     min_step: f32,
     volume: u32,
-    peeled_volumes: u32,
+    unused: u32,
 }
 
 impl PeelUniform {
@@ -372,7 +384,6 @@ impl PeelUniform {
             )
         };
         let grid = peel.map(|peel| scene.volumes[peel.volume].channels[0].grid);
-        let peeled_volumes = (0..scene.volumes.len()).filter(|&index| scene.is_peeled(index));
         Self {
             depths_from_camera: field_from_camera(peel.map(|peel| &*peel.depths)),
             region_from_camera: field_from_camera(peel.and_then(|peel| peel.region.as_deref())),
@@ -382,7 +393,7 @@ impl PeelUniform {
             min_step: peel
                 .map_or(0.0, |peel| single((peel.cell_mm / 2.0).max(scene.radius / 2000.0))),
             volume: peel.map_or(0, |peel| peel.volume as u32),
-            peeled_volumes: peeled_volumes.map(|index| 1 << index).sum(),
+            unused: 0,
         }
     }
 }

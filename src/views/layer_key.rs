@@ -15,8 +15,8 @@ pub(crate) struct LayerPictureKey {
     regions: Arc<Regions>,
     /// The serials of all the data that the layer draws.
     serials: Vec<u64>,
-    /// Which streamlines are selected, and what colours them; `None` for other layers.
-    streamlines: Option<(SelectionRules, TractColoring)>,
+    /// Which streamlines are selected, what colours them, and their bundles; `None` for other layers.
+    streamlines: Option<(SelectionRules, TractColoring, Regions)>,
 }
 
 fn serials_of<C: Channel>(values: &LayerValues<C>) -> Vec<u64> {
@@ -46,9 +46,9 @@ impl LayerPictureKey {
             scale: layer.scale.clone(),
             regions: layer.regions.clone(),
             serials,
-            streamlines: layer
-                .tracts()
-                .map(|tracts| (tracts.selection.rules.clone(), tracts.coloring.clone())),
+            streamlines: layer.tracts().map(|tracts| {
+                (tracts.selection.rules.clone(), tracts.coloring.clone(), tracts.bundles.clone())
+            }),
         }
     }
 }

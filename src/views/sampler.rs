@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use crate::analysis::angles::AngleField;
 use crate::analysis::sampler::{Row, exact_values, sampled};
 use crate::data::{Field, Interpolation};
 use crate::resolve::{Depth, LayerContent, ResolvedLayer, ResolvedSlice};
@@ -20,6 +21,8 @@ pub(crate) struct SliceSampler {
     pub alpha: Option<(Arc<Field>, f32)>,
     /// The labels behind a layer that has an amount for each region.
     atlas: Option<Arc<Field>>,
+    /// The first channel as angles, if the layer's scale is cyclic and its values are blended.
+    angles: Option<Arc<AngleField>>,
     pub plane: Plane,
     /// How far along its normal the plane lies in the fields, in millimetres.
     pub depth: f64,
@@ -53,6 +56,15 @@ impl PartialEq for SliceSampler {
 impl SliceSampler {
     /// `None` if the layer has no values in the plane, as a mesh, streamlines and glyphs have none.
     pub fn new(view: &ResolvedSlice, layer: &Arc<ResolvedLayer>) -> Option<Self> {
+        let mut sampler = Self::of_fields(view, layer)?;
+        if layer.scale.is_cyclic() && layer.interpolation != Interpolation::Nearest {
+            let field = sampler.masked.as_ref().unwrap_or(&sampler.channels[0]);
+            sampler.angles = Some(AngleField::of(field, layer.scale.range));
+        }
+        Some(sampler)
+    }
+
+    fn of_fields(view: &ResolvedSlice, layer: &Arc<ResolvedLayer>) -> Option<Self> {
         let flat = |channels: Vec<Arc<Field>>| Self {
             layer: layer.clone(),
             channels,
@@ -60,6 +72,7 @@ impl SliceSampler {
             masked: None,
             alpha: None,
             atlas: None,
+            angles: None,
             plane: view.plane,
             depth: 0.0,
         };
@@ -116,6 +129,11 @@ impl SliceSampler {
     /// The values along a row. What lies outside the mask is not blended in, unless the mask covers
     /// only an edge of a voxel, which then has nothing else to show.
     pub fn amounts(&self, interpolation: Interpolation, row: Row, count: usize) -> Vec<f32> {
+        if let Some(angles) = &self.angles {
+            let mut values = sampled(&self.channels[0], Interpolation::Nearest, row, count);
+            angles.refine(interpolation, row, &mut values);
+            return values;
+        }
         let mut values = sampled(&self.channels[0], interpolation, row, count);
         if let Some(masked) = &self.masked
             && interpolation != Interpolation::Nearest

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::analysis::sampler::sample_at;
-use crate::data::{ColorScale, Field};
+use crate::data::{ColorScale, Field, Interpolation};
 use crate::display::palette::Palette;
 use crate::document::kinds::{GlyphColoring, Light, Style3d};
 use crate::formats::Library;
@@ -49,7 +49,20 @@ pub(crate) fn value_colors(layer: &ResolvedLayer) -> ValueColors {
 
 /// A layer's colouring. `palette_row` is the index of its palette among the scene's.
 pub(crate) fn overlay(layer: &ResolvedLayer, palette_row: usize) -> Overlay {
-    Overlay { colors: value_colors(layer), opacity: layer.properties.opacity, palette_row }
+    // Vertices are blended even where a threshold would make `"nearest"` the default of a volume.
+    let is_nearest = layer.properties.interpolation.given() == Some(Interpolation::Nearest);
+    Overlay {
+        colors: value_colors(layer),
+        opacity: layer.properties.opacity,
+        palette_row,
+        takes_nearest_vertex: is_nearest && layer.vertices().is_some(),
+    }
+}
+
+/// How a layer's voxels are sampled at single points. Angles are not blended, since the mean of 359°
+/// and 1° would come out as 180°.
+pub(crate) fn interpolation(layer: &ResolvedLayer) -> Interpolation {
+    if layer.scale.is_cyclic() { Interpolation::Nearest } else { layer.interpolation }
 }
 
 /// A volume's values, or its red, green and blue: masked, and without a warp.
@@ -83,7 +96,7 @@ pub(crate) fn glyph_draw(
     GlyphDraw {
         glyphs: Vec::new(),
         order: glyphs.order(),
-        overlay: Overlay { colors, opacity: layer.properties.opacity, palette_row },
+        overlay: Overlay { colors, ..overlay(layer, palette_row) },
         material: material(layer),
         negative_color: layer.properties.glyphs.negative_color,
         has_amplitudes: glyphs.coloring == Some(GlyphColoring::Amplitude),
@@ -159,7 +172,7 @@ fn streamline_coloring(layer: &ResolvedLayer, tracts: &TractLayer) -> Streamline
         }
         (TractColoring::Map, TractValues::Map(values)) => StreamlineColoring::Map {
             channels: channels(values),
-            interpolation: layer.interpolation,
+            interpolation: interpolation(layer),
             sample: sample_at,
         },
         // Only a tractogram with no streamlines lacks the values that its colouring names.

@@ -340,15 +340,15 @@ fn a_figure_past_its_sizes_is_refused() {
             "markers(#{ of: projection(#{ layers: v }), file: \"n.txt\", edges: \"m.csv\" });",
             "50000",
         ),
-        ("let l = []; l.pad(9, v); viewport(#{ layers: l });", "the most is 8"),
+        ("let l = []; l.pad(65, v); viewport(#{ layers: l });", "the most is 64"),
         ("let c = []; c.pad(7, \"left\"); viewport(#{ layers: v, clip: c });", "the most is 6"),
         (
             "let l = []; l.pad(3, #{ data: v, style: \"slices\" }); viewport(#{ layers: l });",
             "9 slices",
         ),
         (
-            "let l = [mesh(\"m\", \"m.obj\")]; l.pad(6, #{ data: v, style: \"paint\" }); viewport(#{ layers: l });",
-            "the most is 4",
+            "let l = [mesh(\"m\", \"m.obj\")]; l.pad(130, #{ data: v, style: \"paint\" }); viewport(#{ layers: l });",
+            "the most is 128",
         ),
         ("page(#{ width: 5000, height: 5000 });", "300 million pixels"),
         (

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{GlyphColoring, Glyphs, Layer, Placement, Slice};
+use super::{GlyphColoring, Glyphs, Layer, Placement, ScaleShape, Slice};
 use crate::data::{Color, Colormap, Interpolation};
 use crate::diagnostic::Result;
 use crate::document::Figure;
@@ -32,6 +32,15 @@ properties! {
         /// The values at the two ends of the glyphs' colour map; by default they are chosen from
         /// the data.
         range: Auto<[Auto<Level>; 2]> = "auto", applies [AMOUNTS];
+        /// How values are spread along the glyphs' colour map. With `"log"`, each tenfold step
+        /// takes the same share of it.
+        color_scale: ScaleShape = "linear", applies [AMOUNTS];
+        /// The value that takes the middle colour of the glyphs' colour map. By default that is
+        /// halfway through the `range`.
+        midpoint: Option<f64> = (), applies [AMOUNTS];
+        /// The number of bands of flat colour that the `range` is divided into; `"none"` is a smooth
+        /// blend. By default only masks and small counts have bands, one for each value.
+        steps: Option<Auto<usize>> = "auto", range 1.0..=256.0, applies [AMOUNTS];
         /// A source, on any grid, that limits the glyphs to where it is finite and not zero.
         mask: Option<SourceName> = ();
         /// The lowest value that has a glyph: of the `map` if there is one, and otherwise of the
@@ -72,6 +81,9 @@ impl Schema for GlyphField {
             glyphs: Glyphs { glyph: self.glyphs.glyph.or(Some(Auto::Auto)), ..self.glyphs.clone() },
             colormap: self.colormap.clone(),
             range: self.range,
+            color_scale: self.color_scale,
+            midpoint: self.midpoint,
+            steps: self.steps,
             mask: self.mask.clone(),
             threshold: self.threshold.map(|value| Auto::Given(Level::Value(value))),
             interpolation: self.interpolation,

@@ -24,8 +24,9 @@ properties! {
         /// default the data or the colour map decides.
         color: Auto<Color> = "auto", applies [VOLUMES.in_viewports(), MESHES, STREAMLINES, GLYPHS];
         /// How far beneath a surface values are sought, in millimetres; the surface shows the
-        /// strongest. By default it is three voxels of a volume (five for paint), or about 3 mm in
-        /// a mesh of an adult's brain.
+        /// strongest. By default it is three voxels of a volume, or about 3 mm in a mesh of an
+        /// adult's brain. For paint on a volume it is five of that volume's voxels, and in an
+        /// adult at least 5 mm.
         depth: Auto<f64> = "auto", unit "mm", range 0.0..=10000.0, applies [VOLUMES.in_viewports()];
         /// The transfer function of a `"translucent"` volume: pairs of a value and the share of
         /// light that a millimetre of it stops. By default the share rises from nothing at the

@@ -24,7 +24,7 @@ pub(super) fn keyed_layers(
         }
         match layers.first() {
             None => check_linked_views(resolver, id, view, index, &layer)?,
-            Some(first) if first.scale != layer.scale => {
+            Some(first) if !first.scale.agrees_with(&layer.scale) => {
                 let warning = format!(
                     "`{id}` is shared by layers whose colours, ranges or thresholds differ, so it is not true of `{view}`"
                 );
@@ -53,7 +53,7 @@ fn check_linked_views(
         if index < resolver.layer_count(other)?
             && let Some(other_layer) = resolver.layer(other, index)?
             && shown(&other_layer) == shown(layer)
-            && other_layer.scale != layer.scale
+            && !other_layer.scale.agrees_with(&layer.scale)
         {
             let warning = format!(
                 "`{id}` is not true of `{other}`, which shows {} on another scale",

@@ -43,11 +43,15 @@ fn pixel_spacing(sampler: &SliceSampler) -> Option<PixelSpacing> {
     if layer.value_kind == ValueKind::Label || layer.interpolation == Interpolation::Nearest {
         return Some(PixelSpacing { step: aligned?, is_blocky: true });
     }
+    let scale = &layer.scale;
+    if !scale.is_linear() || scale.steps.is_some() || scale.has_whole_bands() {
+        return None;
+    }
     // A browser blends colours, which is the same as blending values only from black to white.
     let is_linear = layer.properties.is_gray() && layer.interpolation == Interpolation::Linear;
     let step =
         aligned.unwrap_or(DVec2::splat(size.min_element())) / if is_linear { 1.0 } else { 2.0 };
-    (sampler.mask.is_none() && !layer.scale.visibility.hides_values())
+    (sampler.mask.is_none() && !scale.visibility.hides_values())
         .then_some(PixelSpacing { step, is_blocky: false })
 }
 

@@ -5,9 +5,9 @@
 use crate::analysis::foreground::Body;
 use crate::analysis::levels::pooled;
 use crate::analysis::statistics::tally;
-use crate::data::{Dataset, DatasetId};
+use crate::data::{Dataset, DatasetId, Granularity};
 use crate::diagnostic::{RemarkCode, Remarks};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::types::{Auto, Level, SourceName};
 use crate::resolve::{ResolvedLayer, ValueKind};
 
@@ -26,6 +26,15 @@ pub(crate) struct LayerConstants {
     /// The minimum and maximum of the values that are drawn in any frame.
     pub extremes: Option<[f32; 2]>,
     pub min_threshold: f32,
+    /// The least granularity of the frames that show anything.
+    granularity: Granularity,
+}
+
+impl ResolvedLayer {
+    /// Whether the layer's values are counts in every frame, so that its colour bar holds still.
+    pub fn granularity_in_all_frames(&self) -> Granularity {
+        self.constants.as_ref().map_or(self.scale.granularity, |constants| constants.granularity)
+    }
 }
 
 /// The frame in which a layer has the most signal, which gives all frames their levels. The first
@@ -118,6 +127,7 @@ impl LayerConstants {
             range: None,
             extremes: None,
             min_threshold: f32::MAX,
+            granularity: Granularity::FewWhole,
         }
     }
 
@@ -132,6 +142,8 @@ impl LayerConstants {
                 layer.range.or([Auto::Auto; 2]).map(unless_fixed),
                 layer.threshold.is_some(),
                 layer.kind,
+                layer.color_scale,
+                layer.colormap.is_cyclic(),
             )
         };
         style(&self.reference.written) == style(other)
@@ -178,6 +190,7 @@ impl LayerConstants {
             };
             self.range = cover(self.range, layer.scale.range);
             self.extremes = cover(self.extremes, extremes);
+            self.granularity = self.granularity.min(layer.scale.granularity);
         }
     }
 
@@ -186,6 +199,8 @@ impl LayerConstants {
         let written = layer.range.or([Auto::Auto; 2]);
         // An automatic end of a diverging map mirrors the other, to keep zero in the middle.
         let mirrors = layer.colormap.is_diverging()
+            && layer.midpoint.is_none()
+            && layer.color_scale == ScaleShape::Linear
             && matches!(written, [Auto::Auto, Auto::Given(Level::Value(_))]);
         let end = |n: usize| match (written[n], self.range) {
             (Auto::Auto | Auto::Given(Level::Percentile(_)), Some(range)) if !mirrors => {

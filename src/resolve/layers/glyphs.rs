@@ -11,7 +11,7 @@ use crate::analysis::diffusion::{Diffusion, Encoding, Survey, order_of};
 use crate::analysis::levels::rounded_up;
 use crate::data::{Dataset, Field, Frame, Interpolation, ValueSet, Volume};
 use crate::diagnostic::{RemarkCode, Result, bail};
-use crate::document::kinds::{Glyph, GlyphColoring, Layer, Normalize};
+use crate::document::kinds::{Glyph, GlyphColoring, Layer, Normalize, ScaleShape};
 use crate::property::Property;
 use crate::property::types::{Auto, Level};
 use crate::resolve::color_scale::{self, ScaleOptions, ValueKind};
@@ -131,9 +131,12 @@ pub(super) fn resolve(
         ..ScaleOptions::of(layer).in_color()
     };
     let mut with_default_range = |sorted: Vec<f32>| {
-        let defaults = default_range(&sorted);
-        scale_options.range =
-            [0, 1].map(|end| Auto::Given(scale_options.range[end].or(defaults[end])));
+        // A log scale cannot start from zero, so it finds a range as any other layer's does.
+        if scale_options.shape == ScaleShape::Linear {
+            let defaults = default_range(&sorted);
+            scale_options.range =
+                [0, 1].map(|end| Auto::Given(scale_options.range[end].or(defaults[end])));
+        }
         ValueSet::of(sorted)
     };
     let mut name = volume.name.as_str();

@@ -32,6 +32,7 @@ const SKETCH_POINTS: f64 = 120_000.0;
 /// With a larger share of their points outside the anatomy, streamlines may lie in another space.
 const MAX_OUTSIDE: f64 = 0.2;
 
+#[derive(Clone)]
 pub(crate) struct TractLayer {
     /// The tractogram in the space of the layer's view.
     pub tractogram: Arc<Tractogram>,
@@ -49,9 +50,12 @@ pub(crate) struct TractLayer {
     pub map: Option<TractMap>,
     /// The share of the selected streamlines that is drawn. All of them are measured.
     drawn_share: f64,
+    /// Whether the layer has a `color`.
+    is_color_given: bool,
 }
 
 /// A volume of amounts that streamlines measure, in the figure's space.
+#[derive(Clone)]
 pub(crate) struct TractMap {
     name: String,
     field: Arc<Field>,
@@ -142,6 +146,34 @@ impl TractLayer {
         })
     }
 
+    /// Whether the layer is coloured by bundle, so that some of its colours may be defaults.
+    pub fn has_default_colors(&self) -> bool {
+        match self.coloring {
+            TractColoring::Fixed(_) => !self.is_color_given,
+            TractColoring::Bundle(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether the colour of the swatch with a number is a default, and not the user's or a table's.
+    pub fn has_default_color(&self, number: i64) -> bool {
+        self.has_default_colors() && !self.bundles.colors.contains_key(&number)
+    }
+
+    /// A copy in which the swatches with some numbers have other colours, unless theirs were given.
+    pub fn with_default_colors(&self, colors: &[(i64, Color)]) -> Self {
+        let mut layer = self.clone();
+        for &(number, color) in colors.iter().filter(|(number, _)| self.has_default_color(*number))
+        {
+            if let TractColoring::Fixed(fixed) = &mut layer.coloring {
+                *fixed = color;
+            } else {
+                layer.bundles.colors.insert(number, color);
+            }
+        }
+        layer
+    }
+
     /// The colours that a legend explains; `None` if the colours stand for no names.
     pub fn swatches(&self) -> Option<Vec<BundleSwatch>> {
         match self.coloring {
@@ -229,6 +261,7 @@ pub(super) fn resolve(
         bundles,
         map,
         drawn_share: layer.streamlines.sample / 100.0,
+        is_color_given: layer.render3d.color != Auto::Auto,
     };
     rules.blended(layer).finish(loader, layer, LayerContent::Tracts(Arc::new(content))).map(Some)
 }

@@ -34,8 +34,11 @@ fn every_shader_of_geometry_is_valid() {
     for is_depth_peeling in [false, true] {
         let label = |what: &str| format!("{what}, depth peeling {is_depth_peeling}");
         validate(&streamlines(is_depth_peeling), &label("streamlines"));
-        for count in 0..=MAX_OVERLAYS {
-            validate(&mesh(count, is_depth_peeling), &label(&format!("{count} overlays")));
+        for count in (0..=5).chain([MAX_OVERLAYS]) {
+            for is_shaped in [false, true] {
+                let source = mesh(count, is_shaped, is_depth_peeling);
+                validate(&source, &label(&format!("{count} overlays, shaped {is_shaped}")));
+            }
         }
         for order in ORDERS.map(Some).into_iter().chain([None]) {
             validate(&glyphs(order, is_depth_peeling), &label(&format!("glyphs of {order:?}")));
@@ -69,6 +72,8 @@ fn ray_variants(styles: &[VolumeStyle]) -> Vec<RayVariant> {
                 has_hull,
                 is_cut,
                 has_normals,
+                // Shaped scales have lines that depend on no switch, so they go with any one.
+                is_shaped: has_hull,
                 peel,
                 probe: ProbeVariant::Absent,
             };
@@ -99,8 +104,10 @@ fn every_shader_of_rays_is_valid() {
         &[Surface, Paint, Paint, Translucent, Translucent, Max, Max, Slices],
     ];
     // Variants with the same text are validated once.
+    let fullest = RayVariant { styles: vec![Surface; MAX_VOLUMES], ..RayVariant::default() };
+    let variants = lists.into_iter().flat_map(ray_variants).chain([fullest]);
     let shaders: BTreeMap<String, RayVariant> =
-        lists.into_iter().flat_map(ray_variants).map(|variant| (rays(&variant), variant)).collect();
+        variants.map(|variant| (rays(&variant), variant)).collect();
     assert!(shaders.len() > 500, "only {} shaders", shaders.len());
     shaders.par_iter().for_each(|(source, variant)| validate(source, &format!("{variant:?}")));
 }

@@ -85,7 +85,8 @@ impl StreamlineDraw {
                 self.value_color(channels, |labels| labels.value(nearest) as f32)
             }
             StreamlineColoring::PerPoint(channels) => self.value_color(channels, |values| {
-                values.value(start) as f32 * (1.0 - share) + values.value(start + 1) as f32 * share
+                let [from, to] = [start, start + 1].map(|point| values.value(point) as f32);
+                self.colors.scale.blend(from, to, share)
             }),
             StreamlineColoring::Map { channels, interpolation, sample } => {
                 let [from, to] = capsule.segment.ends(&self.tracts);

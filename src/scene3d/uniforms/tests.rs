@@ -33,14 +33,14 @@ fn the_shared_uniforms_mirror_their_wgsl_structs() {
         pixels_per_cell cells_per_ray pass_flags layer_count convergence light ambient diffuse
         occlusion near far map_from_picture shadow_depth clips corner);
     assert_mirrors!(source, "Scale", ScaleUniform:
-        low high threshold hide_above opacity row flags unused);
+        low high threshold hide_above opacity row flags midpoint);
     assert_mirrors!(source, "Material", MaterialUniform:
         color specular shininess is_lit is_clipped);
 }
 
 #[test]
 fn the_uniforms_of_geometry_mirror_their_wgsl_structs() {
-    assert_mirrors!(&shaders::mesh(0, false), "Draw", MeshUniform:
+    assert_mirrors!(&shaders::mesh(0, false, false), "Draw", MeshUniform:
         camera_from_world material wire_color wire_mm opacity is_filled is_glass overlay_count
         layer unused overlays);
     assert_mirrors!(&shaders::glyphs(None, false), "Draw", GlyphUniform:
@@ -52,9 +52,9 @@ fn the_uniforms_of_rays_mirror_their_wgsl_structs() {
     let source = &shaders::rays(&RayVariant::default());
     assert_mirrors!(source, "Volume", VolumeUniform:
         texture_from_camera size is_nearest pick_value pick_cover slope intercept min_cover air
-        scale material depth pallor bases has_hull transfer_low transfer_steps unused);
+        scale material depth pallor bases has_hull transfer_low transfer_steps is_peeled);
     assert_mirrors!(source, "Peel", PeelUniform:
-        depths_from_camera region_from_camera extent depth shading min_step volume peeled_volumes);
+        depths_from_camera region_from_camera extent depth shading min_step volume unused);
     assert_mirrors!(source, "Probe", ProbeUniform: unit_from_camera context volume is_box unused);
     assert_mirrors!(source, "Scene", SceneUniform:
         leap_from_camera hull_from_camera step is_all_clipped unused planes plane_volumes volumes

@@ -4,8 +4,7 @@
 use std::sync::Arc;
 
 use crate::analysis::surface;
-use crate::data::Field;
-use crate::data::{Color, Interpolation, Mesh, Sides};
+use crate::data::{Color, Field, Interpolation, Mesh, Sides};
 use crate::display::pixels::{CLEAR, Pixel, premultiplied};
 use crate::property::types::Auto;
 use crate::resolve::LayerContent;
@@ -34,6 +33,7 @@ struct OverlayKey {
     depth_mm: Auto<f64>,
     interpolation: Interpolation,
     sides: Sides,
+    is_cyclic: bool,
     /// `None` if the device gets values, which do not depend on their colours.
     colors: Option<ValueColors>,
 }
@@ -45,6 +45,7 @@ impl OverlayKey {
             depth_mm: layer.properties.render3d.depth,
             interpolation: layer.interpolation,
             sides: layer.scale.visibility.sides,
+            is_cyclic: layer.scale.is_cyclic(),
             colors: Some(value_colors(layer)).filter(ValueColors::is_precolored),
         }
     }
@@ -128,19 +129,20 @@ fn overlay_bits(mesh: &Mesh, layer: &ResolvedLayer) -> Vec<u32> {
 }
 
 /// A field of a layer at each vertex: its strongest value within the layer's `depth` of the surface.
+/// No label or angle is stronger than another, so of those it is the outermost that is not zero.
 fn sampled_on(mesh: &Mesh, layer: &ResolvedLayer, field: &Field) -> Vec<f32> {
     let [min, max] = mesh.bounds();
     let depth_mm = layer.properties.render3d.depth.or((max - min).max_element() / 57.0);
     let sides = layer.scale.visibility.sides;
     match layer.value_kind {
-        ValueKind::Label => {
-            let strength = |label: f32| f32::from(label != 0.0);
-            surface::sample(mesh, field, Interpolation::Nearest, depth_mm, strength)
-        }
         ValueKind::Rgb => surface::sample(mesh, field, layer.interpolation, 0.0, |_| 0.0),
-        ValueKind::Scalar | ValueKind::None => {
+        ValueKind::Scalar | ValueKind::None if !layer.scale.is_cyclic() => {
             let strength = |value: f32| sides.strength(value);
             surface::sample(mesh, field, layer.interpolation, depth_mm, strength)
+        }
+        ValueKind::Label | ValueKind::Scalar | ValueKind::None => {
+            let strength = |value: f32| f32::from(value != 0.0);
+            surface::sample(mesh, field, Interpolation::Nearest, depth_mm, strength)
         }
     }
 }

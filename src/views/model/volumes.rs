@@ -17,8 +17,23 @@ use crate::scene3d::{
     CellGrid, PeelDraw, ProbeDraw, Scene3d, ScenePlane, SliceDraw, VolumeDraw, VolumeHull,
     VolumeStyle,
 };
-use crate::space::Plane;
+use crate::space::{Grid, Plane};
 use crate::views::scene_inputs;
+
+/// The length of an adult's brain, in millimetres.
+const BRAIN_LENGTH_MM: f64 = 180.0;
+
+/// How far beneath the surface of the volume on the grid `base` a layer's colour is sought by default.
+fn default_depth_mm(style: VolumeStyle, base: &Grid) -> f64 {
+    let voxel_mm = base.voxel_size_mm().min_element();
+    if style != VolumeStyle::Paint {
+        return 3.0 * voxel_mm;
+    }
+    // Finer voxels do not bring a map nearer to the surface, so none counts as less than a millimetre,
+    // or than the same share of a smaller brain.
+    let length_mm = (base.counts() * base.voxel_size_mm()).max_element();
+    5.0 * voxel_mm.max((length_mm / BRAIN_LENGTH_MM).min(1.0))
+}
 
 /// The planes of a volume that is drawn as slices; none for any other part.
 pub(super) fn slice_planes(part: &ScenePart) -> Vec<Plane> {
@@ -125,7 +140,7 @@ impl<'a> SceneVolumes<'a> {
         self.layers.iter().position(|other| Arc::ptr_eq(other, layer))
     }
 
-    /// Adds a volume, and returns its index. The voxels of `base` set how deep colours are sought.
+    /// Adds a volume, and returns its index. The grid of `base` sets how deep colours are sought.
     fn add(
         &mut self,
         layer: &'a Arc<ResolvedLayer>,
@@ -138,19 +153,17 @@ impl<'a> SceneVolumes<'a> {
         let channels = scene_inputs::channels(&volume.values);
         let values = summary(&channels[0]);
         let voxel_count = channels[0].grid.voxel_count() as u64;
-        let depth_voxels = if style == VolumeStyle::Paint { 5.0 } else { 3.0 };
-        let default_depth_mm = depth_voxels * base.grid().voxel_size_mm().min_element();
         self.draws.push(VolumeDraw {
             name: layer.name().to_owned(),
             overlay: scene_inputs::overlay(layer, palette_row),
             channels,
             has_gaps: values.is_none_or(|values| values.count < voxel_count),
             max_magnitude: values.map_or(1.0, |values| values.max.max(-values.min)),
-            is_nearest: layer.interpolation == Interpolation::Nearest,
+            is_nearest: scene_inputs::interpolation(layer) == Interpolation::Nearest,
             is_gray: layer.properties.is_gray(),
             style,
             material: scene_inputs::material(layer),
-            depth_mm: layer.properties.render3d.depth.or(default_depth_mm),
+            depth_mm: layer.properties.render3d.depth.or(default_depth_mm(style, base.grid())),
             bases,
             knots: if style == VolumeStyle::Translucent { layer.knots() } else { Vec::new() },
         });

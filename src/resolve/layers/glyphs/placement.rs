@@ -215,7 +215,11 @@ impl GlyphLayer {
         }
 
         let on_scale = |value: f64| {
-            if value.is_nan() { Color::hex(0x808080) } else { layer.scale.color_of(value as f32) }
+            if layer.scale.has_place_for(value as f32) {
+                layer.scale.color_of(value as f32)
+            } else {
+                Color::hex(0x808080)
+            }
         };
         let color = |direction: Option<DVec3>, amplitude: Option<f64>, anisotropy: f64| match self
             .coloring

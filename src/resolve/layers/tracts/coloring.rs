@@ -36,6 +36,7 @@ pub(crate) enum TractColoring {
 }
 
 /// The values that colour streamlines.
+#[derive(Clone)]
 pub(crate) enum TractValues {
     None,
     /// Numbers for each streamline or each point, from the tractogram itself.
