@@ -9,7 +9,7 @@ use super::{LayerContent, ResolvedLayer, atlas, masking};
 use crate::analysis::{levels, statistics};
 use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::number_format::significant;
 use crate::property::types::{Auto, SourceName};
 use crate::resolve::color_scale::{self, ScaleOptions, ValueKind};
@@ -201,9 +201,11 @@ pub(super) fn select<C: Channel>(
     let is_outline_given = layer.outline.or(false);
     let has_lines = is_outline_given || layer.contours.is_some() || layer.glass;
     let is_translucent = layer.fade || alpha.is_some();
+    // A log scale hides zeros, so blending them in would make a halo.
+    let hides_values = visibility.hides_values() || options.shape == ScaleShape::Log;
     let interpolation = if has_regions {
         Interpolation::Nearest
-    } else if visibility.hides_values() || is_outline_given || alpha.is_some() {
+    } else if hides_values || is_outline_given || alpha.is_some() {
         layer.interpolation.or(Interpolation::Nearest)
     } else {
         layer.interpolation.or(Interpolation::Linear)
