@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::parts;
+use crate::analysis::projection::Mode;
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::TypedProperties;
 use crate::document::kinds::{Content, Layer};
+use crate::property::types::Auto;
 use crate::resolve::animation::{AnimationConstants, LayerConstants};
 use crate::resolve::layers::{self, LayerSetting, TractLayer};
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
@@ -54,6 +56,13 @@ pub(in crate::resolve) fn unshared_layer(
     if object.is_viewport() {
         layer = parts::with_3d_defaults(&mut resolver.loader(&space), written, index, layer)
             .map_err(blame)?;
+    }
+    // The mean of counts is no count, so it gets no bands.
+    if let Content::Projection(projection) = &typed.content
+        && projection.rays().mode == Mode::Mean
+        && layer.steps == Some(Auto::Auto)
+    {
+        layer.steps = None;
     }
     let setting = setting(resolver, &typed, &space, index).map_err(|error| object.blame(error))?;
     let constants = AnimationConstants::of_frame(resolver.figure)
