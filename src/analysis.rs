@@ -3,10 +3,12 @@
 //! NaN and infinite voxels count as missing everywhere. No result depends on the order in which a
 //! file stores its axes. Costly results are cached with the field they came from.
 
+pub(crate) mod background;
 mod brain;
 pub(crate) mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cortex;
+mod dents;
 pub(crate) mod diffusion;
 mod distance;
 mod enclosure;
@@ -14,6 +16,7 @@ pub(crate) mod foreground;
 pub(crate) mod glass;
 pub(crate) mod isosurface;
 pub(crate) mod levels;
+mod noisy_air;
 pub(crate) mod occupancy;
 pub(crate) mod peaks;
 pub(crate) mod peeling;

@@ -18,6 +18,8 @@ let uptake = #{ data: pet, reference: if region.is_set { region } else { "auto" 
 let score = uptake + #{ normal_mean: mean, normal_sd: sd, colormap: "fire", threshold: "{z_threshold}", range: ["{z_threshold}", "{z_top}"] };
 let blocks = [["uptake", "ratio", [uptake + #{ colormap: "{colormap}", range: "{range}" }]]];
 if is_scored {
+    // The hidden layer gives both blocks the surface of the normal mean.
+    blocks[0][2].push(score + #{ visible: false });
     blocks.push(["z", "z", [uptake + #{ opacity: 0.6 }, score]]);
 }
 let sides = ["right_lateral", "left_lateral", "right_medial", "left_medial", "anterior", "posterior", "superior", "inferior"];
@@ -31,7 +33,7 @@ for (block, n) in blocks {
             x: 1 + 42.5 * (i % 4), y: top + 36 * (i / 4), width: 39.5, height: if i < 4 { 34 } else { 41 },
         }));
     }
-    colorbar(#{ id: block[0] + "_bar", of: views, x: 172, y: top + 18, width: 2.5, height: 44, title: block[1] });
+    colorbar(#{ id: block[0] + "_bar", of: views, layer: n, x: 172, y: top + 18, width: 2.5, height: 44, title: block[1] });
     all += views;
 }
 link(all, #{ crosshair: "{crosshair}", same_scale: true });

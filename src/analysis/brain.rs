@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::background::{Background, fluid_and_air_levels, without_air};
 use super::clusters::for_each_cluster;
 use super::foreground::Body;
 use super::levels::foreground_level;
 use super::sampler::on_grid;
+use super::statistics::{quantiles, summary};
 use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::Grid;
 
@@ -47,8 +49,14 @@ impl Brain {
     }
 
     fn find(field: &Field) -> Self {
+        let background = Background::of(field);
+        let head_alone = without_air(field);
+        let field = head_alone.as_deref().unwrap_or(field);
+        // Signed anatomy has been stripped, and its values do not tell the brain from the rest.
+        let is_stripped = matches!(background, Background::Amid { .. } | Background::Missing);
         let (grid, mut values) = resampled(field);
-        let level = foreground_level(field);
+        let has_air = !is_stripped && !is_masked_to_tissue(field);
+        let level = if has_air { foreground_level(field) } else { f32::NEG_INFINITY };
         let blur = |mask: &[bool], sigma: f32| {
             smoothed(mask.iter().map(|&is_set| f32::from(is_set)).collect(), grid.shape, [sigma; 3])
         };
@@ -60,7 +68,11 @@ impl Brain {
             &fill_holes(&grid, above(&blur(&above(&values, level), 1.0), 0.5)),
         );
 
-        let air = level.min(0.0) * 2.0;
+        let air = match background {
+            Background::Amid { .. } | Background::Missing => fluid_and_air_levels(field)[1],
+            Background::Offset(air) => air,
+            Background::Dark | Background::Noise { .. } => level.min(0.0) * 2.0,
+        };
         let bright = bright_tissue(&grid, &values, &head);
         for value in &mut values {
             let brightness = (*value - air) / (bright - air);
@@ -77,7 +89,7 @@ impl Brain {
 
         // With nearly all of the head there was no skull; with little of it, no brain was found.
         let count = |mask: &[bool]| mask.iter().filter(|&&is_set| is_set).count() as f64;
-        let share = count(&brain) / count(&head);
+        let share = if is_stripped { 1.0 } else { count(&brain) / count(&head) };
         let soft = |mask: &[bool]| Field::new(grid, blur(mask, 1.3), Scaling::NONE);
         let blurred = smoothed(values.clone(), grid.shape, [2.0; 3]);
         let deep = blur(&brain, 3.0).into_iter().map(|depth| depth > 0.97);
@@ -92,6 +104,12 @@ impl Brain {
             brightness: Field::new(grid, values, Scaling::NONE),
         }
     }
+}
+
+/// Whether much of a field is missing, and hardly any of the rest is dark enough to be air.
+fn is_masked_to_tissue(field: &Field) -> bool {
+    summary(field).is_some_and(|summary| summary.count * 3 < field.len() as u64 * 2)
+        && quantiles(field, Some, [0.05, 0.5]).is_some_and(|[dark, median]| dark > median / 2.0)
 }
 
 /// A grid of cubic voxels round the head, and the field's values on it.
@@ -125,7 +143,7 @@ fn bright_tissue(grid: &Grid, values: &[f32], head: &[bool]) -> f32 {
 }
 
 /// The largest connected part of a mask.
-fn largest_component(grid: &Grid, mask: &[bool]) -> Vec<bool> {
+pub(super) fn largest_component(grid: &Grid, mask: &[bool]) -> Vec<bool> {
     let mut largest_count = 0;
     let mut largest_runs = Vec::new();
     for_each_cluster(grid, bytemuck::cast_slice(mask), 6, |cluster| {
@@ -142,7 +160,7 @@ fn largest_component(grid: &Grid, mask: &[bool]) -> Vec<bool> {
 }
 
 /// A mask with its cavities filled.
-fn fill_holes(grid: &Grid, mask: Vec<bool>) -> Vec<bool> {
+pub(super) fn fill_holes(grid: &Grid, mask: Vec<bool>) -> Vec<bool> {
     let inverted = |mask: Vec<bool>| mask.into_iter().map(|is_set| !is_set).collect::<Vec<bool>>();
     inverted(largest_component(grid, &inverted(mask)))
 }

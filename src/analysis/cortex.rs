@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::brain::Brain;
+use super::dents::Dents;
 use super::foreground::Body;
 use super::sampler::{Row, on_grid, sample_at, sampled};
 use crate::data::ValueSet;
@@ -139,6 +140,8 @@ pub(crate) struct Cortex {
     pub midline: f64,
     /// The space that the points take up.
     pub body: Body,
+    /// Where the deepest dent was, if the brain that was found in an image had dents to be filled.
+    pub dent: Option<DVec3>,
     points: Vec<DVec3>,
     /// The inward unit normal at each point; `None` if the points come from a list.
     inward: Option<Vec<DVec3>>,
@@ -189,8 +192,8 @@ impl Cortex {
     }
 
     /// The cortex round what is not zero in a mask, or else round the brain that is found in an
-    /// image; `None` if that is empty. By default the midline is x = 0 if that is near the middle,
-    /// and otherwise the middle.
+    /// image, with its dents filled; `None` if that is empty. By default the midline is x = 0 if
+    /// that is near the middle, and otherwise the middle.
     pub fn around(field: &Field, is_mask: bool, midline: Option<f64>) -> Option<Arc<Self>> {
         field.derived.get(("cortex", is_mask, midline), || {
             let brain = (!is_mask).then(|| Brain::of(field));
@@ -202,7 +205,12 @@ impl Cortex {
             for share in &mut shares {
                 *share = f32::from(share.is_finite() && share.abs() > threshold);
             }
-            Self::of_mask(&Field::new(grid, shares, Scaling::NONE), midline).map(Arc::new)
+            let dents = brain.and_then(|brain| Dents::of(&brain));
+            if let Some(dents) = &dents {
+                dents.fill(&mut shares);
+            }
+            let cortex = Self::of_mask(&Field::new(grid, shares, Scaling::NONE), midline)?;
+            Some(Arc::new(Self { dent: dents.map(|dents| dents.deepest()), ..cortex }))
         })
     }
 
@@ -310,7 +318,15 @@ impl Cortex {
         let views = Aspect::ALL.into_iter().map(&mut point_map).collect::<Option<_>>()?;
         let points: Vec<DVec3> = kept.into_iter().map(|index| candidates[index]).collect();
         let body = Body::of_points(&points, lattice);
-        Some(Self { serial: Serial::default(), midline, body, points, inward: None, views })
+        Some(Self {
+            serial: Serial::default(),
+            midline,
+            body,
+            dent: None,
+            points,
+            inward: None,
+            views,
+        })
     }
 
     /// Whether the points come from a list, and so have no normals.

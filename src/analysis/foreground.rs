@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::levels::foreground_level;
+use super::background::{Background, tissue_level, without_air};
 use crate::data::tracts::Tracts;
 use crate::data::{Field, Memo, Mesh};
 use crate::space::Grid;
@@ -104,19 +104,30 @@ impl Body {
         farthest + self.grid.voxel_size_mm().length() / 2.0
     }
 
-    /// The body of the voxels brighter than air, less specks of noise; the whole grid if there are
+    /// The body of the voxels that are not air, less specks of noise; the whole grid if there are
     /// none.
     pub fn foreground(field: &Field) -> Self {
         field.derived.get("foreground", || {
-            let level = foreground_level(field);
-            let slices = (0..field.grid.shape[2]).into_par_iter();
-            let extremes: Vec<DVec3> =
-                slices.flat_map_iter(|k| line_ends(field, level, k)).collect();
-            if extremes.is_empty() {
-                return Self::whole(&field.grid);
-            }
-            Self { grid: field.grid, extremes: extremes.into(), spans: Arc::default() }
+            let head = without_air(field);
+            Self::above(head.as_deref().unwrap_or(field), tissue_level(field))
+                .unwrap_or_else(|| Self::whole(&field.grid))
         })
+    }
+
+    /// The part of a field's foreground that is left in a masked copy of it; all of it if none is.
+    pub fn masked_foreground(field: &Field, masked: &Field) -> Self {
+        masked.derived.get("masked foreground", || {
+            let is_dark = Background::of(masked).is_dark();
+            let level = if is_dark { tissue_level(field) } else { f32::NEG_INFINITY };
+            Self::above(masked, level).unwrap_or_else(|| Self::foreground(field))
+        })
+    }
+
+    /// The body of the voxels above a level, less specks; `None` if there are none.
+    fn above(field: &Field, level: f32) -> Option<Self> {
+        let slices = (0..field.grid.shape[2]).into_par_iter();
+        let extremes: Vec<DVec3> = slices.flat_map_iter(|k| line_ends(field, level, k)).collect();
+        (!extremes.is_empty()).then(|| Self::of_points(&extremes, &field.grid))
     }
 
     /// The body's minimum and maximum coordinate along a unit direction, in millimetres, measured

@@ -44,6 +44,8 @@ pub(crate) enum RemarkCode {
     AutomaticThreshold,
     /// The plane between the hemispheres was chosen from the data.
     AutomaticMidline,
+    /// The outline of a head or a brain was not simply what is brighter than the air.
+    AutomaticOutline,
     /// Values were divided by a reference, or do not match the normal values that they are scored by.
     Normalization,
     /// The colours may not mean what a reader would take them to mean.

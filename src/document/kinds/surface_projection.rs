@@ -21,7 +21,7 @@ properties! {
         /// The side that the brain is seen from. A lateral or medial view shows one hemisphere.
         view: Aspect = "left_lateral", role Geometry, prominence Everyday;
         /// A source that is not zero in the brain, and so gives its surface. By default the brain
-        /// is found in the first layer.
+        /// is found in a layer's `normal_mean`, or else in the first layer.
         brain: Option<SourceName> = (), prominence Everyday;
         /// How far beneath the surface values are sought, in millimetres.
         depth: f64 = 13.5, unit "mm", range 0.0..=10000.0;

@@ -83,7 +83,14 @@ pub(in crate::resolve) fn cortex_of(
         }
     }
     let Some((dataset, frame)) = found else { return Ok(None) };
-    let volume = require_volume(dataset)?;
+    let (mut volume, mut frame) = (require_volume(dataset)?, frame);
+    // A surface that is found in a patient retreats behind a deficit, and a normal mean has none.
+    if !is_brain_given
+        && volume.format != ssp::FORMAT
+        && let Some(mean) = normal_brain(loader, projection)?
+    {
+        (volume, frame) = (mean, 0);
+    }
     let name = &volume.name;
     let field = straightened(volume.frame(frame)?.field());
     let midline = projection.midline.given();
@@ -102,7 +109,34 @@ pub(in crate::resolve) fn cortex_of(
         );
         loader.remarks.note_about(RemarkCode::AutomaticMidline, name, note);
     }
+    if let Some(dent) = cortex.dent {
+        let [x, y, z] = dent.to_array().map(|mm| significant(mm, 2));
+        let warning = format!(
+            "{name} is too low near ({x}, {y}, {z}) mm for the brain's surface to be found, so the \
+             surface there is a guess; give a `brain` mask"
+        );
+        loader.remarks.warn_about(RemarkCode::AutomaticOutline, name, warning);
+    }
     Ok(Some(cortex))
+}
+
+/// The first `normal_mean` of a surface projection's layers, if it is a volume with air round a brain.
+fn normal_brain(
+    loader: &mut Loader<'_>,
+    projection: &SurfaceProjection,
+) -> Result<Option<Arc<Volume>>> {
+    for layer in &projection.common.layers {
+        if let Some(Dataset::Volume(mean)) = loader.optional(layer.scoring.normal_mean.as_ref())? {
+            let values = summary(mean.frame(0)?.field());
+            let voxel_count = mean.grid.voxel_count() as u64;
+            let has_air = values.is_some_and(|values| {
+                values.min < values.max
+                    && (values.min < values.max / 4.0 || values.count < voxel_count)
+            });
+            return Ok((has_air && mean.format != ssp::FORMAT).then_some(mean));
+        }
+    }
+    Ok(None)
 }
 
 pub(super) fn resolve(
