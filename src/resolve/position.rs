@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::animation::AnimationConstants;
-use super::views::{cut, first_layer, unshared_layers};
+use super::views::{cut, first_layer, slab_axes, unshared_layers};
 use super::{ResolvedLayer, Resolver, ValueKind};
 use crate::data::Chain;
 use crate::diagnostic::{RemarkCode, Result, bail};
@@ -34,16 +34,27 @@ fn head_point(
 ) -> Result<DVec3> {
     let is_tight =
         resolver.typed(view)?.content.view().is_none_or(|options| options.crop == Crop::Tight);
+    let axes = native_slab_axes(resolver, view, first)?.unwrap_or(DVec3::AXES);
     let along = |axis: usize| match coordinates[axis] {
-        Coordinate::Fraction(fraction) => first.body().at_fraction(DVec3::AXES[axis], fraction),
-        Coordinate::Center if is_tight => first.body().at_fraction(DVec3::AXES[axis], 0.5),
-        Coordinate::Peak if is_tight && !has_peak => {
-            first.body().at_fraction(DVec3::AXES[axis], 0.5)
-        }
+        Coordinate::Fraction(fraction) => first.body().at_fraction(axes[axis], fraction),
+        Coordinate::Center if is_tight => first.body().at_fraction(axes[axis], 0.5),
+        Coordinate::Peak if is_tight && !has_peak => first.body().at_fraction(axes[axis], 0.5),
         // Finding the head takes time, so it is not done for a coordinate that will be replaced.
-        _ => first.grid().center()[axis],
+        _ => first.grid().center().dot(axes[axis]),
     };
-    Ok([0, 1, 2].map(along).into())
+    let world_from_distances = DMat3::from_cols(axes[0], axes[1], axes[2]).transpose().inverse();
+    Ok(world_from_distances * DVec3::from([0, 1, 2].map(along)))
+}
+
+/// The directions that percentages run in, if a view shows a slab's own slices. Along the world's
+/// axes, most of the way through a tilted slab lies outside it.
+fn native_slab_axes(
+    resolver: &Resolver<'_>,
+    view: &str,
+    first: &ResolvedLayer,
+) -> Result<Option<[DVec3; 3]>> {
+    let is_native = resolver.typed(view)?.content.slice().is_some_and(|slice| slice.native);
+    Ok(if is_native { slab_axes(first) } else { None })
 }
 
 /// Takes each coordinate of a written point from its own number, from the peak, or from the head.
@@ -111,7 +122,11 @@ pub(super) fn unlinked_point(resolver: &mut Resolver<'_>, view: &str) -> Result<
     };
     let center = point_in(resolver, view, Point([Coordinate::Center; 3]))?;
     let Some((center, first)) = center.zip(first_layer(resolver, view)?) else { return Ok(None) };
-    let normal = options.plane.normal;
+    let is_on_slab = native_slab_axes(resolver, view, &first)?.is_some();
+    let normal = match depth {
+        Coordinate::Fraction(_) if is_on_slab => first.grid().own_plane(&options.plane).0.normal,
+        _ => options.plane.normal,
+    };
     let depth = match depth {
         Coordinate::Fraction(fraction) => first.body().at_fraction(normal, fraction),
         Coordinate::Millimetres(mm) => mm,

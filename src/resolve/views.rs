@@ -6,6 +6,7 @@ mod peel;
 mod probe;
 mod scene;
 mod sharing;
+mod slab;
 mod slice;
 mod view_layers;
 
@@ -19,6 +20,7 @@ pub(crate) use peel::ResolvedPeel;
 pub(crate) use probe::ResolvedProbe;
 pub(crate) use scene::ResolvedScene;
 pub(super) use sharing::{SharedScales, share_scales};
+pub(super) use slab::slab_axes;
 pub(crate) use slice::{Depth, ResolvedSlice, ScaleGroup};
 pub(super) use slice::{crop_extent, cut};
 pub(super) use view_layers::{LayerCache, first_layer, unshared_layer, unshared_layers};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::{LinkedCursor, first_layer, has_no_area, linked_cursor};
+use super::{LinkedCursor, first_layer, has_no_area, linked_cursor, slab};
 use crate::analysis::cortex::Aspect;
 use crate::analysis::foreground::Body;
 use crate::analysis::projection::{Mode, RayProjection};
@@ -206,6 +206,9 @@ pub(super) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<Re
         layers.filter_map(Result::transpose).collect::<Result<_>>()?;
     check_layers(&layers, depth)?;
     remark_on_layers(&mut resolver.remarks, &layers);
+    if matches!(depth, Depth::Resliced) && parent.is_none() && turning.is_none() {
+        slab::check_tilt(&mut resolver.remarks, &layers[0], &plane);
+    }
     let background = || if properties.crop == Crop::Tight { layers[0].background() } else { None };
     Ok(Some(ResolvedSlice {
         id: id.to_owned(),
