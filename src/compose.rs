@@ -23,7 +23,7 @@ use crate::layout::{
 };
 use crate::objects::{self, MeasuredObject, PreparedObject};
 use crate::paint::{Canvas, RenderTarget, pixel_counts};
-use crate::resolve::{Resolver, TypedObjects, applicability};
+use crate::resolve::{Resolver, TypedObjects, applicability, unseen};
 use crate::space::Rect;
 
 /// How far an object may reach past the edge of the page, in millimetres, before the user is told.
@@ -91,6 +91,12 @@ fn compose(
     let mut cut_off = Vec::new();
     for node in nodes {
         node.paint(&mut canvas, &mut cut_off)?;
+    }
+    // The reader of a web page can move its slices.
+    if !canvas.is_for_web() {
+        let views = layout.values().filter_map(|placed| placed.view.as_deref());
+        let pictures: Vec<_> = views.map(|view| (&**view, view.seen())).collect();
+        unseen::check(&resolver, &pictures, &mut canvas.remarks);
     }
     if let [first, others @ ..] = &cut_off[..] {
         let others = if others.is_empty() {

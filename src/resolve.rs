@@ -13,6 +13,7 @@ pub(crate) mod network;
 pub(crate) mod point_list;
 pub(crate) mod position;
 mod relations;
+pub(crate) mod unseen;
 pub(crate) mod views;
 
 use std::collections::HashMap;

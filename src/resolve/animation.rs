@@ -58,6 +58,10 @@ impl Figure {
 pub(super) struct AnimationConstants {
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
+    /// Whether anything is animated. A still figure is a movie of one frame.
+    pub is_animated: bool,
+    /// Whether anything is animated that may change which voxels a view meets.
+    pub can_move_views: bool,
 }
 
 /// What stays the same for a view whose plane turns.

@@ -18,7 +18,18 @@ use crate::resolve::{Resolver, position};
 use crate::space::{Plane, Rect};
 
 pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
-    let mut constants = AnimationConstants::default();
+    let leaves_views_in_place =
+        |path: &String| path.ends_with("frame") || path.ends_with("opacity");
+    let can_move_views = !figure.input_tracks.is_empty()
+        || figure
+            .all_objects()
+            .filter(|object| object.is_view() || object.is_link())
+            .any(|object| !object.tracks.keys().all(leaves_views_in_place));
+    let mut constants = AnimationConstants {
+        is_animated: figure.is_animated(),
+        can_move_views,
+        ..AnimationConstants::default()
+    };
     for view in figure.objects.values().filter(|object| object.is_view()) {
         if view.tracks.is_empty() && figure.input_tracks.is_empty() {
             continue;
