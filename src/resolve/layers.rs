@@ -3,6 +3,7 @@
 //! Each sort of layer has a module, and a variant of [`LayerContent`] that holds its data. What all
 //! sorts share is in [`ResolvedLayer`].
 
+mod anatomy;
 mod atlas;
 mod cortex;
 mod diffusion;
@@ -17,6 +18,7 @@ mod volume;
 
 use std::sync::Arc;
 
+pub(super) use anatomy::surface_level;
 pub(crate) use cortex::CortexLayer;
 pub(super) use cortex::cortex_of;
 pub(super) use diffusion::measured;
@@ -301,7 +303,7 @@ impl ResolvedLayer {
                     .constants
                     .as_ref()
                     .and_then(|constants| constants.body_in(&self.dataset()));
-                constant.unwrap_or_else(|| Body::foreground(&layer.values.stored[0]))
+                constant.unwrap_or_else(|| layer.body())
             }
             LayerContent::Mesh(surface) => Body::of_mesh(&surface.mesh, self.grid()),
             LayerContent::SurfaceData(layer) => match &layer.mesh {

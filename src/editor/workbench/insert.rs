@@ -10,8 +10,8 @@ use glam::DVec2;
 use super::Workbench;
 use super::layers::LayerRole;
 use super::placing::rounded_length;
-use crate::analysis::levels;
 use crate::analysis::thresholds::{self, ThresholdReason};
+use crate::analysis::{background, levels};
 use crate::data::phantom::Contrast;
 use crate::data::{Dataset, Sides};
 use crate::diagnostic::{Result, bail};
@@ -83,7 +83,12 @@ fn layer_of(figure: &Figure, source: &str, role: LayerRole) -> Result<Value> {
     let Some(values) = channels.first() else { return Ok(Value::Map(layer)) };
     let is_pet =
         [source, dataset.name()].map(Contrast::suggested_by).contains(&Some(Contrast::Pet));
-    let is_signed = levels::looks_like_map(values);
+    let is_signed = match (&dataset, role) {
+        (Dataset::Volume(volume), LayerRole::Base) => {
+            background::looks_like_map(volume.frame(0)?.field())
+        }
+        _ => levels::looks_like_map(values),
+    };
     let has_colors = dataset.holds_labels() || channels.len() > 1;
     layer.extend(match (role, is_signed) {
         (LayerRole::Base, _) if has_colors => Map::new(),

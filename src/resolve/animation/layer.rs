@@ -80,7 +80,7 @@ impl ReferenceFrame {
             written: layer.properties.clone(),
             with_numbers: with_numbers(layer),
             dataset: layer.dataset().id(),
-            body: series.map(|series| Body::foreground(&series.values.stored[0])),
+            body: series.map(|series| series.body()),
             notes: remarks.with_code(RemarkCode::AutomaticThreshold),
         }
     }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::{LayerContent, ResolvedLayer, atlas, masking};
-use crate::analysis::{levels, statistics};
+use crate::analysis::{background, levels, statistics};
 use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::Layer;
@@ -352,7 +352,10 @@ impl ValueRules {
             &content,
         )?;
         color_scale::check_precision(loader.remarks, name, &self.stored);
-        if layer.glass && levels::looks_like_map(&self.stored) {
+        if layer.glass
+            && let LayerContent::Volume(volume) = &content
+            && background::looks_like_map(&volume.values.stored[0])
+        {
             let warning = format!(
                 "{name} looks like a map, but a glass brain is traced from anatomy, which should come first"
             );

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::masking::{straightened, without_small_clusters};
 use super::values::{self, LayerValues, ValueRules, ValueSource};
-use super::{LayerContent, LayerSetting, ResolvedLayer};
+use super::{LayerContent, LayerSetting, ResolvedLayer, anatomy};
 use crate::analysis::projection::{Mode, RayProjection};
 use crate::data::{Dataset, Field, ValueSet, Volume};
 use crate::diagnostic::Result;
@@ -51,7 +51,11 @@ pub(super) fn select_voxels(
     volume: &Volume,
     maskable: Option<&Dataset>,
 ) -> Result<(LayerValues<Arc<Field>>, ValueRules)> {
-    let channels = volume.frame(layer.frame)?.channels;
+    let stored = volume.frame(layer.frame)?.channels;
+    let channels = match maskable {
+        Some(_) => anatomy::drawn_channels(loader, layer, volume, &stored)?,
+        None => stored.clone(),
+    };
     let kind = values::kind_of(layer, channels.len(), volume.holds_labels);
     let source = ValueSource {
         name: &volume.name,
@@ -61,6 +65,7 @@ pub(super) fn select_voxels(
         maskable,
     };
     let (mut values, rules) = values::select(loader, layer, options, source)?;
+    values.stored = stored;
     if layer.min_cluster > 1 {
         values.drawn[0] = without_small_clusters(&values.masked(0), layer, rules.visibility);
     }

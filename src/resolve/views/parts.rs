@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use crate::analysis::foreground::Body;
-use crate::analysis::levels;
 use crate::analysis::statistics::summary;
 use crate::data::{Chain, Colormap, Dataset, Interpolation, Mesh, Surface, ValueSet};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Layer, Style3d};
 use crate::property::types::{Auto, Level};
-use crate::resolve::layers::{check_registration, measured};
+use crate::resolve::layers::{check_registration, measured, surface_level};
 use crate::resolve::loader::{Loader, check_overlap};
 use crate::resolve::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::sources::Declared;
@@ -187,7 +186,7 @@ pub(super) fn with_3d_defaults(
         } else if frame.is_color() {
             Auto::Given(Level::Value(COLOR_SURFACE_LEVEL))
         } else {
-            Auto::Given(Level::Value(levels::air(frame.field()).into()))
+            Auto::Given(Level::Value(surface_level(loader, &layer, &volume, frame.field())?.into()))
         });
     }
     if style == Style3d::Slices && frame.is_color() && layer.threshold.is_none() {
