@@ -4,11 +4,13 @@
 //! file stores its axes. Costly results are cached with the field they came from.
 
 pub(crate) mod angles;
+pub(crate) mod background;
 mod brain;
 pub(crate) mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cortex;
 pub(crate) mod counts;
+mod dents;
 pub(crate) mod diffusion;
 mod distance;
 mod enclosure;
@@ -17,6 +19,7 @@ pub(crate) mod glass;
 pub(crate) mod isosurface;
 pub(crate) mod levels;
 pub(crate) mod map_kind;
+mod noisy_air;
 pub(crate) mod occupancy;
 pub(crate) mod peaks;
 pub(crate) mod peeling;

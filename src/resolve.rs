@@ -15,6 +15,7 @@ pub(crate) mod point_list;
 pub(crate) mod position;
 mod relations;
 mod source_checks;
+pub(crate) mod unseen;
 pub(crate) mod views;
 
 use std::collections::HashMap;

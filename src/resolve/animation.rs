@@ -61,6 +61,10 @@ pub(super) struct AnimationConstants {
     pub is_animated: bool,
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
+    /// Whether anything is animated. A still figure is a movie of one frame.
+    pub is_animated: bool,
+    /// Whether anything is animated that may change which voxels a view meets.
+    pub can_move_views: bool,
 }
 
 /// What stays the same for a view whose plane turns.

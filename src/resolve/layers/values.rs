@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::interpretation::{self, Interpretation, OpacityValues};
 use super::p_values::{self, PValues};
 use super::{LayerContent, ResolvedLayer, atlas, masking};
-use crate::analysis::{levels, statistics};
+use crate::analysis::{background, levels, statistics};
 use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, ScaleShape};
@@ -389,7 +389,10 @@ impl ValueRules {
             &content,
         )?;
         color_scale::check_precision(loader.remarks, name, &self.stored);
-        if layer.glass && levels::looks_like_map(&self.stored) {
+        if layer.glass
+            && let LayerContent::Volume(volume) = &content
+            && background::looks_like_map(&volume.values.stored[0])
+        {
             let warning = format!(
                 "{name} looks like a map, but a glass brain is traced from anatomy, which should come first"
             );

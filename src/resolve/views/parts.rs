@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use super::sulci::positive_in_sulci;
 use crate::analysis::foreground::Body;
-use crate::analysis::levels;
 use crate::analysis::statistics::summary;
 use crate::data::{Chain, Colormap, Dataset, Interpolation, Mesh, Surface, ValueSet};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Layer, Style3d};
 use crate::property::threshold::Threshold;
 use crate::property::types::Auto;
-use crate::resolve::layers::{check_registration, measured};
+use crate::resolve::layers::{check_registration, measured, surface_level};
 use crate::resolve::loader::{Loader, check_overlap};
 use crate::resolve::source_checks::hemispheres::check_pair;
 use crate::resolve::{LayerContent, ResolvedLayer, Resolver, ValueKind};
@@ -190,7 +189,9 @@ pub(super) fn with_3d_defaults(
         } else if frame.is_color() {
             Auto::Given(Threshold::at(COLOR_SURFACE_LEVEL))
         } else {
-            Auto::Given(Threshold::at(levels::air(frame.field()).into()))
+            Auto::Given(Threshold::at(
+                surface_level(loader, &layer, &volume, frame.field())?.into(),
+            ))
         });
     }
     if style == Style3d::Slices && frame.is_color() && layer.threshold.is_none() {
