@@ -8,6 +8,7 @@ pub(crate) mod animation;
 pub(crate) mod arrange;
 mod bindings;
 mod building;
+mod drawn;
 mod edit;
 mod excerpt;
 mod fitting;
@@ -36,7 +37,7 @@ pub(crate) use object::{Object, TypedProperties};
 pub(crate) use stacking::Stacking;
 
 use crate::diagnostic::{Error, Result};
-use crate::formats::Library;
+use crate::formats::{Library, ScriptFiles};
 use crate::property::inputs::{self, Inputs, Token};
 use crate::property::types::TemplateText;
 use crate::property::{Map, Value, number_format};
@@ -51,6 +52,8 @@ pub struct Figure {
     pub(crate) library: Library,
     /// The folder that the script's paths are relative to.
     pub(crate) folder: PathBuf,
+    /// The files that the script came from or read, which no output may replace.
+    pub(crate) script_files: Arc<ScriptFiles>,
     /// The page's properties as they were written.
     pub(crate) page: Map,
     pub(crate) sources: IndexMap<String, Source>,

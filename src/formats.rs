@@ -4,6 +4,7 @@
 //! header and image pair to the other. Sizes in a header are checked against the file before any
 //! memory is taken for them.
 
+mod activity;
 mod array;
 mod bytes;
 pub(crate) mod colors;
@@ -12,6 +13,7 @@ mod dicom;
 mod ecat;
 pub(crate) mod embedded_script;
 mod frame_cache;
+mod input_files;
 pub(crate) mod labels;
 mod library;
 mod matlab;
@@ -39,13 +41,15 @@ use std::path::Path;
 
 use glam::{DMat3, DVec3};
 
+pub(crate) use activity::{DataLoad, data_loaded_by, files_opened_by};
+pub(crate) use input_files::{ExistingOutputs, InputFiles, ScriptFiles};
 pub use library::Library;
 pub(crate) use library::real_path;
 pub(crate) use mif::MRTRIX;
 pub(crate) use nifti::{
     INTENT_OFFSETS, INTENT_SYMMETRIC_MATRIX, INTENTS_OF_COEFFICIENTS, is_nifti,
 };
-pub(crate) use paths::{has_extension, is_same_file, path_in};
+pub(crate) use paths::{destination, has_extension, is_same_file, path_in};
 pub(crate) use picture::Bitmap;
 pub(crate) use raw::Raw;
 pub(crate) use text::read_text;

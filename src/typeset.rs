@@ -10,7 +10,7 @@ use std::ops::Range;
 use glam::DVec2;
 use unicode_bidi::ParagraphBidiInfo;
 
-pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, is_installed};
+pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, installed_font_files, is_installed};
 pub(crate) use markup::TextSpan;
 use markup::{Emphasis, ScriptPosition};
 

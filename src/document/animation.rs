@@ -108,6 +108,7 @@ impl Figure {
         let mut still = Self {
             library: library.clone(),
             folder: folder.clone(),
+            script_files: self.script_files.clone(),
             page: page.clone(),
             sources: sources.clone(),
             inputs: inputs.clone(),

@@ -1,11 +1,12 @@
 //! What a figure tells of its sources and of the files that it reads.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::{Figure, Object};
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::Result;
-use crate::formats::real_path;
+use crate::formats::{ExistingOutputs, InputFiles, real_path};
 use crate::property::PropertyType;
 use crate::sources::{Source, SourceReader};
 
@@ -50,6 +51,24 @@ impl Figure {
                 .for_each_text(&mut visit);
         }
         files
+    }
+
+    /// The figure for one export, with the list of that export's inputs. The list starts with the
+    /// files that the script read and those that the figure names, and gains each that the figure or
+    /// one of its frames goes on to read.
+    pub(crate) fn tracking_inputs(&self) -> (Cow<'_, Self>, InputFiles) {
+        if let Some(inputs) = self.library.tracked_inputs() {
+            return (Cow::Borrowed(self), inputs.clone());
+        }
+        let inputs = InputFiles::of_script(&self.script_files);
+        inputs.add(self.files());
+        (Cow::Owned(Self { library: self.library.tracking(&inputs), ..self.clone() }), inputs)
+    }
+
+    /// Checks that saving a script at `path` would replace nothing that the figure imports or shows.
+    pub(crate) fn check_not_input(&self, path: &Path) -> Result<()> {
+        let (_, inputs) = self.tracking_inputs();
+        inputs.check_data_is_spared(&ExistingOutputs::among([path]))
     }
 
     /// The names of the sources that are set to a file, however their paths spell it.

@@ -9,6 +9,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
+use super::activity::{DataLoad, file_being_loaded, note_loaded};
 use crate::data::{Field, Frame, Frames};
 use crate::diagnostic::Result;
 
@@ -37,6 +38,8 @@ pub(super) trait FrameReader: Send + 'static {
 
 /// A file's frames, read on demand and cached.
 pub(super) struct FrameCache<R> {
+    /// The number by which loads from the file are known.
+    file: u64,
     frame_count: usize,
     /// How many frames are kept beyond the one in use.
     capacity: usize,
@@ -56,7 +59,7 @@ impl<R: FrameReader> FrameCache<R> {
         let capacity = (MAX_CACHED_BYTES / frame_bytes.max(1)).min(MAX_CACHED_FRAMES) as usize;
         let state =
             Mutex::new(FrameCacheState { reader, recent: VecDeque::new(), alive: HashMap::new() });
-        Box::new(Self { frame_count, capacity, state })
+        Box::new(Self { file: file_being_loaded(), frame_count, capacity, state })
     }
 }
 
@@ -78,6 +81,7 @@ impl<R: FrameReader> Frames for FrameCache<R> {
         let first = index - index % batch_size;
         recent.truncate((self.capacity + 1).saturating_sub(batch_size));
         alive.retain(|_, channels| channels[0].strong_count() > 0);
+        note_loaded(DataLoad { file: self.file, frame: Some(index) });
         let frames = reader.read(first..self.frame_count.min(first + batch_size))?;
         let wanted = frames[index - first].clone();
         for (index, frame) in (first..).zip(frames) {

@@ -3,18 +3,25 @@
 use std::any::{Any, TypeId};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-use std::time::SystemTime;
 
 use parking_lot::Mutex;
 
-use super::{Bitmap, ReadOptions, picture, registry};
+use super::activity::{
+    DataLoad, file_being_loaded, files_opened_by, note_loaded, note_opened, retain_opened,
+};
+use super::input_files::FileStamp;
+use super::{Bitmap, InputFiles, ReadOptions, has_extension, labels, picture, registry};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Dataset, Memo};
 use crate::diagnostic::{Error, Result};
 
 /// The files that have been read. Clones share one cache; a file that changes is read again.
 #[derive(Clone, Default)]
-pub struct Library(Arc<Caches>);
+pub struct Library {
+    caches: Arc<Caches>,
+    /// The inputs of the export that this clone serves, to which each file that is asked for is added.
+    inputs: Option<InputFiles>,
+}
 
 #[derive(Default)]
 struct Caches {
@@ -37,35 +44,47 @@ impl Library {
     /// A new library that shares the files at `paths` with this one, and caches all others itself.
     pub(crate) fn with_shared(&self, paths: &[PathBuf]) -> Self {
         let shared = Some(SharedFiles { library: self.clone(), paths: paths.to_vec() });
-        Self(Arc::new(Caches { shared, ..Caches::default() }))
+        Self { caches: Arc::new(Caches { shared, ..Caches::default() }), inputs: None }
+    }
+
+    /// A clone for one export. It adds each file that it is asked for to `inputs`, and refuses one
+    /// that has changed since it was first asked for.
+    pub(crate) fn tracking(&self, inputs: &InputFiles) -> Self {
+        Self { caches: self.caches.clone(), inputs: Some(inputs.clone()) }
+    }
+
+    /// The inputs that this clone is [tracking](Self::tracking), if any.
+    pub(crate) fn tracked_inputs(&self) -> Option<&InputFiles> {
+        self.inputs.as_ref()
     }
 
     /// Drops all cached datasets but those at `paths` and those still being loaded.
     pub(crate) fn keep_only(&self, paths: &[PathBuf]) {
         let kept: Vec<PathBuf> = paths.iter().filter_map(|path| real_path(path).ok()).collect();
-        let mut entries = self.0.datasets.0.lock();
+        let mut entries = self.caches.datasets.0.lock();
         entries.retain(|entry| kept.contains(&entry.path) || entry.content.get().is_none());
     }
 
     /// The caches that hold `path`: another library's if the file is shared, or else this one's.
     fn caches_for(&self, path: &Path) -> &Caches {
-        match &self.0.shared {
-            Some(shared) if shared.paths.iter().any(|other| other == path) => &shared.library.0,
-            _ => &self.0,
+        match &self.caches.shared {
+            Some(shared) if shared.paths.iter().any(|other| other == path) => {
+                &shared.library.caches
+            }
+            _ => &self.caches,
         }
     }
 
     /// The volume, mesh or tractogram at `path`, which is opened once for each set of options.
     pub(crate) fn dataset(&self, path: &Path, options: &ReadOptions) -> Result<Dataset> {
-        let cached = self
-            .caches_for(path)
-            .datasets
-            .get(path, options.clone(), || registry::open(path, options))?;
+        let load = || registry::open(path, options).inspect(forget_unused_tables);
+        let datasets = &self.caches_for(path).datasets;
+        let cached = datasets.get(path, options.clone(), self.tracked_inputs(), load)?;
         Ok(Dataset::clone(&cached))
     }
 
     pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
-        self.caches_for(path).pictures.get(path, (), || picture::read(path))
+        self.caches_for(path).pictures.get(path, (), self.tracked_inputs(), || picture::read(path))
     }
 
     /// The result of `read` for a small file, cached by the type that it returns.
@@ -74,21 +93,32 @@ impl Library {
         path: &Path,
         read: fn(&Path) -> Result<T>,
     ) -> Result<Arc<T>> {
-        let cached = self
-            .caches_for(path)
-            .parsed
-            .get(path, TypeId::of::<T>(), || Ok(Arc::new(read(path)?)))?;
+        let cached = self.caches_for(path).parsed.get(
+            path,
+            TypeId::of::<T>(),
+            self.tracked_inputs(),
+            || Ok(Arc::new(read(path)?)),
+        )?;
         Ok(Arc::clone(&*cached).downcast().expect("it is kept under its own type"))
     }
 
     /// Small results that one drawing of a figure leaves for the next.
     pub(crate) fn derived(&self) -> &Memo<64> {
-        &self.0.derived
+        &self.caches.derived
     }
 
     pub(crate) fn phantom(&self, contrast: Contrast) -> Dataset {
-        self.0.phantom.get_or_init(Phantom::default).dataset(contrast)
+        self.caches.phantom.get_or_init(Phantom::default).dataset(contrast)
     }
+}
+
+/// Forgets that a `.csv` beside some data was opened, unless it names the data's regions. It may be
+/// an earlier output, such as the table of a map's peaks, which is no input.
+fn forget_unused_tables(dataset: &Dataset) {
+    let has_regions = dataset.regions().is_some_and(|regions| !regions.names.is_empty());
+    retain_opened(|path| {
+        !has_extension(path, &["csv"]) || has_regions && labels::read(path).is_ok()
+    });
 }
 
 /// The content `T` of files, keyed by their paths and the options `O` that they were read with.
@@ -97,9 +127,28 @@ struct FileCache<O, T>(Mutex<Vec<FileCacheEntry<O, T>>>);
 struct FileCacheEntry<O, T> {
     path: PathBuf,
     options: O,
-    /// The file's length and time of change when it was read.
-    stamp: (u64, Option<SystemTime>),
-    content: Arc<OnceLock<Result<Arc<T>>>>,
+    /// The file's stamp when it was read.
+    stamp: FileStamp,
+    content: Arc<OnceLock<LoadedFile<T>>>,
+}
+
+struct LoadedFile<T> {
+    outcome: Result<Arc<T>>,
+    /// All the files that it was read from, such as both halves of a pair.
+    parts: Vec<PathBuf>,
+}
+
+impl<T> LoadedFile<T> {
+    fn new(path: &Path, load: impl FnOnce() -> Result<T>) -> Self {
+        let (outcome, parts) = files_opened_by(|| {
+            note_opened(path);
+            note_loaded(DataLoad { file: file_being_loaded(), frame: None });
+            load().map(Arc::new)
+        });
+        // A script that is running counts them among the files that it has read.
+        parts.iter().for_each(|part| note_opened(part));
+        Self { outcome, parts: parts.into_iter().collect() }
+    }
 }
 
 impl<O, T> Default for FileCache<O, T> {
@@ -111,24 +160,37 @@ impl<O, T> Default for FileCache<O, T> {
 impl<O: PartialEq, T> FileCache<O, T> {
     /// Returns a file's cached content, or calls `load` if it is new, has changed or failed before.
     /// Different files load at the same time; a second thread that wants the same file waits.
-    fn get(&self, path: &Path, options: O, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    fn get(
+        &self,
+        path: &Path,
+        options: O,
+        inputs: Option<&InputFiles>,
+        load: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
         let failed = |error| Error::io("read", path, &error);
-        let metadata = path.metadata().map_err(failed)?;
-        let stamp = (metadata.len(), metadata.modified().ok());
+        let stamp = FileStamp::new(path, &path.metadata().map_err(failed)?);
+        let is_new_input = inputs.map_or(Ok(false), |inputs| inputs.note_read(path, &stamp))?;
+        note_opened(path);
         let path = real_path(path).map_err(failed)?;
 
         let mut entries = self.0.lock();
-        let has_failed =
-            |entry: &FileCacheEntry<O, T>| entry.content.get().is_some_and(Result::is_err);
+        let has_failed = |entry: &FileCacheEntry<O, T>| {
+            entry.content.get().is_some_and(|loaded| loaded.outcome.is_err())
+        };
         entries.retain(|entry| entry.path != path || (entry.stamp == stamp && !has_failed(entry)));
         let cached = entries.iter().find(|entry| entry.path == path && entry.options == options);
         let content = cached.map(|entry| entry.content.clone()).unwrap_or_else(|| {
             let content = Arc::default();
+            let path = path.clone();
             entries.push(FileCacheEntry { path, options, stamp, content: Arc::clone(&content) });
             content
         });
         drop(entries);
-        content.get_or_init(|| load().map(Arc::new)).clone()
+        let loaded = content.get_or_init(|| LoadedFile::new(&path, load));
+        if is_new_input && let Some(inputs) = inputs {
+            inputs.note_partners(&loaded.parts);
+        }
+        loaded.outcome.clone()
     }
 }
 

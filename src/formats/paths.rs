@@ -1,7 +1,9 @@
 //! Paths, as scripts, tables and headers write them.
 
+use std::fs::Metadata;
 use std::path::{Component, Path, PathBuf};
 
+use super::activity::note_opened;
 use crate::diagnostic::{Error, Result};
 
 /// Resolves a written path against the folder that it is relative to. Backslashes separate folders,
@@ -28,7 +30,10 @@ pub(super) fn data_file(header: &Path, written: &str) -> Result<PathBuf> {
         return Err(Error::new(format!("its data file {written} is outside its folder"))
             .with_hint("put that file, or a link to it, beside the header, and name it there"));
     }
-    Ok(folder.join(inner))
+    let path = folder.join(inner);
+    // It belongs to the header, even if it is not opened until later.
+    note_opened(&path);
+    Ok(path)
 }
 
 /// Whether a path has one of `extensions`, in any letter case.
@@ -37,7 +42,58 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
         .is_some_and(|actual| extensions.iter().any(|wanted| actual.eq_ignore_ascii_case(wanted)))
 }
 
-/// Whether two paths lead to the same existing file, once links are resolved.
+/// Whether two paths lead to the same existing file, by any symbolic or hard links.
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+    FileId::of(a).is_some_and(|a| FileId::of(b) == Some(a))
+}
+
+/// The file that writing to `path` would reach, once its missing folders are made.
+pub(crate) fn destination(path: &Path) -> PathBuf {
+    if let Ok(real) = path.canonicalize() {
+        return real;
+    }
+    // A path that climbs back out of a missing folder can still lead to a file that exists.
+    if !path.components().any(|part| part == Component::ParentDir) {
+        return path.to_owned();
+    }
+    let mut real = std::env::current_dir().unwrap_or_default();
+    for part in path.components() {
+        match part {
+            Component::ParentDir => drop(real.pop()),
+            other => real.push(other),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}
+
+/// What is the same for all the names of one file.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct FileId {
+    #[cfg(unix)]
+    device_and_inode: (u64, u64),
+    #[cfg(not(unix))]
+    canonical_path: PathBuf,
+}
+
+impl FileId {
+    /// The id of the file that a path leads to; `None` if there is no such file.
+    pub fn of(path: &Path) -> Option<Self> {
+        if let Ok(metadata) = path.metadata() {
+            return Self::with_metadata(path, &metadata);
+        }
+        let path = destination(path);
+        Self::with_metadata(&path, &path.metadata().ok()?)
+    }
+
+    #[cfg(unix)]
+    pub fn with_metadata(_: &Path, metadata: &Metadata) -> Option<Self> {
+        use std::os::unix::fs::MetadataExt;
+        Some(Self { device_and_inode: (metadata.dev(), metadata.ino()) })
+    }
+
+    #[cfg(not(unix))]
+    pub fn with_metadata(path: &Path, _: &Metadata) -> Option<Self> {
+        Some(Self { canonical_path: path.canonicalize().ok()? })
+    }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use flate2::bufread::GzDecoder;
 
+use super::activity::note_opened;
 use crate::diagnostic::{Error, Result, bail};
 
 /// Two bytes that name gzip and one that names deflate. Raw voxels could well start with just two.
@@ -42,6 +43,7 @@ pub(super) fn too_inflated() -> Error {
 /// Opens an ordinary file. A folder, pipe or device, which could block for ever, is refused.
 pub(super) fn open_file(path: &Path) -> Result<File> {
     let failed = |error: io::Error| Error::io("read", path, &error);
+    note_opened(path);
     match path.metadata().map_err(failed)? {
         metadata if metadata.is_file() => File::open(path).map_err(failed),
         metadata if metadata.is_dir() => bail!("cannot read {}: it is a folder", path.display()),

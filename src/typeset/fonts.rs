@@ -6,6 +6,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use parking_lot::Mutex;
@@ -194,6 +195,14 @@ pub(crate) fn is_installed(family: &str) -> bool {
     select(family, false, false).1.is_none()
 }
 
+/// The files of the installed fonts that have been loaded.
+static LOADED_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// The files of the installed fonts that have been loaded so far, for any figure.
+pub(crate) fn installed_font_files() -> Vec<PathBuf> {
+    LOADED_FILES.lock().clone()
+}
+
 /// The fonts that are installed on this machine, with caches of the searches among them.
 struct SystemFonts {
     database: fontdb::Database,
@@ -261,7 +270,11 @@ impl SystemFonts {
 
     fn load(&self, id: fontdb::ID) -> Option<&'static Font> {
         let read = || {
-            let (family, _) = self.database.face(id)?.families.first()?;
+            let face = self.database.face(id)?;
+            let (family, _) = face.families.first()?;
+            if let fontdb::Source::File(path) = &face.source {
+                LOADED_FILES.lock().push(path.clone());
+            }
             let font = |bytes: &[u8], index| Font::new(family, bytes.to_vec().leak(), index);
             Some(&*Box::leak(Box::new(self.database.with_face_data(id, font)??)))
         };

@@ -90,6 +90,7 @@ fn isolate_view(
         input_tracks,
         library: figure.library.clone(),
         folder: figure.folder.clone(),
+        script_files: figure.script_files.clone(),
         page: figure.page.clone(),
         sources: figure.sources.clone(),
         inputs: figure.inputs.clone(),
