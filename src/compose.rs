@@ -33,15 +33,19 @@ impl Figure {
     /// Loads the data, decides everything automatic, and lists what to draw. Voxel data will be
     /// sampled at `dpi`; everything else is independent of it. An animation gives its still frame.
     pub fn compose(&self, dpi: f64) -> Result<DisplayList> {
-        if self.is_animated() {
-            return self.frame(self.still_frame()?)?.compose(dpi);
+        let (figure, inputs) = self.tracking_inputs();
+        if figure.is_animated() {
+            return figure.frame(figure.still_frame()?)?.compose(dpi);
         }
-        let resolver = Resolver::new(self)?;
+        let resolver = Resolver::new(&figure)?;
         let target =
             RenderTarget::File { pixel_counts: pixel_counts(resolver.page.size_mm(), dpi)? };
         let run = || compose(resolver, target, dpi, None);
         let has_viewport = self.objects.values().any(|object| object.is_viewport());
-        let (list, _) = if has_viewport { crate::scene3d::with_device_warmup(run) } else { run() }?;
+        let (mut list, _) =
+            if has_viewport { crate::scene3d::with_device_warmup(run) } else { run() }?;
+        inputs.add(crate::typeset::installed_font_files());
+        list.inputs = inputs;
         Ok(list)
     }
 

@@ -15,7 +15,7 @@ use glam::{DAffine2, DVec2};
 
 use crate::data::Color;
 use crate::diagnostic::{Remark, RemarkTopic};
-use crate::formats::Bitmap;
+use crate::formats::{Bitmap, InputFiles};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::Run;
 pub(crate) use outline::QUARTER_CIRCLE;
@@ -35,6 +35,8 @@ pub struct DisplayList {
     pub(crate) remarks: Vec<Remark>,
     /// What each of the `remarks` is about, in the same order.
     pub(crate) remark_topics: Vec<RemarkTopic>,
+    /// The files that the figure was made from, which saving must not replace.
+    pub(crate) inputs: InputFiles,
 }
 
 /// What a table on the page says, with any rows that did not fit.

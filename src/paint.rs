@@ -132,6 +132,7 @@ impl<'a> Canvas<'a> {
             is_rough: self.is_rough,
             remarks,
             remark_topics,
+            inputs: Default::default(),
         }
     }
 
