@@ -69,6 +69,9 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let named_series = named_images.first().map(|image| &image.file.series);
     let images = choose_series(request, by_series, named_series)?;
     let images = choose_kind(request, images, &mut warnings)?;
+    // Every file in the folder has been looked into, and only those of the series are inputs.
+    super::activity::retain_opened(|opened| files.binary_search(&opened.to_owned()).is_err());
+    images.iter().for_each(|image| super::activity::note_opened(&image.file.path));
     let stack =
         stack::assemble(images, &mut warnings).map_err(|error| error.within(path.display()))?;
     let grid = request.grid(&stack.shape, stack.world_from_voxel)?;
