@@ -10,6 +10,7 @@ mod draft;
 mod errors;
 mod functions;
 mod handles;
+mod idle_settings;
 mod presets;
 mod queries;
 mod sandbox;
@@ -17,6 +18,7 @@ mod session;
 mod settings;
 mod syntax_index;
 pub(crate) mod templates;
+mod watchdog;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -38,6 +40,10 @@ use crate::sources::SourceSpec;
 /// The version of the script format that this release writes, and the newest that it reads.
 const FORMAT_VERSION: i64 = 1;
 
+/// The size of the stack that a script runs on. Rhai recurses on the machine's stack, so its limits
+/// are safe only on one of known size.
+pub(crate) const STACK_BYTES: usize = 256 << 20;
+
 /// Whether a file's name says that it is a script.
 pub(crate) fn is_script(path: &Path) -> bool {
     has_extension(path, &["rhai"])
@@ -56,6 +62,8 @@ pub struct Script {
     source: Arc<SourceText>,
     /// The folder that the script's paths are relative to.
     folder: PathBuf,
+    /// The file that the text was read from, which may be a picture; `None` if there is none.
+    path: Option<PathBuf>,
     /// A warning about the file's encoding, if that was in doubt.
     warning: Option<Remark>,
 }
@@ -89,16 +97,17 @@ impl Script {
         if !is_script(path)
             && let Some(text) = embedded_script::read(path)?
         {
-            return Ok(Self::in_folder(&format!("the script in {name}"), &text, &folder));
+            let script = Self::in_folder(&format!("the script in {name}"), &text, &folder);
+            return Ok(Self { path: Some(path.to_owned()), ..script });
         }
         let (text, warning) = read_text(path)?;
-        Ok(Self { folder, warning, ..Self::from_text(&name, &text) })
+        Ok(Self { folder, path: Some(path.to_owned()), warning, ..Self::from_text(&name, &text) })
     }
 
     /// A script that messages call `name`, whose paths are relative to the working directory.
     pub fn from_text(name: &str, text: &str) -> Self {
         let source = Arc::new(SourceText { name: name.to_owned(), text: text.to_owned() });
-        Self { source, folder: PathBuf::new(), warning: None }
+        Self { source, folder: PathBuf::new(), path: None, warning: None }
     }
 
     /// A script whose paths are relative to `folder`.
@@ -106,9 +115,9 @@ impl Script {
         Self { folder: folder.to_owned(), ..Self::from_text(name, text) }
     }
 
-    /// A script with this one's name and folder, and another text.
+    /// A script with this one's name, folder and file, and another text.
     pub(crate) fn with_text(&self, text: &str) -> Self {
-        Self::in_folder(self.name(), text, &self.folder)
+        Self { path: self.path.clone(), ..Self::in_folder(self.name(), text, &self.folder) }
     }
 
     /// The name that messages call the script by.
@@ -143,8 +152,6 @@ impl Script {
 
     /// Runs the script on a thread of its own, starting from `base` or else from an empty figure.
     fn attempt_on(&self, base: Option<&Figure>, settings: &Settings) -> (Outcome, Option<Error>) {
-        // Rhai recurses on the machine's stack, so its limits are safe only on one of known size.
-        const STACK_BYTES: usize = 256 << 20;
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
             match thread.spawn_scoped(scope, || session::run(self, settings, base)) {

@@ -1,5 +1,6 @@
 //! Errors at the border with Rhai: voxfig's pass through it unchanged, and Rhai's are reworded.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use rhai::{
@@ -28,6 +29,16 @@ pub(super) fn in_session(
     context: &NativeCallContext<'_>,
     body: impl FnOnce(&mut Session, CallSite) -> Result<Dynamic>,
 ) -> RhaiResult<Dynamic> {
+    in_session_with_arguments(session, context, &[], body)
+}
+
+/// Like [`in_session`], for a call whose `arguments` decide what data it loads.
+pub(super) fn in_session_with_arguments(
+    session: &SharedSession,
+    context: &NativeCallContext<'_>,
+    arguments: &[Dynamic],
+    body: impl FnOnce(&mut Session, CallSite) -> Result<Dynamic>,
+) -> RhaiResult<Dynamic> {
     let mut session = session.borrow_mut();
     let call = session.call(context);
     // One call can take as long as thousands of Rhai's own operations.
@@ -36,7 +47,13 @@ pub(super) fn in_session(
     }
     session.enter(call);
     let watchdog = session.watchdog.clone();
-    let outcome = watchdog.run_builtin(session.figure.sources.len(), || body(&mut session, call));
+    let call_hash = || {
+        let mut hasher = DefaultHasher::new();
+        (call, format!("{arguments:?}")).hash(&mut hasher);
+        hasher.finish()
+    };
+    let source_count = session.figure.sources.len();
+    let outcome = watchdog.run_builtin(source_count, call_hash, || body(&mut session, call));
     outcome.or_else(|error| {
         // A wrong property or value is an error whatever the data. An `id` is the exception, since
         // it may be taken with some data and free with other data.

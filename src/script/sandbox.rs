@@ -4,7 +4,6 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use rhai::{
     Engine, EvalAltResult, FLOAT, INT, Module, ModuleResolver, OptimizationLevel, Position, Scope,
@@ -17,10 +16,10 @@ use crate::diagnostic::{Error, Result, bail};
 use crate::formats::path_in;
 
 const MAX_OPERATIONS: u64 = 20_000_000;
-const MAX_TIME: Duration = Duration::from_secs(4);
-const MAX_MEMORY_MIB: usize = 192;
-/// The memory that is allowed for each other figure that is being drawn at the same time.
-const NEIGHBOR_MIB: usize = 512;
+/// The limit on the items of a list or a map, with those of the lists and maps in it.
+const MAX_ITEMS: usize = 1_000_000;
+/// The limit on a string, and on all the strings in a list or a map together.
+const MAX_TEXT_BYTES: usize = 4 << 20;
 const MAX_PRINTED_BYTES: usize = 1 << 18;
 const MAX_IMPORT_DEPTH: usize = 16;
 
@@ -31,7 +30,8 @@ pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
     engine.set_optimization_level(OptimizationLevel::None);
     engine.set_max_operations(MAX_OPERATIONS).set_max_call_levels(64).set_max_expr_depths(128, 128);
     engine.set_max_variables(20_000).set_max_functions(2_000).set_max_modules(256);
-    engine.set_max_string_size(1 << 18).set_max_array_size(100_000).set_max_map_size(100_000);
+    engine.set_max_string_size(MAX_TEXT_BYTES);
+    engine.set_max_array_size(MAX_ITEMS).set_max_map_size(MAX_ITEMS);
     // Recursion through `eval` escapes the limit on call levels, and sleeping escapes every limit.
     engine.disable_symbol("eval");
     let no_sleep =
@@ -69,67 +69,6 @@ pub(super) fn engine(session: &SharedSession, settings: &Settings) -> Engine {
     let debug = print.clone();
     engine.on_print(move |line| print(line)).on_debug(move |line, _, _| debug(line));
     engine
-}
-
-/// Bounds what Rhai's own limits do not: slow operations, and many values that are each allowed.
-pub(super) struct Watchdog {
-    deadline: Cell<Instant>,
-    next_memory_check: Cell<Instant>,
-    /// The process's memory when it was first measured. A quick script ends before that happens.
-    baseline_bytes: Cell<Option<usize>>,
-    /// How many slow calls have not been counted against the script.
-    excused_calls: Cell<usize>,
-    /// How far the process's memory may grow past the baseline.
-    max_mib: usize,
-}
-
-const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(10);
-
-impl Watchdog {
-    /// `neighbors` is how many other figures are being drawn at the same time. Only the whole
-    /// process's memory can be measured, so room is left for their data.
-    pub fn new(neighbors: usize) -> Self {
-        let now = Instant::now();
-        Self {
-            deadline: Cell::new(now + MAX_TIME),
-            next_memory_check: Cell::new(now + MEMORY_CHECK_INTERVAL),
-            baseline_bytes: Cell::new(None),
-            excused_calls: Cell::new(0),
-            max_mib: MAX_MEMORY_MIB + neighbors * NEIGHBOR_MIB,
-        }
-    }
-
-    /// The reason why the script must stop, or `None` if it may go on.
-    pub fn stop_reason(&self) -> Option<String> {
-        let now = Instant::now();
-        if now > self.deadline.get() {
-            return Some(format!("it ran for more than {} seconds", MAX_TIME.as_secs()));
-        }
-        if now < self.next_memory_check.get() {
-            return None;
-        }
-        let used = memory_stats::memory_stats()?.physical_mem;
-        let baseline_bytes = self.baseline_bytes.get().unwrap_or(used);
-        self.baseline_bytes.set(Some(baseline_bytes));
-        self.next_memory_check.set(Instant::now() + MEMORY_CHECK_INTERVAL);
-        (used > baseline_bytes + (self.max_mib << 20))
-            .then(|| format!("it took more than {MAX_MEMORY_MIB} MiB of memory"))
-    }
-
-    /// Runs one of voxfig's own functions. A slow call has loaded data, whose time and memory are
-    /// not the script's fault; but only so many are excused, so that a loop of them still ends.
-    pub fn run_builtin<T>(&self, source_count: usize, call: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
-        let result = call();
-        if start.elapsed() > MEMORY_CHECK_INTERVAL
-            && self.excused_calls.get() < (4 * source_count).min(64)
-        {
-            self.excused_calls.set(self.excused_calls.get() + 1);
-            self.deadline.set(self.deadline.get() + start.elapsed());
-            self.baseline_bytes.set(None);
-        }
-        result
-    }
 }
 
 /// Finds `import`ed scripts relative to the one that imports them, and runs each once.

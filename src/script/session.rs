@@ -14,14 +14,14 @@ use super::block::BlockIndex;
 use super::convert::to_value;
 use super::handles::ObjectHandle;
 use super::presets::Presets;
-use super::sandbox::{self, Watchdog};
 use super::settings::{is_keyword, read_input};
 use super::syntax_index::{LineColumn, SyntaxIndex, line_column};
-use super::{Outcome, Script, Settings, errors, functions, handles};
+use super::watchdog::Watchdog;
+use super::{Outcome, Script, Settings, errors, functions, handles, sandbox};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object};
-use crate::formats::real_path;
+use crate::formats::{ScriptFiles, files_opened_by, real_path};
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 use crate::sources::SourcePath;
@@ -54,6 +54,8 @@ pub(super) struct Trace {
     pub idle_lines: Vec<usize>,
     /// Whether the user's text depends on the folder that it is in.
     pub has_relative_paths: bool,
+    /// The names of the settings that the run has warned of as unused.
+    pub unused_settings: Vec<String>,
 }
 
 /// The state of a running script.
@@ -89,6 +91,10 @@ pub(super) fn run(
         figure: base.cloned().unwrap_or_else(|| Figure {
             library: settings.library.clone(),
             folder: script.folder.clone(),
+            script_files: Arc::new(ScriptFiles {
+                script: script.path.clone(),
+                ..Default::default()
+            }),
             ..Figure::default()
         }),
         remarks: script.warning.iter().cloned().collect(),
@@ -118,11 +124,13 @@ pub(super) fn run(
         session.finish()?;
         if base.is_some() { to_value(&last) } else { Ok(Value::None) }
     };
-    let (last_value, fault) = match attempt() {
+    let (attempted, opened_files) = files_opened_by(attempt);
+    let (last_value, fault) = match attempted {
         Ok(value) => (value, None),
         Err(error) => (Value::None, Some(error)),
     };
     let session = &mut *session.borrow_mut();
+    Arc::make_mut(&mut session.figure.script_files).read.extend(opened_files);
     // Imports, and files other than the sources', are taken to have relative paths.
     let user_figure = session.trace.before_block.as_ref().unwrap_or(&session.figure);
     let source_files =
@@ -473,6 +481,7 @@ impl Session {
                     || self.files.iter().any(is_written)
                     || is_mentioned(figure, name))
                 {
+                    self.trace.unused_settings.push(name.clone());
                     self.remarks.push(Remark::Warning(format!(
                         "`{name}` is set, but nothing in the figure uses it"
                     )));
