@@ -190,7 +190,7 @@ fn register_one(
             let arguments: CallArguments = std::array::from_fn(|index| {
                 given.get(index).map_or(Dynamic::UNIT, |value| value.flatten_clone())
             });
-            errors::in_session(&session, &context, |session, call| {
+            errors::in_session_with_arguments(&session, &context, &arguments, |session, call| {
                 if arguments.iter().any(Dynamic::is::<MissingObject>) {
                     session.note_idle(call);
                     return Ok(Dynamic::from(MissingObject));
