@@ -1,8 +1,8 @@
 //! Writes a display list as each file type. Nothing here knows about brains.
 //!
-//! A file is written beside its destination and renamed into place, so a failure leaves an earlier
-//! output as it was.
+//! A file takes its place only when it is whole, so a failure leaves an earlier output as it was.
 
+mod atomic_file;
 pub(crate) mod contact_sheet;
 mod csv;
 mod embedded_image;
@@ -15,9 +15,10 @@ mod raster;
 mod svg;
 mod tiff;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
+pub(crate) use atomic_file::{check_replaceable, write_atomically};
 pub(crate) use movie::MovieWriter;
 pub(crate) use pdf::PdfBook;
 pub(crate) use raster::{Screen, Tile};
@@ -97,10 +98,12 @@ impl Format {
 }
 
 impl DisplayList {
-    /// Writes a file in the format that its extension names, making its folder if need be.
+    /// Writes a file in the format that its extension names, making its folder if need be. It
+    /// refuses to replace a read-only file, or one that the figure was made from.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = Format::require(path)?;
+        self.inputs.check_output(path)?;
         write_atomically(path, |file| self.write(format, file))
     }
 
@@ -138,34 +141,4 @@ impl DisplayList {
         rasterizer.paint_into(&mut image, |pixel| demultiplied(pixel).channels());
         image
     }
-}
-
-/// Writes a file whole or not at all. If the file exists it keeps its permissions, and if the path
-/// is a symbolic link, the link's target is written.
-pub(crate) fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
-    let attempt = || -> io::Result<()> {
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return Err(io::Error::other("it is not an ordinary file"));
-        }
-        std::fs::create_dir_all(folder)?;
-        // `File::create_new` gives the usual permissions, where `tempfile` would give private ones.
-        let mut temporary = tempfile::Builder::new()
-            .prefix(".voxfig-")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        if let Some(metadata) = existing {
-            temporary.as_file().set_permissions(metadata.permissions())?;
-        }
-        let mut buffered = BufWriter::new(temporary.as_file_mut());
-        write(&mut buffered)?;
-        buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
-        temporary.persist(&path).map(drop).map_err(|failure| failure.error)
-    };
-    attempt().map_err(|error| Error::io("write", path, &error))
 }

@@ -1,6 +1,7 @@
 //! Writes a figure to its output files, whether it is still or animated. The command line, batches
 //! and the editor all export through this module.
 
+mod script_file;
 mod web;
 
 use std::io::{self, Write};
@@ -11,12 +12,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use indexmap::{IndexMap, IndexSet};
 use parking_lot::Mutex;
 
+pub(crate) use script_file::{save_flat, save_with_backup};
+
 use crate::diagnostic::RemarkTopic;
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
 use crate::document::Figure;
-use crate::export::{Format, MovieWriter, write_atomically};
-use crate::formats::file_name;
+use crate::export::{Format, MovieWriter, check_replaceable, write_atomically};
+use crate::formats::{ExistingOutputs, InputFiles, embedded_script, file_name};
 use crate::paint::pixel_counts;
 use crate::property::inputs::bound_name;
 use crate::property::map;
@@ -49,9 +52,10 @@ impl Export {
 impl Figure {
     /// Writes a picture, a movie or a web page in the format that the path's extension names, and
     /// returns the warnings and notes. With `{frame}` in the file's name, each frame gets a file of
-    /// its own.
+    /// its own. It refuses to replace a read-only file, or one that the figure is made from.
     pub fn export(&self, path: impl AsRef<Path>, options: &Export) -> Result<Vec<Remark>> {
-        let publisher = Publisher::new(self, options)?;
+        let (figure, inputs) = self.tracking_inputs();
+        let publisher = Publisher::new(&figure, inputs, options)?;
         publisher.save(path.as_ref())?;
         Ok(publisher.remarks())
     }
@@ -69,6 +73,8 @@ enum RemarkKey {
 /// Writes one figure to any number of files, and collects the remarks that come up on the way.
 pub(crate) struct Publisher<'a> {
     figure: &'a Figure,
+    /// The files that the figure names or has read, which no output may replace.
+    inputs: InputFiles,
     movie: Movie<'a>,
     options: &'a Export,
     /// How many threads paint and encode the frames of a movie.
@@ -82,9 +88,11 @@ pub(crate) struct Publisher<'a> {
 }
 
 impl<'a> Publisher<'a> {
-    pub fn new(figure: &'a Figure, options: &'a Export) -> Result<Self> {
+    /// `figure` and `inputs` are what [`Figure::tracking_inputs`] gives.
+    pub fn new(figure: &'a Figure, inputs: InputFiles, options: &'a Export) -> Result<Self> {
         Ok(Self {
             figure,
+            inputs,
             movie: Movie::of(figure)?,
             options,
             threads: rayon::current_num_threads(),
@@ -99,6 +107,7 @@ impl<'a> Publisher<'a> {
     pub fn save(&self, path: &Path) -> Result<()> {
         let format = Format::require(path)?;
         let Some(numbering) = Numbering::of(path, self.movie.frame_count) else {
+            self.check_outputs(&[path.to_owned()])?;
             return write_atomically(path, |file| self.write(path, file));
         };
         if format.is_movie() || format == Format::Html {
@@ -111,8 +120,19 @@ impl<'a> Publisher<'a> {
         let script = self.script(path, format)?;
         if let Some(frame) = self.options.frame {
             let list = self.still()?;
-            let write = |file: &mut dyn Write| list.write_with(format, script.as_deref(), file);
-            return write_atomically(&numbering.path(frame), write);
+            let path = numbering.path(frame);
+            self.check_outputs(std::slice::from_ref(&path))?;
+            return write_atomically(&path, |file| {
+                list.write_with(format, script.as_deref(), file)
+            });
+        }
+        let paths: Vec<PathBuf> =
+            (0..self.movie.frame_count).map(|frame| numbering.path(frame)).collect();
+        // An early frame must not replace a file that only a later one reads.
+        if !ExistingOutputs::among(&paths).is_empty() {
+            for frame in 0..self.movie.frame_count {
+                self.inputs.add(self.movie.frame(frame)?.files());
+            }
         }
         let encode = |(): &mut (), list: &DisplayList, _: Option<&DisplayList>| {
             let mut bytes = Vec::new();
@@ -124,12 +144,17 @@ impl<'a> Publisher<'a> {
                 |(), list| list,
                 encode,
                 |frame, bytes| {
-                    let path = numbering.path(frame);
-                    write_atomically(&path, |file| file.write_all(&bytes)).map_err(io::Error::other)
+                    // Drawing the first frame has shown which other files the sources have.
+                    if frame == 0 {
+                        self.check_outputs(&paths).map_err(io::Error::other)?;
+                    }
+                    write_atomically(&paths[frame], |file| file.write_all(&bytes))
+                        .map_err(io::Error::other)
                 },
             )
         });
         saved.map_err(|error| Error::io("write", path, &error))?;
+        self.inputs.check_unchanged()?;
         let next = numbering.path(self.movie.frame_count);
         if next.exists() {
             self.remark(Remark::Warning(format!(
@@ -140,10 +165,45 @@ impl<'a> Publisher<'a> {
         Ok(())
     }
 
-    /// Writes to `out` what a file at `path` is to hold. A failure that is not one of writing is an
-    /// [`Error`] wrapped in the I/O error.
+    /// Checks that some files may be written, as far as the inputs are known yet. A picture whose
+    /// script made the figure may be replaced by one that carries the script too.
+    pub fn check_outputs(&self, paths: &[PathBuf]) -> Result<()> {
+        let existing = ExistingOutputs::among(paths);
+        if existing.is_empty() {
+            return Ok(());
+        }
+        self.inputs.check_data_is_spared(&existing)?;
+        for path in paths {
+            check_replaceable(path)?;
+            if !self.inputs.is_script(path) {
+                continue;
+            }
+            let can_carry_script = Format::of(path).is_some_and(Format::carries_script)
+                && matches!(embedded_script::read(path), Ok(Some(_)));
+            if !can_carry_script {
+                self.inputs.check_output(path)?;
+            } else if !self.options.embeds_script {
+                let hint = "embed the script again, as --embed-script does, or give the output \
+                            another name";
+                self.inputs.check_output(path).map_err(|error| error.with_hint(hint))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes to `out` what a file at `path` is to hold, and then checks that it may be put there. A
+    /// failure that is not one of writing is an [`Error`] wrapped in the I/O error.
     pub fn write(&self, path: &Path, out: &mut dyn Write) -> io::Result<()> {
         let format = Format::require(path).map_err(io::Error::other)?;
+        self.encode(path, format, out)?;
+        // A movie or a web page reads its data bit by bit, and could have taken it from two files.
+        if format.is_movie() || format == Format::Html {
+            self.inputs.check_unchanged().map_err(io::Error::other)?;
+        }
+        self.check_outputs(&[path.to_owned()]).map_err(io::Error::other)
+    }
+
+    fn encode(&self, path: &Path, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let script = self.script(path, format).map_err(io::Error::other)?;
         let name = file_name(path);
         let count = self.movie.frame_count;

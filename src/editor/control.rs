@@ -18,10 +18,10 @@ use super::workbench::Workbench;
 use super::workbench::explore::go_to;
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
-use crate::formats::read_text;
+use crate::formats::{is_same_file, read_text};
 use crate::layout::cursors;
 use crate::property::Value;
-use crate::publish::Export;
+use crate::publish::{Export, save_with_backup};
 use crate::script::{Script, read_input};
 
 /// The version of the protocol, which the `ready` event states.
@@ -236,7 +236,7 @@ impl ControlCommand {
             })?;
         }
         if let Some(path) = &self.save {
-            save(bench, &absolute(path))?;
+            reply.remarks.extend(save(bench, &absolute(path))?);
         }
         if let Some(path) = &self.export {
             if let Some(fault) = &bench.draft().fault {
@@ -267,17 +267,20 @@ fn preset_value(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
 }
 
 /// Saves the script, unless that would overwrite what another program has written to its file.
-fn save(bench: &mut Workbench, path: &Path) -> Result<()> {
+/// Another script at `path` is kept as a backup, of which a note is returned.
+fn save(bench: &mut Workbench, path: &Path) -> Result<Option<Remark>> {
     if !crate::script::is_script(path) {
         return Err(Error::new(format!("{} does not end in .rhai", path.display()))
             .with_hint("`export` writes pictures"));
     }
-    if bench.path() == Some(path)
-        && read_text(path).is_ok_and(|(text, _)| text != bench.saved_text())
-    {
+    if !bench.path().is_some_and(|open| open == path || is_same_file(open, path)) {
+        bench.draft().figure.check_not_input(path)?;
+        return save_with_backup(path, || bench.save(path));
+    }
+    if read_text(path).is_ok_and(|(text, _)| text != bench.saved_text()) {
         bail!("{} has been changed by another program, and saving would lose that", path.display());
     }
-    bench.save(path)
+    bench.save(path).map(|()| None)
 }
 
 fn from_json(json: &Json) -> Value {

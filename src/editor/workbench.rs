@@ -446,6 +446,7 @@ impl Workbench {
         self.cancel();
         self.commit_proposal();
         self.draft.check_replay()?;
+        self.draft.figure.check_not_input(path)?;
         // Paths that climb out of the folder lead nowhere until it exists.
         if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("write", path, &error))?;

@@ -367,7 +367,9 @@ impl App {
             Err(Error::new("a flat copy would replace the script that is open")
                 .with_hint("give it another name"))
         } else {
-            let text = self.bench.figure().to_script(path.parent().unwrap_or(path));
+            let figure = self.bench.figure();
+            let folder = path.parent().unwrap_or(path);
+            let text = figure.check_not_input(path).and_then(|()| figure.to_script(folder));
             text.and_then(|text| write_atomically(path, |file| file.write_all(text.as_bytes())))
         };
         match saved {

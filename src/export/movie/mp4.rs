@@ -1,8 +1,11 @@
 //! Writes MP4, by handing raw frames to the `ffmpeg` program.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, Write};
+use std::path::Path;
 use std::process::{Command, Stdio};
+
+use tempfile::TempPath;
 
 use super::{MovieWriter, for_each_band, on_white};
 use crate::display::pixels::Pixel;
@@ -14,22 +17,22 @@ const COLOR_OPTIONS: &str = "-vf scale=out_color_matrix=bt709:out_range=tv -pix_
 
 pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<()> {
     let codec = codec_options()?;
-    let folder = tempfile::tempdir()?;
-    let [movie_path, log] = ["movie.mp4", "log"].map(|name| folder.path().join(name));
+    let mut log = tempfile::tempfile()?;
+    let mut encoded = EncodedMovie::new()?;
     // YUV 4:2:0 stores colour for pairs of pixels, so an odd last row or column is doubled.
     let [width, height] = movie.pixel_counts.map(|count| count as usize);
     let [even_width, even_height] = [width, height].map(|count| count.next_multiple_of(2));
     let options = format!(
         "-loglevel error -f rawvideo -pixel_format rgb0 -video_size {even_width}x{even_height} \
-         -framerate {} -i - {codec} {COLOR_OPTIONS} -movflags +faststart",
+         -framerate {} -i - {codec} {COLOR_OPTIONS} -movflags +faststart -f mp4 -y",
         movie.fps
     );
     let mut ffmpeg = Command::new("ffmpeg")
         .args(options.split_whitespace())
-        .arg(&movie_path)
+        .arg(encoded.path_for_ffmpeg())
         .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(File::create(&log)?)
+        .stdout(encoded.file.try_clone()?)
+        .stderr(log.try_clone()?)
         .spawn()?;
 
     let paint = |(): &mut (), list| {
@@ -55,11 +58,39 @@ pub(super) fn write(movie: &MovieWriter<'_>, out: &mut dyn Write) -> io::Result<
     match sent {
         Err(error) if !has_failed || error.kind() != io::ErrorKind::BrokenPipe => Err(error),
         _ if has_failed => {
-            let log = String::from_utf8_lossy(&std::fs::read(log)?).into_owned();
+            let mut bytes = Vec::new();
+            log.rewind()?;
+            log.read_to_end(&mut bytes)?;
+            let log = String::from_utf8_lossy(&bytes);
             let cause = log.lines().next().unwrap_or("it gave no reason");
             Err(io::Error::other(format!("ffmpeg failed: {cause}")))
         }
-        _ => io::copy(&mut File::open(movie_path)?, out).map(drop),
+        _ => io::copy(&mut encoded.file, out).map(drop),
+    }
+}
+
+/// The temporary file that ffmpeg writes, which it must be able to open by a path.
+struct EncodedMovie {
+    file: File,
+    /// The file's name, if it needs one. A nameless file is not left behind by Ctrl+C.
+    name: Option<TempPath>,
+}
+
+impl EncodedMovie {
+    /// The path by which a process on Linux opens its standard output afresh.
+    const STANDARD_OUTPUT: &str = "/proc/self/fd/1";
+
+    fn new() -> io::Result<Self> {
+        if cfg!(target_os = "linux") && Path::new("/proc/self/fd").is_dir() {
+            return Ok(Self { file: tempfile::tempfile()?, name: None });
+        }
+        let (file, name) = tempfile::NamedTempFile::new()?.into_parts();
+        Ok(Self { file, name: Some(name) })
+    }
+
+    /// The file's path for a process that has the file as its standard output.
+    fn path_for_ffmpeg(&self) -> &Path {
+        self.name.as_deref().unwrap_or(Path::new(Self::STANDARD_OUTPUT))
     }
 }
 
