@@ -7,6 +7,7 @@ mod batch;
 mod check;
 mod edit;
 mod facts;
+mod idle_flags;
 mod info;
 mod probe;
 mod reference;

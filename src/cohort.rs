@@ -8,6 +8,7 @@ mod naming;
 mod pattern;
 mod requirements;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
@@ -48,9 +49,20 @@ impl CohortRow {
     }
 
     /// Replaces each `{column}` in a text with the row's cell. Any other braces stay.
-    fn filled(&self, text: &str) -> String {
+    pub fn filled(&self, text: &str) -> String {
         replace_names(text, |name| self.cells.get(&column_key(name)).cloned())
     }
+}
+
+/// The `{column}`s in a text, as they are written. A column may be spelt as its heading is, with
+/// spaces in it.
+pub(crate) fn columns_in(text: &str) -> Vec<String> {
+    let columns = RefCell::new(Vec::new());
+    replace_names(text, |written| {
+        columns.borrow_mut().push(written.to_owned());
+        None
+    });
+    columns.into_inner()
 }
 
 impl Cohort {

@@ -1,7 +1,9 @@
 //! `voxfig batch`: its arguments, and the checks that are made before anything is drawn.
 
+mod jobs;
 mod run;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -9,14 +11,19 @@ use std::path::{Path, PathBuf};
 use clap::ArgGroup;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use encoding_rs::Encoding;
+use indexmap::IndexMap;
 
+use super::idle_flags::{warn_of_idle_flag, warn_of_overridden_settings};
 use super::render::{open, setting};
 use super::{print, report};
-use crate::cohort::{Cohort, CohortRow, ColumnRequirements, check_distinct, output_path};
-use crate::diagnostic::{Error, ErrorKind, Result, bail};
-use crate::export::Format;
+use crate::cohort::{
+    Cohort, CohortRow, ColumnRequirements, check_distinct, columns_in, output_path,
+};
+use crate::diagnostic::{Error, ErrorKind, Remark, Result, bail};
+use crate::document::Figure;
+use crate::export::{Format, check_replaceable};
 use crate::formats::table::column_key;
-use crate::formats::{Library, file_stem, has_extension};
+use crate::formats::{ExistingOutputs, InputFiles, Library, file_stem, has_extension};
 use crate::property::inputs::{is_name, names_in, replace_names};
 use crate::publish::Export;
 use crate::script::{Outcome, Script, Settings};
@@ -47,9 +54,9 @@ pub(super) struct BatchArguments {
     #[arg(long, value_name = "NAME=VALUE", value_parser = OsStringValueParser::new().try_map(setting))]
     set: Vec<(String, OsString)>,
     /// The resolution in pixels per inch, of a picture or a movie and of the voxel data in a PDF or
-    /// SVG
-    #[arg(long, value_name = "N", default_value_t = Export::DEFAULT_DPI, allow_negative_numbers = true)]
-    dpi: f64,
+    /// SVG; by default 300
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    dpi: Option<f64>,
     /// Put each row's script in its PNG, SVG or PDF, which then opens as that figure
     #[arg(long)]
     embed_script: bool,
@@ -115,6 +122,10 @@ struct Batch {
     book: Option<PathBuf>,
     /// The HTML contact sheet, if one is wanted.
     sheet: Option<PathBuf>,
+    /// The inputs that rows have turned out to read, and that are among the `existing_outputs`.
+    endangered_inputs: InputFiles,
+    /// The files that the batch would write over, as they were when it started.
+    existing_outputs: ExistingOutputs,
 }
 
 impl Batch {
@@ -134,7 +145,7 @@ fn row_task(
     // What is set for all rows can stand in a file's name too.
     let mut with_settings = row.clone();
     for (name, value) in &arguments.set {
-        with_settings.cells.insert(column_key(name), value.to_string_lossy().into_owned());
+        with_settings.cells.insert(column_key(name), row.filled(&value.to_string_lossy()));
     }
     let outputs =
         arguments.output.iter().map(|template| output_path(template, &with_settings, requirements));
@@ -199,21 +210,14 @@ fn collection_path(
 }
 
 pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
-    let jobs = arguments
-        .jobs
-        .or(std::thread::available_parallelism().ok())
-        .map_or(1, |jobs| jobs.get().min(1024));
-    rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global().ok();
+    let jobs = jobs::start_threads(arguments.jobs);
+    let dpi = arguments.dpi.unwrap_or(Export::DEFAULT_DPI);
     // A bad resolution is refused once here, rather than in every row.
-    crate::paint::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
+    crate::paint::pixel_counts(glam::DVec2::ONE, dpi)?;
+    warn_of_idle_flags(&arguments);
     let script = open(&arguments.figure)?;
     let library = Library::default();
-    let settings = arguments
-        .set
-        .iter()
-        .fold(Settings::default().with_concurrency(jobs), |settings, (name, value)| {
-            settings.set(name, value)
-        });
+    let settings = settings_of(arguments.set.iter()).with_concurrency(jobs);
 
     // A column may be named as its heading spells it.
     let key = |heading: &str| {
@@ -224,25 +228,24 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
         *output = replace_names(output, key);
     }
 
-    // A run with no row shows what the figure needs. It may well fail for want of data, so its
-    // error counts only if it made nothing at all.
-    let (without_row, fault) = script.attempt(&settings);
-    if let Some(fault) = fault
-        && without_row.figure.sources.is_empty()
-        && without_row.figure.objects.is_empty()
-    {
-        return Err(fault);
-    }
-    let requirements =
-        ColumnRequirements::of(&without_row.figure, &arguments.output, &arguments.set);
+    let without_row = figure_without_row(&script, &settings, &arguments.set)?;
+    let requirements = ColumnRequirements::of(&without_row, &arguments.output, &arguments.set);
+    let inputs = InputFiles::of_script(&without_row.script_files);
+    inputs.add(arguments.table.clone());
     drop(without_row);
     let cohort = match &arguments.table {
         Some(table) => Cohort::from_table(table, arguments.encoding, &requirements)?,
         None => Cohort::from_patterns(&arguments.each, &requirements)?,
     };
-    cohort.remarks.iter().chain(&requirements.check(&cohort)?).for_each(report);
+    cohort.remarks.iter().chain(&requirements.misspelt_columns(&cohort)).for_each(report);
+    requirements.check(&cohort)?.iter().for_each(report);
     let common_files =
         cohort.common_files(|row| script.attempt(&row.settings(&settings)).0.figure.files());
+    if !arguments.set.is_empty() {
+        idle_settings(&script, &settings, &cohort).values().for_each(report);
+    }
+    inputs.add(common_files.iter().cloned());
+    inputs.add(cohort.rows.iter().flat_map(|row| requirements.files_named_by(row)));
 
     let tasks: Vec<RowTask> =
         cohort.rows.into_iter().map(|row| row_task(row, &arguments, &requirements)).collect();
@@ -251,18 +254,88 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
     )?;
     let (index, count) = arguments.shard.unwrap_or((1, 1));
     let tasks: Vec<RowTask> = tasks.into_iter().skip(index - 1).step_by(count).collect();
+    let book = collection_path(arguments.book.as_deref(), "pdf", arguments.shard)?;
+    let sheet = collection_path(arguments.sheet.as_deref(), "html", arguments.shard)?;
+    let replaced = tasks.iter().flat_map(|task| &task.outputs).filter(|_| !arguments.skip_existing);
+    let existing_outputs = ExistingOutputs::among(replaced.chain(&book).chain(&sheet));
+    inputs.check_outputs(&existing_outputs)?;
+    book.iter().chain(&sheet).try_for_each(|path| check_replaceable(path))?;
     let batch = Batch {
         script,
         settings: settings.on_print(|line| report(line)),
         library,
         common_files,
-        export: Export { embeds_script: arguments.embed_script, ..Export::at(arguments.dpi) },
+        export: Export { embeds_script: arguments.embed_script, ..Export::at(dpi) },
         jobs,
         skips_existing: arguments.skip_existing,
-        book: collection_path(arguments.book.as_deref(), "pdf", arguments.shard)?,
-        sheet: collection_path(arguments.sheet.as_deref(), "html", arguments.shard)?,
+        book,
+        sheet,
+        endangered_inputs: InputFiles::default(),
+        existing_outputs,
     };
     if arguments.dry_run { dry_run(&batch, &tasks) } else { run::draw_all(&batch, &tasks) }
+}
+
+fn settings_of<'a>(set: impl Iterator<Item = &'a (String, OsString)>) -> Settings {
+    set.fold(Settings::default(), |settings, (name, value)| settings.set(name, value))
+}
+
+/// As much as the script makes with no row, which shows what the figure needs. The run may well fail
+/// for want of data, so its error counts only if it made nothing at all.
+fn figure_without_row(
+    script: &Script,
+    common: &Settings,
+    set: &[(String, OsString)],
+) -> Result<Figure> {
+    let attempt = |settings: &Settings| match script.attempt(settings) {
+        (Outcome { figure, .. }, Some(fault))
+            if figure.sources.is_empty() && figure.objects.is_empty() =>
+        {
+            Err(fault)
+        }
+        (outcome, _) => Ok(outcome.figure),
+    };
+    // A `{column}` that has not been filled in is no value for an input that takes a number.
+    let constant = set.iter().filter(|(_, value)| columns_in(&value.to_string_lossy()).is_empty());
+    attempt(common).or_else(|_| attempt(&settings_of(constant)))
+}
+
+/// Warns of the flags that do nothing for the outputs that are chosen.
+fn warn_of_idle_flags(arguments: &BatchArguments) {
+    warn_of_overridden_settings(&arguments.set);
+    let is_table = |output: &String| Format::of(Path::new(output)) == Some(Format::Csv);
+    if arguments.dpi.is_some() && arguments.book.is_none() && arguments.output.iter().all(is_table)
+    {
+        warn_of_idle_flag("--dpi", "it is for pictures and books, not a .csv or a contact sheet");
+    }
+    if arguments.embed_script && arguments.output.is_empty() {
+        warn_of_idle_flag("--embed-script", "only a file of one row, from -o, can carry a script");
+    }
+    if arguments.skip_existing && arguments.output.is_empty() {
+        warn_of_idle_flag("--skip-existing", "a book or a contact sheet is always drawn whole");
+    }
+}
+
+/// A warning for each `--set` that makes no difference to any row, by its name. Of rows that have
+/// the same cells empty, only the first is tried.
+fn idle_settings(script: &Script, common: &Settings, cohort: &Cohort) -> IndexMap<String, Remark> {
+    let mut tried = HashSet::new();
+    let mut idle: Option<IndexMap<String, Remark>> = None;
+    for row in cohort.rows.iter().filter(|row| row.fault.is_none()) {
+        let empty_cells: Vec<bool> = row.cells.values().map(String::is_empty).collect();
+        if !tried.insert(empty_cells) {
+            continue;
+        }
+        let settings = row.settings(common);
+        let Ok(outcome) = script.run(&settings) else { return IndexMap::new() };
+        let idle_in_row = script.idle_settings(&settings, &outcome);
+        let idle_so_far = idle.get_or_insert_with(|| idle_in_row.clone());
+        idle_so_far.retain(|name, _| idle_in_row.contains_key(name));
+        if idle_so_far.is_empty() {
+            break;
+        }
+    }
+    idle.unwrap_or_default()
 }
 
 /// Runs each row's script and opens its files, and prints what would be written from what.
@@ -274,7 +347,12 @@ fn dry_run(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
             None => batch.script.run(&batch.settings_for(&task.row)),
         };
         let files = checked.and_then(|Outcome { figure, .. }| {
+            let (figure, inputs) = figure.tracking_inputs();
             figure.sources.keys().try_for_each(|name| figure.dataset(name).map(drop))?;
+            for path in task.outputs.iter().filter(|_| !batch.skips_existing) {
+                inputs.check_output(path)?;
+                check_replaceable(path)?;
+            }
             Ok(figure.files())
         });
         match files {

@@ -30,7 +30,9 @@ pub(super) fn run(arguments: &CheckArguments) -> Result<()> {
         if is_file { Journal::in_file(path) } else { Journal::named(&arguments.journal) }?;
     // A bad resolution is refused before any data is loaded.
     crate::paint::pixel_counts(glam::DVec2::ONE, arguments.dpi)?;
-    let figure = arguments.subject.run()?.1.figure;
+    let (script, outcome) = arguments.subject.run()?;
+    arguments.subject.warn_of_idle_settings(&script, &outcome);
+    let figure = outcome.figure;
     if figure.is_animated() {
         report(Remark::Note("only the frame that a still picture shows is checked".into()));
     }

@@ -6,13 +6,15 @@ use std::sync::OnceLock;
 
 use clap::builder::{OsStringValueParser, PathBufValueParser, TypedValueParser};
 
+use super::idle_flags::{warn_of_idle_flag, warn_of_overridden_settings};
 use super::report;
-use crate::diagnostic::{Error, Result, bail};
+use crate::diagnostic::{Result, bail};
 use crate::document::Figure;
-use crate::export::{Format, write_atomically};
-use crate::formats::{Library, ReadOptions, is_same_file};
-use crate::publish::{Export, Publisher};
+use crate::export::Format;
+use crate::formats::{Library, ReadOptions};
+use crate::publish::{Export, Publisher, save_flat};
 use crate::script::{Outcome, Script, Settings, is_script};
+use crate::sources::SourceSpec;
 
 /// A figure and its data.
 #[derive(clap::Args)]
@@ -43,7 +45,21 @@ impl FigureArguments {
         let script = open(&self.figure)?;
         let outcome = script.run(&self.settings())?;
         outcome.remarks.iter().for_each(report);
+        warn_of_overridden_settings(&self.set);
+        let figure = &outcome.figure;
+        let shows_phantom = figure.sources.iter().any(|(name, source)| {
+            source.spec == SourceSpec::PHANTOM && !figure.is_unset_source(name)
+        });
+        if self.demo && !shows_phantom {
+            warn_of_idle_flag("--demo", "no source is left for the phantom to fill");
+        }
         Ok((script, outcome))
+    }
+
+    /// Warns of each `--set` that makes no difference to what is drawn.
+    pub fn warn_of_idle_settings(&self, script: &Script, outcome: &Outcome) {
+        let settings = self.settings().library(&outcome.figure.library);
+        script.idle_settings(&settings, outcome).values().for_each(report);
     }
 }
 
@@ -57,9 +73,9 @@ pub(super) struct RenderArguments {
     #[arg(short, long, value_name = "OUT", required = true, value_parser = PathBufValueParser::new().try_map(output))]
     output: Vec<PathBuf>,
     /// The resolution in pixels per inch, of a picture or a movie and of the voxel data in a PDF or
-    /// SVG
-    #[arg(long, value_name = "N", default_value_t = Export::DEFAULT_DPI, allow_negative_numbers = true)]
-    dpi: f64,
+    /// SVG; by default 300
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    dpi: Option<f64>,
     /// The frame of an animation that a still picture shows, counted from 0
     #[arg(long, value_name = "N")]
     frame: Option<usize>,
@@ -87,36 +103,47 @@ pub(super) fn setting(text: OsString) -> Result<(String, OsString), &'static str
 pub(super) fn run(arguments: &RenderArguments) -> Result<()> {
     let subject = &arguments.subject;
     let (script, outcome) = subject.run()?;
-    let (scripts, pictures): (Vec<&PathBuf>, Vec<&PathBuf>) =
-        arguments.output.iter().partition(|path| is_script(path));
+    let (scripts, pictures): (Vec<PathBuf>, Vec<PathBuf>) =
+        arguments.output.iter().cloned().partition(|path| is_script(path));
+    warn_of_idle_flags(arguments, &pictures);
+    // A saved script keeps every setting for the data that it is given later.
+    if scripts.is_empty() {
+        subject.warn_of_idle_settings(&script, &outcome);
+    }
     if !pictures.is_empty() {
         draw(arguments, &outcome.figure, &pictures)?;
     }
     if !scripts.is_empty() {
-        outcome.figure.check_files()?;
-        for path in scripts {
-            save_flat(&script, &subject.figure, &outcome, path)?;
+        for path in &scripts {
+            save_flat(&outcome.figure, path)?.iter().for_each(report);
         }
         script.lost_by_flattening(&subject.settings(), &outcome).iter().for_each(report);
     }
     Ok(())
 }
 
-/// Writes the figure to each of `paths`, and reports the remarks.
-fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Result<()> {
-    let is_source = |path: &&PathBuf| is_same_file(path, &arguments.subject.figure);
-    if let Some(path) = paths.iter().copied().find(is_source)
-        && !arguments.embed_script
-    {
-        return Err(Error::new(format!("saving over {} would lose its script", path.display()))
-            .with_hint("add --embed-script, or give the output another name"));
+/// Warns of the flags that do nothing for `pictures`, which are the outputs other than scripts.
+fn warn_of_idle_flags(arguments: &RenderArguments, pictures: &[PathBuf]) {
+    let is_table = |path: &PathBuf| Format::of(path) == Some(Format::Csv);
+    if arguments.dpi.is_some() && pictures.iter().all(is_table) {
+        warn_of_idle_flag("--dpi", "a .csv or a .rhai has no resolution");
     }
-    let is_movie = |path: &&PathBuf| Format::of(path).is_some_and(Format::is_movie);
+    if arguments.frame.is_some() && pictures.is_empty() {
+        warn_of_idle_flag("--frame", "a .rhai holds the whole animation");
+    }
+    if arguments.embed_script && pictures.is_empty() {
+        warn_of_idle_flag("--embed-script", "it is for a PNG, SVG or PDF");
+    }
+}
+
+/// Writes the figure to each of `paths`, and reports the remarks.
+fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[PathBuf]) -> Result<()> {
+    let is_movie = |path: &PathBuf| Format::of(path).is_some_and(Format::is_movie);
     if arguments.frame.is_some() && paths.iter().all(is_movie) {
         bail!("--frame picks a still picture, but the output is a movie");
     }
     let options = Export {
-        dpi: arguments.dpi,
+        dpi: arguments.dpi.unwrap_or(Export::DEFAULT_DPI),
         frame: arguments.frame,
         embeds_script: arguments.embed_script,
     };
@@ -127,7 +154,9 @@ fn draw(arguments: &RenderArguments, figure: &Figure, paths: &[&PathBuf]) -> Res
         bar.set_length(count as u64);
         bar.set_position(done as u64);
     };
-    let mut publisher = Publisher::new(figure, &options)?;
+    let (figure, inputs) = figure.tracking_inputs();
+    let mut publisher = Publisher::new(&figure, inputs, &options)?;
+    publisher.check_outputs(paths)?;
     publisher.progress = &progress;
     let saved = paths.iter().try_for_each(|path| publisher.save(path));
     if let Some(bar) = bar.get() {
@@ -143,25 +172,4 @@ pub(super) fn open(figure: &Path) -> Result<Script> {
         "the figure comes before the data, as in: voxfig render ortho t1.nii.gz -o f.png";
     let is_volume = || Library::default().dataset(figure, &ReadOptions::default()).is_ok();
     Script::open(figure).map_err(|error| if is_volume() { error.with_hint(HINT) } else { error })
-}
-
-/// Saves the figure as plain statements at `path`. It refuses to overwrite the script itself,
-/// unless that is flat already.
-fn save_flat(script: &Script, script_path: &Path, outcome: &Outcome, path: &Path) -> Result<()> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let is_flat = || {
-        script
-            .run(&Settings::default())
-            .and_then(|outcome| outcome.figure.to_script(folder))
-            .is_ok_and(|flat| flat == script.text())
-    };
-    if is_same_file(path, script_path) && !is_flat() {
-        let error = Error::new(format!(
-            "saving over {} would lose its loops, comments and layout",
-            path.display()
-        ));
-        return Err(error.with_hint("give the output another name"));
-    }
-    let text = outcome.figure.to_script(folder)?;
-    write_atomically(path, |file| file.write_all(text.as_bytes()))
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::print;
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::write_atomically;
+use crate::formats::destination;
 use crate::script::templates::{self, BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings, is_script};
 
@@ -19,7 +20,7 @@ pub(super) struct TemplatesArguments {
 
 pub(super) fn run(arguments: &TemplatesArguments) -> Result<()> {
     match (arguments.name.as_deref().map(templates::named).transpose()?, &arguments.output) {
-        (Some(_), Some(path)) if path.exists() => {
+        (Some(_), Some(path)) if destination(path).exists() => {
             Err(Error::new(format!("{} exists already", path.display()))
                 .with_hint("give the copy another name"))
         }

@@ -6,15 +6,16 @@ use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
 use super::facts::print_facts;
+use super::idle_flags::warn_of_idle_flag;
 use super::{progress_bar, report};
 use crate::analysis::selection::{Region, Selection, world_from_unit};
 use crate::analysis::streamlines::Crossings;
 use crate::data::tracts::{StreamlineBatch, TractPoint, bounds, linearize};
 use crate::data::{Dataset, Volume};
 use crate::diagnostic::{Error, Remark, Result, alternatives, bail};
-use crate::export::write_atomically;
+use crate::export::{check_replaceable, write_atomically};
 use crate::formats::tracts::{Spool, TractFile};
-use crate::formats::{Library, ReadOptions};
+use crate::formats::{InputFiles, Library, ReadOptions, files_opened_by, has_extension};
 
 #[derive(clap::Subcommand)]
 pub(super) enum TractsCommand {
@@ -187,15 +188,32 @@ struct TractCounts {
 }
 
 /// Copies a tractogram to the output file. For each streamline, `choose` lists the indices of the
-/// points to keep, or returns `false` to leave the streamline out.
+/// points to keep, or returns `false` to leave the streamline out. `region_files` are the
+/// files that `choose` was made from.
 fn rewrite(
     files: &RewriteArguments,
+    region_files: impl IntoIterator<Item = PathBuf>,
     choose: impl Fn(&[TractPoint], &mut Vec<usize>) -> bool + Sync,
 ) -> Result<()> {
-    let tracts = TractFile::open(&files.input)?;
+    let (opened, opened_files) = files_opened_by(|| -> Result<_> {
+        let tracts = TractFile::open(&files.input)?;
+        Ok((tracts, files.reference.as_deref().map(volume).transpose()?))
+    });
+    let (tracts, reference) = opened?;
+    let inputs = InputFiles::default();
+    inputs.add(opened_files.into_iter().chain(region_files));
+    inputs.check_output(&files.output)?;
+    check_replaceable(&files.output)?;
+
     let mut header = tracts.about.clone();
-    if let Some(path) = &files.reference {
-        header.reference = Some(volume(path)?.grid);
+    if let Some(reference) = reference {
+        header.reference = Some(reference.grid);
+        if has_extension(&files.output, &["tck"]) {
+            warn_of_idle_flag(
+                "--reference",
+                "a .tck names no reference image; a .trk or .trx does",
+            );
+        }
     }
     let mut spool = Spool::new(&files.output, header.clone())?;
     let work = |counts: &mut TractCounts, batch: &StreamlineBatch| {
@@ -224,20 +242,24 @@ fn rewrite(
 
 pub(super) fn run(command: TractsCommand) -> Result<()> {
     match command {
-        TractsCommand::Compress { files, error, max_segment } => rewrite(&files, |line, kept| {
-            linearize(line, error as f32, max_segment as f32, kept);
-            true
-        }),
+        TractsCommand::Compress { files, error, max_segment } => {
+            rewrite(&files, [], |line, kept| {
+                linearize(line, error as f32, max_segment as f32, kept);
+                true
+            })
+        }
         TractsCommand::Select { files, include, exclude, end, min_length, max_length } => {
-            let [include, exclude, ends] = [include, exclude, end]
-                .map(|texts| texts.iter().map(|text| region(text)).collect::<Result<_>>());
+            let ([include, exclude, ends], region_files) = files_opened_by(|| {
+                [include, exclude, end]
+                    .map(|texts| texts.iter().map(|text| region(text)).collect::<Result<_>>())
+            });
             let selection = Selection {
                 include: include?,
                 exclude: exclude?,
                 ends: ends?,
                 length_mm: [min_length, max_length],
             };
-            rewrite(&files, |line, kept| {
+            rewrite(&files, region_files, |line, kept| {
                 let is_kept = selection.keeps(line);
                 if is_kept {
                     kept.extend(0..line.len());

@@ -1,14 +1,16 @@
 //! The columns that a cohort needs, for a figure and for the names of its outputs.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Cohort;
+use super::{Cohort, CohortRow, columns_in};
 use crate::diagnostic::{Error, Remark, Result, nearest};
 use crate::document::{Figure, Object};
+use crate::formats::path_in;
 use crate::formats::table::column_key;
-use crate::property::inputs::{bound_name, names_in};
+use crate::property::inputs::{bound_name, is_name, names_in};
 use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
 use crate::sources::SourcePath;
@@ -34,6 +36,12 @@ pub(crate) struct ColumnRequirements {
     used: IndexSet<String>,
     /// The names that `--set` gives a value for all rows.
     fixed: Vec<String>,
+    /// The values from `--set` that have `{column}`s in them, each with the name that it sets.
+    varying: Vec<(String, String)>,
+    /// The script's paths that have `{column}`s in them.
+    varying_paths: Vec<String>,
+    /// The folder that the script's paths are relative to.
+    script_folder: PathBuf,
 }
 
 impl ColumnRequirements {
@@ -42,10 +50,14 @@ impl ColumnRequirements {
     pub fn of(figure: &Figure, outputs: &[String], fixed: &[(String, OsString)]) -> Self {
         let mut requirements = Self {
             fixed: fixed.iter().map(|(name, _)| column_key(name)).collect(),
+            script_folder: figure.folder.clone(),
             ..Self::default()
         };
-        let values = fixed.iter().filter_map(|(_, value)| value.to_str());
-        requirements.used.extend(values.flat_map(names_in).map(column_key));
+        for (name, value) in fixed {
+            if let Some(value) = value.to_str().filter(|value| !columns_in(value).is_empty()) {
+                requirements.varying.push((name.clone(), value.to_owned()));
+            }
+        }
         let mut paths = Vec::new();
         for (name, source) in &figure.sources {
             requirements.column_types.insert(column_key(name), ColumnType::Path);
@@ -91,6 +103,8 @@ impl ColumnRequirements {
             }
             requirements.used.insert(name);
         }
+        requirements.varying_paths =
+            paths.iter().filter(|path| names_in(path).next().is_some()).cloned().collect();
         for path in paths.into_iter().map(Value::Text) {
             if let Some(name) = bound_name(&path) {
                 requirements.column_types.insert(column_key(name), ColumnType::Path);
@@ -108,7 +122,47 @@ impl ColumnRequirements {
 
     /// Every name that is used or required.
     pub(super) fn names(&self) -> Vec<String> {
-        self.used.iter().chain(self.required.keys()).cloned().collect()
+        let in_figure = self.used.iter().chain(self.required.keys()).cloned();
+        in_figure.chain(self.columns_in_settings()).collect()
+    }
+
+    /// The columns that stand in the values from `--set`.
+    fn columns_in_settings(&self) -> Vec<String> {
+        let written = self.varying.iter().flat_map(|(_, value)| columns_in(value));
+        written.map(|name| column_key(&name)).collect()
+    }
+
+    /// The paths that a row's figure may read, as far as they can be told without running the script.
+    pub fn files_named_by(&self, row: &CohortRow) -> Vec<PathBuf> {
+        let cells = row.cells.iter().filter(|(name, _)| self.used.contains(*name));
+        let mut files: Vec<PathBuf> = cells.map(|(_, cell)| cell.into()).collect();
+        files.extend(self.varying.iter().map(|(_, value)| PathBuf::from(row.filled(value))));
+        let in_script = |path: &String| path_in(&self.script_folder, &row.filled(path));
+        files.extend(self.varying_paths.iter().map(in_script));
+        files
+    }
+
+    /// Warns of each `{name}` in a value from `--set` that looks meant for a column and is none.
+    pub fn misspelt_columns(&self, cohort: &Cohort) -> Vec<Remark> {
+        let mut warnings = Vec::new();
+        for (setting, value) in &self.varying {
+            for written in columns_in(value) {
+                let key = column_key(&written);
+                if cohort.columns.contains(&key) {
+                    continue;
+                }
+                let advice = match nearest(&key, cohort.columns.iter().map(String::as_str)) {
+                    Some(near) => format!("did you mean `{{{near}}}`?"),
+                    // Braces round a single letter, or round what is no name, are more likely text.
+                    None if !is_name(&key) || key.chars().count() == 1 => continue,
+                    None => format!("the columns are {}", cohort.columns.join(", ")),
+                };
+                warnings.push(Remark::Warning(format!(
+                    "`{{{written}}}` in --set {setting} is no column, so it stays as typed; {advice}"
+                )));
+            }
+        }
+        warnings
     }
 
     pub(super) fn column_type(&self, column: &str) -> ColumnType {
@@ -143,7 +197,10 @@ impl ColumnRequirements {
                 Error::new(format!("there is no column `{name}`, for {user}")).with_hint(found)
             );
         }
-        let is_used = |name: &String| self.used.contains(name) && !self.fixed.contains(name);
+        let in_settings = self.columns_in_settings();
+        let is_used = |name: &String| {
+            in_settings.contains(name) || self.used.contains(name) && !self.fixed.contains(name)
+        };
         let takes = self.used.iter().cloned().collect::<Vec<_>>().join(", ");
         if !columns.iter().any(is_used) {
             return Err(Error::new("no column sets anything in the figure, so all would be alike")
@@ -159,11 +216,11 @@ impl ColumnRequirements {
                         .any(|end| cell.to_lowercase().contains(end))
                 })
             });
+            if is_used(name) {
+                return None;
+            }
             if self.fixed.contains(name) {
                 return Some(format!("--set overrides the column `{name}`"));
-            }
-            if self.used.contains(name) {
-                return None;
             }
             if !self.required.contains_key(name)
                 && let Some(near) = nearest(name, unset_names())

@@ -49,16 +49,21 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
         return Ok(drawn);
     }
     let outcome = batch.script.run(&batch.settings_for(&task.row))?;
-    let mut publisher = Publisher::new(&outcome.figure, &batch.export)?;
+    let (figure, inputs) = outcome.figure.tracking_inputs();
+    let mut publisher = Publisher::new(&figure, inputs.clone(), &batch.export)?;
     // The other cores are busy with other rows.
     publisher.threads = 1;
-    let list = publisher.still()?;
+    let list = publisher.still();
+    // What this row has read must be spared by the other rows, the book and the contact sheet.
+    let endangered = inputs.data_among(&batch.existing_outputs);
+    batch.endangered_inputs.add(endangered.into_iter().map(|(input, _)| input));
+    let list = list?;
     if batch.sheet.is_some() {
         let dpi = (contact_sheet::THUMBNAIL_PIXELS * 25.4 / list.size_mm.max_element()).min(2400.0);
         drawn.picture =
             contact_sheet::thumbnail(&outcome.figure.compose(dpi)?).map_err(Error::other)?;
     }
-    // Files are encoded in memory first, so that a temporary file is on the disk only for an instant.
+    // Files are encoded in memory first, so that a row that fails gets none of them.
     let encode = |path: &&PathBuf| {
         let mut bytes = Vec::new();
         let written = publisher.write(path, &mut bytes);
@@ -66,6 +71,7 @@ fn draw(batch: &Batch, task: &RowTask) -> Result<DrawnRow> {
     };
     let files: Vec<Vec<u8>> = wanted.iter().map(encode).collect::<Result<_>>()?;
     for (path, bytes) in wanted.iter().zip(files) {
+        batch.endangered_inputs.check_output(path)?;
         write_atomically(path, |file| file.write_all(&bytes))?;
     }
     drawn.remarks = outcome.remarks.iter().cloned().chain(publisher.remarks()).collect();
@@ -185,7 +191,10 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
         ..BatchResults::default()
     };
     let drawing = match &batch.sheet {
-        Some(path) => write_atomically(path, |sheet| results.draw_rows(batch, tasks, sheet)),
+        Some(path) => write_atomically(path, |sheet| {
+            results.draw_rows(batch, tasks, sheet)?;
+            batch.endangered_inputs.check_output(path).map_err(io::Error::other)
+        }),
         None => results.draw_rows(batch, tasks, &mut io::sink()).map_err(Error::other),
     };
     let skipped = if results.skipped > 0 {
@@ -201,9 +210,10 @@ pub(super) fn draw_all(batch: &Batch, tasks: &[RowTask]) -> Result<()> {
             Err(Error::new("the batch was stopped")
                 .with_hint("run it again with --skip-existing to go on"))
         }
-        (Ok(()), Some((book, path))) if has_pages => {
-            write_atomically(path, |file| book.finish(file))
-        }
+        (Ok(()), Some((book, path))) if has_pages => batch
+            .endangered_inputs
+            .check_output(path)
+            .and_then(|()| write_atomically(path, |file| book.finish(file))),
         (drawing, _) => drawing,
     };
     // Only one error can be returned, so the other is reported here.
