@@ -57,12 +57,8 @@ impl Figure {
 /// What stays the same in every frame of a movie, by the ids of the views that need it.
 #[derive(Default)]
 pub(super) struct AnimationConstants {
-    /// Whether anything is animated. A still figure is published as a movie of one frame.
-    pub is_animated: bool,
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
-    /// Whether anything is animated. A still figure is a movie of one frame.
-    pub is_animated: bool,
     /// Whether anything is animated that may change which voxels a view meets.
     pub can_move_views: bool,
 }

@@ -37,7 +37,7 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);
     // A frame of a movie does not know what the other frames show.
-    if AnimationConstants::of_frame(figure).is_none_or(|constants| !constants.is_animated) {
+    if AnimationConstants::of_frame(figure).is_none() {
         unshown::check_frames(remarks, reader, &files, &layers);
     }
 }

@@ -41,7 +41,7 @@ pub(crate) fn check(
     views: &[(&ResolvedSlice, Rect)],
     remarks: &mut Remarks,
 ) {
-    let movie = AnimationConstants::of_frame(resolver.figure).filter(|movie| movie.is_animated);
+    let movie = AnimationConstants::of_frame(resolver.figure);
     if movie.is_some_and(|movie| movie.can_move_views) {
         return;
     }

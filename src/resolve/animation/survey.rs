@@ -25,11 +25,7 @@ pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
             .all_objects()
             .filter(|object| object.is_view() || object.is_link())
             .any(|object| !object.tracks.keys().all(leaves_views_in_place));
-    let mut constants = AnimationConstants {
-        is_animated: figure.is_animated(),
-        can_move_views,
-        ..AnimationConstants::default()
-    };
+    let mut constants = AnimationConstants { can_move_views, ..AnimationConstants::default() };
     for view in figure.objects.values().filter(|object| object.is_view()) {
         if view.tracks.is_empty() && figure.input_tracks.is_empty() {
             continue;
@@ -101,6 +97,7 @@ fn isolate_view(
         input_tracks,
         library: figure.library.clone(),
         folder: figure.folder.clone(),
+        script_files: figure.script_files.clone(),
         page: figure.page.clone(),
         sources: figure.sources.clone(),
         inputs: figure.inputs.clone(),
