@@ -30,11 +30,12 @@ pub(crate) use layers::{LayerContent, ResolvedLayer};
 pub(crate) use relations::Relations;
 pub(crate) use views::{Depth, ResolvedScene, ResolvedSlice, ResolvedView, ScenePart};
 
-use crate::data::Chain;
+use crate::data::{Chain, StatisticKind};
 use crate::diagnostic::{Remarks, Result, bail};
 use crate::document::kinds::{Layer, ViewOptions};
 use crate::document::page::Page;
 use crate::document::{Figure, Object, TypedProperties};
+use crate::property::types::SourceName;
 use bundle_colors::BundleRecoloring;
 use loader::{DatasetCache, Loader};
 use views::{LayerCache, ScaleGroup, SharedScales};
@@ -104,6 +105,17 @@ impl<'a> Resolver<'a> {
     /// What reads sources into the space that `space` leads to from the figure's.
     fn loader<'r>(&'r mut self, space: &'r Chain) -> Loader<'r> {
         Loader::new(self.figure.reader(), space, &mut self.datasets, &mut self.remarks)
+    }
+
+    /// The statistic in the first frame of a source; `None` if it is unset, or nothing says that it holds one.
+    pub fn statistic_of(&mut self, source: &SourceName) -> Result<Option<StatisticKind>> {
+        let space = Chain::default();
+        let mut loader = self.loader(&space);
+        let Some(dataset) = loader.dataset(source)? else { return Ok(None) };
+        let channels = dataset.channels(0)?;
+        let [values] = &channels[..] else { return Ok(None) };
+        let known = layers::statistic(&mut loader, source, &dataset, 0, values)?;
+        Ok(known.map(|known| known.statistic.kind))
     }
 
     /// The options of a slice or a projection, or an error if the object `id` is neither.

@@ -1,34 +1,40 @@
 // A map on both hemispheres, each from the side and from the middle, with one colour bar.
 let left = mesh("left");
 let right = mesh("right");
-let stat = volume("stat", #{ optional: true });
+input("statistic", "auto");
+input("df", "none");
 let more = #{ optional: true };
+let of_map = more + #{ statistic: "{statistic}", df: "{df}" };
+let stat = volume("stat", of_map);
 let hemispheres = [
-    #{ name: "left", other: "right", surface: left, values: mesh("left_values", more), sulci: mesh("left_sulci", more), shape: mesh("left_inflated", more) },
-    #{ name: "right", other: "left", surface: right, values: mesh("right_values", more), sulci: mesh("right_sulci", more), shape: mesh("right_inflated", more) },
+    #{ name: "left", other: "right", surface: left, values: mesh("left_values", of_map), sulci: mesh("left_sulci", more), shape: mesh("left_inflated", more) },
+    #{ name: "right", other: "left", surface: right, values: mesh("right_values", of_map), sulci: mesh("right_sulci", more), shape: mesh("right_inflated", more) },
 ];
-// Values that have one sign in both hemispheres, such as thickness, are shown with no threshold.
+// Values that have one sign in both hemispheres, such as thickness, are shown with no threshold, unless they are a statistic.
 let lowest = 0.0;
 let highest = 0.0;
+let is_statistic = false;
 for hemisphere in hemispheres {
     let values = hemisphere.values;
     if values.is_set {
         if values.min < lowest { lowest = values.min; }
         if values.max > highest { highest = values.max; }
+        is_statistic = is_statistic || values.statistic != "none";
     }
 }
-let is_measure = lowest > -0.1 * highest;
+let is_measure = lowest > -0.1 * highest && !is_statistic;
 input("threshold", if is_measure { "none" } else { "auto" });
 input("range", if is_measure { ["2%", "98%"] } else { "auto" });
 input("colormap", if is_measure { "viridis" } else { "fire" });
-input("negative_colormap", if is_measure { "none" } else { "ice" });
+input("negative_colormap", if is_measure { "none" } else { "auto" });
 input("frame", 0);
+input("kind", "auto");
 input("depth", "auto");
 input("units", "");
 input("title", "");
 input("background", "white");
 
-let map = #{ style: "paint", frame: "{frame}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
+let map = #{ style: "paint", frame: "{frame}", kind: "{kind}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
 let views = [];
 for (hemisphere, column) in hemispheres {
     let layers = [

@@ -26,6 +26,7 @@ pub(crate) use cortex::CortexLayer;
 pub(super) use cortex::cortex_of;
 pub(super) use diffusion::measured;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
+pub(super) use meaning::statistic;
 pub(crate) use p_values::PValues;
 pub(crate) use surface::VertexLayer;
 pub(super) use tracts::check_registration;
@@ -34,15 +35,15 @@ pub(crate) use values::{Channel, LayerValues};
 pub(crate) use volume::VolumeLayer;
 
 use super::animation::LayerConstants;
-use super::color_scale::{self, Distribution, ValueKind};
+use super::color_scale::{self, Distribution, KnownStatistic, ValueKind};
 use super::loader::Loader;
 use crate::analysis::cortex::Cortex;
 use crate::analysis::foreground::Body;
 use crate::analysis::levels;
 use crate::analysis::projection::Mode;
 use crate::data::{
-    Color, ColorScale, Dataset, Field, Interpolation, Regions, StatisticKind, Surface, ValueSet,
-    Visibility, Volume,
+    Color, ColorScale, Dataset, Field, Interpolation, Regions, Surface, ValueSet, Visibility,
+    Volume,
 };
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, Style3d};
@@ -68,7 +69,7 @@ pub(crate) struct ResolvedLayer {
     /// What the values that colour the layer stand for.
     pub value_kind: ValueKind,
     /// The statistic that the layer's file holds, if anything says so.
-    pub statistic: Option<StatisticKind>,
+    pub statistic: Option<KnownStatistic>,
     /// How the values are drawn if they are p values.
     pub p_values: Option<PValues>,
     /// The names and colours of the regions, if the layer shows an atlas.

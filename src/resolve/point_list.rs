@@ -158,7 +158,7 @@ pub(crate) fn of_layer(
     };
     let mut list = PointList {
         decimals: layer.coordinate_decimals(),
-        statistic: layer.statistic,
+        statistic: layer.statistic.as_ref().map(|known| known.statistic.kind),
         ..PointList::default()
     };
     for (number, cluster) in (1..).zip(ordered).take(search.limit.unwrap_or(usize::MAX)) {

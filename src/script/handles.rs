@@ -15,8 +15,10 @@ use crate::analysis::levels;
 use crate::analysis::map_kind::SignCounts;
 use crate::analysis::statistics::summary;
 use crate::data::Dataset;
+use crate::data::StatisticKind;
 use crate::data::ValueSet;
 use crate::diagnostic::{Error, Result, bail};
+use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
 use crate::resolve::{Resolver, position};
 use crate::sources::SourceSpec;
@@ -182,8 +184,18 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 9] =
-        ["name", "is_set", "shape", "frames", "voxel_size", "bounds", "min", "max", "is_signed"];
+    const FACTS: [&str; 10] = [
+        "name",
+        "is_set",
+        "shape",
+        "frames",
+        "voxel_size",
+        "bounds",
+        "min",
+        "max",
+        "is_signed",
+        "statistic",
+    ];
     if !FACTS.contains(&fact) {
         return Err(Error::unknown("source property", fact, FACTS));
     }
@@ -198,6 +210,19 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         return Ok((source.spec != SourceSpec::Unset && !is_passed_over).into());
     }
     let Some(dataset) = session.figure.dataset(name)? else { return Ok(Dynamic::UNIT) };
+    if fact == "statistic" {
+        let word =
+            match Resolver::new(&session.figure)?.statistic_of(&SourceName(name.to_owned()))? {
+                Some(StatisticKind::Z) => "z",
+                Some(StatisticKind::T) => "t",
+                Some(StatisticKind::F) => "f",
+                Some(StatisticKind::P) => "p",
+                Some(StatisticKind::OneMinusP) => "1-p",
+                Some(StatisticKind::MinusLog10P) => "-log10p",
+                None => "none",
+            };
+        return Ok(word.into());
+    }
     if fact == "is_signed" {
         let is_signed = |values: &Arc<ValueSet>| {
             levels::looks_like_map(values) && !SignCounts::of(values).are_negatives_noise()

@@ -408,3 +408,22 @@ fn templates_take_a_frame_a_mask_and_a_range_for_a_lone_image() {
     template(&folder, "ortho anat.nii --set range=0,400");
     assert!(folder.image("out.png").pixels().filter(|pixel| pixel.0 == gray(64)).count() > 1000);
 }
+
+#[test]
+fn two_hemispheres_under_one_bar_are_corrected_together() {
+    let folder = Folder::new();
+    let corners = "v 0 0 0\nv 9 0 0\nv 0 9 0\nv 0 0 9\n";
+    folder.write("m.obj", format!("{corners}f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"));
+    // Alone, the first has two values below 0.05 / 4. Together, only one is below 0.05 / 8.
+    folder.volume("a", &Nifti::from_values(&[4, 1, 1], [0.001, 0.01, 0.5, 0.9]));
+    folder.volume("b", &Nifti::from_values(&[4, 1, 1], [0.2, 0.3, 0.5, 0.9]));
+    let figure = folder.run(
+        r#"page(#{ width: 30, height: 10 });
+        let views = ["a", "b"].map(|name| viewport(#{ width: 10, height: 10, layers: [mesh("m" + name, "m.obj"),
+            #{ data: mesh(name, name + ".nii", #{ statistic: "p" }), threshold: "bonferroni<0.05", colormap: "fire" }] }));
+        colorbar(#{ of: views, x: 15, y: 1, height: 8 });"#,
+    );
+    let remarks = Drawing::of(&figure, 30.0).remarks;
+    assert_has(&remarks, &["a.nii and b.nii", "p ≤ 0.00625", "1 of its 8 values"]);
+    assert!(!remarks.contains("not true"), "{remarks}");
+}

@@ -104,7 +104,8 @@ fn negative_colormap(layer: &Layer) -> Option<Colormap> {
     if let Auto::Given(given) = layer.negative_colormap.clone()? {
         return Some(given);
     }
-    if layer.colormap.is_diverging() || layer.has_lopsided_range() {
+    let colors_both_signs = layer.colormap.is_diverging() || layer.colormap.is_cyclic();
+    if colors_both_signs || layer.midpoint.is_some() || layer.has_lopsided_range() {
         return None;
     }
     let partners = [("ember", "ocean"), ("hot", "cool"), ("red_yellow", "blue_lightblue")];

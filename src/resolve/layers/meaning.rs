@@ -62,7 +62,7 @@ fn fits(kind: StatisticKind, values: &ValueSet) -> bool {
 }
 
 /// The statistic that one frame of a source holds; `None` if nothing says that it holds one.
-pub(super) fn statistic(
+pub(in crate::resolve) fn statistic(
     loader: &mut Loader<'_>,
     source: &SourceName,
     dataset: &Dataset,

@@ -403,7 +403,7 @@ impl ValueRules {
             properties: layer.clone(),
             content,
             value_kind: self.kind,
-            statistic: self.options.statistic.as_ref().map(|known| known.statistic.kind),
+            statistic: self.options.statistic,
             p_values: self.p_values,
             regions: self.regions,
             scale,

@@ -7,13 +7,16 @@ use std::sync::Arc;
 
 use super::{LayerCache, keyed_layer, unshared_layer};
 use crate::analysis::levels::pooled;
+use crate::analysis::significance::Correction;
 use crate::analysis::statistics::{pooled_quantiles, summary};
 use crate::data::{Sides, ValueSet};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Remarks, Result};
 use crate::document::Object;
 use crate::document::kinds::Content;
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
+use crate::resolve::color_scale::{self, ThresholdedValues};
+use crate::resolve::layers::PValues;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 
 /// A view's id, and the index of one of its layers.
@@ -75,16 +78,19 @@ pub(in crate::resolve) fn share_scales(resolver: &mut Resolver<'_>) -> Result<()
         return Ok(());
     }
     let objects = &resolver.figure.objects;
-    let earlier_remarks = resolver.remarks.clone();
+    let mut kept_remarks = resolver.remarks.clone();
     for bar in objects.values() {
         let layers = sharing_layers(resolver, bar)?;
         let thresholds = &mut resolver.shared_scales.thresholds;
         thresholds.extend(automatic_thresholds(&layers));
         thresholds.extend(percentile_thresholds(&layers));
+        thresholds.extend(
+            corrected_thresholds(&mut kept_remarks, &layers).map_err(|error| bar.blame(error))?,
+        );
     }
     // Some layers were resolved with thresholds that they do not keep, so what was said of those is taken back.
     if !resolver.shared_scales.thresholds.is_empty() {
-        resolver.remarks = earlier_remarks;
+        resolver.remarks = kept_remarks;
         resolver.layers = LayerCache::default();
     }
     let mut ranges = HashMap::new();
@@ -153,6 +159,47 @@ fn percentile_thresholds(layers: &[SharingLayer]) -> Vec<(LayerAddress, f64)> {
         return layers.iter().map(|(address, _)| (address.clone(), threshold)).collect();
     }
     Vec::new()
+}
+
+/// One threshold for all of a bar's layers, if they hold values for vertices and have one test that
+/// corrects for their number. The hemispheres of a map are one family of tests.
+fn corrected_thresholds(
+    remarks: &mut Remarks,
+    layers: &[SharingLayer],
+) -> Result<Vec<(LayerAddress, f64)>> {
+    let mut hemispheres: Vec<&ResolvedLayer> = layers.iter().map(|(_, layer)| &**layer).collect();
+    hemispheres.sort_by_key(|layer| layer.color_values().serial);
+    hemispheres.dedup_by_key(|layer| layer.color_values().serial);
+    let [first, _, ..] = hemispheres[..] else { return Ok(Vec::new()) };
+    let statistic = |layer: &ResolvedLayer| layer.statistic.clone().map(|known| known.statistic);
+    let is_alike = |layer: &&ResolvedLayer| {
+        layer.vertices().is_some()
+            && layer.constants.is_none()
+            && layer.properties.threshold == first.properties.threshold
+            && statistic(layer) == statistic(first)
+    };
+    let written = match first.properties.threshold {
+        Some(written @ Auto::Given(Threshold::Test(test)))
+            if test.correction != Correction::None && hemispheres.iter().all(is_alike) =>
+        {
+            written
+        }
+        _ => return Ok(Vec::new()),
+    };
+    let values: Vec<f32> =
+        hemispheres.iter().flat_map(|layer| layer.color_values().to_values()).collect();
+    let mut names: Vec<&str> = hemispheres.iter().map(|layer| layer.name()).collect();
+    names.sort_unstable();
+    let family = ThresholdedValues {
+        name: &format!("the map in {}", names.join(" and ")),
+        values: &ValueSet::of(values),
+        sides: first.scale.visibility.sides,
+        statistic: first.statistic.as_ref(),
+        stands_for_p: first.p_values == Some(PValues::AsLogarithms),
+        is_volume: false,
+    };
+    let threshold = first.written_level(color_scale::threshold(remarks, written, &family)?);
+    Ok(layers.iter().map(|(address, _)| (address.clone(), threshold)).collect())
 }
 
 /// The bottom (0) or the top (1) of the range of a bar's layers, if they all give it as one percentile.
