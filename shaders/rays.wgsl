@@ -18,6 +18,9 @@ struct Scene {
     // Whether cuts apply to every marched volume, so that a ray may leap over what is cut away.
     is_all_clipped: u32,
     unused: vec2u,
+    // The volumes of each style that are packed into one texture.
+    packed_surfaces: VolumeSet,
+    packed_paints: VolumeSet,
     // The plane of each slice.
     planes: array<vec4f, 6>,
     // The index of each slice's volume.
@@ -38,6 +41,7 @@ struct Scene {
 // The cells to cast rays through, if not all of them.
 @group(0) @binding(9) var listed: texture_2d<u32>;
 #each volume: @group(0) @binding(10 + $) var voxels$: texture_3d<f32>;
+#each packed: @group(0) @binding(10 + $) var voxels$: texture_3d<f32>;
 
 // The grey that a volume's `pallor` mixes its colours with.
 const PALE = 0.9;
@@ -79,11 +83,26 @@ var<private> total: vec4f;
 var<private> picked: vec2f;
 // The volumes that the ray is in.
 var<private> inside: VolumeSet;
+// The packed volumes that the ray comes near. No others need be read.
+var<private> met: VolumeSet;
 // The strength of each translucent volume at the ray's last sample.
 var<private> strengths: array<f32, MAX_VOLUMES>;
 
 fn point_at(z: f32) -> vec3f {
     return origin + direction * z;
+}
+
+// Whether the ray comes within a volume's `depth` of its box.
+fn comes_near(i: u32) -> bool {
+    let to_texture = scene.volumes[i].texture_from_camera;
+    let start = in_texture(i, origin) - 0.5;
+    let way = (to_texture * vec4f(direction, 0.0)).xyz;
+    let pace = 1.0 / select(way, vec3f(1e-20), abs(way) < vec3f(1e-20));
+    let per_mm = abs(to_texture[0].xyz) + abs(to_texture[1].xyz) + abs(to_texture[2].xyz);
+    let reach = 0.5 + per_mm * scene.volumes[i].depth;
+    let entries = min((-reach - start) * pace, (reach - start) * pace);
+    let exits = max((-reach - start) * pace, (reach - start) * pace);
+    return max(entries.x, max(entries.y, entries.z)) <= min(exits.x, min(exits.y, exits.z));
 }
 
 // Narrows a span of depths to those at which the ray is not beyond a plane.
@@ -167,6 +186,12 @@ fn advance(z: f32) -> f32 {
 fn solids_at(z: f32) -> VolumeSet {
     var bits = NO_VOLUMES;
     #each surface: bits |= set_of($u, is_solid($u, voxels$, point_at(z)) && is_kept($u, z));
+    #each packed_surfaces
+    for (var rest = met & scene.packed_surfaces; !is_empty_set(rest); rest = without_first(rest)) {
+        let i = first_in_set(rest);
+        bits |= set_of(i, is_solid(i, voxels$, point_at(z)) && is_kept(i, z));
+    }
+    #end
     return bits;
 }
 
@@ -201,6 +226,11 @@ fn blend_translucent(i: u32, voxels: texture_3d<f32>, start: f32, z: f32) {
         material.color.a > 0.0
     );
     #each paint: color = painted(color, $u, voxels$, i, point, vec3f(0.0));
+    #each packed_paints
+    for (var rest = met & scene.packed_paints; !is_empty_set(rest); rest = without_first(rest)) {
+        color = painted(color, first_in_set(rest), voxels$, i, point, vec3f(0.0));
+    }
+    #end
     // Where nothing changes there is no face to light.
     let slope = quick_gradient(i, voxels, point);
     let normal = slope / max(length(slope), 1e-20) * select(1.0, -1.0, slope.z > 0.0);
@@ -219,6 +249,7 @@ fn blend_translucent(i: u32, voxels: texture_3d<f32>, start: f32, z: f32) {
 fn march(start: f32, stop: Event) -> Event {
     var is_marching = false;
     #each surface: is_marching = true;
+    #each packed_surfaces: is_marching = true;
     #each translucent: is_marching = true;
     var low = start;
     var high = start;
@@ -333,14 +364,30 @@ fn shade(event: Event) -> vec4f {
     var slope = vec3f(0.0);
     let material = scene.volumes[event.volume % MAX_VOLUMES].material;
     #each sloped: if event.volume == $u { slope = gradient($u, voxels$, point); }
+    #each packed_slopes
+    if is_in_set(event.volume, scene.packed_surfaces) {
+        slope = gradient(event.volume, voxels$, point);
+    }
+    #end
     let eye = toward_eye(point);
     var normal = select(eye, -normalize(slope), dot(slope, slope) > 0.0);
     normal *= select(1.0, -1.0, dot(normal, eye) < -0.5);
     let inward = -normal * f32(event.kind == 0u);
     var color = vec4f(0.0);
     #each base: color = stacked(color, $u, voxels$, event, inward);
+    #each packed_surfaces
+    for (var rest = met & scene.packed_surfaces; !is_empty_set(rest); rest = without_first(rest)) {
+        color = stacked(color, first_in_set(rest), voxels$, event, inward);
+    }
+    #end
     #each paint
     color = painted(color, $u, voxels$, event.volume, point, inward * scene.volumes[$].depth);
+    #end
+    #each packed_paints
+    for (var rest = met & scene.packed_paints; !is_empty_set(rest); rest = without_first(rest)) {
+        let i = first_in_set(rest);
+        color = painted(color, i, voxels$, event.volume, point, inward * scene.volumes[i].depth);
+    }
     #end
     #each shaded
     color = mix(
@@ -375,6 +422,12 @@ fn cut_volumes(event: Event) -> VolumeSet {
         $u,
         is_face($u, event) && (is_solid($u, voxels$, point_at(z)) || is_in_hull($u, point_at(z)))
     );
+    #end
+    #each packed_surfaces
+    for (var rest = met & scene.packed_surfaces; !is_empty_set(rest); rest = without_first(rest)) {
+        let i = first_in_set(rest);
+        bits |= set_of(i, is_face(i, event) && is_solid(i, voxels$, point_at(z)));
+    }
     #end
     return bits;
 }
@@ -427,6 +480,12 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec2u {
         -frame.corner[0]), -frame.corner[1]), -frame.corner[2]);
     #end
     hole = select(vec2f(HUGE), hole, hole.x < hole.y);
+    #each packed
+    let packed = scene.packed_surfaces | scene.packed_paints;
+    for (var rest = packed; !is_empty_set(rest); rest = without_first(rest)) {
+        met |= set_of(first_in_set(rest), comes_near(first_in_set(rest)));
+    }
+    #end
     #each translucent: strengths[$] = scene.volumes[$].air;
 
     let opaque = layer_at(cell, 0u);

@@ -29,6 +29,9 @@ struct Volume {
     transfer_steps: f32,
     // Whether the peel removes from this volume.
     is_peeled: u32,
+    // The texel at which the volume starts, if it is packed into one texture with others.
+    packed_corner: vec3f,
+    is_packed: u32,
 }
 
 // A bit for each of the scene's volumes.
@@ -57,6 +60,10 @@ fn last_in_set(volumes: VolumeSet) -> u32 {
     return select(firstLeadingBit(volumes.x), 32u + firstLeadingBit(volumes.y), volumes.y != 0u);
 }
 
+fn without_first(volumes: VolumeSet) -> VolumeSet {
+    return volumes & ~set_of(first_in_set(volumes), true);
+}
+
 // What a volume holds at a point.
 struct VoxelReading {
     value: f32,
@@ -72,7 +79,14 @@ fn in_texture(i: u32, point: vec3f) -> vec3f {
 
 // Interpolates a volume at some coordinates of its texture.
 fn read(i: u32, voxels: texture_3d<f32>, at: vec3f) -> VoxelReading {
-    let texel = textureSampleLevel(voxels, linear, at, 0.0);
+    var place = at;
+    #each packed
+    let size = scene.volumes[i].size;
+    let in_texels = scene.volumes[i].packed_corner + clamp(at * size, vec3f(0.5), size - 0.5);
+    place =
+        select(at, in_texels / vec3f(textureDimensions(voxels)), scene.volumes[i].is_packed != 0u);
+    #end
+    let texel = textureSampleLevel(voxels, linear, place, 0.0);
     let cover = dot(texel, scene.volumes[i].pick_cover) + scene.volumes[i].min_cover;
     let margin = min(at, 1.0 - at) * scene.volumes[i].size;
     let value = dot(texel, scene.volumes[i].pick_value) / max(cover, 1e-6)

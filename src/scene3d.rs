@@ -11,6 +11,7 @@
 mod appearance;
 mod device;
 mod glyphs;
+mod packing;
 mod passes;
 mod peel;
 mod pipeline;

@@ -11,6 +11,7 @@ use super::streamlines::{StreamlineDraw, StreamlineView};
 use super::tiles::{Rays, SceneTile};
 use super::transfer::{TRANSFER_STEPS, transfer_tables};
 use super::uniforms::{FrameUniform, GlyphUniform, MeshUniform, SceneUniform};
+use super::uploads::VolumeTexture;
 use super::{CellGrid, GlyphDraw, Overlay, Scene3d};
 use crate::diagnostic::{Error, Result, bail};
 use crate::display::pixels;
@@ -64,17 +65,7 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     /// Uploads what the scene needs and the device does not have yet.
     pub fn new(gpu: &'a mut Gpu, scene: &'a Scene3d) -> Result<Self> {
-        let peel_textures = scene.peel.as_ref().map_or(0, |peel| 1 + peel.region.iter().len());
-        let max_volumes = (gpu.device.limits().max_sampled_textures_per_shader_stage as usize)
-            .saturating_sub(FIXED_TEXTURES + peel_textures);
-        if scene.volumes.len() > max_volumes {
-            let error = Error::new(format!(
-                "it has {} volumes, and this graphics device draws at most {max_volumes}",
-                scene.volumes.len()
-            ));
-            return Err(error.with_hint("declare masks with `mesh`, since meshes do not count"));
-        }
-        let textures: Vec<_> = scene.volumes.iter().map(|draw| gpu.volume(draw)).collect();
+        let textures = volume_textures(gpu, scene)?;
         let reduced = scene.volumes.iter().zip(&textures).filter(|(_, texture)| texture.stride > 1);
         let warnings = reduced.map(|(draw, texture)| {
             format!("{} is too large for the graphics device, so one voxel in {} along each axis is drawn", draw.name, texture.stride)
@@ -132,8 +123,17 @@ impl<'a> Passes<'a> {
                 bytemuck::cast_slice(&transfers),
             )),
         ];
-        let mut volume_bindings: Vec<_> =
-            textures.into_iter().map(|texture| Binding::volume(texture.view)).collect();
+        // The packed volumes' one texture is bound in the place of the first of them.
+        let first_packed = textures.iter().position(|texture| texture.packed_corner.is_some());
+        let mut volume_bindings = Vec::new();
+        for (index, texture) in textures.into_iter().enumerate() {
+            let is_bound = texture.packed_corner.is_none() || Some(index) == first_packed;
+            volume_bindings.push(if is_bound {
+                Binding::volume(texture.view)
+            } else {
+                Binding::Unused
+            });
+        }
         if let Some(peel) = &scene.peel {
             for field in [&peel.depths].into_iter().chain(&peel.region) {
                 volume_bindings.push(Binding::volume(gpu.distances(field)));
@@ -406,6 +406,31 @@ impl<'a> Passes<'a> {
         drop(pass);
         self.gpu.read_samples(encoder, &target, size)
     }
+}
+
+/// The texture of each of a scene's volumes. Fails if the device cannot give one shader so many.
+fn volume_textures(gpu: &mut Gpu, scene: &Scene3d) -> Result<Vec<VolumeTexture>> {
+    let indexed = || scene.volumes.iter().enumerate();
+    let packed: Vec<_> =
+        indexed().filter(|(index, _)| scene.is_packed(*index)).map(|(_, draw)| draw).collect();
+    let other_textures = FIXED_TEXTURES
+        + usize::from(!packed.is_empty())
+        + scene.peel.as_ref().map_or(0, |peel| 1 + usize::from(peel.region.is_some()));
+    let max_count = (gpu.device.limits().max_sampled_textures_per_shader_stage as usize)
+        .saturating_sub(other_textures);
+    let count = scene.volumes.len() - packed.len();
+    if count > max_count {
+        let error = Error::new(format!(
+            "{count} of its volumes need a texture each, and this graphics device has {max_count}"
+        ));
+        return Err(error.with_hint("volumes of the styles \"surface\" and \"paint\" share one"));
+    }
+    let mut parts = gpu.packed(&packed).into_iter();
+    let texture = |(index, draw)| {
+        let part = if scene.is_packed(index) { parts.next() } else { None };
+        part.unwrap_or_else(|| gpu.volume(draw))
+    };
+    Ok(indexed().map(texture).collect())
 }
 
 /// The part of a ray pass's target that the probe's shader draws again; `None` if no ray may meet

@@ -23,6 +23,8 @@ pub(super) enum Binding {
     Storage(wgpu::Buffer),
     Sampler(wgpu::Sampler),
     Texture(TextureView, TextureViewDimension, TextureSampleType),
+    /// A number that the shader does not use.
+    Unused,
 }
 
 impl Binding {
@@ -45,13 +47,13 @@ impl Binding {
         Self::Texture(view, TextureViewDimension::D2, TextureSampleType::Uint)
     }
 
-    fn describe(&self) -> (wgpu::BindingType, BindingResource<'_>) {
+    fn describe(&self) -> Option<(wgpu::BindingType, BindingResource<'_>)> {
         let buffer = |ty| wgpu::BindingType::Buffer {
             ty,
             has_dynamic_offset: false,
             min_binding_size: None,
         };
-        match self {
+        Some(match self {
             Self::Uniform(data) => {
                 (buffer(wgpu::BufferBindingType::Uniform), data.as_entire_binding())
             }
@@ -67,7 +69,8 @@ impl Binding {
                 wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false },
                 BindingResource::TextureView(view),
             ),
-        }
+            Self::Unused => return None,
+        })
     }
 }
 
@@ -90,17 +93,17 @@ impl Gpu {
     ) {
         let device = &self.device;
         let entry = |(binding, bound): (u32, _)| {
-            let (ty, resource) = Binding::describe(bound);
+            let (ty, resource) = Binding::describe(bound)?;
             let visibility = match bound {
                 Binding::Storage(_) | Binding::Uniform(_) => wgpu::ShaderStages::VERTEX_FRAGMENT,
                 _ => wgpu::ShaderStages::FRAGMENT,
             };
-            (
+            Some((
                 wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None },
                 wgpu::BindGroupEntry { binding, resource },
-            )
+            ))
         };
-        let (kinds, entries): (Vec<_>, Vec<_>) = (0..).zip(bindings).map(entry).unzip();
+        let (kinds, entries): (Vec<_>, Vec<_>) = (0..).zip(bindings).filter_map(entry).unzip();
         let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label: None,
             entries: &kinds,

@@ -96,6 +96,8 @@ pub(super) fn glyphs(order: Option<usize>, is_depth_peeling: bool) -> String {
 pub(super) struct RayVariant {
     /// The style of each volume. If there is a probe, the last volume is the one in it.
     styles: Vec<VolumeStyle>,
+    /// The indices of the volumes that share one texture, in order.
+    packed: Vec<usize>,
     slice_count: usize,
     has_geometry: bool,
     has_hull: bool,
@@ -134,6 +136,7 @@ impl RayVariant {
     pub fn of(scene: &Scene3d) -> Self {
         Self {
             styles: scene.volumes.iter().map(|volume| volume.style).collect(),
+            packed: (0..scene.volumes.len()).filter(|&index| scene.is_packed(index)).collect(),
             slice_count: scene.slices.len(),
             has_geometry: scene.has_geometry(),
             has_hull: scene.hull.is_some(),
@@ -160,15 +163,21 @@ impl RayVariant {
 pub(super) fn rays(variant: &RayVariant) -> String {
     use VolumeStyle::{Max, Paint, Surface, Translucent};
 
-    let RayVariant { styles, peel, .. } = variant;
+    let RayVariant { styles, packed, peel, .. } = variant;
     let count = styles.len();
     let traces_probe = variant.probe == ProbeVariant::Traced;
     let skips_probe = variant.probe == ProbeVariant::Skipped;
     let has_cuts = count > 0 && variant.is_cut;
     let is_exposed = peel.is_some_and(|peel| styles[peel.volume] == Surface);
     let volumes = |test: &dyn Fn(VolumeStyle) -> bool| -> Vec<usize> {
-        (0..count - usize::from(skips_probe)).filter(|&index| test(styles[index])).collect()
+        let drawn = 0..count - usize::from(skips_probe);
+        drawn.filter(|index| test(styles[*index]) && !packed.contains(index)).collect()
     };
+    // The packed volumes' texture has the index of the first of them.
+    let packed_texture_if = |condition: bool| -> Vec<usize> {
+        if condition { packed.iter().copied().take(1).collect() } else { Vec::new() }
+    };
+    let is_any_packed = |style: VolumeStyle| packed.iter().any(|&index| styles[index] == style);
     let files = [
         include_str!("../../shaders/volume.wgsl"),
         include_str!("../../shaders/peel.wgsl"),
@@ -183,6 +192,10 @@ pub(super) fn rays(variant: &RayVariant) -> String {
         "paint" => volumes(&|style| style == Paint),
         "base" => volumes(&|style| !matches!(style, Paint | Translucent)),
         "sloped" => volumes(&|style| style == Surface && variant.has_normals),
+        "packed" => packed_texture_if(true),
+        "packed_surfaces" => packed_texture_if(is_any_packed(Surface)),
+        "packed_paints" => packed_texture_if(is_any_packed(Paint)),
+        "packed_slopes" => packed_texture_if(is_any_packed(Surface) && variant.has_normals),
         "plane" => (0..variant.slice_count).collect(),
         "volumes" => once_if(count > 0),
         "geometry" => once_if(variant.has_geometry),
@@ -197,7 +210,9 @@ pub(super) fn rays(variant: &RayVariant) -> String {
         "exposed" => once_if(is_exposed),
         "shaded" => once_if(is_exposed && peel.is_some_and(|peel| peel.is_shaded)),
         "probe" => once_if(traces_probe),
-        "sparse" => once_if(traces_probe && volumes(&|style| style != Paint).len() == 2),
+        "sparse" => {
+            once_if(traces_probe && styles.iter().filter(|&&style| style != Paint).count() == 2)
+        }
         "skipped" => once_if(skips_probe),
         _ => unreachable!("the ray shader has no `#each {name}`"),
     })

@@ -12,7 +12,7 @@ use super::transfer::TransferDomain;
 use super::uploads::VolumeTexture;
 use super::{
     GlyphDraw, MAX_OVERLAYS, MAX_PLANES, MAX_VOLUMES, Material, MeshDraw, Overlay, Scene3d,
-    ScenePlane,
+    ScenePlane, VolumeStyle,
 };
 use crate::data::{Color, Field, Sides};
 use crate::display::pixels;
@@ -58,6 +58,12 @@ fn color(color: Option<Color>) -> [f32; 4] {
 
 fn flag(bit: u32, is_set: bool) -> u32 {
     if is_set { bit } else { 0 }
+}
+
+/// `VolumeSet` in `shaders/volume.wgsl`, with a bit for each of some distinct indices.
+fn volume_set(indices: impl Iterator<Item = usize>) -> [u32; 2] {
+    let bits: u64 = indices.map(|index| 1_u64 << index).sum();
+    [bits as u32, (bits >> 32) as u32]
 }
 
 /// `N` planes in camera space: the given ones, and then planes that remove nothing.
@@ -319,6 +325,8 @@ struct VolumeUniform {
     transfer_low: f32,
     transfer_steps: f32,
     is_peeled: u32,
+    packed_corner: [f32; 3],
+    is_packed: u32,
 }
 
 impl VolumeUniform {
@@ -330,8 +338,6 @@ impl VolumeUniform {
         let has_cover = draw.has_gaps && !is_precolored;
         let is_paled = draw.is_gray && !is_precolored && draw.material.is_lit;
         let transfer = TransferDomain::of(draw);
-
-        let base_bits: u64 = draw.bases.iter().map(|base| 1_u64 << base).sum();
 
         // Air is a little weaker than anything that is shown.
         let [low, high] = scale.range.map(f64::from);
@@ -352,11 +358,13 @@ impl VolumeUniform {
             material: MaterialUniform::new(&draw.material),
             depth: single(draw.depth_mm),
             pallor: if is_paled { PALLOR } else { 0.0 },
-            bases: [base_bits as u32, (base_bits >> 32) as u32],
+            bases: volume_set(draw.bases.iter().copied()),
             has_hull: scene.hull.as_ref().is_some_and(|hull| hull.volume == index).into(),
             transfer_low: single(transfer.low),
             transfer_steps: single(transfer.columns_per_unit),
             is_peeled: scene.is_peeled(index).into(),
+            packed_corner: texture.packed_corner.unwrap_or_default().map(|texel| texel as f32),
+            is_packed: texture.packed_corner.is_some().into(),
         }
     }
 }
@@ -433,6 +441,8 @@ pub(super) struct SceneUniform {
     step: f32,
     is_all_clipped: u32,
     unused: [u32; 2],
+    packed_surfaces: [u32; 2],
+    packed_paints: [u32; 2],
     planes: [[f32; 4]; MAX_PLANES],
     plane_volumes: [[u32; 4]; MAX_PLANES],
     volumes: [VolumeUniform; MAX_VOLUMES],
@@ -457,6 +467,12 @@ impl SceneUniform {
             .as_ref()
             .map_or(nowhere, |hull| texture_from_camera(scene, &hull.cells.grid));
 
+        let packed = |style: VolumeStyle| {
+            let has_style = |index: &usize| scene.volumes[*index].style == style;
+            volume_set(
+                (0..textures.len()).filter(has_style).filter(|&index| scene.is_packed(index)),
+            )
+        };
         let mut plane_volumes = [[0; 4]; MAX_PLANES];
         for (slot, slice) in plane_volumes.iter_mut().zip(&scene.slices) {
             *slot = [slice.volume as u32; 4];
@@ -471,6 +487,8 @@ impl SceneUniform {
             step: single(step.max(scene.radius / 1500.0)),
             is_all_clipped: marched().all(|(draw, _)| draw.material.is_clipped).into(),
             unused: [0; 2],
+            packed_surfaces: packed(VolumeStyle::Surface),
+            packed_paints: packed(VolumeStyle::Paint),
             planes: planes(scene, scene.slices.iter().map(|slice| slice.plane)),
             plane_volumes,
             volumes,

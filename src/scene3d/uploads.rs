@@ -9,12 +9,13 @@ use wgpu::TextureFormat;
 use wgpu::util::DeviceExt;
 
 use super::device::Gpu;
+use super::packing::PackedVolumes;
 use super::{ValueColors, VolumeDraw};
 use crate::data::{self, Field, Mesh, Scaling};
 use crate::space::Grid;
 
 /// A volume whose texture would be larger than this is subsampled.
-const MAX_TEXTURE_BYTES: usize = 1 << 30;
+pub(super) const MAX_TEXTURE_BYTES: usize = 1 << 30;
 /// About how much of a volume is sent to the device at once.
 const PART_BYTES: usize = 4 << 20;
 
@@ -27,6 +28,8 @@ pub(super) struct VolumeTexture {
     pub scaling: Scaling,
     /// One voxel in so many along each axis is kept.
     pub stride: usize,
+    /// The texel at which the volume starts, if it shares its texture with others.
+    pub packed_corner: Option<[usize; 3]>,
 }
 
 /// A volume that is on the device.
@@ -43,6 +46,7 @@ pub(super) struct UploadCache {
     volumes: Vec<UploadedVolume>,
     distances: Vec<(Weak<Field>, wgpu::TextureView)>,
     meshes: Vec<(Weak<Mesh>, [wgpu::Buffer; 2])>,
+    pub packed: PackedVolumes,
 }
 
 impl Gpu {
@@ -302,6 +306,12 @@ impl Gpu {
                 first_slice = k as u32 + 1;
             }
         }
-        VolumeTexture { view: texture.create_view(&Default::default()), grid, scaling, stride }
+        VolumeTexture {
+            view: texture.create_view(&Default::default()),
+            grid,
+            scaling,
+            stride,
+            packed_corner: None,
+        }
     }
 }

@@ -452,6 +452,28 @@ fn three_dozen_masks_stand_in_one_viewport() {
 }
 
 #[test]
+fn a_crowded_viewport_lights_cuts_and_paints_as_a_sparse_one_does() {
+    let folder = Folder::new();
+    folder.volume("a", &Nifti::standard(|_, _, z| -z));
+    folder.volume("b", &Nifti::standard(|x, y, z| 4.0 - (x - 2.0).hypot(y + 3.0).hypot(z - 2.0)));
+    folder.volume("c", &Nifti::standard(|x, y, _| 3.0 - (x + 4.0).hypot(y - 4.0)));
+    folder.volume("e", &Nifti::standard(|_, _, _| 0.0));
+    let draw = |empty_count: usize| {
+        let empty = "#{ data: e, threshold: 1 }, ".repeat(empty_count);
+        folder.draw(&format!(
+            r#"viewport(#{{ {VIEWPORT}, clip: #{{ side: "superior", at: 4.5 }}, layers: [
+                #{{ data: a, threshold: 0 }}, #{{ data: c, style: "paint", colormap: "ice", threshold: 0.5 }},
+                {empty} #{{ data: b, colormap: "fire", threshold: 0.5 }}] }});"#
+        ))
+    };
+    let (sparse, crowded) = (draw(0), draw(40));
+    let pairs = sparse.image.pixels().zip(crowded.image.pixels());
+    let differing = pairs.filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > 3));
+    assert!(differing.count() < 100);
+    assert!(crowded.at(2.0, -3.0)[0] > 200 && crowded.at(-4.0, 4.0)[2] > 150);
+}
+
+#[test]
 fn bundles_that_are_shown_together_differ_and_keep_their_colours_in_other_views() {
     let folder = Folder::new();
     let names: Vec<String> =

@@ -4,6 +4,15 @@ use super::ResolvedLayer;
 use crate::property::types::Auto;
 use crate::resolve::color_scale::{ValueKind, level};
 
+/// How many straight pieces stand for the default transfer function of a log scale.
+const LOG_PIECES: u8 = 16;
+
+/// Knots between two positive values, whose share of stopped light rises by as much in each decade.
+fn log_knots([start, end]: [f32; 2], opacity: f32) -> Vec<[f32; 2]> {
+    let shares = (0..=LOG_PIECES).map(|piece| f32::from(piece) / f32::from(LOG_PIECES));
+    shares.map(|share| [start * (end / start).powf(share), opacity * share]).collect()
+}
+
 impl ResolvedLayer {
     /// Values in order, each with the share of light that
     /// a millimetre of it stops.
@@ -29,7 +38,11 @@ impl ResolvedLayer {
                 } else {
                     [0.0, 1.0]
                 };
-                vec![[start, 0.0], [end, opacity]]
+                if self.scale.is_log {
+                    log_knots([start.max(low), end], opacity)
+                } else {
+                    vec![[start, 0.0], [end, opacity]]
+                }
             }
         };
         knots.sort_by(|a, b| a[0].total_cmp(&b[0]));

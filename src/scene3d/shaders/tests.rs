@@ -67,6 +67,7 @@ fn ray_variants(styles: &[VolumeStyle]) -> Vec<RayVariant> {
                 [1, 2, 4, 8].map(|bit| switches & bit != 0);
             let mut variant = RayVariant {
                 styles: styles.to_vec(),
+                packed: Vec::new(),
                 slice_count: if styles.contains(&Slices) { MAX_PLANES } else { 0 },
                 has_geometry,
                 has_hull,
@@ -104,8 +105,11 @@ fn every_shader_of_rays_is_valid() {
         &[Surface, Paint, Paint, Translucent, Translucent, Max, Max, Slices],
     ];
     // Variants with the same text are validated once.
-    let fullest = RayVariant { styles: vec![Surface; MAX_VOLUMES], ..RayVariant::default() };
-    let variants = lists.into_iter().flat_map(ray_variants).chain([fullest]);
+    let crowded = ray_variants(&[Surface, Translucent, Surface, Paint, Surface, Paint])
+        .into_iter()
+        .filter(|variant| variant.is_cut && variant.has_geometry)
+        .map(|variant| RayVariant { packed: vec![2, 3, 4, 5], ..variant });
+    let variants = lists.into_iter().flat_map(ray_variants).chain(crowded);
     let shaders: BTreeMap<String, RayVariant> =
         variants.map(|variant| (rays(&variant), variant)).collect();
     assert!(shaders.len() > 500, "only {} shaders", shaders.len());

@@ -52,11 +52,12 @@ fn the_uniforms_of_rays_mirror_their_wgsl_structs() {
     let source = &shaders::rays(&RayVariant::default());
     assert_mirrors!(source, "Volume", VolumeUniform:
         texture_from_camera size is_nearest pick_value pick_cover slope intercept min_cover air
-        scale material depth pallor bases has_hull transfer_low transfer_steps is_peeled);
+        scale material depth pallor bases has_hull transfer_low transfer_steps is_peeled
+        packed_corner is_packed);
     assert_mirrors!(source, "Peel", PeelUniform:
         depths_from_camera region_from_camera extent depth shading min_step volume unused);
     assert_mirrors!(source, "Probe", ProbeUniform: unit_from_camera context volume is_box unused);
     assert_mirrors!(source, "Scene", SceneUniform:
-        leap_from_camera hull_from_camera step is_all_clipped unused planes plane_volumes volumes
-        peel probe);
+        leap_from_camera hull_from_camera step is_all_clipped unused packed_surfaces packed_paints
+        planes plane_volumes volumes peel probe);
 }
