@@ -28,7 +28,7 @@ pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
 pub(crate) use metadata::{Metadata, Statistic, StatisticKind};
 pub(crate) use parallel::in_parallel;
-pub(crate) use regions::Regions;
+pub(crate) use regions::{BrainSide, RegionMatch, RegionMatcher, Regions, SpelledName};
 pub(crate) use smoothing::smoothed;
 pub(crate) use transform::{Chain, Displacement, TransformStep, Warp};
 pub(crate) use value_set::{Scaling, ValueSet, Voxels};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use crate::cohort::{Cohort, ColumnRequirements, output_path};
+use crate::data::{RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::formats::{ReadOptions, colors, columns, embedded_script, labels, transforms};
 use crate::script::Draft;
@@ -120,8 +121,10 @@ fn tables(path: &Path) -> Result<()> {
         needs.check(&cohort)?;
         cohort.rows.iter().try_for_each(|row| output_path(OUTPUT, row, needs).map(drop))
     });
-    let values = columns::RegionTable::read(path).and_then(|table| table.values(None).map(drop));
-    cohort.or(values).or(columns::coordinates(path).map(drop)).or(columns::matrix(path).map(drop))
+    let values = columns::region_values::RegionTable::read(path)
+        .and_then(|table| table.rows(None, &RegionMatcher::new(&Regions::default(), None)));
+    let points = columns::coordinates::read(path).map(drop);
+    cohort.or(values.map(drop)).or(points).or(columns::edges::read(path).map(drop))
 }
 
 /// Runs and draws a script, which reaches the generated block's reader, every kind of value, markup

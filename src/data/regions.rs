@@ -1,6 +1,12 @@
 //! The names and colours of an atlas's regions.
 
+mod matching;
+mod spelling;
+
 use std::collections::BTreeMap;
+
+pub(crate) use matching::{RegionMatch, RegionMatcher};
+pub(crate) use spelling::{BrainSide, SpelledName};
 
 use super::{Color, label_color};
 use crate::diagnostic::{Error, Result};

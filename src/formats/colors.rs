@@ -4,7 +4,8 @@
 use std::path::Path;
 
 use super::stream::read_file;
-use super::text::read_text;
+use super::table::{TableFile, TableText};
+use super::text::MAX_TEXT_MIB;
 use crate::data::{Color, Colormap};
 use crate::diagnostic::{Error, Result, bail};
 
@@ -17,7 +18,10 @@ pub(crate) fn read(path: &Path) -> Result<Colormap> {
 pub(crate) fn stops(path: &Path) -> Result<Vec<Color>> {
     let colors = match read_binary_lut(path)? {
         Some(colors) => colors,
-        None => parse_text(&read_text(path)?.0).map_err(|error| error.within(path.display()))?,
+        None => {
+            let parse = |source: &TableText| parse_text(&source.text);
+            TableFile::read(path, None, MAX_TEXT_MIB, parse, Vec::len)?.content
+        }
     };
     if colors.is_empty() { Err(no_colors_error(path)) } else { Ok(colors) }
 }
@@ -49,7 +53,9 @@ pub(super) fn read_binary_lut(path: &Path) -> Result<Option<Vec<Color>>> {
 /// The trimmed lines that are neither blank nor comments, each with its line number from 1.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let is_content = |line: &str| {
-        !line.is_empty() && !line.starts_with(['#', '%', '*']) && !line.starts_with("//")
+        // A spreadsheet saves an empty row as its separators.
+        let is_blank = line.chars().all(|c| matches!(c, ',' | ';'));
+        !is_blank && !line.starts_with(['#', '%', '*']) && !line.starts_with("//")
     };
     (1..).zip(text.lines().map(str::trim)).filter(move |(_, line)| is_content(line))
 }
@@ -90,7 +96,7 @@ fn parse_text(text: &str) -> Result<Vec<Color>> {
         let has_decimal_commas = line.contains([';', '\t', ' '])
             && !line.contains('.')
             && line.split([';', '\t', ' ']).all(|word| !word.ends_with(','));
-        let line = line.replace(',', if has_decimal_commas { "." } else { " " });
+        let line = line.replace(',', if has_decimal_commas { "." } else { " " }).replace('"', "");
         let words = line.split([';', '\t', ' ']).filter(|word| !word.is_empty());
         match words.map_while(|word| word.parse().ok()).take(4).collect::<Vec<f64>>() {
             row if row.is_empty() && rows.is_empty() => heading = full_line,

@@ -1,201 +1,150 @@
-//! Tables of numbers that people make: coordinates, and a value for each of an atlas's regions.
+//! Tables of numbers that people make, with a module for each kind, and the numbers in their cells.
 
-use std::path::Path;
+pub(crate) mod coordinates;
+pub(crate) mod edges;
+pub(crate) mod region_values;
 
-use glam::DVec3;
-
-use super::labels::{NAME_COLUMNS, NUMBER_COLUMNS};
-use super::table::{TableRow, TextTable};
-use super::{colors, read_text};
-use crate::diagnostic::{Error, Remark, Result, bail};
+use crate::diagnostic::{Error, Remark, Result};
 
 /// The cells, in lower case, by which BIDS, R and spreadsheets say that there is no value.
 pub(crate) const NO_VALUE: [&str; 5] = ["", "n/a", "na", "#n/a", "nan"];
+/// What people and other programs put where a number is missing.
+const NO_NUMBER: [&str; 9] = ["-", "–", "—", "--", ".", "null", "none", "<na>", "-nan"];
+
+/// Whether a cell that should hold a number says that there is none.
+pub(crate) fn is_missing(cell: &str) -> bool {
+    NO_VALUE.iter().chain(&NO_NUMBER).any(|mark| cell.eq_ignore_ascii_case(mark))
+}
+
+/// Whether a cell holds words: it is not a number in any notation, and not missing.
+pub(crate) fn is_text(cell: &str) -> bool {
+    cell.parse::<f64>().is_err() && !is_missing(cell) && Notation::default().parse(cell).is_none()
+}
 
 /// Parses a cell as a finite number, with a decimal point or comma, and with any of the dashes that
 /// papers use for a minus.
 pub(crate) fn number(cell: &str) -> Option<f64> {
-    cell.trim()
-        .replace(['−', '–'], "-")
-        .replace(',', ".")
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())
+    let cell = cell.trim();
+    let parsed = cell.parse().or_else(|_| cell.replace(['−', '–'], "-").replace(',', ".").parse());
+    parsed.ok().filter(|number: &f64| number.is_finite())
 }
 
-fn require_number(row: &TableRow, column: usize) -> Result<f64> {
-    let cell = &row.cells[column];
-    number(cell)
-        .ok_or_else(|| Error::new(format!("on line {}, `{cell}` is not a number", row.line)))
+/// Parses a cell as a whole number, which may be written as `3.0`.
+pub(crate) fn whole_number(cell: &str) -> Option<i64> {
+    let is_whole = |number: &f64| number.fract() == 0.0 && number.abs() < 1e15;
+    number(cell).filter(is_whole).map(|number| number as i64)
 }
 
-/// A list of points read from a table.
-pub(crate) struct Coordinates {
-    /// The headings of the columns other than x, y and z, as the file spells them.
-    pub headings: Vec<String>,
-    /// Each point, with its cells under `headings`.
-    pub rows: Vec<(DVec3, Vec<String>)>,
-    pub warning: Option<Remark>,
+/// The least of some numbers, if they are all those from 0 or from 1 up, in any order. That is what
+/// a program leaves when it counts rows.
+pub(crate) fn running_from(numbers: impl Iterator<Item = i64>) -> Option<i64> {
+    let mut numbers: Vec<i64> = numbers.collect();
+    numbers.sort_unstable();
+    let first = *numbers.first()?;
+    let counts = numbers.len() > 1 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1);
+    (counts && (0..=1).contains(&first)).then_some(first)
 }
 
-/// Reads a table with columns x, y and z, or a headerless file whose lines start with three
-/// numbers.
-pub(crate) fn coordinates(path: &Path) -> Result<Coordinates> {
-    let spellings = |axis: &str| {
-        ["@", "mni_@", "@_mni", "@_(mm)", "@_mm", "peak_@", "tal_@", "z-max_@_(mm)", "max_@_(mm)"]
-            .map(|form| form.replace('@', axis))
-    };
-    let names = ["x", "y", "z"].map(spellings);
-    let table = TextTable::read(path, None, names.as_flattened());
-    let axes = table.as_ref().map(|table| {
-        names.each_ref().map(|aliases| table.column(&aliases.each_ref().map(String::as_str)))
-    });
-    let (Ok(table), Ok([Some(x), Some(y), Some(z)])) = (&table, axes) else {
-        return bare_coordinates(path).map_err(|error| table.err().unwrap_or(error));
-    };
-    let others = || {
-        (0..table.columns.len())
-            .filter(|&at| ![x, y, z].contains(&at) && !table.columns[at].is_empty())
-    };
-    let row = |row: &TableRow| {
-        let point =
-            DVec3::new(require_number(row, x)?, require_number(row, y)?, require_number(row, z)?);
-        Ok((point, others().map(|at| row.cells[at].clone()).collect()))
-    };
-    let rows = table
-        .rows
-        .iter()
-        .map(row)
-        .collect::<Result<_>>()
-        .map_err(|error| error.within(path.display()))?;
-    Ok(Coordinates {
-        headings: others().map(|at| table.headings[at].clone()).collect(),
-        rows,
-        warning: table.warning.clone(),
-    })
-}
-
-/// Reads lines of three numbers. Whatever follows the numbers on a line is the point's name.
-fn bare_coordinates(path: &Path) -> Result<Coordinates> {
-    let (text, warning) = read_text(path)?;
-    let mut lines = colors::lines(&text).peekable();
-    lines.next_if(|(_, line)| line.to_lowercase().split_whitespace().take(3).eq(["x", "y", "z"]));
-    let row = |(line, text): (usize, &str)| {
-        let split = |separators: &[char]| {
-            let words: Vec<&str> =
-                text.split(separators).map(str::trim).filter(|word| !word.is_empty()).collect();
-            let point: Vec<f64> = words
-                .iter()
-                .take(3)
-                .map_while(|word| if word.ends_with(',') { None } else { number(word) })
-                .collect();
-            Some((DVec3::from(*point.first_chunk()?), vec![words[3..].join(" ")]))
-        };
-        [&[';', '\t'][..], &[' ', '\t'], &[',']].into_iter().find_map(split).ok_or_else(|| {
-            Error::new(format!(
-                "line {line} of {} does not start with three numbers",
-                path.display()
-            ))
-            .with_hint("a table with a header needs the columns x, y and z")
-        })
-    };
-    let mut rows: Vec<(DVec3, Vec<String>)> = lines.map(row).collect::<Result<_>>()?;
-    if text.trim().is_empty() {
-        bail!("{} is empty", path.display());
+/// Joins names with commas for a message. Of a long list, only the start is given.
+pub(crate) fn listed<T: AsRef<str>>(names: &[T]) -> String {
+    const MAX_LISTED: usize = 12;
+    let shown: Vec<&str> = names.iter().take(MAX_LISTED).map(AsRef::as_ref).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        rest => format!("{} and {rest} more", shown.join(", ")),
     }
-    let has_names = rows.iter().any(|(_, rest)| !rest[0].is_empty());
-    for (_, rest) in &mut rows {
-        rest.truncate(has_names.into());
-    }
-    let headings = if has_names { vec!["Name".into()] } else { Vec::new() };
-    Ok(Coordinates { headings, rows, warning })
 }
 
-/// A table with a row for each region.
-pub(crate) struct RegionTable(TextTable);
+/// Whether a cell is digits in groups of three with `mark` between them, as in `12,500`.
+fn is_grouped(cell: &str, mark: char) -> bool {
+    let mut groups = cell.trim_start_matches(['-', '−', '–', '+']).split(mark);
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let first = groups.next().unwrap_or_default();
+    (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && is_digits(first)
+        && cell.contains(mark)
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+}
 
-impl RegionTable {
-    pub fn read(path: &Path) -> Result<Self> {
-        let expected: Vec<String> =
-            NUMBER_COLUMNS.iter().chain(&NAME_COLUMNS).map(|&name| name.into()).collect();
-        TextTable::read(path, None, &expected).map(Self)
-    }
+/// Whether a cell is like `1,500` or `1.500`, whose one `mark` has two possible meanings.
+fn is_ambiguous(cell: &str, mark: char) -> bool {
+    cell.len() <= 10 && is_grouped(cell, mark) && cell.matches(mark).count() == 1
+}
 
-    /// Each region's name or number, with its value in the column `wanted`. `None` means the
-    /// table's only column of values. Regions with no value are left out.
-    pub fn values(&self, wanted: Option<&str>) -> Result<Vec<(String, f64)>> {
-        let table = &self.0;
-        // The last of the number columns, "value", here holds the values and not a region's number.
-        let key_columns = [
-            table.column(&NUMBER_COLUMNS[..NUMBER_COLUMNS.len() - 1]),
-            table.column(&NAME_COLUMNS),
-        ];
-        let key = key_columns[0].or(key_columns[1]).unwrap_or(0);
-        if number(&table.columns[key]).is_some()
-            || table.columns.iter().skip(1).any(|name| number(name).is_some()) && wanted.is_none()
-        {
-            return Err(Error::new("it has no header")
-                .with_hint("its first row should name the columns, as in: region,value"));
+/// How some cells write their numbers. Those that can be read in only one way decide the others.
+#[derive(Default)]
+pub(crate) struct Notation {
+    /// Whether some number can only be read as having a decimal point, or commas for thousands.
+    has_points: bool,
+    /// Whether some number can only be read as having a decimal comma, or points for thousands.
+    has_commas: bool,
+    /// The first cell whose reading the others do not settle.
+    doubtful: Option<String>,
+}
+
+impl Notation {
+    /// The notation of some cells. Semicolons between cells suggest decimal commas.
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>, has_semicolons: bool) -> Self {
+        let mut notation = Self::default();
+        let (mut with_comma, mut with_point) = (None, None);
+        for cell in cells {
+            let Some(at) = cell.rfind(['.', ',']) else { continue };
+            let mark = char::from(cell.as_bytes()[at]);
+            if is_ambiguous(cell, mark) {
+                (if mark == ',' { &mut with_comma } else { &mut with_point }).get_or_insert(cell);
+                continue;
+            }
+            let is_decimal_point = (mark == '.') != is_grouped(cell, mark);
+            let is_seen =
+                if is_decimal_point { &mut notation.has_points } else { &mut notation.has_commas };
+            *is_seen = *is_seen || Self::default().parse(cell).is_some();
         }
-        let others: Vec<usize> = (0..table.columns.len())
-            .filter(|&at| {
-                at != key && !key_columns.contains(&Some(at)) && !table.columns[at].is_empty()
-            })
-            .collect();
-        let names = || others.iter().map(|&at| table.headings[at].as_str());
-        let column = match (wanted, &others[..]) {
-            (Some(name), _) => table
-                .column(&[&super::table::column_key(name)])
-                .ok_or_else(|| Error::unknown("column", name, names()))?,
-            (None, [only]) => *only,
-            (None, []) => bail!("it has no column of values"),
-            (None, _) => bail!(
-                "give the layer a `column`: one of {}",
-                names().collect::<Vec<_>>().join(", ")
-            ),
+        let doubtful = match (notation.has_points, notation.has_commas) {
+            (true, false) => None,
+            (false, true) => with_point,
+            (false, false) if has_semicolons => with_comma.and(with_point),
+            _ => with_comma,
         };
-        let given =
-            table.rows.iter().filter(|row| !NO_VALUE.contains(&&*row.cells[column].to_lowercase()));
-        given.map(|row| Ok((row.cells[key].clone(), require_number(row, column)?))).collect()
+        Self { doubtful: doubtful.map(String::from), ..notation }
     }
-}
 
-/// Reads a square table of numbers, with or without names along its top and down its side. A cell
-/// with no value is 0.
-pub(crate) fn matrix(path: &Path) -> Result<Vec<Vec<f64>>> {
-    let text = read_text(path)?.0;
-    let separator = ['\t', ';', ','].into_iter().find(|&separator| text.contains(separator));
-    let cell = |word: &str| {
-        if NO_VALUE.contains(&&*word.trim().to_lowercase()) { Some(0.0) } else { number(word) }
-    };
-    let split = |line: &str| match separator {
-        Some(separator) => line.split(separator).map(cell).collect::<Vec<_>>(),
-        None => line.split_whitespace().map(cell).collect(),
-    };
-    let mut rows: Vec<(usize, Vec<Option<f64>>)> =
-        colors::lines(&text).map(|(line, content)| (line, split(content))).collect();
-    if rows.is_empty() {
-        bail!("{} is empty", path.display());
-    }
-    // Names that are numbers give themselves away by an empty first cell, or by being one row too
-    // many.
-    let has_heading = rows.first().is_some_and(|(_, top)| {
-        top.iter().skip(1).any(Option::is_none) || top.len() + 1 == rows.len()
-    }) || separator.is_some_and(|separator| text.starts_with(separator));
-    rows.drain(..usize::from(has_heading));
-    let count = rows.len();
-    let row = |(line, cells): (usize, Vec<Option<f64>>)| {
-        let values = cells
-            .len()
-            .checked_sub(count)
-            .filter(|&extra| extra <= 1)
-            .and_then(|extra| cells[extra..].iter().copied().collect());
-        values.ok_or_else(|| {
-            Error::new(format!(
-                "{} has {count} rows, but line {line} is not that many numbers",
-                path.display()
-            ))
+    /// Parses a cell as a finite number, which may have marks or spaces between its thousands.
+    pub fn parse(&self, cell: &str) -> Option<f64> {
+        let thousands = match (self.has_points, self.has_commas) {
+            (true, false) => Some(','),
+            (false, true) => Some('.'),
+            _ => None,
+        };
+        if let Some(mark) = thousands.filter(|&mark| is_ambiguous(cell, mark)) {
+            return number(&cell.replace(mark, ""));
+        }
+        number(cell).or_else(|| {
+            [',', '.', ' ', '\u{a0}', '\u{202f}', '\'', '’'].into_iter().find_map(|mark| {
+                let whole = cell.split(|c| c != mark && matches!(c, '.' | ',')).next()?;
+                let is_number = is_grouped(whole, mark) && !cell[whole.len()..].contains(mark);
+                if is_number { number(&cell.replace(mark, "")) } else { None }
+            })
         })
-    };
-    rows.into_iter().map(row).collect()
+    }
+
+    /// Parses the cell of a line; `None` if it is marked as missing.
+    pub fn read(&self, cell: &str, line: usize) -> Result<Option<f64>> {
+        match self.parse(cell) {
+            None if !is_missing(cell) => {
+                Err(Error::new(format!("on line {line}, `{cell:.40}` is not a number")))
+            }
+            parsed => Ok(parsed),
+        }
+    }
+
+    /// A warning if a number of `file` could be a fraction or a number of thousands.
+    pub fn warning(&self, file: &str) -> Option<Remark> {
+        let cell = self.doubtful.as_ref()?;
+        Some(Remark::Warning(format!(
+            "{cell} in {file} could be a fraction or a number of thousands, and is read as {}; \
+             save the table with decimal points and no marks between thousands",
+            self.parse(cell)?
+        )))
+    }
 }

@@ -1,12 +1,14 @@
 //! Tables of an atlas's regions, and finding the one that lies beside an atlas.
 
+mod headed;
+
 use std::path::{Path, PathBuf};
 
 use super::colors::{colors_from_levels, lines, read_binary_lut};
-use super::table::TextTable;
-use super::text::read_text;
+use super::table::{TableFile, TableText, split_line};
+use super::text::{MAX_TEXT_MIB, read_text};
 use super::{file_name, file_stem, xml};
-use crate::data::{Color, Regions};
+use crate::data::Regions;
 use crate::diagnostic::{Error, Result, bail};
 
 /// What tables call the column of a region's number, the likeliest first.
@@ -46,18 +48,23 @@ fn read_as(path: &Path, is_expected: bool) -> Result<Regions> {
     if let Some(colors) = read_binary_lut(path)? {
         return Ok(Regions { colors: (0..).zip(colors).collect(), ..Regions::default() });
     }
-    let (text, warning) = read_text(path)?;
-    let regions = if text.trim_start().starts_with('<') {
-        parse_xml(&text)
-    } else if is_expected && let Some(regions) = parse_name_list(&text) {
-        Ok(regions)
-    } else {
-        read_headed_table(path, is_expected).unwrap_or_else(|| parse_lines(&text, is_expected))
+    let parse = |source: &TableText| {
+        let text = &source.text;
+        if text.trim_start().starts_with('<') {
+            parse_xml(text)
+        } else if is_expected && let Some(regions) = parse_name_list(text) {
+            Ok(regions)
+        } else {
+            headed::parse(source, is_expected).unwrap_or_else(|| parse_lines(text, is_expected))
+        }
     };
-    match regions.map_err(|error| error.within(path.display()))? {
-        regions if regions == Regions::default() => bail!("{} lists no regions", path.display()),
-        regions => Ok(Regions { warning: warning.map(|remark| remark.text().into()), ..regions }),
+    let file = TableFile::read(path, None, MAX_TEXT_MIB, parse, |regions| regions.names.len())?;
+    if file.content == Regions::default() {
+        bail!("{} lists no regions", path.display());
     }
+    let of_file = file.warnings().map(|remark| remark.text().to_owned());
+    let warnings: Vec<String> = of_file.chain(file.content.warning.clone()).collect();
+    Ok(Regions { warning: (!warnings.is_empty()).then(|| warnings.join("; ")), ..file.content })
 }
 
 /// Reads the regions from the tables beside a volume. A table that cannot be read gives a warning
@@ -87,14 +94,33 @@ pub(super) fn read_beside(atlas: &Path, holds_labels: bool) -> Regions {
     regions
 }
 
-/// Parses a list of one name to a line, numbered from 1, or from 0 if the first is the background.
-/// Returns `None` if any line is not a single name.
+/// Whether a name is one that atlases give to label 0.
+fn is_background(name: &str) -> bool {
+    let name = name.to_lowercase();
+    ["background", "unknown", "unlabel", "clear", "none", "wall", "???"]
+        .iter()
+        .any(|word| name.contains(word))
+}
+
+/// Parses a list of names, one to a line or all on one. They are numbered from 1, or from 0 if the
+/// first is the background. Returns `None` if anything in it is not a single name.
 fn parse_name_list(text: &str) -> Option<Regions> {
-    let names: Vec<&str> = lines(text).map(|(_, line)| line).collect();
+    let mut names: Vec<&str> =
+        lines(text).map(|(_, line)| line.trim_end_matches([',', ';']).trim_matches('"')).collect();
+    if let [only] = names[..]
+        && only.matches(',').count() > 3
+    {
+        names = only.split(',').map(|name| name.trim().trim_matches('"')).collect();
+    }
+    let heading = names.first()?.to_lowercase();
+    if NAME_COLUMNS.contains(&heading.trim_end_matches('s')) || heading == "x" {
+        names.remove(0);
+    }
     let is_name =
         |line: &&str| !line.contains([' ', '\t', ',', ';', '|']) && parse_integer(line).is_none();
-    let is_background = ["background", "unknown"].contains(&&*names.first()?.to_lowercase());
-    let numbered = (i64::from(!is_background)..).zip(names.iter().map(|&name| name.into()));
+    let first = names.first()?.to_lowercase();
+    let starts_at_zero = first.starts_with("background") || first == "unknown";
+    let numbered = (i64::from(!starts_at_zero)..).zip(names.iter().map(|&name| name.into()));
     names.iter().all(is_name).then(|| Regions { names: numbered.collect(), ..Regions::default() })
 }
 
@@ -116,6 +142,7 @@ fn add(regions: &mut Regions, line: usize, label: i64, name: &str) -> Result<()>
 /// Parses a whole number, which may be written as a float such as `3.0`.
 fn parse_integer(word: &str) -> Option<i64> {
     word.trim()
+        .trim_matches('"')
         .parse::<f64>()
         .ok()
         .filter(|number| number.fract() == 0.0 && number.abs() < 1e18)
@@ -152,62 +179,6 @@ fn parse_xml(text: &str) -> Result<Regions> {
     Ok(regions)
 }
 
-/// Reads a table with a header, as BIDS has; `None` if the file has no such header. With
-/// `may_guess`, columns with unknown names are told apart by their content.
-fn read_headed_table(path: &Path, may_guess: bool) -> Option<Result<Regions>> {
-    let expected: Vec<String> =
-        NUMBER_COLUMNS.iter().chain(&NAME_COLUMNS).map(|&name| name.into()).collect();
-    let table = TextTable::read(path, None, &expected).ok()?;
-    let holds_integers =
-        |at: &usize| table.rows.iter().all(|row| parse_integer(&row.cells[*at]).is_some());
-    let has_header =
-        table.columns.len() > 1 && table.columns.iter().all(|name| name.parse::<f64>().is_err());
-    let guessable = || {
-        (0..table.columns.len())
-            .filter(|&at| may_guess && has_header && !table.columns[at].is_empty())
-    };
-    let number = table
-        .column(&NUMBER_COLUMNS)
-        .or(table.column(&["label"]).filter(holds_integers))
-        .or_else(|| guessable().find(holds_integers))?;
-    let is_text = |at: &usize| {
-        table.rows.iter().any(|row| row.cells[*at].replace(',', ".").parse::<f64>().is_err())
-    };
-    let name = table.column(&NAME_COLUMNS).filter(|&at| at != number);
-    let name = name.or_else(|| {
-        guessable().filter(is_text).min_by_key(|&at| !table.columns[at].contains("name"))
-    })?;
-    let color = table.column(&["color", "colour", "hex", "roicolor"]);
-    let levels = [["r", "red", "color_r"], ["g", "green", "color_g"], ["b", "blue", "color_b"]]
-        .map(|names| table.column(&names));
-    let read = || {
-        let mut regions = Regions::default();
-        let mut rows = Vec::new();
-        for row in &table.rows {
-            let wrong = |column: usize, what: &str| {
-                Error::new(format!("on line {}, `{}` is not {what}", row.line, row.cells[column]))
-            };
-            let label =
-                parse_integer(&row.cells[number]).ok_or_else(|| wrong(number, "a whole number"))?;
-            add(&mut regions, row.line, label, &row.cells[name])?;
-            if let Some(column) =
-                color.filter(|&column| !["", "n/a"].contains(&&*row.cells[column]))
-            {
-                let parsed = Color::parse(&row.cells[column])
-                    .or(Color::parse(&format!("#{}", row.cells[column])))
-                    .or(Color::parse(&format!("rgb({})", row.cells[column])));
-                regions.colors.insert(label, parsed.ok_or_else(|| wrong(column, "a colour"))?);
-            } else if let [Some(red), Some(green), Some(blue)] =
-                levels.map(|at| row.cells[at?].replace(',', ".").parse().ok())
-            {
-                rows.push((label, [red, green, blue]));
-            }
-        }
-        with_colors(regions, rows)
-    };
-    Some(read())
-}
-
 /// Adds to `regions` the colours in `rows`, each a label with its red, green and blue levels.
 fn with_colors(mut regions: Regions, rows: Vec<(i64, [f64; 3])>) -> Result<Regions> {
     let (labels, levels): (Vec<i64>, Vec<[f64; 3]>) = rows.into_iter().unzip();
@@ -231,7 +202,9 @@ fn parse_lines(text: &str, may_have_titles: bool) -> Result<Regions> {
                 vec![first, rest.split('|').next().unwrap_or(rest).trim()]
             }
             Some((first, _)) => {
-                line.split(&line[first.len()..=first.len()]).map(str::trim).collect()
+                let mut cells = split_line(line, line[first.len()..].chars().next());
+                while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+                cells
             }
             None => line.split_whitespace().collect(),
         };

@@ -7,26 +7,26 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::stream::{MAX_LINES, read_file};
 use crate::diagnostic::{Remark, Result, bail};
 
-const MAX_MIB: u64 = 16;
+pub(super) const MAX_TEXT_MIB: u64 = 16;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, and gives lines that end in `\n`.
 /// Anything else is read as Windows-1252, with a warning, since the file does not say.
 pub(crate) fn read_text(path: &Path) -> Result<(String, Option<Remark>)> {
-    read_text_as(path, None)
+    decode_text(&read_file(path, MAX_TEXT_MIB)?, path, None)
 }
 
-/// Reads text as [`read_text`] does, except that a file with no byte-order mark is taken to be in
-/// the `given` encoding, if there is one.
-pub(super) fn read_text_as(
+/// Decodes the bytes of the file at `path` as [`read_text`] does, except that a file with no
+/// byte-order mark is taken to be in the `given` encoding, if there is one.
+pub(super) fn decode_text(
+    bytes: &[u8],
     path: &Path,
     given: Option<&'static Encoding>,
 ) -> Result<(String, Option<Remark>)> {
-    let bytes = read_file(path, MAX_MIB)?;
     let (encoding, mark_length) =
-        Encoding::for_bom(&bytes).or(given.map(|given| (given, 0))).unwrap_or(match bytes[..] {
+        Encoding::for_bom(bytes).or(given.map(|given| (given, 0))).unwrap_or(match bytes[..] {
             [1..=0x7f, 0, ..] => (UTF_16LE, 0),
             [0, 1..=0x7f, ..] => (UTF_16BE, 0),
-            _ if str::from_utf8(&bytes).is_ok() => (UTF_8, 0),
+            _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
             _ => (WINDOWS_1252, 0),
         });
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_length..]);

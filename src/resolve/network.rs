@@ -1,17 +1,25 @@
 //! The points of `markers`, with their sizes and the edges between them.
 
+mod edge_file;
+mod nodes;
+
+use nodes::Node;
+
 use super::point_list::{self, ListedPoint, PointList};
 use super::{ResolvedScene, Resolver};
 use crate::data::Color;
-use crate::diagnostic::{Error, Result, bail};
+use crate::diagnostic::{Error, RemarkCode, Result, bail};
 use crate::document::kinds::{Content, Edges, Markers};
-use crate::formats::columns::{self, number};
+use crate::formats::columns::Notation;
 use crate::formats::table::column_key;
-use crate::sources::SourceReader;
+use crate::property::number_format::significant;
 
 const MAX_EDGES: usize = 50_000;
 /// The minimum size of a point or an edge as a share of the largest, so that nothing vanishes.
 const MIN_SIZE: f64 = 0.2;
+
+/// The indices of two points, and the weight of the edge between them.
+type WeightedEdge = ([usize; 2], f64);
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct NetworkEdge {
@@ -65,7 +73,15 @@ pub(crate) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Network> 
         Some(table) => point_list::of_table(resolver, &table.0)?,
         None => None,
     };
-    for list in of_table.into_iter().chain(point_list::of_file(resolver, &markers.points)?) {
+    let of_file = point_list::of_file(resolver, &markers.points)?;
+    if let (Some(file), Some(list)) = (&markers.points.file, &of_file) {
+        point_list::check_within_data(resolver, &file.0, list);
+    }
+    let mut nodes: Vec<Node> = (0..entries.len()).map(Node::unnamed).collect();
+    for list in of_table.into_iter().chain(of_file) {
+        if markers.edges.is_some() {
+            nodes.extend(Node::of_list(&list, entries.len()));
+        }
         match &markers.sizes {
             Some(heading) => amounts.extend(column(&list, heading)?.into_iter().map(Some)),
             None => amounts.extend(list.entries.iter().map(|_| None)),
@@ -78,8 +94,7 @@ pub(crate) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Network> 
         .zip(shares)
         .map(|(amount, share)| if amount.is_some() { share } else { 1.0 })
         .collect();
-    let edges = edges(resolver.figure.reader(), markers, entries.len())
-        .map_err(|error| error.within("`edges`"))?;
+    let edges = edges(resolver, markers, &nodes).map_err(|error| error.within("`edges`"))?;
     Ok(Network {
         properties: markers.clone(),
         opacity: typed.placement.opacity,
@@ -96,44 +111,50 @@ fn column(list: &PointList, heading: &str) -> Result<Vec<f64>> {
     else {
         return Err(Error::unknown("column", heading, list.headings.iter().map(String::as_str)));
     };
+    let notation = Notation::of(list.entries.iter().map(|entry| &*entry.others[index]), false);
     let amount = |entry: &ListedPoint| {
         let cell = &entry.others[index];
-        number(cell).ok_or_else(|| {
+        notation.parse(cell).ok_or_else(|| {
             Error::new(format!("the size of point {}, `{cell}`, is not a number", entry.number))
         })
     };
     list.entries.iter().map(amount).collect()
 }
 
-/// The edges between `count` points that reach the markers' `edge_threshold`.
-fn edges(reader: SourceReader<'_>, markers: &Markers, count: usize) -> Result<Vec<NetworkEdge>> {
-    let mut weighted: Vec<([usize; 2], f64)> = match &markers.edges {
+/// The edges between some points that reach the markers' `edge_threshold`.
+fn edges(
+    resolver: &mut Resolver<'_>,
+    markers: &Markers,
+    nodes: &[Node],
+) -> Result<Vec<NetworkEdge>> {
+    let count = nodes.iter().filter(|node| node.entry.is_some()).count();
+    let mut weighted: Vec<WeightedEdge> = match &markers.edges {
         None => Vec::new(),
         Some(Edges::Given(listed)) => listed.clone(),
-        Some(Edges::File(file)) => {
-            let rows = reader.parsed(file, columns::matrix)?;
-            if rows.len() != count {
-                bail!("{file} has {} rows, but there are {count} points", rows.len());
-            }
-            // Some programs fill only one half of the matrix.
-            let weight = |a: usize, b: usize| {
-                if rows[a][b].abs() >= rows[b][a].abs() { rows[a][b] } else { rows[b][a] }
-            };
-            (0..count)
-                .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
-                .map(|[a, b]| ([a, b], weight(a, b)))
-                .collect()
-        }
+        Some(Edges::File(file)) => edge_file::edges(resolver, file, nodes, markers.edge_threshold)?,
     };
     if let Some(wrong) = weighted.iter().flat_map(|(ends, _)| ends).find(|&&end| end >= count) {
         bail!("there is no point {wrong}: there are {count}, counted from 0");
     }
     weighted.retain(|(_, weight)| *weight != 0.0 && weight.abs() >= markers.edge_threshold);
-    if weighted.len() > MAX_EDGES {
-        bail!("there are {}, and the most is {MAX_EDGES}; raise `edge_threshold`", weighted.len());
+    let total = weighted.len();
+    if total > MAX_EDGES {
+        let mut strengths: Vec<f64> = weighted.iter().map(|(_, weight)| weight.abs()).collect();
+        let cut = *strengths.select_nth_unstable_by(MAX_EDGES, |a, b| b.total_cmp(a)).1;
+        weighted.retain(|(_, weight)| weight.abs() > cut);
+        if weighted.is_empty() {
+            bail!("there are {total}, and the most is {MAX_EDGES}; raise `edge_threshold`");
+        }
+        let warning = format!(
+            "of {total} edges, only the {} that are stronger than {} are drawn; set \
+             `edge_threshold` to choose how many",
+            weighted.len(),
+            significant(cut, 3)
+        );
+        resolver.remarks.warn(RemarkCode::Hidden, warning);
     }
     let sizes = shares(weighted.iter().map(|(_, weight)| *weight));
-    let edge = |(&(ends, weight), size): (&([usize; 2], f64), f64)| NetworkEdge {
+    let edge = |(&(ends, weight), size): (&WeightedEdge, f64)| NetworkEdge {
         ends,
         size,
         color: if weight < 0.0 { markers.negative_edge_color } else { markers.edge_color },

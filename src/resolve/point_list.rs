@@ -1,18 +1,21 @@
 //! The rows of a table: a map's clusters and peaks, or a file's coordinates.
 
+mod file;
+
 use std::cmp::Reverse;
 use std::sync::Arc;
 
 use glam::DVec3;
+
+pub(super) use file::check_within_data;
+pub(crate) use file::of_file;
 
 use super::views::keyed_layer;
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::analysis::peaks::{self, PeakCluster, PeakRule};
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{Error, RemarkCode, Result, bail};
-use crate::document::kinds::{Content, Order, Points, Search, Table};
-use crate::formats::columns;
-use crate::sources::Space;
+use crate::document::kinds::{Content, Order, Search, Table};
 
 /// One peak of a map, or one point of a file.
 #[derive(Clone, Default, PartialEq)]
@@ -46,6 +49,8 @@ pub(crate) struct PointList {
     /// The headings of each entry's `others`.
     pub headings: Vec<String>,
     pub entries: Vec<ListedPoint>,
+    /// The rows of a file that give no position. They still count as rows of a matrix of edges.
+    pub unplaced: Vec<ListedPoint>,
     /// How many decimals of the coordinates are meaningful.
     pub decimals: usize,
 }
@@ -81,22 +86,6 @@ pub(crate) fn of_table(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<P
     let Some(layer) = resolver.layer(&view.0, index)? else { return Ok(None) };
     let space = resolver.space_of(&view.0)?;
     of_layer(resolver, &layer, &space, search, 1).map(Some)
-}
-
-/// The points of a file of coordinates; `None` if no file is given.
-pub(crate) fn of_file(resolver: &mut Resolver<'_>, points: &Points) -> Result<Option<PointList>> {
-    let Some(file) = &points.file else { return Ok(None) };
-    let reader = resolver.figure.reader();
-    let table = reader.parsed(&file.0, columns::coordinates)?;
-    if let Some(warning) = &table.warning {
-        resolver.remarks.warn(RemarkCode::File, warning.text().into());
-    }
-    let entry = |(number, (point, others)): (usize, &(DVec3, Vec<String>))| {
-        let point = Space::carry_out_of(points.file_space.as_ref(), *point, reader)?;
-        Ok(ListedPoint { number, point, others: others.clone(), ..ListedPoint::default() })
-    };
-    let entries = (1..).zip(&table.rows).map(entry).collect::<Result<_>>()?;
-    Ok(Some(PointList { headings: table.headings.clone(), entries, decimals: 2 }))
 }
 
 /// The peaks of a layer's clusters. `space` is the chain from the figure's space to the layer's, and

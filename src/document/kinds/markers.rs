@@ -41,9 +41,9 @@ properties! {
         /// The heading of a column in the `file`, to which the markers' sizes are in proportion. By
         /// default all are the same size.
         sizes: Option<String> = ();
-        /// Lines between the points: a file with a square matrix of weights, or a list of
-        /// `[from, to]` or `[from, to, weight]`, with points counted from 0. By default there are
-        /// none.
+        /// Lines between the points: a file with a square matrix of weights or with the columns
+        /// source, target and weight, or a list of `[from, to]` or `[from, to, weight]`, with points
+        /// counted from 0. By default there are none.
         edges: Option<Edges> = (), role Content;
         /// The magnitude of weight below which an edge is left out.
         edge_threshold: f64 = 0, range 0.0..=1000000000000.0, applies [when(On("edges"))];
@@ -56,7 +56,7 @@ properties! {
     }
 }
 
-/// The edges between markers: the path of a matrix, or pairs of indices with their weights.
+/// The edges between markers: the path of a file, or pairs of indices with their weights.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Edges {
     File(String),

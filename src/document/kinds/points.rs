@@ -12,7 +12,8 @@ properties! {
         /// A file of points: a table with the columns x, y and z, or lines that start with three
         /// numbers.
         file: Option<FilePath> = (), role Content, prominence Everyday;
-        /// The space that the coordinates in the `file` are in; by default the figure's.
+        /// The space that the coordinates in the `file` are in; by default the one that the file
+        /// names, or else the figure's.
         file_space: Option<Space> = (), role Content, applies [when(On("file"))];
     }
 }

@@ -1,15 +1,16 @@
 //! What a layer makes of an atlas: some of its regions, or an amount for each.
 
+mod amounts;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::Channel;
-use crate::data::Regions;
-use crate::diagnostic::{RemarkCode, Result, bail};
-use crate::document::kinds::{Layer, RegionValues};
-use crate::formats::columns::RegionTable;
+use crate::data::{BrainSide, RegionMatch, RegionMatcher, Regions};
+use crate::diagnostic::Result;
+use crate::document::kinds::Layer;
 use crate::formats::labels;
 use crate::resolve::loader::Loader;
 
@@ -27,22 +28,47 @@ pub(super) fn regions(
     }
 }
 
-/// An atlas with only the layer's `regions`, or with its `values` in place of their numbers. It is
-/// unchanged if the layer has neither.
+/// The hemisphere that an atlas covers, by its file's name; `None` if that names both or neither.
+fn side_of_atlas(name: &str) -> Option<BrainSide> {
+    BrainSide::in_file_name(name)
+}
+
+/// The labels that a layer's `regions` stand for. A region of the other hemisphere stands for none.
+fn chosen_labels(layer: &Layer, regions: &Regions, side: Option<BrainSide>) -> Result<Vec<i64>> {
+    let mut labels = Vec::new();
+    for name in layer.regions.iter().flatten().map(|region| &region.0) {
+        match regions.find(name) {
+            Ok(found) => labels.extend(found),
+            Err(error) => match RegionMatcher::new(regions, side).find(name, None) {
+                RegionMatch::Unknown | RegionMatch::SideUnknown => return Err(error),
+                found => labels.extend(found.labels()),
+            },
+        }
+    }
+    Ok(labels)
+}
+
+/// The atlas called `name` with only the layer's `regions`, or with its `values` in place of their
+/// numbers. It is unchanged if the layer has neither.
 pub(super) fn relabelled<C: Channel>(
     loader: &mut Loader<'_>,
     layer: &Layer,
+    name: &str,
     regions: &Regions,
     atlas: &C,
 ) -> Result<C> {
-    let names = layer.regions.iter().flatten().map(|region| &region.0);
-    let wanted = regions.find_all(names).map_err(|error| error.within("`regions`"))?;
+    if layer.regions.is_none() && layer.values.is_none() {
+        return Ok(atlas.clone());
+    }
+    let side = side_of_atlas(name);
+    let wanted = chosen_labels(layer, regions, side).map_err(|error| error.within("`regions`"))?;
     let has_amounts = layer.values.is_some();
     let replacements: BTreeMap<i64, f32> = match &layer.values {
-        None if layer.regions.is_none() => return Ok(atlas.clone()),
         None => wanted.iter().map(|&label| (label, label as f32)).collect(),
         Some(values) => {
-            let mut amounts = region_amounts(loader, values, layer, regions)
+            let matcher = RegionMatcher::new(regions, side);
+            let target = amounts::TargetAtlas { name, matcher: &matcher, labels: atlas.values() };
+            let mut amounts = amounts::by_label(loader, values, layer.column.as_deref(), &target)
                 .map_err(|error| error.within("`values`"))?;
             amounts.retain(|label, _| layer.regions.is_none() || wanted.contains(label));
             amounts
@@ -63,51 +89,4 @@ pub(super) fn relabelled<C: Channel>(
         });
         atlas.with_values(values)
     }))
-}
-
-/// The amount for each region's number, from a map or from a table's rows.
-fn region_amounts(
-    loader: &mut Loader<'_>,
-    values: &RegionValues,
-    layer: &Layer,
-    regions: &Regions,
-) -> Result<BTreeMap<i64, f32>> {
-    let rows = match values {
-        RegionValues::Given(rows) => rows.clone(),
-        RegionValues::File(file) => {
-            let table = loader.reader.parsed(file, RegionTable::read)?;
-            table
-                .values(layer.column.as_deref())
-                .map_err(|error| error.within(loader.reader.path(file).display()))?
-        }
-    };
-    let mut amounts = BTreeMap::new();
-    let mut unmatched = Vec::new();
-    for (name, value) in rows {
-        let labels = regions.find(&name).unwrap_or_else(|error| {
-            unmatched.push(error);
-            Vec::new()
-        });
-        for label in labels.into_iter().filter(|&label| label != 0) {
-            if amounts.insert(label, value as f32).is_some_and(|earlier| earlier != value as f32) {
-                bail!("`{}` is given two values", regions.name(label));
-            }
-        }
-    }
-    // A table may have rows for totals or for other structures, but not only those.
-    match &unmatched[..] {
-        [first, ..] if amounts.is_empty() => return Err(first.clone()),
-        [first, others @ ..] => {
-            let more = if others.is_empty() {
-                String::new()
-            } else {
-                format!(", and {} more", others.len())
-            };
-            let warning =
-                format!("a layer's `values` has a row that is left out{more}: {}", first.message());
-            loader.remarks.warn(RemarkCode::UnmatchedRows, warning);
-        }
-        [] => {}
-    }
-    Ok(amounts)
 }

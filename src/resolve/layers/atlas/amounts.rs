@@ -1,0 +1,403 @@
+//! Gives each row of a layer's `values` to the regions of an atlas that it is about.
+//!
+//! Names are trusted over numbers, since a column of numbers is often only a count of the rows.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use crate::analysis::statistics;
+use crate::data::{RegionMatch, RegionMatcher, SpelledName, ValueSet};
+use crate::diagnostic::{Error, Remark, RemarkCode, Result, nearest};
+use crate::document::kinds::RegionValues;
+use crate::formats::columns::region_values::{KeyColumn, RegionRows, RegionTable};
+use crate::formats::columns::{listed, running_from, whole_number};
+use crate::resolve::loader::Loader;
+
+/// The stems of the measures of a whole brain that FreeSurfer and ENIGMA list among its regions.
+const WHOLE_BRAIN_MEASURES: [&str; 10] = [
+    "meanthickness",
+    "whitesurfarea",
+    "brainsegvolnotvent",
+    "etiv",
+    "estimatedtotalintracranialvol",
+    "icv",
+    "lthickness",
+    "rthickness",
+    "lsurfarea",
+    "rsurfarea",
+];
+
+/// The atlas that values are for.
+pub(super) struct TargetAtlas<'a> {
+    pub name: &'a str,
+    pub matcher: &'a RegionMatcher<'a>,
+    /// The label of each voxel or vertex.
+    pub labels: &'a ValueSet,
+}
+
+/// The key under which the labels that occur in an atlas are cached.
+#[derive(PartialEq)]
+struct OccurringLabels;
+
+impl TargetAtlas<'_> {
+    /// The labels that some voxel or vertex has.
+    fn occurring(&self) -> Arc<BTreeSet<i64>> {
+        self.labels.derived.get(OccurringLabels, || {
+            let mut labels = BTreeSet::new();
+            let mut previous = f32::NAN;
+            statistics::tally(self.labels, |value, _| {
+                if value != previous {
+                    labels.insert(value.round() as i64);
+                    previous = value;
+                }
+            });
+            Arc::new(labels)
+        })
+    }
+
+    /// Whether a number other than the background's is that of a region.
+    fn has_region(&self, label: i64) -> bool {
+        label != 0
+            && (self.matcher.regions.names.contains_key(&label)
+                || self.occurring().contains(&label))
+    }
+}
+
+/// What each row stands for, by one of a table's columns.
+struct RowMatches<'a> {
+    column: &'a KeyColumn,
+    matches: Vec<RegionMatch>,
+}
+
+impl RowMatches<'_> {
+    /// How many rows are about a region, in this hemisphere or the other.
+    fn known_count(&self) -> usize {
+        self.matches.iter().filter(|found| **found != RegionMatch::Unknown).count()
+    }
+
+    /// 0 or 1 if the column could be a count of the rows from there.
+    fn running_from(&self) -> Option<i64> {
+        running_from(self.column.cells.iter().filter_map(|cell| whole_number(cell)))
+    }
+}
+
+/// The amount for each region's number, from a map or from a table's `column`.
+pub(super) fn by_label(
+    loader: &mut Loader<'_>,
+    values: &RegionValues,
+    column: Option<&str>,
+    atlas: &TargetAtlas<'_>,
+) -> Result<BTreeMap<i64, f32>> {
+    let mut remarks = Vec::new();
+    let amounts = match values {
+        RegionValues::Given(given) => {
+            let rows = RegionRows {
+                values: given.iter().map(|(_, value)| Some(*value)).collect(),
+                sides: vec![None; given.len()],
+                ..RegionRows::default()
+            };
+            let cells = given.iter().map(|(name, _)| name.clone()).collect();
+            let column = KeyColumn { heading: String::new(), is_declared: true, cells };
+            // In a script, a number is always a region's number, as it is in `regions`.
+            let find = |(row, name): (usize, &String)| match whole_number(name) {
+                Some(label) => RegionMatch::Exact(vec![label]),
+                None => by_name(name, row, &rows, atlas),
+            };
+            let found = RowMatches {
+                matches: column.cells.iter().enumerate().map(find).collect(),
+                column: &column,
+            };
+            assign(&rows, &found, atlas, "a layer's `values`", &mut remarks)?
+        }
+        RegionValues::File(file) => {
+            let table = loader.reader.parsed(file, RegionTable::read)?;
+            let path = loader.reader.path(file);
+            let within_file = |error: Error| error.within(path.display());
+            let rows = table.rows(column, atlas.matcher).map_err(within_file)?;
+            remarks.clone_from(&rows.remarks);
+            let found = match_rows(&rows, atlas, file, &mut remarks).map_err(within_file)?;
+            if found.known_count() < found.matches.len() {
+                remarks.extend(table.encoding_warning().cloned());
+            }
+            assign(&rows, &found, atlas, file, &mut remarks).map_err(within_file)?
+        }
+    };
+    for remark in remarks {
+        loader.remarks.add(RemarkCode::UnmatchedRows, remark.text(), remark.clone());
+    }
+    Ok(amounts)
+}
+
+/// What the name in one row stands for.
+fn by_name(name: &str, row: usize, rows: &RegionRows, atlas: &TargetAtlas<'_>) -> RegionMatch {
+    let matcher = atlas.matcher;
+    let side = rows.sides[row];
+    match matcher.find(name, side) {
+        RegionMatch::BothSides(_) if rows.side.is_some() => matcher.find_respelled(name, rows.side),
+        // FreeSurfer's table has `Left-Thalamus` and `Left-Thalamus-Proper`, and an image uses one.
+        RegionMatch::Exact(labels) => match matcher.find_respelled(name, side) {
+            RegionMatch::Respelled(namesakes)
+                if namesakes.len() > labels.len()
+                    && !labels.iter().any(|label| atlas.occurring().contains(label)) =>
+            {
+                RegionMatch::Respelled(namesakes)
+            }
+            _ => RegionMatch::Exact(labels),
+        },
+        found => found,
+    }
+}
+
+/// What the rows stand for by the column of names that fits the atlas best.
+fn by_names<'a>(rows: &'a RegionRows, atlas: &TargetAtlas<'_>) -> Option<RowMatches<'a>> {
+    let candidates = rows.names.iter().map(|column| {
+        let cells = column.cells.iter().enumerate();
+        let matches = cells.map(|(row, name)| by_name(name, row, rows, atlas)).collect();
+        RowMatches { column, matches }
+    });
+    candidates.min_by_key(|found| Reverse(found.known_count()))
+}
+
+/// What the rows stand for by each column of numbers, the one that fits the atlas best first.
+fn by_numbers<'a>(rows: &'a RegionRows, atlas: &TargetAtlas<'_>) -> Vec<RowMatches<'a>> {
+    let find = |(row, cell): (usize, &String)| match whole_number(cell) {
+        Some(label) if atlas.has_region(label) => {
+            atlas.matcher.on_side(vec![label], rows.sides[row])
+        }
+        Some(_) => RegionMatch::Unknown,
+        None => by_name(cell, row, rows, atlas),
+    };
+    let mut candidates: Vec<RowMatches<'a>> = (rows.numbers.iter())
+        .map(|column| RowMatches {
+            column,
+            matches: column.cells.iter().enumerate().map(find).collect(),
+        })
+        .collect();
+    candidates.sort_by_cached_key(|found| {
+        let is_unnamed = found.column.heading.is_empty();
+        (is_unnamed, Reverse(found.known_count()), found.running_from().is_some())
+    });
+    candidates
+}
+
+/// Chooses the column that says which region each row is about, and remarks on any doubt.
+fn match_rows<'a>(
+    rows: &'a RegionRows,
+    atlas: &TargetAtlas<'_>,
+    file: &str,
+    remarks: &mut Vec<Remark>,
+) -> Result<RowMatches<'a>> {
+    let mut numbers = by_numbers(rows, atlas);
+    let names = match by_names(rows, atlas) {
+        Some(names) if numbers.is_empty() => return Ok(names),
+        None if numbers.is_empty() => {
+            return Err(Error::new("it has no column that names the regions")
+                .with_hint("head the column of their names or numbers `region`"));
+        }
+        Some(names) if names.known_count() > 0 => names,
+        unknown_names => {
+            let unknown_names = unknown_names.as_ref().map(|names| names.column);
+            remarks.extend(doubt_about_numbers(&numbers, unknown_names, atlas, file));
+            return Ok(numbers.remove(0));
+        }
+    };
+
+    let disagreement = |numbers: &RowMatches<'_>| {
+        names.matches.iter().zip(&numbers.column.cells).position(|(named, number)| {
+            let labels = named.labels();
+            !labels.is_empty() && whole_number(number).is_none_or(|label| !labels.contains(&label))
+        })
+    };
+    // Numbers that agree with the names tell apart regions of one name, and place misspelt ones.
+    let confirms = |numbers: &RowMatches<'_>| {
+        !numbers.column.heading.is_empty() && disagreement(numbers).is_none()
+    };
+    if let Some(index) = numbers.iter().position(confirms) {
+        let mut numbers = numbers.remove(index);
+        for (numbered, named) in numbers.matches.iter_mut().zip(&names.matches) {
+            let is_unplaced = *numbered == RegionMatch::Unknown;
+            if *named == RegionMatch::OtherSide || is_unplaced {
+                *numbered = named.clone();
+            }
+        }
+        return Ok(RowMatches { column: names.column, matches: numbers.matches });
+    }
+
+    let numbers = numbers.remove(0);
+    let heading = &numbers.column.heading;
+    let Some(row) = disagreement(&numbers).filter(|_| !heading.is_empty()) else {
+        return Ok(names);
+    };
+    if numbers.running_from() == Some(0) {
+        remarks.push(Remark::Note(format!(
+            "the column `{heading}` of {file} only counts its rows, so regions are matched by name"
+        )));
+        return Ok(names);
+    }
+    let has_names = 2 * names.known_count() >= names.matches.len();
+    remarks.push(Remark::Warning(format!(
+        "the names and the column `{heading}` of {file} disagree: `{}` has {}, but is region {} of \
+         {}; the {} are used, so remove whichever column is wrong",
+        names.column.cells[row],
+        numbers.column.cells[row],
+        names.matches[row].labels()[0],
+        atlas.name,
+        if has_names { "names" } else { "numbers" }
+    )));
+    Ok(if has_names { names } else { numbers })
+}
+
+/// A warning if the first of `numbers` may not hold the atlas's numbers. `unknown_names` is the
+/// table's likeliest column of names, none of which the atlas has.
+fn doubt_about_numbers(
+    numbers: &[RowMatches<'_>],
+    unknown_names: Option<&KeyColumn>,
+    atlas: &TargetAtlas<'_>,
+    file: &str,
+) -> Option<Remark> {
+    let used = &numbers[0];
+    let column = match used.column.heading.as_str() {
+        "" => "the first column".to_owned(),
+        heading => format!("the column `{heading}`"),
+    };
+    let names = &atlas.matcher.regions.names;
+    let highest = used.column.cells.iter().filter_map(|cell| whole_number(cell)).max();
+    let reaches_last_region = || {
+        highest == names.keys().next_back().copied() || highest == atlas.occurring().last().copied()
+    };
+    let rival = numbers[1..].iter().find(|other| {
+        !other.column.heading.is_empty()
+            && other.known_count() == used.known_count()
+            && other.matches != used.matches
+    });
+    let unknown_names = unknown_names.filter(|column| column.is_declared && !names.is_empty());
+    let warning = if used.running_from() == Some(0) && !reaches_last_region() {
+        format!(
+            "{column} of {file} runs from 0, which is the background of {}; if it only counts the \
+             rows, every value is on the wrong region, so give the regions' names or numbers",
+            atlas.name
+        )
+    } else if let Some(rival) = rival {
+        format!(
+            "{column} of {file} is taken for the regions' numbers, though `{}` could be them too; \
+             remove the column that is not",
+            rival.column.heading
+        )
+    } else {
+        format!(
+            "no name in {file}, such as `{}`, is that of a region of {}, so rows are matched by {column}",
+            unknown_names?.cells[0], atlas.name
+        )
+    };
+    Some(Remark::Warning(warning))
+}
+
+/// Gives each row's value to its regions, and remarks on the rows of `table` that have none.
+fn assign(
+    rows: &RegionRows,
+    found: &RowMatches<'_>,
+    atlas: &TargetAtlas<'_>,
+    table: &str,
+    remarks: &mut Vec<Remark>,
+) -> Result<BTreeMap<i64, f32>> {
+    let regions = atlas.matcher.regions;
+    let side_hint = format!(
+        "nothing says which hemisphere the regions of {} are in; if it covers one, start its name \
+         with lh. or rh.",
+        atlas.name
+    );
+    let given = || {
+        let rows = found.column.cells.iter().zip(&found.matches).zip(&rows.values);
+        rows.filter_map(|((name, found), value)| Some((name.as_str(), found, (*value)? as f32)))
+    };
+    // A region's exact name overrules another spelling of it, and that a name for both sides.
+    let mut amounts: BTreeMap<i64, (u8, f32)> = BTreeMap::new();
+    let mut ranked: Vec<(u8, &[i64], f32)> = Vec::new();
+    for (_, found, value) in given() {
+        let rank = match found {
+            RegionMatch::Exact(_) => 0,
+            RegionMatch::Respelled(_) => 1,
+            _ => 2,
+        };
+        ranked.push((rank, found.labels(), value));
+    }
+    ranked.sort_by_key(|(rank, ..)| *rank);
+    for (rank, labels, value) in ranked {
+        for &label in labels.iter().filter(|&&label| label != 0) {
+            let (earlier_rank, earlier) = *amounts.entry(label).or_insert((rank, value));
+            if earlier_rank == rank && earlier != value {
+                let error = Error::new(format!("`{}` is given two values", regions.name(label)));
+                let lacks_side =
+                    atlas.matcher.side.is_none() && rows.sides.iter().any(Option::is_some);
+                let row_hint = "keep one row for each region, of one subject and one measure";
+                return Err(error.with_hint(if lacks_side {
+                    side_hint.as_str()
+                } else {
+                    row_hint
+                }));
+            }
+        }
+    }
+
+    let names_of = |wanted: fn(&RegionMatch) -> bool| -> Vec<&str> {
+        given().filter(|(_, found, _)| wanted(found)).map(|(name, ..)| name).collect()
+    };
+    let unsided = names_of(|found| *found == RegionMatch::SideUnknown);
+    let mut unmatched = names_of(|found| *found == RegionMatch::Unknown);
+    let has_other_side = !names_of(|found| *found == RegionMatch::OtherSide).is_empty();
+    // A table may have rows for totals or for other structures, but not only those.
+    if amounts.is_empty() && !has_other_side {
+        if let Some(name) = unsided.first() {
+            let error = Error::new(format!("`{name}` is a region of one hemisphere"));
+            return Err(error.with_hint(side_hint));
+        }
+        if let Some(Err(error)) = unmatched.first().map(|name| regions.find(name)) {
+            return Err(error);
+        }
+    }
+    unmatched.retain(|name| {
+        let stem = SpelledName::of(name).stem;
+        whole_number(name) != Some(0) && !WHOLE_BRAIN_MEASURES.contains(&stem.as_str())
+    });
+    let mut warn = |text: String| remarks.push(Remark::Warning(text));
+    if let Some(first) = unmatched.first() {
+        let suggestion = nearest(first, regions.names.values().map(String::as_str));
+        let quoted: Vec<String> = unmatched.iter().map(|name| format!("`{name}`")).collect();
+        warn(format!(
+            "{table} has values for what is no region of {}, which are left out: {}{}",
+            atlas.name,
+            listed(&quoted),
+            suggestion
+                .map(|name| format!("; is `{first}` meant for `{name}`?"))
+                .unwrap_or_default()
+        ));
+    }
+    if !unsided.is_empty() {
+        warn(format!(
+            "{table} has values that are left out, for {}: {side_hint}",
+            listed(&unsided)
+        ));
+    }
+    if let Some(side) = atlas.matcher.side {
+        let is_opposite = rows.side.is_some_and(|other| other != side)
+            && !has_other_side
+            && given().all(|(name, ..)| SpelledName::of(name).side.is_none());
+        if is_opposite || amounts.is_empty() && has_other_side {
+            let side = side.word();
+            warn(format!(
+                "{} covers the {side} hemisphere, and {table} is for the other",
+                atlas.name
+            ));
+        }
+    }
+    let shared =
+        names_of(|found| matches!(found, RegionMatch::BothSides(labels) if labels.len() > 1));
+    if !shared.is_empty() {
+        remarks.push(Remark::Note(format!(
+            "{table} gives no side for some regions, so both hemispheres get their values: {}",
+            listed(&shared)
+        )));
+    }
+    Ok(amounts.into_iter().map(|(label, (_, value))| (label, value)).collect())
+}
