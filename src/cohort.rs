@@ -85,7 +85,8 @@ impl Cohort {
             .warning
             .clone()
             .map(|warning| Remark::Warning(format!("{}, or give --encoding", warning.text())));
-        let cohort = Self { columns, rows: rows.collect(), remarks: warning.into_iter().collect() };
+        let remarks = warning.into_iter().chain(table.sheet_warning.clone()).collect();
+        let cohort = Self { columns, rows: rows.collect(), remarks };
         if cohort.rows.is_empty() {
             bail!("{} has a header and no rows", path.display());
         }

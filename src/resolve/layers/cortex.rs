@@ -254,7 +254,7 @@ fn reference(
             let regions = atlas.regions().cloned().unwrap_or_default();
             let choice =
                 Layer { regions: layer.scoring.reference_regions.clone(), ..layer.clone() };
-            let region = atlas::relabelled(loader, &choice, &regions, &labels)?;
+            let region = atlas::relabelled(loader, &choice, atlas.name(), &regions, &labels)?;
             (mean(&field.within(Some(&region))), format!("in {}", atlas.name()))
         }
     };

@@ -189,7 +189,7 @@ pub(super) fn select<C: Channel>(
         if has_regions { atlas::regions(loader, layer, &source.regions)? } else { Arc::default() };
     let mut drawn = source.channels.clone();
     if kind != ValueKind::None {
-        drawn[0] = atlas::relabelled(loader, layer, &regions, &drawn[0])?;
+        drawn[0] = atlas::relabelled(loader, layer, name, &regions, &drawn[0])?;
     }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
     let visibility = color_scale::visibility(loader.remarks, &options, name, kind, &counted)?;
