@@ -209,7 +209,7 @@ pub(super) fn select<C: Channel>(
     let mut drawn = source.channels.clone();
     drawn[0] = first_channel;
     if kind != ValueKind::None {
-        drawn[0] = atlas::relabelled(loader, layer, &regions, &drawn[0])?;
+        drawn[0] = atlas::relabelled(loader, layer, name, &regions, &drawn[0])?;
     }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
     interpretation::settle_signs(loader.remarks, layer, name, &counted, &mut options);
