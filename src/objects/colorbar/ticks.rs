@@ -252,7 +252,7 @@ impl TickChooser<'_> {
     /// The whole values whose bands are shown: all of them, or else as many as have room.
     fn band_values(&self) -> Vec<f64> {
         let visibility = self.scale.visibility;
-        let series = round_steps(1.0).map(|step| {
+        let mut series = round_steps(1.0).map(|step| {
             let mut values = multiples(step, self.axis.domain);
             values.retain(|&value| {
                 let value = value as f32;
@@ -265,7 +265,7 @@ impl TickChooser<'_> {
             let room = [0.3, -0.2][self.axis.along];
             values.windows(2).all(|pair| self.are_apart(pair[0], pair[1], room))
         };
-        series.into_iter().find(has_room).unwrap_or_default()
+        series.find(has_room).unwrap_or_default()
     }
 
     /// Whether the values are counts, and the bar is long enough to hold two of them.
