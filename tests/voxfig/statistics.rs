@@ -427,3 +427,18 @@ fn two_hemispheres_under_one_bar_are_corrected_together() {
     assert_has(&remarks, &["a.nii and b.nii", "p ≤ 0.00625", "1 of its 8 values"]);
     assert!(!remarks.contains("not true"), "{remarks}");
 }
+
+#[test]
+fn the_bar_of_a_p_map_is_labelled_in_p_and_has_the_colours_of_its_layer() {
+    let folder = Folder::new();
+    folder.volume("p", &Nifti::standard(p_value));
+    let drawing = folder.draw(
+        r#"page(#{ width: 40, height: 50 });
+        let cut = slice(view + #{ layers: [#{ data: p, threshold: 0.01, range: [0.000001, 0.01], colormap: ["black", "white"] }], at: 1 });
+        colorbar(#{ of: cut, x: 22, y: 5, width: 3, height: 40, ticks: [0.01, 0.001] });"#,
+    );
+    // Three millimetres from the peak p is 0.001, which is a quarter of the way from 0.01 to 1e−6 in logarithms.
+    assert_near(drawing.at(3.0, 1.0), gray(64), 2);
+    assert_near(drawing.pixel(23.5, 35.0), gray(64), 2);
+    assert_close(&[drawing.text("0.01").at[1] - drawing.text("0.001").at[1]], &[10.0], 0.01);
+}

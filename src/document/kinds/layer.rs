@@ -113,7 +113,7 @@ properties! {
         alpha_frame: usize = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
         /// The opacity of the layer's fill and lines, from 0 for invisible to 1 for opaque.
         opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
-        /// How values between the centres of voxels are found. By default it is `"nearest"` if
+        /// How values between the centres of voxels, or between vertices, are found. By default it is `"nearest"` if
         /// values are hidden, faded or outlined, so that no halo appears, and otherwise `"linear"`.
         interpolation: Auto<Interpolation> = "auto", applies [CONTINUOUS, GLYPHS];
         /// A source, on any grid, that limits the layer to where it is finite and not zero. By

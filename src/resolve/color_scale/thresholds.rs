@@ -75,7 +75,10 @@ pub(crate) fn visibility(
 ) -> Result<Visibility> {
     let sides = options.sides();
     let threshold = match options.threshold.or(options.fade.then_some(Auto::Auto)) {
-        Some(Auto::Auto) if kind != ValueKind::Scalar => f32::NEG_INFINITY,
+        // No angle is weaker than another.
+        Some(Auto::Auto) if kind != ValueKind::Scalar || options.colormap.is_cyclic() => {
+            f32::NEG_INFINITY
+        }
         Some(Auto::Given(Threshold::Test(_))) if kind != ValueKind::Scalar => {
             bail!("a test needs the values of a statistic, and {name} holds labels or colours")
         }
