@@ -69,6 +69,7 @@ fn parse(source: &TableText) -> Result<EdgeReadings> {
         return Ok(EdgeReadings { matrix: None, list: Some(list?) });
     }
     let list = list::without_header(&lines, &source.file, has_semicolons);
+    matrix::move_names_to_front(&mut lines);
     match matrix::parse(&lines, &source.file, has_semicolons) {
         Err(error) if list.is_none() => Err(error),
         matrix => Ok(EdgeReadings { matrix: matrix.ok(), list }),

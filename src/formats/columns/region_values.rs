@@ -8,7 +8,7 @@ use crate::data::{BrainSide, RegionMatch, RegionMatcher};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::formats::file_name;
 use crate::formats::labels::{NAME_COLUMNS, NUMBER_COLUMNS};
-use crate::formats::table::{TableFile, TableRow, TableText, TextTable, column_key};
+use crate::formats::table::{TableFile, TableRow, TableText, TextTable, column_key, is_total};
 use crate::formats::text::MAX_TEXT_MIB;
 
 /// What tables of values call the column of regions, beside the names that label tables use.
@@ -173,7 +173,10 @@ fn transposed_if_wide(
         let cell = subjects.map(|at| &row.cells[at]).filter(|cell| !cell.is_empty());
         cell.cloned().unwrap_or_else(|| ordinal.to_string())
     };
-    let cells = ["region".to_owned()].into_iter().chain((1..).zip(&table.rows).map(subject));
+    let has_total = table.rows.len() > 1 && table.cells(0).last().is_some_and(is_total);
+    let subject_count = table.rows.len() - usize::from(has_total);
+    let names = (1..).zip(&table.rows[..subject_count]).map(subject);
+    let cells = ["region".to_owned()].into_iter().chain(names);
     let header = TableRow { line: table.header_line, cells: cells.collect() };
     let line = table.rows.iter().zip(&header.cells[1..]).find_map(|(row, name)| {
         wanted.is_none_or(|wanted| column_key(wanted) == column_key(name)).then_some(row.line)
@@ -188,7 +191,7 @@ fn transposed_if_wide(
         line: line.unwrap_or_default(),
         cells: [table.headings[at].as_str()]
             .into_iter()
-            .chain(table.cells(at))
+            .chain(table.cells(at).take(subject_count))
             .map(String::from)
             .collect(),
     });
@@ -203,11 +206,12 @@ fn long_rows(
     file: &str,
     part: &str,
 ) -> Result<RegionRows> {
-    if table.columns.len() == 1
-        || part == "column"
-            && table.headings.iter().all(|name| !is_text(name))
-            && !table.headings[0].is_empty()
-    {
+    let starts_with_values = part == "column"
+        && wanted.is_none()
+        && !table.columns[0].is_empty()
+        && !is_key_heading(&table.columns[0])
+        && !table.headings[1..].iter().any(|heading| is_text(heading));
+    if table.columns.len() == 1 || starts_with_values {
         return Err(Error::new("it has no header, or no column that names the regions")
             .with_hint("its first row should name the columns, as in: region,value"));
     }
@@ -263,6 +267,10 @@ fn long_rows(
     let notation = Notation::of(table.cells(column), table.separator == b';');
     let values = table.rows.iter().map(|row| notation.read(&row.cells[column], row.line));
     let values: Vec<Option<f64>> = values.collect::<Result<_>>()?;
+    let mut remarks = Vec::from_iter(notation.warning(file));
+    if values.iter().all(Option::is_none) {
+        remarks.push(Remark::Warning(format!("the {part} `{heading}` of {file} has no values")));
+    }
     let mut keys: Vec<usize> =
         all().filter(|&at| at != column && Some(at) != side_column).collect();
     keys.sort_by_key(|&at| {
@@ -289,6 +297,6 @@ fn long_rows(
         .or(BrainSide::in_file_name(file)),
         names: keys.iter().filter(|&&at| kinds[at] == Some(true)).map(key_column).collect(),
         numbers: keys.iter().filter(holds_numbers).map(key_column).collect(),
-        remarks: notation.warning(file).into_iter().collect(),
+        remarks,
     })
 }

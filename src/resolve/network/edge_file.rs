@@ -41,6 +41,9 @@ pub(super) fn edges(
         (None, Some(list)) => of_list(list, file, nodes, &mut remarks)?,
         (None, None) => Vec::new(),
     };
+    if pairs.is_empty() {
+        remarks.push(Remark::Note(format!("{file} has no edges")));
+    }
     pairs.retain(|(_, weights)| stronger(*weights) != 0.0 && stronger(*weights).abs() >= threshold);
     pairs.sort_by_key(|(ends, _)| *ends);
     remarks.extend(remark_on_directions(&pairs, file, nodes));

@@ -55,8 +55,11 @@ pub(crate) fn of_file(resolver: &mut Resolver<'_>, points: &Points) -> Result<Op
     } else if signs != DVec3::ONE {
         note("says that its axes are not RAS, so the signs of its coordinates are changed to suit");
     }
-    if length_mm != 1.0 {
-        note(&format!("is in units of {length_mm} mm, and is converted to millimetres"));
+    if let Some(unit) = marks.unit.filter(|unit| unit.length_mm() != 1.0) {
+        note(&format!("is in {}, and is converted to millimetres", unit.plural()));
+    }
+    if table.rows.is_empty() {
+        note("lists no points");
     }
     if is_converted {
         note(

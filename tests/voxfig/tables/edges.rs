@@ -70,6 +70,7 @@ fn edges_are_read_as_each_program_writes_them() {
         &format!("0,1,2,3\n{MATRIX}"),
         &format!("Connectivity\n\nV1,V2,V3,V4\n{MATRIX}"),
         "\"B\" \"A\" \"C\" \"D\"\n\"B\" NA 0.5 1 0\n\"A\" 0.5 NA -0.25 0\n\"C\" 1 -0.25 NA 0.75\n\"D\" 0 0 0.75 NA\n",
+        "B,A,C,D,name\n0,0.5,1,0,B\n0.5,0,-0.25,0,A\n1,-0.25,0,0.75,C\n0,0,0.75,0,D\n",
         // The columns are in another order than the rows.
         "roi,D,C,B,A\nA,0,-0.25,0.5,0\nB,0,1,0,0.5\nC,0.75,0,1,-0.25\nD,0,0.75,0,0\n",
         ",source,target,weight\n0,0,1,0.5\n1,0,2,-0.25\n2,1,2,1\n3,2,3,0.75\n",

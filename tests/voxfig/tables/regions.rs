@@ -58,7 +58,7 @@ fn names_and_true_numbers_beat_a_count_of_the_rows() {
         "\"region\" \"beta\"\n\"1\" \"B_R\" 40\n\"2\" \"A_R\" 20\n\"3\" \"B_L\" 30\n\"4\" \"A_L\" 10\n",
         "\"beta\"\n\"A_L\" 10\n\"A_R\" 20\n\"B_L\" 30\n\"B_R\" 40\n",
         "id,name,beta\n1,A_L,10\n2,A_R,20\n3,misspelt,30\n4,B_R,40\n",
-        "subject,1,2,3,4\nsub-01,10,20,30,40\n",
+        "subject,1,2,3,4\nsub-01,10,20,30,40\nTotal,10,20,30,40\n",
     ] {
         let (values, remarks) = drawn(&folder, "parc", table.as_bytes(), "");
         assert_eq!(values, VALUES);
@@ -74,6 +74,7 @@ fn numbers_that_may_be_wrong_get_a_warning() {
         ("id,name,beta\n1,A_L,10\n2,B_L,30\n3,A_R,20\n4,B_R,40\n", VALUES, "disagree"),
         ("index,beta\n0,10\n1,20\n2,30\n3,40\n", shifted, "runs from 0"),
         (",beta\n0,10\n1,20\n2,30\n3,40\n", shifted, "runs from 0"),
+        ("region,beta\nA_L,\nA_R,NA\n", [None; 4], "no values"),
         ("id,name,beta\n1,P,10\n2,Q,20\n3,S,30\n4,T,40\n", VALUES, "no name"),
         ("id,beta\n1,10\n2,20\n3,30\n4,40\n2001,5\n", VALUES, "`2001`"),
         ("name,beta\nA_L,10\nA_R,20\nB_L,30\nB_R,40\nC_L,1\nC_R,2\n", VALUES, "`C_L`, `C_R`"),

@@ -18,7 +18,7 @@ fn leading_point(cells: &[&str]) -> Option<DVec3> {
 /// Splits a line so that it starts with three numbers, or is a name and three numbers.
 fn cells_of(line: &str, is_sheet: bool) -> Option<Vec<&str>> {
     let separators = [Some('\t'), Some(';'), None, Some(',')];
-    let readings = separators[..if is_sheet { 1 } else { 4 }].iter().map(|&separator| {
+    let mut readings = separators[..if is_sheet { 1 } else { 4 }].iter().map(|&separator| {
         let mut cells = split_line(line, separator);
         // Outside a sheet, several tabs in a row only line the columns up.
         if separator == Some('\t') && !is_sheet {
@@ -31,7 +31,7 @@ fn cells_of(line: &str, is_sheet: bool) -> Option<Vec<&str>> {
         cells.len() == 4 && is_text(cells[0]) && leading_point(&cells[1..]).is_some()
     };
     let mut named = readings.clone().filter(is_named);
-    readings.into_iter().find(|cells| leading_point(cells).is_some()).or_else(|| {
+    readings.find(|cells| leading_point(cells).is_some()).or_else(|| {
         let mut cells = named.next()?;
         cells.rotate_left(1);
         Some(cells)

@@ -56,6 +56,16 @@ impl CoordinateUnit {
         })
     }
 
+    pub fn plural(self) -> &'static str {
+        match self {
+            Self::Metre => "metres",
+            Self::Centimetre => "centimetres",
+            Self::Millimetre => "millimetres",
+            Self::Micrometre => "micrometres",
+            Self::Voxel => "voxels",
+        }
+    }
+
     /// The unit's length in millimetres. A voxel counts as 1, since only its grid can place it.
     pub fn length_mm(self) -> f64 {
         match self {

@@ -35,6 +35,29 @@ fn width_of(lines: &[CellLine<'_>]) -> usize {
     lines.iter().map(|line| line.filled().len()).max().unwrap_or(0)
 }
 
+/// Moves a last column of words to the front, where the rows' names belong. If they are there
+/// already, it holds notes and is left out.
+pub(super) fn move_names_to_front(lines: &mut [CellLine<'_>]) {
+    let width = width_of(lines);
+    let is_full = |line: &CellLine<'_>| line.filled().len() == width;
+    let holds_words = |column: usize| {
+        let body = lines.iter().filter(|line| is_full(line) && !is_text(line.cell(1)));
+        2 * body.clone().filter(|line| is_text(line.cell(column))).count() > body.count()
+    };
+    if width < 4 || !holds_words(width - 1) {
+        return;
+    }
+    let has_names = holds_words(0);
+    for line in lines.iter_mut().filter(|line| is_full(line)) {
+        line.cells.truncate(width);
+        if has_names {
+            line.cells.pop();
+        } else {
+            line.cells.rotate_right(1);
+        }
+    }
+}
+
 /// Separates the header, if there is one, from the rows of weights, and leaves out titles, units
 /// and totals.
 fn header_and_body<'a, 'b>(
