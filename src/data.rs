@@ -31,7 +31,7 @@ pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
 pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, Statistic, StatisticKind};
 pub(crate) use parallel::in_parallel;
-pub(crate) use regions::{BrainSide, RegionMatch, RegionMatcher, Regions, SpelledName};
+pub(crate) use regions::{RegionMatch, RegionMatcher, Regions, SpelledName};
 pub(crate) use segmentation::{Segmentation, StoredSegment};
 pub(crate) use smoothing::smoothed;
 pub(crate) use transform::{Chain, Displacement, TransformStep, Warp};

@@ -15,8 +15,10 @@ use crate::formats::{colors, labels, tracts};
 
 /// The extensions of label tables and colour maps. Those at indices 1 to 3 are only ever colour
 /// maps.
-const TABLE_EXTENSIONS: [&str; 11] =
-    ["lut", "clut", "cmap", "lkup", "ctab", "ctbl", "label", "txt", "tsv", "csv", "xml"];
+const TABLE_EXTENSIONS: [&str; 14] = [
+    "lut", "clut", "cmap", "lkup", "ctab", "ctbl", "label", "txt", "tsv", "csv", "xml", "xlsx",
+    "xls", "ods",
+];
 
 #[derive(clap::Args)]
 pub(super) struct InfoArguments {

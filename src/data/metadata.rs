@@ -51,7 +51,7 @@ impl Statistic {
 }
 
 /// A half of the brain. It is displayed as "left" or "right".
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Hemisphere {
     Left,
     Right,

@@ -6,7 +6,7 @@ mod spelling;
 use std::collections::BTreeMap;
 
 pub(crate) use matching::{RegionMatch, RegionMatcher};
-pub(crate) use spelling::{BrainSide, SpelledName};
+pub(crate) use spelling::SpelledName;
 
 use super::{Color, label_color};
 use crate::diagnostic::{Error, Result};

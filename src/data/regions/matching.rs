@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{BrainSide, Regions, SpelledName, normalized};
+use super::{Regions, SpelledName, normalized};
+use crate::data::Hemisphere;
 
 /// What a name in a table stands for in one atlas.
 #[derive(Clone, PartialEq)]
@@ -33,16 +34,16 @@ impl RegionMatch {
 pub(crate) struct RegionMatcher<'a> {
     pub regions: &'a Regions,
     /// The hemisphere that the whole atlas lies in, if it is known to lie in one.
-    pub side: Option<BrainSide>,
+    pub side: Option<Hemisphere>,
     by_name: HashMap<&'a str, Vec<i64>>,
     by_normalized_name: HashMap<String, Vec<i64>>,
     by_stem: HashMap<String, Vec<i64>>,
     /// The side of each region whose name gives one.
-    sides: HashMap<i64, BrainSide>,
+    sides: HashMap<i64, Hemisphere>,
 }
 
 impl<'a> RegionMatcher<'a> {
-    pub fn new(regions: &'a Regions, side: Option<BrainSide>) -> Self {
+    pub fn new(regions: &'a Regions, side: Option<Hemisphere>) -> Self {
         let mut matcher = Self {
             regions,
             side,
@@ -61,13 +62,13 @@ impl<'a> RegionMatcher<'a> {
         matcher
     }
 
-    fn side_of(&self, label: i64) -> Option<BrainSide> {
+    fn side_of(&self, label: i64) -> Option<Hemisphere> {
         self.sides.get(&label).copied().or(self.side)
     }
 
     /// What a name, a pattern or a number stands for. `side` is what the table says beside it.
     /// Some regions are called `44`, so a name comes before a number.
-    pub fn find(&self, name: &str, side: Option<BrainSide>) -> RegionMatch {
+    pub fn find(&self, name: &str, side: Option<Hemisphere>) -> RegionMatch {
         let named =
             self.by_name.get(name).or_else(|| self.by_normalized_name.get(&normalized(name)));
         let is_pattern_or_number = name.contains('*') || name.trim().parse::<f64>().is_ok();
@@ -82,16 +83,16 @@ impl<'a> RegionMatcher<'a> {
     }
 
     /// Those of `labels` that are not known to lie opposite `side`.
-    pub fn on_side(&self, mut labels: Vec<i64>, side: Option<BrainSide>) -> RegionMatch {
+    pub fn on_side(&self, mut labels: Vec<i64>, side: Option<Hemisphere>) -> RegionMatch {
         labels.retain(|&label| side.zip(self.side_of(label)).is_none_or(|(a, b)| a == b));
         if labels.is_empty() { RegionMatch::OtherSide } else { RegionMatch::Exact(labels) }
     }
 
     /// What a name stands for when only its side and its stem count.
-    pub fn find_respelled(&self, name: &str, side: Option<BrainSide>) -> RegionMatch {
+    pub fn find_respelled(&self, name: &str, side: Option<Hemisphere>) -> RegionMatch {
         let spelled = SpelledName::of(name);
         let namesakes = self.by_stem.get(&spelled.stem).map_or(&[][..], Vec::as_slice);
-        let on = |side: Option<BrainSide>| -> Vec<i64> {
+        let on = |side: Option<Hemisphere>| -> Vec<i64> {
             namesakes.iter().copied().filter(|&label| self.side_of(label) == side).collect()
         };
         let side = spelled.side.or(side);

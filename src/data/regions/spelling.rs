@@ -1,5 +1,7 @@
 //! Reduces the ways in which FreeSurfer, ENIGMA, ggseg and R spell a region to a side and a stem.
 
+use crate::data::Hemisphere;
+
 /// The words that programs add to a region's name to say what was measured in it.
 const SUFFIXES: [&str; 16] = [
     "thickness",
@@ -31,18 +33,12 @@ const ABBREVIATIONS: [(&str, &str); 8] = [
     ("thal", "thalamus"),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum BrainSide {
-    Left,
-    Right,
-}
-
 fn words(text: &str) -> Vec<String> {
     let words = text.split(|c: char| !c.is_alphanumeric());
     words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-impl BrainSide {
+impl Hemisphere {
     /// The side that a word such as `lh`, `L` or `Left` stands for.
     pub fn named(word: &str) -> Option<Self> {
         match word.to_lowercase().as_str() {
@@ -60,20 +56,13 @@ impl BrainSide {
         let first = sides.next()?;
         sides.all(|side| side == first).then_some(first)
     }
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Left => "left",
-            Self::Right => "right",
-        }
-    }
 }
 
 /// A region's name without what differs between programs: `ctx-lh-insula`, `L_insula` and
 /// `lh_insula_thickness` are all the left `insula`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SpelledName {
-    pub side: Option<BrainSide>,
+    pub side: Option<Hemisphere>,
     pub stem: String,
 }
 
@@ -94,10 +83,10 @@ impl SpelledName {
         }
         let is_side = |at: &usize| {
             let is_at_an_end = *at == 0 || *at + 1 == words.len();
-            BrainSide::named(&words[*at]).is_some() && (words[*at].len() > 1 || is_at_an_end)
+            Hemisphere::named(&words[*at]).is_some() && (words[*at].len() > 1 || is_at_an_end)
         };
         let side_at = if words.len() > 1 { (0..words.len()).find(is_side) } else { None };
-        let side = side_at.and_then(|at| BrainSide::named(&words.remove(at)));
+        let side = side_at.and_then(|at| Hemisphere::named(&words.remove(at)));
 
         let mut stem = String::new();
         for word in &words {
@@ -114,7 +103,7 @@ impl SpelledName {
         // ENIGMA runs the side and the name together, as in `Lthal`.
         let joined = || {
             let (letter, rest) = stem.split_at_checked(1)?;
-            Some(Self { stem: in_full(rest)?, side: Some(BrainSide::named(letter)?) })
+            Some(Self { stem: in_full(rest)?, side: Some(Hemisphere::named(letter)?) })
         };
         joined().unwrap_or_else(|| Self { side, stem: in_full(&stem).unwrap_or(stem) })
     }

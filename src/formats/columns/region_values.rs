@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::{Notation, is_missing, is_text, listed, running_from, whole_number};
-use crate::data::{BrainSide, RegionMatch, RegionMatcher};
+use crate::data::{Hemisphere, RegionMatch, RegionMatcher};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::formats::file_name;
 use crate::formats::labels::{NAME_COLUMNS, NUMBER_COLUMNS};
@@ -48,9 +48,9 @@ pub(crate) struct RegionRows {
     /// Each row's value; `None` if it is missing.
     pub values: Vec<Option<f64>>,
     /// Each row's hemisphere, if a column gives it.
-    pub sides: Vec<Option<BrainSide>>,
+    pub sides: Vec<Option<Hemisphere>>,
     /// The hemisphere that the values' heading or the file's name gives for all rows.
-    pub side: Option<BrainSide>,
+    pub side: Option<Hemisphere>,
     /// The columns that hold names, the likeliest first.
     pub names: Vec<KeyColumn>,
     /// The columns that may hold the regions' numbers, the likeliest first.
@@ -286,15 +286,15 @@ fn long_rows(
         kinds[**at] == Some(false)
             && (is_declared(**at) || is_unnamed(table, **at) || Some(**at) == undeclared_key)
     };
-    let side_of = |row: &TableRow| BrainSide::named(&row.cells[side_column?]);
+    let side_of = |row: &TableRow| Hemisphere::named(&row.cells[side_column?]);
     Ok(RegionRows {
         values,
         sides: table.rows.iter().map(side_of).collect(),
         side: (heading
             .split(['_', ' ', '.'])
             .filter(|word| word.len() > 1)
-            .find_map(BrainSide::named))
-        .or(BrainSide::in_file_name(file)),
+            .find_map(Hemisphere::named))
+        .or(Hemisphere::in_file_name(file)),
         names: keys.iter().filter(|&&at| kinds[at] == Some(true)).map(key_column).collect(),
         numbers: keys.iter().filter(holds_numbers).map(key_column).collect(),
         remarks,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Channel;
-use crate::data::{BrainSide, RegionMatch, RegionMatcher, Regions};
+use crate::data::{Hemisphere, RegionMatch, RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::document::kinds::Layer;
 use crate::formats::labels;
@@ -28,13 +28,20 @@ pub(super) fn regions(
     }
 }
 
-/// The hemisphere that an atlas covers, by its file's name; `None` if that names both or neither.
-fn side_of_atlas(name: &str) -> Option<BrainSide> {
-    BrainSide::in_file_name(name)
+/// The hemisphere that a layer's atlas, called `name`, covers: by its source's option, its header or
+/// its name. `None` means both, or that nothing says.
+fn side_of_atlas(loader: &Loader<'_>, layer: &Layer, name: &str) -> Result<Option<Hemisphere>> {
+    let reader = loader.reader;
+    let Some(option) = reader.source(&layer.data.0)?.typed_options(reader.inputs)?.hemisphere
+    else {
+        return Ok(None);
+    };
+    let stated = reader.unplaced(&layer.data.0)?.and_then(|dataset| dataset.metadata()?.hemisphere);
+    Ok(option.given().or(stated).or_else(|| Hemisphere::in_file_name(name)))
 }
 
 /// The labels that a layer's `regions` stand for. A region of the other hemisphere stands for none.
-fn chosen_labels(layer: &Layer, regions: &Regions, side: Option<BrainSide>) -> Result<Vec<i64>> {
+fn chosen_labels(layer: &Layer, regions: &Regions, side: Option<Hemisphere>) -> Result<Vec<i64>> {
     let mut labels = Vec::new();
     for name in layer.regions.iter().flatten().map(|region| &region.0) {
         match regions.find(name) {
@@ -60,7 +67,7 @@ pub(super) fn relabelled<C: Channel>(
     if layer.regions.is_none() && layer.values.is_none() {
         return Ok(atlas.clone());
     }
-    let side = side_of_atlas(name);
+    let side = side_of_atlas(loader, layer, name)?;
     let wanted = chosen_labels(layer, regions, side).map_err(|error| error.within("`regions`"))?;
     let has_amounts = layer.values.is_some();
     let replacements: BTreeMap<i64, f32> = match &layer.values {

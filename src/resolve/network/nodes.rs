@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::data::{BrainSide, SpelledName};
+use crate::data::{Hemisphere, SpelledName};
 use crate::formats::columns::{is_text, whole_number};
 use crate::formats::table::column_key;
 use crate::resolve::point_list::PointList;
@@ -61,7 +61,7 @@ pub(super) fn find_by_name(nodes: &[Node], names: &[&str]) -> Vec<Option<usize>>
             if is_text(cell) || NAME_HEADINGS.contains(&heading.as_str()) {
                 let mut spelled = SpelledName::of(cell);
                 let side = node.cell("hemi").or(node.cell("hemisphere"));
-                spelled.side = spelled.side.or(side.and_then(BrainSide::named));
+                spelled.side = spelled.side.or(side.and_then(Hemisphere::named));
                 exact.entry(cell).and_modify(|found| *found = None).or_insert(Some(index));
                 respelled.entry(spelled).and_modify(|found| *found = None).or_insert(Some(index));
             }

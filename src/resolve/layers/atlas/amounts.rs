@@ -384,7 +384,6 @@ fn assign(
             && !has_other_side
             && given().all(|(name, ..)| SpelledName::of(name).side.is_none());
         if is_opposite || amounts.is_empty() && has_other_side {
-            let side = side.word();
             warn(format!(
                 "{} covers the {side} hemisphere, and {table} is for the other",
                 atlas.name
