@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::clusters::for_each_cluster;
-use super::statistics::quantiles;
+use super::statistics::{quantiles, summary};
 use super::{levels, noisy_air};
 use crate::data::{Field, ValueSet};
 use crate::space::Grid;
@@ -184,11 +184,17 @@ pub(crate) fn without_air(field: &Field) -> Option<Arc<Field>> {
 
 /// The level above which a field's voxels are the head's, once any air that is not dark is missing.
 pub(super) fn tissue_level(field: &Field) -> f32 {
-    if Background::of(field).is_dark() {
+    if Background::of(field).is_dark() && !is_masked_to_tissue(field) {
         levels::foreground_level(field)
     } else {
         f32::NEG_INFINITY
     }
+}
+
+/// Whether much of a field is missing, and hardly any of the rest is dark enough to be air.
+fn is_masked_to_tissue(field: &Field) -> bool {
+    summary(field).is_some_and(|summary| summary.count * 3 < field.len() as u64 * 2)
+        && quantiles(field, Some, [0.05, 0.5]).is_some_and(|[dark, median]| dark > median / 2.0)
 }
 
 /// For values that are all tissue's, the level that parts the fluid in the sulci from the rest, and
@@ -231,6 +237,8 @@ fn is_signed_anatomy(tissue: &Field) -> bool {
         0.92..1.08 if mean.abs() < 0.1 => return true,
         // This is the spread of z or t where there is an effect.
         1.25..4.0 => return false,
+        // A T1 whose white matter has been put at zero lies mostly below that.
+        deviation if mean < -0.5 * deviation => return true,
         _ => {}
     }
 

@@ -8,12 +8,10 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::background::{Background, fluid_and_air_levels, without_air};
+use super::background::{Background, fluid_and_air_levels, tissue_level, without_air};
 use super::clusters::for_each_cluster;
 use super::foreground::Body;
-use super::levels::foreground_level;
 use super::sampler::on_grid;
-use super::statistics::{quantiles, summary};
 use crate::data::{Field, Interpolation, Scaling, smoothed};
 use crate::space::Grid;
 
@@ -55,8 +53,7 @@ impl Brain {
         // Signed anatomy has been stripped, and its values do not tell the brain from the rest.
         let is_stripped = matches!(background, Background::Amid { .. } | Background::Missing);
         let (grid, mut values) = resampled(field);
-        let has_air = !is_stripped && !is_masked_to_tissue(field);
-        let level = if has_air { foreground_level(field) } else { f32::NEG_INFINITY };
+        let level = if is_stripped { f32::NEG_INFINITY } else { tissue_level(field) };
         let blur = |mask: &[bool], sigma: f32| {
             smoothed(mask.iter().map(|&is_set| f32::from(is_set)).collect(), grid.shape, [sigma; 3])
         };
@@ -71,7 +68,8 @@ impl Brain {
         let air = match background {
             Background::Amid { .. } | Background::Missing => fluid_and_air_levels(field)[1],
             Background::Offset(air) => air,
-            Background::Dark | Background::Noise { .. } => level.min(0.0) * 2.0,
+            Background::Dark if level.is_finite() => level.min(0.0) * 2.0,
+            Background::Dark | Background::Noise { .. } => 0.0,
         };
         let bright = bright_tissue(&grid, &values, &head);
         for value in &mut values {
@@ -104,12 +102,6 @@ impl Brain {
             brightness: Field::new(grid, values, Scaling::NONE),
         }
     }
-}
-
-/// Whether much of a field is missing, and hardly any of the rest is dark enough to be air.
-fn is_masked_to_tissue(field: &Field) -> bool {
-    summary(field).is_some_and(|summary| summary.count * 3 < field.len() as u64 * 2)
-        && quantiles(field, Some, [0.05, 0.5]).is_some_and(|[dark, median]| dark > median / 2.0)
 }
 
 /// A grid of cubic voxels round the head, and the field's values on it.

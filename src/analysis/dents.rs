@@ -77,7 +77,11 @@ impl Dents {
 
     /// Whether a point beside the brain lies in a dent, and not in a hollow of the underside.
     fn holds(&self, point: DVec3) -> bool {
-        let is_near = |floor: &&DentFloor| point.distance(floor.point) < 1.2 * floor.depth;
+        let is_near = |floor: &&DentFloor| {
+            let offset = point - floor.point;
+            offset.dot(floor.outward) > -4.0
+                && offset.reject_from_normalized(floor.outward).length() < 0.6 * floor.depth
+        };
         let mut near = self.floors.iter().filter(is_near).peekable();
         if near.peek().is_none() {
             return false;
