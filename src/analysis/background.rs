@@ -152,7 +152,7 @@ fn lies_amid(level: f32, tissue: impl Iterator<Item = f32>) -> bool {
     };
     let near_count = offsets.iter().filter(|offset| offset.abs() < 0.15 * (high - low)).count();
     offsets.len() >= MIN_SAMPLES
-        && top > -0.02 * low
+        && top > -0.005 * low
         && low < -0.2 * high.abs()
         && near_count * 10 > offsets.len()
 }

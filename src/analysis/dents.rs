@@ -77,17 +77,18 @@ impl Dents {
 
     /// Whether a point beside the brain lies in a dent, and not in a hollow of the underside.
     fn holds(&self, point: DVec3) -> bool {
-        let is_near = |floor: &&DentFloor| {
-            let offset = point - floor.point;
-            offset.dot(floor.outward) > -4.0
-                && offset.reject_from_normalized(floor.outward).length() < 0.6 * floor.depth
-        };
-        let mut near = self.floors.iter().filter(is_near).peekable();
-        if near.peek().is_none() {
+        let is_near = |floor: &DentFloor| point.distance(floor.point) < 1.2 * floor.depth;
+        if !self.floors.iter().any(is_near) {
             return false;
         }
         let (depth, outward) = self.hull.nearest(point);
-        depth >= 1.0 && (outward.z > -0.3 || near.any(|floor| floor.outward.dot(outward) > 0.9))
+        let is_over = |floor: &DentFloor| {
+            let offset = point - floor.point;
+            floor.outward.dot(outward) > 0.9
+                && offset.dot(floor.outward) > -4.0
+                && offset.reject_from_normalized(floor.outward).length() < 0.6 * floor.depth
+        };
+        depth >= 1.0 && (outward.z > -0.1 || self.floors.iter().any(is_over))
     }
 }
 

@@ -77,7 +77,8 @@ fn area_from_above(folder: &Folder, layer: &str) -> f64 {
 
 #[test]
 fn signed_anatomy_is_what_is_not_its_background() {
-    let backgrounds: [(&str, fn(f64, f64, f64) -> f64); 5] = [
+    type Air = fn(f64, f64, f64) -> f64;
+    let backgrounds: [(&str, Air); 5] = [
         ("zero", |_, _, _| 0.0),
         ("a tiny number", |_, _, _| 3e-9),
         ("tiny noise", |x, y, z| 1e-7 * (noise(x, y, z) - 0.5)),
