@@ -90,6 +90,17 @@ pub(crate) fn zero_tolerance(values: &ValueSet) -> Option<f32> {
     })
 }
 
+/// The number other than zero that fills the background of a volume of amounts, such as −999; `None`
+/// if there is none.
+pub(crate) fn background_fill(voxels: &ValueSet) -> Option<f32> {
+    let corner = voxels.value(0) as f32;
+    if corner == 0.0 || !corner.is_finite() || holds_whole_numbers(voxels) {
+        return None;
+    }
+    let count = count_where(voxels, |value| value == corner);
+    (count * 3 > voxels.len() as u64 && count < summary(voxels)?.count).then_some(corner)
+}
+
 /// Whether all of a set's values are whole numbers from zero up, and not all are zero.
 pub(crate) fn holds_whole_numbers(values: &ValueSet) -> bool {
     let is_whole = |value: f32| value >= 0.0 && value.fract() == 0.0;
@@ -157,8 +168,8 @@ pub(crate) fn patch_kind(voxels: &ValueSet) -> Option<PatchKind> {
 pub(crate) fn looks_like_p_values(values: &ValueSet) -> bool {
     summary(values).is_some_and(|stats| stats.min >= 0.0 && (0.95..=1.0).contains(&stats.max)) && {
         let fifths: [u64; 5] =
-            bin_counts(values, [0.0, 1.0], |value| (value != 0.0).then_some(value));
-        fifths.iter().all(|count| count * 12 >= fifths.iter().sum())
+            bin_counts(values, [0.0, 1.0], |value| (value != 0.0 && value != 1.0).then_some(value));
+        fifths.iter().all(|&count| count > 0 && count * 12 >= fifths.iter().sum())
     }
 }
 

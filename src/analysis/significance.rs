@@ -1,12 +1,14 @@
 //! From a statistic to its p value, and the thresholds that a test with many comparisons gives.
 
 use std::f64::consts::SQRT_2;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use statrs::function::beta::checked_beta_reg;
 use statrs::function::erf::erfc;
 
 use super::clusters::for_each_cluster;
+use super::statistics::summary;
 use crate::data::{Sides, Statistic, StatisticKind, ValueSet};
 use crate::space::Grid;
 
@@ -173,30 +175,42 @@ pub(crate) fn minus_log10(p: f32) -> f32 {
     }
 }
 
-/// Gives the greatest of a map's −log10 p to each patch of zeros that lies among strong values.
-/// Those are p values too small for the file to hold, or that no permutation reached.
-pub(crate) fn fill_underflow(grid: &Grid, logs: &mut [f32]) {
-    let strongest = logs.iter().copied().fold(0.0, f32::max);
-    let zeros: Vec<i8> = logs.iter().map(|&log| i8::from(log == 0.0)).collect();
-    let mut underflowed = Vec::new();
-    let mut has_other_zeros = false;
-    for_each_cluster(grid, &zeros, 6, |patch| {
-        let ends = patch.runs.iter().flat_map(|run| [run.start.wrapping_sub(1), run.end]);
-        let neighbors = ends.filter_map(|offset| logs.get(offset)).filter(|log| !log.is_nan());
-        let (count, sum) =
-            neighbors.fold((0.0, 0.0), |(count, sum), &log| (count + 1.0, sum + f64::from(log)));
-        // The zeros round a map reach the corner of its grid, whatever they border on.
-        let is_background = patch.runs[0].start == 0;
-        if !is_background && count > 0.0 && sum / count >= f64::from(strongest) / 2.0 {
-            underflowed.extend(patch.offsets());
-        } else {
-            has_other_zeros = true;
-        }
-    });
-    // Where zero also stands for no data, a voxel or two may be holes in the map's mask.
-    if underflowed.len() >= 5 || !has_other_zeros {
-        for offset in underflowed {
-            logs[offset] = strongest;
-        }
+/// The zeros of a map of p values that lie in patches among its least values.
+#[derive(Clone, Default)]
+pub(crate) struct EnclosedZeros {
+    pub offsets: Arc<[usize]>,
+    /// Whether they can only be p values that were too small to store, and not gaps in the map's mask.
+    pub are_underflow: bool,
+    /// The number of voxels in the largest patch.
+    pub largest_patch: usize,
+}
+
+impl EnclosedZeros {
+    pub fn of(grid: &Grid, p_values: &ValueSet) -> Self {
+        /// One less a cumulative probability has no steps below this, at double precision.
+        const MAX_UNDERFLOW_P: f32 = 3e-16;
+        p_values.derived.get("enclosed zeros", || {
+            let least = summary(p_values).map_or(1.0, |stats| stats.min_magnitude);
+            let p = p_values.to_values();
+            let zeros: Vec<i8> = p.iter().map(|&p| i8::from(p == 0.0)).collect();
+            let mut offsets = Vec::new();
+            let mut largest_patch = 0;
+            let mut has_other_zeros = false;
+            for_each_cluster(grid, &zeros, 6, |patch| {
+                let ends = patch.runs.iter().flat_map(|run| [run.start.wrapping_sub(1), run.end]);
+                let neighbors = ends.filter_map(|offset| p.get(offset)).filter(|p| !p.is_nan());
+                let logs: Vec<f32> = neighbors.map(|&p| minus_log10(p)).collect();
+                let mean = logs.iter().sum::<f32>() / logs.len() as f32;
+                // The zeros round a map reach the corner of its grid, whatever they border on.
+                if patch.runs[0].start > 0 && mean >= minus_log10(least) / 2.0 {
+                    offsets.extend(patch.offsets());
+                    largest_patch = largest_patch.max(patch.voxel_count());
+                } else {
+                    has_other_zeros = true;
+                }
+            });
+            let are_underflow = !has_other_zeros || least <= MAX_UNDERFLOW_P;
+            Self { offsets: offsets.into(), are_underflow, largest_patch }
+        })
     }
 }

@@ -13,6 +13,7 @@ mod masking;
 mod meaning;
 mod p_values;
 mod peak;
+mod remarks;
 mod surface;
 mod tracts;
 mod transfer;

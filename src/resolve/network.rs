@@ -137,6 +137,13 @@ fn edges(
         bail!("there is no point {wrong}: there are {count}, counted from 0");
     }
     weighted.retain(|(_, weight)| *weight != 0.0 && weight.abs() >= markers.edge_threshold);
+    if weighted.is_empty() && markers.edges.is_some() && markers.edge_threshold > 0.0 {
+        let warning = format!(
+            "no edge reaches the `edge_threshold` of {}",
+            significant(markers.edge_threshold, 3)
+        );
+        resolver.remarks.warn_about(RemarkCode::Empty, "the edges", warning);
+    }
     let total = weighted.len();
     if total > MAX_EDGES {
         let mut strengths: Vec<f64> = weighted.iter().map(|(_, weight)| weight.abs()).collect();

@@ -208,5 +208,5 @@ fn the_program_warns_of_what_the_library_does() {
         ["`smoothing`", "`max_error`", "`alpha_threshold`", "`zoom`", "`color` needs a `text`"];
     assert_has(&remarks, &idle);
     assert_eq!(remarks.matches("does nothing").count(), idle.len(), "{remarks}");
-    assert_has(&remarks, &["`bracket1.2` reaches past the edge"]);
+    assert_has(&remarks, &["`bracket2.1` reaches past the edge"]);
 }

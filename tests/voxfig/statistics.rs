@@ -142,17 +142,67 @@ fn p_values_that_are_picked_by_hide_above_keep_their_colours_and_peak_at_the_lea
 }
 
 #[test]
-fn a_p_value_that_is_too_small_to_store_is_no_hole() {
+fn a_p_of_zero_is_a_value_only_where_zero_is_not_the_background() {
     let folder = Folder::new();
-    let stored = |x: f64, y, z| match p_value(x, y, z) {
-        p if p < 2e-5 || x < -5.0 => 0.0,
-        p => p,
+    let stored = |background: f64| {
+        Nifti::standard(|x, y, z| match p_value(x, y, z) {
+            _ if x < -5.0 => background,
+            ..2e-5 => 0.0,
+            p => p,
+        })
     };
-    folder.volume("pvals", &Nifti::standard(stored));
-    assert_eq!(
-        shown(&folder, "pvals.nii", "", ""),
-        count_on_grid(|x, y, z| p_value(x, y, z) < 0.05)
+    let significant = count_on_grid(|x, y, z| p_value(x, y, z) < 0.05);
+    folder.volume("p", &stored(f64::NAN));
+    assert_eq!(shown(&folder, "p.nii", "", ""), significant);
+    // The peak and its six neighbours are zero.
+    folder.volume("p", &stored(0.0));
+    assert_eq!(shown(&folder, "p.nii", "", ""), significant - 7.0);
+    folder.view("layers: [#{ data: p, threshold: 0.05 }], at: 1").assert_warns(&["7 zeros", "NaN"]);
+}
+
+#[test]
+fn usual_mistakes_with_maps_are_warned_of() {
+    let folder = Folder::new();
+    let masked = |fill: f64| {
+        Nifti::standard(|x, y, z| if x < 0.0 { fill } else { p_value(x, y, z) + x / 1000.0 })
+    };
+    folder.volume("group_fdrp", &Nifti::standard(p_value));
+    folder.volume("pvals", &masked(1.0));
+    folder.volume("filled", &masked(-999.0));
+    folder.volume("waves", &waves(|value| value));
+    let smooth =
+        |x: f64, y: f64, z: f64| 5.0 * (x / 9.0).sin() * (y / 11.0).cos() * (z / 13.0).cos();
+    folder.volume("map", &Nifti::cubic([32; 3], 2.0, smooth));
+    folder.volume(
+        "large",
+        &Nifti::cubic([20; 3], 6.0, |x, y, z| 200.0 - distance([x, y, z], [0.0; 3])),
     );
+    for (arguments, advice) in [
+        ("anat.nii group_fdrp.nii --set threshold=fdr<0.05", "corrected already"),
+        ("anat.nii pvals.nii --set threshold=fdr<0.05", "background of 1"),
+        ("anat.nii filled.nii", "background of filled.nii is −999"),
+        ("anat.nii map.nii --set range=0,2 --set threshold=3", "past the end of its `range`"),
+        ("map.nii anat.nii", "the anatomy should come first"),
+        ("large.nii waves.nii", "identity affine"),
+    ] {
+        let remarks = template(&folder, &format!("ortho {arguments}"));
+        assert!(
+            remarks.lines().any(|line| line.starts_with("warning") && line.contains(advice)),
+            "{arguments}: {remarks}"
+        );
+    }
+    assert!(!template(&folder, "ortho anat.nii map.nii").contains("warning"));
+}
+
+#[test]
+fn a_threshold_on_a_column_of_p_values_is_warned_of_and_missing_regions_are_listed() {
+    let folder = Folder::with(|x, _, _| 2.0 + x.clamp(-1.0, 1.0));
+    folder.write("v.txt", "1 Left\n2 Middle\n3 Right\n");
+    folder.write("t.csv", "region,d,fdr_p,blank\nLeft,1,0.001,\nRight,2,0.4,\n");
+    let drawing = folder.layer(r#"values: "t.csv", column: "fdr_p", threshold: 0.05"#);
+    drawing.assert_warns(&["hide_above: 0.05"]);
+    assert_has(&drawing.remarks, &["no value for 1 of the 3 regions", "Middle"]);
+    folder.layer(r#"values: "t.csv", column: "blank""#).assert_warns(&["has no values"]);
 }
 
 #[test]

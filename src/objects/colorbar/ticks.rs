@@ -392,7 +392,13 @@ fn p_text(strength: f64) -> String {
     if strength > 300.0 {
         return format!("1e−{strength:.0}");
     }
-    let rounded = format!("{:.2e}", 10_f64.powf(-strength));
+    let p = 10_f64.powf(-strength);
+    // Below a thousandth, decimals with several digits would be the longest label on the bar by far.
+    let short = format!("{p:.1e}");
+    if p < 0.001 && !short.contains(".0e") {
+        return short.replace('-', "−");
+    }
+    let rounded = if p < 0.001 { short } else { format!("{p:.2e}") };
     significant(rounded.parse().unwrap_or_default(), 3)
 }
 

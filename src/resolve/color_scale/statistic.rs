@@ -2,8 +2,10 @@
 
 use super::thresholds::ThresholdedValues;
 use crate::analysis::map_kind::looks_like_p_values;
-use crate::analysis::significance::{self, Correction, NullDistribution, Significance};
-use crate::analysis::statistics::summary;
+use crate::analysis::significance::{
+    self, Correction, NullDistribution, Significance, minus_log10,
+};
+use crate::analysis::statistics::{count_where, summary};
 use crate::analysis::thresholds::{self, DEFAULT_Z, ThresholdReason};
 use crate::data::{Sides, Statistic, StatisticKind};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
@@ -30,6 +32,8 @@ pub(crate) enum Evidence {
 pub(crate) struct KnownStatistic {
     pub statistic: Statistic,
     pub evidence: Evidence,
+    /// Whether the file's name says that its p values are corrected for their number already.
+    pub is_corrected: bool,
 }
 
 impl StatisticKind {
@@ -73,6 +77,10 @@ impl KnownStatistic {
         let evidence = match self.evidence {
             Evidence::Option => "",
             Evidence::Header => " (by its header; `statistic` overrules that)",
+            // PALM and others write either form under one name.
+            Evidence::FileName if *kind == StatisticKind::P => {
+                " (by its name; if they are 1 − p, set `statistic` to \"1-p\")"
+            }
             Evidence::FileName => " (by its name; `statistic` overrules that)",
             Evidence::SourceName => " (by its source's name; `statistic` overrules that)",
         };
@@ -112,6 +120,14 @@ pub(super) fn default_threshold(
         }
         (StatisticKind::Z | StatisticKind::T, _) if guess == ThresholdReason::Brightest => {
             DEFAULT_Z
+        }
+        (StatisticKind::F, None) => {
+            let note = format!(
+                "{} holds F values; with its `df`, the automatic threshold would be p < {DEFAULT_VOXEL_ALPHA}",
+                map.name
+            );
+            remarks.note(RemarkCode::AutomaticThreshold, note);
+            return None;
         }
         _ => return None,
     };
@@ -156,19 +172,19 @@ pub(super) fn tested_threshold(
         0 => format!("none of its {tested} values passes"),
         count => format!("{} of its {tested} values pass", grouped(count)),
     };
-    let note = format!(
-        "{name} holds {}, so \"{written}\"{tails} is {}; {result}",
-        known.description(),
-        known.passing(outcome.threshold, sides)
-    );
+    let passing = known.passing(outcome.threshold, sides);
+    let rule = if map.stands_for_p && test.correction == Correction::None {
+        format!("{passing} is shown")
+    } else {
+        format!("\"{written}\"{tails} is {passing}")
+    };
+    let note = format!("{name} holds {}, so {rule}; {result}", known.description());
     remarks.note_about(RemarkCode::AutomaticThreshold, &format!("{name}, by a test"), note);
 
-    let weakest_p =
-        summary(values).map(|stats| null.p_value(stats.min_magnitude.into(), Sides::Both));
-    if test.correction != Correction::None && outcome.tested_count > 0 && weakest_p < Some(0.11) {
-        let warning = format!(
-            "{name} looks thresholded already, so \"{written}\" corrects for only the {tested} values that are left; use the whole map"
-        );
+    if test.correction != Correction::None
+        && let Some(doubt) = doubt_about_correction(map, &known, null)
+    {
+        let warning = format!("\"{written}\" may be wrong for {name}: {doubt}");
         remarks.warn_about(
             RemarkCode::AutomaticThreshold,
             &format!("the correction of {name}"),
@@ -176,6 +192,31 @@ pub(super) fn tested_threshold(
         );
     }
     Ok(outcome.threshold)
+}
+
+/// Why a map's values are not the family of tests that a correction takes them for; `None` if they seem to be.
+fn doubt_about_correction(
+    map: &ThresholdedValues<'_>,
+    known: &KnownStatistic,
+    null: NullDistribution,
+) -> Option<&'static str> {
+    let stats = summary(map.values)?;
+    if known.is_corrected {
+        return Some("its name says that it is corrected already, so a plain \"p<0.05\" is enough");
+    }
+    if stats.min_magnitude.is_finite()
+        && null.p_value(stats.min_magnitude.into(), Sides::Both) < 0.11
+    {
+        return Some(
+            "it looks thresholded already, so only the values that are left are counted; use the whole map",
+        );
+    }
+    let has_background_of_ones = map.stands_for_p && map.is_volume && {
+        let ones = count_where(map.values, |log| log == minus_log10(1.0));
+        ones * 3 > stats.count
+    };
+    has_background_of_ones
+        .then_some("its background of 1 is counted among the tests; give the layer a `mask`")
 }
 
 /// Takes a map of no known statistic for a z map, with a warning. It is an error if it does not look like one.
@@ -196,7 +237,7 @@ fn assumed_z(
     );
     remarks.warn(RemarkCode::AutomaticThreshold, warning);
     let statistic = Statistic { kind: StatisticKind::Z, degrees_of_freedom: Vec::new() };
-    Ok(KnownStatistic { statistic, evidence: Evidence::Option })
+    Ok(KnownStatistic { statistic, evidence: Evidence::Option, is_corrected: false })
 }
 
 fn looks_like_z(map: &ThresholdedValues<'_>) -> bool {

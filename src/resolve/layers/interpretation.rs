@@ -74,16 +74,7 @@ pub(super) fn interpret<C: Channel>(
     if found.p_values == Some(PValues::AsLogarithms) {
         found.options = p_values::for_logarithms(found.options)?;
         found.first_channel = p_values::logarithms(stored);
-        let [stored_count, drawn_count] =
-            [stored, &found.first_channel].map(|channel| SignCounts::of(channel.values()).positive);
-        if drawn_count > stored_count {
-            let note = format!(
-                "{} of the zeros in {} lie among its least p values, so they are taken for values too small to store",
-                drawn_count - stored_count,
-                source.name
-            );
-            loader.remarks.note_about(RemarkCode::Convention, source.name, note);
-        }
+        p_values::remark_on_zeros(loader.remarks, source.name, stored);
     } else if !may_be_tiny && depends_on_zeros(&found.options) {
         found.first_channel = with_exact_zeros(stored);
     }

@@ -50,6 +50,21 @@ fn named_statistic(name: &str) -> Option<StatisticKind> {
     by_word.or(whole_names.into_iter().find(|(whole, _)| *whole == stem).map(|(_, kind)| kind))
 }
 
+/// Whether a name says that p values have been corrected for their number.
+fn names_a_correction(name: &str) -> bool {
+    let corrections = ["corrp", "fwep", "fdrp", "fwe", "fdr", "corrected"];
+    words(name).iter().any(|word| corrections.contains(&word.as_str()))
+}
+
+/// Whether a column's heading is one that p values have, such as `fdr_p`.
+pub(super) fn is_heading_of_p_values(heading: &str) -> bool {
+    let is_p =
+        |word: &String| ["p", "q", "pobs", "padj", "qval", "qvalue"].contains(&word.as_str());
+    words(heading).iter().any(is_p)
+        || names_a_correction(heading)
+        || named_statistic(heading) == Some(StatisticKind::P)
+}
+
 /// Whether values lie where those of a statistic must, give or take what resampling adds.
 fn fits(kind: StatisticKind, values: &ValueSet) -> bool {
     match kind {
@@ -72,6 +87,7 @@ pub(in crate::resolve) fn statistic(
     let options = loader.reader.source(&source.0)?.typed_options(loader.reader.inputs)?;
     let name = dataset.name();
     let in_header = dataset.metadata().and_then(|metadata| metadata.statistic(frame));
+    let header_kind = in_header.map(|statistic| statistic.kind);
     let Some(written) = options.statistic else { return Ok(None) };
     let by_name = || named_statistic(name).filter(|&kind| fits(kind, values));
     let is_probability = |kind: &StatisticKind| {
@@ -80,8 +96,11 @@ pub(in crate::resolve) fn statistic(
     // A file that is computed from another often keeps that one's header, so a name for p values overrules it.
     let candidates = [
         (written.given(), Evidence::Option),
-        (by_name().filter(is_probability), Evidence::FileName),
-        (in_header.map(|statistic| statistic.kind), Evidence::Header),
+        (
+            by_name().filter(|kind| is_probability(kind) && Some(*kind) != header_kind),
+            Evidence::FileName,
+        ),
+        (header_kind, Evidence::Header),
         (by_name(), Evidence::FileName),
         (
             named_statistic(&source.0).filter(|&kind| !is_probability(&kind) && fits(kind, values)),
@@ -130,7 +149,11 @@ pub(in crate::resolve) fn statistic(
         .df
         .or_else(|| stated.map(|statistic| statistic.degrees_of_freedom.clone()))
         .unwrap_or_default();
-    Ok(Some(KnownStatistic { statistic: Statistic { kind, degrees_of_freedom }, evidence }))
+    Ok(Some(KnownStatistic {
+        statistic: Statistic { kind, degrees_of_freedom },
+        evidence,
+        is_corrected: is_probability(&kind) && names_a_correction(name),
+    }))
 }
 
 /// Why a layer's values are taken for the numbers of regions, though their file does not say so;

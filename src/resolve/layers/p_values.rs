@@ -4,10 +4,11 @@
 //! it as they do any other map. Its levels are written in p, and its colour bar is labelled in p.
 
 use super::{Channel, ResolvedLayer};
-use crate::analysis::significance::{Correction, Significance, fill_underflow, minus_log10};
-use crate::data::{Sides, Visibility};
-use crate::diagnostic::{Error, Result};
-use crate::document::kinds::ScaleShape;
+use crate::analysis::significance::{Correction, EnclosedZeros, Significance, minus_log10};
+use crate::analysis::statistics::summary;
+use crate::data::{Sides, ValueSet, Visibility};
+use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
+use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level};
 use crate::resolve::color_scale::ScaleOptions;
@@ -40,15 +41,62 @@ impl PValues {
     }
 }
 
-/// The −log10 of each p value.
+fn enclosed_zeros<C: Channel>(p_values: &C) -> EnclosedZeros {
+    p_values.grid().map(|grid| EnclosedZeros::of(grid, p_values.values())).unwrap_or_default()
+}
+
+/// Says what is made of the zeros that lie among the least of the p values called `name`.
+pub(super) fn remark_on_zeros<C: Channel>(remarks: &mut Remarks, name: &str, p_values: &C) {
+    /// Smaller patches are as a rule single voxels that an analysis left out.
+    const MIN_DOUBTFUL_PATCH: usize = 7;
+    let zeros = enclosed_zeros(p_values);
+    let found = format!("{name} has {} zeros among its least p values", zeros.offsets.len());
+    if zeros.are_underflow && !zeros.offsets.is_empty() {
+        let note = format!("{found}, which are taken for values too small to store");
+        remarks.note_about(RemarkCode::Convention, name, note);
+    } else if zeros.largest_patch >= MIN_DOUBTFUL_PATCH {
+        let warning = format!(
+            "{found}, which are taken for no data, as its background is; if they are values, save the map with a background of NaN"
+        );
+        remarks.warn_about(RemarkCode::Convention, name, warning);
+    }
+}
+
+/// Remarks on a threshold that hides the least of a table's amounts, if those look like p values.
+pub(super) fn check_amounts(remarks: &mut Remarks, layer: &Layer, amounts: &ValueSet) {
+    let Some(Auto::Given(Threshold::Level(Level::Value(level @ 0.000_001..=0.1)))) =
+        layer.threshold
+    else {
+        return;
+    };
+    if layer.hide_above.is_some()
+        || summary(amounts).is_none_or(|stats| stats.min < 0.0 || stats.max > 1.0)
+    {
+        return;
+    }
+    let text = format!(
+        "`threshold` hides the regions whose `values` are below {level}; if those are p values, write `hide_above: {level}` to show only them"
+    );
+    if layer.column.as_deref().is_some_and(super::meaning::is_heading_of_p_values) {
+        remarks.warn(RemarkCode::Hidden, text);
+    } else {
+        remarks.note(RemarkCode::Hidden, text);
+    }
+}
+
+/// The −log10 of each p value. An underflow gets that of the least.
 pub(super) fn logarithms<C: Channel>(p_values: &C) -> C {
     p_values.values().copies.get("−log10 p", || {
         let mut logs = p_values.values().to_values();
         for value in &mut logs {
             *value = minus_log10(*value);
         }
-        if let Some(grid) = p_values.grid() {
-            fill_underflow(grid, &mut logs);
+        let zeros = enclosed_zeros(p_values);
+        if zeros.are_underflow {
+            let strongest = logs.iter().copied().fold(0.0, f32::max);
+            for &offset in zeros.offsets.iter() {
+                logs[offset] = strongest;
+            }
         }
         p_values.with_values(logs)
     })

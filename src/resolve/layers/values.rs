@@ -7,12 +7,11 @@ use std::sync::Arc;
 
 use super::interpretation::{self, Interpretation, OpacityValues};
 use super::p_values::{self, PValues};
-use super::{LayerContent, ResolvedLayer, atlas, masking};
+use super::{LayerContent, ResolvedLayer, atlas, masking, remarks};
 use crate::analysis::{background, levels, statistics};
 use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, ScaleShape};
-use crate::property::number_format::significant;
 use crate::property::types::{Auto, SourceName};
 use crate::resolve::color_scale::{self, ScaleOptions, ValueKind};
 use crate::resolve::loader::{Loader, check_overlap};
@@ -212,6 +211,9 @@ pub(super) fn select<C: Channel>(
         drawn[0] = atlas::relabelled(loader, layer, name, &regions, &drawn[0])?;
     }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
+    if has_amounts {
+        p_values::check_amounts(loader.remarks, layer, &counted);
+    }
     interpretation::settle_signs(loader.remarks, layer, name, &counted, &mut options);
     let visibility = color_scale::visibility(loader.remarks, &options, name, kind, &counted)?;
     let opacity = match source.maskable {
@@ -413,42 +415,7 @@ impl ValueRules {
             contours: self.contours,
             constants: None,
         };
-        remark_on_hidden_values(loader.remarks, name, &resolved);
+        remarks::check_visible_values(loader.remarks, name, &resolved);
         Ok(resolved)
-    }
-}
-
-/// Warns of a layer that hides all the values called `name`, and notes one that hides strong negative values.
-fn remark_on_hidden_values(remarks: &mut Remarks, name: &str, layer: &ResolvedLayer) {
-    let visibility = layer.scale.visibility;
-    let can_hide = visibility.hides_values() || layer.is_masked();
-    if matches!(layer.value_kind, ValueKind::Rgb | ValueKind::None) || !can_hide {
-        return;
-    }
-    if layer.visible_extremes().is_none() {
-        let threshold = significant(layer.written_level(visibility.threshold), 3);
-        // A movie reports each reason once, however its number changes from frame to frame.
-        let (reason, cause) = match layer.properties.min_cluster {
-            size @ 2.. => ("clusters", format!("no cluster of {size} voxels is visible")),
-            _ if visibility.has_threshold() => {
-                ("threshold", format!("no voxel passes the threshold of {threshold}"))
-            }
-            _ => ("values", "no voxel is shown".into()),
-        };
-        let place = if layer.is_masked() { " with its centre in the mask" } else { "" };
-        remarks.warn_about(
-            RemarkCode::Empty,
-            &format!("the {reason} of {name}{place}"),
-            format!("the layer of {name} is empty: {cause}{place}"),
-        );
-    }
-    let min = statistics::summary(&layer.color_values()).map_or(0.0, |summary| summary.min);
-    if visibility.sides == Sides::One && visibility.threshold > 0.0 && min <= -visibility.threshold
-    {
-        let min = significant(min.into(), 3);
-        let note = format!(
-            "{name} has strong negative values (down to {min}), which are hidden; a `negative_colormap` would show them"
-        );
-        remarks.note_about(RemarkCode::Hidden, &format!("the negative values of {name}"), note);
     }
 }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::{LinkedCursor, first_layer, has_no_area, linked_cursor, slab};
 use crate::analysis::cortex::Aspect;
 use crate::analysis::foreground::Body;
 use crate::analysis::projection::{Mode, RayProjection};
+use crate::analysis::{background, levels};
 use crate::data::{Chain, Color};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Content, Crop, Slice, ViewOptions};
+use crate::property::types::Auto;
 use crate::property::types::{Coordinate, Point, Position};
 use crate::resolve::animation::AnimationConstants;
 use crate::resolve::layers::{CortexLayer, check_registration};
@@ -275,6 +277,7 @@ fn remark_on_layers(remarks: &mut Remarks, layers: &[Arc<ResolvedLayer>]) {
     check_registration(remarks, layers);
     for layer in layers[1..].iter().filter(|layer| layer.tracts().is_none()) {
         check_overlap(remarks, layers[0].named_extent(), layer.named_extent());
+        check_overlay(remarks, &layers[0], layer);
         let shows_all_values = matches!(layer.value_kind, ValueKind::Scalar | ValueKind::Label)
             && !layer.scale.visibility.hides_values()
             && !layer.is_masked();
@@ -284,6 +287,31 @@ fn remark_on_layers(remarks: &mut Remarks, layers: &[Arc<ResolvedLayer>]) {
                 format!("the layer of {} is empty: every voxel is zero", layer.name()),
             );
         }
+    }
+}
+
+/// Warns if a volume and the one over it seem to have been swapped, or the second has lost its place.
+fn check_overlay(remarks: &mut Remarks, base: &ResolvedLayer, overlay: &ResolvedLayer) {
+    let Some((under, over)) = base.volume().zip(overlay.volume()) else { return };
+    let [base_name, overlay_name] = [base.name(), overlay.name()];
+    let is_swapped = base.properties.is_gray()
+        && !base.properties.glass
+        && overlay.properties.threshold == Some(Auto::Auto)
+        && background::looks_like_map(&under.values.stored[0])
+        && !levels::looks_like_map(&over.values.stored[0]);
+    if is_swapped {
+        let warning = format!(
+            "{base_name} looks like a map, but is drawn as the anatomy under {overlay_name}; the anatomy should come first"
+        );
+        remarks.warn(RemarkCode::ColorScale, warning);
+    }
+    // An array that is saved with no affine has its first voxel at the origin, which is inside a head.
+    let [base_corner, _] = base.grid().bounds();
+    if overlay.grid().world_from_voxel == DAffine3::IDENTITY && base_corner.max_element() < -40.0 {
+        let warning = format!(
+            "{overlay_name} has an identity affine, so it may have lost its place; save it with the affine of the image that it came from, or give it a `transform`"
+        );
+        remarks.warn(RemarkCode::Misregistration, warning);
     }
 }
 

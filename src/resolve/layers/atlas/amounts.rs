@@ -56,6 +56,24 @@ impl TargetAtlas<'_> {
         })
     }
 
+    /// A note if a table leaves more than a tenth of the regions without a value, as one that was
+    /// made for another atlas does.
+    fn note_on_coverage(&self, amounts: &BTreeMap<i64, f32>, table: &str) -> Option<Remark> {
+        let occurring = self.occurring();
+        let regions = || occurring.iter().filter(|&&label| label != 0);
+        let lacking = regions().filter(|label| !amounts.contains_key(label));
+        let names: Vec<String> = lacking.map(|&label| self.matcher.regions.name(label)).collect();
+        let total = regions().count();
+        (names.len() * 10 > total).then(|| {
+            Remark::Note(format!(
+                "{table} has no value for {} of the {total} regions of {}: {}",
+                names.len(),
+                self.name,
+                listed(&names)
+            ))
+        })
+    }
+
     /// Whether a number other than the background's is that of a region.
     fn has_region(&self, label: i64) -> bool {
         label != 0
@@ -120,7 +138,15 @@ pub(super) fn by_label(
             if found.known_count() < found.matches.len() {
                 remarks.extend(table.encoding_warning().cloned());
             }
-            assign(&rows, &found, atlas, file, &mut remarks).map_err(within_file)?
+            let amounts = assign(&rows, &found, atlas, file, &mut remarks).map_err(within_file)?;
+            if rows.values.iter().all(Option::is_none) {
+                remarks.push(Remark::Warning(format!(
+                    "the column of {file} that is read has no values"
+                )));
+            } else if !amounts.is_empty() {
+                remarks.extend(atlas.note_on_coverage(&amounts, file));
+            }
+            amounts
         }
     };
     for remark in remarks {
@@ -383,7 +409,7 @@ fn assign(
         let is_opposite = rows.side.is_some_and(|other| other != side)
             && !has_other_side
             && given().all(|(name, ..)| SpelledName::of(name).side.is_none());
-        if is_opposite || amounts.is_empty() && has_other_side {
+        if is_opposite || amounts.is_empty() && has_other_side && unmatched.is_empty() {
             warn(format!(
                 "{} covers the {side} hemisphere, and {table} is for the other",
                 atlas.name

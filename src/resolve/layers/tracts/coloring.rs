@@ -175,7 +175,10 @@ pub(super) fn resolve(
             let kind = values::kind_of(layer, channels.len(), false);
             let source =
                 ValueSource { name, channels, kind, regions: Arc::default(), maskable: None };
-            let (values, rules) = values::select(loader, layer, options(false), source)?;
+            // Values are blended from point to point, so whole ones are no sign of counts.
+            let steps = layer.steps.filter(|steps| *steps != Auto::Auto);
+            let options = ScaleOptions { steps, ..options(false) };
+            let (values, rules) = values::select(loader, layer, options, source)?;
             (coloring, TractValues::Attached(values), rules)
         }
         ColorSource::Attached(..) | ColorSource::None => {
