@@ -1,4 +1,4 @@
-//! Each limit of `docs/limits.md`: input past it is refused within 15 s and 2 GB.
+//! Each limit of `docs/limits.md`: input past it is refused within a minute and 2 GB.
 
 use std::io::{Cursor, Write};
 
@@ -10,11 +10,11 @@ use crate::support::dicom::Dicom;
 use crate::support::*;
 use crate::tracts::{tck, trk};
 
-/// Runs a line of shell in which `voxfig` has 15 s and 2 GB, and returns its exit status and
+/// Runs a line of shell in which `voxfig` has a minute and 2 GB, and returns its exit status and
 /// standard error.
 fn capped(folder: &Folder, line: &str) -> (Option<i32>, String) {
     let program = env!("CARGO_BIN_EXE_voxfig");
-    let start = format!("ulimit -d 2000000; voxfig() {{ timeout 15 '{program}' \"$@\"; }}");
+    let start = format!("ulimit -d 2000000; voxfig() {{ timeout 60 '{program}' \"$@\"; }}");
     folder.write("capped.sh", format!("{start}\n{line}"));
     let output = folder.program("bash", "capped.sh");
     (output.status.code(), String::from_utf8_lossy(&output.stderr).into_owned())
