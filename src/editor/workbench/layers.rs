@@ -9,7 +9,7 @@ use crate::data::{ColorScale, Sides};
 use crate::document::Figure;
 use crate::document::kinds::{GlyphColoring, Style3d};
 use crate::property::Value;
-use crate::resolve::layers::PValues;
+use crate::property::number_format::significant;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
 use crate::sources::Declared;
 
@@ -38,8 +38,6 @@ pub(crate) struct Histogram {
     pub probe: Option<Box<Self>>,
     /// Whether this histogram belongs to a probe rather than to the layer itself.
     pub is_probe: bool,
-    /// Whether the axis is in −log10 p, though the levels are written in p.
-    stands_for_p: bool,
 }
 
 /// A level that can be dragged on a histogram: one end of the range, or the threshold.
@@ -97,7 +95,6 @@ impl Histogram {
             scale: layer.scale.clone(),
             probe: None,
             is_probe: false,
-            stands_for_p: layer.p_values == Some(PValues::AsLogarithms),
         })
     }
 
@@ -105,6 +102,16 @@ impl Histogram {
     /// histogram.
     fn path(&self, index: usize, name: &str) -> String {
         format!("layers[{index}].{}{name}", if self.is_probe { "probe." } else { "" })
+    }
+
+    /// A place on the axis as the number that a script would write, which for p values is p.
+    pub fn label(&self, value: f32) -> String {
+        let value = f64::from(value);
+        if self.scale.stands_for_p {
+            significant(10_f64.powf(-value), 2)
+        } else {
+            significant(value, 3)
+        }
     }
 
     /// The value at which a level stands, or `None` for the threshold of a layer that has none.
@@ -177,7 +184,7 @@ impl Workbench {
             LevelHandle::Threshold => value,
         };
         let written = |drawn: f64| {
-            if !histogram.stands_for_p {
+            if !histogram.scale.stands_for_p {
                 return round_level(drawn, span);
             }
             // A threshold above a half would no longer be taken as the level of a test.
@@ -191,10 +198,10 @@ impl Workbench {
             let path = histogram.path(index, "range");
             let mut ends = match figure.get(id, &path)? {
                 Value::List(ends) => ends,
-                _ if histogram.stands_for_p => [high, low].map(written).into(),
+                _ if histogram.scale.stands_for_p => [high, low].map(written).into(),
                 _ => [low, high].map(written).into(),
             };
-            ends[usize::from((level == LevelHandle::High) != histogram.stands_for_p)] =
+            ends[usize::from((level == LevelHandle::High) != histogram.scale.stands_for_p)] =
                 written(value);
             figure.set(id, &path, Value::List(ends))
         };

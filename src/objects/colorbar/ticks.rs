@@ -398,7 +398,7 @@ fn p_text(strength: f64) -> String {
     if p < 0.001 && !short.contains(".0e") {
         return short.replace('-', "−");
     }
-    let rounded = if p < 0.001 { short } else { format!("{p:.2e}") };
+    let rounded = if p < 0.01 { short } else { format!("{p:.2e}") };
     significant(rounded.parse().unwrap_or_default(), 3)
 }
 

@@ -8,7 +8,6 @@ use super::{InspectorMessage, PlotOwner};
 use crate::editor::window::Message;
 use crate::editor::window::theme::{self, Colors};
 use crate::editor::workbench::layers::{BINS, Histogram, LevelHandle};
-use crate::property::number_format::significant;
 
 pub(super) const HEIGHT: f32 = 88.0;
 /// The top and bottom of the bars. The threshold's handle is above them.
@@ -164,12 +163,12 @@ impl Program<Message> for Plot<'_> {
             );
         }
         self.draw_knots(&mut frame, colors.text);
-        let [min, max] = self.0.domain.map(|end| significant(end.into(), 3));
-        let [low, high] = scale.range.map(|end| significant(end.into(), 3));
+        let [min, max] = self.0.domain.map(|end| self.0.label(end));
+        let [low, high] = scale.range.map(|end| self.0.label(end));
         let threshold = self
             .0
             .level(LevelHandle::Threshold)
-            .map(|at| format!(", threshold {}", significant(at.into(), 3)));
+            .map(|at| format!(", threshold {}", self.0.label(at)));
         // The software renderer repaints only to the right of a text's place, so none is centred.
         let middle = format!("{low} to {high}{}", threshold.unwrap_or_default());
         let start = width / 2.0 - 2.7 * middle.chars().count() as f32;
