@@ -1,7 +1,7 @@
 //! Tells masks and counts from amounts, by their values alone.
 
 use super::statistics::{summary, tally};
-use crate::data::{Granularity, MAX_BANDED_SPAN, ValueSet};
+use crate::data::{Granularity, MAX_BANDED_SPAN, Scaling, ValueSet, Voxels};
 
 /// How many values are looked at before all of them are. Nearly every set of amounts fails on these.
 const SAMPLE_COUNT: usize = 2000;
@@ -11,8 +11,16 @@ const SAMPLE_COUNT: usize = 2000;
 pub(crate) fn granularity(values: &ValueSet) -> Granularity {
     values.derived.get("granularity", || {
         let sample = (0..values.len()).step_by(values.len() / SAMPLE_COUNT + 1);
-        if sample.map(|offset| values.value(offset) as f32).any(has_fraction) {
+        let sample: Vec<f32> = sample.map(|offset| values.value(offset) as f32).collect();
+        if sample.iter().copied().any(has_fraction) {
             return Granularity::Continuous;
+        }
+        // An ordinary image of integers needs no pass over its voxels.
+        let is_stored_whole = values.scaling == Scaling::NONE
+            && !matches!(*values.stored, Voxels::F32(_) | Voxels::F64(_));
+        if is_stored_whole && sample.iter().any(|value| (value - sample[0]).abs() > MAX_BANDED_SPAN)
+        {
+            return Granularity::Whole;
         }
         let Some(stats) = summary(values) else { return Granularity::Continuous };
         let known = [stats.min, stats.max, stats.min_magnitude];

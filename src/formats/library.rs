@@ -125,7 +125,10 @@ fn forget_unused_tables(dataset: &Dataset) {
 struct FileCache<O, T>(Mutex<Vec<FileCacheEntry<O, T>>>);
 
 struct FileCacheEntry<O, T> {
+    /// The file's [`real_path`].
     path: PathBuf,
+    /// The path by which the file was first asked for.
+    given_path: PathBuf,
     options: O,
     /// The file's stamp when it was read.
     stamp: FileStamp,
@@ -171,7 +174,12 @@ impl<O: PartialEq, T> FileCache<O, T> {
         let stamp = FileStamp::new(path, &path.metadata().map_err(failed)?);
         let is_new_input = inputs.map_or(Ok(false), |inputs| inputs.note_read(path, &stamp))?;
         note_opened(path);
-        let path = real_path(path).map_err(failed)?;
+        // Resolving links takes a system call for each folder, and a movie asks again for every frame.
+        let given_path = path;
+        let is_same =
+            |entry: &&FileCacheEntry<O, T>| entry.stamp == stamp && entry.given_path == given_path;
+        let known = self.0.lock().iter().find(is_same).map(|entry| entry.path.clone());
+        let path = known.map_or_else(|| real_path(given_path), Ok).map_err(failed)?;
 
         let mut entries = self.0.lock();
         let has_failed = |entry: &FileCacheEntry<O, T>| {
@@ -181,8 +189,14 @@ impl<O: PartialEq, T> FileCache<O, T> {
         let cached = entries.iter().find(|entry| entry.path == path && entry.options == options);
         let content = cached.map(|entry| entry.content.clone()).unwrap_or_else(|| {
             let content = Arc::default();
-            let path = path.clone();
-            entries.push(FileCacheEntry { path, options, stamp, content: Arc::clone(&content) });
+            let (path, given_path) = (path.clone(), given_path.to_owned());
+            entries.push(FileCacheEntry {
+                path,
+                given_path,
+                options,
+                stamp,
+                content: Arc::clone(&content),
+            });
             content
         });
         drop(entries);

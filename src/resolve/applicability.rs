@@ -50,7 +50,7 @@ pub(crate) fn check(resolver: &mut Resolver<'_>, object: &Object) {
 /// Warns of each option of a source that is written and does nothing to the sort of data in its file.
 pub(super) fn check_sources(resolver: &mut Resolver<'_>) {
     let reader = resolver.figure.reader();
-    for (name, source) in reader.sources {
+    for (name, source) in reader.sources.iter().filter(|(_, source)| !source.options.is_empty()) {
         let data = match reader.file_of(source).and_then(|_| reader.unplaced(name).ok()?) {
             Some(Dataset::Volume(_)) if source.declared == Declared::Mesh => LayerData::Isosurface,
             Some(Dataset::Volume(_)) => LayerData::Volume,

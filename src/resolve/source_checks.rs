@@ -46,6 +46,9 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
 /// `reference` that does nothing.
 fn check_options(remarks: &mut Remarks, reader: SourceReader<'_>, name: &str, dataset: &Dataset) {
     let source = &reader.sources[name];
+    if source.options.is_empty() && !matches!(dataset, Dataset::Tractogram(_)) {
+        return;
+    }
     let Ok(options) = source.typed_options(reader.inputs) else { return };
     let file = dataset.name();
     let has_vertices = match dataset {
