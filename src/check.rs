@@ -57,7 +57,7 @@ impl Report {
 pub(crate) fn check(figure: &Figure, journal: &Journal, dpi: f64) -> Result<Report> {
     // For a screen nothing is cut off at the page's edge, and at this scale images end within 10 µm.
     let (list, _) = figure.compose_for(crate::paint::RenderTarget::Inspection, 100.0)?;
-    let marks = PageMarks::of(&list);
+    let marks = PageMarks::of(&list, figure);
     let mut checker = Checker { figure, journal, findings: IndexSet::new() };
     checker.page(dpi)?;
     let visible: Vec<&InkedLine<'_>> = marks.lines.iter().filter(|line| !line.is_hidden).collect();

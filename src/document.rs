@@ -20,6 +20,7 @@ mod layers;
 mod links;
 mod object;
 pub(crate) mod page;
+mod parts;
 pub(crate) mod schema;
 mod source;
 mod stacking;
@@ -34,6 +35,7 @@ pub(crate) use geometry::{ObjectBox, length};
 pub use history::Document;
 pub(crate) use history::History;
 pub(crate) use object::{Object, TypedProperties};
+pub(crate) use parts::{Expansion, part_id, split_part_id};
 pub(crate) use stacking::Stacking;
 
 use crate::diagnostic::{Error, Result};
@@ -65,6 +67,8 @@ pub struct Figure {
     pub(crate) links: IndexMap<String, Arc<Object>>,
     /// If this is a frame of a movie, what holds still throughout.
     pub(crate) animation_constants: Option<Arc<dyn Any + Send + Sync>>,
+    /// If objects such as `slices` have been replaced by their parts, what is kept of them.
+    pub(crate) expansion: Option<Arc<Expansion>>,
 }
 
 impl PartialEq for Figure {
@@ -101,7 +105,11 @@ impl Figure {
 
     /// The object or link with an id. It is an error if there is none.
     pub(crate) fn object(&self, id: &str) -> Result<&Arc<Object>> {
-        self.lookup(id).ok_or_else(|| Error::unknown("object", id, self.ids()))
+        self.lookup(id).ok_or_else(|| match self.whole_of(id) {
+            Some(whole) => Error::new(format!("`{id}` is a part, and no object by itself"))
+                .with_hint(format!("use the whole, `{whole}`")),
+            None => Error::unknown("object", id, self.ids()),
+        })
     }
 
     /// The page's typed properties, with the inputs filled in.
@@ -182,7 +190,7 @@ impl Figure {
             let check = match kind {
                 PropertyType::Source | PropertyType::Object if text == "none" => Ok(()),
                 PropertyType::Source => self.source(text).map(drop),
-                PropertyType::Object => self.object(text).map(drop),
+                PropertyType::Object => self.object(self.written_id(text)).map(drop),
                 PropertyType::Text => self.fill_text(&TemplateText(text.clone()), false).map(drop),
                 _ => Ok(()),
             };

@@ -188,6 +188,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("colormap", &["cmap", "lut"]),
     ("range", &["vmin", "vmax", "clim", "window"]),
     ("layers", &["data", "volume"]),
+    ("positions", &["at", "index", "cut_coords"]),
     ("at", &["z", "position", "cut_coords"]),
     ("title", &["label", "text", "units"]),
     ("frames", &["step"]),
@@ -203,6 +204,8 @@ pub(crate) struct PropertyTable {
     pub doc: &'static str,
     /// Tables whose properties are written in the same map as these.
     pub included: &'static [&'static PropertyTable],
+    /// The names of the included properties that the struct lacks, or declares again in its own way.
+    pub omitted: &'static [&'static str],
     /// The properties that the struct declares itself.
     pub declared: &'static [Descriptor],
 }
@@ -217,12 +220,18 @@ impl PartialEq for PropertyTable {
 impl PropertyTable {
     /// Every property: the included tables' first, and then the declared ones, in order.
     pub fn all(&self) -> Box<dyn Iterator<Item = &'static Descriptor>> {
-        Box::new(self.included.iter().flat_map(|table| table.all()).chain(self.declared))
+        let omitted = self.omitted;
+        let included = self.included.iter().flat_map(|table| table.all());
+        let kept = included.filter(move |property| !omitted.contains(&property.name));
+        Box::new(kept.chain(self.declared))
     }
 
     pub fn find(&self, name: &str) -> Option<&'static Descriptor> {
         let declared = self.declared.iter().find(|property| property.name == name);
-        declared.or_else(|| self.included.iter().find_map(|table| table.find(name)))
+        if declared.is_some() || self.omitted.contains(&name) {
+            return declared;
+        }
+        self.included.iter().find_map(|table| table.find(name))
     }
 
     /// The role of a property; `None` if the table has no property of that name.
@@ -311,6 +320,9 @@ pub(crate) trait Record: Sized {
 /// }
 /// ```
 ///
+/// An `include` may end in `, without [a, b]`, which leaves out those of its properties or lets the
+/// struct declare them again.
+///
 /// A default is written as in a script. A property whose type cannot be read from its default,
 /// such as a source whose default is `()`, is required.
 ///
@@ -320,7 +332,7 @@ macro_rules! properties {
     ($(
         $(#[doc = $struct_doc:literal])*
         struct $struct:ident as $label:literal {
-            $($(include $included:ident: $included_type:ty;)+ ---)?
+            $($(include $included:ident: $included_type:ty $(, without [$($omitted:ident),+])?;)+ ---)?
             $(
                 $(#[doc = $doc:literal])+
                 $name:ident: $type:ty = $default:expr
@@ -342,6 +354,7 @@ macro_rules! properties {
                 name: $label,
                 doc: concat!($($struct_doc),*),
                 included: &[$($(<$included_type as $crate::property::Record>::TABLE),+)?],
+                omitted: &[$($($($(stringify!($omitted),)+)?)+)?],
                 declared: &[$($crate::property::Descriptor {
                     name: stringify!($name),
                     doc: concat!($($doc),+),

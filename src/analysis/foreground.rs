@@ -142,11 +142,16 @@ impl Body {
         [min - half_voxel, max + half_voxel]
     }
 
+    /// The power of ten near the voxel size, to which automatic positions are rounded.
+    pub fn rounding_mm(&self) -> f64 {
+        10_f64.powf((1.5 * self.grid.voxel_size_mm().min_element()).log10().floor())
+    }
+
     /// The coordinate a fraction of the way through the body along a unit direction, rounded to a
     /// power of ten near the voxel size so that captions are tidy.
     pub fn at_fraction(&self, direction: DVec3, fraction: f64) -> f64 {
         let [min, max] = self.span(direction);
-        let step = 10_f64.powf((1.5 * self.grid.voxel_size_mm().min_element()).log10().floor());
+        let step = self.rounding_mm();
         let inset = (max - min).min(step) / 2.0;
         let exact = min + inset + (max - min - 2.0 * inset) * fraction;
         // A tie goes upward, whatever rounding error the order of storage has left.

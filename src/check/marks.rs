@@ -9,6 +9,7 @@ use rustybuzz::ttf_parser::GlyphId;
 use crate::data::Color;
 use crate::display::pixels::{CLEAR, alpha};
 use crate::display::{DisplayList, Item, Path, Segment, Shape, TextLine};
+use crate::document::Figure;
 use crate::space::{MM_PER_POINT, Rect, RectIndex};
 use crate::typeset::Run;
 
@@ -26,6 +27,8 @@ pub(super) struct PageMarks<'a> {
     line_index: RectIndex,
     /// How many of the groups round the current item let what is under them show.
     see_through_groups: usize,
+    /// The figure that was drawn, which knows the wholes that parts belong to.
+    figure: Option<&'a Figure>,
 }
 
 /// The measurements of what one object draws.
@@ -56,8 +59,9 @@ pub(super) struct InkedLine<'a> {
 }
 
 impl<'a> PageMarks<'a> {
-    pub fn of(list: &'a DisplayList) -> Self {
-        let mut marks = Self::default();
+    /// Measures the display list of a figure. What a part draws counts as drawn by its whole.
+    pub fn of(list: &'a DisplayList, figure: &'a Figure) -> Self {
+        let mut marks = Self { figure: Some(figure), ..Self::default() };
         list.items.iter().for_each(|item| marks.add(item, "", None, list.pixels_per_mm()));
         marks
     }
@@ -82,6 +86,7 @@ impl<'a> PageMarks<'a> {
         let ink = match item {
             Item::Group(group) => {
                 let object = group.name.as_deref().unwrap_or(object);
+                let object = self.figure.map_or(object, |figure| figure.written_id(object));
                 let clip = group.clip.as_ref().and_then(Path::bounds).or(clip);
                 let is_see_through = group.opacity < 1.0 || group.clip.is_some();
                 self.see_through_groups += usize::from(is_see_through);

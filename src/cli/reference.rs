@@ -5,6 +5,7 @@ use crate::document::animation::Ramp;
 use crate::document::arrange::Arrangement;
 use crate::document::kinds::KINDS;
 use crate::document::page::Page;
+use crate::property::applicability::in_words;
 use crate::property::{Descriptor, PropertyTable, PropertyType, Record, Value};
 use crate::script::FUNCTIONS;
 use crate::sources::Registration;
@@ -108,7 +109,10 @@ fn section(table: &PropertyTable, parts: &[&PropertyTable]) -> String {
     if !parts.is_empty() {
         let links: Vec<String> =
             parts.iter().map(|part| format!("[{0}](#{0})", part.name)).collect();
-        text += &format!("\nIt has the properties of {}.\n", links.join(", "));
+        let lacking = table.omitted.iter().filter(|name| table.find(name).is_none());
+        let lacking = in_words(lacking.map(|name| format!("`{name}`")), "and");
+        let exception = if lacking.is_empty() { lacking } else { format!(", except {lacking}") };
+        text += &format!("\nIt has the properties of {}{exception}.\n", links.join(", "));
     }
     if !table.declared.is_empty() {
         text += "\n| Property | Value | Default | Meaning |\n|---|---|---|---|\n";

@@ -22,6 +22,11 @@ impl Remark {
         let (Self::Warning(text) | Self::Note(text)) = self;
         text
     }
+
+    /// A remark that is as grave as this one, with other words.
+    pub(crate) fn with_text(&self, text: String) -> Self {
+        if self.is_note() { Self::Note(text) } else { Self::Warning(text) }
+    }
 }
 
 impl fmt::Display for Remark {
@@ -44,6 +49,8 @@ pub(crate) enum RemarkCode {
     AutomaticThreshold,
     /// The plane between the hemispheres was chosen from the data.
     AutomaticMidline,
+    /// The slices of a run could not be placed as they were asked for.
+    AutomaticPositions,
     /// The outline of a head or a brain was not simply what is brighter than the air.
     AutomaticOutline,
     /// Values were divided by a reference, or do not match the normal values that they are scored by.

@@ -116,6 +116,7 @@ impl Figure {
             objects: objects.clone(),
             links: links.clone(),
             animation_constants: constants,
+            expansion: self.expansion.clone(),
         };
         for name in self.input_tracks.keys() {
             self.inputs.require(name)?;

@@ -57,7 +57,7 @@ impl Figure {
     /// Whether an object is not visible, and nothing else shows anything of it.
     pub(crate) fn is_hidden(&self, object: &Object) -> bool {
         object.properties.get("visible") == Some(&Value::Flag(false))
-            && !self.all_objects().any(|other| other.refers_to(&object.id))
+            && !self.all_objects().any(|other| other.refers_to_object(object))
     }
 
     /// Whether an object is a view whose layers are all left out, or a colour bar whose layer is.
@@ -80,7 +80,7 @@ impl Figure {
             let keyed_index = bar.layer.given()?;
             let mut sources = Vec::new();
             for view in &bar.of {
-                let mut unset = self.unset_layers(self.lookup(&view.0)?);
+                let mut unset = self.unset_layers(self.lookup(self.written_id(&view.0))?);
                 sources.push(unset.find(|&(index, _)| index == keyed_index)?.1);
             }
             Some(sources)

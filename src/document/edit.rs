@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::schema::Ability;
 use super::{Figure, Object};
 use crate::diagnostic::{Error, Origin, Result, bail};
 use crate::property::inputs::bound_name;
@@ -169,15 +170,16 @@ impl Figure {
             return Ok(());
         }
         self.check_new_id(&new_id)?;
+        let renamed = self.object(id)?.clone();
         for collection in [&mut self.objects, &mut self.links] {
             if let Some((index, _, mut object)) = collection.shift_remove_full(id) {
                 Arc::make_mut(&mut object).id.clone_from(&new_id);
                 collection.shift_insert(index, new_id.clone(), object);
             }
-            for other in collection.values_mut().filter(|other| other.refers_to(id)) {
+            for other in collection.values_mut().filter(|other| other.refers_to_object(&renamed)) {
                 Arc::make_mut(other).for_each_reference(|reference| {
-                    if reference == id {
-                        reference.clone_from(&new_id);
+                    if renamed.owns_id(reference) {
+                        reference.replace_range(..id.len(), &new_id);
                     }
                 });
             }
@@ -200,9 +202,14 @@ impl Figure {
     pub(crate) fn remove_cascading(&mut self, mut to_remove: Vec<String>) {
         while !to_remove.is_empty() {
             let gone: HashSet<String> = to_remove.drain(..).collect();
-            let is_gone = |id: &str| gone.contains(id);
-            self.objects.retain(|id, _| !is_gone(id));
-            self.links.retain(|id, _| !is_gone(id));
+            let removed = self.objects.extract_if(.., |id, _| gone.contains(id));
+            let wholes: Vec<Arc<Object>> = removed
+                .map(|(_, object)| object)
+                .filter(|object| object.can(Ability::Expands))
+                .collect();
+            self.links.retain(|id, _| !gone.contains(id));
+            let is_gone =
+                |id: &str| gone.contains(id) || wholes.iter().any(|whole| whole.owns_id(id));
             let remaining = self.objects.values_mut().chain(self.links.values_mut());
             for other in remaining.filter(|other| other.refers_to_any(&is_gone)).map(Arc::make_mut)
             {
@@ -244,9 +251,9 @@ impl Figure {
             copies.insert(id, copy_id);
         }
         for copy in copies.values() {
-            Arc::make_mut(&mut self.objects[copy]).for_each_reference(|reference| {
-                *reference = copies.get(reference).unwrap_or(reference).clone();
-            });
+            let mut copy = Object::clone(&self.objects[copy]);
+            copy.for_each_reference(|id| self.redirect(id, |id| copies.get(id).cloned()));
+            self.put(copy);
         }
         Ok(copies[id].clone())
     }

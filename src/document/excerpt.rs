@@ -168,7 +168,7 @@ impl Figure {
         let folder = std::path::absolute(self.folder.join(".")).unwrap_or_default();
         for id in ids.values() {
             let mut object = Object::clone(merged.object(id)?);
-            object.for_each_reference(|id| *id = ids.get(id.as_str()).unwrap_or(id).clone());
+            object.for_each_reference(|id| other.redirect(id, |id| ids.get(id).cloned()));
             object.for_each_text(|kind, text| match (kind, names.get(text.as_str())) {
                 (PropertyType::Source, Some(new)) => text.clone_from(new),
                 _ => *text = replace_names(text, |old| Some(format!("{{{}}}", names.get(old)?))),

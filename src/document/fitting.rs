@@ -65,7 +65,8 @@ impl Figure {
             let mut room = width_mm - BAR_NUMBERS_EM * font_size * MM_PER_POINT;
             let mut right = bounds.max.x;
             if typed.follows_view() {
-                let views = bar.of.iter().map(|view| Ok(self.bounds(&view.0)?.max.x));
+                let views =
+                    bar.of.iter().map(|view| Ok(self.bounds(self.written_id(&view.0))?.max.x));
                 right = views.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max)
                     + bounds.size().x;
                 room -= Colorbar::GAP_MM;

@@ -97,6 +97,7 @@ macro_rules! with_all_kinds {
     ($generate:ident) => {
         $generate! {
             slice::Slice: Placement;
+            slices::Slices: Placement;
             projection::Projection: Placement;
             surface_projection::SurfaceProjection: Placement;
             viewport::Viewport: Placement;
@@ -163,6 +164,7 @@ macro_rules! declare_kinds {
                 name: $kind::TABLE.name,
                 doc: $kind::TABLE.doc,
                 included: &[Identity::TABLE, $($common::TABLE,)* $kind::TABLE],
+                omitted: &[],
                 declared: &[],
             },
             specific: $kind::TABLE,
@@ -198,10 +200,17 @@ impl Content {
     /// The properties that all flat views have; `None` if the object is not one.
     pub fn view(&self) -> Option<&ViewOptions> {
         match self {
+            Self::Slices(run) => Some(&run.view),
             Self::Projection(projection) => Some(&projection.view),
             Self::SurfaceProjection(projection) => Some(&projection.common),
             _ => self.slice().map(|slice| &slice.view),
         }
+    }
+
+    /// Whether the object shows its first layer's own planes, rather than reslicing that layer.
+    pub fn is_native(&self) -> bool {
+        matches!(self, Self::Slices(run) if run.native)
+            || self.slice().is_some_and(|slice| slice.native)
     }
 
     /// The properties of a slice, which a glyph field has too; `None` for any other object.

@@ -11,7 +11,7 @@ use super::{Figure, Object};
 use crate::diagnostic::{Result, bail};
 use crate::property::types::{Point, Position};
 use crate::property::{Map, Property, Value};
-use crate::resolve::{Resolver, position};
+use crate::resolve::{Resolver, expansion, position};
 
 impl Figure {
     /// The link that an object is a member of, if it is in one.
@@ -152,10 +152,13 @@ impl Figure {
                 coordinates[axis] = value;
                 Value::List(coordinates)
             }
-            _ => match position::cursor_moved_onto(&mut Resolver::new(&changed)?, link, id)? {
-                Some(point) => point.to_array().map(length).into(),
-                None => return Ok(()),
-            },
+            _ => {
+                let expanded = expansion::expand(&changed)?;
+                match position::cursor_moved_onto(&mut Resolver::new(&expanded)?, link, id)? {
+                    Some(point) => point.to_array().map(length).into(),
+                    None => return Ok(()),
+                }
+            }
         };
         // A follower's `index` says only that it shows the file's own planes, so it outlasts an `at`.
         if name == "at" && self.objects[id].properties.contains_key("index") {

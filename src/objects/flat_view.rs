@@ -6,6 +6,7 @@ mod glyphs;
 mod insets;
 mod labels;
 mod lines;
+mod locator;
 mod peel;
 mod region_labels;
 mod streamline_slab;
@@ -45,6 +46,8 @@ pub(crate) struct PreparedFlatView {
     caption_point: Option<DVec3>,
     /// The peels of the viewports that the view is linked to.
     peels: Vec<ResolvedPeel>,
+    /// The slices that the view is the locator of.
+    located: Vec<Arc<ResolvedSlice>>,
 }
 
 pub(crate) struct MeasuredFlatView {
@@ -52,6 +55,7 @@ pub(crate) struct MeasuredFlatView {
     placed: PlacedBox,
     peels: Vec<ResolvedPeel>,
     region_labels: Drawing,
+    locator_lines: Drawing,
     labels: Drawing,
     /// The frames and lines that tie the view to each inset or parent under it.
     inset_frames: Vec<Drawing>,
@@ -77,7 +81,8 @@ impl<K: FlatViewKind> Drawable for K {
             )?),
             _ => None,
         };
-        Ok(Some(PreparedFlatView { slice, caption_point, peels }))
+        let located = locator::located_slices(resolver, &slice)?;
+        Ok(Some(PreparedFlatView { slice, caption_point, peels, located }))
     }
 
     fn measure(
@@ -86,23 +91,31 @@ impl<K: FlatViewKind> Drawable for K {
         subject: &Subject<'_>,
         context: &mut LayoutContext<'_>,
     ) -> Result<Measurement<MeasuredFlatView>> {
-        let PreparedFlatView { slice, caption_point, peels } = prepared;
+        let PreparedFlatView { slice, caption_point, peels, located } = prepared;
         let placed = subject.placed;
         let Some(PlacedView::Slice(view)) = context.view(&ResolvedView::Slice(slice)) else {
             return Ok(Measurement::blank(placed));
         };
         let region_labels = region_labels::drawing(&view, &placed, context);
-        let labels = labels::drawing(&view, caption_point, &placed, context.page);
+        let locator_lines = locator::drawing(&view, &located, &placed, context);
+        let mut row_ends = context.row_ends(subject.id);
+        if subject.typed.placement.flip.horizontal {
+            row_ends.reverse();
+        }
+        let labels = labels::drawing(&view, caption_point, row_ends, &placed, context.page);
         let inset_frames = insets::frames(&view, context);
         let filled = if view.fill.is_some() { view.bounds } else { view.picture };
-        let of_drawings =
-            [&region_labels, &labels].into_iter().chain(&inset_frames).filter_map(Drawing::extent);
+        let of_drawings = [&region_labels, &locator_lines, &labels]
+            .into_iter()
+            .chain(&inset_frames)
+            .filter_map(Drawing::extent);
         let extent = of_drawings.fold(filled.mapped(placed.page_from_box), Rect::union);
         let measured = MeasuredFlatView {
             view: view.clone(),
             placed,
             peels,
             region_labels,
+            locator_lines,
             labels,
             inset_frames,
         };
@@ -112,8 +125,15 @@ impl<K: FlatViewKind> Drawable for K {
     }
 
     fn paint(measured: MeasuredFlatView, canvas: &mut Canvas<'_>) -> Result<()> {
-        let MeasuredFlatView { view, placed, peels, region_labels, labels, inset_frames } =
-            measured;
+        let MeasuredFlatView {
+            view,
+            placed,
+            peels,
+            region_labels,
+            locator_lines,
+            labels,
+            inset_frames,
+        } = measured;
         paint_fill(canvas, &view, &placed);
         let mut layers: Vec<_> =
             view.layers.iter().filter(|layer| layer.properties.visible).collect();
@@ -122,6 +142,7 @@ impl<K: FlatViewKind> Drawable for K {
         }
         paint_layers(canvas, &view, &layers, &placed)?;
         canvas.draw(region_labels);
+        canvas.draw(locator_lines);
         canvas.extend(peel::peel_outlines(&view, &peels, &placed));
         let start = canvas.item_count();
         canvas.extend(crosshair::item(&view, &placed));

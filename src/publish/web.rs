@@ -23,7 +23,7 @@ use crate::objects::markers_slot;
 use crate::property::Value;
 use crate::property::inputs::names_in;
 use crate::property::types::Auto;
-use crate::resolve::{Depth, ResolvedLayer, ValueKind};
+use crate::resolve::{Depth, ResolvedLayer, ValueKind, expansion};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::views::SliceView;
 use crate::views::View;
@@ -44,7 +44,8 @@ const MAX_BYTES: usize = 256 << 20;
 impl Publisher<'_> {
     pub(super) fn write_web_page(&self, path: &Path, out: &mut dyn Write) -> io::Result<()> {
         let still_frame = self.still_frame().map_err(io::Error::other)?;
-        let figure = &self.movie.frame(still_frame).map_err(io::Error::other)?;
+        let figure = self.movie.frame(still_frame).map_err(io::Error::other)?;
+        let figure = &*expansion::expand(&figure).map_err(io::Error::other)?;
         let (still, layout) =
             figure.compose_for_web(self.options.dpi, None).map_err(io::Error::other)?;
         for remark in still.remarks() {

@@ -55,7 +55,7 @@ impl Figure {
 }
 
 /// What stays the same in every frame of a movie, by the ids of the views that need it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct AnimationConstants {
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
@@ -78,6 +78,8 @@ struct ViewConstants {
     /// For each layer, the constants of each style that it takes on.
     layers: Vec<Vec<Arc<LayerConstants>>>,
     peak: Option<DVec3>,
+    /// For a run of slices through peaks, the peaks of its map's clusters.
+    cluster_peaks: Option<Vec<DVec3>>,
 }
 
 impl AnimationConstants {
@@ -94,6 +96,21 @@ impl AnimationConstants {
 
     pub fn peak(&self, view: &str) -> Option<DVec3> {
         self.views.get(view)?.peak
+    }
+
+    pub fn cluster_peaks(&self, view: &str) -> Option<&[DVec3]> {
+        self.views.get(view)?.cluster_peaks.as_deref()
+    }
+
+    /// Gives a part of an object the constants of the whole: those of its layers, and those of its
+    /// plane if it `has_same_plane`.
+    pub fn share(&mut self, whole: &str, part: &str, has_same_plane: bool) {
+        if let Some(constants) = self.views.get(whole).cloned() {
+            self.views.insert(part.to_owned(), constants);
+        }
+        if has_same_plane && let Some(turning) = self.turning_plane(whole) {
+            self.turning_planes.insert(part.to_owned(), turning);
+        }
     }
 
     pub fn turning_plane(&self, view: &str) -> Option<TurningPlane> {

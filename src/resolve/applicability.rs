@@ -28,6 +28,10 @@ use crate::sources::{Declared, SourceOptions};
 /// Remarks on each property of an object, of its layers or of another map in it, that is written and
 /// does nothing. A layer that cannot be resolved is passed over, since drawing reports that.
 pub(crate) fn check(resolver: &mut Resolver<'_>, object: &Object) {
+    // A part has the properties of its whole, which were checked before that was expanded.
+    if resolver.figure.whole_of(&object.id).is_some() {
+        return;
+    }
     let mut map = WrittenMap::of_object(resolver.figure, object);
     if object.can(Ability::OwnLayer)
         && let Ok(count) = resolver.layer_count(&object.id)
@@ -127,7 +131,7 @@ fn check_layer(resolver: &mut Resolver<'_>, view: &Object, index: usize, written
         let text = format!(
             "{finding}, and does nothing to {} in `{}`",
             layer.name(),
-            first_view_like(with_layer, view).id
+            figure.written_id(&first_view_like(with_layer, view).id)
         );
         if works_in_another_view(resolver, with_layer, view, written, finding.property) {
             resolver.remarks.note(RemarkCode::IneffectiveProperty, text);

@@ -13,7 +13,7 @@ pub(crate) use file::of_file;
 use super::views::keyed_layer;
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::analysis::peaks::{self, Peak, PeakCluster, PeakRule};
-use crate::data::{Chain, Dataset, StatisticKind};
+use crate::data::{Chain, Dataset, Field, StatisticKind, Visibility};
 use crate::diagnostic::{Error, RemarkCode, Result, bail};
 use crate::document::kinds::{Content, Order, Search, Table};
 
@@ -119,16 +119,7 @@ pub(crate) fn of_layer(
             bail!("clusters are sought in volumes, and {name} is not one")
         }
     };
-    let rule = PeakRule {
-        neighbors: layer.properties.connectivity.0,
-        min_voxels: layer.properties.min_cluster,
-        max_peaks: search.peaks.or(default_peaks),
-        min_distance_mm: search.peak_distance,
-    };
-    let clusters: Arc<Vec<PeakCluster>> =
-        field.derived.get_held(&field.pictures, (visibility, rule), || {
-            peaks::find(&field, |value| visibility.passes(value), rule)
-        });
+    let clusters = clusters(&field, visibility, peak_rule(layer, search, default_peaks));
     let mut ordered: Vec<&PeakCluster> = clusters.iter().collect();
     if search.order == Order::Size {
         ordered.sort_by_key(|cluster| Reverse(cluster.voxel_count));
@@ -167,6 +158,27 @@ pub(crate) fn of_layer(
     }
     name_regions(resolver, &mut list, search)?;
     Ok(list)
+}
+
+/// The rule for a layer's clusters. Each may have `default_peaks` peaks if `search` does not say.
+pub(super) fn peak_rule(layer: &ResolvedLayer, search: &Search, default_peaks: usize) -> PeakRule {
+    PeakRule {
+        neighbors: layer.properties.connectivity.0,
+        min_voxels: layer.properties.min_cluster,
+        max_peaks: search.peaks.or(default_peaks),
+        min_distance_mm: search.peak_distance,
+    }
+}
+
+/// The clusters of a field's visible voxels, those with the strongest peaks first. They are cached.
+pub(super) fn clusters(
+    field: &Field,
+    visibility: Visibility,
+    rule: PeakRule,
+) -> Arc<Vec<PeakCluster>> {
+    field.derived.get_held(&field.pictures, (visibility, rule), || {
+        peaks::find(field, |value| visibility.passes(value), rule)
+    })
 }
 
 /// Names the region that each point is in, if the search has an `atlas`.

@@ -53,7 +53,7 @@ fn native_slab_axes(
     view: &str,
     first: &ResolvedLayer,
 ) -> Result<Option<[DVec3; 3]>> {
-    let is_native = resolver.typed(view)?.content.slice().is_some_and(|slice| slice.native);
+    let is_native = resolver.typed(view)?.content.is_native();
     Ok(if is_native { slab_axes(first) } else { None })
 }
 
@@ -114,9 +114,19 @@ pub(super) fn peak(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVe
 
 /// The point that a flat view's `at` puts it through, whatever link it is in.
 pub(super) fn unlinked_point(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVec3>> {
+    let at = resolver.view_options(view, &*resolver.typed(view)?)?.at;
+    point_at(resolver, view, at)
+}
+
+/// The point that a flat view would pass through if it had a position as its `at`.
+pub(super) fn point_at(
+    resolver: &mut Resolver<'_>,
+    view: &str,
+    position: Position,
+) -> Result<Option<DVec3>> {
     let typed = resolver.typed(view)?;
     let options = resolver.view_options(view, &typed)?;
-    let depth = match options.at {
+    let depth = match position {
         Position::Point(point) => return point_in(resolver, view, point),
         Position::Depth(depth) => depth,
     };

@@ -440,7 +440,7 @@ fn unlink(session: &mut Session, _: CallSite, [objects, ..]: &CallArguments) -> 
 
 fn find(session: &mut Session, call: CallSite, [id, ..]: &CallArguments) -> Result<Dynamic> {
     let id = one_id(id)?;
-    let Err(error) = session.figure.object(&id) else {
+    let Err(error) = session.figure.object(session.figure.written_id(&id)) else {
         return Ok(Dynamic::from(session.handle(&id)));
     };
     let is_generated = id.rsplit_once('.').is_some_and(|(stem, counter)| {

@@ -18,9 +18,10 @@ use crate::data::Dataset;
 use crate::data::StatisticKind;
 use crate::data::ValueSet;
 use crate::diagnostic::{Error, Result, bail};
+use crate::document::schema::Ability;
 use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
-use crate::resolve::{Resolver, position};
+use crate::resolve::{Resolver, expansion, position};
 use crate::sources::SourceSpec;
 
 /// A reference to an object, a group or a link.
@@ -146,25 +147,38 @@ fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     outcome.inspect_err(|_| session.figure.restore(before))
 }
 
-/// Reads a property of an object, or its `kind`, `members` or `point`.
+/// Reads a property of an object or of a part of one, or its `kind`, `members` or `point`.
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
-    let object = session.figure.object(id)?.clone();
+    let written = session.figure.object(session.figure.written_id(id))?.clone();
+    let has_parts = written.can(Ability::Expands);
+    if written.id == id && path != "point" && !(has_parts && path == "members") {
+        return match path {
+            "kind" => Ok(written.kind.name().into()),
+            "members" => Ok(handles(session, &written.members)),
+            _ => Ok(to_dynamic(&session.figure.get(id, path)?, written.kind.table.kind_at(path)?)),
+        };
+    }
+    // Only the data can tell which parts there are, and where a point is.
+    session.consulted.extend(session.figure.sources.keys().cloned());
+    let figure = expansion::expand(&session.figure)?;
+    let object = figure.object(id)?;
+    let views = figure.expansion.as_ref().and_then(|expansion| expansion.views.get(id));
+    let views = views.cloned().unwrap_or_default();
     match path {
         "kind" => Ok(object.kind.name().into()),
-        "members" => {
-            Ok(object.members.iter().map(|member| Dynamic::from(session.handle(member))).collect())
-        }
+        "members" => Ok(handles(session, &views)),
         "point" => {
-            let figure = &session.figure;
-            session.consulted.extend(figure.sources.keys().cloned());
-            let point = position::point_of(&mut Resolver::new(figure)?, id)?;
-            Ok(to_dynamic(
-                &point.map_or(Value::None, |point| point.to_array().into()),
-                PropertyType::Number,
-            ))
+            let view = views.first().map_or(id, String::as_str);
+            let point = position::point_of(&mut Resolver::new(&figure)?, view)?;
+            let point = point.map_or(Value::None, |point| point.to_array().into());
+            Ok(to_dynamic(&point, PropertyType::Number))
         }
-        _ => Ok(to_dynamic(&session.figure.get(id, path)?, object.kind.table.kind_at(path)?)),
+        _ => Ok(to_dynamic(&figure.get(id, path)?, object.kind.table.kind_at(path)?)),
     }
+}
+
+fn handles(session: &mut Session, ids: &[String]) -> Dynamic {
+    ids.iter().map(|id| Dynamic::from(session.handle(id))).collect()
 }
 
 /// Sets a property of an object, or its `id`.
@@ -177,6 +191,11 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
         // Rhai writes back whatever it calls a method on, changed or not.
         "kind" | "members" | "point" if to_value(&get(session, id, path)?)? == value => Ok(()),
         "kind" | "members" | "point" => bail!("`{path}` can be read but not set"),
+        _ if session.figure.whole_of(id).is_some()
+            && to_value(&get(session, id, path)?)? == value =>
+        {
+            Ok(())
+        }
         _ => session.figure.set(id, path, value),
     }
 }

@@ -49,7 +49,7 @@ fn search(
     let search = Search::from_map(&figure.inputs.bind_all(Search::TABLE, &to_map(options)?)?)?;
     let mut resolver = Resolver::new(figure)?;
     let value = to_value(subject)?;
-    let view = view_id(subject, &value).map(str::to_owned);
+    let view = view_id(subject, &value).map(|id| figure.written_id(id).to_owned());
     let layer = match &view {
         Some(view) => {
             keyed_layer(&mut resolver, view, None).and_then(|index| resolver.layer(view, index))?
@@ -147,7 +147,7 @@ pub(super) fn tractometry(
     let value = to_value(subject)?;
     let mut resolver = Resolver::new(figure)?;
     let tracts = match view_id(subject, &value) {
-        Some(view) => tract_layers(&mut resolver, view, None)?.pop(),
+        Some(view) => tract_layers(&mut resolver, figure.written_id(view), None)?.pop(),
         None => {
             let layer = Layer::read(&figure.inputs.bind(Layer::KIND, &Layer::KIND.tidy(value))?)?;
             match resolver.lone_layer(&layer)? {

@@ -255,7 +255,7 @@ impl Session {
         let figure = &self.figure;
         self.generated_ids.retain(|id| figure.lookup(id).is_some());
         self.handles
-            .extract_if(|id, _| figure.lookup(id).is_none())
+            .extract_if(|id, _| figure.lookup(figure.written_id(id)).is_none())
             .for_each(|(_, handle)| handle.mark_removed());
     }
 
@@ -440,7 +440,10 @@ impl Session {
         let mut missing = IndexSet::new();
         for object in self.figure.all_objects().filter(|new| before.lookup(&new.id) != Some(new)) {
             Object::clone(object).for_each_reference(|id| {
-                if id != "none" && !id.contains('{') && self.figure.lookup(id).is_none() {
+                if id != "none"
+                    && !id.contains('{')
+                    && self.figure.lookup(self.figure.written_id(id)).is_none()
+                {
                     missing.insert(id.clone());
                 }
             });

@@ -39,6 +39,7 @@ mod scales;
 mod scripts;
 mod self_description;
 mod shell;
+mod slice_runs;
 mod slices;
 mod spaces;
 mod statistics;

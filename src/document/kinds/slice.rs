@@ -36,6 +36,11 @@ properties! {
         inset_width: f64 = 0.75, unit "pt", range 0.0..=100.0, applies [when(On("inset_of"))];
         /// Whether lines join an inset's frame to the frame on its parent.
         inset_lines: bool = true, applies [when(On("inset_of"))];
+        /// Other slices, or runs of them, each of which is drawn on this one as the line where
+        /// their planes meet.
+        locator_of: Option<Vec<ObjectId>> = (), role Content;
+        /// The colour of the lines that stand for other slices.
+        locator_color: Color = "#38bdf8", applies [when(On("locator_of"))];
     }
 }
 

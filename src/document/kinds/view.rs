@@ -12,6 +12,7 @@ use crate::property::types::{Auto, Position, SourceName, property};
 use crate::property::{PropertyType, Syntax, SyntaxForm, choices, choose, properties};
 use crate::sources::Space;
 use crate::space::{Plane, Rect};
+use crate::typeset::Align;
 
 /// Views that choose their own orientation. An inset takes its parent's, and a surface projection
 /// that of its side.
@@ -53,12 +54,14 @@ properties! {
         /// Whether the orientation letters and the caption are drawn.
         labels: bool = true, prominence Everyday;
         /// Which edges of the view have orientation letters: all four, the left and the right, or
-        /// none.
+        /// none. With `"ends"`, a row of views has two letters in all, in its top corners.
         orientation: Letters = "all", prominence Everyday;
         /// How the caption gives the view's position. By default it is the voxel index for a slice
         /// of the file's own planes and millimetres for any other; a projection gives its slab, if
         /// it has one.
         caption: Auto<Caption> = "auto";
+        /// Where the caption stands along the bottom of the view.
+        caption_align: Align = "left";
         /// The space that the millimetres in a slice's caption are in; by default the view's.
         caption_space: Option<Space> = (), applies [VIEWS.on_slices()];
         /// The `printf` format of the caption's number; by default it has the decimals that the
@@ -80,7 +83,7 @@ properties! {
 }
 
 choices! {
-    enum Letters { All = "all", Sides = "sides", None = "none" }
+    enum Letters { All = "all", Sides = "sides", Ends = "ends", None = "none" }
 }
 
 choices! {

@@ -267,7 +267,7 @@ impl Workbench {
             Owner::Objects(ids) => ids.clone(),
             _ => self.shown.objects.keys().cloned().collect(),
         };
-        let view = views.iter().find_map(|id| self.layout.get(id)?.view.clone());
+        let view = views.iter().find_map(|id| self.placed_view(id)?.view.clone());
         let index = split_path(&row.slot.path).ok().and_then(|(_, steps)| steps.first()?.index());
         // A layer whose optional source is unset is not shown, so indices need not agree.
         let data =
@@ -320,7 +320,7 @@ impl Workbench {
     pub fn plan_motion(&self, motion: Motion) -> Result<AnimationPlan> {
         let inspector = self.inspector_model(None);
         let views = self.selected_views();
-        let view = views.first().and_then(|id| self.layout.get(id)?.view.as_ref());
+        let view = views.first().and_then(|id| self.placed_view(id)?.view.as_ref());
         let view = view.ok_or_else(|| Error::new("select a view that shows data"))?;
         let layer_row = |name: &str, is_wanted: &dyn Fn(&str) -> bool| {
             let has_data = |rows: &&Vec<InspectorRow>| {

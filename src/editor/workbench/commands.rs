@@ -254,8 +254,10 @@ fn reset_crop(figure: &mut Figure, id: &str) -> Result<()> {
 
 /// Letters the panels among some objects in reading order, or all of them if none is a panel.
 fn letter_panels(figure: &mut Figure, layout: &Layout, ids: &[String]) -> Result<()> {
-    let is_panel =
-        |id: &&String| figure.objects[*id].can(Ability::Crop) || figure.objects[*id].is_group();
+    let is_panel = |id: &&String| {
+        let object = &figure.objects[*id];
+        object.can(Ability::Crop) || object.can(Ability::Expands) || object.is_group()
+    };
     let panels: Vec<String> = ids.iter().filter(is_panel).cloned().collect();
     figure.letter(&reading_order(if panels.is_empty() { ids } else { &panels }, layout), "a")?;
     Ok(())

@@ -8,6 +8,7 @@ use super::Workbench;
 use super::gesture::Pointer;
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Content, Layer};
+use crate::document::schema::Ability;
 use crate::document::{Figure, length};
 use crate::editor::workbench::layers::LayerRole;
 use crate::layout::PlacedObject;
@@ -84,6 +85,10 @@ fn layer_index(
 /// Puts a link's cursor at a world point, or a view through that point. That moves any cursor that
 /// the view follows.
 pub(in crate::editor) fn go_to(figure: &mut Figure, id: &str, point: DVec3) -> Result<()> {
+    if figure.object(id)?.can(Ability::Expands) {
+        return Err(Error::new(format!("`{id}` has no one position"))
+            .with_hint("set its `positions`, or link it to give it a crosshair"));
+    }
     figure.through_inputs(|figure| figure.set(id, "at", point.to_array().map(length)))
 }
 
@@ -129,7 +134,8 @@ impl Workbench {
             voxel_center.map_or(in_plane_mm, |voxel_center| view.plane.flatten(voxel_center));
         let in_plane = view.plane.point((in_plane_mm * steps).round() / steps, depth);
         let point = view.space.inverse().apply(view.source_of(in_plane).unwrap_or(in_plane));
-        let Some(link) = self.shown.link_of(id).map(|link| link.id.clone()) else { return };
+        let link = self.shown.link_of(self.shown.written_id(id));
+        let Some(link) = link.map(|link| link.id.clone()) else { return };
         self.preview(|figure| go_to(figure, &link, point));
     }
 
@@ -147,9 +153,9 @@ impl Workbench {
             Some((table.of?.0, *point))
         });
         let Some((view, point)) = row else { return false };
+        let view = self.shown.written_id(&view).to_owned();
         let in_view = self
-            .layout
-            .get(&view)
+            .placed_view(&view)
             .and_then(|placed| placed.view.as_ref())
             .map_or(point, |view| view.space.apply(point));
         self.edit(|figure| match figure.link_of(&view).map(|link| link.id.clone()) {
@@ -179,7 +185,7 @@ impl Workbench {
 
     /// Starts a contrast drag on the bottom or the top one of a view's layers that have a range.
     pub(super) fn windowing(&self, id: &str, role: LayerRole) -> Option<Windowing> {
-        let view = self.layout.get(id)?.view.as_ref()?;
+        let view = self.placed_view(id)?.view.as_ref()?;
         let mut layers = view.layers.iter().filter(|layer| {
             // A scale of p values has no window: it runs from the threshold to the least of them.
             let has_window = layer.value_kind != ValueKind::Label
@@ -239,7 +245,10 @@ impl Workbench {
             .map(|(id, _)| id.clone());
         match view.filter(|id| !keys.alt && !self.is_locked(id)) {
             Some(id) if keys.shift => self.step(&id, turned, StepUnit::Frames),
-            Some(id) if notches.y != 0.0 => self.step(&id, turned, StepUnit::Slices),
+            // A run of slices has no one position to step.
+            Some(id) if notches.y != 0.0 && !self.shown.objects[&id].can(Ability::Expands) => {
+                self.step(&id, turned, StepUnit::Slices)
+            }
             _ if keys.shift => self.camera.pan(DVec2::X * turned * PAN_PER_NOTCH_PX),
             _ => self.camera.pan(notches * PAN_PER_NOTCH_PX),
         }
@@ -262,8 +271,8 @@ impl Workbench {
             Some(run) if self.is_in_run(&name) => run,
             // A touchpad gives parts of a notch, which add up before anything has changed.
             earlier_run => {
-                let Some(view) = self.fresh_layout().get(id).and_then(|placed| placed.view.clone())
-                else {
+                self.fresh_layout();
+                let Some(view) = self.placed_view(id).and_then(|placed| placed.view.clone()) else {
                     return;
                 };
                 WheelRun {

@@ -192,7 +192,10 @@ impl Workbench {
             Tool::Pan => Some(GestureKind::Pan(self.camera)),
             Tool::Crop => self.start_crop(at, view),
             Tool::Crosshair if self.go_to_row(at) => None,
-            Tool::Crosshair => view.filter(|id| self.check_linked(id)).map(GestureKind::Crosshair),
+            Tool::Crosshair => {
+                view.filter(|id| self.check_linked(id))?;
+                Some(GestureKind::Crosshair(self.drawn_view_at(at)?.0.clone()))
+            }
             Tool::Contrast => {
                 let role = if keys.shift { LayerRole::Overlay } else { LayerRole::Base };
                 self.windowing(&view?, role).map(GestureKind::Contrast)

@@ -137,8 +137,7 @@ impl Workbench {
         }
         let data = self.shown.get(ids.first()?, &format!("{layer}.data")).ok()?;
         let streamlines = self
-            .layout
-            .get(&ids[0])?
+            .placed_view(&ids[0])?
             .tract_layers()
             .find(|layer| Some(&*layer.properties.data.0) == data.as_text())
             .and_then(|layer| layer.tracts());
@@ -232,8 +231,9 @@ impl Workbench {
         let views = self.selected_views();
         self.edit(|figure| {
             views.iter().try_for_each(|id| figure.move_layer(id, from, to))?;
-            let is_key =
-                |id: &&String| views.iter().any(|view| figure.objects[*id].refers_to(view));
+            let is_key = |id: &&String| {
+                views.iter().any(|view| figure.objects[*id].refers_to_object(&figure.objects[view]))
+            };
             for id in figure.objects.keys().filter(is_key).cloned().collect::<Vec<_>>() {
                 let Some(index) =
                     figure.objects[&id].properties.get("layer").and_then(Value::as_number)

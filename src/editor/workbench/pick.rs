@@ -139,13 +139,31 @@ impl Workbench {
         chain.into_iter().rfind(|id| !open_groups.contains(id))
     }
 
-    /// The topmost view at a point on the page, locked or not.
+    /// The topmost view at a point on the page, locked or not. In a run of slices, it is the id of the
+    /// run and the place of the one slice.
     pub fn view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
+        let (id, placed) = self.drawn_view_at(point)?;
+        Some((self.shown.whole_of(id).unwrap_or(id), placed))
+    }
+
+    /// Like [`Self::view_at`], but with the id that the view has in the layout, which may be a part's.
+    pub(super) fn drawn_view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
         self.layout.iter().rev().find(|(id, placed)| {
             (placed.view.is_some() || placed.model.is_some())
                 && placed.contains(point)
-                && self.shown.lookup(id).is_some()
+                && self.shown.lookup(self.shown.written_id(id)).is_some()
         })
+    }
+
+    /// The place of a view, or of its first part if it has parts, which tells what its layers show.
+    pub(super) fn placed_view(&self, id: &str) -> Option<&PlacedObject> {
+        let view = self.shown.lookup(id)?;
+        let is_shown = |placed: &&PlacedObject| placed.any_view().is_some();
+        let mut parts = self.layout.iter().filter(|(id, _)| view.owns_id(id));
+        self.layout
+            .get(id)
+            .filter(is_shown)
+            .or_else(|| parts.find_map(|(_, placed)| Some(placed).filter(is_shown)))
     }
 
     /// The unlocked top-level objects that a marquee touches, other than any that it lies wholly

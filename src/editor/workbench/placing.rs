@@ -75,7 +75,11 @@ impl Placer<'_> {
         for id in ids {
             let object = self.figure.object(id)?.clone();
             let follows = object.parse(&self.figure.inputs)?.follows_view();
-            if !(follows && moving.iter().any(|view| object.refers_to(view))) {
+            if !(follows
+                && object.refers_to_any(&|id| {
+                    moving.iter().any(|view| view == self.figure.written_id(id))
+                }))
+            {
                 self.pin(id)?;
                 leaders.push(id.clone());
             }

@@ -54,8 +54,9 @@ impl Workbench {
         let is_still = |id: &String| {
             !changing.contains(id)
                 && figure.lookup(id).is_some_and(|object| {
-                    !(changing.iter().any(|view| object.refers_to(view))
-                        && object.parse(&figure.inputs).is_ok_and(|typed| typed.follows_view()))
+                    !(object.refers_to_any(&|id| {
+                        changing.iter().any(|view| view == figure.written_id(id))
+                    }) && object.parse(&figure.inputs).is_ok_and(|typed| typed.follows_view()))
                 })
         };
         let rects =

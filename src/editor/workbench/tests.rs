@@ -14,6 +14,7 @@ mod orbiting;
 mod peeling;
 mod random;
 mod saving;
+mod slice_runs;
 mod storing;
 
 use std::path::PathBuf;

@@ -12,16 +12,18 @@ use crate::property::number_format::decimals;
 use crate::resolve::Depth;
 use crate::sources::Space;
 use crate::space::{MM_PER_POINT, Rect, direction_letters, dominant_axis};
-use crate::typeset;
+use crate::typeset::{self, Align};
 use crate::views::SliceView;
 
 const WORLD_AXES: [char; 3] = ['x', 'y', 'z'];
 const VOXEL_AXES: [char; 3] = ['i', 'j', 'k'];
 
 /// The letters and the caption. `caption_point` is the view's point in its `caption_space`, if it has one.
+/// `row_ends` says whether the left and the right edge of its box are those of its row.
 pub(super) fn drawing(
     view: &SliceView,
     caption_point: Option<DVec3>,
+    row_ends: [bool; 2],
     placed: &PlacedBox,
     page: &Page,
 ) -> Drawing {
@@ -39,20 +41,31 @@ pub(super) fn drawing(
     sides.sort_by(|a, b| {
         b.dot(box_from_page.x_axis).abs().total_cmp(&a.dot(box_from_page.x_axis).abs())
     });
-    let letter_count = match view.properties.orientation {
-        Letters::All => 4,
-        Letters::Sides => 2,
-        Letters::None => 0,
+    let at_sides = |count: usize| sides[..count].iter().map(|&side| (side, side)).collect();
+    // Each side that has a letter, with the side or the corner where that stands.
+    let lettered: Vec<(DVec2, DVec2)> = match view.properties.orientation {
+        Letters::All => at_sides(4),
+        Letters::Sides => at_sides(2),
+        Letters::Ends => {
+            let ends = [DVec2::NEG_X, DVec2::X].into_iter().zip(row_ends);
+            let up = (box_from_page * DVec2::new(0.001, -1.0)).y.signum();
+            ends.filter(|(_, is_end)| *is_end).map(|(side, _)| (side, side.with_y(up))).collect()
+        }
+        Letters::None => Vec::new(),
     };
-    let letters = sides[..letter_count]
-        .iter()
-        .map(|&side| (direction_letters(view.plane.point(plane_from_box * side, 0.0)), side));
-    let bottom_left = (box_from_page * DVec2::new(-1.0, 1.001)).signum();
+    let letters = lettered.into_iter().map(|(side, toward)| {
+        (direction_letters(view.plane.point(plane_from_box * side, 0.0)), toward)
+    });
+    let caption_toward = match view.properties.caption_align {
+        Align::Left => (box_from_page * DVec2::new(-1.0, 1.001)).signum(),
+        Align::Right => (box_from_page * DVec2::new(1.0, 1.001)).signum(),
+        Align::Center => sides[2] * sides[2].dot(box_from_page.y_axis).signum(),
+    };
 
     let mut taken: Vec<Rect> = Vec::new();
     // `toward` is the side or the corner of the picture that a label belongs at.
     for (text, toward) in
-        letters.chain(caption(view, caption_point).map(|text| (text, bottom_left)))
+        letters.chain(caption(view, caption_point).map(|text| (text, caption_toward)))
     {
         let block = typeset::plain(&text, &style);
         let padded = block.size_mm + DVec2::new(0.7, 0.15) * em;

@@ -14,7 +14,7 @@ use crate::document::{Figure, Object};
 use crate::property::inputs::{Inputs, names_in};
 use crate::property::{Map, Record};
 use crate::resolve::views::{crop_extent, unshared_layer};
-use crate::resolve::{Resolver, position};
+use crate::resolve::{Resolver, expansion, position};
 use crate::space::{Plane, Rect};
 
 pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
@@ -102,6 +102,7 @@ fn isolate_view(
         sources: figure.sources.clone(),
         inputs: figure.inputs.clone(),
         animation_constants: figure.animation_constants.clone(),
+        expansion: None,
     })
 }
 
@@ -172,7 +173,12 @@ fn survey_values(isolated: &Figure, view: &str) -> Result<Arc<ViewConstants>> {
     let levels_only = |constants: &Arc<LayerConstants>| Arc::new(constants.without_range());
     let layers =
         first_pass.layers.iter().map(|styles| styles.iter().map(levels_only).collect()).collect();
-    survey_pass(isolated, view, Some(Arc::new(ViewConstants { layers, peak: None }))).map(Arc::new)
+    survey_pass(
+        isolated,
+        view,
+        Some(Arc::new(ViewConstants { layers, ..ViewConstants::default() })),
+    )
+    .map(Arc::new)
 }
 
 /// Goes through all frames once. With `levels`, the layers keep those and only their ranges are gathered.
@@ -182,8 +188,10 @@ fn survey_pass(
     levels: Option<Arc<ViewConstants>>,
 ) -> Result<ViewConstants> {
     let layers = levels.as_ref().map(|levels| levels.layers.clone()).unwrap_or_default();
-    let mut gathered = ViewConstants { layers, peak: None };
+    let mut gathered = ViewConstants { layers, ..ViewConstants::default() };
     let mut max_strength = f32::NEG_INFINITY;
+    // The lowest threshold among the frames that have the strongest peak.
+    let mut min_threshold = f32::INFINITY;
     let views = levels.iter().map(|levels| (view.to_owned(), levels.clone())).collect();
     let constants = AnimationConstants { views, ..AnimationConstants::default() };
     let isolated = Figure { animation_constants: Some(Arc::new(constants)), ..isolated.clone() };
@@ -215,10 +223,14 @@ fn survey_pass(
                 constants.consider_as_reference(&layer, &resolver.remarks);
             }
         }
-        if let Some(strength) =
-            position::peak_layer(&mut resolver, view)?.and_then(|top| top.peak_strength())
-            && strength > max_strength
-        {
+        let Some(top) = position::peak_layer(&mut resolver, view)? else { continue };
+        let Some(strength) = top.peak_strength() else { continue };
+        let threshold = top.scale.visibility.threshold;
+        if strength > max_strength || strength == max_strength && threshold < min_threshold {
+            min_threshold = threshold;
+            gathered.cluster_peaks = Some(expansion::cluster_peaks(&mut resolver, view)?);
+        }
+        if strength > max_strength {
             max_strength = strength;
             gathered.peak = position::peak(&mut resolver, view)?;
         }

@@ -244,16 +244,18 @@ fn sharing_layers(resolver: &mut Resolver<'_>, object: &Object) -> Result<Vec<Sh
         _ => return Ok(Vec::new()),
     };
     let mut layers: Vec<SharingLayer> = Vec::new();
+    let figure = resolver.figure;
     for view in &bar.of {
-        let index = keyed_layer(resolver, &view.0, bar.layer.given())
-            .map_err(|error| object.blame(error))?;
-        let layer =
-            unshared_layer(resolver, &view.0, index).map_err(|error| object.blame(error))?;
+        // Until an object is expanded, it stands for its parts, which all have its layers.
+        let view = figure.lookup(&view.0).map_or(figure.written_id(&view.0), |view| &view.id);
+        let index =
+            keyed_layer(resolver, view, bar.layer.given()).map_err(|error| object.blame(error))?;
+        let layer = unshared_layer(resolver, view, index).map_err(|error| object.blame(error))?;
         if let Some(layer) = layer
             && layer.value_kind != ValueKind::None
             && layers.first().is_none_or(|(_, first)| first.scale.colormap == layer.scale.colormap)
         {
-            layers.push(((view.0.clone(), index), layer));
+            layers.push(((view.to_owned(), index), layer));
         }
     }
     Ok(layers)

@@ -1,0 +1,139 @@
+//! The objects that a run of slices expands into: its slices, their container, and perhaps a locator.
+
+use super::Parts;
+use super::positions::{self, SlicePoints};
+use crate::diagnostic::{Error, Remarks, Result};
+use crate::document::kinds::{Locator, ObjectKind, Placement, Slices, ViewOptions};
+use crate::document::{Cells, Object, part_id};
+use crate::property::{Map, Record, Value, map};
+use crate::resolve::Resolver;
+use crate::resolve::views::unshared_layers;
+use crate::space::Plane;
+
+/// Where a locator cuts the head. A little off the middle, a sagittal one shows cortex and not the
+/// fissure between the hemispheres.
+const LOCATOR_POSITION: &str = "52%";
+
+pub(super) fn parts(
+    resolver: &mut Resolver<'_>,
+    whole: &Object,
+    run: &Slices,
+    remarks: &mut Remarks,
+) -> Result<Parts> {
+    let id = &whole.id;
+    positions::check_settings(run)?;
+    let locator_plane = locator_plane(run)?;
+    let layers = unshared_layers(resolver, id)?;
+    let first = layers.iter().enumerate().find_map(|(index, layer)| Some((index, layer.as_ref()?)));
+    let points = match first {
+        Some((_, first)) => positions::resolve(resolver, id, run, first, remarks)?,
+        // The slices are left out, but others may refer to them.
+        None => SlicePoints::at_origin(run.max_count().unwrap_or(1)),
+    };
+
+    let shared = slice_properties(whole);
+    let mut objects = Vec::new();
+    for (number, point) in (1..).zip(&points.points) {
+        let mut properties = shared.clone();
+        properties.insert("at".into(), point.to_array().into());
+        objects.push(part(whole, "slice", part_id(id, number), properties)?);
+    }
+    let views: Vec<String> = objects.iter().map(|slice| slice.id.clone()).collect();
+
+    let mut outer = written(whole, Placement::TABLE.all().map(|property| property.name));
+    outer.extend(written(whole, ["title"]));
+    outer.insert("letters".into(), false.into());
+    let mut arrangement = written(whole, ["columns", "overlap", "gap"]);
+    arrangement.extend(map! { same_scale: true, letters: false });
+    match locator_plane {
+        None => {
+            arrangement.extend(outer);
+            objects.push(container(whole, "mosaic", id.clone(), views.clone(), arrangement)?);
+        }
+        Some(plane) => {
+            let base_index = first.map_or(0, |(index, _)| index);
+            let properties = locator_properties(resolver, whole, plane, base_index, &views)?;
+            let members = vec![part_id(id, "slices"), part_id(id, "locator")];
+            objects.push(container(whole, "mosaic", members[0].clone(), views.clone(), arrangement)?);
+            objects.push(part(whole, "slice", members[1].clone(), properties)?);
+            objects.push(container(whole, "hstack", id.clone(), members, outer)?);
+        }
+    }
+    Ok(Parts { objects, views, points, max_view_count: run.max_count().unwrap_or(Slices::MAX_COUNT) })
+}
+
+/// Some of an object's properties as they are written, or else their defaults.
+fn written<'n>(object: &Object, names: impl IntoIterator<Item = &'n str>) -> Map {
+    let entry = |name: &str| {
+        let default = || Some((object.kind.table.find(name)?.default)());
+        Some((name.to_owned(), object.properties.get(name).cloned().or_else(default)?))
+    };
+    names.into_iter().filter_map(entry).collect()
+}
+
+/// The properties that all the slices of a run have.
+fn slice_properties(whole: &Object) -> Map {
+    let names = ViewOptions::TABLE.all().map(|property| property.name);
+    let mut properties = written(whole, names.chain(["native"]));
+    properties.insert("track".into(), false.into());
+    properties
+}
+
+/// The name of the plane that a run's locator shows; `None` if it has no locator.
+fn locator_plane(run: &Slices) -> Result<Option<&'static str>> {
+    let named = [("sagittal", Plane::SAGITTAL), ("coronal", Plane::CORONAL), ("axial", Plane::AXIAL)];
+    let likeness = |plane: &Plane| plane.normal.dot(run.view.plane.normal).abs();
+    let found = match run.locator {
+        Locator::None => None,
+        // The first that the slices cross steeply, since a head is easiest to read from the side.
+        Locator::Auto => named.iter().find(|(_, plane)| likeness(plane) < 0.6),
+        Locator::In(plane) if likeness(&plane) > 1.0 - 1e-6 => {
+            let error = Error::new("the `locator` is parallel to the slices, so none would cross it");
+            return Err(error.with_hint("`locator: true` picks a plane").at_key("locator"));
+        }
+        Locator::In(given) => named.iter().find(|(_, plane)| *plane == given),
+    };
+    Ok(found.map(|(name, _)| *name))
+}
+
+/// The properties of a locator. It shows the anatomy alone, which is the layer at `base_index`.
+fn locator_properties(
+    resolver: &Resolver<'_>,
+    whole: &Object,
+    plane: &str,
+    base_index: usize,
+    slices: &[String],
+) -> Result<Map> {
+    let kept = ["layers", "space", "radiological", "fill", "cutout", "locator_color"];
+    let mut properties = written(whole, kept);
+    let kind = whole.kind.table.require("layers")?.kind;
+    let layers = resolver.figure.inputs.bind(kind, &properties["layers"])?;
+    let layers = layers.items().iter().take(base_index + 1).cloned().collect();
+    properties.extend(map! {
+        layers: Value::List(layers),
+        plane: plane,
+        at: LOCATOR_POSITION,
+        crop: "tight",
+        labels: false,
+        locator_of: Value::List(slices.iter().cloned().map(Value::Text).collect()),
+    });
+    Ok(properties)
+}
+
+/// An object that stands for the whole or is a part of it. Errors in it point to the whole's line.
+fn part(whole: &Object, kind: &str, id: String, properties: Map) -> Result<Object> {
+    let kind = ObjectKind::named(kind)?;
+    let properties = kind.table.tidy(properties);
+    Ok(Object { properties, ..Object::new(kind, id, whole.origin.clone()) })
+}
+
+fn container(
+    whole: &Object,
+    kind: &str,
+    id: String,
+    members: Vec<String>,
+    properties: Map,
+) -> Result<Object> {
+    let cells = Cells::list(members.clone());
+    Ok(Object { members, cells, ..part(whole, kind, id, properties)? })
+}
