@@ -6,10 +6,12 @@
 pub(crate) mod angles;
 pub(crate) mod background;
 mod brain;
+mod closing;
 pub(crate) mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cortex;
 pub(crate) mod counts;
+pub(crate) mod cutout;
 mod dents;
 pub(crate) mod diffusion;
 mod distance;

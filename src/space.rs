@@ -15,7 +15,7 @@ mod talairach;
 pub(crate) use camera_projection::CameraProjection;
 pub(crate) use grid::Grid;
 pub(crate) use plane::{Plane, direction_letters, dominant_axis};
-pub(crate) use polygon::{convex_hull, distance_to_segment, unit_circle};
+pub(crate) use polygon::{convex_hull, distance_to_segment, polygon_contains, unit_circle};
 pub(crate) use rect::Rect;
 pub(crate) use rect_index::RectIndex;
 pub(crate) use talairach::Talairach;

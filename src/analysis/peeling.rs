@@ -7,10 +7,10 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::clusters::for_each_cluster;
+use super::closing::{Closing, SPECK_RATIO, cells_round, extend_past_faces, remove_specks};
 use super::distance;
 use super::foreground::Body;
 use super::sampler::{Row, sample_at, sample_row};
@@ -20,16 +20,10 @@ use crate::space::Grid;
 /// The number of cells across the head's middle dimension, which makes them about 1.5 mm in an
 /// adult.
 const CELLS_ACROSS: f64 = 112.0;
-/// The most cells across the head's longest dimension.
-const MAX_CELLS_ACROSS: f64 = 190.0;
 /// The radius in cells of the ball that is rolled over the head. What it cannot enter is filled.
 const CLOSING_RADIUS: u8 = 6;
 /// The number of cells round the head, which leaves the closing ball room to pass.
 const MARGIN_CELLS: f64 = 9.0;
-/// A connected part that is this many times smaller than the largest is noise.
-const SPECK_RATIO: usize = 50;
-/// The thickness in cells of what may have wrapped round to a face of the volume.
-const SLIVER_CELLS: usize = 2;
 /// The minimum standard deviation, in cells, by which the scalp's shape is smoothed.
 const SCALP_SIGMA: f32 = 1.6;
 /// The standard deviation, in cells, by which the depths are smoothed.
@@ -68,7 +62,11 @@ impl Scalp {
     }
 
     fn find(field: &Field, level: f32) -> Option<Self> {
-        let (grid, within) = grid_round_head(field)?;
+        let body = Body::foreground(field);
+        let (grid, within) = cells_round(&body, &field.grid, CELLS_ACROSS, MARGIN_CELLS)?;
+        if within.iter().any(RangeInclusive::is_empty) {
+            return None;
+        }
         let cell_mm = grid.voxel_size_mm().x;
         let shares =
             closed(&grid, extend_past_faces(tissue_shares(field, level, &grid), &grid, &within));
@@ -165,32 +163,6 @@ pub(crate) fn nearest_value(field: &Field, world: DVec3) -> (f64, f64) {
     (sample_at(field, Interpolation::Linear, nearest).into(), nearest.distance(world))
 }
 
-/// A grid of cubes along the volume's axes that covers the head, and for each axis the range of
-/// cells that lie within the volume. `None` if no such grid can be made, or a range is empty.
-fn grid_round_head(field: &Field) -> Option<(Grid, [RangeInclusive<usize>; 3])> {
-    let first = field.grid.step(0).normalize();
-    let second = field.grid.step(1).reject_from_normalized(first).normalize();
-    let axes = [first, second, first.cross(second)];
-    let body = Body::foreground(field);
-    let [min, max] = [0, 1].map(|end| DVec3::from(axes.map(|axis| body.span(axis)[end])));
-    let size = max - min;
-    let middle = size.element_sum() - size.min_element() - size.max_element();
-    let cell_mm = (middle / CELLS_ACROSS).max(size.max_element() / MAX_CELLS_ACROSS);
-    let counts = (size / cell_mm).ceil() + 2.0 * MARGIN_CELLS;
-    let origin = min.midpoint(max) - (counts - 1.0) / 2.0 * cell_mm;
-    let rotation = DMat3::from_cols(axes[0], axes[1], axes[2]);
-    let grid = Grid::new(
-        counts.to_array().map(|count| count as usize),
-        DAffine3::from_mat3_translation(rotation * cell_mm, rotation * origin),
-    )?;
-    let within = [0, 1, 2].map(|axis| {
-        let [from, to] =
-            Body::whole(&field.grid).span(axes[axis]).map(|mm| (mm - origin[axis]) / cell_mm);
-        (from + 0.3).ceil() as usize..=((to - 0.3) as usize).min(grid.shape[axis] - 1)
-    });
-    within.iter().all(|range| !range.is_empty()).then_some((grid, within))
-}
-
 /// The share of each cell that is above the level, from eight samples in it.
 fn tissue_shares(field: &Field, level: f32, grid: &Grid) -> Vec<f32> {
     let mut shares = vec![0.0; grid.voxel_count()];
@@ -213,68 +185,12 @@ fn tissue_shares(field: &Field, level: f32, grid: &Grid) -> Vec<f32> {
     shares
 }
 
-/// Extends the tissue that reaches the volume's faces from within into the cells beyond them. A
-/// sliver that has wrapped round to a face is not extended.
-fn extend_past_faces(
-    mut shares: Vec<f32>,
-    grid: &Grid,
-    within: &[RangeInclusive<usize>; 3],
-) -> Vec<f32> {
-    for ((stride, count), within) in grid.strides().into_iter().zip(grid.shape).zip(within) {
-        let (first, last) = (*within.start(), *within.end());
-        let inset = SLIVER_CELLS.min(last - first);
-        for block in shares.chunks_mut(stride * count) {
-            for layer in (0..count).filter(|layer| !within.contains(layer)) {
-                let [face, inner] =
-                    if layer < first { [first, first + inset] } else { [last, last - inset] };
-                for n in 0..stride {
-                    block[layer * stride + n] =
-                        block[face * stride + n].min(block[inner * stride + n]);
-                }
-            }
-        }
-    }
-    shares
-}
-
 /// The tissue shares without specks and after a morphological closing, which fills hollows. They
 /// are shifted to run from −½ outside to ½ inside.
 fn closed(grid: &Grid, mut shares: Vec<f32>) -> Vec<f32> {
     let mut tissue: Vec<i8> = shares.iter().map(|share| i8::from(*share >= 0.5)).collect();
-    let mut parts = Vec::new();
-    for_each_cluster(grid, &tissue, 6, |cluster| {
-        parts.push((cluster.voxel_count(), cluster.runs.to_vec()))
-    });
-    let largest = parts.iter().map(|(count, _)| *count).max().unwrap_or(0);
-    let specks = parts.into_iter().filter(|(count, _)| count * SPECK_RATIO < largest);
-    for run in specks.flat_map(|(_, runs)| runs) {
-        tissue[run].fill(0);
-    }
-
-    let to_tissue = distance::squared_within(
-        tissue.iter().map(|class| *class != 0),
-        grid.shape,
-        CLOSING_RADIUS,
-    );
-    let ball_fits: Vec<i8> = to_tissue
-        .iter()
-        .map(|squared| i8::from(*squared > CLOSING_RADIUS * CLOSING_RADIUS))
-        .collect();
-    // A throat or a sinus may open onto a face of the grid, but only the air outside reaches its edges.
-    let is_on_edge = |offset: usize| {
-        let cell = grid.voxel_at_offset(offset);
-        (0..3).filter(|&axis| cell[axis] == 0 || cell[axis] + 1 == grid.shape[axis]).count() >= 2
-    };
-    let mut is_outside = vec![false; ball_fits.len()];
-    for_each_cluster(grid, &ball_fits, 6, |cluster| {
-        if cluster.runs.iter().any(|run| is_on_edge(run.start) || is_on_edge(run.end - 1)) {
-            for run in cluster.runs {
-                is_outside[run.clone()].fill(true);
-            }
-        }
-    });
-    let to_outside =
-        distance::squared_within(is_outside.into_iter(), grid.shape, CLOSING_RADIUS + 2);
+    remove_specks(grid, &mut tissue, SPECK_RATIO);
+    let Closing { to_tissue, to_outside } = Closing::of(grid, &tissue, CLOSING_RADIUS);
     for ((share, outside), tissue) in shares.iter_mut().zip(to_outside).zip(to_tissue) {
         let filled = (f32::from(outside).sqrt() - f32::from(CLOSING_RADIUS) - 0.5).clamp(0.0, 1.0);
         *share = filled.max(if tissue <= 3 { *share } else { 0.0 }) - 0.5;

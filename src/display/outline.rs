@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec2};
 
 use super::{Path, Segment, Stroke};
-use crate::space::Rect;
+use crate::space::{Rect, polygon_contains};
 
 /// How far along its tangents a Bézier curve's control points lie when it draws a quarter circle.
 pub(crate) const QUARTER_CIRCLE: f64 = 0.552_284_749_830_793_4;
@@ -30,10 +30,18 @@ impl Path {
         Self(arcs.chain([Segment::Close]).collect())
     }
 
+    fn subpaths(&self) -> impl Iterator<Item = &[Segment]> {
+        self.0.chunk_by(|_, next| !matches!(next, Segment::Move(_)))
+    }
+
+    /// Whether any of the path's loops goes round a point.
+    pub fn encloses(&self, point: DVec2) -> bool {
+        self.subpaths().any(|segments| polygon_contains(&flattened(segments), point))
+    }
+
     /// The rectangle round what the path paints when it is filled, or with a stroke when it is stroked.
     pub fn painted_bounds(&self, stroke: Option<&Stroke>) -> Option<Rect> {
-        let subpaths = self.0.chunk_by(|_, next| !matches!(next, Segment::Move(_)));
-        let bounds = subpaths.filter_map(|segments| {
+        let bounds = self.subpaths().filter_map(|segments| {
             let points = flattened(segments);
             match stroke {
                 Some(stroke) => {

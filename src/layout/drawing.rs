@@ -118,6 +118,18 @@ impl Drawing {
         self.text(block, placed.on_page(center), placed.text_angle, tone.into());
     }
 
+    /// Adds a block of text as [`Self::text_in`] does, turned a further `angle` radians clockwise.
+    pub fn turned_text_in(
+        &mut self,
+        placed: &PlacedBox,
+        block: TextBlock,
+        center: DVec2,
+        angle: f64,
+        tone: impl Into<Tone>,
+    ) {
+        self.text(block, placed.on_page(center), placed.text_angle + angle, tone.into());
+    }
+
     /// The upright rectangle of the page round all that the drawing paints; `None` if it paints
     /// nothing. A line of type counts with its full height, whichever letters it has.
     pub fn extent(&self) -> Option<Rect> {

@@ -123,6 +123,14 @@ impl PlacedObject {
         self.page_from_box.inverse().transform_point2(on_page)
     }
 
+    /// Whether a place on the page lies in the transparent air of a flat view that is a cutout.
+    #[cfg(feature = "editor")]
+    pub fn is_cut_away(&self, on_page: DVec2) -> bool {
+        self.view.as_ref().is_some_and(|view| {
+            view.is_cut_away(view.box_from_plane.inverse().transform_point2(self.in_box(on_page)))
+        })
+    }
+
     /// The object as a view of either sort; `None` if it is no view, or is left out.
     pub fn any_view(&self) -> Option<&dyn View> {
         match (&self.view, &self.model) {

@@ -1,6 +1,7 @@
 //! A colour bar: an image of a ramp of values, coloured by the layer's own palette, with a frame,
 //! ticks and a title.
 
+mod annotations;
 mod axis;
 mod layers;
 mod ticks;
@@ -8,34 +9,27 @@ mod ticks;
 use std::any::Any;
 use std::sync::Arc;
 
-use glam::{DAffine2, DVec2};
+use glam::DVec2;
 
+use annotations::BarAnnotator;
 use axis::BarAxis;
-use ticks::{BarTicks, TickChooser};
 
 use super::Drawable;
 use crate::analysis::counts::is_binary;
 use crate::analysis::levels::pooled;
 use crate::analysis::statistics::summary;
-use crate::data::{Color, ColorScale, Colormap, Granularity};
+use crate::data::{ColorScale, Colormap, Granularity};
 use crate::diagnostic::{RemarkCode, Result};
 use crate::display::Rows;
 use crate::display::palette::{self, Palette};
 use crate::display::pixels::{self, CLEAR, Pixel, Window};
 use crate::document::ObjectBox;
 use crate::document::kinds::{Colorbar, Style3d};
-use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, PlacedBox, Subject};
+use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
 use crate::paint::Canvas;
 use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver};
-use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset::{self, Align, TextStyle};
-
-const LINE_PT: f64 = 0.4;
-/// The length of a tick, in ems of the numbers.
-const TICK_LENGTH: f64 = 0.28;
-/// The length of a small tick between the decades of a log scale, in ems of the numbers.
-const MINOR_TICK_LENGTH: f64 = 0.15;
+use crate::space::Rect;
 
 /// The scale that a bar explains.
 pub(crate) struct KeyedScale {
@@ -129,27 +123,18 @@ impl Drawable for Colorbar {
             context.remarks.warn(RemarkCode::NoRoom, warning);
         }
         let axis = BarAxis::new(self, placed.rect(), &keyed)?;
-        let style = context.page.style(self.size);
-        let chooser = TickChooser {
+        let annotator = BarAnnotator {
             id: subject.id,
             bar: self,
-            axis: &axis,
-            scale: &keyed.scale,
-            style: &style,
-        };
-        let ticks = chooser.choose(&mut context.remarks);
-        let mut annotator = BarAnnotator {
-            bar: self,
+            keyed: &keyed,
             axis,
             placed,
-            ink: self.color.or(context.page.ink()),
-            style,
-            drawing: Drawing::default(),
+            page: context.page,
+            style: context.page.style(self.size),
+            title: context.figure.fill_text(&self.title, self.markup)?,
+            is_arranged: std::env::var_os("ARRANGED").is_some(),
         };
-        let top = annotator.frame(&keyed);
-        annotator.ticks(ticks);
-        annotator.title(top, context)?;
-        let annotations = annotator.drawing;
+        let annotations = annotator.drawing(&mut context.remarks);
         // The frame goes round the ramp, so the annotations reach farthest.
         Ok(Measurement::new(
             placed,
@@ -182,95 +167,6 @@ fn beside_views(bar: &Colorbar, subject: &Subject<'_>, context: &LayoutContext<'
     let across = usize::from(size.x > size.y);
     origin[across] = views.max[across] + Colorbar::GAP_MM;
     PlacedBox::new(ObjectBox { origin, size }, &subject.typed.placement, None)
-}
-
-/// Draws the lines and the type round a bar.
-struct BarAnnotator<'b> {
-    bar: &'b Colorbar,
-    axis: BarAxis,
-    placed: PlacedBox,
-    ink: Color,
-    style: TextStyle,
-    drawing: Drawing,
-}
-
-impl BarAnnotator<'_> {
-    /// Draws the frame, pointed where the data goes beyond it. Returns how far up the box it reaches.
-    fn frame(&mut self, KeyedScale { layer, extremes, scale, .. }: &KeyedScale) -> f64 {
-        let axis = &self.axis;
-        let mut corners = Vec::new();
-        for (end, sign) in [(0, -1.0), (1, 1.0)] {
-            let value = axis.domain[end];
-            let [a, b] = [sign, -sign].map(|across| axis.point(value, across));
-            let farthest = extremes.map(|extremes| extremes[end]);
-            // An angle that is beyond the range has a colour within it.
-            match farthest
-                .filter(|&farthest| axis.is_beyond(farthest.into(), end) && !scale.wraps())
-            {
-                Some(farthest) => {
-                    let tip = axis.point(value, 0.0)
-                        + axis.rising() * sign * (axis.thickness() * 0.7).min(2.5);
-                    corners.extend([a, tip, b]);
-                    let color = scale.color_of(farthest).faded(layer.properties.opacity);
-                    self.drawing.fill(self.placed.path([a, tip, b], true), color);
-                }
-                None => corners.extend([a, b]),
-            }
-        }
-        let top = corners.iter().map(|corner| corner.y).fold(f64::INFINITY, f64::min);
-        let rung =
-            |value: f64| self.placed.path([axis.point(value, -1.0), axis.point(value, 1.0)], false);
-        let outline =
-            axis.thresholds(scale).into_iter().map(rung).chain([self.placed.path(corners, true)]);
-        self.drawing.stroke(outline.collect(), LineStyle::solid(self.ink.faded(0.7), LINE_PT));
-        top
-    }
-
-    fn ticks(&mut self, ticks: BarTicks) {
-        let axis = &self.axis;
-        let em = self.style.size_pt * MM_PER_POINT;
-        let tick = |value: f64, length: f64| {
-            let foot = axis.point(value, 1.0);
-            self.placed.path([foot, foot + axis.outward * em * length], false)
-        };
-        let major = ticks.values.iter().map(|&value| tick(value, TICK_LENGTH));
-        let minor = ticks.minor.iter().map(|&value| tick(value, MINOR_TICK_LENGTH));
-        self.drawing.stroke(major.chain(minor).collect(), LineStyle::solid(self.ink, LINE_PT));
-        for (value, block) in ticks.labels {
-            let clearance =
-                em * (TICK_LENGTH + 0.2 * axis.along as f64) + block.size_mm[1 - axis.along] / 2.0;
-            self.drawing.text_in(
-                &self.placed,
-                block,
-                axis.point(value, 1.0) + axis.outward * clearance,
-                self.ink,
-            );
-        }
-    }
-
-    /// Sets the title above `top`, or below the bar if the numbers are above it.
-    fn title(&mut self, top: f64, context: &LayoutContext<'_>) -> Result<()> {
-        let axis = &self.axis;
-        let style = TextStyle { align: Align::Center, ..self.style.clone() };
-        let block =
-            typeset::layout(&context.figure.fill_text(&self.bar.title, self.bar.markup)?, &style);
-        // A vertical bar's top number stands half above its end.
-        let clearance =
-            block.size_mm.y / 2.0 + style.size_pt * MM_PER_POINT * [0.15, 0.5][axis.along];
-        let y = if axis.outward == DVec2::NEG_Y {
-            axis.rect.max.y + clearance
-        } else {
-            top - clearance
-        };
-        let mut center = DVec2::new(axis.rect.center().x, y);
-        // The title of an upright bar moves aside to stay on the page.
-        if self.placed.page_from_box == DAffine2::IDENTITY {
-            let margin = block.size_mm.x / 2.0 + 0.5;
-            center.x = center.x.min(context.page.width - margin).max(margin);
-        }
-        self.drawing.text_in(&self.placed, block, center, self.ink);
-        Ok(())
-    }
 }
 
 /// The pixels of the bar.

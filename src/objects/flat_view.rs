@@ -27,6 +27,7 @@ use crate::display::{Item, ItemGroup, Path};
 use crate::document::kinds::Glyph;
 use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
 use crate::paint::Canvas;
+use crate::resolve::layers::Cutout;
 use crate::resolve::views::ResolvedPeel;
 use crate::resolve::{LayerContent, ResolvedLayer, ResolvedSlice, ResolvedView, Resolver};
 use crate::sources::Space;
@@ -115,10 +116,10 @@ impl<K: FlatViewKind> Drawable for K {
         let MeasuredFlatView { view, placed, peels, region_labels, labels, inset_frames } =
             measured;
         paint_fill(canvas, &view, &placed);
-        let mut layers: Vec<_> =
-            view.layers.iter().filter(|layer| layer.properties.visible).collect();
+        let mut layers: Vec<_> = view.layers.iter().zip(&view.cutouts).collect();
+        layers.retain(|(layer, _)| layer.properties.visible);
         if K::STREAMLINES_ON_TOP {
-            layers.sort_by_key(|layer| layer.tracts().is_some());
+            layers.sort_by_key(|(layer, _)| layer.tracts().is_some());
         }
         paint_layers(canvas, &view, &layers, &placed)?;
         canvas.draw(region_labels);
@@ -155,18 +156,24 @@ fn paint_fill(canvas: &mut Canvas<'_>, view: &SliceView, placed: &PlacedBox) {
 fn paint_layers(
     canvas: &mut Canvas<'_>,
     view: &SliceView,
-    layers: &[&Arc<ResolvedLayer>],
+    layers: &[(&Arc<ResolvedLayer>, &Option<Cutout>)],
     placed: &PlacedBox,
 ) -> Result<()> {
     let mut pending_fills: Vec<Arc<SliceSampler>> = Vec::new();
-    for layer in layers {
+    for &(layer, cutout) in layers {
         let has_borders = layer.is_outlined || !layer.contours.is_empty();
         let sampler = if layer.is_filled || has_borders {
-            SliceSampler::new(view, layer).map(Arc::new)
+            SliceSampler::new(view, layer).map(|mut sampler| {
+                sampler.backing = cutout.as_ref().and_then(|cutout| cutout.backing);
+                Arc::new(sampler)
+            })
         } else {
             None
         };
-        if layer.is_filled {
+        if let Some((cutout, sampler)) = cutout.as_ref().zip(sampler.clone()) {
+            paint_fills(canvas, view, take(&mut pending_fills), placed)?;
+            paint_cutout(canvas, view, sampler, cutout, placed)?;
+        } else if layer.is_filled {
             pending_fills.extend(sampler.clone());
         }
         let has_values_in_plane =
@@ -214,6 +221,26 @@ fn paint_layers(
         }
     }
     paint_fills(canvas, view, pending_fills, placed)
+}
+
+/// Paints a filled layer inside the outline of its head. The outline is a clipping path, so it is sharp
+/// at any resolution, and stays a vector in the formats that have them.
+fn paint_cutout(
+    canvas: &mut Canvas<'_>,
+    view: &SliceView,
+    sampler: Arc<SliceSampler>,
+    cutout: &Cutout,
+    placed: &PlacedBox,
+) -> Result<()> {
+    if cutout.outline.is_empty() {
+        return Ok(());
+    }
+    let in_box = |&point: &DVec2| view.box_from_plane.transform_point2(point);
+    let clip = cutout.outline.iter().map(|ring| placed.path(ring.iter().map(in_box), true));
+    let start = canvas.item_count();
+    paint_fills(canvas, view, vec![sampler], placed)?;
+    canvas.enclose(start, ItemGroup { clip: Some(clip.collect()), ..ItemGroup::default() });
+    Ok(())
 }
 
 /// Paints filled layers as one image, or for a browser as one small picture each.

@@ -56,7 +56,7 @@ fn reaches(item: &Item, area: Rect, pixels_per_mm: f64) -> bool {
 fn paint_point(item: &Item, point: DVec2, pixels_per_mm: f64, out: &mut [Pixel; 1]) {
     let holds = |path: &Path| path.bounds().is_some_and(|bounds| bounds.contains(point));
     let color = match item {
-        Item::Group(group) if group.clip.as_ref().is_none_or(holds) => {
+        Item::Group(group) if group.clip.as_ref().is_none_or(|clip| clip.encloses(point)) => {
             let mut inner = [CLEAR];
             for item in &group.items {
                 paint_point(item, point, pixels_per_mm, &mut inner);

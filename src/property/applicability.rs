@@ -102,6 +102,12 @@ pub(crate) struct Usage {
 /// A usage that says nothing of layers, to be limited to some views or by a condition.
 pub(crate) const VIEWS: Usage = Usage::of("", &[], &[]);
 pub(crate) const VOLUMES: Usage = Usage::of("volumes", &[LayerData::Volume], &[]);
+/// Volumes that are pictures of something, as atlases are not.
+pub(crate) const IMAGES: Usage = Usage::of(
+    "volumes with amounts or colours",
+    &[LayerData::Volume],
+    &[ValueSort::Amounts, ValueSort::Rgb],
+);
 pub(crate) const VERTEX_VALUES: Usage =
     Usage::of("values of vertices", &[LayerData::VertexValues], &[]);
 pub(crate) const MESHES: Usage = Usage::of("meshes", &[LayerData::Mesh], &[]);

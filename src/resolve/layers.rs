@@ -6,6 +6,7 @@
 mod anatomy;
 mod atlas;
 mod cortex;
+mod cutout;
 mod diffusion;
 mod glyphs;
 mod interpretation;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 pub(super) use anatomy::surface_level;
 pub(crate) use cortex::CortexLayer;
 pub(super) use cortex::cortex_of;
+pub(crate) use cutout::Cutout;
 pub(super) use diffusion::measured;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
 pub(super) use meaning::statistic;

@@ -32,3 +32,13 @@ pub(crate) fn distance_to_segment(point: DVec2, [from, to]: [DVec2; 2]) -> f64 {
     let share = (point - from).dot(step) / step.length_squared().max(f64::MIN_POSITIVE);
     point.distance(from + step * share.clamp(0.0, 1.0))
 }
+
+/// Whether a point lies inside a polygon, whose last corner is joined to its first.
+pub(crate) fn polygon_contains(corners: &[DVec2], point: DVec2) -> bool {
+    let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+    let crossed = sides.filter(|(from, to)| {
+        (from.y > point.y) != (to.y > point.y)
+            && point.x < from.x + (to.x - from.x) * (point.y - from.y) / (to.y - from.y)
+    });
+    crossed.count() % 2 == 1
+}

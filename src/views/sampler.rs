@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use crate::analysis::angles::AngleField;
 use crate::analysis::sampler::{Row, exact_values, sampled};
-use crate::data::{Field, Interpolation};
+use crate::data::{Color, Field, Interpolation};
 use crate::resolve::{Depth, LayerContent, ResolvedLayer, ResolvedSlice};
 use crate::space::Plane;
 
@@ -23,6 +23,8 @@ pub(crate) struct SliceSampler {
     atlas: Option<Arc<Field>>,
     /// The first channel as angles, if the layer's scale is cyclic and its values are blended.
     angles: Option<Arc<AngleField>>,
+    /// The colour that is painted wherever the layer has nothing to show, as it is inside a cutout.
+    pub backing: Option<Color>,
     pub plane: Plane,
     /// How far along its normal the plane lies in the fields, in millimetres.
     pub depth: f64,
@@ -43,6 +45,7 @@ impl PartialEq for SliceSampler {
         };
         serials(self) == serials(other)
             && alpha(self) == alpha(other)
+            && self.backing == other.backing
             && self.plane == other.plane
             && self.depth == other.depth
             && self.layer.value_kind == other.layer.value_kind
@@ -73,6 +76,7 @@ impl SliceSampler {
             alpha: None,
             atlas: None,
             angles: None,
+            backing: None,
             plane: view.plane,
             depth: 0.0,
         };

@@ -177,3 +177,65 @@ fn a_bar_that_places_itself_on_another_view_says_so() {
     assert_has(&remarks("all[0]"), &["lies over `b`"]);
     assert!(!remarks("all").contains("lies over"));
 }
+
+/// A bar from −8 to 8 times a factor, whose right side is `room` mm from the edge of the page.
+fn scaled_bar(factor: f64, room: f64, bar: &str) -> Drawing {
+    let layer = format!("range: [{:e}, {:e}]", -8.0 * factor, 8.0 * factor);
+    with_bar(&Folder::with(|x, _, _| factor * x), &layer, &format!("x: {}, {bar}", 66.0 - room))
+}
+
+#[test]
+fn numbers_that_the_page_would_cut_share_an_exponent() {
+    for (factor, power) in [(1e-10, "−10"), (1e-4, "−4"), (1e7, "7")] {
+        let drawn = scaled_bar(factor, 6.0, "");
+        let words = ["−8", "−6", "−4", "−2", "0", "2", "4", "6", "8", "×10", power];
+        assert_eq!(drawn.words(), words);
+        assert_eq!(drawn.remarks, "");
+        // The 4 stands three quarters of the way up the bar, and the exponent above its top.
+        assert_close(&[drawn.text("4").at[1] - 0.357 * 7.0 * 25.4 / 72.0], &[20.0], 0.01);
+        assert!(drawn.text("×10").at[1] < 9.0);
+    }
+    assert!(scaled_bar(1e-4, 20.0, "").words().contains(&"−0.0008".to_owned()));
+}
+
+#[test]
+fn a_bar_warns_if_the_page_cuts_numbers_that_cannot_be_shortened() {
+    let cut = ["the edge of the page cuts the numbers of `colorbar"];
+    scaled_bar(1.0, 2.0, "").assert_warns(&cut);
+    let formatted = scaled_bar(1e-4, 6.0, r#"format: "%.4f""#);
+    formatted.assert_warns(&cut);
+    assert_eq!(formatted.words()[0], "−0.0008");
+    assert_eq!(scaled_bar(1e-4, 6.0, "ticks: [0.0005]").words(), ["0.0005"]);
+    scaled_bar(1.0, 20.0, r#"y: 2, title: "z""#).assert_warns(&["cuts the title"]);
+}
+
+#[test]
+fn a_shared_bar_names_what_differs_between_its_layers() {
+    let folder = ramp();
+    folder.volume("w", &Nifti::standard(|x, _, _| 1000.0 * x));
+    let draw = |second: &str| {
+        folder.draw(&format!(
+            r#"page(#{{ width: 70, height: 60 }});
+            let map = #{{ data: volume("z", "v.nii", #{{ statistic: "z" }}), colormap: "hot", threshold: 2 }};
+            let t = volume("t", "v.nii", #{{ statistic: "t", df: 20 }});
+            let a = slice(view + #{{ layers: [map] }});
+            let others = [0, 1].map(|n| slice(view + #{{ id: `b${{n}}`, layers: [map + #{{ {second} }}] }}));
+            colorbar(#{{ of: [a] + others, x: 40, y: 10 }});"#
+        ))
+    };
+    let cases = [
+        ("threshold: 3", "thresholds"),
+        (r#"colormap: "viridis""#, "colour maps"),
+        ("reverse: true", "colour maps"),
+        ("range: [2, 5]", "ranges"),
+        (r#"color_scale: "log""#, "colour scales"),
+        ("gamma: 2", "colour scales"),
+        ("opacity: 0.5", "opacities"),
+        ("data: t", "statistics"),
+    ];
+    for (second, difference) in cases {
+        draw(second).assert_warns(&[&format!("whose {difference} differ"), "`b0` and 1 more"]);
+    }
+    draw("data: w").assert_warns(&["units may differ", "v.nii reaches 7, and w.nii 7000"]);
+    assert!(!draw("").has_warning());
+}

@@ -14,6 +14,7 @@ mod colorbars;
 mod compatibility;
 #[cfg(feature = "editor")]
 mod control;
+mod cutout;
 mod dicom;
 mod document;
 mod export;

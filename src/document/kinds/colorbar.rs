@@ -33,9 +33,10 @@ properties! {
         /// numbers as fit.
         ticks: Auto<Vec<f64>> = "auto";
         /// The `printf` format of the numbers at the ticks; by default they are written as briefly
-        /// as they can be.
+        /// as they can be, and very small or large ones may [share an exponent](colors.md#exponents).
         format: Auto<NumberFormat> = "auto";
         /// Text above the bar, or below it when the numbers are above; by default there is none.
+        /// On a bar that a container places, a long title wraps and runs along the bar.
         title: TemplateText = "", prominence Everyday;
         /// Whether `<b>`, `<i>`, `<sub>` and `<sup>` in the title are read as markup.
         markup: bool = false, applies [when(On("title"))];

@@ -3,10 +3,10 @@
 use super::{Glyphs, Render3dOptions, Scoring, Streamlines};
 use crate::analysis::diffusion::DiffusionMeasure;
 use crate::data::{Color, Colormap, Interpolation};
-use crate::property::applicability::Condition::{Any, Given, On};
+use crate::property::applicability::Condition::{Any, Given, Not, Off, On};
 use crate::property::applicability::{
-    AMOUNTS, COLORED, CONTINUOUS, DIFFUSION, GLYPHS, LayerStyle, MESHES, RGB, STREAMLINES, Usage,
-    VALUES, VERTEX_VALUES, VIEWS, VOLUMES,
+    AMOUNTS, COLORED, CONTINUOUS, DIFFUSION, GLYPHS, IMAGES, LayerStyle, MESHES, RGB, STREAMLINES,
+    Usage, VALUES, VERTEX_VALUES, VIEWS, VOLUMES,
 };
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName, Word, property};
@@ -20,6 +20,17 @@ const VOLUMES_WITH_LINES: Usage = VOLUMES.on_flat_views().when(Any(&[
     On("fade"),
     On("alpha"),
 ]));
+/// Volumes of amounts or colours that are painted on a slice or a projection.
+const PAINTED_IMAGES: Usage = IMAGES.on_slices_and_projections().needing(
+    "the layer's `fill`",
+    Any(&[
+        Given("fill"),
+        On("fade"),
+        On("alpha"),
+        On("values"),
+        Not(&Any(&[Off("fill"), Given("outline"), On("contours"), On("glass")])),
+    ]),
+);
 /// Layers that have a box drawn round them.
 const BOXED: Usage = VIEWS.in_viewports().when(On("bounding_box"));
 const STREAMLINE_LINES: Usage = STREAMLINES.drawn_as(&[LayerStyle::Lines]);
@@ -119,6 +130,9 @@ properties! {
         /// A source, on any grid, that limits the layer to where it is finite and not zero. By
         /// default the whole layer shows.
         mask: Option<SourceName> = (), applies [VOLUMES, VERTEX_VALUES, GLYPHS];
+        /// Whether the air round the head or the brain is [transparent](anatomy.md#cutouts), for a
+        /// page of any colour. The edge is smooth, and what is dark inside it stays dark.
+        cutout: bool = false, applies [PAINTED_IMAGES];
         /// The smallest cluster that is shown, in voxels. A cluster is a connected set of visible
         /// voxels of one sign. By default all are shown.
         min_cluster: usize = 0, unit "voxels", applies [VALUES];

@@ -48,8 +48,12 @@ properties! {
         /// Whether x is mirrored, so that the subject's right is on the left.
         radiological: bool = false, prominence Everyday, applies [ORIENTED];
         /// A colour behind the layers, over the whole box. By default there is none, except that a
-        /// tight crop continues the background of an opaque first layer to the box's edges.
+        /// tight crop continues the background of an opaque first layer to the box's edges,
+        /// unless that layer is a cutout.
         fill: Option<Auto<Color>> = "auto", prominence Everyday;
+        /// Whether the air round the head in the first layer is [transparent](anatomy.md#cutouts),
+        /// as that layer's own `cutout` makes it.
+        cutout: bool = false, prominence Everyday, applies [VIEWS.on_slices_and_projections()];
         /// Whether the orientation letters and the caption are drawn.
         labels: bool = true, prominence Everyday;
         /// Which edges of the view have orientation letters: all four, the left and the right, or

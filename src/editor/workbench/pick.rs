@@ -85,7 +85,8 @@ impl Workbench {
     }
 
     /// The topmost unlocked object at a point on the page, other than a group. The inside of an
-    /// unfilled shape counts only if the shape is selected or nothing else is there.
+    /// unfilled shape counts only if the shape is selected or nothing else is there, and the air of a
+    /// cutout only if nothing else is there.
     pub(super) fn object_at(&self, point: DVec2) -> Option<String> {
         let reach = REACH_PX / self.camera.pixels_per_mm();
         let mut hollow = None;
@@ -118,6 +119,10 @@ impl Workbench {
                     if shape.pen.fill.is_some() { depth.min(0.0) } else { depth }
                 }
                 _ if object.is_view() && !rect.contains(in_box) => continue,
+                _ if placed.is_cut_away(point) => {
+                    hollow.get_or_insert_with(|| id.clone());
+                    continue;
+                }
                 _ => 0.0,
             };
             if depth.abs() <= reach || (depth > 0.0 && self.is_selected(id)) {
@@ -139,13 +144,15 @@ impl Workbench {
         chain.into_iter().rfind(|id| !open_groups.contains(id))
     }
 
-    /// The topmost view at a point on the page, locked or not.
+    /// The topmost view at a point on the page, locked or not. One that is seen through the air of
+    /// a cutout comes before that cutout.
     pub fn view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
-        self.layout.iter().rev().find(|(id, placed)| {
+        let views = self.layout.iter().rev().filter(|(id, placed)| {
             (placed.view.is_some() || placed.model.is_some())
                 && placed.contains(point)
                 && self.shown.lookup(id).is_some()
-        })
+        });
+        views.min_by_key(|(_, placed)| placed.is_cut_away(point))
     }
 
     /// The unlocked top-level objects that a marquee touches, other than any that it lies wholly

@@ -2,10 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::{RemarkCode, Result};
+use indexmap::IndexMap;
+
+use crate::analysis::statistics::summary;
+use crate::diagnostic::{RemarkCode, Remarks, Result};
 use crate::document::kinds::Colorbar;
+use crate::property::number_format::significant;
 use crate::resolve::views::keyed_layer;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
+
+/// Layers whose values differ by a larger factor seem to be in other units, as a fraction and a percentage are.
+const MAX_MAGNITUDE_RATIO: f32 = 50.0;
 
 /// The layers of the bar `id`, less those that are left out or have no colour scale.
 pub(super) fn keyed_layers(
@@ -14,6 +21,7 @@ pub(super) fn keyed_layers(
     bar: &Colorbar,
 ) -> Result<Vec<Arc<ResolvedLayer>>> {
     let mut layers: Vec<Arc<ResolvedLayer>> = Vec::new();
+    let mut mismatched_views: IndexMap<&str, Vec<&str>> = IndexMap::new();
     for view in bar.of.iter().map(|view| &view.0) {
         let index = keyed_layer(resolver, view, bar.layer.given())?;
         let Some(layer) = resolver.layer(view, index)? else { continue };
@@ -24,17 +32,76 @@ pub(super) fn keyed_layers(
         }
         match layers.first() {
             None => check_linked_views(resolver, id, view, index, &layer)?,
-            Some(first) if !first.scale.agrees_with(&layer.scale) => {
-                let warning = format!(
-                    "`{id}` is shared by layers whose colours, ranges or thresholds differ, so it is not true of `{view}`"
-                );
-                resolver.remarks.warn(RemarkCode::ColorScale, warning);
+            Some(first) => {
+                if let Some(difference) = difference(first, &layer) {
+                    mismatched_views.entry(difference).or_default().push(view);
+                }
             }
-            Some(_) => {}
         }
         layers.push(layer);
     }
+    for (difference, views) in mismatched_views {
+        let others =
+            if views.len() > 1 { format!(" and {} more", views.len() - 1) } else { String::new() };
+        let warning = format!(
+            "`{id}` is shared by layers whose {difference} differ, so it is not true of `{}`{others}",
+            views[0]
+        );
+        resolver.remarks.warn(RemarkCode::ColorScale, warning);
+    }
+    check_magnitudes(&mut resolver.remarks, id, &layers);
     Ok(layers)
+}
+
+/// What keeps the bar of one layer from being true of another, as a plural noun; `None` if nothing does.
+fn difference(first: &ResolvedLayer, other: &ResolvedLayer) -> Option<&'static str> {
+    let colors = |layer: &ResolvedLayer| {
+        let scale = &layer.scale;
+        (scale.colormap.clone(), scale.negative_colormap.clone(), scale.is_reversed)
+    };
+    let statistic = |layer: &ResolvedLayer| Some(layer.statistic.as_ref()?.statistic.kind);
+    let opacity = |layer: &ResolvedLayer| (layer.properties.opacity, layer.has_alpha());
+    let [a, b] = [&first.scale, &other.scale];
+    // All the forms of p are drawn alike.
+    let are_statistics_mixed = !(a.stands_for_p && b.stands_for_p)
+        && statistic(first).zip(statistic(other)).is_some_and(|(a, b)| a != b);
+    let differences = [
+        ("statistics", a.stands_for_p != b.stands_for_p || are_statistics_mixed),
+        ("colour maps", colors(first) != colors(other)),
+        ("colour scales", a.is_log != b.is_log),
+        ("thresholds", a.visibility != b.visibility || a.fades != b.fades),
+        ("ranges", a.range != b.range),
+        ("colour scales", !a.agrees_with(b)),
+        ("opacities", opacity(first) != opacity(other)),
+    ];
+    differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)
+}
+
+/// Warns if the values of one layer are so much smaller than another's that they seem to be in other
+/// units. On a linear scale they would all have one colour.
+fn check_magnitudes(remarks: &mut Remarks, id: &str, layers: &[Arc<ResolvedLayer>]) {
+    let [first, _, ..] = layers else { return };
+    if first.scale.is_log || first.scale.stands_for_p {
+        return;
+    }
+    let magnitudes = layers.iter().filter(|layer| layer.scale.agrees_with(&first.scale));
+    let magnitudes = magnitudes.filter_map(|layer| {
+        let stats = summary(&layer.color_values())?;
+        let magnitude = stats.max.max(-stats.min);
+        // One frame of a series may be nearly empty.
+        (magnitude > 0.0 && layer.frame_count() == 1).then_some((magnitude, layer.name()))
+    });
+    let by_magnitude = |a: &(f32, &str), b: &(f32, &str)| a.0.total_cmp(&b.0);
+    if let Some((least, small)) = magnitudes.clone().min_by(by_magnitude)
+        && let Some((greatest, large)) = magnitudes.max_by(by_magnitude)
+        && greatest > MAX_MAGNITUDE_RATIO * least
+    {
+        let [least, greatest] = [least, greatest].map(|value| significant(value.into(), 2));
+        let warning = format!(
+            "`{id}` is shared by layers whose units may differ: {small} reaches {least}, and {large} {greatest}"
+        );
+        remarks.warn_about(RemarkCode::ColorScale, &format!("the units of {id}"), warning);
+    }
 }
 
 /// Warns if a view that is linked to `view`, and has no bar, shows the same data as `layer` on another

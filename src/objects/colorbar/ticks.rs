@@ -8,11 +8,14 @@ use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::Colorbar;
 use crate::objects::ticks::{multiples, round_steps, times_power_of_ten};
 use crate::property::number_format::significant;
+use crate::property::types::Auto;
 use crate::space::MM_PER_POINT;
 use crate::typeset::{self, TextBlock, TextStyle};
 
 /// The height of a digit, in ems.
-const DIGIT_HEIGHT: f64 = 0.72;
+pub(super) const DIGIT_HEIGHT: f64 = 0.72;
+/// An upright bar that is shorter than this, in ems, may have its numbers closer than lines of text.
+const SHORT_BAR_LENGTH: f64 = 11.0;
 /// A scale with more `steps` than this gets round ticks, and not ticks at the edges of its bands.
 const MAX_MARKED_BANDS: usize = 20;
 /// A decade must be this long, in millimetres, to have small ticks at its multiples.
@@ -35,6 +38,10 @@ pub(super) struct TickChooser<'b> {
     pub axis: &'b BarAxis,
     pub scale: &'b ColorScale,
     pub style: &'b TextStyle,
+    /// The power of ten in whose units the labels are written.
+    pub power: i32,
+    /// Whether a short bar sets its numbers closer, and gives up round ones to have its ends labelled.
+    pub is_compact: bool,
 }
 
 impl TickChooser<'_> {
@@ -49,6 +56,34 @@ impl TickChooser<'_> {
         };
         self.check_format(&ticks, remarks);
         ticks
+    }
+
+    /// The power of ten that would shorten all the labels; `None` if none would, if the user has chosen
+    /// the labels, or if the scale has a form of its own.
+    pub fn common_power(&self) -> Option<i32> {
+        let is_chosen = self.bar.format != Auto::Auto || self.bar.ticks != Auto::Auto;
+        let is_linear = self.axis.spacing == BarSpacing::Linear;
+        if is_chosen || !is_linear || self.scale.stands_for_p || self.is_in_turns() {
+            return None;
+        }
+        let [low, high] = self.axis.domain;
+        let power = (high.max(-low).log10() + 1e-6).floor();
+        // The digits that a narrow range far from zero needs would only move behind the point.
+        (power <= -2.0 || power >= 3.0 + self.extra_digits()).then_some(power as i32)
+    }
+
+    /// How many more digits a narrow range far from zero needs to tell its ticks apart.
+    fn extra_digits(&self) -> f64 {
+        let [low, high] = self.axis.domain;
+        match self.axis.spacing {
+            BarSpacing::Swatch(_) => 0.0,
+            _ => (low.abs().max(high.abs()) / (high - low)).log10().floor().clamp(0.0, 6.0),
+        }
+    }
+
+    /// A value in the units of the labels.
+    fn as_labelled(&self, value: f64) -> f64 {
+        times_power_of_ten(value, -self.power)
     }
 
     fn em(&self) -> f64 {
@@ -73,18 +108,12 @@ impl TickChooser<'_> {
         {
             return text;
         }
-        let [low, high] = self.axis.domain;
-        // A narrow range far from zero needs more digits to tell its ticks apart.
-        let extra_digits = match self.axis.spacing {
-            BarSpacing::Swatch(_) => 0.0,
-            _ => (low.abs().max(high.abs()) / (high - low)).log10().floor().clamp(0.0, 6.0),
-        };
-        let digits = 3 + extra_digits as usize;
+        let digits = 3 + self.extra_digits() as usize;
         if self.scale.is_log && value.abs() >= 1e6 * (1.0 - 1e-6) {
             let power = (value.abs().log10() + 1e-6).floor();
             return format!("{}e{power}", significant(value / 10_f64.powf(power), digits));
         }
-        significant(value, digits)
+        significant(self.as_labelled(value), digits)
     }
 
     fn is_in_turns(&self) -> bool {
@@ -97,6 +126,11 @@ impl TickChooser<'_> {
 
     /// Whether the labels of two values leave at least `room` ems between them.
     fn are_apart(&self, a: f64, b: f64, room: f64) -> bool {
+        let is_short = self.is_compact && self.axis.length() < SHORT_BAR_LENGTH * self.em();
+        // Digits are lower than their line of text. Bands already allow for that with a negative `room`.
+        if is_short && self.axis.along == 1 && room > 0.0 {
+            return self.axis.distance(a, b) >= (DIGIT_HEIGHT + room) * self.em();
+        }
         let length = |value: f64| self.label(value).size_mm[self.axis.along];
         self.axis.distance(a, b) >= (length(a) + length(b)) / 2.0 + room * self.em()
     }
@@ -201,11 +235,13 @@ impl TickChooser<'_> {
         }
         let special = self.special_series().into_iter().find(|series| self.has_room_for(series));
         let are_ends_wanted = special.is_none() && visibility.has_threshold();
-        let is_round_end = |end: &f64| {
+        let is_round_end = |&end: &f64| {
+            let is_whole = end.fract() == 0.0;
+            let end = self.as_labelled(end);
             are_ends_wanted
-                && significant(*end, 2) == significant(*end, 5)
+                && significant(end, 2) == significant(end, 5)
                 && (end.abs() < 100.0 || end % 50.0 == 0.0)
-                && (!self.has_whole_ticks() || end.fract() == 0.0)
+                && (!self.has_whole_ticks() || is_whole)
         };
         let round_values = special.unwrap_or_else(|| self.round_values());
         let midpoint = scale.midpoint.map(f64::from).filter(|&value| axis.contains(value));
@@ -237,7 +273,27 @@ impl TickChooser<'_> {
             ticks.retain(|tick| all.contains(&-tick));
         }
         ticks.sort_by(f64::total_cmp);
+        if self.is_compact && self.is_too_sparse(&ticks) && self.are_apart(low, high, 0.4) {
+            ticks = vec![low, high];
+            if low < 0.0 && high > 0.0 && is_shown(&0.0) {
+                add_if_room(&mut ticks, 0.0);
+                ticks.sort_by(f64::total_cmp);
+            }
+        }
         ticks
+    }
+
+    /// Whether some ticks, in order, are so few and so close that the bar's ends would say more.
+    fn is_too_sparse(&self, ticks: &[f64]) -> bool {
+        let [low, high] = self.axis.domain;
+        match *ticks {
+            [] | [_] => true,
+            [first, last] => {
+                self.axis.distance(first, last) < 0.5 * self.axis.length()
+                    || low == -high && first != -last
+            }
+            _ => false,
+        }
     }
 
     /// Whether each two neighbours in a series have room for their labels. The two halves of a bar

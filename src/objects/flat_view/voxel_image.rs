@@ -66,7 +66,7 @@ impl Rows for VoxelImage {
             let values_of = |field| sampled(field, layer.interpolation, row, out.len());
             match layer.value_kind {
                 ValueKind::Scalar => match sampler.amounts(layer.interpolation, row, out.len()) {
-                    values if palette.hides_all(&values) => continue,
+                    values if sampler.backing.is_none() && palette.hides_all(&values) => continue,
                     values => palette.colorize(&values, &mut colors),
                 },
                 ValueKind::None => continue,
@@ -81,6 +81,11 @@ impl Rows for VoxelImage {
                 palette::fade(&mut colors, &values_of(field), *threshold);
             }
             sampler.outside_mask(row, &mut colors, |color| *color = CLEAR);
+            if let Some(backing) = sampler.backing.map(pixels::premultiplied) {
+                for color in &mut colors {
+                    *color = if *color == CLEAR { backing } else { *color };
+                }
+            }
             if let Some(square_mm) = layer.properties.checkerboard {
                 for (index, color) in colors.iter_mut().enumerate() {
                     let square = ((start + step * index as f64) / square_mm).floor();

@@ -2,6 +2,8 @@
 //!
 //! The levels are the layer's threshold, `hide_above`, `alpha_threshold` and contours.
 
+use std::sync::Arc;
+
 use crate::analysis::foreground::Body;
 use crate::analysis::levels::pooled;
 use crate::analysis::statistics::tally;
@@ -10,6 +12,7 @@ use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::{Layer, LayerKind, ScaleShape};
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName};
+use crate::resolve::layers::VolumeLayer;
 use crate::resolve::{ResolvedLayer, ValueKind};
 
 /// Sources whose ranges differ by a larger factor are in different units, and are not pooled.
@@ -52,6 +55,8 @@ struct ReferenceFrame {
     dataset: DatasetId,
     /// Where the head is, if the layer shows a series.
     body: Option<Body>,
+    /// The frame's voxels, if the layer is a cutout of a series.
+    cutout_voxels: Option<Arc<VolumeLayer>>,
     /// The notes on the frame's automatic thresholds.
     notes: Remarks,
 }
@@ -102,6 +107,7 @@ impl ReferenceFrame {
             with_numbers: with_numbers(layer),
             dataset: layer.dataset().id(),
             body: series.map(|series| series.body()),
+            cutout_voxels: series.filter(|_| layer.properties.cutout).cloned(),
             notes: remarks.with_code(RemarkCode::AutomaticThreshold),
         }
     }
@@ -242,6 +248,12 @@ impl LayerConstants {
     /// The notes on the automatic thresholds that all frames have.
     pub fn notes(&self) -> &Remarks {
         &self.reference.notes
+    }
+
+    /// The voxels that give a cutout its outline in all frames of a series; `None` if the constants are
+    /// of other data.
+    pub fn cutout_voxels_in(&self, dataset: &Dataset) -> Option<&Arc<VolumeLayer>> {
+        self.reference.cutout_voxels.as_ref().filter(|_| self.reference.dataset == dataset.id())
     }
 
     /// Where the head is in all frames of a series; `None` if the constants are of other data.

@@ -15,7 +15,7 @@ use crate::document::kinds::{Content, Crop, Slice, ViewOptions};
 use crate::property::types::Auto;
 use crate::property::types::{Coordinate, Point, Position};
 use crate::resolve::animation::AnimationConstants;
-use crate::resolve::layers::{CortexLayer, check_registration};
+use crate::resolve::layers::{CortexLayer, Cutout, check_registration};
 use crate::resolve::loader::check_overlap;
 use crate::resolve::{LayerContent, ResolvedLayer, Resolver, ValueKind, position};
 use crate::sources::Space;
@@ -69,6 +69,8 @@ pub(crate) struct ResolvedSlice {
     pub aspect: Option<Aspect>,
     /// The layers that are not left out. There is at least one.
     pub layers: Vec<Arc<ResolvedLayer>>,
+    /// For each of the `layers`, the part of it that is drawn, if it is a cutout.
+    pub cutouts: Vec<Option<Cutout>>,
     /// The part of the plane that the view's `crop` asks for.
     pub extent: Rect,
     /// For each of the plane's axes, −1 if it is mirrored and otherwise 1.
@@ -106,6 +108,15 @@ impl ResolvedSlice {
                 [-reach, reach].map(|side| self.distance() + side)
             }
         }
+    }
+
+    /// Whether a point of the plane lies in air that a cutout of the first layer has made transparent.
+    #[cfg(feature = "editor")]
+    pub fn is_cut_away(&self, in_plane: DVec2) -> bool {
+        self.fill.is_none()
+            && self.cutouts[0].as_ref().is_some_and(|cutout| {
+                !cutout.outline.iter().any(|ring| crate::space::polygon_contains(ring, in_plane))
+            })
     }
 
     /// Whether any layer has data in a part of the plane.
@@ -211,7 +222,16 @@ pub(super) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<Re
     if matches!(depth, Depth::Resliced) && parent.is_none() && turning.is_none() {
         slab::check_tilt(&mut resolver.remarks, &layers[0], &plane);
     }
-    let background = || if properties.crop == Crop::Tight { layers[0].background() } else { None };
+    let is_surface_projection = matches!(typed.content, Content::SurfaceProjection(_));
+    if properties.cutout && !is_surface_projection {
+        check_cutout(resolver, id)?;
+    }
+    let cutout = |layer: &Arc<ResolvedLayer>| {
+        Cutout::of(&mut resolver.remarks, layer, plane, point.dot(plane.normal), depth)
+    };
+    let cutouts: Vec<Option<Cutout>> = layers.iter().map(cutout).collect();
+    let continues_background = properties.crop == Crop::Tight && cutouts[0].is_none();
+    let background = || if continues_background { layers[0].background() } else { None };
     Ok(Some(ResolvedSlice {
         id: id.to_owned(),
         fill: properties.fill.and_then(|fill| fill.given().or_else(background)),
@@ -226,12 +246,27 @@ pub(super) fn resolve(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<Re
             None
         },
         layers,
+        cutouts,
         extent,
         mirror,
         cursor,
         parent,
         scale_group,
     }))
+}
+
+/// Warns if the `cutout` of a view does nothing to its first layer.
+fn check_cutout(resolver: &mut Resolver<'_>, id: &str) -> Result<()> {
+    if let Some(first) = resolver.layer(id, 0)?
+        && !first.can_be_cut_out()
+    {
+        let warning = format!(
+            "`cutout` is for a first layer that paints a volume of amounts or colours, and does nothing to {}",
+            first.name()
+        );
+        resolver.remarks.warn(RemarkCode::IneffectiveProperty, warning);
+    }
+    Ok(())
 }
 
 /// Checks that a flat view can show each of its layers.

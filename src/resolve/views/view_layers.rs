@@ -50,6 +50,7 @@ pub(in crate::resolve) fn unshared_layer(
         bail!("`{view}` has no layer {index}: it has {}, counted from 0", written.len());
     };
     layer.threshold = resolver.shared_scales.threshold(view, index).or(layer.threshold);
+    layer.cutout |= index == 0 && typed.content.view().is_some_and(|options| options.cutout);
     let object = &resolver.figure.objects[view];
     let blame = |error: Error| object.blame(error.within(format!("layer {index}")));
     let space = resolver.space_of(view)?;

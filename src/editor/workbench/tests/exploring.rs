@@ -200,3 +200,21 @@ fn a_file_with_no_header_is_added_with_its_shape_and_type() {
         DroppedData::raw(editor.file("bare.raw"), &["2 3 4", "byte", "", ""].map(String::from));
     assert!(fault.unwrap_err().to_string().contains("byte"));
 }
+
+#[test]
+fn a_click_on_the_air_of_a_cutout_picks_what_is_seen_through_it() {
+    // The ball is drawn about 30, 20, on the right edge of the axial view.
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("ball.nii");
+    let ball = Nifti::standard(|x, y, z| f64::from(x.hypot(y).hypot(z) < 5.0));
+    std::fs::write(&path, ball.file()).unwrap();
+    let mut editor = TestEditor::with(&format!(
+        r#"slice(#{{ id: "cut", layers: [volume("ball", {path:?})], cutout: true, crop: [-10, 10, -10, 10],
+            x: 20, y: 10, width: 20, height: 20 }});"#,
+    ));
+    for (at, expected) in [([23.0, 20.0], AXIAL), ([28.0, 20.0], "cut"), ([38.0, 14.0], "cut")] {
+        assert_eq!(editor.view_at(at.into()).unwrap().0, expected);
+        editor.click(at, PLAIN);
+        assert_eq!(editor.selection(), [expected]);
+    }
+}
