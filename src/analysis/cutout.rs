@@ -7,6 +7,7 @@
 mod edge;
 mod tissue_levels;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2};
@@ -20,7 +21,7 @@ use super::projection::{Mode, RayProjection};
 use super::sampler::{Row, sampled};
 use crate::data::{Field, Interpolation, Memo, Scaling};
 use crate::space::{Grid, Plane};
-use edge::Section;
+use edge::HeadSection;
 
 /// The number of cells across the head's middle dimension, which makes them about 2.4 mm in an adult.
 const CELLS_ACROSS: f64 = 72.0;
@@ -41,6 +42,8 @@ pub(crate) type HeadOutline = Arc<[Vec<DVec2>]>;
 struct HeadShape {
     /// How deep in the head each cell lies, in cells. It is negative outside, and true only near the surface.
     depths: Field,
+    /// For each axis, the cells that lie within the volume. Beyond them the head is taken to go on.
+    within: [RangeInclusive<usize>; 3],
     /// The outlines that were last asked for.
     outlines: Memo<256>,
 }
@@ -55,13 +58,12 @@ pub(crate) fn slice_outline(
     let Some(shape) = HeadShape::of(field, levels) else { return HeadOutline::default() };
     shape.outlines.get((plane, distance), || {
         let Some(coverage) = coverage(field) else { return HeadOutline::default() };
-        let section = Section {
+        let section = HeadSection {
             plane,
             distance,
             values: field,
             depths: &shape.depths,
             coverage: &coverage,
-            keeps_hollows: true,
         };
         section.outline(levels, &field.grid, shape.cell_mm()).into()
     })
@@ -77,14 +79,12 @@ pub(crate) fn projected_outline(
     let brightest = RayProjection { mode: Mode::Max, ..projection };
     shape.outlines.get(brightest, || {
         let values = brightest.of(field);
-        let section = Section {
+        let section = HeadSection {
             plane: projection.plane,
             distance: 0.0,
             values: &values,
-            depths: &brightest.of(&shape.depths),
+            depths: &brightest.of(&shape.depths_within_volume()),
             coverage: &values,
-            // Every ray through the whole head meets some of its tissue.
-            keeps_hollows: projection.slab != RayProjection::WHOLE,
         };
         section.outline(levels, &field.grid, shape.cell_mm()).into()
     })
@@ -128,7 +128,26 @@ impl HeadShape {
         let to_outside = Closing::of(&grid, &tissue, CLOSING_RADIUS).to_outside;
         let depths: Vec<f32> = to_outside.into_iter().map(depth).collect();
         let depths = Field { warp: field.warp.clone(), ..Field::new(grid, depths, Scaling::NONE) };
-        Some(Self { depths, outlines: Memo::default() })
+        Some(Self { depths, within, outlines: Memo::default() })
+    }
+
+    /// The depths with none above zero beyond the volume, where a ray would see them but nothing is drawn.
+    fn depths_within_volume(&self) -> Arc<Field> {
+        self.depths.copies.get("within volume", || {
+            let [width, height, _] = self.depths.grid.shape;
+            let [columns, rows, slices] = &self.within;
+            let mut depths = self.depths.to_values();
+            for (line, depths) in depths.chunks_mut(width).enumerate() {
+                let is_within =
+                    rows.contains(&(line % height)) && slices.contains(&(line / height));
+                for (column, depth) in depths.iter_mut().enumerate() {
+                    if !(is_within && columns.contains(&column)) {
+                        *depth = depth.min(0.0);
+                    }
+                }
+            }
+            Arc::new(self.depths.with_values(depths))
+        })
     }
 
     fn cell_mm(&self) -> f64 {

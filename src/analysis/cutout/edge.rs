@@ -7,9 +7,9 @@
 use glam::{DAffine2, DAffine3, DVec2, DVec3};
 
 use super::TissueLevels;
+use crate::analysis::closing::Closing;
 use crate::analysis::clusters::for_each_cluster;
 use crate::analysis::contour::{self, Lattice};
-use crate::analysis::distance;
 use crate::analysis::sampler::on_grid;
 use crate::data::{Field, Interpolation, smoothed};
 use crate::space::{Grid, Plane, Rect};
@@ -21,8 +21,8 @@ const INNER_DEPTH: f32 = 1.0;
 /// The least and the most pixels across a cell, between which they are the size of the voxels.
 const MIN_PIXELS_PER_CELL: f64 = 2.8;
 const MAX_PIXELS_PER_CELL: f64 = 4.0;
-/// The radius in pixels of the gaps at the edge that are bridged, such as the mouths of sulci.
-const GAP_RADIUS: u8 = 3;
+/// The radius in cells of the gaps at the edge that are bridged, such as the mouths of sulci.
+const GAP_RADIUS_CELLS: f64 = 1.5;
 /// The standard deviation by which the edge is smoothed is the larger of these, in cells and in voxels.
 const SIGMA_CELLS: f64 = 0.55;
 const SIGMA_VOXELS: f64 = 0.9;
@@ -32,7 +32,7 @@ const MAX_VOXEL_CELLS: f64 = 8.0;
 const MIN_ISLAND_CELLS: f64 = 4.0;
 
 /// The fields that are cut by a plane.
-pub(super) struct Section<'f> {
+pub(super) struct HeadSection<'f> {
     pub plane: Plane,
     /// How far along its normal the plane lies, in millimetres.
     pub distance: f64,
@@ -41,11 +41,9 @@ pub(super) struct Section<'f> {
     pub depths: &'f Field,
     /// A field that is missing wherever nothing can be drawn.
     pub coverage: &'f Field,
-    /// Whether the dark hollows of the coarse shape count as the head.
-    pub keeps_hollows: bool,
 }
 
-impl Section<'_> {
+impl HeadSection<'_> {
     /// The polygons round the head. `voxels` is the grid of its volume, and `cell_mm` the size of the
     /// cells of its coarse shape.
     pub fn outline(&self, levels: TissueLevels, voxels: &Grid, cell_mm: f64) -> Vec<Vec<DVec2>> {
@@ -58,7 +56,8 @@ impl Section<'_> {
         let pixel_mm = voxel_mm
             .min_element()
             .clamp(cell_mm / MAX_PIXELS_PER_CELL, cell_mm / MIN_PIXELS_PER_CELL);
-        let margin = cell_mm + sigma_mm.max_element() + f64::from(GAP_RADIUS + 1) * pixel_mm;
+        let gap_radius = (GAP_RADIUS_CELLS * cell_mm / pixel_mm).round() as u8;
+        let margin = (GAP_RADIUS_CELLS + 1.5) * cell_mm + sigma_mm.max_element();
         let Some(area) = self.head_bounds(cell_mm) else { return Vec::new() };
         let Some((pixels, plane_from_pixel)) = self.grid_over(area.grown(margin), pixel_mm) else {
             return Vec::new();
@@ -70,7 +69,7 @@ impl Section<'_> {
         };
         let neighborhood_mm = voxel_mm.max(DVec2::splat(0.9 * cell_mm));
         let tissue = self.tissue(&pixels, levels, |values| blur(values, neighborhood_mm));
-        let head = self.head(&pixels, &tissue);
+        let head = self.head(&pixels, &tissue, gap_radius);
         let shares = blur(head, sigma_mm);
         // Across a blurred edge the share rises by 0.38 in a standard deviation.
         let inset_voxels = if levels.is_stripped { 0.5 } else { 0.3 };
@@ -139,26 +138,23 @@ impl Section<'_> {
     }
 
     /// For each pixel, 1 in the head and 0 outside it: the tissue that is joined to the coarse shape,
-    /// with that shape's hollows, and with narrow gaps bridged.
-    fn head(&self, pixels: &Grid, tissue: &[bool]) -> Vec<f32> {
+    /// with that shape's hollows, and with the gaps bridged that a disc of `gap_radius` pixels cannot enter.
+    fn head(&self, pixels: &Grid, tissue: &[bool], gap_radius: u8) -> Vec<f32> {
         let depths = on_grid(self.depths, Interpolation::Linear, pixels);
         let coverage = on_grid(self.coverage, Interpolation::Nearest, pixels);
         let class = |((&is_tissue, &depth), covered): ((&bool, &f32), f32)| {
-            let is_hollow = self.keeps_hollows && depth > INNER_DEPTH && covered.is_finite();
+            let is_hollow = depth > INNER_DEPTH && covered.is_finite();
             i8::from(is_hollow || is_tissue && depth > OUTER_DEPTH)
         };
         let classes: Vec<i8> = tissue.iter().zip(&depths).zip(coverage).map(class).collect();
-        let mut is_head = vec![false; classes.len()];
+        let mut joined = vec![0; classes.len()];
         for_each_cluster(pixels, &classes, 6, |cluster| {
             if cluster.offsets().any(|offset| depths[offset] > 0.0) {
-                cluster.runs.iter().for_each(|run| is_head[run.clone()].fill(true));
+                cluster.runs.iter().for_each(|run| joined[run.clone()].fill(1));
             }
         });
-        let is_far = |squared: u8| squared > GAP_RADIUS * GAP_RADIUS;
-        let to_head = distance::squared_within(is_head.into_iter(), pixels.shape, GAP_RADIUS);
-        let to_air =
-            distance::squared_within(to_head.into_iter().map(is_far), pixels.shape, GAP_RADIUS);
-        to_air.into_iter().map(|squared| f32::from(is_far(squared))).collect()
+        let to_outside = Closing::of(pixels, &joined, gap_radius).to_outside;
+        to_outside.into_iter().map(|squared| f32::from(squared > gap_radius * gap_radius)).collect()
     }
 }
 

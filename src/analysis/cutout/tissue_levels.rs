@@ -7,6 +7,8 @@ use crate::data::Field;
 
 /// The value of air in CT, in Hounsfield units.
 const CT_AIR: f32 = -1000.0;
+/// The value above which CT is tissue. It is just below fat, since all that is lower is drawn black.
+const CT_TISSUE: f32 = -250.0;
 /// A head is one solid piece in CT, so a part that is this many times smaller is the head rest.
 const CT_SPECK_RATIO: usize = 4;
 /// How many lines are read along each side of a face of the volume, in search of a stripped edge.
@@ -42,11 +44,11 @@ impl TissueLevels {
     }
 
     fn find(stored: &Field, head: &Field, has_mask: bool) -> Option<Self> {
-        let tissue = tissue_level(stored);
+        let is_ct = levels::is_ct(stored);
+        let tissue = if is_ct { CT_TISSUE } else { tissue_level(stored) };
         if !tissue.is_finite() {
             return Some(Self::ALL_TISSUE);
         }
-        let is_ct = levels::is_ct(stored);
         let air = match Background::of(stored) {
             Background::Offset(air) => air,
             _ if is_ct => CT_AIR,

@@ -73,14 +73,18 @@ impl BarAnnotator<'_> {
     fn fitted_to_page(&self, power: Option<i32>) -> BarAnnotations {
         let page = Rect::new(DVec2::ZERO, self.page.size_mm()).grown(PAGE_TOLERANCE_MM);
         let mut chosen = self.annotate(0);
-        // A bar that lies beside the page is not in the figure at all.
-        if page.intersection(self.placed.bounds()).is_none() {
-            return chosen;
-        }
+        let is_bar_on_page = self.placed.bounds().corners().into_iter().all(|at| page.contains(at));
         let is_cut = |area: &Rect| {
             let blank = (self.style.line_height - DIGIT_HEIGHT) / 2.0 * self.em() * DVec2::Y;
             let ink = Rect::new(area.min + blank, area.max - blank);
-            ink.corners().into_iter().any(|corner| !page.contains(self.placed.on_page(corner)))
+            let [top_left, top_right, bottom_right, bottom_left] =
+                ink.corners().map(|corner| page.contains(self.placed.on_page(corner)));
+            if is_bar_on_page {
+                !(top_left && top_right && bottom_right && bottom_left)
+            } else {
+                // A bar that runs off the page plainly has more to it. Only a label that loses an end misleads.
+                (top_left || bottom_left) != (top_right || bottom_right)
+            }
         };
         let are_numbers_cut = |annotations: &BarAnnotations| annotations.numbers.iter().any(is_cut);
         if are_numbers_cut(&chosen)

@@ -30,7 +30,7 @@ pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
         if view.tracks.is_empty() && figure.input_tracks.is_empty() {
             continue;
         }
-        let mut for_layers = vec!["layers", "space"];
+        let mut for_layers = vec!["layers", "space", "cutout"];
         if view.can(Ability::OwnLayer) {
             for_layers.extend(
                 view.kind
