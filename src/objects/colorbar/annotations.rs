@@ -25,8 +25,10 @@ const TICK_LENGTH: f64 = 0.28;
 const MINOR_TICK_LENGTH: f64 = 0.15;
 /// A title that is wider than this, in ems, runs along an upright bar that a container places.
 const MAX_UPRIGHT_TITLE_WIDTH: f64 = 4.5;
-/// A wrapped title becomes longer than its bar rather than take more lines than this.
+/// A wrapped title becomes longer than its bar rather than take more lines than this, until it is
+/// [`MAX_OVERLONG_TITLE_WIDTH`] ems long.
 const MAX_TITLE_LINES: usize = 3;
+const MAX_OVERLONG_TITLE_WIDTH: f64 = 14.0;
 /// How far type may reach past the edge of the page, in millimetres, and still count as whole.
 const PAGE_TOLERANCE_MM: f64 = 0.1;
 
@@ -283,15 +285,16 @@ impl BarAnnotator<'_> {
     /// The title in as few lines as keep it to the bar's length, which are then made about equally long.
     fn wrapped_title(&self) -> TextBlock {
         let unwrapped = self.title_block(None);
-        let lines_along_bar = self.title_block(Some(self.axis.length() + self.em())).lines.len();
-        let line_count = lines_along_bar.min(MAX_TITLE_LINES);
+        let lines_in = |width_mm: f64| self.title_block(Some(width_mm)).lines.len();
+        let max_lines = lines_in(MAX_OVERLONG_TITLE_WIDTH * self.em()).max(MAX_TITLE_LINES);
+        let line_count = lines_in(self.axis.length() + self.em()).min(max_lines);
         if line_count <= unwrapped.lines.len() {
             return unwrapped;
         }
         let [mut too_narrow, mut wide_enough] = [0.0, unwrapped.size_mm.x];
         for _ in 0..8 {
             let width = f64::midpoint(too_narrow, wide_enough);
-            if self.title_block(Some(width)).lines.len() > line_count {
+            if lines_in(width) > line_count {
                 too_narrow = width;
             } else {
                 wide_enough = width;

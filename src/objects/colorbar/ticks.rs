@@ -289,7 +289,7 @@ impl TickChooser<'_> {
         match *ticks {
             [] | [_] => true,
             [first, last] => {
-                self.axis.distance(first, last) < 0.5 * self.axis.length()
+                self.axis.distance(first, last) < 0.6 * self.axis.length()
                     || low == -high && first != -last
             }
             _ => false,
