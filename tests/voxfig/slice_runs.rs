@@ -200,6 +200,19 @@ fn each_row_shows_left_and_right_once() {
 }
 
 #[test]
+fn overlapping_slices_hide_each_other_only_with_their_heads() {
+    let folder = head();
+    // Two slices of 20 mm have their centres at 20 and 30 mm across, and their heads reach 6.5 mm from those.
+    let overlapping = "positions: [-5, 4], overlap: 0.5, x: 10, y: 10, width: 30, crop: [-10, 10, -10, 10], labels: false";
+    let drawing = draw(&folder, overlapping, "");
+    assert_near(drawing.pixel(22.8, 18.0), gray(100), 1);
+    assert_near(drawing.pixel(24.5, 18.0), gray(190), 1);
+    assert_eq!(drawing.pixel(37.2, 18.0), PAGE);
+    let boxed = draw(&folder, &format!("{overlapping}, cutout: false"), "");
+    assert_eq!(boxed.pixel(22.8, 18.0), gray(0));
+}
+
+#[test]
 fn a_locator_has_a_line_where_each_slice_cuts_it() {
     let folder = head();
     let drawing =

@@ -20,7 +20,7 @@ properties! {
     /// slices are `ID/1`, `ID/2` and so on, and `of` takes one of them or the whole run.
     struct Slices as "slices" {
         include view: ViewOptions,
-            without [at, track, shares_scale, crop, orientation, caption, caption_align];
+            without [at, track, shares_scale, crop, cutout, orientation, caption, caption_align];
         ---
         /// Where the slices lie. `"auto"` spaces them evenly, and `"peaks"` puts each through the
         /// peak of another cluster of the top map. In a list, each item is what a slice takes as
@@ -49,7 +49,8 @@ properties! {
             applies [VIEWS.needing("`positions: \"peaks\"`", Given("positions"))];
         /// Whether each slice is one of the first layer's own planes, rather than being resliced.
         native: bool = false, role Geometry;
-        /// The number of slices in a row; by default as many as suit the width.
+        /// The number of slices in a row; by default all of a short run that fit, and as many
+        /// of a long one as make a compact sheet.
         columns: Auto<usize> = "auto", range 1.0..=1024.0, role Geometry, prominence Everyday;
         /// The share of its width by which each slice lies over the one before it.
         overlap: f64 = 0, range 0.0..=0.9, role Geometry, prominence Everyday;
@@ -65,6 +66,9 @@ properties! {
         /// The part of the plane that each slice shows, as for a slice; by default the head.
         crop: Crop = "tight", unit "mm", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;
+        /// Whether the air round the head is [transparent](anatomy.md#cutouts); by default it is if
+        /// the slices overlap.
+        cutout: Auto<bool> = "auto", prominence Everyday;
         /// Which orientation letters each slice has; by default there is one at each end of a row.
         orientation: Letters = "ends", prominence Everyday;
         /// How each caption gives its slice's position, as for a slice; by default in millimetres.
@@ -151,7 +155,7 @@ impl Schema for Slices {
 
     const VIEW: Option<ViewType> = Some(ViewType::Slice);
 
-    const SELECTS_VALUES: &[&str] = &["positions", "order"];
+    const SELECTS_VALUES: &[&str] = &["positions", "order", "overlap"];
 
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_in_proportion(DVec2::new(180.0, 40.0)))
@@ -160,6 +164,7 @@ impl Schema for Slices {
     /// Gives the view the properties that a run declares with defaults of its own.
     fn complete(&mut self, _: &Map) -> Result<()> {
         self.view.crop = self.crop;
+        self.view.cutout = self.cutout.or(self.overlap > 0.0);
         self.view.orientation = self.orientation;
         self.view.caption = self.caption;
         self.view.caption_align = self.caption_align;

@@ -5,6 +5,7 @@ use super::positions::{self, SlicePoints};
 use crate::diagnostic::{Error, Remarks, Result};
 use crate::document::kinds::{Locator, ObjectKind, Placement, Slices, ViewOptions};
 use crate::document::{Cells, Object, part_id};
+use crate::property::types::Auto;
 use crate::property::{Map, Record, Value, map};
 use crate::resolve::Resolver;
 use crate::resolve::views::unshared_layers;
@@ -13,6 +14,10 @@ use crate::space::Plane;
 /// Where a locator cuts the head. A little off the middle, a sagittal one shows cortex and not the
 /// fissure between the hemispheres.
 const LOCATOR_POSITION: &str = "52%";
+/// A locator is as wide as one slice, but the run is at least this many times as wide.
+const MIN_LOCATOR_RATIO: f64 = 4.0;
+/// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
+const MAX_IN_ONE_ROW: usize = 8;
 
 pub(super) fn parts(
     resolver: &mut Resolver<'_>,
@@ -31,7 +36,12 @@ pub(super) fn parts(
         None => SlicePoints::at_origin(run.max_count().unwrap_or(1)),
     };
 
-    let shared = slice_properties(whole);
+    // An automatic cutout is only for a layer that has air to cut away.
+    let can_cut_out = first.is_some_and(|(_, first)| first.can_be_cut_out());
+    let is_cut_out = run.cutout.or(run.view.cutout && can_cut_out);
+    let names = ViewOptions::TABLE.all().map(|property| property.name);
+    let mut shared = written(whole, names.chain(["native"]));
+    shared.extend(map! { track: false, cutout: is_cut_out });
     let mut objects = Vec::new();
     for (number, point) in (1..).zip(&points.points) {
         let mut properties = shared.clone();
@@ -40,26 +50,45 @@ pub(super) fn parts(
     }
     let views: Vec<String> = objects.iter().map(|slice| slice.id.clone()).collect();
 
-    let mut outer = written(whole, Placement::TABLE.all().map(|property| property.name));
-    outer.extend(written(whole, ["title"]));
+    // The outermost container stands where the run does, and is one panel.
+    let placement = Placement::TABLE.all().map(|property| property.name);
+    let mut outer = written(whole, placement.chain(["title"]));
     outer.insert("letters".into(), false.into());
-    let mut arrangement = written(whole, ["columns", "overlap", "gap"]);
-    arrangement.extend(map! { same_scale: true, letters: false });
+    let (kind, mut arrangement) = arrangement(whole, run, views.len());
     match locator_plane {
         None => {
             arrangement.extend(outer);
-            objects.push(container(whole, "mosaic", id.clone(), views.clone(), arrangement)?);
+            objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
         }
         Some(plane) => {
-            let base_index = first.map_or(0, |(index, _)| index);
-            let properties = locator_properties(resolver, whole, plane, base_index, &views)?;
             let members = vec![part_id(id, "slices"), part_id(id, "locator")];
-            objects.push(container(whole, "mosaic", members[0].clone(), views.clone(), arrangement)?);
-            objects.push(part(whole, "slice", members[1].clone(), properties)?);
+            let columns = run.columns.or(views.len().min(MAX_IN_ONE_ROW));
+            let share = (1.0 + (columns - 1) as f64 * (1.0 - run.overlap)).max(MIN_LOCATOR_RATIO);
+            arrangement.insert("grow".into(), share.into());
+            objects.push(container(whole, kind, members[0].clone(), views.clone(), arrangement)?);
+
+            let base_index = first.map_or(0, |(index, _)| index);
+            let mut locator = locator_properties(resolver, whole, base_index, &views)?;
+            locator.extend(map! { plane: plane, cutout: is_cut_out });
+            objects.push(part(whole, "slice", members[1].clone(), locator)?);
+            outer.extend(written(whole, ["gap"]));
             objects.push(container(whole, "hstack", id.clone(), members, outer)?);
         }
     }
-    Ok(Parts { objects, views, points, max_view_count: run.max_count().unwrap_or(Slices::MAX_COUNT) })
+    let max_view_count = run.max_count().unwrap_or(Slices::MAX_COUNT);
+    Ok(Parts { objects, views, points, max_view_count })
+}
+
+/// The kind of container that holds `count` slices of a run, and its properties.
+fn arrangement(whole: &Object, run: &Slices, count: usize) -> (&'static str, Map) {
+    let mut properties = written(whole, ["overlap", "gap"]);
+    properties.insert("same_scale".into(), true.into());
+    let is_short = count as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
+    if is_short && run.columns == Auto::Auto {
+        return ("hstack", properties);
+    }
+    properties.extend(written(whole, ["columns"]));
+    ("mosaic", properties)
 }
 
 /// Some of an object's properties as they are written, or else their defaults.
@@ -69,14 +98,6 @@ fn written<'n>(object: &Object, names: impl IntoIterator<Item = &'n str>) -> Map
         Some((name.to_owned(), object.properties.get(name).cloned().or_else(default)?))
     };
     names.into_iter().filter_map(entry).collect()
-}
-
-/// The properties that all the slices of a run have.
-fn slice_properties(whole: &Object) -> Map {
-    let names = ViewOptions::TABLE.all().map(|property| property.name);
-    let mut properties = written(whole, names.chain(["native"]));
-    properties.insert("track".into(), false.into());
-    properties
 }
 
 /// The name of the plane that a run's locator shows; `None` if it has no locator.
@@ -100,18 +121,18 @@ fn locator_plane(run: &Slices) -> Result<Option<&'static str>> {
 fn locator_properties(
     resolver: &Resolver<'_>,
     whole: &Object,
-    plane: &str,
     base_index: usize,
     slices: &[String],
 ) -> Result<Map> {
-    let kept = ["layers", "space", "radiological", "fill", "cutout", "locator_color"];
+    let kept = ["layers", "space", "radiological", "fill", "locator_color"];
     let mut properties = written(whole, kept);
     let kind = whole.kind.table.require("layers")?.kind;
     let layers = resolver.figure.inputs.bind(kind, &properties["layers"])?;
     let layers = layers.items().iter().take(base_index + 1).cloned().collect();
     properties.extend(map! {
         layers: Value::List(layers),
-        plane: plane,
+        shares_scale: false,
+        grow: 1,
         at: LOCATOR_POSITION,
         crop: "tight",
         labels: false,
