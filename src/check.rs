@@ -110,6 +110,7 @@ impl Checker<'_> {
     fn page(&mut self, dpi: f64) -> Result<()> {
         let Self { journal, figure, .. } = *self;
         let page = figure.typed_page()?;
+        let height = figure.page_size()?.y;
         let mut breach = |fact, rule: String| {
             self.add_finding(Severity::Breach, None, fact, format!("takes {rule}"))
         };
@@ -117,8 +118,8 @@ impl Checker<'_> {
             let fact = format!("its width is {} mm", decimals(page.width, 2));
             breach(fact, journal.widths_in_words());
         }
-        if let Some(max) = journal.max_height.filter(|&max| page.height > max + 1e-6) {
-            let fact = format!("its height is {} mm", decimals(page.height, 2));
+        if let Some(max) = journal.max_height.filter(|&max| height > max + 1e-6) {
+            let fact = format!("its height is {} mm", decimals(height, 2));
             breach(fact, format!("at most {max} mm"));
         }
         if dpi < journal.min_dpi || journal.max_dpi.is_some_and(|max| dpi > max) {

@@ -6,28 +6,38 @@
 //!
 //! This module does for every kind alike what groups, anchors, panel letters and opacity need.
 
+mod movie;
 #[cfg(test)]
 mod tests;
 
 use std::mem::take;
+use std::sync::Arc;
 
 use glam::DVec2;
 
+pub(crate) use movie::Movie;
+
 use crate::diagnostic::{RemarkCode, Remarks, Result};
 use crate::display::{DisplayList, ItemGroup};
+use crate::document::page::Page;
 use crate::document::schema::{Ability, Attachment};
 use crate::document::{Figure, Object, ObjectBox, TypedProperties};
 use crate::layout::{
-    Drawing, Layout, LayoutContext, Measurement, PlacedBox, PlacedObject, Subject, anchor,
-    panel_letter,
+    Arrangement, Drawing, InkedPages, LargestSizes, Layout, LayoutContext, Measurables,
+    Measurement, PlacedBox, PlacedObject, Subject, anchor, arrange, arrangement_of, panel_letter,
 };
 use crate::objects::{self, MeasuredObject, PreparedObject};
 use crate::paint::{Canvas, RenderTarget, pixel_counts};
+use crate::property::types::Auto;
+use crate::resolve::expansion::expand;
 use crate::resolve::{Resolver, TypedObjects, applicability, unseen};
 use crate::space::Rect;
 
 /// How far an object may reach past the edge of the page, in millimetres, before the user is told.
 const PAGE_TOLERANCE_MM: f64 = 0.5;
+
+/// The most that a page may be high, in millimetres.
+const MAX_PAGE_MM: f64 = 5000.0;
 
 impl Figure {
     /// Loads the data, decides everything automatic, and lists what to draw. Voxel data will be
@@ -37,10 +47,8 @@ impl Figure {
         if figure.is_animated() {
             return figure.frame(figure.still_frame()?)?.compose(dpi);
         }
-        let resolver = Resolver::new(&figure)?;
-        let target =
-            RenderTarget::File { pixel_counts: pixel_counts(resolver.page.size_mm(), dpi)? };
-        let run = || compose(resolver, target, dpi, None);
+        let run =
+            || compose(&figure, |pixel_counts| RenderTarget::File { pixel_counts }, dpi, None);
         let has_viewport = self.objects.values().any(|object| object.is_viewport());
         let (mut list, _) =
             if has_viewport { crate::scene3d::with_device_warmup(run) } else { run() }?;
@@ -59,7 +67,10 @@ impl Figure {
         if self.is_animated() {
             return self.frame(self.still_frame()?)?.compose_for(target, pixels_per_mm);
         }
-        compose(Resolver::new(self)?, target, pixels_per_mm * 25.4, None)
+        let figure = expand(self)?;
+        let mut resolver = Resolver::new(&figure)?;
+        let (nodes, layout) = resolve_and_lay_out(&mut resolver, target.uses_device(), None, None)?;
+        Ok((paint(resolver, nodes, &layout, target, pixels_per_mm * 25.4)?, layout))
     }
 
     /// Composes a still figure for a browser, or with `only` just what the slots of those objects need.
@@ -68,10 +79,7 @@ impl Figure {
         dpi: f64,
         only: Option<&[String]>,
     ) -> Result<(DisplayList, Layout)> {
-        let resolver = Resolver::new(self)?;
-        let target =
-            RenderTarget::Web { pixel_counts: pixel_counts(resolver.page.size_mm(), dpi)? };
-        compose(resolver, target, dpi, only)
+        compose(self, |pixel_counts| RenderTarget::Web { pixel_counts }, dpi, only)
     }
 
     /// Where every object comes to be, and how large it truly is. Nothing is painted.
@@ -79,17 +87,73 @@ impl Figure {
         if self.is_animated() {
             return self.frame(self.still_frame()?)?.layout();
         }
-        Ok(resolve_and_lay_out(&mut Resolver::new(self)?, false, None)?.1)
+        Ok(self.lay_out_still(None)?.0)
+    }
+
+    /// The layout of a still figure, and the size of its page. With `largest`, no object in a
+    /// container gets less room than it has had in other frames.
+    fn lay_out_still(&self, largest: Option<&mut LargestSizes>) -> Result<(Layout, DVec2)> {
+        let figure = expand(self)?;
+        let mut resolver = Resolver::new(&figure)?;
+        let (_, layout) = resolve_and_lay_out(&mut resolver, false, None, largest)?;
+        Ok((layout, resolver.page.size_mm()))
+    }
+
+    /// The page's width and height in millimetres. An automatic height is solved, which reads the data.
+    pub(crate) fn page_size(&self) -> Result<DVec2> {
+        let page = self.typed_page()?;
+        if page.height != Auto::Auto || !self.has_containers() {
+            return Ok(page.size_mm());
+        }
+        Ok(self.frame(self.still_frame()?)?.lay_out_still(None)?.1)
+    }
+
+    /// The true boxes of some objects; `None` for one that is not drawn.
+    pub(crate) fn solved_boxes(&self, ids: &[String]) -> Result<Vec<Option<ObjectBox>>> {
+        let layout = self.layout()?;
+        Ok(ids.iter().map(|id| Some(layout.get(id)?.object_box)).collect())
+    }
+
+    /// The figure with its containers and the height of its page held as they were in a layout.
+    pub(crate) fn holding(&self, layout: &Layout, page_height: f64) -> Self {
+        let held = arrangement_of(layout)
+            .map(|arrangement| HeldLayout { arrangement: Some(arrangement.clone()), page_height });
+        Self { held_layout: held.map(|held| Arc::new(held) as _), ..self.clone() }
     }
 }
 
+/// What holds still through a movie, a web page or a gesture.
+struct HeldLayout {
+    /// `None` if the containers themselves are animated, so that only the page can hold still.
+    arrangement: Option<Arc<Arrangement>>,
+    page_height: f64,
+}
+
+/// Composes a still figure for a target that has the whole page's pixels.
 fn compose(
-    mut resolver: Resolver<'_>,
-    target: RenderTarget,
+    figure: &Figure,
+    target: fn([u32; 2]) -> RenderTarget,
     dpi: f64,
     only: Option<&[String]>,
 ) -> Result<(DisplayList, Layout)> {
-    let (nodes, layout) = resolve_and_lay_out(&mut resolver, target.uses_device(), only)?;
+    let figure = expand(figure)?;
+    let mut resolver = Resolver::new(&figure)?;
+    // A page that is too large is refused before any data is read.
+    let least_size = DVec2::new(resolver.page.width, resolver.page.height.or(1.0));
+    let uses_device = target(pixel_counts(least_size, dpi)?).uses_device();
+    let (nodes, layout) = resolve_and_lay_out(&mut resolver, uses_device, only, None)?;
+    let target = target(pixel_counts(resolver.page.size_mm(), dpi)?);
+    Ok((paint(resolver, nodes, &layout, target, dpi)?, layout))
+}
+
+/// Runs the last phase.
+fn paint(
+    mut resolver: Resolver<'_>,
+    nodes: Vec<MeasuredNode<'_>>,
+    layout: &Layout,
+    target: RenderTarget,
+    dpi: f64,
+) -> Result<DisplayList> {
     let mut canvas = Canvas::new(&resolver.page, &resolver.figure.library, target, dpi);
     canvas.remarks = take(&mut resolver.remarks);
     let mut cut_off = Vec::new();
@@ -114,16 +178,23 @@ fn compose(
             format!("`{first}` reaches past the edge of the page{others}"),
         );
     }
-    Ok((canvas.finish(), layout))
+    Ok(canvas.finish())
 }
 
-/// Runs the first two phases. The resolver is left with the remarks that came up before any object was looked at.
+/// Runs the first two phases. The resolver is left with the remarks that came up before any
+/// object was looked at, and with the page's true height.
 fn resolve_and_lay_out<'a>(
     resolver: &mut Resolver<'a>,
     uses_device: bool,
     only: Option<&[String]>,
+    largest: Option<&mut LargestSizes>,
 ) -> Result<(Vec<MeasuredNode<'a>>, Layout)> {
     let figure = resolver.figure;
+    let held = figure.held_layout.as_ref().and_then(|held| held.downcast_ref::<HeldLayout>());
+    let held_arrangement = held.and_then(|held| held.arrangement.clone());
+    let must_solve = held_arrangement.is_none() && figure.has_containers();
+    // Containers are solved from all their members.
+    let only = only.filter(|_| !must_solve);
     figure.check_references()?;
     resolver.load()?;
     let load_remarks = take(&mut resolver.remarks);
@@ -132,10 +203,42 @@ fn resolve_and_lay_out<'a>(
     let prepared = PreparedNode::of_all(resolver, &objects, &top_level, only)?;
     resolver.remarks = load_remarks;
 
-    let mut context = LayoutContext::new(resolver, &top_level, uses_device)?;
-    let measured =
+    if let Some(held) = held {
+        resolver.page.height = Auto::Given(resolver.page.height.or(held.page_height));
+    }
+
+    let inked_pages = InkedPages::of(&resolver.page);
+    let mut context = LayoutContext::new(resolver, &inked_pages, uses_device)?;
+    let mut arrangement = held_arrangement;
+    if must_solve {
+        let mut measurables = Measurables::new();
+        prepared.iter().for_each(|node| node.gather(&mut measurables));
+        let mut own_sizes = LargestSizes::default();
+        let solved = arrange(&mut context, &measurables, largest.unwrap_or(&mut own_sizes))?;
+        arrangement = Some(Arc::new(solved));
+    }
+    if let Some(arrangement) = &arrangement {
+        context.adopt(arrangement.clone())?;
+    }
+    let measured: Vec<MeasuredNode<'a>> =
         prepared.into_iter().map(|node| node.measure(&mut context)).collect::<Result<_>>()?;
-    Ok((measured, context.finish()))
+    let layout = context.finish();
+    if let Some(arrangement) = arrangement {
+        resolver.remarks.extend(&arrangement.remarks);
+        resolver.page.height = needed_height(&resolver.page, &arrangement, &measured);
+    }
+    Ok((measured, layout))
+}
+
+/// The height of a page with containers: the given one, or else enough for them and for all else that is painted.
+fn needed_height(page: &Page, arrangement: &Arrangement, nodes: &[MeasuredNode<'_>]) -> Auto<f64> {
+    let (Auto::Auto, Some(bottom)) = (page.height, arrangement.bottom) else { return page.height };
+    let bottoms = nodes.iter().filter_map(|node| Some(node.extent?.max.y - PAGE_TOLERANCE_MM));
+    let height = bottoms.fold(bottom, f64::max) + page.margin_mm();
+    // A height in tenths of a millimetre reads well, and rounding must not pass the limit.
+    let rounded = ((height - 1e-4) * 10.0).ceil() / 10.0;
+    let limit = page.max_height.filter(|&limit| height <= limit + 1e-4).unwrap_or(MAX_PAGE_MM);
+    Auto::Given(rounded.min(limit).max(0.1))
 }
 
 /// An object that has been resolved, with the members that it has if it is a group.
@@ -160,8 +263,8 @@ struct MeasuredNode<'a> {
     letter: Drawing,
     /// The rectangle of the page round all that the object paints.
     extent: Option<Rect>,
-    /// Whether the edge of the page cuts off an object that is meant to fit.
-    is_cut_off: bool,
+    /// The rectangle that is meant to lie on the page; `None` if the object may run past its edge.
+    must_fit: Option<Rect>,
     remarks: Remarks,
 }
 
@@ -212,6 +315,14 @@ impl<'a, 't> PreparedNode<'a, 't> {
         Ok(Self { object, typed, anchor, content, members, remarks })
     }
 
+    /// Lists the object and all that is in it, as far as they have something to show.
+    fn gather<'m>(&'m self, measurables: &mut Measurables<'m>) {
+        if let Some(content) = &self.content {
+            measurables.insert(&self.object.id, &**content);
+        }
+        self.members.iter().for_each(|member| member.gather(measurables));
+    }
+
     fn measure(self, context: &mut LayoutContext<'_>) -> Result<MeasuredNode<'a>> {
         let object = self.object;
         self.measure_unblamed(context).map_err(|error| object.blame(error))
@@ -226,7 +337,7 @@ impl<'a, 't> PreparedNode<'a, 't> {
             members: Vec::new(),
             letter: Drawing::default(),
             extent: None,
-            is_cut_off: false,
+            must_fit: None,
             remarks,
         };
         let given = match &anchor {
@@ -235,7 +346,8 @@ impl<'a, 't> PreparedNode<'a, 't> {
             None => Some(context.nominal_box(&object.id)),
         };
         let Some(given) = given else { return Ok(node) };
-        let subject = Subject { id: &object.id, typed, placed: given };
+        let typed = context.enter(&object.id);
+        let subject = Subject { id: &object.id, typed: &typed, placed: given };
         let measurement = match content {
             Some(content) => content.measure(&subject, context)?,
             None => Measurement::blank(given),
@@ -256,17 +368,22 @@ impl<'a, 't> PreparedNode<'a, 't> {
         node.extent = node
             .extent
             .map(|extent| node.letter.extent().map_or(extent, |letter| letter.union(extent)));
-        let page = Rect::new(DVec2::ZERO, context.page.size_mm()).grown(PAGE_TOLERANCE_MM);
         // The box of an object with two ends is only the line between them.
         let bounds = match node.extent {
             Some(extent) if object.has_ends() => extent,
             _ => placed.bounds(),
         };
-        node.is_cut_off = object.kind.info.must_fit_page
-            && !bounds.corners().into_iter().all(|corner| page.contains(corner));
+        // A container says itself what it lacks room for.
+        let is_arranged = context.is_arranged(&object.id);
+        node.must_fit = (object.kind.info.must_fit_page && !is_arranged).then_some(bounds);
 
         // What is drawn on its views has no box of its own to be picked by.
-        if object.kind.info.attachment != Attachment::Views {
+        // Nor has a member of a container that takes no room in it.
+        let takes_no_room = !is_arranged
+            && node.extent.is_none()
+            && context.arrangement().is_some()
+            && (object.is_container() || context.figure.placing_container(&object.id)?.is_some());
+        if object.kind.info.attachment != Attachment::Views && !takes_no_room {
             let placed = round_members(context, object, placed);
             context.record(&object.id, PlacedObject::new(placed, node.extent, parts));
         }
@@ -300,7 +417,11 @@ impl<'a> MeasuredNode<'a> {
         }
         if canvas.item_count() > start {
             canvas.draw(self.letter);
-            if self.is_cut_off {
+            let page = Rect::new(DVec2::ZERO, canvas.page.size_mm()).grown(PAGE_TOLERANCE_MM);
+            if self
+                .must_fit
+                .is_some_and(|rect| !page.contains(rect.min) || !page.contains(rect.max))
+            {
                 cut_off.push(&object.id);
             }
         }

@@ -8,6 +8,8 @@ pub(crate) mod animation;
 pub(crate) mod arrange;
 mod bindings;
 mod building;
+mod cells;
+mod containers;
 mod drawn;
 mod edit;
 mod excerpt;
@@ -30,6 +32,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+pub(crate) use cells::{CellPlace, Cells};
 pub(crate) use geometry::{ObjectBox, length};
 pub use history::Document;
 pub(crate) use history::History;
@@ -65,6 +68,8 @@ pub struct Figure {
     pub(crate) links: IndexMap<String, Arc<Object>>,
     /// If this is a frame of a movie, what holds still throughout.
     pub(crate) animation_constants: Option<Arc<dyn Any + Send + Sync>>,
+    /// The solved containers, if they are to hold still: through a movie, a web page or a gesture.
+    pub(crate) held_layout: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl PartialEq for Figure {

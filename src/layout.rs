@@ -1,28 +1,56 @@
 //! The layout phase: finds the true size and the place of every object before anything is painted.
 //!
-//! A view's place follows from the document's boxes alone. Whatever is anchored to a view or stands
-//! beside one asks the [`LayoutContext`] for it, and so is placed once the view's scale is known. No
-//! file is read here, and the warnings are about room.
+//! Containers are solved first, from trial measurements of their members. Every view then has its
+//! box. Whatever is anchored to a view or stands beside one asks the [`LayoutContext`] for it, and so
+//! is placed once the view's scale is known. No file is read here, and the warnings are about room.
 
 pub(crate) mod anchor;
+mod arrangement;
+mod boxes;
+mod containers;
 mod drawing;
 mod fitting;
+mod headings;
 mod placed;
+mod sizing;
+mod solver;
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::sync::Arc;
 
-use glam::DVec2;
-
+pub(crate) use arrangement::{ArrangedObject, Arrangement, Heading, PlacedHeading, ViewScale};
+pub(crate) use containers::{LargestSizes, arrange};
 pub(crate) use drawing::{Drawing, LineStyle, Mark, Tone};
-pub(crate) use placed::{Layout, ObjectParts, PlacedBox, PlacedObject, cursors};
+pub(crate) use fitting::flat_view_size;
+pub(crate) use headings::{heading_block, panel_letter};
+pub(crate) use placed::{Layout, ObjectParts, PlacedBox, PlacedObject, arrangement_of, cursors};
+pub(crate) use sizing::{Measurable, Measurables, Sizing};
+pub(crate) use solver::PictureSize;
 
+use crate::data::Color;
 use crate::diagnostic::{Remarks, Result};
 use crate::document::page::Page;
 use crate::document::{Figure, TypedProperties};
+use crate::property::types::Auto;
 use crate::resolve::{Relations, ResolvedView, Resolver, TypedObjects};
-use crate::space::{MM_PER_POINT, Rect, RectIndex};
-use crate::typeset::{self, TextStyle};
+use crate::space::{Rect, RectIndex};
 use crate::views::PlacedView;
+
+/// The page as objects see it on a container's background, where the automatic ink is black or white.
+pub(crate) struct InkedPages([Page; 2]);
+
+impl InkedPages {
+    pub fn of(page: &Page) -> Self {
+        Self(
+            [Color::BLACK, Color::WHITE]
+                .map(|ink| Page { ink: Auto::Given(page.ink.or(ink)), ..page.clone() }),
+        )
+    }
+
+    fn on(&self, background: Color) -> &Page {
+        &self.0[usize::from(background.contrasting_ink() == Color::WHITE)]
+    }
+}
 
 /// The object that is being measured.
 pub(crate) struct Subject<'s> {
@@ -79,8 +107,13 @@ pub(crate) struct LayoutContext<'a> {
     pub uses_device: bool,
     pub remarks: Remarks,
     objects: &'a TypedObjects<'a>,
-    /// The box that the document gives each object, within the groups round it.
-    nominal_boxes: HashMap<&'a str, PlacedBox>,
+    plain_page: &'a Page,
+    inked_pages: &'a InkedPages,
+    /// `None` if the figure has no containers, and until they are solved.
+    arrangement: Option<Arc<Arrangement>>,
+    /// Whether an object is being measured only so that a container can learn its size.
+    is_in_trial: bool,
+    nominal_boxes: boxes::NominalBoxes<'a>,
     views: fitting::FittedViews,
     /// The ids of the views that are not hidden, and an index of their bounds. It is made when first needed.
     view_bounds: Option<(Vec<&'a str>, RectIndex)>,
@@ -89,39 +122,69 @@ pub(crate) struct LayoutContext<'a> {
 }
 
 impl<'a> LayoutContext<'a> {
-    /// Finds the nominal boxes of the objects `top_level`, and of all their members.
     pub fn new(
         resolver: &'a Resolver<'a>,
-        top_level: &[String],
+        inked_pages: &'a InkedPages,
         uses_device: bool,
     ) -> Result<Self> {
-        let mut context = Self {
+        Ok(Self {
             figure: resolver.figure,
             page: &resolver.page,
             relations: &resolver.relations,
             uses_device,
             remarks: Remarks::default(),
             objects: &resolver.objects,
-            nominal_boxes: HashMap::new(),
+            plain_page: &resolver.page,
+            inked_pages,
+            arrangement: None,
+            is_in_trial: false,
+            nominal_boxes: boxes::of_all(resolver.figure, &resolver.objects, None)?,
             views: fitting::FittedViews::default(),
             view_bounds: None,
             layout: Layout::new(),
-        };
-        context.add_nominal_boxes(top_level, None)?;
-        Ok(context)
+        })
     }
 
-    fn add_nominal_boxes(&mut self, ids: &[String], group: Option<&PlacedBox>) -> Result<()> {
-        for id in ids {
-            let object = &self.figure.objects[id];
-            let typed = self.typed(id);
-            let object_box =
-                self.figure.object_box(object, typed).map_err(|error| object.blame(error))?;
-            let placed = PlacedBox::new(object_box, &typed.placement, group);
-            self.nominal_boxes.insert(&object.id, placed);
-            self.add_nominal_boxes(&object.members, Some(&placed))?;
-        }
+    /// Gives objects the boxes that the containers solved, and forgets all trial measurements.
+    pub fn adopt(&mut self, arrangement: Arc<Arrangement>) -> Result<()> {
+        self.nominal_boxes = boxes::of_all(self.figure, self.objects, Some(&arrangement))?;
+        self.arrangement = Some(arrangement);
+        self.views = fitting::FittedViews::default();
+        self.view_bounds = None;
+        self.remarks = Remarks::default();
         Ok(())
+    }
+
+    pub fn arrangement(&self) -> Option<&Arc<Arrangement>> {
+        self.arrangement.as_ref()
+    }
+
+    /// Where a container put an object; `None` if none did.
+    pub fn arranged(&self, id: &str) -> Option<&ArrangedObject> {
+        self.arrangement.as_ref()?.objects.get(id)
+    }
+
+    /// Whether a container places an object, or is trying its size.
+    pub fn is_arranged(&self, id: &str) -> bool {
+        self.is_in_trial || self.arranged(id).is_some()
+    }
+
+    /// Whether an object is the first, and the last, of its row. Outside containers it is both.
+    pub fn row_ends(&self, id: &str) -> [bool; 2] {
+        self.arranged(id).map_or([true; 2], |arranged| arranged.row_ends)
+    }
+
+    /// Gets ready to measure an object. Returns its properties, with the place and the size that a container gave it.
+    pub fn enter(&mut self, id: &str) -> Cow<'a, TypedProperties> {
+        let backdrop = self.arranged(id).and_then(|arranged| arranged.backdrop);
+        self.page = backdrop.map_or(self.plain_page, |color| self.inked_pages.on(color));
+        let typed = self.typed(id);
+        match self.arranged(id) {
+            Some(arranged) if typed.content.layers().is_none() => {
+                Cow::Owned(sizing::imposing(typed, arranged.object_box.origin, arranged.imposed))
+            }
+            _ => Cow::Borrowed(typed),
+        }
     }
 
     /// The typed properties of an object of the figure.
@@ -129,7 +192,7 @@ impl<'a> LayoutContext<'a> {
         &self.objects[id]
     }
 
-    /// The box that the document gives an object of the page. A view always keeps it.
+    /// The box that the document or a container gives an object of the page. A view always keeps it.
     pub fn nominal_box(&self, id: &str) -> PlacedBox {
         self.nominal_boxes[id]
     }
@@ -168,22 +231,4 @@ impl<'a> LayoutContext<'a> {
         self.layout.sort_by_cached_key(|id, _| self.figure.objects.get_index_of(id));
         self.layout
     }
-}
-
-/// An object's panel letter, in the top left corner of its box. The drawing is empty if it has none.
-pub(crate) fn panel_letter(context: &LayoutContext<'_>, subject: &Subject<'_>) -> Result<Drawing> {
-    let placement = &subject.typed.placement;
-    let mut drawing = Drawing::default();
-    if !placement.letter.0.is_empty() {
-        let style = TextStyle {
-            is_bold: true,
-            ..TextStyle::new(&context.page.font, context.page.letter_size)
-        };
-        let block = typeset::layout(&context.figure.fill_text(&placement.letter, false)?, &style);
-        let margin = DVec2::new(0.3, 0.1) * style.size_pt * MM_PER_POINT;
-        let corner = subject.placed.bounds().min + margin + DVec2::from(placement.letter_offset);
-        let area = Rect::new(corner, corner + block.size_mm);
-        drawing.upright_text(block, area.center(), Tone::contrasting(area));
-    }
-    Ok(drawing)
 }

@@ -5,6 +5,7 @@
 //! `.ci/run` gives these files to `rustfmt` by name.
 
 // The modules that kinds share. `dispatch!` declares the kinds' own.
+mod container;
 mod flat_view;
 mod lettering;
 mod pen;
@@ -16,23 +17,35 @@ pub(crate) use markers::markers_slot;
 
 use crate::diagnostic::Result;
 use crate::document::kinds::{Content, with_all_kinds};
-use crate::layout::{LayoutContext, Measurement, Subject};
+use crate::layout::{LayoutContext, Measurable, Measurement, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
+use crate::property::types::ObjectId;
 use crate::resolve::Resolver;
+use crate::space::Rect;
 
 /// The name of the slot for the cursor, within a view's own slot on a web page. No object has this id.
 const CROSSHAIR_SLOT: &str = "";
 
 /// The behaviour of one kind of object. It is implemented for the kind's typed properties.
 pub(crate) trait Drawable {
-    /// What the object takes from the data.
-    type Prepared;
+    /// What the object takes from the data. A container measures copies of it to try sizes.
+    type Prepared: Clone;
     /// What painting the object needs. For lines, fills and type alone, that is a [`Drawing`](crate::layout::Drawing).
     type Measured;
 
     /// Reads what the object `id` shows, and warns about its data. No size on the page is known yet.
     /// Returns `None` if the object is left out, because what it shows is optional and unset.
     fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Self::Prepared>>;
+
+    /// How a container sizes the object. By default it takes the room that it measures.
+    fn sizing(&self, _prepared: &Self::Prepared, _context: &LayoutContext<'_>) -> Result<Sizing> {
+        Ok(Sizing::Measured)
+    }
+
+    /// The views that the object is a key to. If they are in a container, it stands beside them.
+    fn explained_views(&self) -> &[ObjectId] {
+        &[]
+    }
 
     /// Finds the object's true box and extent, labels included, and warns about room.
     fn measure(
@@ -47,7 +60,7 @@ pub(crate) trait Drawable {
 }
 
 /// An object of any kind after [`Drawable::prepare`].
-pub(crate) trait PreparedObject {
+pub(crate) trait PreparedObject: Measurable {
     fn measure(
         self: Box<Self>,
         subject: &Subject<'_>,
@@ -63,6 +76,25 @@ pub(crate) trait MeasuredObject {
 struct PreparedKind<'t, K: Drawable>(&'t K, K::Prepared);
 
 struct MeasuredKind<K: Drawable>(K::Measured);
+
+impl<K: Drawable> Measurable for PreparedKind<'_, K> {
+    fn sizing(&self, context: &LayoutContext<'_>) -> Result<Sizing> {
+        self.0.sizing(&self.1, context)
+    }
+
+    fn explained_views(&self) -> Vec<&str> {
+        self.0.explained_views().iter().map(|view| view.0.as_str()).collect()
+    }
+
+    fn try_measure(
+        &self,
+        subject: &Subject<'_>,
+        context: &mut LayoutContext<'_>,
+    ) -> Result<(PlacedBox, Option<Rect>)> {
+        let measurement = self.0.measure(self.1.clone(), subject, context)?;
+        Ok((measurement.placed, measurement.extent))
+    }
+}
 
 impl<K: Drawable + 'static> PreparedObject for PreparedKind<'_, K> {
     fn measure(

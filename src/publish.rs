@@ -14,6 +14,7 @@ use parking_lot::Mutex;
 
 pub(crate) use script_file::{save_flat, save_with_backup};
 
+use crate::compose::Movie;
 use crate::diagnostic::RemarkTopic;
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::display::DisplayList;
@@ -23,7 +24,6 @@ use crate::formats::{ExistingOutputs, InputFiles, embedded_script, file_name};
 use crate::paint::pixel_counts;
 use crate::property::inputs::bound_name;
 use crate::property::map;
-use crate::resolve::animation::Movie;
 use crate::sources::SourceSpec;
 
 /// How a figure is exported.
@@ -286,10 +286,12 @@ impl<'a> Publisher<'a> {
         let frame_count = self.movie.frame_count;
         let page = self.movie.frame(0).and_then(|first| first.typed_page());
         let page = page.map_err(io::Error::other)?;
+        let page_size = self.movie.frame(0).and_then(|first| first.page_size());
+        let page_size = page_size.map_err(io::Error::other)?;
         let composed = AtomicUsize::new(0);
         let compose = |index: usize, dpi: f64| {
             let list = self.movie.frame(index)?.compose(dpi)?;
-            if list.size_mm != page.size_mm() {
+            if list.size_mm != page_size {
                 bail!("the page changes size, which no movie can");
             }
             self.remark_on_frame(&list, index);
@@ -304,7 +306,7 @@ impl<'a> Publisher<'a> {
             };
             compose(index, dpi).map_err(|error| io::Error::other(in_frame(error)))
         };
-        let pixel_counts = pixel_counts(page.size_mm(), dpi).map_err(io::Error::other)?;
+        let pixel_counts = pixel_counts(page_size, dpi).map_err(io::Error::other)?;
         let has_alpha = self.has_alpha().map_err(io::Error::other)?;
         write(&MovieWriter {
             frame_count,

@@ -8,6 +8,7 @@ pub(crate) mod animation;
 pub(crate) mod applicability;
 mod bundle_colors;
 mod color_scale;
+pub(crate) mod expansion;
 pub(crate) mod layers;
 mod loader;
 pub(crate) mod network;

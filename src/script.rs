@@ -5,6 +5,7 @@
 
 mod block;
 mod changes;
+mod containers;
 mod convert;
 mod draft;
 mod errors;

@@ -116,6 +116,7 @@ impl Figure {
             objects: objects.clone(),
             links: links.clone(),
             animation_constants: constants,
+            held_layout: self.held_layout.clone(),
         };
         for name in self.input_tracks.keys() {
             self.inputs.require(name)?;
@@ -127,6 +128,7 @@ impl Figure {
             still.put(Object {
                 properties,
                 members,
+                cells: object.cells.clone(),
                 ..Object::new(object.kind, object.id.clone(), object.origin.clone())
             });
         });

@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::Figure;
+use super::kinds::nth_letter;
 use crate::diagnostic::{Result, bail};
 use crate::property::types::Auto;
 use crate::property::{choices, properties};
@@ -40,13 +41,17 @@ choices! {
 
 impl Edge {
     /// The axis that this edge is a position on, and how far through a box it lies.
-    fn position(self) -> (usize, f64) {
+    pub fn position(self) -> (usize, f64) {
         (self as usize / 3, (self as usize % 3) as f64 / 2.0)
     }
 }
 
 impl Figure {
+    /// The bounds of objects that are to be moved. It is an error if a container places one.
     fn all_bounds(&self, ids: &[String]) -> Result<Vec<Rect>> {
+        if self.has_containers() {
+            ids.iter().try_for_each(|id| self.check_movable(id))?;
+        }
         ids.iter().map(|id| self.bounds(id)).collect()
     }
 
@@ -99,7 +104,7 @@ impl Figure {
     /// Lines objects up on an edge of their common bounds; one object alone, on the page's.
     pub(crate) fn align(&mut self, ids: &[String], edge: Edge) -> Result<()> {
         let bounds = self.all_bounds(ids)?;
-        let page = Rect::new(DVec2::ZERO, self.typed_page()?.size_mm());
+        let page = Rect::new(DVec2::ZERO, self.page_size()?);
         let common = bounds.iter().copied().reduce(Rect::union).unwrap_or(page);
         let target = if ids.len() > 1 { common } else { page };
         let (axis, fraction) = edge.position();
@@ -115,12 +120,9 @@ impl Figure {
         let &[first @ (b'a'..=b'z' | b'A'..=b'Z')] = first.as_bytes() else {
             bail!("expected one letter, such as \"a\" or \"A\", but found \"{first}\"");
         };
-        let base = if first.is_ascii_lowercase() { b'a' } else { b'A' };
-        (usize::from(first - base)..).zip(ids).try_for_each(|(number, id)| {
-            // After z come aa, bb and so on.
-            let letter = char::from(base + (number % 26) as u8).to_string().repeat(1 + number / 26);
-            self.set(id, "letter", letter.as_str())
-        })
+        let mut numbered = ids.iter().enumerate();
+        numbered
+            .try_for_each(|(count, id)| self.set(id, "letter", nth_letter(first, count).as_str()))
     }
 
     /// Makes the gaps between objects equal. The outer two stay where they are.

@@ -53,6 +53,12 @@ impl Figure {
         }
         let object = self.object(id)?;
         let property = object.kind.table.require(name)?;
+        if matches!(property.role, PropertyRole::BoxOrigin | PropertyRole::LineEnd)
+            && value != Value::None
+            && value != (property.default)()
+        {
+            self.check_movable(id).map_err(|error| error.at_key(name))?;
+        }
         if object.is_derived(property) {
             let bound = Map::from([(name.to_owned(), self.inputs.bind(property.kind, &value)?)]);
             return match property.role {
@@ -67,7 +73,12 @@ impl Figure {
         {
             return self.move_cursor(&link, id, name, value);
         }
-        self.store(id, [(name, value)])
+        let was_floating = object.properties.contains_key("floating");
+        self.store(id, [(name, value)])?;
+        if was_floating && self.placing_container(id)?.is_some() {
+            self.forget_position(id)?;
+        }
+        Ok(())
     }
 
     /// Sets several properties, in an order in which none undoes another.
@@ -208,6 +219,7 @@ impl Figure {
             {
                 let had_members = !other.members.is_empty();
                 other.members.retain(|member| !is_gone(member));
+                other.cells.remove(&is_gone);
                 drop_references(other, &is_gone);
                 if other.refers_to_any(&is_gone) || (had_members && other.members.is_empty()) {
                     to_remove.push(other.id.clone());
@@ -234,6 +246,7 @@ impl Figure {
             let original = self.object(&id)?.clone();
             let copy = Object {
                 members: original.members.clone(),
+                cells: original.cells.clone(),
                 tracks: original.tracks.clone(),
                 ..Object::new(original.kind, copy_id.clone(), origin.clone())
             };

@@ -2,12 +2,14 @@
 
 use glam::DVec2;
 
-use super::kinds::{Colorbar, Content};
-use super::{Figure, length};
+use super::kinds::{Colorbar, Content, Flip};
+use super::schema::Resize;
+use super::{Figure, TypedProperties, length};
 use crate::diagnostic::{Error, Result, bail};
 use crate::journal::Journal;
+use crate::property::types::Auto;
 use crate::property::{PropertyRole, Value, map};
-use crate::space::MM_PER_POINT;
+use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset;
 
 /// The room that a colour bar's ticks and numbers take beside it, in multiples of the font size.
@@ -41,14 +43,16 @@ impl Figure {
         }
         let letter_size = journal.letter_size.unwrap_or(journal.nearest_type(page.letter_size));
         let mut changes = map! { width: width_mm, font_size: font_size, letter_size: letter_size };
-        if factor != 1.0 {
-            changes.insert("height".into(), length((page.height * factor * 10.0).ceil() / 10.0));
+        changes.insert("max_height".into(), journal.max_height.map_or(Value::None, Value::from));
+        if factor != 1.0 && (page.height != Auto::Auto || !self.has_containers()) {
+            changes
+                .insert("height".into(), length((page.size_mm().y * factor * 10.0).ceil() / 10.0));
         }
         let font = journal.fonts.iter().find(|font| typeset::is_installed(font));
         changes.extend(font.map(|font| ("font".into(), font.as_str().into())));
         changed.set_page(changes)?;
         if factor != 1.0 {
-            changed.scale_objects(factor)?;
+            changed.scale_objects(factor, page.size_mm())?;
         }
         *self = changed;
         Ok(())
@@ -61,6 +65,9 @@ impl Figure {
         for id in self.objects.keys() {
             let typed = self.objects[id].parse(&self.inputs)?;
             let Content::Colorbar(bar) = &typed.content else { continue };
+            if self.is_placed_by_layout(id, &typed) {
+                continue;
+            }
             let bounds = self.bounds(id)?;
             let mut room = width_mm - BAR_NUMBERS_EM * font_size * MM_PER_POINT;
             let mut right = bounds.max.x;
@@ -77,17 +84,85 @@ impl Figure {
         Ok(factor)
     }
 
-    /// Scales all objects from the page's corner, and keeps text, which does not scale, on the page.
-    fn scale_objects(&mut self, factor: f64) -> Result<()> {
-        for id in self.self_placed(&self.children(None))? {
-            self.stretch(&id, DVec2::ZERO, DVec2::splat(factor))?;
+    /// Whether an object is in a container, or is a bar that a container makes room for.
+    fn is_placed_by_layout(&self, id: &str, typed: &TypedProperties) -> bool {
+        let is_arranged = |id: &str| self.lookup(id).is_none_or(|object| self.is_arranged(object));
+        let explains_arranged = match &typed.content {
+            Content::Colorbar(bar) => {
+                typed.follows_view() && bar.of.iter().all(|view| is_arranged(&view.0))
+            }
+            _ => false,
+        };
+        is_arranged(id) || explains_arranged
+    }
+
+    /// Scales an object from the corner of a page that had the size `old_page`.
+    fn scale_object(&mut self, id: &str, factor: f64, old_page: DVec2) -> Result<()> {
+        let object = self.object(id)?.clone();
+        let placement = object.parse(&self.inputs)?.placement;
+        if object.arranges() {
+            let lengths = [
+                ("x", placement.x),
+                ("y", placement.y),
+                ("width", placement.width),
+                ("height", placement.height),
+            ];
+            let given = lengths
+                .into_iter()
+                .filter_map(|(name, mm)| Some((name, length(mm.given()? * factor))));
+            self.store(id, given)?;
+            let floating = self.floating_members(id)?;
+            return floating
+                .iter()
+                .try_for_each(|member| self.scale_object(member, factor, old_page));
         }
-        let page = self.typed_page()?.size_mm();
+        let scale_members = |figure: &mut Self| {
+            let members = figure.self_placed(&object.members)?;
+            members.iter().try_for_each(|member| figure.scale_object(member, factor, old_page))
+        };
+        if self.family(&object).iter().any(|member| self.objects[member].arranges()) {
+            return scale_members(self);
+        }
+        let before = self.bounds(id)?;
+        let snapshot = self.snapshot(id)?;
+        self.stretch(id, DVec2::ZERO, DVec2::splat(factor))?;
+
+        // A table keeps its size, so scaling about centres can throw it, or its group, off the page.
+        let is_on = |page: DVec2, rect: Rect| {
+            let page = Rect::new(DVec2::ZERO, page).grown(1e-3);
+            page.contains(rect.min) && page.contains(rect.max)
+        };
+        let after = self.bounds(id)?;
+        if !is_on(old_page, before) || is_on(old_page * factor, after) || placement.rotation != 0.0
+        {
+            return Ok(());
+        }
+        if object.kind.info.resize == Resize::Rows && after.min.min_element() < 0.0 {
+            return self.move_by(id, before.min * factor - after.min);
+        }
+        if object.is_group() && placement.flip == Flip::default() {
+            self.restore(snapshot);
+            return scale_members(self);
+        }
+        Ok(())
+    }
+
+    /// Scales all objects from the page's corner, and keeps text, which does not scale, on the page.
+    fn scale_objects(&mut self, factor: f64, old_page: DVec2) -> Result<()> {
+        for id in self.self_placed(&self.children(None))? {
+            self.scale_object(&id, factor, old_page)?;
+        }
+        let page = self.typed_page()?;
+        let is_endless = page.height == Auto::Auto && self.has_containers();
+        let page = if is_endless { DVec2::new(page.width, f64::INFINITY) } else { page.size_mm() };
         for id in self.objects.keys().cloned().collect::<Vec<_>>() {
-            let (typed, object_box) = self.placed(&id)?;
+            let typed = self.objects[&id].parse(&self.inputs)?;
+            if self.objects[&id].is_group() || self.is_placed_by_layout(&id, &typed) {
+                continue;
+            }
             match typed.content {
                 Content::Colorbar(_) if typed.follows_view() && self.parent(&id).is_none() => {
-                    let size = object_box.size * factor;
+                    let size = self.placed(&id)?.1.size * factor;
                     self.store(&id, [("width", length(size.x)), ("height", length(size.y))])?;
                 }
                 Content::Text(_) if !typed.follows_view() => {

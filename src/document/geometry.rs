@@ -67,9 +67,15 @@ impl Figure {
         Ok(typeset::layout(&self.fill_text(&text.text, text.markup)?, &style))
     }
 
-    /// An object's box at its nominal size. A group's is the box round its members.
-    pub(crate) fn object_box(&self, object: &Object, typed: &TypedProperties) -> Result<ObjectBox> {
-        if object.is_group() {
+    /// An object's box at its nominal size. A group's is the box round its members. That of a
+    /// container or of what is in one is solved, which reads the data.
+    fn object_box(&self, object: &Object, typed: &TypedProperties) -> Result<ObjectBox> {
+        if self.is_arranged(object)
+            && let [Some(solved)] = self.solved_boxes(std::slice::from_ref(&object.id))?[..]
+        {
+            return Ok(solved);
+        }
+        if object.is_plain_group() {
             let bounds =
                 self.bounds_of(&object.members)?.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
             return Ok(ObjectBox { origin: bounds.min, size: bounds.size() });
@@ -137,6 +143,9 @@ impl Figure {
     pub(crate) fn move_by(&mut self, id: &str, shift: DVec2) -> Result<()> {
         let object = self.object(id)?.clone();
         self.map_tracks_by_role(id, PAGE_POSITIONS, |axis, mm| mm + shift[axis]);
+        if object.arranges() {
+            return self.move_container(id, shift);
+        }
         if object.is_group() {
             return self
                 .self_placed(&object.members)?
@@ -168,6 +177,21 @@ impl Figure {
             DVec2::new((axes.x_axis * factors).length(), (axes.y_axis * factors).length());
         let size = before.size * box_factors;
         let info = typed.content.info();
+        let object = self.object(id)?.clone();
+        if object.arranges() {
+            for member in self.floating_members(id)? {
+                self.stretch(&member, from, factors)?;
+            }
+            let origin = from + (before.origin - from) * factors;
+            let mut changes = vec![("x", origin.x), ("y", origin.y), ("width", size.x)];
+            // The height follows the width, unless it is stretched on its own.
+            if typed.placement.height != Auto::Auto
+                || (box_factors.x - box_factors.y).abs() > 1e-9 && box_factors.y != 1.0
+            {
+                changes.push(("height", size.y));
+            }
+            return self.store(id, changes.into_iter().map(|(name, mm)| (name, length(mm))));
+        }
         if info.role == KindRole::Group {
             let members = self.self_placed(&self.object(id)?.members)?;
             members.iter().try_for_each(|member| self.stretch(member, center, box_factors))?;

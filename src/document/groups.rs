@@ -36,6 +36,21 @@ impl Figure {
             .unwrap_or(0)
     }
 
+    /// Checks that an object may stand in `parent`, with `new_groups` more levels between them.
+    pub(super) fn check_depth(
+        &self,
+        parent: Option<&str>,
+        id: &str,
+        new_groups: usize,
+    ) -> Result<()> {
+        let parent = parent.and_then(|parent| self.objects.get(parent));
+        let above = std::iter::successors(parent, |group| self.parent(&group.id)).count();
+        if above + new_groups + self.depth_below(id) > MAX_DEPTH {
+            bail!("groups are nested more than {MAX_DEPTH} deep");
+        }
+        Ok(())
+    }
+
     /// Makes `group` of the members, which gather under the topmost of them.
     pub(crate) fn group(
         &mut self,
@@ -61,21 +76,20 @@ impl Figure {
             return Err(Error::new("these objects are in different groups")
                 .with_hint("group the groups, or ungroup them first"));
         }
-        let above = std::iter::successors(parent.as_ref(), |group| self.parent(&group.id)).count();
-        if group.members.iter().any(|member| above + self.depth_below(member) >= MAX_DEPTH) {
-            bail!("groups are nested more than {MAX_DEPTH} deep");
+        for member in &group.members {
+            self.check_depth(parent.as_ref().map(|parent| parent.id.as_str()), member, 1)?;
         }
 
         let mut changed = self.clone();
         let id = group.id.clone();
         let family: HashSet<String> = self.family(&group).into_iter().collect();
         if let Some(parent) = parent {
-            let members = &mut Arc::make_mut(&mut changed.objects[&parent.id]).members;
-            members.retain(|member| *member == topmost || !family.contains(member));
-            members
-                .iter_mut()
-                .filter(|member| **member == topmost)
-                .for_each(|member| member.clone_from(&id));
+            let Object { members, cells, .. } = Arc::make_mut(&mut changed.objects[&parent.id]);
+            let is_absorbed = |member: &str| member != topmost && family.contains(member);
+            members.retain(|member| !is_absorbed(member));
+            cells.remove(&is_absorbed);
+            let entries = members.iter_mut().chain(cells.ids_mut());
+            entries.filter(|member| **member == topmost).for_each(|member| member.clone_from(&id));
         }
         changed.add(group, Map::new())?;
         let top = self.objects.get_index_of(&topmost);
@@ -99,17 +113,23 @@ impl Figure {
             ))
             .with_hint("stop that animation first"));
         }
-        let (typed, group_box) = self.placed(id)?;
-        let outer = typed.placement;
-        let turn = group_box.turn(&outer);
+        let outer = group.parse(&self.inputs)?.placement;
         let mut changed = self.clone();
+        // Rows of cells have one place for the group, which its members cannot share.
+        if self.parent(id).is_some_and(|parent| parent.cells.has_rows()) {
+            changed.release(&[id.to_owned()])?;
+        }
         for member in &group.members {
-            let (typed, member_box) = self.placed(member)?;
+            let typed = self.object(member)?.parse(&self.inputs)?;
             let inner = &typed.placement;
             let mut changes = Vec::new();
-            if (outer.rotation != 0.0 || outer.flip.signs() != DVec2::ONE) && !typed.follows_view()
-            {
-                let center = member_box.rect().center();
+            let is_turned = outer.rotation != 0.0 || outer.flip.signs() != DVec2::ONE;
+            if is_turned && group.is_container() {
+                bail!("`{id}` is turned or flipped, which ungrouping a container would lose");
+            }
+            if is_turned && !typed.follows_view() {
+                let turn = self.placed(id)?.1.turn(&outer);
+                let center = self.placed(member)?.1.rect().center();
                 changed.move_by(member, turn.transform_point2(center) - center)?;
                 // Seen in a mirror, a turn goes the other way.
                 let rotation =
@@ -130,12 +150,18 @@ impl Figure {
             }
             changed.store(member, changes)?;
         }
-        if let Some(parent) = self.parent(id) {
+        if let Some(parent) = changed.parent(id).cloned() {
             let spliced = |member: &String| {
                 if member == id { group.members.clone() } else { vec![member.clone()] }
             };
-            Arc::make_mut(&mut changed.objects[&parent.id]).members =
-                parent.members.iter().flat_map(spliced).collect();
+            let object = Arc::make_mut(&mut changed.objects[&parent.id]);
+            object.members = parent.members.iter().flat_map(spliced).collect();
+            if parent.is_container() {
+                let in_order =
+                    if group.is_container() { group.cells.ids() } else { group.members.clone() };
+                object.cells.splice(id, &in_order);
+                in_order.iter().try_for_each(|member| changed.forget_position(member))?;
+            }
         }
         changed.objects.shift_remove(id);
         *self = changed;

@@ -8,6 +8,7 @@
 
 // The groups of properties that kinds share or nest. `declare_kinds!` declares the kinds' modules.
 mod camera;
+mod container;
 mod glyphs;
 mod layer;
 mod magnifier;
@@ -26,6 +27,7 @@ mod typography;
 mod view;
 
 pub(crate) use camera::{Camera, ViewSide};
+pub(crate) use container::{ContainerOptions, PanelLetters, container_info, nth_letter};
 pub(crate) use glyphs::{Glyph, GlyphColoring, Glyphs, Normalize};
 pub(crate) use layer::{Layer, LayerKind, RegionLabels, RegionValues, ScaleShape};
 pub(crate) use magnifier::Magnifier;
@@ -116,6 +118,9 @@ macro_rules! with_all_kinds {
             table::Table: Placement;
             markers::Markers: Placement;
             group::Group: Placement;
+            hstack::Hstack: Placement;
+            vstack::Vstack: Placement;
+            mosaic::Mosaic: Placement;
             link::Link: ;
         }
     };
@@ -181,6 +186,16 @@ macro_rules! declare_kinds {
 with_all_kinds!(declare_kinds);
 
 impl Content {
+    /// The properties that all containers have; `None` if the object is not one.
+    pub fn container(&self) -> Option<&ContainerOptions> {
+        match self {
+            Self::Hstack(Hstack { options })
+            | Self::Vstack(Vstack { options })
+            | Self::Mosaic(Mosaic { options, .. }) => Some(options),
+            _ => None,
+        }
+    }
+
     /// The layers of a view; `None` if the object is not a view.
     pub fn layers(&self) -> Option<&[Layer]> {
         match self {

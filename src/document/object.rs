@@ -1,5 +1,6 @@
 //! An object as the document keeps it, and as typed properties.
 
+use super::Cells;
 use super::kinds::{Anchor, Anchoring, Content, ObjectKind, Placement};
 use super::schema::{Ability, Attachment, KindRole, Resize};
 use crate::diagnostic::{Error, Origin, Result, bail};
@@ -18,6 +19,8 @@ pub(crate) struct Object {
     pub tracks: Map,
     /// The ids of the members, if the object is a group or a link.
     pub members: Vec<String>,
+    /// Where the members stand, if the object is a container.
+    pub cells: Cells,
     /// The call in a script that made the object, if one did.
     pub origin: Option<Origin>,
 }
@@ -29,6 +32,7 @@ impl PartialEq for Object {
             && self.properties == other.properties
             && self.tracks == other.tracks
             && self.members == other.members
+            && self.cells == other.cells
     }
 }
 
@@ -41,6 +45,16 @@ pub(crate) struct TypedProperties {
 }
 
 impl TypedProperties {
+    /// Whether a container that holds the object gives it a cell. It does not if the object floats,
+    /// or belongs on a view, as markers, a scale bar and whatever has an anchor do.
+    pub fn can_flow(&self) -> bool {
+        let info = self.content.info();
+        let belongs_on_view = self.anchor.is_some()
+            || info.attachment == Attachment::Views
+            || info.resize == Resize::Fixed;
+        !self.placement.floating && !belongs_on_view
+    }
+
     /// Whether a view, rather than the object's own `x` and `y`, decides where on the page it is.
     pub fn follows_view(&self) -> bool {
         let is_unplaced = self.placement.x == Auto::Auto && self.placement.y == Auto::Auto;
@@ -55,11 +69,34 @@ impl TypedProperties {
 
 impl Object {
     pub fn new(kind: &'static ObjectKind, id: String, origin: Option<Origin>) -> Self {
-        Self { id, kind, properties: Map::new(), tracks: Map::new(), members: Vec::new(), origin }
+        Self {
+            id,
+            kind,
+            properties: Map::new(),
+            tracks: Map::new(),
+            members: Vec::new(),
+            cells: Cells::default(),
+            origin,
+        }
     }
 
+    /// Whether the object is a plain group or a container.
     pub fn is_group(&self) -> bool {
         self.kind.info.role == KindRole::Group
+    }
+
+    /// Whether the object is a group that leaves its members where they are.
+    pub fn is_plain_group(&self) -> bool {
+        self.is_group() && !self.is_container()
+    }
+
+    pub fn is_container(&self) -> bool {
+        self.can(Ability::Arrange)
+    }
+
+    /// Whether the object is a container, or becomes one when it is drawn.
+    pub fn arranges(&self) -> bool {
+        self.is_container() || self.can(Ability::Expands)
     }
 
     pub fn is_link(&self) -> bool {
@@ -87,7 +124,7 @@ impl Object {
     /// Whether a property is not stored as such, but is read from other state and written to it.
     pub fn is_derived(&self, property: &Descriptor) -> bool {
         matches!(property.role, PropertyRole::Id | PropertyRole::LineEnd)
-            || self.is_group() && property.role.is_box()
+            || self.is_plain_group() && property.role.is_box()
     }
 
     /// The layers of a view as they are written, with their indices. Any that come whole from an
@@ -138,7 +175,7 @@ impl Object {
 
     /// Gives the ids of other objects, among its members and properties, the chance to change.
     pub fn for_each_reference(&mut self, mut visit: impl FnMut(&mut String)) {
-        self.members.iter_mut().for_each(&mut visit);
+        self.members.iter_mut().chain(self.cells.ids_mut()).for_each(&mut visit);
         self.for_each_text(|kind, text| {
             if matches!(kind, PropertyType::Object) {
                 visit(text);

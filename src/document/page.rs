@@ -14,8 +14,15 @@ properties! {
     struct Page as "page" {
         /// The page's width, in millimetres.
         width: f64 = 183, unit "mm", range 0.1..=5000.0, prominence Everyday;
-        /// The page's height, in millimetres.
-        height: f64 = 120, unit "mm", range 0.1..=5000.0, prominence Everyday;
+        /// The page's height, in millimetres. By default it is what the page's
+        /// [containers](layout.md) need, or 120 if it has none.
+        height: Auto<f64> = "auto", unit "mm", range 0.1..=5000.0, prominence Everyday;
+        /// The most that an automatic height may be, in millimetres; `journal` sets it. Past it the
+        /// pictures in containers shrink together.
+        max_height: Option<f64> = (), unit "mm", range 0.1..=5000.0;
+        /// The space between the page's edges and its containers, in millimetres. By default there
+        /// is none on white or transparent paper, and 2 on any other.
+        margin: Auto<f64> = "auto", unit "mm", range 0.0..=2500.0;
         /// The paper's colour. With `"transparent"`, exports have real alpha.
         background: Color = "white", prominence Everyday;
         /// The colour of text and lines. By default it is black or white, whichever contrasts with
@@ -35,8 +42,18 @@ properties! {
 }
 
 impl Page {
+    /// The height in millimetres of a page that is given none and has no containers.
+    pub const DEFAULT_HEIGHT_MM: f64 = 120.0;
+
+    /// The size as it is written. With containers, [`Figure::page_size`](super::Figure::page_size) has the true height.
     pub fn size_mm(&self) -> DVec2 {
-        DVec2::new(self.width, self.height)
+        DVec2::new(self.width, self.height.or(Self::DEFAULT_HEIGHT_MM))
+    }
+
+    /// The space between the page's edges and its containers.
+    pub fn margin_mm(&self) -> f64 {
+        let is_plain = self.background == Color::WHITE || self.background.alpha == 0;
+        self.margin.or(if is_plain { 0.0 } else { 2.0 })
     }
 
     /// The colour of text and lines that have none of their own.

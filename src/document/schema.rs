@@ -105,6 +105,10 @@ pub(crate) enum Ability {
     OwnLayer,
     /// It may fill an area under other objects, whose labels then need an ink that shows on it.
     Backdrop,
+    /// It is a container: a group with cells, which places its members.
+    Arrange,
+    /// It stands for a container of views, which is made anew each time that the figure is drawn.
+    Expands,
 }
 
 /// The typed properties of one kind of object.

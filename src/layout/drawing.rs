@@ -96,7 +96,7 @@ impl Drawing {
     }
 
     /// Adds a block of text with its centre at a point of the page, turned clockwise by `angle` radians.
-    fn text(&mut self, block: TextBlock, center: DVec2, angle: f64, tone: Tone) {
+    pub fn text(&mut self, block: TextBlock, center: DVec2, angle: f64, tone: Tone) {
         let page_from_block = DAffine2::from_angle_translation(angle, center)
             * DAffine2::from_translation(-block.size_mm / 2.0);
         self.marks.push(Mark::Text { block, page_from_block, tone });

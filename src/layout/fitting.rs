@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::LayoutContext;
+use super::{LayoutContext, PictureSize, ViewScale};
 use crate::diagnostic::RemarkCode;
-use crate::document::kinds::{Crop, Letters};
+use crate::document::kinds::{Crop, Letters, ViewOptions};
 use crate::resolve::views::ScaleGroup;
 use crate::resolve::{ResolvedScene, ResolvedSlice, ResolvedView};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::views::{PlacedView, SceneView, SliceView};
+
+/// The width in millimetres below which a slice in a container is hard to read.
+const LEAST_VIEW_WIDTH_MM: f64 = 12.0;
 
 /// The views that have been fitted, since any number of annotations may ask for each.
 #[derive(Default)]
@@ -53,10 +56,12 @@ fn fit_slice(context: &mut LayoutContext<'_>, slice: &Arc<ResolvedSlice>) -> Opt
         }
         _ => {
             let scale = scale_to_fit(context, id, slice.extent)?;
-            (
-                slice.extent,
-                slice.scale_group.as_ref().map_or(scale, |group| shared_scale(context, group)),
-            )
+            let rule = context.arranged(id).map_or(ViewScale::AsLinked, |arranged| arranged.scale);
+            match (rule, &slice.scale_group) {
+                (ViewScale::Shared(shared), _) => (slice.extent, shared),
+                (ViewScale::AsLinked, Some(group)) => (slice.extent, shared_scale(context, group)),
+                _ => (slice.extent, scale),
+            }
         }
     };
     let view = SliceView::new(slice.clone(), bounds, extent, scale);
@@ -74,17 +79,48 @@ fn fit_slice(context: &mut LayoutContext<'_>, slice: &Arc<ResolvedSlice>) -> Opt
 fn scale_to_fit(context: &LayoutContext<'_>, id: &str, extent: Rect) -> Option<f64> {
     let options = context.typed(id).content.view()?;
     let mut room = context.nominal_box(id).rect().size();
+    if context.arranged(id).is_some() && room.min_element() > 0.0 {
+        return Some(flat_view_size(context, options, extent).scale_in(room));
+    }
     if options.crop == Crop::Tight {
-        let em = options.label_size.or(context.page.font_size) * MM_PER_POINT;
-        let margin_in_ems = match (options.labels, options.orientation) {
-            (false, _) => DVec2::ZERO,
-            (true, Letters::None) => DVec2::new(0.0, 0.7),
-            (true, _) => DVec2::new(1.15, 1.4),
-        };
-        room = (room - 2.0 * em * margin_in_ems).clamp(room * 0.5, room * 0.96);
+        room = (room - label_room(context, options)).clamp(room * 0.5, room * 0.96);
     }
     let scale = (room / extent.size()).min_element();
     (scale > 1e-12).then_some(scale)
+}
+
+/// The width and the height in millimetres that a flat view keeps for its labels round a tight crop.
+fn label_room(context: &LayoutContext<'_>, options: &ViewOptions) -> DVec2 {
+    let em = options.label_size.or(context.page.font_size) * MM_PER_POINT;
+    let margin_in_ems = match (options.labels, options.orientation) {
+        (false, _) => DVec2::ZERO,
+        (true, Letters::None) => DVec2::new(0.0, 0.7),
+        (true, _) => DVec2::new(1.15, 1.4),
+    };
+    2.0 * em * margin_in_ems
+}
+
+/// How large a flat view that shows a part of its plane is in a container.
+pub(crate) fn flat_view_size(
+    context: &LayoutContext<'_>,
+    options: &ViewOptions,
+    extent: Rect,
+) -> PictureSize {
+    let mut size = PictureSize {
+        extent: extent.size().max(DVec2::splat(1e-9)),
+        margin: DVec2::ZERO,
+        least_width: LEAST_VIEW_WIDTH_MM,
+        most_width: f64::INFINITY,
+        is_to_scale: options.shares_scale,
+    };
+    if options.crop == Crop::Tight {
+        size.margin = label_room(context, options);
+        // Where there are no labels, a little air still keeps the head off the edge.
+        size.extent =
+            DVec2::select(size.margin.cmpgt(DVec2::ZERO), size.extent, size.extent / 0.96);
+        size.least_width += size.margin.x;
+    }
+    size
 }
 
 /// The largest scale at which all the views of a group fit their boxes.

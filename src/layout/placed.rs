@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, DVec3};
 use indexmap::IndexMap;
 
+use super::Arrangement;
 use crate::display::Path;
 use crate::document::kinds::Placement;
 use crate::document::{Figure, ObjectBox};
@@ -79,6 +80,8 @@ pub(crate) struct ObjectParts {
     pub rows: Vec<(Rect, DVec3)>,
     /// The lines in the box by which the object is picked. With none, it is picked by its whole box.
     pub grip_lines: Vec<[DVec2; 2]>,
+    /// For a container, how all the figure's containers were solved.
+    pub arrangement: Option<Arc<Arrangement>>,
 }
 
 /// Where an object came to be. The fields from `view` on are its [`ObjectParts`].
@@ -94,11 +97,12 @@ pub(crate) struct PlacedObject {
     pub model: Option<Arc<ViewportModel>>,
     pub rows: Vec<(Rect, DVec3)>,
     pub grip_lines: Vec<[DVec2; 2]>,
+    pub arrangement: Option<Arc<Arrangement>>,
 }
 
 impl PlacedObject {
     pub fn new(placed: PlacedBox, extent: Option<Rect>, parts: ObjectParts) -> Self {
-        let ObjectParts { view, model, rows, grip_lines } = parts;
+        let ObjectParts { view, model, rows, grip_lines, arrangement } = parts;
         Self {
             object_box: placed.object_box,
             page_from_box: placed.page_from_box,
@@ -107,6 +111,7 @@ impl PlacedObject {
             model,
             rows,
             grip_lines,
+            arrangement,
         }
     }
 
@@ -147,4 +152,9 @@ pub(crate) fn cursors<'f>(figure: &'f Figure, layout: &Layout) -> Vec<(&'f str, 
         .values()
         .filter_map(|link| Some((link.id.as_str(), link.members.iter().find_map(cursor)?)))
         .collect()
+}
+
+/// How the containers of a layout were solved; `None` if it has none.
+pub(crate) fn arrangement_of(layout: &Layout) -> Option<&Arc<Arrangement>> {
+    layout.values().find_map(|placed| placed.arrangement.as_ref())
 }

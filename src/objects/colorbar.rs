@@ -24,9 +24,9 @@ use crate::display::palette::{self, Palette};
 use crate::display::pixels::{self, CLEAR, Pixel, Window};
 use crate::document::ObjectBox;
 use crate::document::kinds::{Colorbar, Style3d};
-use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, PlacedBox, Subject};
+use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
-use crate::property::types::Auto;
+use crate::property::types::{Auto, ObjectId};
 use crate::resolve::{ResolvedLayer, Resolver};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, Align, TextStyle};
@@ -38,6 +38,7 @@ const TICK_LENGTH: f64 = 0.28;
 const MINOR_TICK_LENGTH: f64 = 0.15;
 
 /// The scale that a bar explains.
+#[derive(Clone)]
 pub(crate) struct KeyedScale {
     /// The first of the bar's layers, whose colours it shows.
     layer: Arc<ResolvedLayer>,
@@ -106,6 +107,14 @@ impl Drawable for Colorbar {
 
     fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Self::Prepared>> {
         Ok(Some(KeyedScale::of(&layers::keyed_layers(resolver, id, self)?)))
+    }
+
+    fn sizing(&self, keyed: &Self::Prepared, _: &LayoutContext<'_>) -> Result<Sizing> {
+        Ok(if keyed.is_some() { Sizing::Bar { axis: self.given_axis() } } else { Sizing::Nothing })
+    }
+
+    fn explained_views(&self) -> &[ObjectId] {
+        &self.of
     }
 
     fn measure(

@@ -24,8 +24,10 @@ use streamline_slab::StreamlineSlab;
 use super::{CROSSHAIR_SLOT, Drawable};
 use crate::diagnostic::Result;
 use crate::display::{Item, ItemGroup, Path};
-use crate::document::kinds::Glyph;
-use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
+use crate::document::kinds::{Crop, Glyph};
+use crate::layout::{
+    Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject, flat_view_size,
+};
 use crate::paint::Canvas;
 use crate::resolve::views::ResolvedPeel;
 use crate::resolve::{LayerContent, ResolvedLayer, ResolvedSlice, ResolvedView, Resolver};
@@ -39,6 +41,7 @@ pub(crate) trait FlatViewKind {
     const STREAMLINES_ON_TOP: bool = false;
 }
 
+#[derive(Clone)]
 pub(crate) struct PreparedFlatView {
     slice: Arc<ResolvedSlice>,
     /// The view's point in its `caption_space`, if it has one.
@@ -78,6 +81,19 @@ impl<K: FlatViewKind> Drawable for K {
             _ => None,
         };
         Ok(Some(PreparedFlatView { slice, caption_point, peels }))
+    }
+
+    fn sizing(&self, prepared: &PreparedFlatView, context: &LayoutContext<'_>) -> Result<Sizing> {
+        let slice = &prepared.slice;
+        let mut size = flat_view_size(context, &slice.properties, slice.extent);
+        if slice.parent.is_some() {
+            size.is_to_scale = false;
+            // An inset with no crop of its own shows as much as its box has room for.
+            if !matches!(slice.properties.crop, Crop::Given(_)) {
+                size.extent = DVec2::ONE;
+            }
+        }
+        Ok(Sizing::Picture { size, fills_box: true })
     }
 
     fn measure(

@@ -9,8 +9,9 @@ use super::{Drawable, lettering};
 use crate::data::Color;
 use crate::diagnostic::{RemarkCode, Result};
 use crate::document::kinds::{Legend, Placement, RegionLabels};
-use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, Subject};
+use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, Sizing, Subject};
 use crate::paint::Canvas;
+use crate::property::types::ObjectId;
 use crate::resolve::{ResolvedLayer, ResolvedView, Resolver, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, TextBlock};
@@ -66,6 +67,14 @@ impl Drawable for Legend {
             resolver.remarks.warn(RemarkCode::Empty, warning);
         }
         Ok(Some(views))
+    }
+
+    fn sizing(&self, _: &Self::Prepared, _: &LayoutContext<'_>) -> Result<Sizing> {
+        Ok(Sizing::List)
+    }
+
+    fn explained_views(&self) -> &[ObjectId] {
+        &self.of
     }
 
     fn measure(

@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
+use glam::DVec2;
+
 use super::Drawable;
 use crate::diagnostic::Result;
 use crate::display::{BitmapItem, Item, ItemGroup};
-use crate::document::kinds::Picture;
+use crate::document::kinds::{Picture, Placement};
+use crate::document::schema::Schema;
 use crate::formats::Bitmap;
-use crate::layout::{LayoutContext, Measurement, Subject};
+use crate::layout::{LayoutContext, Measurement, PictureSize, Sizing, Subject};
 use crate::paint::Canvas;
+use crate::property::{Map, Record};
 use crate::resolve::Resolver;
 
 impl Drawable for Picture {
@@ -17,6 +21,18 @@ impl Drawable for Picture {
 
     fn prepare(&self, _: &str, resolver: &mut Resolver<'_>) -> Result<Option<Arc<Bitmap>>> {
         resolver.figure.bitmap(self).map(Some)
+    }
+
+    fn sizing(&self, _: &Self::Prepared, context: &LayoutContext<'_>) -> Result<Sizing> {
+        let natural = self.nominal_size(&Placement::from_map(&Map::new())?, context.figure)?;
+        let size = PictureSize {
+            extent: natural,
+            margin: DVec2::ZERO,
+            least_width: 30.0,
+            most_width: f64::INFINITY,
+            is_to_scale: false,
+        };
+        Ok(Sizing::Picture { size, fills_box: false })
     }
 
     fn measure(

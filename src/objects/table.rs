@@ -25,6 +25,7 @@ pub(super) const NUMBER_HEADING: &str = "No.";
 /// A column's heading, and its cell in each row.
 pub(super) type TableColumn = (String, Vec<Cell>);
 
+#[derive(Clone)]
 pub(crate) struct PreparedTable {
     columns: Vec<TableColumn>,
     /// The point of the figure that each row stands for. A table of bundles has none.

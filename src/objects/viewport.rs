@@ -9,12 +9,14 @@ use std::sync::Arc;
 
 use magnifier::MagnifiedView;
 
+use glam::DVec2;
+
 use super::{CROSSHAIR_SLOT, Drawable};
 use crate::data::Color;
 use crate::diagnostic::{RemarkCode, Result};
 use crate::display::Item;
 use crate::document::kinds::Viewport;
-use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
+use crate::layout::{Drawing, LayoutContext, Measurement, PictureSize, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
 use crate::paint::device_image::{DeviceSubject, PictureFrame};
 use crate::resolve::network::{self, Network};
@@ -23,6 +25,7 @@ use crate::scene3d::{PixelGrid, Rendering};
 use crate::views::model::ViewportKey;
 use crate::views::{PlacedView, View, ViewportModel};
 
+#[derive(Clone)]
 pub(crate) struct PreparedViewport {
     view: ResolvedView,
     /// The visible markers that stand in the scene.
@@ -58,6 +61,21 @@ impl Drawable for Viewport {
             networks.push(network);
         }
         Ok(Some(PreparedViewport { view: ResolvedView::Scene(scene), networks }))
+    }
+
+    fn sizing(&self, prepared: &PreparedViewport, _: &LayoutContext<'_>) -> Result<Sizing> {
+        let tight = prepared.view.scene().and_then(|scene| scene.camera.tight_extent);
+        // A scene that is nearly a line still gets a box that it can be turned in.
+        let extent =
+            tight.map_or(DVec2::ONE, |extent| extent.max(DVec2::splat(extent.max_element() / 3.0)));
+        let size = PictureSize {
+            extent: extent.max(DVec2::splat(1e-9)),
+            margin: DVec2::ZERO,
+            least_width: 20.0,
+            most_width: f64::INFINITY,
+            is_to_scale: false,
+        };
+        Ok(Sizing::Picture { size, fills_box: true })
     }
 
     fn measure(

@@ -81,6 +81,8 @@ pub(crate) enum Condition {
     NamesView(&'static str, ViewType),
     /// The object runs between two ends, as a line does.
     HasEnds,
+    /// The object is a member of a container.
+    IsInContainer,
     Not(&'static Condition),
     Any(&'static [Condition]),
 }
@@ -275,6 +277,7 @@ impl Condition {
             Self::Off(name) | Self::SameAs(name) => format!("there to be no `{name}`"),
             Self::NamesView(name, view) => format!("{} in `{name}`", view.plural()),
             Self::HasEnds => "a line".into(),
+            Self::IsInContainer => "a container round it".into(),
             Self::Not(condition) => format!("anything but {}", condition.describe()),
             Self::Any(conditions) => in_words(conditions.iter().map(Self::describe), "or"),
         }

@@ -47,6 +47,7 @@ impl Publisher<'_> {
         let figure = &self.movie.frame(still_frame).map_err(io::Error::other)?;
         let (still, layout) =
             figure.compose_for_web(self.options.dpi, None).map_err(io::Error::other)?;
+        let figure = &figure.holding(&layout, still.size_mm.y);
         for remark in still.remarks() {
             self.remark(remark.clone());
         }

@@ -13,50 +13,15 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 
 pub(crate) use layer::LayerConstants;
+pub(crate) use survey::constants_of;
 
-use crate::diagnostic::{Result, bail};
 use crate::document::Figure;
 use crate::document::kinds::Layer;
 use crate::space::Plane;
 
-/// A figure that is ready to give any of its frames.
-pub(crate) struct Movie<'a> {
-    figure: &'a Figure,
-    constants: Arc<AnimationConstants>,
-    pub frame_count: usize,
-}
-
-impl<'a> Movie<'a> {
-    /// Reads all the data that the frames show, to decide what is automatic once for them all.
-    pub fn of(figure: &'a Figure) -> Result<Self> {
-        figure.check_references()?;
-        let constants = Arc::new(survey::constants_of(figure)?);
-        Ok(Self { figure, constants, frame_count: figure.frame_count()? })
-    }
-
-    pub fn frame(&self, index: usize) -> Result<Figure> {
-        match self.frame_count {
-            _ if index == 0 && !self.figure.is_animated() => Ok(self.figure.clone()),
-            count if index < count => self.figure.posed_with(index, Some(self.constants.clone())),
-            1 => bail!("the figure has no frame {index}, since nothing in it is animated"),
-            count => bail!("the figure has no frame {index}: its frames are 0 to {}", count - 1),
-        }
-    }
-}
-
-impl Figure {
-    /// One frame, from 0, as a still figure whose automatic values are those of the whole movie.
-    pub fn frame(&self, index: usize) -> Result<Self> {
-        if index == 0 && !self.is_animated() {
-            return Ok(self.clone());
-        }
-        Movie::of(self)?.frame(index)
-    }
-}
-
 /// What stays the same in every frame of a movie, by the ids of the views that need it.
 #[derive(Default)]
-pub(super) struct AnimationConstants {
+pub(crate) struct AnimationConstants {
     views: HashMap<String, Arc<ViewConstants>>,
     turning_planes: HashMap<String, TurningPlane>,
     /// Whether anything is animated that may change which voxels a view meets.
@@ -65,7 +30,7 @@ pub(super) struct AnimationConstants {
 
 /// What stays the same for a view whose plane turns.
 #[derive(Clone, Copy)]
-pub(super) struct TurningPlane {
+pub(crate) struct TurningPlane {
     /// The size of the part of the plane that is fitted into the box.
     pub extent: DVec2,
     /// The plane in the first frame, which decides what a radiological view mirrors.

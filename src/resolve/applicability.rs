@@ -331,6 +331,9 @@ impl<'a> WrittenMap<'a> {
                 }))
             }
             Condition::HasEnds => Some(self.object.has_ends()),
+            Condition::IsInContainer => {
+                Some(self.figure.parent(&self.object.id).is_some_and(|group| group.is_container()))
+            }
             Condition::Not(condition) => Some(!self.test(condition, property)?),
             Condition::Any(conditions) => {
                 any(conditions.iter().map(|condition| self.test(condition, property)))

@@ -4,6 +4,8 @@
 //! next one allows for its side effects. They say as little as they can, one line an object, so
 //! that whatever was not touched still follows the script when its data changes.
 
+mod cells;
+
 use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::Path;
@@ -149,8 +151,8 @@ impl ChangeWriter<'_> {
         Ok(())
     }
 
-    /// Removes the objects that the goal lacks, and dissolves the groups that have other members in
-    /// the goal.
+    /// Removes the objects that the goal lacks, dissolves the groups that have other members in the
+    /// goal, and takes out of containers what is to leave them.
     fn dissolve_and_remove(&mut self) -> Result<()> {
         loop {
             let is_gone =
@@ -158,9 +160,11 @@ impl ChangeWriter<'_> {
             let gone = self.current.objects.values().filter(|object| is_gone(object));
             let gone: Vec<String> = gone.map(|object| object.id.clone()).collect();
             let has_changed = |group: &&Arc<Object>| {
+                // A container stays, and gains and loses its members one by one.
                 self.counterpart(group).is_none_or(|goal| {
-                    goal.members.len() != group.members.len()
-                        || !goal.members.iter().all(|member| group.members.contains(member))
+                    let has_same_members = goal.members.len() == group.members.len()
+                        && goal.members.iter().all(|member| group.members.contains(member));
+                    !has_same_members && !goal.is_container()
                 })
             };
             let mut groups = self.current.objects.values().rev().filter(|object| object.is_group());
@@ -174,6 +178,11 @@ impl ChangeWriter<'_> {
                 }
                 self.lines.push(format!("ungroup({});", find(&id)));
                 self.current.ungroup(&id)?;
+            } else if let leaving = cells::leaving_members(&self.current, self.goal)
+                && !leaving.is_empty()
+            {
+                self.lines.push(format!("release({});", find_all(&leaving)));
+                self.current.release(&leaving)?;
             } else {
                 return Ok(());
             }
@@ -194,12 +203,14 @@ impl ChangeWriter<'_> {
     /// Makes one of the goal's objects, or changes the existing one to match it.
     fn make_or_change(&mut self, goal: &Object) -> Result<()> {
         let Some(object) = self.current.lookup(&goal.id).cloned() else {
-            self.lines.push(self.goal.statement(goal, self.folder, find_all)?);
+            self.lines.push(self.goal.statement(goal, self.folder, find)?);
             let blank = Object::new(goal.kind, goal.id.clone(), None);
             let mut properties = goal.properties.clone();
             return if goal.is_link() {
                 properties.entry("at".into()).or_insert("center".into());
                 self.current.link(blank, &goal.members, properties)
+            } else if goal.is_container() {
+                self.current.contain(blank, goal.cells.clone(), properties)
             } else if goal.is_group() {
                 self.current.group(blank, &goal.members, properties)
             } else {
@@ -210,6 +221,9 @@ impl ChangeWriter<'_> {
         if goal.is_link() && !joining.is_empty() {
             self.lines.push(format!("join({}, {});", find(&goal.id), find_all(joining)));
             self.current.join(&goal.id, joining)?;
+        }
+        if goal.is_container() {
+            self.lines.extend(cells::match_cells(&mut self.current, goal)?);
         }
         self.match_layers(goal)?;
         let object = self.current.object(&goal.id)?.clone();

@@ -5,7 +5,7 @@ use rhai::{Array, Dynamic, Engine, NativeCallContext};
 use super::convert::{to_dynamic, to_ids, to_map, to_value};
 use super::handles::{MissingObject, SourceHandle};
 use super::session::{CallSite, Session, SharedSession};
-use super::{FORMAT_VERSION, errors, queries};
+use super::{FORMAT_VERSION, containers, errors, queries};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::arrange::{Arrangement, Axis};
 use crate::document::kinds::{KINDS, ObjectKind};
@@ -112,11 +112,23 @@ functions! {
     /// journal's font and sizes of type, and returns the page's properties. Objects that exist
     /// already are fitted to the new page.
     journal("name", "width?") => journal;
-    /// Puts objects side by side, and returns them.
+    /// Makes a [container](layout.md) that keeps objects side by side, and returns it.
+    hstack("objects", "properties?") => |session, call, arguments| containers::make(session, call, arguments, "hstack");
+    /// Makes a [container](layout.md) that keeps objects one under another, and returns it.
+    vstack("objects", "properties?") => |session, call, arguments| containers::make(session, call, arguments, "vstack");
+    /// Makes a [container](layout.md) from a list of rows, or from one flat list, and returns it.
+    /// `()` is an empty cell, and an object in neighbouring cells spans them.
+    mosaic("rows", "properties?") => |session, call, arguments| containers::make(session, call, arguments, "mosaic");
+    /// Puts an object into a container, or moves it there, and returns the container. The place is
+    /// an index, or `[row, column]` in a mosaic of rows, counted from 0; by default it is the end.
+    insert("container", "object", "place?") => containers::insert;
+    /// Takes objects out of their containers, leaves them where they are, and returns them.
+    release("objects") => containers::release;
+    /// Puts objects side by side once, and returns them.
     row("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Horizontal));
-    /// Puts objects one under another, and returns them.
+    /// Puts objects one under another once, and returns them.
     column("objects", "options?") => |session, _, arguments| arrange(session, arguments, Some(Axis::Vertical));
-    /// Puts objects in rows and columns, and returns them.
+    /// Puts objects in rows and columns once, and returns them.
     grid("objects", "options?") => |session, _, arguments| arrange(session, arguments, None);
     /// Lines objects up on the `"left"`, `"center"`, `"right"`, `"top"`, `"middle"` or `"bottom"`
     /// of their common bounds, and returns them. A single object is lined up on the page.
@@ -130,11 +142,11 @@ functions! {
     /// `"forward"` or `"backward"`, and returns them.
     stack("objects", "place") => stack;
     /// Makes a group, which stands where its topmost member did, and returns it.
-    group("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "group", Figure::group);
-    /// Dissolves a group, leaving its members looking as they did, and returns the members.
+    group("objects", "properties?") => |session, call, arguments| make_with_members(session, call, arguments, "group", Figure::group);
+    /// Dissolves a group or a container, leaving its members looking as they did, and returns the members.
     ungroup("group") => ungroup;
     /// Gives views one cursor, and returns the link. A view is in one link at most.
-    link("objects", "properties?") => |session, call, arguments| make_container(session, call, arguments, "link", Figure::link);
+    link("objects", "properties?") => |session, call, arguments| make_with_members(session, call, arguments, "link", Figure::link);
     /// Adds views to a link, whose cursor stays where it is, and returns the link.
     join("link", "objects") => join;
     /// Takes views out of their links, leaves them where they are, and returns them.
@@ -212,7 +224,7 @@ pub(super) fn typed<T: Property>(session: &Session, argument: &Dynamic) -> Resul
 }
 
 /// The id that an argument gives, as a handle or as text.
-fn one_id(argument: &Dynamic) -> Result<String> {
+pub(super) fn one_id(argument: &Dynamic) -> Result<String> {
     let value = to_value(argument)?;
     value.as_text().map(str::to_owned).ok_or_else(|| PropertyType::Object.mismatch(&value))
 }
@@ -230,12 +242,19 @@ fn version(_: &mut Session, _: CallSite, [version, ..]: &CallArguments) -> Resul
     }
 }
 
-fn page(session: &mut Session, _: CallSite, [changes, ..]: &CallArguments) -> Result<Dynamic> {
-    let figure = &mut session.figure;
-    figure.set_page(to_map(changes)?)?;
-    let properties =
-        Page::KIND.complete(Value::Map(figure.inputs.bind_all(Page::TABLE, &figure.page)?));
-    Ok(to_dynamic(&properties, Page::KIND))
+fn page(session: &mut Session, call: CallSite, [changes, ..]: &CallArguments) -> Result<Dynamic> {
+    session.figure.set_page(to_map(changes)?)?;
+    // Scripts read the height as a number. Solving it reads the data, so that is done only if it is wanted.
+    let size = if session.figure.has_containers() && session.is_result_used(call) {
+        session.consult_all();
+        session.figure.page_size()?
+    } else {
+        session.figure.typed_page()?.size_mm()
+    };
+    let figure = &session.figure;
+    let mut properties = figure.inputs.bind_all(Page::TABLE, &figure.page)?;
+    properties.insert("height".into(), size.y.into());
+    Ok(to_dynamic(&Page::KIND.complete(Value::Map(properties)), Page::KIND))
 }
 
 /// Declares a source. The second argument is its path, or its options if there is no third.
@@ -329,15 +348,15 @@ fn make_object(
 }
 
 /// [`Figure::group`] or [`Figure::link`].
-type MakeContainer = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
+type MakeWithMembers = fn(&mut Figure, Object, &[String], Map) -> Result<()>;
 
 /// Makes a group or a link of some objects.
-fn make_container(
+fn make_with_members(
     session: &mut Session,
     call: CallSite,
     [objects, properties, _]: &CallArguments,
     kind: &str,
-    make: MakeContainer,
+    make: MakeWithMembers,
 ) -> Result<Dynamic> {
     let mut properties = to_map(properties)?;
     let object = session.new_object(ObjectKind::named(kind)?, &mut properties, call)?;
@@ -347,8 +366,12 @@ fn make_container(
     Ok(Dynamic::from(session.handle(&id)))
 }
 
-fn ungroup(session: &mut Session, _: CallSite, [group, ..]: &CallArguments) -> Result<Dynamic> {
-    let members = session.figure.ungroup(&one_id(group)?)?;
+fn ungroup(session: &mut Session, call: CallSite, [group, ..]: &CallArguments) -> Result<Dynamic> {
+    let group = one_id(group)?;
+    let members = session.figure.object(&group)?.members.clone();
+    let boxes = containers::boxes_to_keep(session, call, &members)?;
+    session.figure.ungroup(&group)?;
+    session.figure.keep_boxes(&boxes)?;
     session.forget_removed();
     Ok(members.iter().map(|id| Dynamic::from(session.handle(id))).collect())
 }

@@ -18,6 +18,7 @@ use crate::data::Dataset;
 use crate::data::StatisticKind;
 use crate::data::ValueSet;
 use crate::diagnostic::{Error, Result, bail};
+use crate::document::Cells;
 use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
 use crate::resolve::{Resolver, position};
@@ -146,13 +147,20 @@ fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     outcome.inspect_err(|_| session.figure.restore(before))
 }
 
-/// Reads a property of an object, or its `kind`, `members` or `point`.
+/// Reads a property of an object, or its `kind`, `members`, `cells` or `point`.
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
     let object = session.figure.object(id)?.clone();
     match path {
         "kind" => Ok(object.kind.name().into()),
         "members" => {
             Ok(object.members.iter().map(|member| Dynamic::from(session.handle(member))).collect())
+        }
+        "cells" if object.is_container() => {
+            Ok(to_dynamic(&object.cells.to_value(), PropertyType::UNKNOWN))
+        }
+        "x" | "y" | "width" | "height" if session.figure.is_arranged(&object) => {
+            session.consult_all();
+            Ok(to_dynamic(&session.figure.get(id, path)?, PropertyType::Number))
         }
         "point" => {
             let figure = &session.figure;
@@ -167,13 +175,19 @@ fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
     }
 }
 
-/// Sets a property of an object, or its `id`.
+/// Sets a property of an object, or its `id` or `cells`.
 fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> {
     match path {
         "id" => match session.figure.take_id(&mut Map::from([("id".into(), value)]))? {
             Some(new_id) => session.rename(id, new_id),
             None => bail!("an object must have an id"),
         },
+        "cells" if session.figure.object(id)?.is_container() => {
+            let is_mosaic = session.figure.object(id)?.kind.name() == "mosaic";
+            session.figure.set_cells(id, Cells::read(&value, is_mosaic)?)?;
+            session.forget_removed();
+            Ok(())
+        }
         // Rhai writes back whatever it calls a method on, changed or not.
         "kind" | "members" | "point" if to_value(&get(session, id, path)?)? == value => Ok(()),
         "kind" | "members" | "point" => bail!("`{path}` can be read but not set"),

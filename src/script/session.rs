@@ -188,6 +188,17 @@ impl Session {
         call.file == 0 && call.at.is_some_and(|(line, _)| self.blocks.holds(line))
     }
 
+    /// Whether the script may use what a call returns.
+    pub fn is_result_used(&self, call: CallSite) -> bool {
+        call.at.is_none_or(|at| self.files[call.file].syntax_index.is_result_used(at))
+    }
+
+    /// Notes that the script has read something that may depend on any source or input, such as a solved box.
+    pub fn consult_all(&mut self) {
+        self.consulted
+            .extend(self.figure.sources.keys().chain(self.figure.inputs.0.keys()).cloned());
+    }
+
     /// A call's line number, if it is in the block that the editor will rewrite.
     fn generated_line(&self, call: CallSite) -> Option<usize> {
         if call.file != 0 {
@@ -427,7 +438,7 @@ impl Session {
         let default =
             self.trace.presets.values.get(name).map_or(default, |(value, _)| value.clone());
         let input = Input { is_from_outside: outside.is_some(), value: outside.unwrap_or(default) };
-        if call.at.is_none_or(|at| self.files[call.file].syntax_index.is_result_used(at)) {
+        if self.is_result_used(call) {
             self.consulted.insert(name.to_owned());
         }
         self.figure.inputs.0.insert(name.to_owned(), input.clone());

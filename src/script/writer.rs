@@ -26,10 +26,8 @@ impl Figure {
         for name in self.sources.keys() {
             head.push(self.source_statement(name, &folder)?);
         }
-        let ids = |ids: &[String]| {
-            Value::List(ids.iter().cloned().map(Value::Text).collect()).to_string()
-        };
-        let body = self.all_objects().map(|object| self.statement(object, &folder, ids));
+        let id_text = |id: &str| Value::from(id).to_string();
+        let body = self.all_objects().map(|object| self.statement(object, &folder, id_text));
         let mut lines: Vec<String> =
             head.into_iter().chain([String::new()]).map(Ok).chain(body).collect::<Result<_>>()?;
         for object in self.all_objects().filter(|object| !object.tracks.is_empty()) {
@@ -97,13 +95,13 @@ impl Figure {
         }
     }
 
-    /// The statement that makes an object in a script in `folder`. `list` writes the ids of any
-    /// members.
+    /// The statement that makes an object in a script in `folder`. `member` writes the id of each
+    /// of its members.
     pub(super) fn statement(
         &self,
         object: &Object,
         folder: &Path,
-        list: fn(&[String]) -> String,
+        member: fn(&str) -> String,
     ) -> Result<String> {
         let mut object = self.with_paths_from(object, folder)?;
         let table = object.kind.table;
@@ -112,7 +110,12 @@ impl Figure {
         if object.is_link() {
             object.properties.insert("at".into(), table.require("at")?.get(&object.properties));
         }
-        let members = list(&object.members);
+        let members = if object.is_container() {
+            object.cells.to_value()
+        } else {
+            Value::List(object.members.iter().cloned().map(Value::Text).collect())
+        };
+        let members = objects_text(&members, member);
         let members =
             if object.members.is_empty() { String::new() } else { format!("{members}, ") };
         Ok(format!(
@@ -137,6 +140,18 @@ impl Figure {
         }
         let from = if self.inputs.is_outside_path(path) { Path::new("") } else { &self.folder };
         rebase(Path::new(path), from, folder)
+    }
+}
+
+/// Lists of ids and `()` as script text, with each id written by `object`.
+pub(super) fn objects_text(ids: &Value, object: fn(&str) -> String) -> String {
+    match ids {
+        Value::Text(id) => object(id),
+        Value::List(items) => {
+            let items: Vec<String> = items.iter().map(|item| objects_text(item, object)).collect();
+            format!("[{}]", items.join(", "))
+        }
+        other => other.to_string(),
     }
 }
 

@@ -58,6 +58,13 @@ impl Colorbar {
     /// The gap between a colour bar and its views, when it has no place of its own.
     pub const GAP_MM: f64 = 4.0;
 
+    /// The axis of the page along which the bar runs, if its `direction` or its `side` says so.
+    pub fn given_axis(&self) -> Option<usize> {
+        let by_side = self.side.given().map(|side| matches!(side, Side::Left | Side::Right));
+        let is_vertical = self.direction.given().map(|direction| direction == Direction::Vertical);
+        is_vertical.or(by_side).map(usize::from)
+    }
+
     /// The size that fills in whatever is not given: thin across the bar and long along it.
     pub fn natural_size(&self, width: Auto<f64>, height: Auto<f64>) -> DVec2 {
         let is_wide = width.or(0.0) > 10.0 || (height.or(f64::MAX) <= 10.0 && width == Auto::Auto);

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::property::applicability::Condition::On;
+use crate::property::applicability::Condition::{IsInContainer, On};
 use crate::property::applicability::when;
 use crate::property::types::{Auto, ObjectId, Point, TemplateText, property};
 use crate::property::{PropertyType, Value, choose, properties};
@@ -50,12 +50,20 @@ properties! {
         visible: bool = true, role Content;
         /// Whether the object is kept from being picked or dragged on the editor's page.
         locked: bool = false, role Content;
-        /// A panel letter, drawn in bold inside the box's top left corner; by default there is
-        /// none.
+        /// A panel letter, drawn in bold inside the box's top left corner, or in a container above
+        /// it; by default there is none.
         letter: TemplateText = "", role Content, prominence Everyday;
         /// How far the panel letter is moved right and down, in millimetres.
         letter_offset: [f64; 2] = [0, 0], unit "mm", range -5000.0..=5000.0,
             applies [when(On("letter"))];
+        /// In a container, the object's share of the width that is left in its row, or of the height
+        /// that is left in a `vstack` whose height is given. By default the pictures of a row are
+        /// made equally high, and anything else takes what it needs.
+        grow: Auto<f64> = "auto", range 0.0..=1000000.0,
+            applies [when(IsInContainer)];
+        /// Whether the object stands at its own `x` and `y`, although it is in a container.
+        floating: bool = false, role Geometry,
+            applies [when(IsInContainer)];
     }
 
     /// The property that ties an annotation to a view.

@@ -60,7 +60,7 @@ pub(super) fn add(figure: &mut Figure, kind: &str, properties: Map) -> Result<St
 
 /// Makes the page at least `height_mm` high.
 pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
-    let is_short = figure.typed_page()?.height < height_mm;
+    let is_short = figure.typed_page()?.size_mm().y < height_mm && !figure.has_containers();
     if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
 }
 

@@ -17,7 +17,7 @@ use crate::resolve::views::{crop_extent, unshared_layer};
 use crate::resolve::{Resolver, position};
 use crate::space::{Plane, Rect};
 
-pub(super) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
+pub(crate) fn constants_of(figure: &Figure) -> Result<AnimationConstants> {
     let leaves_views_in_place =
         |path: &String| path.ends_with("frame") || path.ends_with("opacity");
     let can_move_views = !figure.input_tracks.is_empty()
@@ -102,6 +102,7 @@ fn isolate_view(
         sources: figure.sources.clone(),
         inputs: figure.inputs.clone(),
         animation_constants: figure.animation_constants.clone(),
+        held_layout: None,
     })
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct SceneCamera {
     /// however the camera turns; or the camera's `field` if that is given.
     pub turned_field: f64,
     /// The width and height of the scene as it is seen, if the picture is fitted tightly to them.
-    tight_extent: Option<DVec2>,
+    pub tight_extent: Option<DVec2>,
     zoom: f64,
 }
 

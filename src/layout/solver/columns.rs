@@ -1,0 +1,117 @@
+//! Divides a grid's width among its columns.
+
+use super::demand::{ColumnDemands, Demand, ScaledViews, Widths};
+use super::{Body, Grid, NodeIndex, Tree, largest_that_fits, lengths_holding};
+
+/// The widths of columns that share `room`, when each picture has a scale of its own. The pictures
+/// get one height, unless some columns were given shares.
+pub(super) fn at_one_height(demands: &ColumnDemands, room: f64) -> Vec<f64> {
+    let has_shares = demands.grow.iter().any(Option::is_some);
+    let with_share = |(&column, &grow): (&Widths, &Option<f64>)| match grow {
+        Some(share) => Widths {
+            least: column.floor,
+            preferred: column.floor,
+            most: f64::INFINITY,
+            base: 0.0,
+            slope: share,
+            ..column
+        },
+        None if has_shares && column.is_flexible() => Widths { base: 0.0, slope: 1.0, ..column },
+        None => column,
+    };
+    let columns: Vec<Widths> = demands.widths.iter().zip(&demands.grow).map(with_share).collect();
+    let stage =
+        |width_of: &dyn Fn(&Widths) -> f64| columns.iter().map(width_of).collect::<Vec<_>>();
+    let mut widths = stage(&|column| column.floor);
+    widen_toward(&mut widths, &stage(&|column| column.least), room);
+    widen_toward(&mut widths, &stage(&|column| column.preferred), room);
+
+    // No picture needs to be higher than when it has all the room to itself.
+    let flexible = columns.iter().filter(|column| column.is_flexible());
+    let highest = flexible.map(|column| (room - column.base) / column.slope).fold(0.0, f64::max);
+    let height = largest_that_fits(0.0, highest, |height| {
+        columns.iter().map(|column| column.at_height(height)).sum::<f64>() - room
+    });
+    widen_toward(&mut widths, &stage(&|column| column.at_height(height)), room);
+    widen_toward(&mut widths, &stage(&|column| column.most.min(room)), room);
+    widths
+}
+
+/// Moves all widths the same part of the way to their targets, as far as `room` allows.
+fn widen_toward(widths: &mut [f64], targets: &[f64], room: f64) {
+    let gain = |(width, target): (&f64, &f64)| (target - width).max(0.0);
+    let wanted: f64 = widths.iter().zip(targets).map(gain).sum();
+    let spare = room - widths.iter().sum::<f64>();
+    if wanted > 0.0 && spare > 0.0 {
+        let fraction = (spare / wanted).min(1.0);
+        for (width, target) in widths.iter_mut().zip(targets) {
+            *width += gain((width, target)) * fraction;
+        }
+    }
+}
+
+/// Finds widths when the views share one scale.
+pub(super) struct SharedScale<'a> {
+    pub tree: &'a Tree,
+    pub demands: &'a [Demand],
+}
+
+impl SharedScale<'_> {
+    /// The largest scale at which a grid with some views fits a width.
+    pub fn largest(&self, index: NodeIndex, grid: &Grid, views: &ScaledViews, width: f64) -> f64 {
+        let high = (width / views.largest.x).min(views.most_scale);
+        let low = (1.0 / views.largest.x).min(high);
+        // Something else in the grid may be wider than the room, which is no reason for tiny views.
+        let room = width.max(self.grid_width(index, grid, low));
+        largest_that_fits(low, high, |scale| self.grid_width(index, grid, scale) - room)
+    }
+
+    /// The widths of a grid's columns at a scale. Those without views share what is left of `width`.
+    pub fn columns(&self, index: NodeIndex, grid: &Grid, scale: f64, width: f64) -> Vec<f64> {
+        let demands = &self.demands[index].columns;
+        let gaps = gaps_at(grid, demands, Some(scale));
+        let room = width - gaps.iter().chain(&demands.insets).sum::<f64>();
+        let mut widths = self.needed_columns(index, grid, scale, &gaps);
+        let mut targets: Vec<f64> =
+            demands.widths.iter().map(|column| column.most.min(room)).collect();
+        for cell in grid.cells.iter().filter(|cell| self.demands[cell.node].scaled.is_some()) {
+            if !gaps.is_empty() {
+                targets[cell.spans[0].clone()].fill(0.0);
+            }
+        }
+        widen_toward(&mut widths, &targets, room);
+        widths
+    }
+
+    fn needed_columns(&self, index: NodeIndex, grid: &Grid, scale: f64, gaps: &[f64]) -> Vec<f64> {
+        let demands = &self.demands[index].columns;
+        let view_height = demands.scaled.map_or(0.0, |views| views.largest.y * scale);
+        let floors = demands.widths.iter().map(|column| column.floor).collect();
+        lengths_holding(grid, 0, floors, gaps, |cell| {
+            let member = grid.cells[cell].node;
+            let (node, Demand { widths, scaled, .. }) = (&self.tree[member], &self.demands[member]);
+            match &node.body {
+                _ if node.given[0].is_some() => widths.floor,
+                Body::Picture(picture) if scaled.is_some() => picture.size_at(scale).x,
+                Body::Grid(inner) if scaled.is_some() => self.grid_width(member, inner, scale),
+                // What has no scale takes the room that it finds above or below the views, and beside them their height.
+                _ if grid.cells[cell].spans[0].len() > gaps.len() => widths.floor,
+                _ => widths.at_height(view_height),
+            }
+        })
+    }
+
+    fn grid_width(&self, index: NodeIndex, grid: &Grid, scale: f64) -> f64 {
+        let demands = &self.demands[index].columns;
+        let gaps = gaps_at(grid, demands, Some(scale));
+        let columns = self.needed_columns(index, grid, scale, &gaps);
+        columns.iter().chain(&gaps).chain(&demands.insets).sum()
+    }
+}
+
+/// The distances between a grid's columns, less the overlap of views at a shared scale.
+pub(super) fn gaps_at(grid: &Grid, demands: &ColumnDemands, scale: Option<f64>) -> Vec<f64> {
+    let view_width =
+        demands.scaled.zip(scale).map_or(0.0, |(views, scale)| views.narrowest * scale);
+    demands.gaps.iter().map(|gap| gap - grid.overlap * view_width).collect()
+}
