@@ -31,6 +31,7 @@ const CASES: &[(&str, &str, bool)] = &[
         r#"layers: [anat], width: 30, height: 30, letter: "A", letter_offset: [-9, -9]"#,
         true,
     ),
+    ("slices", r#"layers: [anat], width: 90, count: 3, title: "A run""#, true),
     ("projection", r#"layers: [anat], width: 30, height: 50, crop: "auto", labels: false"#, false),
     (
         "surface_projection",

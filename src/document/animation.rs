@@ -116,6 +116,7 @@ impl Figure {
             objects: objects.clone(),
             links: links.clone(),
             animation_constants: constants,
+            held_layout: self.held_layout.clone(),
             expansion: self.expansion.clone(),
         };
         for name in self.input_tracks.keys() {
@@ -128,6 +129,7 @@ impl Figure {
             still.put(Object {
                 properties,
                 members,
+                cells: object.cells.clone(),
                 ..Object::new(object.kind, object.id.clone(), object.origin.clone())
             });
         });

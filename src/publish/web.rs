@@ -48,6 +48,7 @@ impl Publisher<'_> {
         let figure = &*expansion::expand(&figure).map_err(io::Error::other)?;
         let (still, layout) =
             figure.compose_for_web(self.options.dpi, None).map_err(io::Error::other)?;
+        let figure = &figure.holding(&layout, still.size_mm.y);
         for remark in still.remarks() {
             self.remark(remark.clone());
         }

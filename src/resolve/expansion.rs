@@ -87,7 +87,8 @@ fn parts_of(resolver: &mut Resolver<'_>, whole: &Object, remarks: &mut Remarks) 
         Content::Slices(run) => slice_run::parts(resolver, whole, run, &mut own_remarks)?,
         _ => bail!("a {} has no parts", whole.kind.name()),
     };
-    let is_taken = |part: &&Object| part.id != whole.id && resolver.figure.lookup(&part.id).is_some();
+    let is_taken =
+        |part: &&Object| part.id != whole.id && resolver.figure.lookup(&part.id).is_some();
     if let Some(part) = parts.objects.iter().find(is_taken) {
         bail!("another object has the id `{}`, which one of its parts needs", part.id);
     }

@@ -18,6 +18,7 @@ use crate::data::Dataset;
 use crate::data::StatisticKind;
 use crate::data::ValueSet;
 use crate::diagnostic::{Error, Result, bail};
+use crate::document::Cells;
 use crate::document::schema::Ability;
 use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
@@ -147,18 +148,28 @@ fn set_all(session: &mut Session, id: &str, mut changes: Map) -> Result<()> {
     outcome.inspect_err(|_| session.figure.restore(before))
 }
 
-/// Reads a property of an object or of a part of one, or its `kind`, `members` or `point`.
+/// Reads a property of an object or of a part of one, or its `kind`, `members`, `cells` or `point`.
 fn get(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
-    let written = session.figure.object(session.figure.written_id(id))?.clone();
-    let has_parts = written.can(Ability::Expands);
-    if written.id == id && path != "point" && !(has_parts && path == "members") {
-        return match path {
-            "kind" => Ok(written.kind.name().into()),
-            "members" => Ok(handles(session, &written.members)),
-            _ => Ok(to_dynamic(&session.figure.get(id, path)?, written.kind.table.kind_at(path)?)),
-        };
+    let object = session.figure.object(session.figure.written_id(id))?.clone();
+    if object.id != id || path == "point" || path == "members" && object.can(Ability::Expands) {
+        return get_as_drawn(session, id, path);
     }
-    // Only the data can tell which parts there are, and where a point is.
+    match path {
+        "kind" => Ok(object.kind.name().into()),
+        "members" => Ok(handles(session, &object.members)),
+        "cells" if object.is_container() => {
+            Ok(to_dynamic(&object.cells.to_value(), PropertyType::UNKNOWN))
+        }
+        "x" | "y" | "width" | "height" if session.figure.is_arranged(&object) => {
+            session.consult_all();
+            Ok(to_dynamic(&session.figure.get(id, path)?, PropertyType::Number))
+        }
+        _ => Ok(to_dynamic(&session.figure.get(id, path)?, object.kind.table.kind_at(path)?)),
+    }
+}
+
+/// Reads what only the data can tell: a `point`, the parts of an object, or anything about one part.
+fn get_as_drawn(session: &mut Session, id: &str, path: &str) -> Result<Dynamic> {
     session.consulted.extend(session.figure.sources.keys().cloned());
     let figure = expansion::expand(&session.figure)?;
     let object = figure.object(id)?;
@@ -181,13 +192,19 @@ fn handles(session: &mut Session, ids: &[String]) -> Dynamic {
     ids.iter().map(|id| Dynamic::from(session.handle(id))).collect()
 }
 
-/// Sets a property of an object, or its `id`.
+/// Sets a property of an object, or its `id` or `cells`.
 fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> {
     match path {
         "id" => match session.figure.take_id(&mut Map::from([("id".into(), value)]))? {
             Some(new_id) => session.rename(id, new_id),
             None => bail!("an object must have an id"),
         },
+        "cells" if session.figure.object(id)?.is_container() => {
+            let is_mosaic = session.figure.object(id)?.kind.name() == "mosaic";
+            session.figure.set_cells(id, Cells::read(&value, is_mosaic)?)?;
+            session.forget_removed();
+            Ok(())
+        }
         // Rhai writes back whatever it calls a method on, changed or not.
         "kind" | "members" | "point" if to_value(&get(session, id, path)?)? == value => Ok(()),
         "kind" | "members" | "point" => bail!("`{path}` can be read but not set"),

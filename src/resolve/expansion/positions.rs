@@ -242,7 +242,9 @@ fn depths_by_step(
 ) -> Result<Vec<f64>> {
     if let [Some(from), Some(to)] = ends {
         if step < 0.0 && from < to {
-            return Err(Error::new("`step` is negative, but `to` lies beyond `from`").at_key("step"));
+            return Err(
+                Error::new("`step` is negative, but `to` lies beyond `from`").at_key("step")
+            );
         }
         step = step.copysign(to - from);
     }
@@ -257,7 +259,8 @@ fn depths_by_step(
     let room = whole_steps(first, ends[1].unwrap_or(usual[1])) + 1.0;
     match run.count {
         Auto::Given(count) if !ends.contains(&None) && count as f64 != room => {
-            let cause = format!("`from`, `to` and `step` give {room} slices, but `count` is {count}");
+            let cause =
+                format!("`from`, `to` and `step` give {room} slices, but `count` is {count}");
             Err(Error::new(cause).with_hint("give at most three of the four").at_key("count"))
         }
         Auto::Given(count) => Ok(axis.stepped(ends, count, step)),

@@ -102,14 +102,16 @@ fn written<'n>(object: &Object, names: impl IntoIterator<Item = &'n str>) -> Map
 
 /// The name of the plane that a run's locator shows; `None` if it has no locator.
 fn locator_plane(run: &Slices) -> Result<Option<&'static str>> {
-    let named = [("sagittal", Plane::SAGITTAL), ("coronal", Plane::CORONAL), ("axial", Plane::AXIAL)];
+    let named =
+        [("sagittal", Plane::SAGITTAL), ("coronal", Plane::CORONAL), ("axial", Plane::AXIAL)];
     let likeness = |plane: &Plane| plane.normal.dot(run.view.plane.normal).abs();
     let found = match run.locator {
         Locator::None => None,
         // The first that the slices cross steeply, since a head is easiest to read from the side.
         Locator::Auto => named.iter().find(|(_, plane)| likeness(plane) < 0.6),
         Locator::In(plane) if likeness(&plane) > 1.0 - 1e-6 => {
-            let error = Error::new("the `locator` is parallel to the slices, so none would cross it");
+            let error =
+                Error::new("the `locator` is parallel to the slices, so none would cross it");
             return Err(error.with_hint("`locator: true` picks a plane").at_key("locator"));
         }
         Locator::In(given) => named.iter().find(|(_, plane)| *plane == given),
