@@ -239,3 +239,48 @@ fn a_shared_bar_names_what_differs_between_its_layers() {
     draw("data: w").assert_warns(&["units may differ", "v.nii reaches 7, and w.nii 7000"]);
     assert!(!draw("").has_warning());
 }
+
+/// A slice of x times a factor in a stack that is 30 mm wide, with a bar that has no place.
+fn arranged_bar(factor: f64, layer: &str, bar: &str) -> Drawing {
+    Folder::with(|x, _, _| factor * x).draw(&format!(
+        r#"page(#{{ width: 70, height: 60 }});
+        let s = slice(#{{ layers: [#{{ data: v, {layer} }}], labels: false, width: 30, height: 30 }});
+        vstack([s], #{{ x: 2, y: 15 }});
+        colorbar(#{{ of: s, {bar} }});"#
+    ))
+}
+
+#[test]
+fn an_arranged_bar_has_an_exponent_only_for_very_small_or_large_linear_values() {
+    let words = |top: f64, layer: &str, bar: &str| {
+        arranged_bar(top / 7.0, &format!("range: [{:e}, {top:e}], {layer}", top / 3.0), bar).words()
+    };
+    for (top, power) in [(3e-5, "−5"), (3e-3, "−3"), (3e5, "5")] {
+        assert_eq!(words(top, "", ""), ["1", "1.5", "2", "2.5", "3", "×10", power]);
+    }
+    let plain = [
+        words(0.03, "", ""),
+        words(3e4, "", ""),
+        words(3e-5, r#"color_scale: "log""#, ""),
+        words(3e-5, "", r#"format: "%.0e""#),
+        words(3e-5, "", "ticks: [2e-5]"),
+    ];
+    for words in plain {
+        assert!(!words.is_empty() && !words.contains(&"×10".to_owned()), "{words:?}");
+    }
+}
+
+#[test]
+fn a_short_arranged_bar_labels_both_signs_and_wraps_a_long_title_along_itself() {
+    let layer = r#"colormap: "hot", negative_colormap: "cool", threshold: 3.1, range: [3.1, 8]"#;
+    let drawn = arranged_bar(1.0, layer, r#"width: 3, height: 12, title: "Mean diffusivity in tissue""#);
+    assert_eq!(drawn.words(), ["−8", "−3.1", "3.1", "8", "Mean", "diffusivity", "in tissue"]);
+    let texts = drawn.texts();
+    let (numbers, title) = texts.split_at(4);
+    // Digits of 7 pt are 1.8 mm high.
+    assert!(numbers.windows(2).all(|pair| pair[0].at[1] - pair[1].at[1] > 2.5));
+    for line in title {
+        let reads_upward = line.axes[0].abs() < 1e-6 && line.axes[1] < 0.0;
+        assert!(reads_upward && line.at[0] > numbers[1].at[0] + 5.0, "{line:?}");
+    }
+}
