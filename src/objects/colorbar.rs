@@ -25,13 +25,14 @@ use crate::display::palette::{self, Palette};
 use crate::display::pixels::{self, CLEAR, Pixel, Window};
 use crate::document::ObjectBox;
 use crate::document::kinds::{Colorbar, Style3d};
-use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject};
+use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
-use crate::property::types::Auto;
+use crate::property::types::{Auto, ObjectId};
 use crate::resolve::{ResolvedLayer, Resolver};
 use crate::space::Rect;
 
 /// The scale that a bar explains.
+#[derive(Clone)]
 pub(crate) struct KeyedScale {
     /// The first of the bar's layers, whose colours it shows.
     layer: Arc<ResolvedLayer>,
@@ -102,6 +103,14 @@ impl Drawable for Colorbar {
         Ok(Some(KeyedScale::of(&layers::keyed_layers(resolver, id, self)?)))
     }
 
+    fn sizing(&self, keyed: &Self::Prepared, _: &LayoutContext<'_>) -> Result<Sizing> {
+        Ok(if keyed.is_some() { Sizing::Bar { axis: self.given_axis() } } else { Sizing::Nothing })
+    }
+
+    fn explained_views(&self) -> &[ObjectId] {
+        &self.of
+    }
+
     fn measure(
         &self,
         keyed: Self::Prepared,
@@ -132,7 +141,7 @@ impl Drawable for Colorbar {
             page: context.page,
             style: context.page.style(self.size),
             title: context.figure.fill_text(&self.title, self.markup)?,
-            is_arranged: std::env::var_os("ARRANGED").is_some(),
+            is_arranged: context.is_arranged(subject.id),
         };
         let annotations = annotator.drawing(&mut context.remarks);
         // The frame goes round the ramp, so the annotations reach farthest.

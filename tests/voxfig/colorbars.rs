@@ -273,7 +273,8 @@ fn an_arranged_bar_has_an_exponent_only_for_very_small_or_large_linear_values() 
 #[test]
 fn a_short_arranged_bar_labels_both_signs_and_wraps_a_long_title_along_itself() {
     let layer = r#"colormap: "hot", negative_colormap: "cool", threshold: 3.1, range: [3.1, 8]"#;
-    let drawn = arranged_bar(1.0, layer, r#"width: 3, height: 12, title: "Mean diffusivity in tissue""#);
+    let drawn =
+        arranged_bar(1.0, layer, r#"width: 3, height: 12, title: "Mean diffusivity in tissue""#);
     assert_eq!(drawn.words(), ["−8", "−3.1", "3.1", "8", "Mean", "diffusivity", "in tissue"]);
     let texts = drawn.texts();
     let (numbers, title) = texts.split_at(4);
