@@ -141,7 +141,7 @@ impl Drawable for Colorbar {
             page: context.page,
             style: context.page.style(self.size),
             title: context.figure.fill_text(&self.title, self.markup)?,
-            is_arranged: std::env::var_os("ARRANGED").is_some(),
+            is_arranged: context.is_arranged(subject.id),
         };
         let annotations = annotator.drawing(&mut context.remarks);
         // The frame goes round the ramp, so the annotations reach farthest.
