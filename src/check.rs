@@ -202,9 +202,8 @@ impl Checker<'_> {
     fn fonts(&mut self, lines: &[&InkedLine<'_>]) {
         let listed = &self.journal.fonts;
         let mut users: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
-        for (line, run) in
-            lines.iter().flat_map(|line| line.runs.iter().map(move |run| (line, run)))
-        {
+        let in_fonts = lines.iter().filter(|line| !line.is_outlined);
+        for (line, run) in in_fonts.flat_map(|line| line.runs.iter().map(move |run| (line, run))) {
             if !listed.is_empty()
                 && !listed.iter().any(|family| family.eq_ignore_ascii_case(&run.font.family))
             {

@@ -3,6 +3,7 @@
 //! Coordinates are millimetres from the page's top left, and no item depends on another. Every
 //! exporter paints this list, and none knows what a slice is.
 
+mod artwork;
 mod outline;
 pub(crate) mod palette;
 pub(crate) mod pixels;
@@ -12,9 +13,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
+pub(crate) use kurbo::Cap;
 
 use crate::data::Color;
 use crate::diagnostic::{Remark, RemarkTopic};
+pub(crate) use crate::formats::artwork::FillRule;
 use crate::formats::{Bitmap, InputFiles};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::Run;
@@ -97,12 +100,22 @@ pub(crate) struct ItemGroup {
     /// The opacity of the items once they are painted together.
     pub opacity: f32,
     pub clip: Option<Path>,
+    pub clip_rule: FillRule,
+    /// Whether the items are another program's drawing, whose small fills are data and not lines.
+    pub is_artwork: bool,
     pub items: Vec<Item>,
 }
 
 impl Default for ItemGroup {
     fn default() -> Self {
-        Self { name: None, opacity: 1.0, clip: None, items: Vec::new() }
+        Self {
+            name: None,
+            opacity: 1.0,
+            clip: None,
+            clip_rule: FillRule::NonZero,
+            is_artwork: false,
+            items: Vec::new(),
+        }
     }
 }
 
@@ -118,21 +131,27 @@ impl ItemGroup {
     }
 }
 
-/// A path, filled by the non-zero rule and then stroked.
+/// A path, filled and then stroked.
 #[derive(PartialEq)]
 pub(crate) struct Shape {
     pub path: Path,
     pub fill: Option<Color>,
+    pub fill_rule: FillRule,
     pub stroke: Option<Stroke>,
 }
 
 impl Item {
+    /// A path that is filled by the non-zero rule, and then stroked.
+    pub fn shape(path: Path, fill: Option<Color>, stroke: Option<Stroke>) -> Self {
+        Self::Shape(Shape { path, fill, fill_rule: FillRule::NonZero, stroke })
+    }
+
     pub fn filled(path: Path, color: Color) -> Self {
-        Self::Shape(Shape { path, fill: Some(color), stroke: None })
+        Self::shape(path, Some(color), None)
     }
 
     pub fn stroked(path: Path, stroke: Option<Stroke>) -> Self {
-        Self::Shape(Shape { path, fill: None, stroke })
+        Self::shape(path, None, stroke)
     }
 }
 
@@ -142,11 +161,20 @@ pub(crate) struct Stroke {
     pub width_mm: f64,
     /// An even number of lengths, of dashes and gaps in turn; empty for a solid line.
     pub dashes_mm: Vec<f64>,
-    /// Whether corners are round, rather than mitred ones with a limit of 4. Ends are always cut square.
+    /// How far into the dashes the line starts.
+    pub dash_offset_mm: f64,
+    /// Whether corners are round, rather than mitred.
     pub is_rounded: bool,
+    /// A corner is bevelled if its mitre would be longer than this many half widths.
+    pub mitre_limit: f64,
+    /// The shape of the ends of the line and of its dashes.
+    pub cap: Cap,
 }
 
 impl Stroke {
+    /// The mitre limit of a figure's own lines, which is also SVG's default.
+    pub const USUAL_MITRE_LIMIT: f64 = 4.0;
+
     /// A solid line; `None` if it has no width, which PDF would take for a hairline.
     pub fn solid(color: Color, width_pt: f64) -> Option<Self> {
         let width_mm = width_pt * MM_PER_POINT;
@@ -154,7 +182,10 @@ impl Stroke {
             color,
             width_mm,
             dashes_mm: Vec::new(),
+            dash_offset_mm: 0.0,
             is_rounded: false,
+            mitre_limit: Self::USUAL_MITRE_LIMIT,
+            cap: Cap::Butt,
         })
     }
 
@@ -205,12 +236,23 @@ impl FromIterator<Path> for Path {
 pub(crate) struct TextLine {
     /// The runs from left to right, each starting where the last one ends; there is at least one.
     pub runs: Vec<Run>,
-    /// The transform from the space of the runs' origins to the page. It never scales or mirrors.
+    /// The transform from the space of the runs' origins to the page. It never scales, and it
+    /// mirrors only in a picture that is flipped.
     pub page_from_block: DAffine2,
     pub color: Color,
+    /// The shapes to fill in place of the runs' glyphs, for a picture's text whose font is not at
+    /// hand. The runs are then unseen, and only let the text be found and measured.
+    pub outlines: Option<Path>,
 }
 
 impl TextLine {
+    /// Whether any character of the line is known. Those of a picture's text may not be.
+    pub fn is_legible(&self) -> bool {
+        self.runs
+            .iter()
+            .any(|run| run.text.contains(|c| c != char::REPLACEMENT_CHARACTER && c != ' '))
+    }
+
     /// The transform from millimetres along and down from a run's origin.
     pub fn page_from_run(&self, run: &Run) -> DAffine2 {
         self.page_from_block * DAffine2::from_translation(run.origin)
@@ -249,7 +291,7 @@ pub(crate) struct BitmapItem {
     pub bitmap: Arc<Bitmap>,
     /// The transform to the page from the bitmap's pixels, whose corners are at whole numbers.
     pub page_from_bitmap: DAffine2,
-    /// Whether its pixels are to be seen as squares. Only a web page has such pictures.
+    /// Whether its pixels are to be seen as squares.
     pub is_blocky: bool,
 }
 

@@ -51,7 +51,7 @@ pub(crate) use nifti::{
     INTENT_OFFSETS, INTENT_SYMMETRIC_MATRIX, INTENTS_OF_COEFFICIENTS, is_nifti,
 };
 pub(crate) use paths::{destination, has_extension, is_same_file, path_in};
-pub(crate) use picture::Bitmap;
+pub(crate) use picture::{Bitmap, PictureContent, artwork};
 pub(crate) use raw::Raw;
 pub(crate) use surface_names::hemisphere_of_source;
 pub(crate) use text::read_text;

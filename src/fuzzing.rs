@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 use crate::cohort::{Cohort, ColumnRequirements, output_path};
 use crate::data::{RegionMatcher, Regions};
 use crate::diagnostic::Result;
-use crate::formats::{ReadOptions, colors, columns, embedded_script, labels, transforms};
+use crate::formats::{
+    ReadOptions, colors, columns, embedded_script, file_name, labels, transforms,
+};
 use crate::script::Draft;
 use crate::{Library, Script, Settings};
 
@@ -62,6 +64,8 @@ const PARSERS: &[FuzzTarget] = &[
     FuzzTarget::direct("labels", |path| labels::read(path).map(drop)),
     FuzzTarget::direct("tables", tables),
     FuzzTarget::direct("carried", |path| embedded_script::read(path).map(drop)),
+    FuzzTarget { name: "svg", starts: &[b"<"], read: picture },
+    FuzzTarget { name: "pdf", starts: &[b"%PDF"], read: picture },
     FuzzTarget::direct("script", script),
 ];
 
@@ -106,6 +110,14 @@ fn source(path: &Path) -> Result<()> {
     for channel in dataset.channels(0)? {
         channel.value(channel.len() - 1);
     }
+    Ok(())
+}
+
+/// Places a picture on a page, and draws it.
+fn picture(path: &Path) -> Result<()> {
+    let text = format!("picture(#{{ path: {:?}, width: 100 }});", file_name(path));
+    let script = Script::in_folder("picture", &text, path.parent().unwrap_or(path));
+    script.run(&Settings::default())?.figure.compose(20.0)?.to_image();
     Ok(())
 }
 

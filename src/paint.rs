@@ -14,9 +14,7 @@ use crate::data::{Color, ColorScale};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result, bail};
 use crate::display::palette::Palette;
 use crate::display::pixels::Window;
-use crate::display::{
-    DisplayList, Image, Item, ItemGroup, Rows, Shape, Stroke, Tabulation, TextLine,
-};
+use crate::display::{DisplayList, Image, Item, ItemGroup, Rows, Stroke, Tabulation, TextLine};
 use crate::document::page::Page;
 use crate::formats::Library;
 use crate::layout::{Drawing, Mark, PlacedBox, Tone};
@@ -181,7 +179,7 @@ impl<'a> Canvas<'a> {
                 Mark::Shape { path, fill, line } => {
                     let stroke =
                         line.map(|line| Stroke { color: color_of(line.tone), ..line.stroke });
-                    items.push(Item::Shape(Shape { path, fill: fill.map(&mut color_of), stroke }));
+                    items.push(Item::shape(path, fill.map(&mut color_of), stroke));
                 }
                 Mark::Text { block, page_from_block, tone } => {
                     for warning in block.warnings {
@@ -189,9 +187,9 @@ impl<'a> Canvas<'a> {
                     }
                     let color = color_of(tone);
                     let lines = block.lines.into_iter().filter(|runs| !runs.is_empty());
-                    items.extend(
-                        lines.map(|runs| Item::Text(TextLine { runs, page_from_block, color })),
-                    );
+                    items.extend(lines.map(|runs| {
+                        Item::Text(TextLine { runs, page_from_block, color, outlines: None })
+                    }));
                 }
             }
         }

@@ -10,7 +10,10 @@ use std::ops::Range;
 use glam::DVec2;
 use unicode_bidi::ParagraphBidiInfo;
 
-pub(crate) use fonts::{DEFAULT_FAMILY, Font, ShapedGlyph, installed_font_files, is_installed};
+pub(crate) use fonts::{
+    DEFAULT_FAMILY, Font, ShapedGlyph, font_named, installed_font_files, is_installed,
+    select as select_font,
+};
 pub(crate) use markup::TextSpan;
 use markup::{Emphasis, ScriptPosition};
 
@@ -86,6 +89,19 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// Text from left to right in one font, which starts at the origin.
+    pub fn in_font(font: &'static Font, text: String, size_mm: f64) -> Self {
+        Self {
+            font,
+            size_mm,
+            origin: DVec2::ZERO,
+            glyphs: font.shape(&text, false),
+            text,
+            is_right_to_left: false,
+            is_raised_or_lowered: false,
+        }
+    }
+
     fn width_mm(&self) -> f64 {
         self.glyphs.iter().map(|glyph| f64::from(glyph.advance)).sum::<f64>() * self.size_mm
     }

@@ -26,6 +26,8 @@ pub(super) struct PageMarks<'a> {
     line_index: RectIndex,
     /// How many of the groups round the current item let what is under them show.
     see_through_groups: usize,
+    /// Whether the current item is part of another program's drawing.
+    is_in_artwork: bool,
 }
 
 /// The measurements of what one object draws.
@@ -35,7 +37,7 @@ pub(super) struct ObjectMeasures {
     pub ink: Option<Rect>,
     /// The width of the object's thinnest line or shape, or `None` if it has none.
     pub thinnest_pt: Option<f64>,
-    /// The resolution of the object's first picture on the page, or `None` if it has none.
+    /// The resolution of the object's coarsest bitmap on the page, or `None` if it has none.
     pub picture_dpi: Option<f64>,
 }
 
@@ -45,6 +47,8 @@ pub(super) struct InkedLine<'a> {
     pub object: &'a str,
     pub text: String,
     pub runs: &'a [Run],
+    /// Whether the line is drawn as outlines, so that the fonts of its runs are not seen.
+    pub is_outlined: bool,
     /// Whether something opaque covers the whole line.
     pub is_hidden: bool,
     /// The object that hides the line, or else one that covers some of its glyphs. `None` if
@@ -79,10 +83,20 @@ impl<'a> PageMarks<'a> {
     fn add(&mut self, item: &'a Item, object: &'a str, clip: Option<Rect>, pixels_per_mm: f64) {
         let mut thinnest_pt = None;
         let mut picture_dpi = None;
+        let is_cropped_away =
+            |ink: Rect| clip.is_some_and(|clip| ink.grown(1e-9).intersection(clip).is_none());
         let ink = match item {
             Item::Group(group) => {
                 let object = group.name.as_deref().unwrap_or(object);
-                let clip = group.clip.as_ref().and_then(Path::bounds).or(clip);
+                let clip = match (group.clip.as_ref().and_then(Path::bounds), clip) {
+                    (Some(inner), Some(outer)) => match inner.intersection(outer) {
+                        Some(shared) => Some(shared),
+                        None => return,
+                    },
+                    (inner, outer) => inner.or(outer),
+                };
+                let was_in_artwork = self.is_in_artwork;
+                self.is_in_artwork |= group.is_artwork;
                 let is_see_through = group.opacity < 1.0 || group.clip.is_some();
                 self.see_through_groups += usize::from(is_see_through);
                 if group.opacity > 0.0 {
@@ -91,6 +105,7 @@ impl<'a> PageMarks<'a> {
                     }
                 }
                 self.see_through_groups -= usize::from(is_see_through);
+                self.is_in_artwork = was_in_artwork;
                 return;
             }
             Item::Shape(shape) => {
@@ -103,14 +118,21 @@ impl<'a> PageMarks<'a> {
                 if bounds.is_some() {
                     thinnest_pt = thickness_mm(shape).map(|mm| mm / MM_PER_POINT);
                 }
-                if thinnest_pt.is_some() { bounds } else { None }
+                let ink = if thinnest_pt.is_some() { bounds } else { None };
+                if self.is_in_artwork && (shape.stroke.is_none() || ink.is_none_or(is_cropped_away))
+                {
+                    thinnest_pt = None;
+                }
+                ink
             }
-            Item::Text(line) => InkedLine::of(line, object).map(|line| {
-                let bounds = line.bounds;
-                self.lines.push(line);
-                self.line_index.push(bounds);
-                bounds
-            }),
+            Item::Text(line) => InkedLine::of(line, object)
+                .filter(|line| !(self.is_in_artwork && is_cropped_away(line.bounds)))
+                .map(|line| {
+                    let bounds = line.bounds;
+                    self.lines.push(line);
+                    self.line_index.push(bounds);
+                    bounds
+                }),
             Item::Image(image) => {
                 let corner = |x: i32, y: i32| DVec2::new(x.into(), y.into()) / pixels_per_mm;
                 let (columns, lines) = (&image.columns, &image.lines);
@@ -118,10 +140,14 @@ impl<'a> PageMarks<'a> {
             }
             Item::Picture(picture) => {
                 let axes = picture.page_from_bitmap.matrix2;
-                picture_dpi = Some(25.4 / axes.x_axis.length().max(axes.y_axis.length()));
                 let size =
                     DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
-                Some(Rect::new(DVec2::ZERO, size).mapped(picture.page_from_bitmap))
+                let bounds = Rect::new(DVec2::ZERO, size).mapped(picture.page_from_bitmap);
+                // The cells of a heat map are sharp at any size.
+                if !picture.is_blocky && !is_cropped_away(bounds) {
+                    picture_dpi = Some(25.4 / axes.x_axis.length().max(axes.y_axis.length()));
+                }
+                Some(bounds)
             }
         };
         let ink =
@@ -138,7 +164,7 @@ impl<'a> PageMarks<'a> {
         let measures = self.objects.entry(object).or_default();
         measures.ink = measures.ink.into_iter().chain(ink).reduce(Rect::union);
         measures.thinnest_pt = measures.thinnest_pt.into_iter().chain(thinnest_pt).reduce(f64::min);
-        measures.picture_dpi = measures.picture_dpi.or(picture_dpi);
+        measures.picture_dpi = measures.picture_dpi.into_iter().chain(picture_dpi).reduce(f64::min);
     }
 }
 
@@ -223,7 +249,13 @@ impl<'a> InkedLine<'a> {
             return None;
         }
         let mut glyphs = Vec::new();
-        for run in &line.runs {
+        if let Some(outlines) = &line.outlines {
+            let contours = outlines.0.chunk_by(|_, next| !matches!(next, Segment::Move(_)));
+            glyphs.extend(
+                contours.filter_map(|contour| Some(Path(contour.to_vec()).bounds()?.corners())),
+            );
+        }
+        for run in line.runs.iter().filter(|_| line.outlines.is_none()) {
             let page_from_em =
                 line.page_from_run(run) * DAffine2::from_scale(DVec2::new(1.0, -1.0) * run.size_mm);
             let face = &run.font.face;
@@ -242,7 +274,16 @@ impl<'a> InkedLine<'a> {
         }
         let bounds = Rect::around(glyphs.as_flattened().iter().copied())?;
         let text = line.runs.iter().map(|run| run.text.as_str()).collect();
-        Some(Self { object, text, runs: &line.runs, is_hidden: false, cover: None, glyphs, bounds })
+        Some(Self {
+            object,
+            text,
+            runs: &line.runs,
+            is_outlined: line.outlines.is_some(),
+            is_hidden: false,
+            cover: None,
+            glyphs,
+            bounds,
+        })
     }
 
     /// Notes whether `object`, which is drawn over the line, covers some or all of it.

@@ -9,8 +9,6 @@ use crate::space::Rect;
 pub(crate) const QUARTER_CIRCLE: f64 = 0.552_284_749_830_793_4;
 /// How many straight pieces stand for a curve when its bounds are found.
 const PIECES_PER_CURVE: u32 = 8;
-/// A corner is bevelled if its mitre would be longer than this many half widths.
-const MITRE_LIMIT: f64 = 4.0;
 
 impl Path {
     /// A rectangle of a box with its corners rounded, on the page. Radii of half its size make an ellipse.
@@ -89,7 +87,7 @@ fn stroke_bounds(points: &[DVec2], is_closed: bool, stroke: &Stroke) -> Option<R
         let mitre = (normal + next) / (1.0 + normal.dot(next)) * -normal.perp_dot(next).signum();
         if stroke.is_rounded {
             reached.push(end + mitre.normalize_or(-normal.perp()) * half_width);
-        } else if mitre.length() <= MITRE_LIMIT {
+        } else if mitre.length() <= stroke.mitre_limit {
             reached.push(end + mitre * half_width);
         }
     }

@@ -3,15 +3,12 @@
 //! An object's box is in page millimetres before its own rotation and flip, and before those of
 //! the groups round it.
 
-use std::sync::Arc;
-
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::kinds::{Picture, Placement, Text};
+use super::kinds::{Placement, Text};
 use super::schema::{KindRole, Resize};
 use super::{Figure, Object, TypedProperties};
 use crate::diagnostic::Result;
-use crate::formats::Bitmap;
 use crate::property::types::Auto;
 use crate::property::{PropertyRole, Value};
 use crate::space::Rect;
@@ -57,10 +54,6 @@ pub(crate) fn length(mm: f64) -> Value {
 }
 
 impl Figure {
-    pub(crate) fn bitmap(&self, picture: &Picture) -> Result<Arc<Bitmap>> {
-        self.library.picture(&self.path(&picture.path.0))
-    }
-
     /// A text object's lines, laid out and wrapped to a width in millimetres if one is given.
     pub(crate) fn text_block(&self, text: &Text, width: Auto<f64>) -> Result<TextBlock> {
         let style = text.typography.style(&self.typed_page()?, width.given());

@@ -42,9 +42,9 @@ pub(super) struct Opened {
     pub text_on_disk: Option<String>,
 }
 
-/// Whether a file's name says that it is a PNG or a JPEG.
+/// Whether a file's name says that it is a PNG, a JPEG, an SVG or a PDF.
 pub(super) fn is_picture(path: &Path) -> bool {
-    has_extension(path, &["png", "jpg", "jpeg"])
+    has_extension(path, &["png", "jpg", "jpeg", "svg", "svgz", "pdf"])
 }
 
 /// Makes a path absolute, or leaves it as it is if that cannot be done.
@@ -55,7 +55,7 @@ pub(super) fn absolute(path: &Path) -> PathBuf {
 /// Reads a file into the library, so that putting it on the page need not wait.
 pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
     if is_picture(path) {
-        return library.picture(path).map(drop);
+        return library.picture(path, 1).map(drop);
     }
     study(&library.dataset(path, &ReadOptions::default())?)
 }

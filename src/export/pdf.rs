@@ -11,13 +11,13 @@ use krilla::metadata::Metadata;
 use krilla::num::NormalizedF32;
 use krilla::outline::{Outline, OutlineNode};
 use krilla::page::PageSettings;
-use krilla::paint::{Fill, FillRule, LineJoin, StrokeDash};
+use krilla::paint::{Fill, FillRule, LineCap, LineJoin, StrokeDash};
 use krilla::surface::Surface;
 use krilla::text::{GlyphId, KrillaGlyph};
 
 use super::embedded_image::flatten;
 use crate::data::Color;
-use crate::display::{DisplayList, Item, Path, Segment, Stroke, TextLine};
+use crate::display::{self, Cap, DisplayList, Item, Path, Segment, Stroke, TextLine};
 use crate::formats::Bitmap;
 use crate::formats::embedded_script::PDF_ATTACHMENT;
 use crate::space::{MM_PER_POINT, Rect};
@@ -123,7 +123,7 @@ impl PdfPageWriter<'_> {
                 let opacity =
                     if group.opacity < 1.0 { NormalizedF32::new(group.opacity) } else { None };
                 if let Some(clip) = &clip {
-                    self.surface.push_clip_path(clip, &FillRule::NonZero);
+                    self.surface.push_clip_path(clip, &fill_rule(group.clip_rule));
                 }
                 if let Some(opacity) = opacity {
                     self.surface.push_opacity(opacity);
@@ -142,12 +142,13 @@ impl PdfPageWriter<'_> {
                 // With neither a fill nor a stroke, krilla would fill the path in black.
                 let is_painted = shape.fill.is_some() || shape.stroke.is_some();
                 if is_painted && let Some(path) = path(&shape.path) {
-                    self.surface.set_fill(shape.fill.map(fill));
+                    let rule = fill_rule(shape.fill_rule);
+                    self.surface.set_fill(shape.fill.map(|color| Fill { rule, ..fill(color) }));
                     self.surface.set_stroke(shape.stroke.as_ref().map(stroke));
                     self.surface.draw_path(&path);
                 }
             }
-            Item::Text(line) => line.runs.iter().try_for_each(|run| self.text(line, run))?,
+            Item::Text(line) => self.line(line)?,
             Item::Image(image) => {
                 let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
                 self.bitmap(bitmap, page_from_bitmap);
@@ -159,7 +160,19 @@ impl PdfPageWriter<'_> {
         Ok(())
     }
 
-    fn text(&mut self, line: &TextLine, run: &Run) -> io::Result<()> {
+    fn line(&mut self, line: &TextLine) -> io::Result<()> {
+        let mut color = line.color;
+        if let Some(outlines) = &line.outlines {
+            self.item(&Item::filled(outlines.clone(), color))?;
+            if !line.is_legible() {
+                return Ok(());
+            }
+            color.alpha = 0;
+        }
+        line.runs.iter().try_for_each(|run| self.text(line, run, color))
+    }
+
+    fn text(&mut self, line: &TextLine, run: &Run, color: Color) -> io::Result<()> {
         let font = self.font(run.font)?;
         let glyphs: Vec<KrillaGlyph> = (run.glyphs.iter())
             .map(|glyph| {
@@ -168,7 +181,7 @@ impl PdfPageWriter<'_> {
                 KrillaGlyph::new(id, glyph.advance, x, y, 0.0, glyph.cluster.clone(), None)
             })
             .collect();
-        self.surface.set_fill(Some(fill(line.color)));
+        self.surface.set_fill(Some(fill(color)));
         self.surface.set_stroke(None);
         self.surface.push_transform(&transform(
             line.page_from_run(run) * DAffine2::from_scale(DVec2::splat(MM_PER_POINT)),
@@ -242,6 +255,13 @@ fn fill(color: Color) -> Fill {
     Fill { paint: rgb::Color::new(red, green, blue).into(), opacity, rule: FillRule::NonZero }
 }
 
+fn fill_rule(rule: display::FillRule) -> FillRule {
+    match rule {
+        display::FillRule::NonZero => FillRule::NonZero,
+        display::FillRule::EvenOdd => FillRule::EvenOdd,
+    }
+}
+
 fn stroke(stroke: &Stroke) -> krilla::paint::Stroke {
     let Fill { paint, opacity, .. } = fill(stroke.color);
     let array: Vec<f32> = stroke.dashes_mm.iter().map(|mm| (mm / MM_PER_POINT) as f32).collect();
@@ -249,9 +269,14 @@ fn stroke(stroke: &Stroke) -> krilla::paint::Stroke {
         paint,
         opacity,
         width: (stroke.width_mm / MM_PER_POINT) as f32,
-        miter_limit: 4.0,
+        miter_limit: stroke.mitre_limit as f32,
+        line_cap: match stroke.cap {
+            Cap::Butt => LineCap::Butt,
+            Cap::Round => LineCap::Round,
+            Cap::Square => LineCap::Square,
+        },
         line_join: if stroke.is_rounded { LineJoin::Round } else { LineJoin::Miter },
-        dash: (!array.is_empty()).then_some(StrokeDash { array, offset: 0.0 }),
-        ..Default::default()
+        dash: (!array.is_empty())
+            .then_some(StrokeDash { array, offset: (stroke.dash_offset_mm / MM_PER_POINT) as f32 }),
     }
 }

@@ -14,13 +14,13 @@ use glam::DVec2;
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Paint, PixmapMut, Transform};
 
-use outlines::{device_path, glyph_outlines, stroke_outline};
+use outlines::{device_path, device_rule, glyph_outlines, stroke_outline};
 use resample::ResampledBitmap;
 pub(crate) use screen::{Screen, Tile};
 
 use crate::data::Color;
 use crate::display::pixels::{self, CLEAR, Pixel};
-use crate::display::{DisplayList, Item, Rows, Shape};
+use crate::display::{DisplayList, Item, Rows, Shape, TextLine};
 use crate::space::Rect;
 
 /// The number of rows of pixels in a band.
@@ -79,9 +79,9 @@ struct Primitive {
 }
 
 enum PrimitiveKind {
-    Fill(tiny_skia::Path, Color),
+    Fill(tiny_skia::Path, FillRule, Color),
     Rows(Arc<dyn Rows>),
-    Layer { primitives: Vec<Primitive>, opacity: f32, clip: Option<tiny_skia::Path> },
+    Layer { primitives: Vec<Primitive>, opacity: f32, clip: Option<(tiny_skia::Path, FillRule)> },
 }
 
 /// A page that is ready to be painted band by band.
@@ -141,7 +141,7 @@ fn paint(primitives: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
             start..start + overlap.columns.len()
         };
         match &primitive.kind {
-            PrimitiveKind::Fill(path, color) => {
+            PrimitiveKind::Fill(path, rule, color) => {
                 let [red, green, blue, alpha] = color.channels();
                 let mut paint = Paint::default();
                 paint.set_color_rgba8(red, green, blue, alpha);
@@ -150,7 +150,7 @@ fn paint(primitives: &[Primitive], area: &PixelRect, canvas: &mut [Pixel]) {
                     width as u32,
                     height as u32,
                 ) {
-                    pixmap.fill_path(path, &paint, FillRule::Winding, area.transform(), None);
+                    pixmap.fill_path(path, &paint, *rule, area.transform(), None);
                 }
             }
             PrimitiveKind::Rows(image) => {
@@ -173,14 +173,14 @@ fn paint_layer(
     primitives: &[Primitive],
     area: &PixelRect,
     opacity: f32,
-    clip: Option<&tiny_skia::Path>,
+    clip: Option<&(tiny_skia::Path, FillRule)>,
 ) -> Vec<Pixel> {
     let mut layer = vec![CLEAR; area.columns.len() * area.rows.len()];
     paint(primitives, area, &mut layer);
-    if let Some(clip) = clip
+    if let Some((clip, rule)) = clip
         && let Some(mut mask) = Mask::new(area.columns.len() as u32, area.rows.len() as u32)
     {
-        mask.fill_path(clip, FillRule::Winding, true, area.transform());
+        mask.fill_path(clip, *rule, true, area.transform());
         for (pixel, &coverage) in layer.iter_mut().zip(mask.data()) {
             *pixel = pixels::scaled(*pixel, coverage.into());
         }
@@ -196,12 +196,13 @@ fn paint_layer(
 
 /// Converts items to primitives, at `scale` pixels a millimetre.
 fn to_primitives(items: &[Item], scale: f64) -> Vec<Primitive> {
-    let fill = |path: Option<tiny_skia::Path>, color| {
+    let fill_by = |rule, path: Option<tiny_skia::Path>, color| {
         path.map(|path| Primitive {
             area: PixelRect::around_path(&path),
-            kind: PrimitiveKind::Fill(path, color),
+            kind: PrimitiveKind::Fill(path, rule, color),
         })
     };
+    let fill = |path, color| fill_by(FillRule::Winding, path, color);
     let primitives_of = |item: &Item| -> Vec<Primitive> {
         match item {
             Item::Group(group) if group.opacity == 1.0 && group.clip.is_none() => {
@@ -210,6 +211,7 @@ fn to_primitives(items: &[Item], scale: f64) -> Vec<Primitive> {
             Item::Group(group) => {
                 let primitives = to_primitives(&group.items, scale);
                 let clip = group.clip.as_ref().and_then(|clip| device_path(clip, scale));
+                let clip = clip.map(|path| (path, device_rule(group.clip_rule)));
                 let area = primitives
                     .iter()
                     .map(|primitive| primitive.area.clone())
@@ -218,12 +220,16 @@ fn to_primitives(items: &[Item], scale: f64) -> Vec<Primitive> {
                 let kind = PrimitiveKind::Layer { primitives, opacity: group.opacity, clip };
                 vec![Primitive { area, kind }]
             }
-            Item::Shape(Shape { path, fill: color, stroke }) => {
+            Item::Shape(Shape { path, fill: color, fill_rule, stroke }) => {
                 let path = device_path(path, scale);
                 let line = stroke.as_ref().and_then(|stroke| {
                     fill(stroke_outline(path.as_ref()?, stroke, scale), stroke.color)
                 });
-                color.and_then(|color| fill(path, color)).into_iter().chain(line).collect()
+                let inside = color.and_then(|color| fill_by(device_rule(*fill_rule), path, color));
+                inside.into_iter().chain(line).collect()
+            }
+            Item::Text(TextLine { outlines: Some(outlines), color, .. }) => {
+                Vec::from_iter(fill(device_path(outlines, scale), *color))
             }
             Item::Text(line) => line
                 .runs

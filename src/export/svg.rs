@@ -13,11 +13,16 @@ use super::embedded_image::{flatten, is_opaque, png_data_url, with_fewest_channe
 use super::font_subset;
 use super::html::{content_id, images};
 use crate::data::Color;
-use crate::display::{DisplayList, Item, ItemGroup, Path, Segment, Shape, TextLine};
+use crate::display::{
+    Cap, DisplayList, FillRule, Item, ItemGroup, Path, Segment, Shape, Stroke, TextLine,
+};
 use crate::formats::Bitmap;
 use crate::formats::embedded_script::SVG_NAMESPACE;
 use crate::space::MM_PER_POINT;
 use crate::typeset::{Font, Run};
+
+/// The attributes that make an image's pixels squares, for drawing programs and for browsers.
+const BLOCKY: &str = r#" image-rendering="optimizeSpeed" style="image-rendering:pixelated""#;
 
 pub(super) fn write(
     list: &DisplayList,
@@ -57,12 +62,12 @@ pub(super) fn inline(items: &[Item], pixels_per_mm: f64) -> io::Result<String> {
     String::from_utf8(out).map_err(io::Error::other)
 }
 
-/// Appends every run of text in `items`, at any depth, to `runs`.
+/// Appends every run of text that is seen in `items`, at any depth, to `runs`.
 pub(super) fn gather_runs<'a>(items: &'a [Item], runs: &mut Vec<&'a Run>) {
     for item in items {
         match item {
             Item::Group(group) => gather_runs(&group.items, runs),
-            Item::Text(line) => runs.extend(&line.runs),
+            Item::Text(line) if line.outlines.is_none() => runs.extend(&line.runs),
             _ => {}
         }
     }
@@ -150,12 +155,13 @@ impl SvgWriter<'_> {
         if let Some(clip) = &group.clip {
             self.clip_count += 1;
             let data = path_data(clip);
+            let rule = rule("clip-rule", group.clip_rule);
             let id = if self.is_inline {
-                content_id(&data)
+                content_id(&format!("{data}{rule}"))
             } else {
                 format!("voxfig-clip-{}", self.clip_count)
             };
-            writeln!(self.out, r#"<clipPath id="{id}"><path d="{data}"/></clipPath>"#)?;
+            writeln!(self.out, r#"<clipPath id="{id}"><path d="{data}"{rule}/></clipPath>"#)?;
             attributes += &format!(r#" clip-path="url(#{id})""#);
         }
         writeln!(self.out, "<g{attributes}>")?;
@@ -163,36 +169,64 @@ impl SvgWriter<'_> {
         writeln!(self.out, "</g>")
     }
 
-    fn shape(&mut self, Shape { path, fill, stroke }: &Shape) -> io::Result<()> {
+    fn shape(&mut self, Shape { path, fill, fill_rule, stroke }: &Shape) -> io::Result<()> {
         if path.0.is_empty() {
             return Ok(());
         }
-        write!(self.out, r#"<path d="{}"{}"#, path_data(path), paint("fill", *fill))?;
+        write!(
+            self.out,
+            r#"<path d="{}"{}{}"#,
+            path_data(path),
+            paint("fill", *fill),
+            rule("fill-rule", *fill_rule)
+        )?;
         if let Some(stroke) = stroke {
-            write!(
-                self.out,
-                r#"{} stroke-width="{}""#,
-                paint("stroke", Some(stroke.color)),
-                SvgNumber(stroke.width_mm)
-            )?;
-            if stroke.is_rounded {
-                write!(self.out, r#" stroke-linejoin="round""#)?;
-            }
-            if !stroke.dashes_mm.is_empty() {
-                write!(
-                    self.out,
-                    r#" stroke-dasharray="{}""#,
-                    spaced(stroke.dashes_mm.iter().copied())
-                )?;
-            }
+            self.stroke(stroke)?;
         }
         writeln!(self.out, "/>")
+    }
+
+    /// Writes the attributes of a stroke.
+    fn stroke(&mut self, stroke: &Stroke) -> io::Result<()> {
+        write!(
+            self.out,
+            r#"{} stroke-width="{}""#,
+            paint("stroke", Some(stroke.color)),
+            SvgNumber(stroke.width_mm)
+        )?;
+        if stroke.is_rounded {
+            write!(self.out, r#" stroke-linejoin="round""#)?;
+        } else if stroke.mitre_limit != Stroke::USUAL_MITRE_LIMIT {
+            write!(self.out, r#" stroke-miterlimit="{}""#, SvgNumber(stroke.mitre_limit))?;
+        }
+        match stroke.cap {
+            Cap::Butt => {}
+            Cap::Round => write!(self.out, r#" stroke-linecap="round""#)?,
+            Cap::Square => write!(self.out, r#" stroke-linecap="square""#)?,
+        }
+        if !stroke.dashes_mm.is_empty() {
+            write!(
+                self.out,
+                r#" stroke-dasharray="{}""#,
+                spaced(stroke.dashes_mm.iter().copied())
+            )?;
+        }
+        if stroke.dash_offset_mm != 0.0 {
+            write!(self.out, r#" stroke-dashoffset="{}""#, SvgNumber(stroke.dash_offset_mm))?;
+        }
+        Ok(())
     }
 
     /// Writes a line as one element, so that it can be edited as one, and so that its runs cannot
     /// collide in a program that ignores embedded fonts. If any run reads from right to left, each
     /// run is an element of its own.
     fn line(&mut self, line: &TextLine) -> io::Result<()> {
+        if let Some(outlines) = &line.outlines {
+            self.items(&[Item::filled(outlines.clone(), line.color)])?;
+            if !line.is_legible() {
+                return Ok(());
+            }
+        }
         let is_reordered = line.runs.iter().any(|run| run.is_right_to_left);
         line.runs
             .chunks(if is_reordered { 1 } else { line.runs.len() })
@@ -213,7 +247,8 @@ impl SvgWriter<'_> {
             matrix(line.page_from_run(&runs[0]) * DAffine2::from_scale([MM_PER_POINT; 2].into()));
         let first_font = font(&runs[0]);
         let first_text = escaped(&runs[0].text);
-        let fill = paint("fill", Some(line.color));
+        let color = if line.outlines.is_some() { line.color.faded(0.0) } else { line.color };
+        let fill = paint("fill", Some(color));
         write!(
             self.out,
             r#"<text transform="{transform}" {first_font}{fill} xml:space="preserve">{first_text}"#
@@ -245,9 +280,10 @@ impl SvgWriter<'_> {
         let has_alpha = !is_opaque(&bitmap);
         let url = png_data_url(&with_fewest_channels(bitmap, false, has_alpha), 3, FilterType::Up)
             .map_err(io::Error::other)?;
+        let rendering = if is_blocky { BLOCKY } else { "" };
         writeln!(
             self.out,
-            r#"<image width="{width}" height="{height}" transform="{transform}" xlink:href="{url}"/>"#
+            r#"<image width="{width}" height="{height}" transform="{transform}"{rendering} xlink:href="{url}"/>"#
         )
     }
 }
@@ -283,6 +319,14 @@ fn path_data(path: &Path) -> String {
         Segment::Close => "Z".into(),
     };
     path.0.iter().map(command).collect()
+}
+
+/// The attribute that gives `property` a fill rule, with a space before it; nothing for the default.
+fn rule(property: &str, rule: FillRule) -> String {
+    match rule {
+        FillRule::NonZero => String::new(),
+        FillRule::EvenOdd => format!(r#" {property}="evenodd""#),
+    }
 }
 
 /// The attributes that give `property` a colour, each with a space before it.

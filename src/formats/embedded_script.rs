@@ -88,7 +88,7 @@ fn from_svg(bytes: Vec<u8>) -> Option<String> {
 
 /// Checks the inflated size of a PDF's object and cross-reference streams, since the parser
 /// inflates them with no bound. Each is known by a key that it must have.
-fn check_pdf_index(bytes: &[u8]) -> Result<()> {
+pub(super) fn check_pdf_index(bytes: &[u8]) -> Result<()> {
     let mut from = 0;
     let mut bytes_left = MAX_INDEX_MIB << 20;
     for at in memmem::find_iter(bytes, b"stream") {

@@ -10,7 +10,7 @@ use super::activity::{
     DataLoad, file_being_loaded, files_opened_by, note_loaded, note_opened, retain_opened,
 };
 use super::input_files::FileStamp;
-use super::{Bitmap, InputFiles, ReadOptions, has_extension, labels, picture, registry};
+use super::{InputFiles, PictureContent, ReadOptions, has_extension, labels, picture, registry};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Dataset, Memo};
 use crate::diagnostic::{Error, Result};
@@ -26,7 +26,8 @@ pub struct Library {
 #[derive(Default)]
 struct Caches {
     datasets: FileCache<ReadOptions, Dataset>,
-    pictures: FileCache<(), Bitmap>,
+    /// Pictures, by the number of their page.
+    pictures: FileCache<usize, PictureContent>,
     /// Tables and transforms, by the type that they are read as.
     parsed: FileCache<TypeId, Arc<dyn Any + Send + Sync>>,
     phantom: OnceLock<Phantom>,
@@ -83,8 +84,10 @@ impl Library {
         Ok(Dataset::clone(&cached))
     }
 
-    pub(crate) fn picture(&self, path: &Path) -> Result<Arc<Bitmap>> {
-        self.caches_for(path).pictures.get(path, (), self.tracked_inputs(), || picture::read(path))
+    /// A page of the picture at `path`, counted from 1.
+    pub(crate) fn picture(&self, path: &Path, page: usize) -> Result<Arc<PictureContent>> {
+        let load = || picture::read(path, page);
+        self.caches_for(path).pictures.get(path, page, self.tracked_inputs(), load)
     }
 
     /// The result of `read` for a small file, cached by the type that it returns.

@@ -2,52 +2,90 @@
 
 use std::sync::Arc;
 
+use glam::DAffine2;
+
 use super::Drawable;
-use crate::diagnostic::Result;
-use crate::display::{BitmapItem, Item, ItemGroup};
+use crate::diagnostic::{RemarkCode, Result};
+use crate::display::{BitmapItem, Item, ItemGroup, Path};
 use crate::document::kinds::Picture;
-use crate::formats::Bitmap;
+use crate::formats::PictureContent;
 use crate::layout::{LayoutContext, Measurement, Subject};
 use crate::paint::Canvas;
 use crate::resolve::Resolver;
 
-impl Drawable for Picture {
-    type Prepared = Arc<Bitmap>;
-    type Measured = Option<Item>;
+/// A picture that has its place on the page.
+pub(crate) struct PlacedPicture {
+    content: Arc<PictureContent>,
+    page_from_picture: DAffine2,
+    /// The edge of the part that shows, on the page.
+    outline: Path,
+    is_cropped: bool,
+}
 
-    fn prepare(&self, _: &str, resolver: &mut Resolver<'_>) -> Result<Option<Arc<Bitmap>>> {
-        resolver.figure.bitmap(self).map(Some)
+impl Drawable for Picture {
+    type Prepared = Arc<PictureContent>;
+    type Measured = Option<PlacedPicture>;
+
+    fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Self::Prepared>> {
+        let content = resolver.figure.picture_content(self)?;
+        if let PictureContent::Artwork(artwork) = &*content {
+            resolver.remarks.extend(&artwork.remarks);
+            if artwork.page_count > 1 && self.page.is_none() {
+                let count = artwork.page_count;
+                let note = format!("`{id}` shows the first of {count} pages; `page` picks another");
+                resolver.remarks.note(RemarkCode::File, note);
+            }
+        }
+        Ok(Some(content))
     }
 
     fn measure(
         &self,
-        bitmap: Arc<Bitmap>,
+        content: Self::Prepared,
         subject: &Subject<'_>,
         _: &mut LayoutContext<'_>,
-    ) -> Result<Measurement<Option<Item>>> {
+    ) -> Result<Measurement<Self::Measured>> {
         let placed = subject.placed;
-        let part = self.part(&bitmap)?;
-        let box_from_bitmap = Self::box_from_bitmap(part, placed.rect());
-        let has_area = box_from_bitmap.matrix2.x_axis.x > 1e-9;
+        let part = self.part(&content)?;
+        let box_from_picture = Self::box_from_picture(part, placed.rect());
+        let has_area = box_from_picture.matrix2.x_axis.x > 1e-9;
         if !has_area {
             return Ok(Measurement::blank(placed));
         }
-        let shown = part.mapped(box_from_bitmap);
-        let whole = Item::Picture(BitmapItem {
-            bitmap,
-            page_from_bitmap: placed.page_from_box * box_from_bitmap,
-            is_blocky: false,
-        });
-        let item = if self.crop.is_some() {
-            ItemGroup::clipped(vec![whole], placed.outline(shown))
-        } else {
-            Some(whole)
+        let shown = part.mapped(box_from_picture);
+        let picture = PlacedPicture {
+            content,
+            page_from_picture: placed.page_from_box * box_from_picture,
+            outline: placed.outline(shown),
+            is_cropped: self.crop.is_some(),
         };
-        Ok(Measurement::new(placed, Some(shown.mapped(placed.page_from_box)), item))
+        Ok(Measurement::new(placed, Some(shown.mapped(placed.page_from_box)), Some(picture)))
     }
 
-    fn paint(item: Option<Item>, canvas: &mut Canvas<'_>) -> Result<()> {
-        canvas.extend(item);
+    fn paint(picture: Self::Measured, canvas: &mut Canvas<'_>) -> Result<()> {
+        canvas.extend(picture.and_then(PlacedPicture::into_item));
         Ok(())
+    }
+}
+
+impl PlacedPicture {
+    fn into_item(self) -> Option<Item> {
+        match &*self.content {
+            PictureContent::Artwork(artwork) => {
+                ItemGroup::of_artwork(artwork, self.page_from_picture, self.outline).into_item()
+            }
+            PictureContent::Bitmap(bitmap) => {
+                let whole = Item::Picture(BitmapItem {
+                    bitmap: bitmap.clone(),
+                    page_from_bitmap: self.page_from_picture,
+                    is_blocky: false,
+                });
+                if self.is_cropped {
+                    ItemGroup::clipped(vec![whole], self.outline)
+                } else {
+                    Some(whole)
+                }
+            }
+        }
     }
 }

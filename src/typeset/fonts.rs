@@ -66,7 +66,7 @@ impl Font {
     }
 
     /// This font if it has a glyph for the character, or else another font that has one.
-    pub(super) fn or_fallback(&'static self, character: char) -> Option<&'static Self> {
+    pub(crate) fn or_fallback(&'static self, character: char) -> Option<&'static Self> {
         let has_glyph = |font: &Self| font.face.glyph_index(character).is_some();
         // Joiners, direction marks and variation selectors need no glyph.
         let is_invisible =
@@ -158,7 +158,7 @@ fn symbol_font(is_bold: bool) -> &'static Font {
 type FontMatch = (&'static Font, Option<String>);
 
 /// The font of a family in a weight and a slant.
-pub(super) fn select(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
+pub(crate) fn select(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
     let is_named = |name: &str| family.trim().eq_ignore_ascii_case(name);
     if is_named(DEFAULT_FAMILY) || is_named("sans-serif") {
         return (default_font(is_bold, is_italic), None);
@@ -188,6 +188,21 @@ fn select_installed(family: &str, is_bold: bool, is_italic: bool) -> FontMatch {
         return (font, None);
     };
     (font, Some(format!("the font `{family}` has no {missing_face} face installed")))
+}
+
+/// The font that is used for the family, weight and slant of the face with a PostScript name, such
+/// as "DejaVuSans-Bold"; `None` if no such face is built in or installed.
+pub(crate) fn font_named(postscript_name: &str) -> Option<&'static Font> {
+    match postscript_name.split_once('-').unwrap_or((postscript_name, "")) {
+        ("NotoSans", style) => Some(default_font(style.contains("Bold"), style.contains("Italic"))),
+        ("DejaVuSans", style @ ("" | "Bold")) => Some(symbol_font(style == "Bold")),
+        _ => {
+            let mut faces = system_fonts().database.faces();
+            let face = faces.find(|face| face.post_script_name == postscript_name)?;
+            let is_italic = face.style != fontdb::Style::Normal;
+            Some(select(&face.families.first()?.0, face.weight.0 >= 600, is_italic).0)
+        }
+    }
 }
 
 /// Whether a family is built in or installed on this machine.

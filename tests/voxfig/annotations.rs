@@ -175,7 +175,7 @@ fn a_picture_keeps_its_shape_and_its_transparency() {
     );
     assert_has(
         &folder.error(r#"picture(#{ path: "figure.rhai" });"#),
-        &["figure.rhai as a PNG or JPEG"],
+        &["figure.rhai as a PNG, JPEG, SVG or PDF"],
     );
 }
 

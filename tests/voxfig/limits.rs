@@ -9,6 +9,7 @@ use flate2::write::{DeflateEncoder, GzEncoder};
 use crate::support::dicom::Dicom;
 use crate::support::*;
 use crate::tracts::{tck, trk};
+use crate::vector_pictures::{pdf, stream, svg};
 
 /// Runs a line of shell in which `voxfig` has a minute and 2 GB, and returns its exit status and
 /// standard error.
@@ -232,6 +233,39 @@ fn an_archive_is_never_unpacked_and_its_names_lead_nowhere() {
     let written = zip::ZipArchive::new(Cursor::new(folder.read("in/b.trx"))).unwrap();
     assert_eq!(written.len(), 4);
     assert!(written.file_names().all(|name| !name.contains("..")));
+}
+
+#[test]
+fn vector_pictures_that_draw_without_end_are_refused() {
+    let folder = Folder::new();
+    let doubling: String = (1..30)
+        .map(|n| format!(r##"<g id="g{n}"><use href="#g{0}"/><use href="#g{0}"/></g>"##, n - 1))
+        .collect();
+    let fine_pattern = r#"<pattern id="p" patternUnits="userSpaceOnUse" width="0.01" height="0.01">
+        <path d="M0 0L1 1" stroke="red"/></pattern><rect width="144" height="72" fill="url(#p)"/>"#;
+    let fine_dashes = r#"<path d="M0 9H144" stroke="red" stroke-dasharray="0.00001"/>"#;
+    let translucent = r#"<g opacity="0.9">"#.repeat(120) + r#"<rect width="9" height="9"/>"#;
+    let form = stream("/Subtype/Form/BBox[0 0 144 72]", "/X Do /X Do");
+    let image = stream("/Subtype/Image/Width 20000/Height 20000/ImageMask true", "");
+    let with_object = |object| pdf(&["/X Do"], "/XObject<</X 3 0 R>>", &[object]).into_bytes();
+    let zlib = [&[0x78, 0x9c], &deflate_bomb(b"", 3000)[..]].concat();
+    let keys = format!("9 0 obj <</Filter/FlateDecode/Length {}>> stream\n", zlib.len());
+    let unindexed = pdf(&[""], "", &[]).replace("startxref", "").into_bytes();
+    let inflating = [&unindexed, keys.as_bytes(), &zlib, b"\nendstream endobj"].concat();
+    for (name, bytes, cause) in [
+        ("a.svgz", gzip_bomb(b"<svg>", b" ", 3000), "256 MiB"),
+        ("b.svg", svg(&format!(r#"<g id="g0"/>{doubling}"#)).into(), "a million elements"),
+        ("c.svg", svg(fine_pattern).into(), "5 million segments"),
+        ("d.svg", svg(fine_dashes).into(), "5 million segments"),
+        ("e.svg", svg(&(translucent + &"</g>".repeat(120))).into(), "100 deep"),
+        ("a.pdf", with_object(form), "5 million segments"),
+        ("b.pdf", with_object(image), "too large"),
+        ("c.pdf", inflating, "512 MiB"),
+    ] {
+        folder.write(name, bytes);
+        folder.write("f.rhai", format!(r#"picture(#{{ path: "{name}", width: 9 }});"#));
+        assert_refused(&folder, "render f.rhai -o f.png", &[name, cause]);
+    }
 }
 
 #[test]

@@ -49,6 +49,7 @@ mod tables;
 mod templates;
 mod tracts;
 mod values;
+mod vector_pictures;
 mod viewports;
 mod web;
 #[cfg(all(feature = "editor", target_os = "linux"))]

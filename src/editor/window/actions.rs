@@ -7,6 +7,7 @@ use super::documents::PendingAction;
 use super::jobs::Continuation;
 use super::{App, Message};
 use crate::editor::Opening;
+use crate::editor::opening::{is_picture, typed_path};
 use crate::editor::store::preferences::{Appearance, Preferences};
 use crate::editor::workbench::animating::Motion;
 use crate::editor::workbench::commands::Command;
@@ -225,11 +226,16 @@ impl App {
     }
 }
 
-/// Reads the clipboard, runs its text as a script in the background, and adds the objects.
+/// Reads the clipboard, runs its text as a script in the background, and adds the objects. The
+/// path of a picture, which is what a file manager copies, adds that picture.
 fn paste() -> Task<Message> {
     clipboard::read().map(|text| {
         Continuation::message(move |app| {
             let text = text.unwrap_or_default();
+            let path = typed_path(&text, &app.disk.folder);
+            if is_picture(&path) && path.is_file() {
+                return app.open_or_add_files(vec![path], None);
+            }
             let draft = app.bench.draft().clone();
             app.work_on_figure(
                 "Pasting",

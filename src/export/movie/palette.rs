@@ -40,13 +40,16 @@ impl Default for ColorHistogram {
 }
 
 impl ColorHistogram {
-    /// A list's background colour, and the opaque colours of its text, lines and fills.
+    /// A list's background colour, and the opaque colours of its text, lines and fills. A
+    /// picture's are left out, since it may have thousands.
     pub fn inks(list: &DisplayList) -> Vec<Pixel> {
         let mut colors = vec![list.background];
         let mut items: Vec<&Item> = list.items.iter().collect();
         while let Some(item) = items.pop() {
             match item {
-                Item::Group(group) if group.opacity == 1.0 => items.extend(&group.items),
+                Item::Group(group) if group.opacity == 1.0 && !group.is_artwork => {
+                    items.extend(&group.items)
+                }
                 Item::Shape(shape) => {
                     colors.extend(
                         shape.fill.iter().chain(shape.stroke.as_ref().map(|line| &line.color)),

@@ -2,9 +2,9 @@
 
 use glam::{DAffine2, DVec2};
 use rustybuzz::ttf_parser::{GlyphId, OutlineBuilder};
-use tiny_skia::{LineJoin, PathBuilder, StrokeDash};
+use tiny_skia::{LineCap, LineJoin, PathBuilder, StrokeDash};
 
-use crate::display::{Path, Segment, Stroke, TextLine};
+use crate::display::{Cap, FillRule, Path, Segment, Stroke, TextLine};
 use crate::typeset::Run;
 
 /// A path in pixels, at `scale` pixels a millimetre; `None` if it is empty.
@@ -25,19 +25,32 @@ pub(super) fn device_path(path: &Path, scale: f64) -> Option<tiny_skia::Path> {
     builder.finish()
 }
 
+pub(super) fn device_rule(rule: FillRule) -> tiny_skia::FillRule {
+    match rule {
+        FillRule::NonZero => tiny_skia::FillRule::Winding,
+        FillRule::EvenOdd => tiny_skia::FillRule::EvenOdd,
+    }
+}
+
 /// The outline of the stroke along a path that is already in pixels.
 pub(super) fn stroke_outline(
     path: &tiny_skia::Path,
     stroke: &Stroke,
     scale: f64,
 ) -> Option<tiny_skia::Path> {
-    let dashes =
-        StrokeDash::new(stroke.dashes_mm.iter().map(|mm| (mm * scale) as f32).collect(), 0.0);
+    let lengths = stroke.dashes_mm.iter().map(|mm| (mm * scale) as f32).collect();
+    let dashes = StrokeDash::new(lengths, (stroke.dash_offset_mm * scale) as f32);
     let dashed = dashes.and_then(|dashes| path.dash(&dashes, 1.0));
     let line_join = if stroke.is_rounded { LineJoin::Round } else { LineJoin::Miter };
     let pen = tiny_skia::Stroke {
         width: (stroke.width_mm * scale) as f32,
         line_join,
+        miter_limit: stroke.mitre_limit as f32,
+        line_cap: match stroke.cap {
+            Cap::Butt => LineCap::Butt,
+            Cap::Round => LineCap::Round,
+            Cap::Square => LineCap::Square,
+        },
         ..Default::default()
     };
     dashed.as_ref().unwrap_or(path).stroke(&pen, 1.0)

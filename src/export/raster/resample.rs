@@ -16,6 +16,9 @@ use crate::space::Rect;
 pub(super) struct ResampledBitmap {
     bitmap: Arc<Bitmap>,
     bitmap_from_pixel: DAffine2,
+    /// How far one of the page's pixels reaches along each of the bitmap's axes.
+    pixel_reach: DVec2,
+    is_blocky: bool,
 }
 
 /// A cache key that identifies a bitmap without keeping its pixels in memory.
@@ -33,8 +36,9 @@ impl ResampledBitmap {
         let pixel_from_bitmap =
             DAffine2::from_scale(DVec2::splat(scale)) * picture.page_from_bitmap;
         let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
-        let shrunk =
-            (size * pixel_from_bitmap.matrix2.x_axis.length()).round().clamp(DVec2::ONE, size);
+        let axes = pixel_from_bitmap.matrix2;
+        let enlargement = DVec2::new(axes.x_axis.length(), axes.y_axis.length());
+        let shrunk = (size * enlargement).round().clamp(DVec2::ONE, size);
         // A picture that is dragged about is shrunk only once.
         static SHRUNK: LazyLock<Memo<4>> = LazyLock::new(Memo::default);
         let bitmap = SHRUNK.get((BitmapKey(Arc::downgrade(&picture.bitmap)), shrunk), || {
@@ -54,7 +58,14 @@ impl ResampledBitmap {
         });
         let bitmap_from_pixel = DAffine2::from_scale(shrunk / size) * pixel_from_bitmap.inverse();
         let area = PixelRect::around(Rect::new(DVec2::ZERO, size).mapped(pixel_from_bitmap));
-        Primitive { area, kind: PrimitiveKind::Rows(Arc::new(Self { bitmap, bitmap_from_pixel })) }
+        let is_stretched = (enlargement.x / enlargement.y - 1.0).abs() > 1e-6;
+        let pixel_reach = if is_stretched {
+            shrunk / size / enlargement
+        } else {
+            DVec2::splat(bitmap_from_pixel.matrix2.x_axis.length())
+        };
+        let rows = Self { bitmap, bitmap_from_pixel, pixel_reach, is_blocky: picture.is_blocky };
+        Primitive { area, kind: PrimitiveKind::Rows(Arc::new(rows)) }
     }
 }
 
@@ -65,7 +76,16 @@ impl Rows for ResampledBitmap {
         let start = self.bitmap_from_pixel.transform_point2(DVec2::new(x.into(), y.into()) + 0.5);
         let sample = |index: usize| {
             let at = start + step * index as f64;
-            let coverage = (at.min(size - at).min_element() / step.length() + 0.5).clamp(0.0, 1.0);
+            let coverage =
+                ((at.min(size - at) / self.pixel_reach).min_element() + 0.5).clamp(0.0, 1.0);
+            // Blocks blend only across the one pixel of the page that their edge runs through.
+            let edge = at.round();
+            let at = if self.is_blocky {
+                edge + ((at - edge) / self.pixel_reach.min(DVec2::ONE))
+                    .clamp(DVec2::splat(-0.5), DVec2::splat(0.5))
+            } else {
+                at
+            };
             let center = (at - 0.5).clamp(DVec2::ZERO, size - 1.0);
             let color =
                 imageops::interpolate_bilinear(&*self.bitmap, center.x as f32, center.y as f32);

@@ -39,7 +39,7 @@ pub(super) fn sticks(
         items: items.collect(),
         clip: Some(placed.outline(view.picture)),
         opacity: layer.properties.opacity as f32,
-        name: None,
+        ..ItemGroup::default()
     };
     Ok(group.into_item())
 }

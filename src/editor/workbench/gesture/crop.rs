@@ -62,7 +62,7 @@ impl Workbench {
 }
 
 /// Returns the box and the `crop` value that leave the part `kept` of a view or a picture. A view's
-/// crop is in millimetres of its plane, and a picture's is in pixels.
+/// crop is in millimetres of its plane, and a picture's is in its own units.
 fn cropped(
     figure: &Figure,
     id: &str,
@@ -74,11 +74,11 @@ fn cropped(
             (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
         }
         (None, Content::Picture(picture)) => {
-            let bitmap = figure.bitmap(&picture).ok()?;
-            let box_from_bitmap =
-                Picture::box_from_bitmap(picture.part(&bitmap).ok()?, placed.object_box.rect());
-            let whole = Picture { crop: None, ..picture }.part(&bitmap).ok()?;
-            (kept.intersection(whole.mapped(box_from_bitmap))?, box_from_bitmap.inverse(), 1)
+            let content = figure.picture_content(&picture).ok()?;
+            let box_from_picture =
+                Picture::box_from_picture(picture.part(&content).ok()?, placed.object_box.rect());
+            let whole = Picture { crop: None, ..picture }.part(&content).ok()?;
+            (kept.intersection(whole.mapped(box_from_picture))?, box_from_picture.inverse(), 1)
         }
         _ => return None,
     };
