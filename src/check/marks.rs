@@ -49,6 +49,8 @@ pub(super) struct InkedLine<'a> {
     pub runs: &'a [Run],
     /// Whether the line is drawn as outlines, so that the fonts of its runs are not seen.
     pub is_outlined: bool,
+    /// Whether the line is part of another program's drawing.
+    is_in_artwork: bool,
     /// Whether something opaque covers the whole line.
     pub is_hidden: bool,
     /// The object that hides the line, or else one that covers some of its glyphs. `None` if
@@ -73,7 +75,9 @@ impl<'a> PageMarks<'a> {
             let near = self.line_index.overlapping(line.bounds).filter(|&other| other < index);
             let below = near.collect::<BTreeSet<_>>().into_iter().map(|other| &self.lines[other]);
             below
-                .filter(|other| !other.is_hidden && line.touches(other))
+                .filter(|other| {
+                    !other.is_hidden && !line.is_in_formula_with(other) && line.touches(other)
+                })
                 .map(move |other| [line, other])
         })
     }
@@ -125,7 +129,7 @@ impl<'a> PageMarks<'a> {
                 }
                 ink
             }
-            Item::Text(line) => InkedLine::of(line, object)
+            Item::Text(line) => InkedLine::of(line, object, self.is_in_artwork)
                 .filter(|line| !(self.is_in_artwork && is_cropped_away(line.bounds)))
                 .map(|line| {
                     let bounds = line.bounds;
@@ -244,7 +248,7 @@ fn sides(path: &Path) -> Vec<[DVec2; 2]> {
 
 impl<'a> InkedLine<'a> {
     /// Measures a line of text. Returns `None` if it has no ink.
-    fn of(line: &'a TextLine, object: &'a str) -> Option<Self> {
+    fn of(line: &'a TextLine, object: &'a str, is_in_artwork: bool) -> Option<Self> {
         if line.color.alpha == 0 {
             return None;
         }
@@ -279,6 +283,7 @@ impl<'a> InkedLine<'a> {
             text,
             runs: &line.runs,
             is_outlined: line.outlines.is_some(),
+            is_in_artwork,
             is_hidden: false,
             cover: None,
             glyphs,
@@ -296,6 +301,17 @@ impl<'a> InkedLine<'a> {
         if self.is_hidden || self.glyphs.iter().any(is_covered) {
             self.cover = Some(object);
         }
+    }
+
+    /// Whether two lines may be parts of one formula in a picture, whose signs and scripts are
+    /// set closer than their boxes.
+    fn is_in_formula_with(&self, other: &Self) -> bool {
+        let is_sign_or_script = |line: &Self| {
+            line.runs[0].is_raised_or_lowered || !line.text.contains(char::is_alphanumeric)
+        };
+        self.is_in_artwork
+            && self.object == other.object
+            && (is_sign_or_script(self) || is_sign_or_script(other))
     }
 
     /// Whether any glyph of this line overlaps one of another.

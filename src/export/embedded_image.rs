@@ -7,8 +7,8 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{DynamicImage, ImageResult};
 use rayon::prelude::*;
 
-use crate::display::Image;
 use crate::display::pixels::{CLEAR, demultiplied};
+use crate::display::{BitmapItem, Image};
 use crate::formats::Bitmap;
 
 /// Paints an image into a bitmap with straight alpha. Also returns the transform from the bitmap's
@@ -29,6 +29,23 @@ pub(super) fn flatten(image: &Image, pixels_per_mm: f64) -> (Bitmap, DAffine2) {
     let page_from_bitmap = DAffine2::from_scale(DVec2::splat(1.0 / pixels_per_mm))
         * DAffine2::from_translation(corner);
     (bitmap, page_from_bitmap)
+}
+
+/// A picture's bitmap, and the transform from its pixels to the page. A blocky one has each pixel
+/// repeated up to the page's resolution, since many viewers smooth an image whatever it asks for.
+pub(super) fn with_sharp_blocks(picture: &BitmapItem, pixels_per_mm: f64) -> (Bitmap, DAffine2) {
+    const MAX_SIDE: f64 = 2048.0;
+    let size = DVec2::new(picture.bitmap.width().into(), picture.bitmap.height().into());
+    let axes = picture.page_from_bitmap.matrix2;
+    let enlargement = DVec2::new(axes.x_axis.length(), axes.y_axis.length()) * pixels_per_mm;
+    let repeats = enlargement.min(MAX_SIDE / size).floor().max(DVec2::ONE);
+    if !picture.is_blocky || repeats == DVec2::ONE {
+        return (Bitmap::clone(&picture.bitmap), picture.page_from_bitmap);
+    }
+    let [width, height] = (size * repeats).as_uvec2().to_array();
+    let [across, down] = repeats.as_uvec2().to_array();
+    let bitmap = Bitmap::from_fn(width, height, |x, y| picture.bitmap[(x / across, y / down)]);
+    (bitmap, picture.page_from_bitmap * DAffine2::from_scale(1.0 / repeats))
 }
 
 /// Gives each transparent pixel the colour of the nearest visible one, along its row or else its

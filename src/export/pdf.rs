@@ -15,7 +15,7 @@ use krilla::paint::{Fill, FillRule, LineCap, LineJoin, StrokeDash};
 use krilla::surface::Surface;
 use krilla::text::{GlyphId, KrillaGlyph};
 
-use super::embedded_image::flatten;
+use super::embedded_image::{flatten, with_sharp_blocks};
 use crate::data::Color;
 use crate::display::{self, Cap, DisplayList, Item, Path, Segment, Stroke, TextLine};
 use crate::formats::Bitmap;
@@ -154,7 +154,8 @@ impl PdfPageWriter<'_> {
                 self.bitmap(bitmap, page_from_bitmap);
             }
             Item::Picture(picture) => {
-                self.bitmap(Bitmap::clone(&picture.bitmap), picture.page_from_bitmap)
+                let (bitmap, page_from_bitmap) = with_sharp_blocks(picture, self.pixels_per_mm);
+                self.bitmap(bitmap, page_from_bitmap);
             }
         }
         Ok(())

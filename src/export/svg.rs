@@ -9,7 +9,9 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 use glam::DAffine2;
 use image::codecs::png::FilterType;
 
-use super::embedded_image::{flatten, is_opaque, png_data_url, with_fewest_channels};
+use super::embedded_image::{
+    flatten, is_opaque, png_data_url, with_fewest_channels, with_sharp_blocks,
+};
 use super::font_subset;
 use super::html::{content_id, images};
 use crate::data::Color;
@@ -135,11 +137,16 @@ impl SvgWriter<'_> {
                 let (bitmap, page_from_bitmap) = flatten(image, self.pixels_per_mm);
                 self.bitmap(bitmap, page_from_bitmap, false)
             }
-            Item::Picture(picture) => self.bitmap(
+            // Browsers keep blocks sharp by themselves.
+            Item::Picture(picture) if self.is_inline => self.bitmap(
                 Bitmap::clone(&picture.bitmap),
                 picture.page_from_bitmap,
                 picture.is_blocky,
             ),
+            Item::Picture(picture) => {
+                let (bitmap, page_from_bitmap) = with_sharp_blocks(picture, self.pixels_per_mm);
+                self.bitmap(bitmap, page_from_bitmap, picture.is_blocky)
+            }
         })
     }
 

@@ -257,7 +257,7 @@ fn vector_pictures_that_draw_without_end_are_refused() {
         ("b.svg", svg(&format!(r#"<g id="g0"/>{doubling}"#)).into(), "a million elements"),
         ("c.svg", svg(fine_pattern).into(), "5 million segments"),
         ("d.svg", svg(fine_dashes).into(), "5 million segments"),
-        ("e.svg", svg(&(translucent + &"</g>".repeat(120))).into(), "100 deep"),
+        ("e.svg", svg(&(translucent + "</g>".repeat(120).as_str())).into(), "100 deep"),
         ("a.pdf", with_object(form), "5 million segments"),
         ("b.pdf", with_object(image), "too large"),
         ("c.pdf", inflating, "512 MiB"),

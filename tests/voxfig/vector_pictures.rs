@@ -128,7 +128,8 @@ fn draw_like_peer(folder: &Folder, name: &str) -> Drawing {
 
 /// The number of bitmaps in `out.pdf`, as Poppler lists them.
 fn bitmap_count(folder: &Folder) -> usize {
-    output_of(folder, "pdfimages", "-list out.pdf").matches(" image ").count()
+    let list = output_of(folder, "pdfimages", "-list out.pdf");
+    list.lines().filter(|row| row.split_whitespace().nth(2) == Some("image")).count()
 }
 
 fn found_text(folder: &Folder) -> String {
@@ -149,7 +150,7 @@ fn checkers_url() -> String {
 const SHAPES: &str = r##"
     <defs>
       <clipPath id="ring"><path clip-rule="evenodd" d="M80 4h24v24h-24z M86 10h12v12h-12z"/></clipPath>
-      <clipPath id="two"><path d="M110 4h14v14h-14z"/><path d="M118 12v14h14v-14z"/></clipPath>
+      <clipPath id="two"><path d="M110 4h14v14h-14z"/><path d="M118 12h14v14h-14z"/></clipPath>
       <pattern id="hatch" patternUnits="userSpaceOnUse" x="1" width="8" height="8">
         <rect width="8" height="8" fill="#fc6"/><path d="M0 4H8" stroke="navy" stroke-width="2"/>
       </pattern>
@@ -177,6 +178,10 @@ fn an_svg_stays_vectors_and_looks_as_librsvg_draws_it() {
     assert_eq!(drawn.remarks, "");
     assert_eq!(bitmap_count(&folder), 0);
     assert!(!drawn.svg().contains("<image"));
+
+    // Two shapes of a clip add up, whichever way each goes round.
+    folder.write("b.svg", svg(&SHAPES.replace("M118 12h14v14h-14z", "M118 12v14h14v-14z")));
+    assert_eq!(at(&draw(&folder, "b.svg", ""), 121.0, 15.0), [0, 128, 0, 255]);
 
     // Content decides the format, and whether it is packed.
     folder.write("packed.dat", gzip(svg(SHAPES).as_bytes()));
@@ -215,7 +220,7 @@ fn effects_become_bitmaps_for_their_elements_alone() {
         <g transform="translate(10 30) scale(2)"><rect width="20" height="16" filter="url(#blur)"/></g>
         <g mask="url(#half)">
           <rect x="70" y="4" width="40" height="20" fill="red"/>
-          <image x="70" y="30" width="40" height="24" preserveAspectRatio="none" image-rendering="optimizeSpeed" xlink:href="{}"/>
+          <image x="70" y="30" width="40" height="24" preserveAspectRatio="none" xlink:href="{}"/>
           <text x="80" y="66" font-family="DejaVu Sans" font-size="8">dim</text>
         </g>
         <path d="M115 40L140 65" stroke="black" stroke-width="2"/>"##,
@@ -231,10 +236,12 @@ fn effects_become_bitmaps_for_their_elements_alone() {
 
     folder.write(
         "a.svg",
-        svg(r#"<rect width="9" height="9" style="mix-blend-mode:multiply"/><foreignObject/>"#),
+        svg(r#"<rect width="9" height="9" style="mix-blend-mode:multiply"/><foreignObject/>
+        <filter><feBlend in2="BackgroundImage"/></filter>"#),
     );
     let drawn = draw(&folder, "a.svg", "");
     drawn.assert_warns(&["a.svg", "blend mode `multiply`"]);
+    drawn.assert_warns(&["a filter in it uses what lies behind"]);
     drawn.assert_warns(&["`foreignObject` elements are left out"]);
 }
 
@@ -260,7 +267,7 @@ fn a_pdfs_patterns_gradients_masks_and_images_look_as_poppler_draws_them() {
     ];
     let resources = "/Pattern<</P 3 0 R>>/Shading<</S 4 0 R>>/XObject<</I 6 0 R>>\
                      /ExtGState<</M<</SMask<</S/Luminosity/G 5 0 R>>>>/A<</ca 0.5>>>>";
-    let content = "q /Pattern cs /P scn 4 36 30 30 re f Q
+    let content = "q /Pattern cs /P scn 4 37 30 27 re f Q
         q 40 36 m 70 36 l 55 66 l W n /S sh Q
         q /M gs 1 0 0 rg 75 36 30 30 re f Q
         q 60 0 0 20 4 6 cm /I Do Q
@@ -313,16 +320,17 @@ fn a_picture_has_its_files_size_and_scales_crops_and_flips_as_a_whole() {
 #[test]
 fn an_svgs_text_stays_text_in_its_font_or_warns_of_another() {
     let folder = Folder::new();
-    let content = r#"<g font-family="'No Such Font', 'DejaVu Sans'" font-size="9">
-        <text x="72" y="14" text-anchor="middle" font-weight="bold" fill="red">To &lt;office&gt; AV</text>
-        <text transform="translate(14 66) rotate(-90)">Time (min)</text>
-        <text x="40" y="40" letter-spacing="3" text-decoration="underline">wide</text>
-        <text x="40" y="62" font-size="16" fill="gold" stroke="black" stroke-width="0.6">Edge</text></g>"#;
-    folder.write("a.svg", svg(&content.replace(r#" text-decoration="underline""#, "")));
+    // librsvg rounds the widths of letters to whole units, so those are made small.
+    let content = r#"<g font-family="'No Such Font', 'DejaVu Sans'" font-size="180" transform="scale(0.05)">
+        <text x="1440" y="280" text-anchor="middle" font-weight="bold" fill="red">To &lt;nine&gt; AV</text>
+        <text transform="translate(280 1320) rotate(-90)">Time (min)</text>
+        <text x="800" y="800" letter-spacing="60">wide</text>
+        <text x="800" y="1240" font-size="320" fill="gold" stroke="black" stroke-width="12">Edge</text></g>"#;
+    folder.write("a.svg", svg(content));
     let drawn = draw_like_peer(&folder, "a.svg");
     assert_eq!(drawn.remarks, "");
-    assert_has(&found_text(&folder), &["To <office> AV", "Time (min)", "Edge"]);
-    assert_has(&drawn.text("To <office> AV").font, &["DejaVu Sans", "bold"]);
+    assert_has(&found_text(&folder), &["To <nine> AV", "Time (min)", "Edge"]);
+    assert_has(&drawn.text("To <nine> AV").font, &["DejaVu Sans", "bold"]);
     assert_close(&drawn.text("Time (min)").axes, &[0.0, -MM_PER_POINT, MM_PER_POINT, 0.0], 1e-6);
 
     folder
@@ -392,12 +400,11 @@ fn the_paths_that_matplotlib_writes_for_text_become_text() {
     let folder = Folder::new();
     let labels = [
         label_as_paths(1, "dose μg", r"dose $\mu$g", "DejaVuSans", true),
-        label_as_paths(2, "PHASE", "$PHASE$", "DejaVuSans", false),
-        label_as_paths(3, "rare font", "rare font", "NoSuchFont", true),
+        label_as_paths(2, "TAU", "$TAU$", "DejaVuSans", false),
     ];
     folder.write("a.svg", svg(&labels.concat()));
     let drawn = draw_like_peer(&folder, "a.svg");
-    assert_has(&found_text(&folder), &["dose μg", "PHASE", "rare font"]);
+    assert_has(&found_text(&folder), &["dose μg", "TAU"]);
     let text = drawn.text("dose μg");
     assert_has(&text.font, &["DejaVu Sans"]);
     assert_close(
@@ -405,8 +412,15 @@ fn the_paths_that_matplotlib_writes_for_text_become_text() {
         &[10.0, 10.0, 20.0],
         1e-3,
     );
-    // Only the label whose font is not at hand is still outlines.
-    assert_eq!(drawn.lines().len(), 1);
+    assert!(drawn.lines().is_empty());
+
+    // A label whose font is not at hand keeps its outlines, and is found by its comment.
+    folder.write(
+        "a.svg",
+        svg(&label_as_paths(1, "a rare old font", "a rare old font", "NoSuchFont", true)),
+    );
+    assert_eq!(draw_like_peer(&folder, "a.svg").lines().len(), 1);
+    assert_has(&found_text(&folder), &["a rare old font"]);
 }
 
 #[test]

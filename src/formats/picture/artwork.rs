@@ -199,7 +199,9 @@ mod tests {
         let file = r#"<svg xmlns="http://www.w3.org/2000/svg" width="144pt" height="72pt" viewBox="0 0 72 36">
             <text x="2" y="8" font-size="6">Title</text>
             <text x="2" y="24" font-size="4"><tspan font-size="2.8" dy="-1.5">18</tspan><tspan
-                dy="1.5">F in cm</tspan><tspan font-size="2.8" dy="-1.5">3</tspan></text></svg>"#;
+                dy="1.5">F in cm</tspan><tspan font-size="2.8" dy="-1.5">3</tspan></text>
+            <text y="34" font-size="4"><tspan x="2">a</tspan><tspan x="14">b</tspan><tspan
+                x="4.5" y="32.5" font-size="2.8">2</tspan></text></svg>"#;
         let artwork = svg::read(file.as_bytes(), "a.svg").unwrap();
         let sizes_below = |top_mm| {
             let area = Rect::new(DVec2::new(0.0, top_mm), artwork.size_mm);
@@ -207,6 +209,6 @@ mod tests {
         };
         assert_eq!(sizes_below(0.0), Some([8.0, 12.0]));
         assert_eq!(sizes_below(10.0), Some([8.0, 8.0]));
-        assert_eq!(sizes_below(20.0), None);
+        assert_eq!(sizes_below(25.0), None);
     }
 }

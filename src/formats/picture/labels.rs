@@ -159,15 +159,12 @@ pub(super) fn set(glyphs: &[ArtGlyph], fonts: &[&'static Font]) -> Vec<ArtText> 
     let mut texts = Vec::new();
     for label in glyphs.chunk_by(is_same_label) {
         // Signs such as roots are stretched to fit, so letters and digits give a label's size.
-        let largest = |is_counted: fn(&&ArtGlyph) -> bool| {
-            label.iter().filter(is_counted).map(ArtGlyph::size_mm).reduce(f64::max)
-        };
-        let label_size = largest(|glyph| glyph.text.contains(char::is_alphanumeric))
-            .or_else(|| largest(|_| true))
-            .unwrap_or(1.0);
+        let rank = |glyph: &ArtGlyph| (glyph.text.contains(char::is_alphanumeric), glyph.size_mm());
+        let main = label
+            .iter()
+            .fold(&label[0], |best, glyph| if rank(glyph) > rank(best) { glyph } else { best });
         for span in matched(label, fonts).chunk_by(is_same_span) {
-            let scale = span[0].glyph.size_mm() / label_size;
-            let is_script = scale.min(1.0 / scale) < MAX_SCRIPT_SCALE;
+            let is_script = is_script(span[0].glyph, main);
             let in_font = span[0].font.and_then(|font| in_font(span, font));
             for mut text in in_font.unwrap_or_else(|| vec![as_outlines(span)]) {
                 text.runs.iter_mut().for_each(|run| run.is_raised_or_lowered = is_script);
@@ -188,13 +185,23 @@ fn matched<'a>(glyphs: &'a [ArtGlyph], fonts: &[&'static Font]) -> Vec<MatchedGl
     glyphs.iter().map(with_font).collect()
 }
 
-/// Whether a glyph carries on from the one before, perhaps raised or lowered.
+/// Whether a glyph is on the same line as the one before and near it, perhaps raised or lowered.
 fn is_same_label(before: &ArtGlyph, glyph: &ArtGlyph) -> bool {
     let offset = before.offset_of(glyph);
     let larger_em = (glyph.size_mm() / before.size_mm()).max(1.0);
-    before.em_along().normalize().dot(glyph.em_along().normalize()) > 0.9999
-        && offset.y.abs() < 1.2 * larger_em
-        && (-1.0..SPACES.end).contains(&((offset.x - before.advance) / larger_em))
+    let (gap, rise) = ((offset.x - before.advance) / larger_em, offset.y.abs() / larger_em);
+    // A formula may be written one font after another, so its glyphs jump back and forth.
+    let is_near =
+        if (-1.0..SPACES.end).contains(&gap) { rise < 1.2 } else { gap.abs() < 8.0 && rise < 0.8 };
+    is_near && before.em_along().normalize().dot(glyph.em_along().normalize()) > 0.9999
+}
+
+/// Whether a glyph is a subscript, a superscript or a stretched sign beside its label's main glyph.
+fn is_script(glyph: &ArtGlyph, main: &ArtGlyph) -> bool {
+    let scale = glyph.size_mm() / main.size_mm();
+    let is_off_baseline = main.offset_of(glyph).y.abs() > 0.03;
+    let is_sign = !glyph.text.contains(char::is_alphanumeric);
+    (is_off_baseline || is_sign) && scale.min(1.0 / scale) < MAX_SCRIPT_SCALE
 }
 
 /// Whether a glyph of a label carries on in the same font, size and colour, on the same baseline.
@@ -204,7 +211,7 @@ fn is_same_span(before: &MatchedGlyph<'_>, next: &MatchedGlyph<'_>) -> bool {
         && before.glyph.color == next.glyph.color
         && (next.glyph.size_mm() / before.glyph.size_mm() - 1.0).abs() < 1e-3
         && offset.y.abs() < 1e-3
-        && offset.x > 0.0
+        && (0.0..before.glyph.advance + SPACES.end).contains(&offset.x)
 }
 
 /// The letters of each glyph of a span, with a space after those that end a word.

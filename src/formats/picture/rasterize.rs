@@ -12,6 +12,8 @@ const PIXELS_PER_MM: f64 = 600.0 / 25.4;
 /// A part that would have more pixels than this is drawn more coarsely.
 const MAX_PART_PIXELS: f64 = 4e6;
 const MAX_SIDE: f64 = 8192.0;
+/// How far a part's pixels reach past it, so that their edge does not fade that of a clip round it.
+const MARGIN_MM: f64 = 0.25;
 
 /// A grid of pixels over a rectangle of the picture.
 #[derive(Clone, Copy)]
@@ -28,6 +30,7 @@ impl RasterArea {
         if !rect.area().is_normal() {
             return None;
         }
+        let rect = rect.inflate(MARGIN_MM, MARGIN_MM);
         let scale = PIXELS_PER_MM
             .min((MAX_PART_PIXELS / rect.area()).sqrt())
             .min(MAX_SIDE / rect.size().max_side());

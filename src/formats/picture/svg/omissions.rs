@@ -29,7 +29,17 @@ pub(super) fn warnings(document: &Document<'_>) -> Vec<String> {
     let others = (addresses.len() > MAX_NAMED)
         .then(|| format!("{} more files", addresses.len() - MAX_NAMED));
     let undrawn = elements.iter().map(|name| format!("its `{name}` elements are left out"));
-    named.chain(others).map(unloaded).chain(undrawn).collect()
+    let backdrop = document.descendants().any(uses_backdrop).then(|| {
+        "a filter in it uses what lies behind it, which is ignored, so colours may differ"
+            .to_owned()
+    });
+    named.chain(others).map(unloaded).chain(undrawn).chain(backdrop).collect()
+}
+
+/// Whether a step of a filter reads the page under it, as matplotlib's Gouraud shading does.
+fn uses_backdrop(node: Node<'_, '_>) -> bool {
+    let mut inputs = ["in", "in2"].into_iter().filter_map(|name| node.attribute(name));
+    inputs.any(|input| matches!(input, "BackgroundImage" | "BackgroundAlpha"))
 }
 
 fn is_external(address: &str) -> bool {
