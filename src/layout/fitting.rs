@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DMat2, DVec2};
 
 use super::{LayoutContext, PictureSize, ViewScale};
 use crate::diagnostic::RemarkCode;
-use crate::document::kinds::{Crop, Letters, ViewOptions};
+use crate::document::kinds::{Caption, Crop, Letters, ViewOptions};
+use crate::property::types::Auto;
 use crate::resolve::views::ScaleGroup;
 use crate::resolve::{ResolvedScene, ResolvedSlice, ResolvedView};
 use crate::space::{MM_PER_POINT, Rect};
@@ -65,7 +66,14 @@ fn fit_slice(context: &mut LayoutContext<'_>, slice: &Arc<ResolvedSlice>) -> Opt
             }
         }
     };
-    let view = SliceView::new(slice.clone(), bounds, extent, scale);
+    let mut shift = DVec2::ZERO;
+    let is_upright = context.nominal_box(id).page_from_box.matrix2 == DMat2::IDENTITY;
+    if context.arranged(id).is_some() && slice.parent.is_none() && is_upright {
+        let [_, top, bottom] = label_margins(context, &slice.properties);
+        let spare = (bounds.size().y - extent.size().y * scale).max(0.0);
+        shift.y = (top - bottom).max(-spare) / 2.0;
+    }
+    let view = SliceView::new(slice.clone(), bounds, extent, scale, shift);
     if !slice.has_data_in(view.seen()) {
         context.remarks.warn(
             RemarkCode::Empty,
@@ -90,7 +98,8 @@ fn scale_to_fit(context: &LayoutContext<'_>, id: &str, extent: Rect) -> Option<f
     (scale > 1e-12).then_some(scale)
 }
 
-/// The width and the height in millimetres that a flat view keeps for its labels round a tight crop.
+/// The width and the height in millimetres that a flat view outside containers keeps for its labels
+/// round a tight crop.
 fn label_room(context: &LayoutContext<'_>, options: &ViewOptions) -> DVec2 {
     let em = options.label_size.or(context.page.font_size) * MM_PER_POINT;
     let margin_in_ems = match (options.labels, options.orientation) {
@@ -103,6 +112,22 @@ fn label_room(context: &LayoutContext<'_>, options: &ViewOptions) -> DVec2 {
         (true, _) => DVec2::new(1.15, 1.4),
     };
     2.0 * em * margin_in_ems
+}
+
+/// The room in millimetres that a flat view in a container keeps for its labels: at each side, at
+/// the top and at the bottom. Only a tight crop keeps any.
+fn label_margins(context: &LayoutContext<'_>, options: &ViewOptions) -> [f64; 3] {
+    let em = options.label_size.or(context.page.font_size) * MM_PER_POINT;
+    let (line, air) = (1.4, 0.3);
+    let bottom = if options.caption == Auto::Given(Caption::None) { air } else { line };
+    let in_ems = match options.orientation {
+        _ if !options.labels || options.crop != Crop::Tight => [0.0; 3],
+        Letters::All => [1.15, line, line],
+        Letters::Sides => [1.15, 2.0 * air, bottom],
+        Letters::Ends => [0.0, 0.7, bottom],
+        Letters::None => [0.0, air, bottom],
+    };
+    in_ems.map(|ems| ems * em)
 }
 
 /// How large a flat view that shows a part of its plane is in a container.
@@ -119,11 +144,12 @@ pub(crate) fn flat_view_size(
         is_to_scale: options.shares_scale,
     };
     if options.crop == Crop::Tight {
-        size.margin = label_room(context, options);
+        let [side, top, bottom] = label_margins(context, options);
+        size.margin = DVec2::new(2.0 * side, top + bottom);
+        size.least_width += 2.0 * side;
         // Where there are no labels, a little air still keeps the head off the edge.
-        size.extent =
-            DVec2::select(size.margin.cmpgt(DVec2::ZERO), size.extent, size.extent / 0.96);
-        size.least_width += size.margin.x;
+        size.extent /=
+            DVec2::select(size.margin.cmpgt(DVec2::ZERO), DVec2::ONE, DVec2::splat(0.96));
     }
     size
 }

@@ -32,12 +32,21 @@ impl Deref for SliceView {
 }
 
 impl SliceView {
-    /// Centres the part `extent` of a view's plane in a box, at `scale` page millimetres for each of the world's.
-    pub fn new(resolved: Arc<ResolvedSlice>, bounds: Rect, extent: Rect, scale: f64) -> Self {
+    /// Centres the part `extent` of a view's plane in a box, at `scale` page millimetres for each of the world's,
+    /// and then moves it by `shift` page millimetres.
+    pub fn new(
+        resolved: Arc<ResolvedSlice>,
+        bounds: Rect,
+        extent: Rect,
+        scale: f64,
+        shift: DVec2,
+    ) -> Self {
         let matrix =
             DMat2::from_diagonal(DVec2::new(resolved.mirror.x, -resolved.mirror.y) * scale);
-        let box_from_plane =
-            DAffine2::from_mat2_translation(matrix, bounds.center() - matrix * extent.center());
+        let box_from_plane = DAffine2::from_mat2_translation(
+            matrix,
+            bounds.center() + shift - matrix * extent.center(),
+        );
         let crosshair_area = extent.mapped(box_from_plane);
         let picture = if resolved.properties.crop == Crop::Tight { bounds } else { crosshair_area };
         Self { resolved, bounds, picture, crosshair_area, box_from_plane }

@@ -209,7 +209,11 @@ impl<'s, 'a> Sizer<'s, 'a> {
 
     fn picture(&mut self, id: &str, size: PictureSize, fills_box: bool) -> (Node, Leaf) {
         let placement = &self.context.typed(id).placement;
-        let size = PictureSize { extent: self.largest(id, SizeSlot::Whole, size.extent), ..size };
+        let mut size =
+            PictureSize { extent: self.largest(id, SizeSlot::Whole, size.extent), ..size };
+        if [placement.grow, placement.width, placement.height] != [Auto::Auto; 3] {
+            size.most_width = f64::INFINITY;
+        }
         let rotation = placement.rotation;
         let turn = bounds_from_size(rotation);
         let mut node = Node::new(Body::Picture(PictureSize {

@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::{
-    Body, Grid, Node, NodeIndex, PictureSize, Protrusions, ScaleRule, TextSize, Tree, gaps_within,
-    lengths_holding,
+    Body, Grid, Node, NodeIndex, PictureSize, Protrusions, ScaleRule, TextSize, Tree, Wrapping,
+    gaps_within, lengths_holding,
 };
 
 /// The least width of a picture besides its labels, in millimetres.
@@ -237,6 +237,13 @@ fn of_grid(grid: &Grid, node: &Node, tree: &Tree, demands: &[Demand]) -> Demand 
         most: if grows { f64::INFINITY } else { total(&|column| column.most) },
         ..Widths::default()
     };
+    if grid.wrapping != Wrapping::Never {
+        let alone =
+            |member: &&Demand| member.widths.floor + member.sideways[0] + member.sideways[1];
+        let longest_words = grid.column_headings.iter().flatten().map(|text| text.narrowest);
+        let widest = members.iter().map(alone).chain(longest_words).fold(0.0, f64::max);
+        widths.floor = widths.floor.min(widest + columns.insets.iter().sum::<f64>());
+    }
     let rows = Protrusions::gather(grid, 1, |cell| members[cell].vertical);
     let [mut above, below] = rows.outer();
     let heading =

@@ -19,6 +19,7 @@ pub(super) fn place(tree: &Tree, demands: &[Demand], root: &Block, corner: DVec2
         pictures: cell.size(),
         align: [None; 2],
         letter_corner: corner,
+        lines_up_letters: false,
         row_ends: [true; 2],
         is_in_lettered_row: false,
     };
@@ -34,6 +35,8 @@ struct Slot {
     pictures: DVec2,
     align: [Option<f64>; 2],
     letter_corner: DVec2,
+    /// Whether the letters at the left of a grid in the slot go as far left as the slot's own would.
+    lines_up_letters: bool,
     row_ends: [bool; 2],
     is_in_lettered_row: bool,
 }
@@ -157,7 +160,7 @@ impl Placer<'_> {
 
         let rows = self.row_facts(grid, inside);
         // With nothing to its left, the first letter of a row lines up with those of the grids round this one.
-        let is_open = !grid.is_enclosed && grid.row_headings.is_empty();
+        let is_open = slot.lines_up_letters && !grid.is_enclosed && grid.row_headings.is_empty();
         let is_open = is_open && self.tree[block.node].letter == DVec2::ZERO;
         for (cell, member) in grid.cells.iter().zip(&inside.members) {
             let first = [0, 1].map(|axis| cell.spans[axis].start);
@@ -171,6 +174,8 @@ impl Placer<'_> {
             if first[0] == 0 && is_open {
                 letter_corner.x = letter_corner.x.min(slot.letter_corner.x);
             }
+            // Outside every container there are no other letters to line up with.
+            let is_frame = grid.is_enclosed && member.grid.is_some() && grid.cells.len() == 1;
             let pictures = [0, 1].map(|axis| {
                 let fills = first[axis] < last[axis] || self.tree[cell.node].grow.is_some();
                 if fills { cell_rect.size()[axis] } else { rows.picture_lengths[axis][first[axis]] }
@@ -181,6 +186,7 @@ impl Placer<'_> {
                 pictures: pictures.into(),
                 align,
                 letter_corner,
+                lines_up_letters: !is_frame,
                 row_ends: [first[0] == row_start, last[0] == row_end],
                 is_in_lettered_row: rows.has_letter[first[1]],
             };
