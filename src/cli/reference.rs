@@ -2,7 +2,7 @@
 
 use crate::data::Colormap;
 use crate::document::animation::Ramp;
-use crate::document::arrange::Arrangement;
+use crate::document::arrange::ArrangeOptions;
 use crate::document::kinds::KINDS;
 use crate::document::page::Page;
 use crate::property::applicability::in_words;
@@ -32,7 +32,7 @@ pub(super) fn markdown() -> String {
 
     page += "\n## The page, sources, arranging and animating\n";
     for table in
-        [Page::TABLE, SourceOptions::TABLE, Arrangement::TABLE, Ramp::TABLE, Registration::TABLE]
+        [Page::TABLE, SourceOptions::TABLE, ArrangeOptions::TABLE, Ramp::TABLE, Registration::TABLE]
     {
         page += &section(table, table.included);
     }

@@ -1,5 +1,7 @@
 //! Holds the extent that each kind of object measures equal to the pixels that it then paints.
 
+mod containers;
+
 use glam::DVec2;
 
 use crate::document::kinds::KINDS;

@@ -11,7 +11,7 @@ use crate::space::Rect;
 
 properties! {
     /// The options of `row`, `column` and `grid`, which are their last argument.
-    struct Arrangement as "arrangement" {
+    struct ArrangeOptions as "arrangement" {
         /// The left edge of the arrangement, in millimetres on the page; by default the first
         /// object's.
         x: Auto<f64> = "auto", unit "mm", range -100000.0..=100000.0;
@@ -61,7 +61,7 @@ impl Figure {
         &mut self,
         ids: &[String],
         line: Option<Axis>,
-        options: &Arrangement,
+        options: &ArrangeOptions,
     ) -> Result<()> {
         let bounds = self.all_bounds(ids)?;
         let Some(first) = bounds.first() else { return Ok(()) };

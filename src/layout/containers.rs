@@ -15,14 +15,14 @@ use glam::DVec2;
 pub(crate) use members::LargestSizes;
 
 use super::sizing::Measurables;
-use super::solver::{self, Body, Grid, Node, NodeIndex, Solution, Tree};
+use super::solver::{self, LayoutNode, NodeBody, NodeGrid, NodeIndex, Solution, Tree};
 use super::{ArrangedObject, Arrangement, LayoutContext, PlacedHeading, ViewScale};
 use crate::diagnostic::{RemarkCode, Result};
 use crate::document::{Object, ObjectBox};
 use crate::property::number_format::decimals;
 use crate::property::types::Auto;
 use crate::space::Rect;
-use keys::Keys;
+use keys::UnplacedKeys;
 use members::{Leaf, Sizer, TextOwner};
 use tree::{FigureTree, NodeRole};
 
@@ -100,12 +100,12 @@ fn solve_root<'a>(
     if frames.is_empty() {
         return Ok(());
     }
-    let column = Grid {
+    let column = NodeGrid {
         gap: DVec2::splat(GAP_BETWEEN_ROOTS_MM),
         is_enclosed: true,
-        ..Grid::of_list(&frames, 1)
+        ..NodeGrid::of_list(&frames, 1)
     };
-    let mut page_node = Node::new(Body::Grid(column));
+    let mut page_node = LayoutNode::new(NodeBody::Grid(column));
     let page_limit = page.height.given().or(page.max_height);
     page_node.max_height = page_limit.map(|height| height - margin - corner.y);
     let root = tree.add(page_node, NodeRole::Structure, None);
@@ -117,7 +117,7 @@ fn solve_root<'a>(
             solver::solve(nodes, root, corner, width, &mut |key, width| sizer.wrap(key, width));
         sizer.take_failure().map(|()| solution)
     };
-    let mut keys = Keys::of(&tree, sizer, arrangement)?;
+    let mut keys = UnplacedKeys::of(&tree, sizer, arrangement)?;
     let mut nodes = tree.nodes.clone();
     let mut solution = solve(&mut nodes, sizer)?;
     for _ in 0..if keys.is_empty() { 0 } else { KEY_FITTINGS } {

@@ -35,7 +35,7 @@ pub(super) type NodeIndex = usize;
 pub(super) type WrapText<'a> = &'a mut dyn FnMut(usize, f64) -> DVec2;
 
 /// The nodes of some containers, in any order.
-pub(super) type Tree = Vec<Node>;
+pub(super) type Tree = Vec<LayoutNode>;
 
 /// A picture, whose size is `extent * scale + margin` at any scale.
 #[derive(Clone, Copy, Debug)]
@@ -91,17 +91,17 @@ impl TextSize {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Body {
+pub(super) enum NodeBody {
     Picture(PictureSize),
     Text(TextSize),
     Fixed(DVec2),
-    Grid(Grid),
+    Grid(NodeGrid),
 }
 
 /// An object or a container, with what it asks of the container round it.
 #[derive(Clone, Debug)]
-pub(super) struct Node {
-    pub body: Body,
+pub(super) struct LayoutNode {
+    pub body: NodeBody,
     /// The width and the height, if they are given.
     pub given: [Option<f64>; 2],
     /// The height past which the pictures in a grid shrink.
@@ -118,8 +118,8 @@ pub(super) struct Node {
     pub least_size: DVec2,
 }
 
-impl Node {
-    pub fn new(body: Body) -> Self {
+impl LayoutNode {
+    pub fn new(body: NodeBody) -> Self {
         Self {
             body,
             given: [None; 2],
@@ -132,14 +132,14 @@ impl Node {
         }
     }
 
-    pub fn grid(&self) -> Option<&Grid> {
-        if let Body::Grid(grid) = &self.body { Some(grid) } else { None }
+    pub fn grid(&self) -> Option<&NodeGrid> {
+        if let NodeBody::Grid(grid) = &self.body { Some(grid) } else { None }
     }
 }
 
 /// A node in a grid.
 #[derive(Clone, Debug)]
-pub(super) struct Cell {
+pub(super) struct GridCell {
     pub node: NodeIndex,
     /// The columns, and then the rows, that the node spans.
     pub spans: [Range<usize>; 2],
@@ -181,8 +181,8 @@ impl RowHeading {
 
 /// Nodes in rows and columns. A stack is a grid of one row or of one column.
 #[derive(Clone, Debug)]
-pub(super) struct Grid {
-    pub cells: Vec<Cell>,
+pub(super) struct NodeGrid {
+    pub cells: Vec<GridCell>,
     pub wrapping: Wrapping,
     pub gap: DVec2,
     pub padding: DVec2,
@@ -200,7 +200,7 @@ pub(super) struct Grid {
     pub row_headings: Vec<Option<RowHeading>>,
 }
 
-impl Grid {
+impl NodeGrid {
     /// The room between a heading or a title and what it stands over.
     const HEADING_GAP_MM: f64 = 0.7;
 
@@ -234,8 +234,8 @@ impl Grid {
     }
 }
 
-fn cells_in_rows(nodes: &[NodeIndex], columns: usize) -> Vec<Cell> {
-    let cell = |(index, &node): (usize, &NodeIndex)| Cell {
+fn cells_in_rows(nodes: &[NodeIndex], columns: usize) -> Vec<GridCell> {
+    let cell = |(index, &node): (usize, &NodeIndex)| GridCell {
         node,
         spans: [index % columns, index / columns].map(|start| start..start + 1),
     };
@@ -293,6 +293,12 @@ pub(super) fn solve(
     width: f64,
     wrap: WrapText<'_>,
 ) -> Solution {
+    // A given height takes in the grid's headings, since they may get more lines as its pictures shrink.
+    for node in tree.iter_mut().filter(|node| node.given[1].is_some()) {
+        if let NodeBody::Grid(grid) = &mut node.body {
+            grid.is_enclosed = true;
+        }
+    }
     let mut has_wrapped_headings = false;
     loop {
         let demands = demand::of_all(tree, root);
@@ -365,7 +371,7 @@ fn gaps_within(gaps: &[f64], span: &Range<usize>) -> f64 {
 /// The least lengths of a grid's columns or rows that hold what each cell needs, starting from
 /// `lengths`. `need` is given the index of the cell.
 fn lengths_holding(
-    grid: &Grid,
+    grid: &NodeGrid,
     axis: usize,
     mut lengths: Vec<f64>,
     gaps: &[f64],
@@ -392,7 +398,7 @@ struct Protrusions {
 
 impl Protrusions {
     /// Gathers what `of_cell` says sticks out before and after the cell with each index.
-    fn gather(grid: &Grid, axis: usize, of_cell: impl Fn(usize) -> [f64; 2]) -> Self {
+    fn gather(grid: &NodeGrid, axis: usize, of_cell: impl Fn(usize) -> [f64; 2]) -> Self {
         let zeros = vec![0.0_f64; grid.count(axis)];
         let (mut before, mut after) = (zeros.clone(), zeros);
         for (index, cell) in grid.cells.iter().enumerate() {

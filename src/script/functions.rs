@@ -7,7 +7,7 @@ use super::handles::{MissingObject, SourceHandle};
 use super::session::{CallSite, Session, SharedSession};
 use super::{FORMAT_VERSION, containers, errors, queries};
 use crate::diagnostic::{Error, Result, bail};
-use crate::document::arrange::{Arrangement, Axis};
+use crate::document::arrange::{ArrangeOptions, Axis};
 use crate::document::kinds::{KINDS, ObjectKind};
 use crate::document::page::Page;
 use crate::document::schema::KindRole;
@@ -298,8 +298,8 @@ fn arrange(
     [objects, options, _]: &CallArguments,
     axis: Option<Axis>,
 ) -> Result<Dynamic> {
-    let options = session.figure.inputs.bind_all(Arrangement::TABLE, &to_map(options)?)?;
-    session.figure.arrange(&to_ids(objects)?, axis, &Arrangement::from_map(&options)?)?;
+    let options = session.figure.inputs.bind_all(ArrangeOptions::TABLE, &to_map(options)?)?;
+    session.figure.arrange(&to_ids(objects)?, axis, &ArrangeOptions::from_map(&options)?)?;
     Ok(objects.clone())
 }
 

@@ -12,6 +12,7 @@ mod batch;
 mod brackets;
 mod colorbars;
 mod compatibility;
+mod containers;
 #[cfg(feature = "editor")]
 mod control;
 mod cutout;

@@ -7,7 +7,7 @@ use super::insert::add;
 use super::placing::{Placer, place, rounded_length};
 use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
-use crate::document::arrange::{Arrangement, Axis, Edge};
+use crate::document::arrange::{ArrangeOptions, Axis, Edge};
 use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
 use crate::document::schema::{Ability, Attachment};
 use crate::document::{Figure, History, Object, Stacking, length};
@@ -283,7 +283,7 @@ fn rearrange(
         }
         Command::Arrange(line) => {
             arrange_as_drawn(placer, &reading_order(ids, placer.layout), |boxes, ids| {
-                boxes.arrange(ids, line, &Arrangement::from_map(&Map::new())?)
+                boxes.arrange(ids, line, &ArrangeOptions::from_map(&Map::new())?)
             })
         }
         _ => Ok(()),

@@ -13,7 +13,7 @@ use super::members::{Leaf, SHORTEST_BAR_MM, SizeSlot, Sizer};
 use super::tree::{FigureTree, NodeRole};
 use crate::diagnostic::Result;
 use crate::layout::sizing::Trial;
-use crate::layout::solver::{Body, NodeIndex, Solution, Tree};
+use crate::layout::solver::{NodeBody, NodeIndex, Solution, Tree};
 use crate::layout::{ArrangedObject, Arrangement, Sizing};
 use crate::property::types::Auto;
 use crate::space::Rect;
@@ -23,8 +23,10 @@ const KEY_GAP_MM: f64 = 2.5;
 /// The length of a colour bar as a fraction of what it stands beside, and the most that it is in millimetres.
 const BAR_SHARE: f64 = 0.7;
 const LONGEST_BAR_MM: f64 = 45.0;
-/// A legend that would take more than this fraction of its host's width goes under the host.
-const WIDEST_LEGEND_SHARE: f64 = 0.35;
+/// A legend that is wider than these fractions of its views and of the page goes under the views.
+const WIDEST_LEGEND_SHARES: [f64; 2] = [0.35, 0.2];
+/// The least space between two keys in one lane, in millimetres.
+const GAP_IN_LANE_MM: f64 = 1.0;
 
 struct Key<'a> {
     id: &'a str,
@@ -43,17 +45,19 @@ struct FittedKey {
     /// The stretch of that axis that its views cover.
     span: [f64; 2],
     trial: Trial,
+    /// One of its views, if they all stand in one row (or for a key below, one column) of several.
+    view_in_line: Option<NodeIndex>,
     /// The room that is kept for it.
     size: DVec2,
 }
 
 /// The keys of one tree that have no place of their own, and the colour bars in its cells.
-pub(super) struct Keys<'a> {
+pub(super) struct UnplacedKeys<'a> {
     keys: Vec<Key<'a>>,
     bar_cells: Vec<NodeIndex>,
 }
 
-impl<'a> Keys<'a> {
+impl<'a> UnplacedKeys<'a> {
     pub fn of(
         tree: &FigureTree<'a>,
         sizer: &Sizer<'_, 'a>,
@@ -110,7 +114,7 @@ impl<'a> Keys<'a> {
             };
             if sizer.objects.contains_key(*id) {
                 *trial = fitted_bar(id, *axis, placed.cell.size()[*axis], sizer)?;
-                tree.nodes[node].body = Body::Fixed(trial.outer.size());
+                tree.nodes[node].body = NodeBody::Fixed(trial.outer.size());
             }
         }
         Ok(())
@@ -136,11 +140,15 @@ impl<'a> Keys<'a> {
     /// Tells the hosts how much room their keys need.
     pub fn make_room(&self, nodes: &mut Tree) {
         for ((host, along), lanes) in self.lanes() {
-            let host = &mut nodes[host];
             for lane in lanes {
-                host.key_room[1 - along] += KEY_GAP_MM + thickness(&lane, along);
-                let length: f64 = lane.iter().map(|(_, key)| key.size[along] + KEY_GAP_MM).sum();
-                host.least_size[along] = host.least_size[along].max(length - KEY_GAP_MM);
+                nodes[host].key_room[1 - along] += KEY_GAP_MM + thickness(&lane, along);
+                let total: f64 = lane.iter().map(|(_, key)| key.size[along] + GAP_IN_LANE_MM).sum();
+                // A key that is longer than its row would stand beside the next row too, and seem to explain it.
+                let rows =
+                    lane.iter().filter_map(|(_, key)| Some((key.view_in_line?, key.size[along])));
+                for (node, length) in rows.chain([(host, total - GAP_IN_LANE_MM)]) {
+                    nodes[node].least_size[along] = nodes[node].least_size[along].max(length);
+                }
             }
         }
     }
@@ -166,14 +174,14 @@ impl<'a> Keys<'a> {
                     let middle =
                         bounds_of(solution, key.views.iter().copied()).unwrap_or(edges).center();
                     let start = (middle[along] - fitted.size[along] / 2.0).max(free_from);
-                    free_from = start + fitted.size[along] + KEY_GAP_MM;
+                    free_from = start + fitted.size[along] + GAP_IN_LANE_MM;
                     starts.push(start);
                 }
                 let mut free_to = edges.max[along];
                 for ((key, fitted), start) in lane.iter().zip(starts).rev() {
                     let mut corner = DVec2::splat(lane_start);
                     corner[along] = start.min(free_to - fitted.size[along]);
-                    free_to = corner[along] - KEY_GAP_MM;
+                    free_to = corner[along] - GAP_IN_LANE_MM;
                     sizer.largest(key.id, SizeSlot::Whole, fitted.size);
                     let arranged = ArrangedObject {
                         imposed: fitted.trial.imposed,
@@ -210,7 +218,9 @@ impl Key<'_> {
                 let placement = &sizer.context.typed(self.id).placement;
                 let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
                 let beside = sizer.trial(self.id, [None, (!has_size).then_some(views.size().y)])?;
-                let is_wide = beside.outer.size().x > WIDEST_LEGEND_SHARE * views.size().x;
+                let [of_views, of_page] = WIDEST_LEGEND_SHARES;
+                let widest = (of_views * views.size().x).max(of_page * sizer.context.page.width);
+                let is_wide = beside.outer.size().x > widest;
                 // Once a side is chosen it stays, since the room kept there changes the views' size.
                 if self.fitted.map_or(is_wide, |fitted| fitted.along == 0) {
                     (0, sizer.trial(self.id, [(!has_size).then_some(views.size().x), None])?)
@@ -225,7 +235,13 @@ impl Key<'_> {
         let host = self
             .fitted
             .map_or_else(|| self.host(tree, solution, views, along), |fitted| fitted.host);
-        Ok((!trial.is_blank).then_some(FittedKey { host, along, span, trial, size }))
+        let length_of =
+            |node: NodeIndex| solution.nodes[node].map_or(0.0, |placed| placed.rect.size()[along]);
+        let is_line = |&view: &NodeIndex| {
+            length_of(view) > views.size()[along] - 0.01 && length_of(host) > 1.5 * length_of(view)
+        };
+        let view_in_line = self.views.iter().copied().find(is_line);
+        Ok((!trial.is_blank).then_some(FittedKey { host, along, span, trial, view_in_line, size }))
     }
 
     /// The innermost node that holds all the key's views. If other panels follow them in their one

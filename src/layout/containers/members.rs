@@ -8,7 +8,7 @@ use crate::diagnostic::{Error, Result};
 use crate::document::schema::{Attachment, Resize};
 use crate::document::{Object, ObjectBox};
 use crate::layout::sizing::{Measurables, Trial};
-use crate::layout::solver::{Body, Node, PictureSize, TextSize};
+use crate::layout::solver::{LayoutNode, NodeBody, PictureSize, TextSize};
 use crate::layout::{ArrangedObject, Arrangement, Heading, LayoutContext, Sizing, heading_block};
 use crate::property::types::Auto;
 use crate::space::Rect;
@@ -40,7 +40,7 @@ pub(super) enum SizeSlot {
 pub(crate) struct LargestSizes {
     sizes: HashMap<(String, SizeSlot), DVec2>,
     /// How each object was last sized, for the frames in which it does not show.
-    leaves: HashMap<String, (Node, Leaf)>,
+    leaves: HashMap<String, (LayoutNode, Leaf)>,
 }
 
 /// Whose text a [`TextSize`] is about.
@@ -178,7 +178,7 @@ impl<'s, 'a> Sizer<'s, 'a> {
         object: &'a Object,
         bar_axis: usize,
         arrangement: &Arrangement,
-    ) -> Result<Option<(Node, Leaf)>> {
+    ) -> Result<Option<(LayoutNode, Leaf)>> {
         let id = object.id.as_str();
         let leaf = match self.sizing(id)? {
             _ if object.is_group() => self.group(object, arrangement)?,
@@ -187,7 +187,7 @@ impl<'s, 'a> Sizer<'s, 'a> {
             Sizing::Bar { axis } => {
                 let axis = axis.unwrap_or(bar_axis);
                 let trial = self.bar_trial(id, axis, SHORTEST_BAR_MM)?;
-                Some((Node::new(Body::Fixed(trial.outer.size())), Leaf::Bar(trial, axis)))
+                Some((LayoutNode::new(NodeBody::Fixed(trial.outer.size())), Leaf::Bar(trial, axis)))
             }
             sizing @ (Sizing::Measured | Sizing::List) => {
                 self.measured(object, matches!(sizing, Sizing::List))?
@@ -199,15 +199,15 @@ impl<'s, 'a> Sizer<'s, 'a> {
         };
         if self.context.figure.animation_constants.is_some() {
             let mut kept = leaf.clone();
-            if let Body::Text(text) = kept.0.body {
-                kept.0.body = Body::Fixed(text.unwrapped);
+            if let NodeBody::Text(text) = kept.0.body {
+                kept.0.body = NodeBody::Fixed(text.unwrapped);
             }
             self.largest.leaves.insert(id.to_owned(), kept);
         }
         Ok(Some(leaf))
     }
 
-    fn picture(&mut self, id: &str, size: PictureSize, fills_box: bool) -> (Node, Leaf) {
+    fn picture(&mut self, id: &str, size: PictureSize, fills_box: bool) -> (LayoutNode, Leaf) {
         let placement = &self.context.typed(id).placement;
         let mut size =
             PictureSize { extent: self.largest(id, SizeSlot::Whole, size.extent), ..size };
@@ -216,7 +216,7 @@ impl<'s, 'a> Sizer<'s, 'a> {
         }
         let rotation = placement.rotation;
         let turn = bounds_from_size(rotation);
-        let mut node = Node::new(Body::Picture(PictureSize {
+        let mut node = LayoutNode::new(NodeBody::Picture(PictureSize {
             extent: turn * size.extent,
             margin: turn * size.margin,
             most_width: (turn * size.size_at(size.scale_for(0, size.most_width.min(BOUNDLESS_MM))))
@@ -238,7 +238,11 @@ impl<'s, 'a> Sizer<'s, 'a> {
     }
 
     /// The node for an object whose content decides its size.
-    fn measured(&mut self, object: &'a Object, is_list: bool) -> Result<Option<(Node, Leaf)>> {
+    fn measured(
+        &mut self,
+        object: &'a Object,
+        is_list: bool,
+    ) -> Result<Option<(LayoutNode, Leaf)>> {
         let id = object.id.as_str();
         let placement = &self.context.typed(id).placement;
         let resize = object.kind.info.resize;
@@ -249,7 +253,7 @@ impl<'s, 'a> Sizer<'s, 'a> {
         let size = self.largest(id, SizeSlot::Whole, natural.outer.size());
         let is_upright = placement.rotation == 0.0;
         if !resize.follows_content() || placement.width != Auto::Auto || !is_upright {
-            let mut node = Node::new(Body::Fixed(size));
+            let mut node = LayoutNode::new(NodeBody::Fixed(size));
             let fills = resize == Resize::Free && is_upright && placement.grow != Auto::Auto;
             node.stretches =
                 [placement.width, placement.height].map(|mm| fills && mm == Auto::Auto);
@@ -268,13 +272,17 @@ impl<'s, 'a> Sizer<'s, 'a> {
             text.unwrapped = self.trial(id, [Some(BOUNDLESS_MM), None])?.outer.size();
             text.preferred_width = self.trial(id, [None, Some(LEGEND_HEIGHT_MM)])?.outer.size().x;
         }
-        let mut node = Node::new(Body::Text(text));
+        let mut node = LayoutNode::new(NodeBody::Text(text));
         node.stretches[0] = resize == Resize::Text;
         Ok(Some((node, Leaf::Wrapped)))
     }
 
     /// The node for a plain group; `None` if nothing in it shows.
-    fn group(&mut self, group: &Object, arrangement: &Arrangement) -> Result<Option<(Node, Leaf)>> {
+    fn group(
+        &mut self,
+        group: &Object,
+        arrangement: &Arrangement,
+    ) -> Result<Option<(LayoutNode, Leaf)>> {
         let figure = self.context.figure;
         let mut boxes = Vec::new();
         let mut bounds: Option<Rect> = None;
@@ -307,9 +315,9 @@ impl<'s, 'a> Sizer<'s, 'a> {
         };
         let size = bounds.size();
         let body = if boxes.iter().any(|(id, ..)| figure.objects[id].is_container()) {
-            Body::Fixed(size)
+            NodeBody::Fixed(size)
         } else {
-            Body::Picture(PictureSize {
+            NodeBody::Picture(PictureSize {
                 extent: size,
                 margin: DVec2::ZERO,
                 least_width: 0.6 * size.x,
@@ -317,7 +325,7 @@ impl<'s, 'a> Sizer<'s, 'a> {
                 is_to_scale: false,
             })
         };
-        Ok(Some((Node::new(body), Leaf::Group(PlainGroup { bounds, boxes }))))
+        Ok(Some((LayoutNode::new(body), Leaf::Group(PlainGroup { bounds, boxes }))))
     }
 
     /// Where an object that is no group stands, when the solver gives it a rectangle.

@@ -11,7 +11,7 @@ use crate::diagnostic::{RemarkCode, Result};
 use crate::document::Object;
 use crate::document::kinds::{ContainerOptions, Content};
 use crate::layout::solver::{
-    Body, Cell, Grid, Node, NodeIndex, RowHeading, ScaleRule, Tree, Wrapping,
+    GridCell, LayoutNode, NodeBody, NodeGrid, NodeIndex, RowHeading, ScaleRule, Tree, Wrapping,
 };
 use crate::layout::{Arrangement, Heading, LayoutContext, ViewScale};
 use crate::property::types::Auto;
@@ -67,7 +67,7 @@ pub(super) struct FigureTree<'a> {
 impl<'a> FigureTree<'a> {
     pub fn add(
         &mut self,
-        node: Node,
+        node: LayoutNode,
         role: NodeRole<'a>,
         round: Option<Surroundings>,
     ) -> NodeIndex {
@@ -119,8 +119,10 @@ impl<'a> FigureTree<'a> {
             return Ok(None);
         };
         let [width, height] = std::mem::take(&mut self.nodes[inner].given);
-        let mut frame =
-            Node::new(Body::Grid(Grid { is_enclosed: true, ..Grid::of_list(&[inner], 1) }));
+        let mut frame = LayoutNode::new(NodeBody::Grid(NodeGrid {
+            is_enclosed: true,
+            ..NodeGrid::of_list(&[inner], 1)
+        }));
         frame.given = [Some(width.unwrap_or(room)), height];
         let frame = self.add(frame, NodeRole::Structure, None);
         self.entries[inner].frame = Some(frame);
@@ -144,7 +146,10 @@ impl<'a> FigureTree<'a> {
                     return Ok(None);
                 };
                 let given = [typed.placement.width.given(), typed.placement.height.given()];
-                (Node { given, ..Node::new(Body::Grid(grid)) }, NodeRole::Container(id))
+                (
+                    LayoutNode { given, ..LayoutNode::new(NodeBody::Grid(grid)) },
+                    NodeRole::Container(id),
+                )
             }
             None => match sizer.leaf(object, bar_axis, arrangement)? {
                 Some((node, leaf)) => (node, NodeRole::Leaf(id, leaf)),
@@ -163,7 +168,7 @@ impl<'a> FigureTree<'a> {
         round: Surroundings,
         sizer: &mut Sizer<'_, 'a>,
         arrangement: &mut Arrangement,
-    ) -> Result<Option<Grid>> {
+    ) -> Result<Option<NodeGrid>> {
         let id = container.id.as_str();
         let context = &*sizer.context;
         let (figure, content) = (context.figure, &context.typed(id).content);
@@ -191,7 +196,7 @@ impl<'a> FigureTree<'a> {
             let bar_axis = usize::from(!is_column && spans[0].len() <= spans[1].len());
             let node =
                 self.add_object(&figure.objects[member], bar_axis, inside, sizer, arrangement)?;
-            cells.extend(node.map(|node| Cell { node, spans }));
+            cells.extend(node.map(|node| GridCell { node, spans }));
         }
         if cells.is_empty() {
             return Ok(None);
@@ -220,12 +225,12 @@ impl<'a> FigureTree<'a> {
             if is_plain_list {
                 let columns = written.iter().map(|(_, spans)| spans[0].end).max().unwrap_or(1);
                 let nodes: Vec<NodeIndex> = cells.iter().map(|cell| cell.node).collect();
-                cells = Grid::of_list(&nodes, columns).cells;
+                cells = NodeGrid::of_list(&nodes, columns).cells;
             }
         }
 
         let [columns, rows] = [0, 1].map(|axis| close_up(&mut cells, axis));
-        let is_view = |cell: &Cell| matches!(self.entries[cell.node].role, NodeRole::Leaf(id, _) if figure.objects[id].is_view());
+        let is_view = |cell: &GridCell| matches!(self.entries[cell.node].role, NodeRole::Leaf(id, _) if figure.objects[id].is_view());
         let default_gap =
             if cells.iter().all(is_view) { GAP_BETWEEN_VIEWS_MM } else { GAP_BETWEEN_PANELS_MM };
         let mut align = [None; 2];
@@ -238,7 +243,7 @@ impl<'a> FigureTree<'a> {
             }
             align[axis] = Some(fraction);
         }
-        let mut grid = Grid {
+        let mut grid = NodeGrid {
             cells,
             wrapping,
             gap: options.gap.given().map_or(DVec2::splat(default_gap), |gap| gap.0),
@@ -262,7 +267,7 @@ impl<'a> FigureTree<'a> {
     }
 }
 
-fn members_of(node: &Node) -> impl Iterator<Item = NodeIndex> {
+fn members_of(node: &LayoutNode) -> impl Iterator<Item = NodeIndex> {
     node.grid().into_iter().flat_map(|grid| &grid.cells).map(|cell| cell.node)
 }
 
@@ -302,7 +307,7 @@ fn written_cells<'a>(
 }
 
 /// Takes out the columns or the rows that no cell is in. Returns the old index of each that stays.
-fn close_up(cells: &mut [Cell], axis: usize) -> Vec<usize> {
+fn close_up(cells: &mut [GridCell], axis: usize) -> Vec<usize> {
     let mut used: Vec<usize> = cells.iter().flat_map(|cell| cell.spans[axis].clone()).collect();
     used.sort_unstable();
     used.dedup();

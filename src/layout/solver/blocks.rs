@@ -5,12 +5,12 @@ use glam::DVec2;
 use super::columns::{self, SharedScale};
 use super::demand::Demand;
 use super::{
-    Body, Grid, Node, NodeIndex, PictureSize, Protrusions, ScaleRule, TOLERANCE_MM, Tree, WrapText,
-    gaps_within, largest_that_fits, lengths_holding,
+    LayoutNode, NodeBody, NodeGrid, NodeIndex, PictureSize, Protrusions, ScaleRule, TOLERANCE_MM,
+    Tree, WrapText, gaps_within, largest_that_fits, lengths_holding,
 };
 
 /// A picture that is higher than this fraction of the height that is allowed is outsized.
-const OUTSIZED_SHARE: f64 = 0.3;
+const OUTSIZED_SHARE: f64 = 0.35;
 
 /// How large the pictures under a node are made.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,10 +100,10 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
             grid: None,
         };
         let mut block = match &node.body {
-            Body::Picture(picture) => leaf(picture_size(picture, node, offered, fit)),
-            Body::Text(text) => leaf(text.size_in(offered, self.wrap)),
-            Body::Fixed(size) => leaf(*size),
-            Body::Grid(grid) => self.measure_grid(index, grid, offered, fit),
+            NodeBody::Picture(picture) => leaf(picture_size(picture, node, offered, fit)),
+            NodeBody::Text(text) => leaf(text.size_in(offered, self.wrap)),
+            NodeBody::Fixed(size) => leaf(*size),
+            NodeBody::Grid(grid) => self.measure_grid(index, grid, offered, fit),
         };
         let [width, height] = node.given;
         block.size = DVec2::new(width.unwrap_or(block.size.x), height.unwrap_or(block.size.y))
@@ -147,7 +147,7 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
     /// Notes the height of the highest picture under each node of a block, unless they have shrunk, and returns the block's.
     fn note_highest_pictures(&mut self, block: &Block) -> f64 {
         let node = &self.tree[block.node];
-        let is_free_picture = matches!(node.body, Body::Picture(_)) && node.given == [None; 2];
+        let is_free_picture = matches!(node.body, NodeBody::Picture(_)) && node.given == [None; 2];
         let mut highest = if is_free_picture { block.content.y } else { 0.0 };
         for member in block.grid.iter().flat_map(|grid| &grid.members) {
             highest = highest.max(self.note_highest_pictures(member));
@@ -158,7 +158,7 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
         highest
     }
 
-    fn measure_grid(&mut self, index: NodeIndex, grid: &Grid, offered: f64, fit: Fit) -> Block {
+    fn measure_grid(&mut self, index: NodeIndex, grid: &NodeGrid, offered: f64, fit: Fit) -> Block {
         let node = &self.tree[index];
         let demands = &self.demands[index].columns;
         let shared = SharedScale { tree: self.tree, demands: self.demands };
@@ -184,26 +184,28 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
             .collect();
 
         // A column closes up round members that are narrower than it, unless it was given a share.
+        // A heading keeps to its pictures, so that their columns stay evenly spaced.
         let column_gaps = columns::gaps_at(grid, demands, inner_fit.drawn_scale());
-        let kept =
-            offers.iter().zip(&demands.grow).map(|(&offer, grow)| grow.map_or(0.0, |_| offer));
-        let mut widths =
-            lengths_holding(grid, 0, kept.collect(), &column_gaps, |cell| members[cell].size.x);
-        if widths.iter().sum::<f64>() > offers.iter().sum::<f64>() + TOLERANCE_MM
-            && inner_fit.drawn_scale() == full_scale
-        {
-            widths =
-                lengths_holding(grid, 0, offers.clone(), &column_gaps, |cell| members[cell].size.x);
+        let heading_of = |column: usize| grid.column_headings.get(column).copied().flatten();
+        let kept = offers.iter().enumerate().map(|(column, &offer)| match heading_of(column) {
+            _ if demands.grow[column].is_some() => offer,
+            Some(text) if demands.widths[column].is_flexible() => text.narrowest,
+            Some(text) => text.unwrapped.x.min(offer),
+            None => 0.0,
+        });
+        let holding = |from: Vec<f64>| {
+            lengths_holding(grid, 0, from, &column_gaps, |cell| members[cell].size.x)
+        };
+        let mut widths = holding(kept.collect());
+        // Members that span columns may need more when these have closed up than they were offered.
+        if widths.iter().sum::<f64>() > offers.iter().sum::<f64>() + TOLERANCE_MM {
+            widths = holding(offers);
         }
-        let mut headings = vec![DVec2::ZERO; widths.len()];
-        for (column, text) in grid.column_headings.iter().enumerate().take(widths.len()) {
-            let Some(text) = text else { continue };
-            // A heading keeps to its pictures, so that the columns stay evenly spaced.
-            let is_over_pictures = demands.widths[column].is_flexible();
-            let room = if is_over_pictures { widths[column] } else { offers[column] };
-            headings[column] = text.size_in(room, self.wrap);
-            widths[column] = widths[column].max(headings[column].x);
-        }
+        let headings: Vec<DVec2> = (widths.iter().enumerate())
+            .map(|(column, &width)| {
+                heading_of(column).map_or(DVec2::ZERO, |text| text.size_in(width, self.wrap))
+            })
+            .collect();
 
         let row_protrusions = Protrusions::gather(grid, 1, |cell| members[cell].vertical);
         let row_gaps = row_protrusions.gaps(grid.gap.y);
@@ -214,7 +216,8 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
             members[cell].size.y
         });
 
-        let with_gap = |height: f64| if height > 0.0 { height + Grid::HEADING_GAP_MM } else { 0.0 };
+        let with_gap =
+            |height: f64| if height > 0.0 { height + NodeGrid::HEADING_GAP_MM } else { 0.0 };
         let heading_room = with_gap(headings.iter().map(|size| size.y).fold(0.0, f64::max));
         let beside_title = 2.0 * (node.letter.x + grid.padding.x);
         let title =
@@ -250,7 +253,7 @@ impl<'a, 'w> BlockMeasurer<'a, 'w> {
 }
 
 /// The size of a picture that is offered a width.
-fn picture_size(picture: &PictureSize, node: &Node, offered: f64, fit: Fit) -> DVec2 {
+fn picture_size(picture: &PictureSize, node: &LayoutNode, offered: f64, fit: Fit) -> DVec2 {
     let widest = offered.min(picture.most_width);
     let scale = match (fit.drawn_scale(), node.given) {
         (Some(shared), _) => shared,

@@ -1,7 +1,14 @@
 //! Divides a grid's width among its columns.
 
+use glam::DVec2;
+
 use super::demand::{ColumnDemands, Demand, ScaledViews, Widths};
-use super::{Body, Grid, NodeIndex, Tree, largest_that_fits, lengths_holding};
+use super::{NodeBody, NodeGrid, NodeIndex, Tree, largest_that_fits, lengths_holding};
+
+/// The least width of the widest view that shares a scale, in millimetres.
+const TINIEST_VIEW_MM: f64 = 1.0;
+/// Views that are narrower than this many millimetres take room from the members beside them.
+const CRAMPED_VIEW_MM: f64 = 10.0;
 
 /// The widths of columns that share `room`, when each picture has a scale of its own. The pictures
 /// get one height, unless some columns were given shares.
@@ -58,20 +65,27 @@ pub(super) struct SharedScale<'a> {
 
 impl SharedScale<'_> {
     /// The largest scale at which a grid with some views fits a width.
-    pub fn largest(&self, index: NodeIndex, grid: &Grid, views: &ScaledViews, width: f64) -> f64 {
+    pub fn largest(
+        &self,
+        index: NodeIndex,
+        grid: &NodeGrid,
+        views: &ScaledViews,
+        width: f64,
+    ) -> f64 {
         let high = (width / views.largest.x).min(views.most_scale);
-        let low = (1.0 / views.largest.x).min(high);
+        let low = (TINIEST_VIEW_MM / views.largest.x).min(high);
         // Something else in the grid may be wider than the room, which is no reason for tiny views.
         let room = width.max(self.grid_width(index, grid, low));
         largest_that_fits(low, high, |scale| self.grid_width(index, grid, scale) - room)
     }
 
     /// The widths of a grid's columns at a scale. Those without views share what is left of `width`.
-    pub fn columns(&self, index: NodeIndex, grid: &Grid, scale: f64, width: f64) -> Vec<f64> {
+    pub fn columns(&self, index: NodeIndex, grid: &NodeGrid, scale: f64, width: f64) -> Vec<f64> {
         let demands = &self.demands[index].columns;
         let gaps = gaps_at(grid, demands, Some(scale));
         let room = width - gaps.iter().chain(&demands.insets).sum::<f64>();
-        let mut widths = self.needed_columns(index, grid, scale, &gaps);
+        let mut widths: Vec<f64> = demands.widths.iter().map(|column| column.floor).collect();
+        widen_toward(&mut widths, &self.needed_columns(index, grid, scale, &gaps), room);
         let mut targets: Vec<f64> =
             demands.widths.iter().map(|column| column.most.min(room)).collect();
         for cell in grid.cells.iter().filter(|cell| self.demands[cell.node].scaled.is_some()) {
@@ -83,25 +97,33 @@ impl SharedScale<'_> {
         widths
     }
 
-    fn needed_columns(&self, index: NodeIndex, grid: &Grid, scale: f64, gaps: &[f64]) -> Vec<f64> {
+    fn needed_columns(
+        &self,
+        index: NodeIndex,
+        grid: &NodeGrid,
+        scale: f64,
+        gaps: &[f64],
+    ) -> Vec<f64> {
         let demands = &self.demands[index].columns;
-        let view_height = demands.scaled.map_or(0.0, |views| views.largest.y * scale);
+        let view_size = demands.scaled.map_or(DVec2::ZERO, |views| views.largest * scale);
+        // Where the views get very small, the other members give way too.
+        let ease = ((view_size.x - TINIEST_VIEW_MM) / CRAMPED_VIEW_MM).clamp(0.0, 1.0);
         let floors = demands.widths.iter().map(|column| column.floor).collect();
         lengths_holding(grid, 0, floors, gaps, |cell| {
             let member = grid.cells[cell].node;
             let (node, Demand { widths, scaled, .. }) = (&self.tree[member], &self.demands[member]);
             match &node.body {
                 _ if node.given[0].is_some() => widths.floor,
-                Body::Picture(picture) if scaled.is_some() => picture.size_at(scale).x,
-                Body::Grid(inner) if scaled.is_some() => self.grid_width(member, inner, scale),
+                NodeBody::Picture(picture) if scaled.is_some() => picture.size_at(scale).x,
+                NodeBody::Grid(inner) if scaled.is_some() => self.grid_width(member, inner, scale),
                 // What has no scale takes the room that it finds above or below the views, and beside them their height.
                 _ if grid.cells[cell].spans[0].len() > gaps.len() => widths.floor,
-                _ => widths.at_height(view_height),
+                _ => widths.floor + (widths.at_height(view_size.y) - widths.floor) * ease,
             }
         })
     }
 
-    fn grid_width(&self, index: NodeIndex, grid: &Grid, scale: f64) -> f64 {
+    fn grid_width(&self, index: NodeIndex, grid: &NodeGrid, scale: f64) -> f64 {
         let demands = &self.demands[index].columns;
         let gaps = gaps_at(grid, demands, Some(scale));
         let columns = self.needed_columns(index, grid, scale, &gaps);
@@ -110,7 +132,7 @@ impl SharedScale<'_> {
 }
 
 /// The distances between a grid's columns, less the overlap of views at a shared scale.
-pub(super) fn gaps_at(grid: &Grid, demands: &ColumnDemands, scale: Option<f64>) -> Vec<f64> {
+pub(super) fn gaps_at(grid: &NodeGrid, demands: &ColumnDemands, scale: Option<f64>) -> Vec<f64> {
     let view_width =
         demands.scaled.zip(scale).map_or(0.0, |(views, scale)| views.narrowest * scale);
     demands.gaps.iter().map(|gap| gap - grid.overlap * view_width).collect()

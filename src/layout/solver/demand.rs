@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::{
-    Body, Grid, Node, NodeIndex, PictureSize, Protrusions, ScaleRule, TextSize, Tree, Wrapping,
-    gaps_within, lengths_holding,
+    LayoutNode, NodeBody, NodeGrid, NodeIndex, PictureSize, Protrusions, ScaleRule, TextSize, Tree,
+    Wrapping, gaps_within, lengths_holding,
 };
 
 /// The least width of a picture besides its labels, in millimetres.
@@ -124,12 +124,12 @@ pub(super) fn of_all(tree: &Tree, root: NodeIndex) -> Vec<Demand> {
 fn fill(tree: &Tree, index: NodeIndex, demands: &mut [Demand]) {
     let node = &tree[index];
     let mut demand = match &node.body {
-        Body::Picture(picture) => of_picture(picture, node),
-        Body::Text(text) => of_text(text),
-        Body::Fixed(size) => {
+        NodeBody::Picture(picture) => of_picture(picture, node),
+        NodeBody::Text(text) => of_text(text),
+        NodeBody::Fixed(size) => {
             Demand { widths: Widths::exactly(size.x), height: size.y, ..Demand::default() }
         }
-        Body::Grid(grid) => {
+        NodeBody::Grid(grid) => {
             grid.cells.iter().for_each(|cell| fill(tree, cell.node, demands));
             of_grid(grid, node, tree, demands)
         }
@@ -158,7 +158,7 @@ fn fill(tree: &Tree, index: NodeIndex, demands: &mut [Demand]) {
     demands[index] = demand;
 }
 
-fn of_picture(picture: &PictureSize, node: &Node) -> Demand {
+fn of_picture(picture: &PictureSize, node: &LayoutNode) -> Demand {
     let slope = picture.extent.x / picture.extent.y;
     let floor = (picture.margin.x + PICTURE_FLOOR_MM).min(picture.most_width);
     let widths = Widths {
@@ -192,7 +192,7 @@ fn of_text(text: &TextSize) -> Demand {
     }
 }
 
-fn of_grid(grid: &Grid, node: &Node, tree: &Tree, demands: &[Demand]) -> Demand {
+fn of_grid(grid: &NodeGrid, node: &LayoutNode, tree: &Tree, demands: &[Demand]) -> Demand {
     let members: Vec<&Demand> = grid.cells.iter().map(|cell| &demands[cell.node]).collect();
     let protrusions = Protrusions::gather(grid, 0, |cell| members[cell].sideways);
     let gaps = protrusions.gaps(grid.gap.x);
@@ -249,7 +249,8 @@ fn of_grid(grid: &Grid, node: &Node, tree: &Tree, demands: &[Demand]) -> Demand 
     let heading =
         grid.column_headings.iter().flatten().map(|text| text.unwrapped.y).reduce(f64::max);
     let title = grid.title.map(|title| title.unwrapped.y);
-    above += heading.iter().chain(&title).map(|height| height + Grid::HEADING_GAP_MM).sum::<f64>();
+    above +=
+        heading.iter().chain(&title).map(|height| height + NodeGrid::HEADING_GAP_MM).sum::<f64>();
     let (vertical, inside) = if grid.is_enclosed {
         ([0.0; 2], above + below + 2.0 * grid.padding.y)
     } else {
@@ -291,7 +292,7 @@ fn of_grid(grid: &Grid, node: &Node, tree: &Tree, demands: &[Demand]) -> Demand 
 }
 
 /// The widths that each column of a grid can have.
-fn column_widths(grid: &Grid, members: &[&Demand], gaps: &[f64]) -> Vec<Widths> {
+fn column_widths(grid: &NodeGrid, members: &[&Demand], gaps: &[f64]) -> Vec<Widths> {
     let count = grid.count(0);
     let holding = |from: Vec<f64>, width_of: fn(&Widths) -> f64| {
         lengths_holding(grid, 0, from, gaps, |cell| width_of(&members[cell].widths))
@@ -341,7 +342,7 @@ fn column_widths(grid: &Grid, members: &[&Demand], gaps: &[f64]) -> Vec<Widths> 
 /// The height of a grid's rows and gaps when its columns have some widths. In a row with pictures,
 /// only they count.
 fn likely_height(
-    grid: &Grid,
+    grid: &NodeGrid,
     members: &[&Demand],
     columns: &[f64],
     column_gaps: &[f64],

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::blocks::{Block, GridBlock};
 use super::demand::Demand;
-use super::{Body, Grid, PlacedNode, PlacedText, Shortage, Solution, Tree};
+use super::{NodeBody, NodeGrid, PlacedNode, PlacedText, Shortage, Solution, Tree};
 use crate::space::Rect;
 
 /// Room that is missing by less than this many millimetres is not reported.
@@ -12,7 +12,7 @@ const UNNOTICED_MM: f64 = 0.05;
 
 pub(super) fn place(tree: &Tree, demands: &[Demand], root: &Block, corner: DVec2) -> Solution {
     let solution = Solution { nodes: vec![None; tree.len()], ..Solution::default() };
-    let mut placer = Placer { tree, demands, solution };
+    let mut placer = NodePlacer { tree, demands, solution };
     let cell = Rect::new(corner, corner + root.size.with_x(root.offered));
     let slot = Slot {
         cell,
@@ -42,10 +42,11 @@ struct Slot {
 }
 
 impl Slot {
-    /// Where something stands in spare room: in the middle, but at the top where it goes with a letter.
+    /// Where something stands in spare room: in the middle, but at the top left where it goes with a letter.
     fn fractions(&self, align: [Option<f64>; 2]) -> DVec2 {
-        let down = if self.is_in_lettered_row { 0.0 } else { 0.5 };
-        DVec2::new(align[0].unwrap_or(0.5), align[1].unwrap_or(down))
+        align
+            .map(|fraction| fraction.unwrap_or(if self.is_in_lettered_row { 0.0 } else { 0.5 }))
+            .into()
     }
 }
 
@@ -55,19 +56,19 @@ fn aligned(outer: Rect, size: DVec2, fractions: DVec2) -> Rect {
     Rect::new(min, min + size)
 }
 
-struct Placer<'a> {
+struct NodePlacer<'a> {
     tree: &'a Tree,
     demands: &'a [Demand],
     solution: Solution,
 }
 
-impl Placer<'_> {
+impl NodePlacer<'_> {
     fn place(&mut self, block: &Block, slot: Slot) {
         let node = &self.tree[block.node];
         let (own_size, stretched) = match node.body {
-            Body::Grid(_) => (block.size, slot.cell.size()),
-            Body::Picture(_) => (block.content, slot.pictures),
-            Body::Text(_) | Body::Fixed(_) => (block.content, slot.cell.size()),
+            NodeBody::Grid(_) => (block.size, slot.cell.size()),
+            NodeBody::Picture(_) => (block.content, slot.pictures),
+            NodeBody::Text(_) | NodeBody::Fixed(_) => (block.content, slot.cell.size()),
         };
         let size = DVec2::from([0, 1].map(|axis| match node.given[axis] {
             Some(given) => given,
@@ -126,7 +127,7 @@ impl Placer<'_> {
     fn place_members(
         &mut self,
         block: &Block,
-        grid: &Grid,
+        grid: &NodeGrid,
         inside: &GridBlock,
         rect: Rect,
         slot: Slot,
@@ -188,7 +189,7 @@ impl Placer<'_> {
                 letter_corner,
                 lines_up_letters: !is_frame,
                 row_ends: [first[0] == row_start, last[0] == row_end],
-                is_in_lettered_row: rows.has_letter[first[1]],
+                is_in_lettered_row: rows.has_letter[first[1]] && !is_frame,
             };
             self.place(member, member_slot);
         }
@@ -198,13 +199,13 @@ impl Placer<'_> {
         for (column, (text, size)) in grid.column_headings.iter().zip(&inside.headings).enumerate()
         {
             let Some(text) = text else { continue };
-            let center_y = above_members - Grid::HEADING_GAP_MM - size.y / 2.0;
+            let center_y = above_members - NodeGrid::HEADING_GAP_MM - size.y / 2.0;
             let center = area([column, 0], [column, 0]).center().with_y(center_y);
             self.add_text(text.key, Rect::centered(center, *size), false);
         }
         for (row, heading) in grid.row_headings.iter().enumerate().take(lengths[1].len()) {
             let Some(heading) = heading else { continue };
-            let right = all.min.x - columns.protrusions.before[0] - Grid::HEADING_GAP_MM;
+            let right = all.min.x - columns.protrusions.before[0] - NodeGrid::HEADING_GAP_MM;
             let center = area([0, row], [0, row]).center().with_x(right - heading.room.y / 2.0);
             let size = DVec2::new(heading.room.y, heading.room.x);
             self.add_text(heading.text.key, Rect::centered(center, size), true);
@@ -214,7 +215,8 @@ impl Placer<'_> {
             let over_cells = all.min.x + (all.size().x - inside.title.x) * grid.title_align;
             let left =
                 over_cells.min(rect.max.x - margin - inside.title.x).max(rect.min.x + margin);
-            let top = above_members - inside.heading_room - Grid::HEADING_GAP_MM - inside.title.y;
+            let top =
+                above_members - inside.heading_room - NodeGrid::HEADING_GAP_MM - inside.title.y;
             let min = DVec2::new(left, top);
             self.add_text(text.key, Rect::new(min, min + inside.title), false);
             return Rect {
@@ -230,8 +232,8 @@ impl Placer<'_> {
     }
 
     /// Gives spare height to the rows of a single column whose members have shares. Returns how much was given.
-    fn share_spare_height(&self, grid: &Grid, heights: &mut [f64], spare: f64) -> f64 {
-        let share_of = |cell: &super::Cell| {
+    fn share_spare_height(&self, grid: &NodeGrid, heights: &mut [f64], spare: f64) -> f64 {
+        let share_of = |cell: &super::GridCell| {
             let member = &self.tree[cell.node];
             member.grow.filter(|&share| share > 0.0 && member.given[1].is_none())
         };
@@ -245,7 +247,7 @@ impl Placer<'_> {
         spare
     }
 
-    fn row_facts(&self, grid: &Grid, inside: &GridBlock) -> RowFacts {
+    fn row_facts(&self, grid: &NodeGrid, inside: &GridBlock) -> RowFacts {
         let row_count = inside.lengths[1].len();
         let mut facts = RowFacts {
             picture_lengths: [0, 1].map(|axis| vec![0.0; inside.lengths[axis].len()]),

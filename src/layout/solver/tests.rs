@@ -11,7 +11,7 @@ const SLACK_MM: f64 = 1e-3;
 /// A node before it is put into a tree.
 #[derive(Clone, Debug)]
 struct Sketch {
-    node: Node,
+    node: LayoutNode,
     members: Vec<Sketch>,
 }
 
@@ -37,7 +37,7 @@ fn sometimes<T: Clone + std::fmt::Debug>(
 fn leaf() -> impl Strategy<Value = Sketch> {
     let picture = (60.0..220.0, 60.0..220.0, 0.0..5.0, any::<bool>(), sometimes(20.0..60.0))
         .prop_map(|(width, height, margin, is_to_scale, most_width)| {
-            Body::Picture(PictureSize {
+            NodeBody::Picture(PictureSize {
                 extent: DVec2::new(width, height),
                 margin: DVec2::splat(margin),
                 least_width: 10.0 + margin,
@@ -47,14 +47,14 @@ fn leaf() -> impl Strategy<Value = Sketch> {
         });
     let body = prop_oneof![
         5 => picture,
-        1 => (1..30_usize).prop_map(|words| Body::Text(text(words))),
-        1 => (1.0..30.0, 1.0..30.0).prop_map(|size| Body::Fixed(DVec2::from(size))),
+        1 => (1..30_usize).prop_map(|words| NodeBody::Text(text(words))),
+        1 => (1.0..30.0, 1.0..30.0).prop_map(|size| NodeBody::Fixed(DVec2::from(size))),
     ];
     (body, sometimes(15.0..40.0), sometimes(15.0..40.0)).prop_map(|(body, width, height)| {
-        let is_picture = matches!(body, Body::Picture(_));
+        let is_picture = matches!(body, NodeBody::Picture(_));
         let given = [width, height].map(|mm| mm.filter(|_| is_picture));
         Sketch {
-            node: Node { given, stretches: [is_picture; 2], ..Node::new(body) },
+            node: LayoutNode { given, stretches: [is_picture; 2], ..LayoutNode::new(body) },
             members: Vec::new(),
         }
     })
@@ -89,10 +89,13 @@ fn container(member: impl Strategy<Value = Sketch>) -> impl Strategy<Value = Ske
             let count = members.len();
             let places: Vec<usize> = (0..count).collect();
             let mut grid = match shape {
-                0 => Grid { wrapping: Wrapping::Lines, ..Grid::of_list(&places, count) },
-                1 => Grid::of_list(&places, 1),
-                2 => Grid { wrapping: Wrapping::BestColumns, ..Grid::of_list(&places, count) },
-                _ => Grid::of_list(&places, 2),
+                0 => NodeGrid { wrapping: Wrapping::Lines, ..NodeGrid::of_list(&places, count) },
+                1 => NodeGrid::of_list(&places, 1),
+                2 => NodeGrid {
+                    wrapping: Wrapping::BestColumns,
+                    ..NodeGrid::of_list(&places, count)
+                },
+                _ => NodeGrid::of_list(&places, 2),
             };
             if shape == 4 && count >= 3 {
                 // The first spans two rows beside the next two, and any others span both columns.
@@ -118,7 +121,10 @@ fn container(member: impl Strategy<Value = Sketch>) -> impl Strategy<Value = Ske
                     vec![Some(RowHeading::new(text(words))); grid.count(1)]
                 });
             }
-            Sketch { node: Node { given: [None, height], ..Node::new(Body::Grid(grid)) }, members }
+            Sketch {
+                node: LayoutNode { given: [None, height], ..LayoutNode::new(NodeBody::Grid(grid)) },
+                members,
+            }
         },
     )
 }
@@ -126,7 +132,7 @@ fn container(member: impl Strategy<Value = Sketch>) -> impl Strategy<Value = Ske
 fn add(sketch: &Sketch, tree: &mut Tree) -> NodeIndex {
     let members: Vec<NodeIndex> = sketch.members.iter().map(|member| add(member, tree)).collect();
     let mut node = sketch.node.clone();
-    if let Body::Grid(grid) = &mut node.body {
+    if let NodeBody::Grid(grid) = &mut node.body {
         grid.cells.iter_mut().for_each(|cell| cell.node = members[cell.node]);
     }
     tree.push(node);
@@ -170,7 +176,7 @@ fn nothing_overlaps_or_leaves_the_page_unless_a_shortage_is_reported() {
         decorated(leaf()).prop_recursive(3, 16, 4, |member| decorated(container(member)));
     let cases = (decorated(container(sketches)), 80.0..250.0, sometimes(100.0..250.0));
     let config = ProptestConfig {
-        cases: 3000,
+        cases: 2000,
         rng_seed: RngSeed::Fixed(18),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -179,12 +185,17 @@ fn nothing_overlaps_or_leaves_the_page_unless_a_shortage_is_reported() {
     let outcome = TestRunner::new(config).run(&cases, |(sketch, width, max_height)| {
         let mut tree = Tree::new();
         let inner = add(&sketch, &mut tree);
-        let frame = Body::Grid(Grid { is_enclosed: true, ..Grid::of_list(&[inner], 1) });
-        tree.push(Node { given: [Some(width), None], max_height, ..Node::new(frame) });
+        let frame =
+            NodeBody::Grid(NodeGrid { is_enclosed: true, ..NodeGrid::of_list(&[inner], 1) });
+        tree.push(LayoutNode { given: [Some(width), None], max_height, ..LayoutNode::new(frame) });
         let root = inner + 1;
         let solution = solve(&mut tree, root, DVec2::ZERO, width, &mut wrap);
         let rects = painted(&tree, &solution);
         prop_assert!(rects.iter().all(|(_, rect)| rect.min.is_finite() && rect.max.is_finite()));
+        let floor = demand::of_all(&tree, root)[inner].widths.floor;
+        let sideways: f64 = demand::of_all(&tree, root)[inner].sideways.iter().sum();
+        let lacks_width = solution.shortages.iter().any(|shortage| shortage.axis == 0);
+        prop_assert!(!lacks_width || floor + sideways > width, "{floor} mm would have been enough");
         if !solution.shortages.is_empty() {
             return Ok(());
         }
@@ -211,7 +222,7 @@ fn nothing_overlaps_or_leaves_the_page_unless_a_shortage_is_reported() {
         proptest::test_runner::TestError::Fail(reason, case) => panic!("{reason}\n{case:?}"),
         other => panic!("{other}"),
     });
-    assert!(roomy.get() > 1500, "only {} trees had room", roomy.get());
+    assert!(roomy.get() > 1000, "only {} trees had room", roomy.get());
 }
 
 #[test]

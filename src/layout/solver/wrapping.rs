@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::blocks::Block;
 use super::demand::Demand;
 use super::{
-    Body, Grid, Node, NodeIndex, RowHeading, TOLERANCE_MM, Tree, WrapText, Wrapping, cells_in_rows,
+    LayoutNode, NodeBody, NodeGrid, NodeIndex, RowHeading, TOLERANCE_MM, Tree, WrapText, Wrapping,
+    cells_in_rows,
 };
 
 /// The width in millimetres that a picture needs so as not to be dwarfed by a table or a text beside it.
@@ -56,7 +57,7 @@ pub(super) fn rewraps(tree: &Tree, demands: &[Demand], block: &Block) -> Vec<Rew
 }
 
 /// The lines of a row that is too long for `room`; `None` if it fits.
-fn broken_row(grid: &Grid, members: &[&Demand], room: f64) -> Option<NewRows> {
+fn broken_row(grid: &NodeGrid, members: &[&Demand], room: f64) -> Option<NewRows> {
     let is_wide_text = |member: &&Demand| {
         !member.has_only_pictures && !member.widths.is_flexible() && member.widths.least > 20.0
     };
@@ -100,7 +101,7 @@ fn broken_row(grid: &Grid, members: &[&Demand], room: f64) -> Option<NewRows> {
 }
 
 /// The number of columns that makes the members of a list largest in a width and a height.
-fn best_columns(grid: &Grid, members: &[&Demand], width: f64, height: f64) -> usize {
+fn best_columns(grid: &NodeGrid, members: &[&Demand], width: f64, height: f64) -> usize {
     let count = members.len();
     let widest = |width_of: fn(&Demand) -> f64| {
         members.iter().map(|member| width_of(member)).fold(0.0, f64::max)
@@ -129,7 +130,7 @@ fn best_columns(grid: &Grid, members: &[&Demand], width: f64, height: f64) -> us
 
 impl Rewrap {
     pub fn apply(self, tree: &mut Tree) {
-        let Body::Grid(mut grid) = tree[self.node].body.clone() else { return };
+        let NodeBody::Grid(mut grid) = tree[self.node].body.clone() else { return };
         let members: Vec<NodeIndex> = grid.cells.iter().map(|cell| cell.node).collect();
         grid.wrapping = Wrapping::Never;
         match self.rows {
@@ -138,24 +139,24 @@ impl Rewrap {
                 let first_line = tree.len();
                 for line in lines {
                     let headings = grid.column_headings.iter().skip(line.start).take(line.len());
-                    tree.push(Node::new(Body::Grid(Grid {
+                    tree.push(LayoutNode::new(NodeBody::Grid(NodeGrid {
                         gap: grid.gap,
                         overlap: grid.overlap,
                         column_headings: headings.copied().collect(),
-                        ..Grid::of_list(&members[line.clone()], line.len())
+                        ..NodeGrid::of_list(&members[line.clone()], line.len())
                     })));
                 }
                 grid.cells = cells_in_rows(&(first_line..tree.len()).collect::<Vec<_>>(), 1);
                 grid.column_headings.clear();
             }
         }
-        tree[self.node].body = Body::Grid(grid);
+        tree[self.node].body = NodeBody::Grid(grid);
     }
 }
 
 /// Wraps the headings of rows to the heights that the rows under a block have. Returns whether there are any.
 pub(super) fn wrap_row_headings(tree: &mut Tree, block: &Block, wrap: WrapText<'_>) -> bool {
-    let (Body::Grid(grid), Some(inside)) = (&mut tree[block.node].body, &block.grid) else {
+    let (NodeBody::Grid(grid), Some(inside)) = (&mut tree[block.node].body, &block.grid) else {
         return false;
     };
     let mut has_headings = false;
