@@ -19,7 +19,6 @@ use crate::diagnostic::Result;
 use crate::document::kinds::{Content, with_all_kinds};
 use crate::layout::{LayoutContext, Measurable, Measurement, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
-use crate::property::types::ObjectId;
 use crate::resolve::Resolver;
 use crate::space::Rect;
 
@@ -40,11 +39,6 @@ pub(crate) trait Drawable {
     /// How a container sizes the object. By default it takes the room that it measures.
     fn sizing(&self, _prepared: &Self::Prepared, _context: &LayoutContext<'_>) -> Result<Sizing> {
         Ok(Sizing::Measured)
-    }
-
-    /// The views that the object is a key to. If they are in a container, it stands beside them.
-    fn explained_views(&self) -> &[ObjectId] {
-        &[]
     }
 
     /// Finds the object's true box and extent, labels included, and warns about room.
@@ -80,10 +74,6 @@ struct MeasuredKind<K: Drawable>(K::Measured);
 impl<K: Drawable> Measurable for PreparedKind<'_, K> {
     fn sizing(&self, context: &LayoutContext<'_>) -> Result<Sizing> {
         self.0.sizing(&self.1, context)
-    }
-
-    fn explained_views(&self) -> Vec<&str> {
-        self.0.explained_views().iter().map(|view| view.0.as_str()).collect()
     }
 
     fn try_measure(

@@ -8,6 +8,7 @@ use glam::DVec2;
 use super::schema::Ability;
 use super::{CellPlace, Cells, Figure, Object, ObjectBox, Stacking, length};
 use crate::diagnostic::{Error, Result, bail};
+use crate::property::types::ObjectId;
 use crate::property::{Map, PropertyRole, Value};
 
 impl Figure {
@@ -24,11 +25,26 @@ impl Figure {
         Ok(self.object(id)?.parse(&self.inputs)?.can_flow().then_some(parent))
     }
 
-    /// Whether only the layout can tell an object's box: it is a container, or lies in one.
+    /// Whether only the layout can tell an object's box: it is a container, lies in one, or is a key that stands beside one.
     pub(crate) fn is_arranged(&self, object: &Object) -> bool {
+        self.is_contained(object) || self.is_placed_key(object)
+    }
+
+    fn is_contained(&self, object: &Object) -> bool {
         let mut above =
             std::iter::successors(self.parent(&object.id), |group| self.parent(&group.id));
         object.arranges() || above.any(|group| group.is_container())
+    }
+
+    /// Whether an object is a key with no place of its own, for which a container makes room.
+    pub(super) fn is_placed_key(&self, object: &Object) -> bool {
+        let is_contained = |view: &ObjectId| {
+            self.lookup(self.written_id(&view.0)).is_some_and(|view| self.is_contained(view))
+        };
+        !object.is_view()
+            && object.parse(&self.inputs).is_ok_and(|typed| {
+                typed.is_unplaced_key() && typed.content.explained_views().iter().any(is_contained)
+            })
     }
 
     /// An error if a container decides where an object stands.

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::kinds::{Colorbar, Content, Flip};
 use super::schema::Resize;
-use super::{Figure, TypedProperties, length};
+use super::{Figure, length};
 use crate::diagnostic::{Error, Result, bail};
 use crate::journal::Journal;
 use crate::property::types::Auto;
@@ -65,7 +65,7 @@ impl Figure {
         for id in self.objects.keys() {
             let typed = self.objects[id].parse(&self.inputs)?;
             let Content::Colorbar(bar) = &typed.content else { continue };
-            if self.is_placed_by_layout(id, &typed) {
+            if self.is_arranged(&self.objects[id]) {
                 continue;
             }
             let bounds = self.bounds(id)?;
@@ -83,18 +83,6 @@ impl Figure {
             }
         }
         Ok(factor)
-    }
-
-    /// Whether an object is in a container, or is a bar that a container makes room for.
-    fn is_placed_by_layout(&self, id: &str, typed: &TypedProperties) -> bool {
-        let is_arranged = |id: &str| self.lookup(id).is_none_or(|object| self.is_arranged(object));
-        let explains_arranged = match &typed.content {
-            Content::Colorbar(bar) => {
-                typed.follows_view() && bar.of.iter().all(|view| is_arranged(&view.0))
-            }
-            _ => false,
-        };
-        is_arranged(id) || explains_arranged
     }
 
     /// Scales an object from the corner of a page that had the size `old_page`.
@@ -158,7 +146,7 @@ impl Figure {
         let page = if is_endless { DVec2::new(page.width, f64::INFINITY) } else { page.size_mm() };
         for id in self.objects.keys().cloned().collect::<Vec<_>>() {
             let typed = self.objects[&id].parse(&self.inputs)?;
-            if self.objects[&id].is_group() || self.is_placed_by_layout(&id, &typed) {
+            if self.objects[&id].is_group() || self.is_arranged(&self.objects[&id]) {
                 continue;
             }
             match typed.content {

@@ -102,7 +102,8 @@ impl Figure {
     pub(crate) fn self_placed(&self, ids: &[String]) -> Result<Vec<String>> {
         let mut placed = Vec::new();
         for id in ids {
-            if !self.object(id)?.parse(&self.inputs)?.follows_view() {
+            let object = self.object(id)?;
+            if !object.parse(&self.inputs)?.follows_view() && !self.is_placed_key(object) {
                 placed.push(id.clone());
             }
         }
@@ -144,6 +145,13 @@ impl Figure {
                 .self_placed(&object.members)?
                 .iter()
                 .try_for_each(|id| self.move_by(id, shift));
+        }
+        if self.is_placed_key(&object) && self.placing_container(id)?.is_none() {
+            let solved = self.placed(id)?.1;
+            return self.keep_boxes(&[(
+                id.to_owned(),
+                ObjectBox { origin: solved.origin + shift, ..solved },
+            )]);
         }
         let typed = object.parse(&self.inputs)?;
         let DVec2 { x, y } = typed.placement.origin();

@@ -51,6 +51,7 @@ use super::Figure;
 use super::schema::{KindInfo, Schema};
 use crate::diagnostic::{Error, Result};
 use crate::property::applicability::ViewType;
+use crate::property::types::ObjectId;
 use crate::property::value::Map;
 use crate::property::{Descriptor, PropertyRole, PropertyTable, Record};
 
@@ -153,6 +154,13 @@ macro_rules! declare_kinds {
             pub fn nominal_size(&self, placement: &Placement, figure: &Figure) -> Result<DVec2> {
                 match self {
                     $(Self::$kind(properties) => properties.nominal_size(placement, figure)),*
+                }
+            }
+
+            /// See [`Schema::explained_views`].
+            pub fn explained_views(&self) -> &[ObjectId] {
+                match self {
+                    $(Self::$kind(properties) => properties.explained_views()),*
                 }
             }
 

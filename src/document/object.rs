@@ -45,6 +45,12 @@ pub(crate) struct TypedProperties {
 }
 
 impl TypedProperties {
+    /// Whether the object is a colour bar or a legend that has neither an `x` nor a `y`.
+    pub fn is_unplaced_key(&self) -> bool {
+        [self.placement.x, self.placement.y] == [Auto::Auto; 2]
+            && !self.content.explained_views().is_empty()
+    }
+
     /// Whether a container that holds the object gives it a cell. It does not if the object floats,
     /// or belongs on a view, as markers, a scale bar and whatever has an anchor do.
     pub fn can_flow(&self) -> bool {

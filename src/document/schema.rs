@@ -9,6 +9,7 @@ use super::Figure;
 use super::kinds::Placement;
 use crate::diagnostic::Result;
 use crate::property::applicability::ViewType;
+use crate::property::types::ObjectId;
 use crate::property::{Map, Record};
 
 /// The facts about a kind of object. There is no default, so a new kind answers every question.
@@ -129,6 +130,12 @@ pub(crate) trait Schema: Record {
     /// The point of the box that an `anchor` holds, as fractions of the box's width and height.
     fn anchor_point(&self) -> DVec2 {
         if Self::INFO.resize == Resize::Ends { DVec2::ONE } else { DVec2::splat(0.5) }
+    }
+
+    /// The views that the object is a key to. If they are in a container and it has no place of its
+    /// own, it stands beside them.
+    fn explained_views(&self) -> &[ObjectId] {
+        &[]
     }
 
     /// Fills in the properties that follow from others, once they have been read from `written`.

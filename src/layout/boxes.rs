@@ -18,6 +18,7 @@ pub(super) fn of_all<'a>(
     objects: &TypedObjects<'a>,
     arrangement: Option<&Arrangement>,
 ) -> Result<NominalBoxes<'a>> {
+    let is_arranged = |id: &str| arrangement.is_some_and(|solved| solved.objects.contains_key(id));
     // Members come before their group, so its box can be made from theirs.
     let mut unturned: HashMap<&str, ObjectBox> = HashMap::with_capacity(figure.objects.len());
     for (id, object) in &figure.objects {
@@ -28,7 +29,7 @@ pub(super) fn of_all<'a>(
                 let bounds_of = |member: &String| {
                     let (typed, member_box) =
                         (&objects[member.as_str()], unturned[member.as_str()]);
-                    (!typed.follows_view())
+                    (!typed.follows_view() && !(typed.is_unplaced_key() && is_arranged(member)))
                         .then(|| member_box.rect().mapped(member_box.turn(&typed.placement)))
                 };
                 let bounds = object.members.iter().filter_map(bounds_of).reduce(Rect::union);

@@ -32,9 +32,6 @@ pub(crate) enum Sizing {
 pub(crate) trait Measurable {
     fn sizing(&self, context: &LayoutContext<'_>) -> Result<Sizing>;
 
-    /// The ids of the views that the object is a key to, and beside which it stands if it has no place.
-    fn explained_views(&self) -> Vec<&str>;
-
     /// Measures the object without keeping the result. Returns its true box, and the extent of all that it paints.
     fn try_measure(
         &self,
@@ -97,7 +94,8 @@ impl Trial {
                 size = true_size;
                 continue;
             }
-            let is_shape = info.resize == Resize::Free && object.explained_views().is_empty();
+            let is_shape =
+                info.resize == Resize::Free && typed.content.explained_views().is_empty();
             let outer = match extent {
                 Some(extent) if !is_shape => extent.union(placed.bounds()),
                 _ => placed.bounds(),

@@ -27,7 +27,7 @@ use crate::document::ObjectBox;
 use crate::document::kinds::{Colorbar, Style3d};
 use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject};
 use crate::paint::Canvas;
-use crate::property::types::{Auto, ObjectId};
+use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver};
 use crate::space::Rect;
 
@@ -105,10 +105,6 @@ impl Drawable for Colorbar {
 
     fn sizing(&self, keyed: &Self::Prepared, _: &LayoutContext<'_>) -> Result<Sizing> {
         Ok(if keyed.is_some() { Sizing::Bar { axis: self.given_axis() } } else { Sizing::Nothing })
-    }
-
-    fn explained_views(&self) -> &[ObjectId] {
-        &self.of
     }
 
     fn measure(

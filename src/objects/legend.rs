@@ -11,7 +11,6 @@ use crate::diagnostic::{RemarkCode, Result};
 use crate::document::kinds::{Legend, Placement, RegionLabels};
 use crate::layout::{Drawing, LayoutContext, LineStyle, Measurement, Sizing, Subject};
 use crate::paint::Canvas;
-use crate::property::types::ObjectId;
 use crate::resolve::{ResolvedLayer, ResolvedView, Resolver, ValueKind};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, TextBlock};
@@ -71,10 +70,6 @@ impl Drawable for Legend {
 
     fn sizing(&self, _: &Self::Prepared, _: &LayoutContext<'_>) -> Result<Sizing> {
         Ok(Sizing::List)
-    }
-
-    fn explained_views(&self) -> &[ObjectId] {
-        &self.of
     }
 
     fn measure(

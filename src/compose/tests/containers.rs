@@ -93,6 +93,7 @@ fn random_figures_fit_their_pages_without_overlaps_and_replay_exactly() {
     let cases = (container(members), select(&["single", "double"][..]));
     let config = ProptestConfig {
         cases: 150,
+        max_shrink_iters: 60,
         rng_seed: RngSeed::Fixed(18),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -108,7 +109,8 @@ fn random_figures_fit_their_pages_without_overlaps_and_replay_exactly() {
 
         let layout = figure.layout().unwrap();
         let remarks = arrangement_of(&layout).unwrap().remarks.clone();
-        if remarks.into_iter().any(|remark| remark.code == crate::diagnostic::RemarkCode::NoRoom) {
+        if remarks.into_iter().any(|(_, topic)| topic.code == crate::diagnostic::RemarkCode::NoRoom)
+        {
             return Ok(());
         }
         roomy.set(roomy.get() + 1);
@@ -129,16 +131,9 @@ fn random_figures_fit_their_pages_without_overlaps_and_replay_exactly() {
             }
         }
 
-        // Solving again on the page that came out moves nothing.
-        let mut again = figure.clone();
-        again.set_page_property("height", page_size.y).unwrap();
-        for ((name, first), (_, second)) in rects.iter().zip(painted(&again)) {
-            let moved = (first.min - second.min).abs().max((first.max - second.max).abs());
-            prop_assert!(
-                moved.max_element() < SLACK_MM,
-                "{name} goes from {first:.2?} to {second:.2?}"
-            );
-        }
+        // Nothing moves when the figure is solved again, or is held as it was solved.
+        prop_assert_eq!(&painted(&figure), &rects);
+        prop_assert_eq!(&painted(&figure.holding(&layout, page_size.y)), &rects);
         Ok(())
     });
     outcome.unwrap_or_else(|failure| panic!("{failure}"));

@@ -88,6 +88,10 @@ impl Schema for Colorbar {
         must_fit_page: false,
     };
 
+    fn explained_views(&self) -> &[ObjectId] {
+        &self.of
+    }
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_or(self.natural_size(placement.width, placement.height)))
     }

@@ -38,6 +38,10 @@ impl Schema for Legend {
         must_fit_page: true,
     };
 
+    fn explained_views(&self) -> &[ObjectId] {
+        &self.of
+    }
+
     fn nominal_size(&self, placement: &Placement, _: &Figure) -> Result<DVec2> {
         Ok(placement.size_or(DVec2::new(40.0, 30.0)))
     }

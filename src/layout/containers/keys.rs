@@ -73,17 +73,17 @@ impl<'a> UnplacedKeys<'a> {
         }
         let mut keys = Vec::new();
         for id in figure.objects.keys().map(String::as_str) {
-            let Some(object) = sizer.objects.get(id) else { continue };
-            let placement = &sizer.context.typed(id).placement;
-            if [placement.x, placement.y] != [Auto::Auto; 2]
+            let typed = sizer.context.typed(id);
+            if !typed.is_unplaced_key()
+                || !sizer.objects.contains_key(id)
                 || arrangement.objects.contains_key(id)
                 || nodes.get(id).is_some_and(|&node| tree.entries[node].role.id() == Some(id))
             {
                 continue;
             }
-            let explained = object.explained_views();
+            let explained = typed.content.explained_views();
             let named: Vec<NodeIndex> =
-                explained.iter().filter_map(|view| nodes.get(*view).copied()).collect();
+                explained.iter().filter_map(|view| nodes.get(&view.0).copied()).collect();
             if !named.is_empty() {
                 let views = with_like_neighbors(tree, named, sizer);
                 keys.push(Key { id, sizing: sizer.sizing(id)?, views, fitted: None });

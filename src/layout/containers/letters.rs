@@ -56,8 +56,8 @@ fn gather_panels(
 }
 
 fn can_be_panel(id: &str, sizer: &Sizer<'_, '_>) -> bool {
-    let is_key = sizer.objects.get(id).is_some_and(|object| !object.explained_views().is_empty());
     let content = &sizer.context.typed(id).content;
+    let is_key = !content.explained_views().is_empty();
     let is_annotation =
         matches!(content, Content::Text(_) | Content::Readout(_) | Content::DirectionKey(_));
     !is_key && !is_annotation && !sizer.context.figure.objects[id].has_ends()

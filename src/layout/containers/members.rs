@@ -253,10 +253,11 @@ impl<'s, 'a> Sizer<'s, 'a> {
         let size = self.largest(id, SizeSlot::Whole, natural.outer.size());
         let is_upright = placement.rotation == 0.0;
         if !resize.follows_content() || placement.width != Auto::Auto || !is_upright {
-            let mut node = LayoutNode::new(NodeBody::Fixed(size));
             let fills = resize == Resize::Free && is_upright && placement.grow != Auto::Auto;
-            node.stretches =
-                [placement.width, placement.height].map(|mm| fills && mm == Auto::Auto);
+            let stretches = [placement.width, placement.height].map(|mm| fills && mm == Auto::Auto);
+            // A shape with a share has the width of that share, however small.
+            let size = if stretches[0] { size.with_x(size.x.min(1.0)) } else { size };
+            let node = LayoutNode { stretches, ..LayoutNode::new(NodeBody::Fixed(size)) };
             return Ok(Some((node, Leaf::Measured(natural))));
         }
         let mut text = TextSize {
