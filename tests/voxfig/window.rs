@@ -153,6 +153,21 @@ fn a_changed_picture_is_shown_anew() {
 }
 
 #[test]
+fn a_plot_that_is_chosen_in_the_dialog_is_added_as_a_picture() {
+    let folder = folder();
+    folder.write("plot.pdf", crate::vector_pictures::pdf(&["0.2 g 0 0 144 72 re f"], "", &[]));
+    let mut editor = opened(&folder, "tiny-skia");
+    editor.keys("ctrl+i");
+    editor.wait_for_dialog(true);
+    editor.type_word("plot.pdf");
+    editor.keys("Return");
+    editor.wait_for_dialog(false);
+    editor.wait_for_color([45.0, 35.0], gray(51));
+    editor.keys("ctrl+s");
+    editor.wait("the picture to be saved", |_| folder.text("figure.rhai").contains("plot.pdf"));
+}
+
+#[test]
 fn the_script_pane_the_clipboard_and_a_bad_file_all_leave_a_sound_figure() {
     let folder = folder();
     folder.write("bad.nii", "not a volume");

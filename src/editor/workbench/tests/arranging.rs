@@ -117,6 +117,23 @@ fn a_picture_is_cropped_to_its_own_pixels() {
 }
 
 #[test]
+fn an_svg_is_added_at_its_own_size_and_cropped_in_millimetres() {
+    let mut editor = TestEditor::new(THREE_VIEWS);
+    let path = editor.file("plot.svg");
+    let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" width="20mm" height="10mm" viewBox="0 0 2 1">
+        <rect width="2" height="1" fill="blue"/></svg>"#;
+    std::fs::write(&path, svg).unwrap();
+    let at = editor.camera.on_screen(DVec2::new(50.0, 45.0));
+    editor.add_picture(&path, Some(at));
+    editor.assert_at("picture1", [40.0, 40.0, 60.0, 50.0]);
+    editor.use_tool(Tool::Crop);
+    editor.drag_and_release([47.0, 44.0], [55.0, 46.0], COMMAND);
+    assert_eq!(editor.value("picture1", "crop"), [7, 15, 4, 6].into());
+    let drawn = editor.saved_as("figure.rhai").compose(4.0 * 25.4).unwrap().to_image();
+    assert_eq!([drawn[(200, 180)].0, drawn[(186, 180)].0], [[0, 0, 255, 255], [255; 4]]);
+}
+
+#[test]
 fn a_member_of_a_turned_group_moves_alone() {
     let mut editor = TestEditor::new(THREE_VIEWS);
     editor.select_ids(&[AXIAL, CORONAL]);

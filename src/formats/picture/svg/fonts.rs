@@ -8,8 +8,8 @@ use crate::typeset::{self, DEFAULT_FAMILY, Font};
 
 /// Families whose letters have the same widths, so that one can stand in for another.
 const EQUIVALENT_FAMILIES: [&[&str]; 3] = [
-    &["Arial", "Helvetica", "Liberation Sans", "Arimo", "Nimbus Sans"],
-    &["Times New Roman", "Times", "Liberation Serif", "Tinos", "Nimbus Roman"],
+    &["Arial", "Helvetica", "Liberation Sans", "Arimo", "Nimbus Sans", "ArialMT"],
+    &["Times New Roman", "Times", "Liberation Serif", "Tinos", "Nimbus Roman", "TimesNewRomanPSMT"],
     &["Courier New", "Courier", "Liberation Mono", "Cousine", "Nimbus Mono PS"],
 ];
 

@@ -16,9 +16,7 @@ pub(super) fn warnings(document: &Document<'_>) -> Vec<String> {
     for node in document.descendants() {
         addresses
             .extend(addresses_in(node).into_iter().map(str::trim).filter(|to| is_external(to)));
-        // A `switch` has something else to draw in the place of what it skips.
-        let has_alternative = node.parent().is_some_and(|parent| parent.has_tag_name("switch"));
-        if UNDRAWN_ELEMENTS.contains(&node.tag_name().name()) && !has_alternative {
+        if UNDRAWN_ELEMENTS.contains(&node.tag_name().name()) && !is_private_data(node) {
             elements.insert(node.tag_name().name());
         }
     }
@@ -40,6 +38,13 @@ pub(super) fn warnings(document: &Document<'_>) -> Vec<String> {
 fn uses_backdrop(node: Node<'_, '_>) -> bool {
     let mut inputs = ["in", "in2"].into_iter().filter_map(|name| node.attribute(name));
     inputs.any(|input| matches!(input, "BackgroundImage" | "BackgroundAlpha"))
+}
+
+/// Whether an element is the wordless choice of a `switch`, in which Illustrator keeps its own data.
+fn is_private_data(node: Node<'_, '_>) -> bool {
+    let has_words = |node: Node<'_, '_>| node.text().is_some_and(|text| !text.trim().is_empty());
+    node.parent().is_some_and(|parent| parent.has_tag_name("switch"))
+        && !node.descendants().any(has_words)
 }
 
 fn is_external(address: &str) -> bool {
