@@ -92,6 +92,7 @@ impl<K: FlatViewKind> Drawable for K {
     fn sizing(&self, prepared: &PreparedFlatView, context: &LayoutContext<'_>) -> Result<Sizing> {
         let slice = &prepared.slice;
         let mut size = flat_view_size(context, &slice.properties, slice.extent);
+        size.most_width = context.figure.max_part_width_mm(&slice.id).unwrap_or(size.most_width);
         if slice.parent.is_some() {
             size.is_to_scale = false;
             // An inset with no crop of its own shows as much as its box has room for.

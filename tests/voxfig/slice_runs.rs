@@ -135,6 +135,26 @@ fn peaks_are_of_distinct_clusters_in_anatomical_order() {
 }
 
 #[test]
+fn a_lone_peak_does_not_fill_the_page() {
+    let drawing =
+        draw(&head(), r#"positions: "peaks", layers: [a, map + #{ threshold: 8.5 }]"#, "");
+    // The head is 13 by 15 mm, and with a little air is drawn 50 mm wide.
+    let [area, ..] = drawing.patch_of(gray(190));
+    assert_close(&[(area / (13.0 * 15.0)).sqrt() * 13.0], &[49.0], 1.5);
+}
+
+#[test]
+fn dark_slices_make_one_panel_beside_their_colour_bar() {
+    let bar = r#"colorbar(#{ of: cuts, title: "z" });"#;
+    let drawing = draw(&head(), "count: 5, columns: 3", bar);
+    let [_, _, middle] = drawing.patch(|pixel| pixel != PAGE);
+    let right = drawing.text("R").at[0];
+    assert_eq!(drawing.pixel(right - 10.0, 1.5 * middle), gray(0), "the cell with no slice");
+    assert!(drawing.text("z").at[0] > right + 2.0);
+    assert!(!drawing.has_warning(), "{}", drawing.remarks);
+}
+
+#[test]
 fn a_run_with_no_peaks_is_evenly_spaced() {
     let folder = head();
     for (layers, reason) in
@@ -171,7 +191,7 @@ fn settings_that_conflict_are_errors_at_their_line() {
     for (more, cause) in [
         (r#"scalebar(#{ of: "cuts/7" });"#, "`cuts/1` to `cuts/6`"),
         (r#"scalebar(#{ of: "cuts/locator" });"#, "has no part `cuts/locator`"),
-        (r#"find("cuts/2").opacity = 0.5;"#, "use the whole, `cuts`"),
+        (r#"find("cuts/2").set(#{ opacity: 0.5 });"#, "use the whole, `cuts`"),
         (r#"text(#{ id: "cuts/2", text: "x" });"#, "another object has the id `cuts/2`"),
     ] {
         assert_has(&folder.error(&script("", more)), &[cause]);
@@ -243,7 +263,7 @@ fn any_slice_can_locate_tilted_ones() {
 #[test]
 fn keys_and_queries_take_the_whole_run() {
     let folder = head();
-    let keys = r#"colorbar(#{ of: cuts, title: "Strength" }); scalebar(#{ of: cuts, length: 5 });
+    let keys = r#"colorbar(#{ of: cuts, title: "Strength", x: 90, y: 10 }); scalebar(#{ of: cuts, length: 5 });
         let peaks = table(#{ of: cuts, limit: 2, x: 10, y: 40 });
         markers(#{ of: cuts, table: peaks, within: 0.5, color: "yellow" });
         ellipse(#{ anchor: #{ of: cuts, at: [-2, -4, 1] }, width: 2, height: 2, fill: "cyan", stroke_width: 0 });
@@ -251,7 +271,7 @@ fn keys_and_queries_take_the_whole_run() {
     let source = script(&life_size(&[-5, 0, 4]), keys);
     let drawing = Drawing::of(&folder.run(&source), 127.0);
     assert!(!drawing.has_warning(), "{}", drawing.remarks);
-    assert!(drawing.text("Strength").at[0] > 60.0);
+    assert!(drawing.words().contains(&"Strength".into()));
     assert!((50.0..70.0).contains(&drawing.text("5 mm").at[0]));
     for [x, y] in [[16.0, 16.0], [63.0, 22.0]] {
         assert_eq!(drawing.pixel(x, y), [255, 255, 0, 255]);

@@ -173,7 +173,7 @@ fn of_picture(picture: &PictureSize, node: &Node) -> Demand {
         narrowest: picture.extent.x,
         largest: picture.extent,
         least_scale: picture.scale_for(0, picture.least_width),
-        most_scale: given_scales.fold(f64::INFINITY, f64::min),
+        most_scale: given_scales.fold(picture.scale_for(0, picture.most_width), f64::min),
     });
     Demand { widths: widths.at_least(floor), has_only_pictures: true, scaled, ..Demand::default() }
 }

@@ -21,7 +21,7 @@ use crate::space::dominant_axis;
 /// front, show much of the brain.
 const USUAL_RANGE: [f64; 2] = [0.15, 0.85];
 /// The same for slices from the bottom up, where the bottom is that of the brain stem.
-const USUAL_AXIAL_RANGE: [f64; 2] = [0.22, 0.87];
+const USUAL_AXIAL_RANGE: [f64; 2] = [0.21, 0.84];
 /// A head is at most this high, as a share of its length from back to front. The rest is neck.
 const HEAD_HEIGHT: f64 = 0.82;
 /// What is higher than this, as a share of its length from back to front, is not a head and neck.

@@ -2,8 +2,9 @@
 
 use super::Parts;
 use super::positions::{self, SlicePoints};
+use crate::data::Color;
 use crate::diagnostic::{Error, Remarks, Result};
-use crate::document::kinds::{Locator, ObjectKind, Placement, Slices, ViewOptions};
+use crate::document::kinds::{Locator, ObjectKind, Placement, Positions, Slices, ViewOptions};
 use crate::document::{Cells, Object, part_id};
 use crate::property::types::Auto;
 use crate::property::{Map, Record, Value, map};
@@ -18,6 +19,8 @@ const LOCATOR_POSITION: &str = "52%";
 const MIN_LOCATOR_RATIO: f64 = 4.0;
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
+/// How wide a slice may grow because its map has fewer peaks than the run has room for.
+const MAX_WIDTH_WITH_FEW_PEAKS_MM: f64 = 50.0;
 
 pub(super) fn parts(
     resolver: &mut Resolver<'_>,
@@ -50,39 +53,61 @@ pub(super) fn parts(
     }
     let views: Vec<String> = objects.iter().map(|slice| slice.id.clone()).collect();
 
+    let max_view_count = run.max_count().unwrap_or(Slices::MAX_COUNT);
+    let placement = &resolver.typed(id)?.placement;
+    let has_few_peaks = run.positions == Positions::Peaks && views.len() < max_view_count;
+    let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
+    let max_view_width_mm = (has_few_peaks && !has_size).then_some(MAX_WIDTH_WITH_FEW_PEAKS_MM);
+
+    let air = first.and_then(|(_, first)| first.background()).filter(|_| !is_cut_out);
+    let (kind, mut arrangement) = arrangement(whole, run, views.len(), air);
     // The outermost container stands where the run does, and is one panel.
     let placement = Placement::TABLE.all().map(|property| property.name);
-    let mut outer = written(whole, placement.chain(["title"]));
+    let mut outer = written(whole, placement.chain(["title", "gap"]));
     outer.insert("letters".into(), false.into());
-    let (kind, mut arrangement) = arrangement(whole, run, views.len());
-    match locator_plane {
-        None => {
-            arrangement.extend(outer);
-            objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
-        }
-        Some(plane) => {
-            let members = vec![part_id(id, "slices"), part_id(id, "locator")];
-            let columns = run.columns.or(views.len().min(MAX_IN_ONE_ROW));
-            let share = (1.0 + (columns - 1) as f64 * (1.0 - run.overlap)).max(MIN_LOCATOR_RATIO);
-            arrangement.insert("grow".into(), share.into());
-            objects.push(container(whole, kind, members[0].clone(), views.clone(), arrangement)?);
-
-            let base_index = first.map_or(0, |(index, _)| index);
-            let mut locator = locator_properties(resolver, whole, base_index, &views)?;
-            locator.extend(map! { plane: plane, cutout: is_cut_out });
-            objects.push(part(whole, "slice", members[1].clone(), locator)?);
-            outer.extend(written(whole, ["gap"]));
-            objects.push(container(whole, "hstack", id.clone(), members, outer)?);
-        }
+    if locator_plane.is_none() && run.title.0.is_empty() {
+        arrangement.extend(outer);
+        objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
+        return Ok(Parts { objects, views, points, max_view_count, max_view_width_mm });
     }
-    let max_view_count = run.max_count().unwrap_or(Slices::MAX_COUNT);
-    Ok(Parts { objects, views, points, max_view_count })
+
+    let mut locator = None;
+    if let Some(plane) = locator_plane {
+        let base_index = first.map_or(0, |(index, _)| index);
+        let mut properties = locator_properties(resolver, whole, base_index, &views)?;
+        properties.extend(map! { plane: plane, cutout: is_cut_out });
+        if max_view_width_mm.is_none() {
+            let columns = run.columns.or(MAX_IN_ONE_ROW).min(views.len());
+            let row_width = 1.0 + (columns - 1) as f64 * (1.0 - run.overlap);
+            arrangement.insert("grow".into(), row_width.max(MIN_LOCATOR_RATIO).into());
+            properties.insert("grow".into(), 1.into());
+        }
+        locator = Some(part(whole, "slice", part_id(id, "locator"), properties)?);
+    }
+    let slices = container(whole, kind, part_id(id, "slices"), views.clone(), arrangement)?;
+    let members: Vec<Object> = [slices].into_iter().chain(locator).collect();
+    let member_ids = members.iter().map(|member| member.id.clone()).collect();
+    objects.extend(members);
+    objects.push(container(whole, "hstack", id.clone(), member_ids, outer)?);
+    Ok(Parts { objects, views, points, max_view_count, max_view_width_mm })
 }
 
-/// The kind of container that holds `count` slices of a run, and its properties.
-fn arrangement(whole: &Object, run: &Slices, count: usize) -> (&'static str, Map) {
+/// The kind of container that holds `count` slices of a run, and its properties. `air` is the
+/// colour round the head, if that is painted.
+fn arrangement(
+    whole: &Object,
+    run: &Slices,
+    count: usize,
+    air: Option<Color>,
+) -> (&'static str, Map) {
     let mut properties = written(whole, ["overlap", "gap"]);
     properties.insert("same_scale".into(), true.into());
+    // Boxes that touch make one panel, in which a short last row leaves no hole.
+    let fill = run.view.fill.and_then(|fill| fill.given().or(air));
+    if let Some(fill) = fill.filter(|fill| fill.alpha == 255 && run.gap <= 0.0) {
+        let color = format!("#{:08x}", u32::from_be_bytes(fill.channels()));
+        properties.insert("background".into(), color.into());
+    }
     let is_short = count as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
     if is_short && run.columns == Auto::Auto {
         return ("hstack", properties);
@@ -134,7 +159,6 @@ fn locator_properties(
     properties.extend(map! {
         layers: Value::List(layers),
         shares_scale: false,
-        grow: 1,
         at: LOCATOR_POSITION,
         crop: "tight",
         labels: false,
