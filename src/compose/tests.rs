@@ -117,9 +117,10 @@ fn every_kind_paints_the_extent_that_it_measures() {
 
 #[test]
 fn every_kind_on_the_page_has_a_case() {
-    // A group is round each case, and a link is not on the page.
+    // A group is round each case, a link is not on the page, and containers have tests of their own.
     let has_case = |name: &str| {
-        matches!(name, "group" | "link") || CASES.iter().any(|(kind, ..)| *kind == name)
+        matches!(name, "group" | "link" | "hstack" | "vstack" | "mosaic")
+            || CASES.iter().any(|(kind, ..)| *kind == name)
     };
     let lacking: Vec<&str> =
         KINDS.iter().map(|kind| kind.name()).filter(|name| !has_case(name)).collect();

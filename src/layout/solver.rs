@@ -296,14 +296,14 @@ pub(super) fn solve(
     let mut has_wrapped_headings = false;
     loop {
         let demands = demand::of_all(tree, root);
-        let mut measurer = BlockMeasurer { tree, demands: &demands, wrap };
+        let mut measurer = BlockMeasurer::new(tree, &demands, wrap);
         let mut block = measurer.measure(root, width, Fit::NATURAL);
         let rewraps = wrapping::rewraps(tree, &demands, &block);
         if !rewraps.is_empty() {
             rewraps.into_iter().for_each(|rewrap| rewrap.apply(tree));
             continue;
         }
-        BlockMeasurer { tree, demands: &demands, wrap }.shrink_to_heights(&mut block);
+        BlockMeasurer::new(tree, &demands, wrap).shrink_to_heights(&mut block);
         if !has_wrapped_headings {
             has_wrapped_headings = true;
             if wrapping::wrap_row_headings(tree, &block, wrap) {

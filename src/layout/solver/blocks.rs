@@ -9,17 +9,22 @@ use super::{
     gaps_within, largest_that_fits, lengths_holding,
 };
 
+/// A picture that is higher than this fraction of the height that is allowed is outsized.
+const OUTSIZED_SHARE: f64 = 0.3;
+
 /// How large the pictures under a node are made.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Fit {
     /// The factor by which pictures are smaller than their widths allow, so as to keep to a height.
     shrink: f64,
     /// The scale that the views share before they shrink, and the least that they shrink to.
     scale: Option<[f64; 2]>,
+    /// A row whose highest picture would be higher than this shrinks before the others do.
+    highest_allowed: f64,
 }
 
 impl Fit {
-    pub const NATURAL: Self = Self { shrink: 1.0, scale: None };
+    pub const NATURAL: Self = Self { shrink: 1.0, scale: None, highest_allowed: f64::INFINITY };
 
     /// The scale at which the views are drawn, if they share one.
     pub fn drawn_scale(self) -> Option<f64> {
@@ -61,17 +66,30 @@ pub(super) struct GridBlock {
 }
 
 pub(super) struct BlockMeasurer<'a, 'w> {
-    pub tree: &'a Tree,
-    pub demands: &'a [Demand],
-    pub wrap: WrapText<'w>,
+    tree: &'a Tree,
+    demands: &'a [Demand],
+    wrap: WrapText<'w>,
+    /// The height of the highest picture under each node before anything shrinks.
+    highest_pictures: Vec<f64>,
 }
 
-impl BlockMeasurer<'_, '_> {
+impl<'a, 'w> BlockMeasurer<'a, 'w> {
+    pub fn new(tree: &'a Tree, demands: &'a [Demand], wrap: WrapText<'w>) -> Self {
+        Self { tree, demands, wrap, highest_pictures: vec![0.0; tree.len()] }
+    }
+
     /// Measures a node in a width. A grid that is higher than it may be is left so, for [`Self::shrink_to_heights`].
     pub fn measure(&mut self, index: NodeIndex, offered: f64, fit: Fit) -> Block {
         let node = &self.tree[index];
         let offered = node.given[0].unwrap_or(offered);
-        let fit = Fit { scale: fit.scale.filter(|_| self.demands[index].scaled.is_some()), ..fit };
+        let mut fit =
+            Fit { scale: fit.scale.filter(|_| self.demands[index].scaled.is_some()), ..fit };
+        let has_separate_rows = self.demands[index].columns.widths.len() == 1
+            && node.grid().is_some_and(|grid| grid.scale_rule != ScaleRule::Shared);
+        if !has_separate_rows {
+            fit.shrink *= (fit.highest_allowed / self.highest_pictures[index]).min(1.0);
+            fit.highest_allowed = f64::INFINITY;
+        }
         let leaf = |content: DVec2| Block {
             node: index,
             offered,
@@ -103,14 +121,41 @@ impl BlockMeasurer<'_, '_> {
             && block.content.y > limit + TOLERANCE_MM
         {
             let Block { node: index, offered, fit, .. } = *block;
-            let shrink = largest_that_fits(0.0, fit.shrink, |shrink| {
-                self.measure(index, offered, Fit { shrink, ..fit }).content.y - limit
-            });
-            *block = self.measure(index, offered, Fit { shrink, ..fit });
+            let highest = self.note_highest_pictures(block);
+            let outsized =
+                if fit == Fit::NATURAL { highest.min(OUTSIZED_SHARE * limit) } else { highest };
+            // From 2 down to 1 the outsized pictures shrink alone, and from 1 down all shrink together.
+            let fit_at = |stage: f64| Fit {
+                shrink: fit.shrink * stage.min(1.0),
+                highest_allowed: match outsized < highest {
+                    true => outsized + (highest - outsized) * (stage - 1.0).max(0.0),
+                    false => fit.highest_allowed,
+                },
+                ..fit
+            };
+            let stage =
+                largest_that_fits(0.0, if outsized < highest { 2.0 } else { 1.0 }, |stage| {
+                    self.measure(index, offered, fit_at(stage)).content.y - limit
+                });
+            *block = self.measure(index, offered, fit_at(stage));
         }
         for member in block.grid.iter_mut().flat_map(|grid| &mut grid.members) {
             self.shrink_to_heights(member);
         }
+    }
+
+    /// Notes the height of the highest picture under each node of a block, unless they have shrunk, and returns the block's.
+    fn note_highest_pictures(&mut self, block: &Block) -> f64 {
+        let node = &self.tree[block.node];
+        let is_free_picture = matches!(node.body, Body::Picture(_)) && node.given == [None; 2];
+        let mut highest = if is_free_picture { block.content.y } else { 0.0 };
+        for member in block.grid.iter().flat_map(|grid| &grid.members) {
+            highest = highest.max(self.note_highest_pictures(member));
+        }
+        if block.fit.shrink == 1.0 && block.fit.highest_allowed.is_infinite() {
+            self.highest_pictures[block.node] = highest;
+        }
+        highest
     }
 
     fn measure_grid(&mut self, index: NodeIndex, grid: &Grid, offered: f64, fit: Fit) -> Block {
@@ -153,7 +198,10 @@ impl BlockMeasurer<'_, '_> {
         let mut headings = vec![DVec2::ZERO; widths.len()];
         for (column, text) in grid.column_headings.iter().enumerate().take(widths.len()) {
             let Some(text) = text else { continue };
-            headings[column] = text.size_in(offers[column].max(widths[column]), self.wrap);
+            // A heading keeps to its pictures, so that the columns stay evenly spaced.
+            let is_over_pictures = demands.widths[column].is_flexible();
+            let room = if is_over_pictures { widths[column] } else { offers[column] };
+            headings[column] = text.size_in(room, self.wrap);
             widths[column] = widths[column].max(headings[column].x);
         }
 
