@@ -249,6 +249,16 @@ fn a_locator_has_a_line_where_each_slice_cuts_it() {
 }
 
 #[test]
+fn a_locator_stays_small_between_a_long_run_and_its_colour_bar() {
+    let properties = r##"count: 24, locator: true, locator_color: "#ff00ff""##;
+    let drawing = draw(&head(), properties, r#"colorbar(#{ of: cuts, title: "z" });"#);
+    let lines = drawing.lines().into_iter().find(|line| line.stroke == "#ff00ff").unwrap();
+    let [left, _, right, _] = lines.bounds();
+    assert!(right - left < 120.0 / 5.0);
+    assert!(drawing.text("R").at[0] < left && right < drawing.text("z").at[0]);
+}
+
+#[test]
 fn any_slice_can_locate_tilted_ones() {
     let drawing = head().draw(
         r##"let plane = #{ normal: [0, 1, 1] };

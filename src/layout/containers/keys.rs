@@ -222,9 +222,10 @@ impl Key<'_> {
         };
         let size = trial.outer.size().max(sizer.earlier(self.id, SizeSlot::Whole));
         let span = [views.min[along], views.max[along]];
-        let host = self
-            .fitted
-            .map_or_else(|| self.host(tree, solution, views, along), |fitted| fitted.host);
+        let host = match self.fitted {
+            Some(fitted) => fitted.host,
+            None => whole_round(tree, self.host(tree, solution, views, along), sizer),
+        };
         Ok((!trial.is_blank).then_some(FittedKey { host, along, span, trial, size }))
     }
 
@@ -259,6 +260,15 @@ impl Key<'_> {
         };
         members.into_iter().find(holds_last_view).filter(|_| is_followed).unwrap_or(common)
     }
+}
+
+/// The node of the object that a node is a part of, so that no key stands inside a run of slices.
+/// Any other node stands for itself.
+fn whole_round(tree: &FigureTree<'_>, node: NodeIndex, sizer: &Sizer<'_, '_>) -> NodeIndex {
+    let is_part = |id: &str| sizer.context.figure.whole_of(id).is_some();
+    tree.ancestry(node)
+        .find(|&node| !tree.entries[node].role.id().is_some_and(is_part))
+        .unwrap_or(node)
 }
 
 /// Measures a colour bar at a length that suits the `room` that it stands in, with its title and numbers.

@@ -88,7 +88,9 @@ pub(super) fn parts(
     let members: Vec<Object> = [slices].into_iter().chain(locator).collect();
     let member_ids = members.iter().map(|member| member.id.clone()).collect();
     objects.extend(members);
-    objects.push(container(whole, "hstack", id.clone(), member_ids, outer)?);
+    // Unlike an `hstack`, this never wraps the locator onto a line of its own.
+    outer.insert("columns".into(), 2.into());
+    objects.push(container(whole, "mosaic", id.clone(), member_ids, outer)?);
     Ok(Parts { objects, views, points, max_view_count, max_view_width_mm })
 }
 
