@@ -14,8 +14,8 @@ pub(crate) struct Expansion {
     pub wholes: HashMap<String, String>,
     /// The ids of the views that a reference to each whole stands for.
     pub views: HashMap<String, Vec<String>>,
-    /// The width beyond which no part grows, for each whole that has one.
-    pub max_view_widths_mm: HashMap<String, f64>,
+    /// The width beyond which a part does not grow, for each part that has one.
+    pub max_widths_mm: HashMap<String, f64>,
     /// The remarks that came up while the parts were chosen.
     pub remarks: Remarks,
 }
@@ -62,7 +62,7 @@ impl Figure {
 
     /// The width in millimetres beyond which a part does not grow; `None` if nothing limits it.
     pub(crate) fn max_part_width_mm(&self, id: &str) -> Option<f64> {
-        self.expansion.as_ref()?.max_view_widths_mm.get(self.whole_of(id)?).copied()
+        self.expansion.as_ref()?.max_widths_mm.get(id).copied()
     }
 
     /// Updates a reference to an object of this figure, or to a part of one, if `new_id` gives that

@@ -93,6 +93,14 @@ impl<K: FlatViewKind> Drawable for K {
         let slice = &prepared.slice;
         let mut size = flat_view_size(context, &slice.properties, slice.extent);
         size.most_width = context.figure.max_part_width_mm(&slice.id).unwrap_or(size.most_width);
+        // Views that overlap must stay far enough apart for their captions.
+        if let Some(parent) = context.figure.parent(&slice.id)
+            && let Some(container) = context.typed(&parent.id).content.container()
+            && container.overlap > 0.0
+        {
+            let caption_mm = labels::caption_width_mm(&slice.properties, context.page);
+            size.least_width = size.least_width.max(caption_mm / (1.0 - container.overlap));
+        }
         if slice.parent.is_some() {
             size.is_to_scale = false;
             // An inset with no crop of its own shows as much as its box has room for.

@@ -34,8 +34,8 @@ struct Parts {
     points: SlicePoints,
     /// How many views there could be with other data.
     max_view_count: usize,
-    /// The width beyond which no part grows, if there is one.
-    max_view_width_mm: Option<f64>,
+    /// The ids of the parts that do not grow beyond some width, each with that width.
+    max_widths_mm: Vec<(String, f64)>,
 }
 
 /// The figure with each object that expands replaced by its parts, and with references to such an
@@ -73,7 +73,7 @@ pub(crate) fn expand(figure: &Figure) -> Result<Cow<'_, Figure>> {
             }
             expanded.objects.insert(part.id.clone(), Arc::new(part));
         }
-        expansion.max_view_widths_mm.extend(parts.max_view_width_mm.map(|mm| (id.clone(), mm)));
+        expansion.max_widths_mm.extend(parts.max_widths_mm);
         expansion.views.insert(id, parts.views);
     }
     expanded.expansion = Some(Arc::new(expansion));

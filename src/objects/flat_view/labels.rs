@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::document::kinds::{Caption, Letters};
+use crate::document::kinds::{Caption, Letters, ViewOptions};
 use crate::document::page::Page;
 use crate::layout::{Drawing, PlacedBox, Tone};
 use crate::property::number_format::decimals;
@@ -93,6 +93,15 @@ pub(super) fn drawing(
         );
     }
     drawing
+}
+
+/// The width that a usual caption takes with the space beside it, which is zero if a view has none.
+pub(super) fn caption_width_mm(options: &ViewOptions, page: &Page) -> f64 {
+    if !options.labels || options.caption.given() == Some(Caption::None) {
+        return 0.0;
+    }
+    let style = page.style(options.label_size);
+    typeset::plain("z = −00", &style).size_mm.x + 0.7 * style.size_pt * MM_PER_POINT
 }
 
 /// Where a view lies along its normal, before that is put in words.

@@ -15,8 +15,8 @@ use crate::space::Plane;
 /// Where a locator cuts the head. A little off the middle, a sagittal one shows cortex and not the
 /// fissure between the hemispheres.
 const LOCATOR_POSITION: &str = "52%";
-/// A locator is as wide as one slice, but the run is at least this many times as wide.
-const MIN_LOCATOR_RATIO: f64 = 4.0;
+/// A locator is as wide as one slice, but the run is between these many times as wide.
+const LOCATOR_RATIOS: [f64; 2] = [4.0, 6.0];
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
 /// How wide a slice may grow because its map has fewer peaks than the run has room for.
@@ -57,7 +57,11 @@ pub(super) fn parts(
     let placement = &resolver.typed(id)?.placement;
     let has_few_peaks = run.positions == Positions::Peaks && views.len() < max_view_count;
     let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
-    let max_view_width_mm = (has_few_peaks && !has_size).then_some(MAX_WIDTH_WITH_FEW_PEAKS_MM);
+    let mut max_widths_mm = Vec::new();
+    if has_few_peaks && !has_size {
+        max_widths_mm.extend(views.iter().map(|view| (view.clone(), MAX_WIDTH_WITH_FEW_PEAKS_MM)));
+        max_widths_mm.push((part_id(id, "locator"), MAX_WIDTH_WITH_FEW_PEAKS_MM / 2.0));
+    }
 
     let air = first.and_then(|(_, first)| first.background()).filter(|_| !is_cut_out);
     let (kind, mut arrangement) = arrangement(whole, run, views.len(), air);
@@ -68,7 +72,7 @@ pub(super) fn parts(
     if locator_plane.is_none() && run.title.0.is_empty() {
         arrangement.extend(outer);
         objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
-        return Ok(Parts { objects, views, points, max_view_count, max_view_width_mm });
+        return Ok(Parts { objects, views, points, max_view_count, max_widths_mm });
     }
 
     let mut locator = None;
@@ -76,10 +80,11 @@ pub(super) fn parts(
         let base_index = first.map_or(0, |(index, _)| index);
         let mut properties = locator_properties(resolver, whole, base_index, &views)?;
         properties.extend(map! { plane: plane, cutout: is_cut_out });
-        if max_view_width_mm.is_none() {
-            let columns = run.columns.or(MAX_IN_ONE_ROW).min(views.len());
+        if max_widths_mm.is_empty() {
+            let columns = run.columns.or(views.len()).min(views.len());
             let row_width = 1.0 + (columns - 1) as f64 * (1.0 - run.overlap);
-            arrangement.insert("grow".into(), row_width.max(MIN_LOCATOR_RATIO).into());
+            let [min, max] = LOCATOR_RATIOS;
+            arrangement.insert("grow".into(), row_width.clamp(min, max).into());
             properties.insert("grow".into(), 1.into());
         }
         locator = Some(part(whole, "slice", part_id(id, "locator"), properties)?);
@@ -91,7 +96,7 @@ pub(super) fn parts(
     // Unlike an `hstack`, this never wraps the locator onto a line of its own.
     outer.insert("columns".into(), 2.into());
     objects.push(container(whole, "mosaic", id.clone(), member_ids, outer)?);
-    Ok(Parts { objects, views, points, max_view_count, max_view_width_mm })
+    Ok(Parts { objects, views, points, max_view_count, max_widths_mm })
 }
 
 /// The kind of container that holds `count` slices of a run, and its properties. `air` is the
