@@ -17,6 +17,8 @@ use crate::space::Plane;
 const LOCATOR_POSITION: &str = "52%";
 /// A locator is as wide as one slice, but the run is between these many times as wide.
 const LOCATOR_RATIOS: [f64; 2] = [4.0, 6.0];
+/// A locator is at most this share of the page's width.
+const MAX_LOCATOR_SHARE: f64 = 1.0 / 6.0;
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
 /// How wide a slice may grow because its map has fewer peaks than the run has room for.
@@ -56,71 +58,81 @@ pub(super) fn parts(
     let max_view_count = run.max_count().unwrap_or(Slices::MAX_COUNT);
     let placement = &resolver.typed(id)?.placement;
     let has_few_peaks = run.positions == Positions::Peaks && views.len() < max_view_count;
-    let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
     let mut max_widths_mm = Vec::new();
-    if has_few_peaks && !has_size {
+    if has_few_peaks && [placement.width, placement.height] == [Auto::Auto; 2] {
         max_widths_mm.extend(views.iter().map(|view| (view.clone(), MAX_WIDTH_WITH_FEW_PEAKS_MM)));
-        max_widths_mm.push((part_id(id, "locator"), MAX_WIDTH_WITH_FEW_PEAKS_MM / 2.0));
     }
 
+    // Each container holds the one before it. The last is the run itself.
     let air = first.and_then(|(_, first)| first.background()).filter(|_| !is_cut_out);
-    let (kind, mut arrangement) = arrangement(whole, run, views.len(), air);
-    // The outermost container stands where the run does, and is one panel.
-    let placement = Placement::TABLE.all().map(|property| property.name);
-    let mut outer = written(whole, placement.chain(["title", "gap"]));
-    outer.insert("letters".into(), false.into());
-    if locator_plane.is_none() && run.title.0.is_empty() {
-        arrangement.extend(outer);
-        objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
-        return Ok(Parts { objects, views, points, max_view_count, max_widths_mm });
-    }
-
-    let mut locator = None;
+    let panel = panel_properties(whole, run, air);
+    let mut outermost = slice_container(whole, run, &views, panel.clone())?;
     if let Some(plane) = locator_plane {
         let base_index = first.map_or(0, |(index, _)| index);
         let mut properties = locator_properties(resolver, whole, base_index, &views)?;
         properties.extend(map! { plane: plane, cutout: is_cut_out });
         if max_widths_mm.is_empty() {
-            let columns = run.columns.or(views.len()).min(views.len());
-            let row_width = 1.0 + (columns - 1) as f64 * (1.0 - run.overlap);
-            let [min, max] = LOCATOR_RATIOS;
-            arrangement.insert("grow".into(), row_width.clamp(min, max).into());
+            outermost.properties.insert("grow".into(), width_in_locators(run, views.len()).into());
             properties.insert("grow".into(), 1.into());
         }
-        locator = Some(part(whole, "slice", part_id(id, "locator"), properties)?);
+        let locator = part(whole, "slice", part_id(id, "locator"), properties)?;
+        max_widths_mm.push((locator.id.clone(), resolver.page.width * MAX_LOCATOR_SHARE));
+        let members = vec![outermost.id.clone(), locator.id.clone()];
+        objects.extend([outermost, locator]);
+        // Unlike an `hstack`, two columns never wrap the locator onto a line of its own.
+        let properties = panel.into_iter().chain(map! { columns: 2 }).collect();
+        outermost = container(whole, "mosaic", "panel", members, properties)?;
     }
-    let slices = container(whole, kind, part_id(id, "slices"), views.clone(), arrangement)?;
-    let members: Vec<Object> = [slices].into_iter().chain(locator).collect();
-    let member_ids = members.iter().map(|member| member.id.clone()).collect();
-    objects.extend(members);
-    // Unlike an `hstack`, this never wraps the locator onto a line of its own.
-    outer.insert("columns".into(), 2.into());
-    objects.push(container(whole, "mosaic", id.clone(), member_ids, outer)?);
+    // A title stands above the panel, and not on its background.
+    if !run.title.0.is_empty() {
+        let members = vec![outermost.id.clone()];
+        objects.push(outermost);
+        outermost = container(whole, "hstack", "titled", members, written(whole, ["title"]))?;
+    }
+    outermost.id.clone_from(id);
+    let placement =
+        whole.properties.iter().filter(|(name, _)| Placement::TABLE.find(name).is_some());
+    outermost.properties.extend(placement.map(|(name, value)| (name.clone(), value.clone())));
+    // The run is one panel among those that its own container letters.
+    outermost.properties.insert("letters".into(), false.into());
+    objects.push(outermost);
     Ok(Parts { objects, views, points, max_view_count, max_widths_mm })
 }
 
-/// The kind of container that holds `count` slices of a run, and its properties. `air` is the
-/// colour round the head, if that is painted.
-fn arrangement(
-    whole: &Object,
-    run: &Slices,
-    count: usize,
-    air: Option<Color>,
-) -> (&'static str, Map) {
-    let mut properties = written(whole, ["overlap", "gap"]);
-    properties.insert("same_scale".into(), true.into());
-    // Boxes that touch make one panel, in which a short last row leaves no hole.
+/// The properties that join the boxes of a run's views into one panel, in which a short last row
+/// leaves no hole. `air` is the colour round the head, if that is painted.
+fn panel_properties(whole: &Object, run: &Slices, air: Option<Color>) -> Map {
+    let mut properties = written(whole, ["gap"]);
     let fill = run.view.fill.and_then(|fill| fill.given().or(air));
     if let Some(fill) = fill.filter(|fill| fill.alpha == 255 && run.gap <= 0.0) {
         let color = format!("#{:08x}", u32::from_be_bytes(fill.channels()));
         properties.insert("background".into(), color.into());
     }
-    let is_short = count as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
+    properties
+}
+
+/// The container of a run's slices, which has some `properties` besides those that arrange them.
+fn slice_container(
+    whole: &Object,
+    run: &Slices,
+    slices: &[String],
+    mut properties: Map,
+) -> Result<Object> {
+    properties.extend(written(whole, ["overlap"]));
+    properties.insert("same_scale".into(), true.into());
+    let is_short = slices.len() as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
     if is_short && run.columns == Auto::Auto {
-        return ("hstack", properties);
+        return container(whole, "hstack", "slices", slices.to_vec(), properties);
     }
     properties.extend(written(whole, ["columns"]));
-    ("mosaic", properties)
+    container(whole, "mosaic", "slices", slices.to_vec(), properties)
+}
+
+/// How many times as wide as their locator the `count` slices of a run are together.
+fn width_in_locators(run: &Slices, count: usize) -> f64 {
+    let columns = run.columns.or(count).min(count);
+    let [min, max] = LOCATOR_RATIOS;
+    (1.0 + (columns - 1) as f64 * (1.0 - run.overlap)).clamp(min, max)
 }
 
 /// Some of an object's properties as they are written, or else their defaults.
@@ -181,13 +193,14 @@ fn part(whole: &Object, kind: &str, id: String, properties: Map) -> Result<Objec
     Ok(Object { properties, ..Object::new(kind, id, whole.origin.clone()) })
 }
 
+/// A container that is the part `name` of a whole.
 fn container(
     whole: &Object,
     kind: &str,
-    id: String,
+    name: &str,
     members: Vec<String>,
     properties: Map,
 ) -> Result<Object> {
     let cells = Cells::list(members.clone());
-    Ok(Object { members, cells, ..part(whole, kind, id, properties)? })
+    Ok(Object { members, cells, ..part(whole, kind, part_id(&whole.id, name), properties)? })
 }

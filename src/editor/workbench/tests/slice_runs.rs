@@ -56,7 +56,7 @@ fn the_pointer_reads_and_marks_the_slice_that_it_is_over() {
 
 #[test]
 fn what_is_anchored_to_a_slice_goes_with_its_run() {
-    let note = r#"text(#{ id: "note", text: "x", anchor: #{ of: "cuts/3", at: [3, -2, 5] } });"#;
+    let note = r#"ellipse(#{ id: "note", width: 2, height: 2, anchor: #{ of: "cuts/3", at: [3, -2, 5] } });"#;
     let mut editor = TestEditor::new(&format!("{RUN}{note}"));
     editor.select_ids(&["cuts", "note"]);
     editor.run(Command::Nudge(DVec2::new(4.0, 0.0)));
