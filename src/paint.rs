@@ -14,7 +14,9 @@ use crate::data::{Color, ColorScale};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result, bail};
 use crate::display::palette::Palette;
 use crate::display::pixels::Window;
-use crate::display::{DisplayList, Image, Item, ItemGroup, Rows, Stroke, Tabulation, TextLine};
+use crate::display::{
+    DisplayList, Image, Item, ItemGroup, Path, Rows, Stroke, Tabulation, TextLine,
+};
 use crate::document::page::Page;
 use crate::formats::Library;
 use crate::layout::{Drawing, Mark, PlacedBox, Tone};
@@ -136,6 +138,17 @@ impl<'a> Canvas<'a> {
 
     pub fn is_for_web(&self) -> bool {
         matches!(self.target, RenderTarget::Web { .. })
+    }
+
+    /// The path round a part of a box. Images end on whole pixels, so if the box is upright this
+    /// does too, or a step would show beside them.
+    pub fn outline_on_pixels(&self, placed: &PlacedBox, area: Rect) -> Path {
+        let mut corners = area.corners().map(|corner| placed.on_page(corner));
+        if placed.page_from_box.matrix2.x_axis.element_product() == 0.0 {
+            corners =
+                corners.map(|corner| (corner * self.pixels_per_mm).round() / self.pixels_per_mm);
+        }
+        Path::through(corners, true)
     }
 
     pub fn item_count(&self) -> usize {

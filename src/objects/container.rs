@@ -5,13 +5,14 @@ use std::f64::consts::FRAC_PI_2;
 
 use crate::diagnostic::Result;
 use crate::document::kinds::ContainerOptions;
-use crate::layout::{Drawing, LayoutContext, Measurement, Subject, Tone, heading_block};
+use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject, Tone, heading_block};
+use crate::paint::Canvas;
 
 pub(super) fn measure(
     options: &ContainerOptions,
     subject: &Subject<'_>,
     context: &LayoutContext<'_>,
-) -> Result<Measurement<Drawing>> {
+) -> Result<Measurement<(Drawing, PlacedBox)>> {
     let placed = subject.placed;
     let Some(arrangement) = context.arrangement().filter(|_| context.is_arranged(subject.id))
     else {
@@ -32,7 +33,16 @@ pub(super) fn measure(
     }
     let mut measurement = Measurement::of_drawing(placed, drawing);
     measurement.parts.arrangement = Some(arrangement.clone());
-    Ok(measurement)
+    Ok(measurement.map(|drawing| (drawing, placed)))
+}
+
+/// Paints a container's background and headings. An upright background ends on whole pixels, as the
+/// fills of the views on it do, or a step would show where they meet its edge.
+pub(super) fn paint((mut drawing, placed): (Drawing, PlacedBox), canvas: &mut Canvas<'_>) {
+    if let Some((outline, _)) = &mut drawing.backing {
+        *outline = canvas.outline_on_pixels(&placed, placed.rect());
+    }
+    canvas.draw(drawing);
 }
 
 /// Makes a kind whose properties include `options: ContainerOptions` drawable as a container.
@@ -40,7 +50,7 @@ macro_rules! draw_as_container {
     ($kind:ty) => {
         impl $crate::objects::Drawable for $kind {
             type Prepared = ();
-            type Measured = $crate::layout::Drawing;
+            type Measured = ($crate::layout::Drawing, $crate::layout::PlacedBox);
 
             fn prepare(
                 &self,
@@ -60,10 +70,10 @@ macro_rules! draw_as_container {
             }
 
             fn paint(
-                drawing: Self::Measured,
+                measured: Self::Measured,
                 canvas: &mut $crate::paint::Canvas<'_>,
             ) -> $crate::Result<()> {
-                canvas.draw(drawing);
+                $crate::objects::container::paint(measured, canvas);
                 Ok(())
             }
         }

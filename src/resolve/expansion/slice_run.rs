@@ -15,9 +15,7 @@ use crate::space::Plane;
 /// Where a locator cuts the head. A little off the middle, a sagittal one shows cortex and not the
 /// fissure between the hemispheres.
 const LOCATOR_POSITION: &str = "52%";
-/// A locator is as wide as one slice, but the run is between these many times as wide.
-const LOCATOR_RATIOS: [f64; 2] = [4.0, 6.0];
-/// A locator is at most this share of the page's width.
+/// A locator is as high as its run, but at most this share of the page's width.
 const MAX_LOCATOR_SHARE: f64 = 1.0 / 6.0;
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
@@ -71,10 +69,6 @@ pub(super) fn parts(
         let base_index = first.map_or(0, |(index, _)| index);
         let mut properties = locator_properties(resolver, whole, base_index, &views)?;
         properties.extend(map! { plane: plane, cutout: is_cut_out });
-        if max_widths_mm.is_empty() {
-            outermost.properties.insert("grow".into(), width_in_locators(run, views.len()).into());
-            properties.insert("grow".into(), 1.into());
-        }
         let locator = part(whole, "slice", part_id(id, "locator"), properties)?;
         max_widths_mm.push((locator.id.clone(), resolver.page.width * MAX_LOCATOR_SHARE));
         let members = vec![outermost.id.clone(), locator.id.clone()];
@@ -126,13 +120,6 @@ fn slice_container(
     }
     properties.extend(written(whole, ["columns"]));
     container(whole, "mosaic", "slices", slices.to_vec(), properties)
-}
-
-/// How many times as wide as their locator the `count` slices of a run are together.
-fn width_in_locators(run: &Slices, count: usize) -> f64 {
-    let columns = run.columns.or(count).min(count);
-    let [min, max] = LOCATOR_RATIOS;
-    (1.0 + (columns - 1) as f64 * (1.0 - run.overlap)).clamp(min, max)
 }
 
 /// Some of an object's properties as they are written, or else their defaults.
