@@ -350,7 +350,7 @@ fn in_a_movie_the_slices_hold_still_unless_they_are_animated() {
     let values = frames.iter().flat_map(|frame| frame.values.clone()).collect();
     folder.volume("s", &Nifti { shape: vec![15, 17, 19, 3], values, ..frames[0].clone() });
     let series = r#"positions: "peaks", layers: [a, map + #{ data: volume("s", "s.nii") }]"#;
-    let cases: [(&str, &str, [&[f64]; 3]); 3] = [
+    let cases: [(&str, &str, [&[f64]; 3]); 4] = [
         (series, r#""layers[1].frame", [0, 1, 2]"#, [&[-3.0]; 3]),
         (
             r#"positions: "peaks", count: 2"#,
@@ -358,6 +358,7 @@ fn in_a_movie_the_slices_hold_still_unless_they_are_animated() {
             [&[-5.0, 4.0]; 3],
         ),
         ("step: 3, count: 2", r#""from", [-2, 0, 2]"#, [&[-2.0, 1.0], &[0.0, 3.0], &[2.0, 5.0]]),
+        ("from: 0, step: 3", r#""count", [1, 3, 2]"#, [&[0.0], &[0.0, 3.0, 6.0], &[0.0, 3.0]]),
     ];
     for (properties, track, expected) in cases {
         let movie = folder.run(&script(properties, &format!("animate(cuts, {track});")));

@@ -16,7 +16,7 @@ use crate::space::Plane;
 /// fissure between the hemispheres.
 const LOCATOR_POSITION: &str = "52%";
 /// A locator is as high as its run, but at most this share of the page's width.
-const MAX_LOCATOR_SHARE: f64 = 1.0 / 6.0;
+const MAX_LOCATOR_SHARE: f64 = 1.0 / 7.0;
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
 /// How wide a slice may grow because its map has fewer peaks than the run has room for.
@@ -100,7 +100,7 @@ fn panel_properties(whole: &Object, run: &Slices, air: Option<Color>) -> Map {
     let fill = run.view.fill.and_then(|fill| fill.given().or(air));
     if let Some(fill) = fill.filter(|fill| fill.alpha == 255 && run.gap <= 0.0) {
         let color = format!("#{:08x}", u32::from_be_bytes(fill.channels()));
-        properties.insert("background".into(), color.into());
+        properties.extend(map! { background: color, align: "center" });
     }
     properties
 }
