@@ -24,7 +24,7 @@ use streamline_slab::StreamlineSlab;
 
 use super::{CROSSHAIR_SLOT, Drawable};
 use crate::diagnostic::Result;
-use crate::display::{Item, ItemGroup, Path};
+use crate::display::{Item, ItemGroup};
 use crate::document::kinds::{Crop, Glyph};
 use crate::layout::{
     Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject, flat_view_size,
@@ -92,6 +92,15 @@ impl<K: FlatViewKind> Drawable for K {
     fn sizing(&self, prepared: &PreparedFlatView, context: &LayoutContext<'_>) -> Result<Sizing> {
         let slice = &prepared.slice;
         let mut size = flat_view_size(context, &slice.properties, slice.extent);
+        size.most_width = context.figure.max_part_width_mm(&slice.id).unwrap_or(size.most_width);
+        // Views that overlap must stay far enough apart for their captions.
+        if let Some(parent) = context.figure.parent(&slice.id)
+            && let Some(container) = context.typed(&parent.id).content.container()
+            && container.overlap > 0.0
+        {
+            let caption_mm = labels::caption_width_mm(&slice.properties, context.page);
+            size.least_width = size.least_width.max(caption_mm / (1.0 - container.overlap));
+        }
         if slice.parent.is_some() {
             size.is_to_scale = false;
             // An inset with no crop of its own shows as much as its box has room for.
@@ -180,13 +189,7 @@ impl<K: FlatViewKind> Drawable for K {
 
 fn paint_fill(canvas: &mut Canvas<'_>, view: &SliceView, placed: &PlacedBox) {
     let Some(fill) = view.fill else { return };
-    let mut corners = view.bounds.corners().map(|corner| placed.on_page(corner));
-    // Images end on whole pixels, so an upright fill does too, or a step would show.
-    if placed.page_from_box.matrix2.x_axis.element_product() == 0.0 {
-        corners = corners
-            .map(|corner: DVec2| (corner * canvas.pixels_per_mm).round() / canvas.pixels_per_mm);
-    }
-    canvas.push(Item::filled(Path::through(corners, true), fill));
+    canvas.push(Item::filled(canvas.outline_on_pixels(placed, view.bounds), fill));
 }
 
 /// Paints layers from the bottom up. Filled layers share one image, until something else has to lie between them.

@@ -232,9 +232,10 @@ impl Key<'_> {
         };
         let size = trial.outer.size().max(sizer.earlier(self.id, SizeSlot::Whole));
         let span = [views.min[along], views.max[along]];
-        let host = self
-            .fitted
-            .map_or_else(|| self.host(tree, solution, views, along), |fitted| fitted.host);
+        let host = match self.fitted {
+            Some(fitted) => fitted.host,
+            None => whole_round(tree, self.host(tree, solution, views, along), sizer),
+        };
         let length_of =
             |node: NodeIndex| solution.nodes[node].map_or(0.0, |placed| placed.rect.size()[along]);
         let is_line = |&view: &NodeIndex| {
@@ -275,6 +276,15 @@ impl Key<'_> {
         };
         members.into_iter().find(holds_last_view).filter(|_| is_followed).unwrap_or(common)
     }
+}
+
+/// The node of the object that a node is a part of, so that no key stands inside a run of slices.
+/// Any other node stands for itself.
+fn whole_round(tree: &FigureTree<'_>, node: NodeIndex, sizer: &Sizer<'_, '_>) -> NodeIndex {
+    let is_part = |id: &str| sizer.context.figure.whole_of(id).is_some();
+    tree.ancestry(node)
+        .find(|&node| !tree.entries[node].role.id().is_some_and(is_part))
+        .unwrap_or(node)
 }
 
 /// Measures a colour bar at a length that suits the `room` that it stands in, with its title and numbers.

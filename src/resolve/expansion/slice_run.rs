@@ -2,8 +2,9 @@
 
 use super::Parts;
 use super::positions::{self, SlicePoints};
+use crate::data::Color;
 use crate::diagnostic::{Error, Remarks, Result};
-use crate::document::kinds::{Locator, ObjectKind, Placement, Slices, ViewOptions};
+use crate::document::kinds::{Locator, ObjectKind, Placement, Positions, Slices, ViewOptions};
 use crate::document::{Cells, Object, part_id};
 use crate::property::types::Auto;
 use crate::property::{Map, Record, Value, map};
@@ -14,10 +15,12 @@ use crate::space::Plane;
 /// Where a locator cuts the head. A little off the middle, a sagittal one shows cortex and not the
 /// fissure between the hemispheres.
 const LOCATOR_POSITION: &str = "52%";
-/// A locator is as wide as one slice, but the run is at least this many times as wide.
-const MIN_LOCATOR_RATIO: f64 = 4.0;
+/// A locator is as high as its run, but at most this share of the page's width.
+const MAX_LOCATOR_SHARE: f64 = 1.0 / 7.0;
 /// A run that is longer than this many slices side by side is made a sheet, unless it has `columns`.
 const MAX_IN_ONE_ROW: usize = 8;
+/// How wide a slice may grow because its map has fewer peaks than the run has room for.
+const MAX_WIDTH_WITH_FEW_PEAKS_MM: f64 = 50.0;
 
 pub(super) fn parts(
     resolver: &mut Resolver<'_>,
@@ -50,45 +53,73 @@ pub(super) fn parts(
     }
     let views: Vec<String> = objects.iter().map(|slice| slice.id.clone()).collect();
 
-    // The outermost container stands where the run does, and is one panel.
-    let placement = Placement::TABLE.all().map(|property| property.name);
-    let mut outer = written(whole, placement.chain(["title"]));
-    outer.insert("letters".into(), false.into());
-    let (kind, mut arrangement) = arrangement(whole, run, views.len());
-    match locator_plane {
-        None => {
-            arrangement.extend(outer);
-            objects.push(container(whole, kind, id.clone(), views.clone(), arrangement)?);
-        }
-        Some(plane) => {
-            let members = vec![part_id(id, "slices"), part_id(id, "locator")];
-            let columns = run.columns.or(views.len().min(MAX_IN_ONE_ROW));
-            let share = (1.0 + (columns - 1) as f64 * (1.0 - run.overlap)).max(MIN_LOCATOR_RATIO);
-            arrangement.insert("grow".into(), share.into());
-            objects.push(container(whole, kind, members[0].clone(), views.clone(), arrangement)?);
-
-            let base_index = first.map_or(0, |(index, _)| index);
-            let mut locator = locator_properties(resolver, whole, base_index, &views)?;
-            locator.extend(map! { plane: plane, cutout: is_cut_out });
-            objects.push(part(whole, "slice", members[1].clone(), locator)?);
-            outer.extend(written(whole, ["gap"]));
-            objects.push(container(whole, "hstack", id.clone(), members, outer)?);
-        }
-    }
     let max_view_count = run.max_count().unwrap_or(Slices::MAX_COUNT);
-    Ok(Parts { objects, views, points, max_view_count })
+    let placement = &resolver.typed(id)?.placement;
+    let has_few_peaks = run.positions == Positions::Peaks && views.len() < max_view_count;
+    let mut max_widths_mm = Vec::new();
+    if has_few_peaks && [placement.width, placement.height] == [Auto::Auto; 2] {
+        max_widths_mm.extend(views.iter().map(|view| (view.clone(), MAX_WIDTH_WITH_FEW_PEAKS_MM)));
+    }
+
+    // Each container holds the one before it. The last is the run itself.
+    let air = first.and_then(|(_, first)| first.background()).filter(|_| !is_cut_out);
+    let panel = panel_properties(whole, run, air);
+    let mut outermost = slice_container(whole, run, &views, panel.clone())?;
+    if let Some(plane) = locator_plane {
+        let base_index = first.map_or(0, |(index, _)| index);
+        let mut properties = locator_properties(resolver, whole, base_index, &views)?;
+        properties.extend(map! { plane: plane, cutout: is_cut_out });
+        let locator = part(whole, "slice", part_id(id, "locator"), properties)?;
+        max_widths_mm.push((locator.id.clone(), resolver.page.width * MAX_LOCATOR_SHARE));
+        let members = vec![outermost.id.clone(), locator.id.clone()];
+        objects.extend([outermost, locator]);
+        // Unlike an `hstack`, two columns never wrap the locator onto a line of its own.
+        let properties = panel.into_iter().chain(map! { columns: 2 }).collect();
+        outermost = container(whole, "mosaic", "panel", members, properties)?;
+    }
+    // A title stands above the panel, and not on its background.
+    if !run.title.0.is_empty() {
+        let members = vec![outermost.id.clone()];
+        objects.push(outermost);
+        outermost = container(whole, "hstack", "titled", members, written(whole, ["title"]))?;
+    }
+    outermost.id.clone_from(id);
+    let placement =
+        whole.properties.iter().filter(|(name, _)| Placement::TABLE.find(name).is_some());
+    outermost.properties.extend(placement.map(|(name, value)| (name.clone(), value.clone())));
+    // The run is one panel among those that its own container letters.
+    outermost.properties.insert("letters".into(), false.into());
+    objects.push(outermost);
+    Ok(Parts { objects, views, points, max_view_count, max_widths_mm })
 }
 
-/// The kind of container that holds `count` slices of a run, and its properties.
-fn arrangement(whole: &Object, run: &Slices, count: usize) -> (&'static str, Map) {
-    let mut properties = written(whole, ["overlap", "gap"]);
+/// The properties that join the boxes of a run's views into one panel, in which a short last row
+/// leaves no hole. `air` is the colour round the head, if that is painted.
+fn panel_properties(whole: &Object, run: &Slices, air: Option<Color>) -> Map {
+    let mut properties = written(whole, ["gap"]);
+    let fill = run.view.fill.and_then(|fill| fill.given().or(air));
+    if let Some(fill) = fill.filter(|fill| fill.alpha == 255 && run.gap <= 0.0) {
+        let color = format!("#{:08x}", u32::from_be_bytes(fill.channels()));
+        properties.extend(map! { background: color, align: "center" });
+    }
+    properties
+}
+
+/// The container of a run's slices, which has some `properties` besides those that arrange them.
+fn slice_container(
+    whole: &Object,
+    run: &Slices,
+    slices: &[String],
+    mut properties: Map,
+) -> Result<Object> {
+    properties.extend(written(whole, ["overlap"]));
     properties.insert("same_scale".into(), true.into());
-    let is_short = count as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
+    let is_short = slices.len() as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
     if is_short && run.columns == Auto::Auto {
-        return ("hstack", properties);
+        return container(whole, "hstack", "slices", slices.to_vec(), properties);
     }
     properties.extend(written(whole, ["columns"]));
-    ("mosaic", properties)
+    container(whole, "mosaic", "slices", slices.to_vec(), properties)
 }
 
 /// Some of an object's properties as they are written, or else their defaults.
@@ -134,7 +165,6 @@ fn locator_properties(
     properties.extend(map! {
         layers: Value::List(layers),
         shares_scale: false,
-        grow: 1,
         at: LOCATOR_POSITION,
         crop: "tight",
         labels: false,
@@ -150,13 +180,14 @@ fn part(whole: &Object, kind: &str, id: String, properties: Map) -> Result<Objec
     Ok(Object { properties, ..Object::new(kind, id, whole.origin.clone()) })
 }
 
+/// A container that is the part `name` of a whole.
 fn container(
     whole: &Object,
     kind: &str,
-    id: String,
+    name: &str,
     members: Vec<String>,
     properties: Map,
 ) -> Result<Object> {
     let cells = Cells::list(members.clone());
-    Ok(Object { members, cells, ..part(whole, kind, id, properties)? })
+    Ok(Object { members, cells, ..part(whole, kind, part_id(&whole.id, name), properties)? })
 }
