@@ -14,7 +14,11 @@ input("after_label", "After");
 input("units", "");
 input("radiological", false);
 let columns = input("columns", 5);
+input("background", "black");
+input("width", 183);
 if type_of(columns) != "i64" || columns < 1 { throw "`columns` is a whole number from 1"; }
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let is_signed = before.is_set && (before.is_signed || after.is_signed == true) && before.min > -500;
 let is_coarse = before.is_set && before.voxel_size[0] >= 1.5;
@@ -26,27 +30,22 @@ let style = #{
 if anat.is_set { style += #{ threshold: "{threshold}", hide_zero: true }; }
 if anat.is_set && is_signed { style.negative_colormap = "auto"; }
 
-let width = 166.0 / columns;
-let height = width * 1.32;
 let views = [];
-for (image, line) in [before, after] {
-    let top = 1 + (height + 4) * line;
+let rows = [];
+for image in [before, after] {
     // The first layer, hidden or not, gives both rows the same slices.
     let layers = [if anat.is_set { #{ data: anat } } else { #{ data: before, visible: false } }, style + #{ data: image }];
     let run = [];
     for n in 0..columns {
         run.push(slice(#{
             id: `${image.name}_${n + 1}`, layers: layers, at: `${30 + 52.0 * (n + 0.5) / columns}%`, crop: "tight",
-            orientation: if n == 0 { "sides" } else { "none" }, label_size: 6,
-            radiological: "{radiological}", native: "{native}", width: width, height: height,
+            orientation: "ends", label_size: 6, radiological: "{radiological}", native: "{native}",
         }));
     }
-    views += row(run, #{ x: 1.5, y: top + 3.5, gap: 0 });
-    text(#{ id: `${image.name}_title`, text: `{${image.name}_label}`, x: 2, y: top + 0.3, bold: true });
+    let title = text(#{ id: `${image.name}_title`, text: `{${image.name}_label}`, bold: true });
+    rows.push(vstack([title, hstack(run, #{ id: `${image.name}_slices`, gap: 1 })], #{ id: `${image.name}_row`, gap: 1 }));
+    views += run;
 }
+vstack(rows, #{ id: "rows", gap: 2.5 });
 link(views, #{ track: false, crosshair: false, same_scale: true });
-
-let page_height = 2 * height + 9.5;
-let bar = min(44.0, page_height * 0.6);
-page(#{ width: 183, height: page_height, background: "black" });
-colorbar(#{ id: "bar", of: views, layer: 1, x: 170.5, y: (page_height - bar) / 2 + 2, width: 2.5, height: bar, title: "{units}" });
+colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });

@@ -19,7 +19,11 @@ input("anat_range", "auto");
 input("plane", "axial");
 input("units", "Value");
 input("radiological", false);
+input("background", "black");
+input("width", 183);
 if type_of(count) != "i64" || count < 1 { throw "`count` is a whole number from 1"; }
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let head = #{ data: anat, range: "{anat_range}", mask: anat_mask };
 let map = #{
@@ -31,16 +35,15 @@ let found = if stat.is_set { clusters(map, search) } else { [] };
 // A map with no cluster still gets one panel, which shows that it is empty.
 let places = if found.is_empty() { ["center"] } else { found.map(|cluster| cluster.at) };
 
-let width = min(55.0, 166.0 / count);
-let height = 1.25 * width + 2;
 let views = places.map(|at, n| slice(#{
     id: `panel${n + 1}`, layers: [head, map], plane: "{plane}", at: at, crop: "tight", letter: if found.is_empty() { "" } else { `${n + 1}` },
-    orientation: if n == 0 { "sides" } else { "none" }, radiological: "{radiological}", width: width, height: height,
+    orientation: "ends", radiological: "{radiological}",
 }));
-link(row(views, #{ x: 1.5, y: 1.5, gap: 0 }), #{ track: false, crosshair: false, same_scale: true });
+link(views, #{ track: false, crosshair: false, same_scale: true });
 for (cluster, n) in found {
     markers(#{ id: `marker${n + 1}`, of: views[n], at: [cluster.at], diameter: 1.3 });
 }
-colorbar(#{ id: "bar", of: views, layer: 1, x: 170.5, y: 0.2 * height + 2, width: 2.5, height: 0.65 * height, title: "{units}" });
-table(search + #{ id: "peaks", of: views[0], layer: 1, x: 2, y: height + 4, mark: false, value_title: "{units}" });
-page(#{ width: 183, height: height + 7 + 3.56 * (found.len() + 1), background: "black" });
+colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });
+let parts = [hstack(views, #{ id: "panels" }), table(search + #{ id: "peaks", of: views[0], layer: 1, mark: false, value_title: "{units}" })];
+// One or two panels leave room for the table beside them.
+if views.len() < 3 { hstack(parts, #{ id: "whole" }); } else { vstack(parts, #{ id: "whole", gap: 2.5 }); }

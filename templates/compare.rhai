@@ -9,6 +9,10 @@ let images = [
 input("at", ["57%", "58%", "47%"]);
 input("radiological", false);
 input("native", false);
+input("background", "black");
+input("width", 183);
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 // A signed map gets a diverging colour map, a coarse image such as PET gets colour, and anatomy is grey.
 fn suitable_colormap(image) {
@@ -18,7 +22,7 @@ fn suitable_colormap(image) {
 }
 
 let views = [];
-let top = 1;
+let rows = [];
 for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
     let image = pair[0];
     let colormap = if pair[1] == "auto" { suitable_colormap(image) } else { pair[1] };
@@ -33,19 +37,19 @@ for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
     // The hidden first layer gives every row the same crop.
     let style = #{
         layers: [#{ data: a, visible: false }, layer],
-        crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}", height: 54,
+        crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}",
     };
     // Each id holds its source's name, so the editor's changes stay with their row when other rows come and go.
     let three = [
-        slice(style + #{ id: `${image.name}_sagittal`, plane: "sagittal", width: 60 }),
-        slice(style + #{ id: `${image.name}_coronal`, plane: "coronal", width: 48 }),
-        slice(style + #{ id: `${image.name}_axial`, plane: "axial", width: 48 }),
+        slice(style + #{ id: `${image.name}_sagittal`, plane: "sagittal" }),
+        slice(style + #{ id: `${image.name}_coronal`, plane: "coronal" }),
+        slice(style + #{ id: `${image.name}_axial`, plane: "axial" }),
     ];
-    views += row(three, #{ x: 1, y: top + 3, gap: 3.5 });
-    colorbar(#{ id: `${image.name}_bar`, of: three[0], x: 168, y: top + 12, width: 2.5, height: 36 });
+    colorbar(#{ id: `${image.name}_bar`, of: three[0] });
     let has_label = input(`${image.name}_label`, "") != "";
-    text(#{ id: `${image.name}_label`, text: `{${image.name}${if has_label { "_label" } else { "" }}}`, x: 1.6, y: top + 0.3, bold: true });
-    top += 60;
+    let label = text(#{ id: `${image.name}_label`, text: `{${image.name}${if has_label { "_label" } else { "" }}}`, bold: true });
+    rows.push(vstack([label, hstack(three, #{ id: `${image.name}_views` })], #{ id: `${image.name}_row`, gap: 0.5 }));
+    views += three;
 }
+vstack(rows, #{ id: "rows", gap: 2.5 });
 link(views, #{ at: "{at}", same_scale: true, width: 0.4, gap: 2 });
-page(#{ width: 183, height: top - 1.5, background: "black" });

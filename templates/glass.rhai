@@ -16,8 +16,9 @@ input("background", "white");
 input("title", "");
 input("units", "");
 input("radiological", false);
+input("width", 183);
 
-page(#{ width: 183, height: 62, background: "{background}" });
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let layers = [
     #{ data: anat, mask: anat_mask, glass: true },
@@ -26,14 +27,12 @@ let layers = [
         threshold: "{threshold}", range: "{range}", frame: "{frame}", kind: "{kind}", mask: mask, hide_zero: true, opacity: 0.9,
     },
 ];
-let style = #{ layers: layers, mode: "absmax", crop: "tight", orientation: "sides", radiological: "{radiological}", height: 57 };
+let style = #{ layers: layers, mode: "absmax", crop: "tight", orientation: "sides", radiological: "{radiological}" };
 let views = [
-    projection(style + #{ plane: "sagittal", width: 61 }),
-    projection(style + #{ plane: "coronal", width: 49 }),
-    projection(style + #{ plane: "axial", width: 49 }),
+    projection(style + #{ plane: "sagittal" }),
+    projection(style + #{ plane: "coronal" }),
+    projection(style + #{ plane: "axial" }),
 ];
-row(views, #{ x: 1, y: 3.5, gap: 3.5 });
 link(views, #{ crosshair: false, same_scale: true });
-
-colorbar(#{ of: views[0], layer: 1, x: 170.5, y: 12, width: 2.5, height: 40, title: "{units}" });
-text(#{ text: "{title}", x: 1.6, y: 1.2, bold: true });
+colorbar(#{ of: views[0], layer: 1, title: "{units}" });
+vstack([text(#{ text: "{title}", bold: true }), hstack(views)], #{ gap: 1 });

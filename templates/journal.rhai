@@ -32,37 +32,28 @@ if !stat.is_set {
 }
 let keyed = if stat.is_set || (range == "auto" && colormap == "fire") { 1 } else { 0 };
 let style = #{ crop: "tight", radiological: "{radiological}" };
+let is_wide = sheet.width >= 140;
+let three = |layers| ["sagittal", "coronal", "axial"].map(|plane| style + #{
+    layers: layers, plane: plane, orientation: if is_wide || plane == "coronal" { "sides" } else { "none" },
+});
 
-// Text keeps its size on any page, so the room for it is fixed and the pictures take the rest.
-let em = sheet.font_size * 0.353;
-let left = sheet.letter_size * 0.353 * 1.5;
-let room = sheet.width - left - 3.5 * em - 6;
-let height = room * 0.32 + 2 * em;
-let shares = [["sagittal", 0.38], ["coronal", 0.31], ["axial", 0.31]];
-let three = |make, layers| shares.map(|share| make.call(style + #{
-    layers: layers, plane: share[0], orientation: if room > 120 || share[0] == "coronal" { "sides" } else { "none" },
-    width: room * share[1], height: height,
-}));
+let glass = three.call([#{ data: anat, mask: anat_mask, glass: true }, map]).map(|view| projection(view + #{ mode: "absmax" }));
+link(glass, #{ crosshair: false, same_scale: true });
 
-let glass = three.call(|properties| projection(properties + #{ mode: "absmax" }), [#{ data: anat, mask: anat_mask, glass: true }, map]);
-link(row(glass, #{ x: left, y: 1, gap: 0 }), #{ crosshair: false, same_scale: true });
+let peak = three.call([head, map]).map(|view| slice(view));
+link(peak, #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
 
-let peak = three.call(|properties| slice(properties), [head, map]);
-link(row(peak, #{ x: left, y: height + 3, gap: 0 }), #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
-
-let count = if room > 120 { 7 } else if room > 60 { 4 } else { 3 };
+let count = if is_wide { 7 } else if sheet.width > 80 { 4 } else { 3 };
 let run = [];
 for n in 0..count {
-    run.push(slice(style + #{
-        layers: [head, map], at: `${26 + 58 * n / (count - 1)}%`, orientation: "none",
-        width: room / count, height: 1.2 * room / count + 2 * em,
-    }));
+    run.push(slice(style + #{ layers: [head, map], at: `${26 + 58 * n / (count - 1)}%`, orientation: "none" }));
 }
-link(row(run, #{ x: left, y: 2 * height + 5, gap: 0 }), #{ track: false, crosshair: false, same_scale: true });
+link(run, #{ track: false, crosshair: false, same_scale: true });
 
-let panels = [glass, peak, run].map(|views| group(views));
-for panel in letters(panels) { panel.letter_offset = [-left, 0]; }
-let bottom = 2 * height + 5 + run[0].height;
-page(#{ height: bottom + 1 });
-let bar = min(50.0, bottom * 0.6);
-colorbar(#{ of: peak[0], layer: keyed, x: left + room + 2.5, y: (bottom - bar) / 2 + 2, width: 2.5, height: bar, title: "{units}" });
+let on_black = #{ background: "black", padding: 1 };
+vstack([
+    hstack(glass, #{ id: "group1.1", padding: [1, 0] }),
+    hstack(peak, on_black + #{ id: "group1.2" }),
+    hstack(run, on_black + #{ id: "group1.3" }),
+], #{ letters: true, gap: 1 });
+colorbar(#{ of: peak + run, layer: keyed, title: "{units}" });

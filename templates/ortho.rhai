@@ -19,8 +19,9 @@ input("at", "peak");
 input("title", "");
 input("units", "");
 input("radiological", false);
+input("width", 183);
 
-page(#{ width: 183, height: 62, background: "{background}" });
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let head = #{ data: anat, range: "{anat_range}", mask: anat_mask };
 let map = #{
@@ -35,15 +36,12 @@ if !stat.is_set {
     if colormap != "fire" { head.colormap = "{colormap}"; }
 }
 let keyed = if stat.is_set || (range == "auto" && colormap == "fire") { 1 } else { 0 };
-let layers = [head, map];
-let style = #{ layers: layers, crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}", height: 56.5 };
+let style = #{ layers: [head, map], crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}" };
 let views = [
-    slice(style + #{ plane: "sagittal", width: 61 }),
-    slice(style + #{ plane: "coronal", width: 49 }),
-    slice(style + #{ plane: "axial", width: 49 }),
+    slice(style + #{ plane: "sagittal" }),
+    slice(style + #{ plane: "coronal" }),
+    slice(style + #{ plane: "axial" }),
 ];
-row(views, #{ x: 1, y: 4.5, gap: 3.5 });
 link(views, #{ at: "{at}", same_scale: true, color: "#ffffff80", width: 0.4, gap: 2 });
-
-colorbar(#{ of: views[0], layer: keyed, x: 170.5, y: 12, width: 2.5, height: 40, title: "{units}" });
-text(#{ text: "{title}", x: 1.6, y: 0.9, bold: true });
+colorbar(#{ of: views[0], layer: keyed, title: "{units}" });
+vstack([text(#{ text: "{title}", bold: true }), hstack(views)], #{ gap: 1 });

@@ -10,8 +10,10 @@ input("color", "#ff5a36");
 input("squares", 24);
 input("frame", 0);
 input("radiological", false);
+input("background", "black");
+input("width", 183);
 
-page(#{ width: 183, height: 115, background: "black" });
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let image = #{ data: moving, frame: "{frame}", mask: moving_mask };
 let target = #{ data: reference, mask: reference_mask };
@@ -22,16 +24,16 @@ let rows = [
         [hidden, image, target + #{ contours: "{levels}", stroke: "{color}", stroke_width: 0.4 }]],
     ["The two in alternate squares", [target, image + #{ checkerboard: "{squares}" }]],
 ];
-let cuts = [["sagittal", "53%", 52], ["coronal", "50%", 42], ["axial", "48%", 42], ["axial", "70%", 42]];
+let cuts = [["sagittal", "53%"], ["coronal", "50%"], ["axial", "48%"], ["axial", "70%"]];
 let views = [];
-for (line, n) in rows {
-    let top = 1 + 57 * n;
+let blocks = [];
+for line in rows {
     let run = cuts.map(|cut| slice(#{
-        layers: line[1], plane: cut[0], at: cut[1], width: cut[2], height: 53, crop: "tight",
-        orientation: if cut[1] == "50%" { "sides" } else { "none" },
-        radiological: "{radiological}",
+        layers: line[1], plane: cut[0], at: cut[1], crop: "tight",
+        orientation: if cut[0] == "coronal" { "sides" } else { "none" }, radiological: "{radiological}",
     }));
-    views += row(run, #{ x: 1, y: top + 3.5, gap: 1 });
-    text(#{ text: line[0], x: 1.6, y: top, bold: true });
+    blocks.push(vstack([text(#{ text: line[0], bold: true }), hstack(run)], #{ gap: 1 }));
+    views += run;
 }
+vstack(blocks, #{ gap: 2.5 });
 link(views, #{ track: false, crosshair: false, same_scale: true });

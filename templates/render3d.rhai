@@ -18,6 +18,9 @@ input("style", "surface");
 input("surface", "auto");
 input("units", "");
 input("background", "black");
+input("width", 183);
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let layers = [
     #{ data: anat, style: "{style}", threshold: "{surface}", mask: anat_mask },
@@ -31,12 +34,10 @@ if !stat.is_set {
     layers[0] += #{ range: "{range}", frame: "{frame}" };
     if mask.is_set { layers[0].mask = mask; }
 }
-let width = if stat.is_set { 55 } else { 60 };
-let view = #{ layers: layers, width: width, height: 60 };
-let views = row([
-    viewport(view + #{ id: "side", camera: "{side}" }),
-    viewport(view + #{ id: "top", camera: "superior", width: width - 4 }),
-    viewport(view + #{ id: "cut", camera: #{ azimuth: 40, elevation: 24 }, cutaway: true, at: "{at}", width: width + 4 }),
-], #{ x: 1.5, y: 2, gap: 0 });
-colorbar(#{ id: "bar", of: views, layer: 1, x: 170.5, y: 13, width: 2.5, height: 38, title: "{units}" });
-page(#{ width: 183, height: 64, background: "{background}" });
+let views = [
+    viewport(#{ id: "side", layers: layers, camera: "{side}" }),
+    viewport(#{ id: "top", layers: layers, camera: "superior" }),
+    viewport(#{ id: "cut", layers: layers, camera: #{ azimuth: 40, elevation: 24 }, cutaway: true, at: "{at}" }),
+];
+hstack(views);
+colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });

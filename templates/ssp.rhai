@@ -12,6 +12,9 @@ input("z_threshold", 2);
 input("z_top", 6);
 input("crosshair", false);
 input("background", "black");
+input("width", 183);
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let is_scored = mean.is_set || sd.is_set;
 let uptake = #{ data: pet, reference: if region.is_set { region } else { "auto" }, reference_regions: "{regions}" };
@@ -24,17 +27,14 @@ if is_scored {
 }
 let sides = ["right_lateral", "left_lateral", "right_medial", "left_medial", "anterior", "posterior", "superior", "inferior"];
 let all = [];
+let sheets = [];
 for (block, n) in blocks {
-    let top = 1 + 79 * n;
-    let views = [];
-    for (side, i) in sides {
-        views.push(surface_projection(#{
-            id: block[0] + "_" + side, layers: block[2], view: side, brain: brain, depth: "{depth}", orientation: "sides",
-            x: 1 + 42.5 * (i % 4), y: top + 36 * (i / 4), width: 39.5, height: if i < 4 { 34 } else { 41 },
-        }));
-    }
-    colorbar(#{ id: block[0] + "_bar", of: views, layer: n, x: 172, y: top + 18, width: 2.5, height: 44, title: block[1] });
+    let views = sides.map(|side| surface_projection(#{
+        id: block[0] + "_" + side, layers: block[2], view: side, brain: brain, depth: "{depth}", orientation: "sides",
+    }));
+    colorbar(#{ id: block[0] + "_bar", of: views, layer: n, title: block[1] });
+    sheets.push(mosaic(views, #{ id: block[0] + "_views", columns: 4 }));
     all += views;
 }
+vstack(sheets);
 link(all, #{ crosshair: "{crosshair}", same_scale: true });
-page(#{ width: 183, height: 79 * blocks.len(), background: "{background}" });

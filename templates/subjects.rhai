@@ -13,36 +13,33 @@ input("kind", "auto");
 input("at", ["56%", "52%", "62%"]);
 input("units", "");
 input("radiological", false);
+input("background", "black");
 
 let present = [0, 1, 2, 3, 4, 5].filter(|n| n == 0 || heads[n].is_set);
-let has_maps = present.some(|n| maps[n].is_set);
-let width = min(55.0, if has_maps { 166.0 } else { 181.0 } / present.len());
-let planes = [["axial", 1.05], ["coronal", 0.85], ["sagittal", 0.85]];
-let height = 2.75 * width + 8;
+// A few subjects get a narrower page, since they would be huge on a whole one.
+input("width", min(183, 18 + 55 * present.len()));
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let views = [];
-for (n, place) in present {
+let rows = [[], [], [], []];
+for n in present {
     let layers = [heads[n], #{
         data: maps[n], colormap: "{colormap}", negative_colormap: "{negative_colormap}",
         threshold: "{threshold}", range: "{range}", frame: "{frame}", kind: "{kind}", hide_zero: true,
     }];
-    let three = planes.map(|plane| slice(#{
-        id: `${names[n]}_${plane[0]}`, layers: layers, plane: plane[0], at: "{at}", crop: "tight", caption: "none",
-        orientation: if place == 0 && plane[0] != "sagittal" { "sides" } else { "none" },
-        radiological: "{radiological}", width: width, height: width * plane[1],
-    }));
-    views += column(three, #{ x: 1 + width * place, y: 7, gap: 0 });
-    // A subject's title is its file's name unless a label is set. It shrinks to fit its column.
+    for (plane, line) in ["axial", "coronal", "sagittal"] {
+        let view = slice(#{
+            id: `${names[n]}_${plane}`, layers: layers, plane: plane, at: "{at}", crop: "tight", caption: "none",
+            orientation: "ends", radiological: "{radiological}",
+        });
+        rows[line + 1].push(view);
+        views.push(view);
+    }
+    // A subject's title is its file's name unless a label is set.
     let label = input(`${names[n]}_label`, "");
-    let title = text(#{ id: `${names[n]}_title`, text: `{${names[n]}${if label == "" { "" } else { "_label" }}}`, y: 3, bold: true });
-    if title.width > width - 1 { title.size = max(5.0, floor(14 * (width - 1) / title.width) / 2); }
-    title.x = 1 + width * (place + 0.5) - title.width / 2;
+    rows[0].push(text(#{ id: `${names[n]}_title`, text: `{${names[n]}${if label == "" { "" } else { "_label" }}}`, bold: true, align: "center" }));
 }
+mosaic(rows, #{ gap: 1.5 });
 // All views share one scale, so that a larger head is drawn larger.
 link(views, #{ track: false, crosshair: false, same_scale: true });
-
-let right = 1 + width * present.len();
-page(#{ width: right + if has_maps { 16 } else { 1 }, height: height, background: "black" });
-if has_maps {
-    colorbar(#{ id: "bar", of: views, layer: 1, x: right + 3.5, y: height / 2 - 18, width: 2.5, height: 40, title: "{units}" });
-}
+if present.some(|n| maps[n].is_set) { colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" }); }

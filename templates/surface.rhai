@@ -33,9 +33,13 @@ input("depth", "auto");
 input("units", "");
 input("title", "");
 input("background", "white");
+input("width", 183);
+
+page(#{ width: "{width}", margin: 2, background: "{background}" });
 
 let map = #{ style: "paint", frame: "{frame}", kind: "{kind}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
 let views = [];
+let letters = [];
 for (hemisphere, column) in hemispheres {
     let layers = [
         #{ data: hemisphere.surface, shape: hemisphere.shape, sulci: hemisphere.sulci },
@@ -43,10 +47,10 @@ for (hemisphere, column) in hemispheres {
     ];
     for (side, line) in [hemisphere.name, hemisphere.other] {
         let id = hemisphere.name + ["_lateral", "_medial"][line];
-        views.push(viewport(#{ id: id, layers: layers, camera: side, labels: false, x: 2 + 82 * column, y: 7 + 57 * line, width: 80, height: 56 }));
+        views.push(viewport(#{ id: id, layers: layers, camera: side, labels: false }));
     }
-    text(#{ id: hemisphere.name + "_letter", text: ["L", "R"][column], bold: true, size: 9, x: 3 + 156 * column, y: 8 });
+    letters.push(text(#{ id: hemisphere.name + "_letter", text: ["L", "R"][column], bold: true, align: hemisphere.name }));
 }
-text(#{ id: "heading", text: "{title}", bold: true, x: 3, y: 2 });
-colorbar(#{ id: "bar", of: views, layer: 1, x: 169, y: 40, width: 2.8, height: 46, title: "{units}" });
-page(#{ width: 183, height: 122, background: "{background}" });
+let heading = text(#{ id: "heading", text: "{title}", bold: true });
+vstack([heading, mosaic([letters, [views[0], views[2]], [views[1], views[3]]], #{ gap: [2, 0] })], #{ gap: 1 });
+colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });

@@ -13,6 +13,9 @@ input("sample", 100);
 input("thickness", 4);
 input("side", "left");
 input("background", "black");
+input("width", 183);
+
+page(#{ width: "{width}", max_height: 135, margin: 2, background: "{background}" });
 
 if reference != "" { volume("tracked_in", "{reference}"); }
 let include = [];
@@ -20,15 +23,10 @@ if through != "none" { include.push(#{ at: "{through}", radius: "{radius}" }); }
 if mask != "" { include.push(#{ data: volume("region", "{mask}") }); }
 let lines = #{ data: tracts, style: "{style}", color_by: "{color_by}", sample: "{sample}", map: map, include: include, stroke_width: 0.3 };
 
-let scene = #{ layers: [#{ data: anat, glass: true, opacity: 0.45 }, lines], occlusion: 0.35, height: 68 };
-row([
-    viewport(scene + #{ id: "side", camera: "{side}", width: 102 }),
-    viewport(scene + #{ id: "top", camera: "superior", width: 76 }),
-], #{ x: 2, y: 2, gap: 0 });
+let scene = #{ layers: [#{ data: anat, glass: true, opacity: 0.45 }, lines], occlusion: 0.35 };
+let scenes = [viewport(scene + #{ id: "side", camera: "{side}" }), viewport(scene + #{ id: "top", camera: "superior" })];
 let layers = [anat, lines + #{ thickness: "{thickness}" }];
-let slices = [["sagittal", 66], ["coronal", 56], ["axial", 56]].map(|view| slice(#{
-    id: view[0], layers: layers, plane: view[0], crop: "tight", orientation: "sides", width: view[1], height: 56,
-}));
-link(row(slices, #{ x: 2, y: 71, gap: 0 }), #{ at: if through == "none" { "peak" } else { "{through}" }, same_scale: true, crosshair: "none" });
-readout(#{ id: "figures", of: find("side"), layer: 1, fields: ["file", "count", "length", "volume", "mean"], x: 2, y: 128, width: 179, align: "center" });
-page(#{ width: 183, height: 133, background: "{background}" });
+let cuts = ["sagittal", "coronal", "axial"].map(|plane| slice(#{ id: plane, layers: layers, plane: plane, crop: "tight", orientation: "sides" }));
+link(cuts, #{ at: if through == "none" { "peak" } else { "{through}" }, same_scale: true, crosshair: "none" });
+let figures = readout(#{ id: "figures", of: scenes[0], layer: 1, fields: ["file", "count", "length", "volume", "mean"], align: "center" });
+vstack([hstack(scenes), hstack(cuts), figures], #{ gap: 1.5 });
