@@ -43,7 +43,7 @@ for image in [before, after] {
         }));
     }
     let title = text(#{ id: `${image.name}_title`, text: `{${image.name}_label}`, bold: true });
-    rows.push(vstack([title, hstack(run, #{ id: `${image.name}_slices`, gap: 1 })], #{ id: `${image.name}_row`, gap: 1 }));
+    rows.push(vstack([title, hstack(run, #{ id: `${image.name}_slices`, background: "black", padding: [0, 0.5], gap: 1 })], #{ id: `${image.name}_row`, gap: 1 }));
     views += run;
 }
 vstack(rows, #{ id: "rows", gap: 2.5 });

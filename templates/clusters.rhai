@@ -19,7 +19,8 @@ input("anat_range", "auto");
 input("plane", "axial");
 input("units", "Value");
 input("radiological", false);
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 input("width", 183);
 if type_of(count) != "i64" || count < 1 { throw "`count` is a whole number from 1"; }
 
@@ -37,7 +38,7 @@ let places = if found.is_empty() { ["center"] } else { found.map(|cluster| clust
 
 let views = places.map(|at, n| slice(#{
     id: `panel${n + 1}`, layers: [head, map], plane: "{plane}", at: at, crop: "tight", letter: if found.is_empty() { "" } else { `${n + 1}` },
-    orientation: "ends", radiological: "{radiological}",
+    cutout: "{cutout}", orientation: "ends", radiological: "{radiological}",
 }));
 link(views, #{ track: false, crosshair: false, same_scale: true });
 for (cluster, n) in found {

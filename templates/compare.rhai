@@ -48,7 +48,7 @@ for pair in images.filter(|pair| pair[0].is_set || pair[0].name == "a") {
     colorbar(#{ id: `${image.name}_bar`, of: three[0] });
     let has_label = input(`${image.name}_label`, "") != "";
     let label = text(#{ id: `${image.name}_label`, text: `{${image.name}${if has_label { "_label" } else { "" }}}`, bold: true });
-    rows.push(vstack([label, hstack(three, #{ id: `${image.name}_views` })], #{ id: `${image.name}_row`, gap: 0.5 }));
+    rows.push(vstack([label, hstack(three, #{ id: `${image.name}_views`, background: "black", padding: [0, 0.5] })], #{ id: `${image.name}_row`, gap: 0.5 }));
     views += three;
 }
 vstack(rows, #{ id: "rows", gap: 2.5 });

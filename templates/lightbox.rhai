@@ -14,7 +14,8 @@ input("frame", 0);
 input("kind", "auto");
 input("anat_range", "auto");
 input("native", false);
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 input("title", "");
 input("units", "");
 input("radiological", false);
@@ -51,7 +52,7 @@ let views = [];
 for n in 0..count {
     views.push(slice(#{
         layers: layers, plane: plane, at: `${ends[0] + (ends[1] - ends[0]) * n / max(1, count - 1)}${unit}`,
-        crop: "tight", orientation: "ends", label_size: 6, radiological: "{radiological}", native: "{native}",
+        crop: "tight", cutout: "{cutout}", orientation: "ends", label_size: 6, radiological: "{radiological}", native: "{native}",
     }));
 }
 link(views, #{ track: false, crosshair: false, same_scale: true });

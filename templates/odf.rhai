@@ -26,6 +26,5 @@ let inset = glyph_field(reading + #{
     layers: [#{ data: anat, opacity: 0.3 }, #{ data: tracts, thickness: 1.5, color: "white", opacity: 0.3, stroke_width: 0.35, lit: false }],
     labels: false,
 });
-hstack([whole, inset], #{ gap: 4 });
-direction_key(#{ id: "key", of: whole, size: 6 });
+hstack([direction_key(#{ id: "key", of: whole, size: 6 }), whole, inset], #{ gap: 2, align: "top" });
 scalebar(#{ id: "scale", of: inset });

@@ -14,7 +14,8 @@ input("frame", 0);
 input("kind", "auto");
 input("anat_range", "auto");
 input("native", false);
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 input("at", "peak");
 input("title", "");
 input("units", "");
@@ -36,7 +37,7 @@ if !stat.is_set {
     if colormap != "fire" { head.colormap = "{colormap}"; }
 }
 let keyed = if stat.is_set || (range == "auto" && colormap == "fire") { 1 } else { 0 };
-let style = #{ layers: [head, map], crop: "tight", orientation: "sides", radiological: "{radiological}", native: "{native}" };
+let style = #{ layers: [head, map], crop: "tight", cutout: "{cutout}", orientation: "sides", radiological: "{radiological}", native: "{native}" };
 let views = [
     slice(style + #{ plane: "sagittal" }),
     slice(style + #{ plane: "coronal" }),

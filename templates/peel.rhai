@@ -21,7 +21,8 @@ input("negative_colormap", "auto");
 input("frame", 0);
 input("kind", "auto");
 input("units", "");
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 input("width", 183);
 
 page(#{ width: "{width}", margin: 2, background: "{background}" });
@@ -42,7 +43,7 @@ for (color, n) in ["#38bdf8", "#4ade80", "#facc15", "#fb7185"] {
     views.push(view);
 }
 let caption = text(#{ id: "caption", text: "Depth under the scalp, {side} view" });
-let cut = slice(#{ id: "cut", layers: [head, map], plane: "coronal", crop: "tight", orientation: "sides" });
-vstack([hstack(panels + [cut], #{ gap: 1 }), caption], #{ gap: 1 });
+let cut = slice(#{ id: "cut", layers: [head, map], plane: "coronal", crop: "tight", cutout: "{cutout}", orientation: "sides" });
+vstack([mosaic([[panels[0], panels[1], cut], [panels[2], panels[3], cut]], #{ gap: 1 }), caption], #{ gap: 1 });
 link(views + [cut], #{ at: "{at}", crosshair: false });
 colorbar(#{ id: "bar", of: views + [cut], layer: 1, title: "{units}" });

@@ -32,7 +32,7 @@ for line in rows {
         layers: line[1], plane: cut[0], at: cut[1], crop: "tight",
         orientation: if cut[0] == "coronal" { "sides" } else { "none" }, radiological: "{radiological}",
     }));
-    blocks.push(vstack([text(#{ text: line[0], bold: true }), hstack(run)], #{ gap: 1 }));
+    blocks.push(vstack([text(#{ text: line[0], bold: true }), hstack(run, #{ background: "black", padding: [0, 0.5] })], #{ gap: 1 }));
     views += run;
 }
 vstack(blocks, #{ gap: 2.5 });

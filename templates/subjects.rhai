@@ -13,7 +13,8 @@ input("kind", "auto");
 input("at", ["56%", "52%", "62%"]);
 input("units", "");
 input("radiological", false);
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 
 let present = [0, 1, 2, 3, 4, 5].filter(|n| n == 0 || heads[n].is_set);
 // A few subjects get a narrower page, since they would be huge on a whole one.
@@ -30,7 +31,7 @@ for n in present {
     for (plane, line) in ["axial", "coronal", "sagittal"] {
         let view = slice(#{
             id: `${names[n]}_${plane}`, layers: layers, plane: plane, at: "{at}", crop: "tight", caption: "none",
-            orientation: "ends", radiological: "{radiological}",
+            cutout: "{cutout}", orientation: "ends", radiological: "{radiological}",
         });
         rows[line + 1].push(view);
         views.push(view);

@@ -12,7 +12,8 @@ input("color_by", "direction");
 input("sample", 100);
 input("thickness", 4);
 input("side", "left");
-input("background", "black");
+let background = input("background", "black");
+input("cutout", background != "black");
 input("width", 183);
 
 page(#{ width: "{width}", max_height: 135, margin: 2, background: "{background}" });
@@ -25,7 +26,7 @@ let lines = #{ data: tracts, style: "{style}", color_by: "{color_by}", sample: "
 
 let scene = #{ layers: [#{ data: anat, glass: true, opacity: 0.45 }, lines], occlusion: 0.35 };
 let scenes = [viewport(scene + #{ id: "side", camera: "{side}" }), viewport(scene + #{ id: "top", camera: "superior" })];
-let layers = [anat, lines + #{ thickness: "{thickness}" }];
+let layers = [#{ data: anat, cutout: "{cutout}" }, lines + #{ thickness: "{thickness}" }];
 let cuts = ["sagittal", "coronal", "axial"].map(|plane| slice(#{ id: plane, layers: layers, plane: plane, crop: "tight", orientation: "sides" }));
 link(cuts, #{ at: if through == "none" { "peak" } else { "{through}" }, same_scale: true, crosshair: "none" });
 let figures = readout(#{ id: "figures", of: scenes[0], layer: 1, fields: ["file", "count", "length", "volume", "mean"], align: "center" });
