@@ -27,6 +27,18 @@ link(views.extract(0, 3), #{ at: [0, 0, 0] });
 colorbar(#{ of: views[0], x: 311, y: 60, width: 2.5 });
 "#;
 
+/// The same slices as the members of a mosaic, with a colour bar that places itself.
+const MOSAIC: &str = r#"
+page(#{ width: 320, height: 196, background: "black" });
+let layers = [#{ data: volume("anat") }, #{ data: volume("map"), colormap: "fire", negative_colormap: "ice", threshold: 3.1 }];
+let views = [];
+for n in 0..48 {
+    views.push(slice(#{ layers: layers, at: 2.5 * n - 50, crop: "tight" }));
+}
+mosaic(views, #{ columns: 10, gap: 0, same_scale: true });
+colorbar(#{ of: views });
+"#;
+
 /// The page of [`SLICES`] with only the three linked views, as large as they can be.
 const THREE_LARGE: &str = r#"
 page(#{ width: 320, height: 196, background: "black" });
@@ -88,7 +100,7 @@ fn time_drag(
         rig.drag(place(turn));
         Ok(())
     })?;
-    rig.release(place(1.0));
+    rig.release(place(0.9));
     assert!(rig.undo(), "the drag changed nothing");
     rig.paint()
 }
@@ -131,6 +143,8 @@ fn main() -> Result<()> {
         rig.drag_threshold(1, 2.0 + 4.0 * turn, false)
     })?;
     rig.undo();
+    let mut mosaic = open(MOSAIC, &data)?;
+    time_drag("drag a member of a mosaic of 48", &mut mosaic, false, [140.0, 95.0], [120.0, 70.0])?;
     let mut large = open(THREE_LARGE, &data)?;
     time_drag(
         "crosshair, three that fill the view",

@@ -84,10 +84,15 @@ impl Figure {
 
     /// Where every object comes to be, and how large it truly is. Nothing is painted.
     pub(crate) fn layout(&self) -> Result<Layout> {
+        Ok(self.layout_and_page_size()?.0)
+    }
+
+    /// The layout, and the width and height in millimetres that the page has with it.
+    pub(crate) fn layout_and_page_size(&self) -> Result<(Layout, DVec2)> {
         if self.is_animated() {
-            return self.frame(self.still_frame()?)?.layout();
+            return self.frame(self.still_frame()?)?.layout_and_page_size();
         }
-        Ok(self.lay_out_still(None)?.0)
+        self.lay_out_still(None)
     }
 
     /// The layout of a still figure, and the size of its page. With `largest`, no object in a
@@ -116,9 +121,20 @@ impl Figure {
 
     /// The figure with its containers and the height of its page held as they were in a layout.
     pub(crate) fn holding(&self, layout: &Layout, page_height: f64) -> Self {
-        let held = arrangement_of(layout)
-            .map(|arrangement| HeldLayout { arrangement: Some(arrangement.clone()), page_height });
-        Self { held_layout: held.map(|held| Arc::new(held) as _), ..self.clone() }
+        match arrangement_of(layout) {
+            Some(arrangement) => self.holding_arrangement(arrangement.clone(), page_height),
+            None => Self { held_layout: None, ..self.clone() },
+        }
+    }
+
+    /// The figure with its containers held in an arrangement, on a page of some height.
+    pub(crate) fn holding_arrangement(
+        &self,
+        arrangement: Arc<Arrangement>,
+        page_height: f64,
+    ) -> Self {
+        let held = HeldLayout { arrangement: Some(arrangement), page_height };
+        Self { held_layout: Some(Arc::new(held)), ..self.clone() }
     }
 }
 

@@ -3,13 +3,12 @@
 
 use std::sync::Arc;
 
-use super::workbench::Workbench;
 use super::workbench::layers::Histogram;
+use super::workbench::{DrawnPage, Workbench};
 use crate::data::Color;
 use crate::diagnostic::{Remark, Result};
 use crate::document::Figure;
 use crate::export::{Screen, Tile};
-use crate::layout::Layout;
 use crate::paint::RenderTarget;
 use crate::space::Rect;
 
@@ -59,7 +58,7 @@ pub(super) struct ScreenPicture {
     pub tiles: Vec<Tile>,
     /// Whether some viewport was drawn at lower quality, so that a full picture should follow.
     pub is_rough: bool,
-    pub layout: Arc<Layout>,
+    pub page: DrawnPage,
     pub remarks: Vec<Remark>,
     pub histogram: Option<Histogram>,
 }
@@ -80,8 +79,8 @@ pub(super) fn paint(
     Ok(ScreenPicture {
         is_rough: list.is_rough,
         remarks: list.remarks().to_vec(),
+        page: DrawnPage { layout: Arc::new(layout), size_mm: list.size_mm },
         tiles: screen.show(list, request.visible, request.pasteboard),
-        layout: Arc::new(layout),
         histogram: histogram.and_then(|(view, index)| Histogram::of(figure, view, *index)),
     })
 }

@@ -38,8 +38,8 @@ impl Rig {
         }
         let layer = self.bench.inspector_model(None).layers.len().checked_sub(1);
         let request = Request::of(&self.bench, 1.0, Color::WHITE, layer);
-        let picture = paint(&mut self.screen, self.bench.figure(), &request)?;
-        self.bench.drawn(request.revision, Ok(picture.layout));
+        let picture = paint(&mut self.screen, &self.bench.figure_to_draw(), &request)?;
+        self.bench.drawn(request.revision, Ok(picture.page));
         self.histogram = picture.histogram;
         Ok(())
     }

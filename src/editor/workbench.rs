@@ -7,10 +7,12 @@ pub(crate) mod animating;
 pub(crate) mod camera;
 mod clipboard;
 pub(crate) mod commands;
+pub(crate) mod containers;
 mod dissect;
 pub(crate) mod explore;
 pub(crate) mod gesture;
 pub(crate) mod handles;
+mod holding;
 pub(crate) mod insert;
 mod insets;
 pub(crate) mod inspector_model;
@@ -29,11 +31,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use glam::DVec2;
+
 use crate::diagnostic::{Error, Result};
 use crate::document::{Figure, History};
 use crate::export::write_atomically;
-use crate::layout::Layout;
-use crate::property::{Map, Value};
+use crate::layout::{Arrangement, Layout};
+use crate::property::types::Auto;
+use crate::property::{Map, Value, map};
 use crate::script::{Draft, Script, Settings};
 use camera::PageCamera;
 use gesture::{Gesture, Tool};
@@ -83,6 +88,14 @@ struct Proposal {
     continues: bool,
 }
 
+/// Where the objects of a figure were drawn, and on what size of page.
+#[derive(Clone)]
+pub(crate) struct DrawnPage {
+    pub layout: Arc<Layout>,
+    /// The page's width and height in millimetres. Only drawing tells an automatic height.
+    pub size_mm: DVec2,
+}
+
 /// Something to tell the user.
 #[derive(Clone, Debug)]
 pub(crate) enum Notice {
@@ -113,6 +126,8 @@ pub(crate) struct Workbench {
     layout: Arc<Layout>,
     /// The revision that `layout` was computed for. It lags while a picture is being drawn.
     layout_revision: u64,
+    /// The boxes that the containers keep during a gesture; `None` if they are solved as usual.
+    held: Option<Arc<Arrangement>>,
     /// Why the figure cannot be drawn, if it cannot.
     pub drawing_fault: Option<Error>,
     /// Whether data is being read, so that computing a fresh layout would have to wait for it.
@@ -152,6 +167,7 @@ impl Workbench {
             revision: 0,
             layout: Arc::default(),
             layout_revision: 0,
+            held: None,
             drawing_fault: None,
             is_loading: false,
             path,
@@ -208,23 +224,36 @@ impl Workbench {
         &self.layout
     }
 
+    /// The revision that the layout is of.
+    pub fn layout_revision(&self) -> u64 {
+        self.layout_revision
+    }
+
     /// Brings the layout up to date with the figure, unless data is loading, and returns it.
     fn fresh_layout(&mut self) -> Arc<Layout> {
         if self.layout_revision != self.revision && !self.is_loading {
-            let layout =
-                self.shown.frame(self.frame).and_then(|figure| figure.layout()).map(Arc::new);
-            self.drawn(self.revision, layout);
+            let still = self.figure_to_draw().frame(self.frame);
+            let solved = still.and_then(|figure| figure.layout_and_page_size());
+            let page =
+                solved.map(|(layout, size_mm)| DrawnPage { layout: Arc::new(layout), size_mm });
+            self.drawn(self.revision, page);
         }
         self.layout.clone()
     }
 
     /// Takes the outcome of drawing one revision of the figure. A proposal is committed if it was
     /// drawn, and rolled back if it could not be.
-    pub fn drawn(&mut self, revision: u64, outcome: Result<Arc<Layout>>) {
+    pub fn drawn(&mut self, revision: u64, outcome: Result<DrawnPage>) {
         let is_current = revision == self.revision;
         match outcome {
-            Ok(layout) if revision >= self.layout_revision => {
-                self.layout = layout;
+            Ok(page) if revision >= self.layout_revision => {
+                // Zooming to a page that grows would move what is being dragged from under the pointer.
+                if self.gesture.is_some() {
+                    self.camera.set_page_without_fitting(page.size_mm);
+                } else {
+                    self.camera.set_page(page.size_mm);
+                }
+                self.layout = page.layout;
                 self.layout_revision = revision;
                 self.drawing_fault = None;
             }
@@ -286,13 +315,17 @@ impl Workbench {
         self.frame = self.frame.min(self.frame_count - 1);
         self.shown = figure;
         self.revision += 1;
-        if let Ok(page) = self.shown.typed_page() {
+        // The height that containers need is known only once they have been drawn.
+        if let Ok(page) = self.shown.typed_page()
+            && (page.height != Auto::Auto || !self.shown.has_containers())
+        {
             self.camera.set_page(page.size_mm());
         }
     }
 
     /// Makes a draft the current one, and draws its figure unless its script has an error.
     fn adopt(&mut self, draft: Arc<Draft>) {
+        self.let_go();
         if draft.fault.is_none() {
             self.show(draft.figure.clone());
         }
@@ -378,6 +411,25 @@ impl Workbench {
         }
     }
 
+    /// Makes an edit that may add, move or remove the members of containers. Headings go with their
+    /// members, and the page keeps its height if its last container goes.
+    fn edit_members<T>(
+        &mut self,
+        run: Option<String>,
+        change: impl FnOnce(&mut Figure) -> Result<T>,
+    ) -> Option<T> {
+        let height_mm = self.camera.page().size().y;
+        self.edit_in_run(run, |figure| {
+            let had_containers = figure.has_containers();
+            let output = containers::slots::keeping_headings(figure, change)?;
+            let is_unsized = !figure.has_containers() && !figure.page.contains_key("height");
+            if had_containers && is_unsized && !figure.objects.is_empty() {
+                figure.set_page(map! { height: placing::rounded_length(height_mm) })?;
+            }
+            Ok(output)
+        })
+    }
+
     /// Shows a change without making it. Each preview starts again from the draft's figure. If the
     /// change fails, the user is told why and the result is `None`.
     pub fn preview<T>(&mut self, change: impl FnOnce(&mut Figure) -> Result<T>) -> Option<T> {
@@ -392,6 +444,7 @@ impl Workbench {
 
     /// Makes the previewed change, if there is one, an edit.
     pub fn keep_preview(&mut self) {
+        self.let_go();
         let shown = self.shown.clone();
         if self.draft.fault.is_none() && shown != self.draft.figure {
             self.edit(|figure| {
@@ -403,6 +456,7 @@ impl Workbench {
 
     /// Discards the previewed change, and shows the draft's figure again.
     pub fn drop_preview(&mut self) {
+        self.let_go();
         if self.draft.fault.is_none() && self.shown != self.draft.figure {
             self.adopt(self.draft.clone());
         }

@@ -10,15 +10,33 @@ use crate::document::ObjectBox;
 use crate::space::Rect;
 
 /// The places of the containers, of all that they hold, and of the keys beside them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Arrangement {
     pub objects: HashMap<String, ArrangedObject>,
     /// The titles and headings of each container that has any.
     pub headings: HashMap<String, Vec<PlacedHeading>>,
+    /// The gaps across and down that each container has, given or not, in millimetres.
+    pub gaps: HashMap<String, DVec2>,
     /// The bottom of the lowest container, in page millimetres; `None` if none shows anything.
     pub bottom: Option<f64>,
     /// The warnings about room.
     pub remarks: Remarks,
+}
+
+impl Arrangement {
+    /// Moves some objects with their letters and headings, and leaves all the others where they are.
+    #[cfg(feature = "editor")]
+    pub fn shift(&mut self, is_moved: impl Fn(&str) -> bool, by: DVec2) {
+        let moved = |rect: Rect| Rect::new(rect.min + by, rect.max + by);
+        for (id, arranged) in self.objects.iter_mut().filter(|(id, _)| is_moved(id)) {
+            arranged.object_box.origin += by;
+            arranged.cell = moved(arranged.cell);
+            arranged.letter_corner = arranged.letter_corner.map(|corner| corner + by);
+            for heading in self.headings.get_mut(id).into_iter().flatten() {
+                heading.rect = moved(heading.rect);
+            }
+        }
+    }
 }
 
 /// Where a container put an object.

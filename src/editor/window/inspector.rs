@@ -33,8 +33,8 @@ struct Scrub {
 #[derive(Default)]
 pub(super) struct Inspector {
     model: InspectorModel,
-    /// The document, revision, selection and source that the model was made for.
-    made_for: Option<(u64, u64, Vec<String>, Option<String>)>,
+    /// The document, the revisions of the figure and of its layout, the selection and the source that the model was made for.
+    made_for: Option<(u64, [u64; 2], Vec<String>, Option<String>)>,
     /// The index of the layer that is open; `None` for the top one.
     layer: Option<usize>,
     /// The titles of the sections that show all their rows.
@@ -254,7 +254,7 @@ impl App {
     pub(super) fn catch_up_inspector(&mut self) {
         let key = (
             self.document,
-            self.bench.revision(),
+            [self.bench.revision(), self.bench.layout_revision()],
             self.bench.selection().to_vec(),
             self.outline.source.clone(),
         );

@@ -55,6 +55,8 @@ pub(super) const SHORTCUTS: &[(&str, Action)] = &[
     ("Enter", Action::Edit(Command::EditText)),
     ("Ctrl+G", Action::Edit(Command::Group)),
     ("Ctrl+Shift+G", Action::Edit(Command::Ungroup)),
+    ("Shift+A", Action::Edit(Command::Contain(None))),
+    ("Shift+Enter", Action::Edit(Command::SelectParent)),
     ("Ctrl+L", Action::Edit(Command::Link)),
     ("Ctrl+Shift+L", Action::Edit(Command::Unlink)),
     ("Ctrl+Shift+]", Action::Edit(Command::Stack(Stacking::Front))),

@@ -128,6 +128,7 @@ impl App {
             self.commands(&[
                 ("Select All", Command::SelectAll),
                 ("Select Views with These Layers", Command::SelectSimilar),
+                ("Select Container or Group", Command::SelectParent),
                 ("Edit Text", Command::EditText),
             ]),
         ])
@@ -295,15 +296,26 @@ impl App {
             self.commands(&[
                 ("Distribute Horizontally", Command::Distribute(Axis::Horizontal)),
                 ("Distribute Vertically", Command::Distribute(Axis::Vertical)),
-                ("Put in a Row", Command::Arrange(Some(Axis::Horizontal))),
-                ("Put in a Column", Command::Arrange(Some(Axis::Vertical))),
-                ("Put in a Grid", Command::Arrange(None)),
+                ("Line Up Once in a Row", Command::Arrange(Some(Axis::Horizontal))),
+                ("Line Up Once in a Column", Command::Arrange(Some(Axis::Vertical))),
+                ("Line Up Once in a Grid", Command::Arrange(None)),
             ]),
+        ])
+    }
+
+    fn container_items(&self) -> Vec<Entry> {
+        self.commands(&[
+            ("Make a Container", Command::Contain(None)),
+            ("Make a Row", Command::Contain(Some("hstack"))),
+            ("Make a Column", Command::Contain(Some("vstack"))),
+            ("Make a Mosaic", Command::Contain(Some("mosaic"))),
+            ("Automatic Size and Place", Command::AutoSize),
         ])
     }
 
     fn arrange_menu(&self) -> Vec<Entry> {
         with_separators([
+            self.container_items(),
             self.order_items(),
             self.align_items(),
             self.commands(&[("Fit Page to Objects", Command::FitPage)]),
@@ -380,6 +392,7 @@ impl App {
         }
         let mut submenus = vec![
             submenu("Add", self.key_items()),
+            submenu("Container", self.container_items()),
             submenu("Order", self.order_items()),
             submenu("Align", self.align_items()),
             submenu("Transform", self.transform_items()),
@@ -387,7 +400,10 @@ impl App {
         if !self.bench.selected_views().is_empty() {
             submenus.insert(0, submenu("Overlay", self.overlay_menu()));
         }
-        let text = self.commands(&[("Edit Text", Command::EditText)]);
+        let text = self.commands(&[
+            ("Edit Text", Command::EditText),
+            ("Select Container or Group", Command::SelectParent),
+        ]);
         with_separators(
             [
                 text,

@@ -52,15 +52,20 @@ impl OutlinePanel {
     }
 
     /// The id and the depth in groups of each row: the objects from front to back, then the links.
+    /// The members of a container are in reading order.
     fn rows(&self, figure: &Figure) -> Vec<(String, usize)> {
         let mut unvisited: Vec<(String, usize)> =
             figure.children(None).into_iter().map(|id| (id, 0)).collect();
         let mut rows = Vec::new();
         while let Some((id, depth)) = unvisited.pop() {
             if !self.collapsed.contains(&id) {
-                unvisited.extend(
-                    figure.objects[&id].members.iter().map(|member| (member.clone(), depth + 1)),
-                );
+                let object = &figure.objects[&id];
+                let last_first = if object.is_container() {
+                    object.cells.ids().into_iter().rev().collect()
+                } else {
+                    object.members.clone()
+                };
+                unvisited.extend(last_first.into_iter().map(|member| (member, depth + 1)));
             }
             rows.push((id, depth));
         }

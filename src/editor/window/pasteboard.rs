@@ -217,7 +217,7 @@ impl App {
         self.pasteboard.painting_since = Some(Instant::now());
         self.pasteboard.is_rough = false;
         let screen = self.pasteboard.screen.clone();
-        let figure = self.bench.figure().clone();
+        let figure = self.bench.figure_to_draw();
         let document = self.document;
         let job_request = request.clone();
         let work = move || painter::paint(&mut screen.lock(), &figure, &job_request);
@@ -227,14 +227,14 @@ impl App {
             if app.document != document {
                 return;
             }
-            let layout = picture.map(|picture| {
+            let page = picture.map(|picture| {
                 app.pasteboard.tiles.replace(picture.tiles, request.pixels_per_mm);
                 app.pasteboard.remarks = picture.remarks;
                 app.pasteboard.is_rough = picture.is_rough;
                 app.pasteboard.histogram = request.histogram.zip(picture.histogram);
-                picture.layout
+                picture.page
             });
-            app.bench.drawn(request.revision, layout);
+            app.bench.drawn(request.revision, page);
         });
     }
 

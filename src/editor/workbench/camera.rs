@@ -21,6 +21,8 @@ pub(crate) struct PageCamera {
     /// The size of the pasteboard, which is the part of the window that shows the page.
     size_px: DVec2,
     page_mm: DVec2,
+    /// The size of page that the view is fitted to. It lags behind `page_mm` during a gesture.
+    fitted_mm: DVec2,
     /// Whether the page is kept whole and centred, as it is until the user zooms or pans.
     is_fitted: bool,
 }
@@ -32,6 +34,7 @@ impl Default for PageCamera {
             pixels_per_mm: LIFE_SIZE,
             size_px: DVec2::new(800.0, 600.0),
             page_mm: DVec2::splat(100.0),
+            fitted_mm: DVec2::splat(100.0),
             is_fitted: true,
         }
     }
@@ -79,7 +82,13 @@ impl PageCamera {
 
     pub(super) fn set_page(&mut self, page_mm: DVec2) {
         self.page_mm = page_mm;
+        self.fitted_mm = page_mm;
         self.keep_fitted();
+    }
+
+    /// Gives the page another size, and leaves the zoom and the scroll position as they are.
+    pub(super) fn set_page_without_fitting(&mut self, page_mm: DVec2) {
+        self.page_mm = page_mm;
     }
 
     fn keep_fitted(&mut self) {
@@ -90,7 +99,7 @@ impl PageCamera {
 
     /// Shows the whole page, and keeps doing so when the window or the page changes size.
     pub fn fit_page(&mut self) {
-        self.frame(self.page());
+        self.frame(Rect::new(DVec2::ZERO, self.fitted_mm));
         self.is_fitted = true;
     }
 

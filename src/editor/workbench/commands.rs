@@ -1,15 +1,18 @@
 //! What menus and keys do to the figure and the selection, and when each can be done.
 
 use glam::DVec2;
+use indexmap::IndexSet;
 
 use super::Workbench;
-use super::insert::add;
+use super::containers::commands::{align_members, contain, given_box, group, step, ungroup};
+use super::containers::{check_free, is_self_placed_key, page_container};
+use super::insert::add_key;
 use super::placing::{Placer, place, rounded_length};
 use super::under::Instrument;
 use crate::diagnostic::{Error, Result};
 use crate::document::arrange::{ArrangeOptions, Axis, Edge};
 use crate::document::kinds::{Flip, ObjectKind, RoiRole, RoiShape};
-use crate::document::schema::{Ability, Attachment};
+use crate::document::schema::Ability;
 use crate::document::{Figure, History, Object, Stacking, length};
 use crate::editor::workbench::explore::StepUnit;
 use crate::journal::Journal;
@@ -30,17 +33,24 @@ pub(crate) enum Command {
     SelectAll,
     /// Selects every view that has the same layers as a selected one.
     SelectSimilar,
+    /// Selects the group or the container round the selection.
+    SelectParent,
     EditText,
     CopyStyle,
     PasteStyle,
     Group,
     Ungroup,
+    /// Makes a container of the selection: of the named kind, or with `None` of the kind that is
+    /// most like how the objects stand.
+    Contain(Option<&'static str>),
+    /// Takes away the sizes and the places that containers would otherwise decide.
+    AutoSize,
     Stack(Stacking),
     Align(Edge),
     Distribute(Axis),
     /// Puts the selection in a row or a column along an axis, or with `None` in a grid.
     Arrange(Option<Axis>),
-    /// Moves the selection by an offset in page millimetres.
+    /// Moves the selection by an offset in page millimetres, or members by one place that way.
     Nudge(DVec2),
     Flip(Axis),
     /// Turns the selection clockwise by an angle in degrees.
@@ -92,6 +102,11 @@ impl Workbench {
             Command::PasteStyle => self.has_style() && !self.selection.is_empty(),
             Command::Group | Command::Arrange(_) => movable_count() > 1,
             Command::Distribute(_) => movable_count() > 2,
+            Command::SelectParent => any_selected(&|object| figure.parent(&object.id).is_some()),
+            Command::Contain(_) => movable_count() > 0,
+            Command::AutoSize => {
+                self.movable().iter().any(|id| !given_box(figure, &self.layout, id).is_empty())
+            }
             Command::Ungroup => any_selected(&Object::is_group),
             Command::Align(_) | Command::Nudge(_) | Command::Flip(_) | Command::Turn(_) => {
                 movable_count() > 0
@@ -135,6 +150,7 @@ impl Workbench {
                     });
                 self.select(similar.cloned().collect());
             }
+            Command::SelectParent => self.select_parents(),
             Command::EditText => self.start_typing(&self.selection[0].clone()),
             Command::CopyStyle => self.copy_style(),
             Command::PasteStyle => self.paste_style(),
@@ -177,25 +193,42 @@ impl Workbench {
         let stacked: Vec<String> =
             self.shown.objects.keys().filter(|id| self.is_selected(id)).cloned().collect();
         let center = self.frame_of(&movable).map_or(DVec2::ZERO, |frame| frame.bounds().center());
+        let page_height = self.camera.page().size().y;
         let run = matches!(command, Command::Nudge(_)).then(|| format!("nudge {movable:?}"));
-        let new_selection = self.edit_in_run(run, |figure| {
+        let containers: Option<IndexSet<String>> = movable
+            .iter()
+            .map(|id| Some(self.shown.placing_container(id).ok()??.id.clone()))
+            .collect();
+        // These are the containers of the selection if it is all members, and otherwise there are none.
+        let containers = containers.unwrap_or_default();
+        let new_selection = self.edit_members(run, |figure| {
             match command {
                 Command::Delete => delete(figure, &selection, &movable)?,
-                Command::Group => {
-                    let group =
-                        Object::new(ObjectKind::named("group")?, figure.free_id("group"), None);
-                    let id = group.id.clone();
-                    return figure.group(group, &movable, Map::new()).map(|()| vec![id]);
+                Command::Group => return group(figure, &layout, &movable).map(|id| vec![id]),
+                Command::Contain(kind) => {
+                    return contain(figure, &layout, &movable, kind).map(|id| vec![id]);
                 }
                 Command::Ungroup => {
                     let ungroup = |id: &String| {
                         if figure.object(id)?.is_group() {
-                            figure.ungroup(id)
+                            ungroup(figure, &layout, id)
                         } else {
                             Ok(vec![id.clone()])
                         }
                     };
                     return Ok(selection.iter().map(ungroup).collect::<Result<Vec<_>>>()?.concat());
+                }
+                Command::AutoSize => {
+                    for id in &movable {
+                        let names = given_box(figure, &layout, id);
+                        figure.store(id, names.into_iter().map(|name| (name, Value::None)))?;
+                    }
+                }
+                Command::Nudge(by) if !containers.is_empty() => {
+                    step(figure, &layout, &movable, by)?
+                }
+                Command::Align(edge) if !containers.is_empty() => {
+                    containers.iter().try_for_each(|id| align_members(figure, id, edge))?
                 }
                 Command::Stack(to) => figure.stack(&stacked, to)?,
                 Command::ResetCrop => family.iter().try_for_each(|id| reset_crop(figure, id))?,
@@ -218,12 +251,17 @@ impl Workbench {
                     return super::insets::add_inset(figure, &layout, &views[0]).map(|id| vec![id]);
                 }
                 Command::FitPage => fit_page(figure, &layout)?,
-                _ => place(figure, &layout, |placer| rearrange(placer, command, &movable, center))?,
+                _ => place(figure, &layout, |placer| {
+                    rearrange(placer, command, &movable, center, page_height)
+                })?,
             }
             Ok(selection)
         });
         if let Some(ids) = new_selection {
             self.select(ids);
+            if let (Command::Align(_), Some(container)) = (command, containers.first()) {
+                self.say(format!("Set how the members of {container} stand in their cells"));
+            }
         }
     }
 }
@@ -252,8 +290,14 @@ fn reset_crop(figure: &mut Figure, id: &str) -> Result<()> {
     if object.is_view() { figure.set(id, "crop", "tight") } else { figure.set(id, "crop", ()) }
 }
 
-/// Letters the panels among some objects in reading order, or all of them if none is a panel.
+/// Letters the panels among some objects in reading order, or all of them if none is a panel. One
+/// container alone is told to letter its own.
 fn letter_panels(figure: &mut Figure, layout: &Layout, ids: &[String]) -> Result<()> {
+    if let [id] = ids
+        && figure.objects[id].is_container()
+    {
+        return figure.set(id, "letters", true);
+    }
     let is_panel = |id: &&String| {
         let object = &figure.objects[*id];
         object.can(Ability::Crop) || object.can(Ability::Expands) || object.is_group()
@@ -269,6 +313,7 @@ fn rearrange(
     command: Command,
     ids: &[String],
     center: DVec2,
+    page_height: f64,
 ) -> Result<()> {
     match command {
         Command::Nudge(by) => placer.shift(ids, by),
@@ -277,21 +322,29 @@ fn rearrange(
             let horizontal = axis == Axis::Horizontal;
             placer.mirror(ids, center, Flip { horizontal, vertical: !horizontal })
         }
-        Command::Align(edge) => arrange_as_drawn(placer, ids, |boxes, ids| boxes.align(ids, edge)),
+        Command::Align(edge) => {
+            arrange_as_drawn(placer, ids, page_height, |boxes, ids| boxes.align(ids, edge))
+        }
         Command::Distribute(axis) => {
-            arrange_as_drawn(placer, ids, |boxes, ids| boxes.distribute(ids, axis))
+            arrange_as_drawn(placer, ids, page_height, |boxes, ids| boxes.distribute(ids, axis))
         }
-        Command::Arrange(line) => {
-            arrange_as_drawn(placer, &reading_order(ids, placer.layout), |boxes, ids| {
-                boxes.arrange(ids, line, &ArrangeOptions::from_map(&Map::new())?)
-            })
-        }
+        Command::Arrange(line) => arrange_as_drawn(
+            placer,
+            &reading_order(ids, placer.layout),
+            page_height,
+            |boxes, ids| boxes.arrange(ids, line, &ArrangeOptions::from_map(&Map::new())?),
+        ),
         _ => Ok(()),
     }
 }
 
 /// Sorts the objects that are drawn row by row, and from left to right within a row.
 fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
+    rows_of(ids, layout).concat()
+}
+
+/// Sorts the objects that are drawn into rows, each from left to right.
+pub(super) fn rows_of(ids: &[String], layout: &Layout) -> Vec<Vec<String>> {
     let mut rest: Vec<(&String, Rect)> =
         ids.iter().filter_map(|id| Some((id, layout.get(id)?.bounds()))).collect();
     rest.sort_by(|a, b| a.1.center().y.total_cmp(&b.1.center().y));
@@ -300,7 +353,7 @@ fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
         let count = rest.iter().take_while(|(_, bounds)| bounds.center().y <= first.max.y).count();
         let mut row: Vec<_> = rest.drain(..count.max(1)).collect();
         row.sort_by(|a, b| a.1.min.x.total_cmp(&b.1.min.x));
-        ordered.extend(row.into_iter().map(|(id, _)| id.clone()));
+        ordered.push(row.into_iter().map(|(id, _)| id.clone()).collect());
     }
     ordered
 }
@@ -310,11 +363,14 @@ fn reading_order(ids: &[String], layout: &Layout) -> Vec<String> {
 fn arrange_as_drawn(
     placer: &mut Placer<'_>,
     ids: &[String],
+    page_height: f64,
     arrange: impl FnOnce(&mut Figure, &[String]) -> Result<()>,
 ) -> Result<()> {
+    check_free(placer.figure, ids)?;
     let mut ids = placer.leaders(ids)?;
     ids.retain(|id| placer.layout.contains_key(id));
-    let page = placer.figure.page.clone();
+    let mut page = placer.figure.page.clone();
+    page.insert("height".into(), page_height.into());
     let inputs = placer.figure.inputs.clone();
     let mut boxes = Figure { page, inputs, ..Figure::default() };
     for id in &ids {
@@ -368,7 +424,7 @@ fn anchor(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
         return Ok(());
     }
     let point = placed.object_box.origin
-        + placed.object_box.size * figure.placed(id)?.0.content.anchor_point();
+        + placed.object_box.size * figure.object(id)?.parse(&figure.inputs)?.content.anchor_point();
     let point = placed.page_from_box.transform_point2(point);
     let mut views = layout.iter().rev().filter(|(_, view)| view.contains(point));
     let Some((view, world)) =
@@ -390,71 +446,25 @@ fn detach(figure: &mut Figure, layout: &Layout, id: &str) -> Result<()> {
         return Ok(());
     }
     let origin = placed.object_box.origin;
+    if figure.parent(id).is_some_and(|parent| parent.is_container()) {
+        figure.store(id, [("floating", true.into())])?;
+    }
     figure.store(
         id,
         [("anchor", Value::None), ("x", rounded_length(origin.x)), ("y", rounded_length(origin.y))],
     )
 }
 
-/// Adds an object of the named kind that describes some views, and returns its id. A kind with no
-/// starting properties of its own here is made `of` the first view, and goes under everything on
-/// the page unless a view places it.
-fn add_key(figure: &mut Figure, layout: &Layout, kind: &str, views: &[String]) -> Result<String> {
-    let all_views = Value::List(views.iter().cloned().map(Value::Text).collect());
-    let bounds = views.iter().filter_map(|id| figure.bounds(id).ok()).reduce(Rect::union);
-    let bounds = bounds.unwrap_or(Rect::new(DVec2::ZERO, DVec2::ZERO));
-    let below = layout.values().map(|placed| placed.bounds().max.y).fold(bounds.max.y, f64::max)
-        + PAGE_MARGIN_MM;
-    let stands_on_page = ObjectKind::named(kind)?.info.attachment == Attachment::Page;
-    let properties = match kind {
-        "colorbar" => {
-            map! { of: all_views, width: 2.5, height: rounded_length((bounds.size().y * 0.7).clamp(12.0, 44.0)) }
-        }
-        "readout" => {
-            map! { of: all_views, x: rounded_length(bounds.min.x), y: rounded_length(bounds.max.y + 1.0) }
-        }
-        "direction_key" => {
-            map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(bounds.min.y) }
-        }
-        "legend" => {
-            map! { of: all_views, width: rounded_length(bounds.size().x), x: rounded_length(bounds.min.x), y: rounded_length(below) }
-        }
-        "table" => {
-            let is_atlas = |name: &&String| {
-                figure
-                    .dataset(name)
-                    .is_ok_and(|dataset| dataset.is_some_and(|dataset| dataset.holds_labels()))
-            };
-            let atlas = figure
-                .sources
-                .keys()
-                .find(is_atlas)
-                .map_or(Value::None, |name| name.as_str().into());
-            map! { of: views[0].as_str(), atlas: atlas, limit: 7, x: rounded_length(bounds.min.x), y: rounded_length(below) }
-        }
-        "markers" => {
-            let table = figure.objects.values().rfind(|object| object.kind.name() == "table");
-            let table = table.ok_or_else(|| {
-                Error::new("markers need points")
-                    .with_hint("add a table first, of peaks or with a file")
-            })?;
-            map! { of: all_views, table: table.id.as_str(), numbers: true }
-        }
-        _ if stands_on_page => {
-            map! { of: views[0].as_str(), x: rounded_length(bounds.min.x), y: rounded_length(below) }
-        }
-        _ => map! { of: views[0].as_str() },
-    };
-    let id = add(figure, kind, properties)?;
-    if stands_on_page {
-        let drawn = figure.layout()?.get(&id).map_or(figure.bounds(&id)?, |placed| placed.bounds());
-        super::insert::grow_page(figure, drawn.max.y + PAGE_MARGIN_MM)?;
-    }
-    Ok(id)
-}
-
-/// Makes the page just large enough for all that is drawn, and moves that onto it.
+/// Makes the page just large enough for all that is drawn, and moves that onto it. A container
+/// that fills the page's width decides the height by itself.
 fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
+    if page_container(figure, layout).is_some() {
+        if !figure.page.contains_key("height") {
+            return Err(Error::new("the page already fits its container")
+                .with_hint("its height is automatic, and its width is set in the inspector"));
+        }
+        return figure.set_page(map! { height: Value::None });
+    }
     // Labels may stand outside an object's box, and an object that paints nothing still has its box.
     let reach = |placed: &PlacedObject| {
         placed.extent.map_or(placed.bounds(), |extent| extent.union(placed.bounds()))
@@ -462,7 +472,12 @@ fn fit_page(figure: &mut Figure, layout: &Layout) -> Result<()> {
     let Some(content) = layout.values().map(reach).reduce(Rect::union) else { return Ok(()) };
     let content = content.grown(PAGE_MARGIN_MM);
     for id in figure.self_placed(&figure.children(None))? {
-        figure.move_by(&id, (-content.min * 100.0).round() / 100.0)?;
+        if figure.objects[&id].arranges() {
+            Placer::new(figure, layout).pin(&id)?;
+        }
+        if !is_self_placed_key(figure, layout, &id) {
+            figure.move_by(&id, (-content.min * 100.0).round() / 100.0)?;
+        }
     }
     figure.set_page(
         map! { width: rounded_length(content.size().x), height: rounded_length(content.size().y) },

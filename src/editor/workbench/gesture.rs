@@ -6,6 +6,7 @@
 mod arrange;
 mod crop;
 mod draw;
+mod moving;
 
 use std::sync::Arc;
 
@@ -13,6 +14,10 @@ use glam::DVec2;
 
 use super::Workbench;
 use super::camera::PageCamera;
+use super::commands::Command;
+use super::containers::gaps::GapDrag;
+use super::containers::landing::Landing;
+use super::containers::{is_in_flow, is_solved};
 use super::dissect::RoiDrag;
 use super::explore::Windowing;
 use super::handles::{Handle, SelectionFrame};
@@ -67,17 +72,20 @@ pub(crate) struct Pointer {
 enum GestureKind {
     /// Pans the page, starting from this camera.
     Pan(PageCamera),
-    /// Selects the objects that a dragged rectangle touches.
-    Marquee,
+    /// Selects the objects that a dragged rectangle touches. A click without a drag selects the
+    /// container that has this id.
+    Marquee(Option<String>),
     /// Moves the selection.
     Move {
         frame: SelectionFrame,
-        /// The object under the pointer, if it was selected already. A click without a drag selects
-        /// it alone, or with Shift deselects it.
+        /// The object under the pointer, if it or a container round it was selected already. A
+        /// click without a drag selects it alone, or with Shift deselects it.
         clicked: Option<String>,
     },
     /// Resizes the selection by one side or corner, given as in [`Handle::Edge`].
     Resize(SelectionFrame, DVec2),
+    /// Widens or narrows the gaps of the selected container.
+    Gap(GapDrag),
     /// Turns the selection by its knob.
     Turn(SelectionFrame),
     /// Moves the start (0) or the end (1) of the line that has this id.
@@ -111,6 +119,8 @@ pub(super) struct Gesture {
     selection_before: Vec<String>,
     snap_targets: SnapTargets,
     feedback: Feedback,
+    /// What a release would do, if the preview only shows objects being carried.
+    pending_drop: Option<moving::PendingDrop>,
 }
 
 /// What the page shows of a gesture, besides its effect.
@@ -119,6 +129,8 @@ pub(crate) struct Feedback {
     pub guides: Vec<Guide>,
     /// The corners of the dragged rectangle, in page millimetres.
     pub marquee: Option<[DVec2; 4]>,
+    /// The place in a container where the dragged objects would land.
+    pub landing: Option<Landing>,
     /// A short text about the gesture, such as the new size. It may be empty.
     pub caption: String,
 }
@@ -174,6 +186,7 @@ impl Workbench {
             subjects,
             selection_before,
             feedback: Feedback::default(),
+            pending_drop: None,
         });
         self.drag(pointer);
     }
@@ -244,6 +257,7 @@ impl Workbench {
         let frame = self.frame_of(&self.movable())?;
         Some(match handle {
             Handle::Edge(side) => GestureKind::Resize(frame, side),
+            Handle::Gap(axis) => GestureKind::Gap(self.start_gap_drag(axis)?),
             Handle::Knob => GestureKind::Turn(frame),
             Handle::End(end) => GestureKind::LineEnd(self.movable().remove(0), end),
         })
@@ -266,7 +280,21 @@ impl Workbench {
     /// Selects what a press is on, and says whether a drag from there moves it or draws a marquee.
     fn pick_up(&mut self, at: DVec2, keys: Keys) -> GestureKind {
         let hit = if keys.command { self.object_at(at) } else { self.clicked_at(at) };
-        let was_selected = hit.as_ref().is_some_and(|id| self.is_selected(id));
+        // A drag from a member of the selected container moves that container.
+        let is_in_selection = |id: &String| {
+            let mut above = ancestry(&self.shown, id).into_iter().skip(1);
+            !keys.command
+                && !keys.shift
+                && above.any(|id| self.is_selected(&id) && self.shown.objects[&id].is_container())
+        };
+        let was_selected =
+            hit.as_ref().is_some_and(|id| self.is_selected(id) || is_in_selection(id));
+        // An outermost container may fill the page, so a marquee must be able to start on it.
+        let is_backdrop =
+            |id: &String| self.shown.objects[id].is_container() && !is_in_flow(&self.shown, id);
+        if !was_selected && hit.as_ref().is_some_and(is_backdrop) {
+            return GestureKind::Marquee(hit);
+        }
         match &hit {
             Some(_) if was_selected => {}
             Some(id) if keys.shift => self.toggle_selected(id),
@@ -277,14 +305,26 @@ impl Workbench {
             Some(frame) if hit.is_some() => {
                 GestureKind::Move { frame, clicked: if was_selected { hit } else { None } }
             }
-            _ => GestureKind::Marquee,
+            _ => GestureKind::Marquee(None),
         }
     }
 
-    /// Handles a double click, which goes into a group, a text or a viewport.
+    /// Handles a double click, which goes into a group, a text or a viewport. On a handle it
+    /// makes a size or a gap automatic again.
     pub fn double_click(&mut self, pointer: Pointer) {
         self.fresh_layout();
         let at = self.camera.on_page(pointer.on_screen);
+        match self.handle_at(at) {
+            Some(Handle::Edge(_)) if self.tool == Tool::Select && self.can(Command::AutoSize) => {
+                return self.run(Command::AutoSize);
+            }
+            Some(Handle::Gap(_)) => {
+                let container = self.movable().remove(0);
+                self.edit(|figure| figure.set(&container, "gap", ()));
+                return;
+            }
+            _ => {}
+        }
         let target = self.object_at(at).zip(self.clicked_at(at));
         let Some((object, clicked)) = target else { return self.press(pointer) };
         if self.tool != Tool::Select || pointer.keys != Keys::default() {
@@ -309,7 +349,12 @@ impl Workbench {
         self.cancel_gesture();
         self.fresh_layout();
         let hit = self.clicked_at(self.camera.on_page(pointer.on_screen));
-        if !hit.as_ref().is_some_and(|id| self.is_selected(id)) {
+        let is_selected_container =
+            |id: &String| self.is_selected(id) && self.shown.objects[id].is_container();
+        let is_in_selection = |id: &String| {
+            self.is_selected(id) || ancestry(&self.shown, id).iter().any(is_selected_container)
+        };
+        if !hit.as_ref().is_some_and(is_in_selection) {
             self.select(hit.into_iter().collect());
         }
     }
@@ -325,12 +370,30 @@ impl Workbench {
         self.gesture = Some(gesture);
     }
 
+    /// Whether the containers hold still during a gesture. They do not if it changes nothing in the
+    /// figure, or if the point of it is to see them follow.
+    fn holds_layout(&self, gesture: &Gesture) -> bool {
+        match gesture.kind {
+            GestureKind::Pan(_) | GestureKind::Marquee(_) | GestureKind::Gap(_) => false,
+            GestureKind::Resize(..) | GestureKind::Turn(_) | GestureKind::LineEnd(..) => {
+                !gesture.subjects.iter().any(|id| is_solved(&self.shown, &gesture.layout, id))
+            }
+            _ => true,
+        }
+    }
+
     /// Previews a gesture's effect. `moved_px` is the pointer's offset from the press.
     fn follow(&mut self, gesture: &mut Gesture, pointer: Pointer, moved_px: DVec2) {
         let at = self.camera.on_page(pointer.on_screen);
         let keys = pointer.keys;
         let moved = self.camera.rounded(at - gesture.start_mm);
+        if self.holds_layout(gesture) {
+            self.hold();
+        }
         match &mut gesture.kind {
+            GestureKind::Gap(drag) => {
+                gesture.feedback.caption = self.follow_gap_drag(drag, moved, keys)
+            }
             GestureKind::Instrument(drag) => {
                 let placed = &gesture.layout[&drag.id];
                 gesture.feedback.caption =
@@ -345,7 +408,7 @@ impl Workbench {
                 self.camera = *camera;
                 self.camera.pan(moved_px);
             }
-            GestureKind::Marquee => {
+            GestureKind::Marquee(_) => {
                 let area = Rect::new(gesture.start_mm, at);
                 let mut ids = if gesture.start.keys.shift {
                     gesture.selection_before.clone()
@@ -401,7 +464,14 @@ impl Workbench {
     pub fn release(&mut self, pointer: Pointer) {
         self.drag(pointer);
         let Some(mut gesture) = self.gesture.take() else { return };
+        if let Some(drop) = &gesture.pending_drop {
+            return self.drop_carried(&gesture, drop);
+        }
         match (&gesture.kind, gesture.has_moved) {
+            (GestureKind::Marquee(Some(id)), false) if pointer.keys.shift => {
+                self.toggle_selected(id)
+            }
+            (GestureKind::Marquee(Some(id)), false) => self.select(vec![id.clone()]),
             (GestureKind::Move { clicked: Some(id), .. }, false) if pointer.keys.shift => {
                 self.toggle_selected(id)
             }
@@ -465,7 +535,6 @@ impl Workbench {
             self.tool = Tool::Select;
             return;
         }
-        let parents = self.selection.iter().filter_map(|id| self.shown.parent(id));
-        self.select(parents.map(|group| group.id.clone()).collect());
+        self.select_parents();
     }
 }

@@ -22,6 +22,8 @@ pub(crate) enum Handle {
     Knob,
     /// The start (0) or the end (1) of a line.
     End(usize),
+    /// A gap between the members of a container, which is measured along this axis of its box.
+    Gap(usize),
 }
 
 /// The frame round the selection: one object's box, or the upright rectangle round several.
@@ -108,6 +110,7 @@ impl Workbench {
             let knob =
                 frame.point(DVec2::NEG_Y) + up * KNOB_DISTANCE_PX / self.camera.pixels_per_mm();
             handles.push((Handle::Knob, knob));
+            handles.extend(self.gap_handles());
         }
         handles
     }
@@ -119,7 +122,9 @@ impl Workbench {
         let to_center =
             self.frame_of(&self.movable()).map(|frame| distance(frame.point(DVec2::ZERO)))?;
         let handles = self.handles().into_iter().map(|(handle, at)| (handle, distance(at)));
-        let near = handles.filter(|&(_, distance)| distance <= REACH_PX.min(to_center));
+        let near = handles.filter(|&(handle, distance)| {
+            distance <= REACH_PX && (distance <= to_center || matches!(handle, Handle::Gap(_)))
+        });
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(handle, _)| handle)
     }
 }

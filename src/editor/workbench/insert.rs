@@ -1,6 +1,7 @@
 //! Putting data on the page: sources, views of them, overlays and pictures, each with a look that
 //! suits its values.
 
+mod keys;
 mod view_block;
 
 use std::path::{Path, PathBuf};
@@ -8,6 +9,9 @@ use std::path::{Path, PathBuf};
 use glam::DVec2;
 
 use super::Workbench;
+use super::containers::landing::LandingFinder;
+use super::containers::page_container;
+use super::containers::slots::Slot;
 use super::layers::LayerRole;
 use super::placing::rounded_length;
 use crate::analysis::map_kind::SignCounts;
@@ -23,6 +27,7 @@ use crate::formats::{ReadOptions, file_stem};
 use crate::property::{Map, Record, Value, map};
 use crate::sources::SourcePath;
 use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
+pub(super) use keys::add_key;
 use view_block::add_block;
 
 /// The margin to the left of and below each block of new views.
@@ -58,9 +63,10 @@ pub(super) fn add(figure: &mut Figure, kind: &str, properties: Map) -> Result<St
     Ok(id)
 }
 
-/// Makes the page at least `height_mm` high.
+/// Makes the page at least `height_mm` high, unless its containers make it as high as is needed.
 pub(super) fn grow_page(figure: &mut Figure, height_mm: f64) -> Result<()> {
-    let is_short = figure.typed_page()?.size_mm().y < height_mm && !figure.has_containers();
+    let is_automatic = figure.has_containers() && !figure.page.contains_key("height");
+    let is_short = !is_automatic && figure.typed_page()?.size_mm().y < height_mm;
     if is_short { figure.set_page(map! { height: height_mm.ceil() }) } else { Ok(()) }
 }
 
@@ -285,13 +291,28 @@ impl Workbench {
     }
 
     /// Adds a picture with its middle at a screen position, or with `None` in the middle of the
-    /// page.
+    /// page. It goes into the container that is there, or under the one that fills the page.
     pub fn add_picture(&mut self, path: &Path, on_screen: Option<DVec2>) {
+        let layout = self.fresh_layout();
+        let pixels_per_mm = self.camera.pixels_per_mm();
+        let finder =
+            LandingFinder { figure: &self.shown, layout: &layout, leaving: &[], pixels_per_mm };
+        let landing =
+            on_screen.and_then(|at| finder.at(self.camera.on_page(at), |id| !self.is_locked(id)));
+        let is_in_free_room =
+            on_screen.is_some_and(|at| self.camera.page().contains(self.camera.on_page(at)));
+        let slot = landing.and_then(|landing| landing.slot).or_else(|| {
+            let container = page_container(&self.shown, &layout).filter(|_| !is_in_free_room)?;
+            Some(Slot::under(&self.shown, &container))
+        });
         let page = self.camera.page();
         let center = on_screen.map_or(page.center(), |at| self.camera.on_page(at));
         let path = self.written_path(path);
-        let added = self.edit(|figure| {
+        let added = self.edit_members(None, |figure| {
             let id = add(figure, "picture", map! { path: path? })?;
+            if let Some(slot) = slot {
+                return slot.put(figure, std::slice::from_ref(&id)).map(|()| vec![id]);
+            }
             let natural = figure.bounds(&id)?.size();
             // The picture covers at most 60% of the page each way, but is at least 10 mm long.
 let size = natural

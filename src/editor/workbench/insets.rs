@@ -3,8 +3,11 @@
 use glam::DVec2;
 
 use super::Workbench;
+use super::containers::is_in_flow;
+use super::containers::slots::Slot;
 use super::explore::go_to;
 use super::insert::{add, grow_page};
+use super::pick::ancestry;
 use super::placing::rounded_length;
 use crate::diagnostic::Result;
 use crate::document::kinds::{Crop, Slice, ViewOptions};
@@ -16,10 +19,9 @@ use crate::property::{Record, Value, map};
 const GAP_MM: f64 = 3.0;
 
 /// Adds an inset with the layers of its parent view, and returns its id. It goes beside the parent
-/// if there is room, and otherwise under everything on the page.
+/// in a container or if there is room, and otherwise under everything on the page.
 pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> Result<String> {
     let view = figure.object(parent)?;
-    let bounds = figure.bounds(parent)?;
     let kind = view.kind;
     // The inset copies what its kind adds to a slice, such as a glyph field's options.
     let is_added_by_kind = |name: &str| {
@@ -30,6 +32,14 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
     let mut properties = view.properties.clone();
     properties
         .retain(|name, _| matches!(name.as_str(), "layers" | "space") || is_added_by_kind(name));
+    properties.extend(map! { inset_of: parent, labels: false });
+    if let Some(neighbor) = ancestry(figure, parent).into_iter().find(|id| is_in_flow(figure, id)) {
+        let id = add(figure, kind.name(), properties)?;
+        Slot::Beside { neighbor, axis: 0, is_after: true }
+            .put(figure, std::slice::from_ref(&id))?;
+        return Ok(id);
+    }
+    let bounds = figure.bounds(parent)?;
     let others = || layout.values().map(|placed| placed.bounds());
     let right = others()
         .filter(|other| other.min.y < bounds.max.y && other.max.y > bounds.min.y)
@@ -41,7 +51,7 @@ pub(super) fn add_inset(figure: &mut Figure, layout: &Layout, parent: &str) -> R
         let bottom = others().fold(bounds.max.y, |bottom, other| bottom.max(other.max.y));
         DVec2::new(bounds.min.x, bottom + GAP_MM)
     };
-    properties.extend(map! { inset_of: parent, labels: false, x: rounded_length(corner.x), y: rounded_length(corner.y), width: side, height: side });
+    properties.extend(map! { x: rounded_length(corner.x), y: rounded_length(corner.y), width: side, height: side });
     grow_page(figure, corner.y + side + GAP_MM)?;
     add(figure, kind.name(), properties)
 }

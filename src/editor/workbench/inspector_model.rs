@@ -11,10 +11,12 @@ pub(crate) use row::{InspectorRow, Owner, PropertySlot};
 
 use super::Workbench;
 use super::animating::track_of;
+use super::containers::{is_in_flow, is_solved};
 use crate::data::Colormap;
 use crate::document::kinds::{Anchoring, Layer, Placement};
 use crate::document::page::Page;
-use crate::document::{Figure, Object};
+use crate::document::{Figure, Object, ObjectBox, length};
+use crate::layout::{Layout, arrangement_of};
 use crate::property::applicability::Situation;
 use crate::property::inputs::{Input, bound_name};
 use crate::property::types::Auto;
@@ -65,9 +67,37 @@ fn slot_in(objects: &[&Object], path: String) -> PropertySlot {
     PropertySlot { owner: Owner::Objects(ids), path }
 }
 
+/// What the layout made of a property of an object's box, or of its gap; `None` for any other property.
+fn drawn_value(layout: &Layout, object: &Object, property: &Descriptor) -> Option<Value> {
+    let rounded = |mm: f64| length((mm * 10.0).round() / 10.0);
+    let ObjectBox { origin, size } = layout.get(&object.id)?.object_box;
+    let axis = usize::from(matches!(property.name, "y" | "height" | "to"));
+    match property.role {
+        PropertyRole::BoxOrigin => Some(rounded(origin[axis])),
+        PropertyRole::BoxSize => Some(rounded(size[axis])),
+        PropertyRole::LineEnd => Some([origin, origin + size][axis].to_array().map(length).into()),
+        _ if property.name == "gap" => {
+            Some(rounded(arrangement_of(layout)?.gaps.get(&object.id)?.x))
+        }
+        _ => None,
+    }
+}
+
+/// Whether a property can do anything to an object, given whether a container holds and places it.
+fn suits_place(figure: &Figure, object: &Object, property: &Descriptor) -> bool {
+    match (property.role, property.name) {
+        (PropertyRole::BoxOrigin | PropertyRole::LineEnd, _) => !is_in_flow(figure, &object.id),
+        (PropertyRole::BoxSize, _) if object.is_plain_group() => !is_in_flow(figure, &object.id),
+        (_, "grow") => is_in_flow(figure, &object.id),
+        (_, "floating") => figure.parent(&object.id).is_some_and(|parent| parent.is_container()),
+        _ => true,
+    }
+}
+
 /// A row for a property of several objects; `None` unless they all have it.
 fn object_row(
     figure: &Figure,
+    layout: &Layout,
     objects: &[&Object],
     property: &'static Descriptor,
 ) -> Option<InspectorRow> {
@@ -84,14 +114,25 @@ fn object_row(
         let is_bound = property.role.is_box() && bound_name(&written).is_some();
         let follows_view = property.role == PropertyRole::BoxOrigin
             && object.parse(&figure.inputs).is_ok_and(|typed| typed.follows_view());
+        let is_geometry = property.role.is_box() || property.role == PropertyRole::LineEnd;
         if is_bound || follows_view {
             written
+        } else if is_geometry && is_solved(figure, layout, &object.id) {
+            let drawn =
+                drawn_value(layout, object, property).filter(|_| object.is_derived(property));
+            drawn.unwrap_or(written)
         } else {
             figure.get(&object.id, property.name).unwrap_or(written)
         }
     };
     let slot = slot_in(objects, property.name.to_owned());
+    let drawn = |object: &&Object| {
+        is_solved(figure, layout, &object.id).then(|| drawn_value(layout, object, property))?
+    };
+    let solved = drawn(&objects[0])
+        .filter(|first| objects.iter().all(|object| drawn(object).as_ref() == Some(first)));
     Some(InspectorRow {
+        solved,
         is_default: !objects.iter().any(|object| object.properties.contains_key(property.name)),
         is_derived: objects.iter().any(|object| object.is_derived(property)),
         ..InspectorRow::new(figure, slot, property, objects.iter().map(value_in).collect())
@@ -101,6 +142,7 @@ fn object_row(
 /// The rows of the wanted properties that some objects share, and that can apply to them all.
 fn object_rows(
     figure: &Figure,
+    layout: &Layout,
     objects: &[&Object],
     is_wanted: impl Fn(&Descriptor) -> bool,
 ) -> Vec<InspectorRow> {
@@ -108,6 +150,7 @@ fn object_rows(
     properties.retain(|property| {
         let applies = |object: &&Object| {
             property.can_apply(&Situation { view: object.kind.view, ..Situation::default() })
+                && suits_place(figure, object, property)
         };
         let is_written = |object: &&Object| object.properties.contains_key(property.name);
         is_wanted(property) && (objects.iter().all(applies) || objects.iter().any(is_written))
@@ -115,7 +158,10 @@ fn object_rows(
     properties.sort_by_key(|property| {
         (property.prominence != Prominence::First, Anchoring::TABLE.find(property.name).is_some())
     });
-    properties.into_iter().filter_map(|property| object_row(figure, objects, property)).collect()
+    properties
+        .into_iter()
+        .filter_map(|property| object_row(figure, layout, objects, property))
+        .collect()
 }
 
 /// A row for each entry of the map at a path; none unless all the objects have a map there.
@@ -152,6 +198,7 @@ fn input_rows(figure: &Figure) -> Vec<InspectorRow> {
             kind: descriptor.map_or(guessed, |property| property.kind),
             descriptor,
             value: Some(input.value.clone()),
+            solved: None,
             input: None,
             is_default: false,
             is_derived: true,
@@ -162,7 +209,7 @@ fn input_rows(figure: &Figure) -> Vec<InspectorRow> {
 
 /// The model when no object is selected: a source's options if one is named, or else the figure's
 /// inputs and its page.
-fn model_of_figure(figure: &Figure, source: Option<&str>) -> InspectorModel {
+fn model_of_figure(figure: &Figure, source: Option<&str>, page_height: f64) -> InspectorModel {
     let mut model = InspectorModel::default();
     if let Some((name, source)) = source.and_then(|name| figure.sources.get_key_value(name)) {
         let owner = Owner::Source(name.clone());
@@ -172,24 +219,38 @@ fn model_of_figure(figure: &Figure, source: Option<&str>) -> InspectorModel {
     } else {
         model.title = "Figure".into();
         model.add_section("inputs", input_rows(figure));
-        model.add_section("page", map_rows(figure, &Owner::Page, Page::TABLE, &figure.page));
+        let mut rows = map_rows(figure, &Owner::Page, Page::TABLE, &figure.page);
+        for row in rows.iter_mut().filter(|row| row.slot.path == "height") {
+            row.solved = Some(length(page_height));
+        }
+        model.add_section("page", rows);
     }
     model
 }
 
 /// The model for some objects, of which there is at least one. `views` are the views among them.
-fn model_of_objects(figure: &Figure, objects: &[&Object], views: &[String]) -> InspectorModel {
+fn model_of_objects(
+    figure: &Figure,
+    layout: &Layout,
+    objects: &[&Object],
+    views: &[String],
+) -> InspectorModel {
     let first = objects[0];
     let is_one_kind = objects.iter().all(|object| object.kind.name() == first.kind.name());
     let kind = if is_one_kind { first.kind.name() } else { "shared" };
     let is_id = |property: &Descriptor| property.role == PropertyRole::Id;
     let mut model = InspectorModel {
         title: match objects.len() {
+            1 if first.is_container() => first.kind.info.title.to_owned(),
             1 => title_case(kind),
             count if is_one_kind => format!("{count} {}s", title_case(kind).to_lowercase()),
             count => format!("{count} objects"),
         },
-        identity: if objects.len() == 1 { object_rows(figure, objects, is_id).pop() } else { None },
+        identity: if objects.len() == 1 {
+            object_rows(figure, layout, objects, is_id).pop()
+        } else {
+            None
+        },
         layers: layer_rows(figure, views),
         sections: Vec::new(),
     };
@@ -215,16 +276,21 @@ fn model_of_objects(figure: &Figure, objects: &[&Object], views: &[String]) -> I
             || is_placement(property)
             || property.role == PropertyRole::Layers
     };
-    model.add_section(kind, object_rows(figure, objects, |property| !is_shown_elsewhere(property)));
+    let heading = if is_one_kind && first.is_container() { first.kind.info.title } else { kind };
+    model.add_section(
+        heading,
+        object_rows(figure, layout, objects, |property| !is_shown_elsewhere(property)),
+    );
     for property in first.kind.table.all().filter(|property| is_map(property)) {
         model.add_section(property.name, entry_rows(figure, objects, property.name));
     }
-    model.add_section("placement", object_rows(figure, objects, is_placement));
+    model.add_section("placement", object_rows(figure, layout, objects, is_placement));
 
     if let Some(link) = views.first().and_then(|id| figure.link_of(id))
         && views.iter().all(|id| link.members.contains(id))
     {
-        model.add_section("link", object_rows(figure, &[link], |property| !is_id(property)));
+        model
+            .add_section("link", object_rows(figure, layout, &[link], |property| !is_id(property)));
     }
     model
 }
@@ -248,9 +314,9 @@ impl Workbench {
         let objects: Vec<&Object> =
             self.selection.iter().filter_map(|id| Some(&**figure.lookup(id)?)).collect();
         if objects.is_empty() {
-            model_of_figure(figure, source)
+            model_of_figure(figure, source, self.camera.page().size().y)
         } else {
-            model_of_objects(figure, &objects, &self.selected_views())
+            model_of_objects(figure, &self.layout, &objects, &self.selected_views())
         }
     }
 
@@ -258,6 +324,6 @@ impl Workbench {
     pub(super) fn row_of(&self, ids: &[String], name: &str) -> Option<InspectorRow> {
         let objects: Vec<&Object> =
             ids.iter().filter_map(|id| Some(&**self.shown.lookup(id)?)).collect();
-        object_row(&self.shown, &objects, objects.first()?.kind.table.find(name)?)
+        object_row(&self.shown, &self.layout, &objects, objects.first()?.kind.table.find(name)?)
     }
 }

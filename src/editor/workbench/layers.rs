@@ -204,6 +204,7 @@ impl Workbench {
                 written(value);
             figure.set(id, &path, Value::List(ends))
         };
+        self.hold();
         self.preview(|figure| {
             figure.through_inputs(|figure| views.iter().try_for_each(|id| set(figure, id)))
         });
@@ -218,6 +219,7 @@ impl Workbench {
         };
         let path = histogram.path(index, "transfer");
         let knots = Value::List(knots.iter().map(knot).collect());
+        self.hold();
         self.preview(|figure| {
             figure.through_inputs(|figure| {
                 views.iter().try_for_each(|id| figure.set(id, &path, knots.clone()))

@@ -1,10 +1,12 @@
 //! The selection, and what lies under the pointer.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 use super::Workbench;
-use crate::document::Figure;
 use crate::document::kinds::Content;
+use crate::document::{Figure, Object};
 use crate::layout::PlacedObject;
 use crate::property::Value;
 use crate::space::Rect;
@@ -37,6 +39,12 @@ impl Workbench {
         };
         let unique: indexmap::IndexSet<&String> = ids.iter().filter(is_outermost).collect();
         self.selection = unique.into_iter().cloned().collect();
+    }
+
+    /// Selects the groups and containers that the selected objects are in.
+    pub(super) fn select_parents(&mut self) {
+        let parents = self.selection.iter().filter_map(|id| self.shown.parent(id));
+        self.select(parents.map(|group| group.id.clone()).collect());
     }
 
     pub fn toggle_selected(&mut self, id: &str) {
@@ -135,13 +143,29 @@ impl Workbench {
         hollow
     }
 
-    /// The object that a click at a point on the page selects: the outermost group there that the
-    /// selection is not already inside, or else the object itself.
+    /// The innermost unlocked container at a point on the page, with its titles and letters.
+    fn container_at(&self, point: DVec2) -> Option<String> {
+        let containers = self.shown.objects.values().filter(|object| object.is_container());
+        let area_round_point = |container: &Arc<Object>| {
+            let placed = self.layout.get(&container.id)?;
+            let reach =
+                placed.extent.map_or(placed.bounds(), |extent| extent.union(placed.bounds()));
+            (reach.contains(point) && !self.is_locked(&container.id))
+                .then(|| (container.id.clone(), reach.size().element_product()))
+        };
+        containers.filter_map(area_round_point).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
+    }
+
+    /// The object that a click at a point on the page selects: the outermost plain group there that
+    /// the selection is not already inside, or else the object itself. A click goes straight through
+    /// containers to their members, and selects a container only where it has none.
     pub fn clicked_at(&self, point: DVec2) -> Option<String> {
-        let chain = ancestry(&self.shown, &self.object_at(point)?);
+        let hit = self.object_at(point).or_else(|| self.container_at(point))?;
         let open_groups: Vec<String> =
             self.selection.iter().flat_map(|id| ancestry(&self.shown, id).split_off(1)).collect();
-        chain.into_iter().rfind(|id| !open_groups.contains(id))
+        let is_closed =
+            |id: &String| self.shown.objects[id].is_plain_group() && !open_groups.contains(id);
+        Some(ancestry(&self.shown, &hit).into_iter().rfind(is_closed).unwrap_or(hit))
     }
 
     /// The topmost view at a point on the page, locked or not. One that is seen through the air of
@@ -174,7 +198,7 @@ impl Workbench {
     }
 
     /// The unlocked top-level objects that a marquee touches, other than any that it lies wholly
-    /// inside.
+    /// inside. Of a container that it does not enclose, it takes the members that it touches.
     pub(super) fn objects_in(&self, area: Rect) -> Vec<String> {
         let is_touched = |id: &String| {
             self.layout.get(id).map(PlacedObject::bounds).is_some_and(|bounds| {
@@ -182,8 +206,21 @@ impl Workbench {
                     && !(bounds.contains(area.min) && bounds.contains(area.max))
             })
         };
-        let mut ids = self.shown.children(None);
-        ids.retain(|id| is_touched(id) && !self.is_locked(id));
+        let is_enclosed = |id: &String| {
+            let bounds = self.layout.get(id).map(PlacedObject::bounds);
+            bounds.is_some_and(|bounds| area.contains(bounds.min) && area.contains(bounds.max))
+        };
+        let mut unvisited = self.shown.children(None);
+        let mut ids = Vec::new();
+        while let Some(id) = unvisited.pop() {
+            let object = &self.shown.objects[&id];
+            if object.is_container() && !is_enclosed(&id) {
+                unvisited.extend(object.members.iter().cloned());
+            } else if is_touched(&id) && !self.is_locked(&id) {
+                ids.push(id);
+            }
+        }
+        ids.reverse();
         ids
     }
 

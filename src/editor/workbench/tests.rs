@@ -3,6 +3,7 @@
 
 mod animating;
 mod arranging;
+mod containers;
 mod dissecting;
 mod exploring;
 mod insets;
@@ -181,8 +182,8 @@ impl TestEditor {
     /// Paints the page as the window would, and reports the layout to the workbench.
     fn picture(&mut self) -> ScreenPicture {
         let request = Request::of(&self.bench, 0.4, Color::hex(0x808080), Some(1));
-        let picture = paint(&mut self.screen, self.bench.figure(), &request).unwrap();
-        self.drawn(request.revision, Ok(picture.layout.clone()));
+        let picture = paint(&mut self.screen, &self.bench.figure_to_draw(), &request).unwrap();
+        self.drawn(request.revision, Ok(picture.page.clone()));
         picture
     }
 

@@ -50,9 +50,9 @@ impl Workbench {
     pub fn start_typing(&mut self, id: &str) {
         let layout = self.fresh_layout();
         self.select(vec![id.to_owned()]);
+        self.hold();
         let typing = self.preview(|figure| {
-            let (typed, _) = figure.placed(id)?;
-            if !typed.content.info().abilities.contains(&Ability::EditText) {
+            if !figure.object(id)?.can(Ability::EditText) {
                 return Ok(None);
             }
             let typography = typography_of(figure, id)?;
@@ -73,6 +73,9 @@ impl Workbench {
             Ok(typing)
         });
         self.typing = typing.flatten();
+        if self.typing.is_none() {
+            self.let_go();
+        }
     }
 
     /// Stores what was typed. An emptied text is removed. If the edit fails, typing goes on.
@@ -84,7 +87,7 @@ impl Workbench {
         if text == typing.text || (is_blank && typing.id.is_none()) {
             return self.drop_preview();
         }
-        let edited_id = self.edit(|figure| match &typing.id {
+        let edited_id = self.edit_members(None, |figure| match &typing.id {
             Some(id) if is_blank => figure.remove(id).map(|()| id.clone()),
             Some(id) => {
                 figure.through_inputs(|figure| figure.set(id, "text", text)).map(|()| id.clone())

@@ -257,6 +257,7 @@ impl<'a> FigureTree<'a> {
             column_headings: Vec::new(),
             row_headings: Vec::new(),
         };
+        arrangement.gaps.insert(id.to_owned(), grid.gap);
         for column in columns.into_iter().take_while(|&column| column < heading_counts[0]) {
             grid.column_headings.push(sizer.heading(id, Heading::Column(column))?);
         }

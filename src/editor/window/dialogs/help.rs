@@ -7,15 +7,18 @@ use super::super::{keys, toolbar, widgets};
 use super::{DialogCard, DialogMessage};
 
 /// Each gesture, and what it does.
-const GESTURES: [(&str, &str); 17] = [
+const GESTURES: [(&str, &str); 20] = [
     ("Shift+click", "Add to the selection, or take from it"),
     ("Double-click", "Go into a group or a viewport, or edit a text"),
     ("Ctrl+click", "Select inside a group at once"),
     ("Shift+drag", "Keep level, square, or at a round angle"),
-    ("Ctrl+drag", "Do not snap"),
+    ("Ctrl+drag", "Do not snap, and stay out of containers"),
+    ("Drag a member", "Move it within, into or out of a container"),
+    ("Click a gap", "Select the container; drag its pink handles"),
+    ("Double-click a handle", "Make a size or a gap automatic"),
     ("Alt+drag", "Move a copy"),
-    ("Arrow keys", "Nudge by 0.2 mm, or with Shift by 2 mm"),
-    ("Escape", "Cancel the gesture"),
+    ("Arrow keys", "Nudge by 0.2 mm or with Shift 2 mm; reorder members"),
+    ("Escape", "Cancel the gesture, or select the container"),
     ("Wheel", "Step through a view's slices; elsewhere, pan"),
     ("Shift+wheel", "Step through its frames"),
     ("Ctrl+wheel", "Zoom"),

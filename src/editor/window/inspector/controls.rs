@@ -55,7 +55,7 @@ pub(super) fn scrubbed(row: &InspectorRow, pixels: f64) -> Option<Value> {
     if row.track.is_some() {
         return None;
     }
-    let start = row.value.as_ref()?.as_number()?;
+    let start = row.automatic_value().or(row.value.as_ref())?.as_number()?;
     let descriptor = row.descriptor?;
     let step = match (row.kind.core(), descriptor.unit) {
         (PropertyType::Count, _) | (_, "°") => 1.0,
@@ -189,7 +189,7 @@ impl App {
     pub(super) fn view_field<'a>(&'a self, row: &'a InspectorRow) -> Element<'a> {
         let typed = self.inspector.field.as_ref().filter(|(typed, _)| typed.slot == row.slot);
         let text = typed.map_or_else(|| row.text(), |(_, text)| text.clone());
-        let field = widgets::field(if row.value.is_none() { "mixed" } else { "" }, &text)
+        let field = widgets::field(&row.placeholder(), &text)
             .size(theme::SMALL_SIZE)
             .on_input(|text| InspectorMessage::Typed(Box::new(row.clone()), text).into())
             .on_submit(InspectorMessage::Entered.into())

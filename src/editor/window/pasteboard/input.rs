@@ -122,6 +122,8 @@ impl Program<Message> for PointerInput<'_> {
             _ if state.held == Some(Button::Middle) => Interaction::Grabbing,
             (Tool::Pan, _) if state.held.is_some() => Interaction::Grabbing,
             (Tool::Pan, _) | (_, Some(Handle::Knob)) => Interaction::Grab,
+            (_, Some(Handle::Gap(0))) => Interaction::ResizingHorizontally,
+            (_, Some(Handle::Gap(_))) => Interaction::ResizingVertically,
             (_, Some(Handle::Edge(side))) => {
                 let outward = bench
                     .frame_of(bench.selection())

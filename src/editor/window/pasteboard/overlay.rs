@@ -3,19 +3,23 @@
 use glam::DVec2;
 use iced::widget::canvas::{self, Geometry, Path, Program, Stroke};
 use iced::{Color, Rectangle, Renderer, Size, Theme, Vector, color, mouse};
+use indexmap::IndexSet;
 
 use super::super::{App, Message, theme};
 use super::point;
 use crate::editor::workbench::camera::PageCamera;
+use crate::editor::workbench::containers::landing::Landing;
 use crate::editor::workbench::gesture::Tool;
 use crate::editor::workbench::handles::{Handle, SelectionFrame, ends};
 use crate::space::Rect;
 
 /// The colour of the selection. It lies on the picture, so it is the same in both themes.
 const SELECTION: Color = color!(0x3d8bff);
-/// The colour of snapping guides, in both themes.
+/// The colour of snapping guides and of the handles in gaps, in both themes.
 const GUIDE: Color = color!(0xff3d8b);
 const HANDLE_PX: f32 = 7.0;
+/// The length of the bar that is the handle of a gap.
+const GAP_HANDLE_PX: f64 = 14.0;
 
 /// The canvas that lies over the picture.
 pub(super) struct PageOverlay<'a>(pub &'a App);
@@ -118,6 +122,12 @@ impl OverlayPen<'_> {
         );
     }
 
+    /// Draws a line with a white rim, which shows on any picture.
+    fn bar(&mut self, ends: [DVec2; 2], color: Color) {
+        self.outline(&ends, Color::WHITE, 5.0);
+        self.outline(&ends, color, 3.0);
+    }
+
     /// Draws a label below and to the right of a point of the screen, kept within the pasteboard.
     fn caption(&mut self, caption: &str, pointer: DVec2) {
         let size = Size::new(caption.chars().count() as f32 * 6.6 + 12.0, 20.0);
@@ -158,6 +168,15 @@ impl PageOverlay<'_> {
         if matches!(bench.handles()[..], [(Handle::End(_), _), ..]) {
             return;
         }
+        // A faint outline shows which container the selection is in.
+        let parents = bench.selection().iter().filter_map(|id| bench.figure().parent(id));
+        let containers: IndexSet<&str> = parents
+            .filter(|parent| parent.is_container())
+            .map(|parent| parent.id.as_str())
+            .collect();
+        for id in containers.into_iter().filter(|_| bench.feedback().is_none()) {
+            self.outline_object(pen, id, SELECTION.scale_alpha(0.45), 1.0);
+        }
         for id in bench.selection() {
             let members =
                 bench.figure().links.get(id).map_or(std::slice::from_ref(id), |link| &link.members);
@@ -183,11 +202,28 @@ impl PageOverlay<'_> {
             pen.outline(&frame.corners(), SELECTION, 1.0);
         }
         for (handle, at) in handles {
+            if let Handle::Gap(axis) = handle {
+                let along = frame.page_from_frame.transform_vector2(DVec2::AXES[1 - axis]);
+                let half = along * GAP_HANDLE_PX / 2.0 / bench.camera.pixels_per_mm();
+                pen.bar([at - half, at + half], GUIDE);
+                continue;
+            }
             if handle == Handle::Knob {
                 pen.outline(&[frame.point(DVec2::NEG_Y), at], SELECTION, 1.0);
             }
             pen.handle(handle, at, bench.tool == Tool::Crop);
         }
+    }
+
+    /// Draws where dragged objects would land: a line between members, or a cell.
+    fn draw_landing(&self, pen: &mut OverlayPen<'_>, landing: &Landing) {
+        self.outline_object(pen, &landing.host, SELECTION, 1.0);
+        let corners = landing.mark.corners();
+        if landing.mark.rect.size().min_element() == 0.0 {
+            return pen.bar([corners[0], corners[2]], SELECTION);
+        }
+        pen.frame.fill(&pen.path(&corners), SELECTION.scale_alpha(0.2));
+        pen.outline(&corners, SELECTION, 2.0);
     }
 
     /// Draws the regions that select streamlines, and how many streamlines they leave.
@@ -259,6 +295,9 @@ impl Program<Message> for PageOverlay<'_> {
         if let Some(feedback) = bench.feedback() {
             for guide in &feedback.guides {
                 pen.outline(guide, GUIDE, 1.0);
+            }
+            if let Some(landing) = &feedback.landing {
+                self.draw_landing(&mut pen, landing);
             }
             if let Some(corners) = &feedback.marquee {
                 pen.frame.fill(&pen.path(corners), SELECTION.scale_alpha(0.15));

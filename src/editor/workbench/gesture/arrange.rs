@@ -1,4 +1,4 @@
-//! Dragging the selection, its handles, its knob, and the ends of a line.
+//! Dragging the selection's handles, its knob, and the ends of a line.
 
 use glam::DVec2;
 
@@ -6,7 +6,7 @@ use super::{Gesture, Keys};
 use crate::document::schema::Resize;
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::handles::{SelectionFrame, ends};
-use crate::editor::workbench::placing::{Placer, place};
+use crate::editor::workbench::placing::place;
 use crate::property::number_format::decimals;
 use crate::space::Rect;
 
@@ -76,41 +76,6 @@ impl Workbench {
             })
         };
         views.iter().filter(is_tied).cloned().collect()
-    }
-
-    /// Previews moving the selection. Shift keeps it to one axis, and Alt moves a copy.
-    pub(super) fn follow_move(
-        &mut self,
-        gesture: &mut Gesture,
-        frame: SelectionFrame,
-        moved: DVec2,
-        keys: Keys,
-    ) {
-        let free_axes =
-            if keys.shift { DVec2::AXES[moved.abs().max_position()] } else { DVec2::ONE };
-        let bounds = frame.bounds();
-        let moved = moved * free_axes;
-        let by = moved
-            + gesture.snap_offset(
-                Rect::new(bounds.min + moved, bounds.max + moved),
-                free_axes,
-                keys,
-            );
-        let corner = bounds.min + by;
-        gesture.feedback.caption =
-            format!("{}, {} mm", decimals(corner.x, 2), decimals(corner.y, 2));
-        let moved_ids = self.preview(|figure| {
-            let original = keys.alt.then(|| figure.clone());
-            let shift = |placer: &mut Placer<'_>| placer.shift(&gesture.subjects, by);
-            let Some(original) = original else {
-                return place(figure, &gesture.layout, shift).map(|()| gesture.subjects.clone());
-            };
-            // With Alt, the moved objects are copied into the figure as it was.
-            shift(&mut Placer { figure, layout: &gesture.layout })?;
-            let copies = std::mem::replace(figure, original).excerpt(&gesture.subjects)?;
-            figure.merge(&copies)
-        });
-        self.select(moved_ids.unwrap_or_else(|| gesture.subjects.clone()));
     }
 
     /// Previews resizing the selection by one side or corner of its frame.

@@ -1,14 +1,16 @@
 //! Cropping a view or a picture: its box closes in on a part, which stays as and where it is.
+//! In a container it does so during the drag, and then takes the room that suits its new shape.
 
 use glam::DVec2;
 
 use super::arrange::{MIN_SIZE_MM, size_caption};
 use super::{Gesture, Keys};
 use crate::document::kinds::{Content, Picture};
-use crate::document::{Figure, length};
+use crate::document::{Figure, ObjectBox, length};
 use crate::editor::workbench::Workbench;
+use crate::editor::workbench::containers::is_in_flow;
 use crate::editor::workbench::handles::SelectionFrame;
-use crate::editor::workbench::placing::place;
+use crate::editor::workbench::placing::{place, rounded_length};
 use crate::layout::{Layout, PlacedObject};
 use crate::property::Value;
 use crate::space::Rect;
@@ -54,9 +56,22 @@ impl Workbench {
         let Some((kept, crop)) = cropped(&self.draft.figure, id, &layout[id], kept) else { return };
         self.preview(|figure| {
             place(figure, layout, |placer| {
-                placer.reshape(id, kept)?;
+                if is_in_flow(placer.figure, id) {
+                    for (name, mm) in [("width", kept.size().x), ("height", kept.size().y)] {
+                        if placer.figure.objects[id].properties.contains_key(name) {
+                            placer.figure.set(id, name, rounded_length(mm))?;
+                        }
+                    }
+                } else {
+                    placer.reshape(id, kept)?;
+                }
                 placer.figure.set(id, "crop", crop)
             })
+        });
+        self.hold_changed(layout, |arrangement| {
+            if let Some(arranged) = arrangement.objects.get_mut(id) {
+                arranged.object_box = ObjectBox { origin: kept.min, size: kept.size() };
+            }
         });
     }
 }
@@ -69,19 +84,22 @@ fn cropped(
     placed: &PlacedObject,
     kept: Rect,
 ) -> Option<(Rect, [Value; 4])> {
-    let (kept, crop_from_box, decimals) = match (&placed.view, figure.placed(id).ok()?.0.content) {
-        (Some(view), _) => {
-            (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
-        }
-        (None, Content::Picture(picture)) => {
-            let content = figure.picture_content(&picture).ok()?;
-            let box_from_picture =
-                Picture::box_from_picture(picture.part(&content).ok()?, placed.object_box.rect());
-            let whole = Picture { crop: None, ..picture }.part(&content).ok()?;
-            (kept.intersection(whole.mapped(box_from_picture))?, box_from_picture.inverse(), 1)
-        }
-        _ => return None,
-    };
+    let (kept, crop_from_box, decimals) =
+        match (&placed.view, figure.lookup(id)?.parse(&figure.inputs).ok()?.content) {
+            (Some(view), _) => {
+                (kept, view.box_from_plane.inverse(), view.layers[0].coordinate_decimals() + 1)
+            }
+            (None, Content::Picture(picture)) => {
+                let content = figure.picture_content(&picture).ok()?;
+                let box_from_picture = Picture::box_from_picture(
+                    picture.part(&content).ok()?,
+                    placed.object_box.rect(),
+                );
+                let whole = Picture { crop: None, ..picture }.part(&content).ok()?;
+                (kept.intersection(whole.mapped(box_from_picture))?, box_from_picture.inverse(), 1)
+            }
+            _ => return None,
+        };
     let Rect { min, max } = kept.mapped(crop_from_box);
     let steps = 10_f64.powi(decimals as i32);
     Some((kept, [min.x, max.x, min.y, max.y].map(|edge| length((edge * steps).round() / steps))))

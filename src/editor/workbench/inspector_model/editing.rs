@@ -1,10 +1,14 @@
 //! The edits that come back from the inspector.
 
+use glam::DVec2;
+
 use super::{InspectorRow, Owner, PropertySlot};
 use crate::diagnostic::{Result, bail};
 use crate::document::Figure;
 use crate::document::kinds::Camera;
 use crate::editor::workbench::Workbench;
+use crate::editor::workbench::containers::slots::{forget_size, keeping_headings};
+use crate::editor::workbench::containers::{boxes_in_flow, is_in_flow};
 use crate::editor::workbench::placing::Placer;
 use crate::layout::Layout;
 use crate::property::{Map, PropertyRole, Record, Value, split_path};
@@ -42,7 +46,7 @@ impl Workbench {
         if !figure.inputs.0.contains_key(name) {
             let current = match (&row.value, &row.slot.owner) {
                 (None, Owner::Objects(ids)) => figure.get(&ids[0], &row.slot.path)?,
-                (value, _) => value.clone().unwrap_or_default(),
+                (value, _) => row.automatic_value().or(value.as_ref()).cloned().unwrap_or_default(),
             };
             let current = figure.inputs.bind(row.kind, &current)?;
             figure.add_input(name, if current == Value::None { "none".into() } else { current })?;
@@ -91,7 +95,10 @@ fn write_to_object(
     let role = figure.object(id)?.kind.table.role_of(split_path(path)?.0);
     // An object that stands by its view keeps its other coordinate when it is given one.
     if role == Some(PropertyRole::BoxOrigin) && value.as_number().is_some() {
-        Placer { figure, layout }.pin(id)?;
+        Placer::new(figure, layout).pin(id)?;
+    }
+    if path == "floating" {
+        return keeping_headings(figure, |figure| set_floating(figure, layout, id, value));
     }
     // A view that is chosen by name is then seen as it is named.
     if path == "camera.view" {
@@ -100,4 +107,15 @@ fn write_to_object(
         }
     }
     figure.set(id, path, value)
+}
+
+/// Takes a member out of its container's flow where it is drawn, or gives it back to the container.
+fn set_floating(figure: &mut Figure, layout: &Layout, id: &str, value: Value) -> Result<()> {
+    let was_in_flow = is_in_flow(figure, id);
+    let boxes = boxes_in_flow(figure, layout, &[id.to_owned()], DVec2::ZERO);
+    figure.set(id, "floating", value)?;
+    if !was_in_flow && is_in_flow(figure, id) {
+        forget_size(figure, id)?;
+    }
+    figure.keep_boxes(&boxes)
 }

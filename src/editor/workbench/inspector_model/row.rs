@@ -42,6 +42,8 @@ pub(crate) struct InspectorRow {
     pub descriptor: Option<&'static Descriptor>,
     /// The value with any input filled in; `None` if the selected objects differ in it.
     pub value: Option<Value>,
+    /// What the layout made of the property, which the row shows while it is automatic.
+    pub solved: Option<Value>,
     /// The name of the input that the property is bound to.
     pub input: Option<String>,
     /// If the property is animated, the slot that has the track, and the track as it is written.
@@ -70,6 +72,7 @@ impl InspectorRow {
             descriptor: Some(descriptor),
             is_default: is_same && first == (descriptor.default)(),
             is_derived: false,
+            solved: None,
             value: is_same.then(|| input.map_or(first.clone(), |(_, input)| input.value.clone())),
             input: input.map(|(name, _)| name.clone()),
         }
@@ -79,12 +82,31 @@ impl InspectorRow {
     pub fn is_everyday(&self) -> bool {
         !self.is_default
             || self.track.is_some()
+            || matches!(
+                self.slot.path.as_str(),
+                "grow" | "floating" | "row_titles" | "column_titles"
+            )
             || self.descriptor.is_some_and(|property| property.prominence != Prominence::Folded)
     }
 
-    /// The row's value as it is typed.
+    /// What the layout made of the property, if it is automatic.
+    pub fn automatic_value(&self) -> Option<&Value> {
+        self.solved.as_ref().filter(|_| self.is_default && !self.is_derived)
+    }
+
+    /// The row's value as it is typed. It is empty while the row shows an automatic value.
     pub fn text(&self) -> String {
-        self.value.as_ref().map(typed).unwrap_or_default()
+        let value = self.value.as_ref().filter(|_| self.automatic_value().is_none());
+        value.map(typed).unwrap_or_default()
+    }
+
+    /// What the row's field shows faintly while it is empty.
+    pub fn placeholder(&self) -> String {
+        match (self.automatic_value(), &self.value) {
+            (Some(solved), _) => format!("auto ({})", typed(solved)),
+            (None, None) => "mixed".into(),
+            (None, Some(_)) => String::new(),
+        }
     }
 
     /// The value that typed text stands for. With no text, that is the default.
@@ -97,6 +119,11 @@ impl InspectorRow {
             }
             _ if trimmed.is_empty() => Value::None,
             _ if trimmed.starts_with("#{") || trimmed.starts_with("[[") => literal(trimmed)?,
+            PropertyType::List(PropertyType::Text) if trimmed.starts_with('[') => literal(trimmed)?,
+            PropertyType::List(PropertyType::Text) if trimmed == "none" => Value::None,
+            PropertyType::List(PropertyType::Text) => {
+                Value::List(trimmed.split(',').map(|item| item.trim().into()).collect())
+            }
             PropertyType::List(PropertyType::Record(_)) if !trimmed.starts_with('[') => {
                 Value::List(trimmed.split(", ").map(Value::from).collect())
             }
@@ -134,6 +161,12 @@ pub(crate) fn typed(value: &Value) -> String {
             Value::Number((number * 1e3).round() / 1e3).to_string()
         }
         Value::List(items) if matches!(items.first(), Some(Value::Map(_) | Value::List(_))) => {
+            value.to_string()
+        }
+        // Commas part the items of a list, so one whose texts have commas is written as in a script.
+        Value::List(items)
+            if items.iter().filter_map(Value::as_text).any(|text| text.contains(',')) =>
+        {
             value.to_string()
         }
         Value::List(items) => items.iter().map(typed).collect::<Vec<_>>().join(", "),

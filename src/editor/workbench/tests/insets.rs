@@ -36,5 +36,5 @@ fn a_glyph_field_is_added_takes_a_layer_and_passes_its_glyphs_to_an_inset() {
         ["data", "scale", "layers[0].data"].map(|path| saved.get(&inset, path).unwrap()),
         ["series".into(), 2.into(), "v".into()]
     );
-    assert!(editor.take_failure().is_none() && editor.picture().layout.contains_key(&inset));
+    assert!(editor.take_failure().is_none() && editor.picture().page.layout.contains_key(&inset));
 }

@@ -14,12 +14,24 @@ animate(views[1], "y", [10, 12]);
 arrow(#{ anchor: #{ of: views[0] }, from: [8, 12] });
 "#;
 
+/// Containers of all three kinds with headings and a key, which fill the page.
+const CONTAINERS: &str = r#"let cut = |z| slice(#{ layers: layers, at: z, labels: false });
+let cuts = [-4, 0, 4].map(cut);
+let grid = mosaic([[cuts[0], cuts[1]], [cuts[0], ()]], #{ column_titles: ["one", "two"] });
+let top = hstack(views, #{ column_titles: ["axial", "coronal", "sagittal"] });
+vstack([top, hstack([grid, cuts[2], text(#{ text: "z > {cut}" })])], #{ letters: true });
+colorbar(#{ of: views });
+arrow(#{ anchor: #{ of: views[0] }, from: [8, 12] });
+"#;
+
 /// One thing that a user might do in the editor.
 #[derive(Clone, Debug)]
 enum UserStep {
     /// Selects the objects at these indices, which wrap round.
     Select(Vec<usize>),
     Drag(Tool, [f64; 2], [f64; 2], Keys),
+    /// Drags one object to a point in another, given as fractions of its box.
+    DragOnto(usize, usize, [f64; 2], Keys),
     /// Drags one of the selection's handles.
     DragHandle(usize, [f64; 2]),
     Run(Command),
@@ -55,6 +67,14 @@ fn user_steps() -> impl Strategy<Value = UserStep> {
         Group,
         Group,
         Ungroup,
+        Contain(None),
+        Contain(Some("hstack")),
+        Contain(Some("vstack")),
+        Contain(Some("mosaic")),
+        AutoSize,
+        SelectParent,
+        AddInset,
+        Nudge(DVec2::NEG_Y),
         Stack(Stacking::Front),
         Stack(Stacking::Backward),
         Align(Edge::Middle),
@@ -89,13 +109,18 @@ fn user_steps() -> impl Strategy<Value = UserStep> {
         ("background", "black"),
         ("width", "33"),
         ("x", ""),
+        ("floating", "true"),
+        ("floating", "false"),
+        ("grow", "2"),
+        ("letters", "A"),
         ("cut", "5"),
     ];
     let keys = prop::sample::select(vec![PLAIN, SHIFT, Keys { alt: true, ..PLAIN }]);
     prop_oneof![
         6 => prop::collection::vec(0..40_usize, 0..4).prop_map(UserStep::Select),
-        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys).prop_map(|(tool, from, to, keys)| UserStep::Drag(tool, from, to, keys)),
-        2 => (0..9_usize, point()).prop_map(|(handle, to)| UserStep::DragHandle(handle, to)),
+        3 => (prop::sample::select(tools.to_vec()), point(), point(), keys.clone()).prop_map(|(tool, from, to, keys)| UserStep::Drag(tool, from, to, keys)),
+        4 => (0..40_usize, 0..40_usize, [-0.1..1.1, -0.1..1.1], keys).prop_map(|(dragged, target, at, keys)| UserStep::DragOnto(dragged, target, at, keys)),
+        2 => (0..12_usize, point()).prop_map(|(handle, to)| UserStep::DragHandle(handle, to)),
         9 => prop::sample::select(commands.to_vec()).prop_map(UserStep::Run),
         3 => prop::sample::select(entries.to_vec()).prop_map(|(path, text)| UserStep::Enter(path, text)),
         1 => prop::sample::select(vec![Motion::Sweep, Motion::Turn, Motion::Threshold, Motion::Fade]).prop_map(UserStep::Animate),
@@ -123,6 +148,14 @@ fn perform(editor: &mut TestEditor, next: UserStep) {
             editor.finish_typing("typed");
             editor.use_tool(Tool::Select);
         }
+        UserStep::DragOnto(dragged, target, at, keys) => {
+            let boxes: Vec<_> = editor.layout().values().map(|placed| placed.bounds()).collect();
+            if !boxes.is_empty() {
+                let [from, onto] = [dragged, target].map(|index| boxes[index % boxes.len()]);
+                let to = onto.min + onto.size() * DVec2::from(at);
+                editor.drag_and_release(from.center().to_array(), to.to_array(), keys);
+            }
+        }
         UserStep::DragHandle(index, to) => {
             if let Some(&(_, from)) = editor.handles().get(index) {
                 editor.drag_and_release(from.to_array(), to, PLAIN);
@@ -148,8 +181,8 @@ proptest! {
     #![proptest_config(crate::seeded(32))]
 
     #[test]
-    fn edits_replay_from_the_script_and_undo_to_the_first_figure(is_flat: bool, user_steps in prop::collection::vec(user_steps(), 1..90)) {
-        let mut editor = TestEditor::with(MORE);
+    fn edits_replay_from_the_script_and_undo_to_the_first_figure(is_flat: bool, has_containers: bool, user_steps in prop::collection::vec(user_steps(), 1..90)) {
+        let mut editor = TestEditor::with(if has_containers { CONTAINERS } else { MORE });
         if is_flat {
             editor = TestEditor::new(&editor.figure().to_script(editor.folder.path()).unwrap());
         }
@@ -161,6 +194,7 @@ proptest! {
             let replayed = editor.draft().with_text(editor.draft().text());
             let flat = |figure: &Figure| figure.to_script(editor.folder.path()).unwrap();
             prop_assert_eq!(flat(&replayed.figure), flat(editor.figure()), "{}", editor.draft().text());
+            prop_assert!(editor.figure_to_draw().held_layout.is_none() && editor.draft().figure.held_layout.is_none());
             prop_assert!(replayed.fault.is_none() && replayed.is_flat() == is_flat);
             prop_assert!(is_flat || replayed.text().starts_with(&first_text));
             // The block is written the same way from the replayed figure, so it never piles up.
