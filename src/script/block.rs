@@ -109,13 +109,15 @@ pub(super) fn is_declaration_line(line: &str) -> bool {
 
 /// Whether the editor ever writes a call of this function.
 fn is_generated_call(name: &str) -> bool {
-    const FUNCTIONS: [&str; 12] = [
+    const FUNCTIONS: [&str; 14] = [
         "animate",
         "page",
         "find",
         "set",
         "remove",
         "ungroup",
+        "insert",
+        "release",
         "stack",
         "join",
         "unlink",
