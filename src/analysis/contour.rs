@@ -125,7 +125,12 @@ fn chains(mut next: BTreeMap<LatticeEdge, LatticeEdge>) -> Vec<Vec<LatticeEdge>>
 
 /// Douglas and Peucker's simplification: no dropped point is further than `tolerance` from the line.
 fn simplify(points: &[DVec2], tolerance: f64) -> Vec<DVec2> {
-    let mut kept = vec![points[0]];
+    corner_indices(points, tolerance).into_iter().map(|index| points[index]).collect()
+}
+
+/// The indices of the points that [`simplify`] keeps, in order.
+pub(super) fn corner_indices(points: &[DVec2], tolerance: f64) -> Vec<usize> {
+    let mut kept = vec![0];
     let mut pending = vec![(0, points.len() - 1)];
     while let Some((first, last)) = pending.pop() {
         let from = points[first];
@@ -141,7 +146,7 @@ fn simplify(points: &[DVec2], tolerance: f64) -> Vec<DVec2> {
             Some((distance, index)) if distance > tolerance => {
                 pending.extend([(index, last), (first, index)])
             }
-            _ => kept.push(points[last]),
+            _ => kept.push(last),
         }
     }
     kept

@@ -105,6 +105,42 @@ impl Mesh {
         })
     }
 
+    /// 1 if the mesh is closed and its triangles run anticlockwise as seen from outside, and −1 if they
+    /// run clockwise; `None` if it is open, or they run both ways.
+    pub fn closed_winding(&self) -> Option<f32> {
+        self.derived.get("closed winding", || {
+            // In a closed mesh each edge is run through both ways, so anything that changes sign
+            // with an edge's direction adds up to zero.
+            let hash = |from: u32, to: u32| {
+                let mixed = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+            };
+            let mut balance = 0_u64;
+            let mut volume = 0.0;
+            for &[a, b, c] in &self.triangles {
+                for (from, to) in [(a, b), (b, c), (c, a)] {
+                    balance = balance.wrapping_add(hash(from, to)).wrapping_sub(hash(to, from));
+                }
+                let [a, b, c] = [a, b, c].map(|n| self.vertices[n as usize].as_dvec3());
+                volume += a.dot(b.cross(c));
+            }
+            (balance == 0 && volume != 0.0).then_some(1_f32.copysign(volume as f32))
+        })
+    }
+
+    /// One mesh with the vertices of several in turn. The triangles of closed meshes all come to run
+    /// anticlockwise as seen from outside.
+    pub fn joined(meshes: &[&Self]) -> Self {
+        let mut joined = Self::default();
+        for mesh in meshes {
+            let start = joined.vertices.len() as u32;
+            let order = if mesh.closed_winding() == Some(-1.0) { [0, 2, 1] } else { [0, 1, 2] };
+            joined.vertices.extend(&mesh.vertices);
+            joined.triangles.extend(mesh.triangles.iter().map(|corners| order.map(|n| corners[n] + start)));
+        }
+        joined
+    }
+
     /// For each vertex, the mean of its neighbours' values. A vertex in no triangle keeps its
     /// value.
     pub fn around(&self, values: &[Vec3]) -> Vec<Vec3> {
