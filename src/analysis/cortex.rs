@@ -134,7 +134,7 @@ impl PointMap {
 }
 
 /// The points of a brain's surface that are visible in some standard view.
-pub(crate) struct Cortex {
+pub(crate) struct ProjectedCortex {
     pub serial: Serial,
     /// The world x of the plane between the hemispheres.
     pub midline: f64,
@@ -179,7 +179,7 @@ impl Choice {
     }
 }
 
-impl Cortex {
+impl ProjectedCortex {
     /// The cortex whose points are listed as the finite voxels of a field; `None` if there are
     /// none. By default the midline is the middle of the grid.
     pub fn listed(field: &Field, midline: Option<f64>) -> Option<Arc<Self>> {

@@ -23,6 +23,7 @@ mod roi;
 mod scoring;
 mod search;
 mod streamlines;
+mod surface_view;
 mod typography;
 mod view;
 
@@ -42,6 +43,7 @@ pub(crate) use roi::{Roi, RoiRole, RoiShape};
 pub(crate) use scoring::Scoring;
 pub(crate) use search::{Order, Search};
 pub(crate) use streamlines::Streamlines;
+pub(crate) use surface_view::SurfaceViewOptions;
 pub(crate) use typography::Typography;
 pub(crate) use view::{Caption, Crop, Letters, ViewOptions};
 
@@ -103,6 +105,7 @@ macro_rules! with_all_kinds {
             slices::Slices: Placement;
             projection::Projection: Placement;
             surface_projection::SurfaceProjection: Placement;
+            cortex::Cortex: Placement;
             viewport::Viewport: Placement;
             glyph_field::GlyphField: Placement;
             text::Text: Placement, Anchoring;
@@ -210,7 +213,18 @@ impl Content {
     pub fn layers(&self) -> Option<&[Layer]> {
         match self {
             Self::Viewport(viewport) => Some(&viewport.layers),
-            _ => self.view().map(|view| &view.layers[..]),
+            _ => match self.surface_view() {
+                Some(options) => Some(&options.layers),
+                None => self.view().map(|view| &view.layers[..]),
+            },
+        }
+    }
+
+    /// The properties that all views of surfaces have; `None` if the object is not one.
+    pub fn surface_view(&self) -> Option<&SurfaceViewOptions> {
+        match self {
+            Self::Cortex(cortex) => Some(&cortex.options),
+            _ => None,
         }
     }
 

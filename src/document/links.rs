@@ -83,7 +83,7 @@ impl Figure {
             let object = self.object(id)?;
             if !object.is_group() && !object.can(Ability::Link) {
                 let kind = object.kind.name();
-                bail!("a {kind} cannot be linked; slices, projections, viewports and readouts can");
+                bail!("a {kind} cannot be linked; views and readouts can");
             }
             linkable.extend(
                 self.family(object).into_iter().filter(|id| self.objects[id].can(Ability::Link)),

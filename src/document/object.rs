@@ -111,7 +111,11 @@ impl Object {
 
     /// Whether the object shows layers of data, in two dimensions or in three.
     pub fn is_view(&self) -> bool {
-        matches!(self.kind.info.role, KindRole::FlatView | KindRole::Viewport)
+        matches!(self.kind.info.role, KindRole::FlatView | KindRole::Viewport | KindRole::SurfaceView)
+    }
+
+    pub fn is_surface_view(&self) -> bool {
+        self.kind.info.role == KindRole::SurfaceView
     }
 
     pub fn is_viewport(&self) -> bool {

@@ -36,6 +36,8 @@ pub(crate) enum KindRole {
     FlatView,
     /// Shows layers of data in three dimensions.
     Viewport,
+    /// Shows layers of data on a surface, such as the cortex, which is drawn on the processor.
+    SurfaceView,
     /// Is drawn on the page, and shows no layers of its own.
     Annotation,
     /// Moves, turns and fades its members as one.

@@ -14,6 +14,8 @@ pub(crate) enum ViewType {
     Slice,
     Projection,
     SurfaceProjection,
+    /// The cortex, or any other surface that is drawn on the processor.
+    Cortex,
     Viewport,
 }
 
@@ -185,6 +187,10 @@ impl Usage {
         self.in_views(&[ViewType::SurfaceProjection])
     }
 
+    pub const fn on_cortex(self) -> Self {
+        self.in_views(&[ViewType::Cortex])
+    }
+
     pub const fn in_viewports(self) -> Self {
         self.in_views(&[ViewType::Viewport])
     }
@@ -254,6 +260,7 @@ impl ViewType {
             Self::Slice => "slices",
             Self::Projection => "projections",
             Self::SurfaceProjection => "surface projections",
+            Self::Cortex => "a cortex",
             Self::Viewport => "viewports",
         }
     }

@@ -40,7 +40,7 @@ pub(crate) use volume::VolumeLayer;
 use super::animation::LayerConstants;
 use super::color_scale::{self, Distribution, KnownStatistic, ValueKind};
 use super::loader::Loader;
-use crate::analysis::cortex::Cortex;
+use crate::analysis::cortex::ProjectedCortex;
 use crate::analysis::foreground::Body;
 use crate::analysis::levels;
 use crate::analysis::projection::Mode;
@@ -96,7 +96,7 @@ pub(super) enum LayerSetting {
     /// The layer is projected through the whole volume.
     Projected(Mode),
     /// The layer is read on a cortex, down to a depth in millimetres.
-    OnCortex(Arc<Cortex>, f64),
+    OnCortex(Arc<ProjectedCortex>, f64),
     /// The layer has values for the vertices of this mesh.
     OnMesh(Arc<Surface>),
 }

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::masking::straightened;
 use super::values::{self, Channel, LayerValues, ValueSource};
 use super::{LayerContent, ResolvedLayer, atlas, measured};
-use crate::analysis::cortex::{Aspect, Choice, Cortex, Walk};
+use crate::analysis::cortex::{Aspect, Choice, ProjectedCortex, Walk};
 use crate::analysis::sampler::sample_at;
 use crate::analysis::statistics::{summary, tally};
 use crate::data::{Dataset, Field, Frame, Interpolation, ValueSet, Volume};
@@ -28,7 +28,7 @@ pub(crate) struct CortexLayer {
     pub volume: Arc<Volume>,
     /// The frame of the volume that was read.
     pub frame: Frame,
-    pub cortex: Arc<Cortex>,
+    pub cortex: Arc<ProjectedCortex>,
     /// One value for each point of the cortex.
     pub values: LayerValues<Arc<ValueSet>>,
     walk: Walk,
@@ -72,7 +72,7 @@ impl CortexLayer {
 pub(in crate::resolve) fn cortex_of(
     loader: &mut Loader<'_>,
     projection: &SurfaceProjection,
-) -> Result<Option<Arc<Cortex>>> {
+) -> Result<Option<Arc<ProjectedCortex>>> {
     let brain = loader.optional(projection.brain.as_ref())?;
     let is_brain_given = brain.is_some();
     let mut found = brain.map(|dataset| (dataset, 0));
@@ -95,9 +95,9 @@ pub(in crate::resolve) fn cortex_of(
     let field = straightened(volume.frame(frame)?.field());
     let midline = projection.midline.given();
     let cortex = if volume.format == ssp::FORMAT {
-        Cortex::listed(&field, midline)
+        ProjectedCortex::listed(&field, midline)
     } else if summary(&field).is_some_and(|summary| summary.min < summary.max) {
-        Cortex::around(&field, is_brain_given, midline)
+        ProjectedCortex::around(&field, is_brain_given, midline)
     } else {
         None
     };
@@ -143,7 +143,7 @@ pub(super) fn resolve(
     loader: &mut Loader<'_>,
     layer: &Layer,
     dataset: Dataset,
-    cortex: &Arc<Cortex>,
+    cortex: &Arc<ProjectedCortex>,
     depth_mm: f64,
 ) -> Result<ResolvedLayer> {
     let dataset = measured(loader, layer, dataset)?;
@@ -230,7 +230,7 @@ pub(super) fn resolve(
 }
 
 /// The value at each point of a cortex, and where it was found.
-fn read(cortex: &Cortex, field: &Field, walk: Walk) -> (Arc<[f32]>, Arc<[DVec3]>) {
+fn read(cortex: &ProjectedCortex, field: &Field, walk: Walk) -> (Arc<[f32]>, Arc<[DVec3]>) {
     field.pictures.get((cortex.serial.0, walk), || {
         let (values, places) = cortex.read(field, walk);
         (values.into(), places.into())
@@ -245,7 +245,7 @@ struct NormalValues {
 
 impl NormalValues {
     /// The normal values that a layer is scored by; `None` if it has none.
-    fn of(loader: &mut Loader<'_>, layer: &Layer, cortex: &Cortex) -> Result<Option<Self>> {
+    fn of(loader: &mut Loader<'_>, layer: &Layer, cortex: &ProjectedCortex) -> Result<Option<Self>> {
         let mut field = |source: &Option<SourceName>| -> Result<Option<Arc<Field>>> {
             let Some(dataset) = loader.optional(source.as_ref())? else { return Ok(None) };
             Ok(Some(straightened(require_fit(dataset, cortex)?.frame(0)?.field())))
@@ -258,7 +258,7 @@ impl NormalValues {
     }
 
     /// Replaces the value at each point of a cortex by how many deviations it lies below the mean.
-    fn score(&self, cortex: &Cortex, walk: Walk, values: &mut [f32]) {
+    fn score(&self, cortex: &ProjectedCortex, walk: Walk, values: &mut [f32]) {
         let (means, places) = read(cortex, &self.mean, walk);
         for ((value, mean), place) in values.iter_mut().zip(&*means).zip(&*places) {
             let deviation = sample_at(&self.deviation, walk.interpolation, *place);
@@ -332,7 +332,7 @@ fn require_volume(dataset: Dataset) -> Result<Arc<Volume>> {
 }
 
 /// The volume of a dataset, if it can be read on a cortex. A 3D-SSP list has a cortex of its own.
-fn require_fit(dataset: Dataset, cortex: &Cortex) -> Result<Arc<Volume>> {
+fn require_fit(dataset: Dataset, cortex: &ProjectedCortex) -> Result<Arc<Volume>> {
     let volume = require_volume(dataset)?;
     let name = &volume.name;
     match (volume.format == ssp::FORMAT, cortex.is_listed()) {

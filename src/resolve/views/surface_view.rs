@@ -1,0 +1,141 @@
+//! A view of any surface that is drawn on the processor: its mesh, its camera, and each layer's values
+//! at its vertices.
+
+mod model;
+mod samples;
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+pub(crate) use model::SurfaceModel;
+pub(crate) use samples::VertexSamples;
+
+use super::{LinkedCursor, has_no_area, linked_cursor};
+use crate::analysis::visible_surface::VisibleSurface;
+use crate::data::Hemisphere;
+use crate::diagnostic::{Result, bail};
+use crate::document::kinds::SurfaceViewOptions;
+use crate::property::types::Auto;
+use crate::resolve::{ResolvedLayer, Resolver};
+use crate::space::{CameraProjection, Rect};
+
+/// How near to a surface a point must be to be shown on it, in millimetres of a human brain.
+const MAX_DISTANCE_MM: f64 = 12.0;
+
+/// A layer with its values at the vertices of a surface.
+#[derive(Clone)]
+pub(crate) struct SurfacePaint {
+    pub layer: Arc<ResolvedLayer>,
+    pub values: Arc<VertexSamples>,
+}
+
+/// What a kind of object decides about one of its views.
+pub(crate) struct SurfaceScene {
+    pub model: Arc<SurfaceModel>,
+    /// The layers from the bottom up, hidden ones included.
+    pub paints: Vec<SurfacePaint>,
+    /// The camera's azimuth and elevation in degrees, before the view's own are added.
+    pub angles: [f64; 2],
+    /// The hemispheres that are shown, which get their letters.
+    pub hemispheres: Vec<Hemisphere>,
+    pub caption: String,
+}
+
+pub(crate) struct ResolvedSurfaceView {
+    pub id: String,
+    pub properties: SurfaceViewOptions,
+    pub scene: SurfaceScene,
+    pub camera: CameraProjection,
+    /// The part of the camera's picture that is fitted into the box, in millimetres of the world.
+    pub extent: Rect,
+    pub cursor: Option<LinkedCursor>,
+}
+
+/// Where a point of the head is drawn.
+#[derive(Clone, Copy)]
+pub(crate) struct SurfacePlace {
+    pub in_picture: DVec2,
+    /// The distance behind the middle of the surface, in millimetres.
+    pub depth: f64,
+}
+
+impl ResolvedSurfaceView {
+    /// What the camera sees, which is worked out when it is first wanted.
+    pub fn visible_surface(&self) -> Arc<VisibleSurface> {
+        self.scene.model.seen_by(&self.camera)
+    }
+
+    /// Whether a caption names the side that is seen, which it no longer does once the view is turned.
+    pub fn has_caption(&self) -> bool {
+        let SurfaceViewOptions { labels, caption, azimuth, elevation, .. } = self.properties;
+        labels && caption && !self.scene.caption.is_empty() && [azimuth, elevation] == [Auto::Auto; 2]
+    }
+
+    /// Where a point of the figure is drawn: at the vertex that is nearest to it in the head. It has
+    /// no place if that is far away, or is in a part of the surface that the view leaves out.
+    pub fn place_of(&self, point: DVec3) -> Option<SurfacePlace> {
+        let model = &self.scene.model;
+        let vertex = model.vertex_near(point, MAX_DISTANCE_MM).filter(|&vertex| model.is_drawn[vertex])?;
+        let (in_picture, depth) = self.camera.project(model.drawn.vertices[vertex].into());
+        Some(SurfacePlace { in_picture, depth })
+    }
+
+    /// Whether a point of the figure is near enough to the surface to have a place in some view of it.
+    pub fn reaches(&self, point: DVec3) -> bool {
+        self.scene.model.vertex_near(point, MAX_DISTANCE_MM).is_some()
+    }
+
+    /// Whether no other part of the surface hides a place.
+    pub fn shows(&self, place: SurfacePlace) -> bool {
+        let tolerance = 0.02 * self.extent.size().max_element();
+        let hit = self.visible_surface().hit_at(place.in_picture.as_vec2());
+        hit.is_none_or(|hit| f64::from(hit.depth) > place.depth - tolerance)
+    }
+
+    /// Where in the head the vertex lies that is seen at a point of the picture.
+    pub fn pick(&self, in_picture: DVec2) -> Option<DVec3> {
+        let surface = self.visible_surface();
+        let hit = surface.hit_at(in_picture.as_vec2())?;
+        let corners = surface.corners(hit).into_iter().zip(hit.weights());
+        let (vertex, _) = corners.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let anatomy = &self.scene.model.anatomy;
+        anatomy.metadata.form.is_none().then(|| anatomy.mesh.vertices[vertex as usize].into())
+    }
+}
+
+/// Completes the view `id`; `None` if it is given no area.
+pub(in crate::resolve) fn resolve(
+    resolver: &mut Resolver<'_>,
+    id: &str,
+    scene: SurfaceScene,
+) -> Result<Option<ResolvedSurfaceView>> {
+    let typed = resolver.typed(id)?;
+    let Some(properties) = typed.content.surface_view().cloned() else {
+        bail!("`{id}` is no view of a surface");
+    };
+    if has_no_area(&typed) {
+        return Ok(None);
+    }
+    let SurfaceViewOptions { azimuth, elevation, .. } = properties;
+    let angles = [scene.angles[0] + azimuth.or(0.0), scene.angles[1] + elevation.or(0.0), 0.0];
+    let center = scene.model.center();
+    let camera = CameraProjection::new(center, angles, 0.0);
+    let offsets = scene.model.drawn_vertices().map(|vertex| vertex - center);
+    let extent = if azimuth == Auto::Auto && elevation == Auto::Auto {
+        Rect::around(offsets.map(|offset| camera.project(center + offset).0))
+    } else {
+        // A view that turns about the vertical stays in a cylinder, and any other in a ball.
+        let is_level = elevation == Auto::Auto && scene.angles[1] == 0.0;
+        let reach = |offset: DVec3| {
+            let across = offset.truncate().length();
+            DVec2::new(across, if is_level { offset.z.abs() } else { offset.length() })
+        };
+        offsets.map(reach).reduce(DVec2::max).map(|half| Rect::centered(DVec2::ZERO, 2.0 * half))
+    };
+    let Some(extent) = extent.filter(|extent| extent.size().max_element() > 0.0) else {
+        bail!("{} has no triangles to draw", scene.model.anatomy.name);
+    };
+    let cursor = linked_cursor(resolver, id)?;
+    Ok(Some(ResolvedSurfaceView { id: id.to_owned(), properties, scene, camera, extent, cursor }))
+}
