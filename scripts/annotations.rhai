@@ -1,16 +1,15 @@
 // Annotations that follow the anatomy. Try: voxfig render scripts/annotations.rhai --demo -o notes.pdf
-page(#{ width: 183, height: 75 });
+page(#{ width: 183, margin: 2 });
 let anat = volume("anat");
 let stat = volume("stat");
 input("at", "peak");
 
 let layers = [anat, #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: 3.1 }];
-let style = #{ layers: layers, fill: "black", crop: "tight", width: 52, height: 58 };
+let style = #{ layers: layers, fill: "black", crop: "tight" };
 let coronal = slice(style + #{ plane: "coronal" });
 let oblique = slice(style + #{ plane: #{ normal: [0, -0.4, 1] } });
-let rays = projection(style + #{ mode: "absmax", rotation: 90, width: 58, height: 52 });
-let views = row([coronal, oblique, rays], #{ x: 2, y: 2, gap: 2 });
-letters(views);
+let rays = projection(style + #{ mode: "absmax", rotation: 90 });
+let views = [coronal, oblique, rays];
 let cursor = link(views, #{ at: "{at}" });
 coronal.crosshair = false;
 
@@ -21,9 +20,9 @@ arrow(#{ anchor: peak, from: [0, 14], to: [0, 6], stroke: "white" });
 text(#{ anchor: peak, y: 16, width: 7, align: "center", fill: "black", markup: true, text: "<i>z</i><sub>max</sub>" });
 scalebar(#{ of: coronal });
 
-colorbar(#{ of: views, x: 168, y: 10, height: 44, markup: true, title: "<i>z</i>" });
-readout(#{ of: cursor, x: 2, y: 63 });
-text(#{
-    x: 98, y: 63, width: 83, markup: true,
+colorbar(#{ of: views, markup: true, title: "<i>z</i>" });
+let caption = text(#{
+    markup: true,
     text: "<b>Hand movement.</b> Voxels with |<i>z</i>| ≥ 3.1 (α = 10<sup>−3</sup>) on a coronal slice, an oblique slice and a signed maximum projection.",
 });
+vstack([hstack(views, #{ letters: true }), hstack([readout(#{ of: cursor }), caption], #{ align: "top" })], #{ gap: 2 });

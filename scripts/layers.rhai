@@ -1,5 +1,5 @@
 // A tour of what layers can do. Try: voxfig render scripts/layers.rhai --demo -o layers.png
-page(#{ width: 183, height: 118, background: "black" });
+page(#{ width: 183, margin: 2, background: "black" });
 let anat = volume("anat");
 let stat = volume("stat");
 let atlas = volume("atlas");
@@ -18,16 +18,9 @@ let panels = [
     ["mask", "{deep}", #{ data: pet, colormap: "pet", mask: atlas }],
     ["checkerboard", "{deep}", #{ data: pet, colormap: "inferno", checkerboard: 24 }],
 ];
-let views = panels.map(|panel| slice(#{
-    layers: [anat, panel[2]], at: panel[1], crop: "tight", labels: false, width: 43, height: 48,
-}));
-grid(views, #{ columns: 4, x: 2.5, y: 4.5, gap: [2, 16] });
-letters(views);
-for n in 0..views.len() {
-    let view = views[n];
-    view.letter_offset = [0, -3.7];
-    text(#{ text: panels[n][0], x: view.x + 4.5, y: view.y - 3.2 });
-    if n < 4 {
-        colorbar(#{ of: view, x: view.x + 5, y: view.y + 49.5, width: 33, height: 2.5, size: 6 });
-    }
-}
+let cells = panels.map(|panel, n| {
+    let view = slice(#{ layers: [anat, panel[2]], at: panel[1], crop: "tight", labels: false });
+    if n < 4 { colorbar(#{ of: view, direction: "horizontal", size: 6 }); }
+    vstack([view], #{ title: panel[0] })
+});
+mosaic(cells, #{ columns: 4, letters: true, same_scale: true });

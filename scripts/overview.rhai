@@ -4,19 +4,18 @@ let stat = volume("stat");
 let tracts = tractogram("tracts");
 let odf = #{ data: volume("odf"), basis: "mrtrix" };
 journal("nature", "double");
-page(#{ height: 106, background: "black" });
+page(#{ background: "black", margin: 2 });
 
 let layers = [anat, #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: 3.1, min_cluster: 30 }];
-let views = [["sagittal", 45], ["coronal", 36], ["axial", 36]]
-    .map(|panel| slice(#{ layers: layers, plane: panel[0], crop: "tight", orientation: "sides", width: panel[1], height: 46 }));
-link(row(views, #{ x: 2, y: 4, gap: 1.5 }), #{ at: "peak", same_scale: true });
-colorbar(#{ of: views[0], x: 124, y: 13, width: 2, height: 30, title: "z" });
-let brain = viewport(#{ layers: layers, camera: #{ azimuth: 110, elevation: 30 }, x: 135, y: 4, width: 46, height: 46 });
+let views = ["sagittal", "coronal", "axial"].map(|plane| slice(#{ layers: layers, plane: plane, crop: "tight", orientation: "sides" }));
+link(views, #{ at: "peak", same_scale: true });
+colorbar(#{ of: views, title: "z" });
+let brain = viewport(#{ layers: layers, camera: #{ azimuth: 110, elevation: 30 } });
 
-let fibres = viewport(#{ layers: [tracts], camera: #{ view: "left" }, x: 2, y: 54, width: 60, height: 50 });
+let fibres = viewport(#{ layers: [tracts], camera: #{ view: "left" } });
 let fa = slice(#{
     layers: [odf + #{ measure: "color_fa", range: [0, 200] }], plane: "coronal", at: ["65%", "48%", "73%"],
-    crop: "tight", orientation: "sides", x: 66, y: 54, width: 56, height: 50,
+    crop: "tight", orientation: "sides",
 });
-let glyphs = glyph_field(odf + #{ inset_of: fa, zoom: 5, scale: 1.4, labels: false, x: 127, y: 56, width: 54, height: 46 });
-letters([group(views), brain, fibres, fa]);
+let glyphs = glyph_field(odf + #{ inset_of: fa, zoom: 5, scale: 1.4, labels: false });
+vstack([hstack([hstack(views), brain]), hstack([fibres, hstack([fa, glyphs], #{ letters: false })])], #{ letters: true });

@@ -5,14 +5,15 @@ let stat = volume("stat", #{ optional: true });
 input("threshold", "auto");
 input("frames", 40);
 
-page(#{ width: 140, height: 66, background: "black", fps: 12 });
+page(#{ width: 140, margin: 2, background: "black", fps: 12 });
 let style = #{
     layers: [anat, #{ data: stat, colormap: "fire", negative_colormap: "ice", threshold: "{threshold}" }],
-    crop: "tight", orientation: "sides", height: 64,
+    crop: "tight", orientation: "sides",
 };
-let side = slice(style + #{ plane: "sagittal", width: 67 });
-let axial = slice(style + #{ plane: "axial", width: 55, crosshair: false });
-link(row([side, axial], #{ x: 1, y: 1, gap: 2 }), #{ at: "peak", same_scale: true, color: "#ffffffa0", gap: 0 });
-colorbar(#{ of: axial, x: 128.5, y: 13, width: 2.5, height: 40 });
+let side = slice(style + #{ plane: "sagittal" });
+let axial = slice(style + #{ plane: "axial", crosshair: false });
+hstack([side, axial]);
+link([side, axial], #{ at: "peak", same_scale: true, color: "#ffffffa0", gap: 0 });
+colorbar(#{ of: axial });
 
 animate(axial, "at", #{ from: "15%", to: "95%", frames: "{frames}", bounce: true });

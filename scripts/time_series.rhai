@@ -7,16 +7,15 @@ input("at", "center");
 input("frame", 0);
 input("time", 0);
 
-page(#{ width: 183, height: 68, background: "black", fps: 10 });
+page(#{ width: 183, margin: 2, background: "black", fps: 10 });
 let style = #{
     layers: [#{ data: series, frame: "{frame}", colormap: "{colormap}" }],
-    crop: "tight", orientation: "sides", height: 57,
+    crop: "tight", orientation: "sides",
 };
-let views = [["sagittal", 61], ["coronal", 49], ["axial", 49]].map(|view| slice(style + #{ plane: view[0], width: view[1] }));
-let cursor = link(row(views, #{ x: 1, y: 5, gap: 3 }), #{ at: "{at}", same_scale: true });
-colorbar(#{ of: views[0], x: 169, y: 14, width: 2.5, height: 40 });
-text(#{ text: "t = {time} s", x: 2, y: 1.2, bold: true });
-readout(#{ of: cursor, fields: ["file", "value"], x: 2, y: 63.5 });
+let views = ["sagittal", "coronal", "axial"].map(|plane| slice(style + #{ plane: plane }));
+let cursor = link(views, #{ at: "{at}", same_scale: true });
+colorbar(#{ of: views });
+vstack([text(#{ text: "t = {time} s", bold: true }), hstack(views), readout(#{ of: cursor, fields: ["file", "value"] })], #{ gap: 1 });
 
 // Animating an input moves everything that is bound to it.
 let count = series.frames;

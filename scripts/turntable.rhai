@@ -1,13 +1,14 @@
 // A map's strongest values in a glass brain that turns once round.
 //   voxfig render scripts/turntable.rhai t1.nii.gz zstat.nii.gz -o turntable.apng --dpi 150
-page(#{ width: 90, height: 70, fps: 12 });
+page(#{ width: 90, margin: 2, fps: 12 });
 let view = projection(#{
     layers: [
         #{ data: volume("anat"), glass: true },
         #{ data: volume("stat"), colormap: "ember", negative_colormap: "ocean", threshold: "auto" },
     ],
-    plane: "sagittal", crop: "tight", orientation: "sides", x: 1, y: 1, width: 74, height: 68,
+    plane: "sagittal", crop: "tight", orientation: "sides",
 });
-colorbar(#{ of: view, x: 79, y: 15, width: 2.5, height: 40 });
+hstack([view]);
+colorbar(#{ of: view });
 
 animate(view, "plane.spin", #{ from: 0, to: 350, frames: 36 });

@@ -29,6 +29,8 @@ pub(crate) use bail;
 pub(crate) struct SourceText {
     pub name: String,
     pub text: String,
+    /// Whether the script is a built-in template under its own name, with or without the editor's block.
+    pub is_builtin: bool,
 }
 
 /// A place in a script. Lines and columns count characters from 1.

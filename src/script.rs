@@ -107,7 +107,11 @@ impl Script {
 
     /// A script that messages call `name`, whose paths are relative to the working directory.
     pub fn from_text(name: &str, text: &str) -> Self {
-        let source = Arc::new(SourceText { name: name.to_owned(), text: text.to_owned() });
+        let is_builtin = templates::TEMPLATES
+            .iter()
+            .any(|template| template.name == name && text.starts_with(template.text));
+        let source =
+            Arc::new(SourceText { name: name.to_owned(), text: text.to_owned(), is_builtin });
         Self { source, folder: PathBuf::new(), path: None, warning: None }
     }
 

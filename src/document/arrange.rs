@@ -48,9 +48,9 @@ impl Edge {
 
 impl Figure {
     /// The bounds of objects that are to be moved. It is an error if a container places one.
-    fn all_bounds(&self, ids: &[String]) -> Result<Vec<Rect>> {
+    fn all_bounds(&mut self, ids: &[String]) -> Result<Vec<Rect>> {
         if self.has_containers() {
-            ids.iter().try_for_each(|id| self.check_movable(id))?;
+            self.make_movable(ids)?;
         }
         ids.iter().map(|id| self.bounds(id)).collect()
     }

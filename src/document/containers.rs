@@ -47,16 +47,28 @@ impl Figure {
             })
     }
 
-    /// An error if a container decides where an object stands.
-    pub(super) fn check_movable(&self, id: &str) -> Result<()> {
-        match self.placing_container(id)? {
-            Some(container) => Err(Error::new(format!(
-                "`{id}` is placed by `{}`, so it has no position of its own",
-                container.id
-            ))
-            .with_hint("set `floating: true` to place it yourself, or move the container")),
-            None => Ok(()),
+    /// Readies objects to be given positions. It is an error if a container places one of them.
+    ///
+    /// The members of a built-in template are the exception, because scripts and programs that were
+    /// written when they had positions must keep working. They float, in the boxes that they have.
+    pub(super) fn make_movable(&mut self, ids: &[String]) -> Result<()> {
+        for id in ids {
+            let Some(container) = self.placing_container(id)? else { continue };
+            if !container.origin.as_ref().is_some_and(|origin| origin.file.is_builtin) {
+                return Err(Error::new(format!(
+                    "`{id}` is placed by `{}`, so it has no position of its own",
+                    container.id
+                ))
+                .with_hint("set `floating: true` to place it yourself, or move the container"));
+            }
         }
+        let boxes = self.flowed_boxes(ids)?;
+        for id in ids {
+            if self.placing_container(id)?.is_some() {
+                self.store(id, [("floating", true.into())])?;
+            }
+        }
+        self.keep_boxes(&boxes)
     }
 
     /// Makes `container` of the objects in `cells`. They lose any position of their own, unless they float.

@@ -57,8 +57,13 @@ impl Figure {
         if matches!(property.role, PropertyRole::BoxOrigin | PropertyRole::LineEnd)
             && value != Value::None
             && value != (property.default)()
+            && self.placing_container(id)?.is_some()
         {
-            self.check_movable(id).map_err(|error| error.at_key(name))?;
+            let mut changed = self.clone();
+            changed.make_movable(&[id.to_owned()]).map_err(|error| error.at_key(name))?;
+            changed.set(id, name, value)?;
+            *self = changed;
+            return Ok(());
         }
         if object.is_derived(property) {
             let bound = Map::from([(name.to_owned(), self.inputs.bind(property.kind, &value)?)]);

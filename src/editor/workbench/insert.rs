@@ -11,7 +11,7 @@ use glam::DVec2;
 use super::Workbench;
 use super::containers::landing::LandingFinder;
 use super::containers::page_container;
-use super::containers::slots::Slot;
+use super::containers::slots::{Slot, keeping_headings};
 use super::layers::LayerRole;
 use super::placing::rounded_length;
 use crate::analysis::map_kind::SignCounts;
@@ -28,12 +28,7 @@ use crate::property::{Map, Record, Value, map};
 use crate::sources::SourcePath;
 use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
 pub(super) use keys::add_key;
-use view_block::add_block;
-
-/// The margin to the left of and below each block of new views.
-const MARGIN_MM: f64 = 3.0;
-/// The room that is left for a heading above each block of new views.
-const HEADROOM_MM: f64 = 6.0;
+use view_block::ViewBlock;
 
 /// The views to make of some data. Planes are named as a script names them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -236,29 +231,25 @@ impl Workbench {
     /// with the rest laid over it, and get a colour bar if the top layer has a colour map.
     pub fn add_views(&mut self, data: &[DroppedData], views: Views) {
         let layout = self.fresh_layout();
-        let bottom = layout.values().map(|placed| placed.bounds().max.y).reduce(f64::max);
         let added = self.edit_with(data, |figure, names| {
-            let layer = |(index, name): (usize, &String)| layer_of(figure, name, if index == 0 { LayerRole::Base } else { LayerRole::Overlay });
-            let layers: Vec<Value> = names.iter().enumerate().map(layer).collect::<Result<_>>()?;
-            let top = bottom.unwrap_or(0.0).ceil() + HEADROOM_MM;
-            let is_blank = figure.objects.is_empty();
-            if is_blank && !figure.page.contains_key("background") {
+            let mut layers = vec![layer_of(figure, &names[0], LayerRole::Base)?];
+            for name in &names[1..] {
+                layers.push(layer_of(figure, name, LayerRole::Overlay)?);
+            }
+            if figure.objects.is_empty() && !figure.page.contains_key("background") {
                 figure.set_page(map! { background: "black" })?;
             }
-            let ids = add_block(figure, &names[0], &layers, views, top)?;
-            let bottom = figure.bounds(&ids[ids.len() - 1])?.max.y + MARGIN_MM;
-            if is_blank && !figure.page.contains_key("height") {
-                figure.set_page(map! { height: bottom.ceil() })?;
-            }
-            grow_page(figure, bottom)?;
-            if views != Views::Glyphs
-                && matches!(layers.last(), Some(Value::Map(layer)) if layer.contains_key("colormap"))
-            {
-                let of = Value::List(ids.iter().cloned().map(Value::Text).collect());
-                let height = ((bottom - top) * 0.65).clamp(12.0, 44.0).round();
-                add(figure, "colorbar", map! { of: of, width: 2.5, height: height })?;
-            }
-            Ok(ids)
+            keeping_headings(figure, |figure| {
+                let block = ViewBlock::add(figure, &names[0], &layers, views)?;
+                let has_colormap =
+                    matches!(layers.last(), Some(Value::Map(top)) if top.contains_key("colormap"));
+                if has_colormap && views != Views::Glyphs {
+                    let of = Value::List(block.views.iter().cloned().map(Value::Text).collect());
+                    add(figure, "colorbar", map! { of: of })?;
+                }
+                block.place_under(figure, &layout)?;
+                Ok(block.views)
+            })
         });
         if let Some(ids) = added {
             self.select(ids);
@@ -315,14 +306,11 @@ impl Workbench {
             }
             let natural = figure.bounds(&id)?.size();
             // The picture covers at most 60% of the page each way, but is at least 10 mm long.
-let size = natural
-                * (page.size() * 0.6 / natural)
-                    .min_element()
-                    .min(1.0)
-                    .max(10.0 / natural.max_element());
+            let fit = (page.size() * 0.6 / natural).min_element().min(1.0);
+            let size = natural * fit.max(10.0 / natural.max_element());
             let corner = center - size / 2.0;
-            figure
-                .set_all(&id, map! { x: rounded_length(corner.x), y: rounded_length(corner.y), width: rounded_length(size.x) })?;
+            let [x, y, width] = [corner.x, corner.y, size.x].map(rounded_length);
+            figure.set_all(&id, map! { x: x, y: y, width: width })?;
             Ok(vec![id])
         });
         if let Some(ids) = added {

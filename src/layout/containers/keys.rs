@@ -51,6 +51,9 @@ struct FittedKey {
     size: DVec2,
 }
 
+/// Keys that stand one after another along a side of their host.
+type Lane<'k, 'a> = Vec<(&'k Key<'a>, FittedKey)>;
+
 /// The keys of one tree that have no place of their own, and the colour bars in its cells.
 pub(super) struct UnplacedKeys<'a> {
     keys: Vec<Key<'a>>,
@@ -121,8 +124,8 @@ impl<'a> UnplacedKeys<'a> {
     }
 
     /// The lanes of each host along each axis, from the host outwards.
-    fn lanes(&self) -> IndexMap<(NodeIndex, usize), Vec<Vec<(&Key<'a>, FittedKey)>>> {
-        let mut hosts: IndexMap<_, Vec<Vec<(&Key<'a>, FittedKey)>>> = IndexMap::new();
+    fn lanes(&self) -> IndexMap<(NodeIndex, usize), Vec<Lane<'_, 'a>>> {
+        let mut hosts: IndexMap<_, Vec<Lane<'_, 'a>>> = IndexMap::new();
         for key in &self.keys {
             let Some(fitted) = key.fitted else { continue };
             let lanes = hosts.entry((fitted.host, fitted.along)).or_default();

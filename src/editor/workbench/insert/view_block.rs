@@ -1,86 +1,173 @@
-//! Blocks of new views: which views a choice of [`Views`] makes, how large, and where.
+//! Blocks of new views: which objects a choice of [`Views`] makes, and where they go.
+//!
+//! Where a built-in template shows such views, the block is that template's own container, so the
+//! menu and the command line give the same picture.
 
-use glam::DVec2;
-
-use super::{MARGIN_MM, Views, add};
+use super::{Views, add, grow_page};
 use crate::data::Dataset;
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::ObjectKind;
-use crate::document::{Figure, Object, length};
+use crate::document::{Cells, Figure, Object};
+use crate::editor::workbench::containers::page_container;
+use crate::editor::workbench::containers::slots::Slot;
 use crate::formats::ssp;
-use crate::property::{Map, Property, Value, map};
+use crate::layout::Layout;
+use crate::property::{Map, Property, PropertyType, Value, map};
+use crate::script::{Script, Settings, templates};
 use crate::space::Plane;
 
-/// The room that is left to the right of a block for a colour bar and its numbers.
-const KEY_ROOM_MM: f64 = 15.0;
-/// The gap between three views, so that one's orientation letters are not taken for the next one's.
-const VIEW_GAP_MM: f64 = 3.0;
-const SLICES_IN_RUN: usize = 12;
+/// The margin of a new page, and the room round a block on a page that is laid out by hand.
+const MARGIN_MM: f64 = 2.0;
+/// The height of a view that is added alone, which would otherwise grow to the page's width.
+const SINGLE_VIEW_HEIGHT_MM: f64 = 70.0;
+const SLICES_IN_RUN: u32 = 12;
 const MAX_SLICES: usize = 1024;
-/// The directions from which the eight surface projections look, in reading order.
-const SURFACE_VIEWS: [&str; 8] = [
-    "right_lateral",
-    "left_lateral",
-    "right_medial",
-    "left_medial",
-    "anterior",
-    "posterior",
-    "superior",
-    "inferior",
-];
 
-/// One view of a block, before it has layers and a place.
-struct PlannedView {
-    properties: Map,
-    size_mm: DVec2,
+/// New views, and the object that places them.
+pub(super) struct ViewBlock {
+    /// The id of the container, or of the one view if that arranges its own parts.
+    root: String,
+    pub views: Vec<String>,
 }
 
-/// A grid of views of one kind.
-struct BlockPlan {
-    /// The name of the views' kind.
-    kind: &'static str,
-    /// The views, in reading order.
-    views: Vec<PlannedView>,
-    columns: usize,
-    column_gap_mm: f64,
-    /// The properties of the link that joins the views, or `None` for a single view.
-    link: Option<Map>,
-}
+impl ViewBlock {
+    /// Adds views of `layers` to a figure. `base` names the source of the first layer.
+    pub fn add(figure: &mut Figure, base: &str, layers: &[Value], views: Views) -> Result<Self> {
+        let has_overlay = layers.len() > 1;
+        let all_layers = Value::List(layers.to_vec());
+        let cropped = |more: Map| {
+            let mut properties = map! { layers: all_layers.clone(), crop: "tight" };
+            properties.extend(more);
+            properties
+        };
+        match views_that_suit(figure, base, views)? {
+            Views::Three => Self::of_template(figure, "ortho", layers),
+            Views::Projections => Self::of_template(figure, "glass", layers),
+            Views::Surfaces => Self::of_template(figure, "ssp", layers),
+            Views::One(plane) => {
+                let at = if has_overlay { "peak" } else { "center" };
+                Self::single(figure, "slice", cropped(map! { plane: plane, at: at }))
+            }
+            Views::Viewport => Self::single(figure, "viewport", map! { layers: all_layers }),
+            Views::Glyphs => {
+                // A glyph field draws the top source itself, over the other layers.
+                let Some((Value::Map(top), below)) = layers.split_last() else {
+                    bail!("glyphs need data")
+                };
+                let below = if below.is_empty() { Value::None } else { Value::List(below.to_vec()) };
+                let data = top["data"].clone();
+                let properties = map! { plane: "axial", data: data, layers: below };
+                Self::single(figure, "glyph_field", cropped(properties))
+            }
+            Views::Run(plane) => {
+                let properties = map! { plane: plane, count: f64::from(SLICES_IN_RUN) };
+                let run = add(figure, "slices", cropped(properties))?;
+                Ok(Self { root: run.clone(), views: vec![run] })
+            }
+            Views::Every(plane) => {
+                let style = map! { plane: plane, orientation: "ends", label_size: 6 };
+                Self::every_slice(figure, base, plane, &cropped(style))
+            }
+        }
+    }
 
-/// Adds linked views of `layers` across the page from `top_mm` down, and returns their ids. `base`
-/// names the source of the first layer.
-pub(super) fn add_block(
-    figure: &mut Figure,
-    base: &str,
-    layers: &[Value],
-    views: Views,
-    top_mm: f64,
-) -> Result<Vec<String>> {
-    let width_mm = (figure.typed_page()?.width - MARGIN_MM - KEY_ROOM_MM).max(10.0);
-    let views = views_that_suit(figure, base, views)?;
-    let has_overlay = layers.len() > 1;
-    let plan = match views {
-        Views::One(plane) => {
-            let at = if has_overlay { "peak" } else { "center" };
-            BlockPlan::single("slice", map! { plane: plane, at: at }, cell_size(plane, width_mm, 3))
+    /// The first container of views in a built-in template, with their link, showing other layers.
+    fn of_template(figure: &mut Figure, name: &str, layers: &[Value]) -> Result<Self> {
+        // The page's colour decides whether the template cuts heads out of their air.
+        let is_black = figure.page.get("background") == Some(&"black".into());
+        let settings =
+            Settings::default().set("background", if is_black { "black" } else { "white" });
+        let script = Script::from_text(name, templates::named(name)?.text);
+        let template = script.run(&settings)?.figure;
+        let first_view = template.objects.values().find(|object| object.is_view());
+        let container = first_view.and_then(|view| template.parent(&view.id));
+        let container =
+            container.ok_or_else(|| Error::new(format!("`{name}` has no container of views")))?;
+
+        let mut part = template.excerpt(std::slice::from_ref(&container.id))?;
+        for object in part.all_objects().cloned().collect::<Vec<_>>() {
+            let table = object.kind.table;
+            // The template's inputs and sources stay behind.
+            let mut properties = template.inputs.bind_all(table, &object.properties)?;
+            for property in table.all() {
+                if property.kind.core() == PropertyType::Source {
+                    properties.insert(property.name.to_owned(), Value::None);
+                }
+            }
+            if object.is_view() {
+                properties.insert("layers".into(), Value::List(layers.to_vec()));
+            } else if object.is_link() {
+                properties.extend(cursor_properties(layers.len() > 1));
+            }
+            let changes = properties.iter().map(|(name, value)| (name.as_str(), value.clone()));
+            part.store(&object.id, changes)?;
         }
-        Views::Glyphs => BlockPlan::single(
-            "glyph_field",
-            map! { plane: "axial" },
-            DVec2::new(0.6, 0.7) * width_mm.round(),
-        ),
-        Views::Viewport => {
-            BlockPlan::single("viewport", Map::new(), DVec2::new(0.5, 0.42) * width_mm.round())
+        let root = figure.merge(&part.without_unused())?.remove(0);
+        Ok(Self { views: figure.objects[&root].cells.ids(), root })
+    }
+
+    /// One view, in a row of its own to which more can be dragged.
+    fn single(figure: &mut Figure, kind: &str, mut properties: Map) -> Result<Self> {
+        properties.insert("height".into(), SINGLE_VIEW_HEIGHT_MM.into());
+        let view = add(figure, kind, properties)?;
+        Self::contained(figure, "hstack", vec![view], Map::new())
+    }
+
+    /// Every slice of the source `base` in a mosaic, each with the properties of `style`.
+    fn every_slice(figure: &mut Figure, base: &str, plane: &str, style: &Map) -> Result<Self> {
+        // A warped volume's slices are flat only in its own space.
+        let is_warped = !figure.reader().chain(base)?.is_affine();
+        let dataset =
+            if is_warped { figure.reader().unplaced(base)? } else { figure.dataset(base)? };
+        let Some(dataset) = dataset else { bail!("`{base}` has no file") };
+        let volume = dataset.into_volume()?;
+        let space = if is_warped { Value::from(base) } else { Value::None };
+        let count = volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
+        if count > MAX_SLICES {
+            bail!("{} has {count} slices, and at most {MAX_SLICES} are added at once", volume.name);
         }
-        Views::Three => BlockPlan::orthogonal("slice", width_mm, cursor_link(has_overlay)),
-        Views::Projections => {
-            BlockPlan::orthogonal("projection", width_mm, cursor_link(has_overlay))
+        let mut views = Vec::new();
+        for index in 0..count {
+            let mut properties = style.clone();
+            properties.extend(map! { index: index as f64, space: space.clone() });
+            views.push(add(figure, "slice", properties)?);
         }
-        Views::Surfaces => BlockPlan::surfaces(width_mm, cursor_link(has_overlay)),
-        Views::Run(plane) => BlockPlan::spaced_slices(plane, width_mm),
-        Views::Every(plane) => BlockPlan::every_slice(figure, base, plane, width_mm)?,
-    };
-    plan.add_to(figure, &data_properties(layers, views), top_mm)
+        let columns = (count as f64).sqrt().ceil().clamp(3.0, 12.0);
+        Self::contained(figure, "mosaic", views, map! { columns: columns, gap: 1, same_scale: true })
+    }
+
+    fn contained(figure: &mut Figure, kind: &str, views: Vec<String>, properties: Map) -> Result<Self> {
+        let container = Object::new(ObjectKind::named(kind)?, figure.free_id(kind), None);
+        let root = container.id.clone();
+        figure.contain(container, Cells::list(views.clone()), properties)?;
+        Ok(Self { root, views })
+    }
+
+    /// Puts the block under everything in `before`, which is the figure's layout without it.
+    pub fn place_under(&self, figure: &mut Figure, before: &Layout) -> Result<()> {
+        if let Some(container) = page_container(figure, before) {
+            let slot = Slot::under(figure, &container);
+            return slot.put_as_sized(figure, std::slice::from_ref(&self.root));
+        }
+        let bottom = before.values().map(|placed| placed.bounds().max.y).reduce(f64::max);
+        let Some(bottom) = bottom else {
+            // The block is the page's container.
+            if !figure.page.contains_key("margin") {
+                figure.set_page(map! { margin: MARGIN_MM })?;
+            }
+            return Ok(());
+        };
+        let page = figure.typed_page()?;
+        let width = (page.width - 2.0 * MARGIN_MM).max(10.0);
+        let top = (bottom + MARGIN_MM).ceil();
+        figure.set_all(&self.root, map! { x: MARGIN_MM, y: top, width: width })?;
+        // A container with a place of its own shrinks to the room under it, so it is solved on a
+        // page that has no end.
+        let mut unbounded = figure.clone();
+        unbounded.set_page(map! { height: Value::None, max_height: Value::None })?;
+        let bottom = unbounded.bounds(&self.root)?.max.y;
+        grow_page(figure, bottom + MARGIN_MM)
+    }
 }
 
 /// Overrules the views that were asked for if the source allows only one sort: a viewport for data
@@ -95,127 +182,9 @@ fn views_that_suit(figure: &Figure, base: &str, requested: Views) -> Result<View
     })
 }
 
-/// The size of a view of a plane when `columns` of them share a width, to a tenth of a millimetre.
-fn cell_size(plane: &str, width_mm: f64, columns: usize) -> DVec2 {
-    let width = (width_mm / columns as f64 * 10.0).floor() / 10.0;
-    DVec2::new(width, (width * if plane == "axial" { 12.5 } else { 10.5 }).round() / 10.0)
-}
-
-/// The properties of a link whose cursor starts on the overlay's peak, or else a little off centre.
-fn cursor_link(has_overlay: bool) -> Map {
+/// The properties of a link whose crosshair shows, and starts on the overlay's peak or else a
+/// little off centre.
+fn cursor_properties(has_overlay: bool) -> Map {
     let at = if has_overlay { Value::from("peak") } else { Value::from(["57%", "58%", "47%"]) };
-    map! { at: at, same_scale: true, gap: 2 }
-}
-
-/// The properties that say what data each view of a block shows, and how it is cropped.
-fn data_properties(layers: &[Value], views: Views) -> Map {
-    let mut properties = map! { layers: Value::List(layers.to_vec()) };
-    if views != Views::Viewport {
-        properties.insert("crop".into(), "tight".into());
-    }
-    // A glyph field draws the top source itself, over the other layers.
-    if views == Views::Glyphs
-        && let Some((Value::Map(top), below)) = layers.split_last()
-    {
-        let below = if below.is_empty() { Value::None } else { Value::List(below.to_vec()) };
-        properties.extend(map! { data: top["data"].clone(), layers: below });
-    }
-    properties
-}
-
-impl BlockPlan {
-    fn single(kind: &'static str, properties: Map, size_mm: DVec2) -> Self {
-        let views = vec![PlannedView { properties, size_mm }];
-        Self { kind, views, columns: 1, column_gap_mm: 0.0, link: None }
-    }
-
-    /// A sagittal, a coronal and an axial view in a row.
-    fn orthogonal(kind: &'static str, width_mm: f64, link: Map) -> Self {
-        let view = |(plane, share): (&str, f64)| PlannedView {
-            properties: map! { plane: plane, orientation: "sides" },
-            size_mm: (DVec2::new(share, 0.35) * (width_mm - 2.0 * VIEW_GAP_MM)).round(),
-        };
-        let views = [("sagittal", 0.38), ("coronal", 0.31), ("axial", 0.31)].map(view).into();
-        Self { kind, views, columns: 3, column_gap_mm: VIEW_GAP_MM, link: Some(link) }
-    }
-
-    /// The eight surface projections, in two rows.
-    fn surfaces(width_mm: f64, link: Map) -> Self {
-        let view = |side: &str| PlannedView {
-            properties: map! { view: side, orientation: "sides" },
-            size_mm: cell_size("coronal", width_mm, 4),
-        };
-        let views = SURFACE_VIEWS.map(view).into();
-        Self { kind: "surface_projection", views, columns: 4, column_gap_mm: 0.0, link: Some(link) }
-    }
-
-    /// Evenly spaced slices, from 24% to 90% of the way through the volume.
-    fn spaced_slices(plane: &str, width_mm: f64) -> Self {
-        let position = |index: usize| map! { at: format!("{}%", 24 + 6 * index) };
-        Self::mosaic(plane, (0..SLICES_IN_RUN).map(position), 6, width_mm)
-    }
-
-    /// Every slice of the source `base`, in a grid that is about square.
-    fn every_slice(figure: &Figure, base: &str, plane: &str, width_mm: f64) -> Result<Self> {
-        // A warped volume's slices are flat only in its own space.
-        let is_warped = !figure.reader().chain(base)?.is_affine();
-        let dataset =
-            if is_warped { figure.reader().unplaced(base)? } else { figure.dataset(base)? };
-        let Some(dataset) = dataset else { bail!("`{base}` has no file") };
-        let volume = dataset.into_volume()?;
-        let space = if is_warped { Value::from(base) } else { Value::None };
-        let count = volume.grid.shape[volume.grid.axis_across(Plane::read(&plane.into())?.normal)];
-        if count > MAX_SLICES {
-            bail!("{} has {count} slices, and at most {MAX_SLICES} are added at once", volume.name);
-        }
-        let columns = ((count as f64).sqrt().ceil() as usize).clamp(3, 12);
-        let position = |index: usize| map! { index: index as f64, space: space.clone() };
-        Ok(Self::mosaic(plane, (0..count).map(position), columns, width_mm))
-    }
-
-    /// Parallel slices that share a scale but no cursor. Each of `positions` holds the properties
-    /// that say where one slice cuts. Only the first slice has orientation letters.
-    fn mosaic(
-        plane: &str,
-        positions: impl Iterator<Item = Map>,
-        columns: usize,
-        width_mm: f64,
-    ) -> Self {
-        let view = |(index, mut properties): (usize, Map)| {
-            let orientation = if index == 0 { "sides" } else { "none" };
-            properties.extend(map! { plane: plane, orientation: orientation, label_size: 6 });
-            PlannedView { properties, size_mm: cell_size(plane, width_mm, columns) }
-        };
-        Self {
-            kind: "slice",
-            views: positions.enumerate().map(view).collect(),
-            columns,
-            column_gap_mm: 0.0,
-            link: Some(map! { track: false, crosshair: false, same_scale: true }),
-        }
-    }
-
-    /// Adds the views row by row, each with the `shared` properties, links them, and returns their
-    /// ids.
-    fn add_to(self, figure: &mut Figure, shared: &Map, top_mm: f64) -> Result<Vec<String>> {
-        let mut ids = Vec::new();
-        let mut corner = DVec2::new(MARGIN_MM, top_mm);
-        for (index, PlannedView { mut properties, size_mm }) in self.views.into_iter().enumerate() {
-            properties.extend(map! { x: length(corner.x), y: length(corner.y) });
-            properties.extend(map! { width: size_mm.x, height: size_mm.y });
-            properties.extend(shared.clone());
-            ids.push(add(figure, self.kind, properties)?);
-            let ends_row = (index + 1) % self.columns == 0;
-            corner = if ends_row {
-                DVec2::new(MARGIN_MM, corner.y + size_mm.y)
-            } else {
-                corner + DVec2::X * (size_mm.x + self.column_gap_mm)
-            };
-        }
-        if let Some(properties) = self.link {
-            let link = Object::new(ObjectKind::named("link")?, figure.free_id("link"), None);
-            figure.link(link, &ids, properties)?;
-        }
-        Ok(ids)
-    }
+    map! { at: at, crosshair: Value::None, color: Value::None, gap: 2 }
 }

@@ -288,7 +288,7 @@ fn data_is_added_below_what_is_there_or_over_the_view_it_is_dropped_on() {
     for (views, count) in [
         (Views::One("axial"), 1),
         (Views::Three, 3),
-        (Views::Run("axial"), 12),
+        (Views::Run("axial"), 1),
         (Views::Every("coronal"), 17),
     ] {
         let bottom =

@@ -368,3 +368,24 @@ fn the_inspector_offers_a_member_only_what_it_can_use() {
     editor.enter("floating", "false");
     assert!(editor.block().is_empty());
 }
+
+#[test]
+fn added_views_are_laid_out_as_their_template_does_and_type_no_position() {
+    for (views, template) in [(Views::Three, "ortho"), (Views::Projections, "glass")] {
+        let mut editor = TestEditor::new("");
+        let files = ["v.nii", "m.nii"].map(|name| editor.file(name));
+        editor.add_views(&files.clone().map(DroppedData::File), views);
+        let text = editor.draft().text().to_owned();
+        assert!(!text.contains(" x: ") && !text.contains("height") && !text.contains("input("), "{text}");
+
+        let settings = Settings::default().data(&files[0]).data(&files[1]);
+        let expected = Script::open(template).unwrap().run(&settings).unwrap().figure;
+        let planes = |figure: &Figure| -> Vec<_> {
+            let views = figure.objects.values().filter(|object| object.is_view());
+            views.map(|view| (view.kind.name(), figure.get(&view.id, "plane").unwrap())).collect()
+        };
+        assert_eq!(planes(editor.figure()), planes(&expected));
+        assert_eq!(editor.figure().sources.len(), 2);
+        editor.assert_one_saved_step();
+    }
+}
