@@ -13,17 +13,21 @@ mod probe;
 mod reference;
 mod render;
 mod shell;
+mod standard;
 mod templates;
 mod tracts;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::data::Dataset;
 use crate::diagnostic::{Error, Result};
+use crate::formats::{Library, ReadOptions};
 
 /// Figures from brain images, by mouse and by script. With no subcommand, this opens the editor.
 #[derive(Parser)]
@@ -52,6 +56,9 @@ enum ProgramCommand {
     Journals(check::JournalsArguments),
     /// List the built-in templates, or copy a template's script out to change it
     Templates(templates::TemplatesArguments),
+    /// List, fetch and cite standard brains and atlases
+    #[command(subcommand)]
+    Standard(standard::StandardCommand),
     /// Describe a volume, a mesh, a tractogram or a table
     Info(info::InfoArguments),
     /// Read a volume's value at a world coordinate
@@ -80,6 +87,7 @@ pub fn main() -> ExitCode {
         Some(ProgramCommand::Check(arguments)) => check::run(&arguments),
         Some(ProgramCommand::Journals(arguments)) => check::list(&arguments),
         Some(ProgramCommand::Templates(arguments)) => templates::run(&arguments),
+        Some(ProgramCommand::Standard(command)) => standard::run(command),
         Some(ProgramCommand::Info(arguments)) => info::run(&arguments),
         Some(ProgramCommand::Probe(arguments)) => probe::run(&arguments),
         Some(ProgramCommand::Tracts(command)) => tracts::run(command),
@@ -137,15 +145,20 @@ struct VolumeArguments {
 }
 
 /// Opens a file of data for a subcommand, and reports any warnings about it.
-fn open_dataset(arguments: &VolumeArguments) -> Result<crate::data::Dataset> {
-    let options = crate::formats::ReadOptions {
+fn open_dataset(arguments: &VolumeArguments) -> Result<Dataset> {
+    let options = ReadOptions {
         series: arguments.series.clone(),
         image_type: arguments.image_type.clone(),
         ..Default::default()
     };
-    let dataset = crate::Library::default().dataset(&arguments.file, &options)?;
+    let dataset = open_data(&arguments.file, &options)?;
     for warning in dataset.warnings() {
         report(crate::Remark::Warning(warning.clone()));
     }
     Ok(dataset)
+}
+
+/// Opens a file that is named on the command line, or the standard data that is named in its place.
+fn open_data(path: &Path, options: &ReadOptions) -> Result<Dataset> {
+    crate::standard::open(&Library::default().fetching(), path, options)
 }

@@ -29,7 +29,7 @@ pub(crate) use dataset::{Dataset, DatasetId, Surface, SurfaceData, Tractogram};
 pub(crate) use field::{Field, Interpolation};
 pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
-pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, Statistic, StatisticKind};
+pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, StatedSpace, Statistic, StatisticKind};
 pub(crate) use parallel::in_parallel;
 pub(crate) use regions::{RegionMatch, RegionMatcher, Regions, SpelledName};
 pub(crate) use segmentation::{Segmentation, StoredSegment};

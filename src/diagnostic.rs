@@ -80,6 +80,8 @@ pub enum ErrorKind {
     UnknownName,
     /// A source that the figure needs has not been given a file.
     SourceNotSet,
+    /// Standard data that the figure needs is not in the cache, and was not fetched.
+    StandardDataMissing,
     /// Any other fault. Later releases may give some of these a kind of their own.
     Other,
 }

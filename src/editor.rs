@@ -12,19 +12,19 @@ mod workbench;
 pub(crate) use opening::Opening;
 
 use crate::diagnostic::{Error, Result};
-use crate::formats::Library;
+use crate::formats::{Fetching, Library};
 use control::{Control, ControlWriter};
 
 /// Opens the window, and returns when it is closed.
 pub(crate) fn run(opening: Opening) -> Result<()> {
-    open_window(opening, Library::default(), None)
+    open_window(opening, Library::default().with_fetching(Fetching::OnRequest), None)
 }
 
 /// Runs the editor under another program's control, taking commands on standard input. With no
 /// window, it returns when the commands end or one of them quits.
 pub(crate) fn run_controlled(opening: Opening, has_window: bool) -> Result<()> {
     // A program cannot answer a dialog, so whatever is wrong with the figure is an error here.
-    let library = Library::default();
+    let library = Library::default().with_fetching(Fetching::OnRequest);
     let opened = opening.open(&library, None)?;
     opening::check_drawable(&opened.draft)?;
     let writer = ControlWriter::open();

@@ -9,6 +9,7 @@ mod array;
 mod bytes;
 pub(crate) mod colors;
 pub(crate) mod columns;
+mod data_names;
 mod dicom;
 mod ecat;
 pub(crate) mod embedded_script;
@@ -43,9 +44,10 @@ use std::path::Path;
 use glam::{DMat3, DVec3};
 
 pub(crate) use activity::{DataLoad, data_loaded_by, files_opened_by};
+pub(crate) use data_names::{STANDARD_PREFIX, installed_file, is_data_name, standard_name};
 pub(crate) use input_files::{ExistingOutputs, InputFiles, ScriptFiles};
 pub use library::Library;
-pub(crate) use library::real_path;
+pub(crate) use library::{Fetching, real_path};
 pub(crate) use mif::MRTRIX;
 pub(crate) use nifti::{
     INTENT_OFFSETS, INTENT_SYMMETRIC_MATRIX, INTENTS_OF_COEFFICIENTS, is_nifti,

@@ -8,9 +8,10 @@ use crate::cohort::{Cohort, ColumnRequirements, output_path};
 use crate::data::{RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::formats::{
-    ReadOptions, colors, columns, embedded_script, file_name, labels, transforms,
+    ReadOptions, colors, columns, embedded_script, file_name, labels, read_text, transforms,
 };
 use crate::script::Draft;
+use crate::standard::catalogue::Catalogue;
 use crate::{Library, Script, Settings};
 
 /// What separates the files of one input. Each file is a line with its name, and then its bytes.
@@ -66,6 +67,7 @@ const PARSERS: &[FuzzTarget] = &[
     FuzzTarget::direct("carried", |path| embedded_script::read(path).map(drop)),
     FuzzTarget { name: "svg", starts: &[b"<"], read: picture },
     FuzzTarget { name: "pdf", starts: &[b"%PDF"], read: picture },
+    FuzzTarget::direct("catalogue", |path| Catalogue::parse(&read_text(path)?.0).map(drop)),
     FuzzTarget::direct("script", script),
 ];
 

@@ -50,6 +50,7 @@ mod scene3d;
 mod script;
 mod sources;
 mod space;
+mod standard;
 mod typeset;
 mod views;
 

@@ -11,6 +11,7 @@ mod color_scale;
 pub(crate) mod expansion;
 pub(crate) mod layers;
 mod loader;
+mod map_alone;
 pub(crate) mod network;
 pub(crate) mod point_list;
 pub(crate) mod position;
@@ -28,6 +29,7 @@ use glam::DVec3;
 
 pub(crate) use color_scale::ValueKind;
 pub(crate) use layers::{LayerContent, ResolvedLayer};
+pub(crate) use map_alone::LoneFile;
 pub(crate) use relations::Relations;
 pub(crate) use views::{Depth, ResolvedScene, ResolvedSlice, ResolvedView, ScenePart};
 

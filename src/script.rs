@@ -19,6 +19,7 @@ mod session;
 mod settings;
 mod syntax_index;
 pub(crate) mod templates;
+mod underlay;
 mod watchdog;
 mod writer;
 
@@ -30,6 +31,7 @@ pub(crate) use draft::Draft;
 pub(crate) use functions::FUNCTIONS;
 pub use settings::Settings;
 pub(crate) use settings::{is_keyword, read_input};
+pub(crate) use underlay::ListedFile;
 pub(crate) use writer::{near_path, path_text};
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};

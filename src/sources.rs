@@ -17,6 +17,7 @@ pub(crate) use space::Space;
 pub(crate) use transform::{Matrix, Registration};
 
 use crate::diagnostic::{Error, Origin, Result};
+use crate::formats::STANDARD_PREFIX;
 use crate::property::inputs::{Inputs, names_in};
 use crate::property::{Map, Property, PropertyType, Record, Value};
 
@@ -46,6 +47,21 @@ pub(crate) enum Builtin {
 
 impl SourceSpec {
     pub const PHANTOM: Self = Self::Builtin(Builtin::Phantom);
+}
+
+/// Whether a source's name is one that `standard` gave it. Such a source is its name, and cannot be
+/// set to a file.
+pub(crate) fn is_standard_source(name: &str) -> bool {
+    name.starts_with(STANDARD_PREFIX)
+}
+
+/// Checks that a source can be set to a file.
+pub(crate) fn check_settable(name: &str) -> Result<()> {
+    if is_standard_source(name) {
+        return Err(Error::new(format!("`{name}` is standard data, and cannot be set"))
+            .with_hint(format!("to let it be swapped, declare it as volume(NAME, \"{name}\")")));
+    }
+    Ok(())
 }
 
 /// What a source was declared as. Its file's content has the last word, but a volume that is
@@ -84,6 +100,16 @@ impl PartialEq for Source {
 }
 
 impl Source {
+    /// The source that is set to `standard:NAME`, and has that for its own name too.
+    pub fn standard(name: &str, options: Map) -> Self {
+        Self {
+            spec: SourceSpec::File(SourcePath::InScript(name.to_owned())),
+            declared: Declared::Volume,
+            options: SourceOptions::TABLE.tidy(options),
+            origin: None,
+        }
+    }
+
     /// Calls `visit` on every piece of text in the options, with its type.
     pub fn for_each_text(&mut self, mut visit: impl FnMut(PropertyType, &mut String)) {
         for (key, value) in &mut self.options {

@@ -5,7 +5,7 @@
 //! fast. There is no network code here, since pip does the fetching.
 
 mod cache;
-mod catalogue;
+pub(crate) mod catalogue;
 mod convert;
 mod datasets;
 mod meshes;
@@ -16,7 +16,7 @@ mod store;
 mod subdivision;
 
 pub(crate) use catalogue::StandardItem;
-pub(crate) use datasets::dataset;
+pub(crate) use datasets::{dataset, open};
 pub(crate) use meshes::{MniSampling, StandardMesh, SurfaceShape};
 pub(crate) use mni::{MniFit, mni_fit};
 pub(crate) use store::{FetchOptions, StandardStore};
@@ -24,4 +24,4 @@ pub(crate) use store::{FetchOptions, StandardStore};
 /// The name of the standard anatomy.
 pub(crate) const MNI152: &str = "mni152";
 /// The name of the points at which a volume is sampled for fsaverage.
-pub(crate) const FUSION: &str = "mni_to_fsaverage";
+const FUSION: &str = "mni_to_fsaverage";

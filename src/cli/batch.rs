@@ -216,7 +216,7 @@ pub(super) fn run(mut arguments: BatchArguments) -> Result<()> {
     crate::paint::pixel_counts(glam::DVec2::ONE, dpi)?;
     warn_of_idle_flags(&arguments);
     let script = open(&arguments.figure)?;
-    let library = Library::default();
+    let library = Library::default().fetching();
     let settings = settings_of(arguments.set.iter()).with_concurrency(jobs);
 
     // A column may be named as its heading spells it.

@@ -41,7 +41,7 @@ fn bare_word(first: Option<&PathBuf>) -> Option<&str> {
     let path = first?;
     let word = path.to_str()?;
     let is_bare = !path.is_file()
-        && !word.contains(['.', '/', '\\'])
+        && !word.contains(['.', '/', '\\', ':'])
         && (templates::named(word).is_ok() || !path.is_dir());
     is_bare.then_some(word)
 }

@@ -15,7 +15,7 @@ use crate::data::{Dataset, Volume};
 use crate::diagnostic::{Error, Remark, Result, alternatives, bail};
 use crate::export::{check_replaceable, write_atomically};
 use crate::formats::tracts::{Spool, TractFile};
-use crate::formats::{InputFiles, Library, ReadOptions, files_opened_by, has_extension};
+use crate::formats::{InputFiles, is_data_name, ReadOptions, files_opened_by, has_extension};
 
 #[derive(clap::Subcommand)]
 pub(super) enum TractsCommand {
@@ -100,9 +100,7 @@ fn warn(warning: impl Into<String>) {
 
 /// Opens a volume and reports its warnings. A file with no voxels is an error.
 fn volume(path: &Path) -> Result<std::sync::Arc<Volume>> {
-    let Dataset::Volume(volume) = Library::default().dataset(path, &ReadOptions::default())? else {
-        bail!("{} is not a volume", path.display());
-    };
+    let volume = super::open_data(path, &ReadOptions::default())?.into_volume()?;
     volume.warnings.iter().for_each(warn);
     Ok(volume)
 }
@@ -121,12 +119,15 @@ fn region(text: &str) -> Result<Region> {
 fn file_region(text: &str) -> Result<Region> {
     // A colon may also be part of a file's name.
     let (path, region_name) = match text.rsplit_once(':') {
-        Some((path, name)) if !Path::new(text).exists() && Path::new(path).exists() => {
+        Some((path, name)) if !Path::new(text).exists() && (Path::new(path).exists() || is_data_name(path)) => {
             (path, Some(name))
         }
         _ => (text, None),
     };
-    let dataset = Library::default().dataset(path.as_ref(), &ReadOptions::default())?;
+    let dataset = match super::open_data(path.as_ref(), &ReadOptions::default())? {
+        Dataset::Composite(composite) => Dataset::Volume(composite.require_volume()?),
+        other => other,
+    };
     dataset.warnings().for_each(warn);
     let region = match &dataset {
         Dataset::Volume(volume) => {

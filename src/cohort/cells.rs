@@ -5,7 +5,7 @@ use std::path::Path;
 use super::requirements::{ColumnRequirements, ColumnType};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
-use crate::formats::path_in;
+use crate::formats::{is_data_name, path_in};
 use crate::formats::table::TextTable;
 
 /// Reads cells by the type of their column, and by how the whole table writes its numbers.
@@ -65,6 +65,7 @@ impl<'a> CellReader<'a> {
             ColumnType::Other => Ok(cell.to_owned()),
             _ if NO_VALUE.contains(&&*cell.to_lowercase()) => Ok(String::new()),
             ColumnType::Number => self.number(cell),
+            ColumnType::Path if is_data_name(cell) => Ok(cell.to_owned()),
             ColumnType::Path => Ok(path_in(self.folder, cell).to_string_lossy().into_owned()),
         }
     }

@@ -14,7 +14,7 @@ use crate::property::inputs::{bound_name, is_name, names_in};
 use crate::property::{PropertyType, Value};
 use crate::script::is_keyword;
 use crate::sources::SourcePath;
-use crate::sources::SourceSpec;
+use crate::sources::{SourceSpec, is_standard_source};
 
 /// How the cells of a column are read.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,6 +42,8 @@ pub(crate) struct ColumnRequirements {
     varying_paths: Vec<String>,
     /// The folder that the script's paths are relative to.
     script_folder: PathBuf,
+    /// The map that is drawn over each anatomy which the standard brain can stand in for.
+    maps_over: IndexMap<String, String>,
 }
 
 impl ColumnRequirements {
@@ -59,7 +61,10 @@ impl ColumnRequirements {
             }
         }
         let mut paths = Vec::new();
-        for (name, source) in &figure.sources {
+        for (name, source) in figure.sources.iter().filter(|(name, _)| !is_standard_source(name)) {
+            for base in figure.sources_under(name).unwrap_or_default() {
+                requirements.maps_over.insert(column_key(&base), column_key(name));
+            }
             requirements.column_types.insert(column_key(name), ColumnType::Path);
             let is_optional = source.is_optional(&figure.inputs);
             source.clone().for_each_text(|kind, text| {
@@ -188,10 +193,10 @@ impl ColumnRequirements {
     pub fn check(&self, cohort: &Cohort) -> Result<Vec<Remark>> {
         let columns = &cohort.columns;
         let found = format!("the columns are {}", columns.join(", "));
-        let lacking = self
-            .required
-            .iter()
-            .find(|(name, _)| !columns.contains(name) && !self.fixed.contains(name));
+        let is_given = |name: &String| columns.contains(name) || self.fixed.contains(name);
+        let lacking = self.required.iter().find(|(name, _)| {
+            !is_given(name) && !self.maps_over.get(*name).is_some_and(is_given)
+        });
         if let Some((name, user)) = lacking {
             return Err(
                 Error::new(format!("there is no column `{name}`, for {user}")).with_hint(found)

@@ -85,6 +85,14 @@ impl fmt::Display for MeshForm {
     }
 }
 
+/// The template whose space a header says that its coordinates are in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum StatedSpace {
+    Talairach,
+    Mni,
+    OtherTemplate,
+}
+
 /// What the file of a volume, a mesh or values for vertices says about them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Metadata {
@@ -96,6 +104,8 @@ pub(crate) struct Metadata {
     pub hemisphere: Option<Hemisphere>,
     /// The form of a mesh; `None` if nothing says that it has left its place in the head.
     pub form: Option<MeshForm>,
+    /// The space of a volume; `None` if its header names no template's.
+    pub space: Option<StatedSpace>,
 }
 
 impl Metadata {

@@ -11,7 +11,8 @@ use crate::diagnostic::Result;
 use crate::property::inputs::{names_in, replace_names};
 use crate::property::{Map, PropertyType, Value};
 use crate::sources::SourcePath;
-use crate::sources::{Source, SourceSpec};
+use crate::formats::is_data_name;
+use crate::sources::{is_standard_source, Source, SourceSpec};
 
 impl Object {
     /// The sources and inputs that the object uses.
@@ -61,6 +62,9 @@ impl Figure {
         }
 
         let absolute = |path: &Path| {
+            if is_data_name(path) {
+                return path.to_string_lossy().into_owned();
+            }
             let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
             path.to_string_lossy().into_owned()
         };
@@ -125,7 +129,8 @@ impl Figure {
         let mut names: HashMap<&str, String> = HashMap::new();
         for (name, source) in &other.sources {
             let here = self.source_like(other, name, source).unwrap_or_else(|| {
-                let free = merged.free_name(name);
+                let is_kept = is_standard_source(name) && !merged.has_name(name);
+ let free = if is_kept { name.clone() } else { merged.free_name(name) };
                 merged.sources.insert(free.clone(), Source { origin: None, ..source.clone() });
                 free
             });

@@ -8,12 +8,14 @@ use rayon::prelude::*;
 use super::store::Folders;
 use super::workbench::Workbench;
 use super::workbench::insert::{DroppedData, Views, study};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, Remark, Result};
 use crate::document::Figure;
-use crate::formats::{Library, ReadOptions, has_extension};
+use crate::formats::{STANDARD_PREFIX, installed_file, is_data_name, standard_name, Library, ReadOptions, has_extension};
 use crate::property::Value;
-use crate::script::{Draft, Script, Settings, near_path, read_input};
-use crate::sources::SourceSpec;
+use crate::script::{Draft, ListedFile, Script, Settings, near_path, read_input};
+use crate::resolve::LoneFile;
+use crate::sources::{SourcePath, SourceSpec, is_standard_source};
+use crate::standard::{self, MNI152};
 
 /// The name of a figure that has no file.
 pub(super) const UNTITLED: &str = "untitled";
@@ -47,9 +49,18 @@ pub(super) fn is_picture(path: &Path) -> bool {
     has_extension(path, &["png", "jpg", "jpeg", "svg", "svgz", "pdf"])
 }
 
-/// Makes a path absolute, or leaves it as it is if that cannot be done.
+/// Makes a path absolute, or leaves it as it is if that cannot be done or it is a name such as
+/// `standard:aseg`.
 pub(super) fn absolute(path: &Path) -> PathBuf {
+    if is_data_name(path) {
+        return path.to_owned();
+    }
     std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Whether a file does not exist. Standard data is never missing in this sense, since it is fetched.
+pub(super) fn is_missing(path: &Path) -> bool {
+    standard_name(path).is_none() && !installed_file(path).is_ok_and(|path| path.exists())
 }
 
 /// Reads a file into the library, so that putting it on the page need not wait.
@@ -57,7 +68,7 @@ pub(super) fn load(library: &Library, path: &Path) -> Result<()> {
     if is_picture(path) {
         return library.picture(path, 1).map(drop);
     }
-    study(&library.dataset(path, &ReadOptions::default())?)
+    study(&standard::open(library, path, &ReadOptions::default())?)
 }
 
 /// The names of the sources that must be given a file: required ones that are unset, and any whose
@@ -66,7 +77,7 @@ pub(super) fn lacking(figure: &Figure) -> Vec<String> {
     let lacks_file = |name: &&String| {
         let source = &figure.sources[*name];
         match figure.source_path(source) {
-            Some(path) => !path.exists(),
+            Some(path) => is_missing(&path),
             None => source.spec == SourceSpec::Unset && !source.is_optional(&figure.inputs),
         }
     };
@@ -110,12 +121,16 @@ impl Opening {
                 let loaded: Vec<Result<()>> =
                     self.data.par_iter().with_max_len(1).map(|path| load(library, path)).collect();
                 loaded.into_iter().collect::<Result<()>>()?;
+                let (underlay, remark) = self.underlay(library)?;
                 let inputs: Vec<DroppedData> =
-                    self.data.iter().cloned().map(DroppedData::File).collect();
+                    underlay.into_iter().chain(self.data.clone()).map(DroppedData::File).collect();
                 bench.add_views(&inputs, Views::Three);
                 if let Some(error) = bench.take_failure() {
                     return Err(error);
                 }
+                let mut opened = bench.as_opened();
+                opened.draft.remarks.extend(remark);
+                return Ok(opened);
             }
             return Ok(bench.as_opened());
         };
@@ -129,6 +144,39 @@ impl Opening {
         let path = path.filter(|path| *script.name() == *path.to_string_lossy());
         let text_on_disk = path.as_ref().map(|_| script.text().to_owned());
         self.apply_arguments(Opened { draft: Draft::run(script, settings), path, text_on_disk })
+    }
+
+    /// The standard brain, if the only data is a map that belongs on it, and what is to be said of that.
+    fn underlay(&self, library: &Library) -> Result<(Option<PathBuf>, Option<Remark>)> {
+        let ([path], false) = (&self.data[..], self.data.iter().any(|path| is_picture(path))) else {
+            return Ok((None, None));
+        };
+        let dataset = standard::open(library, path, &ReadOptions::default())?;
+        let verdict = LoneFile::of(&dataset, false)?;
+        if !matches!(verdict, LoneFile::MapInMni) {
+            return Ok((None, verdict.remark(dataset.name())));
+        }
+        let brain = PathBuf::from(format!("{STANDARD_PREFIX}{MNI152}"));
+        Ok(match load(library, &brain) {
+            Ok(()) => (Some(brain), verdict.remark(dataset.name())),
+            Err(error) => (None, Some(LoneFile::warning_of_missing_brain(dataset.name(), &error))),
+        })
+    }
+
+    /// The source that the only data file belongs in, if that is not `first`, which would take it,
+    /// but the map that is drawn over `first`. Also what is to be said of a map that stays there.
+    fn source_for_lone_file(&self, figure: &Figure, first: &str) -> (Option<String>, Option<Remark>) {
+        let is_over = |name: &&String| figure.sources_under(name).is_ok_and(|it| it.iter().any(|it| it == first));
+        let is_free = |name: &&String| self.settings.iter().all(|(set, _)| set != *name);
+        let ([path], Some(map)) = (&self.data[..], figure.sources.keys().filter(is_free).find(is_over)) else {
+            return (None, None);
+        };
+        let mut trial = figure.clone();
+        let file = SourceSpec::File(SourcePath::Outside(path.clone()));
+        let displaced = std::mem::replace(&mut trial.sources[first].spec, file.clone());
+        let listed = ListedFile { source: first.to_owned(), displaced };
+        let remark = trial.put_on_standard_brain(map, Some(&listed)).unwrap_or_default();
+        if trial.sources[map].spec == file { (Some(map.clone()), None) } else { (None, remark) }
     }
 
     /// Sets the sources and inputs that the command line names, and then gives the data files to
@@ -146,20 +194,27 @@ impl Opening {
             };
             values.push((name.clone(), value));
         }
-        let mut free_sources =
-            figure.sources.keys().filter(|name| self.settings.iter().all(|(set, _)| set != *name));
+        let mut free_sources = figure.sources.keys().filter(|name| {
+            !is_standard_source(name) && self.settings.iter().all(|(set, _)| set != *name)
+        });
+        let mut remarks = Vec::new();
         for path in &self.data {
             let none_left =
                 || Error::new(format!("the figure has no source left for {}", path.display()));
-            values
-                .push((free_sources.next().ok_or_else(none_left)?.clone(), opened.written(path)?));
+            let next = free_sources.next().ok_or_else(none_left)?;
+            let (map, remark) = self.source_for_lone_file(figure, next);
+            values.push((map.unwrap_or_else(|| next.clone()), opened.written(path)?));
+            remarks.extend(remark);
         }
-        opened.with_presets(&values)
+        let mut opened = opened.with_presets(&values)?;
+        opened.draft.remarks.extend(remarks);
+        Ok(opened)
     }
 }
 
 /// Spells a file's path for a script: relative to `folder` if it is near, or else absolute.
 pub(super) fn written_path(path: &Path, folder: Option<&Path>) -> Result<String> {
+    let folder = folder.filter(|_| !is_data_name(path));
     let path = folder.map_or_else(|| absolute(path), |folder| near_path(&absolute(path), folder));
     crate::script::path_text(&path)
 }
@@ -220,6 +275,7 @@ pub(super) fn typed_path(text: &str, folder: &Path) -> PathBuf {
         text.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(['/', '\\']));
     match in_home.zip(std::env::home_dir()) {
         Some((rest, home)) => home.join(rest.trim_start_matches(['/', '\\'])),
+        None if is_data_name(&text) => text.into(),
         None => folder.join(text),
     }
 }

@@ -7,6 +7,7 @@ mod actions;
 mod dialogs;
 mod disk;
 mod documents;
+mod fetching;
 mod inspector;
 mod jobs;
 mod journals;
@@ -93,6 +94,7 @@ struct App {
     /// The playback of an animated figure, while it is playing.
     playing: Option<timeline::Playback>,
     disk: disk::DiskState,
+    lacking_data: fetching::LackingData,
     /// The menu that is open.
     popup: Option<popup::Popup>,
     /// The dialogs that are open. Only the last is shown.
@@ -167,6 +169,7 @@ impl App {
             discarded_script: String::new(),
             library,
             disk: disk::DiskState::new(&folders),
+            lacking_data: fetching::LackingData::default(),
             folders,
             preferences: preferences.clone().unwrap_or_default(),
             start: Some(start::StartPage::default()),
@@ -234,6 +237,7 @@ impl App {
     fn update(&mut self, message: Message) -> Task<Message> {
         self.bench.is_loading = self.pasteboard.is_slow();
         let Some(message) = self.defer_if_script_pending(message) else { return self.catch_up() };
+        self.lacking_data.observe(&message);
         match message {
             // Tab can take the caret to a field that lies under a dialog.
             Message::Inspector(_) | Message::Script(_) if !self.dialogs.is_empty() => {}
@@ -296,6 +300,7 @@ impl App {
             self.catch_up_inspector();
             self.catch_up_pasteboard();
             self.catch_up_script();
+            self.catch_up_fetching();
         }
         self.catch_up_status();
         self.catch_up_disk();

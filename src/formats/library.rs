@@ -10,7 +10,7 @@ use super::activity::{
     DataLoad, file_being_loaded, files_opened_by, note_loaded, note_opened, retain_opened,
 };
 use super::input_files::FileStamp;
-use super::{InputFiles, PictureContent, ReadOptions, has_extension, labels, picture, registry};
+use super::{installed_file, InputFiles, PictureContent, ReadOptions, has_extension, labels, picture, registry};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Dataset, Memo};
 use crate::diagnostic::{Error, Result};
@@ -21,6 +21,20 @@ pub struct Library {
     caches: Arc<Caches>,
     /// The inputs of the export that this clone serves, to which each file that is asked for is added.
     inputs: Option<InputFiles>,
+    /// The catalogue and the cache of standard data, which a later module defines; `None` for the
+    /// user's own.
+    standard_store: Option<Arc<dyn Any + Send + Sync>>,
+    pub(crate) fetching: Fetching,
+}
+
+/// What is done about standard data that is not in its cache.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Fetching {
+    #[default]
+    Never,
+    /// It is noted as wanted, so that the user can be asked.
+    OnRequest,
+    Automatic,
 }
 
 #[derive(Default)]
@@ -42,16 +56,35 @@ struct SharedFiles {
 }
 
 impl Library {
+    /// This library, allowed to have pip fetch the standard data that its figures need. Otherwise
+    /// only what is in the cache can be used.
+    #[must_use]
+    pub fn fetching(&self) -> Self {
+        self.with_fetching(Fetching::Automatic)
+    }
+
+    pub(crate) fn with_fetching(&self, fetching: Fetching) -> Self {
+        Self { fetching, ..self.clone() }
+    }
+
+    pub(crate) fn with_standard_store(&self, store: Arc<dyn Any + Send + Sync>) -> Self {
+        Self { standard_store: Some(store), ..self.clone() }
+    }
+
+    pub(crate) fn standard_store(&self) -> Option<&(dyn Any + Send + Sync)> {
+        self.standard_store.as_deref()
+    }
+
     /// A new library that shares the files at `paths` with this one, and caches all others itself.
     pub(crate) fn with_shared(&self, paths: &[PathBuf]) -> Self {
         let shared = Some(SharedFiles { library: self.clone(), paths: paths.to_vec() });
-        Self { caches: Arc::new(Caches { shared, ..Caches::default() }), inputs: None }
+        Self { caches: Arc::new(Caches { shared, ..Caches::default() }), inputs: None, ..self.clone() }
     }
 
     /// A clone for one export. It adds each file that it is asked for to `inputs`, and refuses one
     /// that has changed since it was first asked for.
     pub(crate) fn tracking(&self, inputs: &InputFiles) -> Self {
-        Self { caches: self.caches.clone(), inputs: Some(inputs.clone()) }
+        Self { inputs: Some(inputs.clone()), ..self.clone() }
     }
 
     /// The inputs that this clone is [tracking](Self::tracking), if any.
@@ -78,6 +111,7 @@ impl Library {
 
     /// The volume, mesh or tractogram at `path`, which is opened once for each set of options.
     pub(crate) fn dataset(&self, path: &Path, options: &ReadOptions) -> Result<Dataset> {
+        let path = &installed_file(path)?;
         let load = || registry::open(path, options).inspect(forget_unused_tables);
         let datasets = &self.caches_for(path).datasets;
         let cached = datasets.get(path, options.clone(), self.tracked_inputs(), load)?;
@@ -96,6 +130,7 @@ impl Library {
         path: &Path,
         read: fn(&Path) -> Result<T>,
     ) -> Result<Arc<T>> {
+        let path = &installed_file(path)?;
         let cached = self.caches_for(path).parsed.get(
             path,
             TypeId::of::<T>(),

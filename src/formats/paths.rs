@@ -4,11 +4,18 @@ use std::fs::Metadata;
 use std::path::{Component, Path, PathBuf};
 
 use super::activity::note_opened;
+use super::{installed_file, is_data_name};
 use crate::diagnostic::{Error, Result};
 
 /// Resolves a written path against the folder that it is relative to. Backslashes separate folders,
 /// as on Windows, unless a file really has them in its name.
+///
+/// A name of an installed file gives that file. A name that gives none stays as it is, and is
+/// explained when it is read.
 pub(crate) fn path_in(folder: &Path, written: &str) -> PathBuf {
+    if is_data_name(written) {
+        return installed_file(written.as_ref()).unwrap_or_else(|_| written.into());
+    }
     folder.join(with_native_separators(folder, written))
 }
 

@@ -152,6 +152,7 @@ impl Inputs {
     pub fn resolve_path(&self, path: &str) -> String {
         let filled = self.fill_path(path);
         if self.is_outside_path(path)
+            && !crate::formats::is_data_name(&filled)
             && let Ok(absolute) = std::path::absolute(&filled)
         {
             return absolute.to_string_lossy().into_owned();

@@ -11,7 +11,7 @@ mod diffusion;
 mod glyphs;
 mod interpretation;
 mod masking;
-mod meaning;
+pub(super) mod meaning;
 mod p_values;
 mod peak;
 mod remarks;

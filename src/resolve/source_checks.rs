@@ -3,6 +3,7 @@
 //! A source that cannot be opened is passed over, since loading reports that.
 
 pub(super) mod hemispheres;
+mod standard_space;
 mod unshown;
 
 use super::Resolver;
@@ -33,6 +34,7 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
         hemispheres::check_source(remarks, reader, name);
     }
     check_forms(remarks, reader, &files, &views);
+    standard_space::check(remarks, reader, &views);
     let layers: Vec<&Layer> =
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);

@@ -15,7 +15,7 @@ use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
 use crate::property::{PropertyType, Value};
 use crate::sources::SourcePath;
-use crate::sources::{Source, SourceSpec};
+use crate::sources::{check_settable, Source, SourceSpec};
 
 /// A script with the figure that it makes.
 #[derive(Clone)]
@@ -128,6 +128,7 @@ impl Draft {
     pub fn with_presets(&self, values: &[(String, Value)]) -> Result<Self> {
         let mut figure = self.figure.clone();
         for (name, value) in values {
+            check_settable(name)?;
             match (figure.sources.get_mut(name), figure.inputs.0.get_mut(name)) {
                 (Some(source), _) => source.spec = self.settings.data_at(value.to_plain_text()),
                 (_, Some(input)) => input.value = value.clone(),

@@ -65,6 +65,9 @@ functions! {
     /// Declares a source that is a file of [streamlines](tracts.md), and returns it. The path is
     /// relative to the script, and may hold `{input}`s.
     tractogram("name", "path?", "options?") => |session, call, arguments| source(session, call, arguments, Declared::Tractogram);
+    /// Declares a source that is a [standard brain or atlas](standard.md), such as `"mni152"`, and
+    /// returns it. It takes none of the files that are listed after the figure.
+    standard("name", "options?") => standard;
     /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value.
     input("name", "default") => input;
     /// Gives a source another path and perhaps options, or an input another value. It acts from the
@@ -272,6 +275,15 @@ fn source(
         other => return Err(PropertyType::Path.mismatch(&other)),
     };
     session.declare_source(&name, path, options, declared, call)?;
+    Ok(Dynamic::from(SourceHandle { name }))
+}
+
+fn standard(
+    session: &mut Session,
+    call: CallSite,
+    [name, options, _]: &CallArguments,
+) -> Result<Dynamic> {
+    let name = session.declare_standard(&String::read(&to_value(name)?)?, to_map(options)?, call)?;
     Ok(Dynamic::from(SourceHandle { name }))
 }
 

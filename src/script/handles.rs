@@ -223,6 +223,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     const FACTS: [&str; 10] = [
         "name",
         "is_set",
+        "is_standard",
         "shape",
         "frames",
         "voxel_size",
@@ -239,6 +240,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         return Ok(name.into());
     }
     session.consulted.insert(name.to_owned());
+    if fact == "is_standard" {
+        return Ok(session.figure.reader().standard_name(name).is_some().into());
+    }
     if fact == "is_set" {
         let source = session.figure.source(name)?;
         let is_passed_over = source.spec == SourceSpec::PHANTOM

@@ -17,15 +17,16 @@ use super::presets::Presets;
 use super::settings::{is_keyword, read_input};
 use super::syntax_index::{LineColumn, SyntaxIndex, line_column};
 use super::watchdog::Watchdog;
-use super::{Outcome, Script, Settings, errors, functions, handles, sandbox};
+use super::{ListedFile, Outcome, Script, Settings, errors, functions, handles, sandbox};
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object};
-use crate::formats::{ScriptFiles, files_opened_by, real_path};
+use crate::formats::{STANDARD_PREFIX, ScriptFiles, is_data_name, files_opened_by, real_path};
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 use crate::sources::SourcePath;
-use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
+use crate::standard::StandardStore;
+use crate::sources::{check_settable, is_standard_source, Declared, Source, SourceOptions, SourceSpec};
 
 pub(super) type SharedSession = Rc<RefCell<Session>>;
 
@@ -72,6 +73,8 @@ pub(super) struct Session {
     settings: Settings,
     /// How many sources have asked for one of the settings' unnamed data files.
     data_used: usize,
+    /// The settings' unnamed data file, if there is exactly one and a source has taken it.
+    listed_file: Option<ListedFile>,
     /// The handle of each object that the script has been given one for, by id.
     handles: HashMap<String, ObjectHandle>,
     /// The ids that were generated. An object gives such an id up if the script asks for it.
@@ -89,7 +92,7 @@ pub(super) fn run(
 ) -> (Outcome, Option<Error>) {
     let session = Rc::new(RefCell::new(Session {
         figure: base.cloned().unwrap_or_else(|| Figure {
-            library: settings.library.clone(),
+            library: settings.library_for_figure(),
             folder: script.folder.clone(),
             script_files: Arc::new(ScriptFiles {
                 script: script.path.clone(),
@@ -105,6 +108,7 @@ pub(super) fn run(
         blocks: BlockIndex::of(script.text()),
         settings: settings.clone(),
         data_used: 0,
+        listed_file: None,
         handles: HashMap::new(),
         generated_ids: HashSet::new(),
         id_counters: HashMap::new(),
@@ -362,7 +366,8 @@ impl Session {
             return Ok(());
         }
         self.check_name(name)?;
-        let is_relative = path.as_ref().is_some_and(|path| Path::new(path).is_relative());
+        let is_relative =
+            path.as_ref().is_some_and(|path| Path::new(path).is_relative() && !is_data_name(path));
         self.trace.has_relative_paths |= is_relative && self.generated_line(call).is_none();
         // This is the file that a transform in the script's options was meant for.
         let mut original_path = path.clone().filter(|path| !path.is_empty() && !path.contains('{'));
@@ -376,6 +381,7 @@ impl Session {
             }
             options = preset_options.clone().unwrap_or(options);
         }
+        let in_script = self.settings.data_at(path.unwrap_or_default());
         let outside = self
             .settings
             .named
@@ -387,12 +393,16 @@ impl Session {
                     return None;
                 }
                 self.data_used += 1;
+                if self.data_used == 1 && self.settings.data.len() == 1 {
+                    self.listed_file =
+                        Some(ListedFile { source: name.to_owned(), displaced: in_script.clone() });
+                }
                 self.settings.data.get(self.data_used - 1).cloned()
             });
         let spec = match outside {
             Some(path) if path.as_os_str().is_empty() => SourceSpec::Unset,
             Some(path) => SourceSpec::File(SourcePath::Outside(path)),
-            None => self.settings.data_at(path.unwrap_or_default()),
+            None => in_script,
         };
         let source = Source {
             spec,
@@ -415,7 +425,24 @@ impl Session {
             )));
         }
         self.figure.sources.insert(name.to_owned(), source);
+        self.remarks.extend(self.figure.put_on_standard_brain(name, self.listed_file.as_ref())?);
         Ok(())
+    }
+
+    /// Declares a source of standard data, unless it is declared already, and returns its name.
+    /// Nothing is read or fetched yet.
+    pub fn declare_standard(&mut self, item: &str, options: Map, call: CallSite) -> Result<String> {
+        let item = item.strip_prefix(STANDARD_PREFIX).unwrap_or(item);
+        StandardStore::of(&self.figure.library).item_named(&self.figure.inputs.fill_path(item))?;
+        let name = format!("{STANDARD_PREFIX}{item}");
+        let source = Source { origin: self.origin(call), ..Source::standard(&name, options) };
+        source.typed_options(&self.figure.inputs)?;
+        let declared = self.figure.sources.entry(name.clone()).or_insert_with(|| source.clone());
+        if !source.options.is_empty() && declared.options != source.options {
+            return Err(Error::new(format!("`{item}` is declared already, with other options"))
+                .with_hint(format!("declare another copy as volume(NAME, \"{name}\", OPTIONS)")));
+        }
+        Ok(name)
     }
 
     /// Declares an input, and returns its value: the one set from outside, or else its preset, or
@@ -472,6 +499,7 @@ impl Session {
         }
         self.drop_dangling();
         for name in self.trace.presets.values.keys() {
+            check_settable(name)?;
             if !self.figure.has_name(name) {
                 self.remarks.push(Remark::Warning(format!(
                     "`{name}` has a preset, but is not a source or an input"
@@ -480,8 +508,9 @@ impl Session {
         }
         let figure = &mut self.figure;
         if let Some(extra) = self.settings.data.get(self.data_used) {
-            let listed =
-                figure.sources.iter().filter(|(_, source)| !is_set_by_name(&source.options));
+            let listed = figure.sources.iter().filter(|(name, source)| {
+                !is_set_by_name(&source.options) && !is_standard_source(name)
+            });
             let names: Vec<&str> = listed.map(|(name, _)| name.as_str()).collect();
             let error =
                 Error::new(format!("the figure has no source left for {}", extra.display()));
@@ -493,6 +522,7 @@ impl Session {
         }
         // A value that only text mentions needs no declaration.
         for (name, text) in &self.settings.named {
+            check_settable(name)?;
             if figure.has_name(name) {
                 let is_written =
                     |file: &ScriptFile| file.source.text.contains(&format!("{{{name}}}"));

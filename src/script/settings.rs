@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Result, bail};
-use crate::formats::Library;
+use crate::formats::{Fetching, Library};
 use crate::formats::table::column_key;
 use crate::property::threshold::significance;
 use crate::property::types::percent;
@@ -99,6 +99,11 @@ impl Settings {
     /// as a whole.
     pub(crate) fn for_excerpt(self) -> Self {
         Self { is_excerpt: true, ..self }
+    }
+
+    /// The library that a figure is given. The demo is for a first try, so it never fetches.
+    pub(super) fn library_for_figure(&self) -> Library {
+        if self.uses_phantom { self.library.with_fetching(Fetching::Never) } else { self.library.clone() }
     }
 
     pub(crate) fn uses_phantom(&self) -> bool {

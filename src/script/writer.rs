@@ -9,6 +9,7 @@ use crate::diagnostic::{Error, Result};
 use crate::document::animation::Ramp;
 use crate::document::page::Page;
 use crate::document::{Figure, Object};
+use crate::formats::{STANDARD_PREFIX, is_data_name};
 use crate::property::{Property, PropertyType, Value};
 use crate::sources::SourcePath;
 use crate::sources::{Source, SourceOptions, SourceSpec};
@@ -52,13 +53,17 @@ impl Figure {
     /// The statement that declares a source in a script in `folder`.
     pub(super) fn source_statement(&self, name: &str, folder: &Path) -> Result<String> {
         let source = &self.sources[name];
-        let mut arguments = vec![Value::from(name).to_string()];
-        arguments
-            .extend(self.written_path(source, folder)?.map(|path| Value::Text(path).to_string()));
+        let (function, mut arguments) = match name.strip_prefix(STANDARD_PREFIX) {
+            Some(item) => ("standard", vec![Value::from(item).to_string()]),
+            None => {
+                let texts = [name.to_owned()].into_iter().chain(self.written_path(source, folder)?);
+                (source.declared.function(), texts.map(|text| Value::Text(text).to_string()).collect())
+            }
+        };
         if !source.options.is_empty() {
             arguments.push(self.written_options(source, folder)?);
         }
-        Ok(format!("{}({});", source.declared.function(), arguments.join(", ")))
+        Ok(format!("{function}({});", arguments.join(", ")))
     }
 
     /// A source's options as script text, with their paths relative to `folder`.
@@ -135,7 +140,8 @@ impl Figure {
 
     /// Rewrites a path of this figure's script for a script in `folder`.
     fn rebased(&self, path: &str, folder: &Path) -> Result<String> {
-        if Path::new(&self.inputs.fill_path(path)).is_absolute() {
+        let filled = self.inputs.fill_path(path);
+        if Path::new(&filled).is_absolute() || is_data_name(&filled) {
             return Ok(path.to_owned());
         }
         let from = if self.inputs.is_outside_path(path) { Path::new("") } else { &self.folder };
@@ -205,10 +211,10 @@ pub(super) fn real_folder(folder: &Path) -> PathBuf {
     real
 }
 
-/// Turns a path that is relative to `from` into one relative to `to`. An absolute path stays as it
-/// is.
+/// Turns a path that is relative to `from` into one relative to `to`. An absolute path, or a name
+/// such as `standard:aseg`, stays as it is.
 pub(super) fn rebase(path: &Path, from: &Path, to: &Path) -> Result<String> {
-    let rebased = if path.is_absolute() {
+    let rebased = if path.is_absolute() || is_data_name(path) {
         path.to_owned()
     } else {
         let is_climb = |component: &Component<'_>| {

@@ -23,6 +23,10 @@ properties! {
         /// Whether the source is set only by its name, as with `--set mask=FILE`, and never takes
         /// one of the files that are listed after the figure.
         by_name: bool = false;
+        /// The sources of the anatomy that this map is drawn over, which are declared before it. If
+        /// they have no files and the map lies in MNI space, they are the [standard brain](standard.md).
+        /// A map that is the only file listed after the figure then comes here, and not to them.
+        over: Option<Vec<SourceName>> = ();
         /// Which of the header's transforms to trust, or three letters for the directions in which
         /// the voxel axes grow. Letters replace the header's rotation and keep its voxel sizes and
         /// centre.

@@ -9,9 +9,10 @@ use super::{Builtin, Declared, Source, SourcePath, SourceSpec, transform};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Chain, Dataset, Regions};
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
-use crate::formats::{Library, file_stem, labels, path_in};
+use crate::formats::{Library, file_stem, installed_file, labels, path_in, standard_name};
 use crate::property::inputs::Inputs;
 use crate::property::types::Auto;
+use crate::standard;
 
 /// A figure's sources, with all that reading them needs. What it reads is cached in the library.
 #[derive(Clone, Copy)]
@@ -49,7 +50,7 @@ impl<'a> SourceReader<'a> {
         self.library.parsed(&self.path(written), read)
     }
 
-    /// The file that a source is set to; `None` if its data does not come from a file.
+    /// The file that a source is set to, or the `standard:NAME` in its place; `None` if it has neither.
     pub fn file_of(self, source: &Source) -> Option<PathBuf> {
         match &source.spec {
             SourceSpec::File(path) => Some(self.located(path)),
@@ -57,10 +58,25 @@ impl<'a> SourceReader<'a> {
         }
     }
 
+    /// The name of the standard data that a source is set to, such as `aseg`; `None` if it is set to none.
+    pub fn standard_name(self, source: &str) -> Option<String> {
+        standard_name(&self.file_of(self.sources.get(source)?)?).map(str::to_owned)
+    }
+
+    /// The names and colours in a table of labels, or those of a standard atlas.
+    fn regions_in(self, written: &str) -> Result<Arc<Regions>> {
+        let Some(name) = standard_name(written.as_ref()) else {
+            return self.parsed(written, labels::read);
+        };
+        let atlas = standard::dataset(self.library, name)?;
+        let regions = atlas.regions().filter(|regions| !regions.names.is_empty());
+        regions.cloned().ok_or_else(|| Error::new(format!("{written} has no regions")))
+    }
+
     fn located(self, path: &SourcePath) -> PathBuf {
         match path {
             SourcePath::InScript(written) => self.path(&self.inputs.resolve_path(written)),
-            SourcePath::Outside(path) => path.clone(),
+            SourcePath::Outside(path) => installed_file(path).unwrap_or_else(|_| path.clone()),
         }
     }
 
@@ -69,7 +85,9 @@ impl<'a> SourceReader<'a> {
         let source = self.sources.get(name)?;
         Some(match &source.spec {
             SourceSpec::Unset => String::new(),
-            SourceSpec::File(path) => file_stem(&self.located(path)),
+            SourceSpec::File(path) => {
+ self.standard_name(name).unwrap_or_else(|| file_stem(&self.located(path)))
+}
             SourceSpec::Builtin(Builtin::Phantom) => {
                 self.demo_contrast(name, source).ok()?.title().to_owned()
             }
@@ -106,7 +124,7 @@ impl<'a> SourceReader<'a> {
         let blame = |error: Error| source.blame(name, error);
         let other_regions: Option<Arc<Regions>> = match source.typed_options(self.inputs)?.labels {
             Some(Auto::Auto) => None,
-            Some(Auto::Given(file)) => Some(self.parsed(&file.0, labels::read).map_err(blame)?),
+            Some(Auto::Given(file)) => Some(self.regions_in(&file.0).map_err(blame)?),
             None => Some(Arc::default()),
         };
         let other_regions = other_regions.filter(|regions| Some(regions) != unplaced.regions());
@@ -147,7 +165,7 @@ impl<'a> SourceReader<'a> {
         let read = || {
             let dataset = match &source.spec {
                 SourceSpec::File(path) => {
-                    self.library.dataset(&self.located(path), &options.reading()?)?
+                    standard::open(self.library, &self.located(path), &options.reading()?)?
                 }
                 SourceSpec::Builtin(Builtin::Phantom)
                     if source.is_left_out_of_demo(self.inputs) =>

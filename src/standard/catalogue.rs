@@ -244,6 +244,12 @@ impl Catalogue {
         self.packages.iter().filter(is_used).collect()
     }
 
+    /// The size of the wheels that some items are made from.
+    pub fn megabytes_of(&self, items: &[&StandardItem]) -> f64 {
+        let packages = items.iter().flat_map(|item| self.packages_of(item));
+        packages.map(|it| (&it.name, it.megabytes)).collect::<BTreeMap<_, _>>().values().sum()
+    }
+
     /// The name of an item's folder in the cache. It changes with the item's files and recipe, so
     /// that releases of voxfig can share a cache.
     pub(super) fn folder_name(&self, item: &StandardItem) -> String {

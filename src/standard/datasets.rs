@@ -1,5 +1,6 @@
 //! Standard data as the data of a source.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::cache::{IMAGE, ItemFolder, SERIES, part};
@@ -7,8 +8,8 @@ use super::catalogue::{Recipe, StandardItem};
 use super::meshes::FORMAT;
 use super::{StandardMesh, StandardStore, SurfaceShape};
 use crate::data::{Composite, Dataset, Hemisphere, Metadata, Regions, SurfaceData, Volume};
-use crate::diagnostic::{Error, Result};
-use crate::formats::{Library, ReadOptions, files_opened_by};
+use crate::diagnostic::{Error, Result, bail};
+use crate::formats::{Library, Orientation, ReadOptions, files_opened_by, standard_name};
 
 /// What a name stands for.
 #[derive(Clone, Copy)]
@@ -61,6 +62,15 @@ impl StandardStore {
         }
         Ok(NamedData::OfMesh(mesh, side, part))
     }
+}
+
+/// The data in a file, or the standard data that stands in a file's place as `standard:NAME`.
+pub(crate) fn open(library: &Library, path: &Path, options: &ReadOptions) -> Result<Dataset> {
+    let Some(name) = standard_name(path) else { return library.dataset(path, options) };
+    if options.orientation != Orientation::Header || options.raw.is_some() {
+        bail!("{} is standard data, so it takes no `orientation` or `shape`", path.display());
+    }
+    dataset(library, name)
 }
 
 /// The standard data of a name, which is fetched if it is missing and the library may fetch.
@@ -135,6 +145,6 @@ fn atlas(item: &StandardItem, folder: &ItemFolder, has_volume: bool, has_cortex:
         let labels = folder.read_floats(&part(side, "labels"))?;
         on_hemisphere(item.name.clone(), side, labels, Some(regions.clone()))
     });
-    let cortex = Composite::from_parts(item.name.clone(), FORMAT, [Some(left?), Some(right?)], None)?;
-    Ok(if has_volume { cortex.with_volume_form(voxels()?.into()) } else { cortex }.into())
+    let volume = has_volume.then(voxels).transpose()?.map(Arc::new);
+    Ok(Composite::from_parts(item.name.clone(), FORMAT, [Some(left?), Some(right?)], volume)?.into())
 }

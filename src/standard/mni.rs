@@ -100,6 +100,10 @@ fn space_in_name(name: &str) -> Option<String> {
 
 /// Judges a volume by its name, its header and its first frame.
 pub(crate) fn mni_fit(volume: &Volume) -> Result<MniFit> {
+    volume.variants.get("MNI fit", || judge(volume))
+}
+
+fn judge(volume: &Volume) -> Result<MniFit> {
     let misfit = |reason: String| Ok(MniFit::Misfit(reason));
     let named = space_in_name(&volume.name);
     let is_mni_name = |name: &str| {

@@ -18,7 +18,7 @@ use super::catalogue::{BUILT_IN, Catalogue, StandardItem};
 use super::convert::convert;
 use super::packages::PackageSupply;
 use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::formats::{Library, file_name, read_text};
+use crate::formats::{Fetching, Library, file_name, read_text};
 
 /// The start of the names of temporary folders in the cache.
 const PARTIAL: &str = ".partial-";
@@ -47,6 +47,8 @@ pub(crate) struct StandardStore {
     failures: Mutex<HashMap<String, Error>>,
     /// The items that figures lacked and were not allowed to fetch.
     wanted: Mutex<IndexSet<String>>,
+    /// The items that have been asked for.
+    used: Mutex<IndexSet<String>>,
 }
 
 impl Library {
@@ -134,13 +136,16 @@ impl StandardStore {
     /// The folder of an item, which is fetched if it is missing and `library` may fetch.
     pub(super) fn require(&self, library: &Library, name: &str) -> Result<ItemFolder> {
         let item = self.catalogue()?.item(name)?;
+        self.used.lock().insert(item.name.clone());
         let folder = self.folder_of(item).map_err(|it| it.with_kind(ErrorKind::StandardDataMissing))?;
         if folder.is_whole() {
             return Ok(folder);
         }
         check_terms(item, FetchOptions::default())?;
-        if !library.may_fetch() {
-            self.wanted.lock().insert(item.name.clone());
+        if library.fetching != Fetching::Automatic {
+            if library.fetching == Fetching::OnRequest {
+                self.wanted.lock().insert(item.name.clone());
+            }
             let error = Error::new(format!("the standard data `{}` has not been fetched", item.name));
             return Err(missing(item, error));
         }
@@ -158,6 +163,12 @@ impl StandardStore {
     /// The names of the items that figures have lacked since this was last called.
     pub fn take_wanted(&self) -> Vec<String> {
         self.wanted.lock().drain(..).collect()
+    }
+
+    /// The items that any figure has used, in the catalogue's order.
+    pub fn used_items(&self) -> Result<Vec<&StandardItem>> {
+        let used = self.used.lock();
+        Ok(self.catalogue()?.items.iter().filter(|item| used.contains(&item.name)).collect())
     }
 
     /// Puts into the cache those of `items` that are not there.

@@ -18,6 +18,7 @@ const MODULES: &[(&str, Uses)] = &[
     ("typeset", Uses::Earlier),
     ("formats", Uses::Earlier),
     ("analysis", Uses::Earlier),
+    ("standard", Uses::Earlier),
     ("journal", Uses::Earlier),
     ("property", Uses::Earlier),
     ("sources", Uses::Earlier),

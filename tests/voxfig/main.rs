@@ -44,6 +44,7 @@ mod shell;
 mod slice_runs;
 mod slices;
 mod spaces;
+mod standard;
 mod statistics;
 mod streamlines;
 mod support;

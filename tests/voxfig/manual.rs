@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use voxfig::{Library, Script, Settings};
+use voxfig::{Script, Settings};
 
 use crate::support::*;
 
@@ -44,7 +44,7 @@ fn every_script_in_the_manual_draws_without_a_warning() {
         scripts.extend(blocks(&text, "rhai").iter().map(|block| Script::from_text(&name, block)));
     }
     assert!(scripts.len() > 5);
-    let settings = Settings::default().demo().library(&Library::default());
+    let settings = Settings::default().demo().library(&crate::support::standard::library());
     for script in scripts {
         let drawn = Drawing::of(
             &script.run(&settings).unwrap_or_else(|error| panic!("{error}")).figure,
@@ -97,7 +97,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 /// A folder with every file that the manual's commands name.
 #[cfg(all(feature = "editor", target_os = "linux"))]
 fn study() -> Folder {
-    let folder = Folder::new();
+    let folder = Folder::with_standard_data();
     let volume =
         |value: fn(f64, f64, f64) -> f64| gzip(&Nifti::cubic([21, 25, 21], 8.0, value).file());
     let head = volume(|x, y, z| (75.0 - x.hypot(y).hypot(z)).max(0.0));

@@ -7,14 +7,16 @@ mod ecat;
 #[cfg(all(feature = "editor", target_os = "linux"))]
 pub mod editor;
 mod nifti;
+pub mod standard;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
 pub use drawing::{Drawing, Line};
 pub use ecat::ecat;
 pub use nifti::{Nifti, gzip};
-use voxfig::{Error, Figure, Script, Settings};
+use voxfig::{Error, Figure, Library, Script, Settings};
 
 /// The colour of the page in [`Folder::view`], which no layer in these tests has.
 pub const PAGE: [u8; 4] = [10, 200, 30, 255];
@@ -61,7 +63,12 @@ pub fn put(bytes: &mut [u8], fields: &[(usize, &[u8])]) {
 }
 
 /// A temporary folder, which is removed when it is dropped.
-pub struct Folder(tempfile::TempDir);
+pub struct Folder {
+    folder: tempfile::TempDir,
+    /// The environment variables of the programs that are run here. The last of a name counts.
+    pub variables: Vec<(&'static str, OsString)>,
+    has_standard_data: bool,
+}
 
 impl Drop for Folder {
     fn drop(&mut self) {
@@ -70,8 +77,24 @@ impl Drop for Folder {
 }
 
 impl Folder {
+    /// An empty folder, in which the program has no standard data and may fetch none.
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        let folder = tempfile::tempdir().unwrap();
+        let variables =
+            vec![("VOXFIG_OFFLINE", "1".into()), ("VOXFIG_DATA", folder.path().join("cache").into())];
+        Self { folder, variables, has_standard_data: false }
+    }
+
+    /// An empty folder, in which scripts and the program have the [made-up standard data](standard).
+    pub fn with_standard_data() -> Self {
+        let mut folder = Self::new();
+        folder.variables = standard::environment();
+        folder.has_standard_data = true;
+        folder
+    }
+
+    pub fn set_variable(&mut self, name: &'static str, value: impl Into<OsString>) {
+        self.variables.push((name, value.into()));
     }
 
     /// A folder with the volume `v.nii`, on the standard grid.
@@ -82,7 +105,7 @@ impl Folder {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
@@ -117,7 +140,8 @@ impl Folder {
 
     pub fn try_run(&self, script: &str) -> Result<Figure, Error> {
         self.write("figure.rhai", script);
-        Ok(Script::open(self.path("figure.rhai"))?.run(&Settings::default())?.figure)
+        let library = if self.has_standard_data { standard::library() } else { Library::default() };
+        Ok(Script::open(self.path("figure.rhai"))?.run(&Settings::default().library(&library))?.figure)
     }
 
     #[track_caller]
@@ -166,9 +190,9 @@ impl Folder {
 
     /// Runs a program here. The arguments are split at spaces.
     pub fn program(&self, program: &str, arguments: &str) -> Output {
-        let output =
-            Command::new(program).args(arguments.split(' ')).current_dir(self.path("")).output();
-        output.unwrap_or_else(|error| {
+        let mut command = Command::new(program);
+        command.args(arguments.split(' ')).envs(self.variables.clone()).current_dir(self.path(""));
+        command.output().unwrap_or_else(|error| {
             panic!("cannot run {program}, which scripts/test installs: {error}")
         })
     }

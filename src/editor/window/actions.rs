@@ -31,6 +31,8 @@ pub(super) enum Action {
     Choose(FilePurpose),
     /// Opens the dialog that swaps or relinks the figure's sources.
     Sources,
+    /// Asks whether to fetch the standard data that the figure lacks.
+    Fetch,
     Save,
     Export,
     Print,
@@ -94,6 +96,7 @@ impl App {
             Action::Play | Action::NextFrame | Action::PreviousFrame => bench.frame_count() > 1,
             Action::Show(_, None) | Action::Animate(_) => !bench.selected_views().is_empty(),
             Action::RemoveName(name) => !bench.draft().declares(name),
+            Action::Fetch => self.lacking_data.is_any(),
             Action::Sources => !bench.draft().figure.sources.is_empty(),
             _ => true,
         }
@@ -144,6 +147,7 @@ impl App {
             Action::New => self.confirm_if_unsaved(PendingAction::Open(Opening::default())),
             Action::Open(opening) => self.confirm_if_unsaved(PendingAction::Open(opening)),
             Action::Choose(purpose) => self.choose_file(purpose),
+            Action::Fetch => self.ask_to_fetch(),
             Action::Sources => self.ask_for_sources(None),
             Action::Save => self.save(None),
             Action::Export => self.ask_for_export(),

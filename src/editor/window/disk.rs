@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::dialogs::Dialog;
 use super::jobs::{Continuation, JobKind};
 use super::{App, Message};
-use crate::editor::opening::{self, Opened, absolute, check_drawable};
+use crate::editor::opening::{is_missing, self, Opened, absolute, check_drawable};
 use crate::editor::store::Folders;
 use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 use crate::formats::{file_name, read_text};
@@ -79,7 +79,7 @@ impl DiskState {
     }
 
     fn find_missing(&mut self) {
-        self.missing = self.watched.iter().filter(|path| !path.exists()).cloned().collect();
+        self.missing = self.watched.iter().filter(|path| is_missing(path)).cloned().collect();
     }
 
     /// Removes the recovery files, when the editor closes in good order.
@@ -289,7 +289,7 @@ impl App {
 
     /// Runs the script again: its `new_text` from the disk, or with `None`, its present text on
     /// data that has changed.
-    fn reload(&mut self, new_text: Option<String>) {
+    pub(super) fn reload(&mut self, new_text: Option<String>) {
         let before = self.bench.draft().clone();
         let is_new = new_text.is_some();
         let text = new_text.unwrap_or_else(|| before.text().to_owned());

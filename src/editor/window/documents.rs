@@ -15,6 +15,7 @@ use crate::property::Value;
 use crate::publish::Export;
 use crate::script::{Draft, is_figure};
 use crate::sources::SourceSpec;
+use crate::standard::StandardStore;
 
 /// The text that a new start-up script is given.
 const STARTUP_SCRIPT: &str = "\
@@ -135,30 +136,49 @@ impl App {
     pub(super) fn finish_opening(
         &mut self,
         name: String,
-        open: impl FnOnce() -> Result<Opened> + Send + 'static,
+        open: impl Fn() -> Result<Opened> + Clone + Send + 'static,
     ) {
-        let work = || {
-            let opened = open()?;
+        let attempt = open.clone();
+        let work = move || {
+            let opened = attempt()?;
             let readiness = Readiness::of(&opened.draft);
             Ok((opened, readiness))
         };
         let label = format!("Opening {name}");
-        self.run_job_of_kind(JobKind::Opening, label, work, move |app, outcome| match outcome {
-            Err(error) => app.show_error(&format!("Cannot open {name}"), &error),
-            Ok((opened, Readiness::LacksFiles)) => app.ask_for_sources(Some(opened)),
+        self.run_job_of_kind(JobKind::Opening, label, work, move |app, outcome| {
+            app.lacking_data = Default::default();
+            let wanted = StandardStore::of(&app.library).take_wanted();
+            if wanted.is_empty() {
+                return app.show_opened(&name, outcome);
+            }
+            let (attempt, same_name) = (open.clone(), name.clone());
+            app.ask_to_fetch_for_opening(
+                wanted,
+                move || drop(attempt().map(|opened| check_drawable(&opened.draft))),
+                move |app| app.finish_opening(name, open),
+                move |app| app.show_opened(&same_name, outcome),
+            );
+        });
+    }
+
+    /// Shows a figure that has been read, asks for the files that it lacks, or says why it cannot be drawn.
+    fn show_opened(&mut self, name: &str, outcome: Result<(Opened, Readiness)>) {
+        match outcome {
+            Err(error) => self.show_error(&format!("Cannot open {name}"), &error),
+            Ok((opened, Readiness::LacksFiles)) => self.ask_for_sources(Some(opened)),
             Ok((opened, Readiness::Faulty(error))) => {
                 let answer =
                     ("Open It to Mend", Continuation::message(|app| app.replace_document(opened)));
                 let body = describe_error(&error);
-                app.open_dialog(Dialog::question(
+                self.open_dialog(Dialog::question(
                     format!("Cannot draw {name}"),
                     body,
                     [answer],
                     "Cancel",
                 ));
             }
-            Ok((opened, Readiness::Drawable)) => app.replace_document(opened),
-        });
+            Ok((opened, Readiness::Drawable)) => self.replace_document(opened),
+        }
     }
 
     /// Puts a figure in place of the open one, after asking if that has been edited meanwhile.

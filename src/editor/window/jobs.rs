@@ -74,6 +74,10 @@ impl Jobs {
             .find(|(_, elapsed)| *elapsed > PROGRESS_DELAY)
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.running.is_empty()
+    }
+
     pub fn is_running(&self, kind: JobKind) -> bool {
         self.running.iter().any(|job| job.kind == kind)
     }

@@ -26,7 +26,8 @@ use crate::editor::opening::written_path;
 use crate::formats::{ReadOptions, file_stem};
 use crate::property::{Map, Record, Value, map};
 use crate::sources::SourcePath;
-use crate::sources::{Declared, Source, SourceOptions, SourceSpec};
+use crate::sources::{Declared, Source, SourceOptions, SourceSpec, is_standard_source};
+use crate::standard;
 pub(super) use keys::add_key;
 use view_block::ViewBlock;
 
@@ -131,6 +132,10 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     if let Some(name) = figure.sources_of(path).next() {
         return name.clone();
     }
+    if is_standard_source(&written) {
+        figure.sources.insert(written.clone(), Source::standard(&written, Map::new()));
+        return written;
+    }
     // The name should suit the next subject too, as the last part of a BIDS name does.
     let stem = file_stem(path);
     let suffix = if stem.starts_with("sub-") { stem.rsplit('_').next() } else { None };
@@ -190,7 +195,7 @@ impl DroppedData {
             Self::File(path) => (path, ReadOptions::default()),
             Self::Raw(path, options) => (path, SourceOptions::from_map(options)?.reading()?),
         };
-        figure.library.dataset(path, &read_options).map(Some)
+        standard::open(&figure.library, path, &read_options).map(Some)
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::afni;
 use super::header::{NiftiHeader, NiftiVersion};
-use crate::data::{Metadata, Statistic, StatisticKind};
+use crate::data::{Metadata, StatedSpace, Statistic, StatisticKind};
 use crate::formats::bytes::HeaderBytes;
 use crate::formats::stream::Stream;
 
@@ -30,6 +30,12 @@ pub(super) fn metadata(header: &NiftiHeader, path: &Path, frame_count: usize) ->
         };
         metadata.statistics = statistic.into_iter().map(Some).collect();
     }
+    metadata.space = match header.space_code {
+        3 => Some(StatedSpace::Talairach),
+        4 => Some(StatedSpace::Mni),
+        5 => Some(StatedSpace::OtherTemplate),
+        _ => None,
+    };
     metadata
 }
 

@@ -39,6 +39,8 @@ pub(super) struct NiftiHeader {
     pub sform: Option<DAffine3>,
     /// The qform's quaternion (b, c and d) and offset; `None` if its code says that it is not set.
     pub qform: Option<[DVec3; 2]>,
+    /// The code of the sform, or if that is not set the qform's, which says what space it leads to.
+    pub space_code: i32,
     /// In an Analyze header, the voxel, counted from 1, at which SPM has the origin.
     pub origin: [i16; 3],
 }
@@ -100,6 +102,7 @@ impl NiftiHeader {
             sform: (header.sform_code > 0).then(|| from_rows(rows)),
             qform: (header.qform_code > 0)
                 .then(|| [bcd, vector([header.quatern_x, header.quatern_y, header.quatern_z])]),
+            space_code: if header.sform_code > 0 { header.sform_code } else { header.qform_code }.into(),
             origin: [0; 3],
         }
     }
@@ -125,6 +128,7 @@ impl NiftiHeader {
             sform: (bytes.i32(348) > 0)
                 .then(|| from_rows([400, 432, 464].map(|at| doubles(bytes, at)))),
             qform: (bytes.i32(344) > 0).then(|| [352, 376].map(|at| doubles(bytes, at).into())),
+            space_code: bytes.i32(if bytes.i32(348) > 0 { 348 } else { 344 }),
             origin: [0; 3],
         }
     }
@@ -146,6 +150,7 @@ impl NiftiHeader {
             has_extensions: false,
             sform: None,
             qform: None,
+            space_code: 0,
             origin: [253, 255, 257].map(|at| bytes.i16(at)),
         }
     }

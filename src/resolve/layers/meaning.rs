@@ -25,7 +25,7 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// The statistic that a name stands for in BIDS, FSL, SPM, PALM, FreeSurfer or common use.
-fn named_statistic(name: &str) -> Option<StatisticKind> {
+pub(in crate::resolve) fn named_statistic(name: &str) -> Option<StatisticKind> {
     use StatisticKind::{F, MinusLog10P, OneMinusP, P, T, Z};
     let words = words(name);
     // Each word counts alone and joined to the next, so that `z_map` is `zmap`.

@@ -86,6 +86,7 @@ impl<'a> Editor<'a> {
     pub fn start_with(&mut self, command: &mut Command) -> Option<ChildStdin> {
         command
             .current_dir(self.folder.path(""))
+            .envs(self.folder.variables.clone())
             .env("DISPLAY", &self.display)
             .env("ICED_BACKEND", self.renderer);
         command

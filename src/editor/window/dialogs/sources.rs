@@ -7,11 +7,12 @@ use iced::{Center, Fill};
 
 use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD, FilePurpose};
 use crate::diagnostic::Error;
-use crate::editor::opening::{Opened, absolute, typed_path};
+use crate::editor::opening::{is_missing, Opened, absolute, typed_path};
 use crate::editor::window::{App, Message, theme, widgets};
 use crate::formats::file_name;
 use crate::script::Draft;
-use crate::sources::SourceSpec;
+use crate::formats::{installed_file, is_data_name};
+use crate::sources::{SourceSpec, is_standard_source};
 
 /// One source, and the path that is being chosen for it.
 struct SourceRow {
@@ -159,12 +160,13 @@ impl App {
     pub(in super::super) fn ask_for_sources(&mut self, waiting: Option<Opened>) {
         let figure =
             waiting.as_ref().map_or(&self.bench.draft().figure, |opened| &opened.draft.figure);
-        let rows = figure.sources.iter().map(|(name, source)| {
+        let settable = figure.sources.iter().filter(|(name, _)| !is_standard_source(name));
+ let rows = settable.map(|(name, source)| {
             let path = figure.source_path(source).map(|path| absolute(&path));
             let original =
                 path.as_ref().map(|path| path.to_string_lossy().into_owned()).unwrap_or_default();
             let is_optional = source.is_optional(&figure.inputs);
-            let is_missing = path.is_some_and(|path| !path.exists());
+            let is_missing = path.is_some_and(|path| is_missing(&path));
             SourceRow {
                 name: name.clone(),
                 typed: original.clone(),
@@ -190,7 +192,7 @@ impl App {
                         opened.draft.script.clone(),
                         opened.draft.settings.clone().demo(),
                     );
-                    Ok(Opened { draft, ..*opened })
+                    Ok(Opened { draft, ..Opened::clone(&opened) })
                 })
             }
             (SourcesMessage::OpenAnyway, Some(opened)) => self.replace_document(*opened),
@@ -223,7 +225,9 @@ impl App {
             } else {
                 typed_path(&source.typed, &sources.folder)
             };
-            sources.fault = if !path.as_os_str().is_empty() {
+            sources.fault = if is_data_name(&path) {
+ installed_file(&path).err()
+ } else if !path.as_os_str().is_empty() {
                 path.metadata().err().map(|error| Error::io("read", &path, &error))
             } else if source.can_be_empty {
                 None
