@@ -130,7 +130,7 @@ fn with_no_brain_to_be_had_a_lone_map_is_drawn_alone_with_a_warning() {
 fn the_editor_opens_a_lone_map_on_the_standard_brain_and_saves_it_so() {
     let folder = study();
     for (start, line) in [("map.nii", r#"standard("mni152");"#), ("ortho map.nii", r#"preset("stat", "map.nii");"#)] {
-        folder.write("commands", r#"{"command": "save", "path": "saved.rhai"}"#);
+        folder.write("commands", "{\"save\": \"saved.rhai\"}\n");
         let program = env!("CARGO_BIN_EXE_voxfig");
         folder.write("run.sh", format!("'{program}' {start} --control --no-window < commands"));
         let output = folder.program("sh", "run.sh");
