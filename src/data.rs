@@ -4,7 +4,9 @@
 mod color;
 mod color_scale;
 mod colormap;
+mod composite;
 mod dataset;
+mod deep_structures;
 mod field;
 pub(crate) mod harmonics;
 mod memo;
@@ -25,11 +27,13 @@ pub(crate) use color_scale::{
     ColorScale, Granularity, MAX_BANDED_SPAN, Sides, TURNS, Visibility, short_way, turned,
 };
 pub(crate) use colormap::{Colormap, label_color};
-pub(crate) use dataset::{Dataset, DatasetId, Surface, SurfaceData, Tractogram};
+pub(crate) use composite::{Composite, RowLayout, RowMap};
+pub(crate) use dataset::{Dataset, DatasetId, Surface, SurfaceData, Tractogram, ValueFrames};
+pub(crate) use deep_structures::DeepStructure;
 pub(crate) use field::{Field, Interpolation};
 pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
-pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, Statistic, StatisticKind};
+pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, SeriesAxis, Statistic, StatisticKind};
 pub(crate) use parallel::in_parallel;
 pub(crate) use regions::{RegionMatch, RegionMatcher, Regions, SpelledName};
 pub(crate) use segmentation::{Segmentation, StoredSegment};

@@ -7,6 +7,7 @@
 mod activity;
 mod array;
 mod bytes;
+pub(crate) mod cifti;
 pub(crate) mod colors;
 pub(crate) mod columns;
 mod dicom;
@@ -53,7 +54,7 @@ pub(crate) use nifti::{
 pub(crate) use paths::{destination, has_extension, is_same_file, path_in};
 pub(crate) use picture::{Bitmap, PictureContent, artwork};
 pub(crate) use raw::Raw;
-pub(crate) use surface_names::hemisphere_of_source;
+pub(crate) use surface_names::{hemisphere_of_source, other_hemisphere};
 pub(crate) use text::read_text;
 pub(crate) use volumes::ReadOptions;
 use volumes::{ReadRequest, VolumeHeader};

@@ -174,7 +174,10 @@ impl<'a> Resolver<'a> {
 
     /// A layer that belongs to no view, in the figure's space; `None` if its source is optional and unset.
     pub fn lone_layer(&mut self, layer: &Layer) -> Result<Option<ResolvedLayer>> {
-        layers::resolve(&mut self.loader(&Chain::default()), layer, &layers::LayerSetting::Plain)
+        let space = Chain::default();
+        let mut loader = self.loader(&space);
+        let layer = layers::with_frame_numbers(&mut loader, layer.clone())?;
+        layers::resolve(&mut loader, &layer, &layers::LayerSetting::Plain)
     }
 
     /// A slice, a projection or a viewport; `None` if all its layers are left out.

@@ -4,6 +4,7 @@
 //! in the space that is asked for.
 
 mod options;
+mod partner;
 mod reader;
 mod reference;
 mod space;

@@ -107,16 +107,23 @@ pub(crate) fn summary(values: &ValueSet) -> Option<Summary> {
 /// The minimum and maximum finite values of all frames and colour channels, at full precision;
 /// `None` if no value is finite.
 pub(crate) fn exact_extremes(dataset: &Dataset) -> Result<Option<[f64; 2]>> {
-    let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let mut extremes = None;
     for index in 0..dataset.frame_count() {
         for channel in dataset.channels(index)?.iter().take(3) {
-            let values = (0..channel.len()).map(|offset| channel.value(offset));
-            let finite = values.filter(|value| value.is_finite()).map(|value| [value; 2]);
-            extremes = finite.chain(extremes).reduce(widen);
+            extremes = exact_extremes_in(channel).into_iter().chain(extremes).reduce(covering);
         }
     }
     Ok(extremes)
+}
+
+/// The minimum and maximum finite values of a set, at full precision; `None` if none is finite.
+pub(crate) fn exact_extremes_in(values: &ValueSet) -> Option<[f64; 2]> {
+    let values = (0..values.len()).map(|offset| values.value(offset));
+    values.filter(|value| value.is_finite()).map(|value| [value; 2]).reduce(covering)
+}
+
+fn covering(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0].min(b[0]), a[1].max(b[1])]
 }
 
 /// Whether some values are too large, or all too small, to be drawn at single precision.

@@ -1,5 +1,7 @@
 //! `voxfig info`, which describes a volume, a mesh, a tractogram or a table.
 
+mod composite;
+
 use std::path::Path;
 
 use serde::Serialize;
@@ -8,8 +10,11 @@ use serde_json::{Value, json};
 use super::facts::{bounds_in_words, format_mm, print_facts};
 use super::{VolumeArguments, open_dataset, print, print_json};
 use crate::analysis::statistics::exact_extremes;
-use crate::data::{Dataset, Metadata, Regions, Statistic, StatisticKind, Surface, SurfaceData};
+use crate::data::{
+    Dataset, Metadata, Regions, SeriesAxis, Statistic, StatisticKind, Surface, SurfaceData,
+};
 use crate::diagnostic::{Result, bail};
+use crate::formats::columns::region_values::RegionTable;
 use crate::formats::has_extension;
 use crate::formats::{colors, labels, tracts};
 
@@ -19,6 +24,9 @@ const TABLE_EXTENSIONS: [&str; 14] = [
     "lut", "clut", "cmap", "lkup", "ctab", "ctbl", "label", "txt", "tsv", "csv", "xml", "xlsx",
     "xls", "ods",
 ];
+
+/// A table of numbers that is longer than this is described as values for vertices.
+const MAX_COLORMAP_ROWS: usize = 2048;
 
 #[derive(clap::Args)]
 pub(super) struct InfoArguments {
@@ -97,6 +105,17 @@ fn metadata_facts(
     let mut facts = Vec::new();
     facts.extend(metadata.hemisphere.map(|side| ("hemisphere", json!(side.to_string()))));
     facts.extend(metadata.form.map(|form| ("form", json!(form.to_string()))));
+    facts.extend(metadata.series.map(|SeriesAxis { start, step, unit }| {
+        let words = format!("from {} {unit} in steps of {} {unit}", start as f32, step as f32);
+        (
+            "series",
+            if is_json {
+                json!({ "start": start, "step": step, "unit": unit })
+            } else {
+                json!(words)
+            },
+        )
+    }));
     let statistic_fact = |statistic: &Statistic| {
         if is_json {
             json!({ "kind": statistic_word(statistic.kind), "df": statistic.degrees_of_freedom })
@@ -188,6 +207,18 @@ fn describe_surface_data(
     is_json: bool,
 ) -> Result<()> {
     let regions = region_infos(&data.regions);
+    if data.metadata.is_vertex_list {
+        let listed = data.frame(0)?[0].to_values().iter().filter(|&&label| label != 0.0).count();
+        let facts = [
+            ("format", json!(data.format)),
+            ("kind", json!("vertex_list")),
+            ("vertices", json!(listed)),
+        ];
+        return print_facts(
+            facts.into_iter().chain(metadata_facts(&data.metadata, 1, is_json)),
+            is_json,
+        );
+    }
     let facts = [
         ("format", json!(data.format)),
         ("kind", json!("vertex_data")),
@@ -202,25 +233,43 @@ fn describe_surface_data(
 }
 
 pub(super) fn run(arguments: &InfoArguments) -> Result<()> {
+    if has_extension(&arguments.subject.file, &["stats"]) {
+        let table = RegionTable::read(&arguments.subject.file)?;
+        let (headings, row_count) = table.outline();
+        let columns = if arguments.json { json!(headings) } else { json!(headings.join(", ")) };
+        let facts = [("kind", json!("table")), ("rows", json!(row_count)), ("columns", columns)];
+        return print_facts(facts, arguments.json);
+    }
     if has_extension(&arguments.subject.file, &TABLE_EXTENSIONS) {
-        return describe_table(&arguments.subject.file, arguments.json);
+        // A FreeSurfer label and a long column of numbers share their extensions with tables.
+        let is_long = |values: &SurfaceData| values.vertex_count > MAX_COLORMAP_ROWS;
+        return match open_dataset(&arguments.subject) {
+            Ok(Dataset::SurfaceData(values))
+                if values.metadata.is_vertex_list || is_long(&values) =>
+            {
+                let extremes = exact_extremes(&Dataset::SurfaceData(values.clone()))?;
+                describe_surface_data(&values, extremes, arguments.json)
+            }
+            _ => describe_table(&arguments.subject.file, arguments.json),
+        };
     }
     // A tractogram is described without being loaded whole.
     if tracts::is_tractogram(&arguments.subject.file) {
         return super::tracts::describe(&arguments.subject.file, arguments.json);
     }
     let dataset = open_dataset(&arguments.subject)?;
-    let extremes = exact_extremes(&dataset)?;
-    let volume = match dataset {
+    let volume = match dataset.clone() {
         Dataset::Volume(volume) => volume,
         Dataset::Mesh(surface) => return describe_mesh(&surface, arguments.json),
         Dataset::SurfaceData(data) => {
-            return describe_surface_data(&data, extremes, arguments.json);
+            return describe_surface_data(&data, exact_extremes(&dataset)?, arguments.json);
         }
+        Dataset::Composite(composite) => return composite::describe(&composite, arguments.json),
         Dataset::Tractogram(_) => {
             return super::tracts::describe(&arguments.subject.file, arguments.json);
         }
     };
+    let extremes = exact_extremes(&dataset)?;
     let grid = &volume.grid;
     let info = VolumeInfo {
         kind: "volume",

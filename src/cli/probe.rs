@@ -1,4 +1,8 @@
-//! `voxfig probe`, which reads a volume's value at a point.
+//! `voxfig probe`, which reads the value at a point or at a vertex.
+
+mod vertex;
+
+use std::sync::Arc;
 
 use glam::DVec3;
 use serde::Serialize;
@@ -9,19 +13,23 @@ use crate::analysis::diffusion::{Diffusion, Encoding};
 use crate::data::Field;
 use crate::data::harmonics::Basis;
 use crate::data::{Dataset, ValueSet};
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::{Error, Result, bail};
 use crate::property::Property;
+use crate::resolve::layers::frame_named;
 
 #[derive(clap::Args)]
 pub(super) struct ProbeArguments {
     #[command(flatten)]
     subject: VolumeArguments,
     /// The point to read, in RAS millimetres
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
-    at: DVec3,
-    /// The index along the volume's fourth axis, counted from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    frame: usize,
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point, required_unless_present = "vertex")]
+    at: Option<DVec3>,
+    /// The vertex to read in place of a point, counted from 0, such as left:1200 in a CIFTI file
+    #[arg(long, value_name = "[SIDE:]N", conflicts_with_all = ["at", "basis"])]
+    vertex: Option<String>,
+    /// The index along the volume's fourth axis, counted from 0, or the frame's name
+    #[arg(long, value_name = "N", default_value = "0")]
+    frame: String,
     /// The basis of a volume of spherical harmonics
     #[arg(long, value_name = "NAME", requires = "along", value_parser = basis)]
     basis: Option<Basis>,
@@ -64,12 +72,26 @@ struct ProbeResult {
 }
 
 pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
-    let volume = match open_dataset(&arguments.subject)? {
+    let dataset = open_dataset(&arguments.subject)?;
+    let frame_index =
+        arguments.frame.parse().or_else(|_| frame_named(&dataset, &arguments.frame))?;
+    let Some(at) = arguments.at else {
+        let vertex = arguments.vertex.as_deref().unwrap_or_default();
+        return vertex::read(&dataset, vertex, frame_index, arguments.json);
+    };
+    let volume = match dataset {
         Dataset::Volume(volume) => volume,
+        Dataset::Composite(composite) => {
+            let Some(volume) = composite.volume() else {
+                let error = Error::new(format!("{} has no voxel to read", composite.name));
+                return Err(error.with_hint("read a vertex, as with --vertex left:1200"));
+            };
+            Arc::new(volume.with_regions(composite.regions_in(frame_index), volume.holds_labels))
+        }
         other => bail!("{} is not a volume, so it has no voxel to read", other.name()),
     };
-    let frame = volume.frame(arguments.frame)?;
-    let voxel = volume.grid.voxel_at(arguments.at);
+    let frame = volume.frame(frame_index)?;
+    let voxel = volume.grid.voxel_at(at);
     let read = |number: fn(&ValueSet, usize) -> f64| {
         let Some(offset) = voxel.map(|voxel| volume.grid.offset(voxel)) else { return Value::Null };
         let channel = |field: &Field| match number(field, offset) {
@@ -82,14 +104,13 @@ pub(super) fn run(arguments: &ProbeArguments) -> Result<()> {
             channel(frame.field())
         }
     };
-    let region =
-        if volume.regions.names.is_empty() { None } else { volume.region_in(&frame, arguments.at) };
+    let region = if volume.regions.names.is_empty() { None } else { volume.region_in(&frame, at) };
     let mut amplitudes = Vec::new();
     if let Some((encoding, axes)) = arguments.basis.map(Encoding::of_basis) {
         let diffusion = Diffusion::new(volume.clone(), &volume.grid, encoding, axes)?;
         let offsets: Vec<usize> = voxel.iter().map(|&voxel| volume.grid.offset(voxel)).collect();
         let polynomial = diffusion.polynomial(&volume.series(&offsets)?, 0.0);
-        let rotation = diffusion.turn_at(arguments.at).transpose();
+        let rotation = diffusion.turn_at(at).transpose();
         if voxel.is_some() {
             amplitudes.extend(
                 arguments.along.iter().map(|&direction| polynomial.at(rotation * direction)),

@@ -7,7 +7,8 @@ use glam::{DAffine3, DVec3};
 
 use super::tracts::Tracts;
 use super::{
-    Chain, Memo, Mesh, Metadata, Regions, Segmentation, ValueSet, Volume, Voxels, require_frame,
+    Chain, Composite, Memo, Mesh, Metadata, Regions, Segmentation, ValueSet, Volume, Voxels,
+    require_frame,
 };
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
@@ -19,6 +20,7 @@ pub(crate) enum Dataset {
     Mesh(Arc<Surface>),
     SurfaceData(Arc<SurfaceData>),
     Tractogram(Arc<Tractogram>),
+    Composite(Arc<Composite>),
 }
 
 /// A mesh with the facts of the file that it came from.
@@ -57,6 +59,13 @@ enum VertexFrames {
     Loaded(Vec<Arc<ValueSet>>),
     /// A file in a volume format, with one voxel for each vertex. Its frames are read on demand.
     InVolumeFile(Arc<Volume>),
+    OnDemand(Arc<dyn ValueFrames>),
+}
+
+/// Where the frames of a list of values come from, if they are read or made when they are wanted.
+pub(crate) trait ValueFrames: Send + Sync {
+    /// The frame at `index`, which is less than the count of frames.
+    fn frame(&self, index: usize) -> Result<Arc<ValueSet>>;
 }
 
 /// Streamlines with the facts of the file that they came from.
@@ -95,6 +104,18 @@ impl Surface {
             metadata: Arc::default(),
             variants: Memo::default(),
         })
+    }
+
+    /// The same mesh with another description.
+    pub fn with_metadata(&self, metadata: Arc<Metadata>) -> Self {
+        Self {
+            name: self.name.clone(),
+            warnings: self.warnings.clone(),
+            mesh: self.mesh.clone(),
+            metadata,
+            variants: Memo::default(),
+            ..*self
+        }
     }
 }
 
@@ -144,11 +165,53 @@ impl SurfaceData {
         }
     }
 
+    /// Values that `frames` gives when they are wanted, with the counts of vertices and of frames.
+    pub fn on_demand(
+        name: String,
+        format: &'static str,
+        [vertex_count, frame_count]: [usize; 2],
+        frames: Arc<dyn ValueFrames>,
+    ) -> Self {
+        Self {
+            name,
+            format,
+            warnings: Vec::new(),
+            vertex_count,
+            frame_count,
+            holds_labels: false,
+            regions: Arc::default(),
+            metadata: Arc::default(),
+            frames: VertexFrames::OnDemand(frames),
+            variants: Memo::default(),
+        }
+    }
+
+    /// Values that share these frames, and whose description can then be changed.
+    pub fn copy(&self) -> Self {
+        self.with_regions(self.regions.clone(), self.holds_labels)
+    }
+
+    /// A copy of the values whose regions have other names and colours.
+    pub fn with_regions(&self, regions: Arc<Regions>, holds_labels: bool) -> Self {
+        Self {
+            name: self.name.clone(),
+            warnings: self.warnings.clone(),
+            metadata: self.metadata.clone(),
+            frames: self.frames.clone(),
+            variants: Memo::default(),
+            holds_labels,
+            regions,
+            ..*self
+        }
+    }
+
     /// A line of one cell for each vertex, or the file's own grid if it is in a volume format. Scripts
     /// are given this as the `shape` and `bounds` of the values. It is no place in the world, and nothing is drawn by it.
     pub fn index_grid(&self) -> Grid {
         match &self.frames {
-            VertexFrames::Loaded(_) => Grid { shape: [self.vertex_count, 1, 1], ..Grid::UNIT },
+            VertexFrames::Loaded(_) | VertexFrames::OnDemand(_) => {
+                Grid { shape: [self.vertex_count, 1, 1], ..Grid::UNIT }
+            }
             VertexFrames::InVolumeFile(volume) => volume.grid,
         }
     }
@@ -158,6 +221,7 @@ impl SurfaceData {
         require_frame(&self.name, index, self.frame_count)?;
         Ok(match &self.frames {
             VertexFrames::Loaded(frames) => vec![frames[index].clone()],
+            VertexFrames::OnDemand(frames) => vec![frames.frame(index)?],
             VertexFrames::InVolumeFile(volume) => {
                 volume.frame(index)?.channels.iter().map(|field| field.values.clone()).collect()
             }
@@ -204,6 +268,12 @@ impl From<Tractogram> for Dataset {
     }
 }
 
+impl From<Composite> for Dataset {
+    fn from(composite: Composite) -> Self {
+        Self::Composite(Arc::new(composite))
+    }
+}
+
 /// Tells one dataset from all others, without keeping its data in memory.
 #[derive(Clone)]
 pub(crate) struct DatasetId(Weak<dyn Send + Sync>);
@@ -222,6 +292,7 @@ macro_rules! for_any_sort {
             Dataset::Mesh($data) => $expression,
             Dataset::SurfaceData($data) => $expression,
             Dataset::Tractogram($data) => $expression,
+            Dataset::Composite($data) => $expression,
         }
     };
 }
@@ -258,6 +329,7 @@ impl Dataset {
             Self::Volume(volume) => Some(&volume.regions),
             Self::SurfaceData(values) => Some(&values.regions),
             Self::Tractogram(tractogram) => Some(&tractogram.bundles),
+            Self::Composite(composite) => composite.values().map(|values| &values.regions),
             Self::Mesh(_) => None,
         }
     }
@@ -268,6 +340,7 @@ impl Dataset {
             Self::Volume(volume) => Some(&volume.metadata),
             Self::SurfaceData(values) => Some(&values.metadata),
             Self::Mesh(surface) => Some(&surface.metadata),
+            Self::Composite(composite) => Some(&composite.metadata),
             Self::Tractogram(_) => None,
         }
     }
@@ -282,6 +355,7 @@ impl Dataset {
         match self {
             Self::Volume(volume) => volume.holds_labels,
             Self::SurfaceData(values) => values.holds_labels,
+            Self::Composite(composite) => composite.values().is_some_and(|all| all.holds_labels),
             Self::Mesh(_) | Self::Tractogram(_) => false,
         }
     }
@@ -290,18 +364,23 @@ impl Dataset {
         match self {
             Self::Volume(volume) => volume.frame_count(),
             Self::SurfaceData(values) => values.frame_count,
+            Self::Composite(composite) => composite.values().map_or(1, |all| all.frame_count),
             Self::Mesh(_) | Self::Tractogram(_) => 1,
         }
     }
 
     /// The values of one frame: a single set, or one each for red, green, blue and perhaps alpha.
-    /// Meshes and streamlines have none.
+    /// Meshes and streamlines have none, and a composite has those of all its parts in one list.
     pub fn channels(&self, frame: usize) -> Result<Vec<Arc<ValueSet>>> {
         match self {
             Self::Volume(volume) => {
                 Ok(volume.frame(frame)?.channels.iter().map(|field| field.values.clone()).collect())
             }
             Self::SurfaceData(values) => values.frame(frame),
+            Self::Composite(composite) => match composite.values() {
+                Some(values) => values.frame(frame),
+                None => require_frame(self.name(), frame, 1).map(|()| Vec::new()),
+            },
             Self::Mesh(_) | Self::Tractogram(_) => {
                 require_frame(self.name(), frame, 1).map(|()| Vec::new())
             }
@@ -309,20 +388,21 @@ impl Dataset {
     }
 
     /// Where the data lies: a volume's grid, or the [`bounding_grid`] of geometry. Values for
-    /// vertices lie nowhere until they are paired with a mesh.
+    /// vertices lie nowhere until they are paired with a mesh, and a composite until a part is taken.
     pub fn extent(&self) -> Option<&Grid> {
         match self {
             Self::Volume(volume) => Some(&volume.grid),
             Self::Mesh(surface) => Some(&surface.bounding_grid),
             Self::Tractogram(tractogram) => Some(&tractogram.bounding_grid),
-            Self::SurfaceData(_) => None,
+            Self::SurfaceData(_) | Self::Composite(_) => None,
         }
     }
 
-    /// The volume, or an error if the data is of another sort.
+    /// The volume or a composite's voxels, or an error if the data is of another sort.
     pub fn into_volume(self) -> Result<Arc<Volume>> {
         match self {
             Self::Volume(volume) => Ok(volume),
+            Self::Composite(composite) => composite.require_volume(),
             Self::Mesh(_) | Self::SurfaceData(_) | Self::Tractogram(_) => {
                 bail!("{} is not a volume", self.name())
             }
@@ -359,6 +439,7 @@ impl Dataset {
                     ..Tractogram::new(tractogram.name.clone(), tracts)?
                 }))
             }
+            Self::Composite(composite) => composite.through(chain)?.into(),
             // The values go wherever their mesh goes.
             Self::SurfaceData(values) => {
                 self.with_regions(values.regions.clone(), values.holds_labels)
@@ -369,22 +450,9 @@ impl Dataset {
     /// A copy of the data whose regions or bundles have other names and colours.
     pub fn with_regions(&self, regions: Arc<Regions>, holds_labels: bool) -> Self {
         match self {
-            Self::Volume(volume) => {
-                let mut copy = volume.copy();
-                copy.regions = regions;
-                copy.holds_labels = holds_labels;
-                Self::Volume(Arc::new(copy))
-            }
-            Self::SurfaceData(values) => Self::SurfaceData(Arc::new(SurfaceData {
-                name: values.name.clone(),
-                warnings: values.warnings.clone(),
-                metadata: values.metadata.clone(),
-                frames: values.frames.clone(),
-                variants: Memo::default(),
-                holds_labels,
-                regions,
-                ..**values
-            })),
+            Self::Volume(volume) => volume.with_regions(regions, holds_labels).into(),
+            Self::SurfaceData(values) => values.with_regions(regions, holds_labels).into(),
+            Self::Composite(composite) => composite.with_regions(&regions, holds_labels).into(),
             Self::Tractogram(tractogram) => Self::Tractogram(Arc::new(Tractogram {
                 name: tractogram.name.clone(),
                 warnings: tractogram.warnings.clone(),
@@ -394,14 +462,7 @@ impl Dataset {
                 bounding_grid: tractogram.bounding_grid,
                 variants: Memo::default(),
             })),
-            Self::Mesh(surface) => Self::Mesh(Arc::new(Surface {
-                name: surface.name.clone(),
-                warnings: surface.warnings.clone(),
-                mesh: surface.mesh.clone(),
-                metadata: surface.metadata.clone(),
-                variants: Memo::default(),
-                ..**surface
-            })),
+            Self::Mesh(surface) => surface.with_metadata(surface.metadata.clone()).into(),
         }
     }
 }

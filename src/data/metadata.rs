@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::regions::{matches_pattern, normalized};
+
 /// The sort of number that a statistical map holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum StatisticKind {
@@ -57,6 +59,11 @@ pub(crate) enum Hemisphere {
     Right,
 }
 
+impl Hemisphere {
+    /// The hemispheres in the order in which arrays of both have them.
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+}
+
 impl fmt::Display for Hemisphere {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -85,6 +92,17 @@ impl fmt::Display for MeshForm {
     }
 }
 
+/// Where the frames of a series lie, in time or along whatever else `unit` measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SeriesAxis {
+    /// The place of the first frame.
+    pub start: f64,
+    /// The distance from each frame to the next.
+    pub step: f64,
+    /// The unit's symbol: "s", "Hz", "m" or "rad".
+    pub unit: &'static str,
+}
+
 /// What the file of a volume, a mesh or values for vertices says about them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Metadata {
@@ -92,6 +110,10 @@ pub(crate) struct Metadata {
     pub statistics: Vec<Option<Statistic>>,
     /// The name of each frame. The list is empty if no frame has one.
     pub frame_names: Vec<String>,
+    /// The times of the frames; `None` unless the file is a CIFTI series.
+    pub series: Option<SeriesAxis>,
+    /// Whether the file only lists the vertices of a region, so that its mesh may have any number more.
+    pub is_vertex_list: bool,
     /// The hemisphere of a mesh or of values for vertices, by the header or else by the file's name.
     pub hemisphere: Option<Hemisphere>,
     /// The form of a mesh; `None` if nothing says that it has left its place in the head.
@@ -104,6 +126,20 @@ impl Metadata {
         match &self.statistics[..] {
             [only] => only.as_ref(),
             each => each.get(frame)?.as_ref(),
+        }
+    }
+
+    /// The frames that have a name, or else those that fit it in any letter case and with `*` for any text.
+    pub fn frames_named(&self, wanted: &str) -> Vec<usize> {
+        let fitting = |fits: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..self.frame_names.len()).filter(|&frame| fits(&self.frame_names[frame])).collect()
+        };
+        let exact = fitting(&|name| name == wanted);
+        let pattern = normalized(wanted);
+        if exact.is_empty() {
+            fitting(&|name| matches_pattern(&normalized(name), &pattern))
+        } else {
+            exact
         }
     }
 

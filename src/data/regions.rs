@@ -21,7 +21,7 @@ pub(crate) struct Regions {
 }
 
 /// Normalises a name for matching: `Left-Thalamus` becomes `left thalamus`.
-fn normalized(name: &str) -> String {
+pub(super) fn normalized(name: &str) -> String {
     name.to_lowercase()
         .split(|c: char| c.is_whitespace() || matches!(c, '_' | '-'))
         .filter(|word| !word.is_empty())
@@ -30,7 +30,7 @@ fn normalized(name: &str) -> String {
 }
 
 /// Whether text matches a pattern in which `*` stands for anything.
-fn matches_pattern(text: &str, pattern: &str) -> bool {
+pub(super) fn matches_pattern(text: &str, pattern: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return text == pattern };
     let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = text.strip_prefix(start).and_then(|text| text.strip_suffix(end));

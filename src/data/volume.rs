@@ -144,6 +144,11 @@ impl Volume {
         }
     }
 
+    /// A copy of the volume whose regions have other names and colours.
+    pub fn with_regions(&self, regions: Arc<Regions>, holds_labels: bool) -> Self {
+        Self { regions, holds_labels, ..self.copy() }
+    }
+
     /// Another image in the same place.
     pub fn with_frame(&self, frame: Frame) -> Self {
         Self {

@@ -29,7 +29,7 @@ mod view;
 pub(crate) use camera::{Camera, ViewSide};
 pub(crate) use container::{ContainerOptions, PanelLetters, container_info, nth_letter};
 pub(crate) use glyphs::{Glyph, GlyphColoring, Glyphs, Normalize};
-pub(crate) use layer::{Layer, LayerKind, RegionLabels, RegionValues, ScaleShape};
+pub(crate) use layer::{FrameChoice, Layer, LayerKind, RegionLabels, RegionValues, ScaleShape};
 pub(crate) use magnifier::Magnifier;
 pub(crate) use or_cursor::OrCursor;
 pub(crate) use peel::Peel;

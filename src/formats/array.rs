@@ -16,6 +16,9 @@ const CHUNK_VOXELS: usize = 1 << 14;
 /// How many bytes of frames are taken from one pass through a file whose frames are interleaved.
 const INTERLEAVED_BYTES: usize = 48 << 20;
 
+/// A run of bytes that is no longer than this is read whole, which is faster than skipping in it.
+const MAX_UNSKIPPED_BYTES: usize = 1024;
+
 /// Where and how a file holds its voxels.
 pub(super) struct ArrayLayout {
     pub store: Store,
@@ -237,7 +240,18 @@ impl FrameReader for ArrayReader {
             if !line_crosses_frames && !frames.contains(&(start / frame_voxels)) {
                 continue;
             }
-            stream.seek(offset + (line * fastest.count * size) as u64)?;
+            // Of a long series that is stored voxel by voxel, only the wanted frames are read.
+            let is_long_series = line_crosses_frames
+                && fastest.stride == frame_voxels as isize
+                && fastest.count * size > MAX_UNSKIPPED_BYTES;
+            let along_line =
+                |frame: usize| frame.saturating_sub(start / frame_voxels).min(fastest.count);
+            let wanted = if is_long_series {
+                along_line(frames.start)..along_line(frames.end)
+            } else {
+                0..fastest.count
+            };
+            stream.seek(offset + ((line * fastest.count + wanted.start) * size) as u64)?;
             let buffer = buffers.get_mut((start / frame_voxels).wrapping_sub(frames.start));
             // A forward line within one frame is read straight into the frame's memory.
             if let Some(memory) = buffer.and_then(VoxelBuffer::direct)
@@ -249,8 +263,8 @@ impl FrameReader for ArrayReader {
                 data_type.make_native(bytes, is_big_endian);
                 continue;
             }
-            for from in (0..fastest.count).step_by(CHUNK_VOXELS) {
-                chunk.resize(CHUNK_VOXELS.min(fastest.count - from) * size, 0);
+            for from in wanted.clone().step_by(CHUNK_VOXELS) {
+                chunk.resize(CHUNK_VOXELS.min(wanted.end - from) * size, 0);
                 stream.read_exact(&mut chunk)?;
                 data_type.make_native(&mut chunk, is_big_endian);
                 let position = |index: usize| {

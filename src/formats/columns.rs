@@ -2,6 +2,7 @@
 
 pub(crate) mod coordinates;
 pub(crate) mod edges;
+mod freesurfer_stats;
 pub(crate) mod region_values;
 
 use crate::diagnostic::{Error, Remark, Result};

@@ -4,9 +4,11 @@ mod brainvisa;
 mod description;
 mod freesurfer;
 mod gifti;
+mod label;
 mod obj;
 mod ply;
 mod stl;
+mod vectors;
 
 use std::path::Path;
 
@@ -46,10 +48,13 @@ pub(super) struct MeshFormat {
 pub(super) const FORMATS: &[MeshFormat] = &[
     MeshFormat { name: "GIfTI", recognises: gifti::recognises, read: gifti::read },
     MeshFormat { name: "FreeSurfer", recognises: freesurfer::recognises, read: freesurfer::read },
+    MeshFormat { name: "FreeSurfer label", recognises: label::recognises, read: label::read },
+    MeshFormat { name: "NumPy", recognises: vectors::recognises_numpy, read: vectors::read_numpy },
     MeshFormat { name: "BrainVISA", recognises: brainvisa::recognises, read: brainvisa::read },
     MeshFormat { name: "PLY", recognises: ply::recognises, read: ply::read },
     MeshFormat { name: "STL", recognises: stl::recognises, read: stl::read },
     MeshFormat { name: "OBJ", recognises: obj::recognises, read: obj::read },
+    MeshFormat { name: "text", recognises: vectors::recognises_text, read: vectors::read_text },
 ];
 
 /// Reads a whole file that has been recognised as being in `format`.

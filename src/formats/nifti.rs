@@ -19,6 +19,8 @@ use header::{NiftiHeader, NiftiVersion};
 
 const INTENT_LABELS: i32 = 1002;
 const INTENTS_OF_CIFTI: std::ops::Range<i32> = 3000..3100;
+const EXTENSION_OF_CIFTI: i32 = 32;
+const MAX_CIFTI_XML_MIB: u64 = 256;
 
 /// NIfTI's intent code for a symmetric matrix in each voxel, such as a diffusion tensor.
 pub(crate) const INTENT_SYMMETRIC_MATRIX: i32 = 1005;
@@ -46,10 +48,7 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
         bail!("{} is only a header: {}.img is missing", path.display(), file_stem(path));
     };
     if INTENTS_OF_CIFTI.contains(&header.intent) {
-        bail!(
-            "{} is CIFTI, which holds no volume; wb_command -cifti-separate makes one",
-            path.display()
-        );
+        bail!("{} is marked as CIFTI, but is not one NIfTI-2 file", path.display());
     }
 
     let shape = shape(&header).map_err(|error| request.impossible(error))?;
@@ -90,6 +89,67 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
         holds_labels: header.intent == INTENT_LABELS,
         has_sform_and_qform: header.version != NiftiVersion::Analyze,
         ..volume
+    }))
+}
+
+/// What the NIfTI-2 header of a CIFTI file says.
+pub(super) struct CiftiStorage {
+    pub xml: String,
+    /// The lengths of the two dimensions of the matrix, as the header lists them.
+    pub lengths: [usize; 2],
+    pub offset: u64,
+    pub data_type: DataType,
+    pub is_big_endian: bool,
+    pub scaling: Scaling,
+}
+
+/// Reads the header and the XML of a CIFTI file; `None` if the file is in another format.
+pub(super) fn cifti_storage(path: &Path) -> Result<Option<CiftiStorage>> {
+    let start = Stream::start_of(path, 544)?;
+    let header = if start.len() == 544 { NiftiHeader::read(&start) } else { None };
+    let Some(header) =
+        header.filter(|header| header.version == NiftiVersion::Two && !header.is_pair)
+    else {
+        return Ok(None);
+    };
+    // nibabel leaves the intent unset unless it is told, so the shape counts too.
+    let is_marked = INTENTS_OF_CIFTI.contains(&header.intent);
+    if !is_marked && (header.dim[0] < 6 || header.dim[1..5] != [1; 4]) {
+        return Ok(None);
+    }
+    let xml = match description::extension(
+        &header,
+        path,
+        EXTENSION_OF_CIFTI,
+        MAX_CIFTI_XML_MIB << 20,
+    ) {
+        Some(xml) => xml.trim_end_matches('\0').to_owned(),
+        None if is_marked => bail!(
+            "{} is CIFTI, but its XML is missing, cut short or larger than {MAX_CIFTI_XML_MIB} MiB",
+            path.display()
+        ),
+        None => return Ok(None),
+    };
+    let impossible = |error: Error| error.in_impossible_header(path);
+    let lengths = match shape(&header).map_err(impossible)?[..] {
+        [1, 1, 1, 1, first, second] | [1, 1, 1, 1, first, second, 1] => [first, second],
+        [1, 1, 1, 1, _, _, _] => bail!(
+            "{} is a CIFTI matrix of three dimensions, and voxfig reads those of two",
+            path.display()
+        ),
+        ref other => return Err(impossible(Error::new(format!("the dimensions are {other:?}")))),
+    };
+    let data_type = data_type(&header).map_err(|error| error.within(path.display()))?;
+    if data_type.is_complex() || matches!(data_type, DataType::Rgb | DataType::Rgba) {
+        bail!("{} is CIFTI, which cannot hold {}", path.display(), data_type.name_and_size().0);
+    }
+    Ok(Some(CiftiStorage {
+        xml,
+        lengths,
+        offset: voxel_offset(&header, false).map_err(impossible)?,
+        data_type,
+        is_big_endian: header.is_big_endian,
+        scaling: scaling(&header),
     }))
 }
 

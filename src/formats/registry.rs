@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use super::stream::Stream;
-use super::{ReadOptions, ReadRequest, meshes, nifti, tracts, volumes};
+use super::{ReadOptions, ReadRequest, cifti, meshes, nifti, tracts, volumes};
 use crate::data::Dataset;
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
 
 /// How many bytes at the start of a file's content are read to recognise its format.
 const START_BYTES: u64 = 1024;
 
-/// Opens a file, or a folder of DICOM files, trying tractograms, then volumes, then meshes.
+/// Opens a file, or a folder of DICOM files, trying tractograms, CIFTI, volumes and then meshes.
 ///
 /// Tractograms and meshes are read whole. Of a volume only the header is read, with a check that
 /// its voxels are all there.
@@ -22,6 +22,13 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Dataset> {
     }
     if options.raw.is_none() && !is_folder && tracts::is_tractogram(path) {
         return tracts::load(path, options.thinning);
+    }
+
+    if options.raw.is_none()
+        && !is_folder
+        && let Some(composite) = cifti::open(path, options)?
+    {
+        return Ok(composite.into());
     }
 
     let request = ReadRequest { path, start: &start, options };
@@ -46,7 +53,7 @@ fn unknown_format(path: &Path) -> Error {
     let meshes: Vec<&str> = meshes::FORMATS.iter().map(|format| format.name).collect();
     let tractograms: Vec<&str> = tracts::FORMATS.iter().map(|format| format.extension).collect();
     let message = format!(
-        "{} is not in a format that voxfig reads (volumes: {}; meshes: {}; tractograms: {})",
+        "{} is not in a format that voxfig reads (volumes: {}; meshes: {}; tractograms: {}; and CIFTI)",
         path.display(),
         volumes.join(", "),
         meshes.join(", "),

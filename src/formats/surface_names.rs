@@ -1,5 +1,8 @@
 //! What the name of a mesh, or of values for its vertices, says beyond doubt.
 
+use std::path::{Path, PathBuf};
+
+use super::file_name;
 use crate::data::{Hemisphere, MeshForm};
 
 /// Words that name a surface or a measure of one. Beside one of these, "left" is a hemisphere and
@@ -71,6 +74,35 @@ pub(super) fn hemisphere_of_file(name: &str) -> Option<Hemisphere> {
     }
     let named = if conventional.is_empty() { informal } else { conventional };
     named.first().copied().filter(|first| named.iter().all(|other| other == first))
+}
+
+/// The file beside `path` whose name differs from its only in the side; `None` if there is none.
+pub(crate) fn other_hemisphere(path: &Path) -> Option<PathBuf> {
+    const SIDES: [[&str; 2]; 7] = [
+        ["lh", "rh"],
+        ["L", "R"],
+        ["l", "r"],
+        ["LH", "RH"],
+        ["left", "right"],
+        ["Left", "Right"],
+        ["LEFT", "RIGHT"],
+    ];
+    let name = file_name(path);
+    let side = hemisphere_of_file(&name);
+    let pieces: Vec<&str> = name.split_inclusive(['.', '_', '-', ' ']).collect();
+    // A name may have a side that is no hemisphere, as a task of the left hand has.
+    let with_one_swapped = |(at, piece): (usize, &&str)| {
+        let word = piece.trim_end_matches(['.', '_', '-', ' ']);
+        let pair = SIDES.iter().find(|pair| pair.contains(&word))?;
+        let swapped = piece.replacen(word, pair[usize::from(pair[0] == word)], 1);
+        let other = [&pieces[..at].concat(), &swapped, &pieces[at + 1..].concat()]
+            .map(String::as_str)
+            .concat();
+        let is_opposite =
+            side.is_none() || hemisphere_of_file(&other).is_some_and(|found| Some(found) != side);
+        Some(path.with_file_name(other)).filter(|other| is_opposite && other.is_file())
+    };
+    pieces.iter().enumerate().find_map(with_one_swapped)
 }
 
 /// The hemisphere that a source is called after, as `left` and `rh_values` are.

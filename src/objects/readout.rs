@@ -117,7 +117,7 @@ fn layers_to_read(
 ) -> Result<Vec<(Arc<ResolvedLayer>, Chain)>> {
     let read_alike = |a: &ResolvedLayer, b: &ResolvedLayer| {
         (a.properties.data == b.properties.data || a.dataset().id() == b.dataset().id())
-            && a.properties.frame == b.properties.frame
+            && a.properties.frame.index() == b.properties.frame.index()
             && a.tracts().zip(b.tracts()).is_none_or(|(a, b)| a.measures_alike(b))
     };
     let mut layers: Vec<(Arc<ResolvedLayer>, Chain)> = Vec::new();
@@ -192,7 +192,7 @@ fn value_phrases<C: Channel>(
     };
     let phrase = |field: &ReadoutField| match (field, &at) {
         (ReadoutField::File, _) if layer.frame_count() > 1 => {
-            Some(format!("{}, frame {}", layer.name(), layer.properties.frame))
+            Some(format!("{}, frame {}", layer.name(), layer.properties.frame.index()))
         }
         (ReadoutField::File, _) => Some(layer.name().to_owned()),
         (ReadoutField::Region, Some(at)) => {

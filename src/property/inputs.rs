@@ -121,6 +121,9 @@ impl Inputs {
                 | PropertyType::Source
                 | PropertyType::Object,
             ) => text.as_str().into(),
+            (Value::Text(text), _) if matches!(kind, PropertyType::NameOr(_)) => {
+                text.trim().parse().map_or_else(|_| text.as_str().into(), Value::Number)
+            }
             // What is typed on a command line or in a table arrives as text.
             (Value::Text(text), _) => Value::guess(text),
             (bound, _) if input.is_some() => kind.tidy(bound.clone()),

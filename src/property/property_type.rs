@@ -40,6 +40,8 @@ pub(crate) enum PropertyType {
     Or(&'static str, &'static PropertyType),
     /// A file's path, told by the dot or slash in it, or else a value of the other type.
     FileOr(&'static PropertyType),
+    /// A name that the data gives something, or else a value of the other type, which is no text.
+    NameOr(&'static PropertyType),
 }
 
 /// The syntax of a type that reads its values in a way of its own.
@@ -105,9 +107,13 @@ impl PropertyType {
         if let Self::Record(table) = self.item().core() { Some(table) } else { None }
     }
 
-    /// This type without the keywords or the file that may stand in its place.
+    /// This type without the keywords, the file or the name that may stand in its place.
     pub fn core(self) -> Self {
-        if let Self::Or(_, inner) | Self::FileOr(inner) = self { inner.core() } else { self }
+        if let Self::Or(_, inner) | Self::FileOr(inner) | Self::NameOr(inner) = self {
+            inner.core()
+        } else {
+            self
+        }
     }
 
     /// Whether a value is a map that may be left out, and that a number or `true` can stand for.
@@ -163,6 +169,7 @@ impl PropertyType {
             Self::List(item) => format!("{} or a list of them", item.describe()),
             Self::Record(table) => format!("a map of {} properties", table.name),
             Self::FileOr(inner) => format!("{} or a file's path", inner.describe()),
+            Self::NameOr(inner) => format!("{} or a name", inner.describe()),
             Self::Or(keyword, inner) => format!("\"{keyword}\" or {}", inner.describe()),
         }
     }

@@ -317,7 +317,7 @@ impl<'a> WebPageBuilder<'a> {
         let name = self.title_of(name);
         let name = match layer.frame_count() {
             1 => name,
-            _ => format!("{name}, frame {}", layer.properties.frame),
+            _ => format!("{name}, frame {}", layer.properties.frame.index()),
         };
         self.plan.decimals = self.plan.decimals.max(layer.coordinate_decimals());
         self.layers.insert(key, self.plan.layers.len());

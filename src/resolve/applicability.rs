@@ -61,6 +61,10 @@ pub(super) fn check_sources(resolver: &mut Resolver<'_>) {
             Some(Dataset::Mesh(_)) => LayerData::Mesh,
             Some(Dataset::SurfaceData(_)) => LayerData::VertexValues,
             Some(Dataset::Tractogram(_)) => LayerData::Streamlines,
+            Some(Dataset::Composite(_)) if source.declared == Declared::Mesh => {
+                LayerData::Isosurface
+            }
+            Some(Dataset::Composite(_)) => LayerData::VertexValues,
             None => continue,
         };
         let situation = Situation { data: Some(data), ..Situation::default() };

@@ -5,9 +5,11 @@
 
 mod anatomy;
 mod atlas;
+pub(super) mod composite;
 mod cortex;
 mod cutout;
 mod diffusion;
+mod frames;
 mod glyphs;
 mod interpretation;
 mod masking;
@@ -24,10 +26,13 @@ mod volume;
 use std::sync::Arc;
 
 pub(super) use anatomy::surface_level;
+pub(crate) use composite::CompositeLayer;
 pub(crate) use cortex::CortexLayer;
 pub(super) use cortex::cortex_of;
 pub(crate) use cutout::Cutout;
 pub(super) use diffusion::measured;
+pub(crate) use frames::frame_named;
+pub(super) use frames::with_frame_numbers;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
 pub(super) use meaning::statistic;
 pub(crate) use p_values::PValues;
@@ -85,6 +90,8 @@ pub(crate) struct ResolvedLayer {
     pub is_outlined: bool,
     /// The values at which a flat view draws lines.
     pub contours: Vec<f32>,
+    /// All the values that the scale was chosen for, if the content is only a part of a composite.
+    pub whole: Option<Arc<CompositeLayer>>,
     /// What stays the same for the layer in every frame, if the figure is a frame of a movie.
     pub(super) constants: Option<Arc<LayerConstants>>,
 }
@@ -99,12 +106,14 @@ pub(super) enum LayerSetting {
     OnCortex(Arc<Cortex>, f64),
     /// The layer has values for the vertices of this mesh.
     OnMesh(Arc<Surface>),
+    /// The layer keeps all parts of a composite, for its view to take apart.
+    WholeComposite,
 }
 
 impl PartialEq for LayerSetting {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Plain, Self::Plain) => true,
+            (Self::Plain, Self::Plain) | (Self::WholeComposite, Self::WholeComposite) => true,
             (Self::Projected(a), Self::Projected(b)) => a == b,
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
@@ -146,6 +155,7 @@ pub(super) fn resolve(
         Dataset::Volume(volume) => volume::resolve(loader, layer, volume, setting),
         Dataset::Mesh(surface) => surface::resolve_mesh(loader, layer, surface),
         Dataset::SurfaceData(data) => surface::resolve_values(loader, layer, data, setting),
+        Dataset::Composite(parts) => composite::resolve(loader, layer, parts, setting),
     };
     resolved.map(Some)
 }
@@ -268,13 +278,17 @@ impl ResolvedLayer {
         if let LayerContent::CortexProjection(layer) = &self.content { Some(layer) } else { None }
     }
 
-    /// The values that colour the layer, without those outside its mask.
+    /// The values that colour the layer, without those outside its mask. Of a composite they are
+    /// those of all parts.
     pub fn color_values(&self) -> Arc<ValueSet> {
-        self.content.counted()
+        self.whole.as_ref().map_or_else(|| self.content.counted(), |whole| whole.values.counted())
     }
 
     /// The first channel of the layer's values as its file has them; `None` if it has no values.
     pub(super) fn stored_values(&self) -> Option<Arc<ValueSet>> {
+        if let Some(whole) = &self.whole {
+            return Some(whole.values.stored[0].clone());
+        }
         let stored = match &self.content {
             LayerContent::Volume(_)
             | LayerContent::Glyphs(_)
@@ -361,7 +375,8 @@ impl ResolvedLayer {
     }
 
     fn extremes(&self, visibility: Visibility) -> Option<[f32; 2]> {
-        let shown = self.content.shown();
+        let shown =
+            if self.whole.is_some() { vec![self.color_values()] } else { self.content.shown() };
         shown
             .iter()
             .filter_map(|values| color_scale::extremes(values, visibility))

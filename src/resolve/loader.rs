@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{RemarkCode, Remarks, Result};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{FrameChoice, Layer};
 use crate::property::types::SourceName;
 use crate::sources::SourceReader;
 use crate::space::Grid;
@@ -66,7 +66,7 @@ impl<'r> Loader<'r> {
         let affine = layer.render3d.affine.map(|matrix| matrix.0);
         let dataset = match (self.dataset(&layer.data)?, &layer.regions) {
             (Some(Dataset::Volume(volume)), Some(regions))
-                if volume.segmentation.is_some() && layer.frame == 0 =>
+                if volume.segmentation.is_some() && layer.frame.index() == 0 =>
             {
                 // A name that is no region's is reported when the layer's regions are applied.
                 let names = regions.iter().map(|region| &region.0);
@@ -106,13 +106,14 @@ pub(super) fn preload<'l>(
     let mut first_frames: HashMap<&str, usize> = HashMap::new();
     for layer in layers {
         let uses = [
-            (Some(&layer.data), layer.frame),
-            (layer.mask.as_ref(), 0),
-            (layer.alpha.as_ref(), layer.alpha_frame),
-            (layer.streamlines.map.as_ref(), layer.frame),
+            (Some(&layer.data), &layer.frame),
+            (layer.mask.as_ref(), &FrameChoice::Index(0)),
+            (layer.alpha.as_ref(), &layer.alpha_frame),
+            (layer.streamlines.map.as_ref(), &layer.frame),
         ];
         for (source, frame) in uses {
-            let Some(source) = source else { continue };
+            // A frame that is chosen by name is read when its layer is resolved.
+            let (Some(source), &FrameChoice::Index(frame)) = (source, frame) else { continue };
             let first = first_frames.entry(&source.0).or_insert(frame);
             *first = frame.min(*first);
         }

@@ -186,7 +186,8 @@ fn name_regions(resolver: &mut Resolver<'_>, list: &mut PointList, search: &Sear
     let Some(atlas) = resolver.loader(&Chain::default()).optional(search.atlas.as_ref())? else {
         return Ok(());
     };
-    let volume = if let Dataset::Volume(volume) = &atlas { Some(volume) } else { None };
+    let volume = atlas.clone().into_volume().ok();
+    let volume = volume.as_ref();
     if volume.is_none() {
         let warning = format!("`atlas` is for volumes, so {} names no regions", atlas.name());
         resolver.remarks.warn(RemarkCode::IneffectiveProperty, warning);

@@ -54,6 +54,7 @@ fn check_options(remarks: &mut Remarks, reader: SourceReader<'_>, name: &str, da
     let has_vertices = match dataset {
         Dataset::Volume(volume) => source.declared == Declared::Mesh || volume.grid.shape[1] == 1,
         Dataset::Mesh(_) | Dataset::SurfaceData(_) => true,
+        Dataset::Composite(_) => options.partner.is_some(),
         Dataset::Tractogram(_) => false,
     };
     if !has_vertices && matches!(options.hemisphere, Some(Auto::Given(_))) {

@@ -56,7 +56,8 @@ pub(crate) fn check(
             if written.visible && has_values && !written.glass && !may_change {
                 let regions: Vec<&String> =
                     written.regions.iter().flatten().map(|r| &r.0).collect();
-                let group = groups.entry((&written.data.0, written.frame, regions)).or_default();
+                let group =
+                    groups.entry((&written.data.0, written.frame.index(), regions)).or_default();
                 // A layer that lies apart from the first has a warning of its own.
                 group.0 |= index > 0 && view.layers[0].grid().overlaps(layer.grid());
                 group.1.push((view, seen, &**layer));

@@ -270,6 +270,14 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         Dataset::Mesh(surface) => surface.bounding_grid,
         Dataset::Tractogram(tractogram) => tractogram.bounding_grid,
         Dataset::SurfaceData(data) => data.index_grid(),
+        Dataset::Composite(composite) => match (composite.volume(), composite.values()) {
+            (Some(volume), _) => volume.grid,
+            (None, Some(values)) => values.index_grid(),
+            (None, None) => composite
+                .joined_mesh()
+                .transpose()?
+                .map_or(crate::space::Grid::UNIT, |mesh| mesh.bounding_grid),
+        },
     };
     let (value, kind): (Value, PropertyType) = match fact {
         "shape" => (grid.counts().to_array().into(), PropertyType::Count),

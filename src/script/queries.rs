@@ -204,6 +204,9 @@ pub(super) fn coordinates(
 fn values_at(dataset: &Dataset, at: DVec3, frame: usize) -> Result<Vec<f64>> {
     let channels = dataset.channels(frame)?;
     let offset = match dataset {
+        Dataset::Composite(composite) => {
+            return values_at(&Dataset::Volume(composite.require_volume()?), at, frame);
+        }
         Dataset::Volume(volume) => {
             volume.frame(frame)?.field().voxel_at(at).map(|voxel| volume.grid.offset(voxel))
         }

@@ -46,6 +46,9 @@ properties! {
         /// Which hemisphere a mesh, or values for its vertices, belong to. By default the file's
         /// header or its name decides. With `"none"`, there is no warning if it is used for the other.
         hemisphere: Option<Auto<Hemisphere>> = "auto";
+        /// The file of the other hemisphere, which makes one source of both. `"auto"` is the file
+        /// whose name differs only in its side, if there is one. By default one file is read.
+        partner: Option<Auto<FilePath>> = ();
         /// The volume that a `.trk` file with no matrix was tracked in, which places it. By default
         /// it is the first source with the grid that the file names, unless the file has a
         /// `transform`.

@@ -147,7 +147,9 @@ impl<'a> SourceReader<'a> {
         let read = || {
             let dataset = match &source.spec {
                 SourceSpec::File(path) => {
-                    self.library.dataset(&self.located(path), &options.reading()?)?
+                    let path = self.located(path);
+                    let dataset = self.library.dataset(&path, &options.reading()?)?;
+                    self.with_partner(dataset, &path, &options)?
                 }
                 SourceSpec::Builtin(Builtin::Phantom)
                     if source.is_left_out_of_demo(self.inputs) =>

@@ -132,6 +132,7 @@ pub(super) fn chain(reader: SourceReader<'_>, name: &str) -> Result<Chain> {
 fn voxel_grid(dataset: &Dataset) -> Option<Grid> {
     match dataset {
         Dataset::Volume(volume) => Some(volume.grid),
+        Dataset::Composite(composite) => composite.volume().map(|volume| volume.grid),
         Dataset::Mesh(_) | Dataset::SurfaceData(_) | Dataset::Tractogram(_) => None,
     }
 }

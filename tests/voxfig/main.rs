@@ -10,6 +10,7 @@ mod atlases;
 mod bad_input;
 mod batch;
 mod brackets;
+mod cifti;
 mod colorbars;
 mod compatibility;
 mod containers;

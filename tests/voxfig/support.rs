@@ -1,6 +1,7 @@
 //! A folder to work in, and ways to look at what is drawn there.
 
 pub mod browser;
+pub mod cifti;
 pub mod dicom;
 mod drawing;
 mod ecat;

@@ -40,6 +40,8 @@ pub(crate) struct RegionMatcher<'a> {
     by_stem: HashMap<String, Vec<i64>>,
     /// The side of each region whose name gives one.
     sides: HashMap<i64, Hemisphere>,
+    /// For each region that has one number in both hemispheres, the number that its right half is given.
+    twins: HashMap<i64, i64>,
 }
 
 impl<'a> RegionMatcher<'a> {
@@ -51,6 +53,7 @@ impl<'a> RegionMatcher<'a> {
             by_normalized_name: HashMap::new(),
             by_stem: HashMap::new(),
             sides: HashMap::new(),
+            twins: HashMap::new(),
         };
         for (&label, name) in &regions.names {
             let spelled = SpelledName::of(name);
@@ -60,6 +63,43 @@ impl<'a> RegionMatcher<'a> {
             matcher.sides.extend(spelled.side.map(|side| (label, side)));
         }
         matcher
+    }
+
+    /// The matcher with the sides of regions whose names give none, and the numbers that the right
+    /// halves of some are given in place of the atlas's own.
+    pub fn with_sides(
+        mut self,
+        sides: &HashMap<i64, Hemisphere>,
+        twins: &HashMap<i64, i64>,
+    ) -> Self {
+        self.sides.extend(sides);
+        self.twins.clone_from(twins);
+        self
+    }
+
+    /// The atlas's own number for a label, which differs for the right half of a region.
+    pub fn own_number(&self, label: i64) -> i64 {
+        self.twins.iter().find(|(_, twin)| **twin == label).map_or(label, |(own, _)| *own)
+    }
+
+    /// Whether a label is one half of a region that has one name and number in both hemispheres.
+    pub fn is_half(&self, label: i64) -> bool {
+        self.twins.contains_key(&self.own_number(label))
+    }
+
+    /// Whether the atlas has regions that are known to be on the left, and others on the right.
+    pub fn has_both_sides(&self) -> bool {
+        self.side.is_none()
+            && Hemisphere::BOTH.iter().all(|side| self.sides.values().any(|known| known == side))
+    }
+
+    /// A region's name for a message, with its side if it is one half of a region.
+    pub fn name(&self, label: i64) -> String {
+        let name = self.regions.name(self.own_number(label));
+        match self.side_of(label) {
+            Some(side) if self.is_half(label) => format!("{side} {name}"),
+            _ => name,
+        }
     }
 
     fn side_of(&self, label: i64) -> Option<Hemisphere> {
@@ -82,8 +122,15 @@ impl<'a> RegionMatcher<'a> {
         }
     }
 
-    /// Those of `labels` that are not known to lie opposite `side`.
+    /// Those of `labels`, and of their right halves, that are not known to lie opposite `side`.
     pub fn on_side(&self, mut labels: Vec<i64>, side: Option<Hemisphere>) -> RegionMatch {
+        let twins: Vec<i64> =
+            labels.iter().filter_map(|label| self.twins.get(label)).copied().collect();
+        for twin in twins {
+            if !labels.contains(&twin) {
+                labels.push(twin);
+            }
+        }
         labels.retain(|&label| side.zip(self.side_of(label)).is_none_or(|(a, b)| a == b));
         if labels.is_empty() { RegionMatch::OtherSide } else { RegionMatch::Exact(labels) }
     }

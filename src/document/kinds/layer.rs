@@ -50,8 +50,8 @@ properties! {
         /// The source that the layer shows.
         data: SourceName = (), role Content, prominence First;
         /// Which volume of a series the layer shows: its index along the fourth axis, counted from
-        /// 0.
-        frame: usize = 0, role Content, applies [VOLUMES, VERTEX_VALUES, STREAMLINES];
+        /// 0, or the name that its file gives it, in any letter case and with `*` for any text.
+        frame: FrameChoice = 0, role Content, applies [VOLUMES, VERTEX_VALUES, STREAMLINES];
         /// Shows a measure of [diffusion data](glyphs.md#measures) in place of its stored values:
         /// fractional anisotropy, fractional anisotropy in the colours of directions, or the mean,
         /// axial or radial diffusivity.
@@ -120,8 +120,8 @@ properties! {
         /// chosen from that source's values.
         alpha_threshold: Auto<Threshold> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha"))];
         /// Which volume of the `alpha` source is used: its index along the fourth axis, counted
-        /// from 0.
-        alpha_frame: usize = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
+        /// from 0, or its name.
+        alpha_frame: FrameChoice = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
         /// The opacity of the layer's fill and lines, from 0 for invisible to 1 for opaque.
         opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
         /// How values between the centres of voxels, or between vertices, are found. By default it is `"nearest"` if
@@ -213,6 +213,27 @@ choices! {
 choices! {
     enum RegionLabels { Name = "name", Number = "number" }
 }
+
+/// One frame of a source, by its number or by its name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum FrameChoice {
+    Index(usize),
+    Named(String),
+}
+
+impl FrameChoice {
+    /// The frame's number. Resolving a layer puts numbers in place of names; until then a name counts as 0.
+    pub fn index(&self) -> usize {
+        if let Self::Index(index) = self { *index } else { 0 }
+    }
+}
+
+property!(FrameChoice, PropertyType::NameOr(&PropertyType::Count), |value| {
+    Ok(match value {
+        Value::Text(name) if name.trim().parse::<f64>().is_err() => Some(Self::Named(name.clone())),
+        number => usize::try_read(number)?.map(Self::Index),
+    })
+});
 
 /// Amounts for an atlas's regions: the path of a table, or patterns for names with their numbers.
 #[derive(Clone, Debug, PartialEq)]

@@ -338,7 +338,7 @@ fn layer_reading(
 ) -> (String, String) {
     let mut name = layer.properties.data.0.clone();
     if layer.frame_count() > 1 {
-        name += &format!(", frame {}", layer.properties.frame);
+        name += &format!(", frame {}", layer.properties.frame.index());
     }
     let mut text =
         match layer.voxels().and_then(|(_, stored)| Some((&stored[0], stored[0].voxel_at(point)?)))
@@ -407,7 +407,7 @@ fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Res
     else {
         return Ok(());
     };
-    let from = layer.properties.frame as f64;
+    let from = layer.properties.frame.index() as f64;
     let last = (layer.frame_count() - 1) as f64;
     run.notches = run.notches.clamp(-from, last - from);
     views.iter().try_for_each(|id| match layer_index(figure, id, &run.view, layer) {

@@ -143,7 +143,7 @@ pub(super) fn source_for(figure: &mut Figure, path: &Path, written: String) -> S
     let declared = match figure.library.dataset(path, &ReadOptions::default()) {
         Ok(Dataset::Tractogram(_)) => Declared::Tractogram,
         Ok(Dataset::Mesh(_) | Dataset::SurfaceData(_)) => Declared::Mesh,
-        Ok(Dataset::Volume(_)) | Err(_) => Declared::Volume,
+        Ok(Dataset::Volume(_) | Dataset::Composite(_)) | Err(_) => Declared::Volume,
     };
     let source = Source {
         spec: SourceSpec::File(SourcePath::InScript(written)),

@@ -1,4 +1,4 @@
-//! The edges of a network: a square matrix of weights, or a list with a row for each edge.
+//! The edges of a network: a square matrix of weights, in a table or in CIFTI, or a list with a row for each edge.
 
 mod list;
 mod matrix;
@@ -9,11 +9,13 @@ pub(crate) use list::EdgeList;
 pub(crate) use matrix::WeightMatrix;
 
 use crate::diagnostic::{Result, bail};
+use crate::formats::cifti::{self, ParcelMatrix};
+use crate::formats::has_extension;
 use crate::formats::table::{TableFile, TableText, is_comment, separator_of, split_line};
 
 /// NumPy takes 25 bytes for a number, so this holds its matrix of 2,300 nodes.
 const MAX_MIB: u64 = 128;
-const MAX_MATRIX_CELLS: usize = 10_000_000;
+pub(crate) const MAX_MATRIX_CELLS: usize = 10_000_000;
 
 /// What a file of edges can be read as. Three rows of three numbers may be either.
 pub(crate) struct EdgeReadings {
@@ -42,6 +44,20 @@ impl<'a> CellLine<'a> {
 }
 
 pub(crate) fn read(path: &Path) -> Result<TableFile<EdgeReadings>> {
+    if has_extension(path, &["nii", "gz"])
+        && let Some(ParcelMatrix { names, mut rows }) = cifti::read_parcel_matrix(path)?
+    {
+        for (row, weights) in rows.iter_mut().enumerate() {
+            weights[row] = 0.0;
+            weights
+                .iter_mut()
+                .filter(|weight| !weight.is_finite())
+                .for_each(|weight| *weight = 0.0);
+        }
+        let matrix = Some(WeightMatrix { rows, names, remarks: Vec::new() });
+        let content = EdgeReadings { matrix, list: None };
+        return Ok(TableFile { content, encoding_warning: None, sheet_warning: None });
+    }
     TableFile::read(path, None, MAX_MIB, parse, |_| 1)
 }
 

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::{Notation, is_missing, is_text, listed, running_from, whole_number};
+use super::{Notation, freesurfer_stats, is_missing, is_text, listed, running_from, whole_number};
 use crate::data::{Hemisphere, RegionMatch, RegionMatcher};
 use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::formats::file_name;
@@ -58,6 +58,27 @@ pub(crate) struct RegionRows {
     pub remarks: Vec<Remark>,
 }
 
+impl RegionRows {
+    /// Adds the rows of a table that has the same columns. Returns whether it has them.
+    pub fn append(&mut self, other: Self) -> bool {
+        let headings = |rows: &Self| -> Vec<String> {
+            rows.names.iter().chain(&rows.numbers).map(|column| column.heading.clone()).collect()
+        };
+        if headings(self) != headings(&other) {
+            return false;
+        }
+        self.side = None;
+        self.values.extend(other.values);
+        self.sides.extend(other.sides);
+        self.remarks.extend(other.remarks);
+        let columns = self.names.iter_mut().chain(&mut self.numbers);
+        for (column, more) in columns.zip(other.names.into_iter().chain(other.numbers)) {
+            column.cells.extend(more.cells);
+        }
+        true
+    }
+}
+
 /// Whether most of a column's cells are text, not counting the missing ones; `None` if all are.
 fn holds_text(table: &TextTable, column: usize) -> Option<bool> {
     let given = table.cells(column).filter(|cell| !is_missing(cell));
@@ -76,6 +97,9 @@ fn is_unnamed(table: &TextTable, column: usize) -> bool {
 }
 
 fn parse(source: &TableText) -> Result<TextTable> {
+    if let Some(table) = freesurfer_stats::parse(&source.text) {
+        return table;
+    }
     let is_known = |heading: &str| {
         let key = column_key(heading);
         key == "value" || is_key_heading(&key)
@@ -121,6 +145,11 @@ impl RegionTable {
         };
         let file = TableFile::read(path, None, MAX_TEXT_MIB, parse, fit)?;
         Ok(Self { file, file_name: file_name(path) })
+    }
+
+    /// The headings of the columns, and the count of the rows.
+    pub fn outline(&self) -> (&[String], usize) {
+        (&self.file.content.headings, self.file.content.rows.len())
     }
 
     /// A warning that the file's encoding was guessed, which matters if a name fits no region.

@@ -15,7 +15,7 @@ const MAX_EXTENSION_BYTES: u64 = 16 << 20;
 
 /// Gathers what the header in the file at `path` says about its `frame_count` frames.
 pub(super) fn metadata(header: &NiftiHeader, path: &Path, frame_count: usize) -> Metadata {
-    let mut metadata = afni_extension(header, path)
+    let mut metadata = extension(header, path, EXTENSION_OF_AFNI, MAX_EXTENSION_BYTES)
         .map(|attributes| afni::metadata(&attributes, frame_count))
         .unwrap_or_default();
     if metadata.statistics.iter().all(Option::is_none) {
@@ -48,21 +48,27 @@ fn of_spm(description: &str) -> Option<Statistic> {
     Some(Statistic::new(kind, &parameters.unwrap_or_default()))
 }
 
-/// The text of AFNI's extension of a header; `None` if there is none, or it is damaged.
-fn afni_extension(header: &NiftiHeader, path: &Path) -> Option<String> {
+/// The text of the extension that has a `code`, within the first `max_bytes` of a file; `None` if
+/// there is none, or it is damaged.
+pub(super) fn extension(
+    header: &NiftiHeader,
+    path: &Path,
+    code: i32,
+    max_bytes: u64,
+) -> Option<String> {
     if !header.has_extensions {
         return None;
     }
     // In a pair, the extensions fill the rest of the header's file.
     let end = if header.is_pair { u64::MAX } else { header.vox_offset as u64 };
-    let data = Stream::start_of(path, end.min(MAX_EXTENSION_BYTES)).ok()?;
+    let data = Stream::start_of(path, end.min(max_bytes)).ok()?;
     let bytes = HeaderBytes { data: &data, is_big_endian: header.is_big_endian };
     let mut start = if header.version == NiftiVersion::Two { 544 } else { 352 };
     loop {
         // An extension's length counts the eight bytes that hold that length and its code.
         let length = usize::try_from(bytes.i32(start)).ok()?;
         let content = data.get(start + 8..start + length)?;
-        if bytes.i32(start + 4) == EXTENSION_OF_AFNI {
+        if bytes.i32(start + 4) == code {
             return Some(String::from_utf8_lossy(content).into_owned());
         }
         start += length;

@@ -114,7 +114,12 @@ fn check_linked_views(
     layer: &ResolvedLayer,
 ) -> Result<()> {
     let shown = |layer: &ResolvedLayer| {
-        (layer.dataset().id(), layer.properties.frame, layer.properties.visible, layer.is_filled)
+        (
+            layer.dataset().id(),
+            layer.properties.frame.index(),
+            layer.properties.visible,
+            layer.is_filled,
+        )
     };
     for other in resolver.relations.clone().linked_views_without_bar(view) {
         if index < resolver.layer_count(other)?

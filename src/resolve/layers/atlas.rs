@@ -1,6 +1,7 @@
 //! What a layer makes of an atlas: some of its regions, or an amount for each.
 
 mod amounts;
+mod sides;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,11 +9,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Channel;
-use crate::data::{Hemisphere, RegionMatch, RegionMatcher, Regions};
+use crate::data::{Dataset, Hemisphere, RegionMatch, RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::document::kinds::Layer;
 use crate::formats::labels;
 use crate::resolve::loader::Loader;
+use sides::SidedAtlas;
 
 /// The names and colours of an atlas's regions. A table that is given as the colour map overrules the atlas's.
 pub(super) fn regions(
@@ -41,12 +43,12 @@ fn side_of_atlas(loader: &Loader<'_>, layer: &Layer, name: &str) -> Result<Optio
 }
 
 /// The labels that a layer's `regions` stand for. A region of the other hemisphere stands for none.
-fn chosen_labels(layer: &Layer, regions: &Regions, side: Option<Hemisphere>) -> Result<Vec<i64>> {
+fn chosen_labels(layer: &Layer, matcher: &RegionMatcher<'_>) -> Result<Vec<i64>> {
     let mut labels = Vec::new();
     for name in layer.regions.iter().flatten().map(|region| &region.0) {
-        match regions.find(name) {
-            Ok(found) => labels.extend(found),
-            Err(error) => match RegionMatcher::new(regions, side).find(name, None) {
+        match matcher.regions.find(name) {
+            Ok(found) => labels.extend(matcher.on_side(found, None).labels()),
+            Err(error) => match matcher.find(name, None) {
                 RegionMatch::Unknown | RegionMatch::SideUnknown => return Err(error),
                 found => labels.extend(found.labels()),
             },
@@ -56,25 +58,32 @@ fn chosen_labels(layer: &Layer, regions: &Regions, side: Option<Hemisphere>) -> 
 }
 
 /// The atlas called `name` with only the layer's `regions`, or with its `values` in place of their
-/// numbers. It is unchanged if the layer has neither.
+/// numbers. It is unchanged if the layer has neither. `dataset` is what the atlas is a frame of.
 pub(super) fn relabelled<C: Channel>(
     loader: &mut Loader<'_>,
     layer: &Layer,
     name: &str,
     regions: &Regions,
     atlas: &C,
+    dataset: Option<&Dataset>,
 ) -> Result<C> {
     if layer.regions.is_none() && layer.values.is_none() {
         return Ok(atlas.clone());
     }
-    let side = side_of_atlas(loader, layer, name)?;
-    let wanted = chosen_labels(layer, regions, side).map_err(|error| error.within("`regions`"))?;
+    let sided = match dataset {
+        Some(Dataset::Composite(composite)) => SidedAtlas::of(composite, atlas.values(), regions),
+        _ => None,
+    };
+    let (matcher, labels) = match &sided {
+        Some(sided) => (sided.matcher(), &sided.labels),
+        None => (RegionMatcher::new(regions, side_of_atlas(loader, layer, name)?), atlas.values()),
+    };
+    let wanted = chosen_labels(layer, &matcher).map_err(|error| error.within("`regions`"))?;
     let has_amounts = layer.values.is_some();
     let replacements: BTreeMap<i64, f32> = match &layer.values {
-        None => wanted.iter().map(|&label| (label, label as f32)).collect(),
+        None => wanted.iter().map(|&label| (label, matcher.own_number(label) as f32)).collect(),
         Some(values) => {
-            let matcher = RegionMatcher::new(regions, side);
-            let target = amounts::TargetAtlas { name, matcher: &matcher, labels: atlas.values() };
+            let target = amounts::TargetAtlas { name, matcher: &matcher, labels };
             let mut amounts = amounts::by_label(loader, values, layer.column.as_deref(), &target)
                 .map_err(|error| error.within("`values`"))?;
             amounts.retain(|label, _| layer.regions.is_none() || wanted.contains(label));
@@ -83,7 +92,7 @@ pub(super) fn relabelled<C: Channel>(
     };
     let unlisted = if has_amounts { f32::NAN } else { 0.0 };
     Ok(atlas.values().copies.get((replacements.clone(), has_amounts), || {
-        let mut values = atlas.values().to_values();
+        let mut values = labels.to_values();
         values.par_chunks_mut(1 << 16).for_each(|chunk| {
             for run in chunk.chunk_by_mut(|a, b| a == b) {
                 let listed = if run[0].is_finite() {

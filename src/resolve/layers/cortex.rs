@@ -79,7 +79,8 @@ pub(in crate::resolve) fn cortex_of(
     for layer in &projection.common.layers {
         if found.is_none() {
             // In a series, the outline is that of the frame that is shown.
-            found = loader.data_of(layer)?.map(|dataset| (dataset, layer.frame));
+            let layer = &super::with_frame_numbers(loader, layer.clone())?;
+            found = loader.data_of(layer)?.map(|dataset| (dataset, layer.frame.index()));
         }
     }
     let Some((dataset, frame)) = found else { return Ok(None) };
@@ -149,7 +150,7 @@ pub(super) fn resolve(
     let dataset = measured(loader, layer, dataset)?;
     let volume = require_fit(dataset.clone(), cortex)?;
     let name = &volume.name;
-    let frame = volume.frame(layer.frame)?;
+    let frame = volume.frame(layer.frame.index())?;
     let is_labels = layer.is_labels(volume.holds_labels);
     let unsupported = [
         ("colours", frame.is_color()),
@@ -288,7 +289,7 @@ fn reference(
             let regions = atlas.regions().cloned().unwrap_or_default();
             let choice =
                 Layer { regions: layer.scoring.reference_regions.clone(), ..layer.clone() };
-            let region = atlas::relabelled(loader, &choice, atlas.name(), &regions, &labels)?;
+            let region = atlas::relabelled(loader, &choice, atlas.name(), &regions, &labels, None)?;
             (mean(&field.within(Some(&region))), format!("in {}", atlas.name()))
         }
     };

@@ -203,6 +203,7 @@ pub(super) fn resolve(
         is_filled: false,
         is_outlined: false,
         contours: Vec::new(),
+        whole: None,
         constants: None,
     })
 }

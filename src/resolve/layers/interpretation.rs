@@ -56,7 +56,8 @@ pub(super) fn interpret<C: Channel>(
         }
         _ => return Ok(found),
     };
-    let statistic = meaning::statistic(loader, &layer.data, dataset, layer.frame, stored.values())?;
+    let statistic =
+        meaning::statistic(loader, &layer.data, dataset, layer.frame.index(), stored.values())?;
     if statistic.is_none()
         && let Some(evidence) = meaning::atlas_evidence(layer, dataset, stored.values())
     {
@@ -160,7 +161,7 @@ pub(super) fn opacity<C: Channel>(
 ) -> Result<OpacityValues<C>> {
     let statistic = match &layer.alpha {
         Some(source) => {
-            meaning::statistic(loader, source, dataset, layer.alpha_frame, stored.values())?
+            meaning::statistic(loader, source, dataset, layer.alpha_frame.index(), stored.values())?
         }
         None => None,
     };

@@ -24,7 +24,7 @@ pub(super) fn resolve_mesh(
     surface: Arc<Surface>,
 ) -> Result<ResolvedLayer> {
     let dataset = Dataset::Mesh(surface.clone());
-    crate::data::require_frame(&surface.name, layer.frame, 1)?;
+    crate::data::require_frame(&surface.name, layer.frame.index(), 1)?;
     let source = ValueSource::none(&dataset);
     let (_, rules) = values::select(loader, layer, ScaleOptions::of(layer), source)?;
     rules.finish(loader, layer, LayerContent::Mesh(surface))
@@ -44,7 +44,7 @@ pub(super) fn resolve_values(
     data: Arc<SurfaceData>,
     setting: &LayerSetting,
 ) -> Result<ResolvedLayer> {
-    let channels = data.frame(layer.frame)?;
+    let channels = data.frame(layer.frame.index())?;
     refuse_clusters(layer, &data.name)?;
     let source = ValueSource {
         name: &data.name,

@@ -207,7 +207,7 @@ fn tract_map(loader: &mut Loader<'_>, layer: &Layer) -> Result<Option<TractMap>>
         Some(other) => bail!("`map` must be a volume, and {} is not one", other.name()),
         None => return Ok(None),
     };
-    let frame = volume.frame(if volume.frame_count() > 1 { layer.frame } else { 0 })?;
+    let frame = volume.frame(if volume.frame_count() > 1 { layer.frame.index() } else { 0 })?;
     Ok((!frame.is_color())
         .then(|| TractMap { name: volume.name.clone(), field: straightened(frame.field()) }))
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::interpretation::{self, Interpretation, OpacityValues};
 use super::p_values::{self, PValues};
-use super::{LayerContent, ResolvedLayer, atlas, masking, remarks};
+use super::{LayerContent, ResolvedLayer, atlas, composite, masking, remarks};
 use crate::analysis::{background, levels, statistics};
-use crate::data::{Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
+use crate::data::{Composite, Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::types::{Auto, SourceName};
@@ -34,6 +34,11 @@ pub(crate) trait Channel: Clone + Send + Sync + 'static {
 
     /// The channels of one frame of a dataset; `None` if its values are of another sort.
     fn of_frame(dataset: &Dataset, frame: usize) -> Option<Result<Vec<Self>>>;
+
+    /// One frame of a dataset on the rows of a composite; `None` if it does not fit them.
+    fn on_rows(_: &Composite, _: &Dataset, _frame: usize) -> Result<Option<Self>> {
+        Ok(None)
+    }
 
     /// The values without those where a mask is zero or missing.
     fn within(&self, mask: Option<&Self>) -> Self {
@@ -91,6 +96,10 @@ impl Channel for Arc<ValueSet> {
     fn of_frame(dataset: &Dataset, frame: usize) -> Option<Result<Vec<Self>>> {
         let Dataset::SurfaceData(data) = dataset else { return None };
         Some(data.frame(frame))
+    }
+
+    fn on_rows(composite: &Composite, other: &Dataset, frame: usize) -> Result<Option<Self>> {
+        composite::on_rows(composite, other, frame)
     }
 }
 
@@ -208,7 +217,7 @@ pub(super) fn select<C: Channel>(
     let mut drawn = source.channels.clone();
     drawn[0] = first_channel;
     if kind != ValueKind::None {
-        drawn[0] = atlas::relabelled(loader, layer, name, &regions, &drawn[0])?;
+        drawn[0] = atlas::relabelled(loader, layer, name, &regions, &drawn[0], source.maskable)?;
     }
     let counted = drawn[0].within(mask.as_ref()).values().clone();
     if has_amounts {
@@ -316,11 +325,22 @@ pub(super) fn auxiliary<C: Channel>(
     frame: usize,
 ) -> Result<Option<(Dataset, C)>> {
     let Some(other) = loader.optional(source)? else { return Ok(None) };
+    let part = match (data, &other) {
+        (Dataset::Volume(_), Dataset::Composite(parts)) => parts.volume().map(Dataset::Volume),
+        (Dataset::SurfaceData(values), Dataset::Composite(parts)) => {
+            values.metadata.hemisphere.and_then(|side| parts.hemisphere(side))
+        }
+        _ => None,
+    };
+    let other = part.unwrap_or(other);
     check_overlap(loader.remarks, (data.name(), data.extent()), (other.name(), other.extent()));
     let channels = match (data, &other) {
         (Dataset::Volume(_), Dataset::Volume(_)) => C::of_frame(&other, frame),
         (Dataset::SurfaceData(a), Dataset::SurfaceData(b)) if a.vertex_count == b.vertex_count => {
             C::of_frame(&other, frame)
+        }
+        (Dataset::Composite(parts), _) => {
+            C::on_rows(parts, &other, frame)?.map(|rows| Ok(vec![rows]))
         }
         _ => None,
     };
@@ -344,7 +364,7 @@ fn opacity<C: Channel>(
     data: &Dataset,
 ) -> Result<Option<OpacityValues<C>>> {
     let Some((source, channel)) =
-        auxiliary::<C>(loader, data, layer.alpha.as_ref(), layer.alpha_frame)?
+        auxiliary::<C>(loader, data, layer.alpha.as_ref(), layer.alpha_frame.index())?
     else {
         return Ok(None);
     };
@@ -413,6 +433,7 @@ impl ValueRules {
             is_filled: self.is_filled,
             is_outlined: self.is_outlined,
             contours: self.contours,
+            whole: None,
             constants: None,
         };
         remarks::check_visible_values(loader.remarks, name, &resolved);

@@ -28,6 +28,11 @@ impl LayerValues<Arc<Field>> {
 }
 
 impl VolumeLayer {
+    /// The layer for values whose range has been chosen already.
+    pub(super) fn new(volume: Arc<Volume>, values: LayerValues<Arc<Field>>) -> Self {
+        Self { volume, values, projection: None }
+    }
+
     /// The values that an automatic range should suit. A projection's are brighter or darker than
     /// its volume's; taking all three axes together gives every view of it the same range.
     pub(super) fn shown_values(&self) -> Vec<Arc<ValueSet>> {
@@ -51,7 +56,7 @@ pub(super) fn select_voxels(
     volume: &Volume,
     maskable: Option<&Dataset>,
 ) -> Result<(LayerValues<Arc<Field>>, ValueRules)> {
-    let stored = volume.frame(layer.frame)?.channels;
+    let stored = volume.frame(layer.frame.index())?.channels;
     let channels = match maskable {
         Some(_) => anatomy::drawn_channels(loader, layer, volume, &stored)?,
         None => stored.clone(),

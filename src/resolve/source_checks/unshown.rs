@@ -3,7 +3,7 @@
 use super::SourceFile;
 use crate::data::Dataset;
 use crate::diagnostic::{RemarkCode, Remarks};
-use crate::document::kinds::Layer;
+use crate::document::kinds::{FrameChoice, Layer};
 use crate::property::types::SourceName;
 use crate::sources::{Declared, SourceReader};
 
@@ -13,7 +13,7 @@ const MAX_LISTED_FRAMES: usize = 10;
 /// One use that a layer makes of a source.
 struct FrameUse<'a> {
     source: &'a SourceName,
-    /// The frame that is read; `None` if all are, as for glyphs.
+    /// The frame that is read; `None` if all are, as for glyphs, or it is chosen by name.
     frame: Option<usize>,
     /// The property that picks the frame; `None` if it is always the first.
     property: Option<&'static str>,
@@ -21,10 +21,12 @@ struct FrameUse<'a> {
 
 fn frame_uses(layer: &Layer) -> impl Iterator<Item = FrameUse<'_>> {
     let reads_all = layer.is_glyphs() || layer.measure.is_some();
+    let index =
+        |choice: &FrameChoice| matches!(choice, FrameChoice::Index(_)).then(|| choice.index());
     let uses = [
-        (Some(&layer.data), (!reads_all).then_some(layer.frame), Some("frame")),
-        (layer.streamlines.map.as_ref(), Some(layer.frame), Some("frame")),
-        (layer.alpha.as_ref(), Some(layer.alpha_frame), Some("alpha_frame")),
+        (Some(&layer.data), index(&layer.frame).filter(|_| !reads_all), Some("frame")),
+        (layer.streamlines.map.as_ref(), index(&layer.frame), Some("frame")),
+        (layer.alpha.as_ref(), index(&layer.alpha_frame), Some("alpha_frame")),
         (layer.mask.as_ref(), Some(0), None),
     ];
     uses.into_iter()
@@ -96,7 +98,7 @@ pub(super) fn check_segments(
     for (source, dataset) in files {
         let Some(segmentation) = dataset.segmentation() else { continue };
         let showing: Vec<&&Layer> = layers.iter().filter(|layer| layer.data.0 == *source).collect();
-        let shows_all = |layer: &&&Layer| layer.regions.is_none() && layer.frame == 0;
+        let shows_all = |layer: &&&Layer| layer.regions.is_none() && layer.frame.index() == 0;
         if showing.is_empty() || !showing.iter().all(shows_all) {
             continue;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::sulci::positive_in_sulci;
 use crate::analysis::foreground::Body;
 use crate::analysis::statistics::summary;
-use crate::data::{Chain, Colormap, Dataset, Interpolation, Mesh, Surface, ValueSet};
+use crate::data::{Chain, Colormap, Dataset, Hemisphere, Interpolation, Mesh, Surface, ValueSet};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Layer, Style3d};
 use crate::property::threshold::Threshold;
@@ -140,6 +140,12 @@ fn role(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<Scene
     let paints = match loader.dataset(&layer.data)? {
         Some(Dataset::Mesh(_) | Dataset::Tractogram(_)) => false,
         Some(Dataset::SurfaceData(_)) => true,
+        Some(Dataset::Composite(composite)) if composite.values().is_none() => false,
+        Some(Dataset::Composite(composite)) => {
+            style == Style3d::Paint
+                || composite.volume().is_none()
+                || mesh_under(loader, layers, index)?.is_some()
+        }
         Some(Dataset::Volume(_)) => style == Style3d::Paint,
         // A source that is unset has no sort, so a coloured overlay is taken to have been paint.
         None => style == Style3d::Paint || index > 0 && !layer.is_gray(),
@@ -155,12 +161,26 @@ pub(super) fn mesh_under(
     index: usize,
 ) -> Result<Option<Arc<Surface>>> {
     for earlier in (0..index).rev() {
+        // A composite of values paints a mesh if there is one, so the search goes on past it.
+        if let Some(Dataset::Composite(composite)) = loader.dataset(&layers[earlier].data)?
+            && composite.values().is_some()
+        {
+            continue;
+        }
         if let SceneRole::Base(_) = role(loader, layers, earlier)? {
-            let base = loader.data_of(&layers[earlier])?;
-            return Ok(if let Some(Dataset::Mesh(surface)) = base { Some(surface) } else { None });
+            return mesh_of(loader.data_of(&layers[earlier])?);
         }
     }
     Ok(None)
+}
+
+/// The mesh of some data, which for a composite has both hemispheres; `None` for data of another sort.
+fn mesh_of(dataset: Option<Dataset>) -> Result<Option<Arc<Surface>>> {
+    match dataset {
+        Some(Dataset::Mesh(surface)) => Ok(Some(surface)),
+        Some(Dataset::Composite(composite)) => composite.joined_mesh().transpose(),
+        _ => Ok(None),
+    }
 }
 
 /// A viewport's layer with the defaults that a volume has in 3D: its style, and the threshold that
@@ -173,11 +193,15 @@ pub(super) fn with_3d_defaults(
 ) -> Result<Layer> {
     let dataset = match loader.dataset(&layer.data)? {
         Some(dataset @ Dataset::Volume(_)) if !layer.is_glyphs() => dataset,
+        Some(Dataset::Composite(composite)) => match composite.volume() {
+            Some(volume) if mesh_under(loader, layers, index)?.is_none() => Dataset::Volume(volume),
+            _ => return Ok(layer),
+        },
         _ => return Ok(layer),
     };
     let volume = measured(loader, &layer, dataset)?.into_volume()?;
     let style = style_at(loader, layers, index)?;
-    let frame = volume.frame(layer.frame)?;
+    let frame = volume.frame(layer.frame.index())?;
     let is_atlas = layer.is_labels(volume.holds_labels) || layer.values.is_some();
     let lacks_threshold =
         layer.threshold.is_none() || layer.threshold == Some(Auto::Auto) && layer.is_gray();
@@ -243,7 +267,7 @@ pub(super) fn resolve(
             }
             // What paints a layer that is left out goes with it.
             (SceneRole::Paint, Some(layer)) if !is_base_left_out => {
-                is_run_painted |= layer.volume().is_some();
+                is_run_painted |= layer.volume().is_some() || layer.whole.is_some();
                 paint(&mut loader, &mut parts[run_start..], &layer).map_err(in_layer)?;
             }
             (SceneRole::Paint | SceneRole::Independent, _) => {}
@@ -260,6 +284,20 @@ fn paint(loader: &mut Loader<'_>, run: &mut [ScenePart], layer: &Arc<ResolvedLay
     let Some((last, earlier)) = run.split_last_mut() else {
         bail!("{} has nothing to colour; put a mesh or a volume before it", layer.name());
     };
+    if let (Some(whole), Some(_)) = (&layer.whole, layer.vertices()) {
+        // A composite also colours the run's other hemispheres, each with its own values.
+        let counts = Hemisphere::BOTH.map(|side| whole.composite.vertex_count(side));
+        let fits = |mesh: &&Arc<Surface>| counts.contains(&Some(mesh.mesh.vertices.len()));
+        if layer.properties.visible {
+            for base in earlier {
+                let Some(mesh) = base.layer.mesh().filter(fits) else { continue };
+                let part = layer.on_mesh(mesh)?;
+                base.paints.push(Arc::new(part));
+            }
+            last.paints.push(layer.clone());
+        }
+        return Ok(());
+    }
     if let Some(vertices) = layer.vertices() {
         require_vertices(&last.layer, layer.name(), vertices.data.vertex_count)?;
         for source in [&layer.properties.data].into_iter().chain(&layer.properties.mask) {
@@ -293,13 +331,13 @@ fn base_part(
         }
         return Ok(ScenePart::new(layer, Some(style)));
     };
-    let matching_mesh = |dataset: Option<Dataset>| match dataset {
-        Some(Dataset::Mesh(surface)) => {
+    let matching_mesh = |dataset: Option<Dataset>| match (mesh_of(dataset.clone())?, dataset) {
+        (Some(surface), _) => {
             require_vertices(&layer, &surface.name, surface.mesh.vertices.len())?;
             Ok(surface.mesh.clone())
         }
-        Some(other) => bail!("{} is not a mesh", other.name()),
-        None => Ok(moved.mesh.clone()),
+        (None, Some(other)) => bail!("{} is not a mesh", other.name()),
+        (None, None) => Ok(moved.mesh.clone()),
     };
     let anatomical = matching_mesh(loader.dataset(&layer.properties.data)?)?;
     let affine = options.affine.map(|matrix| matrix.0);

@@ -54,6 +54,7 @@ pub(in crate::resolve) fn unshared_layer(
     let object = &resolver.figure.objects[view];
     let blame = |error: Error| object.blame(error.within(format!("layer {index}")));
     let space = resolver.space_of(view)?;
+    layer = layers::with_frame_numbers(&mut resolver.loader(&space), layer).map_err(blame)?;
     if object.is_viewport() {
         layer = parts::with_3d_defaults(&mut resolver.loader(&space), written, index, layer)
             .map_err(blame)?;
@@ -111,7 +112,7 @@ fn setting(
             None => LayerSetting::Plain,
         },
         Content::Viewport(viewport) => match loader.dataset(&viewport.layers[index].data)? {
-            Some(Dataset::SurfaceData(_)) => {
+            Some(Dataset::SurfaceData(_) | Dataset::Composite(_)) => {
                 parts::mesh_under(&mut loader, &viewport.layers, index)?
                     .map_or(LayerSetting::Plain, LayerSetting::OnMesh)
             }

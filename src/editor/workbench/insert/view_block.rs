@@ -91,7 +91,8 @@ fn views_that_suit(figure: &Figure, base: &str, requested: Views) -> Result<View
             Views::Viewport
         }
         Some(Dataset::Volume(volume)) if volume.format == ssp::FORMAT => Views::Surfaces,
-        Some(Dataset::Volume(_)) | None => requested,
+        Some(Dataset::Composite(composite)) if composite.volume().is_none() => Views::Viewport,
+        Some(Dataset::Volume(_) | Dataset::Composite(_)) | None => requested,
     })
 }
 

@@ -12,6 +12,7 @@ use crate::diagnostic::{Error, Remark, RemarkCode, Result, nearest};
 use crate::document::kinds::RegionValues;
 use crate::formats::columns::region_values::{KeyColumn, RegionRows, RegionTable};
 use crate::formats::columns::{listed, running_from, whole_number};
+use crate::formats::{file_name, has_extension, other_hemisphere};
 use crate::resolve::loader::Loader;
 
 /// The stems of the measures of a whole brain that FreeSurfer and ENIGMA list among its regions.
@@ -62,7 +63,7 @@ impl TargetAtlas<'_> {
         let occurring = self.occurring();
         let regions = || occurring.iter().filter(|&&label| label != 0);
         let lacking = regions().filter(|label| !amounts.contains_key(label));
-        let names: Vec<String> = lacking.map(|&label| self.matcher.regions.name(label)).collect();
+        let names: Vec<String> = lacking.map(|&label| self.matcher.name(label)).collect();
         let total = regions().count();
         (names.len() * 10 > total).then(|| {
             Remark::Note(format!(
@@ -119,7 +120,7 @@ pub(super) fn by_label(
             let column = KeyColumn { heading: String::new(), is_declared: true, cells };
             // In a script, a number is always a region's number, as it is in `regions`.
             let find = |(row, name): (usize, &String)| match whole_number(name) {
-                Some(label) => RegionMatch::Exact(vec![label]),
+                Some(label) => atlas.matcher.on_side(vec![label], None),
                 None => by_name(name, row, &rows, atlas),
             };
             let found = RowMatches {
@@ -132,7 +133,24 @@ pub(super) fn by_label(
             let table = loader.reader.parsed(file, RegionTable::read)?;
             let path = loader.reader.path(file);
             let within_file = |error: Error| error.within(path.display());
-            let rows = table.rows(column, atlas.matcher).map_err(within_file)?;
+            let mut rows = table.rows(column, atlas.matcher).map_err(within_file)?;
+            // FreeSurfer writes a table for each hemisphere.
+            if has_extension(&path, &["stats"])
+                && atlas.matcher.has_both_sides()
+                && let Some(other) = other_hemisphere(&path)
+            {
+                let partner = loader.reader.library.parsed(&other, RegionTable::read)?;
+                let more = partner
+                    .rows(column, atlas.matcher)
+                    .map_err(|error| error.within(other.display()))?;
+                if rows.append(more) {
+                    let note = format!(
+                        "{} is read with {file}, for the other hemisphere",
+                        file_name(&other)
+                    );
+                    rows.remarks.push(Remark::Note(note));
+                }
+            }
             remarks.clone_from(&rows.remarks);
             let found = match_rows(&rows, atlas, file, &mut remarks).map_err(within_file)?;
             if found.known_count() < found.matches.len() {
@@ -161,6 +179,14 @@ fn by_name(name: &str, row: usize, rows: &RegionRows, atlas: &TargetAtlas<'_>) -
     let side = rows.sides[row];
     match matcher.find(name, side) {
         RegionMatch::BothSides(_) if rows.side.is_some() => matcher.find_respelled(name, rows.side),
+        RegionMatch::Exact(labels)
+            if side.is_none() && labels.iter().any(|&label| matcher.is_half(label)) =>
+        {
+            match rows.side {
+                Some(_) => matcher.on_side(labels, rows.side),
+                None => RegionMatch::BothSides(labels),
+            }
+        }
         // FreeSurfer's table has `Left-Thalamus` and `Left-Thalamus-Proper`, and an image uses one.
         RegionMatch::Exact(labels) => match matcher.find_respelled(name, side) {
             RegionMatch::Respelled(namesakes)
@@ -189,7 +215,8 @@ fn by_names<'a>(rows: &'a RegionRows, atlas: &TargetAtlas<'_>) -> Option<RowMatc
 fn by_numbers<'a>(rows: &'a RegionRows, atlas: &TargetAtlas<'_>) -> Vec<RowMatches<'a>> {
     let find = |(row, cell): (usize, &String)| match whole_number(cell) {
         Some(label) if atlas.has_region(label) => {
-            atlas.matcher.on_side(vec![label], rows.sides[row])
+            let of_file = rows.side.filter(|_| atlas.matcher.is_half(label));
+            atlas.matcher.on_side(vec![label], rows.sides[row].or(of_file))
         }
         Some(_) => RegionMatch::Unknown,
         None => by_name(cell, row, rows, atlas),
@@ -232,7 +259,9 @@ fn match_rows<'a>(
     let disagreement = |numbers: &RowMatches<'_>| {
         names.matches.iter().zip(&numbers.column.cells).position(|(named, number)| {
             let labels = named.labels();
-            !labels.is_empty() && whole_number(number).is_none_or(|label| !labels.contains(&label))
+            let has =
+                |number| labels.iter().any(|&label| atlas.matcher.own_number(label) == number);
+            !labels.is_empty() && !whole_number(number).is_some_and(has)
         })
     };
     // Numbers that agree with the names tell apart regions of one name, and place misspelt ones.
@@ -243,7 +272,9 @@ fn match_rows<'a>(
         let mut numbers = numbers.remove(index);
         for (numbered, named) in numbers.matches.iter_mut().zip(&names.matches) {
             let is_unplaced = *numbered == RegionMatch::Unknown;
-            if *named == RegionMatch::OtherSide || is_unplaced {
+            // A number cannot tell the halves of a region apart, and a name may.
+            let is_half = named.labels().iter().any(|&label| atlas.matcher.is_half(label));
+            if *named == RegionMatch::OtherSide || is_unplaced || is_half {
                 *numbered = named.clone();
             }
         }
@@ -290,7 +321,8 @@ fn doubt_about_numbers(
     let names = &atlas.matcher.regions.names;
     let highest = used.column.cells.iter().filter_map(|cell| whole_number(cell)).max();
     let reaches_last_region = || {
-        highest == names.keys().next_back().copied() || highest == atlas.occurring().last().copied()
+        let own = |&label: &i64| atlas.matcher.own_number(label);
+        highest == names.keys().map(own).max() || highest == atlas.occurring().iter().map(own).max()
     };
     let rival = numbers[1..].iter().find(|other| {
         !other.column.heading.is_empty()
@@ -353,9 +385,11 @@ fn assign(
         for &label in labels.iter().filter(|&&label| label != 0) {
             let (earlier_rank, earlier) = *amounts.entry(label).or_insert((rank, value));
             if earlier_rank == rank && earlier != value {
-                let error = Error::new(format!("`{}` is given two values", regions.name(label)));
-                let lacks_side =
-                    atlas.matcher.side.is_none() && rows.sides.iter().any(Option::is_some);
+                let error =
+                    Error::new(format!("`{}` is given two values", atlas.matcher.name(label)));
+                let lacks_side = atlas.matcher.side.is_none()
+                    && !atlas.matcher.has_both_sides()
+                    && rows.sides.iter().any(Option::is_some);
                 let row_hint = "keep one row for each region, of one subject and one measure";
                 return Err(error.with_hint(if lacks_side {
                     side_hint.as_str()

@@ -169,9 +169,9 @@ pub(super) fn resolve(
         }
         ColorSource::Attached(name, frames) if !frames.is_empty() => {
             let name = &format!("`{name}`");
-            require_frame(name, layer.frame, frames.len())?;
+            require_frame(name, layer.frame.index(), frames.len())?;
             refuse_clusters(layer, name)?;
-            let channels = frames[layer.frame].clone();
+            let channels = frames[layer.frame.index()].clone();
             let kind = values::kind_of(layer, channels.len(), false);
             let source =
                 ValueSource { name, channels, kind, regions: Arc::default(), maskable: None };

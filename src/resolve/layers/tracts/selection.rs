@@ -132,7 +132,8 @@ fn region(loader: &mut Loader<'_>, roi: &Roi) -> Result<Option<(RegionKey, Arc<R
             let region = mesh.derived.get("region", || Region::mesh(mesh).map(Arc::new));
             (RegionKey::Data { serial: mesh.serial.0, labels: None }, region)
         }
-        Dataset::Volume(volume) => {
+        Dataset::Volume(_) | Dataset::Composite(_) => {
+            let volume = &dataset.clone().into_volume()?;
             let labels = roi
                 .regions
                 .as_ref()
