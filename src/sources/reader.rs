@@ -165,7 +165,9 @@ impl<'a> SourceReader<'a> {
         let read = || {
             let dataset = match &source.spec {
                 SourceSpec::File(path) => {
-                    standard::open(self.library, &self.located(path), &options.reading()?)?
+                    let path = self.located(path);
+                    let dataset = standard::open(self.library, &path, &options.reading()?)?;
+                    self.with_partner(dataset, &path, &options)?
                 }
                 SourceSpec::Builtin(Builtin::Phantom)
                     if source.is_left_out_of_demo(self.inputs) =>
