@@ -33,7 +33,9 @@ pub(crate) use deep_structures::DeepStructure;
 pub(crate) use field::{Field, Interpolation};
 pub(crate) use memo::{Memo, Serial};
 pub(crate) use mesh::Mesh;
-pub(crate) use metadata::{Hemisphere, MeshForm, Metadata, SeriesAxis, StatedSpace, Statistic, StatisticKind};
+pub(crate) use metadata::{
+    Hemisphere, MeshForm, Metadata, SeriesAxis, StatedSpace, Statistic, StatisticKind,
+};
 pub(crate) use parallel::in_parallel;
 pub(crate) use regions::{RegionMatch, RegionMatcher, Regions, SpelledName};
 pub(crate) use segmentation::{Segmentation, StoredSegment};

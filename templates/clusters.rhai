@@ -2,7 +2,7 @@
 let anat = volume("anat");
 input("statistic", "auto");
 input("df", "none");
-let stat = volume("stat", #{ statistic: "{statistic}", df: "{df}" });
+let stat = volume("stat", #{ over: anat, statistic: "{statistic}", df: "{df}" });
 let atlas = volume("atlas", #{ optional: true, demo: "labels" });
 let named = #{ optional: true, by_name: true, demo: "none" };
 let mask = volume("mask", named);

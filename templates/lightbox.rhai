@@ -2,7 +2,7 @@
 let anat = volume("anat");
 input("statistic", "auto");
 input("df", "none");
-let stat = volume("stat", #{ optional: true, statistic: "{statistic}", df: "{df}" });
+let stat = volume("stat", #{ optional: true, over: anat, statistic: "{statistic}", df: "{df}" });
 let named = #{ optional: true, by_name: true, demo: "none" };
 let mask = volume("mask", named);
 let anat_mask = volume("anat_mask", named);

@@ -33,7 +33,9 @@ pub(super) struct FigureArguments {
 
 impl FigureArguments {
     fn settings(&self) -> Settings {
-        let settings = Settings::default().library(&Library::default().fetching()).on_print(|line| report(line));
+        let settings = Settings::default()
+            .library(&Library::default().fetching())
+            .on_print(|line| report(line));
         let settings = self.data.iter().fold(settings, Settings::data);
         let settings =
             self.set.iter().fold(settings, |settings, (name, value)| settings.set(name, value));

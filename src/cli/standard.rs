@@ -69,7 +69,8 @@ fn list_as_json(store: &StandardStore) -> Result<()> {
     let catalogue = store.catalogue()?;
     let describe = |item: &StandardItem| {
         let packages = catalogue.packages_of(item).into_iter();
-        let packages = packages.map(|it| json!({ "name": it.name, "version": it.version, "licence": it.licence }));
+        let packages = packages
+            .map(|it| json!({ "name": it.name, "version": it.version, "licence": it.licence }));
         json!({
             "name": item.name,
             "summary": item.summary,
@@ -86,7 +87,9 @@ fn list_as_json(store: &StandardStore) -> Result<()> {
 /// Fetches the items of some names with their companions, or with no names every item.
 fn get(store: &StandardStore, names: &[String], options: FetchOptions<'_>) -> Result<()> {
     let catalogue = store.catalogue()?;
-    let named = names.iter().map(|name| store.item_named(name.strip_prefix(STANDARD_PREFIX).unwrap_or(name)));
+    let named = names
+        .iter()
+        .map(|name| store.item_named(name.strip_prefix(STANDARD_PREFIX).unwrap_or(name)));
     let mut items: Vec<&StandardItem> = named.collect::<Result<_>>()?;
     let others: Vec<&StandardItem> = if names.is_empty() {
         catalogue.items.iter().collect()
@@ -112,7 +115,9 @@ fn get(store: &StandardStore, names: &[String], options: FetchOptions<'_>) -> Re
             "`{name}` is left out, since it has terms of use; `voxfig standard get {name}` shows them"
         )));
     }
-    items.iter().try_for_each(|item| print(format!("{} is in {}", item.name, store.cache()?.display())))
+    items
+        .iter()
+        .try_for_each(|item| print(format!("{} is in {}", item.name, store.cache()?.display())))
 }
 
 fn cite(store: &StandardStore, arguments: &FigureArguments) -> Result<()> {

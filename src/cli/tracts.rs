@@ -15,7 +15,7 @@ use crate::data::{Dataset, Volume};
 use crate::diagnostic::{Error, Remark, Result, alternatives, bail};
 use crate::export::{check_replaceable, write_atomically};
 use crate::formats::tracts::{Spool, TractFile};
-use crate::formats::{InputFiles, is_data_name, ReadOptions, files_opened_by, has_extension};
+use crate::formats::{InputFiles, ReadOptions, files_opened_by, has_extension, is_data_name};
 
 #[derive(clap::Subcommand)]
 pub(super) enum TractsCommand {
@@ -119,7 +119,9 @@ fn region(text: &str) -> Result<Region> {
 fn file_region(text: &str) -> Result<Region> {
     // A colon may also be part of a file's name.
     let (path, region_name) = match text.rsplit_once(':') {
-        Some((path, name)) if !Path::new(text).exists() && (Path::new(path).exists() || is_data_name(path)) => {
+        Some((path, name))
+            if !Path::new(text).exists() && (Path::new(path).exists() || is_data_name(path)) =>
+        {
             (path, Some(name))
         }
         _ => (text, None),

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::requirements::{ColumnRequirements, ColumnType};
 use crate::diagnostic::{Error, Result};
 use crate::formats::columns::NO_VALUE;
-use crate::formats::{is_data_name, path_in};
 use crate::formats::table::TextTable;
+use crate::formats::{is_data_name, path_in};
 
 /// Reads cells by the type of their column, and by how the whole table writes its numbers.
 pub(super) struct CellReader<'a> {

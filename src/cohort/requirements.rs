@@ -194,9 +194,10 @@ impl ColumnRequirements {
         let columns = &cohort.columns;
         let found = format!("the columns are {}", columns.join(", "));
         let is_given = |name: &String| columns.contains(name) || self.fixed.contains(name);
-        let lacking = self.required.iter().find(|(name, _)| {
-            !is_given(name) && !self.maps_over.get(*name).is_some_and(is_given)
-        });
+        let lacking = self
+            .required
+            .iter()
+            .find(|(name, _)| !is_given(name) && !self.maps_over.get(*name).is_some_and(is_given));
         if let Some((name, user)) = lacking {
             return Err(
                 Error::new(format!("there is no column `{name}`, for {user}")).with_hint(found)

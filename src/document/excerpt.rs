@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use super::{Figure, Object};
 use crate::diagnostic::Result;
+use crate::formats::is_data_name;
 use crate::property::inputs::{names_in, replace_names};
 use crate::property::{Map, PropertyType, Value};
 use crate::sources::SourcePath;
-use crate::formats::is_data_name;
-use crate::sources::{is_standard_source, Source, SourceSpec};
+use crate::sources::{Source, SourceSpec, is_standard_source};
 
 impl Object {
     /// The sources and inputs that the object uses.
@@ -130,7 +130,7 @@ impl Figure {
         for (name, source) in &other.sources {
             let here = self.source_like(other, name, source).unwrap_or_else(|| {
                 let is_kept = is_standard_source(name) && !merged.has_name(name);
- let free = if is_kept { name.clone() } else { merged.free_name(name) };
+                let free = if is_kept { name.clone() } else { merged.free_name(name) };
                 merged.sources.insert(free.clone(), Source { origin: None, ..source.clone() });
                 free
             });

@@ -10,10 +10,13 @@ use super::workbench::Workbench;
 use super::workbench::insert::{DroppedData, Views, study};
 use crate::diagnostic::{Error, Remark, Result};
 use crate::document::Figure;
-use crate::formats::{STANDARD_PREFIX, installed_file, is_data_name, standard_name, Library, ReadOptions, has_extension};
+use crate::formats::{
+    Library, ReadOptions, STANDARD_PREFIX, has_extension, installed_file, is_data_name,
+    standard_name,
+};
 use crate::property::Value;
-use crate::script::{Draft, ListedFile, Script, Settings, near_path, read_input};
 use crate::resolve::LoneFile;
+use crate::script::{Draft, ListedFile, Script, Settings, near_path, read_input};
 use crate::sources::{SourcePath, SourceSpec, is_standard_source};
 use crate::standard::{self, MNI152};
 
@@ -148,7 +151,8 @@ impl Opening {
 
     /// The standard brain, if the only data is a map that belongs on it, and what is to be said of that.
     fn underlay(&self, library: &Library) -> Result<(Option<PathBuf>, Option<Remark>)> {
-        let ([path], false) = (&self.data[..], self.data.iter().any(|path| is_picture(path))) else {
+        let ([path], false) = (&self.data[..], self.data.iter().any(|path| is_picture(path)))
+        else {
             return Ok((None, None));
         };
         let dataset = standard::open(library, path, &ReadOptions::default())?;
@@ -165,10 +169,18 @@ impl Opening {
 
     /// The source that the only data file belongs in, if that is not `first`, which would take it,
     /// but the map that is drawn over `first`. Also what is to be said of a map that stays there.
-    fn source_for_lone_file(&self, figure: &Figure, first: &str) -> (Option<String>, Option<Remark>) {
-        let is_over = |name: &&String| figure.sources_under(name).is_ok_and(|it| it.iter().any(|it| it == first));
+    fn source_for_lone_file(
+        &self,
+        figure: &Figure,
+        first: &str,
+    ) -> (Option<String>, Option<Remark>) {
+        let is_over = |name: &&String| {
+            figure.sources_under(name).is_ok_and(|it| it.iter().any(|it| it == first))
+        };
         let is_free = |name: &&String| self.settings.iter().all(|(set, _)| set != *name);
-        let ([path], Some(map)) = (&self.data[..], figure.sources.keys().filter(is_free).find(is_over)) else {
+        let ([path], Some(map)) =
+            (&self.data[..], figure.sources.keys().filter(is_free).find(is_over))
+        else {
             return (None, None);
         };
         let mut trial = figure.clone();

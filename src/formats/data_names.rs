@@ -59,7 +59,8 @@ fn under(roots: &[PathBuf], relative: &str) -> Result<PathBuf> {
     if !Path::new(relative).components().all(|part| matches!(part, Component::Normal(_))) {
         bail!("it leads out of {}", roots[0].display());
     }
-    let mut candidates = roots.iter().flat_map(|root| ENDINGS.map(|end| root.join(format!("{relative}{end}"))));
+    let mut candidates =
+        roots.iter().flat_map(|root| ENDINGS.map(|end| root.join(format!("{relative}{end}"))));
     candidates.find(|path| path.exists()).ok_or_else(|| {
         let path = roots[0].join(relative);
         let error = Error::new(format!("there is no {}", path.display()));
@@ -86,10 +87,12 @@ fn entities(name: &str) -> (Vec<String>, &str) {
 
 /// The file of a template that has all the keys in `name`, and the fewest others.
 fn in_templateflow(name: &str) -> Result<PathBuf> {
-    let usual_home = || Some(std::env::home_dir()?.join(".cache/templateflow")).filter(|it| it.is_dir());
+    let usual_home =
+        || Some(std::env::home_dir()?.join(".cache/templateflow")).filter(|it| it.is_dir());
     let home = home("TEMPLATEFLOW_HOME").or_else(|error| usual_home().ok_or(error))?;
     let (mut wanted, extension) = entities(name);
-    if let Some(first) = wanted.first().filter(|_| !wanted.iter().any(|it| it.starts_with("tpl-"))) {
+    if let Some(first) = wanted.first().filter(|_| !wanted.iter().any(|it| it.starts_with("tpl-")))
+    {
         wanted[0] = format!("tpl-{first}");
     }
     let mut folder = home;
@@ -98,7 +101,9 @@ fn in_templateflow(name: &str) -> Result<PathBuf> {
         let known = names_in_folder(&folder);
         if !known.contains(part) {
             let known = known.iter().filter_map(|name| name.strip_prefix(key));
-            return Err(Error::unknown("template", &part[key.len()..], known).within(folder.display()));
+            return Err(
+                Error::unknown("template", &part[key.len()..], known).within(folder.display())
+            );
         }
         folder.push(part);
     }
@@ -106,12 +111,15 @@ fn in_templateflow(name: &str) -> Result<PathBuf> {
     let mut matches: Vec<((bool, usize), String)> = Vec::new();
     for file in names_in_folder(&folder) {
         let (parts, ending) = entities(&file);
-        if wanted.iter().all(|part| parts.contains(part)) && (extension.is_empty() || ending == extension) {
+        if wanted.iter().all(|part| parts.contains(part))
+            && (extension.is_empty() || ending == extension)
+        {
             matches.push(((["json", "tsv"].contains(&ending), parts.len()), file));
         }
     }
     let best = matches.iter().map(|(rank, _)| *rank).min();
-    let files: Vec<&str> = matches.iter().filter(|it| Some(it.0) == best).map(|it| it.1.as_str()).collect();
+    let files: Vec<&str> =
+        matches.iter().filter(|it| Some(it.0) == best).map(|it| it.1.as_str()).collect();
     let path = match files[..] {
         [] => bail!("no file in {} has those keys", folder.display()),
         [file] => folder.join(file),

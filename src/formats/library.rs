@@ -10,7 +10,10 @@ use super::activity::{
     DataLoad, file_being_loaded, files_opened_by, note_loaded, note_opened, retain_opened,
 };
 use super::input_files::FileStamp;
-use super::{installed_file, InputFiles, PictureContent, ReadOptions, has_extension, labels, picture, registry};
+use super::{
+    InputFiles, PictureContent, ReadOptions, has_extension, installed_file, labels, picture,
+    registry,
+};
 use crate::data::phantom::{Contrast, Phantom};
 use crate::data::{Dataset, Memo};
 use crate::diagnostic::{Error, Result};
@@ -78,7 +81,11 @@ impl Library {
     /// A new library that shares the files at `paths` with this one, and caches all others itself.
     pub(crate) fn with_shared(&self, paths: &[PathBuf]) -> Self {
         let shared = Some(SharedFiles { library: self.clone(), paths: paths.to_vec() });
-        Self { caches: Arc::new(Caches { shared, ..Caches::default() }), inputs: None, ..self.clone() }
+        Self {
+            caches: Arc::new(Caches { shared, ..Caches::default() }),
+            inputs: None,
+            ..self.clone()
+        }
     }
 
     /// A clone for one export. It adds each file that it is asked for to `inputs`, and refuses one

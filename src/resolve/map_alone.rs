@@ -56,7 +56,10 @@ impl LoneFile {
     /// The warning that the map called `name` is drawn alone, because of an error in getting the brain.
     pub fn warning_of_missing_brain(name: &str, error: &Error) -> Remark {
         let hint = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
-        Remark::Warning(format!("{name} is drawn with no brain under it: {}{hint}", error.message()))
+        Remark::Warning(format!(
+            "{name} is drawn with no brain under it: {}{hint}",
+            error.message()
+        ))
     }
 }
 

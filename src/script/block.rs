@@ -99,7 +99,8 @@ fn is_plain_statement(line: &str) -> bool {
 /// Whether a function says what the figure's data and inputs are. A block starts with the calls of
 /// such functions.
 fn is_declaration_call(name: &str) -> bool {
-    ["paths_from", "preset", "input", "standard"].contains(&name) || Declared::FUNCTIONS.contains(&name)
+    ["paths_from", "preset", "input", "standard"].contains(&name)
+        || Declared::FUNCTIONS.contains(&name)
 }
 
 /// Whether a line is a call that says what the figure's data or inputs are.

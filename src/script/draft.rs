@@ -15,7 +15,7 @@ use crate::diagnostic::{Error, Remark, Result, bail};
 use crate::document::Figure;
 use crate::property::{PropertyType, Value};
 use crate::sources::SourcePath;
-use crate::sources::{check_settable, Source, SourceSpec};
+use crate::sources::{Source, SourceSpec, check_settable};
 
 /// A script with the figure that it makes.
 #[derive(Clone)]

@@ -283,7 +283,8 @@ fn standard(
     call: CallSite,
     [name, options, _]: &CallArguments,
 ) -> Result<Dynamic> {
-    let name = session.declare_standard(&String::read(&to_value(name)?)?, to_map(options)?, call)?;
+    let name =
+        session.declare_standard(&String::read(&to_value(name)?)?, to_map(options)?, call)?;
     Ok(Dynamic::from(SourceHandle { name }))
 }
 

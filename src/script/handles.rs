@@ -220,7 +220,7 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 10] = [
+    const FACTS: [&str; 11] = [
         "name",
         "is_set",
         "is_standard",

@@ -21,12 +21,14 @@ use super::{ListedFile, Outcome, Script, Settings, errors, functions, handles, s
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object};
-use crate::formats::{STANDARD_PREFIX, ScriptFiles, is_data_name, files_opened_by, real_path};
+use crate::formats::{STANDARD_PREFIX, ScriptFiles, files_opened_by, is_data_name, real_path};
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 use crate::sources::SourcePath;
+use crate::sources::{
+    Declared, Source, SourceOptions, SourceSpec, check_settable, is_standard_source,
+};
 use crate::standard::StandardStore;
-use crate::sources::{check_settable, is_standard_source, Declared, Source, SourceOptions, SourceSpec};
 
 pub(super) type SharedSession = Rc<RefCell<Session>>;
 

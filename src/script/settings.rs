@@ -7,8 +7,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Error, Result, bail};
-use crate::formats::{Fetching, Library};
 use crate::formats::table::column_key;
+use crate::formats::{Fetching, Library};
 use crate::property::threshold::significance;
 use crate::property::types::percent;
 use crate::property::{Value, keyword};
@@ -103,7 +103,11 @@ impl Settings {
 
     /// The library that a figure is given. The demo is for a first try, so it never fetches.
     pub(super) fn library_for_figure(&self) -> Library {
-        if self.uses_phantom { self.library.with_fetching(Fetching::Never) } else { self.library.clone() }
+        if self.uses_phantom {
+            self.library.with_fetching(Fetching::Never)
+        } else {
+            self.library.clone()
+        }
     }
 
     pub(crate) fn uses_phantom(&self) -> bool {

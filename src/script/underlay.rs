@@ -54,7 +54,8 @@ impl Figure {
         map: &str,
         listed: Option<&ListedFile>,
     ) -> Result<Option<Remark>> {
-        let bases = self.sources_under(map).map_err(|error| error.within("`over`").at_key("over"))?;
+        let bases =
+            self.sources_under(map).map_err(|error| error.within("`over`").at_key("over"))?;
         let listed = listed.filter(|listed| bases.contains(&listed.source));
         let is_open = |base: &String| match listed.filter(|listed| listed.source == *base) {
             Some(listed) => lacks_anatomy(&listed.displaced),
@@ -64,7 +65,9 @@ impl Figure {
         let spec = &self.sources[map].spec;
         let is_set_outside = matches!(spec, SourceSpec::File(SourcePath::Outside(_)));
         // A listed file replaces the map of a saved figure, but goes under a map that is set by name.
-        let is_anatomy_for_map = listed.is_some_and(|it| is_set_outside || *spec != SourceSpec::Unset && it.displaced == SourceSpec::Unset);
+        let is_anatomy_for_map = listed.is_some_and(|it| {
+            is_set_outside || *spec != SourceSpec::Unset && it.displaced == SourceSpec::Unset
+        });
         if bases.is_empty() || !bases.iter().all(is_open) || is_anatomy_for_map {
             return Ok(None);
         }
@@ -74,7 +77,8 @@ impl Figure {
         // A file that cannot be read is reported when it is drawn.
         let Ok(Some(dataset)) = self.reader().as_read(holder) else { return Ok(None) };
         let is_moved = options.transform.is_some() && listed.is_none();
-        let dataset = if is_moved { self.dataset(holder).ok().flatten().unwrap_or(dataset) } else { dataset };
+        let dataset =
+            if is_moved { self.dataset(holder).ok().flatten().unwrap_or(dataset) } else { dataset };
         let Ok(verdict) = LoneFile::of(&dataset, is_map) else { return Ok(None) };
         if !matches!(verdict, LoneFile::MapInMni) {
             return Ok(verdict.remark(dataset.name()));

@@ -57,7 +57,10 @@ impl Figure {
             Some(item) => ("standard", vec![Value::from(item).to_string()]),
             None => {
                 let texts = [name.to_owned()].into_iter().chain(self.written_path(source, folder)?);
-                (source.declared.function(), texts.map(|text| Value::Text(text).to_string()).collect())
+                (
+                    source.declared.function(),
+                    texts.map(|text| Value::Text(text).to_string()).collect(),
+                )
             }
         };
         if !source.options.is_empty() {

@@ -86,8 +86,8 @@ impl<'a> SourceReader<'a> {
         Some(match &source.spec {
             SourceSpec::Unset => String::new(),
             SourceSpec::File(path) => {
- self.standard_name(name).unwrap_or_else(|| file_stem(&self.located(path)))
-}
+                self.standard_name(name).unwrap_or_else(|| file_stem(&self.located(path)))
+            }
             SourceSpec::Builtin(Builtin::Phantom) => {
                 self.demo_contrast(name, source).ok()?.title().to_owned()
             }

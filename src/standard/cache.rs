@@ -33,7 +33,8 @@ impl ItemFolder {
     /// Whether the folder has all the files that it was written with, at their sizes.
     pub fn is_whole(&self) -> bool {
         self.read_json::<BTreeMap<String, u64>>(SIZES).is_ok_and(|sizes| {
-            let has_size = |name, size| self.0.join(name).metadata().is_ok_and(|it| it.len() == size);
+            let has_size =
+                |name, size| self.0.join(name).metadata().is_ok_and(|it| it.len() == size);
             sizes.into_iter().all(|(name, size)| has_size(name, size))
         })
     }
@@ -137,7 +138,8 @@ impl ItemFolder {
             };
         // The header and the voxels are both in this machine's byte order, which a reader detects.
         let mut file = vec![0; 352];
-        let mut put = |offset: usize, field: &[u8]| file[offset..][..field.len()].copy_from_slice(field);
+        let mut put =
+            |offset: usize, field: &[u8]| file[offset..][..field.len()].copy_from_slice(field);
         let [x, y, z] = grid.shape.map(|count| count as i16);
         let size = grid.voxel_size_mm().as_vec3();
         let columns = grid.world_from_voxel.to_cols_array_2d();

@@ -73,7 +73,10 @@ pub(super) enum Recipe {
     /// One volume.
     Image(String),
     /// A gzipped NIfTI series, with a frame for each region.
-    Probabilities { image: String, regions: RegionList },
+    Probabilities {
+        image: String,
+        regions: RegionList,
+    },
     /// Regions in a volume, on the cortex, or both.
     Atlas {
         regions: RegionList,
@@ -140,7 +143,12 @@ pub(super) enum VertexFile {
     /// Text with a number for each vertex of the left hemisphere, and then for each of the right.
     Column(String),
     /// NumPy arrays of whole numbers: the values, and the vertices of each hemisphere that they are for.
-    Grayordinates { values: String, left: String, right: String, vertex_count: usize },
+    Grayordinates {
+        values: String,
+        left: String,
+        right: String,
+        vertex_count: usize,
+    },
 }
 
 impl VertexFile {
@@ -195,13 +203,16 @@ impl Catalogue {
         });
         for name in catalogue.items.iter().map(|item| &item.name).chain(packages) {
             let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '-' | '.');
-            if !name.starts_with(|c: char| c.is_ascii_alphanumeric()) || !name.chars().all(is_plain) {
+            if !name.starts_with(|c: char| c.is_ascii_alphanumeric()) || !name.chars().all(is_plain)
+            {
                 bail!("`{name}` is not made of letters, digits, _, - and dots");
             }
         }
         for item in &catalogue.items {
             item.companions.iter().try_for_each(|name| catalogue.item(name).map(drop))?;
-            if let Some(name) = item.recipe.files().iter().find(|name| catalogue.file(name).is_none()) {
+            if let Some(name) =
+                item.recipe.files().iter().find(|name| catalogue.file(name).is_none())
+            {
                 bail!("`{}` needs the file `{name}`, which no package lists", item.name);
             }
         }
@@ -214,7 +225,8 @@ impl Catalogue {
         found.ok_or_else(|| {
             // The nearest spelling of `schaefer500` is another atlas, so all its sizes are listed.
             let family = name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
-            let sizes: Vec<&str> = known.clone().filter(|other| other.starts_with(&family)).collect();
+            let sizes: Vec<&str> =
+                known.clone().filter(|other| other.starts_with(&family)).collect();
             let error = Error::unknown("standard data", name, known);
             if sizes.len() > 1 {
                 error.with_hint(format!("the choices are {}", sizes.join(", ")))

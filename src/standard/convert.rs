@@ -33,7 +33,8 @@ pub(super) fn convert(recipe: &Recipe, files: &ItemFolder, made: &ItemFolder) ->
             for (side, file) in Hemisphere::BOTH.into_iter().zip([left, right]) {
                 let numbers = numbers(files, file)?;
                 let count = numbers.len() / 3;
-                let coordinates = (0..count).flat_map(|n| [0, 1, 2].map(|axis| numbers[axis * count + n]));
+                let coordinates =
+                    (0..count).flat_map(|n| [0, 1, 2].map(|axis| numbers[axis * count + n]));
                 made.write_floats(&part(side, "points"), coordinates)?;
             }
             Ok(())
@@ -52,7 +53,8 @@ fn volume(files: &ItemFolder, name: &str) -> Result<Arc<Volume>> {
 /// The numbers in a text file, which are separated by white space.
 fn numbers(files: &ItemFolder, name: &str) -> Result<Vec<f32>> {
     let bytes = files.read(name)?;
-    let number = |word: &str| word.parse().map_err(|_| Error::new(format!("{name} holds `{word:.40}`")));
+    let number =
+        |word: &str| word.parse().map_err(|_| Error::new(format!("{name} holds `{word:.40}`")));
     String::from_utf8_lossy(&bytes).split_whitespace().map(number).collect()
 }
 
@@ -99,7 +101,8 @@ fn surfaces(recipe: &SurfaceRecipe, files: &ItemFolder, made: &ItemFolder) -> Re
 fn flattened(flat: &Mesh) -> Vec<Vec3> {
     let at = |corner: u32| flat.vertices[corner as usize].with_z(0.0);
     let corners = flat.triangles.as_flattened();
-    let mut points = vec![corners.first().map_or(Vec3::ZERO, |&first| at(first)); flat.vertices.len()];
+    let mut points =
+        vec![corners.first().map_or(Vec3::ZERO, |&first| at(first)); flat.vertices.len()];
     for &corner in corners {
         points[corner as usize] = at(corner);
     }

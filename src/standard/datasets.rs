@@ -81,12 +81,18 @@ pub(crate) fn dataset(library: &Library, name: &str) -> Result<Dataset> {
         NamedData::OfMesh(mesh, Some(side), part) => of_mesh(library, mesh, side, part),
         NamedData::OfMesh(mesh, None, part) => {
             let [left, right] = Hemisphere::BOTH.map(|side| of_mesh(library, mesh, side, part));
-            Ok(Composite::from_parts(name.into(), FORMAT, [Some(left?), Some(right?)], None)?.into())
+            Ok(Composite::from_parts(name.into(), FORMAT, [Some(left?), Some(right?)], None)?
+                .into())
         }
     })
 }
 
-fn of_mesh(library: &Library, mesh: StandardMesh, side: Hemisphere, part: MeshPart) -> Result<Dataset> {
+fn of_mesh(
+    library: &Library,
+    mesh: StandardMesh,
+    side: Hemisphere,
+    part: MeshPart,
+) -> Result<Dataset> {
     match part {
         MeshPart::Surface(shape) => mesh.surface(library, side, shape).map(Dataset::Mesh),
         MeshPart::Sulci => {
@@ -96,7 +102,12 @@ fn of_mesh(library: &Library, mesh: StandardMesh, side: Hemisphere, part: MeshPa
     }
 }
 
-fn on_hemisphere(name: String, side: Hemisphere, values: Vec<f32>, regions: Option<Regions>) -> Result<Dataset> {
+fn on_hemisphere(
+    name: String,
+    side: Hemisphere,
+    values: Vec<f32>,
+    regions: Option<Regions>,
+) -> Result<Dataset> {
     let mut data = SurfaceData::new(name, FORMAT, vec![values.into()], regions)?;
     data.metadata = Metadata { hemisphere: Some(side), ..Metadata::default() }.into();
     Ok(data.into())
@@ -113,7 +124,9 @@ fn of_item(library: &Library, item: &StandardItem) -> Result<Dataset> {
                 folder.read_regions()?.names.into_values().collect();
             Ok(series.into())
         }
-        Recipe::Atlas { volume, cortex, .. } => atlas(item, &folder()?, volume.is_some(), cortex.is_some()),
+        Recipe::Atlas { volume, cortex, .. } => {
+            atlas(item, &folder()?, volume.is_some(), cortex.is_some())
+        }
         Recipe::Surfaces(_) | Recipe::Points(..) => {
             Err(Error::new(format!("`{}` cannot be shown by itself", item.name))
                 .with_hint("`cortex` uses it when it needs to"))
@@ -124,13 +137,20 @@ fn of_item(library: &Library, item: &StandardItem) -> Result<Dataset> {
 /// Opens a volume in the cache. Its voxels are read when they are first wanted.
 fn volume(item: &StandardItem, folder: &ItemFolder, file: &str) -> Result<Volume> {
     // The cache is none of a figure's files, so it is neither watched nor listed with them.
-    let (opened, _) = files_opened_by(|| Library::default().dataset(&folder.0.join(file), &ReadOptions::default()));
+    let (opened, _) = files_opened_by(|| {
+        Library::default().dataset(&folder.0.join(file), &ReadOptions::default())
+    });
     let mut volume = opened?.into_volume()?.copy();
     volume.name.clone_from(&item.name);
     Ok(volume)
 }
 
-fn atlas(item: &StandardItem, folder: &ItemFolder, has_volume: bool, has_cortex: bool) -> Result<Dataset> {
+fn atlas(
+    item: &StandardItem,
+    folder: &ItemFolder,
+    has_volume: bool,
+    has_cortex: bool,
+) -> Result<Dataset> {
     let regions = folder.read_regions()?;
     let voxels = || -> Result<Volume> {
         let mut voxels = volume(item, folder, IMAGE)?;
@@ -146,5 +166,6 @@ fn atlas(item: &StandardItem, folder: &ItemFolder, has_volume: bool, has_cortex:
         on_hemisphere(item.name.clone(), side, labels, Some(regions.clone()))
     });
     let volume = has_volume.then(voxels).transpose()?.map(Arc::new);
-    Ok(Composite::from_parts(item.name.clone(), FORMAT, [Some(left?), Some(right?)], volume)?.into())
+    Ok(Composite::from_parts(item.name.clone(), FORMAT, [Some(left?), Some(right?)], volume)?
+        .into())
 }

@@ -50,7 +50,9 @@ pub(crate) enum StandardMesh {
 
 impl fmt::Display for StandardMesh {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["fsaverage4", "fsaverage5", "fsaverage6", "fsaverage", "fslr32k"][*self as usize])
+        f.write_str(
+            ["fsaverage4", "fsaverage5", "fsaverage6", "fsaverage", "fslr32k"][*self as usize],
+        )
     }
 }
 
@@ -116,7 +118,12 @@ impl StandardMesh {
     }
 
     /// A hemisphere in one shape. The flat one lacks the triangles along its cuts, and lies at z = 0.
-    pub fn surface(self, library: &Library, side: Hemisphere, shape: SurfaceShape) -> Result<Arc<Surface>> {
+    pub fn surface(
+        self,
+        library: &Library,
+        side: Hemisphere,
+        shape: SurfaceShape,
+    ) -> Result<Arc<Surface>> {
         self.hemisphere(library, side).surface(shape)
     }
 
@@ -134,11 +141,16 @@ impl StandardMesh {
         let hemisphere = self.hemisphere(library, side);
         if self == Self::FsLr32k {
             let white = hemisphere.surface(SurfaceShape::White)?;
-            return Ok(MniSampling::Ribbon { white, pial: hemisphere.surface(SurfaceShape::Pial)? });
+            return Ok(MniSampling::Ribbon {
+                white,
+                pial: hemisphere.surface(SurfaceShape::Pial)?,
+            });
         }
         let points = hemisphere.kept("points", || {
             let folder = StandardStore::of(library).require(library, FUSION)?;
-            hemisphere.checked(folder.read_points(&part(side, "points"), self.vertex_count())?).map(Arc::from)
+            hemisphere
+                .checked(folder.read_points(&part(side, "points"), self.vertex_count())?)
+                .map(Arc::from)
         });
         points.map(MniSampling::Points)
     }
@@ -157,7 +169,11 @@ impl StandardHemisphere<'_> {
         Self { mesh, ..self }
     }
 
-    fn kept<T: Clone + Send + Sync + 'static>(self, what: &str, load: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn kept<T: Clone + Send + Sync + 'static>(
+        self,
+        what: &str,
+        load: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         StandardStore::of(self.library).kept(format!("{} {} {what}", self.mesh, self.side), load)
     }
 
@@ -169,23 +185,35 @@ impl StandardHemisphere<'_> {
     fn checked<T>(self, values: Vec<T>) -> Result<Vec<T>> {
         let count = self.mesh.vertex_count();
         if values.len() != count {
-            bail!("the standard data for {} has {} vertices, and not {count}", self.mesh, values.len());
+            bail!(
+                "the standard data for {} has {} vertices, and not {count}",
+                self.mesh,
+                values.len()
+            );
         }
         Ok(values)
     }
 
     /// The split of this mesh's triangles that makes the next finer order.
     fn subdivision(self) -> Result<Arc<Subdivision>> {
-        self.kept("subdivision", || Ok(Arc::new(Subdivision::of(&self.triangles()?, self.mesh.vertex_count()))))
+        self.kept("subdivision", || {
+            Ok(Arc::new(Subdivision::of(&self.triangles()?, self.mesh.vertex_count())))
+        })
     }
 
     fn triangles(self) -> Result<Vec<[u32; 3]>> {
         let triangles = match self.mesh.origin() {
             MeshOrigin::Cached => self.folder()?.read_triangles(&part(self.side, "triangles"))?,
-            MeshOrigin::Coarsened => coarser_triangles(&self.on(StandardMesh::Fsaverage5).triangles()?),
+            MeshOrigin::Coarsened => {
+                coarser_triangles(&self.on(StandardMesh::Fsaverage5).triangles()?)
+            }
             MeshOrigin::Subdivided(coarser) => self.on(coarser).subdivision()?.triangles.clone(),
         };
-        if triangles.as_flattened().iter().any(|&corner| corner as usize >= self.mesh.vertex_count()) {
+        if triangles
+            .as_flattened()
+            .iter()
+            .any(|&corner| corner as usize >= self.mesh.vertex_count())
+        {
             bail!("the standard data for {} has triangles with no vertices", self.mesh);
         }
         Ok(triangles)
@@ -225,7 +253,8 @@ impl StandardHemisphere<'_> {
 
     fn vertices(self, shape: SurfaceShape) -> Result<Vec<Vec3>> {
         let stored = |shape: SurfaceShape| {
-            self.folder()?.read_points(&part(self.side, &shape.to_string()), self.mesh.vertex_count())
+            self.folder()?
+                .read_points(&part(self.side, &shape.to_string()), self.mesh.vertex_count())
         };
         self.checked(match (self.mesh.origin(), shape) {
             (MeshOrigin::Subdivided(coarser), _) => {
@@ -233,7 +262,8 @@ impl StandardHemisphere<'_> {
                 self.on(coarser).subdivision()?.curved(&old.vertices, &old.normals())
             }
             (_, SurfaceShape::Midthickness) => {
-                let pairs = stored(SurfaceShape::White)?.into_iter().zip(stored(SurfaceShape::Pial)?);
+                let pairs =
+                    stored(SurfaceShape::White)?.into_iter().zip(stored(SurfaceShape::Pial)?);
                 pairs.map(|(white, pial)| white.midpoint(pial)).collect()
             }
             _ => stored(shape)?,
@@ -248,13 +278,15 @@ impl StandardHemisphere<'_> {
                 triangles.retain(|_| uncut.next() == Some(true));
             }
             let mesh = Mesh::new(self.vertices(shape)?, triangles, Vec::new())?;
-            let mut surface = Surface::new(format!("{}/{}/{shape}", self.mesh, self.side), FORMAT, mesh)?;
+            let mut surface =
+                Surface::new(format!("{}/{}/{shape}", self.mesh, self.side), FORMAT, mesh)?;
             let form = match shape {
                 SurfaceShape::Inflated => Some(MeshForm::Inflated),
                 SurfaceShape::Flat => Some(MeshForm::Flat),
                 SurfaceShape::Pial | SurfaceShape::White | SurfaceShape::Midthickness => None,
             };
-            surface.metadata = Metadata { hemisphere: Some(self.side), form, ..Metadata::default() }.into();
+            surface.metadata =
+                Metadata { hemisphere: Some(self.side), form, ..Metadata::default() }.into();
             Ok(Arc::new(surface))
         })
     }

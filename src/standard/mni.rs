@@ -13,7 +13,8 @@ use crate::space::Grid;
 /// The corners of the box round the MNI152 brain, in millimetres.
 const BRAIN_BOUNDS: [DVec3; 2] = [DVec3::new(-72.0, -108.0, -72.0), DVec3::new(72.0, 73.0, 82.0)];
 /// The centre, the radii and the exponent of a superellipsoid that holds 99.5% of that brain.
-const ENVELOPE: (DVec3, DVec3, f64) = (DVec3::new(0.0, -18.3, 3.5), DVec3::new(73.4, 91.0, 78.3), 2.28);
+const ENVELOPE: (DVec3, DVec3, f64) =
+    (DVec3::new(0.0, -18.3, 3.5), DVec3::new(73.4, 91.0, 78.3), 2.28);
 /// How far outside the envelope a value may lie, as smoothing and generous masks put it.
 const MARGIN_MM: f64 = 6.0;
 /// The volume of a whole brain's mask lies in this range. More is a head, or all the field of view.
@@ -42,9 +43,12 @@ impl Occupied {
         let grid = &field.grid;
         // A step that shares no factor with the rows' lengths does not follow lines of the grid.
         let is_coprime = |step: usize| {
-            (2..=step).all(|it| !step.is_multiple_of(it) || grid.shape.iter().all(|n| !n.is_multiple_of(it)))
+            (2..=step).all(|it| {
+                !step.is_multiple_of(it) || grid.shape.iter().all(|n| !n.is_multiple_of(it))
+            })
         };
-        let step = (grid.voxel_count().div_ceil(MAX_SAMPLES)..).find(|&it| is_coprime(it)).unwrap_or(1);
+        let step =
+            (grid.voxel_count().div_ceil(MAX_SAMPLES)..).find(|&it| is_coprime(it)).unwrap_or(1);
         let (center, radii, exponent) = ENVELOPE;
         let mut count = 0_usize;
         let mut outside = 0_usize;
@@ -55,7 +59,8 @@ impl Occupied {
                 let point = field.to_world(grid.center_at(offset));
                 let scaled = ((point - center) / (radii + MARGIN_MM)).abs();
                 count += 1;
-                outside += usize::from(scaled.length() > 1.0 && scaled.powf(exponent).element_sum() > 1.0);
+                outside +=
+                    usize::from(scaled.length() > 1.0 && scaled.powf(exponent).element_sum() > 1.0);
                 bounds = [bounds[0].min(point), bounds[1].max(point)];
             }
         }
@@ -116,7 +121,8 @@ fn judge(volume: &Volume) -> Result<MniFit> {
     }
     let stated = volume.metadata.space;
     let is_said = named.is_some() || stated == Some(StatedSpace::Mni);
-    let says_other = !is_said && matches!(stated, Some(StatedSpace::Talairach | StatedSpace::OtherTemplate));
+    let says_other =
+        !is_said && matches!(stated, Some(StatedSpace::Talairach | StatedSpace::OtherTemplate));
 
     let grid = &volume.grid;
     let [min, max] = grid.bounds();
@@ -132,7 +138,10 @@ fn judge(volume: &Volume) -> Result<MniFit> {
     let has_box = is_template_box(grid, if says_other { 1.5 } else { 4.0 });
     let is_masked = occupied.litres < BRAIN_LITRES.end;
     if is_masked && occupied.spill > if has_box { 0.3 } else { 0.1 } {
-        return misfit(format!("{:.0}% of its values lie outside the MNI brain", 100.0 * occupied.spill));
+        return misfit(format!(
+            "{:.0}% of its values lie outside the MNI brain",
+            100.0 * occupied.spill
+        ));
     }
     let holds_brain = grid.voxel_at(ENVELOPE.0).is_some();
     if has_box || is_said && (is_masked || holds_brain) {

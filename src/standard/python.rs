@@ -38,13 +38,19 @@ pub(super) fn package_folders(empty_folder: &Path) -> Vec<PathBuf> {
         succeeded(command.args(["-c", "import sys; print(*sys.path, sep='\\n')"]))
     });
     let text = output.map(|output| String::from_utf8_lossy(&output.stdout).into_owned());
-    text.iter().flat_map(|text| text.lines()).filter(|line| !line.is_empty()).map(PathBuf::from).collect()
+    text.iter()
+        .flat_map(|text| text.lines())
+        .filter(|line| !line.is_empty())
+        .map(PathBuf::from)
+        .collect()
 }
 
 /// The words that start pip, or an error if there is none.
 fn find_pip(empty_folder: &Path) -> Result<Vec<OsString>> {
-    let as_module = interpreters().into_iter().map(|python| vec![python, "-m".into(), "pip".into()]);
-    let programs: [&[&str]; 4] = [&["pip3"], &["pip"], &["uvx", "pip"], &["uv", "tool", "run", "pip"]];
+    let as_module =
+        interpreters().into_iter().map(|python| vec![python, "-m".into(), "pip".into()]);
+    let programs: [&[&str]; 4] =
+        [&["pip3"], &["pip"], &["uvx", "pip"], &["uv", "tool", "run", "pip"]];
     let programs = programs.map(|words| words.iter().map(OsString::from).collect());
     let mut uv_failure = None;
     for words in as_module.chain(programs) {
@@ -68,7 +74,8 @@ fn complaint(output: &Output) -> String {
         line.trim_start_matches("ERROR: ").chars().take(300).collect()
     });
     // With no network, pip ends by saying that there is no such package.
-    let is_unreachable = ["connection broken", "ConnectionError"].iter().any(|it| text.contains(it));
+    let is_unreachable =
+        ["connection broken", "ConnectionError"].iter().any(|it| text.contains(it));
     if is_unreachable { "it cannot reach the package index".into() } else { said }
 }
 
@@ -86,7 +93,12 @@ pub(super) fn download(package: &PythonPackage, folder: &Path) -> Result<()> {
     }
     let output = pip.output().map_err(|error| Error::other(error).within("cannot run pip"))?;
     if !output.status.success() {
-        bail!("pip could not download {} {}: {}", package.name, package.version, complaint(&output));
+        bail!(
+            "pip could not download {} {}: {}",
+            package.name,
+            package.version,
+            complaint(&output)
+        );
     }
     Ok(())
 }

@@ -54,7 +54,11 @@ pub(crate) struct StandardStore {
 impl Library {
     /// This library with a catalogue and a cache of standard data that are not the user's.
     #[must_use]
-    pub fn with_standard_data(&self, catalogue: impl Into<PathBuf>, cache: impl Into<PathBuf>) -> Self {
+    pub fn with_standard_data(
+        &self,
+        catalogue: impl Into<PathBuf>,
+        cache: impl Into<PathBuf>,
+    ) -> Self {
         self.with_standard_store(Arc::new(StandardStore {
             catalogue_path: Some(catalogue.into()),
             cache: Some(cache.into()),
@@ -76,7 +80,9 @@ impl StandardStore {
             Some(folders.cache_dir().join("standard"))
         };
         let cache = variable("VOXFIG_DATA").map(PathBuf::from).or_else(usual_cache);
-        let is_no = |value: &std::ffi::OsString| ["0", "false", "no"].iter().any(|no| value.eq_ignore_ascii_case(no));
+        let is_no = |value: &std::ffi::OsString| {
+            ["0", "false", "no"].iter().any(|no| value.eq_ignore_ascii_case(no))
+        };
         Self {
             catalogue_path: variable("VOXFIG_CATALOGUE").map(PathBuf::from),
             cache: cache.and_then(|folder| std::path::absolute(folder).ok()),
@@ -137,7 +143,8 @@ impl StandardStore {
     pub(super) fn require(&self, library: &Library, name: &str) -> Result<ItemFolder> {
         let item = self.catalogue()?.item(name)?;
         self.used.lock().insert(item.name.clone());
-        let folder = self.folder_of(item).map_err(|it| it.with_kind(ErrorKind::StandardDataMissing))?;
+        let folder =
+            self.folder_of(item).map_err(|it| it.with_kind(ErrorKind::StandardDataMissing))?;
         if folder.is_whole() {
             return Ok(folder);
         }
@@ -146,7 +153,8 @@ impl StandardStore {
             if library.fetching == Fetching::OnRequest {
                 self.wanted.lock().insert(item.name.clone());
             }
-            let error = Error::new(format!("the standard data `{}` has not been fetched", item.name));
+            let error =
+                Error::new(format!("the standard data `{}` has not been fetched", item.name));
             return Err(missing(item, error));
         }
         let mut failures = self.failures.lock();
@@ -173,7 +181,8 @@ impl StandardStore {
 
     /// Puts into the cache those of `items` that are not there.
     pub fn fetch(&self, items: &[&StandardItem], options: FetchOptions<'_>) -> Result<()> {
-        let lacking: Vec<&StandardItem> = items.iter().copied().filter(|it| !self.has(it)).collect();
+        let lacking: Vec<&StandardItem> =
+            items.iter().copied().filter(|it| !self.has(it)).collect();
         let Some(first) = lacking.first() else { return Ok(()) };
         lacking.iter().try_for_each(|item| check_terms(item, options))?;
         let failed = |item: &StandardItem, error: Error| {
@@ -182,13 +191,16 @@ impl StandardStore {
         // Readers wait on the thread pool, which the caller's fellows may fill while they wait for
         // this. A thread of its own also keeps the work out of a script's account.
         let work = || {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().map_err(Error::other)?;
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(2).build().map_err(Error::other)?;
             pool.install(|| {
                 let (_lock, scratch) = self.lock_cache().map_err(|error| failed(first, error))?;
-                let mut supply = PackageSupply::new(scratch.path(), options.wheels, self.is_offline);
+                let mut supply =
+                    PackageSupply::new(scratch.path(), options.wheels, self.is_offline);
                 // Another process may have fetched an item while this one waited for the lock.
                 for item in lacking.iter().filter(|item| !self.has(item)) {
-                    self.add(item, &mut supply, scratch.path()).map_err(|error| failed(item, error))?;
+                    self.add(item, &mut supply, scratch.path())
+                        .map_err(|error| failed(item, error))?;
                 }
                 // The temporary folder goes while the lock is still held.
                 drop(scratch);
@@ -204,10 +216,12 @@ impl StandardStore {
     fn lock_cache(&self) -> Result<(File, tempfile::TempDir)> {
         let cache = self.cache()?;
         let failed = |error| {
-            Error::io("write to", cache, &error).with_hint("set VOXFIG_DATA to a folder that you can write to")
+            Error::io("write to", cache, &error)
+                .with_hint("set VOXFIG_DATA to a folder that you can write to")
         };
         std::fs::create_dir_all(cache).map_err(failed)?;
-        let lock = File::options().create(true).append(true).open(cache.join(".lock")).map_err(failed)?;
+        let lock =
+            File::options().create(true).append(true).open(cache.join(".lock")).map_err(failed)?;
         // Some file systems of clusters have no locks. Two processes may then both fetch an item.
         if lock.lock().is_ok() {
             let entries = std::fs::read_dir(cache).map_err(failed)?.flatten();
@@ -219,8 +233,14 @@ impl StandardStore {
     }
 
     /// Makes an item from its files, and moves it into the cache.
-    fn add(&self, item: &StandardItem, supply: &mut PackageSupply<'_>, scratch: &Path) -> Result<()> {
-        let [files, made] = ["files", "made"].map(|stage| ItemFolder(scratch.join(stage).join(&item.name)));
+    fn add(
+        &self,
+        item: &StandardItem,
+        supply: &mut PackageSupply<'_>,
+        scratch: &Path,
+    ) -> Result<()> {
+        let [files, made] =
+            ["files", "made"].map(|stage| ItemFolder(scratch.join(stage).join(&item.name)));
         for ItemFolder(folder) in [&files, &made] {
             std::fs::create_dir_all(folder).map_err(|error| Error::io("make", folder, &error))?;
         }
@@ -263,8 +283,12 @@ fn missing(item: &StandardItem, error: Error) -> Error {
     let name = &item.name;
     let hint = match (error.hint(), &item.terms) {
         (Some(hint), _) => hint.to_owned(),
-        (None, Some(_)) => format!("if you agree to its terms, run `voxfig standard get {name} --accept`"),
-        (None, None) => format!("run `voxfig standard get {name}` where there is a network, with pip or uv installed"),
+        (None, Some(_)) => {
+            format!("if you agree to its terms, run `voxfig standard get {name} --accept`")
+        }
+        (None, None) => format!(
+            "run `voxfig standard get {name}` where there is a network, with pip or uv installed"
+        ),
     };
     error.with_kind(ErrorKind::StandardDataMissing).with_hint(hint)
 }

@@ -66,13 +66,21 @@ pub(super) fn finer_flags(flags: &[bool]) -> Vec<bool> {
 /// The triangles of the next coarser order.
 pub(super) fn coarser_triangles(triangles: &[[u32; 3]]) -> Vec<[u32; 3]> {
     let (first, others) = triangles.split_at(triangles.len() / 4);
-    first.iter().zip(others.chunks_exact(3)).map(|(first, others)| [first[0], others[2][1], others[0][2]]).collect()
+    first
+        .iter()
+        .zip(others.chunks_exact(3))
+        .map(|(first, others)| [first[0], others[2][1], others[0][2]])
+        .collect()
 }
 
 /// A flag for each triangle of the next coarser order, which is set if those of all its children are.
 pub(super) fn coarser_flags(flags: &[bool]) -> Vec<bool> {
     let (first, others) = flags.split_at(flags.len() / 4);
-    first.iter().zip(others.chunks_exact(3)).map(|(&first, others)| first && others == [true; 3]).collect()
+    first
+        .iter()
+        .zip(others.chunks_exact(3))
+        .map(|(&first, others)| first && others == [true; 3])
+        .collect()
 }
 
 #[cfg(test)]
@@ -82,8 +90,16 @@ mod tests {
     #[test]
     fn new_vertices_of_an_octahedron_bulge_towards_its_sphere_and_the_split_can_be_undone() {
         let points = [Vec3::X, Vec3::Y, Vec3::Z, -Vec3::X, -Vec3::Y, -Vec3::Z];
-        let triangles =
-            [[0, 1, 2], [1, 3, 2], [3, 4, 2], [4, 0, 2], [1, 0, 5], [3, 1, 5], [4, 3, 5], [0, 4, 5]];
+        let triangles = [
+            [0, 1, 2],
+            [1, 3, 2],
+            [3, 4, 2],
+            [4, 0, 2],
+            [1, 0, 5],
+            [3, 1, 5],
+            [4, 3, 5],
+            [0, 4, 5],
+        ];
         let split = Subdivision::of(&triangles, 6);
         let finer = split.curved(&points, &points);
         assert_eq!((finer.len(), split.triangles.len()), (6 + 12, 32));

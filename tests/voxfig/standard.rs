@@ -16,7 +16,13 @@ fn z_map() -> Nifti {
 fn z_value(point: DVec3) -> f64 {
     let noise = 2.0 * (point.dot(DVec3::new(0.31, 0.17, 0.23)) + 0.1).sin();
     let peak = 9.0 - point.distance(DVec3::new(40.0, -18.0, 34.0)) / 3.0;
-    if !brain::is_in_brain(point) { 0.0 } else if peak > 2.0 { peak } else { noise }
+    if !brain::is_in_brain(point) {
+        0.0
+    } else if peak > 2.0 {
+        peak
+    } else {
+        noise
+    }
 }
 
 /// An axial slice through the thalami, 200 mm across, on a page of 20.
@@ -32,13 +38,20 @@ fn the_standard_brain_and_atlases_lie_where_their_files_put_them() {
 
     let names = |atlas: &str| {
         let points = "[[-12, -18, 6], [28, 2, 2], [-36, 50, 22], [36, 10, 14]]";
-        folder.ask(&format!(r#"let atlas = standard("{atlas}");"#), &format!("{points}.map(|at| atlas.region_at(at))"))
+        folder.ask(
+            &format!(r#"let atlas = standard("{atlas}");"#),
+            &format!("{points}.map(|at| atlas.region_at(at))"),
+        )
     };
     let shared = ["Left-Thalamus", "Right-Putamen", "ctx-lh-superiorfrontal"];
-    assert_eq!(names("aseg"), serde_json::json!([shared[0], shared[1], shared[2], "Right-Cerebral-White-Matter"]));
+    assert_eq!(
+        names("aseg"),
+        serde_json::json!([shared[0], shared[1], shared[2], "Right-Cerebral-White-Matter"])
+    );
     assert_eq!(names("desikan"), serde_json::json!([shared[0], shared[1], shared[2], null]));
     for atlas in ["aseg", "desikan"] {
-        let layer = format!(r#"#{{ data: standard("{atlas}"), regions: ["Left-Thalamus"], opacity: 1 }}"#);
+        let layer =
+            format!(r#"#{{ data: standard("{atlas}"), regions: ["Left-Thalamus"], opacity: 1 }}"#);
         let drawing = folder.draw(&slice_of(&layer));
         assert_eq!(drawing.at(-1.2, -1.8), [0x00, 0x76, 0x0e, 255], "{atlas}");
         assert_ne!(drawing.at(1.2, -1.8), [0x00, 0x76, 0x0e, 255], "{atlas}");
@@ -48,10 +61,19 @@ fn the_standard_brain_and_atlases_lie_where_their_files_put_them() {
 #[test]
 fn every_order_and_shape_of_a_standard_mesh_is_a_source() {
     let folder = Folder::with_standard_data();
-    let meshes = [("fsaverage4", 2562), ("fsaverage5", 10242), ("fsaverage6", 40962), ("fsaverage", 163_842), ("fslr32k", 32492)];
+    let meshes = [
+        ("fsaverage4", 2562),
+        ("fsaverage5", 10242),
+        ("fsaverage6", 40962),
+        ("fsaverage", 163_842),
+        ("fslr32k", 32492),
+    ];
     for (mesh, count) in meshes {
         let white = folder.json(&format!("info standard:{mesh}/left/white"));
-        assert_eq!((&white["vertices"], &white["triangles"]), (&count.into(), &(2 * count - 4).into()));
+        assert_eq!(
+            (&white["vertices"], &white["triangles"]),
+            (&count.into(), &(2 * count - 4).into())
+        );
         assert_close(&numbers(&white["bounds"]), &[-62.0, -98.0, -46.0, -6.0, 62.0, 66.0], 0.1);
         // The disc ends at the medial wall, 154° from its middle.
         let flat = folder.json(&format!("info standard:{mesh}/right/flat"));
@@ -74,16 +96,26 @@ fn a_name_survives_saving_elsewhere_embedding_and_a_batch() {
     // The listed file passes over the source that `standard` declared.
     folder.voxfig("render figure.rhai z.nii -o a.png -o deep/saved.rhai", 0);
     let saved = folder.text("deep/saved.rhai");
-    assert_has(&saved, &[r#"standard("aseg");"#, r#"volume("anat", "standard:mni152");"#, "../z.nii"]);
+    assert_has(
+        &saved,
+        &[r#"standard("aseg");"#, r#"volume("anat", "standard:mni152");"#, "../z.nii"],
+    );
     folder.voxfig("render deep/saved.rhai --embed-script -o other/b.png", 0);
     folder.voxfig("render other/b.png -o c.png", 0);
     assert!(folder.read("a.png") == folder.read("c.png"));
 
-    folder.voxfig("render figure.rhai z.nii --set anat=standard:aseg -o set.png -o deep/set.rhai", 0);
+    folder
+        .voxfig("render figure.rhai z.nii --set anat=standard:aseg -o set.png -o deep/set.rhai", 0);
     assert_has(&folder.text("deep/set.rhai"), &[r#"volume("anat", "standard:aseg");"#]);
-    folder.write("tables/rows.csv", "row,anat,map,aseg\n1,standard:mni152,../z.nii,x\n2,standard:aseg,../z.nii,y\n");
+    folder.write(
+        "tables/rows.csv",
+        "row,anat,map,aseg\n1,standard:mni152,../z.nii,x\n2,standard:aseg,../z.nii,y\n",
+    );
     folder.voxfig("batch figure.rhai --table tables/rows.csv -o {row}.png", 0);
-    assert!(folder.read("1.png") == folder.read("a.png") && folder.read("2.png") == folder.read("set.png"));
+    assert!(
+        folder.read("1.png") == folder.read("a.png")
+            && folder.read("2.png") == folder.read("set.png")
+    );
     assert!(folder.read("1.png") != folder.read("2.png"));
 }
 
@@ -103,14 +135,20 @@ fn a_standard_atlas_names_another_volumes_regions_and_selects_streamlines() {
 #[test]
 fn mistakes_with_standard_names_are_explained() {
     let folder = Folder::with_standard_data();
-    assert_has(&folder.error(r#"standard("desican");"#), &["figure.rhai:1", "did you mean `desikan`?"]);
+    assert_has(
+        &folder.error(r#"standard("desican");"#),
+        &["figure.rhai:1", "did you mean `desikan`?"],
+    );
     assert_has(&folder.error(r#"standard("../cache");"#), &["unknown standard data"]);
     let twice = r#"standard("aseg"); standard("aseg", #{ labels: "none" });"#;
     assert_has(&folder.error(twice), &["declared already", "volume(NAME"]);
     let turned = r#"slice(#{ layers: [standard("mni152", #{ orientation: "LAS" })] });"#;
     assert_has(&folder.error(turned), &["takes no `orientation`"]);
     folder.write("f.rhai", r#"slice(#{ layers: [standard("mni152")] });"#);
-    assert_has(&folder.voxfig("render f.rhai --set standard:mni152=f.nii -o f.png", 1).1, &["cannot be set"]);
+    assert_has(
+        &folder.voxfig("render f.rhai --set standard:mni152=f.nii -o f.png", 1).1,
+        &["cannot be set"],
+    );
     let error = Folder::new().voxfig("standard get schaefer500", 1).1;
     assert_has(&error, &["schaefer400, schaefer1000"]);
 }
@@ -138,7 +176,9 @@ fn installed_files_are_found_by_name_and_saved_by_name() {
     folder.write("tf/tpl-A/tpl-A_res-02_T1w.nii.gz", "");
     folder.set_variable("FSLDIR", "");
     assert_has(&folder.voxfig("info fsl:standard/MNI152_T1_2mm", 1).1, &["FSLDIR is not set"]);
-    for (variable, home) in [("FSLDIR", "fsl"), ("FREESURFER_HOME", "fs"), ("TEMPLATEFLOW_HOME", "tf")] {
+    for (variable, home) in
+        [("FSLDIR", "fsl"), ("FREESURFER_HOME", "fs"), ("TEMPLATEFLOW_HOME", "tf")]
+    {
         folder.set_variable(variable, folder.path(home));
     }
     for (name, value) in [

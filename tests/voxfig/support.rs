@@ -81,8 +81,10 @@ impl Folder {
     /// An empty folder, in which the program has no standard data and may fetch none.
     pub fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let variables =
-            vec![("VOXFIG_OFFLINE", "1".into()), ("VOXFIG_DATA", folder.path().join("cache").into())];
+        let variables = vec![
+            ("VOXFIG_OFFLINE", "1".into()),
+            ("VOXFIG_DATA", folder.path().join("cache").into()),
+        ];
         Self { folder, variables, has_standard_data: false }
     }
 
@@ -142,7 +144,9 @@ impl Folder {
     pub fn try_run(&self, script: &str) -> Result<Figure, Error> {
         self.write("figure.rhai", script);
         let library = if self.has_standard_data { standard::library() } else { Library::default() };
-        Ok(Script::open(self.path("figure.rhai"))?.run(&Settings::default().library(&library))?.figure)
+        Ok(Script::open(self.path("figure.rhai"))?
+            .run(&Settings::default().library(&library))?
+            .figure)
     }
 
     #[track_caller]

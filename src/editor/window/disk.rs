@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::dialogs::Dialog;
 use super::jobs::{Continuation, JobKind};
 use super::{App, Message};
-use crate::editor::opening::{is_missing, self, Opened, absolute, check_drawable};
+use crate::editor::opening::{self, Opened, absolute, check_drawable, is_missing};
 use crate::editor::store::Folders;
 use crate::editor::store::recovery::{RecoveryFile, Unsaved};
 use crate::formats::{file_name, read_text};

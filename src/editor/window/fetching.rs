@@ -59,7 +59,9 @@ impl App {
         let store = StandardStore::of(&self.library);
         let items = items_named(store, names).unwrap_or_default();
         let megabytes = store.catalogue().map_or(0.0, |catalogue| catalogue.megabytes_of(&items));
-        let lines = items.iter().map(|it| format!("{}: {}. Its licence: {}.\n\n", it.name, it.summary, it.licence));
+        let lines = items
+            .iter()
+            .map(|it| format!("{}: {}. Its licence: {}.\n\n", it.name, it.summary, it.licence));
         let body = format!(
             "{}pip downloads about {megabytes:.0} MB, once, and any other standard data that this figure needs.",
             lines.collect::<String>()
@@ -85,14 +87,22 @@ impl App {
         let fetch = Continuation::message(|app| {
             let library = app.library.clone();
             let work = move || fetch_all(&library, names, draw);
-            app.run_job_of_kind(JobKind::Opening, "Fetching standard data", work, |app, outcome| {
-                match outcome {
+            app.run_job_of_kind(
+                JobKind::Opening,
+                "Fetching standard data",
+                work,
+                |app, outcome| match outcome {
                     Ok(()) => reopen(app),
                     Err(error) => app.show_error("The standard data was not fetched", &error),
-                }
-            });
+                },
+            );
         });
-        self.open_dialog(Dialog::question(title, body, [("Go On Without", without), ("Fetch", fetch)], "Cancel"));
+        self.open_dialog(Dialog::question(
+            title,
+            body,
+            [("Go On Without", without), ("Fetch", fetch)],
+            "Cancel",
+        ));
     }
 
     /// Asks about all the items that the open figure has lacked.

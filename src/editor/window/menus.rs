@@ -90,7 +90,10 @@ impl App {
                 self.item("Open…", Choose(FilePurpose::Open)),
                 submenu("Open Recent", recent.collect()),
             ],
-            self.items(&[("Swap or Relink Sources…", Action::Sources), ("Fetch Standard Data…", Action::Fetch)]),
+            self.items(&[
+                ("Swap or Relink Sources…", Action::Sources),
+                ("Fetch Standard Data…", Action::Fetch),
+            ]),
             self.items(&[
                 ("Save", Action::Save),
                 ("Save As…", Choose(FilePurpose::SaveAs(None))),

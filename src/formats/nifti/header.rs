@@ -102,7 +102,8 @@ impl NiftiHeader {
             sform: (header.sform_code > 0).then(|| from_rows(rows)),
             qform: (header.qform_code > 0)
                 .then(|| [bcd, vector([header.quatern_x, header.quatern_y, header.quatern_z])]),
-            space_code: if header.sform_code > 0 { header.sform_code } else { header.qform_code }.into(),
+            space_code: if header.sform_code > 0 { header.sform_code } else { header.qform_code }
+                .into(),
             origin: [0; 3],
         }
     }

@@ -16,7 +16,9 @@ pub(super) fn check(remarks: &mut Remarks, reader: SourceReader<'_>, views: &[&[
                 && reader.chain(&layer.data.0).is_ok_and(|chain| chain.0.is_empty())
         };
         let sources = || layers.iter().filter(is_unmoved).map(|layer| layer.data.0.as_str());
-        let Some(standard) = sources().find_map(|source| reader.standard_name(source)) else { continue };
+        let Some(standard) = sources().find_map(|source| reader.standard_name(source)) else {
+            continue;
+        };
         for source in sources().filter(|source| reader.standard_name(source).is_none()) {
             if let Ok(Some(Dataset::Volume(volume))) = reader.as_read(source)
                 && let Ok(MniFit::Misfit(reason)) = mni_fit(&volume)

@@ -19,9 +19,13 @@ pub(super) fn convert(
     let mut regions = listed_regions(files, list)?;
     let mut present = BTreeSet::new();
     if let Some(cortex) = cortex {
-        for (side, part_values) in Hemisphere::BOTH.into_iter().zip(vertex_files::read(cortex, files)?) {
+        for (side, part_values) in
+            Hemisphere::BOTH.into_iter().zip(vertex_files::read(cortex, files)?)
+        {
             let labels = match &list.prefixes {
-                Some((left, right)) => renumbered(&part_values, [left, right][side as usize], &regions)?,
+                Some((left, right)) => {
+                    renumbered(&part_values, [left, right][side as usize], &regions)?
+                }
                 None => {
                     regions = regions.or(&part_values.regions);
                     part_values.values
@@ -55,9 +59,8 @@ fn distinct(labels: &[f32]) -> BTreeSet<i64> {
 /// The regions of a list's table, with the list's own names and colours over them.
 pub(super) fn listed_regions(files: &ItemFolder, list: &RegionList) -> Result<Regions> {
     let mut regions = match &list.table {
-        Some(table) => {
-            read_table(&files.read(table)?, list.is_by_order).map_err(|error| error.within(table))?
-        }
+        Some(table) => read_table(&files.read(table)?, list.is_by_order)
+            .map_err(|error| error.within(table))?,
         None => Regions::default(),
     };
     regions.names.extend(list.names.clone());
@@ -111,12 +114,15 @@ fn renumbered(hemisphere: &HemisphereValues, prefix: &str, table: &Regions) -> R
 }
 
 fn voxel_labels(source: &LabelVolume, files: &ItemFolder) -> Result<(Grid, Vec<f32>)> {
-    let (LabelVolume::All(name) | LabelVolume::Only(name, _) | LabelVolume::Likeliest(name, _)) = source;
+    let (LabelVolume::All(name) | LabelVolume::Only(name, _) | LabelVolume::Likeliest(name, _)) =
+        source;
     let volume = super::volume(files, name)?;
     let labels = match source {
         LabelVolume::All(_) => volume.frame(0)?.field().to_values(),
         LabelVolume::Only(_, ranges) => {
-            let is_kept = |label: f32| ranges.iter().any(|&(first, last)| (first..=last).contains(&(label as i64)));
+            let is_kept = |label: f32| {
+                ranges.iter().any(|&(first, last)| (first..=last).contains(&(label as i64)))
+            };
             let labels = volume.frame(0)?.field().to_values().into_iter();
             labels.map(|label| if is_kept(label) { label } else { 0.0 }).collect()
         }

@@ -65,7 +65,8 @@ pub(super) fn read(source: &VertexFile, files: &ItemFolder) -> Result<[Hemispher
 fn whole_numbers(files: &ItemFolder, name: &str) -> Result<Vec<i64>> {
     let bytes = files.read(name)?;
     if let Some([low, high, rest @ ..]) = bytes.strip_prefix(b"\x93NUMPY\x01\x00")
-        && let Some((header, data)) = rest.split_at_checked(u16::from_le_bytes([*low, *high]).into())
+        && let Some((header, data)) =
+            rest.split_at_checked(u16::from_le_bytes([*low, *high]).into())
         && String::from_utf8_lossy(header).contains("'<i8'")
     {
         return Ok(data.as_chunks().0.iter().map(|bytes| i64::from_le_bytes(*bytes)).collect());

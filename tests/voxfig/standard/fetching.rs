@@ -30,7 +30,9 @@ fn machine(wheel: &Wheel, program: &str) -> Folder {
     folder.write(&format!("bin/{program}"), script);
     let executable = std::fs::Permissions::from_mode(0o755);
     std::fs::set_permissions(folder.path(&format!("bin/{program}")), executable).unwrap();
-    for (variable, name) in [("PATH", "bin"), ("VOXFIG_CATALOGUE", "catalogue.ron"), ("VOXFIG_DATA", "cache")] {
+    for (variable, name) in
+        [("PATH", "bin"), ("VOXFIG_CATALOGUE", "catalogue.ron"), ("VOXFIG_DATA", "cache")]
+    {
         folder.set_variable(variable, folder.path(name));
     }
     folder.set_variable("VOXFIG_OFFLINE", "0");
@@ -41,8 +43,10 @@ fn machine(wheel: &Wheel, program: &str) -> Folder {
 fn cached(folder: &Folder) -> Vec<String> {
     let entries = std::fs::read_dir(folder.path("cache")).into_iter().flatten();
     let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut names: Vec<String> =
-        names.filter(|name| name != ".lock").map(|name| name.split('-').next().unwrap().into()).collect();
+    let mut names: Vec<String> = names
+        .filter(|name| name != ".lock")
+        .map(|name| name.split('-').next().unwrap().into())
+        .collect();
     names.sort();
     names
 }
@@ -55,9 +59,14 @@ const DRAW: &str = "render f.rhai --dpi 20 -o f.png";
 
 #[test]
 fn a_figure_has_pip_or_uv_fetch_the_pinned_wheel_once() {
-    for (program, start) in [("python3", "-m pip download"), ("pip", "download"), ("uvx", "pip download")] {
+    for (program, start) in
+        [("python3", "-m pip download"), ("pip", "download"), ("uvx", "pip download")]
+    {
         let folder = machine(&Wheel::of_volumes(), program);
-        assert_has(&folder.voxfig(DRAW, 0).1, &["fetching made-up 1.0", "got `mni152`", "licence: free"]);
+        assert_has(
+            &folder.voxfig(DRAW, 0).1,
+            &["fetching made-up 1.0", "got `mni152`", "licence: free"],
+        );
         assert!(folder.text("log").starts_with(start));
         assert_has(&folder.text("log"), &["--only-binary=:all:", "--no-deps", "made-up==1.0"]);
         assert_eq!(folder.voxfig(DRAW, 0).1, "");
@@ -73,7 +82,10 @@ fn an_installed_package_is_used_even_offline_unless_its_file_differs() {
     let mut folder = machine(&wheel, "python3");
     folder.set_variable("VOXFIG_OFFLINE", "1");
     folder.write("site-packages/made_up/brain.nii", z_map().file());
-    assert_has(&folder.voxfig(DRAW, 1).1, &["VOXFIG_OFFLINE forbids", "`voxfig standard get mni152`"]);
+    assert_has(
+        &folder.voxfig(DRAW, 1).1,
+        &["VOXFIG_OFFLINE forbids", "`voxfig standard get mni152`"],
+    );
     assert!(cached(&folder).is_empty() && !folder.path("f.png").exists());
     folder.write("site-packages/made_up/brain.nii", &wheel.files[0].1);
     assert_has(&folder.voxfig(DRAW, 0).1, &["from the installed made-up"]);
@@ -88,13 +100,18 @@ fn a_wrong_hash_or_a_broken_fetch_leaves_the_cache_as_it_was() {
     let whole = wheel.bytes();
     wheel.files[0].1[400] ^= 1;
     let path = format!("index/{WHEEL_NAME}");
-    for (bytes, cause) in [(wheel.bytes(), "expected SHA-256"), (whole[..whole.len() / 2].to_vec(), "damaged")] {
+    for (bytes, cause) in
+        [(wheel.bytes(), "expected SHA-256"), (whole[..whole.len() / 2].to_vec(), "damaged")]
+    {
         folder.write(&path, bytes);
         assert_has(&folder.voxfig("standard get mni152", 1).1, &["`mni152`", cause]);
         assert_eq!(cached(&folder), ["aseg"]);
     }
     std::fs::remove_file(folder.path(&path)).unwrap();
-    assert_has(&folder.voxfig(DRAW, 1).1, &["pip could not download made-up 1.0: No matching distribution"]);
+    assert_has(
+        &folder.voxfig(DRAW, 1).1,
+        &["pip could not download made-up 1.0: No matching distribution"],
+    );
     assert_eq!(cached(&folder), ["aseg"]);
 }
 
@@ -103,7 +120,8 @@ fn an_item_that_was_cut_short_is_fetched_again_and_leftovers_go() {
     let folder = machine(&Wheel::of_volumes(), "python3");
     folder.voxfig(DRAW, 0);
     let first = folder.read("f.png");
-    let entries = std::fs::read_dir(folder.path("cache")).unwrap().map(|entry| entry.unwrap().path());
+    let entries =
+        std::fs::read_dir(folder.path("cache")).unwrap().map(|entry| entry.unwrap().path());
     for item in entries.filter(|path| path.is_dir()) {
         std::fs::write(item.join("image.nii"), "short").unwrap();
     }
@@ -139,13 +157,22 @@ fn terms_must_be_accepted_and_companions_come_along() {
     wheel.item("pair", r#"companions: ["guarded", "aseg"], recipe: Image("brain.nii")"#);
     let folder = machine(&wheel, "python3");
     for command in ["render ortho standard:guarded -o f.png", "standard get aseg guarded"] {
-        assert_has(&folder.voxfig(command, 1).1, &["be kind", "voxfig standard get guarded --accept"]);
+        assert_has(
+            &folder.voxfig(command, 1).1,
+            &["be kind", "voxfig standard get guarded --accept"],
+        );
     }
     assert_eq!(download_count(&folder), 0);
     assert_has(&folder.voxfig("standard get pair", 0).1, &["`guarded` is left out"]);
     assert_eq!((download_count(&folder), cached(&folder)), (1, vec!["aseg".into(), "pair".into()]));
-    assert_has(&folder.voxfig("standard list", 0).0, &["guarded  has terms", "pair     fetched", "mni152   1 MB"]);
-    assert_has(&folder.voxfig("standard get guarded --accept --from index", 0).1, &["you agree to be kind"]);
+    assert_has(
+        &folder.voxfig("standard list", 0).0,
+        &["guarded  has terms", "pair     fetched", "mni152   1 MB"],
+    );
+    assert_has(
+        &folder.voxfig("standard get guarded --accept --from index", 0).1,
+        &["you agree to be kind"],
+    );
     assert_eq!(download_count(&folder), 1);
     folder.voxfig("render ortho standard:guarded --dpi 20 -o f.png", 0);
 }
@@ -156,7 +183,10 @@ fn the_demo_a_saved_script_and_an_editor_with_no_window_fetch_nothing() {
     assert_has(&folder.voxfig(&format!("{DRAW} --demo"), 1).1, &["has not been fetched"]);
     folder.voxfig("render f.rhai -o saved.rhai", 0);
     if cfg!(feature = "editor") {
-        assert_has(&folder.voxfig("f.rhai --control --no-window", 1).1, &["voxfig standard get mni152"]);
+        assert_has(
+            &folder.voxfig("f.rhai --control --no-window", 1).1,
+            &["voxfig standard get mni152"],
+        );
     }
     assert_eq!(download_count(&folder), 0);
 }
@@ -175,10 +205,14 @@ fn the_likeliest_region_of_a_probabilistic_atlas_is_numbered_from_one() {
     wheel.file("odds.nii.gz", gzip(&Nifti::from_values(&[2, 2, 1, 2], values).file()));
     wheel.file("odds.csv", "index,name\n0,First\n1,Secnod\n");
     let regions = r#"regions: (table: "odds.csv", is_by_order: true, names: {2: "Second"})"#;
-    wheel.item("top", &format!(r#"recipe: Atlas({regions}, volume: Likeliest("odds.nii.gz", 25))"#));
+    wheel
+        .item("top", &format!(r#"recipe: Atlas({regions}, volume: Likeliest("odds.nii.gz", 25))"#));
     wheel.item("odds", &format!(r#"recipe: Probabilities({regions}, image: "odds.nii.gz")"#));
     let folder = machine(&wheel, "python3");
-    let names = folder.ask(r#"let top = standard("top");"#, "[[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]].map(|at| top.region_at(at))");
+    let names = folder.ask(
+        r#"let top = standard("top");"#,
+        "[[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]].map(|at| top.region_at(at))",
+    );
     assert_eq!(names, serde_json::json!(["First", "Second", null, "First"]));
     assert_has(&folder.voxfig("info standard:odds", 0).0, &["First", "Second"]);
 }
@@ -199,5 +233,8 @@ fn the_editor_asks_once_and_then_fetches() {
     editor.find_page();
     editor.wait_for_color([43.5, 32.5], gray(90));
     editor.wait_for_color([32.0, 39.5], [0x00, 0x76, 0x0e, 255]);
-    assert_eq!((download_count(&folder), cached(&folder)), (1, vec!["aseg".into(), "mni152".into()]));
+    assert_eq!(
+        (download_count(&folder), cached(&folder)),
+        (1, vec!["aseg".into(), "mni152".into()])
+    );
 }

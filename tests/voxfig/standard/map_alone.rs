@@ -44,7 +44,10 @@ fn each_template_draws_a_lone_map_as_it_does_over_the_standard_brain() {
     for template in ["ortho", "lightbox", "glass", "clusters", "journal", "render3d"] {
         let (alone, remarks) = draw(&folder, &format!("{template} map.nii"));
         assert_has(&remarks, &["note: map.nii", ON_BRAIN]);
-        assert!(alone == draw(&folder, &format!("{template} standard:mni152 map.nii")).0, "{template}");
+        assert!(
+            alone == draw(&folder, &format!("{template} standard:mni152 map.nii")).0,
+            "{template}"
+        );
     }
     let expected = draw(&folder, "ortho map.nii").0;
     assert!(draw(&folder, "ortho --set stat=map.nii").0 == expected);
@@ -58,17 +61,26 @@ fn anatomies_atlases_and_a_map_that_is_named_as_the_anatomy_stay_alone() {
     folder.volume("t1", &brain::in_mni_box(|at| 1.01 * brain::anatomy(at)));
     folder.volume("regions", &brain::in_mni_box(brain::label));
     for name in ["t1", "regions"] {
-        assert!(draw(&folder, &format!("ortho {name}.nii")) == draw(&folder, &format!("ortho --set anat={name}.nii")));
+        assert!(
+            draw(&folder, &format!("ortho {name}.nii"))
+                == draw(&folder, &format!("ortho --set anat={name}.nii"))
+        );
     }
     assert!(!draw(&folder, "ortho --set anat=map.nii").1.contains("standard brain"));
     // A listed file goes under a map that is set by name, whatever it holds.
-    assert!(draw(&folder, "ortho map.nii --set stat=t1.nii").0 == draw(&folder, "ortho map.nii t1.nii").0);
+    assert!(
+        draw(&folder, "ortho map.nii --set stat=t1.nii").0
+            == draw(&folder, "ortho map.nii t1.nii").0
+    );
 }
 
 #[test]
 fn a_thresholded_map_with_one_sign_and_a_plain_name_counts_as_a_map() {
     let folder = study();
-    folder.volume("result", &brain::in_mni_box(|at| Some(z_value(at)).filter(|z| *z > 3.1).unwrap_or(0.0)));
+    folder.volume(
+        "result",
+        &brain::in_mni_box(|at| Some(z_value(at)).filter(|z| *z > 3.1).unwrap_or(0.0)),
+    );
     assert_has(&draw(&folder, "ortho result.nii").1, &[ON_BRAIN]);
 }
 
@@ -76,7 +88,8 @@ fn a_thresholded_map_with_one_sign_and_a_plain_name_counts_as_a_map() {
 fn the_space_is_judged_by_the_name_the_header_and_the_geometry() {
     let folder = study();
     let tilted = moved(DAffine3::from_rotation_x(0.12));
-    let in_scanner = Nifti::cubic([48, 48, 36], 4.0, |x, y, z| z_value(DVec3::new(x, y - 18.0, z + 10.0)));
+    let in_scanner =
+        Nifti::cubic([48, 48, 36], 4.0, |x, y, z| z_value(DVec3::new(x, y - 18.0, z + 10.0)));
     let monkey = moved(DAffine3::from_scale(DVec3::splat(0.4)));
     let talairach = moved(DAffine3::from_translation(DVec3::Y * 3.0));
     let cases = [
@@ -87,7 +100,11 @@ fn the_space_is_judged_by_the_name_the_header_and_the_geometry() {
         ("a", with_code(&tilted, 4), ON_BRAIN),
         ("a", tilted.file(), "tilted"),
         ("a", in_scanner.file(), "is not put on the standard brain"),
-        ("a", with_code(&moved(DAffine3::from_translation(DVec3::Y * 60.0)), 4), "lie outside the MNI brain"),
+        (
+            "a",
+            with_code(&moved(DAffine3::from_translation(DVec3::Y * 60.0)), 4),
+            "lie outside the MNI brain",
+        ),
         ("a", with_code(&monkey, 4), "it spans 88 mm"),
         ("a", with_code(&talairach, 3), "another template"),
     ];
@@ -120,16 +137,24 @@ fn with_no_brain_to_be_had_a_lone_map_is_drawn_alone_with_a_warning() {
     let mut folder = study();
     folder.set_variable("VOXFIG_DATA", folder.path("empty"));
     let (picture, remarks) = draw(&folder, "ortho map.nii");
-    assert_has(&remarks, &["warning: map.nii is drawn with no brain under it", "voxfig standard get mni152"]);
+    assert_has(
+        &remarks,
+        &["warning: map.nii is drawn with no brain under it", "voxfig standard get mni152"],
+    );
     assert!(picture == draw(&folder, "ortho --set anat=map.nii").0);
-    assert_has(&folder.voxfig("render clusters map.nii -o f.png", 1).1, &["voxfig standard get mni152"]);
+    assert_has(
+        &folder.voxfig("render clusters map.nii -o f.png", 1).1,
+        &["voxfig standard get mni152"],
+    );
 }
 
 #[cfg(feature = "editor")]
 #[test]
 fn the_editor_opens_a_lone_map_on_the_standard_brain_and_saves_it_so() {
     let folder = study();
-    for (start, line) in [("map.nii", r#"standard("mni152");"#), ("ortho map.nii", r#"preset("stat", "map.nii");"#)] {
+    for (start, line) in
+        [("map.nii", r#"standard("mni152");"#), ("ortho map.nii", r#"preset("stat", "map.nii");"#)]
+    {
         folder.write("commands", "{\"save\": \"saved.rhai\"}\n");
         let program = env!("CARGO_BIN_EXE_voxfig");
         folder.write("run.sh", format!("'{program}' {start} --control --no-window < commands"));

@@ -7,11 +7,11 @@ use iced::{Center, Fill};
 
 use super::{Dialog, DialogCard, DialogMessage, FIRST_FIELD, FilePurpose};
 use crate::diagnostic::Error;
-use crate::editor::opening::{is_missing, Opened, absolute, typed_path};
+use crate::editor::opening::{Opened, absolute, is_missing, typed_path};
 use crate::editor::window::{App, Message, theme, widgets};
 use crate::formats::file_name;
-use crate::script::Draft;
 use crate::formats::{installed_file, is_data_name};
+use crate::script::Draft;
 use crate::sources::{SourceSpec, is_standard_source};
 
 /// One source, and the path that is being chosen for it.
@@ -161,7 +161,7 @@ impl App {
         let figure =
             waiting.as_ref().map_or(&self.bench.draft().figure, |opened| &opened.draft.figure);
         let settable = figure.sources.iter().filter(|(name, _)| !is_standard_source(name));
- let rows = settable.map(|(name, source)| {
+        let rows = settable.map(|(name, source)| {
             let path = figure.source_path(source).map(|path| absolute(&path));
             let original =
                 path.as_ref().map(|path| path.to_string_lossy().into_owned()).unwrap_or_default();
@@ -226,8 +226,8 @@ impl App {
                 typed_path(&source.typed, &sources.folder)
             };
             sources.fault = if is_data_name(&path) {
- installed_file(&path).err()
- } else if !path.as_os_str().is_empty() {
+                installed_file(&path).err()
+            } else if !path.as_os_str().is_empty() {
                 path.metadata().err().map(|error| Error::io("read", &path, &error))
             } else if source.can_be_empty {
                 None

@@ -37,13 +37,16 @@ impl Sphere {
     fn icosahedron() -> Self {
         let golden = (1.0 + 5_f64.sqrt()) / 2.0;
         let rectangle = [(1.0, golden), (-1.0, golden), (1.0, -golden), (-1.0, -golden)];
-        let corners = rectangle.into_iter().flat_map(|(a, b)| [[a, b, 0.0], [0.0, a, b], [b, 0.0, a]]);
-        let directions: Vec<DVec3> = corners.map(|corner| DVec3::from(corner).normalize()).collect();
+        let corners =
+            rectangle.into_iter().flat_map(|(a, b)| [[a, b, 0.0], [0.0, a, b], [b, 0.0, a]]);
+        let directions: Vec<DVec3> =
+            corners.map(|corner| DVec3::from(corner).normalize()).collect();
         let is_face = |&[a, b, c]: &[u32; 3]| {
             let [p, q, r] = [a, b, c].map(|n| directions[n as usize]);
             a < b && a < c && p.dot(q).min(q.dot(r)).min(r.dot(p)) > 0.4 && p.cross(q).dot(r) > 0.1
         };
-        let triangles = (0..12 * 12 * 12).map(|n| [n / 144, n / 12 % 12, n % 12]).filter(is_face).collect();
+        let triangles =
+            (0..12 * 12 * 12).map(|n| [n / 144, n / 12 % 12, n % 12]).filter(is_face).collect();
         Self { directions, triangles }
     }
 
@@ -82,7 +85,8 @@ impl Sphere {
                     .map(|(corner, weight)| (if weight == 0 { 0 } else { corner }, weight));
                 weights.sort_unstable();
                 *numbers.entry(weights).or_insert_with(|| {
-                    let parts = weights.map(|(n, weight)| coarse.directions[n as usize] * f64::from(weight));
+                    let parts = weights
+                        .map(|(n, weight)| coarse.directions[n as usize] * f64::from(weight));
                     directions.push(parts.iter().sum::<DVec3>().normalize());
                     directions.len() as u32 - 1
                 })
@@ -140,7 +144,8 @@ pub fn network(direction: DVec3) -> i64 {
 /// A function of world position on the box of FSL's template, with voxels of 4 mm and x running left.
 pub fn in_mni_box(value: impl Fn(DVec3) -> f64) -> Nifti {
     let axes = [[-4.0, 0.0, 0.0], [0.0, 4.0, 0.0], [0.0, 0.0, 4.0]];
-    let mut volume = Nifti::centered([45, 55, 45], axes, |x, y, z| value(DVec3::new(x, y - 18.0, z + 18.0)));
+    let mut volume =
+        Nifti::centered([45, 55, 45], axes, |x, y, z| value(DVec3::new(x, y - 18.0, z + 18.0)));
     let rows = volume.sform.as_mut().unwrap();
     rows[1][3] -= 18.0;
     rows[2][3] += 18.0;

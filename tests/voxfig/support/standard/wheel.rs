@@ -20,7 +20,8 @@ pub struct Wheel {
 
 fn zipped<'a>(files: impl Iterator<Item = (String, &'a Vec<u8>)>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     for (name, bytes) in files {
         archive.start_file(name, stored).unwrap();
         archive.write_all(bytes).unwrap();
@@ -45,7 +46,8 @@ fn freesurfer_values(values: impl ExactSizeIterator<Item = f64>) -> Vec<u8> {
 
 fn numpy(values: impl Iterator<Item = i64>) -> Vec<u8> {
     let values: Vec<i64> = values.collect();
-    let header = format!("{{'descr': '<i8', 'fortran_order': False, 'shape': ({},), }}", values.len());
+    let header =
+        format!("{{'descr': '<i8', 'fortran_order': False, 'shape': ({},), }}", values.len());
     let mut file = format!("NUMPY\x01\0\x76\0{header:117}\n").into_bytes();
     file.insert(0, 0x93);
     file.extend(values.into_iter().flat_map(i64::to_le_bytes));
@@ -65,12 +67,16 @@ impl Wheel {
                 table += &format!("{}\t\"{side}-{name}\"\t{color}\n", labels[index]);
             }
             for (label, name, color) in CORTICAL {
-                table += &format!("{}\tctx-{letter}h-{name}\t{color}\n", [1000, 2000][index] + label);
+                table +=
+                    &format!("{}\tctx-{letter}h-{name}\t{color}\n", [1000, 2000][index] + label);
             }
         }
         wheel.file("names.tsv", table);
         wheel.item("mni152", r#"recipe: Image("brain.nii")"#);
-        wheel.item("aseg", r#"recipe: Atlas(regions: (table: "names.tsv"), volume: All("labels.nii"))"#);
+        wheel.item(
+            "aseg",
+            r#"recipe: Atlas(regions: (table: "names.tsv"), volume: All("labels.nii"))"#,
+        );
         wheel
     }
 
@@ -100,11 +106,16 @@ impl Wheel {
         let Sphere { directions, triangles } = sphere;
         for (word, side) in SIDES {
             let is_cortex = |n: &u32| !brain::is_on_wall(side, directions[*n as usize]);
-            let uncut: Vec<[u32; 3]> = triangles.iter().copied().filter(|it| it.iter().all(is_cortex)).collect();
-            let mut surface = |shape: &str, triangles: &[[u32; 3]], place: &dyn Fn(DVec3) -> DVec3| {
-                let points: Vec<DVec3> = directions.iter().copied().map(place).collect();
-                self.file(&format!("{name}.{word}.{shape}"), freesurfer_surface(&points, triangles));
-            };
+            let uncut: Vec<[u32; 3]> =
+                triangles.iter().copied().filter(|it| it.iter().all(is_cortex)).collect();
+            let mut surface =
+                |shape: &str, triangles: &[[u32; 3]], place: &dyn Fn(DVec3) -> DVec3| {
+                    let points: Vec<DVec3> = directions.iter().copied().map(place).collect();
+                    self.file(
+                        &format!("{name}.{word}.{shape}"),
+                        freesurfer_surface(&points, triangles),
+                    );
+                };
             surface("pial", triangles, &|direction| brain::at_depth(side, direction, 0.0));
             surface("white", triangles, &|direction| brain::at_depth(side, direction, 4.0));
             surface("inflated", triangles, &brain::inflated);
@@ -114,8 +125,9 @@ impl Wheel {
             let cortex = directions.iter().map(|&it| f64::from(!brain::is_on_wall(side, it)));
             self.file(&format!("{name}.{word}.wall"), freesurfer_values(cortex));
         }
-        let [pial, white, inflated, flat, sulci, wall] = ["pial", "white", "inflated", "flat", "sulci", "wall"]
-            .map(|part| format!(r#"("{name}.left.{part}", "{name}.right.{part}")"#));
+        let [pial, white, inflated, flat, sulci, wall] =
+            ["pial", "white", "inflated", "flat", "sulci", "wall"]
+                .map(|part| format!(r#"("{name}.left.{part}", "{name}.right.{part}")"#));
         let recipe = format!(
             "pial: {pial}, white: {white}, inflated: {inflated}, flat: {flat}, sulci: Pair{sulci}, \
              wall: Pair{wall}, sulci_are_negative: {}",
@@ -127,8 +139,11 @@ impl Wheel {
     fn add_fusion(&mut self) {
         let directions = Sphere::of_order(7).directions;
         for (word, side) in SIDES {
-            let points: Vec<DVec3> = directions.iter().map(|&it| brain::at_depth(side, it, 2.0)).collect();
-            let line = |axis: usize| points.iter().map(|point| format!("{:.2} ", point[axis])).collect::<String>();
+            let points: Vec<DVec3> =
+                directions.iter().map(|&it| brain::at_depth(side, it, 2.0)).collect();
+            let line = |axis: usize| {
+                points.iter().map(|point| format!("{:.2} ", point[axis])).collect::<String>()
+            };
             self.file(&format!("fusion.{word}.txt"), [0, 1, 2].map(line).join("\n"));
         }
         self.item("mni_to_fsaverage", r#"recipe: Points("fusion.left.txt", "fusion.right.txt")"#);
@@ -137,9 +152,14 @@ impl Wheel {
     /// The files number their regions in an order of their own, and both hemispheres use the same names.
     fn add_desikan(&mut self, sphere: &Sphere) {
         for ((word, side), first) in SIDES.into_iter().zip([1, 11]) {
-            let names = (first..).zip(CORTICAL).map(|(key, (_, name, _))| format!(r#"<Label Key="{key}">{name}</Label>"#));
-            let label = |&it: &DVec3| if brain::is_on_wall(side, it) { 0 } else { first + brain::quadrant(it) };
-            let labels: String = sphere.directions.iter().map(|it| format!("{} ", label(it))).collect();
+            let names = (first..)
+                .zip(CORTICAL)
+                .map(|(key, (_, name, _))| format!(r#"<Label Key="{key}">{name}</Label>"#));
+            let label = |&it: &DVec3| {
+                if brain::is_on_wall(side, it) { 0 } else { first + brain::quadrant(it) }
+            };
+            let labels: String =
+                sphere.directions.iter().map(|it| format!("{} ", label(it))).collect();
             let gifti = format!(
                 r#"<GIFTI><LabelTable>{}</LabelTable><DataArray Intent="NIFTI_INTENT_LABEL" DataType="NIFTI_TYPE_INT32"
                 Dimensionality="1" Dim0="10242" Encoding="ASCII"><Data>{labels}</Data></DataArray></GIFTI>"#,
@@ -157,14 +177,18 @@ impl Wheel {
     fn add_networks(&mut self, sphere: &Sphere) {
         let mut networks = Vec::new();
         for (word, side) in SIDES {
-            let cortex = (0..).zip(&sphere.directions).filter(|(_, it)| !brain::is_on_wall(side, **it));
+            let cortex =
+                (0..).zip(&sphere.directions).filter(|(_, it)| !brain::is_on_wall(side, **it));
             networks.extend(cortex.clone().map(|(_, &direction)| brain::network(direction)));
             self.file(&format!("{word}.npy"), numpy(cortex.map(|(vertex, _)| vertex)));
         }
         self.file("networks.npy", numpy(networks.into_iter()));
         // As in TemplateFlow's tables, `index` is no label, and the wall has a row.
         let rows = (1..=7).map(|n| format!("{},Network {n},#{:02x}4080\n", 1000 - n, 32 * n));
-        self.file("networks.csv", format!("index,name,color\n9,Medial_Wall,#010101\n{}", rows.collect::<String>()));
+        self.file(
+            "networks.csv",
+            format!("index,name,color\n9,Medial_Wall,#010101\n{}", rows.collect::<String>()),
+        );
         let fields = r#"companions: ["fslr32k"], recipe: Atlas(
             regions: (table: "networks.csv", is_by_order: true),
             cortex: Grayordinates(values: "networks.npy", left: "left.npy", right: "right.npy", vertex_count: 32492))"#;
@@ -173,7 +197,8 @@ impl Wheel {
 
     /// The wheel's file, whose name is [`WHEEL_NAME`].
     pub fn bytes(&self) -> Vec<u8> {
-        let (arrays, plain): (Vec<_>, Vec<_>) = self.files.iter().partition(|(name, _)| name.ends_with(".npy"));
+        let (arrays, plain): (Vec<_>, Vec<_>) =
+            self.files.iter().partition(|(name, _)| name.ends_with(".npy"));
         let arrays = zipped(arrays.into_iter().map(|(name, bytes)| (name.clone(), bytes)));
         let plain = plain.into_iter().map(|(name, bytes)| (format!("made_up/{name}"), bytes));
         zipped(plain.chain([("made_up/arrays.npz".to_owned(), &arrays)]))
