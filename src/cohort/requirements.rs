@@ -93,6 +93,7 @@ impl ColumnRequirements {
         }
         let mut mentioned: Vec<String> =
             figure.all_objects().flat_map(|object| object.names_used()).collect();
+        mentioned.retain(|name| !is_standard_source(name));
         mentioned.sort();
         for object in figure.all_objects() {
             Object::clone(object).for_each_text(|kind, text| {

@@ -47,6 +47,10 @@ fn home(variable: &str) -> Result<PathBuf> {
     }
 }
 
+fn without_ending(name: &str) -> &str {
+    ENDINGS[1..].iter().find_map(|end| name.strip_suffix(end)).unwrap_or(name)
+}
+
 fn names_in_folder(folder: &Path) -> Vec<String> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut names: Vec<String> = entries.map(|entry| file_name(&entry.path())).collect();
@@ -65,7 +69,7 @@ fn under(roots: &[PathBuf], relative: &str) -> Result<PathBuf> {
         let path = roots[0].join(relative);
         let error = Error::new(format!("there is no {}", path.display()));
         let neighbors = names_in_folder(path.parent().unwrap_or(&path));
-        match nearest(&file_name(&path), neighbors.iter().map(String::as_str)) {
+        match nearest(&file_name(&path), neighbors.iter().map(|name| without_ending(name))) {
             Some(near) => error.with_hint(format!("did you mean `{near}`?")),
             None => error,
         }

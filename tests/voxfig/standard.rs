@@ -197,7 +197,7 @@ fn installed_files_are_found_by_name_and_saved_by_name() {
         ("templateflow:A/T1w", "2 files have those keys"),
         ("templateflow:A/T2w", "no file in"),
         ("templateflow:B/T1w", "unknown template `B`"),
-        ("fsl:standard/MNI152_T1_2m", "did you mean `MNI152_T1_2mm.nii.gz`?"),
+        ("fsl:standard/MNI152_T1_2m", "did you mean `MNI152_T1_2mm`?"),
         ("fsl:../data/standard/MNI152_T1_2mm", "leads out of"),
     ] {
         assert_has(&folder.voxfig(&format!("render ortho {name} -o f.png"), 1).1, &[name, cause]);

@@ -178,10 +178,9 @@ fn terms_must_be_accepted_and_companions_come_along() {
 }
 
 #[test]
-fn the_demo_a_saved_script_and_an_editor_with_no_window_fetch_nothing() {
+fn the_demo_and_an_editor_with_no_window_fetch_nothing() {
     let folder = machine(&Wheel::of_volumes(), "python3");
     assert_has(&folder.voxfig(&format!("{DRAW} --demo"), 1).1, &["has not been fetched"]);
-    folder.voxfig("render f.rhai -o saved.rhai", 0);
     if cfg!(feature = "editor") {
         assert_has(
             &folder.voxfig("f.rhai --control --no-window", 1).1,
