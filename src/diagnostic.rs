@@ -29,6 +29,8 @@ pub(crate) use bail;
 pub(crate) struct SourceText {
     pub name: String,
     pub text: String,
+    /// Whether the script is a built-in template under its own name, with or without the editor's block.
+    pub is_builtin: bool,
 }
 
 /// A place in a script. Lines and columns count characters from 1.
@@ -78,6 +80,8 @@ pub enum ErrorKind {
     UnknownName,
     /// A source that the figure needs has not been given a file.
     SourceNotSet,
+    /// Standard data that the figure needs is not in the cache, and was not fetched.
+    StandardDataMissing,
     /// Any other fault. Later releases may give some of these a kind of their own.
     Other,
 }

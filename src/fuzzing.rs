@@ -8,9 +8,10 @@ use crate::cohort::{Cohort, ColumnRequirements, output_path};
 use crate::data::{RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::formats::{
-    ReadOptions, colors, columns, embedded_script, file_name, labels, transforms,
+    ReadOptions, colors, columns, embedded_script, file_name, labels, read_text, transforms,
 };
 use crate::script::Draft;
+use crate::standard::catalogue::Catalogue;
 use crate::{Library, Script, Settings};
 
 /// What separates the files of one input. Each file is a line with its name, and then its bytes.
@@ -43,6 +44,7 @@ const PARSERS: &[FuzzTarget] = &[
         "nifti",
         &[b"\x5c\x01", b"\x1c\x02", b"\0\0\x01\x5c", b"\0\0\x02\x1c", b"\x1f\x8b"],
     ),
+    FuzzTarget::source("cifti", &[b"\x1c\x02", b"\0\0\x02\x1c"]),
     FuzzTarget::source("dicom", &[b"\0\0\0\0", b"DICM", b"\x08\0"]),
     FuzzTarget::source("ecat", &[b"MATRIX7", b"\0\0\0\0"]),
     FuzzTarget::source("mgh", &[b"\0\0\0\x01", b"\x1f\x8b"]),
@@ -51,6 +53,8 @@ const PARSERS: &[FuzzTarget] = &[
     FuzzTarget::source("ssp", &[b"1", b"6", b"#", b"/"]),
     FuzzTarget::source("gifti", &[b"<"]),
     FuzzTarget::source("freesurfer", &[b"\xff\xff", b"\0"]),
+    FuzzTarget::source("label", &[b"#!ascii label"]),
+    FuzzTarget::source("vectors", &[b"\x93NUMPY", b"0", b"1", b"-", b","]),
     FuzzTarget::source("brainvisa", &[b"ascii", b"binar"]),
     FuzzTarget::source("ply", &[b"ply"]),
     FuzzTarget::source("stl", &[b"solid", b"\0\0\0\0"]),
@@ -66,6 +70,7 @@ const PARSERS: &[FuzzTarget] = &[
     FuzzTarget::direct("carried", |path| embedded_script::read(path).map(drop)),
     FuzzTarget { name: "svg", starts: &[b"<"], read: picture },
     FuzzTarget { name: "pdf", starts: &[b"%PDF"], read: picture },
+    FuzzTarget::direct("catalogue", |path| Catalogue::parse(&read_text(path)?.0).map(drop)),
     FuzzTarget::direct("script", script),
 ];
 

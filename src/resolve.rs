@@ -11,6 +11,7 @@ mod color_scale;
 pub(crate) mod expansion;
 pub(crate) mod layers;
 mod loader;
+mod map_alone;
 pub(crate) mod network;
 pub(crate) mod point_list;
 pub(crate) mod position;
@@ -28,6 +29,7 @@ use glam::DVec3;
 
 pub(crate) use color_scale::ValueKind;
 pub(crate) use layers::{LayerContent, ResolvedLayer};
+pub(crate) use map_alone::LoneFile;
 pub(crate) use relations::Relations;
 pub(crate) use views::{Depth, ResolvedScene, ResolvedSlice, ResolvedView, ScenePart};
 
@@ -174,7 +176,10 @@ impl<'a> Resolver<'a> {
 
     /// A layer that belongs to no view, in the figure's space; `None` if its source is optional and unset.
     pub fn lone_layer(&mut self, layer: &Layer) -> Result<Option<ResolvedLayer>> {
-        layers::resolve(&mut self.loader(&Chain::default()), layer, &layers::LayerSetting::Plain)
+        let space = Chain::default();
+        let mut loader = self.loader(&space);
+        let layer = layers::with_frame_numbers(&mut loader, layer.clone())?;
+        layers::resolve(&mut loader, &layer, &layers::LayerSetting::Plain)
     }
 
     /// A slice, a projection or a viewport; `None` if all its layers are left out.

@@ -19,6 +19,7 @@ mod session;
 mod settings;
 mod syntax_index;
 pub(crate) mod templates;
+mod underlay;
 mod watchdog;
 mod writer;
 
@@ -30,6 +31,7 @@ pub(crate) use draft::Draft;
 pub(crate) use functions::FUNCTIONS;
 pub use settings::Settings;
 pub(crate) use settings::{is_keyword, read_input};
+pub(crate) use underlay::ListedFile;
 pub(crate) use writer::{near_path, path_text};
 
 use crate::diagnostic::{Error, Remark, Result, SourceText};
@@ -107,7 +109,11 @@ impl Script {
 
     /// A script that messages call `name`, whose paths are relative to the working directory.
     pub fn from_text(name: &str, text: &str) -> Self {
-        let source = Arc::new(SourceText { name: name.to_owned(), text: text.to_owned() });
+        let is_builtin = templates::TEMPLATES
+            .iter()
+            .any(|template| template.name == name && text.starts_with(template.text));
+        let source =
+            Arc::new(SourceText { name: name.to_owned(), text: text.to_owned(), is_builtin });
         Self { source, folder: PathBuf::new(), path: None, warning: None }
     }
 

@@ -121,6 +121,9 @@ impl Inputs {
                 | PropertyType::Source
                 | PropertyType::Object,
             ) => text.as_str().into(),
+            (Value::Text(text), _) if matches!(kind, PropertyType::NameOr(_)) => {
+                text.trim().parse().map_or_else(|_| text.as_str().into(), Value::Number)
+            }
             // What is typed on a command line or in a table arrives as text.
             (Value::Text(text), _) => Value::guess(text),
             (bound, _) if input.is_some() => kind.tidy(bound.clone()),
@@ -152,6 +155,7 @@ impl Inputs {
     pub fn resolve_path(&self, path: &str) -> String {
         let filled = self.fill_path(path);
         if self.is_outside_path(path)
+            && !crate::formats::is_data_name(&filled)
             && let Ok(absolute) = std::path::absolute(&filled)
         {
             return absolute.to_string_lossy().into_owned();

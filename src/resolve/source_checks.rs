@@ -3,6 +3,7 @@
 //! A source that cannot be opened is passed over, since loading reports that.
 
 pub(super) mod hemispheres;
+mod standard_space;
 mod unshown;
 
 use super::Resolver;
@@ -33,6 +34,7 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
         hemispheres::check_source(remarks, reader, name);
     }
     check_forms(remarks, reader, &files, &views);
+    standard_space::check(remarks, reader, &views);
     let layers: Vec<&Layer> =
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);
@@ -54,6 +56,7 @@ fn check_options(remarks: &mut Remarks, reader: SourceReader<'_>, name: &str, da
     let has_vertices = match dataset {
         Dataset::Volume(volume) => source.declared == Declared::Mesh || volume.grid.shape[1] == 1,
         Dataset::Mesh(_) | Dataset::SurfaceData(_) => true,
+        Dataset::Composite(_) => options.partner.is_some(),
         Dataset::Tractogram(_) => false,
     };
     if !has_vertices && matches!(options.hemisphere, Some(Auto::Given(_))) {

@@ -6,7 +6,7 @@ use std::path::Path;
 use image::imageops::thumbnail;
 use voxfig::{Script, Settings};
 
-use crate::support::Drawing;
+use crate::support::{Drawing, assert_close};
 
 #[test]
 fn figures_of_version_1_open_and_draw_as_they_did() {
@@ -30,4 +30,17 @@ fn figures_of_version_1_open_and_draw_as_they_did() {
             panic!("{name} now draws as {}", kept.display());
         }
     }
+}
+
+#[test]
+fn an_object_of_a_built_in_template_can_still_be_given_a_position() {
+    let mut figure =
+        Script::open("ortho").unwrap().run(&Settings::default().demo()).unwrap().figure;
+    let number = |figure: &voxfig::Figure, name: &str| match figure.get("slice1.2", name).unwrap() {
+        voxfig::Value::Number(mm) => mm,
+        other => panic!("{other}"),
+    };
+    let [y, width] = ["y", "width"].map(|name| number(&figure, name));
+    figure.set("slice1.2", "x", 7.0).unwrap();
+    assert_close(&["x", "y", "width"].map(|name| number(&figure, name)), &[7.0, y, width], 0.01);
 }
