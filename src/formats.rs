@@ -32,6 +32,7 @@ mod registry;
 pub(crate) mod ssp;
 mod stream;
 mod surface_names;
+pub(crate) mod surface_set;
 pub(crate) mod table;
 mod text;
 pub(crate) mod tracts;

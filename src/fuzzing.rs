@@ -8,7 +8,8 @@ use crate::cohort::{Cohort, ColumnRequirements, output_path};
 use crate::data::{RegionMatcher, Regions};
 use crate::diagnostic::Result;
 use crate::formats::{
-    ReadOptions, colors, columns, embedded_script, file_name, labels, read_text, transforms,
+    ReadOptions, colors, columns, embedded_script, file_name, labels, read_text, surface_set,
+    transforms,
 };
 use crate::script::Draft;
 use crate::standard::catalogue::Catalogue;
@@ -64,6 +65,7 @@ const PARSERS: &[FuzzTarget] = &[
     FuzzTarget::source("trx", &[b"PK"]),
     FuzzTarget::source("bundles", &[b"attributes"]),
     FuzzTarget::direct("transforms", |path| transforms::read(path).map(drop)),
+    FuzzTarget::direct("spec", |path| surface_set::find(path).map(drop)),
     FuzzTarget::direct("colors", |path| colors::read(path).map(drop)),
     FuzzTarget::direct("labels", |path| labels::read(path).map(drop)),
     FuzzTarget::direct("tables", tables),

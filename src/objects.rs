@@ -7,8 +7,11 @@
 // The modules that kinds share. `dispatch!` declares the kinds' own.
 mod container;
 mod flat_view;
+mod layer_colors;
 mod lettering;
 mod pen;
+mod region_labels;
+mod surface_view;
 mod ticks;
 mod tractometry;
 

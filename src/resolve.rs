@@ -64,6 +64,8 @@ pub(crate) struct Resolver<'a> {
     /// The views of each link that are drawn at one scale.
     scale_groups: HashMap<&'a str, Arc<ScaleGroup>>,
     views: HashMap<&'a str, Option<ResolvedView>>,
+    /// The surface of each cortex, by the id that its script gave it.
+    cortices: HashMap<String, Rc<views::cortex::ChosenCortex>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -88,6 +90,7 @@ impl<'a> Resolver<'a> {
             cursors: HashMap::new(),
             scale_groups: HashMap::new(),
             views: HashMap::new(),
+            cortices: HashMap::new(),
         })
     }
 
@@ -182,7 +185,7 @@ impl<'a> Resolver<'a> {
         layers::resolve(&mut loader, &layer, &layers::LayerSetting::Plain)
     }
 
-    /// A slice, a projection or a viewport; `None` if all its layers are left out.
+    /// A view of any sort; `None` if all its layers are left out.
     pub fn view(&mut self, id: &str) -> Result<Option<ResolvedView>> {
         if let Some(cached) = self.views.get(id) {
             return Ok(cached.clone());

@@ -10,6 +10,7 @@ mod sampler;
 mod scene;
 pub(crate) mod scene_inputs;
 mod slice;
+mod surface;
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -18,15 +19,18 @@ use glam::{DVec2, DVec3};
 
 pub(crate) use layer_key::LayerPictureKey;
 pub(crate) use model::ViewportModel;
-pub(crate) use regions::visible_regions;
+pub(crate) use regions::{RegionCore, visible_regions};
 pub(crate) use sampler::SliceSampler;
 pub(crate) use scene::{CIRCLE_SIDES, PlacedMagnifier, SceneView};
 pub(crate) use slice::SliceView;
+pub(crate) use surface::{
+    BlendedValues, FlatRegions, NO_CLASS, SurfaceColoring, SurfaceView, vertex_light,
+};
 
 use crate::resolve::ResolvedLayer;
 use crate::space::Rect;
 
-/// What slices, projections and viewports have in common once they are fitted to their boxes.
+/// What slices, projections, surfaces and viewports have in common once they are fitted to their boxes.
 pub(crate) trait View {
     /// The part of the box that shows data.
     fn picture(&self) -> Rect;
@@ -47,11 +51,12 @@ pub(crate) trait View {
     fn regions(&self, layer: &Arc<ResolvedLayer>) -> Vec<i64>;
 }
 
-/// A view of either sort. It dereferences to [`View`], and cloning one is cheap.
+/// A view of any sort. It dereferences to [`View`], and cloning one is cheap.
 #[derive(Clone)]
 pub(crate) enum PlacedView {
     Slice(Arc<SliceView>),
     Scene(Arc<SceneView>),
+    Surface(Arc<SurfaceView>),
 }
 
 impl Deref for PlacedView {
@@ -61,6 +66,7 @@ impl Deref for PlacedView {
         match self {
             Self::Slice(view) => &**view,
             Self::Scene(view) => &**view,
+            Self::Surface(view) => &**view,
         }
     }
 }

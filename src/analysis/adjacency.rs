@@ -45,7 +45,8 @@ impl Adjacency {
     /// A vertex's neighbours. In a mesh that is not closed, most are listed twice.
     #[inline]
     pub fn neighbors(&self, vertex: usize) -> impl Iterator<Item = usize> + Clone {
-        let listed = &self.neighbors[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];
+        let listed =
+            &self.neighbors[self.starts[vertex] as usize..self.starts[vertex + 1] as usize];
         listed.iter().map(|&neighbor| neighbor as usize)
     }
 
@@ -79,7 +80,8 @@ impl Adjacency {
     pub fn extended(&self, values: &[f32]) -> Vec<f32> {
         let fill = |vertex: usize| {
             let known = self.neighbors(vertex).map(|at| values[at]).filter(|value| !value.is_nan());
-            let (sum, count) = known.clone().fold((0.0, 0.0), |(sum, n), value| (sum + value, n + 1.0));
+            let (sum, count) =
+                known.clone().fold((0.0, 0.0), |(sum, n), value| (sum + value, n + 1.0));
             let distance = |value: &f32| (value - sum / count).abs();
             known.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(f32::NAN)
         };

@@ -57,6 +57,7 @@ pub(crate) fn upright_flat_map(flat: &Mesh, solid: &Mesh, side: Hemisphere) -> M
     });
     let quarter_turns = (turn.sum::<Vec2>().to_angle() / std::f32::consts::FRAC_PI_2).round();
     let rotation = Mat2::from_angle(quarter_turns * std::f32::consts::FRAC_PI_2);
-    let vertices = (0..flat.vertices.len() as u32).map(|vertex| rotation * (in_plane(vertex) * mirror));
+    let vertices =
+        (0..flat.vertices.len() as u32).map(|vertex| rotation * (in_plane(vertex) * mirror));
     with_vertices(flat, vertices.map(|point| point.extend(0.0)).collect())
 }

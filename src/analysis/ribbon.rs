@@ -53,10 +53,13 @@ impl SampleSites {
                 ribbon_means(field, given.unwrap_or(Interpolation::Nearest), white, pial)
             }
             (Self::Ribbon([white, pial]), SamplingRule::Nearest | SamplingRule::Majority) => {
-                let depths: &[f32] = if rule == SamplingRule::Nearest { &[0.5] } else { &[0.5, 0.3, 0.7, 0.1, 0.9] };
+                let depths: &[f32] =
+                    if rule == SamplingRule::Nearest { &[0.5] } else { &[0.5, 0.3, 0.7, 0.1, 0.9] };
                 let ends = white.vertices.par_iter().zip(&pial.vertices).with_min_len(2048);
                 ends.map(|(white, pial)| {
-                    let at = |&depth: &f32| value_at(field, Interpolation::Nearest, white.lerp(*pial, depth));
+                    let at = |&depth: &f32| {
+                        value_at(field, Interpolation::Nearest, white.lerp(*pial, depth))
+                    };
                     commonest(&depths.iter().map(at).collect::<Vec<f32>>())
                 })
                 .collect()
@@ -73,7 +76,12 @@ fn commonest(values: &[f32]) -> f32 {
 }
 
 /// For each vertex, the mean of a field in the ribbon over all the triangles round it.
-fn ribbon_means(field: &Field, interpolation: Interpolation, white: &Mesh, pial: &Mesh) -> Vec<f32> {
+fn ribbon_means(
+    field: &Field,
+    interpolation: Interpolation,
+    white: &Mesh,
+    pial: &Mesh,
+) -> Vec<f32> {
     let spacing = field.grid.voxel_size_mm().min_element() as f32 / SAMPLES_PER_VOXEL;
     let prism = |corners: &[u32; 3]| {
         let faces = [white, pial].map(|mesh| corners.map(|vertex| mesh.vertices[vertex as usize]));
@@ -108,10 +116,12 @@ fn prism_sums([inner, outer]: [[Vec3; 3]; 2], spacing: f32, value: impl Fn(Vec3)
         let weight = (normal.dot(rise).abs() + 1e-3 * normal.length()) / through as f32;
         // The centres of the small triangles that the large one is divided into.
         for (i, j) in (0..across).flat_map(|i| (0..across - i).map(move |j| (i, j))) {
-            let offsets: &[f32] = if i + j + 1 < across { &[1.0 / 3.0, 2.0 / 3.0] } else { &[1.0 / 3.0] };
+            let offsets: &[f32] =
+                if i + j + 1 < across { &[1.0 / 3.0, 2.0 / 3.0] } else { &[1.0 / 3.0] };
             for offset in offsets {
                 let sample = value(a + u * (i as f32 + offset) + v * (j as f32 + offset));
-                let terms = if sample.is_nan() { DVec3::Z } else { DVec3::new(sample.into(), 1.0, 1.0) };
+                let terms =
+                    if sample.is_nan() { DVec3::Z } else { DVec3::new(sample.into(), 1.0, 1.0) };
                 sums += terms * f64::from(weight);
             }
         }

@@ -63,10 +63,15 @@ impl SoftLabels {
     }
 
     /// A vertex's shares after one pass. `sums` is room to work in.
-    fn averaged(&self, adjacency: &Adjacency, vertex: usize, sums: &mut Vec<(u32, f32)>) -> ClassShares {
-        let own = self.classes[vertex];
+    fn averaged(
+        &self,
+        adjacency: &Adjacency,
+        vertex: usize,
+        sums: &mut Vec<(u32, f32)>,
+    ) -> ClassShares {
+        let own_class = self.classes[vertex];
         sums.clear();
-        sums.push((own, 0.0));
+        sums.push((own_class, 0.0));
         let weight = 0.75 / adjacency.neighbors(vertex).count().max(1) as f32;
         let voters = adjacency.neighbors(vertex).map(|at| (at, weight)).chain([(vertex, 0.25)]);
         for (voter, weight) in voters {
@@ -78,10 +83,10 @@ impl SoftLabels {
             }
         }
         sums[1..].sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-        let mut shares = [0, 1, 2].map(|rank| sums.get(rank).copied().unwrap_or((own, 0.0)));
+        let mut shares = [0, 1, 2].map(|rank| sums.get(rank).copied().unwrap_or((own_class, 0.0)));
 
         // A vertex with no neighbour of its class needs a wide lead to be seen at all.
-        let is_alone = adjacency.neighbors(vertex).all(|at| self.classes[at] != own);
+        let is_alone = adjacency.neighbors(vertex).all(|at| self.classes[at] != own_class);
         let deficit = shares[1].1 - shares[0].1;
         let lead = if is_alone { MAX_LEAD } else { MIN_LEAD + deficit.max(0.0) };
         if deficit > -lead {
@@ -103,7 +108,7 @@ impl SoftLabels {
         let mut scores = [0.0_f32; 3];
         for (vertex, weight) in corners.into_iter().zip(weights) {
             for (class, share) in self.shares_of(vertex as usize) {
-                if let Some(candidate) = classes.iter().position(|&own| own == class) {
+                if let Some(candidate) = classes.iter().position(|&corner| corner == class) {
                     scores[candidate] += weight * share;
                 }
             }

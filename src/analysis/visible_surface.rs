@@ -12,8 +12,8 @@ use rayon::prelude::*;
 
 pub(crate) use curves::Spline;
 pub(crate) use planar_map::{AIR, PlanarMap};
-use triangle_grid::TriangleGrid;
 pub(crate) use triangle_grid::SurfaceHit;
+use triangle_grid::TriangleGrid;
 
 use crate::data::{Memo, Mesh};
 use crate::space::{CameraProjection, Rect};
@@ -42,7 +42,8 @@ pub(crate) struct SampleLattice {
 
 impl SampleLattice {
     pub fn point(&self, index: usize) -> Vec2 {
-        self.origin + Vec2::new((index % self.width) as f32, (index / self.width) as f32) * self.step
+        self.origin
+            + Vec2::new((index % self.width) as f32, (index / self.width) as f32) * self.step
     }
 
     /// The index of the sample that is nearest to a point; `None` outside the lattice.
@@ -153,7 +154,9 @@ impl VisibleSurface {
             for _ in 0..BISECTIONS {
                 let middle = inner.midpoint(outer);
                 let hit = self.hit_at(middle);
-                if hit.map_or(AIR, |hit| classify(self.corners(hit), hit.weights())) == classes[from] {
+                if hit.map_or(AIR, |hit| classify(self.corners(hit), hit.weights()))
+                    == classes[from]
+                {
                     inner = middle;
                 } else {
                     outer = middle;
@@ -192,7 +195,11 @@ impl VisibleSurface {
     fn smoothed(&self, points: &[DVec2], is_closed: bool) -> Spline {
         let step = f64::from(self.lattice.step);
         let reach_in_samples = 0.6 * f64::from(self.triangles.triangle_size) / step;
-        Spline::through(&curves::smoothed(points, is_closed, reach_in_samples), is_closed, 0.3 * step)
+        Spline::through(
+            &curves::smoothed(points, is_closed, reach_in_samples),
+            is_closed,
+            0.3 * step,
+        )
     }
 
     /// The samples for which `is_inside` holds, with a fringe round them.

@@ -40,6 +40,8 @@ const CASES: &[(&str, &str, bool)] = &[
         r#"layers: [volume("pet")], width: 40, height: 30, fill: "black""#,
         false,
     ),
+    ("cortex", r#"layers: [map], width: 60, hemisphere: "left", labels: false"#, true),
+    ("cortex", r#"layers: [map], width: 60, view: "dorsal", title: "From above""#, true),
     ("viewport", r#"layers: [anat], width: 20, height: 20, fill: "black""#, false),
     (
         "glyph_field",

@@ -112,7 +112,8 @@ impl Mesh {
             // In a closed mesh each edge is run through both ways, so anything that changes sign
             // with an edge's direction adds up to zero.
             let hash = |from: u32, to: u32| {
-                let mixed = (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let mixed =
+                    (u64::from(from) << 32 | u64::from(to)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
                 (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
             };
             let mut balance = 0_u64;
@@ -136,7 +137,9 @@ impl Mesh {
             let start = joined.vertices.len() as u32;
             let order = if mesh.closed_winding() == Some(-1.0) { [0, 2, 1] } else { [0, 1, 2] };
             joined.vertices.extend(&mesh.vertices);
-            joined.triangles.extend(mesh.triangles.iter().map(|corners| order.map(|n| corners[n] + start)));
+            joined
+                .triangles
+                .extend(mesh.triangles.iter().map(|corners| order.map(|n| corners[n] + start)));
         }
         joined
     }

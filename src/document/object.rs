@@ -111,7 +111,10 @@ impl Object {
 
     /// Whether the object shows layers of data, in two dimensions or in three.
     pub fn is_view(&self) -> bool {
-        matches!(self.kind.info.role, KindRole::FlatView | KindRole::Viewport | KindRole::SurfaceView)
+        matches!(
+            self.kind.info.role,
+            KindRole::FlatView | KindRole::Viewport | KindRole::SurfaceView
+        )
     }
 
     pub fn is_surface_view(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::stream::Stream;
-use super::{ReadOptions, ReadRequest, cifti, meshes, nifti, tracts, volumes};
+use super::{ReadOptions, ReadRequest, cifti, meshes, nifti, surface_set, tracts, volumes};
 use crate::data::Dataset;
 use crate::diagnostic::{Error, ErrorKind, Result, bail};
 
@@ -15,6 +15,9 @@ const START_BYTES: u64 = 1024;
 /// Tractograms and meshes are read whole. Of a volume only the header is read, with a check that
 /// its voxels are all there.
 pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Dataset> {
+    if surface_set::is_set(path) {
+        return surface_set::load(path, options);
+    }
     let is_folder = path.is_dir();
     let start = if is_folder { Vec::new() } else { Stream::start_of(path, START_BYTES)? };
     if start.is_empty() && !is_folder {

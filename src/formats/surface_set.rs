@@ -3,8 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{file_name, has_extension, read_text, xml};
-use crate::data::Hemisphere;
+use super::{ReadOptions, file_name, has_extension, read_text, registry, xml};
+use crate::data::{Composite, Dataset, Hemisphere};
 use crate::diagnostic::{Error, Result, bail};
 
 /// What a file of a hemisphere holds.
@@ -103,6 +103,30 @@ pub(super) fn is_set(path: &Path) -> bool {
     has_extension(path, &["spec"]) || has_surface(&path.join("surf")) || has_surface(path)
 }
 
+/// Reads what a set stands for where a mesh is wanted: both hemispheres in one shape, which is an
+/// anatomical one if the set has any.
+pub(super) fn load(path: &Path, options: &ReadOptions) -> Result<Dataset> {
+    use SurfaceRole::{Flat, Inflated, Midthickness, Pial, White};
+    let files = find(path)?;
+    let of =
+        |role, side| files.iter().find(|file| file.role == Some(role) && file.side == Some(side));
+    let pairs = [Pial, Midthickness, White, Inflated, Flat]
+        .map(|role| Hemisphere::BOTH.map(|side| of(role, side)));
+    let pair =
+        pairs.into_iter().min_by_key(|pair| pair.iter().filter(|file| file.is_none()).count());
+    let mut hemispheres = [None, None];
+    for (hemisphere, file) in hemispheres.iter_mut().zip(pair.unwrap_or_default()) {
+        let Some(SurfaceFile { path, .. }) = file else { continue };
+        // A spec that listed another spec, or itself, would never end.
+        match if is_set(path) { None } else { Some(registry::open(path, options)?) } {
+            Some(mesh @ Dataset::Mesh(_)) => *hemisphere = Some(mesh),
+            _ => bail!("{} is not a surface", path.display()),
+        }
+    }
+    let format = if path.is_dir() { "FreeSurfer subject" } else { "Workbench spec" };
+    Ok(Composite::from_parts(file_name(path), format, hemispheres, None)?.into())
+}
+
 /// The files of the cortex that a folder, a spec or one of its files stands for. Where two have the same
 /// side and role, the better comes first.
 pub(crate) fn find(path: &Path) -> Result<Vec<SurfaceFile>> {
@@ -111,7 +135,7 @@ pub(crate) fn find(path: &Path) -> Result<Vec<SurfaceFile>> {
         in_folder(&folder)
     } else if has_extension(path, &["spec"]) {
         let folder = path.parent().unwrap_or(Path::new(""));
-        in_spec(&read_text(path)?, folder).map_err(|error| error.within(path.display()))
+        in_spec(&read_text(path)?.0, folder).map_err(|error| error.within(path.display()))
     } else {
         Ok(named_like(path))
     }
@@ -157,22 +181,26 @@ fn in_folder(folder: &Path) -> Result<Vec<SurfaceFile>> {
     meshes.sort_by_key(|(name, _)| (name.subject.len(), name.role_word, name.neutral.len()));
     let Some((first, path)) = meshes.first() else {
         let error = Error::new(format!("{} holds no surfaces of a cortex", folder.display()));
-        return Err(error.with_hint("a FreeSurfer subject's folder has surf/lh.white and surf/lh.pial"));
+        return Err(
+            error.with_hint("a FreeSurfer subject's folder has surf/lh.white and surf/lh.pial")
+        );
     };
     let is_rival = |name: &SurfaceName| {
         name.subject.len() == first.subject.len() && name.subject != first.subject
     };
     if let Some((_, rival)) = meshes.iter().find(|(name, _)| is_rival(name)) {
         let [first, rival] = [path, rival].map(|path| file_name(path));
-        let message =
-            format!("{} holds several sets of surfaces, such as {first} and {rival}", folder.display());
+        let message = format!(
+            "{} holds several sets of surfaces, such as {first} and {rival}",
+            folder.display()
+        );
         return Err(Error::new(message).with_hint("name one file of the set that you want"));
     }
     Ok(named_like(path))
 }
 
 /// The files of the cortex that the text of a Workbench spec lists, which lie relative to `folder`.
-pub(crate) fn in_spec(text: &str, folder: &Path) -> Result<Vec<SurfaceFile>> {
+fn in_spec(text: &str, folder: &Path) -> Result<Vec<SurfaceFile>> {
     let document = xml::parse(text)?;
     let mut files = Vec::new();
     for entry in document.descendants().filter(|node| node.has_tag_name("DataFile")) {
@@ -193,7 +221,9 @@ pub(crate) fn in_spec(text: &str, folder: &Path) -> Result<Vec<SurfaceFile>> {
         }
     }
     if !files.iter().any(|(name, _)| name.is_mesh()) {
-        bail!("it lists no white, pial, midthickness, inflated or flat surface of a cortex that exists");
+        bail!(
+            "it lists no white, pial, midthickness, inflated or flat surface of a cortex that exists"
+        );
     }
     files.sort_by_key(|(name, _)| (name.role_word, name.neutral.len()));
     Ok(files.into_iter().map(|(name, path)| name.file(path)).collect())

@@ -28,9 +28,8 @@ pub(crate) fn resolve(
             position::point_of(resolver, id)?.map(|point| space.apply(point))
         }
     };
-    let has_place =
-        |point: &DVec3| view.scene().is_none_or(|scene| scene.displayed(*point).is_some());
-    Ok(point.filter(has_place).map(|point| ResolvedAnchor { view, point }))
+    let point = point.filter(|&point| view.has_place_for(point));
+    Ok(point.map(|point| ResolvedAnchor { view, point }))
 }
 
 /// The box of the annotation `id` at its anchor; `None` if the view's box has no area.

@@ -9,11 +9,11 @@ use super::{LayoutContext, PictureSize, ViewScale};
 use crate::diagnostic::RemarkCode;
 use crate::document::kinds::{Caption, Crop, Letters, ViewOptions};
 use crate::property::types::Auto;
-use crate::resolve::views::ScaleGroup;
+use crate::resolve::views::{ResolvedSurfaceView, ScaleGroup};
 use crate::resolve::{ResolvedScene, ResolvedSlice, ResolvedView};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::Align;
-use crate::views::{PlacedView, SceneView, SliceView};
+use crate::views::{PlacedView, SceneView, SliceView, SurfaceView};
 
 /// The width in millimetres below which a slice in a container is hard to read.
 const LEAST_VIEW_WIDTH_MM: f64 = 12.0;
@@ -37,6 +37,9 @@ pub(super) fn fit(context: &mut LayoutContext<'_>, view: &ResolvedView) -> Optio
         }
         ResolvedView::Scene(scene) => {
             fit_scene(context, scene).map(|view| PlacedView::Scene(Arc::new(view)))
+        }
+        ResolvedView::Surface(surface) => {
+            fit_surface(context, surface).map(|view| PlacedView::Surface(Arc::new(view)))
         }
     };
     context.views.views.insert(view.id().to_owned(), placed.clone());
@@ -180,4 +183,39 @@ fn fit_scene(context: &mut LayoutContext<'_>, scene: &Arc<ResolvedScene>) -> Opt
             .warn(RemarkCode::Outside, format!("the lens of `{id}` lies outside its picture"));
     }
     Some(view)
+}
+
+/// The height in millimetres that a view of a surface keeps under it for its caption.
+fn caption_room(context: &LayoutContext<'_>, view: &ResolvedSurfaceView) -> f64 {
+    let em = view.properties.label_size.or(context.page.font_size) * MM_PER_POINT;
+    if view.has_caption() { 1.5 * em } else { 0.0 }
+}
+
+/// How large a view of a surface is in a container.
+pub(crate) fn surface_view_size(
+    context: &LayoutContext<'_>,
+    view: &ResolvedSurfaceView,
+) -> PictureSize {
+    let silhouette_mm = view.properties.stroke_width * MM_PER_POINT;
+    PictureSize {
+        extent: view.extent.size().max(DVec2::splat(1e-9)),
+        margin: DVec2::new(0.0, caption_room(context, view)) + 2.0 * silhouette_mm,
+        least_width: LEAST_VIEW_WIDTH_MM,
+        most_width: f64::INFINITY,
+        is_to_scale: true,
+    }
+}
+
+fn fit_surface(
+    context: &mut LayoutContext<'_>,
+    view: &Arc<ResolvedSurfaceView>,
+) -> Option<SurfaceView> {
+    let bounds = context.nominal_box(&view.id).rect();
+    let scale = match context.arranged(&view.id).map(|arranged| arranged.scale) {
+        Some(ViewScale::Shared(shared)) => shared,
+        _ => surface_view_size(context, view).scale_in(bounds.size()),
+    };
+    let center = bounds.center() - DVec2::Y * caption_room(context, view) / 2.0;
+    (scale > 1e-12 && bounds.size().min_element() > 0.0)
+        .then(|| SurfaceView::new(view.clone(), center, scale))
 }

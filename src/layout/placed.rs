@@ -10,7 +10,7 @@ use crate::display::Path;
 use crate::document::kinds::Placement;
 use crate::document::{Figure, ObjectBox};
 use crate::space::Rect;
-use crate::views::{SliceView, View, ViewportModel};
+use crate::views::{SliceView, SurfaceView, View, ViewportModel};
 
 /// An object's box, with the rotations and flips of the object and of the groups round it.
 #[derive(Clone, Copy)]
@@ -76,6 +76,7 @@ pub(crate) type Layout = IndexMap<String, PlacedObject>;
 pub(crate) struct ObjectParts {
     pub view: Option<Arc<SliceView>>,
     pub model: Option<Arc<ViewportModel>>,
+    pub surface: Option<Arc<SurfaceView>>,
     /// A table's rows in its box, each with its point of the figure.
     pub rows: Vec<(Rect, DVec3)>,
     /// The lines in the box by which the object is picked. With none, it is picked by its whole box.
@@ -95,6 +96,7 @@ pub(crate) struct PlacedObject {
     pub extent: Option<Rect>,
     pub view: Option<Arc<SliceView>>,
     pub model: Option<Arc<ViewportModel>>,
+    pub surface: Option<Arc<SurfaceView>>,
     pub rows: Vec<(Rect, DVec3)>,
     pub grip_lines: Vec<[DVec2; 2]>,
     pub arrangement: Option<Arc<Arrangement>>,
@@ -102,13 +104,14 @@ pub(crate) struct PlacedObject {
 
 impl PlacedObject {
     pub fn new(placed: PlacedBox, extent: Option<Rect>, parts: ObjectParts) -> Self {
-        let ObjectParts { view, model, rows, grip_lines, arrangement } = parts;
+        let ObjectParts { view, model, surface, rows, grip_lines, arrangement } = parts;
         Self {
             object_box: placed.object_box,
             page_from_box: placed.page_from_box,
             extent,
             view,
             model,
+            surface,
             rows,
             grip_lines,
             arrangement,
@@ -136,11 +139,12 @@ impl PlacedObject {
         })
     }
 
-    /// The object as a view of either sort; `None` if it is no view, or is left out.
+    /// The object as a view of any sort; `None` if it is no view, or is left out.
     pub fn any_view(&self) -> Option<&dyn View> {
-        match (&self.view, &self.model) {
+        match (&self.view, &self.surface) {
             (Some(view), _) => Some(&**view),
-            (None, model) => Some(&*model.as_ref()?.view),
+            (_, Some(surface)) => Some(&**surface),
+            _ => Some(&*self.model.as_ref()?.view),
         }
     }
 

@@ -8,7 +8,6 @@ mod labels;
 mod lines;
 mod locator;
 mod peel;
-mod region_labels;
 mod streamline_slab;
 mod voxel_image;
 mod web_image;
@@ -22,7 +21,7 @@ pub(crate) use crosshair::CROSSHAIR_DASHES_PT;
 use glyphs::GlyphSlice;
 use streamline_slab::StreamlineSlab;
 
-use super::{CROSSHAIR_SLOT, Drawable};
+use super::{CROSSHAIR_SLOT, Drawable, region_labels};
 use crate::diagnostic::Result;
 use crate::display::{Item, ItemGroup};
 use crate::document::kinds::{Crop, Glyph};
@@ -35,7 +34,7 @@ use crate::resolve::views::ResolvedPeel;
 use crate::resolve::{LayerContent, ResolvedLayer, ResolvedSlice, ResolvedView, Resolver};
 use crate::sources::Space;
 use crate::space::Rect;
-use crate::views::{PlacedView, SliceSampler, SliceView};
+use crate::views::{PlacedView, SliceSampler, SliceView, visible_regions};
 
 /// A kind of object that shows layers across a plane. This module makes each such kind [`Drawable`].
 pub(crate) trait FlatViewKind {
@@ -122,7 +121,12 @@ impl<K: FlatViewKind> Drawable for K {
         let Some(PlacedView::Slice(view)) = context.view(&ResolvedView::Slice(slice)) else {
             return Ok(Measurement::blank(placed));
         };
-        let region_labels = region_labels::drawing(&view, &placed, context);
+        let mut region_labels = Drawing::default();
+        for layer in &view.layers {
+            let regions = || visible_regions(&view, layer);
+            let style = (view.properties.label_size, view.properties.label_color);
+            region_labels::add(&mut region_labels, layer, regions, style, &placed, context);
+        }
         let locator_lines = locator::drawing(&view, &located, &placed, context);
         let mut row_ends = context.row_ends(subject.id);
         if subject.typed.placement.flip.horizontal {

@@ -1,4 +1,4 @@
-//! Markers: dots and edges on flat views, and their numbers on those and on viewports.
+//! Markers: dots and edges on flat views and surfaces, and their numbers on those and on viewports.
 //!
 //! A viewport draws the spheres itself, since they stand in its scene.
 
@@ -49,6 +49,14 @@ impl Drawable for Markers {
                 resolver.view(&name.0)?.filter(|view| !resolver.relations.is_hidden(view.id())),
             );
         }
+        if let Some(ResolvedView::Surface(surface)) = views.first()
+            && views.iter().all(|view| matches!(view, ResolvedView::Surface(_)))
+            && network.entries.iter().any(|entry| !surface.reaches(entry.point))
+        {
+            let name = &surface.scene.model.anatomy.name;
+            let note = format!("some of `{id}` are far from the surface {name}, and are left out");
+            resolver.remarks.note(RemarkCode::Outside, note);
+        }
         Ok(Some((network, views)))
     }
 
@@ -64,6 +72,11 @@ impl Drawable for Markers {
             let (dots, centers, diameter) = match context.view(view) {
                 Some(PlacedView::Slice(slice)) => {
                     let centers = dot_centers(&network, &slice);
+                    (dots(&network, &centers, &placed), centers, self.diameter)
+                }
+                Some(PlacedView::Surface(surface)) => {
+                    let centers = network.entries.iter().map(|entry| surface.shown_at(entry.point));
+                    let centers: MarkerCenters = centers.collect();
                     (dots(&network, &centers, &placed), centers, self.diameter)
                 }
                 Some(PlacedView::Scene(scene)) if self.numbers => {

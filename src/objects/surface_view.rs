@@ -17,7 +17,9 @@ pub(super) use paths::SurfacePage;
 use super::{CROSSHAIR_SLOT, region_labels};
 use crate::diagnostic::{RemarkCode, Result};
 use crate::display::ItemGroup;
-use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject, surface_view_size};
+use crate::layout::{
+    Drawing, LayoutContext, Measurement, PlacedBox, Sizing, Subject, surface_view_size,
+};
 use crate::paint::Canvas;
 use crate::resolve::views::ResolvedSurfaceView;
 use crate::resolve::{ResolvedView, Resolver, ValueKind};
@@ -31,11 +33,17 @@ pub(crate) struct MeasuredSurfaceView {
     labels: Drawing,
 }
 
-pub(super) fn prepare(id: &str, resolver: &mut Resolver<'_>) -> Result<Option<Arc<ResolvedSurfaceView>>> {
+pub(super) fn prepare(
+    id: &str,
+    resolver: &mut Resolver<'_>,
+) -> Result<Option<Arc<ResolvedSurfaceView>>> {
     let Some(ResolvedView::Surface(view)) = resolver.view(id)? else { return Ok(None) };
-    let has_scale = view.scene.paints.iter().any(|paint| paint.layer.value_kind == ValueKind::Scalar);
+    let has_scale =
+        view.scene.paints.iter().any(|paint| paint.layer.value_kind == ValueKind::Scalar);
     if view.properties.shading > 0.0 && has_scale {
-        let note = format!("`shading` darkens the colours of `{id}`, so they cannot be read off a colour bar exactly");
+        let note = format!(
+            "`shading` darkens the colours of `{id}`, so they cannot be read off a colour bar exactly"
+        );
         resolver.remarks.note(RemarkCode::ColorScale, note);
     }
     Ok(Some(view))
@@ -64,7 +72,10 @@ pub(super) fn measure(
     let labels = labels::drawing(&view, &placed, context.page);
     let half_line = options.stroke.map_or(0.0, |_| options.stroke_width * MM_PER_POINT / 2.0);
     let surface = view.picture.grown(half_line).mapped(placed.page_from_box);
-    let extent = [&region_labels, &labels].into_iter().filter_map(Drawing::extent).fold(surface, Rect::union);
+    let extent = [&region_labels, &labels]
+        .into_iter()
+        .filter_map(Drawing::extent)
+        .fold(surface, Rect::union);
     let measured = MeasuredSurfaceView { view: view.clone(), placed, region_labels, labels };
     let mut measurement = Measurement::new(placed, Some(extent), measured);
     measurement.parts.surface = Some(view);
@@ -73,7 +84,11 @@ pub(super) fn measure(
 
 pub(super) fn paint(measured: MeasuredSurfaceView, canvas: &mut Canvas<'_>) -> Result<()> {
     let MeasuredSurfaceView { view, placed, region_labels, labels } = measured;
-    let page = SurfacePage { surface: view.visible_surface(), box_from_picture: view.box_from_picture, placed };
+    let page = SurfacePage {
+        surface: view.visible_surface(),
+        box_from_picture: view.box_from_picture,
+        placed,
+    };
     let mesh = &view.scene.model.anatomy.mesh;
 
     // The layers come first, since the surface need not be lit where they hide it.
@@ -96,7 +111,10 @@ pub(super) fn paint(measured: MeasuredSurfaceView, canvas: &mut Canvas<'_>) -> R
     body::paint_shade(canvas, &page, &view)?;
     canvas.extend(top_lines);
     // Small fills here are data, which a journal's check must not take for thin lines.
-    canvas.enclose(start, ItemGroup { clip: Some(silhouette.clone()), is_artwork: true, ..ItemGroup::default() });
+    canvas.enclose(
+        start,
+        ItemGroup { clip: Some(silhouette.clone()), is_artwork: true, ..ItemGroup::default() },
+    );
     canvas.extend(body::contours(&page, &view, silhouette));
 
     canvas.draw(region_labels);

@@ -114,6 +114,8 @@ pub(crate) const IMAGES: Usage = Usage::of(
 );
 pub(crate) const VERTEX_VALUES: Usage =
     Usage::of("values of vertices", &[LayerData::VertexValues], &[]);
+pub(crate) const SURFACE_VALUES: Usage =
+    Usage::of("layers", &[LayerData::Volume, LayerData::VertexValues], &[]);
 pub(crate) const MESHES: Usage = Usage::of("meshes", &[LayerData::Mesh], &[]);
 pub(crate) const ISOSURFACES: Usage =
     Usage::of("a `mesh` that is made from a volume", &[LayerData::Isosurface], &[]);

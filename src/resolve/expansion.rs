@@ -4,22 +4,27 @@
 //! The data is read here to choose the parts. The library caches it and all that is derived from it,
 //! so resolving the parts afterwards reads no voxel again.
 
+mod objects;
 mod positions;
 mod references;
 mod remarks;
 mod slice_run;
+mod view_set;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
+
+use glam::DVec3;
 
 pub(super) use positions::cluster_peaks;
 pub(crate) use remarks::merge_remarks_on_parts;
 
 use super::animation::AnimationConstants;
 use super::{Resolver, applicability};
+use crate::data::Hemisphere;
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
-use crate::document::kinds::Content;
+use crate::document::kinds::{Content, SurfaceSide};
 use crate::document::schema::Ability;
 use crate::document::{Expansion, Figure, Object};
 use positions::SlicePoints;
@@ -31,18 +36,36 @@ struct Parts {
     /// The ids of the views that a reference to the whole stands for, in order.
     views: Vec<String>,
     /// Where each of the `views` lies.
-    points: SlicePoints,
+    places: PartPlaces,
     /// How many views there could be with other data.
     max_view_count: usize,
     /// The ids of the parts that do not grow beyond some width, each with that width.
     max_widths_mm: Vec<(String, f64)>,
 }
 
+/// Where the views of an object lie.
+enum PartPlaces {
+    Slices(SlicePoints),
+    /// The side that each view is seen from, and its hemisphere unless it shows both.
+    Sides(Vec<(SurfaceSide, Option<Hemisphere>)>),
+}
+
+impl PartPlaces {
+    /// The index of the view that best shows a point.
+    fn index_for(&self, point: DVec3) -> usize {
+        match self {
+            Self::Slices(points) => points.index_nearest_to(point),
+            Self::Sides(views) => view_set::index_facing(views, point),
+        }
+    }
+}
+
 /// The figure with each object that expands replaced by its parts, and with references to such an
 /// object turned into references to them. A figure with no such object is returned as it is.
 pub(crate) fn expand(figure: &Figure) -> Result<Cow<'_, Figure>> {
     let wholes = || figure.objects.values().filter(|object| object.can(Ability::Expands));
-    if wholes().next().is_none() {
+    // The views of a set are of their whole's kind, and are not expanded again.
+    if figure.expansion.is_some() || wholes().next().is_none() {
         return Ok(Cow::Borrowed(figure));
     }
     figure.check_references()?;
@@ -88,6 +111,9 @@ fn parts_of(resolver: &mut Resolver<'_>, whole: &Object, remarks: &mut Remarks) 
     let mut own_remarks = Remarks::default();
     let parts = match &resolver.typed(&whole.id)?.content {
         Content::Slices(run) => slice_run::parts(resolver, whole, run, &mut own_remarks)?,
+        Content::Cortex(cortex) => {
+            view_set::cortex_parts(resolver, whole, cortex, &mut own_remarks)?
+        }
         _ => bail!("a {} has no parts", whole.kind.name()),
     };
     let is_taken =

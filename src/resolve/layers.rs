@@ -11,6 +11,7 @@ mod cutout;
 mod diffusion;
 mod frames;
 mod glyphs;
+mod hemispheres;
 mod interpretation;
 mod masking;
 pub(super) mod meaning;
@@ -34,6 +35,7 @@ pub(super) use diffusion::measured;
 pub(crate) use frames::frame_named;
 pub(super) use frames::with_frame_numbers;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
+pub(super) use hemispheres::HemisphereSetting;
 pub(super) use meaning::statistic;
 pub(crate) use p_values::PValues;
 pub(crate) use surface::VertexLayer;
@@ -108,6 +110,8 @@ pub(super) enum LayerSetting {
     OnMesh(Arc<Surface>),
     /// The layer keeps all parts of a composite, for its view to take apart.
     WholeComposite,
+    /// The layer has values for the vertices of a whole cortex.
+    OnHemispheres(HemisphereSetting),
 }
 
 impl PartialEq for LayerSetting {
@@ -118,6 +122,7 @@ impl PartialEq for LayerSetting {
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
             }
+            (Self::OnHemispheres(a), Self::OnHemispheres(b)) => a == b,
             (Self::OnMesh(a), Self::OnMesh(b)) => Arc::ptr_eq(a, b),
             _ => false,
         }
@@ -133,6 +138,9 @@ pub(super) fn resolve(
     let Some(dataset) = loader.data_of(layer)? else { return Ok(None) };
     if let LayerSetting::OnCortex(cortex, depth_mm) = setting {
         return cortex::resolve(loader, layer, dataset, cortex, *depth_mm).map(Some);
+    }
+    if let LayerSetting::OnHemispheres(setting) = setting {
+        return hemispheres::resolve(loader, layer, setting).map(Some);
     }
     let asks_for_tracts =
         matches!(layer.render3d.style, Auto::Given(Style3d::Lines | Style3d::Tubes))

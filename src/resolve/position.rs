@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DMat3, DVec3};
 
 use super::animation::AnimationConstants;
-use super::views::{cut, first_layer, slab_axes, unshared_layers};
+use super::views::{cortex, cut, first_layer, slab_axes, unshared_layers};
 use super::{ResolvedLayer, Resolver, ValueKind};
 use crate::data::Chain;
 use crate::diagnostic::{RemarkCode, Result, bail};
@@ -73,7 +73,8 @@ pub(super) fn peak_layer(
     view: &str,
 ) -> Result<Option<Arc<ResolvedLayer>>> {
     let layers = unshared_layers(resolver, view)?;
-    let overlays = layers.iter().skip(usize::from(layers.len() > 1)).flatten();
+    let has_anatomy = layers.len() > 1 && !resolver.figure.object(view)?.is_surface_view();
+    let overlays = layers.iter().skip(usize::from(has_anatomy)).flatten();
     let visible = overlays.filter(|layer| layer.properties.visible && layer.glyphs().is_none());
     Ok(visible.max_by_key(|layer| layer.value_kind == ValueKind::Scalar).cloned())
 }
@@ -88,6 +89,7 @@ pub(super) fn peak(resolver: &mut Resolver<'_>, view: &str) -> Result<Option<DVe
     let Some(top) = peak_layer(resolver, view)? else { return Ok(None) };
     let rays = match &resolver.typed(view)?.content {
         Content::Projection(projection) => Some(projection.rays()),
+        Content::Cortex(properties) => return cortex::peak(resolver, view, properties, &top),
         _ => None,
     };
     let Some(peak) = top.peak(rays) else { return Ok(None) };
@@ -145,7 +147,7 @@ pub(super) fn point_at(
     Ok(Some(center.reject_from_normalized(normal) + normal * depth))
 }
 
-/// The views in a link that have something to show, with viewports last.
+/// The views in a link that have something to show, with flat views first and viewports last.
 pub(crate) fn linked_views(resolver: &mut Resolver<'_>, link: &str) -> Result<Vec<String>> {
     let figure = resolver.figure;
     let mut views = Vec::new();
@@ -154,7 +156,8 @@ pub(crate) fn linked_views(resolver: &mut Resolver<'_>, link: &str) -> Result<Ve
             views.push(id.clone());
         }
     }
-    views.sort_by_key(|id| figure.objects[id].is_viewport());
+    views
+        .sort_by_key(|id| (figure.objects[id].is_viewport(), figure.objects[id].is_surface_view()));
     Ok(views)
 }
 
@@ -226,6 +229,9 @@ pub(crate) fn point_of(resolver: &mut Resolver<'_>, id: &str) -> Result<Option<D
     }
     if object.is_viewport() {
         return Ok(resolver.view(id)?.and_then(|view| Some(view.scene()?.point)));
+    }
+    if object.is_surface_view() {
+        return point_in(resolver, id, Point([Coordinate::Peak; 3]));
     }
     let to_figure = resolver.space_of(id)?.inverse();
     Ok(cut(resolver, id, None)?.map(|cut| to_figure.apply(cut.point)))

@@ -78,9 +78,13 @@ pub(crate) fn check(
     }
 }
 
-/// The names of the sources that some viewport shows.
+/// The names of the sources that some viewport or surface shows.
 fn sources_in_viewports<'r>(resolver: &'r Resolver<'_>) -> HashSet<&'r String> {
-    let viewports = resolver.figure.objects.values().filter(|object| object.is_viewport());
+    let viewports = resolver
+        .figure
+        .objects
+        .values()
+        .filter(|object| object.is_viewport() || object.is_surface_view());
     viewports
         .filter(|viewport| !resolver.relations.is_hidden(&viewport.id))
         .filter_map(|viewport| resolver.objects[viewport.id.as_str()].content.layers())

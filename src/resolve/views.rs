@@ -1,6 +1,7 @@
 //! Views as their data decides them: their layers, planes, crops and cameras, with no size on the page.
 
 mod camera;
+pub(super) mod cortex;
 mod parts;
 mod peel;
 mod probe;
@@ -9,6 +10,7 @@ mod sharing;
 mod slab;
 mod slice;
 mod sulci;
+mod surface_view;
 mod view_layers;
 
 use std::sync::Arc;
@@ -24,6 +26,7 @@ pub(super) use sharing::{SharedScales, share_scales};
 pub(super) use slab::slab_axes;
 pub(crate) use slice::{Depth, ResolvedSlice, ScaleGroup};
 pub(super) use slice::{crop_extent, cut};
+pub(crate) use surface_view::{ResolvedSurfaceView, SurfaceModel, SurfacePaint, VertexSamples};
 pub(super) use view_layers::{LayerCache, first_layer, unshared_layer, unshared_layers};
 pub(crate) use view_layers::{keyed_layer, tract_layers};
 
@@ -38,6 +41,7 @@ use crate::property::types::Auto;
 pub(crate) enum ResolvedView {
     Slice(Arc<ResolvedSlice>),
     Scene(Arc<ResolvedScene>),
+    Surface(Arc<ResolvedSurfaceView>),
 }
 
 /// The cursor of the link that a view is in.
@@ -53,6 +57,16 @@ impl ResolvedView {
         match self {
             Self::Slice(slice) => &slice.id,
             Self::Scene(scene) => &scene.id,
+            Self::Surface(surface) => &surface.id,
+        }
+    }
+
+    /// Whether the view has a place for a point of its space. A surface has none for one that is far from it.
+    pub fn has_place_for(&self, point: DVec3) -> bool {
+        match self {
+            Self::Slice(_) => true,
+            Self::Scene(scene) => scene.displayed(point).is_some(),
+            Self::Surface(surface) => surface.place_of(point).is_some(),
         }
     }
 
@@ -71,6 +85,10 @@ pub(super) fn resolve(
     object: &Object,
 ) -> Result<Option<ResolvedView>> {
     let id = &object.id;
+    if let Content::Cortex(properties) = &resolver.typed(id)?.content {
+        let view = cortex::resolve(resolver, id, properties)?;
+        return Ok(view.map(|view| ResolvedView::Surface(Arc::new(view))));
+    }
     if resolver.layer_count(id)? == 0 {
         resolver.remarks.warn(RemarkCode::Empty, format!("`{id}` has no layers"));
     }

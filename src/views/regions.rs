@@ -40,9 +40,17 @@ pub(crate) fn visible_regions(
         let start = plane_from_box.transform_point2(in_box(y * width));
         sampler.regions(sampler.row(start, plane_from_box.matrix2.x_axis * spacing), out);
     }
+    region_cores(&labels, width, in_box)
+}
 
+/// The core of each region in an image of labels. `in_box` gives the place of the sample at an index.
+pub(super) fn region_cores(
+    labels: &[Option<i64>],
+    width: usize,
+    in_box: impl Fn(usize) -> DVec2,
+) -> BTreeMap<i64, RegionCore> {
     let mut cores: BTreeMap<i64, RegionCore> = BTreeMap::new();
-    for (index, (label, depth)) in labels.iter().zip(border_distances(&labels, width)).enumerate() {
+    for (index, (label, depth)) in labels.iter().zip(border_distances(labels, width)).enumerate() {
         let Some(label) = *label else { continue };
         let core = cores.entry(label).or_default();
         if depth > core.depth {

@@ -61,7 +61,8 @@ impl SurfaceView {
         let SurfaceColoring::Flat(regions) = &*coloring else { return BTreeMap::new() };
         let surface = self.visible_surface();
         let classes = surface.classes(|corners, weights| regions.class_at(corners, weights));
-        let labels: Vec<Option<i64>> = classes.into_iter().map(|class| regions.label_of(class)).collect();
+        let labels: Vec<Option<i64>> =
+            classes.into_iter().map(|class| regions.label_of(class)).collect();
         region_cores(&labels, surface.lattice.width, |index| {
             self.box_from_picture.transform_point2(surface.lattice.point(index).as_dvec2())
         })
@@ -90,7 +91,8 @@ impl View for SurfaceView {
     }
 
     fn regions(&self, layer: &Arc<ResolvedLayer>) -> Vec<i64> {
-        let paints = self.scene.paints.iter().filter(|paint| paint.layer.properties == layer.properties);
+        let paints =
+            self.scene.paints.iter().filter(|paint| paint.layer.properties == layer.properties);
         paints.take(1).flat_map(|paint| self.visible_regions(paint).into_keys()).collect()
     }
 }

@@ -107,9 +107,14 @@ pub(super) fn chains(
     for is_loop in [false, true] {
         for (cut, &(edge, _)) in cuts.cuts.iter().enumerate() {
             let cell = edge / 2;
-            let ways = if edge % 2 == 0 { [(cell, 0), (cell - width, 2)] } else { [(cell, 3), (cell - 1, 1)] };
+            let ways = if edge % 2 == 0 {
+                [(cell, 0), (cell - width, 2)]
+            } else {
+                [(cell, 3), (cell - 1, 1)]
+            };
             for (cell, side) in ways {
-                if !is_visited[cut] && (is_loop || cuts.of_cell(cell).iter().flatten().count() != 2) {
+                if !is_visited[cut] && (is_loop || cuts.of_cell(cell).iter().flatten().count() != 2)
+                {
                     chains.push(cuts.follow(cell, side, &mut is_visited));
                 }
             }
@@ -147,7 +152,10 @@ impl PlanarMap {
                 let curve = curve.bulging(overlap(class, border.sides[1 - side]));
                 match border.junctions {
                     Some(ends) => {
-                        leaving.entry((class, ends[side])).or_default().push((curve, ends[1 - side]));
+                        leaving
+                            .entry((class, ends[side]))
+                            .or_default()
+                            .push((curve, ends[1 - side]));
                         starts.push((class, ends[side]));
                     }
                     None => outlines.entry(class).or_default().push(curve),

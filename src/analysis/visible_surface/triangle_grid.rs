@@ -80,7 +80,8 @@ impl FlatTriangle {
     /// Writes this triangle, whose index is `triangle`, to those of a row's hits that it is nearer than.
     #[inline]
     fn cast(&self, triangle: u32, start: Vec2, step: Vec2, out: &mut [SurfaceHit]) {
-        let along = |vector: Vec2| Vec2::new(self.gradients[0].dot(vector), self.gradients[1].dot(vector));
+        let along =
+            |vector: Vec2| Vec2::new(self.gradients[0].dot(vector), self.gradients[1].dot(vector));
         let (first, change) = (along(start - self.origin), along(step));
         let (mut from, mut to) = (0.0_f32, (out.len() - 1) as f32);
         let weights = [
@@ -135,7 +136,8 @@ impl TriangleGrid {
 
         let min = bounds.iter().map(|[min, _]| *min).reduce(Vec2::min).unwrap_or_default();
         let max = bounds.iter().map(|[_, max]| *max).reduce(Vec2::max).unwrap_or_default();
-        let squares = bounds.iter().map(|[min, max]| f64::from((*max - *min).max_element()).powi(2));
+        let squares =
+            bounds.iter().map(|[min, max]| f64::from((*max - *min).max_element()).powi(2));
         let triangle_size = (squares.sum::<f64>() / bounds.len().max(1) as f64).sqrt() as f32;
         let cell_size = (CELL_SHAPE * triangle_size).max((max - min) / MAX_CELL_COUNTS);
         let cells_per_mm = cell_size.max(Vec2::splat(1e-9)).recip();
@@ -158,8 +160,9 @@ impl TriangleGrid {
     fn sort_into_cells(&mut self, bounds: &[[Vec2; 2]]) {
         let [width, height] = self.cell_counts;
         let cells_of = |corners: &[Vec2; 2]| {
-            let [[left, bottom], [right, top]] = corners
-                .map(|corner| ((corner - self.min) * self.cells_per_mm).to_array().map(|n| n as usize));
+            let [[left, bottom], [right, top]] = corners.map(|corner| {
+                ((corner - self.min) * self.cells_per_mm).to_array().map(|n| n as usize)
+            });
             (bottom..top + 1).flat_map(move |y| y * width + left..y * width + right + 1)
         };
         let mut ends = vec![0_u32; width * height + 1];

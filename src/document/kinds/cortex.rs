@@ -9,7 +9,7 @@ use crate::document::Figure;
 use crate::document::schema::{Ability, Attachment, Insertion, KindInfo, KindRole, Resize, Schema};
 use crate::property::applicability::ViewType;
 use crate::property::types::{Auto, SourceName, property};
-use crate::property::{Property, PropertyType, choices, properties};
+use crate::property::{PropertyType, choices, properties};
 use crate::standard::SurfaceShape;
 
 properties! {

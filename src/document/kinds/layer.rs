@@ -3,10 +3,10 @@
 use super::{Glyphs, Render3dOptions, Scoring, Streamlines};
 use crate::analysis::diffusion::DiffusionMeasure;
 use crate::data::{Color, Colormap, Interpolation};
-use crate::property::applicability::Condition::{Any, Given, Not, Off, On};
+use crate::property::applicability::Condition::{self, Any, Given, Not, Off, On};
 use crate::property::applicability::{
     AMOUNTS, COLORED, CONTINUOUS, DIFFUSION, GLYPHS, IMAGES, LayerStyle, MESHES, RGB, STREAMLINES,
-    Usage, VALUES, VERTEX_VALUES, VIEWS, VOLUMES,
+    SURFACE_VALUES, Usage, VALUES, VERTEX_VALUES, VIEWS, VOLUMES,
 };
 use crate::property::threshold::Threshold;
 use crate::property::types::{Auto, Level, SourceName, Word, property};
@@ -20,6 +20,11 @@ const VOLUMES_WITH_LINES: Usage = VOLUMES.on_flat_views().when(Any(&[
     On("fade"),
     On("alpha"),
 ]));
+/// Any layer of a cortex.
+const ON_CORTEX: Usage = SURFACE_VALUES.on_cortex();
+const HAS_LINES: Condition = Any(&[Given("outline"), On("contours"), On("fade"), On("alpha")]);
+const VERTICES_WITH_LINES: Usage =
+    VERTEX_VALUES.in_viewports().when(Any(&[Given("outline"), On("contours")]));
 /// Volumes of amounts or colours that are painted on a slice or a projection.
 const PAINTED_IMAGES: Usage = IMAGES.on_slices_and_projections().needing(
     "the layer's `fill`",
@@ -72,7 +77,7 @@ properties! {
         column: Option<String> = (), applies [VALUES.when(On("values"))];
         /// Writes each region's name or number on it, where there is room. By default regions are
         /// not labelled.
-        label: Option<RegionLabels> = (), applies [VOLUMES.on_flat_views()];
+        label: Option<RegionLabels> = (), applies [VOLUMES.on_flat_views(), ON_CORTEX];
         /// The colours from the bottom of the `range` to the top. A name that ends in `_r` is
         /// reversed.
         colormap: Colormap = "gray", prominence Everyday, applies [COLORED, MESHES];
@@ -115,13 +120,13 @@ properties! {
         fade: bool = false, applies [VALUES];
         /// A second source that sets the layer's opacity, to (|its value| / `alpha_threshold`)² and
         /// at most 1. That threshold is outlined.
-        alpha: Option<SourceName> = (), applies [VOLUMES.on_flat_views()];
+        alpha: Option<SourceName> = (), applies [VOLUMES.on_flat_views(), ON_CORTEX];
         /// The magnitude of the `alpha` source from which the layer is opaque; by default it is
         /// chosen from that source's values.
-        alpha_threshold: Auto<Threshold> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha"))];
+        alpha_threshold: Auto<Threshold> = "auto", applies [VOLUMES.on_flat_views().when(On("alpha")), ON_CORTEX.when(On("alpha"))];
         /// Which volume of the `alpha` source is used: its index along the fourth axis, counted
         /// from 0, or its name.
-        alpha_frame: FrameChoice = 0, applies [VOLUMES.on_flat_views().when(On("alpha"))];
+        alpha_frame: FrameChoice = 0, applies [VOLUMES.on_flat_views().when(On("alpha")), ON_CORTEX.when(On("alpha"))];
         /// The opacity of the layer's fill and lines, from 0 for invisible to 1 for opaque.
         opacity: f64 = 1, range 0.0..=1.0, prominence Everyday;
         /// How values between the centres of voxels, or between vertices, are found. By default it is `"nearest"` if
@@ -134,32 +139,36 @@ properties! {
         /// page of any colour. The edge is smooth, and what is dark inside it stays dark.
         cutout: bool = false, applies [PAINTED_IMAGES];
         /// The smallest cluster that is shown, in voxels. A cluster is a connected set of visible
-        /// voxels of one sign. By default all are shown.
+        /// voxels of one sign. Values for vertices on a cortex count vertices. By default all are shown.
         min_cluster: usize = 0, unit "voxels", applies [VALUES];
         /// How many neighbours a voxel has when clusters are found: 6 if voxels must touch by a
         /// face, 18 if an edge is enough, and 26 if a corner is.
         connectivity: Connectivity = 26, applies [VALUES];
         /// Whether the layer's values are painted, or in a viewport a mesh's faces. By default they
         /// are, unless `outline`, `contours` or `glass` is given on a flat view.
-        fill: Auto<bool> = "auto", applies [VOLUMES.on_flat_views(), MESHES.in_viewports()];
+        fill: Auto<bool> = "auto",
+            applies [VOLUMES.on_flat_views(), ON_CORTEX, MESHES.in_viewports(), VERTEX_VALUES.in_viewports()];
         /// Whether a line is drawn round each label, or round the values that pass the threshold.
         /// By default it is drawn only with `fade` or `alpha`.
-        outline: Auto<bool> = "auto", applies [VOLUMES.on_flat_views()];
+        outline: Auto<bool> = "auto",
+            applies [VOLUMES.on_flat_views(), ON_CORTEX, VERTEX_VALUES.in_viewports()];
         /// The values at which contour lines are drawn; by default there are none. `"auto"`
         /// outlines the head or brain and its brighter tissue, which in a T1 is about the white
         /// matter.
-        contours: Option<Auto<Vec<Level>>> = (), applies [VOLUMES.on_flat_views()];
+        contours: Option<Auto<Vec<Level>>> = (),
+            applies [VOLUMES.on_flat_views(), ON_CORTEX, VERTEX_VALUES.in_viewports()];
         /// Whether a volume is drawn as a glass brain: the silhouette of the brain in it, with the
         /// folds faintly shaded and any scalp outlined. In a viewport, it makes a volume faint, and
         /// a mesh clear except at its rims.
         glass: bool = false, applies [VOLUMES, MESHES.in_viewports()];
         /// The colour of the layer's lines, such as outlines and contours. By default it is the
         /// label's or the level's colour, black round a fill, and the page's ink for `glass`.
-        stroke: Auto<Color> = "auto", applies [VOLUMES_WITH_LINES, MESHES, BOXED];
+        stroke: Auto<Color> = "auto", applies [VOLUMES_WITH_LINES, ON_CORTEX.when(HAS_LINES), VERTICES_WITH_LINES, MESHES, BOXED];
         /// The width of the layer's lines, in points: outlines, contours, a mesh's edges, sticks,
         /// and streamlines that are drawn as lines.
         stroke_width: f64 = 0.5, unit "pt", range 0.0..=100.0,
-            applies [VOLUMES_WITH_LINES, MESHES, BOXED, STREAMLINE_LINES, STICKS];
+            applies [VOLUMES_WITH_LINES, ON_CORTEX.when(HAS_LINES), VERTICES_WITH_LINES, MESHES, BOXED,
+                STREAMLINE_LINES, STICKS];
         /// Shows the layer only in alternate squares, to check a registration. The number is a
         /// square's side, in millimetres of the world. By default the whole layer shows.
         checkerboard: Option<f64> = (), unit "mm", range 0.000001..=10000.0,

@@ -8,12 +8,11 @@ use crate::analysis::surface::section;
 use crate::data::{Color, Interpolation, Mesh};
 use crate::display::{Item, ItemGroup, Path, Stroke};
 use crate::layout::PlacedBox;
+use crate::objects::layer_colors::{ACCENT, level_color, outline_color};
 use crate::resolve::{ResolvedLayer, ValueKind};
 use crate::space::Rect;
 use crate::views::{SliceSampler, SliceView};
 
-/// The colour of lines on a grey layer, whose own colours would vanish into the anatomy.
-const ACCENT: Color = Color::hex(0xff453a);
 /// The maximum number of lattice points across a view, which bounds the work on huge grids.
 const MAX_POINTS: f64 = 2000.0;
 
@@ -153,30 +152,6 @@ fn classify_visible(sampler: &SliceSampler, row: Row, out: &mut [i64]) {
         }
     }
     sampler.outside_mask(row, out, |class| *class = OUTSIDE);
-}
-
-/// The default colour of the outline round a label, or round the values of one sign.
-fn outline_color(layer: &ResolvedLayer, class: i64) -> Color {
-    match layer.value_kind {
-        _ if layer.is_filled => Color::BLACK,
-        ValueKind::Label => layer.regions.color(class),
-        _ if layer.properties.is_gray() => ACCENT,
-        _ if layer.scale.colormap.is_diverging() => {
-            layer.scale.color(0.5 + 0.35 * class as f64, false)
-        }
-        _ => layer.scale.color(0.6, class < 0),
-    }
-}
-
-/// The default colour of the contour at a level.
-fn level_color(layer: &ResolvedLayer, level: f32) -> Color {
-    if layer.properties.is_gray() {
-        ACCENT
-    } else if layer.is_filled {
-        Color::BLACK
-    } else {
-        layer.scale.color_of(level)
-    }
 }
 
 /// Points that cover what the view shows of a layer. They fall on its voxels' centres when the

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use glam::DAffine2;
 
 use crate::analysis::sampler::{Row, sampled};
-use crate::data::Color;
 use crate::diagnostic::Result;
 use crate::display::Rows;
 use crate::display::palette::{self, Palette};
 use crate::display::pixels::{self, CLEAR, Pixel, Window};
 use crate::layout::PlacedBox;
+use crate::objects::layer_colors::color_channels;
 use crate::paint::Canvas;
-use crate::resolve::{ResolvedLayer, ValueKind};
+use crate::resolve::ValueKind;
 use crate::space::Rect;
 use crate::views::{SliceSampler, SliceView};
 
@@ -121,23 +121,5 @@ fn color_labels(sampler: &SliceSampler, row: Row, out: &mut [Pixel]) {
             run_pixel = label.map_or(CLEAR, pixel);
         }
         *out = run_pixel;
-    }
-}
-
-/// Red, green and blue each go through the range and gamma; the brightest meets the threshold.
-fn color_channels(layer: &ResolvedLayer, channels: &[Vec<f32>], out: &mut [Pixel]) {
-    let [low, high] = layer.scale.range;
-    let gamma = layer.scale.gamma as f32;
-    let level = |value: f32| {
-        let fraction = (value - low) / (high - low);
-        pixels::rounded(255.0 * if gamma == 1.0 { fraction } else { fraction.powf(gamma) }, 255.0)
-            as u8
-    };
-    for (index, out) in out.iter_mut().enumerate() {
-        let rgb = [0, 1, 2].map(|channel| channels[channel][index]);
-        let alpha = channels.get(3).map_or(255, |alphas| alphas[index].round() as u8);
-        let color = Color { rgb: rgb.map(level), alpha }.faded(layer.properties.opacity);
-        let is_visible = layer.scale.visibility.passes(rgb[0].max(rgb[1]).max(rgb[2]));
-        *out = if is_visible { pixels::premultiplied(color) } else { CLEAR };
     }
 }

@@ -49,7 +49,8 @@ fn blend(values: &[f32], corners: [u32; 3], [first, second, third]: [f32; 3]) ->
 
 impl PartialEq for BaseShader {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.model, &other.model) && (self.color, self.shading) == (other.color, other.shading)
+        Arc::ptr_eq(&self.model, &other.model)
+            && (self.color, self.shading) == (other.color, other.shading)
     }
 }
 
@@ -76,7 +77,8 @@ impl SurfaceShader for BaseShader {
 impl SurfaceShader for ShadeShader {
     fn shade(&self, surface: &VisibleSurface, hits: &[SurfaceHit], out: &mut [Pixel]) {
         for (out, hit) in out.iter_mut().zip(hits).filter(|(_, hit)| hit.is_some()) {
-            let shade = self.shading * (1.0 - blend(&self.light, surface.corners(*hit), hit.weights()));
+            let shade =
+                self.shading * (1.0 - blend(&self.light, surface.corners(*hit), hit.weights()));
             *out = Pixel::from_ne_bytes([0, 0, 0, pixels::rounded(shade * 255.0, 255.0) as u8]);
         }
     }
@@ -109,7 +111,10 @@ pub(super) fn paint_base(
     let Some(wall) = &model.wall else { return Ok(()) };
     let mesh = &model.anatomy.mesh;
     let classes = mesh.derived.get("wall classes", || {
-        Arc::new(SoftLabels::new(&Adjacency::of(mesh), wall.iter().map(|&is_wall| is_wall.into()).collect()))
+        Arc::new(SoftLabels::new(
+            &Adjacency::of(mesh),
+            wall.iter().map(|&is_wall| is_wall.into()).collect(),
+        ))
     });
     let map = page.trace("wall", |corners, weights| classes.class_at(corners, weights));
     let outlines = map.outlines(|_, _| page.overlap());
@@ -118,10 +123,16 @@ pub(super) fn paint_base(
 }
 
 /// Paints the shade that the view's `shading` lets fall on its layers.
-pub(super) fn paint_shade(canvas: &mut Canvas<'_>, page: &SurfacePage, view: &SurfaceView) -> Result<()> {
+pub(super) fn paint_shade(
+    canvas: &mut Canvas<'_>,
+    page: &SurfacePage,
+    view: &SurfaceView,
+) -> Result<()> {
     if view.properties.shading > 0.0 {
-        let shader = ShadeShader { light: vertex_light(view), shading: view.properties.shading as f32 };
-        let shade = image::item(canvas, page, |index| page.surface.samples[index].is_some(), shader)?;
+        let shader =
+            ShadeShader { light: vertex_light(view), shading: view.properties.shading as f32 };
+        let shade =
+            image::item(canvas, page, |index| page.surface.samples[index].is_some(), shader)?;
         canvas.extend(shade);
     }
     Ok(())
@@ -132,10 +143,14 @@ pub(super) fn contours(page: &SurfacePage, view: &SurfaceView, silhouette: Path)
     let width_pt = view.properties.stroke_width;
     let Some(color) = view.properties.stroke.filter(|_| width_pt > 0.0) else { return Vec::new() };
     let surface = &page.surface;
-    let occluding = surface.derived.get("occluding contours", || Arc::new(surface.occluding_contours()));
+    let occluding =
+        surface.derived.get("occluding contours", || Arc::new(surface.occluding_contours()));
     let mut items = Vec::new();
     if !occluding.is_empty() {
-        items.push(Item::stroked(page.path(&*occluding), round_line(color, CONTOUR_WEIGHT * width_pt)));
+        items.push(Item::stroked(
+            page.path(&*occluding),
+            round_line(color, CONTOUR_WEIGHT * width_pt),
+        ));
     }
     items.push(Item::stroked(silhouette, round_line(color, width_pt)));
     items

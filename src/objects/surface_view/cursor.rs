@@ -22,16 +22,27 @@ pub(super) fn items(view: &SurfaceView, placed: &PlacedBox) -> Vec<Item> {
     if !is_seen && place.depth > 0.0 {
         return Vec::new();
     }
-    let is_solid = if link.crosshair == Crosshair::Auto { is_seen } else { link.crosshair == Crosshair::Solid };
+    let is_solid = if link.crosshair == Crosshair::Auto {
+        is_seen
+    } else {
+        link.crosshair == Crosshair::Solid
+    };
     let center = view.box_from_picture.transform_point2(place.in_picture);
     let gap = link.gap.min(MAX_GAP_MM);
     let arm = |direction: DVec2| {
-        let ends = [gap, gap + ARM_MM].map(|mm| (center + direction * mm).clamp(view.picture.min, view.picture.max));
+        let ends = [gap, gap + ARM_MM]
+            .map(|mm| (center + direction * mm).clamp(view.picture.min, view.picture.max));
         placed.path(ends, false)
     };
-    let arms: Path = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].into_iter().map(arm).collect();
+    let arms: Path =
+        [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].into_iter().map(arm).collect();
     // A surface has every colour, so the lines bring their own contrast.
     let dashes: &[f64] = if is_solid { &[] } else { &[1.5, 1.2] };
-    let line = |color, weight: f64| Stroke::solid(color, link.width * weight).map(|line| line.dashed(dashes));
-    vec![Item::stroked(arms.clone(), line(Color::BLACK.faded(0.55), 3.0)), Item::stroked(arms, line(link.color, 1.5))]
+    let line = |color, weight: f64| {
+        Stroke::solid(color, link.width * weight).map(|line| line.dashed(dashes))
+    };
+    vec![
+        Item::stroked(arms.clone(), line(Color::BLACK.faded(0.55), 3.0)),
+        Item::stroked(arms, line(link.color, 1.5)),
+    ]
 }

@@ -49,7 +49,9 @@ impl<S: SurfaceShader> Rows for SurfaceImage<S> {
         let out = &mut out[stretch.pixels];
         let point = |index: usize| (start + step * index as f64).as_vec2();
         let lattice = &self.surface.lattice;
-        let is_wanted = |index: &usize| lattice.index_at(point(*index)).is_some_and(|at| self.mask.is_wanted[at]);
+        let is_wanted = |index: &usize| {
+            lattice.index_at(point(*index)).is_some_and(|at| self.mask.is_wanted[at])
+        };
         let (mut hits, mut colors) = (Vec::new(), Vec::new());
         let mut end = 0;
         while let Some(first) = (end..out.len()).find(is_wanted) {

@@ -22,7 +22,11 @@ pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Dr
     let em = style.size_pt * MM_PER_POINT;
     let mut add = |block: TextBlock, in_box: DVec2| {
         let area = Rect::centered(placed.on_page(in_box), block.size_mm);
-        drawing.upright_text(block, area.center(), Tone::given_or_contrasting(options.label_color.given(), area));
+        drawing.upright_text(
+            block,
+            area.center(),
+            Tone::given_or_contrasting(options.label_color.given(), area),
+        );
     };
 
     // The letters stand in the top corners, which a brain leaves empty. Each is over its own hemisphere.

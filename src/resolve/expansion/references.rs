@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Parts;
+use super::{PartPlaces, Parts};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
 use crate::document::kinds::Content;
 use crate::document::{Figure, Object, split_part_id};
@@ -70,13 +70,16 @@ fn absent_parts(
     let mut absent = Vec::new();
     for id in named {
         let Some(whole) = figure.whole_of(&id) else { continue };
-        let Parts { objects, views, max_view_count, .. } = &parts[whole.as_str()];
+        let Parts { objects, views, places, max_view_count, .. } = &parts[whole.as_str()];
         if objects.iter().any(|part| part.id == id && part.is_view()) {
             continue;
         }
         let number = split_part_id(&id).and_then(|(_, name)| name.parse::<usize>().ok());
         if !number.is_some_and(|number| (views.len() + 1..=*max_view_count).contains(&number)) {
             let known = match &views[..] {
+                _ if matches!(places, PartPlaces::Sides(_)) => {
+                    format!("its views are `{}`", views.join("`, `"))
+                }
                 [first, .., last] => format!("its slices are `{first}` to `{last}`"),
                 only => format!("its one slice is `{}`", only.concat()),
             };
@@ -149,5 +152,5 @@ fn view_near(
         }
         (None, None) => None,
     };
-    Ok(parts.views[point.map_or(0, |point| parts.points.index_nearest_to(point))].clone())
+    Ok(parts.views[point.map_or(0, |point| parts.places.index_for(point))].clone())
 }

@@ -1,11 +1,12 @@
 //! The objects that a run of slices expands into: its slices, their container, and perhaps a locator.
 
-use super::Parts;
+use super::objects::{container, part, titled_as_whole, written};
 use super::positions::{self, SlicePoints};
+use super::{PartPlaces, Parts};
 use crate::data::Color;
 use crate::diagnostic::{Error, Remarks, Result};
-use crate::document::kinds::{Locator, ObjectKind, Placement, Positions, Slices, ViewOptions};
-use crate::document::{Cells, Object, part_id};
+use crate::document::kinds::{Locator, Positions, Slices, ViewOptions};
+use crate::document::{Object, part_id};
 use crate::property::types::Auto;
 use crate::property::{Map, Record, Value, map};
 use crate::resolve::Resolver;
@@ -77,20 +78,8 @@ pub(super) fn parts(
         let properties = panel.into_iter().chain(map! { columns: 2 }).collect();
         outermost = container(whole, "mosaic", "panel", members, properties)?;
     }
-    // A title stands above the panel, and not on its background.
-    if !run.title.0.is_empty() {
-        let members = vec![outermost.id.clone()];
-        objects.push(outermost);
-        outermost = container(whole, "hstack", "titled", members, written(whole, ["title"]))?;
-    }
-    outermost.id.clone_from(id);
-    let placement =
-        whole.properties.iter().filter(|(name, _)| Placement::TABLE.find(name).is_some());
-    outermost.properties.extend(placement.map(|(name, value)| (name.clone(), value.clone())));
-    // The run is one panel among those that its own container letters.
-    outermost.properties.insert("letters".into(), false.into());
-    objects.push(outermost);
-    Ok(Parts { objects, views, points, max_view_count, max_widths_mm })
+    objects.extend(titled_as_whole(whole, outermost, !run.title.0.is_empty())?);
+    Ok(Parts { objects, views, places: PartPlaces::Slices(points), max_view_count, max_widths_mm })
 }
 
 /// The properties that join the boxes of a run's views into one panel, in which a short last row
@@ -120,15 +109,6 @@ fn slice_container(
     }
     properties.extend(written(whole, ["columns"]));
     container(whole, "mosaic", "slices", slices.to_vec(), properties)
-}
-
-/// Some of an object's properties as they are written, or else their defaults.
-fn written<'n>(object: &Object, names: impl IntoIterator<Item = &'n str>) -> Map {
-    let entry = |name: &str| {
-        let default = || Some((object.kind.table.find(name)?.default)());
-        Some((name.to_owned(), object.properties.get(name).cloned().or_else(default)?))
-    };
-    names.into_iter().filter_map(entry).collect()
 }
 
 /// The name of the plane that a run's locator shows; `None` if it has no locator.
@@ -171,23 +151,4 @@ fn locator_properties(
         locator_of: Value::List(slices.iter().cloned().map(Value::Text).collect()),
     });
     Ok(properties)
-}
-
-/// An object that stands for the whole or is a part of it. Errors in it point to the whole's line.
-fn part(whole: &Object, kind: &str, id: String, properties: Map) -> Result<Object> {
-    let kind = ObjectKind::named(kind)?;
-    let properties = kind.table.tidy(properties);
-    Ok(Object { properties, ..Object::new(kind, id, whole.origin.clone()) })
-}
-
-/// A container that is the part `name` of a whole.
-fn container(
-    whole: &Object,
-    kind: &str,
-    name: &str,
-    members: Vec<String>,
-    properties: Map,
-) -> Result<Object> {
-    let cells = Cells::list(members.clone());
-    Ok(Object { members, cells, ..part(whole, kind, part_id(&whole.id, name), properties)? })
 }

@@ -41,7 +41,8 @@ pub(super) fn members(sides: &[SurfaceSide], hemispheres: &[Hemisphere]) -> Resu
             return Err(Error::new(format!("`view` lists \"{word}\" twice")).at_key("view"));
         }
         if side.is_of_one_hemisphere() || hemispheres.len() == 1 {
-            let of_one = |&half| SetMember { side, hemisphere: Some(half), name: format!("{half}_{word}") };
+            let of_one =
+                |&half| SetMember { side, hemisphere: Some(half), name: format!("{half}_{word}") };
             members.extend(hemispheres.iter().map(of_one));
         } else {
             members.push(SetMember { side, hemisphere: None, name: word.to_owned() });
@@ -58,7 +59,8 @@ pub(super) fn cortex_parts(
 ) -> Result<Parts> {
     let id = &whole.id;
     // The views of a cortex that is left out are left out too, but others may refer to them.
-    let mut hemispheres = cortex.hemisphere.given().map_or(&Hemisphere::BOTH[..], |given| given.sides()).to_vec();
+    let mut hemispheres =
+        cortex.hemisphere.given().map_or(&Hemisphere::BOTH[..], |given| given.sides()).to_vec();
     let mut shape = cortex.shape.given();
     if !is_left_out(resolver, cortex)? {
         hemispheres = shown_hemispheres(resolver, id, cortex)?;
@@ -88,7 +90,8 @@ pub(super) fn parts(
     options: &SurfaceViewOptions,
     mut members: Vec<SetMember>,
 ) -> Result<Parts> {
-    let columns = options.columns.given().map_or_else(|| column_count(resolver, whole, &members), Ok)?;
+    let columns =
+        options.columns.given().map_or_else(|| column_count(resolver, whole, &members), Ok)?;
     let columns = columns.min(members.len());
     arrange(&mut members, columns);
 
@@ -106,7 +109,8 @@ pub(super) fn parts(
     properties.extend(map! { columns: columns as f64, same_scale: true, align: "center" });
     let grid = container(whole, "mosaic", "views", views.clone(), properties)?;
     objects.extend(titled_as_whole(whole, grid, !options.title.0.is_empty())?);
-    let places = PartPlaces::Sides(members.iter().map(|member| (member.side, member.hemisphere)).collect());
+    let places =
+        PartPlaces::Sides(members.iter().map(|member| (member.side, member.hemisphere)).collect());
     Ok(Parts { objects, views, places, max_view_count: 0, max_widths_mm: Vec::new() })
 }
 
@@ -116,7 +120,8 @@ fn column_count(resolver: &Resolver<'_>, whole: &Object, members: &[SetMember]) 
     let placement = &resolver.typed(&whole.id)?.placement;
     if let (Auto::Given(width), Auto::Given(height)) = (placement.width, placement.height) {
         let scale = |columns: &usize| {
-            let cell = DVec2::new(width / *columns as f64, height / count.div_ceil(*columns) as f64);
+            let cell =
+                DVec2::new(width / *columns as f64, height / count.div_ceil(*columns) as f64);
             (cell.x / TYPICAL_ASPECT).min(cell.y)
         };
         return Ok((1..=count).max_by(|a, b| scale(a).total_cmp(&scale(b))).unwrap_or(1));
@@ -124,7 +129,9 @@ fn column_count(resolver: &Resolver<'_>, whole: &Object, members: &[SetMember]) 
     let parent = resolver.figure.parent(&whole.id);
     let is_in_stack = parent.is_some_and(|parent| {
         let is_panel = |id: &&String| resolver.figure.objects[*id].is_view();
-        let is_column = resolver.typed(&parent.id).is_ok_and(|typed| matches!(typed.content, Content::Vstack(_)));
+        let is_column = resolver
+            .typed(&parent.id)
+            .is_ok_and(|typed| matches!(typed.content, Content::Vstack(_)));
         is_column && parent.members.iter().filter(is_panel).count() > 1
     });
     let fits_in_row = placement.width.or(resolver.page.width) >= MIN_WIDTH_IN_ROW_MM * count as f64;
@@ -166,13 +173,18 @@ fn arrange(members: &mut Vec<SetMember>, columns: usize) {
 pub(super) fn index_facing(views: &[(SurfaceSide, Option<Hemisphere>)], point: DVec3) -> usize {
     /// The middle of a human hemisphere, as a distance from the midline and its y and z.
     const MIDDLE: DVec3 = DVec3::new(24.0, -18.0, 15.0);
-    let own = if point.x < 0.0 { Hemisphere::Left } else { Hemisphere::Right };
-    let outward = ((point - MIDDLE.with_x(MIDDLE.x.copysign(point.x))) / DVec3::new(1.0, 3.0, 2.0)).normalize_or_zero();
+    let side_of_point = if point.x < 0.0 { Hemisphere::Left } else { Hemisphere::Right };
+    let outward = ((point - MIDDLE.with_x(MIDDLE.x.copysign(point.x))) / DVec3::new(1.0, 3.0, 2.0))
+        .normalize_or_zero();
     let score = |index: &usize| {
         let (side, hemisphere) = views[*index];
-        let [azimuth, elevation] = side.angles(own);
+        let [azimuth, elevation] = side.angles(side_of_point);
         let away = CameraProjection::new(DVec3::ZERO, [azimuth, elevation, 0.0], 0.0).axes()[2];
-        if hemisphere.is_none_or(|shown| shown == own) { -away.dot(outward) } else { -2.0 }
+        if hemisphere.is_none_or(|shown| shown == side_of_point) {
+            -away.dot(outward)
+        } else {
+            -2.0
+        }
     };
     (0..views.len()).rev().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(0)
 }

@@ -118,7 +118,7 @@ fn order_of_halves(mesh: &Mesh) -> [Hemisphere; 2] {
 
 impl CompositeLayer {
     /// The layer's values on one part. `spread` is told whether the rows that it gets are labels.
-    fn part<C>(
+    pub(super) fn part<C>(
         &self,
         kind: ValueKind,
         spread: impl Fn(&Arc<ValueSet>, bool) -> C,

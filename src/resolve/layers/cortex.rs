@@ -246,7 +246,11 @@ struct NormalValues {
 
 impl NormalValues {
     /// The normal values that a layer is scored by; `None` if it has none.
-    fn of(loader: &mut Loader<'_>, layer: &Layer, cortex: &ProjectedCortex) -> Result<Option<Self>> {
+    fn of(
+        loader: &mut Loader<'_>,
+        layer: &Layer,
+        cortex: &ProjectedCortex,
+    ) -> Result<Option<Self>> {
         let mut field = |source: &Option<SourceName>| -> Result<Option<Arc<Field>>> {
             let Some(dataset) = loader.optional(source.as_ref())? else { return Ok(None) };
             Ok(Some(straightened(require_fit(dataset, cortex)?.frame(0)?.field())))

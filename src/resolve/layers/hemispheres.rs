@@ -22,12 +22,17 @@ pub(in crate::resolve) struct HemisphereSetting {
 
 impl PartialEq for HemisphereSetting {
     fn eq(&self, other: &Self) -> bool {
-        let ids = |setting: &Self| setting.sources.iter().map(|(_, data)| data.id()).collect::<Vec<_>>();
+        let ids =
+            |setting: &Self| setting.sources.iter().map(|(_, data)| data.id()).collect::<Vec<_>>();
         Arc::ptr_eq(&self.anatomy, &other.anatomy) && ids(self) == ids(other)
     }
 }
 
-pub(super) fn resolve(loader: &mut Loader<'_>, layer: &Layer, setting: &HemisphereSetting) -> Result<ResolvedLayer> {
+pub(super) fn resolve(
+    loader: &mut Loader<'_>,
+    layer: &Layer,
+    setting: &HemisphereSetting,
+) -> Result<ResolvedLayer> {
     let Some((_, Dataset::Composite(data))) = setting.sources.first() else {
         bail!("`{}` has no values for vertices", layer.data.0);
     };
@@ -46,24 +51,34 @@ pub(super) fn resolve(loader: &mut Loader<'_>, layer: &Layer, setting: &Hemisphe
         }
     }
     let spread = |rows: &Arc<ValueSet>, is_label: bool| {
-        rows.derived.get(("on a cortex", mesh.serial.0, is_label), || ValueSet::of(map.spread(rows, is_label)))
+        rows.derived.get(("on a cortex", mesh.serial.0, is_label), || {
+            ValueSet::of(map.spread(rows, is_label))
+        })
     };
     let values = whole.part(resolved.value_kind, spread);
-    let mut vertices = VertexLayer { data: rows.clone(), values, mesh: Some(setting.anatomy.clone()) };
+    let mut vertices =
+        VertexLayer { data: rows.clone(), values, mesh: Some(setting.anatomy.clone()) };
     if layer.min_cluster > 1 {
-        vertices.values.drawn[0] = without_small_clusters(&vertices.values.masked(0), &resolved, &setting.anatomy);
+        vertices.values.drawn[0] =
+            without_small_clusters(&vertices.values.masked(0), &resolved, &setting.anatomy);
     }
     Ok(ResolvedLayer { content: LayerContent::SurfaceData(Arc::new(vertices)), ..resolved })
 }
 
 /// The values without the clusters that have fewer vertices than the layer's `min_cluster`. When the
 /// layer fades, those stay just under the threshold.
-fn without_small_clusters(values: &ValueSet, layer: &ResolvedLayer, surface: &Surface) -> Arc<ValueSet> {
+fn without_small_clusters(
+    values: &ValueSet,
+    layer: &ResolvedLayer,
+    surface: &Surface,
+) -> Arc<ValueSet> {
     let visibility = layer.scale.visibility;
     let Layer { min_cluster, fade, .. } = layer.properties;
     values.copies.get((visibility, min_cluster, fade), || {
         let mut values = values.to_values();
-        let sign = |&value: &f32| if value != 0.0 && visibility.passes(value) { value.signum() as i8 } else { 0 };
+        let sign = |&value: &f32| {
+            if value != 0.0 && visibility.passes(value) { value.signum() as i8 } else { 0 }
+        };
         let signs: Vec<i8> = values.iter().map(sign).collect();
         let replacement = if fade { visibility.threshold * 0.9999 } else { f32::NAN };
         let clusters = Adjacency::of(&surface.mesh).clusters(&signs);

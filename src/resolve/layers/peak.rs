@@ -114,6 +114,12 @@ impl ResolvedLayer {
         }
     }
 
+    /// The index of the strongest visible one of some values that were taken from the layer's.
+    pub(in crate::resolve) fn strongest_among(&self, values: Vec<f32>) -> Option<usize> {
+        let (values, visibility) = self.ranked(ValueSet::of(values));
+        Ranking { visibility, ..Ranking::of(self)? }.strongest_index(&values)
+    }
+
     /// The strength of the strongest visible value.
     pub(in crate::resolve) fn peak_strength(&self) -> Option<f32> {
         let sides = Ranking::of(self)?.sides;

@@ -48,7 +48,11 @@ fn covers(layer: &ResolvedLayer, side: Hemisphere) -> bool {
 }
 
 /// A layer's values at the vertices of a cortex.
-fn samples(layer: &ResolvedLayer, chosen: &ChosenCortex, cortex: &Cortex) -> Option<Arc<VertexSamples>> {
+fn samples(
+    layer: &ResolvedLayer,
+    chosen: &ChosenCortex,
+    cortex: &Cortex,
+) -> Option<Arc<VertexSamples>> {
     let surface = &chosen.surface;
     let wall = surface.wall.as_deref().filter(|_| cortex.medial_wall);
     VertexSamples::of(layer, &surface.sites, wall, &surface.samples)
@@ -94,11 +98,12 @@ pub(super) fn resolve(
     let mut paints = Vec::new();
     for index in 0..cortex.options.layers.len() {
         // Of two layers that are the hemispheres of one, the upper draws both.
-        let partner = vertex_data::partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
+        let partner =
+            vertex_data::partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
         if partner.is_none_or(|partner| partner < index)
             && let Some(layer) = resolver.layer(id, index)?
         {
-            checks::check_layer(&mut resolver.remarks, &layer, &chosen)?;
+            checks::check_layer(resolver, &layer, &chosen)?;
             if let Some(values) = samples(&layer, &chosen, cortex) {
                 checks::check_samples(&mut resolver.remarks, &layer, &values);
                 paints.push(SurfacePaint { layer, values });
@@ -123,7 +128,10 @@ pub(super) fn resolve(
 }
 
 /// Whether a cortex has layers, and all their sources are unset. One with no layers is drawn bare.
-pub(in crate::resolve) fn is_left_out(resolver: &mut Resolver<'_>, cortex: &Cortex) -> Result<bool> {
+pub(in crate::resolve) fn is_left_out(
+    resolver: &mut Resolver<'_>,
+    cortex: &Cortex,
+) -> Result<bool> {
     let space = Chain::default();
     for layer in &cortex.options.layers {
         if resolver.loader(&space).dataset(&layer.data)?.is_some() {

@@ -69,14 +69,18 @@ impl ResolvedSurfaceView {
     /// Whether a caption names the side that is seen, which it no longer does once the view is turned.
     pub fn has_caption(&self) -> bool {
         let SurfaceViewOptions { labels, caption, azimuth, elevation, .. } = self.properties;
-        labels && caption && !self.scene.caption.is_empty() && [azimuth, elevation] == [Auto::Auto; 2]
+        labels
+            && caption
+            && !self.scene.caption.is_empty()
+            && [azimuth, elevation] == [Auto::Auto; 2]
     }
 
     /// Where a point of the figure is drawn: at the vertex that is nearest to it in the head. It has
     /// no place if that is far away, or is in a part of the surface that the view leaves out.
     pub fn place_of(&self, point: DVec3) -> Option<SurfacePlace> {
         let model = &self.scene.model;
-        let vertex = model.vertex_near(point, MAX_DISTANCE_MM).filter(|&vertex| model.is_drawn[vertex])?;
+        let vertex =
+            model.vertex_near(point, MAX_DISTANCE_MM).filter(|&vertex| model.is_drawn[vertex])?;
         let (in_picture, depth) = self.camera.project(model.drawn.vertices[vertex].into());
         Some(SurfacePlace { in_picture, depth })
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::parts;
+use super::{cortex, parts};
 use crate::analysis::projection::Mode;
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{Error, Result, bail};
@@ -66,7 +66,13 @@ pub(in crate::resolve) fn unshared_layer(
     {
         layer.steps = None;
     }
-    let setting = setting(resolver, &typed, &space, index).map_err(|error| object.blame(error))?;
+    let setting = match &typed.content {
+        Content::Cortex(properties) => {
+            cortex::layer_on_cortex(resolver, view, properties, index, &mut layer)
+        }
+        _ => setting(resolver, &typed, &space, index),
+    };
+    let setting = setting.map_err(|error| object.blame(error))?;
     let constants = AnimationConstants::of_frame(resolver.figure)
         .and_then(|constants| constants.layer(view, index, &layer));
     let key = LayerKey { layer, setting, space, constants };
@@ -151,7 +157,11 @@ pub(crate) fn keyed_layer(
     let has_scale = |&index: &usize| {
         layers[index].as_ref().is_none_or(|layer| layer.value_kind == ValueKind::Scalar)
     };
-    Ok(given.or((1..layers.len()).rfind(has_scale)).unwrap_or(layers.len().saturating_sub(1)))
+    // A surface is its own anatomy, so its first layer is an overlay too.
+    let first_overlay = usize::from(!resolver.figure.object(view)?.is_surface_view());
+    Ok(given
+        .or((first_overlay..layers.len()).rfind(has_scale))
+        .unwrap_or(layers.len().saturating_sub(1)))
 }
 
 /// A view's visible layers of streamlines, or with `only` that one layer if it has streamlines.

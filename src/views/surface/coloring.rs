@@ -96,12 +96,20 @@ impl FlatRegions {
 }
 
 impl BlendedValues {
-    fn new(values: &VertexSamples, scale: &ColorScale, is_nearest: bool, adjacency: &Adjacency) -> Self {
+    fn new(
+        values: &VertexSamples,
+        scale: &ColorScale,
+        is_nearest: bool,
+        adjacency: &Adjacency,
+    ) -> Self {
         let visibility = scale.visibility;
         let mut first = values.channels[0].clone();
         // Values that are not blended have no level between two vertices at which to end.
         if is_nearest && !scale.fades && values.channels.len() == 1 {
-            first.iter_mut().filter(|value| !visibility.passes(**value)).for_each(|value| *value = f32::NAN);
+            first
+                .iter_mut()
+                .filter(|value| !visibility.passes(**value))
+                .for_each(|value| *value = f32::NAN);
         }
         let presence = first.iter().map(|value| u32::from(!value.is_nan())).collect();
         let channels = [&first].into_iter().chain(&values.channels[1..]);
@@ -122,14 +130,28 @@ impl BlendedValues {
     }
 
     #[inline]
-    fn blend(&self, values: &[f32], corners: [u32; 3], weights: [f32; 3], turn: Option<[f32; 2]>) -> f32 {
+    fn blend(
+        &self,
+        values: &[f32],
+        corners: [u32; 3],
+        weights: [f32; 3],
+        turn: Option<[f32; 2]>,
+    ) -> f32 {
         let [a, b, c] = corners.map(|vertex| values[vertex as usize]);
         let [first, second, third] = weights;
         if self.is_nearest {
-            return if first >= second.max(third) { a } else if second >= third { b } else { c };
+            return if first >= second.max(third) {
+                a
+            } else if second >= third {
+                b
+            } else {
+                c
+            };
         }
         match turn {
-            Some(range) => turned(a, second * short_way(b - a, range) + third * short_way(c - a, range), range),
+            Some(range) => {
+                turned(a, second * short_way(b - a, range) + third * short_way(c - a, range), range)
+            }
             None => a + second * (b - a) + third * (c - a),
         }
     }
@@ -152,14 +174,17 @@ impl BlendedValues {
         if self.presence.class_at(corners, weights) == NO_CLASS {
             return None;
         }
-        (0..self.channels.len()).map(|channel| self.value_at(channel, corners, weights)).reduce(f32::max)
+        (0..self.channels.len())
+            .map(|channel| self.value_at(channel, corners, weights))
+            .reduce(f32::max)
     }
 
     /// The value at a point that is painted, if only faintly; `None` at any other.
     #[inline]
     pub fn painted_value_at(&self, corners: [u32; 3], weights: [f32; 3]) -> Option<f32> {
-        let is_painted =
-            |&value: &f32| if self.fades { self.visibility.admits(value) } else { self.visibility.passes(value) };
+        let is_painted = |&value: &f32| {
+            if self.fades { self.visibility.admits(value) } else { self.visibility.passes(value) }
+        };
         self.known_value_at(corners, weights).filter(is_painted)
     }
 
@@ -167,7 +192,9 @@ impl BlendedValues {
     pub fn sign_at(&self, corners: [u32; 3], weights: [f32; 3]) -> u32 {
         let is_opaque = self.opacity_at(corners, weights).is_none_or(|share| share.abs() >= 1.0);
         match self.known_value_at(corners, weights) {
-            Some(value) if is_opaque && value != 0.0 && self.visibility.passes(value) => 1 + u32::from(value < 0.0),
+            Some(value) if is_opaque && value != 0.0 && self.visibility.passes(value) => {
+                1 + u32::from(value < 0.0)
+            }
             _ => NO_CLASS,
         }
     }

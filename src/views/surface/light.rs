@@ -29,7 +29,8 @@ pub(crate) fn vertex_light(view: &ResolvedSurfaceView) -> Arc<[f32]> {
                 normal = -normal;
             }
             let facing = (-normal.z).max(0.0);
-            (AMBIENT + DIFFUSE * normal.dot(KEY_LIGHT).max(0.0) + HEADLIGHT * facing.sqrt()).min(1.0)
+            (AMBIENT + DIFFUSE * normal.dot(KEY_LIGHT).max(0.0) + HEADLIGHT * facing.sqrt())
+                .min(1.0)
         };
         normals(model).iter().map(brightness).collect()
     })
@@ -38,16 +39,20 @@ pub(crate) fn vertex_light(view: &ResolvedSurfaceView) -> Arc<[f32]> {
 /// The normals of the drawn mesh, with its sulci pressed into it if it has lost its folds.
 fn normals(model: &SurfaceModel) -> Arc<[Vec3]> {
     let mesh = &model.drawn;
-    let Some(sulci) = model.sulci.as_ref().filter(|_| model.has_relief) else { return mesh.normals() };
+    let Some(sulci) = model.sulci.as_ref().filter(|_| model.has_relief) else {
+        return mesh.normals();
+    };
     mesh.derived.get("relief normals", || {
         let [min, max] = model.anatomy.mesh.bounds();
         let height = RELIEF * (max - min).max_element() as f32;
         let is_open = mesh.closed_winding().is_none();
-        let pressed = mesh.vertices.iter().zip(&*mesh.normals()).zip(sulci).map(|((vertex, normal), depth)| {
-            // A flat map is seen from above, whichever way its triangles run.
-            let outward = if is_open && normal.z < -0.99 { -*normal } else { *normal };
-            *vertex - outward * height * depth
-        });
+        let normals = mesh.normals();
+        let pressed =
+            mesh.vertices.iter().zip(&*normals).zip(sulci).map(|((vertex, normal), depth)| {
+                // A flat map is seen from above, whichever way its triangles run.
+                let outward = if is_open && normal.z < -0.99 { -*normal } else { *normal };
+                *vertex - outward * height * depth
+            });
         with_vertices(mesh, pressed.collect()).normals()
     })
 }

@@ -14,23 +14,38 @@ use crate::standard::{MniFit, mni_fit};
 const MAX_SHARE_OUTSIDE: f64 = 0.25;
 
 /// Checks that a cortex can show a layer, and that a volume lies where the cortex does.
-pub(super) fn check_layer(remarks: &mut Remarks, layer: &ResolvedLayer, chosen: &ChosenCortex) -> Result<()> {
+pub(super) fn check_layer(
+    resolver: &mut Resolver<'_>,
+    layer: &ResolvedLayer,
+    chosen: &ChosenCortex,
+) -> Result<()> {
+    let reader = resolver.figure.reader();
+    let remarks = &mut resolver.remarks;
     let (name, anatomy) = (layer.name(), &chosen.surface.anatomy);
     let volume = match &layer.content {
         LayerContent::SurfaceData(_) => return Ok(()),
         LayerContent::Volume(volume) => volume,
-        _ => bail!("a cortex shows volumes and values for vertices, and cannot show {name} as glyphs"),
+        _ => bail!(
+            "a cortex shows volumes and values for vertices, and cannot show {name} as glyphs"
+        ),
     };
     if layer.properties.glass {
-        let warning = format!("`glass` is for flat views and viewports, and does nothing to {name} on a cortex");
+        let warning = format!(
+            "`glass` is for flat views and viewports, and does nothing to {name} on a cortex"
+        );
         remarks.warn(RemarkCode::IneffectiveProperty, warning);
     }
     if let Some(form) = anatomy.metadata.form {
-        let error = Error::new(format!("{} is {form}, so {name} cannot be sampled on it", anatomy.name));
-        return Err(error.with_hint("its white and pial surfaces must lie beside it, under names like its own"));
+        let error =
+            Error::new(format!("{} is {form}, so {name} cannot be sampled on it", anatomy.name));
+        return Err(error
+            .with_hint("its white and pial surfaces must lie beside it, under names like its x"));
     }
     if let SurfaceSupply::Standard(mesh) = chosen.supply {
-        if let MniFit::Misfit(reason) = mni_fit(&volume.volume)? {
+        // Whatever has been moved by hand is taken to lie where it should.
+        let is_moved = layer.properties.render3d.affine.is_some()
+            || !reader.chain(&layer.properties.data.0)?.0.is_empty();
+        if !is_moved && let MniFit::Misfit(reason) = mni_fit(&volume.volume)? {
             let warning = format!(
                 "{name} is put on the standard cortex {mesh}, but does not seem to lie in MNI space: {reason}; \
                  give the cortex the subject's own `surface`, or the source a `transform`"
@@ -39,7 +54,9 @@ pub(super) fn check_layer(remarks: &mut Remarks, layer: &ResolvedLayer, chosen: 
         }
         return Ok(());
     }
-    if matches!(chosen.surface.sites, SampleSites::Points(_)) && volume.volume.format != phantom::FORMAT {
+    if matches!(chosen.surface.sites, SampleSites::Points(_))
+        && volume.volume.format != phantom::FORMAT
+    {
         let note = format!(
             "{} does not come with both a white and a pial surface, so {name} is read at its vertices and not through the ribbon",
             anatomy.name
@@ -48,10 +65,15 @@ pub(super) fn check_layer(remarks: &mut Remarks, layer: &ResolvedLayer, chosen: 
     }
     let tested = anatomy.mesh.vertices.iter().step_by(anatomy.mesh.vertices.len().div_ceil(2000));
     let field = &volume.values.stored[0];
-    let outside = tested.clone().filter(|vertex| field.voxel_at(vertex.as_dvec3()).is_none()).count();
+    let outside =
+        tested.clone().filter(|vertex| field.voxel_at(vertex.as_dvec3()).is_none()).count();
     let share = outside as f64 / tested.count() as f64;
     if share > MAX_SHARE_OUTSIDE {
-        let warning = format!("{:.0}% of {} lies outside {name}; are they registered?", 100.0 * share, anatomy.name);
+        let warning = format!(
+            "{:.0}% of {} lies outside {name}; are they registered?",
+            100.0 * share,
+            anatomy.name
+        );
         remarks.warn(RemarkCode::Misregistration, warning);
     }
     Ok(())

@@ -30,7 +30,9 @@ impl ChosenCortex {
     pub fn shape(&self, written: Auto<SurfaceShape>) -> Result<SurfaceShape> {
         match &self.supply {
             SurfaceSupply::Standard(_) => Ok(written.or(SurfaceShape::Inflated)),
-            SurfaceSupply::Own(own) => own.shape(written).map_err(|error| error.at_key("shape")),
+            SurfaceSupply::Own(surfaces) => {
+                surfaces.shape(written).map_err(|error| error.at_key("shape"))
+            }
         }
     }
 }
@@ -48,7 +50,9 @@ pub(in crate::resolve) fn chosen(
     let space = Chain::default();
     let mut loader = resolver.loader(&space);
     let named = match &cortex.surface {
-        Auto::Given(name) => named(&mut loader, name, cortex).map_err(|error| error.within("`surface`"))?,
+        Auto::Given(name) => {
+            named(&mut loader, name, cortex).map_err(|error| error.within("`surface`"))?
+        }
         Auto::Auto => None,
     };
     let supply = match named {
@@ -57,7 +61,9 @@ pub(in crate::resolve) fn chosen(
     };
     let surface = match &supply {
         SurfaceSupply::Standard(mesh) => CorticalSurface::standard(loader.reader.library, *mesh)?,
-        SurfaceSupply::Own(own) => CorticalSurface::own(loader.reader.library, own)?,
+        SurfaceSupply::Own(surfaces) => {
+            CorticalSurface::of_subject(loader.reader.library, surfaces)?
+        }
     };
     let chosen = Rc::new(ChosenCortex { supply, surface });
     resolver.cortices.insert(whole.to_owned(), chosen.clone());
@@ -80,12 +86,12 @@ fn named(
         Some(&[side]) => Some(side),
         _ => None,
     };
-    let own = if is_source {
+    let surfaces = if is_source {
         OwnSurfaces::of_source(loader, &SourceName(name.clone()), sole_side)?
     } else {
         Some(OwnSurfaces::at_path(reader.library, &reader.path(name), sole_side)?)
     };
-    Ok(own.map(SurfaceSupply::Own))
+    Ok(surfaces.map(SurfaceSupply::Own))
 }
 
 /// The standard mesh that the first layer of vertices fits. Volumes go on fsaverage5, except that the
@@ -97,12 +103,14 @@ fn fitting(loader: &mut Loader<'_>, cortex: &Cortex) -> Result<SurfaceSupply> {
         is_demo |= matches!(&dataset, Dataset::Volume(volume) if volume.format == phantom::FORMAT);
         let (count, may_be_both) = match vertex_values(loader, &dataset) {
             Some(Dataset::SurfaceData(values)) => (values.vertex_count, true),
-            Some(Dataset::Composite(parts)) => {
-                (Hemisphere::BOTH.into_iter().find_map(|side| parts.vertex_count(side)).unwrap_or(0), false)
-            }
+            Some(Dataset::Composite(parts)) => (
+                Hemisphere::BOTH.into_iter().find_map(|side| parts.vertex_count(side)).unwrap_or(0),
+                false,
+            ),
             _ => continue,
         };
-        let of_both = (may_be_both && count % 2 == 0).then(|| StandardMesh::with_vertex_count(count / 2));
+        let of_both =
+            (may_be_both && count % 2 == 0).then(|| StandardMesh::with_vertex_count(count / 2));
         return match StandardMesh::with_vertex_count(count).or(of_both.flatten()) {
             Some(mesh) => Ok(SurfaceSupply::Standard(mesh)),
             None => Err(Error::new(format!(

@@ -52,14 +52,13 @@ impl OwnSurfaces {
     /// The surfaces that a folder, a spec or one file stands for. `sole_side` is the hemisphere that a
     /// mesh is taken for if nothing else says.
     pub fn at_path(library: &Library, path: &Path, sole_side: Option<Hemisphere>) -> Result<Self> {
-        let dataset = library.dataset(path, &ReadOptions::default()).or_else(|error| {
-            // A folder of GIfTI files is no dataset, but its first surface is.
-            let files = if path.is_dir() { surface_set::find(path)? } else { return Err(error) };
-            library.dataset(&files[0].path, &ReadOptions::default())
-        })?;
-        let mut own = Self::empty(file_name(path));
-        own.add(&dataset, surface_set::find(path)?, None, sole_side)?;
-        Ok(own)
+        let files = surface_set::find(path)?;
+        // A spec is itself an input of the figure. A folder is only where its files are found.
+        let first = if path.is_dir() { &files[0].path } else { path };
+        let dataset = library.dataset(first, &ReadOptions::default())?;
+        let mut surfaces = Self::empty(file_name(path));
+        surfaces.add(&dataset, files, None, sole_side)?;
+        Ok(surfaces)
     }
 
     /// The surfaces that a source is, or is one of; `None` if it is unset.
@@ -76,17 +75,24 @@ impl OwnSurfaces {
         let source = reader.source(&name.0)?;
         let options = source.typed_options(reader.inputs)?;
         let files = reader.file_of(source).map(|path| surface_set::find(&path)).transpose()?;
-        let mut own = Self::empty(dataset.name().to_owned());
-        own.chain = reader.chain(&name.0)?;
-        own.options.orientation = options.orientation;
-        own.add(&dataset, files.unwrap_or_default(), options.hemisphere.and_then(Auto::given), sole_side)?;
-        Ok(Some(own))
+        let mut surfaces = Self::empty(dataset.name().to_owned());
+        surfaces.chain = reader.chain(&name.0)?;
+        surfaces.options.orientation = options.orientation;
+        surfaces.add(
+            &dataset,
+            files.unwrap_or_default(),
+            options.hemisphere.and_then(Auto::given),
+            sole_side,
+        )?;
+        Ok(Some(surfaces))
     }
 
     /// The cortex of the demo's phantom.
     pub fn of_phantom(library: &Library) -> Result<Self> {
-        let mut own = Self::empty(Contrast::Cortex.title().to_owned());
-        for (side, contrast) in Hemisphere::BOTH.into_iter().zip([Contrast::LeftCortex, Contrast::RightCortex]) {
+        let mut surfaces = Self::empty(Contrast::Cortex.title().to_owned());
+        for (side, contrast) in
+            Hemisphere::BOTH.into_iter().zip([Contrast::LeftCortex, Contrast::RightCortex])
+        {
             let volume = library.phantom(contrast).into_volume()?;
             let shapes = volume.variants.get("cortex", || -> Result<[Dataset; 2]> {
                 let frame = volume.frame(0)?;
@@ -97,13 +103,13 @@ impl OwnSurfaces {
                 Ok([surface(folded)?.into(), surface(inflated)?.into()])
             })?;
             let roles = [SurfaceRole::Pial, SurfaceRole::Inflated];
-            own.parts.extend(roles.into_iter().zip(shapes).map(|(role, shape)| CortexPart {
+            surfaces.parts.extend(roles.into_iter().zip(shapes).map(|(role, shape)| CortexPart {
                 side: Some(side),
                 role,
                 content: PartContent::Loaded(shape),
             }));
         }
-        Ok(own)
+        Ok(surfaces)
     }
 
     fn empty(name: String) -> Self {
@@ -130,15 +136,22 @@ impl OwnSurfaces {
                 let named_side = files.first().and_then(|file| file.side);
                 let known = given_side.or(surface.metadata.hemisphere).or(named_side);
                 let Some(side) = known.or_else(|| side_by_place(surface)).or(sole_side) else {
-                    let error = Error::new(format!("nothing says which hemisphere {} is", surface.name));
-                    return Err(error.with_hint("give the cortex `hemisphere: \"left\"` or `\"right\"`"));
+                    let error =
+                        Error::new(format!("nothing says which hemisphere {} is", surface.name));
+                    return Err(
+                        error.with_hint("give the cortex `hemisphere: \"left\"` or `\"right\"`")
+                    );
                 };
                 // The names of the others cannot be trusted if this one's is wrong.
                 files.retain(|_| named_side == Some(side));
                 loaded.push((Some(side), dataset.clone()));
             }
             Dataset::Composite(parts) if parts.values().is_none() => {
-                loaded.extend(Hemisphere::BOTH.into_iter().filter_map(|side| Some((Some(side), parts.hemisphere(side)?))));
+                loaded.extend(
+                    Hemisphere::BOTH
+                        .into_iter()
+                        .filter_map(|side| Some((Some(side), parts.hemisphere(side)?))),
+                );
                 loaded.retain(|_| !files.iter().any(|file| file.role.is_some()));
             }
             _ => {
@@ -146,7 +159,11 @@ impl OwnSurfaces {
                 return Err(error.with_hint("values and volumes go in `layers`"));
             }
         }
-        let loaded = loaded.into_iter().map(|(side, data)| CortexPart { side, role, content: PartContent::Loaded(data) });
+        let loaded = loaded.into_iter().map(|(side, data)| CortexPart {
+            side,
+            role,
+            content: PartContent::Loaded(data),
+        });
         self.parts.extend(loaded.chain(files.into_iter().map(|file| CortexPart {
             side: file.side,
             role: file.role.unwrap_or(unnamed_role),
@@ -156,18 +173,23 @@ impl OwnSurfaces {
     }
 
     fn part(&self, side: Hemisphere, role: SurfaceRole) -> Option<&CortexPart> {
-        self.parts.iter().find(|part| part.role == role && part.side.is_none_or(|own| own == side))
+        self.parts
+            .iter()
+            .find(|part| part.role == role && part.side.is_none_or(|listed| listed == side))
     }
 
     fn has_shape(&self, side: Hemisphere, shape: SurfaceShape) -> bool {
         let has = |role| self.part(side, role).is_some();
-        let can_be_made = shape == SurfaceShape::Midthickness && has(SurfaceRole::White) && has(SurfaceRole::Pial);
+        let can_be_made = shape == SurfaceShape::Midthickness
+            && has(SurfaceRole::White)
+            && has(SurfaceRole::Pial);
         can_be_made || SHAPES.iter().any(|&(known, role)| known == shape && has(role))
     }
 
     /// The hemispheres that have a mesh.
     pub fn sides(&self) -> Vec<Hemisphere> {
-        let has_mesh = |&side: &Hemisphere| SHAPES.iter().any(|&(shape, _)| self.has_shape(side, shape));
+        let has_mesh =
+            |&side: &Hemisphere| SHAPES.iter().any(|&(shape, _)| self.has_shape(side, shape));
         Hemisphere::BOTH.into_iter().filter(has_mesh).collect()
     }
 
@@ -188,7 +210,12 @@ impl OwnSurfaces {
     }
 
     /// The data with a role in one hemisphere, in the figure's space; `None` if there is no such file.
-    pub fn dataset(&self, library: &Library, side: Hemisphere, role: SurfaceRole) -> Result<Option<Dataset>> {
+    pub fn dataset(
+        &self,
+        library: &Library,
+        side: Hemisphere,
+        role: SurfaceRole,
+    ) -> Result<Option<Dataset>> {
         let dataset = match self.part(side, role).map(|part| &part.content) {
             None => return Ok(None),
             Some(PartContent::Loaded(dataset)) => return Ok(Some(dataset.clone())),
@@ -196,20 +223,33 @@ impl OwnSurfaces {
         };
         let stated = dataset.metadata().and_then(|metadata| metadata.hemisphere);
         if let Some(stated) = stated.filter(|&stated| stated != side) {
-            bail!("{} is listed for the {side} hemisphere, but says that it is the {stated}", dataset.name());
+            bail!(
+                "{} is listed for the {side} hemisphere, but says that it is the {stated}",
+                dataset.name()
+            );
         }
         Ok(match dataset {
             Dataset::Composite(parts) => parts.hemisphere(side),
-            Dataset::Mesh(_) if !self.chain.0.is_empty() && role != SurfaceRole::Flat => {
-                Some(dataset.variants().get(("cortex", self.chain.clone()), || dataset.through(&self.chain))?)
-            }
+            Dataset::Mesh(_) if !self.chain.0.is_empty() && role != SurfaceRole::Flat => Some(
+                dataset
+                    .variants()
+                    .get(("cortex", self.chain.clone()), || dataset.through(&self.chain))?,
+            ),
             dataset => Some(dataset),
         })
     }
 
     /// One hemisphere in a shape; `None` if it has no such shape.
-    pub fn mesh(&self, library: &Library, side: Hemisphere, shape: SurfaceShape) -> Result<Option<Arc<Mesh>>> {
-        let role = SHAPES.iter().find(|(known, _)| *known == shape).map_or(SurfaceRole::Pial, |found| found.1);
+    pub fn mesh(
+        &self,
+        library: &Library,
+        side: Hemisphere,
+        shape: SurfaceShape,
+    ) -> Result<Option<Arc<Mesh>>> {
+        let role = SHAPES
+            .iter()
+            .find(|(known, _)| *known == shape)
+            .map_or(SurfaceRole::Pial, |found| found.1);
         match self.dataset(library, side, role)? {
             Some(Dataset::Mesh(surface)) => Ok(Some(surface.mesh.clone())),
             Some(other) => bail!("{} is not a surface", other.name()),
@@ -230,7 +270,10 @@ impl OwnSurfaces {
         };
         let [inner, outer] = [&white, &pial].map(|mesh| mesh.vertices.len());
         if inner != outer {
-            bail!("the {side} white surface of {} has {inner} vertices, but the pial has {outer}", self.name);
+            bail!(
+                "the {side} white surface of {} has {inner} vertices, but the pial has {outer}",
+                self.name
+            );
         }
         Ok(Some([white, pial]))
     }

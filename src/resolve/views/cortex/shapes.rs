@@ -43,7 +43,8 @@ pub(super) fn model(
     for &side in sides {
         let hemisphere = surface.require(side)?;
         let mesh = mesh_of(loader.reader.library, chosen, hemisphere, shape)?;
-        let sulci = sulci_of(loader, chosen, cortex, hemisphere).map_err(|error| error.within("`sulci`"))?;
+        let sulci = sulci_of(loader, chosen, cortex, hemisphere)
+            .map_err(|error| error.within("`sulci`"))?;
         shown.push(ShownHemisphere { hemisphere, mesh, sulci });
     }
     let identify = |shown: &ShownHemisphere<'_>| {
@@ -51,7 +52,8 @@ pub(super) fn model(
     };
     let key = (shown.iter().map(identify).collect::<Vec<_>>(), cortex.medial_wall);
     Ok(surface.models.get(key, || {
-        let mut model = SurfaceModel::new(surface.anatomy.clone(), drawn_mesh(surface, &shown, shape));
+        let mut model =
+            SurfaceModel::new(surface.anatomy.clone(), drawn_mesh(surface, &shown, shape));
         model.sulci = standardized_sulci(surface, &shown);
         model.has_relief = matches!(shape, SurfaceShape::Inflated | SurfaceShape::Flat);
         model.wall = surface.wall.clone().filter(|_| cortex.medial_wall);
@@ -68,13 +70,15 @@ fn mesh_of(
     let (side, name) = (hemisphere.side, &chosen.surface.anatomy.name);
     let mesh = match &chosen.supply {
         SurfaceSupply::Standard(standard) => standard.surface(library, side, shape)?.mesh.clone(),
-        SurfaceSupply::Own(own) => own.mesh(library, side, shape)?.ok_or_else(|| {
+        SurfaceSupply::Own(surfaces) => surfaces.mesh(library, side, shape)?.ok_or_else(|| {
             Error::new(format!("{name} has no {shape} surface of the {side} hemisphere"))
         })?,
     };
     let [count, wanted] = [mesh.vertices.len(), hemisphere.vertices.len()];
     if count != wanted {
-        bail!("the {side} {shape} surface of {name} has {count} vertices, but its others have {wanted}");
+        bail!(
+            "the {side} {shape} surface of {name} has {count} vertices, but its others have {wanted}"
+        );
     }
     // A flat map that comes with no other shape stays as its file has it.
     if shape != SurfaceShape::Flat || Arc::ptr_eq(&mesh, &hemisphere.mesh) {
@@ -100,7 +104,9 @@ fn sulci_of(
     };
     let file = match (given.and_then(|parts| parts.hemisphere(side)), &chosen.supply) {
         (Some(given), _) => Some(given),
-        (None, SurfaceSupply::Own(own)) => own.dataset(library, side, SurfaceRole::SulcalDepth)?,
+        (None, SurfaceSupply::Own(surfaces)) => {
+            surfaces.dataset(library, side, SurfaceRole::SulcalDepth)?
+        }
         (None, SurfaceSupply::Standard(standard)) => {
             let depths = standard.sulcal_depth(library, side)?;
             return Ok(Some(mesh.derived.get("standard sulci", || ValueSet::of(depths.to_vec()))));
@@ -108,28 +114,43 @@ fn sulci_of(
     };
     let Some(file) = file else {
         let has_folds = chosen.surface.anatomy.metadata.form.is_none();
-        let of_folds = || mesh.derived.get("own sulci", || ValueSet::of(sulcal_depth(mesh).to_vec()));
+        let of_folds =
+            || mesh.derived.get("own sulci", || ValueSet::of(sulcal_depth(mesh).to_vec()));
         return Ok(has_folds.then(of_folds));
     };
     let depths = match (&file, file.channels(0)?.pop()) {
-        (Dataset::SurfaceData(_) | Dataset::Volume(_), Some(depths)) if depths.len() == mesh.vertices.len() => depths,
-        _ => bail!("{} has no depth for each of the {} vertices of the {side} hemisphere", file.name(), mesh.vertices.len()),
+        (Dataset::SurfaceData(_) | Dataset::Volume(_), Some(depths))
+            if depths.len() == mesh.vertices.len() =>
+        {
+            depths
+        }
+        _ => bail!(
+            "{} has no depth for each of the {} vertices of the {side} hemisphere",
+            file.name(),
+            mesh.vertices.len()
+        ),
     };
     Ok(Some(positive_in_sulci(loader.remarks, file.name(), depths, mesh)))
 }
 
 /// All the cortex's vertices, with the shape and the triangles of the hemispheres that are shown.
-fn drawn_mesh(surface: &CorticalSurface, shown: &[ShownHemisphere<'_>], shape: SurfaceShape) -> Mesh {
+fn drawn_mesh(
+    surface: &CorticalSurface,
+    shown: &[ShownHemisphere<'_>],
+    shape: SurfaceShape,
+) -> Mesh {
     // Inflated hemispheres overlap, or are both centred on the origin, so they are moved apart.
     let mut step = 0.0;
     if let [left, right] = shown
         && shape == SurfaceShape::Inflated
     {
         let [[left_min, left_max], [right_min, _]] = [left, right].map(|half| half.mesh.bounds());
-        step = ((left_max.x - right_min.x) as f32 + GAP_SHARE * (left_max.x - left_min.x) as f32) / 2.0;
+        step = ((left_max.x - right_min.x) as f32 + GAP_SHARE * (left_max.x - left_min.x) as f32)
+            / 2.0;
     }
     let piece = |hemisphere: &CorticalHemisphere| {
-        let Some(shown) = shown.iter().find(|shown| shown.hemisphere.side == hemisphere.side) else {
+        let Some(shown) = shown.iter().find(|shown| shown.hemisphere.side == hemisphere.side)
+        else {
             return Mesh { vertices: hemisphere.mesh.vertices.clone(), ..Mesh::default() };
         };
         let shift = Vec3::X * if hemisphere.side == Hemisphere::Left { -step } else { step };
@@ -140,11 +161,15 @@ fn drawn_mesh(surface: &CorticalSurface, shown: &[ShownHemisphere<'_>], shape: S
 }
 
 /// The depth of each vertex of the cortex in standard deviations of its hemisphere's.
-fn standardized_sulci(surface: &CorticalSurface, shown: &[ShownHemisphere<'_>]) -> Option<Vec<f32>> {
+fn standardized_sulci(
+    surface: &CorticalSurface,
+    shown: &[ShownHemisphere<'_>],
+) -> Option<Vec<f32>> {
     let mut all = vec![0.0; surface.anatomy.mesh.vertices.len()];
     for ShownHemisphere { hemisphere, sulci, .. } in shown {
         let depths = sulci.as_ref()?.to_values();
-        let known = || depths.iter().filter(|depth| depth.is_finite()).map(|&depth| f64::from(depth));
+        let known =
+            || depths.iter().filter(|depth| depth.is_finite()).map(|&depth| f64::from(depth));
         let count = known().count().max(1) as f64;
         let mean = known().sum::<f64>() / count;
         let deviation = (known().map(|depth| (depth - mean).powi(2)).sum::<f64>() / count).sqrt();

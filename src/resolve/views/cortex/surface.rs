@@ -76,15 +76,17 @@ impl CorticalSurface {
     }
 
     /// A subject's own cortex. Its vertices lie midway through the ribbon, or as near that as it has a mesh.
-    pub fn own(library: &Library, own: &OwnSurfaces) -> Result<Arc<Self>> {
+    pub fn of_subject(library: &Library, surfaces: &OwnSurfaces) -> Result<Arc<Self>> {
         use SurfaceShape::{Flat, Inflated, Midthickness, Pial, White};
         let mut halves = Vec::new();
         let mut form = None;
         // The serials of all that the surface is made from.
         let mut serials = Vec::new();
-        for side in own.sides() {
+        for side in surfaces.sides() {
             let meshes = [Midthickness, Pial, White, Inflated, Flat].into_iter();
-            let mut meshes = meshes.filter_map(|shape| Some((shape, own.mesh(library, side, shape).transpose()?)));
+            let mut meshes = meshes.filter_map(|shape| {
+                Some((shape, surfaces.mesh(library, side, shape).transpose()?))
+            });
             let Some((shape, mesh)) = meshes.next() else { continue };
             let mesh = mesh?;
             form = form.or(match shape {
@@ -93,29 +95,37 @@ impl CorticalSurface {
                 _ => None,
             });
             let count = mesh.vertices.len();
-            let ribbon = own.ribbon(library, side)?;
+            let ribbon = surfaces.ribbon(library, side)?;
             if let Some([white, _]) = &ribbon
                 && white.vertices.len() != count
             {
-                bail!("the {side} surfaces of {} do not all have the same vertices", own.name);
+                bail!("the {side} surfaces of {} do not all have the same vertices", surfaces.name);
             }
-            let mask = own.dataset(library, side, SurfaceRole::CortexMask)?;
+            let mask = surfaces.dataset(library, side, SurfaceRole::CortexMask)?;
             let mask = mask.map(|mask| mask.channels(0)).transpose()?.and_then(|mut all| all.pop());
             let mask = mask.filter(|mask| mask.len() == count);
             serials.extend(ribbon.iter().flatten().chain([&mesh]).map(|mesh| mesh.serial.0));
             serials.extend(mask.iter().map(|mask| mask.serial));
             let wall = match (mask, &ribbon) {
-                (Some(mask), _) => Some(mask.to_values().iter().map(|&value| value == 0.0).collect()),
-                (None, Some([white, pial])) => white.derived.get(("wall", pial.serial.0), || pinned_vertices(white, pial)),
+                (Some(mask), _) => {
+                    Some(mask.to_values().iter().map(|&value| value == 0.0).collect())
+                }
+                (None, Some([white, pial])) => {
+                    white.derived.get(("wall", pial.serial.0), || pinned_vertices(white, pial))
+                }
                 (None, None) => None,
             };
             halves.push(HemisphereAnatomy { side, mesh, ribbon, wall });
         }
-        let key = ("cortex", serials, own.sides());
-        library.derived().get(key, || Self::joined(own.name.clone(), halves, form))
+        let key = ("cortex", serials, surfaces.sides());
+        library.derived().get(key, || Self::joined(surfaces.name.clone(), halves, form))
     }
 
-    fn joined(name: String, halves: Vec<HemisphereAnatomy>, form: Option<MeshForm>) -> Result<Arc<Self>> {
+    fn joined(
+        name: String,
+        halves: Vec<HemisphereAnatomy>,
+        form: Option<MeshForm>,
+    ) -> Result<Arc<Self>> {
         let meshes: Vec<&Mesh> = halves.iter().map(|half| &*half.mesh).collect();
         let mut anatomy = Surface::new(name, "cortex", Mesh::joined(&meshes))?;
         anatomy.metadata = Arc::new(Metadata { form, ..Metadata::default() });
@@ -160,8 +170,11 @@ impl CorticalSurface {
     /// One hemisphere, or an error if the surface has only the other.
     pub fn require(&self, side: Hemisphere) -> Result<&CorticalHemisphere> {
         self.hemisphere(side).ok_or_else(|| {
-            Error::new(format!("no surface of the {side} hemisphere was found with {}", self.anatomy.name))
-                .with_hint("the two files are paired by their names, as lh.pial and rh.pial are")
+            Error::new(format!(
+                "no surface of the {side} hemisphere was found with {}",
+                self.anatomy.name
+            ))
+            .with_hint("the two files are paired by their names, as lh.pial and rh.pial are")
         })
     }
 }
@@ -170,7 +183,8 @@ impl CorticalSurface {
 /// such patch of a medial wall's size.
 fn pinned_vertices(white: &Mesh, pial: &Mesh) -> Option<Vec<bool>> {
     let pairs = white.vertices.iter().zip(&pial.vertices);
-    let is_pinned: Vec<bool> = pairs.map(|(white, pial)| white.distance(*pial) < MAX_WALL_THICKNESS_MM).collect();
+    let is_pinned: Vec<bool> =
+        pairs.map(|(white, pial)| white.distance(*pial) < MAX_WALL_THICKNESS_MM).collect();
     let adjacency = Adjacency::of(white);
     let classes: Vec<i8> = is_pinned.iter().map(|&is_pinned| is_pinned.into()).collect();
     // The wall is one patch, and the others are specks where the cortex was not found.

@@ -24,7 +24,8 @@ pub(super) fn vertex_values(loader: &Loader<'_>, dataset: &Dataset) -> Option<Da
     match dataset {
         Dataset::SurfaceData(_) => Some(dataset.clone()),
         Dataset::Composite(parts) => {
-            let has_cortex = Hemisphere::BOTH.iter().any(|&side| parts.vertex_count(side).is_some());
+            let has_cortex =
+                Hemisphere::BOTH.iter().any(|&side| parts.vertex_count(side).is_some());
             (has_cortex && parts.values().is_some()).then(|| dataset.clone())
         }
         // FreeSurfer writes values as a line of voxels, which it folds if the line is too long for NIfTI.
@@ -32,7 +33,8 @@ pub(super) fn vertex_values(loader: &Loader<'_>, dataset: &Dataset) -> Option<Da
             let is_standard = StandardMesh::with_vertex_count(volume.grid.voxel_count()).is_some();
             let is_line = volume.grid.shape[1] == 1 && (volume.grid.shape[2] == 1 || is_standard);
             let values = || Dataset::from(SurfaceData::stored_as(volume));
-            is_line.then(|| loader.reader.library.derived().get(("as vertices", dataset.id()), values))
+            is_line
+                .then(|| loader.reader.library.derived().get(("as vertices", dataset.id()), values))
         }
         Dataset::Mesh(_) | Dataset::Tractogram(_) => None,
     }
@@ -41,7 +43,8 @@ pub(super) fn vertex_values(loader: &Loader<'_>, dataset: &Dataset) -> Option<Da
 /// The hemisphere that a source of one list of values is of, by its option, its file or its own name.
 fn stated_side(loader: &mut Loader<'_>, source: &SourceName) -> Result<Option<Hemisphere>> {
     let dataset = loader.dataset(source)?;
-    let Some(Dataset::SurfaceData(values)) = dataset.and_then(|data| vertex_values(loader, &data)) else {
+    let Some(Dataset::SurfaceData(values)) = dataset.and_then(|data| vertex_values(loader, &data))
+    else {
         return Ok(None);
     };
     let reader = loader.reader;
@@ -75,16 +78,23 @@ pub(super) fn on_hemispheres(
         if count != wanted {
             let mesh = StandardMesh::with_vertex_count(count);
             let hint = match mesh {
-                Some(mesh) => format!("its values are for {mesh}, and all the layers of a cortex must be for its one mesh"),
+                Some(mesh) => format!(
+                    "its values are for {mesh}, and all the layers of a cortex must be for its one mesh"
+                ),
                 None => "give the cortex the `surface` that the values were made on".to_owned(),
             };
-            let message = format!("{name} has {count} vertices in the {side} hemisphere, but {surface_name} has {wanted}");
+            let message = format!(
+                "{name} has {count} vertices in the {side} hemisphere, but {surface_name} has {wanted}"
+            );
             return Err(Error::new(message).with_hint(hint));
         }
         is_shown = true;
     }
     if !is_shown {
-        bail!("{name} is of the other hemisphere than {surface_name}, which is the {}", surface.hemispheres[0].side);
+        bail!(
+            "{name} is of the other hemisphere than {surface_name}, which is the {}",
+            surface.hemispheres[0].side
+        );
     }
     Ok(Some(composite))
 }
@@ -107,8 +117,10 @@ fn as_composite(
         return Ok(cache.get(("both hemispheres", id), both));
     }
     // A subject's hemispheres differ in size, which then tells them apart.
-    let mut possible = cortex.hemisphere.given().map_or_else(|| surface.sides(), |given| given.sides().to_vec());
-    let fitting = surface.hemispheres.iter().filter(|half| half.vertices.len() == values.vertex_count);
+    let mut possible =
+        cortex.hemisphere.given().map_or_else(|| surface.sides(), |given| given.sides().to_vec());
+    let fitting =
+        surface.hemispheres.iter().filter(|half| half.vertices.len() == values.vertex_count);
     if let [only] = fitting.collect::<Vec<_>>()[..] {
         possible = vec![only.side];
     }
@@ -116,7 +128,9 @@ fn as_composite(
         (Some(side), _) | (None, &[side]) => side,
         _ => {
             let error = Error::new(format!("nothing says which hemisphere {} is of", values.name));
-            return Err(error.with_hint("give its source, or the cortex, `hemisphere: \"left\"` or `\"right\"`"));
+            return Err(error.with_hint(
+                "give its source, or the cortex, `hemisphere: \"left\"` or `\"right\"`",
+            ));
         }
     };
     cache.get(("one hemisphere", id, side), || {
@@ -127,11 +141,16 @@ fn as_composite(
 }
 
 /// The index of the layer that is the same as the one at `index`, but for the other hemisphere.
-pub(super) fn partner_of(loader: &mut Loader<'_>, layers: &[Layer], index: usize) -> Result<Option<usize>> {
+pub(super) fn partner_of(
+    loader: &mut Loader<'_>,
+    layers: &[Layer],
+    index: usize,
+) -> Result<Option<usize>> {
     let Some(side) = stated_side(loader, &layers[index].data)? else { return Ok(None) };
     let without_sources = |layer: &Layer| {
         let unnamed = || SourceName(String::new());
-        let [mask, alpha] = [&layer.mask, &layer.alpha].map(|source| source.as_ref().map(|_| unnamed()));
+        let [mask, alpha] =
+            [&layer.mask, &layer.alpha].map(|source| source.as_ref().map(|_| unnamed()));
         Layer { data: unnamed(), mask, alpha, ..layer.clone() }
     };
     let (mut own_side, mut other_side) = (Vec::new(), Vec::new());
@@ -145,25 +164,44 @@ pub(super) fn partner_of(loader: &mut Loader<'_>, layers: &[Layer], index: usize
         }
     }
     // The first layer of one side goes with the first of the other, and so on.
-    Ok(own_side.into_iter().zip(other_side).find(|(own, _)| *own == index).map(|(_, other)| other))
+    Ok(own_side
+        .into_iter()
+        .zip(other_side)
+        .find(|(this, _)| *this == index)
+        .map(|(_, other)| other))
 }
 
 /// Two composites of one hemisphere each as one of both. Any others stay as the first is.
-fn paired(loader: &Loader<'_>, first: Arc<Composite>, second: Option<Arc<Composite>>) -> Result<Dataset> {
+fn paired(
+    loader: &Loader<'_>,
+    first: Arc<Composite>,
+    second: Option<Arc<Composite>>,
+) -> Result<Dataset> {
     let Some(second) = second.filter(|second| !Arc::ptr_eq(second, &first)) else {
         return Ok(Dataset::Composite(first));
     };
-    let parts = Hemisphere::BOTH.map(|side| first.hemisphere(side).or_else(|| second.hemisphere(side)));
+    let parts =
+        Hemisphere::BOTH.map(|side| first.hemisphere(side).or_else(|| second.hemisphere(side)));
     let key = ("paired", [&first, &second].map(|half| Dataset::Composite(half.clone()).id()));
     loader.reader.library.derived().get(key, || {
         let mut names = [&first.name, &second.name];
         names.sort();
-        Ok(Composite::from_parts(format!("{} and {}", names[0], names[1]), first.format, parts, None)?.into())
+        Ok(Composite::from_parts(
+            format!("{} and {}", names[0], names[1]),
+            first.format,
+            parts,
+            None,
+        )?
+        .into())
     })
 }
 
 /// One frame of a volume at the vertices of a surface, for a layer of vertices to be masked by.
-fn sampled_mask(loader: &Loader<'_>, volume: &Dataset, surface: &CorticalSurface) -> Result<Dataset> {
+fn sampled_mask(
+    loader: &Loader<'_>,
+    volume: &Dataset,
+    surface: &CorticalSurface,
+) -> Result<Dataset> {
     let key = ("mask on a cortex", volume.id(), surface.anatomy.mesh.serial.0);
     loader.reader.library.derived().get(key, || {
         let volume = volume.clone().into_volume()?;
@@ -194,9 +232,14 @@ pub(in crate::resolve::views) fn layer_on_cortex(
     let space = Chain::default();
     let dataset = match resolver.loader(&space).dataset(&layer.data)? {
         None => return Ok(LayerSetting::Plain),
-        Some(Dataset::Tractogram(tracts)) => bail!("{} holds streamlines, which a cortex cannot show", tracts.name),
+        Some(Dataset::Tractogram(tracts)) => {
+            bail!("{} holds streamlines, which a cortex cannot show", tracts.name)
+        }
         Some(dataset) if is_mesh(&dataset) => {
-            let error = Error::new(format!("{} is a mesh, and has no values to colour a cortex", dataset.name()));
+            let error = Error::new(format!(
+                "{} is a mesh, and has no values to colour a cortex",
+                dataset.name()
+            ));
             return Err(error.with_hint("give it as the cortex's `surface`"));
         }
         Some(dataset) => dataset,
@@ -224,16 +267,21 @@ pub(in crate::resolve::views) fn layer_on_cortex(
         [|layer| Some(&layer.data), |layer| layer.mask.as_ref(), |layer| layer.alpha.as_ref()];
     let mut sources = Vec::new();
     for role in roles {
-        let [Some(own), other] = pair.map(|index| role(&layers[index?])) else { continue };
-        let other = other.map(|other| on_hemispheres(loader, other, surface, cortex)).transpose()?;
-        if let Some(composite) = on_hemispheres(loader, own, surface, cortex)? {
-            sources.push((own.0.clone(), paired(loader, composite, other.flatten())?));
-        } else if let Some(volume @ Dataset::Volume(_)) = loader.dataset(own)?
-            && layer.mask.as_ref() == Some(own)
+        let [Some(this), other] = pair.map(|index| role(&layers[index?])) else { continue };
+        let other =
+            other.map(|other| on_hemispheres(loader, other, surface, cortex)).transpose()?;
+        if let Some(composite) = on_hemispheres(loader, this, surface, cortex)? {
+            sources.push((this.0.clone(), paired(loader, composite, other.flatten())?));
+        } else if let Some(volume @ Dataset::Volume(_)) = loader.dataset(this)?
+            && layer.mask.as_ref() == Some(this)
         {
-            sources.push((own.0.clone(), sampled_mask(loader, &volume, surface)?));
+            sources.push((this.0.clone(), sampled_mask(loader, &volume, surface)?));
         }
     }
     let starts = Hemisphere::BOTH.map(|side| Some(surface.hemisphere(side)?.vertices.start));
-    Ok(LayerSetting::OnHemispheres(HemisphereSetting { anatomy: surface.anatomy.clone(), starts, sources }))
+    Ok(LayerSetting::OnHemispheres(HemisphereSetting {
+        anatomy: surface.anatomy.clone(),
+        starts,
+        sources,
+    }))
 }

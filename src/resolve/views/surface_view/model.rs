@@ -32,7 +32,15 @@ impl SurfaceModel {
         for &vertex in drawn.triangles.as_flattened() {
             is_drawn[vertex as usize] = true;
         }
-        Self { anatomy, drawn, is_drawn, sulci: None, has_relief: false, wall: None, pictures: Memo::default() }
+        Self {
+            anatomy,
+            drawn,
+            is_drawn,
+            sulci: None,
+            has_relief: false,
+            wall: None,
+            pictures: Memo::default(),
+        }
     }
 
     pub fn seen_by(&self, camera: &CameraProjection) -> Arc<VisibleSurface> {

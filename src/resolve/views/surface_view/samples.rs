@@ -27,7 +27,8 @@ pub(crate) struct VertexSamples {
 fn are_zeros_missing(layer: &ResolvedLayer) -> bool {
     let visibility = layer.scale.visibility;
     let has_no_weak_values = || {
-        summary(&layer.color_values()).is_some_and(|stats| stats.min_magnitude >= visibility.threshold)
+        summary(&layer.color_values())
+            .is_some_and(|stats| stats.min_magnitude >= visibility.threshold)
     };
     layer.value_kind == ValueKind::Scalar
         && !layer.properties.fade
@@ -35,7 +36,11 @@ fn are_zeros_missing(layer: &ResolvedLayer) -> bool {
 }
 
 fn without_zeros(values: &ValueSet) -> Vec<f32> {
-    values.to_values().into_iter().map(|value| if value == 0.0 { f32::NAN } else { value }).collect()
+    values
+        .to_values()
+        .into_iter()
+        .map(|value| if value == 0.0 { f32::NAN } else { value })
+        .collect()
 }
 
 /// How the voxels of a layer make the values of vertices.
@@ -43,7 +48,10 @@ fn sampling_rule(layer: &ResolvedLayer, is_per_region: bool) -> SamplingRule {
     let given = layer.properties.interpolation.given();
     if layer.value_kind == ValueKind::Label || is_per_region {
         SamplingRule::Majority
-    } else if given == Some(Interpolation::Nearest) || layer.scale.is_cyclic() || layer.scale.has_whole_bands() {
+    } else if given == Some(Interpolation::Nearest)
+        || layer.scale.is_cyclic()
+        || layer.scale.has_whole_bands()
+    {
         SamplingRule::Nearest
     } else {
         SamplingRule::Blend(given)
@@ -53,7 +61,13 @@ fn sampling_rule(layer: &ResolvedLayer, is_per_region: bool) -> SamplingRule {
 /// The serials of all the values that a layer draws.
 fn serials<C: Channel>(values: &LayerValues<C>) -> Vec<u64> {
     let alpha = values.alpha.iter().map(|(channel, _)| channel);
-    values.drawn.iter().chain(&values.mask).chain(alpha).map(|channel| channel.values().serial).collect()
+    values
+        .drawn
+        .iter()
+        .chain(&values.mask)
+        .chain(alpha)
+        .map(|channel| channel.values().serial)
+        .collect()
 }
 
 impl VertexSamples {
@@ -73,7 +87,8 @@ impl VertexSamples {
             _ => return None,
         };
         let rule = sampling_rule(layer, is_per_region);
-        let key = (serials, rule, layer.value_kind, hides_zeros, wall.is_some(), layer.alpha_threshold());
+        let key =
+            (serials, rule, layer.value_kind, hides_zeros, wall.is_some(), layer.alpha_threshold());
         cache.get(key, || {
             let mut samples = match layer.volume() {
                 Some(volume) => Self::of_voxels(&volume.values, sites, rule, hides_zeros),
@@ -120,8 +135,9 @@ impl VertexSamples {
             sites.sample(&masked, rule)
         };
         let mut samples = Self {
-            alpha: (values.alpha.as_ref())
-                .map(|(alpha, threshold)| (sites.sample(alpha, SamplingRule::Blend(None)), *threshold)),
+            alpha: (values.alpha.as_ref()).map(|(alpha, threshold)| {
+                (sites.sample(alpha, SamplingRule::Blend(None)), *threshold)
+            }),
             ..Self::default()
         };
         if !values.is_per_region {
@@ -133,7 +149,11 @@ impl VertexSamples {
         let labels = sites.sample(&atlas, rule);
         let amounts = amounts_by_label(&values.stored[0], &values.drawn[0]);
         let amount = |label: &f32| amounts.get(&label.to_bits()).copied().unwrap_or(f32::NAN);
-        Self { channels: vec![labels.iter().map(amount).collect()], labels: Some(labels), ..samples }
+        Self {
+            channels: vec![labels.iter().map(amount).collect()],
+            labels: Some(labels),
+            ..samples
+        }
     }
 }
 
