@@ -17,6 +17,7 @@ mod tractometry;
 
 pub(crate) use flat_view::CROSSHAIR_DASHES_PT;
 pub(crate) use markers::markers_slot;
+pub(crate) use surface_view::SURFACE_CURSOR_MM;
 
 use crate::diagnostic::Result;
 use crate::document::kinds::{Content, with_all_kinds};

@@ -9,6 +9,8 @@ use super::Arrangement;
 use crate::display::Path;
 use crate::document::kinds::Placement;
 use crate::document::{Figure, ObjectBox};
+#[cfg(feature = "editor")]
+use crate::resolve::ResolvedLayer;
 use crate::space::Rect;
 use crate::views::{SliceView, SurfaceView, View, ViewportModel};
 
@@ -146,6 +148,13 @@ impl PlacedObject {
             (_, Some(surface)) => Some(&**surface),
             _ => Some(&*self.model.as_ref()?.view),
         }
+    }
+
+    /// The layers of a flat view or of a surface, from the bottom up. Any other object has none.
+    #[cfg(feature = "editor")]
+    pub fn painted_layers(&self) -> Vec<Arc<ResolvedLayer>> {
+        let of_surface = self.surface.iter().flat_map(|view| &view.scene.paints).map(|paint| &paint.layer);
+        self.view.iter().flat_map(|view| &view.layers).chain(of_surface).cloned().collect()
     }
 
     /// The point of a flat view's plane that is drawn at a place on the page.

@@ -12,7 +12,8 @@ use crate::layout::{Drawing, LayoutContext, Measurement, Subject};
 use crate::paint::Canvas;
 use crate::property::number_format::{decimals, significant};
 use crate::resolve::layers::Channel;
-use crate::resolve::{LayerContent, ResolvedLayer, Resolver, position};
+use crate::resolve::views::{ResolvedSurfaceView, VertexReading};
+use crate::resolve::{LayerContent, ResolvedLayer, ResolvedView, Resolver, position};
 use crate::sources::Space;
 use crate::space::Rect;
 use crate::typeset;
@@ -28,7 +29,7 @@ impl Drawable for Readout {
         let link = resolver.relations.link_of(id).map(|link| &link.id);
         let views = views_to_read(resolver, self, link)?;
         let layers = layers_to_read(resolver, &views, self.layer)?;
-        let Some((first_view, (first_layer, _))) = views.first().zip(layers.first()) else {
+        let Some((first_view, first)) = views.first().zip(layers.first()) else {
             return Ok(None);
         };
         let point = match self.at.given() {
@@ -44,11 +45,11 @@ impl Drawable for Readout {
         let in_space = Space::carry_into(self.space.as_ref(), point, resolver.figure.reader())?;
         if self.fields.contains(&ReadoutField::Coordinate) {
             let [x, y, z] =
-                in_space.to_array().map(|mm| decimals(mm, first_layer.coordinate_decimals()));
+                in_space.to_array().map(|mm| decimals(mm, first.layer.coordinate_decimals()));
             lines.push(format!("x = {x}, y = {y}, z = {z} mm{}", Space::mark(self.space.as_ref())));
         }
-        for (layer, space) in &layers {
-            let phrases = phrases(self, layer, space.apply(point));
+        for layer in &layers {
+            let phrases = phrases(self, layer, layer.space.apply(point));
             if !phrases.is_empty() {
                 lines.push(phrases.join(SEPARATOR));
             }
@@ -109,67 +110,97 @@ fn views_to_read(
     Ok(views)
 }
 
-/// The views' layers, each frame of each source once, with the chain to the space that each is in.
+/// A layer, and where its view has it.
+struct ReadLayer {
+    layer: Arc<ResolvedLayer>,
+    /// The chain from the figure's space to the layer's.
+    space: Chain,
+    /// The surface that the layer colours, at whose vertices it is read.
+    surface: Option<Arc<ResolvedSurfaceView>>,
+}
+
+/// The views' layers, each frame of each source once.
 fn layers_to_read(
     resolver: &mut Resolver<'_>,
     views: &[String],
     only: Option<usize>,
-) -> Result<Vec<(Arc<ResolvedLayer>, Chain)>> {
+) -> Result<Vec<ReadLayer>> {
     let read_alike = |a: &ResolvedLayer, b: &ResolvedLayer| {
         (a.properties.data == b.properties.data || a.dataset().id() == b.dataset().id())
             && a.properties.frame.index() == b.properties.frame.index()
+            && a.vertices().is_some() == b.vertices().is_some()
             && a.tracts().zip(b.tracts()).is_none_or(|(a, b)| a.measures_alike(b))
     };
-    let mut layers: Vec<(Arc<ResolvedLayer>, Chain)> = Vec::new();
+    let mut layers: Vec<ReadLayer> = Vec::new();
     for view in views {
         for index in resolver.layer_indices(view, only)? {
             if let Some(layer) = resolver.layer(view, index)?
-                && !layers.iter().any(|(earlier, _)| read_alike(earlier, &layer))
+                && !layers.iter().any(|earlier| read_alike(&earlier.layer, &layer))
             {
-                layers.push((layer, resolver.space_of(view)?));
+                let mut surface = None;
+                if resolver.figure.object(view)?.is_surface_view()
+                    && let Some(ResolvedView::Surface(view)) = resolver.view(view)?
+                {
+                    surface = Some(view);
+                }
+                layers.push(ReadLayer { layer, space: resolver.space_of(view)?, surface });
             }
         }
     }
     Ok(layers)
 }
 
-/// One voxel or vertex of a layer.
-struct DataPoint<'l, C> {
+/// What a layer holds at one voxel or vertex.
+struct DataPoint {
     /// The words that name it, such as "vertex 12".
     name: String,
-    /// Its index among the values.
-    offset: usize,
-    stored: &'l [C],
-    readable: &'l [C],
+    /// The numbers as the file stores them, before any scaling.
+    raw: Vec<f64>,
+    values: Vec<f64>,
+    region: Option<String>,
+}
+
+impl DataPoint {
+    /// The item at an offset of a layer's `stored` channels, and of those that are `readable`.
+    fn of<C: Channel>(layer: &ResolvedLayer, name: String, offset: usize, stored: &[C], readable: &[C]) -> Self {
+        Self {
+            name,
+            raw: stored.iter().map(|channel| channel.values().raw(offset)).collect(),
+            values: readable.iter().map(|channel| channel.values().value(offset)).collect(),
+            region: layer.region_name(stored[0].values().value(offset)).cloned(),
+        }
+    }
 }
 
 /// The parts of a layer's line, for a point of the layer's space.
-fn phrases(readout: &Readout, layer: &ResolvedLayer, point: DVec3) -> Vec<String> {
+fn phrases(readout: &Readout, read: &ReadLayer, point: DVec3) -> Vec<String> {
+    let layer = &*read.layer;
+    if let Some(surface) = &read.surface {
+        let reading = surface.paint_of(layer).and_then(|paint| surface.reading(paint, point));
+        // Where nothing of a volume is drawn, its voxel still has a value to give.
+        let is_drawn = reading.as_ref().is_some_and(|reading| reading.values[0].is_finite());
+        if is_drawn || layer.volume().is_none() {
+            let vertex = reading.map(|VertexReading { name, values, region }| {
+                DataPoint { name, raw: values.clone(), values, region }
+            });
+            return value_phrases(readout, layer, vertex);
+        }
+    }
     match &layer.content {
         LayerContent::Mesh(_) => Vec::new(),
         LayerContent::Tracts(tracts) => tractometry::phrases(readout, tracts),
         LayerContent::SurfaceData(vertices) => {
             let Some(surface) = &vertices.mesh else { return Vec::new() };
-            let offset = surface.mesh.nearest(point);
-            let values = &vertices.values;
-            let vertex = DataPoint {
-                name: format!("vertex {offset}"),
-                offset,
-                stored: &values.stored,
-                readable: values.readable(),
-            };
+            let (offset, values) = (surface.mesh.nearest(point), &vertices.values);
+            let name = format!("vertex {offset}");
+            let vertex = DataPoint::of(layer, name, offset, &values.stored, values.readable());
             value_phrases(readout, layer, Some(vertex))
         }
         LayerContent::Volume(_) | LayerContent::Glyphs(_) | LayerContent::CortexProjection(_) => {
             let voxel = layer.voxels().and_then(|(volume, stored)| {
                 let voxel @ [i, j, k] = stored[0].voxel_at(point)?;
-                let name = format!("voxel {i}, {j}, {k}");
-                Some(DataPoint {
-                    name,
-                    offset: volume.grid.offset(voxel),
-                    stored,
-                    readable: layer.readable_fields(),
-                })
+                let (name, offset) = (format!("voxel {i}, {j}, {k}"), volume.grid.offset(voxel));
+                Some(DataPoint::of(layer, name, offset, stored, layer.readable_fields()))
             });
             value_phrases(readout, layer, voxel)
         }
@@ -177,36 +208,24 @@ fn phrases(readout: &Readout, layer: &ResolvedLayer, point: DVec3) -> Vec<String
 }
 
 /// The parts of the line for a layer of values. `at` is `None` if the point lies outside the data.
-fn value_phrases<C: Channel>(
-    readout: &Readout,
-    layer: &ResolvedLayer,
-    at: Option<DataPoint<'_, C>>,
-) -> Vec<String> {
+fn value_phrases(readout: &Readout, layer: &ResolvedLayer, at: Option<DataPoint>) -> Vec<String> {
     let format = readout.format.clone().given();
     let formatted = |number: f64| match &format {
         Some(format) if number.is_finite() => format.apply(number),
         _ => significant(number, 4),
     };
-    let listed = |channels: &[C], text: &dyn Fn(&C) -> String| {
-        channels.iter().map(text).collect::<Vec<_>>().join(", ")
+    let listed = |numbers: &[f64], text: &dyn Fn(f64) -> String| {
+        numbers.iter().copied().map(text).collect::<Vec<_>>().join(", ")
     };
     let phrase = |field: &ReadoutField| match (field, &at) {
         (ReadoutField::File, _) if layer.frame_count() > 1 => {
             Some(format!("{}, frame {}", layer.name(), layer.properties.frame.index()))
         }
         (ReadoutField::File, _) => Some(layer.name().to_owned()),
-        (ReadoutField::Region, Some(at)) => {
-            layer.region_name(at.stored[0].values().value(at.offset)).cloned()
-        }
+        (ReadoutField::Region, Some(at)) => at.region.clone(),
         (ReadoutField::Voxel, Some(at)) => Some(at.name.clone()),
-        (ReadoutField::Raw, Some(at)) => Some(format!(
-            "raw {}",
-            listed(at.stored, &|channel| significant(channel.values().raw(at.offset), 4))
-        )),
-        (ReadoutField::Value, Some(at)) => Some(format!(
-            "value {}",
-            listed(at.readable, &|channel| formatted(channel.values().value(at.offset)))
-        )),
+        (ReadoutField::Raw, Some(at)) => Some(format!("raw {}", listed(&at.raw, &|raw| significant(raw, 4)))),
+        (ReadoutField::Value, Some(at)) => Some(format!("value {}", listed(&at.values, &formatted))),
         _ => None,
     };
     let mut phrases: Vec<String> = readout.fields.iter().filter_map(phrase).collect();

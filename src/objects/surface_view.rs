@@ -11,6 +11,7 @@ mod paths;
 
 use std::sync::Arc;
 
+pub(crate) use cursor::SURFACE_CURSOR_MM;
 pub(super) use layers::lines_of;
 pub(super) use paths::SurfacePage;
 

@@ -1,5 +1,6 @@
 //! A viewport on the page: its picture, the outlines over that, the linked cursor, and the marker of directions.
 
+mod borders;
 mod cursor;
 mod directions;
 mod magnifier;
@@ -122,6 +123,7 @@ impl Drawable for Viewport {
             canvas.push(Item::filled(placed.outline(view.bounds), fill));
         }
         let mut picture = Vec::from_iter(canvas.device_image(&*model, &placed)?);
+        picture.extend(borders::item(view, &placed, canvas.library));
         picture.extend(outlines::probe(view, &placed));
         if let Some(magnified) = MagnifiedView::new(&model) {
             picture =

@@ -2,11 +2,13 @@
 //! drawn beforehand.
 
 mod plan;
+mod surface;
 mod values;
 
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DMat3, DVec3};
 
@@ -23,10 +25,10 @@ use crate::objects::markers_slot;
 use crate::property::Value;
 use crate::property::inputs::names_in;
 use crate::property::types::Auto;
+use crate::resolve::views::VertexSamples;
 use crate::resolve::{Depth, ResolvedLayer, ValueKind, expansion};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::views::SliceView;
-use crate::views::View;
+use crate::views::{SliceView, SurfaceView, View};
 use plan::{FrameSet, HitArea, PagePlan, corners, rows_2d, rows_3d};
 
 /// The maximum resolution of pictures that change. It is that of a fine screen, with the page at
@@ -61,9 +63,10 @@ impl Publisher<'_> {
             links: Vec::new(),
             followed: HashMap::new(),
             layers: HashMap::new(),
+            vertex_layers: Vec::new(),
         };
         builder.build_plan(still_frame).map_err(io::Error::other)?;
-        if !builder.plan.layers.is_empty() {
+        if builder.plan.layers.iter().any(|layer| layer.vertices.is_none()) {
             let note = "a web page holds whole volumes, with any face that is in them";
             self.remark(Remark::Note(note.into()));
         }
@@ -87,6 +90,8 @@ struct WebPageBuilder<'a> {
     /// The index of each of the plan's layers, keyed by the serial number of its values and the
     /// bits of its voxel transform.
     layers: HashMap<(u64, [u64; 12]), usize>,
+    /// The index of each of the plan's layers that is read at vertices, with its values.
+    vertex_layers: Vec<(Arc<VertexSamples>, usize)>,
 }
 
 impl<'a> WebPageBuilder<'a> {
@@ -109,12 +114,16 @@ impl<'a> WebPageBuilder<'a> {
                 rect: corners(rect),
                 order,
             };
-            let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine());
+            let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine()) || placed.surface.is_some();
             if let Some(link) = self.link_of(id)
                 && !is_live
                 && self.figure.objects[id].is_view()
             {
                 self.plan.links[link].fixed.push(id.clone());
+            }
+            if let Some(view) = &placed.surface {
+                self.add_surface(id, placed, view, order)?;
+                continue;
             }
             match (&placed.view, &placed.model) {
                 (Some(view), _) if is_live => self.add_view(id, placed, view, order)?,
@@ -231,14 +240,7 @@ impl<'a> WebPageBuilder<'a> {
                 layers.push(index);
             }
         }
-        if let Some(link) = link {
-            let link_layers = &mut self.plan.links[link].layers;
-            for index in &layers {
-                if !link_layers.contains(index) {
-                    link_layers.push(*index);
-                }
-            }
-        }
+        self.read_at_cursor(link, &layers);
         let is_projected = matches!(view.depth, Depth::Projected(_));
         let voxel = match view.layers.last() {
             Some(top) if is_projected => top.grid().voxel_size_mm().max_element(),
@@ -270,6 +272,7 @@ impl<'a> WebPageBuilder<'a> {
             crosshair: if self.link_of(id) == link { crosshair(view) } else { None },
             stack,
             sources,
+            reach: None,
         };
         self.plan.views.push(view_plan);
         Ok(())
@@ -314,11 +317,7 @@ impl<'a> WebPageBuilder<'a> {
             let name = |label: i64| layer.regions.names.get(&label).cloned().unwrap_or_default();
             tables.push(values::name_table(field, name, &mut self.assets).map_err(Error::other)?);
         }
-        let name = self.title_of(name);
-        let name = match layer.frame_count() {
-            1 => name,
-            _ => format!("{name}, frame {}", layer.properties.frame.index()),
-        };
+        let name = self.layer_title(layer);
         self.plan.decimals = self.plan.decimals.max(layer.coordinate_decimals());
         self.layers.insert(key, self.plan.layers.len());
         self.plan.layers.push(plan::LayerPlan {
@@ -326,8 +325,58 @@ impl<'a> WebPageBuilder<'a> {
             shape: grid.shape,
             index_from_figure: rows_3d(index_from_figure),
             tables,
+            vertices: None,
         });
         Ok(Some(self.plan.layers.len() - 1))
+    }
+
+    /// Has some of the plan's layers read out at a link's cursor.
+    fn read_at_cursor(&mut self, link: Option<usize>, layers: &[usize]) {
+        let Some(link) = link else { return };
+        let link_layers = &mut self.plan.links[link].layers;
+        for index in layers {
+            if !link_layers.contains(index) {
+                link_layers.push(*index);
+            }
+        }
+    }
+
+    /// Adds a view of a surface, with its layers' values.
+    fn add_surface(&mut self, id: &str, placed: &PlacedObject, view: &SurfaceView, order: usize) -> Result<()> {
+        let link = self.link_of(id);
+        let mut layers = Vec::new();
+        for paint in view.scene.paints.iter().filter(|paint| paint.layer.properties.visible) {
+            // A volume that a flat view shows too is read in its voxels, so that it has one reading.
+            let mut flat_layers = self.layout.values().flat_map(|other| &other.view).flat_map(|other| &other.layers);
+            if paint.layer.volume().is_some()
+                && flat_layers.any(|other| other.properties.data == paint.layer.properties.data)
+            {
+                layers.extend(self.add_layer(&paint.layer, DAffine3::IDENTITY)?);
+                continue;
+            }
+            let known = self.vertex_layers.iter().find(|(values, _)| Arc::ptr_eq(values, &paint.values));
+            let index = known.map_or(self.plan.layers.len(), |(_, index)| *index);
+            if index == self.plan.layers.len() {
+                let name = self.layer_title(&paint.layer);
+                let layer = surface::layer_plan(name, &view.scene.model, paint, &mut self.assets);
+                self.plan.layers.push(layer.map_err(Error::other)?);
+                self.vertex_layers.push((paint.values.clone(), index));
+            }
+            layers.push(index);
+        }
+        self.read_at_cursor(link, &layers);
+        let view_plan = surface::view_plan(id, placed, view, order, &mut self.assets).map_err(Error::other)?;
+        self.plan.views.push(plan::ViewPlan { layers, link, crosshair: link.and(view_plan.crosshair), ..view_plan });
+        Ok(())
+    }
+
+    /// What a reading calls a layer.
+    fn layer_title(&self, layer: &ResolvedLayer) -> String {
+        let name = self.title_of(&layer.properties.data.0);
+        match layer.frame_count() {
+            1 => name,
+            _ => format!("{name}, frame {}", layer.properties.frame.index()),
+        }
     }
 
     /// What the figure's text calls a source. A file's name is given away only if the figure shows

@@ -1,6 +1,7 @@
 //! The rows of a table: a map's clusters and peaks, or a file's coordinates.
 
 mod file;
+mod vertices;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use glam::DVec3;
 pub(super) use file::check_within_data;
 pub(crate) use file::of_file;
 
+use super::layers::VertexLayer;
 use super::views::keyed_layer;
 use super::{LayerContent, ResolvedLayer, Resolver, ValueKind};
 use crate::analysis::peaks::{self, Peak, PeakCluster, PeakRule};
@@ -38,7 +40,7 @@ pub(crate) struct ListedPoint {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct ClusterSize {
     pub voxel_count: usize,
-    /// The volume in the map's own space.
+    /// The volume in the map's own space, or on a surface the area in mm².
     pub volume_mm3: f64,
     /// The centre of the cluster, in the figure's space.
     pub center: DVec3,
@@ -55,6 +57,8 @@ pub(crate) struct PointList {
     pub decimals: usize,
     /// The statistic that the values are of, if that is known.
     pub statistic: Option<StatisticKind>,
+    /// Whether the clusters lie on a surface, so that their sizes are counts of vertices and areas.
+    pub is_of_vertices: bool,
 }
 
 impl ListedPoint {
@@ -106,7 +110,12 @@ pub(crate) fn of_layer(
         {
             layer.ranked(volume.values.masked(0))
         }
-        LayerContent::Volume(_) | LayerContent::Glyphs(_) => {
+        LayerContent::SurfaceData(data)
+            if layer.value_kind == ValueKind::Scalar && layer.scale.visibility.hides_values() =>
+        {
+            return on_surface(resolver, layer, data, search, default_peaks);
+        }
+        LayerContent::Volume(_) | LayerContent::Glyphs(_) | LayerContent::SurfaceData(_) => {
             let error = Error::new(format!(
                 "the layer of {name} is no thresholded map, so it has no clusters"
             ));
@@ -115,8 +124,8 @@ pub(crate) fn of_layer(
         LayerContent::CortexProjection(_) => {
             bail!("clusters are sought in volumes, not on a surface projection")
         }
-        LayerContent::Mesh(_) | LayerContent::SurfaceData(_) | LayerContent::Tracts(_) => {
-            bail!("clusters are sought in volumes, and {name} is not one")
+        LayerContent::Mesh(_) | LayerContent::Tracts(_) => {
+            bail!("clusters are sought in volumes and values for vertices, and {name} is not one")
         }
     };
     let clusters = clusters(&field, visibility, peak_rule(layer, search, default_peaks));
@@ -157,6 +166,31 @@ pub(crate) fn of_layer(
         }));
     }
     name_regions(resolver, &mut list, search)?;
+    Ok(list)
+}
+
+/// The peaks of a layer of values for vertices, named by an atlas of the same vertices or by a volume.
+fn on_surface(
+    resolver: &mut Resolver<'_>,
+    layer: &ResolvedLayer,
+    data: &VertexLayer,
+    search: &Search,
+    default_peaks: usize,
+) -> Result<PointList> {
+    let Some(surface) = data.mesh.as_ref().filter(|surface| surface.metadata.form.is_none()) else {
+        let error = Error::new(format!("{} lies on no anatomical surface, so its clusters have no place", layer.name()));
+        return Err(error.with_hint("ask for the clusters of a `cortex` that shows it"));
+    };
+    let rule = peak_rule(layer, search, default_peaks);
+    let (mut list, peaks) = vertices::of_vertices(layer, data, &surface.mesh, search, rule);
+    let names = match resolver.loader(&Chain::default()).optional(search.atlas.as_ref())? {
+        Some(Dataset::Composite(atlas)) => vertices::region_names(&atlas, &surface.mesh, &peaks)?,
+        _ => None,
+    };
+    match names {
+        Some(names) => list.entries.iter_mut().zip(names).for_each(|(entry, name)| entry.region = Some(name)),
+        None => name_regions(resolver, &mut list, search)?,
+    }
     Ok(list)
 }
 

@@ -68,8 +68,9 @@ functions! {
     /// Declares a source that is a [standard brain or atlas](standard.md), such as `"mni152"`, and
     /// returns it. It takes none of the files that are listed after the figure.
     standard("name", "options?") => standard;
-    /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value.
-    input("name", "default") => input;
+    /// Declares an input, which `--set` changes and `"{name}"` binds to, and returns its value. With
+    /// the option `listed: true`, it takes the next of the files that are listed after the figure.
+    input("name", "default", "options?") => input;
     /// Gives a source another path and perhaps options, or an input another value. It acts from the
     /// start of the script, wherever the call stands. `--set` still overrides it.
     preset("name", "value", "options?") => hoisted;
@@ -83,6 +84,8 @@ functions! {
     /// options of a [search](#search). Each has its `at`, `value` and `region`, and its cluster's
     /// `number`, `voxels`, `volume` and `center`.
     peaks("map", "options?") => queries::peaks;
+    /// Returns the least and the greatest of the values that colour a view's top map, or `()` if it has none.
+    extremes("view") => queries::extremes;
     /// Measures the streamlines that a layer selects, or that a view's top layer of streamlines
     /// does. Returns their count as `streamlines` and their mean `length`; if the layer has a
     /// `map`, its `voxels`, `volume`, `mean` and `weighted_mean`; and as `bundles`, the same
@@ -291,10 +294,15 @@ fn standard(
 fn input(
     session: &mut Session,
     call: CallSite,
-    [name, default, _]: &CallArguments,
+    [name, default, options]: &CallArguments,
 ) -> Result<Dynamic> {
-    let value =
-        session.declare_input(&String::read(&to_value(name)?)?, to_value(default)?, call)?;
+    let mut options = to_map(options)?;
+    let is_listed = options.remove("listed").map_or(Ok(false), |flag| bool::read(&flag))?;
+    if let Some(other) = options.keys().next() {
+        return Err(Error::unknown("option of an input", other, ["listed"]));
+    }
+    let name = String::read(&to_value(name)?)?;
+    let value = session.declare_input(&name, to_value(default)?, is_listed, call)?;
     // The value comes back as integers or floats, whichever the default was written with.
     let has_float = |items: &Array| items.iter().any(Dynamic::is_float);
     let is_float =

@@ -220,7 +220,7 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 11] = [
+    const FACTS: [&str; 12] = [
         "name",
         "is_set",
         "is_standard",
@@ -231,6 +231,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         "min",
         "max",
         "is_signed",
+        "is_atlas",
         "statistic",
     ];
     if !FACTS.contains(&fact) {
@@ -262,6 +263,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
                 None => "none",
             };
         return Ok(word.into());
+    }
+    if fact == "is_atlas" {
+        return Ok(dataset.holds_labels().into());
     }
     if fact == "is_signed" {
         let is_signed = |values: &Arc<ValueSet>| {

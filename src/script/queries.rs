@@ -7,6 +7,7 @@ use super::convert::{to_dynamic, to_map, to_value};
 use super::functions::{CallArguments, typed};
 use super::handles::ObjectHandle;
 use super::session::{CallSite, Session};
+use crate::analysis::statistics::summary;
 use crate::data::Dataset;
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, Points, Search};
@@ -75,6 +76,20 @@ fn search(
         .collect();
     session.remarks.extend(new_notes);
     Ok(listing.unwrap_or_default())
+}
+
+pub(super) fn extremes(session: &mut Session, _: CallSite, [view, ..]: &CallArguments) -> Result<Dynamic> {
+    session.consult_all();
+    let figure = &session.figure;
+    let view = String::read(&to_value(view)?)?;
+    let view = figure.written_id(&view);
+    let mut resolver = Resolver::new(figure)?;
+    let index = keyed_layer(&mut resolver, view, None)?;
+    let extremes = resolver.layer(view, index)?.and_then(|layer| {
+        let stats = summary(&layer.color_values())?;
+        Some(layer.written_range([stats.min, stats.max]))
+    });
+    Ok(extremes.map_or(Dynamic::UNIT, |ends| to_dynamic(&ends.into(), PropertyType::Number)))
 }
 
 /// A listed point as the map that scripts get.

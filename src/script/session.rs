@@ -448,8 +448,8 @@ impl Session {
     }
 
     /// Declares an input, and returns its value: the one set from outside, or else its preset, or
-    /// else the default.
-    pub fn declare_input(&mut self, name: &str, default: Value, call: CallSite) -> Result<Value> {
+    /// else the default. One that `is_listed` takes the next unnamed file, unless it is set by name.
+    pub fn declare_input(&mut self, name: &str, default: Value, is_listed: bool, call: CallSite) -> Result<Value> {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
         // An empty cell sets a text input to empty text. Any other input keeps its default.
@@ -460,7 +460,12 @@ impl Session {
                 "`{name}` is empty, so it has the figure's own value"
             )));
         }
-        let outside = named.or(offered).map(|text| read_input(&text, &default));
+        let mut outside = named.or(offered);
+        if is_listed && outside.is_none() {
+            outside = self.settings.data.get(self.data_used).map(|path| path.to_string_lossy());
+            self.data_used += 1;
+        }
+        let outside = outside.map(|text| read_input(&text, &default));
         let outside = outside
             .transpose()
             .map_err(|error| error.within(format!("the value set for `{name}`")))?;

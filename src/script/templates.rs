@@ -25,6 +25,8 @@ pub(crate) const TEMPLATES: &[BuiltinTemplate] = templates![
     "clusters",
     "render3d",
     "surface",
+    "cortex",
+    "regions",
     "tracts",
     "bundles",
     "odf",

@@ -91,8 +91,7 @@ impl View for SurfaceView {
     }
 
     fn regions(&self, layer: &Arc<ResolvedLayer>) -> Vec<i64> {
-        let paints =
-            self.scene.paints.iter().filter(|paint| paint.layer.properties == layer.properties);
-        paints.take(1).flat_map(|paint| self.visible_regions(paint).into_keys()).collect()
+        let regions = self.paint_of(layer).map(|paint| self.visible_regions(paint));
+        regions.unwrap_or_default().into_keys().collect()
     }
 }

@@ -148,6 +148,7 @@ impl App {
                 show("Three Views".into(), Some(Views::Three)),
                 show("Three Projections".into(), Some(Views::Projections)),
                 show("Eight Surface Projections".into(), Some(Views::Surfaces)),
+                show("Cortex".into(), Some(Views::Cortex)),
                 show("3D Viewport".into(), Some(Views::Viewport)),
                 show("Diffusion Glyphs".into(), Some(Views::Glyphs)),
                 show("Overlay on Selection".into(), None),

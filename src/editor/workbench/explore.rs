@@ -15,8 +15,8 @@ use crate::layout::PlacedObject;
 use crate::property::Value;
 use crate::property::number_format::{decimals, significant};
 use crate::resolve::layers::PValues;
-use crate::resolve::{Depth, ResolvedLayer, ValueKind};
-use crate::views::SliceView;
+use crate::resolve::{Depth, ResolvedLayer, Resolver, ValueKind};
+use crate::views::{SliceView, SurfaceView};
 
 /// A drag of this many pixels moves the level by the window's width, or doubles that width.
 const WINDOWING_PX: f64 = 200.0;
@@ -38,8 +38,10 @@ pub(super) struct Windowing {
 pub(super) struct WheelRun {
     /// The name of the run of edits, which tells the view and the unit apart.
     name: String,
-    /// The view as it was when the run began.
-    view: Arc<SliceView>,
+    /// The view as it was when the run began, if it is a flat one.
+    view: Option<Arc<SliceView>>,
+    /// The view's layers as they were then.
+    layers: Vec<Arc<ResolvedLayer>>,
     /// The sum of the turns so far, including any part of a notch.
     notches: f64,
 }
@@ -62,29 +64,36 @@ pub(crate) fn round_level(level: f64, span: f64) -> Value {
     Value::Number(rounded + 0.0)
 }
 
-/// Finds the index of the layer of `view` that corresponds to `layer` of the view under the
-/// pointer. Indices need not agree, since one source may be in several layers, and a layer whose
-/// source is unset is not shown.
-fn layer_index(
+/// Finds the indices of the layers of `view` that correspond to `layer`, which is one of those of the
+/// view under the pointer. Indices need not agree, since one source may be in several layers, and a
+/// layer whose source is unset is not shown. There are two if a cortex has a layer for each hemisphere.
+fn layer_indices(
     figure: &Figure,
     view: &str,
-    pointed: &SliceView,
+    pointed: &[Arc<ResolvedLayer>],
     layer: &Arc<ResolvedLayer>,
-) -> Option<usize> {
+) -> Vec<usize> {
     let is_like = |other: &Layer| {
         other.data == layer.properties.data && other.visible == layer.properties.visible
     };
-    let below = pointed.layers.iter().take_while(|other| !std::ptr::eq(*other, layer));
+    let below = pointed.iter().take_while(|other| !std::ptr::eq(*other, layer));
     let rank = below.filter(|other| is_like(&other.properties)).count();
-    let typed = figure.lookup(view)?.parse(&figure.inputs).ok()?;
-    let matching =
-        typed.content.view()?.layers.iter().enumerate().filter(|(_, other)| is_like(other));
-    matching.take(rank + 1).last().map(|(index, _)| index)
+    let typed = figure.lookup(view).and_then(|view| view.parse(&figure.inputs).ok());
+    let layers = typed.as_ref().and_then(|typed| typed.content.layers()).unwrap_or_default();
+    let matching = layers.iter().enumerate().filter(|(_, other)| is_like(other));
+    let Some((index, _)) = matching.take(rank + 1).last() else { return Vec::new() };
+    let partner = layer.vertices().and_then(|_| Resolver::new(figure).ok()?.partner_layer(view, index).ok()?);
+    [index].into_iter().chain(partner).collect()
 }
 
 /// Puts a link's cursor at a world point, or a view through that point. That moves any cursor that
 /// the view follows.
 pub(in crate::editor) fn go_to(figure: &mut Figure, id: &str, point: DVec3) -> Result<()> {
+    if figure.object(id)?.is_surface_view() {
+        let error = Error::new(format!("`{id}` has no position"));
+        let link = figure.link_of(id).ok_or_else(|| error.with_hint("link it to give it a cursor"))?;
+        return go_to(figure, &link.id.clone(), point);
+    }
     if figure.object(id)?.can(Ability::Expands) {
         return Err(Error::new(format!("`{id}` has no one position"))
             .with_hint("set its `positions`, or link it to give it a crosshair"));
@@ -112,6 +121,13 @@ impl Workbench {
 
     /// Previews moving a view's cursor to what the view shows at a point on the page.
     pub(super) fn point_cursor_at(&mut self, id: &str, placed: &PlacedObject, on_page: DVec2) {
+        if let Some(surface) = &placed.surface {
+            let link = self.shown.link_of(self.shown.written_id(id)).map(|link| link.id.clone());
+            if let Some((link, point)) = link.zip(surface.point_at(placed.in_box(on_page))) {
+                self.preview(|figure| go_to(figure, &link, point));
+            }
+            return;
+        }
         let Some(view) = &placed.view else { return self.point_in_scene(id, placed, on_page) };
         let in_box = placed.in_box(on_page).clamp(view.picture.min, view.picture.max);
         let in_plane_mm = view.box_from_plane.inverse().transform_point2(in_box);
@@ -185,8 +201,8 @@ impl Workbench {
 
     /// Starts a contrast drag on the bottom or the top one of a view's layers that have a range.
     pub(super) fn windowing(&self, id: &str, role: LayerRole) -> Option<Windowing> {
-        let view = self.placed_view(id)?.view.as_ref()?;
-        let mut layers = view.layers.iter().filter(|layer| {
+        let painted = self.placed_view(id)?.painted_layers();
+        let mut layers = painted.iter().filter(|layer| {
             // A scale of p values has no window: it runs from the threshold to the least of them.
             let has_window = layer.value_kind != ValueKind::Label
                 && layer.p_values != Some(PValues::AsLogarithms);
@@ -196,10 +212,12 @@ impl Workbench {
             LayerRole::Base => layers.next()?,
             LayerRole::Overlay => layers.next_back()?,
         };
-        let target =
-            |id: String| layer_index(&self.shown, &id, view, layer).map(|index| (id, index));
+        let targets = |id: String| {
+            let indices = layer_indices(&self.shown, &id, &painted, layer);
+            indices.into_iter().map(move |index| (id.clone(), index))
+        };
         Some(Windowing {
-            targets: self.companions(id).into_iter().filter_map(target).collect(),
+            targets: self.companions(id).into_iter().flat_map(targets).collect(),
             range: layer.scale.range.map(f64::from),
             min_level: if layer.scale.negative_colormap.is_some() { 0.0 } else { f64::MIN },
         })
@@ -241,7 +259,7 @@ impl Workbench {
         }
         let view = self
             .view_at(self.camera.on_page(pointer.on_screen))
-            .filter(|(_, placed)| placed.view.is_some())
+            .filter(|(_, placed)| placed.view.is_some() || placed.surface.is_some())
             .map(|(id, _)| id.clone());
         match view.filter(|id| !keys.alt && !self.is_locked(id)) {
             Some(id) if keys.shift => self.step(&id, turned, StepUnit::Frames),
@@ -272,12 +290,11 @@ impl Workbench {
             // A touchpad gives parts of a notch, which add up before anything has changed.
             earlier_run => {
                 self.fresh_layout();
-                let Some(view) = self.placed_view(id).and_then(|placed| placed.view.clone()) else {
-                    return;
-                };
+                let Some(placed) = self.placed_view(id) else { return };
                 WheelRun {
                     name: name.clone(),
-                    view,
+                    view: placed.view.clone(),
+                    layers: placed.painted_layers(),
                     notches: earlier_run.map_or(0.0, |run| run.notches.fract()),
                 }
             }
@@ -288,11 +305,12 @@ impl Workbench {
             let views = self.companions(id);
             self.edit_in_run(Some(name), |figure| {
                 figure.through_inputs(|figure| {
-                    // A projection has no slices to step through.
-                    if unit == StepUnit::Frames || matches!(run.view.depth, Depth::Projected(_)) {
-                        step_frames(figure, &views, &mut run)
-                    } else {
-                        step_slices(figure, id, &mut run)
+                    // A projection or a surface has no slices to step through.
+                    match run.view.clone() {
+                        Some(view) if unit == StepUnit::Slices && !view.depth.is_projected() => {
+                            step_slices(figure, id, &view, &mut run)
+                        }
+                        _ => step_frames(figure, &views, &mut run),
                     }
                 })
             });
@@ -304,6 +322,12 @@ impl Workbench {
     /// layer's value there, or outside a view the position on the page.
     pub fn readings(&self, on_screen: DVec2) -> Vec<(String, String)> {
         let at = self.camera.on_page(on_screen);
+        if let Some((_, placed)) = self.view_at(at)
+            && let Some(surface) = &placed.surface
+            && let Some(point) = surface.point_at(placed.in_box(at))
+        {
+            return surface_readings(surface, point);
+        }
         let hit = self
             .view_at(at)
             .and_then(|(_, placed)| Some((placed.view.as_ref()?, placed.world_at(at)?)));
@@ -328,6 +352,29 @@ impl Workbench {
     }
 }
 
+/// Returns the coordinate of a vertex of a surface, and each layer's value and region there.
+fn surface_readings(view: &SurfaceView, point: DVec3) -> Vec<(String, String)> {
+    let [x, y, z] = point.to_array().map(|mm| format!("{:.1}", mm + 0.0).replace('-', "−"));
+    let mut readings = vec![("x, y, z".into(), format!("{x}, {y}, {z} mm"))];
+    for paint in view.scene.paints.iter().filter(|paint| paint.layer.properties.visible) {
+        let Some(reading) = view.reading(paint, point) else { continue };
+        let values: Vec<String> = reading.values.iter().map(|&value| significant(value, 4)).collect();
+        let values = if reading.values[0].is_nan() { "no value".to_owned() } else { values.join(", ") };
+        let region = reading.region.map(|name| format!(" {name}")).unwrap_or_default();
+        readings.push((reading_name(&paint.layer), format!("{values}{region}  [{}]", reading.name)));
+    }
+    readings
+}
+
+/// What the status bar calls a layer.
+fn reading_name(layer: &ResolvedLayer) -> String {
+    let name = &layer.properties.data.0;
+    match layer.frame_count() {
+        1 => name.clone(),
+        _ => format!("{name}, frame {}", layer.properties.frame.index()),
+    }
+}
+
 /// Returns a layer's name, and its value, region and voxel at `point`. `in_plane` is the point of
 /// the view's plane that shows `point`; the two differ in a projection.
 fn layer_reading(
@@ -336,10 +383,6 @@ fn layer_reading(
     in_plane: DVec3,
     point: DVec3,
 ) -> (String, String) {
-    let mut name = layer.properties.data.0.clone();
-    if layer.frame_count() > 1 {
-        name += &format!(", frame {}", layer.properties.frame.index());
-    }
     let mut text =
         match layer.voxels().and_then(|(_, stored)| Some((&stored[0], stored[0].voxel_at(point)?)))
         {
@@ -360,12 +403,11 @@ fn layer_reading(
     {
         text = format!("{} from {text}", significant(projected.into(), 4));
     }
-    (name, text)
+    (reading_name(layer), text)
 }
 
 /// Moves a view by the run's whole notches from where the run began, one voxel for each.
-fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> {
-    let view = &run.view;
+fn step_slices(figure: &mut Figure, id: &str, view: &SliceView, run: &mut WheelRun) -> Result<()> {
     let first =
         view.layers.iter().find(|layer| layer.properties.visible).unwrap_or(&view.layers[0]);
     let normal = view.plane.normal;
@@ -403,19 +445,19 @@ fn step_slices(figure: &mut Figure, id: &str, run: &mut WheelRun) -> Result<()> 
 /// Moves the top layer that has several frames by the run's whole notches, in each of `views`.
 fn step_frames(figure: &mut Figure, views: &[String], run: &mut WheelRun) -> Result<()> {
     let Some(layer) =
-        run.view.layers.iter().rfind(|layer| layer.frame_count() > 1 && layer.glyphs().is_none())
+        run.layers.iter().rfind(|layer| layer.frame_count() > 1 && layer.glyphs().is_none())
     else {
         return Ok(());
     };
     let from = layer.properties.frame.index() as f64;
     let last = (layer.frame_count() - 1) as f64;
     run.notches = run.notches.clamp(-from, last - from);
-    views.iter().try_for_each(|id| match layer_index(figure, id, &run.view, layer) {
-        Some(index) => {
-            figure.set(id, &format!("layers[{index}].frame"), from + run.notches.trunc())
+    for id in views {
+        for index in layer_indices(figure, id, &run.layers, layer) {
+            figure.set(id, &format!("layers[{index}].frame"), from + run.notches.trunc())?;
         }
-        None => Ok(()),
-    })
+    }
+    Ok(())
 }
 
 /// Reads three numbers in millimetres, however a paper or another program separates them.

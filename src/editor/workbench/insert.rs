@@ -1,6 +1,7 @@
 //! Putting data on the page: sources, views of them, overlays and pictures, each with a look that
 //! suits its values.
 
+mod cortex;
 mod keys;
 mod view_block;
 
@@ -42,6 +43,8 @@ pub(crate) enum Views {
     Projections,
     /// The eight surface projections.
     Surfaces,
+    /// The cortex, with each hemisphere from the side and from the middle.
+    Cortex,
     /// One 3D viewport.
     Viewport,
     /// A glyph field of the last source, over the other sources.
@@ -237,6 +240,9 @@ impl Workbench {
     pub fn add_views(&mut self, data: &[DroppedData], views: Views) {
         let layout = self.fresh_layout();
         let added = self.edit_with(data, |figure, names| {
+            if cortex::is_wanted(figure, names, views)? {
+                return keeping_headings(figure, |figure| cortex::add_with(figure, names, &layout));
+            }
             let mut layers = vec![layer_of(figure, &names[0], LayerRole::Base)?];
             for name in &names[1..] {
                 layers.push(layer_of(figure, name, LayerRole::Overlay)?);
@@ -265,6 +271,10 @@ impl Workbench {
     pub fn overlay(&mut self, data: &[DroppedData], views: &[String]) {
         self.edit_with(data, |figure, names| {
             for (id, name) in views.iter().flat_map(|id| names.iter().map(move |name| (id, name))) {
+                if figure.object(id)?.is_surface_view() {
+                    cortex::show_on(figure, id, name)?;
+                    continue;
+                }
                 let mut layer = layer_of(figure, name, LayerRole::Overlay)?;
                 if paints_mesh(figure, id, name)?
                     && let Value::Map(properties) = &mut layer

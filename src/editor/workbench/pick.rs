@@ -179,7 +179,7 @@ impl Workbench {
     /// Like [`Self::view_at`], but with the id that the view has in the layout, which may be a part's.
     pub(super) fn drawn_view_at(&self, point: DVec2) -> Option<(&String, &PlacedObject)> {
         let views = self.layout.iter().rev().filter(|(id, placed)| {
-            (placed.view.is_some() || placed.model.is_some())
+            placed.any_view().is_some()
                 && placed.contains(point)
                 && self.shown.lookup(self.shown.written_id(id)).is_some()
         });

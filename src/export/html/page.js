@@ -85,6 +85,26 @@ const ready = (async () => {
     return codes[0] ? codes.map((steps, n) => view.sources.least[n] + (steps - 1) * view.sources.unit) : null;
   }
 
+  /** The index of the nearest to `point` of `count` stored points, or -1 if none is within `reach`. */
+  function nearestIndex({ blob, least, unit }, count, point, reach) {
+    const [x, y, z] = point.map((along, n) => (along - least[n]) / unit + 1);
+    let [nearest, least2] = [-1, (reach / unit) ** 2];
+    for (let n = 0; n < count; n++) {
+      const first = code(blob, 3 * count, n);
+      if (!first || (first - x) ** 2 > least2) continue;
+      const distance2 = (first - x) ** 2 + (code(blob, 3 * count, count + n) - y) ** 2 + (code(blob, 3 * count, 2 * count + n) - z) ** 2;
+      if (distance2 < least2) [nearest, least2] = [n, distance2];
+    }
+    return nearest;
+  }
+
+  /** The place in a surface's picture that shows the point nearest to a cursor, or null if none is near. */
+  function placeOnSurface({ sources, reach }, cursor) {
+    const [across, down] = sources.counts;
+    const n = nearestIndex(sources, across * down, cursor, reach);
+    return n < 0 ? null : [n % across, Math.floor(n / across)].map((square, axis) => sources.origin[axis] + (square + 0.5) * sources.step);
+  }
+
   /** Whether a view shows the voxel that a cursor is in. */
   function showsCursor(view, cursor) {
     const [u, v, depth] = apply(view.view_from_figure, cursor);
@@ -94,8 +114,11 @@ const ready = (async () => {
   }
 
   function drawCrosshair(view, cursor) {
-    const { area, gap, color, width, dashes, is_solid } = view.crosshair;
-    const center = apply(view.view_from_figure, cursor).slice(0, 2);
+    const { gap, color, width, dashes, is_solid } = view.crosshair;
+    const slot = slots.get(view.id).querySelector('[data-id=""]');
+    const center = view.reach ? placeOnSurface(view, cursor) : apply(view.view_from_figure, cursor).slice(0, 2);
+    if (!center) return slot.replaceChildren();
+    const area = view.crosshair.area.map((corner) => corner.map((x, n) => (view.reach ? x + center[n] : x)));
     let d = "";
     for (const [axis, sign] of [[0, -1], [0, 1], [1, -1], [1, 1]]) {
       const at = (along) => center.map((x, n) => (n === axis ? clamp(along, area[0][n], area[1][n]) : x));
@@ -104,7 +127,9 @@ const ready = (async () => {
     }
     const pattern = (is_solid ?? showsCursor(view, cursor)) ? "none" : dashes;
     const path = `<path d="${d}" fill="none" stroke="${color}" stroke-width="${width}" stroke-dasharray="${pattern}"/>`;
-    slots.get(view.id).querySelector('[data-id=""]').innerHTML = path;
+    // A surface has every colour, so its lines bring their own contrast.
+    const halo = view.reach ? `<path d="${d}" fill="none" stroke="#0000008c" stroke-width="${2 * width}"/>` : "";
+    slot.innerHTML = halo + path;
   }
 
   /** Moves a cursor to the point nearest to `to` that lies in a slice of each of its views. */
@@ -145,8 +170,8 @@ const ready = (async () => {
   function readings(layers, point) {
     const coordinates = point.map((x) => String(+x.toFixed(plan.decimals) + 0).replace("-", "−"));
     const lines = layers.map((layer) => {
-      const { name, shape, index_from_figure, tables } = plan.layers[layer];
-      const [i, j, k] = apply(index_from_figure, point).map(Math.floor);
+      const { name, shape, index_from_figure, tables, vertices } = plan.layers[layer];
+      const [i, j, k] = vertices ? [nearestIndex(vertices, shape[0], point, vertices.reach), 0, 0] : apply(index_from_figure, point).map(Math.floor);
       if (!contains([[0, 0, 0], shape.map((count) => count - 1)], [i, j, k])) return [name, "outside"];
       const [count, offset] = [shape[0] * shape[1] * shape[2], i + shape[0] * (j + shape[1] * k)];
       const texts = tables.map(({ blob, texts }) => texts[code(blob, count, offset)]);
@@ -239,6 +264,7 @@ const ready = (async () => {
   function pointAt(view, place) {
     const link = plan.links[view.link];
     const inPlane = apply(view.area.from_page, place).map((x, n) => clamp(x, view.area.rect[0][n], view.area.rect[1][n]));
+    if (view.reach && !sourcePoint(view, inPlane)) return;
     const depth = apply(view.view_from_figure, link.cursor ?? link.at)[2];
     return moveCursor(link, sourcePoint(view, inPlane) ?? apply(view.figure_from_view, [...inPlane, depth]));
   }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use crate::analysis::statistics::summary;
 use crate::diagnostic::{RemarkCode, Remarks, Result};
-use crate::document::kinds::Colorbar;
+use crate::document::kinds::{Colorbar, Content};
 use crate::property::number_format::significant;
 use crate::resolve::views::keyed_layer;
 use crate::resolve::{ResolvedLayer, Resolver, ValueKind};
@@ -30,6 +30,7 @@ pub(super) fn keyed_layers(
             resolver.remarks.note(RemarkCode::Empty, note);
             continue;
         }
+        check_light(resolver, id, view, &layer)?;
         match layers.first() {
             None => check_linked_views(resolver, id, view, index, &layer)?,
             Some(first) => {
@@ -134,6 +135,20 @@ fn check_linked_views(
             resolver.remarks.warn(RemarkCode::ColorScale, warning);
             break;
         }
+    }
+    Ok(())
+}
+
+/// Notes that the light of a viewport changes the colours of values on a mesh, which the bar `id` shows unlit.
+fn check_light(resolver: &mut Resolver<'_>, id: &str, view: &str, layer: &ResolvedLayer) -> Result<()> {
+    if let Content::Viewport(viewport) = &resolver.typed(view)?.content
+        && layer.vertices().is_some()
+        && (viewport.light.ambient, viewport.light.diffuse, viewport.occlusion) != (1.0, 0.0, 0.0)
+    {
+        let note = format!(
+            "a viewport's light and shade change the colours on a mesh, so values cannot be read off `{id}` exactly; a `cortex` draws them unlit"
+        );
+        resolver.remarks.note(RemarkCode::ColorScale, note);
     }
     Ok(())
 }

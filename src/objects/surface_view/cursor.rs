@@ -9,9 +9,8 @@ use crate::layout::PlacedBox;
 use crate::resolve::views::LinkedCursor;
 use crate::views::SurfaceView;
 
-const ARM_MM: f64 = 2.5;
-/// The widest gap round the point. A surface has no edge for longer arms to run to.
-const MAX_GAP_MM: f64 = 1.0;
+/// The widest gap round the point, and the length of an arm.
+pub(crate) const SURFACE_CURSOR_MM: [f64; 2] = [1.0, 2.5];
 
 pub(super) fn items(view: &SurfaceView, placed: &PlacedBox) -> Vec<Item> {
     let Some(LinkedCursor { point, link }) = &view.cursor else { return Vec::new() };
@@ -28,9 +27,10 @@ pub(super) fn items(view: &SurfaceView, placed: &PlacedBox) -> Vec<Item> {
         link.crosshair == Crosshair::Solid
     };
     let center = view.box_from_picture.transform_point2(place.in_picture);
-    let gap = link.gap.min(MAX_GAP_MM);
+    let [max_gap, arm_mm] = SURFACE_CURSOR_MM;
+    let gap = link.gap.min(max_gap);
     let arm = |direction: DVec2| {
-        let ends = [gap, gap + ARM_MM]
+        let ends = [gap, gap + arm_mm]
             .map(|mm| (center + direction * mm).clamp(view.picture.min, view.picture.max));
         placed.path(ends, false)
     };

@@ -37,6 +37,8 @@ pub(super) fn columns(
     // A cluster's size is given once, in the row of its strongest peak.
     let cluster = |entry: &ListedPoint| if entry.rank == 0 { entry.cluster } else { None };
 
+    let [count_heading, size_heading] =
+        if list.is_of_vertices { ["Vertices", "mm²"] } else { ["Voxels", "mm³"] };
     let mut columns = Vec::new();
     for kind in table.columns.clone().or(default_columns) {
         match kind {
@@ -77,11 +79,11 @@ pub(super) fn columns(
                     entry.value.map(|value| Cell::amount(value, text(value)))
                 }));
             }
-            Column::Voxels => columns.push(column("Voxels", &|entry| {
+            Column::Voxels => columns.push(column(count_heading, &|entry| {
                 let count = cluster(entry)?.voxel_count;
                 Some(Cell::amount(count as f64, count.to_string()))
             })),
-            Column::Volume => columns.push(column("mm³", &|entry| {
+            Column::Volume => columns.push(column(size_heading, &|entry| {
                 let mm3 = cluster(entry)?.volume_mm3;
                 Some(Cell::amount(
                     mm3,

@@ -54,7 +54,7 @@ pub(super) struct HitArea {
     pub order: usize,
 }
 
-/// A slice or a projection. The view's coordinates are the two of its plane, and then the depth.
+/// A slice, a projection or a surface. The view's coordinates are the two of its plane, and then the depth.
 #[derive(Serialize)]
 pub(super) struct ViewPlan {
     pub id: String,
@@ -75,6 +75,9 @@ pub(super) struct ViewPlan {
     pub stack: Option<SliceStackPlan>,
     /// Where a projection's pixels come from, or `None` for a slice.
     pub sources: Option<ProjectionSources>,
+    /// For a surface, how near to a point that is seen the cursor must be for its crosshair to stand
+    /// there, in millimetres. It is `None` for a flat view.
+    pub reach: Option<f64>,
 }
 
 /// A view's crosshair. `area` and `gap` are in the view's plane, and `width` and `dashes` are in
@@ -139,6 +142,19 @@ pub(super) struct LayerPlan {
     pub index_from_figure: [[f64; 4]; 3],
     /// A table for each channel, and then one of region names if the layer has any.
     pub tables: Vec<ValueTable>,
+    /// Where the layer's vertices lie, if it is read at the nearest of those and not in a voxel.
+    pub vertices: Option<VertexPlaces>,
+}
+
+/// The points of a surface's vertices, which are stored as those of [`ProjectionSources`] are.
+#[derive(Serialize)]
+pub(super) struct VertexPlaces {
+    pub blob: usize,
+    #[serde(rename = "least")]
+    pub min: FigurePoint,
+    pub unit: f64,
+    /// How near to a vertex a point must be to be read there, in millimetres.
+    pub reach: f64,
 }
 
 /// A text for each voxel of a volume.

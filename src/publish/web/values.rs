@@ -124,14 +124,8 @@ pub(super) fn projection_sources(
         view.source_of(view.plane.point(place, 0.0)).map(|point| to_figure.apply(point))
     };
     let points: Vec<Option<DVec3>> = (0..counts[0] * counts[1]).map(source).collect();
-    let min = points.iter().flatten().copied().reduce(DVec3::min).unwrap_or_default();
     let unit = step / 100.0;
-    let along = |axis: usize| {
-        points.iter().map(move |point| {
-            point.map_or(0, |point| ((point[axis] - min[axis]) / unit).round() as u32 + 1)
-        })
-    };
-    let blob = assets.add_blob(blob(&(0..3).flat_map(along).collect::<Vec<_>>(), counts)?);
+    let (blob, min) = add_points(&points, counts, unit, assets)?;
     Ok(ProjectionSources {
         blob,
         origin: origin.to_array(),
@@ -140,4 +134,20 @@ pub(super) fn projection_sources(
         min: min.to_array(),
         unit,
     })
+}
+
+/// Stores a grid of points to a precision of `unit`. Returns the index of their blob, and their minimum.
+pub(super) fn add_points(
+    points: &[Option<DVec3>],
+    counts: [usize; 2],
+    unit: f64,
+    assets: &mut AssetStore,
+) -> io::Result<(usize, DVec3)> {
+    let min = points.iter().flatten().copied().reduce(DVec3::min).unwrap_or_default();
+    let along = |axis: usize| {
+        points.iter().map(move |point| {
+            point.map_or(0, |point| ((point[axis] - min[axis]) / unit).round() as u32 + 1)
+        })
+    };
+    Ok((assets.add_blob(blob(&(0..3).flat_map(along).collect::<Vec<_>>(), counts)?), min))
 }

@@ -16,6 +16,7 @@ use glam::DVec3;
 pub(in crate::resolve) use checks::check_coverage;
 pub(in crate::resolve) use choice::{ChosenCortex, chosen};
 pub(super) use vertex_data::layer_on_cortex;
+pub(in crate::resolve) use vertex_data::partner_of;
 
 use super::surface_view::{self, ResolvedSurfaceView, SurfacePaint, SurfaceScene, VertexSamples};
 use crate::data::{Chain, Hemisphere};
@@ -99,7 +100,7 @@ pub(super) fn resolve(
     for index in 0..cortex.options.layers.len() {
         // Of two layers that are the hemispheres of one, the upper draws both.
         let partner =
-            vertex_data::partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
+            partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
         if partner.is_none_or(|partner| partner < index)
             && let Some(layer) = resolver.layer(id, index)?
         {

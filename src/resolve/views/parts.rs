@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::sulci::positive_in_sulci;
+use super::surface_view::give_border_color;
 use crate::analysis::foreground::Body;
 use crate::analysis::statistics::summary;
 use crate::data::{Chain, Colormap, Dataset, Hemisphere, Interpolation, Mesh, Surface, ValueSet};
@@ -28,6 +29,8 @@ pub(crate) struct ScenePart {
     pub style: Option<Style3d>,
     /// The visible layers that colour the part, from the bottom up.
     pub paints: Vec<Arc<ResolvedLayer>>,
+    /// The visible layers of values for a mesh's vertices that have outlines or contours.
+    pub outlined: Vec<Arc<ResolvedLayer>>,
     /// The shapes of a mesh; `None` for any other part.
     pub shapes: Option<MeshShapes>,
     /// The sulcal depth of each of a mesh's vertices, if a file gives it.
@@ -44,7 +47,7 @@ pub(crate) struct MeshShapes {
 
 impl ScenePart {
     fn new(layer: Arc<ResolvedLayer>, style: Option<Style3d>) -> Self {
-        Self { layer, style, paints: Vec::new(), shapes: None, sulci: None }
+        Self { layer, style, paints: Vec::new(), outlined: Vec::new(), shapes: None, sulci: None }
     }
 
     /// The shapes of a mesh that is drawn in another `shape` than its own.
@@ -75,7 +78,7 @@ impl ScenePart {
         }
     }
 
-    fn is_opaque(&self) -> bool {
+    pub fn is_opaque(&self) -> bool {
         let Layer { opacity, glass, .. } = self.layer.properties;
         opacity == 1.0 && !glass && !matches!(self.style, Some(Style3d::Translucent | Style3d::Max))
     }
@@ -197,6 +200,10 @@ pub(super) fn with_3d_defaults(
             Some(volume) if mesh_under(loader, layers, index)?.is_none() => Dataset::Volume(volume),
             _ => return Ok(layer),
         },
+        Some(dataset @ (Dataset::SurfaceData(_) | Dataset::Composite(_))) => {
+            give_border_color(&mut layer, &dataset);
+            return Ok(layer);
+        }
         _ => return Ok(layer),
     };
     let volume = measured(loader, &layer, dataset)?.into_volume()?;
@@ -272,6 +279,14 @@ pub(super) fn resolve(
             }
             (SceneRole::Paint | SceneRole::Independent, _) => {}
         }
+    }
+    for part in &mut parts {
+        let has_lines = |layer: &ResolvedLayer| {
+            layer.properties.outline == Auto::Given(true) || !layer.contours.is_empty()
+        };
+        let of_vertices = part.paints.iter().filter(|layer| layer.vertices().is_some());
+        part.outlined = of_vertices.filter(|layer| has_lines(layer)).cloned().collect();
+        part.paints.retain(|layer| layer.vertices().is_none() || layer.is_filled || layer.properties.glass);
     }
     parts.extend(independent);
     let bases: Vec<Arc<ResolvedLayer>> = parts.iter().map(|part| part.layer.clone()).collect();

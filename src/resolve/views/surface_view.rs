@@ -13,21 +13,45 @@ pub(crate) use samples::VertexSamples;
 
 use super::{LinkedCursor, has_no_area, linked_cursor};
 use crate::analysis::visible_surface::VisibleSurface;
-use crate::data::Hemisphere;
+use crate::data::{Color, Dataset, Hemisphere};
 use crate::diagnostic::{Result, bail};
-use crate::document::kinds::SurfaceViewOptions;
+use crate::document::kinds::{Layer, SurfaceViewOptions};
 use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver};
 use crate::space::{CameraProjection, Rect};
 
-/// How near to a surface a point must be to be shown on it, in millimetres of a human brain.
-const MAX_DISTANCE_MM: f64 = 12.0;
+const BORDER_COLOR: Color = Color::hex(0x262626);
 
 /// A layer with its values at the vertices of a surface.
 #[derive(Clone)]
 pub(crate) struct SurfacePaint {
     pub layer: Arc<ResolvedLayer>,
     pub values: Arc<VertexSamples>,
+}
+
+impl SurfacePaint {
+    /// The numbers that a reader is given for a vertex: the file's, the amount of its region, or what
+    /// was sampled there.
+    pub fn values_at(&self, vertex: usize) -> Vec<f64> {
+        match self.layer.vertices() {
+            Some(data) => data.values.readable().iter().map(|channel| channel.value(vertex)).collect(),
+            None => self.values.channels.iter().map(|channel| self.layer.written_level(channel[vertex])).collect(),
+        }
+    }
+
+    /// The name of the region that a vertex is in, if the layer is an atlas that has one.
+    pub fn region_at(&self, vertex: usize) -> Option<&String> {
+        let label = self.values.labels.as_ref()?[vertex];
+        label.is_finite().then(|| self.layer.region_name(label.into()))?
+    }
+}
+
+/// What a layer holds at one vertex.
+pub(crate) struct VertexReading {
+    /// The words that name the vertex, such as "left vertex 12".
+    pub name: String,
+    pub values: Vec<f64>,
+    pub region: Option<String>,
 }
 
 /// What a kind of object decides about one of its views.
@@ -80,14 +104,27 @@ impl ResolvedSurfaceView {
     pub fn place_of(&self, point: DVec3) -> Option<SurfacePlace> {
         let model = &self.scene.model;
         let vertex =
-            model.vertex_near(point, MAX_DISTANCE_MM).filter(|&vertex| model.is_drawn[vertex])?;
+            model.vertex_near(point).filter(|&vertex| model.is_drawn[vertex])?;
         let (in_picture, depth) = self.camera.project(model.drawn.vertices[vertex].into());
         Some(SurfacePlace { in_picture, depth })
     }
 
     /// Whether a point of the figure is near enough to the surface to have a place in some view of it.
     pub fn reaches(&self, point: DVec3) -> bool {
-        self.scene.model.vertex_near(point, MAX_DISTANCE_MM).is_some()
+        self.scene.model.vertex_near(point).is_some()
+    }
+
+    /// What a layer holds at the vertex that is nearest to a point; `None` if that is far away.
+    pub fn reading(&self, paint: &SurfacePaint, point: DVec3) -> Option<VertexReading> {
+        let model = &self.scene.model;
+        let vertex = model.vertex_near(point)?;
+        let region = paint.region_at(vertex).cloned();
+        Some(VertexReading { name: model.vertex_name(vertex), values: paint.values_at(vertex), region })
+    }
+
+    /// The view's paint for one of its layers.
+    pub fn paint_of(&self, layer: &ResolvedLayer) -> Option<&SurfacePaint> {
+        self.scene.paints.iter().find(|paint| paint.layer.properties == layer.properties)
     }
 
     /// Whether no other part of the surface hides a place.
@@ -105,6 +142,15 @@ impl ResolvedSurfaceView {
         let (vertex, _) = corners.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let anatomy = &self.scene.model.anatomy;
         anatomy.metadata.form.is_none().then(|| anatomy.mesh.vertices[vertex as usize].into())
+    }
+}
+
+/// Gives a layer that outlines a whole atlas on a surface one dark `stroke`, unless it has its own. Each
+/// border lies between two regions, so it has the colour of neither.
+pub(in crate::resolve) fn give_border_color(layer: &mut Layer, dataset: &Dataset) {
+    let is_whole_atlas = layer.regions.is_none() && layer.is_labels(dataset.holds_labels());
+    if layer.outline == Auto::Given(true) && (is_whole_atlas || layer.values.is_some()) {
+        layer.stroke = Auto::Given(layer.stroke.or(BORDER_COLOR));
     }
 }
 

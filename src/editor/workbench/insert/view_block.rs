@@ -62,14 +62,19 @@ impl ViewBlock {
             }
             Views::Run(plane) => {
                 let properties = map! { plane: plane, count: f64::from(SLICES_IN_RUN) };
-                let run = add(figure, "slices", cropped(properties))?;
-                Ok(Self { root: run.clone(), views: vec![run] })
+                add(figure, "slices", cropped(properties)).map(Self::of_set)
             }
+            Views::Cortex => add(figure, "cortex", map! { layers: all_layers }).map(Self::of_set),
             Views::Every(plane) => {
                 let style = map! { plane: plane, orientation: "ends", label_size: 6 };
                 Self::every_slice(figure, base, plane, &cropped(style))
             }
         }
+    }
+
+    /// The block of one object that arranges its own views.
+    pub fn of_set(id: String) -> Self {
+        Self { root: id.clone(), views: vec![id] }
     }
 
     /// The first container of views in a built-in template, with their link, showing other layers.

@@ -5,18 +5,16 @@ use std::sync::Arc;
 use super::choice::chosen;
 use super::surface::CorticalSurface;
 use crate::analysis::ribbon::SamplingRule;
-use crate::data::{Chain, Color, Composite, Dataset, Hemisphere, SurfaceData};
+use crate::data::{Chain, Composite, Dataset, Hemisphere, SurfaceData};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::kinds::{Cortex, Layer};
 use crate::formats::hemisphere_of_source;
-use crate::property::types::{Auto, SourceName};
+use crate::property::types::SourceName;
 use crate::resolve::Resolver;
 use crate::resolve::layers::{HemisphereSetting, LayerSetting};
 use crate::resolve::loader::Loader;
+use crate::resolve::views::surface_view::give_border_color;
 use crate::standard::StandardMesh;
-
-/// The colour of the borders of a whole atlas. Each lies between two regions, so it has neither's colour.
-const BORDER_COLOR: Color = Color::hex(0x262626);
 
 /// A dataset as values for vertices: those of one list, or a composite of hemispheres. It is `None` for
 /// data that has none.
@@ -141,7 +139,7 @@ fn as_composite(
 }
 
 /// The index of the layer that is the same as the one at `index`, but for the other hemisphere.
-pub(super) fn partner_of(
+pub(in crate::resolve) fn partner_of(
     loader: &mut Loader<'_>,
     layers: &[Layer],
     index: usize,
@@ -244,10 +242,7 @@ pub(in crate::resolve::views) fn layer_on_cortex(
         }
         Some(dataset) => dataset,
     };
-    let is_whole_atlas = layer.regions.is_none() && layer.is_labels(dataset.holds_labels());
-    if layer.outline == Auto::Given(true) && (is_whole_atlas || layer.values.is_some()) {
-        layer.stroke = Auto::Given(layer.stroke.or(BORDER_COLOR));
-    }
+    give_border_color(layer, &dataset);
 
     let chosen = chosen(resolver, id, cortex)?;
     let surface = &*chosen.surface;

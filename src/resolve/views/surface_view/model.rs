@@ -8,6 +8,11 @@ use crate::analysis::visible_surface::VisibleSurface;
 use crate::data::{Memo, Mesh, Surface};
 use crate::space::CameraProjection;
 
+/// How near to a human's cortex a point must be to be shown on it, in millimetres.
+const HUMAN_REACH_MM: f64 = 12.0;
+/// The length in millimetres under which a surface is not of a human brain, and so has less reach.
+const MIN_HUMAN_LENGTH_MM: f64 = 60.0;
+
 /// A mesh for views to draw. What their cameras see is cached here, so a model is worth keeping.
 pub(crate) struct SurfaceModel {
     /// All the pieces of the surface as one mesh, with each vertex where it lies in the head.
@@ -22,6 +27,8 @@ pub(crate) struct SurfaceModel {
     pub has_relief: bool,
     /// Whether each vertex is on the medial wall.
     pub wall: Option<Arc<[bool]>>,
+    /// The pieces that number their vertices apart, such as hemispheres, each with its first vertex.
+    pub pieces: Vec<(String, usize)>,
     pictures: Memo<6>,
 }
 
@@ -39,12 +46,27 @@ impl SurfaceModel {
             sulci: None,
             has_relief: false,
             wall: None,
+            pieces: Vec::new(),
             pictures: Memo::default(),
         }
     }
 
     pub fn seen_by(&self, camera: &CameraProjection) -> Arc<VisibleSurface> {
         self.pictures.get(*camera, || Arc::new(VisibleSurface::new(&self.drawn, camera)))
+    }
+
+    /// What a reader calls a vertex, such as "left vertex 12".
+    pub(super) fn vertex_name(&self, vertex: usize) -> String {
+        match self.pieces.iter().rfind(|(_, start)| *start <= vertex) {
+            Some((piece, start)) => format!("{piece} vertex {}", vertex - start),
+            None => format!("vertex {vertex}"),
+        }
+    }
+
+    /// How near to the surface a point must be to be shown on it, in millimetres.
+    pub fn reach_mm(&self) -> f64 {
+        let [min, max] = self.anatomy.mesh.bounds();
+        HUMAN_REACH_MM * ((max - min).max_element() / MIN_HUMAN_LENGTH_MM).min(1.0)
     }
 
     pub(super) fn drawn_vertices(&self) -> impl Iterator<Item = DVec3> + Clone {
@@ -58,16 +80,11 @@ impl SurfaceModel {
         corner(DVec3::min as fn(DVec3, DVec3) -> DVec3).midpoint(corner(DVec3::max))
     }
 
-    /// The vertex that is nearest to a point of the head, if that is within a distance. The distance is
-    /// for a human brain, and less in a smaller one.
-    pub(super) fn vertex_near(&self, point: DVec3, max_distance_mm: f64) -> Option<usize> {
-        /// The length in millimetres under which a surface is not of a human brain.
-        const MIN_HUMAN_LENGTH_MM: f64 = 60.0;
+    /// The vertex that is nearest to a point of the head, if that is within reach.
+    pub(super) fn vertex_near(&self, point: DVec3) -> Option<usize> {
         let mesh = &self.anatomy.mesh;
-        let [min, max] = mesh.bounds();
-        let reach = max_distance_mm * ((max - min).max_element() / MIN_HUMAN_LENGTH_MM).min(1.0);
         let vertex = mesh.nearest(point);
-        let is_near = point.distance(mesh.vertices[vertex].into()) <= reach;
+        let is_near = point.distance(mesh.vertices[vertex].into()) <= self.reach_mm();
         (is_near && self.anatomy.metadata.form.is_none()).then_some(vertex)
     }
 }

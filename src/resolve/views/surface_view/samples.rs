@@ -108,6 +108,21 @@ impl VertexSamples {
         })
     }
 
+    /// The same values for a mesh of `count` vertices, among which theirs come from `start` on.
+    pub fn among(&self, start: usize, count: usize) -> Self {
+        let widened = |values: &Vec<f32>| {
+            let mut all = vec![f32::NAN; count];
+            all[start..start + values.len()].copy_from_slice(values);
+            all
+        };
+        Self {
+            channels: self.channels.iter().map(widened).collect(),
+            labels: self.labels.as_ref().map(widened),
+            alpha: self.alpha.as_ref().map(|(alpha, threshold)| (widened(alpha), *threshold)),
+            ..Self::default()
+        }
+    }
+
     fn of_vertices(values: &LayerValues<Arc<ValueSet>>, hides_zeros: bool) -> Self {
         let channel = |index: usize| {
             let masked = values.masked(index);
