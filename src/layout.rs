@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub(crate) use arrangement::{ArrangedObject, Arrangement, Heading, PlacedHeading, ViewScale};
 pub(crate) use containers::{LargestSizes, arrange};
 pub(crate) use drawing::{Drawing, LineStyle, Mark, Tone};
-pub(crate) use fitting::{flat_view_size, surface_view_size};
+pub(crate) use fitting::{CAPTION_EMS, flat_view_size, surface_view_size};
 pub(crate) use headings::{heading_block, panel_letter};
 pub(crate) use placed::{Layout, ObjectParts, PlacedBox, PlacedObject, arrangement_of, cursors};
 pub(crate) use sizing::{Measurable, Measurables, Sizing};

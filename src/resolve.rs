@@ -180,7 +180,9 @@ impl<'a> Resolver<'a> {
     /// The index of the layer that is the other hemisphere of one of a cortex's, if it has such a pair.
     #[cfg(feature = "editor")]
     pub fn partner_layer(&mut self, view: &str, index: usize) -> Result<Option<usize>> {
-        let Some(options) = self.typed(view)?.content.surface_view().cloned() else { return Ok(None) };
+        let Some(options) = self.typed(view)?.content.surface_view().cloned() else {
+            return Ok(None);
+        };
         views::cortex::partner_of(&mut self.loader(&Chain::default()), &options.layers, index)
     }
 

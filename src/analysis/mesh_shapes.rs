@@ -15,14 +15,6 @@ pub(crate) fn midway(white: &Mesh, pial: &Mesh) -> Mesh {
     with_vertices(white, pairs.map(|(white, pial)| white.midpoint(*pial)).collect())
 }
 
-/// A mesh with its folds smoothed away, at about its own size.
-pub(crate) fn inflated(mesh: &Mesh) -> Mesh {
-    // The reach of smoothing grows with the root of its steps, and a mesh's width with that of its vertices.
-    let steps = (mesh.vertices.len() / 200).clamp(2, 120);
-    let smooth = (0..steps).fold(mesh.vertices.clone(), |vertices, _| mesh.around(&vertices));
-    with_vertices(mesh, smooth)
-}
-
 /// A flat map as it is seen from above the plane z = 0: not mirrored, and turned by right angles until
 /// it lies most nearly as the hemisphere does in a lateral view. `solid` is any other shape of it.
 pub(crate) fn upright_flat_map(flat: &Mesh, solid: &Mesh, side: Hemisphere) -> Mesh {

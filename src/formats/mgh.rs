@@ -48,7 +48,8 @@ pub(super) fn open(request: &ReadRequest<'_>) -> Result<Option<VolumeHeader>> {
     let layout = ArrayLayout::plain(request.store(), data_type, grid, &shape);
     let name = file_name(request.path);
     Ok(Some(VolumeHeader {
-        orientation_warning: (!is_placed)
+        // A line of voxels holds values for vertices, which have no orientation to lack.
+        orientation_warning: (!is_placed && counts[1..3] != [1, 1])
             .then_some("has no orientation, so it is taken to be LIA with 1 mm voxels"),
         holds_labels: version >> 8 == INTENT_LABELS
             || ["aseg", "aparc", "wmparc"].iter().any(|word| name.contains(word)),

@@ -17,6 +17,8 @@ use crate::views::{PlacedView, SceneView, SliceView, SurfaceView};
 
 /// The width in millimetres below which a slice in a container is hard to read.
 const LEAST_VIEW_WIDTH_MM: f64 = 12.0;
+/// The height that a view of a surface keeps for its caption, in ems.
+pub(crate) const CAPTION_EMS: f64 = 1.5;
 
 /// The views that have been fitted, since any number of annotations may ask for each.
 #[derive(Default)]
@@ -188,7 +190,7 @@ fn fit_scene(context: &mut LayoutContext<'_>, scene: &Arc<ResolvedScene>) -> Opt
 /// The height in millimetres that a view of a surface keeps under it for its caption.
 fn caption_room(context: &LayoutContext<'_>, view: &ResolvedSurfaceView) -> f64 {
     let em = view.properties.label_size.or(context.page.font_size) * MM_PER_POINT;
-    if view.has_caption() { 1.5 * em } else { 0.0 }
+    if view.has_caption() { CAPTION_EMS * em } else { 0.0 }
 }
 
 /// How large a view of a surface is in a container.

@@ -153,7 +153,8 @@ impl PlacedObject {
     /// The layers of a flat view or of a surface, from the bottom up. Any other object has none.
     #[cfg(feature = "editor")]
     pub fn painted_layers(&self) -> Vec<Arc<ResolvedLayer>> {
-        let of_surface = self.surface.iter().flat_map(|view| &view.scene.paints).map(|paint| &paint.layer);
+        let of_surface =
+            self.surface.iter().flat_map(|view| &view.scene.paints).map(|paint| &paint.layer);
         self.view.iter().flat_map(|view| &view.layers).chain(of_surface).cloned().collect()
     }
 

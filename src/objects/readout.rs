@@ -162,7 +162,13 @@ struct DataPoint {
 
 impl DataPoint {
     /// The item at an offset of a layer's `stored` channels, and of those that are `readable`.
-    fn of<C: Channel>(layer: &ResolvedLayer, name: String, offset: usize, stored: &[C], readable: &[C]) -> Self {
+    fn of<C: Channel>(
+        layer: &ResolvedLayer,
+        name: String,
+        offset: usize,
+        stored: &[C],
+        readable: &[C],
+    ) -> Self {
         Self {
             name,
             raw: stored.iter().map(|channel| channel.values().raw(offset)).collect(),
@@ -180,8 +186,11 @@ fn phrases(readout: &Readout, read: &ReadLayer, point: DVec3) -> Vec<String> {
         // Where nothing of a volume is drawn, its voxel still has a value to give.
         let is_drawn = reading.as_ref().is_some_and(|reading| reading.values[0].is_finite());
         if is_drawn || layer.volume().is_none() {
-            let vertex = reading.map(|VertexReading { name, values, region }| {
-                DataPoint { name, raw: values.clone(), values, region }
+            let vertex = reading.map(|VertexReading { name, values, region }| DataPoint {
+                name,
+                raw: values.clone(),
+                values,
+                region,
             });
             return value_phrases(readout, layer, vertex);
         }
@@ -224,8 +233,12 @@ fn value_phrases(readout: &Readout, layer: &ResolvedLayer, at: Option<DataPoint>
         (ReadoutField::File, _) => Some(layer.name().to_owned()),
         (ReadoutField::Region, Some(at)) => at.region.clone(),
         (ReadoutField::Voxel, Some(at)) => Some(at.name.clone()),
-        (ReadoutField::Raw, Some(at)) => Some(format!("raw {}", listed(&at.raw, &|raw| significant(raw, 4)))),
-        (ReadoutField::Value, Some(at)) => Some(format!("value {}", listed(&at.values, &formatted))),
+        (ReadoutField::Raw, Some(at)) => {
+            Some(format!("raw {}", listed(&at.raw, &|raw| significant(raw, 4))))
+        }
+        (ReadoutField::Value, Some(at)) => {
+            Some(format!("value {}", listed(&at.values, &formatted)))
+        }
         _ => None,
     };
     let mut phrases: Vec<String> = readout.fields.iter().filter_map(phrase).collect();

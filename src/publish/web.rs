@@ -114,7 +114,8 @@ impl<'a> WebPageBuilder<'a> {
                 rect: corners(rect),
                 order,
             };
-            let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine()) || placed.surface.is_some();
+            let is_live = placed.view.as_ref().is_some_and(|view| view.space.is_affine())
+                || placed.surface.is_some();
             if let Some(link) = self.link_of(id)
                 && !is_live
                 && self.figure.objects[id].is_view()
@@ -342,19 +343,27 @@ impl<'a> WebPageBuilder<'a> {
     }
 
     /// Adds a view of a surface, with its layers' values.
-    fn add_surface(&mut self, id: &str, placed: &PlacedObject, view: &SurfaceView, order: usize) -> Result<()> {
+    fn add_surface(
+        &mut self,
+        id: &str,
+        placed: &PlacedObject,
+        view: &SurfaceView,
+        order: usize,
+    ) -> Result<()> {
         let link = self.link_of(id);
         let mut layers = Vec::new();
         for paint in view.scene.paints.iter().filter(|paint| paint.layer.properties.visible) {
             // A volume that a flat view shows too is read in its voxels, so that it has one reading.
-            let mut flat_layers = self.layout.values().flat_map(|other| &other.view).flat_map(|other| &other.layers);
+            let mut flat_layers =
+                self.layout.values().flat_map(|other| &other.view).flat_map(|other| &other.layers);
             if paint.layer.volume().is_some()
                 && flat_layers.any(|other| other.properties.data == paint.layer.properties.data)
             {
                 layers.extend(self.add_layer(&paint.layer, DAffine3::IDENTITY)?);
                 continue;
             }
-            let known = self.vertex_layers.iter().find(|(values, _)| Arc::ptr_eq(values, &paint.values));
+            let known =
+                self.vertex_layers.iter().find(|(values, _)| Arc::ptr_eq(values, &paint.values));
             let index = known.map_or(self.plan.layers.len(), |(_, index)| *index);
             if index == self.plan.layers.len() {
                 let name = self.layer_title(&paint.layer);
@@ -365,8 +374,14 @@ impl<'a> WebPageBuilder<'a> {
             layers.push(index);
         }
         self.read_at_cursor(link, &layers);
-        let view_plan = surface::view_plan(id, placed, view, order, &mut self.assets).map_err(Error::other)?;
-        self.plan.views.push(plan::ViewPlan { layers, link, crosshair: link.and(view_plan.crosshair), ..view_plan });
+        let view_plan =
+            surface::view_plan(id, placed, view, order, &mut self.assets).map_err(Error::other)?;
+        self.plan.views.push(plan::ViewPlan {
+            layers,
+            link,
+            crosshair: link.and(view_plan.crosshair),
+            ..view_plan
+        });
         Ok(())
     }
 

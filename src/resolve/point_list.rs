@@ -178,7 +178,10 @@ fn on_surface(
     default_peaks: usize,
 ) -> Result<PointList> {
     let Some(surface) = data.mesh.as_ref().filter(|surface| surface.metadata.form.is_none()) else {
-        let error = Error::new(format!("{} lies on no anatomical surface, so its clusters have no place", layer.name()));
+        let error = Error::new(format!(
+            "{} lies on no anatomical surface, so its clusters have no place",
+            layer.name()
+        ));
         return Err(error.with_hint("ask for the clusters of a `cortex` that shows it"));
     };
     let rule = peak_rule(layer, search, default_peaks);
@@ -188,7 +191,9 @@ fn on_surface(
         _ => None,
     };
     match names {
-        Some(names) => list.entries.iter_mut().zip(names).for_each(|(entry, name)| entry.region = Some(name)),
+        Some(names) => {
+            list.entries.iter_mut().zip(names).for_each(|(entry, name)| entry.region = Some(name))
+        }
         None => name_regions(resolver, &mut list, search)?,
     }
     Ok(list)

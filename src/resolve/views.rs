@@ -26,7 +26,9 @@ pub(super) use sharing::{SharedScales, share_scales};
 pub(super) use slab::slab_axes;
 pub(crate) use slice::{Depth, ResolvedSlice, ScaleGroup};
 pub(super) use slice::{crop_extent, cut};
-pub(crate) use surface_view::{ResolvedSurfaceView, SurfaceModel, SurfacePaint, VertexReading, VertexSamples};
+pub(crate) use surface_view::{
+    ResolvedSurfaceView, SurfaceModel, SurfacePaint, VertexReading, VertexSamples,
+};
 pub(super) use view_layers::{LayerCache, first_layer, unshared_layer, unshared_layers};
 pub(crate) use view_layers::{keyed_layer, tract_layers};
 

@@ -78,7 +78,11 @@ fn search(
     Ok(listing.unwrap_or_default())
 }
 
-pub(super) fn extremes(session: &mut Session, _: CallSite, [view, ..]: &CallArguments) -> Result<Dynamic> {
+pub(super) fn extremes(
+    session: &mut Session,
+    _: CallSite,
+    [view, ..]: &CallArguments,
+) -> Result<Dynamic> {
     session.consult_all();
     let figure = &session.figure;
     let view = String::read(&to_value(view)?)?;

@@ -449,7 +449,13 @@ impl Session {
 
     /// Declares an input, and returns its value: the one set from outside, or else its preset, or
     /// else the default. One that `is_listed` takes the next unnamed file, unless it is set by name.
-    pub fn declare_input(&mut self, name: &str, default: Value, is_listed: bool, call: CallSite) -> Result<Value> {
+    pub fn declare_input(
+        &mut self,
+        name: &str,
+        default: Value,
+        is_listed: bool,
+        call: CallSite,
+    ) -> Result<Value> {
         self.check_name(name)?;
         let mut offered = self.settings.offered(name).map(Cow::from);
         // An empty cell sets a text input to empty text. Any other input keeps its default.

@@ -16,6 +16,7 @@ mod compatibility;
 mod containers;
 #[cfg(feature = "editor")]
 mod control;
+mod cortex;
 mod cutout;
 mod dicom;
 mod document;

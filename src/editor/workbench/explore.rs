@@ -82,7 +82,9 @@ fn layer_indices(
     let layers = typed.as_ref().and_then(|typed| typed.content.layers()).unwrap_or_default();
     let matching = layers.iter().enumerate().filter(|(_, other)| is_like(other));
     let Some((index, _)) = matching.take(rank + 1).last() else { return Vec::new() };
-    let partner = layer.vertices().and_then(|_| Resolver::new(figure).ok()?.partner_layer(view, index).ok()?);
+    let partner = layer
+        .vertices()
+        .and_then(|_| Resolver::new(figure).ok()?.partner_layer(view, index).ok()?);
     [index].into_iter().chain(partner).collect()
 }
 
@@ -91,7 +93,8 @@ fn layer_indices(
 pub(in crate::editor) fn go_to(figure: &mut Figure, id: &str, point: DVec3) -> Result<()> {
     if figure.object(id)?.is_surface_view() {
         let error = Error::new(format!("`{id}` has no position"));
-        let link = figure.link_of(id).ok_or_else(|| error.with_hint("link it to give it a cursor"))?;
+        let link =
+            figure.link_of(id).ok_or_else(|| error.with_hint("link it to give it a cursor"))?;
         return go_to(figure, &link.id.clone(), point);
     }
     if figure.object(id)?.can(Ability::Expands) {
@@ -358,10 +361,13 @@ fn surface_readings(view: &SurfaceView, point: DVec3) -> Vec<(String, String)> {
     let mut readings = vec![("x, y, z".into(), format!("{x}, {y}, {z} mm"))];
     for paint in view.scene.paints.iter().filter(|paint| paint.layer.properties.visible) {
         let Some(reading) = view.reading(paint, point) else { continue };
-        let values: Vec<String> = reading.values.iter().map(|&value| significant(value, 4)).collect();
-        let values = if reading.values[0].is_nan() { "no value".to_owned() } else { values.join(", ") };
+        let values: Vec<String> =
+            reading.values.iter().map(|&value| significant(value, 4)).collect();
+        let values =
+            if reading.values[0].is_nan() { "no value".to_owned() } else { values.join(", ") };
         let region = reading.region.map(|name| format!(" {name}")).unwrap_or_default();
-        readings.push((reading_name(&paint.layer), format!("{values}{region}  [{}]", reading.name)));
+        readings
+            .push((reading_name(&paint.layer), format!("{values}{region}  [{}]", reading.name)));
     }
     readings
 }

@@ -4,6 +4,7 @@
 mod animating;
 mod arranging;
 mod containers;
+mod cortex;
 mod dissecting;
 mod exploring;
 mod insets;

@@ -140,7 +140,12 @@ fn check_linked_views(
 }
 
 /// Notes that the light of a viewport changes the colours of values on a mesh, which the bar `id` shows unlit.
-fn check_light(resolver: &mut Resolver<'_>, id: &str, view: &str, layer: &ResolvedLayer) -> Result<()> {
+fn check_light(
+    resolver: &mut Resolver<'_>,
+    id: &str,
+    view: &str,
+    layer: &ResolvedLayer,
+) -> Result<()> {
     if let Content::Viewport(viewport) = &resolver.typed(view)?.content
         && layer.vertices().is_some()
         && (viewport.light.ambient, viewport.light.diffuse, viewport.occlusion) != (1.0, 0.0, 0.0)

@@ -4,13 +4,15 @@ use glam::DVec2;
 
 use crate::data::Hemisphere;
 use crate::document::page::Page;
-use crate::layout::{Drawing, PlacedBox, Tone};
+use crate::layout::{CAPTION_EMS, Drawing, PlacedBox, Tone};
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, TextBlock, TextStyle};
 use crate::views::{SurfaceView, View};
 
 /// How much of the world's x must run across a picture for its hemispheres to lie side by side.
 const MIN_SIDEWAYS: f64 = 0.4;
+/// The most room over and under a picture, as a share of its height, across which its labels are moved.
+const MAX_SPARE_SHARE: f64 = 0.3;
 
 pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Drawing {
     let mut drawing = Drawing::default();
@@ -29,6 +31,13 @@ pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Dr
         );
     };
 
+    // Labels line up along a row of views, unless that would take them far from a low picture.
+    let caption_mm = if view.has_caption() { CAPTION_EMS * em } else { 0.0 };
+    let spare_mm = (placed.rect().size().y - caption_mm - view.picture.size().y).max(0.0) / 2.0;
+    let spare_mm = if spare_mm < MAX_SPARE_SHARE * view.picture.size().y { spare_mm } else { 0.0 };
+    let area =
+        Rect::centered(view.picture.center(), view.picture.size() + DVec2::Y * 2.0 * spare_mm);
+
     // The letters stand in the top corners, which a brain leaves empty. Each is over its own hemisphere.
     let rightward = view.axes()[0].x;
     for side in &view.scene.hemispheres {
@@ -39,13 +48,13 @@ pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Dr
             _ => continue,
         };
         let block = typeset::plain(letter, &TextStyle { is_bold: true, ..style.clone() });
-        let reach = (view.picture.size() - block.size_mm) / 2.0;
+        let reach = (area.size() - block.size_mm) / 2.0;
         add(block, view.picture.center() + reach * DVec2::new(toward, -1.0));
     }
     if view.has_caption() {
         let block = typeset::plain(&view.scene.caption, &style);
-        let bottom = placed.rect().max.y - block.size_mm.y / 2.0;
-        add(block, view.picture.center().with_y(bottom.min(view.picture.max.y + 0.9 * em)));
+        let center = area.center().with_y(area.max.y + caption_mm - block.size_mm.y / 2.0);
+        add(block, center);
     }
     drawing
 }

@@ -26,7 +26,8 @@ fn is_cut_away(scene: &ResolvedScene, point: DVec3) -> bool {
 /// The lines of all the viewport's layers that have any, clipped to its box.
 pub(super) fn item(view: &SceneView, placed: &PlacedBox, library: &Library) -> Option<Item> {
     let parts = view.visible_parts().filter(|part| part.is_opaque() || !part.outlined.is_empty());
-    let parts: Vec<_> = parts.filter_map(|part| Some((part, &*part.shapes.as_ref()?.drawn))).collect();
+    let parts: Vec<_> =
+        parts.filter_map(|part| Some((part, &*part.shapes.as_ref()?.drawn))).collect();
     if parts.iter().all(|(part, _)| part.outlined.is_empty()) {
         return None;
     }
@@ -48,7 +49,9 @@ pub(super) fn item(view: &SceneView, placed: &PlacedBox, library: &Library) -> O
     let no_sites = SampleSites::Points(Arc::default());
     for (part, drawn) in parts {
         for layer in &part.outlined {
-            let Some(values) = VertexSamples::of(layer, &no_sites, None, &drawn.derived) else { continue };
+            let Some(values) = VertexSamples::of(layer, &no_sites, None, &drawn.derived) else {
+                continue;
+            };
             let widen = || Arc::new(values.among(start, mesh.vertices.len()));
             let values = values.derived.get((mesh.serial.0, start), widen);
             items.extend(lines_of(&page, &SurfacePaint { layer: layer.clone(), values }, &mesh));

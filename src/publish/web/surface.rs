@@ -6,7 +6,8 @@ use std::io;
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::plan::{
-    CrosshairPlan, HitArea, LayerPlan, ProjectionSources, VertexPlaces, ViewPlan, corners, rows_2d, rows_3d,
+    CrosshairPlan, HitArea, LayerPlan, ProjectionSources, VertexPlaces, ViewPlan, corners, rows_2d,
+    rows_3d,
 };
 use super::values::{add_points, name_table, value_table};
 use crate::data::{Field, Scaling};
@@ -34,7 +35,8 @@ pub(super) fn view_plan(
 ) -> io::Result<ViewPlan> {
     let page_from_picture = placed.page_from_box * view.box_from_picture;
     let step = view.extent.size().max_element() / SQUARES_ACROSS;
-    let counts = (view.extent.size() / step).ceil().max(DVec2::ONE).to_array().map(|count| count as usize);
+    let counts =
+        (view.extent.size() / step).ceil().max(DVec2::ONE).to_array().map(|count| count as usize);
     let square = |index: usize| DVec2::new((index % counts[0]) as f64, (index / counts[0]) as f64);
     let pick = |index: usize| view.pick(view.extent.min + (square(index) + 0.5) * step);
     let points: Vec<Option<DVec3>> = (0..counts[0] * counts[1]).map(pick).collect();
@@ -56,7 +58,11 @@ pub(super) fn view_plan(
     });
     Ok(ViewPlan {
         id: id.to_owned(),
-        area: HitArea { from_page: rows_2d(page_from_picture.inverse()), rect: corners(view.extent), order },
+        area: HitArea {
+            from_page: rows_2d(page_from_picture.inverse()),
+            rect: corners(view.extent),
+            order,
+        },
         page_from_plane: rows_2d(page_from_picture),
         figure_from_view: rows_3d(DAffine3::IDENTITY),
         view_from_figure: rows_3d(DAffine3::IDENTITY),
@@ -66,7 +72,14 @@ pub(super) fn view_plan(
         link: None,
         crosshair,
         stack: None,
-        sources: Some(ProjectionSources { blob, origin: view.extent.min.to_array(), step, counts, min: min.to_array(), unit }),
+        sources: Some(ProjectionSources {
+            blob,
+            origin: view.extent.min.to_array(),
+            step,
+            counts,
+            min: min.to_array(),
+            unit,
+        }),
         reach: Some(reach / 2.0),
     })
 }
@@ -83,14 +96,19 @@ pub(super) fn layer_plan(
     let values: Vec<Vec<f64>> = (0..vertices.len()).map(|vertex| paint.values_at(vertex)).collect();
     let mut tables = Vec::new();
     for channel in 0..values[0].len() {
-        let field = Field::new(grid, values.iter().map(|all| all[channel]).collect::<Vec<f64>>(), Scaling::NONE);
+        let field = Field::new(
+            grid,
+            values.iter().map(|all| all[channel]).collect::<Vec<f64>>(),
+            Scaling::NONE,
+        );
         tables.push(value_table(&field, paint.layer.value_kind != ValueKind::Label, assets)?.0);
     }
     if let Some(labels) = &paint.values.labels {
         let name = |label: i64| paint.layer.regions.names.get(&label).cloned().unwrap_or_default();
         tables.push(name_table(&Field::new(grid, labels.clone(), Scaling::NONE), name, assets)?);
     }
-    let points: Vec<Option<DVec3>> = vertices.iter().map(|vertex| Some(vertex.as_dvec3())).collect();
+    let points: Vec<Option<DVec3>> =
+        vertices.iter().map(|vertex| Some(vertex.as_dvec3())).collect();
     let reach = model.reach_mm();
     let unit = reach / STEPS_IN_REACH;
     let (blob, min) = add_points(&points, [points.len(), 1], unit, assets)?;

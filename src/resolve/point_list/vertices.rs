@@ -34,7 +34,9 @@ pub(super) fn of_vertices(
 ) -> (PointList, Vec<usize>) {
     let (values, visibility) = layer.ranked(data.values.masked(0));
     let values = values.to_values();
-    let sign = |&value: &f32| if value != 0.0 && visibility.passes(value) { value.signum() as i8 } else { 0 };
+    let sign = |&value: &f32| {
+        if value != 0.0 && visibility.passes(value) { value.signum() as i8 } else { 0 }
+    };
     let signs: Vec<i8> = values.iter().map(sign).collect();
     let adjacency = Adjacency::of(mesh);
     let mut clusters = adjacency.clusters(&signs);
@@ -69,7 +71,9 @@ pub(super) fn of_vertices(
         };
         let mut peaks: Vec<usize> = Vec::new();
         for summit in cluster.iter().copied().filter(is_summit) {
-            let is_apart = peaks.iter().all(|&peak| point(peak).distance(point(summit)) >= rule.min_distance_mm);
+            let is_apart = peaks
+                .iter()
+                .all(|&peak| point(peak).distance(point(summit)) >= rule.min_distance_mm);
             if peaks.len() < rule.max_peaks.max(1) && is_apart {
                 peaks.push(summit);
             }
@@ -89,7 +93,11 @@ pub(super) fn of_vertices(
 
 /// The name of an atlas's region at each of some vertices of a mesh that has both hemispheres, the left
 /// first; `None` if the atlas is not for that mesh.
-pub(super) fn region_names(atlas: &Composite, mesh: &Mesh, vertices: &[usize]) -> Result<Option<Vec<String>>> {
+pub(super) fn region_names(
+    atlas: &Composite,
+    mesh: &Mesh,
+    vertices: &[usize],
+) -> Result<Option<Vec<String>>> {
     let mut labels = Vec::new();
     for half in Hemisphere::BOTH.into_iter().filter_map(|side| atlas.hemisphere(side)) {
         labels.extend(half.channels(0)?.iter().take(1).flat_map(|channel| channel.to_values()));

@@ -4,6 +4,7 @@
 
 mod checks;
 mod choice;
+mod demo;
 mod own_surfaces;
 mod shapes;
 mod surface;
@@ -55,7 +56,7 @@ fn samples(
     cortex: &Cortex,
 ) -> Option<Arc<VertexSamples>> {
     let surface = &chosen.surface;
-    let wall = surface.wall.as_deref().filter(|_| cortex.medial_wall);
+    let wall = cortex.medial_wall.then(|| surface.wall.as_deref().unwrap_or_default());
     VertexSamples::of(layer, &surface.sites, wall, &surface.samples)
 }
 
@@ -99,8 +100,7 @@ pub(super) fn resolve(
     let mut paints = Vec::new();
     for index in 0..cortex.options.layers.len() {
         // Of two layers that are the hemispheres of one, the upper draws both.
-        let partner =
-            partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
+        let partner = partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
         if partner.is_none_or(|partner| partner < index)
             && let Some(layer) = resolver.layer(id, index)?
         {

@@ -196,10 +196,11 @@ pub(super) fn with_3d_defaults(
 ) -> Result<Layer> {
     let dataset = match loader.dataset(&layer.data)? {
         Some(dataset @ Dataset::Volume(_)) if !layer.is_glyphs() => dataset,
-        Some(Dataset::Composite(composite)) => match composite.volume() {
-            Some(volume) if mesh_under(loader, layers, index)?.is_none() => Dataset::Volume(volume),
-            _ => return Ok(layer),
-        },
+        Some(Dataset::Composite(composite))
+            if composite.volume().is_some() && mesh_under(loader, layers, index)?.is_none() =>
+        {
+            Dataset::Volume(composite.require_volume()?)
+        }
         Some(dataset @ (Dataset::SurfaceData(_) | Dataset::Composite(_))) => {
             give_border_color(&mut layer, &dataset);
             return Ok(layer);
@@ -286,7 +287,9 @@ pub(super) fn resolve(
         };
         let of_vertices = part.paints.iter().filter(|layer| layer.vertices().is_some());
         part.outlined = of_vertices.filter(|layer| has_lines(layer)).cloned().collect();
-        part.paints.retain(|layer| layer.vertices().is_none() || layer.is_filled || layer.properties.glass);
+        part.paints.retain(|layer| {
+            layer.vertices().is_none() || layer.is_filled || layer.properties.glass
+        });
     }
     parts.extend(independent);
     let bases: Vec<Arc<ResolvedLayer>> = parts.iter().map(|part| part.layer.clone()).collect();

@@ -34,8 +34,15 @@ impl SurfacePaint {
     /// was sampled there.
     pub fn values_at(&self, vertex: usize) -> Vec<f64> {
         match self.layer.vertices() {
-            Some(data) => data.values.readable().iter().map(|channel| channel.value(vertex)).collect(),
-            None => self.values.channels.iter().map(|channel| self.layer.written_level(channel[vertex])).collect(),
+            Some(data) => {
+                data.values.readable().iter().map(|channel| channel.value(vertex)).collect()
+            }
+            None => self
+                .values
+                .channels
+                .iter()
+                .map(|channel| self.layer.written_level(channel[vertex]))
+                .collect(),
         }
     }
 
@@ -103,8 +110,7 @@ impl ResolvedSurfaceView {
     /// no place if that is far away, or is in a part of the surface that the view leaves out.
     pub fn place_of(&self, point: DVec3) -> Option<SurfacePlace> {
         let model = &self.scene.model;
-        let vertex =
-            model.vertex_near(point).filter(|&vertex| model.is_drawn[vertex])?;
+        let vertex = model.vertex_near(point).filter(|&vertex| model.is_drawn[vertex])?;
         let (in_picture, depth) = self.camera.project(model.drawn.vertices[vertex].into());
         Some(SurfacePlace { in_picture, depth })
     }
@@ -119,7 +125,11 @@ impl ResolvedSurfaceView {
         let model = &self.scene.model;
         let vertex = model.vertex_near(point)?;
         let region = paint.region_at(vertex).cloned();
-        Some(VertexReading { name: model.vertex_name(vertex), values: paint.values_at(vertex), region })
+        Some(VertexReading {
+            name: model.vertex_name(vertex),
+            values: paint.values_at(vertex),
+            region,
+        })
     }
 
     /// The view's paint for one of its layers.

@@ -24,7 +24,11 @@ pub(super) fn is_wanted(figure: &Figure, sources: &[String], views: Views) -> Re
 }
 
 /// Adds a cortex of some sources under everything in `before`, with a colour bar if it needs one.
-pub(super) fn add_with(figure: &mut Figure, sources: &[String], before: &Layout) -> Result<Vec<String>> {
+pub(super) fn add_with(
+    figure: &mut Figure,
+    sources: &[String],
+    before: &Layout,
+) -> Result<Vec<String>> {
     let id = add(figure, "cortex", Map::new())?;
     sources.iter().try_for_each(|source| show_on(figure, &id, source))?;
     if figure.objects[&id].written_layers().any(|(_, layer)| layer.contains_key("colormap")) {
@@ -41,9 +45,12 @@ pub(super) fn show_on(figure: &mut Figure, id: &str, source: &str) -> Result<()>
         return figure.set(id, "surface", source);
     };
     // An atlas that lies over a map would hide it, so it is outlined.
-    let is_over_map = figure.objects[id].written_layers().any(|(_, layer)| layer.contains_key("colormap"));
+    let is_over_map =
+        figure.objects[id].written_layers().any(|(_, layer)| layer.contains_key("colormap"));
     let layer = match dataset {
-        _ if dataset.holds_labels() => Value::Map(map! { data: source, outline: true, fill: !is_over_map }),
+        _ if dataset.holds_labels() => {
+            Value::Map(map! { data: source, outline: true, fill: !is_over_map })
+        }
         Dataset::SurfaceData(_) | Dataset::Composite(_) if !levels::looks_like_map(&values) => {
             Value::Map(map! { data: source, colormap: "viridis", hide_zero: true })
         }

@@ -3,7 +3,7 @@
 use super::choice::{ChosenCortex, SurfaceSupply};
 use super::covers;
 use crate::analysis::ribbon::SampleSites;
-use crate::data::{Hemisphere, phantom};
+use crate::data::Hemisphere;
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result, bail};
 use crate::resolve::views::surface_view::VertexSamples;
 use crate::resolve::views::unshared_layers;
@@ -54,9 +54,7 @@ pub(super) fn check_layer(
         }
         return Ok(());
     }
-    if matches!(chosen.surface.sites, SampleSites::Points(_))
-        && volume.volume.format != phantom::FORMAT
-    {
+    if matches!(chosen.surface.sites, SampleSites::Points(_)) {
         let note = format!(
             "{} does not come with both a white and a pial surface, so {name} is read at its vertices and not through the ribbon",
             anatomy.name

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::analysis::{isosurface, levels, mesh_shapes};
+use super::demo;
+use crate::analysis::mesh_shapes;
 use crate::data::phantom::{self, Contrast};
 use crate::data::{Chain, Dataset, Hemisphere, Mesh, MeshForm, Surface};
 use crate::diagnostic::{Error, Result, bail};
@@ -90,20 +91,8 @@ impl OwnSurfaces {
     /// The cortex of the demo's phantom.
     pub fn of_phantom(library: &Library) -> Result<Self> {
         let mut surfaces = Self::empty(Contrast::Cortex.title().to_owned());
-        for (side, contrast) in
-            Hemisphere::BOTH.into_iter().zip([Contrast::LeftCortex, Contrast::RightCortex])
-        {
-            let volume = library.phantom(contrast).into_volume()?;
-            let shapes = volume.variants.get("cortex", || -> Result<[Dataset; 2]> {
-                let frame = volume.frame(0)?;
-                let level = levels::air(frame.field());
-                let folded = isosurface::extract(frame.field(), |value| value - level, 6)?;
-                let inflated = mesh_shapes::inflated(&folded);
-                let surface = |mesh| Surface::new(volume.name.clone(), phantom::FORMAT, mesh);
-                Ok([surface(folded)?.into(), surface(inflated)?.into()])
-            })?;
-            let roles = [SurfaceRole::Pial, SurfaceRole::Inflated];
-            surfaces.parts.extend(roles.into_iter().zip(shapes).map(|(role, shape)| CortexPart {
+        for side in Hemisphere::BOTH {
+            surfaces.parts.extend(demo::shapes(library, side)?.map(|(role, shape)| CortexPart {
                 side: Some(side),
                 role,
                 content: PartContent::Loaded(shape),

@@ -57,7 +57,8 @@ pub(super) fn model(
         model.sulci = standardized_sulci(surface, &shown);
         model.has_relief = matches!(shape, SurfaceShape::Inflated | SurfaceShape::Flat);
         model.wall = surface.wall.clone().filter(|_| cortex.medial_wall);
-        let starts = surface.hemispheres.iter().map(|half| (half.side.to_string(), half.vertices.start));
+        let starts =
+            surface.hemispheres.iter().map(|half| (half.side.to_string(), half.vertices.start));
         model.pieces = starts.collect();
         Arc::new(model)
     }))

@@ -23,16 +23,27 @@ pub(crate) struct VertexSamples {
 }
 
 /// Whether a layer's zeros stand for no value, so that blending them in would give it a halo. They do
-/// if it hides them, or was thresholded before it was saved.
+/// if it was thresholded before it was saved, or hides them and has no threshold to hide the halo.
 fn are_zeros_missing(layer: &ResolvedLayer) -> bool {
     let visibility = layer.scale.visibility;
-    let has_no_weak_values = || {
-        summary(&layer.color_values())
-            .is_some_and(|stats| stats.min_magnitude >= visibility.threshold)
+    if layer.value_kind != ValueKind::Scalar || layer.properties.fade {
+        return false;
+    }
+    if visibility.threshold <= 0.0 {
+        return visibility.hide_zero;
+    }
+    summary(&layer.color_values()).is_some_and(|stats| stats.min_magnitude >= visibility.threshold)
+}
+
+/// The labels that an atlas gives to the medial wall, which is no region of the cortex.
+fn wall_labels(layer: &ResolvedLayer) -> Vec<f32> {
+    let is_wall = |name: &str| {
+        let letters: String =
+            name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
+        letters.contains("medialwall") || letters.ends_with("unknown") || name == "???"
     };
-    layer.value_kind == ValueKind::Scalar
-        && !layer.properties.fade
-        && (visibility.hide_zero || visibility.threshold > 0.0 && has_no_weak_values())
+    let names = layer.regions.names.iter().filter(|(_, name)| is_wall(name));
+    names.map(|(&label, _)| label as f32).collect()
 }
 
 fn without_zeros(values: &ValueSet) -> Vec<f32> {
@@ -72,7 +83,7 @@ fn serials<C: Channel>(values: &LayerValues<C>) -> Vec<u64> {
 
 impl VertexSamples {
     /// The values of a layer of a volume at some sites, or those of a layer of vertices; `None` for any
-    /// other layer. Only an atlas keeps its values on the `wall`. The result is kept in `cache`, which
+    /// other layer. With a `wall`, which may be empty, there are none on it. The result is kept in `cache`, which
     /// must belong to those sites.
     pub fn of<const N: usize>(
         layer: &ResolvedLayer,
@@ -99,8 +110,11 @@ impl VertexSamples {
             }
             // An atlas on the surface says itself where its regions end.
             let hidden = wall.filter(|_| samples.labels.is_none() || layer.volume().is_some());
+            let is_atlas = wall.is_some() && layer.value_kind == ValueKind::Label;
+            let wall_labels = if is_atlas { wall_labels(layer) } else { Vec::new() };
             for (vertex, value) in samples.channels[0].iter_mut().enumerate() {
-                if !value.is_finite() || hidden.is_some_and(|wall| wall[vertex]) {
+                let is_on_wall = hidden.is_some_and(|wall| wall.get(vertex) == Some(&true));
+                if !value.is_finite() || is_on_wall || wall_labels.contains(value) {
                     *value = f32::NAN;
                 }
             }
