@@ -1,9 +1,11 @@
 // A table with a value for each region of an atlas, on the cortex, with one colour bar.
 let table = input("table", "", #{ listed: true });
-input("atlas", "desikan");
+let atlas = input("atlas", "desikan");
 input("column", "none");
 let named = #{ optional: true, by_name: true };
-let atlas_file = volume("atlas_file", named + #{ partner: "auto", demo: "labels" });
+// An atlas that is no plain name is a file.
+let path = if atlas.contains(".") || atlas.contains(":") { "{atlas}" } else { "" };
+let atlas_file = volume("atlas_file", path, named + #{ partner: "auto", demo: "labels" });
 let surface = mesh("surface", named + #{ demo: "none" });
 input("threshold", "none");
 input("range", "auto");

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::Drawable;
 use super::ticks::round_steps;
-use crate::diagnostic::Result;
+use crate::diagnostic::{RemarkCode, Result};
 use crate::document::ObjectBox;
 use crate::document::kinds::Scalebar;
 use crate::layout::{Drawing, LayoutContext, Measurement, PlacedBox, Subject, Tone};
@@ -23,8 +23,15 @@ impl Drawable for Scalebar {
     type Prepared = ResolvedView;
     type Measured = Drawing;
 
-    fn prepare(&self, _: &str, resolver: &mut Resolver<'_>) -> Result<Option<ResolvedView>> {
-        resolver.view(&self.of.0)
+    fn prepare(&self, id: &str, resolver: &mut Resolver<'_>) -> Result<Option<ResolvedView>> {
+        let view = resolver.view(&self.of.0)?;
+        if matches!(&view, Some(ResolvedView::Surface(surface)) if surface.scene.model.has_relief) {
+            let warning = format!(
+                "`{id}` measures an inflated or flat surface, on which distances are not those of the brain"
+            );
+            resolver.remarks.warn(RemarkCode::Convention, warning);
+        }
+        Ok(view)
     }
 
     fn measure(

@@ -110,6 +110,8 @@ pub(super) enum LayerSetting {
     OnMesh(Arc<Surface>),
     /// The layer keeps all parts of a composite, for its view to take apart.
     WholeComposite,
+    /// The layer is a volume that is sampled at the vertices of a surface.
+    AtVertices,
     /// The layer has values for the vertices of a whole cortex.
     OnHemispheres(HemisphereSetting),
 }
@@ -122,6 +124,7 @@ impl PartialEq for LayerSetting {
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
             }
+            (Self::AtVertices, Self::AtVertices) => true,
             (Self::OnHemispheres(a), Self::OnHemispheres(b)) => a == b,
             (Self::OnMesh(a), Self::OnMesh(b)) => Arc::ptr_eq(a, b),
             _ => false,

@@ -32,7 +32,7 @@ def sampled_by_voxfig(folder: Path, volume: Path, surface: str, points: Any) -> 
     """The values that readouts give at some vertices' points, with no medial wall to hide any."""
     script = f"""
         page(#{{ width: 100, height: 100 }});
-        let layers = [volume("v", "{volume}")];
+        let layers = [#{{ data: volume("v", "{volume}"), colormap: "viridis" }}];
         let brain = cortex(#{{ layers: layers, surface: "{surface}", hemisphere: "left",
             view: "lateral", medial_wall: false, labels: false }});
         for point in {numpy.round(points, 4).tolist()} {{

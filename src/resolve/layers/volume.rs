@@ -48,19 +48,18 @@ impl VolumeLayer {
 }
 
 /// Selects the voxels of the layer's frame, and drops those in small clusters. `maskable` is the volume
-/// itself, or `None` if the layer's `mask` and `alpha` do not apply to it.
+/// itself, or `None` if the layer's `mask` and `alpha` do not apply to it. With `shows_air`, the air
+/// round grey anatomy is told from the head.
 pub(super) fn select_voxels(
     loader: &mut Loader<'_>,
     layer: &Layer,
     options: ScaleOptions,
     volume: &Volume,
     maskable: Option<&Dataset>,
+    shows_air: bool,
 ) -> Result<(LayerValues<Arc<Field>>, ValueRules)> {
     let stored = volume.frame(layer.frame.index())?.channels;
-    let channels = match maskable {
-        Some(_) => anatomy::drawn_channels(loader, layer, volume, &stored)?,
-        None => stored.clone(),
-    };
+    let channels = if shows_air { anatomy::drawn_channels(loader, layer, volume, &stored)? } else { stored.clone() };
     let kind = values::kind_of(layer, channels.len(), volume.holds_labels);
     let source = ValueSource {
         name: &volume.name,
@@ -84,8 +83,9 @@ pub(super) fn resolve(
     setting: &LayerSetting,
 ) -> Result<ResolvedLayer> {
     let dataset = Dataset::Volume(volume.clone());
+    let shows_air = *setting != LayerSetting::AtVertices;
     let (values, rules) =
-        select_voxels(loader, layer, ScaleOptions::of(layer), &volume, Some(&dataset))?;
+        select_voxels(loader, layer, ScaleOptions::of(layer), &volume, Some(&dataset), shows_air)?;
     let projection = match *setting {
         // What passes a threshold is the same in the volume and its projection, unless that is a mean.
         LayerSetting::Projected(mode)

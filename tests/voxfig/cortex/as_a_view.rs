@@ -26,7 +26,7 @@ fn a_cursor_and_markers_stand_at_their_vertex_and_a_readout_gives_its_value_and_
         markers(#{{ of: brain, at: [{at}, {behind}, [34, -18, 10]], color: "red", diameter: 1.5 }});
         legend(#{{ of: brain, x: 28, y: 20, font_size: 3 }});"#
     );
-    let drawn = draw(&folder, &(one_view(LAYERS) + &more));
+    let drawn = draw(&folder, &(one_view(LAYERS) + more.as_str()));
     let [area, x, y] = drawn.patch_of(RED);
     assert!(area < 2.0, "only the first marker is seen");
     assert_close(&[x, y], &on_page(toward), 0.1);

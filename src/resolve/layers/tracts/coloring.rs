@@ -164,7 +164,7 @@ pub(super) fn resolve(
     Ok(match source {
         ColorSource::Map(volume) => {
             let (values, rules) =
-                select_voxels(loader, layer, options(volume.holds_labels), &volume, None)?;
+                select_voxels(loader, layer, options(volume.holds_labels), &volume, None, false)?;
             (coloring, TractValues::Map(values), rules)
         }
         ColorSource::Attached(name, frames) if !frames.is_empty() => {

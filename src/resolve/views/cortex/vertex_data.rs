@@ -248,7 +248,7 @@ pub(in crate::resolve::views) fn layer_on_cortex(
     let surface = &*chosen.surface;
     let loader = &mut resolver.loader(&space);
     if vertex_values(loader, &dataset).is_none() {
-        return Ok(LayerSetting::Plain);
+        return Ok(LayerSetting::AtVertices);
     }
     let layers = &cortex.options.layers;
     let mut pair = [Some(index), partner_of(loader, layers, index)?];
