@@ -25,4 +25,4 @@ let caption = text(#{
     markup: true,
     text: "<b>Hand movement.</b> Voxels with |<i>z</i>| ≥ 3.1 (α = 10<sup>−3</sup>) on a coronal slice, an oblique slice and a signed maximum projection.",
 });
-vstack([hstack(views, #{ letters: true }), hstack([readout(#{ of: cursor }), caption], #{ align: "top" })], #{ gap: 2 });
+vstack([hstack(views, #{ letters: true }), hstack([readout(#{ of: cursor, fields: ["file", "value"] }), caption], #{ align: "top" })], #{ gap: 2 });

@@ -23,7 +23,7 @@ input("kind", "auto");
 input("units", "");
 let background = input("background", "black");
 input("cutout", background != "black");
-input("width", 183);
+let width = input("width", 183);
 
 page(#{ width: "{width}", margin: 2, background: "{background}" });
 
@@ -34,16 +34,17 @@ let map = #{
 };
 let views = [];
 let panels = [];
-for (color, n) in ["#38bdf8", "#4ade80", "#facc15", "#fb7185"] {
+let colors = if background == "black" { ["#38bdf8", "#4ade80", "#facc15", "#fb7185"] } else { ["#0284c7", "#16a34a", "#ca8a04", "#e11d48"] };
+for (color, n) in colors {
     let name = ["a", "b", "c", "d"][n];
     let peel = #{ depth: "{" + name + "}", scalp: "{scalp}", shading: "{shading}", outline: color };
-    let view = viewport(#{ id: name, layers: [head + #{ peel: peel }, map], camera: "{side}", labels: false });
+    let view = viewport(#{ id: name, layers: [head + #{ peel: peel }, map], camera: #{ view: "{side}", zoom: 1.08 }, labels: false });
     let title = text(#{ id: name + "_title", text: "{" + name + "} mm", color: color, align: "center" });
     panels.push(vstack([title, view], #{ id: name + "_panel", gap: 0.5 }));
     views.push(view);
 }
 let caption = text(#{ id: "caption", text: "Depth under the scalp, {side} view" });
 let cut = slice(#{ id: "cut", layers: [head, map], plane: "coronal", crop: "tight", cutout: "{cutout}", orientation: "sides" });
-vstack([mosaic([[panels[0], panels[1], cut], [panels[2], panels[3], cut]], #{ gap: 1 }), caption], #{ gap: 1 });
+vstack([mosaic(panels + [cut], #{ columns: if width >= 130 { 5 } else { 3 }, gap: 1 }), caption], #{ gap: 1 });
 link(views + [cut], #{ at: "{at}", crosshair: false });
 colorbar(#{ id: "bar", of: views + [cut], layer: 1, title: "{units}" });

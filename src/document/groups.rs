@@ -51,7 +51,8 @@ impl Figure {
         Ok(())
     }
 
-    /// Makes `group` of the members, which gather under the topmost of them.
+    /// Makes `group` of the members, which gather under the topmost of them. A container's gather
+    /// over the lowest, so that the marks which were made on one member stay in sight.
     pub(crate) fn group(
         &mut self,
         mut group: Object,
@@ -66,10 +67,10 @@ impl Figure {
         group.members = members.to_vec();
         group.members.sort_by_key(|member| self.objects.get_index_of(member));
         group.members.dedup();
-        let Some(topmost) = group.members.last().cloned() else {
-            bail!("there is nothing to group")
-        };
-        let parent = self.parent(&topmost).cloned();
+        let leader =
+            if group.is_container() { group.members.first() } else { group.members.last() };
+        let Some(leader) = leader.cloned() else { bail!("there is nothing to group") };
+        let parent = self.parent(&leader).cloned();
         let siblings: HashSet<String> =
             self.children(parent.as_ref().map(|parent| parent.id.as_str())).into_iter().collect();
         if !group.members.iter().all(|member| siblings.contains(member)) {
@@ -85,16 +86,16 @@ impl Figure {
         let family: HashSet<String> = self.family(&group).into_iter().collect();
         if let Some(parent) = parent {
             let Object { members, cells, .. } = Arc::make_mut(&mut changed.objects[&parent.id]);
-            let is_absorbed = |member: &str| member != topmost && family.contains(member);
+            let is_absorbed = |member: &str| member != leader && family.contains(member);
             members.retain(|member| !is_absorbed(member));
             cells.remove(&is_absorbed);
             let entries = members.iter_mut().chain(cells.ids_mut());
-            entries.filter(|member| **member == topmost).for_each(|member| member.clone_from(&id));
+            entries.filter(|member| **member == leader).for_each(|member| member.clone_from(&id));
         }
         changed.add(group, Map::new())?;
-        let top = self.objects.get_index_of(&topmost);
+        let place = self.objects.get_index_of(&leader);
         changed.objects.sort_by_cached_key(|id, _| {
-            if family.contains(id) { (top, 1) } else { (self.objects.get_index_of(id), 0) }
+            if family.contains(id) { (place, 1) } else { (self.objects.get_index_of(id), 0) }
         });
         changed.set_all(&id, properties)?;
         *self = changed;

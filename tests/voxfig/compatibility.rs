@@ -34,7 +34,8 @@ fn figures_of_version_1_open_and_draw_as_they_did() {
 
 #[test]
 fn an_object_of_a_built_in_template_can_still_be_given_a_position() {
-    let mut figure = Script::open("ortho").unwrap().run(&Settings::default().demo()).unwrap().figure;
+    let mut figure =
+        Script::open("ortho").unwrap().run(&Settings::default().demo()).unwrap().figure;
     let number = |figure: &voxfig::Figure, name: &str| match figure.get("slice1.2", name).unwrap() {
         voxfig::Value::Number(mm) => mm,
         other => panic!("{other}"),

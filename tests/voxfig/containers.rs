@@ -326,3 +326,21 @@ fn a_journal_keeps_a_group_with_a_table_on_the_page() {
     assert_close(&box_of(&figure, "table")[..2], &[60.0 * factor, 5.0 * factor], 1e-3);
     assert!(!drawn(&figure).remarks.contains("edge of the page"));
 }
+
+#[test]
+fn a_mark_on_one_member_stays_over_it_when_a_later_member_joins() {
+    let script = r#"let dot = ellipse(#{ anchor: #{ of: a }, width: 6, fill: "lime" });
+        hstack([a, b, text(#{ text: "Later" })]);"#;
+    let figure = figure(&folder(), script);
+    let [x, y, width, height] = box_of(&figure, "a");
+    assert_near(drawn(&figure).pixel(x + width / 2.0, y + height / 2.0), [0, 255, 0, 255], 0);
+}
+
+#[test]
+fn long_text_over_views_of_one_scale_wraps_and_leaves_them_their_size() {
+    let script = r#"let long = || text(#{ text: "word word word word word word word word word word word word" });
+        let c = named(square, "c");
+        mosaic([[long.call(), long.call()], [a, c]], #{ same_scale: true, gap: 0 });
+        page(#{ width: 60 }); remove(b);"#;
+    assert_close(&box_of(&figure(&folder(), script), "c")[2..], &[30.0, 30.0], 1e-3);
+}

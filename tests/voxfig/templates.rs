@@ -195,3 +195,23 @@ fn a_lightbox_can_be_given_its_ends_in_millimetres() {
         &["both in millimetres"],
     );
 }
+
+#[test]
+fn every_template_types_no_position_and_refits_to_one_column() {
+    let demo = Settings::default().demo().library(&Library::default());
+    let listing = Folder::new().voxfig("templates", 0).0;
+    let names: Vec<&str> =
+        listing.lines().filter(|line| line.starts_with(char::is_alphabetic)).collect();
+    assert!(names.len() > TEMPLATES.len());
+    for template in names {
+        let script = Script::open(template).unwrap();
+        assert!(!script.text().contains(" x: ") && !script.text().contains(" y: "), "{template}");
+        for width_mm in [89, 183] {
+            let figure =
+                script.run(&demo.clone().set("width", width_mm.to_string())).unwrap().figure;
+            let drawn = Drawing::of(&figure, 25.4);
+            assert!(!drawn.has_warning(), "{template} at {width_mm} mm: {}", drawn.remarks);
+            assert_eq!(drawn.image.width(), width_mm, "{template}");
+        }
+    }
+}

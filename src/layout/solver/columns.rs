@@ -109,6 +109,10 @@ impl SharedScale<'_> {
         // Where the views get very small, the other members give way too.
         let ease = ((view_size.x - TINIEST_VIEW_MM) / CRAMPED_VIEW_MM).clamp(0.0, 1.0);
         let floors = demands.widths.iter().map(|column| column.floor).collect();
+        let mut has_views = vec![false; grid.count(0)];
+        for cell in grid.cells.iter().filter(|cell| self.demands[cell.node].scaled.is_some()) {
+            has_views[cell.spans[0].clone()].fill(true);
+        }
         lengths_holding(grid, 0, floors, gaps, |cell| {
             let member = grid.cells[cell].node;
             let (node, Demand { widths, scaled, .. }) = (&self.tree[member], &self.demands[member]);
@@ -117,7 +121,7 @@ impl SharedScale<'_> {
                 NodeBody::Picture(picture) if scaled.is_some() => picture.size_at(scale).x,
                 NodeBody::Grid(inner) if scaled.is_some() => self.grid_width(member, inner, scale),
                 // What has no scale takes the room that it finds above or below the views, and beside them their height.
-                _ if grid.cells[cell].spans[0].len() > gaps.len() => widths.floor,
+                _ if has_views[grid.cells[cell].spans[0].clone()].contains(&true) => widths.floor,
                 _ => widths.floor + (widths.at_height(view_size.y) - widths.floor) * ease,
             }
         })

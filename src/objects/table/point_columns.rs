@@ -66,7 +66,7 @@ pub(super) fn columns(
                     Some(StatisticKind::OneMinusP) => format!("{value:.4}"),
                     Some(StatisticKind::P) => significant(value, 2),
                     // With the decimals of the greatest value, a tiny one would read as zero.
-                    _ if max < 1e-9 || min < 0.005 * max && max < 1.0 => significant(value, 3),
+                    _ if max < 1e-5 || min < 0.005 * max && max < 1.0 => significant(value, 3),
                     _ => lined_up(max, 3)(value),
                 };
                 // A z score must not be taken for a coordinate.

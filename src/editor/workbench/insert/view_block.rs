@@ -54,7 +54,8 @@ impl ViewBlock {
                 let Some((Value::Map(top), below)) = layers.split_last() else {
                     bail!("glyphs need data")
                 };
-                let below = if below.is_empty() { Value::None } else { Value::List(below.to_vec()) };
+                let below =
+                    if below.is_empty() { Value::None } else { Value::List(below.to_vec()) };
                 let data = top["data"].clone();
                 let properties = map! { plane: "axial", data: data, layers: below };
                 Self::single(figure, "glyph_field", cropped(properties))
@@ -133,10 +134,20 @@ impl ViewBlock {
             views.push(add(figure, "slice", properties)?);
         }
         let columns = (count as f64).sqrt().ceil().clamp(3.0, 12.0);
-        Self::contained(figure, "mosaic", views, map! { columns: columns, gap: 1, same_scale: true })
+        Self::contained(
+            figure,
+            "mosaic",
+            views,
+            map! { columns: columns, gap: 1, same_scale: true },
+        )
     }
 
-    fn contained(figure: &mut Figure, kind: &str, views: Vec<String>, properties: Map) -> Result<Self> {
+    fn contained(
+        figure: &mut Figure,
+        kind: &str,
+        views: Vec<String>,
+        properties: Map,
+    ) -> Result<Self> {
         let container = Object::new(ObjectKind::named(kind)?, figure.free_id(kind), None);
         let root = container.id.clone();
         figure.contain(container, Cells::list(views.clone()), properties)?;

@@ -376,7 +376,10 @@ fn added_views_are_laid_out_as_their_template_does_and_type_no_position() {
         let files = ["v.nii", "m.nii"].map(|name| editor.file(name));
         editor.add_views(&files.clone().map(DroppedData::File), views);
         let text = editor.draft().text().to_owned();
-        assert!(!text.contains(" x: ") && !text.contains("height") && !text.contains("input("), "{text}");
+        assert!(
+            !text.contains(" x: ") && !text.contains("height") && !text.contains("input("),
+            "{text}"
+        );
 
         let settings = Settings::default().data(&files[0]).data(&files[1]);
         let expected = Script::open(template).unwrap().run(&settings).unwrap().figure;
