@@ -5,13 +5,12 @@ input("plot", "groups.svg");
 let anat = volume("anat");
 let map = #{ data: volume("stat"), threshold: 3.1, min_cluster: 30 };
 map += #{ colormap: "ember", negative_colormap: "ocean" };
-let style = #{ layers: [anat, map], crop: "tight", cutout: true };
+let style = #{ layers: [anat, map], cutout: true };
 
-let views = [["sagittal", "25%"], ["sagittal", "75%"], ["coronal", "peak"], ["axial", "peak"]]
-    .map(|view| slice(style + #{ plane: view[0], at: view[1], orientation: "sides" }));
-let axial = slices(style + #{ count: 7 });
-let coronal = slices(style + #{ plane: "coronal", count: 7 });
+let sagittal = slices(style + #{ plane: "sagittal", count: 4 });
+let axial = slices(style + #{ count: 8 });
+let coronal = slices(style + #{ plane: "coronal", count: 4 });
 let peaks = table(#{ of: axial, limit: 5, value_title: "z" });
-let bottom = hstack([picture(#{ path: "{plot}" }), peaks]);
-vstack([hstack(views, #{ same_scale: true }), axial, coronal, bottom], #{ letters: true });
-colorbar(#{ of: views + [axial, coronal], title: "z" });
+let bottom = hstack([coronal, picture(#{ path: "{plot}" }), peaks]);
+vstack([sagittal, axial, bottom], #{ letters: true });
+colorbar(#{ of: [sagittal, axial, coronal], title: "z" });
