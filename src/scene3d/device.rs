@@ -17,6 +17,7 @@ pub(crate) struct Gpu {
     /// The compiled pipelines, by the text of their shaders.
     pub pipelines: HashMap<String, wgpu::RenderPipeline>,
     pub uploads: UploadCache,
+    is_opengl: bool,
     /// The first thing that the driver complained of.
     fault: Arc<Mutex<Option<String>>>,
 }
@@ -31,10 +32,12 @@ static GPU: Mutex<Option<Gpu>> = Mutex::new(None);
 pub(crate) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> {
     let mut slot = GPU.lock();
     let mut cause = String::new();
+    let mut is_opengl = false;
     for _ in 0..2 {
         let mut gpu = slot.take().map_or_else(Gpu::open, Ok)?;
         let outcome = without_panic(|| work(&mut gpu));
         let fault = gpu.fault.lock().take();
+        is_opengl = gpu.is_opengl;
         match (outcome, fault) {
             (Some(outcome), None) => {
                 *slot = Some(gpu);
@@ -44,8 +47,14 @@ pub(crate) fn with<T>(mut work: impl FnMut(&mut Gpu) -> Result<T>) -> Result<T> 
         }
     }
     let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-    Err(Error::new(format!("the graphics device failed: {cause:.900}"))
-        .with_hint("fewer layers or smaller data may fit; the figure itself is unharmed"))
+    // NVIDIA's driver gives `wgpu` OpenGL 3.3, whose shaders cannot read storage buffers.
+    let hint = if is_opengl {
+        "this was OpenGL, which lacks what 3D needs with some drivers, such as NVIDIA's; install \
+         Vulkan's loader (libvulkan1 on Debian and Ubuntu), and leave WGPU_BACKEND unset"
+    } else {
+        "fewer layers or smaller data may fit; the figure itself is unharmed"
+    };
+    Err(Error::new(format!("the graphics device failed: {cause:.900}")).with_hint(hint))
 }
 
 /// Does some other work while the device is opened, which takes as long as reading a head's volume.
@@ -99,7 +108,7 @@ impl Gpu {
         let opened = without_stderr(|| {
             choices.into_iter().find_map(|backends| without_panic(|| Self::request(backends))?)
         });
-        let Some((device, queue)) = opened else {
+        let Some((backend, device, queue)) = opened else {
             return Err(Error::new("a viewport or a glyph field needs a graphics driver, and none was found").with_hint(
                 "Mesa's software driver needs no graphics card or display: install mesa-vulkan-drivers (Debian, Ubuntu, Fedora), vulkan-swrast (Arch) or mesalib (conda-forge)",
             ));
@@ -117,12 +126,13 @@ impl Gpu {
             queue,
             pipelines: HashMap::new(),
             uploads: UploadCache::default(),
+            is_opengl: backend == wgpu::Backend::Gl,
             fault,
         })
     }
 
     /// Opens the preferred adapter among some backends; `None` if there is none that works.
-    fn request(backends: wgpu::Backends) -> Option<(wgpu::Device, wgpu::Queue)> {
+    fn request(backends: wgpu::Backends) -> Option<(wgpu::Backend, wgpu::Device, wgpu::Queue)> {
         let instance = wgpu::Instance::new(&wgpu::InstanceDescriptor {
             backends,
             flags: wgpu::InstanceFlags::empty(),
@@ -141,7 +151,8 @@ impl Gpu {
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
-        poll_once(adapter.request_device(&wanted))?.ok()
+        let (device, queue) = poll_once(adapter.request_device(&wanted))?.ok()?;
+        Some((adapter.get_info().backend, device, queue))
     }
 
     /// Waits for all the work so far, and gives what a buffer then holds.

@@ -36,11 +36,11 @@ fn figures_of_version_1_open_and_draw_as_they_did() {
 fn an_object_of_a_built_in_template_can_still_be_given_a_position() {
     let mut figure =
         Script::open("ortho").unwrap().run(&Settings::default().demo()).unwrap().figure;
-    let number = |figure: &voxfig::Figure, name: &str| match figure.get("slice1.2", name).unwrap() {
+    let number = |figure: &voxfig::Figure, name: &str| match figure.get("slice2.1", name).unwrap() {
         voxfig::Value::Number(mm) => mm,
         other => panic!("{other}"),
     };
     let [y, width] = ["y", "width"].map(|name| number(&figure, name));
-    figure.set("slice1.2", "x", 7.0).unwrap();
+    figure.set("slice2.1", "x", 7.0).unwrap();
     assert_close(&["x", "y", "width"].map(|name| number(&figure, name)), &[7.0, y, width], 0.01);
 }

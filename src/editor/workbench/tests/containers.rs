@@ -163,7 +163,7 @@ fn annotations_stay_over_the_panels_unless_a_text_is_aimed_at_a_seam() {
 #[test]
 fn in_a_mosaic_members_change_places_fill_cells_and_open_rows() {
     let mut editor =
-        TestEditor::with_squares(&format!(r#"{GRID}find("grid").row_titles = ["", ""];"#));
+        TestEditor::with_squares(&format!(r#"{GRID}find("grid").set("row_titles", ["", ""]);"#));
     for (to, cells) in [
         ([50.0, 50.0], "e b c / d a -"),
         ([85.0, 50.0], "- b c / d e a"),
@@ -351,7 +351,7 @@ fn what_is_added_gets_room_of_its_own_on_the_page() {
 
 #[test]
 fn the_inspector_offers_a_member_only_what_it_can_use() {
-    let mut editor = TestEditor::with_squares(&format!(r#"{ROWS}square("free");"#));
+    let mut editor = TestEditor::with_squares(&format!(r#"{ROWS}square.call("free");"#));
     let placement_of = |editor: &mut TestEditor, id: &str| {
         editor.select_ids(&[id]);
         let sections = editor.inspector_model(None).sections;
