@@ -40,7 +40,7 @@ for n in present {
     let label = input(`${names[n]}_label`, "");
     rows[0].push(text(#{ id: `${names[n]}_title`, text: `{${names[n]}${if label == "" { "" } else { "_label" }}}`, bold: true, align: "center" }));
 }
-mosaic(rows, #{ gap: 1.5 });
+mosaic(rows, #{ gap: [1, 1.5] });
 // All views share one scale, so that a larger head is drawn larger.
 link(views, #{ track: false, crosshair: false, same_scale: true });
 if present.some(|n| maps[n].is_set) { colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" }); }

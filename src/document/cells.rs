@@ -95,6 +95,11 @@ impl Cells {
         {
             return Self::in_rows(items.iter().map(flattened).collect::<Result<_>>()?);
         }
+        let is_row = |item: &Value| matches!(item, Value::List(row) if row.len() > 1);
+        if matches!(value, Value::List(items) if items.len() > 1 && items.iter().all(is_row)) {
+            return Err(Error::new("a stack takes one list of objects, and these are several")
+                .with_hint("`mosaic` takes a list of rows, and `a + b` joins two lists"));
+        }
         let mut list = flattened(value)?;
         list.retain(|cell| is_mosaic || cell.is_some());
         let cells = Self { rows: vec![list], has_rows: false };

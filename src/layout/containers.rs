@@ -18,6 +18,7 @@ use super::sizing::Measurables;
 use super::solver::{self, LayoutNode, NodeBody, NodeGrid, NodeIndex, Solution, Tree};
 use super::{ArrangedObject, Arrangement, LayoutContext, PlacedHeading, ViewScale};
 use crate::diagnostic::{RemarkCode, Result};
+use crate::document::schema::Ability;
 use crate::document::{Object, ObjectBox};
 use crate::property::number_format::decimals;
 use crate::property::types::Auto;
@@ -45,6 +46,7 @@ pub(crate) fn arrange(
         let containers: Vec<&Object> = root.iter().map(|id| &*figure.objects[*id]).collect();
         solve_root(&containers, &mut sizer, &mut arrangement)?;
     }
+    warn_of_strays(&sizer, &mut arrangement);
     Ok(arrangement)
 }
 
@@ -196,6 +198,34 @@ fn warn_of_shortage(
         ),
     };
     arrangement.remarks.warn_about(RemarkCode::NoRoom, id, text);
+}
+
+/// Warns of each panel or text that has been given no place, and so lies on the container that
+/// starts at the page's corner.
+fn warn_of_strays(sizer: &Sizer<'_, '_>, arrangement: &mut Arrangement) {
+    let context = &*sizer.context;
+    let on_page = context.figure.children(None);
+    let is_unplaced = |id: &&String| {
+        let typed = context.typed(id);
+        [typed.placement.x, typed.placement.y] == [Auto::Auto; 2] && typed.can_flow()
+    };
+    let (solved, strays): (Vec<&String>, Vec<&String>) =
+        on_page.iter().filter(is_unplaced).partition(|id| arrangement.objects.contains_key(*id));
+    let is_container = |id: &&&String| context.figure.objects[**id].is_container();
+    let Some(container) = solved.iter().find(is_container) else { return };
+    for id in strays {
+        let (object, typed) = (&context.figure.objects[id], context.typed(id));
+        let is_content = object.is_view()
+            || object.can(Ability::Crop)
+            || object.kind.info.resize.follows_content();
+        if is_content && !typed.is_unplaced_key() && sizer.objects.contains_key(id.as_str()) {
+            let text = format!(
+                "`{id}` is in no container and has no `x` or `y`, so it lies on `{container}`; \
+                 list it among a container's members"
+            );
+            arrangement.remarks.warn_about(RemarkCode::Outside, id, text);
+        }
+    }
 }
 
 /// The rectangle of the page round some solved nodes.

@@ -20,6 +20,7 @@ use glam::{DVec2, DVec3};
 
 pub(crate) use crosshair::CROSSHAIR_DASHES_PT;
 use glyphs::GlyphSlice;
+pub(super) use labels::caption_width_mm;
 use streamline_slab::StreamlineSlab;
 
 use super::{CROSSHAIR_SLOT, Drawable};
@@ -128,7 +129,9 @@ impl<K: FlatViewKind> Drawable for K {
         if subject.typed.placement.flip.horizontal {
             row_ends.reverse();
         }
-        let labels = labels::drawing(&view, caption_point, row_ends, &placed, context.page);
+        let is_in_container = context.arranged(subject.id).is_some();
+        let labels =
+            labels::drawing(&view, caption_point, row_ends, is_in_container, &placed, context.page);
         let inset_frames = insets::frames(&view, context);
         let filled = if view.fill.is_some() { view.bounds } else { view.picture };
         let of_drawings = [&region_labels, &locator_lines, &labels]

@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::Drawable;
+use super::flat_view::caption_width_mm;
 use super::ticks::round_steps;
 use crate::diagnostic::Result;
 use crate::document::ObjectBox;
@@ -12,7 +13,7 @@ use crate::paint::Canvas;
 use crate::property::number_format::significant;
 use crate::resolve::{ResolvedView, Resolver};
 use crate::space::{MM_PER_POINT, Rect};
-use crate::typeset;
+use crate::typeset::{self, Align};
 
 /// The largest share of the picture's width that a bar takes by default.
 const MAX_SHARE: f64 = 0.3;
@@ -55,7 +56,11 @@ impl Drawable for Scalebar {
         } else if subject.typed.follows_view() {
             let picture = view.picture().mapped(context.nominal_box(&self.of.0).page_from_box);
             let label_overhang = ((label.size_mm.x - size.x) / 2.0).max(0.0);
-            let origin = picture.max - size - (MARGIN_MM + DVec2::X * label_overhang);
+            let mut origin = picture.max - size - (MARGIN_MM + DVec2::X * label_overhang);
+            let left = origin.x - label_overhang;
+            if let Some(top) = top_of_caption_reaching(left, &self.of.0, context) {
+                origin.y = origin.y.min(top - size.y);
+            }
             placed = PlacedBox::new(ObjectBox { origin, size }, &subject.typed.placement, None);
         }
         let whole = Rect::new(placed.object_box.origin, placed.object_box.origin + size);
@@ -72,4 +77,21 @@ impl Drawable for Scalebar {
         canvas.draw(drawing);
         Ok(())
     }
+}
+
+/// The top of the caption of a view in a container, on the page, if the caption reaches further
+/// right than `x_mm`.
+fn top_of_caption_reaching(x_mm: f64, view: &str, context: &LayoutContext<'_>) -> Option<f64> {
+    context.arranged(view)?;
+    let options = context.typed(view).content.view()?;
+    let width = caption_width_mm(options, context.page);
+    let bounds = context.nominal_box(view).bounds();
+    let right = match options.caption_align {
+        // The caption is flush with the picture, which lies inside the room for the side letters.
+        Align::Left => bounds.min.x + 1.25 * width,
+        Align::Center => bounds.center().x + width / 2.0,
+        Align::Right => bounds.max.x,
+    };
+    let line_mm = context.page.line_height_mm(options.label_size);
+    (width > 0.0 && right > x_mm).then_some(bounds.max.y - 1.2 * line_mm)
 }

@@ -5,7 +5,7 @@ use rhai::Dynamic;
 use super::convert::{to_ids, to_map, to_value};
 use super::functions::{CallArguments, one_id};
 use super::session::{CallSite, Session};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Error, Result};
 use crate::document::kinds::ObjectKind;
 use crate::document::{CellPlace, Cells, ObjectBox};
 
@@ -17,9 +17,20 @@ pub(super) fn make(
     kind: &str,
 ) -> Result<Dynamic> {
     let cells = Cells::read(&to_value(members)?, kind == "mosaic")?;
-    let mut properties = to_map(properties)?;
+    let mut properties = to_map(properties).map_err(|error| {
+        error.with_hint(format!("the members are one list, as in {kind}([a, b])"))
+    })?;
     let object = session.new_object(ObjectKind::named(kind)?, &mut properties, call)?;
     let id = object.id.clone();
+    let is_words = |member: &&String| {
+        **member != id && session.figure.lookup(member).is_none() && !member.contains(['/', '.'])
+    };
+    if let Some(words) = cells.ids().iter().find(is_words) {
+        let hint = format!(
+            "a member is an object or its id; words to show are text(#{{ text: {words:?} }})"
+        );
+        return Err(Error::new(format!("unknown object `{words}`")).with_hint(hint));
+    }
     session.figure.contain(object, cells, properties)?;
     Ok(Dynamic::from(session.handle(&id)))
 }

@@ -331,7 +331,8 @@ fn a_journal_keeps_a_group_with_a_table_on_the_page() {
 fn a_mark_on_one_member_stays_over_it_when_a_later_member_joins() {
     let script = r#"let dot = ellipse(#{ anchor: #{ of: a }, width: 6, fill: "lime" });
         hstack([a, b, text(#{ text: "Later" })]);"#;
-    let figure = figure(&folder(), script);
+    let folder = folder();
+    let figure = figure(&folder, script);
     let [x, y, width, height] = box_of(&figure, "a");
     assert_near(drawn(&figure).pixel(x + width / 2.0, y + height / 2.0), [0, 255, 0, 255], 0);
 }
@@ -343,4 +344,49 @@ fn long_text_over_views_of_one_scale_wraps_and_leaves_them_their_size() {
         mosaic([[long.call(), long.call()], [a, c]], #{ same_scale: true, gap: 0 });
         page(#{ width: 60 }); remove(b);"#;
     assert_close(&box_of(&figure(&folder(), script), "c")[2..], &[30.0, 30.0], 1e-3);
+}
+
+#[test]
+fn a_small_slice_keeps_its_caption_and_its_scale_bar_apart_and_off_the_head() {
+    let folder = Folder::with(|x, y, z| 100.0 * f64::from(x.hypot(y).hypot(z) < 6.5));
+    let figure = folder.run(
+        r#"page(#{ width: 18 });
+        let view = slice(#{ layers: [volume("v", "v.nii")], at: 0, crop: "tight", cutout: true });
+        hstack([view]); scalebar(#{ of: view, length: 5 });"#,
+    );
+    let drawn = drawn(&figure);
+    // The caption has the bottom line to itself, and the head ends above that.
+    let height = f64::from(drawn.image.height()) * 18.0 / f64::from(drawn.image.width());
+    let caption = drawn.text("z = 0");
+    assert!(caption.at[1] > height - 1.5, "{:?} of {height}", caption.at);
+    assert!(drawn.text("5 mm").at[1] < caption.at[1] - 2.5);
+    assert_eq!(drawn.words().iter().filter(|word| word.len() == 1).count(), 3);
+}
+
+#[test]
+fn a_long_legend_spreads_under_the_whole_figure() {
+    let folder =
+        Folder::with(|x, y, _| ((x + 7.0) / 2.0).floor() * 9.0 + ((y + 8.0) / 2.0).floor());
+    let script = r#"let atlas = named(square + #{ layers: [#{ data: v, kind: "labels" }] }, "atlas");
+        vstack([hstack([atlas, a, named(square, "c"), named(square, "d")]), b]);
+        legend(#{ id: "key", of: atlas });"#;
+    let figure = figure(&folder, script);
+    let ([_, top, width, height], atlas) = (box_of(&figure, "key"), box_of(&figure, "atlas"));
+    assert!(width > 2.0 * atlas[2] && height < 40.0, "{width} by {height}");
+    assert!(top > atlas[1] + atlas[3] && top + height < box_of(&figure, "b")[1]);
+}
+
+#[test]
+fn what_is_left_out_of_the_containers_and_lies_on_them_is_warned_of() {
+    let folder = folder();
+    drawn(&figure(&folder, r#"hstack([a], #{ id: "row" });"#))
+        .assert_warns(&["`b`", "lies on `row`"]);
+    assert_eq!(drawn(&figure(&folder, "hstack([a]); b.x = 0;")).remarks, "");
+    for (script, hint) in [
+        ("vstack([[a, b], [a, b]]);", "`mosaic` takes a list of rows"),
+        ("hstack(a, b);", "hstack([a, b])"),
+        (r#"hstack([a, "Left hand"]);"#, r#"text(#{ text: "Left hand" })"#),
+    ] {
+        assert_has(&folder.error(&format!("{SETTING}{script}")), &[hint]);
+    }
 }

@@ -144,10 +144,14 @@ fn the_registration_template_outlines_the_reference_and_not_the_image() {
             .map(|line| line.bounds())
             .collect::<Vec<_>>()
     };
-    // The coronal slice, from 54 to 96 mm, is through the middle of the ball, which nearly fills it.
-    let is_coronal = |bounds: &[f64; 4]| bounds[0] > 54.0 && bounds[2] < 96.0;
-    let [left, top, right, bottom] = lines("small.nii").into_iter().find(is_coronal).unwrap();
-    assert_close(&[right - left, bottom - top], &[36.3; 2], 2.0);
+    // Four equal slices share 179 mm, less 4.5 of gaps and 5.7 for letters. The second is through
+    // the middle of the ball, which nearly fills it.
+    let is_coronal = |bounds: &&[f64; 4]| bounds[0] > 46.0 && bounds[2] < 92.0;
+    let outlines = lines("small.nii");
+    let width = |bounds: &&[f64; 4]| bounds[2] - bounds[0];
+    let widest = outlines.iter().filter(is_coronal).max_by(|a, b| width(a).total_cmp(&width(b)));
+    let [left, top, right, bottom] = *widest.unwrap();
+    assert_close(&[right - left, bottom - top], &[(179.0 - 4.5 - 5.7) / 4.0; 2], 1.5);
     assert_eq!(lines("small.nii"), lines("reference.nii"));
 }
 
@@ -159,9 +163,11 @@ fn subjects_are_side_by_side_at_one_scale() {
     let settings = Settings::default().data(folder.path("large.nii")).data(folder.path("half.nii"));
     let drawn = draw("subjects", &settings.set("b_label", "Control"));
     assert!(drawn.text("large").at[0] < drawn.text("Control").at[0]);
+    // The large head's column is twice as wide as the small one's.
+    let seam = drawn.image.width() * 2 / 3;
     let area = |is_left: bool| {
         let is_head = |&(x, y, pixel): &(u32, u32, &image::Rgba<u8>)| {
-            (x < drawn.image.width() / 2) == is_left && y > 20 && pixel[0] > 60
+            (x < seam) == is_left && y > 20 && pixel[0] > 60
         };
         drawn.image.enumerate_pixels().filter(is_head).count() as f64
     };

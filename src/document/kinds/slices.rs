@@ -63,6 +63,8 @@ properties! {
         locator_color: Color = "#38bdf8", applies [when(On("locator"))];
         /// A heading above the run; by default there is none.
         title: TemplateText = "", role Content, prominence Everyday;
+        /// A heading above each column of slices. `""` leaves a column without one.
+        column_titles: Option<Vec<TemplateText>> = (), role Content;
         /// The part of the plane that each slice shows, as for a slice; by default the head.
         crop: Crop = "tight", unit "mm", range -1000000.0..=1000000.0,
             role Geometry, prominence Everyday;

@@ -25,6 +25,8 @@ const BAR_SHARE: f64 = 0.7;
 const LONGEST_BAR_MM: f64 = 45.0;
 /// A legend that is wider than these fractions of its views and of the page goes under the views.
 const WIDEST_LEGEND_SHARES: [f64; 2] = [0.35, 0.2];
+/// A legend under its views that is higher than this many millimetres spreads under more of the figure.
+const HIGHEST_LEGEND_MM: f64 = 25.0;
 /// The least space between two keys in one lane, in millimetres.
 const GAP_IN_LANE_MM: f64 = 1.0;
 
@@ -44,6 +46,8 @@ struct FittedKey {
     along: usize,
     /// The stretch of that axis that its views cover.
     span: [f64; 2],
+    /// Whether the key is a long legend, which takes the whole width of its host as its `span`.
+    is_spread: bool,
     trial: Trial,
     /// One of its views, if they all stand in one row (or for a key below, one column) of several.
     view_in_line: Option<NodeIndex>,
@@ -212,7 +216,7 @@ impl Key<'_> {
         sizer: &mut Sizer<'_, '_>,
     ) -> Result<Option<FittedKey>> {
         let Some(views) = bounds_of(solution, self.views.iter().copied()) else { return Ok(None) };
-        let (along, trial) = match self.sizing {
+        let (along, mut trial) = match self.sizing {
             Sizing::Bar { axis } => {
                 let along = axis.unwrap_or(1);
                 (along, fitted_bar(self.id, along, views.size()[along], sizer)?)
@@ -233,19 +237,39 @@ impl Key<'_> {
             }
             _ => return Ok(None),
         };
+        let mut span = [views.min[along], views.max[along]];
+        let innermost = whole_round(tree, self.host(tree, solution, views, along), sizer);
+        let mut host = self.fitted.map_or(innermost, |fitted| fitted.host);
+        let placement = &sizer.context.typed(self.id).placement;
+        let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
+        if matches!(self.sizing, Sizing::List) && along == 0 && !has_size {
+            let is_object = |&node: &NodeIndex| tree.entries[node].role.id().is_some();
+            for wider in tree.ancestry(host).filter(is_object) {
+                let Some(placed) = solution.nodes[wider] else { continue };
+                let is_settled = self.fitted.is_some_and(|fitted| fitted.is_spread);
+                if trial.outer.size().y <= HIGHEST_LEGEND_MM && !is_settled {
+                    break;
+                }
+                // The cell keeps its width when the pictures in it shrink.
+                let room = if wider == innermost { placed.rect } else { placed.cell };
+                host = wider;
+                span = [room.min.x, room.max.x];
+                trial = sizer.trial(self.id, [Some(room.size().x), None])?;
+                if is_settled {
+                    break;
+                }
+            }
+        }
+        let is_spread = span[1] - span[0] > views.size()[along] + 0.01;
         let size = trial.outer.size().max(sizer.earlier(self.id, SizeSlot::Whole));
-        let span = [views.min[along], views.max[along]];
-        let host = match self.fitted {
-            Some(fitted) => fitted.host,
-            None => whole_round(tree, self.host(tree, solution, views, along), sizer),
-        };
         let length_of =
             |node: NodeIndex| solution.nodes[node].map_or(0.0, |placed| placed.rect.size()[along]);
         let is_line = |&view: &NodeIndex| {
             length_of(view) > views.size()[along] - 0.01 && length_of(host) > 1.5 * length_of(view)
         };
-        let view_in_line = self.views.iter().copied().find(is_line);
-        Ok((!trial.is_blank).then_some(FittedKey { host, along, span, trial, view_in_line, size }))
+        let view_in_line = self.views.iter().copied().find(is_line).filter(|_| !is_spread);
+        let fitted = FittedKey { host, along, span, is_spread, trial, view_in_line, size };
+        Ok((!trial.is_blank).then_some(fitted))
     }
 
     /// The innermost node that holds all the key's views. If other panels follow them in their one

@@ -14,7 +14,7 @@ pub(super) fn place(tree: &Tree, demands: &[Demand], root: &Block, corner: DVec2
     let solution = Solution { nodes: vec![None; tree.len()], ..Solution::default() };
     let mut placer = NodePlacer { tree, demands, solution };
     let cell = Rect::new(corner, corner + root.size.with_x(root.offered));
-    let slot = Slot {
+    let node_room = NodeRoom {
         cell,
         pictures: cell.size(),
         align: [None; 2],
@@ -23,25 +23,25 @@ pub(super) fn place(tree: &Tree, demands: &[Demand], root: &Block, corner: DVec2
         row_ends: [true; 2],
         is_in_lettered_row: false,
     };
-    placer.place(root, slot);
+    placer.place(root, node_room);
     placer.solution
 }
 
 /// The part of a grid that is kept for a node.
 #[derive(Clone, Copy)]
-struct Slot {
+struct NodeRoom {
     cell: Rect,
     /// The size of the largest pictures in the cell's column and row, which its own stretches to.
     pictures: DVec2,
     align: [Option<f64>; 2],
     letter_corner: DVec2,
-    /// Whether the letters at the left of a grid in the slot go as far left as the slot's own would.
+    /// Whether the letters at the left of a grid in this room go as far left as the grid's own would.
     lines_up_letters: bool,
     row_ends: [bool; 2],
     is_in_lettered_row: bool,
 }
 
-impl Slot {
+impl NodeRoom {
     /// Where something stands in spare room: in the middle, but at the top left where it goes with a letter.
     fn fractions(&self, align: [Option<f64>; 2]) -> DVec2 {
         align
@@ -63,12 +63,12 @@ struct NodePlacer<'a> {
 }
 
 impl NodePlacer<'_> {
-    fn place(&mut self, block: &Block, slot: Slot) {
+    fn place(&mut self, block: &Block, node_room: NodeRoom) {
         let node = &self.tree[block.node];
         let (own_size, stretched) = match node.body {
-            NodeBody::Grid(_) => (block.size, slot.cell.size()),
-            NodeBody::Picture(_) => (block.content, slot.pictures),
-            NodeBody::Text(_) | NodeBody::Fixed(_) => (block.content, slot.cell.size()),
+            NodeBody::Grid(_) => (block.size, node_room.cell.size()),
+            NodeBody::Picture(_) => (block.content, node_room.pictures),
+            NodeBody::Text(_) | NodeBody::Fixed(_) => (block.content, node_room.cell.size()),
         };
         let size = DVec2::from([0, 1].map(|axis| match node.given[axis] {
             Some(given) => given,
@@ -77,13 +77,13 @@ impl NodePlacer<'_> {
             }
             None => own_size[axis],
         }));
-        let fractions = slot.fractions(slot.align);
-        let frame = aligned(slot.cell, size.max(block.size), fractions);
+        let fractions = node_room.fractions(node_room.align);
+        let frame = aligned(node_room.cell, size.max(block.size), fractions);
         let rect = aligned(frame, size, fractions);
         let mut key_edges = frame;
         if let Some((grid, inside)) = node.grid().zip(block.grid.as_deref()) {
             self.note_shortages(block);
-            let content = self.place_members(block, grid, inside, rect, slot);
+            let content = self.place_members(block, grid, inside, rect, node_room);
             if !grid.is_enclosed {
                 let sticks_out =
                     DVec2::new(self.demands[block.node].sideways[1], block.vertical[1]);
@@ -93,11 +93,11 @@ impl NodePlacer<'_> {
         }
         self.solution.nodes[block.node] = Some(PlacedNode {
             rect,
-            cell: slot.cell,
+            cell: node_room.cell,
             key_edges,
-            letter_corner: slot.letter_corner,
+            letter_corner: node_room.letter_corner,
             scale: block.fit.drawn_scale(),
-            row_ends: slot.row_ends,
+            row_ends: node_room.row_ends,
         });
     }
 
@@ -130,10 +130,10 @@ impl NodePlacer<'_> {
         grid: &NodeGrid,
         inside: &GridBlock,
         rect: Rect,
-        slot: Slot,
+        node_room: NodeRoom,
     ) -> Rect {
         let columns = &self.demands[block.node].columns;
-        let align = [0, 1].map(|axis| grid.align[axis].or(slot.align[axis]));
+        let align = [0, 1].map(|axis| grid.align[axis].or(node_room.align[axis]));
         let mut lengths = inside.lengths.clone();
         let mut content = block.content;
         content.y += self.share_spare_height(grid, &mut lengths[1], rect.size().y - content.y);
@@ -143,7 +143,7 @@ impl NodePlacer<'_> {
             (0..2).for_each(|axis| lengths[axis][0] += spare[axis]);
             content += spare;
         }
-        let corner = aligned(rect, content, slot.fractions(align)).min
+        let corner = aligned(rect, content, node_room.fractions(align)).min
             + DVec2::new(columns.insets[0], inside.insets[0]);
         let starts = [0, 1].map(|axis| {
             let steps = lengths[axis].iter().zip(&inside.gaps[axis]);
@@ -161,7 +161,8 @@ impl NodePlacer<'_> {
 
         let rows = self.row_facts(grid, inside);
         // With nothing to its left, the first letter of a row lines up with those of the grids round this one.
-        let is_open = slot.lines_up_letters && !grid.is_enclosed && grid.row_headings.is_empty();
+        let is_open =
+            node_room.lines_up_letters && !grid.is_enclosed && grid.row_headings.is_empty();
         let is_open = is_open && self.tree[block.node].letter == DVec2::ZERO;
         for (cell, member) in grid.cells.iter().zip(&inside.members) {
             let first = [0, 1].map(|axis| cell.spans[axis].start);
@@ -173,7 +174,7 @@ impl NodePlacer<'_> {
             );
             let mut letter_corner = cell_rect.min - protrusions;
             if first[0] == 0 && is_open {
-                letter_corner.x = letter_corner.x.min(slot.letter_corner.x);
+                letter_corner.x = letter_corner.x.min(node_room.letter_corner.x);
             }
             // Outside every container there are no other letters to line up with.
             let is_frame = grid.is_enclosed && member.grid.is_some() && grid.cells.len() == 1;
@@ -182,7 +183,7 @@ impl NodePlacer<'_> {
                 if fills { cell_rect.size()[axis] } else { rows.picture_lengths[axis][first[axis]] }
             });
             let [row_start, row_end] = rows.extents[first[1]];
-            let member_slot = Slot {
+            let member_room = NodeRoom {
                 cell: cell_rect,
                 pictures: pictures.into(),
                 align,
@@ -191,7 +192,7 @@ impl NodePlacer<'_> {
                 row_ends: [first[0] == row_start, last[0] == row_end],
                 is_in_lettered_row: rows.has_letter[first[1]] && !is_frame,
             };
-            self.place(member, member_slot);
+            self.place(member, member_room);
         }
 
         let all = area([0, 0], [lengths[0].len() - 1, lengths[1].len() - 1]);

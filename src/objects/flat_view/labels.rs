@@ -20,10 +20,14 @@ const VOXEL_AXES: [char; 3] = ['i', 'j', 'k'];
 
 /// The letters and the caption. `caption_point` is the view's point in its `caption_space`, if it has one.
 /// `row_ends` says whether the left and the right edge of its box are those of its row.
+///
+/// A caption that would lie on a letter moves up a line. In a container, whose views may be too
+/// small for that, it replaces the letter, which the one opposite implies.
 pub(super) fn drawing(
     view: &SliceView,
     caption_point: Option<DVec3>,
     row_ends: [bool; 2],
+    is_in_container: bool,
     placed: &PlacedBox,
     page: &Page,
 ) -> Drawing {
@@ -62,11 +66,8 @@ pub(super) fn drawing(
         Align::Center => sides[2] * sides[2].dot(box_from_page.y_axis).signum(),
     };
 
-    let mut taken: Vec<Rect> = Vec::new();
     // `toward` is the side or the corner of the picture that a label belongs at.
-    for (text, toward) in
-        letters.chain(caption(view, caption_point).map(|text| (text, caption_toward)))
-    {
+    let place = |(text, toward): (String, DVec2)| {
         let block = typeset::plain(&text, &style);
         let padded = block.size_mm + DVec2::new(0.7, 0.15) * em;
         let half_label =
@@ -80,10 +81,17 @@ pub(super) fn drawing(
         if toward.x != 0.0 && toward.y != 0.0 && has_room.all() {
             reach.x = (half_picture.x - half_label.x).max(0.0);
         }
-        let mut area =
-            Rect::centered(placed.on_page(view.bounds.center() + toward * reach), padded);
+        (block, Rect::centered(placed.on_page(view.bounds.center() + toward * reach), padded))
+    };
+    let mut labels: Vec<_> = letters.map(place).collect();
+    if let Some(caption) = caption(view, caption_point).map(|text| place((text, caption_toward))) {
+        labels.retain(|(_, area)| !is_in_container || area.intersection(caption.1).is_none());
+        labels.push(caption);
+    }
+    let mut taken: Vec<Rect> = Vec::new();
+    for (block, mut area) in labels {
         if taken.iter().any(|other| other.intersection(area).is_some()) {
-            area = Rect::centered(area.center() - DVec2::Y * padded.y, padded);
+            area = Rect::centered(area.center() - DVec2::Y * area.size().y, area.size());
         }
         taken.push(area);
         drawing.upright_text(
@@ -96,7 +104,7 @@ pub(super) fn drawing(
 }
 
 /// The width that a usual caption takes with the space beside it, which is zero if a view has none.
-pub(super) fn caption_width_mm(options: &ViewOptions, page: &Page) -> f64 {
+pub(crate) fn caption_width_mm(options: &ViewOptions, page: &Page) -> f64 {
     if !options.labels || options.caption.given() == Some(Caption::None) {
         return 0.0;
     }

@@ -112,7 +112,7 @@ fn slice_container(
     slices: &[String],
     mut properties: Map,
 ) -> Result<Object> {
-    properties.extend(written(whole, ["overlap"]));
+    properties.extend(written(whole, ["overlap", "column_titles"]));
     properties.insert("same_scale".into(), true.into());
     let is_short = slices.len() as f64 * (1.0 - run.overlap) <= MAX_IN_ONE_ROW as f64;
     if is_short && run.columns == Auto::Auto {

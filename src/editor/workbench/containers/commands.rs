@@ -229,10 +229,10 @@ fn next_place(
 ) -> Option<CellPlace> {
     let members = members(figure, layout, container);
     let index = members.iter().position(|member| member.id == id)?;
-    let own = &members[index];
+    let moved = &members[index];
     if container.cells.has_rows() {
-        let mut cell = own.spans.clone().map(|span| span.start);
-        cell[axis] = if is_forward { own.spans[axis].end } else { cell[axis].checked_sub(1)? };
+        let mut cell = moved.spans.clone().map(|span| span.start);
+        cell[axis] = if is_forward { moved.spans[axis].end } else { cell[axis].checked_sub(1)? };
         let [column, row] = cell;
         return container
             .cells
@@ -245,11 +245,11 @@ fn next_place(
         members.get(if is_forward { index + 1 } else { index.checked_sub(1)? })?
     } else {
         // A list that has wrapped has neighbours in the lines above and below too.
-        let offset = |cell: Rect| cell.center() - own.cell.center();
+        let offset = |cell: Rect| cell.center() - moved.cell.center();
         let sign = if is_forward { 1.0 } else { -1.0 };
         let beyond = members
             .iter()
-            .filter(|other| offset(other.cell)[axis] * sign > own.cell.size()[axis] / 2.0);
+            .filter(|other| offset(other.cell)[axis] * sign > moved.cell.size()[axis] / 2.0);
         beyond.min_by(|a, b| offset(a.cell).length().total_cmp(&offset(b.cell).length()))?
     };
     Some(CellPlace::Index(neighbor.spans[0].start))

@@ -59,12 +59,12 @@ pub(in super::super) fn distance_to(rect: Rect, point: DVec2) -> f64 {
 
 /// The side of a rectangle that a point is nearest, in proportion to the rectangle's size.
 #[derive(Clone, Copy)]
-struct Side {
+struct CellSide {
     axis: usize,
     is_after: bool,
 }
 
-impl Side {
+impl CellSide {
     /// A point's offset from the middle of a rectangle, from −1 at one side to 1 at the other.
     fn offset(rect: Rect, point: DVec2) -> DVec2 {
         (point - rect.center()) / (rect.size() / 2.0).max(DVec2::splat(1e-6))
@@ -146,8 +146,8 @@ impl LandingFinder<'_> {
             host: host.to_owned(),
             caption,
         };
-        let new_stack = |id: &str, rect: Rect, side: Side| {
-            let Side { axis, is_after } = side;
+        let new_stack = |id: &str, rect: Rect, side: CellSide| {
+            let CellSide { axis, is_after } = side;
             let slot = Slot::Beside { neighbor: id.to_owned(), axis, is_after };
             let caption = [["Put before", "Put after"], ["Put above", "Put below"]];
             landing(Some(slot), side.line(rect, 0.0), id, caption[axis][usize::from(is_after)])
@@ -157,7 +157,7 @@ impl LandingFinder<'_> {
         let distance = |member: &&Member<'_>| distance_to(member.cell, point);
         let Some(nearest) = members.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
         else {
-            return Some(new_stack(&container.id, whole, Side::nearest(whole, point)));
+            return Some(new_stack(&container.id, whole, CellSide::nearest(whole, point)));
         };
         let inner = &self.figure.objects[nearest.id];
         if inner.is_container()
@@ -170,7 +170,7 @@ impl LandingFinder<'_> {
 
         let all = members.iter().map(|member| member.cell).reduce(Rect::union)?;
         let gap = arrangement_of(self.layout)?.gaps.get(&container.id).copied().unwrap_or_default();
-        let side = Side::nearest(nearest.cell, point);
+        let side = CellSide::nearest(nearest.cell, point);
         let stay = || landing(None, nearest.cell, &container.id, "");
         if container.cells.has_rows() {
             let mosaic = container.id.clone();
@@ -189,7 +189,7 @@ impl LandingFinder<'_> {
             }
             // Members change places anywhere but close to an edge.
             let can_swap = matches!(self.leaving, [only] if container.members.contains(only));
-            let is_at_edge = Side::offset(nearest.cell, point).abs().max_element() > 0.9;
+            let is_at_edge = CellSide::offset(nearest.cell, point).abs().max_element() > 0.9;
             if can_swap && !is_at_edge {
                 let slot = Slot::Cell { mosaic, cell };
                 return Some(landing(Some(slot), nearest.cell, nearest.id, "Change places with"));
@@ -210,7 +210,7 @@ impl LandingFinder<'_> {
         let across = 1 - axis;
         let has_others = members.iter().any(|member| !self.is_leaving(member.id));
         if has_others && !(all.min[across]..=all.max[across]).contains(&point[across]) {
-            return Some(new_stack(&container.id, whole, Side::along(across, whole, point)));
+            return Some(new_stack(&container.id, whole, CellSide::along(across, whole, point)));
         }
         if self.is_leaving(nearest.id) {
             return Some(stay());
@@ -218,9 +218,12 @@ impl LandingFinder<'_> {
         if own_axis.is_some() && side.axis == across && side.is_near(nearest.cell, point) {
             return Some(new_stack(nearest.id, nearest.cell, side));
         }
-        let side = Side::along(axis, nearest.cell, point);
+        let side = CellSide::along(axis, nearest.cell, point);
         let slot = Slot::Beside { neighbor: nearest.id.to_owned(), axis, is_after: side.is_after };
-        Some(landing(Some(slot), side.line(nearest.cell, gap[axis] / 2.0), &container.id, "Put in"))
+        let is_within = !self.leaving.is_empty()
+            && self.leaving.iter().all(|id| container.members.contains(id));
+        let caption = if is_within { "Move within" } else { "Put in" };
+        Some(landing(Some(slot), side.line(nearest.cell, gap[axis] / 2.0), &container.id, caption))
     }
 }
 

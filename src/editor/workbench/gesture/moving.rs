@@ -8,13 +8,13 @@ use glam::DVec2;
 use super::{Gesture, Keys};
 use crate::diagnostic::Result;
 use crate::document::schema::Ability;
-use crate::document::{Figure, Stacking};
+use crate::document::{Figure, ObjectBox, Stacking};
 use crate::editor::workbench::Workbench;
 use crate::editor::workbench::commands::rows_of;
 use crate::editor::workbench::containers::commands::keys_beside;
 use crate::editor::workbench::containers::landing::{Landing, LandingFinder, distance_to};
 use crate::editor::workbench::containers::{
-    boxes_in_flow, is_in_flow, is_panel, is_self_placed_key, is_solved,
+    boxes_in_flow, is_in_flow, is_panel, is_self_placed_key, is_solved, outermost_container,
 };
 use crate::editor::workbench::handles::SelectionFrame;
 use crate::editor::workbench::pick::ancestry;
@@ -189,12 +189,37 @@ fn move_freely(
         place(figure, layout, shift)?;
     }
     if !in_flow.is_empty() {
+        let container = outermost_container(figure, &in_flow[0]);
         figure.release(&in_flow)?;
         figure.keep_boxes(&boxes)?;
+        if let Some(container) = container.filter(|id| !is_copy && figure.lookup(id).is_some()) {
+            keep_below(figure, layout, &container, &boxes)?;
+        }
         in_flow.iter().try_for_each(|id| figure.store(id, [("grow", Value::None)]))?;
     }
     let Some(original) = original else { return Ok(ids.to_vec()) };
     // The moved objects are copied into the figure as it was.
     let copies = std::mem::replace(figure, original).excerpt(ids)?;
     figure.merge(&copies)
+}
+
+/// Moves former members that were dropped under a container further down, if its other members
+/// have grown into their room and so made it higher.
+fn keep_below(
+    figure: &mut Figure,
+    layout: &Layout,
+    container: &str,
+    boxes: &[(String, ObjectBox)],
+) -> Result<()> {
+    let Some(old_bottom) = layout.get(container).map(|placed| placed.bounds().max.y) else {
+        return Ok(());
+    };
+    let new_bottom = figure.bounds(container)?.max.y;
+    for (id, dropped) in boxes {
+        let rect = dropped.rect();
+        if rect.center().y > old_bottom && rect.min.y < new_bottom && new_bottom > old_bottom {
+            figure.move_by(id, DVec2::Y * (new_bottom - rect.min.y).ceil())?;
+        }
+    }
+    Ok(())
 }

@@ -392,3 +392,13 @@ fn added_views_are_laid_out_as_their_template_does_and_type_no_position() {
         editor.assert_one_saved_step();
     }
 }
+
+#[test]
+fn a_member_dropped_under_its_container_stays_clear_of_it_as_the_rest_grow() {
+    let mut editor = TestEditor::with_squares(ROWS);
+    editor.snapping.to_objects = false;
+    // The top row grows from 30 mm to 47.5, so the container ends at 102.5 mm and not at 85.
+    editor.drag_and_release([85.0, 15.0], [85.0, 105.0], PLAIN);
+    editor.assert_at("c", [70.0, 103.0, 100.0, 133.0]);
+    editor.assert_one_saved_step();
+}
