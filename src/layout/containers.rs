@@ -122,7 +122,12 @@ fn solve_root<'a>(
     let mut keys = UnplacedKeys::of(&tree, sizer, arrangement)?;
     let mut nodes = tree.nodes.clone();
     let mut solution = solve(&mut nodes, sizer)?;
-    for _ in 0..if keys.is_empty() { 0 } else { KEY_FITTINGS } {
+    for fitting in 0..=KEY_FITTINGS {
+        // A long legend gets one more fitting if the other keys have since taken some of its width.
+        let is_cramped = keys.has_spread_legend() && !solution.shortages.is_empty();
+        if keys.is_empty() || (fitting == KEY_FITTINGS && !is_cramped) {
+            break;
+        }
         keys.fit(&mut tree, &solution, sizer)?;
         nodes.clone_from(&tree.nodes);
         keys.make_room(&mut nodes);

@@ -369,8 +369,9 @@ fn a_long_legend_spreads_under_the_whole_figure() {
         Folder::with(|x, y, _| ((x + 7.0) / 2.0).floor() * 9.0 + ((y + 8.0) / 2.0).floor());
     let script = r#"let atlas = named(square + #{ layers: [#{ data: v, kind: "labels" }] }, "atlas");
         vstack([hstack([atlas, a, named(square, "c"), named(square, "d")]), b]);
-        legend(#{ id: "key", of: atlas });"#;
+        legend(#{ id: "key", of: atlas }); colorbar(#{ of: [a, b] });"#;
     let figure = figure(&folder, script);
+    assert!(!drawn(&figure).has_warning(), "{}", drawn(&figure).remarks);
     let ([_, top, width, height], atlas) = (box_of(&figure, "key"), box_of(&figure, "atlas"));
     assert!(width > 2.0 * atlas[2] && height < 40.0, "{width} by {height}");
     assert!(top > atlas[1] + atlas[3] && top + height < box_of(&figure, "b")[1]);

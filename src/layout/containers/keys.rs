@@ -103,6 +103,11 @@ impl<'a> UnplacedKeys<'a> {
         self.keys.is_empty() && self.bar_cells.is_empty()
     }
 
+    /// Whether a long legend takes the whole width of its host.
+    pub fn has_spread_legend(&self) -> bool {
+        self.keys.iter().any(|key| key.fitted.is_some_and(|fitted| fitted.is_spread))
+    }
+
     /// Chooses each key's host and size to suit a solution, and gives the bars in cells their lengths.
     pub fn fit(
         &mut self,
@@ -252,9 +257,13 @@ impl Key<'_> {
                 }
                 // The cell keeps its width when the pictures in it shrink.
                 let room = if wider == innermost { placed.rect } else { placed.cell };
+                // The legend itself may have kept the cell from giving way to a colour bar.
+                let across = solution.shortages.iter().filter(|shortage| shortage.axis == 0);
+                let excess = across.map(|shortage| shortage.missing_mm).fold(0.0, f64::max);
+                let width = (room.size().x - excess).max(views.size().x);
                 host = wider;
-                span = [room.min.x, room.max.x];
-                trial = sizer.trial(self.id, [Some(room.size().x), None])?;
+                span = [room.min.x, room.min.x + width];
+                trial = sizer.trial(self.id, [Some(width), None])?;
                 if is_settled {
                     break;
                 }
