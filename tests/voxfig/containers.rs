@@ -351,13 +351,13 @@ fn a_small_slice_keeps_its_caption_and_its_scale_bar_apart_and_off_the_head() {
     let folder = Folder::with(|x, y, z| 100.0 * f64::from(x.hypot(y).hypot(z) < 6.5));
     let figure = folder.run(
         r#"page(#{ width: 18 });
-        let view = slice(#{ layers: [volume("v", "v.nii")], at: 0, crop: "tight", cutout: true });
+        let view = slice(#{ layers: [volume("v", "v.nii")], at: 0, format: "%.2f", crop: "tight", cutout: true });
         hstack([view]); scalebar(#{ of: view, length: 5 });"#,
     );
     let drawn = drawn(&figure);
     // The caption has the bottom line to itself, and the head ends above that.
     let height = f64::from(drawn.image.height()) * 18.0 / f64::from(drawn.image.width());
-    let caption = drawn.text("z = 0");
+    let caption = drawn.text("z = 0.00");
     assert!(caption.at[1] > height - 1.5, "{:?} of {height}", caption.at);
     assert!(drawn.text("5 mm").at[1] < caption.at[1] - 2.5);
     assert_eq!(drawn.words().iter().filter(|word| word.len() == 1).count(), 3);
