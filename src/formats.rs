@@ -7,8 +7,10 @@
 mod activity;
 mod array;
 mod bytes;
+pub(crate) mod cifti;
 pub(crate) mod colors;
 pub(crate) mod columns;
+mod data_names;
 mod dicom;
 mod ecat;
 pub(crate) mod embedded_script;
@@ -30,6 +32,7 @@ mod registry;
 pub(crate) mod ssp;
 mod stream;
 mod surface_names;
+pub(crate) mod surface_set;
 pub(crate) mod table;
 mod text;
 pub(crate) mod tracts;
@@ -43,9 +46,10 @@ use std::path::Path;
 use glam::{DMat3, DVec3};
 
 pub(crate) use activity::{DataLoad, data_loaded_by, files_opened_by};
+pub(crate) use data_names::{STANDARD_PREFIX, installed_file, is_data_name, standard_name};
 pub(crate) use input_files::{ExistingOutputs, InputFiles, ScriptFiles};
 pub use library::Library;
-pub(crate) use library::real_path;
+pub(crate) use library::{Fetching, real_path};
 pub(crate) use mif::MRTRIX;
 pub(crate) use nifti::{
     INTENT_OFFSETS, INTENT_SYMMETRIC_MATRIX, INTENTS_OF_COEFFICIENTS, is_nifti,
@@ -53,7 +57,7 @@ pub(crate) use nifti::{
 pub(crate) use paths::{destination, has_extension, is_same_file, path_in};
 pub(crate) use picture::{Bitmap, PictureContent, artwork};
 pub(crate) use raw::Raw;
-pub(crate) use surface_names::hemisphere_of_source;
+pub(crate) use surface_names::{hemisphere_of_source, other_hemisphere};
 pub(crate) use text::read_text;
 pub(crate) use volumes::ReadOptions;
 use volumes::{ReadRequest, VolumeHeader};

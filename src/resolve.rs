@@ -11,6 +11,7 @@ mod color_scale;
 pub(crate) mod expansion;
 pub(crate) mod layers;
 mod loader;
+mod map_alone;
 pub(crate) mod network;
 pub(crate) mod point_list;
 pub(crate) mod position;
@@ -28,6 +29,7 @@ use glam::DVec3;
 
 pub(crate) use color_scale::ValueKind;
 pub(crate) use layers::{LayerContent, ResolvedLayer};
+pub(crate) use map_alone::LoneFile;
 pub(crate) use relations::Relations;
 pub(crate) use views::{Depth, ResolvedScene, ResolvedSlice, ResolvedView, ScenePart};
 
@@ -62,6 +64,8 @@ pub(crate) struct Resolver<'a> {
     /// The views of each link that are drawn at one scale.
     scale_groups: HashMap<&'a str, Arc<ScaleGroup>>,
     views: HashMap<&'a str, Option<ResolvedView>>,
+    /// The surface of each cortex, by the id that its script gave it.
+    cortices: HashMap<String, Rc<views::cortex::ChosenCortex>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -86,6 +90,7 @@ impl<'a> Resolver<'a> {
             cursors: HashMap::new(),
             scale_groups: HashMap::new(),
             views: HashMap::new(),
+            cortices: HashMap::new(),
         })
     }
 
@@ -174,10 +179,13 @@ impl<'a> Resolver<'a> {
 
     /// A layer that belongs to no view, in the figure's space; `None` if its source is optional and unset.
     pub fn lone_layer(&mut self, layer: &Layer) -> Result<Option<ResolvedLayer>> {
-        layers::resolve(&mut self.loader(&Chain::default()), layer, &layers::LayerSetting::Plain)
+        let space = Chain::default();
+        let mut loader = self.loader(&space);
+        let layer = layers::with_frame_numbers(&mut loader, layer.clone())?;
+        layers::resolve(&mut loader, &layer, &layers::LayerSetting::Plain)
     }
 
-    /// A slice, a projection or a viewport; `None` if all its layers are left out.
+    /// A view of any sort; `None` if all its layers are left out.
     pub fn view(&mut self, id: &str) -> Result<Option<ResolvedView>> {
         if let Some(cached) = self.views.get(id) {
             return Ok(cached.clone());

@@ -56,7 +56,8 @@ pub(crate) fn check(
             if written.visible && has_values && !written.glass && !may_change {
                 let regions: Vec<&String> =
                     written.regions.iter().flatten().map(|r| &r.0).collect();
-                let group = groups.entry((&written.data.0, written.frame, regions)).or_default();
+                let group =
+                    groups.entry((&written.data.0, written.frame.index(), regions)).or_default();
                 // A layer that lies apart from the first has a warning of its own.
                 group.0 |= index > 0 && view.layers[0].grid().overlaps(layer.grid());
                 group.1.push((view, seen, &**layer));
@@ -77,9 +78,13 @@ pub(crate) fn check(
     }
 }
 
-/// The names of the sources that some viewport shows.
+/// The names of the sources that some viewport or surface shows.
 fn sources_in_viewports<'r>(resolver: &'r Resolver<'_>) -> HashSet<&'r String> {
-    let viewports = resolver.figure.objects.values().filter(|object| object.is_viewport());
+    let viewports = resolver
+        .figure
+        .objects
+        .values()
+        .filter(|object| object.is_viewport() || object.is_surface_view());
     viewports
         .filter(|viewport| !resolver.relations.is_hidden(&viewport.id))
         .filter_map(|viewport| resolver.objects[viewport.id.as_str()].content.layers())

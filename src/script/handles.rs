@@ -220,9 +220,10 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 10] = [
+    const FACTS: [&str; 11] = [
         "name",
         "is_set",
+        "is_standard",
         "shape",
         "frames",
         "voxel_size",
@@ -239,6 +240,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         return Ok(name.into());
     }
     session.consulted.insert(name.to_owned());
+    if fact == "is_standard" {
+        return Ok(session.figure.reader().standard_name(name).is_some().into());
+    }
     if fact == "is_set" {
         let source = session.figure.source(name)?;
         let is_passed_over = source.spec == SourceSpec::PHANTOM
@@ -270,6 +274,14 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         Dataset::Mesh(surface) => surface.bounding_grid,
         Dataset::Tractogram(tractogram) => tractogram.bounding_grid,
         Dataset::SurfaceData(data) => data.index_grid(),
+        Dataset::Composite(composite) => match (composite.volume(), composite.values()) {
+            (Some(volume), _) => volume.grid,
+            (None, Some(values)) => values.index_grid(),
+            (None, None) => composite
+                .joined_mesh()
+                .transpose()?
+                .map_or(crate::space::Grid::UNIT, |mesh| mesh.bounding_grid),
+        },
     };
     let (value, kind): (Value, PropertyType) = match fact {
         "shape" => (grid.counts().to_array().into(), PropertyType::Count),
