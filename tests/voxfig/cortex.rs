@@ -19,7 +19,7 @@ const RAMP: &str = r##"colormap: ["#0000ff", "#ff00ff"], range: [-100, 100]"##;
 /// A script with one bare view that fills the page, and is `brain`.
 fn one_view(properties: &str) -> String {
     format!(
-        r##"page(#{{ width: 42, height: 28.8, background: "#0ac81e" }});
+        r##"page(#{{ width: 42, height: 28.8, margin: 0, background: "#0ac81e" }});
         let bare = #{{ id: "brain", x: 0, y: 0, width: 42, height: 28.8, labels: false, stroke_width: 0 }};
         let brain = cortex(bare + #{{ hemisphere: "left", view: "lateral" }} + #{{ {properties} }});"##
     )

@@ -4,15 +4,15 @@ use super::Layer;
 use crate::data::Color;
 use crate::property::applicability::Condition::On;
 use crate::property::applicability::when;
-use crate::property::properties;
+use crate::property::{Value, properties};
 use crate::property::types::{Auto, TemplateText};
 
 properties! {
     /// The properties that all views of surfaces have.
     struct SurfaceViewOptions as "surface_view" {
         /// The layers that colour the surface, from the bottom up. A source alone stands for
-        /// `#{ data: source }`.
-        layers: Vec<Layer> = (), role Layers;
+        /// `#{ data: source }`. With none, the surface is drawn bare.
+        layers: Vec<Layer> = Value::List(Vec::new()), role Layers;
         /// The angle by which each viewer walks round the head, in degrees: from the front toward
         /// the subject's right. With any angle given, the views have room to turn at one scale.
         azimuth: Auto<f64> = "auto", unit "°", range -100000.0..=100000.0, role Geometry, prominence Everyday;
