@@ -254,7 +254,7 @@ impl ControlCommand {
 fn preset_value(bench: &Workbench, name: &str, json: &Json) -> Result<Value> {
     let figure = &bench.draft().figure;
     match (figure.inputs.0.get(name), from_json(json)) {
-        (Some(input), Value::Text(text)) => read_input(&text, &input.value),
+        (Some(input), Value::Text(text)) => read_input(name, &text, &input.value),
         (Some(_), value) => Ok(value),
         (None, Value::Text(path)) if figure.sources.contains_key(name) => {
             bench.as_opened().written(Path::new(&path))

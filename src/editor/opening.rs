@@ -138,7 +138,7 @@ impl Opening {
         let mut values = Vec::new();
         for (name, text) in &self.settings {
             let value = match figure.inputs.0.get(name) {
-                Some(input) => read_input(text, &input.value)?,
+                Some(input) => read_input(name, text, &input.value)?,
                 None if figure.sources.contains_key(name) => opened.written(Path::new(text))?,
                 None => {
                     return Err(figure.unknown_name(name));

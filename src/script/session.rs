@@ -431,7 +431,7 @@ impl Session {
                 "`{name}` is empty, so it has the figure's own value"
             )));
         }
-        let outside = named.or(offered).map(|text| read_input(&text, &default));
+        let outside = named.or(offered).map(|text| read_input(name, &text, &default));
         let outside = outside
             .transpose()
             .map_err(|error| error.within(format!("the value set for `{name}`")))?;

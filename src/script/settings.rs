@@ -127,8 +127,8 @@ pub(crate) fn is_keyword(value: &Value) -> bool {
 }
 
 /// Reads text that a user typed as a value of the same type as an input's default, so that `001`
-/// can stay `001`.
-pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
+/// can stay `001`. An input that is named for a `frame` takes a frame's name too.
+pub(crate) fn read_input(name: &str, text: &str, default: &Value) -> Result<Value> {
     let guess = Value::guess(text);
     match (default, &guess) {
         (Value::Text(_), _) if !is_keyword(default) => Ok(text.into()),
@@ -138,6 +138,7 @@ pub(crate) fn read_input(text: &str, default: &Value) -> Result<Value> {
             _ => bail!("expected true or false, but found `{text}`"),
         },
         (Value::Number(_), Value::Number(_)) => Ok(guess),
+        (Value::Number(_), _) if name.ends_with("frame") && text.contains(char::is_alphabetic) => Ok(text.into()),
         (Value::Number(_), _) if is_keyword(&guess) || percent(&guess)?.is_some() => Ok(guess),
         (Value::Number(_), _) if significance(&guess)?.is_some() => Ok(guess),
         (Value::Number(_), _) => {

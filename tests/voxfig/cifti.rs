@@ -140,8 +140,8 @@ fn a_map_is_chosen_by_its_name() {
     assert_has(&error("* hand"), &["several frames", "1 (Right hand)"]);
     assert_eq!(probe(&folder, "f.nii --at 2,0,0 --frame tongue*"), json!(2));
 
-    folder.write("in.rhai", folder.staged(r#"input("map", 0); slice(view + #{ layers: [#{ data: f, frame: "{map}", range: [0, 2] }], at: 0 });"#));
-    folder.voxfig("render in.rhai --set map=right_hand --dpi 254 -o in.png", 0);
+    folder.write("in.rhai", folder.staged(r#"input("frame", 0); slice(view + #{ layers: [#{ data: f, frame: "{frame}", range: [0, 2] }], at: 0 });"#));
+    folder.voxfig("render in.rhai --set frame=right_hand --dpi 254 -o in.png", 0);
     assert_near(folder.image("in.png").get_pixel(120, 100).0, gray(128), 1);
 }
 

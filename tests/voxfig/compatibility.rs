@@ -6,7 +6,7 @@ use std::path::Path;
 use image::imageops::thumbnail;
 use voxfig::{Script, Settings};
 
-use crate::support::Drawing;
+use crate::support::{Drawing, assert_close};
 
 #[test]
 fn figures_of_version_1_open_and_draw_as_they_did() {

@@ -115,7 +115,7 @@ impl InspectorRow {
         Ok(match self.kind.core() {
             PropertyType::Text => text.into(),
             _ if self.descriptor.is_none() => {
-                read_input(text, self.value.as_ref().unwrap_or(&Value::None))?
+                read_input(self.slot.name(), text, self.value.as_ref().unwrap_or(&Value::None))?
             }
             _ if trimmed.is_empty() => Value::None,
             _ if trimmed.starts_with("#{") || trimmed.starts_with("[[") => literal(trimmed)?,
@@ -128,6 +128,7 @@ impl InspectorRow {
                 Value::List(trimmed.split(", ").map(Value::from).collect())
             }
             PropertyType::List(PropertyType::Record(_)) => literal(trimmed)?,
+            _ if matches!(self.kind, PropertyType::NameOr(_)) && trimmed.contains(char::is_alphabetic) => trimmed.into(),
             _ if matches!(self.kind.of_text(trimmed), PropertyType::Path) => trimmed.into(),
             PropertyType::Name
             | PropertyType::Format
