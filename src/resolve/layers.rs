@@ -13,7 +13,7 @@ mod frames;
 mod glyphs;
 mod interpretation;
 mod masking;
-mod meaning;
+pub(super) mod meaning;
 mod p_values;
 mod peak;
 mod remarks;

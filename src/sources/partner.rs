@@ -57,7 +57,7 @@ impl SourceReader<'_> {
             }
             _ => return Ok(dataset),
         };
-        let other = self.library.dataset(&other_path, &options.reading()?)?;
+        let other = crate::standard::open(self.library, &other_path, &options.reading()?)?;
         dataset.variants().get(("partner", other.id()), || joined(&dataset, &other))
     }
 }
