@@ -21,6 +21,7 @@ mod surface;
 mod tracts;
 mod transfer;
 mod values;
+pub(crate) mod vertex_lists;
 mod volume;
 
 use std::sync::Arc;
@@ -134,6 +135,12 @@ pub(super) fn resolve(
     if let LayerSetting::OnCortex(cortex, depth_mm) = setting {
         return cortex::resolve(loader, layer, dataset, cortex, *depth_mm).map(Some);
     }
+    let dataset = match setting {
+        LayerSetting::OnMesh(surface) => {
+            vertex_lists::fitted(loader, dataset, Some(surface.mesh.vertices.len()))?
+        }
+        _ => dataset,
+    };
     let asks_for_tracts =
         matches!(layer.render3d.style, Auto::Given(Style3d::Lines | Style3d::Tubes))
             || layer.streamlines.rois().next().is_some();

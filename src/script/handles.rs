@@ -17,12 +17,15 @@ use crate::analysis::statistics::summary;
 use crate::data::Dataset;
 use crate::data::StatisticKind;
 use crate::data::ValueSet;
+use crate::data::Hemisphere;
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::Cells;
 use crate::document::schema::Ability;
 use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
 use crate::resolve::{Resolver, expansion, position};
+use crate::resolve::layers::vertex_lists;
+use crate::space::Grid;
 use crate::sources::SourceSpec;
 
 /// A reference to an object, a group or a link.
@@ -217,10 +220,28 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
     }
 }
 
+/// "left", "right" or "both" for a mesh or values for vertices that are known to be of those, or else "none".
+fn hemisphere_word(dataset: &Dataset) -> String {
+    let sides: Vec<Hemisphere> = match dataset {
+        Dataset::Composite(composite) => {
+            Hemisphere::BOTH.into_iter().filter(|&side| composite.vertex_count(side).is_some()).collect()
+        }
+        Dataset::SurfaceData(values) if values.metadata.hemisphere.is_none() && vertex_lists::is_for_both(values) => {
+            Hemisphere::BOTH.into()
+        }
+        _ => Vec::from_iter(dataset.metadata().and_then(|metadata| metadata.hemisphere)),
+    };
+    match sides[..] {
+        [] => "none".into(),
+        [side] => side.to_string(),
+        _ => "both".into(),
+    }
+}
+
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 11] = [
+    const FACTS: [&str; 12] = [
         "name",
         "is_set",
         "is_standard",
@@ -232,6 +253,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         "max",
         "is_signed",
         "statistic",
+        "hemisphere",
     ];
     if !FACTS.contains(&fact) {
         return Err(Error::unknown("source property", fact, FACTS));
@@ -263,6 +285,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
             };
         return Ok(word.into());
     }
+    if fact == "hemisphere" {
+        return Ok(hemisphere_word(&dataset).into());
+    }
     if fact == "is_signed" {
         let is_signed = |values: &Arc<ValueSet>| {
             levels::looks_like_map(values) && !SignCounts::of(values).are_negatives_noise()
@@ -280,7 +305,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
             (None, None) => composite
                 .joined_mesh()
                 .transpose()?
-                .map_or(crate::space::Grid::UNIT, |mesh| mesh.bounding_grid),
+                .map_or(Grid::UNIT, |mesh| mesh.bounding_grid),
         },
     };
     let (value, kind): (Value, PropertyType) = match fact {

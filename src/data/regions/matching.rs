@@ -79,7 +79,7 @@ impl<'a> RegionMatcher<'a> {
 
     /// The atlas's own number for a label, which differs for the right half of a region.
     pub fn own_number(&self, label: i64) -> i64 {
-        self.twins.iter().find(|(_, twin)| **twin == label).map_or(label, |(own, _)| *own)
+        self.twins.iter().find(|(_, twin)| **twin == label).map_or(label, |(left, _)| *left)
     }
 
     /// Whether a label is one half of a region that has one name and number in both hemispheres.

@@ -195,13 +195,13 @@ impl ResolvedLayer {
         if side.is_none() && counts.iter().all(|half| half.is_some_and(|half| 2 * half == count)) {
             return Ok(self.on_both_halves(whole, surface));
         }
-        let Some(own_count) = side.map_or(counts[0].or(counts[1]), |side| counts[side as usize])
+        let Some(side_count) = side.map_or(counts[0].or(counts[1]), |side| counts[side as usize])
         else {
             let part = side.map_or("the cortex".into(), |side| format!("the {side} hemisphere"));
             bail!("{name} has no values for {part}, so it cannot colour {mesh_name}");
         };
-        if own_count != count {
-            bail!("{name} has {own_count} vertices in a hemisphere, but {mesh_name} has {count}");
+        if side_count != count {
+            bail!("{name} has {side_count} vertices in a hemisphere, but {mesh_name} has {count}");
         }
         side.and_then(|side| self.hemisphere(side, Some(surface.clone()))).ok_or_else(|| {
             Error::new(format!(
@@ -259,7 +259,9 @@ pub(super) fn on_rows(
             _ => None,
         };
         let (Some(map), Some(Dataset::SurfaceData(part))) = (map, part) else { continue };
-        if part.vertex_count != map.count() {
+        // A subject's hemispheres differ in size, and a list of vertices is fitted to the larger.
+        let is_longer_list = part.metadata.is_vertex_list && part.vertex_count > map.count();
+        if part.vertex_count != map.count() && !is_longer_list {
             return Ok(None);
         }
         let of_part = part.frame(frame)?.swap_remove(0);
@@ -269,13 +271,9 @@ pub(super) fn on_rows(
     if let (Some(volume), Some((_, map)), Ok(other)) =
         (composite.volume(), &composite.layout().voxels, other.clone().into_volume())
     {
-        let (own, other) = (volume.frame(0)?, other.frame(frame)?);
-        let [width, height, _] = volume.grid.shape;
+        let (placed, other) = (volume.frame(0)?, other.frame(frame)?);
         for (offset, row) in map.pairs() {
-            let voxel = [offset % width, offset / width % height, offset / (width * height)];
-            let center =
-                volume.grid.world_from_voxel.transform_point3(voxel.map(|n| n as f64).into());
-            take(row, other.field().value_at(own.field().to_world(center)));
+            take(row, other.field().value_at(placed.field().to_world(volume.grid.center_at(offset))));
         }
         is_reached = true;
     }

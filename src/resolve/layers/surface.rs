@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::values::{self, LayerValues, ValueSource};
-use super::{LayerContent, LayerSetting, ResolvedLayer};
+use super::{LayerContent, LayerSetting, ResolvedLayer, vertex_lists};
 use crate::data::{Dataset, Surface, SurfaceData, ValueSet};
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::Layer;
@@ -56,6 +56,7 @@ pub(super) fn resolve_values(
     let (values, rules) = values::select(loader, layer, ScaleOptions::of(layer), source)?;
     let mesh = match setting {
         LayerSetting::OnMesh(surface) if surface.mesh.vertices.len() == data.vertex_count => {
+            vertex_lists::check_patch(loader.remarks, &data, surface)?;
             Some(surface.clone())
         }
         _ => None,

@@ -35,6 +35,8 @@ pub(super) struct TargetAtlas<'a> {
     pub matcher: &'a RegionMatcher<'a>,
     /// The label of each voxel or vertex.
     pub labels: &'a ValueSet,
+    /// Whether the layer shows all the regions, so that each should have a value.
+    pub is_whole: bool,
 }
 
 /// The key under which the labels that occur in an atlas are cached.
@@ -161,7 +163,7 @@ pub(super) fn by_label(
                 remarks.push(Remark::Warning(format!(
                     "the column of {file} that is read has no values"
                 )));
-            } else if !amounts.is_empty() {
+            } else if !amounts.is_empty() && atlas.is_whole {
                 remarks.extend(atlas.note_on_coverage(&amounts, file));
             }
             amounts
@@ -321,8 +323,8 @@ fn doubt_about_numbers(
     let names = &atlas.matcher.regions.names;
     let highest = used.column.cells.iter().filter_map(|cell| whole_number(cell)).max();
     let reaches_last_region = || {
-        let own = |&label: &i64| atlas.matcher.own_number(label);
-        highest == names.keys().map(own).max() || highest == atlas.occurring().iter().map(own).max()
+        let number = |&label: &i64| atlas.matcher.own_number(label);
+        highest == names.keys().map(number).max() || highest == atlas.occurring().iter().map(number).max()
     };
     let rival = numbers[1..].iter().find(|other| {
         !other.column.heading.is_empty()
