@@ -41,9 +41,10 @@ let map = #{ style: "paint", frame: "{frame}", kind: "{kind}", hide_zero: true, 
 let views = [];
 let letters = [];
 for (hemisphere, column) in hemispheres {
+    let others = hemispheres[1 - column].values;
     let layers = [
         #{ data: hemisphere.surface, shape: hemisphere.shape, sulci: hemisphere.sulci },
-        map + #{ data: if hemisphere.values.is_set { hemisphere.values } else { stat } },
+        map + #{ data: if hemisphere.values.is_set { hemisphere.values } else if others.hemisphere == "both" { others } else { stat } },
     ];
     for (side, line) in [hemisphere.name, hemisphere.other] {
         let id = hemisphere.name + ["_lateral", "_medial"][line];

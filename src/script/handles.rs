@@ -14,19 +14,16 @@ use super::session::{Session, SharedSession};
 use crate::analysis::levels;
 use crate::analysis::map_kind::SignCounts;
 use crate::analysis::statistics::summary;
-use crate::data::Dataset;
-use crate::data::StatisticKind;
-use crate::data::ValueSet;
-use crate::data::Hemisphere;
+use crate::data::{Dataset, Hemisphere, StatisticKind, ValueSet};
 use crate::diagnostic::{Error, Result, bail};
 use crate::document::Cells;
 use crate::document::schema::Ability;
 use crate::property::types::SourceName;
 use crate::property::{Map, PropertyType, Value};
-use crate::resolve::{Resolver, expansion, position};
 use crate::resolve::layers::vertex_lists;
-use crate::space::Grid;
+use crate::resolve::{Resolver, expansion, position};
 use crate::sources::SourceSpec;
+use crate::space::Grid;
 
 /// A reference to an object, a group or a link.
 #[derive(Clone)]
@@ -223,10 +220,13 @@ fn set(session: &mut Session, id: &str, path: &str, value: Value) -> Result<()> 
 /// "left", "right" or "both" for a mesh or values for vertices that are known to be of those, or else "none".
 fn hemisphere_word(dataset: &Dataset) -> String {
     let sides: Vec<Hemisphere> = match dataset {
-        Dataset::Composite(composite) => {
-            Hemisphere::BOTH.into_iter().filter(|&side| composite.vertex_count(side).is_some()).collect()
-        }
-        Dataset::SurfaceData(values) if values.metadata.hemisphere.is_none() && vertex_lists::is_for_both(values) => {
+        Dataset::Composite(composite) => Hemisphere::BOTH
+            .into_iter()
+            .filter(|&side| composite.vertex_count(side).is_some())
+            .collect(),
+        Dataset::SurfaceData(values)
+            if values.metadata.hemisphere.is_none() && vertex_lists::is_for_both(values) =>
+        {
             Hemisphere::BOTH.into()
         }
         _ => Vec::from_iter(dataset.metadata().and_then(|metadata| metadata.hemisphere)),
@@ -302,10 +302,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         Dataset::Composite(composite) => match (composite.volume(), composite.values()) {
             (Some(volume), _) => volume.grid,
             (None, Some(values)) => values.index_grid(),
-            (None, None) => composite
-                .joined_mesh()
-                .transpose()?
-                .map_or(Grid::UNIT, |mesh| mesh.bounding_grid),
+            (None, None) => {
+                composite.joined_mesh().transpose()?.map_or(Grid::UNIT, |mesh| mesh.bounding_grid)
+            }
         },
     };
     let (value, kind): (Value, PropertyType) = match fact {

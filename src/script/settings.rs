@@ -147,7 +147,9 @@ pub(crate) fn read_input(name: &str, text: &str, default: &Value) -> Result<Valu
             _ => bail!("expected true or false, but found `{text}`"),
         },
         (Value::Number(_), Value::Number(_)) => Ok(guess),
-        (Value::Number(_), _) if name.ends_with("frame") && text.contains(char::is_alphabetic) => Ok(text.into()),
+        (Value::Number(_), _) if name.ends_with("frame") && text.contains(char::is_alphabetic) => {
+            Ok(text.into())
+        }
         (Value::Number(_), _) if is_keyword(&guess) || percent(&guess)?.is_some() => Ok(guess),
         (Value::Number(_), _) if significance(&guess)?.is_some() => Ok(guess),
         (Value::Number(_), _) => {

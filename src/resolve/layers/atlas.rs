@@ -83,7 +83,12 @@ pub(super) fn relabelled<C: Channel>(
     let replacements: BTreeMap<i64, f32> = match &layer.values {
         None => wanted.iter().map(|&label| (label, matcher.own_number(label) as f32)).collect(),
         Some(values) => {
-            let target = amounts::TargetAtlas { name, matcher: &matcher, labels, is_whole: layer.regions.is_none() };
+            let target = amounts::TargetAtlas {
+                name,
+                matcher: &matcher,
+                labels,
+                is_whole: layer.regions.is_none(),
+            };
             let mut amounts = amounts::by_label(loader, values, layer.column.as_deref(), &target)
                 .map_err(|error| error.within("`values`"))?;
             amounts.retain(|label, _| layer.regions.is_none() || wanted.contains(label));

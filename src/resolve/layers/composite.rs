@@ -273,7 +273,10 @@ pub(super) fn on_rows(
     {
         let (placed, other) = (volume.frame(0)?, other.frame(frame)?);
         for (offset, row) in map.pairs() {
-            take(row, other.field().value_at(placed.field().to_world(volume.grid.center_at(offset))));
+            take(
+                row,
+                other.field().value_at(placed.field().to_world(volume.grid.center_at(offset))),
+            );
         }
         is_reached = true;
     }

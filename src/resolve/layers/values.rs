@@ -9,7 +9,9 @@ use super::interpretation::{self, Interpretation, OpacityValues};
 use super::p_values::{self, PValues};
 use super::{LayerContent, ResolvedLayer, atlas, composite, masking, remarks, vertex_lists};
 use crate::analysis::{background, levels, statistics};
-use crate::data::{Composite, Dataset, Field, Hemisphere, Interpolation, Regions, Sides, ValueSet, Visibility};
+use crate::data::{
+    Composite, Dataset, Field, Hemisphere, Interpolation, Regions, Sides, ValueSet, Visibility,
+};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::types::{Auto, SourceName};
@@ -327,10 +329,16 @@ pub(super) fn auxiliary<C: Channel>(
     let Some(other) = loader.optional(source)? else { return Ok(None) };
     let vertex_count = match data {
         Dataset::SurfaceData(values) => Some(values.vertex_count),
-        Dataset::Composite(parts) => Hemisphere::BOTH.into_iter().filter_map(|side| parts.vertex_count(side)).max(),
+        Dataset::Composite(parts) => {
+            Hemisphere::BOTH.into_iter().filter_map(|side| parts.vertex_count(side)).max()
+        }
         _ => None,
     };
-    let other = if vertex_count.is_some() { vertex_lists::fitted(loader, other, vertex_count)? } else { other };
+    let other = if vertex_count.is_some() {
+        vertex_lists::fitted(loader, other, vertex_count)?
+    } else {
+        other
+    };
     let part = match (data, &other) {
         (Dataset::Volume(_), Dataset::Composite(parts)) => parts.volume().map(Dataset::Volume),
         (Dataset::SurfaceData(values), Dataset::Composite(parts)) => {

@@ -41,7 +41,8 @@ pub(in crate::resolve) fn fitted(
     }
     let Dataset::SurfaceData(values) = &dataset else { return Ok(dataset) };
     let count = values.vertex_count;
-    let Some(half) = vertex_count.or(implied_vertex_count(count)).filter(|&half| half != count) else {
+    let Some(half) = vertex_count.or(implied_vertex_count(count)).filter(|&half| half != count)
+    else {
         return Ok(dataset);
     };
     let side = values.metadata.hemisphere;
@@ -60,7 +61,9 @@ pub(in crate::resolve) fn fitted(
     if sides.is_empty() {
         return Ok(dataset);
     }
-    let walls = sides.iter().map(|&side| Ok((side, StandardMesh::FsLr32k.medial_wall(loader.reader.library, side)?)));
+    let walls = sides
+        .iter()
+        .map(|&side| Ok((side, StandardMesh::FsLr32k.medial_wall(loader.reader.library, side)?)));
     let walls: Vec<(Hemisphere, Arc<[bool]>)> = walls.collect::<Result<_>>()?;
     dataset.variants().get("round the wall", || round_the_walls(values, &walls))
 }
@@ -78,7 +81,11 @@ fn round_the_walls(values: &SurfaceData, walls: &[(Hemisphere, Arc<[bool]>)]) ->
         layout.hemispheres[*side as usize] = Some(Arc::new(map));
     }
     if row_count != values.vertex_count {
-        bail!("{} has {} values, and fs_LR has {row_count} vertices off its medial wall", values.name, values.vertex_count);
+        bail!(
+            "{} has {} values, and fs_LR has {row_count} vertices off its medial wall",
+            values.name,
+            values.vertex_count
+        );
     }
     Ok(Composite::from_rows(Arc::new(values.copy()), layout).into())
 }
@@ -93,11 +100,17 @@ fn padded(dataset: Dataset, vertex_count: Option<usize>) -> Result<Dataset> {
     let needed = parts.iter().flatten().map(|part| Ok(part.channels(0)?[0].len()));
     let needed = needed.collect::<Result<Vec<usize>>>()?.into_iter().max().unwrap_or(0);
     let standard = [StandardMesh::Fsaverage5, StandardMesh::Fsaverage6, StandardMesh::Fsaverage];
-    let fitting = standard.map(StandardMesh::vertex_count).into_iter().find(|&count| count >= needed);
+    let fitting =
+        standard.map(StandardMesh::vertex_count).into_iter().find(|&count| count >= needed);
     let Some(count) = vertex_count.or(fitting).filter(|&count| count >= needed) else {
-        let mesh = vertex_count.map_or("no standard mesh has".into(), |count| format!("a mesh of {count} vertices does not have"));
-        let error = Error::new(format!("{} lists vertex {}, which {mesh}", dataset.name(), needed - 1));
-        return Err(error.with_hint("a label fits only the surfaces of the subject that it was drawn on"));
+        let mesh = vertex_count.map_or("no standard mesh has".into(), |count| {
+            format!("a mesh of {count} vertices does not have")
+        });
+        let error =
+            Error::new(format!("{} lists vertex {}, which {mesh}", dataset.name(), needed - 1));
+        return Err(
+            error.with_hint("a label fits only the surfaces of the subject that it was drawn on")
+        );
     };
     dataset.variants().get(("padded", count), || {
         let pad = |part: &Option<Dataset>| -> Result<Option<Dataset>> {
@@ -105,22 +118,33 @@ fn padded(dataset: Dataset, vertex_count: Option<usize>) -> Result<Dataset> {
             let mut labels = list.frame(0)?[0].to_values();
             labels.resize(count, 0.0);
             let regions = Some((*list.regions).clone());
-            let mut atlas = SurfaceData::new(list.name.clone(), list.format, vec![labels.into()], regions)?;
+            let mut atlas =
+                SurfaceData::new(list.name.clone(), list.format, vec![labels.into()], regions)?;
             atlas.metadata = list.metadata.clone();
             Ok(Some(atlas.into()))
         };
         let [first, second] = [pad(&parts[0])?, pad(&parts[1])?];
         match (&dataset, first) {
-            (Dataset::Composite(composite), first) => {
-                Ok(Composite::from_parts(composite.name.clone(), composite.format, [first, second], None)?.into())
+            (Dataset::Composite(composite), first) => Ok(Composite::from_parts(
+                composite.name.clone(),
+                composite.format,
+                [first, second],
+                None,
+            )?
+            .into()),
+            (_, first) => {
+                first.ok_or_else(|| Error::new(format!("{} lists no vertices", dataset.name())))
             }
-            (_, first) => first.ok_or_else(|| Error::new(format!("{} lists no vertices", dataset.name()))),
         }
     })
 }
 
 /// Warns if the vertices that a file lists are strewn over a mesh, as those of another subject are.
-pub(in crate::resolve) fn check_patch(remarks: &mut Remarks, list: &SurfaceData, surface: &Surface) -> Result<()> {
+pub(in crate::resolve) fn check_patch(
+    remarks: &mut Remarks,
+    list: &SurfaceData,
+    surface: &Surface,
+) -> Result<()> {
     if !list.metadata.is_vertex_list || list.vertex_count != surface.mesh.vertices.len() {
         return Ok(());
     }
@@ -132,7 +156,8 @@ pub(in crate::resolve) fn check_patch(remarks: &mut Remarks, list: &SurfaceData,
         for corners in &surface.mesh.triangles {
             counts[corners.iter().filter(|&&vertex| is_listed[vertex as usize]).count()] += 1;
         }
-        is_listed.iter().filter(|&&is| is).count() >= MIN_PATCH_VERTICES && 4 * counts[3] < counts[1]
+        is_listed.iter().filter(|&&is| is).count() >= MIN_PATCH_VERTICES
+            && 4 * counts[3] < counts[1]
     });
     if is_scattered {
         let warning = format!(

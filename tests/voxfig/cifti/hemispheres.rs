@@ -209,3 +209,20 @@ fn a_freesurfer_label_is_a_region_or_a_mask_on_any_mesh_that_has_its_vertices() 
     assert_has(&error(label(&[-1])), &["points in a volume"]);
     assert_has(&error(label(&[1, 2]).replace("\n2\n", "\n3\n")), &["lists 2 vertices", "says 3"]);
 }
+
+#[test]
+fn a_label_of_another_subject_is_warned_of() {
+    let folder = squares();
+    // A strip of 100 squares. Vertices 2n and 2n + 1 are its nth rung.
+    let vertices = (0..202)
+        .map(|n| format!("v {} {} 0\n", -8.0 + 3.0 * f64::from(n % 2), f64::from(n / 2) / 10.0));
+    let faces =
+        (0..100).map(|n| format!("f {} {} {} {}\n", 2 * n + 1, 2 * n + 2, 2 * n + 4, 2 * n + 3));
+    folder.write("a.obj", vertices.chain(faces).collect::<String>());
+    for (step, is_scattered) in [(1, false), (7, true)] {
+        let lines: String = (0..25).map(|n| format!("{} 0 0 0 0\n", n * step)).collect();
+        folder.write("lh.V1.label", format!("#!ascii label\n25\n{lines}"));
+        let remarks = colors(&folder, r#"data: mesh("m", "lh.V1.label")"#).1;
+        assert_eq!(remarks.contains("scattered over a.obj"), is_scattered, "{remarks}");
+    }
+}

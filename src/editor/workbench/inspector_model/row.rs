@@ -128,7 +128,11 @@ impl InspectorRow {
                 Value::List(trimmed.split(", ").map(Value::from).collect())
             }
             PropertyType::List(PropertyType::Record(_)) => literal(trimmed)?,
-            _ if matches!(self.kind, PropertyType::NameOr(_)) && trimmed.contains(char::is_alphabetic) => trimmed.into(),
+            _ if matches!(self.kind, PropertyType::NameOr(_))
+                && trimmed.contains(char::is_alphabetic) =>
+            {
+                trimmed.into()
+            }
             _ if matches!(self.kind.of_text(trimmed), PropertyType::Path) => trimmed.into(),
             PropertyType::Name
             | PropertyType::Format

@@ -324,7 +324,8 @@ fn doubt_about_numbers(
     let highest = used.column.cells.iter().filter_map(|cell| whole_number(cell)).max();
     let reaches_last_region = || {
         let number = |&label: &i64| atlas.matcher.own_number(label);
-        highest == names.keys().map(number).max() || highest == atlas.occurring().iter().map(number).max()
+        highest == names.keys().map(number).max()
+            || highest == atlas.occurring().iter().map(number).max()
     };
     let rival = numbers[1..].iter().find(|other| {
         !other.column.heading.is_empty()
