@@ -322,6 +322,23 @@ impl Phantom {
     }
 }
 
+/// An atlas of the phantom's deep nuclei, with FreeSurfer's numbers and names.
+pub(crate) fn deep_structures() -> Arc<Volume> {
+    const LABELS: [[u8; 2]; 4] = [[10, 49], [11, 50], [12, 51], [17, 53]];
+    let world_from_voxel = DAffine3::from_translation(DVec3::new(-40.0, -46.0, -32.0));
+    let grid = Grid::new([81, 72, 62], world_from_voxel).expect("a translation can be inverted");
+    let label = |offset| {
+        let point = center(&grid, offset);
+        let distances = anatomy::each_nucleus(point.with_x(point.x.abs()));
+        let nucleus = distances.iter().position(|&distance| distance < 0.0);
+        nucleus.map_or(0, |index| LABELS[index][usize::from(point.x > 0.0)])
+    };
+    let labels: Vec<u8> = (0..grid.voxel_count()).into_par_iter().map(label).collect();
+    let frame = Box::new(Frame::scalar(grid, labels));
+    Volume::new("phantom nuclei".into(), [FORMAT, "uint8"], grid.shape.to_vec(), grid, frame)
+        .named_as_aseg()
+}
+
 /// The grid of cubic voxels of a given size that covers the phantom.
 fn grid(voxel_mm: usize) -> Grid {
     let affine =

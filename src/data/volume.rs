@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Chain, Field, Memo, Metadata, Regions, Scaling, Segmentation, Voxels, Warp};
+use super::{
+    Chain, DeepStructure, Field, Memo, Metadata, Regions, Scaling, Segmentation, Voxels, Warp,
+};
 use crate::diagnostic::{Result, bail};
 use crate::space::Grid;
 
@@ -147,6 +149,12 @@ impl Volume {
     /// A copy of the volume whose regions have other names and colours.
     pub fn with_regions(&self, regions: Arc<Regions>, holds_labels: bool) -> Self {
         Self { regions, holds_labels, ..self.copy() }
+    }
+
+    /// The volume as an atlas whose numbers are FreeSurfer's for the deep structures.
+    pub fn named_as_aseg(&self) -> Arc<Self> {
+        let named = || Arc::new(self.with_regions(Arc::new(DeepStructure::table()), true));
+        self.variants.get("named as aseg", named)
     }
 
     /// Another image in the same place.

@@ -14,6 +14,8 @@ pub(crate) enum ViewType {
     Slice,
     Projection,
     SurfaceProjection,
+    /// The cortex, or any other surface that is drawn on the processor.
+    Cortex,
     Viewport,
 }
 
@@ -112,6 +114,8 @@ pub(crate) const IMAGES: Usage = Usage::of(
 );
 pub(crate) const VERTEX_VALUES: Usage =
     Usage::of("values of vertices", &[LayerData::VertexValues], &[]);
+pub(crate) const SURFACE_VALUES: Usage =
+    Usage::of("layers", &[LayerData::Volume, LayerData::VertexValues], &[]);
 pub(crate) const MESHES: Usage = Usage::of("meshes", &[LayerData::Mesh], &[]);
 pub(crate) const ISOSURFACES: Usage =
     Usage::of("a `mesh` that is made from a volume", &[LayerData::Isosurface], &[]);
@@ -185,6 +189,10 @@ impl Usage {
         self.in_views(&[ViewType::SurfaceProjection])
     }
 
+    pub const fn on_cortex(self) -> Self {
+        self.in_views(&[ViewType::Cortex])
+    }
+
     pub const fn in_viewports(self) -> Self {
         self.in_views(&[ViewType::Viewport])
     }
@@ -254,6 +262,7 @@ impl ViewType {
             Self::Slice => "slices",
             Self::Projection => "projections",
             Self::SurfaceProjection => "surface projections",
+            Self::Cortex => "a cortex",
             Self::Viewport => "viewports",
         }
     }

@@ -11,6 +11,7 @@ mod cutout;
 mod diffusion;
 mod frames;
 mod glyphs;
+mod hemispheres;
 mod interpretation;
 mod masking;
 pub(super) mod meaning;
@@ -35,6 +36,7 @@ pub(super) use diffusion::measured;
 pub(crate) use frames::frame_named;
 pub(super) use frames::with_frame_numbers;
 pub(crate) use glyphs::{GlyphLayer, GlyphShape, PlacedGlyph, direction_color};
+pub(super) use hemispheres::HemisphereSetting;
 pub(super) use meaning::statistic;
 pub(crate) use p_values::PValues;
 pub(crate) use surface::VertexLayer;
@@ -46,7 +48,7 @@ pub(crate) use volume::VolumeLayer;
 use super::animation::LayerConstants;
 use super::color_scale::{self, Distribution, KnownStatistic, ValueKind};
 use super::loader::Loader;
-use crate::analysis::cortex::Cortex;
+use crate::analysis::cortex::ProjectedCortex;
 use crate::analysis::foreground::Body;
 use crate::analysis::levels;
 use crate::analysis::projection::Mode;
@@ -104,21 +106,24 @@ pub(super) enum LayerSetting {
     /// The layer is projected through the whole volume.
     Projected(Mode),
     /// The layer is read on a cortex, down to a depth in millimetres.
-    OnCortex(Arc<Cortex>, f64),
+    OnCortex(Arc<ProjectedCortex>, f64),
     /// The layer has values for the vertices of this mesh.
     OnMesh(Arc<Surface>),
-    /// The layer keeps all parts of a composite, for its view to take apart.
-    WholeComposite,
+    /// The layer is FreeSurfer's segmentation with no table, and is given the names of its deep structures.
+    NamedAsAseg,
+    /// The layer has values for the vertices of a whole cortex.
+    OnHemispheres(HemisphereSetting),
 }
 
 impl PartialEq for LayerSetting {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Plain, Self::Plain) | (Self::WholeComposite, Self::WholeComposite) => true,
+            (Self::Plain, Self::Plain) | (Self::NamedAsAseg, Self::NamedAsAseg) => true,
             (Self::Projected(a), Self::Projected(b)) => a == b,
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
             }
+            (Self::OnHemispheres(a), Self::OnHemispheres(b)) => a == b,
             (Self::OnMesh(a), Self::OnMesh(b)) => Arc::ptr_eq(a, b),
             _ => false,
         }
@@ -135,11 +140,17 @@ pub(super) fn resolve(
     if let LayerSetting::OnCortex(cortex, depth_mm) = setting {
         return cortex::resolve(loader, layer, dataset, cortex, *depth_mm).map(Some);
     }
-    let dataset = match setting {
-        LayerSetting::OnMesh(surface) => {
-            vertex_lists::fitted(loader, dataset, Some(surface.mesh.vertices.len()))?
+    if let LayerSetting::OnHemispheres(setting) = setting {
+        return hemispheres::resolve(loader, layer, setting).map(Some);
+    }
+    let dataset = match (setting, dataset) {
+        (LayerSetting::OnMesh(surface), dataset) => {
+            vertex_lists::fitted(loader, dataset, Some([surface.mesh.vertices.len(); 2]))?
         }
-        _ => dataset,
+        (LayerSetting::NamedAsAseg, Dataset::Volume(volume)) => {
+            Dataset::Volume(volume.named_as_aseg())
+        }
+        (_, dataset) => dataset,
     };
     let asks_for_tracts =
         matches!(layer.render3d.style, Auto::Given(Style3d::Lines | Style3d::Tubes))

@@ -44,7 +44,6 @@ pub(super) fn resolve(
         return surface::resolve_mesh(loader, layer, joined?);
     }
     match setting {
-        LayerSetting::WholeComposite => resolve_whole(loader, layer, composite),
         LayerSetting::OnMesh(mesh) => {
             surface::refuse_clusters(layer, &composite.name)?;
             resolve_whole(loader, layer, composite)?.on_mesh(mesh)
@@ -118,7 +117,7 @@ fn order_of_halves(mesh: &Mesh) -> [Hemisphere; 2] {
 
 impl CompositeLayer {
     /// The layer's values on one part. `spread` is told whether the rows that it gets are labels.
-    fn part<C>(
+    pub(super) fn part<C>(
         &self,
         kind: ValueKind,
         spread: impl Fn(&Arc<ValueSet>, bool) -> C,
@@ -259,9 +258,7 @@ pub(super) fn on_rows(
             _ => None,
         };
         let (Some(map), Some(Dataset::SurfaceData(part))) = (map, part) else { continue };
-        // A subject's hemispheres differ in size, and a list of vertices is fitted to the larger.
-        let is_longer_list = part.metadata.is_vertex_list && part.vertex_count > map.count();
-        if part.vertex_count != map.count() && !is_longer_list {
+        if part.vertex_count != map.count() {
             return Ok(None);
         }
         let of_part = part.frame(frame)?.swap_remove(0);

@@ -56,7 +56,7 @@ pub(super) fn resolve_values(
     let (values, rules) = values::select(loader, layer, ScaleOptions::of(layer), source)?;
     let mesh = match setting {
         LayerSetting::OnMesh(surface) if surface.mesh.vertices.len() == data.vertex_count => {
-            vertex_lists::check_patch(loader.remarks, &data, surface)?;
+            vertex_lists::check_patch(loader.remarks, &data, surface, 0)?;
             Some(surface.clone())
         }
         _ => None,

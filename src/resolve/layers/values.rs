@@ -327,17 +327,15 @@ pub(super) fn auxiliary<C: Channel>(
     frame: usize,
 ) -> Result<Option<(Dataset, C)>> {
     let Some(other) = loader.optional(source)? else { return Ok(None) };
-    let vertex_count = match data {
-        Dataset::SurfaceData(values) => Some(values.vertex_count),
-        Dataset::Composite(parts) => {
-            Hemisphere::BOTH.into_iter().filter_map(|side| parts.vertex_count(side)).max()
+    let other = match data {
+        Dataset::SurfaceData(values) => {
+            vertex_lists::fitted(loader, other, Some([values.vertex_count; 2]))?
         }
-        _ => None,
-    };
-    let other = if vertex_count.is_some() {
-        vertex_lists::fitted(loader, other, vertex_count)?
-    } else {
-        other
+        Dataset::Composite(parts) => {
+            let counts = Hemisphere::BOTH.map(|side| parts.vertex_count(side).unwrap_or(0));
+            vertex_lists::fitted(loader, other, Some(counts))?
+        }
+        _ => other,
     };
     let part = match (data, &other) {
         (Dataset::Volume(_), Dataset::Composite(parts)) => parts.volume().map(Dataset::Volume),

@@ -3,7 +3,9 @@
 
 use std::sync::Arc;
 
-use crate::data::{Composite, Dataset, Hemisphere, RowLayout, RowMap, Surface, SurfaceData};
+use crate::data::{
+    Composite, Dataset, Hemisphere, Regions, RowLayout, RowMap, Surface, SurfaceData,
+};
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result, bail};
 use crate::resolve::loader::Loader;
 use crate::standard::StandardMesh;
@@ -29,30 +31,32 @@ pub(crate) fn is_for_both(values: &SurfaceData) -> bool {
     !values.metadata.is_vertex_list && implied_vertex_count(count).is_some_and(|half| count > half)
 }
 
-/// The data as it lies on hemispheres of `vertex_count` vertices each, or by default on the standard
-/// mesh that it fits. Data that needs no fitting, or does not fit, is returned as it is.
+/// The data as it lies on a left and a right hemisphere with `vertex_counts`, or by default on the
+/// standard mesh that it fits. Data that needs no fitting, or does not fit, is returned as it is.
 pub(in crate::resolve) fn fitted(
     loader: &Loader<'_>,
     dataset: Dataset,
-    vertex_count: Option<usize>,
+    vertex_counts: Option<[usize; 2]>,
 ) -> Result<Dataset> {
+    // A hemisphere that is not there has no vertices, and is taken to be like the other.
+    let vertex_counts = vertex_counts.map(|[left, right]| {
+        [left, right].map(|count| if count == 0 { left + right } else { count })
+    });
     if dataset.metadata().is_some_and(|metadata| metadata.is_vertex_list) {
-        return padded(dataset, vertex_count);
+        return padded(dataset, vertex_counts);
     }
     let Dataset::SurfaceData(values) = &dataset else { return Ok(dataset) };
     let count = values.vertex_count;
-    let Some(half) = vertex_count.or(implied_vertex_count(count)).filter(|&half| half != count)
-    else {
-        return Ok(dataset);
-    };
+    let halves = vertex_counts.or(implied_vertex_count(count).map(|half| [half; 2]));
+    let Some(halves) = halves.filter(|halves| !halves.contains(&count)) else { return Ok(dataset) };
     let side = values.metadata.hemisphere;
-    if count == 2 * half && side.is_none() {
-        let split = || Dataset::from(Composite::of_both_hemispheres(values, half));
-        return Ok(dataset.variants().get(("both hemispheres", half), split));
+    if count == halves[0] + halves[1] && side.is_none() {
+        let split = || Dataset::from(Composite::of_both_hemispheres(values, halves[0]));
+        return Ok(dataset.variants().get(("both hemispheres", halves), split));
     }
     let [left, right] = FS_LR_CORTEX_COUNTS;
     let sides: &[Hemisphere] = match side {
-        _ if half != StandardMesh::FsLr32k.vertex_count() => &[],
+        _ if halves != [StandardMesh::FsLr32k.vertex_count(); 2] => &[],
         None if count == left + right => &Hemisphere::BOTH,
         None | Some(Hemisphere::Left) if count == left => &[Hemisphere::Left],
         None | Some(Hemisphere::Right) if count == right => &[Hemisphere::Right],
@@ -90,71 +94,82 @@ fn round_the_walls(values: &SurfaceData, walls: &[(Hemisphere, Arc<[bool]>)]) ->
     Ok(Composite::from_rows(Arc::new(values.copy()), layout).into())
 }
 
-/// The vertices of a region as an atlas with a label for each of `vertex_count` vertices, or by
-/// default for those of the smallest fsaverage that has them all.
-fn padded(dataset: Dataset, vertex_count: Option<usize>) -> Result<Dataset> {
-    let parts = match &dataset {
-        Dataset::Composite(composite) => Hemisphere::BOTH.map(|side| composite.hemisphere(side)),
-        _ => [Some(dataset.clone()), None],
-    };
-    let needed = parts.iter().flatten().map(|part| Ok(part.channels(0)?[0].len()));
-    let needed = needed.collect::<Result<Vec<usize>>>()?.into_iter().max().unwrap_or(0);
-    let standard = [StandardMesh::Fsaverage5, StandardMesh::Fsaverage6, StandardMesh::Fsaverage];
-    let fitting =
-        standard.map(StandardMesh::vertex_count).into_iter().find(|&count| count >= needed);
-    let Some(count) = vertex_count.or(fitting).filter(|&count| count >= needed) else {
-        let mesh = vertex_count.map_or("no standard mesh has".into(), |count| {
-            format!("a mesh of {count} vertices does not have")
-        });
-        let error =
-            Error::new(format!("{} lists vertex {}, which {mesh}", dataset.name(), needed - 1));
-        return Err(
-            error.with_hint("a label fits only the surfaces of the subject that it was drawn on")
-        );
-    };
-    dataset.variants().get(("padded", count), || {
-        let pad = |part: &Option<Dataset>| -> Result<Option<Dataset>> {
-            let Some(Dataset::SurfaceData(list)) = part else { return Ok(None) };
-            let mut labels = list.frame(0)?[0].to_values();
-            labels.resize(count, 0.0);
-            let regions = Some((*list.regions).clone());
-            let mut atlas =
-                SurfaceData::new(list.name.clone(), list.format, vec![labels.into()], regions)?;
-            atlas.metadata = list.metadata.clone();
-            Ok(Some(atlas.into()))
-        };
-        let [first, second] = [pad(&parts[0])?, pad(&parts[1])?];
-        match (&dataset, first) {
-            (Dataset::Composite(composite), first) => Ok(Composite::from_parts(
-                composite.name.clone(),
-                composite.format,
-                [first, second],
-                None,
-            )?
-            .into()),
-            (_, first) => {
-                first.ok_or_else(|| Error::new(format!("{} lists no vertices", dataset.name())))
-            }
+/// The vertices of a region, in one hemisphere or in both, as an atlas with a label for every vertex.
+/// By default the mesh is the smallest fsaverage that has them all.
+fn padded(dataset: Dataset, vertex_counts: Option<[usize; 2]>) -> Result<Dataset> {
+    let lists: Vec<Arc<SurfaceData>> = match &dataset {
+        Dataset::SurfaceData(list) => vec![list.clone()],
+        Dataset::Composite(composite) => {
+            let list = |side| match composite.hemisphere(side)? {
+                Dataset::SurfaceData(list) => Some(list),
+                _ => None,
+            };
+            Hemisphere::BOTH.into_iter().filter_map(list).collect()
         }
+        _ => return Ok(dataset),
+    };
+    let counts = vertex_counts.unwrap_or_else(|| {
+        let standard =
+            [StandardMesh::Fsaverage5, StandardMesh::Fsaverage6].map(StandardMesh::vertex_count);
+        let fitting =
+            standard.into_iter().find(|&count| lists.iter().all(|list| list.vertex_count <= count));
+        [fitting.unwrap_or(StandardMesh::Fsaverage.vertex_count()); 2]
+    });
+    let count_for =
+        |list: &SurfaceData| counts[list.metadata.hemisphere.map_or(0, |side| side as usize)];
+    if lists.iter().all(|list| list.vertex_count == count_for(list)) {
+        return Ok(dataset);
+    }
+    let pad = |list: &SurfaceData| -> Result<Dataset> {
+        let count = count_for(list);
+        if list.vertex_count > count {
+            let (name, last) = (&list.name, list.vertex_count - 1);
+            return Err(Error::new(format!(
+                "{name} lists vertex {last}, which a mesh of {count} vertices does not have"
+            ))
+            .with_hint("a label fits only the surfaces of the subject that it was drawn on"));
+        }
+        let mut labels = list.frame(0)?[0].to_values();
+        labels.resize(count, 0.0);
+        let regions = Some(Regions::clone(&list.regions));
+        let mut atlas =
+            SurfaceData::new(list.name.clone(), list.format, vec![labels.into()], regions)?;
+        atlas.metadata = list.metadata.clone();
+        Ok(atlas.into())
+    };
+    dataset.variants().get(("padded", counts), || {
+        let Dataset::Composite(composite) = &dataset else { return pad(&lists[0]) };
+        let mut parts = [None, None];
+        for list in &lists {
+            parts[list.metadata.hemisphere.map_or(0, |side| side as usize)] = Some(pad(list)?);
+        }
+        Ok(Composite::from_parts(composite.name.clone(), composite.format, parts, None)?.into())
     })
 }
 
 /// Warns if the vertices that a file lists are strewn over a mesh, as those of another subject are.
+/// The list's hemisphere begins at the mesh's vertex `start`.
 pub(in crate::resolve) fn check_patch(
     remarks: &mut Remarks,
     list: &SurfaceData,
     surface: &Surface,
+    start: usize,
 ) -> Result<()> {
-    if !list.metadata.is_vertex_list || list.vertex_count != surface.mesh.vertices.len() {
+    if !list.metadata.is_vertex_list {
         return Ok(());
     }
     let labels = list.frame(0)?.swap_remove(0);
-    let is_scattered = labels.derived.get(("is scattered", surface.mesh.serial.0), || {
+    let is_scattered = labels.derived.get(("is scattered", surface.mesh.serial.0, start), || {
         let is_listed: Vec<bool> = labels.to_values().iter().map(|&label| label != 0.0).collect();
         // Of the triangles that a patch touches, many lie wholly in it.
         let mut counts = [0_usize; 4];
         for corners in &surface.mesh.triangles {
-            counts[corners.iter().filter(|&&vertex| is_listed[vertex as usize]).count()] += 1;
+            counts[corners
+                .iter()
+                .filter(|&&vertex| {
+                    is_listed.get((vertex as usize).wrapping_sub(start)) == Some(&true)
+                })
+                .count()] += 1;
         }
         is_listed.iter().filter(|&&is| is).count() >= MIN_PATCH_VERTICES
             && 4 * counts[3] < counts[1]
