@@ -23,6 +23,20 @@ impl Footprint {
         Self { cells: cells.into_iter().map(IVec2::from).collect(), cell_size }
     }
 
+    /// A box of some size round a point.
+    pub fn rectangle(center: DVec2, size: DVec2, cell_size: f64) -> Self {
+        let [min, max] =
+            [-0.5, 0.5].map(|half| ((center + size * half) / cell_size).round().as_ivec2());
+        let cells = (min.x..=max.x).flat_map(|x| (min.y..=max.y).map(move |y| IVec2::new(x, y)));
+        Self { cells: cells.collect(), cell_size }
+    }
+
+    /// The share of another shape that lies on this one.
+    pub fn share_covered(&self, other: &Self) -> f64 {
+        let covered = other.cells.iter().filter(|cell| self.cells.contains(cell));
+        covered.count() as f64 / other.cells.len() as f64
+    }
+
     /// The middle of the shape's thickest part, where a word fits best.
     pub fn core(&self) -> DVec2 {
         let covered: HashSet<IVec2> = self.cells.iter().copied().collect();

@@ -11,7 +11,7 @@ use crate::space::Grid;
 
 /// The standard deviation by which a region is blurred: this many steps of its lattice, or this many
 /// of its voxels if that is more.
-const BLUR_STEPS: f64 = 1.6;
+const BLUR_STEPS: f64 = 1.9;
 const BLUR_VOXELS: f64 = 0.9;
 const MESH_SMOOTHINGS: usize = 6;
 /// A piece of a mesh with a smaller share of its vertices is a stray, and is left out.

@@ -38,6 +38,10 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
     let layers: Vec<&Layer> =
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);
+    let with_meshes =
+        figure.objects.keys().filter(|id| resolver.objects[id.as_str()].content.view().is_none());
+    let with_meshes = with_meshes.filter_map(|id| resolver.objects[id.as_str()].content.layers());
+    unshown::check_cortex(remarks, &files, &layers, &with_meshes.flatten().collect::<Vec<_>>());
     // A frame of a movie does not know what the other frames show.
     if AnimationConstants::of_frame(figure).is_none() {
         unshown::check_frames(remarks, reader, &files, &layers);

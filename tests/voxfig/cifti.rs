@@ -125,7 +125,8 @@ fn a_map_is_chosen_by_its_name() {
     {
         let drawing = slice_of(&folder, &format!(r#"frame: "{name}", range: [0, 2]"#));
         assert_near(drawing.at(2.0, 0.0), gray(level), 1);
-        assert_eq!(drawing.remarks, "");
+        assert!(!drawing.remarks.contains("only frame"));
+        assert_has(&drawing.remarks, &["only the voxels of f.nii"]);
     }
     assert_has(
         &slice_of(&folder, "").remarks,

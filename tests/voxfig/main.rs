@@ -48,6 +48,7 @@ mod spaces;
 mod standard;
 mod statistics;
 mod streamlines;
+mod subcortex;
 mod support;
 mod surface_projections;
 mod tables;

@@ -30,6 +30,10 @@ fn table(text: &str, mut header: TableRow, side: Option<Hemisphere>) -> Result<T
             }
         }
     }
+    // A segmentation's table lists structures that it did not find, with zeros that are no measures.
+    if let Some(column) = header.cells.iter().position(|heading| heading == "NVoxels") {
+        rows.retain(|row| row.cells[column] != "0");
+    }
     if rows.is_empty() {
         bail!("it has no rows of values");
     }

@@ -7,7 +7,7 @@ use super::image::{self, SurfaceShader};
 use super::paths::round_line;
 use crate::analysis::adjacency::Adjacency;
 use crate::analysis::soft_labels::SoftLabels;
-use crate::analysis::visible_surface::{SurfaceHit, VisibleSurface};
+use crate::analysis::visible_surface::{AIR, SurfaceHit, VisibleSurface};
 use crate::data::Color;
 use crate::diagnostic::Result;
 use crate::display::pixels::{self, Pixel};
@@ -150,6 +150,14 @@ pub(super) fn contours(page: &SurfacePage, view: &SurfaceView, silhouette: Path)
         items.push(Item::stroked(
             page.path(&*occluding),
             round_line(color, CONTOUR_WEIGHT * width_pt),
+        ));
+    }
+    if let Some(pieces) = &view.scene.model.pieces {
+        let map = page.trace("pieces", |corners, _| pieces[corners[0] as usize]);
+        let between = map.borders.iter().filter(|border| !border.sides.contains(&AIR));
+        items.push(Item::stroked(
+            page.path(between.map(|border| &border.curve)),
+            round_line(color, width_pt),
         ));
     }
     items.push(Item::stroked(silhouette, round_line(color, width_pt)));

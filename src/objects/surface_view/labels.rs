@@ -12,8 +12,6 @@ use crate::views::{SurfaceView, View};
 
 /// How much of the world's x must run across a picture for its hemispheres to lie side by side.
 const MIN_SIDEWAYS: f64 = 0.4;
-/// The size of type that fits on a small piece of a model, as a share of the picture's longer side.
-const NAME_HEIGHT: f64 = 0.048;
 /// The smallest type for names, and the share of it that must fit.
 const MIN_NAME_PT: f64 = 5.0;
 const MIN_NAME_FIT: f64 = 0.7;
@@ -62,7 +60,7 @@ pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Dr
 /// The names of the model's pieces with their places in the box, in type that is small enough for them
 /// to lie on their pieces. There are none if that type could not be read.
 fn names(view: &SurfaceView, style: &TextStyle) -> Vec<(TextBlock, DVec2)> {
-    let fitting_pt = NAME_HEIGHT * view.picture.size().max_element() / MM_PER_POINT;
+    let fitting_pt = view.scene.name_size_mm * view.scale() / MM_PER_POINT;
     let is_turned = [view.properties.azimuth, view.properties.elevation] != [Auto::Auto; 2];
     if is_turned || fitting_pt < MIN_NAME_FIT * MIN_NAME_PT {
         return Vec::new();

@@ -117,3 +117,26 @@ pub(super) fn check_segments(
         }
     }
 }
+
+/// Notes each file of both vertices and voxels that `layers` show, but only on flat views. `elsewhere`
+/// are the layers of all other views.
+pub(super) fn check_cortex(
+    remarks: &mut Remarks,
+    files: &[SourceFile<'_>],
+    layers: &[&Layer],
+    elsewhere: &[&Layer],
+) {
+    for (source, dataset) in files {
+        let Dataset::Composite(composite) = dataset else { continue };
+        let layout = composite.layout();
+        let has_both = layout.voxels.is_some() && layout.hemispheres.iter().any(Option::is_some);
+        let is_in = |layers: &[&Layer]| layers.iter().any(|layer| layer.data.0 == *source);
+        if has_both && is_in(layers) && !is_in(elsewhere) {
+            let note = format!(
+                "slices show only the voxels of {}; a `cortex` shows the rest of it",
+                composite.name
+            );
+            remarks.note(RemarkCode::Hidden, note);
+        }
+    }
+}

@@ -130,6 +130,7 @@ pub(super) fn resolve(
         hemispheres,
         caption: caption.to_owned(),
         names: Vec::new(),
+        name_size_mm: 0.0,
     };
     surface_view::resolve(resolver, id, scene)
 }

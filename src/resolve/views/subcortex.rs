@@ -99,6 +99,7 @@ pub(super) fn resolve(
         hemispheres,
         caption: if has_caption { side.word().to_owned() } else { String::new() },
         names: if subcortex.names { arranged.names.clone() } else { Vec::new() },
+        name_size_mm: arrangement::NAME_STEPS * set.step_mm,
     };
     surface_view::resolve(resolver, id, scene)
 }

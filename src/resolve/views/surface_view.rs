@@ -42,6 +42,8 @@ pub(crate) struct SurfaceScene {
     pub caption: String,
     /// Words to write on the model, each with the point of the drawn shape that it is centred on.
     pub names: Vec<(String, DVec3)>,
+    /// The size of type that the names have room for, in millimetres of the world.
+    pub name_size_mm: f64,
 }
 
 pub(crate) struct ResolvedSurfaceView {

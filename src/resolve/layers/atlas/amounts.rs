@@ -180,6 +180,8 @@ fn by_name(name: &str, row: usize, rows: &RegionRows, atlas: &TargetAtlas<'_>) -
     let matcher = atlas.matcher;
     let side = rows.sides[row];
     match matcher.find(name, side) {
+        // In an atlas that has sides, a region with none is another than one of its name with a side.
+        RegionMatch::SideUnknown if matcher.has_both_sides() => RegionMatch::Unknown,
         RegionMatch::BothSides(_) if rows.side.is_some() => matcher.find_respelled(name, rows.side),
         RegionMatch::Exact(labels)
             if side.is_none() && labels.iter().any(|&label| matcher.is_half(label)) =>

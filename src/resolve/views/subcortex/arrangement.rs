@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::structures::{Structure, StructureSet};
 use crate::analysis::packing::{self, Footprint};
@@ -23,7 +23,7 @@ const STEPS: [(&str, [f64; 3]); 8] = [
     ("Acc", [-2.0, 2.0, -15.0]),
     ("Hip", [18.0, -14.0, -10.0]),
     ("Amy", [14.0, -3.0, -16.0]),
-    ("LV", [-10.0, -4.0, 33.0]),
+    ("LV", [-10.0, -33.0, 18.0]),
 ];
 /// The distance between the centres of a human thalamus and putamen, by which the steps are scaled.
 const HUMAN_SPAN_MM: f64 = 25.5;
@@ -32,6 +32,12 @@ const SPREAD: f64 = 0.4;
 /// The size of the cells in which overlaps are found, and the gap between hemispheres, in edges of the mesh.
 const CELL_STEPS: f64 = 1.3;
 const MIDLINE_GAP_STEPS: f64 = 8.0;
+
+/// The size of the type of names, in edges of the mesh, and the box of a letter in such type.
+pub(super) const NAME_STEPS: f64 = 5.0;
+const LETTER_SIZE: DVec2 = DVec2::new(0.62, 0.6);
+/// A name of which less would lie on its structure is set beside it.
+const MIN_NAME_COVERED: f64 = 0.93;
 
 pub(super) struct ArrangedStructures {
     pub model: Arc<SurfaceModel>,
@@ -55,25 +61,32 @@ pub(super) fn arranged(
         let mut names = Vec::new();
         if let Some([azimuth, elevation]) = angles {
             let camera = CameraProjection::new(DVec3::ZERO, [azimuth, elevation, 0.0], 0.0);
-            for PlacedStructure { structure, shift, core } in moved_apart(set, &shown, &camera) {
+            for PlacedStructure { structure, shift, name_center } in
+                moved_apart(set, &shown, &camera)
+            {
                 drawn.vertices[structure.vertices.clone()]
                     .iter_mut()
                     .for_each(|vertex| *vertex += shift.as_vec3());
-                names.push((structure.short_name.clone(), core + shift));
+                names.push((structure.short_name.clone(), name_center + shift));
             }
         }
-        Arc::new(ArrangedStructures {
-            model: Arc::new(SurfaceModel::new(set.anatomy.clone(), drawn)),
-            names,
-        })
+        let mut model = SurfaceModel::new(set.anatomy.clone(), drawn);
+        if angles.is_none() {
+            let runs = set.structures.iter().zip(0..);
+            model.pieces = Some(
+                runs.flat_map(|(structure, piece)| structure.vertices.clone().map(move |_| piece))
+                    .collect(),
+            );
+        }
+        Arc::new(ArrangedStructures { model: Arc::new(model), names })
     })
 }
 
 struct PlacedStructure<'s> {
     structure: &'s Structure,
     shift: DVec3,
-    /// The middle of the structure's thickest part in the picture, before it is shifted.
-    core: DVec3,
+    /// The middle of the structure's name, before the structure is shifted.
+    name_center: DVec3,
 }
 
 /// Arranges each hemisphere by itself, and then sets them side by side with what lies in the midline between them.
@@ -148,15 +161,33 @@ fn cleared<'s>(
             CELL_STEPS * set.step_mm,
         )
     };
-    let footprints: Vec<Footprint> = group.iter().zip(&steps).map(footprint).collect();
+    let mut footprints: Vec<Footprint> = group.iter().zip(&steps).map(footprint).collect();
     let shifts = packing::shifts_apart(&footprints);
-    let place = |(index, structure): (usize, &'s Structure)| {
-        let depth = camera.project(structure.center() + steps[index]).1;
-        PlacedStructure {
-            structure,
-            shift: steps[index] + camera.world_at(shifts[index], 0.0),
-            core: camera.world_at(footprints[index].core(), depth) - steps[index],
+
+    let mut name_centers = Vec::new();
+    let mut displaced = Vec::new();
+    for (index, structure) in group.iter().enumerate() {
+        let core = footprints[index].core();
+        let width_of = |letter: char| if "mwMW".contains(letter) { 1.6 } else { 1.0 };
+        let letters = DVec2::new(structure.short_name.chars().map(width_of).sum(), 1.0);
+        let size = letters * LETTER_SIZE * NAME_STEPS * set.step_mm;
+        let name_at = |center| Footprint::rectangle(center, size, CELL_STEPS * set.step_mm);
+        if footprints[index].share_covered(&name_at(core)) < MIN_NAME_COVERED {
+            displaced.push(index);
+            footprints.push(name_at(core + shifts[index]));
         }
+        name_centers.push(core);
+    }
+    // The names come after all the structures, so those stay where they are.
+    for (index, shift) in
+        displaced.into_iter().zip(&packing::shifts_apart(&footprints)[group.len()..])
+    {
+        name_centers[index] += shift;
+    }
+    let place = |(index, structure): (usize, &'s Structure)| PlacedStructure {
+        structure,
+        shift: steps[index] + camera.world_at(shifts[index], 0.0),
+        name_center: camera.world_at(name_centers[index], 0.0) - steps[index],
     };
     group.into_iter().enumerate().map(place).collect()
 }

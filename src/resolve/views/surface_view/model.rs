@@ -22,6 +22,8 @@ pub(crate) struct SurfaceModel {
     pub has_relief: bool,
     /// Whether each vertex is on the medial wall.
     pub wall: Option<Arc<[bool]>>,
+    /// The number of each vertex's piece, if the mesh has pieces that touch and need a line between them.
+    pub pieces: Option<Vec<u32>>,
     pictures: Memo<6>,
 }
 
@@ -39,6 +41,7 @@ impl SurfaceModel {
             sulci: None,
             has_relief: false,
             wall: None,
+            pieces: None,
             pictures: Memo::default(),
         }
     }
