@@ -109,6 +109,8 @@ pub(super) enum LayerSetting {
     OnCortex(Arc<ProjectedCortex>, f64),
     /// The layer has values for the vertices of this mesh.
     OnMesh(Arc<Surface>),
+    /// The layer is a volume that is sampled at the vertices of a surface.
+    AtVertices,
     /// The layer is FreeSurfer's segmentation with no table, and is given the names of its deep structures.
     NamedAsAseg,
     /// The layer has values for the vertices of a whole cortex.
@@ -123,6 +125,7 @@ impl PartialEq for LayerSetting {
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
             }
+            (Self::AtVertices, Self::AtVertices) => true,
             (Self::OnHemispheres(a), Self::OnHemispheres(b)) => a == b,
             (Self::OnMesh(a), Self::OnMesh(b)) => Arc::ptr_eq(a, b),
             _ => false,

@@ -241,7 +241,7 @@ fn hemisphere_word(dataset: &Dataset) -> String {
 /// Reads a fact about a source, such as its `shape`. A fact about the data is `()` if there is no
 /// data.
 fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic> {
-    const FACTS: [&str; 12] = [
+    const FACTS: [&str; 13] = [
         "name",
         "is_set",
         "is_standard",
@@ -252,6 +252,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         "min",
         "max",
         "is_signed",
+        "is_atlas",
         "statistic",
         "hemisphere",
     ];
@@ -287,6 +288,9 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     }
     if fact == "hemisphere" {
         return Ok(hemisphere_word(&dataset).into());
+    }
+    if fact == "is_atlas" {
+        return Ok(dataset.holds_labels().into());
     }
     if fact == "is_signed" {
         let is_signed = |values: &Arc<ValueSet>| {

@@ -4,6 +4,7 @@
 
 mod checks;
 mod choice;
+mod demo;
 mod own_surfaces;
 mod shapes;
 mod surface;
@@ -16,6 +17,7 @@ use glam::DVec3;
 pub(in crate::resolve) use checks::check_coverage;
 pub(in crate::resolve) use choice::{ChosenCortex, chosen};
 pub(super) use vertex_data::layer_on_cortex;
+pub(in crate::resolve) use vertex_data::partner_of;
 
 use super::surface_view::{self, ResolvedSurfaceView, SurfacePaint, SurfaceScene, VertexSamples};
 use crate::data::{Chain, Hemisphere};
@@ -54,7 +56,7 @@ fn samples(
     cortex: &Cortex,
 ) -> Option<Arc<VertexSamples>> {
     let surface = &chosen.surface;
-    let wall = surface.wall.as_deref().filter(|_| cortex.medial_wall);
+    let wall = cortex.medial_wall.then(|| surface.wall.as_deref().unwrap_or_default());
     VertexSamples::of(layer, &surface.sites, wall, &surface.samples)
 }
 
@@ -98,8 +100,7 @@ pub(super) fn resolve(
     let mut paints = Vec::new();
     for index in 0..cortex.options.layers.len() {
         // Of two layers that are the hemispheres of one, the upper draws both.
-        let partner =
-            vertex_data::partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
+        let partner = partner_of(&mut resolver.loader(&space), &cortex.options.layers, index)?;
         if partner.is_none_or(|partner| partner < index)
             && let Some(layer) = resolver.layer(id, index)?
         {

@@ -71,13 +71,8 @@ pub(super) fn arranged(
             }
         }
         let mut model = SurfaceModel::new(set.anatomy.clone(), drawn);
-        if angles.is_none() {
-            let runs = set.structures.iter().zip(0..);
-            model.pieces = Some(
-                runs.flat_map(|(structure, piece)| structure.vertices.clone().map(move |_| piece))
-                    .collect(),
-            );
-        }
+        model.pieces = set.structures.iter().map(|structure| (structure.name.clone(), structure.vertices.start)).collect();
+        model.has_seams = angles.is_none();
         Arc::new(ArrangedStructures { model: Arc::new(model), names })
     })
 }

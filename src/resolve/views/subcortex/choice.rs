@@ -9,6 +9,7 @@ use crate::property::types::{Auto, SourceName, Word};
 use crate::resolve::Resolver;
 use crate::resolve::layers::LayerSetting;
 use crate::resolve::loader::Loader;
+use crate::resolve::views::surface_view::give_border_color;
 use crate::standard;
 
 const MAX_STRUCTURES: usize = 200;
@@ -126,6 +127,7 @@ pub(in crate::resolve::views) fn layer_on_structures(
     let Some(Ok(volume)) = loader.data_of(layer)?.map(Dataset::into_volume) else {
         return Ok(LayerSetting::Plain);
     };
+    give_border_color(layer, &Dataset::Volume(volume.clone()));
     if layer.values.is_some()
         && layer.regions.is_none()
         && let Some(atlas) = chosen(loader, subcortex)?
@@ -134,5 +136,5 @@ pub(in crate::resolve::views) fn layer_on_structures(
     {
         layer.regions = Some(atlas.labels.iter().map(|label| Word(label.to_string())).collect());
     }
-    Ok(if is_unnamed_aseg(&volume) { LayerSetting::NamedAsAseg } else { LayerSetting::Plain })
+    Ok(if is_unnamed_aseg(&volume) { LayerSetting::NamedAsAseg } else { LayerSetting::AtVertices })
 }

@@ -16,6 +16,7 @@ const STEPS_ACROSS: f64 = 90.0;
 
 pub(super) struct Structure {
     pub label: i64,
+    pub name: String,
     /// The name that is written on the structure.
     pub short_name: String,
     /// Which of the well-known structures it is, if any.
@@ -103,7 +104,8 @@ impl StructureSet {
                 side: SpelledName::of(&name).side.or_else(|| {
                     side_by_place(&voxels).filter(|_| known.is_none_or(DeepStructure::is_paired))
                 }),
-                short_name: known.map_or(name, |known| known.abbreviation.to_owned()),
+                short_name: known.map_or(name.as_str(), |known| known.abbreviation).to_owned(),
+ name,
                 voxels,
                 vertices: start..points_within.len(),
             });
