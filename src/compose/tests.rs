@@ -41,6 +41,7 @@ const CASES: &[(&str, &str, bool)] = &[
         false,
     ),
     ("cortex", r#"layers: [map], width: 60, hemisphere: "left", labels: false"#, true),
+    ("subcortex", r#"layers: [map], width: 60, summary: "peak""#, true),
     ("cortex", r#"layers: [map], width: 60, view: "dorsal", title: "From above""#, true),
     ("viewport", r#"layers: [anat], width: 20, height: 20, fill: "black""#, false),
     (

@@ -71,11 +71,12 @@ impl Composite {
         }
     }
 
-    /// The composite of one list that has the vertices of the left hemisphere and then those of the
-    /// right, `vertex_count` of each.
-    pub fn of_both_hemispheres(values: &Arc<SurfaceData>, vertex_count: usize) -> Self {
-        let half = |start: usize| Some(Arc::new(RowMap::run(start, vertex_count)));
-        let layout = RowLayout { hemispheres: [half(0), half(vertex_count)], voxels: None };
+    /// The composite of one list that has the `left_count` vertices of the left hemisphere, and then
+    /// those of the right.
+    pub fn of_both_hemispheres(values: &Arc<SurfaceData>, left_count: usize) -> Self {
+        let runs =
+            [RowMap::run(0, left_count), RowMap::run(left_count, values.vertex_count - left_count)];
+        let layout = RowLayout { hemispheres: runs.map(|run| Some(Arc::new(run))), voxels: None };
         // The copy has caches of its own, so the composite can be kept in those of `values`.
         Self::from_rows(Arc::new(values.copy()), layout)
     }

@@ -106,6 +106,7 @@ macro_rules! with_all_kinds {
             projection::Projection: Placement;
             surface_projection::SurfaceProjection: Placement;
             cortex::Cortex: Placement;
+            subcortex::Subcortex: Placement;
             viewport::Viewport: Placement;
             glyph_field::GlyphField: Placement;
             text::Text: Placement, Anchoring;
@@ -224,6 +225,7 @@ impl Content {
     pub fn surface_view(&self) -> Option<&SurfaceViewOptions> {
         match self {
             Self::Cortex(cortex) => Some(&cortex.options),
+            Self::Subcortex(subcortex) => Some(&subcortex.options),
             _ => None,
         }
     }

@@ -111,6 +111,7 @@ fn parts_of(resolver: &mut Resolver<'_>, whole: &Object, remarks: &mut Remarks) 
     let mut own_remarks = Remarks::default();
     let parts = match &resolver.typed(&whole.id)?.content {
         Content::Slices(run) => slice_run::parts(resolver, whole, run, &mut own_remarks)?,
+        Content::Subcortex(subcortex) => view_set::subcortex_parts(resolver, whole, subcortex)?,
         Content::Cortex(cortex) => {
             view_set::cortex_parts(resolver, whole, cortex, &mut own_remarks)?
         }

@@ -471,7 +471,7 @@ impl Session {
             outside = self.settings.data.get(self.data_used).map(|path| path.to_string_lossy());
             self.data_used += 1;
         }
-        let outside = outside.map(|text| read_input(&text, &default));
+        let outside = outside.map(|text| read_input(name, &text, &default));
         let outside = outside
             .transpose()
             .map_err(|error| error.within(format!("the value set for `{name}`")))?;

@@ -49,6 +49,7 @@ mod spaces;
 mod standard;
 mod statistics;
 mod streamlines;
+mod subcortex;
 mod support;
 mod surface_projections;
 mod tables;

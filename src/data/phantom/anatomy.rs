@@ -194,6 +194,11 @@ fn ventricles(p: Vec3) -> f32 {
 }
 
 fn nuclei(p: Vec3) -> f32 {
+    each_nucleus(p).into_iter().fold(f32::MAX, f32::min)
+}
+
+/// The distances to the thalamus, the caudate, the putamen and the hippocampus of the right side.
+pub(super) fn each_nucleus(p: Vec3) -> [f32; 4] {
     let thalamus =
         ellipsoid(p.with_x(p.x + 0.28 * (p.y + 18.0)), [10.5, -18.0, 6.0], [10.0, 15.0, 10.0]);
     let caudate = tube(
@@ -212,7 +217,7 @@ fn nuclei(p: Vec3) -> f32 {
     );
     let hippocampus =
         tube(p, &[[23.0, -6.0, -21.0, 6.5], [27.0, -23.0, -14.0, 4.6], [23.0, -37.0, -2.0, 3.0]]);
-    thalamus.min(caudate).min(putamen).min(hippocampus)
+    [thalamus, caudate, putamen, hippocampus]
 }
 
 fn corpus_callosum(p: Vec3) -> f32 {

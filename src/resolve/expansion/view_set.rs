@@ -6,12 +6,15 @@ use super::objects::{container, part, titled_as_whole, written};
 use super::{PartPlaces, Parts};
 use crate::data::Hemisphere;
 use crate::diagnostic::{Error, RemarkCode, Remarks, Result};
-use crate::document::kinds::{Content, Cortex, Placement, SurfaceSide, SurfaceViewOptions};
+use crate::document::kinds::{
+    Content, Cortex, Placement, Subcortex, SurfaceSide, SurfaceViewOptions,
+};
 use crate::document::{Object, part_id};
 use crate::property::types::Auto;
 use crate::property::{Map, Record, map};
 use crate::resolve::Resolver;
 use crate::resolve::views::cortex::{check_coverage, chosen, is_left_out, shown_hemispheres};
+use crate::resolve::views::subcortex;
 use crate::space::CameraProjection;
 use crate::standard::SurfaceShape;
 
@@ -81,6 +84,21 @@ pub(super) fn cortex_parts(
         member.name = member.name.replace("lateral", "flat");
     }
     parts(resolver, whole, &cortex.options, members)
+}
+
+pub(super) fn subcortex_parts(
+    resolver: &mut Resolver<'_>,
+    whole: &Object,
+    deep: &Subcortex,
+) -> Result<Parts> {
+    let hemispheres = subcortex::shown_hemispheres(resolver, deep)?;
+    let usual: &[SurfaceSide] = if deep.separate {
+        &[SurfaceSide::Lateral]
+    } else {
+        &[SurfaceSide::Lateral, SurfaceSide::Medial]
+    };
+    let members = members(&deep.view.clone().or(usual.to_vec()), &hemispheres)?;
+    parts(resolver, whole, &deep.options, members)
 }
 
 /// The parts of a set of views. Each is of the whole's kind, with one `view` and its own `hemisphere`.

@@ -7,9 +7,11 @@ use std::sync::Arc;
 
 use super::interpretation::{self, Interpretation, OpacityValues};
 use super::p_values::{self, PValues};
-use super::{LayerContent, ResolvedLayer, atlas, composite, masking, remarks};
+use super::{LayerContent, ResolvedLayer, atlas, composite, masking, remarks, vertex_lists};
 use crate::analysis::{background, levels, statistics};
-use crate::data::{Composite, Dataset, Field, Interpolation, Regions, Sides, ValueSet, Visibility};
+use crate::data::{
+    Composite, Dataset, Field, Hemisphere, Interpolation, Regions, Sides, ValueSet, Visibility,
+};
 use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, ScaleShape};
 use crate::property::types::{Auto, SourceName};
@@ -325,6 +327,16 @@ pub(super) fn auxiliary<C: Channel>(
     frame: usize,
 ) -> Result<Option<(Dataset, C)>> {
     let Some(other) = loader.optional(source)? else { return Ok(None) };
+    let other = match data {
+        Dataset::SurfaceData(values) => {
+            vertex_lists::fitted(loader, other, Some([values.vertex_count; 2]))?
+        }
+        Dataset::Composite(parts) => {
+            let counts = Hemisphere::BOTH.map(|side| parts.vertex_count(side).unwrap_or(0));
+            vertex_lists::fitted(loader, other, Some(counts))?
+        }
+        _ => other,
+    };
     let part = match (data, &other) {
         (Dataset::Volume(_), Dataset::Composite(parts)) => parts.volume().map(Dataset::Volume),
         (Dataset::SurfaceData(values), Dataset::Composite(parts)) => {

@@ -124,7 +124,15 @@ pub(super) fn resolve(
         SurfaceShape::Flat => (SurfaceSide::Dorsal.angles(hemispheres[0]), ""),
         _ => (side.angles(hemispheres[0]), side.word()),
     };
-    let scene = SurfaceScene { model, paints, angles, hemispheres, caption: caption.to_owned() };
+    let scene = SurfaceScene {
+        model,
+        paints,
+        angles,
+        hemispheres,
+        caption: caption.to_owned(),
+        names: Vec::new(),
+        name_size_mm: 0.0,
+    };
     surface_view::resolve(resolver, id, scene)
 }
 

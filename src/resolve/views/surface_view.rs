@@ -71,6 +71,10 @@ pub(crate) struct SurfaceScene {
     /// The hemispheres that are shown, which get their letters.
     pub hemispheres: Vec<Hemisphere>,
     pub caption: String,
+    /// Words to write on the model, each with the point of the drawn shape that it is centred on.
+    pub names: Vec<(String, DVec3)>,
+    /// The size of type that the names have room for, in millimetres of the world.
+    pub name_size_mm: f64,
 }
 
 pub(crate) struct ResolvedSurfaceView {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{cortex, parts};
+use super::{cortex, parts, subcortex};
 use crate::analysis::projection::Mode;
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{Error, Result, bail};
@@ -69,6 +69,9 @@ pub(in crate::resolve) fn unshared_layer(
     let setting = match &typed.content {
         Content::Cortex(properties) => {
             cortex::layer_on_cortex(resolver, view, properties, index, &mut layer)
+        }
+        Content::Subcortex(properties) => {
+            subcortex::layer_on_structures(resolver, properties, &mut layer)
         }
         _ => setting(resolver, &typed, &space, index),
     };

@@ -11,7 +11,7 @@ use crate::document::kinds::{Cortex, Layer};
 use crate::formats::hemisphere_of_source;
 use crate::property::types::SourceName;
 use crate::resolve::Resolver;
-use crate::resolve::layers::{HemisphereSetting, LayerSetting};
+use crate::resolve::layers::{HemisphereSetting, LayerSetting, vertex_lists};
 use crate::resolve::loader::Loader;
 use crate::resolve::views::surface_view::give_border_color;
 use crate::standard::StandardMesh;
@@ -60,7 +60,13 @@ pub(super) fn on_hemispheres(
     surface: &CorticalSurface,
     cortex: &Cortex,
 ) -> Result<Option<Arc<Composite>>> {
-    let composite = match loader.dataset(source)?.and_then(|data| vertex_values(loader, &data)) {
+    let counts =
+        Hemisphere::BOTH.map(|side| surface.hemisphere(side).map_or(0, |half| half.vertices.len()));
+    let values = loader.dataset(source)?.and_then(|data| vertex_values(loader, &data));
+    let composite = match values
+        .map(|values| vertex_lists::fitted(loader, values, Some(counts)))
+        .transpose()?
+    {
         Some(Dataset::Composite(composite)) => composite,
         Some(Dataset::SurfaceData(values)) => {
             let side = stated_side(loader, source)?;
@@ -86,6 +92,14 @@ pub(super) fn on_hemispheres(
             );
             return Err(Error::new(message).with_hint(hint));
         }
+        if let Some(Dataset::SurfaceData(list)) = composite.hemisphere(side) {
+            vertex_lists::check_patch(
+                loader.remarks,
+                &list,
+                &surface.anatomy,
+                hemisphere.vertices.start,
+            )?;
+        }
         is_shown = true;
     }
     if !is_shown {
@@ -97,7 +111,7 @@ pub(super) fn on_hemispheres(
     Ok(Some(composite))
 }
 
-/// One list of values as the hemisphere that it is of, or as both if it is as long as both.
+/// One list of values as the hemisphere that it is of.
 fn as_composite(
     loader: &Loader<'_>,
     values: Arc<SurfaceData>,
@@ -107,13 +121,6 @@ fn as_composite(
 ) -> Result<Arc<Composite>> {
     let cache = loader.reader.library.derived();
     let id = Dataset::SurfaceData(values.clone()).id();
-    if let [left, right] = &surface.hemispheres[..]
-        && values.vertex_count == right.vertices.end
-        && left.vertices.len() == right.vertices.len()
-    {
-        let both = || Arc::new(Composite::of_both_hemispheres(&values, left.vertices.len()));
-        return Ok(cache.get(("both hemispheres", id), both));
-    }
     // A subject's hemispheres differ in size, which then tells them apart.
     let mut possible =
         cortex.hemisphere.given().map_or_else(|| surface.sides(), |given| given.sides().to_vec());

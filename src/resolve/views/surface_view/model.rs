@@ -29,6 +29,8 @@ pub(crate) struct SurfaceModel {
     pub wall: Option<Arc<[bool]>>,
     /// The pieces that number their vertices apart, such as hemispheres, each with its first vertex.
     pub pieces: Vec<(String, usize)>,
+    /// Whether the pieces touch, and so need a line between them.
+    pub has_seams: bool,
     pictures: Memo<6>,
 }
 
@@ -47,6 +49,7 @@ impl SurfaceModel {
             has_relief: false,
             wall: None,
             pieces: Vec::new(),
+            has_seams: false,
             pictures: Memo::default(),
         }
     }
