@@ -1,5 +1,6 @@
-// A table with a value for each region of an atlas, on the cortex, with one colour bar.
+// A table with a value for each region of an atlas, on the cortex and the deep structures, with one colour bar.
 let table = input("table", "", #{ listed: true });
+let second_table = input("second_table", "", #{ listed: true });
 let atlas = input("atlas", "desikan");
 input("column", "none");
 let named = #{ optional: true, by_name: true };
@@ -27,18 +28,35 @@ let example = #{
     "Left frontal lobe": -0.5, "Left parietal lobe": -0.2, "Left temporal lobe": -0.4, "Left occipital lobe": 0.1,
     "Right frontal lobe": -0.3, "Right parietal lobe": 0.15, "Right temporal lobe": -0.1, "Right occipital lobe": 0.3,
 };
-let values = #{
-    data: if atlas_file.is_set { atlas_file } else { standard("{atlas}") },
-    values: if table == "" { example } else { "{table}" }, column: "{column}",
+let tables = if table == "" { [example] } else if second_table == "" { ["{table}"] } else { ["{table}", "{second_table}"] };
+let layer = #{
+    data: if atlas_file.is_set { atlas_file } else { standard("{atlas}") }, column: "{column}",
     threshold: "{threshold}", range: "{range}", outline: true, stroke_width: 0.35,
 };
-let brain = cortex(#{
-    id: "cortex", layers: [values], surface: surface,
-    shape: "{shape}", hemisphere: "{hemisphere}", view: "{view}", columns: "{columns}", gap: 3,
-});
+let has_depths = !atlas_file.is_set && ["desikan", "destrieux", "aseg", "aal", "harvard_oxford"].contains(atlas);
+
+// Each panel shows the first table that has any value for it. The deep structures try the last table first.
+let panels = [];
+for values in tables {
+    let brain = cortex(#{
+        id: "cortex", layers: [layer + #{ values: values }], surface: surface,
+        shape: "{shape}", hemisphere: "{hemisphere}", view: "{view}", columns: "{columns}", gap: 3,
+    });
+    if extremes(brain) != () { panels.push(brain); break; }
+    remove(brain);
+}
+tables.reverse();
+for values in if has_depths || second_table != "" { tables } else { [] } {
+    let depths = #{ values: values, data: if has_depths { layer.data } else { standard("aseg") } };
+    let deep = subcortex(#{ id: "subcortex", layers: [layer + depths], hemisphere: "{hemisphere}", gap: 3 });
+    if extremes(deep) != () { panels.push(deep); break; }
+    remove(deep);
+}
+if panels.is_empty() { throw "the table has no value for any region of the cortex or any deep structure"; }
+if panels.len() == 2 { panels[1].columns = 1; }
+
 // Values that have any below zero are differences, whose colours diverge from zero.
-let ends = extremes(brain);
-input("colormap", if ends != () && ends[0] < 0 { "rdbu_r" } else { "viridis" });
-brain.layers[0].colormap = "{colormap}";
-vstack([text(#{ id: "heading", text: "{title}", bold: true }), brain], #{ gap: 1 });
-colorbar(#{ id: "bar", of: brain, title: "{units}" });
+input("colormap", if panels.some(|panel| extremes(panel)[0] < 0) { "rdbu_r" } else { "viridis" });
+for panel in panels { panel.layers[0].colormap = "{colormap}"; }
+vstack([text(#{ id: "heading", text: "{title}", bold: true }), hstack(panels, #{ gap: 4 })], #{ gap: 1 });
+colorbar(#{ id: "bar", of: panels, title: "{units}" });

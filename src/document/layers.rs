@@ -33,7 +33,8 @@ impl Figure {
 
     /// Moves a layer to another index, or with none removes it.
     pub(crate) fn move_layer(&mut self, id: &str, from: usize, to: Option<usize>) -> Result<()> {
-        let may_be_bare = self.object(id)?.can(Ability::OwnLayer);
+        let view = self.object(id)?;
+        let may_be_bare = view.can(Ability::OwnLayer) || view.is_surface_view();
         // The old index of each layer, in the new order.
         let mut order = Vec::new();
         self.change_layers(id, |layers| {
