@@ -154,7 +154,8 @@ pub(super) fn contours(page: &SurfacePage, view: &SurfaceView, silhouette: Path)
     }
     if view.scene.model.has_seams {
         let pieces = &view.scene.model.pieces;
-        let piece_of = |vertex: u32| pieces.partition_point(|(_, start)| *start <= vertex as usize) as u32;
+        let piece_of =
+            |vertex: u32| pieces.partition_point(|(_, start)| *start <= vertex as usize) as u32;
         let map = page.trace("pieces", |corners, _| piece_of(corners[0]));
         let between = map.borders.iter().filter(|border| !border.sides.contains(&AIR));
         items.push(Item::stroked(

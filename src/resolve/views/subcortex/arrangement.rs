@@ -71,7 +71,11 @@ pub(super) fn arranged(
             }
         }
         let mut model = SurfaceModel::new(set.anatomy.clone(), drawn);
-        model.pieces = set.structures.iter().map(|structure| (structure.name.clone(), structure.vertices.start)).collect();
+        model.pieces = set
+            .structures
+            .iter()
+            .map(|structure| (structure.name.clone(), structure.vertices.start))
+            .collect();
         model.has_seams = angles.is_none();
         Arc::new(ArrangedStructures { model: Arc::new(model), names })
     })

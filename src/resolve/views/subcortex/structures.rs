@@ -105,7 +105,7 @@ impl StructureSet {
                     side_by_place(&voxels).filter(|_| known.is_none_or(DeepStructure::is_paired))
                 }),
                 short_name: known.map_or(name.as_str(), |known| known.abbreviation).to_owned(),
- name,
+                name,
                 voxels,
                 vertices: start..points_within.len(),
             });
