@@ -151,10 +151,10 @@ impl Opening {
 
     /// The standard brain, if the only data is a map that belongs on it, and what is to be said of that.
     fn underlay(&self, library: &Library) -> Result<(Option<PathBuf>, Option<Remark>)> {
-        let ([path], false) = (&self.data[..], self.data.iter().any(|path| is_picture(path)))
-        else {
+        let [path] = &self.data[..] else { return Ok((None, None)) };
+        if is_picture(path) {
             return Ok((None, None));
-        };
+        }
         let dataset = standard::open(library, path, &ReadOptions::default())?;
         let verdict = LoneFile::of(&dataset, false)?;
         if !matches!(verdict, LoneFile::MapInMni) {
@@ -174,13 +174,8 @@ impl Opening {
         figure: &Figure,
         first: &str,
     ) -> (Option<String>, Option<Remark>) {
-        let is_over = |name: &&String| {
-            figure.sources_under(name).is_ok_and(|it| it.iter().any(|it| it == first))
-        };
         let is_free = |name: &&String| self.settings.iter().all(|(set, _)| set != *name);
-        let ([path], Some(map)) =
-            (&self.data[..], figure.sources.keys().filter(is_free).find(is_over))
-        else {
+        let ([path], Some(map)) = (&self.data[..], figure.map_over(first).filter(is_free)) else {
             return (None, None);
         };
         let mut trial = figure.clone();

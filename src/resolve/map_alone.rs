@@ -9,6 +9,8 @@ use crate::standard::{MNI152, MniFit, mni_fit};
 
 /// A map that fills less than this has been thresholded, since any brain is larger.
 const MAX_SPARSE_LITRES: f64 = 0.6;
+/// How far apart the voxels of a sample are. A prime does not keep to the same columns of a grid.
+const SAMPLE_STEP: usize = 101;
 
 /// What a file that is given alone turns out to be.
 #[derive(Clone)]
@@ -89,10 +91,16 @@ fn is_sparse(volume: &Volume) -> Result<bool> {
     }
     let frame = volume.frame(0)?;
     let field = frame.field();
-    if frame.is_color() || holds_whole_numbers(field) {
-        return Ok(false);
-    }
-    let count = SignCounts::of(field).nonzero() as f64;
-    let litres = count * volume.grid.voxel_size_mm().element_product() / 1e6;
-    Ok(count > 0.0 && litres < MAX_SPARSE_LITRES && count < 0.2 * field.len() as f64)
+    // A sample rules an anatomy out with no pass over its voxels.
+    let sample: Vec<f64> =
+        (0..field.len()).step_by(SAMPLE_STEP).map(|offset| field.value(offset)).collect();
+    let filled = sample.iter().filter(|value| value.is_finite() && **value != 0.0).count();
+    let fraction = filled as f64 / sample.len() as f64;
+    let litres =
+        fraction * field.len() as f64 * volume.grid.voxel_size_mm().element_product() / 1e6;
+    Ok(litres < MAX_SPARSE_LITRES
+        && fraction < 0.2
+        && !frame.is_color()
+        && !holds_whole_numbers(field)
+        && SignCounts::of(field).nonzero() > 0)
 }

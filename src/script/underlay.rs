@@ -47,6 +47,14 @@ impl Figure {
         Ok(bases)
     }
 
+    /// The first source that is drawn over the source `base`, if there is one.
+    pub(crate) fn map_over(&self, base: &str) -> Option<&String> {
+        let is_over = |map: &&String| {
+            self.sources_under(map).is_ok_and(|bases| bases.iter().any(|other| other == base))
+        };
+        self.sources.keys().find(is_over)
+    }
+
     /// Gives the source `map` the `listed` file if that is a map which an anatomy's source took, and
     /// sets the sources under it to standard data if none has a file. Returns what is to be said.
     pub(crate) fn put_on_standard_brain(

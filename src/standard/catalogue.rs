@@ -151,6 +151,13 @@ pub(super) enum VertexFile {
     },
 }
 
+impl StandardItem {
+    /// Whether the item is something to show, and not what a cortex is drawn with.
+    pub fn is_layer(&self) -> bool {
+        !matches!(self.recipe, Recipe::Surfaces(_) | Recipe::Points(..))
+    }
+}
+
 impl VertexFile {
     fn files(&self) -> Vec<&String> {
         match self {

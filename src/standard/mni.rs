@@ -85,12 +85,13 @@ fn is_upright(grid: &Grid) -> bool {
 
 /// Whether a grid's box is like those of the templates of FSL, SPM, AFNI and the MNI. They lie close
 /// round the brain, whose middle is 18 mm behind the origin, while a scanner's is square and centred.
-fn is_template_box(grid: &Grid, tolerance_mm: f64) -> bool {
+/// Talairach's box, and that of a subject who is aligned to it, is centred 15 mm behind.
+fn is_template_box(grid: &Grid) -> bool {
     let [min, max] = grid.bounds();
     let (center, size) = (min.midpoint(max), max - min);
     is_upright(grid)
         && center.x.abs() <= 3.0
-        && (center.y + 18.0).abs() <= tolerance_mm
+        && (center.y + 18.0).abs() <= 2.0
         && (0.0..=26.0).contains(&center.z)
         && (132.0..=204.0).contains(&size.x)
         && (1.1..=1.35).contains(&(size.y / size.x))
@@ -134,8 +135,7 @@ fn judge(volume: &Volume) -> Result<MniFit> {
     }
 
     let occupied = Occupied::of(volume.frame(0)?.field());
-    // Talairach's box is centred 15 mm behind the origin, and old AFNI gives MNI space the same code.
-    let has_box = is_template_box(grid, if says_other { 1.5 } else { 4.0 });
+    let has_box = is_template_box(grid);
     let is_masked = occupied.litres < BRAIN_LITRES.end;
     if is_masked && occupied.spill > if has_box { 0.3 } else { 0.1 } {
         return misfit(format!(

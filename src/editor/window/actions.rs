@@ -43,6 +43,8 @@ pub(super) enum Action {
     Paste,
     /// Adds views of the named source, or with `None`, lays it over the selected views.
     Show(String, Option<Views>),
+    /// Adds the standard brain or atlas that has this name.
+    AddStandard(String),
     /// Removes the source or the input that has this name.
     RemoveName(String),
     /// Asks for a coordinate to go to.
@@ -170,6 +172,7 @@ impl App {
                     }
                 })
             }
+            Action::AddStandard(name) => self.add_standard(name),
             Action::RemoveName(name) => self.bench.remove_name(&name),
             Action::GoTo => self.open_dialog(Dialog::go_to()),
             Action::Animate(motion) => match self.bench.plan_motion(motion) {

@@ -4,12 +4,15 @@
 //! next key would answer it.
 
 use super::dialogs::Dialog;
-use super::jobs::{Continuation, JobKind};
+use super::jobs::Continuation;
 use super::{App, Message};
 use crate::diagnostic::Result;
 use crate::editor::opening::check_drawable;
-use crate::formats::Library;
+use crate::editor::workbench::insert::{DroppedData, Views};
+use crate::formats::{Library, STANDARD_PREFIX};
 use crate::standard::{FetchOptions, StandardItem, StandardStore};
+
+const TITLE: &str = "Fetch standard data?";
 
 /// What the window knows of the standard data that its figure lacks.
 #[derive(Default)]
@@ -54,19 +57,36 @@ fn fetch_all(library: &Library, mut names: Vec<String>, draw: impl Fn()) -> Resu
 }
 
 impl App {
-    /// The title and the text of the question about some items.
-    fn fetch_question(&self, names: &[String]) -> (&'static str, String) {
+    /// The text of the question about some items.
+    fn fetch_question(&self, names: &[String]) -> String {
         let store = StandardStore::of(&self.library);
         let items = items_named(store, names).unwrap_or_default();
         let megabytes = store.catalogue().map_or(0.0, |catalogue| catalogue.megabytes_of(&items));
-        let lines = items
-            .iter()
-            .map(|it| format!("{}: {}. Its licence: {}.\n\n", it.name, it.summary, it.licence));
-        let body = format!(
-            "{}pip downloads about {megabytes:.0} MB, once, and any other standard data that this figure needs.",
-            lines.collect::<String>()
-        );
-        ("Fetch standard data?", body)
+        let describe = |item: &&StandardItem| {
+            format!("{}: {}. Its licence: {}.\n\n", item.name, item.summary, item.licence)
+        };
+        format!(
+            "{}pip downloads about {megabytes:.0} MB, once, and any other standard data that the \
+             figure turns out to need.",
+            items.iter().map(describe).collect::<String>()
+        )
+    }
+
+    /// The answer that fetches some items and whatever else `draw` lacks, and goes on to `then`.
+    fn fetch_answer(
+        names: Vec<String>,
+        draw: impl Fn() + Send + 'static,
+        then: impl FnOnce(&mut Self) + Send + 'static,
+    ) -> (&'static str, Message) {
+        let fetch = Continuation::message(|app| {
+            let library = app.library.clone();
+            let work = move || fetch_all(&library, names, draw);
+            app.run_job("Fetching standard data", work, |app, outcome| match outcome {
+                Ok(()) => then(app),
+                Err(error) => app.show_error("The standard data was not fetched", &error),
+            });
+        });
+        ("Fetch", fetch)
     }
 
     /// Asks about the items that a figure lacks as it is being opened. `draw` tries the figure
@@ -78,29 +98,16 @@ impl App {
         reopen: impl FnOnce(&mut Self) + Send + 'static,
         go_on: impl FnOnce(&mut Self) + Send + 'static,
     ) {
-        let (title, body) = self.fetch_question(&names);
-        let refused = names.clone();
+        let body = self.fetch_question(&names);
+        let fetch = Self::fetch_answer(names.clone(), draw, reopen);
         let without = Continuation::message(|app| {
-            app.lacking_data.asked = refused;
+            app.lacking_data.asked = names;
             go_on(app);
         });
-        let fetch = Continuation::message(|app| {
-            let library = app.library.clone();
-            let work = move || fetch_all(&library, names, draw);
-            app.run_job_of_kind(
-                JobKind::Opening,
-                "Fetching standard data",
-                work,
-                |app, outcome| match outcome {
-                    Ok(()) => reopen(app),
-                    Err(error) => app.show_error("The standard data was not fetched", &error),
-                },
-            );
-        });
         self.open_dialog(Dialog::question(
-            title,
+            TITLE,
             body,
-            [("Go On Without", without), ("Fetch", fetch)],
+            [("Go On Without", without), fetch],
             "Cancel",
         ));
     }
@@ -110,22 +117,40 @@ impl App {
         let LackingData { asked, unasked, .. } = &mut self.lacking_data;
         asked.append(unasked);
         let names = asked.clone();
-        let (title, body) = self.fetch_question(&names);
-        let fetch = Continuation::message(|app| {
-            app.finish_typing();
-            let (library, draft) = (app.library.clone(), app.bench.draft().clone());
-            let draw = move || drop(check_drawable(&draft.with_text(draft.text())));
-            let work = move || fetch_all(&library, names, draw);
-            app.run_job("Fetching standard data", work, |app, outcome| match outcome {
-                Ok(()) => {
-                    app.lacking_data = LackingData::default();
-                    app.bench.say("Fetched the standard data");
-                    app.reload(None);
-                }
-                Err(error) => app.show_error("The standard data was not fetched", &error),
-            });
+        let body = self.fetch_question(&names);
+        let draft = self.bench.draft().clone();
+        let draw = move || drop(check_drawable(&draft.with_text(draft.text())));
+        let fetch = Self::fetch_answer(names, draw, |app| {
+            app.lacking_data = LackingData::default();
+            app.bench.say("Fetched the standard data");
+            app.reload(None);
         });
-        self.open_dialog(Dialog::question(title, body, [("Fetch", fetch)], "Not Now"));
+        self.open_dialog(Dialog::question(TITLE, body, [fetch], "Not Now"));
+    }
+
+    /// Lays an item over the selected views, or with none selected adds views of it. It asks first if
+    /// the item must be fetched.
+    pub(super) fn add_standard(&mut self, name: String) {
+        let store = StandardStore::of(&self.library);
+        let is_here = store.item_named(&name).is_ok_and(|item| store.has(item));
+        let data = vec![DroppedData::File(format!("{STANDARD_PREFIX}{name}").into())];
+        let add = |app: &mut Self| {
+            app.load_and_place(data, |bench, data| match &bench.selected_views()[..] {
+                [] => bench.add_views(data, Views::Three),
+                views => bench.overlay(data, views),
+            });
+        };
+        if is_here {
+            return add(self);
+        }
+        let names = vec![name];
+        let body = self.fetch_question(&names);
+        self.open_dialog(Dialog::question(
+            TITLE,
+            body,
+            [Self::fetch_answer(names, || (), add)],
+            "Cancel",
+        ));
     }
 
     /// Asks about newly lacking items, once nothing else is going on.

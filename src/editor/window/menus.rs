@@ -21,6 +21,7 @@ use crate::editor::workbench::inspector_model::title_case;
 use crate::editor::workbench::under::Instrument;
 use crate::formats::file_name;
 use crate::script::templates::TEMPLATES;
+use crate::standard::{StandardItem, StandardStore};
 
 pub(super) const BAR_HEIGHT: f32 = 30.0;
 pub(super) const PLANES: [&str; 3] = ["axial", "coronal", "sagittal"];
@@ -167,6 +168,15 @@ impl App {
         with_separators([self.show_items(source), self.items(&file_actions)])
     }
 
+    /// The submenu of the standard brains and atlases.
+    fn standard_menu(&self) -> Entry {
+        let catalogue = StandardStore::of(&self.library).catalogue();
+        let items = catalogue.iter().flat_map(|catalogue| &catalogue.items);
+        let entry =
+            |item: &StandardItem| self.item(&item.name, Action::AddStandard(item.name.clone()));
+        submenu("Standard Data", items.filter(|item| item.is_layer()).map(entry).collect())
+    }
+
     /// The menu of data that can be laid over the selected views.
     pub(super) fn overlay_menu(&self) -> Vec<Entry> {
         let sources = self.bench.figure().sources.keys();
@@ -174,7 +184,7 @@ impl App {
             .map(|name| self.item(widgets::shortened(name, 40), Action::Show(name.clone(), None)));
         with_separators([
             sources.collect(),
-            self.items(&[("From a File…", Choose(FilePurpose::Overlay))]),
+            vec![self.item("From a File…", Choose(FilePurpose::Overlay)), self.standard_menu()],
         ])
     }
 
@@ -224,10 +234,11 @@ impl App {
         let sources = self.bench.figure().sources.keys().take(8);
         let drawing_tools = toolbar::drawing_tools().into_iter();
         with_separators([
-            self.items(&[
-                ("Data from a File…", Choose(FilePurpose::AddData)),
-                ("Picture…", Choose(FilePurpose::AddPicture)),
-            ]),
+            vec![
+                self.item("Data from a File…", Choose(FilePurpose::AddData)),
+                self.standard_menu(),
+                self.item("Picture…", Choose(FilePurpose::AddPicture)),
+            ],
             sources
                 .map(|name| submenu(&widgets::shortened(name, 32), self.show_items(name)))
                 .collect(),

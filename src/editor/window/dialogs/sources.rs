@@ -23,6 +23,8 @@ struct SourceRow {
     typed: String,
     /// Whether the source may be left with no file: it is optional, or shows the demo data.
     can_be_empty: bool,
+    /// The map that is drawn over the source. With a file for that, the standard brain may stand in.
+    map: Option<String>,
     /// Whether the source's file was not found, and no other has been chosen yet.
     is_missing: bool,
 }
@@ -160,6 +162,12 @@ impl App {
     pub(in super::super) fn ask_for_sources(&mut self, waiting: Option<Opened>) {
         let figure =
             waiting.as_ref().map_or(&self.bench.draft().figure, |opened| &opened.draft.figure);
+        // Settling the figure's maps again tells why one of them is not on the standard brain.
+        let mut trial = figure.clone();
+        let refusal = figure
+            .sources
+            .keys()
+            .find_map(|map| Some(Error::new(trial.put_on_standard_brain(map, None).ok()??.text())));
         let settable = figure.sources.iter().filter(|(name, _)| !is_standard_source(name));
         let rows = settable.map(|(name, source)| {
             let path = figure.source_path(source).map(|path| absolute(&path));
@@ -172,6 +180,7 @@ impl App {
                 typed: original.clone(),
                 original,
                 can_be_empty: is_optional || source.spec == SourceSpec::PHANTOM,
+                map: figure.map_over(name).cloned(),
                 is_missing,
             }
         });
@@ -179,7 +188,7 @@ impl App {
             rows: rows.collect(),
             waiting: waiting.map(Box::new),
             folder: absolute(Path::new(".")),
-            fault: None,
+            fault: refusal,
         };
         self.open_dialog(Dialog::Sources(sources));
     }
@@ -225,11 +234,14 @@ impl App {
             } else {
                 typed_path(&source.typed, &sources.folder)
             };
+            let is_map_with_file = |row: &SourceRow| {
+                source.map.as_ref() == Some(&row.name) && !row.typed.trim().is_empty()
+            };
             sources.fault = if is_data_name(&path) {
                 installed_file(&path).err()
             } else if !path.as_os_str().is_empty() {
                 path.metadata().err().map(|error| Error::io("read", &path, &error))
-            } else if source.can_be_empty {
+            } else if source.can_be_empty || sources.rows.iter().any(is_map_with_file) {
                 None
             } else {
                 Some(Error::new(format!("choose a file for `{}`", source.name)))
