@@ -5,7 +5,7 @@ input("statistic", "auto");
 input("df", "none");
 let more = #{ optional: true };
 let of_map = more + #{ statistic: "{statistic}", df: "{df}" };
-let stat = volume("stat", of_map);
+let stat = volume("stat", of_map + #{ over: [left, right] });
 let hemispheres = [
     #{ name: "left", other: "right", surface: left, values: mesh("left_values", of_map), sulci: mesh("left_sulci", more), shape: mesh("left_inflated", more) },
     #{ name: "right", other: "left", surface: right, values: mesh("right_values", of_map), sulci: mesh("right_sulci", more), shape: mesh("right_inflated", more) },
@@ -37,20 +37,28 @@ input("width", 183);
 
 page(#{ width: "{width}", margin: 2, background: "{background}" });
 
-let map = #{ style: "paint", frame: "{frame}", kind: "{kind}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}", depth: "{depth}" };
+// A map alone is drawn on the standard cortex, which has its own sulci and is inflated.
+let is_standard = left.standard == "fsaverage5/left" && right.standard == "fsaverage5/right";
+let map = #{ frame: "{frame}", kind: "{kind}", hide_zero: true, colormap: "{colormap}", negative_colormap: "{negative_colormap}", threshold: "{threshold}", range: "{range}" };
 let views = [];
 let letters = [];
 for (hemisphere, column) in hemispheres {
+    let colors = map + #{ data: if hemisphere.values.is_set { hemisphere.values } else { stat } };
     let layers = [
         #{ data: hemisphere.surface, shape: hemisphere.shape, sulci: hemisphere.sulci },
-        map + #{ data: if hemisphere.values.is_set { hemisphere.values } else { stat } },
+        colors + #{ style: "paint", depth: "{depth}" },
     ];
     for (side, line) in [hemisphere.name, hemisphere.other] {
-        let id = hemisphere.name + ["_lateral", "_medial"][line];
-        views.push(viewport(#{ id: id, layers: layers, camera: side, labels: false }));
+        let view = ["lateral", "medial"][line];
+        let id = `${hemisphere.name}_${view}`;
+        views.push(if is_standard {
+            cortex(#{ id: id, layers: [colors], hemisphere: hemisphere.name, view: view, labels: false })
+        } else {
+            viewport(#{ id: id, layers: layers, camera: side, labels: false })
+        });
     }
     letters.push(text(#{ id: hemisphere.name + "_letter", text: ["L", "R"][column], bold: true, align: hemisphere.name }));
 }
 let heading = text(#{ id: "heading", text: "{title}", bold: true });
 vstack([heading, mosaic([letters, [views[0], views[2]], [views[1], views[3]]], #{ gap: [2, 0] })], #{ gap: 1 });
-colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });
+colorbar(#{ id: "bar", of: views, layer: if is_standard { 0 } else { 1 }, title: "{units}" });

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Figure, Object};
 use crate::data::{Chain, Dataset};
-use crate::diagnostic::Result;
-use crate::formats::{ExistingOutputs, InputFiles, real_path};
-use crate::property::PropertyType;
+use crate::diagnostic::{Error, Origin, Result};
+use crate::formats::{ExistingOutputs, InputFiles, STANDARD_PREFIX, real_path};
+use crate::property::{Map, PropertyType};
 use crate::sources::{Source, SourceReader};
+use crate::standard::StandardStore;
 
 impl Figure {
     /// What reads the figure's sources.
@@ -25,7 +26,28 @@ impl Figure {
         self.reader().source(name)
     }
 
-    /// The file that a source is set to; `None` if its data does not come from a file.
+    /// Declares a source of standard data, unless it is declared already, and returns its name.
+    /// Nothing is read or fetched yet.
+    pub(crate) fn declare_standard(
+        &mut self,
+        item: &str,
+        options: Map,
+        origin: Option<Origin>,
+    ) -> Result<String> {
+        let item = item.strip_prefix(STANDARD_PREFIX).unwrap_or(item);
+        StandardStore::of(&self.library).item_named(&self.inputs.fill_path(item))?;
+        let name = format!("{STANDARD_PREFIX}{item}");
+        let source = Source { origin, ..Source::standard(&name, options) };
+        source.typed_options(&self.inputs)?;
+        let declared = self.sources.entry(name.clone()).or_insert_with(|| source.clone());
+        if !source.options.is_empty() && declared.options != source.options {
+            return Err(Error::new(format!("`{item}` is declared already, with other options"))
+                .with_hint(format!("declare another copy as volume(NAME, \"{name}\", OPTIONS)")));
+        }
+        Ok(name)
+    }
+
+    /// The file that a source is set to, or the `standard:NAME` in its place; `None` if it has neither.
     pub(crate) fn source_path(&self, source: &Source) -> Option<PathBuf> {
         self.reader().file_of(source)
     }

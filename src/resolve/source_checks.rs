@@ -34,7 +34,7 @@ pub(super) fn check<'a>(resolver: &mut Resolver<'a>) {
         hemispheres::check_source(remarks, reader, name);
     }
     check_forms(remarks, reader, &files, &views);
-    standard_space::check(remarks, reader, &views);
+    standard_space::check(remarks, reader, &files, &views);
     let layers: Vec<&Layer> =
         views.iter().copied().flatten().filter(|layer| layer.visible).collect();
     unshown::check_segments(remarks, reader, &files, &layers);

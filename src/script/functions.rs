@@ -283,8 +283,9 @@ fn standard(
     call: CallSite,
     [name, options, _]: &CallArguments,
 ) -> Result<Dynamic> {
-    let name =
-        session.declare_standard(&String::read(&to_value(name)?)?, to_map(options)?, call)?;
+    let item = String::read(&to_value(name)?)?;
+    let origin = session.origin(call);
+    let name = session.figure.declare_standard(&item, to_map(options)?, origin)?;
     Ok(Dynamic::from(SourceHandle { name }))
 }
 

@@ -223,7 +223,7 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
     const FACTS: [&str; 11] = [
         "name",
         "is_set",
-        "is_standard",
+        "standard",
         "shape",
         "frames",
         "voxel_size",
@@ -240,8 +240,8 @@ fn source_fact(session: &mut Session, name: &str, fact: &str) -> Result<Dynamic>
         return Ok(name.into());
     }
     session.consulted.insert(name.to_owned());
-    if fact == "is_standard" {
-        return Ok(session.figure.reader().standard_name(name).is_some().into());
+    if fact == "standard" {
+        return Ok(session.figure.reader().standard_name(name).unwrap_or_default().into());
     }
     if fact == "is_set" {
         let source = session.figure.source(name)?;

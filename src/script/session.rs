@@ -21,14 +21,13 @@ use super::{ListedFile, Outcome, Script, Settings, errors, functions, handles, s
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object};
-use crate::formats::{STANDARD_PREFIX, ScriptFiles, files_opened_by, is_data_name, real_path};
+use crate::formats::{ScriptFiles, files_opened_by, is_data_name, real_path};
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 use crate::sources::SourcePath;
 use crate::sources::{
     Declared, Source, SourceOptions, SourceSpec, check_settable, is_standard_source,
 };
-use crate::standard::StandardStore;
 
 pub(super) type SharedSession = Rc<RefCell<Session>>;
 
@@ -429,22 +428,6 @@ impl Session {
         self.figure.sources.insert(name.to_owned(), source);
         self.remarks.extend(self.figure.put_on_standard_brain(name, self.listed_file.as_ref())?);
         Ok(())
-    }
-
-    /// Declares a source of standard data, unless it is declared already, and returns its name.
-    /// Nothing is read or fetched yet.
-    pub fn declare_standard(&mut self, item: &str, options: Map, call: CallSite) -> Result<String> {
-        let item = item.strip_prefix(STANDARD_PREFIX).unwrap_or(item);
-        StandardStore::of(&self.figure.library).item_named(&self.figure.inputs.fill_path(item))?;
-        let name = format!("{STANDARD_PREFIX}{item}");
-        let source = Source { origin: self.origin(call), ..Source::standard(&name, options) };
-        source.typed_options(&self.figure.inputs)?;
-        let declared = self.figure.sources.entry(name.clone()).or_insert_with(|| source.clone());
-        if !source.options.is_empty() && declared.options != source.options {
-            return Err(Error::new(format!("`{item}` is declared already, with other options"))
-                .with_hint(format!("declare another copy as volume(NAME, \"{name}\", OPTIONS)")));
-        }
-        Ok(name)
     }
 
     /// Declares an input, and returns its value: the one set from outside, or else its preset, or

@@ -2,7 +2,7 @@
 //!
 //! This is settled as the map's source is declared, so the rest of the script sees both sources set.
 
-use crate::data::Hemisphere;
+use crate::data::Dataset;
 use crate::diagnostic::{Remark, Result};
 use crate::document::Figure;
 use crate::formats::{STANDARD_PREFIX, hemisphere_of_source};
@@ -20,14 +20,13 @@ pub(crate) struct ListedFile {
 }
 
 /// The standard data that stands in for a source under a map.
-fn stand_in(name: &str, source: &Source) -> String {
-    let mesh = StandardMesh::Fsaverage5;
-    match (source.declared, hemisphere_of_source(name)) {
-        (Declared::Mesh, Some(Hemisphere::Left)) => format!("{mesh}/left"),
-        (Declared::Mesh, Some(Hemisphere::Right)) => format!("{mesh}/right"),
-        (Declared::Mesh, None) => mesh.to_string(),
+fn stand_in(name: &str, source: &Source) -> SourceSpec {
+    let item = match (source.declared, hemisphere_of_source(name)) {
+        (Declared::Mesh, Some(side)) => format!("{}/{side}", StandardMesh::Fsaverage5),
+        (Declared::Mesh, None) => StandardMesh::Fsaverage5.to_string(),
         _ => MNI152.to_owned(),
-    }
+    };
+    SourceSpec::File(SourcePath::InScript(format!("{STANDARD_PREFIX}{item}")))
 }
 
 /// Whether a source has no file, or only the standard data that the script gives it.
@@ -43,7 +42,9 @@ impl Figure {
     pub(crate) fn sources_under(&self, map: &str) -> Result<Vec<String>> {
         let options = self.source(map)?.typed_options(&self.inputs)?;
         let bases: Vec<String> = options.over.into_iter().flatten().map(|base| base.0).collect();
-        bases.iter().try_for_each(|base| self.source(base).map(drop))?;
+        for base in &bases {
+            self.source(base).map_err(|error| error.within("`over`").at_key("over"))?;
+        }
         Ok(bases)
     }
 
@@ -55,63 +56,86 @@ impl Figure {
         self.sources.keys().find(is_over)
     }
 
-    /// Gives the source `map` the `listed` file if that is a map which an anatomy's source took, and
-    /// sets the sources under it to standard data if none has a file. Returns what is to be said.
+    /// Sets the sources under `map` to standard data, if they have no files and its data lies in MNI
+    /// space. If one of them took the `listed` file and that is such a map, `map` gets it first.
+    /// Returns what is to be said of that.
     pub(crate) fn put_on_standard_brain(
         &mut self,
         map: &str,
         listed: Option<&ListedFile>,
     ) -> Result<Option<Remark>> {
-        let bases =
-            self.sources_under(map).map_err(|error| error.within("`over`").at_key("over"))?;
-        let listed = listed.filter(|listed| bases.contains(&listed.source));
-        let is_open = |base: &String| match listed.filter(|listed| listed.source == *base) {
-            Some(listed) => lacks_anatomy(&listed.displaced),
-            None if listed.is_some() => lacks_anatomy(&self.sources[base].spec),
-            None => self.sources[base].spec == SourceSpec::Unset,
-        };
-        let spec = &self.sources[map].spec;
-        let is_set_outside = matches!(spec, SourceSpec::File(SourcePath::Outside(_)));
-        // A listed file replaces the map of a saved figure, but goes under a map that is set by name.
-        let is_anatomy_for_map = listed.is_some_and(|it| {
-            is_set_outside || *spec != SourceSpec::Unset && it.displaced == SourceSpec::Unset
-        });
-        if bases.is_empty() || !bases.iter().all(is_open) || is_anatomy_for_map {
+        let bases = self.sources_under(map)?;
+        if bases.is_empty() {
             return Ok(None);
         }
-        let holder = listed.map_or(map, |listed| &listed.source);
-        let options = self.sources[map].typed_options(&self.inputs)?;
-        let is_map = listed.is_none() || matches!(options.statistic, Some(Auto::Given(_)));
-        // A file that cannot be read is reported when it is drawn.
-        let Ok(Some(dataset)) = self.reader().as_read(holder) else { return Ok(None) };
-        let is_moved = options.transform.is_some() && listed.is_none();
-        let dataset =
-            if is_moved { self.dataset(holder).ok().flatten().unwrap_or(dataset) } else { dataset };
-        let Ok(verdict) = LoneFile::of(&dataset, is_map) else { return Ok(None) };
-        if !matches!(verdict, LoneFile::MapInMni) {
-            return Ok(verdict.remark(dataset.name()));
-        }
-
-        if let Some(listed) = listed {
-            let base = &self.sources[&listed.source];
-            // A figure that can show the map alone does so if the brain is not to be had.
-            if options.optional
-                && base.declared == Declared::Volume
-                && listed.displaced == SourceSpec::Unset
-                && let Err(error) = standard::dataset(&self.library, MNI152)
-            {
-                return Ok(Some(LoneFile::warning_of_missing_brain(dataset.name(), &error)));
+        let (is_placed, remark) = match listed.filter(|listed| bases.contains(&listed.source)) {
+            Some(listed) => self.take_listed_map(map, &bases, listed)?,
+            None if bases.iter().all(|base| self.sources[base].spec == SourceSpec::Unset) => {
+                let (verdict, name) = judge(self.dataset(map), true);
+                (matches!(verdict, LoneFile::MapInMni), verdict.remark(&name))
             }
-            self.sources[map].spec =
-                std::mem::replace(&mut self.sources[&listed.source].spec, listed.displaced.clone());
-        }
+            None => (false, None),
+        };
         for name in &bases {
             let base = &mut self.sources[name];
-            if base.spec == SourceSpec::Unset {
-                let path = format!("{STANDARD_PREFIX}{}", stand_in(name, base));
-                base.spec = SourceSpec::File(SourcePath::InScript(path));
+            if is_placed && base.spec == SourceSpec::Unset {
+                base.spec = stand_in(name, base);
             }
         }
-        Ok(verdict.remark(dataset.name()))
+        Ok(remark)
     }
+
+    /// Moves the listed file to the source `map`, if it is a map in MNI space with no anatomy. Returns
+    /// whether it did, and what is to be said.
+    fn take_listed_map(
+        &mut self,
+        map: &str,
+        bases: &[String],
+        listed: &ListedFile,
+    ) -> Result<(bool, Option<Remark>)> {
+        let is_template = listed.displaced == SourceSpec::Unset;
+        // The file replaces the map of a figure that was saved on the standard brain. It goes under
+        // any other map.
+        let is_map_free = match &self.sources[map].spec {
+            SourceSpec::Unset => true,
+            SourceSpec::File(SourcePath::InScript(_)) => !is_template,
+            _ => false,
+        };
+        let mut others = bases.iter().filter(|base| **base != listed.source);
+        if !is_map_free
+            || !lacks_anatomy(&listed.displaced)
+            || !others.all(|base| lacks_anatomy(&self.sources[base].spec))
+        {
+            return Ok((false, None));
+        }
+        let options = self.sources[map].typed_options(&self.inputs)?;
+        let is_said_to_be_map = matches!(options.statistic, Some(Auto::Given(_)));
+        let (verdict, name) = judge(self.reader().as_read(&listed.source), is_said_to_be_map);
+        if !matches!(verdict, LoneFile::MapInMni) {
+            return Ok((false, verdict.remark(&name)));
+        }
+        let base = &mut self.sources[&listed.source];
+        let can_show_map_alone =
+            is_template && options.optional && base.declared == Declared::Volume;
+        if can_show_map_alone && let Err(error) = standard::dataset(&self.library, MNI152) {
+            return Ok((false, Some(LoneFile::warning_of_missing_brain(&name, &error))));
+        }
+        let file = std::mem::replace(&mut base.spec, listed.displaced.clone());
+        self.sources[map].spec = file;
+        Ok((true, verdict.remark(&name)))
+    }
+}
+
+/// What a source's data is, and its name. Data that cannot be read is no map, and is reported when it
+/// is drawn.
+fn judge(data: Result<Option<Dataset>>, is_map: bool) -> (LoneFile, String) {
+    let Ok(Some(dataset)) = data else { return (LoneFile::NoMap, String::new()) };
+    // The voxels of a CIFTI file are only those of the deep structures, so they are no anatomy.
+    let verdict = match &dataset {
+        Dataset::Composite(composite) => composite.volume().map_or(Ok(LoneFile::NoMap), |voxels| {
+            LoneFile::of(&Dataset::Volume(voxels), is_map || !dataset.holds_labels())
+        }),
+        _ => LoneFile::of(&dataset, is_map),
+    };
+    (verdict.unwrap_or(LoneFile::NoMap), dataset.name().to_owned())
 }

@@ -150,11 +150,13 @@ impl StandardStore {
         }
         check_terms(item, FetchOptions::default())?;
         if library.fetching != Fetching::Automatic {
+            let mut error = Error::new(format!("the standard data `{name}` has not been fetched"));
             if library.fetching == Fetching::OnRequest {
                 self.wanted.lock().insert(item.name.clone());
+                error = error.with_hint(format!(
+                    "choose File > Fetch Standard Data, or run `voxfig standard get {name}`"
+                ));
             }
-            let error =
-                Error::new(format!("the standard data `{}` has not been fetched", item.name));
             return Err(missing(item, error));
         }
         let mut failures = self.failures.lock();

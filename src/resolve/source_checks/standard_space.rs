@@ -1,27 +1,37 @@
 //! Warns of data that is drawn with a standard brain or atlas, and does not lie in its space.
 
+use super::SourceFile;
 use crate::data::Dataset;
 use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::Layer;
 use crate::sources::SourceReader;
 use crate::standard::{MniFit, mni_fit};
 
-/// Checks the layers of each view that shows standard data.
-pub(super) fn check(remarks: &mut Remarks, reader: SourceReader<'_>, views: &[&[Layer]]) {
-    for layers in views {
-        // Whatever has been moved by hand is taken to lie where it should.
-        let is_unmoved = |layer: &&Layer| {
-            layer.visible
-                && layer.render3d.affine.is_none()
-                && reader.chain(&layer.data.0).is_ok_and(|chain| chain.0.is_empty())
-        };
-        let sources = || layers.iter().filter(is_unmoved).map(|layer| layer.data.0.as_str());
-        let Some(standard) = sources().find_map(|source| reader.standard_name(source)) else {
-            continue;
-        };
-        for source in sources().filter(|source| reader.standard_name(source).is_none()) {
-            if let Ok(Some(Dataset::Volume(volume))) = reader.as_read(source)
-                && let Ok(MniFit::Misfit(reason)) = mni_fit(&volume)
+/// Checks each volume that shares a view with standard data.
+pub(super) fn check(
+    remarks: &mut Remarks,
+    reader: SourceReader<'_>,
+    files: &[SourceFile<'_>],
+    views: &[&[Layer]],
+) {
+    // Whatever has been moved by hand is taken to lie where it should.
+    let is_unmoved = |source: &str| reader.chain(source).is_ok_and(|chain| chain.0.is_empty());
+    let shows = |layers: &[Layer], source: &str| {
+        layers
+            .iter()
+            .any(|layer| layer.visible && layer.render3d.affine.is_none() && layer.data.0 == source)
+    };
+    for &(standard_source, _) in files {
+        let Some(standard) = reader.standard_name(standard_source) else { continue };
+        for (source, dataset) in files {
+            if let Dataset::Volume(volume) = dataset
+                && reader.standard_name(source).is_none()
+                && views
+                    .iter()
+                    .any(|layers| shows(layers, standard_source) && shows(layers, source))
+                && is_unmoved(standard_source)
+                && is_unmoved(source)
+                && let Ok(MniFit::Misfit(reason)) = mni_fit(volume)
             {
                 let warning = format!(
                     "{} is drawn with {standard}, but may not be in MNI space: {reason}; a \

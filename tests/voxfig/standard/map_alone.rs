@@ -164,3 +164,23 @@ fn the_editor_opens_a_lone_map_on_the_standard_brain_and_saves_it_so() {
         assert_has(&folder.voxfig("standard cite saved.rhai", 0).0, &["The paper on mni152."]);
     }
 }
+
+#[test]
+fn surface_puts_a_lone_map_on_the_side_of_the_standard_cortex_that_it_lies_on() {
+    let folder = Folder::with_standard_data();
+    // The only values are on the outer side of the right hemisphere.
+    let spot = brain::at_depth(1.0, DVec3::X, 2.0);
+    folder.volume("zstat", &brain::in_mni_box(|at| (9.0 - at.distance(spot) / 3.0).max(0.0)));
+    assert_has(&draw(&folder, "surface zstat.nii --set threshold=3").1, &[ON_BRAIN]);
+    let image = folder.image("out.png");
+    let (width, height) = image.dimensions();
+    let is_warm = |&(x, _, pixel): &(u32, u32, &image::Rgba<u8>)| {
+        pixel[0].saturating_sub(pixel[2]) > 80 && x < width * 7 / 8
+    };
+    let warm: Vec<_> = image.enumerate_pixels().filter(is_warm).collect();
+    assert!(warm.len() > 20 && warm.iter().all(|&(x, y, _)| x > width / 2 && y < height / 2));
+
+    folder.volume("zstat", &moved(DAffine3::from_rotation_x(0.12)));
+    let error = folder.voxfig("render surface zstat.nii -o f.png", 1).1;
+    assert_has(&error, &["not put on the standard brain", "tilted"]);
+}
