@@ -216,6 +216,37 @@ fn the_likeliest_region_of_a_probabilistic_atlas_is_numbered_from_one() {
     assert_has(&folder.voxfig("info standard:odds", 0).0, &["First", "Second"]);
 }
 
+#[test]
+fn an_atlas_on_the_cortex_comes_from_cifti_or_a_column_and_must_name_its_regions() {
+    use cifti::{BrainModel::Vertices, CiftiAxis};
+    let mut wheel = Wheel::of_volumes();
+    let table = [("R_a", [1.0, 0.0, 0.0]), ("L_a", [0.0, 0.0, 1.0]), ("unused", [0.0; 3])];
+    let rows =
+        CiftiAxis::dense(&[Vertices("CORTEX_LEFT", 4, &[0, 2]), Vertices("CORTEX_RIGHT", 4, &[1])]);
+    let labels = CiftiAxis::labels(&[("areas", &table)]);
+    wheel.file("areas.dlabel.nii", cifti::cifti([&labels, &rows], |_, row| [2.0, 2.0, 1.0][row]));
+    wheel.file("column.csv", "2\n0\n2\n0\n0\n1\n0\n0\n");
+    wheel.item("areas", r#"recipe: Atlas(regions: (), cortex: Cifti("areas.dlabel.nii"))"#);
+    let named = r##"(names: {1: "R_a", 2: "L_a"}, colors: {1: "#ff0000", 2: "#0000ff"})"##;
+    wheel.item(
+        "column",
+        &format!(r#"recipe: Atlas(regions: {named}, cortex: Column("column.csv"))"#),
+    );
+    wheel.item(
+        "nameless",
+        r#"recipe: Atlas(regions: (names: {1: "R_a"}), cortex: Column("column.csv"))"#,
+    );
+    let folder = machine(&wheel, "python3");
+    let expected = serde_json::json!([
+        { "number": 1, "name": "R_a", "color": "#ff0000" },
+        { "number": 2, "name": "L_a", "color": "#0000ff" },
+    ]);
+    for name in ["areas", "column"] {
+        assert_eq!(folder.json(&format!("info standard:{name}"))["regions"], expected);
+    }
+    assert_has(&folder.voxfig("standard get nameless", 1).1, &["no name for region 2"]);
+}
+
 #[cfg(all(feature = "editor", target_os = "linux"))]
 #[test]
 fn the_editor_asks_once_and_then_fetches() {

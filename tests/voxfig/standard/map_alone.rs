@@ -85,6 +85,26 @@ fn a_thresholded_map_with_one_sign_and_a_plain_name_counts_as_a_map() {
 }
 
 #[test]
+fn the_deep_structures_of_a_cifti_file_go_on_the_standard_brain() {
+    use cifti::{BrainModel, CiftiAxis};
+    let folder = Folder::with_standard_data();
+    let mut rows =
+        CiftiAxis::dense(&[BrainModel::Voxels("THALAMUS_RIGHT", &[[19, 27, 19], [19, 28, 19]])]);
+    let grid = [
+        ("5,6,4", "45,55,45"),
+        ("-2 0 0 4  0 2 0 -4  0 0 2 -2", "-4 0 0 88  0 4 0 -126  0 0 4 -70"),
+    ];
+    rows.elements = grid.iter().fold(rows.elements, |xml, (old, new)| xml.replace(old, new));
+    folder.write(
+        "a.dscalar.nii",
+        cifti::cifti([&CiftiAxis::scalars(&["a"]), &rows], |_, row| 4.0 + row as f32),
+    );
+    let (alone, remarks) = draw(&folder, "ortho a.dscalar.nii");
+    assert_has(&remarks, &[ON_BRAIN]);
+    assert!(alone == draw(&folder, "ortho standard:mni152 a.dscalar.nii").0);
+}
+
+#[test]
 fn the_space_is_judged_by_the_name_the_header_and_the_geometry() {
     let folder = study();
     let tilted = moved(DAffine3::from_rotation_x(0.12));
