@@ -85,6 +85,37 @@ fn every_order_and_shape_of_a_standard_mesh_is_a_source() {
     assert_has(&error, &["did you mean `inflated`?"]);
 }
 
+/// The colour of a layer on the left hemisphere from the side, at fractions of its radii toward the
+/// front and the top.
+fn left_lateral(folder: &Folder, layer: &str, places: [[f64; 2]; 2]) -> [[u8; 4]; 2] {
+    let drawing = folder.draw(&format!(
+        r#"cortex(#{{ layers: [{layer}], hemisphere: "left", view: "lateral", shape: "pial", labels: false, stroke: "none", x: 0, y: 0, width: 20, height: 20 }});"#
+    ));
+    let up_mm = 10.0 * brain::RADII.z / brain::RADII.y;
+    places.map(|[front, top]| drawing.pixel(10.0 - 10.0 * front, 10.0 - up_mm * top))
+}
+
+#[test]
+fn standard_atlases_and_sulci_on_the_cortex_have_their_own_numbers_and_signs() {
+    let folder = Folder::with_standard_data();
+    let corners = [[0.4, 0.4], [-0.4, -0.4]];
+    let regions = left_lateral(&folder, r#"standard("desikan")"#, corners);
+    assert_eq!(regions, [[0x14, 0xdc, 0xa0, 255], [0xe1, 0x8c, 0x8c, 255]]);
+    let networks = left_lateral(&folder, r#"standard("yeo7")"#, [[0.57, 0.0], [-0.57, 0.0]]);
+    assert_eq!(networks, [[6 * 32, 0x40, 0x80, 255], [2 * 32, 0x40, 0x80, 255]]);
+    // The file of fs_LR has the other sign. A sulcus runs at 0.13, and a gyrus at −0.13.
+    for mesh in ["fsaverage4", "fsaverage5", "fsaverage6", "fslr32k"] {
+        let layer = format!(
+            r#"#{{ data: standard("{mesh}/sulci"), colormap: ["red"], negative_colormap: ["blue"], threshold: 0.2 }}"#
+        );
+        assert_eq!(
+            left_lateral(&folder, &layer, [[0.13, 0.0], [-0.13, 0.0]]),
+            [RED, BLUE],
+            "{mesh}"
+        );
+    }
+}
+
 #[test]
 fn a_name_survives_saving_elsewhere_embedding_and_a_batch() {
     let folder = Folder::with_standard_data();
