@@ -60,5 +60,5 @@ for (hemisphere, column) in hemispheres {
     letters.push(text(#{ id: hemisphere.name + "_letter", text: ["L", "R"][column], bold: true, align: hemisphere.name }));
 }
 let heading = text(#{ id: "heading", text: "{title}", bold: true });
-vstack([heading, mosaic([letters, [views[0], views[2]], [views[1], views[3]]], #{ gap: [2, 0] })], #{ gap: 1 });
+vstack([heading, mosaic([letters, [views[0], views[2]], [views[1], views[3]]], #{ gap: [2, if is_standard { 2 } else { 0 }] })], #{ gap: 1 });
 colorbar(#{ id: "bar", of: views, layer: if is_standard { 0 } else { 1 }, title: "{units}" });

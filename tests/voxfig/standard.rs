@@ -3,6 +3,8 @@
 mod fetching;
 mod map_alone;
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use crate::support::standard::brain;
@@ -89,10 +91,12 @@ fn every_order_and_shape_of_a_standard_mesh_is_a_source() {
 /// front and the top.
 fn left_lateral(folder: &Folder, layer: &str, places: [[f64; 2]; 2]) -> [[u8; 4]; 2] {
     let drawing = folder.draw(&format!(
-        r#"cortex(#{{ layers: [{layer}], hemisphere: "left", view: "lateral", shape: "pial", labels: false, stroke: "none", x: 0, y: 0, width: 20, height: 20 }});"#
+        r#"cortex(#{{ layers: [{layer}], hemisphere: "left", view: "lateral", shape: "pial", labels: false, stroke: "none" }});"#
     ));
-    let up_mm = 10.0 * brain::RADII.z / brain::RADII.y;
-    places.map(|[front, top]| drawing.pixel(10.0 - 10.0 * front, 10.0 - up_mm * top))
+    // The hemisphere is an ellipse, whose area gives its scale.
+    let [area_mm2, x, y] = drawing.patch(|pixel| pixel != PAGE);
+    let radii = brain::RADII * (area_mm2 / (PI * brain::RADII.y * brain::RADII.z)).sqrt();
+    places.map(|[front, top]| drawing.pixel(x - radii.y * front, y - radii.z * top))
 }
 
 #[test]
