@@ -93,6 +93,9 @@ fn solve_root<'a>(
     let placement = &sizer.context.typed(&containers[0].id).placement;
     let corner = DVec2::new(placement.x.or(margin), placement.y.or(margin));
     let room = (page.width - margin - corner.x).max(0.1);
+    // A height that is given may reach into the page's margin.
+    let is_sized = containers.len() == 1 && placement.height != Auto::Auto;
+    let bottom_margin = if is_sized { 0.0 } else { margin };
 
     let mut tree = FigureTree::default();
     let mut frames = Vec::new();
@@ -109,7 +112,7 @@ fn solve_root<'a>(
     };
     let mut page_node = LayoutNode::new(NodeBody::Grid(column));
     let page_limit = page.height.given().or(page.max_height);
-    page_node.max_height = page_limit.map(|height| height - margin - corner.y);
+    page_node.max_height = page_limit.map(|height| height - bottom_margin - corner.y);
     let root = tree.add(page_node, NodeRole::Structure, None);
     letters::assign(&mut tree, sizer)?;
 

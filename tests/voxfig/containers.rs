@@ -391,3 +391,12 @@ fn what_is_left_out_of_the_containers_and_lies_on_them_is_warned_of() {
         assert_has(&folder.error(&format!("{SETTING}{script}")), &[hint]);
     }
 }
+
+#[test]
+fn a_container_with_a_box_of_its_own_may_reach_into_the_margin() {
+    let script = "page(#{ height: 30, margin: 2 }); remove(b); hstack([a], #{ x: 0, y: 0, width: 30, height: 30 });";
+    let folder = folder();
+    let figure = figure(&folder, script);
+    assert_box(&figure, "a", [0.0, 0.0, 30.0, 30.0]);
+    assert_eq!(drawn(&figure).remarks, "");
+}
