@@ -11,6 +11,7 @@ if thickness != "" { cortical = #{ values: "{thickness}", column: "d_icv" }; }
 if volumes != "" { deep = #{ values: "{volumes}", column: "d_icv" }; }
 
 let surfaces = cortex(#{ layers: [look + cortical], title: "Cortical thickness" });
+deep.data = standard("aseg");
 let structures = subcortex(#{ layers: [look + deep], columns: 1, title: "Subcortical volume" });
 hstack([surfaces, structures], #{ letters: true, gap: 5 });
 colorbar(#{ of: [surfaces, structures], title: "Cohen's d" });

@@ -144,8 +144,8 @@ fn angles_are_blended_the_short_way_round_and_nearest_values_not_at_all() {
         (50..370).map(|x| drawn.pixel(f64::from(x) / 10.0, 14.0)).collect::<Vec<_>>()
     };
     // Red stands for a half turn, and blue for none.
-    let cyclic = colors(r#"colormap: ["red", "blue", "red"], range: [-180, 180]"#);
-    assert!(cyclic.iter().all(|[red, _, blue, _]| *red > 235 && *blue < 20));
+    let cyclic = colors(r#"colormap: ["red", "blue", "blue", "red"], range: [-180, 180]"#);
+    assert!(cyclic.iter().all(|[red, _, blue, _]| *red > 235 && *blue < 20), "{cyclic:?}");
     let mut nearest =
         colors(r#"colormap: ["red", "blue"], range: [-175, 175], interpolation: "nearest""#);
     nearest.dedup();

@@ -4,8 +4,8 @@ use super::Layer;
 use crate::data::Color;
 use crate::property::applicability::Condition::On;
 use crate::property::applicability::when;
-use crate::property::{Value, properties};
 use crate::property::types::{Auto, TemplateText};
+use crate::property::{Value, properties};
 
 properties! {
     /// The properties that all views of surfaces have.

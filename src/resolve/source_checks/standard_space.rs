@@ -1,7 +1,7 @@
 //! Warns of data that is drawn with a standard brain or atlas, and does not lie in its space.
 
 use super::SourceFile;
-use crate::data::Dataset;
+use crate::data::{Dataset, phantom};
 use crate::diagnostic::{RemarkCode, Remarks};
 use crate::document::kinds::Layer;
 use crate::sources::SourceReader;
@@ -25,6 +25,7 @@ pub(super) fn check(
         let Some(standard) = reader.standard_name(standard_source) else { continue };
         for (source, dataset) in files {
             if let Dataset::Volume(volume) = dataset
+                && volume.format != phantom::FORMAT
                 && reader.standard_name(source).is_none()
                 && views
                     .iter()

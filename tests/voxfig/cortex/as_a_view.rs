@@ -22,9 +22,9 @@ fn a_cursor_and_markers_stand_at_their_vertex_and_a_readout_gives_its_value_and_
     let behind = format!("{:?}", brain::at_depth(-1.0, direction(1.0, -0.5, 0.5), 2.0).to_array());
     let more = format!(
         r#"link([brain], #{{ at: {at}, color: "blue" }});
-        readout(#{{ of: brain, fields: ["value", "region"], format: "%.1f", x: 0, y: 22, font_size: 3 }});
+        readout(#{{ of: brain, fields: ["value", "region"], format: "%.1f", x: 0, y: 22, size: 3 }});
         markers(#{{ of: brain, at: [{at}, {behind}, [34, -18, 10]], color: "red", diameter: 1.5 }});
-        legend(#{{ of: brain, x: 28, y: 20, font_size: 3 }});"#
+        legend(#{{ of: brain, x: 28, y: 20, size: 3 }});"#
     );
     let drawn = draw(&folder, &(one_view(LAYERS) + more.as_str()));
     let [area, x, y] = drawn.patch_of(RED);
@@ -109,7 +109,7 @@ fn a_web_page_reads_a_vertex_and_moves_linked_slices_there() {
     let folder = standard_with("v", |point| point.z);
     let (toward, point) = vertex();
     let more = r#"page(#{ width: 70 });
-        let cut = slice(#{ id: "cut", layers: [volume("v", "v.nii")], x: 45, y: 2, width: 24 });
+        let cut = slice(#{ id: "cut", layers: ["v"], x: 45, y: 2, width: 24 });
         link([brain, cut], #{ at: [0, 0, 2] });"#;
     folder.write("f.rhai", one_view(LAYERS) + more);
     folder.voxfig("render f.rhai --dpi 40 -o f.html", 0);

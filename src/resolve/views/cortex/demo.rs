@@ -22,8 +22,8 @@ const REACH: Vec3 = Vec3::new(55.0, 110.0, 85.0);
 /// How many times the faces of an octahedron are quartered, which gives 16,386 vertices.
 const SUBDIVISIONS: usize = 6;
 const STEPS_ALONG_RAY: usize = 150;
-/// The size of the white surface as a share of the pial surface's.
-const WHITE_SHARE: f32 = 0.88;
+/// How far the white surface lies under the outside of the phantom's cortex.
+const THICKNESS_MM: f32 = 2.5;
 /// How many times the vertices are averaged with their neighbours, for the pial and the inflated shape.
 const SMOOTHING_STEPS: [usize; 2] = [2, 45];
 
@@ -71,7 +71,7 @@ pub(super) fn shapes(library: &Library, side: Hemisphere) -> Result<[(SurfaceRol
         let tight: Vec<Vec3> = sphere.vertices.par_iter().map(reach).collect();
         let [pial, inflated] = SMOOTHING_STEPS
             .map(|steps| (0..steps).fold(tight.clone(), |points, _| sphere.around(&points)));
-        let white = pial.iter().map(|point| center.lerp(*point, WHITE_SHARE)).collect();
+        let white = tight.iter().map(|point| point.move_towards(center, THICKNESS_MM)).collect();
         let shape = |points| {
             Surface::new(volume.name.clone(), phantom::FORMAT, with_vertices(&sphere, points))
         };
