@@ -203,18 +203,18 @@ impl App {
             );
             Point::new(at.x.min(corner.x).max(0.0).round(), at.y.min(corner.y).max(0.0).round())
         };
-        let (_, size) = measure(&popup.entries);
+        let (column_width, size) = measure(&popup.entries);
         let at = keep_in_window(popup.at, size);
         let submenu = popup.open_entry.and_then(|index| {
             let Entry::Menu(_, entries) = &popup.entries[index] else { return None };
             let (_, submenu_size) = measure(entries);
-            let fits = at.x + size.width + submenu_size.width < self.size.width;
-            let x = if fits {
-                at.x + size.width - PADDING
-            } else {
-                at.x - submenu_size.width + PADDING
-            };
-            let y = at.y + popup.entries[..index].iter().map(Entry::height).sum::<f32>();
+            // A submenu opens beside its own column, since crossing another would close it.
+            let row_count = columns(&popup.entries).next()?.len();
+            let left = at.x + column_width * (index / row_count) as f32 + PADDING;
+            let fits = left + column_width + submenu_size.width < self.size.width;
+            let x = if fits { left + column_width } else { left - submenu_size.width };
+            let above = &popup.entries[index - index % row_count..index];
+            let y = at.y + above.iter().map(Entry::height).sum::<f32>();
             Some(view_list(
                 entries,
                 keep_in_window(Point::new(x, y), submenu_size),

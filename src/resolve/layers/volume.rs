@@ -59,7 +59,11 @@ pub(super) fn select_voxels(
     shows_air: bool,
 ) -> Result<(LayerValues<Arc<Field>>, ValueRules)> {
     let stored = volume.frame(layer.frame.index())?.channels;
-    let channels = if shows_air { anatomy::drawn_channels(loader, layer, volume, &stored)? } else { stored.clone() };
+    let channels = if shows_air {
+        anatomy::drawn_channels(loader, layer, volume, &stored)?
+    } else {
+        stored.clone()
+    };
     let kind = values::kind_of(layer, channels.len(), volume.holds_labels);
     let source = ValueSource {
         name: &volume.name,
