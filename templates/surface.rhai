@@ -43,7 +43,8 @@ let map = #{ frame: "{frame}", kind: "{kind}", hide_zero: true, colormap: "{colo
 let views = [];
 let letters = [];
 for (hemisphere, column) in hemispheres {
-    let colors = map + #{ data: if hemisphere.values.is_set { hemisphere.values } else { stat } };
+    let others = hemispheres[1 - column].values;
+    let colors = map + #{ data: if hemisphere.values.is_set { hemisphere.values } else if others.hemisphere == "both" { others } else { stat } };
     let layers = [
         #{ data: hemisphere.surface, shape: hemisphere.shape, sulci: hemisphere.sulci },
         colors + #{ style: "paint", depth: "{depth}" },

@@ -22,6 +22,7 @@ mod surface;
 mod tracts;
 mod transfer;
 mod values;
+pub(crate) mod vertex_lists;
 mod volume;
 
 use std::sync::Arc;
@@ -108,10 +109,10 @@ pub(super) enum LayerSetting {
     OnCortex(Arc<ProjectedCortex>, f64),
     /// The layer has values for the vertices of this mesh.
     OnMesh(Arc<Surface>),
-    /// The layer keeps all parts of a composite, for its view to take apart.
-    WholeComposite,
     /// The layer is a volume that is sampled at the vertices of a surface.
     AtVertices,
+    /// The layer is FreeSurfer's segmentation with no table, and is given the names of its deep structures.
+    NamedAsAseg,
     /// The layer has values for the vertices of a whole cortex.
     OnHemispheres(HemisphereSetting),
 }
@@ -119,7 +120,7 @@ pub(super) enum LayerSetting {
 impl PartialEq for LayerSetting {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Plain, Self::Plain) | (Self::WholeComposite, Self::WholeComposite) => true,
+            (Self::Plain, Self::Plain) | (Self::NamedAsAseg, Self::NamedAsAseg) => true,
             (Self::Projected(a), Self::Projected(b)) => a == b,
             (Self::OnCortex(a, depth_a), Self::OnCortex(b, depth_b)) => {
                 a.serial.0 == b.serial.0 && depth_a == depth_b
@@ -145,6 +146,15 @@ pub(super) fn resolve(
     if let LayerSetting::OnHemispheres(setting) = setting {
         return hemispheres::resolve(loader, layer, setting).map(Some);
     }
+    let dataset = match (setting, dataset) {
+        (LayerSetting::OnMesh(surface), dataset) => {
+            vertex_lists::fitted(loader, dataset, Some([surface.mesh.vertices.len(); 2]))?
+        }
+        (LayerSetting::NamedAsAseg, Dataset::Volume(volume)) => {
+            Dataset::Volume(volume.named_as_aseg())
+        }
+        (_, dataset) => dataset,
+    };
     let asks_for_tracts =
         matches!(layer.render3d.style, Auto::Given(Style3d::Lines | Style3d::Tubes))
             || layer.streamlines.rois().next().is_some();

@@ -9,6 +9,7 @@ mod scene;
 mod sharing;
 mod slab;
 mod slice;
+pub(super) mod subcortex;
 mod sulci;
 mod surface_view;
 mod view_layers;
@@ -89,6 +90,10 @@ pub(super) fn resolve(
     let id = &object.id;
     if let Content::Cortex(properties) = &resolver.typed(id)?.content {
         let view = cortex::resolve(resolver, id, properties)?;
+        return Ok(view.map(|view| ResolvedView::Surface(Arc::new(view))));
+    }
+    if let Content::Subcortex(properties) = &resolver.typed(id)?.content {
+        let view = subcortex::resolve(resolver, id, properties)?;
         return Ok(view.map(|view| ResolvedView::Surface(Arc::new(view))));
     }
     if resolver.layer_count(id)? == 0 {

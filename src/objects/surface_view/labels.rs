@@ -1,10 +1,11 @@
 //! The letters of a surface's hemispheres, and the caption that names the side which is seen.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use crate::data::Hemisphere;
 use crate::document::page::Page;
 use crate::layout::{CAPTION_EMS, Drawing, PlacedBox, Tone};
+use crate::property::types::Auto;
 use crate::space::{MM_PER_POINT, Rect};
 use crate::typeset::{self, TextBlock, TextStyle};
 use crate::views::{SurfaceView, View};
@@ -13,6 +14,9 @@ use crate::views::{SurfaceView, View};
 const MIN_SIDEWAYS: f64 = 0.4;
 /// The most room over and under a picture, as a share of its height, across which its labels are moved.
 const MAX_SPARE_SHARE: f64 = 0.3;
+/// The smallest type for names, and the share of it that must fit.
+const MIN_NAME_PT: f64 = 5.0;
+const MIN_NAME_FIT: f64 = 0.7;
 
 pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Drawing {
     let mut drawing = Drawing::default();
@@ -51,10 +55,33 @@ pub(super) fn drawing(view: &SurfaceView, placed: &PlacedBox, page: &Page) -> Dr
         let reach = (area.size() - block.size_mm) / 2.0;
         add(block, view.picture.center() + reach * DVec2::new(toward, -1.0));
     }
+    for (block, in_box) in names(view, &style) {
+        add(block, in_box);
+    }
     if view.has_caption() {
         let block = typeset::plain(&view.scene.caption, &style);
         let center = area.center().with_y(area.max.y + caption_mm - block.size_mm.y / 2.0);
         add(block, center);
     }
     drawing
+}
+
+/// The names of the model's pieces with their places in the box, in type that is small enough for them
+/// to lie on their pieces. There are none if that type could not be read.
+fn names(view: &SurfaceView, style: &TextStyle) -> Vec<(TextBlock, DVec2)> {
+    let fitting_pt = view.scene.name_size_mm * view.scale() / MM_PER_POINT;
+    let is_turned = [view.properties.azimuth, view.properties.elevation] != [Auto::Auto; 2];
+    if is_turned || fitting_pt < MIN_NAME_FIT * MIN_NAME_PT {
+        return Vec::new();
+    }
+    let size_pt =
+        view.properties.label_size.or(fitting_pt.floor().max(MIN_NAME_PT).min(style.size_pt));
+    let style = TextStyle { size_pt, ..style.clone() };
+    let placed = |(name, point): &(String, DVec3)| {
+        (
+            typeset::plain(name, &style),
+            view.box_from_picture.transform_point2(view.camera.project(*point).0),
+        )
+    };
+    view.scene.names.iter().map(placed).collect()
 }

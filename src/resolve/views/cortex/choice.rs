@@ -11,6 +11,7 @@ use crate::diagnostic::{Error, Result};
 use crate::document::kinds::{Cortex, CortexName};
 use crate::property::types::{Auto, SourceName};
 use crate::resolve::Resolver;
+use crate::resolve::layers::vertex_lists;
 use crate::resolve::loader::Loader;
 use crate::standard::{StandardMesh, SurfaceShape};
 
@@ -101,17 +102,17 @@ fn fitting(loader: &mut Loader<'_>, cortex: &Cortex) -> Result<SurfaceSupply> {
     for layer in &cortex.options.layers {
         let Some(dataset) = loader.dataset(&layer.data)? else { continue };
         is_demo |= matches!(&dataset, Dataset::Volume(volume) if volume.format == phantom::FORMAT);
-        let (count, may_be_both) = match vertex_values(loader, &dataset) {
-            Some(Dataset::SurfaceData(values)) => (values.vertex_count, true),
-            Some(Dataset::Composite(parts)) => (
-                Hemisphere::BOTH.into_iter().find_map(|side| parts.vertex_count(side)).unwrap_or(0),
-                false,
-            ),
-            _ => continue,
-        };
-        let of_both =
-            (may_be_both && count % 2 == 0).then(|| StandardMesh::with_vertex_count(count / 2));
-        return match StandardMesh::with_vertex_count(count).or(of_both.flatten()) {
+        let values = vertex_values(loader, &dataset);
+        let count =
+            match values.map(|values| vertex_lists::fitted(loader, values, None)).transpose()? {
+                Some(Dataset::SurfaceData(values)) => values.vertex_count,
+                Some(Dataset::Composite(parts)) => Hemisphere::BOTH
+                    .into_iter()
+                    .find_map(|side| parts.vertex_count(side))
+                    .unwrap_or(0),
+                _ => continue,
+            };
+        return match StandardMesh::with_vertex_count(count) {
             Some(mesh) => Ok(SurfaceSupply::Standard(mesh)),
             None => Err(Error::new(format!(
                 "{} has {count} vertices, which fits no standard mesh; a hemisphere of those has {}",
