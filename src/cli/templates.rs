@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::print;
 use crate::diagnostic::{Error, Result, bail};
 use crate::export::write_atomically;
-use crate::formats::destination;
+use crate::formats::{destination, is_data_name};
 use crate::script::templates::{self, BuiltinTemplate, TEMPLATES};
 use crate::script::{Script, Settings, is_script};
 
@@ -41,7 +41,7 @@ pub(super) fn run(arguments: &TemplatesArguments) -> Result<()> {
 fn describe(template: &BuiltinTemplate) -> Result<String> {
     let figure = Script::from_text(template.name, template.text).run(&Settings::default())?.figure;
     let mut sources = Vec::new();
-    for (name, source) in &figure.sources {
+    for (name, source) in figure.sources.iter().filter(|(name, _)| !is_data_name(name)) {
         let is_optional = source.typed_options(&figure.inputs)?.optional;
         sources.push(if is_optional { format!("[{name}]") } else { name.clone() });
     }

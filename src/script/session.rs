@@ -21,7 +21,7 @@ use super::{ListedFile, Outcome, Script, Settings, errors, functions, handles, s
 use crate::diagnostic::{Error, Origin, Remark, Result, SourceText};
 use crate::document::kinds::ObjectKind;
 use crate::document::{Figure, Object};
-use crate::formats::{ScriptFiles, files_opened_by, is_data_name, real_path};
+use crate::formats::{ScriptFiles, files_opened_by, is_data_name, real_path, standard_name};
 use crate::property::inputs::{Input, is_name};
 use crate::property::{Map, PropertyType, Record, Value};
 use crate::sources::SourcePath;
@@ -556,7 +556,9 @@ impl Session {
         if figure.objects.is_empty() {
             self.remarks.push(Remark::Warning("the figure has no objects".into()));
         }
-        if figure.sources.values().any(|source| figure.source_path(source).is_some()) {
+        // Standard data is nobody's result, so the phantom may stand beside it.
+        let mut paths = figure.sources.values().filter_map(|source| figure.source_path(source));
+        if paths.any(|path| standard_name(&path).is_none()) {
             let phantoms =
                 figure.sources.iter().filter(|(_, source)| source.spec == SourceSpec::PHANTOM);
             self.remarks.extend(phantoms.map(|(name, _)| {
