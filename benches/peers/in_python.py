@@ -115,5 +115,32 @@ def compress(output: str) -> None:
     streamlines.save(streamlines.Tractogram(kept, affine_to_rasmm=np.eye(4)), output)
 
 
+def map_on_cortex(output: str) -> None:
+    from nilearn import plotting
+
+    figure = plotting.plot_img_on_surf("stat.nii.gz", inflate=True, threshold=3, vmax=8)[0]
+    figure.set_size_inches(18, 12)
+    figure.savefig(output, dpi=100)
+
+
+def parcels_on_cortex(output: str) -> None:
+    import itertools
+
+    import numpy as np
+    from nilearn import datasets, plotting
+
+    figure, inflated = page(1800, 1200), datasets.load_fsaverage().inflated
+    parcels = np.load("parcels.npz")
+    panels = itertools.product(["lateral", "medial"], ["left", "right"])
+    for number, (view, side) in enumerate(panels, 1):
+        labels, mesh = parcels[side], inflated.parts[side]
+        axes = figure.add_subplot(2, 2, number, projection="3d")
+        panel = {"hemi": side, "view": view, "axes": axes, "figure": figure}
+        plotting.plot_surf_stat_map(mesh, parcels["effects"][labels], vmax=1, colorbar=number == 4, **panel)
+        present = np.unique(labels).tolist()
+        plotting.plot_surf_contours(mesh, labels, levels=present, colors=["k"] * len(present), **panel)
+    figure.savefig(output, facecolor="white")
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](sys.argv[2])
