@@ -87,7 +87,7 @@ pub(super) fn chains(
     crossing: impl Fn(usize, usize) -> Option<Vec2> + Sync,
 ) -> Vec<CutChain> {
     let width = lattice.width;
-    let ends = |edge: usize| (edge / 2, edge / 2 + if edge % 2 == 0 { 1 } else { width });
+    let ends = |edge: usize| (edge / 2, edge / 2 + if edge.is_multiple_of(2) { 1 } else { width });
     let mut candidates = Vec::new();
     for sample in 0..width * (lattice.height - 1) {
         if may_be_cut(sample, sample + 1) {
@@ -107,7 +107,7 @@ pub(super) fn chains(
     for is_loop in [false, true] {
         for (cut, &(edge, _)) in cuts.cuts.iter().enumerate() {
             let cell = edge / 2;
-            let ways = if edge % 2 == 0 {
+            let ways = if edge.is_multiple_of(2) {
                 [(cell, 0), (cell - width, 2)]
             } else {
                 [(cell, 3), (cell - 1, 1)]

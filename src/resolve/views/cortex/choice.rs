@@ -18,7 +18,7 @@ use crate::standard::{StandardMesh, SurfaceShape};
 /// Where the shapes of a cortex come from.
 pub(super) enum SurfaceSupply {
     Standard(StandardMesh),
-    Own(OwnSurfaces),
+    Own(Box<OwnSurfaces>),
 }
 
 pub(in crate::resolve) struct ChosenCortex {
@@ -92,7 +92,7 @@ fn named(
     } else {
         Some(OwnSurfaces::at_path(reader.library, &reader.path(name), sole_side)?)
     };
-    Ok(surfaces.map(SurfaceSupply::Own))
+    Ok(surfaces.map(Box::new).map(SurfaceSupply::Own))
 }
 
 /// The standard mesh that the first layer of vertices fits. Volumes go on fsaverage5, except that the
@@ -123,7 +123,7 @@ fn fitting(loader: &mut Loader<'_>, cortex: &Cortex) -> Result<SurfaceSupply> {
         };
     }
     Ok(if is_demo {
-        SurfaceSupply::Own(OwnSurfaces::of_phantom(loader.reader.library)?)
+        SurfaceSupply::Own(Box::new(OwnSurfaces::of_phantom(loader.reader.library)?))
     } else {
         SurfaceSupply::Standard(StandardMesh::Fsaverage5)
     })
