@@ -109,7 +109,9 @@ fn every_kind_paints_the_extent_that_it_measures() {
                 |outer: Rect, inner: Rect| outer.contains(inner.min) && outer.contains(inner.max);
             let slack = 2.0 * PIXEL_MM + if *has_type { TYPE_SLACK_MM } else { 0.0 };
             // A short line leaves a corner of its block empty, and a turned block reaches farthest at its corners.
-            let may_be_loose = rotation != 0 && matches!(*kind, "text" | "readout") && *has_type;
+            // So does a brain, which is measured by its box.
+            let has_empty_corner = matches!(*kind, "text" | "readout" | "cortex" | "subcortex");
+            let may_be_loose = rotation != 0 && has_empty_corner && *has_type;
             if !holds(measured.grown(2.0 * PIXEL_MM), painted)
                 || !may_be_loose && !holds(painted.grown(slack), measured)
             {
