@@ -147,7 +147,10 @@ pub(crate) fn read_input(name: &str, text: &str, default: &Value) -> Result<Valu
             _ => bail!("expected true or false, but found `{text}`"),
         },
         (Value::Number(_), Value::Number(_)) => Ok(guess),
-        (Value::Number(_), _) if name.ends_with("frame") && text.contains(char::is_alphabetic) => {
+        (Value::Number(_), _)
+            if name.ends_with("frame")
+                && text.contains(|c: char| c.is_alphabetic() || c == '*') =>
+        {
             Ok(text.into())
         }
         (Value::Number(_), _) if is_keyword(&guess) || percent(&guess)?.is_some() => Ok(guess),

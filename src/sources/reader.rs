@@ -105,14 +105,27 @@ impl<'a> SourceReader<'a> {
     pub fn dataset_in(self, name: &str, space: &Chain) -> Result<Option<Dataset>> {
         let source = self.source(name)?;
         let dataset = self.placed_in(name, space)?;
-        match &dataset {
-            Some(Dataset::Volume(volume)) if source.declared == Declared::Mesh => {
-                let options = source.typed_options(self.inputs)?;
+        if source.declared != Declared::Mesh {
+            return Ok(dataset);
+        }
+        let options = source.typed_options(self.inputs)?;
+        let volume = match &dataset {
+            Some(Dataset::Volume(volume)) => Some(volume.clone()),
+            // A composite has values for other meshes, unless a mesh of its voxels is asked for.
+            Some(Dataset::Composite(composite))
+                if options.level != Auto::Auto || options.regions.is_some() =>
+            {
+                Some(composite.require_volume().map_err(|error| source.blame(name, error))?)
+            }
+            _ => None,
+        };
+        match &volume {
+            Some(volume) => {
                 let key = (options.level, options.regions.clone(), options.smoothing);
                 let mesh = volume.variants.get(key, || options.mesh_of(volume));
                 mesh.map(Some).map_err(|error| source.blame(name, error))
             }
-            _ => Ok(dataset),
+            None => Ok(dataset),
         }
     }
 

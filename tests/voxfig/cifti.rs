@@ -142,7 +142,7 @@ fn a_map_is_chosen_by_its_name() {
     assert_eq!(probe(&folder, "f.nii --at 2,0,0 --frame tongue*"), json!(2));
 
     folder.write("in.rhai", folder.staged(r#"input("frame", 0); slice(view + #{ layers: [#{ data: f, frame: "{frame}", range: [0, 2] }], at: 0 });"#));
-    folder.voxfig("render in.rhai --set frame=right_hand --dpi 254 -o in.png", 0);
+    folder.voxfig("render in.rhai --set frame=right* --dpi 254 -o in.png", 0);
     assert_near(folder.image("in.png").get_pixel(120, 100).0, gray(128), 1);
 }
 
@@ -162,6 +162,10 @@ fn each_map_of_labels_has_its_own_table() {
     assert_eq!([fine.at(2.0, 0.0), fine.at(4.0, 0.0), fine.at(0.0, 0.0)], [BLUE, RED, PAGE]);
     let chosen = slice_of(&folder, r#"frame: 1, regions: "Lateral""#);
     assert_eq!([chosen.at(2.0, 0.0), chosen.at(4.0, 0.0)], [PAGE, RED]);
+    let round_a_region = folder.view(
+        r#"layers: [#{ data: mesh("m", "f.nii", #{ regions: "Deep" }), stroke: "blue" }], at: 0"#,
+    );
+    assert!(round_a_region.lines().iter().any(|line| line.stroke == "#0000ff"));
     assert_eq!(folder.json("probe f.nii --at 2,0,0 --frame fine")["region"], json!("Medial"));
     assert_eq!(folder.json("probe f.nii --vertex right:2 --frame 1")["region"], json!("Lateral"));
 }

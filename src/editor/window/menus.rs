@@ -150,6 +150,7 @@ impl App {
                 show("Three Projections".into(), Some(Views::Projections)),
                 show("Eight Surface Projections".into(), Some(Views::Surfaces)),
                 show("Cortex".into(), Some(Views::Cortex)),
+                show("Subcortex".into(), Some(Views::Subcortex)),
                 show("3D Viewport".into(), Some(Views::Viewport)),
                 show("Diffusion Glyphs".into(), Some(Views::Glyphs)),
                 show("Overlay on Selection".into(), None),

@@ -45,6 +45,8 @@ pub(crate) enum Views {
     Surfaces,
     /// The cortex, with each hemisphere from the side and from the middle.
     Cortex,
+    /// The deep structures of each hemisphere.
+    Subcortex,
     /// One 3D viewport.
     Viewport,
     /// A glyph field of the last source, over the other sources.
@@ -241,7 +243,9 @@ impl Workbench {
         let layout = self.fresh_layout();
         let added = self.edit_with(data, |figure, names| {
             if cortex::is_wanted(figure, names, views)? {
-                return keeping_headings(figure, |figure| cortex::add_with(figure, names, &layout));
+                return keeping_headings(figure, |figure| {
+                    cortex::add_with(figure, names, views, &layout)
+                });
             }
             let mut layers = vec![layer_of(figure, &names[0], LayerRole::Base)?];
             for name in &names[1..] {

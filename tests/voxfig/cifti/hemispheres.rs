@@ -226,3 +226,15 @@ fn a_label_of_another_subject_is_warned_of() {
         assert_eq!(remarks.contains("scattered over a.obj"), is_scattered, "{remarks}");
     }
 }
+
+#[test]
+fn a_label_lies_on_the_standard_cortex_of_its_side() {
+    let folder = Folder::with_standard_data();
+    let lines: String = (0..10_000).map(|vertex| format!("{vertex} 0 0 0 0\n")).collect();
+    folder.write("rh.most.label", format!("#!ascii label\n10000\n{lines}"));
+    let script = r#"page(#{ width: 100 });
+        cortex(#{ layers: [#{ data: mesh("m", "rh.most.label"), values: #{ most: 1 }, colormap: ["red", "red"] }], view: "lateral" });"#;
+    let drawing = Drawing::of(&folder.run(script), 30.0);
+    assert_eq!(drawing.words(), ["R", "lateral"]);
+    assert!(drawing.patch_of(RED)[0] > 2000.0);
+}

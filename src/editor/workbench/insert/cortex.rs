@@ -10,10 +10,10 @@ use crate::editor::workbench::layers::LayerRole;
 use crate::layout::Layout;
 use crate::property::{Map, Value, map};
 
-/// Whether new views of some sources are to be a cortex. Values that lie only on one can have no others.
+/// Whether new views of some sources are to be a cortex or a subcortex. Values that lie only on a cortex can have no others.
 pub(super) fn is_wanted(figure: &Figure, sources: &[String], views: Views) -> Result<bool> {
     Ok(match figure.dataset(&sources[0])? {
-        _ if views == Views::Cortex => true,
+        _ if matches!(views, Views::Cortex | Views::Subcortex) => true,
         Some(Dataset::SurfaceData(_)) => true,
         Some(Dataset::Composite(composite)) => {
             let has_cortex = composite.layout().hemispheres.iter().any(Option::is_some);
@@ -23,13 +23,15 @@ pub(super) fn is_wanted(figure: &Figure, sources: &[String], views: Views) -> Re
     })
 }
 
-/// Adds a cortex of some sources under everything in `before`, with a colour bar if it needs one.
+/// Adds a cortex, or a subcortex, of some sources under everything in `before`, with a colour bar if it needs one.
 pub(super) fn add_with(
     figure: &mut Figure,
     sources: &[String],
+    views: Views,
     before: &Layout,
 ) -> Result<Vec<String>> {
-    let id = add(figure, "cortex", Map::new())?;
+    let id =
+        add(figure, if views == Views::Subcortex { "subcortex" } else { "cortex" }, Map::new())?;
     sources.iter().try_for_each(|source| show_on(figure, &id, source))?;
     if figure.objects[&id].written_layers().any(|(_, layer)| layer.contains_key("colormap")) {
         add(figure, "colorbar", map! { of: id.as_str() })?;

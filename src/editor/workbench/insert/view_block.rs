@@ -65,6 +65,9 @@ impl ViewBlock {
                 add(figure, "slices", cropped(properties)).map(Self::of_set)
             }
             Views::Cortex => add(figure, "cortex", map! { layers: all_layers }).map(Self::of_set),
+            Views::Subcortex => {
+                add(figure, "subcortex", map! { layers: all_layers }).map(Self::of_set)
+            }
             Views::Every(plane) => {
                 let style = map! { plane: plane, orientation: "ends", label_size: 6 };
                 Self::every_slice(figure, base, plane, &cropped(style))

@@ -129,7 +129,7 @@ impl InspectorRow {
             }
             PropertyType::List(PropertyType::Record(_)) => literal(trimmed)?,
             _ if matches!(self.kind, PropertyType::NameOr(_))
-                && trimmed.contains(char::is_alphabetic) =>
+                && trimmed.contains(|c: char| c.is_alphabetic() || c == '*') =>
             {
                 trimmed.into()
             }

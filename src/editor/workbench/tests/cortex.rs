@@ -75,3 +75,26 @@ fn a_surface_and_its_values_are_added_as_a_cortex_with_a_bar() {
     assert!(editor.figure().objects.values().any(|object| object.kind.name() == "colorbar"));
     assert!(editor.saved_as("added.rhai") == *editor.figure());
 }
+
+#[test]
+fn a_segmentation_is_added_as_a_subcortex_whose_structures_the_pointer_reads() {
+    let mut editor = editor_of("page(#{ width: 100 });");
+    // Two blocks that FreeSurfer's numbers make the left and the right thalamus.
+    let label = |offset: usize| if offset % 16 < 8 { "10 " } else { "49 " };
+    let header = "NRRD0004\ntype: uchar\ndimension: 3\nsizes: 16 8 8\nencoding: text\nspace: RAS\n\
+                  space directions: (1,0,0) (0,1,0) (0,0,1)\nspace origin: (-7.5,0,0)\n\n";
+    let voxels: String = (0..16 * 8 * 8).map(label).collect();
+    std::fs::write(editor.file("aseg.nrrd"), format!("{header}{voxels}")).unwrap();
+    editor.add_views(&[DroppedData::File(editor.file("aseg.nrrd"))], Views::Subcortex);
+    let layout = editor.fresh_layout();
+    let mut centers: Vec<DVec2> = (layout.values().filter(|placed| placed.surface.is_some()))
+        .map(|placed| placed.page_from_box.transform_point2(placed.object_box.rect().center()))
+        .collect();
+    centers.sort_by(|a, b| a.x.total_cmp(&b.x));
+    assert_eq!(centers.len(), 2);
+    for (center, name) in centers.into_iter().zip(["Left-Thalamus", "Right-Thalamus"]) {
+        let readings = editor.readings(editor.pointer(center.into(), PLAIN).on_screen);
+        assert!(readings[1].1.contains(name), "{}", readings[1].1);
+    }
+    assert!(editor.saved_as("deep.rhai") == *editor.figure());
+}

@@ -15,7 +15,7 @@ use crate::resolve::views::SurfaceModel;
 use crate::space::CameraProjection;
 
 /// The steps of structures in a human brain, by their abbreviations, in millimetres: outward, forward and up.
-const STEPS: [(&str, [f64; 3]); 8] = [
+const STEPS: [(&str, [f64; 3]); 9] = [
     ("Tha", [0.0, -10.0, 1.0]),
     ("Put", [16.0, 12.0, 4.0]),
     ("Cau", [4.0, 12.0, 18.0]),
@@ -24,6 +24,7 @@ const STEPS: [(&str, [f64; 3]); 8] = [
     ("Hip", [18.0, -14.0, -10.0]),
     ("Amy", [14.0, -3.0, -16.0]),
     ("LV", [-10.0, -33.0, 18.0]),
+    ("VDC", [-4.0, -22.0, -32.0]),
 ];
 /// The distance between the centres of a human thalamus and putamen, by which the steps are scaled.
 const HUMAN_SPAN_MM: f64 = 25.5;
