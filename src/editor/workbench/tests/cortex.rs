@@ -85,7 +85,8 @@ fn a_segmentation_is_added_as_a_subcortex_whose_structures_the_pointer_reads() {
                   space directions: (1,0,0) (0,1,0) (0,0,1)\nspace origin: (-7.5,0,0)\n\n";
     let voxels: String = (0..16 * 8 * 8).map(label).collect();
     std::fs::write(editor.file("aseg.nrrd"), format!("{header}{voxels}")).unwrap();
-    editor.add_views(&[DroppedData::File(editor.file("aseg.nrrd"))], Views::Subcortex);
+    let files = [DroppedData::File(editor.file("aseg.nrrd"))];
+    editor.add_views(&files, Views::Subcortex);
     let layout = editor.fresh_layout();
     let mut centers: Vec<DVec2> = (layout.values().filter(|placed| placed.surface.is_some()))
         .map(|placed| placed.page_from_box.transform_point2(placed.object_box.rect().center()))
