@@ -9,7 +9,7 @@ input("radius", 0.35);
 input("sample", 100);
 input("units", "");
 input("background", "white");
-input("width", 183);
+let width = input("width", 183);
 
 page(#{ width: "{width}", margin: 2, background: "{background}" });
 
@@ -24,5 +24,7 @@ let views = [
     viewport(view + #{ id: "front", camera: "anterior" }),
 ];
 let parts = [hstack(views), legend(#{ id: "key", of: views[0] })];
-if map.is_set { parts.push(table(#{ id: "figures", of: views[0], layer: 1, value_title: "{units}" })); }
+// A narrow page has no room for the weighted mean.
+let columns = if width < 120 { ["bundle", "count", "length", "volume", "mean"] } else { "auto" };
+if map.is_set { parts.push(table(#{ id: "figures", of: views[0], layer: 1, columns: columns, value_title: "{units}" })); }
 vstack(parts, #{ gap: 3 });

@@ -29,7 +29,8 @@ pub(super) fn of_all<'a>(
                 let bounds_of = |member: &String| {
                     let (typed, member_box) =
                         (&objects[member.as_str()], unturned[member.as_str()]);
-                    (!typed.follows_view() && !(typed.is_unplaced_key() && is_arranged(member)))
+                    let is_placed_key = typed.is_unplaced_key() && is_arranged(member);
+                    (!typed.follows_view() && !is_placed_key)
                         .then(|| member_box.rect().mapped(member_box.turn(&typed.placement)))
                 };
                 let bounds = object.members.iter().filter_map(bounds_of).reduce(Rect::union);

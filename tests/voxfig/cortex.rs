@@ -342,3 +342,12 @@ fn the_templates_draw_a_map_and_a_table_and_the_demo_needs_no_standard_data() {
         assert!(!remarks.contains("warning"), "{remarks}");
     }
 }
+
+#[test]
+fn values_with_no_colour_map_are_not_grey_like_the_cortex_under_them() {
+    let folder = standard_with("v", |point| 500.0 + point.z);
+    let layers = r#"layers: [#{ data: volume("v", "v.nii"), range: [0, 1000] }]"#;
+    let drawn = draw(&folder, &one_view(layers));
+    // The middle of viridis is #21918c.
+    assert_near(pixel_toward(&drawn, direction(-1.0, 0.0, 0.0)), [33, 145, 140, 255], 25);
+}

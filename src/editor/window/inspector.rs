@@ -29,12 +29,15 @@ struct Scrub {
     from_x: f32,
 }
 
+/// What a model was made for: the document, the revisions of the figure and of its layout, the
+/// selection and the source.
+type ModelKey = (u64, [u64; 2], Vec<String>, Option<String>);
+
 /// The state of the inspector panel.
 #[derive(Default)]
 pub(super) struct Inspector {
     model: InspectorModel,
-    /// The document, the revisions of the figure and of its layout, the selection and the source that the model was made for.
-    made_for: Option<(u64, [u64; 2], Vec<String>, Option<String>)>,
+    made_for: Option<ModelKey>,
     /// The index of the layer that is open; `None` for the top one.
     layer: Option<usize>,
     /// The titles of the sections that show all their rows.

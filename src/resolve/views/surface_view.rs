@@ -13,7 +13,7 @@ pub(crate) use samples::VertexSamples;
 
 use super::{LinkedCursor, has_no_area, linked_cursor};
 use crate::analysis::visible_surface::VisibleSurface;
-use crate::data::{Color, Dataset, Hemisphere};
+use crate::data::{Color, Colormap, Dataset, Hemisphere};
 use crate::diagnostic::{Result, bail};
 use crate::document::kinds::{Layer, SurfaceViewOptions};
 use crate::property::types::Auto;
@@ -165,6 +165,20 @@ pub(in crate::resolve) fn give_border_color(layer: &mut Layer, dataset: &Dataset
     let is_whole_atlas = layer.regions.is_none() && layer.is_labels(dataset.holds_labels());
     if layer.outline == Auto::Given(true) && (is_whole_atlas || layer.values.is_some()) {
         layer.stroke = Auto::Given(layer.stroke.or(BORDER_COLOR));
+    }
+}
+
+/// Gives a layer of amounts that has the default greys some colours, since on a surface grey is
+/// the ground. What has a threshold gets warm and cool colours, and anything else viridis.
+pub(in crate::resolve) fn give_default_colors(layer: &mut Layer, dataset: &Dataset) {
+    let has_own_colors = layer.is_labels(dataset.holds_labels()) && layer.values.is_none();
+    if has_own_colors || !layer.is_gray() {
+        return;
+    }
+    let name = if layer.threshold.is_some() { "ember" } else { "viridis" };
+    if let Some(colormap) = Colormap::named(name) {
+        layer.colormap = colormap;
+        layer.negative_colormap = layer.threshold.is_some().then_some(Auto::Auto);
     }
 }
 

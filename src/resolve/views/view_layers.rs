@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{cortex, parts, subcortex};
+use super::{cortex, parts, subcortex, surface_view};
 use crate::analysis::projection::Mode;
 use crate::data::{Chain, Dataset};
 use crate::diagnostic::{Error, Result, bail};
@@ -65,6 +65,11 @@ pub(in crate::resolve) fn unshared_layer(
         && layer.steps == Some(Auto::Auto)
     {
         layer.steps = None;
+    }
+    if typed.content.surface_view().is_some()
+        && let Some(dataset) = resolver.loader(&space).dataset(&layer.data).map_err(blame)?
+    {
+        surface_view::give_default_colors(&mut layer, &dataset);
     }
     let setting = match &typed.content {
         Content::Cortex(properties) => {

@@ -2,6 +2,9 @@
 
 use super::put;
 
+/// A label's name, and its colour from 0 to 1.
+type Label<'a> = (&'a str, [f64; 3]);
+
 /// One axis of a CIFTI matrix: its type, the attributes of its map, and that map's elements.
 #[derive(Clone)]
 pub struct CiftiAxis {
@@ -98,7 +101,7 @@ impl CiftiAxis {
     }
 
     /// Named maps, each with the name and the colour, from 0 to 1, of its labels 1, 2 and so on.
-    pub fn labels(maps: &[(&str, &[(&str, [f64; 3])])]) -> Self {
+    pub fn labels(maps: &[(&str, &[Label<'_>])]) -> Self {
         let label = |(key, (name, [red, green, blue])): (usize, &(&str, [f64; 3]))| {
             format!(
                 r#"<Label Key="{key}" Red="{red}" Green="{green}" Blue="{blue}" Alpha="1">{name}</Label>"#
