@@ -1,6 +1,6 @@
 //! A mesh's triangles in a camera's picture, sorted into cells so that a row of rays meets few of them.
 
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3A, Vec3Swizzles};
 use rayon::prelude::*;
 
 use crate::data::Mesh;
@@ -83,23 +83,17 @@ impl FlatTriangle {
         let along =
             |vector: Vec2| Vec2::new(self.gradients[0].dot(vector), self.gradients[1].dot(vector));
         let (first, change) = (along(start - self.origin), along(step));
-        let (mut from, mut to) = (0.0_f32, (out.len() - 1) as f32);
-        let weights = [
-            (first.x, change.x),
-            (first.y, change.y),
-            (1.0 - first.x - first.y, -change.x - change.y),
-        ];
-        for (weight, change) in weights {
-            let weight = weight + WEIGHT_TOLERANCE;
-            if change > 0.0 {
-                from = from.max(-weight / change);
-            } else if change < 0.0 {
-                to = to.min(-weight / change);
-            } else if weight < 0.0 {
-                return;
-            }
-        }
-        if from > to {
+        // The row is inside from where the last rising weight passes zero to where the first falling
+        // one does. All three are worked out at once, since branches on their signs cannot be foreseen.
+        let weights = first.extend(1.0 - first.x - first.y).to_vec3a() + WEIGHT_TOLERANCE;
+        let changes = change.extend(-change.x - change.y).to_vec3a();
+        let crossings = -weights / changes;
+        let last = Vec3A::splat((out.len() - 1) as f32);
+        let from = Vec3A::select(changes.cmpgt(Vec3A::ZERO), crossings, Vec3A::ZERO);
+        let to = Vec3A::select(changes.cmplt(Vec3A::ZERO), crossings, last);
+        let (from, to) = (from.max(Vec3A::ZERO).max_element(), to.min(last).min_element());
+        let runs_beside = (changes.cmpeq(Vec3A::ZERO) & weights.cmplt(Vec3A::ZERO)).any();
+        if (from > to) | runs_beside {
             return;
         }
         let below = from as usize;
