@@ -334,7 +334,10 @@ fn the_templates_draw_a_map_and_a_table_and_the_demo_needs_no_standard_data() {
     let is_red = |[red, _, blue, _]: [u8; 4]| red > blue.saturating_add(50);
     assert!(mean_x("map.png", is_red) > 0.55 && mean_x("table.png", is_red) > 0.55);
     assert!(mean_x("table.png", |[red, _, blue, _]| blue > red.saturating_add(50)) < 0.4);
-    assert_has(&folder.voxfig("render regions -o none.png", 1).1, &["name a table"]);
+    // With no table, the atlas is shown in its own colours, and has no bar.
+    folder.voxfig("render regions --dpi 40 -o atlas.svg", 0);
+    let atlas = folder.text("atlas.svg");
+    assert!(atlas.contains(r#"id="cortex""#) && !atlas.contains(r#"id="bar""#));
 
     for template in ["cortex", "regions"] {
         let (_, remarks) =

@@ -145,7 +145,7 @@ fn a_cifti_file_brings_its_own_structures_and_the_range_of_its_cortex() {
     };
     folder.write("f.nii", cifti([&CiftiAxis::scalars(&["a"]), &rows], value));
     let script = r#"page(#{ width: 100, background: "red" });
-        subcortex(#{ layers: [#{ data: volume("f", "f.nii"), range: [0, "100%"] }], names: false });"#;
+        subcortex(#{ layers: [#{ data: volume("f", "f.nii"), colormap: ["black", "white"], range: [0, "100%"] }], names: false });"#;
     let drawing = Drawing::of(&folder.run(script), 100.0);
     let [right, left] = [64_u8, 191].map(|level| {
         drawing.patch(|pixel| pixel[..3].iter().all(|found| found.abs_diff(level) <= 1))

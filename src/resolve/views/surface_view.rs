@@ -14,7 +14,7 @@ pub(crate) use samples::VertexSamples;
 use super::{LinkedCursor, has_no_area, linked_cursor};
 use crate::analysis::visible_surface::VisibleSurface;
 use crate::data::{Color, Colormap, Dataset, Hemisphere};
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::{RemarkCode, Remarks, Result, bail};
 use crate::document::kinds::{Layer, SurfaceViewOptions};
 use crate::property::types::Auto;
 use crate::resolve::{ResolvedLayer, Resolver};
@@ -170,7 +170,14 @@ pub(in crate::resolve) fn give_border_color(layer: &mut Layer, dataset: &Dataset
 
 /// Gives a layer of amounts that has the default greys some colours, since on a surface grey is
 /// the ground. What has a threshold gets warm and cool colours, and anything else viridis.
-pub(in crate::resolve) fn give_default_colors(layer: &mut Layer, dataset: &Dataset) {
+///
+/// A figure does not keep a `colormap` that is the default, so one that was asked for as `"gray"`
+/// is changed too. A note says how to keep it.
+pub(in crate::resolve) fn give_default_colors(
+    layer: &mut Layer,
+    dataset: &Dataset,
+    remarks: &mut Remarks,
+) {
     let has_own_colors = layer.is_labels(dataset.holds_labels()) && layer.values.is_none();
     if has_own_colors || !layer.is_gray() {
         return;
@@ -179,6 +186,12 @@ pub(in crate::resolve) fn give_default_colors(layer: &mut Layer, dataset: &Datas
     if let Some(colormap) = Colormap::named(name) {
         layer.colormap = colormap;
         layer.negative_colormap = layer.threshold.is_some().then_some(Auto::Auto);
+        let text = format!(
+            "{} is drawn in {name}, since a bare surface is grey; for greys, its `colormap` can be \
+             [\"black\", \"white\"]",
+            dataset.name()
+        );
+        remarks.note(RemarkCode::ColorScale, text);
     }
 }
 

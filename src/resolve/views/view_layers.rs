@@ -69,7 +69,7 @@ pub(in crate::resolve) fn unshared_layer(
     if typed.content.surface_view().is_some()
         && let Some(dataset) = resolver.loader(&space).dataset(&layer.data).map_err(blame)?
     {
-        surface_view::give_default_colors(&mut layer, &dataset);
+        surface_view::give_default_colors(&mut layer, &dataset, &mut resolver.remarks);
     }
     let setting = match &typed.content {
         Content::Cortex(properties) => {

@@ -170,10 +170,9 @@ fn gifti_arrays_give_their_names_and_statistics_and_the_template_picks_one() {
 fn a_source_that_is_called_after_the_other_hemisphere_gives_a_warning() {
     let folder = hemispheres();
     let draw = |files| surface_template(&folder, files, "");
-    assert_eq!(
-        draw("left=a.gii right=b.gii left_values=a_values.gii right_values=b_values.gii").remarks,
-        ""
-    );
+    let matching =
+        draw("left=a.gii right=b.gii left_values=a_values.gii right_values=b_values.gii");
+    assert!(!matching.has_warning(), "{}", matching.remarks);
     draw("left=b.gii right=a.gii")
         .assert_warns(&["`left` is for the left", "b.gii, which is of the right"]);
     draw("left=a.gii right=b.gii right_values=a_values.gii")
