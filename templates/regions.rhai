@@ -2,7 +2,7 @@
 let table = input("table", "", #{ listed: true });
 let second_table = input("second_table", "", #{ listed: true });
 let atlas = input("atlas", "desikan");
-input("column", "none");
+let column = input("column", "none");
 let named = #{ optional: true, by_name: true };
 // An atlas that is no plain name is a file.
 let path = if atlas.contains(".") || atlas.contains(":") { "{atlas}" } else { "" };
@@ -10,12 +10,13 @@ let atlas_file = volume("atlas_file", path, named + #{ partner: "auto", demo: "l
 let surface = mesh("surface", named + #{ demo: "none" });
 let colormap = input("colormap", "auto");
 input("threshold", "none");
+input("hide_above", "none");
 input("range", "auto");
 input("shape", "auto");
 input("hemisphere", "auto");
 input("view", "auto");
 input("columns", "auto");
-input("units", "");
+input("units", if column == "none" { "" } else { column });
 input("title", "");
 input("background", "white");
 input("width", 183);
@@ -37,7 +38,7 @@ let example = #{
 let tables = if table == "" { [example] } else if second_table == "" { ["{table}"] } else { ["{table}", "{second_table}"] };
 let layer = #{
     data: if atlas_file.is_set { atlas_file } else { standard("{atlas}") }, column: "{column}",
-    threshold: "{threshold}", range: "{range}", outline: true, stroke_width: 0.35,
+    threshold: "{threshold}", hide_above: "{hide_above}", range: "{range}", outline: true, stroke_width: 0.35,
 };
 let has_depths = !atlas_file.is_set && ["desikan", "destrieux", "aseg", "aal", "harvard_oxford"].contains(atlas);
 // Tables that go with FreeSurfer's parcellations also have its ventricles, which only `aseg` holds.

@@ -71,7 +71,10 @@ impl SpelledName {
         let mut words = words(name);
         // Destrieux's regions are `G&S_` in some releases and `G_and_S_` in others.
         words.retain(|word| word != "and");
-        if words.len() > 1 && words[0] == "ctx" {
+        // Schaefer's parcels are `7Networks_LH_Vis_1`, and often just `LH_Vis_1`.
+        let has_networks = matches!(&words[..], [first, side, _, ..]
+            if ["7networks", "17networks"].contains(&first.as_str()) && Hemisphere::named(side).is_some());
+        if has_networks || words.len() > 1 && words[0] == "ctx" {
             words.remove(0);
         }
         while words.len() > 1 && words.pop_if(|word| SUFFIXES.contains(&word.as_str())).is_some() {}

@@ -47,7 +47,8 @@ pub(in crate::resolve) fn named_statistic(name: &str) -> Option<StatisticKind> {
         (F, &["statf", "fstat", "fstats", "spmf"]),
     ];
     let by_word = kinds.into_iter().find(|(_, names)| has(names)).map(|(kind, _)| kind);
-    by_word.or(whole_names.into_iter().find(|(whole, _)| *whole == stem).map(|(_, kind)| kind))
+    let by_whole = whole_names.into_iter().find(|(whole, _)| *whole == stem).map(|(_, kind)| kind);
+    by_word.or(by_whole).or(stem.ends_with("_p").then_some(P))
 }
 
 /// Whether a name says that p values have been corrected for their number.

@@ -173,3 +173,42 @@ fn a_region_may_be_called_by_a_number_or_share_its_name() {
         b"id,label,hemisphere,d\n1,insula,L,10\n2,cuneus,L,20\n3,insula,R,30\n4,cuneus,R,40\n";
     assert_eq!(drawn(&folder, "parc", table, ""), (VALUES, String::new()));
 }
+
+#[test]
+fn an_area_that_is_named_by_a_number_is_found_by_its_name_and_side() {
+    let folder = atlas("parc", "R_V1_ROI R_4_ROI L_V1_ROI L_4_ROI");
+    let table = b"region,hemi,beta\nV1,R,10\n4,R,20\nV1,L,30\n4,L,40\n";
+    assert_eq!(drawn(&folder, "parc", table, ""), (VALUES, String::new()));
+
+    // Regions 1 and 2 are on the right, so the rows for the left have no region.
+    let (values, remarks) = drawn(&folder, "parc", b"id,hemi,beta\n1,L,30\n1,R,10\n2,R,20\n", "");
+    assert_eq!(values, [Some(10), Some(20), None, None]);
+    assert_has(&remarks, &["warning", "other hemisphere than their rows say: 1"]);
+}
+
+#[test]
+fn a_count_of_the_rows_never_stands_in_for_names_that_fit_nothing() {
+    let names = "7Networks_LH_Vis_1 7Networks_LH_Vis_2 7Networks_RH_Vis_1 7Networks_RH_Vis_2";
+    let folder = atlas("parc", names);
+    let table = b",region,beta\n0,LH_Vis_1,10\n1,LH_Vis_2,20\n2,RH_Vis_1,30\n3,RH_Vis_2,40\n";
+    assert_eq!(drawn(&folder, "parc", table, ""), (VALUES, String::new()));
+    folder.write("t", ",region,beta\n0,L_insula,10\n1,L_cuneus,20\n2,R_insula,30\n");
+    assert_has(&folder.error(&folder.staged(&script("parc", ""))), &["unknown region `L_insula`"]);
+}
+
+#[test]
+fn running_numbers_that_are_not_those_of_the_atlas_are_refused_or_warned_of() {
+    let folder = Folder::new();
+    // Each of 15 columns of voxels has a region in its front half and another in its back half.
+    let numbered_from =
+        |first: f64| Nifti::standard(move |x, y, _| first + x + 7.0 + 15.0 * f64::from(y > 0.0));
+    folder.volume("high", &numbered_from(18.0));
+    folder.volume("low", &numbered_from(1.0));
+    let table: String = (1..=20).map(|number| format!("{number},50\n")).collect();
+    let table = format!("id,d\n{table}");
+    assert_has(
+        &drawn(&folder, "low", table.as_bytes(), "").1,
+        &["warning", "1 to 20", "has 30 regions"],
+    );
+    assert_has(&folder.error(&folder.staged(&script("high", ""))), &["1 to 20", "such as 18"]);
+}

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::analysis::statistics;
-use crate::data::{RegionMatch, RegionMatcher, SpelledName, ValueSet};
+use crate::data::{Hemisphere, RegionMatch, RegionMatcher, SpelledName, ValueSet};
 use crate::diagnostic::{Error, Remark, RemarkCode, Result, nearest};
 use crate::document::kinds::RegionValues;
 use crate::formats::columns::region_values::{KeyColumn, RegionRows, RegionTable};
@@ -28,6 +28,9 @@ const WHOLE_BRAIN_MEASURES: [&str; 10] = [
     "lsurfarea",
     "rsurfarea",
 ];
+
+/// A shorter table of running numbers may well be meant for a few of an atlas's regions.
+const MIN_ROWS_OF_A_WHOLE_ATLAS: usize = 20;
 
 /// The atlas that values are for.
 pub(super) struct TargetAtlas<'a> {
@@ -179,6 +182,13 @@ pub(super) fn by_label(
 fn by_name(name: &str, row: usize, rows: &RegionRows, atlas: &TargetAtlas<'_>) -> RegionMatch {
     let matcher = atlas.matcher;
     let side = rows.sides[row];
+    // Among names, `4` is Glasser's area `L_4_ROI`, and not the region with the number 4.
+    if whole_number(name).is_some()
+        && let found @ (RegionMatch::Respelled(_) | RegionMatch::BothSides(_)) =
+            matcher.find_respelled(name, side.or(rows.side))
+    {
+        return found;
+    }
     match matcher.find(name, side) {
         // In an atlas that has sides, a region with none is another than one of its name with a side.
         RegionMatch::SideUnknown if matcher.has_both_sides() => RegionMatch::Unknown,
@@ -253,8 +263,18 @@ fn match_rows<'a>(
                 .with_hint("head the column of their names or numbers `region`"));
         }
         Some(names) if names.known_count() > 0 => names,
+        // A program's count of the rows is no stand-in for names that fit nothing.
+        Some(names)
+            if names.column.is_declared
+                && !atlas.matcher.regions.names.is_empty()
+                && numbers[0].column.heading.is_empty()
+                && numbers[0].running_from() == Some(0) =>
+        {
+            return Ok(names);
+        }
         unknown_names => {
             let unknown_names = unknown_names.as_ref().map(|names| names.column);
+            remarks.extend(check_running_numbers(&numbers[0], atlas, file)?);
             remarks.extend(doubt_about_numbers(&numbers, unknown_names, atlas, file));
             return Ok(numbers.remove(0));
         }
@@ -307,6 +327,48 @@ fn match_rows<'a>(
         if has_names { "names" } else { "numbers" }
     )));
     Ok(if has_names { names } else { numbers })
+}
+
+/// Checks rows that are known only by numbers that run from 1, which may be their places in a list
+/// of another order or of another atlas. It is an error if the atlas is plainly not numbered so.
+fn check_running_numbers(
+    numbers: &RowMatches<'_>,
+    atlas: &TargetAtlas<'_>,
+    file: &str,
+) -> Result<Option<Remark>> {
+    let (matcher, row_count) = (atlas.matcher, numbers.matches.len());
+    if numbers.running_from() != Some(1) || row_count < MIN_ROWS_OF_A_WHOLE_ATLAS {
+        return Ok(None);
+    }
+    let occurring = atlas.occurring();
+    let labels = || occurring.iter().copied().filter(|&label| label > 0);
+    let Some(first) = labels().next() else { return Ok(None) };
+    let first_name = matcher.name(first);
+    if first != 1 && 2 * numbers.known_count() < row_count {
+        let error = Error::new(format!(
+            "its rows are numbered 1 to {row_count}, but the regions of {} have other numbers, \
+             such as {first} for {first_name}",
+            atlas.name
+        ));
+        return Err(error.with_hint("give the regions' names, or choose the table's own atlas"));
+    }
+    let region_count = labels().count();
+    if first == 1 && 10 * row_count < 9 * region_count && atlas.is_whole {
+        return Ok(Some(Remark::Warning(format!(
+            "{file} numbers its rows 1 to {row_count}, and {} has {region_count} regions; if it \
+             was made for another atlas, its values are on the wrong regions",
+            atlas.name
+        ))));
+    }
+    let starts_on_the_right =
+        matcher.has_both_sides() && SpelledName::of(&first_name).side == Some(Hemisphere::Right);
+    Ok(starts_on_the_right.then(|| {
+        Remark::Warning(format!(
+            "the rows of {file} are matched by number, and the numbers of {} start in the right \
+             hemisphere, with {first_name}; give names if the table starts in the left",
+            atlas.name
+        ))
+    }))
 }
 
 /// A warning if the first of `numbers` may not hold the atlas's numbers. `unknown_names` is the
@@ -442,6 +504,14 @@ fn assign(
         warn(format!(
             "{table} has values that are left out, for {}: {side_hint}",
             listed(&unsided)
+        ));
+    }
+    if has_other_side && atlas.matcher.has_both_sides() {
+        warn(format!(
+            "{table} has values that are left out, since their regions of {} lie in the other \
+             hemisphere than their rows say: {}; give the regions' names",
+            atlas.name,
+            listed(&names_of(|found| *found == RegionMatch::OtherSide))
         ));
     }
     if let Some(side) = atlas.matcher.side {

@@ -8,8 +8,9 @@ use crate::analysis::visible_surface::VisibleSurface;
 use crate::data::{Memo, Mesh, Surface};
 use crate::space::CameraProjection;
 
-/// How near to a human's cortex a point must be to be shown on it, in millimetres.
-const HUMAN_REACH_MM: f64 = 12.0;
+/// How near to a human's cortex a point must be to be shown on it, in millimetres. Any
+/// further, and peaks in the cerebellum would be drawn on the temporal lobe.
+const HUMAN_REACH_MM: f64 = 6.0;
 /// The length in millimetres under which a surface is not of a human brain, and so has less reach.
 const MIN_HUMAN_LENGTH_MM: f64 = 60.0;
 
