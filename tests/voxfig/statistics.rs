@@ -88,12 +88,14 @@ fn p_values_in_any_form_show_the_effect_and_peak_at_the_least() {
     let folder = Folder::new();
     folder.volume("headed", &Nifti { intent: 22, ..Nifti::standard(p_value) });
     folder.volume("group_pvals", &Nifti::standard(p_value));
+    folder.volume("motor_p", &Nifti::standard(p_value));
     folder.volume("tfce_corrp_tstat1", &Nifti::standard(|x, y, z| 1.0 - p_value(x, y, z)));
     folder.volume("neg_log10p", &Nifti::standard(|x, y, z| -p_value(x, y, z).log10()));
     let significant = count_on_grid(|x, y, z| p_value(x, y, z) < 0.05);
     for (file, peak) in [
         ("headed.nii", 1e-6),
         ("group_pvals.nii", 1e-6),
+        ("motor_p.nii", 1e-6),
         ("tfce_corrp_tstat1.nii", 1.0 - 1e-6),
         ("neg_log10p.nii", 6.0),
     ] {
