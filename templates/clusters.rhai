@@ -44,7 +44,8 @@ link(views, #{ track: false, crosshair: false, same_scale: true });
 for (cluster, n) in found {
     markers(#{ id: `marker${n + 1}`, of: views[n], at: [cluster.at], diameter: 1.3 });
 }
-colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });
-let parts = [hstack(views, #{ id: "panels" }), table(search + #{ id: "peaks", of: views[0], layer: 1, mark: false, value_title: "{units}" })];
+// The bar stands in the panels' row, so that the table has the whole width.
+let bar = colorbar(#{ id: "bar", of: views, layer: 1, title: "{units}" });
+let parts = [mosaic([[hstack(views, #{ id: "panels" }), bar]], #{ id: "top", gap: 2.5, align: "middle" }), table(search + #{ id: "peaks", of: views[0], layer: 1, mark: false, value_title: "{units}" })];
 // One or two panels leave room for the table beside them.
 if views.len() < 3 { hstack(parts, #{ id: "whole" }); } else { vstack(parts, #{ id: "whole", gap: 2.5 }); }

@@ -43,7 +43,9 @@ def sampled_by_voxfig(folder: Path, volume: Path, surface: str, points: Any) -> 
     subprocess.run(command, cwd=folder, check=True)
     texts = ElementTree.parse(folder / "f.svg").iterfind(".//{*}text")
     lines = ["".join(text.itertext()).replace("\u2212", "-") for text in texts]
-    return numpy.array([float(line.split()[-1]) if "value" in line else numpy.nan for line in lines])
+    return numpy.array(
+        [float(line.split()[-1]) if "value" in line else numpy.nan for line in lines]
+    )
 
 
 def report(name: str, ours: Any, theirs: Any) -> float:
