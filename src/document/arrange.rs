@@ -47,7 +47,7 @@ impl Edge {
 }
 
 impl Figure {
-    /// The bounds of objects that are to be moved. It is an error if a container places one.
+    /// The bounds of objects that are to be moved. They are first [made movable](Self::make_movable).
     fn all_bounds(&mut self, ids: &[String]) -> Result<Vec<Rect>> {
         if self.has_containers() {
             self.make_movable(ids)?;

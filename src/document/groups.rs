@@ -51,8 +51,8 @@ impl Figure {
         Ok(())
     }
 
-    /// Makes `group` of the members, which gather under the topmost of them. A container's gather
-    /// over the lowest, so that the marks which were made on one member stay in sight.
+    /// Makes `group` of the members. In the paint order, a plain group takes the place of its topmost
+    /// member. A container takes that of its lowest, so that marks drawn on any member stay in sight.
     pub(crate) fn group(
         &mut self,
         mut group: Object,

@@ -125,3 +125,46 @@ pub(super) fn paint(measured: MeasuredSurfaceView, canvas: &mut Canvas<'_>) -> R
     canvas.draw(labels);
     Ok(())
 }
+
+/// Implements [`Drawable`](super::Drawable) for a kind whose views are of surfaces.
+macro_rules! draw_as_surface_view {
+    ($kind:ty) => {
+        impl $crate::objects::Drawable for $kind {
+            type Prepared = std::sync::Arc<$crate::resolve::views::ResolvedSurfaceView>;
+            type Measured = $crate::objects::surface_view::MeasuredSurfaceView;
+
+            fn prepare(
+                &self,
+                id: &str,
+                resolver: &mut $crate::resolve::Resolver<'_>,
+            ) -> $crate::diagnostic::Result<Option<Self::Prepared>> {
+                $crate::objects::surface_view::prepare(id, resolver)
+            }
+
+            fn sizing(
+                &self,
+                view: &Self::Prepared,
+                context: &$crate::layout::LayoutContext<'_>,
+            ) -> $crate::diagnostic::Result<$crate::layout::Sizing> {
+                Ok($crate::objects::surface_view::sizing(view, context))
+            }
+
+            fn measure(
+                &self,
+                view: Self::Prepared,
+                subject: &$crate::layout::Subject<'_>,
+                context: &mut $crate::layout::LayoutContext<'_>,
+            ) -> $crate::diagnostic::Result<$crate::layout::Measurement<Self::Measured>> {
+                Ok($crate::objects::surface_view::measure(view, subject, context))
+            }
+
+            fn paint(
+                measured: Self::Measured,
+                canvas: &mut $crate::paint::Canvas<'_>,
+            ) -> $crate::diagnostic::Result<()> {
+                $crate::objects::surface_view::paint(measured, canvas)
+            }
+        }
+    };
+}
+pub(super) use draw_as_surface_view;

@@ -221,14 +221,14 @@ impl Key<'_> {
         sizer: &mut Sizer<'_, '_>,
     ) -> Result<Option<FittedKey>> {
         let Some(views) = bounds_of(solution, self.views.iter().copied()) else { return Ok(None) };
+        let placement = &sizer.context.typed(self.id).placement;
+        let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
         let (along, mut trial) = match self.sizing {
             Sizing::Bar { axis } => {
                 let along = axis.unwrap_or(1);
                 (along, fitted_bar(self.id, along, views.size()[along], sizer)?)
             }
             Sizing::List => {
-                let placement = &sizer.context.typed(self.id).placement;
-                let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
                 let beside = sizer.trial(self.id, [None, (!has_size).then_some(views.size().y)])?;
                 let [of_views, of_page] = WIDEST_LEGEND_SHARES;
                 let widest = (of_views * views.size().x).max(of_page * sizer.context.page.width);
@@ -245,21 +245,21 @@ impl Key<'_> {
         let mut span = [views.min[along], views.max[along]];
         let innermost = whole_round(tree, self.host(tree, solution, views, along), sizer);
         let mut host = self.fitted.map_or(innermost, |fitted| fitted.host);
-        let placement = &sizer.context.typed(self.id).placement;
-        let has_size = [placement.width, placement.height] != [Auto::Auto; 2];
         if matches!(self.sizing, Sizing::List) && along == 0 && !has_size {
+            // A legend that is too high goes under ever wider containers, until it is low enough.
+            // Once it has been spread, it keeps its host and only its width is fitted again.
+            let is_settled = self.fitted.is_some_and(|fitted| fitted.is_spread);
+            // The legend itself may have kept its host from giving way to a colour bar.
+            let across = solution.shortages.iter().filter(|shortage| shortage.axis == 0);
+            let excess = across.map(|shortage| shortage.missing_mm).fold(0.0, f64::max);
             let is_object = |&node: &NodeIndex| tree.entries[node].role.id().is_some();
             for wider in tree.ancestry(host).filter(is_object) {
                 let Some(placed) = solution.nodes[wider] else { continue };
-                let is_settled = self.fitted.is_some_and(|fitted| fitted.is_spread);
                 if trial.outer.size().y <= HIGHEST_LEGEND_MM && !is_settled {
                     break;
                 }
                 // The cell keeps its width when the pictures in it shrink.
                 let room = if wider == innermost { placed.rect } else { placed.cell };
-                // The legend itself may have kept the cell from giving way to a colour bar.
-                let across = solution.shortages.iter().filter(|shortage| shortage.axis == 0);
-                let excess = across.map(|shortage| shortage.missing_mm).fold(0.0, f64::max);
                 let width = (room.size().x - excess).max(views.size().x);
                 host = wider;
                 span = [room.min.x, room.min.x + width];

@@ -1,7 +1,7 @@
 //! Blocks of new views: which objects a choice of [`Views`] makes, and where they go.
 //!
 //! Where a built-in template shows such views, the block is that template's own container, so the
-//! menu and the command line give the same picture.
+//! menu and the command line lay them out alike.
 
 use super::{Views, add, grow_page};
 use crate::data::Dataset;
